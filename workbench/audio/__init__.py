@@ -1,0 +1,1 @@
+"""Recordings on disk, and the sounds made from them."""

@@ -1,0 +1,93 @@
+"""One channel of sound that can be read anywhere, whether it lies in a file or is computed."""
+
+import uuid
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from workbench.arrays import Samples
+
+CHUNK = 1 << 20
+"""Samples to hold at once when passing over a sound of any length."""
+
+
+class Sound(ABC):
+    """Samples `start` to `stop` of a recording's timeline, with silence on either side.
+
+    A sound never changes, and may be read from several threads. Two sounds with the same `key`
+    hold the same samples, so whatever is derived from one can be cached under it.
+    """
+
+    def __init__(self, rate: int, start: int, stop: int, key: str) -> None:
+        self.rate = rate
+        self.start = start
+        self.stop = stop
+        self.key = key
+
+    @abstractmethod
+    def _read(self, start: int, stop: int) -> Samples:
+        """A span that is not empty and lies within the sound. The caller only reads it."""
+
+    def read(self, start: int, stop: int) -> Samples:
+        """A new array of `stop - start` samples. Any span is allowed."""
+        samples = np.zeros(stop - start, np.float32)
+        self.add_to(samples, start)
+        return samples
+
+    def add_to(self, samples: Samples, start: int) -> None:
+        """Mix this sound into `samples`, which begin at `start`."""
+        first, last = max(start, self.start), min(start + len(samples), self.stop)
+        if first < last:
+            samples[first - start : last - start] += self._read(first, last)
+
+    def chunks(self, start: int, stop: int) -> Iterator[Samples]:
+        for first in range(start, stop, CHUNK):
+            yield self.read(first, min(first + CHUNK, stop))
+
+
+class Clip(Sound):
+    """A sound held in memory."""
+
+    def __init__(self, samples: Samples, rate: int, start: int = 0) -> None:
+        super().__init__(rate, start, start + len(samples), uuid.uuid4().hex)
+        self.samples = samples
+
+    def _read(self, start: int, stop: int) -> Samples:
+        return self.samples[start - self.start : stop - self.start]
+
+
+class Sum(Sound):
+    """Sounds added together. The sum of none is silence."""
+
+    def __init__(self, parts: Sequence[Sound], rate: int) -> None:
+        start = min((part.start for part in parts), default=0)
+        stop = max((part.stop for part in parts), default=0)
+        super().__init__(rate, start, stop, derived_key("sum", *(part.key for part in parts)))
+        self._parts = parts
+
+    def _read(self, start: int, stop: int) -> Samples:
+        total = np.zeros(stop - start, np.float32)
+        for part in self._parts:
+            part.add_to(total, start)
+        return total
+
+
+class Remainder(Sound):
+    """What is left of a sound once another has been taken from it."""
+
+    def __init__(self, whole: Sound, taken: Sound) -> None:
+        key = derived_key("remainder", whole.key, taken.key)
+        super().__init__(
+            whole.rate, min(whole.start, taken.start), max(whole.stop, taken.stop), key
+        )
+        self._whole = whole
+        self._taken = taken
+
+    def _read(self, start: int, stop: int) -> Samples:
+        return self._whole.read(start, stop) - self._taken.read(start, stop)
+
+
+def derived_key(*recipe: object) -> str:
+    """The key of a sound that follows from `recipe` alone."""
+    return uuid.uuid5(uuid.NAMESPACE_OID, repr(recipe)).hex

@@ -1,0 +1,1 @@
+"""The state of an open recording, which views observe."""

@@ -1,0 +1,20 @@
+"""Where the product keeps files of its own. `WORKBENCH_HOME` moves them all to one folder."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_NAME = "dolphin-workbench"
+
+
+def cache_folder() -> Path:
+    """For what can be made again."""
+    home = os.environ.get("WORKBENCH_HOME")
+    return Path(home, "cache") if home else platformdirs.user_cache_path(_NAME, appauthor=False)
+
+
+def data_folder() -> Path:
+    """For preferences, and whatever else must last."""
+    home = os.environ.get("WORKBENCH_HOME")
+    return Path(home, "data") if home else platformdirs.user_data_path(_NAME, appauthor=False)

@@ -1,0 +1,1 @@
+"""Pictures of sound, for the window and for papers."""

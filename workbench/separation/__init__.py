@@ -1,0 +1,1 @@
+"""From an excerpt to components, a grouping and stems, by any method."""

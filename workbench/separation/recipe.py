@@ -1,0 +1,35 @@
+"""A method with all its settings: everything needed to repeat a separation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from workbench.errors import SettingError
+from workbench.separation.method import Method
+from workbench.separation.registry import method_named
+from workbench.separation.settings import Settings
+
+MOST_SOURCES = 9
+
+
+@dataclass(frozen=True)
+class Recipe:
+    method: Method[Any]
+    preset: str
+    settings: Settings
+    sources: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.sources is not None and not 1 <= self.sources <= MOST_SOURCES:
+            raise SettingError(f"Ask for 1 to {MOST_SOURCES} sources, not {self.sources}.")
+
+    @classmethod
+    def named(
+        cls,
+        method: str = "consistent",
+        preset: str = "dolphin",
+        changes: Mapping[str, object] | None = None,
+        sources: int | None = None,
+    ) -> "Recipe":
+        found = method_named(method)
+        return cls(found, preset, found.preset(preset).changed(changes or {}), sources)

@@ -1,0 +1,1 @@
+"""Invertible time-frequency transforms and filters: plain functions on arrays."""

@@ -1,0 +1,79 @@
+"""The short-time Fourier transform and its exact inverse."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from workbench.arrays import Complexes, Floats
+
+
+def fast_size(least: float) -> int:
+    """The smallest even length from `least` up whose FFT is quick: 2ⁿ times 1, 3, 5, 9 or 15."""
+    whole = max(2, int(np.ceil(least)))
+    return min(odd * 2 ** max(1, (-(-whole // odd) - 1).bit_length()) for odd in (1, 3, 5, 9, 15))
+
+
+@dataclass(frozen=True)
+class Stft:
+    """A Hann window of `size` samples moved by `hop`, and padded to `padding` times its length.
+
+    Coefficients are indexed [frame, bin]. Frame k is centred on sample k × hop. They are divided
+    by the window's sum, so a sine of amplitude A peaks at A/2 whatever the window.
+    Single precision in gives single precision out.
+    """
+
+    size: int
+    hop: int
+    padding: int = 1
+
+    @classmethod
+    def lasting(cls, seconds: float, rate: int, overlap: int = 4) -> "Stft":
+        """A window of about `seconds`, with `overlap` frames over each sample."""
+        hop = fast_size(seconds * rate / overlap * 0.94)
+        return cls(hop * overlap, hop)
+
+    @cached_property
+    def window(self) -> Floats:
+        return np.hanning(self.size + 1)[:-1]
+
+    @property
+    def fft_size(self) -> int:
+        return self.size * self.padding
+
+    def frequencies(self, rate: int) -> Floats:
+        return np.fft.rfftfreq(self.fft_size, 1 / rate)
+
+    def frame_count(self, length: int) -> int:
+        return -(-length // self.hop) + 1
+
+    def forward(self, samples: Floats) -> Complexes:
+        padded = np.zeros(
+            (self.frame_count(len(samples)) - 1) * self.hop + self.size, samples.dtype
+        )
+        padded[self.size // 2 : self.size // 2 + len(samples)] = samples
+        return self.unpadded(padded)
+
+    def unpadded(self, samples: Floats) -> Complexes:
+        """Only the frames that fit; the first begins at the first sample."""
+        # norm="forward" keeps numpy in single precision, which is three times as fast.
+        window = (self.window * self.fft_size / self.window.sum()).astype(samples.dtype)
+        frames = sliding_window_view(samples, self.size)[:: self.hop]
+        return np.fft.rfft(frames * window, self.fft_size, norm="forward")
+
+    def inverse(self, coefficients: Complexes, length: int) -> Floats:
+        """The sound whose transform is nearest to `coefficients`, in least squares."""
+        frames = np.fft.irfft(coefficients, self.fft_size)[:, : self.size]
+        frames *= (self.window * self.window.sum()).astype(frames.dtype)
+        weights = np.broadcast_to((self.window**2).astype(frames.dtype), frames.shape)
+        kept = slice(self.size // 2, self.size // 2 + length)
+        return self._overlap_add(frames)[kept] / self._overlap_add(weights)[kept]
+
+    def _overlap_add(self, frames: Floats) -> Floats:
+        shifts = -(-self.size // self.hop)
+        total = np.zeros((len(frames) + shifts, self.hop), frames.dtype)
+        for shift in range(shifts):
+            part = frames[:, shift * self.hop : (shift + 1) * self.hop]
+            total[shift : shift + len(frames), : part.shape[1]] += part
+        return total.ravel()
