@@ -1,0 +1,117 @@
+"""Waveform, spectrogram and scalogram as columns of magnitudes.
+
+Column j stands for `step` samples from `start + j × step`, and holds the largest value in them:
+averaging or skipping would lose the clicks. Steps are powers of two.
+"""
+
+import itertools
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.audio.sound import Sound
+from workbench.pictures.frame import Frame
+from workbench.transforms.stft import Stft, fast_size
+from workbench.transforms.wavelet import Wavelets
+
+
+class Analysis(Protocol):
+    @property
+    def rows(self) -> int: ...
+
+    def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
+        """Indexed [column, row]."""
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """Two rows: the highest sample, and minus the lowest."""
+
+    rows: int = 2
+
+    def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
+        samples = sound.read(start, start + step * count).reshape(count, step)
+        return np.column_stack([samples.max(axis=1), -samples.min(axis=1)])
+
+
+@dataclass(frozen=True)
+class Spectrogram:
+    rate: int
+    window: int
+
+    @property
+    def stft_padding(self) -> int:
+        return max(1, 256 // self.window)  # short windows would look like bricks
+
+    @property
+    def rows(self) -> int:
+        return self.window * self.stft_padding // 2 + 1
+
+    def row_edges(self, frame: Frame, height: int) -> Floats:
+        """Where the borders between `height` pixels fall, in rows."""
+        return np.linspace(frame.low, frame.high, height + 1) * (self.rows - 1) * 2 / self.rate
+
+    def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
+        hop = int(np.clip(step, max(1, self.window // 32), self.window // 4))
+        first = start + hop // 2 - hop - self.window // 2  # one spare frame on either side
+        frames = -(-step * count // hop) + 2
+        samples = sound.read(first, first + (frames - 1) * hop + self.window)
+        magnitudes = np.abs(Stft(self.window, hop, self.stft_padding).unpadded(samples))
+        return _regrid(magnitudes, hop // 2 - hop, hop, step, count)
+
+
+@dataclass(frozen=True)
+class Scalogram:
+    wavelets: Wavelets
+
+    @classmethod
+    def covering(cls, frame: Frame, rate: int, q: int) -> "Scalogram":
+        """The lowest band moves by whole octaves, so that zooming can mostly reuse its tiles."""
+        octaves = int(np.clip(np.ceil(np.log2(rate / 2 / frame.log_low) - 1e-9), 5, 14))
+        return cls(Wavelets(rate, rate / 2 / 2**octaves, rate / 2, q))
+
+    @property
+    def rows(self) -> int:
+        return len(self.wavelets.centres)
+
+    def row_edges(self, frame: Frame, height: int) -> Floats:
+        edges = np.geomspace(frame.log_low, frame.high, height + 1)
+        return self.wavelets.position(edges) * self.wavelets.density
+
+    def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
+        wavelets = self.wavelets
+        longest = 2 ** np.log2(np.maximum(wavelets.longest_hops, 1)).astype(int)
+        hops = np.clip(step, np.maximum(longest // 4, 1), longest)  # finer when zoomed far in
+        unit = int(hops.max())
+        margin = (wavelets.margin // unit + 1) * unit
+        size = fast_size((step * count + 2 * margin) / unit) * unit
+        samples = sound.read(start - margin, start - margin + size)
+        spectrum = np.fft.rfft(samples, norm="forward")
+        columns = np.empty((count, self.rows), np.float32)
+        for hop, group in itertools.groupby(range(self.rows), key=lambda band: int(hops[band])):
+            bands = list(group)
+            coefficients = wavelets.subbands(spectrum, range(bands[0], bands[-1] + 1), hop)
+            wanted = coefficients[:, margin // hop - 1 : (margin + step * count) // hop + 2]
+            columns[:, bands] = _regrid(np.abs(wanted).T, -hop, hop, step, count)
+        return columns
+
+
+def _regrid(values: Floats, first: int, hop: int, step: int, count: int) -> Floats:
+    """Columns from values `hop` samples apart. The first, at sample `first`, is a spare."""
+    if hop > step:
+        return interpolate(values, (np.arange(count) * step + (step - 1) / 2 - first) / hop)
+    merged = values[1 : 1 + count * step // hop]
+    while len(merged) > count:
+        merged = np.maximum(merged[::2], merged[1::2])
+    return merged
+
+
+def interpolate(values: Floats, places: Floats) -> Floats:
+    """Linearly, at fractional places along the first axis."""
+    places = np.clip(places, 0, len(values) - 1)
+    below = places.astype(int)
+    share = (places - below).astype(np.float32)[:, None]
+    lower, upper = values[below], values[np.minimum(below + 1, len(values) - 1)]
+    return np.asarray(lower + (upper - lower) * share)

@@ -1,0 +1,156 @@
+"""From sounds to pixels. Images are indexed [row, column], with the lowest frequency in row 0."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.arrays import Floats
+from workbench.audio.sound import Sound
+from workbench.pictures import tiles
+from workbench.pictures.analyses import Analysis, Scalogram, Spectrogram, Waveform, interpolate
+from workbench.pictures.frame import Frame
+from workbench.pictures.look import Look, colour_table, rgb, usual_window
+from workbench.pictures.tiles import Budget
+
+Pixels = NDArray[np.uint8]
+Size = tuple[int, int]
+"""Width and height."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    sound: Sound
+    colour: str
+    gain: float = 1.0
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A sound, and over samples `span` the stems that take its place. `lit` stands out."""
+
+    sound: Sound
+    layers: tuple[Layer, ...] = ()
+    span: tuple[int, int] = (0, 0)
+    lit: Sound | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """RGBA pixels, and the level behind each."""
+
+    frame: Frame
+    pixels: Pixels
+    levels: Floats
+
+
+def render(
+    scene: Scene,
+    analysis: Spectrogram | Scalogram,
+    frame: Frame,
+    size: Size,
+    look: Look,
+    budget: Budget | None = None,
+) -> Picture:
+    """The colour map shows level. Among stems, hue shows whose energy it is, brightness how much."""
+    budget = budget or Budget()
+    width, height = size
+    times = np.linspace(frame.start, frame.stop, width + 1)
+    rows = analysis.row_edges(frame, height)
+
+    def power(sound: Sound, part: slice) -> Floats:
+        return _power(sound, analysis, times[part.start : part.stop + 1], rows, budget)
+
+    left, right = np.searchsorted(times[:-1] + (times[1] - times[0]) / 2, scene.span)
+    tinted = slice(int(left), int(right)) if scene.layers else slice(0, 0)
+    pixels = np.full((height, width, 4), 255, np.uint8)
+    levels = np.empty((height, width), np.float32)
+    for plain in (slice(0, tinted.start), slice(tinted.stop, width)):
+        if plain.start < plain.stop:
+            levels[:, plain] = decibels(power(scene.sound, plain))
+            shades = (look.brightness(levels[:, plain]) * 255).astype(np.uint8)
+            table = colour_table(look.colours).view(np.uint32)[:, 0]
+            pixels.view(np.uint32)[:, plain, 0] = table.take(shades)
+    if tinted.start < tinted.stop:
+        heard = [layer for layer in scene.layers if layer.gain > 0]
+        powers = np.empty((len(heard), height, tinted.stop - tinted.start), np.float32)
+        for plane, layer in zip(powers, heard, strict=True):
+            np.multiply(power(layer.sound, tinted), layer.gain**2, out=plane)
+        total = powers.sum(axis=0) + np.float32(1e-36)
+        levels[:, tinted] = decibels(total)
+        brightness = look.brightness(levels[:, tinted])
+        colours = _tint(powers / total, [layer.colour for layer in heard], brightness)
+        if scene.lit:
+            share = np.sqrt(np.minimum(power(scene.lit, tinted) / total, 1))
+            colours = colours * (0.3 + 0.5 * share) + 130 * share * np.sqrt(brightness)
+        for channel in range(3):
+            pixels[:, tinted, channel] = np.minimum(colours[channel], 255)
+    return Picture(frame, pixels, levels)
+
+
+def envelope(
+    sound: Sound, frame: Frame, width: int, budget: Budget | None = None
+) -> tuple[Floats, Floats]:
+    """The lowest and the highest sample under each of `width` pixels."""
+    times = np.linspace(frame.start, frame.stop, width + 1)
+    extremes = _over_time(sound, Waveform(), times, budget or Budget())
+    return -extremes[:, 1], extremes[:, 0]
+
+
+def decibels(power: Floats) -> Floats:
+    """The RMS level of a sine whose coefficients have this squared magnitude."""
+    return np.asarray(10 * np.log10(2 * power + np.float32(1e-36)))
+
+
+def fitted_look(sound: Sound, frame: Frame, look: Look | None = None) -> Look:
+    """Colours that run from just under the noise to the loudest calls, whatever the gain.
+
+    Rumble is often the loudest thing in the sea, so the lowest frequencies do not count.
+    """
+    look = look or Look(window=usual_window(sound.rate))
+    stop = min(frame.stop, frame.start + (1 << 22))
+    sample = Frame(frame.start, stop, max(frame.low, frame.high / 24), frame.high)
+    analysis = Spectrogram(sound.rate, look.window)
+    times = np.linspace(sample.start, sample.stop, 801)
+    power = _power(sound, analysis, times, analysis.row_edges(sample, 128), Budget())
+    if not power.any():
+        return look
+    noise, peak = decibels(np.percentile(power[power > 0], [40, 99.9]).astype(np.float32))
+    floor = max(noise - 8, peak - 70)
+    return replace(look, floor=round(float(floor)), ceiling=round(float(max(peak + 3, floor + 36))))
+
+
+def _tint(shares: Floats, colours: list[str], brightness: Floats) -> Floats:
+    """Indexed [channel, row, column]. The loudest parts whiten a little, as in a colour map."""
+    tinted = np.zeros((3, *brightness.shape), np.float32)
+    for share, colour in zip(shares, colours, strict=True):
+        tinted += rgb(colour)[:, None, None] * share
+    tinted *= np.minimum(1.3 * brightness, 1)
+    tinted += 220 * np.maximum(brightness - 0.77, 0)
+    return tinted
+
+
+def _power(sound: Sound, analysis: Analysis, times: Floats, rows: Floats, budget: Budget) -> Floats:
+    by_time = _over_time(sound, analysis, times, budget)
+    return np.square(_resample(np.ascontiguousarray(by_time.T), rows))
+
+
+def _over_time(sound: Sound, analysis: Analysis, edges: Floats, budget: Budget) -> Floats:
+    """Indexed [pixel, row], for pixels whose borders lie at the samples `edges`."""
+    step = 2 ** int(np.log2(max(edges[1] - edges[0], 1)) + 1e-9)
+    places = (edges - (step - 1) / 2) / step
+    first, last = max(int(np.floor(places[0])), 0), int(np.ceil(places[-1])) + 1
+    return _resample(tiles.columns(sound, analysis, step, first, last, budget), places - first)
+
+
+def _resample(values: Floats, edges: Floats) -> Floats:
+    """One value between each pair of edges: the largest of those there, else interpolated."""
+    if edges[1] - edges[0] < 1 - 1e-6:
+        return interpolate(values, (edges[:-1] + edges[1:]) / 2)
+    bounds = np.ceil(edges).astype(int)
+    firsts = np.clip(bounds[:-1], 0, len(values) - 1)
+    lasts = np.clip(bounds[1:] - 1, firsts, len(values) - 1)
+    largest = values[firsts]
+    for offset in range(1, int((lasts - firsts).max()) + 1):
+        np.maximum(largest, values[np.minimum(firsts + offset, lasts)], out=largest)
+    return largest
