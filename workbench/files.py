@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,6 +18,11 @@ def resource(name: str) -> Path:
     package = Path(__file__).parent
     installed = package / "resources"
     return (installed if installed.is_dir() else package.parent / "resources") / name
+
+
+def display_name(path: Path) -> str:
+    """A file's name as valid text, which on Linux it need not be."""
+    return os.fsencode(path.name).decode(errors="replace")
 
 
 def safe_names(names: Iterable[str]) -> list[str]:
@@ -38,29 +43,28 @@ def safe_names(names: Iterable[str]) -> list[str]:
 @contextmanager
 def atomic_file(path: Path) -> Iterator[Path]:
     """Yield a draft to write, which becomes `path` only if the block succeeds."""
-    with _draft_of(path) as draft:
+    with _draft_of(path, path.parent) as draft:
         yield draft
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
+        _flush(draft)
         draft.replace(path)
 
 
 @contextmanager
-def atomic_folder(path: Path) -> Iterator[Path]:
-    """Yield an empty folder to fill, which replaces `path` only if the block succeeds."""
-    with _draft_of(path) as draft:
+def atomic_folder(path: Path, replacing: Collection[Path] = ()) -> Iterator[Path]:
+    """Yield an empty folder, whose files move into `path` only if the block succeeds.
+
+    The files in `replacing` go at that moment. Whatever else `path` holds is left alone.
+    """
+    existing = os.path.isdir(path)  # noqa: PTH112 - Path.is_dir raises where access is denied
+    with _draft_of(path, path if existing else path.parent) as draft:
         draft.mkdir()
         yield draft
-        replaced = draft.with_suffix(".old")
-        if path.exists():
-            path.rename(replaced)
-        try:
+        for file in draft.iterdir():
+            _flush(file)
+        if existing:
+            _merge(draft, path, replacing)
+        else:
             draft.rename(path)
-        except OSError:
-            if replaced.exists():
-                replaced.rename(path)
-            raise
-        shutil.rmtree(replaced, ignore_errors=True)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -68,11 +72,38 @@ def write_text(path: Path, text: str) -> None:
         draft.write_text(text, encoding="utf-8", newline="")
 
 
-@contextmanager
-def _draft_of(path: Path) -> Iterator[Path]:
-    draft = path.with_name(f".{uuid.uuid4().hex[:12]}.partial")
+def _flush(path: Path) -> None:
+    """Some drives admit to being full only now."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _merge(draft: Path, folder: Path, replacing: Collection[Path]) -> None:
+    """Swap the files one by one, and swap them back if any is locked or in the way."""
+    replaced = draft.with_suffix(".old")
+    moves = [(file, replaced / file.name) for file in replacing]
+    moves += [(file, folder / file.name) for file in sorted(draft.iterdir())]
+    done = []
+    replaced.mkdir()
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        for source, target in moves:
+            if os.path.lexists(target):
+                raise WorkbenchError(f"{target} is in the way. Move it, or choose another folder.")
+            source.rename(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.rename(source)
+        replaced.rmdir()
+        raise
+    shutil.rmtree(replaced, ignore_errors=True)
+
+
+@contextmanager
+def _draft_of(path: Path, within: Path) -> Iterator[Path]:
+    draft = within / f".{uuid.uuid4().hex[:12]}.partial"
+    try:
+        within.mkdir(parents=True, exist_ok=True)
         yield draft
     except OSError as error:
         raise WorkbenchError(f"Cannot write {path}: {reason(error)}.") from error

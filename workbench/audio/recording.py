@@ -1,6 +1,8 @@
 """A sound file, read lazily and never modified."""
 
 import hashlib
+import os
+import sys
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -65,7 +67,7 @@ class Channel(Sound):
         """The samples as the file has them, NaN and infinity included."""
         path = self.recording.path
         try:
-            with soundfile.SoundFile(path) as file:
+            with _sound_file(path) as file:
                 file.seek(start)
                 frames: Samples = file.read(stop - start, "float32", always_2d=True, fill_value=0)
         except (OSError, soundfile.SoundFileError) as error:
@@ -82,14 +84,20 @@ def open_recording(path: str | Path) -> Recording:
         with path.open("rb") as file:
             if not file.read(1):
                 raise WorkbenchError(f"{path.name} is empty.")
-        header = soundfile.info(path)
+        with _sound_file(path) as sound:
+            recording = Recording(path, sound.samplerate, sound.frames, sound.channels)
     except OSError as error:
         raise WorkbenchError(f"Cannot open {path}: {reason(error)}.") from error
-    except soundfile.SoundFileError as error:
+    except (soundfile.SoundFileError, TypeError) as error:  # TypeError: any file named *.raw
         raise WorkbenchError(f"{path.name} is not a sound file, or it is damaged.") from error
-    if header.frames == 0:
+    if recording.frames == 0:
         raise WorkbenchError(f"{path.name} is empty: it has a header but no samples.")
-    return Recording(path, header.samplerate, header.frames, header.channels)
+    return recording
+
+
+def _sound_file(path: Path) -> soundfile.SoundFile:
+    """Outside Windows, soundfile takes a name that is not valid UTF-8 only as bytes."""
+    return soundfile.SoundFile(path if sys.platform == "win32" else os.fsencode(path))
 
 
 def _key(path: Path, channel: int) -> str:
