@@ -1,1 +1,32 @@
-"""Dolphin Workbench."""
+"""Dolphin Workbench: `open` a recording, `separate` it into stems, and `save` them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from workbench.errors import WorkbenchError
+from workbench.version import VERSION as __version__
+
+__all__ = ["WorkbenchError", "__version__", "open", "save", "separate"]
+
+if TYPE_CHECKING:
+    from workbench.api import separate
+    from workbench.audio.recording import open_recording as open
+    from workbench.separation.export import save_stems as save
+
+# Every part of the product imports this file first, so it loads nothing until it is asked to.
+_LAZY = {
+    "open": ("workbench.audio.recording", "open_recording"),
+    "separate": ("workbench.api", "separate"),
+    "save": ("workbench.separation.export", "save_stems"),
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'workbench' has no attribute '{name}'")
+    module, function = _LAZY[name]
+    return getattr(import_module(module), function)
+
+
+def __dir__() -> list[str]:
+    return __all__

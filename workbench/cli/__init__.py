@@ -1,0 +1,87 @@
+"""The `workbench` command. Each subcommand is a file here, imported only when it is used."""
+
+import io
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from workbench.cli.window import open_demo, open_window
+from workbench.errors import SettingError, WorkbenchError
+from workbench.version import VERSION
+
+COMMANDS = ("separate", "info")
+INTERRUPTED = 130  # what shells report for Ctrl-C
+
+
+class _Commands(click.Group):
+    """Finds commands lazily, takes a file in place of one, and turns errors into messages."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        word = args[0]
+        # A bare word that names no file is more likely a mistyped command.
+        if word not in COMMANDS and (Path(word).suffix or os.path.lexists(word)):
+            if len(args) > 1:
+                ctx.fail("The window opens one file, and takes no options after it.")
+            return word, click.Command(word, callback=lambda: open_window(Path(word))), []
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except SettingError as error:
+            raise click.UsageError(str(error)) from error
+        except WorkbenchError as error:
+            raise click.ClickException(str(error)) from error
+        except KeyboardInterrupt:
+            click.echo("Stopped.", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    subcommand_metavar="[FILE | COMMAND ...]",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="'workbench separate --help' lists the methods, with their presets and settings.",
+)
+@click.option(
+    "--demo",
+    is_flag=True,
+    help="Open the demo. With no display, separate it into a new folder instead.",
+)
+@click.version_option(VERSION, message="Dolphin Workbench %(version)s")
+@click.pass_context
+def workbench(context: click.Context, demo: bool) -> None:
+    """Pull hydrophone recordings apart into whistles, clicks and noise.
+
+    With no command, opens the window, on FILE if one is given.
+    """
+    if demo and context.invoked_subcommand:
+        context.fail("--demo takes no file or command.")
+    if demo:
+        open_demo()
+    elif not context.invoked_subcommand:
+        open_window(None)
+
+
+def main() -> None:
+    # A console's encoding may lack a letter of a file's name, which is no reason to fail.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    workbench(prog_name="workbench")

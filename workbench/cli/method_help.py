@@ -1,0 +1,51 @@
+"""The part of `--help` that describes the methods, read from their own settings."""
+
+from typing import Any, Literal, get_args, get_origin
+
+import click
+
+from workbench.separation.method import Method
+from workbench.separation.registry import METHODS
+from workbench.separation.settings import Settings
+
+
+class CommandWithMethods(click.Command):
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for method in METHODS.values():
+            names = type(next(iter(method.presets.values()))).model_fields
+            with formatter.section(f"Method '{method.name}'"):
+                formatter.write_text(method.summary)
+                formatter.write_text(f"Presets: {', '.join(method.presets)}.")
+                formatter.write_paragraph()
+                formatter.write_dl([(name, _describe(method, name)) for name in names])
+
+
+def _describe(method: Method[Any], name: str) -> str:
+    model: type[Settings] = type(next(iter(method.presets.values())))
+    about = model.about(name)
+    values = ", ".join(
+        f"{preset}: {_spelled(getattr(settings, name))}"
+        for preset, settings in method.presets.items()
+    )
+    condition = ""
+    if about.when:
+        other, wanted = about.when
+        condition = f" Only when {other} is {' or '.join(map(_spelled, wanted))}."
+    return f"{about.tip}{condition} [{_allowed(model, name)}; {values}]"
+
+
+def _allowed(model: type[Settings], name: str) -> str:
+    kind = model.model_fields[name].annotation
+    if kind is bool:
+        return "true|false"
+    if get_origin(kind) is Literal:
+        return "|".join(map(_spelled, get_args(kind)))
+    least, most = model.limits(name)
+    return f"{_spelled(least)} to {_spelled(most)} {model.about(name).unit}".rstrip()
+
+
+def _spelled(value: object) -> str:
+    """A value as it is typed after `--set`."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:g}" if isinstance(value, float) else str(value)

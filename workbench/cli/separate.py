@@ -1,0 +1,88 @@
+"""`workbench separate`: recordings in, folders of stems out."""
+
+from pathlib import Path
+
+import click
+
+from workbench.audio.recording import open_recording
+from workbench.cli.batch import ANY_PATH, for_each, input_files, progress_bar, result_names
+from workbench.cli.method_help import CommandWithMethods
+from workbench.errors import SettingError, WorkbenchError
+from workbench.progress import portion
+from workbench.separation import run
+from workbench.separation.excerpt import Excerpt, check_bounds
+from workbench.separation.export import ResultsExist, files_to_replace, save_stems
+from workbench.separation.recipe import Recipe
+from workbench.separation.registry import METHODS
+
+
+@click.command(cls=CommandWithMethods, context_settings={"show_default": True})
+@input_files
+@click.option("--out", required=True, type=ANY_PATH, metavar="DIR", help="Where results go.")
+@click.option("--method", default="consistent", type=click.Choice(METHODS), help="See below.")
+@click.option("--preset", default="dolphin", metavar="NAME", help="The settings to start from.")
+@click.option("--set", "changes", multiple=True, metavar="NAME=VALUE", help="Change a setting.")
+@click.option("--sources", type=int, metavar="N", help="Make exactly N stems besides background.")
+@click.option("--channel", default=1, type=click.IntRange(1), metavar="N", help="Counted from 1.")
+@click.option("--start", type=float, metavar="S", help="Begin at this second.")
+@click.option("--end", type=float, metavar="S", help="Stop at this second.")
+@click.option(
+    "--band",
+    type=(float, float),
+    metavar="LOW HIGH",
+    help="Separate only between these frequencies, in Hz. The rest goes to background.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace earlier results.")
+def separate(
+    files: tuple[Path, ...],
+    out: Path,
+    method: str,
+    preset: str,
+    changes: tuple[str, ...],
+    sources: int | None,
+    channel: int,
+    start: float | None,
+    end: float | None,
+    band: tuple[float, float] | None,
+    overwrite: bool,
+) -> None:
+    """Pull recordings apart into stems.
+
+    Writes DIR/<name>/ for each FILE, with a WAV file for each stem and separation.json, and
+    prints that folder. The stems add up to the recording.
+    """
+    recipe = Recipe.named(method, preset, dict(map(_assignment, changes)), sources)
+    check_bounds(start, end, band)
+    names = result_names(files)
+
+    def separate_file(file: Path) -> None:
+        folder = out / names[file]
+        recording = open_recording(file)
+        excerpt = Excerpt.of(recording.channel(channel), start, end, band)
+        try:  # Refuse before the work, not after it.
+            files_to_replace(folder, recording, overwrite=overwrite)
+        except ResultsExist as error:
+            raise WorkbenchError(f"{error} Add --overwrite to replace it.") from error
+        with progress_bar(file.name) as progress:
+            try:
+                separation = run.separate(excerpt, recipe, portion(progress, 0, 0.9))
+            except WorkbenchError as error:
+                raise WorkbenchError(f"{file.name}: {error}") from error
+            save_stems(
+                separation,
+                folder,
+                overwrite=overwrite,
+                progress=portion(progress, 0.9, 1),
+            )
+        for notice in (*recording.notices, *separation.notices):
+            click.echo(f"{file.name}: {notice}", err=True)
+        click.echo(folder)
+
+    for_each(names, separate_file)
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise SettingError(f"--set takes NAME=VALUE, not '{text}'.")
+    return name.strip(), value.strip()
