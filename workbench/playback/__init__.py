@@ -1,0 +1,1 @@
+"""Live playback: listening modes, the mixer and the output device."""
