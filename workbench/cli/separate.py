@@ -1,5 +1,6 @@
 """`workbench separate`: recordings in, folders of stems out."""
 
+from functools import partial
 from pathlib import Path
 
 import click
@@ -8,12 +9,16 @@ from workbench.audio.recording import open_recording
 from workbench.cli.batch import ANY_PATH, for_each, input_files, progress_bar, result_names
 from workbench.cli.method_help import CommandWithMethods
 from workbench.errors import SettingError, WorkbenchError
+from workbench.pictures.figure import save_figure
+from workbench.pictures.frame import Frame
+from workbench.pictures.render import fitted_look
 from workbench.progress import portion
 from workbench.separation import run
 from workbench.separation.excerpt import Excerpt, check_bounds
 from workbench.separation.export import ResultsExist, files_to_replace, save_stems
 from workbench.separation.recipe import Recipe
 from workbench.separation.registry import METHODS
+from workbench.separation.result import Separation
 
 
 @click.command(cls=CommandWithMethods, context_settings={"show_default": True})
@@ -32,6 +37,7 @@ from workbench.separation.registry import METHODS
     metavar="LOW HIGH",
     help="Separate only between these frequencies, in Hz. The rest goes to background.",
 )
+@click.option("--figure", is_flag=True, help="Also draw the stems, in figure.png.")
 @click.option("--overwrite", is_flag=True, help="Replace earlier results.")
 def separate(
     files: tuple[Path, ...],
@@ -44,6 +50,7 @@ def separate(
     start: float | None,
     end: float | None,
     band: tuple[float, float] | None,
+    figure: bool,
     overwrite: bool,
 ) -> None:
     """Pull recordings apart into stems.
@@ -73,6 +80,7 @@ def separate(
                 folder,
                 overwrite=overwrite,
                 progress=portion(progress, 0.9, 1),
+                extra=partial(_add_figure, separation) if figure else None,
             )
         for notice in (*recording.notices, *separation.notices):
             click.echo(f"{file.name}: {notice}", err=True)
@@ -86,3 +94,11 @@ def _assignment(text: str) -> tuple[str, str]:
     if not equals:
         raise SettingError(f"--set takes NAME=VALUE, not '{text}'.")
     return name.strip(), value.strip()
+
+
+def _add_figure(separation: Separation, folder: Path) -> None:
+    excerpt = separation.excerpt
+    frame = Frame(excerpt.start, excerpt.stop, *excerpt.band)
+    look = fitted_look(excerpt.sound, frame)
+    title = excerpt.channel.recording.path.name
+    save_figure(folder / "figure.png", excerpt.sound, frame, look, separation, title)

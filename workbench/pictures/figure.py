@@ -1,0 +1,203 @@
+"""A figure for a paper: the window's pictures with axes, at the width of a journal's page."""
+
+from __future__ import annotations
+
+import textwrap
+import threading
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.audio.sound import Sound
+from workbench.errors import SettingError
+from workbench.files import atomic_file
+from workbench.pictures.analyses import Scalogram, Spectrogram
+from workbench.pictures.frame import Frame
+from workbench.pictures.look import Look, colour_table
+from workbench.pictures.render import Layer, Scene, envelope, render
+from workbench.separation.result import Separation, Stem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FORMATS = ("png", "svg", "pdf")
+
+# The layout is fixed, in inches, so that pictures are rendered at exactly the size at which they
+# are printed. Scaling them afterwards would drop or smear clicks.
+_DPI = 300
+_PAGE_WIDTH, _LEFT, _WIDTH, _KEY_LEFT = 7.2, 0.7, 5.4, 6.2
+_TOP, _GAP, _BOTTOM = 0.25, 0.27, 0.45
+_WAVEFORM_HEIGHT, _PICTURE_HEIGHT, _STEM_HEIGHT = 0.7, 1.6, 1.1
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlelocation": "left",
+    "axes.titlepad": 3,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "text.parse_math": False,  # a $ in a name is a $
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "svg.fonttype": "none",  # text stays editable
+}
+# For names in scripts that matplotlib's own font lacks: one font from each operating system.
+_FONTS = ("DejaVu Sans", "Microsoft YaHei", "Arial Unicode MS", "Noto Sans CJK JP")
+_DRAWING = threading.Lock()  # matplotlib's style and fonts belong to the whole process
+
+
+def save_figure(
+    path: Path,
+    sound: Sound,
+    frame: Frame,
+    look: Look,
+    separation: Separation | None = None,
+    title: str = "",
+) -> None:
+    """Write the waveform, spectrogram and scalogram of `frame`, in the format of the extension.
+
+    A separation tints them by stem, and adds each stem's spectrogram on one common scale.
+    """
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in FORMATS:
+        raise SettingError(f"A figure's name must end in .png, .svg or .pdf, unlike {path.name}.")
+    from matplotlib import font_manager, style
+
+    installed = font_manager.get_font_names()
+    fonts = {"font.family": [font for font in _FONTS if font in installed]}
+    with _DRAWING, style.context(["default", _STYLE | fonts]), atomic_file(path) as draft:
+        warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
+        _draw(sound, frame, look, separation, title).savefig(draft, format=kind, dpi=_DPI)
+
+
+def _draw(
+    sound: Sound, frame: Frame, look: Look, separation: Separation | None, title: str
+) -> Figure:
+    stems = separation.stems if separation else ()
+    span = (separation.excerpt.start, separation.excerpt.stop) if separation else (0, 0)
+    scene = Scene(sound, tuple(Layer(stem.sound, stem.colour) for stem in stems), span)
+    heights = [_WAVEFORM_HEIGHT, _PICTURE_HEIGHT, _PICTURE_HEIGHT] + [_STEM_HEIGHT] * len(stems)
+    names = ["Waveform", "Spectrogram", "Scalogram", *(stem.name for stem in stems)]
+    figure, panels = _page(heights, title)
+    for number, (panel, name) in enumerate(zip(panels, names, strict=True)):
+        panel.set_title(f"({chr(ord('a') + number % 26)}) {_plain(name, 60)}")
+        panel.set_xlim(frame.start / sound.rate, frame.stop / sound.rate)
+        panel.tick_params(labelbottom=panel is panels[-1])
+    panels[-1].set_xlabel("Time (s)")
+
+    spectrogram = Spectrogram(sound.rate, look.window)
+    _waveform(panels[0], sound, stems, frame)
+    _picture(panels[1], scene, spectrogram, frame, look)
+    _picture(panels[2], scene, Scalogram.covering(frame, sound.rate, look.q), frame, look)
+    for panel, stem in zip(panels[3:], stems, strict=True):
+        _picture(panel, Scene(stem.sound), spectrogram, frame, look)
+    window = f"Hann window of {1000 * look.window / sound.rate:.3g} ms"
+    panels[1].set_title(window, loc="right", color="0.35")
+    panels[2].set_title(f"Q = {look.q}", loc="right", color="0.35")
+    if stems:
+        _legend(figure, panels[1], stems)
+    _colour_bar(figure, panels[3:] or panels[1:], look)
+    return figure
+
+
+def _page(heights: list[float], title: str) -> tuple[Figure, list[Axes]]:
+    """Panels from the top down."""
+    from matplotlib.figure import Figure
+
+    height = sum(heights) + _GAP * len(heights) + _BOTTOM + (_TOP if title else 0)
+    height = round(height * _DPI) / _DPI
+    figure = Figure(figsize=(_PAGE_WIDTH, height), dpi=_DPI)
+    if title:
+        figure.text(_LEFT / _PAGE_WIDTH, 1 - _TOP / height, _plain(title, 80), size=9)
+    panels, bottom = [], _BOTTOM
+    for inches in reversed(heights):
+        box = (_LEFT / _PAGE_WIDTH, bottom / height, _WIDTH / _PAGE_WIDTH, inches / height)
+        panels.append(figure.add_axes(box))
+        bottom += inches + _GAP
+    return figure, panels[::-1]
+
+
+def _waveform(panel: Axes, sound: Sound, stems: tuple[Stem, ...], frame: Frame) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    width = min(round(panel.bbox.width), frame.length)
+    seconds = (frame.start - 0.5 + (np.arange(width) + 0.5) * frame.length / width) / sound.rate
+    traces = [(envelope(stem.sound, frame, width), stem.colour) for stem in stems]
+    # The thickest lies at the back, where it hides the least.
+    traces.sort(key=lambda trace: -float(np.mean(trace[0][1] - trace[0][0])))
+    for (lowest, highest), colour in [(envelope(sound, frame, width), "0.2"), *traces]:
+        panel.fill_between(seconds, lowest, highest, color=colour, linewidth=0.3)
+    reach = max(np.abs(panel.get_ylim()))
+    panel.set(ylim=(-reach, reach), ylabel="Amplitude")
+    panel.yaxis.set_major_locator(MaxNLocator(3, symmetric=True))
+    panel.yaxis.set_major_formatter(lambda value, _: f"{value:.3g}".replace("-", "−"))
+
+
+def _picture(
+    panel: Axes, scene: Scene, analysis: Spectrogram | Scalogram, frame: Frame, look: Look
+) -> None:
+    size = (round(panel.bbox.width), round(panel.bbox.height))
+    unit, hertz = ("kHz", 1000) if frame.high > 2000 else ("Hz", 1)
+    low, high = frame.low / hertz, frame.high / hertz
+    if isinstance(analysis, Scalogram):
+        # The rows are already spaced logarithmically, so only the labels have to be.
+        ticks = _logarithmic_ticks(frame.log_low / hertz, high)
+        panel.set_yticks(np.log(ticks), [f"{tick:g}" for tick in ticks])
+        low, high = np.log([frame.log_low / hertz, high])
+    panel.imshow(
+        render(scene, analysis, frame, size, look).pixels,
+        extent=(*panel.get_xlim(), low, high),
+        origin="lower",
+        aspect="auto",
+        interpolation="none",
+    )
+    panel.set(ylim=(low, high), ylabel=f"Frequency ({unit})")
+
+
+def _logarithmic_ticks(low: float, high: float) -> list[float]:
+    """1, 2, 5, 10 and so on; or even steps, where too few of those are in view."""
+    from matplotlib.ticker import LogLocator, MaxNLocator
+
+    for locator in (LogLocator(subs=(1, 2, 5)), MaxNLocator(5)):
+        ticks = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
+        if len(ticks) >= 3:
+            break
+    return ticks
+
+
+def _legend(figure: Figure, beside: Axes, stems: tuple[Stem, ...]) -> None:
+    from matplotlib.patches import Patch
+
+    legend = figure.legend(
+        [Patch(color=stem.colour) for stem in stems],
+        ["stem"] * len(stems),  # a label that starts with _ would be left out
+        loc="upper left",
+        bbox_to_anchor=(_KEY_LEFT / _PAGE_WIDTH, beside.get_position().y1),
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0,
+        handlelength=0.8,
+        handletextpad=0.5,
+    )
+    for label, stem in zip(legend.get_texts(), stems, strict=True):
+        label.set_text(textwrap.fill(_plain(stem.name, 24), 12))
+
+
+def _colour_bar(figure: Figure, beside: list[Axes], look: Look) -> None:
+    top, bottom = beside[0].get_position().y1, beside[-1].get_position().y0
+    bar = figure.add_axes((_KEY_LEFT / _PAGE_WIDTH, bottom, 0.12 / _PAGE_WIDTH, top - bottom))
+    ceiling = max(look.ceiling, look.floor + 1)
+    shades = (look.brightness(np.linspace(look.floor, ceiling, 256)) * 255).astype(np.uint8)
+    colours = colour_table(look.colours)[shades, None]
+    bar.imshow(colours, extent=(0, 1, look.floor, ceiling), origin="lower", aspect="auto")
+    bar.set(xticks=[], ylabel="Level (dB re full scale)")
+    bar.yaxis.tick_right()
+    bar.yaxis.set_label_position("right")
+
+
+def _plain(text: str, most: int) -> str:
+    """One line of at most `most` letters. Control characters would make an SVG file invalid."""
+    line = "".join(letter if letter.isprintable() else " " for letter in text)
+    return line if len(line) <= most else line[: most - 1] + "…"
