@@ -111,12 +111,12 @@ def _page(heights: list[float], title: str) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(_PAGE_WIDTH, height), dpi=_DPI)
     if title:
         figure.text(_LEFT / _PAGE_WIDTH, 1 - _TOP / height, _plain(title, 80), size=9)
-    panels, bottom = [], _BOTTOM
-    for inches in reversed(heights):
+    panels = []
+    for index, inches in enumerate(heights):
+        bottom = _BOTTOM + sum(below + _GAP for below in heights[index + 1 :])
         box = (_LEFT / _PAGE_WIDTH, bottom / height, _WIDTH / _PAGE_WIDTH, inches / height)
         panels.append(figure.add_axes(box))
-        bottom += inches + _GAP
-    return figure, panels[::-1]
+    return figure, panels
 
 
 def _waveform(panel: Axes, sound: Sound, stems: tuple[Stem, ...], frame: Frame) -> None:
