@@ -38,6 +38,7 @@ class FakeStream:
     def __init__(self, output, name):
         self.name = name
         self.rate = output.rate
+        self.block = block_size(self.rate)
         self.active = False
         self._output = output
 
@@ -56,7 +57,7 @@ class FakeStream:
             if underrun:
                 due, late = due + late, 0
             self._output.blocks.append(pull(self._output.latency - late, underrun))
-            due += block_size(self.rate) / self.rate
+            due += self.block / self.rate
             time.sleep(max(due - time.perf_counter(), 0))
 
 

@@ -24,9 +24,11 @@ class NullSink:
         self.server = server
         self._capture = capture
 
-    def heard(self):
-        """All that the sink has received so far."""
-        return np.fromfile(self._capture, "<f4", self._capture.stat().st_size // 4)
+    def heard(self, last=None):
+        """All that the sink has received so far, or that many of the latest frames."""
+        count = self._capture.stat().st_size // 4
+        last = last or count
+        return np.fromfile(self._capture, "<f4", last, offset=4 * (count - last))
 
 
 @contextmanager

@@ -23,7 +23,7 @@ class Deck(mixer.Mixer):
     def __init__(self, clock):
         self.clock = clock
         self.dropouts = []
-        super().__init__(RATE, lambda: self.dropouts.append(clock.now))
+        super().__init__(RATE, BLOCK, lambda: self.dropouts.append(clock.now))
 
     def run(self, blocks, feed=True):
         heard = []
@@ -98,6 +98,8 @@ def test_a_change_fades_out_then_in_at_the_same_place(deck):
     heard = np.concatenate([before, deck.run(5)])[DELAY:]
     cut = 50 * BLOCK + RAMP
     assert (heard[1:cut] > 0).all()
+    assert not heard[cut : 51 * BLOCK].any()
+    heard = np.delete(heard, slice(cut, 51 * BLOCK))  # the rest of the block that faded out
     assert np.abs(heard[cut - 1 : cut + 1]).max() < 1e-4
     np.testing.assert_array_equal(heard[cut + RAMP :], slope(-1).samples[cut + RAMP : len(heard)])
     assert steepest(heard) < 0.27 * RAMP_STEP

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from workbench.arrays import Samples
 from workbench.errors import WorkbenchError
+from workbench.playback.programme import RAMP_SECONDS
 
 LATENCY_SECONDS = 0.03
 """Asked of the device. More would ride out longer stalls, but make solo and mute lag."""
@@ -16,8 +17,11 @@ Pull = Callable[[float, bool], Samples]
 
 
 def block_size(rate: int) -> int:
-    """Frames in each block that a stream pulls."""
-    return rate // 100
+    """The least power of two that holds a ramp.
+
+    Blocks of 10 ms can put a resampling PulseAudio into an endless run of underruns.
+    """
+    return 1 << int(RAMP_SECONDS * rate).bit_length()
 
 
 class Stream(Protocol):
@@ -25,6 +29,7 @@ class Stream(Protocol):
 
     name: str
     rate: int
+    block: int
 
     @property
     def active(self) -> bool:
@@ -73,6 +78,7 @@ class _PortAudioStream:
         sounddevice = _sounddevice()
         self.name: str = device["name"]
         self.rate = round(device["default_samplerate"])
+        self.block = block_size(self.rate)
         convert = sounddevice.WasapiSettings(auto_convert=True) if _is_wasapi(device) else None
         try:
             self._stream = sounddevice.OutputStream(
@@ -80,7 +86,7 @@ class _PortAudioStream:
                 samplerate=self.rate,
                 channels=min(device["max_output_channels"], 2),
                 dtype="float32",
-                blocksize=block_size(self.rate),
+                blocksize=self.block,
                 latency=LATENCY_SECONDS,
                 extra_settings=convert,
                 callback=self._callback,

@@ -24,7 +24,7 @@ class Feeder:
         self, stream: Stream, on_dropout: Callable[[], None], on_error: Callable[[str], None]
     ) -> None:
         self.stream = stream
-        self.mixer = Mixer(stream.rate, on_dropout)
+        self.mixer = Mixer(stream.rate, stream.block, on_dropout)
         self._on_error = on_error
         self._linger = LINGER_SECONDS
         self._asked_at = time.perf_counter()

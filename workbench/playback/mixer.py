@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from workbench.arrays import Samples
-from workbench.playback.device import block_size
 from workbench.playback.limiter import LOOK_AHEAD_SECONDS, Limiter
 from workbench.playback.programme import Programme, Rendition
 from workbench.playback.tape import Tape, silence
@@ -26,16 +25,16 @@ class _Passage(NamedTuple):
 class Mixer:
     """Plays one tape at a time. One fades out before the next fades in."""
 
-    def __init__(self, rate: int, on_dropout: Callable[[], None]) -> None:
+    def __init__(self, rate: int, block: int, on_dropout: Callable[[], None]) -> None:
         self.tape: Tape | None = None
         self.pulled_at = time.perf_counter()
         self._rate = rate
-        self._block = block_size(rate)
+        self._block = block
         self._on_dropout = on_dropout
         self._limiter = Limiter(rate, self._block)
         self._lock = threading.Lock()  # never held while reading or rendering
         self._tail = silence(0)
-        self._passages: deque[_Passage] = deque(maxlen=400)
+        self._passages: deque[_Passage] = deque(maxlen=1_000)
         self._first_place = 0.0
         self._silent_at = -math.inf
 
@@ -104,18 +103,13 @@ class Mixer:
                     self._tail = tape.fade_out()
                 if starved or underrun:
                     self._on_dropout()
-            used = len(self._tail)
-            block[:used] = self._tail
-            self._tail = self._tail[:0]
-            if tape is not None and not tape.ended and tape.can_play(self._block - used):
-                start, frames = tape.cursor, tape.play(self._block - used)
-                self._passages.append(
-                    _Passage(heard_at + used / self._rate, tape.rendition, start, tape.cursor)
-                )
-                block[used : used + len(frames)] = frames
-                used += len(frames)
-            if used:
-                self._silent_at = heard_at + used / self._rate
+            frames, self._tail = self._tail, self._tail[:0]
+            if not len(frames) and tape and not tape.ended and tape.can_play(self._block):
+                start, frames = tape.cursor, tape.play(self._block)
+                self._passages.append(_Passage(heard_at, tape.rendition, start, tape.cursor))
+            if len(frames):
+                block[: len(frames)] = frames
+                self._silent_at = heard_at + len(frames) / self._rate
         return self._limiter.limit(block)
 
     def _cut(self) -> None:
