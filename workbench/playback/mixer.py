@@ -36,6 +36,7 @@ class Mixer:
         self._tail = silence(0)
         self._passages: deque[_Passage] = deque(maxlen=1_000)
         self._first_place = 0.0
+        self._underran = False
         self._silent_at = -math.inf
 
     def play(self, programme: Programme, gains: Sequence[float], place: float) -> None:
@@ -101,8 +102,9 @@ class Mixer:
                 starved = not tape.can_play(self._block)
                 if starved:
                     self._tail = tape.fade_out()
-                if starved or underrun:
+                if starved or (underrun and not self._underran):  # one gap may be told twice
                     self._on_dropout()
+            self._underran = underrun
             frames, self._tail = self._tail, self._tail[:0]
             if not len(frames) and tape and not tape.ended and tape.can_play(self._block):
                 start, frames = tape.cursor, tape.play(self._block)
