@@ -40,9 +40,13 @@ class Look:
         return np.asarray(scaled if self.contrast == 1 else scaled**self.contrast)
 
 
-def usual_window(rate: int) -> int:
-    """About 6 ms, which shows both sweeps and clicks; longer at the rates of speech."""
-    return int(np.clip(2 ** round(np.log2(0.006 * rate)), 256, WINDOW_SIZES[-1]))
+def usual_window(rate: int, length: int) -> int:
+    """About 6 ms, which shows both sweeps and clicks; longer at the rates of speech.
+
+    A span of few samples, such as one click, gets a window that is short beside its `length`.
+    """
+    size = min(max(2 ** round(np.log2(0.006 * rate)), 256), 2 ** int(np.log2(length)) / 8)
+    return int(np.clip(size, WINDOW_SIZES[0], WINDOW_SIZES[-1]))
 
 
 def rgb(colour: str) -> Floats:

@@ -52,7 +52,7 @@ def render(
     look: Look,
     budget: Budget | None = None,
 ) -> Picture:
-    """The colour map shows level. Among stems, hue shows whose energy it is, brightness how much."""
+    """The colour map shows level. Among stems, hue says whose energy it is."""
     budget = budget or Budget()
     width, height = size
     times = np.linspace(frame.start, frame.stop, width + 1)
@@ -107,7 +107,7 @@ def fitted_look(sound: Sound, frame: Frame, look: Look | None = None) -> Look:
 
     Rumble is often the loudest thing in the sea, so the lowest frequencies do not count.
     """
-    look = look or Look(window=usual_window(sound.rate))
+    look = look or Look(window=usual_window(sound.rate, frame.length))
     stop = min(frame.stop, frame.start + (1 << 22))
     sample = Frame(frame.start, stop, max(frame.low, frame.high / 24), frame.high)
     analysis = Spectrogram(sound.rate, look.window)
@@ -118,6 +118,12 @@ def fitted_look(sound: Sound, frame: Frame, look: Look | None = None) -> Look:
     noise, peak = decibels(np.percentile(power[power > 0], [40, 99.9]).astype(np.float32))
     floor = max(noise - 8, peak - 70)
     return replace(look, floor=round(float(floor)), ceiling=round(float(max(peak + 3, floor + 36))))
+
+
+def tint_scale(colour: str, brightness: Floats) -> Pixels:
+    """The RGB colours of one stem at these brightnesses, for a colour bar."""
+    tinted = _tint(np.ones((1, 1, 1)), [colour], brightness[None])
+    return np.asarray(np.minimum(tinted[:, 0].T, 255), np.uint8)
 
 
 def _tint(shares: Floats, colours: list[str], brightness: Floats) -> Floats:
@@ -132,7 +138,7 @@ def _tint(shares: Floats, colours: list[str], brightness: Floats) -> Floats:
 
 def _power(sound: Sound, analysis: Analysis, times: Floats, rows: Floats, budget: Budget) -> Floats:
     by_time = _over_time(sound, analysis, times, budget)
-    return np.square(_resample(np.ascontiguousarray(by_time.T), rows))
+    return np.asarray(_resample(np.ascontiguousarray(by_time.T), rows) ** 2)
 
 
 def _over_time(sound: Sound, analysis: Analysis, edges: Floats, budget: Budget) -> Floats:

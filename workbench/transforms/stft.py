@@ -12,7 +12,7 @@ from workbench.arrays import Complexes, Floats
 def fast_size(least: float) -> int:
     """The smallest even length from `least` up whose FFT is quick: 2ⁿ times 1, 3, 5, 9 or 15."""
     whole = max(2, int(np.ceil(least)))
-    return min(odd * 2 ** max(1, (-(-whole // odd) - 1).bit_length()) for odd in (1, 3, 5, 9, 15))
+    return min(odd << max(1, (-(-whole // odd) - 1).bit_length()) for odd in (1, 3, 5, 9, 15))
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ class Wavelets:
     density: float = 1.5
 
     def bandwidth(self, hertz: Floats | float) -> Floats:
-        return np.asarray(hertz) / self.q + self.least_width
+        return np.asarray(hertz / self.q + self.least_width)
 
     def position(self, hertz: Floats | float) -> Floats:
         """Distance from `low`, on the axis whose unit is one bandwidth."""
@@ -71,7 +71,7 @@ class Wavelets:
             fits = min(len(passed), count - place)
             row[place : place + fits] = passed[:fits]
             row[: len(passed) - fits] = passed[fits:]
-        coefficients = np.fft.ifft(folded, out=folded)
+        coefficients = np.fft.ifft(folded)
         coefficients *= count
         return coefficients
 

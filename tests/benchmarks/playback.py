@@ -1,4 +1,4 @@
-"""Dropouts and response through a null sink: python -m tests.playback.benchmark [SECONDS]"""
+"""Dropouts and response through a null sink: python -m tests.benchmarks.playback [SECONDS]"""
 
 import sys
 import tempfile

@@ -1,0 +1,27 @@
+import pytest
+
+from tests.gui.driving import User
+from tests.playback.fakes import FakeOutput
+from workbench.gui.app import application
+from workbench.gui.window import Window
+from workbench.playback.player import Player
+
+
+@pytest.fixture
+def output():
+    return FakeOutput()
+
+
+@pytest.fixture
+def user(qtbot, monkeypatch, output, caplog):
+    application()
+    window = Window(Player(output=output))
+    window.resize(1366, 740)
+    window.show()
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
+    yield User(window, qtbot, monkeypatch)
+    monkeypatch.setattr(window.shell, "confirm", lambda *_: True)
+    window.close()
+    window.deleteLater()
+    assert not [record for record in caplog.get_records("call") if record.exc_info]

@@ -1,0 +1,164 @@
+"""The open recording and everything about it. Views observe this, and never each other."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from psygnal import Signal
+
+from workbench.audio.recording import Channel, Recording
+from workbench.audio.sound import Sound, Sum
+from workbench.document.mix import Mix
+from workbench.document.navigation import within
+from workbench.document.value import Value
+from workbench.document.work import Work
+from workbench.errors import WorkbenchError
+from workbench.pictures.frame import Frame
+from workbench.pictures.look import Look
+from workbench.pictures.render import Layer, Scene, fitted_look
+from workbench.separation.excerpt import Excerpt
+from workbench.separation.recipe import Recipe
+from workbench.separation.result import Separation, Stem
+
+_SHOWN_WHOLE = 1 << 21  # samples; a longer recording opens on its first few seconds
+_FIRST_SAMPLES = 1 << 19
+
+
+@dataclass(frozen=True)
+class Pointer:
+    """What lies under the mouse. The waveform has no frequency or level to give."""
+
+    sample: float
+    hertz: float | None = None
+    level: float | None = None
+
+
+@dataclass(frozen=True)
+class Opening:
+    """A channel with a first view and colours that suit it. Making one reads the file."""
+
+    channel: Channel
+    view: Frame
+    look: Look
+    peak: float
+
+    @classmethod
+    def of(cls, channel: Channel, view: Frame | None = None) -> "Opening":
+        length = channel.stop if channel.stop <= _SHOWN_WHOLE else _FIRST_SAMPLES
+        view = view or Frame(0, length, 0.0, channel.rate / 2)
+        first = channel.read(view.start, min(view.stop, view.start + _SHOWN_WHOLE))
+        return cls(channel, view, fitted_look(channel, view), float(np.abs(first).max()))
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        recording = self.channel.recording
+        if self.peak > 0:
+            return recording.notices
+        advice = " Try another channel." if recording.channels > 1 else ""
+        return (*recording.notices, f"Channel {self.channel.number} is silent here.{advice}")
+
+
+class Document:
+    replaced = Signal()
+    """Another recording has taken the place of the last. `opened` follows."""
+
+    opened = Signal()
+    """There is another recording in view, or another channel."""
+
+    edited = Signal(str, Work, Work)
+    """An edit that can be undone: its name, and the work before and after."""
+
+    stems_changed = Signal()
+    scene_changed = Signal()
+
+    def __init__(self) -> None:
+        self.channel: Channel | None = None
+        self.peak = 1.0
+        self.view = Value(Frame(0, 1, 0.0, 1.0))
+        self.selection = Value[Frame | None](None)
+        self.playhead = Value(0)
+        self.pointer = Value[Pointer | None](None)
+        self.look = Value(Look())
+        self.recipe = Value(Recipe.named())
+        self.work = Value(Work())
+        self.mix = Value(Mix())
+        for signal in (self.opened, self.work.changed):
+            signal.connect(self.stems_changed)
+        for signal in (self.stems_changed, self.mix.changed):
+            signal.connect(self.scene_changed)
+
+    @property
+    def sound(self) -> Sound:
+        """The channel in view; with nothing open, silence."""
+        return self.channel or Sum((), 48000)
+
+    @property
+    def recording(self) -> Recording | None:
+        return self.channel.recording if self.channel else None
+
+    @property
+    def rate(self) -> int:
+        return self.sound.rate
+
+    @property
+    def whole(self) -> Frame:
+        return Frame(0, max(self.sound.stop, 1), 0.0, self.rate / 2)
+
+    @property
+    def separation(self) -> Separation | None:
+        """The current one, unless it was made from a channel that is not in view."""
+        separation = self.work.value.separation
+        return (
+            separation if separation and separation.excerpt.channel.key == self.sound.key else None
+        )
+
+    @property
+    def stems(self) -> tuple[Stem, ...]:
+        return self.separation.stems if self.separation else ()
+
+    @property
+    def scene(self) -> Scene:
+        if not self.separation or self.mix.value.mixture:
+            return Scene(self.sound)
+        gains = self.mix.value.gains(self.stems)
+        layers = tuple(
+            Layer(stem.sound, stem.colour, gain)
+            for stem, gain in zip(self.stems, gains, strict=True)
+        )
+        excerpt = self.separation.excerpt
+        return Scene(self.sound, layers, (excerpt.start, excerpt.stop))
+
+    @property
+    def excerpt(self) -> Excerpt:
+        """What Separate works on: the selection, or else the whole recording."""
+        if not self.channel:
+            raise WorkbenchError("Open a recording first.")
+        frame = self.selection.value or self.whole
+        return Excerpt(self.channel, self.channel, frame.start, frame.stop, (frame.low, frame.high))
+
+    def open(self, opening: Opening) -> None:
+        self.channel = opening.channel
+        self.replaced.emit()
+        self.selection.set(None)
+        self.playhead.set(0)
+        self.work.set(Work())
+        self.mix.set(Mix())
+        self.show_channel(opening)
+
+    def show_channel(self, opening: Opening) -> None:
+        self.channel, self.peak = opening.channel, opening.peak or 1.0
+        self.look.set(replace(opening.look, q=self.look.value.q, colours=self.look.value.colours))
+        self.show(opening.view)
+        self.opened.emit()
+
+    def show(self, frame: Frame) -> None:
+        self.view.set(within(frame, self.whole))
+
+    def edit(self, name: str, work: Work) -> None:
+        before = self.work.value
+        if work != before:
+            self.work.set(work)
+            self.edited.emit(name, before, work)
+
+    def add_separation(self, separation: Separation) -> None:
+        self.mix.set(Mix())
+        self.edit("Separate", replace(self.work.value, separation=separation))

@@ -1,0 +1,37 @@
+"""Which stems are heard and seen, and how loud."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from workbench.separation.result import Stem
+
+StemPath = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Mix:
+    """`mixture` puts the recording in the stems' place, and leaves their faders as they are."""
+
+    soloed: frozenset[StemPath] = frozenset()
+    muted: frozenset[StemPath] = frozenset()
+    decibels: Mapping[StemPath, float] = field(default_factory=dict)
+    mixture: bool = False
+
+    def gains(self, stems: Sequence[Stem]) -> list[float]:
+        soloed = self.soloed & {stem.path for stem in stems}
+        return [
+            10 ** (self.decibels.get(stem.path, 0) / 20)
+            if (stem.path in soloed if soloed else stem.path not in self.muted)
+            else 0.0
+            for stem in stems
+        ]
+
+    def solo_toggled(self, path: StemPath, *, alone: bool = True) -> "Mix":
+        others = self.soloed & {path} if alone else self.soloed
+        return replace(self, soloed=others ^ {path}, mixture=False)
+
+    def mute_toggled(self, path: StemPath) -> "Mix":
+        return replace(self, muted=self.muted ^ {path}, mixture=False)
+
+    def faded(self, path: StemPath, decibels: float) -> "Mix":
+        return replace(self, decibels={**self.decibels, path: decibels}, mixture=False)

@@ -1,0 +1,25 @@
+"""A value that can be observed."""
+
+from typing import Generic, TypeVar
+
+from psygnal import Signal
+
+T = TypeVar("T")
+
+
+class Value(Generic[T]):
+    """Holds something immutable, and emits `changed` when it is replaced by something else."""
+
+    changed = Signal()
+
+    def __init__(self, value: T) -> None:
+        self._value = value
+
+    @property
+    def value(self) -> T:
+        return self._value
+
+    def set(self, value: T) -> None:
+        if value != self._value:
+            self._value = value
+            self.changed.emit()

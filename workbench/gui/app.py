@@ -1,0 +1,39 @@
+"""Starting the window."""
+
+import gc
+import sys
+from pathlib import Path
+
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from workbench.files import resource
+from workbench.gui.window import Window
+from workbench.playback.player import Player
+
+
+def application() -> QApplication:
+    """Qt, set up as every window of ours wants it."""
+    running = QApplication.instance()
+    app = running if isinstance(running, QApplication) else QApplication(sys.argv[:1])
+    app.setApplicationName("Dolphin Workbench")
+    app.setStyle("Fusion")
+    app.setWindowIcon(QIcon(str(resource("icon.svg"))))
+    sys.setswitchinterval(0.001)  # the sound's callback must never wait long for its turn
+    return app
+
+
+def open_window(path: Path | None, player: Player | None = None) -> Window:
+    window = Window(player)
+    if path:
+        window.opener.open(path)
+    window.show()
+    gc.freeze()  # a collection that looked through all of Qt's objects would hold up the sound
+    return window
+
+
+def run(path: Path | None) -> int:
+    app = application()
+    window = open_window(path)
+    sys.excepthook = lambda kind, error, trace: window.shell.report(error)
+    return app.exec()

@@ -1,0 +1,63 @@
+"""The movable panels, and the memory of where the user put them."""
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtWidgets import QDockWidget, QWidget
+
+from workbench.gui.shell import Shell
+
+Area = Qt.DockWidgetArea
+
+
+class Docks:
+    """They stay out of sight until a recording is open."""
+
+    def __init__(self, shell: Shell) -> None:
+        self._shell = shell
+        self._window = shell.window
+        self._menu = shell.menus["View"].addMenu("Panels")
+        self._docks: dict[str, QDockWidget] = {}
+        self._usual: QByteArray | None = None
+        self._window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
+        shell.action(self._menu, "Reset the layout", self._reset)
+        self._menu.addSeparator()
+
+    def __getitem__(self, title: str) -> QDockWidget:
+        return self._docks[title]
+
+    def add(self, title: str, widget: QWidget, area: Area) -> None:
+        dock = self._docks[title] = QDockWidget(title)
+        dock.setObjectName(title)
+        if area == Area.BottomDockWidgetArea:  # height is scarce on a laptop
+            dock.setFeatures(dock.features() | dock.DockWidgetFeature.DockWidgetVerticalTitleBar)
+        dock.setWidget(widget)
+        self._window.addDockWidget(area, dock)
+        self._menu.addAction(dock.toggleViewAction())
+        dock.hide()
+
+    def reveal(self) -> None:
+        if self._usual is not None:
+            return
+        sides = [self["Method"], self["Stems"], self["Display"]]
+        for dock in sides:
+            dock.show()
+        self._window.resizeDocks(sides, [236, 246, 246], Qt.Orientation.Horizontal)
+        self._window.resizeDocks(sides[1:], [1000, 1], Qt.Orientation.Vertical)
+        self._usual = self._window.saveState()
+        if isinstance(saved := self._shell.preferences.value("docks"), QByteArray):
+            self._window.restoreState(saved)
+        self["Results"].hide()
+
+    def show_results(self) -> None:
+        dock = self["Results"]
+        if dock.isHidden():
+            dock.show()
+            height = round(self._window.height() * 0.3)
+            self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
+
+    def remember(self) -> None:
+        if self._usual is not None:
+            self._shell.preferences.setValue("docks", self._window.saveState())
+
+    def _reset(self) -> None:
+        if self._usual is not None:
+            self._window.restoreState(self._usual)

@@ -1,0 +1,109 @@
+"""Live controls for the pictures."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QWidget
+
+from workbench.document.document import Opening
+from workbench.gui import formats
+from workbench.gui.shell import Shell
+from workbench.gui.widgets import Choice, NumberField, Slider, button_for, tooltip
+from workbench.pictures.look import COLOUR_MAPS, WINDOW_SIZES
+from workbench.pictures.render import fitted_look
+
+
+class DisplayPanel(QWidget):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
+        self._shell = shell
+        self._document = shell.document
+        self.channel = Choice(self._choose_channel, "The channel to show, play and separate.")
+        self.window_length = Choice(
+            lambda size: self._change(window=size),
+            "Of the spectrogram. Longer sharpens whistles and blurs clicks.",
+        )
+        self.q = NumberField(4, 128, lambda q: self._change(q=int(q)), decimals=0)
+        self.q.setSingleStep(4)
+        self.q.setToolTip(tooltip("Of the scalogram. Higher sharpens whistles and blurs clicks."))
+        self.colours = Choice(lambda name: self._change(colours=name), "The mixture's colour map.")
+        self.colours.offer({name: name for name in COLOUR_MAPS})
+        self.floor = NumberField(-400, 400, self._move_floor, "dB", 0)
+        self.floor.setToolTip(tooltip("The quietest level shown. Raising it hides the noise."))
+        self.ceiling = NumberField(-400, 400, self._move_ceiling, "dB", 0)
+        self.ceiling.setToolTip(tooltip("The level at full colour. Raising it dims the pictures."))
+        self.contrast = Slider(
+            -10,
+            15,
+            lambda tenths: self._change(contrast=2 ** (tenths / 10)),
+            "Raising it fades the faint sounds and leaves the loud ones.",
+        )
+        fit = shell.action(
+            "View",
+            "Fit colours",
+            self._fit,
+            keys="F",
+            picture="auto-fix",
+            tip="Fit the range of levels to what is in view",
+        )
+
+        levels, contrast = QHBoxLayout(), QHBoxLayout()
+        levels.addWidget(self.floor)
+        levels.addWidget(self.ceiling)
+        contrast.addWidget(self.contrast)
+        contrast.addWidget(button_for(fit, text=False))
+        self._rows = QFormLayout(self)
+        self._rows.setVerticalSpacing(4)
+        self._rows.addRow("Channel", self.channel)
+        self._rows.addRow("Window", self.window_length)
+        self._rows.addRow("Q", self.q)
+        self._rows.addRow("Colours", self.colours)
+        self._rows.addRow("Range", levels)
+        self._rows.addRow("Contrast", contrast)
+        self._document.opened.connect(self._offer_choices)
+        self._document.look.changed.connect(self._refresh)
+
+    def _change(self, **changes: Any) -> None:
+        self._document.look.set(replace(self._document.look.value, **changes))
+
+    def _move_floor(self, level: float) -> None:
+        self._change(floor=level, ceiling=max(self._document.look.value.ceiling, level + 1))
+
+    def _move_ceiling(self, level: float) -> None:
+        self._change(ceiling=level, floor=min(self._document.look.value.floor, level - 1))
+
+    def _fit(self) -> None:
+        document = self._document
+        order = document.sound, document.view.value, document.look.value
+        self._shell.jobs.start("Fitting colours", lambda _: fitted_look(*order), document.look.set)
+
+    def _choose_channel(self, number: int) -> None:
+        recording, view = self._document.recording, self._document.view.value
+        if recording:
+            self._shell.jobs.start(
+                "Opening", lambda _: Opening.of(recording.channel(number), view), self._show_channel
+            )
+
+    def _show_channel(self, opening: Opening) -> None:
+        self._document.show_channel(opening)
+        self._shell.say(*opening.notices)
+
+    def _offer_choices(self) -> None:
+        if channel := self._document.channel:
+            count = channel.recording.channels
+            self.channel.offer({f"{n} of {count}": n for n in range(1, count + 1)}, channel.number)
+            self._rows.setRowVisible(self.channel, count > 1)
+            self.window_length.offer(
+                {f"{formats.duration(size / channel.rate)} ({size})": size for size in WINDOW_SIZES}
+            )
+        self._refresh()
+
+    def _refresh(self) -> None:
+        look = self._document.look.value
+        self.window_length.show_value(look.window)
+        self.q.show_value(look.q)
+        self.colours.show_value(look.colours)
+        self.floor.show_value(look.floor)
+        self.ceiling.show_value(look.ceiling)
+        self.contrast.show_value(10 * math.log2(look.contrast))

@@ -1,0 +1,128 @@
+"""The choice of method and settings, and the Separate button."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QPushButton,
+    QRadioButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from workbench.gui import formats
+from workbench.gui.panels.form import SettingsForm
+from workbench.gui.shell import Shell
+from workbench.gui.widgets import Choice, label, scrolling, small_button, tooltip
+from workbench.separation.recipe import Recipe
+from workbench.separation.registry import METHODS
+
+
+class MethodPanel(QWidget):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
+        self._shell = shell
+        self._recipe = shell.document.recipe
+        self._last_used: dict[str, Recipe] = {}
+        self._method: str | None = None
+        self.forms: list[SettingsForm] = []
+
+        content = QWidget()
+        self._column = QVBoxLayout(content)
+        self._column.setContentsMargins(0, 0, 2, 0)
+        self.methods = {name: QRadioButton(method.title) for name, method in METHODS.items()}
+        for name, button in self.methods.items():
+            button.setToolTip(tooltip(METHODS[name].summary))
+            button.clicked.connect(lambda _=False, name=name: self._choose_method(name))
+            self._column.addWidget(button)
+        self._summary = label(quiet=True, wrap=True)
+        self.preset = Choice(self._choose_preset, "Puts every setting back to a tested choice.")
+        self._common = QFormLayout()
+        self._common.addRow("Preset", self.preset)
+        self.advanced = small_button("Advanced", checkable=True)
+        self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.advanced.toggled.connect(self._refresh)
+        self._column.addWidget(self._summary)
+        self._column.addLayout(self._common)
+        self._column.addWidget(self.advanced)
+        self._column.addStretch()
+
+        self.scope = label(quiet=True, wrap=True)
+        self.button = QPushButton("Separate", default=True)
+        self.button.setMinimumHeight(34)
+        action = shell.actions["Separate"]
+        self.button.setToolTip(action.toolTip())
+        self.button.clicked.connect(action.trigger)
+        action.enabledChanged.connect(self.button.setEnabled)
+        self.column = QVBoxLayout(self)
+        self.column.addWidget(scrolling(content), 1)
+        self.column.addWidget(self.scope)
+        self.column.addWidget(self.button)
+
+        self._recipe.changed.connect(self._refresh)
+        shell.document.selection.changed.connect(self._describe_scope)
+        shell.document.opened.connect(self._describe_scope)
+        self._refresh()
+
+    def _choose_method(self, name: str) -> None:
+        self._recipe.set(self._last_used.get(name) or Recipe.named(name))
+
+    def _choose_preset(self, name: str) -> None:
+        recipe = self._recipe.value
+        self._recipe.set(replace(recipe, preset=name, settings=recipe.method.preset(name)))
+
+    def _change(self, name: str, value: object) -> None:
+        recipe = self._recipe.value
+        self._shell.attempt(
+            lambda: self._recipe.set(
+                replace(recipe, settings=recipe.settings.changed({name: value}))
+            )
+        )
+        self._refresh()  # a refused value goes back to what it was
+
+    def _refresh(self) -> None:
+        recipe = self._recipe.value
+        self._last_used[recipe.method.name] = recipe
+        if recipe.method.name != self._method:
+            self._build_forms(recipe)
+        self.methods[recipe.method.name].setChecked(True)
+        self._summary.setText(recipe.method.summary)
+        untouched = recipe.settings == recipe.method.presets.get(recipe.preset)
+        self.preset.setPlaceholderText(f"{recipe.preset}, changed")
+        self.preset.offer(
+            {name: name for name in recipe.method.presets}, untouched and recipe.preset
+        )
+        for form in self.forms:
+            form.show_settings(recipe.settings)
+        unfolded = self.advanced.isChecked()
+        self.forms[1].setVisible(unfolded)
+        self.advanced.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
+
+    def _build_forms(self, recipe: Recipe) -> None:
+        self._method, model = recipe.method.name, type(recipe.settings)
+        for form in self.forms:
+            form.hide()
+            form.deleteLater()
+        self.forms = [
+            SettingsForm(
+                model,
+                [name for name in model.model_fields if model.about(name).advanced == advanced],
+                self._change,
+            )
+            for advanced in (False, True)
+        ]
+        for offset, form in enumerate(self.forms):
+            self._column.insertWidget(self._column.indexOf(self.advanced) + offset, form)
+
+    def _describe_scope(self) -> None:
+        document = self._shell.document
+        frame = document.selection.value or document.whole
+        length = formats.duration(frame.length / document.rate)
+        if document.selection.value:
+            band = f"{formats.frequency(frame.low)} to {formats.frequency(frame.high)}"
+            self.scope.setText(f"The selection: {length}, {band}.")
+        else:
+            self.scope.setText(
+                f"The whole recording, {length}. Drag on a picture to choose a part."
+            )

@@ -1,0 +1,76 @@
+"""The actions that separate, and that export the result."""
+
+from workbench.gui.shell import Shell
+from workbench.separation.result import Separation
+from workbench.separation.run import separate
+
+
+class Separating:
+    def __init__(self, shell: Shell) -> None:
+        self._shell = shell
+        self._document = document = shell.document
+        shell.action(
+            "Separate",
+            "Separate",
+            self._separate,
+            keys=("Ctrl+Return", "Ctrl+Enter"),
+            tip="Pull the selection, or the whole recording, apart",
+            when=lambda: document.channel and not shell.jobs.title,
+        )
+        shell.action(
+            "Separate", "Cancel", shell.jobs.cancel, keys="Esc", when=lambda: shell.jobs.title
+        )
+        shell.menus["File"].addSeparator()
+        shell.action(
+            "File",
+            "Export stems…",
+            self._export_stems,
+            keys="Ctrl+E",
+            picture="export",
+            tip="Save each stem as a WAV file",
+            when=lambda: document.separation,
+        ).setIconText("Export")
+        shell.action("File", "Export figure…", self._export_figure, keys="Ctrl+Shift+E")
+
+    def _separate(self) -> None:
+        excerpt, recipe = self._document.excerpt, self._document.recipe.value
+        self._shell.jobs.start(
+            "Separating", lambda progress: separate(excerpt, recipe, progress), self._show
+        )
+
+    def _show(self, separation: Separation) -> None:
+        self._document.add_separation(separation)
+        self._shell.say(*separation.notices)
+
+    def _export_stems(self) -> None:
+        from workbench.separation.export import save_stems
+
+        shell, separation = self._shell, self._document.separation
+        parent = shell.ask_for_folder("Export the stems to a new folder in…")
+        if not separation or not parent:
+            return
+        folder = parent / separation.excerpt.channel.recording.path.stem
+        taken = folder.is_dir() and any(folder.iterdir())
+        if taken and not shell.confirm(f"{folder} exists. Replace the stems in it?", "Replace"):
+            return
+        shell.jobs.start(
+            "Exporting",
+            lambda progress: save_stems(separation, folder, overwrite=taken, progress=progress),
+            lambda _: shell.say(f"The stems are in {folder}"),
+        )
+
+    def _export_figure(self) -> None:
+        from workbench.pictures.figure import save_figure
+
+        shell, document = self._shell, self._document
+        kinds = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}
+        path = shell.ask_to_save("Export a figure of what is in view", ".png", kinds)
+        if path and document.recording:
+            separation = None if document.mix.value.mixture else document.separation
+            subject = document.sound, document.view.value, document.look.value, separation
+            title = document.recording.path.name
+            shell.jobs.start(
+                "Drawing",
+                lambda _: save_figure(path, *subject, title),
+                lambda _: shell.say(f"The figure is in {path}"),
+            )

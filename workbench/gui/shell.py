@@ -1,0 +1,166 @@
+"""What every part of the window is given: the document, the menus, and ways to reach the user."""
+
+import logging
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox, QWidget
+
+from workbench.document.document import Document
+from workbench.errors import WorkbenchError
+from workbench.folders import data_folder
+from workbench.gui.banner import Banner
+from workbench.gui.theme import icon
+from workbench.gui.workers import Jobs, Latest
+
+MENUS = ("File", "Edit", "View", "Play", "Separate", "Help")
+Keys = str | QKeySequence.StandardKey
+
+
+def preferences() -> QSettings:
+    """The number in the name is the format's version."""
+    return QSettings(str(data_folder() / "preferences-1.ini"), QSettings.Format.IniFormat)
+
+
+class Shell:
+    def __init__(self, window: QMainWindow) -> None:
+        self.window = window
+        self.document = Document()
+        self.preferences = preferences()
+        self.banner = Banner()
+        self.jobs = Jobs(window)
+        self.jobs.failed.connect(self.report)
+        self.menus = {name: window.menuBar().addMenu(f"&{name}") for name in MENUS}
+        self.actions: dict[str, QAction] = {}
+        self._conditions: dict[QAction, Callable[[], object]] = {}
+        self._icons: dict[QAction, str] = {}
+        self._workers: list[Latest] = []
+        document = self.document
+        for signal in (document.scene_changed, document.selection.changed, self.jobs.changed):
+            signal.connect(self.refresh_actions)
+
+    def action(
+        self,
+        menu: str | QMenu,
+        text: str,
+        run: Callable[[], object],
+        *,
+        keys: Keys | Sequence[Keys] = (),
+        picture: str = "",
+        tip: str = "",
+        when: Callable[[], object] | None = None,
+        checkable: bool = False,
+        within: QWidget | None = None,
+    ) -> QAction:
+        """Add to a menu. It is enabled `when` that is true: by default, when a recording is open.
+
+        Its keys work anywhere in the window, or only `within` one widget.
+        """
+        action = QAction(text, self.window, checkable=checkable)
+        listed = [keys] if isinstance(keys, str | QKeySequence.StandardKey) else keys
+        action.setShortcuts([QKeySequence(key) for key in listed])
+        shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(f"{tip or action.toolTip()} ({shortcut})" if shortcut else tip)
+        action.triggered.connect(lambda: self.attempt(run))
+        if within:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+            within.addAction(action)
+        if picture:
+            self._icons[action] = picture
+            action.setIcon(icon(picture))
+        (self.menus[menu] if isinstance(menu, str) else menu).addAction(action)
+        self.actions[text.removesuffix("…")] = action
+        self._conditions[action] = when or (lambda: self.document.channel)
+        return action
+
+    def refresh_actions(self) -> None:
+        for action, condition in self._conditions.items():
+            action.setEnabled(bool(condition()))
+
+    def refresh_icons(self) -> None:
+        for action, name in self._icons.items():
+            action.setIcon(icon(name))
+
+    def worker(self) -> Latest:
+        worker = Latest(self.window)
+        worker.failed.connect(self.report)
+        self._workers.append(worker)
+        return worker
+
+    def close(self) -> None:
+        for worker in (self.jobs, *self._workers):
+            worker.close()
+        self.preferences.sync()
+
+    def attempt(self, run: Callable[[], object]) -> None:
+        try:
+            run()
+        except WorkbenchError as error:
+            self.report(error)
+
+    def say(self, *sentences: str) -> None:
+        self.banner.say(" ".join(sentences))
+
+    def report(self, error: BaseException) -> None:
+        if isinstance(error, WorkbenchError):
+            self.banner.say(str(error), trouble=True)
+        elif isinstance(error, MemoryError):
+            self.banner.say(
+                "There is not enough memory for that. Try a shorter span.", trouble=True
+            )
+        else:
+            logging.getLogger(__name__).error("Unexpected error", exc_info=error)
+            self.banner.say(
+                f"Something went wrong ({error!r}). Your work is still open.", trouble=True
+            )
+
+    def confirm(self, question: str, yes: str) -> bool:
+        box = QMessageBox(
+            QMessageBox.Icon.Question, "Dolphin Workbench", question, parent=self.window
+        )
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        accept = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
+        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+        box.exec()
+        return box.clickedButton() is accept
+
+    def ask_to_open(self, title: str, kinds: str) -> Path | None:
+        return self._remember(
+            QFileDialog.getOpenFileName(self.window, title, self._folder, kinds)[0]
+        )
+
+    def ask_for_folder(self, title: str) -> Path | None:
+        return self._remember(QFileDialog.getExistingDirectory(self.window, title, self._folder))
+
+    def ask_to_save(self, title: str, ending: str, kinds: dict[str, str]) -> Path | None:
+        """Suggests the recording's name with `ending`. `kinds` describes each extension."""
+        recording = self.document.recording
+        suggested = Path(self._folder, f"{recording.path.stem if recording else ''}{ending}")
+        filters = {f"{text} (*{extension})": extension for extension, text in kinds.items()}
+        name, kind = QFileDialog.getSaveFileName(
+            self.window, title, str(suggested), ";;".join(filters)
+        )
+        path = self._remember(name)
+        if path and path.suffix.lower() not in kinds:
+            path = path.with_name(path.name + filters.get(kind, next(iter(kinds))))
+            if path.exists() and not self.confirm(f"{path.name} exists. Replace it?", "Replace"):
+                return None
+        return path
+
+    @property
+    def _folder(self) -> str:
+        return str(self.preferences.value("folder", str(Path.home())))
+
+    def _remember(self, name: str) -> Path | None:
+        if not name:
+            return None
+        path = Path(name)
+        self.preferences.setValue("folder", str(path if path.is_dir() else path.parent))
+        return path
+
+
+def always() -> bool:
+    """For an action that needs no recording."""
+    return True

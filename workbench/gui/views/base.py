@@ -1,0 +1,185 @@
+"""What the waveform, spectrogram and scalogram share: one range, their marks, and the mouse."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
+
+from workbench.arrays import Floats
+from workbench.document import navigation
+from workbench.document.document import Pointer
+from workbench.gui.shell import Shell
+from workbench.gui.theme import Plot
+from workbench.pictures.frame import Frame
+from workbench.pictures.render import Size
+from workbench.pictures.tiles import Budget
+
+AXIS_WIDTH = 50
+T = TypeVar("T")
+Overlay = Callable[["TimeView", QPainter], None]
+
+
+class Gesture(Protocol):
+    """From a press of the mouse to its release."""
+
+    def move(self, point: QPointF) -> None: ...
+
+    def finish(self, point: QPointF) -> None: ...
+
+
+Tool = Callable[["TimeView", QMouseEvent], Gesture | None]
+"""Offered each press of the mouse. Returns a gesture if it takes it."""
+
+
+class TimeView(Plot):
+    """Draws `frame`. Subclasses fill the plot; overlays and tools are added from outside."""
+
+    shows_frequency = False
+    logarithmic = False
+
+    def __init__(self, shell: Shell, **options: Any) -> None:
+        super().__init__(**options)
+        self.document = shell.document
+        self.worker = shell.worker()
+        self.overlays: list[Overlay] = []
+        self.tools: list[Tool] = []
+        self._gesture: Gesture | None = None
+        self.box.disableAutoRange()
+        self.getPlotItem().hideAxis("bottom")
+        self.getPlotItem().getAxis("left").setWidth(AXIS_WIDTH)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.box.sigResized.connect(lambda: self.request())
+        self.document.opened.connect(self.forget)
+        self.document.opened.connect(self.follow_view)
+
+    @property
+    def frame(self) -> Frame:
+        return self.document.view.value
+
+    @property
+    def area(self) -> QRectF:
+        """The plot's place in the widget."""
+        return QRectF(self.box.mapRectToScene(self.box.rect()))
+
+    @property
+    def pixel_size(self) -> Size:
+        ratio = self.devicePixelRatioF()
+        return max(round(self.area.width() * ratio), 2), max(round(self.area.height() * ratio), 2)
+
+    def request(self) -> None:
+        """Have the picture computed for the present frame."""
+        raise NotImplementedError
+
+    def forget(self) -> None:
+        """Drop what belongs to the last recording, and whatever is still on its way."""
+        self.worker.cancel()
+
+    def repaint_marks(self) -> None:
+        self.viewport().update()
+
+    def follow_view(self) -> None:
+        frame, rate = self.frame, self.document.rate
+        band = self.band_limits(frame) if self.shows_frequency else None
+        self.box.setRange(xRange=(frame.start / rate, frame.stop / rate), yRange=band, padding=0)
+        self.request()
+        self.repaint_marks()
+
+    def fill_in(self, draw: Callable[[Budget], T], show: Callable[[T], None]) -> None:
+        """Draw in short passes, showing each, until nothing is missing."""
+
+        def passes() -> Iterator[T]:
+            while True:
+                budget = Budget(0.15)
+                yield draw(budget)
+                if not budget.skipped:
+                    return
+
+        if self.document.channel:
+            self.worker.request(passes, show)
+
+    def band_limits(self, frame: Frame) -> tuple[float, float]:
+        """The frame's lower and upper edge on the vertical axis."""
+        if self.logarithmic:
+            return float(np.log10(frame.log_low)), float(np.log10(frame.high))
+        return frame.low, frame.high
+
+    def x_of(self, sample: float | Floats) -> Any:
+        area = self.area
+        return area.left() + (sample - self.frame.start) / self.frame.length * area.width()
+
+    def y_of(self, hertz: float | Floats) -> Any:
+        area, (low, high) = self.area, self.band_limits(self.frame)
+        place = np.log10(np.maximum(hertz, 1e-3)) if self.logarithmic else hertz
+        return area.bottom() - (place - low) / (high - low) * area.height()
+
+    def rectangle_of(self, frame: Frame) -> QRectF:
+        """Cut down to a little more than the plot: far-off edges are slow to draw."""
+        area = self.area.adjusted(-8, -8, 8, 8)
+        left, right = np.clip(
+            self.x_of(np.array([frame.start, frame.stop])), area.left(), area.right()
+        )
+        top, bottom = area.top(), area.bottom()
+        if self.shows_frequency:
+            top, bottom = np.clip(self.y_of(np.array([frame.high, frame.low])), top, bottom)
+        return QRectF(left, top, right - left, bottom - top)
+
+    def sample_at(self, point: QPointF) -> float:
+        share = (point.x() - self.area.left()) / self.area.width()
+        return self.frame.start + min(max(share, 0), 1) * self.frame.length
+
+    def hertz_at(self, point: QPointF) -> float:
+        """Below the plot this is the frame's lowest frequency, even on a logarithmic axis."""
+        share = min((self.area.bottom() - point.y()) / self.area.height(), 1)
+        low, high = self.band_limits(self.frame)
+        place = low + share * (high - low)
+        return self.frame.low if share <= 0 else 10**place if self.logarithmic else place
+
+    def pointer_at(self, point: QPointF) -> Pointer:
+        return Pointer(self.sample_at(point))
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        for overlay in self.overlays:
+            painter.save()
+            painter.setClipRect(self.area)
+            overlay(self, painter)
+            painter.restore()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.setFocus()
+        if self._gesture is None and self.area.contains(event.position()):
+            self._gesture = next(filter(None, (tool(self, event) for tool in self.tools)), None)
+
+    mouseDoubleClickEvent = mousePressEvent
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = event.position()
+        if self._gesture:
+            self._gesture.move(point)
+        self.document.pointer.set(self.pointer_at(point) if self.area.contains(point) else None)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        gesture, self._gesture = self._gesture, None
+        if gesture:
+            gesture.finish(event.position())
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.document.pointer.set(None)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Zoom time; with Ctrl or over the axis, zoom frequency; with Shift or sideways, pan."""
+        frame, point, turn = self.frame, event.position(), event.angleDelta()
+        sideways = abs(turn.x()) > abs(turn.y())
+        notches = (turn.x() if sideways else turn.y()) / 120
+        keys = event.modifiers()
+        if sideways or keys & Qt.KeyboardModifier.ShiftModifier:
+            frame = navigation.panned(frame, -notches * frame.length / 10)
+        elif self.shows_frequency and (
+            keys & Qt.KeyboardModifier.ControlModifier or point.x() < self.area.left()
+        ):
+            frame = navigation.zoomed_in_frequency(frame, 1.2**notches, self.hertz_at(point))
+        else:
+            frame = navigation.zoomed_in_time(frame, 1.3**notches, self.sample_at(point))
+        self.document.show(frame)
+        event.accept()

@@ -1,0 +1,54 @@
+"""The selection, playhead and crosshair, drawn alike on every view."""
+
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from workbench.gui.views.base import Overlay, TimeView
+
+
+def outlined(painter: QPainter, line: QLineF, colour: QColor) -> None:
+    """A line that shows on any colour map."""
+    for pen in (QPen(QColor(0, 0, 0, 110), 3), QPen(colour, 1)):
+        painter.setPen(pen)
+        painter.drawLine(line)
+
+
+def selection(view: TimeView, painter: QPainter) -> None:
+    if frame := view.document.selection.value:
+        rectangle = view.rectangle_of(frame)
+        painter.fillRect(rectangle, QColor(255, 255, 255, 26))
+        for pen in (
+            QPen(Qt.GlobalColor.black),
+            QPen(Qt.GlobalColor.white, 1, Qt.PenStyle.DashLine),
+        ):
+            painter.setPen(pen)
+            painter.drawRect(rectangle)
+
+
+def playhead(view: TimeView, painter: QPainter) -> None:
+    x, area = view.x_of(view.document.playhead.value), view.area
+    if area.left() < x <= area.right():
+        outlined(painter, QLineF(x, area.top(), x, area.bottom()), QColor("#7dffb0"))
+
+
+def crosshair(view: TimeView, painter: QPainter) -> None:
+    if pointer := view.document.pointer.value:
+        area, x = view.area, view.x_of(pointer.sample)
+        painter.setPen(QColor(170, 190, 210, 150))
+        painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+        if pointer.hertz is not None and view.shows_frequency:
+            y = view.y_of(pointer.hertz)
+            painter.drawLine(QLineF(area.left(), y, area.right(), y))
+
+
+def tag(painter: QPainter, corner: QPointF, text: str) -> None:
+    """A few words on a dark patch."""
+    patch = painter.fontMetrics().boundingRect(text).toRectF().adjusted(0, 0, 10, 2)
+    patch.moveTopLeft(corner)
+    painter.fillRect(patch, QColor(0, 0, 0, 140))
+    painter.setPen(QColor("#e4e6ea"))
+    painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def title(text: str) -> Overlay:
+    return lambda view, painter: tag(painter, view.area.topLeft(), text)

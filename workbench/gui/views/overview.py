@@ -1,0 +1,72 @@
+"""A strip that shows the whole recording, and which part of it is in view."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QWheelEvent
+
+from workbench.document import navigation
+from workbench.gui.shell import Shell
+from workbench.gui.views.base import Gesture, TimeView
+from workbench.gui.views.picture import PictureView
+from workbench.pictures.analyses import Spectrogram
+from workbench.pictures.frame import Frame
+from workbench.pictures.look import usual_window
+from workbench.pictures.render import Scene
+
+
+class Overview(PictureView):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.setFixedHeight(36)
+        self.setToolTip("The whole recording. Click or drag to move the view.")
+        axis = self.getPlotItem().getAxis("left")
+        axis.setTicks([])
+        axis.showLabel(False)
+        self.overlays.append(self._shade_the_rest)
+        self.tools.append(self._steer)
+        self.document.view.changed.connect(self.repaint_marks)
+
+    @property
+    def frame(self) -> Frame:
+        return self.document.whole
+
+    @property
+    def analysis(self) -> Spectrogram:
+        """Not the user's window, or each change of that would analyse hours of sound again."""
+        return Spectrogram(self.document.rate, usual_window(self.document.rate, self.frame.length))
+
+    @property
+    def subject(self) -> Scene:
+        return Scene(self.document.sound)
+
+    def move_view(self, point: QPointF) -> None:
+        view = self.document.view.value
+        shift = self.sample_at(point) - (view.start + view.stop) / 2
+        self.document.show(navigation.panned(view, shift))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        view, factor = self.document.view.value, 1.3 ** (event.angleDelta().y() / 120)
+        self.document.show(navigation.zoomed_in_time(view, factor, (view.start + view.stop) / 2))
+
+    def _steer(self, view: TimeView, event: QMouseEvent) -> Gesture:
+        self.move_view(event.position())
+        return _Steering(self)
+
+    def _shade_the_rest(self, view: TimeView, painter: QPainter) -> None:
+        shown, whole = self.document.view.value, self.frame
+        for hidden in (replace(whole, stop=shown.start), replace(whole, start=shown.stop)):
+            painter.fillRect(self.rectangle_of(hidden), QColor(40, 40, 46, 130))
+        painter.setPen(QPen(Qt.GlobalColor.white, 1.5))
+        outline = self.rectangle_of(replace(shown, low=0.0, high=whole.high))
+        painter.drawRect(outline.adjusted(0, 1, 0, -1))
+
+
+class _Steering:
+    def __init__(self, overview: Overview) -> None:
+        self._overview = overview
+
+    def move(self, point: QPointF) -> None:
+        self._overview.move_view(point)
+
+    finish = move

@@ -1,0 +1,73 @@
+"""The spectrogram and the scalogram."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF
+
+from workbench.document.document import Pointer
+from workbench.gui.shell import Shell
+from workbench.gui.views.axes import FrequencyAxis, TimeAxis
+from workbench.gui.views.base import TimeView
+from workbench.pictures.analyses import Scalogram, Spectrogram
+from workbench.pictures.render import Picture, Scene, render
+
+
+class PictureView(TimeView):
+    """The last picture moves with the axes at once; a sharp one follows from the worker."""
+
+    shows_frequency = True
+
+    def __init__(self, shell: Shell) -> None:
+        axes = {"left": FrequencyAxis(self.logarithmic), "bottom": TimeAxis()}
+        super().__init__(shell, axisItems=axes)
+        self.picture: Picture | None = None
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self.addItem(self._image)
+        self.document.scene_changed.connect(self.request)
+        self.document.look.changed.connect(self.request)
+
+    @property
+    def analysis(self) -> Spectrogram | Scalogram:
+        return Spectrogram(self.document.rate, self.document.look.value.window)
+
+    @property
+    def subject(self) -> Scene:
+        return self.document.scene
+
+    def request(self) -> None:
+        order = (self.subject, self.analysis, self.frame, self.pixel_size, self.document.look.value)
+        self.fill_in(lambda budget: render(*order, budget), self._show)
+
+    def forget(self) -> None:
+        super().forget()
+        self.picture = None
+        self._image.clear()
+
+    def pointer_at(self, point: QPointF) -> Pointer:
+        level = None
+        if self.picture and self.picture.frame == self.frame:
+            area, (rows, columns) = self.area, self.picture.levels.shape
+            row = min(int((area.bottom() - point.y()) / area.height() * rows), rows - 1)
+            column = min(int((point.x() - area.left()) / area.width() * columns), columns - 1)
+            level = float(self.picture.levels[row, column])
+        return Pointer(self.sample_at(point), self.hertz_at(point), level)
+
+    def _show(self, picture: Picture) -> None:
+        self.picture = picture
+        frame, rate = picture.frame, self.document.rate
+        low, high = self.band_limits(frame)
+        self._image.setImage(picture.pixels, autoLevels=False)
+        self._image.setRect(QRectF(frame.start / rate, low, frame.length / rate, high - low))
+
+
+class SpectrogramView(PictureView):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.document.view.changed.connect(self.follow_view)
+
+
+class ScalogramView(SpectrogramView):
+    logarithmic = True
+
+    @property
+    def analysis(self) -> Scalogram:
+        return Scalogram.covering(self.frame, self.document.rate, self.document.look.value.q)

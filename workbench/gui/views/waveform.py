@@ -1,0 +1,70 @@
+"""The waveform of what is heard, scaled to fill its height."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+
+from workbench.arrays import Floats
+from workbench.gui.shell import Shell
+from workbench.gui.views.base import TimeView
+from workbench.pictures.frame import Frame
+from workbench.pictures.look import rgb
+from workbench.pictures.render import Layer, Pixels, Scene, Size, envelope
+from workbench.pictures.tiles import Budget
+
+_COLOUR = "#c3c9d4"
+
+
+class WaveformView(TimeView):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.setMinimumHeight(44)
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self.addItem(self._image)
+        self.box.setYRange(-1, 1, padding=0)
+        self.getPlotItem().getAxis("left").setStyle(tickLength=4)
+        self.document.view.changed.connect(self.follow_view)
+        self.document.scene_changed.connect(self.request)
+
+    def request(self) -> None:
+        scene, frame, size = self.document.scene, self.frame, self.pixel_size
+        self.fill_in(lambda budget: (frame, *_draw(scene, frame, size, budget)), self._show)
+
+    def forget(self) -> None:
+        super().forget()
+        self._image.clear()
+
+    def _show(self, drawn: tuple[Frame, Pixels, float]) -> None:
+        frame, pixels, reach = drawn
+        rate = self.document.rate
+        self._image.setImage(pixels, autoLevels=False)
+        self._image.setRect(QRectF(frame.start / rate, -1, frame.length / rate, 2))
+        tick = float(f"{0.55 * reach:.1g}")
+        ticks = [(tick / reach, f"{tick:g}"), (-tick / reach, f"−{tick:g}")]
+        self.getPlotItem().getAxis("left").setTicks([ticks])
+
+
+def _draw(scene: Scene, frame: Frame, size: Size, budget: Budget) -> tuple[Pixels, float]:
+    """Pixels, and the amplitude at their upper edge."""
+    width, height = size
+    centres = frame.start + (np.arange(width) + 0.5) * frame.length / width
+    separated = (centres >= scene.span[0]) & (centres < scene.span[1])
+    traces: list[tuple[Floats, str]] = []
+    for layer, shown in [
+        (Layer(scene.sound, _COLOUR), ~separated),
+        *((layer, separated) for layer in scene.layers if layer.gain),
+    ]:
+        if shown.any():
+            limits = layer.gain * np.array(envelope(layer.sound, frame, width, budget))
+            traces.append((np.where(shown, limits, np.nan), layer.colour))
+    reach = 1.05 * max((float(np.nanmax(np.abs(limits))) for limits, _ in traces), default=0) or 1
+    pixels = np.zeros((height, width), np.uint32)
+    rows = np.arange(height, dtype=np.float32)[:, None]
+    # The widest goes at the back, so that it hides no other.
+    for limits, colour in sorted(traces, key=lambda trace: -np.nanmean(trace[0][1] - trace[0][0])):
+        low, high = np.floor((limits / reach + 1) * height / 2).astype(np.float32)
+        # Each column reaches to its neighbour, so that a steep line has no gaps.
+        low[1:], high[1:] = np.minimum(low[1:], high[:-1]), np.maximum(high[1:], low[:-1])
+        opaque = np.array([*rgb(colour), 255], np.uint8).view(np.uint32)
+        np.copyto(pixels, opaque, where=(rows >= low) & (rows <= high))
+    return pixels.view(np.uint8).reshape(height, width, 4), reach

@@ -1,0 +1,143 @@
+"""The main window. It only puts the parts together; each of them observes the document."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+
+from workbench.files import display_name
+from workbench.gui.docks import Area, Docks
+from workbench.gui.help import add_help
+from workbench.gui.history import History
+from workbench.gui.opening import Opener
+from workbench.gui.panels.diagnostics import DiagnosticsTab
+from workbench.gui.panels.display import DisplayPanel
+from workbench.gui.panels.method import MethodPanel
+from workbench.gui.panels.stems import StemsPanel
+from workbench.gui.play_controls import PlayControls
+from workbench.gui.separating import Separating
+from workbench.gui.shell import Shell, always
+from workbench.gui.status import StatusBar
+from workbench.gui.theme import THEMES, apply_theme
+from workbench.gui.transport import Transport
+from workbench.gui.views.navigation import add_navigation
+from workbench.gui.views.stack import ViewStack
+from workbench.gui.welcome import Welcome
+from workbench.gui.widgets import button_for
+from workbench.playback.player import Player
+
+
+class Window(QMainWindow):
+    def __init__(self, player: Player | None = None) -> None:
+        super().__init__()
+        self.setWindowTitle("Dolphin Workbench")
+        self.setAcceptDrops(True)
+        self.shell = shell = Shell(self)
+        self.document = shell.document
+        apply_theme(str(shell.preferences.value("theme", "system")))
+        self.history = History(shell)
+        self.opener = Opener(shell)
+        self.separating = Separating(shell)
+        self.transport = Transport(shell, player or Player())
+        self.views = ViewStack(shell)
+        shell.menus["Edit"].addSeparator()
+        add_navigation(shell, self.views)
+        self._build_toolbar()
+        self._build_panels()
+        self._build_centre()
+        self._add_themes()
+        add_help(shell)
+        self.status = StatusBar(shell, self.transport)
+        self.setStatusBar(self.status)
+        shell.menus["File"].addSeparator()
+        shell.action("File", "Quit", self.close, keys="Ctrl+Q", when=always)
+        shell.refresh_actions()
+
+        self.document.opened.connect(self._show_recording)
+        self.document.work.changed.connect(self._show_results)
+        self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize()))
+        if isinstance(geometry := shell.preferences.value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+
+    def _build_toolbar(self) -> None:
+        actions, toolbar = self.shell.actions, self.addToolBar("Toolbar")
+        toolbar.setObjectName("Toolbar")
+        toolbar.setMovable(False)
+        toolbar.setIconSize(QSize(20, 20))
+        toolbar.setStyleSheet("QToolBar { spacing: 4px }")
+        toolbar.addWidget(button_for(actions["Open"]))
+        toolbar.addSeparator()
+        self.play_controls = PlayControls(self.shell, self.transport, toolbar)
+        toolbar.addSeparator()
+        for action in self.views.tool_actions.actions():
+            toolbar.addWidget(button_for(action))
+        toolbar.addSeparator()
+        for name in ("Zoom in", "Zoom out", "Zoom to selection", "Show all"):
+            toolbar.addAction(actions[name])
+
+    def _build_panels(self) -> None:
+        shell = self.shell
+        self.method = MethodPanel(shell)
+        self.stems = StemsPanel(shell)
+        self.display = DisplayPanel(shell)
+        self.diagnostics = DiagnosticsTab(self.document)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(self.diagnostics, "Diagnostics")
+        self.docks = Docks(shell)
+        self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
+        self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)
+        self.docks.add("Display", self.display, Area.RightDockWidgetArea)
+        self.docks.add("Results", self.tabs, Area.BottomDockWidgetArea)
+
+    def _build_centre(self) -> None:
+        self._pages = QStackedWidget()
+        self._pages.addWidget(Welcome(self.shell, self.opener))
+        self._pages.addWidget(self.views)
+        centre = QWidget()
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 2, 0, 0)
+        column.setSpacing(2)
+        column.addWidget(self.shell.banner)
+        column.addWidget(self._pages, 1)
+        self.setCentralWidget(centre)
+
+    def _add_themes(self) -> None:
+        shell, group = self.shell, QActionGroup(self)
+        menu = shell.menus["View"].addMenu("Theme")
+        for theme in THEMES:
+            use = partial(self._use_theme, theme)
+            action = shell.action(menu, theme.capitalize(), use, when=always, checkable=True)
+            group.addAction(action).setChecked(theme == shell.preferences.value("theme", "system"))
+
+    def _use_theme(self, theme: str) -> None:
+        self.shell.preferences.setValue("theme", theme)
+        apply_theme(theme)
+        self.shell.refresh_icons()
+
+    def _show_recording(self) -> None:
+        if recording := self.document.recording:
+            self.setWindowTitle(f"{display_name(recording.path)} – Dolphin Workbench")
+            self._pages.setCurrentWidget(self.views)
+            self.docks.reveal()
+            self.views.setFocus()
+
+    def _show_results(self) -> None:
+        if self.document.separation:
+            self.docks.show_results()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        files = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        self.opener.open(Path(files[0]))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.transport.stop()
+        self.transport.player.close()
+        self.docks.remember()
+        self.shell.preferences.setValue("geometry", self.saveGeometry())
+        self.shell.close()
