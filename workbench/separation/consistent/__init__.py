@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from workbench.separation.consistent import two_window
+from workbench.errors import WorkbenchError
+from workbench.separation.consistent import one_window, two_window
 from workbench.separation.consistent.settings import PRESETS, ConsistentSettings
 from workbench.separation.method import Component, Decomposition, Method, Plot, Suggestion, Task
 
@@ -10,11 +11,20 @@ NAMES = ("whistles", "clicks")
 
 
 def decompose(task: Task, settings: ConsistentSettings) -> Decomposition:
-    whistles, clicks, costs = two_window.split(task, settings)
+    low, high = settings.band(task.band)
+    if low >= high:
+        raise WorkbenchError(
+            f"The band ends at {high:g} Hz, so nothing is above the lowest frequency of "
+            f"{low:g} Hz. Lower that setting."
+        )
+    model = two_window if settings.model == "two-window" else one_window
+    found = model.split(task, settings)
+    costs = np.array(found.costs)
+    iterations = np.arange(1.0, len(costs) + 1)
     return Decomposition(
-        (Component("whistles", whistles), Component("clicks", clicks)),
-        {"iterations": float(len(costs)), "residual": costs[-1]},
-        (Plot("Iteration", "Cost", np.arange(1.0, len(costs) + 1), np.array(costs), True),),
+        tuple(map(Component, NAMES, (found.whistles, found.clicks))),
+        {"iterations": float(len(costs)), "residual": found.residual},
+        (Plot("Iteration", "Cost", iterations, costs, logarithmic=bool(costs.min() > 0)),),
     )
 
 
@@ -25,7 +35,7 @@ def suggest(found: Decomposition, settings: ConsistentSettings, sources: int | N
 METHOD = Method(
     name="consistent",
     title="Consistent separation",
-    summary="Splits whistles from clicks, and leaves noise in the background.",
+    summary="Splits whistles from clicks and buzzes, and leaves noise in the background.",
     presets=PRESETS,
     decompose=decompose,
     suggest=suggest,

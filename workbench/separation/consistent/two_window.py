@@ -1,27 +1,139 @@
-"""Two-window shrinkage: whistles are sparse under a long window, clicks under a short one."""
+"""Two-window shrinkage: whistles are sparse under a long window, and clicks under a short one.
+
+The unknowns are waveforms, so their spectrograms are consistent by construction. Each is
+estimated in turn from what the other leaves of the mixture.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.arrays import Samples
+from workbench.arrays import Floats, Samples
+from workbench.progress import Progress
+from workbench.separation.consistent.floors import (
+    FREQUENCY,
+    TIME,
+    bins_within,
+    power,
+    running_quantile,
+    smoothed,
+    usual,
+)
+from workbench.separation.consistent.interference import without_interference
+from workbench.separation.consistent.pieces import Split, in_pieces
+from workbench.separation.consistent.ridges import ridge_strength
 from workbench.separation.consistent.settings import ConsistentSettings
+from workbench.separation.consistent.spectrograms import norm
 from workbench.separation.method import Task
 from workbench.transforms.stft import Stft
 
+PIECE_SECONDS = 4.0  # also how quickly the noise floors adapt
+MOST_PIECE_SAMPLES = 1 << 20
+OVERLAP_SECONDS = 0.1
+LEAST_WINDOW = 16  # samples
 
-def split(task: Task, settings: ConsistentSettings) -> tuple[Samples, Samples, list[float]]:
-    long, short = Stft.lasting(0.01, task.rate), Stft.lasting(0.0007, task.rate)
-    mixture, costs = task.samples, []
-    clicks = np.zeros_like(mixture)
-    for step in range(5):
-        task.progress(step / 5)
-        whistles = _shrink(mixture - clicks, long, 1, settings.whistle_threshold)
-        clicks = _shrink(mixture - whistles, short, 0, settings.click_threshold)
-        costs.append(float(np.linalg.norm(mixture - whistles - clicks)))
-    return whistles, clicks, costs
+SURROUNDING_HERTZ = 7000.0
+NOISE_BAND_HERTZ = 1000.0  # lasting sound that fills half of this is noise, not a whistle
+NOISE_MARGIN = 1.3
+WHISTLE_SHRINKAGE = 1.5
+
+SURROUNDING_SECONDS = 0.014
+GAP_SHARE = 0.35  # below the median, so that the gaps within a buzz set its floor
+
+SHARING_WINDOW = 0.004  # seconds: between the two others
+NOISE_CLAIM = 10.0
+ECHO_CLAIM = 5.0
+ECHO_CONTRAST = 2.0
 
 
-def _shrink(samples: Samples, stft: Stft, axis: int, decibels: float) -> Samples:
-    spectrum = stft.forward(samples)
-    power = np.abs(spectrum) ** 2 + 1e-20
-    floor = np.median(power, axis, keepdims=True) * 10 ** (decibels / 10)
-    return stft.inverse(spectrum * np.maximum(0, 1 - floor / power), len(samples))
+def split(task: Task, settings: ConsistentSettings) -> Split:
+    length = min(round(PIECE_SECONDS * task.rate), MOST_PIECE_SAMPLES)
+    overlap = min(round(OVERLAP_SECONDS * task.rate), length // 8)
+    return in_pieces(_Shrinkage(task, settings).split, task, length, overlap)
+
+
+@dataclass(frozen=True)
+class _Shrinkage:
+    task: Task
+    settings: ConsistentSettings
+
+    def split(self, samples: Samples, progress: Progress) -> Split:
+        settings, rate = self.settings, self.task.rate
+        seconds = len(self.task.samples) / rate
+        mixture = without_interference(
+            samples, rate, settings.lowest_frequency, settings.drop_tones, seconds
+        )
+        steps = 2 * settings.rounds + 3
+        progress(1 / steps)
+        clicks = self._clicks(mixture)
+        costs = []
+        for turn in range(1, settings.rounds + 1):
+            progress(2 * turn / steps)
+            whistles = self._whistles(mixture - clicks)
+            progress((2 * turn + 1) / steps)
+            clicks = self._clicks(mixture - whistles)
+            if turn == settings.rounds:
+                progress((steps - 1) / steps)
+                whistles, clicks = self._share_rest(mixture, whistles, clicks)
+            costs.append(norm(mixture - whistles - clicks))
+        return Split(whistles.astype(np.float32), clicks.astype(np.float32), costs, costs[-1])
+
+    def _clicks(self, sound: Floats) -> Floats:
+        """What is broad in frequency, and stands above the noise and the moments around it."""
+        stft = self._stft(self.settings.click_window, overlap=2)
+        coefficients = stft.forward(sound)
+        # With few bins and many frames, the work is quicker when time is contiguous.
+        level = np.asfortranarray(power(coefficients))
+        level = smoothed(smoothed(level, FREQUENCY), FREQUENCY)
+        frames = SURROUNDING_SECONDS * self.task.rate / stft.hop
+        floor = np.maximum(running_quantile(level, frames, TIME, GAP_SHARE), usual(level))
+        coefficients *= np.maximum(0, 1 - _ratio(self.settings.click_threshold) * floor / level)
+        return stft.inverse(coefficients, len(sound))
+
+    def _whistles(self, sound: Floats) -> Floats:
+        """What lies on a ridge that stands above the noise and the frequencies around it."""
+        stft = self._stft(self.settings.whistle_window, overlap=4)
+        bins_per_hertz = stft.size / self.task.rate
+        coefficients = stft.forward(sound)
+        bins = bins_within(self.settings.band(self.task.band), stft, self.task.rate)
+        level = power(coefficients[:, bins])
+        calm = smoothed(level, TIME)
+        lasting = usual(calm)
+        broad = running_quantile(lasting, NOISE_BAND_HERTZ * bins_per_hertz, 0)
+        noise = np.minimum(lasting, NOISE_MARGIN * broad)
+        around = running_quantile(calm, SURROUNDING_HERTZ * bins_per_hertz, FREQUENCY)
+        contrast = level / np.maximum(around, noise)
+
+        least = float(np.log1p(_ratio(self.settings.whistle_threshold)))
+        on_ridge = np.clip(ridge_strength(contrast) - least, 0, 1)
+        widened = np.minimum(1, 2 * smoothed(on_ridge, FREQUENCY))
+        coefficients[:, bins] *= widened * np.maximum(0, 1 - WHISTLE_SHRINKAGE / contrast)
+        coefficients[:, : bins.start] = coefficients[:, bins.stop :] = 0
+        return stft.inverse(coefficients, len(sound))
+
+    def _share_rest(
+        self, mixture: Floats, whistles: Floats, clicks: Floats
+    ) -> tuple[Floats, Floats]:
+        """A Wiener step that gives each sound back the edges that shrinkage took from it."""
+        stft = self._stft(SHARING_WINDOW, overlap=2)
+        rest = stft.forward(mixture - whistles - clicks)
+        level = power(rest)
+        noise = usual(level)
+        tonal, pulsed = (smoothed(power(stft.forward(x)), TIME) for x in (whistles, clicks))
+        # Broadband sound above the noise, but too long for a click, is its reverberation.
+        width = SURROUNDING_HERTZ * stft.size / self.task.rate
+        broadband = running_quantile(level / noise, width, FREQUENCY)
+        pulsed += ECHO_CLAIM * noise * np.maximum(0, broadband - ECHO_CONTRAST)
+        total = tonal + pulsed + NOISE_CLAIM * noise
+        return (
+            whistles + stft.inverse(rest * (tonal / total), len(mixture)),
+            clicks + stft.inverse(rest * (pulsed / total), len(mixture)),
+        )
+
+    def _stft(self, seconds: float, overlap: int) -> Stft:
+        rate = self.task.rate
+        return Stft.lasting(max(seconds, LEAST_WINDOW / rate), rate, overlap)
+
+
+def _ratio(decibels: float) -> float:
+    return float(10 ** (decibels / 10))
