@@ -15,7 +15,7 @@ from workbench.progress import Progress, unwatched
 
 TINY = 1e-30
 FISTA_STEPS = 20
-FRAMES_PER_SOLVE = 256  # LAPACK holds the interpreter's lock, so keep each call short
+CELLS_PER_SOLVE = 1 << 17  # LAPACK holds the interpreter's lock, so keep each call short
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,14 @@ def smoother(bins: int, smoothness: float) -> Callable[[Floats], Floats]:
     """The Sx step: solves (I + λBᵀB) Sx = target for each frame, from one factorisation."""
     diagonal = np.full(bins, 1 + 2.0 * smoothness)
     diagonal[[0, -1]] -= smoothness
+    batch = max(1, CELLS_PER_SOLVE // bins)
     lapack = scipy.linalg.lapack
     pivots, multipliers, _ = lapack.dpttrf(diagonal, np.full(bins - 1, -float(smoothness)))
 
     def solve(target: Floats) -> Floats:
         solution = np.empty_like(target)
-        for first in range(0, len(target), FRAMES_PER_SOLVE):
-            frames = slice(first, first + FRAMES_PER_SOLVE)
+        for first in range(0, len(target), batch):
+            frames = slice(first, first + batch)
             solution[frames] = lapack.dpttrs(pivots, multipliers, target[frames].T)[0].T
         return solution
 
