@@ -7,6 +7,7 @@ import tempfile
 import time
 
 from tests.support import ROOT
+from workbench.memory import reuse_freed_memory, starting_up
 
 os.environ.setdefault("WORKBENCH_HOME", tempfile.mkdtemp())
 
@@ -50,8 +51,10 @@ def settle(window):
 def open_window(path, player=None):
     from workbench.gui.app import application, open_window
 
-    application()
-    window = open_window(path, player)
+    reuse_freed_memory()
+    with starting_up():
+        application()
+        window = open_window(path, player)
     settle(window)
     return window
 
@@ -59,7 +62,9 @@ def open_window(path, player=None):
 _FIRST_PICTURE = """
 import os, pathlib, sys
 from workbench.cli import main
-from workbench.gui.views.picture import PictureView
+from workbench.memory import starting_up
+with starting_up():
+    from workbench.gui.views.picture import PictureView
 drawn, paint = set(), PictureView.paintEvent
 def watch(view, event):
     paint(view, event)

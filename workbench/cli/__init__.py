@@ -11,6 +11,7 @@ import click
 
 from workbench.cli.window import open_demo, open_window
 from workbench.errors import SettingError, WorkbenchError
+from workbench.memory import reuse_freed_memory
 from workbench.version import VERSION
 
 COMMANDS = ("separate", "info")
@@ -84,4 +85,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    reuse_freed_memory()
     workbench(prog_name="workbench")

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from workbench.errors import WorkbenchError, reason
+from workbench.memory import starting_up
 
 
 def has_display() -> bool:
@@ -30,7 +31,8 @@ def open_window(path: Path | None) -> None:
             "There is no display to open the window on. "
             "'workbench separate FILE --out DIR' works without one."
         )
-    from workbench.gui.app import run
+    with starting_up():
+        from workbench.gui.app import run
 
     sys.exit(run(path))
 

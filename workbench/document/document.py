@@ -136,7 +136,7 @@ class Document:
         return Excerpt(self.channel, self.channel, frame.start, frame.stop, (frame.low, frame.high))
 
     def open(self, opening: Opening) -> None:
-        self.channel = opening.channel
+        self.channel = None
         self.replaced.emit()
         self.selection.set(None)
         self.playhead.set(0)
@@ -145,9 +145,10 @@ class Document:
         self.show_channel(opening)
 
     def show_channel(self, opening: Opening) -> None:
-        self.channel, self.peak = opening.channel, opening.peak or 1.0
+        self.channel = None  # so that nothing is drawn while the state is half old, half new
         self.look.set(replace(opening.look, q=self.look.value.q, colours=self.look.value.colours))
-        self.show(opening.view)
+        self.view.set(opening.view)
+        self.channel, self.peak = opening.channel, opening.peak or 1.0
         self.opened.emit()
 
     def show(self, frame: Frame) -> None:

@@ -1,6 +1,5 @@
 """Starting the window."""
 
-import gc
 import sys
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from workbench.files import resource
 from workbench.gui.window import Window
+from workbench.memory import starting_up
 from workbench.playback.player import Player
 
 
@@ -28,12 +28,12 @@ def open_window(path: Path | None, player: Player | None = None) -> Window:
     if path:
         window.opener.open(path)
     window.show()
-    gc.freeze()  # a collection that looked through all of Qt's objects would hold up the sound
     return window
 
 
 def run(path: Path | None) -> int:
-    app = application()
-    window = open_window(path)
+    with starting_up():
+        app = application()
+        window = open_window(path)
     sys.excepthook = lambda kind, error, trace: window.shell.report(error)
     return app.exec()

@@ -70,7 +70,7 @@ class PlayControls:
         toolbar.addWidget(volume)
         transport.listening.changed.connect(self._refresh)
         transport.ticked.connect(self._show_state)
-        shell.document.replaced.connect(self._retune)
+        shell.document.opened.connect(self._retune)
         self._refresh()
 
     def _change(self, **changes: Any) -> None:

@@ -1,5 +1,7 @@
 """Light and dark, and the icons and plots that follow them."""
 
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import pyqtgraph as pg
@@ -41,8 +43,21 @@ def apply_theme(theme: str) -> None:
 
 def icon(name: str) -> QIcon:
     """A Material Design icon, in the present theme's colours."""
-    found: QIcon = qtawesome.icon(f"mdi6.{name}")
+    palette = QApplication.palette()
+    found: QIcon = _icon_font().icon(
+        f"mdi6.{name}",
+        color=palette.color(_Role.WindowText),
+        color_disabled=palette.color(QPalette.ColorGroup.Disabled, _Role.WindowText),
+    )
     return found
+
+
+@cache
+def _icon_font() -> qtawesome.IconicFont:
+    """Left to itself, qtawesome loads eight fonts, which delays the first picture."""
+    folder = Path(qtawesome.__file__).with_name("fonts")
+    files = (next(folder.glob(f"materialdesignicons6*.{kind}")).name for kind in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", *files))
 
 
 class Plot(pg.PlotWidget):

@@ -66,7 +66,8 @@ class Window(QMainWindow):
         toolbar.setObjectName("Toolbar")
         toolbar.setMovable(False)
         toolbar.setIconSize(QSize(20, 20))
-        toolbar.setStyleSheet("QToolBar { spacing: 4px }")
+        if layout := toolbar.layout():
+            layout.setSpacing(4)
         toolbar.addWidget(button_for(actions["Open"]))
         toolbar.addSeparator()
         self.play_controls = PlayControls(self.shell, self.transport, toolbar)

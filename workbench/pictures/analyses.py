@@ -69,7 +69,7 @@ class Scalogram:
     @classmethod
     def covering(cls, frame: Frame, rate: int, q: int) -> "Scalogram":
         """The lowest band moves by whole octaves, so that zooming can mostly reuse its tiles."""
-        octaves = int(np.clip(np.ceil(np.log2(rate / 2 / frame.log_low) - 1e-9), 5, 14))
+        octaves = int(np.clip(np.ceil(np.log2(rate / 2 / frame.log_low) - 1e-9), 5, 12))
         return cls(Wavelets(rate, rate / 2 / 2**octaves, rate / 2, q))
 
     @property

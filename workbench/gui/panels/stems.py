@@ -65,7 +65,8 @@ def _switch(letter: str, tip: str, colour: str) -> QToolButton:
     button = small_button(letter, tip, checkable=True)
     button.setAutoRaise(False)
     button.setFixedSize(23, 22)
-    button.setStyleSheet(f"QToolButton:checked {{ background: {colour}; color: black; border: 0 }}")
+    lit = f"QToolButton {{ background: {colour}; color: black; border: 0; border-radius: 3px }}"
+    button.toggled.connect(lambda on: button.setStyleSheet(lit if on else ""))
     return button
 
 

@@ -27,6 +27,7 @@ def multiples(step: float, low: float, high: float) -> list[float]:
 class TimeAxis(pg.AxisItem):
     def __init__(self) -> None:
         super().__init__("bottom")
+        self.enableAutoSIPrefix(False)
         self.setStyle(tickLength=4, maxTickLevel=0)
 
     def tickValues(self, low: float, high: float, size: float) -> Ticks:
@@ -50,6 +51,7 @@ class FrequencyAxis(pg.AxisItem):
         super().__init__("left")
         self._logarithmic = logarithmic
         self.setStyle(tickLength=4, maxTickLevel=0, hideOverlappingLabels=False)
+        self.enableAutoSIPrefix(False)
         self.setLabel("kHz")
 
     def tickValues(self, low: float, high: float, size: float) -> Ticks:

@@ -5,7 +5,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QShowEvent, QWheelEvent
 
 from workbench.arrays import Floats
 from workbench.document import navigation
@@ -50,18 +50,17 @@ class TimeView(Plot):
         self.getPlotItem().hideAxis("bottom")
         self.getPlotItem().getAxis("left").setWidth(AXIS_WIDTH)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.box.sigResized.connect(lambda: self.request())
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
+        self.area = QRectF(0, 0, 1, 1)
+        """The plot's place in the widget."""
+        self.box.geometryChanged.connect(self._follow_size)
         self.document.opened.connect(self.forget)
         self.document.opened.connect(self.follow_view)
 
     @property
     def frame(self) -> Frame:
         return self.document.view.value
-
-    @property
-    def area(self) -> QRectF:
-        """The plot's place in the widget."""
-        return QRectF(self.box.mapRectToScene(self.box.rect()))
 
     @property
     def pixel_size(self) -> Size:
@@ -77,12 +76,17 @@ class TimeView(Plot):
         self.worker.cancel()
 
     def repaint_marks(self) -> None:
-        self.viewport().update()
+        self.box.update()
+
+    def _follow_size(self) -> None:
+        self.area = self.box.mapRectToScene(self.box.rect())
+        self.request()
 
     def follow_view(self) -> None:
         frame, rate = self.frame, self.document.rate
         band = self.band_limits(frame) if self.shows_frequency else None
         self.box.setRange(xRange=(frame.start / rate, frame.stop / rate), yRange=band, padding=0)
+        self.box.updateMatrix()  # left until the paint, it would call for a second paint
         self.request()
         self.repaint_marks()
 
@@ -96,7 +100,7 @@ class TimeView(Plot):
                 if not budget.skipped:
                     return
 
-        if self.document.channel:
+        if self.document.channel and self.isVisible():
             self.worker.request(passes, show)
 
     def band_limits(self, frame: Frame) -> tuple[float, float]:
@@ -138,6 +142,10 @@ class TimeView(Plot):
 
     def pointer_at(self, point: QPointF) -> Pointer:
         return Pointer(self.sample_at(point))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.request()
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         for overlay in self.overlays:

@@ -1,0 +1,32 @@
+"""Tuning of the interpreter for a process that is ours alone. The Python API never does this."""
+
+import ctypes
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's names for the settings
+
+
+def reuse_freed_memory() -> None:
+    """glibc hands each large array back to the system, and faulting it in again is slow."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # another C library
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(_MMAP_THRESHOLD, 16 << 20)
+            mallopt(_TRIM_THRESHOLD, 32 << 20)
+
+
+@contextmanager
+def starting_up() -> Iterator[None]:
+    """Imports make many objects and no garbage: don't look through them now, or ever again.
+
+    A later collection that did would hold up the sound.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
