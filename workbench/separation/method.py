@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
+
+from numpy.typing import NDArray
 
 from workbench.arrays import Floats, Samples
 from workbench.errors import SettingError
@@ -14,13 +16,17 @@ S = TypeVar("S", bound=Settings)
 
 @dataclass(frozen=True)
 class Task:
-    """Sound to pull apart: finite, not silent, limited to `band` and scaled to a peak of 1."""
+    """Sound to pull apart: finite, not silent, limited to `band` and scaled to a peak of 1.
+
+    `start` is its place in the recording, in samples.
+    """
 
     samples: Samples
     rate: int
     band: tuple[float, float]
     sources: int | None = None
     progress: Progress = unwatched
+    start: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +35,16 @@ class Component:
 
     Components add: a stem is the sum of its components, and the background is what they leave.
     That is why regrouping is instant, and needs no knowledge of the method.
+
+    The bases, where a method has them, are for the thumbnail: one runs evenly over the
+    component's own span, and the other from 0 Hz to half the rate.
     """
 
     name: str
     samples: Samples
     start: int = 0
+    time_basis: Floats | None = None
+    spectral_basis: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,21 +60,31 @@ class Plot:
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    """Components, with diagnostics, and sentences on anything that the user should know."""
+    """Components, with diagnostics, and sentences on anything that the user should know.
+
+    `arrays` is whatever the method's own `suggest` needs. It is stored with the components.
+    """
 
     components: tuple[Component, ...]
     values: Mapping[str, float] = field(default_factory=dict)
     plots: tuple[Plot, ...] = ()
     notices: tuple[str, ...] = ()
+    arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Suggestion:
-    """The sources' names, and each component's source, from 1. Source 0 is the background."""
+    """The sources' names, and each component's source, from 1. Source 0 is the background.
+
+    `distances` between the components, a square matrix, and the name of a SciPy `linkage` shape
+    the dendrogram and the map.
+    """
 
     names: tuple[str, ...]
     labels: tuple[int, ...]
     notices: tuple[str, ...] = ()
+    distances: Floats | None = None
+    linkage: str = "average"
 
 
 @dataclass(frozen=True)
@@ -72,6 +93,8 @@ class Method(Generic[S]):
 
     `suggest` is given the number of sources asked for, if any. It must accept a decomposition
     without components, which is what silence gives.
+
+    `learn`, if the method can use an example of one source, returns settings that include it.
     """
 
     name: str
@@ -80,6 +103,7 @@ class Method(Generic[S]):
     presets: Mapping[str, S]
     decompose: Callable[[Task, S], Decomposition]
     suggest: Callable[[Decomposition, S, int | None], Suggestion]
+    learn: Callable[[Samples, int, S], S] | None = None
 
     def preset(self, name: str) -> S:
         if name not in self.presets:

@@ -63,7 +63,7 @@ class Record(_Entry):
     method: str
     preset: str
     sources: int | None
-    settings: dict[str, bool | int | float | str | None]
+    settings: dict[str, bool | int | float | str | tuple[float, ...] | None]
     stems: list[StemEntry]
     attachments: list[str]
     notices: list[str]

@@ -59,7 +59,12 @@ def _decompose(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Decompos
     if peak == 0:
         return Decomposition((), notices=(*notices, "The excerpt is silent, and so are its stems."))
     task = Task(
-        (samples / peak).astype(np.float32), excerpt.rate, excerpt.band, recipe.sources, progress
+        (samples / peak).astype(np.float32),
+        excerpt.rate,
+        excerpt.band,
+        recipe.sources,
+        progress,
+        excerpt.start,
     )
     found = recipe.method.decompose(task, recipe.settings)
     components = tuple(

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from workbench.errors import SettingError
 
@@ -15,6 +15,9 @@ class About:
 
     `tip` says what raising the setting does. `unit` is "s", "Hz", "dB", or a short word or sign.
     `when` names another setting and those of its values under which this one matters.
+    A setting that `regroups` is read by the method's `suggest` alone. A list of numbers may hold
+    "times" on the recording's clock, which the user can place on the pictures, or what the
+    method's `learn` takes from "examples".
     """
 
     label: str
@@ -22,6 +25,8 @@ class About:
     unit: str = ""
     advanced: bool = False
     when: tuple[str, tuple[object, ...]] | None = None
+    regroups: bool = False
+    holds: Literal["times", "examples"] | None = None
 
 
 def between(least: float, most: float) -> Any:
@@ -71,3 +76,13 @@ Seed = Annotated[
     between(0, 2**31 - 1),
     About("Seed", "Another number gives another random start.", advanced=True),
 ]
+
+
+def _split(numbers: object) -> object:
+    return (
+        numbers.replace(",", " ").replace(";", " ").split() if isinstance(numbers, str) else numbers
+    )
+
+
+Numbers = Annotated[tuple[float, ...], BeforeValidator(_split), Field(max_length=1000)]
+"""A list of numbers, which `--set` takes as 1.5,2,4."""
