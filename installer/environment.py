@@ -34,7 +34,7 @@ class Environment:
 
     def build(self, locks: list[str]) -> None:
         """Add to a sound environment; replace one that is out of date or half built."""
-        if not self._guard.exists() and any(self.folder.glob("*")):
+        if any(self.folder.glob("*")) and not self._guard.exists():
             raise SetupError(f"{self.folder} was not made by this launcher. Rename or delete it.")
         self.folder.mkdir(exist_ok=True)
         with _exclusive(self._guard):

@@ -38,7 +38,7 @@ def demo_sources() -> dict[str, Samples]:
     """What the demo is the sum of, each as it reaches the hydrophone."""
     random = np.random.default_rng(_RECIPE["seed"])
     calls = {animal["name"]: _whistles(animal, random) for animal in _RECIPE["whistles"]}
-    calls["clicks"] = sum(_click_train(train, random) for train in _RECIPE["trains"])
+    calls["clicks"] = np.sum([_click_train(train, random) for train in _RECIPE["trains"]], axis=0)
     sources = {name: _through(_RECIPE["water"], call, random) for name, call in calls.items()}
     sources["sea"] = _sea(_RECIPE["sea"], random)
     return {name: samples.astype(np.float32) for name, samples in sources.items()}
@@ -109,7 +109,9 @@ def _sea(sea: _Table, random: np.random.Generator) -> Floats:
 def _drift(count: int, turns_per_second: float, random: np.random.Generator) -> Floats:
     """A smooth random wander of about unit size."""
     turns = 3 + round(count / DEMO_RATE * turns_per_second)
-    return _curve(np.linspace(0, count, turns), random.standard_normal(turns), np.arange(count))
+    return _curve(
+        np.linspace(0, count, turns), random.standard_normal(turns), np.arange(count, dtype=float)
+    )
 
 
 def _curve(knots: Floats, values: Floats, at: Floats) -> Floats:
