@@ -3,9 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from workbench.separation.result import Stem
-
-StemPath = tuple[int, ...]
+from workbench.separation.result import Stem, StemPath
 
 
 @dataclass(frozen=True)

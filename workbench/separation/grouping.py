@@ -1,7 +1,13 @@
-"""Which stem each component belongs to."""
+"""Which stem each component belongs to, and the edits that a user can make to that."""
 
-from pydantic import BaseModel, ConfigDict
+import itertools
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Annotated, Self
 
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from workbench.errors import WorkbenchError
 from workbench.separation.method import Suggestion
 
 BACKGROUND = 0
@@ -29,7 +35,7 @@ class Group(BaseModel):
 
     id: int
     name: str
-    colour: str
+    colour: Annotated[str, Field(pattern="^#[0-9a-fA-F]{6}$")]
 
 
 class Grouping(BaseModel):
@@ -39,6 +45,13 @@ class Grouping(BaseModel):
 
     groups: tuple[Group, ...]
     labels: tuple[int, ...]
+
+    @model_validator(mode="after")
+    def _check_ids(self) -> Self:
+        ids = [BACKGROUND, *(group.id for group in self.groups)]
+        if len(set(ids)) < len(ids) or not set(self.labels) <= set(ids):
+            raise ValueError("each label must be 0 or the id of exactly one group")
+        return self
 
     @classmethod
     def suggested(cls, suggestion: Suggestion) -> "Grouping":
@@ -50,3 +63,68 @@ class Grouping(BaseModel):
 
     def members(self, group: int) -> list[int]:
         return [index for index, label in enumerate(self.labels) if label == group]
+
+    def group(self, id: int) -> Group:
+        background = Group(id=BACKGROUND, name=BACKGROUND_NAME, colour=BACKGROUND_COLOUR)
+        return next((group for group in self.groups if group.id == id), background)
+
+    def moved(self, components: Collection[int], group: int) -> "Grouping":
+        labels = (group if index in components else old for index, old in enumerate(self.labels))
+        return self._with(labels=tuple(labels))
+
+    def extended(self, taken: Collection[str] = ()) -> "Grouping":
+        """With one more stem, the last, in a colour that is neither in use nor `taken`."""
+        names = {group.name for group in self.groups}
+        group = Group(
+            id=max((group.id for group in self.groups), default=0) + 1,
+            name=next(name for n in itertools.count(1) if (name := f"source {n}") not in names),
+            colour=_free_colour([*taken, *(group.colour for group in self.groups)]),
+        )
+        return self._with(groups=(*self.groups, group))
+
+    def merged(self, group: int, into: int) -> "Grouping":
+        """Merging a stem into the background is how it is deleted."""
+        kept = tuple(other for other in self.groups if other.id != group)
+        return self.moved(self.members(group), into)._with(groups=kept)
+
+    def renamed(self, group: int, name: str) -> "Grouping":
+        name = " ".join(name.split())
+        if not name:
+            raise WorkbenchError("A stem needs a name.")
+        if name in {BACKGROUND_NAME, *(other.name for other in self.groups if other.id != group)}:
+            raise WorkbenchError(f"There is already a stem named “{name}”.")
+        return self._restyled(group, name=name)
+
+    def recoloured(self, group: int, colour: str) -> "Grouping":
+        return self._restyled(group, colour=colour)
+
+    def avoiding(self, taken: Collection[str]) -> "Grouping":
+        """With other colours in place of those that are `taken`."""
+        grouping, used = self, list(taken)
+        for group in self.groups:
+            used.append(_free_colour(used) if group.colour in used else group.colour)
+            grouping = grouping.recoloured(group.id, used[-1])
+        return grouping
+
+    def clustered(self, clusters: Sequence[int], taken: Collection[str] = ()) -> "Grouping":
+        """One stem for each cluster. A stem lives on in the cluster that has most of it."""
+        heirs: dict[int, int] = {}
+        for (cluster, label), _ in Counter(zip(clusters, self.labels, strict=True)).most_common():
+            if cluster not in heirs and label not in heirs.values():
+                heirs[cluster] = label
+        grouping = self._with(groups=tuple(old for old in self.groups if old.id in heirs.values()))
+        for cluster in sorted(set(clusters) - heirs.keys()):
+            grouping = grouping.extended(taken)
+            heirs[cluster] = grouping.groups[-1].id
+        return grouping._with(labels=tuple(heirs[cluster] for cluster in clusters))
+
+    def _restyled(self, id: int, **style: str) -> "Grouping":
+        groups = (old.model_copy(update=style) if old.id == id else old for old in self.groups)
+        return self._with(groups=tuple(groups))
+
+    def _with(self, **changes: object) -> "Grouping":
+        return self.model_copy(update=changes)
+
+
+def _free_colour(used: list[str]) -> str:
+    return min(PALETTE, key=used.count)

@@ -95,6 +95,7 @@ class Method(Generic[S]):
     without components, which is what silence gives.
 
     `learn`, if the method can use an example of one source, returns settings that include it.
+    A method with `fixed_stems` gives the same kinds of sound in the same order, whatever it hears.
     """
 
     name: str
@@ -104,6 +105,7 @@ class Method(Generic[S]):
     decompose: Callable[[Task, S], Decomposition]
     suggest: Callable[[Decomposition, S, int | None], Suggestion]
     learn: Callable[[Samples, int, S], S] | None = None
+    fixed_stems: bool = False
 
     def preset(self, name: str) -> S:
         if name not in self.presets:

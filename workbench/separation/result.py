@@ -1,26 +1,25 @@
 """A finished separation, and the stems that follow from it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from workbench.arrays import Samples
 from workbench.audio.sound import Remainder, Sound, Sum
 from workbench.separation.excerpt import Excerpt
-from workbench.separation.grouping import (
-    BACKGROUND,
-    BACKGROUND_COLOUR,
-    BACKGROUND_NAME,
-    Grouping,
-)
+from workbench.separation.grouping import BACKGROUND, Grouping
 from workbench.separation.method import Decomposition, Suggestion
 from workbench.separation.recipe import Recipe
+
+StemPath = tuple[int, ...]
+"""A group's id, after the ids of the stems that it was separated from."""
 
 
 @dataclass(frozen=True)
 class Stem:
-    """A named, coloured sound. `path` is its group's id, after those of the stems it came from."""
+    """A named, coloured sound."""
 
-    path: tuple[int, ...]
+    path: StemPath
     name: str
     colour: str
     sound: Sound
@@ -37,6 +36,7 @@ class Separation:
     """Never changes: an edit makes a new one that shares the components.
 
     `sounds` are the components at the recording's level, and in their place on its timeline.
+    `nested` holds, by group id, the separations made of this one's stems.
     """
 
     excerpt: Excerpt
@@ -45,6 +45,7 @@ class Separation:
     sounds: tuple[Sound, ...]
     suggestion: Suggestion
     grouping: Grouping
+    nested: Mapping[int, "Separation"] = field(default_factory=dict)
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -52,21 +53,58 @@ class Separation:
 
     @cached_property
     def stems(self) -> tuple[Stem, ...]:
-        """They add up to the excerpt because the last, the background, is what the rest leave."""
-        excerpt, grouping = self.excerpt, self.grouping
-        stems = [
-            Stem(
-                (group.id,),
-                group.name,
-                group.colour,
-                self._sum(grouping.members(group.id)),
-                excerpt,
-            )
-            for group in grouping.groups
-        ]
-        claimed = [index for index, label in enumerate(grouping.labels) if label != BACKGROUND]
-        rest = Remainder(excerpt.sound, self._sum(claimed))
-        return (*stems, Stem((BACKGROUND,), BACKGROUND_NAME, BACKGROUND_COLOUR, rest, excerpt))
+        """They add up to the excerpt. One that was separated again gives way to its parts."""
+        return tuple(self._leaves())
 
-    def _sum(self, components: list[int]) -> Sound:
-        return Sum([self.sounds[index] for index in components], self.excerpt.rate)
+    def sum_of(self, components: Iterable[int]) -> Sound:
+        return Sum([self.sounds[index] for index in sorted(components)], self.excerpt.rate)
+
+    def sound_of(self, group: int) -> Sound:
+        """The background is what the other groups leave."""
+        if group != BACKGROUND:
+            return self.sum_of(self.grouping.members(group))
+        claimed = (index for index, label in enumerate(self.grouping.labels) if label != BACKGROUND)
+        return Remainder(self.excerpt.sound, self.sum_of(claimed))
+
+    def regrouped(self, grouping: Grouping) -> "Separation":
+        """A separation made of a stem is dropped if that stem's sound changes."""
+        new = replace(self, grouping=grouping)
+        ids = {BACKGROUND, *(group.id for group in grouping.groups)}
+        nested = {
+            id: inner
+            for id, inner in self.nested.items()
+            if id in ids and new.sound_of(id).key == self.sound_of(id).key
+        }
+        return replace(new, nested=nested)
+
+    def levels(self, path: StemPath = ()) -> dict[StemPath, "Separation"]:
+        """This separation and all within it, by the path of the stem that each was made of."""
+        found = {path: self}
+        for id, inner in self.nested.items():
+            found |= inner.levels((*path, id))
+        return found
+
+    def with_level(self, path: StemPath, level: "Separation | None") -> "Separation":
+        """With the separation of the stem at `path` put in, replaced or taken out."""
+        if not path:
+            return level or self
+        inner = self.nested[path[0]].with_level(path[1:], level) if path[1:] else level
+        others = {id: other for id, other in self.nested.items() if id != path[0]}
+        return replace(self, nested=others | ({path[0]: inner} if inner else {}))
+
+    def nesting(self, path: StemPath, inner: "Separation") -> "Separation":
+        """With the stem at `path` separated again, its parts in colours of their own."""
+        taken = [stem.colour for stem in self.stems if stem.path[: len(path)] != path]
+        return self.with_level(path, inner.regrouped(inner.grouping.avoiding(taken)))
+
+    def _leaves(self) -> Iterator[Stem]:
+        for group in (*self.grouping.groups, self.grouping.group(BACKGROUND)):
+            if group.id not in self.nested:
+                sound = self.sound_of(group.id)
+                yield Stem((group.id,), group.name, group.colour, sound, self.excerpt)
+                continue
+            for part in self.nested[group.id].stems:
+                name = f"{group.name} - {part.name}"
+                if part.path == (BACKGROUND,) * len(part.path):
+                    name = group.name if group.id == BACKGROUND else f"{group.name} - rest"
+                yield Stem((group.id, *part.path), name, part.colour, part.sound, self.excerpt)

@@ -36,6 +36,13 @@ def separate(excerpt: Excerpt, recipe: Recipe, progress: Progress = unwatched) -
     )
 
 
+def suggested_again(separation: Separation, recipe: Recipe) -> Separation:
+    """The same components, grouped by other settings or into another number of sources."""
+    suggestion = suggest(separation.decomposition, recipe)
+    regrouped = separation.regrouped(Grouping.suggested(suggestion))
+    return replace(regrouped, recipe=recipe, suggestion=suggestion)
+
+
 def suggest(decomposition: Decomposition, recipe: Recipe) -> Suggestion:
     """The method's grouping, with exactly as many sources as were asked for."""
     found = recipe.method.suggest(decomposition, recipe.settings, recipe.sources)

@@ -39,4 +39,5 @@ METHOD = Method(
     presets=PRESETS,
     decompose=decompose,
     suggest=suggest,
+    fixed_stems=True,
 )

@@ -1,0 +1,90 @@
+"""How alike the components are, as a tree and as a map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from workbench.arrays import Floats
+from workbench.separation.method import Suggestion
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A component, or two branches that join at `height`. `leaves` are in drawing order."""
+
+    leaves: tuple[int, ...]
+    height: float = 0.0
+    children: tuple["Branch", ...] = ()
+
+    def cut(self, height: float) -> list["Branch"]:
+        """The branches that come away."""
+        if self.height <= height or not self.children:
+            return [self]
+        return [branch for child in self.children for branch in child.cut(height)]
+
+    def branches(self) -> list["Branch"]:
+        """All of them, each after its children."""
+        found, waiting = [], [self]
+        while waiting:
+            found.append(waiting.pop())
+            waiting += found[-1].children
+        return found[::-1]
+
+
+def distances_of(suggestion: Suggestion) -> Floats:
+    """Scaled to at most 1. Where the method gives none, all components are equally far apart."""
+    given = suggestion.distances
+    if given is None or not given.any():
+        return 1 - np.eye(len(suggestion.labels))
+    return np.asarray(given / given.max(), float)
+
+
+def agreeing_tree(suggestion: Suggestion) -> Branch:
+    """A dendrogram with a height at which it falls into the suggested groups.
+
+    Each group is completed before any two are joined, whatever way the groups were found.
+    """
+    distances, labels = distances_of(suggestion), np.array(suggestion.labels)
+    branches = [Branch((index,)) for index in range(len(labels))]
+    if len(branches) < 2:
+        return branches[0] if branches else Branch(())
+    apart = distances + 100 * len(labels) * (labels[:, None] != labels)
+    merges = scipy.cluster.hierarchy.linkage(
+        apart[np.triu_indices(len(labels), 1)], suggestion.linkage
+    )
+    highest = 0.0
+    for left, right, height, _ in merges:
+        pair = sorted((branches[int(left)], branches[int(right)]), key=lambda one: min(one.leaves))
+        leaves = pair[0].leaves + pair[1].leaves
+        if len(set(labels[list(leaves)])) > 1:
+            between = distances[np.ix_(pair[0].leaves, pair[1].leaves)].mean()
+            height = max(between, 1.15 * highest + 0.01)
+        highest = max(highest, float(height))
+        branches.append(Branch(leaves, highest, tuple(pair)))
+    return branches[-1]
+
+
+def flat_map(distances: Floats, like: Floats | None = None) -> tuple[Floats, float]:
+    """Points in a plane, by metric multidimensional scaling, and Kruskal's stress.
+
+    The map is turned and mirrored to lie as near as it can to an earlier one, `like`.
+    """
+    count = len(distances)
+    if count < 2:
+        return np.zeros((count, 2)), 0.0
+    centring = np.eye(count) - 1 / count
+    values, vectors = np.linalg.eigh(-0.5 * centring @ distances**2 @ centring)
+    points = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
+    for _ in range(40):  # Guttman's transform, each step of which lowers the stress
+        ratios = distances / np.maximum(_spacing(points), 1e-9) * (_spacing(points) > 1e-9)
+        points = (ratios.sum(axis=1)[:, None] * points - ratios @ points) / count
+    if like is not None and like.shape == points.shape:
+        left, _, right = np.linalg.svd(points.T @ like)
+        points = points @ left @ right
+    return points, float(np.linalg.norm(_spacing(points) - distances) / np.linalg.norm(distances))
+
+
+def _spacing(points: Floats) -> Floats:
+    across, up = (axis[:, None] - axis for axis in points.T)
+    return np.asarray(np.hypot(across, up))
