@@ -7,6 +7,7 @@ from psygnal import Signal
 
 from workbench.audio.recording import Channel, Recording
 from workbench.audio.sound import Sound, Sum
+from workbench.document.focus import Focus
 from workbench.document.mix import Mix
 from workbench.document.navigation import within
 from workbench.document.value import Value
@@ -16,8 +17,9 @@ from workbench.pictures.frame import Frame
 from workbench.pictures.look import Look
 from workbench.pictures.render import Layer, Scene, fitted_look
 from workbench.separation.excerpt import Excerpt
+from workbench.separation.grouping import Grouping
 from workbench.separation.recipe import Recipe
-from workbench.separation.result import Separation, Stem
+from workbench.separation.result import Separation, Stem, StemPath
 
 _SHOWN_WHOLE = 1 << 21  # samples; a longer recording opens on its first few seconds
 _FIRST_SAMPLES = 1 << 19
@@ -81,9 +83,16 @@ class Document:
         self.recipe = Value(Recipe.named())
         self.work = Value(Work())
         self.mix = Value(Mix())
-        for signal in (self.opened, self.work.changed):
+        self.source = Value[StemPath | None](None)
+        """The stem that Separate works on, if not the recording."""
+        self.level = Value[StemPath](())
+        """The stem whose own separation is being grouped; empty for the outermost."""
+        self.focus = Value(Focus())
+        self._focused: tuple[str, ...] = ()
+        for signal in (self.opened, self.work.changed, self.level.changed):
+            signal.connect(self._drop_what_is_gone)
             signal.connect(self.stems_changed)
-        for signal in (self.stems_changed, self.mix.changed):
+        for signal in (self.stems_changed, self.mix.changed, self.focus.changed):
             signal.connect(self.scene_changed)
 
     @property
@@ -112,6 +121,17 @@ class Document:
         )
 
     @property
+    def grouped(self) -> Separation | None:
+        """The separation at `level`."""
+        return self.separation.levels().get(self.level.value) if self.separation else None
+
+    @property
+    def audition(self) -> Sound | None:
+        """The components that are heard in place of the stems, if any."""
+        focus, grouped = self.focus.value, self.grouped
+        return grouped.sum_of(focus.picked) if grouped and focus.hearing and focus.picked else None
+
+    @property
     def stems(self) -> tuple[Stem, ...]:
         return self.separation.stems if self.separation else ()
 
@@ -125,7 +145,9 @@ class Document:
             for stem, gain in zip(self.stems, gains, strict=True)
         )
         excerpt = self.separation.excerpt
-        return Scene(self.sound, layers, (excerpt.start, excerpt.stop))
+        lit, grouped = self.focus.value.lit, self.grouped
+        span = (excerpt.start, excerpt.stop)
+        return Scene(self.sound, layers, span, grouped.sum_of(lit) if grouped and lit else None)
 
     @property
     def excerpt(self) -> Excerpt:
@@ -162,4 +184,24 @@ class Document:
 
     def add_separation(self, separation: Separation) -> None:
         self.mix.set(Mix())
-        self.edit("Separate", replace(self.work.value, separation=separation))
+        self.level.set(())
+        self.revise("Separate", separation)
+
+    def revise(self, name: str, separation: Separation) -> None:
+        self.edit(name, replace(self.work.value, separation=separation))
+
+    def regroup(self, name: str, grouping: Grouping, level: StemPath | None = None) -> None:
+        level = self.level.value if level is None else level
+        if self.separation and (old := self.separation.levels()[level]).grouping != grouping:
+            self.revise(name, self.separation.with_level(level, old.regrouped(grouping)))
+
+    def _drop_what_is_gone(self) -> None:
+        """An edit or an undo may take away the stem, or the components, that were in hand."""
+        sounds = tuple(sound.key for sound in self.grouped.sounds) if self.grouped else ()
+        if sounds != self._focused:
+            self._focused = sounds
+            self.focus.set(Focus())
+        if not self.grouped:
+            self.level.set(())
+        if self.source.value not in (self.separation.paths if self.separation else ()):
+            self.source.set(None)

@@ -64,6 +64,8 @@ class Transport(QObject):
         apart = bool(document.stems) and not mix.mixture
         sounds = (document.sound, *(stem.sound for stem in document.stems))
         gains = [float(not apart), *(gain * apart for gain in mix.gains(document.stems))]
+        if audition := document.audition:
+            sounds, gains = (audition,), [1.0]
         # Hydrophone recordings are often too faint to hear at their own level.
         loudness = min(0.5 / document.peak, 1000) * 10 ** (self.volume.value / 20)
         programme = Programme(sounds, span.start, span.stop, self.listening.value, self.loop.value)

@@ -56,6 +56,17 @@ class Separation:
         """They add up to the excerpt. One that was separated again gives way to its parts."""
         return tuple(self._leaves())
 
+    @property
+    def paths(self) -> set[StemPath]:
+        """Of all the stems, whether separated again or not."""
+        return {stem.path for stem in self.stems} | self.levels().keys() - {()}
+
+    def stem(self, path: StemPath) -> Stem:
+        """The stem as it is before any further separation, under its own short name."""
+        level = self.levels()[path[:-1]]
+        group = level.grouping.group(path[-1])
+        return Stem(path, group.name, group.colour, level.sound_of(group.id), self.excerpt)
+
     def sum_of(self, components: Iterable[int]) -> Sound:
         return Sum([self.sounds[index] for index in sorted(components)], self.excerpt.rate)
 

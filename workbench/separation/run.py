@@ -11,7 +11,7 @@ from workbench.separation.excerpt import Excerpt
 from workbench.separation.grouping import BACKGROUND, Grouping
 from workbench.separation.method import Decomposition, Suggestion, Task
 from workbench.separation.recipe import Recipe
-from workbench.separation.result import Separation
+from workbench.separation.result import Separation, StemPath
 from workbench.transforms.filters import band_pass
 
 MOST_SAMPLES = 1 << 25
@@ -34,6 +34,14 @@ def separate(excerpt: Excerpt, recipe: Recipe, progress: Progress = unwatched) -
     return Separation(
         excerpt, recipe, decomposition, sounds, suggestion, Grouping.suggested(suggestion)
     )
+
+
+def separate_stem(
+    separation: Separation, path: StemPath, recipe: Recipe, progress: Progress = unwatched
+) -> Separation:
+    """The whole of `separation`, with the stem at `path` separated again."""
+    excerpt = replace(separation.excerpt, sound=separation.stem(path).sound)
+    return separation.nesting(path, separate(excerpt, recipe, progress))
 
 
 def suggested_again(separation: Separation, recipe: Recipe) -> Separation:

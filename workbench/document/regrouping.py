@@ -1,0 +1,40 @@
+"""Grouping by hand: edits of the separation in view, each of which can be undone."""
+
+from collections.abc import Collection, Sequence
+
+from workbench.document.document import Document
+from workbench.separation.grouping import Grouping
+
+
+def move(document: Document, components: Collection[int], group: int) -> None:
+    if grouped := document.grouped:
+        _apply(document, "Move to a stem", grouped.grouping.moved(components, group))
+
+
+def move_to_new_stem(document: Document, components: Collection[int]) -> None:
+    if grouped := document.grouped:
+        grouping = grouped.grouping.extended(_colours_elsewhere(document))
+        _apply(document, "New stem", grouping.moved(components, grouping.groups[-1].id))
+
+
+def cluster(document: Document, clusters: Sequence[int]) -> None:
+    if grouped := document.grouped:
+        grouping = grouped.grouping.clustered(clusters, _colours_elsewhere(document))
+        _apply(document, "Cut the tree", grouping)
+
+
+def return_to_suggestion(document: Document) -> None:
+    if grouped := document.grouped:
+        grouping = Grouping.suggested(grouped.suggestion).avoiding(_colours_elsewhere(document))
+        _apply(document, "Return to the suggestion", grouping)
+
+
+def _apply(document: Document, name: str, grouping: Grouping) -> None:
+    # Lit components hide the stems' colours, and those are now what there is to see.
+    document.focus.set(document.focus.value.cleared())
+    document.regroup(name, grouping)
+
+
+def _colours_elsewhere(document: Document) -> list[str]:
+    level = document.level.value
+    return [stem.colour for stem in document.stems if stem.path[: len(level)] != level]
