@@ -1,5 +1,7 @@
 """The waveform of what is heard, scaled to fill its height."""
 
+import math
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
@@ -34,37 +36,50 @@ class WaveformView(TimeView):
         super().forget()
         self._image.clear()
 
-    def _show(self, drawn: tuple[Frame, Pixels, float]) -> None:
-        frame, pixels, reach = drawn
+    def _show(self, drawn: tuple[Frame, Pixels, float, float]) -> None:
+        frame, pixels, centre, reach = drawn
         rate = self.document.rate
         self._image.setImage(pixels, autoLevels=False)
         self._image.setRect(QRectF(frame.start / rate, -1, frame.length / rate, 2))
-        tick = float(f"{0.55 * reach:.1g}")
-        ticks = [(tick / reach, f"{tick:g}"), (-tick / reach, f"−{tick:g}")]
-        self.getPlotItem().getAxis("left").setTicks([ticks])
+        self.getPlotItem().getAxis("left").setTicks([_ticks(centre, reach)])
 
 
-def _draw(scene: Scene, frame: Frame, size: Size, budget: Budget) -> tuple[Pixels, float]:
-    """Pixels, and the amplitude at their upper edge."""
+def _ticks(centre: float, reach: float) -> list[tuple[float, str]]:
+    """A round amplitude on either side of the centre, and its height from −1 to 1."""
+    digits = -math.floor(math.log10(0.55 * reach))
+    values = (round(centre + side * reach, digits) or 0.0 for side in (0.55, -0.55))
+    return [((value - centre) / reach, f"{value:g}".replace("-", "−")) for value in values]
+
+
+def _scale(traces: list[Floats]) -> tuple[float, float]:
+    """Many recorders add a steady offset, so the centre is that of the traces, and not zero."""
+    means = [float(np.nanmean(limits)) for limits in traces] or [0.0]
+    centre = (min(means) + max(means)) / 2
+    reach = max((float(np.nanmax(np.abs(limits - centre))) for limits in traces), default=0)
+    return centre, 1.05 * max(reach, 1e-4 * abs(centre)) or 1
+
+
+def _draw(scene: Scene, frame: Frame, size: Size, budget: Budget) -> tuple[Pixels, float, float]:
+    """Pixels, the amplitude at their centre, and how much more it is at their upper edge."""
     width, height = size
     centres = frame.start + (np.arange(width) + 0.5) * frame.length / width
     separated = (centres >= scene.span[0]) & (centres < scene.span[1])
     traces: list[tuple[Floats, str]] = []
-    for layer, shown in [
-        (Layer(scene.sound, _COLOUR), ~separated),
-        *((layer, separated) for layer in scene.layers if layer.gain),
-    ]:
-        if shown.any():
-            limits = layer.gain * np.array(envelope(layer.sound, frame, width, budget))
-            traces.append((np.where(shown, limits, np.nan), layer.colour))
-    reach = 1.05 * max((float(np.nanmax(np.abs(limits))) for limits, _ in traces), default=0) or 1
+    for layers, shown in [([Layer(scene.sound, _COLOUR)], ~separated), (scene.layers, separated)]:
+        heard = [layer for layer in layers if layer.gain and shown.any()]
+        shapes = [one.gain * np.array(envelope(one.sound, frame, width, budget)) for one in heard]
+        offsets = [np.nanmean(shape[:, shown]) for shape in shapes]
+        # Stems heard together ride on the offset of their sum, or they would lie far apart.
+        for layer, shape, offset in zip(heard, shapes, offsets, strict=True):
+            traces.append((np.where(shown, shape - offset + sum(offsets), np.nan), layer.colour))
+    centre, reach = _scale([limits for limits, _ in traces])
     pixels = np.zeros((height, width), np.uint32)
     rows = np.arange(height, dtype=np.float32)[:, None]
     # The widest goes at the back, so that it hides no other.
     for limits, colour in sorted(traces, key=lambda trace: -np.nanmean(trace[0][1] - trace[0][0])):
-        low, high = np.floor((limits / reach + 1) * height / 2).astype(np.float32)
+        low, high = np.floor(((limits - centre) / reach + 1) * height / 2).astype(np.float32)
         # Each column reaches to its neighbour, so that a steep line has no gaps.
         low[1:], high[1:] = np.minimum(low[1:], high[:-1]), np.maximum(high[1:], low[:-1])
         opaque = np.array([*rgb(colour), 255], np.uint8).view(np.uint32)
         np.copyto(pixels, opaque, where=(rows >= low) & (rows <= high))
-    return pixels.view(np.uint8).reshape(height, width, 4), reach
+    return pixels.view(np.uint8).reshape(height, width, 4), centre, reach
