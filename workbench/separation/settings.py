@@ -34,7 +34,7 @@ def between(least: float, most: float) -> Any:
 
 
 class Settings(BaseModel):
-    """Fields are floats, integers, switches or `Literal` choices, in seconds, hertz and decibels."""
+    """Fields are numbers, switches or `Literal` choices, in seconds, hertz and decibels."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
