@@ -3,11 +3,12 @@
 from typing import Any
 
 from workbench.errors import SettingError
-from workbench.separation import consistent
+from workbench.separation import consistent, ica
 from workbench.separation.method import Method
 
 _ALL: list[Method[Any]] = [
     consistent.METHOD,
+    ica.METHOD,
 ]
 METHODS = {method.name: method for method in _ALL}
 

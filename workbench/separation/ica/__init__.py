@@ -1,0 +1,32 @@
+"""ICA with clustering: the spectrogram is cut into independent components, which are grouped."""
+
+import numpy as np
+
+from workbench.arrays import Samples
+from workbench.errors import WorkbenchError
+from workbench.separation.ica import statistics
+from workbench.separation.ica.components import decompose, spectrogram_of, transform
+from workbench.separation.ica.groups import suggest
+from workbench.separation.ica.settings import PRESETS, IcaSettings
+from workbench.separation.method import Method
+
+
+def learn(samples: Samples, rate: int, settings: IcaSettings) -> IcaSettings:
+    """Add the β of an example of one source, and group by the β distance."""
+    if not samples.any():
+        raise WorkbenchError("The example is silent. Choose a span in which the source sounds.")
+    coefficients = transform(samples / np.abs(samples).max(), rate, settings)
+    cells = spectrogram_of(coefficients, settings).ravel().astype(np.float64)
+    beta = float(statistics.beta(cells, np.full(len(cells), 1 / len(cells))))
+    return settings.changed({"measure": "beta", "betas": (*settings.betas, round(beta, 2))})
+
+
+METHOD = Method(
+    name="ica",
+    title="ICA with clustering",
+    summary="Cuts any sound into components, which you can hear and regroup by hand.",
+    presets=PRESETS,
+    decompose=decompose,
+    suggest=suggest,
+    learn=learn,
+)

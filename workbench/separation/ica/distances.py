@@ -1,0 +1,98 @@
+"""How far apart components are. Every measure works on the bases, never on their products."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from workbench.arrays import Floats, Integers
+from workbench.separation.ica.settings import IcaSettings
+from workbench.separation.method import Decomposition
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """All components' bases: `times` has one array for each block, and `members` its rows."""
+
+    times: list[Floats]
+    spectra: Floats
+    members: list[Integers]
+
+    @classmethod
+    def of(cls, found: Decomposition) -> "Parts":
+        blocks = found.arrays["blocks"]
+        members = [np.flatnonzero(blocks == block) for block in np.unique(blocks)]
+        times = [
+            np.array([found.components[row].time_basis for row in rows], float) for rows in members
+        ]
+        spectra = np.array([part.spectral_basis for part in found.components], float)
+        peak = max(np.abs(block).max() for block in times)
+        return cls([block / peak for block in times], spectra, members)
+
+    @property
+    def norms(self) -> Floats:
+        return np.concatenate([np.linalg.norm(block, axis=1) for block in self.times]) + 1e-12
+
+
+def distances(parts: Parts, settings: IcaSettings) -> Floats:
+    """β and negentropy have no distance between two components, and borrow common fate's."""
+    match settings.measure:
+        case "euclidean":
+            return _from_products(_in_time(parts.times) * (parts.spectra @ parts.spectra.T))
+        case "time":
+            return _from_products(_in_time([_unit(block) for block in parts.times]))
+        case "spectral":
+            return _kullback_leibler(parts.spectra)
+        case "shape":
+            return _shape(parts)
+        case _:
+            return _common_fate(parts, settings.overlap)
+
+
+def outlines(bases: Floats, width: float) -> Floats:
+    """Rectified, smoothed and compressed bases, whose products are their correlations."""
+    smooth = np.sqrt(scipy.ndimage.gaussian_filter1d(np.maximum(bases, 0), width, axis=1))
+    return _unit(smooth - smooth.mean(axis=1, keepdims=True))
+
+
+def _common_fate(parts: Parts, overlap: int) -> Floats:
+    spectra = outlines(parts.spectra, 3)
+    alike = spectra @ spectra.T  # Between blocks there is nothing else to go by.
+    for rows, block in zip(parts.members, parts.times, strict=True):
+        times = outlines(block, 2 * overlap)
+        alike[np.ix_(rows, rows)] = (alike[np.ix_(rows, rows)] + times @ times.T) / 2
+    return _from_products(alike)
+
+
+def _shape(parts: Parts) -> Floats:
+    """A tone is narrow and lasts; a click is broad and brief."""
+    tonal = np.concatenate([_smoothness(block) for block in parts.times])
+    points = tonal - _smoothness(parts.spectra)
+    return _from_products(np.outer(points, points))
+
+
+def _smoothness(bases: Floats) -> Floats:
+    unit = _unit(np.maximum(bases, 0))
+    return np.asarray((unit[:, 3:] * unit[:, :-3]).sum(axis=1))
+
+
+def _kullback_leibler(spectra: Floats) -> Floats:
+    shares = np.abs(spectra) + 1e-9
+    shares /= shares.sum(axis=1, keepdims=True)
+    cross = shares @ np.log(shares).T
+    # The symmetric divergence expands as a squared distance does.
+    return _from_products((cross + cross.T) / 2) ** 2
+
+
+def _in_time(times: list[Floats]) -> Floats:
+    """Products of time bases, which are zero between blocks."""
+    return np.asarray(scipy.linalg.block_diag(*(block @ block.T for block in times)))
+
+
+def _from_products(products: Floats) -> Floats:
+    own = np.diag(products)
+    return np.asarray(np.sqrt(np.maximum(own[:, None] + own - products - products.T, 0)))
+
+
+def _unit(rows: Floats) -> Floats:
+    return np.asarray(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-30))
