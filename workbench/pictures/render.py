@@ -156,7 +156,7 @@ def _resample(values: Floats, edges: Floats) -> Floats:
     bounds = np.ceil(edges).astype(int)
     firsts = np.clip(bounds[:-1], 0, len(values) - 1)
     lasts = np.clip(bounds[1:] - 1, firsts, len(values) - 1)
-    largest = values[firsts]
+    largest: Floats = values[firsts]
     for offset in range(1, int((lasts - firsts).max()) + 1):
         np.maximum(largest, values[np.minimum(firsts + offset, lasts)], out=largest)
     return largest
