@@ -6,10 +6,19 @@ from typing import TYPE_CHECKING
 from workbench.errors import WorkbenchError
 from workbench.version import VERSION as __version__
 
-__all__ = ["WorkbenchError", "__version__", "open", "save", "separate"]
+__all__ = [
+    "WorkbenchError",
+    "__version__",
+    "open",
+    "regroup",
+    "repeat",
+    "save",
+    "separate",
+    "separate_stem",
+]
 
 if TYPE_CHECKING:
-    from workbench.api import separate
+    from workbench.api import regroup, repeat, separate, separate_stem
     from workbench.audio.recording import open_recording as open
     from workbench.separation.export import save_stems as save
 
@@ -17,6 +26,9 @@ if TYPE_CHECKING:
 _LAZY = {
     "open": ("workbench.audio.recording", "open_recording"),
     "separate": ("workbench.api", "separate"),
+    "separate_stem": ("workbench.api", "separate_stem"),
+    "regroup": ("workbench.api", "regroup"),
+    "repeat": ("workbench.api", "repeat"),
     "save": ("workbench.separation.export", "save_stems"),
 }
 

@@ -40,6 +40,8 @@ def _allowed(model: type[Settings], name: str) -> str:
         return "true|false"
     if get_origin(kind) is Literal:
         return "|".join(map(_spelled, get_args(kind)))
+    if get_origin(kind) is tuple:
+        return f"numbers, as 1.5,2,4 {model.about(name).unit}".rstrip()
     least, most = model.limits(name)
     return f"{_spelled(least)} to {_spelled(most)} {model.about(name).unit}".rstrip()
 
@@ -48,4 +50,6 @@ def _spelled(value: object) -> str:
     """A value as it is typed after `--set`."""
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, tuple):
+        return ",".join(map(_spelled, value)) or "none"
     return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,9 +1,11 @@
 """`workbench separate`: recordings in, folders of stems out."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from workbench.audio.recording import open_recording
 from workbench.cli.batch import ANY_PATH, for_each, input_files, progress_bar, result_names
@@ -17,8 +19,12 @@ from workbench.separation import run
 from workbench.separation.excerpt import Excerpt, check_bounds
 from workbench.separation.export import ResultsExist, files_to_replace, save_stems
 from workbench.separation.recipe import Recipe
+from workbench.separation.record import read_record
 from workbench.separation.registry import METHODS
+from workbench.separation.replay import replay
 from workbench.separation.result import Separation
+
+_ALLOWED_WITH_REPEAT = {"files", "out", "repeat", "figure", "overwrite"}
 
 
 @click.command(cls=CommandWithMethods, context_settings={"show_default": True})
@@ -37,6 +43,20 @@ from workbench.separation.result import Separation
     metavar="LOW HIGH",
     help="Separate only between these frequencies, in Hz. The rest goes to background.",
 )
+@click.option(
+    "--example",
+    "examples",
+    multiple=True,
+    type=ANY_PATH,
+    metavar="FILE",
+    help="A recording of one known source, for a method that can learn from it.",
+)
+@click.option(
+    "--repeat",
+    type=ANY_PATH,
+    metavar="JSON",
+    help="Make the stems of this separation.json again, with its settings and grouping.",
+)
 @click.option("--figure", is_flag=True, help="Also draw the stems, in figure.png.")
 @click.option("--overwrite", is_flag=True, help="Replace earlier results.")
 def separate(
@@ -50,6 +70,8 @@ def separate(
     start: float | None,
     end: float | None,
     band: tuple[float, float] | None,
+    examples: tuple[Path, ...],
+    repeat: Path | None,
     figure: bool,
     overwrite: bool,
 ) -> None:
@@ -58,21 +80,30 @@ def separate(
     Writes DIR/<name>/ for each FILE, with a WAV file for each stem and separation.json, and
     prints that folder. The stems add up to the recording.
     """
+    if repeat:
+        _refuse_other_choices(click.get_current_context())
+    record = read_record(repeat) if repeat else None
     recipe = Recipe.named(method, preset, dict(map(_assignment, changes)), sources)
     check_bounds(start, end, band)
+    for example in examples:
+        recipe = _learnt(recipe, example)
     names = result_names(files)
 
     def separate_file(file: Path) -> None:
         folder = out / names[file]
         recording = open_recording(file)
-        excerpt = Excerpt.of(recording.channel(channel), start, end, band)
+        if record:
+            work = partial(replay, record, record.excerpt_of(recording))
+        else:
+            excerpt = Excerpt.of(recording.channel(channel), start, end, band)
+            work = partial(run.separate, excerpt, recipe)
         try:  # Refuse before the work, not after it.
             files_to_replace(folder, recording, overwrite=overwrite)
         except ResultsExist as error:
             raise WorkbenchError(f"{error} Add --overwrite to replace it.") from error
         with progress_bar(file.name) as progress:
             try:
-                separation = run.separate(excerpt, recipe, portion(progress, 0, 0.9))
+                separation = work(portion(progress, 0, 0.9))
             except WorkbenchError as error:
                 raise WorkbenchError(f"{file.name}: {error}") from error
             save_stems(
@@ -87,6 +118,43 @@ def separate(
         click.echo(folder)
 
     for_each(names, separate_file)
+
+
+def _refuse_other_choices(context: click.Context) -> None:
+    given = [
+        option.opts[0]
+        for option in context.command.params
+        if option.name not in _ALLOWED_WITH_REPEAT
+        and context.get_parameter_source(str(option.name)) is ParameterSource.COMMANDLINE
+    ]
+    if given:
+        raise SettingError(
+            f"--repeat takes every choice from the record, so leave out {', '.join(given)}."
+        )
+
+
+def _learnt(recipe: Recipe, example: Path) -> Recipe:
+    """With settings that include the example, so that a repeat does not need its file."""
+    if recipe.method.learn is None:
+        able = [name for name, method in METHODS.items() if method.learn]
+        advice = f", or choose --method {' or '.join(able)}" if able else ""
+        raise SettingError(
+            f"The {recipe.method.name} method cannot learn from examples. "
+            f"Leave out --example{advice}."
+        )
+    sound = open_recording(example).channel(1)
+    if sound.stop > run.MOST_SAMPLES:
+        raise WorkbenchError(
+            f"The example {example.name} is too long: cut it to "
+            f"{run.MOST_SAMPLES // sound.rate} s or less."
+        )
+    samples = sound.read(0, sound.stop)
+    if not samples.any():
+        raise WorkbenchError(f"The example {example.name} is silent in its first channel.")
+    try:
+        return replace(recipe, settings=recipe.method.learn(samples, sound.rate, recipe.settings))
+    except WorkbenchError as error:
+        raise WorkbenchError(f"{example.name}: {error}") from error
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -4,14 +4,12 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from pydantic import ValidationError
-
 from workbench.audio.recording import Recording
 from workbench.audio.writing import write_wav
 from workbench.errors import WorkbenchError, reason
 from workbench.files import atomic_folder, safe_names
 from workbench.progress import Progress, portion, unwatched
-from workbench.separation.record import RECORD_NAME, Record
+from workbench.separation.record import RECORD_NAME, Record, read_record
 from workbench.separation.result import Separation
 
 
@@ -43,7 +41,7 @@ def save_stems(
         if extra:
             extra(draft)
         attachments = sorted(path.name for path in set(draft.iterdir()) - written)
-        text = Record.of(separation, files, attachments).model_dump_json(indent=2)
+        text = Record.describing(separation, files, attachments).model_dump_json(indent=2)
         (draft / RECORD_NAME).write_text(text + "\n", encoding="utf-8", newline="")
     return folder
 
@@ -56,17 +54,16 @@ def files_to_replace(folder: Path, recording: Recording, *, overwrite: bool) -> 
     if not overwrite:
         raise ResultsExist(f"{folder} already holds a separation.")
     try:
-        listed = Record.model_validate_json(path.read_bytes()).files
+        listed = read_record(path).files
         # A record can be edited, so it only picks among the files that are really in the folder.
         files = [folder / name for name in listed if Path(name).name == name]
         files = sorted(file for file in files if file.is_file())
         holds_recording = any(file.samefile(recording.path) for file in files)
     except OSError as error:
         raise WorkbenchError(f"Cannot replace the stems in {folder}: {reason(error)}.") from error
-    except ValidationError as error:
+    except WorkbenchError as error:
         raise WorkbenchError(
-            f"{path} is damaged or from a newer version, so it is not clear which files to "
-            "replace. Choose another folder."
+            f"{error} It is not clear which files to replace, so choose another folder."
         ) from error
     if holds_recording:
         raise WorkbenchError(

@@ -1,78 +1,86 @@
 """`separation.json`: what was separated, how, and which files came of it."""
 
+import json
 from collections.abc import Sequence
-from typing import Literal, Self
+from pathlib import Path
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import Field, ValidationError
 
+from workbench.audio.recording import Recording
+from workbench.errors import WorkbenchError, reason
 from workbench.files import display_name
+from workbench.separation.excerpt import Excerpt
+from workbench.separation.replay import Entry, SeparationEntry
 from workbench.separation.result import Separation
 from workbench.version import VERSION
 
 RECORD_NAME = "separation.json"
+MOST_BYTES = 32_000_000
+
+SampleNumber = Annotated[int, Field(ge=0, lt=2**53)]
 
 
-class _Entry(BaseModel):
-    model_config = ConfigDict(frozen=True, defer_build=True)
-
-
-class InputEntry(_Entry):
+class InputEntry(Entry):
     name: str
     sha256: str
     sample_rate: int
 
 
-class ExcerptEntry(_Entry):
+class ExcerptEntry(Entry):
     """The samples are exact, and the seconds are for people. Neither span includes its end."""
 
     channel: int
-    start_sample: int
-    end_sample: int
+    start_sample: SampleNumber
+    end_sample: SampleNumber
     start_s: float
     end_s: float
     band_hz: tuple[float, float]
 
 
-class PlotEntry(_Entry):
+class PlotEntry(Entry):
     x_label: str
     y_label: str
     x: list[float | None]
     y: list[float | None]
 
 
-class DiagnosticsEntry(_Entry):
+class DiagnosticsEntry(Entry):
     """JSON has no NaN or infinity, so they are written as null."""
 
     values: dict[str, float | None]
     plots: list[PlotEntry]
 
 
-class StemEntry(_Entry):
+class StemEntry(Entry):
     name: str
     file: str
     colour: str
 
 
-class Record(_Entry):
-    """File names are relative to the record. `attachments` are the files that are not stems."""
+class _Heading(Entry):
+    """A class of its own only so that these fields come first in the file."""
 
     format_version: Literal[1]
     workbench_version: str
     input: InputEntry
     excerpt: ExcerptEntry
-    method: str
-    preset: str
-    sources: int | None
-    settings: dict[str, bool | int | float | str | tuple[float, ...] | None]
+
+
+class Record(SeparationEntry, _Heading):
+    """File names are relative to the record. `attachments` are the files that are not stems."""
+
     stems: list[StemEntry]
     attachments: list[str]
     notices: list[str]
     diagnostics: DiagnosticsEntry
 
     @classmethod
-    def of(cls, separation: Separation, files: Sequence[str], attachments: Sequence[str]) -> Self:
+    def describing(
+        cls, separation: Separation, files: Sequence[str], attachments: Sequence[str]
+    ) -> Self:
         """`files` are in the order of the stems."""
-        excerpt, recipe, found = separation.excerpt, separation.recipe, separation.decomposition
+        excerpt, found = separation.excerpt, separation.decomposition
         recording = excerpt.channel.recording
         return cls(
             format_version=1,
@@ -90,10 +98,7 @@ class Record(_Entry):
                 end_s=excerpt.stop / excerpt.rate,
                 band_hz=excerpt.band,
             ),
-            method=recipe.method.name,
-            preset=recipe.preset,
-            sources=recipe.sources,
-            settings=recipe.settings.model_dump(),
+            **dict(SeparationEntry.of(separation)),
             stems=[
                 StemEntry(name=stem.name, file=file, colour=stem.colour)
                 for stem, file in zip(separation.stems, files, strict=True)
@@ -118,3 +123,43 @@ class Record(_Entry):
     def files(self) -> set[str]:
         """Everything that was saved, the record included."""
         return {RECORD_NAME, *self.attachments, *(stem.file for stem in self.stems)}
+
+    def excerpt_of(self, recording: Recording) -> Excerpt:
+        """What was separated. Raises if that was another recording."""
+        if recording.checksum != self.input.sha256:
+            raise WorkbenchError(
+                f"{recording.path.name} is not the recording that was separated: its checksum "
+                f"differs. Use the original {self.input.name}."
+            )
+        saved, rate = self.excerpt, recording.rate
+        span = saved.start_sample / rate, saved.end_sample / rate
+        return Excerpt.of(recording.channel(saved.channel), *span, saved.band_hz)
+
+
+def read_record(path: Path) -> Record:
+    """In UTF-8 or UTF-16, with or without the byte-order mark that Windows editors add."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+        if len(content) > MOST_BYTES:
+            raise WorkbenchError(
+                f"{path} is too large to be a {RECORD_NAME}: the limit is {MOST_BYTES / 1e6:g} MB."
+            )
+        return Record.model_validate_json(content.decode(json.detect_encoding(content)))
+    except OSError as error:
+        raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
+    except UnicodeError as error:
+        raise WorkbenchError(
+            f"{path} is not a {RECORD_NAME}, or was not saved as UTF-8 or UTF-16 text."
+        ) from error
+    except ValidationError as error:
+        raise WorkbenchError(f"{path} {_fault(error)}.") from error
+
+
+def _fault(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    place, value = ".".join(map(str, problem["loc"])), problem["input"]
+    if place == "format_version" and isinstance(value, int) and value > 1:
+        return "comes from a newer version of Dolphin Workbench, which is needed to read it"
+    detail = problem["msg"].removeprefix("Value error, ")
+    return f"is damaged, or is not a {RECORD_NAME} ({f'{place}: ' if place else ''}{detail})"
