@@ -21,7 +21,7 @@ class Parts:
     @classmethod
     def of(cls, found: Decomposition) -> "Parts":
         blocks = found.arrays["blocks"]
-        members = [np.flatnonzero(blocks == block) for block in np.unique(blocks)]
+        members: list[Integers] = [np.flatnonzero(blocks == block) for block in np.unique(blocks)]
         times = [
             np.array([found.components[row].time_basis for row in rows], float) for rows in members
         ]
@@ -31,7 +31,7 @@ class Parts:
 
     @property
     def norms(self) -> Floats:
-        return np.concatenate([np.linalg.norm(block, axis=1) for block in self.times]) + 1e-12
+        return np.concatenate([np.linalg.norm(block, axis=1) + 1e-12 for block in self.times])
 
 
 def distances(parts: Parts, settings: IcaSettings) -> Floats:

@@ -24,7 +24,7 @@ def suggest(found: Decomposition, settings: IcaSettings, sources: int | None) ->
     parts = Parts.of(found)
     apart = distances(parts, settings)
     # Shape means the same in every block, so a block need not hold every source.
-    sets = [np.arange(len(apart))] if settings.measure == "shape" else parts.members
+    sets: list[Integers] = [np.arange(len(apart))] if settings.measure == "shape" else parts.members
     count = sources or _count(apart, sets, settings)
     labels, norms = np.zeros(len(apart), int), parts.norms
     for block, rows in enumerate(sets):
