@@ -1,10 +1,23 @@
 import re
 
+import numpy as np
 import pytest
 import soundfile
 
 import workbench
+from tests.separation.stand_in import described, noise, register_slices, sliced
 from tests.support import ROOT, level, tone, wav
+from workbench.separation.registry import METHODS
+
+
+@pytest.fixture
+def separation(tmp_path, monkeypatch):
+    register_slices(monkeypatch)
+    return sliced(tmp_path / "sea.wav")
+
+
+def names(separation):
+    return [stem.name for stem in separation.stems]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
@@ -30,3 +43,57 @@ def test_the_manual_lists_exactly_what_is_public():
 def test_bad_input_raises_the_public_error(tmp_path):
     with pytest.raises(workbench.WorkbenchError, match=r"missing\.wav"):
         workbench.open(str(tmp_path / "missing.wav"))
+
+
+def test_the_manual_s_regrouping_is_repeated(tmp_path, monkeypatch):
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    wav("recording.wav", tone(3000, 0.8, 16_000), 16_000)
+    made = {}
+    exec("".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), made)
+    assert names(made["again"])[0] == "dolphin A"
+    assert described(made["again"]) == described(made["deeper"])
+
+
+def test_regrouping_moves_the_numbered_components_and_no_others(separation):
+    grouped = workbench.regroup(separation, {"calf": [1, 6], "late": [2], "background": [5]})
+    assert names(grouped) == ["early", "late", "calf", "background"]
+    assert grouped.grouping.labels == (3, 2, 1, 2, 0, 3)
+    expected = noise() / 2
+    expected[1334:6667] = 0
+    np.testing.assert_allclose(grouped.stems[2].samples, expected, atol=1e-7)
+
+
+def test_a_stem_that_loses_all_its_components_goes(separation):
+    assert names(workbench.regroup(separation, {"late": [1, 2, 3, 6]})) == ["late", "background"]
+
+
+@pytest.mark.parametrize(
+    ("stems", "cause"),
+    [
+        ({"a": [0]}, "counted from 1"),
+        ({"a": [7]}, "no component 7"),
+        ({"a": "1"}, "no component '1'"),
+        ({"a": [1], "b": [1]}, "listed twice"),
+        ({" ": [1]}, "needs a name"),
+    ],
+)
+def test_an_impossible_regrouping_is_refused(separation, stems, cause):
+    with pytest.raises(workbench.WorkbenchError, match=cause):
+        workbench.regroup(separation, stems)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_any_method_separates_a_stem_again_and_is_repeated(separation, tmp_path, method):
+    preset = next(iter(METHODS[method].presets))
+    deeper = workbench.separate_stem(separation, "late", method=method, preset=preset, sources=2)
+    assert [name.split(" - ")[0] for name in names(deeper)[1:-1]] == ["late"] * 3
+    assert level(sum(stem.samples for stem in deeper.stems) - noise(), noise()) < -80
+    record = workbench.save(deeper, tmp_path / "stems") / "separation.json"
+    again = workbench.repeat(workbench.open(tmp_path / "sea.wav"), str(record))
+    assert described(again) == described(deeper)
+
+
+def test_an_unknown_stem_is_refused_with_the_choices(separation):
+    with pytest.raises(workbench.WorkbenchError, match="early, late, background"):
+        workbench.separate_stem(separation, "whale")

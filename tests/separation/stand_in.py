@@ -7,6 +7,7 @@ import numpy as np
 from tests.support import excerpt_of, wav
 from workbench.separation.method import Component, Decomposition, Method, Plot, Suggestion
 from workbench.separation.recipe import Recipe
+from workbench.separation.registry import METHODS
 from workbench.separation.run import separate
 from workbench.separation.settings import About, Settings, between
 
@@ -34,6 +35,41 @@ def recipe(names=("first", "second"), sources=None):
 
     method = Method("halves", "Halves", "", {"plain": Shares()}, _decompose, suggest)
     return Recipe(method, "plain", Shares(), sources)
+
+
+def _slice(task, settings):
+    """Six components: a share of each sixth of the sound."""
+    pieces = np.array_split(task.samples * np.float32(settings.share), 6)
+    starts = np.cumsum([0, *map(len, pieces)]).tolist()
+    return Decomposition(tuple(Component(str(n), pieces[n], starts[n]) for n in range(6)))
+
+
+def _early_and_late(found, settings, sources):
+    return Suggestion(("early", "late"), (1, 1, 1, 2, 2, 0)[: len(found.components)])
+
+
+def _learn_peak(samples, rate, settings):
+    return settings.changed({"share": float(np.abs(samples).max())})
+
+
+SLICES = Recipe(
+    Method("slices", "Slices", "", {"dolphin": Shares()}, _slice, _early_and_late, _learn_peak),
+    "dolphin",
+    Shares(),
+)
+
+
+def sliced(path, **bounds):
+    return separate(excerpt_of(wav(path, noise(), RATE), **bounds), SLICES)
+
+
+def register_slices(monkeypatch):
+    monkeypatch.setitem(METHODS, "slices", SLICES.method)
+
+
+def described(separation):
+    """Equal for two separations whose stems are the same, sample for sample."""
+    return [(stem.name, stem.colour, stem.samples.tobytes()) for stem in separation.stems]
 
 
 def noise(seconds=1.0):
