@@ -1,8 +1,8 @@
 """The actions that separate, and that export the result."""
 
 from workbench.gui.shell import Shell
-from workbench.separation.result import Separation
-from workbench.separation.run import separate
+from workbench.separation.result import Separation, StemPath
+from workbench.separation.run import separate, separate_stem
 
 
 class Separating:
@@ -14,7 +14,7 @@ class Separating:
             "Separate",
             self._separate,
             keys=("Ctrl+Return", "Ctrl+Enter"),
-            tip="Pull the selection, or the whole recording, apart",
+            tip="Pull the selection, the whole recording or a stem apart",
             when=lambda: document.channel and not shell.jobs.title,
         )
         shell.action(
@@ -33,14 +33,39 @@ class Separating:
         shell.action("File", "Export figure…", self._export_figure, keys="Ctrl+Shift+E")
 
     def _separate(self) -> None:
-        excerpt, recipe = self._document.excerpt, self._document.recipe.value
-        self._shell.jobs.start(
-            "Separating", lambda progress: separate(excerpt, recipe, progress), self._show
-        )
+        document, jobs = self._document, self._shell.jobs
+        excerpt, recipe = document.excerpt, document.recipe.value
+        whole, path = document.separation, document.source.value
+        if whole and path:
+            jobs.start(
+                "Separating",
+                lambda progress: separate_stem(whole, path, recipe, progress),
+                lambda result: self._nest(path, result.levels()[path]),
+            )
+        else:
+            jobs.start(
+                "Separating", lambda progress: separate(excerpt, recipe, progress), self._show
+            )
 
     def _show(self, separation: Separation) -> None:
         self._document.add_separation(separation)
         self._shell.say(*separation.notices)
+
+    def _nest(self, path: StemPath, parts: Separation) -> None:
+        """Put the parts into the work as it is now: the user may have edited it meanwhile."""
+        document, whole = self._document, self._document.separation
+        if (
+            not whole
+            or path not in whole.paths
+            or whole.stem(path).sound.key != parts.excerpt.sound.key
+        ):
+            self._shell.say("The stem changed while it was being separated. Separate it again.")
+            return
+        document.revise("Separate again", whole.nesting(path, parts))
+        document.level.set(path)
+        if document.source.value == path:
+            document.source.set(None)
+        self._shell.say(*parts.notices)
 
     def _export_stems(self) -> None:
         from workbench.separation.export import save_stems

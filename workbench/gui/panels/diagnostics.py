@@ -4,8 +4,10 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from workbench.document.document import Document
+from workbench.gui.panels.outline import full_name
 from workbench.gui.theme import Plot
 from workbench.gui.widgets import label, scrolling
+from workbench.separation.method import Decomposition
 from workbench.separation.result import Separation
 
 
@@ -13,30 +15,38 @@ class DiagnosticsTab(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._drawn: Separation | None = None
+        self._drawn: Decomposition | None = None
         self.plots: list[Plot] = []
         self.summary = label(wrap=True)
         self._row = QHBoxLayout(self)
         area = scrolling(self.summary)
         area.setFixedWidth(250)
         self._row.addWidget(area)
+        self._row.addStretch()
         document.stems_changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
     def _refresh(self) -> None:
-        separation = self._document.separation
-        if not self.isVisible() or separation is self._drawn:
+        if not self.isVisible():
             return
-        self._drawn = separation
+        document = self._document
+        level, path = document.grouped, document.level.value
+        origin = f"From “{full_name(document.separation, path)}”\n" if level and path else ""
+        self.summary.setText(origin + _summary(level) if level else "Nothing is separated yet.")
+        self._draw(level.decomposition if level else None)
+
+    def _draw(self, decomposition: Decomposition | None) -> None:
+        if decomposition is self._drawn:
+            return
+        self._drawn = decomposition
         for plot in self.plots:
             plot.hide()
             plot.deleteLater()
-        self.plots = _plots(separation) if separation else []
+        self.plots = _plots(decomposition) if decomposition else []
         for plot in self.plots:
-            self._row.addWidget(plot, 1)
-        self.summary.setText(_summary(separation) if separation else "Nothing is separated yet.")
+            self._row.insertWidget(self._row.count() - 1, plot, 1)
 
 
 def _summary(separation: Separation) -> str:
@@ -46,9 +56,9 @@ def _summary(separation: Separation) -> str:
     return "\n".join([f"{recipe.method.title}, {recipe.preset}", *lines, *separation.notices])
 
 
-def _plots(separation: Separation) -> list[Plot]:
+def _plots(decomposition: Decomposition) -> list[Plot]:
     plots = []
-    for curve in separation.decomposition.plots:
+    for curve in decomposition.plots:
         plot = _labelled(curve.x_label, curve.y_label)
         dots = "o" if len(curve.x) <= 30 else None
         plot.plot(curve.x, curve.y, pen={"color": "#e4e6ea", "width": 2}, symbol=dots, symbolSize=5)

@@ -4,39 +4,71 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Literal, get_args, get_origin
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QToolButton, QWidget
 
-from workbench.gui.widgets import Choice, NumberField, label, tooltip
+from workbench.gui.widgets import Choice, NumberField, label, small_button, tooltip
 from workbench.separation.settings import Settings
 
 Editor = tuple[QWidget, Callable[..., object]]
 """A widget, and the function that shows a value in it."""
 
+_ARROW_WIDTH = 32
+_ADDING = {
+    "times": "Add the playhead's time. Click on a picture to place the playhead.",
+    "examples": "Take the selection as an example. Select a part where one source is alone.",
+}
+
 
 class SettingsForm(QWidget):
-    """Calls `changed(name, value)` when the user edits a setting."""
+    """Calls `changed(name, value)` when the user edits a setting.
+
+    Given `add`, a list of times or examples has a button that calls `add(name)`.
+    """
 
     def __init__(
-        self, model: type[Settings], names: Iterable[str], changed: Callable[[str, object], None]
+        self,
+        model: type[Settings],
+        names: Iterable[str],
+        changed: Callable[[str, object], None],
+        add: Callable[[str], None] | None = None,
     ) -> None:
         super().__init__()
         self._rows = QFormLayout(self)
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
         self.editors = {name: editor_for(model, name, partial(changed, name)) for name in names}
+        self.adders: dict[str, QToolButton] = {}
         for name, (widget, _) in self.editors.items():
             about = model.about(name)
             if isinstance(widget, QCheckBox):
                 self._rows.addRow(widget)
+                continue
+            caption = label(about.label)
+            caption.setToolTip(widget.toolTip())
+            if add and about.holds:
+                button = self.adders[name] = small_button("+", tooltip(_ADDING[about.holds]))
+                button.setAutoRaise(False)
+                button.setAccessibleName(f"Add to {about.label}")
+                button.clicked.connect(lambda _=False, name=name: add(name))
+                self._rows.addRow(caption, _side_by_side(widget, button))
             else:
-                caption = label(about.label)
-                caption.setToolTip(widget.toolTip())
                 self._rows.addRow(caption, widget)
 
     def show_settings(self, settings: Settings) -> None:
-        for name, (widget, show) in self.editors.items():
+        for row, (name, (_, show)) in enumerate(self.editors.items()):
             show(getattr(settings, name))
-            self._rows.setRowVisible(widget, settings.matters(name))
+            self._rows.setRowVisible(row, settings.matters(name))
+
+
+def _side_by_side(field: QWidget, button: QToolButton) -> QWidget:
+    pair = QWidget()
+    row = QHBoxLayout(pair)
+    row.setContentsMargins(0, 0, 0, 0)
+    row.setSpacing(2)
+    row.addWidget(field, 1)
+    row.addWidget(button)
+    return pair
 
 
 def editor_for(model: type[Settings], name: str, changed: Callable[[object], None]) -> Editor:
@@ -49,6 +81,8 @@ def editor_for(model: type[Settings], name: str, changed: Callable[[object], Non
     elif get_origin(kind) is Literal:
         choice = Choice(changed)
         choice.offer({str(option).replace("_", " "): option for option in get_args(kind)})
+        longest = max(map(choice.fontMetrics().horizontalAdvance, map(str, get_args(kind))))
+        choice.setMinimumWidth(longest + _ARROW_WIDTH)
         editor = choice, choice.show_value
     elif get_origin(kind) is tuple:
         editor = _list_editor(about.unit, changed)
@@ -76,6 +110,7 @@ def _number_editor(model: type[Settings], name: str, changed: Callable[[object],
 def _list_editor(unit: str, changed: Callable[[object], None]) -> Editor:
     """Numbers parted by spaces or semicolons, which leaves the comma free to be a decimal one."""
     line = QLineEdit(placeholderText=f"none ({unit})" if unit else "none")
+    line.setMinimumWidth(100)
     line.editingFinished.connect(
         lambda: changed(line.text().replace(", ", " ").replace(";", " ").replace(",", ".").split())
     )

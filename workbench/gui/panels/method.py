@@ -11,11 +11,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.gui import formats
 from workbench.gui.panels.form import SettingsForm
+from workbench.gui.panels.marking import Marking
+from workbench.gui.panels.scope import Scope
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, label, scrolling, small_button, tooltip
-from workbench.separation.recipe import Recipe
+from workbench.separation.recipe import MOST_SOURCES, Recipe
 from workbench.separation.registry import METHODS
 
 
@@ -26,6 +27,7 @@ class MethodPanel(QWidget):
         self._recipe = shell.document.recipe
         self._last_used: dict[str, Recipe] = {}
         self._method: str | None = None
+        self._marking = Marking(shell)
         self.forms: list[SettingsForm] = []
 
         content = QWidget()
@@ -39,7 +41,12 @@ class MethodPanel(QWidget):
         self._summary = label(quiet=True, wrap=True)
         self.preset = Choice(self._choose_preset, "Puts every setting back to a tested choice.")
         self._common = QFormLayout()
+        self._common.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._common.addRow("Preset", self.preset)
+        self.sources = Choice(self._choose_sources, "How many stems, besides the background.")
+        counts: dict[str, object] = {str(count): count for count in range(1, MOST_SOURCES + 1)}
+        self.sources.offer({"automatic": None} | counts)
+        self._common.addRow("Sources", self.sources)
         self.advanced = small_button("Advanced", checkable=True)
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.advanced.toggled.connect(self._refresh)
@@ -48,7 +55,7 @@ class MethodPanel(QWidget):
         self._column.addWidget(self.advanced)
         self._column.addStretch()
 
-        self.scope = label(quiet=True, wrap=True)
+        self.scope = Scope(shell.document)
         self.button = QPushButton("Separate", default=True)
         self.button.setMinimumHeight(34)
         action = shell.actions["Separate"]
@@ -61,8 +68,6 @@ class MethodPanel(QWidget):
         self.column.addWidget(self.button)
 
         self._recipe.changed.connect(self._refresh)
-        shell.document.selection.changed.connect(self._describe_scope)
-        shell.document.opened.connect(self._describe_scope)
         self._refresh()
 
     def _choose_method(self, name: str) -> None:
@@ -71,6 +76,12 @@ class MethodPanel(QWidget):
     def _choose_preset(self, name: str) -> None:
         recipe = self._recipe.value
         self._recipe.set(replace(recipe, preset=name, settings=recipe.method.preset(name)))
+
+    def _choose_sources(self, count: int | None) -> None:
+        self._recipe.set(replace(self._recipe.value, sources=count))
+
+    def _add(self, name: str) -> None:
+        self._shell.attempt(lambda: self._marking.add(name))
 
     def _change(self, name: str, value: object) -> None:
         recipe = self._recipe.value
@@ -93,6 +104,8 @@ class MethodPanel(QWidget):
         self.preset.offer(
             {name: name for name in recipe.method.presets}, untouched and recipe.preset
         )
+        self.sources.show_value(recipe.sources)
+        self._common.setRowVisible(self.sources, not recipe.method.fixed_stems)
         for form in self.forms:
             form.show_settings(recipe.settings)
         unfolded = self.advanced.isChecked()
@@ -109,20 +122,9 @@ class MethodPanel(QWidget):
                 model,
                 [name for name in model.model_fields if model.about(name).advanced == advanced],
                 self._change,
+                self._add,
             )
             for advanced in (False, True)
         ]
         for offset, form in enumerate(self.forms):
             self._column.insertWidget(self._column.indexOf(self.advanced) + offset, form)
-
-    def _describe_scope(self) -> None:
-        document = self._shell.document
-        frame = document.selection.value or document.whole
-        length = formats.duration(frame.length / document.rate)
-        if document.selection.value:
-            band = f"{formats.frequency(frame.low)} to {formats.frequency(frame.high)}"
-            self.scope.setText(f"The selection: {length}, {band}.")
-        else:
-            self.scope.setText(
-                f"The whole recording, {length}. Drag on a picture to choose a part."
-            )

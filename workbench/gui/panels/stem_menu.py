@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtGui import QAction, QColor
 from PySide6.QtWidgets import QColorDialog, QInputDialog, QMenu, QWidget
 
+from workbench.gui.panels.outline import full_name
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import menu_text, swatch, tooltip
 from workbench.separation.grouping import BACKGROUND, PALETTE, Grouping
@@ -52,10 +53,9 @@ class StemEdits:
         self._regroup(name, lambda grouping: grouping.merged(self._id, into))
 
     def separate_again(self) -> None:
-        if separation := self._document.separation:
-            self._document.source.set(self._path)
-            name = separation.stem(self._path).name
-            self._shell.say(f"To pull “{name}” apart, choose a method and press Separate.")
+        self._document.source.set(self._path)
+        name = full_name(self._document.separation, self._path)
+        self._shell.say(f"To pull “{name}” apart, choose a method and press Separate.")
 
     def undo_separation(self) -> None:
         """The one made of this stem, or else the one that this stem came from."""
@@ -64,8 +64,8 @@ class StemEdits:
             self._document.revise("Join the parts of a stem", separation.with_level(level, None))
 
     def _regroup(self, name: str, edit: Callable[[Grouping], Grouping]) -> None:
-        if self._path[:-1] in self.levels and (new := edit(self.grouping)) != self.grouping:
-            self._document.regroup(name, new, self._path[:-1])
+        if self._path[:-1] in self.levels:
+            self._document.regroup(name, edit(self.grouping), self._path[:-1])
 
 
 def stem_menu(shell: Shell, path: StemPath, parent: QWidget) -> QMenu:

@@ -1,64 +1,120 @@
-"""The stems, each with solo, mute and a fader."""
+"""The stems, each with solo, mute, a fader and a menu."""
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QApplication,
     QHBoxLayout,
+    QLabel,
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-from workbench.document.document import Document
+from workbench.gui.panels.outline import Entry, outline
+from workbench.gui.panels.stem_menu import StemEdits, stem_menu
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import (
     Slider,
     button_for,
     label,
+    menu_text,
     scrolling,
     small_button,
     swatch,
     tooltip,
 )
-from workbench.separation.result import Stem
+
+_INDENT = 10
 
 
-class StemRow(QWidget):
-    def __init__(self, document: Document, stem: Stem) -> None:
+class _Name(QLabel):
+    """Ends in dots when it has too little room."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class Line(QWidget):
+    """A stem's name and menu. On its own, it is the heading above the stem's parts."""
+
+    def __init__(self, shell: Shell, entry: Entry) -> None:
         super().__init__()
-        self._mix = mix = document.mix
-        self._path = path = stem.path
+        self._shell, self.path = shell, entry.path
         colour = label()
-        colour.setPixmap(swatch(stem.colour).pixmap(12))
-        self.name = label(stem.name)
-        self.name.setToolTip(tooltip(stem.name))
+        colour.setPixmap(swatch(entry.colour).pixmap(12))
+        self.name = _Name()
+        self.name.setTextFormat(Qt.TextFormat.PlainText)
+        self.name.setText(entry.names[-1])
+        self.name.setToolTip(tooltip(entry.full_name))
         self.name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.solo = _switch("S", "Solo: hear and see only this. With Shift, add it.", stem.colour)
+        font = self.name.font()
+        font.setBold(entry.has_parts)
+        self.name.setFont(font)
+        self.more = small_button("⋯", "Rename, recolour, merge, delete or separate again")
+        self.more.setAccessibleName(f"Menu for {entry.full_name}")
+        self.more.setFixedSize(20, 22)
+        self.more.clicked.connect(self._show_menu_below)
+        self.row = QHBoxLayout(self)
+        self.row.setContentsMargins(_INDENT * min(len(entry.path) - 1, 3), 0, 0, 0)
+        self.row.setSpacing(2)
+        for widget in (colour, self.name, self.more):
+            self.row.addWidget(widget, widget is self.name)
+        self.row.insertSpacing(1, 2)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self._show_menu(event.globalPos())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Space would press the button, but it is the key that plays."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._show_menu_below()
+        else:
+            super().keyPressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._shell.attempt(StemEdits(self._shell, self.path).rename)
+
+    def _show_menu_below(self) -> None:
+        self._show_menu(self.more.mapToGlobal(self.more.rect().bottomLeft()))
+
+    def _show_menu(self, where: QPoint) -> None:
+        menu = stem_menu(self._shell, self.path, self._shell.window)  # an edit deletes this row
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(where)
+
+
+class StemRow(Line):
+    def __init__(self, shell: Shell, entry: Entry) -> None:
+        super().__init__(shell, entry)
+        self._mix = mix = shell.document.mix
+        path = entry.path
+        self.solo = _switch("S", "Solo: hear and see only this. With Shift, add it.", entry.colour)
         self.solo.clicked.connect(self._toggle_solo)
         self.mute = _switch("M", "Mute: leave this out.", "#e08a7e")
         self.mute.clicked.connect(lambda: mix.set(mix.value.mute_toggled(path)))
         self.fader = Slider(-30, 30, lambda decibels: mix.set(mix.value.faded(path, decibels)))
-        self.fader.setFixedWidth(56)
-        self.row = QHBoxLayout(self)
-        self.row.setContentsMargins(0, 0, 0, 0)
-        self.row.setSpacing(3)
-        for widget in (colour, self.name, self.solo, self.mute, self.fader):
-            self.row.addWidget(widget, widget is self.name)
+        self.fader.setFixedWidth(44)
+        for widget in (self.solo, self.mute, self.fader):
+            self.row.insertWidget(self.row.indexOf(self.more), widget)
+        self.setTabOrder(self.fader, self.more)
 
     def refresh(self) -> None:
         mix = self._mix.value
-        self.solo.setChecked(self._path in mix.soloed)
-        self.mute.setChecked(self._path in mix.muted)
-        decibels = mix.decibels.get(self._path, 0)
+        self.solo.setChecked(self.path in mix.soloed)
+        self.mute.setChecked(self.path in mix.muted)
+        decibels = mix.decibels.get(self.path, 0)
         self.fader.show_value(decibels)
         self.fader.setToolTip(f"Gain {decibels:+.0f} dB. Exported stems are not affected.")
 
     def _toggle_solo(self) -> None:
         adding = QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier
-        self._mix.set(self._mix.value.solo_toggled(self._path, alone=not adding))
+        self._mix.set(self._mix.value.solo_toggled(self.path, alone=not adding))
 
 
 def _switch(letter: str, tip: str, colour: str) -> QToolButton:
@@ -73,8 +129,14 @@ def _switch(letter: str, tip: str, colour: str) -> QToolButton:
 class StemsPanel(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
+        self._shell = shell
         self._document = document = shell.document
+        self._entries: list[Entry] = []
+        self.lines: list[Line] = []
         self.rows: list[StemRow] = []
+        self.menu = shell.menus["Separate"].addMenu("Stems")
+        self.menu.setEnabled(False)
+        self.menu.aboutToShow.connect(self._fill_menu)
         self._flip = shell.action(
             "Play",
             "Mixture",
@@ -113,13 +175,34 @@ class StemsPanel(QWidget):
         document.stems_changed.connect(self._rebuild)
         document.mix.changed.connect(self._refresh)
 
+    def _fill_menu(self) -> None:
+        for action in self.menu.actions():
+            action.parent().deleteLater()
+        self.menu.clear()
+        for entry in self._entries:
+            menu = stem_menu(self._shell, entry.path, self.menu)
+            menu.setTitle(menu_text(entry.full_name))
+            menu.setIcon(swatch(entry.colour))
+            self.menu.addMenu(menu)
+
     def _rebuild(self) -> None:
-        for row in self.rows:
-            row.hide()
-            row.deleteLater()
-        self.rows = [StemRow(self._document, stem) for stem in self._document.stems]
-        for index, row in enumerate(self.rows):
-            self._list.insertWidget(index, row)
+        entries = outline(self._document.separation)
+        if entries == self._entries:
+            return
+        self._entries = entries
+        focus, old = self.window().focusWidget(), self.lines
+        focused = next((line.path for line in old if focus and line.isAncestorOf(focus)), None)
+        self.lines = [(Line if e.has_parts else StemRow)(self._shell, e) for e in entries]
+        self.rows = [line for line in self.lines if isinstance(line, StemRow)]
+        for index, line in enumerate(self.lines):
+            self._list.insertWidget(index, line)
+            line.show()
+            if line.path == focused:
+                line.more.setFocus()
+        for line in old:
+            line.hide()
+            line.deleteLater()
+        self.menu.setEnabled(bool(entries))
         self._hint.setVisible(not self.rows)
         self._refresh()
 
