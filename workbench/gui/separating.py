@@ -61,7 +61,7 @@ class Separating:
         ):
             self._shell.say("The stem changed while it was being separated. Separate it again.")
             return
-        document.revise("Separate again", whole.nesting(path, parts))
+        document.revise("Separate", whole.nesting(path, parts))
         document.level.set(path)
         if document.source.value == path:
             document.source.set(None)

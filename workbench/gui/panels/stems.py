@@ -1,6 +1,7 @@
 """The stems, each with solo, mute, a fader and a menu."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QHBoxLayout,
     QLabel,
+    QMenu,
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
@@ -60,6 +62,7 @@ class Line(QWidget):
         self.more.setAccessibleName(f"Menu for {entry.full_name}")
         self.more.setFixedSize(20, 22)
         self.more.clicked.connect(self._show_menu_below)
+        self.controls: list[QWidget] = [self.more]
         self.row = QHBoxLayout(self)
         self.row.setContentsMargins(_INDENT * min(len(entry.path) - 1, 3), 0, 0, 0)
         self.row.setSpacing(2)
@@ -100,9 +103,9 @@ class StemRow(Line):
         self.mute.clicked.connect(lambda: mix.set(mix.value.mute_toggled(path)))
         self.fader = Slider(-30, 30, lambda decibels: mix.set(mix.value.faded(path, decibels)))
         self.fader.setFixedWidth(44)
-        for widget in (self.solo, self.mute, self.fader):
+        self.controls = [self.solo, self.mute, self.fader, self.more]
+        for widget in self.controls[:-1]:
             self.row.insertWidget(self.row.indexOf(self.more), widget)
-        self.setTabOrder(self.fader, self.more)
 
     def refresh(self) -> None:
         mix = self._mix.value
@@ -170,14 +173,15 @@ class StemsPanel(QWidget):
         buttons.addWidget(button_for(shell.actions["Export stems"]))
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(9, 6, 6, 0)
-        self.column.addWidget(scrolling(content), 1)
+        self._area = scrolling(content)
+        self.column.addWidget(self._area, 1)
         self.column.addLayout(buttons)
         document.stems_changed.connect(self._rebuild)
         document.mix.changed.connect(self._refresh)
 
     def _fill_menu(self) -> None:
-        for action in self.menu.actions():
-            action.parent().deleteLater()
+        for old in self.menu.findChildren(QMenu):
+            old.deleteLater()
         self.menu.clear()
         for entry in self._entries:
             menu = stem_menu(self._shell, entry.path, self.menu)
@@ -199,6 +203,9 @@ class StemsPanel(QWidget):
             line.show()
             if line.path == focused:
                 line.more.setFocus()
+        controls = (control for line in self.lines for control in line.controls)
+        for first, second in pairwise([self._area, *controls]):
+            self.setTabOrder(first, second)
         for line in old:
             line.hide()
             line.deleteLater()
