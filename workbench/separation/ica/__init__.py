@@ -5,18 +5,20 @@ import numpy as np
 from workbench.arrays import Samples
 from workbench.errors import WorkbenchError
 from workbench.separation.ica import statistics
-from workbench.separation.ica.components import decompose, spectrogram_of, transform
+from workbench.separation.ica.components import decompose
 from workbench.separation.ica.groups import suggest
 from workbench.separation.ica.settings import PRESETS, IcaSettings
-from workbench.separation.method import Method
+from workbench.separation.ica.spectrogram import spectrogram_of, transform
+from workbench.separation.method import Method, Task
 
 
 def learn(samples: Samples, rate: int, settings: IcaSettings) -> IcaSettings:
     """Add the β of an example of one source, and group by the β distance."""
-    if not samples.any():
-        raise WorkbenchError("The example is silent. Choose a span in which the source sounds.")
-    coefficients = transform(samples / np.abs(samples).max(), rate, settings)
+    scaled = samples / (np.abs(samples).max(initial=0) or np.float32(1))
+    coefficients, _ = transform(Task(scaled, rate, (0, rate / 2)), settings)
     cells = spectrogram_of(coefficients, settings).ravel().astype(np.float64)
+    if not cells.any():
+        raise WorkbenchError("The example is silent. Choose a span in which the source sounds.")
     beta = float(statistics.beta(cells, np.full(len(cells), 1 / len(cells))))
     return settings.changed({"measure": "beta", "betas": (*settings.betas, round(beta, 2))})
 

@@ -1,122 +1,78 @@
-"""From sound to components: blocks, the bases of each, and a waveform for each pair of bases."""
+"""From sound to components: the bases of each block, and a waveform for each pair of bases."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
 from workbench.arrays import Complexes, Floats, Samples
-from workbench.errors import WorkbenchError
 from workbench.progress import portion
-from workbench.separation.ica import statistics
 from workbench.separation.ica.bases import Bases, find_bases
 from workbench.separation.ica.settings import IcaSettings
+from workbench.separation.ica.spectrogram import block_length, blocks_of, spectrogram_of, transform
+from workbench.separation.ica.statistics import sample_cells
 from workbench.separation.method import Component, Decomposition, Task
 from workbench.transforms.stft import Stft
 
-LEAST_FRAMES = 4
-MOST_CELLS = 1 << 21  # of one block's spectrogram, so that no step is too long to cancel
-MOST_BLOCKS = 64
 SILENCE = 1e-10
+
+_NOTHING = (
+    "Nothing is left to separate. Lower the lowest frequency, or switch off Drop steady noise."
+)
 
 
 def decompose(task: Task, settings: IcaSettings) -> Decomposition:
     stft = settings.stft(task.rate)
-    coefficients = transform(task.samples, task.rate, settings)
-    band = _band(task, settings)
-    blocks = blocks_of(task, settings)
+    coefficients, band = transform(task, settings)
+    blocks = [
+        frames
+        for frames in blocks_of(task, settings)
+        if np.abs(coefficients[frames]).max() > SILENCE
+    ]
+    if not blocks:
+        return Decomposition((), notices=(_NOTHING,))
     components: list[Component] = []
-    block_of, cells, weights, unsettled = [], [], [], 0
+    counts, sampled, unsettled = [], [], 0
     for index, frames in enumerate(blocks):
         progress = portion(task.progress, index / len(blocks), (index + 1) / len(blocks))
-        progress(0)
         block = coefficients[frames]
-        if np.abs(block[:, band]).max() < SILENCE:
-            continue
-        spectrogram = spectrogram_of(block[:, band], settings)
+        spectrogram = spectrogram_of(block, settings)
         bases = find_bases(spectrogram, settings, task.sources or 2, portion(progress, 0, 0.6))
         unsettled += not bases.converged
-        sampled, counts = statistics.sample_cells(spectrogram, bases)
-        cells.append(sampled)
-        weights.append(counts)
+        counts.append(len(bases.times))
+        sampled.append(sample_cells(spectrogram, bases))
+        masked = np.zeros((len(block), stft.size // 2 + 1), block.dtype)
         for number, mask in enumerate(_masks(bases, settings)):
             progress(0.6 + 0.4 * number / len(bases.times))
-            masked = np.zeros_like(block)
-            np.multiply(block[:, band], mask, out=masked[:, band])
+            np.multiply(block, mask, out=masked[:, band])
             samples, start = _waveform(masked, frames.start, stft, len(task.samples))
-            spectrum = np.zeros(block.shape[1], np.float32)
+            spectrum = np.zeros(masked.shape[1], np.float32)
             spectrum[band] = bases.spectra[number]
             name = f"component {len(components) + 1}"
             components.append(Component(name, samples, start, bases.times[number], spectrum))
-            block_of.append(len(weights) - 1)
-    if not components:
-        return Decomposition((), notices=("There is no sound above the lowest frequency.",))
-    notice = (
-        f"FastICA did not converge in {unsettled} of {len(blocks)} blocks, so its last estimate "
-        "was used. If the components are poor, ask for fewer, or allow more iterations."
-    )
     return Decomposition(
         tuple(components),
         {"components": float(len(components)), "blocks": float(len(blocks))},
-        notices=(notice,) if unsettled else (),
+        notices=tuple(_notices(task, settings, unsettled, len(blocks))),
         arrays={
-            "blocks": np.array(block_of),
-            "cells": np.concatenate(cells),
-            "cell_weights": np.array(weights),
-            "steps": np.array([stft.hop / task.rate, task.rate / stft.size]),
+            "blocks": np.repeat(np.arange(len(blocks)), counts),
+            "cells": np.concatenate([cells for cells, _ in sampled]),
+            "cell_weights": np.array([weights for _, weights in sampled]),
         },
     )
 
 
-def transform(samples: Samples, rate: int, settings: IcaSettings) -> Complexes:
-    stft = settings.stft(rate)
-    least = LEAST_FRAMES * stft.hop
-    if len(samples) < least:
-        raise WorkbenchError(
-            f"With this window ICA needs at least {1000 * least / rate:.3g} ms of sound. "
-            "Choose a longer span, or a shorter window."
+def _notices(task: Task, settings: IcaSettings, unsettled: int, blocks: int) -> Iterator[str]:
+    if (length := block_length(task, settings)) > settings.block:
+        yield (
+            f"Blocks were lengthened to {length:.3g} s to limit the number of components. "
+            "Choose a shorter span for shorter blocks."
         )
-    return stft.forward(samples)
-
-
-def spectrogram_of(coefficients: Complexes, settings: IcaSettings) -> Floats:
-    modulus = np.abs(coefficients)
-    return modulus**2 if settings.scale == "power" else modulus
-
-
-def blocks_of(task: Task, settings: IcaSettings) -> list[slice]:
-    """Runs of frames: cut at the user's boundaries, then evenly down to the block length."""
-    stft = settings.stft(task.rate)
-    count = stft.frame_count(len(task.samples))
-    edges = [0]
-    for time in sorted(settings.boundaries):
-        frame = (time * task.rate - task.start) / stft.hop
-        if edges[-1] + LEAST_FRAMES <= frame <= count - LEAST_FRAMES:
-            edges.append(round(frame))
-    # Two frames more, or a span of just the block length would be cut in two.
-    longest = min(settings.block * task.rate / stft.hop + 2, 2 * MOST_CELLS / stft.size)
-    starts: list[int] = []
-    for first, last in pairwise([*edges, count]):
-        parts = int(np.ceil((last - first) / max(longest, 2 * LEAST_FRAMES)))
-        starts += [first + (last - first) * part // parts for part in range(parts)]
-    if len(starts) > MOST_BLOCKS:
-        raise WorkbenchError(
-            f"These settings make {len(starts)} blocks, and ICA takes at most {MOST_BLOCKS}. "
-            "Choose a shorter span, longer blocks or fewer boundaries."
+    if unsettled:
+        where = f" in {unsettled} of {blocks} blocks" if blocks > 1 else ""
+        yield (
+            f"FastICA did not converge{where}, so its last estimate was used. "
+            "If the components are poor, ask for fewer, or allow more iterations."
         )
-    return [slice(*pair) for pair in pairwise([*starts, count])]
-
-
-def _band(task: Task, settings: IcaSettings) -> slice:
-    low, high = max(task.band[0], settings.lowest_frequency), task.band[1]
-    if low >= high:
-        raise WorkbenchError(
-            f"Nothing lies between the lowest frequency, {low:g} Hz, and the top of the band, "
-            f"{high:g} Hz. Lower that setting."
-        )
-    spacing = task.rate / settings.stft(task.rate).size
-    # A sound at the edge of the band spreads over the window's main lobe.
-    return slice(max(int(low / spacing) - 1, 0), int(high / spacing) + 3)
 
 
 def _masks(bases: Bases, settings: IcaSettings) -> Iterator[Floats]:

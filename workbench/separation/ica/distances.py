@@ -44,9 +44,16 @@ def distances(parts: Parts, settings: IcaSettings) -> Floats:
         case "spectral":
             return _kullback_leibler(parts.spectra)
         case "shape":
-            return _shape(parts)
+            points = tonality(parts, settings.overlap)
+            return np.asarray(np.abs(points[:, None] - points))
         case _:
             return _common_fate(parts, settings.overlap)
+
+
+def tonality(parts: Parts, overlap: int) -> Floats:
+    """From 1 for a tone, which is narrow and lasts, to −1 for a click, which is broad and brief."""
+    lasting = np.concatenate([_smoothness(block, overlap) for block in parts.times])
+    return np.asarray(lasting - _smoothness(parts.spectra, 4))
 
 
 def outlines(bases: Floats, width: float) -> Floats:
@@ -59,21 +66,15 @@ def _common_fate(parts: Parts, overlap: int) -> Floats:
     spectra = outlines(parts.spectra, 3)
     alike = spectra @ spectra.T  # Between blocks there is nothing else to go by.
     for rows, block in zip(parts.members, parts.times, strict=True):
-        times = outlines(block, 2 * overlap)
+        times = outlines(block, overlap)
         alike[np.ix_(rows, rows)] = (alike[np.ix_(rows, rows)] + times @ times.T) / 2
     return _from_products(alike)
 
 
-def _shape(parts: Parts) -> Floats:
-    """A tone is narrow and lasts; a click is broad and brief."""
-    tonal = np.concatenate([_smoothness(block) for block in parts.times])
-    points = tonal - _smoothness(parts.spectra)
-    return _from_products(np.outer(points, points))
-
-
-def _smoothness(bases: Floats) -> Floats:
+def _smoothness(bases: Floats, lag: int) -> Floats:
+    """Autocorrelation, at a lag beyond the reach of the window's own blur."""
     unit = _unit(np.maximum(bases, 0))
-    return np.asarray((unit[:, 3:] * unit[:, :-3]).sum(axis=1))
+    return np.asarray((unit[:, lag:] * unit[:, :-lag]).sum(axis=1))
 
 
 def _kullback_leibler(spectra: Floats) -> Floats:

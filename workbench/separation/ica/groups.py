@@ -1,11 +1,14 @@
 """The suggested grouping: groups within each block, matched from block to block."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import scipy
 
 from workbench.arrays import Floats, Integers
 from workbench.separation.ica import clustering, statistics
-from workbench.separation.ica.distances import Parts, distances, outlines
+from workbench.separation.ica.distances import Parts, distances, outlines, tonality
 from workbench.separation.ica.settings import IcaSettings
 from workbench.separation.method import Decomposition, Suggestion
 
@@ -32,8 +35,10 @@ def suggest(found: Decomposition, settings: IcaSettings, sources: int | None) ->
         if settings.measure in ("beta", "negentropy"):
             cells, weights = found.arrays["cells"][rows], found.arrays["cell_weights"][block]
             labels[rows] = _search(cells, weights, labels[rows], settings)
-    if settings.measure != "beta":  # There each group already belongs to its own β.
-        labels = _by_level(_matched(labels, sets, parts), norms)
+    if settings.measure == "shape":
+        labels = _ranked(labels, tonality(parts, settings.overlap), np.mean)
+    elif settings.measure != "beta":  # There each group already belongs to its own β.
+        labels = _ranked(_matched(labels, sets, parts), norms, np.linalg.norm)
     numbers = tuple(int(label) + 1 for label in labels)
     return Suggestion(_names(max(numbers)), numbers, notices, apart, settings.linkage)
 
@@ -85,6 +90,8 @@ def _matched(labels: Integers, sets: list[Integers], parts: Parts) -> Integers:
     return matched
 
 
-def _by_level(labels: Integers, norms: Floats) -> Integers:
-    """The loudest group first."""
-    return np.argsort(np.argsort(-np.bincount(labels, norms**2)))[labels]
+def _ranked(labels: Integers, values: Floats, summary: Callable[[Floats], Any]) -> Integers:
+    """Renumber the groups, from the one whose values have the highest summary."""
+    groups, places = np.unique(labels, return_inverse=True)
+    order = np.argsort([-summary(values[labels == group]) for group in groups])
+    return np.argsort(order)[places]

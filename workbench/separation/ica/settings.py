@@ -72,14 +72,14 @@ class IcaSettings(Settings):
         ),
     ] = "k-means"
     linkage: Annotated[
-        Literal["average", "ward", "complete", "single"],
+        Literal["ward", "average", "complete", "single"],
         About(
             "Linkage",
             "How the dendrogram measures the distance between two branches.",
             advanced=True,
             regroups=True,
         ),
-    ] = "average"
+    ] = "ward"
     share: Annotated[
         float,
         between(10, 100),
@@ -126,6 +126,14 @@ class IcaSettings(Settings):
             advanced=True,
         ),
     ] = 0.0
+    drop_noise: Annotated[
+        bool,
+        About(
+            "Drop steady noise",
+            "Leaves steady, broad noise in the background, and makes components of the rest.",
+            advanced=True,
+        ),
+    ] = False
     refinement: Annotated[
         int,
         between(0, 500),
@@ -147,7 +155,15 @@ class IcaSettings(Settings):
 
 
 PRESETS = {
-    "dolphin": IcaSettings(measure="shape", window=0.008, lowest_frequency=800),
+    "dolphin": IcaSettings(
+        measure="shape",
+        window=0.004,
+        block=0.5,
+        most_components=12,
+        lowest_frequency=800,
+        drop_noise=True,
+        refinement=15,
+    ),
     "general": IcaSettings(),
     "paper": IcaSettings(
         measure="euclidean",
