@@ -84,10 +84,11 @@ def test_a_stem_is_separated_again_and_joined_again(separated):
     assert level(sum(stem.samples for stem in document.stems[:3]) - whole, whole) < -80
     assert (document.level.value, document.source.value) == ((1,), None)
 
-    user.wait(window.diagnostics.isVisible)
-    assert window.diagnostics.summary.text().startswith(f"From “{flat[0]}”")
+    diagnostics = window.tabs.open("Diagnostics")
+    user.wait(diagnostics.isVisible)
+    assert diagnostics.summary.text().startswith(f"From “{flat[0]}”")
     document.level.set(())
-    assert "From" not in window.diagnostics.summary.text()
+    assert "From" not in diagnostics.summary.text()
 
     edit(user, f"{flat[0]} › rest", "Undo this separation")
     assert names(user) == flat
@@ -167,7 +168,6 @@ def test_moving_a_component_keeps_the_rows_and_an_edit_keeps_the_focus(separated
 
 def test_a_boundary_is_put_at_the_playhead_and_drawn(opened):
     user, view = opened, opened.window.views.spectrogram
-    boundaries.add_boundaries(user.window.shell, user.window.views)
     adder(user, "boundaries").click()
     assert "playhead" in user.message
     for sample in (12_000, 4000, 4000):

@@ -60,9 +60,10 @@ def test_the_selection_is_what_is_separated_and_undo_takes_it_back(user):
     user.separate()
     excerpt = user.document.separation.excerpt
     assert (excerpt.start, excerpt.stop, excerpt.band) == (96_000, 192_000, (4000, 30_000))
-    user.wait(user.window.diagnostics.isVisible)
-    assert "Residual" in user.window.diagnostics.summary.text()
-    assert user.window.diagnostics.plots[0].getPlotItem().listDataItems()
+    diagnostics = user.window.tabs.open("Diagnostics")
+    user.wait(diagnostics.isVisible)
+    assert "Residual" in diagnostics.summary.text()
+    assert diagnostics.plots[0].getPlotItem().listDataItems()
     tinted = pixels(user.window.views.spectrogram)
     user.press("M")
     user.wait()

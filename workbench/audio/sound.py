@@ -45,6 +45,10 @@ class Sound(ABC):
         for first in range(start, stop, CHUNK):
             yield self.read(first, min(first + CHUNK, stop))
 
+    def energy(self) -> float:
+        chunks = self.chunks(self.start, self.stop)
+        return sum(float(np.square(chunk, dtype=float).sum()) for chunk in chunks)
+
 
 class Clip(Sound):
     """A sound held in memory."""

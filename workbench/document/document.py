@@ -69,6 +69,9 @@ class Document:
     edited = Signal(str, Work, Work)
     """An edit that can be undone: its name, and the work before and after."""
 
+    noticed = Signal(str)
+    """Something that the user should be told."""
+
     stems_changed = Signal()
     scene_changed = Signal()
 
@@ -88,6 +91,8 @@ class Document:
         self.level = Value[StemPath](())
         """The stem whose own separation is being grouped; empty for the outermost."""
         self.focus = Value(Focus())
+        self.draft: Scene | None = None
+        """While an edit is being announced, a scene like the new one that is quicker to draw."""
         self._focused: tuple[str, ...] = ()
         for signal in (self.opened, self.work.changed, self.level.changed):
             signal.connect(self._drop_what_is_gone)
@@ -193,7 +198,13 @@ class Document:
     def regroup(self, name: str, grouping: Grouping, level: StemPath | None = None) -> None:
         level = self.level.value if level is None else level
         if self.separation and (old := self.separation.levels()[level]).grouping != grouping:
-            self.revise(name, self.separation.with_level(level, old.regrouped(grouping)))
+            new = old.regrouped(grouping)
+            self.revise(name, self.separation.with_level(level, new))
+            if len(new.nested) < len(old.nested):
+                self.noticed.emit(
+                    "A stem that had been separated again has changed, so its parts are gone. "
+                    "Undo brings them back."
+                )
 
     def _drop_what_is_gone(self) -> None:
         """An edit or an undo may take away the stem, or the components, that were in hand."""

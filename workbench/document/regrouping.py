@@ -1,14 +1,24 @@
 """Grouping by hand: edits of the separation in view, each of which can be undone."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from workbench.document.document import Document
 from workbench.separation.grouping import Grouping
 
 
 def move(document: Document, components: Collection[int], group: int) -> None:
-    if grouped := document.grouped:
+    if not (grouped := document.grouped):
+        return
+    scene, path = document.scene, (*document.level.value, group)
+    for stem, layer in zip(document.stems, scene.layers, strict=False):
+        if stem.path == path:
+            moved = replace(layer, sound=grouped.sum_of(components))
+            document.draft = replace(scene, lit=None, moved=moved)
+    try:
         _apply(document, "Move to a stem", grouped.grouping.moved(components, group))
+    finally:
+        document.draft = None
 
 
 def move_to_new_stem(document: Document, components: Collection[int]) -> None:

@@ -51,7 +51,7 @@ class Docks:
         dock = self["Results"]
         if dock.isHidden():
             dock.show()
-            height = round(self._window.height() * 0.3)
+            height = round(self._window.height() * 0.35)
             self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
 
     def remember(self) -> None:

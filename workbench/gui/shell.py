@@ -15,7 +15,7 @@ from workbench.gui.banner import Banner
 from workbench.gui.theme import icon
 from workbench.gui.workers import Jobs, Latest
 
-MENUS = ("File", "Edit", "View", "Play", "Separate", "Help")
+MENUS = ("File", "Edit", "View", "Play", "Separate", "Components", "Help")
 Keys = str | QKeySequence.StandardKey
 
 
@@ -38,6 +38,7 @@ class Shell:
         self._icons: dict[QAction, str] = {}
         self._workers: list[Latest] = []
         document = self.document
+        document.noticed.connect(self.say)
         for signal in (document.scene_changed, document.selection.changed, self.jobs.changed):
             signal.connect(self.refresh_actions)
 

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
 from workbench.files import display_name
+from workbench.gui.components.actions import ComponentActions
 from workbench.gui.docks import Area, Docks
 from workbench.gui.help import add_help
 from workbench.gui.history import History
 from workbench.gui.opening import Opener
-from workbench.gui.panels.diagnostics import DiagnosticsTab
 from workbench.gui.panels.display import DisplayPanel
 from workbench.gui.panels.method import MethodPanel
 from workbench.gui.panels.stems import StemsPanel
@@ -20,8 +20,10 @@ from workbench.gui.play_controls import PlayControls
 from workbench.gui.separating import Separating
 from workbench.gui.shell import Shell, always
 from workbench.gui.status import StatusBar
+from workbench.gui.tabs import Tabs
 from workbench.gui.theme import THEMES, apply_theme
 from workbench.gui.transport import Transport
+from workbench.gui.views.boundaries import add_boundaries
 from workbench.gui.views.navigation import add_navigation
 from workbench.gui.views.stack import ViewStack
 from workbench.gui.welcome import Welcome
@@ -41,7 +43,9 @@ class Window(QMainWindow):
         self.opener = Opener(shell)
         self.separating = Separating(shell)
         self.transport = Transport(shell, player or Player())
+        self.component_actions = ComponentActions(shell, self.transport)
         self.views = ViewStack(shell)
+        add_boundaries(shell, self.views)
         shell.menus["Edit"].addSeparator()
         add_navigation(shell, self.views)
         self._build_toolbar()
@@ -56,7 +60,7 @@ class Window(QMainWindow):
         shell.refresh_actions()
 
         self.document.opened.connect(self._show_recording)
-        self.document.work.changed.connect(self._show_results)
+        self.document.edited.connect(self._show_results)
         self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize()))
         if isinstance(geometry := shell.preferences.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
@@ -83,14 +87,24 @@ class Window(QMainWindow):
         self.method = MethodPanel(shell)
         self.stems = StemsPanel(shell)
         self.display = DisplayPanel(shell)
-        self.diagnostics = DiagnosticsTab(self.document)
-        self.tabs = QTabWidget(documentMode=True)
-        self.tabs.addTab(self.diagnostics, "Diagnostics")
         self.docks = Docks(shell)
+        self.tabs = Tabs(shell, self.docks)
+        self.tabs.add("Components", self._components_tab)
+        self.tabs.add("Diagnostics", self._diagnostics_tab)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)
         self.docks.add("Display", self.display, Area.RightDockWidgetArea)
         self.docks.add("Results", self.tabs, Area.BottomDockWidgetArea)
+
+    def _components_tab(self) -> QWidget:
+        from workbench.gui.components.tab import ComponentsTab
+
+        return ComponentsTab(self.shell, self.component_actions)
+
+    def _diagnostics_tab(self) -> QWidget:
+        from workbench.gui.panels.diagnostics import DiagnosticsTab
+
+        return DiagnosticsTab(self.document)
 
     def _build_centre(self) -> None:
         self._pages = QStackedWidget()
@@ -124,8 +138,8 @@ class Window(QMainWindow):
             self.docks.reveal()
             self.views.setFocus()
 
-    def _show_results(self) -> None:
-        if self.document.separation:
+    def _show_results(self, edit: str) -> None:
+        if edit == "Separate":
             self.docks.show_results()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

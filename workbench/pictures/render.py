@@ -27,12 +27,17 @@ class Layer:
 
 @dataclass(frozen=True)
 class Scene:
-    """A sound, and over samples `span` the stems that take its place. `lit` stands out."""
+    """A sound, and over samples `span` the stems that take its place. `lit` stands out.
+
+    `moved` is taken out of the other layers' pictures. That is rough, but it shows a regrouping
+    from tiles that are already there, while the true ones are computed.
+    """
 
     sound: Sound
     layers: tuple[Layer, ...] = ()
     span: tuple[int, int] = (0, 0)
     lit: Sound | None = None
+    moved: Layer | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,10 +77,14 @@ def render(
             table = colour_table(look.colours).view(np.uint32)[:, 0]
             pixels.view(np.uint32)[:, plain, 0] = table.take(shades)
     if tinted.start < tinted.stop:
-        heard = [layer for layer in scene.layers if layer.gain > 0]
+        heard = [layer for layer in (*scene.layers, scene.moved) if layer and layer.gain > 0]
         powers = np.empty((len(heard), height, tinted.stop - tinted.start), np.float32)
+        taken = np.sqrt(power(scene.moved.sound, tinted)) if scene.moved else None
         for plane, layer in zip(powers, heard, strict=True):
-            np.multiply(power(layer.sound, tinted), layer.gain**2, out=plane)
+            own = power(layer.sound, tinted)
+            if taken is not None and layer is not scene.moved:
+                own = np.maximum(np.sqrt(own) - taken, 0) ** 2
+            np.multiply(own, layer.gain**2, out=plane)
         total = powers.sum(axis=0) + np.float32(1e-36)
         levels[:, tinted] = decibels(total)
         brightness = look.brightness(levels[:, tinted])

@@ -84,7 +84,7 @@ class Grouping(BaseModel):
 
     def merged(self, group: int, into: int) -> "Grouping":
         """Merging a stem into the background is how it is deleted."""
-        kept = tuple(other for other in self.groups if other.id != group)
+        kept = tuple(other for other in self.groups if other.id != group or group == into)
         return self.moved(self.members(group), into)._with(groups=kept)
 
     def renamed(self, group: int, name: str) -> "Grouping":
@@ -96,7 +96,7 @@ class Grouping(BaseModel):
         return self._restyled(group, name=name)
 
     def recoloured(self, group: int, colour: str) -> "Grouping":
-        return self._restyled(group, colour=colour)
+        return self._restyled(group, colour=Group(id=group, name="", colour=colour).colour)
 
     def avoiding(self, taken: Collection[str]) -> "Grouping":
         """With other colours in place of those that are `taken`."""

@@ -1,15 +1,17 @@
 """How alike the components are, as a tree and as a map."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from workbench.arrays import Floats
+from workbench.audio.sound import Sound
 from workbench.separation.method import Suggestion
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Branch:
     """A component, or two branches that join at `height`. `leaves` are in drawing order."""
 
@@ -23,6 +25,11 @@ class Branch:
             return [self]
         return [branch for child in self.children for branch in child.cut(height)]
 
+    def clusters(self, height: float) -> list[int]:
+        """For each component, the number of the branch that it comes away with."""
+        found = {leaf: n for n, branch in enumerate(self.cut(height)) for leaf in branch.leaves}
+        return [found[leaf] for leaf in sorted(found)]
+
     def branches(self) -> list["Branch"]:
         """All of them, each after its children."""
         found, waiting = [], [self]
@@ -32,10 +39,34 @@ class Branch:
         return found[::-1]
 
 
+@dataclass(frozen=True, eq=False)
+class Likeness:
+    """`shares` are of the energy of all the components."""
+
+    tree: Branch
+    points: Floats
+    stress: float
+    shares: Floats
+
+    @property
+    def on_a_line(self) -> bool:
+        """As they are when the measure is one number for each component."""
+        across, up = np.ptp(self.points, axis=0)
+        return len(self.points) > 2 and bool(up < 0.03 * across)
+
+    @classmethod
+    def of(
+        cls, suggestion: Suggestion, sounds: Sequence[Sound], earlier: "Likeness | None" = None
+    ) -> "Likeness":
+        energies = np.array([sound.energy() for sound in sounds])
+        points, stress = flat_map(distances_of(suggestion), earlier.points if earlier else None)
+        return cls(agreeing_tree(suggestion), points, stress, energies / (energies.sum() or 1))
+
+
 def distances_of(suggestion: Suggestion) -> Floats:
     """Scaled to at most 1. Where the method gives none, all components are equally far apart."""
     given = suggestion.distances
-    if given is None or not given.any():
+    if given is None or not given.any() or not np.isfinite(given).all():
         return 1 - np.eye(len(suggestion.labels))
     return np.asarray(given / given.max(), float)
 

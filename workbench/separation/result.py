@@ -7,7 +7,7 @@ from functools import cached_property
 from workbench.arrays import Samples
 from workbench.audio.sound import Remainder, Sound, Sum
 from workbench.separation.excerpt import Excerpt
-from workbench.separation.grouping import BACKGROUND, Grouping
+from workbench.separation.grouping import BACKGROUND, BACKGROUND_NAME, Grouping
 from workbench.separation.method import Decomposition, Suggestion
 from workbench.separation.recipe import Recipe
 
@@ -49,7 +49,8 @@ class Separation:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return self.decomposition.notices + self.suggestion.notices
+        inner = (notice for level in self.nested.values() for notice in level.notices)
+        return tuple(dict.fromkeys((*self.decomposition.notices, *self.suggestion.notices, *inner)))
 
     @cached_property
     def stems(self) -> tuple[Stem, ...]:
@@ -116,6 +117,8 @@ class Separation:
                 continue
             for part in self.nested[group.id].stems:
                 name = f"{group.name} - {part.name}"
+                if part.path[0] == BACKGROUND and group.id != BACKGROUND:
+                    name = name.replace(f" - {BACKGROUND_NAME}", " - rest", 1)
                 if part.path == (BACKGROUND,) * len(part.path):
                     name = group.name if group.id == BACKGROUND else f"{group.name} - rest"
                 yield Stem((group.id, *part.path), name, part.colour, part.sound, self.excerpt)

@@ -90,12 +90,19 @@ class TimeView(Plot):
         self.request()
         self.repaint_marks()
 
-    def fill_in(self, draw: Callable[[Budget], T], show: Callable[[T], None]) -> None:
+    def fill_in(
+        self,
+        draw: Callable[[Budget], T],
+        show: Callable[[T], None],
+        draft: Callable[[Budget], T] | None = None,
+    ) -> None:
         """Draw in short passes, showing each, until nothing is missing."""
 
         def passes() -> Iterator[T]:
+            if draft:
+                yield draft(Budget(0.15))
             while True:
-                budget = Budget(0.15)
+                budget = Budget(1 if draft else 0.15)  # a draft looks better than a gap
                 yield draw(budget)
                 if not budget.skipped:
                     return

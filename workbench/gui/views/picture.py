@@ -1,5 +1,7 @@
 """The spectrogram and the scalogram."""
 
+from functools import partial
+
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 
@@ -34,8 +36,10 @@ class PictureView(TimeView):
         return self.document.scene
 
     def request(self) -> None:
-        order = (self.subject, self.analysis, self.frame, self.pixel_size, self.document.look.value)
-        self.fill_in(lambda budget: render(*order, budget), self._show)
+        order = (self.analysis, self.frame, self.pixel_size, self.document.look.value)
+        scene, draft = self.subject, self.document.draft
+        quickly = partial(render, draft, *order) if draft and scene.layers else None
+        self.fill_in(partial(render, scene, *order), self._show, quickly)
 
     def forget(self) -> None:
         super().forget()

@@ -1,0 +1,199 @@
+import json
+
+import numpy as np
+import pytest
+import soundfile
+import soxr
+from PySide6.QtCore import QPoint, Qt
+
+from tests.gui.driving import pixels
+from tests.playback.fakes import pitch
+from tests.support import level, shared_file, si_sdr, wav
+from workbench.separation.grouping import BACKGROUND, Grouping
+
+RATE = 16_000
+REAL = ("sources/baby_cry_1.ogg", "sources/phone_bell.wav")
+
+
+def open_tab(user, path, sources=2):
+    user.open(path)
+    user.click(user.window.method.methods["ica"], QPoint(8, 8))
+    user.choose(user.window.method.sources, str(sources))
+    user.separate(preset="general")
+    tab = user.window.tabs.open("Components")
+    user.wait(lambda: tab.settled and tab.board.likeness)
+    return tab
+
+
+@pytest.fixture
+def tab(user, tmp_path):
+    """A low and a high tone that swell at different rates, and noise."""
+    time = np.arange(2 * RATE) / RATE
+    low = np.sin(2 * np.pi * 500 * time) * np.sin(2 * np.pi * 1.5 * time) ** 2
+    high = np.sin(2 * np.pi * 3000 * time) * np.sin(2 * np.pi * 2.3 * time) ** 4
+    noise = np.random.default_rng(0).normal(0, 0.05, len(time)) * (time % 0.4 < 0.05)
+    return open_tab(user, wav(tmp_path / "tones.wav", 0.3 * (low + high + noise), RATE))
+
+
+def labels(user):
+    return user.document.grouped.grouping.labels
+
+
+def place(tab, index):
+    return QPoint(*tab.map.places(tab.board.likeness)[index].round().astype(int).tolist())
+
+
+def card(tab, index):
+    tab.thumbnails.scrollToItem(tab.thumbnails.item(index))
+    return tab.thumbnails.visualItemRect(tab.thumbnails.item(index)).center()
+
+
+def chip_from(widget, tab, group):
+    chip = tab.chips.buttons[group]
+    return widget.mapFromGlobal(chip.mapToGlobal(chip.rect().center()))
+
+
+def drag_cut(user, tab, height):
+    tree, view = tab.board.likeness.tree, tab.dendrogram
+    ends = (view.cut_height(tree), height)
+    user.drag(view, *(QPoint(view.width() - 12, round(view.y_of(end, tree))) for end in ends))
+
+
+def real_sound(name, seconds=1.2):
+    samples, rate = soundfile.read(shared_file(name))
+    samples = soxr.resample(samples, rate, RATE)[: int(seconds * RATE)]
+    return 0.05 * samples / samples.std()
+
+
+def test_a_spoilt_grouping_is_mended_by_cut_line_lasso_and_drag(user, tmp_path):
+    sources = [real_sound(name) for name in REAL]
+    tab = open_tab(user, wav(tmp_path / "mix.wav", sum(sources), RATE))
+    suggested, tree = labels(user), tab.board.likeness.tree
+
+    def score(stems):
+        return np.mean([max(si_sdr(stem, source) for stem in stems) for source in sources])
+
+    def score_now():
+        return score([stem.samples for stem in user.document.stems if stem.samples.any()])
+
+    good = score_now()
+    assert good > 8
+
+    drag_cut(user, tab, 1.08 * tree.height)
+    assert len(set(labels(user))) == 1
+    assert score_now() < good - 6
+    drag_cut(user, tab, (tree.height + max(child.height for child in tree.children)) / 2)
+    assert score_now() == pytest.approx(good, abs=0.01)
+    mended = labels(user)
+    user.wait()
+    assert len(set(zip(mended, suggested, strict=True))) == len(set(suggested))
+
+    loudest = int(tab.board.likeness.shares.argmax())
+    home, other = mended[loudest], next(iter(set(mended) - {mended[loudest]}))
+    user.click(tab.thumbnails, card(tab, loudest))
+    user.click(tab.chips.buttons[other])
+    spoilt = labels(user)
+    assert spoilt[loudest] == other
+    assert score_now() < good - 1
+
+    corners = [QPoint(*xy) for xy in ((-14, -14), (14, -14), (14, 14), (-14, 14))]
+    user.drag(tab.map, *(place(tab, loudest) + corner for corner in corners))
+    lassoed = user.document.focus.value.picked
+    assert loudest in lassoed
+    assert len(lassoed) < len(mended)
+    user.drag(tab.map, place(tab, loudest), chip_from(tab.map, tab, home))
+    final = tuple(home if index in lassoed else label for index, label in enumerate(spoilt))
+    assert labels(user) == final
+
+    user.press("Ctrl+Z")
+    assert labels(user) == spoilt
+    user.press("Ctrl+Y")
+    assert labels(user) == final
+
+    user.will_choose(tmp_path)
+    user.press("Ctrl+E")
+    user.wait()
+    listed = json.loads((tmp_path / "mix/separation.json").read_text())["stems"]
+    exported = [soundfile.read(tmp_path / "mix" / stem["file"])[0] for stem in listed[:2]]
+    components = [sound.read(0, len(sources[0])) for sound in user.document.grouped.sounds]
+    predicted = [np.array(components)[np.array(final) == id].sum(axis=0) for id in (home, other)]
+    assert score(exported) == pytest.approx(score(predicted), abs=0.01)
+    assert score(exported) > good - 1
+
+
+def test_hovering_in_one_view_lights_the_component_in_the_others_and_in_the_pictures(user, tab):
+    user.wait()
+    views = (tab.dendrogram, tab.thumbnails, *user.window.views.pictures)
+    before = [pixels(view) for view in views]
+    user.hover(tab.map, place(tab, 0))
+    user.wait()
+    assert user.document.focus.value.hovered == {0}
+    assert all(np.any(pixels(view) != old) for view, old in zip(views, before, strict=True))
+
+
+def test_a_click_on_a_branch_selects_its_leaves_everywhere(user, tab):
+    tree = tab.board.likeness.tree
+    branch = max(tree.children, key=lambda child: len(child.leaves))
+    user.click(tab.dendrogram, QPoint(*map(round, tab.dendrogram.drawing(tree).joints[branch])))
+    assert user.document.focus.value.picked == set(branch.leaves)
+    assert {index.row() for index in tab.thumbnails.selectedIndexes()} == set(branch.leaves)
+
+
+def test_one_key_plays_just_the_selected_component(user, tab, output):
+    sounds = [sound.read(0, 2 * RATE) for sound in user.document.grouped.sounds]
+    high = max(range(len(sounds)), key=lambda n: (pitch(sounds[n], RATE) > 2000, sounds[n].std()))
+    user.press("L")
+    user.click(tab.thumbnails, card(tab, high))
+    user.press("A")
+    user.wait(lambda: len(output.heard()) > output.rate)
+    assert pitch(output.heard(), output.rate) == pytest.approx(3000, abs=30)
+    user.press("A")
+    assert not user.window.transport.playing
+
+
+def test_all_of_it_works_by_keyboard_while_the_loop_plays(user, tab):
+    suggested = user.document.grouped.grouping
+    user.press("L")
+    user.press("Space")
+    user.press("Alt+1")
+    user.press(".")
+    user.press("Right")
+    assert user.document.focus.value.picked == {1}
+    user.press("N")
+    assert labels(user)[1] == 3
+    user.press(".")
+    user.press("3")
+    user.press(",")
+    user.press("0")
+    assert (labels(user)[0], labels(user)[-1]) == (3, BACKGROUND)
+    whole = user.document.sound.read(0, 2 * RATE)
+    assert level(sum(stem.samples for stem in user.document.stems) - whole, whole) < -80
+    user.menu("Return to the suggestion")
+    assert user.document.grouped.grouping == suggested
+    tab.dendrogram.setFocus()
+    user.press("Down")
+    assert len(set(labels(user))) == len(set(suggested.labels)) + 1
+    tab.map.setFocus()
+    user.press("Left")
+    assert len(user.document.focus.value.picked) == 1
+    assert user.window.transport.playing
+
+
+def test_a_thumbnail_is_dragged_to_a_stem_and_control_adds_to_the_selection(user, tab):
+    user.click(tab.thumbnails, card(tab, 0))
+    user.click(tab.thumbnails, card(tab, 1), Qt.KeyboardModifier.ControlModifier)
+    surface = tab.thumbnails.viewport()
+    user.drag(tab.thumbnails, card(tab, 1), chip_from(surface, tab, BACKGROUND))
+    assert labels(user)[:2] == (BACKGROUND, BACKGROUND)
+
+
+def test_another_number_of_groups_keeps_the_components_and_their_places(user, tab):
+    before, points = user.document.grouped, tab.board.likeness.points
+    user.choose(tab.suggesting.groups, "3")
+    user.wait(lambda: len(user.document.stems) == 4 and tab.settled)
+    after = user.document.grouped
+    assert after.sounds == before.sounds
+    assert after.grouping == Grouping.suggested(after.suggestion)
+    assert np.allclose(tab.board.likeness.points, points, atol=1e-6)
+    user.press("Ctrl+Z")
+    assert user.document.grouped is before

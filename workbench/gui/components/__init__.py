@@ -1,0 +1,1 @@
+"""The Components tab: three linked views of the pieces, and the means to regroup them."""

@@ -1,0 +1,105 @@
+"""What the three views share: the layout of the components, and the dragging of them."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from PySide6.QtCore import QObject, QPoint, Qt, Signal
+from PySide6.QtWidgets import QApplication, QWidget
+
+from workbench.gui.components.actions import ComponentActions
+from workbench.gui.shell import Shell
+from workbench.gui.widgets import label
+from workbench.separation.grouping import Grouping
+from workbench.separation.likeness import Likeness
+
+DropTarget = Callable[[QPoint], tuple[str, Callable[[], object]] | None]
+"""Given a point on the screen, the name of the stem there and what dropping on it does."""
+
+
+class Board(QObject):
+    changed = Signal()
+
+    def __init__(self, shell: Shell, actions: ComponentActions, tab: QWidget) -> None:
+        super().__init__(tab)
+        self.shell = shell
+        self.document = shell.document
+        self.actions = actions
+        self.worker = shell.worker()
+        self.likeness: Likeness | None = None
+        self.preview: Grouping | None = None
+        """What the grouping would become, while the cut line is held."""
+        self.targets: list[DropTarget] = []
+        self._subject: object = None
+        self._tag = label()
+        self._tag.setParent(tab)
+        self._tag.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._tag.setStyleSheet("background: #fff; color: #000; padding: 3px; border-radius: 3px")
+        self._tag.hide()
+        self._tab = tab
+        self.document.stems_changed.connect(self._follow)
+        self.document.focus.changed.connect(self.refresh)
+        self._follow()
+
+    @property
+    def grouping(self) -> Grouping:
+        grouped = self.document.grouped
+        return self.preview or (grouped.grouping if grouped else Grouping(groups=(), labels=()))
+
+    def refresh(self) -> None:
+        self.changed.emit()
+
+    def pick(self, components: Iterable[int]) -> None:
+        keys = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+        adding, focus = bool(QApplication.keyboardModifiers() & keys), self.document.focus
+        focus.set(focus.value.picking(components, adding=adding))
+
+    def hover(self, components: Iterable[int]) -> None:
+        self.document.focus.set(self.document.focus.value.hovering(components))
+
+    def offer_menu(self, parent: QWidget, point: QPoint) -> None:
+        """For what is under the mouse, unless that is part of what is picked."""
+        focus = self.document.focus.value
+        if not focus.hovered <= focus.picked:
+            self.pick(focus.hovered)
+        menu = self.actions.context_menu(parent)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(point)
+
+    def drag(self, point: QPoint) -> None:
+        """The picked components are being carried over this point of the screen."""
+        count, target = len(self.document.focus.value.picked), self._target(point)
+        what = f"{count} component{'s' * (count != 1)}"
+        self._tag.setText(f"Move {what} to {target[0]}" if target else f"Drop {what} on a stem")
+        self._tag.adjustSize()
+        corner = self._tab.mapFromGlobal(point) + QPoint(12, 12)
+        self._tag.move(min(corner.x(), self._tab.width() - self._tag.width()), corner.y())
+        self._tag.show()
+        self._tag.raise_()
+
+    def drop(self, point: QPoint) -> None:
+        self._tag.hide()
+        if target := self._target(point):
+            self.shell.attempt(target[1])
+
+    def _target(self, point: QPoint) -> tuple[str, Callable[[], object]] | None:
+        return next(filter(None, (target(point) for target in self.targets)), None)
+
+    def _follow(self) -> None:
+        grouped = self.document.grouped
+        subject = grouped and (grouped.suggestion, [sound.key for sound in grouped.sounds])
+        if subject != self._subject:
+            self._subject = subject
+            self.worker.cancel()
+            earlier = self.likeness
+            if not grouped or (earlier and len(earlier.shares) != len(grouped.sounds)):
+                self.likeness = None
+            if grouped and grouped.sounds:
+
+                def lay_out() -> Iterator[Likeness]:
+                    yield Likeness.of(grouped.suggestion, grouped.sounds, earlier)
+
+                self.worker.request(lay_out, self._show)
+        self.refresh()
+
+    def _show(self, likeness: Likeness) -> None:
+        self.likeness = likeness
+        self.refresh()

@@ -1,0 +1,85 @@
+"""A button for each stem, to which components are moved by a click or a drop."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+
+from workbench.gui.components.board import Board
+from workbench.gui.panels.stem_menu import stem_menu
+from workbench.gui.widgets import button_for, label, menu_text, small_button, swatch, tooltip
+from workbench.separation.grouping import BACKGROUND, Group
+
+
+class Chips(QWidget):
+    def __init__(self, board: Board) -> None:
+        super().__init__()
+        self._board = board
+        self._shown: tuple[Group, ...] = ()
+        self.buttons: dict[int, QToolButton] = {}
+        self.prompt = label(quiet=True)
+        self.new = button_for(board.shell.actions["New stem"])
+        self._row = QHBoxLayout(self)
+        self._row.setContentsMargins(0, 0, 0, 0)
+        self._row.setSpacing(3)
+        self._row.addWidget(self.prompt)
+        self._row.addWidget(self.new)
+        self._row.addStretch()
+        self.setMinimumWidth(200)  # many stems squeeze their buttons, and not the window
+        board.targets.append(self._stem_at)
+        board.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        document, grouping = self._board.document, self._board.grouping
+        count = len(document.focus.value.picked)
+        # One width for both, so that a button does not slip from under a drag.
+        self.prompt.setFixedWidth(self.fontMetrics().horizontalAdvance("Select, then move to "))
+        self.prompt.setText(f"Move {count} selected to" if count else "Select, then move to")
+        groups = (*grouping.groups, grouping.group(BACKGROUND))
+        if groups == self._shown:
+            return
+        self._shown = groups
+        for button in self.buttons.values():
+            button.hide()
+            button.deleteLater()
+        self.buttons = {group.id: self._chip(group, place) for place, group in enumerate(groups, 1)}
+
+    def _chip(self, group: Group, place: int) -> QToolButton:
+        key = 0 if group.id == BACKGROUND else place
+        hint = f"  [{key}]" if key < 10 else ""
+        tip = (
+            f"Move the selected components to {group.name}. With none "
+            "selected, select all that it has. Right-click to rename, merge or delete it."
+        )
+        button = small_button(menu_text(group.name) + hint, tooltip(tip))
+        button.setAutoRaise(False)
+        button.setIcon(swatch(group.colour))
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        button.clicked.connect(lambda: self._use(group.id))
+        button.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        button.customContextMenuRequested.connect(
+            lambda point: self._offer_menu(group.id, button.mapToGlobal(point))
+        )
+        self._row.insertWidget(self._row.indexOf(self.new), button)
+        return button
+
+    def _use(self, group: int) -> None:
+        if self._board.document.focus.value.picked:
+            self._board.actions.move(group)
+        else:
+            self._board.pick(self._board.grouping.members(group))
+
+    def _offer_menu(self, group: int, point: QPoint) -> None:
+        board = self._board
+        stem_menu(board.shell, (*board.document.level.value, group), self).popup(point)
+
+    def _stem_at(self, point: QPoint) -> tuple[str, Callable[[], object]] | None:
+        def under(button: QToolButton) -> bool:
+            return button.rect().contains(button.mapFromGlobal(point))
+
+        for id, button in self.buttons.items():
+            if under(button):
+                return self._board.grouping.group(id).name, partial(self._board.actions.move, id)
+        return ("a new stem", self.new.click) if under(self.new) else None

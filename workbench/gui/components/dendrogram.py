@@ -1,0 +1,194 @@
+"""The tree of the components, with a line that cuts it into stems."""
+
+import itertools
+from collections import defaultdict
+from functools import lru_cache
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
+
+from workbench.document import regrouping
+from workbench.gui.components.board import Board
+from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
+from workbench.gui.theme import CANVAS
+from workbench.gui.views.base import Gesture
+from workbench.gui.widgets import tooltip
+from workbench.separation.likeness import Branch, Likeness
+from workbench.separation.recipe import MOST_SOURCES
+
+_REACH = 6  # pixels within which a line is hit
+_HANDLE = 22
+
+
+class Dendrogram(Canvas):
+    def __init__(self, board: Board) -> None:
+        super().__init__(board, "Dendrogram")
+        self.held: float | None = None
+        """The height of the cut line while it is dragged."""
+        self.setToolTip(
+            tooltip(
+                "Components that join low down are alike. Drag the dashed line, or press Up and "
+                "Down, for fewer or more stems. Click a branch to select all that hangs from it."
+            )
+        )
+
+    @property
+    def area(self) -> QRectF:
+        return QRectF(self.rect()).adjusted(6, CAPTION_HEIGHT + 2, -_HANDLE - 4, -12)
+
+    def y_of(self, height: float, tree: Branch) -> float:
+        return self.area.bottom() - height / _ceiling(tree) * self.area.height()
+
+    def height_at(self, point: QPointF, tree: Branch) -> float:
+        height = (self.area.bottom() - point.y()) / self.area.height() * _ceiling(tree)
+        return min(max(height, min(_cuts(tree).values())), _ceiling(tree))
+
+    def cut_height(self, tree: Branch) -> float:
+        """Where the tree falls into as many pieces as there are stems in use."""
+        if self.held is not None:
+            return self.held
+        cuts, count = _cuts(tree), len(set(self.board.grouping.labels))
+        return cuts[min(cuts, key=lambda pieces: abs(pieces - count))]
+
+    def drawing(self, tree: Branch) -> "_Drawing":
+        return _drawing(tree, self.area.getRect())
+
+    def draw(self, painter: QPainter, likeness: Likeness) -> None:
+        self.caption(painter, "Tree", "drag the dashed line to regroup")
+        tree, grouping, focus = likeness.tree, self.board.grouping, self.board.document.focus.value
+        drawing, strokes = (
+            self.drawing(tree),
+            defaultdict[tuple[int | None, bool], list[QLineF]](list),
+        )
+        for branch, lines in drawing.lines.items():
+            stems = {grouping.labels[leaf] for leaf in branch.leaves}
+            lit = any(some.issuperset(branch.leaves) for some in (focus.picked, focus.hovered))
+            strokes[stems.pop() if len(stems) == 1 else None, lit] += lines
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        for (stem, lit), lines in strokes.items():
+            colour = QColor("#6c717a" if stem is None else grouping.group(stem).colour)
+            painter.setPen(QPen(colour.lighter(130) if lit else colour, 3 if lit else 1))
+            painter.drawLines(lines)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        radius = min(max(self.area.width() / len(tree.leaves) / 2.4, 1.5), 4.5)
+        self.dots(painter, {leaf: (place, radius) for leaf, place in drawing.leaves.items()})
+        self._draw_cut(painter, tree)
+
+    def _draw_cut(self, painter: QPainter, tree: Branch) -> None:
+        height = self.cut_height(tree)
+        y, right = self.y_of(height, tree), self.area.right()
+        painter.setPen(QPen(FAINT_INK if self.held is None else INK, 1.3, Qt.PenStyle.DashLine))
+        painter.drawLine(QLineF(2, y, right, y))
+        handle = QRectF(right, y - 8, _HANDLE, 16)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(INK)
+        painter.drawRoundedRect(handle, 4, 4)
+        painter.setPen(CANVAS)
+        painter.drawText(handle, Qt.AlignmentFlag.AlignCenter, str(len(tree.cut(height))))
+
+    def hit(self, point: QPointF, likeness: Likeness) -> tuple[int, ...]:
+        if self._on_cut(point, likeness.tree):
+            return ()
+        x, y = point.x(), point.y()
+        gaps = {
+            branch: min(_gap(x, left, right) + _gap(y, top, low) for left, top, right, low in ends)
+            for branch, ends in self.drawing(likeness.tree).segments.items()
+        }
+        nearest = min(gaps, key=gaps.__getitem__)
+        return nearest.leaves if gaps[nearest] <= _REACH else ()
+
+    def begin(self, point: QPointF, likeness: Likeness) -> Gesture:
+        if self._on_cut(point, likeness.tree):
+            return _Cutting(self, likeness.tree)
+        return super().begin(point, likeness)
+
+    def _on_cut(self, point: QPointF, tree: Branch) -> bool:
+        reach = 9 if point.x() > self.area.right() else 3
+        return abs(point.y() - self.y_of(self.cut_height(tree), tree)) <= reach
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        likeness, shapes = self.board.likeness, Qt.CursorShape
+        on_cut = likeness and self._on_cut(event.position(), likeness.tree)
+        self.setCursor(shapes.SizeVerCursor if on_cut else shapes.ArrowCursor)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = event.key()
+        if not self.board.likeness:
+            return
+        tree = self.board.likeness.tree
+        if key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            now, heights = self.cut_height(tree), sorted(_cuts(tree).values())
+            place = heights.index(now) if now in heights else 0
+            place = min(max(place + (1 if key == Qt.Key.Key_Up else -1), 0), len(heights) - 1)
+            regrouping.cluster(self.board.document, tree.clusters(heights[place]))
+        elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            order = tree.leaves if key == Qt.Key.Key_Right else tree.leaves[::-1]
+            picked = self.board.document.focus.value.picked
+            last = max((place for place, leaf in enumerate(order) if leaf in picked), default=-1)
+            self.board.pick([order[(last + 1) % len(order)]])
+        else:
+            super().keyPressEvent(event)
+
+
+class _Cutting:
+    def __init__(self, dendrogram: Dendrogram, tree: Branch) -> None:
+        self._dendrogram, self._board, self._tree = dendrogram, dendrogram.board, tree
+        self._grouping = self._board.grouping
+
+    def move(self, point: QPointF) -> None:
+        self._dendrogram.held = self._dendrogram.height_at(point, self._tree)
+        self._board.preview = self._grouping.clustered(self._tree.clusters(self._dendrogram.held))
+        self._board.refresh()
+
+    def finish(self, point: QPointF) -> None:
+        held, self._dendrogram.held, self._board.preview = self._dendrogram.held, None, None
+        if held is not None:
+            regrouping.cluster(self._board.document, self._tree.clusters(held))
+        self._board.refresh()
+
+
+def _ceiling(tree: Branch) -> float:
+    return 1.1 * tree.height or 1.0
+
+
+@lru_cache(maxsize=1)
+def _cuts(tree: Branch) -> dict[int, float]:
+    """For each number of pieces that a cut can give, a height midway between two joints."""
+    heights = sorted({_ceiling(tree), *(branch.height for branch in tree.branches())}, reverse=True)
+    middles = [(upper + lower) / 2 for upper, lower in itertools.pairwise(heights)]
+    cuts = {len(tree.cut(height)): height for height in middles[:MOST_SOURCES]}
+    return {pieces: height for pieces, height in cuts.items() if pieces <= MOST_SOURCES}
+
+
+class _Drawing:
+    """A tree in pixels. Each branch has a crossbar, and a stalk up to the next."""
+
+    def __init__(self, tree: Branch, left: float, top: float, width: float, height: float) -> None:
+        order = {leaf: place for place, leaf in enumerate(tree.leaves)}
+        self.joints: dict[Branch, tuple[float, float]] = {}
+        self.segments: dict[Branch, list[tuple[float, float, float, float]]] = {}
+        for branch in tree.branches():
+            y = top + height * (1 - branch.height / _ceiling(tree))
+            ends = [self.joints[child][0] for child in branch.children]
+            ends = ends or [left + (order[branch.leaves[0]] + 0.5) / len(order) * width]
+            self.joints[branch] = (ends[0] + ends[-1]) / 2, y
+            self.segments[branch] = [(ends[0], y, ends[-1], y)]
+            for child in branch.children:
+                x, foot = self.joints[child]
+                self.segments[child].append((x, y, x, foot))
+        self.lines = {key: [QLineF(*ends) for ends in own] for key, own in self.segments.items()}
+        self.leaves = {
+            branch.leaves[0]: QPointF(*joint)
+            for branch, joint in self.joints.items()
+            if not branch.children
+        }
+
+
+@lru_cache(maxsize=1)
+def _drawing(tree: Branch, area: tuple[float, float, float, float]) -> _Drawing:
+    return _Drawing(tree, *area)
+
+
+def _gap(place: float, first: float, last: float) -> float:
+    return max(first - place, place - last, 0)

@@ -1,0 +1,149 @@
+"""The components as points, the nearer the more alike, with an ellipse around each stem."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPen, QPolygonF, QTransform
+
+from workbench.arrays import Floats
+from workbench.gui.components.board import Board
+from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
+from workbench.gui.views.base import Gesture
+from workbench.gui.widgets import tooltip
+from workbench.separation.likeness import Likeness
+
+_ARROWS = {
+    int(Qt.Key.Key_Left): (-1, 0),
+    int(Qt.Key.Key_Right): (1, 0),
+    int(Qt.Key.Key_Up): (0, -1),
+    int(Qt.Key.Key_Down): (0, 1),
+}
+
+
+class Map(Canvas):
+    def __init__(self, board: Board) -> None:
+        super().__init__(board, "Map")
+        self.setToolTip(
+            tooltip(
+                "Components that lie close together are alike, and large ones are loud. Draw "
+                "around some to select them; drag them into another ellipse to move them. Stress "
+                "says how much the distances had to be bent to fit a plane: under 10% is faithful."
+            )
+        )
+        board.targets.append(self._stem_at)
+
+    def places(self, likeness: Likeness) -> Floats:
+        """In pixels, at one scale for both axes. Points on a line are spread out by energy."""
+        area = QRectF(self.rect()).adjusted(24, CAPTION_HEIGHT + 14, -24, -22)
+        low, high = likeness.points.min(axis=0), likeness.points.max(axis=0)
+        scale = np.min(np.array([area.width(), area.height()]) / np.maximum(high - low, 1e-9))
+        centre = area.center()
+        places = (likeness.points - (low + high) / 2) * scale + (centre.x(), centre.y())
+        if likeness.on_a_line:
+            ranks = np.argsort(np.argsort(likeness.shares))
+            places[:, 1] = area.bottom() - ranks / (len(ranks) - 1) * area.height()
+        return np.asarray(places)
+
+    def draw(self, painter: QPainter, likeness: Likeness) -> None:
+        self.caption(painter, "Map", "draw around points to select")
+        painter.setPen(FAINT_INK)
+        corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
+        painter.drawText(self.rect().adjusted(0, 0, -5, -1), corner, _faithfulness(likeness.stress))
+        if likeness.on_a_line:
+            painter.drawText(QPointF(5, self.height() - 4), "↑ louder")
+        for id, outline in self._outlines(likeness).items():
+            colour = QColor(self.board.grouping.group(id).colour)
+            painter.setPen(QPen(colour, 1))
+            colour.setAlpha(28)
+            painter.setBrush(colour)
+            painter.drawPath(outline)
+        places, radii = self.places(likeness).tolist(), _radii(likeness)
+        large_first = np.argsort(-radii).tolist()
+        self.dots(painter, {n: (QPointF(*places[n]), float(radii[n])) for n in large_first})
+        if isinstance(self.gesture, _Lasso):
+            painter.setPen(QPen(INK, 1, Qt.PenStyle.DashLine))
+            painter.setBrush(QColor(255, 255, 255, 24))
+            painter.drawPolygon(self.gesture.loop)
+
+    def hit(self, point: QPointF, likeness: Likeness) -> tuple[int, ...]:
+        gaps = np.linalg.norm(self.places(likeness) - (point.x(), point.y()), axis=1)
+        gaps[gaps > _radii(likeness) + 2] = np.inf
+        return (int(gaps.argmin()),) if np.isfinite(gaps.min()) else ()
+
+    def begin(self, point: QPointF, likeness: Likeness) -> Gesture:
+        if self.hit(point, likeness):
+            return super().begin(point, likeness)
+        return _Lasso(self, point, self.places(likeness))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """An arrow goes to the nearest point on that side."""
+        if not self.board.likeness or event.key() not in _ARROWS:
+            super().keyPressEvent(event)
+            return
+        places, picked = self.places(self.board.likeness), self.board.document.focus.value.picked
+        offsets = places - places[list(picked) or slice(None)].mean(axis=0)
+        gaps = np.where(offsets @ _ARROWS[event.key()] > 0, np.linalg.norm(offsets, axis=1), np.inf)
+        gaps[list(picked)] = np.inf
+        if np.isfinite(gaps.min()):
+            self.board.pick([int(gaps.argmin())])
+
+    def _outlines(self, likeness: Likeness) -> dict[int, QPainterPath]:
+        places, labels = self.places(likeness), np.array(self.board.grouping.labels)
+        return {int(id): _ellipse(places[labels == id]) for id in np.unique(labels)}
+
+    def _stem_at(self, on_screen: QPoint) -> tuple[str, Callable[[], object]] | None:
+        """Where ellipses overlap, it is the one that the components are not in yet."""
+        point, grouping = self.mapFromGlobal(on_screen), self.board.grouping
+        if not self.board.likeness or not self.rect().contains(point):
+            return None
+        present = {grouping.labels[index] for index in self.board.document.focus.value.picked}
+        for id, outline in self._outlines(self.board.likeness).items():
+            if present != {id} and outline.contains(QPointF(point)):
+                return grouping.group(id).name, partial(self.board.actions.move, id)
+        return None
+
+
+class _Lasso:
+    def __init__(self, canvas: Map, press: QPointF, places: Floats) -> None:
+        self._canvas, self._places = canvas, places
+        self.loop = QPolygonF([press])
+
+    def move(self, point: QPointF) -> None:
+        self.loop.append(point)
+        self._canvas.board.hover(self._inside())
+        self._canvas.update()
+
+    def finish(self, point: QPointF) -> None:
+        self._canvas.board.pick(self._inside())
+        self._canvas.board.hover(())
+
+    def _inside(self) -> list[int]:
+        return [
+            index
+            for index, place in enumerate(self._places)
+            if self.loop.containsPoint(QPointF(*place), Qt.FillRule.WindingFill)
+        ]
+
+
+def _radii(likeness: Likeness) -> Floats:
+    return np.asarray(3 + 7 * np.sqrt(likeness.shares / (likeness.shares.max() or 1)))
+
+
+def _ellipse(places: Floats) -> QPainterPath:
+    """Along the points' principal axes, and just wide enough for all of them."""
+    offsets = places - places.mean(axis=0)
+    axes = np.linalg.eigh(offsets.T @ offsets)[1]
+    along = offsets @ axes
+    middle = (along.max(axis=0) + along.min(axis=0)) / 2
+    reach = np.abs(along - middle).max(axis=0) + 1
+    radii = reach * np.linalg.norm((along - middle) / reach, axis=1).max() + 12
+    outline = QPainterPath()
+    outline.addEllipse(QPointF(*middle), *radii.tolist())
+    return QTransform(*axes.T.ravel().tolist(), *places.mean(axis=0).tolist()).map(outline)
+
+
+def _faithfulness(stress: float) -> str:
+    verdict = "faithful" if stress < 0.1 else "fair" if stress < 0.2 else "rough"
+    return f"{verdict}: stress {stress:.0%}"

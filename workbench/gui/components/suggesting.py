@@ -1,0 +1,93 @@
+"""The settings that group the same components anew, without separating again."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
+
+from workbench.gui.panels.form import SettingsForm
+from workbench.gui.panels.outline import outline
+from workbench.gui.shell import Shell
+from workbench.gui.widgets import Choice, button_for
+from workbench.separation.recipe import MOST_SOURCES, Recipe
+from workbench.separation.result import Separation
+from workbench.separation.run import suggested_again
+
+
+class Suggesting(QWidget):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
+        self._shell = shell
+        self._document = document = shell.document
+        self._method: str | None = None
+        self.worker = shell.worker()
+        self.form: SettingsForm | None = None
+        self.level = Choice(document.level.set, "Whose components are shown.")
+        self.groups = Choice(self._choose_count, "How many stems the method should make.")
+        counts = {str(count): count for count in range(1, MOST_SOURCES + 1)}
+        self.groups.offer({"automatic": None, **counts})
+        self._rows = QFormLayout()
+        self._rows.addRow("Within", self.level)
+        self._rows.addRow("Groups", self.groups)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 2, 0)
+        self._column.setSpacing(4)
+        self._column.addLayout(self._rows)
+        self._column.addWidget(button_for(shell.actions["Return to the suggestion"]))
+        self._column.addStretch()
+        document.stems_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        document = self._document
+        if not document.separation or not document.grouped:
+            return
+        separation, recipe = document.separation, document.grouped.recipe
+        levels = {entry.full_name: entry.path for entry in outline(separation) if entry.has_parts}
+        self.level.offer({"the recording": (), **levels}, document.level.value)
+        self._rows.setRowVisible(self.level, bool(levels))
+        self._rows.setRowVisible(self.groups, not recipe.method.fixed_stems)
+        self.groups.show_value(recipe.sources)
+        if recipe.method.name != self._method:
+            self._build_form(recipe)
+        if self.form:
+            self.form.show_settings(recipe.settings)
+
+    def _build_form(self, recipe: Recipe) -> None:
+        self._method, model = recipe.method.name, type(recipe.settings)
+        if self.form:
+            self.form.hide()
+            self.form.deleteLater()
+        names = [name for name in model.model_fields if model.about(name).regroups]
+        self.form = SettingsForm(model, names, self._change)
+        self._column.insertWidget(1, self.form)
+
+    def _choose_count(self, count: int | None) -> None:
+        if grouped := self._document.grouped:
+            self._suggest(grouped, replace(grouped.recipe, sources=count))
+
+    def _change(self, name: str, value: object) -> None:
+        if grouped := self._document.grouped:
+            recipe = grouped.recipe
+            self._shell.attempt(
+                lambda: self._suggest(
+                    grouped, replace(recipe, settings=recipe.settings.changed({name: value}))
+                )
+            )
+
+    def _suggest(self, grouped: Separation, recipe: Recipe) -> None:
+        document = self._document
+
+        def work() -> Iterator[Separation]:
+            yield suggested_again(grouped, recipe)
+
+        def show(result: Separation) -> None:
+            if document.separation and document.grouped is grouped:
+                document.revise(
+                    "Regroup", document.separation.nesting(document.level.value, result)
+                )
+                self._shell.say(*result.suggestion.notices)
+
+        if recipe != grouped.recipe:
+            self.worker.cancel()
+            self.worker.request(work, show)

@@ -1,0 +1,47 @@
+"""The tab itself, which only puts its parts together."""
+
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSplitter, QWidget
+
+from workbench.gui.components.actions import ComponentActions
+from workbench.gui.components.board import Board
+from workbench.gui.components.chips import Chips
+from workbench.gui.components.dendrogram import Dendrogram
+from workbench.gui.components.map import Map
+from workbench.gui.components.suggesting import Suggesting
+from workbench.gui.components.thumbnails import Thumbnails
+from workbench.gui.shell import Shell
+from workbench.gui.widgets import button_for, scrolling
+
+
+class ComponentsTab(QWidget):
+    def __init__(self, shell: Shell, actions: ComponentActions) -> None:
+        super().__init__()
+        self.board = board = Board(shell, actions, self)
+        self.suggesting = Suggesting(shell)
+        self.chips = Chips(board)
+        self.dendrogram = Dendrogram(board)
+        self.map = Map(board)
+        self.thumbnails = Thumbnails(board)
+
+        header = QHBoxLayout()
+        header.addWidget(button_for(shell.actions["Hear selected"]))
+        header.addSpacing(8)
+        header.addWidget(self.chips, 1)
+        views = QSplitter(handleWidth=3, childrenCollapsible=False)
+        for view in (self.dendrogram, self.map, self.thumbnails):
+            views.addWidget(view)
+        views.setSizes([2700, 2500, 4000])
+        side = scrolling(self.suggesting)
+        side.setFixedWidth(190)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(6, 4, 4, 0)
+        grid.setSpacing(4)
+        grid.addWidget(side, 0, 0, 2, 1)
+        grid.addLayout(header, 0, 1)
+        grid.addWidget(views, 1, 1)
+        grid.setRowStretch(1, 1)
+        self.setFocusProxy(self.thumbnails)
+
+    @property
+    def settled(self) -> bool:
+        return all(part.worker.idle for part in (self.board, self.suggesting, self.thumbnails))

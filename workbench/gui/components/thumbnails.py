@@ -1,0 +1,217 @@
+"""A small picture of each component, with its bases and its share of the energy."""
+
+from collections.abc import Iterator
+from functools import cache, lru_cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import (
+    QEvent,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRectF,
+    QSignalBlocker,
+    QSize,
+    Qt,
+)
+from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QMouseEvent, QPainter, QPalette, QPen
+from PySide6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+
+from workbench.gui.components.board import Board
+from workbench.gui.components.canvas import FAINT_INK, INK, Carrying
+from workbench.gui.theme import CANVAS
+from workbench.gui.widgets import tooltip
+from workbench.pictures.frame import Frame
+from workbench.pictures.render import tint_scale
+from workbench.pictures.thumbnail import Thumbnail, thumbnail
+
+_CARD = QSize(116, 84)
+_PICTURE = QRectF(18, 19, 92, 48)
+_BASIS = 11  # pixels that a basis may swing
+
+
+class Thumbnails(QListWidget):
+    def __init__(self, board: Board) -> None:
+        super().__init__()
+        self.board = board
+        self.worker = board.shell.worker()
+        self.drawn: dict[int, Thumbnail] = {}
+        self._subject: list[str] = []
+        self._carrying: Carrying | None = None
+        self.setAccessibleName("Thumbnails")
+        self.setViewMode(self.ViewMode.IconMode)
+        self.setMovement(self.Movement.Static)
+        self.setResizeMode(self.ResizeMode.Adjust)
+        self.setSelectionMode(self.SelectionMode.ExtendedSelection)
+        self.setUniformItemSizes(True)
+        self.setMouseTracking(True)
+        self.setMinimumWidth(_CARD.width() + 24)
+        self.setItemDelegate(_Card(self))
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.Base, CANVAS)
+        self.setPalette(palette)
+        self.itemSelectionChanged.connect(self._pick_selected)
+        board.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        grouped = self.board.document.grouped
+        subject = [sound.key for sound in grouped.sounds] if grouped else []
+        picked = self.board.document.focus.value.picked
+        with QSignalBlocker(self):
+            if subject != self._subject:
+                self._subject = subject
+                self._fill()
+            if picked != self._selected():
+                if picked:
+                    self.setCurrentRow(min(picked))
+                for row in range(self.count()):
+                    self.item(row).setSelected(row in picked)
+        self.viewport().update()
+
+    def _fill(self) -> None:
+        self.worker.cancel()
+        self.clear()
+        self.drawn = {}
+        if not (grouped := self.board.document.grouped):
+            return
+        components, excerpt = grouped.decomposition.components, grouped.excerpt
+        for row, component in enumerate(components):
+            self.addItem(component.name)
+            self.item(row).setToolTip(
+                tooltip(
+                    f"{component.name}: its spectrogram, with its time basis below, its spectral "
+                    "basis on the left, and its share of the energy of all the components."
+                )
+            )
+        frame = Frame(excerpt.start, excerpt.stop, *excerpt.band)
+        size = (_PICTURE.size() * self.devicePixelRatioF()).toSize()
+
+        def draw() -> Iterator[tuple[int, Thumbnail]]:
+            for row, (component, sound) in enumerate(zip(components, grouped.sounds, strict=True)):
+                yield row, thumbnail(component, sound, frame, (size.width(), size.height()))
+
+        self.worker.request(draw, self._show)
+
+    def _show(self, finished: tuple[int, Thumbnail]) -> None:
+        self.drawn[finished[0]] = finished[1]
+        self.viewport().update()
+
+    def _selected(self) -> frozenset[int]:
+        return frozenset(index.row() for index in self.selectedIndexes())
+
+    def _pick_selected(self) -> None:
+        focus = self.board.document.focus
+        focus.set(focus.value.picking(self._selected()).hovering(()))
+
+    def _under(self, event: QMouseEvent) -> tuple[int, ...]:
+        row = self.indexAt(event.position().toPoint()).row()
+        return (row,) if row >= 0 else ()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        ranging = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        if self._under(event) and not ranging:
+            self._carrying = Carrying(
+                self.board, self.viewport(), event.position(), self._under(event)
+            )
+        else:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._carrying:
+            self._carrying.move(event.position())
+        else:
+            super().mouseMoveEvent(event)
+            self.board.hover(self._under(event))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        carrying, self._carrying = self._carrying, None
+        if carrying:
+            carrying.finish(event.position())
+        else:
+            super().mouseReleaseEvent(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.board.hover(())
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.board.offer_menu(self, event.globalPos())
+
+
+class _Card(QStyledItemDelegate):
+    def __init__(self, thumbnails: Thumbnails) -> None:
+        super().__init__(thumbnails)
+        self._list = thumbnails
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        return _CARD
+
+    def paint(
+        self,
+        painter: QPainter,
+        option: QStyleOptionViewItem,
+        index: QModelIndex | QPersistentModelIndex,
+    ) -> None:
+        board, row = self._list.board, index.row()
+        focus, grouping = board.document.focus.value, board.grouping
+        colour = grouping.group(grouping.labels[row]).colour
+        painter.save()
+        painter.translate(option.rect.topLeft())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        style = Qt.PenStyle.SolidLine
+        if option.state & QStyle.StateFlag.State_HasFocus and row not in focus.picked:
+            style = Qt.PenStyle.DashLine
+        painter.setPen(QPen(INK, 2.5) if row in focus.picked else QPen(QColor(colour), 1, style))
+        painter.setBrush(QColor(255, 255, 255, 50 if row in focus.hovered else 8))
+        painter.drawRoundedRect(QRectF(2.5, 2.5, _CARD.width() - 5, _CARD.height() - 5), 4, 4)
+        self._write(painter, str(index.data()), row)
+        if drawn := self._list.drawn.get(row):
+            painter.drawImage(0, 0, _image(drawn, colour, self._list.devicePixelRatioF()))
+        painter.restore()
+
+    def _write(self, painter: QPainter, name: str, row: int) -> None:
+        likeness, line = self._list.board.likeness, QRectF(7, 3, _CARD.width() - 14, 16)
+        share = float(likeness.shares[row]) if likeness else None
+        text = "" if share is None else f"{share:.0%}" if share >= 0.0095 else f"{share:.1%}"
+        painter.setPen(FAINT_INK)
+        painter.drawText(line, Qt.AlignmentFlag.AlignRight, text)
+        room = int(line.width()) - painter.fontMetrics().horizontalAdvance(text) - 3
+        painter.setPen(INK)
+        painter.drawText(
+            line, painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, room)
+        )
+
+
+@lru_cache(maxsize=128)
+def _image(drawn: Thumbnail, colour: str, ratio: float) -> QImage:
+    image = QImage(_CARD * ratio, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(ratio)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        _draw(painter, drawn, colour)
+    return image
+
+
+def _draw(painter: QPainter, drawn: Thumbnail, colour: str) -> None:
+    height, width = drawn.shades.shape
+    image = QImage(drawn.shades.data, width, height, width, QImage.Format.Format_Indexed8)
+    image.setColorTable(_colour_table(colour))
+    painter.drawImage(_PICTURE, image)
+    painter.setPen(QPen(QColor(colour), 1))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    across = np.linspace(_PICTURE.left(), _PICTURE.right(), width)
+    up = np.linspace(_PICTURE.bottom(), _PICTURE.top(), height)
+    painter.drawPath(
+        pg.arrayToQPath(across, _PICTURE.bottom() + 1 + _BASIS * (1 - drawn.over_time))
+    )
+    painter.drawPath(pg.arrayToQPath(_PICTURE.left() - 1 - _BASIS * drawn.over_frequency, up))
+
+
+@cache
+def _colour_table(colour: str) -> list[int]:
+    return [QColor(*shade).rgb() for shade in tint_scale(colour, np.linspace(0, 1, 256)).tolist()]

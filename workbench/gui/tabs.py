@@ -1,0 +1,48 @@
+"""The tabs under the pictures. Each is imported and built when first shown, to start quickly."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from workbench.gui.docks import Docks
+from workbench.gui.shell import Shell
+
+
+class _Page(QWidget):
+    def __init__(self, build: Callable[[], QWidget]) -> None:
+        super().__init__()
+        self._build = build
+        self._content: QWidget | None = None
+
+    def content(self) -> QWidget:
+        if self._content is None:
+            self._content = self._build()
+            column = QVBoxLayout(self)
+            column.setContentsMargins(0, 0, 0, 0)
+            column.addWidget(self._content)
+        return self._content
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.content()
+
+
+class Tabs(QTabWidget):
+    def __init__(self, shell: Shell, docks: Docks) -> None:
+        super().__init__()
+        self.setDocumentMode(True)
+        self._shell = shell
+        self._docks = docks
+        self._pages: dict[str, _Page] = {}
+
+    def add(self, title: str, build: Callable[[], QWidget]) -> None:
+        self._pages[title] = _Page(build)
+        keys = f"Alt+{self.addTab(self._pages[title], title) + 1}"
+        self._shell.action("View", f"{title} tab", lambda: self.open(title).setFocus(), keys=keys)
+
+    def open(self, title: str) -> Any:
+        """Bring a tab into view, and return what is in it."""
+        self.setCurrentWidget(self._pages[title])
+        self._docks.show_results()
+        return self._pages[title].content()
