@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+from PySide6.QtWidgets import QApplication
 
 from tests.benchmarks.harness import open_window, report, run_until, seconds, settle
 from tests.playback.fakes import FakeOutput
@@ -23,7 +24,7 @@ def until_seen(window, component, group):
     def move():
         regrouping.move(document, [component], group)
         run_until(lambda: not any(view.picture in lit for view in views))
-        window.repaint()
+        QApplication.processEvents()
 
     first = seconds(move)
     return first, first + seconds(lambda: settle(window))

@@ -31,7 +31,7 @@ def tab(user, tmp_path):
     time = np.arange(2 * RATE) / RATE
     low = np.sin(2 * np.pi * 500 * time) * np.sin(2 * np.pi * 1.5 * time) ** 2
     high = np.sin(2 * np.pi * 3000 * time) * np.sin(2 * np.pi * 2.3 * time) ** 4
-    noise = np.random.default_rng(0).normal(0, 0.05, len(time)) * (time % 0.4 < 0.05)
+    noise = 6 * np.random.default_rng(0).normal(0, 0.05, len(time)) * (time % 0.4 < 0.05)
     return open_tab(user, wav(tmp_path / "tones.wav", 0.3 * (low + high + noise), RATE))
 
 

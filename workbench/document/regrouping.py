@@ -41,8 +41,10 @@ def return_to_suggestion(document: Document) -> None:
 
 def _apply(document: Document, name: str, grouping: Grouping) -> None:
     # Lit components hide the stems' colours, and those are now what there is to see.
-    document.focus.set(document.focus.value.cleared())
-    document.regroup(name, grouping)
+    with document.scene_changed.blocked():
+        document.focus.set(document.focus.value.cleared())
+        document.regroup(name, grouping)
+    document.scene_changed.emit()
 
 
 def _colours_elsewhere(document: Document) -> list[str]:

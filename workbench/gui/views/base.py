@@ -1,5 +1,6 @@
 """What the waveform, spectrogram and scalogram share: one range, their marks, and the mouse."""
 
+import time
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol, TypeVar
 
@@ -101,6 +102,7 @@ class TimeView(Plot):
         def passes() -> Iterator[T]:
             if draft:
                 yield draft(Budget(0.15))
+                time.sleep(0.04)  # the window paints it sooner with the interpreter to itself
             while True:
                 budget = Budget(1 if draft else 0.15)  # a draft looks better than a gap
                 yield draw(budget)
