@@ -1,6 +1,5 @@
 """A spectrogram as a sum of products, each of a time basis and a spectral basis."""
 
-import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +9,7 @@ from workbench.progress import Progress, portion
 from workbench.separation.ica.settings import IcaSettings
 
 TINY = 1e-12
+TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ def independent(
         return Bases(rows.mean(axis=1)[None], np.ones((1, rows.shape[1])))
     spreads = values / np.sqrt(rows.shape[1])
     whitening = (axes / spreads).T
-    rotation, converged = _fast_ica(whitening @ centred, settings, progress)
+    rotation, converged = fast_ica(whitening @ centred, settings, portion(progress, 0.3, 1))
     # Unmixing the uncentred rows makes the products add up to the reduced spectrogram.
     spectra = rotation @ whitening @ rows
     times = rotation @ (axes * spreads).T
@@ -81,11 +81,8 @@ def _principal(
     centred: Floats, settings: IcaSettings, least: int, progress: Progress
 ) -> tuple[Floats, Floats]:
     """The left singular vectors and the singular values that make up the share α."""
-    from sklearn.utils.extmath import randomized_svd
-
-    progress(0)
     most = min(max(settings.most_components, least), *centred.shape)
-    axes, values, _ = randomized_svd(centred, most, n_iter=3, random_state=0)
+    axes, values = _leading(centred, most, progress)
     progress(0.3)
     if settings.share_of == "energy":
         kept, total = np.cumsum(values**2), np.vdot(centred, centred)
@@ -97,18 +94,36 @@ def _principal(
     return axes[:, :count], values[:count]
 
 
-def _fast_ica(white: Floats, settings: IcaSettings, progress: Progress) -> tuple[Floats, bool]:
-    """The rotation that makes the rows of `white` independent, and whether it settled."""
-    from sklearn.decomposition import FastICA
-    from sklearn.exceptions import ConvergenceWarning
+def _leading(matrix: Floats, count: int, progress: Progress) -> tuple[Floats, Floats]:
+    """The first left singular vectors and values, by Halko, Martinsson and Tropp's method."""
+    probes = np.random.default_rng(0).standard_normal((matrix.shape[1], count + 10))
+    for _ in range(4):
+        progress(0)
+        span = np.linalg.qr(matrix @ probes).Q
+        probes = matrix.T @ span
+    axes, values, _ = np.linalg.svd(probes.T, full_matrices=False)
+    return span @ axes[:, :count], values[:count]
 
-    def log_cosh(projections: Floats) -> tuple[Floats, Floats]:
-        progress(0.5)  # The contrast is the only place in FastICA's loop from which to cancel.
-        slopes = np.tanh(projections)
-        return slopes, 1 - (slopes**2).mean(axis=-1)
 
-    most = settings.most_iterations
-    ica = FastICA(whiten=False, fun=log_cosh, max_iter=most, tol=1e-3, random_state=settings.seed)
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        ica.fit(white.T)
-    return ica.components_, ica.n_iter_ < most
+def fast_ica(white: Floats, settings: IcaSettings, progress: Progress) -> tuple[Floats, bool]:
+    """The rotation that makes the rows of `white` independent, and whether it settled.
+
+    Hyvärinen's symmetric fixed point with the log cosh contrast. scikit-learn has the same, but
+    takes longer to import than a separation does, and cannot be cancelled meanwhile.
+    """
+    random = np.random.default_rng(settings.seed)
+    rotation = _nearest_rotation(random.standard_normal((len(white), len(white))))
+    for step in range(settings.most_iterations):
+        progress(step / settings.most_iterations)
+        slopes = np.tanh(rotation @ white)
+        curvatures = 1 - (slopes**2).mean(axis=1, keepdims=True)
+        before = rotation
+        rotation = _nearest_rotation(slopes @ white.T / white.shape[1] - curvatures * before)
+        if np.abs((rotation * before).sum(axis=1)).min() > 1 - TOLERANCE:
+            return rotation, True
+    return rotation, False
+
+
+def _nearest_rotation(matrix: Floats) -> Floats:
+    left, _, right = np.linalg.svd(matrix)
+    return np.asarray(left @ right)

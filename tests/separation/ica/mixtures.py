@@ -1,0 +1,38 @@
+"""Running ICA on arrays, and scoring the stems."""
+
+from itertools import permutations
+
+import numpy as np
+
+from tests.support import si_sdr
+from workbench.progress import unwatched
+from workbench.separation.ica import METHOD
+from workbench.separation.method import Task
+
+
+def task_of(samples, rate, sources=None, progress=unwatched, start=0):
+    scaled = (samples / np.abs(samples).max()).astype(np.float32)
+    return Task(scaled, rate, (0, rate / 2), sources, progress, start)
+
+
+def stems_of(mixture, rate, settings, count):
+    found = METHOD.decompose(task_of(mixture, rate, count), settings)
+    stems = np.zeros((count, len(mixture)))
+    labels = METHOD.suggest(found, settings, count).labels
+    for part, label in zip(found.components, labels, strict=True):
+        stems[label - 1, part.start : part.start + len(part.samples)] += part.samples
+    return stems * np.abs(mixture).max()
+
+
+def gain(sources, rate, settings):
+    """Mean gain in SI-SDR over the mixture, in the best order of the stems.
+
+    Real clips carry noise of their own, so the background joins the stem that it helps, if any.
+    """
+    mixture = sum(sources)
+    stems = stems_of(mixture, rate, settings, len(sources))
+    takers = np.eye(len(stems) + 1, len(stems))[..., None]
+    choices = stems + takers * (mixture - stems.sum(axis=0))
+    orders = (order for choice in choices for order in permutations(choice))
+    best = max(np.mean(list(map(si_sdr, order, sources))) for order in orders)
+    return best - np.mean([si_sdr(mixture, source) for source in sources])
