@@ -27,12 +27,13 @@ def open_tab(user, path, sources=2):
 
 @pytest.fixture
 def tab(user, tmp_path):
-    """A low and a high tone that swell at different rates, and noise."""
+    """Four tones, each of which swells at a rate of its own."""
     time = np.arange(2 * RATE) / RATE
-    low = np.sin(2 * np.pi * 500 * time) * np.sin(2 * np.pi * 1.5 * time) ** 2
-    high = np.sin(2 * np.pi * 3000 * time) * np.sin(2 * np.pi * 2.3 * time) ** 4
-    noise = 6 * np.random.default_rng(0).normal(0, 0.05, len(time)) * (time % 0.4 < 0.05)
-    return open_tab(user, wav(tmp_path / "tones.wav", 0.3 * (low + high + noise), RATE))
+    tones = [
+        np.sin(2 * np.pi * hertz * time) * np.sin(2 * np.pi * swells * time) ** 4
+        for hertz, swells in ((500, 1.5), (900, 3.1), (1500, 0.8), (3000, 2.3))
+    ]
+    return open_tab(user, wav(tmp_path / "tones.wav", 0.2 * sum(tones), RATE))
 
 
 def labels(user):
