@@ -30,6 +30,22 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
+class Track:
+    """A pitch in hertz at `times`, which count samples from the start of its component.
+
+    Each of its `harmonics` claims f / `q` + `least_width` hertz on either side of its frequency f.
+    `series` holds further values at those times, under names such as "Velocity (1/s)".
+    """
+
+    times: Floats
+    hertz: Floats
+    harmonics: int
+    q: float
+    least_width: float = 0.0
+    series: Mapping[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
 class Component:
     """The smallest piece that a method offers: a waveform, `start` samples into the task.
 
@@ -45,6 +61,7 @@ class Component:
     start: int = 0
     time_basis: Floats | None = None
     spectral_basis: Floats | None = None
+    track: Track | None = None
 
 
 @dataclass(frozen=True, eq=False)
