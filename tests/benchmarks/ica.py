@@ -53,8 +53,10 @@ def unseen(what, pairs, length, rate, presets, lowest=0):
     scenes = [[clip(*sound, length, rate, lowest) for sound in pair] for pair in pairs]
     for preset in presets:
         gains = [gain(sources, rate, PRESETS[preset]) for sources in scenes]
-        report(f"{len(gains)} mixtures of {what}, {preset}: mean gain", np.mean(gains), "dB")
+        report(f"{len(gains)} mixtures of {what}, {preset}", np.mean(gains), "dB")
         report("    worst", min(gains), "dB")
+        informed = [gain(sources, rate, PRESETS[preset], informed=True) for sources in scenes]
+        report("    grouped with the true sources at hand", np.mean(informed), "dB")
 
 
 def rmse(sources, settings):
@@ -102,6 +104,8 @@ def speed(preset):
 
 if __name__ == "__main__":
     unseen("other sounds", combinations(OTHER_SOUNDS, 2), 2, 16_000, ["general", "paper"])
+    steady = product(OTHER_SOUNDS, [PAPER_SOUNDS["ringer"], PAPER_SOUNDS["tom"]])
+    unseen("those with a ringer or a tom", steady, 1.2, 16_000, ["general", "paper"])
     at_sea = product(OTHER_WHISTLES, OTHER_CLICKS)
     unseen("whistles and clicks", at_sea, 0.6, 96_000, ["dolphin"], lowest=1500)
     table()

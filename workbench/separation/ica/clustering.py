@@ -28,7 +28,7 @@ def k_means(distances: Floats, weights: Floats, start: Integers, seed: int) -> I
         members = (labels[:, None, :] == np.arange(count)[:, None]) * weights
         totals = members.sum(axis=2, keepdims=True)
         shares = members / np.maximum(totals, 1e-300)
-        means = shares @ squares
+        means = np.tensordot(shares, squares, 1)
         to_centres = means - (means * shares).sum(axis=2, keepdims=True) / 2
         to_centres[totals[..., 0] == 0] = np.inf
         labels, before = to_centres.argmin(axis=1), labels
