@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.support import level
 from workbench.transforms.wavelet import Wavelets
 
 RATE = 48_000
@@ -67,3 +68,17 @@ def test_a_hop_picks_coefficients_without_changing_them():
         hop = 1 << int(np.log2(wavelets.longest_hops[band]))
         every = transform(wavelets, noise, band)
         np.testing.assert_allclose(transform(wavelets, noise, band, hop), every[::hop], atol=1e-9)
+
+
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
+@pytest.mark.parametrize(
+    "wavelets", [Wavelets(RATE, 500, 22_000), Wavelets(RATE, 0, RATE / 2, 64, 100, density=2)]
+)
+def test_the_round_trip_is_exact_within_the_band(wavelets, kind):
+    spectrum = np.fft.rfft(np.random.default_rng(0).standard_normal(SIZE))
+    hertz = np.fft.rfftfreq(SIZE, 1 / RATE)
+    noise = np.fft.irfft(spectrum * ((wavelets.low <= hertz) & (hertz <= wavelets.high)))
+    hop = 1 << int(np.log2(wavelets.longest_hops.min()))
+    again = wavelets.inverse(wavelets.forward(noise.astype(kind), hop), hop)
+    assert again.dtype == kind
+    assert level(again - noise, noise) < -100

@@ -75,6 +75,27 @@ class Wavelets:
         coefficients *= count
         return coefficients
 
+    def forward(self, samples: Floats, hop: int) -> Complexes:
+        """Every band's coefficients. The samples' length must be even, and a multiple of `hop`."""
+        return self.subbands(np.fft.rfft(samples, norm="forward"), range(len(self.centres)), hop)
+
+    def inverse(self, coefficients: Complexes, hop: int) -> Floats:
+        """The sound of every band's coefficients.
+
+        It undoes `forward` exactly from `low` to `high`, if `hop` exceeds none of `longest_hops`,
+        and fades out beyond them.
+        """
+        size = coefficients.shape[1] * hop
+        bank = filters(self, size)
+        sounding = np.flatnonzero(coefficients.any(axis=1))
+        folded = np.fft.fft(coefficients[sounding], norm="forward")
+        spectrum = np.zeros(size // 2 + 1, folded.dtype)
+        for band, row in zip(sounding, folded, strict=True):
+            first, gains = bank[band]
+            bins = np.arange(first, first + len(gains))
+            spectrum[first : first + len(gains)] += row[bins % len(row)] * gains
+        return np.fft.irfft(spectrum / _coverage(self, size), size, norm="forward")
+
 
 @lru_cache(maxsize=12)
 def filters(wavelets: Wavelets, size: int) -> list[tuple[int, Floats]]:
@@ -88,3 +109,13 @@ def filters(wavelets: Wavelets, size: int) -> list[tuple[int, Floats]]:
         (int(first), np.exp(-0.5 * ((positions[first:last] - centre) / SIGMA) ** 2).astype("f4"))
         for centre, first, last in zip(centres, firsts, lasts, strict=True)
     ]
+
+
+@lru_cache(maxsize=12)
+def _coverage(wavelets: Wavelets, size: int) -> Floats:
+    """The filters' summed power in each bin, with a floor so that their skirts are not boosted."""
+    total = np.zeros(size // 2 + 1, np.float32)
+    for first, gains in filters(wavelets, size):
+        total[first : first + len(gains)] += gains**2
+    one_step_out = np.exp(-((1 / wavelets.density / SIGMA) ** 2))
+    return np.maximum(total, np.float32(one_step_out))
