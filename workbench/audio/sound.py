@@ -92,6 +92,21 @@ class Remainder(Sound):
         return self._whole.read(start, stop) - self._taken.read(start, stop)
 
 
+class Part(Sound):
+    """A sound before sample `at`, or else the `later` part. The two cross-fade, and add up."""
+
+    def __init__(self, whole: Sound, at: int, fade: int, *, later: bool) -> None:
+        self._whole, self._at, self._fade, self._later = whole, at, max(fade, 1), later
+        start = max(whole.start, at - self._fade) if later else whole.start
+        stop = whole.stop if later else min(whole.stop, at + self._fade)
+        key = derived_key("part", whole.key, at, fade, later)
+        super().__init__(whole.rate, start, max(start, stop), key)
+
+    def _read(self, start: int, stop: int) -> Samples:
+        share = np.clip((np.arange(start, stop) - self._at) / self._fade + 0.5, 0, 1)
+        return self._whole.read(start, stop) * (share if self._later else 1 - share).astype("f4")
+
+
 def derived_key(*recipe: object) -> str:
     """The key of a sound that follows from `recipe` alone."""
     return uuid.uuid5(uuid.NAMESPACE_OID, repr(recipe)).hex

@@ -208,7 +208,7 @@ class Document:
 
     def _drop_what_is_gone(self) -> None:
         """An edit or an undo may take away the stem, or the components, that were in hand."""
-        sounds = tuple(sound.key for sound in self.grouped.sounds) if self.grouped else ()
+        sounds = tuple(piece.sound.key for piece in self.grouped.pieces) if self.grouped else ()
         if sounds != self._focused:
             self._focused = sounds
             self.focus.set(Focus())

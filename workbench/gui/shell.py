@@ -35,6 +35,7 @@ class Shell:
         self.menus = {name: window.menuBar().addMenu(f"&{name}") for name in MENUS}
         self.actions: dict[str, QAction] = {}
         self._conditions: dict[QAction, Callable[[], object]] = {}
+        self._enabled: dict[QAction, bool] = {}
         self._icons: dict[QAction, str] = {}
         self._workers: list[Latest] = []
         document = self.document
@@ -78,7 +79,10 @@ class Shell:
 
     def refresh_actions(self) -> None:
         for action, condition in self._conditions.items():
-            action.setEnabled(bool(condition()))
+            # A call into Qt lets the workers in, and the window then waits for its turn.
+            if (enabled := bool(condition())) != self._enabled.get(action):
+                self._enabled[action] = enabled
+                action.setEnabled(enabled)
 
     def refresh_icons(self) -> None:
         for action, name in self._icons.items():

@@ -12,6 +12,7 @@ from workbench.gui.components.actions import ComponentActions
 from workbench.gui.docks import Area, Docks
 from workbench.gui.help import add_help
 from workbench.gui.history import History
+from workbench.gui.mending import Mending
 from workbench.gui.opening import Opener
 from workbench.gui.panels.display import DisplayPanel
 from workbench.gui.panels.method import MethodPanel
@@ -46,6 +47,7 @@ class Window(QMainWindow):
         self.component_actions = ComponentActions(shell, self.transport)
         self.views = ViewStack(shell)
         add_boundaries(shell, self.views)
+        self.mending = Mending(shell, self.views)
         shell.menus["Edit"].addSeparator()
         add_navigation(shell, self.views)
         self._build_toolbar()

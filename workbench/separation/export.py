@@ -11,6 +11,7 @@ from workbench.files import atomic_folder, safe_names
 from workbench.progress import Progress, portion, unwatched
 from workbench.separation.record import RECORD_NAME, Record, read_record
 from workbench.separation.result import Separation
+from workbench.separation.tracks import stretches, write_tracks
 
 
 class ResultsExist(WorkbenchError):
@@ -38,6 +39,8 @@ def save_stems(
             step = portion(progress, index / len(stems), (index + 1) / len(stems))
             write_wav(draft / file, stem.sound, excerpt.start, excerpt.stop, step)
         written = set(draft.iterdir())
+        if stretches(separation):
+            write_tracks(draft / "tracks.csv", separation)
         if extra:
             extra(draft)
         attachments = sorted(path.name for path in set(draft.iterdir()) - written)

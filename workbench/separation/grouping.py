@@ -39,18 +39,25 @@ class Group(BaseModel):
 
 
 class Grouping(BaseModel):
-    """The stems besides the background, and for each component the id of its stem."""
+    """The stems besides the background, and for each component the id of its stem.
+
+    Each of the `cuts` splits a component at a sample, and its later part counts as one more.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     groups: tuple[Group, ...]
     labels: tuple[int, ...]
+    cuts: tuple[tuple[int, int], ...] = ()
 
     @model_validator(mode="after")
     def _check_ids(self) -> Self:
         ids = [BACKGROUND, *(group.id for group in self.groups)]
         if len(set(ids)) < len(ids) or not set(self.labels) <= set(ids):
             raise ValueError("each label must be 0 or the id of exactly one group")
+        uncut = len(self.labels) - len(self.cuts)
+        if not all(0 <= index < uncut + n for n, (index, _) in enumerate(self.cuts)):
+            raise ValueError("each cut must be of a component that is there")
         return self
 
     @classmethod
@@ -71,6 +78,10 @@ class Grouping(BaseModel):
     def moved(self, components: Collection[int], group: int) -> "Grouping":
         labels = (group if index in components else old for index, old in enumerate(self.labels))
         return self._with(labels=tuple(labels))
+
+    def cut(self, component: int, sample: int) -> "Grouping":
+        labels = (*self.labels, self.labels[component])
+        return self._with(labels=labels, cuts=(*self.cuts, (component, sample)))
 
     def extended(self, taken: Collection[str] = ()) -> "Grouping":
         """With one more stem, the last, in a colour that is neither in use nor `taken`."""

@@ -1,14 +1,13 @@
 """How alike the components are, as a tree and as a map."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
 from workbench.arrays import Floats
-from workbench.audio.sound import Sound
 from workbench.separation.method import Suggestion
+from workbench.separation.result import Separation
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +54,22 @@ class Likeness:
         return len(self.points) > 2 and bool(up < 0.03 * across)
 
     @classmethod
-    def of(
-        cls, suggestion: Suggestion, sounds: Sequence[Sound], earlier: "Likeness | None" = None
-    ) -> "Likeness":
-        energies = np.array([sound.energy() for sound in sounds])
-        points, stress = flat_map(distances_of(suggestion), earlier.points if earlier else None)
-        return cls(agreeing_tree(suggestion), points, stress, energies / (energies.sum() or 1))
+    def of(cls, separation: Separation, earlier: "Likeness | None" = None) -> "Likeness":
+        """The parts of a component that was cut lie side by side."""
+        suggestion, origins = separation.suggestion, [piece.origin for piece in separation.pieces]
+        energies = np.array([piece.sound.energy() for piece in separation.pieces])
+        distances = distances_of(suggestion)
+        points, stress = flat_map(distances, earlier.points[: len(distances)] if earlier else None)
+        nudges = np.array([origins[:n].count(origin) for n, origin in enumerate(origins)])
+        tree = agreeing_tree(
+            replace(
+                suggestion,
+                labels=tuple(suggestion.labels[origin] for origin in origins),
+                distances=distances[np.ix_(origins, origins)] + 0.02 * (1 - np.eye(len(origins))),
+            )
+        )
+        points = points[origins] + np.outer(nudges, (0.06, 0))
+        return cls(tree, points, stress, energies / (energies.sum() or 1))
 
 
 def distances_of(suggestion: Suggestion) -> Floats:

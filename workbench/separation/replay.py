@@ -63,7 +63,8 @@ class SeparationEntry(Entry):
 
     @model_validator(mode="after")
     def _check_agreement(self) -> Self:
-        if not self.components.count == len(self.components.shares) == len(self.grouping.labels):
+        uncut = len(self.grouping.labels) - len(self.grouping.cuts)
+        if not self.components.count == len(self.components.shares) == uncut:
             raise ValueError("each component must have one share and one label")
         if not self.nested.keys() <= {BACKGROUND, *(group.id for group in self.grouping.groups)}:
             raise ValueError("each nested separation must belong to a group")

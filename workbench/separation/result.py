@@ -9,6 +9,7 @@ from workbench.audio.sound import Remainder, Sound, Sum
 from workbench.separation.excerpt import Excerpt
 from workbench.separation.grouping import BACKGROUND, BACKGROUND_NAME, Grouping
 from workbench.separation.method import Decomposition, Suggestion
+from workbench.separation.pieces import Piece, pieces_of
 from workbench.separation.recipe import Recipe
 
 StemPath = tuple[int, ...]
@@ -53,6 +54,11 @@ class Separation:
         return tuple(dict.fromkeys((*self.decomposition.notices, *self.suggestion.notices, *inner)))
 
     @cached_property
+    def pieces(self) -> tuple[Piece, ...]:
+        """What the grouping labels: the components, after its cuts."""
+        return pieces_of(self.decomposition.components, self.sounds, self.grouping.cuts)
+
+    @cached_property
     def stems(self) -> tuple[Stem, ...]:
         """They add up to the excerpt. One that was separated again gives way to its parts."""
         return tuple(self._leaves())
@@ -69,7 +75,7 @@ class Separation:
         return Stem(path, group.name, group.colour, level.sound_of(group.id), self.excerpt)
 
     def sum_of(self, components: Iterable[int]) -> Sound:
-        return Sum([self.sounds[index] for index in sorted(components)], self.excerpt.rate)
+        return Sum([self.pieces[index].sound for index in sorted(components)], self.excerpt.rate)
 
     def sound_of(self, group: int) -> Sound:
         """The background is what the other groups leave."""

@@ -19,6 +19,7 @@ class ComponentActions:
         self._document = document = shell.document
         self._transport = transport
         self._started_playing = False
+        self._named: object = None
         add = partial(shell.action, "Components", when=lambda: document.grouped)
         self._hear = add(
             "Hear selected",
@@ -125,6 +126,9 @@ class ComponentActions:
 
     def _name_the_stems(self) -> None:
         groups = self._document.grouped.grouping.groups if self._document.grouped else ()
+        if groups == self._named:
+            return
+        self._named = groups
         for index, action in enumerate(self._moves):
             action.setVisible(index < len(groups))
             if index < len(groups):

@@ -85,17 +85,17 @@ class Board(QObject):
 
     def _follow(self) -> None:
         grouped = self.document.grouped
-        subject = grouped and (grouped.suggestion, [sound.key for sound in grouped.sounds])
+        subject = grouped and (grouped.suggestion, [piece.sound.key for piece in grouped.pieces])
         if subject != self._subject:
             self._subject = subject
             self.worker.cancel()
             earlier = self.likeness
-            if not grouped or (earlier and len(earlier.shares) != len(grouped.sounds)):
+            if not grouped or (earlier and len(earlier.shares) != len(grouped.pieces)):
                 self.likeness = None
-            if grouped and grouped.sounds:
+            if grouped and grouped.pieces:
 
                 def lay_out() -> Iterator[Likeness]:
-                    yield Likeness.of(grouped.suggestion, grouped.sounds, earlier)
+                    yield Likeness.of(grouped, earlier)
 
                 self.worker.request(lay_out, self._show)
         self.refresh()

@@ -20,6 +20,7 @@ class Suggesting(QWidget):
         self._shell = shell
         self._document = document = shell.document
         self._method: str | None = None
+        self._shown: object = None
         self.worker = shell.worker()
         self.form: SettingsForm | None = None
         self.level = Choice(document.level.set, "Whose components are shown.")
@@ -44,6 +45,9 @@ class Suggesting(QWidget):
             return
         separation, recipe = document.separation, document.grouped.recipe
         levels = {entry.full_name: entry.path for entry in outline(separation) if entry.has_parts}
+        if (shown := (levels, document.level.value, recipe)) == self._shown:
+            return
+        self._shown = shown
         self.level.offer({"the recording": (), **levels}, document.level.value)
         self._rows.setRowVisible(self.level, bool(levels))
         self._rows.setRowVisible(self.groups, not recipe.method.fixed_stems)

@@ -56,7 +56,7 @@ class Thumbnails(QListWidget):
 
     def _follow(self) -> None:
         grouped = self.board.document.grouped
-        subject = [sound.key for sound in grouped.sounds] if grouped else []
+        subject = [piece.sound.key for piece in grouped.pieces] if grouped else []
         picked = self.board.document.focus.value.picked
         with QSignalBlocker(self):
             if subject != self._subject:
@@ -76,11 +76,11 @@ class Thumbnails(QListWidget):
         if not (grouped := self.board.document.grouped):
             return
         components, excerpt = grouped.decomposition.components, grouped.excerpt
-        for row, component in enumerate(components):
-            self.addItem(component.name)
+        for row, piece in enumerate(grouped.pieces):
+            self.addItem(piece.name)
             self.item(row).setToolTip(
                 tooltip(
-                    f"{component.name}: its spectrogram, with its time basis below, its spectral "
+                    f"{piece.name}: its spectrogram, with its time basis below, its spectral "
                     "basis on the left, and its share of the energy of all the components."
                 )
             )
@@ -88,8 +88,10 @@ class Thumbnails(QListWidget):
         size = (_PICTURE.size() * self.devicePixelRatioF()).toSize()
 
         def draw() -> Iterator[tuple[int, Thumbnail]]:
-            for row, (component, sound) in enumerate(zip(components, grouped.sounds, strict=True)):
-                yield row, thumbnail(component, sound, frame, (size.width(), size.height()))
+            for row, piece in enumerate(grouped.pieces):
+                whole = piece.sound is grouped.sounds[piece.origin]
+                bases = components[piece.origin] if whole else None
+                yield row, thumbnail(piece.sound, bases, frame, (size.width(), size.height()))
 
         self.worker.request(draw, self._show)
 

@@ -9,13 +9,14 @@ from workbench.gui.theme import Plot
 from workbench.gui.widgets import label, scrolling
 from workbench.separation.method import Decomposition
 from workbench.separation.result import Separation
+from workbench.separation.tracks import stretches
 
 
 class DiagnosticsTab(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._drawn: Decomposition | None = None
+        self._drawn: Separation | None = None
         self.plots: list[Plot] = []
         self.summary = label(wrap=True)
         self._row = QHBoxLayout(self)
@@ -35,16 +36,16 @@ class DiagnosticsTab(QWidget):
         level, path = document.grouped, document.level.value
         origin = f"From “{full_name(document.separation, path)}”\n" if level and path else ""
         self.summary.setText(origin + _summary(level) if level else "Nothing is separated yet.")
-        self._draw(level.decomposition if level else None)
+        self._draw(level)
 
-    def _draw(self, decomposition: Decomposition | None) -> None:
-        if decomposition is self._drawn:
+    def _draw(self, level: Separation | None) -> None:
+        if level is self._drawn:
             return
-        self._drawn = decomposition
+        self._drawn = level
         for plot in self.plots:
             plot.hide()
             plot.deleteLater()
-        self.plots = _plots(decomposition) if decomposition else []
+        self.plots = [*_track_plots(level), *_plots(level.decomposition)] if level else []
         for plot in self.plots:
             self._row.insertWidget(self._row.count() - 1, plot, 1)
 
@@ -69,6 +70,18 @@ def _plots(decomposition: Decomposition) -> list[Plot]:
         )
         plots.append(plot)
     return plots
+
+
+def _track_plots(separation: Separation) -> list[Plot]:
+    """Each series along the pitch tracks, in the colours of the stems that now have them."""
+    plots: dict[str, Plot] = {}
+    for stretch in stretches(separation):
+        seconds = stretch.track.times / separation.excerpt.rate
+        for name, values in stretch.track.series.items():
+            if name not in plots:
+                plots[name] = _labelled("Time (s)", name)
+            plots[name].plot(seconds, values, pen=stretch.group.colour, connect="finite")
+    return list(plots.values())
 
 
 def _labelled(x_label: str, y_label: str) -> Plot:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QShowEvent, QWheelEvent
 
 from workbench.arrays import Floats
@@ -36,6 +36,9 @@ Tool = Callable[["TimeView", QMouseEvent], Gesture | None]
 
 class TimeView(Plot):
     """Draws `frame`. Subclasses fill the plot; overlays and tools are added from outside."""
+
+    pointed = Signal(object)
+    """The mouse is at this point of the plot, or None."""
 
     shows_frequency = False
     logarithmic = False
@@ -174,7 +177,7 @@ class TimeView(Plot):
         point = event.position()
         if self._gesture:
             self._gesture.move(point)
-        self.document.pointer.set(self.pointer_at(point) if self.area.contains(point) else None)
+        self._point_at(point if self.area.contains(point) else None)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         gesture, self._gesture = self._gesture, None
@@ -182,7 +185,11 @@ class TimeView(Plot):
             gesture.finish(event.position())
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.document.pointer.set(None)
+        self._point_at(None)
+
+    def _point_at(self, point: QPointF | None) -> None:
+        self.pointed.emit(point)
+        self.document.pointer.set(None if point is None else self.pointer_at(point))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zoom time; with Ctrl or over the axis, zoom frequency; with Shift or sideways, pan."""

@@ -1,0 +1,53 @@
+"""Components as the user handles them: on the recording's timeline, and perhaps cut in two."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from workbench.audio.sound import Part, Sound
+from workbench.separation.method import Component, Track
+
+_FADE_SECONDS = 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """All or part of component number `origin`. Its track's times are on the timeline."""
+
+    name: str
+    origin: int
+    sound: Sound
+    track: Track | None
+
+    def spans(self, sample: float) -> bool:
+        """Whether a cut there would leave some of it, and of its track, on both sides."""
+        if self.track:
+            times = self.track.times
+            return len(times) > 3 and bool(times[1] < sample <= times[-2])
+        return self.sound.start < sample < self.sound.stop
+
+
+def pieces_of(
+    components: Sequence[Component], sounds: Sequence[Sound], cuts: Iterable[tuple[int, int]]
+) -> tuple[Piece, ...]:
+    """At each cut of a piece at a sample, the head keeps its number and the tail goes last."""
+    pieces = []
+    for origin, (component, sound) in enumerate(zip(components, sounds, strict=True)):
+        track = component.track and replace(
+            component.track, times=component.track.times + sound.start
+        )
+        pieces.append(Piece(component.name, origin, sound, track))
+    for index, sample in cuts:
+        whole = pieces[index]
+        pieces[index] = _side(whole, sample, later=False)
+        pieces.append(_side(whole, sample, later=True))
+    return tuple(pieces)
+
+
+def _side(piece: Piece, sample: int, *, later: bool) -> Piece:
+    track = piece.track
+    if track:
+        kept = (track.times >= sample) == later
+        series = {name: values[kept] for name, values in track.series.items()}
+        track = replace(track, times=track.times[kept], hertz=track.hertz[kept], series=series)
+    sound = Part(piece.sound, sample, round(_FADE_SECONDS * piece.sound.rate), later=later)
+    return Piece(piece.name + "ab"[later], piece.origin, sound, track)

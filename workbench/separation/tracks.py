@@ -1,0 +1,74 @@
+"""Pitch tracks with the stems that they belong to: mending their links, and their table."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from workbench.separation.grouping import BACKGROUND, Group, Grouping
+from workbench.separation.method import Track
+from workbench.separation.result import Separation, StemPath
+from workbench.tables import write_csv
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Piece number `index` of the separation at `level`."""
+
+    level: StemPath
+    index: int
+    name: str
+    group: Group
+    track: Track
+
+
+def stretches(separation: Separation) -> list[Stretch]:
+    """At every level."""
+    return [
+        Stretch(path, index, piece.name, level.grouping.group(label), piece.track)
+        for path, level in separation.levels().items()
+        for index, (piece, label) in enumerate(
+            zip(level.pieces, level.grouping.labels, strict=True)
+        )
+        if piece.track and len(piece.track.times)
+    ]
+
+
+def other_group(grouping: Grouping, id: int) -> Group:
+    """The next stem in turn. Opposite a lone one stands the background."""
+    ids = [group.id for group in grouping.groups]
+    turn = ids if len(ids) > 1 and id != BACKGROUND else [*ids, BACKGROUND]
+    return grouping.group(turn[(turn.index(id) + 1) % len(turn)])
+
+
+def swapped_from(separation: Separation, sample: int, one: int, other: int) -> Grouping:
+    """Two stems exchange all that they hold from `sample` on."""
+    grouping, exchange = separation.grouping, {one: other, other: one}
+    for index, (piece, label) in enumerate(zip(separation.pieces, grouping.labels, strict=True)):
+        if label not in exchange:
+            continue
+        if piece.spans(sample):
+            grouping = grouping.cut(index, sample)
+            grouping = grouping.moved([len(grouping.labels) - 1], exchange[label])
+        elif (np.median(piece.track.times) if piece.track else piece.sound.start) >= sample:
+            grouping = grouping.moved([index], exchange[label])
+    return grouping
+
+
+def write_tracks(path: Path, separation: Separation) -> None:
+    """A row for each point of each track, with times from the start of the recording."""
+    found = stretches(separation)
+    series = list(dict.fromkeys(name for stretch in found for name in stretch.track.series))
+
+    def rows() -> Iterator[list[object]]:
+        for stretch in found:
+            track = stretch.track
+            blank = np.full(len(track.times), np.nan)
+            more = (track.series.get(name, blank) for name in series)
+            for values in zip(
+                track.times / separation.excerpt.rate, track.hertz, *more, strict=True
+            ):
+                yield [stretch.group.name, stretch.name, *values]
+
+    write_csv(path, ["stem", "track", "time_s", "frequency_hz", *series], rows())
