@@ -32,6 +32,8 @@ class Pointer:
     sample: float
     hertz: float | None = None
     level: float | None = None
+    velocities: tuple[float, float] | None = None
+    """Vξ and Va, per second, where the picture shows them."""
 
 
 @dataclass(frozen=True)

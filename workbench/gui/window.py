@@ -27,6 +27,7 @@ from workbench.gui.transport import Transport
 from workbench.gui.views.boundaries import add_boundaries
 from workbench.gui.views.navigation import add_navigation
 from workbench.gui.views.stack import ViewStack
+from workbench.gui.views.velocity import add_velocity_colouring
 from workbench.gui.welcome import Welcome
 from workbench.gui.widgets import button_for
 from workbench.playback.player import Player
@@ -50,6 +51,7 @@ class Window(QMainWindow):
         self.mending = Mending(shell, self.views)
         shell.menus["Edit"].addSeparator()
         add_navigation(shell, self.views)
+        add_velocity_colouring(shell, self.views.scalogram)
         self._build_toolbar()
         self._build_panels()
         self._build_centre()

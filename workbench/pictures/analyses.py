@@ -14,7 +14,10 @@ from workbench.arrays import Floats
 from workbench.audio.sound import Sound
 from workbench.pictures.frame import Frame
 from workbench.transforms.stft import Stft, fast_size
+from workbench.transforms.velocity import velocity_field
 from workbench.transforms.wavelet import Wavelets
+
+_CARRIER = 4000.0  # per second: far above any velocity, yet float32 still resolves 0.001
 
 
 class Analysis(Protocol):
@@ -96,6 +99,42 @@ class Scalogram:
             wanted = coefficients[:, margin // hop - 1 : (margin + step * count) // hop + 2]
             columns[:, bands] = _regrid(np.abs(wanted).T, -hop, hop, step, count)
         return columns
+
+
+@dataclass(frozen=True)
+class Velocities:
+    """Three scalograms side by side: the magnitudes m, then m × (1 + V / carrier) for Vξ and Va.
+
+    A signed velocity cannot be merged by taking the largest. Riding on the magnitude it can:
+    what survives is the velocity of the loudest cell.
+    """
+
+    scalogram: Scalogram
+
+    @property
+    def rows(self) -> int:
+        return 3 * self.scalogram.rows
+
+    def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
+        """Measured on one grid whatever the step, so that zooming does not change a velocity."""
+        smoothing = float(np.clip(160 / sound.rate, 0.002, 0.01))  # whistles 2 ms, voices 10 ms
+        hop = 2 ** int(np.log2(max(smoothing * sound.rate / 2, 1)))
+        spare = int(4 * smoothing * sound.rate / hop) + 2
+        first = (start // hop - spare) * hop
+        magnitudes = self.scalogram.columns(sound, first, hop, step * count // hop + 2 * spare + 2)
+        field = velocity_field(magnitudes.T, self.scalogram.wavelets, hop / sound.rate, smoothing)
+        riding = (
+            magnitudes * (1 + np.clip(velocity.T / _CARRIER, -0.1, 0.1))
+            for velocity in (field.glide, field.swell)
+        )
+        planes = np.hstack([magnitudes, *riding])[spare - 1 :]
+        return _regrid(planes, -(start % hop) - hop // 2, hop, step, count)
+
+    @staticmethod
+    def unpacked(magnitudes: Floats, *riding: Floats) -> list[Floats]:
+        """Vξ and Va, per second, from the three scalograms."""
+        divisor = np.maximum(magnitudes, np.float32(1e-30))
+        return [(plane - magnitudes) / divisor * _CARRIER for plane in riding]
 
 
 def _regrid(values: Floats, first: int, hop: int, step: int, count: int) -> Floats:

@@ -102,7 +102,7 @@ def envelope(
 ) -> tuple[Floats, Floats]:
     """The lowest and the highest sample under each of `width` pixels."""
     times = np.linspace(frame.start, frame.stop, width + 1)
-    extremes = _over_time(sound, Waveform(), times, budget or Budget())
+    extremes = over_time(sound, Waveform(), times, budget or Budget())
     return -extremes[:, 1], extremes[:, 0]
 
 
@@ -146,19 +146,19 @@ def _tint(shares: Floats, colours: list[str], brightness: Floats) -> Floats:
 
 
 def _power(sound: Sound, analysis: Analysis, times: Floats, rows: Floats, budget: Budget) -> Floats:
-    by_time = _over_time(sound, analysis, times, budget)
-    return np.asarray(_resample(np.ascontiguousarray(by_time.T), rows) ** 2)
+    by_time = over_time(sound, analysis, times, budget)
+    return np.asarray(resample(np.ascontiguousarray(by_time.T), rows) ** 2)
 
 
-def _over_time(sound: Sound, analysis: Analysis, edges: Floats, budget: Budget) -> Floats:
+def over_time(sound: Sound, analysis: Analysis, edges: Floats, budget: Budget) -> Floats:
     """Indexed [pixel, row], for pixels whose borders lie at the samples `edges`."""
     step = 2 ** int(np.log2(max(edges[1] - edges[0], 1)) + 1e-9)
     places = (edges - (step - 1) / 2) / step
     first, last = max(int(np.floor(places[0])), 0), int(np.ceil(places[-1])) + 1
-    return _resample(tiles.columns(sound, analysis, step, first, last, budget), places - first)
+    return resample(tiles.columns(sound, analysis, step, first, last, budget), places - first)
 
 
-def _resample(values: Floats, edges: Floats) -> Floats:
+def resample(values: Floats, edges: Floats) -> Floats:
     """One value between each pair of edges: the largest of those there, else interpolated."""
     if edges[1] - edges[0] < 1 - 1e-6:
         return interpolate(values, (edges[:-1] + edges[1:]) / 2)

@@ -11,6 +11,7 @@ from workbench.gui.views.axes import FrequencyAxis, TimeAxis
 from workbench.gui.views.base import TimeView
 from workbench.pictures.analyses import Scalogram, Spectrogram
 from workbench.pictures.render import Picture, Scene, render
+from workbench.pictures.velocities import VelocityPicture, render_velocities
 
 
 class PictureView(TimeView):
@@ -47,13 +48,16 @@ class PictureView(TimeView):
         self._image.clear()
 
     def pointer_at(self, point: QPointF) -> Pointer:
-        level = None
+        level = velocities = None
         if self.picture and self.picture.frame == self.frame:
             area, (rows, columns) = self.area, self.picture.levels.shape
             row = min(int((area.bottom() - point.y()) / area.height() * rows), rows - 1)
             column = min(int((point.x() - area.left()) / area.width() * columns), columns - 1)
             level = float(self.picture.levels[row, column])
-        return Pointer(self.sample_at(point), self.hertz_at(point), level)
+            if isinstance(self.picture, VelocityPicture):
+                glides, swells = self.picture.glides, self.picture.swells
+                velocities = float(glides[row, column]), float(swells[row, column])
+        return Pointer(self.sample_at(point), self.hertz_at(point), level, velocities)
 
     def _show(self, picture: Picture) -> None:
         self.picture = picture
@@ -71,7 +75,15 @@ class SpectrogramView(PictureView):
 
 class ScalogramView(SpectrogramView):
     logarithmic = True
+    by_velocity = False
 
     @property
     def analysis(self) -> Scalogram:
         return Scalogram.covering(self.frame, self.document.rate, self.document.look.value.q)
+
+    def request(self) -> None:
+        if self.by_velocity:
+            order = (self.analysis, self.frame, self.pixel_size, self.document.look.value)
+            self.fill_in(partial(render_velocities, self.subject, *order), self._show)
+        else:
+            super().request()

@@ -1,0 +1,60 @@
+"""The scalogram coloured by velocity: hue says how fast the pitch moves, brightness how loud."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.audio.sound import Remainder, Sum
+from workbench.pictures.analyses import Scalogram, Velocities
+from workbench.pictures.frame import Frame
+from workbench.pictures.look import Look, rgb
+from workbench.pictures.render import Picture, Pixels, Scene, Size, decibels, over_time, resample
+from workbench.pictures.tiles import Budget
+
+FASTEST = 10.0
+"""The glide, per second, that gets the full colour."""
+
+_GENTLE = 0.7  # the scale is linear up to about this glide, and logarithmic beyond
+# Falling, steady, rising. Blue and orange stay apart in all common kinds of colour blindness.
+_STOPS = np.array([rgb(stop) for stop in ("1f6bff", "5cb8ff", "d8d8d8", "ffb347", "ff5a0a")])
+
+
+@dataclass(frozen=True, eq=False)
+class VelocityPicture(Picture):
+    """With Vξ and Va behind each pixel."""
+
+    glides: Floats
+    swells: Floats
+
+
+def render_velocities(
+    scene: Scene, analysis: Scalogram, frame: Frame, size: Size, look: Look, budget: Budget
+) -> VelocityPicture:
+    """Of the sound without its muted stems, so that a solo shows one animal's velocity."""
+    muted = [layer.sound for layer in scene.layers if layer.gain == 0]
+    sound = Remainder(scene.sound, Sum(muted, scene.sound.rate)) if muted else scene.sound
+    times = np.linspace(frame.start, frame.stop, size[0] + 1)
+    rows = analysis.row_edges(frame, size[1])
+    planes = [
+        over_time(sound, analysis, times, budget),
+        *np.hsplit(over_time(sound, Velocities(analysis), times, budget), 3),
+    ]
+    magnitudes, *carried = (resample(np.ascontiguousarray(plane.T), rows) for plane in planes)
+    glides, swells = Velocities.unpacked(*carried)
+    levels = decibels(magnitudes**2)
+    pixels = np.full((*levels.shape, 4), 255, np.uint8)
+    pixels[..., :3] = hues(place_on_scale(glides)) * look.brightness(levels)[..., None]
+    return VelocityPicture(frame, pixels, levels, glides, swells)
+
+
+def place_on_scale(glides: Floats) -> Floats:
+    """From 0 for the fastest fall to 1 for the fastest rise."""
+    return np.clip(0.5 + 0.5 * np.arcsinh(glides / _GENTLE) / np.arcsinh(FASTEST / _GENTLE), 0, 1)
+
+
+def hues(places: Floats) -> Pixels:
+    """The RGB colours at these places on the scale, at full brightness."""
+    steps, stops = np.linspace(0, 1, 255), np.linspace(0, 1, len(_STOPS))
+    table = np.column_stack([np.interp(steps, stops, channel) for channel in _STOPS.T])
+    return np.asarray(table.astype(np.uint8).take((places * 254 + 0.5).astype(np.uint8), axis=0))
