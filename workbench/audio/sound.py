@@ -104,7 +104,9 @@ class Part(Sound):
 
     def _read(self, start: int, stop: int) -> Samples:
         share = np.clip((np.arange(start, stop) - self._at) / self._fade + 0.5, 0, 1)
-        return self._whole.read(start, stop) * (share if self._later else 1 - share).astype("f4")
+        samples = self._whole.read(start, stop)
+        samples *= share if self._later else 1 - share
+        return samples
 
 
 def derived_key(*recipe: object) -> str:

@@ -130,7 +130,7 @@ class Mending:
     def _hint(self) -> str:
         if stretch := self._hovered:
             other = other_group(self._level(stretch).grouping, stretch.group.id)
-            return f"Click: give to {other.name}  ·  Shift+click: split  ·  Ctrl+click: swap from here on"
+            return f"Click: give to {other.name} · Shift: split here · Ctrl: swap from here on"
         if self._supports.isChecked():
             return "Supports; white where they overlap"
         return "Click a track to mend it" if self._tracks.isChecked() else ""
