@@ -26,7 +26,7 @@ def even(count):
 def test_ica_finds_the_spectra_that_were_mixed():
     true = sparse_bases()
     spectrogram = true.times.T @ true.spectra
-    found = independent(spectrogram, PAPER.changed({"share": 100}), 2, unwatched)
+    found = independent(spectrogram, PAPER.changed({"share": 100}), unwatched)
     assert np.corrcoef(true.spectra, found.spectra)[:3, 3:].max(axis=1).min() > 0.99
     assert np.allclose(found.times.T @ found.spectra, spectrogram, atol=1e-6)
 
@@ -46,7 +46,7 @@ def test_fast_ica_agrees_with_scikit_learn():
 def test_the_share_sets_the_number_of_components(share_of, power):
     spectrogram = np.random.default_rng(0).random((12, 80)) / np.arange(1, 13)[:, None]
     values = np.linalg.svdvals(spectrogram - spectrogram.mean(axis=1, keepdims=True)) ** power
-    found = independent(spectrogram, PAPER.changed({"share_of": share_of}), 1, unwatched)
+    found = independent(spectrogram, PAPER.changed({"share_of": share_of}), unwatched)
     count = len(found.times)
     assert values[: count - 1].sum() < 0.85 * values.sum() <= values[:count].sum()
 
@@ -54,7 +54,7 @@ def test_the_share_sets_the_number_of_components(share_of, power):
 def test_refinement_lowers_the_divergence():
     true = sparse_bases()
     spectrogram = true.times.T @ true.spectra
-    start = independent(spectrogram, PAPER, 3, unwatched)
+    start = independent(spectrogram, PAPER, unwatched)
     fits = [refined(spectrogram, start, steps, unwatched) for steps in (1, 5, 40)]
     costs = [scipy.special.kl_div(spectrogram, fit.times.T @ fit.spectra).sum() for fit in fits]
     assert costs[0] > costs[1] > costs[2]

@@ -21,14 +21,14 @@ class Bases:
     converged: bool = True
 
 
-def find_bases(spectrogram: Floats, settings: IcaSettings, least: int, progress: Progress) -> Bases:
-    """At least `least` components if the spectrogram has so many, in order of time.
+def find_bases(spectrogram: Floats, settings: IcaSettings, progress: Progress) -> Bases:
+    """At least two components if the spectrogram has so many, in order of time.
 
     Spectral bases have a norm of 1, so the time bases carry the level.
     """
     peak = spectrogram.max()
     scaled = spectrogram / peak
-    found = independent(scaled, settings, least, portion(progress, 0, 0.4))
+    found = independent(scaled, settings, portion(progress, 0, 0.4))
     if settings.refinement:
         found = refined(scaled, found, settings.refinement, portion(progress, 0.4, 1))
     norms = np.linalg.norm(found.spectra, axis=1, keepdims=True) + TINY
@@ -40,13 +40,11 @@ def find_bases(spectrogram: Floats, settings: IcaSettings, least: int, progress:
     )
 
 
-def independent(
-    spectrogram: Floats, settings: IcaSettings, least: int, progress: Progress
-) -> Bases:
+def independent(spectrogram: Floats, settings: IcaSettings, progress: Progress) -> Bases:
     """Whitening by SVD, then FastICA. Frames are the channels, and bins the observations."""
     rows = spectrogram.astype(np.float64)
     centred = rows - rows.mean(axis=1, keepdims=True)
-    axes, values = _principal(centred, settings, least, progress)
+    axes, values = _principal(centred, settings, progress)
     if not len(values):  # Every frame is flat, as a lone impulse's are.
         return Bases(rows.mean(axis=1)[None], np.ones((1, rows.shape[1])))
     spreads = values / np.sqrt(rows.shape[1])
@@ -77,11 +75,9 @@ def refined(spectrogram: Floats, start: Bases, steps: int, progress: Progress) -
     return replace(start, times=times, spectra=spectra)
 
 
-def _principal(
-    centred: Floats, settings: IcaSettings, least: int, progress: Progress
-) -> tuple[Floats, Floats]:
+def _principal(centred: Floats, settings: IcaSettings, progress: Progress) -> tuple[Floats, Floats]:
     """The left singular vectors and the singular values that make up the share α."""
-    most = min(max(settings.most_components, least), *centred.shape)
+    most = min(settings.most_components, *centred.shape)
     axes, values = _leading(centred, most, progress)
     progress(0.3)
     if settings.share_of == "energy":
@@ -89,7 +85,7 @@ def _principal(
     else:
         wide = centred if len(centred) < centred.shape[1] else centred.T
         kept, total = np.cumsum(values), np.sqrt(np.abs(np.linalg.eigvalsh(wide @ wide.T))).sum()
-    count = max(int(np.searchsorted(kept, total * settings.share / 100)) + 1, least)
+    count = max(int(np.searchsorted(kept, total * settings.share / 100)) + 1, 2)
     count = min(count, int(np.count_nonzero(values > 1e-5)))
     return axes[:, :count], values[:count]
 

@@ -36,7 +36,7 @@ def decompose(task: Task, settings: IcaSettings) -> Decomposition:
         progress = portion(task.progress, index / len(blocks), (index + 1) / len(blocks))
         block = coefficients[frames]
         spectrogram = spectrogram_of(block, settings)
-        bases = find_bases(spectrogram, settings, task.sources or 2, portion(progress, 0, 0.6))
+        bases = find_bases(spectrogram, settings, portion(progress, 0, 0.6))
         unsettled += not bases.converged
         counts.append(len(bases.times))
         sampled.append(sample_cells(spectrogram, bases))
