@@ -33,7 +33,7 @@ class Pointer:
     hertz: float | None = None
     level: float | None = None
     velocities: tuple[float, float] | None = None
-    """Vξ and Va, per second, where the picture shows them."""
+    """Vξ and Va, per second, if the picture is coloured by them. NaN in clicks and noise."""
 
 
 @dataclass(frozen=True)
