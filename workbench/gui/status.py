@@ -47,9 +47,9 @@ class StatusBar(QStatusBar):
             parts.append(formats.frequency(pointer.hertz))
         if pointer and pointer.level is not None and pointer.level > -300:
             parts.append(f"{formats.signed(pointer.level)} dB FS")
-            if pointer.velocities:
+            if pointer.velocities and not math.isnan(pointer.velocities[0]):
                 glide, swell = pointer.velocities
-                parts.append(f"Vξ {formats.signed(glide, 2)}/s   Va {formats.signed(swell)}/s")
+                parts.append(f"Vξ {formats.signed(glide, 2)}/s   Va {formats.signed(swell, 1)}/s")
         if selection:
             start = formats.clock(selection.start / document.rate, decimals)
             parts.append(

@@ -18,6 +18,7 @@ from workbench.transforms.velocity import velocity_field
 from workbench.transforms.wavelet import Wavelets
 
 _CARRIER = 4000.0  # per second: far above any velocity, yet float32 still resolves 0.001
+_TINY = np.float32(1e-30)
 
 
 class Analysis(Protocol):
@@ -103,17 +104,20 @@ class Scalogram:
 
 @dataclass(frozen=True)
 class Velocities:
-    """Three scalograms side by side: the magnitudes m, then m × (1 + V / carrier) for Vξ and Va.
+    """Scalograms side by side: the magnitudes m, then m × (1 + x / carrier) for three values x.
 
-    A signed velocity cannot be merged by taking the largest. Riding on the magnitude it can:
-    what survives is the velocity of the loudest cell.
+    These are Vξ, Va and the relief: how far a cell stands out as a ridge, which clicks and noise
+    do not. Signed values cannot be merged by taking the largest. Riding on the magnitude they
+    can: what survives is the value in the loudest cell.
     """
+
+    PLANES = 4
 
     scalogram: Scalogram
 
     @property
     def rows(self) -> int:
-        return 3 * self.scalogram.rows
+        return self.PLANES * self.scalogram.rows
 
     def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
         """Measured on one grid whatever the step, so that zooming does not change a velocity."""
@@ -123,17 +127,18 @@ class Velocities:
         first = (start // hop - spare) * hop
         magnitudes = self.scalogram.columns(sound, first, hop, step * count // hop + 2 * spare + 2)
         field = velocity_field(magnitudes.T, self.scalogram.wavelets, hop / sound.rate, smoothing)
+        relief = 100 * np.abs(field.image) / (magnitudes.T + _TINY)
         riding = (
-            magnitudes * (1 + np.clip(velocity.T / _CARRIER, -0.1, 0.1))
-            for velocity in (field.glide, field.swell)
+            magnitudes * (1 + np.clip(values.T / _CARRIER, -0.1, 0.1))
+            for values in (field.glide, field.swell, relief)
         )
         planes = np.hstack([magnitudes, *riding])[spare - 1 :]
         return _regrid(planes, -(start % hop) - hop // 2, hop, step, count)
 
     @staticmethod
     def unpacked(magnitudes: Floats, *riding: Floats) -> list[Floats]:
-        """Vξ and Va, per second, from the three scalograms."""
-        divisor = np.maximum(magnitudes, np.float32(1e-30))
+        """Vξ and Va per second, and the relief in per cent: about 35 on a clean whistle."""
+        divisor = magnitudes + _TINY
         return [(plane - magnitudes) / divisor * _CARRIER for plane in riding]
 
 

@@ -16,13 +16,14 @@ FASTEST = 10.0
 """The glide, per second, that gets the full colour."""
 
 _GENTLE = 0.7  # the scale is linear up to about this glide, and logarithmic beyond
+_FLAT, _RIDGE = 13, 23  # per cent of relief, between which grey turns to colour
 # Falling, steady, rising. Blue and orange stay apart in all common kinds of colour blindness.
 _STOPS = np.array([rgb(stop) for stop in ("1f6bff", "5cb8ff", "d8d8d8", "ffb347", "ff5a0a")])
 
 
 @dataclass(frozen=True, eq=False)
 class VelocityPicture(Picture):
-    """With Vξ and Va behind each pixel."""
+    """With Vξ and Va behind each pixel. They are NaN where there is no ridge to follow."""
 
     glides: Floats
     swells: Floats
@@ -38,13 +39,16 @@ def render_velocities(
     rows = analysis.row_edges(frame, size[1])
     planes = [
         over_time(sound, analysis, times, budget),
-        *np.hsplit(over_time(sound, Velocities(analysis), times, budget), 3),
+        *np.hsplit(over_time(sound, Velocities(analysis), times, budget), Velocities.PLANES),
     ]
     magnitudes, *carried = (resample(np.ascontiguousarray(plane.T), rows) for plane in planes)
-    glides, swells = Velocities.unpacked(*carried)
+    glides, swells, relief = Velocities.unpacked(*carried)
+    trust = np.clip((relief - _FLAT) / (_RIDGE - _FLAT), 0, 1)
     levels = decibels(magnitudes**2)
     pixels = np.full((*levels.shape, 4), 255, np.uint8)
-    pixels[..., :3] = hues(place_on_scale(glides)) * look.brightness(levels)[..., None]
+    brightness = look.brightness(levels) * (0.6 + 0.4 * trust)
+    pixels[..., :3] = hues(0.5 + trust * (place_on_scale(glides) - 0.5)) * brightness[..., None]
+    glides[trust < 0.5] = swells[trust < 0.5] = np.nan
     return VelocityPicture(frame, pixels, levels, glides, swells)
 
 
