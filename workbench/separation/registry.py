@@ -3,12 +3,13 @@
 from typing import Any
 
 from workbench.errors import SettingError
-from workbench.separation import consistent, ica
+from workbench.separation import consistent, ica, velocity
 from workbench.separation.method import Method
 
 _ALL: list[Method[Any]] = [
     consistent.METHOD,
     ica.METHOD,
+    velocity.METHOD,
 ]
 METHODS = {method.name: method for method in _ALL}
 

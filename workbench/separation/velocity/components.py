@@ -1,0 +1,109 @@
+"""From sound to voiced stretches, each with its waveform and its track."""
+
+from itertools import compress
+
+import numpy as np
+
+from workbench.arrays import Floats, Samples
+from workbench.progress import Progress, portion
+from workbench.separation.method import Component, Decomposition, Task, Track
+from workbench.separation.velocity.candidates import find_candidates
+from workbench.separation.velocity.clicks import without_clicks
+from workbench.separation.velocity.grid import Grid
+from workbench.separation.velocity.lanes import bridged, lanes_of
+from workbench.separation.velocity.linking import Outlines, affinities, two_sides
+from workbench.separation.velocity.ridges import demix_by_ridges
+from workbench.separation.velocity.settings import VelocitySettings
+from workbench.separation.velocity.smoothest import demix_smoothly
+from workbench.separation.velocity.stretches import Stretch, cut, laid_out
+from workbench.separation.velocity.templates import REACH, motion, support
+from workbench.separation.velocity.tracking import best_pitches
+
+_NOTHING = (
+    "No harmonic sound was found, so everything is in the background. "
+    "Check the range of pitches, or raise the sensitivity."
+)
+
+
+def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
+    grid, progress = Grid.of(task, settings), task.progress
+    tonal = (
+        without_clicks(task.samples, task.rate) if settings.sound == "whistles" else task.samples
+    )
+    magnitudes = grid.scalogram(tonal, portion(progress, 0, 0.15))
+    candidates = find_candidates(grid, magnitudes, settings, portion(progress, 0.15, 0.4))
+    hertz, glide = best_pitches(
+        candidates, grid.step, settings.habits, portion(progress, 0.4, 0.45)
+    )
+    stretches = cut(grid, hertz, glide, magnitudes, settings)
+    if not stretches:
+        return Decomposition((), notices=(_NOTHING,))
+    progress(0.47)
+
+    outlines = Outlines.of(grid, stretches, magnitudes)
+    places = lanes_of(stretches, two_sides(affinities(outlines, settings)))
+    lanes = [
+        bridged(list(compress(stretches, places == n)), grid.frames, grid.step) for n in (0, 1)
+    ]
+    pitches = np.array([laid_out(lane, grid.frames) for lane in lanes])
+    motions = _motions(grid, magnitudes, pitches, portion(progress, 0.5, 0.6))
+    sounds = _demix(grid, task.samples, pitches, settings, portion(progress, 0.6, 1))
+    queues = [iter(lane) for lane in lanes]
+    components = tuple(
+        _component(f"stretch {number}", grid, next(queues[lane]), sounds[lane], motions[lane])
+        for number, lane in enumerate(places, 1)
+    )
+    return Decomposition(components, arrays=outlines._asdict())
+
+
+def _motions(grid: Grid, magnitudes: Floats, pitches: Floats, progress: Progress) -> Floats:
+    """Indexed [lane, velocity or prediction error, frame]."""
+    motions = np.empty((2, 2, grid.frames), np.float32)
+    for block in grid.blocks(progress):
+        field = grid.field(block.around(magnitudes))
+        one, other = (support(grid, hertz) for hertz in block.around(pitches))
+        both = np.array([motion(grid, field, one, other), motion(grid, field, other, one)])
+        motions[..., block.frames] = both[..., block.inner]
+    return motions
+
+
+def _demix(
+    grid: Grid, samples: Samples, pitches: Floats, settings: VelocitySettings, progress: Progress
+) -> Samples:
+    """The sound of each lane."""
+    sounds = np.zeros((2, grid.frames, grid.stride), np.float32)
+    for block in grid.blocks(progress):
+        here = block.around(pitches)
+        if np.isnan(here).all():
+            continue
+        coefficients = grid.coefficients(samples, block)
+        if settings.demixing == "ridges":
+            parts = demix_by_ridges(grid, coefficients, here, settings.habits)
+        else:
+            parts = demix_smoothly(grid, coefficients, here)
+        for sound, part in zip(sounds, parts, strict=True):
+            waveform = grid.wavelets.inverse(part, grid.hop)
+            sound[block.frames] = waveform.reshape(-1, grid.stride)[block.inner]
+    return sounds.reshape(2, -1)[:, : len(samples)]
+
+
+def _component(
+    name: str, grid: Grid, stretch: Stretch, lane: Samples, motions: Floats
+) -> Component:
+    """It fades over a frame at each end, just as a neighbour that it touches fades the other way."""
+    corners = grid.middles(
+        np.array([-1, 0, len(stretch.hertz) - 1, len(stretch.hertz)]) + stretch.first
+    )
+    start, stop = max(int(corners[0]), 0), min(int(corners[-1]) + 1, len(lane))
+    fade = np.interp(np.arange(start, stop), corners, [0, 1, 1, 0]).astype(np.float32)
+    glide, error = motions[:, stretch.frames]
+    wavelets = grid.wavelets
+    track = Track(
+        times=np.minimum(grid.middles(stretch.frames), stop - 1) - start,
+        hertz=stretch.hertz,
+        harmonics=max(1, int(wavelets.high / stretch.hertz.min())),
+        q=wavelets.q / REACH,
+        least_width=wavelets.least_width * REACH,
+        series={"Velocity (1/s)": glide, "Prediction error": error},
+    )
+    return Component(name, lane[start:stop] * fade, start, track=track)

@@ -1,0 +1,68 @@
+"""Demixing by masks: each harmonic is a Gaussian ridge, and the ridges share the power."""
+
+import numpy as np
+import scipy
+
+from workbench.arrays import Complexes, Floats
+from workbench.separation.velocity.grid import DENSITY, Grid
+from workbench.separation.velocity.settings import Habits
+from workbench.separation.velocity.templates import TINY
+from workbench.transforms.wavelet import SIGMA
+
+R = dict(w=1.2, unc=0.002, sm=2.0, rounds=4, skirt=0.0, ex=1.0, blur=2.0, pw=1.0)
+
+
+def demix_by_ridges(
+    grid: Grid, coefficients: Complexes, pitches: Floats, habits: Habits
+) -> list[Complexes]:
+    """The coefficients of each of two `pitches`, [2, frame], in which NaN is silence."""
+    power = grid.power(coefficients)
+    ridges = [_Ridges(grid, hertz) for hertz in pitches]
+    models = [ridge.shape * power.max(axis=0) for ridge in ridges]
+    for _ in range(R["rounds"]):
+        total = models[0] + models[1] + TINY
+        models = [
+            ridge.fitted(power, model / total) for ridge, model in zip(ridges, models, strict=True)
+        ]
+    around = scipy.ndimage.gaussian_filter1d(power, R["blur"] * DENSITY, axis=0)
+    total = models[0] + models[1] + habits.background_share * around + TINY
+    return [coefficients * _in_cells(model / total, grid.cells) for model in models]
+
+
+class _Ridges:
+    """The harmonics of one pitch, in a block of frames."""
+
+    def __init__(self, grid: Grid, hertz: Floats) -> None:
+        numbers, offsets = grid.nearest_harmonics(np.nan_to_num(hertz, nan=grid.wavelets.high))
+        centres = grid.wavelets.centres.astype(np.float32)[:, None]
+        widths = grid.wavelets.bandwidth(centres)
+        glide = np.nan_to_num(np.gradient(np.log(hertz))).clip(-0.05, 0.05) / grid.step
+        # A sweep smears a ridge by as far as it moves during a wavelet and a frame.
+        duration = np.sqrt(1 / (2 * np.pi * SIGMA * widths) ** 2 + grid.step**2 / 6)
+        smear = (glide.astype(np.float32) * duration) ** 2 + R["unc"] ** 2
+        spread = offsets**2 / ((R["w"] * SIGMA) ** 2 + smear * (centres / widths) ** 2)
+        self.shape = (
+            np.exp(-np.minimum(spread, 30)) + R["skirt"] / (1 + spread) ** R["pw"]
+        ) * np.isfinite(hertz)
+        self._harmonics = numbers * len(hertz) + np.arange(len(hertz))
+        self._size = (numbers.max() + 1, len(hertz))
+
+    def fitted(self, power: Floats, share: Floats) -> Floats:
+        """The ridges' power. Where they have little share, their heights come from either side."""
+        trust = self.shape * share ** R["ex"]
+        heights = self._sums(trust * share * power) / (self._sums(trust * self.shape) + 1e-6)
+        return np.asarray(heights.ravel()[self._harmonics] * self.shape)
+
+    def _sums(self, values: Floats) -> Floats:
+        """For each harmonic and frame, smoothed over time."""
+        sums = np.bincount(self._harmonics.ravel(), values.ravel(), np.prod(self._size))
+        return scipy.ndimage.gaussian_filter1d(sums.reshape(self._size), R["sm"], output=np.float32)
+
+
+def _in_cells(mask: Floats, cells: int) -> Floats:
+    """Interpolated from the frames' middles to every coefficient."""
+    padded = np.pad(mask, ((0, 0), (1, 1)), mode="edge")
+    neighbours = np.stack([padded[:, :-2], mask, padded[:, 2:]], axis=-1)
+    places = (np.arange(cells) + 0.5) / cells - 0.5
+    weights = np.maximum(1 - np.abs(places - np.array([[-1], [0], [1]])), 0).astype(np.float32)
+    return (neighbours.reshape(-1, 3) @ weights).reshape(len(mask), -1)

@@ -1,0 +1,94 @@
+"""Cutting the tracked pitches into stretches, each of which surely belongs to one source."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.arrays import Flags, Floats, Integers
+from workbench.separation.velocity.grid import DENSITY, Grid
+from workbench.separation.velocity.settings import VelocitySettings
+
+_JUMP = 0.06  # in log pitch
+_NEAR = 2.0  # bandwidths, within which two pitches cannot be told apart
+_SHORTEST = 4  # frames
+_END = 12  # frames that describe a stretch's end
+_HIDDEN = 15  # frames for which a pitch may go on unseen behind another
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A pitch in each frame from `first`."""
+
+    first: int
+    hertz: Floats
+
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.hertz)
+
+    @property
+    def frames(self) -> Integers:
+        return np.arange(self.first, self.stop)
+
+    def slopes(self) -> tuple[float, float]:
+        """The change of log pitch in a frame, at the start and at the end."""
+        pitch = np.log(self.hertz)
+        lag = min(3, len(pitch) - 1)
+        changes = (pitch[lag:] - pitch[:-lag]) / lag
+        return float(np.median(changes[:_END])), float(np.median(changes[-_END:]))
+
+    def ridge(self, grid: Grid, magnitudes: Floats, offset: float = 0, harmonic: int = 1) -> Floats:
+        """The magnitudes along a harmonic, or `offset` bandwidths above it."""
+        bands = np.rint((grid.wavelets.position(harmonic * self.hertz) + offset) * DENSITY)
+        return np.asarray(magnitudes[bands.astype(int).clip(0, len(magnitudes) - 1), self.frames])
+
+
+def cut(
+    grid: Grid, hertz: Floats, glide: Floats, magnitudes: Floats, settings: VelocitySettings
+) -> list[Stretch]:
+    """Stretches in order of time. They end at pauses and leaps, and if need be at crossings."""
+    rows = [_runs(*row, grid.step) for row in zip(hertz, glide, strict=True)]
+    if settings.sound == "whistles":
+        least = settings.habits.least_prominence / settings.sensitivity**0.5
+        rows = [[s for s in row if _prominence(grid, s, magnitudes) > least] for row in rows]
+    if settings.link_by == "continuity":
+        hertz = np.array([laid_out(row, grid.frames) for row in rows])
+        doubt = _meetings(grid, rows[0], hertz[1]) | _meetings(grid, rows[1], hertz[0])
+        hertz[:, doubt] = np.nan
+        rows = [_runs(*row, grid.step) for row in zip(hertz, glide, strict=True)]
+    return sorted(rows[0] + rows[1], key=lambda stretch: stretch.first)
+
+
+def laid_out(stretches: list[Stretch], frames: int) -> Floats:
+    """The pitch in every frame, and NaN between the stretches."""
+    hertz = np.full(frames, np.nan)
+    for stretch in stretches:
+        hertz[stretch.first : stretch.stop] = stretch.hertz
+    return hertz
+
+
+def _runs(hertz: Floats, glide: Floats, step: float) -> list[Stretch]:
+    swerve = np.diff(np.log(hertz)) - (glide[1:] + glide[:-1]) * step / 2
+    edges = np.r_[0, np.flatnonzero(~(np.abs(swerve) < _JUMP)) + 1, len(hertz)]
+    long = np.flatnonzero(np.diff(edges) >= _SHORTEST)
+    return [Stretch(int(edges[i]), hertz[edges[i] : edges[i + 1]]) for i in long]
+
+
+def _prominence(grid: Grid, stretch: Stretch, magnitudes: Floats) -> float:
+    """Decibels by which the fundamental stands above the sound on either side of it."""
+    beside = np.median([stretch.ridge(grid, magnitudes, u) for u in (-6, -4, -3, 3, 4, 6)], axis=0)
+    return float(20 * np.log10((stretch.ridge(grid, magnitudes) + 1e-12) / (beside + 1e-12)).mean())
+
+
+def _meetings(grid: Grid, stretches: list[Stretch], other: Floats) -> Flags:
+    """Frames in which a stretch, or its continuation from either end, meets the other pitch."""
+    doubt = np.zeros(grid.frames, bool)
+    others = grid.wavelets.position(other)
+    beyond = np.arange(1, _HIDDEN + 1)
+    for stretch in stretches:
+        rise, fall = stretch.slopes()
+        before, after = np.exp(-rise * beyond[::-1]), np.exp(fall * beyond)
+        hertz = np.r_[stretch.hertz[0] * before, stretch.hertz, stretch.hertz[-1] * after]
+        frames = np.arange(stretch.first - _HIDDEN, stretch.stop + _HIDDEN).clip(0, len(other) - 1)
+        doubt[frames[np.abs(grid.wavelets.position(hertz) - others[frames]) < _NEAR]] = True
+    return doubt
