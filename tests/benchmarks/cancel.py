@@ -1,7 +1,8 @@
 """How long Cancel can take, for every method and preset: python -m tests.benchmarks.cancel
 
 Work stops at its next report of progress, so the worst wait is the longest gap between two
-reports. A second run is then really cancelled, half way, which also counts winding down threads.
+reports. Each recipe is cancelled twice, early and late, which also counts winding down threads.
+An argument gives another length of sound, in seconds.
 """
 
 import sys
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks.harness import report, seconds
+from tests.benchmarks.harness import report
 from tests.separation.test_contract import RECIPES, scene
 from tests.support import excerpt_of, wav
 from workbench.errors import Cancelled
@@ -21,24 +22,18 @@ from workbench.separation.run import separate
 RATE = 96_000
 
 
-def report_times(excerpt, recipe):
-    times = []
-    separate(excerpt, recipe, lambda _: times.append(time.perf_counter()))
-    return np.sort(times)
-
-
-def wait_when_cancelled(excerpt, recipe, after):
-    pressed = time.perf_counter() + after
+def longest_wait(excerpt, recipe, cancel_after):
+    """Between two reports, or from the last one that passed until the work has stopped."""
+    times = [time.perf_counter()]
 
     def progress(done):
-        if time.perf_counter() > pressed:
+        if (now := time.perf_counter()) > times[0] + cancel_after:
             raise Cancelled
+        times.append(now)
 
-    def work():
-        with suppress(Cancelled):
-            separate(excerpt, recipe, progress)
-
-    return seconds(work) - after
+    with suppress(Cancelled):
+        separate(excerpt, recipe, progress)
+    return np.diff([*sorted(times), time.perf_counter()]).max()
 
 
 def main(length=20):
@@ -46,11 +41,9 @@ def main(length=20):
         path = wav(Path(folder, "sea.wav"), np.tile(scene(RATE, 1), length), RATE)
         print(f"The longest wait for Cancel, on {length} s at {RATE // 1000} kHz")
         for recipe in RECIPES:
-            separate(excerpt_of(path, end=0.3), recipe)  # imports what the method needs
-            times = report_times(excerpt_of(path), recipe)
-            wait = wait_when_cancelled(excerpt_of(path), recipe, np.ptp(times) / 2)
-            name = f"{recipe.method.name}, {recipe.preset}"
-            report(name, max(np.diff(times).max(), wait), "s", at_most=1)
+            separate(excerpt_of(path, end=0.1), recipe)  # imports what the method needs
+            wait = max(longest_wait(excerpt_of(path), recipe, after) for after in (0.3, 8))
+            report(f"{recipe.method.name}, {recipe.preset}", wait, "s", at_most=1)
 
 
 if __name__ == "__main__":

@@ -54,7 +54,8 @@ def render_velocities(
 
 def place_on_scale(glides: Floats) -> Floats:
     """From 0 for the fastest fall to 1 for the fastest rise."""
-    return np.clip(0.5 + 0.5 * np.arcsinh(glides / _GENTLE) / np.arcsinh(FASTEST / _GENTLE), 0, 1)
+    signed = np.arcsinh(glides / _GENTLE) / float(np.arcsinh(FASTEST / _GENTLE))
+    return np.asarray(np.clip(0.5 + 0.5 * signed, 0, 1))
 
 
 def hues(places: Floats) -> Pixels:
