@@ -19,12 +19,13 @@ RECIPES = [Recipe.named(name, preset) for name in METHODS for preset in METHODS[
 
 
 def scene(rate=RATE, seconds=0.4):
-    """Two gliding calls that cross, with overtones where the rate allows, clicks and noise."""
+    """Something for every preset: two whistles that cross, a voice, clicks and noise."""
     time = np.arange(round(seconds * rate)) / rate
     samples = np.random.default_rng(0).normal(0, 0.002, len(time))
-    for pitch, velocity in ((min(rate / 8, 8000), 0.9), (min(rate / 6, 10_000), -0.7)):
-        phase = 2 * np.pi * pitch * np.expm1(velocity * time) / velocity
-        samples += 0.1 * np.sin(phase) + 0.03 * np.sin(2 * phase)
+    for pitch, glide, harmonics in ((5000, 0.9, 1), (7000, -0.7, 1), (220, 0.3, 8)):
+        phase = 2 * np.pi * pitch * np.expm1(glide * time) / glide
+        if pitch < rate / 2:
+            samples += sum(0.1 / k * np.sin(k * phase) for k in range(1, harmonics + 1))
     samples[50 :: rate // 27] += 0.5
     return samples.astype(np.float32)
 
@@ -112,14 +113,19 @@ def test_clipped_sound_gives_stems(run):
     assert stems_of(run(np.clip(30 * scene(), -1, 1)))[:-1].any()
 
 
-@pytest.mark.parametrize("rate", [8000, 44_100, 96_000, 576_000])
-def test_every_rate_gives_stems(run, rate):
-    assert len(run(scene(rate, 0.1), rate).stems) > 1
+def test_a_rate_too_low_for_whistles_gives_stems_or_a_clear_message(run):
+    stems_or_a_clear_message(lambda: run(scene(8000), 8000))
+
+
+@pytest.mark.parametrize("rate", [44_100, 96_000, 576_000])
+def test_higher_rates_give_stems(run, rate):
+    assert stems_of(run(scene(rate, 0.1), rate))[:-1].any()
 
 
 def test_scaling_the_sound_scales_the_stems_however_faint(run):
     """Powers of two leave the rounding alone. The first is 181 dB down."""
     usual = stems_of(run(scene()))
+    assert usual[:-1].any()
     for gain in (2.0**-30, 2.0**15):
         assert level(stems_of(run(gain * scene())) / gain - usual, usual) < -100
 
