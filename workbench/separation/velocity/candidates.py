@@ -79,10 +79,29 @@ def find_candidates(
     return Candidates(*map(np.concatenate, zip(*found, strict=True)))
 
 
+def third_scores(
+    grid: Grid, magnitudes: Floats, pitches: Floats, settings: VelocitySettings
+) -> Floats:
+    """In each frame in which both `pitches` sound, the score of the best pitch beside them."""
+    combs, ridges = Combs.of(grid, settings), evidence(magnitudes, settings.habits).T
+    both = np.isfinite(pitches).all(axis=0)
+    rest = ridges[both]
+    for hertz in pitches[:, both]:
+        claims = combs.claims[np.searchsorted(combs.hertz[:-1], hertz)]
+        rest = _unexplained(rest, claims)
+    scores = np.zeros(grid.frames)
+    scores[both] = (rest @ combs.teeth.T).max(axis=1)
+    return scores
+
+
+def _unexplained(ridges: Floats, claims: Floats) -> Floats:
+    return np.where(ridges > 0, ridges * (1 - claims), ridges)
+
+
 def _shortlist(ridges: Floats, combs: Combs, count: int) -> Integers:
     """The best pitches, and the best again without what the very best explains."""
     first = _peaks(ridges @ combs.teeth.T, count)
-    rest = np.where(ridges > 0, ridges * (1 - combs.claims[first[:, 0]]), ridges)
+    rest = _unexplained(ridges, combs.claims[first[:, 0]])
     return np.hstack([first, _peaks(rest @ combs.teeth.T, count)])
 
 

@@ -3,21 +3,26 @@
 from itertools import compress
 
 import numpy as np
+import scipy
 
 from workbench.arrays import Floats, Samples
 from workbench.progress import Progress, portion
 from workbench.separation.method import Component, Decomposition, Task, Track
-from workbench.separation.velocity.candidates import find_candidates
+from workbench.separation.velocity.affinity import affinities
+from workbench.separation.velocity.candidates import find_candidates, third_scores
 from workbench.separation.velocity.clicks import without_clicks
 from workbench.separation.velocity.grid import Grid
 from workbench.separation.velocity.lanes import bridged, lanes_of
-from workbench.separation.velocity.linking import Outlines, affinities, two_sides
+from workbench.separation.velocity.linking import two_sides
 from workbench.separation.velocity.ridges import demix_by_ridges
 from workbench.separation.velocity.settings import VelocitySettings
 from workbench.separation.velocity.smoothest import demix_smoothly
 from workbench.separation.velocity.stretches import Stretch, cut, laid_out
 from workbench.separation.velocity.templates import REACH, motion, support
 from workbench.separation.velocity.tracking import best_pitches
+
+MOST_STRETCHES = 400
+_CROWDED = 41  # frames, in most of which a third pitch must sound to be reported
 
 _NOTHING = (
     "No harmonic sound was found, so everything is in the background. "
@@ -40,12 +45,22 @@ def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
         return Decomposition((), notices=(_NOTHING,))
     progress(0.47)
 
-    outlines = Outlines.of(grid, stretches, magnitudes)
-    places = lanes_of(stretches, two_sides(affinities(outlines, settings)))
+    energies = np.array([stretch.energy(grid, magnitudes) for stretch in stretches])
+    kept = np.sort(np.argsort(-energies)[:MOST_STRETCHES])
+    stretches = [stretches[index] for index in kept]
+    pulls = affinities(grid, stretches, magnitudes, settings)
+    progress(0.49)
+    places = lanes_of(stretches, two_sides(pulls))
     lanes = [
         bridged(list(compress(stretches, places == n)), grid.frames, grid.step) for n in (0, 1)
     ]
     pitches = np.array([laid_out(lane, grid.frames) for lane in lanes])
+    notices = _crowding(grid, magnitudes, pitches, settings)
+    if len(kept) < len(energies):
+        notices += (
+            f"Only the strongest {len(kept)} of {len(energies)} stretches were kept. "
+            "Choose a shorter span, or lower the sensitivity.",
+        )
     motions = _motions(grid, magnitudes, pitches, portion(progress, 0.5, 0.6))
     sounds = _demix(grid, task.samples, pitches, settings, portion(progress, 0.6, 1))
     queues = [iter(lane) for lane in lanes]
@@ -53,7 +68,22 @@ def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
         _component(f"stretch {number}", grid, next(queues[lane]), sounds[lane], motions[lane])
         for number, lane in enumerate(places, 1)
     )
-    return Decomposition(components, arrays=outlines._asdict())
+    arrays = {"affinities": pulls, "energies": energies[kept]}
+    return Decomposition(components, notices=notices, arrays=arrays)
+
+
+def _crowding(
+    grid: Grid, magnitudes: Floats, pitches: Floats, settings: VelocitySettings
+) -> tuple[str, ...]:
+    scores = scipy.ndimage.median_filter(
+        third_scores(grid, magnitudes, pitches, settings), _CROWDED
+    )
+    if scores.max() < settings.habits.third_score:
+        return ()
+    return (
+        f"More than two {settings.habits.source}s seem to sound at once. "
+        "The two strongest at each moment were kept.",
+    )
 
 
 def _motions(grid: Grid, magnitudes: Floats, pitches: Floats, progress: Progress) -> Floats:

@@ -5,10 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from workbench.arrays import Floats, Integers
-from workbench.separation.velocity.linking import P
 from workbench.separation.velocity.stretches import Stretch
 
-_LONGEST_BRIDGE = 40  # frames
+_LONGEST_BRIDGE = 0.06  # seconds
 _OVERHANG = 2  # frames
 
 
@@ -42,7 +41,7 @@ def bridged(lane: list[Stretch], frames: int, step: float) -> list[Stretch]:
 def _bridge(earlier: Stretch, later: Stretch, step: float) -> tuple[Floats, Floats]:
     gap, start, end = later.first - earlier.stop, earlier.hertz[-1], later.hertz[0]
     rise = np.log(end / start)
-    if gap * step > P["br"] or abs(rise) > P["bt"] + 0.02 * gap:
+    if gap * step > _LONGEST_BRIDGE or abs(rise) > 0.1 + 0.02 * gap:
         reach = min(_OVERHANG, gap // 2)
         return np.full(reach, start), np.full(reach, end)
     path = np.geomspace(start, end, gap + 2)[1:-1]

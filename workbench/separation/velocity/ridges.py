@@ -9,7 +9,10 @@ from workbench.separation.velocity.settings import Habits
 from workbench.separation.velocity.templates import TINY
 from workbench.transforms.wavelet import SIGMA
 
-R = dict(w=1.2, unc=0.002, sm=2.0, rounds=4, skirt=0.0, ex=1.0, blur=2.0, pw=1.0)
+_ROUNDS = 3
+_WIDTH = 1.05 * SIGMA  # bandwidths in which a steady ridge's power falls to 1/e
+_PITCH_ERROR = 0.002
+_STEADINESS = 2.0  # σ, in frames, of the smoothing of each ridge's height
 
 
 def demix_by_ridges(
@@ -17,14 +20,14 @@ def demix_by_ridges(
 ) -> list[Complexes]:
     """The coefficients of each of two `pitches`, [2, frame], in which NaN is silence."""
     power = grid.power(coefficients)
-    ridges = [_Ridges(grid, hertz) for hertz in pitches]
+    ridges = [_Ridges(grid, hertz, habits.skirt) for hertz in pitches]
     models = [ridge.shape * power.max(axis=0) for ridge in ridges]
-    for _ in range(R["rounds"]):
+    for _ in range(_ROUNDS):
         total = models[0] + models[1] + TINY
         models = [
             ridge.fitted(power, model / total) for ridge, model in zip(ridges, models, strict=True)
         ]
-    around = scipy.ndimage.gaussian_filter1d(power, R["blur"] * DENSITY, axis=0)
+    around = scipy.ndimage.gaussian_filter1d(power, 2 * DENSITY, axis=0)
     total = models[0] + models[1] + habits.background_share * around + TINY
     return [coefficients * _in_cells(model / total, grid.cells) for model in models]
 
@@ -32,31 +35,32 @@ def demix_by_ridges(
 class _Ridges:
     """The harmonics of one pitch, in a block of frames."""
 
-    def __init__(self, grid: Grid, hertz: Floats) -> None:
+    def __init__(self, grid: Grid, hertz: Floats, skirt: float) -> None:
         numbers, offsets = grid.nearest_harmonics(np.nan_to_num(hertz, nan=grid.wavelets.high))
         centres = grid.wavelets.centres.astype(np.float32)[:, None]
         widths = grid.wavelets.bandwidth(centres)
         glide = np.nan_to_num(np.gradient(np.log(hertz))).clip(-0.05, 0.05) / grid.step
         # A sweep smears a ridge by as far as it moves during a wavelet and a frame.
         duration = np.sqrt(1 / (2 * np.pi * SIGMA * widths) ** 2 + grid.step**2 / 6)
-        smear = (glide.astype(np.float32) * duration) ** 2 + R["unc"] ** 2
-        spread = offsets**2 / ((R["w"] * SIGMA) ** 2 + smear * (centres / widths) ** 2)
-        self.shape = (
-            np.exp(-np.minimum(spread, 30)) + R["skirt"] / (1 + spread) ** R["pw"]
-        ) * np.isfinite(hertz)
+        smear = (glide.astype(np.float32) * duration) ** 2 + _PITCH_ERROR**2
+        spread = offsets**2 / (_WIDTH**2 + smear * (centres / widths) ** 2)
+        profile = np.exp(-np.minimum(spread, 30)) + skirt / (1 + spread)
+        self.shape = profile * np.isfinite(hertz)
         self._harmonics = numbers * len(hertz) + np.arange(len(hertz))
         self._size = (numbers.max() + 1, len(hertz))
 
     def fitted(self, power: Floats, share: Floats) -> Floats:
         """The ridges' power. Where they have little share, their heights come from either side."""
-        trust = self.shape * share ** R["ex"]
+        trust = self.shape * share**2
         heights = self._sums(trust * share * power) / (self._sums(trust * self.shape) + 1e-6)
         return np.asarray(heights.ravel()[self._harmonics] * self.shape)
 
     def _sums(self, values: Floats) -> Floats:
         """For each harmonic and frame, smoothed over time."""
         sums = np.bincount(self._harmonics.ravel(), values.ravel(), np.prod(self._size))
-        return scipy.ndimage.gaussian_filter1d(sums.reshape(self._size), R["sm"], output=np.float32)
+        return scipy.ndimage.gaussian_filter1d(
+            sums.reshape(self._size), _STEADINESS, output=np.float32
+        )
 
 
 def _in_cells(mask: Floats, cells: int) -> Floats:

@@ -22,8 +22,10 @@ class Habits:
     shortlist: int
     sounding_cost: float  # for each frame
     onset_cost: float
+    third_score: float  # above which a further pitch is worth a notice
     swerve_cost: float  # for each unit of log pitch that the velocity did not predict
     least_prominence: float  # of a stretch's ridges over the sound around them, in dB
+    skirt: float  # the height, against its ridge, of what echoes and tremor spread around it
     background_share: float  # of the power, which the ridge masks leave
 
 
@@ -39,23 +41,27 @@ _HABITS = {
         shortlist=4,
         sounding_cost=0.05,
         onset_cost=0.4,
+        third_score=0.15,
         swerve_cost=10.0,
         least_prominence=6.0,
+        skirt=0.02,
         background_share=0.01,
     ),
     "voices": Habits(
         source="voice",
         compression=0.6,
         blur=2.0,
-        trough_weight=1.4,
+        trough_weight=1.2,
         harmonic_decay=0.5,
         roll_off=1500.0,
         pitches_per_octave=96,
         shortlist=6,
-        sounding_cost=0.14,
+        sounding_cost=0.08,
         onset_cost=0.58,
+        third_score=0.25,
         swerve_cost=5.0,
         least_prominence=0.0,
+        skirt=0.005,
         background_share=0.05,
     ),
 }
@@ -86,8 +92,8 @@ class VelocitySettings(Settings):
         Literal["continuity", "pitch"],
         About(
             "Link by",
-            "Continuity joins stretches that carry on from each other, even through a crossing. "
-            "Pitch tells a high source from a low one.",
+            "Continuity joins stretches that carry on from each other, even through a crossing, "
+            "or that sound alike. Pitch tells a high source from a low one.",
         ),
     ] = "continuity"
     demixing: Annotated[

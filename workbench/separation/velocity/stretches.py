@@ -11,7 +11,7 @@ from workbench.separation.velocity.settings import VelocitySettings
 _JUMP = 0.06  # in log pitch
 _NEAR = 2.0  # bandwidths, within which two pitches cannot be told apart
 _SHORTEST = 4  # frames
-_END = 12  # frames that describe a stretch's end
+END = 12  # frames that describe a stretch's end
 _HIDDEN = 15  # frames for which a pitch may go on unseen behind another
 
 
@@ -35,7 +35,11 @@ class Stretch:
         pitch = np.log(self.hertz)
         lag = min(3, len(pitch) - 1)
         changes = (pitch[lag:] - pitch[:-lag]) / lag
-        return float(np.median(changes[:_END])), float(np.median(changes[-_END:]))
+        return float(np.median(changes[:END])), float(np.median(changes[-END:]))
+
+    def energy(self, grid: Grid, magnitudes: Floats) -> float:
+        """Of the first few harmonics."""
+        return float(np.square([self.ridge(grid, magnitudes, harmonic=k) for k in (1, 2, 3)]).sum())
 
     def ridge(self, grid: Grid, magnitudes: Floats, offset: float = 0, harmonic: int = 1) -> Floats:
         """The magnitudes along a harmonic, or `offset` bandwidths above it."""
@@ -48,8 +52,7 @@ def cut(
 ) -> list[Stretch]:
     """Stretches in order of time. They end at pauses and leaps, and if need be at crossings."""
     rows = [_runs(*row, grid.step) for row in zip(hertz, glide, strict=True)]
-    if settings.sound == "whistles":
-        least = settings.habits.least_prominence / settings.sensitivity**0.5
+    if least := settings.habits.least_prominence / settings.sensitivity**0.5:
         rows = [[s for s in row if _prominence(grid, s, magnitudes) > least] for row in rows]
     if settings.link_by == "continuity":
         hertz = np.array([laid_out(row, grid.frames) for row in rows])
