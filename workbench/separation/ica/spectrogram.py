@@ -26,10 +26,13 @@ def transform(task: Task, settings: IcaSettings) -> tuple[Complexes, slice]:
             "Choose a longer span, or a shorter window."
         )
     band = _band(task, settings.lowest_frequency, task.rate / stft.size)
+    task.progress(0)  # a chance to cancel, here and below
     coefficients = stft.forward(task.samples)[:, band]
     if settings.drop_noise:
-        power = np.abs(coefficients) ** 2 + 1e-30
-        coefficients *= np.maximum(1 - _noise(power) / power, 0)
+        noise = _noise(coefficients)
+        for part in np.array_split(coefficients, coefficients.size // MOST_CELLS + 1):
+            task.progress(0)
+            part *= np.maximum(1 - noise / (np.abs(part) ** 2 + 1e-30), 0)
     return coefficients, band
 
 
@@ -78,8 +81,8 @@ def _band(task: Task, lowest: float, spacing: float) -> slice:
     return slice(max(int(low / spacing) - 1, round(lowest / spacing)), int(high / spacing) + 3)
 
 
-def _noise(power: Floats) -> Floats:
+def _noise(coefficients: Complexes) -> Floats:
     """The power in each bin that steady noise seldom passes. A narrow line is not noise."""
-    some = power[:: max(len(power) // 1000, 1)]
+    some = np.abs(coefficients[:: max(len(coefficients) // 1000, 1)]) ** 2 + 1e-30
     mean = np.quantile(some, 0.2, axis=0) / -np.log(0.8)  # The power of noise is exponential.
     return np.asarray(NOISE_MARGIN * scipy.ndimage.median_filter(mean, 15), np.float32)
