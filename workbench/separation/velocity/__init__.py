@@ -8,7 +8,7 @@ from workbench.separation.velocity.settings import PRESETS
 METHOD = Method(
     name="velocity",
     title="Harmonic velocity",
-    summary="Separates two animals that whistle at once, or two voices, by following their pitches.",
+    summary="Separates two animals that whistle at once, or two voices, by their pitches.",
     presets=PRESETS,
     decompose=decompose,
     suggest=suggest,

@@ -47,13 +47,16 @@ class Combs(NamedTuple):
         )
 
 
-def evidence(magnitudes: Floats, habits: Habits) -> Floats:
+def evidence(grid: Grid, magnitudes: Floats, habits: Habits) -> Floats:
     """How far each cell stands above its neighbours in frequency, which a click does not."""
     compressed = magnitudes**habits.compression
     peaks = compressed.max(axis=0)
     loud = np.percentile(peaks, 90)
     compressed /= np.sqrt(peaks * loud) + 0.1 * loud + 1e-3 * peaks.max() + TINY
     compressed -= scipy.ndimage.gaussian_filter1d(compressed, habits.blur * DENSITY, axis=0)
+    # In a short excerpt, a steady ridge is as likely to be a call as a hum.
+    hum_weight = habits.hum_weight * min(max(2 * grid.frames * grid.step - 1, 0), 1)
+    compressed -= hum_weight * np.median(compressed, axis=1, keepdims=True).clip(0)
     compressed[compressed < 0] *= habits.trough_weight
     return compressed
 
@@ -61,7 +64,7 @@ def evidence(magnitudes: Floats, habits: Habits) -> Floats:
 def find_candidates(
     grid: Grid, magnitudes: Floats, settings: VelocitySettings, progress: Progress
 ) -> Candidates:
-    combs, ridges = Combs.of(grid, settings), evidence(magnitudes, settings.habits)
+    combs, ridges = Combs.of(grid, settings), evidence(grid, magnitudes, settings.habits)
     found = []
     for block in grid.blocks(progress):
         field = Field(*(part[:, block.inner] for part in grid.field(block.around(magnitudes))))
@@ -83,7 +86,7 @@ def third_scores(
     grid: Grid, magnitudes: Floats, pitches: Floats, settings: VelocitySettings
 ) -> Floats:
     """In each frame in which both `pitches` sound, the score of the best pitch beside them."""
-    combs, ridges = Combs.of(grid, settings), evidence(magnitudes, settings.habits).T
+    combs, ridges = Combs.of(grid, settings), evidence(grid, magnitudes, settings.habits).T
     both = np.isfinite(pitches).all(axis=0)
     rest = ridges[both]
     for hertz in pitches[:, both]:

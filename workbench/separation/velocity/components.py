@@ -120,7 +120,7 @@ def _demix(
 def _component(
     name: str, grid: Grid, stretch: Stretch, lane: Samples, motions: Floats
 ) -> Component:
-    """It fades over a frame at each end, just as a neighbour that it touches fades the other way."""
+    """It fades over a frame at each end, where a neighbour that it touches fades the other way."""
     corners = grid.middles(
         np.array([-1, 0, len(stretch.hertz) - 1, len(stretch.hertz)]) + stretch.first
     )

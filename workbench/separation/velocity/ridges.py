@@ -20,15 +20,17 @@ def demix_by_ridges(
 ) -> list[Complexes]:
     """The coefficients of each of two `pitches`, [2, frame], in which NaN is silence."""
     power = grid.power(coefficients)
+    # The geometric mean across bands follows noise and clicks, and is little moved by a ridge.
+    noise = habits.noise_weight * np.exp(_blurred(np.log(power + TINY), 6))
     ridges = [_Ridges(grid, hertz, habits.skirt) for hertz in pitches]
     models = [ridge.shape * power.max(axis=0) for ridge in ridges]
     for _ in range(_ROUNDS):
         total = models[0] + models[1] + TINY
         models = [
-            ridge.fitted(power, model / total) for ridge, model in zip(ridges, models, strict=True)
+            ridge.fitted(power - noise, model / total)
+            for ridge, model in zip(ridges, models, strict=True)
         ]
-    around = scipy.ndimage.gaussian_filter1d(power, 2 * DENSITY, axis=0)
-    total = models[0] + models[1] + habits.background_share * around + TINY
+    total = models[0] + models[1] + noise + habits.background_share * _blurred(power, 2) + TINY
     return [coefficients * _in_cells(model / total, grid.cells) for model in models]
 
 
@@ -53,7 +55,7 @@ class _Ridges:
         """The ridges' power. Where they have little share, their heights come from either side."""
         trust = self.shape * share**2
         heights = self._sums(trust * share * power) / (self._sums(trust * self.shape) + 1e-6)
-        return np.asarray(heights.ravel()[self._harmonics] * self.shape)
+        return np.asarray(heights.clip(0).ravel()[self._harmonics] * self.shape)
 
     def _sums(self, values: Floats) -> Floats:
         """For each harmonic and frame, smoothed over time."""
@@ -61,6 +63,10 @@ class _Ridges:
         return scipy.ndimage.gaussian_filter1d(
             sums.reshape(self._size), _STEADINESS, output=np.float32
         )
+
+
+def _blurred(values: Floats, bandwidths: float) -> Floats:
+    return scipy.ndimage.gaussian_filter1d(values, bandwidths * DENSITY, axis=0, truncate=2.5)
 
 
 def _in_cells(mask: Floats, cells: int) -> Floats:

@@ -15,6 +15,7 @@ class Habits:
     source: str
     compression: float  # the power to which magnitudes are raised
     blur: float  # bandwidths over which a ridge must stand out
+    hum_weight: float  # the share taken from ridges that never move, such as a recorder's whine
     trough_weight: float  # of a harmonic that falls between ridges
     harmonic_decay: float  # harmonic k counts for k to the minus this
     roll_off: float  # hertz above which harmonics count for less still
@@ -26,6 +27,7 @@ class Habits:
     swerve_cost: float  # for each unit of log pitch that the velocity did not predict
     least_prominence: float  # of a stretch's ridges over the sound around them, in dB
     skirt: float  # the height, against its ridge, of what echoes and tremor spread around it
+    noise_weight: float  # of the sound between the ridges, as a guess at the noise under them
     background_share: float  # of the power, which the ridge masks leave
 
 
@@ -34,6 +36,7 @@ _HABITS = {
         source="animal",
         compression=0.3,
         blur=3.0,
+        hum_weight=0.7,
         trough_weight=1.0,
         harmonic_decay=1.0,
         roll_off=1e6,
@@ -41,16 +44,18 @@ _HABITS = {
         shortlist=4,
         sounding_cost=0.05,
         onset_cost=0.4,
-        third_score=0.15,
+        third_score=0.2,
         swerve_cost=10.0,
         least_prominence=6.0,
         skirt=0.02,
+        noise_weight=0.7,
         background_share=0.01,
     ),
     "voices": Habits(
         source="voice",
         compression=0.6,
         blur=2.0,
+        hum_weight=0.0,
         trough_weight=1.2,
         harmonic_decay=0.5,
         roll_off=1500.0,
@@ -58,10 +63,11 @@ _HABITS = {
         shortlist=6,
         sounding_cost=0.08,
         onset_cost=0.58,
-        third_score=0.25,
+        third_score=0.14,
         swerve_cost=5.0,
         least_prominence=0.0,
         skirt=0.005,
+        noise_weight=0.15,
         background_share=0.05,
     ),
 }

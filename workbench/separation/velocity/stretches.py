@@ -12,6 +12,8 @@ _JUMP = 0.06  # in log pitch
 _NEAR = 2.0  # bandwidths, within which two pitches cannot be told apart
 _SHORTEST = 4  # frames
 END = 12  # frames that describe a stretch's end
+_SILENCE = 1e-7  # fainter magnitudes are rounding errors
+_DROPOUT = 12  # frames for which a lone pitch may be lost without doubt as to whose it is
 _HIDDEN = 15  # frames for which a pitch may go on unseen behind another
 
 
@@ -51,14 +53,16 @@ def cut(
     grid: Grid, hertz: Floats, glide: Floats, magnitudes: Floats, settings: VelocitySettings
 ) -> list[Stretch]:
     """Stretches in order of time. They end at pauses and leaps, and if need be at crossings."""
-    rows = [_runs(*row, grid.step) for row in zip(hertz, glide, strict=True)]
+    swerves = np.diff(np.log(hertz)) - (glide[:, 1:] + glide[:, :-1]) * grid.step / 2
+    rows = list(map(_runs, hertz, np.abs(swerves) < _JUMP))
     if least := settings.habits.least_prominence / settings.sensitivity**0.5:
         rows = [[s for s in row if _prominence(grid, s, magnitudes) > least] for row in rows]
     if settings.link_by == "continuity":
+        rows = [_across_dropouts(row) for row in rows]
         hertz = np.array([laid_out(row, grid.frames) for row in rows])
         doubt = _meetings(grid, rows[0], hertz[1]) | _meetings(grid, rows[1], hertz[0])
         hertz[:, doubt] = np.nan
-        rows = [_runs(*row, grid.step) for row in zip(hertz, glide, strict=True)]
+        rows = list(map(_runs, hertz, np.abs(np.diff(np.log(hertz))) < 2 * _JUMP))
     return sorted(rows[0] + rows[1], key=lambda stretch: stretch.first)
 
 
@@ -70,17 +74,33 @@ def laid_out(stretches: list[Stretch], frames: int) -> Floats:
     return hertz
 
 
-def _runs(hertz: Floats, glide: Floats, step: float) -> list[Stretch]:
-    swerve = np.diff(np.log(hertz)) - (glide[1:] + glide[:-1]) * step / 2
-    edges = np.r_[0, np.flatnonzero(~(np.abs(swerve) < _JUMP)) + 1, len(hertz)]
+def _runs(hertz: Floats, joined: Flags) -> list[Stretch]:
+    edges = np.r_[0, np.flatnonzero(~joined) + 1, len(hertz)]
     long = np.flatnonzero(np.diff(edges) >= _SHORTEST)
     return [Stretch(int(edges[i]), hertz[edges[i] : edges[i + 1]]) for i in long]
+
+
+def _across_dropouts(stretches: list[Stretch]) -> list[Stretch]:
+    """Join stretches between which the pitch was only lost for a moment."""
+    joined = stretches[:1]
+    for later in stretches[1:]:
+        earlier = joined[-1]
+        steps, rise = later.first - earlier.stop + 1, np.log(later.hertz[0] / earlier.hertz[-1])
+        expected = steps * (earlier.slopes()[1] + later.slopes()[0]) / 2
+        if steps <= _DROPOUT and abs(rise - expected) < _JUMP:
+            path = np.geomspace(earlier.hertz[-1], later.hertz[0], steps + 1)[1:-1]
+            joined[-1] = Stretch(earlier.first, np.r_[earlier.hertz, path, later.hertz])
+        else:
+            joined.append(later)
+    return joined
 
 
 def _prominence(grid: Grid, stretch: Stretch, magnitudes: Floats) -> float:
     """Decibels by which the fundamental stands above the sound on either side of it."""
     beside = np.median([stretch.ridge(grid, magnitudes, u) for u in (-6, -4, -3, 3, 4, 6)], axis=0)
-    return float(20 * np.log10((stretch.ridge(grid, magnitudes) + 1e-12) / (beside + 1e-12)).mean())
+    return float(
+        20 * np.log10((stretch.ridge(grid, magnitudes) + _SILENCE) / (beside + _SILENCE)).mean()
+    )
 
 
 def _meetings(grid: Grid, stretches: list[Stretch], other: Floats) -> Flags:
