@@ -15,7 +15,7 @@ from tests.separation.velocity.scenes import decomposed, gains, stems_of
 from tests.support import shared_file, si_sdr
 from workbench.separation.velocity import METHOD, PRESETS
 
-# Each is a file and the time at which its clip starts. No preset was tuned on the speech clips.
+# Each is a file and the time at which its clip starts. None of these clips is in the suites.
 MEN = [("speech_male_3436.ogg", 5.0), ("speech_male_3436.ogg", 10.0), ("speech_male_sms.wav", 0.2)]
 WOMEN = [("speech_female_198.ogg", 5.2), ("speech_female_198.ogg", 11.0)]
 OTHER_WOMAN = ("speech_female_axb_5.wav", 0.0)
@@ -29,7 +29,7 @@ KINDS = {
     "singing and cello": [(SINGER, CELLO)],
     "speech and bubbles": list(product(MEN[:1] + WOMEN[:1], [BUBBLES])),
 }
-# Nor on any mixture of these animals. Their recordings are noisy, and the noise counts as source.
+# Nor are these animals. Their recordings are noisy, and the noise counts as source.
 WHISTLES = [
     ("dolphin/common_whistle_only_167k.wav", 0.0),
     ("dolphin/pilotwhale_tonal_only_82k.wav", 0.05),
@@ -62,7 +62,11 @@ def table():
 
 def whistles():
     def gain(sources):
-        return gains(stems_of(sum(sources), 96_000, PRESETS["dolphin"]), sources).mean()
+        """As in score.py, the background goes to the stem that it helps most, or to neither."""
+        one, other = stems_of(sum(sources), 96_000, PRESETS["dolphin"])
+        rest = sum(sources) - one - other
+        choices = [(one, other), (one + rest, other), (one, other + rest)]
+        return max(gains(stems, sources).mean() for stems in choices)
 
     sounds = [clip(*sound, 0.55, 96_000, lowest=4000) for sound in WHISTLES]
     unseen = [gain(pair) for pair in combinations(sounds, 2)]

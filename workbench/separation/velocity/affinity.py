@@ -27,7 +27,7 @@ def affinities(
     if settings.link_by == "continuity":
         manners = [_manner(grid, stretch, magnitudes) for stretch in stretches]
         pulls += 3 * weights * _likeness(np.array(manners, np.float32))
-        repulsion = 20
+        repulsion = 20.0
     else:
         pitches = np.array([np.log(stretch.hertz).mean() for stretch in stretches])
         alike = np.exp(-0.5 * (_apart(pitches) / 0.55) ** 2)
@@ -71,7 +71,7 @@ def _manner(grid: Grid, stretch: Stretch, magnitudes: Floats) -> Floats:
     )
     traits = pitch / 0.15, np.arcsinh(glide / 2) / 0.25, level / 6, timbre / 10
     moments = ((np.arange(_MOMENTS) + 0.5) * len(pitch) / _MOMENTS).astype(int)
-    return np.column_stack([*traits, np.log(flutter + 0.05) / 0.5])[moments]
+    return np.asarray(np.column_stack([*traits, np.log(flutter + 0.05) / 0.5])[moments])
 
 
 def _likeness(manners: Floats) -> Floats:

@@ -67,13 +67,14 @@ def find_candidates(
     combs, ridges = Combs.of(grid, settings), evidence(grid, magnitudes, settings.habits)
     found = []
     for block in grid.blocks(progress):
-        field = Field(*(part[:, block.inner] for part in grid.field(block.around(magnitudes))))
+        padded = grid.field(block.around(magnitudes))
+        field = Field._make(part[:, block.inner] for part in padded)
         here = np.ascontiguousarray(ridges[:, block.frames].T)
         chosen = _shortlist(here, combs, settings.habits.shortlist)
         teeth, claims = combs.teeth[chosen], combs.claims[chosen]
         glide, agreement = _common_glide(grid, field, teeth * np.maximum(here, 0)[:, None])
         if settings.criterion == "comb":
-            merits = teeth * here[:, None]
+            merits: Floats = teeth * here[:, None]
             merits *= np.where(merits > 0, 0.75 + 0.375 * agreement, 1)
         else:
             merits = _predicted_share(grid, field, claims)

@@ -121,9 +121,8 @@ def _component(
     name: str, grid: Grid, stretch: Stretch, lane: Samples, motions: Floats
 ) -> Component:
     """It fades over a frame at each end, where a neighbour that it touches fades the other way."""
-    corners = grid.middles(
-        np.array([-1, 0, len(stretch.hertz) - 1, len(stretch.hertz)]) + stretch.first
-    )
+    ends = np.array([stretch.first - 1, stretch.first, stretch.stop - 1, stretch.stop])
+    corners = grid.middles(ends)
     start, stop = max(int(corners[0]), 0), min(int(corners[-1]) + 1, len(lane))
     fade = np.interp(np.arange(start, stop), corners, [0, 1, 1, 0]).astype(np.float32)
     glide, error = motions[:, stretch.frames]

@@ -17,6 +17,9 @@ from workbench.transforms.wavelet import Wavelets
 
 DENSITY = 2
 _BLOCK_CELLS = 700_000  # keeps memory small, and Cancel quick
+_MOST_BLOCK_CELLS = 4_000_000
+_MOST_CELLS = 30_000_000  # of the whole scalogram
+_FEWEST_BANDS = 8
 
 
 class Block(NamedTuple):
@@ -55,11 +58,28 @@ class Grid:
                 "Hz. Choose another preset, or change the lowest pitch or the highest overtone."
             )
         wavelets = Wavelets(task.rate, low, high, settings.q, settings.least_width, DENSITY)
+        if len(wavelets.centres) < _FEWEST_BANDS:
+            raise WorkbenchError(
+                "The range of frequencies holds too few bands. "
+                "Widen it, raise Q, or lower the least bandwidth."
+            )
         wanted = settings.frame * task.rate
         longest = max(1, min(wavelets.longest_hops.min(), wanted))
         hop = max(size for n in range(16) for size in (1 << n, 3 << n) if size <= longest)
         cells = max(1, round(wanted / hop))
-        return cls(wavelets, hop, cells, -(-len(task.samples) // (hop * cells)))
+        grid = cls(wavelets, hop, cells, -(-len(task.samples) // (hop * cells)))
+        bands = len(wavelets.centres)
+        if 4 * grid.margin * cells * bands > _MOST_BLOCK_CELLS:
+            raise WorkbenchError(
+                "These settings need too much memory. "
+                "Raise the least bandwidth, lower the highest overtone, or shorten the frame."
+            )
+        if grid.frames * bands > _MOST_CELLS:
+            raise WorkbenchError(
+                f"With these settings at most {_MOST_CELLS / bands * grid.step:.0f} s can be "
+                "separated at once. Choose a shorter span."
+            )
+        return grid
 
     @property
     def stride(self) -> int:
@@ -71,12 +91,17 @@ class Grid:
         """Seconds in a frame."""
         return self.stride / self.wavelets.rate
 
+    @property
+    def margin(self) -> int:
+        """Frames over which the wavelets, and the smoothing after them, die away."""
+        return self.wavelets.margin // self.stride + 8
+
     def middles(self, frames: Integers) -> Floats:
         """In samples."""
         return np.asarray(frames * self.stride + (self.stride - self.hop) / 2)
 
     def blocks(self, progress: Progress) -> Iterator[Block]:
-        margin = self.wavelets.margin // self.stride + 8
+        margin = self.margin
         affordable = _BLOCK_CELLS // (len(self.wavelets.centres) * self.cells)
         size = fast_size(min(max(min(affordable, 512), 4 * margin), self.frames + 2 * margin))
         for first in range(0, self.frames, size - 2 * margin):
@@ -92,7 +117,7 @@ class Grid:
     def power(self, coefficients: Complexes) -> Floats:
         """The mean in each frame."""
         cells = (np.abs(coefficients) ** 2).reshape(len(coefficients), -1, self.cells)
-        return cells @ np.full(self.cells, 1 / self.cells, np.float32)
+        return np.asarray(cells @ np.full(self.cells, 1 / self.cells, np.float32))
 
     def scalogram(self, samples: Samples, progress: Progress) -> Floats:
         """Magnitudes, indexed [band, frame]."""
@@ -113,6 +138,5 @@ class Grid:
         centres = self.wavelets.centres.astype(np.float32)[:, None]
         pitches = hertz.astype(np.float32)
         numbers = np.maximum(np.rint(centres / pitches), 1)
-        return numbers.astype(np.intp), (centres - numbers * pitches) / self.wavelets.bandwidth(
-            centres
-        )
+        offsets = (centres - numbers * pitches) / self.wavelets.bandwidth(centres)
+        return numbers.astype(np.intp), offsets

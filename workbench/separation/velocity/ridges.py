@@ -21,7 +21,7 @@ def demix_by_ridges(
     """The coefficients of each of two `pitches`, [2, frame], in which NaN is silence."""
     power = grid.power(coefficients)
     # The geometric mean across bands follows noise and clicks, and is little moved by a ridge.
-    noise = habits.noise_weight * np.exp(_blurred(np.log(power + TINY), 6))
+    noise = np.exp(_blurred(np.log(power + TINY), 6))
     ridges = [_Ridges(grid, hertz, habits.skirt) for hertz in pitches]
     models = [ridge.shape * power.max(axis=0) for ridge in ridges]
     for _ in range(_ROUNDS):
@@ -60,13 +60,12 @@ class _Ridges:
     def _sums(self, values: Floats) -> Floats:
         """For each harmonic and frame, smoothed over time."""
         sums = np.bincount(self._harmonics.ravel(), values.ravel(), np.prod(self._size))
-        return scipy.ndimage.gaussian_filter1d(
-            sums.reshape(self._size), _STEADINESS, output=np.float32
-        )
+        table = sums.astype(np.float32).reshape(self._size)
+        return np.asarray(scipy.ndimage.gaussian_filter1d(table, _STEADINESS))
 
 
 def _blurred(values: Floats, bandwidths: float) -> Floats:
-    return scipy.ndimage.gaussian_filter1d(values, bandwidths * DENSITY, axis=0, truncate=2.5)
+    return np.asarray(scipy.ndimage.gaussian_filter1d(values, bandwidths * DENSITY, axis=0))
 
 
 def _in_cells(mask: Floats, cells: int) -> Floats:
@@ -75,4 +74,4 @@ def _in_cells(mask: Floats, cells: int) -> Floats:
     neighbours = np.stack([padded[:, :-2], mask, padded[:, 2:]], axis=-1)
     places = (np.arange(cells) + 0.5) / cells - 0.5
     weights = np.maximum(1 - np.abs(places - np.array([[-1], [0], [1]])), 0).astype(np.float32)
-    return (neighbours.reshape(-1, 3) @ weights).reshape(len(mask), -1)
+    return np.asarray(neighbours.reshape(-1, 3) @ weights).reshape(len(mask), -1)

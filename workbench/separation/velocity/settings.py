@@ -27,7 +27,6 @@ class Habits:
     swerve_cost: float  # for each unit of log pitch that the velocity did not predict
     least_prominence: float  # of a stretch's ridges over the sound around them, in dB
     skirt: float  # the height, against its ridge, of what echoes and tremor spread around it
-    noise_weight: float  # of the sound between the ridges, as a guess at the noise under them
     background_share: float  # of the power, which the ridge masks leave
 
 
@@ -48,7 +47,6 @@ _HABITS = {
         swerve_cost=10.0,
         least_prominence=6.0,
         skirt=0.02,
-        noise_weight=0.7,
         background_share=0.01,
     ),
     "voices": Habits(
@@ -67,7 +65,6 @@ _HABITS = {
         swerve_cost=5.0,
         least_prominence=0.0,
         skirt=0.005,
-        noise_weight=0.15,
         background_share=0.05,
     ),
 }

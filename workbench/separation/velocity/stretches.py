@@ -87,7 +87,7 @@ def _across_dropouts(stretches: list[Stretch]) -> list[Stretch]:
         earlier = joined[-1]
         steps, rise = later.first - earlier.stop + 1, np.log(later.hertz[0] / earlier.hertz[-1])
         expected = steps * (earlier.slopes()[1] + later.slopes()[0]) / 2
-        if steps <= _DROPOUT and abs(rise - expected) < _JUMP:
+        if steps <= _DROPOUT and abs(rise - expected) < _JUMP / 2:
             path = np.geomspace(earlier.hertz[-1], later.hertz[0], steps + 1)[1:-1]
             joined[-1] = Stretch(earlier.first, np.r_[earlier.hertz, path, later.hertz])
         else:
