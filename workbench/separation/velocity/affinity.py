@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from workbench.arrays import Floats
+from workbench.progress import Progress
 from workbench.separation.velocity.grid import Grid
 from workbench.separation.velocity.settings import VelocitySettings
 from workbench.separation.velocity.stretches import END, Stretch
@@ -15,7 +16,11 @@ _MOMENTS = 20  # at which stretches are compared
 
 
 def affinities(
-    grid: Grid, stretches: list[Stretch], magnitudes: Floats, settings: VelocitySettings
+    grid: Grid,
+    stretches: list[Stretch],
+    magnitudes: Floats,
+    settings: VelocitySettings,
+    progress: Progress,
 ) -> Floats:
     """Positive for the same source, and negative for different ones."""
     starts, ends = np.array([(s.first, s.stop - 1) for s in stretches]).T * grid.step
@@ -26,7 +31,7 @@ def affinities(
     pulls = _continuity(stretches, levels, grid.step) * np.outer(trust, trust)
     if settings.link_by == "continuity":
         manners = [_manner(grid, stretch, magnitudes) for stretch in stretches]
-        pulls += 3 * weights * _likeness(np.array(manners, np.float32))
+        pulls += 3 * weights * _likeness(np.array(manners, np.float32), progress)
         repulsion = 20.0
     else:
         pitches = np.array([np.log(stretch.hertz).mean() for stretch in stretches])
@@ -74,10 +79,11 @@ def _manner(grid: Grid, stretch: Stretch, magnitudes: Floats) -> Floats:
     return np.asarray(np.column_stack([*traits, np.log(flutter + 0.05) / 0.5])[moments])
 
 
-def _likeness(manners: Floats) -> Floats:
+def _likeness(manners: Floats, progress: Progress) -> Floats:
     """From 0 to 1. A dolphin repeats its whistle, so like stretches are likely to be its own."""
     sums = np.zeros((len(manners), len(manners)))
     for index, manner in enumerate(manners):
+        progress(index / len(manners))
         later = manners[index:].reshape(-1, manner.shape[1])
         squares = scipy.spatial.distance.cdist(later, manner, "sqeuclidean")
         closeness = np.exp(-0.5 * np.minimum(squares, 60)).reshape(-1, _MOMENTS**2).sum(axis=1)

@@ -48,8 +48,7 @@ def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     energies = np.array([stretch.energy(grid, magnitudes) for stretch in stretches])
     kept = np.sort(np.argsort(-energies)[:MOST_STRETCHES])
     stretches = [stretches[index] for index in kept]
-    pulls = affinities(grid, stretches, magnitudes, settings)
-    progress(0.49)
+    pulls = affinities(grid, stretches, magnitudes, settings, portion(progress, 0.47, 0.5))
     places = lanes_of(stretches, two_sides(pulls))
     lanes = [
         bridged(list(compress(stretches, places == n)), grid.frames, grid.step) for n in (0, 1)
