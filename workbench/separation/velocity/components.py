@@ -54,6 +54,7 @@ def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
         bridged(list(compress(stretches, places == n)), grid.frames, grid.step) for n in (0, 1)
     ]
     pitches = np.array([laid_out(lane, grid.frames) for lane in lanes])
+    progress(0.5)
     notices = _crowding(grid, magnitudes, pitches, settings)
     if len(kept) < len(energies):
         notices += (
