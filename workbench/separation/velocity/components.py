@@ -40,10 +40,11 @@ def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     hertz, glide = best_pitches(
         candidates, grid.step, settings.habits, portion(progress, 0.4, 0.45)
     )
+    progress(0.45)
     stretches = cut(grid, hertz, glide, magnitudes, settings)
     if not stretches:
         return Decomposition((), notices=(_NOTHING,))
-    progress(0.47)
+    progress(0.46)
 
     energies = np.array([stretch.energy(grid, magnitudes) for stretch in stretches])
     kept = np.sort(np.argsort(-energies)[:MOST_STRETCHES])

@@ -26,6 +26,7 @@ def best_pitches(
         moved = (totals[frame][:, None, :] - cost[:, :, None]).max(axis=0)
         moved = (moved[:, :, None] - cost).max(axis=1)
         totals[frame + 1] += moved - moved[-1, -1]
+    progress(1)
     states = totals.shape[1]
     path = [divmod(int(totals[-1].argmax()), states)]
     for total, cost in zip(totals[-2::-1], costs[::-1], strict=True):
