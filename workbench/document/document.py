@@ -192,10 +192,14 @@ class Document:
     def add_separation(self, separation: Separation) -> None:
         self.mix.set(Mix())
         self.level.set(())
-        self.revise("Separate", separation)
+        self.edit("Separate", self.work.value.adding(separation))
+
+    def switch_to(self, index: int) -> None:
+        """To another kept separation. That changes nothing, so it is no step to undo."""
+        self.work.set(replace(self.work.value, current=index))
 
     def revise(self, name: str, separation: Separation) -> None:
-        self.edit(name, replace(self.work.value, separation=separation))
+        self.edit(name, self.work.value.revised(separation))
 
     def regroup(self, name: str, grouping: Grouping, level: StemPath | None = None) -> None:
         level = self.level.value if level is None else level

@@ -1,10 +1,50 @@
 """What the user has made of a recording. Undo steps from one `Work` to the one before."""
 
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, replace
 
+from workbench.errors import WorkbenchError
 from workbench.separation.result import Separation
 
 
 @dataclass(frozen=True)
+class Kept:
+    name: str
+    separation: Separation
+
+
+@dataclass(frozen=True)
 class Work:
-    separation: Separation | None = None
+    """Every separation is kept, under a name. `current` is the place of the one in use."""
+
+    kept: tuple[Kept, ...] = ()
+    current: int = 0
+
+    @property
+    def separation(self) -> Separation | None:
+        return self.kept[self.current].separation if self.kept else None
+
+    def adding(self, separation: Separation, name: str = "") -> "Work":
+        name = name or f"{separation.recipe.method.name} {separation.recipe.preset}"
+        names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
+        taken = {kept.name for kept in self.kept}
+        new = Kept(next(name for name in names if name not in taken), separation)
+        return replace(self, kept=(*self.kept, new), current=len(self.kept))
+
+    def revised(self, separation: Separation) -> "Work":
+        return self._changed(self.current, replace(self.kept[self.current], separation=separation))
+
+    def renamed(self, index: int, name: str) -> "Work":
+        name = " ".join(name.split())
+        if not name:
+            raise WorkbenchError("A separation needs a name.")
+        if any(kept.name == name for place, kept in enumerate(self.kept) if place != index):
+            raise WorkbenchError(f"There is already a separation named “{name}”.")
+        return self._changed(index, replace(self.kept[index], name=name))
+
+    def without(self, index: int) -> "Work":
+        current = max(self.current - (index <= self.current), 0)
+        return replace(self._changed(index), current=current)
+
+    def _changed(self, index: int, *new: Kept) -> "Work":
+        return replace(self, kept=(*self.kept[:index], *new, *self.kept[index + 1 :]))

@@ -37,7 +37,8 @@ class Separation:
     """Never changes: an edit makes a new one that shares the components.
 
     `sounds` are the components at the recording's level, and in their place on its timeline.
-    `nested` holds, by group id, the separations made of this one's stems.
+    `nested` holds, by group id, the separations made of this one's stems. `seconds` is how long
+    the method took.
     """
 
     excerpt: Excerpt
@@ -47,6 +48,7 @@ class Separation:
     suggestion: Suggestion
     grouping: Grouping
     nested: Mapping[int, "Separation"] = field(default_factory=dict)
+    seconds: float = 0.0
 
     @property
     def notices(self) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Running a method on an excerpt: the one path behind the window, the command line and Python."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,7 @@ def separate(excerpt: Excerpt, recipe: Recipe, progress: Progress = unwatched) -
             "Choose a shorter span."
         )
     progress(0)
+    began = time.perf_counter()
     decomposition = _decompose(excerpt, recipe, portion(progress, 0, 0.95))
     sounds = tuple(
         Clip(component.samples, excerpt.rate, excerpt.start + component.start)
@@ -31,9 +33,8 @@ def separate(excerpt: Excerpt, recipe: Recipe, progress: Progress = unwatched) -
     )
     suggestion = suggest(decomposition, recipe)
     progress(1)
-    return Separation(
-        excerpt, recipe, decomposition, sounds, suggestion, Grouping.suggested(suggestion)
-    )
+    grouping, seconds = Grouping.suggested(suggestion), time.perf_counter() - began
+    return Separation(excerpt, recipe, decomposition, sounds, suggestion, grouping, seconds=seconds)
 
 
 def separate_stem(

@@ -1,0 +1,1 @@
+"""Mixtures whose sources are known, and how well methods take them apart."""

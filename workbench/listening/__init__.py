@@ -1,0 +1,1 @@
+"""Listening tests: plans, stimuli, the store of ratings, and statistics."""

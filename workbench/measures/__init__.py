@@ -1,0 +1,1 @@
+"""Numbers from sound: whistles, clicks, energy, and the quality of a separation."""
