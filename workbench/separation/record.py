@@ -1,6 +1,5 @@
 """`separation.json`: what was separated, how, and which files came of it."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -8,11 +7,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationError
 
 from workbench.audio.recording import Recording
-from workbench.errors import WorkbenchError, reason
+from workbench.errors import WorkbenchError
 from workbench.files import display_name
 from workbench.separation.excerpt import Excerpt
 from workbench.separation.replay import Entry, SeparationEntry
 from workbench.separation.result import Separation
+from workbench.text import read_text
 from workbench.version import VERSION
 
 RECORD_NAME = "separation.json"
@@ -137,21 +137,8 @@ class Record(SeparationEntry, _Heading):
 
 
 def read_record(path: Path) -> Record:
-    """In UTF-8 or UTF-16, with or without the byte-order mark that Windows editors add."""
     try:
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
-        if len(content) > MOST_BYTES:
-            raise WorkbenchError(
-                f"{path} is too large to be a {RECORD_NAME}: the limit is {MOST_BYTES / 1e6:g} MB."
-            )
-        return Record.model_validate_json(content.decode(json.detect_encoding(content)))
-    except OSError as error:
-        raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
-    except UnicodeError as error:
-        raise WorkbenchError(
-            f"{path} is not a {RECORD_NAME}, or was not saved as UTF-8 or UTF-16 text."
-        ) from error
+        return Record.model_validate_json(read_text(path, MOST_BYTES))
     except ValidationError as error:
         raise WorkbenchError(f"{path} {_fault(error)}.") from error
 

@@ -1,0 +1,55 @@
+"""Reading a text file, however an editor or a spreadsheet saved it."""
+
+import codecs
+import re
+from pathlib import Path
+
+from workbench.errors import WorkbenchError, reason
+
+# The marks of UTF-32 come first, since one begins with a mark of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_NOT_IN_TEXT = re.compile(r"[\x00-\x08]")
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """From UTF-8 or UTF-16, with or without a mark, or Windows-1252. Lines end in `\\n`."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(most_bytes + 1)
+    except OSError as error:
+        raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
+    if len(content) > most_bytes:
+        raise WorkbenchError(f"{path} is too large: the limit is {most_bytes / 1e6:g} MB.")
+    text = _decode(content)
+    if text is None or _NOT_IN_TEXT.search(text):
+        raise WorkbenchError(
+            f"{path} is not plain text, or is damaged. Save it as UTF-8 text (from a "
+            "spreadsheet, as CSV UTF-8)."
+        )
+    # Old Windows tools end a file with Ctrl-Z.
+    return text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(content: bytes) -> str | None:
+    for encoding in _likely_encodings(content):
+        try:
+            return content.decode(encoding)
+        except UnicodeError:
+            continue
+    return None
+
+
+def _likely_encodings(content: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return [encoding]
+    if b"\0" in content:
+        # In UTF-16, the high byte of every digit, space and Latin letter is zero.
+        return ["utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"]
+    return ["utf-8", "cp1252"]
