@@ -1,0 +1,187 @@
+"""What a listening test is made of, as `plan.toml` states it."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable
+from itertools import combinations
+from pathlib import Path, PureWindowsPath
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from workbench.errors import WorkbenchError
+from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE, Kind
+from workbench.playback.modes import MAX_SLOWDOWN, Listening, Mode
+from workbench.text import read_text
+
+PLAN_FILE = "plan.toml"
+VERSION = 1
+MOST_BYTES = 1_000_000
+MOST_ITEMS = 200
+MOST_SIGNALS = 12  # of one item; MUSHRA's own limit, which counts the reference and anchors
+
+KIND_NAMES: dict[Kind, str] = {
+    "dcr6": "DCR on six points",
+    "dcr5": "DCR on five points",
+    "mushra": "MUSHRA",
+    "abx": "ABX",
+    "ccr": "CCR",
+}
+KINDS_WITHOUT_REFERENCE: tuple[Kind, ...] = ("abx", "ccr")
+
+
+def _lower(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
+
+
+def _inside_folder(file: str) -> str:
+    path = PureWindowsPath(file)  # takes either kind of slash
+    if path.anchor or ".." in path.parts or not path.parts or "\0" in file:
+        raise ValueError(f"“{file}” must name a file inside the test's folder")
+    return path.as_posix()
+
+
+def _refuse_repeats(names: Iterable[str], what: str) -> None:
+    seen = set()
+    for name in names:
+        if name.casefold() in seen:
+            raise ValueError(f"the {what} “{name}” is given twice")
+        seen.add(name.casefold())
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+File = Annotated[str, AfterValidator(_inside_folder)]
+Pause = Annotated[float, Field(ge=0, le=30)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        _refuse_repeats(table, "key")
+        for key in table:
+            if key.lower() not in cls.model_fields:
+                near = difflib.get_close_matches(key.lower(), cls.model_fields, 1)
+                hint = f"Did you mean “{near[0]}”?" if near else ""
+                keys = "The keys here are " + ", ".join(cls.model_fields)
+                raise ValueError(f"there is no key “{key}”. {hint or keys}")
+        return {key.lower(): value for key, value in table.items()}
+
+
+class Presentation(_Table):
+    """How every stimulus is brought within hearing."""
+
+    mode: Annotated[Mode, BeforeValidator(_lower)] = Mode.DIRECT
+    slowdown: int = Field(1, ge=1, le=MAX_SLOWDOWN)
+    tuning: float = Field(Listening.tuning, ge=0, le=1e6)
+
+    @property
+    def listening(self) -> Listening:
+        return Listening(self.mode, self.slowdown, self.tuning)
+
+
+class Item(_Table):
+    """One sound, as each condition left it. Files are relative to the test's folder."""
+
+    name: Name
+    reference: File | None = None
+    conditions: dict[Name, File] = Field(min_length=1, max_length=MOST_SIGNALS)
+
+    @model_validator(mode="after")
+    def _can_be_compared(self) -> Self:
+        _refuse_repeats(self.conditions, "condition")
+        for name in self.conditions:
+            if name.casefold() in (REFERENCE, LOW_ANCHOR, MID_ANCHOR):
+                raise ValueError(f"the test keeps the name “{name}” for itself. Choose another")
+        if len(self.files) < 2:
+            raise ValueError("there is nothing to compare. Add a reference or a second condition")
+        return self
+
+    @property
+    def files(self) -> dict[str, str]:
+        """By condition, the reference first."""
+        return ({REFERENCE: self.reference} if self.reference else {}) | self.conditions
+
+    def pairs(self) -> list[tuple[str, str]]:
+        """Each condition with what it is heard against: the reference, or else every other."""
+        if self.reference:
+            return [(name, REFERENCE) for name in self.conditions]
+        return list(combinations(self.conditions, 2))
+
+
+class Plan(_Table):
+    """`training` trials come first and do not count. Then all trials are given `sets` times."""
+
+    version: int = Field(VERSION, ge=1)
+    title: Name
+    kind: Annotated[Kind, BeforeValidator(_lower)]
+    instructions: str = Field("", max_length=10_000)
+    training: int = Field(1, ge=0, le=100)
+    sets: int = Field(1, ge=1, le=100)
+    pause_s: tuple[Pause, Pause] = (0.0, 0.0)
+    seed: int = Field(0, ge=0, lt=2**63)
+    equal_rms: bool = True
+    zero_phase: bool = False
+    anchors: bool = True
+    presentation: Presentation = Presentation()
+    items: tuple[Item, ...] = Field(min_length=1, max_length=MOST_ITEMS)
+    checksums: dict[File, Annotated[str, AfterValidator(str.lower)]] = {}
+
+    @model_validator(mode="after")
+    def _suits_its_kind(self) -> Self:
+        _refuse_repeats((item.name for item in self.items), "item")
+        if self.pause_s[0] > self.pause_s[1]:
+            raise ValueError("pause_s must give the shortest pause first")
+        for item in self.items:
+            if not item.reference and self.kind not in KINDS_WITHOUT_REFERENCE:
+                raise ValueError(
+                    f"{KIND_NAMES[self.kind]} needs a reference, and the item “{item.name}” has "
+                    "none. Add one, or choose ABX or CCR"
+                )
+            if self.kind == "mushra" and len(item.files) + 2 * self.anchors > MOST_SIGNALS:
+                raise ValueError(
+                    f"MUSHRA takes at most {MOST_SIGNALS} sounds in a trial, counting the "
+                    f"reference and anchors. Take some conditions out of “{item.name}”"
+                )
+        return self
+
+    def procedure(self) -> str:
+        """Sentences for a report, on how the sounds were prepared and presented."""
+        return f"The test was {KIND_NAMES[self.kind]}."
+
+
+def read_plan(folder: Path) -> Plan:
+    path = folder / PLAN_FILE
+    try:
+        table = tomllib.loads(read_text(path, MOST_BYTES))
+    except (ValueError, RecursionError) as error:
+        raise WorkbenchError(f"{path} is not valid TOML: {error}.") from error
+    version = next((value for key, value in table.items() if key.lower() == "version"), VERSION)
+    if isinstance(version, int) and version > VERSION:
+        raise WorkbenchError(f"{path} was made by a newer Dolphin Workbench. Update this one.")
+    return validated(table, str(path))
+
+
+def validated(table: dict[str, Any], origin: str) -> Plan:
+    """A plan, or a message that names the first entry at fault."""
+    try:
+        return Plan.model_validate(table)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        words = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        words = "it is missing" if fault["type"] == "missing" else words[0].lower() + words[1:]
+        entry = [f"no. {part + 1}" if isinstance(part, int) else part for part in fault["loc"]]
+        ending = "" if words.endswith("?") else "."
+        raise WorkbenchError(f"{', '.join([origin, *entry])}: {words}{ending}") from error
