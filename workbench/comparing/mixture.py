@@ -1,0 +1,135 @@
+"""Mixtures whose sources are known, and which stem of a separation stands for each source."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+import scipy
+from pydantic import BaseModel, Field, ValidationError
+
+from workbench.arrays import Floats
+from workbench.audio.recording import Recording, open_recording
+from workbench.audio.sound import CHUNK, Sound, Sum
+from workbench.errors import WorkbenchError, reason
+from workbench.measures.scores import decibels
+from workbench.separation.grouping import BACKGROUND
+from workbench.separation.result import Separation, Stem
+
+RECORD_NAME = "mixture.json"
+_LARGEST_RECORD = 1 << 20
+
+
+class SavedSound(BaseModel):
+    """A file in the record's own folder."""
+
+    file: Annotated[str, Field(pattern=r"^[^/\\:\x00]+\.wav$")]
+    sha256: str
+
+
+class SavedSource(SavedSound):
+    name: str
+    clip: str
+    level_db: float
+    offset_s: float
+
+
+class MixtureRecord(BaseModel):
+    format_version: Literal[1]
+    sample_rate: int
+    mixture: SavedSound
+    sources: list[SavedSource]
+
+
+def read_record(folder: Path) -> MixtureRecord:
+    path = folder / RECORD_NAME
+    try:
+        with path.open("rb") as file:
+            return MixtureRecord.model_validate_json(file.read(_LARGEST_RECORD))
+    except OSError as error:
+        raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
+    except ValidationError as error:
+        raise WorkbenchError(f"{path} is damaged, or was made by a newer version.") from error
+
+
+def known_sources(recording: Recording) -> dict[str, Sound]:
+    """By name; none unless this is a mixture of ours. Raises if it or a source has changed."""
+    folder = recording.path.parent
+    if not os.path.lexists(folder / RECORD_NAME):
+        return {}
+    record = read_record(folder)
+    if recording.path.name != record.mixture.file:
+        return {}
+    _check(recording, record.mixture)
+    return {
+        source.name: _check(open_recording(folder / source.file), source).channel(1)
+        for source in record.sources
+    }
+
+
+def matched(separation: Separation, sources: Mapping[str, Sound]) -> dict[str, Sound]:
+    """For each source that sounds in the excerpt, what the separation made of it."""
+    return {
+        name: Sum([stem.sound for stem in stems], separation.excerpt.rate)
+        for name, stems in matched_stems(separation, sources).items()
+    }
+
+
+def matched_stems(separation: Separation, sources: Mapping[str, Sound]) -> dict[str, list[Stem]]:
+    """The assignment with the highest total SI-SDR.
+
+    Real clips carry noise of their own, so the background may join one stem, if it does not stand
+    for a source itself. Where there are too few stems, a source left over shares its best one.
+    """
+    stems, excerpt = separation.stems, separation.excerpt
+    sounds = [*(stem.sound for stem in stems), *sources.values()]
+    products = _products(sounds, excerpt.start, excerpt.stop)
+    sounding = np.flatnonzero(products.diagonal()).tolist()
+    names = {at: name for at, name in enumerate(sources, len(stems)) if at in sounding}
+    found = [at for at in sounding if at < len(stems)]
+    if not names or not found:
+        return {}
+    background = [at for at in found if set(stems[at].path) == {BACKGROUND}]
+    others = [at for at in found if at not in background]
+    offers = [[[at] for at in found]]
+    if len(others) >= len(names):
+        offers += [
+            [[at, *background] if at == taker else [at] for at in others] for taker in others
+        ]
+    _, best = max(_assigned(offer, list(names), products) for offer in offers)
+    return {
+        name: [stems[at] for at in parts] for name, parts in zip(names.values(), best, strict=True)
+    }
+
+
+def _check(recording: Recording, saved: SavedSound) -> Recording:
+    if recording.checksum != saved.sha256:
+        raise WorkbenchError(
+            f"{saved.file} has changed since it was mixed, so the sources are no longer known. "
+            "Mix the sounds again."
+        )
+    return recording
+
+
+def _products(sounds: Sequence[Sound], start: int, stop: int) -> Floats:
+    """Of every pair of sounds. The SI-SDR of any sum of them follows from these."""
+    products = np.zeros((len(sounds), len(sounds)))
+    for first in range(start, stop, CHUNK):
+        rows = np.array([sound.read(first, min(first + CHUNK, stop)) for sound in sounds], float)
+        products += rows @ rows.T
+    return products
+
+
+def _assigned(
+    offer: list[list[int]], sources: list[int], products: Floats
+) -> tuple[float, list[list[int]]]:
+    """The total SI-SDR, and each source's choice among the sums of stems on offer."""
+    energies = np.array([products[np.ix_(parts, parts)].sum() for parts in offer])
+    overlaps = np.array([products[np.ix_(sources, parts)].sum(axis=1) for parts in offer]).T
+    targets = overlaps**2 / products.diagonal()[sources, None]
+    scores = decibels(targets, energies - targets)
+    choices = scores.argmax(axis=1)
+    rows, columns = scipy.optimize.linear_sum_assignment(scores, maximize=True)
+    choices[rows] = columns
+    return float(scores[range(len(sources)), choices].sum()), [offer[at] for at in choices]
