@@ -113,11 +113,7 @@ def test_clipped_sound_gives_stems(run):
     assert stems_of(run(np.clip(30 * scene(), -1, 1)))[:-1].any()
 
 
-def test_a_rate_too_low_for_whistles_gives_stems_or_a_clear_message(run):
-    stems_or_a_clear_message(lambda: run(scene(8000), 8000))
-
-
-@pytest.mark.parametrize("rate", [44_100, 96_000, 576_000])
+@pytest.mark.parametrize("rate", [8000, 44_100, 96_000, 576_000])
 def test_higher_rates_give_stems(run, rate):
     assert stems_of(run(scene(rate, 0.1), rate))[:-1].any()
 

@@ -24,7 +24,6 @@ class Task:
     samples: Samples
     rate: int
     band: tuple[float, float]
-    sources: int | None = None
     progress: Progress = unwatched
     start: int = 0
 

@@ -78,7 +78,6 @@ def _decompose(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Decompos
         (samples / peak).astype(np.float32),
         excerpt.rate,
         excerpt.band,
-        recipe.sources,
         progress,
         excerpt.start,
     )

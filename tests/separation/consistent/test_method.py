@@ -34,7 +34,7 @@ def noise(seconds, rate=RATE, deviation=0.003):
 
 
 def decompose(samples, rate=RATE, band=None, preset="dolphin", progress=lambda _: None, **changes):
-    task = Task(samples.astype(np.float32), rate, band or (0, rate / 2), None, progress)
+    task = Task(samples.astype(np.float32), rate, band or (0, rate / 2), progress)
     return METHOD.decompose(task, METHOD.preset(preset).changed(changes))
 
 

@@ -10,14 +10,14 @@ from workbench.separation.ica import METHOD
 from workbench.separation.method import Task
 
 
-def task_of(samples, rate, sources=None, progress=unwatched, start=0):
+def task_of(samples, rate, progress=unwatched, start=0):
     scaled = (samples / np.abs(samples).max()).astype(np.float32)
-    return Task(scaled, rate, (0, rate / 2), sources, progress, start)
+    return Task(scaled, rate, (0, rate / 2), progress, start)
 
 
 def stems_of(mixture, rate, settings, count, truth=None):
     """As suggested or, given the true sources, with each component where most of it belongs."""
-    found = METHOD.decompose(task_of(mixture, rate, count), settings)
+    found = METHOD.decompose(task_of(mixture, rate), settings)
     stems = np.zeros((count, len(mixture)))
     labels = METHOD.suggest(found, settings, count).labels
     for part, label in zip(found.components, labels, strict=True):

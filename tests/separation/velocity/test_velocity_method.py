@@ -71,10 +71,7 @@ def test_stretches_end_at_the_crossing_and_carry_their_pitch_and_velocity():
 
 
 def test_a_change_in_the_number_of_sources_needs_only_a_new_suggestion():
-    again = decomposed(RISING + FALLING + HISS, RATE, DOLPHIN, sources=1)
-    for part, same in zip(crossing().components, again.components, strict=True):
-        np.testing.assert_array_equal(part.samples, same.samples)
-    one, two, three = (METHOD.suggest(again, DOLPHIN, count) for count in (1, None, 3))
+    one, two, three = (METHOD.suggest(crossing(), DOLPHIN, count) for count in (1, None, 3))
     assert (one.names, set(one.labels)) == (("animal 1",), {0, 1})
     assert two.names == three.names == ("animal 1", "animal 2")
     assert "two strongest" in three.notices[0]
@@ -125,8 +122,6 @@ def test_settings_that_cannot_work_are_refused():
         decomposed(HISS, RATE, DOLPHIN.changed({"lowest_pitch": 30, "least_width": 0}))
     with pytest.raises(WorkbenchError, match="too few bands"):
         decomposed(HISS, RATE, VOICE.changed({"least_width": 2000, "highest_frequency": 1000}))
-    with pytest.raises(WorkbenchError, match="another preset"):
-        decomposed(HISS, 8000, DOLPHIN)
     with pytest.raises(SettingError, match="must be below"):
         DOLPHIN.changed({"highest_pitch": 3000})
 

@@ -1,5 +1,6 @@
 """From sound to voiced stretches, each with its waveform and its track."""
 
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -31,6 +32,18 @@ _NOTHING = (
 
 
 def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
+    """A recording too slow to hold the lowest pitch is searched in the octaves that it has."""
+    if task.rate / 2 >= 1.1 * settings.lowest_pitch:
+        return _decompose(task, settings)
+    lowest = max(task.rate / 16, 30)
+    found = _decompose(task, settings.changed({"lowest_pitch": lowest}))
+    notice = (
+        f"The recording ends at {task.rate / 2:g} Hz, so pitches were sought from {lowest:g} Hz."
+    )
+    return replace(found, notices=(notice, *found.notices))
+
+
+def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     grid, progress = Grid.of(task, settings), task.progress
     tonal = (
         without_clicks(task.samples, task.rate) if settings.sound == "whistles" else task.samples

@@ -8,6 +8,8 @@ from workbench.arrays import Floats, Integers
 from workbench.separation.velocity.stretches import Stretch
 
 _LONGEST_BRIDGE = 0.06  # seconds
+_LONGEST_CROSSING = 0.2
+_ON_COURSE = 0.03  # in log pitch
 _OVERHANG = 2  # frames
 
 
@@ -41,7 +43,10 @@ def bridged(lane: list[Stretch], frames: int, step: float) -> list[Stretch]:
 def _bridge(earlier: Stretch, later: Stretch, step: float) -> tuple[Floats, Floats]:
     gap, start, end = later.first - earlier.stop, earlier.hertz[-1], later.hertz[0]
     rise = np.log(end / start)
-    if gap * step > _LONGEST_BRIDGE or abs(rise) > 0.1 + 0.02 * gap:
+    # A slow crossing hides both pitches for longer, but each comes out where it was heading.
+    swerve = max(abs(rise - gap * slope) for slope in (earlier.slopes()[1], later.slopes()[0]))
+    longest = _LONGEST_CROSSING if swerve < _ON_COURSE else _LONGEST_BRIDGE
+    if gap * step > longest or abs(rise) > 0.1 + 0.02 * gap:
         reach = min(_OVERHANG, gap // 2)
         return np.full(reach, start), np.full(reach, end)
     path = np.geomspace(start, end, gap + 2)[1:-1]
