@@ -1,0 +1,72 @@
+"""`ratings.csv`: one rating a row, for R, Python or a spreadsheet, and for reading back."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from workbench.errors import WorkbenchError
+from workbench.listening.ratings import Kind, Rating, Ratings
+from workbench.listening.scores import SCORING, score_in
+from workbench.table_reading import Row, Table
+from workbench.tables import write_csv
+
+REQUIRED = ("kind", "listener", "item", "condition", "score")
+_FIELDS = (
+    "listener",
+    "listener_name",
+    "trial",
+    "item",
+    "condition",
+    "against",
+    "score",
+    "seconds",
+    "comment",
+)
+
+
+def write_tidy(path: Path, ratings: Ratings, dropped: Collection[str]) -> None:
+    """Listeners who were `dropped` are marked, and not left out."""
+    rows = (
+        (
+            ratings.title,
+            ratings.kind,
+            *(getattr(row, field) for field in _FIELDS),
+            int(row.listener not in dropped),
+        )
+        for row in ratings.rows
+    )
+    write_csv(path, ["test", "kind", *_FIELDS, "kept"], rows)
+
+
+def from_tidy(table: Table) -> Ratings:
+    if not table.rows:
+        raise WorkbenchError(f"{table.path} holds no ratings.")
+    first = table.rows[0]
+    kind = _kind(first)
+    return Ratings(
+        first.text("test") or "Listening test",
+        kind,
+        tuple(_rating(row, kind) for row in table.rows),
+    )
+
+
+def _kind(row: Row) -> Kind:
+    for kind in SCORING:
+        if kind == row.text("kind").casefold():
+            return kind
+    raise row.error(f"kind must be one of {', '.join(SCORING)}.")
+
+
+def _rating(row: Row, kind: Kind) -> Rating:
+    if _kind(row) != kind:
+        raise row.error(f"kind is not {kind}, as it is above. Keep each test in its own file.")
+    return Rating(
+        row.filled("listener"),
+        row.filled("item"),
+        row.filled("condition"),
+        score_in(row, "score", kind),
+        against=row.filled("against") if kind == "ccr" else row.text("against"),
+        listener_name=row.text("listener_name"),
+        trial=round(row.optional_number("trial") or 0),
+        seconds=row.optional_number("seconds"),
+        comment=row.text("comment"),
+    )

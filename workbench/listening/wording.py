@@ -1,0 +1,156 @@
+"""Results as tables and sentences, the same for the terminal, the window and the report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from workbench.listening import screening
+from workbench.listening.results import Results
+from workbench.listening.scores import SCORING
+from workbench.listening.statistics import Summary
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table for people. `numeric` says which columns line up on the right."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    numeric: range = range(0)
+
+
+def headline(results: Results) -> str:
+    dropped = sum(bool(listener.dropped) for listener in results.listeners)
+    counts = f"{_count(len(results.ratings.rows), 'rating')} by "
+    counts += _count(len(results.listeners), "listener")
+    left_out = f", of whom screening left out {dropped}" if dropped else ""
+    return f"{SCORING[results.ratings.kind].test}: {counts}{left_out}."
+
+
+def method(results: Results) -> str:
+    """A paragraph from which to write the methods section of a paper."""
+    kind = results.ratings.kind
+    sentences = [headline(results), results.ratings.procedure]
+    if results.screened:
+        sentences.append(
+            "Following ITU-R BS.1534-3, a listener was left out who rated the hidden reference "
+            f"below {screening.THRESHOLD}, or the mid anchor (if any) above {screening.THRESHOLD}, "
+            f"on more than {screening.MOST_PERCENT_OF_ITEMS}% of items; items on which more than "
+            f"{screening.MOST_PERCENT_OF_LISTENERS}% of listeners rated that anchor so highly did "
+            "not count against them."
+        )
+    else:
+        sentences.append("Listeners were not screened.")
+    sentences.append(
+        "Each listener's scores were averaged over repeats and then over items, so n is the number "
+        "of listeners. Intervals are 95% Student's t intervals of the mean, and quartiles are "
+        "interpolated linearly."
+    )
+    if kind == "abx":
+        sentences.append(
+            "Right answers were tested against guessing by the exact one-sided binomial test, "
+            "pooled and for each listener, with Holm's correction within each of those two sets. "
+            "The pooled test shows that someone heard a difference, not that everyone does."
+        )
+    else:
+        sentences.append(
+            "Each pair's mean score was tested against zero by a two-sided t test,"
+            if kind == "ccr"
+            else "Conditions were compared by two-sided paired t tests,"
+        )
+        sentences.append("with Holm's correction over all pairs.")
+        if any(pair.t is None and pair.p is not None for pair in results.comparisons):
+            sentences.append("Where all listeners differed alike, the exact sign test was used.")
+    return " ".join(filter(None, sentences))
+
+
+def sheets(results: Results) -> list[Sheet]:
+    """Those that have rows."""
+    spread = ("n", "Mean", "SD", "95% interval", "Median", "IQR")
+    names = {listener.id: listener.name for listener in results.listeners}
+    # webMUSHRA repeats a trial's comment on each of its rows.
+    comments = dict.fromkeys(
+        (names[row.listener], row.item, row.comment) for row in results.ratings.rows if row.comment
+    )
+    found = [
+        Sheet(
+            "By condition",
+            ("Condition", *spread),
+            [(str(name), *_spread(summary)) for name, summary in results.conditions.items()],
+            range(1, 7),
+        ),
+        _comparisons(results),
+        _tallies(results),
+        Sheet(
+            "By item",
+            ("Item", "Condition", *spread),
+            [(item, str(name), *_spread(cell)) for (item, name), cell in results.items.items()],
+            range(2, 8),
+        ),
+        Sheet(
+            "Listeners",
+            ("Listener", "Ratings", "Counted"),
+            [
+                (one.name, str(one.ratings), f"No. {one.dropped}" if one.dropped else "Yes")
+                for one in results.listeners
+            ],
+            range(1, 2),
+        ),
+        Sheet("Comments", ("Listener", "Item", "Comment"), list(comments)),
+    ]
+    return [sheet for sheet in found if sheet.rows]
+
+
+def _comparisons(results: Results) -> Sheet:
+    header = ("First", "Second", "n", "Difference", "95% interval", "t", "p", "p (Holm)")
+    rows: list[tuple[str, ...]] = [
+        (
+            pair.first,
+            pair.second,
+            str(pair.difference.n),
+            _number(pair.difference.mean),
+            _interval(pair.difference),
+            _number(pair.t),
+            _chance(pair.p),
+            _chance(pair.p_holm),
+        )
+        for pair in results.comparisons
+    ]
+    return Sheet("Comparisons", header, rows, range(2, 8))
+
+
+def _tallies(results: Results) -> Sheet:
+    header = ("Condition", "Listener", "Right", "Trials", "p", "p (Holm)")
+    rows: list[tuple[str, ...]] = [
+        (
+            str(tally.condition),
+            tally.listener or "All listeners",
+            str(tally.right),
+            str(tally.trials),
+            _chance(tally.p),
+            _chance(tally.p_holm),
+        )
+        for tally in results.tallies
+    ]
+    return Sheet("Against guessing", header, rows, range(2, 6))
+
+
+def _spread(summary: Summary) -> Sequence[str]:
+    mean, sd, median, iqr = map(_number, (summary.mean, summary.sd, summary.median, summary.iqr))
+    return str(summary.n), mean, sd, _interval(summary), median, iqr
+
+
+def _interval(summary: Summary) -> str:
+    return "–" if summary.ci95 is None else " to ".join(map(_number, summary.interval))
+
+
+def _number(value: float | None) -> str:
+    return "–" if value is None else f"{value:z.2f}"
+
+
+def _chance(p: float | None) -> str:
+    return "–" if p is None else "< 0.0001" if p < 0.0001 else f"{p:.4f}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
