@@ -19,7 +19,7 @@ class Player:
     def __init__(self, output: Output | None = None) -> None:
         self.device: str | None = None
         """The name of the device for the next `play`; None is the system's default."""
-        self._output = output or SystemOutput()
+        self.output = output or SystemOutput()
         self._feeder: Feeder | None = None
         self._opened_as: str | None = None
         self._dropouts = 0
@@ -38,7 +38,7 @@ class Player:
                 return
             self._feeder.retire(patience=0)
             self._feeder = None
-        stream = self._output.open(self.device)
+        stream = self.output.open(self.device)
         self._feeder = Feeder(stream, self._count_dropout, self._errors.append)
         self._opened_as = self.device
         if not self._feeder.play(programme, gains, place):
