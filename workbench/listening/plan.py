@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterable
 from itertools import combinations
 from pathlib import Path, PureWindowsPath
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -36,6 +36,10 @@ KIND_NAMES: dict[Kind, str] = {
     "ccr": "CCR",
 }
 KINDS_WITHOUT_REFERENCE: tuple[Kind, ...] = ("abx", "ccr")
+
+AnchorType = Literal["noise", "lowpass"]
+ANCHOR_CUTOFFS = {LOW_ANCHOR: 3_500, MID_ANCHOR: 7_000}  # Hz
+ANCHOR_SNRS = {LOW_ANCHOR: 0, MID_ANCHOR: 15}  # dB
 
 
 def _lower(value: object) -> object:
@@ -91,6 +95,14 @@ class Presentation(_Table):
     def listening(self) -> Listening:
         return Listening(self.mode, self.slowdown, self.tuning)
 
+    def in_words(self) -> str:
+        speed = f"slowed {self.slowdown} times" if self.slowdown > 1 else "at natural speed"
+        return {
+            Mode.DIRECT: speed,
+            Mode.HETERODYNE: f"by heterodyne at {self.tuning / 1000:g} kHz, {speed}",
+            Mode.ENVELOPE: f"as click envelopes, {speed}",
+        }[self.mode]
+
 
 class Item(_Table):
     """One sound, as each condition left it. Files are relative to the test's folder."""
@@ -135,6 +147,7 @@ class Plan(_Table):
     equal_rms: bool = True
     zero_phase: bool = False
     anchors: bool = True
+    anchor_type: Annotated[AnchorType, BeforeValidator(_lower)] = "noise"
     presentation: Presentation = Presentation()
     items: tuple[Item, ...] = Field(min_length=1, max_length=MOST_ITEMS)
     checksums: dict[File, Annotated[str, AfterValidator(str.lower)]] = {}
@@ -159,7 +172,46 @@ class Plan(_Table):
 
     def procedure(self) -> str:
         """Sentences for a report, on how the sounds were prepared and presented."""
-        return f"The test was {KIND_NAMES[self.kind]}."
+        level = "to equal RMS" if self.equal_rms else "by one common gain"
+        sentences = [
+            f"The test was {KIND_NAMES[self.kind]}, with {_count(len(self.items), 'item')}.",
+            f"All sounds were presented {self.presentation.in_words()}.",
+            f"Those of an item were given one length, and scaled {level} without clipping.",
+        ]
+        if self.zero_phase:
+            sentences.append("Every sound, references included, was resynthesised with zero phase.")
+        if self.kind == "mushra":
+            sentences.append(self._anchors_in_words())
+        if not all(item.reference for item in self.items):
+            sentences.append("Where there was no reference, every pair of conditions was compared.")
+        shortest, longest = self.pause_s
+        if longest:
+            pause = f"{shortest:g} to {longest:g}" if shortest < longest else f"{longest:g}"
+            sentences.append(f"Trials were separated by {pause} s of silence.")
+        if self.training:
+            sentences.append(
+                f"Training came first ({_count(self.training, 'trial')}, not counted)."
+            )
+        sentences.append(
+            f"Each listener was given {_count(self.sets, 'set')} of all the trials, every set in "
+            "a random order of its own."
+        )
+        return " ".join(sentences)
+
+    def _anchors_in_words(self) -> str:
+        if not self.anchors:
+            return "There was a hidden reference, but no anchors."
+        if self.anchor_type == "lowpass":
+            return "The anchors were the reference as heard, low-passed at 3.5 and 7 kHz."
+        return (
+            "In place of the standard low-pass anchors, white noise was added to the reference as "
+            f"heard, at signal-to-noise ratios of {ANCHOR_SNRS[LOW_ANCHOR]} dB ({LOW_ANCHOR}) and "
+            f"{ANCHOR_SNRS[MID_ANCHOR]} dB ({MID_ANCHOR})."
+        )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def read_plan(folder: Path) -> Plan:
@@ -168,7 +220,7 @@ def read_plan(folder: Path) -> Plan:
         table = tomllib.loads(read_text(path, MOST_BYTES))
     except (ValueError, RecursionError) as error:
         raise WorkbenchError(f"{path} is not valid TOML: {error}.") from error
-    version = next((value for key, value in table.items() if key.lower() == "version"), VERSION)
+    version = _value(table, "version")
     if isinstance(version, int) and version > VERSION:
         raise WorkbenchError(f"{path} was made by a newer Dolphin Workbench. Update this one.")
     return validated(table, str(path))
@@ -182,6 +234,20 @@ def validated(table: dict[str, Any], origin: str) -> Plan:
         fault = error.errors()[0]
         words = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
         words = "it is missing" if fault["type"] == "missing" else words[0].lower() + words[1:]
-        entry = [f"no. {part + 1}" if isinstance(part, int) else part for part in fault["loc"]]
+        entry = _entry(table, fault["loc"])
         ending = "" if words.endswith("?") else "."
         raise WorkbenchError(f"{', '.join([origin, *entry])}: {words}{ending}") from error
+
+
+def _entry(table: Any, location: tuple[int | str, ...]) -> list[str]:
+    """The keys that lead to a fault, with an item under its name if it has one."""
+    keys = [f"no. {key + 1}" if isinstance(key, int) else key for key in location]
+    if len(location) > 1 and location[0] == "items":
+        item = _value(table, "items")[location[1]]
+        name = _value(item, "name") if isinstance(item, dict) else None
+        keys[:2] = [f"item “{name}”" if name else f"item {keys[1]}"]
+    return keys
+
+
+def _value(table: dict[str, Any], key: str) -> Any:
+    return next((value for written, value in table.items() if written.lower() == key), None)
