@@ -1,0 +1,1 @@
+"""The windows in which listening tests are built, taken and read."""

@@ -1,0 +1,224 @@
+"""The window in which a listener takes a test."""
+
+import logging
+import time
+from collections.abc import Callable
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QProgressBar, QVBoxLayout, QWidget
+
+from workbench.audio.sound import Clip
+from workbench.errors import WorkbenchError
+from workbench.gui.banner import Banner
+from workbench.gui.listening.deck import Deck
+from workbench.gui.listening.pages import LevelCheck, Message, Page, Welcome
+from workbench.gui.listening.trials import AbxPage, MushraPage, PairPage, TrialPage
+from workbench.gui.listening.wording import INSTRUCTIONS
+from workbench.gui.shell import preferences
+from workbench.gui.widgets import label
+from workbench.gui.workers import Jobs
+from workbench.listening.plan import read_plan
+from workbench.listening.ratings import REFERENCE
+from workbench.listening.schedule import Trial
+from workbench.listening.sitting import Sitting
+from workbench.listening.stimuli import check, fingerprints, prepare
+from workbench.listening.store import design_of, sit
+from workbench.playback.player import Player
+
+T = TypeVar("T")
+_ITEMS_KEPT = 4
+
+
+class TakingWindow(QMainWindow):
+    """Raises `WorkbenchError` if the plan is faulty. Faults of the sounds appear in the window."""
+
+    def __init__(self, folder: Path, player: Player | None = None) -> None:
+        plan = read_plan(folder)
+        super().__init__()
+        self.folder, self.plan = folder, plan
+        self.sitting: Sitting | None = None
+        if player is None:
+            player = Player()
+            player.device = str(preferences().value("device", "")) or None
+        self.deck = Deck(self, player)
+        self.deck.failed.connect(self.report)
+        self.deck.changed.connect(self._clear_trouble)
+        self._jobs = Jobs(self)
+        self._jobs.failed.connect(self.report)
+        self._jobs.changed.connect(self._hold)
+        self._clips = lru_cache(_ITEMS_KEPT)(self._prepare)
+        self._fingerprints: dict[str, str] = {}
+        self._build()
+        self._welcome()
+
+    @property
+    def trial(self) -> Trial | None:
+        """The trial on show. Nothing of it reaches a widget but its samples."""
+        return self.sitting.trial if self.sitting and isinstance(self.page, TrialPage) else None
+
+    @property
+    def busy(self) -> bool:
+        return self._jobs.title is not None
+
+    def report(self, error: BaseException) -> None:
+        if not isinstance(error, WorkbenchError):
+            logging.getLogger(__name__).error("Unexpected error", exc_info=error)
+            error = WorkbenchError(f"Something went wrong ({error!r}). Earlier answers are saved.")
+        self.banner.say(str(error), trouble=True)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._jobs.close()
+        self.deck.stop()
+        self.deck.player.close()
+        super().closeEvent(event)
+
+    def _build(self) -> None:
+        self.setWindowTitle("Listening test")
+        self.resize(860, 600)
+        menu = self.menuBar().addMenu("&Test")
+        self.level_action = menu.addAction("Check the level and device", "Ctrl+L")
+        self.level_action.triggered.connect(self._check_level)
+        menu.addAction("Close", "Ctrl+W").triggered.connect(self.close)
+        self.banner, self.place = Banner(), label(quiet=True)
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.setFixedHeight(6)
+        self._progress.setAccessibleName("Progress")
+        self.page = Page("")
+        centre = QWidget()
+        font = centre.font()
+        font.setPointSizeF(1.15 * font.pointSizeF())
+        centre.setFont(font)
+        row = QHBoxLayout()
+        row.addWidget(self.place)
+        row.addWidget(self._progress, 1)
+        self._column = QVBoxLayout(centre)
+        self._column.setContentsMargins(48, 20, 48, 28)
+        self._column.setSpacing(18)
+        self._column.addLayout(row)
+        self._column.addWidget(self.banner)
+        self._column.addWidget(self.page, 1)
+        self.setCentralWidget(centre)
+
+    def _show(self, page: Page, then: Callable[[], object], place: str = "") -> None:
+        self.banner.hide()
+        self._column.replaceWidget(self.page, page)
+        self.page.hide()
+        self.page.deleteLater()
+        self.page = page
+        self.place.setText(place)
+        self._progress.setVisible(bool(place))
+        self.level_action.setEnabled(bool(place))
+        page.done.connect(then)
+        page.show()
+        page.begin()
+
+    def _work(self, work: Callable[[], T], finish: Callable[[T], object]) -> None:
+        if not self.busy:
+            self.deck.stop()
+            self._jobs.start("Working", lambda _: work(), finish)
+
+    def _hold(self) -> None:
+        """No second answer while the first is being saved."""
+        self.page.setEnabled(not self.busy)
+        self.page.setFocus()
+
+    def _clear_trouble(self) -> None:
+        if self.deck.playing:
+            self.banner.hide()
+
+    def _welcome(self) -> None:
+        plan, self.sitting = self.plan, None
+        saving = "Each answer is saved as you give it, so you can stop and come back later."
+        paragraphs = plan.instructions.strip(), INSTRUCTIONS[plan.kind], saving
+        page = Welcome(plan.title, "\n\n".join(filter(None, paragraphs)))
+        self._show(page, lambda: self._work(partial(self._sit, page.name.text()), self._seated))
+
+    def _sit(self, name: str) -> Sitting:
+        check(self.folder, self.plan)
+        self._fingerprints = fingerprints(self.folder, self.plan)
+        self._clips.cache_clear()
+        sitting = sit(self.folder, self.plan, design_of(self.folder, self.plan), name)
+        if not sitting.trial:
+            raise WorkbenchError(
+                f"“{sitting.listener.name}” has finished this test. "
+                "If that is someone else, type another name."
+            )
+        return sitting
+
+    def _seated(self, sitting: Sitting) -> None:
+        self.sitting = sitting
+        self._check_level()
+
+    def _prepare(self, name: str) -> dict[str, Clip]:
+        item = next(item for item in self.plan.items if item.name == name)
+        found = fingerprints(self.folder, self.plan.model_copy(update={"items": (item,)}))
+        if not found.items() <= self._fingerprints.items():
+            # The file's name could give a condition away.
+            raise WorkbenchError("A sound has changed since you began. Tell whoever runs the test.")
+        return prepare(self.folder, self.plan, item)
+
+    def _check_level(self) -> None:
+        def show(clips: dict[str, Clip]) -> None:
+            clip = clips.get(REFERENCE) or next(iter(clips.values()))
+            self._show(LevelCheck(self.deck, clip), self._introduce)
+
+        self._work(partial(self._clips, self.plan.items[0].name), show)
+
+    def _introduce(self) -> None:
+        """Say what comes next: training, the test, or the rest of either."""
+        assert self.sitting and self.sitting.trial
+        self.deck.stop()
+        if self.sitting.trial.training:
+            heading, text = "Training", "Get to know the sounds and the keys. This does not count."
+        else:
+            heading, text = "The test", "From here on your answers count. Take your time."
+        place = self._place(self.sitting)
+        self._show(Message(heading, text, "Start"), self._next_trial, place)
+
+    def _place(self, sitting: Sitting) -> str:
+        training = sum(trial.training for trial in sitting.trials)
+        done, total, word = len(sitting.answers), training, "Training"
+        if done >= training:
+            done, total, word = done - training, len(sitting.trials) - training, "Trial"
+        self._progress.setRange(0, total)
+        self._progress.setValue(done)
+        return f"{word} {done + 1} of {total}"
+
+    def _next_trial(self) -> None:
+        assert self.sitting and self.sitting.trial
+        sitting, trial = self.sitting, self.sitting.trial
+
+        def show(clips: dict[str, Clip]) -> None:
+            page = self._page_for(trial, clips)
+            self._show(page, partial(self._answer, sitting, page), self._place(sitting))
+
+        self._work(partial(self._clips, trial.item), show)
+
+    def _page_for(self, trial: Trial, clips: dict[str, Clip]) -> TrialPage:
+        sounds = [clips[name] for name in trial.sounds]
+        if self.plan.kind == "mushra":
+            return MushraPage(self.deck, [clips[REFERENCE], *sounds])
+        if self.plan.kind == "abx":
+            return AbxPage(self.deck, sounds)
+        return PairPage(self.plan.kind, self.deck, sounds, trial.pause_s)
+
+    def _answer(self, sitting: Sitting, page: TrialPage) -> None:
+        assert sitting.trial and self.deck.began
+        was_training = sitting.trial.training
+
+        def go_on(_: None) -> None:
+            if not sitting.trial:
+                page = Message("Thank you", "The test is over. Your answers are saved.", "Finish")
+                self._show(page, self._welcome)
+            elif was_training and not sitting.trial.training:
+                self._introduce()
+            else:
+                # If the next sounds fail, the answered page must not be there to answer again.
+                self._show(Message("", ""), self._next_trial, self._place(sitting))
+                self._next_trial()
+
+        seconds = time.monotonic() - self.deck.began
+        self._work(partial(sitting.record, page.response, seconds, page.comment.text()), go_on)

@@ -1,0 +1,224 @@
+"""The pages on which sounds are judged. They are given sounds only, and never a name."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+from string import ascii_uppercase
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QGridLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QRadioButton,
+    QSlider,
+    QVBoxLayout,
+)
+
+from workbench.audio.sound import Clip
+from workbench.gui.listening.deck import Deck
+from workbench.gui.listening.pages import Page
+from workbench.gui.listening.wording import MUSHRA_BANDS, QUESTIONS, SCALES
+from workbench.gui.widgets import label
+from workbench.listening.ratings import Kind
+
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+
+
+class TrialPage(Page):
+    def __init__(self, kind: Kind, deck: Deck) -> None:
+        super().__init__(QUESTIONS[kind], onward="Next")
+        self.deck = deck
+        self.players: list[QPushButton] = []
+        self.comment = QLineEdit(placeholderText="Comment (optional)", maxLength=1_000)
+        self.comment.setAccessibleName("Comment")
+        deck.changed.connect(self.refresh)
+
+    @property
+    def response(self) -> list[int]:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        for index, button in enumerate(self.players):
+            button.setChecked(self.deck.playing and self.deck.selected == index)
+
+    def begin(self) -> None:
+        super().begin()
+        self.body.addWidget(self.comment)
+        self.setTabOrder(self.comment, self.onward)
+        self.refresh()
+
+    def add_player(self, text: str, key: str) -> QPushButton:
+        toggle = partial(self._toggle, len(self.players))
+        button = self.button(text, toggle, _key(key), f"Play or stop ({key})")
+        button.setCheckable(True)
+        self.players.append(button)
+        return button
+
+    def _toggle(self, index: int) -> None:
+        if self.deck.playing and self.deck.selected == index:
+            self.deck.stop()
+        else:
+            self.deck.play(index)
+
+
+class _OneAnswer(TrialPage):
+    """A scale, which opens once every sound has been heard."""
+
+    def __init__(self, kind: Kind, deck: Deck) -> None:
+        super().__init__(kind, deck)
+        self.choices: dict[int, QRadioButton] = {}
+        self._group = QButtonGroup(self)
+        self._group.buttonToggled.connect(self.refresh)
+
+    def add_scale(self, kind: Kind) -> None:
+        scale = QVBoxLayout()
+        scale.setSpacing(8)
+        for key, value, words in SCALES[kind]:
+            choice = self.choices[value] = QRadioButton(f"{key}    {words}")
+            choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            self._group.addButton(choice)
+            self.bind(_key(key), choice)
+            scale.addWidget(choice)
+        self.body.addLayout(scale)
+        self.body.addStretch()
+
+    @property
+    def response(self) -> list[int]:
+        return [value for value, choice in self.choices.items() if choice.isChecked()]
+
+    def refresh(self) -> None:
+        super().refresh()
+        heard = len(self.deck.heard) == len(self.players)
+        for choice in self.choices.values():
+            choice.setEnabled(heard)
+        self.onward.setEnabled(heard and bool(self.response))
+
+
+class PairPage(_OneAnswer):
+    """DCR and CCR. The pair plays by itself, after `pause_s` of silence."""
+
+    def __init__(self, kind: Kind, deck: Deck, clips: Sequence[Clip], pause_s: float) -> None:
+        super().__init__(kind, deck)
+        self._names = ("first sound", "second sound") if kind == "ccr" else ("reference", "sound")
+        self.status = label(quiet=True)
+        row = QHBoxLayout()
+        row.addWidget(self.add_player("Play again", "Space"), 1)
+        row.addWidget(self.status, 3)
+        self.body.addLayout(row)
+        self.add_scale(kind)
+        self.hint.setText("Space plays again. A number answers. Enter goes on.")
+        deck.load_pair(*clips)
+        left = max(deck.silent_since + pause_s - time.monotonic(), 0)
+        self._pause = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._pause.timeout.connect(self._play)
+        self._pause.start(round(1000 * left))
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():
+            self._pause.stop()
+
+    def _play(self) -> None:
+        self.deck.play(0)
+
+    def refresh(self) -> None:
+        super().refresh()
+        waiting = self._pause.isActive()
+        self.players[0].setEnabled(not waiting)
+        self.players[0].setText("Stop" if self.deck.playing else "Play again")
+        if self.deck.playing:
+            self.status.setText(f"Playing the {self._names[self.deck.in_second_half]}")
+        elif self.deck.heard:
+            self.status.clear()
+        else:
+            self.status.setText("A moment of silence…" if waiting else "Hear both to the end.")
+
+
+class AbxPage(_OneAnswer):
+    def __init__(self, deck: Deck, clips: Sequence[Clip]) -> None:
+        super().__init__("abx", deck)
+        row = QHBoxLayout()
+        for letter in "ABX":
+            row.addWidget(self.add_player(letter, letter))
+        self.body.addLayout(row)
+        self.add_scale("abx")
+        self.hint.setText("A, B and X play and stop. Hear all three, then 1 or 2 answers.")
+        deck.load(clips, loop=True)
+
+
+class MushraPage(TrialPage):
+    """The first clip is the open reference. Only the slider of the sound last played moves."""
+
+    def __init__(self, deck: Deck, clips: Sequence[Clip]) -> None:
+        super().__init__("mushra", deck)
+        self.sliders: list[QSlider] = []
+        self._rated: set[int] = set()
+        self._readouts = [label("–") for _ in clips[1:]]
+        grid = QGridLayout()
+        grid.setSpacing(0)
+        grid.setHorizontalSpacing(6)
+        bands = len(MUSHRA_BANDS)
+        for row, band in enumerate(MUSHRA_BANDS, 1):
+            grid.addWidget(label(band, quiet=True), row, 0)
+            grid.setRowStretch(row, 1)
+        grid.setRowMinimumHeight(bands + 1, 10)
+        grid.addWidget(self.add_player("Reference", "R"), bands + 2, 0)
+        for index, letter in enumerate(ascii_uppercase[: len(clips) - 1]):
+            button = self.add_player(letter, letter)
+            button.setMinimumWidth(36)
+            grid.addWidget(self._readouts[index], 0, index + 1, _CENTRE)
+            slider = self._add_slider(letter)
+            grid.addWidget(slider, 1, index + 1, bands, 1, Qt.AlignmentFlag.AlignHCenter)
+            grid.addWidget(button, bands + 2, index + 1)
+            grid.setColumnStretch(index + 1, 1)
+        self.body.addLayout(grid, 1)
+        self.hint.setText(
+            "A letter plays and stops; R is the reference. Up, Down, Page Up and Page Down rate "
+            "the sound played. Enter goes on when all are rated."
+        )
+        deck.load(clips, loop=True)
+
+    def _add_slider(self, letter: str) -> QSlider:
+        slider = QSlider(Qt.Orientation.Vertical)
+        slider.setRange(0, 100)
+        slider.setTickInterval(100 // len(MUSHRA_BANDS))
+        slider.setTickPosition(QSlider.TickPosition.TicksBothSides)
+        slider.setAccessibleName(f"Rating of {letter}")
+        slider.setEnabled(False)
+        # Touching a slider rates with it, so that 0 can be given too.
+        for signal in (slider.valueChanged, slider.actionTriggered, slider.sliderPressed):
+            signal.connect(partial(self._rate, len(self.sliders)))
+        self.sliders.append(slider)
+        return slider
+
+    def _rate(self, index: int, *_: int) -> None:
+        self._rated.add(index)
+        self._readouts[index].setNum(self.sliders[index].sliderPosition())
+        self.refresh()
+
+    @property
+    def response(self) -> list[int]:
+        return [slider.value() for slider in self.sliders]
+
+    def refresh(self) -> None:
+        super().refresh()
+        deck = self.deck
+        for index, slider in enumerate(self.sliders, 1):
+            movable = index == deck.selected and index in deck.heard
+            if movable != slider.isEnabled():
+                if slider.hasFocus():
+                    self.setFocus()  # or Qt would pass it on, perhaps to the comment
+                slider.setEnabled(movable)
+                if movable and not self.comment.hasFocus():
+                    slider.setFocus()
+        rated = len(self._rated) == len(self.sliders)
+        self.onward.setEnabled(rated and 0 in deck.heard)
+        if rated:
+            self.hint.setText("Enter goes on." if 0 in deck.heard else "Play the reference (R).")
+
+
+def _key(name: str) -> int:
+    return Qt.Key[f"Key_{name}"]

@@ -1,0 +1,55 @@
+"""What the listener is asked, for each kind of test."""
+
+from workbench.listening.ratings import Kind
+
+_PAIR = (
+    "In each trial you hear a reference, then a second sound. "
+    "Rate how much the second is degraded, compared with the reference."
+)
+INSTRUCTIONS: dict[Kind, str] = {
+    "dcr6": _PAIR,
+    "dcr5": _PAIR,
+    "ccr": "In each trial you hear two sounds. Rate the second against the first.",
+    "abx": (
+        "In each trial X is the same as either A or B. Switch between the three as often as you "
+        "like, then say which. If you cannot tell, guess."
+    ),
+    "mushra": (
+        "In each trial you compare several sounds with a reference, and rate each from 0 to 100. "
+        "Switch between them as often as you like. One of them is the reference itself."
+    ),
+}
+QUESTIONS: dict[Kind, str] = {
+    "dcr6": "How distorted is the second sound?",
+    "dcr5": "How degraded is the second sound?",
+    "ccr": "How is the second sound, compared with the first?",
+    "abx": "Is X the same as A, or as B?",
+    "mushra": "How good is each sound, compared with the reference?",
+}
+
+# Each point is its key, the response that it stands for, and its words.
+SCALES: dict[Kind, tuple[tuple[str, int, str], ...]] = {
+    "dcr6": (
+        ("6", 6, "Inaudibly distorted"),
+        *((str(point), point, "") for point in (5, 4, 3, 2)),
+        ("1", 1, "Very distorted"),
+    ),
+    "dcr5": (
+        ("5", 5, "Degradation is inaudible"),
+        ("4", 4, "Audible but not annoying"),
+        ("3", 3, "Slightly annoying"),
+        ("2", 2, "Annoying"),
+        ("1", 1, "Very annoying"),
+    ),
+    "ccr": (
+        ("7", 3, "Much better"),
+        ("6", 2, "Better"),
+        ("5", 1, "Slightly better"),
+        ("4", 0, "About the same"),
+        ("3", -1, "Slightly worse"),
+        ("2", -2, "Worse"),
+        ("1", -3, "Much worse"),
+    ),
+    "abx": (("1", 0, "X is A"), ("2", 1, "X is B")),
+}
+MUSHRA_BANDS = ("Excellent", "Good", "Fair", "Poor", "Bad")

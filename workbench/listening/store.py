@@ -1,0 +1,157 @@
+"""A test's answers: one file for each listener in `ratings/`, so that copying is merging."""
+
+import hashlib
+import json
+import uuid
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from workbench.errors import WorkbenchError
+from workbench.listening.plan import PLAN_FILE, Plan, read_plan
+from workbench.listening.ratings import Rating, Ratings
+from workbench.listening.schedule import schedule, scores
+from workbench.listening.sitting import Listener, Sitting, read_sitting
+from workbench.listening.stimuli import fingerprints
+
+RATINGS_FOLDER = "ratings"
+
+
+def design_of(folder: Path, plan: Plan) -> str:
+    """A digest of all that decides what is heard. The wording may change without changing it."""
+    settings = plan.model_dump(
+        mode="json",
+        exclude={"version", "title", "instructions", "checksums"},
+        exclude_defaults=True,
+    )
+    text = json.dumps([settings, fingerprints(folder, plan)], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def sit(folder: Path, plan: Plan, design: str, name: str) -> Sitting:
+    """The sitting of the listener of that name, begun now if there is none."""
+    name = " ".join(name.split())
+    if not name:
+        raise WorkbenchError("Type your name or code first.")
+    own = [s for s in _sittings(folder) if s.listener.name.casefold() == name.casefold()]
+    if same := [sitting for sitting in own if sitting.listener.design == design]:
+        return max(same, key=lambda sitting: len(sitting.answers))
+    if any(sitting.answers for sitting in own):
+        raise WorkbenchError(
+            f"The plan or its sounds have changed since “{name}” began. "
+            "Put them back as they were, or start afresh under another name."
+        )
+    identity = uuid.uuid4()
+    seed = (identity.int ^ plan.seed) % 2**63
+    listener = Listener(identity.hex, name, seed, plan.title, plan.kind, design, plan.procedure())
+    path = folder / RATINGS_FOLDER / f"{identity.hex}.sqlite"
+    sitting = Sitting(path, listener, schedule(plan, seed), [])
+    sitting.create()
+    return sitting
+
+
+def read_ratings(folders: Sequence[Path]) -> Ratings:
+    """All answers in one or several copies of a test's folder, each listener's once."""
+    notices: list[str] = []
+    found = [sitting for folder in folders for sitting in _sittings(folder)]
+    sittings = [s for s in _furthest(found, notices) if any(_ratings(s))]
+    if not sittings:
+        raise WorkbenchError(f"Nobody has rated anything in {', '.join(map(str, folders))} yet.")
+    sittings = _of_one_design(sittings, _present_design(folders, notices), notices)
+    notices += _remarks(sittings)
+    rows = tuple(rating for sitting in sittings for rating in _ratings(sitting))
+    first = sittings[0].listener
+    return Ratings(first.title, first.kind, rows, first.procedure, tuple(notices))
+
+
+def _sittings(folder: Path) -> list[Sitting]:
+    ratings = folder / RATINGS_FOLDER
+    if not (ratings.is_dir() or (folder / PLAN_FILE).is_file()):
+        raise WorkbenchError(f"{folder} is not a listening test: it holds no {PLAN_FILE}.")
+    # macOS leaves a hidden "._" file beside each one that it copies to a memory stick.
+    return [read_sitting(path) for path in sorted(ratings.rglob("[!.]*.sqlite"))]
+
+
+def _furthest(sittings: Iterable[Sitting], notices: list[str]) -> list[Sitting]:
+    """Of each listener, the copy with the most answers."""
+    kept: dict[str, Sitting] = {}
+    for sitting in sorted(sittings, key=lambda s: (-len(s.answers), _last_answered(s))):
+        best = kept.setdefault(sitting.listener.id, sitting)
+        if best.answers[: len(sitting.answers)] != sitting.answers:
+            notices.append(
+                f"“{best.listener.name}” went on in two copies of the test. "
+                f"The answers in {best.path} count, and those in {sitting.path} do not."
+            )
+    return sorted(kept.values(), key=lambda s: (s.listener.name, s.listener.id))
+
+
+def _last_answered(sitting: Sitting) -> str:
+    return sitting.answers[-1].given_at if sitting.answers else ""
+
+
+def _present_design(folders: Sequence[Path], notices: list[str]) -> str | None:
+    folder = next((folder for folder in folders if (folder / PLAN_FILE).is_file()), folders[0])
+    try:
+        return design_of(folder, read_plan(folder))
+    except WorkbenchError as error:
+        notices.append(f"The answers could not be checked against the test. {error}")
+        return None
+
+
+def _of_one_design(
+    sittings: list[Sitting], present: str | None, notices: list[str]
+) -> list[Sitting]:
+    """Those who took the test as it now is; failing that, the most who took it alike."""
+    counts = Counter(sitting.listener.design for sitting in sittings)
+    design = present if present in counts else counts.most_common(1)[0][0]
+    if present and present != design:
+        notices.append("The plan or its sounds have changed since these answers were given.")
+    kept = [sitting for sitting in sittings if sitting.listener.design == design]
+    model = kept[0].listener
+    for sitting in sittings:
+        other = sitting.listener
+        if other.design == design:
+            continue
+        if (other.title, other.kind) != (model.title, model.kind):
+            raise WorkbenchError(
+                f"{sitting.path} belongs to a different test (“{other.title}”) from "
+                f"{kept[0].path} (“{model.title}”). Analyse each test by itself."
+            )
+        notices.append(f"“{other.name}” is left out: the plan or its sounds were not the same.")
+    return kept
+
+
+def _remarks(sittings: list[Sitting]) -> Iterator[str]:
+    namesakes = defaultdict(list)
+    for sitting in sittings:
+        namesakes[sitting.listener.name.casefold()].append(sitting)
+        if sitting.trial:
+            training = sum(trial.training for trial in sitting.trials)
+            done, total = len(sitting.answers) - training, len(sitting.trials) - training
+            yield f"“{sitting.listener.name}” has answered {done} of {total} trials."
+    for group in namesakes.values():
+        if len(group) > 1:
+            yield (
+                f"{len(group)} listeners began under the name “{group[0].listener.name}”, and "
+                "each counts. If they are one person, keep only one of "
+                f"{', '.join(sitting.path.name for sitting in group)}."
+            )
+
+
+def _ratings(sitting: Sitting) -> Iterator[Rating]:
+    who = sitting.listener
+    answered = zip(sitting.trials, sitting.answers, strict=False)
+    counted = [(trial, answer) for trial, answer in answered if not trial.training]
+    for number, (trial, answer) in enumerate(counted, 1):
+        for condition, score in scores(who.kind, trial, answer.response).items():
+            yield Rating(
+                listener=who.id,
+                item=trial.item,
+                condition=condition,
+                score=float(score),
+                against=trial.against,
+                listener_name=who.name,
+                trial=number,
+                seconds=answer.seconds,
+                comment=answer.comment,
+            )
