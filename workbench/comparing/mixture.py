@@ -31,6 +31,8 @@ class SavedSound(BaseModel):
 class SavedSource(SavedSound):
     name: str
     clip: str
+    channel: int
+    span_s: tuple[float, float]
     level_db: float
     offset_s: float
 

@@ -81,10 +81,14 @@ def bss_eval(estimates: Floats, sources: Floats, progress: Progress = unwatched)
 def spectrogram_rmse(estimates: Floats, sources: Floats, stft: Stft) -> float:
     """The error in the power spectrograms of all sources: 0 if exact, and 1 for silence."""
     error = total = 0.0
+    step = max(_BLOCK // stft.hop, 1) * stft.hop
     for pair in zip(estimates, sources, strict=True):
-        found, true = (np.square(np.abs(stft.forward(sound)), dtype=float) for sound in pair)
-        error += np.sum((true - found) ** 2)
-        total += np.sum(true**2)
+        padded = np.pad(pair, ((0, 0), (stft.size // 2, stft.size // 2 + stft.hop - 1)))
+        for start in range(0, padded.shape[1] - stft.size + 1, step):
+            block = padded[:, start : start + step + stft.size - stft.hop]
+            found, true = (np.square(np.abs(stft.unpadded(row)), dtype=float) for row in block)
+            error += np.sum((true - found) ** 2)
+            total += np.sum(true**2)
     return float(np.sqrt(error / total))
 
 

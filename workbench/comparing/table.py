@@ -1,0 +1,66 @@
+"""A comparison as rows, and as CSV."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbench.comparing.scoring import MEASURES, Scores
+from workbench.separation.recipe import Recipe
+from workbench.separation.result import Separation
+from workbench.tables import write_csv
+
+_HEADER = (
+    *("mixture", "separation", "method", "preset", "changes", "start_s", "end_s"),
+    *("regrouped", "time_s", "source", "stem"),
+    *(measure.column for measure in MEASURES),
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    """What is worth keeping of a separation once it is scored: none of its sound."""
+
+    mixture: str
+    name: str
+    recipe: Recipe
+    span: tuple[float, float]
+    regrouped: bool
+    seconds: float
+    scores: Scores | None
+
+    @classmethod
+    def of(cls, mixture: str, name: str, separation: Separation, scores: Scores | None) -> "Row":
+        excerpt, levels = separation.excerpt, separation.levels().values()
+        return cls(
+            mixture,
+            name,
+            separation.recipe,
+            (excerpt.start / excerpt.rate, excerpt.stop / excerpt.rate),
+            any(level.grouping.labels != level.suggestion.labels for level in levels),
+            sum(level.seconds for level in levels),
+            scores,
+        )
+
+    @property
+    def changes(self) -> str:
+        """The settings that differ from the preset's."""
+        recipe = self.recipe
+        preset = dict(recipe.method.presets.get(recipe.preset, ()))
+        return " ".join(
+            f"{key}={value}" for key, value in recipe.settings if value != preset.get(key)
+        )
+
+
+def save_table(path: Path, rows: Sequence[Row]) -> None:
+    """A line for each source of each separation, or one without scores if they are not known."""
+    write_csv(path, _HEADER, (line for row in rows for line in _lines(row)))
+
+
+def _lines(row: Row) -> Iterator[tuple[object, ...]]:
+    how = (row.recipe.method.name, row.recipe.preset, row.changes)
+    run = (row.mixture, row.name, *how, *row.span, "yes" if row.regrouped else "no", row.seconds)
+    if row.scores is None:
+        yield (*run, *[None] * (len(_HEADER) - len(run)))
+        return
+    for source in row.scores.sources:
+        yield (*run, source.source, source.stem, *source.ratios, row.scores.rmse)

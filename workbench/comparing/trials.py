@@ -1,0 +1,39 @@
+"""Running several recipes on one excerpt."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from importlib import import_module
+
+from workbench.errors import WorkbenchError
+from workbench.progress import Progress, portion
+from workbench.separation.excerpt import Excerpt
+from workbench.separation.recipe import Recipe
+from workbench.separation.registry import METHODS
+from workbench.separation.result import Separation
+from workbench.separation.run import separate
+
+
+def every_method() -> dict[str, Recipe]:
+    """Each method's presets, but for `paper`, which is a baseline."""
+    return {
+        f"{name} {preset}": Recipe.named(name, preset)
+        for name, method in METHODS.items()
+        for preset in method.presets
+        if preset != "paper"
+    }
+
+
+def try_each(
+    excerpt: Excerpt, recipes: Mapping[str, Recipe], sources: int | None, progress: Progress
+) -> Iterator[tuple[str, Separation | WorkbenchError]]:
+    """Each name with its separation, or with why there is none. One failure stops no other."""
+    import_module("scipy.signal")  # or else the first run's time would include loading it
+    for index, (name, recipe) in enumerate(recipes.items()):
+        told = replace(recipe, sources=None if recipe.method.fixed_stems else sources)
+        step = portion(progress, index / len(recipes), (index + 1) / len(recipes))
+        try:
+            yield name, separate(excerpt, told, step)
+        except WorkbenchError as error:
+            yield name, WorkbenchError(f"{name} failed: {error}")
+        except MemoryError:
+            yield name, WorkbenchError(f"{name} failed: There is not enough memory.")

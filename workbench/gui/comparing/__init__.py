@@ -1,0 +1,1 @@
+"""Comparing separations in the window. Only `actions` is imported at start-up."""

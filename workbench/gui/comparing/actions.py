@@ -1,0 +1,149 @@
+"""The Compare menu, and File ▸ Mix sounds. What they need is imported when they are used."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from workbench.audio.recording import Recording
+from workbench.document.mix import Mix
+from workbench.document.work import Kept
+from workbench.errors import WorkbenchError
+from workbench.files import display_name
+from workbench.gui.opening import Opener
+from workbench.gui.shell import Shell, always
+from workbench.gui.tabs import Tabs
+from workbench.progress import Progress, portion
+from workbench.separation.result import Separation
+
+TAB = "Separations"
+
+
+class Comparing:
+    def __init__(self, shell: Shell, opener: Opener, tabs: Tabs) -> None:
+        self._shell, self._opener, self._tabs = shell, opener, tabs
+        self._document = document = shell.document
+        tabs.add(TAB, self._build_tab)
+        mix = shell.action(
+            "File",
+            "Mix sounds…",
+            self._mix,
+            tip="Add clean clips into a mixture on which methods can be scored",
+            when=always,
+        )
+        menu = shell.menus["File"]
+        menu.insertAction(next(each for each in menu.actions() if each.isSeparator()), mix)
+        shell.action(
+            "Compare",
+            "Try every method",
+            self._try_every_method,
+            tip="Separate the selection with each method and preset, and keep them all",
+            when=lambda: document.channel and not shell.jobs.title,
+        )
+        shell.menus["Compare"].addSeparator()
+        for text, keys, step in (("Next", "Ctrl+]", 1), ("Previous", "Ctrl+[", -1)):
+            shell.action(
+                "Compare",
+                f"{text} separation",
+                partial(self._step, step),
+                keys=keys,
+                when=lambda: len(self._kept) > 1,
+            )
+        shell.menus["Compare"].addSeparator()
+        for text, run, tip in (
+            ("Keep a copy", self._copy, "Keep this separation as it is, and go on with a copy"),
+            ("Rename separation", lambda: tabs.open(TAB).rename(), "Give it a name of your own"),
+            ("Delete separation", self._delete, "Delete the one in use. Undo brings it back"),
+            ("Export table and plot…", self._export, "Save the comparison as CSV and PNG"),
+        ):
+            shell.action("Compare", text, run, tip=tip, when=lambda: self._kept)
+        shell.actions["Delete separation"].setIconText("Delete")
+
+    @property
+    def _kept(self) -> tuple[Kept, ...]:
+        return self._document.work.value.kept
+
+    def _build_tab(self) -> QWidget:
+        from workbench.gui.comparing.tab import SeparationsTab
+
+        return SeparationsTab(self._shell)
+
+    def _mix(self) -> None:
+        from workbench.gui.comparing.mix_dialog import MixDialog
+
+        MixDialog(self._shell, self._opener.open).open()
+
+    def _step(self, step: int) -> None:
+        self._document.switch_to((self._document.work.value.current + step) % len(self._kept))
+
+    def _copy(self) -> None:
+        work = self._document.work.value
+        kept = work.kept[work.current]
+        self._document.edit("Keep a copy", work.adding(kept.separation, f"{kept.name} copy"))
+
+    def _delete(self) -> None:
+        work = self._document.work.value
+        self._document.edit("Delete separation", work.without(work.current))
+
+    def _try_every_method(self) -> None:
+        excerpt, asked = self._document.excerpt, self._document.recipe.value.sources
+
+        def run(progress: Progress) -> dict[str, Separation | WorkbenchError]:
+            from workbench.comparing.mixture import known_sources
+            from workbench.comparing.trials import every_method, try_each
+
+            count = asked
+            with suppress(WorkbenchError):  # The tab says what became of the sources.
+                count = asked or len(known_sources(excerpt.channel.recording)) or None
+            return dict(try_each(excerpt, every_method(), count, progress))
+
+        self._shell.jobs.start("Trying every method", run, self._keep)
+
+    def _keep(self, outcomes: dict[str, Separation | WorkbenchError]) -> None:
+        document, failures = self._document, []
+        work = document.work.value
+        first = len(work.kept)
+        for name, outcome in outcomes.items():
+            if isinstance(outcome, WorkbenchError):
+                failures.append(str(outcome))
+            else:
+                work = replace(work.adding(outcome, name), current=first)
+        document.mix.set(Mix())
+        document.edit("Try every method", work)
+        self._tabs.open(TAB)
+        self._shell.say(*failures)
+
+    def _export(self) -> None:
+        shell, kept, recording = self._shell, self._kept, self._document.recording
+        table = shell.ask_to_save("Export the table and plot", " comparison.csv", {".csv": "Table"})
+        if not table or not recording:
+            return
+        plot = table.with_suffix(".png")
+        if plot.exists() and not shell.confirm(f"{plot.name} exists. Replace it?", "Replace"):
+            return
+        shell.jobs.start(
+            "Exporting",
+            partial(_save, recording, kept, table, plot),
+            lambda _: shell.say(f"{table.name} and {plot.name} are in {table.parent}"),
+        )
+
+
+def _save(
+    recording: Recording, kept: tuple[Kept, ...], table: Path, plot: Path, progress: Progress
+) -> None:
+    from workbench.comparing.mixture import known_sources
+    from workbench.comparing.plot import save_plot
+    from workbench.comparing.scoring import score
+    from workbench.comparing.table import Row, save_table
+
+    sources, rows = known_sources(recording), []
+    mixture = display_name(recording.path.parent if sources else recording.path)
+    for index, each in enumerate(kept):
+        step = portion(progress, index / len(kept), (index + 1) / len(kept))
+        rows.append(
+            Row.of(mixture, each.name, each.separation, score(each.separation, sources, step))
+        )
+    save_table(table, rows)
+    save_plot(plot, rows)
