@@ -15,7 +15,7 @@ from workbench.gui.banner import Banner
 from workbench.gui.theme import icon
 from workbench.gui.workers import Jobs, Latest
 
-MENUS = ("File", "Edit", "View", "Play", "Separate", "Components", "Help")
+MENUS = ("File", "Edit", "View", "Play", "Separate", "Components", "Compare", "Help")
 Keys = str | QKeySequence.StandardKey
 
 

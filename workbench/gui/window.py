@@ -8,6 +8,7 @@ from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
 from workbench.files import display_name
+from workbench.gui.comparing.actions import Comparing
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.docks import Area, Docks
 from workbench.gui.help import add_help
@@ -95,6 +96,7 @@ class Window(QMainWindow):
         self.tabs = Tabs(shell, self.docks)
         self.tabs.add("Components", self._components_tab)
         self.tabs.add("Diagnostics", self._diagnostics_tab)
+        self.comparing = Comparing(shell, self.opener, self.tabs)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)
         self.docks.add("Display", self.display, Area.RightDockWidgetArea)

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from workbench.gui.comparing.chooser import SeparationChooser
 from workbench.gui.panels.outline import Entry, outline
 from workbench.gui.panels.stem_menu import StemEdits, stem_menu
 from workbench.gui.shell import Shell
@@ -174,6 +175,8 @@ class StemsPanel(QWidget):
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(9, 6, 6, 0)
         self._area = scrolling(content)
+        self.chooser = SeparationChooser(document)
+        self.column.addWidget(self.chooser)
         self.column.addWidget(self._area, 1)
         self.column.addLayout(buttons)
         document.stems_changed.connect(self._rebuild)
