@@ -3,8 +3,7 @@
 import json
 import os
 import secrets
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from workbench.audio.writing import write_wav
 from workbench.errors import WorkbenchError
 from workbench.files import atomic_folder
 from workbench.listening import stimuli
+from workbench.listening.material import Material
 from workbench.listening.plan import PLAN_FILE, Plan, validated
 from workbench.listening.ratings import REFERENCE, Kind
 from workbench.progress import Progress, portion, unwatched
@@ -37,15 +37,6 @@ INSTRUCTIONS: dict[Kind, str] = {
     "abx": "X is the same as either A or B. Listen to all three, and say which. If unsure, guess.",
     "ccr": "You will hear two versions of a sound. Rate how much better or worse the second is.",
 }
-
-
-@dataclass(frozen=True)
-class Material:
-    """What an item is made from: sounds, or files of which the first channel is taken."""
-
-    name: str
-    conditions: Mapping[str, Sound | Path]
-    reference: Sound | Path | None = None
 
 
 def build_test(

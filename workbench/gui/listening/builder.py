@@ -1,0 +1,123 @@
+"""The dialog in which a listening test is built."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QHBoxLayout,
+    QProgressBar,
+    QTabWidget,
+    QVBoxLayout,
+)
+
+from workbench.comparing.mixture import known_sources
+from workbench.errors import WorkbenchError
+from workbench.files import safe_names
+from workbench.gui.banner import Banner
+from workbench.gui.listening.builder_form import PlanForm
+from workbench.gui.listening.builder_sounds import FilesPage, SeparationsPage
+from workbench.gui.shell import Shell
+from workbench.gui.workers import Jobs
+from workbench.listening.building import build_test
+from workbench.playback.modes import Listening
+
+
+def ask_to_build(shell: Shell, listening: Listening | None = None) -> Path | None:
+    """The folder of the new test, unless the user gave up."""
+    builder = Builder(shell, listening)
+    builder.exec()
+    builder.deleteLater()
+    return builder.folder
+
+
+class Builder(QDialog):
+    """Is accepted once the test has been written to `folder`."""
+
+    def __init__(self, shell: Shell, listening: Listening | None = None) -> None:
+        super().__init__(shell.window)
+        self.setWindowTitle("Build a listening test")
+        self._shell = shell
+        self.folder: Path | None = None
+        self.jobs = Jobs(self)
+        self.banner = Banner()
+        self.form = PlanForm(listening or Listening())
+        self.files = FilesPage()
+        work = shell.document.work.value
+        self.separations = SeparationsPage(work) if work.kept else None
+        self.tabs = QTabWidget()
+        for name, page in (("Separations", self.separations), ("Sound files", self.files)):
+            if page:
+                self.tabs.addTab(page, name)
+                page.changed.connect(self._refresh)
+        self._busy = QProgressBar()
+        self._busy.setRange(0, 0)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.build_button = buttons.addButton("Build…", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.build_button.setToolTip("Choose where to make the test's folder")
+        buttons.accepted.connect(self._build)
+        buttons.rejected.connect(self.reject)
+        self._lay_out(buttons)
+        self.tabs.currentChanged.connect(self._refresh)
+        self.jobs.changed.connect(self._refresh)
+        self.jobs.failed.connect(self._report)
+        self.finished.connect(self.jobs.close)
+        if page := self.separations:
+            recording = page.excerpt.channel.recording
+            self.jobs.start("Reading", lambda _: known_sources(recording), page.show_sources)
+        self._refresh()
+
+    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+        sides, foot = QHBoxLayout(), QHBoxLayout()
+        sides.setSpacing(16)
+        sides.addWidget(self.tabs, 1)
+        sides.addWidget(self.form, 1)
+        foot.addWidget(self._busy)
+        foot.addWidget(buttons)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.banner)
+        layout.addLayout(sides, 1)
+        layout.addLayout(foot)
+        self.resize(900, 460)
+
+    @property
+    def _page(self) -> SeparationsPage | FilesPage:
+        return self.separations if self.separations and not self.tabs.currentIndex() else self.files
+
+    def _refresh(self) -> None:
+        idle = not self.jobs.title
+        self._busy.setVisible(not idle)
+        for widget in (self.tabs, self.form, self.build_button):
+            widget.setEnabled(idle)
+        if idle and not (self._page is self.separations and self.separations.looking):
+            self.form.offer_kinds(with_references=self._page.has_references)
+
+    def _build(self) -> None:
+        settings = self.form.settings()
+        try:
+            gather = self._page.gathering()
+            if not settings["title"]:
+                raise WorkbenchError("Give the test a title.")
+        except WorkbenchError as error:
+            self._report(error)
+            return
+        if parent := self._shell.ask_for_folder("Where to make the test's folder"):
+            folder = parent / safe_names([settings["title"]])[0]
+            self.jobs.start(
+                "Building",
+                lambda progress: build_test(folder, gather(), progress, **settings),
+                lambda _: self._finish(folder),
+            )
+
+    def _finish(self, folder: Path) -> None:
+        self.folder = folder
+        self.accept()
+
+    def _report(self, error: Exception) -> None:
+        if self.separations and self.separations.looking:
+            self.separations.show_sources({})
+        if isinstance(error, WorkbenchError):
+            self.banner.say(str(error), trouble=True)
+        else:
+            self._shell.report(error)
+            self.banner.say(f"The test could not be built ({error!r}).", trouble=True)

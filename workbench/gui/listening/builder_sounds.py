@@ -1,0 +1,210 @@
+"""The two pages on which the sounds of a test are chosen."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFileDialog,
+    QHBoxLayout,
+    QHeaderView,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from workbench.audio.recording import EXTENSIONS
+from workbench.audio.sound import Sound
+from workbench.document.work import Kept, Work
+from workbench.errors import WorkbenchError
+from workbench.files import display_name
+from workbench.gui.widgets import NumberField, label, swatch, tooltip
+from workbench.listening.material import Material, from_files, from_sources, from_stems
+from workbench.listening.ratings import REFERENCE
+
+Gathering = Callable[[], list[Material]]
+"""Touches no widget, so that it can run on a worker."""
+
+_NO_REFERENCE = "so only ABX and CCR are offered: they compare the conditions with each other."
+
+
+class SeparationsPage(QWidget):
+    """The separations of the excerpt in use are the conditions."""
+
+    changed = Signal()
+
+    def __init__(self, work: Work) -> None:
+        super().__init__()
+        self.excerpt = excerpt = work.kept[work.current].separation.excerpt
+        self._kept = [kept for kept in work.kept if _same_excerpt(kept, work.kept[work.current])]
+        self._others = len(work.kept) - len(self._kept)
+        self._sources: dict[str, Sound] = {}
+        self.looking = True
+        self.table = _table("Separation", "Stem")
+        self.table.setRowCount(len(self._kept))
+        self.stems = [QComboBox() for _ in self._kept]
+        self._ticks = [QTableWidgetItem(kept.name) for kept in self._kept]
+        for row, kept in enumerate(self._kept):
+            self._ticks[row].setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsUserCheckable)
+            self._ticks[row].setCheckState(Qt.CheckState.Checked)
+            for stem in kept.separation.stems:
+                self.stems[row].addItem(swatch(stem.colour), stem.name)
+            self.table.setItem(row, 0, self._ticks[row])
+            self.table.setCellWidget(row, 1, self.stems[row])
+        bounds = excerpt.start / excerpt.rate, excerpt.stop / excerpt.rate
+        self.start, self.end = (NumberField(*bounds, lambda _: None, "s", 3) for _ in bounds)
+        self.end.show_value(bounds[1])
+        self.note = label("Looking for the clean sources…", wrap=True)
+        span = QHBoxLayout()
+        for widget in (label("From"), self.start, label("to"), self.end):
+            widget.setToolTip(tooltip("The part to be heard. About 10 s of listening is plenty."))
+            span.addWidget(widget)
+        span.addStretch()
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.table)
+        layout.addLayout(span)
+        layout.addWidget(self.note)
+
+    @property
+    def has_references(self) -> bool:
+        return bool(self._sources)
+
+    def show_sources(self, sources: dict[str, Sound]) -> None:
+        self._sources, self.looking = sources, False
+        self.table.setColumnHidden(1, bool(sources))
+        note = (
+            f"Each source is an item, with its clean sound as the reference: {', '.join(sources)}."
+            if sources
+            else "Choose the stem that holds the same sound in each separation. This recording "
+            f"has no clean reference, {_NO_REFERENCE}"
+        )
+        self.note.setText(
+            note + " Separations of other excerpts are left out." * bool(self._others)
+        )
+        self.changed.emit()
+
+    def gathering(self) -> Gathering:
+        ticked = [
+            (kept, stem.currentIndex())
+            for kept, stem, tick in zip(self._kept, self.stems, self._ticks, strict=True)
+            if tick.checkState() == Qt.CheckState.Checked
+        ]
+        sources, excerpt = self._sources, self.excerpt
+        span = (
+            max(round(self.start.value() * excerpt.rate), excerpt.start),
+            min(round(self.end.value() * excerpt.rate), excerpt.stop),
+        )
+        if span[0] >= span[1]:
+            raise WorkbenchError("The part to be heard must end after it starts.")
+        if not ticked:
+            raise WorkbenchError("Tick the separations to compare.")
+        if sources:
+            separations = {kept.name: kept.separation for kept, _ in ticked}
+            return lambda: from_sources(separations, sources, span)
+        if len(ticked) < 2:
+            raise WorkbenchError(
+                "Without a reference, a test needs two separations of this excerpt. Tick another, "
+                "or separate it again with other settings."
+            )
+        stems = {kept.name: kept.separation.stems[index] for kept, index in ticked}
+        name = next(iter(stems.values())).name
+        return lambda: [from_stems(name, {key: stem.sound for key, stem in stems.items()}, span)]
+
+
+class FilesPage(QWidget):
+    """A row for each file. Its folder and its name are first guesses at item and condition."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._files: list[Path] = []
+        self.table = _table("Item", "Condition", "File")
+        self.table.itemChanged.connect(self._refresh)
+        self.add_button, self.remove_button = QPushButton("Add files…"), QPushButton("Remove")
+        self.add_button.setToolTip("Of a file with several channels, the first is used")
+        self.remove_button.setToolTip("Take the selected rows out of the test")
+        self.add_button.clicked.connect(self._ask)
+        self.remove_button.clicked.connect(self._remove)
+        self.note = label(wrap=True)
+        buttons = QHBoxLayout()
+        for button in (self.add_button, self.remove_button):
+            button.setAutoDefault(False)
+            buttons.addWidget(button)
+        buttons.addStretch()
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.table)
+        layout.addLayout(buttons)
+        layout.addWidget(self.note)
+        self._refresh()
+
+    @property
+    def has_references(self) -> bool:
+        rows = self._rows()
+        referenced = {item for item, condition, _ in rows if condition.casefold() == REFERENCE}
+        return all(item in referenced for item, _, _ in rows)
+
+    def add(self, files: Iterable[Path]) -> None:
+        for file in files:
+            row, name = len(self._files), display_name(file)
+            self.table.insertRow(row)
+            cells = [
+                QTableWidgetItem(text) for text in (display_name(file.parent), Path(name).stem)
+            ]
+            cells.append(QTableWidgetItem(name))
+            cells[2].setFlags(cells[2].flags() & ~Qt.ItemFlag.ItemIsEditable)
+            for column, cell in enumerate(cells):
+                self.table.setItem(row, column, cell)
+            self._files.append(file)
+        self._refresh()
+
+    def gathering(self) -> Gathering:
+        rows = self._rows()
+        if not rows:
+            raise WorkbenchError("Add the sound files to compare.")
+        return lambda: from_files(rows)
+
+    def _rows(self) -> list[tuple[str, str, Path]]:
+        def text(row: int, column: int) -> str:
+            cell = self.table.item(row, column)
+            return cell.text().strip() if cell else ""
+
+        return [(text(row, 0), text(row, 1), file) for row, file in enumerate(self._files)]
+
+    def _ask(self) -> None:
+        kinds = f"Sound files ({' '.join(f'*{ending}' for ending in EXTENSIONS)});;All files (*)"
+        folder = str(self._files[-1].parent) if self._files else ""
+        self.add(map(Path, QFileDialog.getOpenFileNames(self, "Add files", folder, kinds)[0]))
+
+    def _remove(self) -> None:
+        for row in sorted({index.row() for index in self.table.selectedIndexes()}, reverse=True):
+            del self._files[row]
+            self.table.removeRow(row)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        note = (
+            "An item is one sound, and its conditions are the versions to compare. Double-click "
+            f"to rename either. Call the clean version “{REFERENCE}”."
+        )
+        if not self.has_references:
+            note += f" An item has none, {_NO_REFERENCE}"
+        self.note.setText(note)
+        self.changed.emit()
+
+
+def _same_excerpt(*kept: Kept) -> bool:
+    excerpts = [each.separation.excerpt for each in kept]
+    return len({(each.channel.key, each.start, each.stop) for each in excerpts}) == 1
+
+
+def _table(*headings: str) -> QTableWidget:
+    table = QTableWidget(0, len(headings))
+    table.setHorizontalHeaderLabels(headings)
+    table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+    table.verticalHeader().hide()
+    table.setTabKeyNavigation(False)
+    return table
