@@ -11,12 +11,16 @@ from workbench.listening.statistics import Summary
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table for people. `numeric` says which columns line up on the right."""
+    """A table for people. `numeric` says which columns line up on the right.
+
+    `plot` names the plot that shows the same, if one does.
+    """
 
     title: str
     header: tuple[str, ...]
     rows: list[tuple[str, ...]]
     numeric: range = range(0)
+    plot: str = ""
 
 
 def headline(results: Results) -> str:
@@ -78,6 +82,7 @@ def sheets(results: Results) -> list[Sheet]:
             ("Condition", *spread),
             [(str(name), *_spread(summary)) for name, summary in results.conditions.items()],
             range(1, 7),
+            plot="conditions",
         ),
         _comparisons(results),
         _tallies(results),
@@ -86,6 +91,7 @@ def sheets(results: Results) -> list[Sheet]:
             ("Item", "Condition", *spread),
             [(item, str(name), *_spread(cell)) for (item, name), cell in results.items.items()],
             range(2, 8),
+            plot="items",
         ),
         Sheet(
             "Listeners",

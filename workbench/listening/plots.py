@@ -1,0 +1,116 @@
+"""Plots of a listening test. Conditions run down the side, where long names have room."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from workbench.listening.results import Results
+from workbench.listening.scores import SCORING
+from workbench.listening.statistics import Summary
+from workbench.pictures.figure import _DRAWING, _FONTS, _STYLE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_PANELS = 24
+_WIDTH, _DPI = 7.2, 200
+_BLUE, _PALE = "#0072b2", "#cfe3f0"
+
+
+def draw(plot: Callable[[Figure, Results], None], results: Results, kind: str = "png") -> bytes:
+    """The content of a file of that kind."""
+    from matplotlib import font_manager, style
+    from matplotlib.figure import Figure
+
+    fonts = {"font.family": [font for font in _FONTS if font in font_manager.get_font_names()]}
+    content = io.BytesIO()
+    with _DRAWING, style.context(["default", _STYLE | fonts]):
+        warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
+        figure = Figure(layout="constrained")
+        plot(figure, results)
+        figure.savefig(content, format=kind, dpi=_DPI)
+    return content.getvalue()
+
+
+def by_condition(figure: Figure, results: Results) -> None:
+    figure.set_size_inches(_WIDTH, 1 + 0.36 * len(results.conditions))
+    panel = figure.subplots()
+    _frame(panel, results)
+    panel.set_xlabel(SCORING[results.ratings.kind].axis)
+    for row, (condition, summary) in enumerate(results.conditions.items()):
+        if summary.q1 is None or summary.iqr is None or summary.median is None:
+            continue
+        panel.barh(row, summary.iqr, 0.7, summary.q1, color=_PALE, label="Interquartile range")
+        panel.plot(summary.median, row, "|", color="0.15", markersize=17, label="Median")
+        scores, rows = _stacked(results.means[condition], row)
+        panel.plot(scores, rows, ".", color="0.45", markersize=3, label="One listener")
+        _mean(panel, summary, row - 0.14)
+    handles, labels = panel.get_legend_handles_labels()
+    if key := dict(zip(labels, handles, strict=True)):
+        figure.legend(key.values(), key, loc="outside upper right", ncols=4, frameon=False)
+
+
+def by_item(figure: Figure, results: Results) -> None:
+    items = list(dict.fromkeys(item for item, _ in results.items))
+    shown = items[:MOST_PANELS]
+    columns = min(max(len(shown), 1), 3)
+    rows = max(-(-len(shown) // columns), 1)
+    figure.set_size_inches(_WIDTH, 0.4 + rows * (0.5 + 0.2 * len(results.conditions)))
+    for number, item in enumerate(shown):
+        panel = figure.add_subplot(rows, columns, number + 1)
+        _frame(panel, results, named=number % columns == 0)
+        panel.set_title(_short(item, 26))
+        for row, condition in enumerate(results.conditions):
+            _mean(panel, results.items.get((item, condition), Summary(0)), row)
+    part = f"; first {len(shown)} of {len(items)} items" if len(items) > len(shown) else ""
+    axis = SCORING[results.ratings.kind].axis
+    figure.supxlabel(f"{axis}: mean and 95% interval{part}", fontsize="medium")
+
+
+PLOTS = {"conditions": by_condition, "items": by_item}
+
+
+def _frame(panel: Axes, results: Results, named: bool = True) -> None:
+    scoring, count = SCORING[results.ratings.kind], len(results.conditions)
+    span = scoring.most - scoring.least
+    panel.set_xlim(scoring.least - 0.03 * span, scoring.most + 0.03 * span)
+    panel.locator_params("x", nbins=6, integer=span > 1)
+    panel.set_ylim(max(count, 1) - 0.5, -0.5)
+    if named:
+        panel.set_yticks(range(count), [_short(str(name), 36) for name in results.conditions])
+    else:
+        panel.set_yticks([])
+    panel.grid(axis="x", color="0.9")
+    panel.set_axisbelow(True)
+    panel.spines[["top", "right"]].set_visible(False)
+    if scoring.neutral is not None:
+        panel.axvline(scoring.neutral, color="0.5", linewidth=0.8, linestyle="--")
+
+
+def _mean(panel: Axes, summary: Summary, row: float) -> None:
+    if summary.mean is not None:
+        label = "Mean and 95% interval"
+        panel.errorbar(
+            summary.mean, row, xerr=summary.ci95, fmt="o", ms=4, capsize=2, c=_BLUE, label=label
+        )
+
+
+def _stacked(scores: list[float], row: int) -> tuple[list[float], list[float]]:
+    """Equal scores are spread a little, so that none hides another."""
+    places = [
+        (score, row + 0.06 + 0.28 * (place + 0.5) / count)
+        for score, count in Counter(scores).items()
+        for place in range(count)
+    ]
+    return [score for score, _ in places], [height for _, height in places]
+
+
+def _short(name: str, most: int) -> str:
+    """Without its middle, since the names of settings often differ only at the end."""
+    name = " ".join(name.split())
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[-(most // 2 - 1) :]}"
