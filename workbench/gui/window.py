@@ -13,6 +13,7 @@ from workbench.gui.components.actions import ComponentActions
 from workbench.gui.docks import Area, Docks
 from workbench.gui.help import add_help
 from workbench.gui.history import History
+from workbench.gui.listening_menu import ListeningMenu
 from workbench.gui.mending import Mending
 from workbench.gui.opening import Opener
 from workbench.gui.panels.display import DisplayPanel
@@ -97,6 +98,7 @@ class Window(QMainWindow):
         self.tabs.add("Components", self._components_tab)
         self.tabs.add("Diagnostics", self._diagnostics_tab)
         self.comparing = Comparing(shell, self.opener, self.tabs)
+        self.listening = ListeningMenu(shell, self.transport)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)
         self.docks.add("Display", self.display, Area.RightDockWidgetArea)

@@ -1,0 +1,67 @@
+"""The way from the main window to building, taking and analysing listening tests."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from workbench.gui.shell import Shell, always
+from workbench.gui.transport import Transport
+from workbench.playback.player import Player
+
+
+class ListeningMenu:
+    def __init__(self, shell: Shell, transport: Transport) -> None:
+        self._shell = shell
+        self._transport = transport
+        self.opened: QWidget | None = None
+        """The window of a test or of its results that was opened last."""
+        shell.menus["Compare"].addSeparator()
+        add = partial(shell.action, "Compare", when=always)
+        add(
+            "Build a listening test…",
+            self._build,
+            picture="headphones",
+            tip="From these separations, or from any sound files",
+        )
+        add("Take a listening test…", partial(self._ask, "Choose the test's folder", self.take))
+        add(
+            "Results of a listening test…",
+            partial(self._ask, "Choose the test's folder", self.show),
+        )
+        add("Results from a CSV file…", self._ask_for_table)
+
+    def take(self, folder: Path) -> None:
+        from workbench.gui.listening.taking import TakingWindow
+
+        self._transport.stop()
+        self._open(TakingWindow(folder, Player(self._transport.player.output)))
+
+    def show(self, path: Path) -> None:
+        from workbench.gui.listening.results import ResultsWindow
+
+        self._open(ResultsWindow([path]))
+
+    def _build(self) -> None:
+        from workbench.gui.listening.builder import ask_to_build
+
+        shell = self._shell
+        if folder := ask_to_build(shell, self._transport.listening.value):
+            shell.say(f"The test is in {folder}. Copy that folder to each listener's computer.")
+            if shell.confirm("The test is built. Take it now?", "Take it"):
+                self.take(folder)
+
+    def _ask(self, title: str, then: Callable[[Path], None]) -> None:
+        if folder := self._shell.ask_for_folder(title):
+            then(folder)
+
+    def _ask_for_table(self) -> None:
+        if path := self._shell.ask_to_open("Open ratings", "Tables (*.csv *.txt);;All files (*)"):
+            self.show(path)
+
+    def _open(self, window: QWidget) -> None:
+        window.setParent(self._shell.window, Qt.WindowType.Window)
+        window.show()
+        self.opened = window
