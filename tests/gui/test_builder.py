@@ -48,13 +48,14 @@ def test_files_make_a_test_with_no_recording_open(user, tmp_path):
     builder = opened(user, Listening(Mode.HETERODYNE, 2, 5_000))
     user.click(builder.build_button)
     assert builder.banner.text == "Add the sound files to compare."
-    builder.banner.hide()
+    (tmp_path / "Listening test").mkdir()
     user.choose(builder.form.kind, "MUSHRA")
     builder.files.add([wav(tmp_path / "a.wav", LOW, RATE), wav(tmp_path / "b.wav", HIGH, RATE)])
     assert kinds(builder) == ["ABX", "CCR"]
     builder.files.table.item(0, 1).setText("reference")
     plan = built(user, builder, tmp_path)
     assert (plan.kind, list(plan.items[0].files)) == ("mushra", ["reference", "b"])
+    assert builder.folder.name == "Listening test (2)"
     assert plan.presentation.listening == Listening(Mode.HETERODYNE, 2, 5_000)
 
 

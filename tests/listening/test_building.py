@@ -64,6 +64,8 @@ def test_a_refused_or_cancelled_build_leaves_nothing(tmp_path):
         build_test(tmp_path / "a", [material(NOISE, NOISE)], cancel, kind="abx")
     with pytest.raises(WorkbenchError, match="would play for 96 s"):
         prepared(tmp_path / "a", material(NOISE, NOISE, rate=8000), presentation={"slowdown": 16})
+    with pytest.raises(WorkbenchError, match="Lower the tuning"):
+        prepared(tmp_path / "a", material(NOISE, NOISE), presentation={"mode": "heterodyne"})
     assert not list(tmp_path.iterdir())
 
 

@@ -73,6 +73,11 @@ def heard_length(item: str, sounds: Mapping[str, Sound], listening: Listening) -
                 f"{entry(item, name)}: its sample rate is {other} Hz, but that of “{first}” is "
                 f"{rate} Hz. The sounds of an item must share one rate."
             )
+    if listening.mode == Mode.HETERODYNE and listening.tuning - HETERODYNE_REACH >= rate / 2:
+        raise WorkbenchError(
+            f"Item “{item}” would be silent: its sounds end at {rate / 2000:g} kHz, and heterodyne "
+            f"is tuned to {listening.tuning / 1000:g} kHz. Lower the tuning."
+        )
     lengths = {name: sound.stop - sound.start for name, sound in sounds.items()}
     shortest = min(lengths, key=lengths.__getitem__)
     count = int(lengths[shortest] / listening.step(rate, RATE))

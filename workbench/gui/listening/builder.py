@@ -1,5 +1,7 @@
 """The dialog in which a listening test is built."""
 
+import itertools
+import os
 from pathlib import Path
 
 from PySide6.QtWidgets import (
@@ -93,6 +95,7 @@ class Builder(QDialog):
             self.form.offer_kinds(with_references=self._page.has_references)
 
     def _build(self) -> None:
+        self.banner.hide()
         settings = self.form.settings()
         try:
             gather = self._page.gathering()
@@ -102,7 +105,7 @@ class Builder(QDialog):
             self._report(error)
             return
         if parent := self._shell.ask_for_folder("Where to make the test's folder"):
-            folder = parent / safe_names([settings["title"]])[0]
+            folder = _unused_folder(parent, settings["title"])
             self.jobs.start(
                 "Building",
                 lambda progress: build_test(folder, gather(), progress, **settings),
@@ -121,3 +124,9 @@ class Builder(QDialog):
         else:
             self._shell.report(error)
             self.banner.say(f"The test could not be built ({error!r}).", trouble=True)
+
+
+def _unused_folder(parent: Path, title: str) -> Path:
+    (name,) = safe_names([title])
+    names = itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2)))
+    return next(parent / name for name in names if not os.path.lexists(parent / name))
