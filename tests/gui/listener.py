@@ -60,6 +60,8 @@ def respond(window, qtbot, answer):
 
 
 def hear(window, qtbot, key, index):
+    if window.trial:
+        wait(window, qtbot, window.page.players[index].isEnabled)
     press(window, key)
     wait(window, qtbot, lambda: index in window.deck.heard)
 

@@ -7,12 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from workbench.arrays import Samples
 from workbench.audio.sound import Clip
 from workbench.errors import WorkbenchError
 from workbench.playback.player import Player, Programme
-from workbench.playback.programme import RAMP_SECONDS
-from workbench.transforms.filters import ramp
 
 GAP_SECONDS = 0.5
 """Between the two sounds of a pair."""
@@ -51,7 +48,7 @@ class Deck(QObject):
 
     def load_pair(self, first: Clip, second: Clip) -> None:
         gap = np.zeros(round(self.gap_s * first.rate), np.float32)
-        pair = np.concatenate([_faded(first), gap, _faded(second)])
+        pair = np.concatenate([first.samples, gap, second.samples])
         self.load([Clip(pair, first.rate)], whole=True)
 
     @property
@@ -113,12 +110,3 @@ class Deck(QObject):
         self.stop()
         self.changed.emit()
         self.failed.emit(error)
-
-
-def _faded(clip: Clip) -> Samples:
-    """The player softens only the outer ends of a pair."""
-    rising = ramp(min(int(RAMP_SECONDS * clip.rate), len(clip.samples) // 4))
-    samples = clip.samples.copy()
-    samples[: len(rising)] *= rising
-    samples[::-1][: len(rising)] *= rising
-    return samples

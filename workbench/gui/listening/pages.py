@@ -66,7 +66,9 @@ class Page(QWidget):
         self.setFocus()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() not in self._keys:
+        if event.key() == Qt.Key.Key_Escape:
+            self.setFocus()  # out of a text field, so that letters are commands again
+        elif event.key() not in self._keys:
             super().keyPressEvent(event)
         elif not event.isAutoRepeat():
             self._keys[event.key()].click()

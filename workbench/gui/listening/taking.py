@@ -194,6 +194,7 @@ class TakingWindow(QMainWindow):
         def show(clips: dict[str, Clip]) -> None:
             page = self._page_for(trial, clips)
             self._show(page, partial(self._answer, sitting, page), self._place(sitting))
+            page.keep_silence(trial.pause_s)
 
         self._work(partial(self._clips, trial.item), show)
 
@@ -203,7 +204,7 @@ class TakingWindow(QMainWindow):
             return MushraPage(self.deck, [clips[REFERENCE], *sounds])
         if self.plan.kind == "abx":
             return AbxPage(self.deck, sounds)
-        return PairPage(self.plan.kind, self.deck, sounds, trial.pause_s)
+        return PairPage(self.plan.kind, self.deck, sounds)
 
     def _answer(self, sitting: Sitting, page: TrialPage) -> None:
         assert sitting.trial and self.deck.began
@@ -211,13 +212,14 @@ class TakingWindow(QMainWindow):
 
         def go_on(_: None) -> None:
             if not sitting.trial:
-                page = Message("Thank you", "The test is over. Your answers are saved.", "Finish")
-                self._show(page, self._welcome)
+                end = Message("Thank you", "The test is over. Your answers are saved.", "Finish")
+                self._show(end, self._welcome)
             elif was_training and not sitting.trial.training:
                 self._introduce()
             else:
-                # If the next sounds fail, the answered page must not be there to answer again.
-                self._show(Message("", ""), self._next_trial, self._place(sitting))
+                # Should the next sounds fail, Next tries them again and does not answer twice.
+                page.done.disconnect()
+                page.done.connect(self._next_trial)
                 self._next_trial()
 
         seconds = time.monotonic() - self.deck.began

@@ -6,7 +6,7 @@ from functools import partial
 from string import ascii_uppercase
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent
+from PySide6.QtGui import QHideEvent, QPalette
 from PySide6.QtWidgets import (
     QButtonGroup,
     QGridLayout,
@@ -35,6 +35,8 @@ class TrialPage(Page):
         self.players: list[QPushButton] = []
         self.comment = QLineEdit(placeholderText="Comment (optional)", maxLength=1_000)
         self.comment.setAccessibleName("Comment")
+        self._pause = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._pause.timeout.connect(self.after_pause)
         deck.changed.connect(self.refresh)
 
     @property
@@ -44,6 +46,23 @@ class TrialPage(Page):
     def refresh(self) -> None:
         for index, button in enumerate(self.players):
             button.setChecked(self.deck.playing and self.deck.selected == index)
+            button.setEnabled(not self._pause.isActive())
+
+    def keep_silence(self, seconds: float) -> None:
+        """Let nothing play until so long after the last sound."""
+        left = self.deck.silent_since + seconds - time.monotonic()
+        if left > 0:
+            self._pause.start(round(1000 * left))
+            self.refresh()
+        else:
+            self.after_pause()
+
+    def after_pause(self) -> None:
+        self.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():  # closed or replaced, not just minimised
+            self._pause.stop()
 
     def begin(self) -> None:
         super().begin()
@@ -80,6 +99,9 @@ class _OneAnswer(TrialPage):
         for key, value, words in SCALES[kind]:
             choice = self.choices[value] = QRadioButton(f"{key}    {words}")
             choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            palette = choice.palette()  # or the empty circle is lost in the dark theme
+            palette.setColor(QPalette.ColorRole.Base, palette.light().color())
+            choice.setPalette(palette)
             self._group.addButton(choice)
             self.bind(_key(key), choice)
             scale.addWidget(choice)
@@ -99,9 +121,9 @@ class _OneAnswer(TrialPage):
 
 
 class PairPage(_OneAnswer):
-    """DCR and CCR. The pair plays by itself, after `pause_s` of silence."""
+    """DCR and CCR. The pair plays by itself, once the pause is over."""
 
-    def __init__(self, kind: Kind, deck: Deck, clips: Sequence[Clip], pause_s: float) -> None:
+    def __init__(self, kind: Kind, deck: Deck, clips: Sequence[Clip]) -> None:
         super().__init__(kind, deck)
         self._names = ("first sound", "second sound") if kind == "ccr" else ("reference", "sound")
         self.status = label(quiet=True)
@@ -112,22 +134,13 @@ class PairPage(_OneAnswer):
         self.add_scale(kind)
         self.hint.setText("Space plays again. A number answers. Enter goes on.")
         deck.load_pair(*clips)
-        left = max(deck.silent_since + pause_s - time.monotonic(), 0)
-        self._pause = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
-        self._pause.timeout.connect(self._play)
-        self._pause.start(round(1000 * left))
 
-    def hideEvent(self, event: QHideEvent) -> None:
-        if not event.spontaneous():
-            self._pause.stop()
-
-    def _play(self) -> None:
+    def after_pause(self) -> None:
         self.deck.play(0)
 
     def refresh(self) -> None:
         super().refresh()
         waiting = self._pause.isActive()
-        self.players[0].setEnabled(not waiting)
         self.players[0].setText("Stop" if self.deck.playing else "Play again")
         if self.deck.playing:
             self.status.setText(f"Playing the {self._names[self.deck.in_second_half]}")
@@ -188,6 +201,10 @@ class MushraPage(TrialPage):
         slider.setTickPosition(QSlider.TickPosition.TicksBothSides)
         slider.setAccessibleName(f"Rating of {letter}")
         slider.setEnabled(False)
+        palette = slider.palette()  # Fusion draws a locked slider as it draws a free one
+        for role in (QPalette.ColorRole.Highlight, QPalette.ColorRole.Accent):
+            palette.setColor(QPalette.ColorGroup.Disabled, role, palette.mid().color())
+        slider.setPalette(palette)
         # Touching a slider rates with it, so that 0 can be given too.
         for signal in (slider.valueChanged, slider.actionTriggered, slider.sliderPressed):
             signal.connect(partial(self._rate, len(self.sliders)))
