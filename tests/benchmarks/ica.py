@@ -11,8 +11,8 @@ import soxr
 from tests.benchmarks.harness import report, seconds
 from tests.separation.ica.mixtures import gain, stems_of, task_of
 from tests.support import shared_file
+from workbench.measures.scores import spectrogram_rmse
 from workbench.separation.ica import METHOD, PRESETS
-from workbench.separation.ica.spectrogram import spectrogram_of
 from workbench.transforms.filters import band_pass
 
 # No preset was tuned on any of these. Each is a file and the time at which its clip starts.
@@ -63,12 +63,8 @@ def rmse(sources, settings):
     """The paper's equation 16, between power spectrograms, in the best order of the stems."""
     for source in sources if settings.measure == "beta" else ():
         settings = METHOD.learn(source, 8000, settings)
-    paper = PRESETS["paper"]
-    true, found = (
-        np.array([spectrogram_of(paper.stft(8000).forward(sound), paper) for sound in sounds])
-        for sounds in (sources, stems_of(sum(sources), 8000, settings, len(sources)))
-    )
-    return min(np.linalg.norm(true - order) for order in permutations(found)) / np.linalg.norm(true)
+    stft, stems = PRESETS["paper"].stft(8000), stems_of(sum(sources), 8000, settings, len(sources))
+    return min(spectrogram_rmse(order, sources, stft) for order in permutations(stems))
 
 
 def table():

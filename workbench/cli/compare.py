@@ -100,7 +100,7 @@ def _print(rows: Sequence[Row]) -> None:
     decimals = (*(measure.decimals for measure in MEASURES), 2)
 
     def add(mixture: str, name: str, values: Sequence[float]) -> None:
-        numbers = (f"{value:.{places}f}" for value, places in zip(values, decimals, strict=True))
+        numbers = (f"{value:z.{places}f}" for value, places in zip(values, decimals, strict=True))
         table.add_row(Text(mixture), Text(name), *numbers)
 
     by_name: dict[str, list[tuple[float, ...]]] = {}

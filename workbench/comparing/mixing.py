@@ -80,7 +80,7 @@ def save_mixture(
     excerpts = [ingredient.excerpt() for ingredient in ingredients]
     outdated = _files_to_replace(folder, ingredients, overwrite=overwrite)
     rate = rate or max(excerpt.rate for excerpt in excerpts)
-    clips = []
+    clips: list[Clip] = []
     for ingredient, excerpt in zip(ingredients, excerpts, strict=True):
         progress(len(clips) / len(ingredients) / 2)
         clips.append(_placed(ingredient, excerpt, rate))

@@ -1,10 +1,12 @@
 """The Separations tab: a row for each one that is kept, with its scores if they can be known."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -37,6 +39,13 @@ _BUTTONS = (
 _NO_SOURCES = "Scores need known sources: File ▸ Mix sounds… makes such a recording."
 
 
+class _Roomy(QStyledItemDelegate):
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        return super().sizeHint(option, index) + QSize(16, 0)
+
+
 class SeparationsTab(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
@@ -57,7 +66,8 @@ class SeparationsTab(QWidget):
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         header = table.horizontalHeader()
         header.setHighlightSections(False)
-        header.setMinimumSectionSize(70)
+        header.setMinimumSectionSize(60)
+        table.setItemDelegate(_Roomy(table))
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         table.currentCellChanged.connect(self._switch)
@@ -120,8 +130,15 @@ class SeparationsTab(QWidget):
                 table.setCurrentCell(work.current, 0)
         for column in range(len(_FACTS), len(_COLUMNS)):
             table.setColumnHidden(column, not scorer.sources)
-        known = f"Scores are means over the sources: {', '.join(scorer.sources)}."
-        self.note.setText(scorer.trouble or (known if scorer.sources else _NO_SOURCES))
+        self.note.setText(self._advice())
+
+    def _advice(self) -> str:
+        document, scorer = self._document, self._scorer
+        if (chosen := document.work.value.separation) and not document.separation:
+            return f"Show channel {chosen.excerpt.channel.number} to see and hear this separation."
+        if scorer.sources:
+            return f"Scores are means over the sources: {', '.join(scorer.sources)}."
+        return scorer.trouble or _NO_SOURCES
 
     def _facts(self, kept: Kept) -> list[tuple[str, str]]:
         row = Row.of("", kept.name, kept.separation, None)
@@ -144,7 +161,10 @@ class SeparationsTab(QWidget):
         if not scores:
             return [("–", "Fewer than two known sources sound in this span.")] * len(MEASURES)
         return [
-            (signed(value, measure.decimals), _by_source(scores, index))
+            (
+                signed(round(value, measure.decimals) or 0, measure.decimals),
+                _by_source(scores, index),
+            )
             for index, (measure, value) in enumerate(zip(MEASURES, scores.overall, strict=True))
         ]
 
