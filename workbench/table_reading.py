@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -109,7 +110,8 @@ def read_table(
     path: Path, *layouts: Sequence[str], most_rows: int = MOST_ROWS, most_bytes: int = MOST_BYTES
 ) -> Table:
     """The table under the first line that holds every column of one of the `layouts`."""
-    text = read_text(path, most_bytes)
+    # macOS may write an accent as a character of its own.
+    text = unicodedata.normalize("NFC", read_text(path, most_bytes))
     start, separator, header = _find_header(path, text, layouts)
     if len(header) > MOST_COLUMNS:
         raise _error(path, start, f"there are more than {MOST_COLUMNS} columns, the limit.")

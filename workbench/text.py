@@ -15,6 +15,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _NOT_IN_TEXT = re.compile(r"[\x00-\x08]")
+# How UTF-8, or a word in another alphabet, looks when it is taken for Windows-1252.
+_GARBLED = re.compile(r"[ÂÃ][\xa1-\xbf]|â€|[\xa1-\xff]{5}")
 
 
 def read_text(path: Path, most_bytes: int) -> str:
@@ -26,23 +28,30 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
     if len(content) > most_bytes:
         raise WorkbenchError(f"{path} is too large: the limit is {most_bytes / 1e6:g} MB.")
-    text = _decode(content)
+    text, encoding = _decode(content)
     if text is None or _NOT_IN_TEXT.search(text):
         raise WorkbenchError(
             f"{path} is not plain text, or is damaged. Save it as UTF-8 text (from a "
             "spreadsheet, as CSV UTF-8)."
         )
     # Old Windows tools end a file with Ctrl-Z.
-    return text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if encoding == "cp1252" and (garbled := _GARBLED.search(text)):
+        line = text.count("\n", 0, garbled.start()) + 1
+        raise WorkbenchError(
+            f"{path}, line {line}: “{garbled[0]}” seems to be in an unknown encoding, or a mixture "
+            "of two. Save the file as UTF-8 text (from a spreadsheet, as CSV UTF-8)."
+        )
+    return text
 
 
-def _decode(content: bytes) -> str | None:
+def _decode(content: bytes) -> tuple[str | None, str]:
     for encoding in _likely_encodings(content):
         try:
-            return content.decode(encoding)
+            return content.decode(encoding), encoding
         except UnicodeError:
             continue
-    return None
+    return None, ""
 
 
 def _likely_encodings(content: bytes) -> list[str]:

@@ -11,6 +11,7 @@ from workbench.listening import tidy, webmushra
 from workbench.listening.plan import PLAN_FILE
 from workbench.listening.ratings import Rating, Ratings
 from workbench.listening.scores import SCORING
+from workbench.listening.store import read_ratings
 from workbench.table_reading import read_table
 
 
@@ -25,8 +26,6 @@ def gather(paths: Sequence[Path]) -> Ratings:
         else:
             parts.append(_read_csv(path))
     if folders:
-        from workbench.listening.store import read_ratings
-
         parts.insert(0, read_ratings(folders))
     return _merge(parts)
 

@@ -97,7 +97,7 @@ def analyse(ratings: Ratings, screening: bool = True) -> Results:
         comparisons = _compare(conditions)
     else:
         comparisons = _compare(_differences(scores))
-    notices = [*ratings.notices, *_cautions(listeners, scores)]
+    notices = [*ratings.notices, *_cautions(listeners, scores), *_near_twins(ratings.rows)]
     items = _by_item(scores)
     return Results(
         ratings, screened, listeners, means, conditions, items, comparisons, tallies, notices
@@ -205,3 +205,16 @@ def _cautions(listeners: list[Listener], scores: dict[Condition, Scores]) -> lis
     if len(rated) > 1:
         return ["Not every listener rated the same items. Each mean is over those that were rated."]
     return []
+
+
+def _near_twins(rows: Sequence[Rating]) -> list[str]:
+    """A slip in a table that was edited by hand would split a condition or an item in two."""
+    spellings = defaultdict(list)
+    for field in ("condition", "item"):
+        for name in sorted({getattr(row, field) for row in rows}):
+            spellings[field, name.casefold()].append(f"“{name}”")
+    return [
+        f"{' and '.join(twins)} differ only in letter case, and are counted apart."
+        for twins in spellings.values()
+        if len(twins) > 1
+    ]

@@ -22,7 +22,7 @@ def from_webmushra(table: Table) -> Ratings:
     rows = []
     for row in table.rows:
         answers = _answers(row, questions)
-        listener = row.text("session_uuid") or answers or _UNNAMED
+        listener = row.text("session_uuid") or answers.casefold() or _UNNAMED
         name = _answers(row, [question for question in questions if "name" in question.casefold()])
         item, condition = row.filled("trial_id"), row.filled("rating_stimulus")
         repeats[listener, item, condition] += 1

@@ -100,7 +100,6 @@ def sheets(results: Results) -> list[Sheet]:
                 (one.name, str(one.ratings), f"No. {one.dropped}" if one.dropped else "Yes")
                 for one in results.listeners
             ],
-            range(1, 2),
         ),
         Sheet("Comments", ("Listener", "Item", "Comment"), list(comments)),
     ]

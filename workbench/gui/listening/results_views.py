@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QWidget
+from PySide6.QtWidgets import QSplitter, QTableView, QWidget
 
 from workbench.gui.widgets import scrolling, tooltip
 from workbench.listening.wording import Sheet
@@ -25,19 +25,17 @@ class SheetView(QSplitter):
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 8)
         header = table.horizontalHeader()
-        header.setMinimumSectionSize(84)
-        header.setMaximumSectionSize(340)
-        table.resizeColumnsToContents()
-        if (last := len(sheet.header) - 1) not in sheet.numeric:
-            header.setMaximumSectionSize(-1)
-            header.setSectionResizeMode(last, QHeaderView.ResizeMode.Stretch)
+        for column in range(len(sheet.header)):
+            needed = max(table.sizeHintForColumn(column), header.sectionSizeHint(column))
+            table.setColumnWidth(column, min(needed + 32, 340))
+        header.setStretchLastSection(len(sheet.header) - 1 not in sheet.numeric)
         if picture is not None:
             area = scrolling(_Picture(picture))
             # A bar that came and went would change the width, and with it the need for a bar.
             area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
             self.addWidget(area)
         self.addWidget(table)
-        self.setSizes([300, 200])
+        self.setSizes([340, 170])
 
 
 class _Cells(QAbstractTableModel):
