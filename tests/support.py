@@ -7,6 +7,7 @@ import pytest
 import soundfile
 
 from workbench.audio.recording import open_recording
+from workbench.measures.scores import si_sdr as si_sdr
 from workbench.separation.excerpt import Excerpt
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -39,9 +40,3 @@ def level(samples, reference):
     """Energy against that of `reference`, in dB."""
     energies = [np.sum(np.square(x, dtype=float)) + 1e-300 for x in (samples, reference)]
     return 10 * np.log10(energies[0] / energies[1])
-
-
-def si_sdr(estimate, source):
-    source = source.astype(float)
-    target = source * (estimate @ source) / (source @ source)
-    return level(target, estimate - target)
