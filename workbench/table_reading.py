@@ -161,8 +161,12 @@ def _find_header(
 def _records(path: Path, body: str, start: int, separator: str, quoted: bool) -> Iterator[_Record]:
     # A last, empty line, which only a quote that was never closed can swallow.
     lines = io.StringIO(body + "\n\n")
-    quoting = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, quoting=quoting)
+    reader = csv.reader(
+        lines,
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+    )
     line, last = start + 1, start + body.count("\n") + 2
     try:
         for cells in reader:

@@ -1,14 +1,18 @@
 import csv
 import html
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from tests.listening.simulated import HOSTILE, simulated
+from tests.listening.tones import tone_test
 from tests.support import shared_file
 from workbench.listening.gathering import gather
+from workbench.listening.plan import read_plan
+from workbench.listening.store import design_of, sit
 from workbench.listening.tidy import write_tidy
 from workbench.listening.webmushra import write_webmushra
 
@@ -102,3 +106,17 @@ def test_an_export_replaces_files_only_when_asked_and_never_its_source(run):
     assert "come from" in run("results", "mushra.csv", "--out", ".", "--overwrite").stderr
     words = ("results", "mushra.csv", "--out", "out")
     assert [run(*words, *more).exit_code for more in ((), (), ("--overwrite",))] == [0, 1, 0]
+
+
+def test_copies_of_a_test_and_its_own_export_merge(run, tmp_path):
+    folders = [tone_test(tmp_path / "here", "dcr5")]
+    folders.append(shutil.copytree(folders[0], tmp_path / "there"))
+    for folder, score in zip(folders, (2, 5), strict=True):
+        plan = read_plan(folder)
+        sitting = sit(folder, plan, design_of(folder, plan), folder.name)
+        while sitting.trial:
+            sitting.record([score], 1.23456789012, "")
+    first = printed(run("results", "here", "there/plan.toml", "--json", "--out", "out"))
+    again = printed(run("results", "here", "out/ratings.csv", "out/ratings.csv", "--json"))
+    assert {(one["n"], one["mean"]) for one in first["conditions"]} == {(2, 3.5)}
+    assert (again["ratings"], again["conditions"]) == (first["ratings"], first["conditions"])

@@ -30,7 +30,7 @@ def screen(rows: tuple[Rating, ...]) -> dict[str, str]:
     references = item_means(row for row in rows if row.condition == REFERENCE)
     anchors = item_means(row for row in rows if row.condition == MID_ANCHOR)
     excused = _barely_degraded(anchors)
-    reasons = defaultdict(list)
+    reasons: dict[str, list[str]] = defaultdict(list)
     for listener, scores in references.items():
         lapses = sum(score < THRESHOLD for score in scores.values())
         reasons[listener] += _reason("the hidden reference below", lapses, len(scores))
