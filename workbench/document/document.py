@@ -88,6 +88,8 @@ class Document:
         self.recipe = Value(Recipe.named())
         self.work = Value(Work())
         self.mix = Value(Mix())
+        self.calibration = Value[float | None](None)
+        """The level of full scale in dB re 1 µPa, if it is known."""
         self.source = Value[StemPath | None](None)
         """The stem that Separate works on, if not the recording."""
         self.level = Value[StemPath](())

@@ -15,7 +15,7 @@ from workbench.gui.banner import Banner
 from workbench.gui.theme import icon
 from workbench.gui.workers import Jobs, Latest
 
-MENUS = ("File", "Edit", "View", "Play", "Separate", "Components", "Compare", "Help")
+MENUS = ("&File", "&Edit", "&View", "&Play", "&Separate", "&Components", "C&ompare", "&Help")
 Keys = str | QKeySequence.StandardKey
 
 
@@ -32,7 +32,7 @@ class Shell:
         self.banner = Banner()
         self.jobs = Jobs(window)
         self.jobs.failed.connect(self.report)
-        self.menus = {name: window.menuBar().addMenu(f"&{name}") for name in MENUS}
+        self.menus = {name.replace("&", ""): window.menuBar().addMenu(name) for name in MENUS}
         self.actions: dict[str, QAction] = {}
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self._enabled: dict[QAction, bool] = {}

@@ -1,5 +1,6 @@
 """What a separation method is given, and what it must give back."""
 
+import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -78,7 +79,8 @@ class Plot:
 class Decomposition:
     """Components, with diagnostics, and sentences on anything that the user should know.
 
-    `arrays` is whatever the method's own `suggest` needs. It is stored with the components.
+    `arrays` is whatever the method's own `suggest` needs. It is stored with the components,
+    once, under `key`.
     """
 
     components: tuple[Component, ...]
@@ -86,6 +88,7 @@ class Decomposition:
     plots: tuple[Plot, ...] = ()
     notices: tuple[str, ...] = ()
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,8 @@ class Separation:
 
     `sounds` are the components at the recording's level, and in their place on its timeline.
     `nested` holds, by group id, the separations made of this one's stems. `seconds` is how long
-    the method took.
+    the method took. One that was made `in_blocks` has a component for each stem, whose sound is
+    on disk and whose `samples` are empty.
     """
 
     excerpt: Excerpt
@@ -49,6 +50,7 @@ class Separation:
     grouping: Grouping
     nested: Mapping[int, "Separation"] = field(default_factory=dict)
     seconds: float = 0.0
+    in_blocks: bool = False
 
     @property
     def notices(self) -> tuple[str, ...]:

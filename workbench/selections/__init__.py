@@ -1,0 +1,1 @@
+"""Labelled boxes on a recording, and the Raven and Audacity tables that hold them."""
