@@ -26,8 +26,10 @@ class Recording:
     rate: int
     frames: int
     channels: int
-    start_time: datetime | None = None
+    start_time: datetime | None = None  # aware only if the zone is known
     notices: tuple[str, ...] = ()
+    start_source: str = ""  # where the start time came from, such as "GUANO metadata"
+    recorder: str | None = None  # such as "SoundTrap 67416073, high gain": keys a calibration
 
     @property
     def duration(self) -> float:
