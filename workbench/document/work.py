@@ -4,6 +4,7 @@ import itertools
 from dataclasses import dataclass, replace
 
 from workbench.errors import WorkbenchError
+from workbench.selections.table import NO_SELECTIONS, Selections
 from workbench.separation.result import Separation
 
 
@@ -19,6 +20,7 @@ class Work:
 
     kept: tuple[Kept, ...] = ()
     current: int = 0
+    selections: Selections = NO_SELECTIONS
 
     @property
     def separation(self) -> Separation | None:
