@@ -49,7 +49,7 @@ def test_the_record_holds_each_level_s_grouping(record):
 def test_the_fingerprint_is_each_component_s_share_of_energy(tmp_path):
     steps = np.repeat([0.1, 0.2, 0.2, 0, 0.4, 0], 100)
     found = separate(excerpt_of(wav(tmp_path / "steps.wav", steps, RATE)), SLICES)
-    fingerprint = Fingerprint.of(found.decomposition)
+    fingerprint = Fingerprint.of(found.sounds)
     assert (fingerprint.count, fingerprint.energy) == (6, pytest.approx(6.25))
     assert fingerprint.shares == pytest.approx([0.04, 0.16, 0.16, 0, 0.64, 0])
 

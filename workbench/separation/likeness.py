@@ -6,8 +6,12 @@ import numpy as np
 import scipy
 
 from workbench.arrays import Floats
+from workbench.audio.sound import Clip, Sound
 from workbench.separation.method import Suggestion
 from workbench.separation.result import Separation
+from workbench.transforms.filters import ramp
+
+_SNATCHES, _SNATCH = 128, 1 << 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +61,7 @@ class Likeness:
     def of(cls, separation: Separation, earlier: "Likeness | None" = None) -> "Likeness":
         """The parts of a component that was cut lie side by side."""
         suggestion, origins = separation.suggestion, [piece.origin for piece in separation.pieces]
-        energies = np.array([piece.sound.energy() for piece in separation.pieces])
+        energies = np.array([digest(p.sound, separation).energy() for p in separation.pieces])
         distances = distances_of(suggestion)
         points, stress = flat_map(distances, earlier.points[: len(distances)] if earlier else None)
         nudges = np.array([origins[:n].count(origin) for n, origin in enumerate(origins)])
@@ -70,6 +74,19 @@ class Likeness:
         )
         points = points[origins] + np.outer(nudges, (0.06, 0))
         return cls(tree, points, stress, energies / (energies.sum() or 1))
+
+
+def digest(sound: Sound, separation: Separation) -> Sound:
+    """The sound itself, or evenly spaced snatches of it if the separation is too long to read."""
+    excerpt = separation.excerpt
+    if not separation.in_blocks or excerpt.frames <= _SNATCHES * _SNATCH:
+        return sound
+    starts = np.linspace(excerpt.start, excerpt.stop - _SNATCH, _SNATCHES).astype(int).tolist()
+    snatches = np.array([sound.read(start, start + _SNATCH) for start in starts])
+    fade = ramp(_SNATCH // 16)  # or each join would be a click
+    snatches[:, : len(fade)] *= fade
+    snatches[:, -len(fade) :] *= fade[::-1]
+    return Clip(snatches.ravel(), sound.rate)
 
 
 def distances_of(suggestion: Suggestion) -> Floats:

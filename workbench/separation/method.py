@@ -35,6 +35,7 @@ class Track:
 
     Each of its `harmonics` claims f / `q` + `least_width` hertz on either side of its frequency f.
     `series` holds further values at those times, under names such as "Velocity (1/s)".
+    The track of a stem made in blocks is many in one, with NaN hertz between them.
     """
 
     times: Floats

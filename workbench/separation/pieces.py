@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from workbench.arrays import Flags, Floats
 from workbench.audio.sound import Part, Sound
 from workbench.separation.method import Component, Track
 
@@ -43,11 +46,27 @@ def pieces_of(
     return tuple(pieces)
 
 
+def track_part(track: Track, kept: Flags | slice) -> Track:
+    series = {name: values[kept] for name, values in track.series.items()}
+    return replace(track, times=track.times[kept], hertz=track.hertz[kept], series=series)
+
+
+def joined(tracks: Sequence[Track], start: int) -> Track:
+    """As one track, timed from `start`. A NaN at both ends keeps each apart, even after a cut."""
+    tracks = sorted(tracks, key=lambda track: track.times[0])
+
+    def with_gaps(parts: Iterable[Floats]) -> Floats:
+        return np.concatenate([np.pad(part, 1, constant_values=np.nan) for part in parts])
+
+    return replace(
+        max(tracks, key=lambda track: track.harmonics),
+        times=np.concatenate([np.pad(track.times, 1, "edge") for track in tracks]) - start,
+        hertz=with_gaps(track.hertz for track in tracks),
+        series={name: with_gaps(t.series[name] for t in tracks) for name in tracks[0].series},
+    )
+
+
 def _side(piece: Piece, sample: int, *, later: bool) -> Piece:
-    track = piece.track
-    if track:
-        kept = (track.times >= sample) == later
-        series = {name: values[kept] for name, values in track.series.items()}
-        track = replace(track, times=track.times[kept], hertz=track.hertz[kept], series=series)
+    track = piece.track and track_part(piece.track, (piece.track.times >= sample) == later)
     sound = Part(piece.sound, sample, round(_FADE_SECONDS * piece.sound.rate), later=later)
     return Piece(piece.name + "ab"[later], piece.origin, sound, track)

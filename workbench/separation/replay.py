@@ -1,17 +1,17 @@
 """Making a separation again from its record, with the grouping that the user gave it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from workbench.audio.sound import Sound
 from workbench.errors import SettingError, WorkbenchError
 from workbench.progress import Progress, portion, unwatched
 from workbench.separation import run
 from workbench.separation.excerpt import Excerpt
 from workbench.separation.grouping import BACKGROUND, Grouping
-from workbench.separation.method import Decomposition
 from workbench.separation.recipe import Recipe
 from workbench.separation.result import Separation
 
@@ -30,12 +30,11 @@ class Fingerprint(Entry):
     shares: list[Annotated[float, Field(ge=0, le=1)]]
 
     @classmethod
-    def of(cls, decomposition: Decomposition) -> Self:
-        waves = [component.samples for component in decomposition.components]
-        energies = [float(np.einsum("i,i", wave, wave, dtype=float)) for wave in waves]
+    def of(cls, sounds: Sequence[Sound]) -> Self:
+        energies = [sound.energy() for sound in sounds]
         total = sum(energies)
         shares = [round(energy / (total or 1), 8) for energy in energies]
-        return cls(count=len(waves), energy=total, shares=shares)
+        return cls(count=len(sounds), energy=total, shares=shares)
 
     def matches(self, other: "Fingerprint") -> bool:
         """To 1 %, because processors round differently."""
@@ -79,7 +78,7 @@ class SeparationEntry(Entry):
             preset=recipe.preset,
             sources=recipe.sources,
             settings=recipe.settings.model_dump(),
-            components=Fingerprint.of(separation.decomposition),
+            components=Fingerprint.of(separation.sounds),
             grouping=grouping,
             edited=(names, grouping.labels) != (suggestion.names, suggestion.labels),
             nested={id: SeparationEntry.of(inner) for id, inner in separation.nested.items()},
@@ -107,7 +106,7 @@ def replay(entry: SeparationEntry, excerpt: Excerpt, progress: Progress = unwatc
 
 
 def _restored(entry: SeparationEntry, fresh: Separation, steps: Iterator[Progress]) -> Separation:
-    if not Fingerprint.of(fresh.decomposition).matches(entry.components):
+    if not Fingerprint.of(fresh.sounds).matches(entry.components):
         raise WorkbenchError(
             f"The {entry.method} method now finds other components than those that were grouped, "
             "so the stems would be wrong. Use the settings and the version of Dolphin Workbench "

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from workbench.arrays import Integers
 from workbench.separation.grouping import BACKGROUND, Group, Grouping
 from workbench.separation.method import Track
+from workbench.separation.pieces import track_part
 from workbench.separation.result import Separation, StemPath
 from workbench.tables import write_csv
 
@@ -21,6 +24,16 @@ class Stretch:
     name: str
     group: Group
     track: Track
+
+    @cached_property
+    def runs(self) -> Integers:
+        """The first and last point of each unbroken part. Only a stem made in blocks has many."""
+        edges = np.flatnonzero(np.diff(np.isfinite(self.track.hertz), prepend=False, append=False))
+        return edges.reshape(-1, 2) - (0, 1)
+
+    def run(self, number: int) -> Track:
+        first, last = self.runs[number]
+        return track_part(self.track, slice(first, last + 1))
 
 
 def stretches(separation: Separation) -> list[Stretch]:
@@ -63,12 +76,13 @@ def write_tracks(path: Path, separation: Separation) -> None:
 
     def rows() -> Iterator[list[object]]:
         for stretch in found:
-            track = stretch.track
-            blank = np.full(len(track.times), np.nan)
-            more = (track.series.get(name, blank) for name in series)
-            for values in zip(
-                track.times / separation.excerpt.rate, track.hertz, *more, strict=True
-            ):
-                yield [stretch.group.name, stretch.name, *values]
+            for number in range(len(stretch.runs)):
+                track = stretch.run(number)
+                label = stretch.name + f", stretch {number + 1}" * (len(stretch.runs) > 1)
+                blank = np.full(len(track.times), np.nan)
+                more = (track.series.get(name, blank) for name in series)
+                seconds = track.times / separation.excerpt.rate
+                for values in zip(seconds, track.hertz, *more, strict=True):
+                    yield [stretch.group.name, label, *values]
 
     write_csv(path, ["stem", "track", "time_s", "frequency_hz", *series], rows())

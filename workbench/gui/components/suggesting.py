@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 from workbench.gui.panels.form import SettingsForm
 from workbench.gui.panels.outline import outline
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import Choice, button_for
+from workbench.gui.widgets import Choice, button_for, label
 from workbench.separation.recipe import MOST_SOURCES, Recipe
 from workbench.separation.result import Separation
-from workbench.separation.run import suggested_again
+from workbench.separation.run import grouping_limit, suggested_again
 
 
 class Suggesting(QWidget):
@@ -27,6 +27,7 @@ class Suggesting(QWidget):
         self.groups = Choice(self._choose_count, "How many stems the method should make.")
         counts = {str(count): count for count in range(1, MOST_SOURCES + 1)}
         self.groups.offer({"automatic": None, **counts})
+        self.limit = label(wrap=True)
         self._rows = QFormLayout()
         self._rows.addRow("Within", self.level)
         self._rows.addRow("Groups", self.groups)
@@ -34,6 +35,7 @@ class Suggesting(QWidget):
         self._column.setContentsMargins(0, 0, 2, 0)
         self._column.setSpacing(4)
         self._column.addLayout(self._rows)
+        self._column.addWidget(self.limit)
         self._column.addWidget(button_for(shell.actions["Return to the suggestion"]))
         self._column.addStretch()
         document.stems_changed.connect(self._refresh)
@@ -45,17 +47,21 @@ class Suggesting(QWidget):
             return
         separation, recipe = document.separation, document.grouped.recipe
         levels = {entry.full_name: entry.path for entry in outline(separation) if entry.has_parts}
-        if (shown := (levels, document.level.value, recipe)) == self._shown:
+        limit = grouping_limit(separation.excerpt.rate) if document.grouped.in_blocks else ""
+        if (shown := (levels, document.level.value, recipe, limit)) == self._shown:
             return
         self._shown = shown
         self.level.offer({"the recording": (), **levels}, document.level.value)
         self._rows.setRowVisible(self.level, bool(levels))
-        self._rows.setRowVisible(self.groups, not recipe.method.fixed_stems)
+        self._rows.setRowVisible(self.groups, not (recipe.method.fixed_stems or limit))
+        self.limit.setText(limit)
+        self.limit.setVisible(bool(limit))
         self.groups.show_value(recipe.sources)
         if recipe.method.name != self._method:
             self._build_form(recipe)
         if self.form:
             self.form.show_settings(recipe.settings)
+            self.form.setVisible(not limit)
 
     def _build_form(self, recipe: Recipe) -> None:
         self._method, model = recipe.method.name, type(recipe.settings)

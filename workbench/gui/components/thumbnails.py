@@ -24,6 +24,7 @@ from workbench.gui.widgets import tooltip
 from workbench.pictures.frame import Frame
 from workbench.pictures.render import tint_scale
 from workbench.pictures.thumbnail import Thumbnail, thumbnail
+from workbench.separation.likeness import digest
 
 _CARD = QSize(116, 84)
 _PICTURE = QRectF(18, 19, 92, 48)
@@ -84,14 +85,16 @@ class Thumbnails(QListWidget):
                     "basis on the left, and its share of the energy of all the components."
                 )
             )
-        frame = Frame(excerpt.start, excerpt.stop, *excerpt.band)
         size = (_PICTURE.size() * self.devicePixelRatioF()).toSize()
 
         def draw() -> Iterator[tuple[int, Thumbnail]]:
             for row, piece in enumerate(grouped.pieces):
                 whole = piece.sound is grouped.sounds[piece.origin]
                 bases = components[piece.origin] if whole else None
-                yield row, thumbnail(piece.sound, bases, frame, (size.width(), size.height()))
+                sound = digest(piece.sound, grouped)
+                span = excerpt if sound is piece.sound else sound
+                frame = Frame(span.start, span.stop, *excerpt.band)
+                yield row, thumbnail(sound, bases, frame, (size.width(), size.height()))
 
         self.worker.request(draw, self._show)
 

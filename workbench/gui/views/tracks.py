@@ -11,31 +11,34 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen
 from workbench.arrays import Floats
 from workbench.gui.views.base import TimeView
 from workbench.pictures.look import rgb
+from workbench.separation.method import Track
 from workbench.separation.tracks import Stretch
 
 _REACH = 5  # pixels within which a track is hit
 _MOST_OVERTONES = 8
+_MOST_RUNS = 100  # of one stretch, beyond which they are specks
 
 
-def in_view(view: TimeView, stretches: Sequence[Stretch]) -> list[Stretch]:
-    frame = view.frame
-    return [
-        s for s in stretches if s.track.times[-1] > frame.start and s.track.times[0] < frame.stop
-    ]
+def in_view(view: TimeView, stretches: Sequence[Stretch]) -> Iterator[tuple[Stretch, Track]]:
+    """Their unbroken parts, or the longest of those."""
+    for stretch in stretches:
+        starts, ends = stretch.track.times[stretch.runs].T
+        shown = np.flatnonzero((ends > view.frame.start) & (starts < view.frame.stop))
+        for number in shown[np.argsort((starts - ends)[shown])[:_MOST_RUNS]]:
+            yield stretch, stretch.run(number)
 
 
 def stretch_at(view: TimeView, stretches: Sequence[Stretch], point: QPointF) -> Stretch | None:
     """The one whose fundamental passes nearest, if that is near enough."""
 
-    def gap(stretch: Stretch) -> float:
-        x, y = next(_curves(view, stretch))
+    def gap(track: Track) -> float:
+        x, y = next(_curves(view, track))
         across = point.x() + np.arange(-_REACH, _REACH, 0.25)
         up = np.interp(across, x, y, left=np.inf, right=np.inf)
         return float(np.hypot(across - point.x(), up - point.y()).min())
 
-    gaps = {stretch: gap(stretch) for stretch in in_view(view, stretches)}
-    nearest = min(gaps, key=gaps.__getitem__, default=None)
-    return nearest if nearest and gaps[nearest] <= _REACH else None
+    gaps = {gap(track): stretch for stretch, track in in_view(view, stretches)}
+    return gaps[min(gaps)] if gaps and min(gaps) <= _REACH else None
 
 
 def draw_tracks(
@@ -43,8 +46,8 @@ def draw_tracks(
 ) -> None:
     """A dot marks the start of each stretch, so that one sees how much a click would move."""
     lines = defaultdict[tuple[bool, str], list[tuple[Floats, Floats]]](list)
-    for stretch in in_view(view, stretches):
-        for overtone, curve in enumerate(_curves(view, stretch)):
+    for stretch, track in in_view(view, stretches):
+        for overtone, curve in enumerate(_curves(view, track)):
             lines[not overtone, stretch.group.colour].append(curve)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for (fundamental, colour), curves in sorted(lines.items(), key=lambda item: item[0]):
@@ -59,8 +62,8 @@ def draw_tracks(
                 painter.drawEllipse(QPointF(x[0], y[0]), 3, 3)
         else:
             painter.strokePath(path, QPen(QColor(colour), 1, Qt.PenStyle.DotLine))
-    if bold and in_view(view, [bold]):
-        painter.strokePath(_path([next(_curves(view, bold))]), QPen(Qt.GlobalColor.white, 3))
+    if bold and (curves := [next(_curves(view, track)) for _, track in in_view(view, [bold])]):
+        painter.strokePath(_path(curves), QPen(Qt.GlobalColor.white, 3))
 
 
 def draw_supports(view: TimeView, painter: QPainter, stretches: Sequence[Stretch]) -> None:
@@ -68,8 +71,7 @@ def draw_supports(view: TimeView, painter: QPainter, stretches: Sequence[Stretch
     area = view.area.toRect()
     centres = area.left() + np.arange(area.width()) + 0.5
     edges = defaultdict[str, Floats](lambda: np.zeros((area.height() + 1, area.width())))
-    for stretch in in_view(view, stretches):
-        track = stretch.track
+    for stretch, track in in_view(view, stretches):
         pitch = np.interp(centres, view.x_of(track.times), track.hertz, left=np.nan, right=np.nan)
         columns = np.flatnonzero(np.isfinite(pitch))
         hertz = np.arange(1, track.harmonics + 1)[:, None] * pitch[columns]
@@ -88,9 +90,9 @@ def draw_supports(view: TimeView, painter: QPainter, stretches: Sequence[Stretch
     painter.drawImage(area.topLeft(), image)
 
 
-def _curves(view: TimeView, stretch: Stretch) -> Iterator[tuple[Floats, Floats]]:
+def _curves(view: TimeView, track: Track) -> Iterator[tuple[Floats, Floats]]:
     """The fundamental and then each overtone, in pixels, with about one point a pixel."""
-    track, frame = stretch.track, view.frame
+    frame = view.frame
     first, last = np.searchsorted(track.times, (frame.start, frame.stop))
     pixels = (track.times[-1] - track.times[0]) / frame.length * view.area.width()
     shown = slice(max(first - 1, 0), last + 1, max(int(len(track.times) / (pixels + 8)), 1))

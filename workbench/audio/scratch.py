@@ -1,0 +1,118 @@
+"""Sound too long for memory, in files that last as long as the sound is in use.
+
+Each process has a folder of its own, in which it holds a lock. The system lets go of the lock when
+the process ends, however it ends, and that is how leftovers are told from live files.
+"""
+
+import atexit
+import shutil
+import sys
+import time
+import uuid
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from workbench.arrays import Samples
+from workbench.audio.stored import SAMPLE, Stored
+from workbench.errors import WorkbenchError, reason
+from workbench.folders import cache_folder
+
+_LOCK = "in-use"
+_SPARE_BYTES = 100_000_000  # so that the user's work can still be saved
+_SETTLING_SECONDS = 60  # a younger folder may be about to get its lock
+_ADVICE = "Free some space on that drive, or choose a shorter span."
+
+
+class Scratch(Stored):
+    """Written from start to end by its maker, and only then handed to anyone else."""
+
+    def __init__(self, rate: int, start: int, frames: int) -> None:
+        with _writing():
+            path = _own_folder(_root()) / f"{uuid.uuid4().hex}.f32"
+            path.parent.mkdir(parents=True, exist_ok=True)  # in case the cache has been emptied
+            path.touch()
+        super().__init__(path, rate, start, frames)
+        self.discard = weakref.finalize(self, _remove, path)
+        self._energy: float = 0.0
+
+    def write(self, samples: Samples, start: int) -> None:
+        """Whatever was skipped before `start` is silence."""
+        with _writing(), self.path.open("rb+") as file:
+            file.seek((start - self.start) * SAMPLE.itemsize)
+            file.write(np.ascontiguousarray(samples, SAMPLE).data)
+        self._energy += float(np.einsum("i,i", samples, samples, dtype=float))
+
+
+def make_room(samples: int) -> None:
+    """Sweep away what killed processes left, and raise if so many samples will still not fit."""
+    with _writing():
+        _root().mkdir(parents=True, exist_ok=True)
+        for folder in _root().iterdir():
+            if _abandoned(folder):
+                shutil.rmtree(folder, ignore_errors=True)
+        free = shutil.disk_usage(_root()).free
+    if (needed := samples * SAMPLE.itemsize + _SPARE_BYTES) > free:
+        raise WorkbenchError(
+            f"The stems need {needed / 1e9:.1f} GB in {_root()}, where {free / 1e9:.1f} GB is "
+            f"free. {_ADVICE}"
+        )
+
+
+def _root() -> Path:
+    return cache_folder() / "stems"
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise WorkbenchError(
+            f"Cannot keep the stems in {_root()}: {reason(error)}. {_ADVICE}"
+        ) from error
+
+
+@cache
+def _own_folder(root: Path) -> Path:
+    folder = root / uuid.uuid4().hex
+    folder.mkdir(parents=True)
+    held = (folder / _LOCK).open("wb")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    atexit.register(held.close)  # which runs first
+    with suppress(OSError):  # Where nobody can lock, nobody sweeps.
+        _lock(held)
+    return folder
+
+
+def _abandoned(folder: Path) -> bool:
+    try:
+        if time.time() - folder.stat().st_mtime < _SETTLING_SECONDS:
+            return False
+        with (folder / _LOCK).open("ab") as file:
+            _lock(file)
+    except OSError:
+        return False
+    return True
+
+
+def _lock(file: BinaryIO) -> None:
+    """Until the file is closed. Raises `OSError` if someone else has it."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):  # It then goes with its folder.
+        path.unlink()
