@@ -11,6 +11,9 @@ def test_json_has_a_line_for_each_recording_that_opens(run):
             "sample_rate": 16_000,
             "channels": 2,
             "start_time": None,
+            "start_source": None,
+            "zone_known": False,
+            "recorder": None,
             "notices": [],
         }
     ]

@@ -1,21 +1,26 @@
 """A sound file, read lazily and never modified."""
 
 import hashlib
-import os
-import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from workbench.arrays import Samples
+from workbench.audio.audiomoth import unpacked
+from workbench.audio.decoder import Damaged, Decoder
+from workbench.audio.formats import open_decoder
+from workbench.audio.limits import check_claims
+from workbench.audio.metadata import comment, describe
 from workbench.audio.sound import Sound, derived_key
 from workbench.errors import WorkbenchError, reason
 
-EXTENSIONS = (".wav", ".w64", ".rf64", ".aif", ".aiff", ".flac", ".ogg", ".oga", ".opus", ".mp3")
+EXTENSIONS = (
+    *(".wav", ".bwf", ".w64", ".rf64", ".aif", ".aiff", ".aifc", ".flac"),
+    *(".ogg", ".oga", ".opus", ".mp3", ".m4a"),
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class Recording:
     notices: tuple[str, ...] = ()
     start_source: str = ""  # where the start time came from, such as "GUANO metadata"
     recorder: str | None = None  # such as "SoundTrap 67416073, high gain": keys a calibration
+    _decoder: Decoder = field(kw_only=True, repr=False, compare=False)
+    _size: int = field(kw_only=True, repr=False, compare=False)
 
     @property
     def duration(self) -> float:
@@ -67,39 +74,56 @@ class Channel(Sound):
 
     def stored(self, start: int, stop: int) -> Samples:
         """The samples as the file has them, NaN and infinity included."""
-        path = self.recording.path
+        recording, name = self.recording, self.recording.path.name
+        samples = np.zeros(stop - start, np.float32)
+        first, last = max(start, 0), min(stop, self.stop)
         try:
-            with _sound_file(path) as file:
-                file.seek(start)
-                frames: Samples = file.read(stop - start, "float32", always_2d=True, fill_value=0)
-        except (OSError, soundfile.SoundFileError) as error:
+            if recording.path.stat().st_size < recording._size:
+                raise WorkbenchError(f"Cannot read {name}: it has become shorter. Open it again.")
+            if first < last:
+                inside = samples[first - start : last - start]
+                recording._decoder.read_into(inside, first, self.number - 1)
+        except OSError as error:
             raise WorkbenchError(
-                f"Cannot read {path.name}: it is damaged, or its drive is gone."
+                f"Cannot read {name}: {reason(error)}. Was it moved, or its drive removed?"
             ) from error
-        return frames[:, self.number - 1]
+        except Damaged as error:
+            raise WorkbenchError(
+                f"Cannot read {name}: it is damaged between {first / self.rate:.1f} s and "
+                f"{last / self.rate:.1f} s."
+            ) from error
+        return samples
 
 
 def open_recording(path: str | Path) -> Recording:
     """Read a sound file's header. Raises `WorkbenchError` if the file holds no sound."""
     path = Path(path).absolute()
     try:
-        with path.open("rb") as file:
-            if not file.read(1):
-                raise WorkbenchError(f"{path.name} is empty.")
-        with _sound_file(path) as sound:
-            recording = Recording(path, sound.samplerate, sound.frames, sound.channels)
+        size = path.stat().st_size
+        if not size and not path.is_dir():
+            raise WorkbenchError(f"{path.name} is empty.")
+        decoder, chunks = open_decoder(path)
+        decoder = unpacked(decoder, comment(chunks))
     except OSError as error:
         raise WorkbenchError(f"Cannot open {path}: {reason(error)}.") from error
-    except (soundfile.SoundFileError, TypeError) as error:  # TypeError: any file named *.raw
+    except Damaged as error:
         raise WorkbenchError(f"{path.name} is not a sound file, or it is damaged.") from error
-    if recording.frames == 0:
+    if decoder.frames == 0:
         raise WorkbenchError(f"{path.name} is empty: it has a header but no samples.")
-    return recording
-
-
-def _sound_file(path: Path) -> soundfile.SoundFile:
-    """Outside Windows, soundfile takes a name that is not valid UTF-8 only as bytes."""
-    return soundfile.SoundFile(path if sys.platform == "win32" else os.fsencode(path))
+    check_claims(path, decoder.rate, decoder.channels, decoder.frames)
+    facts, notices = describe(path, chunks, decoder.rate)
+    return Recording(
+        path,
+        decoder.rate * facts.expansion,
+        decoder.frames,
+        decoder.channels,
+        facts.start,
+        (*decoder.notices, *notices),
+        facts.source,
+        facts.recorder,
+        _decoder=decoder,
+        _size=size,
+    )
 
 
 def _key(path: Path, channel: int) -> str:

@@ -1,0 +1,110 @@
+"""MP3 and M4A, through PyAV.
+
+Seeking in an MP3 is either a guess or a scan from its start, so opening lists every packet once,
+and a read hands the right ones straight to the codec.
+"""
+
+import re
+from array import array
+from bisect import bisect_left, bisect_right
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import cast
+
+import av
+import numpy as np
+
+from workbench.arrays import Samples
+from workbench.audio.decoder import CUT_SHORT, Blockwise, Damaged, Decoder, paste
+from workbench.audio.limits import check_claims
+
+_RUN_UP = 32  # packets: an MP3 packet may keep its bits in many earlier ones
+
+
+@dataclass
+class _Packets:
+    starts: "array[int]" = field(default_factory=lambda: array("q"))  # in samples
+    offsets: "array[int]" = field(default_factory=lambda: array("q"))
+    sizes: "array[int]" = field(default_factory=lambda: array("q"))
+    stop: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Mpeg(Decoder):
+    codec: str
+    setup: bytes | None
+    layout: str
+    packets: _Packets
+
+    def read_into(self, samples: Samples, start: int, channel: int) -> None:
+        codec = cast(av.AudioCodecContext, av.CodecContext.create(self.codec, "r"))
+        codec.extradata, codec.sample_rate, codec.layout = self.setup, self.rate, self.layout
+        to_float = av.AudioResampler("fltp")
+        starts = self.packets.starts
+        first = max(bisect_right(starts, start) - 1 - _RUN_UP, 0)
+        with self.path.open("rb") as file:
+            for index in range(first, bisect_left(starts, start + len(samples))):
+                file.seek(self.packets.offsets[index])
+                packet = av.Packet(file.read(self.packets.sizes[index]))
+                with suppress(av.FFmpegError, ValueError, IndexError):  # a bad packet is a gap
+                    (decoded,) = codec.decode(packet)
+                    (frame,) = to_float.resample(decoded)
+                    plane = np.frombuffer(frame.planes[channel], np.float32, frame.samples)
+                    paste(plane, samples, starts[index] - start)
+
+
+def open_mpeg(path: Path, container: str, skip: int) -> Decoder:
+    """Naming the `container` keeps FFmpeg from following a playlist that poses as sound."""
+    options = {"skip_initial_bytes": str(skip)}
+    try:
+        with (
+            path.open("rb") as file,
+            av.open(file, "r", container, options, metadata_errors="replace") as source,
+        ):
+            if not source.streams.audio or not source.streams.audio[0].codec_context:
+                raise Damaged
+            stream = source.streams.audio[0]
+            codec = stream.codec_context
+            rate, channels = codec.sample_rate, codec.channels
+            check_claims(path, rate, channels)
+            packets = _list_packets(source, stream)
+            stated = _stated_frames(source, stream)
+            frames = min(packets.stop, stated or packets.stop)
+            notices = (CUT_SHORT,) if stated - frames > rate // 10 else ()
+            coding = codec.name, codec.extradata, codec.layout.name
+    except av.FFmpegError as error:
+        raise Damaged from error
+    return Blockwise.of(Mpeg(path, rate, channels, frames, notices, *coding, packets))
+
+
+def _list_packets(source: av.container.InputContainer, stream: av.AudioStream) -> _Packets:
+    """Sample 0 comes after the encoder's delay, and `stop` before its padding."""
+    packets, origin = _Packets(), stream.start_time or 0
+    scale = float((stream.time_base or 0) * stream.sample_rate)
+    with suppress(av.InvalidDataError):  # where a file is cut
+        for packet in source.demux(stream):
+            if packet.pts is None or packet.pos is None or packet.is_corrupt:
+                continue
+            packets.starts.append(round((packet.pts - origin) * scale))
+            packets.offsets.append(packet.pos)
+            packets.sizes.append(packet.size)
+            length = round((packet.duration or 0) * scale) - _padding(packet)
+            if length > 0:
+                packets.stop = max(packets.starts[-1] + length, 0)
+    return packets
+
+
+def _padding(packet: "av.Packet[av.AudioStream]") -> int:
+    if not packet.has_sidedata("skip_samples"):
+        return 0
+    return int.from_bytes(bytes(packet.get_sidedata("skip_samples"))[4:8], "little")
+
+
+def _stated_frames(source: av.container.InputContainer, stream: av.AudioStream) -> int:
+    """The length that the header promises, or 0 if it can only be guessed from the bit rate."""
+    if gapless := re.match(r"(?: *\w{8}){3} ([0-9A-F]{16})", source.metadata.get("iTunSMPB", "")):
+        return int(gapless[1], 16)
+    if source.format.name == "mp3" and not stream.start_time:
+        return 0
+    return round((stream.duration or 0) * (stream.time_base or 0) * stream.sample_rate)

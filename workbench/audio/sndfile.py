@@ -1,0 +1,109 @@
+"""FLAC, AIFF, Ogg and the rarer codings of WAV, through libsndfile."""
+
+import os
+import sys
+from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import soundfile
+
+from workbench.arrays import Samples
+from workbench.audio.decoder import (
+    CUT_SHORT,
+    READ_BYTES,
+    UNFINISHED,
+    Blockwise,
+    Damaged,
+    Decoder,
+    paste,
+)
+from workbench.audio.limits import MAX_FRAMES, check_claims
+
+_UNKNOWN_LENGTH = 2**63 - 1
+_OGG_RUN_UP = 1 << 15  # samples in which a codec settles after a seek
+_OGG_PAGE = 65_307  # bytes at most
+
+
+class _File(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        """Keeps soundfile from seeking after each read, which fails at the end of a cut file."""
+        return False
+
+
+@dataclass(frozen=True, eq=False)
+class Sndfile(Decoder):
+    run_up: int
+
+    def read_into(self, samples: Samples, start: int, channel: int) -> None:
+        position, stop = max(start - self.run_up, 0), start + len(samples)
+        step = READ_BYTES // (4 * self.channels)
+        with _opened(self.path) as file:
+            if position:
+                file.seek(position)
+            while position < stop:
+                frames = file.read(min(step, stop - position), "float32", always_2d=True)
+                if not len(frames):
+                    raise Damaged
+                paste(frames[:, channel], samples, position - start)
+                position += len(frames)
+
+
+def open_sndfile(path: Path, notices: tuple[str, ...] = ()) -> Decoder:
+    with _opened(path) as file:
+        kind, stated = file.format, file.frames
+        run_up = _OGG_RUN_UP if kind == "OGG" else 0
+        decoder = Sndfile(path, file.samplerate, file.channels, stated, notices, run_up)
+    unknown = stated == _UNKNOWN_LENGTH
+    check_claims(path, decoder.rate, decoder.channels, 0 if unknown else stated)
+    if unknown or (stated and not _holds(path, stated - 1)):
+        places = range(min(stated, MAX_FRAMES))
+        frames = bisect_left(places, True, key=lambda frame: not _holds(path, frame))
+        if not frames:
+            raise Damaged
+        decoder = replace(decoder, frames=frames, notices=(UNFINISHED if unknown else CUT_SHORT,))
+    elif _ends_early(path, kind):
+        decoder = replace(decoder, notices=(CUT_SHORT,))
+    return Blockwise.of(decoder) if run_up else decoder
+
+
+def _holds(path: Path, frame: int) -> bool:
+    try:
+        with _opened(path) as file:
+            if frame:
+                file.seek(frame)
+            return len(file.read(1)) == 1
+    except Damaged:
+        return False
+
+
+def _ends_early(path: Path, kind: str) -> bool:
+    """For the formats whose length libsndfile puts right without a word."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        if kind == "AIFF":
+            return int.from_bytes(file.read(8)[4:], "big") > size
+        if kind == "OGG":
+            file.seek(max(size - _OGG_PAGE, 0))
+            return not _closes_stream(file.read().rpartition(b"OggS\0")[2])
+    return False
+
+
+def _closes_stream(page: bytes) -> bool:
+    """Whether an Ogg page, from its flags on, is whole and marked as the last."""
+    if len(page) < 22 or not page[0] & 4:
+        return False
+    body = 22 + page[21]
+    return len(page) >= body + sum(page[22:body])
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[_File]:
+    try:
+        # Outside Windows, soundfile takes a name that is not valid UTF-8 only as bytes.
+        with _File(path if sys.platform == "win32" else os.fsencode(path)) as file:
+            yield file
+    except (soundfile.SoundFileError, TypeError) as error:  # TypeError: any file named *.raw
+        raise Damaged from error
