@@ -2,7 +2,8 @@
 
 Work stops at its next report of progress, so the worst wait is the longest gap between two
 reports. Each recipe is cancelled twice, early and late, which also counts winding down threads.
-An argument gives another length of sound, in seconds.
+The sounds are the longest that run whole, and one that runs in blocks. Two arguments give another
+length in seconds, and its rate.
 """
 
 import sys
@@ -19,7 +20,7 @@ from tests.support import excerpt_of, wav
 from workbench.errors import Cancelled
 from workbench.separation.run import separate
 
-RATE = 96_000
+SOUNDS = ((20, 96_000), (60, 96_000), (20, 192_000), (7, 576_000))
 
 
 def longest_wait(excerpt, recipe, cancel_after):
@@ -36,10 +37,10 @@ def longest_wait(excerpt, recipe, cancel_after):
     return np.diff([*sorted(times), time.perf_counter()]).max()
 
 
-def main(length=20):
+def measure(length, rate):
     with tempfile.TemporaryDirectory() as folder:
-        path = wav(Path(folder, "sea.wav"), np.tile(scene(RATE, 1), length), RATE)
-        print(f"The longest wait for Cancel, on {length} s at {RATE // 1000} kHz")
+        path = wav(Path(folder, "sea.wav"), np.tile(scene(rate, 1), length), rate)
+        print(f"The longest wait for Cancel, on {length} s at {rate // 1000} kHz")
         for recipe in RECIPES:
             separate(excerpt_of(path, end=0.1), recipe)  # imports what the method needs
             wait = max(longest_wait(excerpt_of(path), recipe, after) for after in (0.3, 8))
@@ -47,4 +48,5 @@ def main(length=20):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    for sound in [map(int, sys.argv[1:])] if sys.argv[1:] else SOUNDS:
+        measure(*sound)

@@ -1,6 +1,5 @@
 """Pitch tracks with the stems that they belong to: mending their links, and their table."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,11 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from workbench.arrays import Integers
+from workbench.files import atomic_file
 from workbench.separation.grouping import BACKGROUND, Group, Grouping
 from workbench.separation.method import Track
 from workbench.separation.pieces import track_part
 from workbench.separation.result import Separation, StemPath
-from workbench.tables import write_csv
+from workbench.tables import csv_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,15 +74,14 @@ def write_tracks(path: Path, separation: Separation) -> None:
     found = stretches(separation)
     series = list(dict.fromkeys(name for stretch in found for name in stretch.track.series))
 
-    def rows() -> Iterator[list[object]]:
+    # Track by track, because an hour has a million rows.
+    with atomic_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        file.write(csv_text([["stem", "track", "time_s", "frequency_hz", *series]]))
         for stretch in found:
             for number in range(len(stretch.runs)):
                 track = stretch.run(number)
                 label = stretch.name + f", stretch {number + 1}" * (len(stretch.runs) > 1)
                 blank = np.full(len(track.times), np.nan)
                 more = (track.series.get(name, blank) for name in series)
-                seconds = track.times / separation.excerpt.rate
-                for values in zip(seconds, track.hertz, *more, strict=True):
-                    yield [stretch.group.name, label, *values]
-
-    write_csv(path, ["stem", "track", "time_s", "frequency_hz", *series], rows())
+                points = zip(track.times / separation.excerpt.rate, track.hertz, *more, strict=True)
+                file.write(csv_text([stretch.group.name, label, *point] for point in points))
