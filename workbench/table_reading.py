@@ -36,6 +36,7 @@ class Table:
     ) -> None:
         self.path, self.separator, self.columns = path, separator, tuple(columns)
         self.rows = tuple(Row(self, line, tuple(cells)) for line, cells in records)
+        self._found: dict[str, int | None] = {}
         self._places: dict[str, list[int]] = {}
         for place, column in enumerate(columns):
             self._places.setdefault(_key(column), []).append(place)
@@ -44,9 +45,17 @@ class Table:
         return _key(column) in self._places
 
     def place(self, column: str) -> int | None:
+        if column not in self._found:
+            self._found[column] = self._find(column)
+        return self._found[column]
+
+    def _find(self, column: str) -> int | None:
+        """A column may be there twice, as R's packages leave it, if the two agree."""
         places = self._places.get(_key(column), [])
         if len(places) > 1:
-            raise WorkbenchError(f"{self.path} has two columns named {column}. Rename one.")
+            if any(len({row.cells[place] for place in places}) > 1 for row in self.rows):
+                raise WorkbenchError(f"{self.path} has two columns named {column}. Rename one.")
+            places = sorted(places, key=lambda place: self.columns[place] != column)
         return places[0] if places else None
 
     def others(self, known: Sequence[str]) -> list[str]:
@@ -132,6 +141,13 @@ def read_table(
             )
         records.append((line, cells[: len(header)] + [""] * (len(header) - len(cells))))
     return Table(path, separator, header, records)
+
+
+def headless_rows(path: Path, text: str, separator: str) -> Iterator[_Record]:
+    """The line number and cells of each row that holds anything, where there is no header."""
+    quoted = separator != "\t" or _quotes_pair_up(text)
+    rows = _records(path, unicodedata.normalize("NFC", text), 0, separator, quoted)
+    return ((line, cells) for line, cells in rows if any(cells))
 
 
 def _find_header(

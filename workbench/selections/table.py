@@ -42,6 +42,10 @@ class Selection(BaseModel):
             raise ValueError("a selection cannot end before it begins")
         return self
 
+    @property
+    def length(self) -> float:
+        return self.end - self.begin
+
     def changed(self, **changes: Any) -> "Selection":
         return Selection(**(dict(self) | changes))
 

@@ -1,0 +1,1 @@
+"""Labelled boxes on the pictures, and their table."""

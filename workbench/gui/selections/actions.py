@@ -1,0 +1,185 @@
+"""The Selections menu and the Box tool. What they need is imported when first used."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QMouseEvent, QPainter
+from PySide6.QtWidgets import QWidget
+
+from workbench.gui.selections import drawing
+from workbench.gui.selections.sheet import Sheet
+from workbench.gui.selections.tour import Tour
+from workbench.gui.shell import Shell
+from workbench.gui.tabs import Tabs
+from workbench.gui.transport import Transport
+from workbench.gui.views.base import Gesture, TimeView
+from workbench.gui.views.stack import ViewStack
+
+TABLE_ENDINGS = (".txt", ".csv", ".tsv")
+
+
+class SelectionActions:
+    def __init__(self, shell: Shell, views: ViewStack, transport: Transport) -> None:
+        self._shell, self._views, self._document = shell, views, shell.document
+        self._tabs: Tabs | None = None
+        self.sheet = sheet = Sheet(shell)
+        self._tour = Tour(shell, sheet, transport)
+        self._box_tool = views.add_tool(
+            "Box",
+            self._use_box,
+            "C",
+            "vector-square-plus",
+            "Drag to add a selection to the table; click one to move, resize or label it",
+        )
+        self._fill_menu()
+        for view in views.views:
+            view.overlays.append(self._draw)
+            view.tools.insert(0, self._offer_handle)
+            for signal in (sheet.changed, sheet.chosen.changed):
+                signal.connect(view.repaint_marks)
+
+    def add_tab(self, tabs: Tabs) -> None:
+        self._tabs = tabs
+        tabs.add("Selections", self._tab)
+
+    def import_table(self, path: Path) -> None:
+        from workbench.gui.selections.files import import_table
+
+        import_table(self._shell, self.sheet, path, self._show_tab)
+
+    def _fill_menu(self) -> None:
+        shell, sheet, document = self._shell, self.sheet, self._document
+        menu = shell.menus["Selections"]
+        add = partial(shell.action, menu, when=lambda: sheet.rows)
+        add(
+            "Keep selection",
+            self._keep,
+            keys="K",
+            picture="plus-box-outline",
+            tip="Add the dashed box to the table",
+            when=lambda: document.selection.value and not sheet.chosen.value,
+        )
+        picked = partial(add, when=lambda: sheet.picked)
+        picked("Label selection", self._label, keys=("F2", "I"), picture="tag-outline")
+        picked(
+            "Delete selection", self._delete, keys=("Del", "Backspace"), picture="delete-outline"
+        )
+        menu.addSeparator()
+        add("Next selection", partial(self._step, 1), keys="J", picture="chevron-down")
+        add("Previous selection", partial(self._step, -1), keys="Shift+J", picture="chevron-up")
+        menu.addSeparator()
+        add(
+            "Play all selections",
+            self._tour.start,
+            keys="Shift+Space",
+            picture="playlist-play",
+            tip="Play the selections in turn. Space plays only the one in hand",
+        )
+        add(
+            "Separate all selections…",
+            self._separate_all,
+            picture="call-split",
+            tip="Export a folder of stems for each, made with the settings of the Method panel",
+            when=lambda: sheet.rows and not shell.jobs.title,
+        )
+        menu.addSeparator()
+        shell.action(
+            menu,
+            "Import selections…",
+            self._ask,
+            keys="Ctrl+I",
+            picture="import",
+            tip="Read a Raven table or Audacity labels",
+        )
+        add(
+            "Export Raven table…",
+            self._export_raven,
+            picture="export",
+            tip="Save the table, with every column and the rows of other recordings",
+            when=lambda: sheet.table.rows,
+        )
+        add(
+            "Export Audacity labels…",
+            self._export_audacity,
+            picture="export",
+            tip="Save this recording's selections as labels",
+        )
+
+    def _tab(self) -> QWidget:
+        from workbench.gui.selections.tab import SelectionsTab
+
+        return SelectionsTab(self._shell, self.sheet)
+
+    def _show_tab(self) -> None:
+        if self._tabs:
+            self._tabs.open("Selections")
+
+    def _draw(self, view: TimeView, painter: QPainter) -> None:
+        if self.sheet.rows:
+            drawing.draw(self.sheet, view, painter)
+
+    def _offer_handle(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
+        in_use = self._box_tool.isChecked() or self._shell.actions["Select"].isChecked()
+        handle = drawing.handle_at(self.sheet, view, event.position())
+        if not (in_use and handle and event.button() == Qt.MouseButton.LeftButton):
+            return None
+        from workbench.gui.selections.gestures import Reshaping
+
+        return Reshaping(self.sheet, view, event.position(), handle)
+
+    def _use_box(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
+        from workbench.gui.selections.gestures import WHOLE_BOX, Boxing, Reshaping
+
+        point, frame = event.position(), self._document.selection.value
+        if not (self.sheet.chosen.value and frame and view.rectangle_of(frame).contains(point)):
+            return Boxing(self.sheet, view, point, partial(self._shell.attempt, self._keep))
+        if event.type() == QEvent.Type.MouseButtonDblClick:
+            self._label(view)
+            return None
+        return Reshaping(self.sheet, view, point, WHOLE_BOX)
+
+    def _keep(self) -> None:
+        from workbench.selections.editing import added
+
+        sheet, channel, frame = self.sheet, self._document.channel, self._document.selection.value
+        if channel and frame:
+            name = channel.recording.path.name
+            table = added(sheet.table, frame, channel.rate, channel.number, name)
+            sheet.edit("Add selection", table)
+            sheet.hold(table.rows[-1])
+
+    def _label(self, view: TimeView | None = None) -> None:
+        from workbench.gui.selections.label_field import LabelField
+
+        LabelField(self.sheet, view or self._views.spectrogram)
+
+    def _delete(self) -> None:
+        self.sheet.edit("Delete selection", self.sheet.table.without(self.sheet.picked))
+
+    def _step(self, step: int) -> None:
+        if row := self.sheet.neighbour(step):
+            self.sheet.choose(row)
+        else:
+            self._shell.say(f"There is no {'later' if step > 0 else 'earlier'} selection.")
+
+    def _ask(self) -> None:
+        patterns = " ".join(f"*{ending} *{ending.upper()}" for ending in TABLE_ENDINGS)
+        kinds = f"Raven tables and Audacity labels ({patterns});;All files (*)"
+        if path := self._shell.ask_to_open("Import selections", kinds):
+            self.import_table(path)
+
+    def _export_raven(self) -> None:
+        from workbench.gui.selections.files import export_raven
+
+        export_raven(self._shell, self.sheet)
+
+    def _export_audacity(self) -> None:
+        from workbench.gui.selections.files import export_audacity
+
+        export_audacity(self._shell, self.sheet)
+
+    def _separate_all(self) -> None:
+        from workbench.gui.selections.files import separate_all
+
+        separate_all(self._shell, self.sheet)

@@ -1,0 +1,104 @@
+"""Tables in and out of the window, and the stems of every selection."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from workbench.errors import WorkbenchError
+from workbench.files import write_text
+from workbench.gui.selections.sheet import Sheet
+from workbench.gui.shell import Shell
+from workbench.progress import Progress, portion
+from workbench.selections.audacity import audacity_text
+from workbench.selections.editing import retargeted
+from workbench.selections.raven import raven_text
+from workbench.selections.reading import only_of, read_selections
+from workbench.selections.stems import excerpt_of, folders_for
+from workbench.selections.table import Selections
+from workbench.separation.export import save_stems
+from workbench.separation.run import separate
+
+
+def import_table(shell: Shell, sheet: Sheet, path: Path, then: Callable[[], object]) -> None:
+    """It takes the place of the present table."""
+
+    def take(table: Selections) -> None:
+        recording = shell.document.recording
+        if not recording:
+            shell.say(f"Open the recording first, and then {path.name}.")
+            return
+        name, replaced = recording.path.name, len(sheet.table.rows)
+        if len(table.files) == 1 and not table.of(name):
+            question = f"{path.name} was made for {table.files[0]}. Use it for {name}?"
+            if not shell.confirm(question, "Use it"):
+                return
+            table = retargeted(table, name)
+        sheet.hold(None)
+        sheet.edit("Import selections", table)
+        outside = sum(
+            not sheet.frame_of(row) or row.channel > recording.channels for row in sheet.rows
+        )
+        counts = {
+            "Selections of this recording: {}.": len(sheet.rows) or "none",
+            "Outside its length, band or channels: {}.": outside,
+            "Of other recordings, and kept for export: {}.": len(table.rows) - len(sheet.rows),
+            "Undo brings back the {} that you had.": replaced,
+        }
+        shell.say(*(words.format(count) for words, count in counts.items() if count))
+        then()
+
+    shell.jobs.start("Reading the table", lambda _: read_selections(path), take)
+
+
+def export_raven(shell: Shell, sheet: Sheet) -> None:
+    table, nyquist = sheet.table, shell.document.rate / 2
+    own = {row.file for row in sheet.rows}
+    _export(
+        shell,
+        "a Raven table",
+        ".Table.1.selections.txt",
+        lambda: raven_text(table, dict.fromkeys(own, nyquist)),
+    )
+
+
+def export_audacity(shell: Shell, sheet: Sheet) -> None:
+    table = sheet.table.holding(sorted(sheet.rows, key=lambda row: row.begin))
+    name = shell.document.recording.path.name if shell.document.recording else ""
+    _export(shell, "Audacity labels", " labels.txt", lambda: audacity_text(only_of(table, name)))
+
+
+def _export(shell: Shell, kind: str, ending: str, text: Callable[[], str]) -> None:
+    if path := shell.ask_to_save(f"Export {kind}", ending, {".txt": "Text"}):
+        shell.jobs.start(
+            "Exporting",
+            lambda _: write_text(path, text()),
+            lambda _: shell.say(f"The selections are in {path}"),
+        )
+
+
+def separate_all(shell: Shell, sheet: Sheet) -> None:
+    recording, recipe = shell.document.recording, shell.document.recipe.value
+    parent = shell.ask_for_folder("Export the stems of every selection to a new folder in…")
+    if not recording or not parent:
+        return
+    home = parent / recording.path.stem
+    folders = folders_for(sheet.rows, home)
+    taken = home.is_dir() and not folders.keys().isdisjoint(home.iterdir())
+    if taken and not shell.confirm(f"{home} holds stems of these selections.", "Replace"):
+        return
+
+    def work(progress: Progress) -> list[str]:
+        failures = []
+        for done, (folder, row) in enumerate(folders.items()):
+            step = portion(progress, done / len(folders), (done + 1) / len(folders))
+            try:
+                stems = separate(excerpt_of(recording, row), recipe, portion(step, 0, 0.9))
+                save_stems(stems, folder, overwrite=taken, progress=portion(step, 0.9, 1))
+            except WorkbenchError as error:
+                failures.append(f"Selection {row.number}: {error}")
+        return failures
+
+    def finish(failures: list[str]) -> None:
+        done = f"Separated {len(folders) - len(failures)} of {len(folders)} into {home}."
+        shell.say(done, *failures[:3])
+
+    shell.jobs.start("Separating selections", work, finish)

@@ -1,0 +1,58 @@
+"""Typing a label on the picture, where its box is."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtWidgets import QCompleter, QLineEdit
+
+from workbench.gui.selections.sheet import Sheet
+from workbench.gui.views.base import TimeView
+from workbench.selections.cells import one_line
+
+_WIDTH = 180
+
+
+class LabelField(QLineEdit):
+    """Labels the picked rows. Enter or a click elsewhere accepts, and Esc leaves them be."""
+
+    def __init__(self, sheet: Sheet, view: TimeView) -> None:
+        super().__init__(sheet.chosen.value.label if sheet.chosen.value else "", view)
+        self._sheet, self._view, self._numbers = sheet, view, sheet.picked
+        self.setAccessibleName("Label")
+        self.setPlaceholderText("Label")
+        completer = QCompleter(sorted({row.label for row in sheet.table.rows} - {""}), self)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        self.setCompleter(completer)
+        box, area = view.rectangle_of(view.document.selection.value or view.frame), view.area
+        height = self.sizeHint().height()
+        left = max(min(box.left(), area.right() - _WIDTH), area.left())
+        self.setGeometry(int(left), int(max(box.top() - height, area.top())), _WIDTH, height)
+        self.editingFinished.connect(self._accept)
+        view.document.replaced.connect(self._dismiss)
+        self.selectAll()
+        self.show()
+        self.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._dismiss()
+        else:
+            super().keyPressEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() != Qt.FocusReason.PopupFocusReason and not self.isModified():
+            self._dismiss()
+
+    def _accept(self) -> None:
+        table, numbers, label = self._sheet.table, self._numbers, one_line(self.text())
+        self._dismiss()
+        rows = [row.changed(label=label) if row.number in numbers else row for row in table.rows]
+        self._sheet.edit("Label selection", table.holding(rows))
+
+    def _dismiss(self) -> None:
+        self._numbers = frozenset()
+        self._view.document.replaced.disconnect(self._dismiss)
+        if self.hasFocus():
+            self._view.setFocus()
+        self.hide()
+        self.deleteLater()

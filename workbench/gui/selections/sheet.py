@@ -1,0 +1,153 @@
+"""The open recording's selections in the order shown, and which of them is in hand."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+from psygnal import Signal
+
+from workbench.document.document import Opening
+from workbench.document.value import Value
+from workbench.gui.shell import Shell
+from workbench.pictures.frame import Frame
+from workbench.selections.table import NO_SELECTIONS, Selection, Selections
+
+_MARGIN = 0.25  # of a box's size, left around it when the view has to grow
+
+
+class Sheet:
+    changing = Signal()
+    changed = Signal()
+    """There are other `rows`, or they are in another order."""
+
+    def __init__(self, shell: Shell) -> None:
+        self._shell = shell
+        self._document = document = shell.document
+        self._worker = shell.worker()
+        self.table = NO_SELECTIONS
+        self.rows: list[Selection] = []
+        self.places: dict[int, int] = {}
+        """Where in `rows` each number is."""
+        self.boxes = np.empty((0, 5))
+        """The begin, end, low, high and channel of each of `rows`."""
+        self.chosen = Value[Selection | None](None)
+        """The row that is the document's dashed box."""
+        self.picked: frozenset[int] = frozenset()
+        """The numbers that Delete and Label act on: the chosen row, and any marked with it."""
+        self._name = ""
+        self._key: Callable[[Selection], Any] = attrgetter("number")
+        self._descending = False
+        self._last = -1.0  # the place that stepping goes on from; between two after a deletion
+        document.work.changed.connect(self._follow_work)
+        document.opened.connect(self._follow_work)
+        document.replaced.connect(self._forget)
+        document.selection.changed.connect(self._follow_selection)
+
+    def edit(self, name: str, table: Selections) -> None:
+        self._document.edit(name, replace(self._document.work.value, selections=table))
+
+    def row(self, number: int) -> Selection | None:
+        return self.rows[self.places[number]] if number in self.places else None
+
+    def frame_of(self, row: Selection) -> Frame | None:
+        return row.frame(self._document.whole, self._document.rate)
+
+    def sort(self, key: Callable[[Selection], Any], descending: bool) -> None:
+        self._key, self._descending = key, descending
+        self._list()
+
+    def neighbour(self, step: int) -> Selection | None:
+        """The row after or before the last one chosen."""
+        place = int(np.floor(self._last) + 1 if step > 0 else np.ceil(self._last) - 1)
+        return self.rows[place] if 0 <= place < len(self.rows) else None
+
+    def hold(self, row: Selection | None) -> None:
+        """Make it the dashed box, and leave the view as it is."""
+        self.picked = frozenset([row.number] if row else [])
+        if row:
+            self._last = self.places[row.number]
+        self.chosen.set(row)
+        self._document.selection.set(row and self.frame_of(row))
+        self._shell.refresh_actions()
+
+    def choose(self, row: Selection, then: Callable[[], object] = lambda: None) -> None:
+        """Hold it and show it, on its own channel. `then` follows once it is in view."""
+        document, frame = self._document, self.frame_of(row)
+        self._worker.cancel()
+        self.hold(row)
+        channel = document.channel
+        if not channel or not frame or row.channel > channel.recording.channels:
+            document.selection.set(None)
+            self._shell.say(f"Selection {row.number} lies outside this recording.")
+            return
+        document.show(_showing(frame, document.view.value))
+        document.playhead.set(frame.start)
+        if row.channel == channel.number:
+            then()
+            return
+        view = document.view.value
+
+        def opened() -> Iterator[Opening]:
+            yield Opening.of(channel.recording.channel(row.channel), view)
+
+        def show(opening: Opening) -> None:
+            document.show_channel(opening)
+            then()
+
+        self._worker.request(opened, show)
+
+    def _forget(self) -> None:
+        self._worker.cancel()
+        self.hold(None)
+        self._last = -1.0
+
+    def _follow_work(self) -> None:
+        table, recording = self._document.work.value.selections, self._document.recording
+        name = recording.path.name if recording else ""
+        if table is not self.table or name != self._name:
+            self._name = name
+            self._list()
+
+    def _list(self) -> None:
+        self.changing.emit()
+        self.table = self._document.work.value.selections
+        self.rows = sorted(self.table.of(self._name), key=self._key, reverse=self._descending)
+        self.places = {row.number: place for place, row in enumerate(self.rows)}
+        self.boxes = np.array([_box(row) for row in self.rows], float).reshape(-1, 5)
+        self._last = min(self._last, len(self.rows) - 0.5)
+        self.changed.emit()
+        if chosen := self.chosen.value:
+            self.hold(self.row(chosen.number))
+            if not self.chosen.value:
+                self._last = np.ceil(self._last) - 0.5
+        self._shell.refresh_actions()
+
+    def _follow_selection(self) -> None:
+        chosen = self.chosen.value
+        if chosen and self._document.selection.value != self.frame_of(chosen):
+            self.picked = frozenset()
+            self.chosen.set(None)
+            self._shell.refresh_actions()
+
+
+def _box(row: Selection) -> tuple[float, ...]:
+    low, high = (0.0, None) if row.low == row.high else (row.low, row.high)
+    return row.begin, row.end, low, np.inf if high is None else high, row.channel
+
+
+def _showing(box: Frame, view: Frame) -> Frame:
+    """The view, moved only if it lacks some of the box, and zoomed only if the box is too large
+    or too small to see."""
+    length = view.length
+    if box.length > length:
+        length = round(box.length * (1 + 2 * _MARGIN))
+    elif 1 < box.length < length / 200:
+        length = box.length * 20
+    if length != view.length or box.start < view.start or box.stop > view.stop:
+        start = (box.start + box.stop - length) // 2
+        view = replace(view, start=start, stop=start + length)
+    margin = (box.high - box.low) * _MARGIN
+    low = max(box.low - margin, 0.0) if box.low < view.low else view.low
+    return replace(view, low=low, high=box.high + margin if box.high > view.high else view.high)

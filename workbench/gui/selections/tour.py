@@ -1,0 +1,56 @@
+"""Playing the selections one after another."""
+
+from functools import partial
+
+from PySide6.QtCore import QTimer
+
+from workbench.gui.selections.sheet import Sheet
+from workbench.gui.shell import Shell
+from workbench.gui.transport import Transport
+from workbench.selections.table import Selection
+
+_PAUSE = 250  # milliseconds between two, to tell them apart
+
+
+class Tour:
+    """In the table's order. It ends when the user stops the sound or selects something else."""
+
+    def __init__(self, shell: Shell, sheet: Sheet, transport: Transport) -> None:
+        self._shell, self._sheet, self._transport = shell, sheet, transport
+        self._sounding: int | None = None
+        self._pause = QTimer(shell.window, singleShot=True, interval=_PAUSE)
+        self._pause.timeout.connect(self._go_on)
+        transport.ticked.connect(self._listen)
+
+    def start(self) -> None:
+        self._transport.stop()
+        if self._transport.loop.value:
+            self._shell.actions["Loop"].trigger()
+        self._visit(0)
+
+    def _visit(self, first: int) -> None:
+        sheet, recording = self._sheet, self._shell.document.recording
+        self._sounding = None
+        for row in sheet.rows[first:]:
+            audible = recording and row.channel <= recording.channels and row.begin < row.end
+            if audible and sheet.frame_of(row):
+                sheet.choose(row, partial(self._shell.attempt, partial(self._play, row)))
+                return
+
+    def _play(self, row: Selection) -> None:
+        self._transport.play()
+        self._sounding = row.number
+
+    def _listen(self) -> None:
+        if self._sounding and not self._transport.playing:
+            self._pause.start()
+
+    def _go_on(self) -> None:
+        if self._transport.playing:
+            return
+        document, row = self._shell.document, self._sheet.chosen.value
+        number, self._sounding = self._sounding, None
+        frame = document.selection.value
+        # The playhead goes back to the start only when the sound has run to its end.
+        if row and frame and row.number == number and document.playhead.value == frame.start:
+            self._visit(self._sheet.places[row.number] + 1)

@@ -1,0 +1,76 @@
+"""Adding and changing selections, so that the columns that repeat a box stay true."""
+
+from typing import Any
+
+from pydantic import ValidationError
+
+from workbench.errors import WorkbenchError
+from workbench.pictures.frame import Frame
+from workbench.selections.cells import decimal
+from workbench.selections.table import Selection, Selections
+
+
+def added(table: Selections, frame: Frame, rate: int, channel: int, recording: str) -> Selections:
+    """With one more row at the end. Where rows name their files, so does the new one."""
+    row = Selection(
+        number=table.next_number,
+        begin=frame.start / rate,
+        end=frame.stop / rate,
+        channel=channel,
+        **_band(frame),
+    )
+    if table.files:
+        sibling = next((other for other in table.of(recording) if other.file), None)
+        file, start = (sibling.file, sibling.file_start) if sibling else (recording, 0.0)
+        cells = [""] * len(table.columns)
+        for place, column in enumerate(table.columns):
+            if column.casefold() in ("begin file", "end file", "begin path", "end path"):
+                cells[place] = (sibling and sibling.cell(place)) or file
+        row = row.changed(file=file, file_start=start, cells=cells)
+    return table.holding((*table.rows, _restated(table, row)))
+
+
+def redrawn(table: Selections, row: Selection, old: Frame, new: Frame, rate: int) -> Selections:
+    """An edge that has not moved keeps its value, which may be finer than a sample."""
+    changes = _band(new) if (new.low, new.high) != (old.low, old.high) else {}
+    if new.start != old.start:
+        changes["begin"] = new.start / rate
+    if new.stop != old.stop or changes.get("begin", 0) > row.end:
+        changes["end"] = new.stop / rate
+    if changes.get("end", row.end) < changes.get("begin", row.begin):
+        changes["begin"] = new.start / rate
+    return with_box(table, row, **changes)
+
+
+def with_box(table: Selections, row: Selection, **changes: float | None) -> Selections:
+    try:
+        return table.revised(_restated(table, row.changed(**changes))) if changes else table
+    except ValidationError as error:
+        raise WorkbenchError(
+            "A selection must begin at 0 s or later and not after its end, with its low frequency "
+            "from 0 Hz up to its high one, on a channel counted from 1."
+        ) from error
+
+
+def with_cell(table: Selections, row: Selection, place: int, text: str) -> Selections:
+    cells = [text if at == place else row.cell(at) for at in range(len(table.columns))]
+    return table.revised(row.changed(cells=cells))
+
+
+def retargeted(table: Selections, recording: str) -> Selections:
+    """For a recording that has been renamed since the table was made."""
+    return table.holding([row.model_copy(update={"file": recording}) for row in table.rows])
+
+
+def _band(frame: Frame) -> dict[str, Any]:
+    return {"low": round(float(frame.low), 3), "high": round(float(frame.high), 3)}
+
+
+def _restated(table: Selections, row: Selection) -> Selection:
+    values = {
+        "file offset (s)": decimal(row.begin),
+        "delta time (s)": decimal(row.length),
+        "delta freq (hz)": "" if row.high is None else decimal(row.high - row.low),
+    }
+    columns = enumerate(table.columns)
+    return row.changed(cells=[values.get(name.casefold(), row.cell(at)) for at, name in columns])
