@@ -19,6 +19,14 @@ def frequency(hertz: float) -> str:
     return f"{hertz / 1000:.2f} kHz" if hertz >= 1000 else f"{hertz:.0f} Hz"
 
 
+def level_unit(calibration: float | None) -> str:
+    return "dB FS" if calibration is None else "dB re 1 µPa"
+
+
+def level(re_full_scale: float, calibration: float | None) -> str:
+    return f"{signed(re_full_scale + (calibration or 0))} {level_unit(calibration)}"
+
+
 def signed(number: float, decimals: int = 0) -> str:
     """With a real minus sign."""
     return f"{number:.{decimals}f}".replace("-", "−")

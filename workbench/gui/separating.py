@@ -1,13 +1,15 @@
 """The actions that separate, and that export the result."""
 
 from workbench.gui.shell import Shell
+from workbench.gui.views.clock import Clock
 from workbench.separation.result import Separation, StemPath
 from workbench.separation.run import separate, separate_stem
 
 
 class Separating:
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: Shell, clock: Clock) -> None:
         self._shell = shell
+        self._clock = clock
         self._document = document = shell.document
         shell.action(
             "Separate",
@@ -94,8 +96,9 @@ class Separating:
             separation = None if document.mix.value.mixture else document.separation
             subject = document.sound, document.view.value, document.look.value, separation
             title = document.recording.path.name
+            calibration, clock = document.calibration.value, self._clock.value
             shell.jobs.start(
                 "Drawing",
-                lambda _: save_figure(path, *subject, title),
+                lambda _: save_figure(path, *subject, title, calibration=calibration, clock=clock),
                 lambda _: shell.say(f"The figure is in {path}"),
             )

@@ -8,14 +8,17 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 from workbench.gui import formats
 from workbench.gui.shell import Shell
 from workbench.gui.transport import Transport
-from workbench.gui.widgets import button_for, label
+from workbench.gui.views.clock import Clock, describe_start
+from workbench.gui.widgets import button_for, label, tooltip
+from workbench.pictures.ticks import date_and_time, zone
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, shell: Shell, transport: Transport) -> None:
+    def __init__(self, shell: Shell, transport: Transport, clock: Clock) -> None:
         super().__init__()
         self._document = document = shell.document
         self._jobs = shell.jobs
+        self._clock = clock
         self._transport = transport
         self.readout, self.device = label(), label(quiet=True)
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -33,7 +36,13 @@ class StatusBar(QStatusBar):
         self._jobs.changed.connect(self._show_job)
         transport.ticked.connect(self._show_device)
         document.opened.connect(self._show_facts)
-        for value in (document.pointer, document.selection, document.playhead):
+        for value in (
+            document.pointer,
+            document.selection,
+            document.playhead,
+            document.calibration,
+            clock,
+        ):
             value.changed.connect(self._show_readout)
         self._show_job()
 
@@ -43,15 +52,20 @@ class StatusBar(QStatusBar):
         decimals = max(3, math.ceil(math.log10(200 * document.rate / document.view.value.length)))
         sample = pointer.sample if pointer else document.playhead.value
         parts = [formats.clock(sample / document.rate, decimals)]
+        if began := self._clock.value:
+            date, time = date_and_time(began, sample / document.rate, decimals)
+            parts = [f"{date} {time} ({zone(began)})"]
         if pointer and pointer.hertz is not None:
             parts.append(formats.frequency(pointer.hertz))
         if pointer and pointer.level is not None and pointer.level > -300:
-            parts.append(f"{formats.signed(pointer.level)} dB FS")
+            parts.append(formats.level(pointer.level, document.calibration.value))
             if pointer.velocities and not math.isnan(pointer.velocities[0]):
                 glide, swell = pointer.velocities
                 parts.append(f"Vξ {formats.signed(glide, 2)}/s   Va {formats.signed(swell, 1)}/s")
         if selection:
             start = formats.clock(selection.start / document.rate, decimals)
+            if began:
+                start = date_and_time(began, selection.start / document.rate, decimals)[1]
             parts.append(
                 f"Selected: {formats.duration(selection.length / document.rate)} from {start}"
             )
@@ -62,6 +76,7 @@ class StatusBar(QStatusBar):
             self._facts.setText(
                 f"{formats.duration(recording.duration)} at {recording.rate / 1000:g} kHz"
             )
+            self._facts.setToolTip(tooltip(describe_start(recording)))
 
     def _show_device(self) -> None:
         player = self._transport.player

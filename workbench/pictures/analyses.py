@@ -5,7 +5,7 @@ averaging or skipping would lose the clicks. Steps are powers of two.
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -13,9 +13,13 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.audio.sound import Sound
 from workbench.pictures.frame import Frame
+from workbench.pictures.look import WINDOW_SIZES, usual_window
 from workbench.transforms.stft import Stft, fast_size
 from workbench.transforms.velocity import velocity_field
 from workbench.transforms.wavelet import Wavelets
+
+LONGEST_SCALOGRAM = 1 << 25
+"""Samples in view. Beyond this a spectrogram on the same axis stands in for the scalogram."""
 
 _CARRIER = 4000.0  # per second: far above any velocity, yet float32 still resolves 0.001
 _TINY = np.float32(1e-30)
@@ -44,6 +48,7 @@ class Waveform:
 class Spectrogram:
     rate: int
     window: int
+    logarithmic: bool = field(default=False, compare=False, repr=False)  # the tiles are the same
 
     @property
     def stft_padding(self) -> int:
@@ -55,7 +60,10 @@ class Spectrogram:
 
     def row_edges(self, frame: Frame, height: int) -> Floats:
         """Where the borders between `height` pixels fall, in rows."""
-        return np.linspace(frame.low, frame.high, height + 1) * (self.rows - 1) * 2 / self.rate
+        hertz = np.linspace(frame.low, frame.high, height + 1)
+        if self.logarithmic:
+            hertz = np.geomspace(frame.log_low, frame.high, height + 1)
+        return hertz * (self.rows - 1) * 2 / self.rate
 
     def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
         hop = int(np.clip(step, max(1, self.window // 32), self.window // 4))
@@ -126,11 +134,11 @@ class Velocities:
         spare = int(4 * smoothing * sound.rate / hop) + 2
         first = (start // hop - spare) * hop
         magnitudes = self.scalogram.columns(sound, first, hop, step * count // hop + 2 * spare + 2)
-        field = velocity_field(magnitudes.T, self.scalogram.wavelets, hop / sound.rate, smoothing)
-        relief = 100 * np.abs(field.image) / (magnitudes.T + _TINY)
+        moving = velocity_field(magnitudes.T, self.scalogram.wavelets, hop / sound.rate, smoothing)
+        relief = 100 * np.abs(moving.image) / (magnitudes.T + _TINY)
         riding = (
             magnitudes * (1 + np.clip(values.T / _CARRIER, -0.1, 0.1))
-            for values in (field.glide, field.swell, relief)
+            for values in (moving.glide, moving.swell, relief)
         )
         planes = np.hstack([magnitudes, *riding])[spare - 1 :]
         return _regrid(planes, -(start % hop) - hop // 2, hop, step, count)
@@ -140,6 +148,18 @@ class Velocities:
         """Vξ and Va per second, and the relief in per cent: about 35 on a clean whistle."""
         divisor = magnitudes + _TINY
         return [(plane - magnitudes) / divisor * _CARRIER for plane in riding]
+
+
+def on_log_axis(frame: Frame, rate: int, q: int) -> Scalogram | Spectrogram:
+    """The scalogram, or for a long span a spectrogram, which the overview has mostly computed.
+
+    A pixel then spans far more time than any wavelet, so little is left of the difference.
+    """
+    if frame.length <= LONGEST_SCALOGRAM:
+        return Scalogram.covering(frame, rate, q)
+    octaves_down = max(int(np.log2(rate / 2 / frame.high)), 0)
+    window = min(usual_window(rate, frame.length) << octaves_down, WINDOW_SIZES[-3])
+    return Spectrogram(rate, window, logarithmic=True)
 
 
 def _regrid(values: Floats, first: int, hop: int, step: int, count: int) -> Floats:

@@ -5,18 +5,21 @@ from __future__ import annotations
 import textwrap
 import threading
 import warnings
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from workbench.audio.sound import Sound
+from workbench.calibration import amplitude_unit
 from workbench.errors import SettingError
 from workbench.files import atomic_file
-from workbench.pictures.analyses import Scalogram, Spectrogram
+from workbench.pictures.analyses import Scalogram, Spectrogram, on_log_axis
 from workbench.pictures.frame import Frame
 from workbench.pictures.look import Look, colour_table
 from workbench.pictures.render import Layer, Scene, envelope, render
+from workbench.pictures.ticks import clock_label, date_and_time, time_ticks, zone
 from workbench.separation.result import Separation, Stem
 
 if TYPE_CHECKING:
@@ -55,10 +58,15 @@ def save_figure(
     look: Look,
     separation: Separation | None = None,
     title: str = "",
+    *,
+    calibration: float | None = None,
+    clock: datetime | None = None,
 ) -> None:
     """Write the waveform, spectrogram and scalogram of `frame`, in the format of the extension.
 
     A separation tints them by stem, and adds each stem's spectrogram on one common scale.
+    `calibration` is the level of full scale in dB re 1 µPa. With `clock`, the moment at which the
+    recording starts, the axis shows the time of day.
     """
     kind = path.suffix.lower().removeprefix(".")
     if kind not in FORMATS:
@@ -69,36 +77,45 @@ def save_figure(
     fonts = {"font.family": [font for font in _FONTS if font in installed]}
     with _DRAWING, style.context(["default", _STYLE | fonts]), atomic_file(path) as draft:
         warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
-        _draw(sound, frame, look, separation, title).savefig(draft, format=kind, dpi=_DPI)
+        figure = _draw(sound, frame, look, separation, title, calibration, clock)
+        figure.savefig(draft, format=kind, dpi=_DPI)
 
 
 def _draw(
-    sound: Sound, frame: Frame, look: Look, separation: Separation | None, title: str
+    sound: Sound,
+    frame: Frame,
+    look: Look,
+    separation: Separation | None,
+    title: str,
+    calibration: float | None,
+    clock: datetime | None,
 ) -> Figure:
     stems = separation.stems if separation else ()
     span = (separation.excerpt.start, separation.excerpt.stop) if separation else (0, 0)
     scene = Scene(sound, tuple(Layer(stem.sound, stem.colour) for stem in stems), span)
     heights = [_WAVEFORM_HEIGHT, _PICTURE_HEIGHT, _PICTURE_HEIGHT] + [_STEM_HEIGHT] * len(stems)
-    names = ["Waveform", "Spectrogram", "Scalogram", *(stem.name for stem in stems)]
+    logarithmic = on_log_axis(frame, sound.rate, look.q)
+    names = ["Waveform", "Spectrogram", type(logarithmic).__name__, *(stem.name for stem in stems)]
     figure, panels = _page(heights, title)
     for number, (panel, name) in enumerate(zip(panels, names, strict=True)):
         panel.set_title(f"({chr(ord('a') + number % 26)}) {_plain(name, 60)}")
         panel.set_xlim(frame.start / sound.rate, frame.stop / sound.rate)
         panel.tick_params(labelbottom=panel is panels[-1])
     panels[-1].set_xlabel("Time (s)")
+    if clock:
+        _clock_axis(panels, clock)
 
     spectrogram = Spectrogram(sound.rate, look.window)
-    _waveform(panels[0], sound, stems, frame)
+    _waveform(panels[0], sound, stems, frame, calibration)
     _picture(panels[1], scene, spectrogram, frame, look)
-    _picture(panels[2], scene, Scalogram.covering(frame, sound.rate, look.q), frame, look)
+    _picture(panels[2], scene, logarithmic, frame, look)
     for panel, stem in zip(panels[3:], stems, strict=True):
         _picture(panel, Scene(stem.sound), spectrogram, frame, look)
-    window = f"Hann window of {1000 * look.window / sound.rate:.3g} ms"
-    panels[1].set_title(window, loc="right", color="0.35")
-    panels[2].set_title(f"Q = {look.q}", loc="right", color="0.35")
+    for panel, analysis in zip(panels[1:], (spectrogram, logarithmic), strict=False):
+        panel.set_title(_resolution(analysis), loc="right", color="0.35")
     if stems:
         _legend(figure, panels[1], stems)
-    _colour_bar(figure, panels[3:] or panels[1:], look)
+    _colour_bar(figure, panels[3:] or panels[1:], look, calibration)
     return figure
 
 
@@ -119,7 +136,23 @@ def _page(heights: list[float], title: str) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def _waveform(panel: Axes, sound: Sound, stems: tuple[Stem, ...], frame: Frame) -> None:
+def _resolution(analysis: Spectrogram | Scalogram) -> str:
+    if isinstance(analysis, Scalogram):
+        return f"Q = {analysis.wavelets.q:g}"
+    return f"Hann window of {1000 * analysis.window / analysis.rate:.3g} ms"
+
+
+def _clock_axis(panels: list[Axes], start: datetime) -> None:
+    low, high = panels[-1].get_xlim()
+    step, ticks = time_ticks(low, high, 6, start)
+    for panel in panels:
+        panel.set_xticks(ticks, [clock_label(start, tick, step) for tick in ticks])
+    panels[-1].set_xlabel(f"Clock time from {date_and_time(start, low, 6)[0]} ({zone(start)})")
+
+
+def _waveform(
+    panel: Axes, sound: Sound, stems: tuple[Stem, ...], frame: Frame, calibration: float | None
+) -> None:
     from matplotlib.ticker import MaxNLocator
 
     width = min(round(panel.bbox.width), frame.length)
@@ -127,10 +160,12 @@ def _waveform(panel: Axes, sound: Sound, stems: tuple[Stem, ...], frame: Frame) 
     traces = [(envelope(stem.sound, frame, width), stem.colour) for stem in stems]
     # The thickest lies at the back, where it hides the least.
     traces.sort(key=lambda trace: -float(np.mean(trace[0][1] - trace[0][0])))
-    for (lowest, highest), colour in [(envelope(sound, frame, width), "0.2"), *traces]:
-        panel.fill_between(seconds, lowest, highest, color=colour, linewidth=0.3)
+    whole = envelope(sound, frame, width)
+    scale, unit = amplitude_unit(calibration, float(np.abs(whole).max()))
+    for (lowest, highest), colour in [(whole, "0.2"), *traces]:
+        panel.fill_between(seconds, scale * lowest, scale * highest, color=colour, linewidth=0.3)
     reach = max(np.abs(panel.get_ylim()))
-    panel.set(ylim=(-reach, reach), ylabel="Amplitude")
+    panel.set(ylim=(-reach, reach), ylabel=f"Pressure ({unit})" if unit else "Amplitude")
     panel.yaxis.set_major_locator(MaxNLocator(3, symmetric=True))
     panel.yaxis.set_major_formatter(lambda value, _: f"{value:.3g}".replace("-", "−"))
 
@@ -141,7 +176,7 @@ def _picture(
     size = (round(panel.bbox.width), round(panel.bbox.height))
     unit, hertz = ("kHz", 1000) if frame.high > 2000 else ("Hz", 1)
     low, high = frame.low / hertz, frame.high / hertz
-    if isinstance(analysis, Scalogram):
+    if isinstance(analysis, Scalogram) or analysis.logarithmic:
         # The rows are already spaced logarithmically, so only the labels have to be.
         ticks = _logarithmic_ticks(frame.log_low / hertz, high)
         panel.set_yticks(np.log(ticks), [f"{tick:g}" for tick in ticks])
@@ -185,14 +220,16 @@ def _legend(figure: Figure, beside: Axes, stems: tuple[Stem, ...]) -> None:
         label.set_text(textwrap.fill(_plain(stem.name, 24), 12))
 
 
-def _colour_bar(figure: Figure, beside: list[Axes], look: Look) -> None:
+def _colour_bar(figure: Figure, beside: list[Axes], look: Look, calibration: float | None) -> None:
     top, bottom = beside[0].get_position().y1, beside[-1].get_position().y0
     bar = figure.add_axes((_KEY_LEFT / _PAGE_WIDTH, bottom, 0.12 / _PAGE_WIDTH, top - bottom))
     ceiling = max(look.ceiling, look.floor + 1)
     shades = (look.brightness(np.linspace(look.floor, ceiling, 256)) * 255).astype(np.uint8)
     colours = colour_table(look.colours)[shades, None]
-    bar.imshow(colours, extent=(0, 1, look.floor, ceiling), origin="lower", aspect="auto")
-    bar.set(xticks=[], ylabel="Level (dB re full scale)")
+    offset, reference = (0, "full scale") if calibration is None else (calibration, "1 µPa")
+    extent = (0, 1, look.floor + offset, ceiling + offset)
+    bar.imshow(colours, extent=extent, origin="lower", aspect="auto")
+    bar.set(xticks=[], ylabel=f"Level (dB re {reference})")
     bar.yaxis.tick_right()
     bar.yaxis.set_label_position("right")
 

@@ -160,12 +160,15 @@ def over_time(sound: Sound, analysis: Analysis, edges: Floats, budget: Budget) -
 
 def resample(values: Floats, edges: Floats) -> Floats:
     """One value between each pair of edges: the largest of those there, else interpolated."""
-    if edges[1] - edges[0] < 1 - 1e-6:
-        return interpolate(values, (edges[:-1] + edges[1:]) / 2)
+    narrow, centres = np.diff(edges) < 1 - 1e-6, (edges[:-1] + edges[1:]) / 2
+    if narrow.all():
+        return interpolate(values, centres)
     bounds = np.ceil(edges).astype(int)
     firsts = np.clip(bounds[:-1], 0, len(values) - 1)
     lasts = np.clip(bounds[1:] - 1, firsts, len(values) - 1)
     largest: Floats = values[firsts]
     for offset in range(1, int((lasts - firsts).max()) + 1):
         np.maximum(largest, values[np.minimum(firsts + offset, lasts)], out=largest)
+    if narrow.any():
+        largest[narrow] = interpolate(values, centres[narrow])
     return largest

@@ -4,36 +4,55 @@ import math
 import threading
 import time
 from collections import OrderedDict
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import lru_cache
 
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.audio.recording import Channel
 from workbench.audio.sound import Sound
-from workbench.pictures.analyses import Analysis
+from workbench.pictures import tile_store
+from workbench.pictures.analyses import Analysis, Scalogram, Spectrogram, Velocities
 
 COLUMNS = 256
 _LONGEST_DIRECT_STEP = 1024  # coarser tiles are merged from two finer ones
+_STORED_STEP = 1 << 14  # from here up, a recording's tiles are kept on disk too
 _MEMORY = 96 << 20
 
 _Key = tuple[str, Analysis, int, int]
 _kept: OrderedDict[_Key, Floats] = OrderedDict()
 _lock = threading.Lock()
+# Zoomed-out views take turns. That leaves a core for the window and the sound, and what one view
+# has computed the next can use.
+_turn = threading.Lock()
 
 
 class Budget:
-    """Time for one pass at a picture. Tiles that it does not reach stay blank until the next."""
+    """Time for one pass at a picture. Tiles that it does not reach stay blank until the next.
 
-    def __init__(self, seconds: float = math.inf) -> None:
+    The pass also ends as soon as it is `interrupted`.
+    """
+
+    def __init__(self, seconds: float = math.inf, interrupted: Callable[[], bool] = bool) -> None:
         self._deadline = time.monotonic() + seconds
+        self._interrupted = interrupted
         self._started = False
         self.skipped = 0
+        self.blank_from: int | None = None
+        """The first sample that was not reached."""
 
     def spent(self) -> bool:
         """Never before one tile is done, so that every pass gets further."""
-        return self._started and time.monotonic() > self._deadline
+        return self._started and (time.monotonic() > self._deadline or self._interrupted())
 
     def note_work(self) -> None:
         self._started = True
+
+    def skip(self, start: int) -> None:
+        self.skipped += 1
+        self.blank_from = start if self.blank_from is None else min(self.blank_from, start)
 
 
 def columns(
@@ -45,29 +64,61 @@ def columns(
     return joined[first % COLUMNS :][: last - first]
 
 
+def clear() -> int:
+    """Forget every tile. Returns the bytes freed on disk."""
+    with _lock:
+        _kept.clear()
+    return tile_store.clear()
+
+
 def _tile(sound: Sound, analysis: Analysis, step: int, index: int, budget: Budget) -> Floats:
-    key, start = (sound.key, analysis, step, index), index * COLUMNS * step
+    key, start = (_name(sound), analysis, step, index), index * COLUMNS * step
     blank = np.broadcast_to(np.float32(0), (COLUMNS, analysis.rows))
     reach = 1 << 15  # how far a window or wavelet spreads a sound beyond its ends
     if start >= sound.stop + reach or start + COLUMNS * step <= sound.start - reach:
         return blank
     if (known := _recall(key)) is not None:
         return known
+    stored = step >= _STORED_STEP and not isinstance(analysis, Velocities)
+    channel = sound if stored and isinstance(sound, Channel) else None
+    if channel and (known := tile_store.load(key, (COLUMNS, analysis.rows))) is not None:
+        _keep(key, known)
+        return known
     if budget.spent():
-        budget.skipped += 1
+        budget.skip(start)
         return blank
-    skipped = budget.skipped
-    if step <= _LONGEST_DIRECT_STEP:
-        tile = np.ascontiguousarray(analysis.columns(sound, start, step, COLUMNS))
-        budget.note_work()
-    else:
-        finer = columns(
-            sound, analysis, step // 2, 2 * index * COLUMNS, (2 * index + 2) * COLUMNS, budget
-        )
-        tile = np.maximum(finer[::2], finer[1::2])
-    if budget.skipped == skipped:
-        _keep(key, tile)
+    with _turn if step == _STORED_STEP else nullcontext():
+        if (known := _recall(key)) is not None:
+            return known
+        skipped = budget.skipped
+        tile = _computed(sound, analysis, step, index, budget)
+        if budget.skipped == skipped:
+            _keep(key, tile)
+            if channel and tile_store.fingerprint(channel) == key[0]:  # unchanged since opening
+                tile_store.save(key, tile)
     return tile
+
+
+def _computed(sound: Sound, analysis: Analysis, step: int, index: int, budget: Budget) -> Floats:
+    if step <= _LONGEST_DIRECT_STEP:
+        direct = analysis.columns(sound, index * COLUMNS * step, step, COLUMNS)
+        budget.note_work()
+        return np.ascontiguousarray(direct)
+    skipped, halves = budget.skipped, (2 * index, 2 * index + 1)
+    finer = [_tile(sound, analysis, step // 2, half, budget) for half in halves]
+    tile = np.concatenate([np.maximum(half[::2], half[1::2]) for half in finer])
+    if budget.skipped == skipped:
+        _let_go([(_name(sound), analysis, step // 2, half) for half in halves])
+    if step == _STORED_STEP and isinstance(analysis, Spectrogram | Scalogram):
+        return tile_store.rounded(tile)
+    return tile
+
+
+def _name(sound: Sound) -> str:
+    return (isinstance(sound, Channel) and _as_opened(sound)) or sound.key
+
+
+_as_opened = lru_cache(maxsize=16)(tile_store.fingerprint)
 
 
 def _recall(key: _Key) -> Floats | None:
@@ -83,3 +134,11 @@ def _keep(key: _Key, tile: Floats) -> None:
         size = sum(kept.nbytes for kept in _kept.values())
         while size > _MEMORY or len(_kept) > 1024:
             size -= _kept.popitem(last=False)[1].nbytes
+
+
+def _let_go(keys: list[_Key]) -> None:
+    """Merged tiles are the first to go, or a pass over an hour would push out those in view."""
+    with _lock:
+        for key in keys:
+            if key in _kept:
+                _kept.move_to_end(key, last=False)

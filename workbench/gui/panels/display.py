@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QWidget
 
 from workbench.document.document import Opening
 from workbench.gui import formats
-from workbench.gui.shell import Shell
+from workbench.gui.shell import Shell, always
 from workbench.gui.widgets import Choice, NumberField, Slider, button_for, tooltip
+from workbench.pictures import tiles
 from workbench.pictures.look import COLOUR_MAPS, WINDOW_SIZES
 from workbench.pictures.render import fitted_look
 
@@ -48,6 +49,14 @@ class DisplayPanel(QWidget):
             tip="Fit the range of levels to what is in view",
         )
 
+        shell.action(
+            "View",
+            "Clear picture cache",
+            self._clear_cache,
+            tip="Free the disk space that zoomed-out pictures of long recordings take",
+            when=always,
+        )
+
         levels, contrast = QHBoxLayout(), QHBoxLayout()
         levels.addWidget(self.floor)
         levels.addWidget(self.ceiling)
@@ -63,20 +72,35 @@ class DisplayPanel(QWidget):
         self._rows.addRow("Contrast", contrast)
         self._document.opened.connect(self._offer_choices)
         self._document.look.changed.connect(self._refresh)
+        self._document.calibration.changed.connect(self._refresh)
+
+    @property
+    def _full_scale(self) -> float:
+        """The fields show calibrated levels, while the look keeps them re full scale."""
+        return self._document.calibration.value or 0
 
     def _change(self, **changes: Any) -> None:
         self._document.look.set(replace(self._document.look.value, **changes))
 
     def _move_floor(self, level: float) -> None:
+        level -= self._full_scale
         self._change(floor=level, ceiling=max(self._document.look.value.ceiling, level + 1))
 
     def _move_ceiling(self, level: float) -> None:
+        level -= self._full_scale
         self._change(ceiling=level, floor=min(self._document.look.value.floor, level - 1))
 
     def _fit(self) -> None:
         document = self._document
         order = document.sound, document.view.value, document.look.value
         self._shell.jobs.start("Fitting colours", lambda _: fitted_look(*order), document.look.set)
+
+    def _clear_cache(self) -> None:
+        self._shell.jobs.start(
+            "Clearing",
+            lambda _: tiles.clear(),
+            lambda freed: self._shell.say(f"The picture cache is cleared: {freed / 1e6:.0f} MB."),
+        )
 
     def _choose_channel(self, number: int) -> None:
         recording, view = self._document.recording, self._document.view.value
@@ -104,6 +128,6 @@ class DisplayPanel(QWidget):
         self.window_length.show_value(look.window)
         self.q.show_value(look.q)
         self.colours.show_value(look.colours)
-        self.floor.show_value(look.floor)
-        self.ceiling.show_value(look.ceiling)
+        self.floor.show_value(look.floor + self._full_scale)
+        self.ceiling.show_value(look.ceiling + self._full_scale)
         self.contrast.show_value(10 * math.log2(look.contrast))

@@ -2,43 +2,38 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime
 
 import numpy as np
 import pyqtgraph as pg
 
 from workbench.gui.formats import clock
+from workbench.pictures.ticks import clock_label, decimals_for, multiples, round_step, time_ticks
 
 Ticks = list[tuple[float, list[float]]]
-_CLOCK_STEPS = (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
-
-
-def round_step(least: float) -> float:
-    """1, 2 or 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(power * digit for digit in (1, 2, 5, 10) if power * digit >= least)
-
-
-def multiples(step: float, low: float, high: float) -> list[float]:
-    return [
-        step * k for k in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-    ]
 
 
 class TimeAxis(pg.AxisItem):
     def __init__(self) -> None:
         super().__init__("bottom")
+        self._start: datetime | None = None
         self.enableAutoSIPrefix(False)
         self.setStyle(tickLength=4, maxTickLevel=0)
 
+    def count_from(self, start: datetime | None) -> None:
+        """Show the time of day, for a recording that began at `start`; or else elapsed time."""
+        self._start = start
+        self.picture = None  # pyqtgraph's drawing of the old labels
+        self.update()
+
     def tickValues(self, low: float, high: float, size: float) -> Ticks:
-        least = max(high - low, 1e-9) * 100 / max(size, 100)
-        step = round_step(least)
-        if step > 10:
-            step = next((step for step in _CLOCK_STEPS if step >= least), step)
-        return [(step, multiples(step, low, high))]
+        room = 130 if self._start and high - low < 1 else 100  # pixels for a label
+        return [time_ticks(low, high, max(size / room, 1), self._start)]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        decimals = max(0, -math.floor(math.log10(spacing) + 1e-9))
+        if self._start:
+            return [clock_label(self._start, value, spacing) for value in values]
+        decimals = decimals_for(spacing)
         if self.range[1] < 60:
             return [f"{value:.{decimals}f} s" for value in values]
         return [clock(value, decimals) for value in values]

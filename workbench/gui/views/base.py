@@ -1,5 +1,6 @@
 """What the waveform, spectrogram and scalogram share: one range, their marks, and the mouse."""
 
+import itertools
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol, TypeVar
@@ -40,6 +41,9 @@ class TimeView(Plot):
     pointed = Signal(object)
     """The mouse is at this point of the plot, or None."""
 
+    drew = Signal()
+    """A pass at the picture has succeeded."""
+
     shows_frequency = False
     logarithmic = False
 
@@ -49,6 +53,10 @@ class TimeView(Plot):
         self.worker = shell.worker()
         self.overlays: list[Overlay] = []
         self.tools: list[Tool] = []
+        self.gives_way_to: list[TimeView] = []
+        """Views whose pictures come first."""
+        self.blank_from: int | None = None
+        """The sample from which a slow picture is still to be drawn."""
         self._gesture: Gesture | None = None
         self.box.disableAutoRange()
         self.getPlotItem().hideAxis("bottom")
@@ -67,6 +75,10 @@ class TimeView(Plot):
         return self.document.view.value
 
     @property
+    def heading(self) -> str:
+        return self.accessibleName()
+
+    @property
     def pixel_size(self) -> Size:
         ratio = self.devicePixelRatioF()
         return max(round(self.area.width() * ratio), 2), max(round(self.area.height() * ratio), 2)
@@ -78,6 +90,7 @@ class TimeView(Plot):
     def forget(self) -> None:
         """Drop what belongs to the last recording, and whatever is still on its way."""
         self.worker.cancel()
+        self.blank_from = None
 
     def repaint_marks(self) -> None:
         self.box.update()
@@ -102,18 +115,35 @@ class TimeView(Plot):
     ) -> None:
         """Draw in short passes, showing each, until nothing is missing."""
 
-        def passes() -> Iterator[T]:
+        def passes() -> Iterator[tuple[T, int | None]]:
             if draft:
-                yield draft(Budget(0.15))
+                yield draft(Budget(0.15)), None
                 time.sleep(0.04)  # the window paints it sooner with the interpreter to itself
-            while True:
-                budget = Budget(1 if draft else 0.15)  # a draft looks better than a gap
-                yield draw(budget)
+            for count in itertools.count():
+                # A draft looks better than a gap.
+                budget = Budget(1 if draft else 0.15, self._interrupted)
+                yield draw(budget), budget.blank_from if count else None
                 if not budget.skipped:
                     return
+                self._give_way()
+
+        def deliver(result: tuple[T, int | None]) -> None:
+            drawn, self.blank_from = result
+            show(drawn)
+            self.drew.emit()
 
         if self.document.channel and self.isVisible():
-            self.worker.request(passes, show)
+            self.worker.request(passes, deliver)
+
+    def _interrupted(self) -> bool:
+        """Asked on the worker's thread, where an idle worker means a cancelled request."""
+        return self.worker.idle or not all(view.worker.idle for view in self.gives_way_to)
+
+    def _give_way(self) -> None:
+        """For half a second at most, so that this picture keeps up with what the others compute."""
+        until = time.monotonic() + 0.5
+        while self._interrupted() and not self.worker.idle and time.monotonic() < until:
+            time.sleep(0.01)
 
     def band_limits(self, frame: Frame) -> tuple[float, float]:
         """The frame's lower and upper edge on the vertical axis."""

@@ -6,10 +6,10 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from workbench.document.document import Document
-from workbench.gui.formats import signed
-from workbench.gui.views.axes import multiples, round_step
+from workbench.gui.formats import level_unit, signed
 from workbench.pictures.look import colour_table
 from workbench.pictures.render import tint_scale
+from workbench.pictures.ticks import multiples, round_step
 
 
 class ColourBar(QWidget):
@@ -20,6 +20,7 @@ class ColourBar(QWidget):
         self._document = document
         self.setFixedWidth(54)
         document.look.changed.connect(self._refresh)
+        document.calibration.changed.connect(self._refresh)
         document.scene_changed.connect(self._refresh)
 
     def _refresh(self) -> None:
@@ -32,14 +33,17 @@ class ColourBar(QWidget):
         strips = strips or [colour_table(look.colours)[(brightness * 255).astype(int), :3]]
         pixels = np.stack(strips, axis=1).tobytes()
         image = QImage(pixels, len(strips), 128, 3 * len(strips), QImage.Format.Format_RGB888)
-        bar = QRectF(2, 24, 14, self.height() - 48)
+        unit = level_unit(self._document.calibration.value).replace("re ", "re\n")
+        top = self.fontMetrics().height() * len(unit.splitlines()) + 10
+        bar = QRectF(2, top, 14, self.height() - top - 24)
         painter = QPainter(self)
         painter.drawImage(bar, image)
-        painter.drawText(QRectF(0, 0, 54, 20), Qt.AlignmentFlag.AlignCenter, "dB FS")
+        painter.drawText(QRectF(0, 0, 54, top - 4), Qt.AlignmentFlag.AlignCenter, unit)
         span = max(look.ceiling - look.floor, 1)
         step = round_step(span * 32 / max(bar.height(), 32))
-        for level in multiples(step, look.floor, look.ceiling):
-            y = bar.bottom() - (level - look.floor) / span * bar.height()
+        floor = look.floor + (self._document.calibration.value or 0)
+        for level in multiples(step, floor, floor + span):
+            y = bar.bottom() - (level - floor) / span * bar.height()
             painter.drawText(
                 QRectF(19, y - 9, 36, 18), Qt.AlignmentFlag.AlignVCenter, signed(level)
             )

@@ -1,9 +1,9 @@
 """The selection, playhead and crosshair, drawn alike on every view."""
 
-from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from workbench.gui.views.base import Overlay, TimeView
+from workbench.gui.views.base import TimeView
 
 
 def outlined(painter: QPainter, line: QLineF, colour: QColor) -> None:
@@ -50,5 +50,17 @@ def tag(painter: QPainter, corner: QPointF, text: str) -> None:
     painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
 
 
-def title(text: str) -> Overlay:
-    return lambda view, painter: tag(painter, view.area.topLeft(), text)
+def title(view: TimeView, painter: QPainter) -> None:
+    tag(painter, view.area.topLeft(), view.heading)
+
+
+def unfinished(view: TimeView, painter: QPainter) -> None:
+    """Hatching, so that what is still to be drawn is not taken for silence."""
+    if view.blank_from is None:
+        return
+    rest = QRectF(view.area)
+    rest.setLeft(min(max(view.x_of(view.blank_from), rest.left()), rest.right()))
+    painter.fillRect(rest, QBrush(QColor(140, 145, 155, 130), Qt.BrushStyle.BDiagPattern))
+    text = f"Drawing… {1 - rest.width() / view.area.width():.0%}"
+    width = painter.fontMetrics().horizontalAdvance(text) + 14
+    tag(painter, view.area.topRight() - QPointF(width, 0), text)

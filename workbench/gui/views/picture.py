@@ -9,7 +9,7 @@ from workbench.document.document import Pointer
 from workbench.gui.shell import Shell
 from workbench.gui.views.axes import FrequencyAxis, TimeAxis
 from workbench.gui.views.base import TimeView
-from workbench.pictures.analyses import Scalogram, Spectrogram
+from workbench.pictures.analyses import LONGEST_SCALOGRAM, Scalogram, Spectrogram, on_log_axis
 from workbench.pictures.render import Picture, Scene, render
 from workbench.pictures.velocities import VelocityPicture, render_velocities
 
@@ -22,6 +22,7 @@ class PictureView(TimeView):
     def __init__(self, shell: Shell) -> None:
         axes = {"left": FrequencyAxis(self.logarithmic), "bottom": TimeAxis()}
         super().__init__(shell, axisItems=axes)
+        self.time_axis: TimeAxis = axes["bottom"]
         self.picture: Picture | None = None
         self._image = pg.ImageItem(axisOrder="row-major")
         self.addItem(self._image)
@@ -78,12 +79,18 @@ class ScalogramView(SpectrogramView):
     by_velocity = False
 
     @property
-    def analysis(self) -> Scalogram:
-        return Scalogram.covering(self.frame, self.document.rate, self.document.look.value.q)
+    def heading(self) -> str:
+        if self.frame.length <= LONGEST_SCALOGRAM:
+            return "Scalogram"
+        return "Spectrogram, log axis (zoom in for the scalogram)"
+
+    @property
+    def analysis(self) -> Scalogram | Spectrogram:
+        return on_log_axis(self.frame, self.document.rate, self.document.look.value.q)
 
     def request(self) -> None:
-        if self.by_velocity:
-            order = (self.analysis, self.frame, self.pixel_size, self.document.look.value)
+        if self.by_velocity and isinstance(analysis := self.analysis, Scalogram):
+            order = (analysis, self.frame, self.pixel_size, self.document.look.value)
             self.fill_in(partial(render_velocities, self.subject, *order), self._show)
         else:
             super().request()

@@ -11,6 +11,7 @@ from workbench.gui.views.colour_bar import ColourBar
 from workbench.gui.views.gestures import Panning, Selecting
 from workbench.gui.views.overview import Overview
 from workbench.gui.views.picture import ScalogramView, SpectrogramView
+from workbench.gui.views.retrying import Retrying
 from workbench.gui.views.waveform import WaveformView
 
 
@@ -31,9 +32,17 @@ class ViewStack(QWidget):
         document = shell.document
         for view, name in zip(self.views, ("Waveform", "Spectrogram", "Scalogram"), strict=True):
             view.setAccessibleName(name)
-            view.overlays += [marks.title(name), marks.selection, marks.playhead, marks.crosshair]
+            view.overlays += [
+                marks.unfinished,
+                marks.title,
+                marks.selection,
+                marks.playhead,
+                marks.crosshair,
+            ]
             view.tools.append(self._use_tool)
-        self.overview.overlays.append(marks.playhead)
+        self.overview.overlays += [marks.unfinished, marks.playhead]
+        self.overview.gives_way_to += self.views
+        Retrying(shell, (self.overview, *self.views))
         for view in (self.overview, *self.views):
             for mark in (document.selection, document.playhead, document.pointer):
                 mark.changed.connect(view.repaint_marks)

@@ -8,6 +8,7 @@ from workbench.gui.formats import signed
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.picture import ScalogramView
+from workbench.pictures.analyses import LONGEST_SCALOGRAM
 from workbench.pictures.velocities import FASTEST, hues, place_on_scale
 
 _WIDTH = 150
@@ -35,6 +36,8 @@ def add_velocity_colouring(shell: Shell, scalogram: ScalogramView) -> None:
 
 def _legend(view: TimeView, painter: QPainter) -> None:
     """In the bottom right corner, where there is more often rumble than a call."""
+    if view.frame.length > LONGEST_SCALOGRAM:
+        return
     line, centred = painter.fontMetrics().height(), Qt.AlignmentFlag.AlignCenter
     patch = QRectF(0, 0, _WIDTH + 36, 2 * line + 12)
     patch.moveBottomRight(view.area.bottomRight())

@@ -7,6 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
 from workbench.arrays import Floats
+from workbench.calibration import amplitude_unit
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import TimeView
 from workbench.pictures.frame import Frame
@@ -25,8 +26,10 @@ class WaveformView(TimeView):
         self.addItem(self._image)
         self.box.setYRange(-1, 1, padding=0)
         self.getPlotItem().getAxis("left").setStyle(tickLength=4)
+        self.getPlotItem().getAxis("left").enableAutoSIPrefix(False)
         self.document.view.changed.connect(self.follow_view)
         self.document.scene_changed.connect(self.request)
+        self.document.calibration.changed.connect(self.request)
 
     def request(self) -> None:
         scene, frame, size = self.document.scene, self.frame, self.pixel_size
@@ -41,7 +44,11 @@ class WaveformView(TimeView):
         rate = self.document.rate
         self._image.setImage(pixels, autoLevels=False)
         self._image.setRect(QRectF(frame.start / rate, -1, frame.length / rate, 2))
-        self.getPlotItem().getAxis("left").setTicks([_ticks(centre, reach)])
+        scale, unit = amplitude_unit(self.document.calibration.value, reach)
+        axis = self.getPlotItem().getAxis("left")
+        axis.setTicks([_ticks(scale * centre, scale * reach)])
+        if unit != axis.labelText:
+            axis.setLabel(unit)
 
 
 def _ticks(centre: float, reach: float) -> list[tuple[float, str]]:

@@ -1,0 +1,77 @@
+import os
+
+import numpy as np
+import pytest
+
+from tests.support import wav
+from workbench.audio.recording import Channel, open_recording
+from workbench.folders import cache_folder
+from workbench.pictures import tile_store, tiles
+from workbench.pictures.analyses import Spectrogram, Waveform
+
+NOISE = np.random.default_rng(0).normal(0, 0.01, 300_000).astype(np.float32)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return wav(tmp_path / "a.wav", NOISE, 48_000)
+
+
+def coarse(path, analysis=Spectrogram(48_000, 256)):  # noqa: B008
+    """As a new process would see it."""
+    tiles._kept.clear()
+    return tiles.columns(open_recording(path).channel(1), analysis, 1 << 15, 0, 256, tiles.Budget())
+
+
+def stored():
+    return sorted(cache_folder().glob("pictures/*"))
+
+
+@pytest.mark.parametrize("analysis", [Spectrogram(48_000, 256), Waveform()])
+def test_the_second_opening_gives_the_same_without_reading_sound(path, monkeypatch, analysis):
+    first = coarse(path, analysis)
+    monkeypatch.setattr(Channel, "_read", None)
+    assert first.any()
+    assert np.array_equal(coarse(path, analysis), first)
+
+
+def test_rounding_moves_no_level_visibly():
+    magnitudes = np.geomspace(1e-12, 1e3, 10_000, dtype=np.float32)
+    assert np.abs(20 * np.log10(tile_store.rounded(magnitudes) / magnitudes)).max() < 0.07
+
+
+def test_a_changed_file_of_the_same_size_and_date_is_drawn_anew(path):
+    first, status = coarse(path), path.stat()
+    wav(path, 2 * NOISE, 48_000)
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert np.array_equal(coarse(path), 2 * first)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda _: b"", lambda b: b[:-9], lambda b: b[:-1] + bytes([b[-1] ^ 1])]
+)
+def test_damaged_tiles_are_made_again(path, damage):
+    first = coarse(path)
+    good = [file.read_bytes() for file in stored()]
+    for file in stored():
+        file.write_bytes(damage(file.read_bytes()))
+    assert np.array_equal(coarse(path), first)
+    assert good == [file.read_bytes() for file in stored()] != []
+
+
+def test_a_cache_that_cannot_be_written_does_no_harm(path):
+    cache_folder().write_text("a file in the folder's place")
+    assert coarse(path).any()
+    assert tiles.clear() == 0
+
+
+def test_the_least_recently_used_go_first(monkeypatch):
+    monkeypatch.setattr(tile_store, "LIMIT", 50_000)
+    tile = NOISE[:1024].reshape(256, 4)
+    for number in range(40):
+        tile_store.save(number, tile)
+        os.utime(tile_store._path(number), (number, number))
+        assert tile_store.load(0, tile.shape) is not None
+        assert sum(file.stat().st_size for file in stored()) <= 50_000
+    assert tile_store.load(1, tile.shape) is None
+    assert np.array_equal(tile_store.load(38, tile.shape), tile)
