@@ -16,12 +16,13 @@ def output():
 def user(qtbot, monkeypatch, output, caplog):
     application()
     window = Window(Player(output=output))
+    monkeypatch.setattr(window.shell, "choose", lambda *_: "Discard")
     window.resize(1366, 740)
     window.show()
     window.activateWindow()
     qtbot.waitUntil(window.isActiveWindow)
     yield User(window, qtbot, monkeypatch)
-    monkeypatch.setattr(window.shell, "confirm", lambda *_: True)
+    monkeypatch.setattr(window.shell, "choose", lambda *_: "Discard")
     window.close()
     window.deleteLater()
     assert not [record for record in caplog.get_records("call") if record.exc_info]

@@ -25,8 +25,7 @@ def application() -> QApplication:
 
 def open_window(path: Path | None, player: Player | None = None) -> Window:
     window = Window(player)
-    if path:
-        window.opener.open(path)
+    window.opener.resume(path)
     window.show()
     return window
 

@@ -15,7 +15,17 @@ from workbench.gui.banner import Banner
 from workbench.gui.theme import icon
 from workbench.gui.workers import Jobs, Latest
 
-MENUS = ("&File", "&Edit", "&View", "&Play", "&Separate", "&Components", "C&ompare", "&Help")
+MENUS = (
+    "&File",
+    "&Edit",
+    "&View",
+    "&Play",
+    "Se&lections",
+    "&Separate",
+    "&Components",
+    "C&ompare",
+    "&Help",
+)
 Keys = str | QKeySequence.StandardKey
 
 
@@ -122,14 +132,19 @@ class Shell:
             )
 
     def confirm(self, question: str, yes: str) -> bool:
+        return self.choose(question, yes) == yes
+
+    def choose(self, question: str, *answers: str) -> str | None:
+        """None for Cancel, which is what Enter does unless there is a choice of answers."""
         box = QMessageBox(
             QMessageBox.Icon.Question, "Dolphin Workbench", question, parent=self.window
         )
         box.setTextFormat(Qt.TextFormat.PlainText)
-        accept = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
-        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+        buttons = [box.addButton(text, QMessageBox.ButtonRole.AcceptRole) for text in answers]
+        cancel = box.addButton(QMessageBox.StandardButton.Cancel)
+        box.setDefaultButton(buttons[0] if len(buttons) > 1 else cancel)
         box.exec()
-        return box.clickedButton() is accept
+        return dict[object, str](zip(buttons, answers, strict=True)).get(box.clickedButton())
 
     def ask_to_open(self, title: str, kinds: str) -> Path | None:
         return self._remember(

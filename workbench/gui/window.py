@@ -3,11 +3,11 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
-from workbench.files import display_name
+from workbench.gui.calibrating import Calibrating
 from workbench.gui.comparing.actions import Comparing
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.docks import Area, Docks
@@ -20,6 +20,7 @@ from workbench.gui.panels.display import DisplayPanel
 from workbench.gui.panels.method import MethodPanel
 from workbench.gui.panels.stems import StemsPanel
 from workbench.gui.play_controls import PlayControls
+from workbench.gui.selections.actions import TABLE_ENDINGS, SelectionActions
 from workbench.gui.separating import Separating
 from workbench.gui.shell import Shell, always
 from workbench.gui.status import StatusBar
@@ -27,6 +28,7 @@ from workbench.gui.tabs import Tabs
 from workbench.gui.theme import THEMES, apply_theme
 from workbench.gui.transport import Transport
 from workbench.gui.views.boundaries import add_boundaries
+from workbench.gui.views.clock import Clock, add_clock_time
 from workbench.gui.views.navigation import add_navigation
 from workbench.gui.views.stack import ViewStack
 from workbench.gui.views.velocity import add_velocity_colouring
@@ -40,26 +42,31 @@ class Window(QMainWindow):
         super().__init__()
         self.setWindowTitle("Dolphin Workbench")
         self.setAcceptDrops(True)
+        self._finished = False
         self.shell = shell = Shell(self)
         self.document = shell.document
         apply_theme(str(shell.preferences.value("theme", "system")))
         self.history = History(shell)
         self.opener = Opener(shell)
-        self.separating = Separating(shell)
+        clock = Clock(None)
+        self.separating = Separating(shell, clock)
         self.transport = Transport(shell, player or Player())
         self.component_actions = ComponentActions(shell, self.transport)
         self.views = ViewStack(shell)
         add_boundaries(shell, self.views)
         self.mending = Mending(shell, self.views)
+        self.selections = SelectionActions(shell, self.views, self.transport)
         shell.menus["Edit"].addSeparator()
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
+        add_clock_time(shell, self.views.scalogram.time_axis, clock)
+        self.calibrating = Calibrating(shell)
         self._build_toolbar()
         self._build_panels()
         self._build_centre()
         self._add_themes()
         add_help(shell)
-        self.status = StatusBar(shell, self.transport)
+        self.status = StatusBar(shell, self.transport, clock)
         self.setStatusBar(self.status)
         shell.menus["File"].addSeparator()
         shell.action("File", "Quit", self.close, keys="Ctrl+Q", when=always)
@@ -67,6 +74,7 @@ class Window(QMainWindow):
 
         self.document.opened.connect(self._show_recording)
         self.document.edited.connect(self._show_results)
+        self.opener.keeper.restored.connect(self.docks.show_results)
         self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize()))
         if isinstance(geometry := shell.preferences.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
@@ -79,11 +87,12 @@ class Window(QMainWindow):
         if layout := toolbar.layout():
             layout.setSpacing(4)
         toolbar.addWidget(button_for(actions["Open"]))
+        toolbar.addAction(actions["Save project"])
         toolbar.addSeparator()
         self.play_controls = PlayControls(self.shell, self.transport, toolbar)
         toolbar.addSeparator()
         for action in self.views.tool_actions.actions():
-            toolbar.addWidget(button_for(action))
+            toolbar.addAction(action)
         toolbar.addSeparator()
         for name in ("Zoom in", "Zoom out", "Zoom to selection", "Show all"):
             toolbar.addAction(actions[name])
@@ -97,6 +106,7 @@ class Window(QMainWindow):
         self.tabs = Tabs(shell, self.docks)
         self.tabs.add("Components", self._components_tab)
         self.tabs.add("Diagnostics", self._diagnostics_tab)
+        self.selections.add_tab(self.tabs)
         self.comparing = Comparing(shell, self.opener, self.tabs)
         self.listening = ListeningMenu(shell, self.transport)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
@@ -140,8 +150,7 @@ class Window(QMainWindow):
         self.shell.refresh_icons()
 
     def _show_recording(self) -> None:
-        if recording := self.document.recording:
-            self.setWindowTitle(f"{display_name(recording.path)} – Dolphin Workbench")
+        if self.document.recording:
             self._pages.setCurrentWidget(self.views)
             self.docks.reveal()
             self.views.setFocus()
@@ -156,11 +165,24 @@ class Window(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         files = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
-        self.opener.open(Path(files[0]))
+        paths = sorted(map(Path, files), key=lambda path: path.suffix.lower() in TABLE_ENDINGS)
+        if paths[0].suffix.lower() not in TABLE_ENDINGS:
+            self.opener.open(paths[0])
+        if paths[-1].suffix.lower() in TABLE_ENDINGS:
+            self.selections.import_table(paths[-1])
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()
+        if not self._finished:
+            self.opener.keeper.leave(self._finish)
+        event.setAccepted(self._finished)
+
+    def _finish(self) -> None:
+        self._finished = True
         self.transport.stop()
         self.transport.player.close()
         self.docks.remember()
         self.shell.preferences.setValue("geometry", self.saveGeometry())
         self.shell.close()
+        self.opener.keeper.close()
+        QTimer.singleShot(0, self, self.close)  # after a save, the first request is long gone

@@ -1,0 +1,146 @@
+import json
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from tests.project.works import example_work, two_whistles
+from tests.support import excerpt_of, tone, wav
+from workbench.document.snapshot import Snapshot
+from workbench.errors import WorkbenchError
+from workbench.pictures.frame import Frame
+from workbench.pictures.look import Look
+from workbench.project.finding import RecordingNotFound, fingerprint
+from workbench.project.storing import open_project, save_project
+from workbench.separation import run
+from workbench.separation.recipe import Recipe
+from workbench.separation.registry import METHODS
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    excerpt = excerpt_of(two_whistles(tmp_path_factory.mktemp("site") / "pod é.wav"))
+    view, look = Frame(100, 4000, 500.0, 12_000.0), Look(256, 16, "viridis", -70, -10)
+    work = example_work(excerpt)
+    return Snapshot(excerpt.channel, view, look, view, 77, 172.5, Recipe.named("ica"), work)
+
+
+def save(path, snapshot):
+    return save_project(path, snapshot, fingerprint(snapshot.channel.recording.path))
+
+
+@pytest.fixture
+def project(original, tmp_path):
+    """With its recording, in a folder that is not where it was saved."""
+    source = original.channel.recording.path
+    save(source.with_name("pod.workbench"), original)
+    return shutil.copytree(source.parent, tmp_path / "moved") / "pod.workbench"
+
+
+def stems(work):
+    return [
+        (kept.name, stem.name, stem.colour, stem.samples.tobytes())
+        for kept in work.kept
+        for stem in kept.separation.stems
+    ]
+
+
+def test_everything_comes_back_after_a_move_without_running_a_method(
+    original, project, monkeypatch
+):
+    for name, method in METHODS.items():
+        monkeypatch.setitem(METHODS, name, replace(method, decompose=None, suggest=None))
+    back = open_project(project).snapshot
+    assert back.channel.recording.path == project.with_name("pod é.wav")
+    assert stems(back.work) == stems(original.work)
+    for name in ("view", "look", "selected", "playhead", "calibration"):
+        assert getattr(back, name) == getattr(original, name)
+    assert back.recipe.settings == original.recipe.settings
+    assert back.work.selections == original.work.selections
+
+
+def test_reopened_components_can_be_grouped_anew(original, project):
+    old, new = (
+        work.kept[1].separation for work in (original.work, open_project(project).snapshot.work)
+    )
+    recipe = replace(old.recipe, sources=3)
+    assert run.suggested_again(new, recipe).grouping == run.suggested_again(old, recipe).grouping
+
+
+def test_components_are_written_once_and_removed_when_no_longer_used(project):
+    back, data = open_project(project).snapshot, project.with_name("pod.workbench-data")
+    (data / "notes.txt").write_text("mine")
+    written = {path: path.stat().st_mtime_ns for path in data.iterdir()}
+    save(project, back)
+    assert {path: path.stat().st_mtime_ns for path in data.iterdir()} == written
+    assert project.stat().st_size < 10_000
+    save(project, replace(back, work=replace(back.work, kept=(), current=0)))
+    assert [path.name for path in data.iterdir()] == ["notes.txt"]
+
+
+def test_another_recording_is_noticed_and_the_right_one_can_be_pointed_out(original, tmp_path):
+    source = shutil.copy(original.channel.recording.path, tmp_path / "a.wav")
+    project = tmp_path / "a.workbench"
+    save(project, replace(original, channel=excerpt_of(source).channel))
+    elsewhere = source.rename(tmp_path / "b.wav")
+    with pytest.raises(RecordingNotFound, match="has moved"):
+        open_project(project)
+    wav(source, tone(440, original.channel.stop / 32_000, 32_000), 32_000)
+    with pytest.raises(RecordingNotFound, match="contents differ"):
+        open_project(project)
+    assert stems(open_project(project, recording=elsewhere).snapshot.work) == stems(original.work)
+
+
+def test_a_newer_file_is_refused_untouched(project):
+    project.write_text(newer := json.dumps({"format_version": 2, "all": "changed"}))
+    with pytest.raises(WorkbenchError, match="newer version"):
+        open_project(project)
+    assert project.read_text() == newer
+
+
+def test_damaged_and_missing_data_are_named(project):
+    largest = max(project.with_name("pod.workbench-data").iterdir(), key=lambda p: p.stat().st_size)
+    content = bytearray(largest.read_bytes())
+    content[1000:1004] = b"oops"
+    largest.write_bytes(content)
+    with pytest.raises(WorkbenchError, match="is damaged"):
+        open_project(project)
+    largest.unlink()
+    with pytest.raises(WorkbenchError, match="Copy that folder"):
+        open_project(project)
+
+
+def test_a_failed_save_leaves_the_project_as_it_was(original, project, monkeypatch):
+    def full(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    before, work = project.read_bytes(), original.work
+    more = work.adding(run.separate(work.separation.excerpt, Recipe.named()))
+    monkeypatch.setattr(np, "savez", full)
+    with pytest.raises(WorkbenchError, match="no space left"):
+        save(project, replace(original, work=more))
+    assert project.read_bytes() == before
+    assert stems(open_project(project).snapshot.work) == stems(work)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.data())
+def test_any_changed_value_opens_or_is_refused_with_a_message(project, data):
+    content = node = json.loads(project.read_text(encoding="utf-8"))
+    while True:
+        key = data.draw(st.sampled_from(list(node if isinstance(node, dict) else range(len(node)))))
+        if not (isinstance(node[key], dict | list) and node[key] and data.draw(st.booleans())):
+            break
+        node = node[key]
+    node[key] = data.draw(st.none() | st.integers() | st.floats() | st.text(max_size=3))
+    changed = project.with_name("changed.workbench")
+    changed.write_text(json.dumps(content))
+    try:
+        opened = open_project(changed).snapshot
+    except WorkbenchError as error:
+        assert str(error).endswith(".")
+    else:
+        assert 0 <= opened.view.start < opened.view.stop <= opened.channel.stop

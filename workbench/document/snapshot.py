@@ -1,0 +1,49 @@
+"""All of a document that is worth keeping, at one moment."""
+
+from dataclasses import dataclass
+
+from workbench.audio.recording import Channel
+from workbench.document.document import Document
+from workbench.document.work import Work
+from workbench.errors import WorkbenchError
+from workbench.pictures.frame import Frame
+from workbench.pictures.look import Look
+from workbench.separation.recipe import Recipe
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    channel: Channel
+    view: Frame
+    look: Look
+    selected: Frame | None
+    playhead: int
+    calibration: float | None
+    recipe: Recipe
+    work: Work
+
+    @classmethod
+    def of(cls, document: Document) -> "Snapshot":
+        if not document.channel:
+            raise WorkbenchError("Open a recording first.")
+        return cls(
+            document.channel,
+            document.view.value,
+            document.look.value,
+            document.selection.value,
+            document.playhead.value,
+            document.calibration.value,
+            document.recipe.value,
+            document.work.value,
+        )
+
+    def restore(self, document: Document) -> None:
+        """Into a document that has the channel open."""
+        document.look.set(self.look)
+        document.show(self.view)
+        document.selection.set(self.selected)
+        document.playhead.set(self.playhead)
+        if self.calibration is not None:
+            document.calibration.set(self.calibration)
+        document.recipe.set(self.recipe)
+        document.work.set(self.work)

@@ -1,0 +1,66 @@
+"""Finding a project's recording again, and telling it from another of the same name."""
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+from typing import Self
+
+from workbench.audio.recording import Recording, open_recording
+from workbench.errors import WorkbenchError, reason
+from workbench.separation.replay import Entry
+
+_PROBES = 32
+_PROBE_BYTES = 1 << 18
+
+
+class RecordingNotFound(WorkbenchError):
+    """The user may know where it is."""
+
+
+class RecordingEntry(Entry):
+    """`relative` is from the project's folder, with forward slashes."""
+
+    path: str
+    relative: str | None
+    fingerprint: str
+
+    @classmethod
+    def of(cls, recording: Path, mark: str, project: Path) -> Self:
+        relative = None
+        with suppress(ValueError):  # on another Windows drive
+            relative = _as_text(Path(os.path.relpath(recording, project.parent)))
+        return cls(path=_as_text(recording), relative=relative, fingerprint=mark)
+
+    def find(self, project: Path, hint: Path | None = None) -> Recording:
+        """Where the user says; else where it was from the project, beside that, or where it was."""
+        name = PureWindowsPath(self.path).name
+        usual = [project.parent / (self.relative or name), project.parent / name, Path(self.path)]
+        present = [place for place in ([hint] if hint else usual) if os.path.isfile(place)]  # noqa: PTH113 - never raises
+        for place in present:
+            if fingerprint(place) == self.fingerprint:
+                return open_recording(os.path.normpath(place))
+        if present:
+            raise RecordingNotFound(
+                f"{present[0]} is not the recording that {project.name} was made from: its "
+                "contents differ."
+            )
+        raise RecordingNotFound(f"{project.name} needs the recording {name}, which has moved.")
+
+
+def fingerprint(path: Path) -> str:
+    """Of the size and 8 MB from all over the file. To read gigabytes would take minutes."""
+    try:
+        with path.open("rb") as file:
+            size = file.seek(0, os.SEEK_END)
+            digest = hashlib.sha256(str(size).encode())
+            for probe in range(_PROBES):
+                file.seek(max(size - _PROBE_BYTES, 0) * probe // (_PROBES - 1))
+                digest.update(file.read(_PROBE_BYTES))
+    except OSError as error:
+        raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
+    return digest.hexdigest()
+
+
+def _as_text(path: Path) -> str:
+    return os.fsencode(path.as_posix()).decode(errors="replace")

@@ -1,0 +1,129 @@
+"""Saving a document as a project, and opening it again."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path, PureWindowsPath
+
+from workbench.audio.recording import Recording
+from workbench.document.navigation import within
+from workbench.document.snapshot import Snapshot
+from workbench.document.work import Kept, Work
+from workbench.errors import WorkbenchError
+from workbench.files import display_name, write_text
+from workbench.pictures.frame import Frame
+from workbench.pictures.look import COLOUR_MAPS, WINDOW_SIZES, Look
+from workbench.progress import Progress, portion, unwatched
+from workbench.project import separations
+from workbench.project.data import DataFolder
+from workbench.project.finding import RecordingEntry
+from workbench.project.layout import KeptEntry, ProjectFile, read_file
+from workbench.separation.excerpt import Excerpt
+from workbench.version import VERSION
+
+
+@dataclass(frozen=True)
+class Project:
+    """`files` are those of the `data` folder that it uses."""
+
+    snapshot: Snapshot
+    fingerprint: str
+    data: Path
+    files: frozenset[str]
+
+
+def save_project(
+    path: Path,
+    snapshot: Snapshot,
+    fingerprint: str,
+    *,
+    borrowing: Sequence[Path] = (),
+    sparing: Collection[str] = (),
+    progress: Progress = unwatched,
+) -> Project:
+    """The data comes first and the file last, so that a kill leaves the earlier project whole.
+
+    What the folders in `borrowing` hold is not written again. Data that is no longer used is
+    removed, except the files in `sparing`, which undo may still need.
+    """
+    recording, work = snapshot.channel.recording, snapshot.work
+    if path.absolute() == recording.path:
+        raise WorkbenchError(f"{path.name} is the recording itself. Choose another name.")
+    folder = path.with_name(f"{display_name(path)}-data")
+    data, entries = DataFolder(folder, borrowing), []
+    for index, kept in enumerate(work.kept):
+        step = portion(progress, index / len(work.kept), (index + 1) / len(work.kept))
+        step(0)
+        excerpt = kept.separation.excerpt
+        entries.append(
+            KeptEntry(
+                name=kept.name,
+                channel=excerpt.channel.number,
+                excerpt=Frame(excerpt.start, excerpt.stop, *excerpt.band),
+                separation=separations.store(kept.separation, data, step),
+            )
+        )
+    file = ProjectFile(
+        format_version=1,
+        workbench_version=VERSION,
+        recording=RecordingEntry.of(recording.path, fingerprint, path),
+        data=folder.name,
+        channel=snapshot.channel.number,
+        view=snapshot.view,
+        look=snapshot.look,
+        selected=snapshot.selected,
+        playhead=snapshot.playhead,
+        calibration_db=snapshot.calibration,
+        recipe=separations.recipe_entry(snapshot.recipe),
+        separations=entries,
+        current=work.current,
+        selections=work.selections,
+    )
+    write_text(path, file.model_dump_json() + "\n")
+    data.prune(sparing)
+    return Project(snapshot, fingerprint, folder, frozenset(data.used))
+
+
+def open_project(
+    path: Path, *, recording: Path | None = None, borrowing: Sequence[Path] = ()
+) -> Project:
+    """`recording` says where that is now, if it cannot be found."""
+    file = read_file(path)
+    found = file.recording.find(path, recording)
+    named = path.parent / PureWindowsPath(file.data).name
+    renamed = path.with_name(f"{display_name(path)}-data")
+    folder = named if named.is_dir() or not renamed.is_dir() else renamed
+    data, whole = DataFolder(folder, borrowing), Frame(0, found.frames, 0.0, found.rate / 2)
+    kept = tuple(
+        Kept(entry.name, separations.load(entry.separation, _excerpt(entry, found), data))
+        for entry in file.separations
+    )
+    snapshot = Snapshot(
+        channel=found.channel(file.channel),
+        view=within(file.view, whole),
+        look=_usable(file.look),
+        selected=file.selected if file.selected and _lies_in(file.selected, found) else None,
+        playhead=min(max(file.playhead, 0), found.frames),
+        calibration=file.calibration_db,
+        recipe=separations.recipe_of(file.recipe),
+        work=Work(kept, max(min(file.current, len(kept) - 1), 0), file.selections),
+    )
+    return Project(snapshot, file.recording.fingerprint, folder, frozenset(data.used))
+
+
+def _excerpt(entry: KeptEntry, recording: Recording) -> Excerpt:
+    frame, channel = entry.excerpt, recording.channel(entry.channel)
+    if not _lies_in(frame, recording):
+        raise WorkbenchError(f"The project is damaged: “{entry.name}” lies outside the recording.")
+    return Excerpt(channel, channel, frame.start, frame.stop, (frame.low, frame.high))
+
+
+def _lies_in(frame: Frame, recording: Recording) -> bool:
+    return 0 <= frame.start < frame.stop <= recording.frames and 0 <= frame.low <= frame.high
+
+
+def _usable(look: Look) -> Look:
+    """A way of looking is not worth refusing the work for."""
+    known = look.window in WINDOW_SIZES and look.colours in COLOUR_MAPS
+    if known and 4 <= look.q <= 128 and look.contrast > 0:
+        return look
+    return replace(Look(), floor=look.floor, ceiling=look.ceiling)
