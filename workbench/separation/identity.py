@@ -69,7 +69,8 @@ def _signatures(sources: Sources, rate: int) -> Floats:
 
 
 def _bands(hertz: Floats) -> Integers:
-    return np.minimum(_BANDS_PER_OCTAVE * np.log2(np.fmax(hertz, 1)), _BANDS - 1).astype(int)
+    bands = _BANDS_PER_OCTAVE * np.log2(np.fmax(hertz, 1))
+    return np.asarray(np.minimum(bands, _BANDS - 1), int)
 
 
 def _shares(values: Floats, axis: tuple[int, ...]) -> Floats:
