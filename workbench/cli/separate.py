@@ -1,5 +1,6 @@
 """`workbench separate`: recordings in, folders of stems out."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,14 +8,17 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from workbench.audio.recording import open_recording
+from workbench.audio.recording import Recording, open_recording
 from workbench.cli.batch import ANY_PATH, for_each, input_files, progress_bar, result_names
 from workbench.cli.method_help import CommandWithMethods
 from workbench.errors import SettingError, WorkbenchError
 from workbench.pictures.figure import save_figure
 from workbench.pictures.frame import Frame
 from workbench.pictures.render import fitted_look
-from workbench.progress import portion
+from workbench.progress import Progress, portion
+from workbench.selections.reading import only_of, read_selections
+from workbench.selections.stems import folders_for, separate_selection
+from workbench.selections.table import Selection
 from workbench.separation import run
 from workbench.separation.excerpt import Excerpt, check_bounds
 from workbench.separation.export import ResultsExist, files_to_replace, save_stems
@@ -44,6 +48,12 @@ _ALLOWED_WITH_REPEAT = {"files", "out", "repeat", "figure", "overwrite"}
     help="Separate only between these frequencies, in Hz. The rest goes to background.",
 )
 @click.option(
+    "--selections",
+    type=ANY_PATH,
+    metavar="TABLE",
+    help="Separate each selection of a Raven table or Audacity labels into a folder of its own.",
+)
+@click.option(
     "--example",
     "examples",
     multiple=True,
@@ -70,6 +80,7 @@ def separate(
     start: float | None,
     end: float | None,
     band: tuple[float, float] | None,
+    selections: Path | None,
     examples: tuple[Path, ...],
     repeat: Path | None,
     figure: bool,
@@ -87,25 +98,51 @@ def separate(
     check_bounds(start, end, band)
     for example in examples:
         recipe = _learnt(recipe, example)
+    if selections and any(map(_given, ("start", "end", "band"))):
+        raise SettingError("--selections gives the spans, so leave out --start, --end and --band.")
+    table = read_selections(selections) if selections else None
     names = result_names(files)
 
     def separate_file(file: Path) -> None:
-        folder = out / names[file]
-        recording = open_recording(file)
+        recording, folder = open_recording(file), out / names[file]
         if record:
-            work = partial(replay, record, record.excerpt_of(recording))
-        else:
+            save(
+                file.name, recording, folder, partial(replay, record, record.excerpt_of(recording))
+            )
+        elif table is None:
             excerpt = Excerpt.of(recording.channel(channel), start, end, band)
-            work = partial(run.separate, excerpt, recipe)
+            save(file.name, recording, folder, partial(run.separate, excerpt, recipe))
+        else:
+            separate_selections(recording, only_of(table, file.name).rows, folder)
+
+    def separate_selections(recording: Recording, rows: Sequence[Selection], parent: Path) -> None:
+        folders, name = folders_for(rows, parent), recording.path.name
+
+        def separate_row(folder: Path) -> None:
+            row = folders[folder]
+            row = row.changed(channel=channel) if _given("channel") else row
+            title = f"{name}, selection {row.number}"
+            save(title, recording, folder, partial(separate_selection, recording, row, recipe))
+
+        if not rows:
+            click.echo(f"{name}: The table has no selections, so nothing was separated.", err=True)
+        try:
+            for_each(folders, separate_row)
+        except SystemExit as error:  # the other recordings are still to come
+            raise WorkbenchError(f"Some selections of {name} were not separated.") from error
+
+    def save(
+        title: str, recording: Recording, folder: Path, work: Callable[[Progress], Separation]
+    ) -> None:
         try:  # Refuse before the work, not after it.
             files_to_replace(folder, recording, overwrite=overwrite)
         except ResultsExist as error:
             raise WorkbenchError(f"{error} Add --overwrite to replace it.") from error
-        with progress_bar(file.name) as progress:
+        with progress_bar(title) as progress:
             try:
                 separation = work(portion(progress, 0, 0.9))
             except WorkbenchError as error:
-                raise WorkbenchError(f"{file.name}: {error}") from error
+                raise WorkbenchError(f"{title}: {error}") from error
             save_stems(
                 separation,
                 folder,
@@ -114,18 +151,21 @@ def separate(
                 extra=partial(_add_figure, separation) if figure else None,
             )
         for notice in (*recording.notices, *separation.notices):
-            click.echo(f"{file.name}: {notice}", err=True)
+            click.echo(f"{title}: {notice}", err=True)
         click.echo(folder)
 
     for_each(names, separate_file)
+
+
+def _given(option: str) -> bool:
+    return click.get_current_context().get_parameter_source(option) is ParameterSource.COMMANDLINE
 
 
 def _refuse_other_choices(context: click.Context) -> None:
     given = [
         option.opts[0]
         for option in context.command.params
-        if option.name not in _ALLOWED_WITH_REPEAT
-        and context.get_parameter_source(str(option.name)) is ParameterSource.COMMANDLINE
+        if option.name not in _ALLOWED_WITH_REPEAT and _given(str(option.name))
     ]
     if given:
         raise SettingError(

@@ -12,10 +12,9 @@ from workbench.selections.audacity import audacity_text
 from workbench.selections.editing import retargeted
 from workbench.selections.raven import raven_text
 from workbench.selections.reading import only_of, read_selections
-from workbench.selections.stems import excerpt_of, folders_for
+from workbench.selections.stems import folders_for, separate_selection
 from workbench.selections.table import Selections
 from workbench.separation.export import save_stems
-from workbench.separation.run import separate
 
 
 def import_table(shell: Shell, sheet: Sheet, path: Path, then: Callable[[], object]) -> None:
@@ -83,7 +82,9 @@ def separate_all(shell: Shell, sheet: Sheet) -> None:
     home = parent / recording.path.stem
     folders = folders_for(sheet.rows, home)
     taken = home.is_dir() and not folders.keys().isdisjoint(home.iterdir())
-    if taken and not shell.confirm(f"{home} holds stems of these selections.", "Replace"):
+    if taken and not shell.confirm(
+        f"{home} holds stems of these selections. Replace them?", "Replace"
+    ):
         return
 
     def work(progress: Progress) -> list[str]:
@@ -91,7 +92,7 @@ def separate_all(shell: Shell, sheet: Sheet) -> None:
         for done, (folder, row) in enumerate(folders.items()):
             step = portion(progress, done / len(folders), (done + 1) / len(folders))
             try:
-                stems = separate(excerpt_of(recording, row), recipe, portion(step, 0, 0.9))
+                stems = separate_selection(recording, row, recipe, portion(step, 0, 0.9))
                 save_stems(stems, folder, overwrite=taken, progress=portion(step, 0.9, 1))
             except WorkbenchError as error:
                 failures.append(f"Selection {row.number}: {error}")
