@@ -1,0 +1,48 @@
+"""Files that released versions wrote. Every later version must open them: never make them anew."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from workbench.audio.recording import open_recording
+from workbench.listening import stimuli
+from workbench.listening.plan import read_plan
+from workbench.listening.store import read_ratings
+from workbench.project.storing import open_project
+from workbench.separation.record import read_record
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("stored") / "1", tmp_path / "1")
+
+
+def test_the_project_gives_the_stems_that_were_exported_from_it(stored):
+    snapshot = open_project(stored / "pod.workbench").snapshot
+    for kept, folder in zip(snapshot.work.kept, ("first", "second"), strict=True):
+        listed = read_record(stored / folder / "separation.json").stems
+        for stem, entry in zip(kept.separation.stems, listed, strict=True):
+            exported, _ = soundfile.read(stored / folder / entry.file, dtype="float32")
+            assert (stem.name, stem.colour) == (entry.name, entry.colour)
+            np.testing.assert_allclose(stem.samples, exported, rtol=0, atol=1e-6)
+    assert (snapshot.view.start, snapshot.calibration) == (100, 172.5)
+    assert [(row.label, row.cells) for row in snapshot.work.selections.rows] == [
+        ("upsweep", ("A",))
+    ]
+
+
+def test_the_record_gives_its_excerpt_settings_and_hand_grouping(stored):
+    record = read_record(stored / "first/separation.json")
+    assert record.excerpt_of(open_recording(stored / "pod.wav")).frames == 6400
+    assert [level.recipe().method.name for level in record.levels()] == ["consistent", "velocity"]
+    assert record.nested[1].grouping.cuts == ((0, 3000),)
+
+
+def test_the_listening_test_can_be_given_and_its_simulated_ratings_read(stored):
+    folder = stored / "test"
+    stimuli.check(folder, read_plan(folder))
+    scores = sorted((row.condition, row.score) for row in read_ratings([folder]).rows)
+    assert scores == [("far", 1), ("far", 2), ("near", 4), ("near", 5)]
