@@ -35,6 +35,14 @@ def test_the_second_opening_gives_the_same_without_reading_sound(path, monkeypat
     assert np.array_equal(coarse(path, analysis), first)
 
 
+def test_short_passes_finish_though_memory_holds_no_tile(tmp_path, monkeypatch):
+    monkeypatch.setattr(tiles, "_MEMORY", 0)
+    channel = open_recording(wav(tmp_path / "b.wav", np.tile(NOISE, 2), 48_000)).channel(1)
+    budget = tiles.Budget(0)
+    tiles.columns(channel, Spectrogram(48_000, 4096), 1 << 14, 0, 256, budget)
+    assert not budget.skipped
+
+
 def test_rounding_moves_no_level_visibly():
     magnitudes = np.geomspace(1e-12, 1e3, 10_000, dtype=np.float32)
     assert np.abs(20 * np.log10(tile_store.rounded(magnitudes) / magnitudes)).max() < 0.07

@@ -160,10 +160,11 @@ def over_time(sound: Sound, analysis: Analysis, edges: Floats, budget: Budget) -
 
 def resample(values: Floats, edges: Floats) -> Floats:
     """One value between each pair of edges: the largest of those there, else interpolated."""
-    narrow, centres = np.diff(edges) < 1 - 1e-6, (edges[:-1] + edges[1:]) / 2
+    narrow, bounds = np.diff(edges) < 1 - 1e-6, np.ceil(edges).astype(int)
+    # A pixel that holds a value shows it as it is. Interpolating there would shave 2 dB off a tone.
+    centres = np.where(np.diff(bounds), bounds[:-1], (edges[:-1] + edges[1:]) / 2)
     if narrow.all():
         return interpolate(values, centres)
-    bounds = np.ceil(edges).astype(int)
     firsts = np.clip(bounds[:-1], 0, len(values) - 1)
     lasts = np.clip(bounds[1:] - 1, firsts, len(values) - 1)
     largest: Floats = values[firsts]

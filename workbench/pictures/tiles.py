@@ -4,8 +4,8 @@ import math
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 
 import numpy as np
@@ -39,13 +39,24 @@ class Budget:
         self._deadline = time.monotonic() + seconds
         self._interrupted = interrupted
         self._started = False
+        self._held = False
         self.skipped = 0
         self.blank_from: int | None = None
         """The first sample that was not reached."""
 
     def spent(self) -> bool:
         """Never before one tile is done, so that every pass gets further."""
-        return self._started and (time.monotonic() > self._deadline or self._interrupted())
+        late = not self._held and time.monotonic() > self._deadline
+        return self._started and (late or self._interrupted())
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Let the work in hand run past the deadline."""
+        self._held = True
+        try:
+            yield
+        finally:
+            self._held = False
 
     def note_work(self) -> None:
         self._started = True
@@ -87,7 +98,10 @@ def _tile(sound: Sound, analysis: Analysis, step: int, index: int, budget: Budge
     if budget.spent():
         budget.skip(start)
         return blank
-    with _turn if step == _STORED_STEP else nullcontext():
+    turn = step == _STORED_STEP
+    # Memory holds so few tall tiles that the parts of this one would be gone by the next pass.
+    at_one_go = turn and analysis.rows > 2048
+    with _turn if turn else nullcontext(), budget.held() if at_one_go else nullcontext():
         if (known := _recall(key)) is not None:
             return known
         skipped = budget.skipped

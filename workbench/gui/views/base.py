@@ -76,7 +76,7 @@ class TimeView(Plot):
 
     @property
     def heading(self) -> str:
-        return self.accessibleName()
+        return str(self.accessibleName())
 
     @property
     def pixel_size(self) -> Size:

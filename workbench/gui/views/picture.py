@@ -20,9 +20,10 @@ class PictureView(TimeView):
     shows_frequency = True
 
     def __init__(self, shell: Shell) -> None:
-        axes = {"left": FrequencyAxis(self.logarithmic), "bottom": TimeAxis()}
+        time_axis = TimeAxis()
+        axes = {"left": FrequencyAxis(self.logarithmic), "bottom": time_axis}
         super().__init__(shell, axisItems=axes)
-        self.time_axis: TimeAxis = axes["bottom"]
+        self.time_axis = time_axis
         self.picture: Picture | None = None
         self._image = pg.ImageItem(axisOrder="row-major")
         self.addItem(self._image)
