@@ -7,6 +7,7 @@ from workbench.errors import WorkbenchError
 MAX_RATE = 10_000_000
 MAX_CHANNELS = 1024
 MAX_FRAMES = 500_000_000_000  # ten days at 576 kHz
+MAX_PACKETS = 10_000_000  # of an M4A: 59 hours of AAC at 48 kHz
 MAX_CHUNKS = 1000
 MAX_METADATA = 4_000_000  # bytes, in one chunk or one log
 

@@ -13,13 +13,14 @@ from pathlib import Path
 from typing import cast
 
 import av
-import numpy as np
 
 from workbench.arrays import Samples
 from workbench.audio.decoder import CUT_SHORT, Blockwise, Damaged, Decoder, paste
-from workbench.audio.limits import check_claims
+from workbench.audio.limits import MAX_CHUNKS, MAX_PACKETS, check_claims
 
 _RUN_UP = 32  # packets: an MP3 packet may keep its bits in many earlier ones
+_NESTING = (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"moof", b"traf")
+_COUNT_AT = {b"stsz": 16, b"stz2": 16, b"trun": 12}
 
 
 @dataclass
@@ -50,13 +51,16 @@ class Mpeg(Decoder):
                 with suppress(av.FFmpegError, ValueError, IndexError):  # a bad packet is a gap
                     (decoded,) = codec.decode(packet)
                     (frame,) = to_float.resample(decoded)
-                    plane = np.frombuffer(frame.planes[channel], np.float32, frame.samples)
-                    paste(plane, samples, starts[index] - start)
+                    paste(
+                        cast(Samples, frame.to_ndarray()[channel]), samples, starts[index] - start
+                    )
 
 
 def open_mpeg(path: Path, container: str, skip: int) -> Decoder:
     """Naming the `container` keeps FFmpeg from following a playlist that poses as sound."""
     options = {"skip_initial_bytes": str(skip)}
+    if container == "mov":
+        _check_tables(path)
     try:
         with (
             path.open("rb") as file,
@@ -70,12 +74,33 @@ def open_mpeg(path: Path, container: str, skip: int) -> Decoder:
             check_claims(path, rate, channels)
             packets = _list_packets(source, stream)
             stated = _stated_frames(source, stream)
-            frames = min(packets.stop, stated or packets.stop)
+            # An M4A may round its length to the millisecond.
+            rounded = "iTunSMPB" not in source.metadata and packets.stop - stated <= rate // 1000
+            frames = packets.stop if rounded or not stated else min(packets.stop, stated)
             notices = (CUT_SHORT,) if stated - frames > rate // 10 else ()
             coding = codec.name, codec.extradata, codec.layout.name
     except av.FFmpegError as error:
         raise Damaged from error
     return Blockwise.of(Mpeg(path, rate, channels, frames, notices, *coding, packets))
+
+
+def _check_tables(path: Path) -> None:
+    """FFmpeg makes room for as many packets as an M4A claims, before it reads any."""
+    position, end = 0, path.stat().st_size
+    with path.open("rb") as file:
+        for _ in range(MAX_CHUNKS):
+            file.seek(position)
+            box = file.read(20)
+            size, name = int.from_bytes(box[:4], "big"), box[4:8]
+            if name in _COUNT_AT:
+                count = int.from_bytes(box[_COUNT_AT[name] :][:4], "big")
+                if count > min(end, MAX_PACKETS):
+                    raise Damaged
+            header = 16 if size == 1 else 8
+            size = int.from_bytes(box[8:16], "big") if size == 1 else size
+            position += header if name in _NESTING else max(size, header)
+            if position >= end:
+                return
 
 
 def _list_packets(source: av.container.InputContainer, stream: av.AudioStream) -> _Packets:

@@ -2,10 +2,9 @@
 
 import os
 import sys
-from bisect import bisect_left
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import soundfile
@@ -20,7 +19,8 @@ from workbench.audio.decoder import (
     Decoder,
     paste,
 )
-from workbench.audio.limits import MAX_FRAMES, check_claims
+from workbench.audio.flac import late_frame
+from workbench.audio.limits import check_claims
 
 _UNKNOWN_LENGTH = 2**63 - 1
 _OGG_RUN_UP = 1 << 15  # samples in which a codec settles after a seek
@@ -53,30 +53,43 @@ class Sndfile(Decoder):
 
 def open_sndfile(path: Path, notices: tuple[str, ...] = ()) -> Decoder:
     with _opened(path) as file:
-        kind, stated = file.format, file.frames
+        kind, rate, channels, stated = file.format, file.samplerate, file.channels, file.frames
         run_up = _OGG_RUN_UP if kind == "OGG" else 0
-        decoder = Sndfile(path, file.samplerate, file.channels, stated, notices, run_up)
+        if not soundfile.SoundFile.seekable(file):  # telephone codecs can only be read in order
+            run_up = stated
     unknown = stated == _UNKNOWN_LENGTH
-    check_claims(path, decoder.rate, decoder.channels, 0 if unknown else stated)
-    if unknown or (stated and not _holds(path, stated - 1)):
-        places = range(min(stated, MAX_FRAMES))
-        frames = bisect_left(places, True, key=lambda frame: not _holds(path, frame))
-        if not frames:
-            raise Damaged
-        decoder = replace(decoder, frames=frames, notices=(UNFINISHED if unknown else CUT_SHORT,))
-    elif _ends_early(path, kind):
-        decoder = replace(decoder, notices=(CUT_SHORT,))
+    check_claims(path, rate, channels, 0 if unknown else stated)
+    frames = stated
+    if kind == "FLAC":
+        frames = _count_frames(path, late_frame(path) or _last_if_readable(path, stated))
+    elif unknown:
+        frames = _count_frames(path, 0)
+    if unknown:
+        notices = (UNFINISHED,)
+    elif frames < stated or _ends_early(path, kind):
+        notices = (CUT_SHORT,)
+    decoder = Sndfile(path, rate, channels, frames, notices, run_up)
     return Blockwise.of(decoder) if run_up else decoder
 
 
-def _holds(path: Path, frame: int) -> bool:
-    try:
-        with _opened(path) as file:
-            if frame:
-                file.seek(frame)
-            return len(file.read(1)) == 1
-    except Damaged:
-        return False
+def _last_if_readable(path: Path, stated: int) -> int:
+    if stated != _UNKNOWN_LENGTH:
+        with suppress(Damaged), _opened(path) as file:
+            return int(file.seek(stated - 1))
+    return 0
+
+
+def _count_frames(path: Path, frames: int) -> int:
+    """Read on from a frame that is there. A read that fails counts nothing, so the steps shrink."""
+    for step in (1 << 14, 1 << 7, 1):
+        with suppress(Damaged), _opened(path) as file:
+            if frames:
+                file.seek(frames - 1)
+                file.read(1)
+            while count := len(file.read(step, "int16")):
+                frames += count
+            break
+    return frames
 
 
 def _ends_early(path: Path, kind: str) -> bool:

@@ -1,0 +1,59 @@
+"""WAV files put together by hand, and what any damaged file must do."""
+
+import struct
+from contextlib import suppress
+
+import numpy as np
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+
+from workbench.audio.recording import open_recording
+from workbench.errors import WorkbenchError
+
+RAMP = np.arange(-500, 500, dtype="<i2")
+
+quick = settings(
+    max_examples=40,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+edits = st.lists(st.tuples(st.integers(0, 1500), st.binary(min_size=1, max_size=4)), max_size=4)
+
+
+def chunk(name, body, size=None):
+    return (
+        name + struct.pack("<I", len(body) if size is None else size) + body + bytes(len(body) % 2)
+    )
+
+
+def riff(samples=RAMP, *, before=b"", after=b"", size=None, rate=8000, channels=1):
+    layout = chunk(b"fmt ", struct.pack("<HHIIHH", 1, channels, rate, 0, 2 * channels % 2**16, 16))
+    return chunk(
+        b"RIFF", b"WAVE" + layout + before + chunk(b"data", samples.tobytes(), size) + after
+    )
+
+
+def opened(folder, content, name="a.wav"):
+    (folder / name).write_bytes(content)
+    return open_recording(folder / name)
+
+
+def whole(recording, channel=1):
+    return recording.channel(channel).read(0, recording.frames)
+
+
+def edited(content, changes):
+    content = bytearray(content)
+    for place, replacement in changes:
+        place %= len(content)
+        content[place : place + len(replacement)] = replacement
+    return bytes(content)
+
+
+def assert_reads_or_refuses(folder, content, name="a.wav"):
+    with suppress(WorkbenchError):
+        recording = opened(folder, content, name)
+        assert recording.frames > 0 and recording.rate > 0
+        assert np.isfinite(recording.channel(recording.channels).read(0, 500)).all()
