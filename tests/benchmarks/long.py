@@ -57,12 +57,12 @@ def reopen(window, path):
     settle(window)
 
 
-def browsing(short, hour):
+def browsing(clip, hour):
     tiles.clear()
-    window = open_window(short)
-    clip = panning(window)
+    window = open_window(clip)
+    usual = panning(window)
     reopen(window, hour)
-    report("Panning while the overview fills, against a clip", panning(window) / clip, "times")
+    report("Panning while the overview fills, against a clip", panning(window) / usual, "times")
 
     ticks, timer = [], QTimer(interval=2)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
@@ -72,7 +72,7 @@ def browsing(short, hour):
     report("Processor time for that", time.process_time() - before, "s")
     report("Longest stall meanwhile", 1000 * np.diff(ticks).max(), "ms", at_most=100)
     timer.stop()
-    report("Panning afterwards, against a clip", panning(window) / clip, "times")
+    report("Panning afterwards, against a clip", panning(window) / usual, "times")
     stored = sum(file.stat().st_size for file in cache_folder().rglob("*.tile*"))
     report("On disk", stored / 1e6, "MB")
 
@@ -93,6 +93,6 @@ def browsing(short, hour):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        files = [generate(Path(folder, f"{length}.wav"), length) for length in (3, 3600)]
-        first_pictures(*files)
-        browsing(*files)
+        short, clip, hour = (generate(Path(folder, f"{n}.wav"), n) for n in (3, 6, 3600))
+        first_pictures(short, hour)
+        browsing(clip, hour)

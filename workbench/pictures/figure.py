@@ -87,8 +87,8 @@ def _draw(
     look: Look,
     separation: Separation | None,
     title: str,
-    calibration: float | None,
-    clock: datetime | None,
+    calibration: float | None = None,
+    clock: datetime | None = None,
 ) -> Figure:
     stems = separation.stems if separation else ()
     span = (separation.excerpt.start, separation.excerpt.stop) if separation else (0, 0)

@@ -58,6 +58,7 @@ class TimeView(Plot):
         self.blank_from: int | None = None
         """The sample from which a slow picture is still to be drawn."""
         self._gesture: Gesture | None = None
+        self._wanted: object = None
         self.box.disableAutoRange()
         self.getPlotItem().hideAxis("bottom")
         self.getPlotItem().getAxis("left").setWidth(AXIS_WIDTH)
@@ -120,8 +121,11 @@ class TimeView(Plot):
                 yield draft(Budget(0.15)), None
                 time.sleep(0.04)  # the window paints it sooner with the interpreter to itself
             for count in itertools.count():
-                # A draft looks better than a gap.
-                budget = Budget(1 if draft else 0.15, self._interrupted)
+                # Longer passes where a draft fills the gap, or the wait is long anyway.
+                if count < 2:
+                    budget = Budget(1 if draft else 0.15, self._interrupted)
+                else:
+                    budget = Budget(1, lambda: self._wanted is not draw or self._interrupted())
                 yield draw(budget), budget.blank_from if count else None
                 if not budget.skipped:
                     return
@@ -133,6 +137,7 @@ class TimeView(Plot):
             self.drew.emit()
 
         if self.document.channel and self.isVisible():
+            self._wanted = draw
             self.worker.request(passes, deliver)
 
     def _interrupted(self) -> bool:
