@@ -92,7 +92,7 @@ class Window(QMainWindow):
         self.play_controls = PlayControls(self.shell, self.transport, toolbar)
         toolbar.addSeparator()
         for action in self.views.tool_actions.actions():
-            toolbar.addAction(action)
+            toolbar.addWidget(button_for(action))
         toolbar.addSeparator()
         for name in ("Zoom in", "Zoom out", "Zoom to selection", "Show all"):
             toolbar.addAction(actions[name])
@@ -106,8 +106,8 @@ class Window(QMainWindow):
         self.tabs = Tabs(shell, self.docks)
         self.tabs.add("Components", self._components_tab)
         self.tabs.add("Diagnostics", self._diagnostics_tab)
-        self.selections.add_tab(self.tabs)
         self.comparing = Comparing(shell, self.opener, self.tabs)
+        self.selections.add_tab(self.tabs)
         self.listening = ListeningMenu(shell, self.transport)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)
@@ -165,11 +165,11 @@ class Window(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         files = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
-        paths = sorted(map(Path, files), key=lambda path: path.suffix.lower() in TABLE_ENDINGS)
-        if paths[0].suffix.lower() not in TABLE_ENDINGS:
-            self.opener.open(paths[0])
-        if paths[-1].suffix.lower() in TABLE_ENDINGS:
-            self.selections.import_table(paths[-1])
+        path = Path(files[0])
+        if path.suffix.lower() in TABLE_ENDINGS:
+            self.selections.import_table(path)
+        else:
+            self.opener.open(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()

@@ -23,8 +23,9 @@ class SelectionActions:
     def __init__(self, shell: Shell, views: ViewStack, transport: Transport) -> None:
         self._shell, self._views, self._document = shell, views, shell.document
         self._tabs: Tabs | None = None
+        self._transport = transport
+        self._tour: Tour | None = None
         self.sheet = sheet = Sheet(shell)
-        self._tour = Tour(shell, sheet, transport)
         self._box_tool = views.add_tool(
             "Box",
             self._use_box,
@@ -71,7 +72,7 @@ class SelectionActions:
         menu.addSeparator()
         add(
             "Play all selections",
-            self._tour.start,
+            self._play_all,
             keys="Shift+Space",
             picture="playlist-play",
             tip="Play the selections in turn. Space plays only the one in hand",
@@ -162,6 +163,10 @@ class SelectionActions:
             self.sheet.choose(row)
         else:
             self._shell.say(f"There is no {'later' if step > 0 else 'earlier'} selection.")
+
+    def _play_all(self) -> None:
+        self._tour = self._tour or Tour(self._shell, self.sheet, self._transport)
+        self._tour.start()
 
     def _ask(self) -> None:
         patterns = " ".join(f"*{ending} *{ending.upper()}" for ending in TABLE_ENDINGS)

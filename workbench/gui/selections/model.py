@@ -1,7 +1,8 @@
 """The selections as Qt's table sees them. Only the cells on the screen are ever asked for."""
 
 import math
-from functools import partial
+from functools import lru_cache, partial
+from operator import attrgetter
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -28,6 +29,7 @@ _OWN = (  # heading, field, format
 )
 _TOP = QModelIndex()
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -50,7 +52,7 @@ class SelectionsModel(QAbstractTableModel):
         return (*(heading for heading, *_ in _OWN), *self._sheet.table.columns)[section]
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return _FIXED | Qt.ItemFlag.ItemIsEditable if index.column() else _FIXED
+        return _EDITABLE if index.column() else _FIXED
 
     def data(self, index: Index, role: int = 0) -> Any:
         column = index.column()
@@ -73,7 +75,9 @@ class SelectionsModel(QAbstractTableModel):
         return True
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._sheet.sort(partial(_rank, column), order == Qt.SortOrder.DescendingOrder)
+        plain = column < len(_OWN) and _OWN[column][1] not in ("label", "high")
+        key = attrgetter(_OWN[column][1]) if plain else partial(_rank, column)
+        self._sheet.sort(key, order == Qt.SortOrder.DescendingOrder)
 
     def _with(self, row: Selection, column: int, text: str) -> Selections:
         table = self._sheet.table
@@ -109,6 +113,7 @@ def _rank(column: int, row: Selection) -> tuple[float, str]:
     return (math.inf, value.casefold()) if number is None else (number, "")
 
 
+@lru_cache(4096)  # a column repeats a few labels, and each failure to read one is slow
 def _number(text: str) -> float | None:
     try:
         number = float(text.replace(",", "."))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from psygnal import Signal
 
+from workbench.arrays import Floats
 from workbench.document.document import Opening
 from workbench.document.value import Value
 from workbench.gui.shell import Shell
@@ -30,7 +31,7 @@ class Sheet:
         self.rows: list[Selection] = []
         self.places: dict[int, int] = {}
         """Where in `rows` each number is."""
-        self.boxes = np.empty((0, 5))
+        self.boxes = _boxes([])
         """The begin, end, low, high and channel of each of `rows`."""
         self.chosen = Value[Selection | None](None)
         """The row that is the document's dashed box."""
@@ -115,7 +116,7 @@ class Sheet:
         self.table = self._document.work.value.selections
         self.rows = sorted(self.table.of(self._name), key=self._key, reverse=self._descending)
         self.places = {row.number: place for place, row in enumerate(self.rows)}
-        self.boxes = np.array([_box(row) for row in self.rows], float).reshape(-1, 5)
+        self.boxes = _boxes(self.rows)
         self._last = min(self._last, len(self.rows) - 0.5)
         self.changed.emit()
         if chosen := self.chosen.value:
@@ -132,9 +133,12 @@ class Sheet:
             self._shell.refresh_actions()
 
 
-def _box(row: Selection) -> tuple[float, ...]:
-    low, high = (0.0, None) if row.low == row.high else (row.low, row.high)
-    return row.begin, row.end, low, np.inf if high is None else high, row.channel
+def _boxes(rows: list[Selection]) -> Floats:
+    fields = ("begin", "end", "low", "high", "channel")
+    boxes = np.array([list(map(attrgetter(field), rows)) for field in fields], float).T
+    boxes[boxes[:, 2] == boxes[:, 3], 2:4] = 0, np.inf
+    boxes[np.isnan(boxes)] = np.inf
+    return boxes
 
 
 def _showing(box: Frame, view: Frame) -> Frame:

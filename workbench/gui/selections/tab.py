@@ -64,7 +64,8 @@ class SelectionsTab(QWidget):
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = table.horizontalHeader()
-        header.setHighlightSections(False)
+        # Sharing the table's, it would ask about every marked row each time that it is drawn.
+        header.setSelectionModel(QItemSelectionModel(self.model, header))
         header.setDefaultSectionSize(130)
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)

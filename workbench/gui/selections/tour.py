@@ -21,6 +21,7 @@ class Tour:
         self._pause = QTimer(shell.window, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(self._go_on)
         transport.ticked.connect(self._listen)
+        shell.actions["Play"].triggered.connect(self._end)
 
     def start(self) -> None:
         self._transport.stop()
@@ -40,6 +41,9 @@ class Tour:
     def _play(self, row: Selection) -> None:
         self._transport.play()
         self._sounding = row.number
+
+    def _end(self) -> None:
+        self._sounding = None
 
     def _listen(self) -> None:
         if self._sounding and not self._transport.playing:
