@@ -73,6 +73,7 @@ def find_candidates(
         chosen = _shortlist(here, combs, settings.habits.shortlist)
         teeth, claims = combs.teeth[chosen], combs.claims[chosen]
         glide, agreement = _common_glide(grid, field, teeth * np.maximum(here, 0)[:, None])
+        progress(block.frames.start / grid.frames)  # a chance to cancel
         if settings.criterion == "comb":
             merits: Floats = teeth * here[:, None]
             merits *= np.where(merits > 0, 0.75 + 0.375 * agreement, 1)

@@ -120,12 +120,15 @@ def _demix(
         here = block.around(pitches)
         if np.isnan(here).all():
             continue
+        done = block.frames.start / grid.frames
         coefficients = grid.coefficients(samples, block)
+        progress(done)  # a chance to cancel, here and below
         if settings.demixing == "ridges":
             parts = demix_by_ridges(grid, coefficients, here, settings.habits)
         else:
             parts = demix_smoothly(grid, coefficients, here)
         for sound, part in zip(sounds, parts, strict=True):
+            progress(done)
             waveform = grid.wavelets.inverse(part, grid.hop)
             sound[block.frames] = waveform.reshape(-1, grid.stride)[block.inner]
     return sounds.reshape(2, -1)[:, : len(samples)]
