@@ -1,10 +1,31 @@
 """Where a FLAC file really ends. Seeking past the end to find out takes minutes in a long one."""
 
+import io
 import re
 from pathlib import Path
+from typing import Any
 
 _WINDOW = 1 << 20  # bytes, enough for several blocks
 _BLOCK_HEADER = re.compile(rb"\xff\xf8(?=(.).(.{6}))", re.DOTALL)
+_LENGTH_AT = 21  # the low 36 bits of the 5 bytes from here
+
+
+class WithLength(io.FileIO):
+    """A FLAC file as if its header stated `frames`. Without a length, every seek is a scan."""
+
+    def __init__(self, path: Path, frames: int) -> None:
+        super().__init__(path)
+        head = self.read(_LENGTH_AT + 1)
+        length = (head[-1] >> 4 << 36) | min(frames, 2**36 - 1)
+        self._head = head[:-1] + length.to_bytes(5, "big")
+        self.seek(0)
+
+    def readinto(self, buffer: Any, /) -> int:
+        position = self.tell()
+        count = super().readinto(buffer) or 0
+        patch = self._head[position : position + count]
+        buffer[: len(patch)] = patch
+        return count
 
 
 def late_frame(path: Path) -> int:
@@ -21,7 +42,7 @@ def late_frame(path: Path) -> int:
             # Sound can look like a header by chance, but hardly like three that count up.
             for coding, number in reversed(blocks):
                 if {(coding, number - 1), (coding, number - 2)} <= known and number > 2:
-                    return (number - 2) * int.from_bytes(head[8:10], "big")
+                    return int(number - 2) * int.from_bytes(head[8:10], "big")
     return 0
 
 

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,10 +19,11 @@ from workbench.audio.decoder import (
     Decoder,
     paste,
 )
-from workbench.audio.flac import late_frame
+from workbench.audio.flac import WithLength, late_frame
 from workbench.audio.limits import check_claims
 
 _UNKNOWN_LENGTH = 2**63 - 1
+_FLAC_TAIL = 1 << 20  # more samples than can follow a late frame
 _OGG_RUN_UP = 1 << 15  # samples in which a codec settles after a seek
 _OGG_PAGE = 65_307  # bytes at most
 
@@ -36,11 +37,12 @@ class _File(soundfile.SoundFile):  # type: ignore[misc]
 @dataclass(frozen=True, eq=False)
 class Sndfile(Decoder):
     run_up: int
+    assumed_frames: int  # for a FLAC that states none
 
     def read_into(self, samples: Samples, start: int, channel: int) -> None:
         position, stop = max(start - self.run_up, 0), start + len(samples)
         step = READ_BYTES // (4 * self.channels)
-        with _opened(self.path) as file:
+        with _opened(self.path, self.assumed_frames) as file:
             if position:
                 file.seek(position)
             while position < stop:
@@ -59,16 +61,18 @@ def open_sndfile(path: Path, notices: tuple[str, ...] = ()) -> Decoder:
             run_up = stated
     unknown = stated == _UNKNOWN_LENGTH
     check_claims(path, rate, channels, 0 if unknown else stated)
-    frames = stated
+    frames, assumed = stated, 0
     if kind == "FLAC":
-        frames = _count_frames(path, late_frame(path) or _last_if_readable(path, stated))
+        late = late_frame(path)
+        assumed = late + _FLAC_TAIL if unknown and late else 0
+        frames = _count_frames(path, late or _last_if_readable(path, stated), assumed)
     elif unknown:
         frames = _count_frames(path, 0)
     if unknown:
         notices = (UNFINISHED,)
     elif frames < stated or _ends_early(path, kind):
         notices = (CUT_SHORT,)
-    decoder = Sndfile(path, rate, channels, frames, notices, run_up)
+    decoder = Sndfile(path, rate, channels, frames, notices, run_up, assumed)
     return Blockwise.of(decoder) if run_up else decoder
 
 
@@ -79,10 +83,10 @@ def _last_if_readable(path: Path, stated: int) -> int:
     return 0
 
 
-def _count_frames(path: Path, frames: int) -> int:
+def _count_frames(path: Path, frames: int, assumed_frames: int = 0) -> int:
     """Read on from a frame that is there. A read that fails counts nothing, so the steps shrink."""
     for step in (1 << 14, 1 << 7, 1):
-        with suppress(Damaged), _opened(path) as file:
+        with suppress(Damaged), _opened(path, assumed_frames) as file:
             if frames:
                 file.seek(frames - 1)
                 file.read(1)
@@ -113,10 +117,13 @@ def _closes_stream(page: bytes) -> bool:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[_File]:
+def _opened(path: Path, assumed_frames: int = 0) -> Iterator[_File]:
+    # Outside Windows, soundfile takes a name that is not valid UTF-8 only as bytes.
+    source: object = path if sys.platform == "win32" else os.fsencode(path)
     try:
-        # Outside Windows, soundfile takes a name that is not valid UTF-8 only as bytes.
-        with _File(path if sys.platform == "win32" else os.fsencode(path)) as file:
-            yield file
+        with ExitStack() as stack:
+            if assumed_frames:
+                source = stack.enter_context(WithLength(path, assumed_frames))
+            yield stack.enter_context(_File(source))
     except (soundfile.SoundFileError, TypeError) as error:  # TypeError: any file named *.raw
         raise Damaged from error
