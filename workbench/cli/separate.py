@@ -17,7 +17,7 @@ from workbench.pictures.frame import Frame
 from workbench.pictures.render import fitted_look
 from workbench.progress import Progress, portion
 from workbench.selections.reading import only_of, read_selections
-from workbench.selections.stems import folders_for, separate_selection
+from workbench.selections.stems import bounds_of, folders_for
 from workbench.selections.table import Selection
 from workbench.separation import run
 from workbench.separation.excerpt import Excerpt, check_bounds
@@ -120,9 +120,13 @@ def separate(
 
         def separate_row(folder: Path) -> None:
             row = folders[folder]
-            row = row.changed(channel=channel) if _given("channel") else row
-            title = f"{name}, selection {row.number}"
-            save(title, recording, folder, partial(separate_selection, recording, row, recipe))
+            number = channel if _given("channel") else row.channel
+
+            def work(progress: Progress) -> Separation:
+                excerpt = Excerpt.of(recording.channel(number), *bounds_of(row))
+                return run.separate(excerpt, recipe, progress)
+
+            save(f"{name}, selection {row.number}", recording, folder, work)
 
         if not rows:
             click.echo(f"{name}: The table has no selections, so nothing was separated.", err=True)

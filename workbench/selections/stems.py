@@ -1,27 +1,19 @@
-"""Separating a recording's selections one by one, each into a folder of its own."""
+"""What each selection gives to a separation, and where its stems go."""
 
+import math
 from collections.abc import Iterable
 from pathlib import Path
 
-from workbench.audio.recording import Recording
 from workbench.errors import WorkbenchError
 from workbench.files import safe_names
-from workbench.progress import Progress
 from workbench.selections.table import Selection
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.recipe import Recipe
-from workbench.separation.result import Separation
-from workbench.separation.run import separate
 
 
-def separate_selection(
-    recording: Recording, row: Selection, recipe: Recipe, progress: Progress
-) -> Separation:
+def bounds_of(row: Selection) -> tuple[float, float, tuple[float, float] | None]:
+    """The start, end and band of its excerpt."""
     if row.begin == row.end:
         raise WorkbenchError("It is a point in time, with nothing to separate.")
-    band = None if row.low == row.high else (row.low, row.high or float("inf"))
-    excerpt = Excerpt.of(recording.channel(row.channel), row.begin, row.end, band)
-    return separate(excerpt, recipe, progress)
+    return row.begin, row.end, None if row.low == row.high else (row.low, row.high or math.inf)
 
 
 def folders_for(rows: Iterable[Selection], parent: Path) -> dict[Path, Selection]:

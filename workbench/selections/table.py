@@ -7,7 +7,6 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from workbench.errors import WorkbenchError
-from workbench.pictures.frame import Frame
 
 MOST_SELECTIONS = 100_000
 MOST_SECONDS = 1e10
@@ -54,15 +53,6 @@ class Selection(BaseModel):
 
     def belongs_to(self, recording: str) -> bool:
         return not self.file or _bare(self.file) == _bare(recording)
-
-    def frame(self, whole: Frame, rate: int) -> Frame | None:
-        """The part that lies in a recording, if any. With no height it takes every frequency."""
-        start = round(self.begin * rate)
-        stop = min(max(round(self.end * rate), start + 1), whole.stop)
-        low, high = self.low, whole.high if self.high is None else min(self.high, whole.high)
-        if self.low == self.high:
-            low, high = whole.low, whole.high
-        return Frame(start, stop, low, high) if start < stop and low < high else None
 
 
 class Selections(BaseModel):

@@ -8,6 +8,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.selections import drawing
+from workbench.gui.selections.editing import added
 from workbench.gui.selections.sheet import Sheet
 from workbench.gui.selections.tour import Tour
 from workbench.gui.shell import Shell
@@ -141,8 +142,6 @@ class SelectionActions:
         return Reshaping(self.sheet, view, point, WHOLE_BOX)
 
     def _keep(self) -> None:
-        from workbench.selections.editing import added
-
         sheet, channel, frame = self.sheet, self._document.channel, self._document.selection.value
         if channel and frame:
             name = channel.recording.path.name

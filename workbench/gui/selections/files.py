@@ -5,16 +5,18 @@ from pathlib import Path
 
 from workbench.errors import WorkbenchError
 from workbench.files import write_text
+from workbench.gui.selections.editing import retargeted
 from workbench.gui.selections.sheet import Sheet
 from workbench.gui.shell import Shell
 from workbench.progress import Progress, portion
 from workbench.selections.audacity import audacity_text
-from workbench.selections.editing import retargeted
 from workbench.selections.raven import raven_text
 from workbench.selections.reading import only_of, read_selections
-from workbench.selections.stems import folders_for, separate_selection
+from workbench.selections.stems import bounds_of, folders_for
 from workbench.selections.table import Selections
+from workbench.separation.excerpt import Excerpt
 from workbench.separation.export import save_stems
+from workbench.separation.run import separate
 
 
 def import_table(shell: Shell, sheet: Sheet, path: Path, then: Callable[[], object]) -> None:
@@ -92,7 +94,8 @@ def separate_all(shell: Shell, sheet: Sheet) -> None:
         for done, (folder, row) in enumerate(folders.items()):
             step = portion(progress, done / len(folders), (done + 1) / len(folders))
             try:
-                stems = separate_selection(recording, row, recipe, portion(step, 0, 0.9))
+                excerpt = Excerpt.of(recording.channel(row.channel), *bounds_of(row))
+                stems = separate(excerpt, recipe, portion(step, 0, 0.9))
                 save_stems(stems, folder, overwrite=taken, progress=portion(step, 0.9, 1))
             except WorkbenchError as error:
                 failures.append(f"Selection {row.number}: {error}")

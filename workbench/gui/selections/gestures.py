@@ -6,11 +6,11 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF
 
 from workbench.gui.selections.drawing import Handle, row_at
+from workbench.gui.selections.editing import redrawn
 from workbench.gui.selections.sheet import Sheet
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.gestures import Selecting, is_click
 from workbench.pictures.frame import Frame
-from workbench.selections.editing import redrawn
 
 WHOLE_BOX: Handle = (0, 0)
 

@@ -8,10 +8,10 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
 from workbench.errors import WorkbenchError
+from workbench.gui.selections.editing import with_box, with_cell
 from workbench.gui.selections.sheet import Sheet
 from workbench.gui.shell import Shell
 from workbench.selections.cells import decimal, one_line
-from workbench.selections.editing import with_box, with_cell
 from workbench.selections.table import Selection, Selections
 
 Index = QModelIndex | QPersistentModelIndex

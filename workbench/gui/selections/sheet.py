@@ -11,6 +11,7 @@ from psygnal import Signal
 from workbench.arrays import Floats
 from workbench.document.document import Opening
 from workbench.document.value import Value
+from workbench.gui.selections.editing import frame_of
 from workbench.gui.shell import Shell
 from workbench.pictures.frame import Frame
 from workbench.selections.table import NO_SELECTIONS, Selection, Selections
@@ -53,7 +54,7 @@ class Sheet:
         return self.rows[self.places[number]] if number in self.places else None
 
     def frame_of(self, row: Selection) -> Frame | None:
-        return row.frame(self._document.whole, self._document.rate)
+        return frame_of(row, self._document.whole, self._document.rate)
 
     def sort(self, key: Callable[[Selection], Any], descending: bool) -> None:
         self._key, self._descending = key, descending
@@ -70,7 +71,7 @@ class Sheet:
         if row:
             self._last = self.places[row.number]
         self.chosen.set(row)
-        self._document.selection.set(row and self.frame_of(row))
+        self._document.selection.set(self.frame_of(row) if row else None)
         self._shell.refresh_actions()
 
     def choose(self, row: Selection, then: Callable[[], object] = lambda: None) -> None:

@@ -99,7 +99,8 @@ class SelectionsTab(QWidget):
             return
         self._following = True
         sheet, marks = self._sheet, self.table.selectionModel()
-        spans = marks.selection()
+        marked = marks.selection()
+        spans = map(marked.at, range(marked.count()))
         places = {place for span in spans for place in range(span.top(), span.bottom() + 1)}
         current = marks.currentIndex()
         self._column = max(current.column(), 0)

@@ -10,6 +10,16 @@ from workbench.selections.cells import decimal
 from workbench.selections.table import Selection, Selections
 
 
+def frame_of(row: Selection, whole: Frame, rate: int) -> Frame | None:
+    """The part that lies in a recording, if any. With no height it takes every frequency."""
+    start = round(row.begin * rate)
+    stop = min(max(round(row.end * rate), start + 1), whole.stop)
+    low, high = row.low, whole.high if row.high is None else min(row.high, whole.high)
+    if row.low == row.high:
+        low, high = whole.low, whole.high
+    return Frame(start, stop, low, high) if start < stop and low < high else None
+
+
 def added(table: Selections, frame: Frame, rate: int, channel: int, recording: str) -> Selections:
     """With one more row at the end. Where rows name their files, so does the new one."""
     row = Selection(

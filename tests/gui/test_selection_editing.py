@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from workbench.errors import WorkbenchError
+from workbench.gui.selections.editing import added, frame_of, redrawn, with_box
 from workbench.pictures.frame import Frame
-from workbench.selections.editing import added, redrawn, with_box
 from workbench.selections.table import Selection, Selections
 
 WHOLE, RATE = Frame(0, 10_000, 0, 500), 1000
@@ -28,7 +28,7 @@ def test_a_new_row_joins_the_others_of_its_file():
 
 
 def test_resizing_changes_only_the_edge_that_moved():
-    old = ROW.frame(WHOLE, RATE)
+    old = frame_of(ROW, WHOLE, RATE)
     [row] = redrawn(TABLE, ROW, old, replace(old, stop=4000), RATE).rows
     assert row == ROW.changed(end=4, cells=("D:/b.wav", "1.00001", "2.99999", "calm"))
 
@@ -39,7 +39,7 @@ def test_a_box_cannot_be_turned_inside_out():
 
 
 def test_frames_are_cut_to_the_recording():
-    assert ROW.changed(end=99).frame(WHOLE, RATE) == Frame(1000, 10_000, 10, 500)
-    assert ROW.changed(begin=2, low=900).frame(WHOLE, RATE) == Frame(2000, 2001, 0, 500)
-    assert ROW.changed(begin=10, end=11).frame(WHOLE, RATE) is None
-    assert ROW.changed(low=600).frame(WHOLE, RATE) is None
+    assert frame_of(ROW.changed(end=99), WHOLE, RATE) == Frame(1000, 10_000, 10, 500)
+    assert frame_of(ROW.changed(begin=2, low=900), WHOLE, RATE) == Frame(2000, 2001, 0, 500)
+    assert frame_of(ROW.changed(begin=10, end=11), WHOLE, RATE) is None
+    assert frame_of(ROW.changed(low=600), WHOLE, RATE) is None
