@@ -145,6 +145,7 @@ def test_raven_gets_no_frequency_above_the_highest_and_no_formula():
         (f"{HEAD}\n1\tx\t1\t1\t2\t9\t3", "line 2: High Freq .* below"),
         ("Selection\tBegin Time (s)\n1\t2", "line 1: the header lacks End Time"),
         ("1\t2\ta\n\nsoon\t3\tb", "line 3: the start is “soon”"),
+        ("O.5\t1.5\ta\n2\t3\tb", "line 1: the start is “O.5”"),
         ("0,5,1,5,a", "line 1: there is more than"),
         ("Dear diary", "neither a Raven table"),
         ("1\t2\n" * 4, "more than 3 labels"),

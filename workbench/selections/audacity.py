@@ -10,6 +10,8 @@ from workbench.selections.table import MOST_SELECTIONS, Selection, Selections
 from workbench.table_reading import LINES_ABOVE_HEADER, Table, headless_rows
 
 LABEL_LINE = re.compile(r'^ *"?[+-]?[.,]?\d[\d.,eE+-]*"? *(?:[\t;,]|$)', re.MULTILINE)
+# A label whose start is mistyped must not be skipped as a title.
+_FIRST_LABEL = re.compile(rf"{LABEL_LINE.pattern}|^[^\t\n]*\t\d+[.,]\d+\t", re.MULTILINE)
 _COLUMNS = ("the start", "the end", "the text", "the low frequency", "the high frequency")
 _START, _END, _TEXT, _LOW, _HIGH = _COLUMNS
 _UNSET = -1.0
@@ -37,7 +39,7 @@ def audacity_text(selections: Selections) -> str:
 
 def _table(path: Path, text: str) -> Table:
     """One row for each label, with its frequencies beside it. A title above them is skipped."""
-    first = LABEL_LINE.search(text)
+    first = _FIRST_LABEL.search(text)
     above = text.count("\n", 0, first.start()) if first else 0
     if (not first and text.strip()) or above > LINES_ABOVE_HEADER:
         raise WorkbenchError(
