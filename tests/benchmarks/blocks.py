@@ -23,8 +23,7 @@ from workbench.separation.run import separate
 from workbench.separation.whole import separate_whole
 
 RATE = 96_000
-SUITES = ("whistles-clicks", "crossing-whistles", "voices", "everyday")
-SCENES = 3  # of each suite, evenly spaced
+SCENES = {"whistles-clicks": 3, "crossing-whistles": 3, "voices": 9, "everyday": 3}  # evenly spaced
 
 
 def cost(path, *options):
@@ -54,13 +53,13 @@ def joins(folder, *suites):
     sys.path.append(str(SHARED))
     score = importlib.import_module("score")
     recipes = tomllib.loads((SHARED / "scenes.toml").read_text(encoding="utf-8"))
-    for name in suites or SUITES:
+    for name in suites or SCENES:
         suite = recipes["suite"][name]
         options = dict(zip(suite["arguments"][::2], suite["arguments"][1::2], strict=True))
         sources = int(options.get("--sources", 0)) or None
         recipe = Recipe.named(options["--method"], options.get("--preset", "dolphin"), {}, sources)
         scenes, losses = score.build_scenes(recipes, suite, [SHARED / "data"]), []
-        for short in scenes[:: len(scenes) // SCENES][:SCENES]:
+        for short in scenes[:: len(scenes) // SCENES[name]][: SCENES[name]]:
             tiled = [np.resize(source, 30 * short.rate) for source in short.sources]
             long = score.Scene(short.name, short.rate, tiled)
             excerpt = excerpt_of(wav(folder / "scene.wav", long.mixture, long.rate))
