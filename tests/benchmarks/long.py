@@ -44,7 +44,10 @@ def first_pictures(short, hour):
 
 
 def panning(window):
-    return frame_rate(lambda step: move(window, step))
+    """The window's own processor time for a frame, which other programs disturb less than fps."""
+    before = time.thread_time()
+    rate = frame_rate(lambda step: move(window, step))
+    return (time.thread_time() - before) / rate
 
 
 def show_all(window):
@@ -62,7 +65,7 @@ def browsing(clip, hour):
     window = open_window(clip)
     usual = panning(window)
     reopen(window, hour)
-    report("Panning while the overview fills, against a clip", panning(window) / usual, "times")
+    report("A frame while the overview fills, against a clip", panning(window) / usual, "times")
 
     ticks, timer = [], QTimer(interval=2)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
@@ -72,7 +75,7 @@ def browsing(clip, hour):
     report("Processor time for that", time.process_time() - before, "s")
     report("Longest stall meanwhile", 1000 * np.diff(ticks).max(), "ms", at_most=100)
     timer.stop()
-    report("Panning afterwards, against a clip", panning(window) / usual, "times")
+    report("A frame afterwards, against a clip", panning(window) / usual, "times")
     stored = sum(file.stat().st_size for file in cache_folder().rglob("*.tile*"))
     report("On disk", stored / 1e6, "MB")
 
