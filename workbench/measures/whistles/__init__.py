@@ -1,0 +1,1 @@
+"""Whistle contours: traced, edited, measured and exported."""
