@@ -10,7 +10,13 @@ from workbench.separation.likeness import Likeness
 from workbench.separation.method import Component, Decomposition, Suggestion, Track
 from workbench.separation.recipe import Recipe
 from workbench.separation.result import Separation
-from workbench.separation.tracks import other_group, stretches, swapped_from, write_tracks
+from workbench.separation.tracks import (
+    given_away,
+    other_group,
+    stretches,
+    swapped_from,
+    write_tracks,
+)
 
 RATE = 8000
 LOW, HIGH = tone(500, 1, RATE), tone(1500, 1, RATE)
@@ -67,3 +73,12 @@ def test_a_cut_of_a_component_that_is_not_there_is_refused(separation):
     stored = separation.grouping.cut(1, 10).model_dump() | {"cuts": [(2, 10)]}
     with pytest.raises(ValueError, match="each cut"):
         Grouping.model_validate(stored)
+
+
+def test_of_a_broken_track_only_the_part_at_hand_is_given_away(separation):
+    separation.decomposition.components[0].track.hertz[[30, 60]] = np.nan
+    grouping = given_away(separation.grouping, stretches(separation)[0], 3500)
+    kept = separation.regrouped(grouping).stems[0].samples
+    assert not kept[2420:4780].any()
+    assert np.allclose(kept[:2380], LOW[:2380])
+    assert np.allclose(kept[4820:], LOW[4820:])

@@ -18,6 +18,7 @@ from workbench.pictures.look import Look
 from workbench.pictures.render import Layer, Scene, fitted_look
 from workbench.separation.excerpt import Excerpt
 from workbench.separation.grouping import Grouping
+from workbench.separation.live import LONGEST_VIEW
 from workbench.separation.recipe import Recipe
 from workbench.separation.result import Separation, Stem, StemPath
 
@@ -90,6 +91,8 @@ class Document:
         self.mix = Value(Mix())
         self.calibration = Value[float | None](None)
         """The level of full scale in dB re 1 µPa, if it is known."""
+        self.live = Value[Separation | None](None)
+        """While there is one, it is seen and heard in place of the work's, and cannot be edited."""
         self.source = Value[StemPath | None](None)
         """The stem that Separate works on, if not the recording."""
         self.level = Value[StemPath](())
@@ -98,7 +101,7 @@ class Document:
         self.draft: Scene | None = None
         """While an edit is being announced, a scene like the new one that is quicker to draw."""
         self._focused: tuple[str, ...] = ()
-        for signal in (self.opened, self.work.changed, self.level.changed):
+        for signal in (self.opened, self.work.changed, self.level.changed, self.live.changed):
             signal.connect(self._drop_what_is_gone)
             signal.connect(self.stems_changed)
         for signal in (self.stems_changed, self.mix.changed, self.focus.changed):
@@ -124,10 +127,15 @@ class Document:
     @property
     def separation(self) -> Separation | None:
         """The current one, unless it was made from a channel that is not in view."""
-        separation = self.work.value.separation
+        separation = None if self.live.value else self.work.value.separation
         return (
             separation if separation and separation.excerpt.channel.key == self.sound.key else None
         )
+
+    @property
+    def shown(self) -> Separation | None:
+        """The one that is seen and heard."""
+        return self.live.value or self.separation
 
     @property
     def grouped(self) -> Separation | None:
@@ -142,18 +150,19 @@ class Document:
 
     @property
     def stems(self) -> tuple[Stem, ...]:
-        return self.separation.stems if self.separation else ()
+        return self.shown.stems if self.shown else ()
 
     @property
     def scene(self) -> Scene:
-        if not self.separation or self.mix.value.mixture:
+        too_long = self.live.value and self.view.value.length > LONGEST_VIEW
+        if not self.shown or self.mix.value.mixture or too_long:
             return Scene(self.sound)
         gains = self.mix.value.gains(self.stems)
         layers = tuple(
             Layer(stem.sound, stem.colour, gain)
             for stem, gain in zip(self.stems, gains, strict=True)
         )
-        excerpt = self.separation.excerpt
+        excerpt = self.shown.excerpt
         lit, grouped = self.focus.value.lit, self.grouped
         span = (excerpt.start, excerpt.stop)
         return Scene(self.sound, layers, span, grouped.sum_of(lit) if grouped and lit else None)

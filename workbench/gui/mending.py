@@ -12,7 +12,14 @@ from workbench.gui.views.gestures import Selecting, is_click
 from workbench.gui.views.marks import tag
 from workbench.gui.views.stack import ViewStack
 from workbench.separation.result import Separation
-from workbench.separation.tracks import Stretch, other_group, stretches, swapped_from, write_tracks
+from workbench.separation.tracks import (
+    Stretch,
+    given_away,
+    other_group,
+    stretches,
+    swapped_from,
+    write_tracks,
+)
 
 Keys = Qt.KeyboardModifier
 
@@ -44,9 +51,8 @@ class Mending:
             view.pointed.connect(partial(self._hover, view))
         document.stems_changed.connect(self._follow)
 
-    def give_away(self, stretch: Stretch) -> None:
-        grouping = self._level(stretch).grouping
-        moved = grouping.moved([stretch.index], other_group(grouping, stretch.group.id).id)
+    def give_away(self, stretch: Stretch, sample: int) -> None:
+        moved = given_away(self._level(stretch).grouping, stretch, sample)
         self._document.regroup("Give a track away", moved, stretch.level)
 
     def split(self, stretch: Stretch, sample: int) -> None:
@@ -156,4 +162,4 @@ class _Press:
         elif self._keys & Keys.ControlModifier:
             self._mending.swap(self._stretch, self._sample)
         else:
-            self._mending.give_away(self._stretch)
+            self._mending.give_away(self._stretch, self._sample)

@@ -93,7 +93,7 @@ class Separating:
         kinds = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}
         path = shell.ask_to_save("Export a figure of what is in view", ".png", kinds)
         if path and document.recording:
-            separation = None if document.mix.value.mixture else document.separation
+            separation = document.shown if document.scene.layers else None
             subject = document.sound, document.view.value, document.look.value, separation
             title = document.recording.path.name
             calibration, clock = document.calibration.value, self._clock.value

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox, QWidget
 
 from workbench.document.document import Document
-from workbench.errors import WorkbenchError
+from workbench.errors import Cancelled, WorkbenchError
 from workbench.folders import data_folder
 from workbench.gui.banner import Banner
 from workbench.gui.theme import icon
@@ -121,6 +121,8 @@ class Shell:
     def report(self, error: BaseException) -> None:
         if isinstance(error, WorkbenchError):
             self.banner.say(str(error), trouble=True)
+        elif isinstance(error, Cancelled):
+            self.say("The live stems changed before that was finished. Try it again.")
         elif isinstance(error, MemoryError):
             self.banner.say(
                 "There is not enough memory for that. Try a shorter span.", trouble=True

@@ -14,8 +14,10 @@ from workbench.gui.docks import Area, Docks
 from workbench.gui.help import add_help
 from workbench.gui.history import History
 from workbench.gui.listening_menu import ListeningMenu
+from workbench.gui.live import LiveSeparation
 from workbench.gui.mending import Mending
 from workbench.gui.opening import Opener
+from workbench.gui.painting.tools import Painting
 from workbench.gui.panels.display import DisplayPanel
 from workbench.gui.panels.method import MethodPanel
 from workbench.gui.panels.stems import StemsPanel
@@ -56,6 +58,8 @@ class Window(QMainWindow):
         add_boundaries(shell, self.views)
         self.mending = Mending(shell, self.views)
         self.selections = SelectionActions(shell, self.views, self.transport)
+        self.live = LiveSeparation(shell, self.views)
+        self.painting = Painting(shell, self.views)
         shell.menus["Edit"].addSeparator()
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
@@ -91,8 +95,8 @@ class Window(QMainWindow):
         toolbar.addSeparator()
         self.play_controls = PlayControls(self.shell, self.transport, toolbar)
         toolbar.addSeparator()
-        for action in self.views.tool_actions.actions():
-            toolbar.addWidget(button_for(action))
+        for name in ("Select", "Pan", "Box", "Brush", "Paint a box", "Eraser"):
+            toolbar.addWidget(button_for(actions[name], text=name in ("Select", "Brush")))
         toolbar.addSeparator()
         for name in ("Zoom in", "Zoom out", "Zoom to selection", "Show all"):
             toolbar.addAction(actions[name])
@@ -133,6 +137,7 @@ class Window(QMainWindow):
         column.setContentsMargins(0, 2, 0, 0)
         column.setSpacing(2)
         column.addWidget(self.shell.banner)
+        column.addWidget(self.painting.bar)
         column.addWidget(self._pages, 1)
         self.setCentralWidget(centre)
 
@@ -180,6 +185,7 @@ class Window(QMainWindow):
     def _finish(self) -> None:
         self._finished = True
         self.transport.stop()
+        self.live.stop()
         self.transport.player.close()
         self.docks.remember()
         self.shell.preferences.setValue("geometry", self.saveGeometry())

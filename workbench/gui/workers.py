@@ -73,6 +73,8 @@ class Latest(_Worker):
                     hand_over(result)
                     if self._newest is not ticket:
                         break
+            except Cancelled:
+                pass  # What it was reading has been replaced, and a new request is on its way.
             except Exception as error:
                 self._posted.emit(lambda error=error: self.failed.emit(error))
             post(settle)

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 
-from workbench.errors import WorkbenchError
+from workbench.errors import Cancelled, WorkbenchError
 from workbench.playback.device import Stream
 from workbench.playback.mixer import Mixer
 from workbench.playback.programme import Programme
@@ -88,7 +88,7 @@ class Feeder:
         try:
             tape.fill()
         except Exception as error:
-            if not isinstance(error, WorkbenchError):
+            if not isinstance(error, WorkbenchError | Cancelled):
                 logging.getLogger(__name__).exception("Rendering failed")
             with self._lock:
                 if tape is self.mixer.tape:

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from workbench.errors import WorkbenchError
 from workbench.separation.method import Suggestion
+from workbench.separation.strokes import Stroke
 
 BACKGROUND = 0
 BACKGROUND_NAME = "background"
@@ -42,6 +43,7 @@ class Grouping(BaseModel):
     """The stems besides the background, and for each component the id of its stem.
 
     Each of the `cuts` splits a component at a sample, and its later part counts as one more.
+    The `strokes` are painted on the stems afterwards.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
@@ -49,6 +51,7 @@ class Grouping(BaseModel):
     groups: tuple[Group, ...]
     labels: tuple[int, ...]
     cuts: tuple[tuple[int, int], ...] = ()
+    strokes: tuple[Stroke, ...] = ()
 
     @model_validator(mode="after")
     def _check_ids(self) -> Self:
@@ -58,6 +61,8 @@ class Grouping(BaseModel):
         uncut = len(self.labels) - len(self.cuts)
         if not all(0 <= index < uncut + n for n, (index, _) in enumerate(self.cuts)):
             raise ValueError("each cut must be of a component that is there")
+        if not all({*stroke.sources, stroke.target} <= set(ids) for stroke in self.strokes):
+            raise ValueError("each stroke must be between stems that are there")
         return self
 
     @classmethod
@@ -83,6 +88,9 @@ class Grouping(BaseModel):
         labels = (*self.labels, self.labels[component])
         return self._with(labels=labels, cuts=(*self.cuts, (component, sample)))
 
+    def painted(self, stroke: Stroke) -> "Grouping":
+        return self._with(strokes=(*self.strokes, stroke))
+
     def extended(self, taken: Collection[str] = ()) -> "Grouping":
         """With one more stem, the last, in a colour that is neither in use nor `taken`."""
         names = {group.name for group in self.groups}
@@ -96,7 +104,7 @@ class Grouping(BaseModel):
     def merged(self, group: int, into: int) -> "Grouping":
         """Merging a stem into the background is how it is deleted."""
         kept = tuple(other for other in self.groups if other.id != group or group == into)
-        return self.moved(self.members(group), into)._with(groups=kept)
+        return self.moved(self.members(group), into)._keeping(kept, {group: into})
 
     def renamed(self, group: int, name: str) -> "Grouping":
         name = " ".join(name.split())
@@ -123,11 +131,17 @@ class Grouping(BaseModel):
         for (cluster, label), _ in Counter(zip(clusters, self.labels, strict=True)).most_common():
             if cluster not in heirs and label not in heirs.values():
                 heirs[cluster] = label
-        grouping = self._with(groups=tuple(old for old in self.groups if old.id in heirs.values()))
+        grouping = self._keeping(tuple(old for old in self.groups if old.id in heirs.values()), {})
         for cluster in sorted(set(clusters) - heirs.keys()):
             grouping = grouping.extended(taken)
             heirs[cluster] = grouping.groups[-1].id
         return grouping._with(labels=tuple(heirs[cluster] for cluster in clusters))
+
+    def _keeping(self, groups: tuple[Group, ...], heirs: dict[int, int]) -> "Grouping":
+        """Paint on a stem that goes passes to its heir, if it has one."""
+        ids = {BACKGROUND: BACKGROUND} | {group.id: group.id for group in groups} | heirs
+        strokes = tuple(filter(None, (stroke.between(ids) for stroke in self.strokes)))
+        return self._with(groups=groups, strokes=strokes)
 
     def _restyled(self, id: int, **style: str) -> "Grouping":
         groups = (old.model_copy(update=style) if old.id == id else old for old in self.groups)

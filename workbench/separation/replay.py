@@ -80,7 +80,8 @@ class SeparationEntry(Entry):
             settings=recipe.settings.model_dump(),
             components=Fingerprint.of(separation.sounds),
             grouping=grouping,
-            edited=(names, grouping.labels) != (suggestion.names, suggestion.labels),
+            edited=(names, grouping.labels) != (suggestion.names, suggestion.labels)
+            or bool(grouping.strokes),
             nested={id: SeparationEntry.of(inner) for id, inner in separation.nested.items()},
         )
 

@@ -9,6 +9,7 @@ from workbench.audio.sound import Remainder, Sound, Sum
 from workbench.separation.excerpt import Excerpt
 from workbench.separation.grouping import BACKGROUND, BACKGROUND_NAME, Grouping
 from workbench.separation.method import Decomposition, Suggestion
+from workbench.separation.painting import painted
 from workbench.separation.pieces import Piece, pieces_of
 from workbench.separation.recipe import Recipe
 
@@ -82,11 +83,16 @@ class Separation:
         return Sum([self.pieces[index].sound for index in sorted(components)], self.excerpt.rate)
 
     def sound_of(self, group: int) -> Sound:
+        return self._group_sounds.get(group) or self.sum_of(())
+
+    @cached_property
+    def _group_sounds(self) -> dict[int, Sound]:
         """The background is what the other groups leave."""
-        if group != BACKGROUND:
-            return self.sum_of(self.grouping.members(group))
-        claimed = (index for index, label in enumerate(self.grouping.labels) if label != BACKGROUND)
-        return Remainder(self.excerpt.sound, self.sum_of(claimed))
+        grouping = self.grouping
+        sounds = {group.id: self.sum_of(grouping.members(group.id)) for group in grouping.groups}
+        claimed = (index for index, label in enumerate(grouping.labels) if label != BACKGROUND)
+        sounds[BACKGROUND] = Remainder(self.excerpt.sound, self.sum_of(claimed))
+        return painted(sounds, grouping.strokes, self.excerpt)
 
     def regrouped(self, grouping: Grouping) -> "Separation":
         """A separation made of a stem is dropped if that stem's sound changes."""

@@ -4,15 +4,17 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Literal, get_args, get_origin
 
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QToolButton, QWidget
 
-from workbench.gui.widgets import Choice, NumberField, label, small_button, tooltip
+from workbench.gui.widgets import Choice, NumberField, Slider, label, small_button, tooltip
 from workbench.separation.settings import Settings
 
 Editor = tuple[QWidget, Callable[..., object]]
 """A widget, and the function that shows a value in it."""
 
 _ARROW_WIDTH = 32
+_STEPS = 60
 _ADDING = {
     "times": "Add the playhead's time. Click on a picture to place the playhead.",
     "examples": "Take the selection as an example. Select a part where one source is alone.",
@@ -22,7 +24,8 @@ _ADDING = {
 class SettingsForm(QWidget):
     """Calls `changed(name, value)` when the user edits a setting.
 
-    Given `add`, a list of times or examples has a button that calls `add(name)`.
+    Given `add`, a list of times or examples has a button that calls `add(name)`. With
+    `sliders`, each number has one under its field.
     """
 
     def __init__(
@@ -31,6 +34,8 @@ class SettingsForm(QWidget):
         names: Iterable[str],
         changed: Callable[[str, object], None],
         add: Callable[[str], None] | None = None,
+        *,
+        sliders: bool = False,
     ) -> None:
         super().__init__()
         self._rows = QFormLayout(self)
@@ -39,8 +44,11 @@ class SettingsForm(QWidget):
         self._rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
         self.editors = {name: editor_for(model, name, partial(changed, name)) for name in names}
         self.adders: dict[str, QToolButton] = {}
+        self.sliders: dict[str, SettingSlider] = {}
+        self._first_rows: dict[str, int] = {}
         for name, (widget, _) in self.editors.items():
             about = model.about(name)
+            self._first_rows[name] = self._rows.rowCount()
             if isinstance(widget, QCheckBox):
                 self._rows.addRow(widget)
                 continue
@@ -54,11 +62,40 @@ class SettingsForm(QWidget):
                 self._rows.addRow(caption, _side_by_side(widget, button))
             else:
                 self._rows.addRow(caption, widget)
+            if sliders and model.model_fields[name].annotation is float:
+                self.sliders[name] = SettingSlider(*model.limits(name), partial(changed, name))
+                self.sliders[name].setToolTip(widget.toolTip())
+                self._rows.addRow(self.sliders[name])
 
     def show_settings(self, settings: Settings) -> None:
-        for row, (name, (_, show)) in enumerate(self.editors.items()):
+        for name, (_, show) in self.editors.items():
             show(getattr(settings, name))
-            self._rows.setRowVisible(row, settings.matters(name))
+            self._rows.setRowVisible(self._first_rows[name], settings.matters(name))
+        for name, slider in self.sliders.items():
+            slider.show_setting(getattr(settings, name))
+            self._rows.setRowVisible(slider, settings.matters(name))
+
+
+class SettingSlider(Slider):
+    """A range of several orders of magnitude gets finer steps at its low end."""
+
+    def __init__(self, least: float, most: float, changed: Callable[[float], None]) -> None:
+        super().__init__(0, _STEPS, lambda place: changed(self._setting(place)))
+        self._least, self._most = least, most
+        self._power = 4 if most > 100 * max(least, 1) else 1
+
+    def show_setting(self, value: float) -> None:
+        if value != self._setting(self.value()):
+            share = (value - self._least) / (self._most - self._least)
+            self.show_value(_STEPS * share ** (1 / self._power))
+
+    def _setting(self, place: int) -> float:
+        value = self._least + (self._most - self._least) * (place / _STEPS) ** self._power
+        return min(max(float(f"{value:.2g}"), self._least), self._most)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past it must not change it."""
+        event.ignore()
 
 
 def _side_by_side(field: QWidget, button: QToolButton) -> QWidget:

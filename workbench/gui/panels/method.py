@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QCheckBox,
     QFormLayout,
+    QHBoxLayout,
     QPushButton,
     QRadioButton,
     QVBoxLayout,
@@ -65,7 +67,16 @@ class MethodPanel(QWidget):
         self.column = QVBoxLayout(self)
         self.column.addWidget(scrolling(content), 1)
         self.column.addWidget(self.scope)
-        self.column.addWidget(self.button)
+        live = shell.actions["Live separation"]
+        self.live = QCheckBox("Live")
+        self.live.setToolTip(tooltip(live.toolTip()))
+        self.live.clicked.connect(lambda: live.trigger())
+        live.toggled.connect(self.live.setChecked)
+        live.enabledChanged.connect(self.live.setEnabled)
+        foot = QHBoxLayout()
+        foot.addWidget(self.button, 1)
+        foot.addWidget(self.live)
+        self.column.addLayout(foot)
 
         self._recipe.changed.connect(self._refresh)
         self._refresh()
@@ -123,6 +134,7 @@ class MethodPanel(QWidget):
                 [name for name in model.model_fields if model.about(name).advanced == advanced],
                 self._change,
                 self._add,
+                sliders=recipe.method.fixed_stems and not advanced,
             )
             for advanced in (False, True)
         ]

@@ -82,12 +82,15 @@ class Line(QWidget):
             super().keyPressEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._shell.attempt(StemEdits(self._shell, self.path).rename)
+        if self.more.isEnabled():
+            self._shell.attempt(StemEdits(self._shell, self.path).rename)
 
     def _show_menu_below(self) -> None:
         self._show_menu(self.more.mapToGlobal(self.more.rect().bottomLeft()))
 
     def _show_menu(self, where: QPoint) -> None:
+        if not self.more.isEnabled():
+            return
         menu = stem_menu(self._shell, self.path, self._shell.window)  # an edit deletes this row
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.popup(where)
@@ -149,7 +152,7 @@ class StemsPanel(QWidget):
             picture="swap-horizontal",
             tip="Flip between the mixture and the stems",
             checkable=True,
-            when=lambda: document.separation,
+            when=lambda: document.shown,
         )
         solos = shell.menus["Play"].addMenu("Solo")
         for index in range(9):
@@ -193,8 +196,8 @@ class StemsPanel(QWidget):
             self.menu.addMenu(menu)
 
     def _rebuild(self) -> None:
-        entries = outline(self._document.separation)
-        if entries == self._entries:
+        entries, editable = outline(self._document.shown), bool(self._document.separation)
+        if (entries, editable) == (self._entries, self.menu.isEnabled()):
             return
         self._entries = entries
         focus, old = self.window().focusWidget(), self.lines
@@ -203,6 +206,7 @@ class StemsPanel(QWidget):
         self.rows = [line for line in self.lines if isinstance(line, StemRow)]
         for index, line in enumerate(self.lines):
             self._list.insertWidget(index, line)
+            line.more.setEnabled(editable)
             line.show()
             if line.path == focused:
                 line.more.setFocus()
@@ -212,7 +216,7 @@ class StemsPanel(QWidget):
         for line in old:
             line.hide()
             line.deleteLater()
-        self.menu.setEnabled(bool(entries))
+        self.menu.setEnabled(editable)
         self._hint.setVisible(not self.rows)
         self._refresh()
 

@@ -1,5 +1,7 @@
 """The views, one above the other, and the tools that the mouse can be."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QMouseEvent
 from PySide6.QtWidgets import QGridLayout, QSplitter, QWidget
@@ -78,13 +80,14 @@ class ViewStack(QWidget):
         picture: str,
         tip: str,
         cursor: Qt.CursorShape = Qt.CursorShape.CrossCursor,
+        when: Callable[[], object] | None = None,
     ) -> QAction:
         def take_up() -> None:
             for view in self.views:
                 view.viewport().setCursor(cursor)
 
         action = self._shell.action(
-            "Edit", name, take_up, keys=key, picture=picture, tip=tip, checkable=True
+            "Edit", name, take_up, keys=key, picture=picture, tip=tip, checkable=True, when=when
         )
         self._tools[self.tool_actions.addAction(action)] = tool
         return action
