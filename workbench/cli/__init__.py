@@ -14,7 +14,7 @@ from workbench.errors import SettingError, WorkbenchError
 from workbench.memory import reuse_freed_memory
 from workbench.version import VERSION
 
-COMMANDS = ("separate", "info", "selections", "mix", "compare", "listen", "results")
+COMMANDS = ("separate", "measure", "info", "selections", "mix", "compare", "listen", "results")
 INTERRUPTED = 130  # what shells report for Ctrl-C
 
 

@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 import click
-from click.core import ParameterSource
 
 from workbench.audio.recording import Recording, open_recording
+from workbench.cli import options
 from workbench.cli.batch import ANY_PATH, for_each, input_files, progress_bar, result_names
 from workbench.cli.method_help import CommandWithMethods
 from workbench.errors import SettingError, WorkbenchError
@@ -33,20 +33,11 @@ _ALLOWED_WITH_REPEAT = {"files", "out", "repeat", "figure", "overwrite"}
 
 @click.command(cls=CommandWithMethods, context_settings={"show_default": True})
 @input_files
-@click.option("--out", required=True, type=ANY_PATH, metavar="DIR", help="Where results go.")
+@options.out
 @click.option("--method", default="consistent", type=click.Choice(METHODS), help="See below.")
-@click.option("--preset", default="dolphin", metavar="NAME", help="The settings to start from.")
-@click.option("--set", "changes", multiple=True, metavar="NAME=VALUE", help="Change a setting.")
+@options.settings
 @click.option("--sources", type=int, metavar="N", help="Make exactly N stems besides background.")
-@click.option("--channel", default=1, type=click.IntRange(1), metavar="N", help="Counted from 1.")
-@click.option("--start", type=float, metavar="S", help="Begin at this second.")
-@click.option("--end", type=float, metavar="S", help="Stop at this second.")
-@click.option(
-    "--band",
-    type=(float, float),
-    metavar="LOW HIGH",
-    help="Separate only between these frequencies, in Hz. The rest goes to background.",
-)
+@options.excerpt
 @click.option(
     "--selections",
     type=ANY_PATH,
@@ -68,7 +59,7 @@ _ALLOWED_WITH_REPEAT = {"files", "out", "repeat", "figure", "overwrite"}
     help="Make the stems of this separation.json again, with its settings and grouping.",
 )
 @click.option("--figure", is_flag=True, help="Also draw the stems, in figure.png.")
-@click.option("--overwrite", is_flag=True, help="Replace earlier results.")
+@options.overwrite
 def separate(
     files: tuple[Path, ...],
     out: Path,
@@ -94,11 +85,11 @@ def separate(
     if repeat:
         _refuse_other_choices(click.get_current_context())
     record = read_record(repeat) if repeat else None
-    recipe = Recipe.named(method, preset, dict(map(_assignment, changes)), sources)
+    recipe = Recipe.named(method, preset, options.assignments(changes), sources)
     check_bounds(start, end, band)
     for example in examples:
         recipe = _learnt(recipe, example)
-    if selections and any(map(_given, ("start", "end", "band"))):
+    if selections and any(map(options.given, ("start", "end", "band"))):
         raise SettingError("--selections gives the spans, so leave out --start, --end and --band.")
     table = read_selections(selections) if selections else None
     names = result_names(files)
@@ -120,7 +111,7 @@ def separate(
 
         def separate_row(folder: Path) -> None:
             row = folders[folder]
-            number = channel if _given("channel") else row.channel
+            number = channel if options.given("channel") else row.channel
 
             def work(progress: Progress) -> Separation:
                 excerpt = Excerpt.of(recording.channel(number), *bounds_of(row))
@@ -161,15 +152,11 @@ def separate(
     for_each(names, separate_file)
 
 
-def _given(option: str) -> bool:
-    return click.get_current_context().get_parameter_source(option) is ParameterSource.COMMANDLINE
-
-
 def _refuse_other_choices(context: click.Context) -> None:
     given = [
         option.opts[0]
         for option in context.command.params
-        if option.name not in _ALLOWED_WITH_REPEAT and _given(str(option.name))
+        if option.name not in _ALLOWED_WITH_REPEAT and options.given(str(option.name))
     ]
     if given:
         raise SettingError(
@@ -199,13 +186,6 @@ def _learnt(recipe: Recipe, example: Path) -> Recipe:
         return replace(recipe, settings=recipe.method.learn(samples, sound.rate, recipe.settings))
     except WorkbenchError as error:
         raise WorkbenchError(f"{example.name}: {error}") from error
-
-
-def _assignment(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise SettingError(f"--set takes NAME=VALUE, not '{text}'.")
-    return name.strip(), value.strip()
 
 
 def _add_figure(separation: Separation, folder: Path) -> None:

@@ -5,8 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.arrays import Complexes, Floats
 from workbench.audio.sound import Sound
-from workbench.transforms.filters import ramp
 from workbench.measures.energy import HANN_BINS
+from workbench.transforms.filters import ramp
 from workbench.transforms.stft import Stft, fast_size
 
 _ORDER = 4

@@ -1,0 +1,57 @@
+"""The options that mean the same in every command that separates recordings."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+import click
+from click.core import ParameterSource
+
+from workbench.cli.batch import ANY_PATH
+from workbench.errors import SettingError
+
+_Command = TypeVar("_Command", bound=Callable[..., None])
+
+out = click.option("--out", required=True, type=ANY_PATH, metavar="DIR", help="Where results go.")
+overwrite = click.option("--overwrite", is_flag=True, help="Replace earlier results.")
+
+_preset = click.option(
+    "--preset", default="dolphin", metavar="NAME", help="The settings to start from."
+)
+_set = click.option(
+    "--set", "changes", multiple=True, metavar="NAME=VALUE", help="Change a setting."
+)
+_channel = click.option(
+    "--channel", default=1, type=click.IntRange(1), metavar="N", help="Counted from 1."
+)
+_start = click.option("--start", type=float, metavar="S", help="Begin at this second.")
+_end = click.option("--end", type=float, metavar="S", help="Stop at this second.")
+_band = click.option(
+    "--band",
+    type=(float, float),
+    metavar="LOW HIGH",
+    help="Separate only between these frequencies, in Hz. The rest goes to background.",
+)
+
+
+def settings(command: _Command) -> _Command:
+    return _preset(_set(command))
+
+
+def excerpt(command: _Command) -> _Command:
+    return _channel(_start(_end(_band(command))))
+
+
+def given(option: str) -> bool:
+    """Whether the user typed it, even if with its default value."""
+    return click.get_current_context().get_parameter_source(option) is ParameterSource.COMMANDLINE
+
+
+def assignments(changes: Iterable[str]) -> dict[str, str]:
+    """What `--set` was given, by name."""
+    found = {}
+    for text in changes:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise SettingError(f"--set takes NAME=VALUE, not '{text}'.")
+        found[name.strip()] = value.strip()
+    return found
