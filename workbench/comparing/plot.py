@@ -8,9 +8,11 @@ from statistics import fmean
 from workbench.comparing.scoring import MEASURES
 from workbench.comparing.table import Row
 from workbench.files import atomic_file
+from workbench.plotting import figure_style
 from workbench.separation.grouping import PALETTE
 
 
+@figure_style()
 def save_plot(path: Path, rows: Sequence[Row]) -> None:
     """Bars are means over the mixtures, and dots the mixtures themselves, if there are several."""
     from matplotlib.figure import Figure

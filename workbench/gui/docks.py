@@ -17,6 +17,7 @@ class Docks:
         self._menu = shell.menus["View"].addMenu("Panels")
         self._docks: dict[str, QDockWidget] = {}
         self._usual: QByteArray | None = None
+        self._results_height = 0
         self._window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         shell.action(self._menu, "Reset the layout", self._reset)
         self._menu.addSeparator()
@@ -47,11 +48,15 @@ class Docks:
             self._window.restoreState(saved)
         self["Results"].hide()
 
-    def show_results(self) -> None:
-        dock = self["Results"]
-        if dock.isHidden():
+    def show_results(self, share: float = 0.35) -> None:
+        """At that share of the window's height, unless the user has given it another."""
+        dock, height = self["Results"], round(self._window.height() * share)
+        if (
+            dock.isHidden()
+            or abs(dock.height() - self._results_height) < 3 < height - dock.height()
+        ):
             dock.show()
-            height = round(self._window.height() * 0.35)
+            self._results_height = height
             self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
 
     def remember(self) -> None:

@@ -35,11 +35,18 @@ class Tabs(QTabWidget):
         self._shell = shell
         self._docks = docks
         self._pages: dict[str, _Page] = {}
+        self.tabBarClicked.connect(lambda _: docks.show_results())
 
     def add(self, title: str, build: Callable[[], QWidget]) -> None:
         self._pages[title] = _Page(build)
         keys = f"Alt+{self.addTab(self._pages[title], title) + 1}"
         self._shell.action("View", f"{title} tab", lambda: self.open(title).setFocus(), keys=keys)
+
+    def show_separation(self, *, few_components: bool) -> None:
+        """With nothing to regroup, the pictures keep more of the room."""
+        if self._docks["Results"].isHidden() or self.currentIndex() < 2:
+            self.setCurrentWidget(self._pages["Diagnostics" if few_components else "Components"])
+        self._docks.show_results(0.24 if few_components else 0.35)
 
     def open(self, title: str) -> Any:
         """Bring a tab into view, and return what is in it."""

@@ -78,7 +78,7 @@ class Window(QMainWindow):
 
         self.document.opened.connect(self._show_recording)
         self.document.edited.connect(self._show_results)
-        self.opener.keeper.restored.connect(self.docks.show_results)
+        self.opener.keeper.restored.connect(partial(self._show_results, "Separate"))
         self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize()))
         if isinstance(geometry := shell.preferences.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
@@ -161,8 +161,9 @@ class Window(QMainWindow):
             self.views.setFocus()
 
     def _show_results(self, edit: str) -> None:
-        if edit == "Separate":
-            self.docks.show_results()
+        if edit == "Separate" and (separation := self.document.separation):
+            levels = separation.levels().values()
+            self.tabs.show_separation(few_components=all(len(one.pieces) < 3 for one in levels))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

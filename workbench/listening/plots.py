@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import warnings
 from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 from workbench.listening.results import Results
 from workbench.listening.scores import SCORING
 from workbench.listening.statistics import Summary
-from workbench.pictures.figure import _DRAWING, _FONTS, _STYLE
+from workbench.plotting import figure_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,13 +23,10 @@ _BLUE, _PALE = "#0072b2", "#cfe3f0"
 
 def draw(plot: Callable[[Figure, Results], None], results: Results, kind: str = "png") -> bytes:
     """The content of a file of that kind."""
-    from matplotlib import font_manager, style
     from matplotlib.figure import Figure
 
-    fonts = {"font.family": [font for font in _FONTS if font in font_manager.get_font_names()]}
     content = io.BytesIO()
-    with _DRAWING, style.context(["default", _STYLE | fonts]):
-        warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
+    with figure_style():
         figure = Figure(layout="constrained")
         plot(figure, results)
         figure.savefig(content, format=kind, dpi=_DPI)

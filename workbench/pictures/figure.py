@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import textwrap
-import threading
-import warnings
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +18,7 @@ from workbench.pictures.frame import Frame
 from workbench.pictures.look import Look, colour_table
 from workbench.pictures.render import Layer, Scene, envelope, render
 from workbench.pictures.ticks import clock_label, date_and_time, time_ticks, zone
+from workbench.plotting import figure_style
 from workbench.separation.result import Separation, Stem
 
 if TYPE_CHECKING:
@@ -34,21 +33,6 @@ _DPI = 300
 _PAGE_WIDTH, _LEFT, _WIDTH, _KEY_LEFT = 7.2, 0.7, 5.4, 6.2
 _TOP, _GAP, _BOTTOM = 0.25, 0.27, 0.45
 _WAVEFORM_HEIGHT, _PICTURE_HEIGHT, _STEM_HEIGHT = 0.7, 1.6, 1.1
-
-_STYLE: dict[Any, Any] = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "axes.titlelocation": "left",
-    "axes.titlepad": 3,
-    "axes.linewidth": 0.6,
-    "axes.formatter.useoffset": False,
-    "text.parse_math": False,  # a $ in a name is a $
-    "pdf.fonttype": 42,  # journals refuse the default, Type 3
-    "svg.fonttype": "none",  # text stays editable
-}
-# For names in scripts that matplotlib's own font lacks: one font from each operating system.
-_FONTS = ("DejaVu Sans", "Microsoft YaHei", "Arial Unicode MS", "Noto Sans CJK JP")
-_DRAWING = threading.Lock()  # matplotlib's style and fonts belong to the whole process
 
 
 def save_figure(
@@ -71,12 +55,7 @@ def save_figure(
     kind = path.suffix.lower().removeprefix(".")
     if kind not in FORMATS:
         raise SettingError(f"A figure's name must end in .png, .svg or .pdf, unlike {path.name}.")
-    from matplotlib import font_manager, style
-
-    installed = font_manager.get_font_names()
-    fonts = {"font.family": [font for font in _FONTS if font in installed]}
-    with _DRAWING, style.context(["default", _STYLE | fonts]), atomic_file(path) as draft:
-        warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
+    with figure_style(), atomic_file(path) as draft:
         figure = _draw(sound, frame, look, separation, title, calibration, clock)
         figure.savefig(draft, format=kind, dpi=_DPI)
 

@@ -102,7 +102,7 @@ def _box(stroke: Stroke, samples: Floats, hertz: Floats) -> Floats:
         low, high = np.maximum(axis - half, axis[0]), np.minimum(axis + half, axis[-1])
         inside = np.minimum(high, corners.max()) - np.maximum(low, corners.min())
         shares.append(np.maximum(inside / (high - low), 0).astype(np.float32))
-    return np.outer(*shares)
+    return np.asarray(np.outer(*shares))
 
 
 def _brush(stroke: Stroke, samples: Floats, hertz: Floats) -> Floats:
