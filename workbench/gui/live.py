@@ -82,7 +82,9 @@ class LiveSeparation:
         document, view = self._document, self._document.view.value
         span, now = document.selection.value or document.whole, document.playhead.value
         ahead = _AHEAD_SECONDS * document.rate
-        first = live.blocks_in(now, now + document.rate // 2)
+        first = [*live.blocks_in(now, now + document.rate)]
+        if not span.start <= now < span.stop - document.rate:
+            first += live.blocks_in(span.start, span.start + 1)
         needs = [*first, *live.blocks_in(now, now + ahead)]
         if now + ahead > span.stop or now < span.start:  # where playing starts, or a loop returns
             needs += live.blocks_in(span.start, span.start + ahead // 2)
