@@ -1,12 +1,22 @@
-"""Finding the whistles in a sound of any length."""
+"""Finding the whistles in a sound of any length, a block at a time."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.arrays import Floats
 from workbench.audio.sound import Sound
-from workbench.measures.whistles.contour import STEP, Whistle
+from workbench.measures.whistles.contour import STEP, Contour, Whistle
+from workbench.measures.whistles.harmonics import tied
+from workbench.measures.whistles.linking import bridged, fragments
+from workbench.measures.whistles.ridges import Points, Ridges
 from workbench.measures.whistles.settings import WhistleSettings as WhistleSettings
-from workbench.progress import Progress, unwatched
-from workbench.transforms.stft import Stft
+from workbench.progress import Progress, portion, unwatched
+
+_BLOCK, _MARGIN = 1600, 40  # frames
+_CLEAR = 0.02  # s for which a whistle must stand above the threshold
+_SMOOTHING = 6  # frames either way
+_JUMP, _JUMP_GAP = 0.08, 9  # a change of this share within so many frames may be a step
 
 
 def trace(
@@ -17,23 +27,67 @@ def trace(
     mixture: Sound | None = None,
     progress: Progress = unwatched,
 ) -> tuple[Whistle, ...]:
-    """The whistles between samples `start` and `stop`, in the order in which they begin."""
+    """The whistles between samples `start` and `stop`, in the order in which they begin.
+
+    A clean stem has no noise to judge a whistle against, so give the `mixture` that it came from.
+    """
     settings = settings or WhistleSettings()
-    hop = round(STEP * stem.rate)
-    stft, found = Stft(4 * hop, hop), []
-    hertz = stft.frequencies(stem.rate)
-    band = (settings.lowest <= hertz) & (hertz <= settings.highest)
-    for first in range(start, stop if band.any() else start, 2000 * hop):
-        progress((first - start) / (stop - start))
-        span = first, min(stop, first + 2000 * hop)
-        size = abs(stft.forward(stem.read(*span)))[:, band]
-        noise = np.median(abs(stft.forward((mixture or stem).read(*span)))[:, band], axis=0)
-        peak, best = hertz[band][size.argmax(1)], size.max(1)
-        loud = np.flatnonzero(best > noise[size.argmax(1)] * 10 ** (settings.threshold / 20))
-        breaks = (np.diff(loud) > 4) | (abs(np.diff(peak[loud])) > 600)
-        for run in np.split(loud, np.flatnonzero(breaks) + 1):
-            if len(run) * STEP >= settings.shortest:
-                times = (first + run * hop) / stem.rate
-                found.append(Whistle(times, peak[run], 20 * np.log10(best[run]) + 3))
+    ridges = Ridges(stem, mixture or stem, settings)
+    frames = range(-(-start // ridges.hop), -(-stop // ridges.hop))
+    step = ridges.hop / stem.rate
+    tracks = _tracks(ridges, frames, round(settings.longest_gap / step), portion(progress, 0, 0.95))
+    contours = [_contour(track, step) for track in tracks if _is_whistle(track, settings)]
+    contours.sort(key=lambda contour: (contour.start, contour.hertz[0]))
+    whistles = tied(contours, portion(progress, 0.95, 1))
     progress(1.0)
-    return tuple(found)
+    return tuple(whistles)
+
+
+def _tracks(
+    ridges: Ridges, frames: range, longest_gap: int, progress: Progress
+) -> Iterator[Points]:
+    """Tracks that the next block might continue are held back, so joins cut no whistle."""
+    unfinished: list[Points] = []
+    for first in range(0, len(frames), _BLOCK):
+        progress(first / len(frames))
+        block = frames[first : first + _BLOCK]
+        wider = frames[max(0, first - _MARGIN) : first + _BLOCK + _MARGIN]
+        around = frames[: first + _BLOCK][-_BLOCK:]
+        # A fragment belongs to each block for the frames that it has there.
+        for run in fragments(ridges.within(wider, around)):
+            inside = run[(block.start <= run["frame"]) & (run["frame"] < block.stop)]
+            if len(inside):
+                unfinished.append(inside)
+        tracks = bridged(unfinished, longest_gap)
+        horizon = block.stop - longest_gap - _MARGIN
+        unfinished = [track for track in tracks if track["frame"][-1] >= horizon]
+        yield from (track for track in tracks if track["frame"][-1] < horizon)
+    yield from unfinished
+
+
+def _is_whistle(track: Points, settings: WhistleSettings) -> bool:
+    clear = np.count_nonzero(track["height"] >= settings.threshold)
+    return len(track) * STEP >= settings.shortest and clear * STEP >= _CLEAR
+
+
+def _contour(track: Points, step: float) -> Contour:
+    """A point for every frame: gaps are filled and jitter is smoothed, but steps stay sharp."""
+    heard, hertz = track["frame"], track["hertz"].astype(float)
+    frames = np.arange(heard[0], heard[-1] + 1)
+    gaps, slopes = np.diff(heard), abs(track["slope"])
+    swept = (gaps + 4) * np.maximum(slopes[1:], slopes[:-1])
+    jumps = (abs(np.diff(hertz)) > np.maximum(_JUMP * hertz[:-1], swept)) & (gaps <= _JUMP_GAP)
+    cuts = np.flatnonzero(jumps) + 1
+    spans = np.split(frames, (heard[cuts - 1] + heard[cuts] + 1) // 2 - heard[0])
+    pieces = zip(spans, np.split(heard, cuts), np.split(hertz, cuts), strict=True)
+    smooth = np.concatenate([_smoothed(np.interp(*piece)) for piece in pieces])
+    levels = np.full(len(frames), np.nan)
+    levels[heard - heard[0]] = track["level"]
+    return Contour(frames * step, smooth, levels)
+
+
+def _smoothed(hertz: Floats) -> Floats:
+    """Continued past its ends by reflection, so that a sweep keeps its slope to the last."""
+    weights = np.hanning(2 * _SMOOTHING + 3)[1:-1]
+    padded = np.pad(hertz, _SMOOTHING, mode="reflect", reflect_type="odd")
+    return np.convolve(padded, weights / weights.sum(), mode="valid")

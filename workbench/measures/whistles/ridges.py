@@ -1,0 +1,142 @@
+"""The points of a spectrogram that lie on a narrow line above the noise."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from workbench.arrays import Floats, Integers
+from workbench.audio.sound import Sound
+from workbench.measures.whistles.contour import STEP
+from workbench.measures.whistles.settings import WhistleSettings
+from workbench.transforms.stft import Stft, fast_size
+
+POINT = np.dtype(
+    [("frame", "i8"), ("hertz", "f4"), ("slope", "f4"), ("level", "f4"), ("height", "f4")]
+)
+"""`slope` is in Hz a frame, `level` in dB re full scale, and `height` in dB above the noise."""
+
+Points = np.ndarray[tuple[int, ...], np.dtype[np.void]]
+
+_WINDOW = 0.0096  # s
+_REACH = 4  # frames either way, over which a whistle is taken to be straight
+_RISES = (0.3, 0.6, 1, 1.5, 2, 2.7, 3.5, 4.5, 6)  # bins a frame: up to 240 kHz a second
+_SLOPES = np.array([0, *_RISES, *(-rise for rise in _RISES)])
+_EDGE = 8  # bins beyond the band, without which a peak on its edge could not be seen
+_APART = 4  # bins within which two peaks are one
+_SKIRT, _SKIRT_DEPTH = 15, 0.1  # so near to a peak, and so far below it, lies its own echo
+_BROAD = 32  # bins: far wider than a whistle
+_STEADY = 3.0  # s: a tone that lasts so long is a machine's
+_RANGE = 10 ** (-70 / 20)  # stands in for the noise of a sound that has none
+_BATCH = 256  # frames
+
+
+class Ridges:
+    """Frame k is centred on sample k × `hop`, so that blocks of a recording share one grid."""
+
+    def __init__(self, stem: Sound, mixture: Sound, settings: WhistleSettings) -> None:
+        self._stem, self._mixture, self._settings = stem, mixture, settings
+        self.hop = max(1, round(STEP * stem.rate))
+        self._stft = Stft(fast_size(_WINDOW * stem.rate), self.hop)
+        self._bin = stem.rate / self._stft.size
+        self._low = max(0, int(settings.lowest / self._bin) - _EDGE)
+        self._high = min(self._stft.size // 2, int(settings.highest / self._bin) + _EDGE) + 1
+
+    def within(self, frames: range, around: range) -> Points:
+        """In order of frame. The noise is judged over the frames `around`."""
+        if self._high - self._low <= _EDGE:
+            return np.zeros(0, POINT)
+        sizes = self._sizes(self._stem, range(frames.start - _REACH, frames.stop + _REACH))
+        if not sizes.any():
+            return np.zeros(0, POINT)
+        noise = np.maximum(self._noise(around), sizes.max() * _RANGE)
+        found = [
+            self._peaks(sizes[first : first + _BATCH + 2 * _REACH], noise, frames.start + first)
+            for first in range(0, len(frames), _BATCH)
+        ]
+        points = np.concatenate(found)
+        hertz = points["hertz"]
+        return points[(self._settings.lowest <= hertz) & (hertz <= self._settings.highest)]
+
+    def _sizes(self, sound: Sound, frames: range) -> Floats:
+        stft = Stft(self._stft.size, self.hop * frames.step)
+        rows = []
+        for first in range(0, len(frames), _BATCH):
+            batch = frames[first : first + _BATCH]
+            start = batch[0] * self.hop - stft.size // 2
+            samples = sound.read(start, start + (len(batch) - 1) * stft.hop + stft.size)
+            rows.append(abs(stft.unpadded(samples)[:, self._low : self._high]))
+        return np.concatenate(rows)
+
+    def _noise(self, frames: range) -> Floats:
+        """The usual size of each bin of the mixture, not counting digital silence."""
+        sizes = self._sizes(self._mixture, frames[::4])
+        sounding = sizes[sizes.any(axis=1)]
+        if len(sounding) < len(sizes) / 2:
+            return np.zeros(sizes.shape[1], np.float32)
+        lowest, usual = np.sort(sounding, axis=0)[[len(sounding) // 10, len(sounding) // 2]]
+        # In a short recording a flat whistle is the usual thing in its own bins.
+        broad: Floats = np.median(_neighbours(usual, _BROAD // 2), axis=-1)
+        return np.maximum(broad, 2 * lowest) if len(frames) * STEP >= _STEADY else broad
+
+    def _peaks(self, sizes: Floats, noise: Floats, first: int) -> Points:
+        # Averaging logarithms favours a line that is there throughout over one loud click.
+        heights = np.log1p(sizes / np.maximum(noise, _broadband(sizes)))
+        along = _along_slopes(heights)
+        best = along.max(axis=0)
+        least = np.log1p(10 ** ((self._settings.threshold - FAINTER) / 20))
+        inner = best[:, 1:-1]
+        rows, bins = np.nonzero((inner > least) & (inner > best[:, :-2]) & (inner >= best[:, 2:]))
+        bins += 1
+        sizes = sizes[_REACH:-_REACH]
+        top = _neighbours(sizes, 1)[rows, bins]
+        kept = best[rows, bins] >= _neighbours(best, _APART)[rows, bins].max(axis=1)
+        kept &= top.max(axis=1) > _SKIRT_DEPTH * _neighbours(sizes, _SKIRT)[rows, bins].max(axis=1)
+        kept &= _neighbours(heights[_REACH:-_REACH], 1)[rows, bins].max(axis=1) > least
+        rows, bins = rows[kept], bins[kept]
+
+        points = np.zeros(len(rows), POINT)
+        points["frame"] = first + rows
+        points["slope"] = _SLOPES[along[:, rows, bins].argmax(axis=0)] * self._bin
+        points["height"] = 20 * np.log10(np.expm1(best[rows, bins]))
+        centres, points["level"] = _centres(sizes, rows, bins)
+        points["hertz"] = (self._low + centres) * self._bin
+        return points
+
+
+FAINTER = 6.0
+"""A whistle is followed until it is this many dB under the threshold."""
+
+
+def _neighbours(values: Floats, reach: int) -> Floats:
+    """A view with one more axis, which holds the bins within `reach` of each bin."""
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach)], mode="edge")
+    return sliding_window_view(padded, 2 * reach + 1, axis=-1)
+
+
+def _broadband(sizes: Floats) -> Floats:
+    """What clicks and bursts of noise add to each frame."""
+    stride = _BROAD // 4
+    bands = np.sort(_neighbours(sizes, _BROAD // 2)[:, stride // 2 :: stride], axis=-1)
+    spread = np.repeat(bands[..., _BROAD * 2 // 5], stride, axis=1)
+    return np.pad(spread, [(0, 0), (0, stride)], mode="edge")[:, : sizes.shape[1]]
+
+
+def _along_slopes(heights: Floats) -> Floats:
+    """The mean along a short line through each cell, indexed [slope, frame, bin]."""
+    frames, bins = len(heights) - 2 * _REACH, heights.shape[1]
+    margin = round(max(_RISES) * _REACH)
+    padded = np.pad(heights / (2 * _REACH + 1), [(0, 0), (margin, margin)])
+    means = np.zeros((len(_SLOPES), frames, bins), np.float32)
+    for mean, slope in zip(means, _SLOPES, strict=True):
+        for row in range(2 * _REACH + 1):
+            shift = margin + round(slope * (row - _REACH))
+            mean += padded[row : row + frames, shift : shift + bins]
+    return means
+
+
+def _centres(sizes: Floats, rows: Integers, bins: Integers) -> tuple[Floats, Floats]:
+    """The centre of each peak's power, in bins, and its level. A sweep spreads over several."""
+    power = np.square(_neighbours(sizes, _APART)[rows, bins], dtype=float)
+    sharpened = np.square(power / power.max(axis=1, keepdims=True))
+    offsets = sharpened @ np.arange(-_APART, _APART + 1) / sharpened.sum(axis=1)
+    # Half the power lies at negative frequencies, and a Hann window is 1.5 bins wide.
+    return bins + offsets, 10 * np.log10(power.sum(axis=1) * 2 / 1.5)
