@@ -1,10 +1,14 @@
 """Finding clicks: peaks of the envelope that are brief, above the noise, and no echo."""
 
+from collections.abc import Callable
+from functools import lru_cache, partial
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.arrays import Flags, Floats, Integers
 from workbench.audio.sound import Sound
+from workbench.measures.clicks.echoes import echoes
 from workbench.measures.clicks.filtering import analytic, noise_power
 from workbench.measures.clicks.settings import ClickSettings
 from workbench.measures.clicks.spectra import half_window, measure
@@ -18,7 +22,6 @@ _TICK = 0.0001  # seconds of envelope that are reduced to their maximum
 _NOISE_TICKS = 2500  # for which the noise is taken as steady
 _SURROUNDINGS = 0.003  # seconds on either side, which a click must stand out from
 _PROMINENCE = 10 ** (8 / 10)
-_ECHO_LOSS = 10 ** (6 / 10)
 _ROUNDING = 10 ** (-100 / 10)  # what lies so far under the loudest sound is the FFT's own error
 
 
@@ -38,21 +41,29 @@ def detect(
     cell = tick * _NOISE_TICKS
     block = cell * max(1, BLOCK // cell)
     start, stop = max(start, stem.start), min(stop, stem.stop)
+    noise_at = lru_cache(4)(
+        partial(noise_power, mixture or stem, length=cell, cutoff=settings.cutoff(stem.rate))
+    )
     found = [(np.zeros(0, int), np.zeros(0), np.zeros((0, MEASURES)))]
     # Cells lie on the recording's own grid, so a click is judged alike in any span.
     for first in range(start - start % cell, stop, block):
         progress(max(first - start, 0) / max(stop - start, 1))
         last = min(first + block, stop + -stop % tick)
-        found.append(_search(stem, mixture or stem, first, last, tick, settings))
+        found.append(_search(stem, noise_at, first, last, tick, settings))
     peaks, heights, measures = (np.concatenate(column) for column in zip(*found, strict=True))
     times = peaks / stem.rate
-    kept = ~_echoes(times, heights, settings) & (peaks >= start) & (peaks < stop)
+    kept = ~echoes(times, heights, settings.echo_time) & (peaks >= start) & (peaks < stop)
     progress(1)
     return Clicks.of(times[kept], measures[kept], settings)
 
 
 def _search(
-    stem: Sound, mixture: Sound, start: int, stop: int, tick: int, settings: ClickSettings
+    stem: Sound,
+    noise_at: Callable[[int], float],
+    start: int,
+    stop: int,
+    tick: int,
+    settings: ClickSettings,
 ) -> tuple[Integers, Floats, Floats]:
     """The sample, height and measures of each pulse in one block."""
     rate, cutoff = stem.rate, settings.cutoff(stem.rate)
@@ -65,11 +76,12 @@ def _search(
     power = np.square(envelope.max(axis=1), dtype=float)
 
     ticks = _summits(power, apart, margin)
-    cells, cell_of = np.unique((ticks - margin) // _NOISE_TICKS, return_inverse=True)
-    length = _NOISE_TICKS * tick
-    noise = np.array([noise_power(mixture, start + n * length, length, cutoff) for n in cells])
+    cell = _NOISE_TICKS * tick
+    noise = np.array([noise_at(first) for first in range(start - cell, stop + cell, cell)])
+    # Where the noise steps up or down within a cell, its neighbour knows the louder side.
+    noise = sliding_window_view(noise, 3).max(axis=1)
     least = np.maximum(noise * 10 ** (settings.threshold / 10), power.max() * _ROUNDING)
-    ticks = ticks[power[ticks] > least[cell_of]]
+    ticks = ticks[power[ticks] > least[(ticks - margin) // _NOISE_TICKS]]
     ticks = ticks[_brief(power, ticks, around)]
 
     peaks = ticks * tick + envelope[ticks].argmax(axis=1)
@@ -92,21 +104,3 @@ def _brief(power: Floats, ticks: Integers, around: int) -> Flags:
     before, after = (np.median(spans[first], axis=1) for first in (ticks - around, ticks + 1))
     brief: Flags = power[ticks] > _PROMINENCE * np.maximum(before, after)
     return brief
-
-
-def _echoes(times: Floats, heights: Floats, settings: ClickSettings) -> Flags:
-    """Pulses soon after a much louder one, and the second of a pair that stands alone."""
-    echo = np.zeros(len(times), bool)
-    for back in range(1, len(times)):
-        near = times[back:] - times[:-back] < settings.echo_time
-        if not near.any():
-            break
-        echo[back:] |= near & (heights[:-back] > _ECHO_LOSS * heights[back:])
-    # A reflection from the surface can be as loud as the click. A buzz keeps its pace instead.
-    rest = np.flatnonzero(~echo)
-    gaps = np.diff(times[rest], prepend=-np.inf, append=np.inf)
-    before, delay, after = gaps[:-2], gaps[1:-1], gaps[2:]
-    paired = (delay < settings.echo_time) & (np.minimum(before, after) > 2 * delay)
-    louder = heights[rest[1:]] > _ECHO_LOSS * heights[rest[:-1]]
-    echo[np.where(louder, rest[:-1], rest[1:])[paired]] = True
-    return echo

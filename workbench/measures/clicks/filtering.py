@@ -13,6 +13,8 @@ _ORDER = 4
 _RINGING = 16  # periods of the cutoff, after which the filter has died away
 _FADE = 3  # periods of the cutoff
 _NOISE_FRAME = 0.001  # short enough to fit between the clicks of a buzz
+_FEWEST_SAMPLES = 32
+_QUARTILE = 0.2877  # the lower quartile of the power of Gaussian noise, over its mean
 _TONE_BINS = 9  # a median over so many bins passes under a whistle
 
 
@@ -38,14 +40,17 @@ def noise_power(sound: Sound, start: int, length: int, cutoff: float) -> float:
     """The mean square that the envelope would have without its clicks and whistles."""
     start = max(sound.start, min(start, sound.stop - length))
     samples = sound.read(start, min(start + length, sound.stop))
-    size = fast_size(max(_NOISE_FRAME * sound.rate, 32))
-    if len(samples) < size:
+    size = fast_size(max(_NOISE_FRAME * sound.rate, _FEWEST_SAMPLES))
+    if len(samples) < _FEWEST_SAMPLES:
         return np.inf
+    if len(samples) < 8 * size:  # a snippet of one click, which no frame would miss
+        envelope = np.abs(analytic(sound, start, start + len(samples), cutoff))
+        return float(np.quantile(envelope, 0.25)) ** 2 / _QUARTILE
     stft = Stft(size, size)
     power = np.abs(stft.unpadded(samples)) ** 2
     quartile = np.sort(power, axis=0)[len(power) // 4]
     around = sliding_window_view(np.pad(quartile, _TONE_BINS // 2, "reflect"), _TONE_BINS)
-    floor = np.sort(around)[:, _TONE_BINS // 2] / -np.log(0.75)  # the mean, if noise is Gaussian
+    floor = np.sort(around)[:, _TONE_BINS // 2] / _QUARTILE
     return float(4 * floor @ _gain(size, sound.rate / cutoff) ** 2 / HANN_BINS)
 
 

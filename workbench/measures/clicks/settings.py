@@ -30,7 +30,7 @@ class ClickSettings:
         0.001, 0.0002, 0.1, "s", "Shortest interval", "Higher counts more pulses as one click."
     )
     echo_time: float = _setting(
-        0.005, 0, 0.1, "s", "Echo time", "Higher drops echoes that come later after their click."
+        0.02, 0, 0.1, "s", "Echo time", "Higher drops echoes that come later after their click."
     )
     train_gap: float = _setting(
         0.5, 0.001, 60, "s", "Gap between trains", "Higher carries a train over longer pauses."
