@@ -1,6 +1,7 @@
 """Telling whistles from their overtones and echoes."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,33 +9,40 @@ from workbench.arrays import Flags, Floats
 from workbench.measures.whistles.contour import STEP, Contour, Overtone, Whistle
 from workbench.progress import Progress
 
-_MISS, _MISS_SHARE = (
-    120.0,
-    0.02,
-)  # an overtone lies within so many Hz, plus this share, of its place
+_MISS, _MISS_SHARE = 120.0, 0.02  # an overtone is within so many Hz, plus this share, of its place
 _LAG = 0.004  # s by which an echo may shift a steep contour
-_SURE = 0.1  # s of agreement that is no accident
-_WEAKEST = 15.0  # dB by which a fundamental may be weaker than its overtone
-_ECHO, _ECHO_DEPTH = 1200.0, 6.0  # an echo lies within so many Hz, and so many dB lower
+_SURE = 0.15  # s of agreement that is no accident
+_LOUDEST = {2: 15.0, 3: 6.0}  # dB by which a harmonic may outdo its fundamental; others cannot
+_ECHO, _ECHO_DEPTH = 1500.0, 3.0  # an echo lies within so many Hz, and so many dB lower
+
+
+class _Tie(NamedTuple):
+    """`number` ends in a half for a sideband between two harmonics."""
+
+    points: int
+    number: float
+    fundamental: Contour
 
 
 def tied(contours: Sequence[Contour], progress: Progress) -> list[Whistle]:
     """The fundamentals among the contours, which are in order of start, with their overtones."""
-    parents: dict[Contour, list[tuple[float, int, Contour]]] = {one: [] for one in contours}
+    ties: dict[Contour, _Tie] = {}
     echoes = set()
     for one, other in _overlapping(contours, progress):
         if _is_echo(one, other):
             echoes.add(one)
-        elif match := _harmonic(one, other):
-            parents[one].append((*match, other))
+        elif (tie := _tie(one, other)) and (one not in ties or tie.points > ties[one].points):
+            ties[one] = tie
     overtones: dict[Contour, list[Overtone]] = {
-        one: [] for one in contours if not parents[one] and one not in echoes
+        one: [] for one in contours if one not in ties and one not in echoes
     }
-    for one in contours:
-        matches = [match for match in parents[one] if match[2] in overtones]
-        if matches and one not in echoes:
-            _, number, parent = max(matches, key=lambda match: match[0])
-            overtones[parent].append(Overtone(one.times, one.hertz, one.levels, number))
+    for one, (_, number, below) in ties.items():
+        passed = {one}
+        while below in ties and below not in passed:  # the fourth harmonic is the second's second
+            passed.add(below)
+            number, below = number * ties[below].number, ties[below].fundamental
+        if below in overtones and one not in echoes and number.is_integer():
+            overtones[below].append(Overtone(one.times, one.hertz, one.levels, int(number)))
     return [Whistle(one.times, one.hertz, one.levels, tuple(its)) for one, its in overtones.items()]
 
 
@@ -51,21 +59,22 @@ def _overlapping(
         sounding.append(one)
 
 
-def _harmonic(one: Contour, fundamental: Contour) -> tuple[float, int] | None:
-    """How well a contour follows a multiple of another, and which multiple."""
+def _tie(one: Contour, fundamental: Contour) -> _Tie | None:
     below = fundamental.at(one.times)
     shared = np.isfinite(below) & np.isfinite(one.levels)
     if not shared.any():
         return None
-    number = round(float(np.median(one.hertz[shared] / below[shared])))
-    if number < 2:
+    number = round(2 * float(np.median(one.hertz[shared] / below[shared]))) / 2
+    if number <= 1:
         return None
     leeway = _MISS + _MISS_SHARE * one.hertz + _LAG * abs(np.gradient(one.hertz, one.times))
-    agrees = shared & (abs(one.hertz - number * below) < np.minimum(leeway, below / 5))
-    enough = min(np.isfinite(one.levels).sum() / 2, _SURE / STEP)
-    if agrees.sum() < max(enough, shared.sum() / 2) or _excess(one, fundamental, agrees) > _WEAKEST:
+    agrees = shared & (abs(one.hertz - number * below) < np.minimum(leeway, below / 6))
+    points = int(agrees.sum())
+    enough = min(np.isfinite(one.levels).sum() / 3, _SURE / STEP)
+    share, loudest = (0.5, _LOUDEST.get(int(number), 0)) if number.is_integer() else (0.8, -6)
+    if points < max(enough, share * shared.sum()) or _excess(one, fundamental, agrees) > loudest:
         return None
-    return float(agrees.sum()), number
+    return _Tie(points, number, fundamental)
 
 
 def _is_echo(one: Contour, source: Contour) -> bool:

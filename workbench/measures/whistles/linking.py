@@ -1,6 +1,8 @@
 """From points to fragments, and from fragments to tracks that run through crossings and gaps."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +14,11 @@ _FEWEST = 4  # points in a fragment
 _NEAR = 700.0  # Hz within which a fragment that ends has run into another
 _KNOT = 14  # frames for which two crossing whistles may be one line
 _END = 14  # points that give the direction of a track's end
-_OVERLAP = 8  # frames by which an echo may outlast the start of the next fragment
+_OVERLAP = 20  # frames by which an echo may outlast the start of the next fragment
 _STEP, _STEP_GAP = 0.25, 8  # the largest jump in frequency, and the frames that it may take
-_ROUNDS = (1.0, 1.7, 2.5)  # sure joins come first, as they give the others better directions
+_STEP_COST = 1.7
+_FADE = 30.0  # dB of difference in level that make a join doubtful
+_ROUNDS = (1.2, 2.0, 2.8)  # sure joins come first, as they give the others better directions
 
 
 def fragments(points: Points) -> list[Points]:
@@ -82,35 +86,50 @@ def _untangled(runs: list[Points]) -> Iterator[Points]:
                 yield piece
 
 
+class _End(NamedTuple):
+    """Where a track is at one of its ends, and where it is heading."""
+
+    frame: int
+    hertz: float
+    slope: float
+    level: float
+
+
 def _joins(tracks: list[Points], longest_gap: int) -> Iterator[tuple[float, int, int]]:
     """The cost of each join that is possible, and its two tracks, which are in order of start."""
-    starts = [int(track["frame"][0]) for track in tracks]
-    heads = [_line(track[:_END], 0) for track in tracks]
+    heads = [_end(track[:_END], 0) for track in tracks]
+    starts = [head.frame for head in heads]
     for earlier, track in enumerate(tracks):
-        end = int(track["frame"][-1])
-        hertz, slope = _line(track[-_END:], -1)
-        soonest = max(end - _OVERLAP, (starts[earlier] + end) // 2 + 1)
-        for later in range(*np.searchsorted(starts, (soonest, end + longest_gap + 2))):
-            gap, shorter = starts[later] - end, min(len(track), len(tracks[later]))
-            if gap > 2 * shorter or -2 * gap >= shorter:
-                continue
-            next_hertz, next_slope = heads[later]
-            miss = abs(next_hertz - hertz - gap * (slope + next_slope) / 2)
-            steepest = max(abs(slope), abs(next_slope))
-            leeway = 350 + (20 + steepest / 3) * (abs(gap) + 3)
-            cost = miss / leeway + abs(next_slope - slope) / (100 + steepest)
-            cost += abs(gap) / (longest_gap + _END) + _FEWEST / shorter / 2
-            if abs(gap) <= _STEP_GAP and shorter >= _END and miss <= _STEP * hertz:
-                cost = min(cost, _ROUNDS[-1] - 0.1 + 0.1 * miss / hertz)
-            yield cost, earlier, later
+        tail = _end(track[-_END:], -1)
+        soonest = max(tail.frame - _OVERLAP, starts[earlier] + 1)
+        latest = tail.frame + longest_gap + 1
+        for later in range(bisect_left(starts, soonest), bisect_right(starts, latest)):
+            gap, shorter = starts[later] - tail.frame, min(len(track), len(tracks[later]))
+            if -shorter < 1.5 * gap <= 4 * shorter:
+                cost = _cost(tail, heads[later], shorter) + abs(gap) / (longest_gap + _END)
+                yield cost, earlier, later
 
 
-def _line(points: Points, end: int) -> tuple[float, float]:
-    """The frequency at one end of the straight line through the points, and its slope."""
-    frames = points["frame"] - points["frame"][end]
+def _cost(tail: _End, head: _End, shorter: int) -> float:
+    """About 1 for each way in which a join is doubtful. `shorter` counts the points of a track."""
+    gap = head.frame - tail.frame
+    miss = abs(head.hertz - tail.hertz - gap * (tail.slope + head.slope) / 2)
+    steepest = max(abs(tail.slope), abs(head.slope))
+    turn = abs(head.slope - tail.slope) / (120 + steepest)
+    doubt = turn + abs(head.level - tail.level) / _FADE + _FEWEST / shorter / 2
+    leeway = 350 + (20 + steepest / 3) * (abs(gap) + 3)
+    if abs(gap) <= _STEP_GAP and shorter >= 2 * _END and miss <= _STEP * tail.hertz:
+        return doubt + min(miss / leeway, _STEP_COST + miss / tail.hertz)
+    return doubt + miss / leeway
+
+
+def _end(points: Points, which: int) -> _End:
+    """From the straight line through the points."""
+    frame, level = int(points["frame"][which]), float(points["level"].max())
     if len(points) < _FEWEST:
-        return float(points["hertz"][end]), float(points["slope"][end])
-    centre = frames.sum() / len(points)
-    centred = frames - centre
+        return _End(frame, float(points["hertz"][which]), float(points["slope"][which]), level)
+    centre = points["frame"].sum() / len(points)
+    centred = points["frame"] - centre
     slope = float(centred @ points["hertz"] / (centred @ centred))
-    return float(points["hertz"].sum() / len(points) - slope * centre), slope
+    hertz = points["hertz"].sum() / len(points) + slope * (frame - centre)
+    return _End(frame, float(hertz), slope, level)

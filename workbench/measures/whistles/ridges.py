@@ -26,6 +26,8 @@ _SKIRT, _SKIRT_DEPTH = 15, 0.1  # so near to a peak, and so far below it, lies i
 _BROAD = 32  # bins: far wider than a whistle
 _STEADY = 3.0  # s: a tone that lasts so long is a machine's
 _RANGE = 10 ** (-70 / 20)  # stands in for the noise of a sound that has none
+_CLEANED = 0.25  # in a clean stem a whistle can be followed this far under the mixture's noise
+_FAINTEST = 6.0  # dB above what surrounds it in the stem
 _BATCH = 256  # frames
 
 
@@ -47,9 +49,13 @@ class Ridges:
         sizes = self._sizes(self._stem, range(frames.start - _REACH, frames.stop + _REACH))
         if not sizes.any():
             return np.zeros(0, POINT)
-        noise = np.maximum(self._noise(around), sizes.max() * _RANGE)
+        left = np.maximum(self._noise(self._stem, around), sizes.max() * _RANGE)
+        noise = np.maximum(self._noise(self._mixture, around), left)
+        left = np.maximum(left, noise * _CLEANED)
         found = [
-            self._peaks(sizes[first : first + _BATCH + 2 * _REACH], noise, frames.start + first)
+            self._peaks(
+                sizes[first : first + _BATCH + 2 * _REACH], noise, left, frames.start + first
+            )
             for first in range(0, len(frames), _BATCH)
         ]
         points = np.concatenate(found)
@@ -66,9 +72,9 @@ class Ridges:
             rows.append(abs(stft.unpadded(samples)[:, self._low : self._high]))
         return np.concatenate(rows)
 
-    def _noise(self, frames: range) -> Floats:
-        """The usual size of each bin of the mixture, not counting digital silence."""
-        sizes = self._sizes(self._mixture, frames[::4])
+    def _noise(self, sound: Sound, frames: range) -> Floats:
+        """The usual size of each bin, not counting digital silence."""
+        sizes = self._sizes(sound, frames[::4])
         sounding = sizes[sizes.any(axis=1)]
         if len(sounding) < len(sizes) / 2:
             return np.zeros(sizes.shape[1], np.float32)
@@ -77,12 +83,13 @@ class Ridges:
         broad: Floats = np.median(_neighbours(usual, _BROAD // 2), axis=-1)
         return np.maximum(broad, 2 * lowest) if len(frames) * STEP >= _STEADY else broad
 
-    def _peaks(self, sizes: Floats, noise: Floats, first: int) -> Points:
+    def _peaks(self, sizes: Floats, noise: Floats, left: Floats, first: int) -> Points:
+        floor = np.maximum(left, _broadband(sizes))
         # Averaging logarithms favours a line that is there throughout over one loud click.
-        heights = np.log1p(sizes / np.maximum(noise, _broadband(sizes)))
+        heights = np.log1p(sizes / floor)
         along = _along_slopes(heights)
         best = along.max(axis=0)
-        least = np.log1p(10 ** ((self._settings.threshold - FAINTER) / 20))
+        least = np.log1p(10 ** (_FAINTEST / 20))
         inner = best[:, 1:-1]
         rows, bins = np.nonzero((inner > least) & (inner > best[:, :-2]) & (inner >= best[:, 2:]))
         bins += 1
@@ -96,14 +103,11 @@ class Ridges:
         points = np.zeros(len(rows), POINT)
         points["frame"] = first + rows
         points["slope"] = _SLOPES[along[:, rows, bins].argmax(axis=0)] * self._bin
-        points["height"] = 20 * np.log10(np.expm1(best[rows, bins]))
+        under = np.maximum(noise[bins], floor[rows + _REACH, bins])
+        points["height"] = 20 * np.log10(top[kept].max(axis=1) / under)
         centres, points["level"] = _centres(sizes, rows, bins)
         points["hertz"] = (self._low + centres) * self._bin
         return points
-
-
-FAINTER = 6.0
-"""A whistle is followed until it is this many dB under the threshold."""
 
 
 def _neighbours(values: Floats, reach: int) -> Floats:

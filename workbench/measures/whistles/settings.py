@@ -22,7 +22,7 @@ class WhistleSettings:
         50_000.0, 500, 288_000, "Hz", "Highest frequency", "No whistle or overtone is traced above."
     )
     threshold: float = _setting(
-        8.0, 4, 40, "dB", "Above the noise", "Raise it to leave out faint whistles."
+        6.0, 0, 40, "dB", "Above the noise", "Raise it to leave out faint whistles."
     )
     shortest: float = _setting(
         0.08, 0.02, 2, "s", "Shortest whistle", "Raise it to leave out short fragments."

@@ -14,7 +14,7 @@ from workbench.measures.whistles.settings import WhistleSettings as WhistleSetti
 from workbench.progress import Progress, portion, unwatched
 
 _BLOCK, _MARGIN = 1600, 40  # frames
-_CLEAR = 0.02  # s for which a whistle must stand above the threshold
+_CLEAR = 0.04  # s for which a whistle must stand above the threshold
 _SMOOTHING = 6  # frames either way
 _JUMP, _JUMP_GAP = 0.08, 9  # a change of this share within so many frames may be a step
 
@@ -66,8 +66,10 @@ def _tracks(
 
 
 def _is_whistle(track: Points, settings: WhistleSettings) -> bool:
-    clear = np.count_nonzero(track["height"] >= settings.threshold)
-    return len(track) * STEP >= settings.shortest and clear * STEP >= _CLEAR
+    if len(track) * STEP < settings.shortest:
+        return False
+    clear = min(len(track), round(_CLEAR / STEP))
+    return bool(np.sort(track["height"])[-clear] >= settings.threshold)
 
 
 def _contour(track: Points, step: float) -> Contour:
