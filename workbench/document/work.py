@@ -2,10 +2,14 @@
 
 import itertools
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from workbench.errors import WorkbenchError
 from workbench.selections.table import NO_SELECTIONS, Selections
 from workbench.separation.result import Separation
+
+if TYPE_CHECKING:
+    from workbench.document.measurements import Measurements
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Work:
     kept: tuple[Kept, ...] = ()
     current: int = 0
     selections: Selections = NO_SELECTIONS
+    measurements: "Measurements | None" = None
 
     @property
     def separation(self) -> Separation | None:

@@ -23,6 +23,7 @@ MENUS = (
     "Se&lections",
     "&Separate",
     "&Components",
+    "&Measure",
     "C&ompare",
     "&Help",
 )

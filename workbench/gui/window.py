@@ -15,6 +15,7 @@ from workbench.gui.help import add_help
 from workbench.gui.history import History
 from workbench.gui.listening_menu import ListeningMenu
 from workbench.gui.live import LiveSeparation
+from workbench.gui.measuring.actions import MeasureActions
 from workbench.gui.mending import Mending
 from workbench.gui.opening import Opener
 from workbench.gui.painting.tools import Painting
@@ -60,6 +61,7 @@ class Window(QMainWindow):
         self.selections = SelectionActions(shell, self.views, self.transport)
         self.live = LiveSeparation(shell, self.views)
         self.painting = Painting(shell, self.views)
+        self.measuring = MeasureActions(shell, self.views, self.selections.sheet)
         shell.menus["Edit"].addSeparator()
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
@@ -112,6 +114,7 @@ class Window(QMainWindow):
         self.tabs.add("Diagnostics", self._diagnostics_tab)
         self.comparing = Comparing(shell, self.opener, self.tabs)
         self.selections.add_tab(self.tabs)
+        self.measuring.add_tab(self.tabs)
         self.listening = ListeningMenu(shell, self.transport)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)

@@ -47,6 +47,19 @@ class KeptEntry(Entry):
     separation: LevelEntry
 
 
+class StemEntry(Entry):
+    separation: int
+    path: tuple[int, ...]
+
+
+class MeasurementsEntry(Entry):
+    """`stems` says where those that were measured are, if they have not changed since."""
+
+    found: Key
+    edits: Key
+    stems: dict[str, StemEntry]
+
+
 class ProjectFile(Entry):
     """`data` names the folder beside the file."""
 
@@ -66,6 +79,7 @@ class ProjectFile(Entry):
     separations: list[KeptEntry]
     current: int
     selections: Selections
+    measurements: MeasurementsEntry | None = None
 
 
 def read_file(path: Path) -> ProjectFile:

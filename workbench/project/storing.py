@@ -13,7 +13,7 @@ from workbench.files import display_name, write_text
 from workbench.pictures.frame import Frame
 from workbench.pictures.look import COLOUR_MAPS, WINDOW_SIZES, Look
 from workbench.progress import Progress, portion, unwatched
-from workbench.project import separations
+from workbench.project import measurements, separations
 from workbench.project.data import DataFolder
 from workbench.project.finding import RecordingEntry
 from workbench.project.layout import KeptEntry, ProjectFile, read_file
@@ -77,6 +77,7 @@ def save_project(
         separations=entries,
         current=work.current,
         selections=work.selections,
+        measurements=work.measurements and measurements.store(work.measurements, work.kept, data),
     )
     write_text(path, file.model_dump_json() + "\n")
     data.prune(sparing)
@@ -97,6 +98,7 @@ def open_project(
         Kept(entry.name, separations.load(entry.separation, _excerpt(entry, found), data))
         for entry in file.separations
     )
+    measured = file.measurements and measurements.load(file.measurements, found, kept, data)
     snapshot = Snapshot(
         channel=found.channel(file.channel),
         view=within(file.view, whole),
@@ -105,7 +107,7 @@ def open_project(
         playhead=min(max(file.playhead, 0), found.frames),
         calibration=file.calibration_db,
         recipe=separations.recipe_of(file.recipe),
-        work=Work(kept, max(min(file.current, len(kept) - 1), 0), file.selections),
+        work=Work(kept, max(min(file.current, len(kept) - 1), 0), file.selections, measured),
     )
     return Project(snapshot, file.recording.fingerprint, folder, frozenset(data.used))
 

@@ -1,0 +1,1 @@
+"""Measuring whistles, clicks and energy, and correcting contours by hand."""

@@ -1,0 +1,107 @@
+"""The page of clicks: a table of them or of their trains, beside the plots."""
+
+import numpy as np
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+
+from workbench.gui.formats import level_unit
+from workbench.gui.measuring.click_plots import CloseUps, IntervalPlot
+from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.table import Column, Table
+from workbench.gui.shell import Shell
+from workbench.gui.widgets import Choice
+
+_AROUND = 0.5  # seconds; a view much longer than this is too coarse to tell clicks apart
+
+
+class ClicksPage:
+    def __init__(self, shell: Shell, desk: Desk) -> None:
+        self._desk = desk
+        self.table = Table("Clicks", self._choose)
+        self.trains = Table("Trains and buzzes", self._choose_train)
+        self.intervals = IntervalPlot(desk, self._choose)
+        self.close_ups = CloseUps(shell, desk)
+        tables = QStackedWidget()
+        for table in (self.table, self.trains):
+            tables.addWidget(table)
+        self.listing = Choice(tables.setCurrentWidget, "What the table lists")
+        self.listing.offer({"Each click": self.table, "Trains and buzzes": self.trains}, self.table)
+        self.listing.setMinimumContentsLength(14)
+        self.controls: list[QWidget] = [self.listing]
+        self.widget = QSplitter()
+        for part in (tables, self.intervals, self.close_ups.waveform, self.close_ups.spectrum):
+            self.widget.addWidget(part)
+        self.widget.setSizes([4600, 2500, 1950, 1950])
+        self._listed = desk.clicks
+        desk.changed.connect(self._follow)
+        desk.document.calibration.changed.connect(self._fill)
+        desk.click.changed.connect(self._mark)
+        self._fill()
+
+    def _follow(self) -> None:
+        if self._listed is not self._desk.clicks:
+            self._listed = self._desk.clicks
+            self._fill()
+
+    def _fill(self) -> None:
+        pooled, calibration = self._desk.clicks, self._desk.document.calibration.value
+        clicks, level, gain = pooled.all, f"{level_unit(calibration)} p–p", calibration or 0
+        self.table.fill(
+            [
+                Column("Time (s)", clicks.time, 4),
+                Column("Interval (ms)", clicks.interval * 1000, 2),
+                Column(f"Level ({level})", clicks.level + gain, 1),
+                Column("Peak (Hz)", clicks.peak_frequency),
+                Column("Stem", pooled.stems),
+                Column("Centroid (Hz)", clicks.centroid_frequency),
+                Column("−3 dB width (Hz)", clicks.bandwidth_3db),
+                Column("−10 dB width (Hz)", clicks.bandwidth_10db),
+                Column("Train", np.where(clicks.train, clicks.train, np.nan)),
+                Column("Buzz", np.where(clicks.buzz, "yes", "")),
+            ]
+        )
+
+        def each(name: str) -> np.ndarray:
+            return np.array([getattr(train, name) for train in pooled.trains])
+
+        self.trains.fill(
+            [
+                Column("Begin (s)", each("begin"), 3),
+                Column("End (s)", each("end"), 3),
+                Column("Kind", each("kind")),
+                Column("Train", each("number")),
+                Column("Clicks", each("count")),
+                Column("Median interval (ms)", each("median_interval") * 1000, 2),
+                Column("Stem", pooled.stems[each("first").astype(int)]),
+                Column("Shortest (ms)", each("shortest_interval") * 1000, 2),
+                Column("Longest (ms)", each("longest_interval") * 1000, 2),
+                Column(f"Loudest ({level})", each("level") + gain, 1),
+                Column("Median peak (Hz)", each("peak_frequency")),
+            ]
+        )
+        self._mark()
+
+    def _mark(self) -> None:
+        pooled, row = self._desk.clicks, self._desk.click.value
+        self.table.mark([] if row is None else [row])
+        within = [
+            place
+            for place, train in enumerate(() if row is None else pooled.trains)
+            if train.begin <= pooled.all.time[row] <= train.end
+            and pooled.stems[train.first] == pooled.stems[row]
+        ]
+        self.trains.mark(within[-1:])
+
+    def _choose(self, rows: list[int]) -> None:
+        desk = self._desk
+        desk.click.set(rows[-1] if rows else None)
+        if rows:
+            time, seen = desk.clicks.all.time[rows[-1]], desk.document.view.value.length
+            half = min(_AROUND, seen / desk.document.rate / 10) / 2
+            desk.show(time - half, time + half)
+
+    def _choose_train(self, rows: list[int]) -> None:
+        desk = self._desk
+        for train in (desk.clicks.trains[row] for row in rows):
+            desk.click.set(train.first)
+            desk.show(train.begin, train.end)
+            desk.document.playhead.set(round(train.begin * desk.document.rate))

@@ -1,0 +1,174 @@
+"""The page of Raven's energy measures, for the dashed box and for each selection."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QWidget
+
+from workbench.arrays import Floats
+from workbench.document.measurements import MIXTURE
+from workbench.errors import Cancelled
+from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.table import Column, Table
+from workbench.gui.shell import Shell
+from workbench.gui.widgets import Choice
+from workbench.gui.workers import Latest
+from workbench.measures.energy import Energy, energy_columns, energy_of
+from workbench.progress import Progress
+
+Gauge = Callable[[Sequence[float], Progress], Energy]
+"""Measures a box: its begin, end, low, high and channel."""
+
+
+def gauge_for(desk: Desk) -> Gauge:
+    """For the chosen stem as it is now, on any thread. A box that reaches outside it is blank."""
+    channel = desk.document.excerpt.channel
+    stems = (stem for stem in desk.document.stems if stem.name == desk.energy_stem)
+    stem, rate = next(stems, None), channel.rate
+
+    def gauge(box: Sequence[float], progress: Progress) -> Energy:
+        begin, end, low, high, number = box
+        if not stem:
+            known = number <= channel.recording.channels
+            sound = channel.recording.channel(int(number)) if known else None
+        else:
+            first, last = round(begin * rate), round(min(end * rate, channel.stop))
+            inside = stem.excerpt.start <= first and last <= stem.excerpt.stop
+            sound = stem.sound if inside and number == channel.number else None
+        return energy_of(sound, begin, end, low, high, progress=progress) if sound else Energy()
+
+    return gauge
+
+
+class _Batch:
+    """The measures of some boxes, filled in by a worker. Those that it has seen cost nothing."""
+
+    def __init__(self, worker: Latest, arrived: Callable[[], None]) -> None:
+        self.worker, self._arrived = worker, arrived
+        self.boxes, self.values = np.zeros((0, 5)), _blank(0)
+        self._key, self._known = "", dict[tuple[float, ...], Energy]()
+
+    def start(self, boxes: Floats, gauge: Gauge, key: str, calibration: float | None) -> None:
+        earlier = self._known if key == self._key else {}
+        known, values = dict[tuple[float, ...], Energy](), _blank(len(boxes))
+        self.boxes, self.values, self._key, self._known = boxes, values, key, known
+
+        def check(_: float) -> None:
+            if self.values is not values or self.worker.idle:
+                raise Cancelled
+
+        def steps() -> Iterator[None]:
+            due = time.monotonic() + 0.5
+            with suppress(Cancelled):
+                for row, box in enumerate(map(tuple, boxes.tolist())):
+                    known[box] = earlier.get(box) or gauge(box, check)
+                    values[row] = known[box].row(calibration)
+                    if time.monotonic() > due:
+                        due = time.monotonic() + 0.5
+                        yield None
+                yield None
+
+        self.worker.request(steps, lambda _: self._arrived())
+
+
+class EnergyPage(QObject):
+    def __init__(self, shell: Shell, desk: Desk) -> None:
+        super().__init__(shell.window)
+        self._desk, self._sheet, self._document = desk, desk.sheet, shell.document
+        self.widget = self.table = Table("Energy", self._choose)
+        self.source = Choice(desk.energy_source.set, "The sound whose energy is measured")
+        self.source.setMinimumContentsLength(14)
+        self.controls: list[QWidget] = [self.source]
+        self._box, self._rows = (_Batch(shell.worker(), self._fill) for _ in range(2))
+        self._numbers, self._labels = np.zeros(0, int), np.zeros(0, str)
+        for signal in (self._document.calibration.changed, desk.energy_source.changed):
+            signal.connect(self._follow)
+        for other in (self._document.stems_changed, self._sheet.changed):
+            other.connect(self._follow)
+        for held in (self._document.selection.changed, self._sheet.chosen.changed):
+            held.connect(self._follow_box)
+        self.table.installEventFilter(self)
+
+    @property
+    def settled(self) -> bool:
+        return self._box.worker.idle and self._rows.worker.idle
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self._follow()
+        return False
+
+    @property
+    def _wanted(self) -> bool:
+        return bool(self.table.isVisible() and self._document.channel)
+
+    def _follow(self) -> None:
+        if not self._wanted:
+            self._rows.worker.cancel()
+            return
+        desk, rows = self._desk, self._sheet.rows
+        names = sorted(desk.sounds, key=lambda name: name != MIXTURE)
+        self.source.offer({name: name for name in names}, desk.energy_stem)
+        self._numbers = np.array([row.number for row in rows], int)
+        self._labels = np.array([row.label[:80] for row in rows], str)
+        self._start(self._rows, self._sheet.boxes)
+        self._start(self._box, self._dashed())
+        self._fill()
+
+    def _follow_box(self) -> None:
+        if not self._wanted:
+            return
+        dashed = self._dashed()
+        if len(dashed) or len(self._box.boxes):
+            self._start(self._box, dashed)
+            self._fill()
+        self.table.mark(self._marked())
+
+    def _dashed(self) -> Floats:
+        """Unless it is one of the selections."""
+        frame, channel = self._document.selection.value, self._document.channel
+        if not frame or not channel or self._sheet.chosen.value:
+            return np.zeros((0, 5))
+        span = frame.start / channel.rate, frame.stop / channel.rate
+        return np.array([[*span, frame.low, frame.high, channel.number]])
+
+    def _start(self, batch: _Batch, boxes: Floats) -> None:
+        key = self._desk.sounds[self._desk.energy_stem].key
+        batch.start(boxes, gauge_for(self._desk), key, self._document.calibration.value)
+
+    def _marked(self) -> list[int]:
+        chosen = self._sheet.chosen.value
+        if len(self._box.boxes) or not chosen:
+            return [0] * len(self._box.boxes)
+        return np.flatnonzero(self._numbers == chosen.number).tolist()
+
+    def _fill(self) -> None:
+        dashed, batches = len(self._box.boxes), (self._box, self._rows)
+        boxes = np.vstack([batch.boxes for batch in batches])
+        values = np.vstack([batch.values for batch in batches])
+        headings = energy_columns(self._document.calibration.value)
+        measures = [
+            Column(heading, column, 4 if "(s)" in heading else int("dB" in heading))
+            for heading, column in zip(headings, values.T, strict=True)
+        ]
+        columns = [
+            Column("No.", np.append([-np.inf] * dashed, self._numbers)),
+            Column("Selection", np.append(np.array(["Dashed box"] * dashed, str), self._labels)),
+            Column("Begin (s)", boxes[:, 0], 4),
+            Column("End (s)", boxes[:, 1], 4),
+        ]
+        self.table.fill([*columns, *measures], self._marked())
+
+    def _choose(self, rows: list[int]) -> None:
+        dashed = len(self._box.boxes)
+        if rows and rows[0] < dashed:
+            self._desk.show(*self._box.boxes[0, :2].tolist())
+        elif rows and (row := self._sheet.row(int(self._numbers[rows[0] - dashed]))):
+            QTimer.singleShot(0, self, lambda: self._sheet.choose(row))  # that refills the table
+
+
+def _blank(count: int) -> Floats:
+    return np.full((count, len(energy_columns())), np.nan)

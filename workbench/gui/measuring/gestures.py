@@ -1,0 +1,85 @@
+"""Choosing, splitting and drawing contours with the mouse, and choosing a click."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QMouseEvent
+
+from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.drawing import click_at, whistle_at
+from workbench.gui.shell import Shell
+from workbench.gui.views.base import Gesture, TimeView
+from workbench.gui.views.gestures import Selecting, is_click
+
+Keys = Qt.KeyboardModifier
+
+
+def press_on_mark(shell: Shell, desk: Desk, view: TimeView, event: QMouseEvent) -> Gesture | None:
+    point = event.position()
+    on_mark = click_at(desk, view, point) is not None or whistle_at(desk, view, point)
+    if not on_mark or event.button() != Qt.MouseButton.LeftButton:
+        return None
+    clicked = partial(_click, desk, view, point, event.modifiers())
+    return _Press(view, point, partial(shell.attempt, clicked))
+
+
+class _Press:
+    """A drag from a mark selects, as it does from anywhere else."""
+
+    def __init__(self, view: TimeView, press: QPointF, clicked: Callable[[], None]) -> None:
+        self._press, self._clicked, self._selecting = press, clicked, Selecting(view, press)
+
+    def move(self, point: QPointF) -> None:
+        self._selecting.move(point)
+
+    def finish(self, point: QPointF) -> None:
+        if is_click(self._press, point):
+            self._clicked()
+        else:
+            self._selecting.finish(point)
+
+
+class Stroke:
+    """From a contour it redraws that one. From elsewhere, or with Shift, it makes a new one."""
+
+    def __init__(
+        self, shell: Shell, desk: Desk, view: TimeView, event: QMouseEvent, then: Callable[[], None]
+    ) -> None:
+        self._shell, self._desk, self._view, self._then = shell, desk, view, then
+        self._press, self._keys = event.position(), event.modifiers()
+        anew = self._keys & Keys.ShiftModifier
+        self._over = None if anew else whistle_at(desk, view, self._press)
+        self.move(self._press)
+
+    def move(self, point: QPointF) -> None:
+        view, stroke = self._view, self._desk.stroke
+        stroke.set(
+            (*stroke.value, (view.sample_at(point) / view.document.rate, view.hertz_at(point)))
+        )
+
+    def finish(self, point: QPointF) -> None:
+        self.move(point)
+        desk, points = self._desk, self._desk.stroke.value
+        desk.stroke.set(())
+        if is_click(self._press, point):
+            self._shell.attempt(partial(_click, desk, self._view, point, self._keys))
+        elif not self._over or self._over in desk.whistles:  # a key may have undone it meanwhile
+            self._then()
+            self._shell.attempt(partial(desk.draw, points, self._over))
+
+
+def _click(desk: Desk, view: TimeView, point: QPointF, keys: Keys) -> None:
+    row, one, picked = click_at(desk, view, point), whistle_at(desk, view, point), desk.picked.value
+    sample = round(view.sample_at(point))
+    if row is not None:
+        desk.click.set(row)
+    elif not one:
+        desk.pick(())
+    elif keys & Keys.ShiftModifier:
+        desk.split([one], sample)
+    elif keys & Keys.ControlModifier:
+        desk.pick([other for other in picked if other is not one] + [one] * (one not in picked))
+    else:
+        desk.pick([one])
+        desk.document.playhead.set(sample)

@@ -1,0 +1,41 @@
+"""The clicks of several stems as one list, for the table and the pictures."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.document.measurements import Found
+from workbench.measures.clicks import Clicks, Train, trains_of
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled:
+    """In order of time. Intervals and trains remain those within each stem.
+
+    A train's `first` is its first click's row in this list.
+    """
+
+    all: Clicks
+    stems: NDArray[np.str_]
+    trains: tuple[Train, ...]
+
+    @classmethod
+    def of(cls, found: Found | None) -> "Pooled":
+        if not found or not found.clicks:
+            return cls(Clicks.none(), np.array([], str), ())
+        parts = list(found.clicks.values())
+        order = np.concatenate([part.time for part in parts]).argsort(kind="stable")
+        columns = {
+            name: np.concatenate([vars(part)[name] for part in parts])[order]
+            for name in vars(parts[0])
+        }
+        counts = list(map(len, parts))
+        rows = np.split(order.argsort(), np.cumsum(counts)[:-1])
+        trains = [
+            replace(train, first=int(places[train.first]))
+            for part, places in zip(parts, rows, strict=True)
+            for train in trains_of(part, found.click_settings)
+        ]
+        stems = np.repeat(list(found.clicks), counts)[order]
+        return cls(Clicks(**columns), stems, tuple(sorted(trains, key=lambda one: one.first)))

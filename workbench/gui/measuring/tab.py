@@ -1,0 +1,128 @@
+"""The Measurements tab: one bar of controls over the pages of whistles, clicks and energy."""
+
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QMenu,
+    QSizePolicy,
+    QStackedWidget,
+    QTabBar,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from workbench.gui.formats import clock
+from workbench.gui.measuring.clicks import ClicksPage
+from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.energy import EnergyPage
+from workbench.gui.measuring.options import Options
+from workbench.gui.measuring.whistles import WhistlesPage
+from workbench.gui.shell import Shell
+from workbench.gui.widgets import button_for, label, small_button, tooltip
+
+WHISTLES, CLICKS, ENERGY = range(3)
+
+
+class MeasurementsTab(QWidget):
+    def __init__(self, shell: Shell, desk: Desk, exports: QMenu) -> None:
+        super().__init__()
+        self._shell, self._desk = shell, desk
+        self.whistles, self.clicks = WhistlesPage(shell, desk), ClicksPage(shell, desk)
+        self.energy = EnergyPage(shell, desk)
+        self._pages = (self.whistles, self.clicks, self.energy)
+        self.pages, self._stack = QTabBar(), QStackedWidget()
+        self.pages.setDrawBase(False)
+        for title, page in zip(("Whistles", "Clicks", "Energy"), self._pages, strict=True):
+            self.pages.addTab(title)
+            self._stack.addWidget(page.widget)
+        self.summary = label(quiet=True)
+        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.warning = label("⚠ The stems have changed since")
+        self.warning.setToolTip("These are measurements of the stems as they were. Measure again")
+        column = QVBoxLayout(self)
+        column.setContentsMargins(2, 2, 2, 0)
+        column.setSpacing(2)
+        column.addLayout(self._bar(exports))
+        column.addWidget(self._stack)
+        self.pages.currentChanged.connect(self._turn)
+        for signal in (desk.changed, shell.document.stems_changed):
+            signal.connect(self._describe)
+        desk.picked.changed.connect(self._show_whistle)
+        desk.click.changed.connect(self._show_click)
+        self._turn()
+
+    def show_options(self) -> Options:
+        """Above its button, since the tab is at the foot of the screen."""
+        options = Options(self._shell, self._desk, self)
+        corner = self._options.mapToGlobal(QPoint(0, -options.sizeHint().height()))
+        options.move(corner.x(), max(corner.y(), self.screen().availableGeometry().top()))
+        options.show()
+        return options
+
+    def _bar(self, exports: QMenu) -> QHBoxLayout:
+        actions = self._shell.actions
+        self._options = button_for(actions["Stems and detectors"], text=False)
+        export = small_button("Export ", "Save tables, or contours for ROCCA and ARTwarp")
+        export.setMenu(exports)
+        export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        bar = QHBoxLayout()
+        bar.setSpacing(4)
+        for widget in (button_for(actions["Measure"]), self._options, self.pages):
+            bar.addWidget(widget)
+        for page in self._pages:
+            for control in page.controls:
+                bar.addWidget(control)
+        bar.addSpacing(8)
+        bar.addWidget(self.summary, 1)
+        bar.addWidget(self.warning)
+        bar.addWidget(export)
+        return bar
+
+    def _turn(self) -> None:
+        current = self._pages[self.pages.currentIndex()]
+        for page in self._pages:
+            for control in page.controls:
+                control.setVisible(page is current)
+        self._stack.setCurrentWidget(current.widget)
+        self.setFocusProxy(current.table)
+        self._describe()
+
+    def _show_whistle(self) -> None:
+        if self._desk.picked.value:
+            self.pages.setCurrentIndex(WHISTLES)
+
+    def _show_click(self) -> None:
+        if self._desk.click.value is not None:
+            self.pages.setCurrentIndex(CLICKS)
+
+    def _describe(self) -> None:
+        measured, words = self._desk.measured, self._words()
+        outdated = measured is not None and measured.outdated_by(self._desk.sounds.values())
+        self.warning.setVisible(outdated and self.pages.currentIndex() != ENERGY)
+        self.summary.setText(words)
+        self.summary.setToolTip(tooltip(words))
+
+    def _words(self) -> str:
+        desk, page = self._desk, self.pages.currentIndex()
+        if page == ENERGY:
+            return "For the dashed box, and for each row of the Selections table."
+        if not desk.measured:
+            other = desk.document.work.value.measurements
+            return f"Channel {other.found.channel} was measured." if other else "Press Measure."
+        found, kinds = desk.measured.found, [train.kind for train in desk.clicks.trains]
+        counts = [_count(len(desk.whistles), "whistle", "whistles")]
+        if page == CLICKS:
+            counts = [
+                _count(len(desk.clicks.all), "click", "clicks"),
+                _count(kinds.count("train"), "train", "trains"),
+                _count(kinds.count("buzz"), "buzz", "buzzes"),
+            ]
+        start, stop = (
+            clock(sample / desk.document.rate, 1) for sample in (found.start, found.stop)
+        )
+        return ", ".join(counts) + (f" from {start} to {stop}" if found.stems else "")
+
+
+def _count(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"

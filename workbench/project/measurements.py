@@ -1,0 +1,111 @@
+"""Measurements into a project's data folder and out again. An edit stores only what it changed."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from workbench.audio.recording import Channel, Recording
+from workbench.audio.sound import Sound
+from workbench.document.measurements import MIXTURE, Found, Measurements, Traced
+from workbench.document.work import Kept
+from workbench.errors import SettingError, WorkbenchError
+from workbench.measures.clicks import Clicks, ClickSettings
+from workbench.measures.whistles.contour import Overtone, Whistle
+from workbench.measures.whistles.settings import WhistleSettings
+from workbench.project.data import DataFolder, Get, Put
+from workbench.project.layout import MeasurementsEntry, StemEntry
+
+
+def store(measured: Measurements, kept: Sequence[Kept], data: DataFolder) -> MeasurementsEntry:
+    found = measured.found
+    present, traced = set(measured.whistles), set(found.whistles)
+    removed = [place for place, one in enumerate(found.whistles) if one not in present]
+    added = [one for one in measured.whistles if one not in traced]
+    places = {
+        stem.sound.key: StemEntry(separation=index, path=stem.path)
+        for index, one in enumerate(kept)
+        for stem in one.separation.stems
+    }
+    return MeasurementsEntry(
+        found=data.store(lambda put: _describe(found, put), found.key),
+        edits=data.store(lambda put: {"removed": removed, "added": _packed(added, put)}),
+        stems={name: places[s.key] for name, s in measured.sounds.items() if s.key in places},
+    )
+
+
+def load(
+    entry: MeasurementsEntry, recording: Recording, kept: Sequence[Kept], data: DataFolder
+) -> Measurements:
+    with data.load(entry.found) as (content, get):
+        found = _found(content, get, entry.found)
+    with data.load(entry.edits) as (content, get):
+        removed = [found.whistles[place] for place in content["removed"]]
+        added = _unpacked(content["added"], get)
+    sounds = _sounds(entry, recording.channel(found.channel), kept)
+    return Measurements.of(found, sounds).edited(removed, added)
+
+
+def _sounds(entry: MeasurementsEntry, channel: Channel, kept: Sequence[Kept]) -> dict[str, Sound]:
+    stems = {
+        StemEntry(separation=index, path=stem.path): stem.sound
+        for index, one in enumerate(kept)
+        for stem in one.separation.stems
+    }
+    return {MIXTURE: channel} | {name: stems[at] for name, at in entry.stems.items() if at in stems}
+
+
+def _describe(found: Found, put: Put) -> dict[str, Any]:
+    return {
+        "channel": found.channel,
+        "start": int(found.start),
+        "stop": int(found.stop),
+        "stems": found.stems,
+        "whistles": _packed(found.whistles, put),
+        "clicks": {
+            stem: {name: put(column) for name, column in vars(clicks).items()}
+            for stem, clicks in found.clicks.items()
+        },
+        "whistle_settings": asdict(found.whistle_settings),
+        "click_settings": asdict(found.click_settings),
+    }
+
+
+def _found(content: dict[str, Any], get: Get, key: str) -> Found:
+    try:
+        tracing = WhistleSettings(**content["whistle_settings"])
+        detecting = ClickSettings(**content["click_settings"])
+    except SettingError as error:  # The file is at fault, and not the way it was asked for.
+        raise WorkbenchError(f"The saved measurements do not fit this version. {error}") from error
+    clicks = {
+        stem: Clicks(**{name: get(array) for name, array in columns.items()})
+        for stem, columns in content["clicks"].items()
+    }
+    channel, start, stop = (int(content[name]) for name in ("channel", "start", "stop"))
+    whistles = _unpacked(content["whistles"], get)
+    stems = tuple(content["stems"])
+    return Found(channel, start, stop, stems, whistles, clicks, tracing, detecting, key)
+
+
+def _packed(traced: Sequence[Traced], put: Put) -> dict[str, Any]:
+    """End to end in one array: an archive of thousands of small ones is slow."""
+    contours = [contour for one in traced for contour in (one.whistle, *one.whistle.overtones)]
+    points = [np.array([contour.times, contour.hertz, contour.levels]) for contour in contours]
+    return {
+        "stems": [one.stem for one in traced],
+        "overtones": [[int(part.number) for part in one.whistle.overtones] for one in traced],
+        "lengths": [len(contour.times) for contour in contours],
+        "points": put(np.hstack([np.zeros((3, 0)), *points])),
+    }
+
+
+def _unpacked(content: dict[str, Any], get: Get) -> tuple[Traced, ...]:
+    contours = np.split(get(content["points"]), np.cumsum(content["lengths"], dtype=int), axis=1)
+    traced, place = [], 0
+    for stem, numbers in zip(content["stems"], content["overtones"], strict=True):
+        (times, hertz, levels), *others = contours[place : place + 1 + len(numbers)]
+        overtones = (Overtone(t, f, db, n) for (t, f, db), n in zip(others, numbers, strict=True))
+        traced.append(Traced.of(stem, Whistle(times, hertz, levels, tuple(overtones))))
+        place += 1 + len(numbers)
+    return tuple(traced)
