@@ -10,15 +10,25 @@ from workbench.measures.whistles.settings import WhistleSettings
 from workbench.transforms.stft import Stft, fast_size
 
 POINT = np.dtype(
-    [("frame", "i8"), ("hertz", "f4"), ("slope", "f4"), ("level", "f4"), ("height", "f4")]
+    [
+        ("frame", "i8"),
+        ("hertz", "f4"),
+        ("slope", "f4"),
+        ("level", "f4"),
+        ("height", "f4"),
+        ("overtone", "?"),
+    ]
 )
-"""`slope` is in Hz a frame, `level` in dB re full scale, and `height` in dB above the noise."""
+"""`slope` is in Hz a frame, `level` in dB re full scale, and `height` in dB above the noise.
+
+A point may be an `overtone` if there is a louder one where a lower harmonic would lie.
+"""
 
 Points = np.ndarray[tuple[int, ...], np.dtype[np.void]]
 
 _WINDOW = 0.0096  # s
 _REACH = 4  # frames either way, over which a whistle is taken to be straight
-_RISES = (0.3, 0.6, 1, 1.5, 2, 2.7, 3.5, 4.5, 6)  # bins a frame: up to 240 kHz a second
+_RISES = (0.3, 0.6, 1, 1.5, 2, 2.7, 3.5, 4.5, 6, 8)  # bins a frame: up to 320 kHz a second
 _SLOPES = np.array([0, *_RISES, *(-rise for rise in _RISES)])
 _EDGE = 8  # bins beyond the band, without which a peak on its edge could not be seen
 _APART = 4  # bins within which two peaks are one
@@ -107,6 +117,11 @@ class Ridges:
         points["height"] = 20 * np.log10(top[kept].max(axis=1) / under)
         centres, points["level"] = _centres(sizes, rows, bins)
         points["hertz"] = (self._low + centres) * self._bin
+        lower = np.rint((self._low + centres) / [[1.5], [2], [3]]).astype(int) - self._low
+        louder = _neighbours(sizes, 1)[rows, np.maximum(lower, 0)].max(axis=-1) > top[kept].max(
+            axis=1
+        )
+        points["overtone"] = (louder & (lower >= 0)).any(axis=0)
         return points
 
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.audio.sound import Sound
+from workbench.measures.whistles.bridging import bridged
 from workbench.measures.whistles.contour import STEP, Contour, Whistle
 from workbench.measures.whistles.harmonics import tied
-from workbench.measures.whistles.linking import bridged, fragments
+from workbench.measures.whistles.linking import fragments
 from workbench.measures.whistles.ridges import Points, Ridges
 from workbench.measures.whistles.settings import WhistleSettings as WhistleSettings
 from workbench.progress import Progress, portion, unwatched
@@ -69,7 +70,14 @@ def _is_whistle(track: Points, settings: WhistleSettings) -> bool:
     if len(track) * STEP < settings.shortest:
         return False
     clear = min(len(track), round(_CLEAR / STEP))
-    return bool(np.sort(track["height"])[-clear] >= settings.threshold)
+    return bool(np.sort(track["height"])[-clear] >= settings.threshold) and not _wanders(track)
+
+
+def _wanders(track: Points) -> bool:
+    """The peak of a band of noise jitters about, and gets nowhere."""
+    low, middle, high = np.percentile(track["hertz"], (10, 50, 90))
+    jitter = np.median(abs(np.diff(track["hertz"][::2], 2)))
+    return bool(jitter > max(middle / 100, (high - low) / 12))
 
 
 def _contour(track: Points, step: float) -> Contour:
@@ -77,7 +85,7 @@ def _contour(track: Points, step: float) -> Contour:
     heard, hertz = track["frame"], track["hertz"].astype(float)
     frames = np.arange(heard[0], heard[-1] + 1)
     gaps, slopes = np.diff(heard), abs(track["slope"])
-    swept = (gaps + 4) * np.maximum(slopes[1:], slopes[:-1])
+    swept = (gaps + 6) * np.maximum(slopes[1:], slopes[:-1])
     jumps = (abs(np.diff(hertz)) > np.maximum(_JUMP * hertz[:-1], swept)) & (gaps <= _JUMP_GAP)
     cuts = np.flatnonzero(jumps) + 1
     spans = np.split(frames, (heard[cuts - 1] + heard[cuts] + 1) // 2 - heard[0])
