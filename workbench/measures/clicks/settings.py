@@ -16,7 +16,7 @@ class ClickSettings:
     """Each field's `metadata` holds its `label`, `tip`, `unit`, `least` and `most`."""
 
     threshold: float = _setting(
-        14.0, 6, 80, "dB", "Threshold", "Height above the noise. Higher keeps only louder clicks."
+        13.0, 6, 80, "dB", "Threshold", "Height above the noise. Higher keeps only louder clicks."
     )
     high_pass: float = _setting(
         10_000.0,
