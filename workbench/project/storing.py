@@ -98,7 +98,9 @@ def open_project(
         Kept(entry.name, separations.load(entry.separation, _excerpt(entry, found), data))
         for entry in file.separations
     )
-    measured = file.measurements and measurements.load(file.measurements, found, kept, data)
+    measured = (
+        measurements.load(file.measurements, found, kept, data) if file.measurements else None
+    )
     snapshot = Snapshot(
         channel=found.channel(file.channel),
         view=within(file.view, whole),

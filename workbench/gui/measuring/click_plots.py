@@ -47,7 +47,8 @@ class _Decades(pg.AxisItem):
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         steps = (1, 2, 5) if size / max(high - low, 0.1) > 50 else (1,)
-        return [(1, [power + np.log10(step) for power in range(-1, 5) for step in steps])]
+        ticks = (power + np.log10(step) for power in range(-1, 5) for step in steps)
+        return [(1, [tick for tick in ticks if low < tick < high - 0.05 * (high - low)])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [f"{10**value:g}" for value in values]
@@ -120,7 +121,7 @@ class CloseUps:
         self.waveform.setToolTip("The chosen click as it was measured, after the high-pass")
         self.spectrum.setToolTip("The chosen click's spectrum, relative to its peak")
         self.curves = [plot.plot(pen=CHOSEN) for plot in (self.waveform, self.spectrum)]
-        self.spectrum.box.setYRange(-40, 10, padding=0)
+        self.spectrum.box.setYRange(-43, 8, padding=0)
         for signal in (desk.click.changed, desk.document.calibration.changed):
             signal.connect(self._follow)
         self._follow()

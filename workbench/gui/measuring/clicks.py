@@ -10,7 +10,7 @@ from workbench.gui.measuring.table import Column, Table
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
 
-_AROUND = 0.5  # seconds; a view much longer than this is too coarse to tell clicks apart
+_AROUND = 0.5  # seconds; at most, that are brought into view with a click
 
 
 class ClicksPage:

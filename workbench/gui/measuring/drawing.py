@@ -46,7 +46,7 @@ def draw(desk: Desk, view: TimeView, painter: QPainter) -> None:
             painter.setBrush(colour)
             painter.drawEllipse(start, 2.5, 2.5)
         if one in picked and len(picked) <= _MOST_NUMBERS:
-            tag(painter, start + QPointF(-8, 7), str(place + 1))
+            tag(painter, start + QPointF(-22, -22), str(place + 1))
     if desk.stroke.value:
         times, hertz = np.transpose(desk.stroke.value)
         _outline(painter, pg.arrayToQPath(_x(view, times), view.y_of(hertz)), CHOSEN, bold=True)

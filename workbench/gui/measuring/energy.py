@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from workbench.arrays import Floats
+from workbench.audio.sound import Sound
 from workbench.document.measurements import MIXTURE
 from workbench.errors import Cancelled
 from workbench.gui.measuring.desk import Desk
@@ -31,6 +32,7 @@ def gauge_for(desk: Desk) -> Gauge:
 
     def gauge(box: Sequence[float], progress: Progress) -> Energy:
         begin, end, low, high, number = box
+        sound: Sound | None
         if not stem:
             known = number <= channel.recording.channels
             sound = channel.recording.channel(int(number)) if known else None
@@ -48,7 +50,8 @@ class _Batch:
 
     def __init__(self, worker: Latest, arrived: Callable[[], None]) -> None:
         self.worker, self._arrived = worker, arrived
-        self.boxes, self.values = np.zeros((0, 5)), _blank(0)
+        self.boxes: Floats = np.zeros((0, 5))
+        self.values = _blank(0)
         self._key, self._known = "", dict[tuple[float, ...], Energy]()
 
     def start(self, boxes: Floats, gauge: Gauge, key: str, calibration: float | None) -> None:

@@ -72,7 +72,7 @@ class Stroke:
 def _click(desk: Desk, view: TimeView, point: QPointF, keys: Keys) -> None:
     row, one, picked = click_at(desk, view, point), whistle_at(desk, view, point), desk.picked.value
     sample = round(view.sample_at(point))
-    if row is not None:
+    if row is not None and not one:
         desk.click.set(row)
     elif not one:
         desk.pick(())

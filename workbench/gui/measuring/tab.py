@@ -30,7 +30,8 @@ class MeasurementsTab(QWidget):
         self._shell, self._desk = shell, desk
         self.whistles, self.clicks = WhistlesPage(shell, desk), ClicksPage(shell, desk)
         self.energy = EnergyPage(shell, desk)
-        self._pages = (self.whistles, self.clicks, self.energy)
+        self._pages: list[WhistlesPage | ClicksPage | EnergyPage]
+        self._pages = [self.whistles, self.clicks, self.energy]
         self.pages, self._stack = QTabBar(), QStackedWidget()
         self.pages.setDrawBase(False)
         for title, page in zip(("Whistles", "Clicks", "Energy"), self._pages, strict=True):

@@ -1,0 +1,266 @@
+import csv
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.io
+from PySide6.QtCore import QPoint, Qt
+
+from tests.gui.driving import pixels
+from tests.support import tone, wav
+from workbench.selections.reading import read_selections
+
+RATE = 48_000
+TIME = np.arange(RATE) / RATE
+SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+CLICK_TIMES = np.arange(0.1, 0.9, 0.04)
+
+
+def rising(seconds):
+    return 6000 + 5000 * seconds
+
+
+def whistle(pitch, begin, end):
+    envelope = np.clip(np.minimum(TIME - begin, end - TIME) / 0.01, 0, 1)
+    return 0.1 * np.sin(2 * np.pi * np.cumsum(pitch(TIME)) / RATE) * envelope
+
+
+def pod():
+    delays = TIME - CLICK_TIMES[:, None]
+    clicks = 0.6 * np.exp(-((delays / 6e-5) ** 2)) * np.cos(2 * np.pi * 17_000 * delays)
+    noise = 0.002 * np.random.default_rng(0).standard_normal(RATE)
+    return whistle(rising, 0.1, 0.4) + whistle(rising, 0.6, 0.9) + clicks.sum(axis=0) + noise
+
+
+def column(table, heading):
+    model = table.model()
+    headings = [
+        model.headerData(at, Qt.Orientation.Horizontal) for at in range(model.columnCount())
+    ]
+    return [model.index(row, headings.index(heading)).data() for row in range(model.rowCount())]
+
+
+def numbers(table, heading):
+    return [float(cell.replace("−", "-") or "nan") for cell in column(table, heading)]
+
+
+def click_row(user, table, row):
+    user.click(table, table.visualRect(table.model().index(row, 0)).center())
+
+
+def marked(table):
+    return [index.row() for index in table.selectionModel().selectedRows()]
+
+
+def rows_in(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def measure(user):
+    user.press("Ctrl+M")
+    user.wait()
+    return user.window.tabs.open("Measurements")
+
+
+@pytest.fixture
+def tab(user, tmp_path):
+    user.open(wav(tmp_path / "pod.wav", pod(), RATE))
+    return measure(user)
+
+
+@pytest.fixture
+def view(user):
+    return user.window.views.spectrogram
+
+
+def test_measure_separates_first_and_its_rows_and_marks_choose_each_other(user, tab, view):
+    table = tab.whistles.table
+    assert column(table, "Stem") == ["whistles"] * 2
+    assert numbers(table, "Mean (Hz)") == pytest.approx([rising(0.25), rising(0.75)], abs=60)
+    user.click(view, user.at(view, 0.7, rising(0.7)))
+    assert marked(table) == [1]
+    table.sortByColumn(2, Qt.SortOrder.DescendingOrder)
+    assert (column(table, "No."), marked(table)) == (["2", "1"], [0])
+
+    user.document.show(replace(user.document.whole, start=RATE // 2))
+    click_row(user, table, 1)
+    assert user.document.view.value.start <= 0.1 * RATE
+    user.wait()
+    shown = pixels(view)
+    user.press("Shift+R")
+    spot = user.at(view, 0.25, rising(0.25))
+    assert (shown != pixels(view))[spot.y(), spot.x()].any()
+
+    before = numbers(table, "Level (dB FS)")
+    assert before == pytest.approx([-23, -23], abs=1.5)
+    user.document.calibration.set(170.0)
+    assert numbers(table, "Level (dB re 1 µPa)") == pytest.approx(np.add(before, 170))
+
+
+def test_contours_are_joined_split_redrawn_drawn_and_deleted_with_undo(user, tab, view):
+    table = tab.whistles.table
+    user.click(view, user.at(view, 0.2, rising(0.2)))
+    user.click(view, user.at(view, 0.7, rising(0.7)), CONTROL)
+    user.press("Ctrl+J")
+    assert numbers(table, "Duration (s)") == pytest.approx([0.8], abs=0.03)
+    user.click(view, user.at(view, 0.3, rising(0.3)), SHIFT)
+    assert numbers(table, "Start (s)") == pytest.approx([0.1, 0.3], abs=0.02)
+    user.press("Ctrl+K")
+    assert "playhead" in user.message
+    user.wait()
+
+    user.press("R")
+    user.drag(view, *(user.at(view, *at) for at in ((0.7, 9500), (0.75, 14_000), (0.8, 10_000))))
+    assert numbers(table, "Highest (Hz)")[1] == pytest.approx(14_000, abs=300)
+    user.drag(view, user.at(view, 0.5, 20_000), user.at(view, 0.6, 18_000))
+    assert numbers(table, "Mean (Hz)")[2] == pytest.approx(19_000, abs=300)
+    assert marked(table) == [2]
+    user.press("Del")
+    assert column(table, "No.") == ["1", "2"]
+    for _ in range(5):
+        user.press("Ctrl+Z")
+    assert numbers(table, "Duration (s)") == pytest.approx([0.3, 0.3], abs=0.03)
+
+
+def test_del_takes_whichever_was_chosen_last(user, tab, view):
+    user.click(view, user.at(view, 0.2, rising(0.2)))
+    user.drag(view, user.at(view, 0.5, 20_000), user.at(view, 0.6, 15_000))
+    user.press("K")
+    user.click(view, user.at(view, 0.2, rising(0.2)))
+    user.press("Del")
+    work = user.document.work.value
+    assert (len(work.selections.rows), len(work.measurements.whistles)) == (1, 1)
+
+
+def test_a_click_is_chosen_by_its_tick_its_row_or_its_dot(user, tab, view):
+    page = tab.clicks
+    assert numbers(page.table, "Time (s)") == pytest.approx(CLICK_TIMES, abs=2e-4)
+    assert numbers(page.trains, "Median interval (ms)") == pytest.approx([40], abs=0.1)
+    user.click(view, QPoint(user.at(view, CLICK_TIMES[7]).x(), int(view.area.bottom()) - 3))
+    assert page.table.isVisible()
+    assert (marked(page.table), marked(page.trains)) == ([7], [0])
+    user.wait(lambda: page.close_ups.worker.idle)
+    kilohertz, decibels = page.close_ups.curves[1].getData()
+    assert kilohertz[decibels.argmax()] == pytest.approx(17, abs=1.5)
+    x, y = page.intervals.place_of(np.array([3]))[0]
+    user.click(page.intervals, QPoint(round(x), round(y)))
+    assert marked(page.table) == [3]
+    click_row(user, page.table, 4)
+    assert user.window.measuring.desk.click.value == 4
+
+
+def test_the_stems_and_settings_are_the_users_to_choose(user, tab, tmp_path):
+    options = tab.show_options()
+    options.ticks["clicks", "mixture"].click()
+    options.fields["whistles", "shortest"][0].setValue(500)
+    options.fields["whistles", "highest"][0].setValue(600)
+    assert "below the highest" in user.message
+    user.click(options.measure)
+    user.wait()
+    assert column(tab.whistles.table, "No.") == []
+    assert sorted(column(tab.clicks.trains, "Stem")) == ["clicks", "mixture"]
+    assert np.nanmin(numbers(tab.clicks.table, "Interval (ms)")) > 39
+    user.will_choose(tmp_path)
+    user.menu("CSV and Raven tables")
+    user.wait()
+    for stem in ("clicks", "mixture"):
+        assert len(rows_in(tmp_path / "pod measurements" / stem / "clicks.csv")) == 20
+
+
+def test_only_the_selection_is_measured_and_cancel_leaves_nothing(user, tmp_path, view):
+    user.open(wav(tmp_path / "pod.wav", pod(), RATE))
+    user.press("Ctrl+M")
+    user.menu("Cancel")
+    user.wait()
+    assert not user.document.work.value.measurements
+    for begin in (0.55, 0.05):  # the second lies outside the stems of the first
+        user.drag(view, user.at(view, begin, 3000), user.at(view, begin + 0.4, 20_000))
+        starts = numbers(measure(user).whistles.table, "Start (s)")
+        assert starts == pytest.approx([begin + 0.05], abs=0.02)
+
+
+def test_two_animals_are_named_and_a_contour_comes_before_a_pitch_track(user, tmp_path, view):
+    sound = whistle(rising, 0, 1) + whistle(lambda time: 14_000 + 2000 * time, 0, 1)
+    user.open(wav(tmp_path / "two.wav", sound, RATE))
+    user.separate("velocity")
+    tab = measure(user)
+    stems = user.document.stems
+    assert set(column(tab.whistles.table, "Stem")) == {stem.name for stem in stems[:2]}
+    user.click(view, user.at(view, 0.3, rising(0.3)))
+    assert marked(tab.whistles.table)
+    assert user.document.stems is stems
+    assert not tab.warning.isVisible()
+    user.window.tabs.open("Selections")
+    user.click(view, user.at(view, 0.3, rising(0.3)))
+    user.window.tabs.open("Measurements")
+    assert tab.warning.isVisible()
+    user.press("Ctrl+Z")
+    assert not tab.warning.isVisible()
+
+
+def test_exports_hold_the_corrections(user, tab, view, tmp_path):
+    user.click(view, user.at(view, 0.2, rising(0.2)))
+    user.press("Del")
+    user.will_choose(tmp_path)
+    for name in ("CSV and Raven tables", "ROCCA contours", "ARTwarp contours"):
+        user.menu(name)
+        user.wait()
+    (row,) = rows_in(tmp_path / "pod measurements" / "whistles.csv")
+    assert (row["stem"], float(row["start_s"])) == ("whistles", pytest.approx(0.6, abs=0.02))
+    boxes = read_selections(tmp_path / "pod measurements" / "raven.selections.txt").rows
+    assert [box.label for box in boxes] == ["whistle", "click train"]
+    assert len(list((tmp_path / "pod ROCCA contours").iterdir())) == 1
+    (contour,) = (tmp_path / "pod ARTwarp contours").iterdir()
+    assert scipy.io.loadmat(contour)["freqContour"].mean() == pytest.approx(rising(0.75), abs=60)
+
+
+def test_energy_of_the_dashed_box_and_of_each_selection(user, tmp_path, view):
+    user.open(wav(tmp_path / "tones.wav", tone(6000, 1, RATE) + tone(15_000, 1, RATE, 0.05), RATE))
+    tab = user.window.tabs.open("Measurements")
+    tab.pages.setCurrentIndex(2)
+    user.wait()
+    page, table = tab.energy, tab.energy.table
+    user.drag(view, user.at(view, 0.2, 3000), user.at(view, 0.4, 9000))
+    user.press("K")
+    user.drag(view, user.at(view, 0.6, 12_000), user.at(view, 0.8, 18_000))
+    user.wait(lambda: page.settled)
+    assert column(table, "Selection") == ["Dashed box", ""]
+    assert numbers(table, "Peak Freq (Hz)") == pytest.approx([15_000, 6000], abs=100)
+    assert numbers(table, "Inband Power (dB FS)") == pytest.approx([-29, -9], abs=0.1)
+
+    user.document.calibration.set(100.0)
+    user.will_choose(tmp_path / "energy.txt")
+    user.menu("Raven table of energy")
+    user.wait()
+    saved = read_selections(tmp_path / "energy.txt")
+    place = saved.columns.index("Inband Power (dB re 1 uPa)")
+    assert [float(row.cell(place)) for row in saved.rows] == pytest.approx([91, 71], abs=0.1)
+
+    user.separate()  # only the dashed box
+    user.window.tabs.open("Measurements")
+    user.choose(page.source, "clicks")
+    user.wait(lambda: page.settled)
+    inside, outside = numbers(table, "Inband Power (dB re 1 uPa)")
+    assert not inside > 60
+    assert np.isnan(outside)
+    click_row(user, table, 1)
+    user.wait()
+    assert user.window.selections.sheet.chosen.value.number == 1
+    assert (column(table, "No."), marked(table)) == (["1"], [0])
+
+
+def test_a_contour_can_be_drawn_before_anything_is_measured(user, tmp_path, view):
+    user.open(wav(tmp_path / "pod.wav", pod(), RATE))
+    user.press("R")
+    user.drag(view, user.at(view, 0.1, 6500), user.at(view, 0.4, 8000))
+    assert column(user.window.tabs.open("Measurements").whistles.table, "Stem") == ["mixture"]
+
+
+def test_the_window_starts_without_the_measures():
+    check = "import sys, workbench.gui.window; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", check], capture_output=True, text=True).stdout
+    assert "gui.measuring.actions" in loaded
+    assert "measures.whistles" not in loaded
+    assert "measures.clicks" not in loaded

@@ -1,0 +1,81 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.project.works import two_whistles
+from tests.support import excerpt_of
+from workbench.document.document import Document, Opening
+from workbench.document.measurements import Found, Measurements, Traced
+from workbench.document.snapshot import Snapshot
+from workbench.errors import WorkbenchError
+from workbench.measures.clicks import Clicks, ClickSettings
+from workbench.measures.whistles.contour import Overtone, redrawn, split
+from workbench.measures.whistles.settings import WhistleSettings
+from workbench.project.finding import fingerprint
+from workbench.project.storing import open_project, save_project
+from workbench.separation.recipe import Recipe
+from workbench.separation.run import separate
+
+
+@pytest.fixture
+def document(tmp_path):
+    excerpt, document = excerpt_of(two_whistles(tmp_path / "pod.wav")), Document()
+    document.open(Opening.of(excerpt.channel))
+    document.add_separation(separate(excerpt, Recipe.named()))
+    plain = [redrawn(None, [n, n + 1], [5000, 6000 + n]) for n in range(200)]
+    whistles = [replace(w, overtones=(Overtone(w.times, 2 * w.hertz, w.levels, 2),)) for w in plain]
+    random, settings = np.random.default_rng(0), ClickSettings(threshold=20)
+    clicks = Clicks.of(np.arange(5000) / 200, random.random((5000, 5)), settings)
+    traced = tuple(Traced.of("whistles", whistle) for whistle in whistles)
+    names = ("whistles", "clicks")
+    found = Found(1, 0, 6400, names, traced, {"clicks": clicks}, WhistleSettings(), settings)
+    keep(document, Measurements.of(found, {stem.name: stem.sound for stem in document.stems[:2]}))
+    return document
+
+
+def keep(document, measured):
+    document.work.set(replace(document.work.value, measurements=measured))
+
+
+def saved(document, path):
+    save_project(path, Snapshot.of(document), fingerprint(document.recording.path))
+    return open_project(path).snapshot.work
+
+
+def is_outdated(work):
+    return work.measurements.outdated_by(stem.sound for stem in work.separation.stems)
+
+
+def test_measurements_come_back_and_an_edit_adds_little(document, tmp_path):
+    path = tmp_path / "pod.workbench"
+    saved(document, path)
+    folder = next(tmp_path.glob("*-data"))
+    before, measured = set(folder.iterdir()), document.work.value.measurements
+    old = measured.whistles[3]
+    measured = measured.edited([old], [Traced.of("=A", part) for part in split(old.whistle, 3.5)])
+    keep(document, measured)
+    work = saved(document, path)
+    assert sum(file.stat().st_size for file in set(folder.iterdir()) - before) < 30_000
+    assert path.stat().st_size < 5000
+    back = work.measurements
+    assert (back.is_edited, is_outdated(work)) == (True, False)
+    assert back.found.click_settings.threshold == 20
+    np.testing.assert_equal(
+        vars(back.found.clicks["clicks"]), vars(measured.found.clicks["clicks"])
+    )
+    for one, other in zip(back.whistles, measured.whistles, strict=True):
+        np.testing.assert_equal((one.stem, one.measures), (other.stem, other.measures))
+        np.testing.assert_equal(*(vars(each.whistle.overtones[0]) for each in (one, other)))
+
+
+def test_stems_that_had_changed_are_still_known_to_have(document, tmp_path):
+    document.regroup("Move", document.separation.grouping.moved([0], 0))
+    assert is_outdated(saved(document, tmp_path / "pod.workbench"))
+
+
+def test_damaged_measurements_are_named(document, tmp_path):
+    key = saved(document, tmp_path / "pod.workbench").measurements.found.key
+    next(tmp_path.glob(f"*/{key}.npz")).write_bytes(b"PK")
+    with pytest.raises(WorkbenchError, match="damaged"):
+        open_project(tmp_path / "pod.workbench")
