@@ -104,8 +104,12 @@ def measure_file(
         step = portion(progress, 0.9, 1)
         _write_energy(draft / ENERGY_NAME, separation, boxes, calibration, step)
 
-    how = {"method": recipe.method.name, "preset": recipe.preset, "band_hz": excerpt.band}
-    how["settings"] = recipe.settings.model_dump(mode="json")
+    how = {
+        "method": recipe.method.name,
+        "preset": recipe.preset,
+        "band_hz": excerpt.band,
+        "settings": recipe.settings.model_dump(mode="json"),
+    }
     save_survey(
         folder,
         survey,

@@ -84,9 +84,9 @@ def save_survey(
         if extra:
             extra(draft)
         write_text(draft / RECORD_NAME, json.dumps(record, indent=2) + "\n")
-    for name in {file.parent.name for file in outdated if file.parent != folder}:
+    for emptied in {file.parent for file in outdated} - {folder}:
         with suppress(OSError):  # it is in use again, or holds files of the user's own
-            (folder / name).rmdir()
+            emptied.rmdir()
     return folder
 
 

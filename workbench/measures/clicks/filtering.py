@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.arrays import Complexes, Floats
+from workbench.arrays import Complexes, Floats, Samples
 from workbench.audio.sound import Sound
 from workbench.measures.energy import HANN_BINS
 from workbench.transforms.filters import ramp
@@ -23,13 +23,11 @@ def analytic(sound: Sound, start: int, stop: int, cutoff: float) -> Complexes:
     period = sound.rate / cutoff
     margin = round(_RINGING * period)
     size = fast_size(stop - start + 2 * margin)
-    samples = sound.read(start - margin, start - margin + size)
-    # A sound that is cut off at its own ends would click there.
+    first = start - margin
+    samples = sound.read(first, first + size)
     fade = ramp(round(_FADE * period))
-    for edge, gains in ((sound.start, fade), (sound.stop - len(fade), fade[::-1])):
-        places = np.arange(len(fade)) + edge - (start - margin)
-        inside = (places >= 0) & (places < size)
-        samples[places[inside]] *= gains[inside]
+    _soften(samples, sound.start - first, fade)
+    _soften(samples[::-1], first + size - sound.stop, fade)
     spectrum = np.fft.rfft(samples, norm="forward")
     spectrum *= 2 * _gain(size, period)
     spectrum[-1] /= 2
@@ -52,6 +50,14 @@ def noise_power(sound: Sound, start: int, length: int, cutoff: float) -> float:
     around = sliding_window_view(np.pad(quartile, _TONE_BINS // 2, "reflect"), _TONE_BINS)
     floor = np.sort(around)[:, _TONE_BINS // 2] / _QUARTILE
     return float(4 * floor @ _gain(size, sound.rate / cutoff) ** 2 / HANN_BINS)
+
+
+def _soften(samples: Samples, edge: int, fade: Floats) -> None:
+    """A sound would click where it is cut off. Hold its offset up to `edge`, then fade it in."""
+    if 0 < edge < len(samples):
+        opening = samples[edge : edge + len(fade)]
+        samples[:edge] = offset = opening.mean()
+        opening[:] = offset + (opening - offset) * fade[: len(opening)]
 
 
 def _gain(size: int, period: float) -> Floats:
