@@ -17,7 +17,7 @@ _ROUNDS = ((1.2, True), (2.0, True), (1.6, False), (2.8, True), (2.6, False))
 """The highest cost, and whether gaps must be brief. Sure joins give the rest better directions."""
 
 
-class _End(NamedTuple):
+class End(NamedTuple):
     """Where a track is at one of its ends, and where it is heading."""
 
     frame: int
@@ -40,21 +40,21 @@ def bridged(tracks: list[Points], longest_gap: int) -> list[Points]:
                 taken.add(later)
         for earlier in sorted(onward, reverse=True):
             rest = tracks[onward[earlier]]
-            tracks[earlier] = np.concatenate([_before(tracks[earlier], rest["frame"][0]), rest])
+            tracks[earlier] = np.concatenate([before(tracks[earlier], rest["frame"][0]), rest])
         tracks = [track for index, track in enumerate(tracks) if index not in taken]
     return tracks
 
 
-def _before(track: Points, frame: int) -> Points:
+def before(track: Points, frame: int) -> Points:
     return track[: np.searchsorted(track["frame"], frame)]
 
 
 def _joins(tracks: list[Points], longest_gap: int) -> Iterator[tuple[float, int, int]]:
     """The cost of each join that is possible, and its two tracks, which are in order of start."""
-    heads = [_end(track[:_END], 0) for track in tracks]
+    heads = [end_of(track[:_END], 0) for track in tracks]
     starts = [head.frame for head in heads]
     for earlier, track in enumerate(tracks):
-        tail = _end(track[-_END:], -1)
+        tail = end_of(track[-_END:], -1)
         soonest = max(tail.frame - _OVERLAP, starts[earlier] + 1)
         latest = tail.frame + longest_gap + 1
         for later in range(bisect_left(starts, soonest), bisect_right(starts, latest)):
@@ -64,13 +64,19 @@ def _joins(tracks: list[Points], longest_gap: int) -> Iterator[tuple[float, int,
                 continue
             cost = _cost(tail, head, shorter)
             if gap < 0 and abs(head.hertz - tail.hertz) < _STEP * tail.hertz:
-                without_echo = _end(_before(track, head.frame)[-_END:], -1)
+                without_echo = end_of(before(track, head.frame)[-_END:], -1)
                 cost = min(cost, _cost(without_echo, head, shorter))
             yield cost + abs(gap) / (longest_gap + 2 * _END), earlier, later
 
 
-def _cost(tail: _End, head: _End, shorter: int) -> float:
-    """About 1 for each way in which a join is doubtful. `shorter` counts the points of a track.
+def _cost(tail: End, head: End, shorter: int) -> float:
+    """Short tracks are less to be trusted: `shorter` counts the points of the shorter one."""
+    sturdy = shorter >= 2 * _END and min(head.overtone, tail.overtone) < 0.5
+    return doubt(tail, head, may_step=sturdy) + 2 / shorter
+
+
+def doubt(tail: End, head: End, *, may_step: bool = False) -> float:
+    """About 1 for each way in which a join is doubtful.
 
     Slopes are in Hz a frame. The steeper a track and the longer a gap, the further it may miss.
     """
@@ -79,20 +85,18 @@ def _cost(tail: _End, head: _End, shorter: int) -> float:
     steepest = max(abs(tail.slope), abs(head.slope))
     turn = abs(head.slope - tail.slope) / (120 + steepest)
     course = turn + miss / (350 + (20 + steepest / 3) * (abs(gap) + 3))
-    sturdy = shorter >= 2 * _END and min(head.overtone, tail.overtone) < 0.5
-    if sturdy and abs(gap) <= _BRIEF and miss <= _STEP * tail.hertz:
+    if may_step and abs(gap) <= _BRIEF and miss <= _STEP * tail.hertz:
         course = min(course, _STEP_COST + turn / 2 + miss / tail.hertz)
-    unlike = abs(head.level - tail.level) / _FADE + 1.5 * abs(head.overtone - tail.overtone)
-    return course + unlike + 2 / shorter
+    return course + abs(head.level - tail.level) / _FADE + 1.5 * abs(head.overtone - tail.overtone)
 
 
-def _end(points: Points, which: int) -> _End:
+def end_of(points: Points, which: int) -> End:
     """From the straight line through the points."""
     count, frames, hertz = len(points), points["frame"], points["hertz"]
     centre = frames.sum() / count
     centred = frames - centre
     slope = centred @ hertz / (centred @ centred) if count > 3 else points["slope"][which]
-    return _End(
+    return End(
         int(frames[which]),
         float(hertz.sum() / count + slope * (frames[which] - centre)),
         float(slope),

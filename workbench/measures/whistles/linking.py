@@ -7,9 +7,11 @@ import numpy as np
 from workbench.arrays import Floats, Integers
 from workbench.measures.whistles.ridges import Points
 
+NEAR = 700.0
+"""Hz within which one whistle has run into another."""
+
 _STRAY = 300.0  # Hz by which a point may miss the place that its neighbour's slope foretells
 _FEWEST = 4  # points in a fragment
-_NEAR = 700.0  # Hz within which a fragment that ends has run into another
 _KNOT = 14  # frames for which two crossing whistles may be one line
 
 
@@ -55,7 +57,7 @@ def _untangled(runs: list[Points]) -> Iterator[Points]:
         places = ends["frame"] - run["frame"][0]
         inside = (places >= _FEWEST) & (places < len(run) - _FEWEST)
         places = places[inside]
-        cuts = np.unique(places[abs(run["hertz"][places] - ends["hertz"][inside]) < _NEAR])
+        cuts = np.unique(places[abs(run["hertz"][places] - ends["hertz"][inside]) < NEAR])
         for index, piece in enumerate(np.split(run, cuts)):
             if index in (0, len(cuts)) or len(piece) > _KNOT:
                 yield piece

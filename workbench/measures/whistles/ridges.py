@@ -7,6 +7,7 @@ from workbench.arrays import Floats, Integers
 from workbench.audio.sound import Sound
 from workbench.measures.whistles.contour import STEP
 from workbench.measures.whistles.settings import WhistleSettings
+from workbench.progress import Progress
 from workbench.transforms.stft import Stft, fast_size
 
 POINT = np.dtype(
@@ -52,22 +53,23 @@ class Ridges:
         self._low = max(0, int(settings.lowest / self._bin) - _EDGE)
         self._high = min(self._stft.size // 2, int(settings.highest / self._bin) + _EDGE) + 1
 
-    def within(self, frames: range, around: range) -> Points:
+    def within(self, frames: range, around: range, progress: Progress) -> Points:
         """In order of frame. The noise is judged over the frames `around`."""
+        progress(0.0)
         if self._high - self._low <= _EDGE:
             return np.zeros(0, POINT)
         sizes = self._sizes(self._stem, range(frames.start - _REACH, frames.stop + _REACH))
         if not sizes.any():
             return np.zeros(0, POINT)
+        # What the separation has left of the noise limits how far a whistle can be followed.
         left = np.maximum(self._noise(self._stem, around), sizes.max() * _RANGE)
         noise = np.maximum(self._noise(self._mixture, around), left)
         left = np.maximum(left, noise * _CLEANED)
-        found = [
-            self._peaks(
-                sizes[first : first + _BATCH + 2 * _REACH], noise, left, frames.start + first
-            )
-            for first in range(0, len(frames), _BATCH)
-        ]
+        found = []
+        for first in range(0, len(frames), _BATCH):
+            progress(first / len(frames))
+            batch = sizes[first : first + _BATCH + 2 * _REACH]
+            found.append(self._peaks(batch, noise, left, frames.start + first))
         points = np.concatenate(found)
         hertz = points["hertz"]
         return points[(self._settings.lowest <= hertz) & (hertz <= self._settings.highest)]

@@ -8,6 +8,7 @@ from workbench.arrays import Floats
 from workbench.audio.sound import Sound
 from workbench.measures.whistles.bridging import bridged
 from workbench.measures.whistles.contour import STEP, Contour, Whistle
+from workbench.measures.whistles.crossings import LONGEST_KNOT, through_crossings
 from workbench.measures.whistles.harmonics import tied
 from workbench.measures.whistles.linking import fragments
 from workbench.measures.whistles.ridges import Points, Ridges
@@ -50,17 +51,17 @@ def _tracks(
     """Tracks that the next block might continue are held back, so joins cut no whistle."""
     unfinished: list[Points] = []
     for first in range(0, len(frames), _BLOCK):
-        progress(first / len(frames))
         block = frames[first : first + _BLOCK]
+        share = portion(progress, first / len(frames), (first + len(block)) / len(frames))
         wider = frames[max(0, first - _MARGIN) : first + _BLOCK + _MARGIN]
         around = frames[: first + _BLOCK][-_BLOCK:]
         # A fragment belongs to each block for the frames that it has there.
-        for run in fragments(ridges.within(wider, around)):
+        for run in fragments(ridges.within(wider, around, share)):
             inside = run[(block.start <= run["frame"]) & (run["frame"] < block.stop)]
             if len(inside):
                 unfinished.append(inside)
-        tracks = bridged(unfinished, longest_gap)
-        horizon = block.stop - longest_gap - _MARGIN
+        tracks = through_crossings(bridged(unfinished, longest_gap))
+        horizon = block.stop - max(longest_gap, LONGEST_KNOT) - _MARGIN
         unfinished = [track for track in tracks if track["frame"][-1] >= horizon]
         yield from (track for track in tracks if track["frame"][-1] < horizon)
     yield from unfinished

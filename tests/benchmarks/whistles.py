@@ -1,0 +1,94 @@
+"""Whistle contours against published ones, with and without separation."""
+
+import csv
+import time
+from datetime import UTC, datetime
+
+import numpy as np
+
+import workbench
+from tests.benchmarks.harness import report
+from tests.support import shared_file
+from workbench.audio.sound import Clip
+from workbench.measures.whistles.tracing import trace
+
+ROCCA_STARTS = {"hiceas_clicktrain_faint_whistle_150k": 0.463, "hawaii_faint_whistle_500k": 0.529}
+WITHOUT_WHISTLES = {
+    "sea_noise_osmose_128k": 0,
+    "snapping_shrimp_48k": 0,
+    "falsekiller_clicks_only_82k": 0,
+    "common_clicks_only_167k": 0.15,  # a whistle ends before this
+    "beluga_pulse_train_82k": 0,
+    "porpoise_click_500k": 0,
+}
+OSMOSE_START = datetime(2022, 9, 25, 22, 35, 20, tzinfo=UTC)
+
+
+def whistles_in(name, separated=True):
+    recording = workbench.open(shared_file(f"dolphin/{name}.wav"))
+    stem = mixture = recording.channel(1)
+    if separated:
+        stems = workbench.separate(recording).stems
+        stem = next(stem.sound for stem in stems if stem.name == "whistles")
+    return trace(stem, mixture.start, mixture.stop, mixture=mixture)
+
+
+def rocca_points_found(name, whistles):
+    """The percentage of the published contour that lies within 350 Hz of a traced one."""
+    path = shared_file(f"dolphin/{name}.rocca.csv")
+    milliseconds, hertz = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1)).T
+    times = (milliseconds - milliseconds[0]) / 1000 + ROCCA_STARTS[name]
+    return 100 * np.mean(np.any([abs(one.at(times) - hertz) <= 350 for one in whistles], axis=0))
+
+
+def osmose_boxes():
+    """Start, end, low and high of each annotator's whistle boxes within the recording."""
+    with shared_file("dolphin/osmose_annotations.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["type"] == "BOX"]
+    for row in rows:
+        start, end = (
+            (datetime.fromisoformat(row[key]) - OSMOSE_START).total_seconds()
+            for key in ("start_datetime", "end_datetime")
+        )
+        if "whistle" in row["annotation"] and 0 < (start + end) / 2 < 10:
+            yield start, end, float(row["min_frequency"]), float(row["max_frequency"])
+
+
+def is_found(box, whistles):
+    """Contours run inside the box for at least half its length."""
+    start, end, low, high = box
+    hertz = np.array([one.at(np.linspace(start, end, 200)) for one in whistles])
+    return np.mean(np.any((low <= hertz) & (hertz <= high), axis=0)) >= 0.5
+
+
+def times_real_time(rate, seconds=20):
+    """A whistle every second, in noise."""
+    times = np.arange(seconds * rate) / rate
+    whistles = np.sin(2 * np.pi * 12_000 * times + 2000 * np.sin(4 * np.pi * times))
+    noise = np.random.default_rng(0).normal(0, 0.3, len(times))
+    sound = Clip((whistles * (times % 1 < 0.6) + noise).astype(np.float32), rate)
+    began = time.process_time()
+    trace(sound, sound.start, sound.stop)
+    return seconds / (time.process_time() - began)
+
+
+def main():
+    boxes = list(osmose_boxes())
+    for separated in (True, False):
+        how = "separated" if separated else "not separated"
+        for name in ROCCA_STARTS:
+            found = rocca_points_found(name, whistles_in(name, separated))
+            target = 70 if separated and name.startswith("hiceas") else None
+            report(f"ROCCA points of {name[:6]}, {how}", found, "%", at_least=target)
+        for name, start in WITHOUT_WHISTLES.items():
+            false = sum(whistle.end > start for whistle in whistles_in(name, separated))
+            report(f"Whistles in {name}, {how}", false, "", at_most=0 if separated else None)
+        whistles = whistles_in("osmose_annotated_whistles_48k", separated)
+        found = sum(is_found(box, whistles) for box in boxes)
+        report(f"OSmOSE whistle boxes found, {how}", found, f"of {len(boxes)}")
+    for rate in (96_000, 576_000):
+        report(f"Tracing at {rate // 1000} kHz, against real time", times_real_time(rate), "times")
+
+
+if __name__ == "__main__":
+    main()
