@@ -86,8 +86,8 @@ class IntervalPlot(_Small):
         rows = self.rows[:: len(self.rows) // _MOST_DOTS + 1]
         buzz, chosen = self._desk.clicks.all.buzz[rows], self.rows == self._desk.click.value
         for which, colour, size in (
-            (rows[~buzz], CLICK, 2),
-            (rows[buzz], BUZZ, 2),
+            (rows[~buzz], CLICK, 3),
+            (rows[buzz], BUZZ, 3),
             (self.rows[chosen], CHOSEN, 7),
         ):
             painter.setPen(QPen(colour, size))

@@ -83,10 +83,10 @@ def _draw_clicks(desk: Desk, view: TimeView, painter: QPainter) -> None:
     for colour, which in ((CLICK, columns), (BUZZ, columns[clicks.buzz[shown]])):
         painter.setPen(colour)
         painter.drawLines([QLineF(x, foot - _FOOT + 1, x, foot) for x in np.unique(which).tolist()])
-    spans = _x(view, np.array([(one.begin, one.end) for one in desk.clicks.trains]).reshape(-1, 2))
-    spans = np.unique(spans.clip(area.left() - 1, area.right() + 1).astype(int), axis=0)
+    spans = _x(view, desk.clicks.spans).clip(area.left() - 1, area.right() + 1).astype(int)
+    spans = spans[spans[:, 0] < spans[:, 1]]
     painter.setPen(QPen(CLICK, 2))
-    painter.drawLines([QLineF(a, foot - 1, b, foot - 1) for a, b in spans.tolist() if a < b])
+    painter.drawLines([QLineF(a, foot - 1, b, foot - 1) for a, b in spans.tolist()])
     if (row := desk.click.value) is not None and shown.start <= row < shown.stop:
         x = float(_x(view, clicks.time[row]))
         painter.setPen(Qt.GlobalColor.black)

@@ -55,8 +55,7 @@ class _Batch:
         self._key, self._known = "", dict[tuple[float, ...], Energy]()
 
     def start(self, boxes: Floats, gauge: Gauge, key: str, calibration: float | None) -> None:
-        earlier = self._known if key == self._key else {}
-        known, values = dict[tuple[float, ...], Energy](), _blank(len(boxes))
+        known, values = self._known if key == self._key else {}, _blank(len(boxes))
         self.boxes, self.values, self._key, self._known = boxes, values, key, known
 
         def check(_: float) -> None:
@@ -67,7 +66,7 @@ class _Batch:
             due = time.monotonic() + 0.5
             with suppress(Cancelled):
                 for row, box in enumerate(map(tuple, boxes.tolist())):
-                    known[box] = earlier.get(box) or gauge(box, check)
+                    known[box] = known.get(box) or gauge(box, check)
                     values[row] = known[box].row(calibration)
                     if time.monotonic() > due:
                         due = time.monotonic() + 0.5

@@ -1,10 +1,12 @@
 """The clicks of several stems as one list, for the table and the pictures."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.arrays import Floats
 from workbench.document.measurements import Found
 from workbench.measures.clicks import Clicks, Train, trains_of
 
@@ -19,6 +21,11 @@ class Pooled:
     all: Clicks
     stems: NDArray[np.str_]
     trains: tuple[Train, ...]
+
+    @cached_property
+    def spans(self) -> Floats:
+        """The begin and end of each train."""
+        return np.array([(train.begin, train.end) for train in self.trains]).reshape(-1, 2)
 
     @classmethod
     def of(cls, found: Found | None) -> "Pooled":
