@@ -1,14 +1,17 @@
-"""Whistle contours against published ones, with and without separation."""
+"""Whistle contours against published and known ones, with and without separation."""
 
 import csv
+import tempfile
 import time
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
+import soundfile
 
 import workbench
 from tests.benchmarks.harness import report
-from tests.support import shared_file
+from tests.support import shared_file, wav
 from workbench.audio.sound import Clip
 from workbench.measures.whistles.tracing import trace
 
@@ -21,11 +24,16 @@ WITHOUT_WHISTLES = {
     "beluga_pulse_train_82k": 0,
     "porpoise_click_500k": 0,
 }
+CLICKS = ("falsekiller_clicks_only_82k", "common_clicks_only_167k", "beluga_pulse_train_82k")
 OSMOSE_START = datetime(2022, 9, 25, 22, 35, 20, tzinfo=UTC)
 
 
 def whistles_in(name, separated=True):
-    recording = workbench.open(shared_file(f"dolphin/{name}.wav"))
+    return traced(shared_file(f"dolphin/{name}.wav"), separated)
+
+
+def traced(path, separated):
+    recording = workbench.open(path)
     stem = mixture = recording.channel(1)
     if separated:
         stems = workbench.separate(recording).stems
@@ -33,12 +41,16 @@ def whistles_in(name, separated=True):
     return trace(stem, mixture.start, mixture.stop, mixture=mixture)
 
 
+def points_found(whistles, times, hertz):
+    """The percentage of a contour that lies within 350 Hz of a traced one."""
+    return 100 * np.mean(np.any([abs(one.at(times) - hertz) <= 350 for one in whistles], axis=0))
+
+
 def rocca_points_found(name, whistles):
-    """The percentage of the published contour that lies within 350 Hz of a traced one."""
     path = shared_file(f"dolphin/{name}.rocca.csv")
     milliseconds, hertz = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1)).T
     times = (milliseconds - milliseconds[0]) / 1000 + ROCCA_STARTS[name]
-    return 100 * np.mean(np.any([abs(one.at(times) - hertz) <= 350 for one in whistles], axis=0))
+    return points_found(whistles, times, hertz)
 
 
 def osmose_boxes():
@@ -59,6 +71,18 @@ def is_found(box, whistles):
     start, end, low, high = box
     hertz = np.array([one.at(np.linspace(start, end, 200)) for one in whistles])
     return np.mean(np.any((low <= hertz) & (hertz <= high), axis=0)) >= 0.5
+
+
+def known_whistle_under_clicks(name, separated):
+    """How much is found of a made whistle 20 dB under real clicks, and in how many contours."""
+    clicks, rate = soundfile.read(shared_file(f"dolphin/{name}.wav"))
+    clicks = clicks[round(WITHOUT_WHISTLES[name] * rate) :]
+    times = np.arange(len(clicks)) / rate
+    hertz = 12_000 + 4000 * np.sin(4 * np.pi * times)
+    wave = 0.1 * 2**0.5 * clicks.std() * np.sin(2 * np.pi * np.cumsum(hertz) / rate)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        whistles = traced(wav(Path(folder, "mixture.wav"), clicks + wave, rate), separated)
+    return points_found(whistles, times, hertz), len(whistles)
 
 
 def times_real_time(rate, seconds=20):
@@ -83,6 +107,10 @@ def main():
         for name, start in WITHOUT_WHISTLES.items():
             false = sum(whistle.end > start for whistle in whistles_in(name, separated))
             report(f"Whistles in {name}, {how}", false, "", at_most=0 if separated else None)
+        for name in CLICKS:
+            found, contours = known_whistle_under_clicks(name, separated)
+            report(f"Known whistle under {name.split('_')[0]} clicks, {how}", found, "%")
+            report("  contours reported", contours, "")
         whistles = whistles_in("osmose_annotated_whistles_48k", separated)
         found = sum(is_found(box, whistles) for box in boxes)
         report(f"OSmOSE whistle boxes found, {how}", found, f"of {len(boxes)}")

@@ -43,7 +43,8 @@ class Contour:
 
     def at(self, times: ArrayLike) -> Floats:
         """The frequency at these times; NaN beyond the ends."""
-        return np.interp(np.asarray(times, float), self.times, self.hertz, np.nan, np.nan)
+        hertz: Floats = np.interp(np.asarray(times, float), self.times, self.hertz, np.nan, np.nan)
+        return hertz
 
     def only(self, kept: Flags) -> Self:
         return replace(

@@ -76,4 +76,5 @@ def _doubt(earlier: Points, later: Points) -> float:
 
 
 def _hertz_at(track: Points, frames: Integers) -> Floats:
-    return np.interp(frames, track["frame"], track["hertz"])
+    hertz: Floats = np.interp(frames, track["frame"], track["hertz"])
+    return hertz

@@ -12,6 +12,7 @@ from workbench.progress import Progress
 _MISS, _MISS_SHARE = 120.0, 0.02  # an overtone is within so many Hz, plus this share, of its place
 _LAG = 0.004  # s by which an echo may shift a steep contour
 _SURE = 0.15  # s of agreement that is no accident
+_FEWEST = 8  # points in a stretch of an overtone
 _LOUDEST = {2: 15.0, 3: 6.0}  # dB by which a harmonic may outdo its fundamental; others cannot
 _ECHO, _ECHO_DEPTH = 1500.0, 3.0  # an echo lies within so many Hz, and so many dB lower
 
@@ -22,6 +23,8 @@ class _Tie(NamedTuple):
     points: int
     number: float
     fundamental: Contour
+    astray: Flags
+    """Points that lie elsewhere while the fundamental sounds."""
 
 
 def tied(contours: Sequence[Contour], progress: Progress) -> list[Whistle]:
@@ -36,13 +39,14 @@ def tied(contours: Sequence[Contour], progress: Progress) -> list[Whistle]:
     overtones: dict[Contour, list[Overtone]] = {
         one: [] for one in contours if one not in ties and one not in echoes
     }
-    for one, (_, number, below) in ties.items():
+    for one, (_, number, below, astray) in ties.items():
         passed = {one}
         while below in ties and below not in passed:  # the fourth harmonic is the second's second
             passed.add(below)
             number, below = number * ties[below].number, ties[below].fundamental
         if below in overtones and one not in echoes and number.is_integer():
-            overtones[below].append(Overtone(one.times, one.hertz, one.levels, int(number)))
+            overtone = Overtone(one.times, one.hertz, one.levels, int(number))
+            overtones[below].extend(_stretches(overtone, astray))
     return [Whistle(one.times, one.hertz, one.levels, tuple(its)) for one, its in overtones.items()]
 
 
@@ -74,7 +78,14 @@ def _tie(one: Contour, fundamental: Contour) -> _Tie | None:
     share, loudest = (0.5, _LOUDEST.get(int(number), 0)) if number.is_integer() else (0.8, -6)
     if points < max(enough, share * shared.sum()) or _excess(one, fundamental, agrees) > loudest:
         return None
-    return _Tie(points, number, fundamental)
+    return _Tie(points, number, fundamental, abs(one.hertz / below - number) > 0.3)
+
+
+def _stretches(overtone: Overtone, astray: Flags) -> Iterator[Overtone]:
+    """Among close harmonics, a track may have slipped from one to the next."""
+    stretch = np.cumsum(astray)
+    for number in np.flatnonzero(np.bincount(stretch[~astray]) >= _FEWEST):
+        yield overtone.only(~astray & (stretch == number))
 
 
 def _is_echo(one: Contour, source: Contour) -> bool:

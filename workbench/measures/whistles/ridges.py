@@ -99,8 +99,8 @@ class Ridges:
         floor = np.maximum(left, _broadband(sizes))
         # Averaging logarithms favours a line that is there throughout over one loud click.
         heights = np.log1p(sizes / floor)
-        along = _along_slopes(heights)
-        best = along.max(axis=0)
+        lines = _Lines(heights)
+        best = lines.highest()
         least = np.log1p(10 ** (_FAINTEST / 20))
         inner = best[:, 1:-1]
         rows, bins = np.nonzero((inner > least) & (inner > best[:, :-2]) & (inner >= best[:, 2:]))
@@ -114,7 +114,7 @@ class Ridges:
 
         points = np.zeros(len(rows), POINT)
         points["frame"] = first + rows
-        points["slope"] = _SLOPES[along[:, rows, bins].argmax(axis=0)] * self._bin
+        points["slope"] = lines.slopes(rows, bins) * self._bin
         under = np.maximum(noise[bins], floor[rows + _REACH, bins])
         points["height"] = 20 * np.log10(top[kept].max(axis=1) / under)
         centres, points["level"] = _centres(sizes, rows, bins)
@@ -141,17 +141,35 @@ def _broadband(sizes: Floats) -> Floats:
     return np.pad(spread, [(0, 0), (0, stride)], mode="edge")[:, : sizes.shape[1]]
 
 
-def _along_slopes(heights: Floats) -> Floats:
-    """The mean along a short line through each cell, indexed [slope, frame, bin]."""
-    frames, bins = len(heights) - 2 * _REACH, heights.shape[1]
-    margin = round(max(_RISES) * _REACH)
-    padded = np.pad(heights / (2 * _REACH + 1), [(0, 0), (margin, margin)])
-    means = np.zeros((len(_SLOPES), frames, bins), np.float32)
-    for mean, slope in zip(means, _SLOPES, strict=True):
-        for row in range(2 * _REACH + 1):
-            shift = margin + round(slope * (row - _REACH))
-            mean += padded[row : row + frames, shift : shift + bins]
-    return means
+class _Lines:
+    """Short lines at each of `_SLOPES`, through every cell but those of the outermost frames."""
+
+    def __init__(self, heights: Floats) -> None:
+        margin = round(max(_RISES) * _REACH)
+        frames, self._bins = heights.shape
+        self._frames, self._width = frames - 2 * _REACH, self._bins + 2 * margin
+        # Laid out flat, a line is a set of offsets, and each sum is over contiguous memory.
+        self._cells = np.pad(heights, [(0, 1), (margin, margin)]).ravel()
+        rows = np.arange(2 * _REACH + 1)
+        shifts = np.rint(np.outer(_SLOPES, rows - _REACH)).astype(int)
+        self._offsets = rows * self._width + margin + shifts
+
+    def highest(self) -> Floats:
+        """The mean height along the best line through each cell."""
+        count = self._frames * self._width
+        best = np.zeros(count, np.float32)
+        for first, *rest in self._offsets.tolist():
+            total = self._cells[first : first + count].copy()
+            for offset in rest:
+                total += self._cells[offset : offset + count]
+            np.maximum(best, total, out=best)
+        return best.reshape(self._frames, -1)[:, : self._bins] / (2 * _REACH + 1)
+
+    def slopes(self, rows: Integers, bins: Integers) -> Floats:
+        """Of the best lines through these cells, in bins a frame."""
+        cells = self._cells[(rows * self._width + bins)[:, None, None] + self._offsets]
+        slopes: Floats = _SLOPES[cells.sum(axis=-1).argmax(axis=-1)]
+        return slopes
 
 
 def _centres(sizes: Floats, rows: Integers, bins: Integers) -> tuple[Floats, Floats]:
