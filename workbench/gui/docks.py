@@ -51,10 +51,8 @@ class Docks:
     def show_results(self, share: float = 0.35) -> None:
         """At that share of the window's height, unless the user has given it another."""
         dock, height = self["Results"], round(self._window.height() * share)
-        if (
-            dock.isHidden()
-            or abs(dock.height() - self._results_height) < 3 < height - dock.height()
-        ):
+        untouched = abs(dock.height() - self._results_height) < 3
+        if dock.isHidden() or (untouched and height > self._results_height):
             dock.show()
             self._results_height = height
             self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
