@@ -124,16 +124,6 @@ def test_contours_are_joined_split_redrawn_drawn_and_deleted_with_undo(user, tab
     assert numbers(table, "Duration (s)") == pytest.approx([0.3, 0.3], abs=0.03)
 
 
-def test_del_takes_whichever_was_chosen_last(user, tab, view):
-    user.click(view, user.at(view, 0.2, rising(0.2)))
-    user.drag(view, user.at(view, 0.5, 20_000), user.at(view, 0.6, 15_000))
-    user.press("K")
-    user.click(view, user.at(view, 0.2, rising(0.2)))
-    user.press("Del")
-    work = user.document.work.value
-    assert (len(work.selections.rows), len(work.measurements.whistles)) == (1, 1)
-
-
 def test_a_click_is_chosen_by_its_tick_its_row_or_its_dot(user, tab, view):
     page = tab.clicks
     assert numbers(page.table, "Time (s)") == pytest.approx(CLICK_TIMES, abs=2e-4)
@@ -200,9 +190,15 @@ def test_two_animals_are_named_and_a_contour_comes_before_a_pitch_track(user, tm
     assert not tab.warning.isVisible()
 
 
-def test_exports_hold_the_corrections(user, tab, view, tmp_path):
+def test_del_takes_what_was_chosen_last_and_exports_leave_it_out(user, tab, view, tmp_path):
+    user.click(view, user.at(view, 0.2, rising(0.2)))
+    user.drag(view, user.at(view, 0.5, 20_000), user.at(view, 0.6, 15_000))
+    user.press("K")
     user.click(view, user.at(view, 0.2, rising(0.2)))
     user.press("Del")
+    work = user.document.work.value
+    assert (len(work.selections.rows), len(work.measurements.whistles)) == (1, 1)
+
     user.will_choose(tmp_path)
     for name in ("CSV and Raven tables", "ROCCA contours", "ARTwarp contours"):
         user.menu(name)
