@@ -66,9 +66,17 @@ class Stft:
         """The sound whose transform is nearest to `coefficients`, in least squares."""
         frames = np.fft.irfft(coefficients, self.fft_size)[:, : self.size]
         frames *= (self.window * self.window.sum()).astype(frames.dtype)
-        weights = np.broadcast_to((self.window**2).astype(frames.dtype), frames.shape)
-        kept = slice(self.size // 2, self.size // 2 + length)
-        return self._overlap_add(frames)[kept] / self._overlap_add(weights)[kept]
+        total = self._overlap_add(frames)
+        # The windows' sum repeats with every hop, except near the ends.
+        ends = -(-self.size // self.hop)
+        squares = (self.window**2).astype(frames.dtype)
+        weights = self._overlap_add(np.tile(squares, (min(len(frames), 2 * ends), 1)))
+        weights[weights == 0] = 1
+        repeats = len(total) - len(weights)
+        total[:ends] /= weights[:ends]
+        total[ends : ends + repeats] /= weights[ends]
+        total[ends + repeats :] /= weights[ends:]
+        return total.ravel()[self.size // 2 : self.size // 2 + length]
 
     def _overlap_add(self, frames: Floats) -> Floats:
         shifts = -(-self.size // self.hop)
@@ -76,4 +84,4 @@ class Stft:
         for shift in range(shifts):
             part = frames[:, shift * self.hop : (shift + 1) * self.hop]
             total[shift : shift + len(frames), : part.shape[1]] += part
-        return total.ravel()
+        return total

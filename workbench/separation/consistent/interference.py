@@ -6,6 +6,7 @@ from workbench.arrays import Complexes, Flags, Floats, Samples
 from workbench.separation.consistent.floors import (
     TIME,
     TINY,
+    excess,
     power,
     running_quantile,
     smoothed,
@@ -46,7 +47,7 @@ def without_interference(
             tonal &= _share_nearby(clean, NEIGHBOURHOOD) == 0
         # Whatever is well above the tone, such as a whistle crossing it, stays.
         level = level[:, tonal]
-        coefficients[:, tonal] *= np.maximum(0, 1 - 2 * usual(level, 0.9) / level)
+        coefficients[:, tonal] *= excess(level, 2 * usual(level, 0.9))
     if lowest > 0:
         coefficients *= np.clip(4 * stft.frequencies(rate) / lowest - 3, 0, 1).astype(np.float32)
     return stft.inverse(coefficients, len(extended))[stft.size : -stft.size]

@@ -15,7 +15,13 @@ from workbench.progress import Progress
 from workbench.separation.method import Task
 from workbench.transforms.filters import band_pass, ramp
 
-MOST_THREADS = 4  # each holds a piece's spectrograms
+_most_threads = 4  # each holds a piece's spectrograms
+
+
+def limit_threads(most: int) -> None:
+    """For the whole process, such as one of several workers. The stems stay the same."""
+    global _most_threads
+    _most_threads = most
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,8 @@ def in_pieces(
     """
     samples = task.samples
     count = math.ceil(len(samples) / length)
+    if count > 1:
+        count += count % 2  # cores come in pairs, and an odd piece would leave one idle
     cuts = [
         0,
         *(index * (len(samples) - overlap) // count for index in range(1, count)),
@@ -70,7 +78,7 @@ def in_pieces(
         report(index, 1)
         return found.costs, found.residual
 
-    with ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1)) as pool:
+    with ThreadPoolExecutor(min(_most_threads, os.cpu_count() or 1)) as pool:
         curves, residuals = zip(*pool.map(run, range(count)), strict=True)
     costs = [
         math.hypot(*(curve[min(step, len(curve) - 1)] for curve in curves))

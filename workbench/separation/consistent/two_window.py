@@ -14,6 +14,9 @@ from workbench.separation.consistent.floors import (
     FREQUENCY,
     TIME,
     bins_within,
+    excess,
+    median_across,
+    median_around,
     power,
     running_quantile,
     smoothed,
@@ -32,9 +35,12 @@ MOST_PIECE_SAMPLES = 1 << 20
 OVERLAP_SECONDS = 0.1
 LEAST_WINDOW = 16  # samples
 
-SURROUNDING_HERTZ = 7000.0
+SURROUNDING_HERTZ = 12_000.0
+RESONANCE_BINS, RESONANCE_FRAMES = 12, 48  # what fills half of both is too thick for a whistle
+RESONANCE_MARGIN = 1.15
 NOISE_BAND_HERTZ = 1000.0  # lasting sound that fills half of this is noise, not a whistle
 NOISE_MARGIN = 1.3
+EDGE_BINS = 2
 WHISTLE_SHRINKAGE = 1.5
 
 SURROUNDING_SECONDS = 0.014
@@ -42,8 +48,10 @@ GAP_SHARE = 0.35  # below the median, so that the gaps within a buzz set its flo
 
 SHARING_WINDOW = 0.004  # seconds: between the two others
 NOISE_CLAIM = 10.0
+ECHO_HERTZ = 7000.0
 ECHO_CLAIM = 5.0
 ECHO_CONTRAST = 2.0
+KNOCK_HERTZ = 3200.0  # toothed whales' clicks have most of their energy above this
 
 
 def split(task: Task, settings: ConsistentSettings) -> Split:
@@ -87,7 +95,7 @@ class _Shrinkage:
         level = smoothed(smoothed(level, FREQUENCY), FREQUENCY)
         frames = SURROUNDING_SECONDS * self.task.rate / stft.hop
         floor = np.maximum(running_quantile(level, frames, TIME, GAP_SHARE), usual(level))
-        coefficients *= np.maximum(0, 1 - _ratio(self.settings.click_threshold) * floor / level)
+        coefficients *= excess(level, _ratio(self.settings.click_threshold) * floor)
         return stft.inverse(coefficients, len(sound))
 
     def _whistles(self, sound: Floats) -> Floats:
@@ -101,13 +109,17 @@ class _Shrinkage:
         lasting = usual(calm)
         broad = running_quantile(lasting, NOISE_BAND_HERTZ * bins_per_hertz, 0)
         noise = np.minimum(lasting, NOISE_MARGIN * broad)
-        around = running_quantile(calm, SURROUNDING_HERTZ * bins_per_hertz, FREQUENCY)
-        contrast = level / np.maximum(around, noise)
+        noise[:EDGE_BINS] = lasting[:EDGE_BINS]  # where rumble is cut off, it looks like a line
+        floor = median_around(calm, RESONANCE_BINS, RESONANCE_FRAMES)
+        floor *= RESONANCE_MARGIN
+        np.maximum(floor, median_across(calm, SURROUNDING_HERTZ * bins_per_hertz), out=floor)
+        np.maximum(floor, noise, out=floor)
+        contrast = np.divide(level, floor, out=level)
 
         least = float(np.log1p(_ratio(self.settings.whistle_threshold)))
         on_ridge = np.clip(ridge_strength(contrast) - least, 0, 1)
-        widened = np.minimum(1, 2 * smoothed(on_ridge, FREQUENCY))
-        coefficients[:, bins] *= widened * np.maximum(0, 1 - WHISTLE_SHRINKAGE / contrast)
+        widened = np.clip(2 * smoothed(on_ridge, FREQUENCY), 0, 1)
+        coefficients[:, bins] *= widened * excess(contrast, WHISTLE_SHRINKAGE)
         coefficients[:, : bins.start] = coefficients[:, bins.stop :] = 0
         return stft.inverse(coefficients, len(sound))
 
@@ -119,16 +131,28 @@ class _Shrinkage:
         rest = stft.forward(mixture - whistles - clicks)
         level = power(rest)
         noise = usual(level)
-        tonal, pulsed = (smoothed(power(stft.forward(x)), TIME) for x in (whistles, clicks))
+        tonal = smoothed(power(stft.forward(whistles)), TIME)
+        pulses = stft.forward(clicks)
+        pulses *= self._unlike_knocks(power(pulses), stft)[:, None]
+        pulsed = smoothed(power(pulses), FREQUENCY)
         # Broadband sound above the noise, but too long for a click, is its reverberation.
-        width = SURROUNDING_HERTZ * stft.size / self.task.rate
+        width = ECHO_HERTZ * stft.size / self.task.rate
         broadband = running_quantile(level / noise, width, FREQUENCY)
         pulsed += ECHO_CLAIM * noise * np.maximum(0, broadband - ECHO_CONTRAST)
         total = tonal + pulsed + NOISE_CLAIM * noise
         return (
             whistles + stft.inverse(rest * (tonal / total), len(mixture)),
-            clicks + stft.inverse(rest * (pulsed / total), len(mixture)),
+            stft.inverse(pulses + rest * (pulsed / total), len(mixture)),
         )
+
+    def _unlike_knocks(self, level: Floats, stft: Stft) -> Floats:
+        """For each frame, from 1 for a click down to 0 for a thump on the hydrophone or hull."""
+        # Whoever lowers the lowest frequency, or has only low ones, is after low pulses.
+        hertz = min(KNOCK_HERTZ, 4 * self.settings.lowest_frequency, self.task.band[1] / 6)
+        edge = int(hertz * stft.size / self.task.rate)
+        low, high = (smoothed(part.sum(FREQUENCY), TIME) for part in np.hsplit(level, [edge]))
+        high_share = high / (low + high)
+        return high_share**4 / (high_share**4 + (1 - high_share) ** 4)
 
     def _stft(self, seconds: float, overlap: int) -> Stft:
         rate = self.task.rate
