@@ -65,20 +65,23 @@ def _overlapping(
 
 def _tie(one: Contour, fundamental: Contour) -> _Tie | None:
     below = fundamental.at(one.times)
+    ratios = one.hertz / below
     shared = np.isfinite(below) & np.isfinite(one.levels)
-    if not shared.any():
-        return None
-    number = round(2 * float(np.median(one.hertz[shared] / below[shared]))) / 2
-    if number <= 1:
+    halves = np.rint(2 * ratios[shared]).astype(int)
+    if not shared.any() or (number := int(np.bincount(halves).argmax()) / 2) <= 1:
         return None
     leeway = _MISS + _MISS_SHARE * one.hertz + _LAG * abs(np.gradient(one.hertz, one.times))
-    agrees = shared & (abs(one.hertz - number * below) < np.minimum(leeway, below / 6))
+    leeway = np.minimum(leeway / below, 1 / 6)
+    agrees = shared & (abs(ratios - number) < leeway)
+    on_any = shared & (ratios > 1.5) & (abs(ratios - np.rint(ratios)) < leeway)
+    if on_any.sum() > 0.7 * shared.sum():  # it slips from one harmonic to another
+        agrees |= on_any
     points = int(agrees.sum())
     enough = min(np.isfinite(one.levels).sum() / 3, _SURE / STEP)
     share, loudest = (0.5, _LOUDEST.get(int(number), 0)) if number.is_integer() else (0.8, -6)
     if points < max(enough, share * shared.sum()) or _excess(one, fundamental, agrees) > loudest:
         return None
-    return _Tie(points, number, fundamental, abs(one.hertz / below - number) > 0.3)
+    return _Tie(points, number, fundamental, abs(ratios - number) > 0.3)
 
 
 def _stretches(overtone: Overtone, astray: Flags) -> Iterator[Overtone]:

@@ -78,7 +78,8 @@ def _wanders(track: Points) -> bool:
     """The peak of a band of noise jitters about, and gets nowhere."""
     low, middle, high = np.percentile(track["hertz"], (10, 50, 90))
     jitter = np.median(abs(np.diff(track["hertz"][::2], 2)))
-    return bool(jitter > max(middle / 100, (high - low) / 12))
+    early, _, late = map(np.median, np.array_split(track["hertz"], 3))
+    return bool(jitter > max(middle / 100, (high - low) / 12, abs(late - early) / 5))
 
 
 def _contour(track: Points, step: float) -> Contour:
