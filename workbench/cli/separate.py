@@ -12,9 +12,6 @@ from workbench.cli import options
 from workbench.cli.batch import ANY_PATH, for_each, input_files, progress_bar, result_names
 from workbench.cli.method_help import CommandWithMethods
 from workbench.errors import SettingError, WorkbenchError
-from workbench.pictures.figure import save_figure
-from workbench.pictures.frame import Frame
-from workbench.pictures.render import fitted_look
 from workbench.progress import Progress, portion
 from workbench.selections.reading import only_of, read_selections
 from workbench.selections.stems import bounds_of, folders_for
@@ -189,6 +186,11 @@ def _learnt(recipe: Recipe, example: Path) -> Recipe:
 
 
 def _add_figure(separation: Separation, folder: Path) -> None:
+    # Slow to import, and most runs draw nothing.
+    from workbench.pictures.figure import save_figure
+    from workbench.pictures.frame import Frame
+    from workbench.pictures.render import fitted_look
+
     excerpt = separation.excerpt
     frame = Frame(excerpt.start, excerpt.stop, *excerpt.band)
     look = fitted_look(excerpt.sound, frame)

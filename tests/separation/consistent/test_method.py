@@ -1,11 +1,13 @@
 """Consistent separation as a user meets it: known mixtures, real recordings and awkward input."""
 
+from threading import get_ident
+
 import numpy as np
 import pytest
 
 from tests.support import excerpt_of, level, shared_file, si_sdr, tone
 from workbench.errors import Cancelled, WorkbenchError
-from workbench.separation.consistent import METHOD
+from workbench.separation.consistent import METHOD, pieces
 from workbench.separation.consistent.settings import ConsistentSettings
 from workbench.separation.method import Task
 from workbench.separation.recipe import Recipe
@@ -84,6 +86,19 @@ def test_a_buzz_is_clicks_however_regular(interval):
     assert level(whistles, buzz) < -20
 
 
+def test_a_knock_is_background_unless_low_sound_is_asked_for():
+    time = np.arange(RATE // 100) / RATE
+    knock = np.pad(np.sin(2 * np.pi * 2000 * time) * np.exp(-time / 0.001), (20_000, 27_520))
+    assert level(split(knock + noise(1))[1], knock) < -15
+    assert si_sdr(split(knock + noise(1), lowest_frequency=200)[1], knock) > 8
+
+
+def test_little_of_a_passing_band_of_noise_passes_as_a_whistle():
+    band = band_pass(noise(2, deviation=0.2), RATE, 5000, 6200)
+    band[: RATE // 2] = band[RATE:] = 0
+    assert level(split(band + noise(2)[::-1])[0], band) < -9
+
+
 def test_noise_is_background():
     whistles, found = split(noise(2))
     assert level(whistles, noise(2)) < -30
@@ -104,10 +119,14 @@ def test_a_clean_tone_in_a_short_excerpt_is_a_whistle():
 
 def test_pieces_join_without_a_seam_on_any_number_of_cores(monkeypatch):
     source = whistle(9, 16_000)
-    results = []
-    for cores in (1, 4):
-        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
-        results.append(split(source + noise(9, 16_000), 16_000))
+    monkeypatch.setattr("os.cpu_count", lambda: 4)
+    monkeypatch.setattr(pieces, "_most_threads", 4)  # so that it is put back afterwards
+    results, threads = [split(source + noise(9, 16_000), 16_000)], set()
+    pieces.limit_threads(1)
+    results.append(
+        split(source + noise(9, 16_000), 16_000, progress=lambda _: threads.add(get_ident()))
+    )
+    assert len(threads) == 1
     np.testing.assert_array_equal(*results)
     assert np.abs(results[0][0] - source)[500:-500].max() < 0.01
 
@@ -181,6 +200,20 @@ def test_stems_keep_to_the_band(band, model):
 def test_a_band_below_the_lowest_frequency_is_refused():
     with pytest.raises(WorkbenchError, match="lowest frequency"):
         decompose(noise(0.1), band=(100, 500))
+
+
+def test_a_burst_pulses_resonance_is_among_the_clicks():
+    stems, span = stems_of("spotted_whistles_clicks_61025001_44k"), slice(92_000, 114_000)
+    parts = {name: band_pass(stem[span], 43_900, 3000, 4500) for name, stem in stems.items()}
+    assert level(parts["whistles"], parts["clicks"]) < -18
+
+
+def test_a_very_faint_whistle_is_kept():
+    stems, span = stems_of("hawaii_faint_whistle_500k"), slice(265_000, 350_000)
+    found, mixture = (
+        band_pass(x[span], 500_000, 7000, 8500) for x in (stems["whistles"], sum(stems.values()))
+    )
+    assert level(found, mixture) > -7.5
 
 
 def test_rumble_and_the_recorders_tone_are_background():

@@ -36,7 +36,7 @@ OVERLAP_SECONDS = 0.1
 LEAST_WINDOW = 16  # samples
 
 SURROUNDING_HERTZ = 12_000.0
-RESONANCE_BINS, RESONANCE_FRAMES = 12, 48  # what fills half of both is too thick for a whistle
+RESONANCE_BINS, RESONANCE_FRAMES = 10, 48  # what fills half of both is too thick for a whistle
 RESONANCE_MARGIN = 1.15
 NOISE_BAND_HERTZ = 1000.0  # lasting sound that fills half of this is noise, not a whistle
 NOISE_MARGIN = 1.3

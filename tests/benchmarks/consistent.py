@@ -1,0 +1,82 @@
+"""Quality and speed of consistent separation beside librosa's. Needs the `benchmarks` extra."""
+
+import os
+import statistics
+import tempfile
+import time
+from pathlib import Path
+from unittest.mock import patch
+
+import librosa
+import numpy as np
+
+from tests.benchmarks import mixtures
+from tests.benchmarks.harness import python, report, seconds
+from tests.support import excerpt_of, wav
+from workbench.memory import reuse_freed_memory
+from workbench.separation.blocks import Block, separate_block
+from workbench.separation.recipe import Recipe
+from workbench.separation.run import separate
+
+RATE = 96_000
+TARGETS = {"whistles-clicks": 13.5, "whistles-clicks-noise": 8.5}
+UNTUNED_SEED = 3  # the preset was tuned on the two suites, and on seeds 1 and 2
+
+
+def hpss(samples):
+    """With the settings that score best on the suites."""
+    parts = librosa.decompose.hpss(librosa.stft(samples, n_fft=128), kernel_size=31, margin=2)
+    return [librosa.istft(part, length=len(samples)) for part in parts]
+
+
+def quality(folder):
+    def ours(scene):
+        excerpt = excerpt_of(wav(folder / "scene.wav", scene.mixture, scene.rate))
+        return [stem.samples for stem in separate(excerpt, Recipe.named()).stems[:2]]
+
+    sets = {name: mixtures.suite(name) for name in TARGETS}
+    sets["Varied mixtures"] = mixtures.varied(UNTUNED_SEED, noisy=False)
+    sets["Varied mixtures in noise"] = mixtures.varied(UNTUNED_SEED, noisy=True)
+    for name, scenes in sets.items():
+        gains = [mixtures.gain(scene, *ours(scene)) for scene in scenes]
+        theirs = [mixtures.gain(scene, *hpss(scene.mixture)) for scene in scenes]
+        report(f"{name}: mean gain", np.mean(gains), "dB", at_least=TARGETS.get(name))
+        report("  worst scene", min(gains), "dB")
+        report("  mean gain by librosa", np.mean(theirs), "dB")
+
+
+def speed(folder):
+    scenes = mixtures.suite("whistles-clicks-noise")
+    samples = np.resize(np.concatenate([scene.mixture for scene in scenes]), 60 * RATE)
+    samples = samples.astype(np.float32)
+    path = wav(folder / "minute.wav", samples, RATE)
+
+    def command():
+        python("-m", "workbench", "separate", path, "--out", folder / "stems", "--overwrite")
+
+    # Each side is compiled first: an installed program has its bytecode.
+    with patch.dict(os.environ, PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=str(folder)):
+        command()
+        ours = statistics.median(seconds(command) for _ in range(3))
+    hpss(samples[:RATE])
+    theirs = seconds(lambda: hpss(samples))
+    report("workbench separate, 60 s at 96 kHz", ours, "s")
+    report("  the librosa call alone", theirs, "s")
+    report("  speed against librosa", theirs / ours, "times", at_least=2)
+
+    block, recipe = Block(excerpt_of(path, end=2), 0, 0), Recipe.named()
+    began = time.process_time()
+    for _ in range(10):
+        separate_block(block, recipe)
+    report("A block of 2 s at 96 kHz, processor time", (time.process_time() - began) * 100, "ms")
+
+
+def main():
+    reuse_freed_memory()
+    with tempfile.TemporaryDirectory() as folder:
+        quality(Path(folder))
+        speed(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,17 @@
+"""Every target of whistle and click separation, and of the measurements made on its stems."""
+
+from tests.benchmarks import clicks, consistent, whistles
+
+
+def main():
+    for title, benchmark in (
+        ("Separation", consistent),
+        ("Whistles", whistles),
+        ("Clicks", clicks),
+    ):
+        print(f"\n{title}", flush=True)
+        benchmark.main()
+
+
+if __name__ == "__main__":
+    main()
