@@ -5,6 +5,7 @@ from dataclasses import replace
 from workbench.pictures.frame import Frame
 
 FEWEST_SAMPLES = 32
+_MARGIN = 0.25  # of a box's size, left around it when the view has to grow
 _NARROWEST_BAND = 1 / 500  # of the whole
 
 
@@ -32,3 +33,19 @@ def zoomed_in_frequency(frame: Frame, factor: float, about: float) -> Frame:
 def panned(frame: Frame, samples: float = 0, hertz: float = 0) -> Frame:
     shift = round(samples)
     return Frame(frame.start + shift, frame.stop + shift, frame.low + hertz, frame.high + hertz)
+
+
+def showing(box: Frame, view: Frame) -> Frame:
+    """The view, moved only if it lacks some of the box, and zoomed only if the box is too large
+    or too small to see."""
+    length = view.length
+    if box.length > length:
+        length = round(box.length * (1 + 2 * _MARGIN))
+    elif 1 < box.length < length / 200:
+        length = box.length * 20
+    if length != view.length or box.start < view.start or box.stop > view.stop:
+        start = (box.start + box.stop - length) // 2
+        view = replace(view, start=start, stop=start + length)
+    margin = (box.high - box.low) * _MARGIN
+    low = max(box.low - margin, 0.0) if box.low < view.low else view.low
+    return replace(view, low=low, high=box.high + margin if box.high > view.high else view.high)

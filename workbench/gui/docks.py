@@ -1,6 +1,6 @@
 """The movable panels, and the memory of where the user put them."""
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QWidget
 
 from workbench.gui.shell import Shell
@@ -18,6 +18,7 @@ class Docks:
         self._docks: dict[str, QDockWidget] = {}
         self._usual: QByteArray | None = None
         self._results_height = 0
+        self._settling = QTimer(self._window, interval=200, singleShot=True)  # until it is laid out
         self._window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         shell.action(self._menu, "Reset the layout", self._reset)
         self._menu.addSeparator()
@@ -51,10 +52,11 @@ class Docks:
     def show_results(self, share: float = 0.35) -> None:
         """At that share of the window's height, unless the user has given it another."""
         dock, height = self["Results"], round(self._window.height() * share)
-        untouched = abs(dock.height() - self._results_height) < 3
+        untouched = self._settling.isActive() or abs(dock.height() - self._results_height) < 3
         if dock.isHidden() or (untouched and height > self._results_height):
             dock.show()
             self._results_height = height
+            self._settling.start()
             self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
 
     def remember(self) -> None:

@@ -1,5 +1,6 @@
 """Showing pitch tracks on the pictures, and mending their links with one gesture."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QPointF, Qt
@@ -25,7 +26,9 @@ Keys = Qt.KeyboardModifier
 
 
 class Mending:
-    def __init__(self, shell: Shell, views: ViewStack) -> None:
+    def __init__(self, shell: Shell, views: ViewStack, aside: Callable[[], bool]) -> None:
+        """Tracks stand `aside` while something else on the pictures takes the clicks."""
+        self._aside = aside
         self._shell = shell
         self._document = document = shell.document
         self._views = views
@@ -108,7 +111,7 @@ class Mending:
 
     def _at(self, view: TimeView, point: QPointF | None) -> Stretch | None:
         selecting = self._shell.actions["Select"].isChecked()
-        if point is None or not selecting or not self._tracks.isChecked():
+        if point is None or not selecting or not self._tracks.isChecked() or self._aside():
             return None
         return drawing.stretch_at(view, self.stretches, point)
 
@@ -122,7 +125,7 @@ class Mending:
         return None
 
     def _draw(self, view: TimeView, painter: QPainter) -> None:
-        if not self.stretches:
+        if not self.stretches or self._aside():
             return
         if self._supports.isChecked():
             drawing.draw_supports(view, painter, self.stretches)

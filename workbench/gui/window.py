@@ -57,7 +57,7 @@ class Window(QMainWindow):
         self.component_actions = ComponentActions(shell, self.transport)
         self.views = ViewStack(shell)
         add_boundaries(shell, self.views)
-        self.mending = Mending(shell, self.views)
+        self.mending = Mending(shell, self.views, lambda: self.measuring.in_use)
         self.selections = SelectionActions(shell, self.views, self.transport)
         self.live = LiveSeparation(shell, self.views)
         self.painting = Painting(shell, self.views)

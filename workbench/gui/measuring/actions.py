@@ -116,7 +116,7 @@ class MeasureActions:
         return bool(self._document.work.value.measurements and self.desk.measured)
 
     @property
-    def _in_use(self) -> bool:
+    def in_use(self) -> bool:
         return bool(self._tab and self._tab.isVisible() and self._shown.isChecked())
 
     def _build_tab(self) -> QWidget:
@@ -155,7 +155,7 @@ class MeasureActions:
             draw(self.desk, view, painter)
 
     def _offer(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
-        if not (self._in_use and self._shell.actions["Select"].isChecked()):
+        if not (self.in_use and self._shell.actions["Select"].isChecked()):
             return None
         from workbench.gui.measuring.gestures import press_on_mark
 

@@ -9,11 +9,12 @@ from psygnal import Signal
 
 from workbench.audio.sound import Sound
 from workbench.document.measurements import MIXTURE, Found, Measurements, Traced
+from workbench.document.navigation import showing
 from workbench.document.value import Value
 from workbench.errors import WorkbenchError
 from workbench.gui.measuring.choosing import BEFORE_SEPARATING, Sources, usual_sources
 from workbench.gui.measuring.pooling import Pooled
-from workbench.gui.selections.sheet import Sheet, _showing
+from workbench.gui.selections.sheet import Sheet
 from workbench.gui.shell import Shell
 from workbench.measures.clicks import ClickSettings
 from workbench.measures.whistles.contour import Whistle, joined, redrawn, split
@@ -81,7 +82,7 @@ class Desk:
     def show(self, begin: float, end: float, band: tuple[float, float] | None = None) -> None:
         document, view = self.document, self.document.view.value
         start, stop = round(begin * document.rate), round(end * document.rate)
-        document.show(_showing(Frame(start, stop, *(band or (view.low, view.high))), view))
+        document.show(showing(Frame(start, stop, *(band or (view.low, view.high))), view))
 
     def keep(self, name: str, measured: Measurements) -> None:
         self.document.edit(name, replace(self.document.work.value, measurements=measured))

@@ -10,13 +10,12 @@ from psygnal import Signal
 
 from workbench.arrays import Floats
 from workbench.document.document import Opening
+from workbench.document.navigation import showing
 from workbench.document.value import Value
 from workbench.gui.selections.editing import frame_of
 from workbench.gui.shell import Shell
 from workbench.pictures.frame import Frame
 from workbench.selections.table import NO_SELECTIONS, Selection, Selections
-
-_MARGIN = 0.25  # of a box's size, left around it when the view has to grow
 
 
 class Sheet:
@@ -84,7 +83,7 @@ class Sheet:
             document.selection.set(None)
             self._shell.say(f"Selection {row.number} lies outside this recording.")
             return
-        document.show(_showing(frame, document.view.value))
+        document.show(showing(frame, document.view.value))
         document.playhead.set(frame.start)
         if row.channel == channel.number:
             then()
@@ -140,19 +139,3 @@ def _boxes(rows: list[Selection]) -> Floats:
     boxes[boxes[:, 2] == boxes[:, 3], 2:4] = 0, np.inf
     boxes[np.isnan(boxes)] = np.inf
     return boxes
-
-
-def _showing(box: Frame, view: Frame) -> Frame:
-    """The view, moved only if it lacks some of the box, and zoomed only if the box is too large
-    or too small to see."""
-    length = view.length
-    if box.length > length:
-        length = round(box.length * (1 + 2 * _MARGIN))
-    elif 1 < box.length < length / 200:
-        length = box.length * 20
-    if length != view.length or box.start < view.start or box.stop > view.stop:
-        start = (box.start + box.stop - length) // 2
-        view = replace(view, start=start, stop=start + length)
-    margin = (box.high - box.low) * _MARGIN
-    low = max(box.low - margin, 0.0) if box.low < view.low else view.low
-    return replace(view, low=low, high=box.high + margin if box.high > view.high else view.high)
