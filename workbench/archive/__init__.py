@@ -1,0 +1,1 @@
+"""Whole deployments: the same settings applied to every recording in a folder."""

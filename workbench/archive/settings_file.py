@@ -1,0 +1,153 @@
+"""Settings tuned on one excerpt, in a TOML file that a person can read and edit."""
+
+import difflib
+import json
+import math
+import tomllib
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from workbench.errors import SettingError, WorkbenchError
+from workbench.files import write_text
+from workbench.measures.clicks import ClickSettings
+from workbench.measures.whistles.settings import WhistleSettings
+from workbench.separation.excerpt import check_bounds
+from workbench.separation.recipe import Recipe
+from workbench.separation.record import MOST_BYTES, read_record
+from workbench.text import read_text
+
+FORMAT_VERSION = 1
+
+_SECTIONS = ("separation", "whistles", "clicks")
+_KEYS = ("format_version", "method", "preset", "sources", "channel", "band_hz", *_SECTIONS)
+_KINDS = {int: "a whole number", float: "a number", str: "a name in quotes", dict: "a [section]"}
+
+Detector = TypeVar("Detector", WhistleSettings, ClickSettings)
+
+
+@dataclass(frozen=True)
+class SavedSettings:
+    """Every choice that suits any recording. With no `band`, all frequencies are separated."""
+
+    recipe: Recipe = field(default_factory=Recipe.named)
+    channel: int = 1
+    band: tuple[float, float] | None = None
+    whistles: WhistleSettings = field(default_factory=WhistleSettings)
+    clicks: ClickSettings = field(default_factory=ClickSettings)
+
+    def __post_init__(self) -> None:
+        check_bounds(None, None, self.band)
+        if self.channel < 1:
+            raise SettingError(f"Channels are numbered from 1, so there is no {self.channel}.")
+
+
+def write_settings(path: Path, saved: SavedSettings) -> None:
+    write_text(path, "\n".join(_lines(saved)) + "\n")
+
+
+def read_settings(path: Path) -> SavedSettings:
+    """From a settings file, or a `separation.json`. What a file leaves out keeps its default."""
+    text = read_text(path, MOST_BYTES)
+    if text.lstrip().startswith("{"):
+        return _of_record(path)
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise WorkbenchError(
+            f"{path} cannot be read as settings: {error}. Each line should be like "
+            'threshold = 6.5 or preset = "dolphin".'
+        ) from error
+    try:
+        return _of_table(table)
+    except SettingError as error:  # The file is at fault, and not the way it was asked for.
+        raise WorkbenchError(f"{path}: {error}") from error
+
+
+def _lines(saved: SavedSettings) -> Iterator[str]:
+    recipe = saved.recipe
+    yield "# Settings for Dolphin Workbench. A setting that is left out keeps its default."
+    yield _line("format_version", FORMAT_VERSION)
+    yield _line("method", recipe.method.name)
+    yield _line("preset", recipe.preset)
+    yield _line("channel", saved.channel)
+    yield _line("sources", recipe.sources) if recipe.sources else "# sources = 2"
+    yield _line("band_hz", saved.band) if saved.band else "# band_hz = [2000, 20000]"
+    yield "\n[separation]"
+    for name, value in recipe.settings.model_dump().items():
+        about = recipe.settings.about(name)
+        yield _line(name, value, about.label, about.unit)
+    for section, detector in (("whistles", saved.whistles), ("clicks", saved.clicks)):
+        yield f"\n[{section}]"
+        for one in fields(detector):
+            label, unit = one.metadata["label"], one.metadata["unit"]
+            yield _line(one.name, getattr(detector, one.name), label, unit)
+
+
+def _line(name: str, value: object, label: str = "", unit: str = "") -> str:
+    line = f"{name} = {json.dumps(value)}"  # TOML spells these values as JSON does
+    return f"{line:<31} # {label}{f' ({unit})' if unit else ''}" if label else line
+
+
+def _of_record(path: Path) -> SavedSettings:
+    record = read_record(path)
+    band = record.excerpt.band_hz
+    # A band that is all of that recording must not cut off one with a higher rate.
+    whole = band == (0, record.input.sample_rate / 2)
+    try:
+        return SavedSettings(record.recipe(), record.excerpt.channel, None if whole else band)
+    except SettingError as error:
+        raise WorkbenchError(f"{path}: {error}") from error
+
+
+def _of_table(table: Mapping[str, Any]) -> SavedSettings:
+    version = _value(table, "format_version", int)
+    if version is not None and version > FORMAT_VERSION:
+        raise SettingError("It comes from a newer Dolphin Workbench, which is needed to read it.")
+    if version != FORMAT_VERSION:
+        raise SettingError(f"A settings file must begin with format_version = {FORMAT_VERSION}.")
+    _check_names(table, _KEYS, "at the top")
+    separation, whistles, clicks = (_value(table, name, dict, {}) for name in _SECTIONS)
+    method, preset = _value(table, "method", str, "consistent"), _value(table, "preset", str)
+    names = type(Recipe.named(method).settings).model_fields
+    _check_names(separation, names, f"in [separation] for the {method} method")
+    return SavedSettings(
+        Recipe.named(method, preset or "dolphin", separation, _value(table, "sources", int)),
+        _value(table, "channel", int, 1),
+        _band(table.get("band_hz")),
+        _detector(WhistleSettings, whistles, "whistles"),
+        _detector(ClickSettings, clicks, "clicks"),
+    )
+
+
+def _band(edges: object) -> tuple[float, float] | None:
+    match edges:
+        case None:
+            return None
+        case [int() | float() as low, int() | float() as high] if high < math.inf:
+            return float(low), float(high)
+    raise SettingError("'band_hz' takes two numbers in brackets, such as [2000, 20000].")
+
+
+def _detector(kind: type[Detector], table: Mapping[str, Any], section: str) -> Detector:
+    kinds = {one.name: type(one.default) for one in fields(kind)}
+    _check_names(table, kinds, f"in [{section}]")
+    return kind(**{name: _value(table, name, kinds[name]) for name in table})
+
+
+def _value(table: Mapping[str, Any], name: str, kind: type, default: object = None) -> Any:
+    if name not in table:
+        return default
+    value = table[name]
+    if type(value) is not kind and (kind, type(value)) != (float, int):
+        raise SettingError(f"'{name}' takes {_KINDS[kind]}, not {value!r}.")
+    return kind(value)
+
+
+def _check_names(table: Mapping[str, Any], known: Collection[str], place: str) -> None:
+    for name in table:
+        if name not in known:
+            near = difflib.get_close_matches(name.lower(), known, 1)
+            advice = f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(known)}."
+            raise SettingError(f"There is no setting '{name}' {place}. {advice}")
