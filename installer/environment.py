@@ -1,4 +1,4 @@
-"""The private Python environment in `.venv`, built from the lock files in `requirements/`."""
+"""A private Python environment, built from the lock files in `requirements/`."""
 
 import os
 import shutil
@@ -18,9 +18,9 @@ class SetupError(Exception):
 class Environment:
     """A lock is installed once it has a receipt, which is written last of all."""
 
-    def __init__(self, checkout: Path) -> None:
+    def __init__(self, checkout: Path, folder: str = ".venv") -> None:
         self.checkout = checkout
-        self.folder = checkout / ".venv"
+        self.folder = checkout / folder
         self.python = self.folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
         self._guard = self.folder / "launcher.guard"
         self._unfinished = self.folder / "launcher.unfinished"
@@ -36,7 +36,7 @@ class Environment:
         """Add to a sound environment; replace one that is out of date or half built."""
         if any(self.folder.glob("*")) and not self._guard.exists():
             raise SetupError(f"{self.folder} was not made by this launcher. Rename or delete it.")
-        self.folder.mkdir(exist_ok=True)
+        self.folder.mkdir(parents=True, exist_ok=True)
         with _exclusive(self._guard):
             if self.holds(locks):  # Another launcher did it while this one waited.
                 return

@@ -2,6 +2,7 @@
 
     python installer/launch.py [ARGUMENTS]           the product; with no arguments, its demo
     python installer/launch.py --test [ARGUMENTS]    the tests; arguments go to pytest
+    python installer/launch.py --bundle              build the desktop bundle, in dist/
 
 This file keeps to syntax that any Python can read, so that an old one gets as far as the message.
 """

@@ -1,6 +1,7 @@
 """From a checkout and a bare Python to a running product. Uses only the standard library."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,8 +18,12 @@ _NEED_NO_WINDOW = {"separate", "info", "--help", "--version"}
 
 def main(arguments: list[str]) -> int:
     testing = arguments[:1] == ["--test"]
-    environment = Environment(CHECKOUT)
-    locks = ["run.txt", "test.txt"] if testing else ["run.txt"]
+    bundling = arguments[:1] == ["--bundle"]
+    if bundling:  # Apart, because PyInstaller packs any optional library that it comes across.
+        environment, locks = Environment(CHECKOUT, "build/environment"), ["bundle.txt"]
+    else:
+        environment = Environment(CHECKOUT)
+        locks = ["run.txt", "test.txt"] if testing else ["run.txt"]
     try:
         ready = environment.holds(locks)
         # After the first run, scripts that only process files are not asked again and again.
@@ -26,6 +31,8 @@ def main(arguments: list[str]) -> int:
             packages = system_packages.missing(testing)
             if not ready and not find_spec("ensurepip"):
                 packages.append(f"python3.{sys.version_info.minor}-venv")
+            if bundling and not shutil.which("objdump"):
+                packages.append("binutils")
             system_packages.provide(packages)
         if not ready:
             environment.build(locks)
@@ -35,6 +42,9 @@ def main(arguments: list[str]) -> int:
         if testing:
             os.chdir(CHECKOUT)
             return _hand_over([*python, "pytest", "-n", "2", *arguments[1:]])
+        if bundling:
+            os.chdir(CHECKOUT / "installer")
+            return _hand_over([str(environment.python), "-m", "bundle", *arguments[1:]])
         return _hand_over([*python, "workbench", *(arguments or ["--demo"])])
     except (SetupError, OSError) as error:
         print(f"Cannot set up Dolphin Workbench: {error}", file=sys.stderr)

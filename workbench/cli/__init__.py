@@ -81,9 +81,16 @@ def workbench(context: click.Context, demo: bool) -> None:
 
 
 def main() -> None:
-    # A console's encoding may lack a letter of a file's name, which is no reason to fail.
-    for stream in (sys.stdout, sys.stderr):
+    for name in ("stdout", "stderr"):
+        # On Windows, a program without a console has neither.
+        stream = getattr(sys, name) or Path(os.devnull).open("w")  # noqa: SIM115
+        setattr(sys, name, stream)
+        # A console's encoding may lack a letter of a file's name, which is no reason to fail.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if getattr(sys, "frozen", False):
+        import multiprocessing
+
+        multiprocessing.freeze_support()  # a worker of the bundle starts here, and never returns
     reuse_freed_memory()
     workbench(prog_name="workbench")

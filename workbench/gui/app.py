@@ -3,7 +3,8 @@
 import sys
 from pathlib import Path
 
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from workbench.files import resource
@@ -30,9 +31,25 @@ def open_window(path: Path | None, player: Player | None = None) -> Window:
     return window
 
 
+class FilesFromFinder(QObject):
+    """macOS hands over a file as an event to the application, not as an argument."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self._opener = window.opener
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self._opener.open(Path(event.file()))
+            return True
+        return False
+
+
 def run(path: Path | None) -> int:
     with starting_up():
         app = application()
         window = open_window(path)
     sys.excepthook = lambda kind, error, trace: window.shell.report(error)
+    if sys.platform == "darwin":  # the filter sees every event, so others are spared it
+        app.installEventFilter(FilesFromFinder(window))
     return app.exec()
