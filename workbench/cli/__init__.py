@@ -12,6 +12,7 @@ import click
 from workbench.cli.window import open_demo, open_window
 from workbench.errors import SettingError, WorkbenchError
 from workbench.memory import reuse_freed_memory
+from workbench.mishaps import explain
 from workbench.version import VERSION
 
 COMMANDS = ("separate", "measure", "info", "selections", "mix", "compare", "listen", "results")
@@ -46,8 +47,10 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except SettingError as error:
             raise click.UsageError(str(error)) from error
-        except WorkbenchError as error:
-            raise click.ClickException(str(error)) from error
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as error:
+            raise click.ClickException(explain(error)) from error
         except KeyboardInterrupt:
             click.echo("Stopped.", err=True)
             ctx.exit(INTERRUPTED)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 from workbench.files import resource
 from workbench.gui.window import Window
 from workbench.memory import starting_up
+from workbench.mishaps import log_crashes
 from workbench.playback.player import Player
 
 
@@ -49,6 +50,7 @@ def run(path: Path | None) -> int:
     with starting_up():
         app = application()
         window = open_window(path)
+    log_crashes()
     sys.excepthook = lambda kind, error, trace: window.shell.report(error)
     if sys.platform == "darwin":  # the filter sees every event, so others are spared it
         app.installEventFilter(FilesFromFinder(window))

@@ -1,6 +1,5 @@
 """What every part of the window is given: the document, the menus, and ways to reach the user."""
 
-import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from workbench.folders import data_folder
 from workbench.gui.banner import Banner
 from workbench.gui.theme import icon
 from workbench.gui.workers import Jobs, Latest
+from workbench.mishaps import explain
 
 MENUS = (
     "&File",
@@ -120,19 +120,10 @@ class Shell:
         self.banner.say(" ".join(sentences))
 
     def report(self, error: BaseException) -> None:
-        if isinstance(error, WorkbenchError):
-            self.banner.say(str(error), trouble=True)
-        elif isinstance(error, Cancelled):
+        if isinstance(error, Cancelled):
             self.say("The live stems changed before that was finished. Try it again.")
-        elif isinstance(error, MemoryError):
-            self.banner.say(
-                "There is not enough memory for that. Try a shorter span.", trouble=True
-            )
         else:
-            logging.getLogger(__name__).error("Unexpected error", exc_info=error)
-            self.banner.say(
-                f"Something went wrong ({error!r}). Your work is still open.", trouble=True
-            )
+            self.banner.say(explain(error), trouble=True)
 
     def confirm(self, question: str, yes: str) -> bool:
         return self.choose(question, yes) == yes

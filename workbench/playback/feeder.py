@@ -1,11 +1,11 @@
 """The thread that renders ahead of an open device, watches it, and lets it go when idle."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable, Sequence
 
-from workbench.errors import Cancelled, WorkbenchError
+from workbench.errors import Cancelled
+from workbench.mishaps import explain
 from workbench.playback.device import Stream
 from workbench.playback.mixer import Mixer
 from workbench.playback.programme import Programme
@@ -88,11 +88,10 @@ class Feeder:
         try:
             tape.fill()
         except Exception as error:
-            if not isinstance(error, WorkbenchError | Cancelled):
-                logging.getLogger(__name__).exception("Rendering failed")
+            cause = "" if isinstance(error, Cancelled) else explain(error)
             with self._lock:
                 if tape is self.mixer.tape:
-                    self._fail(f"The sound stopped. {error}")
+                    self._fail(f"The sound stopped. {cause}")
 
     def _fail(self, message: str) -> None:
         self._on_error(message)

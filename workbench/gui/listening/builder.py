@@ -22,6 +22,7 @@ from workbench.gui.listening.builder_sounds import FilesPage, SeparationsPage
 from workbench.gui.shell import Shell
 from workbench.gui.workers import Jobs
 from workbench.listening.building import build_test
+from workbench.mishaps import explain
 from workbench.playback.modes import Listening
 
 
@@ -119,11 +120,7 @@ class Builder(QDialog):
     def _report(self, error: Exception) -> None:
         if self.separations and self.separations.looking:
             self.separations.show_sources({})
-        if isinstance(error, WorkbenchError):
-            self.banner.say(str(error), trouble=True)
-        else:
-            self._shell.report(error)
-            self.banner.say(f"The test could not be built ({error!r}).", trouble=True)
+        self.banner.say(explain(error), trouble=True)
 
 
 def _unused_folder(parent: Path, title: str) -> Path:

@@ -1,6 +1,5 @@
 """The results of a listening test, in a window of their own."""
 
-import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +17,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.errors import WorkbenchError
 from workbench.gui.banner import Banner
 from workbench.gui.listening.results_views import SheetView
 from workbench.gui.widgets import button_for, label, tooltip
@@ -28,6 +26,7 @@ from workbench.listening.plots import PLOTS, draw
 from workbench.listening.report import earlier_export, export
 from workbench.listening.results import Results, analyse
 from workbench.listening.wording import Sheet, headline, method, sheets
+from workbench.mishaps import explain
 
 
 @dataclass(frozen=True)
@@ -163,11 +162,7 @@ class ResultsWindow(QMainWindow):
     def _report(self, error: Exception) -> None:
         if self.results and self.results.ratings.kind == "mushra":
             self.screening.setChecked(self.results.screened)
-        if isinstance(error, WorkbenchError):
-            self.banner.say(str(error), trouble=True)
-        else:
-            logging.getLogger(__name__).error("Unexpected error", exc_info=error)
-            self.banner.say(f"Something went wrong ({error!r}).", trouble=True)
+        self.banner.say(explain(error), trouble=True)
 
     @property
     def _nearby(self) -> str:

@@ -1,6 +1,5 @@
 """The window in which a listener takes a test."""
 
-import logging
 import time
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -26,6 +25,7 @@ from workbench.listening.schedule import Trial
 from workbench.listening.sitting import Sitting
 from workbench.listening.stimuli import check, fingerprints, prepare
 from workbench.listening.store import design_of, sit
+from workbench.mishaps import explain
 from workbench.playback.player import Player
 
 T = TypeVar("T")
@@ -64,10 +64,7 @@ class TakingWindow(QMainWindow):
         return self._jobs.title is not None
 
     def report(self, error: BaseException) -> None:
-        if not isinstance(error, WorkbenchError):
-            logging.getLogger(__name__).error("Unexpected error", exc_info=error)
-            error = WorkbenchError(f"Something went wrong ({error!r}). Earlier answers are saved.")
-        self.banner.say(str(error), trouble=True)
+        self.banner.say(explain(error), trouble=True)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._jobs.close()
