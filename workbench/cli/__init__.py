@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from workbench.cli.window import open_demo, open_window
-from workbench.errors import SettingError, WorkbenchError
+from workbench.errors import SettingError
 from workbench.memory import reuse_freed_memory
 from workbench.mishaps import explain
 from workbench.version import VERSION
