@@ -1,0 +1,152 @@
+import csv
+import json
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from tests.support import tone, wav
+from workbench.archive.totals import NAMES, write_totals
+from workbench.errors import Cancelled
+from workbench.surveying import SurveyPlan, measure_file
+from workbench.tables import write_csv
+
+
+def result(out, name, start, seconds, whistles=(), clicks=(), begin=0, calibration=None):
+    folder = out / name.removesuffix(".wav")
+    folder.mkdir(parents=True)
+    record = {
+        "format_version": 1,
+        "input": {"sample_rate": 1000, "start_time": start},
+        "excerpt": {"channel": 1, "start_sample": begin * 1000, "end_sample": seconds * 1000},
+        "calibration_db": calibration,
+    }
+    (folder / "measurement.json").write_text(json.dumps(record))
+    write_csv(folder / "whistles.csv", ["whistle", "start_s"], enumerate(whistles, 1))
+    levels = {"level_db": -40} | ({"level_db_re_1upa": calibration - 40} if calibration else {})
+    write_csv(folder / "clicks.csv", ["time_s", *levels], ([t, *levels.values()] for t in clicks))
+    return name, folder
+
+
+def table(path, *columns):
+    with path.open(encoding="utf-8", newline="") as file:
+        return [tuple(row[column] for column in columns) for row in csv.DictReader(file)]
+
+
+def hours(out):
+    return table(out / "by-hour.csv", "hour", "recorded_s", "whistles", "clicks")
+
+
+def test_a_file_that_spans_hours_is_shared_between_them_and_a_gap_has_no_row(tmp_path):
+    long = result(tmp_path, "a.wav", "2024-05-01T22:50:00", 4800, [599, 600], [0, 4200, 4800])
+    silent = result(tmp_path, "b.wav", "2024-05-02T04:59:00", 3660, begin=60)
+    assert write_totals(tmp_path, [silent, long]) == []
+    assert hours(tmp_path) == [
+        ("2024-05-01T22:00:00", "600", "1", "1"),
+        ("2024-05-01T23:00:00", "3600", "1", "0"),
+        ("2024-05-02T00:00:00", "600", "0", "2"),
+        ("2024-05-02T05:00:00", "3600", "0", "0"),
+    ]
+    assert table(tmp_path / "by-hour.csv", "whistles_per_hour")[0] == ("6",)
+    assert table(tmp_path / "all-files.csv", "file", "clock_time", "recorded_s", "clicks") == [
+        ("a.wav", "2024-05-01T22:50:00", "4800", "3"),
+        ("b.wav", "2024-05-02T05:00:00", "3600", "0"),
+    ]
+    assert (tmp_path / "by-hour.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_one_zone_is_kept_mixed_zones_become_utc_and_unknown_ones_stay_apart(tmp_path):
+    india = result(tmp_path, "a.wav", "2024-05-01T15:40:00+05:30", 60, [1])
+    write_totals(tmp_path, [india])
+    assert hours(tmp_path) == [("2024-05-01T15:00:00+05:30", "60", "1", "0")]
+    others = [
+        result(tmp_path, "b.wav", "2024-05-01T10:20:00+00:00", 60, [1]),
+        result(tmp_path, "c.wav", "2024-05-01T10:20:00", 30, [1]),
+        result(tmp_path, "d.wav", None, 30, [1]),
+    ]
+    undated, unzoned = write_totals(tmp_path, [india, *others])
+    assert hours(tmp_path) == [
+        ("2024-05-01T10:00:00+00:00", "120", "2", "0"),
+        ("2024-05-01T10:00:00", "30", "1", "0"),
+    ]
+    assert "1 file that has no start time" in undated
+    assert "no time zone" in unzoned
+    assert len(table(tmp_path / "all-whistles.csv")) == 4
+
+
+def test_calibration_is_blank_where_unknown_and_names_stay_text(tmp_path):
+    folders = [
+        result(tmp_path, "=1+1, é.wav", None, 5, clicks=[1]),
+        result(tmp_path, "site/b.wav", None, 5, clicks=[2], calibration=170),
+    ]
+    assert "Only some files are calibrated" in write_totals(tmp_path, folders)[-1]
+    assert table(tmp_path / "all-clicks.csv", "file", "level_db", "level_db_re_1upa") == [
+        ("'=1+1, é.wav", "-40", ""),
+        ("site/b.wav", "-40", "130"),
+    ]
+    assert table(tmp_path / "all-files.csv", "file")[0] == ("'=1+1, é.wav",)
+
+
+@pytest.mark.parametrize(
+    ("file", "text"),
+    [
+        ("clicks.csv", "time_s,level_db\n1,2\n3"),
+        ("clicks.csv", "time_s;level_db\n1,5;2"),
+        ("clicks.csv", None),
+        ("measurement.json", "[]"),
+        ("measurement.json", '{"format_version": 2}'),
+    ],
+)
+def test_a_damaged_result_is_named_and_adds_nothing(tmp_path, file, text):
+    folders = [result(tmp_path, f"{name}.wav", None, 5, [1], [2]) for name in "abc"]
+    (tmp_path / "b" / file).unlink()
+    if text:
+        (tmp_path / "b" / file).write_text(text)
+    assert f"leave out b.wav: {file}" in write_totals(tmp_path, folders)[0]
+    for name in ("all-whistles.csv", "all-clicks.csv"):
+        assert table(tmp_path / name, "file") == [("a.wav",), ("c.wav",)]
+    assert table(tmp_path / "all-files.csv", "clicks") == [("1",), ("",), ("1",)]
+
+
+def test_a_table_gives_way_to_a_result_of_the_same_name(tmp_path):
+    folders = [result(tmp_path, "all-clicks.csv.wav", None, 5, clicks=[1])]
+    for _ in range(2):
+        write_totals(tmp_path, folders)
+    assert table(tmp_path / "all-clicks (2).csv", "time_s") == [("1",)]
+    assert len(list(tmp_path.glob("all-clicks*"))) == 2
+
+
+def test_stopping_leaves_the_earlier_totals(tmp_path):
+    def stop(done):
+        raise Cancelled
+
+    write_totals(tmp_path, [])
+    with pytest.raises(Cancelled):
+        write_totals(tmp_path, [result(tmp_path, "a.wav", None, 5, [1])], stop)
+    assert {path.name for path in tmp_path.iterdir()} == {"a", *NAMES[:-1]}
+    assert (tmp_path / "all-whistles.csv").read_text() == "file,clock_time,start_s\n"
+
+
+def test_clicks_are_not_held_in_memory(tmp_path):
+    folders = [result(tmp_path, "a.wav", None, 60, clicks=np.linspace(0, 60, 30_000))]
+    tracemalloc.start()
+    write_totals(tmp_path, folders)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1e6
+
+
+def test_the_totals_hold_what_measure_wrote(tmp_path):
+    rate, rng = 48_000, np.random.default_rng(0)
+    samples = rng.normal(0, 0.002, 2 * rate)
+    time = np.arange(rate // 2) / rate
+    samples[rate // 2 : rate] += tone(8000 + 4000 * time, 0.5, rate, 0.1)
+    samples[rate + 5000 :: 5000] += 0.8
+    file, out = wav(tmp_path / "pod_20240501_120000.wav", samples, rate), tmp_path / "out"
+    survey, _ = measure_file(file, out / "pod", SurveyPlan())
+    write_totals(out, [(file.name, out / "pod")])
+    assert hours(out) == [("2024-05-01T12:00:00", "2", "1", str(len(survey.clicks.time)))]
+    for kind in ("whistles", "clicks"):
+        own = table(out / "pod" / f"{kind}.csv", "clock_time", "level_db")
+        assert own
+        assert table(out / f"all-{kind}.csv", "clock_time", "level_db") == own
