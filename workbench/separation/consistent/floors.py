@@ -78,7 +78,7 @@ def _scattered(count: int, most: int) -> Integers:
     if count <= most:
         return np.arange(count)
     steps = np.arange(most)
-    return ((steps + steps * GOLDEN % 1) * count / most).astype(int)
+    return np.asarray((steps + steps * GOLDEN % 1) * count / most, int)
 
 
 def _knots(values: Floats, width: float, share: float = 0.5) -> tuple[Floats, int]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.arrays import Floats, Samples
+from workbench.arrays import Complexes, Floats, Samples
 from workbench.progress import Progress
 from workbench.separation.consistent.floors import (
     FREQUENCY,
@@ -133,7 +133,7 @@ class _Shrinkage:
         noise = usual(level)
         tonal = smoothed(power(stft.forward(whistles)), TIME)
         pulses = stft.forward(clicks)
-        pulses *= self._unlike_knocks(power(pulses), stft)[:, None]
+        self._drop_knocks(pulses, stft)
         pulsed = smoothed(power(pulses), FREQUENCY)
         # Broadband sound above the noise, but too long for a click, is its reverberation.
         width = ECHO_HERTZ * stft.size / self.task.rate
@@ -145,14 +145,15 @@ class _Shrinkage:
             stft.inverse(pulses + rest * (pulsed / total), len(mixture)),
         )
 
-    def _unlike_knocks(self, level: Floats, stft: Stft) -> Floats:
-        """For each frame, from 1 for a click down to 0 for a thump on the hydrophone or hull."""
+    def _drop_knocks(self, pulses: Complexes, stft: Stft) -> None:
+        """In place, mute thumps on the hydrophone or hull: frames that are mostly low sound."""
         # Whoever lowers the lowest frequency, or has only low ones, is after low pulses.
         hertz = min(KNOCK_HERTZ, 4 * self.settings.lowest_frequency, self.task.band[1] / 6)
         edge = int(hertz * stft.size / self.task.rate)
-        low, high = (smoothed(part.sum(FREQUENCY), TIME) for part in np.hsplit(level, [edge]))
-        high_share = high / (low + high)
-        return high_share**4 / (high_share**4 + (1 - high_share) ** 4)
+        level = power(pulses)
+        low = level[:, :edge].sum(FREQUENCY) / level.sum(FREQUENCY)
+        gain = (1 - low) ** 4 / ((1 - low) ** 4 + low**4)
+        pulses[:, : 4 * edge] *= gain[:, None]  # higher up, a click at the same moment survives
 
     def _stft(self, seconds: float, overlap: int) -> Stft:
         rate = self.task.rate
