@@ -16,6 +16,7 @@ from tests.support import ROOT
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 RUN = PYPROJECT["project"]["dependencies"]
 TEST = PYPROJECT["project"]["optional-dependencies"]["test"]
+BUNDLE = PYPROJECT["project"]["optional-dependencies"]["bundle"]
 
 
 def pins(lock):
@@ -23,7 +24,9 @@ def pins(lock):
     return {Requirement(line) for line in lines if not line.startswith("#")}
 
 
-@pytest.mark.parametrize(("lock", "declared"), [("run.txt", RUN), ("test.txt", RUN + TEST)])
+@pytest.mark.parametrize(
+    ("lock", "declared"), [("run.txt", RUN), ("test.txt", RUN + TEST), ("bundle.txt", RUN + BUNDLE)]
+)
 def test_the_locks_pin_what_is_declared(lock, declared):
     versions = {}
     for pin in pins(lock):
@@ -38,7 +41,7 @@ def test_the_locks_pin_what_is_declared(lock, declared):
 
 
 def test_the_tests_run_on_the_versions_that_users_get():
-    assert pins("run.txt") <= pins("test.txt")
+    assert pins("run.txt") <= pins("test.txt") & pins("bundle.txt")
 
 
 def test_the_wheel_carries_its_resources_to_any_folder(tmp_path):

@@ -1,0 +1,140 @@
+"""What can be checked without building. `prove_bundle.py` tries the bundle itself."""
+
+import os
+import plistlib
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from bundle import NAME, contents, icons, licences, linux, macos, windows
+from workbench.audio.recording import EXTENSIONS
+from workbench.cli import COMMANDS, main
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="the archive is for Linux")
+
+
+def test_what_is_imported_lazily_is_asked_for():
+    wanted = {f"workbench.cli.{command}" for command in COMMANDS}
+    assert wanted | {"workbench.gui", "scipy.ndimage"} <= set(contents.hidden_imports())
+
+
+def test_only_unused_files_are_left_out():
+    used = [
+        "qtawesome/fonts/materialdesignicons6-webfont-6.9.96.ttf",
+        "PySide6/Qt/plugins/platforms/libqxcb.so",
+        "PySide6/Qt/plugins/platforms/libqcocoa.dylib",
+        "PySide6/plugins/platforms/qwindows.dll",
+        "PySide6/plugins/imageformats/qsvg.dll",
+    ]
+    unused = ["qtawesome/fonts/phosphor-1.3.0.ttf", "PySide6/plugins/imageformats/qtiff.dll"]
+    kept = contents.without_unused([(name, "", "DATA") for name in used + unused])
+    assert [name for name, _, _ in kept] == used
+
+
+def test_libraries_stay_if_something_needs_them_and_the_desktop_lacks_them():
+    links = {
+        "PySide6/Qt/plugins/platforms/libqxcb.so": ["libQt6Gui.so.6"],
+        "PySide6/Qt/lib/libQt6Gui.so.6": ["libfreetype.so.6"],
+        "libportaudio.so.2": ["libasound.so.2", "libjack.so.0"],
+        "libjack.so.0": [],
+    }
+    spare = {
+        "libasound.so.2": [],
+        "libfreetype.so.6": ["libpng16.so.16"],
+        "libpng16.so.16": [],
+        "PySide6/Qt/lib/libQt6Pdf.so.6": [],
+    }
+    entries = [(name, name, "BINARY") for name in links | spare]
+    entries.append(("libQt6Pdf.so.6", "PySide6/Qt/lib/libQt6Pdf.so.6", "SYMLINK"))
+    kept = linux.without_spare_libraries(entries, (links | spare).get)
+    assert [name for name, _, _ in kept] == list(links)
+    with pytest.raises(SystemExit, match="PortAudio is missing"):
+        linux.without_spare_libraries([])
+
+
+def test_the_icon_is_drawn_for_each_system(tmp_path, qapp):
+    icons.draw(tmp_path)
+    for kind in ("png", "ico", "icns"):
+        with Image.open(tmp_path / f"icon.{kind}") as icon:
+            small = icon.convert("RGBA").resize((256, 256))
+        assert small.getpixel((0, 0))[3] == 0
+        assert small.getpixel((104, 104)) == pytest.approx((0x7F, 0xD0, 0xFF, 255), abs=3)
+
+
+def test_licences_are_those_of_what_is_packed(tmp_path):
+    licences.collect([np.__file__], tmp_path)
+    assert b"NumPy Developers" in b"".join(map(Path.read_bytes, (tmp_path / "numpy").iterdir()))
+    assert f"numpy {np.__version__}: BSD" in (tmp_path / "README.txt").read_text("utf-8")
+    assert not (tmp_path / "pytest").exists()
+
+
+def test_recordings_are_offered_and_only_projects_claimed():
+    project, recording = plistlib.loads(plistlib.dumps(macos.INFO))["CFBundleDocumentTypes"]
+    assert (project["LSHandlerRank"], recording["LSHandlerRank"]) == ("Owner", "Alternate")
+    for ending, line in zip(EXTENSIONS, windows.open_with().splitlines(), strict=True):
+        assert ending[1:] in recording["CFBundleTypeExtensions"]
+        assert rf'"Software\Classes\{ending}\OpenWithProgids"' in line
+
+
+def test_the_program_runs_without_a_console(monkeypatch):
+    for name, value in {"stdout": None, "stderr": None, "argv": ["", "--version"]}.items():
+        monkeypatch.setattr(sys, name, value)
+    monkeypatch.setattr("workbench.cli.reuse_freed_memory", lambda: None)
+    with pytest.raises(SystemExit, match="0"):
+        main()
+    for stream in (sys.stdout, sys.stderr):
+        with stream:
+            assert stream.write("♪")
+
+
+@pytest.fixture
+def download(tmp_path):
+    folder = tmp_path / "download"
+    folder.mkdir()
+    for name in ("workbench", "icon.png"):
+        (folder / name).write_text("ours")
+    linux.add_installer(folder, folder / "icon.png")
+    return folder
+
+
+def run_as(home, script):
+    variables = {"HOME": str(home), "PATH": os.defpath}
+    subprocess.run([script], env=variables, check=True, capture_output=True)
+
+
+@on_linux
+def test_installing_upgrading_and_uninstalling(download, tmp_path):
+    home = tmp_path / "Zoë's $5 home"
+    program, data = home / ".local/lib" / NAME, home / ".local/share"
+    (data / NAME).mkdir(parents=True)
+    (data / NAME / "preferences").touch()
+
+    run_as(home, download / "install.sh")
+    (program / "stale").touch()
+    run_as(home, download / "install.sh")
+    assert not (program / "stale").exists()
+    run_as(home, program / "install.sh")
+    assert (home / ".local/bin/workbench").read_text() == "ours"
+    command = str(program / NAME).replace("$", r"\\$")
+    assert f'Exec="{command}" %f\n' in (data / f"applications/{NAME}.desktop").read_text("utf-8")
+    if shutil.which("update-mime-database"):
+        assert f"application/x-{NAME}:*.workbench" in (data / "mime/globs").read_text()
+
+    run_as(home, program / "uninstall.sh")
+    assert list(home.rglob("*workbench*")) == [data / NAME]
+    assert (data / NAME / "preferences").exists()
+
+
+@on_linux
+def test_another_workbench_command_is_left_alone(download, tmp_path):
+    other = tmp_path / ".local/bin/workbench"
+    other.parent.mkdir(parents=True)
+    other.write_text("from pip")
+    for script in ("install.sh", "uninstall.sh"):
+        run_as(tmp_path, download / script)
+        assert other.read_text() == "from pip"
