@@ -73,7 +73,7 @@ def _tie(one: Contour, fundamental: Contour) -> _Tie | None:
     leeway = _MISS + _MISS_SHARE * one.hertz + _LAG * abs(np.gradient(one.hertz, one.times))
     leeway = np.minimum(leeway / below, 1 / 6)
     agrees = shared & (abs(ratios - number) < leeway)
-    on_any = shared & (ratios > 1.5) & (abs(ratios - np.rint(ratios)) < leeway)
+    on_any = shared & (ratios > 1.5) & (abs(ratios - number - np.rint(ratios - number)) < leeway)
     if on_any.sum() > 0.7 * shared.sum():  # it slips from one harmonic to another
         agrees |= on_any
     points = int(agrees.sum())
