@@ -10,7 +10,7 @@ import soundfile
 
 import workbench
 from tests.support import level
-from workbench.cli.batch import result_names
+from workbench.archive.finding import result_names
 from workbench.separation.registry import METHODS
 
 SEPARATE = ("separate", "sea.wav", "--out", "out")

@@ -1,7 +1,6 @@
 """What commands that take many files have in common."""
 
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,42 +31,35 @@ def for_each(files: Iterable[Path], work: Callable[[Path], None]) -> None:
         sys.exit(1)
 
 
-def result_names(files: Iterable[Path]) -> dict[Path, str]:
-    """A folder name for each different file: its own, less the extension unless that clashes.
-
-    Names that differ only in letter case clash too, as they do on Windows and macOS.
-    """
-    distinct = list({file.absolute(): file for file in files}.values())
-    stems = Counter(file.stem.casefold() for file in distinct)
-    names: dict[Path, str] = {}
-    taken = set()
-    for file in distinct:
-        usable = stems[file.stem.casefold()] == 1 and file.stem.strip(". ")
-        name = wanted = file.stem if usable else file.name
-        count = 1
-        while name.casefold() in taken:
-            count += 1
-            name = f"{wanted} ({count})"
-        taken.add(name.casefold())
-        names[file] = name
-    return names
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    with labelled_bar() as show:
+        show(0, label, "")
+        yield lambda done: show(done, label, "")
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Progress]:
-    """A bar on standard error that leaves no trace, and shows only in a terminal."""
+def labelled_bar() -> Iterator[Callable[[float, str, str], None]]:
+    """A bar on standard error that leaves no trace, and shows only in a terminal.
+
+    It is given the share done, and the words to stand before and after it.
+    """
     from rich import progress
     from rich.console import Console
 
-    console = Console(stderr=True)
+    console = Console(stderr=True, soft_wrap=True)
     with progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.fields[after]}", markup=False),
         console=console,
         transient=True,
+        redirect_stdout=sys.stdout.isatty(),
         disable=not console.is_terminal,
     ) as bar:
-        task = bar.add_task(label, total=1)
-        yield lambda done: bar.update(task, completed=done)
+        task = bar.add_task("", total=1, after="")
+        yield lambda done, before, after: bar.update(
+            task, completed=done, description=before, after=after
+        )

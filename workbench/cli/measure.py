@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
+from workbench.archive.tasks import Measuring
 from workbench.cli import options
-from workbench.cli.batch import ANY_PATH, for_each, input_files, progress_bar, result_names
-from workbench.errors import WorkbenchError
-from workbench.measures.survey import SurveyExists
+from workbench.cli.archive import process
+from workbench.cli.batch import ANY_PATH, input_files
 from workbench.selections.reading import read_selections
-from workbench.surveying import DETECTORS, SurveyPlan, measure_file
+from workbench.surveying import DETECTORS, SurveyPlan
 
 
 class _CommandWithDetectors(click.Command):
@@ -52,38 +52,24 @@ class _CommandWithDetectors(click.Command):
 @click.option("--rocca", is_flag=True, help="Also write each contour as a ROCCA CSV file.")
 @click.option("--artwarp", is_flag=True, help="Also write each contour as an ARTwarp .ctr file.")
 @options.overwrite
+@options.workers
 def measure(
     files: tuple[Path, ...],
     out: Path,
     changes: tuple[str, ...],
     selections: Path | None,
     overwrite: bool,
+    jobs: int | None,
+    scheduler: str | None,
     **choices: Any,
 ) -> None:
     """Measure the whistles and clicks of recordings.
 
     Separates each FILE and measures its stems. Writes DIR/<name>/ with whistles.csv,
     contours.csv, clicks.csv, trains.csv, a Raven table and measurement.json, and prints that
-    folder.
+    folder. A FILE may be a folder, which is searched and mirrored in DIR, with tables and a plot
+    for all its recordings. Running again does only what is missing.
     """
     boxes = read_selections(selections) if selections else None
     plan = SurveyPlan(changes=options.assignments(changes), boxes=boxes, **choices).checked()
-    names = result_names(files)
-
-    def measure_one(file: Path) -> None:
-        folder = out / names[file]
-        try:
-            with progress_bar(file.name) as progress:
-                _, notices = measure_file(
-                    file, folder, plan, overwrite=overwrite, progress=progress
-                )
-        except SurveyExists as error:
-            raise WorkbenchError(f"{error} Add --overwrite to replace them.") from error
-        except WorkbenchError as error:
-            named = file.name in str(error)
-            raise WorkbenchError(str(error) if named else f"{file.name}: {error}") from error
-        for notice in notices:
-            click.echo(f"{file.name}: {notice}", err=True)
-        click.echo(folder)
-
-    for_each(names, measure_one)
+    process(files, out, Measuring(plan), jobs, overwrite, scheduler)

@@ -12,7 +12,9 @@ from workbench.errors import SettingError
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 out = click.option("--out", required=True, type=ANY_PATH, metavar="DIR", help="Where results go.")
-overwrite = click.option("--overwrite", is_flag=True, help="Replace earlier results.")
+overwrite = click.option(
+    "--overwrite", is_flag=True, help="Replace results of another recording or other settings."
+)
 
 _preset = click.option(
     "--preset", default="dolphin", metavar="NAME", help="The settings to start from."
@@ -31,6 +33,16 @@ _band = click.option(
     metavar="LOW HIGH",
     help="Separate only between these frequencies, in Hz. The rest goes to background.",
 )
+_jobs = click.option(
+    "--jobs", type=click.IntRange(1), metavar="N", help="Work on N files at once, one a core."
+)
+_scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler."
+)
+
+
+def workers(command: _Command) -> _Command:
+    return _jobs(_scheduler(command))
 
 
 def settings(command: _Command) -> _Command:

@@ -1,0 +1,143 @@
+"""Results are made in a hidden folder of the run's own, and moved into place once whole.
+
+Only the process that leads the run moves them, so a worker may die at any moment.
+"""
+
+import os
+import shutil
+import sys
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from workbench.errors import WorkbenchError, reason
+
+_LOCK = "lock"
+_DRAFTS = f".{'[0-9a-f]' * 12}.partial"
+_ABANDONED_AFTER = 24 * 3600  # seconds, for a draft that has no lock to tell by
+
+
+@contextmanager
+def drafts_folder(out: Path) -> Iterator[Path]:
+    """It is locked while the run lives. The system lifts the lock however the run ends."""
+    folder = out / f".{uuid.uuid4().hex[:12]}.partial"
+    with ExitStack() as stack:
+        stack.callback(_discard, folder)
+        try:
+            folder.mkdir(parents=True)
+            lock = stack.enter_context((folder / _LOCK).open("wb", buffering=0))
+            if _take(lock):
+                lock.write(b"taken")
+        except OSError as error:
+            raise WorkbenchError(f"Cannot write {out}: {reason(error)}.") from error
+        yield folder
+
+
+def sweep(out: Path) -> None:
+    """Clear away what killed runs have left, and nothing of a run that is still going."""
+    with suppress(OSError):
+        for draft in list(out.glob(_DRAFTS)):
+            with suppress(OSError):
+                if _is_abandoned(draft):
+                    _discard(draft)
+
+
+def publish(draft: Path, folder: Path, outdated: Sequence[Path], record_name: str) -> None:
+    """Put the files of `draft` in `folder`, in place of the `outdated` and of no others."""
+    aside = draft.with_suffix(".old")
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        if not os.path.lexists(folder):
+            draft.rename(folder)
+        elif _holds_only(folder, outdated):
+            way_back = os.path.relpath(folder, draft.parent)
+            draft.with_suffix(".place").write_bytes(os.fsencode(way_back))
+            _move_all([(folder, aside), (draft, folder)])
+        else:
+            _move_all(_file_by_file(draft, folder, outdated, record_name))
+    except OSError as error:
+        raise WorkbenchError(f"Cannot write {folder}: {reason(error)}.") from error
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _holds_only(folder: Path, files: Sequence[Path]) -> bool:
+    """Whether the folder can be exchanged as a whole."""
+    if folder.is_symlink() or not folder.is_dir() or folder.samefile(Path.cwd()):
+        return False
+    own = {*files, *(file.parent for file in files)}
+    return all(path in own for path in folder.rglob("*"))
+
+
+def _file_by_file(
+    draft: Path, folder: Path, outdated: Sequence[Path], record_name: str
+) -> list[tuple[Path, Path]]:
+    """The old record leaves last and the new one comes first.
+
+    So whenever this is cut short, the next run sees from the record that files are missing.
+    """
+    leaving = sorted(outdated, key=lambda file: file.name == record_name)
+    coming = sorted(filter(Path.is_file, draft.rglob("*")), key=lambda f: f.name != record_name)
+    aside = draft.with_suffix(".old")
+    return [
+        *((file, aside / file.relative_to(folder)) for file in leaving),
+        *((file, folder / file.relative_to(draft)) for file in coming),
+    ]
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """All, or none if a file is locked or in the way."""
+    begun = []
+    try:
+        for source, target in moves:
+            if os.path.lexists(target):
+                raise WorkbenchError(f"{target} is in the way. Move it, or choose another folder.")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not os.path.lexists(source):
+                target.rename(source)
+        raise
+
+
+def _discard(drafts: Path) -> None:
+    """A result that had made way for one that never came goes back first."""
+    with suppress(OSError):
+        if drafts.is_file():
+            drafts.unlink()
+        for note in drafts.glob("*.place"):
+            folder = Path(os.path.normpath(drafts / os.fsdecode(note.read_bytes())))
+            unfinished = note.with_suffix("").exists() and note.with_suffix(".old").exists()
+            if unfinished and not os.path.lexists(folder):
+                note.with_suffix(".old").rename(folder)
+        # The lock goes last, so that a sweep that is itself killed can be taken up again.
+        for inner in filter(Path.is_dir, list(drafts.iterdir())):
+            shutil.rmtree(inner, ignore_errors=True)
+        shutil.rmtree(drafts, ignore_errors=True)
+
+
+def _is_abandoned(draft: Path) -> bool:
+    with suppress(FileNotFoundError, NotADirectoryError), (draft / _LOCK).open("rb+") as lock:
+        if os.fstat(lock.fileno()).st_size:
+            return _take(lock)
+    return time.time() - draft.stat().st_mtime > _ABANDONED_AFTER
+
+
+def _take(lock: IO[bytes]) -> bool:
+    """False if another run has it, or the drive knows no locks."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True

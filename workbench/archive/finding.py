@@ -1,0 +1,133 @@
+"""The recordings among files and folders, and where the results of each belong."""
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from workbench.audio.recording import EXTENSIONS
+from workbench.errors import WorkbenchError, reason
+from workbench.files import display_name
+from workbench.separation.record import RECORD_NAME, read_record
+
+Place = Path | WorkbenchError
+"""A folder relative to the output, or why there is nothing to put in one."""
+
+
+def find_recordings(
+    inputs: Sequence[Path], out: Path, owner: Callable[[Path], str | None]
+) -> dict[Path, Place]:
+    """Each recording with the folder for its results, and each folder that cannot be searched.
+
+    `owner` names the recording whose results a folder of the output already holds, if any.
+    """
+    branches = _branches([path for path in inputs if os.path.isdir(path)])  # noqa: PTH112
+    avoided = {os.path.realpath(out)}
+    places: dict[Path, Place] = {}
+    for path in inputs:
+        if path not in branches:
+            places.setdefault(path.absolute(), Path())
+            continue
+        found = dict(_search(path.absolute(), branches[path], avoided))
+        nothing = {path: WorkbenchError(f"There are no recordings in {path}.")}
+        places |= found or nothing
+
+    neighbours = defaultdict(list)
+    for file, place in places.items():
+        if isinstance(place, Path):
+            neighbours[place].append(file)
+    for parent, files in neighbours.items():
+        names = result_names(files, partial(_owner_within, owner, out / parent))
+        places |= {file: parent / name for file, name in names.items()}
+    return places
+
+
+def result_names(
+    files: Iterable[Path], owner: Callable[[str], str | None] = lambda name: None
+) -> dict[Path, str]:
+    """A folder name for each different file: its own, less the extension unless that clashes.
+
+    Names that differ only in letter case clash too, as they do on Windows and macOS. A file keeps
+    a folder of which it is the `owner`, whichever files have come or gone since.
+    """
+    distinct = list(dict.fromkeys(files))
+    stems = Counter(file.stem.casefold() for file in distinct)
+    names: dict[Path, str] = {}
+    taken = set()
+    for file in distinct:
+        alone = stems[file.stem.casefold()] == 1 and file.stem.strip(". ")
+        wanted, other = (file.stem, file.name) if alone else (file.name, file.stem)
+        if other.casefold() not in taken and owner(other) == display_name(file):
+            wanted = other
+        name, count = wanted, 1
+        while name.casefold() in taken:
+            count += 1
+            name = f"{wanted} ({count})"
+        taken.add(name.casefold())
+        names[file] = name
+    return names
+
+
+def _owner_within(owner: Callable[[Path], str | None], parent: Path, name: str) -> str | None:
+    return owner(parent / name)
+
+
+def _branches(folders: Sequence[Path]) -> dict[Path, Path]:
+    """One folder is mirrored in the output itself; several by as much path as tells them apart."""
+    full = {folder: Path(os.path.abspath(folder)) for folder in folders}  # noqa: PTH100
+    parts = {
+        path: (path.drive.strip(":\\").replace("\\", " "), *path.parts[1:])
+        for path in full.values()
+    }
+    if len(parts) == 1:
+        return dict.fromkeys(folders, Path())
+
+    def branch(path: Path) -> Path:
+        own, others = parts[path], [rest for other, rest in parts.items() if other != path]
+        depth = 1
+        while depth < len(own) and any(rest[-depth:] == own[-depth:] for rest in others):
+            depth += 1
+        return Path(*own[-depth:])
+
+    return {folder: branch(path) for folder, path in full.items()}
+
+
+def _search(root: Path, branch: Path, avoided: set[str]) -> Iterator[tuple[Path, Place]]:
+    """Links to folders come last, so that a folder is known by its real name, and only once."""
+    waiting, links, visited = [root], list[Path](), avoided - {os.path.realpath(root)}
+    while waiting or links:
+        folder = waiting.pop() if waiting else links.pop(0)
+        real = os.path.realpath(folder)
+        if real in visited or (
+            folder != root and Path(os.path.realpath(root)).is_relative_to(real)
+        ):
+            continue
+        visited.add(real)
+        try:
+            with os.scandir(folder) as listing:
+                entries = sorted(filter(_is_shown, listing), key=lambda entry: entry.name)
+        except OSError as error:
+            yield folder, WorkbenchError(f"Cannot search {folder}: {reason(error)}.")
+            continue
+        stems, place, inner = _stems_in(folder), branch / folder.relative_to(root), list[Path]()
+        for entry in entries:
+            path = folder / entry.name
+            if os.path.isdir(entry):  # noqa: PTH112 - Path.is_dir raises where access is denied
+                (links if entry.is_symlink() else inner).append(path)
+            elif path.suffix.lower() in EXTENSIONS and entry.name not in stems:
+                yield path, place
+        waiting += reversed(inner)
+
+
+def _is_shown(entry: os.DirEntry[str]) -> bool:
+    """Windows keeps two folders of its own on every card and drive."""
+    return not entry.name.startswith((".", "$RECYCLE.BIN", "System Volume Information"))
+
+
+def _stems_in(folder: Path) -> set[str]:
+    """The files of an earlier separation, which are not recordings."""
+    with suppress(WorkbenchError):
+        return read_record(folder / RECORD_NAME).files
+    return set()

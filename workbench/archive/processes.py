@@ -1,0 +1,153 @@
+"""Jobs on this machine's cores.
+
+The standard library's pool fails every job when one worker dies, and cannot stop a running one.
+"""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import resource_tracker
+from multiprocessing.connection import Connection, wait
+from pathlib import Path
+
+from workbench.archive.tasks import Job, Task
+from workbench.archive.work import Pulse, Result, Results, attempt
+from workbench.errors import WorkbenchError
+from workbench.memory import reuse_freed_memory
+from workbench.separation.consistent.pieces import limit_threads
+
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+_MOST_THREADS = 4  # more cost memory, and gain little
+_PULSE = 0.1  # seconds
+
+
+def cores() -> int:
+    """Those that this process may use, which under SLURM are not all of the machine's."""
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def threads_each(workers: int) -> int:
+    """A worker's share of the cores, or fewer if the user's environment says so."""
+    allowed = os.environ.get(_THREAD_LIMITS[0], "")
+    most = int(allowed) if allowed.isdecimal() else _MOST_THREADS
+    return max(1, min(cores() // workers, most, _MOST_THREADS))
+
+
+def in_processes(
+    task: Task, jobs: Sequence[Job], drafts: Path, pulse: Pulse, count: int
+) -> Results:
+    """A worker has one job at a time, so a death is pinned on that job and costs no other."""
+    waiting, count = deque(jobs), min(count, len(jobs))
+    workers: list[_Worker] = []
+    try:
+        while waiting or any(worker.job for worker in workers):
+            while waiting and len(workers) < count:
+                workers.append(_Worker(task, drafts, threads_each(count)))
+            for worker in workers:
+                if waiting and not worker.job:
+                    worker.give(waiting.popleft())
+            ready = wait([worker.pipe for worker in workers if worker.job], _PULSE)
+            pulse(None, 0)
+            for worker in list(workers):
+                if not (job := worker.job) or worker.pipe not in ready:
+                    continue
+                message = worker.receive()
+                if isinstance(message, float):
+                    pulse(job, message)
+                    continue
+                worker.job = None
+                if worker.pipe.closed:
+                    workers.remove(worker)
+                elif waiting:  # so that it works while its last result is put in place
+                    worker.give(waiting.popleft())
+                yield job, message
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+class _Worker:
+    def __init__(self, task: Task, drafts: Path, threads: int) -> None:
+        context = multiprocessing.get_context("spawn")  # a fork of a process with threads may hang
+        self.job: Job | None = None
+        self.pipe, far_end = context.Pipe()
+        self._process = context.Process(
+            target=_serve, args=(far_end, task, drafts, threads), daemon=True
+        )
+        with far_end, _inheritance(threads):
+            self._process.start()
+
+    def give(self, job: Job) -> None:
+        self.job = job
+        with suppress(OSError):  # it has died, as `receive` will find
+            self.pipe.send(job)
+
+    def receive(self) -> float | Result:
+        """The share done, or the result."""
+        try:
+            message: float | Result = self.pipe.recv()
+        except (EOFError, OSError):
+            self.stop()
+            return WorkbenchError(
+                "The worker died, perhaps for lack of memory. Run again, with fewer jobs at once."
+            )
+        return message
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+
+@contextmanager
+def _inheritance(threads: int) -> Iterator[None]:
+    """What a worker needs before it imports anything: its share of threads, and no Ctrl-C."""
+    with ExitStack() as undo:
+        for name in _THREAD_LIMITS:
+            if name in os.environ:
+                undo.callback(os.environ.__setitem__, name, os.environ[name])
+            else:
+                undo.callback(os.environ.pop, name)
+            os.environ[name] = str(threads)
+        if sys.platform != "win32":
+            resource_tracker.ensure_running()  # starting it would lift the mask
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
+
+
+def _serve(pipe: Connection, task: Task, drafts: Path, threads: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    reuse_freed_memory()
+    limit_threads(threads)
+    lock, told = threading.Lock(), 0.0
+
+    def progress(share: float) -> None:
+        nonlocal told
+        with lock:
+            if abs(share - told) >= 0.02:
+                told = float(share)
+                pipe.send(told)
+
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(attempt(task, pipe.recv(), drafts, progress))
+
+
+def _die_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,151 @@
+"""A task on every recording of an archive: find them, see what is missing, and do that."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from workbench.archive.cluster import on_cluster
+from workbench.archive.drafts import drafts_folder, publish, sweep
+from workbench.archive.finding import find_recordings
+from workbench.archive.processes import in_processes
+from workbench.archive.receipts import Standing, owner_of, standing_of
+from workbench.archive.report import Kind, Outcome, Pace, Report, Status, Watch
+from workbench.archive.tasks import Job, Task
+from workbench.archive.work import Draft, in_this_process
+from workbench.audio.recording import open_recording
+from workbench.errors import SettingError, WorkbenchError
+
+_OURS_TO_FILL = Standing.NOTHING, Standing.INCOMPLETE
+
+
+def run_archive(
+    inputs: Iterable[Path],
+    out: Path,
+    task: Task,
+    jobs: int | None = None,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+    watch: Watch = lambda status: None,
+    tell: Callable[[Outcome], None] = lambda outcome: None,
+) -> Report:
+    """Do `task` on files, and on the recordings in folders, mirroring those in `out`.
+
+    The work is done by `jobs` other processes, by the Dask cluster at `scheduler`, or else here.
+    `tell` hears of each file as soon as it is settled. Only what stops the whole run is raised,
+    such as a lack of space. However the run ends, the results that it finished stay.
+    """
+    if jobs is not None and jobs < 1:
+        raise SettingError(f"Ask for 1 job or more, not {jobs}.")
+    run = _Run(task, out, overwrite, watch, tell)
+    sweep(out)
+    run.check(list(inputs))
+    if run.seconds:
+        _check_space(out, run.space + sum(sorted(run.replaced)[-(jobs or 1) :]))
+        run.work(jobs, scheduler)
+    return run.report
+
+
+@dataclass
+class _Run:
+    task: Task
+    out: Path
+    overwrite: bool
+    watch: Watch
+    tell: Callable[[Outcome], None]
+    report: Report = field(default_factory=Report)
+    seconds: dict[Job, float] = field(default_factory=dict)  # of sound, in each job to be done
+    space: int = 0  # bytes that the output will grow by
+    replaced: list[int] = field(default_factory=list)  # bytes held twice while a job is redone
+
+    def check(self, inputs: list[Path]) -> None:
+        self.watch(Status("Checking", 0, 0, 0))
+        places = find_recordings(inputs, self.out, partial(owner_of, self.task))
+        for done, (file, place) in enumerate(places.items()):
+            self.watch(Status("Checking", done, len(places), done / len(places)))
+            if isinstance(place, WorkbenchError):
+                self._add(Outcome("failed", file, None, (str(place),)))
+                continue
+            jobs = self.task.jobs(file, self.out / place)
+            if not jobs:
+                notice = f"{file.name}: The table has no selections, so nothing was separated."
+                self._add(Outcome("skipped", file, None, (notice,)))
+            for job in jobs:
+                try:
+                    self._check(job)
+                except WorkbenchError as error:
+                    self._fail(job, error)
+
+    def work(self, count: int | None, scheduler: str | None) -> None:
+        pace = Pace(self.seconds, self.watch)
+        with drafts_folder(self.out) as drafts:
+            arguments = self.task, list(self.seconds), drafts, pace.pulse
+            if scheduler:
+                results = on_cluster(*arguments, scheduler)
+            else:
+                results = in_processes(*arguments, count) if count else in_this_process(*arguments)
+            with closing(results):
+                for job, result in results:
+                    if isinstance(result, Draft):
+                        self._publish(job, result)
+                    else:
+                        self._fail(job, result)
+                    pace.finish(job, worked=isinstance(result, Draft))
+
+    def _check(self, job: Job) -> None:
+        if self._is_settled(job, standing_of(self.task, job)):
+            return
+        recording = open_recording(job.file)
+        excerpt = self.task.excerpt(job, recording)
+        needed = self.task.space(excerpt)
+        freed = min(needed, sum(file.stat().st_size for file in self.task.outdated(job, recording)))
+        self.seconds[job] = excerpt.frames / excerpt.rate
+        self.space += needed - freed
+        self.replaced.append(freed)
+
+    def _is_settled(self, job: Job, standing: Standing) -> bool:
+        if standing is Standing.FINISHED:
+            self._settle("skipped", job)
+        elif standing in _OURS_TO_FILL or self.overwrite:
+            return False
+        else:
+            self._settle("conflicting", job, f"{job.title}: {job.folder} {standing.value}.")
+        return True
+
+    def _publish(self, job: Job, draft: Draft) -> None:
+        try:
+            standing = standing_of(self.task, job)  # another run may have been here meanwhile
+            if not self._is_settled(job, standing):
+                fresh = standing is Standing.NOTHING
+                outdated = [] if fresh else self.task.outdated(job, open_recording(job.file))
+                publish(draft.folder, job.folder, outdated, self.task.record_name)
+                self._settle("done", job, *(f"{job.title}: {text}" for text in draft.notices))
+        except WorkbenchError as error:
+            self._fail(job, error)
+        shutil.rmtree(draft.folder, ignore_errors=True)
+
+    def _fail(self, job: Job, error: WorkbenchError) -> None:
+        """Equal names are common in an archive, so a file in a subfolder is given with its path."""
+        text, nested = str(error), job.folder.parent != self.out and not job.row
+        title = str(job.file) if nested else job.title
+        named = title in text or f"{job.folder}:" in text
+        self._settle("failed", job, text if named else f"{title}: {text}")
+
+    def _settle(self, kind: Kind, job: Job, *messages: str) -> None:
+        self._add(Outcome(kind, job.file, job.folder, messages))
+
+    def _add(self, outcome: Outcome) -> None:
+        getattr(self.report, outcome.kind).append(outcome)
+        self.tell(outcome)
+
+
+def _check_space(out: Path, needed: int) -> None:
+    existing = next(filter(os.path.exists, (out, *out.absolute().parents)), None)
+    if existing and (free := shutil.disk_usage(existing).free) < needed:
+        raise WorkbenchError(
+            f"There is not enough space in {out}: the results need about {needed / 1e6:,.0f} MB, "
+            f"and {free / 1e6:,.0f} MB is free. Make room, or choose another drive."
+        )

@@ -1,0 +1,182 @@
+"""What can be done to every recording of an archive. Tasks can be sent to other processes."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import ClassVar
+
+from workbench.audio.recording import Recording
+from workbench.calibration import Calibration, full_scale_of, remembered
+from workbench.measures import survey
+from workbench.progress import Progress, portion
+from workbench.selections.reading import only_of
+from workbench.selections.stems import bounds_of, folders_for
+from workbench.selections.table import Selection, Selections
+from workbench.separation import export, run
+from workbench.separation.excerpt import Excerpt
+from workbench.separation.recipe import Recipe
+from workbench.separation.record import RECORD_NAME, Record
+from workbench.separation.replay import SeparationEntry, replay
+from workbench.separation.result import Separation
+from workbench.surveying import DETECTORS, SurveyPlan, measure_file
+
+_USUAL_STEMS = 3
+_SMALL_FILES = 32_000  # bytes of records and near-empty tables, in whole blocks of a drive
+_TABLES_A_SECOND = 2_000  # bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """One folder of results to make: of a recording, or of one selection in it."""
+
+    file: Path
+    folder: Path
+    row: Selection | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.file.name}, selection {self.row.number}" if self.row else self.file.name
+
+
+@dataclass(frozen=True)
+class Separating:
+    """Stems by `recipe`, or just as in the record `repeat`.
+
+    With `selections`, each gets a folder, and is taken from its own channel if `channel` is None.
+    """
+
+    recipe: Recipe
+    channel: int | None = None
+    start: float | None = None
+    end: float | None = None
+    band: tuple[float, float] | None = None
+    selections: Selections | None = None
+    repeat: Record | None = None
+    figure: bool = False
+
+    record_name: ClassVar[str] = RECORD_NAME
+
+    @property
+    def extras(self) -> list[str]:
+        """What is written only on request, and changes nothing else."""
+        return ["figure"] if self.figure else []
+
+    def jobs(self, file: Path, folder: Path) -> list[Job]:
+        if self.selections is None:
+            return [Job(file, folder)]
+        rows = only_of(self.selections, file.name).rows
+        return [Job(file, inner, row) for inner, row in folders_for(rows, folder).items()]
+
+    def request(self, job: Job, recorder: str | None) -> object:
+        """Every choice on which the results depend."""
+        if self.repeat:
+            return self.repeat.model_dump(
+                mode="json", include={"excerpt", *SeparationEntry.model_fields}
+            )
+        return [_choices(self.recipe), *self._bounds(job)]
+
+    def excerpt(self, job: Job, recording: Recording) -> Excerpt:
+        if self.repeat:
+            return self.repeat.excerpt_of(recording)
+        channel, start, end, band = self._bounds(job)
+        return Excerpt.of(recording.channel(channel), start, end, band)
+
+    def space(self, excerpt: Excerpt) -> int:
+        """Bytes. Unless it is told, a method decides on the number of stems as it goes."""
+        sources = self.recipe.sources
+        stems = len(self.repeat.stems) if self.repeat else sources + 1 if sources else _USUAL_STEMS
+        return _SMALL_FILES + 4 * stems * excerpt.frames
+
+    def outdated(self, job: Job, recording: Recording) -> list[Path]:
+        return export.files_to_replace(job.folder, recording, overwrite=True)
+
+    def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
+        """Returns notices for the user."""
+        excerpt, step = self.excerpt(job, recording), portion(progress, 0, 0.9)
+        if self.repeat:
+            separation = replay(self.repeat, excerpt, step)
+        else:
+            separation = run.separate(excerpt, self.recipe, step)
+        extra = partial(_add_figure, separation) if self.figure else None
+        export.save_stems(separation, folder, progress=portion(progress, 0.9, 1), extra=extra)
+        return [*recording.notices, *separation.notices]
+
+    def _bounds(
+        self, job: Job
+    ) -> tuple[int, float | None, float | None, tuple[float, float] | None]:
+        if job.row:
+            return self.channel or job.row.channel, *bounds_of(job.row)
+        return self.channel or 1, self.start or None, self.end, self.band
+
+
+@dataclass(frozen=True)
+class Measuring:
+    """Tables by `plan`. The `calibrations` travel with it, as another machine has its own."""
+
+    plan: SurveyPlan
+    calibrations: Mapping[str, Calibration] = field(default_factory=remembered)
+
+    record_name: ClassVar[str] = survey.RECORD_NAME
+
+    @property
+    def extras(self) -> list[str]:
+        return [name for name in ("rocca", "artwarp") if getattr(self.plan, name)]
+
+    def jobs(self, file: Path, folder: Path) -> list[Job]:
+        return [Job(file, folder)]
+
+    def request(self, job: Job, recorder: str | None) -> object:
+        plan = self.plan
+        rows = only_of(plan.boxes, job.file.name).rows if plan.boxes else None
+        boxes = rows and [row.model_dump(mode="json") for row in rows]
+        bounds = plan.channel, plan.start or None, plan.end, plan.band
+        return [self._settings, *bounds, self._calibration(recorder), boxes]
+
+    def excerpt(self, job: Job, recording: Recording) -> Excerpt:
+        plan = self.plan
+        return Excerpt.of(recording.channel(plan.channel), plan.start, plan.end, plan.band)
+
+    def space(self, excerpt: Excerpt) -> int:
+        return _SMALL_FILES + _TABLES_A_SECOND * excerpt.frames // excerpt.rate
+
+    def outdated(self, job: Job, recording: Recording) -> list[Path]:
+        return survey.files_to_replace(job.folder, overwrite=True)
+
+    def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
+        plan = replace(self.plan, calibration=self._calibration(recording.recorder))
+        return measure_file(job.file, folder, plan, progress=progress)[1]
+
+    @cached_property
+    def _settings(self) -> list[object]:
+        detectors = (asdict(self.plan.settings_of(name)) for name in DETECTORS)
+        return [_choices(self.plan.recipe()), *detectors]
+
+    def _calibration(self, recorder: str | None) -> float | None:
+        if self.plan.calibration is None and recorder in self.calibrations:
+            return self.calibrations[recorder].full_scale
+        return self.plan.calibration
+
+
+Task = Separating | Measuring
+
+
+def _choices(recipe: Recipe) -> list[object]:
+    """Not the preset, which only names where the settings started from."""
+    return [recipe.method.name, recipe.sources, recipe.settings.model_dump(mode="json")]
+
+
+def _add_figure(separation: Separation, folder: Path) -> None:
+    # Slow to import, and most runs draw nothing.
+    from workbench.pictures.figure import save_figure
+    from workbench.pictures.frame import Frame
+    from workbench.pictures.render import fitted_look
+
+    excerpt = separation.excerpt
+    sound, recording = excerpt.sound, excerpt.channel.recording
+    frame = Frame(excerpt.start, excerpt.stop, *excerpt.band)
+    look, title = fitted_look(sound, frame), recording.path.name
+    full_scale = full_scale_of(recording.recorder)
+    save_figure(
+        folder / "figure.png", sound, frame, look, separation, title, calibration=full_scale
+    )

@@ -1,0 +1,55 @@
+"""One job, from its recording to a draft of its results, in whichever process or machine."""
+
+import uuid
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from workbench.archive.receipts import add_receipt
+from workbench.archive.tasks import Job, Task
+from workbench.audio.recording import open_recording
+from workbench.errors import Cancelled, WorkbenchError, reason
+from workbench.progress import Progress, unwatched
+
+
+@dataclass(frozen=True)
+class Draft:
+    folder: Path
+    notices: list[str]
+
+
+Result = Draft | WorkbenchError
+Results = Generator[tuple[Job, Result], None, None]
+"""In the order in which they are finished. Closing it stops the work."""
+
+Pulse = Callable[[Job | None, float], None]
+"""Told the share done of a job, or just that time has passed. Raises `Cancelled` to stop."""
+
+
+def attempt(task: Task, job: Job, drafts: Path, progress: Progress = unwatched) -> Result:
+    """A failure is returned, since it is no reason to give up the other jobs."""
+    draft = drafts / uuid.uuid4().hex[:12]  # a cluster may try a job twice
+    try:
+        if not drafts.is_dir():
+            raise WorkbenchError(f"The worker cannot see {drafts.parent}. Use shared storage.")
+        recording, before = open_recording(job.file), job.file.stat()
+        notices = task.write(job, recording, draft, progress)
+        add_receipt(task, job, recording, before, draft)
+        return Draft(draft, notices)
+    except Cancelled:
+        raise
+    except WorkbenchError as error:
+        return WorkbenchError(str(error).replace(str(draft), str(job.folder)))
+    except MemoryError:
+        return WorkbenchError(f"There is not enough memory for {job.title}.")
+    except OSError as error:
+        return WorkbenchError(f"Cannot finish {job.title}: {reason(error)}.")
+    except Exception as error:
+        return WorkbenchError(f"Dolphin Workbench itself failed on {job.title}: {error!r}.")
+
+
+def in_this_process(task: Task, jobs: Sequence[Job], drafts: Path, pulse: Pulse) -> Results:
+    for job in jobs:
+        pulse(job, 0)
+        yield job, attempt(task, job, drafts, partial(pulse, job))
