@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from workbench.archive.settings_file import read_settings
 from workbench.audio.recording import open_recording
 from workbench.listening import stimuli
 from workbench.listening.plan import read_plan
@@ -46,3 +47,12 @@ def test_the_listening_test_can_be_given_and_its_simulated_ratings_read(stored):
     stimuli.check(folder, read_plan(folder))
     scores = sorted((row.condition, row.score) for row in read_ratings([folder]).rows)
     assert scores == [("far", 1), ("far", 2), ("near", 4), ("near", 5)]
+
+
+def test_the_settings_file_and_the_record_give_their_settings(stored):
+    saved = read_settings(stored / "settings.toml")
+    assert (saved.recipe.settings.rounds, saved.channel, saved.band) == (2, 2, (2000, 20000))
+    assert (saved.whistles.threshold, saved.clicks.train_clicks) == (9, 8)
+    record = stored / "first/separation.json"
+    assert read_settings(record).recipe == read_record(record).recipe()
+    assert read_settings(record).band is None

@@ -63,6 +63,8 @@ def read_settings(path: Path) -> SavedSettings:
         return _of_table(table)
     except SettingError as error:  # The file is at fault, and not the way it was asked for.
         raise WorkbenchError(f"{path}: {error}") from error
+    except OverflowError as error:
+        raise WorkbenchError(f"{path} holds a number that is too large.") from error
 
 
 def _lines(saved: SavedSettings) -> Iterator[str]:

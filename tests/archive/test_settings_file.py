@@ -1,0 +1,55 @@
+import pytest
+
+from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
+from workbench.errors import SettingError, WorkbenchError
+from workbench.measures.clicks import ClickSettings
+from workbench.measures.whistles.settings import WhistleSettings
+from workbench.separation.recipe import Recipe
+from workbench.separation.registry import METHODS
+
+PRESETS = [(name, preset) for name, method in METHODS.items() for preset in method.presets]
+
+
+@pytest.mark.parametrize(("method", "preset"), PRESETS)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_settings_come_back_however_the_file_was_saved(tmp_path, method, preset, encoding):
+    path, recipe = tmp_path / "s.toml", Recipe.named(method, preset, sources=2)
+    detectors = WhistleSettings(threshold=9.5), ClickSettings(train_clicks=7)
+    saved = SavedSettings(recipe, 3, (1500.5, 2e4), *detectors)
+    write_settings(path, saved)
+    path.write_text(path.read_text("utf-8"), encoding, newline="\r\n")
+    assert read_settings(path) == saved
+
+
+def test_what_is_left_out_keeps_its_default(tmp_path):
+    (path := tmp_path / "s.toml").write_text("format_version = 1\n[clicks]\nthreshold = 20")
+    assert read_settings(path) == SavedSettings(clicks=ClickSettings(threshold=20))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("format_version = 2\nnovelty = 1", "newer Dolphin Workbench"),
+        ("", "must begin with format_version = 1"),
+        ("chanel = 2", "no setting 'chanel' at the top. Did you mean 'channel'"),
+        ("[whistle]", "Did you mean 'whistles'"),
+        ("[clicks]\nThreshold = 9", r"in \[clicks\]. Did you mean 'threshold'"),
+        ("[separation]\nround = 2", "consistent method. Did you mean 'rounds'"),
+        ("[clicks]\nthreshold = 9,5", "line 3"),
+        ("[clicks]\nthreshold = nan", "must lie between"),
+        (f"[clicks]\nthreshold = {10**400}", "too large"),
+        ("[clicks]\ntrain_clicks = 2.5", "takes a whole number"),
+        ("channel = true", "takes a whole number"),
+        ("channel = 0", "numbered from 1"),
+        ("band_hz = [5]", "two numbers"),
+        ("band_hz = [5, 2]", "below its high edge"),
+        ('method = "magic"', "no method 'magic'"),
+        ("{}", "is not a separation.json"),
+    ],
+)
+def test_a_faulty_file_is_named_with_its_fault(tmp_path, text, words):
+    heading = "" if text[:1] in "f{" else "format_version = 1\n"
+    (path := tmp_path / "s.toml").write_text(heading + text)
+    with pytest.raises(WorkbenchError, match=f"s.toml.*{words}") as caught:
+        read_settings(path)
+    assert not isinstance(caught.value, SettingError)
