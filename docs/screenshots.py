@@ -31,6 +31,7 @@ if __name__ == "__main__":
 
     window.shell.actions["Measure"].trigger()
     save(window, "measurements")
+    window.history.undo()
 
     passage = Frame(0, 2 * document.rate, 0.0, document.rate / 2)
     document.selection.set(passage)
