@@ -7,6 +7,7 @@ from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
+from workbench.gui.archive.actions import ArchiveActions
 from workbench.gui.calibrating import Calibrating
 from workbench.gui.comparing.actions import Comparing
 from workbench.gui.components.actions import ComponentActions
@@ -62,6 +63,7 @@ class Window(QMainWindow):
         self.live = LiveSeparation(shell, self.views)
         self.painting = Painting(shell, self.views)
         self.measuring = MeasureActions(shell, self.views, self.selections.sheet)
+        self.archive = ArchiveActions(shell, self.measuring)
         shell.menus["Edit"].addSeparator()
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
@@ -190,6 +192,7 @@ class Window(QMainWindow):
         self._finished = True
         self.transport.stop()
         self.live.stop()
+        self.archive.close()
         self.transport.player.close()
         self.docks.remember()
         self.shell.preferences.setValue("geometry", self.saveGeometry())

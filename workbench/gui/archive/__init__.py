@@ -1,0 +1,1 @@
+"""Saving settings, and applying them to a whole folder of recordings."""

@@ -1,0 +1,78 @@
+"""What the user asks to have done to a folder, and what that will take."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from workbench.archive.finding import find_recordings
+from workbench.archive.settings_file import SavedSettings
+from workbench.archive.tasks import Job, Measuring, Separating, Task
+from workbench.audio.recording import open_recording
+from workbench.errors import WorkbenchError
+from workbench.gui.formats import duration
+from workbench.surveying import SurveyPlan
+
+
+@dataclass(frozen=True)
+class Order:
+    source: Path
+    out: Path
+    separate: bool
+    measure: bool
+    saved: SavedSettings
+
+    def tasks(self) -> dict[str, Task]:
+        saved, tasks = self.saved, dict[str, Task]()
+        if self.separate:
+            tasks["Separating"] = Separating(saved.recipe, saved.channel, band=saved.band)
+        if self.measure:
+            tasks["Measuring"] = Measuring(_plan(saved))
+        return tasks
+
+
+def _plan(saved: SavedSettings) -> SurveyPlan:
+    """Only consistent separation gives whistles and clicks, so another method is passed over."""
+    changes = {
+        f"{detector}.{name}": value
+        for detector in ("whistles", "clicks")
+        for name, value in asdict(getattr(saved, detector)).items()
+    }
+    preset = "dolphin"
+    if saved.recipe.method.name == "consistent":
+        preset, changes = saved.recipe.preset, changes | saved.recipe.settings.model_dump()
+    texts = {name: str(value) for name, value in changes.items()}
+    return SurveyPlan(preset, texts, saved.channel, band=saved.band)
+
+
+def forecast(order: Order) -> Iterator[str]:
+    """Better and better accounts of the recordings found, and of the space their results need."""
+    found = find_recordings([order.source], order.out, lambda _: None)
+    files = {file: order.out / place for file, place in found.items() if isinstance(place, Path)}
+    if not files:
+        yield " ".join(map(str, found.values()))
+        return
+    count, tasks = f"{len(files):,} recording{'s' * (len(files) > 1)}", order.tasks().values()
+    seconds, needed, usable = 0.0, 0, 0
+    for done, (file, folder) in enumerate(files.items()):
+        if done % 20 == 0:
+            yield f"{count}. Adding up their lengths…"
+        with suppress(WorkbenchError):  # the run names it, with the cause
+            recording = open_recording(file)
+            needed += sum(task.space(task.excerpt(Job(file, folder), recording)) for task in tasks)
+            seconds += recording.frames / recording.rate
+            usable += 1
+    words = f"{count}, lasting {duration(seconds)}. All their results need about {_size(needed)}"
+    with suppress(OSError, StopIteration):
+        existing = next(filter(os.path.exists, (order.out, *order.out.parents)))
+        free = shutil.disk_usage(existing).free
+        words += f", {'and' if free > needed else 'but only'} {_size(free)} is free"
+    unusable = len(files) - usable
+    yield f"{words}." + f" {unusable:,} cannot be read with these settings." * bool(unusable)
+
+
+def _size(count: int) -> str:
+    unit, name = (1e9, "GB") if count >= 1e9 else (1e6, "MB")
+    return f"{count / unit:,.{1 if count < 10 * unit else 0}f} {name}"

@@ -1,0 +1,108 @@
+"""The window's settings: to a file, from a file, and in words."""
+
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from pathlib import Path
+
+from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
+from workbench.document.document import Opening
+from workbench.files import display_name
+from workbench.gui.formats import frequency
+from workbench.gui.measuring.desk import Desk
+from workbench.gui.shell import Shell
+
+
+def present(desk: Desk) -> SavedSettings:
+    """The band is that of the selection, unless it has the recording's full height."""
+    document = desk.document
+    frame, whole = document.selection.value or document.whole, document.whole
+    narrower = frame.low < frame.high and (frame.low > whole.low or frame.high < whole.high)
+    return SavedSettings(
+        document.recipe.value,
+        document.channel.number if document.channel else 1,
+        (float(frame.low), float(frame.high)) if narrower else None,
+        desk.whistle_settings,
+        desk.click_settings,
+    )
+
+
+def in_words(saved: SavedSettings) -> str:
+    """Names whatever differs from the preset and from the detectors' defaults."""
+    recipe = saved.recipe
+    method = [f"{recipe.method.title}, {recipe.preset} preset", *_method_changes(saved)]
+    band = " to ".join(map(frequency, saved.band)) if saved.band else "all frequencies"
+    sentences = [", ".join(method), f"Channel {saved.channel}, {band}"]
+    for name, detector in (("Whistles", saved.whistles), ("Clicks", saved.clicks)):
+        changes = [
+            _setting(one.metadata["label"], value, one.metadata["unit"])
+            for one in fields(detector)
+            if (value := getattr(detector, one.name)) != one.default
+        ]
+        if changes:
+            sentences.append(f"{name}: {', '.join(changes)}")
+    return ". ".join(sentences) + "."
+
+
+def save(shell: Shell, desk: Desk) -> None:
+    saved = present(desk)
+    if path := shell.ask_to_save("Save the settings", ".settings.toml", {".toml": "Settings"}):
+        write_settings(path, saved)
+        shell.say(f"The settings are in {path}:", in_words(saved))
+
+
+def ask_for_file(shell: Shell) -> Path | None:
+    return shell.ask_to_open("Load settings", "Settings (*.toml *.json);;All files (*)")
+
+
+def load(shell: Shell, desk: Desk) -> None:
+    if not (path := ask_for_file(shell)):
+        return
+    saved, document = read_settings(path), shell.document
+    document.recipe.set(saved.recipe)
+    desk.whistle_settings, desk.click_settings = saved.whistles, saved.clicks
+    notices = [*_use_band(shell, saved.band), *_use_channel(shell, saved.channel)]
+    shell.say(f"Loaded {display_name(path)}:", in_words(saved), *notices)
+
+
+def _use_band(shell: Shell, band: tuple[float, float] | None) -> Iterator[str]:
+    """The window holds a band as the height of the selection."""
+    document = shell.document
+    low, high = band or (0.0, document.whole.high)
+    if band and not (document.channel and low < document.whole.high):
+        yield "The band is not in use, since no open recording reaches it."
+    elif band or document.selection.value:
+        frame = document.selection.value or document.view.value
+        document.selection.set(replace(frame, low=low, high=min(high, document.whole.high)))
+
+
+def _use_channel(shell: Shell, number: int) -> Iterator[str]:
+    document = shell.document
+    if number == (document.channel.number if document.channel else 1):
+        return
+    recording, view = document.recording, document.view.value
+    if recording and number <= recording.channels:
+        channel = recording.channel(number)
+        shell.jobs.start("Opening", lambda _: Opening.of(channel, view), document.show_channel)
+    else:
+        yield f"Channel {number} is not in use, since no open recording has it."
+
+
+def _method_changes(saved: SavedSettings) -> Iterator[str]:
+    recipe, settings = saved.recipe, saved.recipe.settings
+    if recipe.sources and not recipe.method.fixed_stems:
+        yield f"{recipe.sources} source{'s' * (recipe.sources > 1)}"
+    for name, usual in recipe.method.preset(recipe.preset):
+        if (value := getattr(settings, name)) != usual and settings.matters(name):
+            yield _setting(settings.about(name).label, value, settings.about(name).unit)
+
+
+def _setting(label: str, value: object, unit: str) -> str:
+    label = label[0].lower() + label[1:] if label[1:2].islower() else label
+    match value:
+        case bool():
+            return f"{label} {'on' if value else 'off'}"
+        case tuple():
+            return f"{label} set by hand"
+        case float():
+            return f"{label} {value:g} {unit}".rstrip()
+    return f"{label} {value} {unit}".rstrip()
