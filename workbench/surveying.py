@@ -36,7 +36,7 @@ class SurveyPlan:
     """
 
     preset: str = "dolphin"
-    changes: Mapping[str, str] = field(default_factory=dict)
+    changes: Mapping[str, Any] = field(default_factory=dict)
     channel: int = 1
     start: float | None = None
     end: float | None = None

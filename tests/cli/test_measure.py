@@ -85,8 +85,9 @@ def test_one_bad_file_does_not_stop_the_others_and_results_are_kept(run):
     wav("tiny.wav", np.ones(3), 8000)
     result = run("measure", "missing.wav", "tiny.wav", "--out", "out")
     assert (result.exit_code, result.stdout.strip()) == (1, str(Path("out/tiny")))
-    assert "Add --overwrite" in run("measure", "tiny.wav", "--out", "out").stderr
-    assert run("measure", "tiny.wav", "--out", "out", "--overwrite").exit_code == 0
+    other = "measure", "tiny.wav", "--out", "out", "--set", "clicks.threshold=20"
+    assert "Add --overwrite" in run(*other).stderr
+    assert run(*other, "--overwrite").exit_code == 0
 
 
 @pytest.mark.parametrize(

@@ -131,7 +131,7 @@ def test_running_out_of_room_leaves_no_partial_output(spawn):
 
 
 def test_ctrl_c_leaves_no_partial_output(run, monkeypatch):
-    def interrupt(*arguments):
+    def interrupt(*arguments, **options):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("workbench.pictures.figure.save_figure", interrupt)

@@ -3,6 +3,7 @@
 Only the process that leads the run moves them, so a worker may die at any moment.
 """
 
+import filecmp
 import os
 import shutil
 import sys
@@ -52,7 +53,9 @@ def publish(draft: Path, folder: Path, outdated: Sequence[Path], record_name: st
         folder.parent.mkdir(parents=True, exist_ok=True)
         if not os.path.lexists(folder):
             draft.rename(folder)
-        elif _holds_only(folder, outdated):
+            return
+        outdated = list({*outdated, *_already_there(draft, folder)})
+        if _holds_only(folder, outdated):
             way_back = os.path.relpath(folder, draft.parent)
             draft.with_suffix(".place").write_bytes(os.fsencode(way_back))
             _move_all([(folder, aside), (draft, folder)])
@@ -61,6 +64,13 @@ def publish(draft: Path, folder: Path, outdated: Sequence[Path], record_name: st
     except OSError as error:
         raise WorkbenchError(f"Cannot write {folder}: {reason(error)}.") from error
     shutil.rmtree(aside, ignore_errors=True)
+
+
+def _already_there(draft: Path, folder: Path) -> list[Path]:
+    """Files with the very bytes of the new ones, as when only their record was lost."""
+    names = [os.path.relpath(file, draft) for file in draft.rglob("*")]
+    same, _, _ = filecmp.cmpfiles(draft, folder, names, shallow=False)
+    return [folder / name for name in same]
 
 
 def _holds_only(folder: Path, files: Sequence[Path]) -> bool:
@@ -115,8 +125,11 @@ def _discard(drafts: Path) -> None:
             if unfinished and not os.path.lexists(folder):
                 note.with_suffix(".old").rename(folder)
         # The lock goes last, so that a sweep that is itself killed can be taken up again.
-        for inner in filter(Path.is_dir, list(drafts.iterdir())):
-            shutil.rmtree(inner, ignore_errors=True)
+        for inner in list(drafts.iterdir()):
+            if inner.is_dir():
+                shutil.rmtree(inner, ignore_errors=True)
+            elif inner.name != _LOCK:
+                inner.unlink()
         shutil.rmtree(drafts, ignore_errors=True)
 
 

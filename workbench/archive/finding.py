@@ -1,6 +1,7 @@
 """The recordings among files and folders, and where the results of each belong."""
 
 import os
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -24,13 +25,12 @@ def find_recordings(
     `owner` names the recording whose results a folder of the output already holds, if any.
     """
     branches = _branches([path for path in inputs if os.path.isdir(path)])  # noqa: PTH112
-    avoided = {os.path.realpath(out)}
     places: dict[Path, Place] = {}
     for path in inputs:
         if path not in branches:
             places.setdefault(path.absolute(), Path())
             continue
-        found = dict(_search(path.absolute(), branches[path], avoided))
+        found = dict(_search(path.absolute(), branches[path], out))
         nothing = {path: WorkbenchError(f"There are no recordings in {path}.")}
         places |= found or nothing
 
@@ -78,8 +78,7 @@ def _branches(folders: Sequence[Path]) -> dict[Path, Path]:
     """One folder is mirrored in the output itself; several by as much path as tells them apart."""
     full = {folder: Path(os.path.abspath(folder)) for folder in folders}  # noqa: PTH100
     parts = {
-        path: (path.drive.strip(":\\").replace("\\", " "), *path.parts[1:])
-        for path in full.values()
+        path: (re.sub(r"\W+", " ", path.drive).strip(), *path.parts[1:]) for path in full.values()
     }
     if len(parts) == 1:
         return dict.fromkeys(folders, Path())
@@ -94,15 +93,18 @@ def _branches(folders: Sequence[Path]) -> dict[Path, Path]:
     return {folder: branch(path) for folder, path in full.items()}
 
 
-def _search(root: Path, branch: Path, avoided: set[str]) -> Iterator[tuple[Path, Place]]:
+def _search(root: Path, branch: Path, out: Path) -> Iterator[tuple[Path, Place]]:
     """Links to folders come last, so that a folder is known by its real name, and only once."""
-    waiting, links, visited = [root], list[Path](), avoided - {os.path.realpath(root)}
+    top = Path(os.path.realpath(root))
+    waiting, links, visited = (
+        [root],
+        list[Path](),
+        {Path(os.path.realpath(out)), *top.parents} - {top},
+    )
     while waiting or links:
         folder = waiting.pop() if waiting else links.pop(0)
-        real = os.path.realpath(folder)
-        if real in visited or (
-            folder != root and Path(os.path.realpath(root)).is_relative_to(real)
-        ):
+        real = Path(os.path.realpath(folder))
+        if real in visited:
             continue
         visited.add(real)
         try:

@@ -17,6 +17,8 @@ from workbench.separation.record import MOST_BYTES
 from workbench.separation.replay import Entry
 from workbench.text import read_text
 
+_TABLES = ".csv", ".txt"
+
 
 class Standing(Enum):
     """What a job's folder holds. The values of those in its way follow the folder's name."""
@@ -26,7 +28,8 @@ class Standing(Enum):
     INCOMPLETE = "holds a part of these results"
     OTHER_INPUT = "holds results of another recording"
     OTHER_SETTINGS = "holds results made with other settings"
-    UNKNOWN = "holds results that this command did not make"
+    CORRECTED = "holds files that were changed by hand, and lacks others"
+    UNKNOWN = "holds results that were saved in another way, or whose record is damaged"
 
 
 class Receipt(Entry):
@@ -81,9 +84,10 @@ def standing_of(task: Task, job: Job) -> Standing:
         return Standing.OTHER_INPUT
     if receipt.choices != digest(task.request(job, receipt.recorder)):
         return Standing.OTHER_SETTINGS
-    whole = all(_is_whole(job.folder / name, size) for name, size in receipt.sizes.items())
-    asked = set(task.extras) <= set(receipt.extras)
-    return Standing.FINISHED if whole and asked else Standing.INCOMPLETE
+    files = {_standing_of_file(job.folder / name, size) for name, size in receipt.sizes.items()}
+    if Standing.INCOMPLETE not in files and set(task.extras) <= set(receipt.extras):
+        return Standing.FINISHED
+    return Standing.CORRECTED if Standing.CORRECTED in files else Standing.INCOMPLETE
 
 
 def owner_of(task: Task, folder: Path) -> str | None:
@@ -97,10 +101,15 @@ def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
-def _is_whole(file: Path, size: int) -> bool:
-    """A table of another size may be one that the user has checked and corrected."""
-    found = _size_and_time(file)
-    return found is not None and (found[0] == size if file.suffix == ".wav" else found[0] > 0)
+def _standing_of_file(file: Path, size: int) -> Standing:
+    """A file that has grown, or a table that ends with a whole row, was changed on purpose."""
+    with suppress(OSError):
+        found = file.stat().st_size
+        if found == size:
+            return Standing.FINISHED
+        if found > size or (file.suffix in _TABLES and file.read_bytes().endswith(b"\n")):
+            return Standing.CORRECTED
+    return Standing.INCOMPLETE
 
 
 def _size_and_time(file: Path) -> tuple[int, int] | None:

@@ -30,6 +30,7 @@ class Report:
     skipped: list[Outcome] = field(default_factory=list)
     conflicting: list[Outcome] = field(default_factory=list)
     failed: list[Outcome] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)  # on the archive as a whole
 
     @property
     def complete(self) -> bool:
@@ -62,7 +63,9 @@ class Status:
     current: str = ""
 
     def __str__(self) -> str:
-        parts = [f"{self.done:,} of {self.total:,} files"]
+        parts = [
+            f"{self.done:,} of {self.total:,} files" if self.total else "looking for recordings"
+        ]
         if self.speed is not None and self.seconds_left is not None:
             minutes, seconds = divmod(round(self.seconds_left), 60)
             parts += [

@@ -8,16 +8,17 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
+from workbench.archive.adding_up import add_up
 from workbench.archive.cluster import on_cluster
 from workbench.archive.drafts import drafts_folder, publish, sweep
 from workbench.archive.finding import find_recordings
 from workbench.archive.processes import in_processes
 from workbench.archive.receipts import Standing, owner_of, standing_of
 from workbench.archive.report import Kind, Outcome, Pace, Report, Status, Watch
-from workbench.archive.tasks import Job, Task
+from workbench.archive.tasks import Job, Measuring, Task
 from workbench.archive.work import Draft, in_this_process
 from workbench.audio.recording import open_recording
-from workbench.errors import SettingError, WorkbenchError
+from workbench.errors import SettingError, WorkbenchError, reason
 
 _OURS_TO_FILL = Standing.NOTHING, Standing.INCOMPLETE
 
@@ -42,10 +43,13 @@ def run_archive(
         raise SettingError(f"Ask for 1 job or more, not {jobs}.")
     run = _Run(task, out, overwrite, watch, tell)
     sweep(out)
-    run.check(list(inputs))
+    inputs = list(inputs)
+    run.check(inputs)
     if run.seconds:
         _check_space(out, run.space + sum(sorted(run.replaced)[-(jobs or 1) :]))
         run.work(jobs, scheduler)
+    if isinstance(task, Measuring) and (len(inputs) > 1 or any(map(os.path.isdir, inputs))):
+        run.add_up()
     return run.report
 
 
@@ -78,6 +82,8 @@ class _Run:
                     self._check(job)
                 except WorkbenchError as error:
                     self._fail(job, error)
+                except OSError as error:
+                    self._fail(job, WorkbenchError(f"Cannot use {job.folder}: {reason(error)}."))
 
     def work(self, count: int | None, scheduler: str | None) -> None:
         pace = Pace(self.seconds, self.watch)
@@ -95,18 +101,25 @@ class _Run:
                         self._fail(job, result)
                     pace.finish(job, worked=isinstance(result, Draft))
 
+    def add_up(self) -> None:
+        try:
+            self.report.notices += add_up(self.out, self.report, self.watch)
+        except WorkbenchError as error:
+            self._add(Outcome("failed", self.out, None, (f"The totals are not written. {error}",)))
+
     def _check(self, job: Job) -> None:
         if self._is_settled(job, standing_of(self.task, job)):
             return
         recording = open_recording(job.file)
         excerpt = self.task.excerpt(job, recording)
         needed = self.task.space(excerpt)
-        freed = min(needed, sum(file.stat().st_size for file in self.task.outdated(job, recording)))
+        freed = min(needed, sum(map(os.path.getsize, self.task.outdated(job, recording))))
         self.seconds[job] = excerpt.frames / excerpt.rate
         self.space += needed - freed
         self.replaced.append(freed)
 
     def _is_settled(self, job: Job, standing: Standing) -> bool:
+        """Reports a job that is not to be done."""
         if standing is Standing.FINISHED:
             self._settle("skipped", job)
         elif standing in _OURS_TO_FILL or self.overwrite:

@@ -6,8 +6,10 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import ClassVar
 
+from workbench.archive.settings_file import SavedSettings
 from workbench.audio.recording import Recording
 from workbench.calibration import Calibration, full_scale_of, remembered
+from workbench.errors import SettingError
 from workbench.measures import survey
 from workbench.progress import Progress, portion
 from workbench.selections.reading import only_of
@@ -159,6 +161,20 @@ class Measuring:
 
 
 Task = Separating | Measuring
+
+
+def plan_of(saved: SavedSettings) -> SurveyPlan:
+    """How to measure with these settings."""
+    recipe = saved.recipe
+    if recipe.method.name != "consistent":
+        raise SettingError(
+            f"These settings are for the {recipe.method.name} method, but measuring uses the "
+            "consistent method. Save settings with that method chosen."
+        )
+    changes = recipe.settings.model_dump()
+    for name in DETECTORS:
+        changes |= {f"{name}.{key}": value for key, value in asdict(getattr(saved, name)).items()}
+    return SurveyPlan(recipe.preset, changes, saved.channel, band=saved.band)
 
 
 def _choices(recipe: Recipe) -> list[object]:

@@ -38,6 +38,8 @@ def process(
 
     with labelled_bar() as show:
         report = run_archive(inputs, out, task, jobs, overwrite, scheduler, watch, _tell)
+    for notice in report.notices:
+        click.echo(notice, err=True)
     if report.skipped or len(report.done + report.conflicting + report.failed) > 1:
         click.echo(report, err=True)
     if not report.complete:

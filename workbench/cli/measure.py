@@ -1,17 +1,17 @@
 """`workbench measure`: recordings in, tables of whistles and clicks out."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from workbench.archive.tasks import Measuring
+from workbench.archive.tasks import Measuring, plan_of
 from workbench.cli import options
 from workbench.cli.archive import process
 from workbench.cli.batch import ANY_PATH, input_files
 from workbench.selections.reading import read_selections
-from workbench.surveying import DETECTORS, SurveyPlan
+from workbench.surveying import DETECTORS
 
 
 class _CommandWithDetectors(click.Command):
@@ -35,6 +35,7 @@ class _CommandWithDetectors(click.Command):
 @click.command(cls=_CommandWithDetectors, context_settings={"show_default": True})
 @input_files
 @options.out
+@options.settings_file
 @options.settings
 @options.excerpt
 @click.option(
@@ -56,7 +57,11 @@ class _CommandWithDetectors(click.Command):
 def measure(
     files: tuple[Path, ...],
     out: Path,
+    settings_file: Path | None,
+    preset: str,
     changes: tuple[str, ...],
+    channel: int,
+    band: tuple[float, float] | None,
     selections: Path | None,
     overwrite: bool,
     jobs: int | None,
@@ -71,5 +76,8 @@ def measure(
     for all its recordings. Running again does only what is missing.
     """
     boxes = read_selections(selections) if selections else None
-    plan = SurveyPlan(changes=options.assignments(changes), boxes=boxes, **choices).checked()
+    saved = options.chosen(settings_file, "consistent", preset, channel, band)
+    plan = plan_of(saved)
+    typed = {**plan.changes, **options.assignments(changes)}
+    plan = replace(plan, changes=typed, boxes=boxes, **choices).checked()
     process(files, out, Measuring(plan), jobs, overwrite, scheduler)

@@ -1,19 +1,30 @@
 """The options that mean the same in every command that separates recordings."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
 import click
 from click.core import ParameterSource
 
+from workbench.archive.settings_file import SavedSettings, read_settings
 from workbench.cli.batch import ANY_PATH
 from workbench.errors import SettingError
+from workbench.separation.recipe import Recipe
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 out = click.option("--out", required=True, type=ANY_PATH, metavar="DIR", help="Where results go.")
 overwrite = click.option(
     "--overwrite", is_flag=True, help="Replace results of another recording or other settings."
+)
+settings_file = click.option(
+    "--settings",
+    "settings_file",
+    type=ANY_PATH,
+    metavar="FILE",
+    help="Start from settings saved by the window. Other options override them.",
 )
 
 _preset = click.option(
@@ -56,6 +67,24 @@ def excerpt(command: _Command) -> _Command:
 def given(option: str) -> bool:
     """Whether the user typed it, even if with its default value."""
     return click.get_current_context().get_parameter_source(option) is ParameterSource.COMMANDLINE
+
+
+def chosen(
+    file: Path | None, method: str, preset: str, channel: int, band: tuple[float, float] | None
+) -> SavedSettings:
+    """The settings in `file`, if any, under the options that were typed.
+
+    Another method or a preset starts afresh, without the file's settings for its own method.
+    """
+    if file is None:
+        return SavedSettings(Recipe.named(method, preset), channel, band)
+    saved = read_settings(file)
+    recipe = saved.recipe
+    method = method if given("method") else recipe.method.name
+    if given("preset") or method != recipe.method.name:
+        recipe = Recipe.named(method, preset, sources=recipe.sources)
+    channel = channel if given("channel") else saved.channel
+    return replace(saved, recipe=recipe, channel=channel, band=band or saved.band)
 
 
 def assignments(changes: Iterable[str]) -> dict[str, str]:

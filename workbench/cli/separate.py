@@ -26,6 +26,7 @@ _ALLOWED_WITH_REPEAT = {"files", "out", "repeat", "figure", "overwrite", "jobs",
 @input_files
 @options.out
 @click.option("--method", default="consistent", type=click.Choice(METHODS), help="See below.")
+@options.settings_file
 @options.settings
 @click.option("--sources", type=int, metavar="N", help="Make exactly N stems besides background.")
 @options.excerpt
@@ -56,6 +57,7 @@ def separate(
     files: tuple[Path, ...],
     out: Path,
     method: str,
+    settings_file: Path | None,
     preset: str,
     changes: tuple[str, ...],
     sources: int | None,
@@ -80,15 +82,20 @@ def separate(
     if repeat:
         _refuse_other_choices(click.get_current_context())
     record = read_record(repeat) if repeat else None
-    recipe = Recipe.named(method, preset, options.assignments(changes), sources)
+    saved = options.chosen(settings_file, method, preset, channel, band)
+    recipe = replace(
+        saved.recipe,
+        settings=saved.recipe.settings.changed(options.assignments(changes)),
+        sources=saved.recipe.sources if sources is None else sources,
+    )
     check_bounds(start, end, band)
     for example in examples:
         recipe = _learnt(recipe, example)
     if selections and any(map(options.given, ("start", "end", "band"))):
         raise SettingError("--selections gives the spans, so leave out --start, --end and --band.")
     table = read_selections(selections) if selections else None
-    chosen = channel if options.given("channel") else None
-    task = Separating(recipe, chosen, start, end, band, table, record, figure)
+    number = None if table is not None and not options.given("channel") else saved.channel
+    task = Separating(recipe, number, start, end, saved.band, table, record, figure)
     process(files, out, task, jobs, overwrite, scheduler)
 
 

@@ -1,0 +1,62 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from workbench.archive.finding import find_recordings
+
+
+@pytest.fixture(autouse=True)
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def touch(names):
+    for path in map(Path, names.split()):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+
+
+def places(inputs, out="out"):
+    found = find_recordings(list(map(Path, inputs.split())), Path(out), lambda folder: None)
+    return [place.as_posix() if isinstance(place, Path) else str(place) for place in found.values()]
+
+
+def test_a_folder_is_mirrored_without_what_is_hidden_or_not_sound_or_the_output():
+    touch("in/a.WAV in/x/a.wav in/x/a.Flac in/._a.wav in/.git/b.wav in/log.txt in/out/c.wav")
+    assert places("in", "in/out") == ["a", "x/a.Flac", "x/a.wav"]
+
+
+def test_several_folders_keep_as_much_of_their_paths_as_tells_them_apart():
+    touch("2023/data/a.wav 2024/data/a.wav spare/a.wav a.wav")
+    assert places("2023/data 2024/data spare a.wav") == [
+        *("2023/data/a", "2024/data/a", "spare/a", "a")
+    ]
+
+
+def test_a_recording_that_is_given_twice_is_found_once():
+    touch("in/x/a.wav")
+    assert places("in in/x/a.wav in") == places("in/x/a.wav in") == ["x/a"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
+def test_links_are_followed_but_never_in_a_circle_or_out_through_a_parent():
+    touch("in/x/a.wav disk/b.wav other/c.wav")
+    for link, target in {"alias": "x", "x/loop": "..", "up": "..", "card": "../disk"}.items():
+        Path("in", link).symlink_to(target)
+    assert places("in") == ["x/a", "card/b"]
+
+
+def test_folders_that_are_locked_or_hold_no_recordings_are_named(monkeypatch):
+    def scandir(path, original=os.scandir):
+        if Path(path).name == "locked":
+            raise PermissionError(13, "Permission denied")
+        return original(path)
+
+    touch("in/locked/a.wav in/open/a.wav notes/log.txt")
+    monkeypatch.setattr(os, "scandir", scandir)
+    assert places("in notes") == [
+        f"Cannot search {Path('in/locked').absolute()}: permission denied.",
+        "in/open/a",
+        "There are no recordings in notes.",
+    ]

@@ -1,0 +1,60 @@
+"""When the totals of an archive are due, and putting them in place so that a kill does no harm."""
+
+import csv
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from workbench.archive.drafts import drafts_folder, publish
+from workbench.archive.report import Report, Status, Watch
+from workbench.archive.totals import NAMES, write_totals
+from workbench.files import display_name
+from workbench.measures.survey import RECORD_NAME
+from workbench.tables import cell
+
+_FILES, *_TABLES, _PLOT = NAMES
+_SOURCES = RECORD_NAME, "whistles.csv", "clicks.csv"
+
+
+def add_up(out: Path, report: Report, watch: Watch) -> list[str]:
+    """Bring the totals up to date with the measurements in `report`. Returns notices."""
+    measured = report.done + report.skipped
+    folders = {_name(one.file, one.folder, out): one.folder for one in measured if one.folder}
+    if not folders or (not report.done and _are_current(out, folders)):
+        return []
+    if report.conflicting and (out / _FILES).is_file():
+        return ["The totals stay as they were, since some results are in conflict."]
+
+    def progress(share: float) -> None:
+        watch(Status("Adding up", round(share * len(folders)), len(folders), share))
+
+    with drafts_folder(out) as drafts:
+        draft = drafts / "totals"
+        for name in NAMES:
+            if (out / name).is_dir():  # a recording's results, to which the table gives way
+                (draft / name).mkdir(parents=True)
+        notices = write_totals(draft, folders.items(), progress)
+        names = {*NAMES, *(path.name for path in draft.iterdir())}
+        # The plot comes first, because its absence alone does not show that anything is missing.
+        publish(draft, out, [out / name for name in names if (out / name).is_file()], _PLOT)
+    return notices
+
+
+def _name(file: Path, folder: Path, out: Path) -> str:
+    """The recording's path within the archive, with its number if it needed one."""
+    numbered = folder.name.startswith(f"{file.name} (")
+    path = folder.relative_to(out).with_name(folder.name if numbered else file.name)
+    return "/".join(display_name(Path(part)) for part in path.parts)
+
+
+def _are_current(out: Path, folders: Mapping[str, Path]) -> bool:
+    """Whether the totals are of these recordings, and newer than all their tables."""
+    with suppress(OSError, ValueError, csv.Error):
+        made = min((out / name).stat().st_mtime_ns for name in (_FILES, *_TABLES))
+        with (out / _FILES).open(encoding="utf-8-sig", newline="") as file:
+            listed = {row.get("file") for row in csv.DictReader(file)}
+        sources = (folder / name for folder in folders.values() for name in _SOURCES)
+        return listed == set(map(cell, folders)) and all(
+            source.stat().st_mtime_ns <= made for source in sources
+        )
+    return False
