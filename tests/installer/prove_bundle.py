@@ -28,7 +28,7 @@ from workbench.cli import COMMANDS
 
 DISPLAY = ":61"
 RATE = 48_000
-PATIENCE = 120  # seconds
+PATIENCE = 60  # seconds
 
 
 @pytest.fixture(scope="module")
@@ -144,7 +144,8 @@ def test_the_window_exports_a_figure(home, screen, recording, kind, start):
     with window(home, recording):
         xdotool("key", "ctrl+shift+e")
         wait_until(lambda: "Export" in title())
-        xdotool("sleep", "1", "key", "ctrl+a", "type", f"{figure}\n")
+        xdotool("sleep", "1", "key", "ctrl+a", "type", str(figure))
+        xdotool("key", "Return")
         wait_until(figure.exists, PATIENCE)
     assert figure.read_bytes().startswith(start)
 

@@ -14,7 +14,7 @@ from workbench.files import atomic_file, resource
 from workbench.version import VERSION
 
 _FROM_THE_DESKTOP = re.compile(
-    r"lib(asound|dbus-1|fontconfig|freetype|gcc_s|glib-2\.0|gthread-2\.0|stdc\+\+|z"
+    r"lib(asound|dbus-1|fontconfig|freetype|gcc_s|glib-2\.0|gthread-2\.0|mvec|stdc\+\+|z"
     r"|E?GL|X11(-xcb)?|xcb|wayland-\w+)\.so"
 )
 """Every desktop has these, and a copy of ours would not fit its drivers, plug-ins or settings."""
