@@ -10,6 +10,7 @@ from tests.support import tone, wav
 from workbench.archive import running
 from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
 from workbench.archive.work import in_this_process
+from workbench.errors import WorkbenchError
 from workbench.measures.clicks import ClickSettings
 from workbench.pictures.frame import Frame
 from workbench.separation.recipe import Recipe
@@ -25,7 +26,7 @@ TUNED = SavedSettings(
 def folder(tmp_path):
     for site in ("north", "south"):
         (tmp_path / "in" / site).mkdir(parents=True)
-        wav(tmp_path / "in" / site / "pod_20240501_120000.wav", np.c_[SOUND, SOUND], RATE)
+        wav(tmp_path / "in" / site / "pod.wav", np.c_[SOUND, SOUND], RATE)
     return tmp_path / "in"
 
 
@@ -83,13 +84,14 @@ def test_two_workers_do_a_folder_and_the_report_names_what_failed(
     tick(user, dialog.form.separate)
     tick(user, dialog.form.measure)
     user.wait(lambda: "lasting" in dialog.found.text())
-    assert "3 recordings, lasting 600 ms. All their results need about 0.3" in dialog.found.text()
+    assert "3 recordings, lasting 600 ms. Their results need about 0.3" in dialog.found.text()
     dialog.form.cores.setMaximum(2)
     dialog.form.cores.setValue(2)
     user.click(dialog.start)
     user.wait(lambda: len(multiprocessing.active_children()) == 2)
-    user.open(next(folder.rglob("pod*.wav")))
-    assert user.document.recording
+    user.window.opener.open(next(folder.rglob("pod*.wav")))
+    user.wait(lambda: user.document.recording)
+    assert dialog.running
     user.wait(lambda: not dialog.running)
     assert "Separating: 2 done, 1 failed." in dialog.status.text()
     assert "broken.wav" in dialog.details.toPlainText()
@@ -106,6 +108,7 @@ def test_finished_work_is_skipped_and_other_settings_replace_it_only_if_asked(
     tick(user, dialog.form.separate)
     assert run(user, dialog) == "Finished.\nSeparating: 2 done.\nMeasuring: 2 done."
     assert len((tmp_path / "in results/all-files.csv").read_text().splitlines()) == 3
+    assert "2 files that have no start time" in dialog.details.toPlainText()
     tick(user, dialog.form.separate)
     assert "2 skipped" in run(user, dialog)
     assert "north" in dialog.details.toPlainText()
@@ -140,3 +143,13 @@ def test_what_is_wrong_is_said_and_nothing_starts(user, dialog, tmp_path):
     choose(user, dialog.form.source, tmp_path / "empty")
     user.wait(lambda: "There are no recordings" in dialog.found.text())
     assert dialog.form.out.path == tmp_path / "empty results"
+
+
+def test_the_cluster_is_given_the_work_and_its_failure_is_reported(user, dialog, monkeypatch):
+    def absent(*given):
+        raise WorkbenchError(f"Nothing answers at {given[-1]}.")
+
+    monkeypatch.setattr(running, "on_cluster", absent)
+    user.click(dialog.form.advanced)
+    dialog.form.cluster.setText(" tcp://lab.invalid:8786 ")
+    assert run(user, dialog) == "Nothing answers at tcp://lab.invalid:8786."

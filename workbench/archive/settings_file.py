@@ -53,7 +53,7 @@ def read_settings(path: Path) -> SavedSettings:
     if text.lstrip().startswith("{"):
         return _of_record(path)
     try:
-        table = tomllib.loads(text)
+        table = tomllib.loads(text.replace("\xa0", " "))  # as pasted from an email
     except (ValueError, RecursionError) as error:
         raise WorkbenchError(
             f"{path} cannot be read as settings: {error}. Each line should be like "

@@ -5,6 +5,7 @@ import os
 from PySide6.QtCore import QEvent, Qt, QTimer, QUrl
 from PySide6.QtGui import QCloseEvent, QDesktopServices, QShowEvent
 from PySide6.QtWidgets import (
+    QFrame,
     QHBoxLayout,
     QPlainTextEdit,
     QProgressBar,
@@ -23,6 +24,7 @@ from workbench.gui.widgets import label
 from workbench.gui.workers import Jobs
 
 _BAR_STEPS = 1000
+_NOT_STARTED = "Nothing was started: see above."
 
 
 class FolderDialog(QWidget):
@@ -70,7 +72,8 @@ class FolderDialog(QWidget):
             buttons.addWidget(button)
         column = QVBoxLayout(self)
         column.setSpacing(8)
-        for widget in (self.form, self.found, self.bar, self.status):
+        rule = QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken)
+        for widget in (self.form, rule, self.found, self.bar, self.status):
             column.addWidget(widget)
         column.addWidget(self.details, 1)
         column.addStretch()
@@ -88,6 +91,8 @@ class FolderDialog(QWidget):
             self.found.setText(str(error))
             return
         if order != self._order:
+            if self.status.text() == _NOT_STARTED:
+                self.status.clear()
             self._order = order
             self.found.setText("Looking for recordings…")
             self._forecasts.cancel()
@@ -96,7 +101,7 @@ class FolderDialog(QWidget):
     def _start(self) -> None:
         self._refresh()
         if not self._order:
-            self.status.setText("Nothing was started: see above.")
+            self.status.setText(_NOT_STARTED)
             return
         form = self.form
         run = Run(self._order, form.cores.value(), form.replace.isChecked(), form.scheduler)

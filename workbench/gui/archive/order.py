@@ -4,16 +4,16 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from workbench.archive.finding import find_recordings
 from workbench.archive.settings_file import SavedSettings
-from workbench.archive.tasks import Job, Measuring, Separating, Task
+from workbench.archive.tasks import Job, Measuring, Separating, Task, plan_of
 from workbench.audio.recording import open_recording
 from workbench.errors import WorkbenchError
 from workbench.gui.formats import duration
-from workbench.surveying import SurveyPlan
+from workbench.separation.recipe import Recipe
 
 
 @dataclass(frozen=True)
@@ -29,22 +29,11 @@ class Order:
         if self.separate:
             tasks["Separating"] = Separating(saved.recipe, saved.channel, band=saved.band)
         if self.measure:
-            tasks["Measuring"] = Measuring(_plan(saved))
+            # As in the main window, which measures by consistent separation whatever is chosen.
+            usable = saved.recipe.method.name == "consistent"
+            plan = plan_of(saved if usable else replace(saved, recipe=Recipe.named()))
+            tasks["Measuring"] = Measuring(plan)
         return tasks
-
-
-def _plan(saved: SavedSettings) -> SurveyPlan:
-    """Only consistent separation gives whistles and clicks, so another method is passed over."""
-    changes = {
-        f"{detector}.{name}": value
-        for detector in ("whistles", "clicks")
-        for name, value in asdict(getattr(saved, detector)).items()
-    }
-    preset = "dolphin"
-    if saved.recipe.method.name == "consistent":
-        preset, changes = saved.recipe.preset, changes | saved.recipe.settings.model_dump()
-    texts = {name: str(value) for name, value in changes.items()}
-    return SurveyPlan(preset, texts, saved.channel, band=saved.band)
 
 
 def forecast(order: Order) -> Iterator[str]:
@@ -64,7 +53,7 @@ def forecast(order: Order) -> Iterator[str]:
             needed += sum(task.space(task.excerpt(Job(file, folder), recording)) for task in tasks)
             seconds += recording.frames / recording.rate
             usable += 1
-    words = f"{count}, lasting {duration(seconds)}. All their results need about {_size(needed)}"
+    words = f"{count}, lasting {duration(seconds)}. Their results need about {_size(needed)}"
     with suppress(OSError, StopIteration):
         existing = next(filter(os.path.exists, (order.out, *order.out.parents)))
         free = shutil.disk_usage(existing).free

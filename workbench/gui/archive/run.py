@@ -78,7 +78,7 @@ class Run:
         return {
             "failed": _messages(report.failed),
             conflict: _messages(report.conflicting),
-            "notices": _messages(report.done),
+            "notices": [*report.notices, *_messages(report.done)],
             "skipped as already done": [self._name(one) for one in report.skipped],
         }
 
