@@ -25,11 +25,21 @@ class Mix:
         ]
 
     def solo_toggled(self, path: StemPath, *, alone: bool = True) -> "Mix":
-        others = self.soloed & {path} if alone else self.soloed
-        return replace(self, soloed=others ^ {path}, mixture=False)
+        before = frozenset() if alone and self.soloed != {path} else self.soloed
+        return replace(self, soloed=before ^ {path}, mixture=False)
 
     def mute_toggled(self, path: StemPath) -> "Mix":
         return replace(self, muted=self.muted ^ {path}, mixture=False)
 
     def faded(self, path: StemPath, decibels: float) -> "Mix":
         return replace(self, decibels={**self.decibels, path: decibels}, mixture=False)
+
+    def handed_down(self, path: StemPath, parts: Sequence[Stem]) -> "Mix":
+        """The parts of a stem sound as it did. It keeps its own settings, for after an undo."""
+        heirs = {(*path, *part.path) for part in parts}
+        return replace(
+            self,
+            soloed=self.soloed | heirs if path in self.soloed else self.soloed - heirs,
+            muted=self.muted | heirs if path in self.muted else self.muted - heirs,
+            decibels={**self.decibels, **dict.fromkeys(heirs, self.decibels.get(path, 0))},
+        )

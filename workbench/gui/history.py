@@ -28,7 +28,6 @@ class History(QUndoStack):
         undo.setShortcuts(QKeySequence.StandardKey.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         shell.menus["Edit"].addActions([undo, redo])
-        shell.menus["Edit"].addSeparator()
         shell.document.edited.connect(self._record)
         shell.document.replaced.connect(self._forget)
 

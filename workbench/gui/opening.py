@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from workbench.gui.keeping.rescue import abandoned
 from workbench.gui.shell import Shell, always
 from workbench.gui.widgets import menu_text
 from workbench.project import EXTENSION
+from workbench.selections.table import Selections
 
 _MOST_RECENT = 8
 _PATTERNS = " ".join(f"*{ending} *{ending.upper()}" for ending in EXTENSIONS)
@@ -50,7 +52,11 @@ class Opener:
         return [Path(name) for name in names if name]
 
     def open(self, path: Path) -> None:
-        self._load(partial(self._read, path), self._show)
+        def show(loaded: Loaded) -> None:
+            self._shell.start_dialogs_at(loaded.path)
+            self._show(loaded)
+
+        self._load(partial(self._read, path), show)
 
     def resume(self, path: Path | None) -> None:
         """At start-up. With no file asked for, unsaved work from before a kill comes back."""
@@ -58,7 +64,11 @@ class Opener:
             self.open(wanted)
 
     def _load(
-        self, read: Callable[[], Loaded | Callable[[], None]], show: Callable[[Loaded], None]
+        self,
+        read: Callable[[], Loaded | Callable[[], None]],
+        show: Callable[[Loaded], None],
+        *,
+        table_goes_along: bool = False,
     ) -> None:
         def start() -> None:
             self._shell.jobs.cancel()
@@ -68,7 +78,7 @@ class Opener:
                 lambda outcome: show(outcome) if isinstance(outcome, Loaded) else outcome(),
             )
 
-        self.keeper.leave(start)
+        self.keeper.leave(start, table_goes_along=table_goes_along)
 
     def _read(self, path: Path, recording: Path | None = None) -> Loaded | Callable[[], None]:
         """What was loaded, or else the question to put to the user."""
@@ -108,17 +118,30 @@ class Opener:
             return
         view, look = document.view.value, document.look.value
         path = _neighbour(self._stepped_to or channel.recording.path, step)
+        shared = len(document.work.value.selections.files) > 1
 
         def read() -> Loaded:
             self._stepped_to = path
             return load(path, like=(channel, view))
 
         def show(loaded: Loaded) -> None:
+            table = document.work.value.selections
             self._show(loaded)
+            if shared:
+                self._bring(table, path)
             if not loaded.rescued and document.rate == channel.rate:
                 document.look.set(look)
 
-        self._load(read, show)
+        self._load(read, show, table_goes_along=shared)
+
+    def _bring(self, table: Selections, recording: Path) -> None:
+        """A table of several recordings stays in hand, with its edits."""
+        shell = self._shell
+        work = replace(shell.document.work.value, selections=table)
+        shell.document.edit("Bring the selections along", work)
+        count = len(table.of(recording.name)) or "none"
+        news = f"The table has come along. Selections of this recording: {count}."
+        shell.say(*filter(None, (shell.banner.text, news)))
 
     def _ask(self) -> None:
         kinds = f"Recordings and projects ({_PATTERNS} *{EXTENSION});;All files (*)"

@@ -1,9 +1,16 @@
 """The actions that separate, and that export the result."""
 
+from workbench.document.document import Document
 from workbench.gui.shell import Shell
 from workbench.gui.views.clock import Clock
 from workbench.separation.result import Separation, StemPath
 from workbench.separation.run import separate, separate_stem
+
+
+def how_to_get(what: str, document: Document) -> str:
+    """For a tab that has no separation to show."""
+    reason = "Live stems are not kept." if document.live.value else "Nothing is separated yet."
+    return f"{reason} Press Separate for {what}."
 
 
 class Separating:
@@ -22,7 +29,6 @@ class Separating:
         shell.action(
             "Separate", "Cancel", shell.jobs.cancel, keys="Esc", when=lambda: shell.jobs.title
         )
-        shell.menus["File"].addSeparator()
         shell.action(
             "File",
             "Export stems…",
@@ -63,6 +69,7 @@ class Separating:
         ):
             self._shell.say("The stem changed while it was being separated. Separate it again.")
             return
+        document.mix.set(document.mix.value.handed_down(path, parts.stems))
         document.revise("Separate", whole.nesting(path, parts))
         document.level.set(path)
         if document.source.value == path:

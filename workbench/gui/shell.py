@@ -47,6 +47,7 @@ class Shell:
         self.actions: dict[str, QAction] = {}
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self._enabled: dict[QAction, bool] = {}
+        self._refreshing = False
         self._icons: dict[QAction, str] = {}
         self._workers: list[Latest] = []
         document = self.document
@@ -89,11 +90,17 @@ class Shell:
         return action
 
     def refresh_actions(self) -> None:
-        for action, condition in self._conditions.items():
-            # A call into Qt lets the workers in, and the window then waits for its turn.
-            if (enabled := bool(condition())) != self._enabled.get(action):
-                self._enabled[action] = enabled
-                action.setEnabled(enabled)
+        if self._refreshing:  # a condition may build a part, which then asks for this again
+            return
+        self._refreshing = True
+        try:
+            for action, condition in self._conditions.items():
+                # A call into Qt lets the workers in, and the window then waits for its turn.
+                if (enabled := bool(condition())) != self._enabled.get(action):
+                    self._enabled[action] = enabled
+                    action.setEnabled(enabled)
+        finally:
+            self._refreshing = False
 
     def refresh_icons(self) -> None:
         for action, name in self._icons.items():
@@ -163,6 +170,9 @@ class Shell:
                 return None
         return path
 
+    def start_dialogs_at(self, path: Path) -> None:
+        self.preferences.setValue("folder", str(path if path.is_dir() else path.parent))
+
     @property
     def _folder(self) -> str:
         return str(self.preferences.value("folder", str(Path.home())))
@@ -170,8 +180,7 @@ class Shell:
     def _remember(self, name: str) -> Path | None:
         if not name:
             return None
-        path = Path(name)
-        self.preferences.setValue("folder", str(path if path.is_dir() else path.parent))
+        self.start_dialogs_at(path := Path(name))
         return path
 
 

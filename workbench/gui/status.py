@@ -28,6 +28,7 @@ class StatusBar(QStatusBar):
         self.progress = QProgressBar()
         self.progress.setMaximumSize(200, 18)
         self.cancel = button_for(shell.actions["Cancel"])
+        self.setContentsMargins(0, 0, 4, 0)
         self.addWidget(self.readout, 1)
         for widget in (self._facts, self.device, self.progress, self.cancel):
             self.addPermanentWidget(widget)

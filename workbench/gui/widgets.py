@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from typing import cast
 
 from PySide6.QtCore import QLocale, QSignalBlocker, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPalette, QPixmap, QWheelEvent
@@ -114,8 +115,16 @@ class NumberField(QDoubleSpinBox):
     def textFromValue(self, value: float) -> str:
         locale = self.locale()
         locale.setNumberOptions(QLocale.NumberOption.OmitGroupSeparator)
-        text = locale.toString(float(value), "f", self.decimals())
+        text = locale.toString(float(value), "f", self.decimals()).replace("-", "−")
         return text.rstrip("0").removesuffix(locale.decimalPoint()) if self.decimals() else text
+
+    def valueFromText(self, text: str) -> float:
+        return super().valueFromText(text.replace("−", "-"))
+
+    def validate(self, text: str, position: int) -> object:
+        """A minus sign is shown, and a hyphen is what people type."""
+        state, *_ = cast("tuple[object, ...]", super().validate(text.replace("−", "-"), position))
+        return state, text, position
 
     def show_value(self, value: float) -> None:
         with QSignalBlocker(self):

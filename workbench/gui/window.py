@@ -18,6 +18,7 @@ from workbench.gui.listening_menu import ListeningMenu
 from workbench.gui.live import LiveSeparation
 from workbench.gui.measuring.actions import MeasureActions
 from workbench.gui.mending import Mending
+from workbench.gui.menus import arrange_menus
 from workbench.gui.opening import Opener
 from workbench.gui.painting.tools import Painting
 from workbench.gui.panels.display import DisplayPanel
@@ -39,6 +40,8 @@ from workbench.gui.views.velocity import add_velocity_colouring
 from workbench.gui.welcome import Welcome
 from workbench.gui.widgets import button_for
 from workbench.playback.player import Player
+
+_FRAME = QSize(4, 36)  # room for the title bar, or the status bar is pushed off a small screen
 
 
 class Window(QMainWindow):
@@ -63,7 +66,6 @@ class Window(QMainWindow):
         self.live = LiveSeparation(shell, self.views)
         self.painting = Painting(shell, self.views)
         self.measuring = MeasureActions(shell, self.views, self.selections.sheet)
-        shell.menus["Edit"].addSeparator()
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
         add_clock_time(shell, self.views.scalogram.time_axis, clock)
@@ -76,14 +78,14 @@ class Window(QMainWindow):
         add_help(shell)
         self.status = StatusBar(shell, self.transport, clock)
         self.setStatusBar(self.status)
-        shell.menus["File"].addSeparator()
         shell.action("File", "Quit", self.close, keys="Ctrl+Q", when=always)
+        arrange_menus(shell)
         shell.refresh_actions()
 
         self.document.opened.connect(self._show_recording)
         self.document.edited.connect(self._show_results)
         self.opener.keeper.restored.connect(partial(self._show_results, "Separate"))
-        self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize()))
+        self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize() - _FRAME))
         if isinstance(geometry := shell.preferences.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
 

@@ -11,6 +11,8 @@ from workbench.gui.panels.stem_menu import stem_menu
 from workbench.gui.widgets import button_for, label, menu_text, small_button, swatch, tooltip
 from workbench.separation.grouping import BACKGROUND, Group
 
+_MOST_WITH_PROMPT = 5  # more buttons need its room on a laptop
+
 
 class Chips(QWidget):
     def __init__(self, board: Board) -> None:
@@ -41,6 +43,7 @@ class Chips(QWidget):
         if groups == self._shown:
             return
         self._shown = groups
+        self.prompt.setVisible(len(groups) <= _MOST_WITH_PROMPT)
         for button in self.buttons.values():
             button.hide()
             button.deleteLater()

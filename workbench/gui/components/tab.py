@@ -1,6 +1,7 @@
 """The tab itself, which only puts its parts together."""
 
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSplitter, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSplitter, QStackedLayout, QWidget
 
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.components.board import Board
@@ -9,8 +10,9 @@ from workbench.gui.components.dendrogram import Dendrogram
 from workbench.gui.components.map import Map
 from workbench.gui.components.suggesting import Suggesting
 from workbench.gui.components.thumbnails import Thumbnails
+from workbench.gui.separating import how_to_get
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import button_for, scrolling
+from workbench.gui.widgets import button_for, label, scrolling
 
 
 class ComponentsTab(QWidget):
@@ -33,14 +35,27 @@ class ComponentsTab(QWidget):
         views.setSizes([2700, 2500, 4000])
         side = scrolling(self.suggesting)
         side.setFixedWidth(190)
-        grid = QGridLayout(self)
+        self._content = QWidget()
+        grid = QGridLayout(self._content)
         grid.setContentsMargins(6, 4, 4, 0)
         grid.setSpacing(4)
         grid.addWidget(side, 0, 0, 2, 1)
         grid.addLayout(header, 0, 1)
         grid.addWidget(views, 1, 1)
         grid.setRowStretch(1, 1)
+        self.hint = label(quiet=True, wrap=True)
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(self._content)
+        self._pages.addWidget(self.hint)
         self.setFocusProxy(self.thumbnails)
+        shell.document.stems_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        document = self.board.document
+        self.hint.setText(how_to_get("components to hear and regroup", document))
+        self._pages.setCurrentWidget(self._content if document.grouped else self.hint)
 
     @property
     def settled(self) -> bool:

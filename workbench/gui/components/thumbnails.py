@@ -50,7 +50,7 @@ class Thumbnails(QListWidget):
         self.setItemDelegate(_Card(self))
         palette = QPalette()
         palette.setColor(QPalette.ColorRole.Base, CANVAS)
-        self.setPalette(palette)
+        self.viewport().setPalette(palette)
         self.itemSelectionChanged.connect(self._pick_selected)
         board.changed.connect(self._follow)
         self._follow()
@@ -173,7 +173,7 @@ class _Card(QStyledItemDelegate):
         painter.setPen(QPen(INK, 2.5) if row in focus.picked else QPen(QColor(colour), 1, style))
         painter.setBrush(QColor(255, 255, 255, 50 if row in focus.hovered else 8))
         painter.drawRoundedRect(QRectF(2.5, 2.5, _CARD.width() - 5, _CARD.height() - 5), 4, 4)
-        self._write(painter, str(index.data()), row)
+        self._write(painter, str(index.data()).replace("component", "no."), row)
         if drawn := self._list.drawn.get(row):
             painter.drawImage(0, 0, _image(drawn, colour, self._list.devicePixelRatioF()))
         painter.restore()

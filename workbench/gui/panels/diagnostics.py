@@ -1,15 +1,26 @@
 """What the method reports about its own work."""
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from workbench.document.document import Document
 from workbench.gui.panels.outline import full_name
+from workbench.gui.separating import how_to_get
 from workbench.gui.theme import Plot
 from workbench.gui.widgets import label, scrolling
 from workbench.separation.method import Decomposition
 from workbench.separation.result import Separation
 from workbench.separation.tracks import stretches
+
+_MEANINGS = {
+    "residual": "The residual is the size of what neither whistles nor clicks explain. It grows "
+    "with noise, level and length, so compare it only on one passage.",
+    "Cost": "Once the cost is level, more iterations change little.",
+    "blocks": "Each block of time is cut into components of its own.",
+    "Velocity (1/s)": "Velocity is how fast the pitch moves: 0.69/s is an octave a second.",
+    "Prediction error": "The prediction error is high where the sound does not follow that "
+    "velocity, as at a crossing or a click: check the tracks there.",
+}
 
 
 class DiagnosticsTab(QWidget):
@@ -19,9 +30,16 @@ class DiagnosticsTab(QWidget):
         self._drawn: Separation | None = None
         self.plots: list[Plot] = []
         self.summary = label(wrap=True)
+        self.meanings = label(quiet=True, wrap=True)
+        words = QWidget()
+        column = QVBoxLayout(words)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.summary)
+        column.addWidget(self.meanings)
+        column.addStretch()
+        area = scrolling(words)
+        area.setFixedWidth(440)
         self._row = QHBoxLayout(self)
-        area = scrolling(self.summary)
-        area.setFixedWidth(250)
         self._row.addWidget(area)
         self._row.addStretch()
         document.stems_changed.connect(self._refresh)
@@ -35,8 +53,12 @@ class DiagnosticsTab(QWidget):
         document = self._document
         level, path = document.grouped, document.level.value
         origin = f"From “{full_name(document.separation, path)}”\n" if level and path else ""
-        self.summary.setText(origin + _summary(level) if level else "Nothing is separated yet.")
+        advice = how_to_get("the method's report", document)
+        self.summary.setText(origin + _summary(level) if level else advice)
         self._draw(level)
+        terms = [*(level.decomposition.values if level else ())]
+        terms += [plot.getAxis("left").labelText for plot in self.plots]
+        self.meanings.setText(" ".join(_MEANINGS[term] for term in terms if term in _MEANINGS))
 
     def _draw(self, level: Separation | None) -> None:
         if level is self._drawn:
@@ -54,7 +76,8 @@ def _summary(separation: Separation) -> str:
     recipe = separation.recipe
     values = separation.decomposition.values.items()
     lines = [f"{name.replace('_', ' ').capitalize()}: {value:.4g}" for name, value in values]
-    return "\n".join([f"{recipe.method.title}, {recipe.preset}", *lines, *separation.notices])
+    title = f"{recipe.method.title}, {recipe.preset}"
+    return "\n".join(filter(None, [title, "     ".join(lines), *separation.notices]))
 
 
 def _plots(decomposition: Decomposition) -> list[Plot]:
@@ -63,6 +86,9 @@ def _plots(decomposition: Decomposition) -> list[Plot]:
         plot = _labelled(curve.x_label, curve.y_label)
         dots = "o" if len(curve.x) <= 30 else None
         plot.plot(curve.x, curve.y, pen={"color": "#e4e6ea", "width": 2}, symbol=dots, symbolSize=5)
+        if dots and all(x % 1 == 0 for x in curve.x):  # there is no iteration 1.2
+            step = 1 + len(curve.x) // 10
+            plot.getAxis("bottom").setTickSpacing(step, step)
         plot.setLogMode(
             y=curve.logarithmic
             and len(curve.y) > 0

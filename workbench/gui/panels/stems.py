@@ -117,7 +117,8 @@ class StemRow(Line):
         self.mute.setChecked(self.path in mix.muted)
         decibels = mix.decibels.get(self.path, 0)
         self.fader.show_value(decibels)
-        self.fader.setToolTip(f"Gain {decibels:+.0f} dB. Exported stems are not affected.")
+        gain = f"{decibels:+.0f}".replace("-", "−")
+        self.fader.setToolTip(f"Gain {gain} dB. Exported stems are not affected.")
 
     def _toggle_solo(self) -> None:
         adding = QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier

@@ -1,0 +1,116 @@
+from collections import Counter
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from workbench.audio.demo import demo_path
+from workbench.gui.menus import _GROUPS
+from workbench.gui.window import Window
+from workbench.pictures.frame import Frame
+from workbench.playback.player import Player
+
+
+@pytest.fixture
+def separated(user):
+    user.open(demo_path())
+    user.document.selection.set(Frame(96_000, 144_000, 0, 48_000))
+    user.separate()
+    return user
+
+
+@pytest.fixture
+def second_window(user, output):
+    window = Window(Player(output=output))
+    yield window
+    window.close()
+    window.deleteLater()
+
+
+def test_a_new_window_leaves_room_on_the_screen_for_its_title_bar(second_window):
+    assert second_window.height() <= second_window.screen().availableSize().height() - 30
+
+
+def test_work_with_measurements_can_be_the_first_thing_a_window_shows(separated, second_window):
+    separated.menu("Measure")
+    separated.wait(lambda: separated.document.work.value.measurements)
+    second_window.document.channel = separated.document.channel
+    second_window.document.work.set(separated.document.work.value)
+    assert second_window.shell.actions["Show contours and clicks"].isEnabled()
+    second_window.shell.choose = lambda *_: "Discard"
+
+
+def test_menus_are_in_order_and_list_nothing_twice(user):
+    menus = user.window.shell.menus
+    for name, groups in _GROUPS.items():
+        named = [text for group in groups for text in group]
+        assert [one.text() for one in menus[name].actions() if one.text() in named] == named
+    listed = Counter(one for menu in menus.values() for one in menu.actions())
+    assert set(listed.values()) == {1}
+
+
+def test_only_the_keys_that_delete_have_two_meanings(user):
+    actions = user.window.shell.actions.values()
+    keys = Counter(key for one in actions for key in {key.toString() for key in one.shortcuts()})
+    assert {key for key, count in keys.items() if count > 1} == {"Del", "Backspace"}
+
+
+def test_dialogs_start_beside_a_file_that_was_opened_without_one(user):
+    user.window.opener.open(demo_path())
+    user.wait()
+    assert user.window.shell.preferences.value("folder") == str(demo_path().parent)
+
+
+def test_levels_show_a_minus_sign_and_take_a_hyphen(user):
+    user.open(demo_path())
+    floor = user.window.display.floor
+    floor.selectAll()
+    QTest.keyClicks(floor, "-91\r")
+    assert (floor.text(), user.document.look.value.floor) == ("−91 dB", -91)
+    floor.lineEdit().setCursorPosition(3)
+    for _ in "91":
+        QTest.keyClick(floor, Qt.Key.Key_Backspace)
+    QTest.keyClicks(floor, "85\r")
+    assert user.document.look.value.floor == -85
+
+
+def test_tabs_without_a_separation_say_how_to_get_one(user):
+    user.open(demo_path())
+    tab = user.window.tabs.open("Components")
+    user.wait(tab.hint.isVisible)
+    assert tab.hint.text().startswith("Nothing is separated")
+    user.menu("Live separation")
+    user.wait(lambda: user.document.live.value)
+    assert tab.hint.text().startswith("Live stems")
+    user.separate()
+    assert tab.hint.isHidden()
+
+
+def test_diagnostics_explain_their_terms(separated):
+    tab = separated.window.tabs.open("Diagnostics")
+    separated.wait(tab.isVisible)
+    assert "residual is" in tab.meanings.text()
+    assert "cost is" in tab.meanings.text()
+
+
+@pytest.mark.parametrize(
+    ("button", "before", "after"),
+    [("solo", [10, 0, 0], [10, 10, 10, 0, 0]), ("mute", [0, 1, 1], [0, 0, 0, 1, 1])],
+)
+def test_the_parts_of_a_stem_sound_as_it_did(separated, button, before, after):
+    user, document = separated, separated.document
+
+    def gains():
+        return document.mix.value.gains(document.stems)
+
+    row = user.window.stems.rows[0]
+    row.fader.setValue(20)
+    user.click(getattr(row, button))
+    document.source.set(row.path)
+    user.separate()
+    assert gains() == after
+    user.press("Ctrl+Z")
+    assert gains() == before
+    user.press("Ctrl+Y")
+    user.click(user.window.stems.rows[1].solo)
+    assert gains() == [0, 10, 0, 0, 0]

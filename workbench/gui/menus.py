@@ -1,0 +1,57 @@
+"""The order of the menus to which many parts of the window add."""
+
+from PySide6.QtWidgets import QMenu
+
+from workbench.gui.shell import Shell
+
+_GROUPS = {
+    "File": (
+        ("Open…", "Open recent", "Open the demo"),
+        ("Next file in the folder", "Previous file in the folder"),
+        ("Save project", "Save project as…"),
+        ("Export stems…", "Export figure…", "Export pitch tracks…"),
+        ("Mix sounds…", "Process a folder…"),
+        ("Quit",),
+    ),
+    "Edit": (
+        ("Undo", "Redo"),
+        ("Select all", "Select nothing"),
+        ("Select", "Pan", "Box"),
+        ("Brush", "Paint a box", "Eraser"),
+    ),
+    "View": (
+        ("Zoom in", "Zoom out", "Zoom to selection", "Show all", "Move"),
+        ("Fit colours", "Colour the scalogram by velocity", "Pitch tracks", "Supports"),
+        ("Show clock time", "Calibrate…"),
+        (
+            "Components tab",
+            "Diagnostics tab",
+            "Separations tab",
+            "Selections tab",
+            "Measurements tab",
+        ),
+        ("Panels", "Theme", "Clear picture cache"),
+    ),
+}
+
+
+def arrange_menus(shell: Shell) -> None:
+    """An entry not named above comes before the last group, unless another menu has it too."""
+    for name, groups in _GROUPS.items():
+        menu = shell.menus[name]
+        entries = {action.text(): action for action in menu.actions() if not action.isSeparator()}
+        for action in menu.actions():
+            menu.removeAction(action)
+        *first, last = (
+            [entries.pop(text) for text in group if text in entries] for group in groups
+        )
+        others = [
+            action
+            for action in entries.values()
+            if not any(isinstance(user, QMenu) for user in action.associatedObjects())
+        ]
+        for group in (*first, others):
+            if group:
+                menu.addActions(group)
+                menu.addSeparator()
+        menu.addActions(last)
