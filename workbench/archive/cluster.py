@@ -1,9 +1,8 @@
 """Jobs on a Dask cluster whose workers see the same files under the same paths."""
 
+import time
 from collections import deque
 from collections.abc import Sequence
-from concurrent.futures import CancelledError
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from workbench.errors import WorkbenchError
 from workbench.separation.consistent.pieces import limit_threads
 
 _PATIENCE = 10  # seconds for the scheduler to answer
-_PULSE = 0.2  # seconds
+_PULSE = 0.1  # seconds
 _MOST_SUBMITTED = 1000  # enough for every worker, without the scheduler holding a whole archive
 
 
@@ -38,30 +37,35 @@ def on_cluster(
     waiting, running = deque(jobs), dict[Any, Job]()
     with client:
         while waiting or running:
-            if client.status != "running":
-                raise WorkbenchError(
-                    f"The scheduler at {address} has gone. Run again to do what is missing."
-                )
             while waiting and len(running) < _MOST_SUBMITTED:
                 job = waiting.popleft()
-                # Wrapped, or Dask would look through the task for parts to compute.
-                order = _Order(task, replace(job, folder=job.folder.absolute()), drafts.absolute())
-                running[client.submit(order.carry_out, pure=False)] = job
-            with suppress(TimeoutError, CancelledError):
-                distributed.wait(list(running), _PULSE, return_when="FIRST_COMPLETED")
+                running[client.submit(_Order(task, job, drafts).carry_out, pure=False)] = job
+            time.sleep(_PULSE)
             pulse(None, 0)
             for future in [future for future in running if future.done()]:
-                if future.status != "cancelled":
+                if not future.cancelled():
                     yield running.pop(future), _result_of(future)
+            if client.status != "running" or any(future.cancelled() for future in running):
+                raise WorkbenchError(
+                    f"The scheduler at {address} has stopped. Run again to do what is missing."
+                )
 
 
 class _Order:
+    """Opaque to Dask, which would look through plain arguments for parts to compute."""
+
     def __init__(self, task: Task, job: Job, drafts: Path) -> None:
-        self._arguments = task, job, drafts
+        self._task, self._drafts = task, drafts.absolute()
+        self._job = replace(job, folder=job.folder.absolute())
 
     def carry_out(self) -> Result:
         limit_threads(1)  # Dask runs as many jobs as it has been given threads
-        return attempt(*self._arguments)
+        return attempt(self._task, self._job, self._drafts, self._check_wanted)
+
+    def _check_wanted(self, share: float) -> None:
+        """Dask cannot stop a job that has begun, but a run that ends takes its drafts away."""
+        if not self._drafts.is_dir():
+            raise WorkbenchError("The run was stopped.")
 
 
 def _result_of(future: Any) -> Result:

@@ -155,7 +155,7 @@ class Measuring:
         return [_choices(self.plan.recipe()), *detectors]
 
     def _calibration(self, recorder: str | None) -> float | None:
-        if self.plan.calibration is None and recorder in self.calibrations:
+        if self.plan.calibration is None and recorder and recorder in self.calibrations:
             return self.calibrations[recorder].full_scale
         return self.plan.calibration
 
