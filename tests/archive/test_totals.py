@@ -1,15 +1,26 @@
 import csv
 import json
 import tracemalloc
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
+from matplotlib.dates import date2num
+from matplotlib.figure import Figure
 
 from tests.support import tone, wav
+from workbench.archive import totals_plot
 from workbench.archive.totals import NAMES, write_totals
+from workbench.archive.totals_hours import Tally
 from workbench.errors import Cancelled
 from workbench.surveying import SurveyPlan, measure_file
 from workbench.tables import write_csv
+
+
+@pytest.fixture
+def no_plot(monkeypatch):
+    """Each takes a second to draw."""
+    monkeypatch.setattr(totals_plot, "save_plot", lambda *_: None)
 
 
 def result(out, name, start, seconds, whistles=(), clicks=(), begin=0, calibration=None):
@@ -55,7 +66,7 @@ def test_a_file_that_spans_hours_is_shared_between_them_and_a_gap_has_no_row(tmp
     assert (tmp_path / "by-hour.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_one_zone_is_kept_mixed_zones_become_utc_and_unknown_ones_stay_apart(tmp_path):
+def test_one_zone_is_kept_mixed_zones_become_utc_and_unknown_ones_stay_apart(tmp_path, no_plot):
     india = result(tmp_path, "a.wav", "2024-05-01T15:40:00+05:30", 60, [1])
     write_totals(tmp_path, [india])
     assert hours(tmp_path) == [("2024-05-01T15:00:00+05:30", "60", "1", "0")]
@@ -136,7 +147,7 @@ def test_clicks_are_not_held_in_memory(tmp_path):
     assert peak < 1e6
 
 
-def test_the_totals_hold_what_measure_wrote(tmp_path):
+def test_the_totals_hold_what_measure_wrote(tmp_path, no_plot):
     rate, rng = 48_000, np.random.default_rng(0)
     samples = rng.normal(0, 0.002, 2 * rate)
     time = np.arange(rate // 2) / rate
@@ -150,3 +161,14 @@ def test_the_totals_hold_what_measure_wrote(tmp_path):
         own = table(out / "pod" / f"{kind}.csv", "clock_time", "level_db")
         assert own
         assert table(out / f"all-{kind}.csv", "clock_time", "level_db") == own
+
+
+def test_a_long_deployment_is_drawn_in_wider_bars_at_the_same_rates():
+    start, figure = datetime(2024, 1, 1), Figure()
+    hourly = {start + timedelta(hours=hour): Tally(600, 2, 50) for hour in range(24 * 200)}
+    totals_plot._draw(figure, hourly)
+    whistles, _, clicks, _, effort, _ = figure.axes
+    assert whistles.get_title().endswith("bars of 24 h")
+    outlines = [one.collections[-1].get_paths()[0].vertices for one in (whistles, clicks, effort)]
+    assert [outline[:, 1].max() for outline in outlines] == [12, 300, 10]
+    assert outlines[0][:, 0].min() == date2num(start)

@@ -1,6 +1,8 @@
 """The figure of whistles and clicks by hour: along the deployment, and by hour of day."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,9 @@ from workbench.plotting import figure_style
 
 _ROWS = (("Whistles", "#c98500"), ("Clicks", "#0072b2"), ("Effort", "#555555"))
 _UNRECORDED = "#e4e4e4"
+_EPOCH = datetime(1970, 1, 1)  # matplotlib counts days from it
+_BAR_HOURS = (1, 3, 6, 24, 7 * 24)
+_MOST_BARS = 400
 
 
 def save_plot(path: Path, clocks: Sequence[Hours], note: str = "") -> None:
@@ -31,36 +36,43 @@ def save_plot(path: Path, clocks: Sequence[Hours], note: str = "") -> None:
 def _draw(figure: SubFigure, hours: Hours) -> None:
     panels = figure.subplots(3, 2, sharex="col", width_ratios=(3, 1.2), height_ratios=(2, 2, 1))
     along, daily = panels.T
-    _draw_along(along, hours)
+    width = _draw_along(along, hours)
     _draw_daily(daily, hours)
     for (name, _), left, right in zip(_ROWS, along, daily, strict=True):
-        left.set_title(f"{name} along the deployment")
+        left.set_title(f"{name} along the deployment, in bars of {width} h")
         right.set_title(f"{name} by hour of day")
     for panel in panels[:2].flat:
         panel.set_ylabel("Per hour recorded")
-    along[-1].set_ylabel("Minutes")
+    along[-1].set_ylabel("Minutes an hour")
     zone = next(iter(hours)).tzname() or "recorder's clock, zone unknown"
     along[-1].set_xlabel(f"Time ({zone})")
     daily[-1].set_xlabel("Hour of day")
 
 
-def _draw_along(panels: Sequence[Axes], hours: Hours) -> None:
-    order = sorted(hours)
-    starts = np.array([hour.replace(tzinfo=None) for hour in order], "datetime64[h]")
-    days = (starts - np.datetime64(dates.get_epoch())) / np.timedelta64(1, "D")
-    values = np.array([(*hours[hour].rates, hours[hour].seconds / 60) for hour in order])
-    _bars(panels, days, 1 / 24, values)
-    margin = max(0.01 * np.ptp(days), 1 / 24)
-    panels[-1].set_xlim(days[0] - margin, days[-1] + 1 / 24 + margin)
+def _draw_along(panels: Sequence[Axes], hours: Hours) -> int:
+    """Returns the hours in a bar, which are more where there would be too many bars to see."""
+    for width in _BAR_HOURS:
+        bars = defaultdict[int, Tally](Tally)
+        for hour, tally in hours.items():
+            bars[(hour.replace(tzinfo=None) - _EPOCH) // timedelta(hours=width)].add(tally)
+        if len(bars) <= _MOST_BARS:
+            break
+    order, step = sorted(bars), width / 24
+    days = step * np.array(order, float)
+    values = np.array([(*bars[bar].rates, bars[bar].seconds / 60 / width) for bar in order])
+    _bars(panels, days, step, values)
+    margin = max(0.01 * np.ptp(days), step)
+    panels[-1].set_xlim(days[0] - margin, days[-1] + step + margin)
     ticks = dates.AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
     panels[-1].xaxis.set_major_locator(ticks)
     panels[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(ticks))  # type: ignore[no-untyped-call]
+    return width
 
 
 def _draw_daily(panels: Sequence[Axes], hours: Hours) -> None:
-    day: dict[int, Tally] = {}
+    day = defaultdict[int, Tally](Tally)
     for hour, tally in hours.items():
-        day.setdefault(hour.hour, Tally()).add(tally)
+        day[hour.hour].add(tally)
     long = max(tally.seconds for tally in day.values()) > 3 * HOUR
     unit, seconds = ("Hours", HOUR) if long else ("Minutes", 60)
     order = sorted(day)
@@ -73,7 +85,7 @@ def _bars(panels: Sequence[Axes], starts: Floats, width: float, values: Floats) 
     """A column of `values` in each panel, on white where there was a recording."""
     runs = np.split(np.arange(len(starts)), np.flatnonzero(np.diff(starts) > 1.5 * width) + 1)
     recorded = [(starts[run[0]], len(run) * width) for run in runs]
-    # One outline for all the bars, down to zero between runs: a year has 8,760 of them.
+    # One outline for all the bars, down to zero between runs, is far quicker to draw.
     edges = np.concatenate([[*starts[run], starts[run[-1]] + width] for run in runs])
     for panel, column, (_, colour) in zip(panels, values.T, _ROWS, strict=True):
         panel.set_facecolor(_UNRECORDED)
