@@ -114,3 +114,16 @@ def test_the_parts_of_a_stem_sound_as_it_did(separated, button, before, after):
     user.press("Ctrl+Y")
     user.click(user.window.stems.rows[1].solo)
     assert gains() == [0, 10, 0, 0, 0]
+
+
+def test_a_number_field_gives_the_keys_back_once_its_number_is_entered(user):
+    user.open(demo_path())
+    floor, loop = user.window.display.floor, user.window.shell.actions["Loop"]
+    floor.setFocus()
+    floor.selectAll()
+    QTest.keyClicks(floor, "-91l")
+    assert not loop.isChecked()
+    QTest.keyClicks(floor, "\rl ")
+    assert loop.isChecked()
+    assert user.window.transport.playing
+    assert floor.text() == "−91 dB"

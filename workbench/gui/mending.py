@@ -35,9 +35,9 @@ class Mending:
         self.stretches: list[Stretch] = []
         self._hovered: Stretch | None = None
         add = partial(shell.action, when=lambda: self.stretches)
-        self._tracks = add("View", "Pitch tracks", self._repaint, keys="T", checkable=True)
+        self._tracks = add("View", "Pitch tracks", self.repaint, keys="T", checkable=True)
         self._tracks.setChecked(True)
-        self._supports = add("View", "Supports", self._repaint, keys="Shift+T", checkable=True)
+        self._supports = add("View", "Supports", self.repaint, keys="Shift+T", checkable=True)
         shell.menus["Components"].addSeparator()
         add(
             "Components",
@@ -103,9 +103,9 @@ class Mending:
         separation = self._document.separation
         self.stretches, self._hovered = stretches(separation) if separation else [], None
         self._shell.refresh_actions()
-        self._repaint()
+        self.repaint()
 
-    def _repaint(self) -> None:
+    def repaint(self) -> None:
         for view in self._views.pictures:
             view.repaint_marks()
 

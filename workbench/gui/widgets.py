@@ -4,8 +4,17 @@ import html
 from collections.abc import Callable
 from typing import cast
 
-from PySide6.QtCore import QLocale, QSignalBlocker, Qt
-from PySide6.QtGui import QAction, QColor, QIcon, QPalette, QPixmap, QWheelEvent
+from PySide6.QtCore import QEvent, QLocale, QSignalBlocker, Qt
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QIcon,
+    QKeyEvent,
+    QKeySequence,
+    QPalette,
+    QPixmap,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -16,6 +25,8 @@ from PySide6.QtWidgets import (
     QToolButton,
     QWidget,
 )
+
+_Keys = QKeySequence.StandardKey
 
 
 def label(text: str = "", *, quiet: bool = False, wrap: bool = False) -> QLabel:
@@ -111,6 +122,19 @@ class NumberField(QDoubleSpinBox):
         if decimals:
             self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
         self.valueChanged.connect(entered)
+        self.editingFinished.connect(self._end_typing)
+
+    def _end_typing(self) -> None:
+        self.lineEdit().setModified(False)
+
+    def event(self, event: QEvent) -> bool:
+        """Unless a number is being typed, Space, the letters and Undo are the window's keys."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            undoing = event.matches(_Keys.Undo) or event.matches(_Keys.Redo)
+            wanted = undoing or event.text() == " " or event.text().isalpha()
+            if wanted and not self.lineEdit().isModified():
+                return False
+        return super().event(event)
 
     def textFromValue(self, value: float) -> str:
         locale = self.locale()

@@ -119,6 +119,7 @@ class Window(QMainWindow):
         self.comparing = Comparing(shell, self.opener, self.tabs)
         self.selections.add_tab(self.tabs)
         self.measuring.add_tab(self.tabs)
+        self.tabs.currentChanged.connect(lambda _: self.mending.repaint())
         self.listening = ListeningMenu(shell, self.transport)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)

@@ -38,7 +38,7 @@ class DiagnosticsTab(QWidget):
         column.addWidget(self.meanings)
         column.addStretch()
         area = scrolling(words)
-        area.setFixedWidth(440)
+        area.setFixedWidth(380)
         self._row = QHBoxLayout(self)
         self._row.addWidget(area)
         self._row.addStretch()
