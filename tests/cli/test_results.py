@@ -120,3 +120,9 @@ def test_copies_of_a_test_and_its_own_export_merge(run, tmp_path):
     again = printed(run("results", "here", "out/ratings.csv", "out/ratings.csv", "--json"))
     assert {(one["n"], one["mean"]) for one in first["conditions"]} == {(2, 3.5)}
     assert (again["ratings"], again["conditions"]) == (first["ratings"], first["conditions"])
+
+
+def test_a_test_that_nobody_has_taken_has_no_conditions(run, tmp_path):
+    found = printed(run("results", str(tone_test(tmp_path / "new", "dcr6")), "--json"))
+    assert (found["kind"], found["conditions"]) == ("dcr6", [])
+    assert found["notices"] == ["There are no ratings yet."]

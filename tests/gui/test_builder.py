@@ -7,6 +7,7 @@ from workbench.audio.sound import Clip
 from workbench.gui.listening import builder as building
 from workbench.listening import stimuli
 from workbench.listening.plan import read_plan
+from workbench.listening.schedule import schedule
 from workbench.playback.modes import Listening, Mode
 
 RATE = 48_000
@@ -28,6 +29,7 @@ def built(user, builder, parent):
     assert builder.folder, builder.banner.text
     plan = read_plan(builder.folder)
     stimuli.check(builder.folder, plan)
+    assert builder.length.text() == f"Trials for each listener: {len(schedule(plan, 0))}"
     return plan
 
 

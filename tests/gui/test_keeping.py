@@ -93,3 +93,26 @@ def test_stepping_through_a_folder_keeps_the_settings_and_passes_a_broken_file(u
     assert user.document.view.value == Frame(0, 2000, 2000.0, 9000.0)
     user.press("Alt+Right")
     assert "last recording" in user.message
+
+
+def test_a_table_of_several_recordings_follows_through_the_folder(user, monkeypatch, tmp_path):
+    for name in "abc":
+        wav(tmp_path / f"{name}.wav", tone(440, 1, RATE), RATE)
+    (table := tmp_path / "day.txt").write_text(
+        "Begin Time (s)\tEnd Time (s)\tBegin File\tFile Offset (s)\n"
+        "0.1\t0.2\ta.wav\t0.1\n2.5\t2.75\tc.wav\t0.5\n"
+    )
+    user.open(tmp_path / "a.wav")
+    user.window.selections.import_table(table)
+    user.wait()
+    questions, seen = answer(user, monkeypatch, None), []
+    for _ in "bc":
+        user.menu("Next file in the folder")
+        user.wait()
+        seen.append([(row.begin, row.end) for row in user.window.selections.sheet.rows])
+    assert (seen, questions) == ([[], [(0.5, 0.75)]], [])
+    assert user.window.isWindowModified()
+
+    user.separate()
+    user.menu("Previous file in the folder")
+    assert questions == ["Save your work on c.wav?"]

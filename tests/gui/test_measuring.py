@@ -10,6 +10,9 @@ from PySide6.QtCore import QPoint, Qt
 
 from tests.gui.driving import pixels
 from tests.support import tone, wav
+from workbench.gui.measuring.desk import Desk
+from workbench.gui.window import Window
+from workbench.measures.clicks import ClickSettings
 from workbench.selections.reading import read_selections
 
 RATE = 48_000
@@ -260,3 +263,25 @@ def test_the_window_starts_without_the_measures():
     assert "gui.measuring.actions" in loaded
     assert "measures.whistles" not in loaded
     assert "measures.clicks" not in loaded
+
+
+def test_measurements_open_in_a_window_that_has_never_measured(user, tab, tmp_path):
+    user.will_choose(project := tmp_path / "pod.workbench")
+    user.press("Ctrl+S")
+    user.wait()
+    fresh = Window()
+    fresh.opener.open(project)
+    user.wait(lambda: not fresh.shell.jobs.title)
+    assert fresh.shell.actions["CSV and Raven tables"].isEnabled()
+    assert len(fresh.measuring.desk.whistles) == 2
+    fresh.close()
+    fresh.deleteLater()
+
+
+def test_the_detectors_settings_outlast_the_desk_unless_damaged(user):
+    shell, sheet = user.window.shell, user.window.selections.sheet
+    Desk(shell, sheet).click_settings = ClickSettings(threshold=21)
+    assert Desk(shell, sheet).click_settings == ClickSettings(threshold=21)
+    for damaged in ("{", '{"threshold": 9000}', '{"colour": 1}'):
+        shell.preferences.setValue("click_settings", damaged)
+        assert Desk(shell, sheet).click_settings == ClickSettings()

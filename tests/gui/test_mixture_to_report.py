@@ -72,6 +72,7 @@ def test_from_mixture_to_report(user, qtbot, monkeypatch, tmp_path, kind):
     for name, scores in ANSWERS[kind].items():
         user.menu("Take a listening test")
         window = user.window.listening.opened
+        assert window.isMaximized(), "the scores would show behind it"
         take(window, qtbot, name, lambda _, condition, scores=scores: scores[condition])
         window.close()
 

@@ -75,9 +75,7 @@ def test_answers_to_a_changed_sound_are_never_pooled(folder):
     assert "“Ann” is left out" in read_ratings([folder]).notices[0]
 
 
-def test_different_tests_and_no_answers_are_refused(folder, tmp_path):
-    with pytest.raises(WorkbenchError, match="Nobody"):
-        given(folder)
+def test_different_tests_and_other_folders_are_refused(folder, tmp_path):
     with pytest.raises(WorkbenchError, match="not a listening test"):
         given(tmp_path)
     other = tone_test(tmp_path / "other", "dcr6")

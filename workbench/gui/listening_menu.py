@@ -37,12 +37,14 @@ class ListeningMenu:
         from workbench.gui.listening.taking import TakingWindow
 
         self._transport.stop()
-        self._open(TakingWindow(folder, Player(self._transport.player.output)))
+        window = TakingWindow(folder, Player(self._transport.player.output))
+        # The main window names the conditions and gives their scores, so it is covered.
+        self._adopt(window).showMaximized()
 
     def show(self, path: Path) -> None:
         from workbench.gui.listening.results import ResultsWindow
 
-        self._open(ResultsWindow([path]))
+        self._adopt(ResultsWindow([path])).show()
 
     def _build(self) -> None:
         from workbench.gui.listening.builder import ask_to_build
@@ -61,7 +63,7 @@ class ListeningMenu:
         if path := self._shell.ask_to_open("Open ratings", "Tables (*.csv *.txt);;All files (*)"):
             self.show(path)
 
-    def _open(self, window: QWidget) -> None:
+    def _adopt(self, window: QWidget) -> QWidget:
         window.setParent(self._shell.window, Qt.WindowType.Window)
-        window.show()
         self.opened = window
+        return window

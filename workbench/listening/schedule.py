@@ -1,5 +1,6 @@
 """The trials that one listener is given, in their order, and what an answer to each scores."""
 
+import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -44,6 +45,13 @@ def schedule(plan: Plan, seed: int) -> list[Trial]:
     training = [replace(trial, training=True) for trial in islice(cycle(samples), plan.training)]
     counted = [trial for _ in range(plan.sets) for trial in one_set()]
     return [replace(trial, pause_s=chance.uniform(*plan.pause_s)) for trial in training + counted]
+
+
+def trials_per_set(kind: Kind, conditions: int, *, referenced: bool) -> int:
+    """Of one item, reckoned before there is a plan."""
+    if kind == "mushra":
+        return 1
+    return conditions if referenced else math.comb(conditions, 2)
 
 
 def _trials_of(item: Item, plan: Plan, chance: random.Random) -> list[Trial]:

@@ -56,7 +56,8 @@ def read_ratings(folders: Sequence[Path]) -> Ratings:
     found = [sitting for folder in folders for sitting in _sittings(folder)]
     sittings = [s for s in _furthest(found, notices) if any(_ratings(s))]
     if not sittings:
-        raise WorkbenchError(f"Nobody has rated anything in {', '.join(map(str, folders))} yet.")
+        plan = read_plan(_with_plan(folders))
+        return Ratings(plan.title, plan.kind, (), plan.procedure())
     sittings = _of_one_design(sittings, _present_design(folders, notices), notices)
     notices += _remarks(sittings)
     rows = tuple(rating for sitting in sittings for rating in _ratings(sitting))
@@ -89,8 +90,12 @@ def _last_answered(sitting: Sitting) -> str:
     return sitting.answers[-1].given_at if sitting.answers else ""
 
 
+def _with_plan(folders: Sequence[Path]) -> Path:
+    return next((folder for folder in folders if (folder / PLAN_FILE).is_file()), folders[0])
+
+
 def _present_design(folders: Sequence[Path], notices: list[str]) -> str | None:
-    folder = next((folder for folder in folders if (folder / PLAN_FILE).is_file()), folders[0])
+    folder = _with_plan(folders)
     try:
         return design_of(folder, read_plan(folder))
     except WorkbenchError as error:

@@ -63,12 +63,16 @@ class Keeper(QObject):
 
     @property
     def unsaved(self) -> bool:
+        return self._differs()
+
+    def _differs(self, *, table_goes_along: bool = False) -> bool:
         """Looking around, or switching between separations, is not work that could be lost."""
         document, saved = self._document, self._project and self._project.snapshot
         if saved and saved.calibration not in (None, document.calibration.value):
             return True
         before = saved.work if saved else Work()
-        return replace(document.work.value, current=0) != replace(before, current=0)
+        work = replace(document.work.value, current=before.current)
+        return before != (replace(work, selections=before.selections) if table_goes_along else work)
 
     @property
     def settled(self) -> bool:
@@ -93,9 +97,9 @@ class Keeper(QObject):
             self.restored.emit()
         self._show_title()
 
-    def leave(self, then: Callable[[], object]) -> None:
+    def leave(self, then: Callable[[], object], *, table_goes_along: bool = False) -> None:
         """Go on once the work is saved or given up."""
-        if not self.unsaved:
+        if not self._differs(table_goes_along=table_goes_along):
             then()
             return
         answer = self._shell.choose(f"Save your work on {self._name}?", "Save", "Discard")

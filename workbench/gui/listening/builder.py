@@ -20,8 +20,10 @@ from workbench.gui.banner import Banner
 from workbench.gui.listening.builder_form import PlanForm
 from workbench.gui.listening.builder_sounds import FilesPage, SeparationsPage
 from workbench.gui.shell import Shell
+from workbench.gui.widgets import label
 from workbench.gui.workers import Jobs
 from workbench.listening.building import build_test
+from workbench.listening.schedule import trials_per_set
 from workbench.mishaps import explain
 from workbench.playback.modes import Listening
 
@@ -53,6 +55,8 @@ class Builder(QDialog):
             if page:
                 self.tabs.addTab(page, name)
                 page.changed.connect(self._refresh)
+        self.length = label(quiet=True)
+        self.form.changed.connect(self._show_length)
         self._busy = QProgressBar()
         self._busy.setRange(0, 0)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -75,6 +79,7 @@ class Builder(QDialog):
         sides.setSpacing(16)
         sides.addWidget(self.tabs, 1)
         sides.addWidget(self.form, 1)
+        foot.addWidget(self.length)
         foot.addWidget(self._busy)
         foot.addWidget(buttons)
         layout = QVBoxLayout(self)
@@ -94,6 +99,17 @@ class Builder(QDialog):
             widget.setEnabled(idle)
         if idle and not (self._page is self.separations and self.separations.looking):
             self.form.offer_kinds(with_references=self._page.has_references)
+            self._show_length()
+
+    def _show_length(self) -> None:
+        settings = self.form.settings()
+        if "kind" in settings:
+            count = settings["sets"] * sum(
+                trials_per_set(settings["kind"], conditions, referenced=referenced)
+                for conditions, referenced in self._page.sizes
+            )
+            total = count + settings["training"]
+            self.length.setText(f"Trials for each listener: {total}" if count else "")
 
     def _build(self) -> None:
         self.banner.hide()

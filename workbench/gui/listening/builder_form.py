@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from workbench.gui.widgets import Choice, NumberField, tooltip
@@ -11,6 +12,9 @@ from workbench.playback.modes import MAX_SLOWDOWN, Listening, Mode
 
 
 class PlanForm(QWidget):
+    changed = Signal()
+    """The kind, or how often trials are given."""
+
     def __init__(self, listening: Listening) -> None:
         super().__init__()
         self._ready: dict[str, Any] = {}
@@ -39,6 +43,8 @@ class PlanForm(QWidget):
         self.tuning.setToolTip(tooltip("The frequency that heterodyne brings down into hearing."))
         self.training = _count(0, "Trials given first, and not counted.")
         self.sets = _count(1, "How often each listener is given every trial, in a new order.")
+        for count in (self.training, self.sets):
+            count.valueChanged.connect(self.changed)
         self.equal_rms = QCheckBox("Make all sounds equal in level (RMS)")
         self.equal_rms.setChecked(True)
         self.equal_rms.setToolTip(tooltip("Otherwise the louder tends to be preferred."))
@@ -102,6 +108,7 @@ class PlanForm(QWidget):
         self.sets.show_value(ready["sets"])
         if self.instructions.toPlainText() in ("", *INSTRUCTIONS.values()):
             self.instructions.setPlainText(INSTRUCTIONS[ready["kind"]])
+        self.changed.emit()
 
     def _present(self, **change: object) -> None:
         self._presentation |= change

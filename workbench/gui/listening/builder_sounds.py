@@ -1,5 +1,6 @@
 """The two pages on which the sounds of a test are chosen."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -28,6 +29,9 @@ from workbench.listening.ratings import REFERENCE
 Gathering = Callable[[], list[Material]]
 """Touches no widget, so that it can run on a worker."""
 
+Size = tuple[int, bool]
+"""How many conditions an item has, and whether it has a reference too."""
+
 _NO_REFERENCE = "so only ABX and CCR are offered: they compare the conditions with each other."
 
 
@@ -54,6 +58,7 @@ class SeparationsPage(QWidget):
                 self.stems[row].addItem(swatch(stem.colour), stem.name)
             self.table.setItem(row, 0, self._ticks[row])
             self.table.setCellWidget(row, 1, self.stems[row])
+        self.table.itemChanged.connect(self.changed)
         bounds = excerpt.start / excerpt.rate, excerpt.stop / excerpt.rate
         self.start, self.end = (NumberField(*bounds, lambda _: None, "s", 3) for _ in bounds)
         self.end.show_value(bounds[1])
@@ -71,6 +76,11 @@ class SeparationsPage(QWidget):
     @property
     def has_references(self) -> bool:
         return bool(self._sources)
+
+    @property
+    def sizes(self) -> list[Size]:
+        ticked = sum(tick.checkState() == Qt.CheckState.Checked for tick in self._ticks)
+        return [(ticked, self.has_references)] * max(len(self._sources), 1)
 
     def show_sources(self, sources: dict[str, Sound]) -> None:
         self._sources, self.looking = sources, False
@@ -143,9 +153,14 @@ class FilesPage(QWidget):
 
     @property
     def has_references(self) -> bool:
-        rows = self._rows()
-        referenced = {item for item, condition, _ in rows if condition.casefold() == REFERENCE}
-        return all(item in referenced for item, _, _ in rows)
+        return all(referenced for _, referenced in self.sizes)
+
+    @property
+    def sizes(self) -> list[Size]:
+        items = defaultdict(set)
+        for item, condition, _ in self._rows():
+            items[item].add(condition.casefold())
+        return [(len(names - {REFERENCE}), REFERENCE in names) for names in items.values()]
 
     def add(self, files: Iterable[Path]) -> None:
         for file in files:

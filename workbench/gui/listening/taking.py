@@ -15,10 +15,10 @@ from workbench.gui.banner import Banner
 from workbench.gui.listening.deck import Deck
 from workbench.gui.listening.pages import LevelCheck, Message, Page, Welcome
 from workbench.gui.listening.trials import AbxPage, MushraPage, PairPage, TrialPage
-from workbench.gui.listening.wording import INSTRUCTIONS
 from workbench.gui.shell import preferences
 from workbench.gui.widgets import label
 from workbench.gui.workers import Jobs
+from workbench.listening.building import INSTRUCTIONS
 from workbench.listening.plan import read_plan
 from workbench.listening.ratings import REFERENCE
 from workbench.listening.schedule import Trial
@@ -97,7 +97,9 @@ class TakingWindow(QMainWindow):
         self._column.addLayout(row)
         self._column.addWidget(self.banner)
         self._column.addWidget(self.page, 1)
-        self.setCentralWidget(centre)
+        centre.setMaximumSize(1000, 760)
+        self.setCentralWidget(surround := QWidget())
+        QHBoxLayout(surround).addWidget(centre)
 
     def _show(self, page: Page, then: Callable[[], object], place: str = "") -> None:
         self.banner.hide()
@@ -129,8 +131,8 @@ class TakingWindow(QMainWindow):
     def _welcome(self) -> None:
         plan, self.sitting = self.plan, None
         saving = "Each answer is saved as you give it, so you can stop and come back later."
-        paragraphs = plan.instructions.strip(), INSTRUCTIONS[plan.kind], saving
-        page = Welcome(plan.title, "\n\n".join(filter(None, paragraphs)))
+        instructions = plan.instructions.strip() or INSTRUCTIONS[plan.kind]
+        page = Welcome(plan.title, f"{instructions}\n\n{saving}")
         self._show(page, lambda: self._work(partial(self._sit, page.name.text()), self._seated))
 
     def _sit(self, name: str) -> Sitting:

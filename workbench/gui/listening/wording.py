@@ -2,23 +2,6 @@
 
 from workbench.listening.ratings import Kind
 
-_PAIR = (
-    "In each trial you hear a reference, then a second sound. "
-    "Rate how much the second is degraded, compared with the reference."
-)
-INSTRUCTIONS: dict[Kind, str] = {
-    "dcr6": _PAIR,
-    "dcr5": _PAIR,
-    "ccr": "In each trial you hear two sounds. Rate the second against the first.",
-    "abx": (
-        "In each trial X is the same as either A or B. Switch between the three as often as you "
-        "like, then say which. If you cannot tell, guess."
-    ),
-    "mushra": (
-        "In each trial you compare several sounds with a reference, and rate each from 0 to 100. "
-        "Switch between them as often as you like. One of them is the reference itself."
-    ),
-}
 QUESTIONS: dict[Kind, str] = {
     "dcr6": "How distorted is the second sound?",
     "dcr5": "How degraded is the second sound?",

@@ -14,6 +14,7 @@ from workbench.document.value import Value
 from workbench.errors import WorkbenchError
 from workbench.gui.measuring.choosing import BEFORE_SEPARATING, Sources, usual_sources
 from workbench.gui.measuring.pooling import Pooled
+from workbench.gui.measuring.remembered import Remembered
 from workbench.gui.selections.sheet import Sheet
 from workbench.gui.shell import Shell
 from workbench.measures.clicks import ClickSettings
@@ -29,10 +30,12 @@ class Desk:
     changed = Signal()
     """There are other measurements, or they have been edited."""
 
+    whistle_settings = Remembered(WhistleSettings)
+    click_settings = Remembered(ClickSettings)
+
     def __init__(self, shell: Shell, sheet: Sheet) -> None:
-        self._shell, self.sheet = shell, sheet
+        self.sheet = sheet
         self.document = document = shell.document
-        self.whistle_settings, self.click_settings = WhistleSettings(), ClickSettings()
         self.measured: Measurements | None = None
         self.whistles: tuple[Traced, ...] = ()
         self.boxes = np.zeros((0, 4))
@@ -46,9 +49,11 @@ class Desk:
         self._sources: dict[tuple[str, ...], Sources] = {}
         for signal in (document.work.changed, document.opened):
             signal.connect(self._follow)
-        self.picked.changed.connect(shell.refresh_actions)
         sheet.chosen.changed.connect(self._give_way)
         self._follow()
+        # Only now: the actions ask for the desk, and would build another.
+        for signal in (self.changed, self.picked.changed):
+            signal.connect(shell.refresh_actions)
 
     @property
     def sounds(self) -> dict[str, Sound]:
@@ -148,4 +153,3 @@ class Desk:
         self.changed.emit()
         present = set(self.whistles)
         self.picked.set(tuple(one for one in self.picked.value if one in present))
-        self._shell.refresh_actions()
