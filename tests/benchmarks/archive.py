@@ -62,14 +62,15 @@ def many(scratch):
             for n in ("200", "2000")
         )
         *_, small = run(*few)
-        first, _, large = run(*lots)
-        again, *_ = run(*lots)
+        first, first_processor, large = run(*lots)
+        again, again_processor, _ = run(*lots)
         report(f"{command}: memory for 2,000 files", large, "MB")
         report(
             f"{command}: memory for 2,000 files against 200", large / small, "times", at_most=1.25
         )
         report(f"{command}: first run over 2,000 files of 0.25 s", first, "s")
         report(f"{command}: running again", 100 * again / first, "%", at_most=5)
+        report(f"{command}: that, in processor time", 100 * again_processor / first_processor, "%")
 
 
 def kills(scratch):

@@ -116,7 +116,7 @@ def _search(root: Path, branch: Path, out: Path) -> Iterator[tuple[Path, Place]]
         stems, place, inner = _stems_in(folder), branch / folder.relative_to(root), list[Path]()
         for entry in entries:
             path = folder / entry.name
-            if os.path.isdir(entry):  # noqa: PTH112 - Path.is_dir raises where access is denied
+            if _is_folder(entry):
                 (links if entry.is_symlink() else inner).append(path)
             elif path.suffix.lower() in EXTENSIONS and entry.name not in stems:
                 yield path, place
@@ -126,6 +126,12 @@ def _search(root: Path, branch: Path, out: Path) -> Iterator[tuple[Path, Place]]
 def _is_shown(entry: os.DirEntry[str]) -> bool:
     """Windows keeps two folders of its own on every card and drive."""
     return not entry.name.startswith((".", "$RECYCLE.BIN", "System Volume Information"))
+
+
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    with suppress(OSError):  # a link to itself, or to a place that is locked
+        return entry.is_dir()
+    return False
 
 
 def _stems_in(folder: Path) -> set[str]:

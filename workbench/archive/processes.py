@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -29,6 +30,7 @@ _THREAD_LIMITS = (
 )
 _MOST_THREADS = 4  # more cost memory, and gain little
 _PULSE = 0.1  # seconds
+_GRACE = 1  # seconds for a worker to find its pipe closed, and to clear its stems from the cache
 
 
 def cores() -> int:
@@ -75,7 +77,10 @@ def in_processes(
                 yield job, message
     finally:
         for worker in workers:
-            worker.stop()
+            worker.pipe.close()
+        deadline = time.monotonic() + _GRACE
+        for worker in workers:
+            worker.stop(deadline - time.monotonic())
 
 
 class _Worker:
@@ -105,10 +110,13 @@ class _Worker:
             )
         return message
 
-    def stop(self) -> None:
-        self._process.kill()
-        self._process.join()
+    def stop(self, patience: float = 0) -> None:
         self.pipe.close()
+        try:
+            self._process.join(max(patience, 0))
+        finally:
+            self._process.kill()
+            self._process.join()
 
 
 @contextmanager
@@ -138,9 +146,9 @@ def _serve(pipe: Connection, task: Task, drafts: Path, threads: int) -> None:
     def progress(share: float) -> None:
         nonlocal told
         with lock:
-            if abs(share - told) >= 0.02:
-                told = float(share)
-                pipe.send(told)
+            if time.monotonic() - told >= _PULSE:
+                told = time.monotonic()
+                pipe.send(float(share))
 
     with suppress(EOFError, OSError):
         while True:

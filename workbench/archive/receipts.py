@@ -1,6 +1,9 @@
-"""The `receipt` in a result's record, by which a later run knows it without reading any sound."""
+"""The `receipt` in a result's record, by which a later run knows it without reading any sound.
 
-import hashlib
+Paths are joined as text, since `pathlib` would double the time taken to check an archive.
+"""
+
+import codecs
 import json
 import os
 from contextlib import suppress
@@ -11,11 +14,9 @@ from pydantic import ValidationError
 
 from workbench.archive.tasks import Job, Task
 from workbench.audio.recording import Recording, open_recording
-from workbench.errors import WorkbenchError
 from workbench.files import write_text
 from workbench.separation.record import MOST_BYTES
 from workbench.separation.replay import Entry
-from workbench.text import read_text
 
 _TABLES = ".csv", ".txt"
 
@@ -33,7 +34,7 @@ class Standing(Enum):
 
 
 class Receipt(Entry):
-    """`choices` is a digest of the task's request, and `sizes` has every file but the record."""
+    """`choices` is the task's digest of them, and `sizes` has every file but the record."""
 
     input_bytes: int
     input_modified_ns: int
@@ -65,16 +66,16 @@ def add_receipt(
         input_bytes=before.st_size,
         input_modified_ns=before.st_mtime_ns,
         recorder=recording.recorder,
-        choices=digest(task.request(job, recording.recorder)),
+        choices=task.choices(job, recording.recorder),
         extras=task.extras,
         sizes={file.relative_to(draft).as_posix(): file.stat().st_size for file in files},
     )
     record = json.loads(path.read_bytes()) | {"receipt": receipt.model_dump()}
-    write_text(path, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
+    write_text(path, json.dumps(record, indent=2) + "\n")
 
 
 def standing_of(task: Task, job: Job) -> Standing:
-    path = job.folder / task.record_name
+    path = f"{job.folder}/{task.record_name}"
     record = _read(path)
     if record is None or record.receipt is None:
         return Standing.UNKNOWN if os.path.lexists(path) else Standing.NOTHING
@@ -82,9 +83,11 @@ def standing_of(task: Task, job: Job) -> Standing:
     untouched = _size_and_time(job.file) == (receipt.input_bytes, receipt.input_modified_ns)
     if not untouched and open_recording(job.file).checksum != record.input.sha256:
         return Standing.OTHER_INPUT
-    if receipt.choices != digest(task.request(job, receipt.recorder)):
+    if receipt.choices != task.choices(job, receipt.recorder):
         return Standing.OTHER_SETTINGS
-    files = {_standing_of_file(job.folder / name, size) for name, size in receipt.sizes.items()}
+    files = {
+        _standing_of_file(f"{job.folder}/{name}", size) for name, size in receipt.sizes.items()
+    }
     if Standing.INCOMPLETE not in files and set(task.extras) <= set(receipt.extras):
         return Standing.FINISHED
     return Standing.CORRECTED if Standing.CORRECTED in files else Standing.INCOMPLETE
@@ -92,22 +95,17 @@ def standing_of(task: Task, job: Job) -> Standing:
 
 def owner_of(task: Task, folder: Path) -> str | None:
     """The name of the recording whose results are in `folder`."""
-    path = folder / task.record_name
-    record = _read(path) if os.path.lexists(path) else None
+    record = _read(f"{folder}/{task.record_name}")
     return record.input.name if record else None
 
 
-def digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
-
-
-def _standing_of_file(file: Path, size: int) -> Standing:
+def _standing_of_file(file: str, size: int) -> Standing:
     """A file that has grown, or a table that ends with a whole row, was changed on purpose."""
     with suppress(OSError):
-        found = file.stat().st_size
+        found = os.path.getsize(file)  # noqa: PTH202
         if found == size:
             return Standing.FINISHED
-        if found > size or (file.suffix in _TABLES and file.read_bytes().endswith(b"\n")):
+        if found > size or (file.endswith(_TABLES) and Path(file).read_bytes().endswith(b"\n")):
             return Standing.CORRECTED
     return Standing.INCOMPLETE
 
@@ -119,7 +117,8 @@ def _size_and_time(file: Path) -> tuple[int, int] | None:
     return None
 
 
-def _read(path: Path) -> _Record | None:
-    with suppress(WorkbenchError, ValidationError):
-        return _Record.model_validate_json(read_text(path, MOST_BYTES))
+def _read(path: str) -> _Record | None:
+    with suppress(OSError, ValidationError), open(path, "rb", buffering=0) as file:  # noqa: PTH123
+        size = min(os.fstat(file.fileno()).st_size, MOST_BYTES)
+        return _Record.model_validate_json(file.read(size).removeprefix(codecs.BOM_UTF8))
     return None

@@ -86,6 +86,7 @@ class Pace:
         self._seconds, self._watch = seconds, watch
         self._total, self._finished, self._count = sum(seconds.values()), 0.0, 0
         self._running: dict[Job, float] = {}
+        self._current = ""
         self._began = time.monotonic()
 
     def pulse(self, job: Job | None, share: float) -> None:
@@ -95,9 +96,11 @@ class Pace:
         elapsed = time.monotonic() - self._began
         speed = done / elapsed if done and elapsed > 1 else None
         left = max(self._total - done, 0) / speed if speed else None
-        current = next((job.title for job in self._running), "")
+        self._current = next((job.title for job in self._running), self._current)
         share = min(done / self._total, 1) if self._total else 1
-        self._watch(Status("Working", self._count, len(self._seconds), share, speed, left, current))
+        self._watch(
+            Status("Working", self._count, len(self._seconds), share, speed, left, self._current)
+        )
 
     def finish(self, job: Job, *, worked: bool) -> None:
         """The sound of a job that failed says nothing of the speed."""

@@ -1,5 +1,8 @@
 """What can be done to every recording of an archive. Tasks can be sent to other processes."""
 
+import hashlib
+import json
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
@@ -70,13 +73,13 @@ class Separating:
         rows = only_of(self.selections, file.name).rows
         return [Job(file, inner, row) for inner, row in folders_for(rows, folder).items()]
 
-    def request(self, job: Job, recorder: str | None) -> object:
-        """Every choice on which the results depend."""
-        if self.repeat:
-            return self.repeat.model_dump(
-                mode="json", include={"excerpt", *SeparationEntry.model_fields}
-            )
-        return [_choices(self.recipe), *self._bounds(job)]
+    def choices(self, job: Job, recorder: str | None) -> str:
+        """A digest of every choice on which the results depend."""
+        return (
+            self._settings
+            if self.repeat
+            else _digest(self._settings, _as_floats(*self._bounds(job)))
+        )
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         if self.repeat:
@@ -104,12 +107,19 @@ class Separating:
         export.save_stems(separation, folder, progress=portion(progress, 0.9, 1), extra=extra)
         return [*recording.notices, *separation.notices]
 
+    @cached_property
+    def _settings(self) -> str:
+        if self.repeat:
+            fields = {"excerpt", *SeparationEntry.model_fields}
+            return _digest(self.repeat.model_dump(mode="json", include=fields))
+        return _digest(_choices(self.recipe))
+
     def _bounds(
         self, job: Job
     ) -> tuple[int, float | None, float | None, tuple[float, float] | None]:
         if job.row:
             return self.channel or job.row.channel, *bounds_of(job.row)
-        return self.channel or 1, self.start or None, self.end, self.band
+        return self.channel or 1, self.start, self.end, self.band
 
 
 @dataclass(frozen=True)
@@ -128,12 +138,12 @@ class Measuring:
     def jobs(self, file: Path, folder: Path) -> list[Job]:
         return [Job(file, folder)]
 
-    def request(self, job: Job, recorder: str | None) -> object:
+    def choices(self, job: Job, recorder: str | None) -> str:
         plan = self.plan
         rows = only_of(plan.boxes, job.file.name).rows if plan.boxes else None
         boxes = rows and [row.model_dump(mode="json") for row in rows]
-        bounds = plan.channel, plan.start or None, plan.end, plan.band
-        return [self._settings, *bounds, self._calibration(recorder), boxes]
+        bounds = _as_floats(plan.channel, plan.start, plan.end, plan.band)
+        return _digest(self._settings, bounds, self._calibration(recorder), boxes)
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         plan = self.plan
@@ -150,9 +160,9 @@ class Measuring:
         return measure_file(job.file, folder, plan, progress=progress)[1]
 
     @cached_property
-    def _settings(self) -> list[object]:
+    def _settings(self) -> str:
         detectors = (asdict(self.plan.settings_of(name)) for name in DETECTORS)
-        return [_choices(self.plan.recipe()), *detectors]
+        return _digest(_choices(self.plan.recipe()), *detectors)
 
     def _calibration(self, recorder: str | None) -> float | None:
         if self.plan.calibration is None and recorder and recorder in self.calibrations:
@@ -175,6 +185,17 @@ def plan_of(saved: SavedSettings) -> SurveyPlan:
     for name in DETECTORS:
         changes |= {f"{name}.{key}": value for key, value in asdict(getattr(saved, name)).items()}
     return SurveyPlan(recipe.preset, changes, saved.channel, band=saved.band)
+
+
+def _as_floats(
+    channel: int, start: float | None, end: float | None, band: tuple[float, float] | None
+) -> list[float]:
+    """So that 500 and 500.0, or no start and a start at 0, have one digest."""
+    return [float(x) for x in (channel, start or 0, end or math.inf, *(band or (0, math.inf)))]
+
+
+def _digest(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
 
 
 def _choices(recipe: Recipe) -> list[object]:

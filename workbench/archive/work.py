@@ -3,13 +3,14 @@
 import uuid
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 from workbench.archive.receipts import add_receipt
 from workbench.archive.tasks import Job, Task
-from workbench.audio.recording import open_recording
+from workbench.audio.recording import Recording, open_recording
 from workbench.errors import Cancelled, WorkbenchError, reason
+from workbench.mishaps import explain
 from workbench.progress import Progress, unwatched
 
 
@@ -33,7 +34,8 @@ def attempt(task: Task, job: Job, drafts: Path, progress: Progress = unwatched) 
     try:
         if not drafts.is_dir():
             raise WorkbenchError(f"The worker cannot see {drafts.parent}. Use shared storage.")
-        recording, before = open_recording(job.file), job.file.stat()
+        before = job.file.stat()
+        recording = _opened(job.file, before.st_size, before.st_ctime_ns, before.st_mtime_ns)
         notices = task.write(job, recording, draft, progress)
         add_receipt(task, job, recording, before, draft)
         return Draft(draft, notices)
@@ -46,7 +48,13 @@ def attempt(task: Task, job: Job, drafts: Path, progress: Progress = unwatched) 
     except OSError as error:
         return WorkbenchError(f"Cannot finish {job.title}: {reason(error)}.")
     except Exception as error:
-        return WorkbenchError(f"Dolphin Workbench itself failed on {job.title}: {error!r}.")
+        return WorkbenchError(explain(error))
+
+
+@lru_cache(maxsize=1)
+def _opened(file: Path, *version: int) -> Recording:
+    """So that the checksum is taken once for all the selections of a recording."""
+    return open_recording(file)
 
 
 def in_this_process(task: Task, jobs: Sequence[Job], drafts: Path, pulse: Pulse) -> Results:

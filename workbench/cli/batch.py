@@ -1,5 +1,6 @@
 """What commands that take many files have in common."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -44,6 +45,9 @@ def labelled_bar() -> Iterator[Callable[[float, str, str], None]]:
 
     It is given the share done, and the words to stand before and after it.
     """
+    if not (sys.stderr.isatty() or os.environ.get("FORCE_COLOR")):  # rich is slow to import
+        yield lambda done, before, after: None
+        return
     from rich import progress
     from rich.console import Console
 
@@ -60,6 +64,9 @@ def labelled_bar() -> Iterator[Callable[[float, str, str], None]]:
         disable=not console.is_terminal,
     ) as bar:
         task = bar.add_task("", total=1, after="")
-        yield lambda done, before, after: bar.update(
-            task, completed=done, description=before, after=after
-        )
+
+        def show(done: float, before: str, after: str) -> None:
+            new = before != bar.tasks[0].description
+            bar.update(task, completed=done, description=before, after=after, refresh=new)
+
+        yield show
