@@ -14,7 +14,7 @@ from pathlib import Path
 from bundle import BUILD, CHECKOUT, NAME, RECIPES
 from workbench.version import VERSION
 
-_LICENCE_FILE = re.compile(r"(licen[cs]e|copying|notice)[^/]*(?<!\.py)(?<!\.pyc)$|/licenses/", re.I)
+_LICENCE_FILE = re.compile(r"(licen[cs]e|copying|notice|authors)[^/]*(?<!\.py)(?<!\.pyc)$", re.I)
 _COMMON_TEXTS = ("Apache-2.0", "GPL-2", "GPL-3", "LGPL-2.1", "LGPL-3")
 _COMMON_FOLDERS = (BUILD / "common-licenses", Path("/usr/share/common-licenses"))
 
