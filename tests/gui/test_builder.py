@@ -82,3 +82,9 @@ def test_each_known_source_is_an_item(user, separated, tmp_path, monkeypatch):
     assert list(plan.items[0].conditions) == [kept.name for kept in separated.kept]
     written, _ = soundfile.read(builder.folder / plan.items[1].reference, dtype="float32")
     np.testing.assert_array_equal(written, HIGH)
+
+
+def test_a_long_separation_starts_with_a_part_short_enough_to_build(user, tmp_path):
+    user.open(wav(tmp_path / "long.wav", tone(2_000, 12, 8_000), 8_000))
+    user.separate()
+    assert opened(user).separations.end.value() == 10

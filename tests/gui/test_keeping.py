@@ -4,7 +4,7 @@ import pytest
 
 from tests.project.works import RATE, two_whistles
 from tests.support import tone, wav
-from workbench.gui.keeping.rescue import abandoned
+from workbench.gui.keeping.rescue import Rescue, abandoned
 from workbench.pictures.frame import Frame
 
 
@@ -116,3 +116,14 @@ def test_a_table_of_several_recordings_follows_through_the_folder(user, monkeypa
     user.separate()
     user.menu("Previous file in the folder")
     assert questions == ["Save your work on c.wav?"]
+
+
+def test_closing_clears_what_a_kill_left_unless_it_is_unsaved_or_in_use(user, tmp_path):
+    rescues = [Rescue(tmp_path / name) for name in ("saved", "unsaved", "in use")]
+    folders = [rescue.project.parent for rescue in rescues]
+    for rescue in rescues:
+        rescue.prepare()
+    rescues[1].project.touch()
+    del rescues[:2]  # which lets go of their locks
+    user.window.close()
+    assert [folder.exists() for folder in folders] == [False, True, True]

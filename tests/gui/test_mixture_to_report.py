@@ -9,6 +9,7 @@ from click.testing import CliRunner
 from PySide6.QtWidgets import QFileDialog
 
 from tests.gui.listener import take
+from tests.listening.tones import tone_test
 from tests.support import wav
 from workbench.cli import workbench
 from workbench.gui.comparing.mix_dialog import MixDialog
@@ -92,3 +93,12 @@ def test_from_mixture_to_report(user, qtbot, monkeypatch, tmp_path, kind):
     with report.with_name("conditions.csv").open(encoding="utf-8-sig") as table:
         assert {row["name"]: float(row["mean"]) for row in csv.DictReader(table)} == expected
     assert f"{expected[SECOND]:.1f}" in report.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("action", ["Take a listening test", "Results of a listening test"])
+def test_the_folder_above_a_test_opens_no_window_and_names_the_test(user, tmp_path, action):
+    tone_test(tmp_path / "Pod", "dcr6")
+    user.will_choose(tmp_path)
+    user.menu(action)
+    assert "“Pod”" in user.message
+    assert user.window.listening.opened is None

@@ -50,7 +50,8 @@ def test_more_results_are_merged_and_a_wrong_file_changes_nothing(window, use, t
 
 
 def test_export_asks_before_it_replaces(window, use, tmp_path, monkeypatch):
-    report = tmp_path / "report.html"
+    report = tmp_path / f"{window.results.ratings.title} results" / "report.html"
+    report.parent.mkdir()
     report.write_text("mine")
     for answer in (QMessageBox.StandardButton.No, QMessageBox.StandardButton.Yes):
         assert report.read_text("utf-8") == "mine"

@@ -26,11 +26,8 @@ class ListeningMenu:
             picture="headphones",
             tip="From these separations, or from any sound files",
         )
-        add("Take a listening test…", partial(self._ask, "Choose the test's folder", self.take))
-        add(
-            "Results of a listening test…",
-            partial(self._ask, "Choose the test's folder", self.show),
-        )
+        add("Take a listening test…", partial(self._ask, self.take))
+        add("Results of a listening test…", partial(self._ask, self.show))
         add("Results from a CSV file…", self._ask_for_table)
 
     def take(self, folder: Path) -> None:
@@ -55,8 +52,11 @@ class ListeningMenu:
             if shell.confirm("The test is built. Take it now?", "Take it"):
                 self.take(folder)
 
-    def _ask(self, title: str, then: Callable[[Path], None]) -> None:
-        if folder := self._shell.ask_for_folder(title):
+    def _ask(self, then: Callable[[Path], None]) -> None:
+        from workbench.listening.store import require_test
+
+        if folder := self._shell.ask_for_folder("Choose the test's folder"):
+            require_test(folder)
             then(folder)
 
     def _ask_for_table(self) -> None:

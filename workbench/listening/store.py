@@ -65,10 +65,18 @@ def read_ratings(folders: Sequence[Path]) -> Ratings:
     return Ratings(first.title, first.kind, rows, first.procedure, tuple(notices))
 
 
+def require_test(folder: Path) -> None:
+    """It is easy to choose the folder in which a test was made, and not the test's own."""
+    if (folder / RATINGS_FOLDER).is_dir() or (folder / PLAN_FILE).is_file():
+        return
+    inner = min(folder.glob(f"*/{PLAN_FILE}"), default=None)
+    advice = f" Choose a test inside it, such as “{inner.parent.name}”." if inner else ""
+    raise WorkbenchError(f"{folder} is not a listening test: it holds no {PLAN_FILE}.{advice}")
+
+
 def _sittings(folder: Path) -> list[Sitting]:
+    require_test(folder)
     ratings = folder / RATINGS_FOLDER
-    if not (ratings.is_dir() or (folder / PLAN_FILE).is_file()):
-        raise WorkbenchError(f"{folder} is not a listening test: it holds no {PLAN_FILE}.")
     # macOS leaves a hidden "._" file beside each one that it copies to a memory stick.
     return [read_sitting(path) for path in sorted(ratings.rglob("[!.]*.sqlite"))]
 

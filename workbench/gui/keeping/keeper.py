@@ -14,7 +14,7 @@ from workbench.document.work import Work
 from workbench.errors import WorkbenchError
 from workbench.files import display_name
 from workbench.gui.keeping.loading import Loaded
-from workbench.gui.keeping.rescue import Rescue
+from workbench.gui.keeping.rescue import Rescue, sweep
 from workbench.gui.shell import Shell
 from workbench.gui.workers import Jobs
 from workbench.progress import Progress
@@ -113,6 +113,7 @@ class Keeper(QObject):
         self._autosaves.close()
         for rescue in (*self._spent, *self._rescues):
             rescue.discard()
+        sweep()
 
     def save(self, then: Callable[[], object] = lambda: None) -> None:
         if self.path:

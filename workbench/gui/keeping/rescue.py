@@ -65,6 +65,17 @@ def abandoned() -> Path | None:
     return None
 
 
+def sweep() -> None:
+    """A kill after saving leaves data, perhaps gigabytes of it, that no unsaved work refers to."""
+    with suppress(OSError):
+        for folder in [origin.parent for origin in _home().glob(f"*/{_ORIGIN}")]:
+            lock = _lock_of(folder)
+            if lock.tryLock(0):
+                if not (folder / _PROJECT).exists():
+                    shutil.rmtree(folder, ignore_errors=True)
+                lock.unlock()
+
+
 def _home() -> Path:
     return data_folder() / "autosave-1"
 

@@ -32,6 +32,7 @@ Gathering = Callable[[], list[Material]]
 Size = tuple[int, bool]
 """How many conditions an item has, and whether it has a reference too."""
 
+_PLENTY_SECONDS = 10
 _NO_REFERENCE = "so only ABX and CCR are offered: they compare the conditions with each other."
 
 
@@ -61,11 +62,11 @@ class SeparationsPage(QWidget):
         self.table.itemChanged.connect(self.changed)
         bounds = excerpt.start / excerpt.rate, excerpt.stop / excerpt.rate
         self.start, self.end = (NumberField(*bounds, lambda _: None, "s", 3) for _ in bounds)
-        self.end.show_value(bounds[1])
+        self.end.show_value(min(bounds[1], bounds[0] + _PLENTY_SECONDS))
         self.note = label("Looking for the clean sources…", wrap=True)
         span = QHBoxLayout()
         for widget in (label("From"), self.start, label("to"), self.end):
-            widget.setToolTip(tooltip("The part to be heard. About 10 s of listening is plenty."))
+            widget.setToolTip(tooltip(f"The part to be heard. {_PLENTY_SECONDS} s is plenty."))
             span.addWidget(widget)
         span.addStretch()
         layout = QVBoxLayout(self)

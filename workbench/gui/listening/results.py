@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from workbench.files import safe_names
 from workbench.gui.banner import Banner
 from workbench.gui.listening.results_views import SheetView
 from workbench.gui.widgets import button_for, label, tooltip
@@ -63,7 +64,7 @@ class ResultsWindow(QMainWindow):
         self._build_menu()
         self._lay_out()
         self.setWindowTitle("Results")
-        self.resize(900, 680)
+        self.resize(900, 640)
         self._refresh()
 
     @property
@@ -178,12 +179,13 @@ class ResultsWindow(QMainWindow):
             self._refresh(Path(name))
 
     def _export(self) -> None:
-        name = QFileDialog.getExistingDirectory(self, "Export into a folder", self._nearby)
-        results, folder, paths = self.results, Path(name), self.paths
+        name = QFileDialog.getExistingDirectory(self, "Export to a new folder in…", self._nearby)
+        results, paths = self.results, self.paths
         if not name or results is None:
             return
+        folder = Path(name, *safe_names([f"{results.ratings.title} results"]))
         earlier = earlier_export(folder)
-        if earlier and not self._may_replace(earlier):
+        if earlier and not self._may_replace(folder):
             return
         self._jobs.start(
             "Writing the report…",
@@ -191,7 +193,6 @@ class ResultsWindow(QMainWindow):
             lambda report: self.banner.say(f"Wrote {report}, with tables and plots beside it."),
         )
 
-    def _may_replace(self, files: list[Path]) -> bool:
-        names = ", ".join(file.name for file in files)
-        answer = QMessageBox.question(self, "Export", f"Replace {names} in that folder?")
+    def _may_replace(self, folder: Path) -> bool:
+        answer = QMessageBox.question(self, "Export", f"Replace the results in {folder.name}?")
         return answer == QMessageBox.StandardButton.Yes
