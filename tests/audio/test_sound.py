@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from workbench.audio.sound import CHUNK, Clip, Remainder, Sum
+from workbench.audio.sound import CHUNK, Clip, Part, Remainder, Sum
 
 A = Clip(np.array([1, 2, 3], np.float32), 8000, start=2)
 B = Clip(np.array([10, 20, 30], np.float32), 8000, start=4)
@@ -37,3 +37,13 @@ def test_keys_are_equal_only_for_equal_recipes():
     assert Sum([A, B], 8000).key == Sum([A, B], 8000).key
     sounds = [A, B, Sum([A, B], 8000), Remainder(A, B), Remainder(B, A)]
     assert len({sound.key for sound in sounds}) == len(sounds)
+
+
+def test_a_sound_cut_a_thousand_times_still_adds_up():
+    rest = whole = Clip(np.arange(1, 3101, dtype=np.float32), 8000)
+    heads = []
+    for at in range(50, 3050, 3):  # closer than the fades are long
+        heads.append(Part(rest, at, 8, later=False))
+        rest = Part(rest, at, 8, later=True)
+    assert np.allclose(Sum([*heads, rest], 8000).read(0, 3100), whole.samples)
+    assert np.array_equal(rest.read(3060, 3100), whole.samples[3060:])

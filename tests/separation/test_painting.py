@@ -68,3 +68,9 @@ def test_paint_follows_a_merged_stem_and_goes_if_it_has_nothing_to_move():
     grouping = Grouping(groups=groups, labels=(1, 2, 3)).painted(box(0, 9, 0, 9))
     assert grouping.merged(2, 3).strokes[0].target == 3
     assert grouping.merged(2, 1).strokes == ()
+
+
+def test_the_end_of_a_long_chain_of_overlapping_strokes_can_be_read_first():
+    strokes = [box(30 * n, 30 * n + 60, 0, 3000) for n in range(300)]
+    stems = painted(STEMS, strokes, Excerpt(None, WHOLE, 0, RATE, (0, RATE / 2)))
+    assert level(stems[2].read(8700, 8900) - LOW[8700:8900], LOW[8700:8900]) < -20

@@ -3,6 +3,7 @@
 import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from workbench.arrays import Samples
 
 CHUNK = 1 << 20
 """Samples to hold at once when passing over a sound of any length."""
+
+MOST_SAMPLES = 1 << 25
+"""Of a sound that has to be held in memory whole, such as an example."""
 
 
 class Sound(ABC):
@@ -92,20 +96,34 @@ class Remainder(Sound):
         return self._whole.read(start, stop) - self._taken.read(start, stop)
 
 
+class _Cut(NamedTuple):
+    at: int
+    fade: int
+    later: bool
+
+    def reaches(self, start: int, stop: int) -> bool:
+        return start < self.at + self.fade and self.at - self.fade < stop
+
+
 class Part(Sound):
     """A sound before sample `at`, or else the `later` part. The two cross-fade, and add up."""
 
     def __init__(self, whole: Sound, at: int, fade: int, *, later: bool) -> None:
-        self._whole, self._at, self._fade, self._later = whole, at, max(fade, 1), later
-        start = max(whole.start, at - self._fade) if later else whole.start
-        stop = whole.stop if later else min(whole.stop, at + self._fade)
-        key = derived_key("part", whole.key, at, fade, later)
+        key, fade = derived_key("part", whole.key, at, fade, later), max(fade, 1)
+        start = max(whole.start, at - fade) if later else whole.start
+        stop = whole.stop if later else min(whole.stop, at + fade)
         super().__init__(whole.rate, start, max(start, stop), key)
+        # A part of a part reads the uncut sound, or hundreds of cuts would overflow the stack.
+        self._whole: Sound = whole._whole if isinstance(whole, Part) else whole
+        earlier = whole._cuts if isinstance(whole, Part) else []
+        self._cuts: list[_Cut] = [cut for cut in earlier if cut.reaches(start, stop)]
+        self._cuts.append(_Cut(at, fade, later))
 
     def _read(self, start: int, stop: int) -> Samples:
-        share = np.clip((np.arange(start, stop) - self._at) / self._fade + 0.5, 0, 1)
         samples = self._whole.read(start, stop)
-        samples *= share if self._later else 1 - share
+        for at, fade, later in self._cuts:
+            share = np.clip((np.arange(start, stop) - at) / fade + 0.5, 0, 1)
+            samples *= share if later else 1 - share
         return samples
 
 

@@ -24,44 +24,59 @@ def painted(
     stems: Mapping[int, Sound], strokes: Sequence[Stroke], excerpt: Excerpt
 ) -> dict[int, Sound]:
     """Each stroke acts on what those before it have left."""
-    gains: dict[int, list[Sound]] = {id: [] for id in stems}
-    losses: dict[int, list[Sound]] = {id: [] for id in stems}
+    gains: dict[int, list[_Patch]] = {id: [] for id in stems}
+    losses: dict[int, list[_Patch]] = {id: [] for id in stems}
 
-    def now(id: int, start: int, stop: int) -> Sound:
-        """Good between those samples, which spares each stroke most of the others."""
+    def now(id: int, start: int, stop: int) -> tuple[Sound, list[_Patch]]:
+        """Good between those samples, which spares each stroke most of the other patches."""
         gained, lost = (
             [patch for patch in patches[id] if patch.start < stop and patch.stop > start]
             for patches in (gains, losses)
         )
         if not gained and not lost:
-            return stems[id]
-        return Remainder(Sum([stems[id], *gained], excerpt.rate), Sum(lost, excerpt.rate))
+            return stems[id], []
+        sound = Remainder(Sum([stems[id], *gained], excerpt.rate), Sum(lost, excerpt.rate))
+        return sound, gained + lost
 
     for stroke in strokes:
         window = _window(stroke, excerpt.rate)
         start = max(stroke.span[0] - window, excerpt.start)
         stop = min(stroke.span[1] + window, excerpt.stop)
         for source in stroke.sources if start < stop else ():
-            patch = _patch(now(source, start, stop), stroke, start, stop)
+            patch = _Patch(*now(source, start, stop), stroke, start, stop)
+            patch = _patches.setdefault(patch.key, patch)
             losses[source].append(patch)
             gains[stroke.target].append(patch)
-    return {id: now(id, excerpt.start, excerpt.stop) for id in stems}
+    return {id: now(id, excerpt.start, excerpt.stop)[0] for id in stems}
 
 
 class _Patch(Sound):
-    """What a stroke covers of a sound. It is worked out when first read, and kept."""
+    """What a stroke covers of a sound, which holds the patches `beneath`. Worked out when read."""
 
-    def __init__(self, sound: Sound, stroke: Stroke, start: int, stop: int, key: str) -> None:
+    def __init__(
+        self, sound: Sound, beneath: Sequence["_Patch"], stroke: Stroke, start: int, stop: int
+    ) -> None:
+        shape = stroke.shape, stroke.points, stroke.across, stroke.up, stroke.logarithmic
+        key = derived_key("patch", sound.key, shape, start, stop)
         super().__init__(sound.rate, start, stop, key)
-        self._sound, self._stroke = sound, stroke
+        self._sound, self._beneath, self._stroke = sound, beneath, stroke
         self._samples: Samples | None = None
         self._lock = threading.Lock()
 
     def _read(self, start: int, stop: int) -> Samples:
+        # From the bottom up: recursion would overflow on a long chain of overlapping strokes.
+        waiting = [self]
+        while self._samples is None:
+            if below := next((one for one in waiting[-1]._beneath if one._samples is None), None):
+                waiting.append(below)
+            else:
+                waiting.pop()._work_out()
+        return self._samples[start - self.start : stop - self.start]
+
+    def _work_out(self) -> None:
         with self._lock:
             if self._samples is None:
                 self._samples = self._masked()
-        return self._samples[start - self.start : stop - self.start]
 
     def _masked(self) -> Samples:
         window = _window(self._stroke, self.rate)
@@ -74,13 +89,7 @@ class _Patch(Sound):
 
 
 _patches: WeakValueDictionary[str, _Patch] = WeakValueDictionary()
-
-
-def _patch(sound: Sound, stroke: Stroke, start: int, stop: int) -> _Patch:
-    """Shared with earlier states of the work, so that a new stroke costs only its own patches."""
-    shape = stroke.shape, stroke.points, stroke.across, stroke.up, stroke.logarithmic
-    key = derived_key("patch", sound.key, shape, start, stop)
-    return _patches.setdefault(key, _Patch(sound, stroke, start, stop, key))
+"""Shared with earlier states of the work, so that a new stroke costs only its own patches."""
 
 
 def _window(stroke: Stroke, rate: int) -> int:

@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 
+from workbench.audio.sound import MOST_SAMPLES as MOST_SAMPLES
 from workbench.errors import WorkbenchError
 from workbench.progress import Progress, unwatched
 from workbench.separation.blocks import longest_whole
@@ -12,9 +13,6 @@ from workbench.separation.joining import separate_in_blocks
 from workbench.separation.recipe import Recipe
 from workbench.separation.result import Separation, StemPath
 from workbench.separation.whole import separate_whole, suggest
-
-MOST_SAMPLES = 1 << 25
-"""Of a sound that has to be held in memory, such as an example. An excerpt has no such limit."""
 
 
 def separate(excerpt: Excerpt, recipe: Recipe, progress: Progress = unwatched) -> Separation:
