@@ -24,9 +24,12 @@ def test_text_is_the_same_however_it_was_saved(tmp_path, encoding, end):
         (b"\xef\xbb\xbfcaf\xe9", "damaged"),
         ("a\nДельфин".encode("cp1251"), "line 2: .* unknown encoding"),
         ("Zoë".encode() + b"\xe9", "line 1: .* mixture"),
+        (b"begin,end\n1,2\0\n3,4\n", "line 2: .* zero byte"),
+        (b"begin,end\n1,2\0\n3,45\n", "line 2: .* zero byte"),
+        (b"begin,end\n1,2\n" + bytes(60), "line 3: .* zero byte"),
         (None, "Cannot read"),
     ],
-    ids=["long", "xlsx", "wav", "mixed", "cyrillic", "stray", "missing"],
+    ids=["long", "xlsx", "wav", "mixed", "cyrillic", "stray", "odd", "even", "crash", "missing"],
 )
 def test_a_refusal_names_the_cause(tmp_path, content, cause):
     path = tmp_path / "a.txt"
@@ -34,3 +37,10 @@ def test_a_refusal_names_the_cause(tmp_path, content, cause):
         path.write_bytes(content)
     with pytest.raises(WorkbenchError, match=cause):
         read_text(path, 100)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("text", ["Дельфины свистят\n", "イルカの声、とても高い。\n"])
+def test_utf_16_without_a_mark_may_hold_few_latin_letters(tmp_path, text, encoding):
+    (path := tmp_path / "a.txt").write_bytes(text.encode(encoding))
+    assert read_text(path, 1000) == text

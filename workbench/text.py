@@ -14,7 +14,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_NOT_IN_TEXT = re.compile(r"[\x00-\x08]")
+_UNMARKED = ("utf-16-le", "utf-16-be")
+_NOT_IN_TEXT = re.compile(r"[\x01-\x08]")
 # How UTF-8, or a word in another alphabet, looks when it is taken for Windows-1252.
 _GARBLED = re.compile(r"[ÂÃ][\xa1-\xbf]|â€|[\xa1-\xff]{5}")
 
@@ -29,20 +30,29 @@ def read_text(path: Path, most_bytes: int) -> str:
     if len(content) > most_bytes:
         raise WorkbenchError(f"{path} is too large: the limit is {most_bytes / 1e6:g} MB.")
     text, encoding = _decode(content)
-    if text is None or _NOT_IN_TEXT.search(text):
+    if text is None or _NOT_IN_TEXT.search(text) or (encoding in _UNMARKED and "\0" in text):
         raise WorkbenchError(
             f"{path} is not plain text, or is damaged. Save it as UTF-8 text (from a "
             "spreadsheet, as CSV UTF-8)."
         )
     # Old Windows tools end a file with Ctrl-Z.
     text = text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if encoding == "cp1252" and (garbled := _GARBLED.search(text)):
-        line = text.count("\n", 0, garbled.start()) + 1
+    if (zero := text.find("\0")) >= 0:
         raise WorkbenchError(
-            f"{path}, line {line}: “{garbled[0]}” seems to be in an unknown encoding, or a mixture "
-            "of two. Save the file as UTF-8 text (from a spreadsheet, as CSV UTF-8)."
+            f"{path}, line {_line(text, zero)}: there is a zero byte, so the file is "
+            "damaged, perhaps by a crash while it was saved. Mend that line, or use another copy."
+        )
+    if encoding == "cp1252" and (garbled := _GARBLED.search(text)):
+        raise WorkbenchError(
+            f"{path}, line {_line(text, garbled.start())}: “{garbled[0]}” seems to be in an "
+            "unknown encoding, or a mixture of two. Save the file as UTF-8 text (from a "
+            "spreadsheet, as CSV UTF-8)."
         )
     return text
+
+
+def _line(text: str, place: int) -> int:
+    return text.count("\n", 0, place) + 1
 
 
 def _decode(content: bytes) -> tuple[str | None, str]:
@@ -58,7 +68,11 @@ def _likely_encodings(content: bytes) -> list[str]:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return [encoding]
-    if b"\0" in content:
-        # In UTF-16, the high byte of every digit, space and Latin letter is zero.
-        return ["utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"]
+    # In UTF-16, the high byte of every digit, space and Latin letter is zero, and other alphabets
+    # bring control codes. Zeros without either sign are damage.
+    even, odd = content[::2].count(0), content[1::2].count(0)
+    if abs(even - odd) > len(content) / 8 or (
+        even + odd and _NOT_IN_TEXT.search(content.decode("latin-1"))
+    ):
+        return [_UNMARKED[even > odd]]
     return ["utf-8", "cp1252"]
