@@ -68,7 +68,7 @@ def test_a_step_is_a_jump_of_eleven_per_cent(hertz, steps):
 
 def test_the_level_is_the_mean_power_of_the_points_that_were_heard():
     whistle = contour([7000] * 3, [-10, np.nan, -20])
-    assert measure(whistle, 170)["level_db"] == pytest.approx(170 + 10 * np.log10(0.055))
+    assert measure(whistle)["level_db"] == pytest.approx(10 * np.log10(0.055))
     assert np.isnan(measure(contour([7000] * 3, np.nan))["level_db"])
 
 

@@ -18,11 +18,12 @@ def rows(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-def test_the_table_takes_leading_columns_and_a_calibration(tmp_path):
-    export.write_whistles(tmp_path / "w.csv", [RISE, DRAWN], {"file": ["a.wav", "=b"]}, 170)
+def test_the_table_ends_with_further_columns(tmp_path):
+    export.write_whistles(tmp_path / "w.csv", [RISE, DRAWN], {"file": ["a.wav", "=b"]})
     rise, drawn = rows(tmp_path / "w.csv")
-    assert list(rise)[:5] == ["file", "whistle", "start_s", "end_s", "duration_s"]
-    assert (rise["duration_s"], rise["max_hz"], rise["level_db"]) == ("0.5", "9000", "140")
+    assert list(rise)[:4] == ["whistle", "start_s", "end_s", "duration_s"]
+    assert list(rise)[-2:] == ["level_db", "file"]
+    assert (rise["duration_s"], rise["max_hz"], rise["level_db"]) == ("0.5", "9000", "-30")
     assert (drawn["file"], drawn["whistle"], drawn["level_db"]) == ("'=b", "2", "")
 
 

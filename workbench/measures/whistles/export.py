@@ -21,18 +21,15 @@ _ROCCA_HEADER = "Time [ms], Peak Frequency [Hz], Duty Cycle, Energy, WindowRMS\r
 
 
 def write_whistles(
-    path: Path,
-    whistles: Sequence[Whistle],
-    leading: Mapping[str, Sequence[object]] | None = None,
-    calibration: float = 0.0,
+    path: Path, whistles: Sequence[Whistle], further: Mapping[str, Sequence[object]] | None = None
 ) -> None:
-    """`leading` gives further columns, each with a value for every whistle, to put first."""
-    leading = leading or {}
+    """The `further` columns come last, and have a value for every whistle."""
+    further = further or {}
     rows = (
-        (*cells, number, *measure(whistle, calibration).values())
-        for number, (whistle, *cells) in enumerate(zip(whistles, *leading.values(), strict=True), 1)
+        (number, *measure(whistle).values(), *cells)
+        for number, (whistle, *cells) in enumerate(zip(whistles, *further.values(), strict=True), 1)
     )
-    write_csv(path, (*leading, "whistle", *COLUMNS), rows)
+    write_csv(path, ("whistle", *COLUMNS, *further), rows)
 
 
 def write_contours(path: Path, whistles: Sequence[Whistle]) -> None:
@@ -44,7 +41,7 @@ def write_contours(path: Path, whistles: Sequence[Whistle]) -> None:
     write_csv(path, ("whistle", "time_s", "frequency_hz"), rows)
 
 
-def raven_rows(whistles: Sequence[Whistle], channel: int = 1, file: str = "") -> list[Selection]:
+def raven_rows(whistles: Sequence[Whistle], channel: int = 1) -> list[Selection]:
     """A box around each fundamental."""
     return [
         Selection(
@@ -55,7 +52,6 @@ def raven_rows(whistles: Sequence[Whistle], channel: int = 1, file: str = "") ->
             high=float(whistle.hertz.max()),
             channel=channel,
             label="whistle",
-            file=file,
         )
         for number, whistle in enumerate(whistles, 1)
     ]

@@ -42,8 +42,8 @@ _LEAST_TURN = 50.0  # Hz. ROCCA's points lie on FFT bins, which hide smaller wob
 _LEAST_SWEEP = 1.0  # Hz
 
 
-def measure(whistle: Whistle, calibration: float = 0.0) -> dict[str, float | int | str]:
-    """A value for each of `COLUMNS`. `calibration` is added to the level, in dB."""
+def measure(whistle: Whistle) -> dict[str, float | int | str]:
+    """A value for each of `COLUMNS`."""
     hertz = np.asarray(whistle.hertz, float)
     slopes = np.diff(hertz) / np.diff(whistle.times)
     low, high = float(hertz.min()), float(hertz.max())
@@ -73,7 +73,7 @@ def measure(whistle: Whistle, calibration: float = 0.0) -> dict[str, float | int
         "steps": _steps(hertz),
         "cofm": float(abs(np.diff(hertz[3::3])).sum()) / 10_000,  # ROCCA too skips the first three
         "overtones": len({overtone.number for overtone in whistle.overtones}),
-        "level_db": _level(whistle.levels) + calibration,
+        "level_db": _level(whistle.levels),
     }
 
 
