@@ -8,6 +8,7 @@ import workbench
 from tests.separation.stand_in import described, noise, register_slices, sliced
 from tests.support import ROOT, level, tone, wav
 from workbench.separation.registry import METHODS
+from workbench.separation.strokes import Stroke
 
 
 @pytest.fixture
@@ -97,3 +98,18 @@ def test_any_method_separates_a_stem_again_and_is_repeated(separation, tmp_path,
 def test_an_unknown_stem_is_refused_with_the_choices(separation):
     with pytest.raises(workbench.WorkbenchError, match="early, late, background"):
         workbench.separate_stem(separation, "whale")
+
+
+def test_paint_stays_on_a_stem_that_loses_all_its_components(tmp_path):
+    recording = workbench.open(wav(tmp_path / "hum.wav", tone(300, 1, 8000), 8000))
+    first = workbench.separate(recording)
+    hum = Stroke(shape="box", points=((0, 0), (8000, 600)), sources=(0,), target=1)
+    painted = first.regrouped(first.grouping.painted(hum))
+    moved = workbench.regroup(painted, {"dolphin": [1]})
+    assert names(moved) == ["whistles", "clicks", "dolphin", "background"]
+    assert level(moved.stems[0].samples, tone(300, 1, 8000)) > -1
+
+
+def test_a_band_may_be_an_array(tmp_path):
+    recording = workbench.open(wav(tmp_path / "sea.wav", tone(3000, 0.2, 8000), 8000))
+    assert workbench.separate(recording, band=np.array([900, 3500])).excerpt.band == (900, 3500)

@@ -60,7 +60,7 @@ def separate_stem(
 def regroup(separation: Separation, stems: Mapping[str, Collection[int]]) -> Separation:
     """A new separation, with components (counted from 1) moved into the stems of these names.
 
-    A new name makes a new stem, and a stem that loses all its components goes.
+    A new name makes a new stem, and a stem that loses all its components goes, unless painted.
     """
     before = grouping = separation.grouping
     _check_components([number for numbers in stems.values() for number in numbers], before)
@@ -72,7 +72,8 @@ def regroup(separation: Separation, stems: Mapping[str, Collection[int]]) -> Sep
             ids[name] = grouping.groups[-1].id
             grouping = grouping.renamed(ids[name], name)
         grouping = grouping.moved({number - 1 for number in numbers}, ids[name])
-    for emptied in set(before.labels) - set(grouping.labels):
+    painted = {id for stroke in grouping.strokes for id in (*stroke.sources, stroke.target)}
+    for emptied in set(before.labels) - set(grouping.labels) - painted:
         grouping = grouping.merged(emptied, BACKGROUND)
     return separation.regrouped(grouping)
 

@@ -43,7 +43,7 @@ class Excerpt:
             raise WorkbenchError(
                 f"{name} has no samples in that span: it lasts {channel.stop / rate:.3f} s."
             )
-        low, high = band or (0.0, rate / 2)
+        low, high = (0.0, rate / 2) if band is None else band
         if low >= rate / 2:
             raise WorkbenchError(f"{name} has nothing in that band: it ends at {rate / 2:g} Hz.")
         return cls(channel, channel, first, last, (low, min(high, rate / 2)))
@@ -53,5 +53,5 @@ def check_bounds(start: float | None, end: float | None, band: tuple[float, floa
     """Refuse a span or band that no recording could have."""
     if not 0 <= (start or 0) < (math.inf if end is None else end):
         raise SettingError("The start must be 0 s or later, and before the end.")
-    if band and not 0 <= band[0] < band[1]:
+    if band is not None and not 0 <= band[0] < band[1]:
         raise SettingError("The band's low edge must be 0 Hz or more, and below its high edge.")
