@@ -95,7 +95,8 @@ class Live:
 class _Stem(Sound):
     def __init__(self, live: Live, row: int) -> None:
         excerpt, recipe = live.excerpt, live.recipe
-        key = derived_key("live", excerpt.sound.key, recipe.method.name, recipe.settings, row)
+        heard = excerpt.sound.key, excerpt.start, excerpt.stop, excerpt.band
+        key = derived_key("live", heard, recipe.method.name, recipe.settings, row)
         super().__init__(excerpt.rate, excerpt.start, excerpt.stop, key)
         self._live, self._row = live, row
 
