@@ -1,20 +1,29 @@
 from collections import Counter
+from dataclasses import replace
 
 import pytest
+import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QCheckBox
 
 from workbench.audio.demo import demo_path
 from workbench.gui.menus import _GROUPS
+from workbench.gui.theme import apply_theme
 from workbench.gui.window import Window
-from workbench.pictures.frame import Frame
 from workbench.playback.player import Player
 
 
 @pytest.fixture
-def separated(user):
-    user.open(demo_path())
-    user.document.selection.set(Frame(96_000, 144_000, 0, 48_000))
+def clip(tmp_path):
+    path = tmp_path / "clip.wav"
+    soundfile.write(path, *soundfile.read(demo_path(), 48_000, start=96_000))
+    return path
+
+
+@pytest.fixture
+def separated(user, clip):
+    user.open(clip)
     user.separate()
     return user
 
@@ -55,14 +64,14 @@ def test_only_the_keys_that_delete_have_two_meanings(user):
     assert {key for key, count in keys.items() if count > 1} == {"Del", "Backspace"}
 
 
-def test_dialogs_start_beside_a_file_that_was_opened_without_one(user):
-    user.window.opener.open(demo_path())
+def test_dialogs_start_beside_a_file_that_was_opened_without_one(user, clip):
+    user.window.opener.open(clip)
     user.wait()
-    assert user.window.shell.preferences.value("folder") == str(demo_path().parent)
+    assert user.window.shell.preferences.value("folder") == str(clip.parent)
 
 
-def test_levels_show_a_minus_sign_and_take_a_hyphen(user):
-    user.open(demo_path())
+def test_levels_show_a_minus_sign_and_take_a_hyphen(user, clip):
+    user.open(clip)
     floor = user.window.display.floor
     floor.selectAll()
     QTest.keyClicks(floor, "-91\r")
@@ -74,8 +83,8 @@ def test_levels_show_a_minus_sign_and_take_a_hyphen(user):
     assert user.document.look.value.floor == -85
 
 
-def test_tabs_without_a_separation_say_how_to_get_one(user):
-    user.open(demo_path())
+def test_tabs_without_a_separation_say_how_to_get_one(user, clip):
+    user.open(clip)
     tab = user.window.tabs.open("Components")
     user.wait(tab.hint.isVisible)
     assert tab.hint.text().startswith("Nothing is separated")
@@ -116,8 +125,8 @@ def test_the_parts_of_a_stem_sound_as_it_did(separated, button, before, after):
     assert gains() == [0, 10, 0, 0, 0]
 
 
-def test_a_number_field_gives_the_keys_back_once_its_number_is_entered(user):
-    user.open(demo_path())
+def test_a_number_field_gives_the_keys_back_once_its_number_is_entered(user, clip):
+    user.open(clip)
     floor, loop = user.window.display.floor, user.window.shell.actions["Loop"]
     floor.setFocus()
     floor.selectAll()
@@ -127,3 +136,20 @@ def test_a_number_field_gives_the_keys_back_once_its_number_is_entered(user):
     assert loop.isChecked()
     assert user.window.transport.playing
     assert floor.text() == "−91 dB"
+
+
+def test_an_empty_tick_box_can_be_seen_in_either_theme(user):
+    palette = user.window.method.findChild(QCheckBox).palette
+    apply_theme("dark")
+    user.wait()
+    assert palette().base().color().lightness() > palette().window().color().lightness() + 40
+    apply_theme("light")
+    user.wait()
+    assert palette().base().color().name() == "#ffffff"
+
+
+def test_heterodyne_is_not_left_tuned_to_the_very_top_of_a_new_recording(user, clip):
+    listening = user.window.transport.listening
+    listening.set(replace(listening.value, tuning=47_000))
+    user.open(clip)
+    assert listening.value.tuning == 24_000

@@ -89,7 +89,7 @@ class PlayControls:
 
     def _retune(self) -> None:
         nyquist = self._shell.document.rate / 2
-        if self._transport.listening.value.tuning >= nyquist:
+        if self._transport.listening.value.tuning >= 0.9 * nyquist:  # recorders filter it out
             self._change(tuning=round(nyquist / 2, -2))
         self.tuning.setMaximum(nyquist / 1000)
 

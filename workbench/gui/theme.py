@@ -39,6 +39,10 @@ def apply_theme(theme: str) -> None:
             QPalette.ColorGroup.Disabled, role, QColor("#6c717a" if dark else "#9aa0a8")
         )
     QApplication.setPalette(palette)
+    if dark:  # Fusion outlines an empty box in black, which cannot be seen
+        palette.setColor(_Role.Base, QColor("#555a63"))
+        for kind in ("QCheckBox", "QRadioButton"):
+            QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
 
 
 def icon(name: str) -> QIcon:

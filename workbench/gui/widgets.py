@@ -2,7 +2,6 @@
 
 import html
 from collections.abc import Callable
-from typing import cast
 
 from PySide6.QtCore import QEvent, QLocale, QSignalBlocker, Qt
 from PySide6.QtGui import (
@@ -13,6 +12,7 @@ from PySide6.QtGui import (
     QKeySequence,
     QPalette,
     QPixmap,
+    QValidator,
     QWheelEvent,
 )
 from PySide6.QtWidgets import (
@@ -145,10 +145,9 @@ class NumberField(QDoubleSpinBox):
     def valueFromText(self, text: str) -> float:
         return super().valueFromText(text.replace("−", "-"))
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         """A minus sign is shown, and a hyphen is what people type."""
-        state, *_ = cast("tuple[object, ...]", super().validate(text.replace("−", "-"), position))
-        return state, text, position
+        return super().validate(text.replace("−", "-"), position)[0], text, position
 
     def show_value(self, value: float) -> None:
         with QSignalBlocker(self):

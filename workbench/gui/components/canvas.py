@@ -100,6 +100,9 @@ class Canvas(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.board.likeness:
                 self.draw(painter, self.board.likeness)
+            else:
+                working = self.board.grouping.labels
+                self.caption(painter, "", "Comparing…" if working else "No components")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.board.likeness and event.button() == Qt.MouseButton.LeftButton:
