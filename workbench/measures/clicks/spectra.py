@@ -70,7 +70,8 @@ def _width(spectra: Floats, top: Integers, drop: float) -> Floats:
     """In bins, between the first crossings on either side of the peak."""
     last = spectra.shape[1] - 1
     upper, lower = _crossing(spectra, top, drop), _crossing(spectra[:, ::-1], last - top, drop)
-    return upper - (last - lower)
+    width: Floats = upper - (last - lower)
+    return width
 
 
 def _crossing(spectra: Floats, top: Integers, drop: float) -> Floats:
@@ -80,4 +81,5 @@ def _crossing(spectra: Floats, top: Integers, drop: float) -> Floats:
     rows, after = np.arange(count), below.argmax(axis=1)
     high, low = spectra[rows, after - 1], spectra[rows, after]
     crossed = after - 1 + (high + drop) / np.maximum(high - low, 1e-9)
-    return np.where(below[rows, after], crossed, bins - 1)
+    crossing: Floats = np.where(below[rows, after], crossed, bins - 1)
+    return crossing

@@ -81,8 +81,7 @@ def _runs(joined: Flags, fewest: int) -> Integers:
     """Number the runs of clicks that are each `joined` to the one before; 0 for short runs."""
     run = np.cumsum(~joined)
     long = np.bincount(run) >= fewest
-    numbers: Integers = (np.cumsum(long) * long)[run]
-    return numbers
+    return np.where(long, np.cumsum(long), 0)[run]
 
 
 def _rows_of(numbers: Integers) -> list[slice]:
