@@ -80,3 +80,9 @@ main()
 def first_picture(path):
     """From the command to both pictures on the screen."""
     return seconds(lambda: python("-c", _FIRST_PICTURE, path))
+
+
+def close_window(window):
+    """Without the question about unsaved work, which nobody is there to answer."""
+    window.shell.choose = lambda *question: "Discard"
+    window.close()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tests.benchmarks.harness import open_window, report, run_until, seconds, settle
+from tests.benchmarks.harness import close_window, open_window, report, run_until, seconds, settle
 from tests.playback.fakes import FakeOutput
 from workbench.audio.demo import demo_path
 from workbench.playback.player import Player
@@ -35,4 +35,4 @@ if __name__ == "__main__":
     report("From a new setting to its stems, median", heard, "s")
     report(f"To whole pictures of {window.document.recording.duration:g} s, median", seen, "s")
     report("Dropouts", window.transport.player.dropouts, "", at_most=0)
-    window.close()
+    close_window(window)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
 from tests.benchmarks.harness import (
+    close_window,
     first_picture,
     open_window,
     python,
@@ -124,7 +125,7 @@ def dropouts(window):
         assert window.transport.playing and np.abs(sink.heard(sink.rate)).max() > 0.001
         count = window.transport.player.dropouts
         report("Dropouts in a minute of looping, separating and panning", count, "", at_most=0)
-        window.close()
+        close_window(window)
 
 
 if __name__ == "__main__":

@@ -56,6 +56,7 @@ class Separating:
             )
 
     def _show(self, separation: Separation) -> None:
+        self._shell.lull.begin()
         self._document.add_separation(separation)
         self._shell.say(*separation.notices)
 
@@ -69,6 +70,7 @@ class Separating:
         ):
             self._shell.say("The stem changed while it was being separated. Separate it again.")
             return
+        self._shell.lull.begin()
         document.mix.set(document.mix.value.handed_down(path, parts.stems))
         document.revise("Separate", whole.nesting(path, parts))
         document.level.set(path)

@@ -12,7 +12,7 @@ from workbench.errors import Cancelled, WorkbenchError
 from workbench.folders import data_folder
 from workbench.gui.banner import Banner
 from workbench.gui.theme import icon
-from workbench.gui.workers import Jobs, Latest
+from workbench.gui.workers import Jobs, Latest, Lull
 from workbench.mishaps import explain
 
 MENUS = (
@@ -41,6 +41,7 @@ class Shell:
         self.document = Document()
         self.preferences = preferences()
         self.banner = Banner()
+        self.lull = Lull(window)
         self.jobs = Jobs(window)
         self.jobs.failed.connect(self.report)
         self.menus = {name.replace("&", ""): window.menuBar().addMenu(name) for name in MENUS}
@@ -107,7 +108,7 @@ class Shell:
             action.setIcon(icon(name))
 
     def worker(self) -> Latest:
-        worker = Latest(self.window)
+        worker = Latest(self.window, self.lull)
         worker.failed.connect(self.report)
         self._workers.append(worker)
         return worker

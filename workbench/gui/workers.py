@@ -1,11 +1,12 @@
 """Work off the window's thread, with results delivered on it."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from workbench.errors import Cancelled
 from workbench.progress import Progress
@@ -41,6 +42,37 @@ class _Worker(QObject):
             self._thread.submit(run)
 
 
+class Lull(QObject):
+    """Holds new work back while the window is laid out anew.
+
+    That takes four times as long when it shares the interpreter with the workers, and what they
+    draw meanwhile is of the wrong size.
+    """
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._over = threading.Event()
+        self._over.set()
+        self._ticked = 0.0
+        self._timer = QTimer(self, interval=20)
+        self._timer.timeout.connect(self._tick)
+
+    def begin(self) -> None:
+        self._over.clear()
+        self._ticked = 0.0
+        self._timer.start()
+
+    def wait(self) -> None:
+        self._over.wait(0.5)
+
+    def _tick(self) -> None:
+        """A tick that comes on time shows that the window has nothing left to do."""
+        before, self._ticked = self._ticked, time.monotonic()
+        if self._ticked - before < 0.035:  # Windows counts in steps of 16 ms
+            self._timer.stop()
+            self._over.set()
+
+
 class Latest(_Worker):
     """Serves only the newest request, so that a drag never builds up a queue.
 
@@ -48,8 +80,9 @@ class Latest(_Worker):
     result is still delivered, so that a drag shows something, unless `cancel` was called.
     """
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, lull: Lull) -> None:
         super().__init__(parent)
+        self._lull = lull
         self._newest: object = None
         self._epoch = 0
         self.idle = True
@@ -68,6 +101,7 @@ class Latest(_Worker):
             self.idle = self.idle or self._newest is ticket
 
         def run() -> None:
+            self._lull.wait()
             try:
                 for result in steps() if self._newest is ticket else ():
                     hand_over(result)

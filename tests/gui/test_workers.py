@@ -1,0 +1,21 @@
+import threading
+
+from PySide6.QtCore import QObject
+
+from workbench.gui.workers import Latest, Lull
+
+
+def test_work_asked_for_in_a_lull_begins_once_the_window_has_had_its_turn(qtbot):
+    parent = QObject()
+    lull, begun, delivered = Lull(parent), threading.Event(), []
+    worker = Latest(parent, lull)
+
+    def steps():
+        begun.set()
+        yield "picture"
+
+    lull.begin()
+    worker.request(steps, delivered.append)
+    assert not begun.wait(0.02)
+    qtbot.waitUntil(lambda: delivered == ["picture"])
+    worker.close()
