@@ -3,10 +3,12 @@
 import os
 import re
 import shutil
+import sys
 import uuid
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from workbench.errors import WorkbenchError, reason
 
@@ -72,6 +74,39 @@ def write_text(path: Path, text: str) -> None:
         draft.write_text(text, encoding="utf-8", newline="")
 
 
+def move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """All, or none if a file is locked or in the way."""
+    begun = []
+    try:
+        for source, target in moves:
+            if os.path.lexists(target):
+                raise WorkbenchError(f"{target} is in the way. Move it, or choose another folder.")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not os.path.lexists(source):
+                target.rename(source)
+        raise
+
+
+def take_lock(lock: IO[bytes]) -> bool:
+    """Until the file is closed. False if another process has it, or the drive knows no locks."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
+
+
 def _flush(path: Path) -> None:
     """Some drives admit to being full only now."""
     with path.open("rb+") as file:
@@ -79,22 +114,14 @@ def _flush(path: Path) -> None:
 
 
 def _merge(draft: Path, folder: Path, replacing: Collection[Path]) -> None:
-    """Swap the files one by one, and swap them back if any is locked or in the way."""
     replaced = draft.with_suffix(".old")
     moves = [(file, replaced / file.name) for file in replacing]
     moves += [(file, folder / file.name) for file in sorted(draft.iterdir())]
-    done = []
-    replaced.mkdir()
     try:
-        for source, target in moves:
-            if os.path.lexists(target):
-                raise WorkbenchError(f"{target} is in the way. Move it, or choose another folder.")
-            source.rename(target)
-            done.append((source, target))
+        move_all(moves)
     except BaseException:
-        for source, target in reversed(done):
-            target.rename(source)
-        replaced.rmdir()
+        with suppress(OSError):  # It stays if a file could not be put back.
+            replaced.rmdir()
         raise
     shutil.rmtree(replaced, ignore_errors=True)
 

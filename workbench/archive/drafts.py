@@ -6,15 +6,14 @@ Only the process that leads the run moves them, so a worker may die at any momen
 import filecmp
 import os
 import shutil
-import sys
 import time
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO
 
 from workbench.errors import WorkbenchError, reason
+from workbench.files import move_all, take_lock
 
 _LOCK = "lock"
 _DRAFTS = f".{'[0-9a-f]' * 12}.partial"
@@ -30,7 +29,7 @@ def drafts_folder(out: Path) -> Iterator[Path]:
         try:
             folder.mkdir(parents=True)
             lock = stack.enter_context((folder / _LOCK).open("wb", buffering=0))
-            if _take(lock):
+            if take_lock(lock):
                 lock.write(b"taken")
         except OSError as error:
             raise WorkbenchError(f"Cannot write {out}: {reason(error)}.") from error
@@ -58,9 +57,9 @@ def publish(draft: Path, folder: Path, outdated: Sequence[Path], record_name: st
         if _holds_only(folder, outdated):
             way_back = os.path.relpath(folder, draft.parent)
             draft.with_suffix(".place").write_bytes(os.fsencode(way_back))
-            _move_all([(folder, aside), (draft, folder)])
+            move_all([(folder, aside), (draft, folder)])
         else:
-            _move_all(_file_by_file(draft, folder, outdated, record_name))
+            move_all(_file_by_file(draft, folder, outdated, record_name))
     except OSError as error:
         raise WorkbenchError(f"Cannot write {folder}: {reason(error)}.") from error
     shutil.rmtree(aside, ignore_errors=True)
@@ -97,23 +96,6 @@ def _file_by_file(
     ]
 
 
-def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
-    """All, or none if a file is locked or in the way."""
-    begun = []
-    try:
-        for source, target in moves:
-            if os.path.lexists(target):
-                raise WorkbenchError(f"{target} is in the way. Move it, or choose another folder.")
-            target.parent.mkdir(parents=True, exist_ok=True)
-            begun.append((source, target))
-            source.rename(target)
-    except BaseException:
-        for source, target in reversed(begun):
-            if not os.path.lexists(source):
-                target.rename(source)
-        raise
-
-
 def _discard(drafts: Path) -> None:
     """A result that had made way for one that never came goes back first."""
     with suppress(OSError):
@@ -136,21 +118,5 @@ def _discard(drafts: Path) -> None:
 def _is_abandoned(draft: Path) -> bool:
     with suppress(FileNotFoundError, NotADirectoryError), (draft / _LOCK).open("rb+") as lock:
         if os.fstat(lock.fileno()).st_size:
-            return _take(lock)
+            return take_lock(lock)
     return time.time() - draft.stat().st_mtime > _ABANDONED_AFTER
-
-
-def _take(lock: IO[bytes]) -> bool:
-    """False if another run has it, or the drive knows no locks."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True

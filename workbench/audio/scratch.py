@@ -6,7 +6,6 @@ the process ends, however it ends, and that is how leftovers are told from live 
 
 import atexit
 import shutil
-import sys
 import time
 import uuid
 import weakref
@@ -14,13 +13,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
 from workbench.arrays import Samples
 from workbench.audio.stored import SAMPLE, Stored
 from workbench.errors import WorkbenchError, reason
+from workbench.files import take_lock
 from workbench.folders import cache_folder
 
 _LOCK = "in-use"
@@ -85,8 +84,7 @@ def _own_folder(root: Path) -> Path:
     held = (folder / _LOCK).open("wb")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     atexit.register(held.close)  # which runs first
-    with suppress(OSError):  # Where nobody can lock, nobody sweeps.
-        _lock(held)
+    take_lock(held)  # Where nobody can lock, nobody sweeps.
     return folder
 
 
@@ -95,22 +93,9 @@ def _abandoned(folder: Path) -> bool:
         if time.time() - folder.stat().st_mtime < _SETTLING_SECONDS:
             return False
         with (folder / _LOCK).open("ab") as file:
-            _lock(file)
+            return take_lock(file)
     except OSError:
         return False
-    return True
-
-
-def _lock(file: BinaryIO) -> None:
-    """Until the file is closed. Raises `OSError` if someone else has it."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def _remove(path: Path) -> None:
