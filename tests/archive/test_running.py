@@ -118,6 +118,20 @@ def test_totals_follow_the_archive_and_survive_a_conflict():
     assert listed() == ["north/a.wav", "west/a.WAV"]
 
 
+def test_the_list_of_files_gives_the_cause_for_a_broken_one_until_it_is_mended():
+    Path("in/broken.wav").write_text("not sound")
+    assert run(TABLES) == (2, 0, 0, 1)
+    with Path("out/all-files.csv").open(encoding="utf-8-sig") as file:
+        *_, row = csv.DictReader(file)
+    assert (row["file"], row["whistles"]) == ("broken.wav", "") and "broken.wav" in row["problem"]
+    written = Path("out/all-files.csv").stat().st_mtime_ns
+    run(TABLES)
+    assert Path("out/all-files.csv").stat().st_mtime_ns == written
+    record(Path("in/broken.wav"), seed=5)
+    run(TABLES)
+    assert listed() == ["broken.wav", "north/a.wav", "south/a.WAV"]
+
+
 def test_a_broken_file_is_named_with_its_folder():
     Path("in/north/a.wav").write_text("not sound")
     report = run_archive([Path("in")], Path("out"), STEMS)

@@ -102,6 +102,15 @@ def test_two_workers_do_a_folder_and_the_report_names_what_failed(
     assert [url.toLocalFile() for url in opened] == [out.as_posix()]
 
 
+def test_the_band_of_the_selection_can_be_left_out(user, dialog, folder):
+    assert not dialog.form.in_band.isVisible()
+    user.open(next(folder.rglob("*.wav")))
+    user.document.selection.set(Frame(0, 100, 2000, 9000))
+    assert dialog.form.order().saved.band == (2000, 9000)
+    tick(user, dialog.form.in_band)
+    assert dialog.form.order().saved.band is None and "all frequencies" in dialog.form.words.text()
+
+
 def test_finished_work_is_skipped_and_other_settings_replace_it_only_if_asked(
     user, dialog, tmp_path, no_workers
 ):

@@ -1,7 +1,7 @@
 """When the totals of an archive are due, and putting them in place so that a kill does no harm."""
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,7 +20,12 @@ def add_up(out: Path, report: Report, watch: Watch) -> list[str]:
     """Bring the totals up to date with the measurements in `report`. Returns notices."""
     measured = report.done + report.skipped
     folders = {_name(one.file, one.folder, out): one.folder for one in measured if one.folder}
-    if not folders or (not report.done and _are_current(out, folders)):
+    failures = {
+        _name(one.file, one.folder, out): " ".join(one.messages)
+        for one in report.failed
+        if one.folder
+    }
+    if not folders or (not report.done and _are_current(out, folders, failures)):
         return []
     if report.conflicting and (out / _FILES).is_file():
         return ["The totals stay as they were, since some results are in conflict."]
@@ -33,7 +38,7 @@ def add_up(out: Path, report: Report, watch: Watch) -> list[str]:
         for name in NAMES:
             if (out / name).is_dir():  # a recording's results, to which the table gives way
                 (draft / name).mkdir(parents=True)
-        notices = write_totals(draft, folders.items(), progress)
+        notices = write_totals(draft, folders.items(), progress, failures.items())
         names = {*NAMES, *(path.name for path in draft.iterdir())}
         # The plot comes first, because its absence alone does not show that anything is missing.
         publish(draft, out, [out / name for name in names if (out / name).is_file()], _PLOT)
@@ -47,14 +52,13 @@ def _name(file: Path, folder: Path, out: Path) -> str:
     return "/".join(display_name(Path(part)) for part in path.parts)
 
 
-def _are_current(out: Path, folders: Mapping[str, Path]) -> bool:
+def _are_current(out: Path, folders: Mapping[str, Path], failures: Iterable[str]) -> bool:
     """Whether the totals are of these recordings, and newer than all their tables."""
     with suppress(OSError, ValueError, csv.Error):
         made = min((out / name).stat().st_mtime_ns for name in (_FILES, *_TABLES))
         with (out / _FILES).open(encoding="utf-8-sig", newline="") as file:
-            listed = {row.get("file") for row in csv.DictReader(file)}
+            listed = {row.get("file"): bool(row.get("problem")) for row in csv.DictReader(file)}
+        expected = {cell(name): name not in folders for name in (*folders, *failures)}
         sources = (folder / name for folder in folders.values() for name in _SOURCES)
-        return listed == set(map(cell, folders)) and all(
-            source.stat().st_mtime_ns <= made for source in sources
-        )
+        return listed == expected and all(source.stat().st_mtime_ns <= made for source in sources)
     return False

@@ -99,11 +99,15 @@ class _Table:
 
 
 def write_totals(
-    out: Path, folders: Iterable[tuple[str, Path]], progress: Progress = unwatched
+    out: Path,
+    folders: Iterable[tuple[str, Path]],
+    progress: Progress = unwatched,
+    failures: Iterable[tuple[str, str]] = (),
 ) -> list[str]:
     """Write the files in `NAMES` into `out`, all or none. Returns notices for the user.
 
     `folders` gives each recording's name within the archive, and the folder of its measurements.
+    `failures` gives the name of each that could not be measured, and the cause.
     """
     listed = sorted(folders)
     paths = [_free_path(out, name) for name in NAMES]
@@ -118,6 +122,8 @@ def write_totals(
             for done, (name, folder) in enumerate(listed):
                 progress(0.95 * done / len(listed))
                 gathering.add(name, folder)
+            for name, cause in sorted(failures):
+                gathering.add_problem(name, cause)
         write_csv(by_hour, COLUMNS, gathering.hours.rows())
         if clocks := gathering.hours.clocks:
             from workbench.archive.totals_plot import save_plot
@@ -149,8 +155,12 @@ class _Gathering:
                 table.file.seek(mark)
                 table.file.truncate()
             self._problems.append(f"The totals leave out {name}: {problem}. Measure it again.")
-            row = (name, *[""] * (len(_FILE_COLUMNS) - 2), str(problem))
-        self._files.write(csv_text([row]))
+            self.add_problem(name, str(problem))
+        else:
+            self._files.write(csv_text([row]))
+
+    def add_problem(self, name: str, cause: str) -> None:
+        self._files.write(csv_text([(name, *[""] * (len(_FILE_COLUMNS) - 2), cause)]))
 
     def _gather(self, name: str, folder: Path) -> tuple[object, ...]:
         one, total = _Measured.read(folder), Tally()

@@ -22,7 +22,6 @@ class ArchiveActions:
             when=always,
         )
         shell.action("Separate", "Load settings…", self._load, when=always)
-        shell.menus["File"].addSeparator()
         shell.action(
             "File",
             "Process a folder…",

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -77,6 +78,8 @@ class Form(QWidget):
         self.measure.setChecked(True)
         self.from_window = QRadioButton("As they are in the window")
         self.from_window.setChecked(True)
+        self.in_band = QCheckBox("Only the frequencies of the selection")
+        self.in_band.setChecked(True)
         self.from_file = QRadioButton("From a file")
         self.file = PathField("Saved settings, or a separation.json", lambda: ask_for_file(shell))
         self.words = label(quiet=True, wrap=True)
@@ -106,7 +109,7 @@ class Form(QWidget):
         form.addRow("Results", self.out)
         form.addRow("Work", self.separate)
         form.addRow("", self.measure)
-        form.addRow("Settings", self.from_window)
+        form.addRow("Settings", _row(self.from_window, self.in_band))
         form.addRow("", _row(self.from_file, self.file))
         form.addRow("", self.words)
         form.addRow("Cores", _row(self.cores, label(f"of {cores()}", quiet=True)))
@@ -121,7 +124,7 @@ class Form(QWidget):
         self.cluster.textChanged.connect(lambda: self.cores.setEnabled(not self.scheduler))
         for field in (self.source, self.out, self.file):
             field.changed.connect(self.changed)
-        for button in (self.separate, self.measure, self.from_file):
+        for button in (self.separate, self.measure, self.in_band, self.from_file):
             button.toggled.connect(self.changed)
 
     @property
@@ -148,8 +151,10 @@ class Form(QWidget):
         return Order(source, out, self.separate.isChecked(), self.measure.isChecked(), saved)
 
     def _settings(self) -> SavedSettings:
-        if not self.from_file.isChecked():
-            return present(self._desk)
+        saved, from_window = present(self._desk), not self.from_file.isChecked()
+        self.in_band.setVisible(from_window and bool(saved.band))
+        if from_window:
+            return saved if self.in_band.isChecked() else replace(saved, band=None)
         if not self.file.path:
             raise WorkbenchError("Choose the settings file.")
         return read_settings(self.file.path)

@@ -58,8 +58,9 @@ def forecast(order: Order) -> Iterator[str]:
         existing = next(filter(os.path.exists, (order.out, *order.out.parents)))
         free = shutil.disk_usage(existing).free
         words += f", {'and' if free > needed else 'but only'} {_size(free)} is free"
-    unusable = len(files) - usable
-    yield f"{words}." + f" {unusable:,} cannot be read with these settings." * bool(unusable)
+    if unusable := len(files) - usable:
+        words += f". Damaged, or without that channel or band: {unusable:,}"
+    yield f"{words}."
 
 
 def _size(count: int) -> str:
