@@ -74,7 +74,7 @@ def test_examples_become_settings_so_a_repeat_does_without_them(run, learner):
     ("name", "cause"), [("hush.wav", "silent"), ("gone.wav", "Cannot open"), ("sea.wav", "long")]
 )
 def test_a_useless_example_is_named(run, learner, monkeypatch, name, cause):
-    monkeypatch.setattr("workbench.separation.run.MOST_SAMPLES", 1000)
+    monkeypatch.setattr("workbench.cli.separate.MOST_SAMPLES", 1000)
     wav("hush.wav", np.zeros(99), 8000)
     result = run(*SEPARATE, "--example", name)
     assert result.exit_code == 1 and name in result.stderr and cause in result.stderr

@@ -7,13 +7,13 @@ import click
 
 from workbench.archive.tasks import Separating
 from workbench.audio.recording import open_recording
+from workbench.audio.sound import MOST_SAMPLES
 from workbench.cli import options
 from workbench.cli.archive import process
 from workbench.cli.batch import ANY_PATH, input_files
 from workbench.cli.method_help import CommandWithMethods
 from workbench.errors import SettingError, WorkbenchError
 from workbench.selections.reading import read_selections
-from workbench.separation import run
 from workbench.separation.excerpt import check_bounds
 from workbench.separation.recipe import Recipe
 from workbench.separation.record import read_record
@@ -121,10 +121,10 @@ def _learnt(recipe: Recipe, example: Path) -> Recipe:
             f"Leave out --example{advice}."
         )
     sound = open_recording(example).channel(1)
-    if sound.stop > run.MOST_SAMPLES:
+    if sound.stop > MOST_SAMPLES:
         raise WorkbenchError(
             f"The example {example.name} is too long: cut it to "
-            f"{run.MOST_SAMPLES // sound.rate} s or less."
+            f"{MOST_SAMPLES // sound.rate} s or less."
         )
     samples = sound.read(0, sound.stop)
     if not samples.any():

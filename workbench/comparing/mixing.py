@@ -10,7 +10,7 @@ import numpy as np
 import soxr
 
 from workbench.audio.recording import open_recording
-from workbench.audio.sound import Clip, Sound, Sum
+from workbench.audio.sound import MOST_SAMPLES, Clip, Sound, Sum
 from workbench.audio.writing import write_wav
 from workbench.comparing.mixture import (
     RECORD_NAME,
@@ -24,7 +24,6 @@ from workbench.files import atomic_folder, display_name, safe_names
 from workbench.progress import Progress, portion, unwatched
 from workbench.separation.excerpt import Excerpt, check_bounds
 from workbench.separation.recipe import MOST_SOURCES
-from workbench.separation.run import MOST_SAMPLES
 
 MIXTURE_NAME = "mixture.wav"
 RATES = (1000, 2_000_000)

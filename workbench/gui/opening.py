@@ -42,7 +42,6 @@ class Opener:
         shell.action(
             "File", "Previous file in the folder", partial(self._step, -1), keys="Alt+Left"
         )
-        shell.menus["File"].addSeparator()
         self.keeper = Keeper(shell)
         self.keeper.saved.connect(self._note)
 

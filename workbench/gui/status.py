@@ -26,7 +26,7 @@ class StatusBar(QStatusBar):
         self.readout.setIndent(6)
         self._facts = label(quiet=True)
         self.progress = QProgressBar()
-        self.progress.setMaximumSize(200, 18)
+        self.progress.setFixedSize(200, 18)
         self.cancel = button_for(shell.actions["Cancel"])
         self.setContentsMargins(0, 0, 4, 0)
         self.addWidget(self.readout, 1)

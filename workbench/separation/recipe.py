@@ -20,7 +20,7 @@ class Recipe:
     sources: int | None = None
 
     def __post_init__(self) -> None:
-        if self.sources is not None and not 1 <= self.sources <= MOST_SOURCES:
+        if self.sources is not None and self.sources not in range(1, MOST_SOURCES + 1):
             raise SettingError(f"Ask for 1 to {MOST_SOURCES} sources, not {self.sources}.")
 
     @classmethod

@@ -3,7 +3,6 @@
 import time
 from dataclasses import replace
 
-from workbench.audio.sound import MOST_SAMPLES as MOST_SAMPLES
 from workbench.errors import WorkbenchError
 from workbench.progress import Progress, unwatched
 from workbench.separation.blocks import longest_whole

@@ -26,15 +26,13 @@ class Comparing:
         self._shell, self._opener, self._tabs = shell, opener, tabs
         self._document = document = shell.document
         tabs.add(TAB, self._build_tab)
-        mix = shell.action(
+        shell.action(
             "File",
             "Mix sounds…",
             self._mix,
             tip="Add clean clips into a mixture on which methods can be scored",
             when=always,
         )
-        menu = shell.menus["File"]
-        menu.insertAction(next(each for each in menu.actions() if each.isSeparator()), mix)
         shell.action(
             "Compare",
             "Try every method",
