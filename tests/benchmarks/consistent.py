@@ -52,7 +52,8 @@ def speed(folder):
     path = wav(folder / "minute.wav", samples, RATE)
 
     def command():
-        python("-m", "workbench", "separate", path, "--out", folder / "stems", "--overwrite")
+        out = tempfile.mkdtemp(dir=folder)  # a new one, since finished results are skipped
+        python("-m", "workbench", "separate", path, "--out", out)
 
     # Each side is compiled first: an installed program has its bytecode.
     with patch.dict(os.environ, PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=str(folder)):
