@@ -1,9 +1,12 @@
 """Work off the window's thread, with results delivered on it."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -14,6 +17,13 @@ from workbench.progress import Progress
 T = TypeVar("T")
 
 
+def _step_back() -> None:
+    """On Linux, the sound's thread has no priority unless the others give way."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(5)  # there, of this thread alone
+
+
 class _Worker(QObject):
     """One thread, and a way back from it."""
 
@@ -22,7 +32,7 @@ class _Worker(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._thread = ThreadPoolExecutor(1)
+        self._thread = ThreadPoolExecutor(1, initializer=_step_back)
         self._closed = False
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
