@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -28,6 +28,12 @@ def application() -> QApplication:
 def open_window(path: Path | None, player: Player | None = None) -> Window:
     window = Window(player)
     window.opener.resume(path)
+    if window.shell.jobs.title:  # a file that opens at once is laid out once, with no welcome page
+        moment = QEventLoop()
+        window.document.opened.connect(moment.quit)
+        QTimer.singleShot(150, moment, moment.quit)
+        moment.exec()
+        window.document.opened.disconnect(moment.quit)
     window.show()
     return window
 

@@ -4,7 +4,6 @@ from workbench.document.document import Document
 from workbench.gui.shell import Shell
 from workbench.gui.views.clock import Clock
 from workbench.separation.result import Separation, StemPath
-from workbench.separation.run import separate, separate_stem
 
 
 def how_to_get(what: str, document: Document) -> str:
@@ -41,6 +40,8 @@ class Separating:
         shell.action("File", "Export figure…", self._export_figure, keys="Ctrl+Shift+E")
 
     def _separate(self) -> None:
+        from workbench.separation.run import separate, separate_stem
+
         document, jobs = self._document, self._shell.jobs
         excerpt, recipe = document.excerpt, document.recipe.value
         whole, path = document.separation, document.source.value
