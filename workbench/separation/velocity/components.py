@@ -126,7 +126,7 @@ def _demix(
         if settings.demixing == "ridges":
             parts = demix_by_ridges(grid, coefficients, here, settings.habits)
         else:
-            parts = demix_smoothly(grid, coefficients, here)
+            parts = demix_smoothly(grid, coefficients, here, portion(progress, done, done))
         for sound, part in zip(sounds, parts, strict=True):
             progress(done)
             waveform = grid.wavelets.inverse(part, grid.hop)

@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from workbench.arrays import Complexes, Flags, Floats
+from workbench.progress import Progress, unwatched
 from workbench.separation.velocity.grid import Grid
 from workbench.separation.velocity.templates import REACH, TINY
 from workbench.transforms.wavelet import SIGMA
@@ -13,7 +14,12 @@ _STIFFNESS = 3.0  # frames over which z can change
 _RIDGE = 1e-3  # without it, two sources in unison could grow and cancel without limit
 
 
-def demix_smoothly(grid: Grid, coefficients: Complexes, pitches: Floats) -> list[Complexes]:
+def demix_smoothly(
+    grid: Grid,
+    coefficients: Complexes,
+    pitches: Floats,
+    progress: Progress = unwatched,
+) -> list[Complexes]:
     """The coefficients of each of two `pitches`, [2, frame], in which NaN is silence."""
     hertz = np.repeat(pitches, grid.cells, axis=1)
     filled = np.nan_to_num(hertz, nan=grid.wavelets.high)
@@ -26,6 +32,7 @@ def demix_smoothly(grid: Grid, coefficients: Complexes, pitches: Floats) -> list
     parts = [coefficients * cells for cells in supports]
     if not overlap.any():
         return parts
+    progress(0.2)
     near = scipy.ndimage.maximum_filter1d(overlap, 2 * _LEAD * grid.cells + 1)
     bands, times = np.nonzero(near)
     carriers = []
@@ -35,9 +42,11 @@ def demix_smoothly(grid: Grid, coefficients: Complexes, pitches: Floats) -> list
         gain = np.exp(-0.5 * (offsets[near] / SIGMA) ** 2) * cells[near]
         swell = _amplitude(grid, coefficients, cells & ~overlap)[times]
         carriers.append(swell * gain * np.exp(1j * numbers[near] * phase[times]))
+        progress(0.2 + 0.2 * len(carriers))
     joined = (np.diff(times) == 1) & (np.diff(bands) == 0)
     mixed = coefficients[near]
     fitted = smoothest_parts(np.array(carriers), mixed, joined, (_STIFFNESS * grid.cells) ** 2)
+    progress(0.9)
     fitted += (mixed - fitted.sum(axis=0)) / 2
     for part, values in zip(parts, fitted, strict=True):
         part[overlap] = values[overlap[near]]
