@@ -30,10 +30,9 @@ def open_window(path: Path | None, player: Player | None = None) -> Window:
     window.opener.resume(path)
     if window.shell.jobs.title:  # a file that opens at once is laid out once, with no welcome page
         moment = QEventLoop()
-        window.document.opened.connect(moment.quit)
+        window.shell.jobs.changed.connect(moment.quit)
         QTimer.singleShot(150, moment, moment.quit)
         moment.exec()
-        window.document.opened.disconnect(moment.quit)
     window.show()
     return window
 
