@@ -61,6 +61,8 @@ class TimeView(Plot):
         self._wanted: object = None
         self.box.disableAutoRange()
         self.getPlotItem().hideAxis("bottom")
+        for side in ("top", "bottom"):  # a hidden axis would still work at every step of a pan
+            self.getPlotItem().getAxis(side).unlinkFromView()
         self.getPlotItem().getAxis("left").setWidth(AXIS_WIDTH)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
@@ -103,7 +105,8 @@ class TimeView(Plot):
     def follow_view(self) -> None:
         frame, rate = self.frame, self.document.rate
         band = self.band_limits(frame) if self.shows_frequency else None
-        self.box.setRange(xRange=(frame.start / rate, frame.stop / rate), yRange=band, padding=0)
+        span = frame.start / rate, frame.stop / rate
+        self.box.setRange(xRange=span, yRange=band, padding=0, disableAutoRange=False)
         self.box.updateMatrix()  # left until the paint, it would call for a second paint
         self.request()
         self.repaint_marks()
@@ -195,11 +198,13 @@ class TimeView(Plot):
         self.request()
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        painter.save()
+        painter.setClipRect(self.area)
         for overlay in self.overlays:
             painter.save()
-            painter.setClipRect(self.area)
             overlay(self, painter)
             painter.restore()
+        painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.setFocus()

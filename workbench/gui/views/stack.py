@@ -28,6 +28,7 @@ class ViewStack(QWidget):
         self.pictures = (self.spectrogram, self.scalogram)
         self.views: tuple[TimeView, ...] = (self.waveform, *self.pictures)
         self.scalogram.getPlotItem().showAxis("bottom")
+        self.scalogram.time_axis.linkToView(self.scalogram.box)
         self.setFocusProxy(self.spectrogram)
         self._lay_out()
 
