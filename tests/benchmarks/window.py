@@ -39,7 +39,7 @@ app.exec()
 
 def start_up():
     pairs = [
-        (first_picture(demo_path()), seconds(lambda: python("-c", BARE_WINDOW))) for _ in range(5)
+        (first_picture(demo_path()), seconds(lambda: python("-c", BARE_WINDOW))) for _ in range(11)
     ]
     ours, bare = np.median(pairs, axis=0)
     report("First picture", ours, "s")
