@@ -35,6 +35,18 @@ def test_the_project_gives_the_stems_that_were_exported_from_it(stored):
     ]
 
 
+def test_the_painted_project_gives_its_stems_its_split_whistle_and_its_clicks(stored):
+    work = open_project(stored / "painted/sea.workbench").snapshot.work
+    separation, measured = work.kept[0].separation, work.measurements
+    assert len(separation.grouping.strokes) == 3
+    for stem in separation.stems:
+        exported, _ = soundfile.read(stored / f"painted/stems/{stem.name}.wav", dtype="float32")
+        np.testing.assert_allclose(stem.samples, exported, rtol=0, atol=1e-6)
+    assert len(measured.found.whistles) == 1
+    assert [one.measures["start_s"] for one in measured.whistles] == pytest.approx([0.095, 0.2])
+    assert measured.found.clicks["clicks"].time[:10] == pytest.approx(0.1 + 0.04 * np.arange(10))
+
+
 def test_the_record_gives_its_excerpt_settings_and_hand_grouping(stored):
     record = read_record(stored / "first/separation.json")
     assert record.excerpt_of(open_recording(stored / "pod.wav")).frames == 6400
