@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
+from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -28,12 +28,9 @@ def application() -> QApplication:
 def open_window(path: Path | None, player: Player | None = None) -> Window:
     window = Window(player)
     window.opener.resume(path)
-    if window.shell.jobs.title:  # a file that opens at once is laid out once, with no welcome page
-        moment = QEventLoop()
-        window.shell.jobs.changed.connect(moment.quit)
-        QTimer.singleShot(150, moment, moment.quit)
-        moment.exec()
-    window.show()
+    # A file that opens at once is laid out once, with no glimpse of the welcome page.
+    window.document.opened.connect(lambda: window.show())
+    QTimer.singleShot(150 if window.shell.jobs.title else 0, window, window.show)
     return window
 
 
