@@ -98,5 +98,7 @@ def test_a_null_sink_hears_the_pitch_the_solo_and_the_end():
     assert pitch(solo, sink.rate) == pytest.approx(7_000, abs=10)
     spectrum = np.abs(np.fft.rfft(solo * np.hanning(len(solo))))
     assert spectrum[1_000 * len(solo) // sink.rate] < 0.01 * spectrum.max()
-    ending = np.sum(heard[np.abs(heard) > 0.25] ** 2) / (0.6**2 / 2) / sink.rate
+    # By frequency: a threshold on the samples would depend on the phase at which they are taken.
+    high = np.fft.rfft(heard)[np.fft.rfftfreq(len(heard), 1 / sink.rate) > 10_000]
+    ending = 2 * np.sum(np.abs(high) ** 2) / len(heard) / (0.6**2 / 2) / sink.rate
     assert ending == pytest.approx(0.046, abs=0.004)  # 50 ms, less its ramp
