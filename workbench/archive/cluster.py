@@ -1,8 +1,10 @@
 """Jobs on a Dask cluster whose workers see the same files under the same paths."""
 
+import logging
 import time
 from collections import deque
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,34 +23,45 @@ def on_cluster(
     task: Task, jobs: Sequence[Job], drafts: Path, pulse: Pulse, address: str
 ) -> Results:
     """The scheduler gives the job of a worker that dies to another."""
-    try:
-        import distributed
-    except ImportError as error:
-        raise WorkbenchError(
-            "A cluster needs Dask. Install it with: pip install 'dolphin-workbench[cluster]'"
-        ) from error
-    try:
-        client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise WorkbenchError(
-            f"No Dask scheduler answers at {address}. Use the address that it printed on starting."
-        ) from error
+    from asyncio import run_coroutine_threadsafe  # slow to import, and local runs do without
 
-    waiting, running = deque(jobs), dict[Any, Job]()
-    with client:
+    waiting, running, fetching = deque(jobs), dict[Any, Job](), dict[Any, Future[Result]]()
+    with _connect(address) as client:
         while waiting or running:
             while waiting and len(running) < _MOST_SUBMITTED:
                 job = waiting.popleft()
                 running[client.submit(_Order(task, job, drafts).carry_out, pure=False)] = job
             time.sleep(_PULSE)
             pulse(None, 0)
-            for future in [future for future in running if future.done()]:
-                if not future.cancelled():
-                    yield running.pop(future), _result_of(future)
-            if client.status != "running" or any(future.cancelled() for future in running):
+            # A result that dies with its worker is made again, so fetching it can take any time.
+            for order in running:
+                if order.done() and order not in fetching:
+                    fetch = _result_of(order)
+                    fetching[order] = run_coroutine_threadsafe(fetch, client.loop.asyncio_loop)
+            for order in [order for order, result in fetching.items() if result.done()]:
+                if not order.cancelled():
+                    yield running.pop(order), fetching.pop(order).result()
+            if client.status != "running" or any(order.cancelled() for order in running):
                 raise WorkbenchError(
                     f"The scheduler at {address} has stopped. Run again to do what is missing."
                 )
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError as error:
+        raise WorkbenchError(
+            "A cluster needs Dask. Install it with: pip install 'dolphin-workbench[cluster]'"
+        ) from error
+    # It logs mishaps that it mends by itself, or that the run reports in plainer words.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    try:
+        return distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise WorkbenchError(
+            f"No Dask scheduler answers at {address}. Use the address that it printed on starting."
+        ) from error
 
 
 class _Order:
@@ -68,11 +81,11 @@ class _Order:
             raise WorkbenchError("The run was stopped.")
 
 
-def _result_of(future: Any) -> Result:
+async def _result_of(order: Any) -> Result:
     from distributed import KilledWorker
 
     try:
-        result: Result = future.result()
+        result: Result = await order
     except KilledWorker:
         return WorkbenchError("Every worker that tried it died, perhaps for lack of memory.")
     except Exception as error:
