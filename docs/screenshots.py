@@ -4,8 +4,8 @@ from pathlib import Path
 
 from tests.benchmarks.harness import open_window, run_until, settle
 from workbench.audio.demo import demo_path
-from workbench.pictures.frame import Frame
-from workbench.separation.recipe import Recipe
+from workbench.pictures.region import Region
+from workbench.separation.model.recipe import Recipe
 
 
 def save(window, name):
@@ -33,7 +33,7 @@ if __name__ == "__main__":
     save(window, "measurements")
     window.history.undo()
 
-    passage = Frame(0, 2 * document.rate, 0.0, document.rate / 2)
+    passage = Region(0, 2 * document.rate, 0.0, document.rate / 2)
     document.selection.set(passage)
     document.show(passage)
     separate(window, "velocity")

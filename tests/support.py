@@ -7,8 +7,8 @@ import pytest
 import soundfile
 
 from workbench.audio.recording import open_recording
-from workbench.measures.scores import si_sdr as si_sdr
-from workbench.separation.excerpt import Excerpt
+from workbench.comparing.metrics import si_sdr as si_sdr
+from workbench.separation.model.excerpt import Excerpt
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"

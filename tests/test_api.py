@@ -7,8 +7,8 @@ import soundfile
 import workbench
 from tests.separation.stand_in import described, noise, register_slices, sliced
 from tests.support import ROOT, level, tone, wav
-from workbench.separation.registry import METHODS
-from workbench.separation.strokes import Stroke
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.strokes import Stroke
 
 
 @pytest.fixture

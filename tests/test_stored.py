@@ -13,7 +13,7 @@ from workbench.listening import stimuli
 from workbench.listening.plan import read_plan
 from workbench.listening.store import read_ratings
 from workbench.project.storing import open_project
-from workbench.separation.record import read_record
+from workbench.separation.storage.record import read_record
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from workbench.errors import WorkbenchError
-from workbench.version import VERSION as __version__
+from workbench.core.errors import WorkbenchError
+from workbench.core.version import VERSION as __version__
 
 __all__ = [
     "WorkbenchError",
@@ -20,7 +20,7 @@ __all__ = [
 if TYPE_CHECKING:
     from workbench.api import regroup, repeat, separate, separate_stem
     from workbench.audio.recording import open_recording as open
-    from workbench.separation.export import save_stems as save
+    from workbench.separation.storage.export import save_stems as save
 
 # Every part of the product imports this file first, so it loads nothing until it is asked to.
 _LAZY = {
@@ -29,7 +29,7 @@ _LAZY = {
     "separate_stem": ("workbench.api", "separate_stem"),
     "regroup": ("workbench.api", "regroup"),
     "repeat": ("workbench.api", "repeat"),
-    "save": ("workbench.separation.export", "save_stems"),
+    "save": ("workbench.separation.storage.export", "save_stems"),
 }
 
 

@@ -4,15 +4,15 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from workbench.audio.recording import Recording
-from workbench.errors import SettingError
-from workbench.progress import Progress, unwatched
-from workbench.separation import run
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.grouping import BACKGROUND, BACKGROUND_NAME, Grouping
-from workbench.separation.recipe import Recipe
-from workbench.separation.record import read_record
-from workbench.separation.replay import replay
-from workbench.separation.result import Separation
+from workbench.core.errors import SettingError
+from workbench.core.progress import Progress, no_progress
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import BACKGROUND, BACKGROUND_NAME, Grouping
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.separation.running import run
+from workbench.separation.storage.record import read_record
+from workbench.separation.storage.replay import replay
 
 
 def separate(
@@ -26,7 +26,7 @@ def separate(
     start: float | None = None,
     end: float | None = None,
     band: tuple[float, float] | None = None,
-    progress: Progress = unwatched,
+    progress: Progress = no_progress,
 ) -> Separation:
     """Pull a recording apart into stems that add up to it.
 
@@ -47,7 +47,7 @@ def separate_stem(
     preset: str = "dolphin",
     settings: Mapping[str, object] | None = None,
     sources: int | None = None,
-    progress: Progress = unwatched,
+    progress: Progress = no_progress,
 ) -> Separation:
     """A new separation, in which the stem of that name has given way to its parts."""
     paths = {one.name: one.path for one in separation.stems}
@@ -79,7 +79,7 @@ def regroup(separation: Separation, stems: Mapping[str, Collection[int]]) -> Sep
 
 
 def repeat(
-    recording: Recording, record: str | Path, *, progress: Progress = unwatched
+    recording: Recording, record: str | Path, *, progress: Progress = no_progress
 ) -> Separation:
     """Separate and group a recording again, just as its `separation.json` records."""
     saved = read_record(Path(record))

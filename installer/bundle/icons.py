@@ -6,7 +6,7 @@ from PIL import Image
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from workbench.files import resource
+from workbench.core.files import resource
 
 _PIXELS = 1024  # the most that macOS asks for
 

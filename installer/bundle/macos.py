@@ -7,8 +7,8 @@ from pathlib import Path
 
 from bundle import NAME, TITLE
 from workbench.audio.recording import EXTENSIONS
+from workbench.core.version import VERSION
 from workbench.project import EXTENSION
-from workbench.version import VERSION
 
 APPLICATION = f"{TITLE}.app"
 IDENTIFIER = f"org.{NAME}.workbench"

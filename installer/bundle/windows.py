@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bundle import BUILD, NAME, RECIPES
 from workbench.audio.recording import EXTENSIONS
-from workbench.version import VERSION
+from workbench.core.version import VERSION
 
 _INSTALLED_UNDER = ("%ProgramFiles(x86)%", "%ProgramFiles%", r"%LocalAppData%\Programs")
 

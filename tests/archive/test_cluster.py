@@ -13,8 +13,8 @@ from tests.archive.deployment import contents, record, results_in, start, wait_f
 from tests.support import ROOT
 from workbench.archive.running import run_archive
 from workbench.archive.tasks import Separating
-from workbench.errors import Cancelled, WorkbenchError
-from workbench.separation.recipe import Recipe
+from workbench.core.errors import Cancelled, WorkbenchError
+from workbench.separation.model.recipe import Recipe
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("deployment")

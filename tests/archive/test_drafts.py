@@ -6,7 +6,7 @@ import pytest
 
 from tests.archive.deployment import contents
 from workbench.archive.drafts import drafts_folder, publish, sweep
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 
 OLD = {"a.wav": b"old", "b.wav": b"old", "record": b"old"}
 NEW = {"a.wav": b"new", "c.wav": b"new", "record": b"new"}

@@ -10,7 +10,7 @@ from tests.archive.deployment import contents, is_whole, record, results_in, sta
 from workbench.archive import processes
 from workbench.archive.running import run_archive
 from workbench.archive.tasks import Job, Separating
-from workbench.separation.recipe import Recipe
+from workbench.separation.model.recipe import Recipe
 
 pytestmark = pytest.mark.usefixtures("deployment")
 

@@ -10,9 +10,9 @@ import pytest
 from tests.archive.deployment import contents, is_whole, record
 from workbench.archive.running import run_archive
 from workbench.archive.tasks import Measuring, Separating
-from workbench.errors import Cancelled, WorkbenchError
-from workbench.separation.recipe import Recipe
-from workbench.surveying import SurveyPlan
+from workbench.core.errors import Cancelled, WorkbenchError
+from workbench.measuring.files import SurveyPlan
+from workbench.separation.model.recipe import Recipe
 
 pytestmark = pytest.mark.usefixtures("deployment")
 

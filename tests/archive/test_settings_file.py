@@ -1,11 +1,11 @@
 import pytest
 
 from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
-from workbench.errors import SettingError, WorkbenchError
-from workbench.measures.clicks import ClickSettings
-from workbench.measures.whistles.settings import WhistleSettings
-from workbench.separation.recipe import Recipe
-from workbench.separation.registry import METHODS
+from workbench.calls.clicks import ClickSettings
+from workbench.calls.whistles.settings import WhistleSettings
+from workbench.core.errors import SettingError, WorkbenchError
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.recipe import Recipe
 
 PRESETS = [(name, preset) for name, method in METHODS.items() for preset in method.presets]
 

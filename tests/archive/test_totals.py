@@ -9,18 +9,18 @@ from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 from tests.support import tone, wav
-from workbench.archive import totals_plot
-from workbench.archive.totals import NAMES, write_totals
-from workbench.archive.totals_hours import Tally
-from workbench.errors import Cancelled
-from workbench.surveying import SurveyPlan, measure_file
-from workbench.tables import write_csv
+from workbench.archive.totals import plot
+from workbench.archive.totals.hours import Tally
+from workbench.archive.totals.tables import NAMES, write_totals
+from workbench.core.errors import Cancelled
+from workbench.measuring.files import SurveyPlan, measure_file
+from workbench.tables.writing import write_csv
 
 
 @pytest.fixture
 def no_plot(monkeypatch):
     """Each takes a second to draw."""
-    monkeypatch.setattr(totals_plot, "save_plot", lambda *_: None)
+    monkeypatch.setattr(plot, "save_plot", lambda *_: None)
 
 
 def result(out, name, start, seconds, whistles=(), clicks=(), begin=0, calibration=None):
@@ -166,7 +166,7 @@ def test_the_totals_hold_what_measure_wrote(tmp_path, no_plot):
 def test_a_long_deployment_is_drawn_in_wider_bars_at_the_same_rates():
     start, figure = datetime(2024, 1, 1), Figure()
     hourly = {start + timedelta(hours=hour): Tally(600, 2, 50) for hour in range(24 * 200)}
-    totals_plot._draw(figure, hourly)
+    plot._draw(figure, hourly)
     whistles, _, clicks, _, effort, _ = figure.axes
     assert whistles.get_title().endswith("bars of 24 h")
     outlines = [one.collections[-1].get_paths()[0].vertices for one in (whistles, clicks, effort)]

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 from workbench.audio.recording import open_recording
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 
 RAMP = np.arange(-500, 500, dtype="<i2")
 

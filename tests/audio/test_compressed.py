@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from tests.audio.building import assert_reads_or_refuses, edited, edits, opened, quick, whole
 from tests.support import level, tone
 from workbench.audio.recording import open_recording
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 
 RATE = 48_000
 SOUND = tone(700, 5.6, RATE) * np.linspace(0.1, 1, 268_800, dtype=np.float32)

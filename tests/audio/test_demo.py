@@ -4,7 +4,7 @@ import soundfile
 
 from tests.support import level
 from workbench.audio.demo import DEMO_RATE, demo_path, demo_sources
-from workbench.folders import cache_folder
+from workbench.core.folders import cache_folder
 
 FRAME = 480
 

@@ -11,7 +11,7 @@ import soundfile
 from tests.audio.building import opened, riff, whole
 from tests.support import SHARED, shared_file, tone
 from workbench.audio.recording import EXTENSIONS, open_recording
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 
 
 def sound_rows():

@@ -8,7 +8,7 @@ import soundfile
 from tests.support import wav
 from workbench.audio.recording import open_recording
 from workbench.audio.writing import wav_header
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 
 STEREO = np.column_stack([np.arange(100), -np.arange(100)]) / 128
 

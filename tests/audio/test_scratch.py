@@ -10,7 +10,7 @@ import pytest
 from tests.support import ROOT
 from workbench.audio.scratch import Scratch, make_room
 from workbench.audio.stored import Stored
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 
 HOLDER = """
 from workbench.audio.scratch import Scratch

@@ -21,7 +21,7 @@ from tests.audio.building import (
 )
 from workbench.audio.limits import MAX_METADATA
 from workbench.audio.recording import open_recording
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 
 GUANO = chunk(b"guan", b"GUANO|Version: 1.0\nTimestamp: 2020-01-02T03:04:05")
 

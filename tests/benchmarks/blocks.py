@@ -13,14 +13,14 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+from tests.separation.test_contract import scene
 
 from tests.benchmarks.harness import report
-from tests.separation.test_contract import scene
 from tests.support import ROOT, SHARED, excerpt_of, wav
-from workbench.separation.recipe import Recipe
-from workbench.separation.registry import METHODS
-from workbench.separation.run import separate
-from workbench.separation.whole import separate_whole
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.running.run import separate
+from workbench.separation.running.whole import separate_whole
 
 RATE = 96_000
 SCENES = {"whistles-clicks": 3, "crossing-whistles": 3, "voices": 9, "everyday": 3}  # evenly spaced

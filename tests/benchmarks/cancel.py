@@ -13,12 +13,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from tests.separation.test_contract import RECIPES, scene
 
 from tests.benchmarks.harness import report
-from tests.separation.test_contract import RECIPES, scene
 from tests.support import excerpt_of, wav
-from workbench.errors import Cancelled
-from workbench.separation.run import separate
+from workbench.core.errors import Cancelled
+from workbench.separation.running.run import separate
 
 SOUNDS = ((20, 96_000), (60, 96_000), (20, 192_000), (7, 576_000))
 

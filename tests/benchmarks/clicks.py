@@ -13,9 +13,9 @@ import soxr
 from tests.benchmarks.harness import report
 from tests.support import SHARED, excerpt_of, wav
 from workbench.audio.sound import Clip
-from workbench.measures.clicks import ClickSettings, detect
-from workbench.separation.recipe import Recipe
-from workbench.separation.run import separate
+from workbench.calls.clicks import ClickSettings, detect
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.running.run import separate
 
 RATES = (48_000, 96_000, 192_000)
 LEVELS = (10, 20, 30)  # dB of the clicks' peaks over the whistle's rms; each varies by ±3 dB

@@ -13,10 +13,10 @@ import numpy as np
 from tests.benchmarks import mixtures
 from tests.benchmarks.harness import python, report, seconds
 from tests.support import excerpt_of, wav
-from workbench.memory import reuse_freed_memory
-from workbench.separation.blocks import Block, separate_block
-from workbench.separation.recipe import Recipe
-from workbench.separation.run import separate
+from workbench.core.memory import reuse_freed_memory
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.running.blocks import Block, separate_block
+from workbench.separation.running.run import separate
 
 RATE = 96_000
 TARGETS = {"whistles-clicks": 13.5, "whistles-clicks-noise": 8.5}

@@ -7,7 +7,7 @@ import tempfile
 import time
 
 from tests.support import ROOT
-from workbench.memory import reuse_freed_memory, starting_up
+from workbench.core.memory import reuse_freed_memory, starting_up
 
 os.environ.setdefault("WORKBENCH_HOME", tempfile.mkdtemp())
 
@@ -62,7 +62,7 @@ def open_window(path, player=None):
 _FIRST_PICTURE = """
 import os, pathlib, sys
 from workbench.cli import main
-from workbench.memory import starting_up
+from workbench.core.memory import starting_up
 with starting_up():
     from workbench.gui.views.picture import PictureView
 drawn, paint = set(), PictureView.paintEvent

@@ -9,10 +9,10 @@ import soundfile
 import soxr
 
 from tests.benchmarks.harness import report, seconds
-from tests.separation.ica.mixtures import gain, stems_of, task_of
+from tests.separation.methods.ica.mixtures import gain, stems_of, task_of
 from tests.support import shared_file
-from workbench.measures.scores import spectrogram_rmse
-from workbench.separation.ica import METHOD, PRESETS
+from workbench.comparing.metrics import spectrogram_rmse
+from workbench.separation.methods.ica import METHOD, PRESETS
 from workbench.transforms.filters import band_pass
 
 # No preset was tuned on any of these. Each is a file and the time at which its clip starts.

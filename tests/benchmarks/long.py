@@ -12,7 +12,7 @@ from PySide6.QtCore import QTimer
 
 from tests.benchmarks.harness import first_picture, open_window, report, run_until, seconds, settle
 from tests.benchmarks.window import frame_rate, move
-from workbench.folders import cache_folder
+from workbench.core.folders import cache_folder
 from workbench.pictures import tiles
 
 RATE = 192_000

@@ -9,9 +9,9 @@ from tests.benchmarks.harness import open_window, report, run_until, seconds, se
 from tests.playback.fakes import FakeOutput
 from workbench.audio.demo import demo_path
 from workbench.document import regrouping
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 from workbench.playback.player import Player
-from workbench.separation.recipe import Recipe
+from workbench.separation.model.recipe import Recipe
 
 
 def until_seen(window, component, group):
@@ -37,7 +37,7 @@ def until_heard(window, output, component):
     group = document.grouped.grouping.groups[-1].id
     document.mix.set(document.mix.value.solo_toggled((group,)))
     sound = document.grouped.sounds[component]
-    document.selection.set(Frame(sound.start, sound.stop, 0.0, sound.rate / 2))
+    document.selection.set(Region(sound.start, sound.stop, 0.0, sound.rate / 2))
     quiet = time.perf_counter() + 0.4
     run_until(lambda: time.perf_counter() > quiet)
 
@@ -52,7 +52,7 @@ if __name__ == "__main__":
     output = FakeOutput()
     window = open_window(demo_path(), Player(output=output))
     document = window.document
-    frame = Frame(0, 5 * document.rate, 0.0, document.rate / 2)
+    frame = Region(0, 5 * document.rate, 0.0, document.rate / 2)
     document.selection.set(frame)
     document.show(frame)
     document.recipe.set(Recipe.named("ica", sources=2))

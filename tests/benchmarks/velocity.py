@@ -11,9 +11,9 @@ from mir_eval.separation import bss_eval_sources
 
 from tests.benchmarks.harness import report, seconds
 from tests.benchmarks.ica import clip
-from tests.separation.velocity.scenes import decomposed, gains, stems_of
+from tests.separation.methods.velocity.scenes import decomposed, gains, stems_of
 from tests.support import shared_file, si_sdr
-from workbench.separation.velocity import METHOD, PRESETS
+from workbench.separation.methods.velocity import METHOD, PRESETS
 
 # Each is a file and the time at which its clip starts. None of these clips is in the suites.
 MEN = [("speech_male_3436.ogg", 5.0), ("speech_male_3436.ogg", 10.0), ("speech_male_sms.wav", 0.2)]

@@ -13,7 +13,7 @@ import workbench
 from tests.benchmarks.harness import report
 from tests.support import shared_file, wav
 from workbench.audio.sound import Clip
-from workbench.measures.whistles.tracing import trace
+from workbench.calls.whistles.tracing import trace
 
 ROCCA_STARTS = {"hiceas_clicktrain_faint_whistle_150k": 0.463, "hawaii_faint_whistle_500k": 0.529}
 WITHOUT_WHISTLES = {

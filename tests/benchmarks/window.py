@@ -20,7 +20,7 @@ from tests.benchmarks.harness import (
 )
 from tests.playback.pulse import null_sink
 from workbench.audio.demo import demo_path
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 
 BARE_WINDOW = """
 import os
@@ -55,7 +55,7 @@ def wander(step):
 def move(window, step):
     rate = window.document.rate
     start, stop = (round(edge * rate) for edge in wander(step))
-    window.document.show(Frame(start, stop, 0, rate / 2))
+    window.document.show(Region(start, stop, 0, rate / 2))
 
 
 def frame_rate(show):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from workbench import calibration
 from workbench.archive import work
+from workbench.audio import calibration
 
 SETTINGS = """format_version = 1
 channel = 2

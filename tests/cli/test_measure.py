@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from tests.support import wav
-from workbench import surveying
+from workbench.audio.calibration import Calibration, remember
 from workbench.audio.recording import open_recording
-from workbench.calibration import Calibration, remember
-from workbench.surveying import SurveyPlan, measure_file
+from workbench.measuring import files as surveying
+from workbench.measuring.files import SurveyPlan, measure_file
 
 RATE = 48_000
 CLICKS = np.arange(1, 20) * 0.05

@@ -9,7 +9,7 @@ import soundfile
 import workbench
 from tests.separation.stand_in import SLICES
 from tests.support import wav
-from workbench.separation.registry import METHODS
+from workbench.separation.methods.registry import METHODS
 
 SEPARATE = ("separate", "sea.wav", "--out", "out")
 REPEAT = ("--repeat", "first/separation.json")

@@ -11,7 +11,7 @@ import soundfile
 import workbench
 from tests.support import level
 from workbench.archive.finding import result_names
-from workbench.separation.registry import METHODS
+from workbench.separation.methods.registry import METHODS
 
 SEPARATE = ("separate", "sea.wav", "--out", "out")
 

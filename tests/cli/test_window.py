@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from workbench.version import VERSION
+from workbench.core.version import VERSION
 
 
 @pytest.fixture(autouse=True)

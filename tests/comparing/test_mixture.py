@@ -11,11 +11,11 @@ from workbench.audio.sound import Clip
 from workbench.comparing.mixing import Ingredient, MixtureExists, save_mixture
 from workbench.comparing.mixture import known_sources, matched
 from workbench.comparing.scoring import score
-from workbench.errors import WorkbenchError
-from workbench.separation.grouping import Grouping
-from workbench.separation.method import Component, Decomposition, Suggestion
-from workbench.separation.recipe import Recipe
-from workbench.separation.result import Separation
+from workbench.core.errors import WorkbenchError
+from workbench.separation.model.grouping import Grouping
+from workbench.separation.model.method import Component, Decomposition, Suggestion
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
 
 LOW, HIGH, HUM = (tone(hertz, 1, 8000, amplitude=0.2) for hertz in (500, 2000, 100))
 SOURCES = {"low": Clip(LOW, 8000), "high": Clip(HIGH, 8000)}

@@ -10,10 +10,10 @@ from tests.support import tone, wav
 from workbench.archive import running
 from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
 from workbench.archive.work import in_this_process
-from workbench.errors import WorkbenchError
-from workbench.measures.clicks import ClickSettings
-from workbench.pictures.frame import Frame
-from workbench.separation.recipe import Recipe
+from workbench.calls.clicks import ClickSettings
+from workbench.core.errors import WorkbenchError
+from workbench.pictures.region import Region
+from workbench.separation.model.recipe import Recipe
 
 RATE = 32_000
 SOUND = tone(6000, 0.3, RATE, 0.1) + np.random.default_rng(0).normal(0, 0.01, 9600)
@@ -72,7 +72,7 @@ def test_loaded_settings_are_used_and_saved_again(user, folder, tmp_path):
     user.will_choose(tmp_path / "again.toml")
     user.menu("Save settings")
     assert read_settings(tmp_path / "again.toml") == TUNED
-    user.document.selection.set(Frame(0, 100, 0, RATE / 2))
+    user.document.selection.set(Region(0, 100, 0, RATE / 2))
     user.menu("Save settings")
     assert read_settings(tmp_path / "again.toml") == replace(TUNED, band=None)
 
@@ -105,7 +105,7 @@ def test_two_workers_do_a_folder_and_the_report_names_what_failed(
 def test_the_band_of_the_selection_can_be_left_out(user, dialog, folder):
     assert not dialog.form.in_band.isVisible()
     user.open(next(folder.rglob("*.wav")))
-    user.document.selection.set(Frame(0, 100, 2000, 9000))
+    user.document.selection.set(Region(0, 100, 2000, 9000))
     assert dialog.form.order().saved.band == (2000, 9000)
     tick(user, dialog.form.in_band)
     assert dialog.form.order().saved.band is None and "all frequencies" in dialog.form.words.text()

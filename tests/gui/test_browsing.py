@@ -8,10 +8,10 @@ from PySide6.QtCore import QPoint
 from tests.gui.driving import pixels
 from tests.support import tone, wav
 from workbench.audio.recording import open_recording
+from workbench.core.folders import cache_folder
 from workbench.document.document import Opening
-from workbench.folders import cache_folder
-from workbench.gui.calibration_dialog import CalibrationDialog
-from workbench.pictures.frame import Frame
+from workbench.gui.calibration.dialog import CalibrationDialog
+from workbench.pictures.region import Region
 
 RATE = 192_000
 
@@ -24,7 +24,7 @@ def test_one_click_shows_at_every_zoom_in_every_view(user, tmp_path, monkeypatch
     soundfile.write(tmp_path / "long.wav", samples, RATE)
     user.open(tmp_path / "long.wav")
     for span in (90 * RATE, 2_000_000, 100_000, 5000):
-        user.document.show(Frame(click - span // 2, click + span // 2, 0, RATE / 2))
+        user.document.show(Region(click - span // 2, click + span // 2, 0, RATE / 2))
         user.wait()
         for view in user.window.views.views:
             area = view.area.toRect().adjusted(2, 20, -2, -2)
@@ -48,7 +48,7 @@ def test_a_drive_that_vanishes_gives_one_message_and_drawing_resumes(user, tmp_p
     monkeypatch.setattr(shell, "report", lambda error: (reports.append(error), report(error)))
     away = path.rename(tmp_path / "away")
     for start in (2_000_000, 2_100_000):
-        user.document.show(Frame(start, start + 5000, 0, RATE / 2))
+        user.document.show(Region(start, start + 5000, 0, RATE / 2))
         user.wait()
     assert len(reports) == 1
     assert "a.wav" in user.message

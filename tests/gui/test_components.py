@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint, Qt
 from tests.gui.driving import pixels
 from tests.playback.fakes import pitch
 from tests.support import level, shared_file, si_sdr, wav
-from workbench.separation.grouping import BACKGROUND, Grouping
+from workbench.separation.model.grouping import BACKGROUND, Grouping
 
 RATE = 16_000
 REAL = ("sources/baby_cry_1.ogg", "sources/phone_bell.wav")

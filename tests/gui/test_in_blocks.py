@@ -1,9 +1,9 @@
 from PySide6.QtCore import Qt
+from tests.separation.test_blocks import HIGH, LOW, fickle
 
 from tests.separation.stand_in import RATE
-from tests.separation.test_blocks import HIGH, LOW, fickle
 from tests.support import level, wav
-from workbench.separation.registry import METHODS
+from workbench.separation.methods.registry import METHODS
 
 
 def test_a_long_result_states_its_limit_and_its_tracks_can_be_swapped(user, tmp_path, monkeypatch):

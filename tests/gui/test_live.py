@@ -6,7 +6,7 @@ from tests.gui.driving import pixels
 from tests.playback.fakes import pitch
 from tests.support import level, si_sdr
 from workbench.audio.writing import wav_header
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 
 RATE, AT = 32_000, 1799 * 32_000
 TIME = np.arange(6 * RATE) / RATE
@@ -24,7 +24,7 @@ def live(user, tmp_path):
         file.write((WHISTLE + CLICKS).astype("<f4").tobytes())
     user.open(tmp_path / "hour.wav")
     user.click(user.window.method.live, QPoint(8, 8))
-    user.document.show(Frame(AT, AT + 4 * RATE, 0, RATE / 2))
+    user.document.show(Region(AT, AT + 4 * RATE, 0, RATE / 2))
     user.document.playhead.set(AT + RATE // 2)
     user.wait(lambda: user.document.stems)
     user.press("F")
@@ -61,7 +61,7 @@ def test_a_slider_changes_the_picture_and_the_stems_while_they_play(user):
 
 
 def test_separating_or_another_method_ends_it(user):
-    user.document.selection.set(Frame(AT, AT + RATE, 0, RATE / 2))
+    user.document.selection.set(Region(AT, AT + RATE, 0, RATE / 2))
     user.separate()
     assert user.document.separation.excerpt.frames == RATE
     assert not user.window.method.live.isChecked()

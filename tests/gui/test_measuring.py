@@ -10,10 +10,10 @@ from PySide6.QtCore import QPoint, Qt
 
 from tests.gui.driving import pixels
 from tests.support import tone, wav
-from workbench.gui.measuring.desk import Desk
+from workbench.calls.clicks import ClickSettings
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.window import Window
-from workbench.measures.clicks import ClickSettings
-from workbench.selections.reading import read_selections
+from workbench.tables.selections.reading import read_selections
 
 RATE = 48_000
 TIME = np.arange(RATE) / RATE
@@ -280,8 +280,8 @@ def test_measurements_open_in_a_window_that_has_never_measured(user, tab, tmp_pa
 
 def test_the_detectors_settings_outlast_the_desk_unless_damaged(user):
     shell, sheet = user.window.shell, user.window.selections.sheet
-    Desk(shell, sheet).click_settings = ClickSettings(threshold=21)
-    assert Desk(shell, sheet).click_settings == ClickSettings(threshold=21)
+    MeasurementsModel(shell, sheet).click_settings = ClickSettings(threshold=21)
+    assert MeasurementsModel(shell, sheet).click_settings == ClickSettings(threshold=21)
     for damaged in ("{", '{"threshold": 9000}', '{"colour": 1}'):
         shell.preferences.setValue("click_settings", damaged)
-        assert Desk(shell, sheet).click_settings == ClickSettings()
+        assert MeasurementsModel(shell, sheet).click_settings == ClickSettings()

@@ -3,7 +3,7 @@ import pytest
 
 from tests.playback.fakes import pitch
 from tests.support import level, wav
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 
 RATE = 48_000
 TIME = np.arange(RATE) / RATE
@@ -29,7 +29,7 @@ def share(user, stem):
 @pytest.mark.parametrize("picture", ["spectrogram", "scalogram"])
 def test_a_stroke_is_heard_undone_and_kept(user, output, tmp_path, picture):
     user.press("Ctrl+2")
-    user.document.selection.set(Frame(MIDDLE.start, MIDDLE.stop, 0, RATE / 2))
+    user.document.selection.set(Region(MIDDLE.start, MIDDLE.stop, 0, RATE / 2))
     user.press("L")
     user.press("Space")
     user.press("B")

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QApplication, QColorDialog, QInputDialog, QScrollA
 from tests.gui.driving import LEFT, pixels
 from tests.support import level, tone, wav
 from workbench.gui.views import boundaries
-from workbench.pictures.frame import Frame
-from workbench.separation.grouping import PALETTE
-from workbench.separation.registry import METHODS
+from workbench.pictures.region import Region
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.grouping import PALETTE
 
 RATE = 16_000
 
@@ -187,7 +187,7 @@ def test_examples_are_learnt_from_the_selection_even_in_quick_succession(opened)
     assert "select an example" in user.message
     expected = document.recipe.value.settings
     for start, stop in ((0, 5000), (6000, 10_000)):
-        document.selection.set(Frame(start, stop, 0, RATE / 2))
+        document.selection.set(Region(start, stop, 0, RATE / 2))
         adder(user, "betas").click()
         expected = METHODS["ica"].learn(document.sound.read(start, stop), RATE, expected)
     user.wait()

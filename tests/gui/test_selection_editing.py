@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from workbench.errors import WorkbenchError
-from workbench.gui.selections.editing import added, frame_of, redrawn, with_box
-from workbench.pictures.frame import Frame
-from workbench.selections.table import Selection, Selections
+from workbench.core.errors import WorkbenchError
+from workbench.gui.selections.editing import added, redrawn, region_of, with_box
+from workbench.pictures.region import Region
+from workbench.tables.selections.table import Selection, Selections
 
-WHOLE, RATE = Frame(0, 10_000, 0, 500), 1000
+WHOLE, RATE = Region(0, 10_000, 0, 500), 1000
 ROW = Selection(
     number=7,
     begin=1.00001,
@@ -22,13 +22,13 @@ TABLE = Selections(rows=(ROW,), columns=("Begin Path", "File Offset (s)", "Delta
 
 
 def test_a_new_row_joins_the_others_of_its_file():
-    row = added(TABLE, Frame(3000, 3500, 20, 30), RATE, 2, "B.flac").rows[-1]
+    row = added(TABLE, Region(3000, 3500, 20, 30), RATE, 2, "B.flac").rows[-1]
     assert (row.number, row.file, row.file_start, row.channel) == (8, "b.wav", 60, 2)
     assert row.cells == ("D:/b.wav", "3.0", "0.5", "")
 
 
 def test_resizing_changes_only_the_edge_that_moved():
-    old = frame_of(ROW, WHOLE, RATE)
+    old = region_of(ROW, WHOLE, RATE)
     [row] = redrawn(TABLE, ROW, old, replace(old, stop=4000), RATE).rows
     assert row == ROW.changed(end=4, cells=("D:/b.wav", "1.00001", "2.99999", "calm"))
 
@@ -39,7 +39,7 @@ def test_a_box_cannot_be_turned_inside_out():
 
 
 def test_frames_are_cut_to_the_recording():
-    assert frame_of(ROW.changed(end=99), WHOLE, RATE) == Frame(1000, 10_000, 10, 500)
-    assert frame_of(ROW.changed(begin=2, low=900), WHOLE, RATE) == Frame(2000, 2001, 0, 500)
-    assert frame_of(ROW.changed(begin=10, end=11), WHOLE, RATE) is None
-    assert frame_of(ROW.changed(low=600), WHOLE, RATE) is None
+    assert region_of(ROW.changed(end=99), WHOLE, RATE) == Region(1000, 10_000, 10, 500)
+    assert region_of(ROW.changed(begin=2, low=900), WHOLE, RATE) == Region(2000, 2001, 0, 500)
+    assert region_of(ROW.changed(begin=10, end=11), WHOLE, RATE) is None
+    assert region_of(ROW.changed(low=600), WHOLE, RATE) is None

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QToolBar
 from tests.gui.driving import LEFT, NO_KEYS, pixels
 from tests.support import tone, wav
 from workbench.gui.selections.drawing import COLOUR
-from workbench.pictures.frame import Frame
-from workbench.selections.reading import read_selections
+from workbench.pictures.region import Region
+from workbench.tables.selections.reading import read_selections
 
 RATE = 16_000
 TABLE = """\
@@ -86,7 +86,7 @@ def test_draw_resize_move_label_delete_and_undo(user, picture):
 
 
 def test_a_key_keeps_the_dashed_box_once(user):
-    user.document.selection.set(Frame(4000, 8000, 100.0, 900.0))
+    user.document.selection.set(Region(4000, 8000, 100.0, 900.0))
     user.press("K")
     user.press("K")
     assert box(user) == (0.25, 0.5, 100, 900)
@@ -95,13 +95,13 @@ def test_a_key_keeps_the_dashed_box_once(user):
 def test_stepping_shows_each_selection_on_its_channel(user, tab):
     document = user.document
     assert tab.summary.text() == "3 in this recording, 1 in others"
-    document.show(Frame(0, 8000, 0, 2000))
+    document.show(Region(0, 8000, 0, 2000))
     user.press("J")
-    assert document.selection.value == Frame(4000, 6000, 1000, 3000)
+    assert document.selection.value == Region(4000, 6000, 1000, 3000)
     user.press("J")
     user.wait(lambda: document.channel.number == 2)
-    assert document.selection.value == Frame(24_000, 26_000, 2000, 8000)
-    assert document.view.value == Frame(21_000, 29_000, 0, 8000)
+    assert document.selection.value == Region(24_000, 26_000, 2000, 8000)
+    assert document.view.value == Region(21_000, 29_000, 0, 8000)
     assert tab.table.currentIndex().row() == 1
     user.press("Del")
     user.press("J")
@@ -116,7 +116,7 @@ def test_sort_edit_and_export(user, tab, tmp_path):
         QTest.mouseDClick(tab.table.viewport(), LEFT, NO_KEYS, cell(tab, 0, column))
         type_in(user, text)
     assert "not after its end" in user.message
-    assert user.document.selection.value == Frame(16_000, 20_000, 1000, 3000)
+    assert user.document.selection.value == Region(16_000, 20_000, 1000, 3000)
     user.will_choose(tmp_path / "out.txt")
     user.menu("Export Raven table")
     user.wait()

@@ -9,8 +9,8 @@ from tests.gui.driving import pixels
 from tests.playback.fakes import pitch
 from tests.support import level, shared_file, tone, wav
 from workbench.audio.demo import demo_path
-from workbench.pictures.frame import Frame
-from workbench.separation.registry import METHODS
+from workbench.pictures.region import Region
+from workbench.separation.methods.registry import METHODS
 from workbench.transforms.filters import band_pass
 
 
@@ -56,7 +56,7 @@ def test_open_separate_solo_and_export_a_real_recording(user, output, tmp_path):
 
 def test_the_selection_is_what_is_separated_and_undo_takes_it_back(user):
     user.open(demo_path())
-    user.document.selection.set(Frame(96_000, 192_000, 4000, 30_000))
+    user.document.selection.set(Region(96_000, 192_000, 4000, 30_000))
     user.separate()
     excerpt = user.document.separation.excerpt
     assert (excerpt.start, excerpt.stop, excerpt.band) == (96_000, 192_000, (4000, 30_000))

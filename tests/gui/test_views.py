@@ -10,7 +10,7 @@ from tests.support import tone, wav
 from workbench.gui.views.axes import FrequencyAxis
 from workbench.gui.widgets import NumberField
 from workbench.gui.window import Window
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 
 RATE = 96_000
 
@@ -27,7 +27,7 @@ def views(user, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "frame", [Frame(0, 2 * RATE, 0, 48_000), Frame(60_000, 90_000, 8000, 20_000)]
+    "frame", [Region(0, 2 * RATE, 0, 48_000), Region(60_000, 90_000, 8000, 20_000)]
 )
 def test_the_screen_shows_click_and_tone_on_their_axes(user, views, frame):
     user.document.show(frame)

@@ -2,13 +2,13 @@ import threading
 
 from PySide6.QtCore import QObject
 
-from workbench.gui.workers import Latest, Lull
+from workbench.gui.workers import LatestWorker, LayoutGate
 
 
 def test_work_asked_for_in_a_lull_begins_once_the_window_has_had_its_turn(qtbot):
     parent = QObject()
-    lull, begun, delivered = Lull(parent), threading.Event(), []
-    worker = Latest(parent, lull)
+    lull, begun, delivered = LayoutGate(parent), threading.Event(), []
+    worker = LatestWorker(parent, lull)
 
     def steps():
         begun.set()

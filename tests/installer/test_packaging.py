@@ -56,7 +56,7 @@ def test_the_wheel_carries_its_resources_to_any_folder(tmp_path):
     script = (
         "from importlib.metadata import distribution\n"
         "from workbench.audio.demo import demo_path\n"
-        "from workbench.files import resource\n"
+        "from workbench.core.files import resource\n"
         "assert demo_path().is_file()\n"
         "assert callable(distribution('dolphin-workbench').entry_points['workbench'].load())\n"
         "assert resource('icon.svg').samefile('site/workbench/resources/icon.svg')"

@@ -4,7 +4,7 @@ import scipy
 
 from tests.support import level, tone, wav
 from workbench.audio.sound import Clip
-from workbench.errors import Cancelled, WorkbenchError
+from workbench.core.errors import Cancelled, WorkbenchError
 from workbench.listening import stimuli
 from workbench.listening.building import PAPER, READY_MADE, build_test
 from workbench.listening.material import Material, from_files

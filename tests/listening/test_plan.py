@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.listening.plan import read_plan
 
 PLAN = """title = "Sifflé"

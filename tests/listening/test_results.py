@@ -7,7 +7,7 @@ from scipy import stats
 from tests.listening.simulated import simulated
 from workbench.listening.results import Condition, analyse
 from workbench.listening.screening import screen
-from workbench.listening.statistics import by_guessing, holm, summarise
+from workbench.listening.statistics import binomial_test, holm, summarise
 
 # The extra hours of sleep in Student's "The probable error of a mean".
 FIRST = [0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0]
@@ -33,7 +33,7 @@ def test_holm_keeps_the_order_and_skips_tests_that_were_not_made():
 
 @pytest.mark.parametrize(("right", "trials"), [(9, 10), (10, 12), (12, 16), (15, 20), (18, 25)])
 def test_the_usual_pass_marks_of_abx_are_the_lowest_significant_ones(right, trials):
-    assert by_guessing(right, trials) <= 0.05 < by_guessing(right - 1, trials)
+    assert binomial_test(right, trials) <= 0.05 < binomial_test(right - 1, trials)
 
 
 def test_abx_is_tested_pooled_and_by_listener():

@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from tests.listening.tones import tone_test
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.listening.plan import read_plan
 from workbench.listening.schedule import Trial, schedule, scores
 

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from tests.listening.tones import spoil, tone_test
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.listening.plan import read_plan
 from workbench.listening.schedule import schedule
 from workbench.listening.store import design_of, read_ratings, sit

@@ -8,21 +8,21 @@ from matplotlib.image import imread
 from tests.separation.stand_in import RATE, separated
 from tests.support import tone
 from workbench.audio.sound import Clip
-from workbench.errors import SettingError
+from workbench.core.errors import SettingError
 from workbench.pictures import figure
+from workbench.pictures.display import DisplaySettings
 from workbench.pictures.figure import save_figure
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import Look
+from workbench.pictures.region import Region
 
-WHOLE = Frame(0, RATE, 0, RATE / 2)
-LOOK = Look(window=128, colours="white on black", floor=-50, ceiling=0)
+WHOLE = Region(0, RATE, 0, RATE / 2)
+LOOK = DisplaySettings(window=128, colours="white on black", floor=-50, ceiling=0)
 TONE = Clip(tone(1000, 1, RATE), RATE)
 
 
 def test_a_tone_and_a_click_lie_where_the_axes_say(tmp_path):
     samples = tone(1000, 1, RATE)
     samples[round(0.6 * RATE)] += 5
-    sound, frame = Clip(samples, RATE), Frame(RATE // 2, RATE, 200, 3000)
+    sound, frame = Clip(samples, RATE), Region(RATE // 2, RATE, 200, 3000)
     save_figure(tmp_path / "a.png", sound, frame, LOOK)
     pixels = imread(tmp_path / "a.png")[::-1, :, 0]
     for panel in figure._draw(sound, frame, LOOK, None, "").axes[1:3]:
@@ -58,8 +58,8 @@ def test_worker_threads_can_draw_odd_frames_at_once(tmp_path):
     silence = Clip(np.zeros(1, np.float32), RATE)
     with ThreadPoolExecutor(2) as pool:
         jobs = [
-            pool.submit(save_figure, tmp_path / "a.PDF", TONE, Frame(10, 60, 990, 1010), LOOK),
-            pool.submit(save_figure, tmp_path / "b.png", silence, Frame(0, 1, 0, 4000), LOOK),
+            pool.submit(save_figure, tmp_path / "a.PDF", TONE, Region(10, 60, 990, 1010), LOOK),
+            pool.submit(save_figure, tmp_path / "b.png", silence, Region(0, 1, 0, 4000), LOOK),
         ]
     for job in jobs:
         job.result()

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from tests.support import tone
 from workbench.audio.sound import Clip, Sum
 from workbench.pictures.analyses import Scalogram, Spectrogram
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import WINDOW_SIZES, Look
-from workbench.pictures.render import Layer, Scene, envelope, fitted_look, render
+from workbench.pictures.display import WINDOW_SIZES, DisplaySettings
+from workbench.pictures.region import Region
+from workbench.pictures.render import Layer, Scene, envelope, fitted_display, render
 from workbench.pictures.tiles import Budget
 
 RATE = 96_000
@@ -16,7 +16,7 @@ both_pictures = pytest.mark.parametrize("kind", ["spectrogram", "scalogram"])
 
 
 def draw(kind, scene, frame, size=(400, 200), look=None, budget=None):
-    look = look or Look()
+    look = look or DisplaySettings()
     analysis = Spectrogram(RATE, look.window)
     if kind == "scalogram":
         analysis = Scalogram.covering(frame, RATE, look.q)
@@ -32,7 +32,7 @@ def click_at(sample, length):
 @both_pictures
 @pytest.mark.parametrize("span", [700, 5000, 60_000, 900_000])
 def test_a_click_is_drawn_where_it_is(kind, span):
-    frame = Frame(500_123 - span // 3, 500_123 - span // 3 + span, 10_000, 40_000)
+    frame = Region(500_123 - span // 3, 500_123 - span // 3 + span, 10_000, 40_000)
     levels = draw(kind, Scene(click_at(500_123, 1_200_000)), frame).levels
     power = (10 ** (levels / 10)).sum(axis=0)
     centre = np.average(np.arange(400) + 0.5, weights=power)
@@ -42,7 +42,7 @@ def test_a_click_is_drawn_where_it_is(kind, span):
 @both_pictures
 @pytest.mark.parametrize("band", [(0, 48_000), (11_000, 14_000)])
 def test_a_tone_is_drawn_at_its_frequency_and_level(kind, band):
-    frame = Frame(20_000, 70_000, *band)
+    frame = Region(20_000, 70_000, *band)
     column = draw(kind, Scene(Clip(tone(12_340, 1, RATE, 0.1), RATE)), frame).levels[:, 200]
     row = np.average(np.arange(200) + 0.5, weights=10 ** (column / 10)) / 200
     hertz = band[0] + row * (band[1] - band[0])
@@ -54,7 +54,7 @@ def test_a_tone_is_drawn_at_its_frequency_and_level(kind, band):
 
 def test_the_scalogram_has_constant_q():
     """A click lasts half as long an octave higher, which no spectrogram shows."""
-    frame = Frame(47_000, 49_000, 6000, 24_000)
+    frame = Region(47_000, 49_000, 6000, 24_000)
     levels = draw("scalogram", Scene(click_at(48_000, RATE)), frame).levels
     low, high = ((row > row.max() - 6).sum() for row in levels[[50, 150]])
     assert low / high == pytest.approx(2, rel=0.1)
@@ -63,9 +63,9 @@ def test_the_scalogram_has_constant_q():
 def test_one_click_shows_in_ten_minutes():
     sound, frame = (
         Sum([Clip(np.ones(5, np.float32), RATE, 30_000_017)], RATE),
-        Frame(0, 600 * RATE, 0, 48_000),
+        Region(0, 600 * RATE, 0, 48_000),
     )
-    close = draw("spectrogram", Scene(sound), Frame(29_990_000, 30_010_000, 0, 48_000))
+    close = draw("spectrogram", Scene(sound), Region(29_990_000, 30_010_000, 0, 48_000))
     assert draw("spectrogram", Scene(sound), frame).levels.max() == pytest.approx(
         close.levels.max(), abs=1.5
     )
@@ -76,7 +76,7 @@ def test_one_click_shows_in_ten_minutes():
 
 def test_short_passes_end_in_the_same_picture():
     samples = np.random.default_rng(0).standard_normal(1_500_000, np.float32)
-    frame, scene = Frame(0, len(samples), 0, 48_000), Scene(Clip(samples, RATE))
+    frame, scene = Region(0, len(samples), 0, 48_000), Scene(Clip(samples, RATE))
     passes = 0
     while True:
         budget, passes = Budget(0), passes + 1
@@ -94,16 +94,16 @@ def test_hue_says_whose_energy_it_is(kind):
     low, high = (Clip(tone(hertz, 0.5, RATE, 0.02), RATE) for hertz in (4000, 30_000))
     layers = Layer(low, "#ff0000"), Layer(high, "#0000ff")
     scene = Scene(Sum([low, high], RATE), layers, (0, 48_000))
-    column = draw(kind, scene, Frame(0, 48_000, 0, 48_000)).pixels[:, 200]
+    column = draw(kind, scene, Region(0, 48_000, 0, 48_000)).pixels[:, 200]
     assert column[:100, 0].max() > 200 > 20 > column[:100, 2].max()
     assert column[100:, 2].max() > 200 > 20 > column[100:, 0].max()
 
 
 def test_colours_follow_the_gain_and_ignore_rumble():
     noise = np.random.default_rng(1).standard_normal(RATE, np.float32) * 1e-3
-    frame = Frame(0, RATE, 0, 48_000)
+    frame = Region(0, RATE, 0, 48_000)
     plain, faint, rumbling = (
-        fitted_look(Clip(samples, RATE), frame)
+        fitted_display(Clip(samples, RATE), frame)
         for samples in (
             noise,
             noise / 1000,
@@ -123,7 +123,9 @@ def test_colours_follow_the_gain_and_ignore_rumble():
     low=st.sampled_from([0, 3000, 47_900]),
 )
 def test_any_setting_draws_the_last_sample(kind, length, shown, window, q, low):
-    frame = Frame(max(length - shown, 0), length, low, 48_000)
-    picture = draw(kind, Scene(click_at(length - 1, length)), frame, (60, 20), Look(window, q))
+    frame = Region(max(length - shown, 0), length, low, 48_000)
+    picture = draw(
+        kind, Scene(click_at(length - 1, length)), frame, (60, 20), DisplaySettings(window, q)
+    )
     assert np.isfinite(picture.levels).all()
     assert picture.levels[:, -1].max() > -100

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support import wav
 from workbench.audio.recording import Channel, open_recording
-from workbench.folders import cache_folder
+from workbench.core.folders import cache_folder
 from workbench.pictures import tile_store, tiles
 from workbench.pictures.analyses import Spectrogram, Waveform
 

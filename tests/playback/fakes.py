@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.playback.device import block_size
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from tests.playback.fakes import wait_until
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.playback.device import output_devices
 
 

@@ -9,7 +9,7 @@ from tests.playback.fakes import pitch, wait_until
 from tests.playback.pulse import null_sink
 from tests.support import tone
 from workbench.audio.sound import Clip
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.playback.device import SystemOutput, output_devices
 from workbench.playback.modes import Listening
 from workbench.playback.player import Player, Programme

@@ -8,7 +8,7 @@ import pytest
 from tests.playback.fakes import pitch
 from tests.support import tone
 from workbench.audio.sound import Clip, Sound
-from workbench.errors import SettingError
+from workbench.core.errors import SettingError
 from workbench.playback import mixer
 from workbench.playback.limiter import CEILING
 from workbench.playback.modes import Listening
@@ -19,7 +19,7 @@ RAMP_STEP = 1.01 * np.pi / 2 / RAMP  # the steepest step of a ramp from 0 to 1
 LATENCY = 0.1
 
 
-class Deck(mixer.Mixer):
+class TrialPlayer(mixer.Mixer):
     def __init__(self, clock):
         self.clock = clock
         self.dropouts = []
@@ -39,7 +39,7 @@ class Deck(mixer.Mixer):
 def deck(monkeypatch):
     clock = SimpleNamespace(now=0.0, perf_counter=lambda: clock.now)
     monkeypatch.setattr(mixer, "time", clock)
-    return Deck(clock)
+    return TrialPlayer(clock)
 
 
 def steady(value):

@@ -4,7 +4,7 @@ import pytest
 from tests.playback.fakes import pitch
 from tests.support import level, tone
 from workbench.audio.sound import Clip
-from workbench.errors import SettingError
+from workbench.core.errors import SettingError
 from workbench.playback.modes import Listening, Mode, render
 
 

@@ -8,7 +8,7 @@ from tests.playback.fakes import FakeOutput, pitch, wait_until
 from tests.support import ROOT, tone, wav
 from workbench.audio.recording import open_recording
 from workbench.audio.sound import Clip
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.playback import feeder
 from workbench.playback.player import Player, Programme
 

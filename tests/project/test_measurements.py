@@ -5,17 +5,17 @@ import pytest
 
 from tests.project.works import two_whistles
 from tests.support import excerpt_of
+from workbench.calls.clicks import Clicks, ClickSettings
+from workbench.calls.whistles.contour import Overtone, redrawn, split
+from workbench.calls.whistles.settings import WhistleSettings
+from workbench.core.errors import WorkbenchError
 from workbench.document.document import Document, Opening
 from workbench.document.measurements import Found, Measurements, Traced
 from workbench.document.snapshot import Snapshot
-from workbench.errors import WorkbenchError
-from workbench.measures.clicks import Clicks, ClickSettings
-from workbench.measures.whistles.contour import Overtone, redrawn, split
-from workbench.measures.whistles.settings import WhistleSettings
 from workbench.project.finding import fingerprint
 from workbench.project.storing import open_project, save_project
-from workbench.separation.recipe import Recipe
-from workbench.separation.run import separate
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.running.run import separate
 
 
 @pytest.fixture

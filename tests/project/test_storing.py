@@ -9,21 +9,21 @@ from hypothesis import strategies as st
 
 from tests.project.works import example_work, two_whistles
 from tests.support import excerpt_of, tone, wav
+from workbench.core.errors import WorkbenchError
 from workbench.document.snapshot import Snapshot
-from workbench.errors import WorkbenchError
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import Look
+from workbench.pictures.display import DisplaySettings
+from workbench.pictures.region import Region
 from workbench.project.finding import RecordingNotFound, fingerprint
 from workbench.project.storing import open_project, save_project
-from workbench.separation import run
-from workbench.separation.recipe import Recipe
-from workbench.separation.registry import METHODS
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.running import run
 
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     excerpt = excerpt_of(two_whistles(tmp_path_factory.mktemp("site") / "pod é.wav"))
-    view, look = Frame(100, 4000, 500.0, 12_000.0), Look(256, 16, "viridis", -70, -10)
+    view, look = Region(100, 4000, 500.0, 12_000.0), DisplaySettings(256, 16, "viridis", -70, -10)
     work = example_work(excerpt)
     return Snapshot(excerpt.channel, view, look, view, 77, 172.5, Recipe.named("ica"), work)
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from tests.support import wav
 from workbench.document.work import Work
-from workbench.separation import run
-from workbench.separation.recipe import Recipe
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.running import run
 
 RATE = 32_000
 

@@ -5,11 +5,11 @@ from typing import Annotated
 import numpy as np
 
 from tests.support import excerpt_of, wav
-from workbench.separation.method import Component, Decomposition, Method, Plot, Suggestion
-from workbench.separation.recipe import Recipe
-from workbench.separation.registry import METHODS
-from workbench.separation.run import separate
-from workbench.separation.settings import About, Settings, between
+from workbench.core.settings import About, Settings, between
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.method import Component, Decomposition, Method, Plot, Suggestion
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.running.run import separate
 
 RATE = 8000
 

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from workbench.errors import WorkbenchError, reason
-from workbench.files import move_all, take_lock
+from workbench.core.errors import WorkbenchError, reason
+from workbench.core.files import move_all, take_lock
 
 _LOCK = "lock"
 _DRAFTS = f".{'[0-9a-f]' * 12}.partial"

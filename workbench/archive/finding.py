@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 
 from workbench.audio.recording import EXTENSIONS
-from workbench.errors import WorkbenchError, reason
-from workbench.files import display_name
-from workbench.separation.record import RECORD_NAME, read_record
+from workbench.core.errors import WorkbenchError, reason
+from workbench.core.files import display_name
+from workbench.separation.storage.record import RECORD_NAME, read_record
 
 Place = Path | WorkbenchError
 """A folder relative to the output, or why there is nothing to put in one."""

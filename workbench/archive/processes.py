@@ -18,9 +18,9 @@ from pathlib import Path
 
 from workbench.archive.tasks import Job, Task
 from workbench.archive.work import Pulse, Result, Results, attempt
-from workbench.errors import WorkbenchError
-from workbench.memory import reuse_freed_memory
-from workbench.separation.consistent.pieces import limit_threads
+from workbench.core.errors import WorkbenchError
+from workbench.core.memory import reuse_freed_memory
+from workbench.separation.methods.consistent.pieces import limit_threads
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",

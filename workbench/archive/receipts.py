@@ -14,14 +14,14 @@ from pydantic import ValidationError
 
 from workbench.archive.tasks import Job, Task
 from workbench.audio.recording import Recording, open_recording
-from workbench.files import write_text
-from workbench.separation.record import MOST_BYTES
-from workbench.separation.replay import Entry
+from workbench.core.files import write_text
+from workbench.separation.storage.record import MOST_BYTES
+from workbench.separation.storage.replay import Entry
 
 _TABLES = ".csv", ".txt"
 
 
-class Standing(Enum):
+class ResultStatus(Enum):
     """What a job's folder holds. The values of those in its way follow the folder's name."""
 
     NOTHING = "holds no results"
@@ -74,23 +74,23 @@ def add_receipt(
     write_text(path, json.dumps(record, indent=2) + "\n")
 
 
-def standing_of(task: Task, job: Job) -> Standing:
+def result_status(task: Task, job: Job) -> ResultStatus:
     path = f"{job.folder}/{task.record_name}"
     record = _read(path)
     if record is None or record.receipt is None:
-        return Standing.UNKNOWN if os.path.lexists(path) else Standing.NOTHING
+        return ResultStatus.UNKNOWN if os.path.lexists(path) else ResultStatus.NOTHING
     receipt = record.receipt
     untouched = _size_and_time(job.file) == (receipt.input_bytes, receipt.input_modified_ns)
     if not untouched and open_recording(job.file).checksum != record.input.sha256:
-        return Standing.OTHER_INPUT
+        return ResultStatus.OTHER_INPUT
     if receipt.choices != task.choices(job, receipt.recorder):
-        return Standing.OTHER_SETTINGS
+        return ResultStatus.OTHER_SETTINGS
     files = {
         _standing_of_file(f"{job.folder}/{name}", size) for name, size in receipt.sizes.items()
     }
-    if Standing.INCOMPLETE not in files and set(task.extras) <= set(receipt.extras):
-        return Standing.FINISHED
-    return Standing.CORRECTED if Standing.CORRECTED in files else Standing.INCOMPLETE
+    if ResultStatus.INCOMPLETE not in files and set(task.extras) <= set(receipt.extras):
+        return ResultStatus.FINISHED
+    return ResultStatus.CORRECTED if ResultStatus.CORRECTED in files else ResultStatus.INCOMPLETE
 
 
 def owner_of(task: Task, folder: Path) -> str | None:
@@ -99,15 +99,15 @@ def owner_of(task: Task, folder: Path) -> str | None:
     return record.input.name if record else None
 
 
-def _standing_of_file(file: str, size: int) -> Standing:
+def _standing_of_file(file: str, size: int) -> ResultStatus:
     """A file that has grown, or a table that ends with a whole row, was changed on purpose."""
     with suppress(OSError):
         found = os.path.getsize(file)  # noqa: PTH202
         if found == size:
-            return Standing.FINISHED
+            return ResultStatus.FINISHED
         if found > size or (file.endswith(_TABLES) and Path(file).read_bytes().endswith(b"\n")):
-            return Standing.CORRECTED
-    return Standing.INCOMPLETE
+            return ResultStatus.CORRECTED
+    return ResultStatus.INCOMPLETE
 
 
 def _size_and_time(file: Path) -> tuple[int, int] | None:

@@ -8,19 +8,19 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from workbench.archive.adding_up import add_up
 from workbench.archive.cluster import on_cluster
 from workbench.archive.drafts import drafts_folder, publish, sweep
 from workbench.archive.finding import find_recordings
 from workbench.archive.processes import in_processes
-from workbench.archive.receipts import Standing, owner_of, standing_of
+from workbench.archive.receipts import ResultStatus, owner_of, result_status
 from workbench.archive.report import Kind, Outcome, Pace, Report, Status, Watch
 from workbench.archive.tasks import Job, Measuring, Task
+from workbench.archive.totals.update import add_up
 from workbench.archive.work import Draft, in_this_process
 from workbench.audio.recording import open_recording
-from workbench.errors import SettingError, WorkbenchError, reason
+from workbench.core.errors import SettingError, WorkbenchError, reason
 
-_OURS_TO_FILL = Standing.NOTHING, Standing.INCOMPLETE
+_OURS_TO_FILL = ResultStatus.NOTHING, ResultStatus.INCOMPLETE
 
 
 def run_archive(
@@ -108,7 +108,7 @@ class _Run:
             self._add(Outcome("failed", self.out, None, (f"The totals are not written. {error}",)))
 
     def _check(self, job: Job) -> None:
-        if self._is_settled(job, standing_of(self.task, job)):
+        if self._is_settled(job, result_status(self.task, job)):
             return
         recording = open_recording(job.file)
         excerpt = self.task.excerpt(job, recording)
@@ -118,9 +118,9 @@ class _Run:
         self.space += needed - freed
         self.replaced.append(freed)
 
-    def _is_settled(self, job: Job, standing: Standing) -> bool:
+    def _is_settled(self, job: Job, standing: ResultStatus) -> bool:
         """Reports a job that is not to be done."""
-        if standing is Standing.FINISHED:
+        if standing is ResultStatus.FINISHED:
             self._settle("skipped", job)
         elif standing in _OURS_TO_FILL or self.overwrite:
             return False
@@ -130,9 +130,9 @@ class _Run:
 
     def _publish(self, job: Job, draft: Draft) -> None:
         try:
-            standing = standing_of(self.task, job)  # another run may have been here meanwhile
+            standing = result_status(self.task, job)  # another run may have been here meanwhile
             if not self._is_settled(job, standing):
-                fresh = standing is Standing.NOTHING
+                fresh = standing is ResultStatus.NOTHING
                 outdated = [] if fresh else self.task.outdated(job, open_recording(job.file))
                 publish(draft.folder, job.folder, outdated, self.task.record_name)
                 self._settle("done", job, *(f"{job.title}: {text}" for text in draft.notices))

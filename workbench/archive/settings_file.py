@@ -9,14 +9,14 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
-from workbench.errors import SettingError, WorkbenchError
-from workbench.files import write_text
-from workbench.measures.clicks import ClickSettings
-from workbench.measures.whistles.settings import WhistleSettings
-from workbench.separation.excerpt import check_bounds
-from workbench.separation.recipe import Recipe
-from workbench.separation.record import MOST_BYTES, read_record
-from workbench.text import read_text
+from workbench.calls.clicks import ClickSettings
+from workbench.calls.whistles.settings import WhistleSettings
+from workbench.core.errors import SettingError, WorkbenchError
+from workbench.core.files import write_text
+from workbench.separation.model.excerpt import check_bounds
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.storage.record import MOST_BYTES, read_record
+from workbench.tables.text import read_text
 
 FORMAT_VERSION = 1
 

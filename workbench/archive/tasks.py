@@ -10,21 +10,22 @@ from pathlib import Path
 from typing import ClassVar
 
 from workbench.archive.settings_file import SavedSettings
+from workbench.audio.calibration import Calibration, full_scale_of, remembered
 from workbench.audio.recording import Recording
-from workbench.calibration import Calibration, full_scale_of, remembered
-from workbench.errors import SettingError
-from workbench.measures import survey
-from workbench.progress import Progress, portion
-from workbench.selections.reading import only_of
-from workbench.selections.stems import bounds_of, folders_for
-from workbench.selections.table import Selection, Selections
-from workbench.separation import export, run
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.recipe import Recipe
-from workbench.separation.record import RECORD_NAME, Record
-from workbench.separation.replay import SeparationEntry, replay
-from workbench.separation.result import Separation
-from workbench.surveying import DETECTORS, SurveyPlan, measure_file
+from workbench.core.errors import SettingError
+from workbench.core.progress import Progress, portion
+from workbench.measuring import export as survey
+from workbench.measuring.files import DETECTORS, SurveyPlan, measure_file
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.separation.running import run
+from workbench.separation.storage import export
+from workbench.separation.storage.record import RECORD_NAME, Record
+from workbench.separation.storage.replay import SeparationEntry, replay
+from workbench.tables.selections.reading import only_of
+from workbench.tables.selections.stems import bounds_of, folders_for
+from workbench.tables.selections.table import Selection, Selections
 
 _USUAL_STEMS = 3
 _SMALL_FILES = 32_000  # bytes of records and near-empty tables, in whole blocks of a drive
@@ -206,13 +207,13 @@ def _choices(recipe: Recipe) -> list[object]:
 def _add_figure(separation: Separation, folder: Path) -> None:
     # Slow to import, and most runs draw nothing.
     from workbench.pictures.figure import save_figure
-    from workbench.pictures.frame import Frame
-    from workbench.pictures.render import fitted_look
+    from workbench.pictures.region import Region
+    from workbench.pictures.render import fitted_display
 
     excerpt = separation.excerpt
     sound, recording = excerpt.sound, excerpt.channel.recording
-    frame = Frame(excerpt.start, excerpt.stop, *excerpt.band)
-    look, title = fitted_look(sound, frame), recording.path.name
+    frame = Region(excerpt.start, excerpt.stop, *excerpt.band)
+    look, title = fitted_display(sound, frame), recording.path.name
     full_scale = full_scale_of(recording.recorder)
     save_figure(
         folder / "figure.png", sound, frame, look, separation, title, calibration=full_scale

@@ -9,9 +9,9 @@ from pathlib import Path
 from workbench.archive.receipts import add_receipt
 from workbench.archive.tasks import Job, Task
 from workbench.audio.recording import Recording, open_recording
-from workbench.errors import Cancelled, WorkbenchError, reason
-from workbench.mishaps import explain
-from workbench.progress import Progress, unwatched
+from workbench.core.error_log import explain
+from workbench.core.errors import Cancelled, WorkbenchError, reason
+from workbench.core.progress import Progress, no_progress
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ Pulse = Callable[[Job | None, float], None]
 """Told the share done of a job, or just that time has passed. Raises `Cancelled` to stop."""
 
 
-def attempt(task: Task, job: Job, drafts: Path, progress: Progress = unwatched) -> Result:
+def attempt(task: Task, job: Job, drafts: Path, progress: Progress = no_progress) -> Result:
     """A failure is returned, since it is no reason to give up the other jobs."""
     draft = drafts / uuid.uuid4().hex[:12]  # a cluster may try a job twice
     try:

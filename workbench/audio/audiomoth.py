@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.arrays import Samples
 from workbench.audio.clues import Clue, moment
 from workbench.audio.decoder import READ_BYTES, Decoder
 from workbench.audio.pcm import Pcm
+from workbench.core.arrays import Samples
 
 _GAINS = ("low", "low-medium", "medium", "medium-high", "high")
 _RECORDED = re.compile(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.arrays import Samples
+from workbench.core.arrays import Samples
 
 CUT_SHORT = "The file is cut short. The sound that is there was read."
 UNFINISHED = "The header gives a wrong length, or none. The sound that is there was read."

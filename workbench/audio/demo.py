@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, Samples
 from workbench.audio.sound import Clip
 from workbench.audio.writing import write_wav
-from workbench.files import atomic_file, resource
-from workbench.folders import cache_folder
-from workbench.version import VERSION
+from workbench.core.arrays import Floats, Samples
+from workbench.core.files import atomic_file, resource
+from workbench.core.folders import cache_folder
+from workbench.core.version import VERSION
 
 _Table = dict[str, Any]
 

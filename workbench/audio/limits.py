@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 
 MAX_RATE = 10_000_000
 MAX_CHANNELS = 1024

@@ -14,9 +14,9 @@ from typing import cast
 
 import av
 
-from workbench.arrays import Samples
 from workbench.audio.decoder import CUT_SHORT, Blockwise, Damaged, Decoder, paste
 from workbench.audio.limits import MAX_CHUNKS, MAX_PACKETS, check_claims
+from workbench.core.arrays import Samples
 
 _RUN_UP = 32  # packets: an MP3 packet may keep its bits in many earlier ones
 _NESTING = (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"moof", b"traf")

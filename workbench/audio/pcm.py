@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.arrays import Samples
 from workbench.audio.decoder import READ_BYTES, Damaged, Decoder
 from workbench.audio.limits import check_claims
 from workbench.audio.riff import Wave
+from workbench.core.arrays import Samples
 
 _INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _WIDTHS = {_INTEGER: (1, 2, 3, 4), _FLOAT: (4, 8)}

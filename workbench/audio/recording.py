@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.arrays import Samples
 from workbench.audio.audiomoth import unpacked
 from workbench.audio.decoder import Damaged, Decoder
 from workbench.audio.formats import open_decoder
 from workbench.audio.limits import check_claims
 from workbench.audio.metadata import comment, describe
 from workbench.audio.sound import Sound, derived_key
-from workbench.errors import WorkbenchError, reason
+from workbench.core.arrays import Samples
+from workbench.core.errors import WorkbenchError, reason
 
 EXTENSIONS = (
     *(".wav", ".bwf", ".w64", ".rf64", ".aif", ".aiff", ".aifc", ".flac"),

@@ -16,11 +16,11 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.arrays import Samples
 from workbench.audio.stored import SAMPLE, Stored
-from workbench.errors import WorkbenchError, reason
-from workbench.files import take_lock
-from workbench.folders import cache_folder
+from workbench.core.arrays import Samples
+from workbench.core.errors import WorkbenchError, reason
+from workbench.core.files import take_lock
+from workbench.core.folders import cache_folder
 
 _LOCK = "in-use"
 _SPARE_BYTES = 100_000_000  # so that the user's work can still be saved

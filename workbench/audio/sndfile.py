@@ -9,7 +9,6 @@ from pathlib import Path
 
 import soundfile
 
-from workbench.arrays import Samples
 from workbench.audio.decoder import (
     CUT_SHORT,
     READ_BYTES,
@@ -21,6 +20,7 @@ from workbench.audio.decoder import (
 )
 from workbench.audio.flac import WithLength, late_frame
 from workbench.audio.limits import check_claims
+from workbench.core.arrays import Samples
 
 _UNKNOWN_LENGTH = 2**63 - 1
 _FLAC_TAIL = 1 << 20  # more samples than can follow a late frame

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Samples
+from workbench.core.arrays import Samples
 
 CHUNK = 1 << 20
 """Samples to hold at once when passing over a sound of any length."""

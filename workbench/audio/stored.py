@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.arrays import Samples
 from workbench.audio.sound import Sound
-from workbench.errors import WorkbenchError, reason
+from workbench.core.arrays import Samples
+from workbench.core.errors import WorkbenchError, reason
 
 SAMPLE = np.dtype("<f4")
 

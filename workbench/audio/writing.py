@@ -4,15 +4,15 @@ import struct
 from pathlib import Path
 
 from workbench.audio.sound import Sound
-from workbench.progress import Progress, unwatched
+from workbench.core.progress import Progress, no_progress
 
 _LARGEST_RIFF = 0xFFFFFFFF
 
 
 def write_wav(
-    path: Path, sound: Sound, start: int, stop: int, progress: Progress = unwatched
+    path: Path, sound: Sound, start: int, stop: int, progress: Progress = no_progress
 ) -> None:
-    """Write a span as 32-bit float, which cannot clip. Write to a draft: see `workbench.files`.
+    """Write a span as 32-bit float, which cannot clip. Write to a draft: see `core.files`.
 
     libsndfile is not used here because it stamps float files with the time of writing, so that
     equal sounds make unequal files, and because it reports a full disk as "System error".

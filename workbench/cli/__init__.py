@@ -10,10 +10,10 @@ from typing import Any
 import click
 
 from workbench.cli.window import open_demo, open_window
-from workbench.errors import SettingError
-from workbench.memory import reuse_freed_memory
-from workbench.mishaps import explain
-from workbench.version import VERSION
+from workbench.core.error_log import explain
+from workbench.core.errors import SettingError
+from workbench.core.memory import reuse_freed_memory
+from workbench.core.version import VERSION
 
 COMMANDS = ("separate", "measure", "info", "selections", "mix", "compare", "listen", "results")
 INTERRUPTED = 130  # what shells report for Ctrl-C

@@ -11,7 +11,7 @@ from workbench.archive.report import Outcome, Status
 from workbench.archive.running import run_archive
 from workbench.archive.tasks import Task
 from workbench.cli.batch import labelled_bar
-from workbench.errors import SettingError
+from workbench.core.errors import SettingError
 
 _LOG_EVERY = 30  # seconds between lines of progress, where there is no terminal for a bar
 

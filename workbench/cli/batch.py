@@ -8,8 +8,8 @@ from pathlib import Path
 
 import click
 
-from workbench.errors import WorkbenchError
-from workbench.progress import Progress
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
 
 # Unchecked, because an unreadable input is one failure among many, and not wrong usage.
 ANY_PATH = click.Path(path_type=Path, readable=False)

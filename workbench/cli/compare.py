@@ -16,9 +16,9 @@ from workbench.comparing.plot import save_plot
 from workbench.comparing.scoring import MEASURES, score
 from workbench.comparing.table import Row, save_table
 from workbench.comparing.trials import every_method, try_each
-from workbench.errors import SettingError, WorkbenchError
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.recipe import Recipe
+from workbench.core.errors import SettingError, WorkbenchError
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.recipe import Recipe
 
 _TABLE, _PLOT = "comparison.csv", "comparison.png"
 

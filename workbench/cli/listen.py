@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from workbench.cli.window import has_display
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 
 
 @click.command()

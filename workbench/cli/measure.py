@@ -10,8 +10,8 @@ from workbench.archive.tasks import Measuring, plan_of
 from workbench.cli import options
 from workbench.cli.archive import process
 from workbench.cli.batch import ANY_PATH, input_files
-from workbench.selections.reading import read_selections
-from workbench.surveying import DETECTORS
+from workbench.measuring.files import DETECTORS
+from workbench.tables.selections.reading import read_selections
 
 
 class _CommandWithDetectors(click.Command):

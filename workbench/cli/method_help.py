@@ -4,9 +4,9 @@ from typing import Any, Literal, get_args, get_origin
 
 import click
 
-from workbench.separation.method import Method
-from workbench.separation.registry import METHODS
-from workbench.separation.settings import Settings
+from workbench.core.settings import Settings
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.method import Method
 
 
 class CommandWithMethods(click.Command):

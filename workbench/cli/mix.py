@@ -7,7 +7,7 @@ import click
 
 from workbench.cli.batch import ANY_PATH, input_files, progress_bar
 from workbench.comparing.mixing import Ingredient, MixtureExists, save_mixture
-from workbench.errors import SettingError, WorkbenchError
+from workbench.core.errors import SettingError, WorkbenchError
 
 T = TypeVar("T")
 

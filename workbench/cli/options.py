@@ -10,8 +10,8 @@ from click.core import ParameterSource
 
 from workbench.archive.settings_file import SavedSettings, read_settings
 from workbench.cli.batch import ANY_PATH
-from workbench.errors import SettingError
-from workbench.separation.recipe import Recipe
+from workbench.core.errors import SettingError
+from workbench.separation.model.recipe import Recipe
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from workbench.cli.batch import ANY_PATH
-from workbench.selections.audacity import audacity_text
-from workbench.selections.raven import raven_text
-from workbench.selections.reading import only_of, read_selections
+from workbench.tables.selections.audacity import audacity_text
+from workbench.tables.selections.raven import raven_text
+from workbench.tables.selections.reading import only_of, read_selections
 
 
 @click.command()

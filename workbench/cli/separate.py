@@ -12,12 +12,12 @@ from workbench.cli import options
 from workbench.cli.archive import process
 from workbench.cli.batch import ANY_PATH, input_files
 from workbench.cli.method_help import CommandWithMethods
-from workbench.errors import SettingError, WorkbenchError
-from workbench.selections.reading import read_selections
-from workbench.separation.excerpt import check_bounds
-from workbench.separation.recipe import Recipe
-from workbench.separation.record import read_record
-from workbench.separation.registry import METHODS
+from workbench.core.errors import SettingError, WorkbenchError
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.excerpt import check_bounds
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.storage.record import read_record
+from workbench.tables.selections.reading import read_selections
 
 _ALLOWED_WITH_REPEAT = {"files", "out", "repeat", "figure", "overwrite", "jobs", "scheduler"}
 

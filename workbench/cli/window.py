@@ -7,8 +7,8 @@ from pathlib import Path
 
 import click
 
-from workbench.errors import WorkbenchError, reason
-from workbench.memory import starting_up
+from workbench.core.errors import WorkbenchError, reason
+from workbench.core.memory import starting_up
 
 
 def has_display() -> bool:

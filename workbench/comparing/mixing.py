@@ -19,11 +19,11 @@ from workbench.comparing.mixture import (
     SavedSource,
     read_record,
 )
-from workbench.errors import SettingError, WorkbenchError
-from workbench.files import atomic_folder, display_name, safe_names
-from workbench.progress import Progress, portion, unwatched
-from workbench.separation.excerpt import Excerpt, check_bounds
-from workbench.separation.recipe import MOST_SOURCES
+from workbench.core.errors import SettingError, WorkbenchError
+from workbench.core.files import atomic_folder, display_name, safe_names
+from workbench.core.progress import Progress, no_progress, portion
+from workbench.separation.model.excerpt import Excerpt, check_bounds
+from workbench.separation.model.recipe import MOST_SOURCES
 
 MIXTURE_NAME = "mixture.wav"
 RATES = (1000, 2_000_000)
@@ -66,7 +66,7 @@ def save_mixture(
     rate: int | None = None,
     *,
     overwrite: bool = False,
-    progress: Progress = unwatched,
+    progress: Progress = no_progress,
 ) -> Path:
     """Write the mixture, its sources and their record, all or none. Returns the mixture's file.
 

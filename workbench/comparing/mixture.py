@@ -9,13 +9,13 @@ import numpy as np
 import scipy
 from pydantic import BaseModel, Field, ValidationError
 
-from workbench.arrays import Floats
 from workbench.audio.recording import Recording, open_recording
 from workbench.audio.sound import CHUNK, Sound, Sum
-from workbench.errors import WorkbenchError, reason
-from workbench.measures.scores import decibels
-from workbench.separation.grouping import BACKGROUND
-from workbench.separation.result import Separation, Stem
+from workbench.comparing.metrics import decibels
+from workbench.core.arrays import Floats
+from workbench.core.errors import WorkbenchError, reason
+from workbench.separation.model.grouping import BACKGROUND
+from workbench.separation.model.result import Separation, Stem
 
 RECORD_NAME = "mixture.json"
 _LARGEST_RECORD = 1 << 20

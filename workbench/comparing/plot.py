@@ -7,9 +7,9 @@ from statistics import fmean
 
 from workbench.comparing.scoring import MEASURES
 from workbench.comparing.table import Row
-from workbench.files import atomic_file
-from workbench.plotting import figure_style
-from workbench.separation.grouping import PALETTE
+from workbench.core.files import atomic_file
+from workbench.pictures.style import figure_style
+from workbench.separation.model.grouping import PALETTE
 
 
 @figure_style()

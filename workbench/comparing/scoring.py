@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.audio.sound import Sound, Sum
+from workbench.comparing.metrics import bss_eval, si_sdr_gain, spectrogram_rmse
 from workbench.comparing.mixture import matched_stems
-from workbench.measures.scores import bss_eval, si_sdr_gain, spectrogram_rmse
-from workbench.progress import Progress, unwatched
-from workbench.separation.result import Separation
+from workbench.core.progress import Progress, no_progress
+from workbench.separation.model.result import Separation
 from workbench.transforms.stft import Stft
 
 _RMSE_WINDOW = 0.032  # seconds; the same for every method, or their errors would not compare
@@ -61,7 +61,7 @@ class Scores:
 
 
 def score(
-    separation: Separation, sources: Mapping[str, Sound], progress: Progress = unwatched
+    separation: Separation, sources: Mapping[str, Sound], progress: Progress = no_progress
 ) -> Scores | None:
     """Over the excerpt's span. None unless at least two of the sources sound there."""
     stems = matched_stems(separation, sources) if sources else {}

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workbench.comparing.scoring import MEASURES, Scores
-from workbench.separation.recipe import Recipe
-from workbench.separation.result import Separation
-from workbench.tables import write_csv
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.tables.writing import write_csv
 
 _HEADER = (
     *("mixture", "separation", "method", "preset", "changes", "start_s", "end_s"),

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from importlib import import_module
 
-from workbench.errors import WorkbenchError
-from workbench.progress import Progress, portion
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.recipe import Recipe
-from workbench.separation.registry import METHODS
-from workbench.separation.result import Separation
-from workbench.separation.run import separate
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress, portion
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.separation.running.run import separate
 
 
 def every_method() -> dict[str, Recipe]:

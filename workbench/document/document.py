@@ -7,20 +7,20 @@ from psygnal import Signal
 
 from workbench.audio.recording import Channel, Recording
 from workbench.audio.sound import Sound, Sum
+from workbench.core.errors import WorkbenchError
 from workbench.document.focus import Focus
 from workbench.document.mix import Mix
 from workbench.document.navigation import within
 from workbench.document.value import Value
 from workbench.document.work import Work
-from workbench.errors import WorkbenchError
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import Look
-from workbench.pictures.render import Layer, Scene, fitted_look
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.grouping import Grouping
-from workbench.separation.live import LONGEST_VIEW
-from workbench.separation.recipe import Recipe
-from workbench.separation.result import Separation, Stem, StemPath
+from workbench.pictures.display import DisplaySettings
+from workbench.pictures.region import Region
+from workbench.pictures.render import Layer, Scene, fitted_display
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import Grouping
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation, Stem, StemPath
+from workbench.separation.running.live import LONGEST_VIEW
 
 _SHOWN_WHOLE = 1 << 21  # samples; a longer recording opens on its first few seconds
 _FIRST_SAMPLES = 1 << 19
@@ -42,16 +42,16 @@ class Opening:
     """A channel with a first view and colours that suit it. Making one reads the file."""
 
     channel: Channel
-    view: Frame
-    look: Look
+    view: Region
+    look: DisplaySettings
     peak: float
 
     @classmethod
-    def of(cls, channel: Channel, view: Frame | None = None) -> "Opening":
+    def of(cls, channel: Channel, view: Region | None = None) -> "Opening":
         length = channel.stop if channel.stop <= _SHOWN_WHOLE else _FIRST_SAMPLES
-        view = view or Frame(0, length, 0.0, channel.rate / 2)
+        view = view or Region(0, length, 0.0, channel.rate / 2)
         first = channel.read(view.start, min(view.stop, view.start + _SHOWN_WHOLE))
-        return cls(channel, view, fitted_look(channel, view), float(np.abs(first).max()))
+        return cls(channel, view, fitted_display(channel, view), float(np.abs(first).max()))
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -81,11 +81,11 @@ class Document:
     def __init__(self) -> None:
         self.channel: Channel | None = None
         self.peak = 1.0
-        self.view = Value(Frame(0, 1, 0.0, 1.0))
-        self.selection = Value[Frame | None](None)
+        self.view = Value(Region(0, 1, 0.0, 1.0))
+        self.selection = Value[Region | None](None)
         self.playhead = Value(0)
         self.pointer = Value[Pointer | None](None)
-        self.look = Value(Look())
+        self.look = Value(DisplaySettings())
         self.recipe = Value(Recipe.named())
         self.work = Value(Work())
         self.mix = Value(Mix())
@@ -121,8 +121,8 @@ class Document:
         return self.sound.rate
 
     @property
-    def whole(self) -> Frame:
-        return Frame(0, max(self.sound.stop, 1), 0.0, self.rate / 2)
+    def whole(self) -> Region:
+        return Region(0, max(self.sound.stop, 1), 0.0, self.rate / 2)
 
     @property
     def separation(self) -> Separation | None:
@@ -191,7 +191,7 @@ class Document:
         self.channel, self.peak = opening.channel, opening.peak or 1.0
         self.opened.emit()
 
-    def show(self, frame: Frame) -> None:
+    def show(self, frame: Region) -> None:
         self.view.set(within(frame, self.whole))
 
     def edit(self, name: str, work: Work) -> None:

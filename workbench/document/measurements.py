@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from workbench.audio.sound import Sound
-from workbench.measures.clicks import Clicks, ClickSettings
-from workbench.measures.whistles.contour import Whistle
-from workbench.measures.whistles.measuring import measure
-from workbench.measures.whistles.settings import WhistleSettings
+from workbench.calls.clicks import Clicks, ClickSettings
+from workbench.calls.whistles.contour import Whistle
+from workbench.calls.whistles.measures import measure
+from workbench.calls.whistles.settings import WhistleSettings
 
 MIXTURE = "mixture"
 """Stands where a stem's name would, for the recording itself."""

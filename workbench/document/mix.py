@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from workbench.separation.result import Stem, StemPath
+from workbench.separation.model.result import Stem, StemPath
 
 
 @dataclass(frozen=True)

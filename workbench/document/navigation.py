@@ -2,40 +2,40 @@
 
 from dataclasses import replace
 
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 
 FEWEST_SAMPLES = 32
 _MARGIN = 0.25  # of a box's size, left around it when the view has to grow
 _NARROWEST_BAND = 1 / 500  # of the whole
 
 
-def within(frame: Frame, whole: Frame) -> Frame:
+def within(frame: Region, whole: Region) -> Region:
     """The nearest frame that lies inside `whole` and is large enough to draw."""
     length = min(max(frame.length, FEWEST_SAMPLES), whole.length)
     start = min(max(frame.start - (length - frame.length) // 2, whole.start), whole.stop - length)
     width = min(max(frame.high - frame.low, whole.high * _NARROWEST_BAND), whole.high)
     low = min(max(frame.low, 0.0), whole.high - width)
-    return Frame(start, start + length, low, low + width)
+    return Region(start, start + length, low, low + width)
 
 
-def zoomed_in_time(frame: Frame, factor: float, about: float) -> Frame:
+def zoomed_in_time(frame: Region, factor: float, about: float) -> Region:
     """A factor above 1 zooms in. The sample `about` stays where it is on the screen."""
     length = max(round(frame.length / factor), min(FEWEST_SAMPLES, frame.length))
     start = round(about - (about - frame.start) * length / frame.length)
     return replace(frame, start=start, stop=start + length)
 
 
-def zoomed_in_frequency(frame: Frame, factor: float, about: float) -> Frame:
+def zoomed_in_frequency(frame: Region, factor: float, about: float) -> Region:
     low, high = (about + (edge - about) / factor for edge in (frame.low, frame.high))
     return replace(frame, low=low, high=high)
 
 
-def panned(frame: Frame, samples: float = 0, hertz: float = 0) -> Frame:
+def panned(frame: Region, samples: float = 0, hertz: float = 0) -> Region:
     shift = round(samples)
-    return Frame(frame.start + shift, frame.stop + shift, frame.low + hertz, frame.high + hertz)
+    return Region(frame.start + shift, frame.stop + shift, frame.low + hertz, frame.high + hertz)
 
 
-def showing(box: Frame, view: Frame) -> Frame:
+def showing(box: Region, view: Region) -> Region:
     """The view, moved only if it lacks some of the box, and zoomed only if the box is too large
     or too small to see."""
     length = view.length

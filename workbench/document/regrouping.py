@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from workbench.document.document import Document
-from workbench.separation.grouping import Grouping
+from workbench.separation.model.grouping import Grouping
 
 
 def move(document: Document, components: Collection[int], group: int) -> None:

@@ -3,20 +3,20 @@
 from dataclasses import dataclass
 
 from workbench.audio.recording import Channel
+from workbench.core.errors import WorkbenchError
 from workbench.document.document import Document
 from workbench.document.work import Work
-from workbench.errors import WorkbenchError
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import Look
-from workbench.separation.recipe import Recipe
+from workbench.pictures.display import DisplaySettings
+from workbench.pictures.region import Region
+from workbench.separation.model.recipe import Recipe
 
 
 @dataclass(frozen=True)
 class Snapshot:
     channel: Channel
-    view: Frame
-    look: Look
-    selected: Frame | None
+    view: Region
+    look: DisplaySettings
+    selected: Region | None
     playhead: int
     calibration: float | None
     recipe: Recipe

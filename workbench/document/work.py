@@ -4,16 +4,16 @@ import itertools
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from workbench.errors import WorkbenchError
-from workbench.selections.table import NO_SELECTIONS, Selections
-from workbench.separation.result import Separation
+from workbench.core.errors import WorkbenchError
+from workbench.separation.model.result import Separation
+from workbench.tables.selections.table import NO_SELECTIONS, Selections
 
 if TYPE_CHECKING:
     from workbench.document.measurements import Measurements
 
 
 @dataclass(frozen=True)
-class Kept:
+class NamedSeparation:
     name: str
     separation: Separation
 
@@ -22,7 +22,7 @@ class Kept:
 class Work:
     """Every separation is kept, under a name. `current` is the place of the one in use."""
 
-    kept: tuple[Kept, ...] = ()
+    kept: tuple[NamedSeparation, ...] = ()
     current: int = 0
     selections: Selections = NO_SELECTIONS
     measurements: "Measurements | None" = None
@@ -35,7 +35,7 @@ class Work:
         name = name or f"{separation.recipe.method.name} {separation.recipe.preset}"
         names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
         taken = {kept.name for kept in self.kept}
-        new = Kept(next(name for name in names if name not in taken), separation)
+        new = NamedSeparation(next(name for name in names if name not in taken), separation)
         return replace(self, kept=(*self.kept, new), current=len(self.kept))
 
     def revised(self, separation: Separation) -> "Work":
@@ -53,5 +53,5 @@ class Work:
         current = max(self.current - (index <= self.current), 0)
         return replace(self._changed(index), current=current)
 
-    def _changed(self, index: int, *new: Kept) -> "Work":
+    def _changed(self, index: int, *new: NamedSeparation) -> "Work":
         return replace(self, kept=(*self.kept[:index], *new, *self.kept[index + 1 :]))

@@ -7,10 +7,10 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
-from workbench.files import resource
+from workbench.core.error_log import log_crashes
+from workbench.core.files import resource
+from workbench.core.memory import starting_up
 from workbench.gui.window import Window
-from workbench.memory import starting_up
-from workbench.mishaps import log_crashes
 from workbench.playback.player import Player
 
 

@@ -7,9 +7,9 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QDialog, QMenu, QMessageBox, QTextBrowser, QVBoxLayout
 
+from workbench.core.error_log import log_path
+from workbench.core.version import VERSION
 from workbench.gui.shell import Shell, always
-from workbench.mishaps import log_path
-from workbench.version import VERSION
 
 _MOUSE = {
     "Zoom in time": "Wheel",

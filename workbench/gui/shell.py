@@ -7,13 +7,13 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox, QWidget
 
+from workbench.core.error_log import explain
+from workbench.core.errors import Cancelled, WorkbenchError
+from workbench.core.folders import data_folder
 from workbench.document.document import Document
-from workbench.errors import Cancelled, WorkbenchError
-from workbench.folders import data_folder
 from workbench.gui.banner import Banner
 from workbench.gui.theme import icon
-from workbench.gui.workers import Jobs, Latest, Lull
-from workbench.mishaps import explain
+from workbench.gui.workers import Jobs, LatestWorker, LayoutGate
 
 MENUS = (
     "&File",
@@ -41,7 +41,7 @@ class Shell:
         self.document = Document()
         self.preferences = preferences()
         self.banner = Banner()
-        self.lull = Lull(window)
+        self.lull = LayoutGate(window)
         self.jobs = Jobs(window)
         self.jobs.failed.connect(self.report)
         self.menus = {name.replace("&", ""): window.menuBar().addMenu(name) for name in MENUS}
@@ -50,7 +50,7 @@ class Shell:
         self._enabled: dict[QAction, bool] = {}
         self._refreshing = False
         self._icons: dict[QAction, str] = {}
-        self._workers: list[Latest] = []
+        self._workers: list[LatestWorker] = []
         document = self.document
         document.noticed.connect(self.say)
         for signal in (document.scene_changed, document.selection.changed, self.jobs.changed):
@@ -107,8 +107,8 @@ class Shell:
         for action, name in self._icons.items():
             action.setIcon(icon(name))
 
-    def worker(self) -> Latest:
-        worker = Latest(self.window, self.lull)
+    def worker(self) -> LatestWorker:
+        worker = LatestWorker(self.window, self.lull)
         worker.failed.connect(self.report)
         self._workers.append(worker)
         return worker

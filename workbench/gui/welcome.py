@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from workbench.files import resource
-from workbench.gui.opening import Opener
+from workbench.core.files import resource
+from workbench.gui.project.opening import Opener
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label, menu_text, tooltip
 

@@ -8,30 +8,30 @@ from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
 from workbench.gui.archive.actions import ArchiveActions
-from workbench.gui.calibrating import Calibrating
-from workbench.gui.comparing.actions import Comparing
+from workbench.gui.calibration.actions import CalibrationActions
+from workbench.gui.comparing.actions import CompareActions
 from workbench.gui.components.actions import ComponentActions
+from workbench.gui.contour_editor import ContourEditor
 from workbench.gui.docks import Area, Docks
 from workbench.gui.help import add_help
 from workbench.gui.history import History
-from workbench.gui.listening_menu import ListeningMenu
-from workbench.gui.live import LiveSeparation
+from workbench.gui.listening.actions import ListeningActions
 from workbench.gui.measuring.actions import MeasureActions
-from workbench.gui.mending import Mending
 from workbench.gui.menus import arrange_menus
-from workbench.gui.opening import Opener
 from workbench.gui.painting.tools import Painting
 from workbench.gui.panels.display import DisplayPanel
 from workbench.gui.panels.method import MethodPanel
 from workbench.gui.panels.stems import StemsPanel
-from workbench.gui.play_controls import PlayControls
+from workbench.gui.playback.controls import PlayControls
+from workbench.gui.playback.transport import Transport
+from workbench.gui.project.opening import Opener
 from workbench.gui.selections.actions import TABLE_ENDINGS, SelectionActions
-from workbench.gui.separating import Separating
+from workbench.gui.separation.actions import Separating
+from workbench.gui.separation.live import LiveSeparation
 from workbench.gui.shell import Shell, always
 from workbench.gui.status import StatusBar
 from workbench.gui.tabs import Tabs
 from workbench.gui.theme import THEMES, apply_theme
-from workbench.gui.transport import Transport
 from workbench.gui.views.boundaries import add_boundaries
 from workbench.gui.views.clock import Clock, add_clock_time
 from workbench.gui.views.navigation import add_navigation
@@ -61,7 +61,7 @@ class Window(QMainWindow):
         self.component_actions = ComponentActions(shell, self.transport)
         self.views = ViewStack(shell)
         add_boundaries(shell, self.views)
-        self.mending = Mending(shell, self.views, lambda: self.measuring.in_use)
+        self.mending = ContourEditor(shell, self.views, lambda: self.measuring.in_use)
         self.selections = SelectionActions(shell, self.views, self.transport)
         self.live = LiveSeparation(shell, self.views)
         self.painting = Painting(shell, self.views)
@@ -69,7 +69,7 @@ class Window(QMainWindow):
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
         add_clock_time(shell, self.views.scalogram.time_axis, clock)
-        self.calibrating = Calibrating(shell)
+        self.calibrating = CalibrationActions(shell)
         self._build_toolbar()
         self._build_panels()
         self.archive = ArchiveActions(shell, self.measuring)
@@ -116,11 +116,11 @@ class Window(QMainWindow):
         self.tabs = Tabs(shell, self.docks)
         self.tabs.add("Components", self._components_tab)
         self.tabs.add("Diagnostics", self._diagnostics_tab)
-        self.comparing = Comparing(shell, self.opener, self.tabs)
+        self.comparing = CompareActions(shell, self.opener, self.tabs)
         self.selections.add_tab(self.tabs)
         self.measuring.add_tab(self.tabs)
         self.tabs.currentChanged.connect(lambda _: self.mending.repaint())
-        self.listening = ListeningMenu(shell, self.transport)
+        self.listening = ListeningActions(shell, self.transport)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)
         self.docks.add("Display", self.display, Area.RightDockWidgetArea)

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from workbench.errors import Cancelled
-from workbench.progress import Progress
+from workbench.core.errors import Cancelled
+from workbench.core.progress import Progress
 
 T = TypeVar("T")
 
@@ -52,7 +52,7 @@ class _Worker(QObject):
             self._thread.submit(run)
 
 
-class Lull(QObject):
+class LayoutGate(QObject):
     """Holds new work back while the window is laid out anew.
 
     That takes four times as long when it shares the interpreter with the workers, and what they
@@ -83,14 +83,14 @@ class Lull(QObject):
             self._over.set()
 
 
-class Latest(_Worker):
+class LatestWorker(_Worker):
     """Serves only the newest request, so that a drag never builds up a queue.
 
     A request yields better and better results. A newer one stops it at its next yield; that last
     result is still delivered, so that a drag shows something, unless `cancel` was called.
     """
 
-    def __init__(self, parent: QObject, lull: Lull) -> None:
+    def __init__(self, parent: QObject, lull: LayoutGate) -> None:
         super().__init__(parent)
         self._lull = lull
         self._newest: object = None

@@ -10,13 +10,13 @@ from typing import Any
 from workbench.audio.recording import open_recording
 from workbench.audio.sound import Sound
 from workbench.audio.writing import write_wav
-from workbench.errors import WorkbenchError
-from workbench.files import atomic_folder
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import atomic_folder
+from workbench.core.progress import Progress, no_progress, portion
 from workbench.listening import stimuli
 from workbench.listening.material import Material
 from workbench.listening.plan import PLAN_FILE, Plan, validated
 from workbench.listening.ratings import REFERENCE, Kind
-from workbench.progress import Progress, portion, unwatched
 
 PAPER = "DCR as in Mika, Budzik and Józwik"
 READY_MADE: dict[str, dict[str, Any]] = {
@@ -40,7 +40,7 @@ INSTRUCTIONS: dict[Kind, str] = {
 
 
 def build_test(
-    folder: Path, materials: Sequence[Material], progress: Progress = unwatched, **settings: Any
+    folder: Path, materials: Sequence[Material], progress: Progress = no_progress, **settings: Any
 ) -> Plan:
     """Write all of a test or none of it. `settings` are the keys of a plan, but for its items."""
     if os.path.lexists(folder / PLAN_FILE):

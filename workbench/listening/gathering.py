@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.listening import tidy, webmushra
 from workbench.listening.plan import PLAN_FILE
 from workbench.listening.ratings import Rating, Ratings
 from workbench.listening.scores import SCORING
 from workbench.listening.store import read_ratings
-from workbench.table_reading import read_table
+from workbench.tables.reading import read_table
 
 
 def gather(paths: Sequence[Path]) -> Ratings:

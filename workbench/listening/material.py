@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from workbench.arrays import Samples
 from workbench.audio.sound import Sound, derived_key
 from workbench.comparing.mixture import matched
-from workbench.errors import WorkbenchError
+from workbench.core.arrays import Samples
+from workbench.core.errors import WorkbenchError
 from workbench.listening.ratings import REFERENCE
-from workbench.separation.result import Separation
+from workbench.separation.model.result import Separation
 
 Span = tuple[int, int]
 

@@ -17,10 +17,10 @@ from pydantic import (
     model_validator,
 )
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE, Kind
 from workbench.playback.modes import MAX_SLOWDOWN, Listening, Mode
-from workbench.text import read_text
+from workbench.tables.text import read_text
 
 PLAN_FILE = "plan.toml"
 VERSION = 1

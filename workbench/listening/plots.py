@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from workbench.listening.results import Results
 from workbench.listening.scores import SCORING
 from workbench.listening.statistics import Summary
-from workbench.plotting import figure_style
+from workbench.pictures.style import figure_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,16 +9,16 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from workbench.errors import WorkbenchError
-from workbench.files import atomic_folder, resource, write_text
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import atomic_folder, resource, write_text
+from workbench.core.version import VERSION
 from workbench.listening.plots import PLOTS, draw
 from workbench.listening.results import Results
 from workbench.listening.statistics import Summary
 from workbench.listening.tidy import write_tidy
 from workbench.listening.webmushra import write_webmushra
 from workbench.listening.wording import Sheet, headline, method, sheets
-from workbench.tables import write_csv
-from workbench.version import VERSION
+from workbench.tables.writing import write_csv
 
 REPORT = "report.html"
 

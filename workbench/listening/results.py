@@ -7,10 +7,10 @@ from itertools import combinations
 from statistics import fmean
 from typing import NamedTuple
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.listening.ratings import Rating, Ratings
 from workbench.listening.screening import Scores, item_means, screen
-from workbench.listening.statistics import Summary, against_zero, by_guessing, holm, summarise
+from workbench.listening.statistics import Summary, binomial_test, holm, summarise, t_test
 
 MOST_CONDITIONS = 60
 MOST_ITEMS = 1000
@@ -159,7 +159,7 @@ def _differences(scores: dict[Condition, Scores]) -> dict[Condition, Summary]:
 
 
 def _compare(differences: dict[Condition, Summary]) -> list[Comparison]:
-    tests = [against_zero(difference) for difference in differences.values()]
+    tests = [t_test(difference) for difference in differences.values()]
     corrected = holm([p for _, p in tests])
     return [
         Comparison(*pair, difference, *test, p_holm)
@@ -187,7 +187,7 @@ def _tallies(rows: dict[Condition, list[Rating]], listeners: list[Listener]) -> 
 
 def _tally(condition: Condition, listener: str | None, rows: list[Rating]) -> Tally:
     right = sum(row.score == 1 for row in rows)
-    return Tally(condition, listener, right, len(rows), by_guessing(right, len(rows)), None)
+    return Tally(condition, listener, right, len(rows), binomial_test(right, len(rows)), None)
 
 
 def _cautions(listeners: list[Listener], scores: dict[Condition, Scores]) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle, islice
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.listening.plan import Item, Plan
 from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE, Kind
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from workbench.listening.ratings import Kind
-from workbench.table_reading import Row
+from workbench.tables.reading import Row
 
 
 @dataclass(frozen=True)

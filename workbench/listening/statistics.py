@@ -42,7 +42,7 @@ def summarise(values: Sequence[float]) -> Summary:
     return Summary(n, math.fsum(values) / n, sd, ci95, median, q1, q3, q3 - q1)
 
 
-def against_zero(differences: Summary) -> tuple[float | None, float | None]:
+def t_test(differences: Summary) -> tuple[float | None, float | None]:
     """Student's t and its two-sided p.
 
     Where all listeners differ by the same amount, as they may on a coarse scale, t is undefined
@@ -67,6 +67,6 @@ def holm(chances: Sequence[float | None]) -> list[float | None]:
     return corrected
 
 
-def by_guessing(right: int, trials: int) -> float:
+def binomial_test(right: int, trials: int) -> float:
     """The exact chance of at least so many right answers, each a toss of a coin."""
     return float(scipy.special.bdtrc(right - 1, trials, 0.5))

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.arrays import Samples
 from workbench.audio.recording import Recording, open_recording
 from workbench.audio.sound import Clip, Sound
-from workbench.errors import WorkbenchError
+from workbench.core.arrays import Samples
+from workbench.core.errors import WorkbenchError
 from workbench.listening.plan import ANCHOR_CUTOFFS, ANCHOR_SNRS, AnchorType, Item, Plan
 from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE
 from workbench.playback.modes import HETERODYNE_REACH, Listening, Mode, render

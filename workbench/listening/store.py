@@ -7,11 +7,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.listening.plan import PLAN_FILE, Plan, read_plan
 from workbench.listening.ratings import Rating, Ratings
 from workbench.listening.schedule import schedule, scores
-from workbench.listening.sitting import Listener, Sitting, read_sitting
+from workbench.listening.session import Listener, Session, read_session
 from workbench.listening.stimuli import fingerprints
 
 RATINGS_FOLDER = "ratings"
@@ -28,7 +28,7 @@ def design_of(folder: Path, plan: Plan) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def sit(folder: Path, plan: Plan, design: str, name: str) -> Sitting:
+def sit(folder: Path, plan: Plan, design: str, name: str) -> Session:
     """The sitting of the listener of that name, begun now if there is none."""
     name = " ".join(name.split())
     if not name:
@@ -45,7 +45,7 @@ def sit(folder: Path, plan: Plan, design: str, name: str) -> Sitting:
     seed = (identity.int ^ plan.seed) % 2**63
     listener = Listener(identity.hex, name, seed, plan.title, plan.kind, design, plan.procedure())
     path = folder / RATINGS_FOLDER / f"{identity.hex}.sqlite"
-    sitting = Sitting(path, listener, schedule(plan, seed), [])
+    sitting = Session(path, listener, schedule(plan, seed), [])
     sitting.create()
     return sitting
 
@@ -74,16 +74,16 @@ def require_test(folder: Path) -> None:
     raise WorkbenchError(f"{folder} is not a listening test: it holds no {PLAN_FILE}.{advice}")
 
 
-def _sittings(folder: Path) -> list[Sitting]:
+def _sittings(folder: Path) -> list[Session]:
     require_test(folder)
     ratings = folder / RATINGS_FOLDER
     # macOS leaves a hidden "._" file beside each one that it copies to a memory stick.
-    return [read_sitting(path) for path in sorted(ratings.rglob("[!.]*.sqlite"))]
+    return [read_session(path) for path in sorted(ratings.rglob("[!.]*.sqlite"))]
 
 
-def _furthest(sittings: Iterable[Sitting], notices: list[str]) -> list[Sitting]:
+def _furthest(sittings: Iterable[Session], notices: list[str]) -> list[Session]:
     """Of each listener, the copy with the most answers."""
-    kept: dict[str, Sitting] = {}
+    kept: dict[str, Session] = {}
     for sitting in sorted(sittings, key=lambda s: (-len(s.answers), _last_answered(s))):
         best = kept.setdefault(sitting.listener.id, sitting)
         if best.answers[: len(sitting.answers)] != sitting.answers:
@@ -94,7 +94,7 @@ def _furthest(sittings: Iterable[Sitting], notices: list[str]) -> list[Sitting]:
     return sorted(kept.values(), key=lambda s: (s.listener.name, s.listener.id))
 
 
-def _last_answered(sitting: Sitting) -> str:
+def _last_answered(sitting: Session) -> str:
     return sitting.answers[-1].given_at if sitting.answers else ""
 
 
@@ -112,8 +112,8 @@ def _present_design(folders: Sequence[Path], notices: list[str]) -> str | None:
 
 
 def _of_one_design(
-    sittings: list[Sitting], present: str | None, notices: list[str]
-) -> list[Sitting]:
+    sittings: list[Session], present: str | None, notices: list[str]
+) -> list[Session]:
     """Those who took the test as it now is; failing that, the most who took it alike."""
     counts = Counter(sitting.listener.design for sitting in sittings)
     design = present if present in counts else counts.most_common(1)[0][0]
@@ -134,7 +134,7 @@ def _of_one_design(
     return kept
 
 
-def _remarks(sittings: list[Sitting]) -> Iterator[str]:
+def _remarks(sittings: list[Session]) -> Iterator[str]:
     namesakes = defaultdict(list)
     for sitting in sittings:
         namesakes[sitting.listener.name.casefold()].append(sitting)
@@ -151,7 +151,7 @@ def _remarks(sittings: list[Sitting]) -> Iterator[str]:
             )
 
 
-def _ratings(sitting: Sitting) -> Iterator[Rating]:
+def _ratings(sitting: Session) -> Iterator[Rating]:
     who = sitting.listener
     answered = zip(sitting.trials, sitting.answers, strict=False)
     counted = [(trial, answer) for trial, answer in answered if not trial.training]

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.listening.ratings import Kind, Rating, Ratings
 from workbench.listening.scores import SCORING, score_in
-from workbench.table_reading import Row, Table
-from workbench.tables import write_csv
+from workbench.tables.reading import Row, Table
+from workbench.tables.writing import write_csv
 
 REQUIRED = ("kind", "listener", "item", "condition", "score")
 _FIELDS = (

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from workbench.listening.ratings import Rating, Ratings
 from workbench.listening.scores import score_in
-from workbench.table_reading import Row, Table
-from workbench.tables import write_csv
+from workbench.tables.reading import Row, Table
+from workbench.tables.writing import write_csv
 
 REQUIRED = ("trial_id", "rating_stimulus", "rating_score")
 _TEST = "session_test_id"

@@ -10,10 +10,10 @@ from typing import Protocol
 
 import numpy as np
 
-from workbench.arrays import Floats
 from workbench.audio.sound import Sound
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import WINDOW_SIZES, usual_window
+from workbench.core.arrays import Floats
+from workbench.pictures.display import WINDOW_SIZES, usual_window
+from workbench.pictures.region import Region
 from workbench.transforms.stft import Stft, fast_size
 from workbench.transforms.velocity import velocity_field
 from workbench.transforms.wavelet import Wavelets
@@ -58,7 +58,7 @@ class Spectrogram:
     def rows(self) -> int:
         return self.window * self.stft_padding // 2 + 1
 
-    def row_edges(self, frame: Frame, height: int) -> Floats:
+    def row_edges(self, frame: Region, height: int) -> Floats:
         """Where the borders between `height` pixels fall, in rows."""
         hertz = np.linspace(frame.low, frame.high, height + 1)
         if self.logarithmic:
@@ -79,7 +79,7 @@ class Scalogram:
     wavelets: Wavelets
 
     @classmethod
-    def covering(cls, frame: Frame, rate: int, q: int) -> "Scalogram":
+    def covering(cls, frame: Region, rate: int, q: int) -> "Scalogram":
         """The lowest band moves by whole octaves, so that zooming can mostly reuse its tiles."""
         octaves = int(np.clip(np.ceil(np.log2(rate / 2 / frame.log_low) - 1e-9), 5, 12))
         return cls(Wavelets(rate, rate / 2 / 2**octaves, rate / 2, q))
@@ -88,7 +88,7 @@ class Scalogram:
     def rows(self) -> int:
         return len(self.wavelets.centres)
 
-    def row_edges(self, frame: Frame, height: int) -> Floats:
+    def row_edges(self, frame: Region, height: int) -> Floats:
         edges = np.geomspace(frame.log_low, frame.high, height + 1)
         return self.wavelets.position(edges) * self.wavelets.density
 
@@ -150,7 +150,7 @@ class Velocities:
         return [(plane - magnitudes) / divisor * _CARRIER for plane in riding]
 
 
-def on_log_axis(frame: Frame, rate: int, q: int) -> Scalogram | Spectrogram:
+def on_log_axis(frame: Region, rate: int, q: int) -> Scalogram | Spectrogram:
     """The scalogram, or for a long span a spectrogram, which the overview has mostly computed.
 
     A pixel then spans far more time than any wavelet, so little is left of the difference.

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from workbench.audio.calibration import amplitude_unit
 from workbench.audio.sound import Sound
-from workbench.calibration import amplitude_unit
-from workbench.errors import SettingError
-from workbench.files import atomic_file
+from workbench.core.errors import SettingError
+from workbench.core.files import atomic_file
 from workbench.pictures.analyses import Scalogram, Spectrogram, on_log_axis
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import Look, colour_table
+from workbench.pictures.display import DisplaySettings, colour_table
+from workbench.pictures.region import Region
 from workbench.pictures.render import Layer, Scene, envelope, render
+from workbench.pictures.style import figure_style
 from workbench.pictures.ticks import clock_label, date_and_time, time_ticks, zone
-from workbench.plotting import figure_style
-from workbench.separation.result import Separation, Stem
+from workbench.separation.model.result import Separation, Stem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,8 +38,8 @@ _WAVEFORM_HEIGHT, _PICTURE_HEIGHT, _STEM_HEIGHT = 0.7, 1.6, 1.1
 def save_figure(
     path: Path,
     sound: Sound,
-    frame: Frame,
-    look: Look,
+    frame: Region,
+    look: DisplaySettings,
     separation: Separation | None = None,
     title: str = "",
     *,
@@ -62,8 +62,8 @@ def save_figure(
 
 def _draw(
     sound: Sound,
-    frame: Frame,
-    look: Look,
+    frame: Region,
+    look: DisplaySettings,
     separation: Separation | None,
     title: str,
     calibration: float | None = None,
@@ -130,7 +130,7 @@ def _clock_axis(panels: list[Axes], start: datetime) -> None:
 
 
 def _waveform(
-    panel: Axes, sound: Sound, stems: tuple[Stem, ...], frame: Frame, calibration: float | None
+    panel: Axes, sound: Sound, stems: tuple[Stem, ...], frame: Region, calibration: float | None
 ) -> None:
     from matplotlib.ticker import MaxNLocator
 
@@ -150,7 +150,11 @@ def _waveform(
 
 
 def _picture(
-    panel: Axes, scene: Scene, analysis: Spectrogram | Scalogram, frame: Frame, look: Look
+    panel: Axes,
+    scene: Scene,
+    analysis: Spectrogram | Scalogram,
+    frame: Region,
+    look: DisplaySettings,
 ) -> None:
     size = (round(panel.bbox.width), round(panel.bbox.height))
     unit, hertz = ("kHz", 1000) if frame.high > 2000 else ("Hz", 1)
@@ -199,7 +203,9 @@ def _legend(figure: Figure, beside: Axes, stems: tuple[Stem, ...]) -> None:
         label.set_text(textwrap.fill(_plain(stem.name, 24), 12))
 
 
-def _colour_bar(figure: Figure, beside: list[Axes], look: Look, calibration: float | None) -> None:
+def _colour_bar(
+    figure: Figure, beside: list[Axes], look: DisplaySettings, calibration: float | None
+) -> None:
     top, bottom = beside[0].get_position().y1, beside[-1].get_position().y0
     bar = figure.add_axes((_KEY_LEFT / _PAGE_WIDTH, bottom, 0.12 / _PAGE_WIDTH, top - bottom))
     ceiling = max(look.ceiling, look.floor + 1)

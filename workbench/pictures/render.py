@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.arrays import Floats
 from workbench.audio.sound import Sound
+from workbench.core.arrays import Floats
 from workbench.pictures import tiles
 from workbench.pictures.analyses import Analysis, Scalogram, Spectrogram, Waveform, interpolate
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import Look, colour_table, rgb, usual_window
+from workbench.pictures.display import DisplaySettings, colour_table, rgb, usual_window
+from workbench.pictures.region import Region
 from workbench.pictures.tiles import Budget
 
 Pixels = NDArray[np.uint8]
@@ -44,7 +44,7 @@ class Scene:
 class Picture:
     """RGBA pixels, and the level behind each."""
 
-    frame: Frame
+    frame: Region
     pixels: Pixels
     levels: Floats
 
@@ -52,9 +52,9 @@ class Picture:
 def render(
     scene: Scene,
     analysis: Spectrogram | Scalogram,
-    frame: Frame,
+    frame: Region,
     size: Size,
-    look: Look,
+    look: DisplaySettings,
     budget: Budget | None = None,
 ) -> Picture:
     """The colour map shows level. Among stems, hue says whose energy it is."""
@@ -98,7 +98,7 @@ def render(
 
 
 def envelope(
-    sound: Sound, frame: Frame, width: int, budget: Budget | None = None
+    sound: Sound, frame: Region, width: int, budget: Budget | None = None
 ) -> tuple[Floats, Floats]:
     """The lowest and the highest sample under each of `width` pixels."""
     times = np.linspace(frame.start, frame.stop, width + 1)
@@ -111,14 +111,16 @@ def decibels(power: Floats) -> Floats:
     return np.asarray(10 * np.log10(2 * power + np.float32(1e-36)))
 
 
-def fitted_look(sound: Sound, frame: Frame, look: Look | None = None) -> Look:
+def fitted_display(
+    sound: Sound, frame: Region, look: DisplaySettings | None = None
+) -> DisplaySettings:
     """Colours that run from just under the noise to the loudest calls, whatever the gain.
 
     Rumble is often the loudest thing in the sea, so the lowest frequencies do not count.
     """
-    look = look or Look(window=usual_window(sound.rate, frame.length))
+    look = look or DisplaySettings(window=usual_window(sound.rate, frame.length))
     stop = min(frame.stop, frame.start + (1 << 22))
-    sample = Frame(frame.start, stop, max(frame.low, frame.high / 24), frame.high)
+    sample = Region(frame.start, stop, max(frame.low, frame.high / 24), frame.high)
     analysis = Spectrogram(sound.rate, look.window)
     times = np.linspace(sample.start, sample.stop, 801)
     power = _power(sound, analysis, times, analysis.row_edges(sample, 128), Budget())

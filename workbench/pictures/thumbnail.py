@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.arrays import Floats
 from workbench.audio.sound import Sound
+from workbench.core.arrays import Floats
 from workbench.pictures.analyses import Spectrogram
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import Look, usual_window
+from workbench.pictures.display import DisplaySettings, usual_window
+from workbench.pictures.region import Region
 from workbench.pictures.render import Pixels, Scene, Size, render
-from workbench.separation.method import Component
+from workbench.separation.model.method import Component
 
 _DEPTH = 45  # dB below its own peak, so that a faint component shows as well as a loud one
 
@@ -24,10 +24,10 @@ class Thumbnail:
     over_frequency: Floats
 
 
-def thumbnail(sound: Sound, component: Component | None, frame: Frame, size: Size) -> Thumbnail:
+def thumbnail(sound: Sound, component: Component | None, frame: Region, size: Size) -> Thumbnail:
     """Where the method gives no bases, the picture's own margins stand in."""
     analysis = Spectrogram(sound.rate, usual_window(sound.rate, frame.length))
-    levels = render(Scene(sound), analysis, frame, size, Look()).levels
+    levels = render(Scene(sound), analysis, frame, size, DisplaySettings()).levels
     levels = levels - levels.max()
     magnitudes = 10 ** (levels / 20)
     over_time, over_frequency = magnitudes.mean(axis=0), magnitudes.mean(axis=1)

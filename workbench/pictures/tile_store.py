@@ -11,10 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.arrays import Floats
 from workbench.audio.recording import Channel
 from workbench.audio.sound import derived_key
-from workbench.folders import cache_folder
+from workbench.core.arrays import Floats
+from workbench.core.folders import cache_folder
 
 LIMIT = 1 << 30
 """Bytes on disk."""

@@ -10,9 +10,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from workbench.arrays import Floats
 from workbench.audio.recording import Channel
 from workbench.audio.sound import Sound
+from workbench.core.arrays import Floats
 from workbench.pictures import tile_store
 from workbench.pictures.analyses import Analysis, Scalogram, Spectrogram, Velocities
 

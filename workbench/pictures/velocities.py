@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.arrays import Floats
 from workbench.audio.sound import Remainder, Sum
+from workbench.core.arrays import Floats
 from workbench.pictures.analyses import Scalogram, Velocities
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import Look, rgb
+from workbench.pictures.display import DisplaySettings, rgb
+from workbench.pictures.region import Region
 from workbench.pictures.render import Picture, Pixels, Scene, Size, decibels, over_time, resample
 from workbench.pictures.tiles import Budget
 
@@ -30,7 +30,12 @@ class VelocityPicture(Picture):
 
 
 def render_velocities(
-    scene: Scene, analysis: Scalogram, frame: Frame, size: Size, look: Look, budget: Budget
+    scene: Scene,
+    analysis: Scalogram,
+    frame: Region,
+    size: Size,
+    look: DisplaySettings,
+    budget: Budget,
 ) -> VelocityPicture:
     """Of the sound without its muted stems, so that a solo shows one animal's velocity."""
     muted = [layer.sound for layer in scene.layers if layer.gain == 0]

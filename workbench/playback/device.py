@@ -5,8 +5,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from workbench.arrays import Samples
-from workbench.errors import WorkbenchError
+from workbench.core.arrays import Samples
+from workbench.core.errors import WorkbenchError
 from workbench.playback.programme import RAMP_SECONDS
 
 LATENCY_SECONDS = 0.03

@@ -4,12 +4,12 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 
-from workbench.errors import Cancelled
-from workbench.mishaps import explain
+from workbench.core.error_log import explain
+from workbench.core.errors import Cancelled
 from workbench.playback.device import Stream
 from workbench.playback.mixer import Mixer
 from workbench.playback.programme import Programme
-from workbench.playback.tape import Tape
+from workbench.playback.ring_buffer import RingBuffer
 
 LINGER_SECONDS = 1.5  # the device stays open, so that playing again starts at once
 STALL_SECONDS = 3.0  # some drivers say nothing of an unplugged device, and only stop pulling
@@ -84,7 +84,7 @@ class Feeder:
                 )
             return self._open
 
-    def _fill(self, tape: Tape) -> None:
+    def _fill(self, tape: RingBuffer) -> None:
         try:
             tape.fill()
         except Exception as error:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Samples
-from workbench.playback.tape import silence
+from workbench.core.arrays import Samples
+from workbench.playback.ring_buffer import silence
 from workbench.transforms.filters import ramp
 
 CEILING = 0.89  # −1 dB, which leaves room for peaks between frames

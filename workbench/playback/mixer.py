@@ -7,10 +7,10 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from workbench.arrays import Samples
+from workbench.core.arrays import Samples
 from workbench.playback.limiter import LOOK_AHEAD_SECONDS, Limiter
 from workbench.playback.programme import Programme, Rendition
-from workbench.playback.tape import Tape, silence
+from workbench.playback.ring_buffer import RingBuffer, silence
 
 
 class _Passage(NamedTuple):
@@ -26,7 +26,7 @@ class Mixer:
     """Plays one tape at a time. One fades out before the next fades in."""
 
     def __init__(self, rate: int, block: int, on_dropout: Callable[[], None]) -> None:
-        self.tape: Tape | None = None
+        self.tape: RingBuffer | None = None
         self.pulled_at = time.perf_counter()
         self._rate = rate
         self._block = block
@@ -40,7 +40,7 @@ class Mixer:
         self._silent_at = -math.inf
 
     def play(self, programme: Programme, gains: Sequence[float], place: float) -> None:
-        tape = Tape(Rendition(programme, self._rate), gains)
+        tape = RingBuffer(Rendition(programme, self._rate), gains)
         tape.cue(place)
         with self._lock:
             self._cut()
@@ -54,7 +54,7 @@ class Mixer:
         if programme == old.rendition.programme:
             old.set_gains(gains)
             return
-        tape = Tape(Rendition(programme, self._rate), gains)
+        tape = RingBuffer(Rendition(programme, self._rate), gains)
         with self._lock:
             if self.tape is not old:  # it failed meanwhile
                 return

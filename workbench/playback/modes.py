@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 import soxr
 
-from workbench.arrays import Complexes, Samples
 from workbench.audio.sound import Sound
-from workbench.errors import SettingError
+from workbench.core.arrays import Complexes, Samples
+from workbench.core.errors import SettingError
 from workbench.transforms.stft import fast_size
 
 MAX_SLOWDOWN = 32

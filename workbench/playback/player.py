@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.playback.device import Output, SystemOutput
 from workbench.playback.feeder import Feeder
 from workbench.playback.programme import Programme

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.arrays import Samples
 from workbench.audio.sound import Sound
-from workbench.errors import SettingError
+from workbench.core.arrays import Samples
+from workbench.core.errors import SettingError
 from workbench.playback.modes import Listening, render
 from workbench.transforms.filters import ramp
 

@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 
 from workbench.audio.sound import Sound
 from workbench.audio.stored import Stored
-from workbench.errors import WorkbenchError, reason
-from workbench.files import atomic_file
-from workbench.progress import Progress, unwatched
+from workbench.core.errors import WorkbenchError, reason
+from workbench.core.files import atomic_file
+from workbench.core.progress import Progress, no_progress
 
 _OURS = re.compile(r"[0-9a-f]{32}(\.npz|-\d+\.f32)")
 _VERSION = 1
@@ -69,7 +69,7 @@ class DataFolder:
         except (ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile) as error:
             raise WorkbenchError(f"{path} is damaged.") from error
 
-    def store_sound(self, name: str, sound: Sound, progress: Progress = unwatched) -> None:
+    def store_sound(self, name: str, sound: Sound, progress: Progress = no_progress) -> None:
         """One that is too long for memory, as bare little-endian floats."""
         if self._find(name):
             return

@@ -7,8 +7,8 @@ from pathlib import Path, PureWindowsPath
 from typing import Self
 
 from workbench.audio.recording import Recording, open_recording
-from workbench.errors import WorkbenchError, reason
-from workbench.separation.replay import Entry
+from workbench.core.errors import WorkbenchError, reason
+from workbench.separation.storage.replay import Entry
 
 _PROBES = 32
 _PROBE_BYTES = 1 << 18

@@ -8,17 +8,19 @@ import numpy as np
 
 from workbench.audio.recording import Channel, Recording
 from workbench.audio.sound import Sound
+from workbench.calls.clicks import Clicks, ClickSettings
+from workbench.calls.whistles.contour import Overtone, Whistle
+from workbench.calls.whistles.settings import WhistleSettings
+from workbench.core.errors import SettingError, WorkbenchError
 from workbench.document.measurements import MIXTURE, Found, Measurements, Traced
-from workbench.document.work import Kept
-from workbench.errors import SettingError, WorkbenchError
-from workbench.measures.clicks import Clicks, ClickSettings
-from workbench.measures.whistles.contour import Overtone, Whistle
-from workbench.measures.whistles.settings import WhistleSettings
+from workbench.document.work import NamedSeparation
 from workbench.project.data import DataFolder, Get, Put
-from workbench.project.layout import MeasurementsEntry, StemEntry
+from workbench.project.schema import MeasurementsEntry, StemEntry
 
 
-def store(measured: Measurements, kept: Sequence[Kept], data: DataFolder) -> MeasurementsEntry:
+def store(
+    measured: Measurements, kept: Sequence[NamedSeparation], data: DataFolder
+) -> MeasurementsEntry:
     found = measured.found
     present, traced = set(measured.whistles), set(found.whistles)
     removed = [place for place, one in enumerate(found.whistles) if one not in present]
@@ -36,7 +38,10 @@ def store(measured: Measurements, kept: Sequence[Kept], data: DataFolder) -> Mea
 
 
 def load(
-    entry: MeasurementsEntry, recording: Recording, kept: Sequence[Kept], data: DataFolder
+    entry: MeasurementsEntry,
+    recording: Recording,
+    kept: Sequence[NamedSeparation],
+    data: DataFolder,
 ) -> Measurements:
     with data.load(entry.found) as (content, get):
         found = _found(content, get, entry.found)
@@ -47,7 +52,9 @@ def load(
     return Measurements.of(found, sounds).edited(removed, added)
 
 
-def _sounds(entry: MeasurementsEntry, channel: Channel, kept: Sequence[Kept]) -> dict[str, Sound]:
+def _sounds(
+    entry: MeasurementsEntry, channel: Channel, kept: Sequence[NamedSeparation]
+) -> dict[str, Sound]:
     stems = {
         StemEntry(separation=index, path=stem.path): stem.sound
         for index, one in enumerate(kept)

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from workbench.audio.sound import Clip
-from workbench.errors import SettingError, WorkbenchError
-from workbench.progress import Progress, portion
+from workbench.core.errors import SettingError, WorkbenchError
+from workbench.core.progress import Progress, portion
 from workbench.project.data import DataFolder, Get, Put
-from workbench.project.layout import LevelEntry, RecipeEntry
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.method import Component, Decomposition, Plot, Suggestion, Track
-from workbench.separation.recipe import Recipe
-from workbench.separation.result import Separation
+from workbench.project.schema import LevelEntry, RecipeEntry
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.method import Component, Decomposition, Plot, Suggestion, Track
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
 
 
 def recipe_entry(recipe: Recipe) -> RecipeEntry:

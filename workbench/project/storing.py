@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 
 from workbench.audio.recording import Recording
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import display_name, write_text
+from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.version import VERSION
 from workbench.document.navigation import within
 from workbench.document.snapshot import Snapshot
-from workbench.document.work import Kept, Work
-from workbench.errors import WorkbenchError
-from workbench.files import display_name, write_text
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import COLOUR_MAPS, WINDOW_SIZES, Look
-from workbench.progress import Progress, portion, unwatched
+from workbench.document.work import NamedSeparation, Work
+from workbench.pictures.display import COLOUR_MAPS, WINDOW_SIZES, DisplaySettings
+from workbench.pictures.region import Region
 from workbench.project import measurements, separations
 from workbench.project.data import DataFolder
 from workbench.project.finding import RecordingEntry
-from workbench.project.layout import KeptEntry, ProjectFile, read_file
-from workbench.separation.excerpt import Excerpt
-from workbench.version import VERSION
+from workbench.project.schema import KeptEntry, ProjectFile, read_file
+from workbench.separation.model.excerpt import Excerpt
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def save_project(
     *,
     borrowing: Sequence[Path] = (),
     sparing: Collection[str] = (),
-    progress: Progress = unwatched,
+    progress: Progress = no_progress,
 ) -> Project:
     """The data comes first and the file last, so that a kill leaves the earlier project whole.
 
@@ -58,7 +58,7 @@ def save_project(
             KeptEntry(
                 name=kept.name,
                 channel=excerpt.channel.number,
-                excerpt=Frame(excerpt.start, excerpt.stop, *excerpt.band),
+                excerpt=Region(excerpt.start, excerpt.stop, *excerpt.band),
                 separation=separations.store(kept.separation, data, step),
             )
         )
@@ -93,9 +93,11 @@ def open_project(
     named = path.parent / PureWindowsPath(file.data).name
     renamed = path.with_name(f"{display_name(path)}-data")
     folder = named if named.is_dir() or not renamed.is_dir() else renamed
-    data, whole = DataFolder(folder, borrowing), Frame(0, found.frames, 0.0, found.rate / 2)
+    data, whole = DataFolder(folder, borrowing), Region(0, found.frames, 0.0, found.rate / 2)
     kept = tuple(
-        Kept(entry.name, separations.load(entry.separation, _excerpt(entry, found), data))
+        NamedSeparation(
+            entry.name, separations.load(entry.separation, _excerpt(entry, found), data)
+        )
         for entry in file.separations
     )
     measured = (
@@ -121,13 +123,13 @@ def _excerpt(entry: KeptEntry, recording: Recording) -> Excerpt:
     return Excerpt(channel, channel, frame.start, frame.stop, (frame.low, frame.high))
 
 
-def _lies_in(frame: Frame, recording: Recording) -> bool:
+def _lies_in(frame: Region, recording: Recording) -> bool:
     return 0 <= frame.start < frame.stop <= recording.frames and 0 <= frame.low <= frame.high
 
 
-def _usable(look: Look) -> Look:
+def _usable(look: DisplaySettings) -> DisplaySettings:
     """A way of looking is not worth refusing the work for."""
     known = look.window in WINDOW_SIZES and look.colours in COLOUR_MAPS
     if known and 4 <= look.q <= 128 and look.contrast > 0:
         return look
-    return replace(Look(), floor=look.floor, ceiling=look.ceiling)
+    return replace(DisplaySettings(), floor=look.floor, ceiling=look.ceiling)

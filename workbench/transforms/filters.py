@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.core.arrays import Floats
 from workbench.transforms.stft import fast_size
 
 

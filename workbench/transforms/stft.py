@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.arrays import Complexes, Floats
+from workbench.core.arrays import Complexes, Floats
 
 
 def fast_size(least: float) -> int:

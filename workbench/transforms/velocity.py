@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from workbench.arrays import Complexes, Floats
+from workbench.core.arrays import Complexes, Floats
 from workbench.transforms.wavelet import Wavelets
 
 _TINY = np.float32(1e-30)

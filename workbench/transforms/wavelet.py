@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from workbench.arrays import Complexes, Floats
+from workbench.core.arrays import Complexes, Floats
 
 SIGMA = 0.6
 """Of each filter, in bandwidths. This puts its half-power points one bandwidth apart."""

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from bundle import BUILD, NAME
 from bundle.contents import Entry
-from workbench.files import atomic_file, resource
-from workbench.version import VERSION
+from workbench.core.files import atomic_file, resource
+from workbench.core.version import VERSION
 
 _FROM_THE_DESKTOP = re.compile(
     r"lib(asound|dbus-1|fontconfig|freetype|gcc_s|glib-2\.0|gthread-2\.0|mvec|stdc\+\+|z"

@@ -14,11 +14,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.gui.archive.form import Form
 from workbench.gui.archive.order import Order, forecast
 from workbench.gui.archive.run import Run
-from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label
 from workbench.gui.workers import Jobs
@@ -28,7 +28,7 @@ _NOT_STARTED = "Nothing was started: see above."
 
 
 class FolderDialog(QWidget):
-    def __init__(self, shell: Shell, desk: Desk) -> None:
+    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
         super().__init__(shell.window, Qt.WindowType.Window)
         self._shell = shell
         self._order: Order | None = None

@@ -19,10 +19,10 @@ from PySide6.QtWidgets import (
 
 from workbench.archive.processes import cores
 from workbench.archive.settings_file import SavedSettings, read_settings
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.gui.archive.order import Order
 from workbench.gui.archive.settings import ask_for_file, in_words, present
-from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label, small_button, tooltip
 
@@ -61,7 +61,7 @@ class PathField(QWidget):
 class Form(QWidget):
     changed = Signal()
 
-    def __init__(self, shell: Shell, desk: Desk) -> None:
+    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
         super().__init__()
         self._desk = desk
         self._suggested: Path | None = None

@@ -11,9 +11,9 @@ from workbench.archive.finding import find_recordings
 from workbench.archive.settings_file import SavedSettings
 from workbench.archive.tasks import Job, Measuring, Separating, Task, plan_of
 from workbench.audio.recording import open_recording
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.gui.formats import duration
-from workbench.separation.recipe import Recipe
+from workbench.separation.model.recipe import Recipe
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from workbench.archive.report import Outcome, Report, Status
 from workbench.archive.running import run_archive
-from workbench.errors import Cancelled, WorkbenchError
+from workbench.core.errors import Cancelled, WorkbenchError
 from workbench.gui.archive.order import Order
 
 _MOST_LINES = 2000  # under each heading; the window would stall on many more

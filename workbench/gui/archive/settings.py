@@ -5,14 +5,14 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
+from workbench.core.files import display_name
 from workbench.document.document import Opening
-from workbench.files import display_name
 from workbench.gui.formats import frequency
-from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 
 
-def present(desk: Desk) -> SavedSettings:
+def present(desk: MeasurementsModel) -> SavedSettings:
     """The band is that of the selection, unless it has the recording's full height."""
     document = desk.document
     frame, whole = document.selection.value or document.whole, document.whole
@@ -43,7 +43,7 @@ def in_words(saved: SavedSettings) -> str:
     return ". ".join(sentences) + "."
 
 
-def save(shell: Shell, desk: Desk) -> None:
+def save(shell: Shell, desk: MeasurementsModel) -> None:
     saved = present(desk)
     if path := shell.ask_to_save("Save the settings", ".settings.toml", {".toml": "Settings"}):
         write_settings(path, saved)
@@ -54,7 +54,7 @@ def ask_for_file(shell: Shell) -> Path | None:
     return shell.ask_to_open("Load settings", "Settings (*.toml *.json);;All files (*)")
 
 
-def load(shell: Shell, desk: Desk) -> None:
+def load(shell: Shell, desk: MeasurementsModel) -> None:
     if not (path := ask_for_file(shell)):
         return
     saved, document = read_settings(path), shell.document

@@ -8,20 +8,20 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from workbench.audio.recording import Recording
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import display_name
+from workbench.core.progress import Progress, portion
 from workbench.document.mix import Mix
-from workbench.document.work import Kept
-from workbench.errors import WorkbenchError
-from workbench.files import display_name
-from workbench.gui.opening import Opener
+from workbench.document.work import NamedSeparation
+from workbench.gui.project.opening import Opener
 from workbench.gui.shell import Shell, always
 from workbench.gui.tabs import Tabs
-from workbench.progress import Progress, portion
-from workbench.separation.result import Separation
+from workbench.separation.model.result import Separation
 
 TAB = "Separations"
 
 
-class Comparing:
+class CompareActions:
     def __init__(self, shell: Shell, opener: Opener, tabs: Tabs) -> None:
         self._shell, self._opener, self._tabs = shell, opener, tabs
         self._document = document = shell.document
@@ -60,7 +60,7 @@ class Comparing:
         shell.actions["Delete separation"].setIconText("Delete")
 
     @property
-    def _kept(self) -> tuple[Kept, ...]:
+    def _kept(self) -> tuple[NamedSeparation, ...]:
         return self._document.work.value.kept
 
     def _build_tab(self) -> QWidget:
@@ -129,7 +129,11 @@ class Comparing:
 
 
 def _save(
-    recording: Recording, kept: tuple[Kept, ...], table: Path, plot: Path, progress: Progress
+    recording: Recording,
+    kept: tuple[NamedSeparation, ...],
+    table: Path,
+    plot: Path,
+    progress: Progress,
 ) -> None:
     from workbench.comparing.mixture import known_sources
     from workbench.comparing.plot import save_plot

@@ -23,12 +23,12 @@ from PySide6.QtWidgets import (
 from workbench.audio.recording import EXTENSIONS, Recording, open_recording
 from workbench.comparing.mixing import WIDEST_LEVEL, Ingredient, save_mixture
 from workbench.comparing.mixture import RECORD_NAME
-from workbench.errors import WorkbenchError
-from workbench.files import display_name, safe_names
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import display_name, safe_names
+from workbench.core.progress import Progress
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, NumberField, label, tooltip
-from workbench.progress import Progress
-from workbench.separation.recipe import MOST_SOURCES
+from workbench.separation.model.recipe import MOST_SOURCES
 
 # In the order of the fields of an Ingredient.
 _COLUMNS = {

@@ -8,9 +8,9 @@ from psygnal import Signal
 from workbench.audio.recording import Recording
 from workbench.comparing.mixture import known_sources
 from workbench.comparing.scoring import Scores, score
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.gui.shell import Shell
-from workbench.separation.result import Separation
+from workbench.separation.model.result import Separation
 
 
 class Scorer:

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from workbench.comparing.scoring import MEASURES, RATIOS, Scores
 from workbench.comparing.table import Row
-from workbench.document.work import Kept
+from workbench.document.work import NamedSeparation
 from workbench.gui.comparing.scorer import Scorer
 from workbench.gui.formats import clock, duration, signed
 from workbench.gui.shell import Shell
@@ -140,7 +140,7 @@ class SeparationsTab(QWidget):
             return f"Scores are means over the sources: {', '.join(scorer.sources)}."
         return scorer.trouble or _NO_SOURCES
 
-    def _facts(self, kept: Kept) -> list[tuple[str, str]]:
+    def _facts(self, kept: NamedSeparation) -> list[tuple[str, str]]:
         row = Row.of("", kept.name, kept.separation, None)
         span = " – ".join(clock(seconds, 2) for seconds in row.span)
         if (channel := kept.separation.excerpt.channel).recording.channels > 1:
@@ -154,7 +154,7 @@ class SeparationsTab(QWidget):
             (duration(row.seconds), ""),
         ]
 
-    def _scores(self, kept: Kept) -> list[tuple[str, str]]:
+    def _scores(self, kept: NamedSeparation) -> list[tuple[str, str]]:
         if kept.separation not in self._scorer.scores:
             return [("…", "Being scored.")] * len(MEASURES)
         scores = self._scorer.scores[kept.separation]

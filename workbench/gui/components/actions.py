@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QWidget
 
 from workbench.document import regrouping
+from workbench.gui.playback.transport import Transport
 from workbench.gui.shell import Shell
-from workbench.gui.transport import Transport
 from workbench.gui.widgets import menu_text, swatch
-from workbench.separation.grouping import BACKGROUND, Grouping
-from workbench.separation.recipe import MOST_SOURCES
+from workbench.separation.model.grouping import BACKGROUND, Grouping
+from workbench.separation.model.recipe import MOST_SOURCES
 
 
 class ComponentActions:

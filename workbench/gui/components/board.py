@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label
-from workbench.separation.grouping import Grouping
-from workbench.separation.likeness import Likeness
+from workbench.separation.model.grouping import Grouping
+from workbench.separation.model.similarity import Similarity
 
 DropTarget = Callable[[QPoint], tuple[str, Callable[[], object]] | None]
 """Given a point on the screen, the name of the stem there and what dropping on it does."""
@@ -24,7 +24,7 @@ class Board(QObject):
         self.document = shell.document
         self.actions = actions
         self.worker = shell.worker()
-        self.likeness: Likeness | None = None
+        self.likeness: Similarity | None = None
         self.preview: Grouping | None = None
         """What the grouping would become, while the cut line is held."""
         self.targets: list[DropTarget] = []
@@ -94,12 +94,12 @@ class Board(QObject):
                 self.likeness = None
             if grouped and grouped.pieces:
 
-                def lay_out() -> Iterator[Likeness]:
-                    yield Likeness.of(grouped, earlier)
+                def lay_out() -> Iterator[Similarity]:
+                    yield Similarity.of(grouped, earlier)
 
                 self.worker.request(lay_out, self._show)
         self.refresh()
 
-    def _show(self, likeness: Likeness) -> None:
+    def _show(self, likeness: Similarity) -> None:
         self.likeness = likeness
         self.refresh()

@@ -10,7 +10,7 @@ from workbench.gui.components.board import Board
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
 from workbench.gui.views.gestures import is_click
-from workbench.separation.likeness import Likeness
+from workbench.separation.model.similarity import Similarity
 
 INK = QColor("#e4e6ea")
 FAINT_INK = QColor("#9aa0a8")
@@ -53,14 +53,14 @@ class Canvas(QWidget):
         self.setMinimumSize(150, 110)
         board.changed.connect(self.update)
 
-    def draw(self, painter: QPainter, likeness: Likeness) -> None:
+    def draw(self, painter: QPainter, likeness: Similarity) -> None:
         raise NotImplementedError
 
-    def hit(self, point: QPointF, likeness: Likeness) -> tuple[int, ...]:
+    def hit(self, point: QPointF, likeness: Similarity) -> tuple[int, ...]:
         """The components that a click here would pick."""
         raise NotImplementedError
 
-    def begin(self, point: QPointF, likeness: Likeness) -> Gesture:
+    def begin(self, point: QPointF, likeness: Similarity) -> Gesture:
         return Carrying(self.board, self, point, self.hit(point, likeness))
 
     def caption(self, painter: QPainter, title: str, hint: str) -> None:

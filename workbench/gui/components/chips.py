@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 from workbench.gui.components.board import Board
 from workbench.gui.panels.stem_menu import stem_menu
 from workbench.gui.widgets import button_for, label, menu_text, small_button, swatch, tooltip
-from workbench.separation.grouping import BACKGROUND, Group
+from workbench.separation.model.grouping import BACKGROUND, Group
 
 _MOST_WITH_PROMPT = 5  # more buttons need its room on a laptop
 

@@ -13,8 +13,8 @@ from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canv
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
 from workbench.gui.widgets import tooltip
-from workbench.separation.likeness import Branch, Likeness
-from workbench.separation.recipe import MOST_SOURCES
+from workbench.separation.model.recipe import MOST_SOURCES
+from workbench.separation.model.similarity import Branch, Similarity
 
 _REACH = 6  # pixels within which a line is hit
 _HANDLE = 22
@@ -53,7 +53,7 @@ class Dendrogram(Canvas):
     def drawing(self, tree: Branch) -> "_Drawing":
         return _drawing(tree, self.area.getRect())
 
-    def draw(self, painter: QPainter, likeness: Likeness) -> None:
+    def draw(self, painter: QPainter, likeness: Similarity) -> None:
         self.caption(painter, "Tree", "drag the dashed line to regroup")
         tree, grouping, focus = likeness.tree, self.board.grouping, self.board.document.focus.value
         drawing, strokes = (
@@ -86,7 +86,7 @@ class Dendrogram(Canvas):
         painter.setPen(CANVAS)
         painter.drawText(handle, Qt.AlignmentFlag.AlignCenter, str(len(tree.cut(height))))
 
-    def hit(self, point: QPointF, likeness: Likeness) -> tuple[int, ...]:
+    def hit(self, point: QPointF, likeness: Similarity) -> tuple[int, ...]:
         if self._on_cut(point, likeness.tree):
             return ()
         x, y = point.x(), point.y()
@@ -97,7 +97,7 @@ class Dendrogram(Canvas):
         nearest = min(gaps, key=gaps.__getitem__)
         return nearest.leaves if gaps[nearest] <= _REACH else ()
 
-    def begin(self, point: QPointF, likeness: Likeness) -> Gesture:
+    def begin(self, point: QPointF, likeness: Similarity) -> Gesture:
         if self._on_cut(point, likeness.tree):
             return _Cutting(self, likeness.tree)
         return super().begin(point, likeness)

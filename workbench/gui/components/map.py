@@ -7,12 +7,12 @@ import numpy as np
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
-from workbench.arrays import Floats
+from workbench.core.arrays import Floats
 from workbench.gui.components.board import Board
 from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
 from workbench.gui.views.base import Gesture
 from workbench.gui.widgets import tooltip
-from workbench.separation.likeness import Likeness
+from workbench.separation.model.similarity import Similarity
 
 _ARROWS = {
     int(Qt.Key.Key_Left): (-1, 0),
@@ -34,7 +34,7 @@ class Map(Canvas):
         )
         board.targets.append(self._stem_at)
 
-    def places(self, likeness: Likeness) -> Floats:
+    def places(self, likeness: Similarity) -> Floats:
         """In pixels, at one scale for both axes. Points on a line are spread out by energy."""
         area = QRectF(self.rect()).adjusted(24, CAPTION_HEIGHT + 14, -24, -22)
         low, high = likeness.points.min(axis=0), likeness.points.max(axis=0)
@@ -46,7 +46,7 @@ class Map(Canvas):
             places[:, 1] = area.bottom() - ranks / (len(ranks) - 1) * area.height()
         return np.asarray(places)
 
-    def draw(self, painter: QPainter, likeness: Likeness) -> None:
+    def draw(self, painter: QPainter, likeness: Similarity) -> None:
         self.caption(painter, "Map", "draw around points to select")
         painter.setPen(FAINT_INK)
         corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
@@ -67,12 +67,12 @@ class Map(Canvas):
             painter.setBrush(QColor(255, 255, 255, 24))
             painter.drawPolygon(self.gesture.loop)
 
-    def hit(self, point: QPointF, likeness: Likeness) -> tuple[int, ...]:
+    def hit(self, point: QPointF, likeness: Similarity) -> tuple[int, ...]:
         gaps = np.linalg.norm(self.places(likeness) - (point.x(), point.y()), axis=1)
         gaps[gaps > _radii(likeness) + 2] = np.inf
         return (int(gaps.argmin()),) if np.isfinite(gaps.min()) else ()
 
-    def begin(self, point: QPointF, likeness: Likeness) -> Gesture:
+    def begin(self, point: QPointF, likeness: Similarity) -> Gesture:
         if self.hit(point, likeness):
             return super().begin(point, likeness)
         return _Lasso(self, point, self.places(likeness))
@@ -89,7 +89,7 @@ class Map(Canvas):
         if np.isfinite(gaps.min()):
             self.board.pick([int(gaps.argmin())])
 
-    def _outlines(self, likeness: Likeness) -> dict[int, QPainterPath]:
+    def _outlines(self, likeness: Similarity) -> dict[int, QPainterPath]:
         places, labels = self.places(likeness), np.array(self.board.grouping.labels)
         return {int(id): _ellipse(places[labels == id]) for id in np.unique(labels)}
 
@@ -127,7 +127,7 @@ class _Lasso:
         ]
 
 
-def _radii(likeness: Likeness) -> Floats:
+def _radii(likeness: Similarity) -> Floats:
     return np.asarray(3 + 7 * np.sqrt(likeness.shares / (likeness.shares.max() or 1)))
 
 

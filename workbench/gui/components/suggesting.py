@@ -9,9 +9,9 @@ from workbench.gui.panels.form import SettingsForm
 from workbench.gui.panels.outline import outline
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, button_for, label
-from workbench.separation.recipe import MOST_SOURCES, Recipe
-from workbench.separation.result import Separation
-from workbench.separation.run import grouping_limit, suggested_again
+from workbench.separation.model.recipe import MOST_SOURCES, Recipe
+from workbench.separation.model.result import Separation
+from workbench.separation.running.run import grouping_limit, suggested_again
 
 
 class Suggesting(QWidget):

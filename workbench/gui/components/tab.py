@@ -10,7 +10,7 @@ from workbench.gui.components.dendrogram import Dendrogram
 from workbench.gui.components.map import Map
 from workbench.gui.components.suggesting import Suggesting
 from workbench.gui.components.thumbnails import Thumbnails
-from workbench.gui.separating import how_to_get
+from workbench.gui.separation.actions import how_to_get
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for, label, scrolling
 

@@ -21,10 +21,10 @@ from workbench.gui.components.board import Board
 from workbench.gui.components.canvas import FAINT_INK, INK, Carrying
 from workbench.gui.theme import CANVAS
 from workbench.gui.widgets import tooltip
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 from workbench.pictures.render import tint_scale
 from workbench.pictures.thumbnail import Thumbnail, thumbnail
-from workbench.separation.likeness import digest
+from workbench.separation.model.similarity import digest
 
 _CARD = QSize(116, 84)
 _PICTURE = QRectF(18, 19, 92, 48)
@@ -93,7 +93,7 @@ class Thumbnails(QListWidget):
                 bases = components[piece.origin] if whole else None
                 sound = digest(piece.sound, grouped)
                 span = excerpt if sound is piece.sound else sound
-                frame = Frame(span.start, span.stop, *excerpt.band)
+                frame = Region(span.start, span.stop, *excerpt.band)
                 yield row, thumbnail(sound, bases, frame, (size.width(), size.height()))
 
         self.worker.request(draw, self._show)

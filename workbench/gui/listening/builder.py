@@ -14,8 +14,9 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.comparing.mixture import known_sources
-from workbench.errors import WorkbenchError
-from workbench.files import safe_names
+from workbench.core.error_log import explain
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import safe_names
 from workbench.gui.banner import Banner
 from workbench.gui.listening.builder_form import PlanForm
 from workbench.gui.listening.builder_sounds import FilesPage, SeparationsPage
@@ -24,7 +25,6 @@ from workbench.gui.widgets import label
 from workbench.gui.workers import Jobs
 from workbench.listening.building import build_test
 from workbench.listening.schedule import trials_per_set
-from workbench.mishaps import explain
 from workbench.playback.modes import Listening
 
 

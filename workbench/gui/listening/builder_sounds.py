@@ -19,9 +19,9 @@ from PySide6.QtWidgets import (
 
 from workbench.audio.recording import EXTENSIONS
 from workbench.audio.sound import Sound
-from workbench.document.work import Kept, Work
-from workbench.errors import WorkbenchError
-from workbench.files import display_name
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import display_name
+from workbench.document.work import NamedSeparation, Work
 from workbench.gui.widgets import NumberField, label, swatch, tooltip
 from workbench.listening.material import Material, from_files, from_sources, from_stems
 from workbench.listening.ratings import REFERENCE
@@ -212,7 +212,7 @@ class FilesPage(QWidget):
         self.changed.emit()
 
 
-def _same_excerpt(*kept: Kept) -> bool:
+def _same_excerpt(*kept: NamedSeparation) -> bool:
     excerpts = [each.separation.excerpt for each in kept]
     return len({(each.channel.key, each.start, each.stop) for each in excerpts}) == 1
 

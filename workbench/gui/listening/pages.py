@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.audio.sound import Clip
-from workbench.errors import WorkbenchError
-from workbench.gui.listening.deck import Deck
+from workbench.core.errors import WorkbenchError
+from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.widgets import Choice, label, scrolling, tooltip
 from workbench.playback.device import output_devices
 
@@ -99,7 +99,7 @@ class Welcome(Page):
 
 
 class LevelCheck(Page):
-    def __init__(self, deck: Deck, clip: Clip) -> None:
+    def __init__(self, deck: TrialPlayer, clip: Clip) -> None:
         super().__init__(
             "Set the level",
             "Turn the volume down and put on your headphones. Play the sound, and turn the volume "

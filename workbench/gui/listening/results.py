@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.files import safe_names
+from workbench.core.error_log import explain
+from workbench.core.files import safe_names
 from workbench.gui.banner import Banner
 from workbench.gui.listening.results_views import SheetView
 from workbench.gui.widgets import button_for, label, tooltip
@@ -27,7 +28,6 @@ from workbench.listening.plots import PLOTS, draw
 from workbench.listening.report import earlier_export, export
 from workbench.listening.results import Results, analyse
 from workbench.listening.wording import Sheet, headline, method, sheets
-from workbench.mishaps import explain
 
 
 @dataclass(frozen=True)

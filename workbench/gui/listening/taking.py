@@ -10,10 +10,11 @@ from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QProgressBar, QVBoxLayout, QWidget
 
 from workbench.audio.sound import Clip
-from workbench.errors import WorkbenchError
+from workbench.core.error_log import explain
+from workbench.core.errors import WorkbenchError
 from workbench.gui.banner import Banner
-from workbench.gui.listening.deck import Deck
 from workbench.gui.listening.pages import LevelCheck, Message, Page, Welcome
+from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.listening.trials import AbxPage, MushraPage, PairPage, TrialPage
 from workbench.gui.shell import preferences
 from workbench.gui.widgets import label
@@ -22,10 +23,9 @@ from workbench.listening.building import INSTRUCTIONS
 from workbench.listening.plan import read_plan
 from workbench.listening.ratings import REFERENCE
 from workbench.listening.schedule import Trial
-from workbench.listening.sitting import Sitting
+from workbench.listening.session import Session
 from workbench.listening.stimuli import check, fingerprints, prepare
 from workbench.listening.store import design_of, sit
-from workbench.mishaps import explain
 from workbench.playback.player import Player
 
 T = TypeVar("T")
@@ -39,11 +39,11 @@ class TakingWindow(QMainWindow):
         plan = read_plan(folder)
         super().__init__()
         self.folder, self.plan = folder, plan
-        self.sitting: Sitting | None = None
+        self.sitting: Session | None = None
         if player is None:
             player = Player()
             player.device = str(preferences().value("device", "")) or None
-        self.deck = Deck(self, player)
+        self.deck = TrialPlayer(self, player)
         self.deck.failed.connect(self.report)
         self.deck.changed.connect(self._clear_trouble)
         self._jobs = Jobs(self)
@@ -135,7 +135,7 @@ class TakingWindow(QMainWindow):
         page = Welcome(plan.title, f"{instructions}\n\n{saving}")
         self._show(page, lambda: self._work(partial(self._sit, page.name.text()), self._seated))
 
-    def _sit(self, name: str) -> Sitting:
+    def _sit(self, name: str) -> Session:
         check(self.folder, self.plan)
         self._fingerprints = fingerprints(self.folder, self.plan)
         self._clips.cache_clear()
@@ -147,7 +147,7 @@ class TakingWindow(QMainWindow):
             )
         return sitting
 
-    def _seated(self, sitting: Sitting) -> None:
+    def _seated(self, sitting: Session) -> None:
         self.sitting = sitting
         self._check_level()
 
@@ -177,7 +177,7 @@ class TakingWindow(QMainWindow):
         place = self._place(self.sitting)
         self._show(Message(heading, text, "Start"), self._next_trial, place)
 
-    def _place(self, sitting: Sitting) -> str:
+    def _place(self, sitting: Session) -> str:
         training = sum(trial.training for trial in sitting.trials)
         done, total, word = len(sitting.answers), training, "Training"
         if done >= training:
@@ -205,7 +205,7 @@ class TakingWindow(QMainWindow):
             return AbxPage(self.deck, sounds)
         return PairPage(self.plan.kind, self.deck, sounds)
 
-    def _answer(self, sitting: Sitting, page: TrialPage) -> None:
+    def _answer(self, sitting: Session, page: TrialPage) -> None:
         assert sitting.trial and self.deck.began
         was_training = sitting.trial.training
 

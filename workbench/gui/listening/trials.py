@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.audio.sound import Clip
-from workbench.gui.listening.deck import Deck
 from workbench.gui.listening.pages import Page
+from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.listening.wording import MUSHRA_BANDS, QUESTIONS, SCALES
 from workbench.gui.widgets import label
 from workbench.listening.ratings import Kind
@@ -29,7 +29,7 @@ _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 class TrialPage(Page):
-    def __init__(self, kind: Kind, deck: Deck) -> None:
+    def __init__(self, kind: Kind, deck: TrialPlayer) -> None:
         super().__init__(QUESTIONS[kind], onward="Next")
         self.deck = deck
         self.players: list[QPushButton] = []
@@ -87,7 +87,7 @@ class TrialPage(Page):
 class _OneAnswer(TrialPage):
     """A scale, which opens once every sound has been heard."""
 
-    def __init__(self, kind: Kind, deck: Deck) -> None:
+    def __init__(self, kind: Kind, deck: TrialPlayer) -> None:
         super().__init__(kind, deck)
         self.choices: dict[int, QRadioButton] = {}
         self._group = QButtonGroup(self)
@@ -123,7 +123,7 @@ class _OneAnswer(TrialPage):
 class PairPage(_OneAnswer):
     """DCR and CCR. The pair plays by itself, once the pause is over."""
 
-    def __init__(self, kind: Kind, deck: Deck, clips: Sequence[Clip]) -> None:
+    def __init__(self, kind: Kind, deck: TrialPlayer, clips: Sequence[Clip]) -> None:
         super().__init__(kind, deck)
         self._names = ("first sound", "second sound") if kind == "ccr" else ("reference", "sound")
         self.status = label(quiet=True)
@@ -151,7 +151,7 @@ class PairPage(_OneAnswer):
 
 
 class AbxPage(_OneAnswer):
-    def __init__(self, deck: Deck, clips: Sequence[Clip]) -> None:
+    def __init__(self, deck: TrialPlayer, clips: Sequence[Clip]) -> None:
         super().__init__("abx", deck)
         row = QHBoxLayout()
         for letter in "ABX":
@@ -165,7 +165,7 @@ class AbxPage(_OneAnswer):
 class MushraPage(TrialPage):
     """The first clip is the open reference. Only the slider of the sound last played moves."""
 
-    def __init__(self, deck: Deck, clips: Sequence[Clip]) -> None:
+    def __init__(self, deck: TrialPlayer, clips: Sequence[Clip]) -> None:
         super().__init__("mushra", deck)
         self.sliders: list[QSlider] = []
         self._rated: set[int] = set()

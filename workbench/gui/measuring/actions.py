@@ -6,21 +6,21 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
-from workbench.gui.selections.sheet import Sheet
+from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.shell import Shell
 from workbench.gui.tabs import Tabs
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.stack import ViewStack
 
 if TYPE_CHECKING:
-    from workbench.gui.measuring.desk import Desk
+    from workbench.gui.measuring.model import MeasurementsModel
     from workbench.gui.measuring.tab import MeasurementsTab
 
 TITLE = "Measurements"
 
 
 class MeasureActions:
-    def __init__(self, shell: Shell, views: ViewStack, sheet: Sheet) -> None:
+    def __init__(self, shell: Shell, views: ViewStack, sheet: SelectionsModel) -> None:
         self._shell, self._views, self._sheet = shell, views, sheet
         self._document = shell.document
         self._tabs: Tabs | None = None
@@ -31,10 +31,10 @@ class MeasureActions:
             view.tools.insert(0, self._offer)
 
     @cached_property
-    def desk(self) -> "Desk":
-        from workbench.gui.measuring.desk import Desk
+    def desk(self) -> "MeasurementsModel":
+        from workbench.gui.measuring.model import MeasurementsModel
 
-        desk = Desk(self._shell, self._sheet)
+        desk = MeasurementsModel(self._shell, self._sheet)
         for signal in (desk.changed, desk.picked.changed, desk.click.changed, desk.stroke.changed):
             signal.connect(self._repaint)
         return desk

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workbench.document.measurements import MIXTURE
-from workbench.separation.grouping import BACKGROUND
-from workbench.separation.result import Stem
+from workbench.separation.model.grouping import BACKGROUND
+from workbench.separation.model.result import Stem
 
 
 @dataclass(frozen=True)

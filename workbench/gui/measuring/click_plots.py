@@ -7,14 +7,14 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QMouseEvent, QPainter, QPen, QShowEvent
 
-from workbench.arrays import Floats, Integers
-from workbench.calibration import amplitude_unit
-from workbench.gui.measuring.desk import Desk
+from workbench.audio.calibration import amplitude_unit
+from workbench.calls.clicks import CloseUp, close_up
+from workbench.core.arrays import Floats, Integers
 from workbench.gui.measuring.drawing import BUZZ, CHOSEN, CLICK
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.theme import Plot
 from workbench.gui.views.marks import tag
-from workbench.measures.clicks import CloseUp, close_up
 
 _MOST_DOTS = 4000
 _REACH = 8  # pixels
@@ -57,7 +57,7 @@ class _Decades(pg.AxisItem):
 class IntervalPlot(_Small):
     """Of the clicks in view. A click on a dot calls `chosen` with its row."""
 
-    def __init__(self, desk: Desk, chosen: Callable[[list[int]], None]) -> None:
+    def __init__(self, desk: MeasurementsModel, chosen: Callable[[list[int]], None]) -> None:
         super().__init__("Interval (ms)", "s")
         self._desk, self._chosen = desk, chosen
         self.setAxisItems({"left": _Decades("left")})
@@ -115,7 +115,7 @@ class IntervalPlot(_Small):
 
 
 class CloseUps:
-    def __init__(self, shell: Shell, desk: Desk) -> None:
+    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
         self._desk, self.worker = desk, shell.worker()
         self.waveform, self.spectrum = _Small("Waveform", "ms"), _Small("Spectrum (dB)", "kHz")
         self.waveform.setToolTip("The chosen click as it was measured, after the high-pass")

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.click_plots import CloseUps, IntervalPlot
-from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.table import Column, Table
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
@@ -14,7 +14,7 @@ _AROUND = 0.5  # seconds; at most, that are brought into view with a click
 
 
 class ClicksPage:
-    def __init__(self, shell: Shell, desk: Desk) -> None:
+    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
         self._desk = desk
         self.table = Table("Clicks", self._choose)
         self.trains = Table("Trains and buzzes", self._choose_train)

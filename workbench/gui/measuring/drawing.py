@@ -8,12 +8,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
-from workbench.arrays import Floats, Integers
+from workbench.calls.whistles.contour import Contour
+from workbench.core.arrays import Floats, Integers
 from workbench.document.measurements import Traced
-from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.marks import tag
-from workbench.measures.whistles.contour import Contour
 
 CLICK, BUZZ, CHOSEN = QColor("#e4e6ea"), QColor("#ff6b8b"), QColor("#ffe14d")
 CONTOURS = (QColor("#ffffff"), QColor("#8dff7a"))
@@ -25,7 +25,7 @@ _REACH = 5  # pixels within which a mark is hit
 _FOOT = 10  # the ticks' height
 
 
-def draw(desk: Desk, view: TimeView, painter: QPainter) -> None:
+def draw(desk: MeasurementsModel, view: TimeView, painter: QPainter) -> None:
     _draw_clicks(desk, view, painter)
     places, picked = _in_view(desk, view), set(desk.picked.value)
     if len(places) > MOST_CONTOURS:
@@ -52,7 +52,7 @@ def draw(desk: Desk, view: TimeView, painter: QPainter) -> None:
         _outline(painter, pg.arrayToQPath(_x(view, times), view.y_of(hertz)), CHOSEN, bold=True)
 
 
-def whistle_at(desk: Desk, view: TimeView, point: QPointF) -> Traced | None:
+def whistle_at(desk: MeasurementsModel, view: TimeView, point: QPointF) -> Traced | None:
     """The one whose fundamental passes nearest, if that is near enough."""
     across = point.x() + np.arange(-_REACH, _REACH, 0.25)
     start, end = _x(view, desk.boxes[:, :2]).T
@@ -65,14 +65,14 @@ def whistle_at(desk: Desk, view: TimeView, point: QPointF) -> Traced | None:
     return gaps[min(gaps)] if gaps and min(gaps) <= _REACH else None
 
 
-def click_at(desk: Desk, view: TimeView, point: QPointF) -> int | None:
+def click_at(desk: MeasurementsModel, view: TimeView, point: QPointF) -> int | None:
     if not len(desk.clicks.all) or point.y() < view.area.bottom() - _FOOT - _REACH:
         return None
     gaps = abs(_x(view, desk.clicks.all.time) - point.x())
     return int(gaps.argmin()) if gaps.min() <= _REACH else None
 
 
-def _draw_clicks(desk: Desk, view: TimeView, painter: QPainter) -> None:
+def _draw_clicks(desk: MeasurementsModel, view: TimeView, painter: QPainter) -> None:
     """A line under the ticks joins those of a train."""
     clicks, area = desk.clicks.all, view.area
     shown = slice(*np.searchsorted(clicks.time, _seconds(view)))
@@ -116,7 +116,7 @@ def _path(view: TimeView, contours: Iterable[Contour]) -> QPainterPath:
     return path
 
 
-def _in_view(desk: Desk, view: TimeView) -> Integers:
+def _in_view(desk: MeasurementsModel, view: TimeView) -> Integers:
     first, last = _seconds(view)
     return np.flatnonzero((desk.boxes[:, 1] >= first) & (desk.boxes[:, 0] <= last))
 

@@ -8,23 +8,23 @@ import numpy as np
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
-from workbench.arrays import Floats
 from workbench.audio.sound import Sound
+from workbench.calls.energy import Energy, energy_columns, energy_of
+from workbench.core.arrays import Floats
+from workbench.core.errors import Cancelled
+from workbench.core.progress import Progress
 from workbench.document.measurements import MIXTURE
-from workbench.errors import Cancelled
-from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.table import Column, Table
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
-from workbench.gui.workers import Latest
-from workbench.measures.energy import Energy, energy_columns, energy_of
-from workbench.progress import Progress
+from workbench.gui.workers import LatestWorker
 
 Gauge = Callable[[Sequence[float], Progress], Energy]
 """Measures a box: its begin, end, low, high and channel."""
 
 
-def gauge_for(desk: Desk) -> Gauge:
+def gauge_for(desk: MeasurementsModel) -> Gauge:
     """For the chosen stem as it is now, on any thread. A box that reaches outside it is blank."""
     channel = desk.document.excerpt.channel
     stems = (stem for stem in desk.document.stems if stem.name == desk.energy_stem)
@@ -48,7 +48,7 @@ def gauge_for(desk: Desk) -> Gauge:
 class _Batch:
     """The measures of some boxes, filled in by a worker. Those that it has seen cost nothing."""
 
-    def __init__(self, worker: Latest, arrived: Callable[[], None]) -> None:
+    def __init__(self, worker: LatestWorker, arrived: Callable[[], None]) -> None:
         self.worker, self._arrived = worker, arrived
         self.boxes: Floats = np.zeros((0, 5))
         self.values = _blank(0)
@@ -77,7 +77,7 @@ class _Batch:
 
 
 class EnergyPage(QObject):
-    def __init__(self, shell: Shell, desk: Desk) -> None:
+    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
         super().__init__(shell.window)
         self._desk, self._sheet, self._document = desk, desk.sheet, shell.document
         self.widget = self.table = Table("Energy", self._choose)

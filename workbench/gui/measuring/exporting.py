@@ -5,24 +5,24 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
+from workbench.calls.clicks import Clicks
+from workbench.calls.energy import energy_columns
+from workbench.calls.whistles.contour import Whistle
+from workbench.calls.whistles.export import write_artwarp, write_rocca
+from workbench.core.files import safe_names, write_text
+from workbench.core.progress import Progress, portion
 from workbench.document.measurements import Measurements, Traced
-from workbench.files import safe_names, write_text
-from workbench.gui.measuring.desk import Desk
 from workbench.gui.measuring.energy import gauge_for
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.selections.editing import added
 from workbench.gui.shell import Shell
-from workbench.measures.clicks import Clicks
-from workbench.measures.energy import energy_columns
-from workbench.measures.survey import Survey, save_survey
-from workbench.measures.whistles.contour import Whistle
-from workbench.measures.whistles.export import write_artwarp, write_rocca
-from workbench.progress import Progress, portion
-from workbench.selections.cells import decimal
-from workbench.selections.raven import raven_text
-from workbench.tables import csv_text
+from workbench.measuring.export import Survey, save_survey
+from workbench.tables.selections.cells import decimal
+from workbench.tables.selections.raven import raven_text
+from workbench.tables.writing import csv_text
 
 
-def export_tables(shell: Shell, desk: Desk) -> None:
+def export_tables(shell: Shell, desk: MeasurementsModel) -> None:
     measured, calibration = desk.measured, shell.document.calibration.value
     folder, recording = _ask_for_folder(shell, "measurements"), shell.document.recording
     if not (measured and folder and recording):
@@ -49,7 +49,10 @@ def export_tables(shell: Shell, desk: Desk) -> None:
 
 
 def export_contours(
-    program: str, write: Callable[[Path, Sequence[Whistle]], None], shell: Shell, desk: Desk
+    program: str,
+    write: Callable[[Path, Sequence[Whistle]], None],
+    shell: Shell,
+    desk: MeasurementsModel,
 ) -> None:
     whistles = [one.whistle for one in desk.whistles]
     if not whistles:
@@ -62,7 +65,7 @@ def export_contours(
         )
 
 
-def export_energy(shell: Shell, desk: Desk) -> None:
+def export_energy(shell: Shell, desk: MeasurementsModel) -> None:
     """This recording's selections with all their columns, and the dashed box after them."""
     document, sheet, channel = shell.document, desk.sheet, shell.document.excerpt.channel
     path = shell.ask_to_save(
@@ -92,7 +95,7 @@ def export_energy(shell: Shell, desk: Desk) -> None:
     shell.jobs.start("Measuring energy", work, lambda _: shell.say(f"The measures are in {path}"))
 
 
-EXPORTS: dict[str, Callable[[Shell, Desk], None]] = {
+EXPORTS: dict[str, Callable[[Shell, MeasurementsModel], None]] = {
     "tables": export_tables,
     "rocca": partial(export_contours, "ROCCA", write_rocca),
     "artwarp": partial(export_contours, "ARTwarp", write_artwarp),

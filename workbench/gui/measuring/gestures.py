@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
-from workbench.gui.measuring.desk import Desk
 from workbench.gui.measuring.drawing import click_at, whistle_at
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.gestures import Selecting, is_click
@@ -15,7 +15,9 @@ from workbench.gui.views.gestures import Selecting, is_click
 Keys = Qt.KeyboardModifier
 
 
-def press_on_mark(shell: Shell, desk: Desk, view: TimeView, event: QMouseEvent) -> Gesture | None:
+def press_on_mark(
+    shell: Shell, desk: MeasurementsModel, view: TimeView, event: QMouseEvent
+) -> Gesture | None:
     point = event.position()
     on_mark = click_at(desk, view, point) is not None or whistle_at(desk, view, point)
     if not on_mark or event.button() != Qt.MouseButton.LeftButton:
@@ -44,7 +46,12 @@ class Stroke:
     """From a contour it redraws that one. From elsewhere, or with Shift, it makes a new one."""
 
     def __init__(
-        self, shell: Shell, desk: Desk, view: TimeView, event: QMouseEvent, then: Callable[[], None]
+        self,
+        shell: Shell,
+        desk: MeasurementsModel,
+        view: TimeView,
+        event: QMouseEvent,
+        then: Callable[[], None],
     ) -> None:
         self._shell, self._desk, self._view, self._then = shell, desk, view, then
         self._press, self._keys = event.position(), event.modifiers()
@@ -69,7 +76,7 @@ class Stroke:
             self._shell.attempt(partial(desk.draw, points, self._over))
 
 
-def _click(desk: Desk, view: TimeView, point: QPointF, keys: Keys) -> None:
+def _click(desk: MeasurementsModel, view: TimeView, point: QPointF, keys: Keys) -> None:
     row, one, picked = click_at(desk, view, point), whistle_at(desk, view, point), desk.picked.value
     sample = round(view.sample_at(point))
     if row is not None and not one:

@@ -15,18 +15,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.gui.measuring.desk import Desk
+from workbench.calls.clicks import ClickSettings
+from workbench.calls.whistles.settings import WhistleSettings
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import NumberField, label, menu_text, tooltip
-from workbench.measures.clicks import ClickSettings
-from workbench.measures.whistles.settings import WhistleSettings
 
 Kind = Literal["whistles", "clicks"]
 _SETTINGS: dict[Kind, str] = {"whistles": "whistle_settings", "clicks": "click_settings"}
 
 
 class Options(QFrame):
-    def __init__(self, shell: Shell, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, shell: Shell, desk: MeasurementsModel, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setFrameShape(QFrame.Shape.StyledPanel)

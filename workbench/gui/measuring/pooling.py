@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.arrays import Floats
+from workbench.calls.clicks import Clicks, Train, trains_of
+from workbench.core.arrays import Floats
 from workbench.document.measurements import Found
-from workbench.measures.clicks import Clicks, Train, trains_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ import json
 from dataclasses import asdict
 from typing import Generic, TypeVar
 
-from workbench.errors import WorkbenchError
+from workbench.calls.clicks import ClickSettings
+from workbench.calls.whistles.settings import WhistleSettings
+from workbench.core.errors import WorkbenchError
 from workbench.gui.shell import preferences
-from workbench.measures.clicks import ClickSettings
-from workbench.measures.whistles.settings import WhistleSettings
 
 Settings = TypeVar("Settings", WhistleSettings, ClickSettings)
 

@@ -3,22 +3,22 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from workbench.calls.clicks import ClickSettings, detect
+from workbench.calls.whistles.settings import WhistleSettings
+from workbench.calls.whistles.tracing import trace
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress, portion
 from workbench.document.measurements import MIXTURE, Found, Measurements, Traced
-from workbench.errors import WorkbenchError
 from workbench.gui.measuring.choosing import Sources, usual_sources
-from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
-from workbench.measures.clicks import ClickSettings, detect
-from workbench.measures.whistles.settings import WhistleSettings
-from workbench.measures.whistles.tracing import trace
-from workbench.progress import Progress, portion
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.recipe import Recipe
-from workbench.separation.result import Separation, Stem
-from workbench.separation.run import separate
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation, Stem
+from workbench.separation.running.run import separate
 
 
-def measure(shell: Shell, desk: Desk, then: Callable[[], object]) -> None:
+def measure(shell: Shell, desk: MeasurementsModel, then: Callable[[], object]) -> None:
     document, sources = shell.document, desk.sources
     if not sources.names:
         raise WorkbenchError("No stem is ticked. Choose some in Measure › Stems and detectors.")

@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
 
 from workbench.gui.formats import clock
 from workbench.gui.measuring.clicks import ClicksPage
-from workbench.gui.measuring.desk import Desk
 from workbench.gui.measuring.energy import EnergyPage
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.options import Options
 from workbench.gui.measuring.whistles import WhistlesPage
 from workbench.gui.shell import Shell
@@ -25,7 +25,7 @@ WHISTLES, CLICKS, ENERGY = range(3)
 
 
 class MeasurementsTab(QWidget):
-    def __init__(self, shell: Shell, desk: Desk, exports: QMenu) -> None:
+    def __init__(self, shell: Shell, desk: MeasurementsModel, exports: QMenu) -> None:
         super().__init__()
         self._shell, self._desk = shell, desk
         self.whistles, self.clicks = WhistlesPage(shell, desk), ClicksPage(shell, desk)

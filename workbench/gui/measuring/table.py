@@ -17,7 +17,7 @@ from PySide6.QtCore import (
 from PySide6.QtWidgets import QTableView
 
 from workbench.gui.formats import signed
-from workbench.gui.selections.model import Index, Role
+from workbench.gui.selections.table_model import Index, Role
 
 _TOP = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

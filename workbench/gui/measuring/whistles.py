@@ -3,12 +3,12 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from workbench.calls.whistles.measures import HEADINGS
 from workbench.gui.formats import level_unit
-from workbench.gui.measuring.desk import Desk
+from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.table import Column, Table
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for
-from workbench.measures.whistles.measuring import HEADINGS
 
 _BUTTONS = {
     "Draw contour": "Draw",
@@ -24,7 +24,7 @@ _DECIMALS = {"start_s": 3, "end_s": 3, "duration_s": 3, "cofm": 2, "level_db": 1
 
 
 class WhistlesPage:
-    def __init__(self, shell: Shell, desk: Desk) -> None:
+    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
         self._desk = desk
         self.widget = self.table = Table("Whistles", self._choose, several=True)
         self.controls: list[QWidget] = []

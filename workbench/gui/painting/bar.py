@@ -4,12 +4,12 @@ from collections import defaultdict
 
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
+from workbench.core.errors import WorkbenchError
 from workbench.document.document import Document
-from workbench.errors import WorkbenchError
 from workbench.gui.panels.outline import Entry, outline
 from workbench.gui.widgets import Choice, Slider, label, swatch
-from workbench.separation.grouping import BACKGROUND, BACKGROUND_COLOUR
-from workbench.separation.result import StemPath
+from workbench.separation.model.grouping import BACKGROUND, BACKGROUND_COLOUR
+from workbench.separation.model.result import StemPath
 
 _SHOWN = "all that is\N{NO-BREAK SPACE}shown"  # which no stem can be named
 

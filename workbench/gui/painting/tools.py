@@ -6,14 +6,14 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QPolygonF
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.gui.painting.bar import PaintBar
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.gestures import Selecting, box_between, is_click
 from workbench.gui.views.stack import ViewStack
-from workbench.separation.grouping import BACKGROUND_COLOUR
-from workbench.separation.strokes import LONGEST_STROKE, Stroke
+from workbench.separation.model.grouping import BACKGROUND_COLOUR
+from workbench.separation.model.strokes import LONGEST_STROKE, Stroke
 
 _TOOLS = {
     "Brush": ("B", "brush", "Paint over sound to give it to a stem"),

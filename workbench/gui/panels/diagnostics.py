@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from workbench.document.document import Document
 from workbench.gui.panels.outline import full_name
-from workbench.gui.separating import how_to_get
+from workbench.gui.separation.actions import how_to_get
 from workbench.gui.theme import Plot
 from workbench.gui.widgets import label, scrolling
-from workbench.separation.method import Decomposition
-from workbench.separation.result import Separation
-from workbench.separation.tracks import stretches
+from workbench.separation.model.method import Decomposition
+from workbench.separation.model.result import Separation
+from workbench.separation.model.tracks import stretches
 
 _MEANINGS = {
     "residual": "The residual is the size of what neither whistles nor clicks explain. It grows "

@@ -11,8 +11,8 @@ from workbench.gui import formats
 from workbench.gui.shell import Shell, always
 from workbench.gui.widgets import Choice, NumberField, Slider, button_for, tooltip
 from workbench.pictures import tiles
-from workbench.pictures.look import COLOUR_MAPS, WINDOW_SIZES
-from workbench.pictures.render import fitted_look
+from workbench.pictures.display import COLOUR_MAPS, WINDOW_SIZES
+from workbench.pictures.render import fitted_display
 
 
 class DisplayPanel(QWidget):
@@ -93,7 +93,9 @@ class DisplayPanel(QWidget):
     def _fit(self) -> None:
         document = self._document
         order = document.sound, document.view.value, document.look.value
-        self._shell.jobs.start("Fitting colours", lambda _: fitted_look(*order), document.look.set)
+        self._shell.jobs.start(
+            "Fitting colours", lambda _: fitted_display(*order), document.look.set
+        )
 
     def _clear_cache(self) -> None:
         self._shell.jobs.start(

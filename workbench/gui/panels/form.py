@@ -7,8 +7,8 @@ from typing import Literal, get_args, get_origin
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QToolButton, QWidget
 
+from workbench.core.settings import Settings
 from workbench.gui.widgets import Choice, NumberField, Slider, label, small_button, tooltip
-from workbench.separation.settings import Settings
 
 Editor = tuple[QWidget, Callable[..., object]]
 """A widget, and the function that shows a value in it."""

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError
+from workbench.core.settings import Settings
 from workbench.gui.shell import Shell
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.recipe import Recipe
-from workbench.separation.settings import Settings
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.recipe import Recipe
 from workbench.transforms.filters import band_pass
 
 _LONGEST_EXAMPLE = 1 << 23  # samples

@@ -18,8 +18,8 @@ from workbench.gui.panels.marking import Marking
 from workbench.gui.panels.scope import Scope
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, label, scrolling, small_button, tooltip
-from workbench.separation.recipe import MOST_SOURCES, Recipe
-from workbench.separation.registry import METHODS
+from workbench.separation.methods.registry import METHODS
+from workbench.separation.model.recipe import MOST_SOURCES, Recipe
 
 
 class MethodPanel(QWidget):

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from workbench.separation.grouping import BACKGROUND
-from workbench.separation.result import Separation, StemPath
+from workbench.separation.model.grouping import BACKGROUND
+from workbench.separation.model.result import Separation, StemPath
 
 
 @dataclass(frozen=True)

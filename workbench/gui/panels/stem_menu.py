@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QColorDialog, QInputDialog, QMenu, QWidget
 from workbench.gui.panels.outline import full_name
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import menu_text, swatch, tooltip
-from workbench.separation.grouping import BACKGROUND, PALETTE, Grouping
-from workbench.separation.result import Separation, StemPath
+from workbench.separation.model.grouping import BACKGROUND, PALETTE, Grouping
+from workbench.separation.model.result import Separation, StemPath
 
 _COLOUR_NAMES = ("Sky", "Orange", "Green", "Pink", "Yellow", "Red", "Blue", "Lime", "Purple")
 

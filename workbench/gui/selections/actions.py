@@ -7,13 +7,13 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
+from workbench.gui.playback.transport import Transport
 from workbench.gui.selections import drawing
 from workbench.gui.selections.editing import added
-from workbench.gui.selections.sheet import Sheet
+from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.selections.tour import Tour
 from workbench.gui.shell import Shell
 from workbench.gui.tabs import Tabs
-from workbench.gui.transport import Transport
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.stack import ViewStack
 
@@ -26,7 +26,7 @@ class SelectionActions:
         self._tabs: Tabs | None = None
         self._transport = transport
         self._tour: Tour | None = None
-        self.sheet = sheet = Sheet(shell)
+        self.sheet = sheet = SelectionsModel(shell)
         self._box_tool = views.add_tool(
             "Box",
             self._use_box,

@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from workbench.arrays import Floats
-from workbench.gui.selections.sheet import Sheet
+from workbench.core.arrays import Floats
+from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.marks import tag
-from workbench.selections.table import Selection
+from workbench.tables.selections.table import Selection
 
 COLOUR = QColor("#5fe0ff")
 MOST_BOXES = 500
@@ -21,7 +21,7 @@ Handle = tuple[int, int]
 """Which edges it holds: -1, 0 or 1 for begin, neither or end; and for low, neither or high."""
 
 
-def draw(sheet: Sheet, view: TimeView, painter: QPainter) -> None:
+def draw(sheet: SelectionsModel, view: TimeView, painter: QPainter) -> None:
     places, edges = _in_view(sheet, view)
     top = view.area.top()
     if len(places) > MOST_BOXES:
@@ -41,7 +41,7 @@ def draw(sheet: Sheet, view: TimeView, painter: QPainter) -> None:
         painter.drawRect(QRectF(point.x() - 3, point.y() - 3, 6, 6))
 
 
-def row_at(sheet: Sheet, view: TimeView, point: QPointF) -> Selection | None:
+def row_at(sheet: SelectionsModel, view: TimeView, point: QPointF) -> Selection | None:
     """The smallest there, so that a box within another can be reached."""
     places, edges = _in_view(sheet, view)
     where, first, last = np.array([point.x(), point.y()]), edges[:, :2], edges[:, 2:]
@@ -50,12 +50,12 @@ def row_at(sheet: Sheet, view: TimeView, point: QPointF) -> Selection | None:
     return sheet.rows[places[hit][areas[hit].argmin()]] if hit.any() else None
 
 
-def handle_at(sheet: Sheet, view: TimeView, point: QPointF) -> Handle | None:
+def handle_at(sheet: SelectionsModel, view: TimeView, point: QPointF) -> Handle | None:
     away = {handle: (at - point).manhattanLength() for handle, at in _handles(sheet, view).items()}
     return min((h for h in away if away[h] <= 1.5 * _REACH), key=away.__getitem__, default=None)
 
 
-def _handles(sheet: Sheet, view: TimeView) -> dict[Handle, QPointF]:
+def _handles(sheet: SelectionsModel, view: TimeView) -> dict[Handle, QPointF]:
     frame = view.document.selection.value
     if not (sheet.chosen.value and frame and view.shows_frequency):
         return {}
@@ -68,7 +68,7 @@ def _handles(sheet: Sheet, view: TimeView) -> dict[Handle, QPointF]:
     }
 
 
-def _in_view(sheet: Sheet, view: TimeView) -> tuple[NDArray[np.intp], Floats]:
+def _in_view(sheet: SelectionsModel, view: TimeView) -> tuple[NDArray[np.intp], Floats]:
     """The places of the rows in view, and their left, top, right and bottom in pixels."""
     document, frame, area = view.document, view.frame, view.area.adjusted(-8, -8, 8, 8)
     begin, end, low, high, channel = sheet.boxes.T

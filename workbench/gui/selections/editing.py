@@ -4,23 +4,23 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from workbench.errors import WorkbenchError
-from workbench.pictures.frame import Frame
-from workbench.selections.cells import decimal
-from workbench.selections.table import Selection, Selections
+from workbench.core.errors import WorkbenchError
+from workbench.pictures.region import Region
+from workbench.tables.selections.cells import decimal
+from workbench.tables.selections.table import Selection, Selections
 
 
-def frame_of(row: Selection, whole: Frame, rate: int) -> Frame | None:
+def region_of(row: Selection, whole: Region, rate: int) -> Region | None:
     """The part that lies in a recording, if any. With no height it takes every frequency."""
     start = round(row.begin * rate)
     stop = min(max(round(row.end * rate), start + 1), whole.stop)
     low, high = row.low, whole.high if row.high is None else min(row.high, whole.high)
     if row.low == row.high:
         low, high = whole.low, whole.high
-    return Frame(start, stop, low, high) if start < stop and low < high else None
+    return Region(start, stop, low, high) if start < stop and low < high else None
 
 
-def added(table: Selections, frame: Frame, rate: int, channel: int, recording: str) -> Selections:
+def added(table: Selections, frame: Region, rate: int, channel: int, recording: str) -> Selections:
     """With one more row at the end. Where rows name their files, so does the new one."""
     row = Selection(
         number=table.next_number,
@@ -40,7 +40,7 @@ def added(table: Selections, frame: Frame, rate: int, channel: int, recording: s
     return table.holding((*table.rows, _restated(table, row)))
 
 
-def redrawn(table: Selections, row: Selection, old: Frame, new: Frame, rate: int) -> Selections:
+def redrawn(table: Selections, row: Selection, old: Region, new: Region, rate: int) -> Selections:
     """An edge that has not moved keeps its value, which may be finer than a sample."""
     changes = _band(new) if (new.low, new.high) != (old.low, old.high) else {}
     if new.start != old.start:
@@ -72,7 +72,7 @@ def retargeted(table: Selections, recording: str) -> Selections:
     return table.holding([row.model_copy(update={"file": recording}) for row in table.rows])
 
 
-def _band(frame: Frame) -> dict[str, Any]:
+def _band(frame: Region) -> dict[str, Any]:
     return {"low": round(float(frame.low), 3), "high": round(float(frame.high), 3)}
 
 

@@ -3,23 +3,25 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from workbench.errors import WorkbenchError
-from workbench.files import write_text
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import write_text
+from workbench.core.progress import Progress, portion
 from workbench.gui.selections.editing import retargeted
-from workbench.gui.selections.sheet import Sheet
+from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.shell import Shell
-from workbench.progress import Progress, portion
-from workbench.selections.audacity import audacity_text
-from workbench.selections.raven import raven_text
-from workbench.selections.reading import only_of, read_selections
-from workbench.selections.stems import bounds_of, folders_for
-from workbench.selections.table import Selections
-from workbench.separation.excerpt import Excerpt
-from workbench.separation.export import save_stems
-from workbench.separation.run import separate
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.running.run import separate
+from workbench.separation.storage.export import save_stems
+from workbench.tables.selections.audacity import audacity_text
+from workbench.tables.selections.raven import raven_text
+from workbench.tables.selections.reading import only_of, read_selections
+from workbench.tables.selections.stems import bounds_of, folders_for
+from workbench.tables.selections.table import Selections
 
 
-def import_table(shell: Shell, sheet: Sheet, path: Path, then: Callable[[], object]) -> None:
+def import_table(
+    shell: Shell, sheet: SelectionsModel, path: Path, then: Callable[[], object]
+) -> None:
     """It takes the place of the present table."""
 
     def take(table: Selections) -> None:
@@ -36,7 +38,7 @@ def import_table(shell: Shell, sheet: Sheet, path: Path, then: Callable[[], obje
         sheet.hold(None)
         sheet.edit("Import selections", table)
         outside = sum(
-            not sheet.frame_of(row) or row.channel > recording.channels for row in sheet.rows
+            not sheet.region_of(row) or row.channel > recording.channels for row in sheet.rows
         )
         counts = {
             "Selections of this recording: {}.": len(sheet.rows) or "none",
@@ -50,7 +52,7 @@ def import_table(shell: Shell, sheet: Sheet, path: Path, then: Callable[[], obje
     shell.jobs.start("Reading the table", lambda _: read_selections(path), take)
 
 
-def export_raven(shell: Shell, sheet: Sheet) -> None:
+def export_raven(shell: Shell, sheet: SelectionsModel) -> None:
     table, nyquist = sheet.table, shell.document.rate / 2
     own = {row.file for row in sheet.rows}
     _export(
@@ -61,7 +63,7 @@ def export_raven(shell: Shell, sheet: Sheet) -> None:
     )
 
 
-def export_audacity(shell: Shell, sheet: Sheet) -> None:
+def export_audacity(shell: Shell, sheet: SelectionsModel) -> None:
     table = sheet.table.holding(sorted(sheet.rows, key=lambda row: row.begin))
     name = shell.document.recording.path.name if shell.document.recording else ""
     _export(shell, "Audacity labels", " labels.txt", lambda: audacity_text(only_of(table, name)))
@@ -76,7 +78,7 @@ def _export(shell: Shell, kind: str, ending: str, text: Callable[[], str]) -> No
         )
 
 
-def separate_all(shell: Shell, sheet: Sheet) -> None:
+def separate_all(shell: Shell, sheet: SelectionsModel) -> None:
     recording, recipe = shell.document.recording, shell.document.recipe.value
     parent = shell.ask_for_folder("Export the stems of every selection to a new folder in…")
     if not recording or not parent:

@@ -7,10 +7,10 @@ from PySide6.QtCore import QPointF
 
 from workbench.gui.selections.drawing import Handle, row_at
 from workbench.gui.selections.editing import redrawn
-from workbench.gui.selections.sheet import Sheet
+from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.gestures import Selecting, is_click
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 
 WHOLE_BOX: Handle = (0, 0)
 
@@ -19,7 +19,7 @@ class Boxing:
     """A drag makes a selection. A click takes up the one under the mouse."""
 
     def __init__(
-        self, sheet: Sheet, view: TimeView, press: QPointF, keep: Callable[[], object]
+        self, sheet: SelectionsModel, view: TimeView, press: QPointF, keep: Callable[[], object]
     ) -> None:
         self._sheet, self._view, self._press, self._keep = sheet, view, press, keep
         self._selecting = Selecting(view, press)
@@ -38,7 +38,9 @@ class Boxing:
 class Reshaping:
     """Drags a handle of the selection in hand, or all of it."""
 
-    def __init__(self, sheet: Sheet, view: TimeView, press: QPointF, handle: Handle) -> None:
+    def __init__(
+        self, sheet: SelectionsModel, view: TimeView, press: QPointF, handle: Handle
+    ) -> None:
         row, frame = sheet.chosen.value, view.document.selection.value
         assert row
         assert frame
@@ -59,22 +61,22 @@ class Reshaping:
             sheet.edit("Move selection" if moving else "Resize selection", table)
             sheet.hold(sheet.row(number))
 
-    def _dragged_to(self, point: QPointF) -> Frame:
+    def _dragged_to(self, point: QPointF) -> Region:
         if is_click(self._press, point):
             return self._frame
         return self._moved(point) if self._handle == WHOLE_BOX else self._resized(point)
 
-    def _moved(self, point: QPointF) -> Frame:
+    def _moved(self, point: QPointF) -> Region:
         view, frame, whole = self._view, self._frame, self._view.document.whole
         samples = round(view.sample_at(point) - view.sample_at(self._press))
         samples = min(max(samples, -frame.start), whole.stop - frame.stop)
         hertz = view.hertz_at(point) - view.hertz_at(self._press) if view.shows_frequency else 0
         hertz = min(max(hertz, -frame.low), whole.high - frame.high)
-        return Frame(
+        return Region(
             frame.start + samples, frame.stop + samples, frame.low + hertz, frame.high + hertz
         )
 
-    def _resized(self, point: QPointF) -> Frame:
+    def _resized(self, point: QPointF) -> Region:
         """An edge dragged past the opposite one takes its place."""
         view, frame, (across, up) = self._view, self._frame, self._handle
         if across:

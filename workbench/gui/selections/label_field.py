@@ -4,9 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
-from workbench.gui.selections.sheet import Sheet
+from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.views.base import TimeView
-from workbench.selections.cells import one_line
+from workbench.tables.selections.cells import one_line
 
 _WIDTH = 180
 
@@ -14,7 +14,7 @@ _WIDTH = 180
 class LabelField(QLineEdit):
     """Labels the picked rows. Enter or a click elsewhere accepts, and Esc leaves them be."""
 
-    def __init__(self, sheet: Sheet, view: TimeView) -> None:
+    def __init__(self, sheet: SelectionsModel, view: TimeView) -> None:
         super().__init__(sheet.chosen.value.label if sheet.chosen.value else "", view)
         self._sheet, self._view, self._numbers = sheet, view, sheet.picked
         self.setAccessibleName("Label")

@@ -1,122 +1,141 @@
-"""The selections as Qt's table sees them. Only the cells on the screen are ever asked for."""
+"""The open recording's selections in the order shown, and which of them is in hand."""
 
-import math
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+import numpy as np
+from psygnal import Signal
 
-from workbench.errors import WorkbenchError
-from workbench.gui.selections.editing import with_box, with_cell
-from workbench.gui.selections.sheet import Sheet
+from workbench.core.arrays import Floats
+from workbench.document.document import Opening
+from workbench.document.navigation import showing
+from workbench.document.value import Value
+from workbench.gui.selections.editing import region_of
 from workbench.gui.shell import Shell
-from workbench.selections.cells import decimal, one_line
-from workbench.selections.table import Selection, Selections
-
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-
-_OWN = (  # heading, field, format
-    ("No.", "number", "d"),
-    ("Label", "label", ""),
-    ("Begin (s)", "begin", ".4f"),
-    ("End (s)", "end", ".4f"),
-    ("Length (s)", "length", ".4f"),
-    ("Low (Hz)", "low", ".0f"),
-    ("High (Hz)", "high", ".0f"),
-    ("Channel", "channel", "d"),
-)
-_TOP = QModelIndex()
-_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+from workbench.pictures.region import Region
+from workbench.tables.selections.table import NO_SELECTIONS, Selection, Selections
 
 
-class SelectionsModel(QAbstractTableModel):
-    def __init__(self, shell: Shell, sheet: Sheet) -> None:
-        super().__init__(shell.window)
-        self._shell, self._sheet = shell, sheet
-        sheet.changing.connect(self._begin)
-        sheet.changed.connect(self._end)
+class SelectionsModel:
+    changing = Signal()
+    changed = Signal()
+    """There are other `rows`, or they are in another order."""
 
-    def rowCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self._sheet.rows)
+    def __init__(self, shell: Shell) -> None:
+        self._shell = shell
+        self._document = document = shell.document
+        self._worker = shell.worker()
+        self.table = NO_SELECTIONS
+        self.rows: list[Selection] = []
+        self.places: dict[int, int] = {}
+        """Where in `rows` each number is."""
+        self.boxes = _boxes([])
+        """The begin, end, low, high and channel of each of `rows`."""
+        self.chosen = Value[Selection | None](None)
+        """The row that is the document's dashed box."""
+        self.picked: frozenset[int] = frozenset()
+        """The numbers that Delete and Label act on: the chosen row, and any marked with it."""
+        self._name = ""
+        self._key: Callable[[Selection], Any] = attrgetter("number")
+        self._descending = False
+        self._last = -1.0  # the place that stepping goes on from; between two after a deletion
+        document.work.changed.connect(self._follow_work)
+        document.opened.connect(self._follow_work)
+        document.replaced.connect(self._forget)
+        document.selection.changed.connect(self._follow_selection)
 
-    def columnCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(_OWN) + len(self._sheet.table.columns)
+    def edit(self, name: str, table: Selections) -> None:
+        self._document.edit(name, replace(self._document.work.value, selections=table))
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> str | None:
-        if role != Role.DisplayRole or orientation != Qt.Orientation.Horizontal:
-            return None
-        return (*(heading for heading, *_ in _OWN), *self._sheet.table.columns)[section]
+    def row(self, number: int) -> Selection | None:
+        return self.rows[self.places[number]] if number in self.places else None
 
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        return _EDITABLE if index.column() else _FIXED
+    def region_of(self, row: Selection) -> Region | None:
+        return region_of(row, self._document.whole, self._document.rate)
 
-    def data(self, index: Index, role: int = 0) -> Any:
-        column = index.column()
-        style = _OWN[column][2] if column < len(_OWN) else ""
-        if role == Role.TextAlignmentRole:
-            return _RIGHT if style and column else None
-        if role not in (Role.DisplayRole, Role.EditRole):
-            return None
-        value = _value(column, self._sheet.rows[index.row()])
-        if role == Role.EditRole and isinstance(value, float):
-            return decimal(value)
-        return "" if value is None else format(value, style)
+    def sort(self, key: Callable[[Selection], Any], descending: bool) -> None:
+        self._key, self._descending = key, descending
+        self._list()
 
-    def setData(self, index: Index, value: Any, role: int = 0) -> bool:
-        if value != self.data(index, Role.EditRole):
-            row, column, text = self._sheet.rows[index.row()], index.column(), one_line(str(value))
-            self._shell.attempt(
-                lambda: self._sheet.edit("Edit selection", self._with(row, column, text))
-            )
-        return True
+    def neighbour(self, step: int) -> Selection | None:
+        """The row after or before the last one chosen."""
+        place = int(np.floor(self._last) + 1 if step > 0 else np.ceil(self._last) - 1)
+        return self.rows[place] if 0 <= place < len(self.rows) else None
 
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        plain = column < len(_OWN) and _OWN[column][1] not in ("label", "high")
-        key = attrgetter(_OWN[column][1]) if plain else partial(_rank, column)
-        self._sheet.sort(key, order == Qt.SortOrder.DescendingOrder)
+    def hold(self, row: Selection | None) -> None:
+        """Make it the dashed box, and leave the view as it is."""
+        self.picked = frozenset([row.number] if row else [])
+        if row:
+            self._last = self.places[row.number]
+        self.chosen.set(row)
+        self._document.selection.set(self.region_of(row) if row else None)
+        self._shell.refresh_actions()
 
-    def _with(self, row: Selection, column: int, text: str) -> Selections:
-        table = self._sheet.table
-        if column >= len(_OWN):
-            return with_cell(table, row, column - len(_OWN), text)
-        field = _OWN[column][1]
-        if field == "label":
-            return table.revised(row.changed(label=text))
-        number = _number(text)
-        if number is None and (text or field != "high"):
-            raise WorkbenchError(f"“{text}” is not a number.")
-        if field == "length":
-            return with_box(table, row, end=row.begin + (number or 0))
-        return with_box(table, row, **{field: number})
+    def choose(self, row: Selection, then: Callable[[], object] = lambda: None) -> None:
+        """Hold it and show it, on its own channel. `then` follows once it is in view."""
+        document, frame = self._document, self.region_of(row)
+        self._worker.cancel()
+        self.hold(row)
+        channel = document.channel
+        if not channel or not frame or row.channel > channel.recording.channels:
+            document.selection.set(None)
+            self._shell.say(f"Selection {row.number} lies outside this recording.")
+            return
+        document.show(showing(frame, document.view.value))
+        document.playhead.set(frame.start)
+        if row.channel == channel.number:
+            then()
+            return
+        view = document.view.value
 
-    def _begin(self) -> None:
-        self.beginResetModel()
+        def opened() -> Iterator[Opening]:
+            yield Opening.of(channel.recording.channel(row.channel), view)
 
-    def _end(self) -> None:
-        self.endResetModel()
+        def show(opening: Opening) -> None:
+            document.show_channel(opening)
+            then()
+
+        self._worker.request(opened, show)
+
+    def _forget(self) -> None:
+        self._worker.cancel()
+        self.hold(None)
+        self._last = -1.0
+
+    def _follow_work(self) -> None:
+        table, recording = self._document.work.value.selections, self._document.recording
+        name = recording.path.name if recording else ""
+        if table is not self.table or name != self._name:
+            self._name = name
+            self._list()
+
+    def _list(self) -> None:
+        self.changing.emit()
+        self.table = self._document.work.value.selections
+        self.rows = sorted(self.table.of(self._name), key=self._key, reverse=self._descending)
+        self.places = {row.number: place for place, row in enumerate(self.rows)}
+        self.boxes = _boxes(self.rows)
+        self._last = min(self._last, len(self.rows) - 0.5)
+        self.changed.emit()
+        if chosen := self.chosen.value:
+            self.hold(self.row(chosen.number))
+            if not self.chosen.value:
+                self._last = np.ceil(self._last) - 0.5
+        self._shell.refresh_actions()
+
+    def _follow_selection(self) -> None:
+        chosen = self.chosen.value
+        if chosen and self._document.selection.value != self.region_of(chosen):
+            self.picked = frozenset()
+            self.chosen.set(None)
+            self._shell.refresh_actions()
 
 
-def _value(column: int, row: Selection) -> Any:
-    return getattr(row, _OWN[column][1]) if column < len(_OWN) else row.cell(column - len(_OWN))
-
-
-def _rank(column: int, row: Selection) -> tuple[float, str]:
-    """Numbers by size, even in a column of text, and then the words."""
-    value = _value(column, row)
-    if not isinstance(value, str):
-        return math.inf if value is None else value, ""
-    number = _number(value)
-    return (math.inf, value.casefold()) if number is None else (number, "")
-
-
-@lru_cache(4096)  # a column repeats a few labels, and each failure to read one is slow
-def _number(text: str) -> float | None:
-    try:
-        number = float(text.replace(",", "."))
-    except ValueError:
-        return None
-    return number if math.isfinite(number) else None
+def _boxes(rows: list[Selection]) -> Floats:
+    fields = ("begin", "end", "low", "high", "channel")
+    boxes = np.array([list(map(attrgetter(field), rows)) for field in fields], float).T
+    boxes[boxes[:, 2] == boxes[:, 3], 2:4] = 0, np.inf
+    boxes[np.isnan(boxes)] = np.inf
+    return boxes

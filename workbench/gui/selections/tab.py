@@ -4,7 +4,7 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 
 from workbench.gui.selections.model import SelectionsModel
-from workbench.gui.selections.sheet import Sheet
+from workbench.gui.selections.table_model import SelectionsTableModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for, label
 
@@ -25,12 +25,12 @@ _Flag = QItemSelectionModel.SelectionFlag
 
 
 class SelectionsTab(QWidget):
-    def __init__(self, shell: Shell, sheet: Sheet) -> None:
+    def __init__(self, shell: Shell, sheet: SelectionsModel) -> None:
         super().__init__()
         self._sheet = sheet
         self._following = False
         self._column = 1
-        self.model = SelectionsModel(shell, sheet)
+        self.model = SelectionsTableModel(shell, sheet)
         self.table = self._build_table()
         self.summary = label(quiet=True)
         self.summary.setMinimumWidth(1)

@@ -4,10 +4,10 @@ from functools import partial
 
 from PySide6.QtCore import QTimer
 
-from workbench.gui.selections.sheet import Sheet
+from workbench.gui.playback.transport import Transport
+from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.shell import Shell
-from workbench.gui.transport import Transport
-from workbench.selections.table import Selection
+from workbench.tables.selections.table import Selection
 
 _PAUSE = 250  # milliseconds between two, to tell them apart
 
@@ -15,7 +15,7 @@ _PAUSE = 250  # milliseconds between two, to tell them apart
 class Tour:
     """In the table's order. It ends when the user stops the sound or selects something else."""
 
-    def __init__(self, shell: Shell, sheet: Sheet, transport: Transport) -> None:
+    def __init__(self, shell: Shell, sheet: SelectionsModel, transport: Transport) -> None:
         self._shell, self._sheet, self._transport = shell, sheet, transport
         self._sounding: int | None = None
         self._pause = QTimer(shell.window, singleShot=True, interval=_PAUSE)
@@ -34,7 +34,7 @@ class Tour:
         self._sounding = None
         for row in sheet.rows[first:]:
             audible = recording and row.channel <= recording.channels and row.begin < row.end
-            if audible and sheet.frame_of(row):
+            if audible and sheet.region_of(row):
                 sheet.choose(row, partial(self._shell.attempt, partial(self._play, row)))
                 return
 

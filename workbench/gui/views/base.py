@@ -9,12 +9,12 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QShowEvent, QWheelEvent
 
-from workbench.arrays import Floats
+from workbench.core.arrays import Floats
 from workbench.document import navigation
 from workbench.document.document import Pointer
 from workbench.gui.shell import Shell
 from workbench.gui.theme import Plot
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 from workbench.pictures.render import Size
 from workbench.pictures.tiles import Budget
 
@@ -74,7 +74,7 @@ class TimeView(Plot):
         self.document.opened.connect(self.follow_view)
 
     @property
-    def frame(self) -> Frame:
+    def frame(self) -> Region:
         return self.document.view.value
 
     @property
@@ -153,7 +153,7 @@ class TimeView(Plot):
         while self._interrupted() and not self.worker.idle and time.monotonic() < until:
             time.sleep(0.01)
 
-    def band_limits(self, frame: Frame) -> tuple[float, float]:
+    def band_limits(self, frame: Region) -> tuple[float, float]:
         """The frame's lower and upper edge on the vertical axis."""
         if self.logarithmic:
             return float(np.log10(frame.log_low)), float(np.log10(frame.high))
@@ -168,7 +168,7 @@ class TimeView(Plot):
         place = np.log10(np.maximum(hertz, 1e-3)) if self.logarithmic else hertz
         return area.bottom() - (place - low) / (high - low) * area.height()
 
-    def rectangle_of(self, frame: Frame) -> QRectF:
+    def rectangle_of(self, frame: Region) -> QRectF:
         """Cut down to a little more than the plot: far-off edges are slow to draw."""
         area = self.area.adjusted(-8, -8, 8, 8)
         left, right = np.clip(

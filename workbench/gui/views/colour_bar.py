@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.document.document import Document
 from workbench.gui.formats import level_unit, signed
-from workbench.pictures.look import colour_table
+from workbench.pictures.display import colour_table
 from workbench.pictures.render import tint_scale
 from workbench.pictures.ticks import multiples, round_step
 

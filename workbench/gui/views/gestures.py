@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF
 
 from workbench.document import navigation
 from workbench.gui.views.base import TimeView
-from workbench.pictures.frame import Frame
+from workbench.pictures.region import Region
 
 _SLIP = 4  # pixels that the mouse may move during a click
 _SNAP = 6  # a box drawn this close to the plot's top or bottom reaches it
@@ -14,7 +14,7 @@ def is_click(press: QPointF, release: QPointF) -> bool:
     return (release - press).manhattanLength() <= _SLIP
 
 
-def box_between(view: TimeView, one: QPointF, other: QPointF) -> Frame:
+def box_between(view: TimeView, one: QPointF, other: QPointF) -> Region:
     """On the waveform, or when drawn flat, a box takes in every frequency."""
     start, stop = sorted(round(view.sample_at(point)) for point in (one, other))
     whole = view.document.whole
@@ -25,7 +25,7 @@ def box_between(view: TimeView, one: QPointF, other: QPointF) -> Frame:
         top -= _SNAP * (top < view.area.top() + _SNAP)
         bottom += _SNAP * (bottom > view.area.bottom() - _SNAP)
         low, high = (view.hertz_at(QPointF(0, y)) for y in (bottom, top))
-    return Frame(start, max(stop, start + 1), low, min(high, whole.high))
+    return Region(start, max(stop, start + 1), low, min(high, whole.high))
 
 
 class Selecting:

@@ -10,8 +10,8 @@ from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.picture import PictureView
 from workbench.pictures.analyses import Spectrogram
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import usual_window
+from workbench.pictures.display import usual_window
+from workbench.pictures.region import Region
 from workbench.pictures.render import Scene
 
 
@@ -28,7 +28,7 @@ class Overview(PictureView):
         self.document.view.changed.connect(self.repaint_marks)
 
     @property
-    def frame(self) -> Frame:
+    def frame(self) -> Region:
         return self.document.whole
 
     @property

@@ -8,11 +8,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen
 
-from workbench.arrays import Floats
+from workbench.core.arrays import Floats
 from workbench.gui.views.base import TimeView
-from workbench.pictures.look import rgb
-from workbench.separation.method import Track
-from workbench.separation.tracks import Stretch
+from workbench.pictures.display import rgb
+from workbench.separation.model.method import Track
+from workbench.separation.model.tracks import Stretch
 
 _REACH = 5  # pixels within which a track is hit
 _MOST_OVERTONES = 8

@@ -6,12 +6,12 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from workbench.arrays import Floats
-from workbench.calibration import amplitude_unit
+from workbench.audio.calibration import amplitude_unit
+from workbench.core.arrays import Floats
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import TimeView
-from workbench.pictures.frame import Frame
-from workbench.pictures.look import rgb
+from workbench.pictures.display import rgb
+from workbench.pictures.region import Region
 from workbench.pictures.render import Layer, Pixels, Scene, Size, envelope
 from workbench.pictures.tiles import Budget
 
@@ -39,7 +39,7 @@ class WaveformView(TimeView):
         super().forget()
         self._image.clear()
 
-    def _show(self, drawn: tuple[Frame, Pixels, float, float]) -> None:
+    def _show(self, drawn: tuple[Region, Pixels, float, float]) -> None:
         frame, pixels, centre, reach = drawn
         rate = self.document.rate
         self._image.setImage(pixels, autoLevels=False)
@@ -66,7 +66,7 @@ def _scale(traces: list[Floats]) -> tuple[float, float]:
     return centre, 1.05 * max(reach, 1e-4 * abs(centre)) or 1
 
 
-def _draw(scene: Scene, frame: Frame, size: Size, budget: Budget) -> tuple[Pixels, float, float]:
+def _draw(scene: Scene, frame: Region, size: Size, budget: Budget) -> tuple[Pixels, float, float]:
     """Pixels, the amplitude at their centre, and how much more it is at their upper edge."""
     width, height = size
     centres = frame.start + (np.arange(width) + 0.5) * frame.length / width

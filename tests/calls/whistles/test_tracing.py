@@ -1,0 +1,158 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.benchmarks.whistles import WITHOUT_WHISTLES, rocca_points_found, whistles_in
+from workbench.audio.sound import Clip
+from workbench.calls.whistles.measures import measure
+from workbench.calls.whistles.tracing import WhistleSettings, trace
+from workbench.core.errors import SettingError
+
+RATE = 48_000
+
+
+def whistle(times, hertz, seconds=1.0, rate=RATE, amplitude=0.1):
+    """A sine whose frequency runs straight between the given points."""
+    clock = np.arange(round(seconds * rate)) / rate
+    phase = 2 * np.pi * np.cumsum(np.interp(clock, times, hertz)) / rate
+    fades = np.clip(np.minimum(clock - times[0], times[-1] - clock) / 0.003, 0, 1)
+    return amplitude * fades * np.sin(phase)
+
+
+def traced(samples, rate=RATE, noise=0.01, **changes):
+    samples = samples + np.random.default_rng(1).normal(0, noise, len(samples))
+    sound = Clip(samples.astype(np.float32), rate)
+    return trace(sound, sound.start, sound.stop, WhistleSettings(**changes))
+
+
+def error(found, times, hertz):
+    return np.percentile(abs(found.hertz - np.interp(found.times, times, hertz)), 90)
+
+
+@pytest.mark.parametrize("rate", [8000, 44_100, 96_000, 166_600, 576_000])
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_a_known_sweep_at_any_rate(rate, noise):
+    line = [0.2, 0.7], [2400, 3600]
+    (found,) = traced(whistle(*line, rate=rate), rate, noise)
+    assert (found.start, found.end) == pytest.approx(line[0], abs=0.01)
+    assert error(found, *line) < 15
+    assert measure(found)["level_db"] == pytest.approx(-23, abs=0.3)
+
+
+@pytest.mark.parametrize("gain", [1e-6, 1e4])
+def test_gain_changes_only_the_level(gain):
+    samples = whistle([0.2, 0.7], [6000, 12_000])
+    (plain,), (scaled,) = traced(samples), traced(samples * gain, noise=0.01 * gain)
+    assert scaled.hertz == pytest.approx(plain.hertz, abs=0.1)
+    assert scaled.levels == pytest.approx(plain.levels + 20 * np.log10(gain), abs=0.01)
+
+
+def test_fast_loops_are_one_whistle():
+    times = np.linspace(0.1, 0.9, 400)
+    hertz = 12_000 + 5000 * np.sin(2 * np.pi * 5 * (times - 0.1))
+    (found,) = traced(whistle(times, hertz))
+    assert error(found, times, hertz) < 200
+    assert (measure(found)["inflections"], measure(found)["steps"]) == (8, 0)
+
+
+@pytest.mark.parametrize("sweep", [1500, 3000, 6000])
+@pytest.mark.parametrize("amplitude", [0.1, 0.03])
+def test_whistles_keep_their_course_through_a_crossing(sweep, amplitude):
+    up = [0.1, 0.8], [12_000 - sweep, 12_000 + sweep]
+    down = [0.2, 0.9], [12_000 + sweep, 12_000 - sweep]
+    first, second = traced(whistle(*up) + whistle(*down, amplitude=amplitude))
+    assert max(error(first, *up), error(second, *down)) < 100
+    assert min(first.duration, second.duration) > 0.68
+
+
+@pytest.mark.parametrize(("longest_gap", "count"), [(0.08, 1), (0.02, 2)])
+def test_a_short_gap_is_bridged(longest_gap, count):
+    samples = whistle([0.1, 0.4], [6000, 9000]) + whistle([0.46, 0.8], [9600, 13_000])
+    assert len(traced(samples, longest_gap=longest_gap)) == count
+
+
+def test_a_step_stays_sharp():
+    (found,) = traced(whistle([0.1, 0.4, 0.4001, 0.8], [8000, 9000, 10_500, 11_000]))
+    assert measure(found)["steps"] == 1
+
+
+def test_overtones_are_tied_to_their_fundamental_even_if_louder():
+    hertz = np.array([4000, 7000, 5000])
+    parts = [
+        whistle([0.1, 0.5, 0.8], hertz * number, amplitude=amplitude)
+        for number, amplitude in [(1, 0.05), (2, 0.1), (3, 0.02)]
+    ]
+    (found,) = traced(sum(parts))
+    assert found.at(0.3) == pytest.approx(5500, abs=20)
+    assert sorted(overtone.number for overtone in found.overtones) == [2, 3]
+
+
+def test_an_overtone_that_outlasts_its_fundamental_is_not_lost():
+    samples = whistle([0.1, 0.4], [5000, 6500]) + whistle([0.1, 0.7], [10_000, 16_000])
+    (found,) = traced(samples)
+    assert found.overtones[0].end == pytest.approx(0.7, abs=0.01)
+
+
+@settings(max_examples=12, deadline=None, derandomize=True)
+@given(st.floats(3.65, 4.05))
+def test_a_whistle_on_the_join_of_two_blocks_is_found_once(start):
+    line = [start, start + 0.3], [3000, 7000]
+    (found,) = traced(whistle(*line, seconds=4.5, rate=16_000), 16_000)
+    assert (found.start, found.end) == pytest.approx(line[0], abs=0.012)
+
+
+def test_times_count_from_the_start_of_the_recording():
+    hour = 3600 * RATE
+    sound = Clip(whistle([0.1, 0.9], [6000, 14_000]).astype(np.float32), RATE, hour)
+    (found,) = trace(sound, hour + RATE // 2, sound.stop)
+    assert (found.start, found.end) == pytest.approx((3600.5, 3600.9), abs=0.01)
+
+
+def test_the_noise_of_the_mixture_decides_what_is_too_faint():
+    clean = whistle([0.1, 0.9], [6000, 14_000], amplitude=0.001).astype(np.float32)
+    noisy = clean + np.random.default_rng(0).normal(0, 0.1, RATE).astype(np.float32)
+    assert len(trace(Clip(clean, RATE), 0, RATE)) == 1
+    assert trace(Clip(clean, RATE), 0, RATE, mixture=Clip(noisy, RATE)) == ()
+
+
+def test_noise_clicks_and_a_steady_tone_are_no_whistles():
+    samples = whistle([0, 5], [9000, 9000], seconds=5)
+    samples[::1500] += 1
+    assert traced(samples) == ()
+
+
+@pytest.mark.parametrize("samples", [[], [0.5, -0.5, 0.1], np.zeros(RATE), np.ones(RATE)])
+@pytest.mark.parametrize("rate", [1000, 8000, 576_000])
+def test_next_to_nothing_gives_no_whistle(samples, rate):
+    assert traced(np.array(samples), rate, noise=0) == ()
+
+
+def test_progress_rises_in_small_steps_to_the_end():
+    shares = []
+    trace(Clip(np.zeros(1, np.float32), 8000), 0, 8000 * 60, progress=shares.append)
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
+    assert len(shares) >= 15
+
+
+@pytest.mark.parametrize("changes", [{"threshold": np.nan}, {"shortest": 0}, {"lowest": 60_000}])
+def test_impossible_settings_are_refused(changes):
+    with pytest.raises(SettingError):
+        WhistleSettings(**changes)
+
+
+def test_a_faint_whistle_under_clicks_follows_its_published_contour():
+    name = "hiceas_clicktrain_faint_whistle_150k"
+    assert rocca_points_found(name, whistles_in(name)) >= 70
+
+
+@pytest.mark.parametrize(("name", "start"), WITHOUT_WHISTLES.items())
+def test_recordings_without_whistles_give_none(name, start):
+    assert [whistle.start for whistle in whistles_in(name) if whistle.end > start] == []
+
+
+def test_two_real_whistles_stay_whole_through_their_crossing():
+    falling, rising = whistles_in("common_crossing_whistles_clicks_82k")
+    assert falling.at([0.4, 1.0]) == pytest.approx([16_100, 9400], abs=400)
+    assert rising.at([0.4, 1.0]) == pytest.approx([5700, 21_000], abs=400)

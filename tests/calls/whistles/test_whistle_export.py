@@ -1,0 +1,69 @@
+import csv
+
+import numpy as np
+import pytest
+import scipy.io
+
+from workbench.calls.whistles import export
+from workbench.calls.whistles.contour import Whistle, redrawn
+from workbench.calls.whistles.measures import COLUMNS
+from workbench.tables.selections.raven import raven_text
+from workbench.tables.selections.table import Selections
+
+RISE = Whistle(np.linspace(1, 1.5, 201), np.linspace(5000, 9000, 201), np.full(201, -30.0))
+DRAWN = redrawn(None, [3600, 3600.1], [12_000, 11_000])
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_the_table_ends_with_further_columns(tmp_path):
+    export.write_whistles(tmp_path / "w.csv", [RISE, DRAWN], {"file": ["a.wav", "=b"]})
+    rise, drawn = rows(tmp_path / "w.csv")
+    assert list(rise)[:4] == ["whistle", "start_s", "end_s", "duration_s"]
+    assert list(rise)[-2:] == ["level_db", "file"]
+    assert (rise["duration_s"], rise["max_hz"], rise["level_db"]) == ("0.5", "9000", "-30")
+    assert (drawn["file"], drawn["whistle"], drawn["level_db"]) == ("'=b", "2", "")
+
+
+def test_contours_hold_every_point(tmp_path):
+    export.write_contours(tmp_path / "c.csv", [RISE, DRAWN])
+    points = rows(tmp_path / "c.csv")
+    assert len(points) == 201 + 41
+    assert points[-2] == {"whistle": "2", "time_s": "3600.0975", "frequency_hz": "11025"}
+
+
+def test_empty_tables_have_their_headers(tmp_path):
+    export.write_whistles(tmp_path / "w.csv", [])
+    export.write_contours(tmp_path / "c.csv", [])
+    assert (tmp_path / "w.csv").read_text() == ",".join(("whistle", *COLUMNS)) + "\n"
+    assert (tmp_path / "c.csv").read_text() == "whistle,time_s,frequency_hz\n"
+
+
+def test_raven_gets_a_box_around_each_whistle():
+    line = raven_text(Selections(rows=export.raven_rows([RISE], channel=2))).splitlines()[1]
+    number, _, channel, *box, label = line.split("\t")
+    assert (number, channel, label) == ("1", "2", "whistle")
+    assert list(map(float, box)) == [1, 1.5, 5000, 9000]
+
+
+def test_rocca_gets_whole_milliseconds_under_its_own_header(tmp_path):
+    export.write_rocca(tmp_path, [RISE])
+    header, *lines = (tmp_path / "whistle_00001.csv").read_text().splitlines()
+    assert header == "Time [ms], Peak Frequency [Hz], Duty Cycle, Energy, WindowRMS"
+    assert (lines[0], lines[2], len(lines)) == ("1000,5000,0,0,0", "1005,5040,0,0,0", 201)
+
+
+def test_artwarp_gets_a_row_of_frequencies_with_its_timing(tmp_path):
+    export.write_artwarp(tmp_path / "new", [RISE])
+    found = scipy.io.loadmat(tmp_path / "new" / "whistle_00001.ctr")
+    assert found["freqContour"] == pytest.approx(RISE.hertz[None])
+    assert (found["tempres"].item(), found["ctrlength"].item()) == pytest.approx((0.0025, 0.5))
+
+
+def test_a_new_export_replaces_the_last_and_nothing_else(tmp_path):
+    (tmp_path / "mine.ctr").touch()
+    export.write_artwarp(tmp_path, [RISE, DRAWN])
+    export.write_artwarp(tmp_path, [DRAWN])
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["mine.ctr", "whistle_00001.ctr"]

@@ -1,0 +1,129 @@
+import shutil
+
+import pytest
+
+from tests.project.works import RATE, two_whistles
+from tests.support import tone, wav
+from workbench.gui.project.autosave import Autosave, abandoned
+from workbench.pictures.region import Region
+
+
+@pytest.fixture
+def separated(user, tmp_path):
+    (tmp_path / "site").mkdir()
+    user.open(path := two_whistles(tmp_path / "site/take 9.wav"))
+    user.separate()
+    return path
+
+
+def answer(user, monkeypatch, reply):
+    questions = []
+    monkeypatch.setattr(user.window.shell, "choose", lambda q, *_: questions.append(q) or reply)
+    return questions
+
+
+def sounds(user):
+    return [stem.samples.tobytes() for stem in user.document.stems]
+
+
+def test_a_saved_project_opens_with_its_view_and_stems(user, separated, tmp_path):
+    view, stems = Region(500, 3000, 2000.0, 9000.0), sounds(user)
+    user.document.show(view)
+    assert user.window.isWindowModified()
+    user.will_choose(tmp_path / "pod")
+    user.press("Ctrl+S")
+    user.wait()
+    assert not user.window.isWindowModified()
+    user.open(wav(tmp_path / "other.wav", tone(440, 0.1, RATE), RATE))
+    assert not user.document.stems
+    user.open(tmp_path / "pod.workbench")
+    assert (sounds(user), user.document.view.value) == (stems, view)
+    assert not user.window.isWindowModified()
+
+
+def test_closing_asks_and_can_be_cancelled_or_can_save(user, separated, monkeypatch, tmp_path):
+    questions = answer(user, monkeypatch, None)
+    assert not user.window.close()
+    assert questions == ["Save your work on take 9.wav?"]
+    answer(user, monkeypatch, "Save")
+    user.will_choose(tmp_path / "pod.workbench")
+    user.window.close()
+    user.wait(lambda: not user.window.isVisible())
+    assert (tmp_path / "pod.workbench").exists()
+    assert abandoned() is None
+
+
+def test_discarded_work_does_not_come_back(user, separated):
+    user.wait(lambda: user.window.opener.keeper.settled)
+    user.open(separated)
+    user.wait(lambda: user.window.opener.keeper.settled)
+    user.open(separated)
+    assert not user.document.stems
+
+
+def test_work_can_be_saved_after_its_drive_has_gone(user, separated, monkeypatch, tmp_path):
+    stems = sounds(user)
+    user.wait(lambda: user.window.opener.keeper.settled)
+    moved = shutil.move(separated.parent, tmp_path / "elsewhere") / separated.name
+    user.separate()
+    assert "take 9.wav" in user.message
+    user.will_choose(tmp_path / "pod.workbench")
+    user.press("Ctrl+S")
+    user.wait()
+    answer(user, monkeypatch, "Find the recording…")
+    user.window.opener.open(tmp_path / "pod.workbench")
+    user.will_choose(moved)
+    user.wait(lambda: user.document.recording.path == moved)
+    assert sounds(user) == stems
+
+
+def test_stepping_through_a_folder_keeps_the_settings_and_passes_a_broken_file(user, separated):
+    (separated.parent / "take 10.WAV").write_bytes(b"")
+    two_whistles(separated.parent / "take 11.wav")
+    user.window.display.q.setValue(12)
+    user.document.show(Region(1000, 3000, 2000.0, 9000.0))
+    look = user.document.look.value
+    user.press("Alt+Right")
+    user.wait()
+    assert "take 10.WAV" in user.message
+    user.press("Alt+Right")
+    user.wait()
+    assert user.document.recording.path.name == "take 11.wav"
+    assert user.document.look.value == look
+    assert user.document.view.value == Region(0, 2000, 2000.0, 9000.0)
+    user.press("Alt+Right")
+    assert "last recording" in user.message
+
+
+def test_a_table_of_several_recordings_follows_through_the_folder(user, monkeypatch, tmp_path):
+    for name in "abc":
+        wav(tmp_path / f"{name}.wav", tone(440, 1, RATE), RATE)
+    (table := tmp_path / "day.txt").write_text(
+        "Begin Time (s)\tEnd Time (s)\tBegin File\tFile Offset (s)\n"
+        "0.1\t0.2\ta.wav\t0.1\n2.5\t2.75\tc.wav\t0.5\n"
+    )
+    user.open(tmp_path / "a.wav")
+    user.window.selections.import_table(table)
+    user.wait()
+    questions, seen = answer(user, monkeypatch, None), []
+    for _ in "bc":
+        user.menu("Next file in the folder")
+        user.wait()
+        seen.append([(row.begin, row.end) for row in user.window.selections.sheet.rows])
+    assert (seen, questions) == ([[], [(0.5, 0.75)]], [])
+    assert user.window.isWindowModified()
+
+    user.separate()
+    user.menu("Previous file in the folder")
+    assert questions == ["Save your work on c.wav?"]
+
+
+def test_closing_clears_what_a_kill_left_unless_it_is_unsaved_or_in_use(user, tmp_path):
+    rescues = [Autosave(tmp_path / name) for name in ("saved", "unsaved", "in use")]
+    folders = [rescue.project.parent for rescue in rescues]
+    for rescue in rescues:
+        rescue.prepare()
+    rescues[1].project.touch()
+    del rescues[:2]  # which lets go of their locks
+    user.window.close()
+    assert [folder.exists() for folder in folders] == [False, True, True]

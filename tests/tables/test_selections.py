@@ -1,0 +1,190 @@
+import csv
+import io
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support import shared_file
+from workbench.core.errors import WorkbenchError
+from workbench.tables.selections import audacity
+from workbench.tables.selections.audacity import audacity_text
+from workbench.tables.selections.cells import one_line
+from workbench.tables.selections.raven import raven_text
+from workbench.tables.selections.reading import only_of, read_selections
+from workbench.tables.selections.table import Selection, Selections
+
+HEAD = "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)"
+SPAN = "Begin Time (s)\tEnd Time (s)"
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tables") / "table.txt"
+
+    def read(text, encoding="utf-8"):
+        path.write_bytes(text.encode(encoding) if isinstance(text, str) else text)
+        return read_selections(path)
+
+    return read
+
+
+def real(name):
+    return read_selections(shared_file(f"formats/annotations/{name}"))
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text), delimiter="\t"))
+
+
+def boxes(table):
+    return [(row.begin, row.end, row.low, row.high, row.label) for row in table.rows]
+
+
+def test_every_real_table_reads_as_its_manifest_says_and_is_written_without_loss(read):
+    manifest = shared_file("formats/MANIFEST.tsv")
+    entries = rows_of(manifest.read_text(encoding="utf-8"))
+    entries = [entry for entry in entries if re.match("annotations/(raven|aud)", entry["file"])]
+    assert len(entries) >= 9
+    for entry in entries:
+        path, right = manifest.parent / entry["file"], entry["what_is_in_it"].split("Right: ")[1]
+        table = read_selections(path)
+        assert len(table.rows) == int(right.split()[0]), path
+        if files := re.search(r"over (\d+) sound", right):
+            assert len(table.files) == int(files[1])
+        if start := re.search(r"Selection 4 starts at ([\d.]+) s in (\S+wav)", right):
+            row = only_of(table, start[2]).rows[0]
+            assert (row.number, row.begin) == (4, pytest.approx(float(start[1]), abs=5e-5))
+        written = raven_text(table)
+        assert raven_text(read(written)) == written
+        if "raven" in path.name:
+            before = [r for r in rows_of(path.read_text()) if r["View"] == "Spectrogram 1"]
+            for old, new in zip(before, rows_of(written), strict=True):
+                for column, text in old.items():
+                    same = new[column] == (text or "")
+                    assert same or float(new[column]) == pytest.approx(float(text), abs=1e-8)
+
+
+def test_real_labels_with_frequencies():
+    first = boxes(real("audacity_with_frequency_lines.txt"))[0]
+    assert first == (0.101385, 0.36752, 6441.064453, 12296.577148, "SP")
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_crowsetta_reads_what_we_write(tmp_path):
+    formats = pytest.importorskip("crowsetta").formats
+    rows = (
+        Selection(number=1, begin=0.5, end=1.25, low=2000, high=9000.5, label="sifflé"),
+        Selection(number=2, begin=2, end=3, low=0, high=48_000, label='a "buzz"'),
+    )
+    table, path = Selections(rows=rows, columns=("Notes",)), tmp_path / "out.txt"
+    path.write_text(raven_text(table), encoding="utf-8")
+    found = formats.bbox.Raven.from_file(path).to_bbox()
+    assert [(b.onset, b.offset, b.low_freq, b.high_freq, b.label) for b in found] == boxes(table)
+    path.write_text(audacity_text(table), encoding="utf-8")
+    found = formats.bbox.AudBBox.from_file(path).to_bbox()
+    assert [(b.onset, b.offset, b.low_freq, b.high_freq, b.label) for b in found] == boxes(table)
+    plain = real("audacity_plain.txt")
+    path.write_text(audacity_text(plain), encoding="utf-8")
+    labels = formats.seq.AudSeq.from_file(path).labels
+    assert list(labels) == [row.label for row in plain.rows]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{HEAD}\tAnnotation\n1\tSpectrogram 1\t1\t0.5\t1.25\t200\t900\tsifflé\n",
+        "Dive 3\r\n\r\nLABEL;high freq (hz);low freq (hz);END TIME (S);begin time (s)\r\n"
+        ";;;;\r\nsifflé;900;200;1,25;0,5\r\n",
+        "0.5\t1.25\tsifflé\n\\\t200\t900\n\\\t1\t2\n",
+        "Dive 3\r\n\r\n0,5\t1,25\tsifflé\r\n\\\t200,0\t900,0",
+        "0,5;1,25;sifflé\n\\;200;900\n",
+        '0.5,1.25,"sifflé"\n,,\n\\,200,900\n',
+    ],
+)
+def test_the_same_however_saved(read, text, encoding):
+    assert boxes(read(text, encoding)) == [(0.5, 1.25, 200, 900, "sifflé")]
+
+
+def test_labels_may_lack_an_end_a_text_or_an_edge(read):
+    found = boxes(read("1\n2\t3\n\\\t-1\t500\n4\t5\tEnd time\n\\\t300\t-1\n"))
+    assert found == [(1, 1, 0, None, ""), (2, 3, 0, 500, ""), (4, 5, 300, None, "End time")]
+    assert read("").rows == ()
+
+
+def test_views_merge_but_channels_and_repeated_numbers_do_not(read):
+    table = read(
+        f"{HEAD}\tPeak\tRMS\n"
+        "0\tWaveform 1\t1\t1\t2\t0\t9\t\t7\n0\tSpectrogram 1\t1\t1\t2\t3\t4\t5\t\n"
+        "0\tSpectrogram 1\t2\t1\t2\t3\t4\n1\tSpectrogram 1\t1\t6\t7\t3\t4\n"
+    )
+    found = [(row.number, row.channel, row.low, row.cells) for row in table.rows]
+    assert found == [(1, 1, 3, ("5", "7")), (3, 2, 3, ("", "")), (2, 1, 3, ("", ""))]
+
+
+def test_raven_gets_no_frequency_above_the_highest_and_no_formula():
+    rows = (
+        Selection(number=1, begin=0, end=1, high=9e4, label="=1+1\tx", cells=("-40.5",)),
+        Selection(number=2, begin=0, end=1, cells=("@A1",)),
+    )
+    written = rows_of(raven_text(Selections(rows=rows, columns=("Level",)), {"": 8000}))
+    found = [(row["High Freq (Hz)"], row["Annotation"], row["Level"]) for row in written]
+    assert found == [("8000.0", "'=1+1 x", "-40.5"), ("8000.0", "", "'@A1")]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"{SPAN}\n2\t1", "line 2: End Time .* before"),
+        (f"{SPAN}\n-2\t1", "line 2: .* from 0"),
+        (f"{SPAN}\n1\t1e300", "line 2: .* from 0 to"),
+        (f"{SPAN}\n1", "line 2: End Time .* empty"),
+        (f"{SPAN}\tChannel\n1\t2\t0", "line 2: Channel is 0"),
+        (f"{HEAD}\n1\tx\t1\t1\t2\t9\t3", "line 2: High Freq .* below"),
+        ("Selection\tBegin Time (s)\n1\t2", "line 1: the header lacks End Time"),
+        ("1\t2\ta\n\nsoon\t3\tb", "line 3: the start is “soon”"),
+        ("O.5\t1.5\ta\n2\t3\tb", "line 1: the start is “O.5”"),
+        ("0,5,1,5,a", "line 1: there is more than"),
+        ("Dear diary", "neither a Raven table"),
+        ("1\t2\n" * 4, "more than 3 labels"),
+    ],
+)
+def test_a_refusal_names_the_line_and_the_cause(read, monkeypatch, text, message):
+    monkeypatch.setattr(audacity, "MOST_SELECTIONS", 3)
+    with pytest.raises(WorkbenchError, match=message):
+        read(text)
+
+
+words = st.text("aé\"',;=-\\ 1.\t\n<", max_size=6)
+edges = st.lists(st.integers(1, 10**7).map(lambda n: n / 64), min_size=2, max_size=2).map(sorted)
+
+
+@given(st.lists(st.tuples(edges, edges, words, words), max_size=5))
+def test_what_is_written_is_read_back(read, drawn):
+    rows = tuple(
+        Selection(number=n, begin=a, end=b, low=c, high=d, label=one_line(x), cells=(one_line(y),))
+        for n, ((a, b), (c, d), x, y) in enumerate(drawn, 1)
+        if not re.match("'[-=]", one_line(x)) and not re.match("'[-=]", one_line(y))
+    )
+    table = Selections(rows=rows, columns=("Notes",))
+    assert Selections.model_validate_json(table.model_dump_json()) == table
+    assert read(raven_text(table)) == table
+    assert boxes(read(audacity_text(table))) == boxes(table)
+
+
+pieces = st.sampled_from([*'\t\t\t\n;,"\\', "1", "0", "2.5", "-1", "1e9", "1e999", "NA", "x"])
+
+
+@given(
+    st.sampled_from(["", f"{HEAD}\n", f"{SPAN}\tFile Offset (s)\tBegin Path\n"]),
+    st.lists(pieces, max_size=30).map("".join),
+)
+def test_any_text_gives_a_sound_table_or_a_message(read, head, body):
+    try:
+        table = read(head + body)
+    except WorkbenchError as error:
+        assert "table.txt" in str(error)
+    else:
+        assert Selections.model_validate(table.model_dump()) == table

@@ -1,0 +1,1 @@
+"""Tables and plots for a whole archive, gathered from its result folders."""

@@ -1,0 +1,153 @@
+"""Finding clicks: peaks of the envelope that are brief, above the noise, and no echo."""
+
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from workbench.audio.sound import Sound
+from workbench.calls.clicks.echoes import echoes
+from workbench.calls.clicks.filtering import analytic, noise_power
+from workbench.calls.clicks.settings import ClickSettings
+from workbench.calls.clicks.spectra import half_window, measure
+from workbench.calls.clicks.table import Clicks
+from workbench.core.arrays import Complexes, Flags, Floats, Integers
+from workbench.core.progress import Progress, no_progress
+
+BLOCK = 1 << 18
+"""About as many samples are searched at once."""
+
+_TICK = 0.0001  # seconds of envelope that are reduced to their maximum
+_NOISE_TICKS = 2500  # in a cell, within which the noise is taken as steady
+_SURROUNDINGS = 0.003  # seconds on either side, which a click must stand out from
+_NEARBY = 0.25  # seconds within which clicks are compared
+
+# Ratios of power
+_PROMINENCE = 10 ** (8 / 10)
+_SHRINKAGE = 10 ** (6 / 10)  # what separation may take from a faint click
+_COVERED = 10 ** (3 / 10)
+_FAINTER = 10 ** (6 / 10)
+_ROUNDING = 10 ** (-100 / 10)  # what lies so far under the loudest sound is the FFT's own error
+
+
+class _Pulses(NamedTuple):
+    """`covered` ones are hardly louder than what sounds around them in the mixture."""
+
+    peaks: Integers
+    powers: Floats
+    covered: Flags
+    measures: Floats
+
+
+def detect(
+    stem: Sound,
+    start: int,
+    stop: int,
+    settings: ClickSettings,
+    mixture: Sound | None = None,
+    progress: Progress = no_progress,
+) -> Clicks:
+    """The clicks that peak in samples `start` to `stop`.
+
+    A clean stem has no noise to set a threshold by, so give the `mixture` that it came from.
+    """
+    start, stop = max(start, stem.start), min(stop, stem.stop)
+    if start >= stop:
+        return Clicks.none()
+    search = _Search(stem, mixture or stem, settings)
+    block, found = search.cell * max(1, BLOCK // search.cell), []
+    # Cells lie on the recording's own grid, so the noise is judged alike in any span.
+    for first in range(start - start % search.cell, stop, block):
+        progress(max(first - start, 0) / (stop - start))
+        found.append(search.pulses(first, min(first + block, stop + -stop % search.tick)))
+    pulses = _Pulses(*map(np.concatenate, zip(*found, strict=True)))
+    times = pulses.peaks / stem.rate
+    kept = ~_flaws(times, pulses)
+    kept[kept] = ~echoes(times[kept], pulses.powers[kept], settings.echo_time)
+    kept &= (start <= pulses.peaks) & (pulses.peaks < stop)
+    progress(1)
+    return Clicks.of(times[kept], pulses.measures[kept], settings)
+
+
+class _Search:
+    """`tick` and `cell` are in samples, and the other lengths in ticks."""
+
+    def __init__(self, stem: Sound, mixture: Sound, settings: ClickSettings) -> None:
+        rate = stem.rate
+        self.tick = max(1, round(_TICK * rate))
+        self.cell = self.tick * _NOISE_TICKS
+        self._stem, self._mixture, self._cutoff = stem, mixture, settings.cutoff(rate)
+        self._threshold = 10 ** (settings.threshold / 10)
+        self._apart = max(1, int(settings.shortest_interval * rate / self.tick))
+        self._around = round(_SURROUNDINGS * rate / self.tick)
+        self._margin = max(self._apart, self._around, half_window(rate) // self.tick + 1)
+        self._noise = lru_cache(2)(
+            partial(noise_power, mixture, length=self.cell, cutoff=self._cutoff)
+        )
+
+    def pulses(self, start: int, stop: int) -> _Pulses:
+        origin, end = start - self._margin * self.tick, stop + self._margin * self.tick
+        signal = analytic(self._stem, origin, end, self._cutoff)
+        power = mixed = self._power(signal)
+        if self._mixture is not self._stem:
+            mixed = self._power(analytic(self._mixture, origin, end, self._cutoff))
+
+        ticks = self._summits(power)
+        least = self._least(start, stop)[(ticks - self._margin) // _NOISE_TICKS]
+        least = np.maximum(least, power.max() * _ROUNDING)
+        possible = power[ticks] * _SHRINKAGE > least
+        ticks, least = ticks[possible], least[possible]
+        brief = power[ticks] > _PROMINENCE * self._beside(power, ticks)
+        cover = self._beside(mixed, ticks)
+        plain_in_mixture = mixed[ticks] > np.maximum(least, _PROMINENCE * cover)
+        chosen = brief & ((power[ticks] > least) | plain_in_mixture)
+
+        ticks, cover = ticks[chosen], cover[chosen]
+        peaks = ticks * self.tick + abs(signal.reshape(-1, self.tick)[ticks]).argmax(axis=1)
+        measures = measure(signal.real, peaks, self._stem.rate)
+        return _Pulses(origin + peaks, power[ticks], power[ticks] < _COVERED * cover, measures)
+
+    def _power(self, signal: Complexes) -> Floats:
+        """The envelope's highest in each tick."""
+        # numpy reduces a short last axis slowly.
+        envelope = np.ascontiguousarray(abs(signal).reshape(-1, self.tick).T)
+        power: Floats = np.square(envelope.max(axis=0), dtype=float)
+        return power
+
+    def _least(self, start: int, stop: int) -> Floats:
+        """For each cell. Where the noise steps up or down in one, a neighbour knows how high."""
+        firsts = range(start - self.cell, stop + self.cell, self.cell)
+        noise: Floats = sliding_window_view([self._noise(at) for at in firsts], 3).max(axis=1)
+        return noise * self._threshold
+
+    def _summits(self, power: Floats) -> Integers:
+        """The ticks with none higher within the shortest interval. The first of equals counts."""
+        ticks = np.arange(self._margin, len(power) - self._margin)
+        for step in range(1, self._apart + 1):
+            height = power[ticks]
+            ticks = ticks[(height > power[ticks - step]) & (height >= power[ticks + step])]
+        return ticks
+
+    def _beside(self, power: Floats, ticks: Integers) -> Floats:
+        """The median on the louder side, since a whistle's start is quiet on the other."""
+        spans = sliding_window_view(power, self._around)
+        sides = np.sort(spans[np.stack([ticks - self._around, ticks + 1])])
+        louder: Floats = sides[..., self._around // 2].max(axis=0)
+        return louder
+
+
+def _flaws(times: Floats, pulses: _Pulses) -> Flags:
+    """A step or a dropped sample in a whistle makes a tick that is no louder than the whistle.
+
+    Such a pulse is only believed if it is about as loud as the clear clicks before and after it.
+    """
+    clear = ~pulses.covered
+    clear_times = np.concatenate([[-np.inf], times[clear], [np.inf]])
+    clear_powers = np.concatenate([[0], pulses.powers[clear], [0]])
+    after = np.searchsorted(clear_times, times)
+    sides = np.stack([after - 1, after])
+    near = abs(clear_times[sides] - times) < _NEARBY
+    weaker = np.where(near, clear_powers[sides], np.inf).min(axis=0)
+    flaws: Flags = pulses.covered & near.any(axis=0) & (weaker > _FAINTER * pulses.powers)
+    return flaws

@@ -1,0 +1,67 @@
+"""The high-passed sound in which clicks are found and measured, and the noise that it holds."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from workbench.audio.sound import Sound
+from workbench.calls.energy import HANN_BINS
+from workbench.core.arrays import Complexes, Floats, Samples
+from workbench.transforms.filters import ramp
+from workbench.transforms.stft import Stft, fast_size
+
+_ORDER = 4
+_RINGING = 16  # periods of the cutoff, after which the filter has died away
+_FADE = 3  # periods of the cutoff
+_NOISE_FRAME = 0.001  # short enough to fit between the clicks of a buzz
+_FEWEST_SAMPLES = 32
+_QUARTILE = 0.2877  # the lower quartile of the power of Gaussian noise, over its mean
+_TONE_BINS = 9  # a median over so many bins passes under a whistle
+
+
+def analytic(sound: Sound, start: int, stop: int, cutoff: float) -> Complexes:
+    """High-passed with no delay. The real part is the sound, and the magnitude its envelope."""
+    period = sound.rate / cutoff
+    margin = round(_RINGING * period)
+    size = fast_size(stop - start + 2 * margin)
+    first = start - margin
+    samples = sound.read(first, first + size)
+    fade = ramp(round(_FADE * period))
+    _soften(samples, sound.start - first, fade)
+    _soften(samples[::-1], first + size - sound.stop, fade)
+    spectrum = np.fft.rfft(samples, norm="forward")
+    spectrum *= 2 * _gain(size, period)
+    spectrum[-1] /= 2
+    return np.fft.ifft(spectrum * size, size)[margin : margin + stop - start]
+
+
+def noise_power(sound: Sound, start: int, length: int, cutoff: float) -> float:
+    """The mean square that the envelope would have without its clicks and whistles."""
+    start = max(sound.start, min(start, sound.stop - length))
+    samples = sound.read(start, min(start + length, sound.stop))
+    size = fast_size(max(_NOISE_FRAME * sound.rate, _FEWEST_SAMPLES))
+    if len(samples) < _FEWEST_SAMPLES:
+        return np.inf
+    if len(samples) < 8 * size:  # a snippet of one click, which no frame would miss
+        envelope = np.abs(analytic(sound, start, start + len(samples), cutoff))
+        return float(np.quantile(envelope, 0.25)) ** 2 / _QUARTILE
+    stft = Stft(size, size)
+    power = np.abs(stft.unpadded(samples)) ** 2
+    quartile = np.sort(power, axis=0)[len(power) // 4]
+    around = sliding_window_view(np.pad(quartile, _TONE_BINS // 2, "reflect"), _TONE_BINS)
+    floor = np.sort(around)[:, _TONE_BINS // 2] / _QUARTILE
+    return float(4 * floor @ _gain(size, sound.rate / cutoff) ** 2 / HANN_BINS)
+
+
+def _soften(samples: Samples, edge: int, fade: Floats) -> None:
+    """A sound would click where it is cut off. Hold its offset up to `edge`, then fade it in."""
+    if 0 < edge < len(samples):
+        opening = samples[edge : edge + len(fade)]
+        samples[:edge] = offset = opening.mean()
+        opening[:] = offset + (opening - offset) * fade[: len(opening)]
+
+
+def _gain(size: int, period: float) -> Floats:
+    """Of a Butterworth filter, at each bin of a transform of `size` samples."""
+    ratio = (np.arange(size // 2 + 1, dtype=np.float32) * np.float32(period / size)) ** _ORDER
+    gain: Floats = ratio / np.hypot(1, ratio)
+    return gain

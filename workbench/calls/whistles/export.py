@@ -1,0 +1,93 @@
+"""Whistles as tables, and as the files that Raven, ROCCA and ARTwarp read.
+
+Whistles are numbered from 1, in the order given, and have the same number in every file.
+"""
+
+import io
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import scipy
+
+from workbench.calls.whistles.contour import Whistle
+from workbench.calls.whistles.measures import COLUMNS, measure
+from workbench.core.files import atomic_folder
+from workbench.tables.selections.table import Selection
+from workbench.tables.writing import csv_text, write_csv
+
+_ROCCA_HEADER = "Time [ms], Peak Frequency [Hz], Duty Cycle, Energy, WindowRMS\r\n"
+
+
+def write_whistles(
+    path: Path, whistles: Sequence[Whistle], further: Mapping[str, Sequence[object]] | None = None
+) -> None:
+    """The `further` columns come last, and have a value for every whistle."""
+    further = further or {}
+    rows = (
+        (number, *measure(whistle).values(), *cells)
+        for number, (whistle, *cells) in enumerate(zip(whistles, *further.values(), strict=True), 1)
+    )
+    write_csv(path, ("whistle", *COLUMNS, *further), rows)
+
+
+def write_contours(path: Path, whistles: Sequence[Whistle]) -> None:
+    rows = (
+        (number, time, hertz)
+        for number, whistle in enumerate(whistles, 1)
+        for time, hertz in zip(whistle.times.tolist(), whistle.hertz.round(1).tolist(), strict=True)
+    )
+    write_csv(path, ("whistle", "time_s", "frequency_hz"), rows)
+
+
+def raven_rows(whistles: Sequence[Whistle], channel: int = 1) -> list[Selection]:
+    """A box around each fundamental."""
+    return [
+        Selection(
+            number=number,
+            begin=whistle.start,
+            end=whistle.end,
+            low=float(whistle.hertz.min()),
+            high=float(whistle.hertz.max()),
+            channel=channel,
+            label="whistle",
+        )
+        for number, whistle in enumerate(whistles, 1)
+    ]
+
+
+def write_rocca(folder: Path, whistles: Sequence[Whistle]) -> None:
+    _write_each(folder, whistles, ".csv", _rocca)
+
+
+def write_artwarp(folder: Path, whistles: Sequence[Whistle]) -> None:
+    _write_each(folder, whistles, ".ctr", _artwarp)
+
+
+def _write_each(
+    folder: Path, whistles: Sequence[Whistle], suffix: str, content: Callable[[Whistle], bytes]
+) -> None:
+    """These programs read a whole folder, so the whistles of an earlier export must go."""
+    earlier = [
+        path for path in folder.glob(f"*{suffix}") if re.fullmatch(r"whistle_\d{5,}", path.stem)
+    ]
+    with atomic_folder(folder, earlier) as draft:
+        for number, whistle in enumerate(whistles, 1):
+            (draft / f"whistle_{number:05}{suffix}").write_bytes(content(whistle))
+
+
+def _rocca(whistle: Whistle) -> bytes:
+    """ROCCA counts whole milliseconds, so the contour is taken at the nearest ones."""
+    milliseconds = np.unique(np.rint(whistle.times * 1000).astype(np.int64))
+    hertz = np.interp(milliseconds / 1000, whistle.times, whistle.hertz).round(1)
+    rows = ((*point, 0, 0, 0) for point in zip(milliseconds, hertz, strict=True))
+    return (_ROCCA_HEADER + csv_text(rows)).encode()
+
+
+def _artwarp(whistle: Whistle) -> bytes:
+    times, step = np.linspace(whistle.start, whistle.end, len(whistle.times), retstep=True)
+    contour = {"freqContour": whistle.at(times), "tempres": step, "ctrlength": whistle.duration}
+    file = io.BytesIO()
+    scipy.io.savemat(file, contour, oned_as="row")
+    return file.getvalue()

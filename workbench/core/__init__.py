@@ -1,0 +1,1 @@
+"""What every package uses: errors, progress, settings, array types and atomic files."""

@@ -1,0 +1,140 @@
+"""Writing that leaves either the whole result or none of it."""
+
+import os
+import re
+import shutil
+import sys
+import uuid
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from workbench.core.errors import WorkbenchError, reason
+
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def resource(name: str) -> Path:
+    """A file that ships with the product: inside the package once installed, else beside it."""
+    package = Path(__file__).parents[1]
+    installed = package / "resources"
+    return (installed if installed.is_dir() else package.parent / "resources") / name
+
+
+def display_name(path: Path) -> str:
+    """A file's name as valid text, which on Linux it need not be."""
+    return os.fsencode(path.name).decode(errors="replace")
+
+
+def safe_names(names: Iterable[str]) -> list[str]:
+    """Users' text as file names that are legal everywhere and differ in more than letter case."""
+    found: dict[str, str] = {}
+    for name in names:
+        plain = re.sub(r"[^\w .()+-]", "_", name)[:60].strip(" .") or "unnamed"
+        if _RESERVED_ON_WINDOWS.fullmatch(plain):
+            plain = f"_{plain}"
+        unique, count = plain, 1
+        while unique.casefold() in found:
+            count += 1
+            unique = f"{plain} ({count})"
+        found[unique.casefold()] = unique
+    return list(found.values())
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[Path]:
+    """Yield a draft to write, which becomes `path` only if the block succeeds."""
+    with _draft_of(path, path.parent) as draft:
+        yield draft
+        _flush(draft)
+        draft.replace(path)
+
+
+@contextmanager
+def atomic_folder(path: Path, replacing: Collection[Path] = ()) -> Iterator[Path]:
+    """Yield an empty folder, whose files move into `path` only if the block succeeds.
+
+    The files in `replacing` go at that moment. Whatever else `path` holds is left alone.
+    """
+    existing = os.path.isdir(path)  # noqa: PTH112 - Path.is_dir raises where access is denied
+    with _draft_of(path, path if existing else path.parent) as draft:
+        draft.mkdir()
+        yield draft
+        for file in draft.iterdir():
+            _flush(file)
+        if existing:
+            _merge(draft, path, replacing)
+        else:
+            draft.rename(path)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_file(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")
+
+
+def move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """All, or none if a file is locked or in the way."""
+    begun = []
+    try:
+        for source, target in moves:
+            if os.path.lexists(target):
+                raise WorkbenchError(f"{target} is in the way. Move it, or choose another folder.")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not os.path.lexists(source):
+                target.rename(source)
+        raise
+
+
+def take_lock(lock: IO[bytes]) -> bool:
+    """Until the file is closed. False if another process has it, or the drive knows no locks."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
+
+
+def _flush(path: Path) -> None:
+    """Some drives admit to being full only now."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _merge(draft: Path, folder: Path, replacing: Collection[Path]) -> None:
+    replaced = draft.with_suffix(".old")
+    moves = [(file, replaced / file.name) for file in replacing]
+    moves += [(file, folder / file.name) for file in sorted(draft.iterdir())]
+    try:
+        move_all(moves)
+    except BaseException:
+        with suppress(OSError):  # It stays if a file could not be put back.
+            replaced.rmdir()
+        raise
+    shutil.rmtree(replaced, ignore_errors=True)
+
+
+@contextmanager
+def _draft_of(path: Path, within: Path) -> Iterator[Path]:
+    draft = within / f".{uuid.uuid4().hex[:12]}.partial"
+    try:
+        within.mkdir(parents=True, exist_ok=True)
+        yield draft
+    except OSError as error:
+        raise WorkbenchError(f"Cannot write {path}: {reason(error)}.") from error
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,1 @@
+"""Entering and applying a recorder's calibration."""

@@ -1,0 +1,44 @@
+"""Gives each recording the calibration of its recorder, and lets the user enter it."""
+
+from workbench.audio.calibration import Calibration, full_scale_of, remember, remembered
+from workbench.gui.shell import Shell
+
+
+class CalibrationActions:
+    def __init__(self, shell: Shell) -> None:
+        self._shell = shell
+        self._document = document = shell.document
+        self._fresh = True
+        self._name = ""
+        shell.action("View", "Calibrate…", self._ask, tip="Show levels in dB re 1 µPa")
+        document.replaced.connect(self._reset)
+        document.opened.connect(self._apply)
+
+    def _reset(self) -> None:
+        self._fresh = True
+        self._document.calibration.set(None)
+
+    def _apply(self) -> None:
+        """Once for each recording: another channel keeps what the user or a project has set."""
+        document, recording = self._document, self._document.recording
+        if self._fresh and recording:
+            self._fresh = False
+            self._shell.attempt(lambda: document.calibration.set(full_scale_of(recording.recorder)))
+
+    def _ask(self) -> None:
+        from workbench.gui.calibration.dialog import CalibrationDialog
+
+        shell, recording = self._shell, self._document.recording
+        known: dict[str, Calibration] = {}
+        shell.attempt(lambda: known.update(remembered()))
+        recorder = recording.recorder if recording else None
+        dialog = CalibrationDialog(shell.window, known, recorder, self._name)
+        dialog.show_in_use(self._document.calibration.value)
+        dialog.decided.connect(lambda *choice: shell.attempt(lambda: self._use(*choice)))
+        dialog.open()
+
+    def _use(self, name: str, calibration: Calibration | None) -> None:
+        self._name = name if calibration else ""
+        self._document.calibration.set(calibration.full_scale if calibration else None)
+        if name:
+            remember(name, calibration)

@@ -1,0 +1,1 @@
+"""Playback in the window: the transport and its controls."""

@@ -1,0 +1,176 @@
+"""Opening recordings and projects: by dialog, from the recent ones, or the next in a folder."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence
+
+from workbench.audio.recording import EXTENSIONS
+from workbench.core.errors import WorkbenchError, reason
+from workbench.core.files import display_name
+from workbench.gui.project.autosave import abandoned
+from workbench.gui.project.controller import ProjectController
+from workbench.gui.project.loading import Loaded, load
+from workbench.gui.shell import Shell, always
+from workbench.gui.widgets import menu_text
+from workbench.project import EXTENSION
+from workbench.tables.selections.table import Selections
+
+_MOST_RECENT = 8
+_PATTERNS = " ".join(f"*{ending} *{ending.upper()}" for ending in EXTENSIONS)
+
+
+class Opener:
+    def __init__(self, shell: Shell) -> None:
+        self._shell = shell
+        self._stepped_to: Path | None = None
+        shell.action(
+            "File",
+            "Open…",
+            self._ask,
+            keys=QKeySequence.StandardKey.Open,
+            picture="folder-open-outline",
+            when=always,
+        )
+        self._menu = shell.menus["File"].addMenu("Open recent")
+        self._menu.aboutToShow.connect(self._list_recent)
+        shell.action("File", "Open the demo", self._open_demo, when=always)
+        shell.action("File", "Next file in the folder", partial(self._step, 1), keys="Alt+Right")
+        shell.action(
+            "File", "Previous file in the folder", partial(self._step, -1), keys="Alt+Left"
+        )
+        self.keeper = ProjectController(shell)
+        self.keeper.saved.connect(self._note)
+
+    @property
+    def recent(self) -> list[Path]:
+        names = str(self._shell.preferences.value("recent", "")).split("\n")
+        return [Path(name) for name in names if name]
+
+    def open(self, path: Path) -> None:
+        def show(loaded: Loaded) -> None:
+            self._shell.start_dialogs_at(loaded.path)
+            self._show(loaded)
+
+        self._load(partial(self._read, path), show)
+
+    def resume(self, path: Path | None) -> None:
+        """At start-up. With no file asked for, unsaved work from before a kill comes back."""
+        if wanted := path or abandoned():
+            self.open(wanted)
+
+    def _load(
+        self,
+        read: Callable[[], Loaded | Callable[[], None]],
+        show: Callable[[Loaded], None],
+        *,
+        table_goes_along: bool = False,
+    ) -> None:
+        def start() -> None:
+            self._shell.jobs.cancel()
+            self._shell.jobs.start(
+                "Opening",
+                lambda _: read(),
+                lambda outcome: show(outcome) if isinstance(outcome, Loaded) else outcome(),
+            )
+
+        self.keeper.leave(start, table_goes_along=table_goes_along)
+
+    def _read(self, path: Path, recording: Path | None = None) -> Loaded | Callable[[], None]:
+        """What was loaded, or else the question to put to the user."""
+        if path.suffix.lower() != EXTENSION:
+            return load(path)
+        from workbench.project.finding import RecordingNotFound
+
+        try:
+            return load(path, recording)
+        except RecordingNotFound as error:
+            return partial(self._ask_for_recording, path, error)
+
+    def _ask_for_recording(self, project: Path, error: WorkbenchError) -> None:
+        shell = self._shell
+        shell.report(error)
+        if shell.confirm(str(error), "Find the recording…") and (
+            path := shell.ask_to_open("Find the recording", f"Recordings ({_PATTERNS})")
+        ):
+            self._load(partial(self._read, project, path), self._show)
+
+    def _show(self, loaded: Loaded) -> None:
+        self._stepped_to = None
+        self.keeper.adopt(loaded)
+        self._shell.say(*loaded.notices, *loaded.opening.notices)
+        self._note(loaded.path)
+        if (other := abandoned()) and not self._shell.banner.text:
+            self._shell.say(f"Unsaved work on {other} was kept. Open that file to get it back.")
+
+    def _note(self, path: Path) -> None:
+        paths = list(dict.fromkeys([path, *self.recent]))
+        self._shell.preferences.setValue("recent", "\n".join(map(str, paths[:_MOST_RECENT])))
+
+    def _step(self, step: int) -> None:
+        """A file that cannot be opened is named, and the next step goes past it."""
+        document = self._shell.document
+        if not (channel := document.channel):
+            return
+        view, look = document.view.value, document.look.value
+        path = _neighbour(self._stepped_to or channel.recording.path, step)
+        shared = len(document.work.value.selections.files) > 1
+
+        def read() -> Loaded:
+            self._stepped_to = path
+            return load(path, like=(channel, view))
+
+        def show(loaded: Loaded) -> None:
+            table = document.work.value.selections
+            self._show(loaded)
+            if shared:
+                self._bring(table, path)
+            if not loaded.rescued and document.rate == channel.rate:
+                document.look.set(look)
+
+        self._load(read, show, table_goes_along=shared)
+
+    def _bring(self, table: Selections, recording: Path) -> None:
+        """A table of several recordings stays in hand, with its edits."""
+        shell = self._shell
+        work = replace(shell.document.work.value, selections=table)
+        shell.document.edit("Bring the selections along", work)
+        count = len(table.of(recording.name)) or "none"
+        news = f"The table has come along. Selections of this recording: {count}."
+        shell.say(*filter(None, (shell.banner.text, news)))
+
+    def _ask(self) -> None:
+        kinds = f"Recordings and projects ({_PATTERNS} *{EXTENSION});;All files (*)"
+        if path := self._shell.ask_to_open("Open", kinds):
+            self.open(path)
+
+    def _open_demo(self) -> None:
+        from workbench.audio.demo import demo_path
+
+        self._load(lambda: load(demo_path()), self._show)
+
+    def _list_recent(self) -> None:
+        self._menu.clear()
+        for path in self.recent:
+            self._menu.addAction(menu_text(path.name), partial(self.open, path))
+
+
+def _neighbour(path: Path, step: int) -> Path:
+    """In the order of a file manager, in which 9 comes before 10."""
+
+    def order(file: Path) -> tuple[str, str]:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(20), file.name.casefold()), file.name
+
+    try:
+        found = [file for file in path.parent.iterdir() if file.suffix.lower() in EXTENSIONS]
+    except OSError as error:
+        raise WorkbenchError(f"Cannot list {path.parent}: {reason(error)}.") from error
+    files = sorted({path, *(file for file in found if not file.name.startswith("."))}, key=order)
+    place = files.index(path) + step
+    if not 0 <= place < len(files):
+        end = "last" if step > 0 else "first"
+        raise WorkbenchError(f"{display_name(path)} is the {end} recording in its folder.")
+    return files[place]

@@ -1,0 +1,114 @@
+"""The actions that separate, and that export the result."""
+
+from workbench.document.document import Document
+from workbench.gui.shell import Shell
+from workbench.gui.views.clock import Clock
+from workbench.separation.model.result import Separation, StemPath
+
+
+def how_to_get(what: str, document: Document) -> str:
+    """For a tab that has no separation to show."""
+    reason = "Live stems are not kept." if document.live.value else "Nothing is separated yet."
+    return f"{reason} Press Separate for {what}."
+
+
+class Separating:
+    def __init__(self, shell: Shell, clock: Clock) -> None:
+        self._shell = shell
+        self._clock = clock
+        self._document = document = shell.document
+        shell.action(
+            "Separate",
+            "Separate",
+            self._separate,
+            keys=("Ctrl+Return", "Ctrl+Enter"),
+            tip="Pull the selection, the whole recording or a stem apart",
+            when=lambda: document.channel and not shell.jobs.title,
+        )
+        shell.action(
+            "Separate", "Cancel", shell.jobs.cancel, keys="Esc", when=lambda: shell.jobs.title
+        )
+        shell.action(
+            "File",
+            "Export stems…",
+            self._export_stems,
+            keys="Ctrl+E",
+            picture="export",
+            tip="Save each stem as a WAV file",
+            when=lambda: document.separation,
+        ).setIconText("Export")
+        shell.action("File", "Export figure…", self._export_figure, keys="Ctrl+Shift+E")
+
+    def _separate(self) -> None:
+        from workbench.separation.running.run import separate, separate_stem
+
+        document, jobs = self._document, self._shell.jobs
+        excerpt, recipe = document.excerpt, document.recipe.value
+        whole, path = document.separation, document.source.value
+        if whole and path:
+            jobs.start(
+                "Separating",
+                lambda progress: separate_stem(whole, path, recipe, progress),
+                lambda result: self._nest(path, result.levels()[path]),
+            )
+        else:
+            jobs.start(
+                "Separating", lambda progress: separate(excerpt, recipe, progress), self._show
+            )
+
+    def _show(self, separation: Separation) -> None:
+        self._shell.lull.begin()
+        self._document.add_separation(separation)
+        self._shell.say(*separation.notices)
+
+    def _nest(self, path: StemPath, parts: Separation) -> None:
+        """Put the parts into the work as it is now: the user may have edited it meanwhile."""
+        document, whole = self._document, self._document.separation
+        if (
+            not whole
+            or path not in whole.paths
+            or whole.stem(path).sound.key != parts.excerpt.sound.key
+        ):
+            self._shell.say("The stem changed while it was being separated. Separate it again.")
+            return
+        self._shell.lull.begin()
+        document.mix.set(document.mix.value.handed_down(path, parts.stems))
+        document.revise("Separate", whole.nesting(path, parts))
+        document.level.set(path)
+        if document.source.value == path:
+            document.source.set(None)
+        self._shell.say(*parts.notices)
+
+    def _export_stems(self) -> None:
+        from workbench.separation.storage.export import save_stems
+
+        shell, separation = self._shell, self._document.separation
+        parent = shell.ask_for_folder("Export the stems to a new folder in…")
+        if not separation or not parent:
+            return
+        folder = parent / separation.excerpt.channel.recording.path.stem
+        taken = folder.is_dir() and any(folder.iterdir())
+        if taken and not shell.confirm(f"{folder} exists. Replace the stems in it?", "Replace"):
+            return
+        shell.jobs.start(
+            "Exporting",
+            lambda progress: save_stems(separation, folder, overwrite=taken, progress=progress),
+            lambda _: shell.say(f"The stems are in {folder}"),
+        )
+
+    def _export_figure(self) -> None:
+        from workbench.pictures.figure import save_figure
+
+        shell, document = self._shell, self._document
+        kinds = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}
+        path = shell.ask_to_save("Export a figure of what is in view", ".png", kinds)
+        if path and document.recording:
+            separation = document.shown if document.scene.layers else None
+            subject = document.sound, document.view.value, document.look.value, separation
+            title = document.recording.path.name
+            calibration, clock = document.calibration.value, self._clock.value
+            shell.jobs.start(
+                "Drawing",
+                lambda _: save_figure(path, *subject, title, calibration=calibration, clock=clock),
+                lambda _: shell.say(f"The figure is in {path}"),
+            )

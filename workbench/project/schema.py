@@ -1,0 +1,101 @@
+"""What a project file holds, as JSON. Anything large is only named, and is in the data folder."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field, ValidationError
+
+from workbench.core.errors import WorkbenchError
+from workbench.pictures.display import DisplaySettings
+from workbench.pictures.region import Region
+from workbench.project.finding import RecordingEntry
+from workbench.separation.model.grouping import Grouping
+from workbench.separation.storage.replay import Entry
+from workbench.tables.selections.table import Selections
+from workbench.tables.text import read_text
+
+FORMAT_VERSION = 1
+MOST_BYTES = 200_000_000
+
+Key = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
+
+
+class RecipeEntry(Entry):
+    method: str
+    preset: str
+    sources: int | None
+    settings: dict[str, bool | int | float | str | tuple[float, ...] | None]
+
+
+class LevelEntry(Entry):
+    """A separation. `nested` holds those of its stems, by group id."""
+
+    recipe: RecipeEntry
+    components: Key
+    suggestion: Key
+    grouping: Grouping
+    seconds: float
+    in_blocks: bool
+    nested: dict[int, "LevelEntry"]
+
+
+class KeptEntry(Entry):
+    name: str
+    channel: int
+    excerpt: Region
+    separation: LevelEntry
+
+
+class StemEntry(Entry):
+    separation: int
+    path: tuple[int, ...]
+
+
+class MeasurementsEntry(Entry):
+    """`stems` says where those that were measured are, if they have not changed since."""
+
+    found: Key
+    edits: Key
+    stems: dict[str, StemEntry]
+
+
+class ProjectFile(Entry):
+    """`data` names the folder beside the file."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    format_version: Literal[1]
+    workbench_version: str
+    recording: RecordingEntry
+    data: str
+    channel: int
+    view: Region
+    look: DisplaySettings
+    selected: Region | None
+    playhead: int
+    calibration_db: float | None
+    recipe: RecipeEntry
+    separations: list[KeptEntry]
+    current: int
+    selections: Selections
+    measurements: MeasurementsEntry | None = None
+
+
+def read_file(path: Path) -> ProjectFile:
+    text = read_text(path, MOST_BYTES)
+    try:
+        content = json.loads(text)
+        version = content["format_version"]
+        if version > FORMAT_VERSION:
+            raise WorkbenchError(
+                f"{path.name} comes from a newer version of Dolphin Workbench, which is needed "
+                "to open it. The file has not been changed."
+            )
+        return ProjectFile.model_validate_json(text)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        place = ".".join(map(str, problem["loc"]))
+        raise WorkbenchError(f"{path.name} is damaged ({place}: {problem['msg']}).") from error
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise WorkbenchError(f"{path.name} is not a project file, or it is damaged.") from error

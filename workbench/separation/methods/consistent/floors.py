@@ -1,0 +1,100 @@
+"""What a whistle or a click must stand out from. Arrays are indexed [frame, bin]."""
+
+import numpy as np
+
+from workbench.core.arrays import Complexes, Floats, Integers
+from workbench.transforms.stft import Stft
+
+TINY = 1e-18  # far below any sound at a peak of 1, yet safe to divide by in single precision
+TIME, FREQUENCY = 0, 1
+USUAL_FRAMES, MOST_SORTED = 256, 32  # a sample does as well as all, and sorts more quickly
+GOLDEN = (5**0.5 - 1) / 2
+
+
+def bins_within(band: tuple[float, float], stft: Stft, rate: int) -> slice:
+    """The bins that cover `band`: at least two, however narrow it is."""
+    low, high = (round(edge * stft.fft_size / rate) for edge in band)
+    low = min(low, stft.fft_size // 2 - 1)
+    return slice(low, max(high, low + 1) + 1)
+
+
+def power(coefficients: Complexes) -> Floats:
+    level = np.abs(coefficients)
+    level *= level
+    level += TINY
+    return level
+
+
+def excess(level: Floats, floor: Floats | float) -> Floats:
+    """The share of `level` that lies above `floor`: a gain from 0 to 1."""
+    share = np.divide(floor, level)
+    np.subtract(1, share, out=share)
+    return np.clip(share, 0, 1, out=share)
+
+
+def smoothed(values: Floats, axis: int) -> Floats:
+    """Each value averaged with its two neighbours, weighted 1, 2, 1."""
+    values = values.swapaxes(0, axis)
+    total = values * 2
+    total[1:] += values[:-1]
+    total[:-1] += values[1:]
+    total[[0]] += values[[0]]
+    total[[-1]] += values[[-1]]
+    total *= 0.25
+    return total.swapaxes(0, axis)
+
+
+def usual(values: Floats, share: float = 0.5) -> Floats:
+    """Each bin's quantile over time, from a few hundred frames."""
+    sample = values[_scattered(len(values), USUAL_FRAMES)]
+    return np.sort(sample.T)[:, int(share * len(sample))]
+
+
+def running_quantile(values: Floats, width: float, axis: int, share: float = 0.5) -> Floats:
+    """A quantile of `width` neighbours, found every third of that width and interpolated."""
+    knots, stride = _knots(values.swapaxes(axis, -1), width, share)
+    return _interpolated(knots, stride, values.shape[axis]).swapaxes(axis, -1)
+
+
+def median_across(level: Floats, bins: float) -> Floats:
+    """The running median along frequency of a level that is smooth in time."""
+    return np.repeat(running_quantile(level[::2], bins, FREQUENCY), 2, TIME)[: len(level)]
+
+
+def median_around(level: Floats, bins: float, frames: float) -> Floats:
+    """The running median over both axes of a level that is smooth in time."""
+    skip = 3
+    across, bin_stride = _knots(level[::skip], bins)
+    knots, frame_stride = _knots(across.T, frames / skip)
+    spectra = _interpolated(knots.T, bin_stride, level.shape[FREQUENCY])
+    along = np.linspace(0, 1, skip * frame_stride, endpoint=False, dtype=level.dtype)[:, None]
+    lines = np.diff(spectra, axis=TIME)[:, None] * along
+    lines += spectra[:-1, None]
+    return lines.reshape(-1, level.shape[FREQUENCY])[: len(level)]
+
+
+def _scattered(count: int, most: int) -> Integers:
+    """At most `most` of `count` places. Even steps could fall on every pulse of a buzz."""
+    if count <= most:
+        return np.arange(count)
+    steps = np.arange(most)
+    return np.asarray((steps + steps * GOLDEN % 1) * count / most, int)
+
+
+def _knots(values: Floats, width: float, share: float = 0.5) -> tuple[Floats, int]:
+    """Quantiles along the last axis, and the step between them."""
+    reach = max(1, round(width / 2))
+    stride = max(1, 2 * reach // 3)
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach + stride)], "reflect")
+    places = np.arange(0, values.shape[-1] + stride, stride)[:, None]
+    windows = padded.take(places + _scattered(2 * reach + 1, MOST_SORTED), -1, mode="clip")
+    windows.sort()
+    return windows[..., int(share * windows.shape[-1])].copy(), stride
+
+
+def _interpolated(knots: Floats, stride: int, count: int) -> Floats:
+    along = np.arange(stride, dtype=knots.dtype) / stride
+    lines = np.repeat(np.diff(knots), stride, -1)
+    lines *= np.tile(along, knots.shape[-1] - 1)
+    lines += np.repeat(knots[..., :-1], stride, -1)
+    return lines[..., :count]

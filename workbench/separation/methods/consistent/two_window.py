@@ -1,0 +1,164 @@
+"""Two-window shrinkage: whistles are sparse under a long window, and clicks under a short one.
+
+The unknowns are waveforms, so their spectrograms are consistent by construction. Each is
+estimated in turn from what the other leaves of the mixture.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.core.arrays import Complexes, Floats, Samples
+from workbench.core.progress import Progress
+from workbench.separation.methods.consistent.floors import (
+    FREQUENCY,
+    TIME,
+    bins_within,
+    excess,
+    median_across,
+    median_around,
+    power,
+    running_quantile,
+    smoothed,
+    usual,
+)
+from workbench.separation.methods.consistent.interference import without_interference
+from workbench.separation.methods.consistent.pieces import Split, in_pieces
+from workbench.separation.methods.consistent.ridges import ridge_strength
+from workbench.separation.methods.consistent.settings import ConsistentSettings
+from workbench.separation.methods.consistent.spectrograms import norm
+from workbench.separation.model.method import Task
+from workbench.transforms.stft import Stft
+
+PIECE_SECONDS = 4.0  # also how quickly the noise floors adapt
+MOST_PIECE_SAMPLES = 1 << 20
+OVERLAP_SECONDS = 0.1
+LEAST_WINDOW = 16  # samples
+
+SURROUNDING_HERTZ = 12_000.0
+RESONANCE_BINS, RESONANCE_FRAMES = 10, 48  # what fills half of both is too thick for a whistle
+RESONANCE_MARGIN = 1.15
+NOISE_BAND_HERTZ = 1000.0  # lasting sound that fills half of this is noise, not a whistle
+NOISE_MARGIN = 1.3
+EDGE_BINS = 2
+WHISTLE_SHRINKAGE = 1.5
+
+SURROUNDING_SECONDS = 0.014
+GAP_SHARE = 0.35  # below the median, so that the gaps within a buzz set its floor
+
+SHARING_WINDOW = 0.004  # seconds: between the two others
+NOISE_CLAIM = 10.0
+ECHO_HERTZ = 7000.0
+ECHO_CLAIM = 5.0
+ECHO_CONTRAST = 2.0
+KNOCK_HERTZ = 3200.0  # toothed whales' clicks have most of their energy above this
+
+
+def split(task: Task, settings: ConsistentSettings) -> Split:
+    length = min(round(PIECE_SECONDS * task.rate), MOST_PIECE_SAMPLES)
+    overlap = min(round(OVERLAP_SECONDS * task.rate), length // 8)
+    return in_pieces(_Shrinkage(task, settings).split, task, length, overlap)
+
+
+@dataclass(frozen=True)
+class _Shrinkage:
+    task: Task
+    settings: ConsistentSettings
+
+    def split(self, samples: Samples, progress: Progress) -> Split:
+        settings, rate = self.settings, self.task.rate
+        seconds = len(self.task.samples) / rate
+        mixture = without_interference(
+            samples, rate, settings.lowest_frequency, settings.drop_tones, seconds
+        )
+        steps = 2 * settings.rounds + 3
+        progress(1 / steps)
+        clicks = self._clicks(mixture)
+        costs = []
+        for turn in range(1, settings.rounds + 1):
+            progress(2 * turn / steps)
+            whistles = self._whistles(mixture - clicks)
+            progress((2 * turn + 1) / steps)
+            clicks = self._clicks(mixture - whistles)
+            if turn == settings.rounds:
+                progress((steps - 1) / steps)
+                whistles, clicks = self._share_rest(mixture, whistles, clicks)
+            costs.append(norm(mixture - whistles - clicks))
+        return Split(whistles.astype(np.float32), clicks.astype(np.float32), costs, costs[-1])
+
+    def _clicks(self, sound: Floats) -> Floats:
+        """What is broad in frequency, and stands above the noise and the moments around it."""
+        stft = self._stft(self.settings.click_window, overlap=2)
+        coefficients = stft.forward(sound)
+        # With few bins and many frames, the work is quicker when time is contiguous.
+        level = np.asfortranarray(power(coefficients))
+        level = smoothed(smoothed(level, FREQUENCY), FREQUENCY)
+        frames = SURROUNDING_SECONDS * self.task.rate / stft.hop
+        floor = np.maximum(running_quantile(level, frames, TIME, GAP_SHARE), usual(level))
+        coefficients *= excess(level, _ratio(self.settings.click_threshold) * floor)
+        return stft.inverse(coefficients, len(sound))
+
+    def _whistles(self, sound: Floats) -> Floats:
+        """What lies on a ridge that stands above the noise and the frequencies around it."""
+        stft = self._stft(self.settings.whistle_window, overlap=4)
+        bins_per_hertz = stft.size / self.task.rate
+        coefficients = stft.forward(sound)
+        bins = bins_within(self.settings.band(self.task.band), stft, self.task.rate)
+        level = power(coefficients[:, bins])
+        calm = smoothed(level, TIME)
+        lasting = usual(calm)
+        broad = running_quantile(lasting, NOISE_BAND_HERTZ * bins_per_hertz, 0)
+        noise = np.minimum(lasting, NOISE_MARGIN * broad)
+        noise[:EDGE_BINS] = lasting[:EDGE_BINS]  # where rumble is cut off, it looks like a line
+        floor = median_around(calm, RESONANCE_BINS, RESONANCE_FRAMES)
+        floor *= RESONANCE_MARGIN
+        np.maximum(floor, median_across(calm, SURROUNDING_HERTZ * bins_per_hertz), out=floor)
+        np.maximum(floor, noise, out=floor)
+        contrast = np.divide(level, floor, out=level)
+
+        least = float(np.log1p(_ratio(self.settings.whistle_threshold)))
+        on_ridge = np.clip(ridge_strength(contrast) - least, 0, 1)
+        widened = np.clip(2 * smoothed(on_ridge, FREQUENCY), 0, 1)
+        coefficients[:, bins] *= widened * excess(contrast, WHISTLE_SHRINKAGE)
+        coefficients[:, : bins.start] = coefficients[:, bins.stop :] = 0
+        return stft.inverse(coefficients, len(sound))
+
+    def _share_rest(
+        self, mixture: Floats, whistles: Floats, clicks: Floats
+    ) -> tuple[Floats, Floats]:
+        """A Wiener step that gives each sound back the edges that shrinkage took from it."""
+        stft = self._stft(SHARING_WINDOW, overlap=2)
+        rest = stft.forward(mixture - whistles - clicks)
+        level = power(rest)
+        noise = usual(level)
+        tonal = smoothed(power(stft.forward(whistles)), TIME)
+        pulses = stft.forward(clicks)
+        self._drop_knocks(pulses, stft)
+        pulsed = smoothed(power(pulses), FREQUENCY)
+        # Broadband sound above the noise, but too long for a click, is its reverberation.
+        width = ECHO_HERTZ * stft.size / self.task.rate
+        broadband = running_quantile(level / noise, width, FREQUENCY)
+        pulsed += ECHO_CLAIM * noise * np.maximum(0, broadband - ECHO_CONTRAST)
+        total = tonal + pulsed + NOISE_CLAIM * noise
+        return (
+            whistles + stft.inverse(rest * (tonal / total), len(mixture)),
+            stft.inverse(pulses + rest * (pulsed / total), len(mixture)),
+        )
+
+    def _drop_knocks(self, pulses: Complexes, stft: Stft) -> None:
+        """In place, mute thumps on the hydrophone or hull: frames that are mostly low sound."""
+        # Whoever lowers the lowest frequency, or has only low ones, is after low pulses.
+        hertz = min(KNOCK_HERTZ, 4 * self.settings.lowest_frequency, self.task.band[1] / 6)
+        edge = int(hertz * stft.size / self.task.rate)
+        level = power(pulses)
+        low = level[:, :edge].sum(FREQUENCY) / level.sum(FREQUENCY)
+        gain = (1 - low) ** 4 / ((1 - low) ** 4 + low**4)
+        pulses[:, : 4 * edge] *= gain[:, None]  # higher up, a click at the same moment survives
+
+    def _stft(self, seconds: float, overlap: int) -> Stft:
+        rate = self.task.rate
+        return Stft.lasting(max(seconds, LEAST_WINDOW / rate), rate, overlap)
+
+
+def _ratio(decibels: float) -> float:
+    return float(10 ** (decibels / 10))

@@ -1,0 +1,82 @@
+"""The measures that score a whole grouping, β and negentropy, and the search that they need."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import product
+
+import numpy as np
+import scipy
+
+from workbench.core.arrays import Floats, Integers
+from workbench.separation.methods.ica.bases import Bases
+
+CELLS = 512
+MOST_GROUPINGS = 256  # that are all tried
+
+Cost = Callable[[Floats], Floats]
+"""From the cells of groups, [..., source, cell], to the cost of each, [..., source]."""
+
+
+def sample_cells(spectrogram: Floats, bases: Bases) -> tuple[Floats, Floats]:
+    """Each component's value in a few cells, and the share of all cells that each stands for.
+
+    Loud cells are rare and decide the statistics, so they are drawn more often and weigh less.
+    """
+    levels = spectrogram.ravel().astype(np.float64) / spectrogram.max()
+    chances = (1 / len(levels) + levels / levels.sum() + levels**2 / (levels @ levels)) / 3
+    order = np.argsort(levels)
+    drawn = order[np.searchsorted(np.cumsum(chances[order]), (np.arange(CELLS) + 0.5) / CELLS)]
+    frames, bins = np.unravel_index(drawn, spectrogram.shape)
+    weights = 1 / chances[drawn]
+    cells = bases.times[:, frames] * bases.spectra[:, bins] / spectrogram.max()
+    return cells, (weights / weights.sum()).astype(np.float32)
+
+
+def beta(cells: Floats, weights: Floats) -> Floats:
+    """Box and Tiao's β along the last axis: 0 for a Gaussian, 1 for a Laplacian, more if sparser.
+
+    It is that of the generalised Gaussian with the same ratio of mean to standard deviation.
+    """
+    ratios, betas = _beta_table()
+    return np.asarray(np.interp(np.abs(_standardised(cells, weights)) @ weights, ratios, betas))
+
+
+def negentropy(cells: Floats, weights: Floats) -> Floats:
+    """Hyvärinen's approximation with G(y) = −exp(−y²/2), along the last axis."""
+    bells = np.exp(-0.5 * np.minimum(_standardised(cells, weights) ** 2, 100))
+    return np.asarray((bells @ weights - np.sqrt(0.5)) ** 2)
+
+
+def search(cells: Floats, count: int, cost: Cost, starts: list[Integers]) -> Integers:
+    """The cheapest grouping with no empty group: of all when few, else by single moves."""
+
+    def cheapest(groupings: Integers) -> tuple[float, Integers]:
+        members = groupings[:, None, :] == np.arange(count)[:, None]
+        sums = members.reshape(-1, len(cells)).astype(np.float32) @ cells
+        costs = cost(sums.reshape(len(groupings), count, -1)).sum(axis=1)
+        costs[~members.any(axis=2).all(axis=1)] = np.inf
+        return float(costs.min()), groupings[costs.argmin()]
+
+    def descend(labels: Integers) -> tuple[float, Integers]:
+        lowest = np.inf
+        moved = np.repeat(np.eye(len(cells), dtype=bool), count, axis=0)
+        targets = np.tile(np.arange(count), len(cells))[:, None]
+        while (best := cheapest(np.where(moved, targets, labels)))[0] < lowest - 1e-6:
+            lowest, labels = best
+        return lowest, labels
+
+    if count ** len(cells) <= MOST_GROUPINGS:
+        return cheapest(np.array(list(product(range(count), repeat=len(cells)))))[1]
+    return min(map(descend, starts), key=lambda found: found[0])[1]
+
+
+def _standardised(cells: Floats, weights: Floats) -> Floats:
+    centred = cells - (cells @ weights)[..., None]
+    return np.asarray(centred / np.sqrt(centred**2 @ weights + 1e-30)[..., None])
+
+
+@cache
+def _beta_table() -> tuple[Floats, Floats]:
+    betas = np.linspace(30, -0.99, 1000)
+    first, second, third = (scipy.special.gammaln(n * (1 + betas) / 2) for n in (1, 2, 3))
+    return np.exp(second - (first + third) / 2), betas

@@ -1,0 +1,1 @@
+"""The data model: excerpts, methods, components, groupings and stems."""

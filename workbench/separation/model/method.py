@@ -1,0 +1,136 @@
+"""What a separation method is given, and what it must give back."""
+
+import uuid
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from numpy.typing import NDArray
+
+from workbench.core.arrays import Floats, Samples
+from workbench.core.errors import SettingError
+from workbench.core.progress import Progress, no_progress
+from workbench.core.settings import Settings
+
+S = TypeVar("S", bound=Settings)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Sound to pull apart: finite, not silent, limited to `band` and scaled to a peak of 1.
+
+    `start` is its place in the recording, in samples.
+    """
+
+    samples: Samples
+    rate: int
+    band: tuple[float, float]
+    progress: Progress = no_progress
+    start: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A pitch in hertz at `times`, which count samples from the start of its component.
+
+    Each of its `harmonics` claims f / `q` + `least_width` hertz on either side of its frequency f.
+    `series` holds further values at those times, under names such as "Velocity (1/s)".
+    The track of a stem made in blocks is many in one, with NaN hertz between them.
+    """
+
+    times: Floats
+    hertz: Floats
+    harmonics: int
+    q: float
+    least_width: float = 0.0
+    series: Mapping[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """The smallest piece that a method offers: a waveform, `start` samples into the task.
+
+    Components add: a stem is the sum of its components, and the background is what they leave.
+    That is why regrouping is instant, and needs no knowledge of the method.
+
+    The bases, where a method has them, are for the thumbnail: one runs evenly over the
+    component's own span, and the other from 0 Hz to half the rate.
+    """
+
+    name: str
+    samples: Samples
+    start: int = 0
+    time_basis: Floats | None = None
+    spectral_basis: Floats | None = None
+    track: Track | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """A diagnostic curve."""
+
+    x_label: str
+    y_label: str
+    x: Floats
+    y: Floats
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """Components, with diagnostics, and sentences on anything that the user should know.
+
+    `arrays` is whatever the method's own `suggest` needs. It is stored with the components,
+    once, under `key`.
+    """
+
+    components: tuple[Component, ...]
+    values: Mapping[str, float] = field(default_factory=dict)
+    plots: tuple[Plot, ...] = ()
+    notices: tuple[str, ...] = ()
+    arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+@dataclass(frozen=True, eq=False)
+class Suggestion:
+    """The sources' names, and each component's source, from 1. Source 0 is the background.
+
+    `distances` between the components, a square matrix, and the name of a SciPy `linkage` shape
+    the dendrogram and the map.
+    """
+
+    names: tuple[str, ...]
+    labels: tuple[int, ...]
+    notices: tuple[str, ...] = ()
+    distances: Floats | None = None
+    linkage: str = "average"
+
+
+@dataclass(frozen=True)
+class Method(Generic[S]):
+    """A way to separate. `suggest` is apart from `decompose` so that regrouping is cheap.
+
+    `suggest` is given the number of sources asked for, if any. It must accept a decomposition
+    without components, which is what silence gives.
+
+    `learn`, if the method can use an example of one source, returns settings that include it.
+    A method with `fixed_stems` gives the same kinds of sound in the same order, whatever it hears.
+    """
+
+    name: str
+    title: str
+    summary: str
+    presets: Mapping[str, S]
+    decompose: Callable[[Task, S], Decomposition]
+    suggest: Callable[[Decomposition, S, int | None], Suggestion]
+    learn: Callable[[Samples, int, S], S] | None = None
+    fixed_stems: bool = False
+
+    def preset(self, name: str) -> S:
+        if name not in self.presets:
+            raise SettingError(
+                f"The {self.name} method has no preset '{name}'. "
+                f"Choose from: {', '.join(self.presets)}."
+            )
+        return self.presets[name]

@@ -1,0 +1,140 @@
+"""A finished separation, and the stems that follow from it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from workbench.audio.sound import Remainder, Sound, Sum
+from workbench.core.arrays import Samples
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import BACKGROUND, BACKGROUND_NAME, Grouping
+from workbench.separation.model.method import Decomposition, Suggestion
+from workbench.separation.model.painting import painted
+from workbench.separation.model.pieces import Piece, pieces_of
+from workbench.separation.model.recipe import Recipe
+
+StemPath = tuple[int, ...]
+"""A group's id, after the ids of the stems that it was separated from."""
+
+
+@dataclass(frozen=True)
+class Stem:
+    """A named, coloured sound."""
+
+    path: StemPath
+    name: str
+    colour: str
+    sound: Sound
+    excerpt: Excerpt
+
+    @property
+    def samples(self) -> Samples:
+        """The stem over its excerpt, as 32-bit floats at the recording's rate."""
+        return self.sound.read(self.excerpt.start, self.excerpt.stop)
+
+
+@dataclass(frozen=True, eq=False)
+class Separation:
+    """Never changes: an edit makes a new one that shares the components.
+
+    `sounds` are the components at the recording's level, and in their place on its timeline.
+    `nested` holds, by group id, the separations made of this one's stems. `seconds` is how long
+    the method took. One that was made `in_blocks` has a component for each stem, whose sound is
+    on disk and whose `samples` are empty.
+    """
+
+    excerpt: Excerpt
+    recipe: Recipe
+    decomposition: Decomposition
+    sounds: tuple[Sound, ...]
+    suggestion: Suggestion
+    grouping: Grouping
+    nested: Mapping[int, "Separation"] = field(default_factory=dict)
+    seconds: float = 0.0
+    in_blocks: bool = False
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        inner = (notice for level in self.nested.values() for notice in level.notices)
+        return tuple(dict.fromkeys((*self.decomposition.notices, *self.suggestion.notices, *inner)))
+
+    @cached_property
+    def pieces(self) -> tuple[Piece, ...]:
+        """What the grouping labels: the components, after its cuts."""
+        return pieces_of(self.decomposition.components, self.sounds, self.grouping.cuts)
+
+    @cached_property
+    def stems(self) -> tuple[Stem, ...]:
+        """They add up to the excerpt. One that was separated again gives way to its parts."""
+        return tuple(self._leaves())
+
+    @property
+    def paths(self) -> set[StemPath]:
+        """Of all the stems, whether separated again or not."""
+        return {stem.path for stem in self.stems} | self.levels().keys() - {()}
+
+    def stem(self, path: StemPath) -> Stem:
+        """The stem as it is before any further separation, under its own short name."""
+        level = self.levels()[path[:-1]]
+        group = level.grouping.group(path[-1])
+        return Stem(path, group.name, group.colour, level.sound_of(group.id), self.excerpt)
+
+    def sum_of(self, components: Iterable[int]) -> Sound:
+        return Sum([self.pieces[index].sound for index in sorted(components)], self.excerpt.rate)
+
+    def sound_of(self, group: int) -> Sound:
+        return self._group_sounds.get(group) or self.sum_of(())
+
+    @cached_property
+    def _group_sounds(self) -> dict[int, Sound]:
+        """The background is what the other groups leave."""
+        grouping = self.grouping
+        sounds = {group.id: self.sum_of(grouping.members(group.id)) for group in grouping.groups}
+        claimed = (index for index, label in enumerate(grouping.labels) if label != BACKGROUND)
+        sounds[BACKGROUND] = Remainder(self.excerpt.sound, self.sum_of(claimed))
+        return painted(sounds, grouping.strokes, self.excerpt)
+
+    def regrouped(self, grouping: Grouping) -> "Separation":
+        """A separation made of a stem is dropped if that stem's sound changes."""
+        new = replace(self, grouping=grouping)
+        ids = {BACKGROUND, *(group.id for group in grouping.groups)}
+        nested = {
+            id: inner
+            for id, inner in self.nested.items()
+            if id in ids and new.sound_of(id).key == self.sound_of(id).key
+        }
+        return replace(new, nested=nested)
+
+    def levels(self, path: StemPath = ()) -> dict[StemPath, "Separation"]:
+        """This separation and all within it, by the path of the stem that each was made of."""
+        found = {path: self}
+        for id, inner in self.nested.items():
+            found |= inner.levels((*path, id))
+        return found
+
+    def with_level(self, path: StemPath, level: "Separation | None") -> "Separation":
+        """With the separation of the stem at `path` put in, replaced or taken out."""
+        if not path:
+            return level or self
+        inner = self.nested[path[0]].with_level(path[1:], level) if path[1:] else level
+        others = {id: other for id, other in self.nested.items() if id != path[0]}
+        return replace(self, nested=others | ({path[0]: inner} if inner else {}))
+
+    def nesting(self, path: StemPath, inner: "Separation") -> "Separation":
+        """With the stem at `path` separated again, its parts in colours of their own."""
+        taken = [stem.colour for stem in self.stems if stem.path[: len(path)] != path]
+        return self.with_level(path, inner.regrouped(inner.grouping.avoiding(taken)))
+
+    def _leaves(self) -> Iterator[Stem]:
+        for group in (*self.grouping.groups, self.grouping.group(BACKGROUND)):
+            if group.id not in self.nested:
+                sound = self.sound_of(group.id)
+                yield Stem((group.id,), group.name, group.colour, sound, self.excerpt)
+                continue
+            for part in self.nested[group.id].stems:
+                name = f"{group.name} - {part.name}"
+                if part.path[0] == BACKGROUND and group.id != BACKGROUND:
+                    name = name.replace(f" - {BACKGROUND_NAME}", " - rest", 1)
+                if part.path == (BACKGROUND,) * len(part.path):
+                    name = group.name if group.id == BACKGROUND else f"{group.name} - rest"
+                yield Stem((group.id, *part.path), name, part.colour, part.sound, self.excerpt)

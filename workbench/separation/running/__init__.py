@@ -1,0 +1,1 @@
+"""Running a method on an excerpt: whole, in blocks, or live."""

@@ -1,0 +1,100 @@
+"""Separating a long excerpt block by block, with its stems streamed to disk."""
+
+import statistics
+
+import numpy as np
+
+from workbench.audio.scratch import Scratch, make_room
+from workbench.core.arrays import Samples
+from workbench.core.progress import Progress, portion
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import Grouping
+from workbench.separation.model.method import Component, Suggestion, Track
+from workbench.separation.model.pieces import joined, track_part
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.separation.running.blocks import Block, Sources, blocks_of, separate_block
+from workbench.separation.running.source_matching import SourceMatcher
+from workbench.separation.running.summary import Summary
+from workbench.separation.running.whole import with_sources
+
+_USUAL_SOURCES = 2
+
+
+def separate_in_blocks(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Separation:
+    make_room(excerpt.frames * (recipe.sources or _USUAL_SOURCES))
+    blocks, run = blocks_of(excerpt), _Run(excerpt, recipe)
+    try:
+        for index, block in enumerate(blocks):
+            run.add(block, portion(progress, index / len(blocks), (index + 1) / len(blocks)))
+    except BaseException:
+        for stem in run.stems:  # at once, because the traceback keeps them alive
+            stem.sound.discard()
+        raise
+    return run.separation()
+
+
+class _Stem:
+    """A stem as it grows. Its faded ending waits for the next block's opening."""
+
+    def __init__(self, name: str, excerpt: Excerpt) -> None:
+        self.name = name
+        self.sound = Scratch(excerpt.rate, excerpt.start, excerpt.frames)
+        self._ending: Samples = np.zeros(0, np.float32)
+        self._tracks: list[Track] = []
+
+    def extend(self, block: Block, samples: Samples, tracks: list[Track]) -> None:
+        block.fade(samples)
+        samples[: len(self._ending)] += self._ending
+        finished = len(samples) - block.after
+        self.sound.write(samples[:finished], block.excerpt.start)
+        self._ending = samples[finished:].copy()
+        first, last = block.own
+        for track in tracks:
+            if (kept := (first <= track.times) & (track.times < last)).any():
+                self._tracks.append(track_part(track, kept))
+
+    def component(self) -> Component:
+        track = joined(self._tracks, self.sound.start) if self._tracks else None
+        return Component(self.name, np.zeros(0, np.float32), track=track)
+
+
+class _Run:
+    def __init__(self, excerpt: Excerpt, recipe: Recipe) -> None:
+        self.stems: list[_Stem] = []
+        self._excerpt, self._recipe = excerpt, recipe
+        self._identities, self._summary = SourceMatcher(excerpt.rate), Summary()
+        self._counts: list[int] = []
+
+    def add(self, block: Block, progress: Progress) -> None:
+        sources = separate_block(block, self._recipe, portion(progress, 0, 0.95), self._settle)
+        progress(0.95)
+        self._summary.add(block, sources)
+        self.stems += [_Stem(name, self._excerpt) for name in sources.names[len(self.stems) :]]
+        rows = {stem: row for row, stem in enumerate(self._stems_of(sources, block))}
+        for number, stem in enumerate(self.stems):
+            progress(0.97)
+            if (row := rows.get(number)) is None:
+                stem.extend(block, np.zeros(block.excerpt.frames, np.float32), [])
+            else:
+                stem.extend(block, sources.sounds[row], sources.tracks[row])
+
+    def separation(self) -> Separation:
+        found = self._summary.decomposition(tuple(stem.component() for stem in self.stems))
+        names, sounds = (tuple(s.name for s in self.stems), tuple(s.sound for s in self.stems))
+        each_its_own = Suggestion(names, tuple(range(1, len(names) + 1)))
+        suggestion = with_sources(each_its_own, self._recipe.sources)
+        grouping = Grouping.suggested(suggestion)
+        return Separation(
+            self._excerpt, self._recipe, found, sounds, suggestion, grouping, in_blocks=True
+        )
+
+    def _stems_of(self, sources: Sources, block: Block) -> list[int]:
+        if self._recipe.method.fixed_stems:
+            return list(range(len(sources.names)))
+        return [int(stem) for stem in self._identities.follow(sources, block.after)]
+
+    def _settle(self, count: int) -> int:
+        """The median so far, so that one odd block does not open stems of its own."""
+        self._counts.append(count)
+        return statistics.median_low(self._counts)

@@ -1,0 +1,109 @@
+"""A separation of a whole channel that is worked out a block at a time, wherever it is read."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.audio.sound import Sound, derived_key
+from workbench.core.arrays import Floats, Samples
+from workbench.core.errors import Cancelled, WorkbenchError
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import Grouping
+from workbench.separation.model.method import Component, Decomposition
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.separation.running.blocks import Block, separate_block
+from workbench.separation.running.whole import suggest
+
+BLOCK_SECONDS = 2.0
+LONGEST_VIEW = 1 << 22
+"""Samples. More than this at once would take too long to be called live."""
+
+_MOST_KEPT = 3 * LONGEST_VIEW
+
+
+class Live:
+    """Only for a method with `fixed_stems`, whose blocks need no matching to each other."""
+
+    def __init__(self, excerpt: Excerpt, recipe: Recipe) -> None:
+        if not recipe.method.fixed_stems:
+            raise WorkbenchError(f"{recipe.method.title} cannot be run live.")
+        self.excerpt, self.recipe = excerpt, recipe
+        self._step = max(round(BLOCK_SECONDS * excerpt.rate), 1 << 15)
+        self._overlap = self._step // 40 * 4
+        self._count = max((excerpt.frames - self._overlap) // self._step, 1)
+        self._kept: OrderedDict[int, Floats] = OrderedDict()
+        self._keeping, self._working = threading.Lock(), threading.Lock()
+        self._stopped = False
+
+    def separation(self) -> Separation:
+        suggestion = suggest(Decomposition(()), self.recipe)
+        names, nothing = suggestion.names, np.zeros(0, np.float32)
+        suggestion = replace(suggestion, labels=tuple(range(1, len(names) + 1)))
+        return Separation(
+            self.excerpt,
+            self.recipe,
+            Decomposition(tuple(Component(name, nothing) for name in names)),
+            tuple(_Stem(self, row) for row in range(len(names))),
+            suggestion,
+            Grouping.suggested(suggestion),
+            in_blocks=True,
+        )
+
+    def stop(self) -> None:
+        """Whoever then asks for a block that is not there gets `Cancelled`."""
+        self._stopped = True
+
+    def blocks_in(self, start: int, stop: int) -> range:
+        first = (start - self.excerpt.start - self._overlap) // self._step
+        last = (stop - 1 - self.excerpt.start) // self._step
+        return range(int(np.clip(first, 0, self._count - 1)), min(last + 1, self._count))
+
+    def block(self, number: int) -> tuple[int, Floats]:
+        """Its first sample, and a faded row for each stem."""
+        start, last = self.excerpt.start + number * self._step, number == self._count - 1
+        if (sounds := self._recall(number)) is None:
+            with self._working:  # The pictures and the player all want the same block at once.
+                if (sounds := self._recall(number)) is None:
+                    stop = self.excerpt.stop if last else start + self._step + self._overlap
+                    excerpt = replace(self.excerpt, start=start, stop=stop)
+                    block = Block(excerpt, self._overlap * (number > 0), self._overlap * (not last))
+                    sounds = separate_block(block, self.recipe, self._check).sounds
+                    block.fade(sounds)
+                    self._keep(number, sounds)
+        return start, sounds
+
+    def _check(self, done: float) -> None:
+        if self._stopped:
+            raise Cancelled
+
+    def _recall(self, number: int) -> Floats | None:
+        with self._keeping:
+            if number in self._kept:
+                self._kept.move_to_end(number)
+            return self._kept.get(number)
+
+    def _keep(self, number: int, sounds: Floats) -> None:
+        with self._keeping:
+            self._kept[number] = sounds
+            while len(self._kept) > max(_MOST_KEPT // self._step, 8):
+                self._kept.popitem(last=False)
+
+
+class _Stem(Sound):
+    def __init__(self, live: Live, row: int) -> None:
+        excerpt, recipe = live.excerpt, live.recipe
+        heard = excerpt.sound.key, excerpt.start, excerpt.stop, excerpt.band
+        key = derived_key("live", heard, recipe.method.name, recipe.settings, row)
+        super().__init__(excerpt.rate, excerpt.start, excerpt.stop, key)
+        self._live, self._row = live, row
+
+    def _read(self, start: int, stop: int) -> Samples:
+        samples = np.zeros(stop - start, np.float32)
+        for first, sounds in map(self._live.block, self._live.blocks_in(start, stop)):
+            if self._row < len(sounds):
+                part = sounds[self._row, max(start - first, 0) : stop - first]
+                samples[max(first - start, 0) :][: len(part)] += part
+        return samples

@@ -1,0 +1,48 @@
+"""Running a method on an excerpt: the one path behind the window, the command line and Python."""
+
+import time
+from dataclasses import replace
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress, no_progress
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import Grouping
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation, StemPath
+from workbench.separation.running.blocks import longest_whole
+from workbench.separation.running.blockwise import separate_in_blocks
+from workbench.separation.running.whole import separate_whole, suggest
+
+
+def separate(excerpt: Excerpt, recipe: Recipe, progress: Progress = no_progress) -> Separation:
+    progress(0)
+    began = time.perf_counter()
+    run = separate_whole if excerpt.frames <= longest_whole(excerpt.rate) else separate_in_blocks
+    separation = run(excerpt, recipe, progress)
+    progress(1)
+    return replace(separation, seconds=time.perf_counter() - began)
+
+
+def separate_stem(
+    separation: Separation, path: StemPath, recipe: Recipe, progress: Progress = no_progress
+) -> Separation:
+    """The whole of `separation`, with the stem at `path` separated again."""
+    excerpt = replace(separation.excerpt, sound=separation.stem(path).sound)
+    return separation.nesting(path, separate(excerpt, recipe, progress))
+
+
+def suggested_again(separation: Separation, recipe: Recipe) -> Separation:
+    """The same components, grouped by other settings or into another number of sources."""
+    if separation.in_blocks:
+        raise WorkbenchError(grouping_limit(separation.excerpt.rate))
+    suggestion = suggest(separation.decomposition, recipe)
+    regrouped = separation.regrouped(Grouping.suggested(suggestion))
+    return replace(regrouped, recipe=recipe, suggestion=suggestion)
+
+
+def grouping_limit(rate: int) -> str:
+    seconds = longest_whole(rate) * 10 // rate / 10
+    return (
+        f"Components can be grouped by hand in spans of up to {seconds:g} s. This one is longer, "
+        "so each stem is one piece. To regroup, separate a shorter span."
+    )

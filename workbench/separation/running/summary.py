@@ -1,0 +1,52 @@
+"""What a method had to say about each of many blocks, said once."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.separation.model.method import Component, Decomposition, Plot
+from workbench.separation.running.blocks import Block, Sources
+from workbench.separation.running.whole import SILENT, damage_notices, damaged
+
+MOST_POINTS = 500
+
+
+class Summary:
+    def __init__(self) -> None:
+        self._blocks = 0
+        self._damaged = 0
+        self._values = defaultdict[str, list[tuple[float, float]]](list)
+        self._notices = defaultdict[str, list[tuple[str, str]]](list)
+
+    def add(self, block: Block, sources: Sources) -> None:
+        start, stop = (sample / block.excerpt.rate for sample in block.own)
+        self._blocks += 1
+        self._damaged += damaged(block.excerpt.channel, *block.own)
+        for name, value in sources.values.items():
+            self._values[name].append(((start + stop) / 2, value))
+        for notice in sources.notices:
+            kind = re.sub(r"\d[\d.]*", "", notice)  # the same, whatever its numbers
+            self._notices[kind].append((notice, f"From {start:.0f} to {stop:.0f} s"))
+
+    def decomposition(self, components: tuple[Component, ...]) -> Decomposition:
+        """Each value becomes a mean over the blocks, and a curve over time if it varies."""
+        values, plots = {"blocks": float(self._blocks)}, []
+        for name, points in self._values.items():
+            seconds, found = np.array(points).T
+            values[f"mean_{name}"] = float(found.mean())
+            if found.min() < found.max():
+                step, label = math.ceil(len(found) / MOST_POINTS), name.replace("_", " ")
+                plots.append(Plot("Time (s)", label.capitalize(), seconds[::step], found[::step]))
+        notices = (*damage_notices(self._damaged), *self._sentences())
+        return Decomposition(components, values, tuple(plots), notices)
+
+    def _sentences(self) -> Iterator[str]:
+        for (notice, where), *others in self._notices.values():
+            if sum(other == notice for other, _ in others) == self._blocks - 1:
+                yield notice
+            elif notice != SILENT:
+                more = f", and in {len(others)} more of the {self._blocks} blocks" * bool(others)
+                yield f"{where}{more}: {notice}"

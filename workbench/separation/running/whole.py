@@ -1,0 +1,76 @@
+"""Running a method on sound that is short enough to be held in memory."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.audio.recording import Channel
+from workbench.audio.sound import Clip
+from workbench.core.progress import Progress, no_progress, portion
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import BACKGROUND, Grouping
+from workbench.separation.model.method import Decomposition, Suggestion, Task
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.transforms.filters import band_pass
+
+SILENT = "The excerpt is silent, and so are its stems."
+
+
+def separate_whole(
+    excerpt: Excerpt, recipe: Recipe, progress: Progress = no_progress
+) -> Separation:
+    damage = damage_notices(damaged(excerpt.channel, excerpt.start, excerpt.stop))
+    found = decompose(excerpt, recipe, portion(progress, 0, 0.95))
+    found = replace(found, notices=damage + found.notices)
+    sounds = tuple(
+        Clip(component.samples, excerpt.rate, excerpt.start + component.start)
+        for component in found.components
+    )
+    suggestion = suggest(found, recipe)
+    return Separation(excerpt, recipe, found, sounds, suggestion, Grouping.suggested(suggestion))
+
+
+def decompose(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Decomposition:
+    """Run the method at a standard level, so that no setting depends on the recording's gain."""
+    samples = excerpt.sound.read(excerpt.start, excerpt.stop).astype(np.float64)
+    progress(0)
+    samples = band_pass(samples, excerpt.rate, *excerpt.band).astype(np.float64, copy=False)
+    progress(0)
+    peak = float(np.abs(samples).max())
+    if peak == 0:
+        return Decomposition((), notices=(SILENT,))
+    scaled = (samples / peak).astype(np.float32)
+    task = Task(scaled, excerpt.rate, excerpt.band, progress, excerpt.start)
+    found = recipe.method.decompose(task, recipe.settings)
+    components = tuple(
+        replace(component, samples=component.samples * np.float32(peak))
+        for component in found.components
+    )
+    return replace(found, components=components)
+
+
+def suggest(decomposition: Decomposition, recipe: Recipe) -> Suggestion:
+    found = recipe.method.suggest(decomposition, recipe.settings, recipe.sources)
+    return with_sources(found, recipe.sources)
+
+
+def with_sources(found: Suggestion, wanted: int | None) -> Suggestion:
+    """With exactly as many sources as were asked for."""
+    count = len(found.names)
+    if wanted is None or wanted == count:
+        return found
+    if wanted < count:
+        labels = tuple(label if label <= wanted else BACKGROUND for label in found.labels)
+        return replace(found, names=found.names[:wanted], labels=labels)
+    silent = tuple(f"source {number}" for number in range(count + 1, wanted + 1))
+    notice = f"Only {count} of the {wanted} sources could be found; the other stems are silent."
+    return replace(found, names=found.names + silent, notices=(*found.notices, notice))
+
+
+def damaged(channel: Channel, start: int, stop: int) -> int:
+    return int(np.count_nonzero(~np.isfinite(channel.stored(start, stop))))
+
+
+def damage_notices(count: int) -> tuple[str, ...]:
+    return (f"{count} samples were NaN or infinite, and were taken as silence.",) if count else ()

@@ -1,0 +1,1 @@
+"""Saving stems with `separation.json`, and repeating a separation from that record."""

@@ -1,0 +1,76 @@
+"""Saving a separation: a WAV file for each stem, and the record of how they were made."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from workbench.audio.recording import Recording
+from workbench.audio.writing import write_wav
+from workbench.core.errors import WorkbenchError, reason
+from workbench.core.files import atomic_folder, safe_names
+from workbench.core.progress import Progress, no_progress, portion
+from workbench.separation.model.result import Separation
+from workbench.separation.model.tracks import stretches, write_tracks
+from workbench.separation.storage.record import RECORD_NAME, Record, read_record
+
+
+class ResultsExist(WorkbenchError):
+    """The folder holds an earlier separation, and overwriting was not asked for."""
+
+
+def save_stems(
+    separation: Separation,
+    folder: str | Path,
+    *,
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+    extra: Callable[[Path], None] | None = None,
+) -> Path:
+    """Write the stems and `separation.json` into `folder`, all or none, and return the folder.
+
+    `overwrite` replaces the files of an earlier separation there, and never any other file.
+    `extra` is given the draft of the folder, to add files such as a figure.
+    """
+    folder, excerpt, stems = Path(folder), separation.excerpt, separation.stems
+    outdated = files_to_replace(folder, excerpt.channel.recording, overwrite=overwrite)
+    files = [f"{name}.wav" for name in safe_names(stem.name for stem in stems)]
+    with atomic_folder(folder, replacing=outdated) as draft:
+        for index, (stem, file) in enumerate(zip(stems, files, strict=True)):
+            step = portion(progress, index / len(stems), (index + 1) / len(stems))
+            write_wav(draft / file, stem.sound, excerpt.start, excerpt.stop, step)
+        written = set(draft.iterdir())
+        if stretches(separation):
+            write_tracks(draft / "tracks.csv", separation)
+        if extra:
+            extra(draft)
+        attachments = sorted(path.name for path in set(draft.iterdir()) - written)
+        text = Record.describing(separation, files, attachments).model_dump_json(indent=2)
+        (draft / RECORD_NAME).write_text(text + "\n", encoding="utf-8", newline="")
+    return folder
+
+
+def files_to_replace(folder: Path, recording: Recording, *, overwrite: bool) -> list[Path]:
+    """The files of the separation already in `folder`, if any. Raises if they must stay."""
+    path = folder / RECORD_NAME
+    if not os.path.lexists(path):
+        return []
+    if not overwrite:
+        raise ResultsExist(f"{folder} already holds a separation.")
+    try:
+        listed = read_record(path).files
+        # A record can be edited, so it only picks among the files that are really in the folder.
+        files = [folder / name for name in listed if Path(name).name == name]
+        files = sorted(file for file in files if file.is_file())
+        holds_recording = any(file.samefile(recording.path) for file in files)
+    except OSError as error:
+        raise WorkbenchError(f"Cannot replace the stems in {folder}: {reason(error)}.") from error
+    except WorkbenchError as error:
+        raise WorkbenchError(
+            f"{error} It is not clear which files to replace, so choose another folder."
+        ) from error
+    if holds_recording:
+        raise WorkbenchError(
+            f"Overwriting {folder} would replace {recording.path.name}, the recording itself. "
+            "Choose another folder."
+        )
+    return files

@@ -1,0 +1,152 @@
+"""`separation.json`: what was separated, how, and which files came of it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, ValidationError
+
+from workbench.audio.recording import Recording
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import display_name
+from workbench.core.version import VERSION
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.result import Separation
+from workbench.separation.storage.replay import Entry, SeparationEntry
+from workbench.tables.text import read_text
+
+RECORD_NAME = "separation.json"
+MOST_BYTES = 32_000_000
+
+SampleNumber = Annotated[int, Field(ge=0, lt=2**53)]
+
+
+class InputEntry(Entry):
+    name: str
+    sha256: str
+    sample_rate: int
+
+
+class ExcerptEntry(Entry):
+    """The samples are exact, and the seconds are for people. Neither span includes its end."""
+
+    channel: int
+    start_sample: SampleNumber
+    end_sample: SampleNumber
+    start_s: float
+    end_s: float
+    band_hz: tuple[float, float]
+
+
+class PlotEntry(Entry):
+    x_label: str
+    y_label: str
+    x: list[float | None]
+    y: list[float | None]
+
+
+class DiagnosticsEntry(Entry):
+    """JSON has no NaN or infinity, so they are written as null."""
+
+    values: dict[str, float | None]
+    plots: list[PlotEntry]
+
+
+class StemEntry(Entry):
+    name: str
+    file: str
+    colour: str
+
+
+class _Heading(Entry):
+    """A class of its own only so that these fields come first in the file."""
+
+    format_version: Literal[1]
+    workbench_version: str
+    input: InputEntry
+    excerpt: ExcerptEntry
+
+
+class Record(SeparationEntry, _Heading):
+    """File names are relative to the record. `attachments` are the files that are not stems."""
+
+    stems: list[StemEntry]
+    attachments: list[str]
+    notices: list[str]
+    diagnostics: DiagnosticsEntry
+
+    @classmethod
+    def describing(
+        cls, separation: Separation, files: Sequence[str], attachments: Sequence[str]
+    ) -> Self:
+        """`files` are in the order of the stems."""
+        excerpt, found = separation.excerpt, separation.decomposition
+        recording = excerpt.channel.recording
+        return cls(
+            format_version=1,
+            workbench_version=VERSION,
+            input=InputEntry(
+                name=display_name(recording.path),
+                sha256=recording.checksum,
+                sample_rate=recording.rate,
+            ),
+            excerpt=ExcerptEntry(
+                channel=excerpt.channel.number,
+                start_sample=excerpt.start,
+                end_sample=excerpt.stop,
+                start_s=excerpt.start / excerpt.rate,
+                end_s=excerpt.stop / excerpt.rate,
+                band_hz=excerpt.band,
+            ),
+            **dict(SeparationEntry.of(separation)),
+            stems=[
+                StemEntry(name=stem.name, file=file, colour=stem.colour)
+                for stem, file in zip(separation.stems, files, strict=True)
+            ],
+            attachments=list(attachments),
+            notices=[*recording.notices, *separation.notices],
+            diagnostics=DiagnosticsEntry(
+                values=dict(found.values),
+                plots=[
+                    PlotEntry(
+                        x_label=plot.x_label,
+                        y_label=plot.y_label,
+                        x=plot.x.tolist(),
+                        y=plot.y.tolist(),
+                    )
+                    for plot in found.plots
+                ],
+            ),
+        )
+
+    @property
+    def files(self) -> set[str]:
+        """Everything that was saved, the record included."""
+        return {RECORD_NAME, *self.attachments, *(stem.file for stem in self.stems)}
+
+    def excerpt_of(self, recording: Recording) -> Excerpt:
+        """What was separated. Raises if that was another recording."""
+        if recording.checksum != self.input.sha256:
+            raise WorkbenchError(
+                f"{recording.path.name} is not the recording that was separated: its checksum "
+                f"differs. Use the original {self.input.name}."
+            )
+        saved, rate = self.excerpt, recording.rate
+        span = saved.start_sample / rate, saved.end_sample / rate
+        return Excerpt.of(recording.channel(saved.channel), *span, saved.band_hz)
+
+
+def read_record(path: Path) -> Record:
+    try:
+        return Record.model_validate_json(read_text(path, MOST_BYTES))
+    except ValidationError as error:
+        raise WorkbenchError(f"{path} {_fault(error)}.") from error
+
+
+def _fault(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    place, value = ".".join(map(str, problem["loc"])), problem["input"]
+    if place == "format_version" and isinstance(value, int) and value > 1:
+        return "comes from a newer version of Dolphin Workbench, which is needed to read it"
+    detail = problem["msg"].removeprefix("Value error, ")
+    return f"is damaged, or is not a {RECORD_NAME} ({f'{place}: ' if place else ''}{detail})"

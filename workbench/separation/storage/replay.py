@@ -1,0 +1,122 @@
+"""Making a separation again from its record, with the grouping that the user gave it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from workbench.audio.sound import Sound
+from workbench.core.errors import SettingError, WorkbenchError
+from workbench.core.progress import Progress, no_progress, portion
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import BACKGROUND, Grouping
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.separation.running import run
+
+
+class Entry(BaseModel):
+    """A part of a stored file."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Fingerprint(Entry):
+    """Enough to tell whether a run gave the components that a grouping was made for."""
+
+    count: int
+    energy: float
+    shares: list[Annotated[float, Field(ge=0, le=1)]]
+
+    @classmethod
+    def of(cls, sounds: Sequence[Sound]) -> Self:
+        energies = [sound.energy() for sound in sounds]
+        total = sum(energies)
+        shares = [round(energy / (total or 1), 8) for energy in energies]
+        return cls(count=len(sounds), energy=total, shares=shares)
+
+    def matches(self, other: "Fingerprint") -> bool:
+        """To 1 %, because processors round differently."""
+        return (
+            self.count == other.count
+            and np.allclose(self.energy, other.energy, rtol=0.01, atol=0)
+            and np.allclose(self.shares, other.shares, rtol=0.01, atol=1e-6)
+        )
+
+
+class SeparationEntry(Entry):
+    """All that makes a separation from its excerpt. `nested` is by the id of the stem's group.
+
+    `edited` says that the stems' components or names are not the method's suggestion.
+    """
+
+    method: str
+    preset: str
+    sources: int | None
+    settings: dict[str, bool | int | float | str | tuple[float, ...] | None]
+    components: Fingerprint
+    grouping: Grouping
+    edited: bool
+    nested: dict[int, "SeparationEntry"]
+
+    @model_validator(mode="after")
+    def _check_agreement(self) -> Self:
+        uncut = len(self.grouping.labels) - len(self.grouping.cuts)
+        if not self.components.count == len(self.components.shares) == uncut:
+            raise ValueError("each component must have one share and one label")
+        if not self.nested.keys() <= {BACKGROUND, *(group.id for group in self.grouping.groups)}:
+            raise ValueError("each nested separation must belong to a group")
+        return self
+
+    @staticmethod
+    def of(separation: Separation) -> "SeparationEntry":
+        recipe, grouping, suggestion = separation.recipe, separation.grouping, separation.suggestion
+        names = tuple(group.name for group in grouping.groups)
+        return SeparationEntry(
+            method=recipe.method.name,
+            preset=recipe.preset,
+            sources=recipe.sources,
+            settings=recipe.settings.model_dump(),
+            components=Fingerprint.of(separation.sounds),
+            grouping=grouping,
+            edited=(names, grouping.labels) != (suggestion.names, suggestion.labels)
+            or bool(grouping.strokes),
+            nested={id: SeparationEntry.of(inner) for id, inner in separation.nested.items()},
+        )
+
+    def recipe(self) -> Recipe:
+        try:
+            return Recipe.named(self.method, self.preset, self.settings, self.sources)
+        except SettingError as error:  # The file is at fault, and not the way it was asked for.
+            raise WorkbenchError(f"The saved settings do not fit this version. {error}") from error
+
+    def levels(self) -> Iterator["SeparationEntry"]:
+        """This entry and all within it."""
+        yield self
+        for inner in self.nested.values():
+            yield from inner.levels()
+
+
+def replay(
+    entry: SeparationEntry, excerpt: Excerpt, progress: Progress = no_progress
+) -> Separation:
+    """Run every method again, and put the recorded groupings in place of their suggestions."""
+    # Every recipe is read first, so that a bad one is refused before the work.
+    count = len([level.recipe() for level in entry.levels()])
+    steps = (portion(progress, index / count, (index + 1) / count) for index in range(count))
+    return _restored(entry, run.separate(excerpt, entry.recipe(), next(steps)), steps)
+
+
+def _restored(entry: SeparationEntry, fresh: Separation, steps: Iterator[Progress]) -> Separation:
+    if not Fingerprint.of(fresh.sounds).matches(entry.components):
+        raise WorkbenchError(
+            f"The {entry.method} method now finds other components than those that were grouped, "
+            "so the stems would be wrong. Use the settings and the version of Dolphin Workbench "
+            "that were saved, or separate and group afresh."
+        )
+    separation = fresh.regrouped(entry.grouping)
+    for id, inner in entry.nested.items():
+        parts = run.separate_stem(separation, (id,), inner.recipe(), next(steps)).nested[id]
+        separation = separation.with_level((id,), _restored(inner, parts, steps))
+    return separation

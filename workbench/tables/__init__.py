@@ -1,0 +1,1 @@
+"""Text files and tables, read however they were saved and written safely."""

@@ -1,0 +1,231 @@
+"""Reading a table to the same result, however a person or a spreadsheet saved it."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from workbench.core.errors import WorkbenchError
+from workbench.tables.text import read_text
+from workbench.tables.writing import uncell
+
+MOST_BYTES = 50_000_000
+MOST_ROWS = 200_000
+MOST_COLUMNS = 1000
+LINES_ABOVE_HEADER = 50
+
+_SEPARATORS = "\t;,"
+_EXCEL_HINT = re.compile(r'"?sep=(.)', re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+_Record = tuple[int, list[str]]
+
+
+class Table:
+    """`columns` are spelt as in the file, and in its order, whether known or not."""
+
+    def __init__(
+        self, path: Path, separator: str, columns: Sequence[str], records: Sequence[_Record]
+    ) -> None:
+        self.path, self.separator, self.columns = path, separator, tuple(columns)
+        self.rows = tuple(Row(self, line, tuple(cells)) for line, cells in records)
+        self._found: dict[str, int | None] = {}
+        self._places: dict[str, list[int]] = {}
+        for place, column in enumerate(columns):
+            self._places.setdefault(_key(column), []).append(place)
+
+    def has(self, column: str) -> bool:
+        return _key(column) in self._places
+
+    def place(self, column: str) -> int | None:
+        if column not in self._found:
+            self._found[column] = self._find(column)
+        return self._found[column]
+
+    def _find(self, column: str) -> int | None:
+        """A column may be there twice, as R's packages leave it, if the two agree."""
+        places = self._places.get(_key(column), [])
+        if len(places) > 1:
+            if any(len({row.cells[place] for place in places}) > 1 for row in self.rows):
+                raise WorkbenchError(f"{self.path} has two columns named {column}. Rename one.")
+            places = sorted(places, key=lambda place: self.columns[place] != column)
+        return places[0] if places else None
+
+    def others(self, known: Sequence[str]) -> list[str]:
+        keys = {"", *map(_key, known)}
+        return [column for column in self.columns if _key(column) not in keys]
+
+    def decimal_mark(self, place: int) -> str | None:
+        """As the column's clear numbers have it, or else the table's, or else its separator."""
+        marks = self._marks[place] or set().union(*self._marks)
+        if marks:
+            return min(marks) if len(marks) == 1 else None
+        return "," if self.separator == ";" else "."
+
+    @cached_property
+    def _marks(self) -> list[set[str]]:
+        columns = zip(*(row.cells for row in self.rows), strict=True)
+        return [{mark for cell in set(cells) if (mark := _clear_mark(cell))} for cells in columns]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Row:
+    """One cell for each of the table's columns. `line` is as an editor counts it."""
+
+    table: Table
+    line: int
+    cells: tuple[str, ...]
+
+    def text(self, column: str) -> str:
+        """Blank if the table has no such column."""
+        place = self.table.place(column)
+        return "" if place is None else uncell(self.cells[place])
+
+    def filled(self, column: str) -> str:
+        if text := self.text(column):
+            return text
+        raise self.error(f"{column} is empty. Fill it in, or delete the row.")
+
+    def number(self, column: str) -> float:
+        text = self.filled(column).replace("−", "-")
+        if _DECIMAL_OR_THOUSANDS.fullmatch(text):
+            if text[-4] != self.table.decimal_mark(self.table.place(column) or 0):
+                raise self.error(
+                    f"{column} is {text}, where the mark could be for decimals or for thousands. "
+                    f"Write {text}0 or {text[:-4]}{text[-3:]}."
+                )
+        elif grouped := _GROUPED.fullmatch(text):
+            text = text.replace(grouped[1], "")
+        if _NUMBER.fullmatch(text) and math.isfinite(value := float(text.replace(",", "."))):
+            return value
+        raise self.error(f"{column} is “{text[:40]}”, which is not a number.")
+
+    def optional_number(self, column: str) -> float | None:
+        blank = self.text(column).casefold() in ("", "na", "n/a", "nan", "null")
+        return None if blank else self.number(column)
+
+    def error(self, problem: str) -> WorkbenchError:
+        return _error(self.table.path, self.line, problem)
+
+
+def read_table(
+    path: Path, *layouts: Sequence[str], most_rows: int = MOST_ROWS, most_bytes: int = MOST_BYTES
+) -> Table:
+    """The table under the first line that holds every column of one of the `layouts`."""
+    # macOS may write an accent as a character of its own.
+    text = unicodedata.normalize("NFC", read_text(path, most_bytes))
+    start, separator, header = _find_header(path, text, layouts)
+    if len(header) > MOST_COLUMNS:
+        raise _error(path, start, f"there are more than {MOST_COLUMNS} columns, the limit.")
+    body = "".join(text.split("\n", start)[start:])
+    quoted = separator != "\t" or _quotes_pair_up(body)
+    records: list[_Record] = []
+    for line, cells in _records(path, body, start, separator, quoted):
+        if not any(cells) or cells == header:  # files joined end to end repeat the header
+            continue
+        if len(records) == most_rows:
+            raise WorkbenchError(f"{path} has more than {most_rows} rows, the limit. Split it.")
+        if _overflows(cells, len(header), separator):
+            raise _error(
+                path,
+                line,
+                f"there are {len(cells)} cells under {len(header)} headings. Put quotes around "
+                "any cell that holds the separator, such as a number with a decimal comma.",
+            )
+        records.append((line, cells[: len(header)] + [""] * (len(header) - len(cells))))
+    return Table(path, separator, header, records)
+
+
+def headless_rows(path: Path, text: str, separator: str) -> Iterator[_Record]:
+    """The line number and cells of each row that holds anything, where there is no header."""
+    quoted = separator != "\t" or _quotes_pair_up(text)
+    rows = _records(path, unicodedata.normalize("NFC", text), 0, separator, quoted)
+    return ((line, cells) for line, cells in rows if any(cells))
+
+
+def _find_header(
+    path: Path, text: str, layouts: Sequence[Sequence[str]]
+) -> tuple[int, str, list[str]]:
+    lines = text.split("\n", LINES_ABOVE_HEADER + 1)[: LINES_ABOVE_HEADER + 1]
+    hint = _EXCEL_HINT.match(text)
+    most_found, nearest = 0, ""
+    for number, line in enumerate(lines, 1):
+        for separator in (hint[1].strip('" ') if hint else "") + _SEPARATORS:
+            reader = csv.reader(
+                [line[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True
+            )
+            header = [cell.strip() for cell in next(reader)]
+            keys = set(map(_key, header))
+            for layout in layouts:
+                missing = [column for column in layout if _key(column) not in keys]
+                if not missing:
+                    return number, separator, header
+                if len(layout) - len(missing) > most_found:
+                    most_found = len(layout) - len(missing)
+                    nearest = f"{path}, line {number}: the header lacks {', '.join(missing)}."
+    wanted = "; or ".join(", ".join(layout) for layout in layouts)
+    raise WorkbenchError(nearest or f"{path} has no header with the columns {wanted}.")
+
+
+def _records(path: Path, body: str, start: int, separator: str, quoted: bool) -> Iterator[_Record]:
+    # A last, empty line, which only a quote that was never closed can swallow.
+    lines = io.StringIO(body + "\n\n")
+    reader = csv.reader(
+        lines,
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+    )
+    line, last = start + 1, start + body.count("\n") + 2
+    try:
+        for cells in reader:
+            if cells and start + reader.line_num == last:
+                raise _error(path, line, "a quotation mark is never closed.")
+            yield line, [cell.strip() for cell in cells]
+            line = start + reader.line_num + 1
+    except csv.Error as error:
+        problem = "a cell is too long, or a quotation mark is never closed."
+        raise _error(path, line, problem) from error
+
+
+def _quotes_pair_up(body: str) -> bool:
+    """Spreadsheets quote cells between tabs, but Raven writes a quotation mark as it was typed."""
+    if '"' not in body:
+        return True
+    rows = csv.reader(io.StringIO(body), delimiter="\t", strict=True)
+    try:
+        return not any("\t" in cell and "\n" in cell for row in rows for cell in row)
+    except csv.Error:
+        return False
+
+
+def _overflows(cells: list[str], width: int, separator: str) -> bool:
+    """Spare blank cells do no harm, unless a decimal comma may have pushed them out."""
+    if len(cells) <= width:
+        return False
+    split = separator == "," and cells[width - 1] and re.search(r"\d,\d+,", ",".join(cells))
+    return any(cells[width:]) or bool(split)
+
+
+def _clear_mark(text: str) -> str | None:
+    """The decimal mark of a number that can be read in only one way."""
+    if _DECIMAL_OR_THOUSANDS.fullmatch(text):
+        return None
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    return next((mark for mark in ".," if mark in text), None) if _NUMBER.fullmatch(text) else None
+
+
+def _key(column: str) -> str:
+    return "".join(column.casefold().replace("_", " ").split())
+
+
+def _error(path: Path, line: int, problem: str) -> WorkbenchError:
+    return WorkbenchError(f"{path}, line {line}: {problem}")

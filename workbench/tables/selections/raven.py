@@ -1,0 +1,151 @@
+"""Raven's selection tables."""
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path, PureWindowsPath
+
+from workbench.tables.reading import Row, Table, read_table
+from workbench.tables.selections.cells import (
+    band_of,
+    decimal,
+    line_of,
+    one_line,
+    seconds_of,
+    span_of,
+)
+from workbench.tables.selections.table import (
+    MOST_NUMBER,
+    MOST_SECONDS,
+    MOST_SELECTIONS,
+    Selection,
+    Selections,
+)
+from workbench.tables.writing import cell, uncell
+
+BEGIN, END, LOW, HIGH = "Begin Time (s)", "End Time (s)", "Low Freq (Hz)", "High Freq (Hz)"
+STANDARD = ("Selection", "View", "Channel", BEGIN, END, LOW, HIGH)
+OFFSET = "File Offset (s)"
+FILE_COLUMNS = ("Begin File", "Begin Path", "End File", "End Path")
+LABEL_COLUMNS = ("Annotation", "Label", "Species", "Common Name", "Call Type", "Class", "Tags")
+
+_OFFSET_ROUNDING = 0.001  # Raven may give the offset to three decimals, and the times to nine
+_NUMBERS = re.compile(r"[+-](\.?\d[\d.,;eE+-]*|Inf(inity)?)?")
+_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+
+
+def read_raven(path: Path) -> Selections:
+    table = read_table(path, (BEGIN, END), most_rows=2 * MOST_SELECTIONS)
+    label = next(filter(table.has, LABEL_COLUMNS), LABEL_COLUMNS[0])
+    known = {table.place(column) for column in (*STANDARD, label)}
+    others = [
+        place
+        for place, column in enumerate(table.columns)
+        if place not in known and (column or any(row.cells[place] for row in table.rows))
+    ]
+    commas = bool(table.rows) and table.decimal_mark(table.place(BEGIN) or 0) == ","
+    found = list(_one_row_each(table))
+    numbers = _distinct([_whole_number(row, "Selection", 0) for row in found])
+    rows = [
+        _selection(row, number, label, _carried(row, others, commas))
+        for row, number in zip(found, numbers, strict=True)
+    ]
+    columns = tuple(uncell(table.columns[place]) for place in others)
+    return Selections(label_column=label, columns=columns).holding(rows)
+
+
+def raven_text(selections: Selections, nyquists: Mapping[str, float] | None = None) -> str:
+    """Raven refuses frequencies above a recording's highest, which `nyquists` gives by `file`.
+
+    Where that is not known, a row with no upper limit gets 0 Hz.
+    """
+    header = (*STANDARD, *map(_inert, (*selections.columns, selections.label_column)))
+    lines = [line_of(header)]
+    for row in selections.rows:
+        low, high = row.low, row.high
+        if nyquists and (nyquist := nyquists.get(row.file)):
+            low, high = min(low, nyquist), min(high or nyquist, nyquist)
+        box = row.file_start + row.begin, row.file_start + row.end, low, high or 0.0
+        texts = (*map(row.cell, range(len(selections.columns))), row.label)
+        first = str(row.number), "Spectrogram 1", str(row.channel)
+        lines.append(line_of((*first, *map(decimal, box), *map(_inert, texts))))
+    return "".join(lines)
+
+
+def _one_row_each(table: Table) -> Iterator[Row]:
+    """Raven writes a selection once for each view. Each view fills in its own measurements."""
+    groups: list[dict[str, Row]] = []
+    latest: dict[tuple[str, ...], dict[str, Row]] = {}
+    for row in table.rows:
+        key = tuple(map(row.text, ("Selection", "Channel", BEGIN, END, "Begin File")))
+        view = row.text("View").casefold()
+        if key not in latest or view in latest[key]:
+            groups.append({})
+            latest[key] = groups[-1]
+        latest[key][view] = row
+    for views in groups:
+        best, *rest = (views[view] for view in sorted(views, key=lambda v: "spectrogram" not in v))
+        if rest:
+            columns = zip(best.cells, *(row.cells for row in rest), strict=True)
+            best = Row(table, best.line, tuple(next(filter(None, cells), "") for cells in columns))
+        yield best
+
+
+def _distinct(numbers: list[int | None]) -> Iterator[int]:
+    """Raven counts from 1. A number that is missing or taken is replaced by a new one."""
+    shift = int(0 in numbers)
+    spare = itertools.count(max(filter(None, numbers), default=0) + shift + 1)
+    taken = set()
+    for number in numbers:
+        yield next(spare) if number is None or number in taken else number + shift
+        taken.add(number)
+
+
+def _selection(row: Row, number: int, label: str, cells: tuple[str, ...]) -> Selection:
+    row.filled(END)
+    begin, end = span_of(row, BEGIN, END)
+    low, high = band_of(row, LOW, HIGH)
+    file_start = 0.0
+    if row.optional_number(OFFSET) is not None:
+        offset = seconds_of(row, OFFSET)
+        if abs(begin - offset) > _OFFSET_ROUNDING:
+            file_start, begin, end = begin - offset, offset, offset + (end - begin)
+    if end > MOST_SECONDS:
+        raise row.error(f"the selection ends after {MOST_SECONDS:g} seconds, the limit.")
+    file = next(filter(None, map(row.text, FILE_COLUMNS)), "")
+    return Selection(
+        number=number,
+        begin=begin,
+        end=end,
+        low=low,
+        high=high,
+        channel=_whole_number(row, "Channel", 1) or 1,
+        label=one_line(row.text(label)),
+        file=file and PureWindowsPath(file).name,
+        file_start=file_start,
+        cells=cells,
+    )
+
+
+def _whole_number(row: Row, column: str, least: int) -> int | None:
+    number = row.optional_number(column)
+    if number is None:
+        return None
+    if not (number.is_integer() and least <= number <= MOST_NUMBER):
+        raise row.error(f"{column} is {number:g}. It must be a whole number, counted from 1.")
+    return int(number)
+
+
+def _carried(row: Row, places: list[int], commas: bool) -> tuple[str, ...]:
+    """As they are, except that decimal commas become points, as in the rest of what we write."""
+    texts = (one_line(uncell(row.cells[place])) for place in places)
+    return tuple(
+        text.replace(",", ".") if commas and _DECIMAL_COMMA.fullmatch(text) else text
+        for text in texts
+    )
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet must not run it, but a level of -40 is no formula."""
+    text = one_line(text)
+    return text if _NUMBERS.fullmatch(text) else cell(text)
