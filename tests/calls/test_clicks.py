@@ -4,8 +4,7 @@ import scipy
 
 from tests.support import excerpt_of, shared_file, tone
 from workbench.audio.sound import Clip
-from workbench.calls.clicks import Clicks, ClickSettings, close_up, detect, trains_of
-from workbench.calls.clicks import detector
+from workbench.calls.clicks import Clicks, ClickSettings, close_up, detect, detector, trains_of
 from workbench.calls.clicks.filtering import noise_power
 from workbench.core.errors import Cancelled, SettingError
 

@@ -1,6 +1,6 @@
 from PySide6.QtCore import Qt
-from tests.separation.test_blocks import HIGH, LOW, fickle
 
+from tests.separation.running.test_blocks import HIGH, LOW, fickle
 from tests.separation.stand_in import RATE
 from tests.support import level, wav
 from workbench.separation.methods.registry import METHODS
