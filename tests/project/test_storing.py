@@ -95,7 +95,7 @@ def test_another_recording_is_noticed_and_the_right_one_can_be_pointed_out(origi
 
 
 def test_a_newer_file_is_refused_untouched(project):
-    project.write_text(newer := json.dumps({"format_version": 2, "all": "changed"}))
+    project.write_text(newer := json.dumps({"format_version": 99, "all": "changed"}))
     with pytest.raises(WorkbenchError, match="newer version"):
         open_project(project)
     assert project.read_text() == newer

@@ -23,7 +23,7 @@ from workbench.core.files import atomic_file
 from workbench.core.progress import Progress, no_progress
 
 _OURS = re.compile(r"[0-9a-f]{32}(\.npz|-\d+\.f32)")
-_VERSION = 1
+_VERSION = 2
 
 Put = Callable[[NDArray[Any] | None], str | None]
 """Stores an array, and gives the name by which the description refers to it."""

@@ -15,7 +15,7 @@ from workbench.separation.storage.replay import Entry
 from workbench.tables.selections.table import Selections
 from workbench.tables.text import read_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MOST_BYTES = 200_000_000
 
 Key = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
@@ -65,7 +65,7 @@ class ProjectFile(Entry):
 
     model_config = ConfigDict(allow_inf_nan=False)
 
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     workbench_version: str
     recording: RecordingEntry
     data: str

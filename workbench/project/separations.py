@@ -11,7 +11,14 @@ from workbench.core.progress import Progress, portion
 from workbench.project.data import DataFolder, Get, Put
 from workbench.project.schema import LevelEntry, RecipeEntry
 from workbench.separation.model.excerpt import Excerpt
-from workbench.separation.model.method import Component, Decomposition, Plot, Suggestion, Track
+from workbench.separation.model.method import (
+    Component,
+    Decomposition,
+    Method,
+    Plot,
+    Suggestion,
+    Track,
+)
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 
@@ -51,8 +58,9 @@ def store(separation: Separation, data: DataFolder, progress: Progress) -> Level
 
 
 def load(entry: LevelEntry, excerpt: Excerpt, data: DataFolder) -> Separation:
+    recipe = recipe_of(entry.recipe)
     with data.load(entry.components) as (content, get):
-        found = _decomposition(content, get, entry.components)
+        found = _decomposition(content, get, entry.components, recipe.method)
         spans = [(int(part["first"]), int(part["frames"])) for part in content["components"]]
     with data.load(entry.suggestion) as (content, get):
         names, labels, notices = (tuple(content[key]) for key in ("names", "labels", "notices"))
@@ -68,7 +76,7 @@ def load(entry: LevelEntry, excerpt: Excerpt, data: DataFolder) -> Separation:
             zip(found.components, spans, strict=True)
         )
     )
-    recipe, facts = recipe_of(entry.recipe), entry.model_dump(include={"seconds", "in_blocks"})
+    facts = entry.model_dump(include={"seconds", "in_blocks"})
     whole = Separation(excerpt, recipe, found, sounds, suggestion, entry.grouping, **facts)
     nested = {
         id: load(inner, replace(excerpt, sound=whole.sound_of(id)), data)
@@ -89,6 +97,7 @@ def _describe(separation: Separation, put: Put) -> dict[str, Any]:
             "time_basis": put(component.time_basis),
             "spectral_basis": put(component.spectral_basis),
             "track": component.track and _describe_track(component.track, put),
+            "kinds": None if component.kinds is None else sorted(component.kinds),
         }
         for component, sound in zip(found.components, separation.sounds, strict=True)
     ]
@@ -112,7 +121,9 @@ def _describe_track(track: Track, put: Put) -> dict[str, Any]:
     }
 
 
-def _decomposition(content: dict[str, Any], get: Get, key: str) -> Decomposition:
+def _decomposition(
+    content: dict[str, Any], get: Get, key: str, method: Method[Any]
+) -> Decomposition:
     def with_arrays(fields: dict[str, Any], *names: str) -> dict[str, Any]:
         return fields | {name: get(fields[name]) for name in names or fields}
 
@@ -120,7 +131,7 @@ def _decomposition(content: dict[str, Any], get: Get, key: str) -> Decomposition
         fields = fields | {"series": with_arrays(fields["series"])}
         return Track(**with_arrays(fields, "times", "hertz"))
 
-    components = tuple(
+    components = method.with_kinds(  # Version 1 stored no kinds.
         Component(
             part["name"],
             np.asarray(get(part["samples"]), np.float32),
@@ -128,6 +139,7 @@ def _decomposition(content: dict[str, Any], get: Get, key: str) -> Decomposition
             get(part["time_basis"]),
             get(part["spectral_basis"]),
             part["track"] and track(part["track"]),
+            None if part.get("kinds") is None else frozenset(part["kinds"]),
         )
         for part in content["components"]
     )

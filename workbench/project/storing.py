@@ -63,7 +63,7 @@ def save_project(
             )
         )
     file = ProjectFile(
-        format_version=1,
+        format_version=2,
         workbench_version=VERSION,
         recording=RecordingEntry.of(recording.path, fingerprint, path),
         data=folder.name,

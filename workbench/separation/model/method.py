@@ -1,12 +1,14 @@
 """What a separation method is given, and what it must give back."""
 
+import itertools
 import uuid
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from numpy.typing import NDArray
 
+from workbench.calls.kinds import Kind, Kinds
 from workbench.core.arrays import Floats, Samples
 from workbench.core.errors import SettingError
 from workbench.core.progress import Progress, no_progress
@@ -54,7 +56,8 @@ class Component:
     That is why regrouping is instant, and needs no knowledge of the method.
 
     The bases, where a method has them, are for the thumbnail: one runs evenly over the
-    component's own span, and the other from 0 Hz to half the rate.
+    component's own span, and the other from 0 Hz to half the rate. `kinds` are the kinds of call
+    that it holds; None leaves that to the method's `kinds`.
     """
 
     name: str
@@ -63,6 +66,7 @@ class Component:
     time_basis: Floats | None = None
     spectral_basis: Floats | None = None
     track: Track | None = None
+    kinds: Kinds = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +120,7 @@ class Method(Generic[S]):
 
     `learn`, if the method can use an example of one source, returns settings that include it.
     A method with `fixed_stems` gives the same kinds of sound in the same order, whatever it hears.
+    `kinds` says what the components hold, if known: one kind for all, or one for each fixed stem.
     """
 
     name: str
@@ -126,6 +131,15 @@ class Method(Generic[S]):
     suggest: Callable[[Decomposition, S, int | None], Suggestion]
     learn: Callable[[Samples, int, S], S] | None = None
     fixed_stems: bool = False
+    kinds: tuple[Kind, ...] = ()
+
+    def with_kinds(self, components: Iterable[Component]) -> tuple[Component, ...]:
+        """The components, with the method's `kinds` filled in where they have none of their own."""
+        defaults = itertools.cycle([frozenset([kind]) for kind in self.kinds] or [None])
+        return tuple(
+            replace(component, kinds=kinds) if component.kinds is None else component
+            for component, kinds in zip(components, defaults, strict=False)
+        )
 
     def preset(self, name: str) -> S:
         if name not in self.presets:

@@ -1,10 +1,12 @@
 """A finished separation, and the stems that follow from it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from workbench.audio.sound import Remainder, Sound, Sum
+from workbench.calls.kinds import Kinds, union
 from workbench.core.arrays import Samples
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import BACKGROUND, BACKGROUND_NAME, Grouping
@@ -19,13 +21,19 @@ StemPath = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Stem:
-    """A named, coloured sound."""
+    """A named, coloured sound. `kinds` are the kinds of call that it holds, or None if unknown."""
 
     path: StemPath
     name: str
     colour: str
     sound: Sound
     excerpt: Excerpt
+    kinds: Kinds = None
+
+    @property
+    def is_background(self) -> bool:
+        """Whether this is what all the other stems leave of the recording."""
+        return all(id == BACKGROUND for id in self.path)
 
     @property
     def samples(self) -> Samples:
@@ -66,7 +74,8 @@ class Separation:
     @cached_property
     def stems(self) -> tuple[Stem, ...]:
         """They add up to the excerpt. One that was separated again gives way to its parts."""
-        return tuple(self._leaves())
+        paths = self._leaf_paths()
+        return tuple(replace(self.stem(path), name=self.full_name(path)) for path in paths)
 
     @property
     def paths(self) -> set[StemPath]:
@@ -77,7 +86,21 @@ class Separation:
         """The stem as it is before any further separation, under its own short name."""
         level = self.levels()[path[:-1]]
         group = level.grouping.group(path[-1])
-        return Stem(path, group.name, group.colour, level.sound_of(group.id), self.excerpt)
+        inherited = self.stem(path[:-1]).kinds if path[:-1] else None
+        sound, kinds = level.sound_of(group.id), level._kinds_of(group.id, inherited)
+        return Stem(path, group.name, group.colour, sound, self.excerpt, kinds)
+
+    def full_name(self, path: StemPath) -> str:
+        """The name of the stem at `path` after those of its parents, as in "whistles - rest"."""
+        name, inner = self.grouping.group(path[0]).name, path[1:]
+        if not inner:
+            return name
+        if all(id == BACKGROUND for id in inner):
+            return name if path[0] == BACKGROUND else f"{name} - rest"
+        name = f"{name} - {self.nested[path[0]].full_name(inner)}"
+        if inner[0] == BACKGROUND and path[0] != BACKGROUND:
+            return name.replace(f" - {BACKGROUND_NAME}", " - rest", 1)
+        return name
 
     def sum_of(self, components: Iterable[int]) -> Sound:
         return Sum([self.pieces[index].sound for index in sorted(components)], self.excerpt.rate)
@@ -125,16 +148,20 @@ class Separation:
         taken = [stem.colour for stem in self.stems if stem.path[: len(path)] != path]
         return self.with_level(path, inner.regrouped(inner.grouping.avoiding(taken)))
 
-    def _leaves(self) -> Iterator[Stem]:
-        for group in (*self.grouping.groups, self.grouping.group(BACKGROUND)):
-            if group.id not in self.nested:
-                sound = self.sound_of(group.id)
-                yield Stem((group.id,), group.name, group.colour, sound, self.excerpt)
-                continue
-            for part in self.nested[group.id].stems:
-                name = f"{group.name} - {part.name}"
-                if part.path[0] == BACKGROUND and group.id != BACKGROUND:
-                    name = name.replace(f" - {BACKGROUND_NAME}", " - rest", 1)
-                if part.path == (BACKGROUND,) * len(part.path):
-                    name = group.name if group.id == BACKGROUND else f"{group.name} - rest"
-                yield Stem((group.id, *part.path), name, part.colour, part.sound, self.excerpt)
+    def _leaf_paths(self) -> Iterator[StemPath]:
+        for id in (*(group.id for group in self.grouping.groups), BACKGROUND):
+            parts = self.nested[id]._leaf_paths() if id in self.nested else [()]
+            yield from ((id, *part) for part in parts)
+
+    def _kinds_of(self, group: int, inherited: Kinds) -> Kinds:
+        """The union over a group's components and over the groups that it was painted from.
+
+        The background, and components of unknown kind, have the `inherited` kinds of the excerpt.
+        """
+        kinds: dict[int, Kinds] = defaultdict(frozenset, {BACKGROUND: inherited})
+        for piece, label in zip(self.pieces, self.grouping.labels, strict=True):
+            own = self.decomposition.components[piece.origin].kinds
+            kinds[label] = union([kinds[label], inherited if own is None else own])
+        for stroke in self.grouping.strokes:
+            kinds[stroke.target] = union(kinds[id] for id in (stroke.target, *stroke.sources))
+        return kinds[group]

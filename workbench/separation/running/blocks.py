@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from workbench.calls.kinds import Kinds, union
 from workbench.core.arrays import Floats
 from workbench.core.progress import Progress, no_progress
 from workbench.separation.model.excerpt import Excerpt
@@ -70,6 +71,7 @@ class Sources:
     tracks: list[list[Track]]
     values: dict[str, float]
     notices: tuple[str, ...]
+    kinds: list[Kinds]
 
 
 def separate_block(
@@ -88,14 +90,17 @@ def separate_block(
     names = suggestion.names[: recipe.sources]
     sounds = np.zeros((len(names), excerpt.frames), np.float32)
     tracks: list[list[Track]] = [[] for _ in names]
+    kinds: list[Kinds] = [frozenset()] * len(names)
     for component, label in zip(found.components, suggestion.labels, strict=True):
         if 1 <= label <= len(names):
             start, track = component.start, component.track
             sounds[label - 1, start : start + len(component.samples)] += component.samples
+            kinds[label - 1] = union([kinds[label - 1], component.kinds])
             if track:
                 times = track.times.astype(float) + excerpt.start + start
                 tracks[label - 1].append(replace(track, times=times))
-    return Sources(names, sounds, tracks, dict(found.values), found.notices + suggestion.notices)
+    notices = found.notices + suggestion.notices
+    return Sources(names, sounds, tracks, dict(found.values), notices, kinds)
 
 
 def _suggestion(found: Decomposition, recipe: Recipe, settle: Callable[[int], int]) -> Suggestion:

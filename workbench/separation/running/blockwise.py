@@ -5,6 +5,7 @@ import statistics
 import numpy as np
 
 from workbench.audio.scratch import Scratch, make_room
+from workbench.calls.kinds import Kinds, union
 from workbench.core.arrays import Samples
 from workbench.core.progress import Progress, portion
 from workbench.separation.model.excerpt import Excerpt
@@ -39,6 +40,7 @@ class _Stem:
 
     def __init__(self, name: str, excerpt: Excerpt) -> None:
         self.name = name
+        self.kinds: Kinds = frozenset()
         self.sound = Scratch(excerpt.rate, excerpt.start, excerpt.frames)
         self._ending: Samples = np.zeros(0, np.float32)
         self._tracks: list[Track] = []
@@ -56,7 +58,7 @@ class _Stem:
 
     def component(self) -> Component:
         track = joined(self._tracks, self.sound.start) if self._tracks else None
-        return Component(self.name, np.zeros(0, np.float32), track=track)
+        return Component(self.name, np.zeros(0, np.float32), track=track, kinds=self.kinds)
 
 
 class _Run:
@@ -78,6 +80,7 @@ class _Run:
                 stem.extend(block, np.zeros(block.excerpt.frames, np.float32), [])
             else:
                 stem.extend(block, sources.sounds[row], sources.tracks[row])
+                stem.kinds = union([stem.kinds, sources.kinds[row]])
 
     def separation(self) -> Separation:
         found = self._summary.decomposition(tuple(stem.component() for stem in self.stems))

@@ -45,7 +45,7 @@ class Live:
         return Separation(
             self.excerpt,
             self.recipe,
-            Decomposition(tuple(Component(name, nothing) for name in names)),
+            Decomposition(self.recipe.method.with_kinds(Component(n, nothing) for n in names)),
             tuple(_Stem(self, row) for row in range(len(names))),
             suggestion,
             Grouping.suggested(suggestion),

@@ -43,7 +43,7 @@ def decompose(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Decomposi
     scaled = (samples / peak).astype(np.float32)
     task = Task(scaled, excerpt.rate, excerpt.band, progress, excerpt.start)
     found = recipe.method.decompose(task, recipe.settings)
-    components = tuple(
+    components = recipe.method.with_kinds(
         replace(component, samples=component.samples * np.float32(peak))
         for component in found.components
     )

@@ -47,4 +47,5 @@ METHOD = Method(
     decompose=decompose,
     suggest=suggest,
     fixed_stems=True,
+    kinds=("whistles", "clicks"),
 )

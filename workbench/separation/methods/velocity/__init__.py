@@ -12,4 +12,5 @@ METHOD = Method(
     presets=PRESETS,
     decompose=decompose,
     suggest=suggest,
+    kinds=("whistles",),
 )
