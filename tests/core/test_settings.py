@@ -28,7 +28,7 @@ def test_values_can_be_given_as_text():
         ("window", "nan", "finite"),
         ("window", "0,5", "number"),
         ("model", "c", "'a' or 'b'"),
-        ("seed", "1.5", "integer"),
+        ("seed", "1.5", "whole number"),
         ("widnow", "1", "model, window, smooth, seed"),
     ],
 )

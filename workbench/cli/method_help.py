@@ -1,31 +1,31 @@
 """The part of `--help` that describes the methods, read from their own settings."""
 
-from typing import Any, Literal, get_args, get_origin
+from collections.abc import Mapping
+from typing import Literal, get_args, get_origin
 
 import click
 
 from workbench.core.settings import Settings
 from workbench.separation.methods.registry import METHODS
-from workbench.separation.model.method import Method
 
 
 class CommandWithMethods(click.Command):
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for method in METHODS.values():
-            names = type(next(iter(method.presets.values()))).model_fields
+            names = type(next(iter(method.presets.values()))).fields()
             with formatter.section(f"Method '{method.name}'"):
                 formatter.write_text(method.summary)
                 formatter.write_text(f"Presets: {', '.join(method.presets)}.")
                 formatter.write_paragraph()
-                formatter.write_dl([(name, _describe(method, name)) for name in names])
+                formatter.write_dl([(name, describe(method.presets, name)) for name in names])
 
 
-def _describe(method: Method[Any], name: str) -> str:
-    model: type[Settings] = type(next(iter(method.presets.values())))
+def describe(presets: Mapping[str, Settings], name: str) -> str:
+    """The help on one setting, with its value in each preset."""
+    model: type[Settings] = type(next(iter(presets.values())))
     about = model.about(name)
     values = ", ".join(
-        f"{preset}: {_spelled(getattr(settings, name))}"
-        for preset, settings in method.presets.items()
+        f"{preset}: {_spelled(settings.value(name))}" for preset, settings in presets.items()
     )
     condition = ""
     if about.when:
@@ -35,7 +35,7 @@ def _describe(method: Method[Any], name: str) -> str:
 
 
 def _allowed(model: type[Settings], name: str) -> str:
-    kind = model.model_fields[name].annotation
+    kind = model.fields()[name].annotation
     if kind is bool:
         return "true|false"
     if get_origin(kind) is Literal:

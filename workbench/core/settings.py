@@ -1,11 +1,13 @@
-"""A method's settings: one table that drives validation, the form, `--set` and the saved record."""
+"""Settings of methods and detectors. One model drives validation, forms, `--set` and records."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
+from operator import attrgetter, getitem
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 
 from workbench.core.errors import SettingError
 
@@ -35,42 +37,67 @@ def between(least: float, most: float) -> Any:
 
 
 class Settings(BaseModel):
-    """Fields are numbers, switches or `Literal` choices, in seconds, hertz and decibels."""
+    """Fields are numbers, switches or `Literal` choices, in seconds, hertz and decibels.
+
+    A field may also be a group of settings, whose names are then dotted: `clicks.threshold`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
     @cache
+    def fields(cls) -> dict[str, FieldInfo]:
+        """Every setting by its name, those of groups included."""
+        found = {}
+        for name, field in cls.model_fields.items():
+            if isinstance(field.annotation, type) and issubclass(field.annotation, Settings):
+                found |= {f"{name}.{key}": one for key, one in field.annotation.fields().items()}
+            else:
+                found[name] = field
+        return found
+
+    @classmethod
+    @cache
     def about(cls, name: str) -> About:
-        return next(item for item in cls.model_fields[name].metadata if isinstance(item, About))
+        return next(item for item in cls.fields()[name].metadata if isinstance(item, About))
 
     @classmethod
     def limits(cls, name: str) -> tuple[float, float]:
-        notes = cls.model_fields[name].metadata
+        notes = cls.fields()[name].metadata
         least = next(note.ge for note in notes if hasattr(note, "ge"))
         return least, next(note.le for note in notes if hasattr(note, "le"))
 
+    def value(self, name: str) -> Any:
+        return attrgetter(name)(self)
+
+    def values(self) -> dict[str, Any]:
+        return {name: self.value(name) for name in self.fields()}
+
     def matters(self, name: str) -> bool:
         when = self.about(name).when
-        return when is None or getattr(self, when[0]) in when[1]
+        return when is None or self.value(when[0]) in when[1]
 
     def changed(self, changes: Mapping[str, object]) -> Self:
         """A copy with new values, which may be given as text."""
-        names = type(self).model_fields
-        for name in changes.keys() - names.keys():
-            raise SettingError(f"There is no setting '{name}'. Choose from: {', '.join(names)}.")
+        names, content = self.fields(), self.model_dump()
+        for name, value in changes.items():
+            if name not in names:
+                known = ", ".join(names)
+                raise SettingError(f"There is no setting '{name}'. Choose from: {known}.")
+            *groups, last = name.split(".")
+            reduce(getitem, groups, content)[last] = value
         try:
-            return self.model_validate({**self.model_dump(), **changes})
+            return self.model_validate(content)
         except ValidationError as error:
             problem = error.errors()[0]
-            advice = (
-                problem["msg"].replace("Input should", "it should").removeprefix("Value error, ")
-            )
-            if not problem["loc"]:
-                raise SettingError(advice) from None
-            raise SettingError(
-                f"The setting '{problem['loc'][0]}' cannot be {problem['input']!r}: {advice}."
-            ) from None
+            name = ".".join(part for part in problem["loc"] if isinstance(part, str))
+            advice = problem["msg"].replace("Input should", "it should")
+            advice = advice.removeprefix("Value error, ")
+            if problem["type"].startswith(("int_", "float_")):
+                advice = f"it takes a {'whole ' * problem['type'].startswith('int_')}number"
+            if name in names:
+                advice = f"The setting '{name}' cannot be {problem['input']!r}: {advice}."
+            raise SettingError(advice) from None
 
 
 Seed = Annotated[

@@ -62,17 +62,17 @@ class SettingsForm(QWidget):
                 self._rows.addRow(caption, _side_by_side(widget, button))
             else:
                 self._rows.addRow(caption, widget)
-            if sliders and model.model_fields[name].annotation is float:
+            if sliders and model.fields()[name].annotation is float:
                 self.sliders[name] = SettingSlider(*model.limits(name), partial(changed, name))
                 self.sliders[name].setToolTip(widget.toolTip())
                 self._rows.addRow(self.sliders[name])
 
     def show_settings(self, settings: Settings) -> None:
         for name, (_, show) in self.editors.items():
-            show(getattr(settings, name))
+            show(settings.value(name))
             self._rows.setRowVisible(self._first_rows[name], settings.matters(name))
         for name, slider in self.sliders.items():
-            slider.show_setting(getattr(settings, name))
+            slider.show_setting(settings.value(name))
             self._rows.setRowVisible(slider, settings.matters(name))
 
 
@@ -109,7 +109,7 @@ def _side_by_side(field: QWidget, button: QToolButton) -> QWidget:
 
 
 def editor_for(model: type[Settings], name: str, changed: Callable[[object], None]) -> Editor:
-    about, kind = model.about(name), model.model_fields[name].annotation
+    about, kind = model.about(name), model.fields()[name].annotation
     editor: Editor
     if kind is bool:
         switch = QCheckBox(about.label)
@@ -132,7 +132,7 @@ def editor_for(model: type[Settings], name: str, changed: Callable[[object], Non
 
 def _number_editor(model: type[Settings], name: str, changed: Callable[[object], None]) -> Editor:
     least, most = model.limits(name)
-    unit, whole = model.about(name).unit, model.model_fields[name].annotation is int
+    unit, whole = model.about(name).unit, model.fields()[name].annotation is int
     scale, unit = (1000, "ms") if unit == "s" and most <= 2 else (1, unit)
     field = NumberField(
         least * scale,
