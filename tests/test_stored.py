@@ -23,7 +23,7 @@ def stored(tmp_path):
 
 def test_the_project_gives_the_stems_that_were_exported_from_it(stored):
     snapshot = open_project(stored / "pod.workbench").snapshot
-    for kept, folder in zip(snapshot.work.kept, ("first", "second"), strict=True):
+    for kept, folder in zip(snapshot.work.separations, ("first", "second"), strict=True):
         listed = read_record(stored / folder / "separation.json").stems
         for stem, entry in zip(kept.separation.stems, listed, strict=True):
             exported, _ = soundfile.read(stored / folder / entry.file, dtype="float32")
@@ -37,7 +37,7 @@ def test_the_project_gives_the_stems_that_were_exported_from_it(stored):
 
 def test_the_painted_project_gives_its_stems_its_split_whistle_and_its_clicks(stored):
     work = open_project(stored / "painted/sea.workbench").snapshot.work
-    separation, measured = work.kept[0].separation, work.measurements
+    separation, measured = work.separations[0].separation, work.measurements
     assert len(separation.grouping.strokes) == 3
     for stem in separation.stems:
         exported, _ = soundfile.read(stored / f"painted/stems/{stem.name}.wav", dtype="float32")

@@ -52,9 +52,9 @@ if __name__ == "__main__":
     output = FakeOutput()
     window = open_window(demo_path(), Player(output=output))
     document = window.document
-    frame = Region(0, 5 * document.rate, 0.0, document.rate / 2)
-    document.selection.set(frame)
-    document.show(frame)
+    region = Region(0, 5 * document.rate, 0.0, document.rate / 2)
+    document.selection.set(region)
+    document.show(region)
     document.recipe.set(Recipe.named("ica", sources=2))
     window.method.button.click()
     settle(window)

@@ -54,7 +54,7 @@ def test_a_drive_that_vanishes_gives_one_message_and_drawing_resumes(user, tmp_p
     assert "a.wav" in user.message
     away.rename(path)
     user.wait(lambda: not user.message)
-    assert all(view.picture.frame.start == 2_100_000 for view in user.window.views.pictures)
+    assert all(view.picture.region.start == 2_100_000 for view in user.window.views.pictures)
 
 
 def figure_text(user, path):
@@ -104,7 +104,7 @@ def test_a_tone_of_known_pressure_reads_right_everywhere(user, tmp_path):
         assert max(levels) == pytest.approx(140, abs=error)
     assert window.display.ceiling.value() == ceiling + 166
     window.display.floor.setValue(100)
-    assert user.document.look.value.floor == pytest.approx(-66.02, abs=0.01)
+    assert user.document.display.value.floor == pytest.approx(-66.02, abs=0.01)
     axis = window.views.waveform.getPlotItem().getAxis("left")
     height, text = axis._tickLevels[0][0]
     assert axis.labelText == "Pa"

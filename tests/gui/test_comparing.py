@@ -102,7 +102,7 @@ def test_switching_among_every_method_keeps_the_place(user, tab):
     user.click(tab.table, tab.table.visualItemRect(tab.table.item(0, 1)).center())
     assert user.document.work.value.current == 0
     user.press("Ctrl+[")
-    assert user.document.separation is user.document.work.value.kept[-1].separation
+    assert user.document.separation is user.document.work.value.separations[-1].separation
     assert transport.playing
 
 

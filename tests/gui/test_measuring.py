@@ -246,7 +246,7 @@ def test_energy_of_the_dashed_box_and_of_each_selection(user, tmp_path, view):
     assert np.isnan(outside)
     click_row(user, table, 1)
     user.wait()
-    assert user.window.selections.sheet.chosen.value.number == 1
+    assert user.window.selections.model.chosen.value.number == 1
     assert (column(table, "No."), marked(table)) == (["1"], [0])
 
 
@@ -279,7 +279,7 @@ def test_measurements_open_in_a_window_that_has_never_measured(user, tab, tmp_pa
 
 
 def test_the_detectors_settings_outlast_the_desk_unless_damaged(user):
-    shell, sheet = user.window.shell, user.window.selections.sheet
+    shell, sheet = user.window.shell, user.window.selections.model
     MeasurementsModel(shell, sheet).click_settings = ClickSettings(threshold=21)
     assert MeasurementsModel(shell, sheet).click_settings == ClickSettings(threshold=21)
     for damaged in ("{", '{"threshold": 9000}', '{"colour": 1}'):

@@ -82,14 +82,14 @@ def test_stepping_through_a_folder_keeps_the_settings_and_passes_a_broken_file(u
     two_whistles(separated.parent / "take 11.wav")
     user.window.display.q.setValue(12)
     user.document.show(Region(1000, 3000, 2000.0, 9000.0))
-    look = user.document.look.value
+    display = user.document.display.value
     user.press("Alt+Right")
     user.wait()
     assert "take 10.WAV" in user.message
     user.press("Alt+Right")
     user.wait()
     assert user.document.recording.path.name == "take 11.wav"
-    assert user.document.look.value == look
+    assert user.document.display.value == display
     assert user.document.view.value == Region(0, 2000, 2000.0, 9000.0)
     user.press("Alt+Right")
     assert "last recording" in user.message
@@ -109,7 +109,7 @@ def test_a_table_of_several_recordings_follows_through_the_folder(user, monkeypa
     for _ in "bc":
         user.menu("Next file in the folder")
         user.wait()
-        seen.append([(row.begin, row.end) for row in user.window.selections.sheet.rows])
+        seen.append([(row.begin, row.end) for row in user.window.selections.model.rows])
     assert (seen, questions) == ([[], [(0.5, 0.75)]], [])
     assert user.window.isWindowModified()
 

@@ -29,8 +29,8 @@ def views(user, tmp_path):
 @pytest.mark.parametrize(
     "frame", [Region(0, 2 * RATE, 0, 48_000), Region(60_000, 90_000, 8000, 20_000)]
 )
-def test_the_screen_shows_click_and_tone_on_their_axes(user, views, frame):
-    user.document.show(frame)
+def test_the_screen_shows_click_and_tone_on_their_axes(user, views, region):
+    user.document.show(region)
     user.wait()
     for view in views.pictures:
         light, area = pixels(view).sum(axis=2), view.area.toRect().adjusted(3, 3, -3, -3)
@@ -52,10 +52,10 @@ def test_wheel_drag_and_keys_move_every_view(user, views):
     assert user.document.view.value.start == pytest.approx(zoomed.start + 0.2 * RATE, abs=200)
     user.press("Shift+Up")
     user.press("End")
-    frame = user.document.view.value
-    assert (frame.stop, frame.high) == (2 * RATE, 32_000)
+    region = user.document.view.value
+    assert (region.stop, region.high) == (2 * RATE, 32_000)
     for view in views.views:
-        assert view.box.viewRange()[0] == pytest.approx([frame.start / RATE, 2])
+        assert view.box.viewRange()[0] == pytest.approx([region.start / RATE, 2])
         assert view.area.left() == pytest.approx(views.waveform.area.left(), abs=1)
     assert views.scalogram.box.viewRange()[1][1] == pytest.approx(np.log10(32_000))
 
@@ -67,7 +67,7 @@ def test_the_deepest_zoom_reaches_both_ends(user, views):
     for key in ("Home", "End"):
         user.press(key)
         user.wait()
-        assert all(view.picture.frame == user.document.view.value for view in views.pictures)
+        assert all(view.picture.region == user.document.view.value for view in views.pictures)
     assert user.document.view.value.length == 32
     assert not user.message
 

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QCheckBox
 
 from workbench.audio.demo import demo_path
-from workbench.gui.menus import _GROUPS
+from workbench.gui.main_window.menus import _GROUPS
 from workbench.gui.theme import apply_theme
 from workbench.gui.window import Window
 from workbench.playback.player import Player
@@ -75,12 +75,12 @@ def test_levels_show_a_minus_sign_and_take_a_hyphen(user, clip):
     floor = user.window.display.floor
     floor.selectAll()
     QTest.keyClicks(floor, "-91\r")
-    assert (floor.text(), user.document.look.value.floor) == ("−91 dB", -91)
+    assert (floor.text(), user.document.display.value.floor) == ("−91 dB", -91)
     floor.lineEdit().setCursorPosition(3)
     for _ in "91":
         QTest.keyClick(floor, Qt.Key.Key_Backspace)
     QTest.keyClicks(floor, "85\r")
-    assert user.document.look.value.floor == -85
+    assert user.document.display.value.floor == -85
 
 
 def test_tabs_without_a_separation_say_how_to_get_one(user, clip):

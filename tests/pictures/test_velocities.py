@@ -22,9 +22,9 @@ def call(hertz, glide, swell=0.0, rate=RATE, seconds=0.4):
 def middle(scene, length, width=101):
     """The colour, Vξ and Va of the loudest pixel in the middle of the sound."""
     rate, centre = scene.sound.rate, scene.sound.stop // 2
-    frame = Region(centre - length // 2, centre + length // 2, 0, rate / 2)
-    analysis = Scalogram.covering(frame, rate, 32)
-    picture = render_velocities(scene, analysis, frame, (width, 200), DisplaySettings(), Budget())
+    region = Region(centre - length // 2, centre + length // 2, 0, rate / 2)
+    analysis = Scalogram.covering(region, rate, 32)
+    picture = render_velocities(scene, analysis, region, (width, 200), DisplaySettings(), Budget())
     place = picture.levels[:, width // 2].argmax(), width // 2
     return picture.pixels[place][:3].astype(int), picture.glides[place], picture.swells[place]
 

@@ -43,7 +43,7 @@ def project(original, tmp_path):
 def stems(work):
     return [
         (kept.name, stem.name, stem.colour, stem.samples.tobytes())
-        for kept in work.kept
+        for kept in work.separations
         for stem in kept.separation.stems
     ]
 
@@ -56,7 +56,7 @@ def test_everything_comes_back_after_a_move_without_running_a_method(
     back = open_project(project).snapshot
     assert back.channel.recording.path == project.with_name("pod é.wav")
     assert stems(back.work) == stems(original.work)
-    for name in ("view", "look", "selected", "playhead", "calibration"):
+    for name in ("view", "display", "selected", "playhead", "calibration"):
         assert getattr(back, name) == getattr(original, name)
     assert back.recipe.settings == original.recipe.settings
     assert back.work.selections == original.work.selections
@@ -64,7 +64,8 @@ def test_everything_comes_back_after_a_move_without_running_a_method(
 
 def test_reopened_components_can_be_grouped_anew(original, project):
     old, new = (
-        work.kept[1].separation for work in (original.work, open_project(project).snapshot.work)
+        work.separations[1].separation
+        for work in (original.work, open_project(project).snapshot.work)
     )
     recipe = replace(old.recipe, sources=3)
     assert run.suggested_again(new, recipe).grouping == run.suggested_again(old, recipe).grouping
@@ -77,7 +78,7 @@ def test_components_are_written_once_and_removed_when_no_longer_used(project):
     save(project, back)
     assert {path: path.stat().st_mtime_ns for path in data.iterdir()} == written
     assert project.stat().st_size < 10_000
-    save(project, replace(back, work=replace(back.work, kept=(), current=0)))
+    save(project, replace(back, work=replace(back.work, separations=(), current=0)))
     assert [path.name for path in data.iterdir()] == ["notes.txt"]
 
 

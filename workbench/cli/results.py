@@ -8,7 +8,7 @@ from workbench.cli.batch import ANY_PATH
 from workbench.listening.gathering import gather
 from workbench.listening.report import as_json, export
 from workbench.listening.results import Results, analyse
-from workbench.listening.wording import headline, sheets
+from workbench.listening.wording import headline, result_tables
 
 
 @click.command()
@@ -50,7 +50,7 @@ def _show(found: Results) -> None:
         console.width = 200  # a file has no edge to wrap at
     console.print(_printable(found.ratings.title), style="bold")
     console.print(headline(found))
-    for sheet in sheets(found):
+    for sheet in result_tables(found):
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for place, heading in enumerate(sheet.header):
             numeric = place in sheet.numeric

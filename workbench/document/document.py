@@ -43,7 +43,7 @@ class Opening:
 
     channel: Channel
     view: Region
-    look: DisplaySettings
+    display: DisplaySettings
     peak: float
 
     @classmethod
@@ -85,7 +85,7 @@ class Document:
         self.selection = Value[Region | None](None)
         self.playhead = Value(0)
         self.pointer = Value[Pointer | None](None)
-        self.look = Value(DisplaySettings())
+        self.display = Value(DisplaySettings())
         self.recipe = Value(Recipe.named())
         self.work = Value(Work())
         self.mix = Value(Mix())
@@ -172,8 +172,10 @@ class Document:
         """What Separate works on: the selection, or else the whole recording."""
         if not self.channel:
             raise WorkbenchError("Open a recording first.")
-        frame = self.selection.value or self.whole
-        return Excerpt(self.channel, self.channel, frame.start, frame.stop, (frame.low, frame.high))
+        region = self.selection.value or self.whole
+        return Excerpt(
+            self.channel, self.channel, region.start, region.stop, (region.low, region.high)
+        )
 
     def open(self, opening: Opening) -> None:
         self.channel = None
@@ -186,13 +188,15 @@ class Document:
 
     def show_channel(self, opening: Opening) -> None:
         self.channel = None  # so that nothing is drawn while the state is half old, half new
-        self.look.set(replace(opening.look, q=self.look.value.q, colours=self.look.value.colours))
+        self.display.set(
+            replace(opening.display, q=self.display.value.q, colours=self.display.value.colours)
+        )
         self.view.set(opening.view)
         self.channel, self.peak = opening.channel, opening.peak or 1.0
         self.opened.emit()
 
-    def show(self, frame: Region) -> None:
-        self.view.set(within(frame, self.whole))
+    def show(self, region: Region) -> None:
+        self.view.set(within(region, self.whole))
 
     def edit(self, name: str, work: Work) -> None:
         before = self.work.value

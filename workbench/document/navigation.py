@@ -9,30 +9,32 @@ _MARGIN = 0.25  # of a box's size, left around it when the view has to grow
 _NARROWEST_BAND = 1 / 500  # of the whole
 
 
-def within(frame: Region, whole: Region) -> Region:
+def within(region: Region, whole: Region) -> Region:
     """The nearest frame that lies inside `whole` and is large enough to draw."""
-    length = min(max(frame.length, FEWEST_SAMPLES), whole.length)
-    start = min(max(frame.start - (length - frame.length) // 2, whole.start), whole.stop - length)
-    width = min(max(frame.high - frame.low, whole.high * _NARROWEST_BAND), whole.high)
-    low = min(max(frame.low, 0.0), whole.high - width)
+    length = min(max(region.length, FEWEST_SAMPLES), whole.length)
+    start = min(max(region.start - (length - region.length) // 2, whole.start), whole.stop - length)
+    width = min(max(region.high - region.low, whole.high * _NARROWEST_BAND), whole.high)
+    low = min(max(region.low, 0.0), whole.high - width)
     return Region(start, start + length, low, low + width)
 
 
-def zoomed_in_time(frame: Region, factor: float, about: float) -> Region:
+def zoomed_in_time(region: Region, factor: float, about: float) -> Region:
     """A factor above 1 zooms in. The sample `about` stays where it is on the screen."""
-    length = max(round(frame.length / factor), min(FEWEST_SAMPLES, frame.length))
-    start = round(about - (about - frame.start) * length / frame.length)
-    return replace(frame, start=start, stop=start + length)
+    length = max(round(region.length / factor), min(FEWEST_SAMPLES, region.length))
+    start = round(about - (about - region.start) * length / region.length)
+    return replace(region, start=start, stop=start + length)
 
 
-def zoomed_in_frequency(frame: Region, factor: float, about: float) -> Region:
-    low, high = (about + (edge - about) / factor for edge in (frame.low, frame.high))
-    return replace(frame, low=low, high=high)
+def zoomed_in_frequency(region: Region, factor: float, about: float) -> Region:
+    low, high = (about + (edge - about) / factor for edge in (region.low, region.high))
+    return replace(region, low=low, high=high)
 
 
-def panned(frame: Region, samples: float = 0, hertz: float = 0) -> Region:
+def panned(region: Region, samples: float = 0, hertz: float = 0) -> Region:
     shift = round(samples)
-    return Region(frame.start + shift, frame.stop + shift, frame.low + hertz, frame.high + hertz)
+    return Region(
+        region.start + shift, region.stop + shift, region.low + hertz, region.high + hertz
+    )
 
 
 def showing(box: Region, view: Region) -> Region:

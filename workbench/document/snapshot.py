@@ -15,7 +15,7 @@ from workbench.separation.model.recipe import Recipe
 class Snapshot:
     channel: Channel
     view: Region
-    look: DisplaySettings
+    display: DisplaySettings
     selected: Region | None
     playhead: int
     calibration: float | None
@@ -29,7 +29,7 @@ class Snapshot:
         return cls(
             document.channel,
             document.view.value,
-            document.look.value,
+            document.display.value,
             document.selection.value,
             document.playhead.value,
             document.calibration.value,
@@ -39,7 +39,7 @@ class Snapshot:
 
     def restore(self, document: Document) -> None:
         """Into a document that has the channel open."""
-        document.look.set(self.look)
+        document.display.set(self.display)
         document.show(self.view)
         document.selection.set(self.selected)
         document.playhead.set(self.playhead)

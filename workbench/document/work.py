@@ -22,36 +22,40 @@ class NamedSeparation:
 class Work:
     """Every separation is kept, under a name. `current` is the place of the one in use."""
 
-    kept: tuple[NamedSeparation, ...] = ()
+    separations: tuple[NamedSeparation, ...] = ()
     current: int = 0
     selections: Selections = NO_SELECTIONS
     measurements: "Measurements | None" = None
 
     @property
     def separation(self) -> Separation | None:
-        return self.kept[self.current].separation if self.kept else None
+        return self.separations[self.current].separation if self.separations else None
 
     def adding(self, separation: Separation, name: str = "") -> "Work":
         name = name or f"{separation.recipe.method.name} {separation.recipe.preset}"
         names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
-        taken = {kept.name for kept in self.kept}
+        taken = {kept.name for kept in self.separations}
         new = NamedSeparation(next(name for name in names if name not in taken), separation)
-        return replace(self, kept=(*self.kept, new), current=len(self.kept))
+        return replace(self, separations=(*self.separations, new), current=len(self.separations))
 
     def revised(self, separation: Separation) -> "Work":
-        return self._changed(self.current, replace(self.kept[self.current], separation=separation))
+        return self._changed(
+            self.current, replace(self.separations[self.current], separation=separation)
+        )
 
     def renamed(self, index: int, name: str) -> "Work":
         name = " ".join(name.split())
         if not name:
             raise WorkbenchError("A separation needs a name.")
-        if any(kept.name == name for place, kept in enumerate(self.kept) if place != index):
+        if any(kept.name == name for place, kept in enumerate(self.separations) if place != index):
             raise WorkbenchError(f"There is already a separation named “{name}”.")
-        return self._changed(index, replace(self.kept[index], name=name))
+        return self._changed(index, replace(self.separations[index], name=name))
 
     def without(self, index: int) -> "Work":
         current = max(self.current - (index <= self.current), 0)
         return replace(self._changed(index), current=current)
 
     def _changed(self, index: int, *new: NamedSeparation) -> "Work":
-        return replace(self, kept=(*self.kept[:index], *new, *self.kept[index + 1 :]))
+        return replace(
+            self, separations=(*self.separations[:index], *new, *self.separations[index + 1 :])
+        )

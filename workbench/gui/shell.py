@@ -11,8 +11,8 @@ from workbench.core.error_log import explain
 from workbench.core.errors import Cancelled, WorkbenchError
 from workbench.core.folders import data_folder
 from workbench.document.document import Document
-from workbench.gui.banner import Banner
 from workbench.gui.theme import icon
+from workbench.gui.widgets.banner import Banner
 from workbench.gui.workers import Jobs, LatestWorker, LayoutGate
 
 MENUS = (

@@ -11,13 +11,15 @@ from workbench.gui.archive.actions import ArchiveActions
 from workbench.gui.calibration.actions import CalibrationActions
 from workbench.gui.comparing.actions import CompareActions
 from workbench.gui.components.actions import ComponentActions
-from workbench.gui.contour_editor import ContourEditor
-from workbench.gui.docks import Area, Docks
-from workbench.gui.help import add_help
-from workbench.gui.history import History
 from workbench.gui.listening.actions import ListeningActions
+from workbench.gui.main_window.docks import Area, Docks
+from workbench.gui.main_window.help import add_help
+from workbench.gui.main_window.history import History
+from workbench.gui.main_window.menus import arrange_menus
+from workbench.gui.main_window.status import StatusBar
+from workbench.gui.main_window.tabs import Tabs
+from workbench.gui.main_window.welcome import Welcome
 from workbench.gui.measuring.actions import MeasureActions
-from workbench.gui.menus import arrange_menus
 from workbench.gui.painting.tools import Painting
 from workbench.gui.panels.display import DisplayPanel
 from workbench.gui.panels.method import MethodPanel
@@ -27,17 +29,15 @@ from workbench.gui.playback.transport import Transport
 from workbench.gui.project.opening import Opener
 from workbench.gui.selections.actions import TABLE_ENDINGS, SelectionActions
 from workbench.gui.separation.actions import Separating
+from workbench.gui.separation.contour_editor import ContourEditor
 from workbench.gui.separation.live import LiveSeparation
 from workbench.gui.shell import Shell, always
-from workbench.gui.status import StatusBar
-from workbench.gui.tabs import Tabs
 from workbench.gui.theme import THEMES, apply_theme
 from workbench.gui.views.boundaries import add_boundaries
 from workbench.gui.views.clock import Clock, add_clock_time
 from workbench.gui.views.navigation import add_navigation
 from workbench.gui.views.stack import ViewStack
 from workbench.gui.views.velocity import add_velocity_colouring
-from workbench.gui.welcome import Welcome
 from workbench.gui.widgets import button_for
 from workbench.playback.player import Player
 
@@ -65,7 +65,7 @@ class Window(QMainWindow):
         self.selections = SelectionActions(shell, self.views, self.transport)
         self.live = LiveSeparation(shell, self.views)
         self.painting = Painting(shell, self.views)
-        self.measuring = MeasureActions(shell, self.views, self.selections.sheet)
+        self.measuring = MeasureActions(shell, self.views, self.selections.model)
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
         add_clock_time(shell, self.views.scalogram.time_axis, clock)

@@ -17,7 +17,7 @@ from workbench.listening.results import Results
 from workbench.listening.statistics import Summary
 from workbench.listening.tidy import write_tidy
 from workbench.listening.webmushra import write_webmushra
-from workbench.listening.wording import Sheet, headline, method, sheets
+from workbench.listening.wording import ResultTable, headline, method, result_tables
 from workbench.tables.writing import write_csv
 
 REPORT = "report.html"
@@ -117,7 +117,7 @@ def _rows(results: Results) -> dict[str, list[tuple[Any, ...]]]:
 
 
 def _page(results: Results, pictures: dict[str, bytes]) -> str:
-    sections = [_table(sheet, pictures.get(sheet.plot)) for sheet in sheets(results)]
+    sections = [_table(sheet, pictures.get(sheet.plot)) for sheet in result_tables(results)]
     return Template(resource("report.html").read_text(encoding="utf-8")).substitute(
         title=escape(results.ratings.title),
         headline=escape(headline(results)),
@@ -128,7 +128,7 @@ def _page(results: Results, pictures: dict[str, bytes]) -> str:
     )
 
 
-def _table(sheet: Sheet, picture: bytes | None) -> str:
+def _table(sheet: ResultTable, picture: bytes | None) -> str:
     def row(tag: str, cells: tuple[str, ...]) -> str:
         kinds = ("number" if place in sheet.numeric else "text" for place in range(len(cells)))
         marked = (f'<{tag} class="{next(kinds)}">{escape(cell)}</{tag}>' for cell in cells)

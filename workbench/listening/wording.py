@@ -10,7 +10,7 @@ from workbench.listening.statistics import Summary
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ResultTable:
     """A table for people. `numeric` says which columns line up on the right.
 
     `plot` names the plot that shows the same, if one does.
@@ -68,7 +68,7 @@ def method(results: Results) -> str:
     return " ".join(filter(None, sentences))
 
 
-def sheets(results: Results) -> list[Sheet]:
+def result_tables(results: Results) -> list[ResultTable]:
     """Those that have rows."""
     spread = ("n", "Mean", "SD", "95% interval", "Median", "IQR")
     names = {listener.id: listener.name for listener in results.listeners}
@@ -77,7 +77,7 @@ def sheets(results: Results) -> list[Sheet]:
         (names[row.listener], row.item, row.comment) for row in results.ratings.rows if row.comment
     )
     found = [
-        Sheet(
+        ResultTable(
             "By condition",
             ("Condition", *spread),
             [(str(name), *_spread(summary)) for name, summary in results.conditions.items()],
@@ -86,14 +86,14 @@ def sheets(results: Results) -> list[Sheet]:
         ),
         _comparisons(results),
         _tallies(results),
-        Sheet(
+        ResultTable(
             "By item",
             ("Item", "Condition", *spread),
             [(item, str(name), *_spread(cell)) for (item, name), cell in results.items.items()],
             range(2, 8),
             plot="items",
         ),
-        Sheet(
+        ResultTable(
             "Listeners",
             ("Listener", "Ratings", "Counted"),
             [
@@ -101,12 +101,12 @@ def sheets(results: Results) -> list[Sheet]:
                 for one in results.listeners
             ],
         ),
-        Sheet("Comments", ("Listener", "Item", "Comment"), list(comments)),
+        ResultTable("Comments", ("Listener", "Item", "Comment"), list(comments)),
     ]
     return [sheet for sheet in found if sheet.rows]
 
 
-def _comparisons(results: Results) -> Sheet:
+def _comparisons(results: Results) -> ResultTable:
     header = ("First", "Second", "n", "Difference", "95% interval", "t", "p", "p (Holm)")
     rows: list[tuple[str, ...]] = [
         (
@@ -121,10 +121,10 @@ def _comparisons(results: Results) -> Sheet:
         )
         for pair in results.comparisons
     ]
-    return Sheet("Comparisons", header, rows, range(2, 8))
+    return ResultTable("Comparisons", header, rows, range(2, 8))
 
 
-def _tallies(results: Results) -> Sheet:
+def _tallies(results: Results) -> ResultTable:
     header = ("Condition", "Listener", "Right", "Trials", "p", "p (Holm)")
     rows: list[tuple[str, ...]] = [
         (
@@ -137,7 +137,7 @@ def _tallies(results: Results) -> Sheet:
         )
         for tally in results.tallies
     ]
-    return Sheet("Against guessing", header, rows, range(2, 6))
+    return ResultTable("Against guessing", header, rows, range(2, 6))
 
 
 def _spread(summary: Summary) -> Sequence[str]:

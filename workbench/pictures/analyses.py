@@ -58,11 +58,11 @@ class Spectrogram:
     def rows(self) -> int:
         return self.window * self.stft_padding // 2 + 1
 
-    def row_edges(self, frame: Region, height: int) -> Floats:
+    def row_edges(self, region: Region, height: int) -> Floats:
         """Where the borders between `height` pixels fall, in rows."""
-        hertz = np.linspace(frame.low, frame.high, height + 1)
+        hertz = np.linspace(region.low, region.high, height + 1)
         if self.logarithmic:
-            hertz = np.geomspace(frame.log_low, frame.high, height + 1)
+            hertz = np.geomspace(region.log_low, region.high, height + 1)
         return hertz * (self.rows - 1) * 2 / self.rate
 
     def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
@@ -79,17 +79,17 @@ class Scalogram:
     wavelets: Wavelets
 
     @classmethod
-    def covering(cls, frame: Region, rate: int, q: int) -> "Scalogram":
+    def covering(cls, region: Region, rate: int, q: int) -> "Scalogram":
         """The lowest band moves by whole octaves, so that zooming can mostly reuse its tiles."""
-        octaves = int(np.clip(np.ceil(np.log2(rate / 2 / frame.log_low) - 1e-9), 5, 12))
+        octaves = int(np.clip(np.ceil(np.log2(rate / 2 / region.log_low) - 1e-9), 5, 12))
         return cls(Wavelets(rate, rate / 2 / 2**octaves, rate / 2, q))
 
     @property
     def rows(self) -> int:
         return len(self.wavelets.centres)
 
-    def row_edges(self, frame: Region, height: int) -> Floats:
-        edges = np.geomspace(frame.log_low, frame.high, height + 1)
+    def row_edges(self, region: Region, height: int) -> Floats:
+        edges = np.geomspace(region.log_low, region.high, height + 1)
         return self.wavelets.position(edges) * self.wavelets.density
 
     def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
@@ -150,15 +150,15 @@ class Velocities:
         return [(plane - magnitudes) / divisor * _CARRIER for plane in riding]
 
 
-def on_log_axis(frame: Region, rate: int, q: int) -> Scalogram | Spectrogram:
+def on_log_axis(region: Region, rate: int, q: int) -> Scalogram | Spectrogram:
     """The scalogram, or for a long span a spectrogram, which the overview has mostly computed.
 
     A pixel then spans far more time than any wavelet, so little is left of the difference.
     """
-    if frame.length <= LONGEST_SCALOGRAM:
-        return Scalogram.covering(frame, rate, q)
-    octaves_down = max(int(np.log2(rate / 2 / frame.high)), 0)
-    window = min(usual_window(rate, frame.length) << octaves_down, WINDOW_SIZES[-3])
+    if region.length <= LONGEST_SCALOGRAM:
+        return Scalogram.covering(region, rate, q)
+    octaves_down = max(int(np.log2(rate / 2 / region.high)), 0)
+    window = min(usual_window(rate, region.length) << octaves_down, WINDOW_SIZES[-3])
     return Spectrogram(rate, window, logarithmic=True)
 
 

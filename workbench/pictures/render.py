@@ -44,7 +44,7 @@ class Scene:
 class Picture:
     """RGBA pixels, and the level behind each."""
 
-    frame: Region
+    region: Region
     pixels: Pixels
     levels: Floats
 
@@ -52,16 +52,16 @@ class Picture:
 def render(
     scene: Scene,
     analysis: Spectrogram | Scalogram,
-    frame: Region,
+    region: Region,
     size: Size,
-    look: DisplaySettings,
+    display: DisplaySettings,
     budget: Budget | None = None,
 ) -> Picture:
     """The colour map shows level. Among stems, hue says whose energy it is."""
     budget = budget or Budget()
     width, height = size
-    times = np.linspace(frame.start, frame.stop, width + 1)
-    rows = analysis.row_edges(frame, height)
+    times = np.linspace(region.start, region.stop, width + 1)
+    rows = analysis.row_edges(region, height)
 
     def power(sound: Sound, part: slice) -> Floats:
         return _power(sound, analysis, times[part.start : part.stop + 1], rows, budget)
@@ -73,8 +73,8 @@ def render(
     for plain in (slice(0, tinted.start), slice(tinted.stop, width)):
         if plain.start < plain.stop:
             levels[:, plain] = decibels(power(scene.sound, plain))
-            shades = (look.brightness(levels[:, plain]) * 255).astype(np.uint8)
-            table = colour_table(look.colours).view(np.uint32)[:, 0]
+            shades = (display.brightness(levels[:, plain]) * 255).astype(np.uint8)
+            table = colour_table(display.colours).view(np.uint32)[:, 0]
             pixels.view(np.uint32)[:, plain, 0] = table.take(shades)
     if tinted.start < tinted.stop:
         heard = [layer for layer in (*scene.layers, scene.moved) if layer and layer.gain > 0]
@@ -87,21 +87,21 @@ def render(
             np.multiply(own, layer.gain**2, out=plane)
         total = powers.sum(axis=0) + np.float32(1e-36)
         levels[:, tinted] = decibels(total)
-        brightness = look.brightness(levels[:, tinted])
+        brightness = display.brightness(levels[:, tinted])
         colours = _tint(powers / total, [layer.colour for layer in heard], brightness)
         if scene.lit:
             share = np.sqrt(np.minimum(power(scene.lit, tinted) / total, 1))
             colours = colours * (0.3 + 0.5 * share) + 130 * share * np.sqrt(brightness)
         for channel in range(3):
             pixels[:, tinted, channel] = np.minimum(colours[channel], 255)
-    return Picture(frame, pixels, levels)
+    return Picture(region, pixels, levels)
 
 
 def envelope(
-    sound: Sound, frame: Region, width: int, budget: Budget | None = None
+    sound: Sound, region: Region, width: int, budget: Budget | None = None
 ) -> tuple[Floats, Floats]:
     """The lowest and the highest sample under each of `width` pixels."""
-    times = np.linspace(frame.start, frame.stop, width + 1)
+    times = np.linspace(region.start, region.stop, width + 1)
     extremes = over_time(sound, Waveform(), times, budget or Budget())
     return -extremes[:, 1], extremes[:, 0]
 
@@ -112,23 +112,25 @@ def decibels(power: Floats) -> Floats:
 
 
 def fitted_display(
-    sound: Sound, frame: Region, look: DisplaySettings | None = None
+    sound: Sound, region: Region, display: DisplaySettings | None = None
 ) -> DisplaySettings:
     """Colours that run from just under the noise to the loudest calls, whatever the gain.
 
     Rumble is often the loudest thing in the sea, so the lowest frequencies do not count.
     """
-    look = look or DisplaySettings(window=usual_window(sound.rate, frame.length))
-    stop = min(frame.stop, frame.start + (1 << 22))
-    sample = Region(frame.start, stop, max(frame.low, frame.high / 24), frame.high)
-    analysis = Spectrogram(sound.rate, look.window)
+    display = display or DisplaySettings(window=usual_window(sound.rate, region.length))
+    stop = min(region.stop, region.start + (1 << 22))
+    sample = Region(region.start, stop, max(region.low, region.high / 24), region.high)
+    analysis = Spectrogram(sound.rate, display.window)
     times = np.linspace(sample.start, sample.stop, 801)
     power = _power(sound, analysis, times, analysis.row_edges(sample, 128), Budget())
     if not power.any():
-        return look
+        return display
     noise, peak = decibels(np.percentile(power[power > 0], [40, 99.9]).astype(np.float32))
     floor = max(noise - 8, peak - 70)
-    return replace(look, floor=round(float(floor)), ceiling=round(float(max(peak + 3, floor + 36))))
+    return replace(
+        display, floor=round(float(floor)), ceiling=round(float(max(peak + 3, floor + 36)))
+    )
 
 
 def tint_scale(colour: str, brightness: Floats) -> Pixels:

@@ -24,18 +24,18 @@ class Thumbnail:
     over_frequency: Floats
 
 
-def thumbnail(sound: Sound, component: Component | None, frame: Region, size: Size) -> Thumbnail:
+def thumbnail(sound: Sound, component: Component | None, region: Region, size: Size) -> Thumbnail:
     """Where the method gives no bases, the picture's own margins stand in."""
-    analysis = Spectrogram(sound.rate, usual_window(sound.rate, frame.length))
-    levels = render(Scene(sound), analysis, frame, size, DisplaySettings()).levels
+    analysis = Spectrogram(sound.rate, usual_window(sound.rate, region.length))
+    levels = render(Scene(sound), analysis, region, size, DisplaySettings()).levels
     levels = levels - levels.max()
     magnitudes = 10 ** (levels / 20)
     over_time, over_frequency = magnitudes.mean(axis=0), magnitudes.mean(axis=1)
     if component and component.time_basis is not None:
-        shown = (np.array([frame.start, frame.stop]) - sound.start) / (sound.stop - sound.start)
+        shown = (np.array([region.start, region.stop]) - sound.start) / (sound.stop - sound.start)
         over_time = _peaks(component.time_basis, shown, size[0])
     if component and component.spectral_basis is not None:
-        band = np.array([frame.low, frame.high]) * 2 / sound.rate
+        band = np.array([region.low, region.high]) * 2 / sound.rate
         over_frequency = _peaks(component.spectral_basis, band, size[1])
     shades = np.clip(1 + levels / _DEPTH, 0, 1) * 255 * bool(np.ptp(levels))
     curves = (curve / (curve.max() or 1) for curve in (over_time, over_frequency))

@@ -32,16 +32,16 @@ class VelocityPicture(Picture):
 def render_velocities(
     scene: Scene,
     analysis: Scalogram,
-    frame: Region,
+    region: Region,
     size: Size,
-    look: DisplaySettings,
+    display: DisplaySettings,
     budget: Budget,
 ) -> VelocityPicture:
     """Of the sound without its muted stems, so that a solo shows one animal's velocity."""
     muted = [layer.sound for layer in scene.layers if layer.gain == 0]
     sound = Remainder(scene.sound, Sum(muted, scene.sound.rate)) if muted else scene.sound
-    times = np.linspace(frame.start, frame.stop, size[0] + 1)
-    rows = analysis.row_edges(frame, size[1])
+    times = np.linspace(region.start, region.stop, size[0] + 1)
+    rows = analysis.row_edges(region, size[1])
     planes = [
         over_time(sound, analysis, times, budget),
         *np.hsplit(over_time(sound, Velocities(analysis), times, budget), Velocities.PLANES),
@@ -51,10 +51,10 @@ def render_velocities(
     trust = np.clip((relief - _FLAT) / (_RIDGE - _FLAT), 0, 1)
     levels = decibels(magnitudes**2)
     pixels = np.full((*levels.shape, 4), 255, np.uint8)
-    brightness = look.brightness(levels) * (0.6 + 0.4 * trust)
+    brightness = display.brightness(levels) * (0.6 + 0.4 * trust)
     pixels[..., :3] = hues(0.5 + trust * (place_on_scale(glides) - 0.5)) * brightness[..., None]
     glides[trust < 0.5] = swells[trust < 0.5] = np.nan
-    return VelocityPicture(frame, pixels, levels, glides, swells)
+    return VelocityPicture(region, pixels, levels, glides, swells)
 
 
 def place_on_scale(glides: Floats) -> Floats:

@@ -50,8 +50,8 @@ def save_project(
         raise WorkbenchError(f"{path.name} is the recording itself. Choose another name.")
     folder = path.with_name(f"{display_name(path)}-data")
     data, entries = DataFolder(folder, borrowing), []
-    for index, kept in enumerate(work.kept):
-        step = portion(progress, index / len(work.kept), (index + 1) / len(work.kept))
+    for index, kept in enumerate(work.separations):
+        step = portion(progress, index / len(work.separations), (index + 1) / len(work.separations))
         step(0)
         excerpt = kept.separation.excerpt
         entries.append(
@@ -69,7 +69,7 @@ def save_project(
         data=folder.name,
         channel=snapshot.channel.number,
         view=snapshot.view,
-        look=snapshot.look,
+        look=snapshot.display,
         selected=snapshot.selected,
         playhead=snapshot.playhead,
         calibration_db=snapshot.calibration,
@@ -77,7 +77,8 @@ def save_project(
         separations=entries,
         current=work.current,
         selections=work.selections,
-        measurements=work.measurements and measurements.store(work.measurements, work.kept, data),
+        measurements=work.measurements
+        and measurements.store(work.measurements, work.separations, data),
     )
     write_text(path, file.model_dump_json() + "\n")
     data.prune(sparing)
@@ -106,7 +107,7 @@ def open_project(
     snapshot = Snapshot(
         channel=found.channel(file.channel),
         view=within(file.view, whole),
-        look=_usable(file.look),
+        display=_usable(file.look),
         selected=file.selected if file.selected and _lies_in(file.selected, found) else None,
         playhead=min(max(file.playhead, 0), found.frames),
         calibration=file.calibration_db,

@@ -13,9 +13,9 @@ from workbench.core.files import display_name
 from workbench.core.progress import Progress, portion
 from workbench.document.mix import Mix
 from workbench.document.work import NamedSeparation
+from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.project.opening import Opener
 from workbench.gui.shell import Shell, always
-from workbench.gui.tabs import Tabs
 from workbench.separation.model.result import Separation
 
 TAB = "Separations"
@@ -61,7 +61,7 @@ class CompareActions:
 
     @property
     def _kept(self) -> tuple[NamedSeparation, ...]:
-        return self._document.work.value.kept
+        return self._document.work.value.separations
 
     def _build_tab(self) -> QWidget:
         from workbench.gui.comparing.tab import SeparationsTab
@@ -78,7 +78,7 @@ class CompareActions:
 
     def _copy(self) -> None:
         work = self._document.work.value
-        kept = work.kept[work.current]
+        kept = work.separations[work.current]
         self._document.edit("Keep a copy", work.adding(kept.separation, f"{kept.name} copy"))
 
     def _delete(self) -> None:
@@ -102,7 +102,7 @@ class CompareActions:
     def _keep(self, outcomes: dict[str, Separation | WorkbenchError]) -> None:
         document, failures = self._document, []
         work = document.work.value
-        first = len(work.kept)
+        first = len(work.separations)
         for name, outcome in outcomes.items():
             if isinstance(outcome, WorkbenchError):
                 failures.append(str(outcome))

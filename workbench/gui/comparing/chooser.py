@@ -14,5 +14,5 @@ class SeparationChooser(Choice):
 
     def _refresh(self) -> None:
         work = self._work.value
-        self.offer({kept.name: index for index, kept in enumerate(work.kept)}, work.current)
-        self.setVisible(len(work.kept) > 1)
+        self.offer({kept.name: index for index, kept in enumerate(work.separations)}, work.current)
+        self.setVisible(len(work.separations) > 1)

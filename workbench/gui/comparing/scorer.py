@@ -26,7 +26,7 @@ class Scorer:
 
     def update(self) -> None:
         recording = self._document.recording
-        kept = dict.fromkeys(each.separation for each in self._document.work.value.kept)
+        kept = dict.fromkeys(each.separation for each in self._document.work.value.separations)
         self.scores = {each: self.scores[each] for each in kept if each in self.scores}
         missing = [each for each in kept if each not in self.scores]
         if not recording:

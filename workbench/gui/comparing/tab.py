@@ -118,8 +118,8 @@ class SeparationsTab(QWidget):
         """Cells are changed in place, so that a score can arrive while a name is being typed."""
         table, work, scorer = self.table, self._document.work.value, self._scorer
         with QSignalBlocker(table):
-            table.setRowCount(len(work.kept))
-            for row, kept in enumerate(work.kept):
+            table.setRowCount(len(work.separations))
+            for row, kept in enumerate(work.separations):
                 for column, (text, tip) in enumerate(self._facts(kept) + self._scores(kept)):
                     if item := table.item(row, column):
                         item.setText(text)

@@ -93,8 +93,8 @@ class Thumbnails(QListWidget):
                 bases = components[piece.origin] if whole else None
                 sound = digest(piece.sound, grouped)
                 span = excerpt if sound is piece.sound else sound
-                frame = Region(span.start, span.stop, *excerpt.band)
-                yield row, thumbnail(sound, bases, frame, (size.width(), size.height()))
+                region = Region(span.start, span.stop, *excerpt.band)
+                yield row, thumbnail(sound, bases, region, (size.width(), size.height()))
 
         self.worker.request(draw, self._show)
 

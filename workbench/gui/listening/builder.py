@@ -17,11 +17,11 @@ from workbench.comparing.mixture import known_sources
 from workbench.core.error_log import explain
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import safe_names
-from workbench.gui.banner import Banner
 from workbench.gui.listening.builder_form import PlanForm
 from workbench.gui.listening.builder_sounds import FilesPage, SeparationsPage
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label
+from workbench.gui.widgets.banner import Banner
 from workbench.gui.workers import Jobs
 from workbench.listening.building import build_test
 from workbench.listening.schedule import trials_per_set
@@ -49,7 +49,7 @@ class Builder(QDialog):
         self.form = PlanForm(listening or Listening())
         self.files = FilesPage()
         work = shell.document.work.value
-        self.separations = SeparationsPage(work) if work.kept else None
+        self.separations = SeparationsPage(work) if work.separations else None
         self.tabs = QTabWidget()
         for name, page in (("Separations", self.separations), ("Sound files", self.files)):
             if page:

@@ -43,9 +43,11 @@ class SeparationsPage(QWidget):
 
     def __init__(self, work: Work) -> None:
         super().__init__()
-        self.excerpt = excerpt = work.kept[work.current].separation.excerpt
-        self._kept = [kept for kept in work.kept if _same_excerpt(kept, work.kept[work.current])]
-        self._others = len(work.kept) - len(self._kept)
+        self.excerpt = excerpt = work.separations[work.current].separation.excerpt
+        self._kept = [
+            kept for kept in work.separations if _same_excerpt(kept, work.separations[work.current])
+        ]
+        self._others = len(work.separations) - len(self._kept)
         self._sources: dict[str, Sound] = {}
         self.looking = True
         self.table = _table("Separation", "Stem")

@@ -19,22 +19,22 @@ from PySide6.QtWidgets import (
 
 from workbench.core.error_log import explain
 from workbench.core.files import safe_names
-from workbench.gui.banner import Banner
-from workbench.gui.listening.results_views import SheetView
+from workbench.gui.listening.results_views import ResultTableView
 from workbench.gui.widgets import button_for, label, tooltip
+from workbench.gui.widgets.banner import Banner
 from workbench.gui.workers import Jobs
 from workbench.listening.gathering import gather
 from workbench.listening.plots import PLOTS, draw
 from workbench.listening.report import earlier_export, export
 from workbench.listening.results import Results, analyse
-from workbench.listening.wording import Sheet, headline, method, sheets
+from workbench.listening.wording import ResultTable, headline, method, result_tables
 
 
 @dataclass(frozen=True)
 class _Prepared:
     paths: list[Path]
     results: Results
-    sheets: list[Sheet]
+    result_tables: list[ResultTable]
     pictures: dict[str, QImage]
 
 
@@ -43,7 +43,7 @@ def _prepare(paths: list[Path], screening: bool) -> _Prepared:
     pictures = {
         name: QImage.fromData(draw(plot, results)) for name, plot in PLOTS.items() if results.items
     }
-    return _Prepared(paths, results, sheets(results), pictures)
+    return _Prepared(paths, results, result_tables(results), pictures)
 
 
 class ResultsWindow(QMainWindow):
@@ -138,8 +138,8 @@ class ResultsWindow(QMainWindow):
             self.tabs.removeTab(0)
             page.deleteLater()
         pages: dict[str, QWidget] = {
-            sheet.title: SheetView(sheet, prepared.pictures.get(sheet.plot))
-            for sheet in prepared.sheets
+            sheet.title: ResultTableView(sheet, prepared.pictures.get(sheet.plot))
+            for sheet in prepared.result_tables
         }
         pages["Method"] = QPlainTextEdit(method(results), readOnly=True)
         for title, page in pages.items():

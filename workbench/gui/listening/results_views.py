@@ -5,17 +5,17 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSplitter, QTableView, QWidget
 
 from workbench.gui.widgets import scrolling, tooltip
-from workbench.listening.wording import Sheet
+from workbench.listening.wording import ResultTable
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
 _ROOT = QModelIndex()
 
 
-class SheetView(QSplitter):
+class ResultTableView(QSplitter):
     """A table, under its plot if it has one."""
 
-    def __init__(self, sheet: Sheet, picture: QImage | None) -> None:
+    def __init__(self, sheet: ResultTable, picture: QImage | None) -> None:
         super().__init__(Qt.Orientation.Vertical)
         self.table = table = QTableView()
         table.setModel(_Cells(sheet, table))
@@ -39,7 +39,7 @@ class SheetView(QSplitter):
 
 
 class _Cells(QAbstractTableModel):
-    def __init__(self, sheet: Sheet, parent: QWidget) -> None:
+    def __init__(self, sheet: ResultTable, parent: QWidget) -> None:
         super().__init__(parent)
         self._sheet = sheet
 

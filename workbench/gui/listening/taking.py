@@ -12,12 +12,12 @@ from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QProgressBar, QVBoxLayou
 from workbench.audio.sound import Clip
 from workbench.core.error_log import explain
 from workbench.core.errors import WorkbenchError
-from workbench.gui.banner import Banner
 from workbench.gui.listening.pages import LevelCheck, Message, Page, Welcome
 from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.listening.trials import AbxPage, MushraPage, PairPage, TrialPage
 from workbench.gui.shell import preferences
 from workbench.gui.widgets import label
+from workbench.gui.widgets.banner import Banner
 from workbench.gui.workers import Jobs
 from workbench.listening.building import INSTRUCTIONS
 from workbench.listening.plan import read_plan

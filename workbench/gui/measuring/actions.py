@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
+from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.shell import Shell
-from workbench.gui.tabs import Tabs
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.stack import ViewStack
 

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.click_plots import CloseUps, IntervalPlot
 from workbench.gui.measuring.model import MeasurementsModel
-from workbench.gui.measuring.table import Column, Table
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
+from workbench.gui.widgets.tables import Column, Table
 
 _AROUND = 0.5  # seconds; at most, that are brought into view with a click
 

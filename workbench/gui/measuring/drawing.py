@@ -122,7 +122,7 @@ def _in_view(desk: MeasurementsModel, view: TimeView) -> Integers:
 
 
 def _seconds(view: TimeView) -> tuple[float, float]:
-    return view.frame.start / view.document.rate, view.frame.stop / view.document.rate
+    return view.region.start / view.document.rate, view.region.stop / view.document.rate
 
 
 def _x(view: TimeView, seconds: float | Floats) -> Any:

@@ -15,9 +15,9 @@ from workbench.core.errors import Cancelled
 from workbench.core.progress import Progress
 from workbench.document.measurements import MIXTURE
 from workbench.gui.measuring.model import MeasurementsModel
-from workbench.gui.measuring.table import Column, Table
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
+from workbench.gui.widgets.tables import Column, Table
 from workbench.gui.workers import LatestWorker
 
 Gauge = Callable[[Sequence[float], Progress], Energy]

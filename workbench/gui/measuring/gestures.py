@@ -10,7 +10,7 @@ from workbench.gui.measuring.drawing import click_at, whistle_at
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
-from workbench.gui.views.gestures import Selecting, is_click
+from workbench.gui.views.gestures import SelectGesture, is_click
 
 Keys = Qt.KeyboardModifier
 
@@ -30,7 +30,7 @@ class _Press:
     """A drag from a mark selects, as it does from anywhere else."""
 
     def __init__(self, view: TimeView, press: QPointF, clicked: Callable[[], None]) -> None:
-        self._press, self._clicked, self._selecting = press, clicked, Selecting(view, press)
+        self._press, self._clicked, self._selecting = press, clicked, SelectGesture(view, press)
 
     def move(self, point: QPointF) -> None:
         self._selecting.move(point)

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QWidget
 from workbench.calls.whistles.measures import HEADINGS
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.model import MeasurementsModel
-from workbench.gui.measuring.table import Column, Table
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for
+from workbench.gui.widgets.tables import Column, Table
 
 _BUTTONS = {
     "Draw contour": "Draw",

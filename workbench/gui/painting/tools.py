@@ -10,7 +10,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.gui.painting.bar import PaintBar
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
-from workbench.gui.views.gestures import Selecting, box_between, is_click
+from workbench.gui.views.gestures import SelectGesture, box_between, is_click
 from workbench.gui.views.stack import ViewStack
 from workbench.separation.model.grouping import BACKGROUND_COLOUR
 from workbench.separation.model.strokes import LONGEST_STROKE, Stroke
@@ -54,7 +54,7 @@ class Painting:
 
     def _begin(self, view: TimeView, event: QMouseEvent) -> Gesture:
         if not view.shows_frequency:
-            return Selecting(view, event.position())
+            return SelectGesture(view, event.position())
         self._trail = _Trail(self, view, event.position())
         return self._trail
 
@@ -69,7 +69,7 @@ class Painting:
         if not separation:
             return
         shape = self._shape(view, points)
-        reach = self.bar.radius * view.frame.length / view.area.width()
+        reach = self.bar.radius * view.region.length / view.area.width()
         first, last = (view.sample_at(pick(points, key=QPointF.x)) for pick in (min, max))
         if last - first + 2 * reach >= LONGEST_STROKE - 2:
             seconds = LONGEST_STROKE // document.rate
@@ -86,14 +86,14 @@ class Painting:
         if self.tool == "Paint a box":
             box = box_between(view, points[0], points[-1])
             return {"shape": "box", "points": ((box.start, box.low), (box.stop, box.high))}
-        low, high = view.band_limits(view.frame)
+        low, high = view.band_limits(view.region)
         up = self.bar.radius * (high - low) / view.area.height()
         return {
             "shape": "brush",
             "points": [
                 (round(view.sample_at(p)), round(view.hertz_at(p), 1)) for p in points[:10_000]
             ],
-            "across": self.bar.radius * view.frame.length / view.area.width(),
+            "across": self.bar.radius * view.region.length / view.area.width(),
             "up": up * np.log(10) if view.logarithmic else up,
             "logarithmic": view.logarithmic,
         }

@@ -71,7 +71,7 @@ class DisplayPanel(QWidget):
         self._rows.addRow("Range", levels)
         self._rows.addRow("Contrast", contrast)
         self._document.opened.connect(self._offer_choices)
-        self._document.look.changed.connect(self._refresh)
+        self._document.display.changed.connect(self._refresh)
         self._document.calibration.changed.connect(self._refresh)
 
     @property
@@ -80,21 +80,21 @@ class DisplayPanel(QWidget):
         return self._document.calibration.value or 0
 
     def _change(self, **changes: Any) -> None:
-        self._document.look.set(replace(self._document.look.value, **changes))
+        self._document.display.set(replace(self._document.display.value, **changes))
 
     def _move_floor(self, level: float) -> None:
         level -= self._full_scale
-        self._change(floor=level, ceiling=max(self._document.look.value.ceiling, level + 1))
+        self._change(floor=level, ceiling=max(self._document.display.value.ceiling, level + 1))
 
     def _move_ceiling(self, level: float) -> None:
         level -= self._full_scale
-        self._change(ceiling=level, floor=min(self._document.look.value.floor, level - 1))
+        self._change(ceiling=level, floor=min(self._document.display.value.floor, level - 1))
 
     def _fit(self) -> None:
         document = self._document
-        order = document.sound, document.view.value, document.look.value
+        order = document.sound, document.view.value, document.display.value
         self._shell.jobs.start(
-            "Fitting colours", lambda _: fitted_display(*order), document.look.set
+            "Fitting colours", lambda _: fitted_display(*order), document.display.set
         )
 
     def _clear_cache(self) -> None:
@@ -126,10 +126,10 @@ class DisplayPanel(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        look = self._document.look.value
-        self.window_length.show_value(look.window)
-        self.q.show_value(look.q)
-        self.colours.show_value(look.colours)
-        self.floor.show_value(look.floor + self._full_scale)
-        self.ceiling.show_value(look.ceiling + self._full_scale)
-        self.contrast.show_value(10 * math.log2(look.contrast))
+        display = self._document.display.value
+        self.window_length.show_value(display.window)
+        self.q.show_value(display.q)
+        self.colours.show_value(display.colours)
+        self.floor.show_value(display.floor + self._full_scale)
+        self.ceiling.show_value(display.ceiling + self._full_scale)
+        self.contrast.show_value(10 * math.log2(display.contrast))

@@ -38,8 +38,8 @@ class Scope(QWidget):
     def _describe(self) -> None:
         document = self._document
         separation, path = document.separation, document.source.value
-        frame = document.selection.value or document.whole
-        length = formats.duration(frame.length / document.rate)
+        region = document.selection.value or document.whole
+        length = formats.duration(region.length / document.rate)
         if separation and path:
             length = formats.duration(separation.excerpt.frames / document.rate)
             fate = (
@@ -47,7 +47,7 @@ class Scope(QWidget):
             )
             self.words.setText(f"The whole of this stem, {length}. {fate}.")
         elif document.selection.value:
-            band = f"{formats.frequency(frame.low)} to {formats.frequency(frame.high)}"
+            band = f"{formats.frequency(region.low)} to {formats.frequency(region.high)}"
             self.words.setText(f"The selection: {length}, {band}.")
         else:
             self.words.setText(

@@ -115,7 +115,7 @@ class Opener:
         document = self._shell.document
         if not (channel := document.channel):
             return
-        view, look = document.view.value, document.look.value
+        view, display = document.view.value, document.display.value
         path = _neighbour(self._stepped_to or channel.recording.path, step)
         shared = len(document.work.value.selections.files) > 1
 
@@ -129,7 +129,7 @@ class Opener:
             if shared:
                 self._bring(table, path)
             if not loaded.rescued and document.rate == channel.rate:
-                document.look.set(look)
+                document.display.set(display)
 
         self._load(read, show, table_goes_along=shared)
 

@@ -7,13 +7,13 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
+from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.playback.transport import Transport
 from workbench.gui.selections import drawing
 from workbench.gui.selections.editing import added
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.selections.tour import Tour
 from workbench.gui.shell import Shell
-from workbench.gui.tabs import Tabs
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.stack import ViewStack
 
@@ -26,7 +26,7 @@ class SelectionActions:
         self._tabs: Tabs | None = None
         self._transport = transport
         self._tour: Tour | None = None
-        self.sheet = sheet = SelectionsModel(shell)
+        self.model = model = SelectionsModel(shell)
         self._box_tool = views.add_tool(
             "Box",
             self._use_box,
@@ -38,7 +38,7 @@ class SelectionActions:
         for view in views.views:
             view.overlays.append(self._draw)
             view.tools.insert(0, self._offer_handle)
-            for signal in (sheet.changed, sheet.chosen.changed):
+            for signal in (model.changed, model.chosen.changed):
                 signal.connect(view.repaint_marks)
 
     def add_tab(self, tabs: Tabs) -> None:
@@ -48,21 +48,21 @@ class SelectionActions:
     def import_table(self, path: Path) -> None:
         from workbench.gui.selections.files import import_table
 
-        import_table(self._shell, self.sheet, path, self._show_tab)
+        import_table(self._shell, self.model, path, self._show_tab)
 
     def _fill_menu(self) -> None:
-        shell, sheet, document = self._shell, self.sheet, self._document
+        shell, model, document = self._shell, self.model, self._document
         menu = shell.menus["Selections"]
-        add = partial(shell.action, menu, when=lambda: sheet.rows)
+        add = partial(shell.action, menu, when=lambda: model.rows)
         add(
             "Keep selection",
             self._keep,
             keys="K",
             picture="plus-box-outline",
             tip="Add the dashed box to the table",
-            when=lambda: document.selection.value and not sheet.chosen.value,
+            when=lambda: document.selection.value and not model.chosen.value,
         )
-        picked = partial(add, when=lambda: sheet.picked)
+        picked = partial(add, when=lambda: model.picked)
         picked("Label selection", self._label, keys=("F2", "I"), picture="tag-outline")
         picked(
             "Delete selection", self._delete, keys=("Del", "Backspace"), picture="delete-outline"
@@ -83,7 +83,7 @@ class SelectionActions:
             self._separate_all,
             picture="call-split",
             tip="Export a folder of stems for each, made with the settings of the Method panel",
-            when=lambda: sheet.rows and not shell.jobs.title,
+            when=lambda: model.rows and not shell.jobs.title,
         )
         menu.addSeparator()
         shell.action(
@@ -99,7 +99,7 @@ class SelectionActions:
             self._export_raven,
             picture="export",
             tip="Save the table, with every column and the rows of other recordings",
-            when=lambda: sheet.table.rows,
+            when=lambda: model.table.rows,
         )
         add(
             "Export Audacity labels…",
@@ -111,60 +111,60 @@ class SelectionActions:
     def _tab(self) -> QWidget:
         from workbench.gui.selections.tab import SelectionsTab
 
-        return SelectionsTab(self._shell, self.sheet)
+        return SelectionsTab(self._shell, self.model)
 
     def _show_tab(self) -> None:
         if self._tabs:
             self._tabs.open("Selections")
 
     def _draw(self, view: TimeView, painter: QPainter) -> None:
-        if self.sheet.rows:
-            drawing.draw(self.sheet, view, painter)
+        if self.model.rows:
+            drawing.draw(self.model, view, painter)
 
     def _offer_handle(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         in_use = self._box_tool.isChecked() or self._shell.actions["Select"].isChecked()
-        handle = drawing.handle_at(self.sheet, view, event.position())
+        handle = drawing.handle_at(self.model, view, event.position())
         if not (in_use and handle and event.button() == Qt.MouseButton.LeftButton):
             return None
         from workbench.gui.selections.gestures import Reshaping
 
-        return Reshaping(self.sheet, view, event.position(), handle)
+        return Reshaping(self.model, view, event.position(), handle)
 
     def _use_box(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         from workbench.gui.selections.gestures import WHOLE_BOX, Boxing, Reshaping
 
-        point, frame = event.position(), self._document.selection.value
-        if not (self.sheet.chosen.value and frame and view.rectangle_of(frame).contains(point)):
-            return Boxing(self.sheet, view, point, partial(self._shell.attempt, self._keep))
+        point, region = event.position(), self._document.selection.value
+        if not (self.model.chosen.value and region and view.rectangle_of(region).contains(point)):
+            return Boxing(self.model, view, point, partial(self._shell.attempt, self._keep))
         if event.type() == QEvent.Type.MouseButtonDblClick:
             self._label(view)
             return None
-        return Reshaping(self.sheet, view, point, WHOLE_BOX)
+        return Reshaping(self.model, view, point, WHOLE_BOX)
 
     def _keep(self) -> None:
-        sheet, channel, frame = self.sheet, self._document.channel, self._document.selection.value
-        if channel and frame:
+        model, channel, region = self.model, self._document.channel, self._document.selection.value
+        if channel and region:
             name = channel.recording.path.name
-            table = added(sheet.table, frame, channel.rate, channel.number, name)
-            sheet.edit("Add selection", table)
-            sheet.hold(table.rows[-1])
+            table = added(model.table, region, channel.rate, channel.number, name)
+            model.edit("Add selection", table)
+            model.hold(table.rows[-1])
 
     def _label(self, view: TimeView | None = None) -> None:
         from workbench.gui.selections.label_field import LabelField
 
-        LabelField(self.sheet, view or self._views.spectrogram)
+        LabelField(self.model, view or self._views.spectrogram)
 
     def _delete(self) -> None:
-        self.sheet.edit("Delete selection", self.sheet.table.without(self.sheet.picked))
+        self.model.edit("Delete selection", self.model.table.without(self.model.picked))
 
     def _step(self, step: int) -> None:
-        if row := self.sheet.neighbour(step):
-            self.sheet.choose(row)
+        if row := self.model.neighbour(step):
+            self.model.choose(row)
         else:
             self._shell.say(f"There is no {'later' if step > 0 else 'earlier'} selection.")
 
     def _play_all(self) -> None:
-        self._tour = self._tour or Tour(self._shell, self.sheet, self._transport)
+        self._tour = self._tour or Tour(self._shell, self.model, self._transport)
         self._tour.start()
 
     def _ask(self) -> None:
@@ -176,14 +176,14 @@ class SelectionActions:
     def _export_raven(self) -> None:
         from workbench.gui.selections.files import export_raven
 
-        export_raven(self._shell, self.sheet)
+        export_raven(self._shell, self.model)
 
     def _export_audacity(self) -> None:
         from workbench.gui.selections.files import export_audacity
 
-        export_audacity(self._shell, self.sheet)
+        export_audacity(self._shell, self.model)
 
     def _separate_all(self) -> None:
         from workbench.gui.selections.files import separate_all
 
-        separate_all(self._shell, self.sheet)
+        separate_all(self._shell, self.model)

@@ -21,8 +21,8 @@ Handle = tuple[int, int]
 """Which edges it holds: -1, 0 or 1 for begin, neither or end; and for low, neither or high."""
 
 
-def draw(sheet: SelectionsModel, view: TimeView, painter: QPainter) -> None:
-    places, edges = _in_view(sheet, view)
+def draw(model: SelectionsModel, view: TimeView, painter: QPainter) -> None:
+    places, edges = _in_view(model, view)
     top = view.area.top()
     if len(places) > MOST_BOXES:
         painter.setPen(COLOUR)
@@ -34,32 +34,32 @@ def draw(sheet: SelectionsModel, view: TimeView, painter: QPainter) -> None:
             painter.setPen(colour)
             painter.drawRects([box.translated(shift, shift) for box in rectangles])
         if view.shows_frequency and len(places) <= MOST_LABELS:
-            _label(view, painter, [sheet.rows[place] for place in places], rectangles)
+            _label(view, painter, [model.rows[place] for place in places], rectangles)
     painter.setPen(QPen(Qt.GlobalColor.black))
     painter.setBrush(Qt.GlobalColor.white)
-    for point in _handles(sheet, view).values():
+    for point in _handles(model, view).values():
         painter.drawRect(QRectF(point.x() - 3, point.y() - 3, 6, 6))
 
 
-def row_at(sheet: SelectionsModel, view: TimeView, point: QPointF) -> Selection | None:
+def row_at(model: SelectionsModel, view: TimeView, point: QPointF) -> Selection | None:
     """The smallest there, so that a box within another can be reached."""
-    places, edges = _in_view(sheet, view)
+    places, edges = _in_view(model, view)
     where, first, last = np.array([point.x(), point.y()]), edges[:, :2], edges[:, 2:]
     hit = ((first - _REACH / 2 <= where) & (where <= last + _REACH / 2)).all(axis=1)
     areas = (last - first + 1).prod(axis=1)
-    return sheet.rows[places[hit][areas[hit].argmin()]] if hit.any() else None
+    return model.rows[places[hit][areas[hit].argmin()]] if hit.any() else None
 
 
-def handle_at(sheet: SelectionsModel, view: TimeView, point: QPointF) -> Handle | None:
-    away = {handle: (at - point).manhattanLength() for handle, at in _handles(sheet, view).items()}
+def handle_at(model: SelectionsModel, view: TimeView, point: QPointF) -> Handle | None:
+    away = {handle: (at - point).manhattanLength() for handle, at in _handles(model, view).items()}
     return min((h for h in away if away[h] <= 1.5 * _REACH), key=away.__getitem__, default=None)
 
 
-def _handles(sheet: SelectionsModel, view: TimeView) -> dict[Handle, QPointF]:
-    frame = view.document.selection.value
-    if not (sheet.chosen.value and frame and view.shows_frequency):
+def _handles(model: SelectionsModel, view: TimeView) -> dict[Handle, QPointF]:
+    region = view.document.selection.value
+    if not (model.chosen.value and region and view.shows_frequency):
         return {}
-    box = view.rectangle_of(frame)
+    box = view.rectangle_of(region)
     return {
         (across, up): box.center() + QPointF(across * box.width() / 2, -up * box.height() / 2)
         for across in (1, -1, 0)
@@ -68,21 +68,21 @@ def _handles(sheet: SelectionsModel, view: TimeView) -> dict[Handle, QPointF]:
     }
 
 
-def _in_view(sheet: SelectionsModel, view: TimeView) -> tuple[NDArray[np.intp], Floats]:
+def _in_view(model: SelectionsModel, view: TimeView) -> tuple[NDArray[np.intp], Floats]:
     """The places of the rows in view, and their left, top, right and bottom in pixels."""
-    document, frame, area = view.document, view.frame, view.area.adjusted(-8, -8, 8, 8)
-    begin, end, low, high, channel = sheet.boxes.T
-    seen = (end >= frame.start / document.rate) & (begin <= frame.stop / document.rate)
+    document, region, area = view.document, view.region, view.area.adjusted(-8, -8, 8, 8)
+    begin, end, low, high, channel = model.boxes.T
+    seen = (end >= region.start / document.rate) & (begin <= region.stop / document.rate)
     seen &= channel == (document.channel.number if document.channel else 0)
     if view.shows_frequency:
-        seen &= (high >= frame.low) & (low <= frame.high)
+        seen &= (high >= region.low) & (low <= region.high)
     places = np.flatnonzero(seen)
     edges = np.empty((len(places), 4))
-    across = view.x_of(sheet.boxes[places, :2] * document.rate)
+    across = view.x_of(model.boxes[places, :2] * document.rate)
     edges[:, ::2] = across.clip(area.left(), area.right())
     edges[:, 1::2] = area.top(), area.bottom()
     if view.shows_frequency:
-        down = view.y_of(sheet.boxes[places][:, [3, 2]].clip(max=document.rate / 2))
+        down = view.y_of(model.boxes[places][:, [3, 2]].clip(max=document.rate / 2))
         edges[:, 1::2] = down.clip(area.top(), area.bottom())
     return places, edges
 

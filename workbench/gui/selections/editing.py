@@ -20,14 +20,14 @@ def region_of(row: Selection, whole: Region, rate: int) -> Region | None:
     return Region(start, stop, low, high) if start < stop and low < high else None
 
 
-def added(table: Selections, frame: Region, rate: int, channel: int, recording: str) -> Selections:
+def added(table: Selections, region: Region, rate: int, channel: int, recording: str) -> Selections:
     """With one more row at the end. Where rows name their files, so does the new one."""
     row = Selection(
         number=table.next_number,
-        begin=frame.start / rate,
-        end=frame.stop / rate,
+        begin=region.start / rate,
+        end=region.stop / rate,
         channel=channel,
-        **_band(frame),
+        **_band(region),
     )
     if table.files:
         sibling = next((other for other in table.of(recording) if other.file), None)
@@ -72,8 +72,8 @@ def retargeted(table: Selections, recording: str) -> Selections:
     return table.holding([row.model_copy(update={"file": recording}) for row in table.rows])
 
 
-def _band(frame: Region) -> dict[str, Any]:
-    return {"low": round(float(frame.low), 3), "high": round(float(frame.high), 3)}
+def _band(region: Region) -> dict[str, Any]:
+    return {"low": round(float(region.low), 3), "high": round(float(region.high), 3)}
 
 
 def _restated(table: Selections, row: Selection) -> Selection:

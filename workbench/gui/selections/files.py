@@ -20,7 +20,7 @@ from workbench.tables.selections.table import Selections
 
 
 def import_table(
-    shell: Shell, sheet: SelectionsModel, path: Path, then: Callable[[], object]
+    shell: Shell, model: SelectionsModel, path: Path, then: Callable[[], object]
 ) -> None:
     """It takes the place of the present table."""
 
@@ -29,21 +29,21 @@ def import_table(
         if not recording:
             shell.say(f"Open the recording first, and then {path.name}.")
             return
-        name, replaced = recording.path.name, len(sheet.table.rows)
+        name, replaced = recording.path.name, len(model.table.rows)
         if len(table.files) == 1 and not table.of(name):
             question = f"{path.name} was made for {table.files[0]}. Use it for {name}?"
             if not shell.confirm(question, "Use it"):
                 return
             table = retargeted(table, name)
-        sheet.hold(None)
-        sheet.edit("Import selections", table)
+        model.hold(None)
+        model.edit("Import selections", table)
         outside = sum(
-            not sheet.region_of(row) or row.channel > recording.channels for row in sheet.rows
+            not model.region_of(row) or row.channel > recording.channels for row in model.rows
         )
         counts = {
-            "Selections of this recording: {}.": len(sheet.rows) or "none",
+            "Selections of this recording: {}.": len(model.rows) or "none",
             "Outside its length, band or channels: {}.": outside,
-            "Of other recordings, and kept for export: {}.": len(table.rows) - len(sheet.rows),
+            "Of other recordings, and kept for export: {}.": len(table.rows) - len(model.rows),
             "Undo brings back the {} that you had.": replaced,
         }
         shell.say(*(words.format(count) for words, count in counts.items() if count))
@@ -52,9 +52,9 @@ def import_table(
     shell.jobs.start("Reading the table", lambda _: read_selections(path), take)
 
 
-def export_raven(shell: Shell, sheet: SelectionsModel) -> None:
-    table, nyquist = sheet.table, shell.document.rate / 2
-    own = {row.file for row in sheet.rows}
+def export_raven(shell: Shell, model: SelectionsModel) -> None:
+    table, nyquist = model.table, shell.document.rate / 2
+    own = {row.file for row in model.rows}
     _export(
         shell,
         "a Raven table",
@@ -63,8 +63,8 @@ def export_raven(shell: Shell, sheet: SelectionsModel) -> None:
     )
 
 
-def export_audacity(shell: Shell, sheet: SelectionsModel) -> None:
-    table = sheet.table.holding(sorted(sheet.rows, key=lambda row: row.begin))
+def export_audacity(shell: Shell, model: SelectionsModel) -> None:
+    table = model.table.holding(sorted(model.rows, key=lambda row: row.begin))
     name = shell.document.recording.path.name if shell.document.recording else ""
     _export(shell, "Audacity labels", " labels.txt", lambda: audacity_text(only_of(table, name)))
 
@@ -78,13 +78,13 @@ def _export(shell: Shell, kind: str, ending: str, text: Callable[[], str]) -> No
         )
 
 
-def separate_all(shell: Shell, sheet: SelectionsModel) -> None:
+def separate_all(shell: Shell, model: SelectionsModel) -> None:
     recording, recipe = shell.document.recording, shell.document.recipe.value
     parent = shell.ask_for_folder("Export the stems of every selection to a new folder in…")
     if not recording or not parent:
         return
     home = parent / recording.path.stem
-    folders = folders_for(sheet.rows, home)
+    folders = folders_for(model.rows, home)
     taken = home.is_dir() and not folders.keys().isdisjoint(home.iterdir())
     if taken and not shell.confirm(
         f"{home} holds stems of these selections. Replace them?", "Replace"

@@ -14,15 +14,15 @@ _WIDTH = 180
 class LabelField(QLineEdit):
     """Labels the picked rows. Enter or a click elsewhere accepts, and Esc leaves them be."""
 
-    def __init__(self, sheet: SelectionsModel, view: TimeView) -> None:
-        super().__init__(sheet.chosen.value.label if sheet.chosen.value else "", view)
-        self._sheet, self._view, self._numbers = sheet, view, sheet.picked
+    def __init__(self, model: SelectionsModel, view: TimeView) -> None:
+        super().__init__(model.chosen.value.label if model.chosen.value else "", view)
+        self._model, self._view, self._numbers = model, view, model.picked
         self.setAccessibleName("Label")
         self.setPlaceholderText("Label")
-        completer = QCompleter(sorted({row.label for row in sheet.table.rows} - {""}), self)
+        completer = QCompleter(sorted({row.label for row in model.table.rows} - {""}), self)
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         self.setCompleter(completer)
-        box, area = view.rectangle_of(view.document.selection.value or view.frame), view.area
+        box, area = view.rectangle_of(view.document.selection.value or view.region), view.area
         height = self.sizeHint().height()
         left = max(min(box.left(), area.right() - _WIDTH), area.left())
         self.setGeometry(int(left), int(max(box.top() - height, area.top())), _WIDTH, height)
@@ -44,10 +44,10 @@ class LabelField(QLineEdit):
             self._dismiss()
 
     def _accept(self) -> None:
-        table, numbers, label = self._sheet.table, self._numbers, one_line(self.text())
+        table, numbers, label = self._model.table, self._numbers, one_line(self.text())
         self._dismiss()
         rows = [row.changed(label=label) if row.number in numbers else row for row in table.rows]
-        self._sheet.edit("Label selection", table.holding(rows))
+        self._model.edit("Label selection", table.holding(rows))
 
     def _dismiss(self) -> None:
         self._numbers = frozenset()

@@ -75,16 +75,16 @@ class SelectionsModel:
 
     def choose(self, row: Selection, then: Callable[[], object] = lambda: None) -> None:
         """Hold it and show it, on its own channel. `then` follows once it is in view."""
-        document, frame = self._document, self.region_of(row)
+        document, region = self._document, self.region_of(row)
         self._worker.cancel()
         self.hold(row)
         channel = document.channel
-        if not channel or not frame or row.channel > channel.recording.channels:
+        if not channel or not region or row.channel > channel.recording.channels:
             document.selection.set(None)
             self._shell.say(f"Selection {row.number} lies outside this recording.")
             return
-        document.show(showing(frame, document.view.value))
-        document.playhead.set(frame.start)
+        document.show(showing(region, document.view.value))
+        document.playhead.set(region.start)
         if row.channel == channel.number:
             then()
             return

@@ -25,12 +25,12 @@ _Flag = QItemSelectionModel.SelectionFlag
 
 
 class SelectionsTab(QWidget):
-    def __init__(self, shell: Shell, sheet: SelectionsModel) -> None:
+    def __init__(self, shell: Shell, model: SelectionsModel) -> None:
         super().__init__()
-        self._sheet = sheet
+        self._model = model
         self._following = False
         self._column = 1
-        self.model = SelectionsTableModel(shell, sheet)
+        self.model = SelectionsTableModel(shell, model)
         self.table = self._build_table()
         self.summary = label(quiet=True)
         self.summary.setMinimumWidth(1)
@@ -47,8 +47,8 @@ class SelectionsTab(QWidget):
         column.addWidget(self.table)
         self.setFocusProxy(self.table)
         self.table.selectionModel().selectionChanged.connect(self._choose)
-        sheet.changed.connect(self._follow)
-        sheet.chosen.changed.connect(self._show_chosen)
+        model.changed.connect(self._follow)
+        model.chosen.changed.connect(self._show_chosen)
         self._follow()
 
     def _build_table(self) -> QTableView:
@@ -74,8 +74,8 @@ class SelectionsTab(QWidget):
         return table
 
     def _follow(self) -> None:
-        sheet = self._sheet
-        count, others = len(sheet.rows), len(sheet.table.rows) - len(sheet.rows)
+        model = self._model
+        count, others = len(model.rows), len(model.table.rows) - len(model.rows)
         words = f"{count} in this recording" + (f", {others} in others" if others else "")
         self.summary.setText(words if count or others else "Draw with the Box tool, or import.")
         self._show_chosen()
@@ -84,10 +84,10 @@ class SelectionsTab(QWidget):
         if self._following:
             return
         self._following = True
-        chosen, marks = self._sheet.chosen.value, self.table.selectionModel()
-        if chosen and chosen.number in self._sheet.places:
+        chosen, marks = self._model.chosen.value, self.table.selectionModel()
+        if chosen and chosen.number in self._model.places:
             column = min(self._column, self.model.columnCount() - 1)
-            index = self.model.index(self._sheet.places[chosen.number], column)
+            index = self.model.index(self._model.places[chosen.number], column)
             marks.setCurrentIndex(index, _Flag.ClearAndSelect | _Flag.Rows)
             self.table.scrollTo(index)
         else:
@@ -98,15 +98,15 @@ class SelectionsTab(QWidget):
         if self._following:
             return
         self._following = True
-        sheet, marks = self._sheet, self.table.selectionModel()
+        model, marks = self._model, self.table.selectionModel()
         marked = marks.selection()
         spans = map(marked.at, range(marked.count()))
         places = {place for span in spans for place in range(span.top(), span.bottom() + 1)}
         current = marks.currentIndex()
         self._column = max(current.column(), 0)
         if places:
-            sheet.choose(sheet.rows[current.row() if current.row() in places else min(places)])
-            sheet.picked = frozenset(sheet.rows[place].number for place in places)
+            model.choose(model.rows[current.row() if current.row() in places else min(places)])
+            model.picked = frozenset(model.rows[place].number for place in places)
         else:
-            sheet.hold(None)
+            model.hold(None)
         self._following = False

@@ -34,22 +34,22 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class SelectionsTableModel(QAbstractTableModel):
-    def __init__(self, shell: Shell, sheet: SelectionsModel) -> None:
+    def __init__(self, shell: Shell, model: SelectionsModel) -> None:
         super().__init__(shell.window)
-        self._shell, self._sheet = shell, sheet
-        sheet.changing.connect(self._begin)
-        sheet.changed.connect(self._end)
+        self._shell, self._model = shell, model
+        model.changing.connect(self._begin)
+        model.changed.connect(self._end)
 
     def rowCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self._sheet.rows)
+        return 0 if parent.isValid() else len(self._model.rows)
 
     def columnCount(self, parent: Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(_OWN) + len(self._sheet.table.columns)
+        return 0 if parent.isValid() else len(_OWN) + len(self._model.table.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> str | None:
         if role != Role.DisplayRole or orientation != Qt.Orientation.Horizontal:
             return None
-        return (*(heading for heading, *_ in _OWN), *self._sheet.table.columns)[section]
+        return (*(heading for heading, *_ in _OWN), *self._model.table.columns)[section]
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _EDITABLE if index.column() else _FIXED
@@ -61,26 +61,26 @@ class SelectionsTableModel(QAbstractTableModel):
             return _RIGHT if style and column else None
         if role not in (Role.DisplayRole, Role.EditRole):
             return None
-        value = _value(column, self._sheet.rows[index.row()])
+        value = _value(column, self._model.rows[index.row()])
         if role == Role.EditRole and isinstance(value, float):
             return decimal(value)
         return "" if value is None else format(value, style)
 
     def setData(self, index: Index, value: Any, role: int = 0) -> bool:
         if value != self.data(index, Role.EditRole):
-            row, column, text = self._sheet.rows[index.row()], index.column(), one_line(str(value))
+            row, column, text = self._model.rows[index.row()], index.column(), one_line(str(value))
             self._shell.attempt(
-                lambda: self._sheet.edit("Edit selection", self._with(row, column, text))
+                lambda: self._model.edit("Edit selection", self._with(row, column, text))
             )
         return True
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         plain = column < len(_OWN) and _OWN[column][1] not in ("label", "high")
         key = attrgetter(_OWN[column][1]) if plain else partial(_rank, column)
-        self._sheet.sort(key, order == Qt.SortOrder.DescendingOrder)
+        self._model.sort(key, order == Qt.SortOrder.DescendingOrder)
 
     def _with(self, row: Selection, column: int, text: str) -> Selections:
-        table = self._sheet.table
+        table = self._model.table
         if column >= len(_OWN):
             return with_cell(table, row, column - len(_OWN), text)
         field = _OWN[column][1]

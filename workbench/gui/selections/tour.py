@@ -15,8 +15,8 @@ _PAUSE = 250  # milliseconds between two, to tell them apart
 class Tour:
     """In the table's order. It ends when the user stops the sound or selects something else."""
 
-    def __init__(self, shell: Shell, sheet: SelectionsModel, transport: Transport) -> None:
-        self._shell, self._sheet, self._transport = shell, sheet, transport
+    def __init__(self, shell: Shell, model: SelectionsModel, transport: Transport) -> None:
+        self._shell, self._model, self._transport = shell, model, transport
         self._sounding: int | None = None
         self._pause = QTimer(shell.window, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(self._go_on)
@@ -30,12 +30,12 @@ class Tour:
         self._visit(0)
 
     def _visit(self, first: int) -> None:
-        sheet, recording = self._sheet, self._shell.document.recording
+        model, recording = self._model, self._shell.document.recording
         self._sounding = None
-        for row in sheet.rows[first:]:
+        for row in model.rows[first:]:
             audible = recording and row.channel <= recording.channels and row.begin < row.end
-            if audible and sheet.region_of(row):
-                sheet.choose(row, partial(self._shell.attempt, partial(self._play, row)))
+            if audible and model.region_of(row):
+                model.choose(row, partial(self._shell.attempt, partial(self._play, row)))
                 return
 
     def _play(self, row: Selection) -> None:
@@ -52,9 +52,9 @@ class Tour:
     def _go_on(self) -> None:
         if self._transport.playing:
             return
-        document, row = self._shell.document, self._sheet.chosen.value
+        document, row = self._shell.document, self._model.chosen.value
         number, self._sounding = self._sounding, None
-        frame = document.selection.value
+        region = document.selection.value
         # The playhead goes back to the start only when the sound has run to its end.
-        if row and frame and row.number == number and document.playhead.value == frame.start:
-            self._visit(self._sheet.places[row.number] + 1)
+        if row and region and row.number == number and document.playhead.value == region.start:
+            self._visit(self._model.places[row.number] + 1)

@@ -104,7 +104,7 @@ class Separating:
         path = shell.ask_to_save("Export a figure of what is in view", ".png", kinds)
         if path and document.recording:
             separation = document.shown if document.scene.layers else None
-            subject = document.sound, document.view.value, document.look.value, separation
+            subject = document.sound, document.view.value, document.display.value, separation
             title = document.recording.path.name
             calibration, clock = document.calibration.value, self._clock.value
             shell.jobs.start(

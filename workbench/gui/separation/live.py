@@ -108,7 +108,7 @@ class LiveSeparation:
                 earlier.stop()
 
     def _explain(self, view: TimeView, painter: QPainter) -> None:
-        if self._wanted and view.frame.length > LONGEST_VIEW:
+        if self._wanted and view.region.length > LONGEST_VIEW:
             seconds = LONGEST_VIEW // self._document.rate
             words = f"Live: zoom in to {seconds} s to see the stems. They can be heard anywhere."
             tag(painter, view.area.topLeft() + QPointF(96, 0), words)

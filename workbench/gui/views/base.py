@@ -36,7 +36,7 @@ Tool = Callable[["TimeView", QMouseEvent], Gesture | None]
 
 
 class TimeView(Plot):
-    """Draws `frame`. Subclasses fill the plot; overlays and tools are added from outside."""
+    """Draws `region`. Subclasses fill the plot; overlays and tools are added from outside."""
 
     pointed = Signal(object)
     """The mouse is at this point of the plot, or None."""
@@ -74,7 +74,7 @@ class TimeView(Plot):
         self.document.opened.connect(self.follow_view)
 
     @property
-    def frame(self) -> Region:
+    def region(self) -> Region:
         return self.document.view.value
 
     @property
@@ -103,9 +103,9 @@ class TimeView(Plot):
         self.request()
 
     def follow_view(self) -> None:
-        frame, rate = self.frame, self.document.rate
-        band = self.band_limits(frame) if self.shows_frequency else None
-        span = frame.start / rate, frame.stop / rate
+        region, rate = self.region, self.document.rate
+        band = self.band_limits(region) if self.shows_frequency else None
+        span = region.start / rate, region.stop / rate
         self.box.setRange(xRange=span, yRange=band, padding=0, disableAutoRange=False)
         self.box.updateMatrix()  # left until the paint, it would call for a second paint
         self.request()
@@ -153,42 +153,42 @@ class TimeView(Plot):
         while self._interrupted() and not self.worker.idle and time.monotonic() < until:
             time.sleep(0.01)
 
-    def band_limits(self, frame: Region) -> tuple[float, float]:
+    def band_limits(self, region: Region) -> tuple[float, float]:
         """The frame's lower and upper edge on the vertical axis."""
         if self.logarithmic:
-            return float(np.log10(frame.log_low)), float(np.log10(frame.high))
-        return frame.low, frame.high
+            return float(np.log10(region.log_low)), float(np.log10(region.high))
+        return region.low, region.high
 
     def x_of(self, sample: float | Floats) -> Any:
         area = self.area
-        return area.left() + (sample - self.frame.start) / self.frame.length * area.width()
+        return area.left() + (sample - self.region.start) / self.region.length * area.width()
 
     def y_of(self, hertz: float | Floats) -> Any:
-        area, (low, high) = self.area, self.band_limits(self.frame)
+        area, (low, high) = self.area, self.band_limits(self.region)
         place = np.log10(np.maximum(hertz, 1e-3)) if self.logarithmic else hertz
         return area.bottom() - (place - low) / (high - low) * area.height()
 
-    def rectangle_of(self, frame: Region) -> QRectF:
+    def rectangle_of(self, region: Region) -> QRectF:
         """Cut down to a little more than the plot: far-off edges are slow to draw."""
         area = self.area.adjusted(-8, -8, 8, 8)
         left, right = np.clip(
-            self.x_of(np.array([frame.start, frame.stop])), area.left(), area.right()
+            self.x_of(np.array([region.start, region.stop])), area.left(), area.right()
         )
         top, bottom = area.top(), area.bottom()
         if self.shows_frequency:
-            top, bottom = np.clip(self.y_of(np.array([frame.high, frame.low])), top, bottom)
+            top, bottom = np.clip(self.y_of(np.array([region.high, region.low])), top, bottom)
         return QRectF(left, top, right - left, bottom - top)
 
     def sample_at(self, point: QPointF) -> float:
         share = (point.x() - self.area.left()) / self.area.width()
-        return self.frame.start + min(max(share, 0), 1) * self.frame.length
+        return self.region.start + min(max(share, 0), 1) * self.region.length
 
     def hertz_at(self, point: QPointF) -> float:
         """Below the plot this is the frame's lowest frequency, even on a logarithmic axis."""
         share = min((self.area.bottom() - point.y()) / self.area.height(), 1)
-        low, high = self.band_limits(self.frame)
+        low, high = self.band_limits(self.region)
         place = low + share * (high - low)
-        return self.frame.low if share <= 0 else 10**place if self.logarithmic else place
+        return self.region.low if share <= 0 else 10**place if self.logarithmic else place
 
     def pointer_at(self, point: QPointF) -> Pointer:
         return Pointer(self.sample_at(point))
@@ -233,17 +233,17 @@ class TimeView(Plot):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zoom time; with Ctrl or over the axis, zoom frequency; with Shift or sideways, pan."""
-        frame, point, turn = self.frame, event.position(), event.angleDelta()
+        region, point, turn = self.region, event.position(), event.angleDelta()
         sideways = abs(turn.x()) > abs(turn.y())
         notches = (turn.x() if sideways else turn.y()) / 120
         keys = event.modifiers()
         if sideways or keys & Qt.KeyboardModifier.ShiftModifier:
-            frame = navigation.panned(frame, -notches * frame.length / 10)
+            region = navigation.panned(region, -notches * region.length / 10)
         elif self.shows_frequency and (
             keys & Qt.KeyboardModifier.ControlModifier or point.x() < self.area.left()
         ):
-            frame = navigation.zoomed_in_frequency(frame, 1.2**notches, self.hertz_at(point))
+            region = navigation.zoomed_in_frequency(region, 1.2**notches, self.hertz_at(point))
         else:
-            frame = navigation.zoomed_in_time(frame, 1.3**notches, self.sample_at(point))
-        self.document.show(frame)
+            region = navigation.zoomed_in_time(region, 1.3**notches, self.sample_at(point))
+        self.document.show(region)
         event.accept()

@@ -19,7 +19,7 @@ class ColourBar(QWidget):
         super().__init__()
         self._document = document
         self.setFixedWidth(54)
-        document.look.changed.connect(self._refresh)
+        document.display.changed.connect(self._refresh)
         document.calibration.changed.connect(self._refresh)
         document.scene_changed.connect(self._refresh)
 
@@ -27,10 +27,10 @@ class ColourBar(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, layers = self._document.look.value, self._document.scene.layers
-        brightness = look.brightness(np.linspace(look.ceiling, look.floor, 128))
+        display, layers = self._document.display.value, self._document.scene.layers
+        brightness = display.brightness(np.linspace(display.ceiling, display.floor, 128))
         strips = [tint_scale(layer.colour, brightness) for layer in layers]
-        strips = strips or [colour_table(look.colours)[(brightness * 255).astype(int), :3]]
+        strips = strips or [colour_table(display.colours)[(brightness * 255).astype(int), :3]]
         pixels = np.stack(strips, axis=1).tobytes()
         image = QImage(pixels, len(strips), 128, 3 * len(strips), QImage.Format.Format_RGB888)
         unit = level_unit(self._document.calibration.value).replace("re ", "re\n")
@@ -39,9 +39,9 @@ class ColourBar(QWidget):
         painter = QPainter(self)
         painter.drawImage(bar, image)
         painter.drawText(QRectF(0, 0, 54, top - 4), Qt.AlignmentFlag.AlignCenter, unit)
-        span = max(look.ceiling - look.floor, 1)
+        span = max(display.ceiling - display.floor, 1)
         step = round_step(span * 32 / max(bar.height(), 32))
-        floor = look.floor + (self._document.calibration.value or 0)
+        floor = display.floor + (self._document.calibration.value or 0)
         for level in multiples(step, floor, floor + span):
             y = bar.bottom() - (level - floor) / span * bar.height()
             painter.drawText(

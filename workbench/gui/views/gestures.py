@@ -28,7 +28,7 @@ def box_between(view: TimeView, one: QPointF, other: QPointF) -> Region:
     return Region(start, max(stop, start + 1), low, min(high, whole.high))
 
 
-class Selecting:
+class SelectGesture:
     """A drag selects. A click moves the playhead, and drops a selection that it falls outside."""
 
     def __init__(self, view: TimeView, press: QPointF) -> None:
@@ -52,16 +52,16 @@ class Selecting:
         document.playhead.set(sample)
 
 
-class Panning:
+class PanGesture:
     def __init__(self, view: TimeView, press: QPointF) -> None:
         self._view = view
         self._press = press
-        self._frame = view.frame
+        self._region = view.region
 
     def move(self, point: QPointF) -> None:
-        view, frame, moved = self._view, self._frame, point - self._press
-        samples = -moved.x() / view.area.width() * frame.length
-        hertz = moved.y() / view.area.height() * (frame.high - frame.low) * view.shows_frequency
-        view.document.show(navigation.panned(frame, samples, hertz))
+        view, region, moved = self._view, self._region, point - self._press
+        samples = -moved.x() / view.area.width() * region.length
+        hertz = moved.y() / view.area.height() * (region.high - region.low) * view.shows_frequency
+        view.document.show(navigation.panned(region, samples, hertz))
 
     finish = move

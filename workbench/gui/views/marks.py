@@ -14,8 +14,8 @@ def outlined(painter: QPainter, line: QLineF, colour: QColor) -> None:
 
 
 def selection(view: TimeView, painter: QPainter) -> None:
-    if frame := view.document.selection.value:
-        rectangle = view.rectangle_of(frame)
+    if region := view.document.selection.value:
+        rectangle = view.rectangle_of(region)
         painter.fillRect(rectangle, QColor(255, 255, 255, 26))
         for pen in (
             QPen(Qt.GlobalColor.black),

@@ -11,18 +11,20 @@ def add_navigation(shell: Shell, views: QWidget) -> None:
     document, view = shell.document, shell.document.view
 
     def zoom(factor: float) -> None:
-        frame, playhead = view.value, document.playhead.value
-        about = playhead if frame.start < playhead < frame.stop else (frame.start + frame.stop) / 2
-        document.show(zoomed_in_time(frame, factor, about))
+        region, playhead = view.value, document.playhead.value
+        about = (
+            playhead if region.start < playhead < region.stop else (region.start + region.stop) / 2
+        )
+        document.show(zoomed_in_time(region, factor, about))
 
     def zoom_band(factor: float) -> None:
-        frame = view.value
-        about = (frame.low + frame.high) / 2 if frame.low else 0
-        document.show(zoomed_in_frequency(frame, factor, about))
+        region = view.value
+        about = (region.low + region.high) / 2 if region.low else 0
+        document.show(zoomed_in_frequency(region, factor, about))
 
     def pan(across: float, up: float) -> None:
-        frame = view.value
-        document.show(panned(frame, across * frame.length, up * (frame.high - frame.low)))
+        region = view.value
+        document.show(panned(region, across * region.length, up * (region.high - region.low)))
 
     def has_selection() -> bool:
         return document.selection.value is not None

@@ -28,13 +28,13 @@ class Overview(PictureView):
         self.document.view.changed.connect(self.repaint_marks)
 
     @property
-    def frame(self) -> Region:
+    def region(self) -> Region:
         return self.document.whole
 
     @property
     def analysis(self) -> Spectrogram:
         """Not the user's window, or each change of that would analyse hours of sound again."""
-        return Spectrogram(self.document.rate, usual_window(self.document.rate, self.frame.length))
+        return Spectrogram(self.document.rate, usual_window(self.document.rate, self.region.length))
 
     @property
     def subject(self) -> Scene:
@@ -54,7 +54,7 @@ class Overview(PictureView):
         return _Steering(self)
 
     def _shade_the_rest(self, view: TimeView, painter: QPainter) -> None:
-        shown, whole = self.document.view.value, self.frame
+        shown, whole = self.document.view.value, self.region
         for hidden in (replace(whole, stop=shown.start), replace(whole, start=shown.stop)):
             painter.fillRect(self.rectangle_of(hidden), QColor(40, 40, 46, 130))
         painter.setPen(QPen(Qt.GlobalColor.white, 1.5))

@@ -28,18 +28,18 @@ class PictureView(TimeView):
         self._image = pg.ImageItem(axisOrder="row-major")
         self.addItem(self._image)
         self.document.scene_changed.connect(self.request)
-        self.document.look.changed.connect(self.request)
+        self.document.display.changed.connect(self.request)
 
     @property
     def analysis(self) -> Spectrogram | Scalogram:
-        return Spectrogram(self.document.rate, self.document.look.value.window)
+        return Spectrogram(self.document.rate, self.document.display.value.window)
 
     @property
     def subject(self) -> Scene:
         return self.document.scene
 
     def request(self) -> None:
-        order = (self.analysis, self.frame, self.pixel_size, self.document.look.value)
+        order = (self.analysis, self.region, self.pixel_size, self.document.display.value)
         scene, draft = self.subject, self.document.draft
         quickly = partial(render, draft, *order) if draft and scene.layers else None
         self.fill_in(partial(render, scene, *order), self._show, quickly)
@@ -51,7 +51,7 @@ class PictureView(TimeView):
 
     def pointer_at(self, point: QPointF) -> Pointer:
         level = velocities = None
-        if self.picture and self.picture.frame == self.frame:
+        if self.picture and self.picture.region == self.region:
             area, (rows, columns) = self.area, self.picture.levels.shape
             row = min(int((area.bottom() - point.y()) / area.height() * rows), rows - 1)
             column = min(int((point.x() - area.left()) / area.width() * columns), columns - 1)
@@ -63,10 +63,10 @@ class PictureView(TimeView):
 
     def _show(self, picture: Picture) -> None:
         self.picture = picture
-        frame, rate = picture.frame, self.document.rate
-        low, high = self.band_limits(frame)
+        region, rate = picture.region, self.document.rate
+        low, high = self.band_limits(region)
         self._image.setImage(picture.pixels, autoLevels=False)
-        self._image.setRect(QRectF(frame.start / rate, low, frame.length / rate, high - low))
+        self._image.setRect(QRectF(region.start / rate, low, region.length / rate, high - low))
 
 
 class SpectrogramView(PictureView):
@@ -81,17 +81,17 @@ class ScalogramView(SpectrogramView):
 
     @property
     def heading(self) -> str:
-        if self.frame.length <= LONGEST_SCALOGRAM:
+        if self.region.length <= LONGEST_SCALOGRAM:
             return "Scalogram"
         return "Spectrogram, log axis (zoom in for the scalogram)"
 
     @property
     def analysis(self) -> Scalogram | Spectrogram:
-        return on_log_axis(self.frame, self.document.rate, self.document.look.value.q)
+        return on_log_axis(self.region, self.document.rate, self.document.display.value.q)
 
     def request(self) -> None:
         if self.by_velocity and isinstance(analysis := self.analysis, Scalogram):
-            order = (analysis, self.frame, self.pixel_size, self.document.look.value)
+            order = (analysis, self.region, self.pixel_size, self.document.display.value)
             self.fill_in(partial(render_velocities, self.subject, *order), self._show)
         else:
             super().request()

@@ -10,7 +10,7 @@ from workbench.gui.shell import Shell
 from workbench.gui.views import marks
 from workbench.gui.views.base import Gesture, TimeView, Tool
 from workbench.gui.views.colour_bar import ColourBar
-from workbench.gui.views.gestures import Panning, Selecting
+from workbench.gui.views.gestures import PanGesture, SelectGesture
 from workbench.gui.views.overview import Overview
 from workbench.gui.views.picture import ScalogramView, SpectrogramView
 from workbench.gui.views.retrying import Retrying
@@ -54,14 +54,14 @@ class ViewStack(QWidget):
         self._tools: dict[QAction, Tool] = {}
         self.add_tool(
             "Select",
-            lambda view, event: Selecting(view, event.position()),
+            lambda view, event: SelectGesture(view, event.position()),
             "S",
             "selection-drag",
             "Drag to select; click to move the playhead",
         ).trigger()
         self.add_tool(
             "Pan",
-            lambda view, event: Panning(view, event.position()),
+            lambda view, event: PanGesture(view, event.position()),
             "P",
             "hand-back-right-outline",
             "Drag to move the view; the right and middle buttons always do",
@@ -95,7 +95,7 @@ class ViewStack(QWidget):
 
     def _use_tool(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         if event.button() != Qt.MouseButton.LeftButton:
-            return Panning(view, event.position())
+            return PanGesture(view, event.position())
         return self._tools[self.tool_actions.checkedAction()](view, event)
 
     def _lay_out(self) -> None:

@@ -23,7 +23,7 @@ def in_view(view: TimeView, stretches: Sequence[Stretch]) -> Iterator[tuple[Stre
     """Their unbroken parts, or the longest of those."""
     for stretch in stretches:
         starts, ends = stretch.track.times[stretch.runs].T
-        shown = np.flatnonzero((ends > view.frame.start) & (starts < view.frame.stop))
+        shown = np.flatnonzero((ends > view.region.start) & (starts < view.region.stop))
         for number in shown[np.argsort((starts - ends)[shown])[:_MOST_RUNS]]:
             yield stretch, stretch.run(number)
 
@@ -92,14 +92,14 @@ def draw_supports(view: TimeView, painter: QPainter, stretches: Sequence[Stretch
 
 def _curves(view: TimeView, track: Track) -> Iterator[tuple[Floats, Floats]]:
     """The fundamental and then each overtone, in pixels, with about one point a pixel."""
-    frame = view.frame
-    first, last = np.searchsorted(track.times, (frame.start, frame.stop))
-    pixels = (track.times[-1] - track.times[0]) / frame.length * view.area.width()
+    region = view.region
+    first, last = np.searchsorted(track.times, (region.start, region.stop))
+    pixels = (track.times[-1] - track.times[0]) / region.length * view.area.width()
     shown = slice(max(first - 1, 0), last + 1, max(int(len(track.times) / (pixels + 8)), 1))
     x = view.x_of(track.times[shown].astype(float))
     for harmonic in range(1, min(track.harmonics, _MOST_OVERTONES + 1) + 1):
         hertz = harmonic * track.hertz[shown].astype(float)
-        if harmonic == 1 or hertz.min() < frame.high:
+        if harmonic == 1 or hertz.min() < region.high:
             yield x, view.y_of(hertz)
 
 

@@ -36,7 +36,7 @@ def add_velocity_colouring(shell: Shell, scalogram: ScalogramView) -> None:
 
 def _legend(view: TimeView, painter: QPainter) -> None:
     """In the bottom right corner, where there is more often rumble than a call."""
-    if view.frame.length > LONGEST_SCALOGRAM:
+    if view.region.length > LONGEST_SCALOGRAM:
         return
     line, centred = painter.fontMetrics().height(), Qt.AlignmentFlag.AlignCenter
     patch = QRectF(0, 0, _WIDTH + 36, 2 * line + 12)

@@ -32,18 +32,18 @@ class WaveformView(TimeView):
         self.document.calibration.changed.connect(self.request)
 
     def request(self) -> None:
-        scene, frame, size = self.document.scene, self.frame, self.pixel_size
-        self.fill_in(lambda budget: (frame, *_draw(scene, frame, size, budget)), self._show)
+        scene, region, size = self.document.scene, self.region, self.pixel_size
+        self.fill_in(lambda budget: (region, *_draw(scene, region, size, budget)), self._show)
 
     def forget(self) -> None:
         super().forget()
         self._image.clear()
 
     def _show(self, drawn: tuple[Region, Pixels, float, float]) -> None:
-        frame, pixels, centre, reach = drawn
+        region, pixels, centre, reach = drawn
         rate = self.document.rate
         self._image.setImage(pixels, autoLevels=False)
-        self._image.setRect(QRectF(frame.start / rate, -1, frame.length / rate, 2))
+        self._image.setRect(QRectF(region.start / rate, -1, region.length / rate, 2))
         scale, unit = amplitude_unit(self.document.calibration.value, reach)
         axis = self.getPlotItem().getAxis("left")
         axis.setTicks([_ticks(scale * centre, scale * reach)])
@@ -66,15 +66,15 @@ def _scale(traces: list[Floats]) -> tuple[float, float]:
     return centre, 1.05 * max(reach, 1e-4 * abs(centre)) or 1
 
 
-def _draw(scene: Scene, frame: Region, size: Size, budget: Budget) -> tuple[Pixels, float, float]:
+def _draw(scene: Scene, region: Region, size: Size, budget: Budget) -> tuple[Pixels, float, float]:
     """Pixels, the amplitude at their centre, and how much more it is at their upper edge."""
     width, height = size
-    centres = frame.start + (np.arange(width) + 0.5) * frame.length / width
+    centres = region.start + (np.arange(width) + 0.5) * region.length / width
     separated = (centres >= scene.span[0]) & (centres < scene.span[1])
     traces: list[tuple[Floats, str]] = []
     for layers, shown in [([Layer(scene.sound, _COLOUR)], ~separated), (scene.layers, separated)]:
         heard = [layer for layer in layers if layer.gain and shown.any()]
-        shapes = [one.gain * np.array(envelope(one.sound, frame, width, budget)) for one in heard]
+        shapes = [one.gain * np.array(envelope(one.sound, region, width, budget)) for one in heard]
         offsets = [np.nanmean(shape[:, shown]) for shape in shapes]
         # Stems heard together ride on the offset of their sum, or they would lie far apart.
         for layer, shape, offset in zip(heard, shapes, offsets, strict=True):

@@ -9,7 +9,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from workbench.gui.shell import Shell
 from workbench.gui.views import tracks as drawing
 from workbench.gui.views.base import Gesture, TimeView
-from workbench.gui.views.gestures import Selecting, is_click
+from workbench.gui.views.gestures import SelectGesture, is_click
 from workbench.gui.views.marks import tag
 from workbench.gui.views.stack import ViewStack
 from workbench.separation.model.result import Separation
@@ -154,7 +154,7 @@ class _Press:
         self._mending, self._stretch = mending, on
         self._press, self._keys = event.position(), event.modifiers()
         self._sample = round(view.sample_at(self._press))
-        self._selecting = Selecting(view, self._press)
+        self._selecting = SelectGesture(view, self._press)
 
     def move(self, point: QPointF) -> None:
         self._selecting.move(point)

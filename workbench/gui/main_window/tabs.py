@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from workbench.gui.docks import Docks
+from workbench.gui.main_window.docks import Docks
 from workbench.gui.shell import Shell
 
 
