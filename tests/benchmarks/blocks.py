@@ -4,7 +4,6 @@
 `joins` repeats scenes of ../shared/scenes.toml for 30 s, and scores them whole and in blocks.
 """
 
-import importlib
 import os
 import subprocess
 import sys
@@ -13,9 +12,9 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
-from tests.separation.test_contract import scene
 
 from tests.benchmarks.harness import report
+from tests.separation.methods.test_contract import scene
 from tests.support import ROOT, SHARED, excerpt_of, wav
 from workbench.separation.methods.registry import METHODS
 from workbench.separation.model.recipe import Recipe
@@ -50,8 +49,8 @@ def growth(folder, *methods):
 
 
 def joins(folder, *suites):
-    sys.path.append(str(SHARED))
-    score = importlib.import_module("score")
+    from tests.benchmarks.mixtures import score  # `growth` needs no recordings
+
     recipes = tomllib.loads((SHARED / "scenes.toml").read_text(encoding="utf-8"))
     for name in suites or SCENES:
         suite = recipes["suite"][name]
@@ -64,7 +63,9 @@ def joins(folder, *suites):
             long = score.Scene(short.name, short.rate, tiled)
             excerpt = excerpt_of(wav(folder / "scene.wav", long.mixture, long.rate))
             whole, in_blocks = (
-                score.score_stems(long, stems_of(run(excerpt, recipe)), suite.get("stems"))
+                score.score_stems(
+                    long, stems_of(run(excerpt, recipe)), suite.get("stems"), exported=True
+                )
                 for run in (separate_whole, separate)
             )
             print(f"  {short.name}: {whole:.2f} dB whole, {in_blocks:.2f} dB in blocks")

@@ -13,9 +13,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from tests.separation.test_contract import RECIPES, scene
 
 from tests.benchmarks.harness import report
+from tests.separation.methods.test_contract import RECIPES, scene
 from tests.support import excerpt_of, wav
 from workbench.core.errors import Cancelled
 from workbench.separation.running.run import separate

@@ -1,4 +1,4 @@
-"""Quality and speed of consistent separation beside librosa's. Needs the `benchmarks` extra."""
+"""librosa's gains, and consistent separation's speed beside it. Needs the `benchmarks` extra."""
 
 import os
 import statistics
@@ -10,17 +10,14 @@ from unittest.mock import patch
 import librosa
 import numpy as np
 
-from tests.benchmarks import mixtures
+from tests.benchmarks import mixtures, scores
 from tests.benchmarks.harness import python, report, seconds
 from tests.support import excerpt_of, wav
 from workbench.core.memory import reuse_freed_memory
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.running.blocks import Block, separate_block
-from workbench.separation.running.run import separate
 
 RATE = 96_000
-TARGETS = {"whistles-clicks": 13.5, "whistles-clicks-noise": 8.5}
-UNTUNED_SEED = 3  # the preset was tuned on the two suites, and on seeds 1 and 2
 
 
 def hpss(samples):
@@ -29,20 +26,17 @@ def hpss(samples):
     return [librosa.istft(part, length=len(samples)) for part in parts]
 
 
-def quality(folder):
-    def ours(scene):
-        excerpt = excerpt_of(wav(folder / "scene.wav", scene.mixture, scene.rate))
-        return [stem.samples for stem in separate(excerpt, Recipe.named()).stems[:2]]
-
-    sets = {name: mixtures.suite(name) for name in TARGETS}
-    sets["Varied mixtures"] = mixtures.varied(UNTUNED_SEED, noisy=False)
-    sets["Varied mixtures in noise"] = mixtures.varied(UNTUNED_SEED, noisy=True)
-    for name, scenes in sets.items():
-        gains = [mixtures.gain(scene, *ours(scene)) for scene in scenes]
-        theirs = [mixtures.gain(scene, *hpss(scene.mixture)) for scene in scenes]
-        report(f"{name}: mean gain", np.mean(gains), "dB", at_least=TARGETS.get(name))
-        report("  worst scene", min(gains), "dB")
-        report("  mean gain by librosa", np.mean(theirs), "dB")
+def quality():
+    """librosa's gain, on the sets on which `scores` gives that of consistent separation."""
+    for name, group in scores.SETS.items():
+        if group.method == "consistent" and group.preset == "dolphin":
+            gains = []
+            for scene in group.scenes():
+                whistles, clicks = hpss(scene.mixture)
+                rest = scene.mixture - whistles - clicks
+                stems = {"whistles": whistles, "clicks": clicks, "background": rest}
+                gains.append(group.gain(scene, stems))
+            report(f"{name}: mean gain by librosa", np.mean(gains), "dB")
 
 
 def speed(folder):
@@ -75,7 +69,7 @@ def speed(folder):
 def main():
     reuse_freed_memory()
     with tempfile.TemporaryDirectory() as folder:
-        quality(Path(folder))
+        quality()
         speed(Path(folder))
 
 

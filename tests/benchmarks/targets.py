@@ -1,11 +1,12 @@
-"""Every target of whistle and click separation, and of the measurements made on its stems."""
+"""Every target of separation, and of the measurements made on its stems."""
 
-from tests.benchmarks import clicks, consistent, whistles
+from tests.benchmarks import clicks, consistent, scores, whistles
 
 
 def main():
     for title, benchmark in (
-        ("Separation", consistent),
+        ("Separation", scores),
+        ("Beside librosa", consistent),
         ("Whistles", whistles),
         ("Clicks", clicks),
     ):

@@ -1,42 +1,20 @@
-"""Harmonic velocity's gain, SIR, speed and memory: python -m tests.benchmarks.velocity"""
+"""Harmonic velocity's SIR, speed and memory: python -m tests.benchmarks.velocity"""
 
 import time
 import tracemalloc
 import warnings
-from itertools import combinations, product
+from itertools import product
 
 import numpy as np
-import soundfile
 from mir_eval.separation import bss_eval_sources
 
 from tests.benchmarks.harness import report, seconds
-from tests.benchmarks.ica import clip
+from tests.benchmarks.mixtures import BUBBLES, KINDS, clip
 from tests.separation.methods.velocity.scenes import decomposed, gains, stems_of
-from tests.support import shared_file, si_sdr
+from tests.support import si_sdr
 from workbench.separation.methods.velocity import METHOD, PRESETS
 
-# Each is a file and the time at which its clip starts. None of these clips is in the suites.
-MEN = [("speech_male_3436.ogg", 5.0), ("speech_male_3436.ogg", 10.0), ("speech_male_sms.wav", 0.2)]
-WOMEN = [("speech_female_198.ogg", 5.2), ("speech_female_198.ogg", 11.0)]
-OTHER_WOMAN = ("speech_female_axb_5.wav", 0.0)
-SINGER, TRUMPET = ("singing_female.wav", 3.0), ("trumpet_jazz.ogg", 1.5)
-CELLO, BUBBLES = ("cello_phrase.wav", 4.0), ("bubbles.mp3", 4.0)
-KINDS = {
-    "male and female": list(product(MEN, [*WOMEN, OTHER_WOMAN])),
-    "female and female": list(product(WOMEN, [OTHER_WOMAN])),
-    "speech and trumpet": list(product(MEN[:1] + WOMEN[:1], [TRUMPET])),
-    "singing and trumpet": [(SINGER, TRUMPET)],
-    "singing and cello": [(SINGER, CELLO)],
-    "speech and bubbles": list(product(MEN[:1] + WOMEN[:1], [BUBBLES])),
-}
-# Nor are these animals. Their recordings are noisy, and the noise counts as source.
-WHISTLES = [
-    ("dolphin/common_whistle_only_167k.wav", 0.0),
-    ("dolphin/pilotwhale_tonal_only_82k.wav", 0.05),
-    ("dolphin/spotted_whistles_clicks_61025001_44k.wav", 2.65),
-    ("dolphin/osmose_overlapping_whistles_48k.wav", 4.2),
-]
-SIGNATURES = [f"dolphin/bottlenose_signature_{name}_96k.wav" for name in ("A", "B", "AplusB")]
+SIGNATURES = "dolphin/bottlenose_signature_AplusB_96k.wav"
 
 
 def judged(pair, preset):
@@ -60,25 +38,9 @@ def table():
         print(f"{preset:6}{kind:20}{len(pairs)}", *(f"{a:8.1f} &{b:5.1f}" for a, b in means))
 
 
-def whistles():
-    def gain(sources):
-        """As in score.py, the background goes to the stem that it helps most, or to neither."""
-        one, other = stems_of(sum(sources), 96_000, PRESETS["dolphin"])
-        rest = sum(sources) - one - other
-        choices = [(one, other), (one + rest, other), (one, other + rest)]
-        return max(gains(stems, sources).mean() for stems in choices)
-
-    sounds = [clip(*sound, 0.55, 96_000, lowest=4000) for sound in WHISTLES]
-    unseen = [gain(pair) for pair in combinations(sounds, 2)]
-    report(f"{len(unseen)} mixtures of other animals", np.mean(unseen), "dB")
-    report("    worst", min(unseen), "dB")
-    a, b, both = (soundfile.read(shared_file(name))[0] for name in SIGNATURES)
-    report("A plus B", gains(stems_of(both, 96_000, PRESETS["dolphin"]), [a, b]).mean(), "dB")
-
-
 def speed(length, rate):
     settings = PRESETS["dolphin"]
-    sound = np.resize(clip(SIGNATURES[2], 0.5, 1.7, rate), length * rate)
+    sound = np.resize(clip(SIGNATURES, 0.5, 1.7, rate), length * rate)
     calls = [time.perf_counter()]
     found = decomposed(sound, rate, settings, progress=lambda _: calls.append(time.perf_counter()))
     pace = length / (time.perf_counter() - calls[0])
@@ -93,7 +55,6 @@ def speed(length, rate):
 
 
 if __name__ == "__main__":
-    whistles()
     speed(20, 96_000)
     speed(4, 500_000)
     table()
