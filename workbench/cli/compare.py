@@ -17,6 +17,7 @@ from workbench.comparing.scoring import MEASURES, score
 from workbench.comparing.table import Row, save_table
 from workbench.comparing.trials import every_method, try_each
 from workbench.core.errors import SettingError, WorkbenchError
+from workbench.separation.methods.registry import plugin_failures
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.recipe import Recipe
 
@@ -43,6 +44,9 @@ def compare(
     Each MIXTURE is a folder made by 'workbench mix', or the mixture.wav in it.
     """
     recipes = dict(map(_run, runs)) or every_method()
+    if not runs:
+        for failure in plugin_failures():
+            click.echo(failure, err=True)
     if out and not overwrite and any(os.path.lexists(out / name) for name in (_TABLE, _PLOT)):
         raise WorkbenchError(f"{out} already holds a comparison. Add --overwrite to replace it.")
     files = (path / MIXTURE_NAME if os.path.isdir(path) else path for path in mixtures)  # noqa: PTH112
@@ -59,11 +63,12 @@ def compare(
 
 def _run(text: str) -> tuple[str, Recipe]:
     method, *words = (word.strip() for word in text.split(":"))
-    preset = words.pop(0) if words and "=" not in words[0] else "dolphin"
+    preset = words.pop(0) if words and "=" not in words[0] else None
     if not all("=" in word for word in words):
         raise SettingError(f"--run takes METHOD[:PRESET][:NAME=VALUE]..., not '{text}'.")
     changes = dict(word.split("=", 1) for word in words)
-    return " ".join([method, preset, *words]), Recipe.named(method, preset, changes)
+    recipe = Recipe.named(method, preset, changes)
+    return " ".join([method, recipe.preset, *words]), recipe
 
 
 def _compare(file: Path, recipes: Mapping[str, Recipe], rows: list[Row]) -> None:

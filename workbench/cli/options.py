@@ -11,6 +11,7 @@ from click.core import ParameterSource
 from workbench.archive.settings_file import SavedSettings, read_settings
 from workbench.cli.batch import ANY_PATH
 from workbench.core.errors import SettingError
+from workbench.separation.model.method import USUAL_PRESET
 from workbench.separation.model.recipe import Recipe
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
@@ -28,7 +29,10 @@ settings_file = click.option(
 )
 
 _preset = click.option(
-    "--preset", default="dolphin", metavar="NAME", help="The settings to start from."
+    "--preset",
+    default=USUAL_PRESET,
+    metavar="NAME",
+    help="The settings to start from. A method without the default one starts from its first.",
 )
 _set = click.option(
     "--set", "changes", multiple=True, metavar="NAME=VALUE", help="Change a setting."
@@ -76,13 +80,14 @@ def chosen(
 
     Another method or a preset starts afresh, without the file's settings for its own method.
     """
+    typed_preset = preset if given("preset") else None
     if file is None:
-        return SavedSettings(Recipe.named(method, preset), channel, band)
+        return SavedSettings(Recipe.named(method, typed_preset), channel, band)
     saved = read_settings(file)
     recipe = saved.recipe
     method = method if given("method") else recipe.method.name
     if given("preset") or method != recipe.method.name:
-        recipe = Recipe.named(method, preset, sources=recipe.sources)
+        recipe = Recipe.named(method, typed_preset, sources=recipe.sources)
     channel = channel if given("channel") else saved.channel
     return replace(saved, recipe=recipe, channel=channel, band=band or saved.band)
 

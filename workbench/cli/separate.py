@@ -13,7 +13,7 @@ from workbench.cli.archive import process
 from workbench.cli.batch import ANY_PATH, input_files
 from workbench.cli.method_help import CommandWithMethods
 from workbench.core.errors import SettingError, WorkbenchError
-from workbench.separation.methods.registry import METHODS
+from workbench.separation.methods.registry import DEFAULT_METHOD, all_methods
 from workbench.separation.model.excerpt import check_bounds
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.storage.record import read_record
@@ -25,7 +25,7 @@ _ALLOWED_WITH_REPEAT = {"files", "out", "repeat", "figure", "overwrite", "jobs",
 @click.command(cls=CommandWithMethods, context_settings={"show_default": True})
 @input_files
 @options.out
-@click.option("--method", default="consistent", type=click.Choice(METHODS), help="See below.")
+@click.option("--method", default=DEFAULT_METHOD, metavar="NAME", help="See below.")
 @options.settings_file
 @options.settings
 @click.option("--sources", type=int, metavar="N", help="Make exactly N stems besides background.")
@@ -114,7 +114,7 @@ def _refuse_other_choices(context: click.Context) -> None:
 def _learnt(recipe: Recipe, example: Path) -> Recipe:
     """With settings that include the example, so that a repeat does not need its file."""
     if recipe.method.learn is None:
-        able = [name for name, method in METHODS.items() if method.learn]
+        able = [name for name, method in all_methods().items() if method.learn]
         advice = f", or choose --method {' or '.join(able)}" if able else ""
         raise SettingError(
             f"The {recipe.method.name} method cannot learn from examples. "

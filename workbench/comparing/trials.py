@@ -6,7 +6,7 @@ from importlib import import_module
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
-from workbench.separation.methods.registry import METHODS
+from workbench.separation.methods.registry import all_methods
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
@@ -14,12 +14,12 @@ from workbench.separation.running.run import separate
 
 
 def every_method() -> dict[str, Recipe]:
-    """Each method's presets, but for `paper`, which is a baseline."""
+    """Each method's presets, except a `paper` beside the default, which is a baseline."""
     return {
         f"{name} {preset}": Recipe.named(name, preset)
-        for name, method in METHODS.items()
+        for name, method in all_methods().items()
         for preset in method.presets
-        if preset != "paper"
+        if preset != "paper" or preset == method.default_preset
     }
 
 

@@ -1,8 +1,9 @@
 """The choice of method and settings, and the Separate button."""
 
 from dataclasses import replace
+from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
     QFormLayout,
@@ -18,8 +19,11 @@ from workbench.gui.panels.marking import Marking
 from workbench.gui.panels.scope import Scope
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, label, scrolling, small_button, tooltip
-from workbench.separation.methods.registry import METHODS
+from workbench.separation.methods.registry import METHODS, all_methods, plugin_failures
+from workbench.separation.model.method import Method
 from workbench.separation.model.recipe import MOST_SOURCES, Recipe
+
+_PLUGIN_DELAY_MS = 500  # importing plug-ins must not hold up the first picture
 
 
 class MethodPanel(QWidget):
@@ -35,11 +39,10 @@ class MethodPanel(QWidget):
         content = QWidget()
         self._column = QVBoxLayout(content)
         self._column.setContentsMargins(0, 0, 2, 0)
-        self.methods = {name: QRadioButton(method.title) for name, method in METHODS.items()}
-        for name, button in self.methods.items():
-            button.setToolTip(tooltip(METHODS[name].summary))
-            button.clicked.connect(lambda _=False, name=name: self._choose_method(name))
-            self._column.addWidget(button)
+        self.methods: dict[str, QRadioButton] = {}
+        for method in METHODS.values():
+            self._offer(method)
+        QTimer.singleShot(_PLUGIN_DELAY_MS, self, self._offer_plugins)
         self._summary = label(quiet=True, wrap=True)
         self.preset = Choice(self._choose_preset, "Puts every setting back to a tested choice.")
         self._common = QFormLayout()
@@ -81,6 +84,22 @@ class MethodPanel(QWidget):
         self._recipe.changed.connect(self._refresh)
         self._refresh()
 
+    def _offer(self, method: Method[Any]) -> None:
+        if method.name in self.methods:
+            return
+        button = QRadioButton(method.title)
+        button.setToolTip(tooltip(method.summary))
+        button.clicked.connect(lambda: self._choose_method(method.name))
+        self._column.insertWidget(len(self.methods), button)
+        self.methods[method.name] = button
+
+    def _offer_plugins(self) -> None:
+        for method in all_methods().values():
+            self._offer(method)
+        if failures := plugin_failures():
+            notice = label("\n".join(failures), quiet=True, wrap=True)
+            self._column.insertWidget(len(self.methods), notice)
+
     def _choose_method(self, name: str) -> None:
         self._recipe.set(self._last_used.get(name) or Recipe.named(name))
 
@@ -107,6 +126,7 @@ class MethodPanel(QWidget):
         recipe = self._recipe.value
         self._last_used[recipe.method.name] = recipe
         if recipe.method.name != self._method:
+            self._offer(recipe.method)
             self._build_forms(recipe)
         self.methods[recipe.method.name].setChecked(True)
         self._summary.setText(recipe.method.summary)

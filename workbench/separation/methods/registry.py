@@ -1,20 +1,41 @@
-"""The methods on offer. A new one is a folder beside this file, and a line here."""
+"""The methods on offer: those built in, and plug-ins from other installed packages.
+
+A new built-in method is a folder beside this file, and a line here. Plug-ins are looked for only
+when a list of all methods or an unknown name is asked for, so that they do not delay start-up.
+"""
 
 from typing import Any
 
 from workbench.core.errors import SettingError
 from workbench.separation.methods import consistent, ica, velocity
+from workbench.separation.methods.plugins import load_plugins
 from workbench.separation.model.method import Method
 
-_ALL: list[Method[Any]] = [
+_BUILT_IN: list[Method[Any]] = [
     consistent.METHOD,
     ica.METHOD,
     velocity.METHOD,
 ]
-METHODS = {method.name: method for method in _ALL}
+METHODS = {method.name: method for method in _BUILT_IN}
+"""The built-in methods, by name."""
+
+DEFAULT_METHOD = consistent.METHOD.name
+
+
+def all_methods() -> dict[str, Method[Any]]:
+    """The built-in methods, then the plug-ins that loaded, by name."""
+    return METHODS | load_plugins(frozenset(METHODS)).methods
+
+
+def plugin_failures() -> tuple[str, ...]:
+    """A sentence for each plug-in that was left out, with its name and the cause."""
+    return load_plugins(frozenset(METHODS)).failures
 
 
 def method_named(name: str) -> Method[Any]:
-    if name not in METHODS:
-        raise SettingError(f"There is no method '{name}'. Choose from: {', '.join(METHODS)}.")
-    return METHODS[name]
+    """Raises `SettingError` if there is none, naming any plug-in that failed to load."""
+    methods = METHODS if name in METHODS else all_methods()
+    if name not in methods:
+        problem = f"There is no method '{name}'. Choose from: {', '.join(methods)}."
+        raise SettingError(" ".join([problem, *plugin_failures()]))
+    return methods[name]

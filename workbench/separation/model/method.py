@@ -16,6 +16,8 @@ from workbench.core.settings import Settings
 
 S = TypeVar("S", bound=Settings)
 
+USUAL_PRESET = "dolphin"
+
 
 @dataclass(frozen=True)
 class Task:
@@ -140,6 +142,11 @@ class Method(Generic[S]):
             replace(component, kinds=kinds) if component.kinds is None else component
             for component, kinds in zip(components, defaults, strict=False)
         )
+
+    @property
+    def default_preset(self) -> str:
+        """`dolphin` if the method has a preset of that name, or else its first."""
+        return USUAL_PRESET if USUAL_PRESET in self.presets else next(iter(self.presets))
 
     def preset(self, name: str) -> S:
         if name not in self.presets:

@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench.core.errors import SettingError
 from workbench.core.settings import Settings
-from workbench.separation.methods.registry import method_named
+from workbench.separation.methods.registry import DEFAULT_METHOD, method_named
 from workbench.separation.model.method import Method
 
 MOST_SOURCES = 9
@@ -26,10 +26,12 @@ class Recipe:
     @classmethod
     def named(
         cls,
-        method: str = "consistent",
-        preset: str = "dolphin",
+        method: str = DEFAULT_METHOD,
+        preset: str | None = None,
         changes: Mapping[str, object] | None = None,
         sources: int | None = None,
     ) -> "Recipe":
+        """With no `preset`, the method's default one."""
         found = method_named(method)
+        preset = found.default_preset if preset is None else preset
         return cls(found, preset, found.preset(preset).changed(changes or {}), sources)
