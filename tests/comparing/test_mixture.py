@@ -44,7 +44,7 @@ def test_only_the_mixture_has_sources_and_it_can_be_moved(tmp_path):
 def test_a_changed_file_is_named(tmp_path, name):
     path = mixture_in(tmp_path)
     shutil.copy(tmp_path / "whistle.wav", path.with_name(name))
-    with pytest.raises(WorkbenchError, match=f"{name} (has changed|is damaged)"):
+    with pytest.raises(WorkbenchError, match=f"{name} (has changed|.*is damaged)"):
         known_sources(open_recording(path))
 
 

@@ -15,8 +15,8 @@ from pydantic import ValidationError
 from workbench.archive.tasks import Job, Task
 from workbench.audio.recording import Recording, open_recording
 from workbench.core.files import write_text
+from workbench.core.versions import Entry
 from workbench.separation.storage.record import MOST_BYTES
-from workbench.separation.storage.replay import Entry
 
 _TABLES = ".csv", ".txt"
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from workbench.core.errors import SettingError, WorkbenchError, reason
 from workbench.core.files import write_text
 from workbench.core.folders import data_folder
+from workbench.core.versions import refuse_newer
 
 LOWEST, HIGHEST = 0.0, 300.0
 """The levels that full scale may have, in dB re 1 µPa."""
@@ -68,8 +69,7 @@ def remembered() -> dict[str, Calibration]:
     path = _path()
     try:
         stored = json.loads(path.read_bytes())
-        if stored["version"] > _VERSION:
-            raise WorkbenchError(f"{path} is from a newer Dolphin Workbench. Update to use it.")
+        refuse_newer(path, stored["version"], _VERSION)
         return {
             name: Calibration(float(one["full_scale"]), one["chain"] and Chain(**one["chain"]))
             for name, one in stored["recorders"].items()

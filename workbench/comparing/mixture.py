@@ -7,21 +7,23 @@ from typing import Annotated, Literal
 
 import numpy as np
 import scipy
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import Field
 
 from workbench.audio.recording import Recording, open_recording
 from workbench.audio.sound import CHUNK, Sound, Sum
 from workbench.comparing.metrics import decibels
 from workbench.core.arrays import Floats
-from workbench.core.errors import WorkbenchError, reason
-from workbench.separation.model.grouping import BACKGROUND
+from workbench.core.errors import WorkbenchError
+from workbench.core.versions import Entry, parse_json
 from workbench.separation.model.result import Separation, Stem
+from workbench.tables.text import read_text
 
 RECORD_NAME = "mixture.json"
-_LARGEST_RECORD = 1 << 20
+FORMAT_VERSION = 1
+_MOST_BYTES = 1_000_000
 
 
-class SavedSound(BaseModel):
+class SavedSound(Entry):
     """A file in the record's own folder."""
 
     file: Annotated[str, Field(pattern=r"^[^/\\:\x00]+\.wav$")]
@@ -37,7 +39,7 @@ class SavedSource(SavedSound):
     offset_s: float
 
 
-class MixtureRecord(BaseModel):
+class MixtureRecord(Entry):
     format_version: Literal[1]
     sample_rate: int
     mixture: SavedSound
@@ -46,13 +48,8 @@ class MixtureRecord(BaseModel):
 
 def read_record(folder: Path) -> MixtureRecord:
     path = folder / RECORD_NAME
-    try:
-        with path.open("rb") as file:
-            return MixtureRecord.model_validate_json(file.read(_LARGEST_RECORD))
-    except OSError as error:
-        raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
-    except ValidationError as error:
-        raise WorkbenchError(f"{path} is damaged, or was made by a newer version.") from error
+    text = read_text(path, _MOST_BYTES)
+    return parse_json(MixtureRecord, text, path, FORMAT_VERSION, RECORD_NAME)
 
 
 def known_sources(recording: Recording) -> dict[str, Sound]:
@@ -92,7 +89,7 @@ def matched_stems(separation: Separation, sources: Mapping[str, Sound]) -> dict[
     found = [at for at in sounding if at < len(stems)]
     if not names or not found:
         return {}
-    background = [at for at in found if set(stems[at].path) == {BACKGROUND}]
+    background = [at for at in found if stems[at].is_background]
     others = [at for at in found if at not in background]
     offers = [[[at] for at in found]]
     if len(others) >= len(names):

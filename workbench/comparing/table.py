@@ -45,10 +45,9 @@ class Row:
     def changes(self) -> str:
         """The settings that differ from the preset's."""
         recipe = self.recipe
-        preset = dict(recipe.method.presets.get(recipe.preset, ()))
-        return " ".join(
-            f"{key}={value}" for key, value in recipe.settings if value != preset.get(key)
-        )
+        preset, values = recipe.method.presets.get(recipe.preset), recipe.settings.values()
+        usual = preset.values() if preset else {}
+        return " ".join(f"{key}={new}" for key, new in values.items() if new != usual.get(key))
 
 
 def save_table(path: Path, rows: Sequence[Row]) -> None:

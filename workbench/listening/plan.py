@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.versions import refuse_newer
 from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE, Kind
 from workbench.playback.modes import MAX_SLOWDOWN, Listening, Mode
 from workbench.tables.text import read_text
@@ -220,9 +221,7 @@ def read_plan(folder: Path) -> Plan:
         table = tomllib.loads(read_text(path, MOST_BYTES))
     except (ValueError, RecursionError) as error:
         raise WorkbenchError(f"{path} is not valid TOML: {error}.") from error
-    version = _value(table, "version")
-    if isinstance(version, int) and version > VERSION:
-        raise WorkbenchError(f"{path} was made by a newer Dolphin Workbench. Update this one.")
+    refuse_newer(path, _value(table, "version"), VERSION)
     return validated(table, str(path))
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import atomic_file
+from workbench.core.versions import refuse_newer
 from workbench.listening.ratings import Kind
 from workbench.listening.schedule import Trial
 
@@ -127,8 +128,7 @@ def read_session(path: Path) -> Session:
 
 
 def _read(path: Path, database: sqlite3.Connection) -> Session:
-    if database.execute("PRAGMA user_version").fetchone()[0] > VERSION:
-        raise WorkbenchError(f"{path} was made by a newer Dolphin Workbench. Update this one.")
+    refuse_newer(path, database.execute("PRAGMA user_version").fetchone()[0], VERSION)
     columns = ", ".join(field.name for field in fields(Listener))
     (listener,) = database.execute(f"SELECT {columns} FROM listener")
     trials = [

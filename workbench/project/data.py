@@ -21,6 +21,7 @@ from workbench.audio.stored import Stored
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import atomic_file
 from workbench.core.progress import Progress, no_progress
+from workbench.core.versions import refuse_newer
 
 _OURS = re.compile(r"[0-9a-f]{32}(\.npz|-\d+\.f32)")
 _VERSION = 2
@@ -62,8 +63,9 @@ class DataFolder:
         path = self._needed(f"{key}.npz")
         try:
             with path.open("rb") as file, np.load(file) as archive:
-                content = json.loads(archive["description"].tobytes())["content"]
-                yield content, lambda name: None if name is None else archive[name]
+                description = json.loads(archive["description"].tobytes())
+                refuse_newer(path, description["format_version"], _VERSION)
+                yield description["content"], lambda name: None if name is None else archive[name]
         except OSError as error:
             raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
         except (ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile) as error:

@@ -8,7 +8,7 @@ from typing import Self
 
 from workbench.audio.recording import Recording, open_recording
 from workbench.core.errors import WorkbenchError, reason
-from workbench.separation.storage.replay import Entry
+from workbench.core.versions import Entry
 
 _PROBES = 32
 _PROBE_BYTES = 1 << 18

@@ -1,17 +1,16 @@
 """What a project file holds, as JSON. Anything large is only named, and is in the data folder."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field, ValidationError
+from pydantic import ConfigDict, Field
 
-from workbench.core.errors import WorkbenchError
+from workbench.core.versions import Entry, parse_json
 from workbench.pictures.display import DisplaySettings
 from workbench.pictures.region import Region
 from workbench.project.finding import RecordingEntry
 from workbench.separation.model.grouping import Grouping
-from workbench.separation.storage.replay import Entry
+from workbench.separation.storage.recipe import RecipeEntry
 from workbench.tables.selections.table import Selections
 from workbench.tables.text import read_text
 
@@ -19,13 +18,6 @@ FORMAT_VERSION = 2
 MOST_BYTES = 200_000_000
 
 Key = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
-
-
-class RecipeEntry(Entry):
-    method: str
-    preset: str
-    sources: int | None
-    settings: dict[str, bool | int | float | str | tuple[float, ...] | None]
 
 
 class LevelEntry(Entry):
@@ -84,18 +76,4 @@ class ProjectFile(Entry):
 
 def read_file(path: Path) -> ProjectFile:
     text = read_text(path, MOST_BYTES)
-    try:
-        content = json.loads(text)
-        version = content["format_version"]
-        if version > FORMAT_VERSION:
-            raise WorkbenchError(
-                f"{path.name} comes from a newer version of Dolphin Workbench, which is needed "
-                "to open it. The file has not been changed."
-            )
-        return ProjectFile.model_validate_json(text)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        place = ".".join(map(str, problem["loc"]))
-        raise WorkbenchError(f"{path.name} is damaged ({place}: {problem['msg']}).") from error
-    except (ValueError, LookupError, TypeError, RecursionError) as error:
-        raise WorkbenchError(f"{path.name} is not a project file, or it is damaged.") from error
+    return parse_json(ProjectFile, text, path, FORMAT_VERSION, "project file")

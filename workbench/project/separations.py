@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from workbench.audio.sound import Clip
-from workbench.core.errors import SettingError, WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
 from workbench.project.data import DataFolder, Get, Put
-from workbench.project.schema import LevelEntry, RecipeEntry
+from workbench.project.schema import LevelEntry
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.method import (
     Component,
@@ -19,24 +19,8 @@ from workbench.separation.model.method import (
     Suggestion,
     Track,
 )
-from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
-
-
-def recipe_entry(recipe: Recipe) -> RecipeEntry:
-    return RecipeEntry(
-        method=recipe.method.name,
-        preset=recipe.preset,
-        sources=recipe.sources,
-        settings=recipe.settings.model_dump(),
-    )
-
-
-def recipe_of(entry: RecipeEntry) -> Recipe:
-    try:
-        return Recipe.named(entry.method, entry.preset, entry.settings, entry.sources)
-    except SettingError as error:  # The file is at fault, and not the way it was asked for.
-        raise WorkbenchError(f"The saved settings do not fit this version. {error}") from error
+from workbench.separation.storage.recipe import RecipeEntry
 
 
 def store(separation: Separation, data: DataFolder, progress: Progress) -> LevelEntry:
@@ -45,7 +29,7 @@ def store(separation: Separation, data: DataFolder, progress: Progress) -> Level
         step = portion(progress, index / len(sounds), (index + 1) / len(sounds))
         data.store_sound(f"{key}-{index}.f32", sound, step)
     return LevelEntry(
-        recipe=recipe_entry(separation.recipe),
+        recipe=RecipeEntry.from_recipe(separation.recipe),
         components=data.store(lambda put: _describe(separation, put), key),
         suggestion=data.store(
             lambda put: vars(suggestion) | {"distances": put(suggestion.distances)}
@@ -58,7 +42,7 @@ def store(separation: Separation, data: DataFolder, progress: Progress) -> Level
 
 
 def load(entry: LevelEntry, excerpt: Excerpt, data: DataFolder) -> Separation:
-    recipe = recipe_of(entry.recipe)
+    recipe = entry.recipe.recipe()
     with data.load(entry.components) as (content, get):
         found = _decomposition(content, get, entry.components, recipe.method)
         spans = [(int(part["first"]), int(part["frames"])) for part in content["components"]]

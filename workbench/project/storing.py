@@ -9,6 +9,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.files import display_name, write_text
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.core.version import VERSION
+from workbench.core.versions import refuse_newer_json
 from workbench.document.navigation import within
 from workbench.document.snapshot import Snapshot
 from workbench.document.work import NamedSeparation, Work
@@ -17,8 +18,9 @@ from workbench.pictures.region import Region
 from workbench.project import measurements, separations
 from workbench.project.data import DataFolder
 from workbench.project.finding import RecordingEntry
-from workbench.project.schema import KeptEntry, ProjectFile, read_file
+from workbench.project.schema import FORMAT_VERSION, KeptEntry, ProjectFile, read_file
 from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.storage.recipe import RecipeEntry
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ def save_project(
     recording, work = snapshot.channel.recording, snapshot.work
     if path.absolute() == recording.path:
         raise WorkbenchError(f"{path.name} is the recording itself. Choose another name.")
+    refuse_newer_json(path, FORMAT_VERSION)
     folder = path.with_name(f"{display_name(path)}-data")
     data, entries = DataFolder(folder, borrowing), []
     for index, kept in enumerate(work.separations):
@@ -73,7 +76,7 @@ def save_project(
         selected=snapshot.selected,
         playhead=snapshot.playhead,
         calibration_db=snapshot.calibration,
-        recipe=separations.recipe_entry(snapshot.recipe),
+        recipe=RecipeEntry.from_recipe(snapshot.recipe),
         separations=entries,
         current=work.current,
         selections=work.selections,
@@ -111,7 +114,7 @@ def open_project(
         selected=file.selected if file.selected and _lies_in(file.selected, found) else None,
         playhead=min(max(file.playhead, 0), found.frames),
         calibration=file.calibration_db,
-        recipe=separations.recipe_of(file.recipe),
+        recipe=file.recipe.recipe(),
         work=Work(kept, max(min(file.current, len(kept) - 1), 0), file.selections, measured),
     )
     return Project(snapshot, file.recording.fingerprint, folder, frozenset(data.used))

@@ -1,13 +1,15 @@
 """A finished separation, and the stems that follow from it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, count
 
 from workbench.audio.sound import Remainder, Sound, Sum
 from workbench.calls.kinds import Kinds, union
 from workbench.core.arrays import Samples
+from workbench.core.errors import WorkbenchError
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import BACKGROUND, BACKGROUND_NAME, Grouping
 from workbench.separation.model.method import Decomposition, Suggestion
@@ -91,16 +93,19 @@ class Separation:
         return Stem(path, group.name, group.colour, sound, self.excerpt, kinds)
 
     def full_name(self, path: StemPath) -> str:
-        """The name of the stem at `path` after those of its parents, as in "whistles - rest"."""
-        name, inner = self.grouping.group(path[0]).name, path[1:]
-        if not inner:
-            return name
-        if all(id == BACKGROUND for id in inner):
-            return name if path[0] == BACKGROUND else f"{name} - rest"
-        name = f"{name} - {self.nested[path[0]].full_name(inner)}"
-        if inner[0] == BACKGROUND and path[0] != BACKGROUND:
-            return name.replace(f" - {BACKGROUND_NAME}", " - rest", 1)
-        return name
+        """The name of the stem at `path` after those of its parents, as in "whistles - rest".
+
+        No two of the `stems` share one: a later namesake gets a number, as in "clicks (2)".
+        """
+        return self._unique_names.get(path) or self._joined_name(path)
+
+    def renamed(self, path: StemPath, name: str) -> "Separation":
+        """With a new short name for the stem at `path`. Raises if a full name is then taken."""
+        level = self.levels()[path[:-1]]
+        new = self.with_level(path[:-1], level.regrouped(level.grouping.renamed(path[-1], name)))
+        for taken in new._namesakes() - self._namesakes():
+            raise WorkbenchError(f"There is already a stem named “{taken}”.")
+        return new
 
     def sum_of(self, components: Iterable[int]) -> Sound:
         return Sum([self.pieces[index].sound for index in sorted(components)], self.excerpt.rate)
@@ -147,6 +152,31 @@ class Separation:
         """With the stem at `path` separated again, its parts in colours of their own."""
         taken = [stem.colour for stem in self.stems if stem.path[: len(path)] != path]
         return self.with_level(path, inner.regrouped(inner.grouping.avoiding(taken)))
+
+    def _joined_name(self, path: StemPath) -> str:
+        name, inner = self.grouping.group(path[0]).name, path[1:]
+        if not inner:
+            return name
+        part = self.nested[path[0]]._joined_name(inner)
+        if path[0] == BACKGROUND:
+            return name if part == BACKGROUND_NAME else f"{name} - {part}"
+        if inner[0] == BACKGROUND:
+            part = part.replace(BACKGROUND_NAME, "rest", 1)
+        return f"{name} - {part}"
+
+    @cached_property
+    def _unique_names(self) -> dict[StemPath, str]:
+        names: dict[StemPath, str] = {}
+        for path in self._leaf_paths():
+            name = self._joined_name(path)
+            choices = chain([name], (f"{name} ({number})" for number in count(2)))
+            names[path] = next(choice for choice in choices if choice not in names.values())
+        return names
+
+    def _namesakes(self) -> Counter[str]:
+        """How many stems needed a number after each name."""
+        joined = Counter(map(self._joined_name, self._leaf_paths()))
+        return joined - Counter(joined.keys())
 
     def _leaf_paths(self) -> Iterator[StemPath]:
         for id in (*(group.id for group in self.grouping.groups), BACKGROUND):

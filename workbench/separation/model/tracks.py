@@ -91,10 +91,11 @@ def write_tracks(path: Path, separation: Separation) -> None:
     with atomic_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         file.write(csv_text([["stem", "track", "time_s", "frequency_hz", *series]]))
         for stretch in found:
+            stem = separation.full_name((*stretch.level, stretch.group.id))
             for number in range(len(stretch.runs)):
                 track = stretch.run(number)
                 label = stretch.name + f", stretch {number + 1}" * (len(stretch.runs) > 1)
                 blank = np.full(len(track.times), np.nan)
                 more = (track.series.get(name, blank) for name in series)
                 points = zip(track.times / separation.excerpt.rate, track.hertz, *more, strict=True)
-                file.write(csv_text([stretch.group.name, label, *point] for point in points))
+                file.write(csv_text([stem, label, *point] for point in points))

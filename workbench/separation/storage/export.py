@@ -65,7 +65,7 @@ def files_to_replace(folder: Path, recording: Recording, *, overwrite: bool) -> 
     except OSError as error:
         raise WorkbenchError(f"Cannot replace the stems in {folder}: {reason(error)}.") from error
     except WorkbenchError as error:
-        raise WorkbenchError(
+        raise type(error)(
             f"{error} It is not clear which files to replace, so choose another folder."
         ) from error
     if holds_recording:

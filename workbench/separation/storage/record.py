@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from workbench.audio.recording import Recording
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import display_name
 from workbench.core.version import VERSION
+from workbench.core.versions import Entry, parse_json
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.result import Separation
-from workbench.separation.storage.replay import Entry, SeparationEntry
+from workbench.separation.storage.replay import SeparationEntry
 from workbench.tables.text import read_text
 
 RECORD_NAME = "separation.json"
+FORMAT_VERSION = 1
 MOST_BYTES = 32_000_000
 
 SampleNumber = Annotated[int, Field(ge=0, lt=2**53)]
@@ -137,16 +139,4 @@ class Record(SeparationEntry, _Heading):
 
 
 def read_record(path: Path) -> Record:
-    try:
-        return Record.model_validate_json(read_text(path, MOST_BYTES))
-    except ValidationError as error:
-        raise WorkbenchError(f"{path} {_fault(error)}.") from error
-
-
-def _fault(error: ValidationError) -> str:
-    problem = error.errors()[0]
-    place, value = ".".join(map(str, problem["loc"])), problem["input"]
-    if place == "format_version" and isinstance(value, int) and value > 1:
-        return "comes from a newer version of Dolphin Workbench, which is needed to read it"
-    detail = problem["msg"].removeprefix("Value error, ")
-    return f"is damaged, or is not a {RECORD_NAME} ({f'{place}: ' if place else ''}{detail})"
+    return parse_json(Record, read_text(path, MOST_BYTES), path, FORMAT_VERSION, RECORD_NAME)

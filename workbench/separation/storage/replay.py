@@ -4,22 +4,17 @@ from collections.abc import Iterator, Sequence
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from workbench.audio.sound import Sound
-from workbench.core.errors import SettingError, WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.versions import Entry
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import BACKGROUND, Grouping
-from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running import run
-
-
-class Entry(BaseModel):
-    """A part of a stored file."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
+from workbench.separation.storage.recipe import RecipeEntry
 
 
 class Fingerprint(Entry):
@@ -45,16 +40,12 @@ class Fingerprint(Entry):
         )
 
 
-class SeparationEntry(Entry):
+class SeparationEntry(RecipeEntry):
     """All that makes a separation from its excerpt. `nested` is by the id of the stem's group.
 
     `edited` says that the stems' components or names are not the method's suggestion.
     """
 
-    method: str
-    preset: str
-    sources: int | None
-    settings: dict[str, bool | int | float | str | tuple[float, ...] | None]
     components: Fingerprint
     grouping: Grouping
     edited: bool
@@ -71,25 +62,16 @@ class SeparationEntry(Entry):
 
     @staticmethod
     def of(separation: Separation) -> "SeparationEntry":
-        recipe, grouping, suggestion = separation.recipe, separation.grouping, separation.suggestion
+        grouping, suggestion = separation.grouping, separation.suggestion
         names = tuple(group.name for group in grouping.groups)
         return SeparationEntry(
-            method=recipe.method.name,
-            preset=recipe.preset,
-            sources=recipe.sources,
-            settings=recipe.settings.model_dump(),
+            **dict(RecipeEntry.from_recipe(separation.recipe)),
             components=Fingerprint.of(separation.sounds),
             grouping=grouping,
             edited=(names, grouping.labels) != (suggestion.names, suggestion.labels)
             or bool(grouping.strokes),
             nested={id: SeparationEntry.of(inner) for id, inner in separation.nested.items()},
         )
-
-    def recipe(self) -> Recipe:
-        try:
-            return Recipe.named(self.method, self.preset, self.settings, self.sources)
-        except SettingError as error:  # The file is at fault, and not the way it was asked for.
-            raise WorkbenchError(f"The saved settings do not fit this version. {error}") from error
 
     def levels(self) -> Iterator["SeparationEntry"]:
         """This entry and all within it."""
