@@ -12,7 +12,8 @@ GROUPING, GAIN = 3, 5
 
 
 def column(tab, index):
-    return [tab.table.item(row, index).text() for row in range(tab.table.rowCount())]
+    model = tab.table.model()
+    return [model.index(row, index).data() for row in range(model.rowCount())]
 
 
 def gains(user, tab):
@@ -98,8 +99,8 @@ def test_switching_among_every_method_keeps_the_place(user, tab):
     transport.play()
     transport.player.play = lambda *_: pytest.fail("Playback began again.")
     user.press("Ctrl+]")
-    assert (tab.table.currentRow(), chooser.currentText()) == (2, column(tab, 0)[2])
-    user.click(tab.table, tab.table.visualItemRect(tab.table.item(0, 1)).center())
+    assert (tab.table.currentIndex().row(), chooser.currentText()) == (2, column(tab, 0)[2])
+    user.click(tab.table, tab.table.visualRect(tab.table.model().index(0, 1)).center())
     assert user.document.work.value.current == 0
     user.press("Ctrl+[")
     assert user.document.separation is user.document.work.value.separations[-1].separation

@@ -57,7 +57,7 @@ def type_in(user, text, last="Return"):
 
 
 def cell(tab, row, column):
-    return tab.table.visualRect(tab.model.index(row, column)).center()
+    return tab.table.visualRect(tab.table.model().index(row, column)).center()
 
 
 @pytest.mark.parametrize("picture", ["spectrogram", "scalogram"])
@@ -110,7 +110,7 @@ def test_stepping_shows_each_selection_on_its_channel(user, tab):
 
 def test_sort_edit_and_export(user, tab, tmp_path):
     tab.table.sortByColumn(9, Qt.SortOrder.DescendingOrder)
-    assert [tab.model.index(row, 9).data() for row in range(3)] == ["100", "10", "9"]
+    assert [tab.table.model().index(row, 9).data() for row in range(3)] == ["100", "10", "9"]
     for column, text in ((3, "1,25"), (2, "7"), (9, "deep")):
         user.click(tab.table, cell(tab, 0, column))
         QTest.mouseDClick(tab.table.viewport(), LEFT, NO_KEYS, cell(tab, 0, column))

@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QLineEdit,
     QPushButton,
-    QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
 )
@@ -28,6 +27,7 @@ from workbench.core.files import display_name, safe_names
 from workbench.core.progress import Progress
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, NumberField, label, tooltip
+from workbench.gui.widgets.tables import form_table
 from workbench.separation.model.recipe import MOST_SOURCES
 
 # In the order of the fields of an Ingredient.
@@ -53,12 +53,10 @@ class MixDialog(QDialog):
         self.setWindowTitle("Mix sounds")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(780, 340)
-        self.table = table = QTableWidget(0, len(_COLUMNS))
-        table.setHorizontalHeaderLabels(list(_COLUMNS))
-        table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        table.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
-        table.verticalHeader().hide()
+        self.table = table = form_table("Clips", list(_COLUMNS))
+        table.setEditTriggers(table.EditTrigger.NoEditTriggers)
+        for place in range(1, len(_COLUMNS)):
+            table.horizontalHeader().setSectionResizeMode(place, QHeaderView.ResizeMode.Interactive)
         self.add, self.remove = QPushButton("Add clips…"), QPushButton("Remove")
         self.add.clicked.connect(self._ask_for_clips)
         self.remove.clicked.connect(self._remove)

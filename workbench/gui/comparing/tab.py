@@ -1,14 +1,9 @@
 """The Separations tab: a row for each one that is kept, with its scores if they can be known."""
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QTableWidget,
-    QTableWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -19,7 +14,8 @@ from workbench.document.work import NamedSeparation
 from workbench.gui.comparing.scorer import Scorer
 from workbench.gui.formats import clock, duration, signed
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import button_for, label, tooltip
+from workbench.gui.widgets import button_for, label
+from workbench.gui.widgets.tables import Column, Table
 
 _FACTS = {
     "Name": "Click a row to see and hear it. Double-click its name to change that.",
@@ -39,39 +35,13 @@ _BUTTONS = (
 _NO_SOURCES = "Scores need known sources: File ▸ Mix sounds… makes such a recording."
 
 
-class _Roomy(QStyledItemDelegate):
-    def sizeHint(
-        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
-    ) -> QSize:
-        return super().sizeHint(option, index) + QSize(16, 0)
-
-
 class SeparationsTab(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self._shell = shell
         self._document = document = shell.document
         self._scorer = Scorer(shell)
-        self.table = table = QTableWidget(0, len(_COLUMNS))
-        for column, (title, meaning) in enumerate(_COLUMNS.items()):
-            table.setHorizontalHeaderItem(column, _cell(title, meaning, column))
-        table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
-        table.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
-        triggers = QTableWidget.EditTrigger
-        table.setEditTriggers(triggers.DoubleClicked | triggers.EditKeyPressed)
-        table.setShowGrid(False)
-        table.setWordWrap(False)
-        table.setTabKeyNavigation(False)
-        table.verticalHeader().hide()
-        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        header = table.horizontalHeader()
-        header.setHighlightSections(False)
-        header.setMinimumSectionSize(60)
-        table.setItemDelegate(_Roomy(table))
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        table.currentCellChanged.connect(self._switch)
-        table.itemChanged.connect(self._rename)
+        self.table = table = Table("Separations", self._switch, sortable=False)
         self.setFocusProxy(table)
         self.note = label(quiet=True, wrap=True)
 
@@ -103,12 +73,12 @@ class SeparationsTab(QWidget):
             self._scorer.update()
         self._fill()
 
-    def _switch(self, row: int) -> None:
-        if row >= 0:
-            self._document.switch_to(row)
+    def _switch(self, rows: list[int]) -> None:
+        if rows:
+            self._document.switch_to(rows[-1])
 
-    def _rename(self, item: QTableWidgetItem) -> None:
-        document, row, name = self._document, item.row(), item.text()
+    def _rename(self, row: int, name: str) -> None:
+        document = self._document
         self._shell.attempt(
             lambda: document.edit("Rename separation", document.work.value.renamed(row, name))
         )
@@ -117,17 +87,23 @@ class SeparationsTab(QWidget):
     def _fill(self) -> None:
         """Cells are changed in place, so that a score can arrive while a name is being typed."""
         table, work, scorer = self.table, self._document.work.value, self._scorer
-        with QSignalBlocker(table):
-            table.setRowCount(len(work.separations))
-            for row, kept in enumerate(work.separations):
-                for column, (text, tip) in enumerate(self._facts(kept) + self._scores(kept)):
-                    if item := table.item(row, column):
-                        item.setText(text)
-                        item.setToolTip(tooltip(tip))
-                    else:
-                        table.setItem(row, column, _cell(text, tip, column))
-            if table.currentRow() != work.current:
-                table.setCurrentCell(work.current, 0)
+        rows = [self._facts(named) + self._scores(named) for named in work.separations]
+        columns = [
+            Column(
+                heading,
+                [row[place][0] for row in rows],
+                edit=None if place else self._rename,
+                align_right=place >= list(_COLUMNS).index("Time"),
+                least_width=60,
+                tip=meaning,
+                tips=[row[place][1] for row in rows],
+            )
+            for place, (heading, meaning) in enumerate(_COLUMNS.items())
+        ]
+        table.fill(columns, in_place=True)
+        table.mark([work.current] if rows else [])
+        table.fit_columns()
+        table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         for column in range(len(_FACTS), len(_COLUMNS)):
             table.setColumnHidden(column, not scorer.sources)
         self.note.setText(self._advice())
@@ -172,14 +148,3 @@ class SeparationsTab(QWidget):
 def _by_source(scores: Scores, index: int) -> str:
     sources = scores.sources if index < len(RATIOS) else ()
     return "; ".join(f"{s.source} in {s.stem}: {signed(s.ratios[index], 1)} dB" for s in sources)
-
-
-def _cell(text: str, tip: str, column: int) -> QTableWidgetItem:
-    item = QTableWidgetItem(text)
-    item.setToolTip(tooltip(tip))
-    is_number = column >= list(_COLUMNS).index("Time")
-    side = Qt.AlignmentFlag.AlignRight if is_number else Qt.AlignmentFlag.AlignLeft
-    item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
-    if column:
-        item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsEditable)
-    return item

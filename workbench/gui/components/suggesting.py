@@ -68,7 +68,7 @@ class Suggesting(QWidget):
         if self.form:
             self.form.hide()
             self.form.deleteLater()
-        names = [name for name in model.model_fields if model.about(name).regroups]
+        names = [name for name in model.fields() if model.about(name).regroups]
         self.form = SettingsForm(model, names, self._change)
         self._column.insertWidget(1, self.form)
 

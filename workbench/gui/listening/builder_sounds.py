@@ -9,9 +9,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFileDialog,
     QHBoxLayout,
-    QHeaderView,
     QPushButton,
-    QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
     QWidget,
@@ -23,6 +21,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.files import display_name
 from workbench.document.work import NamedSeparation, Work
 from workbench.gui.widgets import NumberField, label, swatch, tooltip
+from workbench.gui.widgets.tables import form_table
 from workbench.listening.material import Material, from_files, from_sources, from_stems
 from workbench.listening.ratings import REFERENCE
 
@@ -50,7 +49,7 @@ class SeparationsPage(QWidget):
         self._others = len(work.separations) - len(self._kept)
         self._sources: dict[str, Sound] = {}
         self.looking = True
-        self.table = _table("Separation", "Stem")
+        self.table = form_table("Separations", ("Separation", "Stem"))
         self.table.setRowCount(len(self._kept))
         self.stems = [QComboBox() for _ in self._kept]
         self._ticks = [QTableWidgetItem(kept.name) for kept in self._kept]
@@ -135,7 +134,7 @@ class FilesPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._files: list[Path] = []
-        self.table = _table("Item", "Condition", "File")
+        self.table = form_table("Sound files", ("Item", "Condition", "File"), several=True)
         self.table.itemChanged.connect(self._refresh)
         self.add_button, self.remove_button = QPushButton("Add files…"), QPushButton("Remove")
         self.add_button.setToolTip("Of a file with several channels, the first is used")
@@ -217,12 +216,3 @@ class FilesPage(QWidget):
 def _same_excerpt(*kept: NamedSeparation) -> bool:
     excerpts = [each.separation.excerpt for each in kept]
     return len({(each.channel.key, each.start, each.stop) for each in excerpts}) == 1
-
-
-def _table(*headings: str) -> QTableWidget:
-    table = QTableWidget(0, len(headings))
-    table.setHorizontalHeaderLabels(headings)
-    table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-    table.verticalHeader().hide()
-    table.setTabKeyNavigation(False)
-    return table

@@ -1,34 +1,28 @@
 """The tables and plots of the results window."""
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QSplitter, QTableView, QWidget
+from PySide6.QtWidgets import QSplitter, QWidget
 
-from workbench.gui.widgets import scrolling, tooltip
+from workbench.gui.widgets import scrolling
+from workbench.gui.widgets.tables import Column, Table
 from workbench.listening.wording import ResultTable
-
-_Index = QModelIndex | QPersistentModelIndex
-_Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
-_ROOT = QModelIndex()
 
 
 class ResultTableView(QSplitter):
     """A table, under its plot if it has one."""
 
-    def __init__(self, sheet: ResultTable, picture: QImage | None) -> None:
+    def __init__(self, result: ResultTable, picture: QImage | None) -> None:
         super().__init__(Qt.Orientation.Vertical)
-        self.table = table = QTableView()
-        table.setModel(_Cells(sheet, table))
-        table.setAlternatingRowColors(True)
-        table.setShowGrid(False)
-        table.setWordWrap(False)
-        table.verticalHeader().hide()
-        table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 8)
-        header = table.horizontalHeader()
-        for column in range(len(sheet.header)):
-            needed = max(table.sizeHintForColumn(column), header.sectionSizeHint(column))
-            table.setColumnWidth(column, min(needed + 32, 340))
-        header.setStretchLastSection(len(sheet.header) - 1 not in sheet.numeric)
+        self.table = table = Table(result.title, several=True, sortable=False)
+        columns = []
+        for place, heading in enumerate(result.header):
+            cells, numeric = [row[place] for row in result.rows], place in result.numeric
+            columns.append(
+                Column(heading, cells, align_right=numeric, tips=() if numeric else cells)
+            )
+        table.fill(columns)
+        table.horizontalHeader().setStretchLastSection(not columns[-1].align_right)
         if picture is not None:
             area = scrolling(_Picture(picture))
             # A bar that came and went would change the width, and with it the need for a bar.
@@ -36,35 +30,6 @@ class ResultTableView(QSplitter):
             self.addWidget(area)
         self.addWidget(table)
         self.setSizes([340, 170])
-
-
-class _Cells(QAbstractTableModel):
-    def __init__(self, sheet: ResultTable, parent: QWidget) -> None:
-        super().__init__(parent)
-        self._sheet = sheet
-
-    def rowCount(self, parent: _Index = _ROOT) -> int:
-        return len(self._sheet.rows)
-
-    def columnCount(self, parent: _Index = _ROOT) -> int:
-        return len(self._sheet.header)
-
-    def data(self, index: _Index, role: int = _Role.DisplayRole) -> object:
-        return self._part(self._sheet.rows[index.row()], index.column(), role)
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
-    ) -> object:
-        across = orientation == Qt.Orientation.Horizontal
-        return self._part(self._sheet.header, section, role) if across else None
-
-    def _part(self, cells: tuple[str, ...], column: int, role: int) -> object:
-        numeric = column in self._sheet.numeric
-        if role == _Role.TextAlignmentRole:
-            return _Align.AlignVCenter | (_Align.AlignRight if numeric else _Align.AlignLeft)
-        if role == _Role.ToolTipRole and not numeric:
-            return tooltip(cells[column])
-        return cells[column] if role == _Role.DisplayRole else None
 
 
 class _Picture(QWidget):

@@ -18,7 +18,7 @@ def holding(settings: Settings, kind: str) -> list[str]:
     """The names of the settings in force that hold "times", or "examples"."""
     return [
         name
-        for name in type(settings).model_fields
+        for name in settings.fields()
         if settings.about(name).holds == kind and settings.matters(name)
     ]
 
@@ -51,7 +51,7 @@ class Marking:
         seconds = round(self._document.playhead.value / self._document.rate, 6)
         if not seconds:
             raise WorkbenchError("Click on a picture to put the playhead at the boundary first.")
-        settings = settings.changed({name: sorted({*getattr(settings, name), seconds})})
+        settings = settings.changed({name: sorted({*settings.value(name), seconds})})
         self._recipe.set(replace(self._recipe.value, settings=settings))
 
     def _learn(self) -> None:

@@ -151,7 +151,7 @@ class MethodPanel(QWidget):
         self.forms = [
             SettingsForm(
                 model,
-                [name for name in model.model_fields if model.about(name).advanced == advanced],
+                [name for name in model.fields() if model.about(name).advanced == advanced],
                 self._change,
                 self._add,
                 sliders=recipe.method.fixed_stems and not advanced,

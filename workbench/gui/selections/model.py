@@ -19,7 +19,6 @@ from workbench.tables.selections.table import NO_SELECTIONS, Selection, Selectio
 
 
 class SelectionsModel:
-    changing = Signal()
     changed = Signal()
     """There are other `rows`, or they are in another order."""
 
@@ -112,7 +111,6 @@ class SelectionsModel:
             self._list()
 
     def _list(self) -> None:
-        self.changing.emit()
         self.table = self._document.work.value.selections
         self.rows = sorted(self.table.of(self._name), key=self._key, reverse=self._descending)
         self.places = {row.number: place for place, row in enumerate(self.rows)}

@@ -1,12 +1,13 @@
 """The Selections tab: the table, with buttons for what the menu does."""
 
-from PySide6.QtCore import QItemSelectionModel, Qt
-from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
+from workbench.gui.selections.columns import columns, edited, sort_key
 from workbench.gui.selections.model import SelectionsModel
-from workbench.gui.selections.table_model import SelectionsTableModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for, label
+from workbench.gui.widgets.tables import Table
+from workbench.tables.selections.cells import one_line
 
 _BUTTONS = {  # those with no words show only their icon
     "Previous selection": "",
@@ -20,18 +21,13 @@ _BUTTONS = {  # those with no words show only their icon
     "Export Raven table": "Raven",
     "Export Audacity labels": "Audacity",
 }
-_WIDTHS = (56, 170, 90, 90, 90, 84, 84, 72)
-_Flag = QItemSelectionModel.SelectionFlag
 
 
 class SelectionsTab(QWidget):
     def __init__(self, shell: Shell, model: SelectionsModel) -> None:
         super().__init__()
-        self._model = model
-        self._following = False
-        self._column = 1
-        self.model = SelectionsTableModel(shell, model)
-        self.table = self._build_table()
+        self._shell, self._model = shell, model
+        self.table = Table("Selections", self._choose, several=True, sorter=self._sort)
         self.summary = label(quiet=True)
         self.summary.setMinimumWidth(1)
         bar = QHBoxLayout()
@@ -46,67 +42,34 @@ class SelectionsTab(QWidget):
         column.addLayout(bar)
         column.addWidget(self.table)
         self.setFocusProxy(self.table)
-        self.table.selectionModel().selectionChanged.connect(self._choose)
         model.changed.connect(self._follow)
         model.chosen.changed.connect(self._show_chosen)
         self._follow()
-
-    def _build_table(self) -> QTableView:
-        table = QTableView()
-        table.setAccessibleName("Selections")
-        table.setModel(self.model)
-        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        triggers = QTableView.EditTrigger
-        table.setEditTriggers(triggers.DoubleClicked | triggers.EditKeyPressed)
-        table.setAlternatingRowColors(True)
-        table.setWordWrap(False)
-        table.setTabKeyNavigation(False)
-        table.verticalHeader().hide()
-        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        header = table.horizontalHeader()
-        # Sharing the table's, it would ask about every marked row each time that it is drawn.
-        header.setSelectionModel(QItemSelectionModel(self.model, header))
-        header.setDefaultSectionSize(130)
-        header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
-        table.setSortingEnabled(True)
-        for place, width in enumerate(_WIDTHS):
-            table.setColumnWidth(place, width)
-        return table
 
     def _follow(self) -> None:
         model = self._model
         count, others = len(model.rows), len(model.table.rows) - len(model.rows)
         words = f"{count} in this recording" + (f", {others} in others" if others else "")
         self.summary.setText(words if count or others else "Draw with the Box tool, or import.")
+        self.table.fill(columns(model.table, model.rows, self._edit))
         self._show_chosen()
 
     def _show_chosen(self) -> None:
-        if self._following:
-            return
-        self._following = True
-        chosen, marks = self._model.chosen.value, self.table.selectionModel()
-        if chosen and chosen.number in self._model.places:
-            column = min(self._column, self.model.columnCount() - 1)
-            index = self.model.index(self._model.places[chosen.number], column)
-            marks.setCurrentIndex(index, _Flag.ClearAndSelect | _Flag.Rows)
-            self.table.scrollTo(index)
-        else:
-            marks.clearSelection()
-        self._following = False
+        chosen, places = self._model.chosen.value, self._model.places
+        self.table.mark([places[chosen.number]] if chosen and chosen.number in places else [])
 
-    def _choose(self) -> None:
-        if self._following:
-            return
-        self._following = True
-        model, marks = self._model, self.table.selectionModel()
-        marked = marks.selection()
-        spans = map(marked.at, range(marked.count()))
-        places = {place for span in spans for place in range(span.top(), span.bottom() + 1)}
-        current = marks.currentIndex()
-        self._column = max(current.column(), 0)
+    def _choose(self, places: list[int]) -> None:
+        model = self._model
         if places:
-            model.choose(model.rows[current.row() if current.row() in places else min(places)])
+            model.choose(model.rows[places[-1]])
             model.picked = frozenset(model.rows[place].number for place in places)
         else:
             model.hold(None)
-        self._following = False
+
+    def _sort(self, column: int, descending: bool) -> None:
+        self._model.sort(sort_key(column), descending)
+
+    def _edit(self, column: int, place: int, text: str) -> None:
+        model = self._model
+        change = model.table, model.rows[place], column, one_line(text)
+        self._shell.attempt(lambda: model.edit("Edit selection", edited(*change)))

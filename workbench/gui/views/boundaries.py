@@ -23,7 +23,7 @@ def _draw(view: TimeView, painter: QPainter) -> None:
     top = area.top()
     painter.setBrush(COLOUR)
     for name in holding(settings, "times"):
-        for seconds in getattr(settings, name):
+        for seconds in settings.value(name):
             x = view.x_of(seconds * view.document.rate)
             if area.left() <= x <= area.right():
                 outlined(painter, QLineF(x, top, x, area.bottom()), COLOUR)

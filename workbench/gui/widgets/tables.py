@@ -1,4 +1,4 @@
-"""A sortable table over arrays. Only the cells on the screen are ever formatted."""
+"""The table view, and the column model behind it. Only the cells on screen are formatted."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,116 +6,166 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import (
-    QAbstractTableModel,
-    QItemSelection,
-    QItemSelectionModel,
-    QModelIndex,
-    QObject,
-    Qt,
-)
-from PySide6.QtWidgets import QTableView
+from PySide6 import QtCore
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QObject, Qt
+from PySide6.QtWidgets import QHeaderView, QTableView, QTableWidget
 
 from workbench.gui.formats import signed
-from workbench.gui.selections.table_model import Index, Role
+from workbench.gui.widgets import tooltip
 
-_TOP = QModelIndex()
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_Flag = QItemSelectionModel.SelectionFlag
+Index = QModelIndex | QtCore.QPersistentModelIndex
+_Role, _Align, _Flag = Qt.ItemDataRole, Qt.AlignmentFlag, QItemSelectionModel.SelectionFlag
+_ROOT = QModelIndex()
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
 
 class Column(NamedTuple):
-    """Of numbers, where NaN is a blank, or of text."""
+    """One value for each row: an array of numbers, in which NaN is a blank, or text.
+
+    Values of any other type need `to_text`. With `edit`, cells can be typed into: it is called
+    with the row and the new text. `tip` is the heading's tooltip, and `tips` are the cells'.
+    """
 
     heading: str
-    values: NDArray[Any]
+    values: NDArray[Any] | Sequence[Any]
     decimals: int = 0
+    to_text: Callable[[Any], str] | None = None
+    to_edit_text: Callable[[Any], str] | None = None
+    edit: Callable[[int, str], object] | None = None
+    align_right: bool = False
+    least_width: int = 0
+    tip: str = ""
+    tips: Sequence[str] = ()
 
     @property
     def is_text(self) -> bool:
-        return self.values.dtype.kind == "U"
+        return not isinstance(self.values, np.ndarray) or self.values.dtype.kind in "UO"
 
-    def text(self, row: int) -> str:
+    def text(self, row: int, *, editing: bool = False) -> str:
         value = self.values[row]
-        if self.is_text:
-            return str(value)
+        if to_text := (editing and self.to_edit_text) or self.to_text or (self.is_text and str):
+            return to_text(value)
         return signed(value, self.decimals) if math.isfinite(value) else ""
 
 
-class _Model(QAbstractTableModel):
+class ColumnModel(QtCore.QAbstractTableModel):
+    """Shows the rows of `columns` in the given `order`."""
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.columns: Sequence[Column] = ()
-        self.order = np.zeros(0, np.intp)
+        self.order: NDArray[np.intp] = np.zeros(0, np.intp)
 
-    def rowCount(self, parent: Index = _TOP) -> int:
+    def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
 
-    def columnCount(self, parent: Index = _TOP) -> int:
+    def columnCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> str | None:
-        wanted = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self.columns[section].heading if wanted else None
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == _Role.ToolTipRole:
+            return tooltip(self.columns[section].tip)
+        return self.columns[section].heading if role == _Role.DisplayRole else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        editable = index.isValid() and self.columns[index.column()].edit
+        return _READ_ONLY | Qt.ItemFlag.ItemIsEditable if editable else _READ_ONLY
 
     def data(self, index: Index, role: int = 0) -> Any:
         column = self.columns[index.column()]
-        if role == Role.TextAlignmentRole:
-            return None if column.is_text else _RIGHT
-        return column.text(self.order[index.row()]) if role == Role.DisplayRole else None
+        if role in (_Role.DisplayRole, _Role.EditRole):
+            return column.text(self.order[index.row()], editing=role == _Role.EditRole)
+        if role == _Role.TextAlignmentRole and (column.align_right or not column.is_text):
+            return _Align.AlignRight | _Align.AlignVCenter
+        if role == _Role.ToolTipRole and column.tips:
+            return tooltip(column.tips[self.order[index.row()]])
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = 0) -> bool:
+        if (edit := self.columns[index.column()].edit) and value != index.data(_Role.EditRole):
+            edit(int(self.order[index.row()]), str(value))
+        return True
+
+
+def _set_up(table: QTableView, name: str, *, several: bool) -> None:
+    modes, triggers = QTableView.SelectionMode, QTableView.EditTrigger
+    table.setAccessibleName(name)
+    table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    table.setSelectionMode(modes.ExtendedSelection if several else modes.SingleSelection)
+    table.setEditTriggers(triggers.DoubleClicked | triggers.EditKeyPressed)
+    table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+    table.setAlternatingRowColors(True)
+    table.setTabKeyNavigation(False)
+    table.setWordWrap(False)
+    table.verticalHeader().hide()
+
+
+def form_table(name: str, headings: Sequence[str], *, several: bool = False) -> QTableWidget:
+    """A table for the few rows of a dialog, whose cells may hold widgets."""
+    table = QTableWidget(0, len(headings))
+    _set_up(table, name, several=several)
+    table.setHorizontalHeaderLabels(headings)
+    table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+    return table
 
 
 class Table(QTableView):
-    """Rows are known by their place in the arrays, however they are sorted.
+    """Rows are identified by their index in the columns, however they are sorted.
 
-    Calls `chosen` when the user marks rows, with the one last touched at the end.
+    Calls `chosen` with the rows that the user selects, the one last touched at the end. An owner
+    that orders the rows itself gives a `sorter`, which is called with a column and `descending`.
     """
 
     def __init__(
-        self, name: str, chosen: Callable[[list[int]], object], *, several: bool = False
+        self,
+        name: str,
+        chosen: Callable[[list[int]], object] = lambda _: None,
+        *,
+        several: bool = False,
+        sortable: bool = True,
+        sorter: Callable[[int, bool], object] | None = None,
     ) -> None:
         super().__init__()
-        self._model, self._chosen = _Model(self), chosen
+        self._model, self._chosen, self._sorter = ColumnModel(self), chosen, sorter
         self._marked: Sequence[int] = ()
+        self._last_column: int | None = None
         self._busy = False
-        self.setAccessibleName(name)
         self.setModel(self._model)
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        modes = QTableView.SelectionMode
-        self.setSelectionMode(modes.ExtendedSelection if several else modes.SingleSelection)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.setAlternatingRowColors(True)
-        self.setTabKeyNavigation(False)
-        self.setWordWrap(False)
-        self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+        _set_up(self, name, several=several)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
+        # Sharing the table's, the header would ask about every selected row at each repaint.
         header.setSelectionModel(QItemSelectionModel(self._model, header))
-        header.setSectionsClickable(True)
-        header.setSortIndicatorShown(True)
+        header.setSectionsClickable(sortable)
+        header.setSortIndicatorShown(sortable)
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(self._sort)
         self.selectionModel().selectionChanged.connect(self._report)
 
-    def fill(self, columns: Sequence[Column], marked: Sequence[int] = ()) -> None:
-        model, header = self._model, self.horizontalHeader()
+    def fill(
+        self, columns: Sequence[Column], marked: Sequence[int] = (), *, in_place: bool = False
+    ) -> None:
+        """Show `columns`. If `in_place` and the shape is unchanged, an open editor stays open."""
+        model, order = self._model, self._order(columns)
         fresh = [c.heading for c in columns] != [c.heading for c in model.columns]
         fresh = fresh or not len(model.order)
-        keys = columns[header.sortIndicatorSection()].values
-        if columns[header.sortIndicatorSection()].is_text:
-            keys = np.unique(keys, return_inverse=True)[1]
-        descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-        self._busy = True
-        model.beginResetModel()
-        model.columns = columns
-        model.order = np.argsort(-keys if descending else keys, kind="stable")  # blanks come last
-        model.endResetModel()
-        self._busy = False
+        if in_place and not fresh and np.array_equal(order, model.order):
+            model.columns = columns
+            self.viewport().update()  # dataChanged would overwrite what is being typed
+        else:
+            busy, self._busy = self._busy, True
+            model.beginResetModel()
+            model.columns, model.order = columns, order
+            model.endResetModel()
+            self._busy = busy
         if fresh:
-            self._fit()
+            self.fit_columns()
         self.mark(marked, scroll=False)
 
     def mark(self, rows: Sequence[int], *, scroll: bool = True) -> None:
+        """Select `rows` without calling `chosen`."""
         self._marked = rows
         if self._busy:
             return
@@ -125,7 +175,7 @@ class Table(QTableView):
         for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if rows else ():
             selection.select(model.index(int(run[0]), 0), model.index(int(run[-1]), 0))
         if rows:
-            column = max(self.columnAt(0), 0)
+            column = self._cursor_column()
             index = model.index(int(np.argmax(model.order == rows[-1])), column)
             self.setAutoScroll(scroll)
             marks.setCurrentIndex(index, _Flag.NoUpdate)
@@ -133,16 +183,38 @@ class Table(QTableView):
         marks.select(selection, _Flag.ClearAndSelect | _Flag.Rows)
         self._busy = False
 
-    def _fit(self) -> None:
+    def fit_columns(self) -> None:
+        """Set the widths from a sample of 20 rows."""
         width = self.fontMetrics().horizontalAdvance
         for place, column in enumerate(self._model.columns):
             count = len(column.values)
             rows = np.linspace(0, count - 1, min(count, 20)).astype(int).tolist()
             widest = max((width(column.text(row)) for row in rows), default=0)
-            self.setColumnWidth(place, min(max(widest + 12, width(column.heading) + 22), 260))
+            needed = max(widest + 16, width(column.heading) + 22, column.least_width)
+            self.setColumnWidth(place, min(needed, 340))
 
-    def _sort(self) -> None:
-        self.fill(self._model.columns, self._marked)
+    def _cursor_column(self) -> int:
+        """In an editable table, the column that F2 edits; else one that needs no scrolling."""
+        editable = [place for place, column in enumerate(self._model.columns) if column.edit]
+        if not editable:
+            return max(self.columnAt(0), 0)
+        return self._last_column if self._last_column in editable else editable[0]
+
+    def _order(self, columns: Sequence[Column]) -> NDArray[np.intp]:
+        header = self.horizontalHeader()
+        if self._sorter or not header.isSortIndicatorShown():
+            return np.arange(len(columns[0].values))
+        column = columns[header.sortIndicatorSection()]
+        keys = np.asarray(column.values)
+        keys = np.unique(keys, return_inverse=True)[1] if column.is_text else keys
+        descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        return np.argsort(-keys if descending else keys, kind="stable")  # blanks come last
+
+    def _sort(self, column: int, order: Qt.SortOrder) -> None:
+        if self._sorter:
+            self._sorter(column, order == Qt.SortOrder.DescendingOrder)
+        else:
+            self.fill(self._model.columns, self._marked)
 
     def _report(self) -> None:
         if self._busy:
@@ -151,7 +223,7 @@ class Table(QTableView):
         spans = map(marks.at, range(marks.count()))
         rows = {row for span in spans for row in order[span.top() : span.bottom() + 1].tolist()}
         last = int(order[self.currentIndex().row()]) if rows else None
-        self._busy = True
+        self._busy, self._last_column = True, self.currentIndex().column()
         self._marked = sorted(rows, key=lambda row: (row == last, row))
         self._chosen(self._marked)
         self._busy = False
