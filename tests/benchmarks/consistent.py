@@ -15,7 +15,8 @@ from tests.benchmarks.harness import python, report, seconds
 from tests.support import excerpt_of, wav
 from workbench.core.memory import reuse_freed_memory
 from workbench.separation.model.recipe import Recipe
-from workbench.separation.running.blocks import Block, separate_block
+from workbench.separation.running.blocks import separate_block
+from workbench.transforms.blocks import Block
 
 RATE = 96_000
 
@@ -59,10 +60,10 @@ def speed(folder):
     report("  the librosa call alone", theirs, "s")
     report("  speed against librosa", theirs / ours, "times", at_least=2)
 
-    block, recipe = Block(excerpt_of(path, end=2), 0, 0), Recipe.named()
+    excerpt, recipe = excerpt_of(path, end=2), Recipe.named()
     began = time.process_time()
     for _ in range(10):
-        separate_block(block, recipe)
+        separate_block(excerpt, Block(0, excerpt.stop), recipe)
     report("A block of 2 s at 96 kHz, processor time", (time.process_time() - began) * 100, "ms")
 
 

@@ -20,7 +20,7 @@ from workbench.archive.tasks import Job, Task
 from workbench.archive.work import Pulse, Result, Results, attempt
 from workbench.core.errors import WorkbenchError
 from workbench.core.memory import reuse_freed_memory
-from workbench.separation.methods.consistent.pieces import limit_threads
+from workbench.separation.methods.consistent.blocks import limit_threads
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",

@@ -13,7 +13,7 @@ from workbench.separation.model.similarity import Similarity
 from workbench.separation.model.tracks import (
     given_away,
     other_group,
-    stretches,
+    stem_tracks,
     swapped_from,
     write_tracks,
 )
@@ -43,7 +43,7 @@ def separation(tmp_path):
 def test_a_cut_changes_no_stem_and_shares_out_the_track(separation):
     cut = separation.regrouped(separation.grouping.cut(0, 3000).cut(2, 6000))
     assert level(cut.stems[0].samples - LOW, LOW) < -120
-    assert [len(stretch.track.times) for stretch in stretches(cut)] == [38, 100, 37, 25]
+    assert [len(stretch.track.times) for stretch in stem_tracks(cut)] == [38, 100, 37, 25]
     assert sorted(Similarity.of(cut).tree.leaves) == [0, 1, 2, 3]
 
 
@@ -77,7 +77,7 @@ def test_a_cut_of_a_component_that_is_not_there_is_refused(separation):
 
 def test_of_a_broken_track_only_the_part_at_hand_is_given_away(separation):
     separation.decomposition.components[0].track.hertz[[30, 60]] = np.nan
-    grouping = given_away(separation.grouping, stretches(separation)[0], 3500)
+    grouping = given_away(separation.grouping, stem_tracks(separation)[0], 3500)
     kept = separation.regrouped(grouping).stems[0].samples
     assert not kept[2420:4780].any()
     assert np.allclose(kept[:2380], LOW[:2380])

@@ -18,7 +18,7 @@ from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.method import Component, Decomposition, Method, Suggestion, Track
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.similarity import Similarity, digest
-from workbench.separation.model.tracks import stretches, swapped_from
+from workbench.separation.model.tracks import stem_tracks, swapped_from
 from workbench.separation.running import run
 from workbench.separation.running.blocks import blocks_of, longest_whole
 from workbench.separation.storage.record import read_record
@@ -75,12 +75,12 @@ def test_the_fades_add_up_to_one_and_each_sample_has_one_owner(rate, more, start
     blocks = blocks_of(Excerpt(None, Sum([], rate), start, start + frames, (0, 1)))
     total, owners = np.zeros((2, start + frames))
     for block in blocks:
-        block.fade(ones := np.ones(block.excerpt.frames))
-        total[block.excerpt.start : block.excerpt.stop] += ones
+        block.fade(ones := np.ones(block.stop - block.start), guard=True)
+        total[block.start : block.stop] += ones
         owners[slice(*block.own)] += 1
     assert np.abs(total[start:] - 1).max() < 1e-6
     assert (owners[start:] == 1).all()
-    assert np.ptp([block.excerpt.frames for block in blocks]) <= 1
+    assert np.ptp([block.stop - block.start for block in blocks]) <= 1
 
 
 def test_only_what_is_past_the_stated_length_runs_in_blocks(separated):
@@ -162,7 +162,7 @@ def test_tracks_follow_their_stems_with_each_point_once(separated, tmp_path):
     assert [float(row["time_s"]) for row in rows] == pytest.approx(np.arange(410) / 10)
     assert {float(row["frequency_hz"]) for row in rows} == {2500}
     swapped = found.regrouped(swapped_from(found, 15 * RATE, 1, 2))
-    assert [len(stretch.runs) for stretch in stretches(swapped)] == [2, 2, 3, 3]
+    assert [len(stretch.runs) for stretch in stem_tracks(swapped)] == [2, 2, 3, 3]
     assert level(swapped.stems[0].samples[16 * RATE : -RATE] - HIGH[16 * RATE : -RATE], HIGH) < -60
 
 

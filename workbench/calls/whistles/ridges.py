@@ -1,4 +1,6 @@
-"""The points of a spectrogram that lie on a narrow line above the noise."""
+"""Ridge detection: the peaks of a spectrogram that lie on a narrow line above the noise."""
+
+from functools import reduce
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -8,6 +10,7 @@ from workbench.calls.whistles.contour import STEP
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.arrays import Floats, Integers
 from workbench.core.progress import Progress
+from workbench.transforms.ridges import RidgeFilter
 from workbench.transforms.stft import Stft, fast_size
 
 POINT = np.dtype(
@@ -29,14 +32,13 @@ Points = np.ndarray[tuple[int, ...], np.dtype[np.void]]
 
 _WINDOW = 0.0096  # s
 _REACH = 4  # frames either way, over which a whistle is taken to be straight
-_RISES = (0.3, 0.6, 1, 1.5, 2, 2.7, 3.5, 4.5, 6, 8)  # bins a frame: up to 320 kHz a second
-_SLOPES = np.array([0, *_RISES, *(-rise for rise in _RISES)])
+_LINES = RidgeFilter(_REACH, (0.3, 0.6, 1, 1.5, 2, 2.7, 3.5, 4.5, 6, 8))  # up to 320 kHz a second
 _EDGE = 8  # bins beyond the band, without which a peak on its edge could not be seen
 _APART = 4  # bins within which two peaks are one
-_SKIRT, _SKIRT_DEPTH = 15, 0.1  # so near to a peak, and so far below it, lies its own echo
+_SKIRT, _SKIRT_DEPTH = 15, 0.1  # a peak within these bins of one 20 dB louder is its echo
 _BROAD = 48  # bins: far wider than a whistle
-_STEADY = 1.0  # s: a tone that fills so long a span is a machine's
-_RANGE = 10 ** (-70 / 20)  # stands in for the noise of a sound that has none
+_STEADY = 1.0  # s: a tone that lasts through a span this long counts as noise
+_RANGE = 10 ** (-70 / 20)  # the lowest noise floor, relative to the loudest cell
 _CLEANED = 0.25  # in a clean stem a whistle can be followed this far under the mixture's noise
 _FAINTEST = 6.0  # dB above what surrounds it in the stem
 _BATCH = 256  # frames
@@ -58,23 +60,25 @@ class Ridges:
         progress(0.0)
         if self._high - self._low <= _EDGE:
             return np.zeros(0, POINT)
-        sizes = self._sizes(self._stem, range(frames.start - _REACH, frames.stop + _REACH))
-        if not sizes.any():
+        magnitudes = self._magnitudes(
+            self._stem, range(frames.start - _REACH, frames.stop + _REACH)
+        )
+        if not magnitudes.any():
             return np.zeros(0, POINT)
         # What the separation has left of the noise limits how far a whistle can be followed.
-        left = np.maximum(self._noise(self._stem, around), sizes.max() * _RANGE)
+        left = np.maximum(self._noise(self._stem, around), magnitudes.max() * _RANGE)
         noise = np.maximum(self._noise(self._mixture, around), left)
         left = np.maximum(left, noise * _CLEANED)
         found = []
         for first in range(0, len(frames), _BATCH):
             progress(first / len(frames))
-            batch = sizes[first : first + _BATCH + 2 * _REACH]
+            batch = magnitudes[first : first + _BATCH + 2 * _REACH]
             found.append(self._peaks(batch, noise, left, frames.start + first))
         points = np.concatenate(found)
         hertz = points["hertz"]
         return points[(self._settings.lowest <= hertz) & (hertz <= self._settings.highest)]
 
-    def _sizes(self, sound: Sound, frames: range) -> Floats:
+    def _magnitudes(self, sound: Sound, frames: range) -> Floats:
         stft = Stft(self._stft.size, self.hop * frames.step)
         rows = []
         for first in range(0, len(frames), _BATCH):
@@ -85,44 +89,46 @@ class Ridges:
         return np.concatenate(rows)
 
     def _noise(self, sound: Sound, frames: range) -> Floats:
-        """The usual size of each bin, not counting digital silence."""
-        sizes = self._sizes(sound, frames[::4])
-        sounding = sizes[sizes.any(axis=1)]
-        if len(sounding) < len(sizes) / 2:
-            return np.zeros(sizes.shape[1], np.float32)
+        """The noise magnitude in each bin, not counting digital silence."""
+        magnitudes = self._magnitudes(sound, frames[::4])
+        sounding = magnitudes[magnitudes.any(axis=1)]
+        if len(sounding) < len(magnitudes) / 2:
+            return np.zeros(magnitudes.shape[1], np.float32)
         lowest, usual = np.sort(sounding, axis=0)[[len(sounding) // 10, len(sounding) // 2]]
         # In a short recording a flat whistle is the usual thing in its own bins.
         broad: Floats = np.median(_neighbours(usual, _BROAD // 2), axis=-1)
         return np.maximum(broad, 2 * lowest) if len(frames) * STEP >= _STEADY else broad
 
-    def _peaks(self, sizes: Floats, noise: Floats, left: Floats, first: int) -> Points:
-        floor = np.maximum(left, _broadband(sizes))
+    def _peaks(self, magnitudes: Floats, noise: Floats, left: Floats, first: int) -> Points:
+        floor = np.maximum(left, _broadband(magnitudes))
         # Averaging logarithms favours a line that is there throughout over one loud click.
-        heights = np.log1p(sizes / floor)
-        lines = _Lines(heights)
-        best = lines.highest()
+        heights = np.log1p(magnitudes / floor)
+        padded = np.pad(heights, [(1, 1), (_LINES.margin, _LINES.margin)])
+        highest = reduce(lambda most, sums: np.maximum(most, sums, out=most), _LINES.sums(padded))
+        best = _LINES.cropped(highest, padded.shape[1]) / (2 * _REACH + 1)
         least = np.log1p(10 ** (_FAINTEST / 20))
         inner = best[:, 1:-1]
         rows, bins = np.nonzero((inner > least) & (inner > best[:, :-2]) & (inner >= best[:, 2:]))
         bins += 1
-        sizes = sizes[_REACH:-_REACH]
-        top = _neighbours(sizes, 1)[rows, bins]
+        magnitudes = magnitudes[_REACH:-_REACH]
+        top = _neighbours(magnitudes, 1)[rows, bins]
         kept = best[rows, bins] >= _neighbours(best, _APART)[rows, bins].max(axis=1)
-        kept &= top.max(axis=1) > _SKIRT_DEPTH * _neighbours(sizes, _SKIRT)[rows, bins].max(axis=1)
+        kept &= top.max(axis=1) > _SKIRT_DEPTH * _neighbours(magnitudes, _SKIRT)[rows, bins].max(
+            axis=1
+        )
         kept &= _neighbours(heights[_REACH:-_REACH], 1)[rows, bins].max(axis=1) > least
         rows, bins = rows[kept], bins[kept]
 
         points = np.zeros(len(rows), POINT)
         points["frame"] = first + rows
-        points["slope"] = lines.slopes(rows, bins) * self._bin
+        points["slope"] = _LINES.best_slopes(padded, rows, bins) * self._bin
         under = np.maximum(noise[bins], floor[rows + _REACH, bins])
         points["height"] = 20 * np.log10(top[kept].max(axis=1) / under)
-        centres, points["level"] = _centres(sizes, rows, bins)
+        centres, points["level"] = _centres(magnitudes, rows, bins)
         points["hertz"] = (self._low + centres) * self._bin
         lower = np.rint((self._low + centres) / [[1.5], [2], [3]]).astype(int) - self._low
-        louder = _neighbours(sizes, 1)[rows, np.maximum(lower, 0)].max(axis=-1) > top[kept].max(
-            axis=1
-        )
+        below = _neighbours(magnitudes, 1)[rows, np.maximum(lower, 0)].max(axis=-1)
+        louder = below > top[kept].max(axis=1)
         points["overtone"] = (louder & (lower >= 0)).any(axis=0)
         return points
 
@@ -133,48 +139,17 @@ def _neighbours(values: Floats, reach: int) -> Floats:
     return sliding_window_view(padded, 2 * reach + 1, axis=-1)
 
 
-def _broadband(sizes: Floats) -> Floats:
+def _broadband(magnitudes: Floats) -> Floats:
     """What clicks and bursts of noise add to each frame."""
     stride = _BROAD // 4
-    bands = np.sort(_neighbours(sizes, _BROAD // 2)[:, stride // 2 :: stride], axis=-1)
+    bands = np.sort(_neighbours(magnitudes, _BROAD // 2)[:, stride // 2 :: stride], axis=-1)
     spread = np.repeat(bands[..., _BROAD * 2 // 5], stride, axis=1)
-    return np.pad(spread, [(0, 0), (0, stride)], mode="edge")[:, : sizes.shape[1]]
+    return np.pad(spread, [(0, 0), (0, stride)], mode="edge")[:, : magnitudes.shape[1]]
 
 
-class _Lines:
-    """Short lines at each of `_SLOPES`, through every cell but those of the outermost frames."""
-
-    def __init__(self, heights: Floats) -> None:
-        margin = round(max(_RISES) * _REACH)
-        frames, self._bins = heights.shape
-        self._frames, self._width = frames - 2 * _REACH, self._bins + 2 * margin
-        # Laid out flat, a line is a set of offsets, and each sum is over contiguous memory.
-        self._cells = np.pad(heights, [(0, 1), (margin, margin)]).ravel()
-        rows = np.arange(2 * _REACH + 1)
-        shifts = np.rint(np.outer(_SLOPES, rows - _REACH)).astype(int)
-        self._offsets = rows * self._width + margin + shifts
-
-    def highest(self) -> Floats:
-        """The mean height along the best line through each cell."""
-        count = self._frames * self._width
-        best = np.zeros(count, np.float32)
-        for first, *rest in self._offsets.tolist():
-            total = self._cells[first : first + count].copy()
-            for offset in rest:
-                total += self._cells[offset : offset + count]
-            np.maximum(best, total, out=best)
-        return best.reshape(self._frames, -1)[:, : self._bins] / (2 * _REACH + 1)
-
-    def slopes(self, rows: Integers, bins: Integers) -> Floats:
-        """Of the best lines through these cells, in bins a frame."""
-        cells = self._cells[(rows * self._width + bins)[:, None, None] + self._offsets]
-        slopes: Floats = _SLOPES[cells.sum(axis=-1).argmax(axis=-1)]
-        return slopes
-
-
-def _centres(sizes: Floats, rows: Integers, bins: Integers) -> tuple[Floats, Floats]:
+def _centres(magnitudes: Floats, rows: Integers, bins: Integers) -> tuple[Floats, Floats]:
     """The centre of each peak's power, in bins, and its level. A sweep spreads over several."""
-    power = np.square(_neighbours(sizes, _APART)[rows, bins], dtype=float)
+    power = np.square(_neighbours(magnitudes, _APART)[rows, bins], dtype=float)
     sharpened = np.square(power / power.max(axis=1, keepdims=True))
     offsets = sharpened @ np.arange(-_APART, _APART + 1) / sharpened.sum(axis=1)
     # Half the power lies at negative frequencies, and a Hann window is 1.5 bins wide.

@@ -10,7 +10,7 @@ from workbench.gui.theme import Plot
 from workbench.gui.widgets import label, scrolling
 from workbench.separation.model.method import Decomposition
 from workbench.separation.model.result import Separation
-from workbench.separation.model.tracks import stretches
+from workbench.separation.model.tracks import stem_tracks
 
 _MEANINGS = {
     "residual": "The residual is the size of what neither whistles nor clicks explain. It grows "
@@ -101,7 +101,7 @@ def _plots(decomposition: Decomposition) -> list[Plot]:
 def _track_plots(separation: Separation) -> list[Plot]:
     """Each series along the pitch tracks, in the colours of the stems that now have them."""
     plots: dict[str, Plot] = {}
-    for stretch in stretches(separation):
+    for stretch in stem_tracks(separation):
         seconds = stretch.track.times / separation.excerpt.rate
         for name, values in stretch.track.series.items():
             if name not in plots:

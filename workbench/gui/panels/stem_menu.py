@@ -36,8 +36,8 @@ class StemEdits:
             return
         old = self.grouping.group(self._id).name
         name, agreed = QInputDialog.getText(self._shell.window, "Rename stem", "Name", text=old)
-        if agreed:
-            self._regroup("Rename stem", lambda grouping: grouping.renamed(self._id, name))
+        if agreed and name != old and (separation := self._document.separation):
+            self._document.revise("Rename stem", separation.renamed(self._path, name))
 
     def recolour(self, colour: str) -> None:
         self._regroup("Recolour stem", lambda grouping: grouping.recoloured(self._id, colour))

@@ -14,10 +14,10 @@ from workbench.gui.views.marks import tag
 from workbench.gui.views.stack import ViewStack
 from workbench.separation.model.result import Separation
 from workbench.separation.model.tracks import (
-    Stretch,
+    StemTrack,
     given_away,
     other_group,
-    stretches,
+    stem_tracks,
     swapped_from,
     write_tracks,
 )
@@ -32,8 +32,8 @@ class ContourEditor:
         self._shell = shell
         self._document = document = shell.document
         self._views = views
-        self.stretches: list[Stretch] = []
-        self._hovered: Stretch | None = None
+        self.stretches: list[StemTrack] = []
+        self._hovered: StemTrack | None = None
         add = partial(shell.action, when=lambda: self.stretches)
         self._tracks = add("View", "Pitch tracks", self.repaint, keys="T", checkable=True)
         self._tracks.setChecked(True)
@@ -54,22 +54,22 @@ class ContourEditor:
             view.pointed.connect(partial(self._hover, view))
         document.stems_changed.connect(self._follow)
 
-    def give_away(self, stretch: Stretch, sample: int) -> None:
+    def give_away(self, stretch: StemTrack, sample: int) -> None:
         moved = given_away(self._level(stretch).grouping, stretch, sample)
         self._document.regroup("Give a track away", moved, stretch.level)
 
-    def split(self, stretch: Stretch, sample: int) -> None:
+    def split(self, stretch: StemTrack, sample: int) -> None:
         level = self._level(stretch)
         if level.pieces[stretch.index].spans(sample):
             cut = level.grouping.cut(stretch.index, sample)
             self._document.regroup("Split a track", cut, stretch.level)
 
-    def swap(self, stretch: Stretch, sample: int) -> None:
+    def swap(self, stretch: StemTrack, sample: int) -> None:
         level, id = self._level(stretch), stretch.group.id
         swapped = swapped_from(level, sample, id, other_group(level.grouping, id).id)
         self._document.regroup("Swap from here on", swapped, stretch.level)
 
-    def _level(self, stretch: Stretch) -> Separation:
+    def _level(self, stretch: StemTrack) -> Separation:
         assert self._document.separation
         return self._document.separation.levels()[stretch.level]
 
@@ -101,7 +101,7 @@ class ContourEditor:
 
     def _follow(self) -> None:
         separation = self._document.separation
-        self.stretches, self._hovered = stretches(separation) if separation else [], None
+        self.stretches, self._hovered = stem_tracks(separation) if separation else [], None
         self._shell.refresh_actions()
         self.repaint()
 
@@ -109,7 +109,7 @@ class ContourEditor:
         for view in self._views.pictures:
             view.repaint_marks()
 
-    def _at(self, view: TimeView, point: QPointF | None) -> Stretch | None:
+    def _at(self, view: TimeView, point: QPointF | None) -> StemTrack | None:
         selecting = self._shell.actions["Select"].isChecked()
         if point is None or not selecting or not self._tracks.isChecked() or self._aside():
             return None
@@ -149,7 +149,7 @@ class _Press:
     """On a track. A drag from there selects, as it does from anywhere else."""
 
     def __init__(
-        self, mending: ContourEditor, view: TimeView, event: QMouseEvent, on: Stretch
+        self, mending: ContourEditor, view: TimeView, event: QMouseEvent, on: StemTrack
     ) -> None:
         self._mending, self._stretch = mending, on
         self._press, self._keys = event.position(), event.modifiers()

@@ -12,14 +12,14 @@ from workbench.core.arrays import Floats
 from workbench.gui.views.base import TimeView
 from workbench.pictures.display import rgb
 from workbench.separation.model.method import Track
-from workbench.separation.model.tracks import Stretch
+from workbench.separation.model.tracks import StemTrack
 
 _REACH = 5  # pixels within which a track is hit
 _MOST_OVERTONES = 8
 _MOST_RUNS = 100  # of one stretch, beyond which they are specks
 
 
-def in_view(view: TimeView, stretches: Sequence[Stretch]) -> Iterator[tuple[Stretch, Track]]:
+def in_view(view: TimeView, stretches: Sequence[StemTrack]) -> Iterator[tuple[StemTrack, Track]]:
     """Their unbroken parts, or the longest of those."""
     for stretch in stretches:
         starts, ends = stretch.track.times[stretch.runs].T
@@ -28,7 +28,7 @@ def in_view(view: TimeView, stretches: Sequence[Stretch]) -> Iterator[tuple[Stre
             yield stretch, stretch.run(number)
 
 
-def stretch_at(view: TimeView, stretches: Sequence[Stretch], point: QPointF) -> Stretch | None:
+def stretch_at(view: TimeView, stretches: Sequence[StemTrack], point: QPointF) -> StemTrack | None:
     """The one whose fundamental passes nearest, if that is near enough."""
 
     def gap(track: Track) -> float:
@@ -42,7 +42,7 @@ def stretch_at(view: TimeView, stretches: Sequence[Stretch], point: QPointF) -> 
 
 
 def draw_tracks(
-    view: TimeView, painter: QPainter, stretches: Sequence[Stretch], bold: Stretch | None
+    view: TimeView, painter: QPainter, stretches: Sequence[StemTrack], bold: StemTrack | None
 ) -> None:
     """A dot marks the start of each stretch, so that one sees how much a click would move."""
     lines = defaultdict[tuple[bool, str], list[tuple[Floats, Floats]]](list)
@@ -66,7 +66,7 @@ def draw_tracks(
         painter.strokePath(_path(curves), QPen(Qt.GlobalColor.white, 3))
 
 
-def draw_supports(view: TimeView, painter: QPainter, stretches: Sequence[Stretch]) -> None:
+def draw_supports(view: TimeView, painter: QPainter, stretches: Sequence[StemTrack]) -> None:
     """Each stem's support in its colour, and white where two overlap."""
     area = view.area.toRect()
     centres = area.left() + np.arange(area.width()) + 0.5

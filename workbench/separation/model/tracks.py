@@ -17,8 +17,8 @@ from workbench.tables.writing import csv_text
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
-    """Piece number `index` of the separation at `level`."""
+class StemTrack:
+    """The pitch track of piece number `index` of the separation at `level`, with its stem."""
 
     level: StemPath
     index: int
@@ -37,10 +37,10 @@ class Stretch:
         return track_part(self.track, slice(first, last + 1))
 
 
-def stretches(separation: Separation) -> list[Stretch]:
-    """At every level."""
+def stem_tracks(separation: Separation) -> list[StemTrack]:
+    """The tracks of the separation, and of all that are nested in it."""
     return [
-        Stretch(path, index, piece.name, level.grouping.group(label), piece.track)
+        StemTrack(path, index, piece.name, level.grouping.group(label), piece.track)
         for path, level in separation.levels().items()
         for index, (piece, label) in enumerate(
             zip(level.pieces, level.grouping.labels, strict=True)
@@ -50,14 +50,14 @@ def stretches(separation: Separation) -> list[Stretch]:
 
 
 def other_group(grouping: Grouping, id: int) -> Group:
-    """The next stem in turn. Opposite a lone one stands the background."""
+    """The next stem in cyclic order, or the background if there is only one stem."""
     ids = [group.id for group in grouping.groups]
     turn = ids if len(ids) > 1 and id != BACKGROUND else [*ids, BACKGROUND]
     return grouping.group(turn[(turn.index(id) + 1) % len(turn)])
 
 
-def given_away(grouping: Grouping, stretch: Stretch, sample: int) -> Grouping:
-    """The other stem gets the unbroken part of the stretch that is at `sample`."""
+def given_away(grouping: Grouping, stretch: StemTrack, sample: int) -> Grouping:
+    """The grouping with the track's unbroken part at `sample` moved to the `other_group`."""
     starts, ends = stretch.track.times[stretch.runs.T]
     gaps = [round(middle) for middle in ((ends[:-1] + starts[1:]) / 2).tolist()]
     index, run = stretch.index, bisect(gaps, sample)
@@ -69,7 +69,7 @@ def given_away(grouping: Grouping, stretch: Stretch, sample: int) -> Grouping:
 
 
 def swapped_from(separation: Separation, sample: int, one: int, other: int) -> Grouping:
-    """Two stems exchange all that they hold from `sample` on."""
+    """The grouping in which two stems exchange all that they hold from `sample` on."""
     grouping, exchange = separation.grouping, {one: other, other: one}
     for index, (piece, label) in enumerate(zip(separation.pieces, grouping.labels, strict=True)):
         if label not in exchange:
@@ -84,7 +84,7 @@ def swapped_from(separation: Separation, sample: int, one: int, other: int) -> G
 
 def write_tracks(path: Path, separation: Separation) -> None:
     """A row for each point of each track, with times from the start of the recording."""
-    found = stretches(separation)
+    found = stem_tracks(separation)
     series = list(dict.fromkeys(name for stretch in found for name in stretch.track.series))
 
     # Track by track, because an hour has a million rows.

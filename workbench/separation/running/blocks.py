@@ -13,10 +13,10 @@ from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.method import Decomposition, Suggestion, Track
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.running.whole import decompose
-from workbench.transforms.filters import ramp
+from workbench.transforms.blocks import Block, equal_blocks
 
 WHOLE_SECONDS = 20
-WHOLE_SAMPLES = (1 << 17, 1 << 22)  # but enough for long windows, and not too many for memory
+WHOLE_SAMPLES = (1 << 17, 1 << 22)  # least, for long windows; and most, for memory
 
 
 def longest_whole(rate: int) -> int:
@@ -24,47 +24,17 @@ def longest_whole(rate: int) -> int:
     return int(np.clip(WHOLE_SECONDS * rate, *WHOLE_SAMPLES))
 
 
-@dataclass(frozen=True)
-class Block:
-    """An excerpt that shares its first `before` and its last `after` samples with neighbours."""
-
-    excerpt: Excerpt
-    before: int
-    after: int
-
-    @property
-    def own(self) -> tuple[int, int]:
-        """From the middle of one overlap to the middle of the next."""
-        return self.excerpt.start + self.before // 2, self.excerpt.stop - self.after // 2
-
-    def fade(self, sounds: Floats) -> None:
-        """In place, so that neighbours add up.
-
-        The outer quarter of each overlap is dropped: filters ring there, and methods lack context.
-        """
-        for overlap, view in ((self.before, sounds), (self.after, sounds[..., ::-1])):
-            view[..., :overlap] *= np.pad(ramp(overlap // 2), overlap // 4, constant_values=(0, 1))
-
-
 def blocks_of(excerpt: Excerpt) -> list[Block]:
-    """Of equal length, so that none is too short for a method."""
+    """Overlapping blocks of equal length, so that none is too short for a method."""
     step = longest_whole(excerpt.rate) // 2
     overlap = step // 40 * 4
     count = max(math.ceil((excerpt.frames - overlap) / step), 1)
-    starts = [excerpt.start + n * (excerpt.frames - overlap) // count for n in range(count + 1)]
-    return [
-        Block(
-            replace(excerpt, start=starts[n], stop=starts[n + 1] + overlap),
-            before=overlap * (n > 0),
-            after=overlap * (n < count - 1),
-        )
-        for n in range(count)
-    ]
+    return equal_blocks(excerpt.start, excerpt.stop, count, overlap)
 
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """What a block holds: for each name a row of `sounds`, and tracks timed on the timeline."""
+    """A block's sources: for each name a row of `sounds`, its tracks and its kinds."""
 
     names: tuple[str, ...]
     sounds: Floats
@@ -75,16 +45,17 @@ class Sources:
 
 
 def separate_block(
+    excerpt: Excerpt,
     block: Block,
     recipe: Recipe,
     progress: Progress = no_progress,
     settle: Callable[[int], int] = lambda count: count,
 ) -> Sources:
-    """With `fixed_stems`, these are the stems: fade them, and add them to their neighbours'.
+    """The sources in one block of the excerpt, not yet faded.
 
-    Where the recipe leaves the number of sources open, `settle` may overrule the method's.
+    If the recipe sets no number of sources, `settle` maps the method's number to the one to use.
     """
-    excerpt = block.excerpt
+    excerpt = replace(excerpt, start=block.start, stop=block.stop)
     found = decompose(excerpt, recipe, progress)
     suggestion = _suggestion(found, recipe, settle)
     names = suggestion.names[: recipe.sources]

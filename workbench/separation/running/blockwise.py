@@ -14,17 +14,18 @@ from workbench.separation.model.method import Component, Suggestion, Track
 from workbench.separation.model.pieces import joined, track_part
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
-from workbench.separation.running.blocks import Block, Sources, blocks_of, separate_block
+from workbench.separation.running.blocks import Sources, blocks_of, separate_block
 from workbench.separation.running.source_matching import SourceMatcher
-from workbench.separation.running.summary import Summary
+from workbench.separation.running.summary import BlockSummary
 from workbench.separation.running.whole import with_sources
+from workbench.transforms.blocks import Block
 
 _USUAL_SOURCES = 2
 
 
 def separate_in_blocks(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Separation:
     make_room(excerpt.frames * (recipe.sources or _USUAL_SOURCES))
-    blocks, run = blocks_of(excerpt), _Run(excerpt, recipe)
+    blocks, run = blocks_of(excerpt), _BlockwiseRun(excerpt, recipe)
     try:
         for index, block in enumerate(blocks):
             run.add(block, portion(progress, index / len(blocks), (index + 1) / len(blocks)))
@@ -35,8 +36,8 @@ def separate_in_blocks(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> 
     return run.separation()
 
 
-class _Stem:
-    """A stem as it grows. Its faded ending waits for the next block's opening."""
+class _StemWriter:
+    """Overlap-adds one stem's blocks into a scratch file, and collects its tracks and kinds."""
 
     def __init__(self, name: str, excerpt: Excerpt) -> None:
         self.name = name
@@ -46,10 +47,10 @@ class _Stem:
         self._tracks: list[Track] = []
 
     def extend(self, block: Block, samples: Samples, tracks: list[Track]) -> None:
-        block.fade(samples)
+        block.fade(samples, guard=True)
         samples[: len(self._ending)] += self._ending
         finished = len(samples) - block.after
-        self.sound.write(samples[:finished], block.excerpt.start)
+        self.sound.write(samples[:finished], block.start)
         self._ending = samples[finished:].copy()
         first, last = block.own
         for track in tracks:
@@ -61,23 +62,26 @@ class _Stem:
         return Component(self.name, np.zeros(0, np.float32), track=track, kinds=self.kinds)
 
 
-class _Run:
+class _BlockwiseRun:
     def __init__(self, excerpt: Excerpt, recipe: Recipe) -> None:
-        self.stems: list[_Stem] = []
+        self.stems: list[_StemWriter] = []
         self._excerpt, self._recipe = excerpt, recipe
-        self._identities, self._summary = SourceMatcher(excerpt.rate), Summary()
+        self._matcher, self._summary = SourceMatcher(excerpt.rate), BlockSummary(excerpt.channel)
         self._counts: list[int] = []
 
     def add(self, block: Block, progress: Progress) -> None:
-        sources = separate_block(block, self._recipe, portion(progress, 0, 0.95), self._settle)
+        step = portion(progress, 0, 0.95)
+        sources = separate_block(self._excerpt, block, self._recipe, step, self._settle)
         progress(0.95)
         self._summary.add(block, sources)
-        self.stems += [_Stem(name, self._excerpt) for name in sources.names[len(self.stems) :]]
+        self.stems += [
+            _StemWriter(name, self._excerpt) for name in sources.names[len(self.stems) :]
+        ]
         rows = {stem: row for row, stem in enumerate(self._stems_of(sources, block))}
         for number, stem in enumerate(self.stems):
             progress(0.97)
             if (row := rows.get(number)) is None:
-                stem.extend(block, np.zeros(block.excerpt.frames, np.float32), [])
+                stem.extend(block, np.zeros(block.stop - block.start, np.float32), [])
             else:
                 stem.extend(block, sources.sounds[row], sources.tracks[row])
                 stem.kinds = union([stem.kinds, sources.kinds[row]])
@@ -85,8 +89,8 @@ class _Run:
     def separation(self) -> Separation:
         found = self._summary.decomposition(tuple(stem.component() for stem in self.stems))
         names, sounds = (tuple(s.name for s in self.stems), tuple(s.sound for s in self.stems))
-        each_its_own = Suggestion(names, tuple(range(1, len(names) + 1)))
-        suggestion = with_sources(each_its_own, self._recipe.sources)
+        one_each = Suggestion(names, tuple(range(1, len(names) + 1)))
+        suggestion = with_sources(one_each, self._recipe.sources)
         grouping = Grouping.suggested(suggestion)
         return Separation(
             self._excerpt, self._recipe, found, sounds, suggestion, grouping, in_blocks=True
@@ -95,9 +99,9 @@ class _Run:
     def _stems_of(self, sources: Sources, block: Block) -> list[int]:
         if self._recipe.method.fixed_stems:
             return list(range(len(sources.names)))
-        return [int(stem) for stem in self._identities.follow(sources, block.after)]
+        return [int(stem) for stem in self._matcher.match(sources, block.after)]
 
     def _settle(self, count: int) -> int:
-        """The median so far, so that one odd block does not open stems of its own."""
+        """The median number of sources so far, so that one odd block opens no new stems."""
         self._counts.append(count)
         return statistics.median_low(self._counts)

@@ -14,18 +14,19 @@ from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.method import Component, Decomposition
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
-from workbench.separation.running.blocks import Block, separate_block
+from workbench.separation.running.blocks import separate_block
 from workbench.separation.running.whole import suggest
+from workbench.transforms.blocks import Block
 
 BLOCK_SECONDS = 2.0
 LONGEST_VIEW = 1 << 22
 """Samples. More than this at once would take too long to be called live."""
 
-_MOST_KEPT = 3 * LONGEST_VIEW
+_CACHE_SAMPLES = 3 * LONGEST_VIEW
 
 
 class Live:
-    """Only for a method with `fixed_stems`, whose blocks need no matching to each other."""
+    """Separates blocks on demand, with an LRU cache. Only for methods with `fixed_stems`."""
 
     def __init__(self, excerpt: Excerpt, recipe: Recipe) -> None:
         if not recipe.method.fixed_stems:
@@ -33,9 +34,10 @@ class Live:
         self.excerpt, self.recipe = excerpt, recipe
         self._step = max(round(BLOCK_SECONDS * excerpt.rate), 1 << 15)
         self._overlap = self._step // 40 * 4
-        self._count = max((excerpt.frames - self._overlap) // self._step, 1)
-        self._kept: OrderedDict[int, Floats] = OrderedDict()
-        self._keeping, self._working = threading.Lock(), threading.Lock()
+        count = max((excerpt.frames - self._overlap) // self._step, 1)
+        self._starts = range(excerpt.start, excerpt.stop, self._step)[:count]
+        self._cache: OrderedDict[int, Floats] = OrderedDict()
+        self._cache_lock, self._work_lock = threading.Lock(), threading.Lock()
         self._stopped = False
 
     def separation(self) -> Separation:
@@ -46,53 +48,53 @@ class Live:
             self.excerpt,
             self.recipe,
             Decomposition(self.recipe.method.with_kinds(Component(n, nothing) for n in names)),
-            tuple(_Stem(self, row) for row in range(len(names))),
+            tuple(_LiveStem(self, row) for row in range(len(names))),
             suggestion,
             Grouping.suggested(suggestion),
             in_blocks=True,
         )
 
     def stop(self) -> None:
-        """Whoever then asks for a block that is not there gets `Cancelled`."""
+        """From now on, reading a block that is not cached raises `Cancelled`."""
         self._stopped = True
 
     def blocks_in(self, start: int, stop: int) -> range:
         first = (start - self.excerpt.start - self._overlap) // self._step
         last = (stop - 1 - self.excerpt.start) // self._step
-        return range(int(np.clip(first, 0, self._count - 1)), min(last + 1, self._count))
+        count = len(self._starts)
+        return range(int(np.clip(first, 0, count - 1)), min(last + 1, count))
 
     def block(self, number: int) -> tuple[int, Floats]:
-        """Its first sample, and a faded row for each stem."""
-        start, last = self.excerpt.start + number * self._step, number == self._count - 1
-        if (sounds := self._recall(number)) is None:
-            with self._working:  # The pictures and the player all want the same block at once.
-                if (sounds := self._recall(number)) is None:
-                    stop = self.excerpt.stop if last else start + self._step + self._overlap
-                    excerpt = replace(self.excerpt, start=start, stop=stop)
-                    block = Block(excerpt, self._overlap * (number > 0), self._overlap * (not last))
-                    sounds = separate_block(block, self.recipe, self._check).sounds
-                    block.fade(sounds)
-                    self._keep(number, sounds)
-        return start, sounds
+        """The block's first sample, and a faded row for each stem."""
+        block = Block.numbered(number, self._starts, self.excerpt.stop, self._overlap)
+        if (sounds := self._cached(number)) is None:
+            with self._work_lock:  # The pictures and the player all want the same block at once.
+                if (sounds := self._cached(number)) is None:
+                    sounds = separate_block(
+                        self.excerpt, block, self.recipe, self._check_stopped
+                    ).sounds
+                    block.fade(sounds, guard=True)
+                    self._store(number, sounds)
+        return block.start, sounds
 
-    def _check(self, done: float) -> None:
+    def _check_stopped(self, done: float) -> None:
         if self._stopped:
             raise Cancelled
 
-    def _recall(self, number: int) -> Floats | None:
-        with self._keeping:
-            if number in self._kept:
-                self._kept.move_to_end(number)
-            return self._kept.get(number)
+    def _cached(self, number: int) -> Floats | None:
+        with self._cache_lock:
+            if number in self._cache:
+                self._cache.move_to_end(number)
+            return self._cache.get(number)
 
-    def _keep(self, number: int, sounds: Floats) -> None:
-        with self._keeping:
-            self._kept[number] = sounds
-            while len(self._kept) > max(_MOST_KEPT // self._step, 8):
-                self._kept.popitem(last=False)
+    def _store(self, number: int, sounds: Floats) -> None:
+        with self._cache_lock:
+            self._cache[number] = sounds
+            while len(self._cache) > max(_CACHE_SAMPLES // self._step, 8):
+                self._cache.popitem(last=False)
 
 
-class _Stem(Sound):
+class _LiveStem(Sound):
     def __init__(self, live: Live, row: int) -> None:
         excerpt, recipe = live.excerpt, live.recipe
         heard = excerpt.sound.key, excerpt.start, excerpt.stop, excerpt.band

@@ -1,4 +1,4 @@
-"""Telling which of a block's sources carries on which stem."""
+"""Solving the permutation between blocks: which source of a block continues which stem."""
 
 import numpy as np
 import scipy
@@ -9,27 +9,27 @@ from workbench.separation.running.blocks import Sources
 _WINDOW_SECONDS = 0.02
 _BANDS_PER_OCTAVE = 6
 _BANDS = 20 * _BANDS_PER_OCTAVE  # from 1 Hz to 1 MHz
-_QUIET = 0.1  # An overlap with this share of its block's power has half its say.
-_SIGNATURE_SAY = 0.5  # against 1 for an overlap that agrees in full
-_STRANGER = 0.6  # A source that resembles no stem this much takes an unused one, if there is one.
+_QUIET = 0.1  # relative power at which an overlap gets half weight in matching
+_SIGNATURE_WEIGHT = 0.5  # of spectral similarity, against 1 for identical overlaps
+_UNUSED_SIMILARITY = 0.6  # similarity given to an unused stem: higher opens new stems more readily
 
 
 class SourceMatcher:
-    """A stem is known by how it ended in the last block, and by a signature of all it has held."""
+    """Matches by the Hungarian algorithm, on overlap correlation and long-term spectra."""
 
     def __init__(self, rate: int) -> None:
         self._rate = rate
         self._endings: Floats = np.zeros((0, 0), np.float32)
         self._signatures: Floats = np.zeros((0, 2, _BANDS))
 
-    def follow(self, sources: Sources, after: int) -> Integers:
+    def match(self, sources: Sources, after: int) -> Integers:
         """The stem of each source in the next block, which ends in an overlap of `after`."""
         sounds = sources.sounds
         more = max(len(sounds) - len(self._signatures), 0)
         self._endings = np.pad(self._endings, ((0, more), (0, 0)))
         self._signatures = np.pad(self._signatures, ((0, more), (0, 0), (0, 0)))
         signatures = _signatures(sources, self._rate)
-        scores = self._agreement(sounds) + _SIGNATURE_SAY * self._resemblance(signatures)
+        scores = self._agreement(sounds) + _SIGNATURE_WEIGHT * self._similarity(signatures)
         scores += 1e-6 * np.eye(*scores.shape)  # With nothing to go by, the method's order stands.
         stems: Integers = scipy.optimize.linear_sum_assignment(scores, maximize=True)[1]
         self._signatures[stems] += signatures
@@ -45,11 +45,11 @@ class SourceMatcher:
         energy = (np.sum(openings**2) + np.sum(endings**2)) / 2 + _QUIET * usual
         return np.asarray(openings @ endings.T / (energy or 1))
 
-    def _resemblance(self, signatures: Floats) -> Floats:
+    def _similarity(self, signatures: Floats) -> Floats:
         """By source and stem, the Bhattacharyya coefficient, weighted by the source's share."""
         new, known = (np.sqrt(_shares(one, axis=(1, 2))) for one in (signatures, self._signatures))
         alike = np.einsum("ikb,jkb->ij", new, known)
-        alike[:, ~known.any(axis=(1, 2))] = _STRANGER
+        alike[:, ~known.any(axis=(1, 2))] = _UNUSED_SIMILARITY
         return np.asarray(alike * _shares(signatures.sum(axis=(1, 2)), axis=(0,))[:, None])
 
 

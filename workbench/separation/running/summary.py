@@ -1,4 +1,4 @@
-"""What a method had to say about each of many blocks, said once."""
+"""The diagnostics and notices of many blocks, merged into those of one decomposition."""
 
 import math
 import re
@@ -7,24 +7,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.audio.recording import Channel
 from workbench.separation.model.method import Component, Decomposition, Plot
-from workbench.separation.running.blocks import Block, Sources
+from workbench.separation.running.blocks import Sources
 from workbench.separation.running.whole import SILENT, damage_notices, damaged
+from workbench.transforms.blocks import Block
 
 MOST_POINTS = 500
 
 
-class Summary:
-    def __init__(self) -> None:
+class BlockSummary:
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
         self._blocks = 0
         self._damaged = 0
         self._values = defaultdict[str, list[tuple[float, float]]](list)
         self._notices = defaultdict[str, list[tuple[str, str]]](list)
 
     def add(self, block: Block, sources: Sources) -> None:
-        start, stop = (sample / block.excerpt.rate for sample in block.own)
+        start, stop = (sample / self._channel.rate for sample in block.own)
         self._blocks += 1
-        self._damaged += damaged(block.excerpt.channel, *block.own)
+        self._damaged += damaged(self._channel, *block.own)
         for name, value in sources.values.items():
             self._values[name].append(((start + stop) / 2, value))
         for notice in sources.notices:

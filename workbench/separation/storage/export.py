@@ -10,7 +10,7 @@ from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import atomic_folder, safe_names
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.separation.model.result import Separation
-from workbench.separation.model.tracks import stretches, write_tracks
+from workbench.separation.model.tracks import stem_tracks, write_tracks
 from workbench.separation.storage.record import RECORD_NAME, Record, read_record
 
 
@@ -39,7 +39,7 @@ def save_stems(
             step = portion(progress, index / len(stems), (index + 1) / len(stems))
             write_wav(draft / file, stem.sound, excerpt.start, excerpt.stop, step)
         written = set(draft.iterdir())
-        if stretches(separation):
+        if stem_tracks(separation):
             write_tracks(draft / "tracks.csv", separation)
         if extra:
             extra(draft)

@@ -8,15 +8,15 @@ import numpy as np
 from workbench.core.arrays import Floats, Samples
 from workbench.core.progress import Progress
 from workbench.separation.methods.consistent import spectrograms
+from workbench.separation.methods.consistent.blocks import Split, in_blocks
 from workbench.separation.methods.consistent.floors import bins_within
-from workbench.separation.methods.consistent.pieces import Split, in_pieces
 from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.methods.consistent.spectrograms import TINY, Stopping
 from workbench.separation.model.method import Task
 from workbench.transforms.stft import Stft, fast_size
 
-CELLS_PER_PIECE = 1 << 20
-LEAST_WINDOWS_PER_PIECE = 8
+CELLS_PER_BLOCK = 1 << 20
+LEAST_WINDOWS_PER_BLOCK = 8
 FULL_SCALE = 1 << 15  # the paper takes the logarithm of 16-bit counts
 
 # Each scale as a pair: modulus to spectrogram, and back.
@@ -30,9 +30,9 @@ SCALES: dict[str, tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]]
 def split(task: Task, settings: ConsistentSettings) -> Split:
     size = fast_size(settings.window * task.rate * 0.97)
     stft = Stft(size, max(1, round(size / settings.overlap)), padding=2)
-    length = max(CELLS_PER_PIECE * stft.hop // size, LEAST_WINDOWS_PER_PIECE * size)
+    length = max(CELLS_PER_BLOCK * stft.hop // size, LEAST_WINDOWS_PER_BLOCK * size)
     bins = bins_within(settings.band(task.band), stft, task.rate)
-    return in_pieces(partial(_split_piece, stft, bins, settings), task, length, 2 * size)
+    return in_blocks(partial(_split_block, stft, bins, settings), task, length, 2 * size)
 
 
 class Spectrogram:
@@ -64,7 +64,7 @@ class Spectrogram:
         return self._stft.inverse(whole, self._length)
 
 
-def _split_piece(
+def _split_block(
     stft: Stft, bins: slice, settings: ConsistentSettings, samples: Samples, progress: Progress
 ) -> Split:
     mixture = Spectrogram(samples, stft, bins, settings.scale)

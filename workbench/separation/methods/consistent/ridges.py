@@ -1,25 +1,23 @@
 """Finding the lines that whistles draw in a spectrogram.
 
-The work is done on bytes, which are summed several times as quickly as floats, and on flattened
-arrays, where a step along any line is one fixed offset.
+The work is done on bytes, which are summed several times as quickly as floats.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.core.arrays import Floats
+from workbench.transforms.ridges import RidgeFilter
 
 REACH = 5  # frames on either side
-RISES = (0.4, 0.8, 1.3, 2, 3, 4, 5.5)  # bins per frame
-SLOPES = (0, *RISES, *(-rise for rise in RISES))
+LINES = RidgeFilter(REACH, (0.4, 0.8, 1.3, 2, 3, 4, 5.5))
 MOST_CONTRAST = 30  # so that one loud cell cannot pass for a line
 
-BEND = 2  # bins by which the next stretch of a whistle may miss the straight line
-WEAK, NEUTRAL, STRONG = 1.0, 1.25, 2.2  # strengths of that stretch
+BEND = 2  # bins by which the next segment of a whistle may miss the straight line
+WEAK, NEUTRAL, STRONG = 1.0, 1.25, 2.2  # that segment's strength: least, neutral and most support
 
 STEPS = 5  # per neper: the most that leaves room in a byte for a line and its support
 UNIT = STEPS * (2 * REACH + 1)
-MARGIN = round(REACH * max(RISES))  # bins that keep a line from wrapping into the next frame
 
 Bytes = NDArray[np.uint8]
 
@@ -36,32 +34,23 @@ def ridge_strength(contrast: Floats) -> Floats:
     np.log(levels, out=levels)
     levels *= STEPS
     levels += 0.5
-    padded = np.pad(levels.astype(np.uint8), ((REACH + 1,) * 2, (MARGIN,) * 2), "reflect")
-    lines = [_line_sums(padded, slope) for slope in SLOPES]
+    padded = np.pad(levels.astype(np.uint8), ((REACH + 1,) * 2, (LINES.margin,) * 2), "reflect")
+    lines = list(LINES.sums(padded))
 
     width = padded.shape[1]
-    room = 2 * REACH * width + 2 * MARGIN
+    room = 2 * REACH * width + 2 * LINES.margin
     support = np.pad(_support(lines), room, constant_values=round((NEUTRAL - WEAK) * UNIT / 4))
     best = np.zeros_like(lines[0])
-    for slope, line in zip(SLOPES, lines, strict=True):
+    for slope, line in zip(LINES.slopes, lines, strict=True):
         step = 2 * REACH * width + round(2 * REACH * slope)
         before, after = (support[first:][: len(best)] for first in (room - step, room + step))
         line += before
         line += after
         line += np.maximum(before, after)  # so that a whistle keeps its two ends
         np.maximum(best, line, out=best)
-    strength = best.reshape(-1, width)[:, MARGIN:-MARGIN] * np.float32(1 / UNIT)
+    strength = LINES.cropped(best, width) * np.float32(1 / UNIT)
     strength -= 3 / 4 * (NEUTRAL - WEAK)
     return strength
-
-
-def _line_sums(padded: Bytes, slope: float) -> Bytes:
-    width, flat = padded.shape[1], padded.ravel()
-    total = np.zeros(len(flat) - 2 * (REACH + 1) * width, np.uint8)
-    for frame in range(-REACH, REACH + 1):
-        first = (REACH + 1 + frame) * width + round(frame * slope)
-        total += flat[first : first + len(total)]
-    return total
 
 
 def _support(lines: list[Bytes]) -> Bytes:

@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.core.arrays import Complexes, Floats, Samples
 from workbench.core.progress import Progress
+from workbench.separation.methods.consistent.blocks import Split, in_blocks
 from workbench.separation.methods.consistent.floors import (
     FREQUENCY,
     TIME,
@@ -23,15 +24,14 @@ from workbench.separation.methods.consistent.floors import (
     usual,
 )
 from workbench.separation.methods.consistent.interference import without_interference
-from workbench.separation.methods.consistent.pieces import Split, in_pieces
 from workbench.separation.methods.consistent.ridges import ridge_strength
 from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.methods.consistent.spectrograms import norm
 from workbench.separation.model.method import Task
 from workbench.transforms.stft import Stft
 
-PIECE_SECONDS = 4.0  # also how quickly the noise floors adapt
-MOST_PIECE_SAMPLES = 1 << 20
+BLOCK_SECONDS = 4.0  # also how quickly the noise floors adapt
+MOST_BLOCK_SAMPLES = 1 << 20
 OVERLAP_SECONDS = 0.1
 LEAST_WINDOW = 16  # samples
 
@@ -55,9 +55,9 @@ KNOCK_HERTZ = 3200.0  # toothed whales' clicks have most of their energy above t
 
 
 def split(task: Task, settings: ConsistentSettings) -> Split:
-    length = min(round(PIECE_SECONDS * task.rate), MOST_PIECE_SAMPLES)
+    length = min(round(BLOCK_SECONDS * task.rate), MOST_BLOCK_SAMPLES)
     overlap = min(round(OVERLAP_SECONDS * task.rate), length // 8)
-    return in_pieces(_Shrinkage(task, settings).split, task, length, overlap)
+    return in_blocks(_Shrinkage(task, settings).split, task, length, overlap)
 
 
 @dataclass(frozen=True)

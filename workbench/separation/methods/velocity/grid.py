@@ -22,7 +22,7 @@ _MOST_CELLS = 30_000_000  # of the whole scalogram
 _FEWEST_BANDS = 8
 
 
-class Block(NamedTuple):
+class FrameBlock(NamedTuple):
     """Frames to work on. `padded` adds margins, which may reach beyond the sound."""
 
     frames: slice
@@ -100,16 +100,16 @@ class Grid:
         """In samples."""
         return np.asarray(frames * self.stride + (self.stride - self.hop) / 2)
 
-    def blocks(self, progress: Progress) -> Iterator[Block]:
+    def blocks(self, progress: Progress) -> Iterator[FrameBlock]:
         margin = self.margin
         affordable = _BLOCK_CELLS // (len(self.wavelets.centres) * self.cells)
         size = fast_size(min(max(min(affordable, 512), 4 * margin), self.frames + 2 * margin))
         for first in range(0, self.frames, size - 2 * margin):
             progress(first / self.frames)
             frames = slice(first, min(first + size - 2 * margin, self.frames))
-            yield Block(frames, range(first - margin, first - margin + size))
+            yield FrameBlock(frames, range(first - margin, first - margin + size))
 
-    def coefficients(self, samples: Samples, block: Block) -> Complexes:
+    def coefficients(self, samples: Samples, block: FrameBlock) -> Complexes:
         start, stop = block.padded.start * self.stride, block.padded.stop * self.stride
         padding = max(-start, 0), max(stop - len(samples), 0)
         return self.wavelets.forward(np.pad(samples[max(start, 0) : stop], padding), self.hop)

@@ -1,4 +1,4 @@
-"""Long sound is separated in overlapping pieces, which bounds memory and uses every core."""
+"""Long sound is separated in overlapping blocks, which bounds memory and uses every core."""
 
 import math
 import os
@@ -13,9 +13,10 @@ import numpy as np
 from workbench.core.arrays import Samples
 from workbench.core.progress import Progress
 from workbench.separation.model.method import Task
-from workbench.transforms.filters import band_pass, ramp
+from workbench.transforms.blocks import equal_blocks
+from workbench.transforms.filters import band_pass
 
-_most_threads = 4  # each holds a piece's spectrograms
+_most_threads = 4  # each holds a block's spectrograms
 
 
 def limit_threads(most: int) -> None:
@@ -34,27 +35,20 @@ class Split:
     residual: float
 
 
-def in_pieces(
-    split: Callable[[Samples, Progress], Split],
-    task: Task,
-    length: int,
-    overlap: int,
+def in_blocks(
+    split: Callable[[Samples, Progress], Split], task: Task, length: int, overlap: int
 ) -> Split:
-    """Run `split` on equal pieces of at most about `length`, and cross-fade the results.
+    """Run `split` on equal blocks of at most about `length`, and cross-fade the results.
 
-    Costs and residuals are norms, so those of the pieces add in quadrature.
+    Costs and residuals are norms, so those of the blocks add in quadrature.
     """
     samples = task.samples
     count = math.ceil(len(samples) / length)
     if count > 1:
-        count += count % 2  # cores come in pairs, and an odd piece would leave one idle
-    cuts = [
-        0,
-        *(index * (len(samples) - overlap) // count for index in range(1, count)),
-        len(samples),
-    ]
+        count += count % 2  # cores come in pairs, and an odd block would leave one idle
+    blocks = equal_blocks(0, len(samples), count, overlap)
     sounds = np.zeros((2, len(samples)), np.float32)
-    fade, done, lock = ramp(overlap), np.zeros(count), Lock()
+    done, lock = np.zeros(count), Lock()
 
     def report(index: int, share: float) -> None:
         with lock:
@@ -63,16 +57,13 @@ def in_pieces(
 
     def run(index: int) -> tuple[list[float], float]:
         report(index, 0)
-        span = slice(cuts[index], cuts[index + 1] + overlap)
+        span = slice(blocks[index].start, blocks[index].stop)
         found = split(samples[span], partial(report, index))
         # Masking spreads energy, and what lies outside the band belongs to the background.
         faded = np.stack(
             [band_pass(x, task.rate, *task.band) for x in (found.whistles, found.clicks)]
         )
-        if index > 0:
-            faded[:, :overlap] *= fade
-        if index < count - 1:
-            faded[:, -overlap:] *= fade[::-1]
+        blocks[index].fade(faded)
         with lock:  # no sample has more than two terms, so their order cannot change the sum
             sounds[:, span] += faded
         report(index, 1)
