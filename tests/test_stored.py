@@ -44,7 +44,7 @@ def test_the_painted_project_gives_its_stems_its_split_whistle_and_its_clicks(st
         np.testing.assert_allclose(stem.samples, exported, rtol=0, atol=1e-6)
     assert len(measured.found.whistles) == 1
     assert [one.measures["start_s"] for one in measured.whistles] == pytest.approx([0.095, 0.2])
-    assert measured.found.clicks["clicks"].time[:10] == pytest.approx(0.1 + 0.04 * np.arange(10))
+    assert measured.found.clicks.time[:10] == pytest.approx(0.1 + 0.04 * np.arange(10))
 
 
 def test_the_record_gives_its_excerpt_settings_and_hand_grouping(stored):
@@ -64,7 +64,7 @@ def test_the_listening_test_can_be_given_and_its_simulated_ratings_read(stored):
 def test_the_settings_file_and_the_record_give_their_settings(stored):
     saved = read_settings(stored / "settings.toml")
     assert (saved.recipe.settings.rounds, saved.channel, saved.band) == (2, 2, (2000, 20000))
-    assert (saved.whistles.threshold, saved.clicks.train_clicks) == (9, 8)
+    assert (saved.detectors.whistles.threshold, saved.detectors.clicks.train_clicks) == (9, 8)
     record = stored / "first/separation.json"
     assert read_settings(record).recipe == read_record(record).recipe()
     assert read_settings(record).band is None

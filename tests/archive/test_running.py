@@ -11,13 +11,13 @@ from tests.archive.deployment import contents, is_whole, record
 from workbench.archive.running import run_archive
 from workbench.archive.tasks import Measuring, Separating
 from workbench.core.errors import Cancelled, WorkbenchError
-from workbench.measuring.files import SurveyPlan
+from workbench.measuring.plan import MeasurePlan
 from workbench.separation.model.recipe import Recipe
 
 pytestmark = pytest.mark.usefixtures("deployment")
 
 STEMS = Separating(Recipe.named())
-TABLES = Measuring(SurveyPlan(), {})
+TABLES = Measuring(MeasurePlan(), {})
 NORTH = Path("out/north/a")
 
 
@@ -84,7 +84,7 @@ def test_a_table_corrected_by_hand_is_kept():
     table.write_bytes(header := table.read_bytes().splitlines(keepends=True)[0])
     assert run(TABLES) == (0, 2, 0, 0)
     assert b"north" not in Path("out/all-clicks.csv").read_bytes()
-    assert run(Measuring(SurveyPlan(rocca=True), {})) == (1, 0, 1, 0)
+    assert run(Measuring(MeasurePlan(rocca=True), {})) == (1, 0, 1, 0)
     assert table.read_bytes() == header
 
 
@@ -114,7 +114,7 @@ def test_totals_follow_the_archive_and_survive_a_conflict():
     run(TABLES)
     assert listed() == ["north/a.wav", "west/a.WAV"]
     record(Path("in/new.wav"), seed=5)
-    assert run(Measuring(SurveyPlan(end=0.2), {})) == (1, 0, 2, 0)
+    assert run(Measuring(MeasurePlan(end=0.2), {})) == (1, 0, 2, 0)
     assert listed() == ["north/a.wav", "west/a.WAV"]
 
 

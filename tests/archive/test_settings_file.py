@@ -1,8 +1,7 @@
 import pytest
 
 from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
-from workbench.calls.clicks import ClickSettings
-from workbench.calls.whistles.settings import WhistleSettings
+from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.separation.methods.registry import METHODS
 from workbench.separation.model.recipe import Recipe
@@ -14,8 +13,8 @@ PRESETS = [(name, preset) for name, method in METHODS.items() for preset in meth
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_settings_come_back_however_the_file_was_saved(tmp_path, method, preset, encoding):
     path, recipe = tmp_path / "s.toml", Recipe.named(method, preset, sources=2)
-    detectors = WhistleSettings(threshold=9.5), ClickSettings(train_clicks=7)
-    saved = SavedSettings(recipe, 3, (1500.5, 2e4), *detectors)
+    detectors = DetectorSettings(whistles={"threshold": 9.5}, clicks={"train_clicks": 7})
+    saved = SavedSettings(recipe, 3, (1500.5, 2e4), detectors)
     write_settings(path, saved)
     path.write_text(path.read_text("utf-8"), encoding, newline="\r\n")
     assert read_settings(path) == saved
@@ -23,7 +22,9 @@ def test_settings_come_back_however_the_file_was_saved(tmp_path, method, preset,
 
 def test_what_is_left_out_keeps_its_default(tmp_path):
     (path := tmp_path / "s.toml").write_text("format_version = 1\n[clicks]\nthreshold = 20")
-    assert read_settings(path) == SavedSettings(clicks=ClickSettings(threshold=20))
+    assert read_settings(path) == SavedSettings(
+        detectors=DetectorSettings(clicks={"threshold": 20})
+    )
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,9 @@ from tests.support import tone, wav
 from workbench.archive.totals import plot
 from workbench.archive.totals.hours import Tally
 from workbench.archive.totals.tables import NAMES, write_totals
+from workbench.audio.recording import open_recording
 from workbench.core.errors import Cancelled
-from workbench.measuring.files import SurveyPlan, measure_file
+from workbench.measuring.plan import MeasurePlan, measure_to_folder
 from workbench.tables.writing import write_csv
 
 
@@ -154,9 +155,9 @@ def test_the_totals_hold_what_measure_wrote(tmp_path, no_plot):
     samples[rate // 2 : rate] += tone(8000 + 4000 * time, 0.5, rate, 0.1)
     samples[rate + 5000 :: 5000] += 0.8
     file, out = wav(tmp_path / "pod_20240501_120000.wav", samples, rate), tmp_path / "out"
-    survey, _ = measure_file(file, out / "pod", SurveyPlan())
+    found = measure_to_folder(open_recording(file), out / "pod", MeasurePlan())
     write_totals(out, [(file.name, out / "pod")])
-    assert hours(out) == [("2024-05-01T12:00:00", "2", "1", str(len(survey.clicks.time)))]
+    assert hours(out) == [("2024-05-01T12:00:00", "2", "1", str(len(found.clicks.time)))]
     for kind in ("whistles", "clicks"):
         own = table(out / "pod" / f"{kind}.csv", "clock_time", "level_db")
         assert own

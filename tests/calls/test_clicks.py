@@ -173,7 +173,7 @@ def test_trains_and_buzzes_follow_their_rules():
 @pytest.mark.parametrize("value", [0, 1000, np.nan])
 def test_a_setting_out_of_range_is_refused(value):
     with pytest.raises(SettingError, match="threshold"):
-        ClickSettings(threshold=value)
+        ClickSettings().changed({"threshold": value})
 
 
 def test_a_snippet_of_a_porpoise_click_peaks_where_porpoises_do():

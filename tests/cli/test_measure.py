@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from tests.support import wav
+from workbench.archive.tasks import Job, Measuring
 from workbench.audio.calibration import Calibration, remember
 from workbench.audio.recording import open_recording
-from workbench.measuring import files as surveying
-from workbench.measuring.files import SurveyPlan, measure_file
+from workbench.measuring.plan import MeasurePlan
 
 RATE = 48_000
 CLICKS = np.arange(1, 20) * 0.05
@@ -75,8 +75,8 @@ def test_a_plan_survives_pickling_and_uses_the_recorders_calibration(monkeypatch
     monkeypatch.setenv("WORKBENCH_HOME", str(tmp_path))
     remember("SoundTrap 1", Calibration(176))
     recording = replace(open_recording("pod.wav"), recorder="SoundTrap 1")
-    monkeypatch.setattr(surveying, "open_recording", lambda file: recording)
-    measure_file(recording.path, Path("out/pod"), pickle.loads(pickle.dumps(SurveyPlan())))
+    task, folder = pickle.loads(pickle.dumps(Measuring(MeasurePlan()))), Path("out/pod")
+    task.write(Job(recording.path, folder), recording, folder, lambda _: None)
     rise = column("clicks.csv", "level_db_re_1upa") - column("clicks.csv", "level_db")
     assert rise == pytest.approx([176] * len(CLICKS), abs=0.011)
 
@@ -107,6 +107,23 @@ def test_wrong_usage_is_refused_before_any_work(run, words, named):
     assert result.exit_code == 2
     assert named in result.stderr
     assert not Path("out").exists()
+
+
+def test_a_band_below_the_high_pass_still_gives_its_clicks_and_says_how(run):
+    result = run("measure", "pod.wav", "--out", "out", "--band", "1000", "7000")
+    assert column("clicks.csv", "time_s") == pytest.approx(CLICKS, abs=2e-4)
+    assert "clicks were sought from 3500 to 7000 Hz" in result.stderr
+    assert table("whistles.csv") == []
+
+
+@pytest.mark.parametrize("options", [(), ("--overwrite",)])
+def test_measurements_of_a_newer_version_are_neither_done_nor_replaced(run, options):
+    run("measure", "pod.wav", "--out", "out")
+    record = Path("out/pod/measurement.json")
+    record.write_text(text := json.dumps(json.loads(record.read_text()) | {"format_version": 99}))
+    result = run("measure", "pod.wav", "--out", "out", *options)
+    assert (result.exit_code, record.read_text()) == (1, text)
+    assert "newer version" in result.stderr
 
 
 def test_help_lists_the_detectors_settings(run):

@@ -10,7 +10,7 @@ from tests.support import tone, wav
 from workbench.archive import running
 from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
 from workbench.archive.work import in_this_process
-from workbench.calls.clicks import ClickSettings
+from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import WorkbenchError
 from workbench.pictures.region import Region
 from workbench.separation.model.recipe import Recipe
@@ -18,7 +18,7 @@ from workbench.separation.model.recipe import Recipe
 RATE = 32_000
 SOUND = tone(6000, 0.3, RATE, 0.1) + np.random.default_rng(0).normal(0, 0.01, 9600)
 TUNED = SavedSettings(
-    Recipe.named(changes={"rounds": 1}), 2, (2000, 9000), clicks=ClickSettings(threshold=20)
+    Recipe.named(changes={"rounds": 1}), 2, (2000, 9000), DetectorSettings(clicks={"threshold": 20})
 )
 
 

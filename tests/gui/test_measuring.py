@@ -8,12 +8,17 @@ import pytest
 import scipy.io
 from PySide6.QtCore import QPoint, Qt
 
+import workbench
 from tests.gui.driving import pixels
-from tests.support import tone, wav
+from tests.support import shared_file, tone, wav
 from workbench.calls.clicks import ClickSettings
+from workbench.calls.settings import DetectorSettings
+from workbench.cli import workbench as main
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.window import Window
+from workbench.measuring.tables import tables_of
 from workbench.tables.selections.reading import read_selections
+from workbench.tables.writing import csv_text
 
 RATE = 48_000
 TIME = np.arange(RATE) / RATE
@@ -141,25 +146,52 @@ def test_a_click_is_chosen_by_its_tick_its_row_or_its_dot(user, tab, view):
     user.click(page.intervals, QPoint(round(x), round(y)))
     assert marked(page.table) == [3]
     click_row(user, page.table, 4)
-    assert user.window.measuring.desk.click.value == 4
+    assert user.window.measuring.model.click.value == 4
 
 
 def test_the_stems_and_settings_are_the_users_to_choose(user, tab, tmp_path):
     options = tab.show_options()
     options.ticks["clicks", "mixture"].click()
-    options.fields["whistles", "shortest"][0].setValue(500)
-    options.fields["whistles", "highest"][0].setValue(600)
+    options.forms["whistles"].editors["whistles.shortest"][0].setValue(500)
+    options.forms["whistles"].editors["whistles.highest"][0].setValue(600)
     assert "below the highest" in user.message
     user.click(options.measure)
     user.wait()
     assert column(tab.whistles.table, "No.") == []
-    assert sorted(column(tab.clicks.trains, "Stem")) == ["clicks", "mixture"]
-    assert np.nanmin(numbers(tab.clicks.table, "Interval (ms)")) > 39
+    assert numbers(tab.clicks.table, "Time (s)") == pytest.approx(CLICK_TIMES, abs=2e-4)
+
+
+def test_the_window_the_command_line_and_python_give_equal_tables(user, tmp_path):
+    file = shared_file("dolphin/hiceas_clicktrain_faint_whistle_150k.wav")
+    user.open(file)
+    measure(user)
     user.will_choose(tmp_path)
     user.menu("CSV and Raven tables")
     user.wait()
-    for stem in ("clicks", "mixture"):
-        assert len(rows_in(tmp_path / "pod measurements" / stem / "clicks.csv")) == 20
+    assert main(["measure", str(file), "--out", str(tmp_path)], standalone_mode=False) in (0, None)
+    found = workbench.measure(file)
+    assert len(found.whistles["whistle"])
+    assert len(found.trains["train"])
+    for name in ("whistles", "contours", "clicks", "trains"):
+        table = getattr(found, name)
+        text = csv_text([list(table), *table.rows()]).encode()
+        assert (tmp_path / file.stem / f"{name}.csv").read_bytes() == text
+        assert (tmp_path / f"{file.stem} measurements" / f"{name}.csv").read_bytes() == text
+
+
+def test_a_box_gives_the_same_before_and_after_separating(user, tmp_path):
+    user.open(wav(tmp_path / "pod.wav", pod(), RATE))
+    box, tables = replace(user.document.whole, start=RATE // 20, low=4000, high=15_000), []
+    for _ in range(2):
+        user.document.selection.set(box)
+        measure(user)
+        tables.append(
+            tables_of(user.document.work.value.measurements.found, user.document.recording)
+        )
+        user.document.selection.set(None)
+        user.separate()
+    assert tables[0]["clicks"]["time_s"] == pytest.approx(CLICK_TIMES, abs=2e-4)
+    np.testing.assert_equal(*tables)
 
 
 def test_only_the_selection_is_measured_and_cancel_leaves_nothing(user, tmp_path, view):
@@ -261,8 +293,8 @@ def test_the_window_starts_without_the_measures():
     check = "import sys, workbench.gui.window; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", check], capture_output=True, text=True).stdout
     assert "gui.measuring.actions" in loaded
-    assert "measures.whistles" not in loaded
-    assert "measures.clicks" not in loaded
+    assert "calls.whistles.tracing" not in loaded
+    assert "calls.clicks.detector" not in loaded
 
 
 def test_measurements_open_in_a_window_that_has_never_measured(user, tab, tmp_path):
@@ -273,15 +305,15 @@ def test_measurements_open_in_a_window_that_has_never_measured(user, tab, tmp_pa
     fresh.opener.open(project)
     user.wait(lambda: not fresh.shell.jobs.title)
     assert fresh.shell.actions["CSV and Raven tables"].isEnabled()
-    assert len(fresh.measuring.desk.whistles) == 2
+    assert len(fresh.measuring.model.whistles) == 2
     fresh.close()
     fresh.deleteLater()
 
 
-def test_the_detectors_settings_outlast_the_desk_unless_damaged(user):
-    shell, sheet = user.window.shell, user.window.selections.model
-    MeasurementsModel(shell, sheet).click_settings = ClickSettings(threshold=21)
-    assert MeasurementsModel(shell, sheet).click_settings == ClickSettings(threshold=21)
+def test_the_detectors_settings_outlast_the_window_unless_damaged(user):
+    shell, selections = user.window.shell, user.window.selections.model
+    MeasurementsModel(shell, selections).settings = DetectorSettings(clicks={"threshold": 21})
+    assert MeasurementsModel(shell, selections).settings.clicks == ClickSettings(threshold=21)
     for damaged in ("{", '{"threshold": 9000}', '{"colour": 1}'):
         shell.preferences.setValue("click_settings", damaged)
-        assert MeasurementsModel(shell, sheet).click_settings == ClickSettings()
+        assert MeasurementsModel(shell, selections).settings.clicks == ClickSettings()

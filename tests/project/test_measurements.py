@@ -6,12 +6,13 @@ import pytest
 from tests.project.works import two_whistles
 from tests.support import excerpt_of
 from workbench.calls.clicks import Clicks, ClickSettings
+from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Overtone, redrawn, split
-from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.errors import WorkbenchError
 from workbench.document.document import Document, Opening
-from workbench.document.measurements import Found, Measurements, Traced
+from workbench.document.measurements import Measurements
 from workbench.document.snapshot import Snapshot
+from workbench.measuring.result import MeasuredWhistle, Measurement
 from workbench.project.finding import fingerprint
 from workbench.project.storing import open_project, save_project
 from workbench.separation.model.recipe import Recipe
@@ -26,10 +27,10 @@ def document(tmp_path):
     plain = [redrawn(None, [n, n + 1], [5000, 6000 + n]) for n in range(200)]
     whistles = [replace(w, overtones=(Overtone(w.times, 2 * w.hertz, w.levels, 2),)) for w in plain]
     random, settings = np.random.default_rng(0), ClickSettings(threshold=20)
-    clicks = Clicks.of(np.arange(5000) / 200, random.random((5000, 5)), settings)
-    traced = tuple(Traced.of("whistles", whistle) for whistle in whistles)
+    clicks = Clicks.of(np.arange(5000) / 200, random.random((5000, 5)), settings, "clicks")
+    traced = tuple(MeasuredWhistle("whistles", whistle) for whistle in whistles)
     names = ("whistles", "clicks")
-    found = Found(1, 0, 6400, names, traced, {"clicks": clicks}, WhistleSettings(), settings)
+    found = Measurement(1, 0, 6400, traced, clicks, DetectorSettings(clicks=settings), names)
     keep(document, Measurements.of(found, {stem.name: stem.sound for stem in document.stems[:2]}))
     return document
 
@@ -53,17 +54,17 @@ def test_measurements_come_back_and_an_edit_adds_little(document, tmp_path):
     folder = next(tmp_path.glob("*-data"))
     before, measured = set(folder.iterdir()), document.work.value.measurements
     old = measured.whistles[3]
-    measured = measured.edited([old], [Traced.of("=A", part) for part in split(old.whistle, 3.5)])
+    measured = measured.edited(
+        [old], [MeasuredWhistle("=A", part) for part in split(old.whistle, 3.5)]
+    )
     keep(document, measured)
     work = saved(document, path)
     assert sum(file.stat().st_size for file in set(folder.iterdir()) - before) < 30_000
     assert path.stat().st_size < 5000
     back = work.measurements
     assert (back.is_edited, is_outdated(work)) == (True, False)
-    assert back.found.click_settings.threshold == 20
-    np.testing.assert_equal(
-        vars(back.found.clicks["clicks"]), vars(measured.found.clicks["clicks"])
-    )
+    assert back.found.settings.clicks.threshold == 20
+    np.testing.assert_equal(vars(back.found.clicks), vars(measured.found.clicks))
     for one, other in zip(back.whistles, measured.whistles, strict=True):
         np.testing.assert_equal((one.stem, one.measures), (other.stem, other.measures))
         np.testing.assert_equal(*(vars(each.whistle.overtones[0]) for each in (one, other)))

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 from workbench.archive.tasks import Job, Task
 from workbench.audio.recording import Recording, open_recording
 from workbench.core.files import write_text
-from workbench.core.versions import Entry
+from workbench.core.versions import Entry, refuse_newer_json
 from workbench.separation.storage.record import MOST_BYTES
 
 _TABLES = ".csv", ".txt"
@@ -52,6 +52,7 @@ class _Input(Entry):
 class _Record(Entry):
     """The part that `separation.json` and `measurement.json` have in common."""
 
+    format_version: int
     input: _Input
     receipt: Receipt | None = None
 
@@ -77,6 +78,8 @@ def add_receipt(
 def result_status(task: Task, job: Job) -> ResultStatus:
     path = f"{job.folder}/{task.record_name}"
     record = _read(path)
+    if record is None or record.format_version > task.format_version:
+        refuse_newer_json(Path(path), task.format_version)
     if record is None or record.receipt is None:
         return ResultStatus.UNKNOWN if os.path.lexists(path) else ResultStatus.NOTHING
     receipt = record.receipt
@@ -85,9 +88,7 @@ def result_status(task: Task, job: Job) -> ResultStatus:
         return ResultStatus.OTHER_INPUT
     if receipt.choices != task.choices(job, receipt.recorder):
         return ResultStatus.OTHER_SETTINGS
-    files = {
-        _standing_of_file(f"{job.folder}/{name}", size) for name, size in receipt.sizes.items()
-    }
+    files = {_file_status(f"{job.folder}/{name}", size) for name, size in receipt.sizes.items()}
     if ResultStatus.INCOMPLETE not in files and set(task.extras) <= set(receipt.extras):
         return ResultStatus.FINISHED
     return ResultStatus.CORRECTED if ResultStatus.CORRECTED in files else ResultStatus.INCOMPLETE
@@ -99,7 +100,7 @@ def owner_of(task: Task, folder: Path) -> str | None:
     return record.input.name if record else None
 
 
-def _standing_of_file(file: str, size: int) -> ResultStatus:
+def _file_status(file: str, size: int) -> ResultStatus:
     """A file that has grown, or a table that ends with a whole row, was changed on purpose."""
     with suppress(OSError):
         found = os.path.getsize(file)  # noqa: PTH202

@@ -5,14 +5,16 @@ import json
 import math
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from workbench.calls.clicks import ClickSettings
-from workbench.calls.whistles.settings import WhistleSettings
+from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.files import write_text
+from workbench.core.versions import refuse_newer
+from workbench.separation.methods.registry import DEFAULT_METHOD
 from workbench.separation.model.excerpt import check_bounds
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.storage.record import MOST_BYTES, read_record
@@ -20,11 +22,9 @@ from workbench.tables.text import read_text
 
 FORMAT_VERSION = 1
 
-_SECTIONS = ("separation", "whistles", "clicks")
+_SECTIONS = ("separation", *DetectorSettings.model_fields)
 _KEYS = ("format_version", "method", "preset", "sources", "channel", "band_hz", *_SECTIONS)
 _KINDS = {int: "a whole number", float: "a number", str: "a name in quotes", dict: "a [section]"}
-
-Detector = TypeVar("Detector", WhistleSettings, ClickSettings)
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,7 @@ class SavedSettings:
     recipe: Recipe = field(default_factory=Recipe.named)
     channel: int = 1
     band: tuple[float, float] | None = None
-    whistles: WhistleSettings = field(default_factory=WhistleSettings)
-    clicks: ClickSettings = field(default_factory=ClickSettings)
+    detectors: DetectorSettings = field(default_factory=DetectorSettings)
 
     def __post_init__(self) -> None:
         check_bounds(None, None, self.band)
@@ -44,6 +43,9 @@ class SavedSettings:
 
 
 def write_settings(path: Path, saved: SavedSettings) -> None:
+    with suppress(OSError, ValueError):
+        replaced = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        refuse_newer(path, replaced.get("format_version"), FORMAT_VERSION)
     write_text(path, "\n".join(_lines(saved)) + "\n")
 
 
@@ -59,6 +61,7 @@ def read_settings(path: Path) -> SavedSettings:
             f"{path} cannot be read as settings: {error}. Each line should be like "
             'threshold = 6.5 or preset = "dolphin".'
         ) from error
+    refuse_newer(path, table.get("format_version"), FORMAT_VERSION)
     try:
         return _of_table(table)
     except SettingError as error:  # The file is at fault, and not the way it was asked for.
@@ -76,15 +79,10 @@ def _lines(saved: SavedSettings) -> Iterator[str]:
     yield _line("channel", saved.channel)
     yield _line("sources", recipe.sources) if recipe.sources else "# sources = 2"
     yield _line("band_hz", saved.band) if saved.band else "# band_hz = [2000, 20000]"
-    yield "\n[separation]"
-    for name, value in recipe.settings.model_dump().items():
-        about = recipe.settings.about(name)
-        yield _line(name, value, about.label, about.unit)
-    for section, detector in (("whistles", saved.whistles), ("clicks", saved.clicks)):
+    for section, settings in (("separation", recipe.settings), *saved.detectors):
         yield f"\n[{section}]"
-        for one in fields(detector):
-            label, unit = one.metadata["label"], one.metadata["unit"]
-            yield _line(one.name, getattr(detector, one.name), label, unit)
+        for name, value in settings.values().items():
+            yield _line(name, value, settings.about(name).label, settings.about(name).unit)
 
 
 def _line(name: str, value: object, label: str = "", unit: str = "") -> str:
@@ -105,21 +103,22 @@ def _of_record(path: Path) -> SavedSettings:
 
 def _of_table(table: Mapping[str, Any]) -> SavedSettings:
     version = _value(table, "format_version", int)
-    if version is not None and version > FORMAT_VERSION:
-        raise SettingError("It comes from a newer Dolphin Workbench, which is needed to read it.")
     if version != FORMAT_VERSION:
         raise SettingError(f"A settings file must begin with format_version = {FORMAT_VERSION}.")
     _check_names(table, _KEYS, "at the top")
-    separation, whistles, clicks = (_value(table, name, dict, {}) for name in _SECTIONS)
-    method, preset = _value(table, "method", str, "consistent"), _value(table, "preset", str)
-    names = type(Recipe.named(method).settings).model_fields
+    separation, detectors = _value(table, "separation", dict, {}), DetectorSettings()
+    for section, settings in detectors:
+        values = _value(table, section, dict, {})
+        _check_names(values, settings.fields(), f"in [{section}]")
+        detectors = detectors.changed({f"{section}.{name}": values[name] for name in values})
+    method, preset = _value(table, "method", str, DEFAULT_METHOD), _value(table, "preset", str)
+    names = Recipe.named(method).settings.fields()
     _check_names(separation, names, f"in [separation] for the {method} method")
     return SavedSettings(
-        Recipe.named(method, preset or "dolphin", separation, _value(table, "sources", int)),
+        Recipe.named(method, preset, separation, _value(table, "sources", int)),
         _value(table, "channel", int, 1),
         _band(table.get("band_hz")),
-        _detector(WhistleSettings, whistles, "whistles"),
-        _detector(ClickSettings, clicks, "clicks"),
+        detectors,
     )
 
 
@@ -130,12 +129,6 @@ def _band(edges: object) -> tuple[float, float] | None:
         case [int() | float() as low, int() | float() as high] if high < math.inf:
             return float(low), float(high)
     raise SettingError("'band_hz' takes two numbers in brackets, such as [2000, 20000].")
-
-
-def _detector(kind: type[Detector], table: Mapping[str, Any], section: str) -> Detector:
-    kinds = {one.name: type(one.default) for one in fields(kind)}
-    _check_names(table, kinds, f"in [{section}]")
-    return kind(**{name: _value(table, name, kinds[name]) for name in table})
 
 
 def _value(table: Mapping[str, Any], name: str, kind: type, default: object = None) -> Any:

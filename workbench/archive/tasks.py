@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import ClassVar
@@ -14,14 +14,15 @@ from workbench.audio.calibration import Calibration, full_scale_of, remembered
 from workbench.audio.recording import Recording
 from workbench.core.errors import SettingError
 from workbench.core.progress import Progress, portion
-from workbench.measuring import export as survey
-from workbench.measuring.files import DETECTORS, SurveyPlan, measure_file
+from workbench.measuring import export as measurement_export
+from workbench.measuring.plan import MeasurePlan, measure_to_folder
+from workbench.measuring.run import measuring_recipe
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running import run
 from workbench.separation.storage import export
-from workbench.separation.storage.record import RECORD_NAME, Record
+from workbench.separation.storage.record import FORMAT_VERSION, RECORD_NAME, Record
 from workbench.separation.storage.replay import SeparationEntry, replay
 from workbench.tables.selections.reading import only_of
 from workbench.tables.selections.stems import bounds_of, folders_for
@@ -62,6 +63,7 @@ class Separating:
     figure: bool = False
 
     record_name: ClassVar[str] = RECORD_NAME
+    format_version: ClassVar[int] = FORMAT_VERSION
 
     @property
     def extras(self) -> list[str]:
@@ -127,10 +129,11 @@ class Separating:
 class Measuring:
     """Tables by `plan`. The `calibrations` travel with it, as another machine has its own."""
 
-    plan: SurveyPlan
+    plan: MeasurePlan
     calibrations: Mapping[str, Calibration] = field(default_factory=remembered)
 
-    record_name: ClassVar[str] = survey.RECORD_NAME
+    record_name: ClassVar[str] = measurement_export.RECORD_NAME
+    format_version: ClassVar[int] = measurement_export.FORMAT_VERSION
 
     @property
     def extras(self) -> list[str]:
@@ -147,23 +150,21 @@ class Measuring:
         return _digest(self._settings, bounds, self._calibration(recorder), boxes)
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
-        plan = self.plan
-        return Excerpt.of(recording.channel(plan.channel), plan.start, plan.end, plan.band)
+        return self.plan.excerpt(recording)
 
     def space(self, excerpt: Excerpt) -> int:
         return _SMALL_FILES + _TABLES_A_SECOND * excerpt.frames // excerpt.rate
 
     def outdated(self, job: Job, recording: Recording) -> list[Path]:
-        return survey.files_to_replace(job.folder, overwrite=True)
+        return measurement_export.files_to_replace(job.folder, overwrite=True)
 
     def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
         plan = replace(self.plan, calibration=self._calibration(recording.recorder))
-        return measure_file(job.file, folder, plan, progress=progress)[1]
+        return [*recording.notices, *measure_to_folder(recording, folder, plan, progress).notices]
 
     @cached_property
     def _settings(self) -> str:
-        detectors = (asdict(self.plan.settings_of(name)) for name in DETECTORS)
-        return _digest(_choices(self.plan.recipe()), *detectors)
+        return _digest(_choices(self.plan.recipe), *self.plan.detectors.model_dump().values())
 
     def _calibration(self, recorder: str | None) -> float | None:
         if self.plan.calibration is None and recorder and recorder in self.calibrations:
@@ -174,18 +175,15 @@ class Measuring:
 Task = Separating | Measuring
 
 
-def plan_of(saved: SavedSettings) -> SurveyPlan:
+def plan_of(saved: SavedSettings) -> MeasurePlan:
     """How to measure with these settings."""
-    recipe = saved.recipe
-    if recipe.method.name != "consistent":
+    recipe = measuring_recipe(saved.recipe)
+    if recipe.method is not saved.recipe.method:
         raise SettingError(
-            f"These settings are for the {recipe.method.name} method, but measuring uses the "
-            "consistent method. Save settings with that method chosen."
+            f"These settings are for the {saved.recipe.method.name} method, but measuring uses "
+            f"the {recipe.method.name} method. Save settings with that method chosen."
         )
-    changes = recipe.settings.model_dump()
-    for name in DETECTORS:
-        changes |= {f"{name}.{key}": value for key, value in asdict(getattr(saved, name)).items()}
-    return SurveyPlan(recipe.preset, changes, saved.channel, band=saved.band)
+    return MeasurePlan(recipe, saved.detectors, saved.channel, band=saved.band)
 
 
 def _as_floats(
@@ -201,7 +199,7 @@ def _digest(*values: object) -> str:
 
 def _choices(recipe: Recipe) -> list[object]:
     """Not the preset, which only names where the settings started from."""
-    return [recipe.method.name, recipe.sources, recipe.settings.model_dump(mode="json")]
+    return [recipe.method.name, recipe.sources, recipe.settings.values()]
 
 
 def _add_figure(separation: Separation, folder: Path) -> None:

@@ -1,22 +1,12 @@
-"""A detector's settings, which carry what a form, the help and validation need."""
+"""The settings of both detectors, under names such as `clicks.threshold`."""
 
-from dataclasses import field, fields
-from typing import Any
+from pydantic import Field
 
-from workbench.core.errors import SettingError
-
-
-def setting(default: float, least: float, most: float, unit: str, label: str, tip: str) -> Any:
-    """A dataclass field, with the other arguments in its `metadata`."""
-    about = {"least": least, "most": most, "unit": unit, "label": label, "tip": tip}
-    return field(default=default, metadata=about)
+from workbench.calls.clicks.settings import ClickSettings
+from workbench.calls.whistles.settings import WhistleSettings
+from workbench.core.settings import Settings
 
 
-def check_limits(settings: Any) -> None:
-    for one in fields(settings):
-        value, about = getattr(settings, one.name), one.metadata
-        if not about["least"] <= value <= about["most"]:
-            limits = f"{about['least']:g} and {about['most']:g} {about['unit']}".rstrip()
-            raise SettingError(
-                f"The setting '{one.name}' must lie between {limits}, unlike {value:g}."
-            )
+class DetectorSettings(Settings):
+    whistles: WhistleSettings = Field(default_factory=WhistleSettings)
+    clicks: ClickSettings = Field(default_factory=ClickSettings)

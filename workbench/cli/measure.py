@@ -1,35 +1,28 @@
 """`workbench measure`: recordings in, tables of whistles and clicks out."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from workbench.archive.tasks import Measuring, plan_of
+from workbench.calls.settings import DetectorSettings
 from workbench.cli import options
 from workbench.cli.archive import process
 from workbench.cli.batch import ANY_PATH, input_files
-from workbench.measuring.files import DETECTORS
+from workbench.cli.method_help import describe
+from workbench.separation.methods.registry import DEFAULT_METHOD
 from workbench.tables.selections.reading import read_selections
 
 
 class _CommandWithDetectors(click.Command):
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        described = "{tip} [{least:g} to {most:g} {unit}".format
+        defaults = {"default": DetectorSettings()}
         with formatter.section("Settings"):
             formatter.write_text("Those of the method 'consistent' in 'separate --help', and:")
             formatter.write_paragraph()
-            formatter.write_dl(
-                [
-                    (
-                        f"{name}.{one.name}",
-                        f"{described(**one.metadata).strip()}; default: {one.default:g}]",
-                    )
-                    for name, model in DETECTORS.items()
-                    for one in fields(model)
-                ]
-            )
+            formatter.write_dl([(n, describe(defaults, n)) for n in DetectorSettings.fields()])
 
 
 @click.command(cls=_CommandWithDetectors, context_settings={"show_default": True})
@@ -76,8 +69,6 @@ def measure(
     for all its recordings. Running again does only what is missing.
     """
     boxes = read_selections(selections) if selections else None
-    saved = options.chosen(settings_file, "consistent", preset, channel, band)
-    plan = plan_of(saved)
-    typed = {**plan.changes, **options.assignments(changes)}
-    plan = replace(plan, changes=typed, boxes=boxes, **choices).checked()
+    saved = options.chosen(settings_file, DEFAULT_METHOD, preset, channel, band)
+    plan = replace(plan_of(saved).changed(options.assignments(changes)), boxes=boxes, **choices)
     process(files, out, Measuring(plan), jobs, overwrite, scheduler)

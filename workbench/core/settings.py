@@ -48,7 +48,7 @@ class Settings(BaseModel):
     @cache
     def fields(cls) -> dict[str, FieldInfo]:
         """Every setting by its name, those of groups included."""
-        found = {}
+        found: dict[str, FieldInfo] = {}
         for name, field in cls.model_fields.items():
             if isinstance(field.annotation, type) and issubclass(field.annotation, Settings):
                 found |= {f"{name}.{key}": one for key, one in field.annotation.fields().items()}

@@ -1,61 +1,40 @@
-"""The whistles and clicks of a span of a recording, and the folder of tables that holds them."""
+"""Saving a measurement: a folder of tables, and `measurement.json`."""
 
 import json
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import asdict, dataclass, field
-from datetime import timedelta
 from pathlib import Path
 
 from workbench.audio.recording import Recording
-from workbench.calls.clicks import Clicks, ClickSettings, Train, trains_of
 from workbench.calls.clicks.spectra import WINDOW
 from workbench.calls.whistles import export
-from workbench.calls.whistles.contour import Whistle
-from workbench.calls.whistles.measures import measure
-from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_folder, display_name, write_text
 from workbench.core.version import VERSION
+from workbench.core.versions import refuse_newer_json
+from workbench.measuring.result import Measurement
+from workbench.measuring.tables import NAMES, tables_of
 from workbench.tables.selections.raven import raven_text
 from workbench.tables.selections.table import Selection, Selections
 from workbench.tables.writing import write_csv
 
+FORMAT_VERSION = 1
 RECORD_NAME = "measurement.json"
 RAVEN_NAME = "raven.selections.txt"
 ENERGY_NAME = "energy.csv"
 
-_TABLES = ("whistles.csv", "contours.csv", "clicks.csv", "trains.csv", RAVEN_NAME, ENERGY_NAME)
+_TABLES = (*(f"{name}.csv" for name in NAMES), RAVEN_NAME, ENERGY_NAME)
 _OWN_FILES = (RECORD_NAME, *_TABLES, "rocca/whistle_[0-9]*.csv", "artwarp/whistle_[0-9]*.ctr")
 
-Columns = dict[str, Sequence[object]]
 
-
-class SurveyExists(WorkbenchError):
+class MeasurementsExist(WorkbenchError):
     """The folder holds earlier measurements, and overwriting was not asked for."""
 
 
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """What was found in samples `start` to `stop` of a channel, and by which settings."""
-
-    whistles: tuple[Whistle, ...]
-    clicks: Clicks
-    start: int
-    stop: int
-    channel: int = 1
-    whistle_settings: WhistleSettings = field(default_factory=WhistleSettings)
-    click_settings: ClickSettings = field(default_factory=ClickSettings)
-
-    @property
-    def trains(self) -> list[Train]:
-        return trains_of(self.clicks, self.click_settings)
-
-
-def save_survey(
+def save_measurement(
     folder: Path,
-    survey: Survey,
+    found: Measurement,
     recording: Recording,
     calibration: float | None = None,
     *,
@@ -67,20 +46,23 @@ def save_survey(
 ) -> Path:
     """Write the tables and `measurement.json` into `folder`, all or none, and return the folder.
 
-    `calibration` is full scale in dB re 1 µPa. `origin` joins the record, to say how the stems
-    were made. `extra` is given the draft of the folder, to add a table.
+    `calibration` is full scale in dB re 1 µPa. `origin` joins the record, and
+    `extra` is given the draft of the folder, to add a table.
     """
     outdated = files_to_replace(folder, overwrite=overwrite)
     wanted = {"rocca": (rocca, export.write_rocca), "artwarp": (artwarp, export.write_artwarp)}
-    record = {**_record(survey, recording, calibration), **(origin or {})}
+    whistles = [one.whistle for one in found.whistles]
+    record = {**_record(found, recording, calibration), **(origin or {})}
     # Every draft is complete before the first is put in place. The tables go first, since one of
     # them may be open in a spreadsheet, and locked.
     with ExitStack() as drafts:
         for name, (asked, write) in wanted.items():
             if asked:
-                write(drafts.enter_context(atomic_folder(folder / name)), survey.whistles)
+                write(drafts.enter_context(atomic_folder(folder / name)), whistles)
         draft = drafts.enter_context(atomic_folder(folder, outdated))
-        _write_tables(draft, survey, recording, calibration)
+        for name, table in tables_of(found, recording, calibration).items():
+            write_csv(draft / f"{name}.csv", list(table), table.rows())
+        write_text(draft / RAVEN_NAME, raven_text(_boxes(found, recording.rate)))
         if extra:
             extra(draft)
         write_text(draft / RECORD_NAME, json.dumps(record, indent=2) + "\n")
@@ -94,14 +76,17 @@ def files_to_replace(folder: Path, *, overwrite: bool) -> list[Path]:
     """The files of the measurements already in `folder`, if any. Raises if they must stay."""
     if not os.path.lexists(folder / RECORD_NAME):
         return []
+    refuse_newer_json(folder / RECORD_NAME, FORMAT_VERSION)
     if not overwrite:
-        raise SurveyExists(f"{folder} already holds measurements.")
+        raise MeasurementsExist(f"{folder} already holds measurements.")
     return [file for pattern in _OWN_FILES for file in folder.glob(pattern) if file.is_file()]
 
 
-def _record(survey: Survey, recording: Recording, calibration: float | None) -> dict[str, object]:
+def _record(
+    found: Measurement, recording: Recording, calibration: float | None
+) -> dict[str, object]:
     return {
-        "format_version": 1,
+        "format_version": FORMAT_VERSION,
         "workbench_version": VERSION,
         "input": {
             "name": display_name(recording.path),
@@ -110,84 +95,31 @@ def _record(survey: Survey, recording: Recording, calibration: float | None) -> 
             "start_time": recording.start_time and recording.start_time.isoformat(),
         },
         "excerpt": {
-            "channel": survey.channel,
-            "start_sample": survey.start,
-            "end_sample": survey.stop,
+            "channel": found.channel,
+            "start_sample": found.start,
+            "end_sample": found.stop,
         },
         "calibration_db": calibration,
-        "whistles": asdict(survey.whistle_settings),
-        "clicks": asdict(survey.click_settings),
+        **found.settings.model_dump(),
+        "separation": found.separation,
+        "stems": found.stems,
+        "notices": [*recording.notices, *found.notices],
     }
 
 
-def _write_tables(
-    folder: Path, survey: Survey, recording: Recording, calibration: float | None
-) -> None:
-    def located(times: Sequence[float], levels: Sequence[float]) -> Columns:
-        """The columns that need the recording's start, or its calibration."""
-        columns: Columns = {}
-        if began := recording.start_time:
-            moments = (began + timedelta(seconds=time) for time in times)
-            columns["clock_time"] = [one.isoformat(timespec="microseconds") for one in moments]
-        if calibration is not None:
-            columns["level_db_re_1upa"] = [round(db + calibration, 2) for db in levels]
-        return columns
-
-    whistles, clicks, trains = survey.whistles, survey.clicks, survey.trains
-    heard = [float(measure(whistle)["level_db"]) for whistle in whistles]
-    starts = [whistle.start for whistle in whistles]
-    export.write_whistles(folder / "whistles.csv", whistles, located(starts, heard))
-    export.write_contours(folder / "contours.csv", whistles)
-    of_clicks = _click_columns(clicks) | located(clicks.time.tolist(), clicks.level.tolist())
-    of_trains = _train_columns(trains)
-    of_trains |= located([train.begin for train in trains], [train.level for train in trains])
-    for name, columns in (("clicks.csv", of_clicks), ("trains.csv", of_trains)):
-        write_csv(folder / name, list(columns), zip(*columns.values(), strict=True))
-    write_text(folder / RAVEN_NAME, raven_text(_boxes(survey, trains, recording.rate)))
-
-
-def _click_columns(clicks: Clicks) -> Columns:
-    return {
-        "time_s": clicks.time.tolist(),
-        "level_db": clicks.level.round(2).tolist(),
-        "peak_hz": clicks.peak_frequency.round().tolist(),
-        "centroid_hz": clicks.centroid_frequency.round().tolist(),
-        "bandwidth_3db_hz": clicks.bandwidth_3db.round().tolist(),
-        "bandwidth_10db_hz": clicks.bandwidth_10db.round().tolist(),
-        "interval_s": clicks.interval.round(7).tolist(),
-        "train": [number or None for number in clicks.train.tolist()],
-        "buzz": clicks.buzz.astype(int).tolist(),
-    }
-
-
-def _train_columns(trains: Sequence[Train]) -> Columns:
-    return {
-        "train": [train.number for train in trains],
-        "kind": [train.kind for train in trains],
-        "start_s": [train.begin for train in trains],
-        "end_s": [train.end for train in trains],
-        "clicks": [train.count for train in trains],
-        "median_interval_s": [round(train.median_interval, 7) for train in trains],
-        "shortest_interval_s": [round(train.shortest_interval, 7) for train in trains],
-        "longest_interval_s": [round(train.longest_interval, 7) for train in trains],
-        "level_db": [round(train.level, 2) for train in trains],
-        "peak_hz": [round(train.peak_frequency) for train in trains],
-    }
-
-
-def _boxes(survey: Survey, trains: Sequence[Train], rate: int) -> Selections:
+def _boxes(found: Measurement, rate: int) -> Selections:
     """Whistles keep their numbers, and the trains and buzzes follow."""
-    rows = export.raven_rows(survey.whistles, survey.channel)
+    rows = export.raven_rows([one.whistle for one in found.whistles], found.channel)
     rows += [
         Selection(
             number=number,
-            begin=max(train.begin - WINDOW / 2, survey.start / rate),
-            end=min(train.end + WINDOW / 2, survey.stop / rate),
-            low=survey.click_settings.cutoff(rate),
+            begin=max(train.begin - WINDOW / 2, found.start / rate),
+            end=min(train.end + WINDOW / 2, found.stop / rate),
+            low=found.settings.clicks.cutoff(rate),
             high=rate / 2,
-            channel=survey.channel,
+            channel=found.channel,
             label="buzz" if train.kind == "buzz" else "click train",
         )
-        for number, train in enumerate(trains, len(rows) + 1)
+        for number, train in enumerate(found.trains, len(rows) + 1)
     ]
     return Selections().holding(rows)

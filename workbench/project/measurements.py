@@ -1,7 +1,6 @@
 """Measurements into a project's data folder and out again. An edit stores only what it changed."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,11 +8,14 @@ import numpy as np
 from workbench.audio.recording import Channel, Recording
 from workbench.audio.sound import Sound
 from workbench.calls.clicks import Clicks, ClickSettings
+from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Overtone, Whistle
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.errors import SettingError, WorkbenchError
-from workbench.document.measurements import MIXTURE, Found, Measurements, Traced
+from workbench.document.measurements import Measurements
 from workbench.document.work import NamedSeparation
+from workbench.measuring.result import MeasuredWhistle, Measurement
+from workbench.measuring.stems import MIXTURE
 from workbench.project.data import DataFolder, Get, Put
 from workbench.project.schema import MeasurementsEntry, StemEntry
 
@@ -63,7 +65,7 @@ def _sounds(
     return {MIXTURE: channel} | {name: stems[at] for name, at in entry.stems.items() if at in stems}
 
 
-def _describe(found: Found, put: Put) -> dict[str, Any]:
+def _describe(found: Measurement, put: Put) -> dict[str, Any]:
     return {
         "channel": found.channel,
         "start": int(found.start),
@@ -71,31 +73,45 @@ def _describe(found: Found, put: Put) -> dict[str, Any]:
         "stems": found.stems,
         "whistles": _packed(found.whistles, put),
         "clicks": {
-            stem: {name: put(column) for name, column in vars(clicks).items()}
-            for stem, clicks in found.clicks.items()
+            stem: {name: put(column) for name, column in _columns(found.clicks, stem).items()}
+            for stem in np.unique(found.clicks.stem).tolist()
         },
-        "whistle_settings": asdict(found.whistle_settings),
-        "click_settings": asdict(found.click_settings),
+        "whistle_settings": found.settings.whistles.values(),
+        "click_settings": found.settings.clicks.values(),
+        "separation": found.separation,
     }
 
 
-def _found(content: dict[str, Any], get: Get, key: str) -> Found:
+def _columns(clicks: Clicks, stem: str) -> dict[str, Any]:
+    """Those of one stem's clicks, whose trains are counted from 1."""
+    own = clicks.only(clicks.stem == stem)
+    columns = vars(own) | {"train": np.searchsorted(np.union1d(own.train, 0), own.train)}
+    return {name: column for name, column in columns.items() if name != "stem"}
+
+
+def _found(content: dict[str, Any], get: Get, key: str) -> Measurement:
     try:
-        tracing = WhistleSettings(**content["whistle_settings"])
-        detecting = ClickSettings(**content["click_settings"])
+        settings = DetectorSettings(
+            whistles=WhistleSettings().changed(content["whistle_settings"]),
+            clicks=ClickSettings().changed(content["click_settings"]),
+        )
     except SettingError as error:  # The file is at fault, and not the way it was asked for.
         raise WorkbenchError(f"The saved measurements do not fit this version. {error}") from error
-    clicks = {
-        stem: Clicks(**{name: get(array) for name, array in columns.items()})
-        for stem, columns in content["clicks"].items()
-    }
+    parts = []
+    for stem, stored in content["clicks"].items():
+        columns = {name: get(array) for name, array in stored.items()}
+        parts.append(Clicks(**columns, stem=np.full(len(columns["time"]), stem)))
     channel, start, stop = (int(content[name]) for name in ("channel", "start", "stop"))
     whistles = _unpacked(content["whistles"], get)
-    stems = tuple(content["stems"])
-    return Found(channel, start, stop, stems, whistles, clicks, tracing, detecting, key)
+    clicks, stems, how = (
+        Clicks.merged(parts),
+        tuple(content["stems"]),
+        content.get("separation", {}),
+    )
+    return Measurement(channel, start, stop, whistles, clicks, settings, stems, how, key=key)
 
 
-def _packed(traced: Sequence[Traced], put: Put) -> dict[str, Any]:
+def _packed(traced: Sequence[MeasuredWhistle], put: Put) -> dict[str, Any]:
     """End to end in one array: an archive of thousands of small ones is slow."""
     contours = [contour for one in traced for contour in (one.whistle, *one.whistle.overtones)]
     points = [np.array([contour.times, contour.hertz, contour.levels]) for contour in contours]
@@ -107,12 +123,12 @@ def _packed(traced: Sequence[Traced], put: Put) -> dict[str, Any]:
     }
 
 
-def _unpacked(content: dict[str, Any], get: Get) -> tuple[Traced, ...]:
+def _unpacked(content: dict[str, Any], get: Get) -> tuple[MeasuredWhistle, ...]:
     contours = np.split(get(content["points"]), np.cumsum(content["lengths"], dtype=int), axis=1)
     traced, place = [], 0
     for stem, numbers in zip(content["stems"], content["overtones"], strict=True):
         (times, hertz, levels), *others = contours[place : place + 1 + len(numbers)]
         overtones = (Overtone(t, f, db, n) for (t, f, db), n in zip(others, numbers, strict=True))
-        traced.append(Traced.of(stem, Whistle(times, hertz, levels, tuple(overtones))))
+        traced.append(MeasuredWhistle(stem, Whistle(times, hertz, levels, tuple(overtones))))
         place += 1 + len(numbers)
     return tuple(traced)

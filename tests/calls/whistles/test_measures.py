@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from workbench.calls.whistles.contour import Overtone, Whistle
-from workbench.calls.whistles.measures import COLUMNS, measure
+from workbench.calls.whistles.measures import COLUMNS, contour_measures
 
 
 def contour(hertz, levels=-20.0):
@@ -40,13 +40,13 @@ def test_every_measure_of_a_rise_and_fall():
         "overtones": 0,
         "level_db": -20,
     }
-    found = measure(contour(hertz))
+    found = contour_measures(contour(hertz))
     assert found == pytest.approx(expected)
     assert tuple(found) == COLUMNS
 
 
 def test_two_level_points_have_no_slope():
-    found = measure(contour([7000, 7000]))
+    found = contour_measures(contour([7000, 7000]))
     assert found["start_sweep"] == found["end_sweep"] == "flat"
     assert found["rising_slope_hz_per_s"] == found["falling_slope_hz_per_s"] == found["cofm"] == 0
     assert found["quarter_hz"] == 7000
@@ -55,7 +55,7 @@ def test_two_level_points_have_no_slope():
 @pytest.mark.parametrize(("depth", "inflections"), [(2000, 6), (100, 6), (20, 0)])
 def test_three_waves_turn_six_times_unless_they_are_mere_jitter(depth, inflections):
     hertz = 9000 + depth * np.sin(np.linspace(0, 6 * np.pi, 200))
-    assert measure(contour(hertz))["inflections"] == inflections
+    assert contour_measures(contour(hertz))["inflections"] == inflections
 
 
 @pytest.mark.parametrize(
@@ -63,16 +63,16 @@ def test_three_waves_turn_six_times_unless_they_are_mere_jitter(depth, inflectio
     [([100, 110], 0), ([100, 111], 1), ([100, 120, 140], 1), ([100, 120, 120, 100], 2)],
 )
 def test_a_step_is_a_jump_of_eleven_per_cent(hertz, steps):
-    assert measure(contour(np.multiply(hertz, 100)))["steps"] == steps
+    assert contour_measures(contour(np.multiply(hertz, 100)))["steps"] == steps
 
 
 def test_the_level_is_the_mean_power_of_the_points_that_were_heard():
     whistle = contour([7000] * 3, [-10, np.nan, -20])
-    assert measure(whistle)["level_db"] == pytest.approx(10 * np.log10(0.055))
-    assert np.isnan(measure(contour([7000] * 3, np.nan))["level_db"])
+    assert contour_measures(whistle)["level_db"] == pytest.approx(10 * np.log10(0.055))
+    assert np.isnan(contour_measures(contour([7000] * 3, np.nan))["level_db"])
 
 
 def test_stretches_of_one_harmonic_count_once():
     times, hertz, levels, _ = vars(contour([7000] * 3)).values()
     overtones = tuple(Overtone(times, hertz * number, levels, number) for number in (2, 2, 3))
-    assert measure(Whistle(times, hertz, levels, overtones))["overtones"] == 2
+    assert contour_measures(Whistle(times, hertz, levels, overtones))["overtones"] == 2

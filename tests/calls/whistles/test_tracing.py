@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from tests.benchmarks.whistles import WITHOUT_WHISTLES, rocca_points_found, whistles_in
 from workbench.audio.sound import Clip
-from workbench.calls.whistles.measures import measure
+from workbench.calls.whistles.measures import contour_measures
 from workbench.calls.whistles.tracing import WhistleSettings, trace
 from workbench.core.errors import SettingError
 
@@ -37,7 +37,7 @@ def test_a_known_sweep_at_any_rate(rate, noise):
     (found,) = traced(whistle(*line, rate=rate), rate, noise)
     assert (found.start, found.end) == pytest.approx(line[0], abs=0.01)
     assert error(found, *line) < 15
-    assert measure(found)["level_db"] == pytest.approx(-23, abs=0.3)
+    assert contour_measures(found)["level_db"] == pytest.approx(-23, abs=0.3)
 
 
 @pytest.mark.parametrize("gain", [1e-6, 1e4])
@@ -53,7 +53,7 @@ def test_fast_loops_are_one_whistle():
     hertz = 12_000 + 5000 * np.sin(2 * np.pi * 5 * (times - 0.1))
     (found,) = traced(whistle(times, hertz))
     assert error(found, times, hertz) < 200
-    assert (measure(found)["inflections"], measure(found)["steps"]) == (8, 0)
+    assert (contour_measures(found)["inflections"], contour_measures(found)["steps"]) == (8, 0)
 
 
 @pytest.mark.parametrize("sweep", [1500, 3000, 6000])
@@ -74,7 +74,7 @@ def test_a_short_gap_is_bridged(longest_gap, count):
 
 def test_a_step_stays_sharp():
     (found,) = traced(whistle([0.1, 0.4, 0.4001, 0.8], [8000, 9000, 10_500, 11_000]))
-    assert measure(found)["steps"] == 1
+    assert contour_measures(found)["steps"] == 1
 
 
 def test_overtones_are_tied_to_their_fundamental_even_if_louder():
@@ -139,7 +139,7 @@ def test_progress_rises_in_small_steps_to_the_end():
 @pytest.mark.parametrize("changes", [{"threshold": np.nan}, {"shortest": 0}, {"lowest": 60_000}])
 def test_impossible_settings_are_refused(changes):
     with pytest.raises(SettingError):
-        WhistleSettings(**changes)
+        WhistleSettings().changed(changes)
 
 
 def test_a_faint_whistle_under_clicks_follows_its_published_contour():

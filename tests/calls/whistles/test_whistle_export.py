@@ -6,7 +6,6 @@ import scipy.io
 
 from workbench.calls.whistles import export
 from workbench.calls.whistles.contour import Whistle, redrawn
-from workbench.calls.whistles.measures import COLUMNS
 from workbench.tables.selections.raven import raven_text
 from workbench.tables.selections.table import Selections
 
@@ -16,29 +15,6 @@ DRAWN = redrawn(None, [3600, 3600.1], [12_000, 11_000])
 
 def rows(path):
     return list(csv.DictReader(path.read_text().splitlines()))
-
-
-def test_the_table_ends_with_further_columns(tmp_path):
-    export.write_whistles(tmp_path / "w.csv", [RISE, DRAWN], {"file": ["a.wav", "=b"]})
-    rise, drawn = rows(tmp_path / "w.csv")
-    assert list(rise)[:4] == ["whistle", "start_s", "end_s", "duration_s"]
-    assert list(rise)[-2:] == ["level_db", "file"]
-    assert (rise["duration_s"], rise["max_hz"], rise["level_db"]) == ("0.5", "9000", "-30")
-    assert (drawn["file"], drawn["whistle"], drawn["level_db"]) == ("'=b", "2", "")
-
-
-def test_contours_hold_every_point(tmp_path):
-    export.write_contours(tmp_path / "c.csv", [RISE, DRAWN])
-    points = rows(tmp_path / "c.csv")
-    assert len(points) == 201 + 41
-    assert points[-2] == {"whistle": "2", "time_s": "3600.0975", "frequency_hz": "11025"}
-
-
-def test_empty_tables_have_their_headers(tmp_path):
-    export.write_whistles(tmp_path / "w.csv", [])
-    export.write_contours(tmp_path / "c.csv", [])
-    assert (tmp_path / "w.csv").read_text() == ",".join(("whistle", *COLUMNS)) + "\n"
-    assert (tmp_path / "c.csv").read_text() == "whistle,time_s,frequency_hz\n"
 
 
 def test_raven_gets_a_box_around_each_whistle():

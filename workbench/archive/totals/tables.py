@@ -15,7 +15,7 @@ from workbench.archive.totals.hours import COLUMNS, ArchiveHours, FileHours, Tal
 from workbench.core.errors import reason
 from workbench.core.files import atomic_folder
 from workbench.core.progress import Progress, no_progress
-from workbench.measuring.export import RECORD_NAME
+from workbench.measuring.export import FORMAT_VERSION, RECORD_NAME
 from workbench.tables.writing import cell, csv_text, write_csv
 
 NAMES = ("all-files.csv", "all-whistles.csv", "all-clicks.csv", "by-hour.csv", "by-hour.png")
@@ -48,7 +48,7 @@ class _Measured:
     def read(cls, folder: Path) -> "_Measured":
         with _reading(folder / RECORD_NAME) as file:
             record = json.load(file)
-            if record["format_version"] != 1:
+            if record["format_version"] > FORMAT_VERSION:
                 raise _Unreadable(f"{RECORD_NAME} comes from a newer Dolphin Workbench")
             start, rate = record["input"]["start_time"], record["input"]["sample_rate"]
             span = record["excerpt"]

@@ -1,4 +1,4 @@
-"""Finding clicks: peaks of the envelope that are brief, above the noise, and no echo."""
+"""The click detector: peaks of the envelope that are brief, above the noise, and no echo."""
 
 from functools import lru_cache, partial
 from typing import NamedTuple

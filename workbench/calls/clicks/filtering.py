@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.audio.sound import Sound
+from workbench.audio.sound import Sound, derived_key
 from workbench.calls.energy import HANN_BINS
 from workbench.core.arrays import Complexes, Floats, Samples
-from workbench.transforms.filters import ramp
+from workbench.transforms.filters import band_pass, ramp
 from workbench.transforms.stft import Stft, fast_size
 
 _ORDER = 4
@@ -16,6 +16,19 @@ _NOISE_FRAME = 0.001  # short enough to fit between the clicks of a buzz
 _FEWEST_SAMPLES = 32
 _QUARTILE = 0.2877  # the lower quartile of the power of Gaussian noise, over its mean
 _TONE_BINS = 9  # a median over so many bins passes under a whistle
+
+
+class BandPassed(Sound):
+    """A sound within a band in hertz, filtered as it is read."""
+
+    def __init__(self, sound: Sound, band: tuple[float, float]) -> None:
+        super().__init__(sound.rate, sound.start, sound.stop, derived_key("band", sound.key, band))
+        self._sound, self._band = sound, band
+
+    def _read(self, start: int, stop: int) -> Samples:
+        margin = self.rate // 10  # for the filter to ring out
+        wider = band_pass(self._sound.read(start - margin, stop + margin), self.rate, *self._band)
+        return wider[margin:-margin].astype(np.float32, copy=False)
 
 
 def analytic(sound: Sound, start: int, stop: int, cutoff: float) -> Complexes:

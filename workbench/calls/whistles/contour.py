@@ -46,7 +46,7 @@ class Contour:
         hertz: Floats = np.interp(np.asarray(times, float), self.times, self.hertz, np.nan, np.nan)
         return hertz
 
-    def only(self, kept: Flags) -> Self:
+    def only(self, kept: Flags | slice) -> Self:
         return replace(
             self, times=self.times[kept], hertz=self.hertz[kept], levels=self.levels[kept]
         )
@@ -87,6 +87,19 @@ def split(whistle: Whistle, seconds: float) -> tuple[Whistle, Whistle]:
         replace(whistle.only(earlier), overtones=_overtones_within(whistle, -np.inf, seconds)),
         replace(whistle.only(~earlier), overtones=_overtones_within(whistle, seconds, np.inf)),
     )
+
+
+def cropped(
+    whistle: Whistle, span: tuple[float, float], band: tuple[float, float]
+) -> list[Whistle]:
+    """The unbroken parts that lie within a span in seconds and a band in hertz."""
+    inside = (span[0] <= whistle.times) & (whistle.times <= span[1])
+    inside &= (band[0] <= whistle.hertz) & (whistle.hertz <= band[1])
+    if inside.all():
+        return [whistle]
+    runs = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
+    parts = (whistle.only(slice(*run)) for run in runs if run[1] - run[0] > 1)
+    return [replace(p, overtones=_overtones_within(whistle, p.start, p.end)) for p in parts]
 
 
 def redrawn(whistle: Whistle | None, times: ArrayLike, hertz: ArrayLike) -> Whistle:

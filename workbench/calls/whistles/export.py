@@ -5,40 +5,18 @@ Whistles are numbered from 1, in the order given, and have the same number in ev
 
 import io
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 import scipy
 
 from workbench.calls.whistles.contour import Whistle
-from workbench.calls.whistles.measures import COLUMNS, measure
 from workbench.core.files import atomic_folder
 from workbench.tables.selections.table import Selection
-from workbench.tables.writing import csv_text, write_csv
+from workbench.tables.writing import csv_text
 
 _ROCCA_HEADER = "Time [ms], Peak Frequency [Hz], Duty Cycle, Energy, WindowRMS\r\n"
-
-
-def write_whistles(
-    path: Path, whistles: Sequence[Whistle], further: Mapping[str, Sequence[object]] | None = None
-) -> None:
-    """The `further` columns come last, and have a value for every whistle."""
-    further = further or {}
-    rows = (
-        (number, *measure(whistle).values(), *cells)
-        for number, (whistle, *cells) in enumerate(zip(whistles, *further.values(), strict=True), 1)
-    )
-    write_csv(path, ("whistle", *COLUMNS, *further), rows)
-
-
-def write_contours(path: Path, whistles: Sequence[Whistle]) -> None:
-    rows = (
-        (number, time, hertz)
-        for number, whistle in enumerate(whistles, 1)
-        for time, hertz in zip(whistle.times.tolist(), whistle.hertz.round(1).tolist(), strict=True)
-    )
-    write_csv(path, ("whistle", "time_s", "frequency_hz"), rows)
 
 
 def raven_rows(whistles: Sequence[Whistle], channel: int = 1) -> list[Selection]:

@@ -42,7 +42,7 @@ _LEAST_TURN = 50.0  # Hz. ROCCA's points lie on FFT bins, which hide smaller wob
 _LEAST_SWEEP = 1.0  # Hz
 
 
-def measure(whistle: Whistle) -> dict[str, float | int | str]:
+def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
     """A value for each of `COLUMNS`."""
     hertz = np.asarray(whistle.hertz, float)
     slopes = np.diff(hertz) / np.diff(whistle.times)

@@ -1,30 +1,41 @@
 """What the user can say about the whistles to be traced."""
 
-from dataclasses import dataclass
+from typing import Annotated, Self
 
-from workbench.calls.settings import check_limits, setting
-from workbench.core.errors import SettingError
+from pydantic import model_validator
+
+from workbench.core.settings import About, Settings, between
 
 
-@dataclass(frozen=True)
-class WhistleSettings:
-    lowest: float = setting(
-        2000.0, 200, 200_000, "Hz", "Lowest frequency", "Nothing below this is traced."
-    )
-    highest: float = setting(
-        50_000.0, 500, 288_000, "Hz", "Highest frequency", "No whistle or overtone is traced above."
-    )
-    threshold: float = setting(
-        6.0, 0, 40, "dB", "Above the noise", "Raise it to leave out faint whistles."
-    )
-    shortest: float = setting(
-        0.08, 0.02, 2, "s", "Shortest whistle", "Raise it to leave out short fragments."
-    )
-    longest_gap: float = setting(
-        0.08, 0.01, 0.3, "s", "Longest gap", "Raise it to carry a contour across longer fades."
-    )
+class WhistleSettings(Settings):
+    lowest: Annotated[
+        float,
+        between(200, 200_000),
+        About("Lowest frequency", "Nothing below this is traced.", "Hz"),
+    ] = 2000.0
+    highest: Annotated[
+        float,
+        between(500, 288_000),
+        About("Highest frequency", "No whistle or overtone is traced above.", "Hz"),
+    ] = 50_000.0
+    threshold: Annotated[
+        float,
+        between(0, 40),
+        About("Above the noise", "Raise it to leave out faint whistles.", "dB"),
+    ] = 6.0
+    shortest: Annotated[
+        float,
+        between(0.02, 2),
+        About("Shortest whistle", "Raise it to leave out short fragments.", "s"),
+    ] = 0.08
+    longest_gap: Annotated[
+        float,
+        between(0.01, 0.3),
+        About("Longest gap", "Raise it to carry a contour across longer fades.", "s"),
+    ] = 0.08
 
-    def __post_init__(self) -> None:
-        check_limits(self)
+    @model_validator(mode="after")
+    def _check_band(self) -> Self:
         if self.lowest >= self.highest:
-            raise SettingError("The lowest frequency of a whistle must be below the highest.")
+            raise ValueError("The lowest frequency of a whistle must be below the highest.")
+        return self

@@ -37,17 +37,17 @@ class ArchiveActions:
     def _save(self) -> None:
         from workbench.gui.archive.settings import save
 
-        save(self._shell, self._measuring.desk)
+        save(self._shell, self._measuring.model)
 
     def _load(self) -> None:
         from workbench.gui.archive.settings import load
 
-        load(self._shell, self._measuring.desk)
+        load(self._shell, self._measuring.model)
 
     def _process(self) -> None:
         from workbench.gui.archive.dialog import FolderDialog
 
-        self.dialog = self.dialog or FolderDialog(self._shell, self._measuring.desk)
+        self.dialog = self.dialog or FolderDialog(self._shell, self._measuring.model)
         self.dialog.show()
         self.dialog.raise_()
         self.dialog.activateWindow()

@@ -28,7 +28,7 @@ _NOT_STARTED = "Nothing was started: see above."
 
 
 class FolderDialog(QWidget):
-    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
+    def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
         super().__init__(shell.window, Qt.WindowType.Window)
         self._shell = shell
         self._order: Order | None = None
@@ -38,7 +38,7 @@ class FolderDialog(QWidget):
         self._jobs.failed.connect(self._fail)
         self._timer = QTimer(self, interval=200)
         self._timer.timeout.connect(self._show_progress)
-        self.form = Form(shell, desk)
+        self.form = Form(shell, model)
         self.form.changed.connect(self._refresh)
         self.found, self.status = label(wrap=True), label(wrap=True)
         self.bar = QProgressBar(maximum=_BAR_STEPS)

@@ -25,6 +25,7 @@ from workbench.gui.archive.settings import ask_for_file, in_words, present
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label, small_button, tooltip
+from workbench.measuring.run import measuring_recipe
 
 
 class PathField(QWidget):
@@ -61,9 +62,9 @@ class PathField(QWidget):
 class Form(QWidget):
     changed = Signal()
 
-    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
+    def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
         super().__init__()
-        self._desk = desk
+        self._model = model
         self._suggested: Path | None = None
         self.source = PathField(
             "A folder, searched with all its subfolders",
@@ -135,7 +136,8 @@ class Form(QWidget):
         """Shows the settings as they now are. Raises with what is still to be chosen."""
         self.words.clear()
         saved = self._settings()
-        aside = self.measure.isChecked() and saved.recipe.method.name != "consistent"
+        other = measuring_recipe(saved.recipe).method is not saved.recipe.method
+        aside = self.measure.isChecked() and other
         self.words.setText(
             in_words(saved) + " Measuring uses consistent separation, with its defaults." * aside
         )
@@ -151,7 +153,7 @@ class Form(QWidget):
         return Order(source, out, self.separate.isChecked(), self.measure.isChecked(), saved)
 
     def _settings(self) -> SavedSettings:
-        saved, from_window = present(self._desk), not self.from_file.isChecked()
+        saved, from_window = present(self._model), not self.from_file.isChecked()
         self.in_band.setVisible(from_window and bool(saved.band))
         if from_window:
             return saved if self.in_band.isChecked() else replace(saved, band=None)

@@ -13,7 +13,7 @@ from workbench.archive.tasks import Job, Measuring, Separating, Task, plan_of
 from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
 from workbench.gui.formats import duration
-from workbench.separation.model.recipe import Recipe
+from workbench.measuring.run import measuring_recipe
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,7 @@ class Order:
         if self.separate:
             tasks["Separating"] = Separating(saved.recipe, saved.channel, band=saved.band)
         if self.measure:
-            # As in the main window, which measures by consistent separation whatever is chosen.
-            usable = saved.recipe.method.name == "consistent"
-            plan = plan_of(saved if usable else replace(saved, recipe=Recipe.named()))
+            plan = plan_of(replace(saved, recipe=measuring_recipe(saved.recipe)))
             tasks["Measuring"] = Measuring(plan)
         return tasks
 

@@ -1,50 +1,49 @@
 """The window's settings: to a file, from a file, and in words."""
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
+from workbench.calls.settings import DetectorSettings
 from workbench.core.files import display_name
+from workbench.core.settings import Settings
 from workbench.document.document import Opening
 from workbench.gui.formats import frequency
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 
 
-def present(desk: MeasurementsModel) -> SavedSettings:
+def present(model: MeasurementsModel) -> SavedSettings:
     """The band is that of the selection, unless it has the recording's full height."""
-    document = desk.document
-    frame, whole = document.selection.value or document.whole, document.whole
-    narrower = frame.low < frame.high and (frame.low > whole.low or frame.high < whole.high)
+    document = model.document
+    region, whole = document.selection.value or document.whole, document.whole
+    narrower = region.low < region.high and (region.low > whole.low or region.high < whole.high)
     return SavedSettings(
         document.recipe.value,
         document.channel.number if document.channel else 1,
-        (float(frame.low), float(frame.high)) if narrower else None,
-        desk.whistle_settings,
-        desk.click_settings,
+        (float(region.low), float(region.high)) if narrower else None,
+        model.settings,
     )
 
 
 def in_words(saved: SavedSettings) -> str:
     """Names whatever differs from the preset and from the detectors' defaults."""
     recipe = saved.recipe
-    method = [f"{recipe.method.title}, {recipe.preset} preset", *_method_changes(saved)]
+    method = [f"{recipe.method.title}, {recipe.preset} preset"]
+    if recipe.sources and not recipe.method.fixed_stems:
+        method.append(f"{recipe.sources} source{'s' * (recipe.sources > 1)}")
+    method += _changes(recipe.settings, recipe.method.preset(recipe.preset))
     band = " to ".join(map(frequency, saved.band)) if saved.band else "all frequencies"
     sentences = [", ".join(method), f"Channel {saved.channel}, {band}"]
-    for name, detector in (("Whistles", saved.whistles), ("Clicks", saved.clicks)):
-        changes = [
-            _setting(one.metadata["label"], value, one.metadata["unit"])
-            for one in fields(detector)
-            if (value := getattr(detector, one.name)) != one.default
-        ]
-        if changes:
-            sentences.append(f"{name}: {', '.join(changes)}")
+    for name, usual in DetectorSettings():
+        if changes := _changes(saved.detectors.value(name), usual):
+            sentences.append(f"{name.capitalize()}: {', '.join(changes)}")
     return ". ".join(sentences) + "."
 
 
-def save(shell: Shell, desk: MeasurementsModel) -> None:
-    saved = present(desk)
+def save(shell: Shell, model: MeasurementsModel) -> None:
+    saved = present(model)
     if path := shell.ask_to_save("Save the settings", ".settings.toml", {".toml": "Settings"}):
         write_settings(path, saved)
         shell.say(f"The settings are in {path}:", in_words(saved))
@@ -54,12 +53,12 @@ def ask_for_file(shell: Shell) -> Path | None:
     return shell.ask_to_open("Load settings", "Settings (*.toml *.json);;All files (*)")
 
 
-def load(shell: Shell, desk: MeasurementsModel) -> None:
+def load(shell: Shell, model: MeasurementsModel) -> None:
     if not (path := ask_for_file(shell)):
         return
     saved, document = read_settings(path), shell.document
     document.recipe.set(saved.recipe)
-    desk.whistle_settings, desk.click_settings = saved.whistles, saved.clicks
+    model.settings = saved.detectors
     notices = [*_use_band(shell, saved.band), *_use_channel(shell, saved.channel)]
     shell.say(f"Loaded {display_name(path)}:", in_words(saved), *notices)
 
@@ -71,8 +70,8 @@ def _use_band(shell: Shell, band: tuple[float, float] | None) -> Iterator[str]:
     if band and not (document.channel and low < document.whole.high):
         yield "The band is not in use, since no open recording reaches it."
     elif band or document.selection.value:
-        frame = document.selection.value or document.view.value
-        document.selection.set(replace(frame, low=low, high=min(high, document.whole.high)))
+        region = document.selection.value or document.view.value
+        document.selection.set(replace(region, low=low, high=min(high, document.whole.high)))
 
 
 def _use_channel(shell: Shell, number: int) -> Iterator[str]:
@@ -87,13 +86,12 @@ def _use_channel(shell: Shell, number: int) -> Iterator[str]:
         yield f"Channel {number} is not in use, since no open recording has it."
 
 
-def _method_changes(saved: SavedSettings) -> Iterator[str]:
-    recipe, settings = saved.recipe, saved.recipe.settings
-    if recipe.sources and not recipe.method.fixed_stems:
-        yield f"{recipe.sources} source{'s' * (recipe.sources > 1)}"
-    for name, usual in recipe.method.preset(recipe.preset):
-        if (value := getattr(settings, name)) != usual and settings.matters(name):
-            yield _setting(settings.about(name).label, value, settings.about(name).unit)
+def _changes(settings: Settings, usual: Settings) -> list[str]:
+    return [
+        _setting(settings.about(name).label, value, settings.about(name).unit)
+        for name, value in settings.values().items()
+        if value != usual.value(name) and settings.matters(name)
+    ]
 
 
 def _setting(label: str, value: object, unit: str) -> str:

@@ -20,8 +20,8 @@ TITLE = "Measurements"
 
 
 class MeasureActions:
-    def __init__(self, shell: Shell, views: ViewStack, sheet: SelectionsModel) -> None:
-        self._shell, self._views, self._sheet = shell, views, sheet
+    def __init__(self, shell: Shell, views: ViewStack, selections: SelectionsModel) -> None:
+        self._shell, self._views, self._selections = shell, views, selections
         self._document = shell.document
         self._tabs: Tabs | None = None
         self._tab: MeasurementsTab | None = None
@@ -31,13 +31,18 @@ class MeasureActions:
             view.tools.insert(0, self._offer)
 
     @cached_property
-    def desk(self) -> "MeasurementsModel":
+    def model(self) -> "MeasurementsModel":
         from workbench.gui.measuring.model import MeasurementsModel
 
-        desk = MeasurementsModel(self._shell, self._sheet)
-        for signal in (desk.changed, desk.picked.changed, desk.click.changed, desk.stroke.changed):
+        model = MeasurementsModel(self._shell, self._selections)
+        for signal in (
+            model.changed,
+            model.picked.changed,
+            model.click.changed,
+            model.stroke.changed,
+        ):
             signal.connect(self._repaint)
-        return desk
+        return model
 
     def add_tab(self, tabs: Tabs) -> None:
         self._tabs = tabs
@@ -75,23 +80,23 @@ class MeasureActions:
         menu.addAction(self._pen)
         add(
             "Join whistles",
-            lambda: self.desk.join(),
+            lambda: self.model.join(),
             keys="Ctrl+J",
             picture="link-variant",
             tip="Make one whistle of those chosen. Ctrl+click chooses more",
-            when=lambda: self._measured and len(self.desk.picked.value) > 1,
+            when=lambda: self._measured and len(self.model.picked.value) > 1,
         )
-        picked = partial(add, when=lambda: self._measured and self.desk.picked.value)
+        picked = partial(add, when=lambda: self._measured and self.model.picked.value)
         picked(
             "Split whistle",
-            lambda: self.desk.split(self.desk.picked.value, document.playhead.value),
+            lambda: self.model.split(self.model.picked.value, document.playhead.value),
             keys="Ctrl+K",
             picture="content-cut",
             tip="Cut the chosen whistle at the playhead. Shift+click on a contour cuts it there",
         )
         picked(
             "Delete whistle",
-            lambda: self.desk.delete(),
+            lambda: self.model.delete(),
             keys=("Del", "Backspace"),
             picture="delete-outline",
         )
@@ -107,13 +112,13 @@ class MeasureActions:
             exports,
             "Raven table of energy…",
             partial(self._export, "energy"),
-            when=lambda: self._sheet.rows or document.selection.value,
+            when=lambda: self._selections.rows or document.selection.value,
         )
         self._exports = exports
 
     @property
     def _measured(self) -> bool:
-        return bool(self._document.work.value.measurements and self.desk.measured)
+        return bool(self._document.work.value.measurements and self.model.measured)
 
     @property
     def in_use(self) -> bool:
@@ -122,7 +127,7 @@ class MeasureActions:
     def _build_tab(self) -> QWidget:
         from workbench.gui.measuring.tab import MeasurementsTab
 
-        self._tab = MeasurementsTab(self._shell, self.desk, self._exports)
+        self._tab = MeasurementsTab(self._shell, self.model, self._exports)
         return self._tab
 
     def _open(self) -> "MeasurementsTab":
@@ -135,14 +140,14 @@ class MeasureActions:
         self._open()
 
     def _measure(self) -> None:
-        from workbench.gui.measuring.running import measure
+        from workbench.gui.measuring.running import start_measuring
 
-        measure(self._shell, self.desk, self._show)
+        start_measuring(self._shell, self.model, self._show)
 
     def _export(self, kind: str) -> None:
         from workbench.gui.measuring.exporting import EXPORTS
 
-        EXPORTS[kind](self._shell, self.desk)
+        EXPORTS[kind](self._shell, self.model)
 
     def _repaint(self) -> None:
         for view in self._views.pictures:
@@ -152,20 +157,20 @@ class MeasureActions:
         if self._pen.isChecked() or (self._shown.isChecked() and self._measured):
             from workbench.gui.measuring.drawing import draw
 
-            draw(self.desk, view, painter)
+            draw(self.model, view, painter)
 
     def _offer(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         if not (self.in_use and self._shell.actions["Select"].isChecked()):
             return None
         from workbench.gui.measuring.gestures import press_on_mark
 
-        return press_on_mark(self._shell, self.desk, view, event)
+        return press_on_mark(self._shell, self.model, view, event)
 
     def _use_pen(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         from workbench.gui.measuring.gestures import Stroke
 
         return (
-            Stroke(self._shell, self.desk, view, event, self._show)
+            Stroke(self._shell, self.model, view, event, self._show)
             if view.shows_frequency
             else None
         )

@@ -57,15 +57,15 @@ class _Decades(pg.AxisItem):
 class IntervalPlot(_Small):
     """Of the clicks in view. A click on a dot calls `chosen` with its row."""
 
-    def __init__(self, desk: MeasurementsModel, chosen: Callable[[list[int]], None]) -> None:
+    def __init__(self, model: MeasurementsModel, chosen: Callable[[list[int]], None]) -> None:
         super().__init__("Interval (ms)", "s")
-        self._desk, self._chosen = desk, chosen
+        self._model, self._chosen = model, chosen
         self.setAxisItems({"left": _Decades("left")})
         self.getPlotItem().getAxis("left").setWidth(38)
         self._follow_theme()
         self.setToolTip("The time since the click before, for those in view. Buzzes are pink")
         self.rows: Integers = np.zeros(0, int)
-        for signal in (desk.changed, desk.click.changed, desk.document.view.changed):
+        for signal in (model.changed, model.click.changed, model.document.view.changed):
             signal.connect(self._follow)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -73,7 +73,7 @@ class IntervalPlot(_Small):
 
     def place_of(self, rows: Integers) -> Floats:
         """In pixels, indexed [row, axis]."""
-        clicks, area = self._desk.clicks.all, self.area
+        clicks, area = self._model.clicks, self.area
         (left, right), (bottom, top) = self.box.viewRange()
         x = np.interp(clicks.time[rows], (left, right), (area.left(), area.right()))
         y = np.interp(
@@ -84,7 +84,7 @@ class IntervalPlot(_Small):
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         super().drawForeground(painter, rect)
         rows = self.rows[:: len(self.rows) // _MOST_DOTS + 1]
-        buzz, chosen = self._desk.clicks.all.buzz[rows], self.rows == self._desk.click.value
+        buzz, chosen = self._model.clicks.buzz[rows], self.rows == self._model.click.value
         for which, colour, size in (
             (rows[~buzz], CLICK, 3),
             (rows[buzz], BUZZ, 3),
@@ -103,7 +103,7 @@ class IntervalPlot(_Small):
         self.rows = np.zeros(0, int)
         if not self.isVisible():
             return
-        clicks, document = self._desk.clicks.all, self._desk.document
+        clicks, document = self._model.clicks, self._model.document
         span = document.view.value.start / document.rate, document.view.value.stop / document.rate
         rows = np.arange(*np.searchsorted(clicks.time, span))
         self.rows = rows[np.isfinite(clicks.interval[rows])]
@@ -115,30 +115,30 @@ class IntervalPlot(_Small):
 
 
 class CloseUps:
-    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
-        self._desk, self.worker = desk, shell.worker()
+    def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
+        self._model, self.worker = model, shell.worker()
         self.waveform, self.spectrum = _Small("Waveform", "ms"), _Small("Spectrum (dB)", "kHz")
         self.waveform.setToolTip("The chosen click as it was measured, after the high-pass")
         self.spectrum.setToolTip("The chosen click's spectrum, relative to its peak")
         self.curves = [plot.plot(pen=CHOSEN) for plot in (self.waveform, self.spectrum)]
         self.spectrum.box.setYRange(-43, 8, padding=0)
-        for signal in (desk.click.changed, desk.document.calibration.changed):
+        for signal in (model.click.changed, model.document.calibration.changed):
             signal.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
-        desk, row, measured = self._desk, self._desk.click.value, self._desk.measured
+        model, row, measured = self._model, self._model.click.value, self._model.measured
         self.worker.cancel()
         if row is None or not measured:
             self._clear("Choose a click")
             return
-        stem, time = str(desk.clicks.stems[row]), float(desk.clicks.all.time[row])
-        if not (sound := measured.sounds.get(stem) or desk.sounds.get(stem)):
+        stem, time = str(model.clicks.stem[row]), float(model.clicks.time[row])
+        if not (sound := measured.sounds.get(stem) or model.sounds.get(stem)):
             self._clear("Its stem is gone")
             return
 
         def compute() -> Iterator[CloseUp]:
-            yield close_up(sound, time, measured.found.click_settings)
+            yield close_up(sound, time, measured.found.settings.clicks)
 
         self.worker.request(compute, self._show)
 
@@ -150,7 +150,7 @@ class CloseUps:
 
     def _show(self, click: CloseUp) -> None:
         reach = float(abs(click.waveform).max()) or 1.0
-        scale, unit = amplitude_unit(self._desk.document.calibration.value, reach)
+        scale, unit = amplitude_unit(self._model.document.calibration.value, reach)
         self.waveform.heading = f"Waveform ({unit})" if unit else "Waveform"
         self.curves[0].setData(click.times * 1000, click.waveform * scale)
         self.waveform.box.setYRange(-1.1 * reach * scale, 1.5 * reach * scale, padding=0)

@@ -14,12 +14,12 @@ _AROUND = 0.5  # seconds; at most, that are brought into view with a click
 
 
 class ClicksPage:
-    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
-        self._desk = desk
+    def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
+        self._model = model
         self.table = Table("Clicks", self._choose)
         self.trains = Table("Trains and buzzes", self._choose_train)
-        self.intervals = IntervalPlot(desk, self._choose)
-        self.close_ups = CloseUps(shell, desk)
+        self.intervals = IntervalPlot(model, self._choose)
+        self.close_ups = CloseUps(shell, model)
         tables = QStackedWidget()
         for table in (self.table, self.trains):
             tables.addWidget(table)
@@ -31,27 +31,27 @@ class ClicksPage:
         for part in (tables, self.intervals, self.close_ups.waveform, self.close_ups.spectrum):
             self.widget.addWidget(part)
         self.widget.setSizes([4600, 2500, 1950, 1950])
-        self._listed = desk.clicks
-        desk.changed.connect(self._follow)
-        desk.document.calibration.changed.connect(self._fill)
-        desk.click.changed.connect(self._mark)
+        self._listed = model.clicks
+        model.changed.connect(self._follow)
+        model.document.calibration.changed.connect(self._fill)
+        model.click.changed.connect(self._mark)
         self._fill()
 
     def _follow(self) -> None:
-        if self._listed is not self._desk.clicks:
-            self._listed = self._desk.clicks
+        if self._listed is not self._model.clicks:
+            self._listed = self._model.clicks
             self._fill()
 
     def _fill(self) -> None:
-        pooled, calibration = self._desk.clicks, self._desk.document.calibration.value
-        clicks, level, gain = pooled.all, f"{level_unit(calibration)} p–p", calibration or 0
+        clicks, calibration = self._model.clicks, self._model.document.calibration.value
+        level, gain = f"{level_unit(calibration)} p–p", calibration or 0
         self.table.fill(
             [
                 Column("Time (s)", clicks.time, 4),
                 Column("Interval (ms)", clicks.interval * 1000, 2),
                 Column(f"Level ({level})", clicks.level + gain, 1),
                 Column("Peak (Hz)", clicks.peak_frequency),
-                Column("Stem", pooled.stems),
+                Column("Stem", clicks.stem),
                 Column("Centroid (Hz)", clicks.centroid_frequency),
                 Column("−3 dB width (Hz)", clicks.bandwidth_3db),
                 Column("−10 dB width (Hz)", clicks.bandwidth_10db),
@@ -61,7 +61,7 @@ class ClicksPage:
         )
 
         def each(name: str) -> np.ndarray:
-            return np.array([getattr(train, name) for train in pooled.trains])
+            return np.array([getattr(train, name) for train in self._model.trains])
 
         self.trains.fill(
             [
@@ -71,7 +71,7 @@ class ClicksPage:
                 Column("Train", each("number")),
                 Column("Clicks", each("count")),
                 Column("Median interval (ms)", each("median_interval") * 1000, 2),
-                Column("Stem", pooled.stems[each("first").astype(int)]),
+                Column("Stem", clicks.stem[each("first").astype(int)]),
                 Column("Shortest (ms)", each("shortest_interval") * 1000, 2),
                 Column("Longest (ms)", each("longest_interval") * 1000, 2),
                 Column(f"Loudest ({level})", each("level") + gain, 1),
@@ -81,27 +81,27 @@ class ClicksPage:
         self._mark()
 
     def _mark(self) -> None:
-        pooled, row = self._desk.clicks, self._desk.click.value
+        clicks, row = self._model.clicks, self._model.click.value
         self.table.mark([] if row is None else [row])
         within = [
             place
-            for place, train in enumerate(() if row is None else pooled.trains)
-            if train.begin <= pooled.all.time[row] <= train.end
-            and pooled.stems[train.first] == pooled.stems[row]
+            for place, train in enumerate(() if row is None else self._model.trains)
+            if train.begin <= clicks.time[row] <= train.end
+            and clicks.stem[train.first] == clicks.stem[row]
         ]
         self.trains.mark(within[-1:])
 
     def _choose(self, rows: list[int]) -> None:
-        desk = self._desk
-        desk.click.set(rows[-1] if rows else None)
+        model = self._model
+        model.click.set(rows[-1] if rows else None)
         if rows:
-            time, seen = desk.clicks.all.time[rows[-1]], desk.document.view.value.length
-            half = min(_AROUND, seen / desk.document.rate / 10) / 2
-            desk.show(time - half, time + half)
+            time, seen = model.clicks.time[rows[-1]], model.document.view.value.length
+            half = min(_AROUND, seen / model.document.rate / 10) / 2
+            model.show(time - half, time + half)
 
     def _choose_train(self, rows: list[int]) -> None:
-        desk = self._desk
-        for train in (desk.clicks.trains[row] for row in rows):
-            desk.click.set(train.first)
-            desk.show(train.begin, train.end)
-            desk.document.playhead.set(round(train.begin * desk.document.rate))
+        model = self._model
+        for train in (model.trains[row] for row in rows):
+            model.click.set(train.first)
+            model.show(train.begin, train.end)
+            model.document.playhead.set(round(train.begin * model.document.rate))

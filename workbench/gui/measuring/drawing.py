@@ -10,10 +10,10 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from workbench.calls.whistles.contour import Contour
 from workbench.core.arrays import Floats, Integers
-from workbench.document.measurements import Traced
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.marks import tag
+from workbench.measuring.result import MeasuredWhistle
 
 CLICK, BUZZ, CHOSEN = QColor("#e4e6ea"), QColor("#ff6b8b"), QColor("#ffe14d")
 CONTOURS = (QColor("#ffffff"), QColor("#8dff7a"))
@@ -25,18 +25,20 @@ _REACH = 5  # pixels within which a mark is hit
 _FOOT = 10  # the ticks' height
 
 
-def draw(desk: MeasurementsModel, view: TimeView, painter: QPainter) -> None:
-    _draw_clicks(desk, view, painter)
-    places, picked = _in_view(desk, view), set(desk.picked.value)
+def draw(model: MeasurementsModel, view: TimeView, painter: QPainter) -> None:
+    _draw_clicks(model, view, painter)
+    places, picked = _in_view(model, view), set(model.picked.value)
     if len(places) > MOST_CONTOURS:
-        start, _, low, high = desk.boxes[places].T
+        start, _, low, high = model.boxes[places].T
         ends = np.column_stack([_x(view, start), view.y_of(low), view.y_of(high)])
         painter.setPen(CONTOURS[0])
         painter.drawLines([QLineF(x, a, x, b) for x, a, b in ends.tolist()])
-        places = np.array([at for at in places if desk.whistles[at] in picked][:MOST_CONTOURS], int)
+        places = np.array(
+            [at for at in places if model.whistles[at] in picked][:MOST_CONTOURS], int
+        )
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for place in sorted(places.tolist(), key=lambda at: desk.whistles[at] in picked):
-        one = desk.whistles[place]
+    for place in sorted(places.tolist(), key=lambda at: model.whistles[at] in picked):
+        one = model.whistles[place]
         colour = CHOSEN if one in picked else CONTOURS[place % 2]
         painter.strokePath(_path(view, one.whistle.overtones), QPen(colour, 1, Qt.PenStyle.DotLine))
         _outline(painter, _path(view, [one.whistle]), colour, bold=one in picked)
@@ -47,34 +49,34 @@ def draw(desk: MeasurementsModel, view: TimeView, painter: QPainter) -> None:
             painter.drawEllipse(start, 2.5, 2.5)
         if one in picked and len(picked) <= _MOST_NUMBERS:
             tag(painter, start + QPointF(-22, -22), str(place + 1))
-    if desk.stroke.value:
-        times, hertz = np.transpose(desk.stroke.value)
+    if model.stroke.value:
+        times, hertz = np.transpose(model.stroke.value)
         _outline(painter, pg.arrayToQPath(_x(view, times), view.y_of(hertz)), CHOSEN, bold=True)
 
 
-def whistle_at(desk: MeasurementsModel, view: TimeView, point: QPointF) -> Traced | None:
+def whistle_at(model: MeasurementsModel, view: TimeView, point: QPointF) -> MeasuredWhistle | None:
     """The one whose fundamental passes nearest, if that is near enough."""
     across = point.x() + np.arange(-_REACH, _REACH, 0.25)
-    start, end = _x(view, desk.boxes[:, :2]).T
+    start, end = _x(view, model.boxes[:, :2]).T
     gaps = {}
     for place in np.flatnonzero((start <= across[-1]) & (end >= across[0])):
-        whistle = desk.whistles[place].whistle
+        whistle = model.whistles[place].whistle
         x = across.clip(start[place], end[place])
         y = np.interp(x, _x(view, whistle.times), view.y_of(whistle.hertz))
-        gaps[float(np.hypot(x - point.x(), y - point.y()).min())] = desk.whistles[place]
+        gaps[float(np.hypot(x - point.x(), y - point.y()).min())] = model.whistles[place]
     return gaps[min(gaps)] if gaps and min(gaps) <= _REACH else None
 
 
-def click_at(desk: MeasurementsModel, view: TimeView, point: QPointF) -> int | None:
-    if not len(desk.clicks.all) or point.y() < view.area.bottom() - _FOOT - _REACH:
+def click_at(model: MeasurementsModel, view: TimeView, point: QPointF) -> int | None:
+    if not len(model.clicks) or point.y() < view.area.bottom() - _FOOT - _REACH:
         return None
-    gaps = abs(_x(view, desk.clicks.all.time) - point.x())
+    gaps = abs(_x(view, model.clicks.time) - point.x())
     return int(gaps.argmin()) if gaps.min() <= _REACH else None
 
 
-def _draw_clicks(desk: MeasurementsModel, view: TimeView, painter: QPainter) -> None:
+def _draw_clicks(model: MeasurementsModel, view: TimeView, painter: QPainter) -> None:
     """A line under the ticks joins those of a train."""
-    clicks, area = desk.clicks.all, view.area
+    clicks, area = model.clicks, view.area
     shown = slice(*np.searchsorted(clicks.time, _seconds(view)))
     if shown.start == shown.stop:
         return
@@ -83,11 +85,11 @@ def _draw_clicks(desk: MeasurementsModel, view: TimeView, painter: QPainter) -> 
     for colour, which in ((CLICK, columns), (BUZZ, columns[clicks.buzz[shown]])):
         painter.setPen(colour)
         painter.drawLines([QLineF(x, foot - _FOOT + 1, x, foot) for x in np.unique(which).tolist()])
-    spans = _x(view, desk.clicks.spans).clip(area.left() - 1, area.right() + 1).astype(int)
+    spans = _x(view, model.train_spans).clip(area.left() - 1, area.right() + 1).astype(int)
     spans = spans[spans[:, 0] < spans[:, 1]]
     painter.setPen(QPen(CLICK, 2))
     painter.drawLines([QLineF(a, foot - 1, b, foot - 1) for a, b in spans.tolist()])
-    if (row := desk.click.value) is not None and shown.start <= row < shown.stop:
+    if (row := model.click.value) is not None and shown.start <= row < shown.stop:
         x = float(_x(view, clicks.time[row]))
         painter.setPen(Qt.GlobalColor.black)
         painter.setBrush(CHOSEN)
@@ -116,9 +118,9 @@ def _path(view: TimeView, contours: Iterable[Contour]) -> QPainterPath:
     return path
 
 
-def _in_view(desk: MeasurementsModel, view: TimeView) -> Integers:
+def _in_view(model: MeasurementsModel, view: TimeView) -> Integers:
     first, last = _seconds(view)
-    return np.flatnonzero((desk.boxes[:, 1] >= first) & (desk.boxes[:, 0] <= last))
+    return np.flatnonzero((model.boxes[:, 1] >= first) & (model.boxes[:, 0] <= last))
 
 
 def _seconds(view: TimeView) -> tuple[float, float]:

@@ -13,21 +13,21 @@ from workbench.calls.energy import Energy, energy_columns, energy_of
 from workbench.core.arrays import Floats
 from workbench.core.errors import Cancelled
 from workbench.core.progress import Progress
-from workbench.document.measurements import MIXTURE
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
 from workbench.gui.widgets.tables import Column, Table
 from workbench.gui.workers import LatestWorker
+from workbench.measuring.stems import MIXTURE
 
 Gauge = Callable[[Sequence[float], Progress], Energy]
 """Measures a box: its begin, end, low, high and channel."""
 
 
-def gauge_for(desk: MeasurementsModel) -> Gauge:
+def gauge_for(model: MeasurementsModel) -> Gauge:
     """For the chosen stem as it is now, on any thread. A box that reaches outside it is blank."""
-    channel = desk.document.excerpt.channel
-    stems = (stem for stem in desk.document.stems if stem.name == desk.energy_stem)
+    channel = model.document.excerpt.channel
+    stems = (stem for stem in model.document.stems if stem.name == model.energy_stem)
     stem, rate = next(stems, None), channel.rate
 
     def gauge(box: Sequence[float], progress: Progress) -> Energy:
@@ -77,20 +77,20 @@ class _Batch:
 
 
 class EnergyPage(QObject):
-    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
+    def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
         super().__init__(shell.window)
-        self._desk, self._sheet, self._document = desk, desk.sheet, shell.document
+        self._model, self._selections, self._document = model, model.selections, shell.document
         self.widget = self.table = Table("Energy", self._choose)
-        self.source = Choice(desk.energy_source.set, "The sound whose energy is measured")
+        self.source = Choice(model.energy_source.set, "The sound whose energy is measured")
         self.source.setMinimumContentsLength(14)
         self.controls: list[QWidget] = [self.source]
         self._box, self._rows = (_Batch(shell.worker(), self._fill) for _ in range(2))
         self._numbers, self._labels = np.zeros(0, int), np.zeros(0, str)
-        for signal in (self._document.calibration.changed, desk.energy_source.changed):
+        for signal in (self._document.calibration.changed, model.energy_source.changed):
             signal.connect(self._follow)
-        for other in (self._document.stems_changed, self._sheet.changed):
+        for other in (self._document.stems_changed, self._selections.changed):
             other.connect(self._follow)
-        for held in (self._document.selection.changed, self._sheet.chosen.changed):
+        for held in (self._document.selection.changed, self._selections.chosen.changed):
             held.connect(self._follow_box)
         self.table.installEventFilter(self)
 
@@ -111,12 +111,12 @@ class EnergyPage(QObject):
         if not self._wanted:
             self._rows.worker.cancel()
             return
-        desk, rows = self._desk, self._sheet.rows
-        names = sorted(desk.sounds, key=lambda name: name != MIXTURE)
-        self.source.offer({name: name for name in names}, desk.energy_stem)
+        model, rows = self._model, self._selections.rows
+        names = sorted(model.sounds, key=lambda name: name != MIXTURE)
+        self.source.offer({name: name for name in names}, model.energy_stem)
         self._numbers = np.array([row.number for row in rows], int)
         self._labels = np.array([row.label[:80] for row in rows], str)
-        self._start(self._rows, self._sheet.boxes)
+        self._start(self._rows, self._selections.boxes)
         self._start(self._box, self._dashed())
         self._fill()
 
@@ -131,18 +131,18 @@ class EnergyPage(QObject):
 
     def _dashed(self) -> Floats:
         """Unless it is one of the selections."""
-        frame, channel = self._document.selection.value, self._document.channel
-        if not frame or not channel or self._sheet.chosen.value:
+        region, channel = self._document.selection.value, self._document.channel
+        if not region or not channel or self._selections.chosen.value:
             return np.zeros((0, 5))
-        span = frame.start / channel.rate, frame.stop / channel.rate
-        return np.array([[*span, frame.low, frame.high, channel.number]])
+        span = region.start / channel.rate, region.stop / channel.rate
+        return np.array([[*span, region.low, region.high, channel.number]])
 
     def _start(self, batch: _Batch, boxes: Floats) -> None:
-        key = self._desk.sounds[self._desk.energy_stem].key
-        batch.start(boxes, gauge_for(self._desk), key, self._document.calibration.value)
+        key = self._model.sounds[self._model.energy_stem].key
+        batch.start(boxes, gauge_for(self._model), key, self._document.calibration.value)
 
     def _marked(self) -> list[int]:
-        chosen = self._sheet.chosen.value
+        chosen = self._selections.chosen.value
         if len(self._box.boxes) or not chosen:
             return [0] * len(self._box.boxes)
         return np.flatnonzero(self._numbers == chosen.number).tolist()
@@ -167,9 +167,11 @@ class EnergyPage(QObject):
     def _choose(self, rows: list[int]) -> None:
         dashed = len(self._box.boxes)
         if rows and rows[0] < dashed:
-            self._desk.show(*self._box.boxes[0, :2].tolist())
-        elif rows and (row := self._sheet.row(int(self._numbers[rows[0] - dashed]))):
-            QTimer.singleShot(0, self, lambda: self._sheet.choose(row))  # that refills the table
+            self._model.show(*self._box.boxes[0, :2].tolist())
+        elif rows and (row := self._selections.row(int(self._numbers[rows[0] - dashed]))):
+            QTimer.singleShot(
+                0, self, lambda: self._selections.choose(row)
+            )  # that refills the table
 
 
 def _blank(count: int) -> Floats:

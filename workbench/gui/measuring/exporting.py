@@ -5,56 +5,42 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from workbench.calls.clicks import Clicks
 from workbench.calls.energy import energy_columns
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.export import write_artwarp, write_rocca
-from workbench.core.files import safe_names, write_text
+from workbench.core.files import write_text
 from workbench.core.progress import Progress, portion
-from workbench.document.measurements import Measurements, Traced
 from workbench.gui.measuring.energy import gauge_for
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.selections.editing import added
 from workbench.gui.shell import Shell
-from workbench.measuring.export import Survey, save_survey
+from workbench.measuring.export import save_measurement
 from workbench.tables.selections.cells import decimal
 from workbench.tables.selections.raven import raven_text
-from workbench.tables.writing import csv_text
 
 
-def export_tables(shell: Shell, desk: MeasurementsModel) -> None:
-    measured, calibration = desk.measured, shell.document.calibration.value
+def export_tables(shell: Shell, model: MeasurementsModel) -> None:
+    measured, calibration = model.measured, shell.document.calibration.value
     folder, recording = _ask_for_folder(shell, "measurements"), shell.document.recording
     if not (measured and folder and recording):
         return
-    found = measured.found
-
-    def work(progress: Progress) -> None:
-        for place, (traced, stem) in _folders(measured, folder).items():
-            progress(0)
-            whistles, clicks = tuple(one.whistle for one in traced), found.clicks.get(stem)
-            settings = found.whistle_settings, found.click_settings
-            span = found.start, found.stop, found.channel
-            save_survey(
-                place,
-                Survey(whistles, clicks or Clicks.none(), *span, *settings),
-                recording,
-                calibration,
-                overwrite=True,
-                origin={"stems": found.stems, "edited_by_hand": measured.is_edited},
-                extra=partial(_name_stems, traced),
-            )
-
-    shell.jobs.start("Exporting", work, lambda _: shell.say(f"The tables are in {folder}"))
+    origin = {"edited_by_hand": measured.is_edited}
+    shell.jobs.start(
+        "Exporting",
+        lambda _: save_measurement(
+            folder, measured.current, recording, calibration, overwrite=True, origin=origin
+        ),
+        lambda _: shell.say(f"The tables are in {folder}"),
+    )
 
 
 def export_contours(
     program: str,
     write: Callable[[Path, Sequence[Whistle]], None],
     shell: Shell,
-    desk: MeasurementsModel,
+    model: MeasurementsModel,
 ) -> None:
-    whistles = [one.whistle for one in desk.whistles]
+    whistles = [one.whistle for one in model.whistles]
     if not whistles:
         shell.say("There are no whistles to export.")
     elif folder := _ask_for_folder(shell, f"{program} contours"):
@@ -65,18 +51,18 @@ def export_contours(
         )
 
 
-def export_energy(shell: Shell, desk: MeasurementsModel) -> None:
+def export_energy(shell: Shell, model: MeasurementsModel) -> None:
     """This recording's selections with all their columns, and the dashed box after them."""
-    document, sheet, channel = shell.document, desk.sheet, shell.document.excerpt.channel
+    document, selections, channel = shell.document, model.selections, shell.document.excerpt.channel
     path = shell.ask_to_save(
         "Export the energy measures", ".energy.selections.txt", {".txt": "Text"}
     )
     if not path:
         return
-    table, name = sheet.table, channel.recording.path.name
-    if (frame := document.selection.value) and not sheet.chosen.value:
-        table = added(table, frame, channel.rate, channel.number, name)
-    gauge, stem, calibration = gauge_for(desk), desk.energy_stem, document.calibration.value
+    table, name = selections.table, channel.recording.path.name
+    if (region := document.selection.value) and not selections.chosen.value:
+        table = added(table, region, channel.rate, channel.number, name)
+    gauge, stem, calibration = gauge_for(model), model.energy_stem, document.calibration.value
     own = ("Stem", *energy_columns(calibration))
     kept = [place for place, column in enumerate(table.columns) if column not in own]
 
@@ -111,27 +97,3 @@ def _ask_for_folder(shell: Shell, contents: str) -> Path | None:
     taken = folder.is_dir() and any(folder.iterdir())
     question = f"{folder} exists. Replace the {contents} in it?"
     return None if taken and not shell.confirm(question, "Replace") else folder
-
-
-def _folders(measured: Measurements, folder: Path) -> dict[Path, tuple[Sequence[Traced], str]]:
-    """The whistles for each, and the stem whose clicks go there. Trains and intervals make sense
-    only within one stem, so the clicks of several call for a folder each."""
-    clicking = list(measured.found.clicks)
-    if len(clicking) <= 1:
-        return {folder: (measured.whistles, "".join(clicking))}
-    stems = list(dict.fromkeys((*clicking, *(one.stem for one in measured.whistles))))
-    return {
-        folder / name: ([one for one in measured.whistles if one.stem == stem], stem)
-        for stem, name in zip(stems, safe_names(stems), strict=True)
-    }
-
-
-def _name_stems(traced: Sequence[Traced], draft: Path) -> None:
-    """In a last column of the table of whistles."""
-    path = draft / "whistles.csv"
-    lines = path.read_text(encoding="utf-8").splitlines()
-    stems = ("stem", *(one.stem for one in traced))
-    write_text(
-        path,
-        "".join(f"{line},{csv_text([[stem]])}" for line, stem in zip(lines, stems, strict=True)),
-    )

@@ -16,13 +16,13 @@ Keys = Qt.KeyboardModifier
 
 
 def press_on_mark(
-    shell: Shell, desk: MeasurementsModel, view: TimeView, event: QMouseEvent
+    shell: Shell, model: MeasurementsModel, view: TimeView, event: QMouseEvent
 ) -> Gesture | None:
     point = event.position()
-    on_mark = click_at(desk, view, point) is not None or whistle_at(desk, view, point)
+    on_mark = click_at(model, view, point) is not None or whistle_at(model, view, point)
     if not on_mark or event.button() != Qt.MouseButton.LeftButton:
         return None
-    clicked = partial(_click, desk, view, point, event.modifiers())
+    clicked = partial(_click, model, view, point, event.modifiers())
     return _Press(view, point, partial(shell.attempt, clicked))
 
 
@@ -48,45 +48,49 @@ class Stroke:
     def __init__(
         self,
         shell: Shell,
-        desk: MeasurementsModel,
+        model: MeasurementsModel,
         view: TimeView,
         event: QMouseEvent,
         then: Callable[[], None],
     ) -> None:
-        self._shell, self._desk, self._view, self._then = shell, desk, view, then
+        self._shell, self._model, self._view, self._then = shell, model, view, then
         self._press, self._keys = event.position(), event.modifiers()
         anew = self._keys & Keys.ShiftModifier
-        self._over = None if anew else whistle_at(desk, view, self._press)
+        self._over = None if anew else whistle_at(model, view, self._press)
         self.move(self._press)
 
     def move(self, point: QPointF) -> None:
-        view, stroke = self._view, self._desk.stroke
+        view, stroke = self._view, self._model.stroke
         stroke.set(
             (*stroke.value, (view.sample_at(point) / view.document.rate, view.hertz_at(point)))
         )
 
     def finish(self, point: QPointF) -> None:
         self.move(point)
-        desk, points = self._desk, self._desk.stroke.value
-        desk.stroke.set(())
+        model, points = self._model, self._model.stroke.value
+        model.stroke.set(())
         if is_click(self._press, point):
-            self._shell.attempt(partial(_click, desk, self._view, point, self._keys))
-        elif not self._over or self._over in desk.whistles:  # a key may have undone it meanwhile
+            self._shell.attempt(partial(_click, model, self._view, point, self._keys))
+        elif not self._over or self._over in model.whistles:  # a key may have undone it meanwhile
             self._then()
-            self._shell.attempt(partial(desk.draw, points, self._over))
+            self._shell.attempt(partial(model.draw, points, self._over))
 
 
-def _click(desk: MeasurementsModel, view: TimeView, point: QPointF, keys: Keys) -> None:
-    row, one, picked = click_at(desk, view, point), whistle_at(desk, view, point), desk.picked.value
+def _click(model: MeasurementsModel, view: TimeView, point: QPointF, keys: Keys) -> None:
+    row, one, picked = (
+        click_at(model, view, point),
+        whistle_at(model, view, point),
+        model.picked.value,
+    )
     sample = round(view.sample_at(point))
     if row is not None and not one:
-        desk.click.set(row)
+        model.click.set(row)
     elif not one:
-        desk.pick(())
+        model.pick(())
     elif keys & Keys.ShiftModifier:
-        desk.split([one], sample)
+        model.split([one], sample)
     elif keys & Keys.ControlModifier:
-        desk.pick([other for other in picked if other is not one] + [one] * (one not in picked))
+        model.pick([other for other in picked if other is not one] + [one] * (one not in picked))
     else:
-        desk.pick([one])
-        desk.document.playhead.set(sample)
+        model.pick([one])
+        model.document.playhead.set(sample)

@@ -1,6 +1,8 @@
 """The measurements of the channel in view, which of them are in hand, and the edits to them."""
 
+import json
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
 
@@ -8,19 +10,21 @@ import numpy as np
 from psygnal import Signal
 
 from workbench.audio.sound import Sound
-from workbench.calls.clicks import ClickSettings
+from workbench.calls.clicks import Clicks, Train
+from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, joined, redrawn, split
-from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.errors import WorkbenchError
-from workbench.document.measurements import MIXTURE, Found, Measurements, Traced
+from workbench.document.measurements import Measurements
 from workbench.document.navigation import showing
 from workbench.document.value import Value
-from workbench.gui.measuring.choosing import BEFORE_SEPARATING, Sources, usual_sources
-from workbench.gui.measuring.pooling import Pooled
-from workbench.gui.measuring.remembered import Remembered
 from workbench.gui.selections.model import SelectionsModel
-from workbench.gui.shell import Shell
+from workbench.gui.shell import Shell, preferences
+from workbench.measuring.result import MeasuredWhistle, Measurement
+from workbench.measuring.stems import MIXTURE, SearchedStems
 from workbench.pictures.region import Region
+
+_PREFERENCES = {"whistles": "whistle_settings", "clicks": "click_settings"}
+_BEFORE_SEPARATING = SearchedStems(("whistles",), ("clicks",))
 
 Point = tuple[float, float]
 """Seconds and hertz."""
@@ -30,30 +34,45 @@ class MeasurementsModel:
     changed = Signal()
     """There are other measurements, or they have been edited."""
 
-    whistle_settings = Remembered(WhistleSettings)
-    click_settings = Remembered(ClickSettings)
-
-    def __init__(self, shell: Shell, sheet: SelectionsModel) -> None:
-        self.sheet = sheet
+    def __init__(self, shell: Shell, selections: SelectionsModel) -> None:
+        self.selections = selections
         self.document = document = shell.document
         self.measured: Measurements | None = None
-        self.whistles: tuple[Traced, ...] = ()
+        self.whistles: tuple[MeasuredWhistle, ...] = ()
         self.boxes = np.zeros((0, 4))
         """The start, end, lowest and highest frequency of each of `whistles`."""
-        self.clicks = Pooled.of(None)
-        self.picked = Value[tuple[Traced, ...]](())
+        self.clicks = Clicks.none()
+        self.trains: list[Train] = []
+        self.train_spans = np.zeros((0, 2))
+        self.picked = Value[tuple[MeasuredWhistle, ...]](())
         self.click = Value[int | None](None)
         self.stroke = Value[tuple[Point, ...]](())
         """What is being drawn."""
         self.energy_source = Value(MIXTURE)
-        self._sources: dict[tuple[str, ...], Sources] = {}
+        self._searched: dict[tuple[str, ...], SearchedStems] = {}
         for signal in (document.work.changed, document.opened):
             signal.connect(self._follow)
-        sheet.chosen.changed.connect(self._give_way)
+        selections.chosen.changed.connect(self._give_way)
         self._follow()
-        # Only now: the actions ask for the desk, and would build another.
+        # Only now: the actions ask for the model, and would build another.
         for signal in (self.changed, self.picked.changed):
             signal.connect(shell.refresh_actions)
+
+    @property
+    def settings(self) -> DetectorSettings:
+        """Kept among the preferences, but only where changed, so that new defaults reach users."""
+        settings = DetectorSettings()
+        for group, key in _PREFERENCES.items():
+            with suppress(WorkbenchError, ValueError, AttributeError):  # damaged
+                changes = json.loads(str(preferences().value(key, "{}")))
+                settings = settings.changed({f"{group}.{k}": v for k, v in changes.items()})
+        return settings
+
+    @settings.setter
+    def settings(self, settings: DetectorSettings) -> None:
+        for group, usual in DetectorSettings():
+            changes = settings.value(group).values().items() - usual.values().items()
+            preferences().setValue(_PREFERENCES[group], json.dumps(dict(changes)))
 
     @property
     def sounds(self) -> dict[str, Sound]:
@@ -68,20 +87,22 @@ class MeasurementsModel:
 
     @property
     def on_offer(self) -> tuple[str, ...]:
-        return tuple(self.sounds) if self.document.stems else (*BEFORE_SEPARATING.names, MIXTURE)
+        return tuple(self.sounds) if self.document.stems else (*_BEFORE_SEPARATING.names, MIXTURE)
 
     @property
-    def sources(self) -> Sources:
+    def searched(self) -> SearchedStems:
         """The user's choice holds for as long as the stems have the same names."""
-        return self._sources.get(self.on_offer) or usual_sources(self.document.stems)
+        stems = self.document.stems
+        usual = SearchedStems.by_kind(stems) if stems else _BEFORE_SEPARATING
+        return self._searched.get(self.on_offer, usual)
 
-    @sources.setter
-    def sources(self, sources: Sources) -> None:
-        self._sources[self.on_offer] = sources
+    @searched.setter
+    def searched(self, searched: SearchedStems) -> None:
+        self._searched[self.on_offer] = searched
 
-    def pick(self, whistles: Sequence[Traced]) -> None:
-        if whistles and self.sheet.picked:  # Del must have one meaning
-            self.sheet.hold(None)
+    def pick(self, whistles: Sequence[MeasuredWhistle]) -> None:
+        if whistles and self.selections.picked:  # Del must have one meaning
+            self.selections.hold(None)
         self.picked.set(tuple(whistles))
 
     def show(self, begin: float, end: float, band: tuple[float, float] | None = None) -> None:
@@ -97,7 +118,7 @@ class MeasurementsModel:
         whole = reduce(joined, (one.whistle for one in parts))
         self._swap("Join whistles", parts, parts[0].stem, whole)
 
-    def split(self, among: Collection[Traced], sample: float) -> None:
+    def split(self, among: Collection[MeasuredWhistle], sample: float) -> None:
         seconds = sample / self.document.rate
         one = next((one for one in among if one.whistle.start < seconds < one.whistle.end), None)
         if not one:
@@ -107,17 +128,19 @@ class MeasurementsModel:
     def delete(self) -> None:
         self._swap("Delete whistles", self.picked.value, "")
 
-    def draw(self, points: Sequence[Point], over: Traced | None) -> None:
+    def draw(self, points: Sequence[Point], over: MeasuredWhistle | None) -> None:
         """A new whistle is put down to the first stem that is searched for whistles."""
         whistle = redrawn(over.whistle if over else None, *np.transpose(points))
         if over:
             self._swap("Redraw a whistle", [over], over.stem, whistle)
         else:
-            named = self.sources.whistles if self.document.stems else ()
+            named = self.searched.whistles if self.document.stems else ()
             self._swap("Draw a whistle", [], next(iter(named), MIXTURE), whistle)
 
-    def _swap(self, name: str, old: Collection[Traced], stem: str, *whistles: Whistle) -> None:
-        new = [Traced.of(stem, whistle) for whistle in whistles]
+    def _swap(
+        self, name: str, old: Collection[MeasuredWhistle], stem: str, *whistles: Whistle
+    ) -> None:
+        new = [MeasuredWhistle(stem, whistle) for whistle in whistles]
         self.keep(name, (self.measured or self._blank()).edited(old, new))
         self.pick(new[-1:])
 
@@ -129,11 +152,11 @@ class MeasurementsModel:
                 "measure this one first."
             )
         number = self.document.excerpt.channel.number
-        found = Found(number, 0, 0, (), (), {}, self.whistle_settings, self.click_settings)
+        found = Measurement(number, 0, 0, settings=self.settings)
         return Measurements.of(found, {})
 
     def _give_way(self) -> None:
-        if self.sheet.chosen.value:
+        if self.selections.chosen.value:
             self.picked.set(())
 
     def _follow(self) -> None:
@@ -145,7 +168,10 @@ class MeasurementsModel:
         found = measured.found if measured else None
         if found is not (self.measured.found if self.measured else None):
             self.click.set(None)
-            self.clicks = Pooled.of(found)
+            self.clicks, self.trains = (
+                (found.clicks, found.trains) if found else (Clicks.none(), [])
+            )
+            self.train_spans = np.reshape([(one.begin, one.end) for one in self.trains], (-1, 2))
         self.measured, self.whistles = measured, measured.whistles if measured else ()
         edges = ("start_s", "end_s", "min_hz", "max_hz")
         boxes = [[one.measures[edge] for edge in edges] for one in self.whistles]

@@ -1,84 +1,54 @@
-"""The job behind Measure: separating if need be, then searching each chosen stem."""
+"""The job behind Measure, which separates first if need be."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
-from workbench.calls.clicks import ClickSettings, detect
-from workbench.calls.whistles.settings import WhistleSettings
-from workbench.calls.whistles.tracing import trace
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
-from workbench.document.measurements import MIXTURE, Found, Measurements, Traced
-from workbench.gui.measuring.choosing import Sources, usual_sources
+from workbench.document.measurements import Measurements
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
-from workbench.separation.model.excerpt import Excerpt
-from workbench.separation.model.recipe import Recipe
-from workbench.separation.model.result import Separation, Stem
+from workbench.measuring.result import Measurement
+from workbench.measuring.run import is_replaceable, measure, measuring_recipe
+from workbench.measuring.stems import MIXTURE
+from workbench.separation.model.result import Separation
 from workbench.separation.running.run import separate
 
 
-def measure(shell: Shell, desk: MeasurementsModel, then: Callable[[], object]) -> None:
-    document, sources = shell.document, desk.sources
-    if not sources.names:
+def start_measuring(shell: Shell, model: MeasurementsModel, then: Callable[[], object]) -> None:
+    document, stems, settings = shell.document, model.searched, model.settings
+    if not stems.names:
         raise WorkbenchError("No stem is ticked. Choose some in Measure › Stems and detectors.")
-    asked, stems = document.excerpt, document.stems
-    excerpt, notices = asked, []
-    if stems and sources.names != (MIXTURE,):
-        start, stop = stems[0].excerpt.start, stems[0].excerpt.stop
-        if start < asked.stop and asked.start < stop:
-            excerpt = replace(asked, start=max(start, asked.start), stop=min(stop, asked.stop))
-        else:
-            stems, sources = (), usual_sources(())
-    if excerpt != asked:
-        notices.append("Only the part that has been separated was measured.")
-    separating = not stems and sources.names != (MIXTURE,)
-    recipe = document.recipe.value
-    recipe = replace(recipe, sources=None) if recipe.method.name == "consistent" else Recipe.named()
-    settings = desk.whistle_settings, desk.click_settings
+    excerpt, shown, sounds = document.excerpt, document.shown, model.sounds
+    recipe = measuring_recipe(document.recipe.value)
+    if shown:
+        start, stop = shown.excerpt.start, shown.excerpt.stop
+        covered = start <= excerpt.start and excerpt.stop <= stop
+        if (
+            stop <= excerpt.start
+            or excerpt.stop <= start
+            or (is_replaceable(shown) and not covered)
+        ):
+            shown = None
 
-    def work(progress: Progress) -> tuple[Separation | None, Measurements]:
-        made = separate(excerpt, recipe, portion(progress, 0, 0.5)) if separating else None
-        rest = portion(progress, 0.5 * separating, 1)
-        return made, _search(excerpt, made.stems if made else stems, sources, *settings, rest)
+    def work(progress: Progress) -> tuple[Separation, Measurement]:
+        separation = shown or separate(excerpt, recipe, portion(progress, 0, 0.5))
+        chosen = stems if {*stems.names} <= {MIXTURE, *(s.name for s in separation.stems)} else None
+        rest = portion(progress, 0 if shown else 0.5, 1)
+        return separation, measure(
+            separation, settings, within=excerpt, stems=chosen, progress=rest
+        )
 
-    def finish(result: tuple[Separation | None, Measurements]) -> None:
-        made, measured = result
-        if made:
-            document.add_separation(made)
-            notices.extend(made.notices)
+    def finish(result: tuple[Separation, Measurement]) -> None:
+        separation, found = result
+        if not shown:
+            document.add_separation(separation)
+        notices = [one for one in found.notices if not (shown and one in shown.notices)]
         earlier = document.work.value.measurements
         if earlier and earlier.is_edited:
             notices.append("Undo brings back the earlier measurements, with your corrections.")
-        desk.keep("Measure", measured)
+        known = sounds | {stem.name: stem.sound for stem in separation.stems}
+        model.keep("Measure", Measurements.of(found, {name: known[name] for name in found.stems}))
         shell.say(*notices)
         then()
 
     shell.jobs.start("Measuring", work, finish)
-
-
-def _search(
-    excerpt: Excerpt,
-    stems: tuple[Stem, ...],
-    sources: Sources,
-    for_whistles: WhistleSettings,
-    for_clicks: ClickSettings,
-    progress: Progress,
-) -> Measurements:
-    """Whistles that lie wholly above or below the excerpt's band are left out."""
-    mixture, span, (low, high) = excerpt.channel, (excerpt.start, excerpt.stop), excerpt.band
-    sounds = {stem.name: stem.sound for stem in stems} | {MIXTURE: mixture}
-    count = len(sources.whistles) + len(sources.clicks)
-    steps = (portion(progress, done / count, (done + 1) / count) for done in range(count))
-    whistles = tuple(
-        Traced.of(name, whistle)
-        for name in sources.whistles
-        for whistle in trace(sounds[name], *span, for_whistles, mixture, next(steps))
-        if whistle.hertz.max() >= low and whistle.hertz.min() <= high
-    )
-    clicks = {
-        name: detect(sounds[name], *span, for_clicks, mixture, next(steps))
-        for name in sources.clicks
-    }
-    found = Found(mixture.number, *span, sources.names, whistles, clicks, for_whistles, for_clicks)
-    return Measurements.of(found, {name: sounds[name] for name in sources.names})

@@ -25,11 +25,11 @@ WHISTLES, CLICKS, ENERGY = range(3)
 
 
 class MeasurementsTab(QWidget):
-    def __init__(self, shell: Shell, desk: MeasurementsModel, exports: QMenu) -> None:
+    def __init__(self, shell: Shell, model: MeasurementsModel, exports: QMenu) -> None:
         super().__init__()
-        self._shell, self._desk = shell, desk
-        self.whistles, self.clicks = WhistlesPage(shell, desk), ClicksPage(shell, desk)
-        self.energy = EnergyPage(shell, desk)
+        self._shell, self._model = shell, model
+        self.whistles, self.clicks = WhistlesPage(shell, model), ClicksPage(shell, model)
+        self.energy = EnergyPage(shell, model)
         self._pages: list[WhistlesPage | ClicksPage | EnergyPage]
         self._pages = [self.whistles, self.clicks, self.energy]
         self.pages, self._stack = QTabBar(), QStackedWidget()
@@ -47,15 +47,15 @@ class MeasurementsTab(QWidget):
         column.addLayout(self._bar(exports))
         column.addWidget(self._stack)
         self.pages.currentChanged.connect(self._turn)
-        for signal in (desk.changed, shell.document.stems_changed):
+        for signal in (model.changed, shell.document.stems_changed):
             signal.connect(self._describe)
-        desk.picked.changed.connect(self._show_whistle)
-        desk.click.changed.connect(self._show_click)
+        model.picked.changed.connect(self._show_whistle)
+        model.click.changed.connect(self._show_click)
         self._turn()
 
     def show_options(self) -> Options:
         """Above its button, since the tab is at the foot of the screen."""
-        options = Options(self._shell, self._desk, self)
+        options = Options(self._shell, self._model, self)
         corner = self._options.mapToGlobal(QPoint(0, -options.sizeHint().height()))
         options.move(corner.x(), max(corner.y(), self.screen().availableGeometry().top()))
         options.show()
@@ -90,37 +90,37 @@ class MeasurementsTab(QWidget):
         self._describe()
 
     def _show_whistle(self) -> None:
-        if self._desk.picked.value:
+        if self._model.picked.value:
             self.pages.setCurrentIndex(WHISTLES)
 
     def _show_click(self) -> None:
-        if self._desk.click.value is not None:
+        if self._model.click.value is not None:
             self.pages.setCurrentIndex(CLICKS)
 
     def _describe(self) -> None:
-        measured, words = self._desk.measured, self._words()
-        outdated = measured is not None and measured.outdated_by(self._desk.sounds.values())
+        measured, words = self._model.measured, self._words()
+        outdated = measured is not None and measured.outdated_by(self._model.sounds.values())
         self.warning.setVisible(outdated and self.pages.currentIndex() != ENERGY)
         self.summary.setText(words)
         self.summary.setToolTip(tooltip(words))
 
     def _words(self) -> str:
-        desk, page = self._desk, self.pages.currentIndex()
+        model, page = self._model, self.pages.currentIndex()
         if page == ENERGY:
             return "For the dashed box, and for each row of the Selections table."
-        if not desk.measured:
-            other = desk.document.work.value.measurements
+        if not model.measured:
+            other = model.document.work.value.measurements
             return f"Channel {other.found.channel} was measured." if other else "Press Measure."
-        found, kinds = desk.measured.found, [train.kind for train in desk.clicks.trains]
-        counts = [_count(len(desk.whistles), "whistle", "whistles")]
+        found, kinds = model.measured.found, [train.kind for train in model.trains]
+        counts = [_count(len(model.whistles), "whistle", "whistles")]
         if page == CLICKS:
             counts = [
-                _count(len(desk.clicks.all), "click", "clicks"),
+                _count(len(model.clicks), "click", "clicks"),
                 _count(kinds.count("train"), "train", "trains"),
                 _count(kinds.count("buzz"), "buzz", "buzzes"),
             ]
         start, stop = (
-            clock(sample / desk.document.rate, 1) for sample in (found.start, found.stop)
+            clock(sample / model.document.rate, 1) for sample in (found.start, found.stop)
         )
         return ", ".join(counts) + (f" from {start} to {stop}" if found.stems else "")
 

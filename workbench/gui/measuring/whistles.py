@@ -24,20 +24,20 @@ _DECIMALS = {"start_s": 3, "end_s": 3, "duration_s": 3, "cofm": 2, "level_db": 1
 
 
 class WhistlesPage:
-    def __init__(self, shell: Shell, desk: MeasurementsModel) -> None:
-        self._desk = desk
+    def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
+        self._model = model
         self.widget = self.table = Table("Whistles", self._choose, several=True)
         self.controls: list[QWidget] = []
         for name, words in _BUTTONS.items():
             shell.actions[name].setIconText(words)
             self.controls.append(button_for(shell.actions[name]))
-        for signal in (desk.changed, desk.document.calibration.changed):
+        for signal in (model.changed, model.document.calibration.changed):
             signal.connect(self._fill)
-        desk.picked.changed.connect(self._mark)
+        model.picked.changed.connect(self._mark)
         self._fill()
 
     def _fill(self) -> None:
-        whistles, calibration = self._desk.whistles, self._desk.document.calibration.value
+        whistles, calibration = self._model.whistles, self._model.document.calibration.value
         columns = [
             Column("No.", np.arange(len(whistles)) + 1),
             Column("Stem", np.array([one.stem for one in whistles], str)),
@@ -50,16 +50,16 @@ class WhistlesPage:
         self.table.fill(columns, self._picked())
 
     def _picked(self) -> list[int]:
-        places = {one: place for place, one in enumerate(self._desk.whistles)}
-        return [places[one] for one in self._desk.picked.value if one in places]
+        places = {one: place for place, one in enumerate(self._model.whistles)}
+        return [places[one] for one in self._model.picked.value if one in places]
 
     def _mark(self) -> None:
         self.table.mark(self._picked())
 
     def _choose(self, rows: list[int]) -> None:
-        desk = self._desk
-        desk.pick([desk.whistles[row] for row in rows])
+        model = self._model
+        model.pick([model.whistles[row] for row in rows])
         if rows:
-            begin, end, low, high = desk.boxes[rows[-1]].tolist()
-            desk.show(begin, end, (low, high))
-            desk.document.playhead.set(round(begin * desk.document.rate))
+            begin, end, low, high = model.boxes[rows[-1]].tolist()
+            model.show(begin, end, (low, high))
+            model.document.playhead.set(round(begin * model.document.rate))

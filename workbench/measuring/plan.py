@@ -1,0 +1,123 @@
+"""From a recording to its measurements, by a plan that can be sent to another process."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Self
+
+from workbench.audio.calibration import Calibration
+from workbench.audio.recording import Recording
+from workbench.calls.energy import energy_columns, energy_of
+from workbench.calls.settings import DetectorSettings
+from workbench.core.progress import Progress, no_progress, portion
+from workbench.measuring.export import ENERGY_NAME, save_measurement
+from workbench.measuring.result import Measurement
+from workbench.measuring.run import measure
+from workbench.separation.model.excerpt import Excerpt, check_bounds
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.separation.running.run import separate
+from workbench.tables.selections.raven import BEGIN, END, HIGH, LOW
+from workbench.tables.selections.reading import only_of
+from workbench.tables.selections.table import Selection, Selections
+from workbench.tables.writing import write_csv
+
+
+@dataclass(frozen=True)
+class MeasurePlan:
+    """Every choice but the recording. The energy in `boxes` is measured as well."""
+
+    recipe: Recipe = field(default_factory=Recipe.named)
+    detectors: DetectorSettings = field(default_factory=DetectorSettings)
+    channel: int = 1
+    start: float | None = None
+    end: float | None = None
+    band: tuple[float, float] | None = None
+    calibration: float | None = None
+    boxes: Selections | None = None
+    rocca: bool = False
+    artwarp: bool = False
+
+    def __post_init__(self) -> None:
+        check_bounds(self.start, self.end, self.band)
+        if self.calibration is not None:
+            Calibration(self.calibration)
+
+    def changed(self, changes: Mapping[str, object]) -> Self:
+        """With other settings of the detectors, whose names are dotted, or of the method."""
+        dotted = {name: value for name, value in changes.items() if "." in name}
+        plain = {name: value for name, value in changes.items() if name not in dotted}
+        recipe = replace(self.recipe, settings=self.recipe.settings.changed(plain))
+        return replace(self, recipe=recipe, detectors=self.detectors.changed(dotted))
+
+    def excerpt(self, recording: Recording) -> Excerpt:
+        return Excerpt.of(recording.channel(self.channel), self.start, self.end, self.band)
+
+    def run(
+        self, recording: Recording, progress: Progress = no_progress
+    ) -> tuple[Separation, Measurement]:
+        separation = separate(self.excerpt(recording), self.recipe, portion(progress, 0, 0.6))
+        return separation, measure(separation, self.detectors, progress=portion(progress, 0.6, 1))
+
+
+def measure_to_folder(
+    recording: Recording, folder: Path, plan: MeasurePlan, progress: Progress = no_progress
+) -> Measurement:
+    """Measure a recording, and write its tables into a folder that holds none."""
+    excerpt = plan.excerpt(recording)
+    boxes, left_out = _boxes_within(plan.boxes, recording, excerpt) if plan.boxes else ([], [])
+    separation, found = plan.run(recording, portion(progress, 0, 0.9))
+    found = replace(found, notices=(*found.notices, *left_out))
+
+    def add_energy(draft: Path) -> None:
+        step = portion(progress, 0.9, 1)
+        _write_energy(draft / ENERGY_NAME, separation, boxes, plan.calibration, step)
+
+    extra, calibration = add_energy if plan.boxes else None, plan.calibration
+    save_measurement(
+        folder, found, recording, calibration, rocca=plan.rocca, artwarp=plan.artwarp, extra=extra
+    )
+    return found
+
+
+def _boxes_within(
+    table: Selections, recording: Recording, excerpt: Excerpt
+) -> tuple[list[Selection], list[str]]:
+    """The boxes that the stems cover, and a notice if there are others."""
+    rows, rate = only_of(table, recording.path.name).rows, excerpt.rate
+    # Audacity's labels name no channel, and read as being on the first.
+    any_channel = all(row.channel == 1 for row in rows)
+    boxes = [
+        row
+        for row in rows
+        if (any_channel or row.channel == excerpt.channel.number)
+        and excerpt.start <= round(row.begin * rate) < excerpt.stop
+        and min(round(row.end * rate), recording.frames) <= excerpt.stop
+    ]
+    notice = (
+        f"{ENERGY_NAME} leaves out {len(rows) - len(boxes)} of the {len(rows)} selections, "
+        "for being on another channel or not within the span that was measured."
+    )
+    return boxes, [notice] if len(boxes) < len(rows) else []
+
+
+def _write_energy(
+    path: Path,
+    separation: Separation,
+    boxes: Sequence[Selection],
+    calibration: float | None,
+    progress: Progress,
+) -> None:
+    sounds = {"mixture": separation.excerpt.sound}
+    sounds |= {stem.name: stem.sound for stem in separation.stems}
+    rows = []
+    for done, box in enumerate(boxes):
+        progress(done / len(boxes))
+        # A box with no height marks a time, as it does when it is separated.
+        low, high = (0.0, None) if box.low == box.high else (box.low, box.high)
+        for name, sound in sounds.items():
+            bounds = box.begin, box.end, low, high
+            energy = energy_of(sound, *bounds).row(calibration)
+            rows.append((box.number, box.label, name, *bounds, *energy))
+    leading = "Selection", "Annotation", "Sound", BEGIN, END, LOW, HIGH
+    write_csv(path, (*leading, *energy_columns(calibration)), rows)

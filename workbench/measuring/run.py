@@ -1,0 +1,117 @@
+"""Measuring a separation: the one path behind the window, the command line and Python."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.audio.sound import Sound
+from workbench.calls.clicks import Clicks, ClickSettings, detect
+from workbench.calls.clicks.filtering import BandPassed
+from workbench.calls.settings import DetectorSettings
+from workbench.calls.whistles.contour import cropped
+from workbench.calls.whistles.tracing import trace
+from workbench.core.progress import Progress, no_progress, portion
+from workbench.measuring.result import MeasuredWhistle, Measurement
+from workbench.measuring.stems import MIXTURE, SearchedStems
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import Grouping
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Separation
+from workbench.separation.running.run import separate
+
+
+def measuring_recipe(recipe: Recipe) -> Recipe:
+    """How to separate in order to measure: by the default method, with `recipe`'s settings if it
+    is of that method."""
+    usual = Recipe.named()
+    return replace(recipe, sources=None) if recipe.method is usual.method else usual
+
+
+def measure(
+    separation: Separation,
+    settings: DetectorSettings | None = None,
+    *,
+    within: Excerpt | None = None,
+    stems: SearchedStems | None = None,
+    progress: Progress = no_progress,
+) -> Measurement:
+    """The whistles and clicks in a separation's stems, or in the span and band `within` them.
+
+    Untouched stems of the default method are made anew for `within`, so that the answer does not
+    depend on what was separated before.
+    """
+    settings, excerpt = settings or DetectorSettings(), within or separation.excerpt
+    if _bounds(excerpt) != _bounds(separation.excerpt) and is_replaceable(separation):
+        separation = separate(excerpt, separation.recipe, portion(progress, 0, 0.5))
+        progress = portion(progress, 0.5, 1)
+    stems = stems or SearchedStems.by_kind(separation.stems)
+    sounds = {MIXTURE: excerpt.sound} | {stem.name: stem.sound for stem in separation.stems}
+    start = max(excerpt.start, separation.excerpt.start)
+    stop = min(excerpt.stop, separation.excerpt.stop)
+    notices = list(separation.notices)
+    if (start, stop) != (excerpt.start, excerpt.stop):
+        notices.append("Only the part that has been separated was measured.")
+    excerpt = replace(excerpt, start=start, stop=stop)
+
+    whistles = []
+    for done, name in enumerate(stems.whistles):
+        step = portion(progress, *(0.6 * n / len(stems.whistles) for n in (done, done + 1)))
+        for whistle in trace(sounds[name], start, stop, settings.whistles, excerpt.sound, step):
+            whistles += [
+                MeasuredWhistle(name, part)
+                for part in cropped(whistle, (0, np.inf), excerpt.band)
+                if part is whistle or part.duration >= settings.whistles.shortest
+            ]
+    whistles.sort(key=lambda one: one.whistle.start)
+
+    low, high = excerpt.band
+    if settings.clicks.cutoff(excerpt.rate) > (cutoff := max(low, high / 2, 100)):
+        settings = settings.changed({"clicks.high_pass": cutoff})
+        notices.append(f"To suit the band, clicks were sought from {cutoff:g} to {high:g} Hz.")
+    searched = {name: sounds[name] for name in sorted(stems.clicks)}
+    clicks = _clicks(searched, excerpt, settings.clicks, portion(progress, 0.6, 1))
+    recipe = separation.recipe
+    how = {"method": recipe.method.name, "preset": recipe.preset, "band_hz": excerpt.band}
+    return Measurement(
+        *(excerpt.channel.number, start, stop, tuple(whistles), clicks, settings, stems.names),
+        separation={**how, "settings": recipe.settings.values()},
+        notices=tuple(notices),
+    )
+
+
+def is_replaceable(separation: Separation) -> bool:
+    """Whether it is just what measuring would make by itself, with no work of the user's."""
+    untouched = separation.grouping == Grouping.suggested(separation.suggestion)
+    usual = separation.recipe == measuring_recipe(separation.recipe)
+    return untouched and usual and not separation.nested
+
+
+def _bounds(excerpt: Excerpt) -> tuple[float, ...]:
+    return excerpt.start, excerpt.stop, *excerpt.band
+
+
+def _clicks(
+    stems: Mapping[str, Sound], excerpt: Excerpt, settings: ClickSettings, progress: Progress
+) -> Clicks:
+    """A click that is shared between stems counts once, in the stem where it is loudest."""
+
+    def in_band(sound: Sound) -> Sound:
+        return sound if excerpt.band == (0, excerpt.rate / 2) else BandPassed(sound, excerpt.band)
+
+    parts, span, mixture = [], (excerpt.start, excerpt.stop), in_band(excerpt.sound)
+    for done, (name, sound) in enumerate(stems.items()):
+        step = portion(progress, done / len(stems), (done + 1) / len(stems))
+        found = detect(in_band(sound), *span, settings, mixture, step)
+        parts.append(replace(found, stem=np.full(len(found), name)))
+    every = Clicks.merged(parts)
+    if len(parts) < 2:
+        return every
+    kept = np.ones(len(every), bool)
+    for back in range(1, min(len(parts), len(every))):
+        same = every.time[back:] - every.time[:-back] < settings.shortest_interval / 2
+        louder = every.level[back:] > every.level[:-back]
+        kept[:-back] &= ~(same & louder)
+        kept[back:] &= ~(same & ~louder)
+    own = {name: every.only(kept & (every.stem == name)) for name in stems}
+    return Clicks.merged([Clicks.of(c.time, c.measures, settings, n) for n, c in own.items()])

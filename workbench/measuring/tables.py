@@ -1,0 +1,97 @@
+"""A measurement as tables, with the columns of its CSV files."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from workbench.audio.recording import Recording
+from workbench.calls.whistles.measures import COLUMNS
+from workbench.measuring.result import Measurement
+
+NAMES = ("whistles", "contours", "clicks", "trains")
+
+
+class Table(dict[str, NDArray[Any]]):
+    """Columns of equal length, by name: `pandas.DataFrame(table)` takes it. Blanks are NaN."""
+
+    def __init__(self, **columns: ArrayLike) -> None:
+        super().__init__({name: np.asarray(values) for name, values in columns.items()})
+
+    def __repr__(self) -> str:
+        return f"<Table of {self.row_count} rows: {', '.join(self)}>"
+
+    @property
+    def row_count(self) -> int:
+        return len(next(iter(self.values()), ()))
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        return zip(*(column.tolist() for column in self.values()), strict=True)
+
+
+def tables_of(
+    found: Measurement, recording: Recording, calibration: float | None = None
+) -> dict[str, Table]:
+    """By the `NAMES` of their files. `calibration` is full scale in dB re 1 µPa."""
+    whistles, clicks, trains = _whistles(found), _clicks(found), _trains(found)
+    for table, time, stems in (
+        (whistles, "start_s", [one.stem for one in found.whistles]),
+        (clicks, "time_s", found.clicks.stem),
+        (trains, "start_s", found.clicks.stem[[train.first for train in found.trains]]),
+    ):
+        if began := recording.start_time:
+            moments = (began + timedelta(seconds=one) for one in table[time].tolist())
+            table["clock_time"] = np.array([m.isoformat("T", "microseconds") for m in moments], str)
+        if calibration is not None:
+            table["level_db_re_1upa"] = (table["level_db"] + calibration).round(2)
+        table["stem"] = np.array(stems, str)
+    return dict(zip(NAMES, (whistles, _contours(found), clicks, trains), strict=True))
+
+
+def _whistles(found: Measurement) -> Table:
+    measures = {name: [one.measures[name] for one in found.whistles] for name in COLUMNS}
+    return Table(whistle=np.arange(len(found.whistles)) + 1, **measures)
+
+
+def _contours(found: Measurement) -> Table:
+    whistles = [one.whistle for one in found.whistles]
+    return Table(
+        whistle=np.repeat(np.arange(len(whistles)) + 1, [len(one.times) for one in whistles]),
+        time_s=np.concatenate([np.zeros(0), *(one.times for one in whistles)]),
+        frequency_hz=np.concatenate([np.zeros(0), *(one.hertz for one in whistles)]).round(1),
+    )
+
+
+def _clicks(found: Measurement) -> Table:
+    clicks = found.clicks
+    return Table(
+        time_s=clicks.time,
+        level_db=clicks.level.round(2),
+        peak_hz=clicks.peak_frequency.round(),
+        centroid_hz=clicks.centroid_frequency.round(),
+        bandwidth_3db_hz=clicks.bandwidth_3db.round(),
+        bandwidth_10db_hz=clicks.bandwidth_10db.round(),
+        interval_s=clicks.interval.round(7),
+        train=np.where(clicks.train, clicks.train, np.nan),
+        buzz=clicks.buzz.astype(int),
+    )
+
+
+def _trains(found: Measurement) -> Table:
+    def each(name: str) -> NDArray[Any]:
+        return np.array([getattr(train, name) for train in found.trains])
+
+    return Table(
+        train=each("number"),
+        kind=each("kind"),
+        start_s=each("begin"),
+        end_s=each("end"),
+        clicks=each("count"),
+        median_interval_s=each("median_interval").round(7),
+        shortest_interval_s=each("shortest_interval").round(7),
+        longest_interval_s=each("longest_interval").round(7),
+        level_db=each("level").round(2),
+        peak_hz=each("peak_frequency").round(),
+    )
