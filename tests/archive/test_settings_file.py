@@ -30,15 +30,15 @@ def test_what_is_left_out_keeps_its_default(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("format_version = 2\nnovelty = 1", "newer Dolphin Workbench"),
+        ("format_version = 2\nnovelty = 1", "newer version of Dolphin Workbench"),
         ("", "must begin with format_version = 1"),
         ("chanel = 2", "no setting 'chanel' at the top. Did you mean 'channel'"),
         ("[whistle]", "Did you mean 'whistles'"),
         ("[clicks]\nThreshold = 9", r"in \[clicks\]. Did you mean 'threshold'"),
         ("[separation]\nround = 2", "consistent method. Did you mean 'rounds'"),
         ("[clicks]\nthreshold = 9,5", "line 3"),
-        ("[clicks]\nthreshold = nan", "must lie between"),
-        (f"[clicks]\nthreshold = {10**400}", "too large"),
+        ("[clicks]\nthreshold = nan", "finite number"),
+        (f"[clicks]\nthreshold = {10**400}", "takes a number"),
         ("[clicks]\ntrain_clicks = 2.5", "takes a whole number"),
         ("channel = true", "takes a whole number"),
         ("channel = 0", "numbered from 1"),

@@ -7,7 +7,7 @@ TABLE = """\
 Selection,Channel,Begin Time (s),End Time (s),Low Freq (Hz),High Freq (Hz),Begin File,File Offset (s),Label
 1,1,0,1,100,900,other.wav,0,x
 2,2,60.125,60.375,2000,20000,sea.wav,0.125,../sifflé
-"""
+"""  # noqa: E501
 
 
 def table(text=TABLE):

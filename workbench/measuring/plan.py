@@ -12,7 +12,7 @@ from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.export import ENERGY_NAME, save_measurement
 from workbench.measuring.result import Measurement
-from workbench.measuring.run import measure
+from workbench.measuring.run import all_frequencies, measure
 from workbench.separation.model.excerpt import Excerpt, check_bounds
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
@@ -56,8 +56,9 @@ class MeasurePlan:
     def run(
         self, recording: Recording, progress: Progress = no_progress
     ) -> tuple[Separation, Measurement]:
-        separation = separate(self.excerpt(recording), self.recipe, portion(progress, 0, 0.6))
-        return separation, measure(separation, self.detectors, progress=portion(progress, 0.6, 1))
+        excerpt, rest = self.excerpt(recording), portion(progress, 0.6, 1)
+        separation = separate(all_frequencies(excerpt), self.recipe, portion(progress, 0, 0.6))
+        return separation, measure(separation, self.detectors, within=excerpt, progress=rest)
 
 
 def measure_to_folder(

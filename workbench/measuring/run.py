@@ -42,8 +42,12 @@ def measure(
     depend on what was separated before.
     """
     settings, excerpt = settings or DetectorSettings(), within or separation.excerpt
-    if _bounds(excerpt) != _bounds(separation.excerpt) and is_replaceable(separation):
-        separation = separate(excerpt, separation.recipe, portion(progress, 0, 0.5))
+    if _bounds(all_frequencies(excerpt)) != _bounds(separation.excerpt) and is_replaceable(
+        separation
+    ):
+        separation = separate(
+            all_frequencies(excerpt), separation.recipe, portion(progress, 0, 0.5)
+        )
         progress = portion(progress, 0.5, 1)
     stems = stems or SearchedStems.by_kind(separation.stems)
     sounds = {MIXTURE: excerpt.sound} | {stem.name: stem.sound for stem in separation.stems}
@@ -87,6 +91,11 @@ def is_replaceable(separation: Separation) -> bool:
     return untouched and usual and not separation.nested
 
 
+def all_frequencies(excerpt: Excerpt) -> Excerpt:
+    """What is separated in order to measure. Clicks ring at a band's edge, like a flat whistle."""
+    return replace(excerpt, band=(0.0, excerpt.rate / 2))
+
+
 def _bounds(excerpt: Excerpt) -> tuple[float, ...]:
     return excerpt.start, excerpt.stop, *excerpt.band
 
@@ -97,7 +106,7 @@ def _clicks(
     """A click that is shared between stems counts once, in the stem where it is loudest."""
 
     def in_band(sound: Sound) -> Sound:
-        return sound if excerpt.band == (0, excerpt.rate / 2) else BandPassed(sound, excerpt.band)
+        return sound if excerpt == all_frequencies(excerpt) else BandPassed(sound, excerpt.band)
 
     parts, span, mixture = [], (excerpt.start, excerpt.stop), in_band(excerpt.sound)
     for done, (name, sound) in enumerate(stems.items()):

@@ -8,7 +8,7 @@ from workbench.document.measurements import Measurements
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.measuring.result import Measurement
-from workbench.measuring.run import is_replaceable, measure, measuring_recipe
+from workbench.measuring.run import all_frequencies, is_replaceable, measure, measuring_recipe
 from workbench.measuring.stems import MIXTURE
 from workbench.separation.model.result import Separation
 from workbench.separation.running.run import separate
@@ -31,7 +31,7 @@ def start_measuring(shell: Shell, model: MeasurementsModel, then: Callable[[], o
             shown = None
 
     def work(progress: Progress) -> tuple[Separation, Measurement]:
-        separation = shown or separate(excerpt, recipe, portion(progress, 0, 0.5))
+        separation = shown or separate(all_frequencies(excerpt), recipe, portion(progress, 0, 0.5))
         chosen = stems if {*stems.names} <= {MIXTURE, *(s.name for s in separation.stems)} else None
         rest = portion(progress, 0 if shown else 0.5, 1)
         return separation, measure(
