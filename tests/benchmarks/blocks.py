@@ -63,9 +63,7 @@ def joins(folder, *suites):
             long = score.Scene(short.name, short.rate, tiled)
             excerpt = excerpt_of(wav(folder / "scene.wav", long.mixture, long.rate))
             whole, in_blocks = (
-                score.score_stems(
-                    long, stems_of(run(excerpt, recipe)), suite.get("stems"), exported=True
-                )
+                score.score_stems(long, stems_of(run(excerpt, recipe)), suite.get("stems"))
                 for run in (separate_whole, separate)
             )
             print(f"  {short.name}: {whole:.2f} dB whole, {in_blocks:.2f} dB in blocks")

@@ -108,9 +108,7 @@ def main(*names):
         length = sum(len(scene.mixture) / scene.rate for scene in scenes)
         print(f"{name}: {group.method}, {group.preset}; {len(scenes)} mixtures, {length:.1f} s")
         report("  mean gain", np.mean(gains), "dB", at_least=group.at_least)
-        report("  median", np.median(gains), "dB")
         report("  worst", min(gains), "dB")
-        report("  ideal ratio mask", np.mean(list(map(score.ideal_improvement, scenes))), "dB")
         if group.method == "ica":
             regrouped = [regrouped_gain(scene, group.preset) for scene in scenes]
             report("  regrouped with the true sources at hand", np.mean(regrouped), "dB")
