@@ -1,6 +1,7 @@
 import json
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -145,3 +146,25 @@ def test_any_changed_value_opens_or_is_refused_with_a_message(project, data):
         assert str(error).endswith(".")
     else:
         assert 0 <= opened.view.start < opened.view.stop <= opened.channel.stop
+
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+def kinds(project):
+    separations = open_project(project).snapshot.work.separations
+    return [[stem.kinds for stem in one.separation.stems] for one in separations]
+
+
+def test_version_1_gets_kinds_from_its_methods_and_keeps_them_when_saved(tmp_path):
+    project = shutil.copytree(STORED / "1", tmp_path / "1") / "pod.workbench"
+    expected = [[{"whistles"}] * 3 + [{"clicks"}, None], [None] * 3]
+    assert kinds(project) == expected
+    save(project, open_project(project).snapshot)
+    assert json.loads(project.read_text())["format_version"] == 2
+    assert kinds(project) == expected
+
+
+def test_version_2_gives_the_kinds_that_its_components_had():
+    # ICA knows no kinds, so these can only come from the file.
+    assert kinds(STORED / "2/kinds/sea.workbench") == [[{"clicks"}, set(), None]]

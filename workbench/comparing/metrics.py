@@ -30,7 +30,7 @@ class BssEval(NamedTuple):
 
 
 def decibels(wanted: Floats, unwanted: Floats) -> Floats:
-    """A ratio of energies. Where nothing is wanted it is the lowest, even if there is no error."""
+    """A ratio of energies in dB, within ±`LIMIT`. Zero over zero gives the lowest."""
     floor = 10 ** (-LIMIT / 10)
     ratio = wanted / np.maximum(unwanted, wanted * floor + np.finfo(float).tiny)
     return np.asarray(10 * np.log10(np.maximum(ratio, floor)))

@@ -116,7 +116,7 @@ def save_mixture(
 
 
 def _placed(ingredient: Ingredient, excerpt: Excerpt, rate: int) -> Clip:
-    """Without the recorder's constant offset, which is no sound but would count towards RMS."""
+    """The clip at its rate, level and offset. DC is removed, as it would count towards RMS."""
     name, longest = ingredient.path.name, MOST_SAMPLES / max(rate, excerpt.rate)
     if ingredient.offset + excerpt.frames / excerpt.rate > longest:
         raise WorkbenchError(

@@ -53,7 +53,7 @@ def read_record(folder: Path) -> MixtureRecord:
 
 
 def known_sources(recording: Recording) -> dict[str, Sound]:
-    """By name; none unless this is a mixture of ours. Raises if it or a source has changed."""
+    """The true sources by name, if `mixture.json` lists any. Raises if a file has changed."""
     folder = recording.path.parent
     if not os.path.lexists(folder / RECORD_NAME):
         return {}
@@ -112,7 +112,7 @@ def _check(recording: Recording, saved: SavedSound) -> Recording:
 
 
 def _products(sounds: Sequence[Sound], start: int, stop: int) -> Floats:
-    """Of every pair of sounds. The SI-SDR of any sum of them follows from these."""
+    """The Gram matrix of the sounds, from which the SI-SDR of any sum of them follows."""
     products = np.zeros((len(sounds), len(sounds)))
     for first in range(start, stop, CHUNK):
         rows = np.array([sound.read(first, min(first + CHUNK, stop)) for sound in sounds], float)

@@ -18,7 +18,7 @@ _HEADER = (
 
 @dataclass(frozen=True)
 class Row:
-    """What is worth keeping of a separation once it is scored: none of its sound."""
+    """A separation's settings, running time and scores, without its sound."""
 
     mixture: str
     name: str

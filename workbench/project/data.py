@@ -10,11 +10,11 @@ import re
 import zipfile
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workbench.audio.sound import Sound
 from workbench.audio.stored import Stored
@@ -26,8 +26,8 @@ from workbench.core.versions import refuse_newer
 _OURS = re.compile(r"[0-9a-f]{32}(\.npz|-\d+\.f32)")
 _VERSION = 2
 
-Put = Callable[[NDArray[Any] | None], str | None]
-"""Stores an array, and gives the name by which the description refers to it."""
+Put = Callable[[Any], Any]
+"""Makes a value fit for JSON. An array is stored, and replaced by its name in the archive."""
 Get = Callable[[str | None], Any]
 
 
@@ -39,18 +39,24 @@ class DataFolder:
         self.used: set[str] = set()
 
     def store(self, describe: Callable[[Put], object], key: str | None = None) -> str:
-        """JSON and the arrays that it names, in one archive. The key defaults to their digest."""
+        """Write JSON and its arrays as one archive, and return its key: by default a digest."""
         if key and self._find(f"{key}.npz"):
             return key
         arrays: dict[str, Any] = {}
 
-        def put(array: NDArray[Any] | None) -> str | None:
-            if array is None:
-                return None
-            arrays[name := f"array{len(arrays)}"] = np.ascontiguousarray(array)
-            return name
+        def put(value: Any) -> Any:
+            if isinstance(value, np.ndarray):
+                arrays[name := f"array{len(arrays)}"] = np.ascontiguousarray(value)
+                return name
+            if isinstance(value, np.generic):
+                return value.item()
+            if isinstance(value, frozenset):
+                return sorted(value)
+            if is_dataclass(value):
+                return vars(value)
+            return None if value is None else dict(value)
 
-        text = json.dumps({"format_version": _VERSION, "content": describe(put)})
+        text = json.dumps({"format_version": _VERSION, "content": describe(put)}, default=put)
         arrays["description"] = np.frombuffer(text.encode(), np.uint8)
         key = key or hashlib.sha256(b"".join(a.tobytes() for a in arrays.values())).hexdigest()[:32]
         if not self._find(f"{key}.npz"):
@@ -72,7 +78,7 @@ class DataFolder:
             raise WorkbenchError(f"{path} is damaged.") from error
 
     def store_sound(self, name: str, sound: Sound, progress: Progress = no_progress) -> None:
-        """One that is too long for memory, as bare little-endian floats."""
+        """Write a sound that is too long for memory, as bare little-endian floats."""
         if self._find(name):
             return
         with atomic_file(self._folders[0] / name) as draft:

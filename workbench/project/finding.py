@@ -15,7 +15,7 @@ _PROBE_BYTES = 1 << 18
 
 
 class RecordingNotFound(WorkbenchError):
-    """The user may know where it is."""
+    """The recording has moved or changed, so the user is asked where it is."""
 
 
 class RecordingEntry(Entry):
@@ -33,7 +33,7 @@ class RecordingEntry(Entry):
         return cls(path=_as_text(recording), relative=relative, fingerprint=mark)
 
     def find(self, project: Path, hint: Path | None = None) -> Recording:
-        """Where the user says; else where it was from the project, beside that, or where it was."""
+        """Open it at `hint`; or else at its relative path, beside the project, or its old path."""
         name = PureWindowsPath(self.path).name
         usual = [project.parent / (self.relative or name), project.parent / name, Path(self.path)]
         present = [place for place in ([hint] if hint else usual) if os.path.isfile(place)]  # noqa: PTH113 - never raises
@@ -49,7 +49,7 @@ class RecordingEntry(Entry):
 
 
 def fingerprint(path: Path) -> str:
-    """Of the size and 8 MB from all over the file. To read gigabytes would take minutes."""
+    """A SHA-256 of the file's size and of 8 MB spread over it, which is quick for any size."""
     try:
         with path.open("rb") as file:
             size = file.seek(0, os.SEEK_END)

@@ -91,7 +91,7 @@ def save_project(
 def open_project(
     path: Path, *, recording: Path | None = None, borrowing: Sequence[Path] = ()
 ) -> Project:
-    """`recording` says where that is now, if it cannot be found."""
+    """Load a project. `recording` gives the recording's new path, if it has moved."""
     file = read_file(path)
     found = file.recording.find(path, recording)
     named = path.parent / PureWindowsPath(file.data).name
@@ -132,7 +132,7 @@ def _lies_in(frame: Region, recording: Recording) -> bool:
 
 
 def _usable(look: DisplaySettings) -> DisplaySettings:
-    """A way of looking is not worth refusing the work for."""
+    """Invalid display settings fall back to the defaults, so that the project still opens."""
     known = look.window in WINDOW_SIZES and look.colours in COLOUR_MAPS
     if known and 4 <= look.q <= 128 and look.contrast > 0:
         return look

@@ -4,6 +4,7 @@ import pytest
 
 from tests.separation.stand_in import SLICES, described, noise, register_slices, sliced
 from tests.support import level
+from workbench.core.errors import WorkbenchError
 from workbench.separation.model.grouping import BACKGROUND
 from workbench.separation.running.run import separate_stem
 from workbench.separation.storage.replay import SeparationEntry, replay
@@ -70,3 +71,17 @@ def test_a_level_can_be_taken_out_again(separation):
     assert list(deepest.levels()) == [(), (2,), (2, 2)]
     assert described(deepest.with_level((2, 2), None)) == described(deeper)
     assert described(deepest.with_level((2,), None)) == described(separation)
+
+
+def test_no_two_stems_share_a_full_name(separation):
+    nested = separate_stem(separation, (1,), SLICES)
+    with pytest.raises(WorkbenchError, match="already a stem named “early - late”"):
+        nested.renamed((2,), "early - late")
+    with pytest.raises(WorkbenchError, match="already a stem named “early - rest”"):
+        nested.renamed((1, 2), "rest")
+    clashing = separate_stem(separation.renamed((2,), "early - late"), (1,), SLICES)
+    assert [stem.name for stem in clashing.stems if "late" in stem.name] == [
+        "early - late",
+        "early - late (2)",
+    ]
+    assert clashing.renamed((2,), "late").stems[-2].name == "late"

@@ -82,3 +82,10 @@ def test_of_a_broken_track_only_the_part_at_hand_is_given_away(separation):
     assert not kept[2420:4780].any()
     assert np.allclose(kept[:2380], LOW[:2380])
     assert np.allclose(kept[4820:], LOW[4820:])
+
+
+def test_the_table_gives_the_full_names_of_nested_stems(separation, tmp_path):
+    nested = separation.with_level((2,), separation).with_level((BACKGROUND,), separation)
+    write_tracks(tmp_path / "tracks.csv", nested)
+    names = {row[0] for row in csv.reader((tmp_path / "tracks.csv").read_text().splitlines())}
+    assert {"two - two", "background - two"} < names

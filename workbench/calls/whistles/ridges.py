@@ -56,13 +56,12 @@ class Ridges:
         self._high = min(self._stft.size // 2, int(settings.highest / self._bin) + _EDGE) + 1
 
     def within(self, frames: range, around: range, progress: Progress) -> Points:
-        """In order of frame. The noise is judged over the frames `around`."""
+        """The ridge points in order of frame. Noise is estimated over the frames `around`."""
         progress(0.0)
         if self._high - self._low <= _EDGE:
             return np.zeros(0, POINT)
-        magnitudes = self._magnitudes(
-            self._stem, range(frames.start - _REACH, frames.stop + _REACH)
-        )
+        wider = range(frames.start - _REACH, frames.stop + _REACH)
+        magnitudes = self._magnitudes(self._stem, wider)
         if not magnitudes.any():
             return np.zeros(0, POINT)
         # What the separation has left of the noise limits how far a whistle can be followed.
@@ -111,11 +110,9 @@ class Ridges:
         rows, bins = np.nonzero((inner > least) & (inner > best[:, :-2]) & (inner >= best[:, 2:]))
         bins += 1
         magnitudes = magnitudes[_REACH:-_REACH]
-        top = _neighbours(magnitudes, 1)[rows, bins]
+        top = _neighbours(magnitudes, 1)[rows, bins].max(axis=1)
         kept = best[rows, bins] >= _neighbours(best, _APART)[rows, bins].max(axis=1)
-        kept &= top.max(axis=1) > _SKIRT_DEPTH * _neighbours(magnitudes, _SKIRT)[rows, bins].max(
-            axis=1
-        )
+        kept &= top > _SKIRT_DEPTH * _neighbours(magnitudes, _SKIRT)[rows, bins].max(axis=1)
         kept &= _neighbours(heights[_REACH:-_REACH], 1)[rows, bins].max(axis=1) > least
         rows, bins = rows[kept], bins[kept]
 
@@ -123,13 +120,12 @@ class Ridges:
         points["frame"] = first + rows
         points["slope"] = _LINES.best_slopes(padded, rows, bins) * self._bin
         under = np.maximum(noise[bins], floor[rows + _REACH, bins])
-        points["height"] = 20 * np.log10(top[kept].max(axis=1) / under)
+        points["height"] = 20 * np.log10(top[kept] / under)
         centres, points["level"] = _centres(magnitudes, rows, bins)
         points["hertz"] = (self._low + centres) * self._bin
         lower = np.rint((self._low + centres) / [[1.5], [2], [3]]).astype(int) - self._low
         below = _neighbours(magnitudes, 1)[rows, np.maximum(lower, 0)].max(axis=-1)
-        louder = below > top[kept].max(axis=1)
-        points["overtone"] = (louder & (lower >= 0)).any(axis=0)
+        points["overtone"] = ((below > top[kept]) & (lower >= 0)).any(axis=0)
         return points
 
 

@@ -102,7 +102,7 @@ class Grouping(BaseModel):
         return self._with(groups=(*self.groups, group))
 
     def merged(self, group: int, into: int) -> "Grouping":
-        """Merging a stem into the background is how it is deleted."""
+        """With `group` merged `into` another. Merging into the background deletes it."""
         kept = tuple(other for other in self.groups if other.id != group or group == into)
         return self.moved(self.members(group), into)._keeping(kept, {group: into})
 
@@ -126,20 +126,20 @@ class Grouping(BaseModel):
         return grouping
 
     def clustered(self, clusters: Sequence[int], taken: Collection[str] = ()) -> "Grouping":
-        """One stem for each cluster. A stem lives on in the cluster that has most of it."""
-        heirs: dict[int, int] = {}
+        """One stem for each cluster, which keeps the name of the stem that it overlaps most."""
+        stems: dict[int, int] = {}
         for (cluster, label), _ in Counter(zip(clusters, self.labels, strict=True)).most_common():
-            if cluster not in heirs and label not in heirs.values():
-                heirs[cluster] = label
-        grouping = self._keeping(tuple(old for old in self.groups if old.id in heirs.values()), {})
-        for cluster in sorted(set(clusters) - heirs.keys()):
+            if cluster not in stems and label not in stems.values():
+                stems[cluster] = label
+        grouping = self._keeping(tuple(old for old in self.groups if old.id in stems.values()), {})
+        for cluster in sorted(set(clusters) - stems.keys()):
             grouping = grouping.extended(taken)
-            heirs[cluster] = grouping.groups[-1].id
-        return grouping._with(labels=tuple(heirs[cluster] for cluster in clusters))
+            stems[cluster] = grouping.groups[-1].id
+        return grouping._with(labels=tuple(stems[cluster] for cluster in clusters))
 
-    def _keeping(self, groups: tuple[Group, ...], heirs: dict[int, int]) -> "Grouping":
-        """Paint on a stem that goes passes to its heir, if it has one."""
-        ids = {BACKGROUND: BACKGROUND} | {group.id: group.id for group in groups} | heirs
+    def _keeping(self, groups: tuple[Group, ...], successors: dict[int, int]) -> "Grouping":
+        """With only these groups. `successors` maps removed ids to those that take their paint."""
+        ids = {BACKGROUND: BACKGROUND} | {group.id: group.id for group in groups} | successors
         strokes = tuple(filter(None, (stroke.between(ids) for stroke in self.strokes)))
         return self._with(groups=groups, strokes=strokes)
 

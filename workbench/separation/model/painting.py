@@ -23,12 +23,12 @@ _SOFT = 0.2  # the share of a brush's radius over which it fades
 def painted(
     stems: Mapping[int, Sound], strokes: Sequence[Stroke], excerpt: Excerpt
 ) -> dict[int, Sound]:
-    """Each stroke acts on what those before it have left."""
+    """The stems' sounds after the strokes, which are applied in order."""
     gains: dict[int, list[_Patch]] = {id: [] for id in stems}
     losses: dict[int, list[_Patch]] = {id: [] for id in stems}
 
     def now(id: int, start: int, stop: int) -> tuple[Sound, list[_Patch]]:
-        """Good between those samples, which spares each stroke most of the other patches."""
+        """The stem as painted so far, valid only in that span, and the patches in it."""
         gained, lost = (
             [patch for patch in patches[id] if patch.start < stop and patch.stop > start]
             for patches in (gains, losses)
@@ -51,7 +51,7 @@ def painted(
 
 
 class _Patch(Sound):
-    """What a stroke covers of a sound, which holds the patches `beneath`. Worked out when read."""
+    """A sound under a stroke's STFT mask, computed when read, after the patches `beneath`."""
 
     def __init__(
         self, sound: Sound, beneath: Sequence["_Patch"], stroke: Stroke, start: int, stop: int
@@ -70,10 +70,10 @@ class _Patch(Sound):
             if below := next((one for one in waiting[-1]._beneath if one._samples is None), None):
                 waiting.append(below)
             else:
-                waiting.pop()._work_out()
+                waiting.pop()._compute()
         return self._samples[start - self.start : stop - self.start]
 
-    def _work_out(self) -> None:
+    def _compute(self) -> None:
         with self._lock:
             if self._samples is None:
                 self._samples = self._masked()
@@ -93,7 +93,7 @@ _patches: WeakValueDictionary[str, _Patch] = WeakValueDictionary()
 
 
 def _window(stroke: Stroke, rate: int) -> int:
-    """As sharp in time, against the stroke's width, as in frequency against its height."""
+    """The STFT size that resolves the stroke's width and its height equally well."""
     samples, hertz = np.array(stroke.points).T
     if stroke.shape == "box":
         across, up = np.ptp(samples), np.ptp(hertz)

@@ -1,4 +1,4 @@
-"""Components as the user handles them: on the recording's timeline, and perhaps cut in two."""
+"""Pieces: components placed on the recording's timeline, after the user's cuts."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ class Piece:
 def pieces_of(
     components: Sequence[Component], sounds: Sequence[Sound], cuts: Iterable[tuple[int, int]]
 ) -> tuple[Piece, ...]:
-    """At each cut of a piece at a sample, the head keeps its number and the tail goes last."""
+    """Apply the `cuts`, each (piece, sample). The head keeps its index; the tail is appended."""
     pieces = []
     for origin, (component, sound) in enumerate(zip(components, sounds, strict=True)):
         track = component.track and replace(
@@ -52,7 +52,7 @@ def track_part(track: Track, kept: Flags | slice) -> Track:
 
 
 def joined(tracks: Sequence[Track], start: int) -> Track:
-    """As one track, timed from `start`. A NaN at both ends keeps each apart, even after a cut."""
+    """The tracks as one, timed from `start`, with a NaN at both ends of each."""
     tracks = sorted(tracks, key=lambda track: track.times[0])
 
     def with_gaps(parts: Iterable[Floats]) -> Floats:

@@ -1,4 +1,4 @@
-"""How alike the components are, as a tree and as a map."""
+"""The similarity of components, as a dendrogram and as a multidimensional scaling (MDS) map."""
 
 from dataclasses import dataclass, replace
 
@@ -9,9 +9,9 @@ from workbench.audio.sound import Clip, Sound
 from workbench.core.arrays import Floats
 from workbench.separation.model.method import Suggestion
 from workbench.separation.model.result import Separation
-from workbench.transforms.filters import ramp
+from workbench.transforms.blocks import Block
 
-_SNATCHES, _SNATCH = 128, 1 << 14
+_SNATCHES, _SNATCH, _FADE = 128, 1 << 14, 1 << 10  # a count, and two lengths in samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,18 +23,18 @@ class Branch:
     children: tuple["Branch", ...] = ()
 
     def cut(self, height: float) -> list["Branch"]:
-        """The branches that come away."""
+        """The clusters of the dendrogram cut at `height`."""
         if self.height <= height or not self.children:
             return [self]
         return [branch for child in self.children for branch in child.cut(height)]
 
     def clusters(self, height: float) -> list[int]:
-        """For each component, the number of the branch that it comes away with."""
+        """For each component, the number of its cluster when cut at `height`."""
         found = {leaf: n for n, branch in enumerate(self.cut(height)) for leaf in branch.leaves}
         return [found[leaf] for leaf in sorted(found)]
 
     def branches(self) -> list["Branch"]:
-        """All of them, each after its children."""
+        """This branch and all below it, in post-order."""
         found, waiting = [], [self]
         while waiting:
             found.append(waiting.pop())
@@ -44,7 +44,7 @@ class Branch:
 
 @dataclass(frozen=True, eq=False)
 class Similarity:
-    """`shares` are of the energy of all the components."""
+    """The dendrogram, the MDS points and their stress, and each component's share of energy."""
 
     tree: Branch
     points: Floats
@@ -53,13 +53,13 @@ class Similarity:
 
     @property
     def on_a_line(self) -> bool:
-        """As they are when the measure is one number for each component."""
+        """Whether the points are nearly collinear, as with a one-dimensional measure."""
         across, up = np.ptp(self.points, axis=0)
         return len(self.points) > 2 and bool(up < 0.03 * across)
 
     @classmethod
     def of(cls, separation: Separation, earlier: "Similarity | None" = None) -> "Similarity":
-        """The parts of a component that was cut lie side by side."""
+        """Aligned with the `earlier` map. The pieces of a cut component lie side by side."""
         suggestion, origins = separation.suggestion, [piece.origin for piece in separation.pieces]
         energies = np.array([digest(p.sound, separation).energy() for p in separation.pieces])
         distances = distances_of(suggestion)
@@ -83,9 +83,7 @@ def digest(sound: Sound, separation: Separation) -> Sound:
         return sound
     starts = np.linspace(excerpt.start, excerpt.stop - _SNATCH, _SNATCHES).astype(int).tolist()
     snatches = np.array([sound.read(start, start + _SNATCH) for start in starts])
-    fade = ramp(_SNATCH // 16)  # or each join would be a click
-    snatches[:, : len(fade)] *= fade
-    snatches[:, -len(fade) :] *= fade[::-1]
+    Block(0, _SNATCH, _FADE, _FADE).fade(snatches)  # or each join would be a click
     return Clip(snatches.ravel(), sound.rate)
 
 
@@ -133,15 +131,12 @@ def mds(distances: Floats, like: Floats | None = None) -> tuple[Floats, float]:
     centring = np.eye(count) - 1 / count
     values, vectors = np.linalg.eigh(-0.5 * centring @ distances**2 @ centring)
     points = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
-    for _ in range(40):  # Guttman's transform, each step of which lowers the stress
-        ratios = distances / np.maximum(_spacing(points), 1e-9) * (_spacing(points) > 1e-9)
+    for _ in range(40):  # SMACOF: Guttman's transform, each step of which lowers the stress
+        spacing = scipy.spatial.distance.cdist(points, points)
+        ratios = distances / np.maximum(spacing, 1e-9) * (spacing > 1e-9)
         points = (ratios.sum(axis=1)[:, None] * points - ratios @ points) / count
     if like is not None and like.shape == points.shape:
         left, _, right = np.linalg.svd(points.T @ like)
         points = points @ left @ right
-    return points, float(np.linalg.norm(_spacing(points) - distances) / np.linalg.norm(distances))
-
-
-def _spacing(points: Floats) -> Floats:
-    across, up = (axis[:, None] - axis for axis in points.T)
-    return np.asarray(np.hypot(across, up))
+    errors = scipy.spatial.distance.cdist(points, points) - distances
+    return points, float(np.linalg.norm(errors) / np.linalg.norm(distances))

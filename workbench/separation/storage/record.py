@@ -81,7 +81,7 @@ class Record(SeparationEntry, _Heading):
     def describing(
         cls, separation: Separation, files: Sequence[str], attachments: Sequence[str]
     ) -> Self:
-        """`files` are in the order of the stems."""
+        """The record of a separation. `files` are in the order of its stems."""
         excerpt, found = separation.excerpt, separation.decomposition
         recording = excerpt.channel.recording
         return cls(
@@ -107,18 +107,7 @@ class Record(SeparationEntry, _Heading):
             ],
             attachments=list(attachments),
             notices=[*recording.notices, *separation.notices],
-            diagnostics=DiagnosticsEntry(
-                values=dict(found.values),
-                plots=[
-                    PlotEntry(
-                        x_label=plot.x_label,
-                        y_label=plot.y_label,
-                        x=plot.x.tolist(),
-                        y=plot.y.tolist(),
-                    )
-                    for plot in found.plots
-                ],
-            ),
+            diagnostics=DiagnosticsEntry.model_validate(found, from_attributes=True),
         )
 
     @property
@@ -127,7 +116,7 @@ class Record(SeparationEntry, _Heading):
         return {RECORD_NAME, *self.attachments, *(stem.file for stem in self.stems)}
 
     def excerpt_of(self, recording: Recording) -> Excerpt:
-        """What was separated. Raises if that was another recording."""
+        """The excerpt that was separated. Raises if the recording's checksum differs."""
         if recording.checksum != self.input.sha256:
             raise WorkbenchError(
                 f"{recording.path.name} is not the recording that was separated: its checksum "

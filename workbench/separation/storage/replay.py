@@ -18,7 +18,7 @@ from workbench.separation.storage.recipe import RecipeEntry
 
 
 class Fingerprint(Entry):
-    """Enough to tell whether a run gave the components that a grouping was made for."""
+    """The components' energies, to check that a grouping is applied to the same ones."""
 
     count: int
     energy: float
@@ -32,7 +32,7 @@ class Fingerprint(Entry):
         return cls(count=len(sounds), energy=total, shares=shares)
 
     def matches(self, other: "Fingerprint") -> bool:
-        """To 1 %, because processors round differently."""
+        """Whether they agree to 1 %, since processors round differently."""
         return (
             self.count == other.count
             and np.allclose(self.energy, other.energy, rtol=0.01, atol=0)

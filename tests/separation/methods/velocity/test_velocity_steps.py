@@ -8,21 +8,21 @@ from workbench.core.progress import no_progress
 from workbench.separation.methods.velocity import PRESETS
 from workbench.separation.methods.velocity.candidates import Candidates
 from workbench.separation.methods.velocity.clicks import without_clicks
-from workbench.separation.methods.velocity.linking import two_sides
+from workbench.separation.methods.velocity.linking import bipartition
 from workbench.separation.methods.velocity.smoothest import smoothest_parts
 from workbench.separation.methods.velocity.tracking import best_pitches
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_tracker_finds_the_best_of_all_paths(seed):
-    random, habits = np.random.default_rng(seed), PRESETS["dolphin"].habits
+    random, tracker = np.random.default_rng(seed), PRESETS["dolphin"].tracker
     hertz, scores = random.uniform(9000, 10_000, (4, 2)), random.normal(size=(4, 3, 3))
 
     def cost(frame, before, after):
         if 2 in (before, after):
-            return habits.onset_cost * (before != after)
+            return tracker.onset_cost * (before != after)
         swerve = abs(np.log(hertz[frame + 1, after] / hertz[frame, before]))
-        return min(habits.swerve_cost * swerve, 0.9)
+        return min(tracker.swerve_cost * swerve, 0.9)
 
     def worth(path):
         steps = [cost(t, a[n], b[n]) for t, (a, b) in enumerate(pairwise(path)) for n in (0, 1)]
@@ -30,7 +30,7 @@ def test_the_tracker_finds_the_best_of_all_paths(seed):
 
     best = max(product(product(range(3), repeat=2), repeat=4), key=worth)
     expected = [[[*hertz[t], np.nan][n] for n in pair] for t, pair in enumerate(best)]
-    found, _ = best_pitches(Candidates(hertz, 0 * hertz, scores), 0.002, habits, no_progress)
+    found, _ = best_pitches(Candidates(hertz, 0 * hertz, scores), 0.002, tracker, no_progress)
     np.testing.assert_array_equal(found.T, expected)
 
 
@@ -39,7 +39,7 @@ def test_sides_are_recovered_from_noisy_affinities():
     signs, noise = random.choice([-1, 1], 30), 0.3 * random.normal(size=(30, 30))
     pulls = np.outer(signs, signs) + noise + noise.T
     np.fill_diagonal(pulls, 0)
-    sides = two_sides(pulls)
+    sides = bipartition(pulls)
     np.testing.assert_array_equal(sides == sides[0], signs == signs[0])
 
 

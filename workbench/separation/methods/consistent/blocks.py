@@ -45,7 +45,7 @@ def in_blocks(
     samples = task.samples
     count = math.ceil(len(samples) / length)
     if count > 1:
-        count += count % 2  # cores come in pairs, and an odd block would leave one idle
+        count += count % 2  # an odd number would leave a core idle
     blocks = equal_blocks(0, len(samples), count, overlap)
     sounds = np.zeros((2, len(samples)), np.float32)
     done, lock = np.zeros(count), Lock()

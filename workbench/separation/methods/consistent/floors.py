@@ -1,4 +1,4 @@
-"""What a whistle or a click must stand out from. Arrays are indexed [frame, bin]."""
+"""Noise floors, by running medians and quantiles. Arrays are indexed [frame, bin]."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def power(coefficients: Complexes) -> Floats:
 
 
 def excess(level: Floats, floor: Floats | float) -> Floats:
-    """The share of `level` that lies above `floor`: a gain from 0 to 1."""
+    """The spectral subtraction gain, 0 to 1: the share of `level` above `floor`."""
     share = np.divide(floor, level)
     np.subtract(1, share, out=share)
     return np.clip(share, 0, 1, out=share)

@@ -1,4 +1,4 @@
-"""Setting aside what no animal made: rumble, and the steady tones of instruments."""
+"""Removing rumble, and the steady tones of instruments."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Finding the lines that whistles draw in a spectrogram.
+"""Ridge detection: the lines that whistles draw in a spectrogram.
 
 The work is done on bytes, which are summed several times as quickly as floats.
 """

@@ -36,7 +36,7 @@ OVERLAP_SECONDS = 0.1
 LEAST_WINDOW = 16  # samples
 
 SURROUNDING_HERTZ = 12_000.0
-RESONANCE_BINS, RESONANCE_FRAMES = 10, 48  # what fills half of both is too thick for a whistle
+RESONANCE_BINS, RESONANCE_FRAMES = 10, 48  # median filter: smaller rejects thick whistles too
 RESONANCE_MARGIN = 1.15
 NOISE_BAND_HERTZ = 1000.0  # lasting sound that fills half of this is noise, not a whistle
 NOISE_MARGIN = 1.3
@@ -47,9 +47,9 @@ SURROUNDING_SECONDS = 0.014
 GAP_SHARE = 0.35  # below the median, so that the gaps within a buzz set its floor
 
 SHARING_WINDOW = 0.004  # seconds: between the two others
-NOISE_CLAIM = 10.0
+NOISE_WEIGHT = 10.0  # noise's weight in the Wiener step: higher is cleaner, but loses edges
 ECHO_HERTZ = 7000.0
-ECHO_CLAIM = 5.0
+ECHO_WEIGHT = 5.0  # reverberation's weight: higher gives the clicks more echo, and more noise
 ECHO_CONTRAST = 2.0
 KNOCK_HERTZ = 3200.0  # toothed whales' clicks have most of their energy above this
 
@@ -87,7 +87,7 @@ class _Shrinkage:
         return Split(whistles.astype(np.float32), clicks.astype(np.float32), costs, costs[-1])
 
     def _clicks(self, sound: Floats) -> Floats:
-        """What is broad in frequency, and stands above the noise and the moments around it."""
+        """The click estimate: spectral subtraction of a running quantile over time."""
         stft = self._stft(self.settings.click_window, overlap=2)
         coefficients = stft.forward(sound)
         # With few bins and many frames, the work is quicker when time is contiguous.
@@ -99,7 +99,7 @@ class _Shrinkage:
         return stft.inverse(coefficients, len(sound))
 
     def _whistles(self, sound: Floats) -> Floats:
-        """What lies on a ridge that stands above the noise and the frequencies around it."""
+        """The whistle estimate: the ridges that exceed a running median over frequency."""
         stft = self._stft(self.settings.whistle_window, overlap=4)
         bins_per_hertz = stft.size / self.task.rate
         coefficients = stft.forward(sound)
@@ -138,8 +138,8 @@ class _Shrinkage:
         # Broadband sound above the noise, but too long for a click, is its reverberation.
         width = ECHO_HERTZ * stft.size / self.task.rate
         broadband = running_quantile(level / noise, width, FREQUENCY)
-        pulsed += ECHO_CLAIM * noise * np.maximum(0, broadband - ECHO_CONTRAST)
-        total = tonal + pulsed + NOISE_CLAIM * noise
+        pulsed += ECHO_WEIGHT * noise * np.maximum(0, broadband - ECHO_CONTRAST)
+        total = tonal + pulsed + NOISE_WEIGHT * noise
         return (
             whistles + stft.inverse(rest * (tonal / total), len(mixture)),
             stft.inverse(pulses + rest * (pulsed / total), len(mixture)),

@@ -35,7 +35,7 @@ class Parts:
 
 
 def distances(parts: Parts, settings: IcaSettings) -> Floats:
-    """β and negentropy have no distance between two components, and borrow common fate's."""
+    """The square distance matrix. β and negentropy define none, so use common fate's."""
     match settings.measure:
         case "euclidean":
             return _from_products(_in_time(parts.times) * (parts.spectra @ parts.spectra.T))

@@ -42,7 +42,7 @@ def spectrogram_of(coefficients: Complexes, settings: IcaSettings) -> Floats:
 
 
 def block_length(task: Task, settings: IcaSettings) -> float:
-    """In seconds: what was asked for, unless that would make too many blocks."""
+    """The block length in seconds: the setting, raised to keep within `MOST_BLOCKS`."""
     return max(settings.block, len(task.samples) / task.rate / MOST_BLOCKS)
 
 
@@ -82,7 +82,7 @@ def _band(task: Task, lowest: float, spacing: float) -> slice:
 
 
 def _noise(coefficients: Complexes) -> Floats:
-    """The power in each bin that steady noise seldom passes. A narrow line is not noise."""
+    """The noise threshold in each bin, as power. A median filter leaves out narrow tones."""
     some = np.abs(coefficients[:: max(len(coefficients) // 1000, 1)]) ** 2 + 1e-30
     mean = np.quantile(some, 0.2, axis=0) / -np.log(0.8)  # The power of noise is exponential.
     return np.asarray(NOISE_MARGIN * scipy.ndimage.median_filter(mean, 15), np.float32)

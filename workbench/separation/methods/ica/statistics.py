@@ -11,7 +11,7 @@ from workbench.core.arrays import Floats, Integers
 from workbench.separation.methods.ica.bases import Bases
 
 CELLS = 512
-MOST_GROUPINGS = 256  # that are all tried
+MOST_GROUPINGS = 256  # up to which the search is exhaustive
 
 Cost = Callable[[Floats], Floats]
 """From the cells of groups, [..., source, cell], to the cost of each, [..., source]."""
@@ -48,7 +48,7 @@ def negentropy(cells: Floats, weights: Floats) -> Floats:
 
 
 def search(cells: Floats, count: int, cost: Cost, starts: list[Integers]) -> Integers:
-    """The cheapest grouping with no empty group: of all when few, else by single moves."""
+    """The cheapest grouping with no empty group: by exhaustive search, or by hill climbing."""
 
     def cheapest(groupings: Integers) -> tuple[float, Integers]:
         members = groupings[:, None, :] == np.arange(count)[:, None]

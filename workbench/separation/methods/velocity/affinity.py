@@ -1,4 +1,4 @@
-"""How strongly each two stretches seem to come from one source. Every result is a square matrix."""
+"""The affinity matrix: how strongly each two stretches seem to come from one source."""
 
 import numpy as np
 import scipy
@@ -9,8 +9,8 @@ from workbench.separation.methods.velocity.grid import Grid
 from workbench.separation.methods.velocity.settings import VelocitySettings
 from workbench.separation.methods.velocity.stretches import END, Stretch
 
-_MEMORY = 2.0  # seconds over which a source keeps its habits
-_PATIENCE = 0.08  # seconds of silence over which continuity fades
+_SIMILARITY_DECAY = 2.0  # seconds between stretches at which their similarity counts 1/e
+_CONTINUITY_DECAY = 0.08  # seconds of silence after which continuity counts 1/e
 _BRIEF = 0.03  # seconds; the ends of a shorter stretch are trusted less
 _MOMENTS = 20  # at which stretches are compared
 
@@ -26,16 +26,18 @@ def affinities(
     starts, ends = np.array([(s.first, s.stop - 1) for s in stretches]).T * grid.step
     levels = [_decibels(stretch.ridge(grid, magnitudes)) for stretch in stretches]
     lengths, middles = ends - starts, (starts + ends) / 2
-    weights = np.sqrt(np.outer(lengths, lengths)) * np.exp(-np.abs(_apart(middles)) / _MEMORY)
+    weights = np.sqrt(np.outer(lengths, lengths)) * np.exp(
+        -np.abs(middles[:, None] - middles) / _SIMILARITY_DECAY
+    )
     trust = np.sqrt(np.minimum(lengths / _BRIEF, 1))
     pulls = _continuity(stretches, levels, grid.step) * np.outer(trust, trust)
     if settings.link_by == "continuity":
-        manners = [_manner(grid, stretch, magnitudes) for stretch in stretches]
-        pulls += 3 * weights * _likeness(np.array(manners, np.float32), progress)
+        features = [_features(grid, stretch, magnitudes) for stretch in stretches]
+        pulls += 3 * weights * _similarity(np.array(features, np.float32), progress)
         repulsion = 20.0
     else:
         pitches = np.array([np.log(stretch.hertz).mean() for stretch in stretches])
-        alike = np.exp(-0.5 * (_apart(pitches) / 0.55) ** 2)
+        alike = np.exp(-0.5 * ((pitches[:, None] - pitches) / 0.55) ** 2)
         pulls += 1.3 * weights * (alike - np.average(alike, weights=weights))
         repulsion = 2.5
     together = overlaps(starts, ends)
@@ -45,7 +47,7 @@ def affinities(
 
 
 def overlaps(starts: Floats, ends: Floats) -> Floats:
-    """For how long both sound. A gap is negative."""
+    """For each pair of spans, the length of their overlap. A gap is negative."""
     return np.asarray(np.minimum.outer(ends, ends) - np.maximum.outer(starts, starts))
 
 
@@ -62,12 +64,12 @@ def _continuity(stretches: list[Stretch], levels: list[Floats], step: float) -> 
         + ((after - before) / (1 + 0.25 * (np.abs(before) + np.abs(after)))) ** 2
         + (swell / 7) ** 2
     )
-    onward = np.where(gap > 0, np.exp(-wait / _PATIENCE) / (1 + misfit), 0)
+    onward = np.where(gap > 0, np.exp(-wait / _CONTINUITY_DECAY) / (1 + misfit), 0)
     return np.asarray(onward + onward.T)
 
 
-def _manner(grid: Grid, stretch: Stretch, magnitudes: Floats) -> Floats:
-    """How a stretch sounds, [moment, trait], in units of how much one animal's repeats differ."""
+def _features(grid: Grid, stretch: Stretch, magnitudes: Floats) -> Floats:
+    """Pitch, glide, level, timbre and flutter, [moment, feature], scaled by their usual spread."""
     pitch = np.log(stretch.hertz)
     level, overtone = (_decibels(stretch.ridge(grid, magnitudes, harmonic=k)) for k in (1, 2))
     flutter = np.abs(np.gradient(np.gradient(level)))  # echoes give each place its own
@@ -79,20 +81,16 @@ def _manner(grid: Grid, stretch: Stretch, magnitudes: Floats) -> Floats:
     return np.asarray(np.column_stack([*traits, np.log(flutter + 0.05) / 0.5])[moments])
 
 
-def _likeness(manners: Floats, progress: Progress) -> Floats:
-    """From 0 to 1. A dolphin repeats its whistle, so like stretches are likely to be its own."""
-    sums = np.zeros((len(manners), len(manners)))
-    for index, manner in enumerate(manners):
-        progress(index / len(manners))
-        later = manners[index:].reshape(-1, manner.shape[1])
-        squares = scipy.spatial.distance.cdist(later, manner, "sqeuclidean")
+def _similarity(features: Floats, progress: Progress) -> Floats:
+    """A normalised Gaussian kernel, 0 to 1. It helps because a dolphin repeats its whistle."""
+    sums = np.zeros((len(features), len(features)))
+    for index, own in enumerate(features):
+        progress(index / len(features))
+        later = features[index:].reshape(-1, own.shape[1])
+        squares = scipy.spatial.distance.cdist(later, own, "sqeuclidean")
         closeness = np.exp(-0.5 * np.minimum(squares, 60)).reshape(-1, _MOMENTS**2).sum(axis=1)
         sums[index, index:] = sums[index:, index] = closeness
     return np.asarray(sums / np.sqrt(np.outer(sums.diagonal(), sums.diagonal())))
-
-
-def _apart(values: Floats) -> Floats:
-    return np.asarray(values[:, None] - values)
 
 
 def _decibels(magnitudes: Floats) -> Floats:

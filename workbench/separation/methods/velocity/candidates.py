@@ -34,11 +34,11 @@ class Combs(NamedTuple):
 
     @classmethod
     def of(cls, grid: Grid, settings: VelocitySettings) -> "Combs":
-        habits, wavelets = settings.habits, grid.wavelets
+        tracker, wavelets = settings.tracker, grid.wavelets
         low, high = settings.lowest_pitch, min(settings.highest_pitch, wavelets.high)
-        hertz = np.geomspace(low, high, int(np.log2(high / low) * habits.pitches_per_octave) + 3)
+        hertz = np.geomspace(low, high, int(np.log2(high / low) * tracker.pitches_per_octave) + 3)
         numbers, offsets = grid.nearest_harmonics(hertz)
-        weights = numbers**-habits.harmonic_decay / (1 + (numbers * hertz / habits.roll_off) ** 2)
+        weights = numbers**-tracker.harmonic_decay / (1 + (numbers * hertz / tracker.roll_off) ** 2)
         teeth = np.exp(-0.5 * (offsets / _TOOTH) ** 2) / (np.sqrt(2 * np.pi) * _TOOTH * DENSITY)
         claims = np.exp(-0.5 * (offsets / _CLAIM) ** 4)
         # Subnormal numbers would slow the products down many times over.
@@ -47,30 +47,30 @@ class Combs(NamedTuple):
         )
 
 
-def evidence(grid: Grid, magnitudes: Floats, habits: TrackerParameters) -> Floats:
+def evidence(grid: Grid, magnitudes: Floats, tracker: TrackerParameters) -> Floats:
     """How far each cell stands above its neighbours in frequency, which a click does not."""
-    compressed = magnitudes**habits.compression
+    compressed = magnitudes**tracker.compression
     peaks = compressed.max(axis=0)
     loud = np.percentile(peaks, 90)
     compressed /= np.sqrt(peaks * loud) + 0.1 * loud + 1e-3 * peaks.max() + TINY
-    compressed -= scipy.ndimage.gaussian_filter1d(compressed, habits.blur * DENSITY, axis=0)
+    compressed -= scipy.ndimage.gaussian_filter1d(compressed, tracker.blur * DENSITY, axis=0)
     # In a short excerpt, a steady ridge is as likely to be a call as a hum.
-    hum_weight = habits.hum_weight * min(max(2 * grid.frames * grid.step - 1, 0), 1)
+    hum_weight = tracker.hum_weight * min(max(2 * grid.frames * grid.step - 1, 0), 1)
     compressed -= hum_weight * np.median(compressed, axis=1, keepdims=True).clip(0)
-    compressed[compressed < 0] *= habits.trough_weight
+    compressed[compressed < 0] *= tracker.trough_weight
     return compressed
 
 
 def find_candidates(
     grid: Grid, magnitudes: Floats, settings: VelocitySettings, progress: Progress
 ) -> Candidates:
-    combs, ridges = Combs.of(grid, settings), evidence(grid, magnitudes, settings.habits)
+    combs, ridges = Combs.of(grid, settings), evidence(grid, magnitudes, settings.tracker)
     found = []
     for block in grid.blocks(progress):
         padded = grid.field(block.around(magnitudes))
         field = Field._make(part[:, block.inner] for part in padded)
         here = np.ascontiguousarray(ridges[:, block.frames].T)
-        chosen = _shortlist(here, combs, settings.habits.shortlist)
+        chosen = _shortlist(here, combs, settings.tracker.shortlist)
         teeth, claims = combs.teeth[chosen], combs.claims[chosen]
         glide, agreement = _common_glide(grid, field, teeth * np.maximum(here, 0)[:, None])
         progress(block.frames.start / grid.frames)  # a chance to cancel
@@ -79,7 +79,7 @@ def find_candidates(
             merits *= np.where(merits > 0, 0.75 + 0.375 * agreement, 1)
         else:
             merits = _predicted_share(grid, field, claims)
-        cost = settings.habits.sounding_cost / settings.sensitivity
+        cost = settings.tracker.sounding_cost / settings.sensitivity
         found.append((combs.hertz[chosen], glide, _pair_scores(merits, claims, cost)))
     return Candidates(*map(np.concatenate, zip(*found, strict=True)))
 
@@ -88,7 +88,7 @@ def third_scores(
     grid: Grid, magnitudes: Floats, pitches: Floats, settings: VelocitySettings
 ) -> Floats:
     """In each frame in which both `pitches` sound, the score of the best pitch beside them."""
-    combs, ridges = Combs.of(grid, settings), evidence(grid, magnitudes, settings.habits).T
+    combs, ridges = Combs.of(grid, settings), evidence(grid, magnitudes, settings.tracker).T
     both = np.isfinite(pitches).all(axis=0)
     rest = ridges[both]
     for hertz in pitches[:, both]:

@@ -1,4 +1,4 @@
-"""Keeping clicks from the tracker."""
+"""Click suppression, so that clicks do not mislead the pitch tracker."""
 
 import numpy as np
 import scipy

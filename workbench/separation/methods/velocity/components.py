@@ -13,7 +13,7 @@ from workbench.separation.methods.velocity.candidates import find_candidates, th
 from workbench.separation.methods.velocity.clicks import without_clicks
 from workbench.separation.methods.velocity.grid import Grid
 from workbench.separation.methods.velocity.lanes import bridged, lanes_of
-from workbench.separation.methods.velocity.linking import two_sides
+from workbench.separation.methods.velocity.linking import bipartition
 from workbench.separation.methods.velocity.ridges import demix_by_ridges
 from workbench.separation.methods.velocity.settings import VelocitySettings
 from workbench.separation.methods.velocity.smoothest import demix_smoothly
@@ -23,7 +23,7 @@ from workbench.separation.methods.velocity.tracking import best_pitches
 from workbench.separation.model.method import Component, Decomposition, Task, Track
 
 MOST_STRETCHES = 400
-_CROWDED = 41  # frames, in most of which a third pitch must sound to be reported
+_CROWDED = 41  # frames of the median filter on a third pitch's score
 
 _NOTHING = (
     "No harmonic sound was found, so everything is in the background. "
@@ -51,7 +51,7 @@ def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     magnitudes = grid.scalogram(tonal, portion(progress, 0, 0.15))
     candidates = find_candidates(grid, magnitudes, settings, portion(progress, 0.15, 0.4))
     hertz, glide = best_pitches(
-        candidates, grid.step, settings.habits, portion(progress, 0.4, 0.45)
+        candidates, grid.step, settings.tracker, portion(progress, 0.4, 0.45)
     )
     progress(0.45)
     stretches = cut(grid, hertz, glide, magnitudes, settings)
@@ -63,7 +63,7 @@ def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     kept = np.sort(np.argsort(-energies)[:MOST_STRETCHES])
     stretches = [stretches[index] for index in kept]
     pulls = affinities(grid, stretches, magnitudes, settings, portion(progress, 0.47, 0.5))
-    places = lanes_of(stretches, two_sides(pulls))
+    places = lanes_of(stretches, bipartition(pulls))
     lanes = [
         bridged(list(compress(stretches, places == n)), grid.frames, grid.step) for n in (0, 1)
     ]
@@ -92,10 +92,10 @@ def _crowding(
     scores = scipy.ndimage.median_filter(
         third_scores(grid, magnitudes, pitches, settings), _CROWDED
     )
-    if scores.max() < settings.habits.third_score:
+    if scores.max() < settings.tracker.third_score:
         return ()
     return (
-        f"More than two {settings.habits.source}s seem to sound at once. "
+        f"More than two {settings.tracker.source}s seem to sound at once. "
         "The two strongest at each moment were kept.",
     )
 
@@ -114,7 +114,7 @@ def _motions(grid: Grid, magnitudes: Floats, pitches: Floats, progress: Progress
 def _demix(
     grid: Grid, samples: Samples, pitches: Floats, settings: VelocitySettings, progress: Progress
 ) -> Samples:
-    """The sound of each lane."""
+    """The waveform of each of the two lanes."""
     sounds = np.zeros((2, grid.frames, grid.stride), np.float32)
     for block in grid.blocks(progress):
         here = block.around(pitches)
@@ -124,7 +124,7 @@ def _demix(
         coefficients = grid.coefficients(samples, block)
         progress(done)  # a chance to cancel, here and below
         if settings.demixing == "ridges":
-            parts = demix_by_ridges(grid, coefficients, here, settings.habits)
+            parts = demix_by_ridges(grid, coefficients, here, settings.tracker)
         else:
             parts = demix_smoothly(grid, coefficients, here, portion(progress, done, done))
         for sound, part in zip(sounds, parts, strict=True):
@@ -137,7 +137,7 @@ def _demix(
 def _component(
     name: str, grid: Grid, stretch: Stretch, lane: Samples, motions: Floats
 ) -> Component:
-    """It fades over a frame at each end, where a neighbour that it touches fades the other way."""
+    """The stretch's part of its lane, cross-faded with its neighbours over a frame."""
     ends = np.array([stretch.first - 1, stretch.first, stretch.stop - 1, stretch.stop])
     corners = grid.middles(ends)
     start, stop = max(int(corners[0]), 0), min(int(corners[-1]) + 1, len(lane))

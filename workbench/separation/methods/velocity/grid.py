@@ -97,7 +97,7 @@ class Grid:
         return self.wavelets.margin // self.stride + 8
 
     def middles(self, frames: Integers) -> Floats:
-        """In samples."""
+        """The centres of these frames, in samples."""
         return np.asarray(frames * self.stride + (self.stride - self.hop) / 2)
 
     def blocks(self, progress: Progress) -> Iterator[FrameBlock]:
@@ -115,7 +115,7 @@ class Grid:
         return self.wavelets.forward(np.pad(samples[max(start, 0) : stop], padding), self.hop)
 
     def power(self, coefficients: Complexes) -> Floats:
-        """The mean in each frame."""
+        """The mean power in each band and frame."""
         cells = (np.abs(coefficients) ** 2).reshape(len(coefficients), -1, self.cells)
         return np.asarray(cells @ np.full(self.cells, 1 / self.cells, np.float32))
 
@@ -128,7 +128,7 @@ class Grid:
         return magnitudes
 
     def field(self, magnitudes: Floats) -> Field:
-        """With velocities limited to what frames of this length can show."""
+        """The velocity field, clipped to what frames of this length can show."""
         swell, glide, image = velocity_field(magnitudes, self.wavelets, self.step, 1.1 * self.step)
         most = 0.07 / self.step
         return Field(swell.clip(-10 * most, 10 * most), glide.clip(-most, most), image)

@@ -12,12 +12,12 @@ _ONLY_TWO = "This method follows at most two sources at once, and keeps the two 
 
 def suggest(found: Decomposition, settings: VelocitySettings, sources: int | None) -> Suggestion:
     wanted = sources or 2
-    names = tuple(f"{settings.habits.source} {number}" for number in (1, 2)[:wanted])
+    names = tuple(f"{settings.tracker.source} {number}" for number in (1, 2)[:wanted])
     notices = (_ONLY_TWO,) if wanted > 2 else ()
     if not found.components:
         return Suggestion(names, (), notices)
     pulls = found.arrays["affinities"]
-    sides = two_sides(pulls)
+    sides = bipartition(pulls)
     if np.bincount(sides, found.arrays["energies"]).argmax():  # the stronger comes first
         sides = 1 - sides
     labels = _one_source(found.components, sides) if wanted == 1 else sides + 1
@@ -26,8 +26,8 @@ def suggest(found: Decomposition, settings: VelocitySettings, sources: int | Non
     return Suggestion(names, tuple(labels.tolist()), notices, distances)
 
 
-def two_sides(pulls: Floats) -> Integers:
-    """0 or 1 for each stretch. The two groups surest to be alike, or unlike, are merged first."""
+def bipartition(pulls: Floats) -> Integers:
+    """0 or 1 for each stretch, by greedy agglomeration of the signed affinities `pulls`."""
     pulls = pulls.copy()
     groups, signs = np.arange(len(pulls)), np.ones(len(pulls))
     strengths = np.abs(pulls)

@@ -16,13 +16,13 @@ _STEADINESS = 2.0  # σ, in frames, of the smoothing of each ridge's height
 
 
 def demix_by_ridges(
-    grid: Grid, coefficients: Complexes, pitches: Floats, habits: TrackerParameters
+    grid: Grid, coefficients: Complexes, pitches: Floats, tracker: TrackerParameters
 ) -> list[Complexes]:
     """The coefficients of each of two `pitches`, [2, frame], in which NaN is silence."""
     power = grid.power(coefficients)
     # The geometric mean across bands follows noise and clicks, and is little moved by a ridge.
     noise = np.exp(_blurred(np.log(power + TINY), 6))
-    ridges = [_Ridges(grid, hertz, habits.skirt) for hertz in pitches]
+    ridges = [_Ridges(grid, hertz, tracker.skirt) for hertz in pitches]
     models = [ridge.shape * power.max(axis=0) for ridge in ridges]
     for _ in range(_ROUNDS):
         total = models[0] + models[1] + TINY
@@ -30,7 +30,7 @@ def demix_by_ridges(
             ridge.fitted(power - noise, model / total)
             for ridge, model in zip(ridges, models, strict=True)
         ]
-    total = models[0] + models[1] + noise + habits.background_share * _blurred(power, 2) + TINY
+    total = models[0] + models[1] + noise + tracker.background_share * _blurred(power, 2) + TINY
     return [coefficients * _in_cells(model / total, grid.cells) for model in models]
 
 

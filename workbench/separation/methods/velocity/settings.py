@@ -30,7 +30,7 @@ class TrackerParameters:
     background_share: float  # of the power, which the ridge masks leave
 
 
-_HABITS = {
+_TRACKERS = {
     "whistles": TrackerParameters(
         source="animal",
         compression=0.3,
@@ -169,8 +169,8 @@ class VelocitySettings(Settings):
         return self
 
     @property
-    def habits(self) -> TrackerParameters:
-        return _HABITS[self.sound]
+    def tracker(self) -> TrackerParameters:
+        return _TRACKERS[self.sound]
 
 
 _VOICE = VelocitySettings(

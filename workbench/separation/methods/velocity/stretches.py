@@ -13,8 +13,8 @@ _NEAR = 2.0  # bandwidths, within which two pitches cannot be told apart
 _SHORTEST = 4  # frames
 END = 12  # frames that describe a stretch's end
 _SILENCE = 1e-7  # fainter magnitudes are rounding errors
-_DROPOUT = 12  # frames for which a lone pitch may be lost without doubt as to whose it is
-_HIDDEN = 15  # frames for which a pitch may go on unseen behind another
+_DROPOUT = 12  # the longest gap that is bridged, in frames: longer risks joining two sources
+_HIDDEN = 15  # frames by which a stretch is extrapolated to look for crossings
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Stretch:
         return float(np.median(changes[:END])), float(np.median(changes[-END:]))
 
     def energy(self, grid: Grid, magnitudes: Floats) -> float:
-        """Of the first few harmonics."""
+        """The energy of the first three harmonics."""
         return float(np.square([self.ridge(grid, magnitudes, harmonic=k) for k in (1, 2, 3)]).sum())
 
     def ridge(self, grid: Grid, magnitudes: Floats, offset: float = 0, harmonic: int = 1) -> Floats:
@@ -55,7 +55,7 @@ def cut(
     """Stretches in order of time. They end at pauses and leaps, and if need be at crossings."""
     swerves = np.diff(np.log(hertz)) - (glide[:, 1:] + glide[:, :-1]) * grid.step / 2
     rows = list(map(_runs, hertz, np.abs(swerves) < _JUMP))
-    if least := settings.habits.least_prominence / settings.sensitivity**0.5:
+    if least := settings.tracker.least_prominence / settings.sensitivity**0.5:
         rows = [[s for s in row if _prominence(grid, s, magnitudes) > least] for row in rows]
     if settings.link_by == "continuity":
         rows = [_across_dropouts(row) for row in rows]

@@ -11,13 +11,13 @@ _LEAP_COST = 0.9
 
 
 def best_pitches(
-    candidates: Candidates, step: float, habits: TrackerParameters, progress: Progress
+    candidates: Candidates, step: float, tracker: TrackerParameters, progress: Progress
 ) -> tuple[Floats, Floats]:
     """Two pitches and their velocities, [2, frame], by Viterbi's algorithm. NaN is silence.
 
     A row is not yet a source: it may pass from one to the other at any pause or crossing.
     """
-    costs = _step_costs(candidates, step, habits)
+    costs = _step_costs(candidates, step, tracker)
     totals = candidates.scores.copy()
     for frame, cost in enumerate(costs):
         if frame % 2000 == 0:
@@ -41,11 +41,11 @@ def best_pitches(
     return hertz, glide
 
 
-def _step_costs(candidates: Candidates, step: float, habits: TrackerParameters) -> Floats:
+def _step_costs(candidates: Candidates, step: float, tracker: TrackerParameters) -> Floats:
     """Indexed [frame, from, to]. A step is free if it goes where the velocities point."""
     pitch, half = np.log(candidates.hertz, dtype=np.float32), candidates.glide * (step / 2)
     swerve = np.abs((pitch - half)[1:, None, :] - (pitch + half)[:-1, :, None])
-    costs = np.minimum(habits.swerve_cost * swerve, _LEAP_COST)
-    costs = np.pad(costs, ((0, 0), (0, 1), (0, 1)), constant_values=habits.onset_cost)
+    costs = np.minimum(tracker.swerve_cost * swerve, _LEAP_COST)
+    costs = np.pad(costs, ((0, 0), (0, 1), (0, 1)), constant_values=tracker.onset_cost)
     costs[:, -1, -1] = 0
     return np.asarray(costs)
