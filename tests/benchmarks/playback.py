@@ -15,7 +15,7 @@ from tests.support import tone, wav
 from workbench.audio.recording import open_recording
 from workbench.audio.sound import Clip
 from workbench.playback.modes import Listening, Mode
-from workbench.playback.player import Player, Programme
+from workbench.playback.player import Player, PlayRequest
 
 RATE = 576_000
 
@@ -41,7 +41,7 @@ def busy_threads():
 def response(sink, player):
     """Milliseconds from a command until the sink's recorder has half of the new level."""
     quiet, loud = (Clip(np.full(48_000, v, np.float32), 48_000) for v in (0, 0.5))
-    both, other = Programme((quiet, loud), 0, 48_000), Programme((loud,), 0, 48_000)
+    both, other = PlayRequest((quiet, loud), 0, 48_000), PlayRequest((loud,), 0, 48_000)
     for name, command in (
         ("set_gains", lambda: player.set_gains([0, 1])),
         ("change", lambda: player.change(other, [1])),
@@ -66,7 +66,7 @@ def main(seconds=60):
         sounds = (open_recording(path).channel(1),) * 4
         before = player.dropouts
         with busy_threads():
-            loop = Programme(sounds, 0, 3 * RATE, Listening(Mode.HETERODYNE), loop=True)
+            loop = PlayRequest(sounds, 0, 3 * RATE, Listening(Mode.HETERODYNE), loop=True)
             player.play(loop, [1] * 4)
             time.sleep(seconds)
             assert player.position, player.take_error()

@@ -12,7 +12,7 @@ from tests.listening.tones import tone_test
 from tests.support import shared_file
 from workbench.listening.gathering import gather
 from workbench.listening.plan import read_plan
-from workbench.listening.store import design_of, sit
+from workbench.listening.store import design_of, open_session
 from workbench.listening.tidy import write_tidy
 from workbench.listening.webmushra import write_webmushra
 
@@ -113,9 +113,9 @@ def test_copies_of_a_test_and_its_own_export_merge(run, tmp_path):
     folders.append(shutil.copytree(folders[0], tmp_path / "there"))
     for folder, score in zip(folders, (2, 5), strict=True):
         plan = read_plan(folder)
-        sitting = sit(folder, plan, design_of(folder, plan), folder.name)
-        while sitting.trial:
-            sitting.record([score], 1.23456789012, "")
+        session = open_session(folder, plan, design_of(folder, plan), folder.name)
+        while session.trial:
+            session.record([score], 1.23456789012, "")
     first = printed(run("results", "here", "there/plan.toml", "--json", "--out", "out"))
     again = printed(run("results", "here", "out/ratings.csv", "out/ratings.csv", "--json"))
     assert {(one["n"], one["mean"]) for one in first["conditions"]} == {(2, 3.5)}

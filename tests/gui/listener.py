@@ -16,8 +16,8 @@ ENTER, SPACE = Qt.Key.Key_Return, Qt.Key.Key_Space
 def take(window, qtbot, name, answer, trials=None):
     """From the welcome page to the thanks, or through so many `trials`, training included."""
     sit_down(window, qtbot, name)
-    stop = None if trials is None else len(window.sitting.answers) + trials
-    while window.sitting.trial and len(window.sitting.answers) != stop:
+    stop = None if trials is None else len(window.session.answers) + trials
+    while window.session.trial and len(window.session.answers) != stop:
         if not window.trial:
             go_on(window, qtbot)
         respond(window, qtbot, answer)
@@ -26,7 +26,7 @@ def take(window, qtbot, name, answer, trials=None):
 
 def sit_down(window, qtbot, name):
     """Give a name, pass the level check, and stop before the first trial."""
-    window.deck.gap_s = 0.01
+    window.trial_player.gap_s = 0.01
     window.show()
     if not isinstance(window.page, Welcome):
         go_on(window, qtbot)
@@ -52,7 +52,7 @@ def respond(window, qtbot, answer):
         says_a = (trial.sounds[0] == trial.sounds[2]) == bool(answer(trial.item, trial.condition))
         press(window, "1" if says_a else "2")
     else:
-        wait(window, qtbot, lambda: window.deck.heard)
+        wait(window, qtbot, lambda: window.trial_player.heard)
         score = answer(trial.item, trial.sounds[1])
         if kind == "ccr":
             score = 4 + max(-3, min(3, score - answer(trial.item, trial.sounds[0])))
@@ -63,7 +63,7 @@ def hear(window, qtbot, key, index):
     if window.trial:
         wait(window, qtbot, window.page.players[index].isEnabled)
     press(window, key)
-    wait(window, qtbot, lambda: index in window.deck.heard)
+    wait(window, qtbot, lambda: index in window.trial_player.heard)
 
 
 def go_on(window, qtbot):

@@ -9,7 +9,7 @@ from tests.gui.driving import pixels
 from tests.support import tone, wav
 from workbench.audio.recording import open_recording
 from workbench.core.folders import cache_folder
-from workbench.document.document import Opening
+from workbench.document.document import OpenedChannel
 from workbench.gui.calibration.dialog import CalibrationDialog
 from workbench.pictures.region import Region
 
@@ -124,7 +124,7 @@ def test_a_named_recorder_is_calibrated_once(user, tmp_path):
     document = user.document
 
     def open_from(recorder):
-        document.open(Opening.of(replace(recording, recorder=recorder).channel(1)))
+        document.open(OpenedChannel.of(replace(recording, recorder=recorder).channel(1)))
         return document.calibration.value
 
     open_from("SoundTrap 1")
@@ -133,7 +133,7 @@ def test_a_named_recorder_is_calibrated_once(user, tmp_path):
     dialog.ok.click()
     assert [open_from("SoundTrap 2"), open_from("SoundTrap 1")] == [None, 172.5]
     document.calibration.set(150)
-    document.show_channel(Opening.of(document.recording.channel(2)))
+    document.show_channel(OpenedChannel.of(document.recording.channel(2)))
     assert document.calibration.value == 150
     calibration_dialog(user).remove.click()
     assert open_from("SoundTrap 1") is None

@@ -79,7 +79,7 @@ def test_each_known_source_is_an_item(user, separated, tmp_path, monkeypatch):
     builder = opened(user)
     plan = built(user, builder, tmp_path)
     assert (plan.kind, [item.name for item in plan.items]) == ("dcr6", ["low", "high"])
-    assert list(plan.items[0].conditions) == [kept.name for kept in separated.separations]
+    assert list(plan.items[0].conditions) == [named.name for named in separated.separations]
     written, _ = soundfile.read(builder.folder / plan.items[1].reference, dtype="float32")
     np.testing.assert_array_equal(written, HIGH)
 

@@ -21,7 +21,7 @@ def open_tab(user, path, sources=2):
     user.choose(user.window.method.sources, str(sources))
     user.separate(preset="general")
     tab = user.window.tabs.open("Components")
-    user.wait(lambda: tab.settled and tab.board.likeness)
+    user.wait(lambda: tab.settled and tab.model.similarity)
     return tab
 
 
@@ -41,7 +41,7 @@ def labels(user):
 
 
 def place(tab, index):
-    return QPoint(*tab.map.places(tab.board.likeness)[index].round().astype(int).tolist())
+    return QPoint(*tab.map.places(tab.model.similarity)[index].round().astype(int).tolist())
 
 
 def card(tab, index):
@@ -50,12 +50,12 @@ def card(tab, index):
 
 
 def chip_from(widget, tab, group):
-    chip = tab.chips.buttons[group]
+    chip = tab.stem_buttons.buttons[group]
     return widget.mapFromGlobal(chip.mapToGlobal(chip.rect().center()))
 
 
 def drag_cut(user, tab, height):
-    tree, view = tab.board.likeness.tree, tab.dendrogram
+    tree, view = tab.model.similarity.tree, tab.dendrogram
     ends = (view.cut_height(tree), height)
     user.drag(view, *(QPoint(view.width() - 12, round(view.y_of(end, tree))) for end in ends))
 
@@ -69,7 +69,7 @@ def real_sound(name, seconds=1.2):
 def test_a_spoilt_grouping_is_mended_by_cut_line_lasso_and_drag(user, tmp_path):
     sources = [real_sound(name) for name in REAL]
     tab = open_tab(user, wav(tmp_path / "mix.wav", sum(sources), RATE))
-    suggested, tree = labels(user), tab.board.likeness.tree
+    suggested, tree = labels(user), tab.model.similarity.tree
 
     def score(stems):
         return np.mean([max(si_sdr(stem, source) for stem in stems) for source in sources])
@@ -89,10 +89,10 @@ def test_a_spoilt_grouping_is_mended_by_cut_line_lasso_and_drag(user, tmp_path):
     user.wait()
     assert len(set(zip(mended, suggested, strict=True))) == len(set(suggested))
 
-    loudest = int(tab.board.likeness.shares.argmax())
+    loudest = int(tab.model.similarity.shares.argmax())
     home, other = mended[loudest], next(iter(set(mended) - {mended[loudest]}))
     user.click(tab.thumbnails, card(tab, loudest))
-    user.click(tab.chips.buttons[other])
+    user.click(tab.stem_buttons.buttons[other])
     spoilt = labels(user)
     assert spoilt[loudest] == other
     assert score_now() < good - 1
@@ -133,7 +133,7 @@ def test_hovering_in_one_view_lights_the_component_in_the_others_and_in_the_pict
 
 
 def test_a_click_on_a_branch_selects_its_leaves_everywhere(user, tab):
-    tree = tab.board.likeness.tree
+    tree = tab.model.similarity.tree
     branch = max(tree.children, key=lambda child: len(child.leaves))
     user.click(tab.dendrogram, QPoint(*map(round, tab.dendrogram.drawing(tree).joints[branch])))
     assert user.document.focus.value.picked == set(branch.leaves)
@@ -189,12 +189,12 @@ def test_a_thumbnail_is_dragged_to_a_stem_and_control_adds_to_the_selection(user
 
 
 def test_another_number_of_groups_keeps_the_components_and_their_places(user, tab):
-    before, points = user.document.grouped, tab.board.likeness.points
-    user.choose(tab.suggesting.groups, "3")
+    before, points = user.document.grouped, tab.model.similarity.points
+    user.choose(tab.suggestion_panel.groups, "3")
     user.wait(lambda: len(user.document.stems) == 4 and tab.settled)
     after = user.document.grouped
     assert after.sounds == before.sounds
     assert after.grouping == Grouping.suggested(after.suggestion)
-    assert np.allclose(tab.board.likeness.points, points, atol=1e-6)
+    assert np.allclose(tab.model.similarity.points, points, atol=1e-6)
     user.press("Ctrl+Z")
     assert user.document.grouped is before

@@ -58,7 +58,7 @@ def test_a_split_track_is_two_components_in_the_tab(user, view):
     count, good = tab.thumbnails.count(), score(user)
     user.click(view, user.at(view, 0.25, falling(0.25)), SHIFT)
     user.wait(lambda: tab.settled)
-    assert tab.thumbnails.count() == len(tab.board.likeness.tree.leaves) == count + 1
+    assert tab.thumbnails.count() == len(tab.model.similarity.tree.leaves) == count + 1
     assert score(user) == pytest.approx(good, abs=0.01)
 
 

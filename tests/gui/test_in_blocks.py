@@ -14,9 +14,9 @@ def test_a_long_result_states_its_limit_and_its_tracks_can_be_swapped(user, tmp_
     user.open(wav(tmp_path / "long.wav", LOW + HIGH, RATE))
     user.separate("consistent")
     tab = user.window.tabs.open("Components")
-    user.wait(lambda: tab.settled and tab.board.likeness)
-    assert "up to 20 s" in tab.suggesting.limit.text()
-    assert not tab.suggesting.groups.isVisible()
+    user.wait(lambda: tab.settled and tab.model.similarity)
+    assert "up to 20 s" in tab.suggestion_panel.limit.text()
+    assert not tab.suggestion_panel.groups.isVisible()
     assert len(tab.thumbnails.drawn) == 2
 
     view = user.window.views.spectrogram

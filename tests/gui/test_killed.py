@@ -34,7 +34,7 @@ user.press("J")
 user.separate("ica", "general")
 user.press(".")
 user.press("N")
-user.wait(lambda: window.opener.keeper.settled)
+user.wait(lambda: window.opener.project.settled)
 print(state(window.document), flush=True)
 time.sleep(60)
 """

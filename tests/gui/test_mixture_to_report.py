@@ -66,7 +66,7 @@ def test_from_mixture_to_report(user, qtbot, monkeypatch, tmp_path, kind):
     mix(user, monkeypatch, tmp_path)
     user.separate()
     user.separate("ica", "general")
-    assert [kept.name for kept in user.document.work.value.separations] == [FIRST, SECOND]
+    assert [named.name for named in user.document.work.value.separations] == [FIRST, SECOND]
     build(user, monkeypatch, kind)
 
     user.will_choose(tmp_path / kind)

@@ -54,16 +54,16 @@ def test_closing_asks_and_can_be_cancelled_or_can_save(user, separated, monkeypa
 
 
 def test_discarded_work_does_not_come_back(user, separated):
-    user.wait(lambda: user.window.opener.keeper.settled)
+    user.wait(lambda: user.window.opener.project.settled)
     user.open(separated)
-    user.wait(lambda: user.window.opener.keeper.settled)
+    user.wait(lambda: user.window.opener.project.settled)
     user.open(separated)
     assert not user.document.stems
 
 
 def test_work_can_be_saved_after_its_drive_has_gone(user, separated, monkeypatch, tmp_path):
     stems = sounds(user)
-    user.wait(lambda: user.window.opener.keeper.settled)
+    user.wait(lambda: user.window.opener.project.settled)
     moved = shutil.move(separated.parent, tmp_path / "elsewhere") / separated.name
     user.separate()
     assert "take 9.wav" in user.message
@@ -119,11 +119,11 @@ def test_a_table_of_several_recordings_follows_through_the_folder(user, monkeypa
 
 
 def test_closing_clears_what_a_kill_left_unless_it_is_unsaved_or_in_use(user, tmp_path):
-    rescues = [Autosave(tmp_path / name) for name in ("saved", "unsaved", "in use")]
-    folders = [rescue.project.parent for rescue in rescues]
-    for rescue in rescues:
-        rescue.prepare()
-    rescues[1].project.touch()
-    del rescues[:2]  # which lets go of their locks
+    autosaves = [Autosave(tmp_path / name) for name in ("saved", "unsaved", "in use")]
+    folders = [autosave.project.parent for autosave in autosaves]
+    for autosave in autosaves:
+        autosave.prepare()
+    autosaves[1].project.touch()
+    del autosaves[:2]  # which lets go of their locks
     user.window.close()
     assert [folder.exists() for folder in folders] == [False, True, True]

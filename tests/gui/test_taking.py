@@ -74,7 +74,7 @@ def test_a_pair_is_heard_in_order_after_its_pause_before_it_can_be_rated(at_tria
     go_on(window, qtbot)
     press(window, "5", ENTER)
     assert not window.page.response
-    wait(window, qtbot, lambda: window.deck.heard)
+    wait(window, qtbot, lambda: window.trial_player.heard)
     sound = output.heard()
     loud = np.flatnonzero(np.abs(sound) > 1e-4)
     last_gap = np.flatnonzero(np.diff(loud) > 0.35 * RATE)[-1]
@@ -86,12 +86,12 @@ def test_a_pair_is_heard_in_order_after_its_pause_before_it_can_be_rated(at_tria
 def test_the_pause_holds_back_sounds_that_the_listener_starts(at_trial):
     window = at_trial("abx", pause_s=[30, 30])
     press(window, "a")
-    assert not window.deck.playing
+    assert not window.trial_player.playing
 
 
 def test_a_pair_cut_short_cannot_be_rated(at_trial, qtbot):
     window = at_trial("ccr", seconds=0.6)
-    wait(window, qtbot, lambda: window.deck.in_second_half)
+    wait(window, qtbot, lambda: window.trial_player.in_second_half)
     press(window, SPACE, "4")
     assert not window.page.response
 
@@ -102,7 +102,7 @@ def test_switching_keeps_the_place_and_dips_alike_for_every_sound(at_trial, qtbo
     start = len(output.heard())
     for count, (key, index) in enumerate((("x", 2), ("b", 1)), 1):  # X is one of its neighbours
         hear(window, qtbot, key, index)
-        assert window.deck.player.position > (count + 0.9) * RATE / 2
+        assert window.trial_player.player.position > (count + 0.9) * RATE / 2
     sound = output.heard()[start:]
     peak = np.abs(sound).max()
     assert np.abs(np.diff(sound)).max() < 1.05 * peak * 2 * np.pi * max(TONES.values()) / RATE
@@ -124,7 +124,7 @@ def test_nothing_shown_depends_on_the_conditions(at_trial, qtbot, kind):
     window = at_trial(kind)
     pictures = []
     for _ in range(1 if kind == "mushra" else 2):
-        wait(window, qtbot, lambda: kind in ("abx", "mushra") or window.deck.heard)
+        wait(window, qtbot, lambda: kind in ("abx", "mushra") or window.trial_player.heard)
         words = " ".join(
             str(widget.property(name))
             for widget in (window, *window.findChildren(QWidget))
@@ -140,7 +140,7 @@ def test_nothing_shown_depends_on_the_conditions(at_trial, qtbot, kind):
 def test_a_lost_device_stops_the_rating_until_another_is_chosen(at_trial, qtbot, output):
     window = at_trial("dcr5", seconds=0.3)
     trial = window.trial
-    wait(window, qtbot, lambda: window.deck.playing)
+    wait(window, qtbot, lambda: window.trial_player.playing)
     output.devices.clear()
     output.unplug()
     qtbot.waitUntil(lambda: "is gone" in window.banner.text)
@@ -170,10 +170,10 @@ def test_a_sound_that_changes_during_the_test_is_not_played(opened, qtbot):
         while True:
             respond(window, qtbot, points)
             go_on(window, qtbot)
-    answered = len(window.sitting.answers)
+    answered = len(window.session.answers)
     press(window, ENTER)
     qtbot.waitUntil(lambda: not window.busy)
-    assert len(window.sitting.answers) == answered
+    assert len(window.session.answers) == answered
 
 
 def test_the_command_refuses_a_sound_that_changed_since_the_test_was_built(tmp_path):

@@ -8,7 +8,7 @@ from tests.listening.tones import spoil, tone_test
 from workbench.core.errors import WorkbenchError
 from workbench.listening.plan import read_plan
 from workbench.listening.schedule import schedule
-from workbench.listening.store import design_of, read_ratings, sit
+from workbench.listening.store import design_of, open_session, read_ratings
 
 
 @pytest.fixture
@@ -18,10 +18,10 @@ def folder(tmp_path):
 
 def rate(folder, name, *points):
     plan = read_plan(folder)
-    sitting = sit(folder, plan, design_of(folder, plan), name)
+    session = open_session(folder, plan, design_of(folder, plan), name)
     for point in points:
-        sitting.record([point], 1.5, "=fine")
-    return sitting
+        session.record([point], 1.5, "=fine")
+    return session
 
 
 def given(*folders):

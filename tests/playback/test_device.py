@@ -12,7 +12,7 @@ from workbench.audio.sound import Clip
 from workbench.core.errors import WorkbenchError
 from workbench.playback.device import SystemOutput, output_devices
 from workbench.playback.modes import Listening
-from workbench.playback.player import Player, Programme
+from workbench.playback.player import Player, PlayRequest
 
 
 def test_without_portaudio_the_message_says_how_to_get_sound(monkeypatch):
@@ -75,7 +75,7 @@ def test_a_null_sink_hears_the_pitch_the_solo_and_the_end():
     with null_sink() as sink, closing(Player()) as player:
         player.device = sink.device
         span = second.stop - rate // 2, second.stop
-        player.play(Programme((first, second), *span, Listening(slowdown=4)), [1, 0])
+        player.play(PlayRequest((first, second), *span, Listening(slowdown=4)), [1, 0])
         assert player.device_name == sink.device
         wait_until(lambda: player.position > span[0] + rate // 8)
         player.set_gains([0, 1])
@@ -85,7 +85,7 @@ def test_a_null_sink_hears_the_pitch_the_solo_and_the_end():
         wait_until(lambda: len(sink.heard()) > so_far + sink.rate // 10)
         heard = sink.heard()
 
-        player.play(Programme((first,), 0, rate, loop=True), [1])
+        player.play(PlayRequest((first,), 0, rate, loop=True), [1])
         wait_until(lambda: player.position > 0)
         sink.server.kill()
         wait_until(lambda: not player.playing)

@@ -10,9 +10,9 @@ from workbench.audio.recording import open_recording
 from workbench.audio.sound import Clip
 from workbench.core.errors import WorkbenchError
 from workbench.playback import feeder
-from workbench.playback.player import Player, Programme
+from workbench.playback.player import Player, PlayRequest
 
-LOOP = Programme((Clip(tone(1_000, 20, 8_000), 8_000),), 0, 160_000, loop=True)
+LOOP = PlayRequest((Clip(tone(1_000, 20, 8_000), 8_000),), 0, 160_000, loop=True)
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def test_a_file_plays_to_its_end_at_the_rate_of_the_device(player, output, tmp_p
     monkeypatch.setattr(feeder, "LINGER_SECONDS", 0.2)
     sound = open_recording(wav(tmp_path / "a.wav", tone(3_000, 0.3, 500_000), 500_000)).channel(1)
     for plays in (1, 2):  # the idle device is let go in between
-        player.play(Programme((sound,), 0, sound.stop), [1])
+        player.play(PlayRequest((sound,), 0, sound.stop), [1])
         wait_until(lambda: not player.playing)
         assert np.sum(output.heard() ** 2) / 0.125 / 44_100 == pytest.approx(
             0.294 * plays, rel=0.02
@@ -85,7 +85,7 @@ def test_a_device_that_stops_pulling_is_reported(player, monkeypatch):
 def test_an_unreadable_file_is_reported_and_the_player_goes_on(player, tmp_path):
     sound = open_recording(wav(tmp_path / "a.wav", tone(1_000, 1, 8_000), 8_000)).channel(1)
     (tmp_path / "a.wav").unlink()
-    player.play(Programme((sound,), 0, 8_000), [1])
+    player.play(PlayRequest((sound,), 0, 8_000), [1])
     wait_until(lambda: not player.playing)
     assert "a.wav" in player.take_error()
     player.play(LOOP, [1])

@@ -9,7 +9,7 @@ from workbench.calls.clicks import Clicks, ClickSettings
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Overtone, redrawn, split
 from workbench.core.errors import WorkbenchError
-from workbench.document.document import Document, Opening
+from workbench.document.document import Document, OpenedChannel
 from workbench.document.measurements import Measurements
 from workbench.document.snapshot import Snapshot
 from workbench.measuring.result import MeasuredWhistle, Measurement
@@ -22,7 +22,7 @@ from workbench.separation.running.run import separate
 @pytest.fixture
 def document(tmp_path):
     excerpt, document = excerpt_of(two_whistles(tmp_path / "pod.wav")), Document()
-    document.open(Opening.of(excerpt.channel))
+    document.open(OpenedChannel.of(excerpt.channel))
     document.add_separation(separate(excerpt, Recipe.named()))
     plain = [redrawn(None, [n, n + 1], [5000, 6000 + n]) for n in range(200)]
     whistles = [replace(w, overtones=(Overtone(w.times, 2 * w.hertz, w.levels, 2),)) for w in plain]

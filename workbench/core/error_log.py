@@ -1,4 +1,4 @@
-"""What to tell the user of any error, and the log of those that are our fault."""
+"""The error log, and the message that the user sees for any exception."""
 
 import faulthandler
 import logging
@@ -33,7 +33,7 @@ def explain(error: BaseException) -> str:
 
 
 def log_crashes() -> None:
-    """A crash in compiled code leaves no exception, so Python's stack is written as it happens."""
+    """Enable `faulthandler`, since a crash in compiled code raises no exception."""
     with suppress(OSError):
         log_path().parent.mkdir(parents=True, exist_ok=True)
         faulthandler.enable(log_path().with_name("crashes.log").open("a"))

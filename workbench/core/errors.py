@@ -14,6 +14,6 @@ class Cancelled(Exception):
 
 
 def reason(error: OSError) -> str:
-    """The system's words for a failure, to follow a colon."""
+    """The operating system's description of a failure, to follow a colon."""
     words = error.strerror or str(error)
     return words[:1].lower() + words[1:]

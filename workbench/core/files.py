@@ -1,4 +1,4 @@
-"""Writing that leaves either the whole result or none of it."""
+"""Atomic writing of files and folders, safe file names and file locks."""
 
 import os
 import re
@@ -75,7 +75,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def move_all(moves: Sequence[tuple[Path, Path]]) -> None:
-    """All, or none if a file is locked or in the way."""
+    """Move every file, or none if one is locked or in the way."""
     begun = []
     try:
         for source, target in moves:
@@ -92,7 +92,7 @@ def move_all(moves: Sequence[tuple[Path, Path]]) -> None:
 
 
 def take_lock(lock: IO[bytes]) -> bool:
-    """Until the file is closed. False if another process has it, or the drive knows no locks."""
+    """Lock the file until it is closed. False if it is held, or the drive has no locks."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -108,7 +108,7 @@ def take_lock(lock: IO[bytes]) -> bool:
 
 
 def _flush(path: Path) -> None:
-    """Some drives admit to being full only now."""
+    """Call fsync, at which some drives first report that they are full."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())
 

@@ -9,12 +9,12 @@ _NAME = "dolphin-workbench"
 
 
 def cache_folder() -> Path:
-    """For what can be made again."""
+    """The folder for files that can be recomputed."""
     home = os.environ.get("WORKBENCH_HOME")
     return Path(home, "cache") if home else platformdirs.user_cache_path(_NAME, appauthor=False)
 
 
 def data_folder() -> Path:
-    """For preferences, and whatever else must last."""
+    """The folder for preferences, autosaves and logs."""
     home = os.environ.get("WORKBENCH_HOME")
     return Path(home, "data") if home else platformdirs.user_data_path(_NAME, appauthor=False)

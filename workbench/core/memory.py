@@ -10,7 +10,7 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's names for the settings
 
 
 def reuse_freed_memory() -> None:
-    """glibc hands each large array back to the system, and faulting it in again is slow."""
+    """Stop glibc returning large arrays to the system: faulting them in again is slow."""
     if sys.platform == "linux":
         with suppress(AttributeError):  # another C library
             mallopt = ctypes.CDLL(None).mallopt
@@ -20,7 +20,7 @@ def reuse_freed_memory() -> None:
 
 @contextmanager
 def starting_up() -> Iterator[None]:
-    """Imports make many objects and no garbage: don't look through them now, or ever again.
+    """Pause garbage collection during imports, then freeze the objects that they made.
 
     A later collection that did would hold up the sound.
     """

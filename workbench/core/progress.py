@@ -7,9 +7,9 @@ Progress = Callable[[float], None]
 
 
 def no_progress(done: float) -> None:
-    """Progress that nobody follows."""
+    """A progress callback that does nothing."""
 
 
 def portion(progress: Progress, start: float, end: float) -> Progress:
-    """Progress of a step that takes the whole from `start` to `end`."""
+    """A callback that maps a step's progress onto `start` to `end` of the whole."""
     return lambda done: progress(start + done * (end - start))

@@ -38,7 +38,7 @@ class Pointer:
 
 
 @dataclass(frozen=True)
-class Opening:
+class OpenedChannel:
     """A channel with a first view and colours that suit it. Making one reads the file."""
 
     channel: Channel
@@ -47,7 +47,7 @@ class Opening:
     peak: float
 
     @classmethod
-    def of(cls, channel: Channel, view: Region | None = None) -> "Opening":
+    def of(cls, channel: Channel, view: Region | None = None) -> "OpenedChannel":
         length = channel.stop if channel.stop <= _SHOWN_WHOLE else _FIRST_SAMPLES
         view = view or Region(0, length, 0.0, channel.rate / 2)
         first = channel.read(view.start, min(view.stop, view.start + _SHOWN_WHOLE))
@@ -177,7 +177,7 @@ class Document:
             self.channel, self.channel, region.start, region.stop, (region.low, region.high)
         )
 
-    def open(self, opening: Opening) -> None:
+    def open(self, opening: OpenedChannel) -> None:
         self.channel = None
         self.replaced.emit()
         self.selection.set(None)
@@ -186,7 +186,7 @@ class Document:
         self.mix.set(Mix())
         self.show_channel(opening)
 
-    def show_channel(self, opening: Opening) -> None:
+    def show_channel(self, opening: OpenedChannel) -> None:
         self.channel = None  # so that nothing is drawn while the state is half old, half new
         self.display.set(
             replace(opening.display, q=self.display.value.q, colours=self.display.value.colours)
@@ -210,7 +210,7 @@ class Document:
         self.edit("Separate", self.work.value.adding(separation))
 
     def switch_to(self, index: int) -> None:
-        """To another kept separation. That changes nothing, so it is no step to undo."""
+        """Make another separation the current one. This is not an undo step."""
         self.work.set(replace(self.work.value, current=index))
 
     def revise(self, name: str, separation: Separation) -> None:
@@ -228,7 +228,7 @@ class Document:
                 )
 
     def _drop_what_is_gone(self) -> None:
-        """An edit or an undo may take away the stem, or the components, that were in hand."""
+        """Reset the focus, level and source if an edit or undo removed what they name."""
         sounds = tuple(piece.sound.key for piece in self.grouped.pieces) if self.grouped else ()
         if sounds != self._focused:
             self._focused = sounds

@@ -1,4 +1,4 @@
-"""The components that the user is attending to."""
+"""The components that are selected or under the mouse."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ class Focus:
         return self.hovered or self.picked
 
     def picking(self, components: Iterable[int], *, adding: bool = False) -> "Focus":
-        """Adding what is already picked takes it out."""
+        """A focus with these components selected. With `adding`, their selection is toggled."""
         chosen = frozenset(components)
         if adding:
             chosen = self.picked - chosen if chosen <= self.picked else self.picked | chosen

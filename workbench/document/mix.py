@@ -8,7 +8,7 @@ from workbench.separation.model.result import Stem, StemPath
 
 @dataclass(frozen=True)
 class Mix:
-    """`mixture` puts the recording in the stems' place, and leaves their faders as they are."""
+    """Solo, mute and gains. With `mixture`, the recording is played in place of the stems."""
 
     soloed: frozenset[StemPath] = frozenset()
     muted: frozenset[StemPath] = frozenset()
@@ -35,7 +35,7 @@ class Mix:
         return replace(self, decibels={**self.decibels, path: decibels}, mixture=False)
 
     def handed_down(self, path: StemPath, parts: Sequence[Stem]) -> "Mix":
-        """The parts of a stem sound as it did. It keeps its own settings, for after an undo."""
+        """Copy a stem's mix settings to its parts. Its own remain, for after an undo."""
         heirs = {(*path, *part.path) for part in parts}
         return replace(
             self,

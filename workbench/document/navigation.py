@@ -1,4 +1,4 @@
-"""Zooming and panning, as functions from one frame to the next."""
+"""Zooming and panning, as functions from one region to the next."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ _NARROWEST_BAND = 1 / 500  # of the whole
 
 
 def within(region: Region, whole: Region) -> Region:
-    """The nearest frame that lies inside `whole` and is large enough to draw."""
+    """The nearest region that lies inside `whole` and is large enough to draw."""
     length = min(max(region.length, FEWEST_SAMPLES), whole.length)
     start = min(max(region.start - (length - region.length) // 2, whole.start), whole.stop - length)
     width = min(max(region.high - region.low, whole.high * _NARROWEST_BAND), whole.high)

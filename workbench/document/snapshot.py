@@ -1,4 +1,4 @@
-"""All of a document that is worth keeping, at one moment."""
+"""The state of a document that a project stores."""
 
 from dataclasses import dataclass
 
@@ -38,7 +38,7 @@ class Snapshot:
         )
 
     def restore(self, document: Document) -> None:
-        """Into a document that has the channel open."""
+        """Put this state into a document that has the channel open."""
         document.display.set(self.display)
         document.show(self.view)
         document.selection.set(self.selected)

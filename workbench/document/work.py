@@ -20,7 +20,7 @@ class NamedSeparation:
 
 @dataclass(frozen=True)
 class Work:
-    """Every separation is kept, under a name. `current` is the place of the one in use."""
+    """Named separations, selections and measurements. `current` indexes the separation in use."""
 
     separations: tuple[NamedSeparation, ...] = ()
     current: int = 0
@@ -34,7 +34,7 @@ class Work:
     def adding(self, separation: Separation, name: str = "") -> "Work":
         name = name or f"{separation.recipe.method.name} {separation.recipe.preset}"
         names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
-        taken = {kept.name for kept in self.separations}
+        taken = {named.name for named in self.separations}
         new = NamedSeparation(next(name for name in names if name not in taken), separation)
         return replace(self, separations=(*self.separations, new), current=len(self.separations))
 
@@ -47,7 +47,9 @@ class Work:
         name = " ".join(name.split())
         if not name:
             raise WorkbenchError("A separation needs a name.")
-        if any(kept.name == name for place, kept in enumerate(self.separations) if place != index):
+        if any(
+            named.name == name for place, named in enumerate(self.separations) if place != index
+        ):
             raise WorkbenchError(f"There is already a separation named “{name}”.")
         return self._changed(index, replace(self.separations[index], name=name))
 

@@ -31,7 +31,7 @@ Keys = str | QKeySequence.StandardKey
 
 
 def preferences() -> QSettings:
-    """The number in the name is the format's version."""
+    """The user's preferences. The number in the file name is the format's version."""
     return QSettings(str(data_folder() / "preferences-1.ini"), QSettings.Format.IniFormat)
 
 
@@ -41,7 +41,7 @@ class Shell:
         self.document = Document()
         self.preferences = preferences()
         self.banner = Banner()
-        self.lull = LayoutGate(window)
+        self.layout_gate = LayoutGate(window)
         self.jobs = Jobs(window)
         self.jobs.failed.connect(self.report)
         self.menus = {name.replace("&", ""): window.menuBar().addMenu(name) for name in MENUS}
@@ -96,7 +96,7 @@ class Shell:
         self._refreshing = True
         try:
             for action, condition in self._conditions.items():
-                # A call into Qt lets the workers in, and the window then waits for its turn.
+                # Each Qt call releases the GIL to the workers, so make as few as possible.
                 if (enabled := bool(condition())) != self._enabled.get(action):
                     self._enabled[action] = enabled
                     action.setEnabled(enabled)
@@ -108,7 +108,7 @@ class Shell:
             action.setIcon(icon(name))
 
     def worker(self) -> LatestWorker:
-        worker = LatestWorker(self.window, self.lull)
+        worker = LatestWorker(self.window, self.layout_gate)
         worker.failed.connect(self.report)
         self._workers.append(worker)
         return worker
@@ -137,7 +137,7 @@ class Shell:
         return self.choose(question, yes) == yes
 
     def choose(self, question: str, *answers: str) -> str | None:
-        """None for Cancel, which is what Enter does unless there is a choice of answers."""
+        """Ask a question, and return the answer or None. With one answer, Enter cancels."""
         box = QMessageBox(
             QMessageBox.Icon.Question, "Dolphin Workbench", question, parent=self.window
         )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from workbench.gui.archive.actions import ArchiveActions
 from workbench.gui.calibration.actions import CalibrationActions
@@ -20,7 +20,7 @@ from workbench.gui.main_window.status import StatusBar
 from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.main_window.welcome import Welcome
 from workbench.gui.measuring.actions import MeasureActions
-from workbench.gui.painting.tools import Painting
+from workbench.gui.painting.tools import PaintTools
 from workbench.gui.panels.display import DisplayPanel
 from workbench.gui.panels.method import MethodPanel
 from workbench.gui.panels.stems import StemsPanel
@@ -28,7 +28,7 @@ from workbench.gui.playback.controls import PlayControls
 from workbench.gui.playback.transport import Transport
 from workbench.gui.project.opening import Opener
 from workbench.gui.selections.actions import TABLE_ENDINGS, SelectionActions
-from workbench.gui.separation.actions import Separating
+from workbench.gui.separation.actions import SeparationActions
 from workbench.gui.separation.contour_editor import ContourEditor
 from workbench.gui.separation.live import LiveSeparation
 from workbench.gui.shell import Shell, always
@@ -39,9 +39,12 @@ from workbench.gui.views.navigation import add_navigation
 from workbench.gui.views.stack import ViewStack
 from workbench.gui.views.velocity import add_velocity_colouring
 from workbench.gui.widgets import button_for
+from workbench.gui.widgets.layouts import vbox
 from workbench.playback.player import Player
 
-_FRAME = QSize(4, 36)  # room for the title bar, or the status bar is pushed off a small screen
+_WINDOW_BORDER = QSize(
+    4, 36
+)  # room for the title bar, or the status bar is pushed off a small screen
 
 
 class Window(QMainWindow):
@@ -56,20 +59,20 @@ class Window(QMainWindow):
         self.history = History(shell)
         self.opener = Opener(shell)
         clock = Clock(None)
-        self.separating = Separating(shell, clock)
+        self.separation_actions = SeparationActions(shell, clock)
         self.transport = Transport(shell, player or Player())
         self.component_actions = ComponentActions(shell, self.transport)
         self.views = ViewStack(shell)
         add_boundaries(shell, self.views)
-        self.mending = ContourEditor(shell, self.views, lambda: self.measuring.in_use)
+        self.contour_editor = ContourEditor(shell, self.views, lambda: self.measuring.in_use)
         self.selections = SelectionActions(shell, self.views, self.transport)
         self.live = LiveSeparation(shell, self.views)
-        self.painting = Painting(shell, self.views)
+        self.painting = PaintTools(shell, self.views)
         self.measuring = MeasureActions(shell, self.views, self.selections.model)
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
         add_clock_time(shell, self.views.scalogram.time_axis, clock)
-        self.calibrating = CalibrationActions(shell)
+        self.calibration_actions = CalibrationActions(shell)
         self._build_toolbar()
         self._build_panels()
         self.archive = ArchiveActions(shell, self.measuring)
@@ -84,8 +87,8 @@ class Window(QMainWindow):
 
         self.document.opened.connect(self._show_recording)
         self.document.edited.connect(self._show_results)
-        self.opener.keeper.restored.connect(partial(self._show_results, "Separate"))
-        self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize() - _FRAME))
+        self.opener.project.restored.connect(partial(self._show_results, "Separate"))
+        self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize() - _WINDOW_BORDER))
         if isinstance(geometry := shell.preferences.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
 
@@ -119,7 +122,7 @@ class Window(QMainWindow):
         self.comparing = CompareActions(shell, self.opener, self.tabs)
         self.selections.add_tab(self.tabs)
         self.measuring.add_tab(self.tabs)
-        self.tabs.currentChanged.connect(lambda _: self.mending.repaint())
+        self.tabs.currentChanged.connect(lambda _: self.contour_editor.repaint())
         self.listening = ListeningActions(shell, self.transport)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)
@@ -141,12 +144,14 @@ class Window(QMainWindow):
         self._pages.addWidget(Welcome(self.shell, self.opener))
         self._pages.addWidget(self.views)
         centre = QWidget()
-        column = QVBoxLayout(centre)
-        column.setContentsMargins(0, 2, 0, 0)
-        column.setSpacing(2)
-        column.addWidget(self.shell.banner)
-        column.addWidget(self.painting.bar)
-        column.addWidget(self._pages, 1)
+        vbox(
+            self.shell.banner,
+            self.painting.bar,
+            (self._pages, 1),
+            parent=centre,
+            margins=(0, 2, 0, 0),
+            spacing=2,
+        )
         self.setCentralWidget(centre)
 
     def _add_themes(self) -> None:
@@ -188,7 +193,7 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
         if not self._finished:
-            self.opener.keeper.leave(self._finish)
+            self.opener.project.leave(self._finish)
         event.setAccepted(self._finished)
 
     def _finish(self) -> None:
@@ -200,5 +205,5 @@ class Window(QMainWindow):
         self.docks.remember()
         self.shell.preferences.setValue("geometry", self.saveGeometry())
         self.shell.close()
-        self.opener.keeper.close()
+        self.opener.project.close()
         QTimer.singleShot(0, self, self.close)  # after a save, the first request is long gone

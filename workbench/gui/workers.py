@@ -17,22 +17,22 @@ from workbench.core.progress import Progress
 T = TypeVar("T")
 
 
-def _step_back() -> None:
-    """On Linux, the sound's thread has no priority unless the others give way."""
+def _lower_priority() -> None:
+    """Lower this thread's priority on Linux, so that the audio thread comes first."""
     if sys.platform == "linux":
         with suppress(OSError):
             os.nice(5)  # there, of this thread alone
 
 
 class _Worker(QObject):
-    """One thread, and a way back from it."""
+    """One background thread, whose results are posted to the window's thread."""
 
     failed = Signal(Exception)
     _posted = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._thread = ThreadPoolExecutor(1, initializer=_step_back)
+        self._thread = ThreadPoolExecutor(1, initializer=_lower_priority)
         self._closed = False
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
@@ -76,7 +76,7 @@ class LayoutGate(QObject):
         self._over.wait(0.5)
 
     def _tick(self) -> None:
-        """A tick that comes on time shows that the window has nothing left to do."""
+        """Open the gate once the timer fires on time, which shows that the event loop is idle."""
         before, self._ticked = self._ticked, time.monotonic()
         if self._ticked - before < 0.035:  # Windows counts in steps of 16 ms
             self._timer.stop()
@@ -90,9 +90,9 @@ class LatestWorker(_Worker):
     result is still delivered, so that a drag shows something, unless `cancel` was called.
     """
 
-    def __init__(self, parent: QObject, lull: LayoutGate) -> None:
+    def __init__(self, parent: QObject, layout_gate: LayoutGate) -> None:
         super().__init__(parent)
-        self._lull = lull
+        self._layout_gate = layout_gate
         self._newest: object = None
         self._epoch = 0
         self.idle = True
@@ -111,7 +111,7 @@ class LatestWorker(_Worker):
             self.idle = self.idle or self._newest is ticket
 
         def run() -> None:
-            self._lull.wait()
+            self._layout_gate.wait()
             try:
                 for result in steps() if self._newest is ticket else ():
                     hand_over(result)
@@ -124,6 +124,10 @@ class LatestWorker(_Worker):
             post(settle)
 
         self._submit(run)
+
+    def compute(self, work: Callable[[], T], deliver: Callable[[T], None]) -> None:
+        """A `request` with a single result."""
+        self.request(lambda: iter([work()]), deliver)
 
     def cancel(self) -> None:
         """Whatever was asked for until now is no longer wanted."""
@@ -143,7 +147,7 @@ class Jobs(_Worker):
 
     @property
     def title(self) -> str | None:
-        """Of the job in hand."""
+        """The title of the running job, or None."""
         return self._waiting[0][0] if self._waiting else None
 
     def start(self, title: str, work: Callable[[Progress], T], finish: Callable[[T], Any]) -> None:

@@ -58,7 +58,7 @@ def build_test(
         for index, (item, own) in enumerate(zip(plan.items, sounds, strict=True)):
             step = portion(progress, index / len(items), (index + 1) / len(items))
             length = min(sound.stop - sound.start for sound in own.values())
-            # In the order of their names, lest the files' times tell which is which.
+            # In the order of their names, so that modification times reveal nothing.
             for done, name in enumerate(sorted(own, key=item.files.__getitem__)):
                 step(done / len(own))
                 sound = own[name]
@@ -81,7 +81,7 @@ def build_test(
 
 
 def _item(material: Material) -> dict[str, Any]:
-    """With file names that say nothing of what they hold."""
+    """Write one item's sounds, under file names that do not reveal the condition."""
 
     def file() -> str:
         return f"{secrets.token_hex(6)}.wav"

@@ -38,7 +38,7 @@ def _read_csv(path: Path) -> Ratings:
 
 
 def _merge(parts: Sequence[Ratings]) -> Ratings:
-    """Equal answers within one part are repeats. In two parts, one is a copy of the other."""
+    """Merge ratings. Equal answers count as repeats within a part, and as copies across parts."""
     kinds = sorted({SCORING[part.kind].test for part in parts})
     if len(kinds) > 1:
         raise WorkbenchError(f"Different kinds of test cannot be merged: {', '.join(kinds)}.")
@@ -58,6 +58,6 @@ def _merge(parts: Sequence[Ratings]) -> Ratings:
 
 
 def _answer(row: Rating) -> object:
-    """What every format keeps: `mushra.csv` has no trial number, and only whole milliseconds."""
+    """The key for finding copies: only the fields that `mushra.csv` preserves."""
     when = None if row.seconds is None else round(row.seconds * 1000)
     return row.listener, row.item, row.condition, row.against, row.score, when

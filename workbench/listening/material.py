@@ -59,7 +59,7 @@ def from_files(rows: Iterable[tuple[str, str, Path]]) -> list[Material]:
 
 
 class _Cut(Sound):
-    """Exactly a span, even of a sound that is shorter."""
+    """A span of a sound, padded with silence if the sound is shorter."""
 
     def __init__(self, whole: Sound, span: Span) -> None:
         super().__init__(whole.rate, *span, derived_key("cut", whole.key, span))

@@ -22,7 +22,7 @@ _BLUE, _PALE = "#0072b2", "#cfe3f0"
 
 
 def draw(plot: Callable[[Figure, Results], None], results: Results, kind: str = "png") -> bytes:
-    """The content of a file of that kind."""
+    """The plot as the bytes of an image file of that kind."""
     from matplotlib.figure import Figure
 
     content = io.BytesIO()
@@ -97,7 +97,7 @@ def _mean(panel: Axes, summary: Summary, row: float) -> None:
 
 
 def _stacked(scores: list[float], row: int) -> tuple[list[float], list[float]]:
-    """Equal scores are spread a little, so that none hides another."""
+    """Offsets that spread equal scores, so that no point hides another."""
     places = [
         (score, row + 0.06 + 0.28 * (place + 0.5) / count)
         for score, count in Counter(scores).items()
@@ -107,6 +107,6 @@ def _stacked(scores: list[float], row: int) -> tuple[list[float], list[float]]:
 
 
 def _short(name: str, most: int) -> str:
-    """Without its middle, since the names of settings often differ only at the end."""
+    """The name with its middle elided, since names often differ only at the end."""
     name = " ".join(name.split())
     return name if len(name) <= most else f"{name[: most // 2]}…{name[-(most // 2 - 1) :]}"

@@ -96,7 +96,7 @@ def _replaceable(folder: Path, sources: Collection[Path], overwrite: bool) -> li
 
 
 def _rows(results: Results) -> dict[str, list[tuple[Any, ...]]]:
-    """In full precision, under the headings of `_COLUMNS`."""
+    """The CSV rows in full precision, under the headings of `_COLUMNS`."""
 
     def spread(summary: Summary) -> tuple[float | None, ...]:
         return (*asdict(summary).values(), *summary.interval)
@@ -117,7 +117,7 @@ def _rows(results: Results) -> dict[str, list[tuple[Any, ...]]]:
 
 
 def _page(results: Results, pictures: dict[str, bytes]) -> str:
-    sections = [_table(sheet, pictures.get(sheet.plot)) for sheet in result_tables(results)]
+    sections = [_table(table, pictures.get(table.plot)) for table in result_tables(results)]
     return Template(resource("report.html").read_text(encoding="utf-8")).substitute(
         title=escape(results.ratings.title),
         headline=escape(headline(results)),
@@ -128,16 +128,16 @@ def _page(results: Results, pictures: dict[str, bytes]) -> str:
     )
 
 
-def _table(sheet: ResultTable, picture: bytes | None) -> str:
+def _table(table: ResultTable, picture: bytes | None) -> str:
     def row(tag: str, cells: tuple[str, ...]) -> str:
-        kinds = ("number" if place in sheet.numeric else "text" for place in range(len(cells)))
+        kinds = ("number" if place in table.numeric else "text" for place in range(len(cells)))
         marked = (f'<{tag} class="{next(kinds)}">{escape(cell)}</{tag}>' for cell in cells)
         return f"<tr>{''.join(marked)}</tr>"
 
-    lines = [f"<h2>{sheet.title}</h2>"]
+    lines = [f"<h2>{table.title}</h2>"]
     if picture:
         source = f"data:image/png;base64,{b64encode(picture).decode()}"
         lines.append(f'<img alt="A plot of the table below" src="{source}">')
-    lines += ["<table>", f"<thead>{row('th', sheet.header)}</thead>"]
-    lines += [*(row("td", cells) for cells in sheet.rows), "</table>"]
+    lines += ["<table>", f"<thead>{row('th', table.header)}</thead>"]
+    lines += [*(row("td", cells) for cells in table.rows), "</table>"]
     return "\n".join(lines)

@@ -76,7 +76,7 @@ class Results:
 
 
 def analyse(ratings: Ratings, screening: bool = True) -> Results:
-    """Only MUSHRA has rules for screening."""
+    """Compute the results. `screening` applies only to MUSHRA."""
     screened = screening and ratings.kind == "mushra"
     dropped = screen(ratings.rows) if screened else {}
     listeners = _listeners(ratings.rows, dropped)
@@ -145,7 +145,7 @@ def _by_item(scores: dict[Condition, Scores]) -> dict[tuple[str, Condition], Sum
 
 
 def _differences(scores: dict[Condition, Scores]) -> dict[Condition, Summary]:
-    """Over the items on which a listener rated both, so that a hard item favours neither."""
+    """Paired differences, over the items on which a listener rated both conditions."""
     found = {}
     for first, second in combinations(scores, 2):
         differences = []
@@ -170,7 +170,7 @@ def _compare(differences: dict[Condition, Summary]) -> list[Comparison]:
 
 
 def _tallies(rows: dict[Condition, list[Rating]], listeners: list[Listener]) -> list[Tally]:
-    """The pooled answers are one family of tests, and the single listeners' another."""
+    """Binomial tests of ABX answers, Holm-corrected apart for pooled and single listeners."""
     pooled, single = [], []
     for condition, found in rows.items():
         pooled.append(_tally(condition, None, found))
@@ -208,7 +208,7 @@ def _cautions(listeners: list[Listener], scores: dict[Condition, Scores]) -> lis
 
 
 def _near_twins(rows: Sequence[Rating]) -> list[str]:
-    """A slip in a table that was edited by hand would split a condition or an item in two."""
+    """Warn of near-identical names, which may be typing errors in an edited table."""
     spellings = defaultdict(list)
     for field in ("condition", "item"):
         for name in sorted({getattr(row, field) for row in rows}):

@@ -48,7 +48,7 @@ def schedule(plan: Plan, seed: int) -> list[Trial]:
 
 
 def trials_per_set(kind: Kind, conditions: int, *, referenced: bool) -> int:
-    """Of one item, reckoned before there is a plan."""
+    """The number of trials that one item adds to a set."""
     if kind == "mushra":
         return 1
     return conditions if referenced else math.comb(conditions, 2)

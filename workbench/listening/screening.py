@@ -1,4 +1,4 @@
-"""MUSHRA's rules for leaving out listeners who did not tell the known sounds apart."""
+"""MUSHRA post-screening: excluding listeners who misrate the hidden reference or the anchor."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ Scores = dict[str, dict[str, float]]
 
 
 def item_means(rows: Iterable[Rating]) -> Scores:
-    """A listener who rated an item more than once counts once, with their mean."""
+    """Each listener's mean score for each item."""
     repeats: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
         repeats[row.listener][row.item].append(row.score)
@@ -41,7 +41,7 @@ def screen(rows: tuple[Rating, ...]) -> dict[str, str]:
 
 
 def _barely_degraded(anchors: Scores) -> set[str]:
-    """Where many listeners rate the anchor highly, the item is at fault and they are not."""
+    """Items whose anchor many listeners rate highly. They do not count in screening."""
     rated = Counter(item for scores in anchors.values() for item in scores)
     high = Counter(
         item for scores in anchors.values() for item, score in scores.items() if score > THRESHOLD

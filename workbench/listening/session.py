@@ -1,4 +1,4 @@
-"""One listener's way through a test, and the SQLite file that keeps it."""
+"""One listener's session, and the SQLite file that stores it."""
 
 import json
 import shutil
@@ -66,7 +66,7 @@ class Session:
 
     @property
     def trial(self) -> Trial | None:
-        """The first without an answer."""
+        """The first trial that has no answer."""
         return self.trials[len(self.answers)] if len(self.answers) < len(self.trials) else None
 
     def create(self) -> None:

@@ -1,4 +1,7 @@
-"""The statistics themselves. Each takes one value a listener, since only those are independent."""
+"""Confidence intervals, the t test, the binomial test and Holm's correction.
+
+Each takes one value for each listener, since only those are independent.
+"""
 
 import math
 from collections.abc import Sequence
@@ -43,7 +46,7 @@ def summarise(values: Sequence[float]) -> Summary:
 
 
 def t_test(differences: Summary) -> tuple[float | None, float | None]:
-    """Student's t and its two-sided p.
+    """One-sample t test of the differences against zero: t and its two-sided p.
 
     Where all listeners differ by the same amount, as they may on a coarse scale, t is undefined
     and p is that of the exact sign test.
@@ -68,5 +71,5 @@ def holm(chances: Sequence[float | None]) -> list[float | None]:
 
 
 def binomial_test(right: int, trials: int) -> float:
-    """The exact chance of at least so many right answers, each a toss of a coin."""
+    """One-sided exact binomial test: the p of at least `right` of `trials` by guessing."""
     return float(scipy.special.bdtrc(right - 1, trials, 0.5))

@@ -26,7 +26,7 @@ _ZERO_PHASE = Stft(1024, 512)
 
 
 def prepare(folder: Path, plan: Plan, item: Item) -> dict[str, Clip]:
-    """By condition, with the reference and any anchors: at `RATE`, and all of one length."""
+    """An item's clips by condition, with reference and anchors, at `RATE` and of one length."""
     listening = plan.presentation.listening
     sounds = _sounds(folder, item)
     count = heard_length(item.name, sounds, listening)
@@ -65,7 +65,7 @@ def check(folder: Path, plan: Plan) -> None:
 
 
 def heard_length(item: str, sounds: Mapping[str, Sound], listening: Listening) -> int:
-    """Frames of the shortest sound: the rest are cut to it, lest length give one away."""
+    """Frames of the shortest sound. All are cut to it, so that length is no clue."""
     (first, rate), *others = ((name, sound.rate) for name, sound in sounds.items())
     for name, other in others:
         if other != rate:
@@ -90,7 +90,7 @@ def heard_length(item: str, sounds: Mapping[str, Sound], listening: Listening) -
 
 
 def heard(sound: Sound, listening: Listening, count: int) -> Samples:
-    """The first `count` frames of a sound that starts at 0, less any offset of the recorder."""
+    """The first `count` frames of a sound that starts at 0, without its DC offset."""
     blocks = range(0, count, RATE)
     samples = np.concatenate(
         [render(sound, listening, RATE, start, min(start + RATE, count)) for start in blocks]
@@ -153,7 +153,7 @@ def _low_pass(samples: Samples, cutoff: float) -> Samples:
 
 
 def _gains(stimuli: dict[str, Samples], *, equal_rms: bool) -> dict[str, float]:
-    """If one would clip, all are turned down together, so that their levels stay matched."""
+    """The gain of each sound. If one would clip, all are reduced by the same factor."""
     levels = {name: _rms(samples) for name, samples in stimuli.items()}
     if not equal_rms:
         levels = dict.fromkeys(levels, max(levels.values()))

@@ -28,15 +28,15 @@ def design_of(folder: Path, plan: Plan) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def sit(folder: Path, plan: Plan, design: str, name: str) -> Session:
-    """The sitting of the listener of that name, begun now if there is none."""
+def open_session(folder: Path, plan: Plan, design: str, name: str) -> Session:
+    """Resume the session of the listener of that name, or begin one."""
     name = " ".join(name.split())
     if not name:
         raise WorkbenchError("Type your name or code first.")
-    own = [s for s in _sittings(folder) if s.listener.name.casefold() == name.casefold()]
-    if same := [sitting for sitting in own if sitting.listener.design == design]:
-        return max(same, key=lambda sitting: len(sitting.answers))
-    if any(sitting.answers for sitting in own):
+    own = [s for s in _sessions(folder) if s.listener.name.casefold() == name.casefold()]
+    if same := [session for session in own if session.listener.design == design]:
+        return max(same, key=lambda session: len(session.answers))
+    if any(session.answers for session in own):
         raise WorkbenchError(
             f"The plan or its sounds have changed since “{name}” began. "
             "Put them back as they were, or start afresh under another name."
@@ -45,28 +45,28 @@ def sit(folder: Path, plan: Plan, design: str, name: str) -> Session:
     seed = (identity.int ^ plan.seed) % 2**63
     listener = Listener(identity.hex, name, seed, plan.title, plan.kind, design, plan.procedure())
     path = folder / RATINGS_FOLDER / f"{identity.hex}.sqlite"
-    sitting = Session(path, listener, schedule(plan, seed), [])
-    sitting.create()
-    return sitting
+    session = Session(path, listener, schedule(plan, seed), [])
+    session.create()
+    return session
 
 
 def read_ratings(folders: Sequence[Path]) -> Ratings:
     """All answers in one or several copies of a test's folder, each listener's once."""
     notices: list[str] = []
-    found = [sitting for folder in folders for sitting in _sittings(folder)]
-    sittings = [s for s in _furthest(found, notices) if any(_ratings(s))]
-    if not sittings:
+    found = [session for folder in folders for session in _sessions(folder)]
+    sessions = [s for s in _furthest(found, notices) if any(_ratings(s))]
+    if not sessions:
         plan = read_plan(_with_plan(folders))
         return Ratings(plan.title, plan.kind, (), plan.procedure())
-    sittings = _of_one_design(sittings, _present_design(folders, notices), notices)
-    notices += _remarks(sittings)
-    rows = tuple(rating for sitting in sittings for rating in _ratings(sitting))
-    first = sittings[0].listener
+    sessions = _of_one_design(sessions, _present_design(folders, notices), notices)
+    notices += _remarks(sessions)
+    rows = tuple(rating for session in sessions for rating in _ratings(session))
+    first = sessions[0].listener
     return Ratings(first.title, first.kind, rows, first.procedure, tuple(notices))
 
 
 def require_test(folder: Path) -> None:
-    """It is easy to choose the folder in which a test was made, and not the test's own."""
+    """Raise `WorkbenchError` unless `folder` is a test's own folder."""
     if (folder / RATINGS_FOLDER).is_dir() or (folder / PLAN_FILE).is_file():
         return
     inner = min(folder.glob(f"*/{PLAN_FILE}"), default=None)
@@ -74,28 +74,28 @@ def require_test(folder: Path) -> None:
     raise WorkbenchError(f"{folder} is not a listening test: it holds no {PLAN_FILE}.{advice}")
 
 
-def _sittings(folder: Path) -> list[Session]:
+def _sessions(folder: Path) -> list[Session]:
     require_test(folder)
     ratings = folder / RATINGS_FOLDER
     # macOS leaves a hidden "._" file beside each one that it copies to a memory stick.
     return [read_session(path) for path in sorted(ratings.rglob("[!.]*.sqlite"))]
 
 
-def _furthest(sittings: Iterable[Session], notices: list[str]) -> list[Session]:
-    """Of each listener, the copy with the most answers."""
+def _furthest(sessions: Iterable[Session], notices: list[str]) -> list[Session]:
+    """For each listener, the copy of the session with the most answers."""
     kept: dict[str, Session] = {}
-    for sitting in sorted(sittings, key=lambda s: (-len(s.answers), _last_answered(s))):
-        best = kept.setdefault(sitting.listener.id, sitting)
-        if best.answers[: len(sitting.answers)] != sitting.answers:
+    for session in sorted(sessions, key=lambda s: (-len(s.answers), _last_answered(s))):
+        best = kept.setdefault(session.listener.id, session)
+        if best.answers[: len(session.answers)] != session.answers:
             notices.append(
                 f"“{best.listener.name}” went on in two copies of the test. "
-                f"The answers in {best.path} count, and those in {sitting.path} do not."
+                f"The answers in {best.path} count, and those in {session.path} do not."
             )
     return sorted(kept.values(), key=lambda s: (s.listener.name, s.listener.id))
 
 
-def _last_answered(sitting: Session) -> str:
-    return sitting.answers[-1].given_at if sitting.answers else ""
+def _last_answered(session: Session) -> str:
+    return session.answers[-1].given_at if session.answers else ""
 
 
 def _with_plan(folders: Sequence[Path]) -> Path:
@@ -112,48 +112,48 @@ def _present_design(folders: Sequence[Path], notices: list[str]) -> str | None:
 
 
 def _of_one_design(
-    sittings: list[Session], present: str | None, notices: list[str]
+    sessions: list[Session], present: str | None, notices: list[str]
 ) -> list[Session]:
-    """Those who took the test as it now is; failing that, the most who took it alike."""
-    counts = Counter(sitting.listener.design for sitting in sittings)
+    """The sessions of the current design, or else of the commonest one."""
+    counts = Counter(session.listener.design for session in sessions)
     design = present if present in counts else counts.most_common(1)[0][0]
     if present and present != design:
         notices.append("The plan or its sounds have changed since these answers were given.")
-    kept = [sitting for sitting in sittings if sitting.listener.design == design]
+    kept = [session for session in sessions if session.listener.design == design]
     model = kept[0].listener
-    for sitting in sittings:
-        other = sitting.listener
+    for session in sessions:
+        other = session.listener
         if other.design == design:
             continue
         if (other.title, other.kind) != (model.title, model.kind):
             raise WorkbenchError(
-                f"{sitting.path} belongs to a different test (“{other.title}”) from "
+                f"{session.path} belongs to a different test (“{other.title}”) from "
                 f"{kept[0].path} (“{model.title}”). Analyse each test by itself."
             )
         notices.append(f"“{other.name}” is left out: the plan or its sounds were not the same.")
     return kept
 
 
-def _remarks(sittings: list[Session]) -> Iterator[str]:
+def _remarks(sessions: list[Session]) -> Iterator[str]:
     namesakes = defaultdict(list)
-    for sitting in sittings:
-        namesakes[sitting.listener.name.casefold()].append(sitting)
-        if sitting.trial:
-            training = sum(trial.training for trial in sitting.trials)
-            done, total = len(sitting.answers) - training, len(sitting.trials) - training
-            yield f"“{sitting.listener.name}” has answered {done} of {total} trials."
+    for session in sessions:
+        namesakes[session.listener.name.casefold()].append(session)
+        if session.trial:
+            training = sum(trial.training for trial in session.trials)
+            done, total = len(session.answers) - training, len(session.trials) - training
+            yield f"“{session.listener.name}” has answered {done} of {total} trials."
     for group in namesakes.values():
         if len(group) > 1:
             yield (
                 f"{len(group)} listeners began under the name “{group[0].listener.name}”, and "
                 "each counts. If they are one person, keep only one of "
-                f"{', '.join(sitting.path.name for sitting in group)}."
+                f"{', '.join(session.path.name for session in group)}."
             )
 
 
-def _ratings(sitting: Session) -> Iterator[Rating]:
-    who = sitting.listener
-    answered = zip(sitting.trials, sitting.answers, strict=False)
+def _ratings(session: Session) -> Iterator[Rating]:
+    who = session.listener
+    answered = zip(session.trials, session.answers, strict=False)
     counted = [(trial, answer) for trial, answer in answered if not trial.training]
     for number, (trial, answer) in enumerate(counted, 1):
         for condition, score in scores(who.kind, trial, answer.response).items():

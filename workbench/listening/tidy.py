@@ -24,7 +24,7 @@ _FIELDS = (
 
 
 def write_tidy(path: Path, ratings: Ratings, dropped: Collection[str]) -> None:
-    """Listeners who were `dropped` are marked, and not left out."""
+    """Write `ratings.csv`. Listeners who were `dropped` are marked, and not left out."""
     rows = (
         (
             ratings.title,

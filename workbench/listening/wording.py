@@ -69,7 +69,7 @@ def method(results: Results) -> str:
 
 
 def result_tables(results: Results) -> list[ResultTable]:
-    """Those that have rows."""
+    """The result tables that have rows."""
     spread = ("n", "Mean", "SD", "95% interval", "Median", "IQR")
     names = {listener.id: listener.name for listener in results.listeners}
     # webMUSHRA repeats a trial's comment on each of its rows.
@@ -103,7 +103,7 @@ def result_tables(results: Results) -> list[ResultTable]:
         ),
         ResultTable("Comments", ("Listener", "Item", "Comment"), list(comments)),
     ]
-    return [sheet for sheet in found if sheet.rows]
+    return [table for table in found if table.rows]
 
 
 def _comparisons(results: Results) -> ResultTable:

@@ -59,7 +59,7 @@ class Spectrogram:
         return self.window * self.stft_padding // 2 + 1
 
     def row_edges(self, region: Region, height: int) -> Floats:
-        """Where the borders between `height` pixels fall, in rows."""
+        """The fractional row index of each border between `height` pixels."""
         hertz = np.linspace(region.low, region.high, height + 1)
         if self.logarithmic:
             hertz = np.geomspace(region.log_low, region.high, height + 1)
@@ -80,7 +80,7 @@ class Scalogram:
 
     @classmethod
     def covering(cls, region: Region, rate: int, q: int) -> "Scalogram":
-        """The lowest band moves by whole octaves, so that zooming can mostly reuse its tiles."""
+        """The scalogram for `region`. It spans whole octaves, so that zooming reuses tiles."""
         octaves = int(np.clip(np.ceil(np.log2(rate / 2 / region.log_low) - 1e-9), 5, 12))
         return cls(Wavelets(rate, rate / 2 / 2**octaves, rate / 2, q))
 
@@ -163,7 +163,7 @@ def on_log_axis(region: Region, rate: int, q: int) -> Scalogram | Spectrogram:
 
 
 def _regrid(values: Floats, first: int, hop: int, step: int, count: int) -> Floats:
-    """Columns from values `hop` samples apart. The first, at sample `first`, is a spare."""
+    """Resample values `hop` samples apart to columns. The first, at `first`, is padding."""
     if hop > step:
         return interpolate(values, (np.arange(count) * step + (step - 1) / 2 - first) / hop)
     merged = values[1 : 1 + count * step // hop]
@@ -173,7 +173,7 @@ def _regrid(values: Floats, first: int, hop: int, step: int, count: int) -> Floa
 
 
 def interpolate(values: Floats, places: Floats) -> Floats:
-    """Linearly, at fractional places along the first axis."""
+    """Linear interpolation at fractional indices along the first axis."""
     places = np.clip(places, 0, len(values) - 1)
     below = places.astype(int)
     share = (places - below).astype(np.float32)[:, None]

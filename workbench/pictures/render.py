@@ -57,7 +57,7 @@ def render(
     display: DisplaySettings,
     budget: Budget | None = None,
 ) -> Picture:
-    """The colour map shows level. Among stems, hue says whose energy it is."""
+    """Draw a scene. Brightness shows level, and hue shows which stem has the energy."""
     budget = budget or Budget()
     width, height = size
     times = np.linspace(region.start, region.stop, width + 1)
@@ -107,14 +107,14 @@ def envelope(
 
 
 def decibels(power: Floats) -> Floats:
-    """The RMS level of a sine whose coefficients have this squared magnitude."""
+    """Squared magnitudes as dB re full scale: the RMS level of a sine with that coefficient."""
     return np.asarray(10 * np.log10(2 * power + np.float32(1e-36)))
 
 
 def fitted_display(
     sound: Sound, region: Region, display: DisplaySettings | None = None
 ) -> DisplaySettings:
-    """Colours that run from just under the noise to the loudest calls, whatever the gain.
+    """Display settings whose range runs from just under the noise to the loudest calls.
 
     Rumble is often the loudest thing in the sea, so the lowest frequencies do not count.
     """

@@ -25,7 +25,7 @@ class Thumbnail:
 
 
 def thumbnail(sound: Sound, component: Component | None, region: Region, size: Size) -> Thumbnail:
-    """Where the method gives no bases, the picture's own margins stand in."""
+    """Draw one component. If the method gives no bases, the picture's marginals are used."""
     analysis = Spectrogram(sound.rate, usual_window(sound.rate, region.length))
     levels = render(Scene(sound), analysis, region, size, DisplaySettings()).levels
     levels = levels - levels.max()

@@ -1,4 +1,4 @@
-"""Round places on an axis, and the time of day, for the window and for figures alike."""
+"""Axis ticks and time-of-day labels, for the window and for figures."""
 
 import math
 from datetime import datetime, time, timedelta
@@ -39,7 +39,7 @@ def decimals_for(step: float) -> int:
 
 
 def clock_label(start: datetime, seconds: float, step: float) -> str:
-    """For a tick. Midnight shows the date that begins."""
+    """The time of day as a tick label. Midnight shows the new date."""
     date, of_day = date_and_time(start, seconds, decimals_for(step))
     if not of_day.strip("0:."):
         return date

@@ -1,4 +1,4 @@
-"""Coarse tiles of recordings on disk. They can be made again, so no failure here is an error."""
+"""The disk cache of coarse tiles. They can be recomputed, so no failure here is an error."""
 
 import hashlib
 import os
@@ -26,7 +26,7 @@ _room: dict[Path, int] = {}  # bytes that may be written before the folder is me
 
 
 def fingerprint(channel: Channel) -> str | None:
-    """Of the file as it is now, if it can be read.
+    """A hash that identifies the file's present content, if it can be read.
 
     Size and date are not enough: a recorder whose clock was never set repeats them on every card.
     """
@@ -44,7 +44,7 @@ def fingerprint(channel: Channel) -> str | None:
 
 
 def rounded(magnitudes: Floats) -> Floats:
-    """To within 0.07 dB. The bits that this clears take next to no room on disk."""
+    """Quantise to within 0.07 dB, by clearing low bits so that the tile compresses well."""
     bits = (magnitudes.view(np.uint32) + np.uint32(1 << 16)) & np.uint32(0xFFFE0000)
     return bits.view(np.float32)
 
@@ -61,7 +61,7 @@ def load(key: object, shape: tuple[int, int]) -> Floats | None:
 
 
 def save(key: object, tile: Floats) -> None:
-    """Like bytes of all the numbers are stored together, since they compress better so."""
+    """Write a tile, byte-shuffled and compressed with zlib."""
     planes = tile.astype("<f4").view(np.uint8).reshape(-1, 4).T
     packed, path = zlib.compress(planes.tobytes(), 1), _path(key)
     # Not files.atomic_file: waiting for the disk buys nothing where damage is harmless.
@@ -85,7 +85,7 @@ def clear() -> int:
 
 
 def _make_room(folder: Path, needed: int) -> None:
-    """Out go the tiles used longest ago: a tenth of the limit, so that this is seldom needed."""
+    """Evict the least recently used tiles, a tenth of the limit at a time."""
     if _room.get(folder, 0) < needed:
         files = _files()
         size = sum(length for _, length, _ in files)

@@ -51,7 +51,7 @@ class Budget:
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Let the work in hand run past the deadline."""
+        """Let the current tile run past the deadline."""
         self._held = True
         try:
             yield
@@ -151,7 +151,7 @@ def _keep(key: _Key, tile: Floats) -> None:
 
 
 def _let_go(keys: list[_Key]) -> None:
-    """Merged tiles are the first to go, or a pass over an hour would push out those in view."""
+    """Mark merged tiles for eviction first, so that a long pass spares those in view."""
     with _lock:
         for key in keys:
             if key in _kept:

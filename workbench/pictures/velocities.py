@@ -23,7 +23,7 @@ _STOPS = np.array([rgb(stop) for stop in ("1f6bff", "5cb8ff", "d8d8d8", "ffb347"
 
 @dataclass(frozen=True, eq=False)
 class VelocityPicture(Picture):
-    """With Vξ and Va behind each pixel. They are NaN where there is no ridge to follow."""
+    """A picture with Vξ and Va for each pixel, in 1/s. They are NaN away from ridges."""
 
     glides: Floats
     swells: Floats
@@ -37,7 +37,7 @@ def render_velocities(
     display: DisplaySettings,
     budget: Budget,
 ) -> VelocityPicture:
-    """Of the sound without its muted stems, so that a solo shows one animal's velocity."""
+    """Draw the unmuted stems only, so that a solo shows one animal's velocity."""
     muted = [layer.sound for layer in scene.layers if layer.gain == 0]
     sound = Remainder(scene.sound, Sum(muted, scene.sound.rate)) if muted else scene.sound
     times = np.linspace(region.start, region.stop, size[0] + 1)

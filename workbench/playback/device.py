@@ -1,4 +1,4 @@
-"""The sound card, through PortAudio, and what the player asks of any output."""
+"""Audio output through PortAudio, and the protocols that the player needs of any output."""
 
 import sys
 import threading
@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from workbench.core.arrays import Samples
 from workbench.core.errors import WorkbenchError
-from workbench.playback.programme import RAMP_SECONDS
+from workbench.playback.request import RAMP_SECONDS
 
 LATENCY_SECONDS = 0.03
 """Asked of the device. More would ride out longer stalls, but make solo and mute lag."""
@@ -17,7 +17,7 @@ Pull = Callable[[float, bool], Samples]
 
 
 def block_size(rate: int) -> int:
-    """The least power of two that holds a ramp.
+    """Frames per callback: the smallest power of two that holds a fade ramp.
 
     Blocks of 10 ms can put a resampling PulseAudio into an endless run of underruns.
     """

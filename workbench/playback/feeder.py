@@ -1,4 +1,4 @@
-"""The thread that renders ahead of an open device, watches it, and lets it go when idle."""
+"""The thread that renders ahead of an open device, detects stalls, and closes it when idle."""
 
 import threading
 import time
@@ -8,7 +8,7 @@ from workbench.core.error_log import explain
 from workbench.core.errors import Cancelled
 from workbench.playback.device import Stream
 from workbench.playback.mixer import Mixer
-from workbench.playback.programme import Programme
+from workbench.playback.request import PlayRequest
 from workbench.playback.ring_buffer import RingBuffer
 
 LINGER_SECONDS = 1.5  # the device stays open, so that playing again starts at once
@@ -29,27 +29,27 @@ class Feeder:
         self._linger = LINGER_SECONDS
         self._asked_at = time.perf_counter()
         self._open = True
-        self._lock = threading.Lock()  # so that playing and closing do not cross
+        self._lock = threading.Lock()  # keeps play and close from racing
         self._wake = threading.Event()
         self._thread = threading.Thread(target=self._run, name="playback", daemon=True)
         stream.start(self.mixer.pull)
         self._thread.start()
 
-    def play(self, programme: Programme, gains: Sequence[float], place: int) -> bool:
+    def play(self, request: PlayRequest, gains: Sequence[float], place: int) -> bool:
         """False if the stream has been closed."""
         with self._lock:
             if self._open:
-                self.mixer.play(programme, gains, place)
+                self.mixer.play(request, gains, place)
                 self._asked_at = time.perf_counter()
                 self._wake.set()
             return self._open
 
-    def change(self, programme: Programme, gains: Sequence[float]) -> None:
-        self.mixer.change(programme, gains)
+    def change(self, request: PlayRequest, gains: Sequence[float]) -> None:
+        self.mixer.change(request, gains)
         self._wake.set()
 
     def retire(self, patience: float) -> None:
-        """Fade out and close, waiting at most `patience` seconds for that."""
+        """Fade out and close the stream, waiting at most `patience` seconds."""
         if self.mixer.playing:
             self._asked_at = time.perf_counter()
         self.mixer.stop()
@@ -61,11 +61,11 @@ class Feeder:
         try:
             while self._stays_open():
                 self._wake.clear()
-                tape = self.mixer.tape
-                if tape is None or tape.full:
+                buffer = self.mixer.buffer
+                if buffer is None or buffer.full:
                     self._wake.wait(_POLL_SECONDS)
                 else:
-                    self._fill(tape)
+                    self._fill(buffer)
         finally:
             self.stream.close()
 
@@ -84,13 +84,13 @@ class Feeder:
                 )
             return self._open
 
-    def _fill(self, tape: RingBuffer) -> None:
+    def _fill(self, buffer: RingBuffer) -> None:
         try:
-            tape.fill()
+            buffer.fill()
         except Exception as error:
             cause = "" if isinstance(error, Cancelled) else explain(error)
             with self._lock:
-                if tape is self.mixer.tape:
+                if buffer is self.mixer.buffer:
                     self._fail(f"The sound stopped. {cause}")
 
     def _fail(self, message: str) -> None:

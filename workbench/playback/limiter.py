@@ -1,4 +1,4 @@
-"""Keeps a click from deafening someone who has turned a faint stem up."""
+"""A look-ahead peak limiter, so that a click in an amplified stem cannot deafen the listener."""
 
 import math
 

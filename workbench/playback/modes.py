@@ -1,4 +1,4 @@
-"""Ways to bring a recording within human hearing, at the rate of any device."""
+"""Listening modes (direct, slowed, heterodyne, envelope), rendered at the device's rate."""
 
 import math
 from dataclasses import dataclass
@@ -67,7 +67,7 @@ def render(sound: Sound, listening: Listening, rate: int, start: int, stop: int)
 
 
 def _between_frames(frames: Samples, start: Fraction, count: int) -> Samples:
-    """Read from a fractional place: soxr starts on a sample, which is seldom on a frame."""
+    """Resample from a fractional position, since soxr can start only on a whole sample."""
     whole = round(start)
     if whole == start:
         return frames[whole : whole + count]

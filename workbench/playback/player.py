@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from workbench.core.errors import WorkbenchError
 from workbench.playback.device import Output, SystemOutput
 from workbench.playback.feeder import Feeder
-from workbench.playback.programme import Programme
+from workbench.playback.request import PlayRequest
 
-__all__ = ["Player", "Programme"]
+__all__ = ["PlayRequest", "Player"]
 
 _CLOSING_SECONDS = 0.5
 
 
 class Player:
-    """Plays one programme at a time. Use it from one thread. Gains are linear, one per sound."""
+    """Plays one request at a time. Use it from one thread. Gains are linear, one per sound."""
 
     def __init__(self, output: Output | None = None) -> None:
         self.device: str | None = None
@@ -26,32 +26,32 @@ class Player:
         self._errors: deque[str] = deque(maxlen=1)
 
     def play(
-        self, programme: Programme, gains: Sequence[float], position: int | None = None
+        self, request: PlayRequest, gains: Sequence[float], position: int | None = None
     ) -> None:
         """Start, or seek if playing. Without a position inside the span, play from its start.
 
         Raises `WorkbenchError` if there can be no sound.
         """
-        place = programme.start if position is None else position
+        place = request.start if position is None else position
         if self._feeder is not None:
-            if self.device == self._opened_as and self._feeder.play(programme, gains, place):
+            if self.device == self._opened_as and self._feeder.play(request, gains, place):
                 return
             self._feeder.retire(patience=0)
             self._feeder = None
         stream = self.output.open(self.device)
         self._feeder = Feeder(stream, self._count_dropout, self._errors.append)
         self._opened_as = self.device
-        if not self._feeder.play(programme, gains, place):
+        if not self._feeder.play(request, gains, place):
             raise WorkbenchError(f"There is no sound: the device “{stream.name}” does not start.")
 
-    def change(self, programme: Programme, gains: Sequence[float]) -> None:
-        """Go on from the same place, or from the start of a span that does not hold it."""
+    def change(self, request: PlayRequest, gains: Sequence[float]) -> None:
+        """Switch to `request` at the current position, or at its start if that lies outside it."""
         if feeder := self._busy:
-            feeder.change(programme, gains)
+            feeder.change(request, gains)
 
     def set_gains(self, gains: Sequence[float]) -> None:
-        if (feeder := self._busy) and (tape := feeder.mixer.tape):
-            tape.set_gains(gains)
+        if (feeder := self._busy) and (buffer := feeder.mixer.buffer):
+            buffer.set_gains(gains)
 
     def stop(self) -> None:
         if feeder := self._busy:
@@ -84,7 +84,7 @@ class Player:
         return self._dropouts
 
     def take_error(self) -> str | None:
-        """Why the sound stopped by itself, once."""
+        """Return and clear the error that stopped playback, if any."""
         return self._errors.pop() if self._errors else None
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.core.arrays import Samples
 from workbench.core.errors import SettingError
-from workbench.playback.programme import RAMP_SECONDS, Rendition
+from workbench.playback.request import RAMP_SECONDS, Renderer
 from workbench.transforms.filters import ramp
 
 AHEAD_SECONDS = 1.0
@@ -24,28 +24,28 @@ def silence(count: int) -> Samples:
 
 
 class RingBuffer:
-    """Plays a rendition from one place onwards. Its sounds stay apart until the last moment.
+    """Rendered frames from one position on. Sounds are mixed only when they are played.
 
     One thread may `fill` while another plays.
     """
 
-    def __init__(self, rendition: Rendition, gains: Sequence[float]) -> None:
-        self.rendition = rendition
+    def __init__(self, renderer: Renderer, gains: Sequence[float]) -> None:
+        self.renderer = renderer
         self.cursor = self._filled = 0
         self.sounding = False
         self.set_gains(gains)
         self._applied = self._gains
-        self._end = math.inf if rendition.programme.loop else rendition.lap
+        self._end = math.inf if renderer.request.loop else renderer.loop_frames
         self._blocks: deque[tuple[int, Samples]] = deque()
         self._seconds = _FIRST_SECONDS
         self._lead = _FIRST_SECONDS / 2
-        self._rising = ramp(int(RAMP_SECONDS * rendition.rate))
+        self._rising = ramp(int(RAMP_SECONDS * renderer.rate))
         self._falling = 1 - self._rising
 
     @property
     def place(self) -> float:
         """The sample of the recording that plays next."""
-        return self.rendition.sample_at(self.cursor)
+        return self.renderer.sample_at(self.cursor)
 
     @property
     def ended(self) -> bool:
@@ -53,22 +53,22 @@ class RingBuffer:
 
     @property
     def full(self) -> bool:
-        return self._holds(AHEAD_SECONDS * self.rendition.rate)
+        return self._holds(AHEAD_SECONDS * self.renderer.rate)
 
     def cue(self, place: float) -> None:
         """Choose the sample of the recording to start from, before the first `fill`."""
-        self.cursor = self._filled = self.rendition.frame_at(place)
+        self.cursor = self._filled = self.renderer.frame_at(place)
 
     def set_gains(self, gains: Sequence[float]) -> None:
-        if len(gains) != len(self.rendition.programme.sounds) or not all(map(math.isfinite, gains)):
+        if len(gains) != len(self.renderer.request.sounds) or not all(map(math.isfinite, gains)):
             raise SettingError("Each sound needs one finite gain.")
         self._gains = tuple(map(float, gains))
 
     def fill(self) -> None:
         """Render one more block."""
         began = time.perf_counter()
-        block = self.rendition.frames(self._filled, int(self._seconds * self.rendition.rate))
-        # A busy machine needs more in hand before it starts, or it would stop again at once.
+        block = self.renderer.frames(self._filled, int(self._seconds * self.renderer.rate))
+        # A busy machine needs a longer lead before it starts, or it would stop again at once.
         self._lead = min(max(3 * (time.perf_counter() - began), _FIRST_SECONDS / 2), AHEAD_SECONDS)
         self._blocks.append((self._filled, block))
         self._filled += block.shape[1]
@@ -78,7 +78,7 @@ class RingBuffer:
         """Whether `count` frames are ready, with enough after them to fade out."""
         if self.sounding:
             return self._holds(count + len(self._falling))
-        return self._holds(self._lead * self.rendition.rate)
+        return self._holds(self._lead * self.renderer.rate)
 
     def play(self, count: int) -> Samples:
         """The next frames, mixed. `count` is a ramp or more; fewer come at the end."""

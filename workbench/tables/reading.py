@@ -50,7 +50,7 @@ class Table:
         return self._found[column]
 
     def _find(self, column: str) -> int | None:
-        """A column may be there twice, as R's packages leave it, if the two agree."""
+        """Find a column. It may occur twice, as R's packages leave it, if the two agree."""
         places = self._places.get(_key(column), [])
         if len(places) > 1:
             if any(len({row.cells[place] for place in places}) > 1 for row in self.rows):
@@ -63,7 +63,7 @@ class Table:
         return [column for column in self.columns if _key(column) not in keys]
 
     def decimal_mark(self, place: int) -> str | None:
-        """As the column's clear numbers have it, or else the table's, or else its separator."""
+        """The decimal mark, inferred from the column, else the table, else the separator."""
         marks = self._marks[place] or set().union(*self._marks)
         if marks:
             return min(marks) if len(marks) == 1 else None
@@ -84,7 +84,7 @@ class Row:
     cells: tuple[str, ...]
 
     def text(self, column: str) -> str:
-        """Blank if the table has no such column."""
+        """The text of a cell, or blank if the table has no such column."""
         place = self.table.place(column)
         return "" if place is None else uncell(self.cells[place])
 
@@ -207,7 +207,7 @@ def _quotes_pair_up(body: str) -> bool:
 
 
 def _overflows(cells: list[str], width: int, separator: str) -> bool:
-    """Spare blank cells do no harm, unless a decimal comma may have pushed them out."""
+    """Whether a row has too many cells. Blank ones count only if a decimal comma may be why."""
     if len(cells) <= width:
         return False
     split = separator == "," and cells[width - 1] and re.search(r"\d,\d+,", ",".join(cells))

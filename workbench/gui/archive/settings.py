@@ -8,7 +8,7 @@ from workbench.archive.settings_file import SavedSettings, read_settings, write_
 from workbench.calls.settings import DetectorSettings
 from workbench.core.files import display_name
 from workbench.core.settings import Settings
-from workbench.document.document import Opening
+from workbench.document.document import OpenedChannel
 from workbench.gui.formats import frequency
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
@@ -81,7 +81,9 @@ def _use_channel(shell: Shell, number: int) -> Iterator[str]:
     recording, view = document.recording, document.view.value
     if recording and number <= recording.channels:
         channel = recording.channel(number)
-        shell.jobs.start("Opening", lambda _: Opening.of(channel, view), document.show_channel)
+        shell.jobs.start(
+            "Opening", lambda _: OpenedChannel.of(channel, view), document.show_channel
+        )
     else:
         yield f"Channel {number} is not in use, since no open recording has it."
 

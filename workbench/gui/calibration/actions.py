@@ -19,7 +19,7 @@ class CalibrationActions:
         self._document.calibration.set(None)
 
     def _apply(self) -> None:
-        """Once for each recording: another channel keeps what the user or a project has set."""
+        """Apply the recorder's calibration once per recording, and not on a change of channel."""
         document, recording = self._document, self._document.recording
         if self._fresh and recording:
             self._fresh = False

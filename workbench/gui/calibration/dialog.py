@@ -87,9 +87,8 @@ class CalibrationDialog(QDialog):
         return self.name.currentText().strip()
 
     def _field(self, least: float, most: float, usual: float, unit: str, tip: str) -> NumberField:
-        field = NumberField(least, most, lambda _: self._refresh(), unit, 3)
+        field = NumberField(least, most, lambda _: self._refresh(), unit, 3, tip)
         field.setStepType(NumberField.StepType.DefaultStepType)
-        field.setToolTip(tooltip(tip))
         field.show_value(usual)
         return field
 

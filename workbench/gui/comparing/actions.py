@@ -47,7 +47,7 @@ class CompareActions:
                 f"{text} separation",
                 partial(self._step, step),
                 keys=keys,
-                when=lambda: len(self._kept) > 1,
+                when=lambda: len(self._separations) > 1,
             )
         shell.menus["Compare"].addSeparator()
         for text, run, tip in (
@@ -56,11 +56,11 @@ class CompareActions:
             ("Delete separation", self._delete, "Delete the one in use. Undo brings it back"),
             ("Export table and plot…", self._export, "Save the comparison as CSV and PNG"),
         ):
-            shell.action("Compare", text, run, tip=tip, when=lambda: self._kept)
+            shell.action("Compare", text, run, tip=tip, when=lambda: self._separations)
         shell.actions["Delete separation"].setIconText("Delete")
 
     @property
-    def _kept(self) -> tuple[NamedSeparation, ...]:
+    def _separations(self) -> tuple[NamedSeparation, ...]:
         return self._document.work.value.separations
 
     def _build_tab(self) -> QWidget:
@@ -74,12 +74,14 @@ class CompareActions:
         MixDialog(self._shell, self._opener.open).open()
 
     def _step(self, step: int) -> None:
-        self._document.switch_to((self._document.work.value.current + step) % len(self._kept))
+        self._document.switch_to(
+            (self._document.work.value.current + step) % len(self._separations)
+        )
 
     def _copy(self) -> None:
         work = self._document.work.value
-        kept = work.separations[work.current]
-        self._document.edit("Keep a copy", work.adding(kept.separation, f"{kept.name} copy"))
+        named = work.separations[work.current]
+        self._document.edit("Keep a copy", work.adding(named.separation, f"{named.name} copy"))
 
     def _delete(self) -> None:
         work = self._document.work.value
@@ -114,7 +116,7 @@ class CompareActions:
         self._shell.say(*failures)
 
     def _export(self) -> None:
-        shell, kept, recording = self._shell, self._kept, self._document.recording
+        shell, separations, recording = self._shell, self._separations, self._document.recording
         table = shell.ask_to_save("Export the table and plot", " comparison.csv", {".csv": "Table"})
         if not table or not recording:
             return
@@ -123,14 +125,14 @@ class CompareActions:
             return
         shell.jobs.start(
             "Exporting",
-            partial(_save, recording, kept, table, plot),
+            partial(_save, recording, separations, table, plot),
             lambda _: shell.say(f"{table.name} and {plot.name} are in {table.parent}"),
         )
 
 
 def _save(
     recording: Recording,
-    kept: tuple[NamedSeparation, ...],
+    separations: tuple[NamedSeparation, ...],
     table: Path,
     plot: Path,
     progress: Progress,
@@ -142,8 +144,8 @@ def _save(
 
     sources, rows = known_sources(recording), []
     mixture = display_name(recording.path.parent if sources else recording.path)
-    for index, each in enumerate(kept):
-        step = portion(progress, index / len(kept), (index + 1) / len(kept))
+    for index, each in enumerate(separations):
+        step = portion(progress, index / len(separations), (index + 1) / len(separations))
         rows.append(
             Row.of(mixture, each.name, each.separation, score(each.separation, sources, step))
         )

@@ -14,5 +14,7 @@ class SeparationChooser(Choice):
 
     def _refresh(self) -> None:
         work = self._work.value
-        self.offer({kept.name: index for index, kept in enumerate(work.separations)}, work.current)
+        self.offer(
+            {named.name: index for index, named in enumerate(work.separations)}, work.current
+        )
         self.setVisible(len(work.separations) > 1)

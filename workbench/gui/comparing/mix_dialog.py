@@ -11,12 +11,10 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFileDialog,
-    QHBoxLayout,
     QHeaderView,
     QLineEdit,
     QPushButton,
     QTableWidgetItem,
-    QVBoxLayout,
 )
 
 from workbench.audio.recording import EXTENSIONS, Recording, open_recording
@@ -27,6 +25,7 @@ from workbench.core.files import display_name, safe_names
 from workbench.core.progress import Progress
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, NumberField, label, tooltip
+from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.gui.widgets.tables import form_table
 from workbench.separation.model.recipe import MOST_SOURCES
 
@@ -72,18 +71,10 @@ class MixDialog(QDialog):
         buttons.accepted.connect(self._mix)
         buttons.rejected.connect(self.reject)
 
-        row = QHBoxLayout()
-        row.addWidget(self.add)
-        row.addWidget(self.remove)
-        row.addStretch()
-        for widget in (label("Rate"), self.rate, label("Name"), self.name):
-            row.addWidget(widget)
-        column = QVBoxLayout(self)
-        column.addWidget(label(_PURPOSE, wrap=True))
-        column.addWidget(table, 1)
-        column.addLayout(row)
-        column.addWidget(self.trouble)
-        column.addWidget(buttons)
+        row = hbox(
+            self.add, self.remove, STRETCH, label("Rate"), self.rate, label("Name"), self.name
+        )
+        vbox(label(_PURPOSE, wrap=True), (table, 1), row, self.trouble, buttons, parent=self)
         self._refresh()
 
     def reject(self) -> None:

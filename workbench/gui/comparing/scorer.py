@@ -26,13 +26,13 @@ class Scorer:
 
     def update(self) -> None:
         recording = self._document.recording
-        kept = dict.fromkeys(each.separation for each in self._document.work.value.separations)
-        self.scores = {each: self.scores[each] for each in kept if each in self.scores}
-        missing = [each for each in kept if each not in self.scores]
+        current = dict.fromkeys(each.separation for each in self._document.work.value.separations)
+        self.scores = {each: self.scores[each] for each in current if each in self.scores}
+        missing = [each for each in current if each not in self.scores]
         if not recording:
             self._worker.cancel()
             self.sources, self.trouble = (), ""
-        elif missing or not kept:
+        elif missing or not current:
             self._worker.request(lambda: self._steps(recording, missing), lambda apply: apply())
 
     def _steps(

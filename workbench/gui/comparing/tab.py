@@ -2,9 +2,7 @@
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
-    QHBoxLayout,
     QHeaderView,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -15,6 +13,7 @@ from workbench.gui.comparing.scorer import Scorer
 from workbench.gui.formats import clock, duration, signed
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for, label
+from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.gui.widgets.tables import Column, Table
 
 _FACTS = {
@@ -45,17 +44,9 @@ class SeparationsTab(QWidget):
         self.setFocusProxy(table)
         self.note = label(quiet=True, wrap=True)
 
-        buttons = QHBoxLayout()
-        for name in _BUTTONS:
-            if name in shell.actions:
-                buttons.addWidget(button_for(shell.actions[name]))
-        buttons.addStretch()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 3, 6, 3)
-        layout.setSpacing(3)
-        layout.addLayout(buttons)
-        layout.addWidget(table, 1)
-        layout.addWidget(self.note)
+        actions = [shell.actions[name] for name in _BUTTONS if name in shell.actions]
+        buttons = hbox(*map(button_for, actions), STRETCH)
+        vbox(buttons, (table, 1), self.note, parent=self, margins=(6, 3, 6, 3), spacing=3)
         self._scorer.changed.connect(self._fill)
         for signal in (document.replaced, document.opened, document.work.changed):
             signal.connect(self._follow)
@@ -116,10 +107,10 @@ class SeparationsTab(QWidget):
             return f"Scores are means over the sources: {', '.join(scorer.sources)}."
         return scorer.trouble or _NO_SOURCES
 
-    def _facts(self, kept: NamedSeparation) -> list[tuple[str, str]]:
-        row = Row.of("", kept.name, kept.separation, None)
+    def _facts(self, named: NamedSeparation) -> list[tuple[str, str]]:
+        row = Row.of("", named.name, named.separation, None)
         span = " – ".join(clock(seconds, 2) for seconds in row.span)
-        if (channel := kept.separation.excerpt.channel).recording.channels > 1:
+        if (channel := named.separation.excerpt.channel).recording.channels > 1:
             span += f", channel {channel.number}"
         method = f"{row.recipe.method.name}, {row.recipe.preset}{' *' if row.changes else ''}"
         return [
@@ -130,10 +121,10 @@ class SeparationsTab(QWidget):
             (duration(row.seconds), ""),
         ]
 
-    def _scores(self, kept: NamedSeparation) -> list[tuple[str, str]]:
-        if kept.separation not in self._scorer.scores:
+    def _scores(self, named: NamedSeparation) -> list[tuple[str, str]]:
+        if named.separation not in self._scorer.scores:
             return [("…", "Being scored.")] * len(MEASURES)
-        scores = self._scorer.scores[kept.separation]
+        scores = self._scorer.scores[named.separation]
         if not scores:
             return [("–", "Fewer than two known sources sound in this span.")] * len(MEASURES)
         return [

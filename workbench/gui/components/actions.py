@@ -104,7 +104,7 @@ class ComponentActions:
         return bool(grouped and grouped.grouping != Grouping.suggested(grouped.suggestion))
 
     def _toggle_hearing(self) -> None:
-        """With nothing selected, it takes what is under the mouse, or else the first."""
+        """Play the selected components alone, or else those under the mouse, or the first."""
         document, transport = self._document, self._transport
         focus = document.focus.value
         document.focus.set(replace(focus, hearing=not focus.hearing))

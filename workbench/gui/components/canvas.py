@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from workbench.gui.components.board import Board
+from workbench.gui.components.model import ComponentsModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
 from workbench.gui.views.gestures import is_click
@@ -17,51 +17,51 @@ FAINT_INK = QColor("#9aa0a8")
 CAPTION_HEIGHT = 20
 
 
-class Carrying:
+class DragGesture:
     """A press on components. A click picks them; a drag carries all that are picked to a stem."""
 
     def __init__(
-        self, board: Board, widget: QWidget, press: QPointF, components: tuple[int, ...]
+        self, model: ComponentsModel, widget: QWidget, press: QPointF, components: tuple[int, ...]
     ) -> None:
-        self._board, self._widget, self._press = board, widget, press
+        self._model, self._widget, self._press = model, widget, press
         self._components = components
         self._dragged = False
 
     def move(self, point: QPointF) -> None:
         if not self._dragged and not is_click(self._press, point):
             self._dragged = True
-            if not self._board.document.focus.value.picked.issuperset(self._components):
-                self._board.pick(self._components)
+            if not self._model.document.focus.value.picked.issuperset(self._components):
+                self._model.pick(self._components)
         if self._dragged:
-            self._board.drag(self._widget.mapToGlobal(point).toPoint())
+            self._model.drag(self._widget.mapToGlobal(point).toPoint())
 
     def finish(self, point: QPointF) -> None:
         if self._dragged:
-            self._board.drop(self._widget.mapToGlobal(point).toPoint())
+            self._model.drop(self._widget.mapToGlobal(point).toPoint())
         else:
-            self._board.pick(self._components)
+            self._model.pick(self._components)
 
 
 class Canvas(QWidget):
-    def __init__(self, board: Board, name: str) -> None:
+    def __init__(self, model: ComponentsModel, name: str) -> None:
         super().__init__()
-        self.board = board
+        self.model = model
         self.gesture: Gesture | None = None
         self.setAccessibleName(name)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(150, 110)
-        board.changed.connect(self.update)
+        model.changed.connect(self.update)
 
-    def draw(self, painter: QPainter, likeness: Similarity) -> None:
+    def draw(self, painter: QPainter, similarity: Similarity) -> None:
         raise NotImplementedError
 
-    def hit(self, point: QPointF, likeness: Similarity) -> tuple[int, ...]:
+    def hit(self, point: QPointF, similarity: Similarity) -> tuple[int, ...]:
         """The components that a click here would pick."""
         raise NotImplementedError
 
-    def begin(self, point: QPointF, likeness: Similarity) -> Gesture:
-        return Carrying(self.board, self, point, self.hit(point, likeness))
+    def begin(self, point: QPointF, similarity: Similarity) -> Gesture:
+        return DragGesture(self.model, self, point, self.hit(point, similarity))
 
     def caption(self, painter: QPainter, title: str, hint: str) -> None:
         line = QRectF(6, 0, self.width() - 12, CAPTION_HEIGHT)
@@ -75,8 +75,8 @@ class Canvas(QWidget):
         painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, hint)
 
     def dots(self, painter: QPainter, dots: dict[int, tuple[QPointF, float]]) -> None:
-        """Each component's centre and radius. Calls into Qt are few: each waits for workers."""
-        focus, grouping = self.board.document.focus.value, self.board.grouping
+        """Draw components from their centres and radii, in few Qt calls: each waits for the GIL."""
+        focus, grouping = self.model.document.focus.value, self.model.grouping
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(255, 255, 255, 90))
         for centre, radius in (dots[index] for index in focus.hovered):
@@ -98,21 +98,21 @@ class Canvas(QWidget):
                 painter.setPen(self.palette().highlight().color())
                 painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self.board.likeness:
-                self.draw(painter, self.board.likeness)
+            if self.model.similarity:
+                self.draw(painter, self.model.similarity)
             else:
-                working = self.board.grouping.labels
+                working = self.model.grouping.labels
                 self.caption(painter, "", "Comparing…" if working else "No components")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self.board.likeness and event.button() == Qt.MouseButton.LeftButton:
-            self.gesture = self.begin(event.position(), self.board.likeness)
+        if self.model.similarity and event.button() == Qt.MouseButton.LeftButton:
+            self.gesture = self.begin(event.position(), self.model.similarity)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.gesture:
             self.gesture.move(event.position())
-        elif self.board.likeness:
-            self.board.hover(self.hit(event.position(), self.board.likeness))
+        elif self.model.similarity:
+            self.model.hover(self.hit(event.position(), self.model.similarity))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         gesture, self.gesture = self.gesture, None
@@ -121,7 +121,7 @@ class Canvas(QWidget):
         self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.board.hover(())
+        self.model.hover(())
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        self.board.offer_menu(self, event.globalPos())
+        self.model.offer_menu(self, event.globalPos())

@@ -8,8 +8,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
 from workbench.document import regrouping
-from workbench.gui.components.board import Board
 from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
+from workbench.gui.components.model import ComponentsModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
 from workbench.gui.widgets import tooltip
@@ -21,8 +21,8 @@ _HANDLE = 22
 
 
 class Dendrogram(Canvas):
-    def __init__(self, board: Board) -> None:
-        super().__init__(board, "Dendrogram")
+    def __init__(self, model: ComponentsModel) -> None:
+        super().__init__(model, "Dendrogram")
         self.held: float | None = None
         """The height of the cut line while it is dragged."""
         self.setToolTip(
@@ -44,18 +44,22 @@ class Dendrogram(Canvas):
         return min(max(height, min(_cuts(tree).values())), _ceiling(tree))
 
     def cut_height(self, tree: Branch) -> float:
-        """Where the tree falls into as many pieces as there are stems in use."""
+        """The height that cuts the tree into as many clusters as there are stems in use."""
         if self.held is not None:
             return self.held
-        cuts, count = _cuts(tree), len(set(self.board.grouping.labels))
+        cuts, count = _cuts(tree), len(set(self.model.grouping.labels))
         return cuts[min(cuts, key=lambda pieces: abs(pieces - count))]
 
     def drawing(self, tree: Branch) -> "_Drawing":
         return _drawing(tree, self.area.getRect())
 
-    def draw(self, painter: QPainter, likeness: Similarity) -> None:
+    def draw(self, painter: QPainter, similarity: Similarity) -> None:
         self.caption(painter, "Tree", "drag the dashed line to regroup")
-        tree, grouping, focus = likeness.tree, self.board.grouping, self.board.document.focus.value
+        tree, grouping, focus = (
+            similarity.tree,
+            self.model.grouping,
+            self.model.document.focus.value,
+        )
         drawing, strokes = (
             self.drawing(tree),
             defaultdict[tuple[int | None, bool], list[QLineF]](list),
@@ -86,21 +90,21 @@ class Dendrogram(Canvas):
         painter.setPen(CANVAS)
         painter.drawText(handle, Qt.AlignmentFlag.AlignCenter, str(len(tree.cut(height))))
 
-    def hit(self, point: QPointF, likeness: Similarity) -> tuple[int, ...]:
-        if self._on_cut(point, likeness.tree):
+    def hit(self, point: QPointF, similarity: Similarity) -> tuple[int, ...]:
+        if self._on_cut(point, similarity.tree):
             return ()
         x, y = point.x(), point.y()
         gaps = {
             branch: min(_gap(x, left, right) + _gap(y, top, low) for left, top, right, low in ends)
-            for branch, ends in self.drawing(likeness.tree).segments.items()
+            for branch, ends in self.drawing(similarity.tree).segments.items()
         }
         nearest = min(gaps, key=gaps.__getitem__)
         return nearest.leaves if gaps[nearest] <= _REACH else ()
 
-    def begin(self, point: QPointF, likeness: Similarity) -> Gesture:
-        if self._on_cut(point, likeness.tree):
-            return _Cutting(self, likeness.tree)
-        return super().begin(point, likeness)
+    def begin(self, point: QPointF, similarity: Similarity) -> Gesture:
+        if self._on_cut(point, similarity.tree):
+            return _CutGesture(self, similarity.tree)
+        return super().begin(point, similarity)
 
     def _on_cut(self, point: QPointF, tree: Branch) -> bool:
         reach = 9 if point.x() > self.area.right() else 3
@@ -108,44 +112,44 @@ class Dendrogram(Canvas):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
-        likeness, shapes = self.board.likeness, Qt.CursorShape
-        on_cut = likeness and self._on_cut(event.position(), likeness.tree)
+        similarity, shapes = self.model.similarity, Qt.CursorShape
+        on_cut = similarity and self._on_cut(event.position(), similarity.tree)
         self.setCursor(shapes.SizeVerCursor if on_cut else shapes.ArrowCursor)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
-        if not self.board.likeness:
+        if not self.model.similarity:
             return
-        tree = self.board.likeness.tree
+        tree = self.model.similarity.tree
         if key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             now, heights = self.cut_height(tree), sorted(_cuts(tree).values())
             place = heights.index(now) if now in heights else 0
             place = min(max(place + (1 if key == Qt.Key.Key_Up else -1), 0), len(heights) - 1)
-            regrouping.cluster(self.board.document, tree.clusters(heights[place]))
+            regrouping.cluster(self.model.document, tree.clusters(heights[place]))
         elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             order = tree.leaves if key == Qt.Key.Key_Right else tree.leaves[::-1]
-            picked = self.board.document.focus.value.picked
+            picked = self.model.document.focus.value.picked
             last = max((place for place, leaf in enumerate(order) if leaf in picked), default=-1)
-            self.board.pick([order[(last + 1) % len(order)]])
+            self.model.pick([order[(last + 1) % len(order)]])
         else:
             super().keyPressEvent(event)
 
 
-class _Cutting:
+class _CutGesture:
     def __init__(self, dendrogram: Dendrogram, tree: Branch) -> None:
-        self._dendrogram, self._board, self._tree = dendrogram, dendrogram.board, tree
-        self._grouping = self._board.grouping
+        self._dendrogram, self._model, self._tree = dendrogram, dendrogram.model, tree
+        self._grouping = self._model.grouping
 
     def move(self, point: QPointF) -> None:
         self._dendrogram.held = self._dendrogram.height_at(point, self._tree)
-        self._board.preview = self._grouping.clustered(self._tree.clusters(self._dendrogram.held))
-        self._board.refresh()
+        self._model.preview = self._grouping.clustered(self._tree.clusters(self._dendrogram.held))
+        self._model.refresh()
 
     def finish(self, point: QPointF) -> None:
-        held, self._dendrogram.held, self._board.preview = self._dendrogram.held, None, None
+        held, self._dendrogram.held, self._model.preview = self._dendrogram.held, None, None
         if held is not None:
-            regrouping.cluster(self._board.document, self._tree.clusters(held))
-        self._board.refresh()
+            regrouping.cluster(self._model.document, self._tree.clusters(held))
+        self._model.refresh()
 
 
 def _ceiling(tree: Branch) -> float:

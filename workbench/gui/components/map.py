@@ -1,4 +1,4 @@
-"""The components as points, the nearer the more alike, with an ellipse around each stem."""
+"""The components on a multidimensional scaling (MDS) map, with an ellipse around each stem."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,8 +8,8 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from workbench.core.arrays import Floats
-from workbench.gui.components.board import Board
 from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
+from workbench.gui.components.model import ComponentsModel
 from workbench.gui.views.base import Gesture
 from workbench.gui.widgets import tooltip
 from workbench.separation.model.similarity import Similarity
@@ -22,9 +22,9 @@ _ARROWS = {
 }
 
 
-class Map(Canvas):
-    def __init__(self, board: Board) -> None:
-        super().__init__(board, "Map")
+class MdsMap(Canvas):
+    def __init__(self, model: ComponentsModel) -> None:
+        super().__init__(model, "Map")
         self.setToolTip(
             tooltip(
                 "Components that lie close together are alike, and large ones are loud. Draw "
@@ -32,34 +32,36 @@ class Map(Canvas):
                 "says how much the distances had to be bent to fit a plane: under 10% is faithful."
             )
         )
-        board.targets.append(self._stem_at)
+        model.targets.append(self._stem_at)
 
-    def places(self, likeness: Similarity) -> Floats:
-        """In pixels, at one scale for both axes. Points on a line are spread out by energy."""
+    def places(self, similarity: Similarity) -> Floats:
+        """The points in pixels, at one scale on both axes. Collinear ones are spread by energy."""
         area = QRectF(self.rect()).adjusted(24, CAPTION_HEIGHT + 14, -24, -22)
-        low, high = likeness.points.min(axis=0), likeness.points.max(axis=0)
+        low, high = similarity.points.min(axis=0), similarity.points.max(axis=0)
         scale = np.min(np.array([area.width(), area.height()]) / np.maximum(high - low, 1e-9))
         centre = area.center()
-        places = (likeness.points - (low + high) / 2) * scale + (centre.x(), centre.y())
-        if likeness.on_a_line:
-            ranks = np.argsort(np.argsort(likeness.shares))
+        places = (similarity.points - (low + high) / 2) * scale + (centre.x(), centre.y())
+        if similarity.on_a_line:
+            ranks = np.argsort(np.argsort(similarity.shares))
             places[:, 1] = area.bottom() - ranks / (len(ranks) - 1) * area.height()
         return np.asarray(places)
 
-    def draw(self, painter: QPainter, likeness: Similarity) -> None:
+    def draw(self, painter: QPainter, similarity: Similarity) -> None:
         self.caption(painter, "Map", "draw around points to select")
         painter.setPen(FAINT_INK)
         corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
-        painter.drawText(self.rect().adjusted(0, 0, -5, -1), corner, _faithfulness(likeness.stress))
-        if likeness.on_a_line:
+        painter.drawText(
+            self.rect().adjusted(0, 0, -5, -1), corner, _faithfulness(similarity.stress)
+        )
+        if similarity.on_a_line:
             painter.drawText(QPointF(5, self.height() - 4), "↑ louder")
-        for id, outline in self._outlines(likeness).items():
-            colour = QColor(self.board.grouping.group(id).colour)
+        for id, outline in self._outlines(similarity).items():
+            colour = QColor(self.model.grouping.group(id).colour)
             painter.setPen(QPen(colour, 1))
             colour.setAlpha(28)
             painter.setBrush(colour)
             painter.drawPath(outline)
-        places, radii = self.places(likeness).tolist(), _radii(likeness)
+        places, radii = self.places(similarity).tolist(), _radii(similarity)
         large_first = np.argsort(-radii).tolist()
         self.dots(painter, {n: (QPointF(*places[n]), float(radii[n])) for n in large_first})
         if isinstance(self.gesture, _Lasso):
@@ -67,57 +69,57 @@ class Map(Canvas):
             painter.setBrush(QColor(255, 255, 255, 24))
             painter.drawPolygon(self.gesture.loop)
 
-    def hit(self, point: QPointF, likeness: Similarity) -> tuple[int, ...]:
-        gaps = np.linalg.norm(self.places(likeness) - (point.x(), point.y()), axis=1)
-        gaps[gaps > _radii(likeness) + 2] = np.inf
+    def hit(self, point: QPointF, similarity: Similarity) -> tuple[int, ...]:
+        gaps = np.linalg.norm(self.places(similarity) - (point.x(), point.y()), axis=1)
+        gaps[gaps > _radii(similarity) + 2] = np.inf
         return (int(gaps.argmin()),) if np.isfinite(gaps.min()) else ()
 
-    def begin(self, point: QPointF, likeness: Similarity) -> Gesture:
-        if self.hit(point, likeness):
-            return super().begin(point, likeness)
-        return _Lasso(self, point, self.places(likeness))
+    def begin(self, point: QPointF, similarity: Similarity) -> Gesture:
+        if self.hit(point, similarity):
+            return super().begin(point, similarity)
+        return _Lasso(self, point, self.places(similarity))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """An arrow goes to the nearest point on that side."""
-        if not self.board.likeness or event.key() not in _ARROWS:
+        if not self.model.similarity or event.key() not in _ARROWS:
             super().keyPressEvent(event)
             return
-        places, picked = self.places(self.board.likeness), self.board.document.focus.value.picked
+        places, picked = self.places(self.model.similarity), self.model.document.focus.value.picked
         offsets = places - places[list(picked) or slice(None)].mean(axis=0)
         gaps = np.where(offsets @ _ARROWS[event.key()] > 0, np.linalg.norm(offsets, axis=1), np.inf)
         gaps[list(picked)] = np.inf
         if np.isfinite(gaps.min()):
-            self.board.pick([int(gaps.argmin())])
+            self.model.pick([int(gaps.argmin())])
 
-    def _outlines(self, likeness: Similarity) -> dict[int, QPainterPath]:
-        places, labels = self.places(likeness), np.array(self.board.grouping.labels)
+    def _outlines(self, similarity: Similarity) -> dict[int, QPainterPath]:
+        places, labels = self.places(similarity), np.array(self.model.grouping.labels)
         return {int(id): _ellipse(places[labels == id]) for id in np.unique(labels)}
 
     def _stem_at(self, on_screen: QPoint) -> tuple[str, Callable[[], object]] | None:
-        """Where ellipses overlap, it is the one that the components are not in yet."""
-        point, grouping = self.mapFromGlobal(on_screen), self.board.grouping
-        if not self.board.likeness or not self.rect().contains(point):
+        """The drop target at a screen point: an ellipse that the components are not yet in."""
+        point, grouping = self.mapFromGlobal(on_screen), self.model.grouping
+        if not self.model.similarity or not self.rect().contains(point):
             return None
-        present = {grouping.labels[index] for index in self.board.document.focus.value.picked}
-        for id, outline in self._outlines(self.board.likeness).items():
+        present = {grouping.labels[index] for index in self.model.document.focus.value.picked}
+        for id, outline in self._outlines(self.model.similarity).items():
             if present != {id} and outline.contains(QPointF(point)):
-                return grouping.group(id).name, partial(self.board.actions.move, id)
+                return grouping.group(id).name, partial(self.model.actions.move, id)
         return None
 
 
 class _Lasso:
-    def __init__(self, canvas: Map, press: QPointF, places: Floats) -> None:
+    def __init__(self, canvas: MdsMap, press: QPointF, places: Floats) -> None:
         self._canvas, self._places = canvas, places
         self.loop = QPolygonF([press])
 
     def move(self, point: QPointF) -> None:
         self.loop.append(point)
-        self._canvas.board.hover(self._inside())
+        self._canvas.model.hover(self._inside())
         self._canvas.update()
 
     def finish(self, point: QPointF) -> None:
-        self._canvas.board.pick(self._inside())
-        self._canvas.board.hover(())
+        self._canvas.model.pick(self._inside())
+        self._canvas.model.hover(())
 
     def _inside(self) -> list[int]:
         return [
@@ -127,12 +129,12 @@ class _Lasso:
         ]
 
 
-def _radii(likeness: Similarity) -> Floats:
-    return np.asarray(3 + 7 * np.sqrt(likeness.shares / (likeness.shares.max() or 1)))
+def _radii(similarity: Similarity) -> Floats:
+    return np.asarray(3 + 7 * np.sqrt(similarity.shares / (similarity.shares.max() or 1)))
 
 
 def _ellipse(places: Floats) -> QPainterPath:
-    """Along the points' principal axes, and just wide enough for all of them."""
+    """An ellipse on the points' principal axes that just encloses them."""
     offsets = places - places.mean(axis=0)
     axes = np.linalg.eigh(offsets.T @ offsets)[1]
     along = offsets @ axes

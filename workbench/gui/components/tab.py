@@ -1,39 +1,37 @@
 """The tab itself, which only puts its parts together."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSplitter, QStackedLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSplitter, QStackedLayout, QWidget
 
 from workbench.gui.components.actions import ComponentActions
-from workbench.gui.components.board import Board
-from workbench.gui.components.chips import Chips
 from workbench.gui.components.dendrogram import Dendrogram
-from workbench.gui.components.map import Map
-from workbench.gui.components.suggesting import Suggesting
+from workbench.gui.components.map import MdsMap
+from workbench.gui.components.model import ComponentsModel
+from workbench.gui.components.stem_buttons import StemButtons
+from workbench.gui.components.suggestion_panel import SuggestionPanel
 from workbench.gui.components.thumbnails import Thumbnails
 from workbench.gui.separation.actions import how_to_get
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for, label, scrolling
+from workbench.gui.widgets.layouts import hbox
 
 
 class ComponentsTab(QWidget):
     def __init__(self, shell: Shell, actions: ComponentActions) -> None:
         super().__init__()
-        self.board = board = Board(shell, actions, self)
-        self.suggesting = Suggesting(shell)
-        self.chips = Chips(board)
-        self.dendrogram = Dendrogram(board)
-        self.map = Map(board)
-        self.thumbnails = Thumbnails(board)
+        self.model = model = ComponentsModel(shell, actions, self)
+        self.suggestion_panel = SuggestionPanel(shell)
+        self.stem_buttons = StemButtons(model)
+        self.dendrogram = Dendrogram(model)
+        self.map = MdsMap(model)
+        self.thumbnails = Thumbnails(model)
 
-        header = QHBoxLayout()
-        header.addWidget(button_for(shell.actions["Hear selected"]))
-        header.addSpacing(8)
-        header.addWidget(self.chips, 1)
+        header = hbox(button_for(shell.actions["Hear selected"]), 8, (self.stem_buttons, 1))
         views = QSplitter(handleWidth=3, childrenCollapsible=False)
         for view in (self.dendrogram, self.map, self.thumbnails):
             views.addWidget(view)
         views.setSizes([2700, 2500, 4000])
-        side = scrolling(self.suggesting)
+        side = scrolling(self.suggestion_panel)
         side.setFixedWidth(190)
         self._content = QWidget()
         grid = QGridLayout(self._content)
@@ -53,10 +51,12 @@ class ComponentsTab(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        document = self.board.document
+        document = self.model.document
         self.hint.setText(how_to_get("components to hear and regroup", document))
         self._pages.setCurrentWidget(self._content if document.grouped else self.hint)
 
     @property
     def settled(self) -> bool:
-        return all(part.worker.idle for part in (self.board, self.suggesting, self.thumbnails))
+        return all(
+            part.worker.idle for part in (self.model, self.suggestion_panel, self.thumbnails)
+        )

@@ -17,8 +17,8 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QMouseEvent, QPainter, QPalette, QPen
 from PySide6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from workbench.gui.components.board import Board
-from workbench.gui.components.canvas import FAINT_INK, INK, Carrying
+from workbench.gui.components.canvas import FAINT_INK, INK, DragGesture
+from workbench.gui.components.model import ComponentsModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.widgets import tooltip
 from workbench.pictures.region import Region
@@ -32,13 +32,13 @@ _BASIS = 11  # pixels that a basis may swing
 
 
 class Thumbnails(QListWidget):
-    def __init__(self, board: Board) -> None:
+    def __init__(self, model: ComponentsModel) -> None:
         super().__init__()
-        self.board = board
-        self.worker = board.shell.worker()
+        self.components = model
+        self.worker = model.shell.worker()
         self.drawn: dict[int, Thumbnail] = {}
         self._subject: list[str] = []
-        self._carrying: Carrying | None = None
+        self._drag: DragGesture | None = None
         self.setAccessibleName("Thumbnails")
         self.setViewMode(self.ViewMode.IconMode)
         self.setMovement(self.Movement.Static)
@@ -52,13 +52,13 @@ class Thumbnails(QListWidget):
         palette.setColor(QPalette.ColorRole.Base, CANVAS)
         self.viewport().setPalette(palette)
         self.itemSelectionChanged.connect(self._pick_selected)
-        board.changed.connect(self._follow)
+        model.changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
-        grouped = self.board.document.grouped
+        grouped = self.components.document.grouped
         subject = [piece.sound.key for piece in grouped.pieces] if grouped else []
-        picked = self.board.document.focus.value.picked
+        picked = self.components.document.focus.value.picked
         with QSignalBlocker(self):
             if subject != self._subject:
                 self._subject = subject
@@ -74,7 +74,7 @@ class Thumbnails(QListWidget):
         self.worker.cancel()
         self.clear()
         self.drawn = {}
-        if not (grouped := self.board.document.grouped):
+        if not (grouped := self.components.document.grouped):
             return
         components, excerpt = grouped.decomposition.components, grouped.excerpt
         for row, piece in enumerate(grouped.pieces):
@@ -106,7 +106,7 @@ class Thumbnails(QListWidget):
         return frozenset(index.row() for index in self.selectedIndexes())
 
     def _pick_selected(self) -> None:
-        focus = self.board.document.focus
+        focus = self.components.document.focus
         focus.set(focus.value.picking(self._selected()).hovering(()))
 
     def _under(self, event: QMouseEvent) -> tuple[int, ...]:
@@ -118,31 +118,31 @@ class Thumbnails(QListWidget):
         if event.button() != Qt.MouseButton.LeftButton:
             return
         if self._under(event) and not ranging:
-            self._carrying = Carrying(
-                self.board, self.viewport(), event.position(), self._under(event)
+            self._drag = DragGesture(
+                self.components, self.viewport(), event.position(), self._under(event)
             )
         else:
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._carrying:
-            self._carrying.move(event.position())
+        if self._drag:
+            self._drag.move(event.position())
         else:
             super().mouseMoveEvent(event)
-            self.board.hover(self._under(event))
+            self.components.hover(self._under(event))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        carrying, self._carrying = self._carrying, None
-        if carrying:
-            carrying.finish(event.position())
+        drag, self._drag = self._drag, None
+        if drag:
+            drag.finish(event.position())
         else:
             super().mouseReleaseEvent(event)
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.board.hover(())
+        self.components.hover(())
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        self.board.offer_menu(self, event.globalPos())
+        self.components.offer_menu(self, event.globalPos())
 
 
 class _Card(QStyledItemDelegate):
@@ -161,8 +161,8 @@ class _Card(QStyledItemDelegate):
         option: QStyleOptionViewItem,
         index: QModelIndex | QPersistentModelIndex,
     ) -> None:
-        board, row = self._list.board, index.row()
-        focus, grouping = board.document.focus.value, board.grouping
+        model, row = self._list.components, index.row()
+        focus, grouping = model.document.focus.value, model.grouping
         colour = grouping.group(grouping.labels[row]).colour
         painter.save()
         painter.translate(option.rect.topLeft())
@@ -179,8 +179,8 @@ class _Card(QStyledItemDelegate):
         painter.restore()
 
     def _write(self, painter: QPainter, name: str, row: int) -> None:
-        likeness, line = self._list.board.likeness, QRectF(7, 3, _CARD.width() - 14, 16)
-        share = float(likeness.shares[row]) if likeness else None
+        similarity, line = self._list.components.similarity, QRectF(7, 3, _CARD.width() - 14, 16)
+        share = float(similarity.shares[row]) if similarity else None
         text = "" if share is None else f"{share:.0%}" if share >= 0.0095 else f"{share:.1%}"
         painter.setPen(FAINT_INK)
         painter.drawText(line, Qt.AlignmentFlag.AlignRight, text)

@@ -7,10 +7,8 @@ from pathlib import Path
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
-    QHBoxLayout,
     QProgressBar,
     QTabWidget,
-    QVBoxLayout,
 )
 
 from workbench.comparing.mixture import known_sources
@@ -22,6 +20,7 @@ from workbench.gui.listening.builder_sounds import FilesPage, SeparationsPage
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label
 from workbench.gui.widgets.banner import Banner
+from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.gui.workers import Jobs
 from workbench.listening.building import build_test
 from workbench.listening.schedule import trials_per_set
@@ -75,17 +74,9 @@ class Builder(QDialog):
         self._refresh()
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
-        sides, foot = QHBoxLayout(), QHBoxLayout()
-        sides.setSpacing(16)
-        sides.addWidget(self.tabs, 1)
-        sides.addWidget(self.form, 1)
-        foot.addWidget(self.length)
-        foot.addWidget(self._busy)
-        foot.addWidget(buttons)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.banner)
-        layout.addLayout(sides, 1)
-        layout.addLayout(foot)
+        sides = hbox((self.tabs, 1), (self.form, 1), spacing=16)
+        foot = hbox(self.length, self._busy, buttons)
+        vbox(self.banner, (sides, 1), foot, parent=self)
         self.resize(900, 460)
 
     @property
@@ -115,7 +106,7 @@ class Builder(QDialog):
         self.banner.hide()
         settings = self.form.settings()
         try:
-            gather = self._page.gathering()
+            gather = self._page.loader()
             if not settings["title"]:
                 raise WorkbenchError("Give the test a title.")
         except WorkbenchError as error:

@@ -31,20 +31,25 @@ class PlanForm(QWidget):
         self.kind.setMinimumContentsLength(30)
         self.mode = Choice(lambda mode: self._present(mode=mode), "The same for every sound.")
         self.mode.offer({mode.title(): mode for mode in Mode}, listening.mode)
+        tip = "Slowing brings ultrasound into hearing. 1 is real speed."
         self.slowdown = NumberField(
-            1, MAX_SLOWDOWN, lambda times: self._present(slowdown=int(times)), "×", 0
+            1, MAX_SLOWDOWN, lambda times: self._present(slowdown=int(times)), "×", 0, tip
         )
         self.slowdown.show_value(listening.slowdown)
-        self.slowdown.setToolTip(
-            tooltip("Slowing brings ultrasound into hearing. 1 is real speed.")
-        )
         self.tuning = NumberField(0.1, 1000, lambda khz: self._present(tuning=1000 * khz), "kHz", 1)
         self.tuning.show_value(listening.tuning / 1000)
         self.tuning.setToolTip(tooltip("The frequency that heterodyne brings down into hearing."))
-        self.training = _count(0, "Trials given first, and not counted.")
-        self.sets = _count(1, "How often each listener is given every trial, in a new order.")
-        for count in (self.training, self.sets):
-            count.valueChanged.connect(self.changed)
+        self.training = NumberField(
+            0, 100, lambda _: self.changed.emit(), "", 0, "Trials given first, and not counted."
+        )
+        self.sets = NumberField(
+            1,
+            100,
+            lambda _: self.changed.emit(),
+            "",
+            0,
+            "How often each listener is given every trial, in a new order.",
+        )
         self.equal_rms = QCheckBox("Make all sounds equal in level (RMS)")
         self.equal_rms.setChecked(True)
         self.equal_rms.setToolTip(tooltip("Otherwise the louder tends to be preferred."))
@@ -76,7 +81,7 @@ class PlanForm(QWidget):
         self._present()
 
     def offer_kinds(self, *, with_references: bool) -> None:
-        """The user's choice comes back as soon as it is possible again."""
+        """List the kinds of test that are possible, restoring the user's choice if it is one."""
         offered = {
             name: ready
             for name, ready in READY_MADE.items()
@@ -113,9 +118,3 @@ class PlanForm(QWidget):
     def _present(self, **change: object) -> None:
         self._presentation |= change
         self._form.setRowVisible(self.tuning, self._presentation["mode"] == Mode.HETERODYNE)
-
-
-def _count(least: int, tip: str) -> NumberField:
-    field = NumberField(least, 100, lambda _: None, decimals=0)
-    field.setToolTip(tooltip(tip))
-    return field

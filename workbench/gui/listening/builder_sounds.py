@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QPushButton,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -21,11 +20,12 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.files import display_name
 from workbench.document.work import NamedSeparation, Work
 from workbench.gui.widgets import NumberField, label, swatch, tooltip
+from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.gui.widgets.tables import form_table
 from workbench.listening.material import Material, from_files, from_sources, from_stems
 from workbench.listening.ratings import REFERENCE
 
-Gathering = Callable[[], list[Material]]
+MaterialLoader = Callable[[], list[Material]]
 """Touches no widget, so that it can run on a worker."""
 
 Size = tuple[int, bool]
@@ -43,20 +43,22 @@ class SeparationsPage(QWidget):
     def __init__(self, work: Work) -> None:
         super().__init__()
         self.excerpt = excerpt = work.separations[work.current].separation.excerpt
-        self._kept = [
-            kept for kept in work.separations if _same_excerpt(kept, work.separations[work.current])
+        self._separations = [
+            named
+            for named in work.separations
+            if _same_excerpt(named, work.separations[work.current])
         ]
-        self._others = len(work.separations) - len(self._kept)
+        self._others = len(work.separations) - len(self._separations)
         self._sources: dict[str, Sound] = {}
         self.looking = True
         self.table = form_table("Separations", ("Separation", "Stem"))
-        self.table.setRowCount(len(self._kept))
-        self.stems = [QComboBox() for _ in self._kept]
-        self._ticks = [QTableWidgetItem(kept.name) for kept in self._kept]
-        for row, kept in enumerate(self._kept):
+        self.table.setRowCount(len(self._separations))
+        self.stems = [QComboBox() for _ in self._separations]
+        self._ticks = [QTableWidgetItem(named.name) for named in self._separations]
+        for row, named in enumerate(self._separations):
             self._ticks[row].setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsUserCheckable)
             self._ticks[row].setCheckState(Qt.CheckState.Checked)
-            for stem in kept.separation.stems:
+            for stem in named.separation.stems:
                 self.stems[row].addItem(swatch(stem.colour), stem.name)
             self.table.setItem(row, 0, self._ticks[row])
             self.table.setCellWidget(row, 1, self.stems[row])
@@ -70,10 +72,7 @@ class SeparationsPage(QWidget):
             widget.setToolTip(tooltip(f"The part to be heard. {_PLENTY_SECONDS} s is plenty."))
             span.addWidget(widget)
         span.addStretch()
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.table)
-        layout.addLayout(span)
-        layout.addWidget(self.note)
+        vbox(self.table, span, self.note, parent=self)
 
     @property
     def has_references(self) -> bool:
@@ -98,10 +97,10 @@ class SeparationsPage(QWidget):
         )
         self.changed.emit()
 
-    def gathering(self) -> Gathering:
+    def loader(self) -> MaterialLoader:
         ticked = [
-            (kept, stem.currentIndex())
-            for kept, stem, tick in zip(self._kept, self.stems, self._ticks, strict=True)
+            (named, stem.currentIndex())
+            for named, stem, tick in zip(self._separations, self.stems, self._ticks, strict=True)
             if tick.checkState() == Qt.CheckState.Checked
         ]
         sources, excerpt = self._sources, self.excerpt
@@ -114,14 +113,14 @@ class SeparationsPage(QWidget):
         if not ticked:
             raise WorkbenchError("Tick the separations to compare.")
         if sources:
-            separations = {kept.name: kept.separation for kept, _ in ticked}
+            separations = {named.name: named.separation for named, _ in ticked}
             return lambda: from_sources(separations, sources, span)
         if len(ticked) < 2:
             raise WorkbenchError(
                 "Without a reference, a test needs two separations of this excerpt. Tick another, "
                 "or separate it again with other settings."
             )
-        stems = {kept.name: kept.separation.stems[index] for kept, index in ticked}
+        stems = {named.name: named.separation.stems[index] for named, index in ticked}
         name = next(iter(stems.values())).name
         return lambda: [from_stems(name, {key: stem.sound for key, stem in stems.items()}, span)]
 
@@ -142,15 +141,10 @@ class FilesPage(QWidget):
         self.add_button.clicked.connect(self._ask)
         self.remove_button.clicked.connect(self._remove)
         self.note = label(wrap=True)
-        buttons = QHBoxLayout()
         for button in (self.add_button, self.remove_button):
             button.setAutoDefault(False)
-            buttons.addWidget(button)
-        buttons.addStretch()
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.table)
-        layout.addLayout(buttons)
-        layout.addWidget(self.note)
+        buttons = hbox(self.add_button, self.remove_button, STRETCH)
+        vbox(self.table, buttons, self.note, parent=self)
         self._refresh()
 
     @property
@@ -178,7 +172,7 @@ class FilesPage(QWidget):
             self._files.append(file)
         self._refresh()
 
-    def gathering(self) -> Gathering:
+    def loader(self) -> MaterialLoader:
         rows = self._rows()
         if not rows:
             raise WorkbenchError("Add the sound files to compare.")
@@ -213,6 +207,6 @@ class FilesPage(QWidget):
         self.changed.emit()
 
 
-def _same_excerpt(*kept: NamedSeparation) -> bool:
-    excerpts = [each.separation.excerpt for each in kept]
+def _same_excerpt(*named: NamedSeparation) -> bool:
+    excerpts = [each.separation.excerpt for each in named]
     return len({(each.channel.key, each.start, each.stop) for each in excerpts}) == 1

@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
-    QHBoxLayout,
     QLineEdit,
     QPushButton,
     QVBoxLayout,
@@ -16,7 +15,8 @@ from PySide6.QtWidgets import (
 from workbench.audio.sound import Clip
 from workbench.core.errors import WorkbenchError
 from workbench.gui.listening.trial_player import TrialPlayer
-from workbench.gui.widgets import Choice, label, scrolling, tooltip
+from workbench.gui.widgets import Choice, enlarge, label, scrolling, tooltip
+from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.playback.device import output_devices
 
 
@@ -30,24 +30,23 @@ class Page(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._keys: dict[int, QAbstractButton] = {}
         self.heading = label(heading, wrap=True)
-        font = self.font()
-        font.setPointSizeF(1.5 * font.pointSizeF())
-        self.heading.setFont(font)
+        enlarge(self.heading, 1.5)
         self.text = label(text, wrap=True)
         self.text.setVisible(bool(text))
         self.hint = label(quiet=True, wrap=True)
         self.onward = self.button(onward, self.done.emit, Qt.Key.Key_Return, f"{onward} (Enter)")
         self._keys[Qt.Key.Key_Enter] = self.onward
-        self.body, self.foot = QVBoxLayout(), QHBoxLayout()
-        self.foot.addWidget(self.hint, 1)
-        self.foot.addWidget(self.onward)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(14)
-        column.addWidget(self.heading)
-        column.addWidget(self.text)
-        column.addLayout(self.body, 1)
-        column.addLayout(self.foot)
+        self.body = QVBoxLayout()
+        self.foot = hbox((self.hint, 1), self.onward)
+        vbox(
+            self.heading,
+            self.text,
+            (self.body, 1),
+            self.foot,
+            parent=self,
+            margins=(0, 0, 0, 0),
+            spacing=14,
+        )
 
     def button(self, text: str, run: Callable[[], object], key: int, tip: str) -> QPushButton:
         button = QPushButton(text)
@@ -99,57 +98,54 @@ class Welcome(Page):
 
 
 class LevelCheck(Page):
-    def __init__(self, deck: TrialPlayer, clip: Clip) -> None:
+    def __init__(self, trial_player: TrialPlayer, clip: Clip) -> None:
         super().__init__(
             "Set the level",
             "Turn the volume down and put on your headphones. Play the sound, and turn the volume "
             "up until it is clear and comfortable. Leave it there for the whole test.",
         )
-        self._deck, self._clip = deck, clip
+        self._trial_player, self._clip = trial_player, clip
         self.device = Choice(self._use_device, "Where the sound comes out")
         self.device.setAccessibleName("Output device")
         self.play = self.button("Play", self._toggle, Qt.Key.Key_Space, "Play or stop (Space)")
         self.rescan = self.button(
             "Look again", self._list_devices, Qt.Key.Key_F5, "Find devices just plugged in (F5)"
         )
-        row = QHBoxLayout()
-        row.addWidget(label("Output device"))
-        row.addWidget(self.device, 1)
-        row.addWidget(self.rescan)
+        row = hbox(label("Output device"), (self.device, 1), self.rescan)
         self.body.addLayout(row)
         self.body.addWidget(self.play)
         self.body.addStretch()
         self.hint.setText("Space plays and stops. Enter continues, once you have heard the sound.")
-        deck.changed.connect(self._refresh)
+        trial_player.changed.connect(self._refresh)
 
     def begin(self) -> None:
         super().begin()
         self._list_devices()
 
     def _list_devices(self) -> None:
-        player = self._deck.player
+        player = self._trial_player.player
         self._use_device(player.device)
         player.close()  # devices are looked for only while none is open
         try:
             names = output_devices()
         except WorkbenchError as error:
             names = []
-            self._deck.failed.emit(error)
+            self._trial_player.failed.emit(error)
         if player.device and player.device not in names:
             names.append(player.device)
         self.device.offer({"System default": None} | {name: name for name in names}, player.device)
 
     def _use_device(self, name: str | None) -> None:
-        self._deck.load([self._clip], loop=True)
-        self._deck.player.device = name
+        self._trial_player.load([self._clip], loop=True)
+        self._trial_player.player.device = name
         self._refresh()
 
     def _toggle(self) -> None:
-        if self._deck.playing:
-            self._deck.stop()
+        if self._trial_player.playing:
+            self._trial_player.stop()
         else:
-            self._deck.play(0)
+            self._trial_player.play(0)
 
     def _refresh(self) -> None:
-        self.play.setText("Stop" if self._deck.playing else "Play")
-        self.onward.setEnabled(bool(self._deck.heard))
+        self.play.setText("Stop" if self._trial_player.playing else "Play")
+        self.onward.setEnabled(bool(self._trial_player.heard))

@@ -8,20 +8,19 @@ from PySide6.QtGui import QAction, QCloseEvent, QImage
 from PySide6.QtWidgets import (
     QCheckBox,
     QFileDialog,
-    QHBoxLayout,
     QMainWindow,
     QMessageBox,
     QPlainTextEdit,
     QTabWidget,
-    QVBoxLayout,
     QWidget,
 )
 
 from workbench.core.error_log import explain
 from workbench.core.files import safe_names
 from workbench.gui.listening.results_views import ResultTableView
-from workbench.gui.widgets import button_for, label, tooltip
+from workbench.gui.widgets import button_for, enlarge, label, tooltip
 from workbench.gui.widgets.banner import Banner
+from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.gui.workers import Jobs
 from workbench.listening.gathering import gather
 from workbench.listening.plots import PLOTS, draw
@@ -103,23 +102,22 @@ class ResultsWindow(QMainWindow):
         self.screening.clicked.connect(lambda: self._refresh())
 
     def _lay_out(self) -> None:
-        font = self._title.font()
-        font.setPointSizeF(font.pointSizeF() * 1.3)
-        font.setBold(True)
-        self._title.setFont(font)
-        controls = QHBoxLayout()
-        controls.addWidget(self.screening)
-        controls.addStretch()
+        enlarge(self._title, 1.3, bold=True)
+        controls = hbox(self.screening, STRETCH)
         for name in ("add_test", "add_table", "export"):
             button = button_for(self.commands[name])
             button.setAutoRaise(False)
             controls.addWidget(button)
         self.setCentralWidget(page := QWidget())
-        column = QVBoxLayout(page)
-        for widget in (self.banner, self._title, self._summary, self._notices):
-            column.addWidget(widget)
-        column.addWidget(self.tabs, 1)
-        column.addLayout(controls)
+        vbox(
+            self.banner,
+            self._title,
+            self._summary,
+            self._notices,
+            (self.tabs, 1),
+            controls,
+            parent=page,
+        )
 
     def _refresh(self, *added: Path) -> None:
         """What is added is kept only if it can be read."""
@@ -138,8 +136,8 @@ class ResultsWindow(QMainWindow):
             self.tabs.removeTab(0)
             page.deleteLater()
         pages: dict[str, QWidget] = {
-            sheet.title: ResultTableView(sheet, prepared.pictures.get(sheet.plot))
-            for sheet in prepared.result_tables
+            table.title: ResultTableView(table, prepared.pictures.get(table.plot))
+            for table in prepared.result_tables
         }
         pages["Method"] = QPlainTextEdit(method(results), readOnly=True)
         for title, page in pages.items():

@@ -33,7 +33,7 @@ class ResultTableView(QSplitter):
 
 
 class _Picture(QWidget):
-    """On white in either theme, as it will be in the report."""
+    """A plot scaled to the width, on white in either theme, as in the report."""
 
     _WIDEST = 760
 

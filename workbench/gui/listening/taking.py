@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QProgressBar, QWidget
 
 from workbench.audio.sound import Clip
 from workbench.core.error_log import explain
@@ -16,8 +16,9 @@ from workbench.gui.listening.pages import LevelCheck, Message, Page, Welcome
 from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.listening.trials import AbxPage, MushraPage, PairPage, TrialPage
 from workbench.gui.shell import preferences
-from workbench.gui.widgets import label
+from workbench.gui.widgets import discard, enlarge, label
 from workbench.gui.widgets.banner import Banner
+from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.gui.workers import Jobs
 from workbench.listening.building import INSTRUCTIONS
 from workbench.listening.plan import read_plan
@@ -25,11 +26,11 @@ from workbench.listening.ratings import REFERENCE
 from workbench.listening.schedule import Trial
 from workbench.listening.session import Session
 from workbench.listening.stimuli import check, fingerprints, prepare
-from workbench.listening.store import design_of, sit
+from workbench.listening.store import design_of, open_session
 from workbench.playback.player import Player
 
 T = TypeVar("T")
-_ITEMS_KEPT = 4
+_CACHED_ITEMS = 4
 
 
 class TakingWindow(QMainWindow):
@@ -39,17 +40,17 @@ class TakingWindow(QMainWindow):
         plan = read_plan(folder)
         super().__init__()
         self.folder, self.plan = folder, plan
-        self.sitting: Session | None = None
+        self.session: Session | None = None
         if player is None:
             player = Player()
             player.device = str(preferences().value("device", "")) or None
-        self.deck = TrialPlayer(self, player)
-        self.deck.failed.connect(self.report)
-        self.deck.changed.connect(self._clear_trouble)
+        self.trial_player = TrialPlayer(self, player)
+        self.trial_player.failed.connect(self.report)
+        self.trial_player.changed.connect(self._clear_trouble)
         self._jobs = Jobs(self)
         self._jobs.failed.connect(self.report)
         self._jobs.changed.connect(self._hold)
-        self._clips = lru_cache(_ITEMS_KEPT)(self._prepare)
+        self._clips = lru_cache(_CACHED_ITEMS)(self._prepare)
         self._fingerprints: dict[str, str] = {}
         self._build()
         self._welcome()
@@ -57,7 +58,7 @@ class TakingWindow(QMainWindow):
     @property
     def trial(self) -> Trial | None:
         """The trial on show. Nothing of it reaches a widget but its samples."""
-        return self.sitting.trial if self.sitting and isinstance(self.page, TrialPage) else None
+        return self.session.trial if self.session and isinstance(self.page, TrialPage) else None
 
     @property
     def busy(self) -> bool:
@@ -68,8 +69,8 @@ class TakingWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._jobs.close()
-        self.deck.stop()
-        self.deck.player.close()
+        self.trial_player.stop()
+        self.trial_player.player.close()
         super().closeEvent(event)
 
     def _build(self) -> None:
@@ -85,18 +86,11 @@ class TakingWindow(QMainWindow):
         self._progress.setAccessibleName("Progress")
         self.page = Page("")
         centre = QWidget()
-        font = centre.font()
-        font.setPointSizeF(1.15 * font.pointSizeF())
-        centre.setFont(font)
-        row = QHBoxLayout()
-        row.addWidget(self.place)
-        row.addWidget(self._progress, 1)
-        self._column = QVBoxLayout(centre)
-        self._column.setContentsMargins(48, 20, 48, 28)
-        self._column.setSpacing(18)
-        self._column.addLayout(row)
-        self._column.addWidget(self.banner)
-        self._column.addWidget(self.page, 1)
+        enlarge(centre, 1.15)
+        row = hbox(self.place, (self._progress, 1))
+        self._column = vbox(
+            row, self.banner, (self.page, 1), parent=centre, margins=(48, 20, 48, 28), spacing=18
+        )
         centre.setMaximumSize(1000, 760)
         self.setCentralWidget(surround := QWidget())
         QHBoxLayout(surround).addWidget(centre)
@@ -104,8 +98,7 @@ class TakingWindow(QMainWindow):
     def _show(self, page: Page, then: Callable[[], object], place: str = "") -> None:
         self.banner.hide()
         self._column.replaceWidget(self.page, page)
-        self.page.hide()
-        self.page.deleteLater()
+        discard(self.page)
         self.page = page
         self.place.setText(place)
         self._progress.setVisible(bool(place))
@@ -116,39 +109,42 @@ class TakingWindow(QMainWindow):
 
     def _work(self, work: Callable[[], T], finish: Callable[[T], object]) -> None:
         if not self.busy:
-            self.deck.stop()
+            self.trial_player.stop()
             self._jobs.start("Working", lambda _: work(), finish)
 
     def _hold(self) -> None:
-        """No second answer while the first is being saved."""
+        """Disable the page while busy, so that an answer cannot be given twice."""
         self.page.setEnabled(not self.busy)
         self.page.setFocus()
 
     def _clear_trouble(self) -> None:
-        if self.deck.playing:
+        if self.trial_player.playing:
             self.banner.hide()
 
     def _welcome(self) -> None:
-        plan, self.sitting = self.plan, None
+        plan, self.session = self.plan, None
         saving = "Each answer is saved as you give it, so you can stop and come back later."
         instructions = plan.instructions.strip() or INSTRUCTIONS[plan.kind]
         page = Welcome(plan.title, f"{instructions}\n\n{saving}")
-        self._show(page, lambda: self._work(partial(self._sit, page.name.text()), self._seated))
+        self._show(
+            page,
+            lambda: self._work(partial(self._load_session, page.name.text()), self._begin_session),
+        )
 
-    def _sit(self, name: str) -> Session:
+    def _load_session(self, name: str) -> Session:
         check(self.folder, self.plan)
         self._fingerprints = fingerprints(self.folder, self.plan)
         self._clips.cache_clear()
-        sitting = sit(self.folder, self.plan, design_of(self.folder, self.plan), name)
-        if not sitting.trial:
+        session = open_session(self.folder, self.plan, design_of(self.folder, self.plan), name)
+        if not session.trial:
             raise WorkbenchError(
-                f"“{sitting.listener.name}” has finished this test. "
+                f"“{session.listener.name}” has finished this test. "
                 "If that is someone else, type another name."
             )
-        return sitting
+        return session
 
-    def _seated(self, sitting: Session) -> None:
-        self.sitting = sitting
+    def _begin_session(self, session: Session) -> None:
+        self.session = session
         self._check_level()
 
     def _prepare(self, name: str) -> dict[str, Clip]:
@@ -162,37 +158,37 @@ class TakingWindow(QMainWindow):
     def _check_level(self) -> None:
         def show(clips: dict[str, Clip]) -> None:
             clip = clips.get(REFERENCE) or next(iter(clips.values()))
-            self._show(LevelCheck(self.deck, clip), self._introduce)
+            self._show(LevelCheck(self.trial_player, clip), self._introduce)
 
         self._work(partial(self._clips, self.plan.items[0].name), show)
 
     def _introduce(self) -> None:
         """Say what comes next: training, the test, or the rest of either."""
-        assert self.sitting and self.sitting.trial
-        self.deck.stop()
-        if self.sitting.trial.training:
+        assert self.session and self.session.trial
+        self.trial_player.stop()
+        if self.session.trial.training:
             heading, text = "Training", "Get to know the sounds and the keys. This does not count."
         else:
             heading, text = "The test", "From here on your answers count. Take your time."
-        place = self._place(self.sitting)
+        place = self._place(self.session)
         self._show(Message(heading, text, "Start"), self._next_trial, place)
 
-    def _place(self, sitting: Session) -> str:
-        training = sum(trial.training for trial in sitting.trials)
-        done, total, word = len(sitting.answers), training, "Training"
+    def _place(self, session: Session) -> str:
+        training = sum(trial.training for trial in session.trials)
+        done, total, word = len(session.answers), training, "Training"
         if done >= training:
-            done, total, word = done - training, len(sitting.trials) - training, "Trial"
+            done, total, word = done - training, len(session.trials) - training, "Trial"
         self._progress.setRange(0, total)
         self._progress.setValue(done)
         return f"{word} {done + 1} of {total}"
 
     def _next_trial(self) -> None:
-        assert self.sitting and self.sitting.trial
-        sitting, trial = self.sitting, self.sitting.trial
+        assert self.session and self.session.trial
+        session, trial = self.session, self.session.trial
 
         def show(clips: dict[str, Clip]) -> None:
             page = self._page_for(trial, clips)
-            self._show(page, partial(self._answer, sitting, page), self._place(sitting))
+            self._show(page, partial(self._answer, session, page), self._place(session))
             page.keep_silence(trial.pause_s)
 
         self._work(partial(self._clips, trial.item), show)
@@ -200,20 +196,20 @@ class TakingWindow(QMainWindow):
     def _page_for(self, trial: Trial, clips: dict[str, Clip]) -> TrialPage:
         sounds = [clips[name] for name in trial.sounds]
         if self.plan.kind == "mushra":
-            return MushraPage(self.deck, [clips[REFERENCE], *sounds])
+            return MushraPage(self.trial_player, [clips[REFERENCE], *sounds])
         if self.plan.kind == "abx":
-            return AbxPage(self.deck, sounds)
-        return PairPage(self.plan.kind, self.deck, sounds)
+            return AbxPage(self.trial_player, sounds)
+        return PairPage(self.plan.kind, self.trial_player, sounds)
 
-    def _answer(self, sitting: Session, page: TrialPage) -> None:
-        assert sitting.trial and self.deck.began
-        was_training = sitting.trial.training
+    def _answer(self, session: Session, page: TrialPage) -> None:
+        assert session.trial and self.trial_player.began
+        was_training = session.trial.training
 
         def go_on(_: None) -> None:
-            if not sitting.trial:
+            if not session.trial:
                 end = Message("Thank you", "The test is over. Your answers are saved.", "Finish")
                 self._show(end, self._welcome)
-            elif was_training and not sitting.trial.training:
+            elif was_training and not session.trial.training:
                 self._introduce()
             else:
                 # Should the next sounds fail, Next tries them again and does not answer twice.
@@ -221,5 +217,5 @@ class TakingWindow(QMainWindow):
                 page.done.connect(self._next_trial)
                 self._next_trial()
 
-        seconds = time.monotonic() - self.deck.began
-        self._work(partial(sitting.record, page.response, seconds, page.comment.text()), go_on)
+        seconds = time.monotonic() - self.trial_player.began
+        self._work(partial(session.record, page.response, seconds, page.comment.text()), go_on)

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from workbench.audio.sound import Clip
 from workbench.core.errors import WorkbenchError
-from workbench.playback.player import Player, Programme
+from workbench.playback.player import Player, PlayRequest
 
 GAP_SECONDS = 0.5
 """Between the two sounds of a pair."""
@@ -60,16 +60,16 @@ class TrialPlayer(QObject):
         return self.playing and 2 * self._position > self._clips[0].stop
 
     def play(self, index: int) -> None:
-        """From the place that the last sound had reached, if that is still playing."""
+        """Play a clip, from the current position if another is playing."""
         clip = self._clips[index]
-        programme = Programme((clip,), 0, clip.stop, loop=self._loop)
+        request = PlayRequest((clip,), 0, clip.stop, loop=self._loop)
         if self.playing:
             self._poll()
         try:
             if self.playing:
-                self.player.change(programme, [1])
+                self.player.change(request, [1])
             else:
-                self.player.play(programme, [1])
+                self.player.play(request, [1])
                 self._position = 0
         except WorkbenchError as error:
             self._fail(error)

@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
     QPushButton,
     QRadioButton,
     QSlider,
-    QVBoxLayout,
 )
 
 from workbench.audio.sound import Clip
@@ -23,21 +22,22 @@ from workbench.gui.listening.pages import Page
 from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.listening.wording import MUSHRA_BANDS, QUESTIONS, SCALES
 from workbench.gui.widgets import label
+from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.listening.ratings import Kind
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 class TrialPage(Page):
-    def __init__(self, kind: Kind, deck: TrialPlayer) -> None:
+    def __init__(self, kind: Kind, trial_player: TrialPlayer) -> None:
         super().__init__(QUESTIONS[kind], onward="Next")
-        self.deck = deck
+        self.trial_player = trial_player
         self.players: list[QPushButton] = []
         self.comment = QLineEdit(placeholderText="Comment (optional)", maxLength=1_000)
         self.comment.setAccessibleName("Comment")
         self._pause = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._pause.timeout.connect(self.after_pause)
-        deck.changed.connect(self.refresh)
+        trial_player.changed.connect(self.refresh)
 
     @property
     def response(self) -> list[int]:
@@ -45,12 +45,12 @@ class TrialPage(Page):
 
     def refresh(self) -> None:
         for index, button in enumerate(self.players):
-            button.setChecked(self.deck.playing and self.deck.selected == index)
+            button.setChecked(self.trial_player.playing and self.trial_player.selected == index)
             button.setEnabled(not self._pause.isActive())
 
     def keep_silence(self, seconds: float) -> None:
-        """Let nothing play until so long after the last sound."""
-        left = self.deck.silent_since + seconds - time.monotonic()
+        """Block playback until `seconds` after the last sound ended."""
+        left = self.trial_player.silent_since + seconds - time.monotonic()
         if left > 0:
             self._pause.start(round(1000 * left))
             self.refresh()
@@ -78,24 +78,23 @@ class TrialPage(Page):
         return button
 
     def _toggle(self, index: int) -> None:
-        if self.deck.playing and self.deck.selected == index:
-            self.deck.stop()
+        if self.trial_player.playing and self.trial_player.selected == index:
+            self.trial_player.stop()
         else:
-            self.deck.play(index)
+            self.trial_player.play(index)
 
 
 class _OneAnswer(TrialPage):
     """A scale, which opens once every sound has been heard."""
 
-    def __init__(self, kind: Kind, deck: TrialPlayer) -> None:
-        super().__init__(kind, deck)
+    def __init__(self, kind: Kind, trial_player: TrialPlayer) -> None:
+        super().__init__(kind, trial_player)
         self.choices: dict[int, QRadioButton] = {}
         self._group = QButtonGroup(self)
         self._group.buttonToggled.connect(self.refresh)
 
     def add_scale(self, kind: Kind) -> None:
-        scale = QVBoxLayout()
-        scale.setSpacing(8)
+        scale = vbox(spacing=8)
         for key, value, words in SCALES[kind]:
             choice = self.choices[value] = QRadioButton(f"{key}    {words}")
             choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -114,7 +113,7 @@ class _OneAnswer(TrialPage):
 
     def refresh(self) -> None:
         super().refresh()
-        heard = len(self.deck.heard) == len(self.players)
+        heard = len(self.trial_player.heard) == len(self.players)
         for choice in self.choices.values():
             choice.setEnabled(heard)
         self.onward.setEnabled(heard and bool(self.response))
@@ -123,50 +122,48 @@ class _OneAnswer(TrialPage):
 class PairPage(_OneAnswer):
     """DCR and CCR. The pair plays by itself, once the pause is over."""
 
-    def __init__(self, kind: Kind, deck: TrialPlayer, clips: Sequence[Clip]) -> None:
-        super().__init__(kind, deck)
+    def __init__(self, kind: Kind, trial_player: TrialPlayer, clips: Sequence[Clip]) -> None:
+        super().__init__(kind, trial_player)
         self._names = ("first sound", "second sound") if kind == "ccr" else ("reference", "sound")
         self.status = label(quiet=True)
-        row = QHBoxLayout()
-        row.addWidget(self.add_player("Play again", "Space"), 1)
-        row.addWidget(self.status, 3)
+        row = hbox((self.add_player("Play again", "Space"), 1), (self.status, 3))
         self.body.addLayout(row)
         self.add_scale(kind)
         self.hint.setText("Space plays again. A number answers. Enter goes on.")
-        deck.load_pair(*clips)
+        trial_player.load_pair(*clips)
 
     def after_pause(self) -> None:
-        self.deck.play(0)
+        self.trial_player.play(0)
 
     def refresh(self) -> None:
         super().refresh()
         waiting = self._pause.isActive()
-        self.players[0].setText("Stop" if self.deck.playing else "Play again")
-        if self.deck.playing:
-            self.status.setText(f"Playing the {self._names[self.deck.in_second_half]}")
-        elif self.deck.heard:
+        self.players[0].setText("Stop" if self.trial_player.playing else "Play again")
+        if self.trial_player.playing:
+            self.status.setText(f"Playing the {self._names[self.trial_player.in_second_half]}")
+        elif self.trial_player.heard:
             self.status.clear()
         else:
             self.status.setText("A moment of silence…" if waiting else "Hear both to the end.")
 
 
 class AbxPage(_OneAnswer):
-    def __init__(self, deck: TrialPlayer, clips: Sequence[Clip]) -> None:
-        super().__init__("abx", deck)
+    def __init__(self, trial_player: TrialPlayer, clips: Sequence[Clip]) -> None:
+        super().__init__("abx", trial_player)
         row = QHBoxLayout()
         for letter in "ABX":
             row.addWidget(self.add_player(letter, letter))
         self.body.addLayout(row)
         self.add_scale("abx")
         self.hint.setText("A, B and X play and stop. Hear all three, then 1 or 2 answers.")
-        deck.load(clips, loop=True)
+        trial_player.load(clips, loop=True)
 
 
 class MushraPage(TrialPage):
     """The first clip is the open reference. Only the slider of the sound last played moves."""
 
-    def __init__(self, deck: TrialPlayer, clips: Sequence[Clip]) -> None:
-        super().__init__("mushra", deck)
+    def __init__(self, trial_player: TrialPlayer, clips: Sequence[Clip]) -> None:
+        super().__init__("mushra", trial_player)
         self.sliders: list[QSlider] = []
         self._rated: set[int] = set()
         self._readouts = [label("–") for _ in clips[1:]]
@@ -192,7 +189,7 @@ class MushraPage(TrialPage):
             "A letter plays and stops; R is the reference. Up, Down, Page Up and Page Down rate "
             "the sound played. Enter goes on when all are rated."
         )
-        deck.load(clips, loop=True)
+        trial_player.load(clips, loop=True)
 
     def _add_slider(self, letter: str) -> QSlider:
         slider = QSlider(Qt.Orientation.Vertical)
@@ -222,9 +219,9 @@ class MushraPage(TrialPage):
 
     def refresh(self) -> None:
         super().refresh()
-        deck = self.deck
+        trial_player = self.trial_player
         for index, slider in enumerate(self.sliders, 1):
-            movable = index == deck.selected and index in deck.heard
+            movable = index == trial_player.selected and index in trial_player.heard
             if movable != slider.isEnabled():
                 if slider.hasFocus():
                     self.setFocus()  # or Qt would pass it on, perhaps to the comment
@@ -232,9 +229,11 @@ class MushraPage(TrialPage):
                 if movable and not self.comment.hasFocus():
                     slider.setFocus()
         rated = len(self._rated) == len(self.sliders)
-        self.onward.setEnabled(rated and 0 in deck.heard)
+        self.onward.setEnabled(rated and 0 in trial_player.heard)
         if rated:
-            self.hint.setText("Enter goes on." if 0 in deck.heard else "Play the reference (R).")
+            self.hint.setText(
+                "Enter goes on." if 0 in trial_player.heard else "Play the reference (R)."
+            )
 
 
 def _key(name: str) -> int:

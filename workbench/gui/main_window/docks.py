@@ -9,7 +9,7 @@ Area = Qt.DockWidgetArea
 
 
 class Docks:
-    """They stay out of sight until a recording is open."""
+    """The dock widgets, which are hidden until a recording is open."""
 
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
@@ -50,7 +50,7 @@ class Docks:
         self["Results"].hide()
 
     def show_results(self, share: float = 0.35) -> None:
-        """At that share of the window's height, unless the user has given it another."""
+        """Show the Results dock at `share` of the window's height, unless the user resized it."""
         dock, height = self["Results"], round(self._window.height() * share)
         untouched = self._settling.isActive() or abs(dock.height() - self._results_height) < 3
         if dock.isHidden() or (untouched and height > self._results_height):

@@ -54,10 +54,6 @@ def _show_keys(shell: Shell) -> None:
     dialog.show()
 
 
-def _name(action: QAction) -> str:
-    return action.text().replace("&&", "&").removesuffix("…")
-
-
 def _keyed(menu: QMenu) -> Iterator[QAction]:
     for action in menu.actions():
         if not action.shortcut().isEmpty():

@@ -36,7 +36,7 @@ _GROUPS = {
 
 
 def arrange_menus(shell: Shell) -> None:
-    """An entry not named above comes before the last group, unless another menu has it too."""
+    """Order the menus by `_GROUPS`. Unlisted entries go before the last group."""
     for name, groups in _GROUPS.items():
         menu = shell.menus[name]
         entries = {action.text(): action for action in menu.actions() if not action.isSeparator()}

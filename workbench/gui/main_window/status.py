@@ -1,4 +1,4 @@
-"""The status bar: the readout, the sound device, and the job in hand."""
+"""The status bar: the readout, the sound device, and the running job."""
 
 import math
 

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from workbench.gui.main_window.docks import Docks
 from workbench.gui.shell import Shell
+from workbench.gui.widgets.layouts import vbox
 
 
 class _Page(QWidget):
@@ -19,9 +20,7 @@ class _Page(QWidget):
     def content(self) -> QWidget:
         if self._content is None:
             self._content = self._build()
-            column = QVBoxLayout(self)
-            column.setContentsMargins(0, 0, 0, 0)
-            column.addWidget(self._content)
+            vbox(self._content, parent=self, margins=(0, 0, 0, 0))
         return self._content
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -4,12 +4,13 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from workbench.core.files import resource
 from workbench.gui.project.opening import Opener
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import label, menu_text, tooltip
+from workbench.gui.widgets import enlarge, label, menu_text, tooltip
+from workbench.gui.widgets.layouts import STRETCH, hbox
 
 
 class Welcome(QWidget):
@@ -17,11 +18,8 @@ class Welcome(QWidget):
         super().__init__()
         emblem, heading = label(), label("Dolphin Workbench")
         emblem.setPixmap(QIcon(str(resource("icon.svg"))).pixmap(96))
-        font = heading.font()
-        font.setPointSizeF(font.pointSizeF() * 2.2)
-        heading.setFont(font)
-        buttons = QHBoxLayout()
-        buttons.addStretch()
+        enlarge(heading, 2.2)
+        buttons = hbox(STRETCH)
         for text, action in (("Open a recording…", "Open"), ("Try the demo", "Open the demo")):
             button = QPushButton(text)
             button.setMinimumSize(170, 36)

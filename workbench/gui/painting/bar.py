@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.core.errors import WorkbenchError
 from workbench.document.document import Document
 from workbench.gui.panels.outline import Entry, outline
 from workbench.gui.widgets import Choice, Slider, label, swatch
+from workbench.gui.widgets.layouts import STRETCH, hbox
 from workbench.separation.model.grouping import BACKGROUND, BACKGROUND_COLOUR
 from workbench.separation.model.result import StemPath
 
@@ -27,15 +28,19 @@ class PaintBar(QWidget):
         self.brush_size.setValue(8)
         self.brush_size.setFixedWidth(100)
         self._to_label, self._size_label = label("to"), label("   Size")
-        row = QHBoxLayout(self)
-        row.setContentsMargins(50, 0, 0, 0)
         for choice in (self.source, self.target):
             choice.setMinimumContentsLength(14)
-        for widget in (label("Move from"), self.source, self._to_label, self.target):
-            row.addWidget(widget)
-        row.addWidget(self._size_label)
-        row.addWidget(self.brush_size)
-        row.addStretch()
+        hbox(
+            label("Move from"),
+            self.source,
+            self._to_label,
+            self.target,
+            self._size_label,
+            self.brush_size,
+            STRETCH,
+            parent=self,
+            margins=(50, 0, 0, 0),
+        )
         document.stems_changed.connect(self._offer)
         self.hide()
 

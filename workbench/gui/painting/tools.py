@@ -22,15 +22,17 @@ _TOOLS = {
 }
 
 
-class Painting:
+class PaintTools:
     def __init__(self, shell: Shell, views: ViewStack) -> None:
         self._shell, self._views, self._document = shell, views, shell.document
         self.bar = PaintBar(shell.document)
-        self._trail: _Trail | None = None
+        self._trail: _StrokeGesture | None = None
         self._pointer: tuple[TimeView, QPointF] | None = None
         self._tools = {
-            name: views.add_tool(name, self._begin, *looks, when=lambda: shell.document.separation)
-            for name, looks in _TOOLS.items()
+            name: views.add_tool(
+                name, self._begin, *options, when=lambda: shell.document.separation
+            )
+            for name, options in _TOOLS.items()
         }
         for view in views.pictures:
             view.overlays.append(self._draw)
@@ -55,7 +57,7 @@ class Painting:
     def _begin(self, view: TimeView, event: QMouseEvent) -> Gesture:
         if not view.shows_frequency:
             return SelectGesture(view, event.position())
-        self._trail = _Trail(self, view, event.position())
+        self._trail = _StrokeGesture(self, view, event.position())
         return self._trail
 
     def end(self, view: TimeView, points: list[QPointF]) -> None:
@@ -116,8 +118,8 @@ class Painting:
             painter.drawEllipse(self._pointer[1], radius, radius)
 
 
-class _Trail:
-    def __init__(self, painting: Painting, view: TimeView, press: QPointF) -> None:
+class _StrokeGesture:
+    def __init__(self, painting: PaintTools, view: TimeView, press: QPointF) -> None:
         self._painting, self.view, self.points = painting, view, [press]
 
     def move(self, point: QPointF) -> None:

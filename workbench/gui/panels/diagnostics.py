@@ -1,13 +1,14 @@
 """What the method reports about its own work."""
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.document.document import Document
 from workbench.gui.panels.outline import full_name
 from workbench.gui.separation.actions import how_to_get
 from workbench.gui.theme import Plot
-from workbench.gui.widgets import label, scrolling
+from workbench.gui.widgets import discard, label, scrolling
+from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.separation.model.method import Decomposition
 from workbench.separation.model.result import Separation
 from workbench.separation.model.tracks import stem_tracks
@@ -32,16 +33,10 @@ class DiagnosticsTab(QWidget):
         self.summary = label(wrap=True)
         self.meanings = label(quiet=True, wrap=True)
         words = QWidget()
-        column = QVBoxLayout(words)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.summary)
-        column.addWidget(self.meanings)
-        column.addStretch()
+        vbox(self.summary, self.meanings, STRETCH, parent=words, margins=(0, 0, 0, 0))
         area = scrolling(words)
         area.setFixedWidth(380)
-        self._row = QHBoxLayout(self)
-        self._row.addWidget(area)
-        self._row.addStretch()
+        self._row = hbox(area, STRETCH, parent=self)
         document.stems_changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -65,8 +60,7 @@ class DiagnosticsTab(QWidget):
             return
         self._drawn = level
         for plot in self.plots:
-            plot.hide()
-            plot.deleteLater()
+            discard(plot)
         self.plots = [*_track_plots(level), *_plots(level.decomposition)] if level else []
         for plot in self.plots:
             self._row.insertWidget(self._row.count() - 1, plot, 1)

@@ -4,12 +4,13 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QWidget
 
-from workbench.document.document import Opening
+from workbench.document.document import OpenedChannel
 from workbench.gui import formats
 from workbench.gui.shell import Shell, always
 from workbench.gui.widgets import Choice, NumberField, Slider, button_for, tooltip
+from workbench.gui.widgets.layouts import hbox
 from workbench.pictures import tiles
 from workbench.pictures.display import COLOUR_MAPS, WINDOW_SIZES
 from workbench.pictures.render import fitted_display
@@ -57,11 +58,8 @@ class DisplayPanel(QWidget):
             when=always,
         )
 
-        levels, contrast = QHBoxLayout(), QHBoxLayout()
-        levels.addWidget(self.floor)
-        levels.addWidget(self.ceiling)
-        contrast.addWidget(self.contrast)
-        contrast.addWidget(button_for(fit, text=False))
+        levels = hbox(self.floor, self.ceiling)
+        contrast = hbox(self.contrast, button_for(fit, text=False))
         self._rows = QFormLayout(self)
         self._rows.setVerticalSpacing(4)
         self._rows.addRow("Channel", self.channel)
@@ -76,7 +74,7 @@ class DisplayPanel(QWidget):
 
     @property
     def _full_scale(self) -> float:
-        """The fields show calibrated levels, while the look keeps them re full scale."""
+        """The calibration in dB. The fields add it to the settings, which are re full scale."""
         return self._document.calibration.value or 0
 
     def _change(self, **changes: Any) -> None:
@@ -108,10 +106,12 @@ class DisplayPanel(QWidget):
         recording, view = self._document.recording, self._document.view.value
         if recording:
             self._shell.jobs.start(
-                "Opening", lambda _: Opening.of(recording.channel(number), view), self._show_channel
+                "Opening",
+                lambda _: OpenedChannel.of(recording.channel(number), view),
+                self._show_channel,
             )
 
-    def _show_channel(self, opening: Opening) -> None:
+    def _show_channel(self, opening: OpenedChannel) -> None:
         self._document.show_channel(opening)
         self._shell.say(*opening.notices)
 

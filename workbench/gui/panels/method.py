@@ -7,23 +7,25 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
     QFormLayout,
-    QHBoxLayout,
     QPushButton,
     QRadioButton,
-    QVBoxLayout,
     QWidget,
 )
 
 from workbench.gui.panels.form import SettingsForm
-from workbench.gui.panels.marking import Marking
-from workbench.gui.panels.scope import Scope
+from workbench.gui.panels.scope import ScopePanel
+from workbench.gui.panels.setting_picker import SettingPicker
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import Choice, label, scrolling, small_button, tooltip
+from workbench.gui.widgets import Choice, discard, label, scrolling, small_button, tooltip
+from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.separation.methods.registry import METHODS, all_methods, plugin_failures
 from workbench.separation.model.method import Method
 from workbench.separation.model.recipe import MOST_SOURCES, Recipe
 
 _PLUGIN_DELAY_MS = 500  # importing plug-ins must not hold up the first picture
+
+SOURCE_COUNTS: dict[str, object] = {"automatic": None}
+SOURCE_COUNTS |= {str(count): count for count in range(1, MOST_SOURCES + 1)}
 
 
 class MethodPanel(QWidget):
@@ -33,12 +35,11 @@ class MethodPanel(QWidget):
         self._recipe = shell.document.recipe
         self._last_used: dict[str, Recipe] = {}
         self._method: str | None = None
-        self._marking = Marking(shell)
+        self._picker = SettingPicker(shell)
         self.forms: list[SettingsForm] = []
 
         content = QWidget()
-        self._column = QVBoxLayout(content)
-        self._column.setContentsMargins(0, 0, 2, 0)
+        self._column = vbox(parent=content, margins=(0, 0, 2, 0))
         self.methods: dict[str, QRadioButton] = {}
         for method in METHODS.values():
             self._offer(method)
@@ -49,8 +50,7 @@ class MethodPanel(QWidget):
         self._common.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._common.addRow("Preset", self.preset)
         self.sources = Choice(self._choose_sources, "How many stems, besides the background.")
-        counts: dict[str, object] = {str(count): count for count in range(1, MOST_SOURCES + 1)}
-        self.sources.offer({"automatic": None} | counts)
+        self.sources.offer(SOURCE_COUNTS)
         self._common.addRow("Sources", self.sources)
         self.advanced = small_button("Advanced", checkable=True)
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -60,25 +60,21 @@ class MethodPanel(QWidget):
         self._column.addWidget(self.advanced)
         self._column.addStretch()
 
-        self.scope = Scope(shell.document)
+        self.scope = ScopePanel(shell.document)
         self.button = QPushButton("Separate", default=True)
         self.button.setMinimumHeight(34)
         action = shell.actions["Separate"]
         self.button.setToolTip(action.toolTip())
         self.button.clicked.connect(action.trigger)
         action.enabledChanged.connect(self.button.setEnabled)
-        self.column = QVBoxLayout(self)
-        self.column.addWidget(scrolling(content), 1)
-        self.column.addWidget(self.scope)
+        self.column = vbox((scrolling(content), 1), self.scope, parent=self)
         live = shell.actions["Live separation"]
         self.live = QCheckBox("Live")
         self.live.setToolTip(tooltip(live.toolTip()))
         self.live.clicked.connect(lambda: live.trigger())
         live.toggled.connect(self.live.setChecked)
         live.enabledChanged.connect(self.live.setEnabled)
-        foot = QHBoxLayout()
-        foot.addWidget(self.button, 1)
-        foot.addWidget(self.live)
+        foot = hbox((self.button, 1), self.live)
         self.column.addLayout(foot)
 
         self._recipe.changed.connect(self._refresh)
@@ -111,7 +107,7 @@ class MethodPanel(QWidget):
         self._recipe.set(replace(self._recipe.value, sources=count))
 
     def _add(self, name: str) -> None:
-        self._shell.attempt(lambda: self._marking.add(name))
+        self._shell.attempt(lambda: self._picker.add(name))
 
     def _change(self, name: str, value: object) -> None:
         recipe = self._recipe.value
@@ -146,8 +142,7 @@ class MethodPanel(QWidget):
     def _build_forms(self, recipe: Recipe) -> None:
         self._method, model = recipe.method.name, type(recipe.settings)
         for form in self.forms:
-            form.hide()
-            form.deleteLater()
+            discard(form)
         self.forms = [
             SettingsForm(
                 model,

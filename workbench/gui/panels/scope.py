@@ -10,7 +10,7 @@ from workbench.gui.widgets import Choice, label, swatch
 _RECORDING = "the\N{NO-BREAK SPACE}recording"  # which no stem can be named
 
 
-class Scope(QWidget):
+class ScopePanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

@@ -58,7 +58,7 @@ class StemEdits:
         self._shell.say(f"To pull “{name}” apart, choose a method and press Separate.")
 
     def undo_separation(self) -> None:
-        """The one made of this stem, or else the one that this stem came from."""
+        """Remove this stem's own separation, or else the one that it came from."""
         if separation := self._document.separation:
             level = self._path if self._path in self.levels else self._path[:-1]
             self._document.revise("Join the parts of a stem", separation.with_level(level, None))
@@ -69,7 +69,7 @@ class StemEdits:
 
 
 def stem_menu(shell: Shell, path: StemPath, parent: QWidget) -> QMenu:
-    """Made for the stem as it is now: ask for a new one each time that it is shown."""
+    """The menu of a stem as it is now. Build a new one each time that it is shown."""
     edits, menu = StemEdits(shell, path), QMenu(parent, toolTipsVisible=True)
     stem = edits.grouping.group(path[-1])
 

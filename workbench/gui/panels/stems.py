@@ -7,12 +7,10 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QApplication,
-    QHBoxLayout,
     QLabel,
     QMenu,
     QSizePolicy,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -23,6 +21,7 @@ from workbench.gui.shell import Shell
 from workbench.gui.widgets import (
     Slider,
     button_for,
+    discard,
     label,
     menu_text,
     scrolling,
@@ -30,12 +29,13 @@ from workbench.gui.widgets import (
     swatch,
     tooltip,
 )
+from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 
 _INDENT = 10
 
 
 class _Name(QLabel):
-    """Ends in dots when it has too little room."""
+    """A label that elides its text."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
@@ -43,7 +43,7 @@ class _Name(QLabel):
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
 
-class Line(QWidget):
+class StemLine(QWidget):
     """A stem's name and menu. On its own, it is the heading above the stem's parts."""
 
     def __init__(self, shell: Shell, entry: Entry) -> None:
@@ -64,12 +64,15 @@ class Line(QWidget):
         self.more.setFixedSize(20, 22)
         self.more.clicked.connect(self._show_menu_below)
         self.controls: list[QWidget] = [self.more]
-        self.row = QHBoxLayout(self)
-        self.row.setContentsMargins(_INDENT * min(len(entry.path) - 1, 3), 0, 0, 0)
-        self.row.setSpacing(2)
-        for widget in (colour, self.name, self.more):
-            self.row.addWidget(widget, widget is self.name)
-        self.row.insertSpacing(1, 2)
+        self.row = hbox(
+            colour,
+            2,
+            (self.name, 1),
+            self.more,
+            parent=self,
+            margins=(_INDENT * min(len(entry.path) - 1, 3), 0, 0, 0),
+            spacing=2,
+        )
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._show_menu(event.globalPos())
@@ -96,7 +99,7 @@ class Line(QWidget):
         menu.popup(where)
 
 
-class StemRow(Line):
+class StemRow(StemLine):
     def __init__(self, shell: Shell, entry: Entry) -> None:
         super().__init__(shell, entry)
         self._mix = mix = shell.document.mix
@@ -140,7 +143,7 @@ class StemsPanel(QWidget):
         self._shell = shell
         self._document = document = shell.document
         self._entries: list[Entry] = []
-        self.lines: list[Line] = []
+        self.lines: list[StemLine] = []
         self.rows: list[StemRow] = []
         self.menu = shell.menus["Separate"].addMenu("Stems")
         self.menu.setEnabled(False)
@@ -166,23 +169,14 @@ class StemsPanel(QWidget):
             )
 
         content = QWidget()
-        self._list = QVBoxLayout(content)
-        self._list.setContentsMargins(0, 0, 0, 0)
-        self._list.setSpacing(3)
         self._hint = label("Press Separate, and the stems appear here.", quiet=True, wrap=True)
-        self._list.addWidget(self._hint)
-        self._list.addStretch()
-        buttons = QHBoxLayout()
-        buttons.addWidget(button_for(self._flip))
-        buttons.addStretch()
-        buttons.addWidget(button_for(shell.actions["Export stems"]))
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(9, 6, 6, 0)
+        self._list = vbox(self._hint, STRETCH, parent=content, margins=(0, 0, 0, 0), spacing=3)
+        buttons = hbox(button_for(self._flip), STRETCH, button_for(shell.actions["Export stems"]))
         self._area = scrolling(content)
         self.chooser = SeparationChooser(document)
-        self.column.addWidget(self.chooser)
-        self.column.addWidget(self._area, 1)
-        self.column.addLayout(buttons)
+        self.column = vbox(
+            self.chooser, (self._area, 1), buttons, parent=self, margins=(9, 6, 6, 0)
+        )
         document.stems_changed.connect(self._rebuild)
         document.mix.changed.connect(self._refresh)
 
@@ -203,7 +197,7 @@ class StemsPanel(QWidget):
         self._entries = entries
         focus, old = self.window().focusWidget(), self.lines
         focused = next((line.path for line in old if focus and line.isAncestorOf(focus)), None)
-        self.lines = [(Line if e.has_parts else StemRow)(self._shell, e) for e in entries]
+        self.lines = [(StemLine if e.has_parts else StemRow)(self._shell, e) for e in entries]
         self.rows = [line for line in self.lines if isinstance(line, StemRow)]
         for index, line in enumerate(self.lines):
             self._list.insertWidget(index, line)
@@ -215,8 +209,7 @@ class StemsPanel(QWidget):
         for first, second in pairwise([self._area, *controls]):
             self.setTabOrder(first, second)
         for line in old:
-            line.hide()
-            line.deleteLater()
+            discard(line)
         self.menu.setEnabled(editable)
         self._hint.setVisible(not self.rows)
         self._refresh()

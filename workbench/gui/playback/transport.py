@@ -7,7 +7,7 @@ from workbench.document.navigation import panned
 from workbench.document.value import Value
 from workbench.gui.shell import Shell
 from workbench.playback.modes import Listening
-from workbench.playback.player import Player, Programme
+from workbench.playback.player import Player, PlayRequest
 
 
 class Transport(QObject):
@@ -22,7 +22,7 @@ class Transport(QObject):
         self.listening = Value(Listening())
         self.loop = Value(False)
         self.volume = Value(0.0)
-        self._programme: Programme | None = None
+        self._request: PlayRequest | None = None
         self._origin = self._heard = 0
         self._timer = QTimer(self, interval=30)
         self._timer.timeout.connect(self._tick)
@@ -34,7 +34,7 @@ class Transport(QObject):
 
     @property
     def playing(self) -> bool:
-        return self._programme is not None
+        return self._request is not None
 
     def toggle(self) -> None:
         if self.playing:
@@ -44,21 +44,21 @@ class Transport(QObject):
 
     def play(self) -> None:
         """From the playhead if it is inside the selection, or else from the selection's start."""
-        programme, gains = self._wanted()
+        request, gains = self._wanted()
         playhead = self._document.playhead.value
-        self._origin = playhead if programme.start <= playhead < programme.stop else programme.start
-        self.player.play(programme, gains, self._origin)
-        self._programme = programme
+        self._origin = playhead if request.start <= playhead < request.stop else request.start
+        self.player.play(request, gains, self._origin)
+        self._request = request
         self._timer.start()
         self.ticked.emit()
 
     def stop(self) -> None:
         self.player.stop()
-        self._programme = None
+        self._request = None
         self._timer.stop()
         self.ticked.emit()
 
-    def _wanted(self) -> tuple[Programme, list[float]]:
+    def _wanted(self) -> tuple[PlayRequest, list[float]]:
         document = self._document
         span, mix = document.selection.value or document.whole, document.mix.value
         apart = bool(document.stems) and not mix.mixture
@@ -68,17 +68,17 @@ class Transport(QObject):
             sounds, gains = (audition,), [1.0]
         # Hydrophone recordings are often too faint to hear at their own level.
         loudness = min(0.5 / document.peak, 1000) * 10 ** (self.volume.value / 20)
-        programme = Programme(sounds, span.start, span.stop, self.listening.value, self.loop.value)
-        return programme, [gain * loudness for gain in gains]
+        request = PlayRequest(sounds, span.start, span.stop, self.listening.value, self.loop.value)
+        return request, [gain * loudness for gain in gains]
 
     def _follow(self) -> None:
         if self.playing:
-            programme, gains = self._wanted()
-            if programme == self._programme:
+            request, gains = self._wanted()
+            if request == self._request:
                 self.player.set_gains(gains)
             else:
-                self.player.change(programme, gains)
-                self._programme = programme
+                self.player.change(request, gains)
+                self._request = request
 
     def _seek(self) -> None:
         if self.playing and self._document.playhead.value != self._heard:

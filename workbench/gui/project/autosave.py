@@ -1,4 +1,4 @@
-"""Where unsaved work waits in case the program is killed: a locked folder for each open file."""
+"""Autosave and crash recovery: a locked folder of unsaved work for each open file."""
 
 import itertools
 import os
@@ -19,7 +19,7 @@ _ORIGIN = "origin"
 
 
 class Autosave:
-    """For the recording or project at `origin`. A second window on it gets another folder."""
+    """The autosave folder of the file at `origin`. A second window on it gets another."""
 
     def __init__(self, origin: Path) -> None:
         self._origin = origin
@@ -38,12 +38,12 @@ class Autosave:
                 draft.write_bytes(os.fsencode(self._origin))
 
     def forget(self) -> None:
-        """The work is saved. The data stays, since a long stem may be read from there."""
+        """Delete the autosaved project. Its data stays: a long stem may be read from there."""
         with suppress(OSError):
             self.project.unlink()
 
     def set_aside(self) -> Path:
-        """Keep what cannot be opened, out of the way of new work."""
+        """Move an autosave that cannot be opened out of the way, and return where it is."""
         aside = _home().with_name(f"unopened-{uuid.uuid4().hex[:8]}")
         with suppress(OSError):
             return self._folder.rename(aside)
@@ -56,7 +56,7 @@ class Autosave:
 
 
 def abandoned() -> Path | None:
-    """The file on which work was last left unsaved by a program that is no longer running."""
+    """The latest file with an autosave whose program is no longer running."""
     with suppress(OSError):
         for project in sorted(_home().glob(f"*/{_PROJECT}"), key=os.path.getmtime, reverse=True):
             origin = Path(os.fsdecode(project.with_name(_ORIGIN).read_bytes()))
@@ -66,7 +66,7 @@ def abandoned() -> Path | None:
 
 
 def sweep() -> None:
-    """A kill after saving leaves data, perhaps gigabytes of it, that no unsaved work refers to."""
+    """Delete unlocked autosave folders that hold data, perhaps gigabytes, but no project."""
     with suppress(OSError):
         for folder in [origin.parent for origin in _home().glob(f"*/{_ORIGIN}")]:
             lock = _lock_of(folder)

@@ -1,4 +1,4 @@
-"""Saving the work: when asked, by itself in between, and before it would be lost."""
+"""Saving projects: on request, by autosave, and before unsaved work would be lost."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -39,11 +39,11 @@ class ProjectController(QObject):
         self._project: Project | None = None
         self._fingerprint = ""
         self._in_use: frozenset[str] = frozenset()
-        self._rescues: list[Autosave] = []
+        self._autosaves: list[Autosave] = []
         self._spent: list[Autosave] = []
         self._warned = False
-        self._autosaves = Jobs(self)
-        self._autosaves.failed.connect(self._warn)
+        self._autosave_jobs = Jobs(self)
+        self._autosave_jobs.failed.connect(self._warn)
         self._timer = QTimer(self, interval=AUTOSAVE_MS, singleShot=True)
         self._timer.timeout.connect(self._autosave)
         keys = QKeySequence.StandardKey
@@ -61,12 +61,8 @@ class ProjectController(QObject):
         for signal in (document.work, document.calibration, document.view, document.selection):
             signal.changed.connect(self._schedule)
 
-    @property
-    def unsaved(self) -> bool:
-        return self._differs()
-
     def _differs(self, *, table_goes_along: bool = False) -> bool:
-        """Looking around, or switching between separations, is not work that could be lost."""
+        """Whether there is unsaved work. The view and the choice of separation do not count."""
         document, saved = self._document, self._project and self._project.snapshot
         if saved and saved.calibration not in (None, document.calibration.value):
             return True
@@ -76,20 +72,20 @@ class ProjectController(QObject):
 
     @property
     def settled(self) -> bool:
-        """Whether a kill would now lose nothing."""
-        return not self._timer.isActive() and not self._autosaves.title
+        """Whether the autosave is up to date."""
+        return not self._timer.isActive() and not self._autosave_jobs.title
 
     def adopt(self, loaded: Loaded) -> None:
         """Show what was loaded, in place of the present work."""
-        self._autosaves.cancel()
-        for rescue in self._rescues:
-            self._spent.append(rescue)
-            self._autosaves.start("Tidying", partial(_discard, rescue), self._spent.remove)
-        self._rescues, self._project = [loaded.rescue], loaded.saved
+        self._autosave_jobs.cancel()
+        for autosave in self._autosaves:
+            self._spent.append(autosave)
+            self._autosave_jobs.start("Tidying", partial(_discard, autosave), self._spent.remove)
+        self._autosaves, self._project = [loaded.autosave], loaded.saved
         self.path = loaded.path if loaded.saved else None
-        project = loaded.rescued or loaded.saved
+        project = loaded.recovered or loaded.saved
         self._fingerprint = project.fingerprint if project else ""
-        self._in_use = frozenset().union(*(p.files for p in (loaded.saved, loaded.rescued) if p))
+        self._in_use = frozenset().union(*(p.files for p in (loaded.saved, loaded.recovered) if p))
         self._document.open(loaded.opening)
         if project:
             project.snapshot.restore(self._document)
@@ -98,7 +94,7 @@ class ProjectController(QObject):
         self._show_title()
 
     def leave(self, then: Callable[[], object], *, table_goes_along: bool = False) -> None:
-        """Go on once the work is saved or given up."""
+        """Call `then` once the work has been saved or discarded."""
         if not self._differs(table_goes_along=table_goes_along):
             then()
             return
@@ -110,9 +106,9 @@ class ProjectController(QObject):
 
     def close(self) -> None:
         self._timer.stop()
-        self._autosaves.close()
-        for rescue in (*self._spent, *self._rescues):
-            rescue.discard()
+        self._autosave_jobs.close()
+        for autosave in (*self._spent, *self._autosaves):
+            autosave.discard()
         sweep()
 
     def save(self, then: Callable[[], object] = lambda: None) -> None:
@@ -129,7 +125,7 @@ class ProjectController(QObject):
     def _save_to(self, path: Path, then: Callable[[], object]) -> None:
         def finish(project: "Project") -> None:
             if path != self.path:
-                self._rescues.append(Autosave(path))
+                self._autosaves.append(Autosave(path))
             self.path, self._project, self._fingerprint = path, project, project.fingerprint
             self._autosave()
             self._show_title()
@@ -157,25 +153,25 @@ class ProjectController(QObject):
             self._timer.start()
 
     def _autosave(self) -> None:
-        if self._autosaves.title:
+        if self._autosave_jobs.title:
             self._timer.start()
-        elif self._document.channel and self._rescues:
-            *earlier, rescue = self._rescues
+        elif self._document.channel and self._autosaves:
+            *earlier, autosave = self._autosaves
             folders = [self._project.data] if self._project else []
-            write = self._writing(rescue.project, *folders) if self.unsaved else None
+            write = self._writing(autosave.project, *folders) if self._differs() else None
 
             def keep(progress: Progress) -> str:
-                for outdated in earlier if write else (*earlier, rescue):
+                for outdated in earlier if write else (*earlier, autosave):
                     outdated.forget()
                 if not write:
                     return ""
-                rescue.prepare()
+                autosave.prepare()
                 return write(progress).fingerprint
 
-            self._autosaves.start("Autosaving", keep, self._remember)
+            self._autosave_jobs.start("Autosaving", keep, self._remember)
 
     def _remember(self, fingerprint: str) -> None:
-        """So that the work can still be saved once the recording's drive has gone."""
+        """Keep the fingerprint, so that saving works after the recording's drive has gone."""
         self._fingerprint = fingerprint or self._fingerprint
 
     def _warn(self, error: Exception) -> None:
@@ -192,9 +188,9 @@ class ProjectController(QObject):
     def _show_title(self) -> None:
         if self._document.channel:
             self._shell.window.setWindowTitle(f"{self._name}[*] – Dolphin Workbench")
-            self._shell.window.setWindowModified(self.unsaved)
+            self._shell.window.setWindowModified(self._differs())
 
 
-def _discard(rescue: Autosave, progress: Progress) -> Autosave:
-    rescue.discard()
-    return rescue
+def _discard(autosave: Autosave, progress: Progress) -> Autosave:
+    autosave.discard()
+    return autosave

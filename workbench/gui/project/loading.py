@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from workbench.audio.recording import Channel, Recording, open_recording
 from workbench.core.errors import WorkbenchError
-from workbench.document.document import Opening
+from workbench.document.document import OpenedChannel
 from workbench.document.navigation import within
 from workbench.gui.project.autosave import Autosave
 from workbench.pictures.region import Region
@@ -18,13 +18,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Loaded:
-    """`saved` is the project at `path`, if that is one. `rescued` is what a kill left behind."""
+    """`saved` is the project at `path`, if that is one. `recovered` is from its autosave."""
 
     path: Path
-    opening: Opening
-    rescue: Autosave
+    opening: OpenedChannel
+    autosave: Autosave
     saved: "Project | None" = None
-    rescued: "Project | None" = None
+    recovered: "Project | None" = None
     notices: tuple[str, ...] = ()
 
 
@@ -33,37 +33,39 @@ def load(
 ) -> Loaded:
     """`recording` says where a project's recording has gone. `like` is a view to carry over."""
     path = path.absolute()
-    rescue = Autosave(path)
+    autosave = Autosave(path)
     is_project = path.suffix.lower() == EXTENSION
-    if not is_project and not rescue.project.exists():
-        return Loaded(path, _opening(open_recording(path), like), rescue)
+    if not is_project and not autosave.project.exists():
+        return Loaded(path, _opening(open_recording(path), like), autosave)
 
     from workbench.project.storing import open_project
 
     saved = open_project(path, recording=recording) if is_project else None
     channel = saved.snapshot.channel if saved else open_recording(path).channel(1)
-    rescued, notices = None, []
-    if rescue.project.exists():
+    recovered, notices = None, []
+    if autosave.project.exists():
         borrowing = [saved.data] if saved else []
         try:
-            rescued = open_project(
-                rescue.project, recording=channel.recording.path, borrowing=borrowing
+            recovered = open_project(
+                autosave.project, recording=channel.recording.path, borrowing=borrowing
             )
             notices.append("Your unsaved work on this file is back as you left it.")
         except WorkbenchError as error:
             notices.append(
                 f"Unsaved work on this file could not be restored. {error} "
-                f"It is kept in {rescue.set_aside()}."
+                f"It is kept in {autosave.set_aside()}."
             )
-    project = rescued or saved
-    opening = Opening.of(project.snapshot.channel, project.snapshot.view) if project else None
-    return Loaded(path, opening or Opening.of(channel), rescue, saved, rescued, tuple(notices))
+    project = recovered or saved
+    opening = OpenedChannel.of(project.snapshot.channel, project.snapshot.view) if project else None
+    return Loaded(
+        path, opening or OpenedChannel.of(channel), autosave, saved, recovered, tuple(notices)
+    )
 
 
-def _opening(recording: Recording, like: tuple[Channel, Region] | None) -> Opening:
+def _opening(recording: Recording, like: tuple[Channel, Region] | None) -> OpenedChannel:
     if not like or like[0].rate != recording.rate:
-        return Opening.of(recording.channel(1))
+        return OpenedChannel.of(recording.channel(1))
     channel, view = like
     whole = Region(0, recording.frames, 0.0, recording.rate / 2)
     view = within(Region(0, view.length, view.low, view.high), whole)
-    return Opening.of(recording.channel(min(channel.number, recording.channels)), view)
+    return OpenedChannel.of(recording.channel(min(channel.number, recording.channels)), view)

@@ -42,8 +42,8 @@ class Opener:
         shell.action(
             "File", "Previous file in the folder", partial(self._step, -1), keys="Alt+Left"
         )
-        self.keeper = ProjectController(shell)
-        self.keeper.saved.connect(self._note)
+        self.project = ProjectController(shell)
+        self.project.saved.connect(self._note)
 
     @property
     def recent(self) -> list[Path]:
@@ -58,7 +58,7 @@ class Opener:
         self._load(partial(self._read, path), show)
 
     def resume(self, path: Path | None) -> None:
-        """At start-up. With no file asked for, unsaved work from before a kill comes back."""
+        """Open `path` at start-up, or else the file that has an abandoned autosave."""
         if wanted := path or abandoned():
             self.open(wanted)
 
@@ -77,7 +77,7 @@ class Opener:
                 lambda outcome: show(outcome) if isinstance(outcome, Loaded) else outcome(),
             )
 
-        self.keeper.leave(start, table_goes_along=table_goes_along)
+        self.project.leave(start, table_goes_along=table_goes_along)
 
     def _read(self, path: Path, recording: Path | None = None) -> Loaded | Callable[[], None]:
         """What was loaded, or else the question to put to the user."""
@@ -100,7 +100,7 @@ class Opener:
 
     def _show(self, loaded: Loaded) -> None:
         self._stepped_to = None
-        self.keeper.adopt(loaded)
+        self.project.adopt(loaded)
         self._shell.say(*loaded.notices, *loaded.opening.notices)
         self._note(loaded.path)
         if (other := abandoned()) and not self._shell.banner.text:
@@ -111,7 +111,7 @@ class Opener:
         self._shell.preferences.setValue("recent", "\n".join(map(str, paths[:_MOST_RECENT])))
 
     def _step(self, step: int) -> None:
-        """A file that cannot be opened is named, and the next step goes past it."""
+        """Open the next or previous file. One that fails is reported, and skipped next time."""
         document = self._shell.document
         if not (channel := document.channel):
             return
@@ -128,13 +128,13 @@ class Opener:
             self._show(loaded)
             if shared:
                 self._bring(table, path)
-            if not loaded.rescued and document.rate == channel.rate:
+            if not loaded.recovered and document.rate == channel.rate:
                 document.display.set(display)
 
         self._load(read, show, table_goes_along=shared)
 
     def _bring(self, table: Selections, recording: Path) -> None:
-        """A table of several recordings stays in hand, with its edits."""
+        """Carry a selection table of several recordings over to this one, with its edits."""
         shell = self._shell
         work = replace(shell.document.work.value, selections=table)
         shell.document.edit("Bring the selections along", work)
@@ -159,7 +159,7 @@ class Opener:
 
 
 def _neighbour(path: Path, step: int) -> Path:
-    """In the order of a file manager, in which 9 comes before 10."""
+    """The next or previous recording in natural order, in which 9 comes before 10."""
 
     def order(file: Path) -> tuple[str, str]:
         return re.sub(r"\d+", lambda digits: digits[0].zfill(20), file.name.casefold()), file.name

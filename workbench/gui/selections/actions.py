@@ -12,7 +12,7 @@ from workbench.gui.playback.transport import Transport
 from workbench.gui.selections import drawing
 from workbench.gui.selections.editing import added
 from workbench.gui.selections.model import SelectionsModel
-from workbench.gui.selections.tour import Tour
+from workbench.gui.selections.sequence_player import SequencePlayer
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.stack import ViewStack
@@ -25,7 +25,7 @@ class SelectionActions:
         self._shell, self._views, self._document = shell, views, shell.document
         self._tabs: Tabs | None = None
         self._transport = transport
-        self._tour: Tour | None = None
+        self._sequence: SequencePlayer | None = None
         self.model = model = SelectionsModel(shell)
         self._box_tool = views.add_tool(
             "Box",
@@ -126,20 +126,20 @@ class SelectionActions:
         handle = drawing.handle_at(self.model, view, event.position())
         if not (in_use and handle and event.button() == Qt.MouseButton.LeftButton):
             return None
-        from workbench.gui.selections.gestures import Reshaping
+        from workbench.gui.selections.gestures import ReshapeGesture
 
-        return Reshaping(self.model, view, event.position(), handle)
+        return ReshapeGesture(self.model, view, event.position(), handle)
 
     def _use_box(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
-        from workbench.gui.selections.gestures import WHOLE_BOX, Boxing, Reshaping
+        from workbench.gui.selections.gestures import WHOLE_BOX, BoxGesture, ReshapeGesture
 
         point, region = event.position(), self._document.selection.value
         if not (self.model.chosen.value and region and view.rectangle_of(region).contains(point)):
-            return Boxing(self.model, view, point, partial(self._shell.attempt, self._keep))
+            return BoxGesture(self.model, view, point, partial(self._shell.attempt, self._keep))
         if event.type() == QEvent.Type.MouseButtonDblClick:
             self._label(view)
             return None
-        return Reshaping(self.model, view, point, WHOLE_BOX)
+        return ReshapeGesture(self.model, view, point, WHOLE_BOX)
 
     def _keep(self) -> None:
         model, channel, region = self.model, self._document.channel, self._document.selection.value
@@ -164,8 +164,8 @@ class SelectionActions:
             self._shell.say(f"There is no {'later' if step > 0 else 'earlier'} selection.")
 
     def _play_all(self) -> None:
-        self._tour = self._tour or Tour(self._shell, self.model, self._transport)
-        self._tour.start()
+        self._sequence = self._sequence or SequencePlayer(self._shell, self.model, self._transport)
+        self._sequence.start()
 
     def _ask(self) -> None:
         patterns = " ".join(f"*{ending} *{ending.upper()}" for ending in TABLE_ENDINGS)

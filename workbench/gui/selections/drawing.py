@@ -1,4 +1,4 @@
-"""The selections on the views, and the handles of the one in hand."""
+"""The selections on the views, and the handles of the chosen one."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,7 +42,7 @@ def draw(model: SelectionsModel, view: TimeView, painter: QPainter) -> None:
 
 
 def row_at(model: SelectionsModel, view: TimeView, point: QPointF) -> Selection | None:
-    """The smallest there, so that a box within another can be reached."""
+    """The smallest selection at `point`, so that a box within another can be reached."""
     places, edges = _in_view(model, view)
     where, first, last = np.array([point.x(), point.y()]), edges[:, :2], edges[:, 2:]
     hit = ((first - _REACH / 2 <= where) & (where <= last + _REACH / 2)).all(axis=1)
@@ -88,7 +88,7 @@ def _in_view(model: SelectionsModel, view: TimeView) -> tuple[NDArray[np.intp], 
 
 
 def _label(view: TimeView, painter: QPainter, rows: list[Selection], boxes: list[QRectF]) -> None:
-    """Above each box, or inside where there is no room. One that would cover another is left."""
+    """Draw labels above their boxes, or inside. One that would cover another is skipped."""
     metrics, area = painter.fontMetrics(), view.area
     height, taken = metrics.height() + 2, list[QRectF]()
     for row, box in zip(rows, boxes, strict=True):

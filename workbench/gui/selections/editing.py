@@ -11,7 +11,7 @@ from workbench.tables.selections.table import Selection, Selections
 
 
 def region_of(row: Selection, whole: Region, rate: int) -> Region | None:
-    """The part that lies in a recording, if any. With no height it takes every frequency."""
+    """The part of `row` inside the recording, if any. A flat box spans all frequencies."""
     start = round(row.begin * rate)
     stop = min(max(round(row.end * rate), start + 1), whole.stop)
     low, high = row.low, whole.high if row.high is None else min(row.high, whole.high)
@@ -21,7 +21,7 @@ def region_of(row: Selection, whole: Region, rate: int) -> Region | None:
 
 
 def added(table: Selections, region: Region, rate: int, channel: int, recording: str) -> Selections:
-    """With one more row at the end. Where rows name their files, so does the new one."""
+    """The table with one more row. Where rows name their files, so does the new one."""
     row = Selection(
         number=table.next_number,
         begin=region.start / rate,
@@ -41,7 +41,7 @@ def added(table: Selections, region: Region, rate: int, channel: int, recording:
 
 
 def redrawn(table: Selections, row: Selection, old: Region, new: Region, rate: int) -> Selections:
-    """An edge that has not moved keeps its value, which may be finer than a sample."""
+    """The table after a box is dragged. Unmoved edges keep their sub-sample precision."""
     changes = _band(new) if (new.low, new.high) != (old.low, old.high) else {}
     if new.start != old.start:
         changes["begin"] = new.start / rate
@@ -68,7 +68,7 @@ def with_cell(table: Selections, row: Selection, place: int, text: str) -> Selec
 
 
 def retargeted(table: Selections, recording: str) -> Selections:
-    """For a recording that has been renamed since the table was made."""
+    """The table with every row assigned to `recording`, as after the file is renamed."""
     return table.holding([row.model_copy(update={"file": recording}) for row in table.rows])
 
 

@@ -22,7 +22,7 @@ from workbench.tables.selections.table import Selections
 def import_table(
     shell: Shell, model: SelectionsModel, path: Path, then: Callable[[], object]
 ) -> None:
-    """It takes the place of the present table."""
+    """Read a table of selections, in place of the current one."""
 
     def take(table: Selections) -> None:
         recording = shell.document.recording

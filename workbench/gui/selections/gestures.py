@@ -15,28 +15,28 @@ from workbench.pictures.region import Region
 WHOLE_BOX: Handle = (0, 0)
 
 
-class Boxing:
+class BoxGesture:
     """A drag makes a selection. A click takes up the one under the mouse."""
 
     def __init__(
         self, model: SelectionsModel, view: TimeView, press: QPointF, keep: Callable[[], object]
     ) -> None:
         self._model, self._view, self._press, self._keep = model, view, press, keep
-        self._selecting = SelectGesture(view, press)
+        self._select = SelectGesture(view, press)
 
     def move(self, point: QPointF) -> None:
-        self._selecting.move(point)
+        self._select.move(point)
 
     def finish(self, point: QPointF) -> None:
-        self._selecting.finish(point)
+        self._select.finish(point)
         if is_click(self._press, point):
             self._model.hold(row_at(self._model, self._view, point))
         else:
             self._keep()
 
 
-class Reshaping:
-    """Drags a handle of the selection in hand, or all of it."""
+class ReshapeGesture:
+    """Drags a handle of the chosen selection, or all of it."""
 
     def __init__(
         self, model: SelectionsModel, view: TimeView, press: QPointF, handle: Handle
@@ -56,8 +56,8 @@ class Reshaping:
         if is_click(self._press, point):
             model.hold(row_at(model, view, point) if moving else model.row(number))
         elif row := model.row(number):  # a key may have undone it meanwhile
-            frames = self._region, self._dragged_to(point)
-            table = redrawn(model.table, row, *frames, view.document.rate)
+            regions = self._region, self._dragged_to(point)
+            table = redrawn(model.table, row, *regions, view.document.rate)
             model.edit("Move selection" if moving else "Resize selection", table)
             model.hold(model.row(number))
 

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.views.base import TimeView
+from workbench.gui.widgets import discard
 from workbench.tables.selections.cells import one_line
 
 _WIDTH = 180
@@ -54,5 +55,4 @@ class LabelField(QLineEdit):
         self._view.document.replaced.disconnect(self._dismiss)
         if self.hasFocus():
             self._view.setFocus()
-        self.hide()
-        self.deleteLater()
+        discard(self)

@@ -1,6 +1,6 @@
-"""The open recording's selections in the order shown, and which of them is in hand."""
+"""The open recording's selections in the order shown, and which of them is chosen."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from operator import attrgetter
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 from psygnal import Signal
 
 from workbench.core.arrays import Floats
-from workbench.document.document import Opening
+from workbench.document.document import OpenedChannel
 from workbench.document.navigation import showing
 from workbench.document.value import Value
 from workbench.gui.selections.editing import region_of
@@ -64,7 +64,7 @@ class SelectionsModel:
         return self.rows[place] if 0 <= place < len(self.rows) else None
 
     def hold(self, row: Selection | None) -> None:
-        """Make it the dashed box, and leave the view as it is."""
+        """Make `row` the document's selection, without moving the view."""
         self.picked = frozenset([row.number] if row else [])
         if row:
             self._last = self.places[row.number]
@@ -73,7 +73,7 @@ class SelectionsModel:
         self._shell.refresh_actions()
 
     def choose(self, row: Selection, then: Callable[[], object] = lambda: None) -> None:
-        """Hold it and show it, on its own channel. `then` follows once it is in view."""
+        """Select `row` and show it, on its own channel. Calls `then` once it is in view."""
         document, region = self._document, self.region_of(row)
         self._worker.cancel()
         self.hold(row)
@@ -87,16 +87,13 @@ class SelectionsModel:
         if row.channel == channel.number:
             then()
             return
-        view = document.view.value
+        other, view = channel.recording.channel(row.channel), document.view.value
 
-        def opened() -> Iterator[Opening]:
-            yield Opening.of(channel.recording.channel(row.channel), view)
-
-        def show(opening: Opening) -> None:
+        def show(opening: OpenedChannel) -> None:
             document.show_channel(opening)
             then()
 
-        self._worker.request(opened, show)
+        self._worker.compute(lambda: OpenedChannel.of(other, view), show)
 
     def _forget(self) -> None:
         self._worker.cancel()

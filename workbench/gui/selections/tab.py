@@ -1,11 +1,12 @@
 """The Selections tab: the table, with buttons for what the menu does."""
 
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from workbench.gui.selections.columns import columns, edited, sort_key
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for, label
+from workbench.gui.widgets.layouts import vbox
 from workbench.gui.widgets.tables import Table
 from workbench.tables.selections.cells import one_line
 
@@ -36,11 +37,7 @@ class SelectionsTab(QWidget):
             bar.addWidget(button_for(shell.actions[name], text=bool(words)))
         bar.addSpacing(8)
         bar.addWidget(self.summary, 1)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(2, 2, 2, 0)
-        column.setSpacing(2)
-        column.addLayout(bar)
-        column.addWidget(self.table)
+        vbox(bar, self.table, parent=self, margins=(2, 2, 2, 0), spacing=2)
         self.setFocusProxy(self.table)
         model.changed.connect(self._follow)
         model.chosen.changed.connect(self._show_chosen)

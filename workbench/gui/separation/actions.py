@@ -7,12 +7,12 @@ from workbench.separation.model.result import Separation, StemPath
 
 
 def how_to_get(what: str, document: Document) -> str:
-    """For a tab that has no separation to show."""
+    """The hint for a tab that has no separation to show."""
     reason = "Live stems are not kept." if document.live.value else "Nothing is separated yet."
     return f"{reason} Press Separate for {what}."
 
 
-class Separating:
+class SeparationActions:
     def __init__(self, shell: Shell, clock: Clock) -> None:
         self._shell = shell
         self._clock = clock
@@ -57,7 +57,7 @@ class Separating:
             )
 
     def _show(self, separation: Separation) -> None:
-        self._shell.lull.begin()
+        self._shell.layout_gate.begin()
         self._document.add_separation(separation)
         self._shell.say(*separation.notices)
 
@@ -71,7 +71,7 @@ class Separating:
         ):
             self._shell.say("The stem changed while it was being separated. Separate it again.")
             return
-        self._shell.lull.begin()
+        self._shell.layout_gate.begin()
         document.mix.set(document.mix.value.handed_down(path, parts.stems))
         document.revise("Separate", whole.nesting(path, parts))
         document.level.set(path)

@@ -1,4 +1,4 @@
-"""Showing pitch tracks on the pictures, and mending their links with one gesture."""
+"""Draws pitch tracks on the pictures, and relinks, splits or swaps them by click."""
 
 from collections.abc import Callable
 from functools import partial
@@ -27,7 +27,7 @@ Keys = Qt.KeyboardModifier
 
 class ContourEditor:
     def __init__(self, shell: Shell, views: ViewStack, aside: Callable[[], bool]) -> None:
-        """Tracks stand `aside` while something else on the pictures takes the clicks."""
+        """Tracks are hidden while `aside` is true, as when measurements take the clicks."""
         self._aside = aside
         self._shell = shell
         self._document = document = shell.document
@@ -146,25 +146,25 @@ class ContourEditor:
 
 
 class _Press:
-    """On a track. A drag from there selects, as it does from anywhere else."""
+    """A press on a track. A click edits it, and a drag selects as usual."""
 
     def __init__(
-        self, mending: ContourEditor, view: TimeView, event: QMouseEvent, on: StemTrack
+        self, editor: ContourEditor, view: TimeView, event: QMouseEvent, on: StemTrack
     ) -> None:
-        self._mending, self._stretch = mending, on
+        self._editor, self._stretch = editor, on
         self._press, self._keys = event.position(), event.modifiers()
         self._sample = round(view.sample_at(self._press))
-        self._selecting = SelectGesture(view, self._press)
+        self._select = SelectGesture(view, self._press)
 
     def move(self, point: QPointF) -> None:
-        self._selecting.move(point)
+        self._select.move(point)
 
     def finish(self, point: QPointF) -> None:
-        if not is_click(self._press, point) or self._stretch not in self._mending.stretches:
-            self._selecting.finish(point)
+        if not is_click(self._press, point) or self._stretch not in self._editor.stretches:
+            self._select.finish(point)
         elif self._keys & Keys.ShiftModifier:
-            self._mending.split(self._stretch, self._sample)
+            self._editor.split(self._stretch, self._sample)
         elif self._keys & Keys.ControlModifier:
-            self._mending.swap(self._stretch, self._sample)
+            self._editor.swap(self._stretch, self._sample)
         else:
-            self._mending.give_away(self._stretch, self._sample)
+            self._editor.give_away(self._stretch, self._sample)

@@ -43,7 +43,7 @@ class LiveSeparation:
             value.changed.connect(self._work_ahead)
         document.replaced.connect(self._drop)
         document.work.changed.connect(self._yield_to_work)
-        self._kept = document.work.value.separation
+        self._separation = document.work.value.separation
         views.spectrogram.overlays.append(self._explain)
 
     def stop(self) -> None:
@@ -59,9 +59,9 @@ class LiveSeparation:
         self._wanted = self._shown = None
 
     def _yield_to_work(self) -> None:
-        """Whoever presses Separate, or undoes a regrouping, wants to see the result."""
-        before, self._kept = self._kept, self._document.work.value.separation
-        if self._kept is not before and self._document.channel:
+        """Stop when the stored separation changes, so that the user sees that result."""
+        before, self._separation = self._separation, self._document.work.value.separation
+        if self._separation is not before and self._document.channel:
             self.stop()
 
     def _follow_settings(self) -> None:

@@ -24,7 +24,7 @@ Overlay = Callable[["TimeView", QPainter], None]
 
 
 class Gesture(Protocol):
-    """From a press of the mouse to its release."""
+    """A mouse drag, from press to release."""
 
     def move(self, point: QPointF) -> None: ...
 
@@ -87,7 +87,7 @@ class TimeView(Plot):
         return max(round(self.area.width() * ratio), 2), max(round(self.area.height() * ratio), 2)
 
     def request(self) -> None:
-        """Have the picture computed for the present frame."""
+        """Start computing the picture of the current region."""
         raise NotImplementedError
 
     def forget(self) -> None:
@@ -144,17 +144,17 @@ class TimeView(Plot):
             self.worker.request(passes, deliver)
 
     def _interrupted(self) -> bool:
-        """Asked on the worker's thread, where an idle worker means a cancelled request."""
+        """Whether this request is cancelled or another view is busy. Runs on the worker."""
         return self.worker.idle or not all(view.worker.idle for view in self.gives_way_to)
 
     def _give_way(self) -> None:
-        """For half a second at most, so that this picture keeps up with what the others compute."""
+        """Wait up to half a second for the views that have priority."""
         until = time.monotonic() + 0.5
         while self._interrupted() and not self.worker.idle and time.monotonic() < until:
             time.sleep(0.01)
 
     def band_limits(self, region: Region) -> tuple[float, float]:
-        """The frame's lower and upper edge on the vertical axis."""
+        """The region's lower and upper edge on the vertical axis."""
         if self.logarithmic:
             return float(np.log10(region.log_low)), float(np.log10(region.high))
         return region.low, region.high
@@ -169,7 +169,7 @@ class TimeView(Plot):
         return area.bottom() - (place - low) / (high - low) * area.height()
 
     def rectangle_of(self, region: Region) -> QRectF:
-        """Cut down to a little more than the plot: far-off edges are slow to draw."""
+        """The region in pixels, clipped near the plot, since far-off edges are slow to draw."""
         area = self.area.adjusted(-8, -8, 8, 8)
         left, right = np.clip(
             self.x_of(np.array([region.start, region.stop])), area.left(), area.right()
@@ -184,7 +184,7 @@ class TimeView(Plot):
         return self.region.start + min(max(share, 0), 1) * self.region.length
 
     def hertz_at(self, point: QPointF) -> float:
-        """Below the plot this is the frame's lowest frequency, even on a logarithmic axis."""
+        """The frequency at `point`. Below the plot it is the region's lowest, on either axis."""
         share = min((self.area.bottom() - point.y()) / self.area.height(), 1)
         low, high = self.band_limits(self.region)
         place = low + share * (high - low)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPainter
 
-from workbench.gui.panels.marking import holding
+from workbench.gui.panels.setting_picker import holding
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.marks import outlined

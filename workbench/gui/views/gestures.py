@@ -15,7 +15,7 @@ def is_click(press: QPointF, release: QPointF) -> bool:
 
 
 def box_between(view: TimeView, one: QPointF, other: QPointF) -> Region:
-    """On the waveform, or when drawn flat, a box takes in every frequency."""
+    """The region between two points. On the waveform, or if flat, it spans all frequencies."""
     start, stop = sorted(round(view.sample_at(point)) for point in (one, other))
     whole = view.document.whole
     start = min(start, whole.stop - 1)

@@ -33,7 +33,7 @@ class Overview(PictureView):
 
     @property
     def analysis(self) -> Spectrogram:
-        """Not the user's window, or each change of that would analyse hours of sound again."""
+        """A fixed spectrogram, so that changing the window does not reanalyse hours of sound."""
         return Spectrogram(self.document.rate, usual_window(self.document.rate, self.region.length))
 
     @property
@@ -51,7 +51,7 @@ class Overview(PictureView):
 
     def _steer(self, view: TimeView, event: QMouseEvent) -> Gesture:
         self.move_view(event.position())
-        return _Steering(self)
+        return _MoveViewGesture(self)
 
     def _shade_the_rest(self, view: TimeView, painter: QPainter) -> None:
         shown, whole = self.document.view.value, self.region
@@ -62,7 +62,7 @@ class Overview(PictureView):
         painter.drawRect(outline.adjusted(0, 1, 0, -1))
 
 
-class _Steering:
+class _MoveViewGesture:
     def __init__(self, overview: Overview) -> None:
         self._overview = overview
 

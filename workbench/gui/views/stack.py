@@ -13,7 +13,7 @@ from workbench.gui.views.colour_bar import ColourBar
 from workbench.gui.views.gestures import PanGesture, SelectGesture
 from workbench.gui.views.overview import Overview
 from workbench.gui.views.picture import ScalogramView, SpectrogramView
-from workbench.gui.views.retrying import Retrying
+from workbench.gui.views.read_retry import ReadRetry
 from workbench.gui.views.waveform import WaveformView
 
 
@@ -45,7 +45,7 @@ class ViewStack(QWidget):
             view.tools.append(self._use_tool)
         self.overview.overlays += [marks.unfinished, marks.playhead]
         self.overview.gives_way_to += self.views
-        Retrying(shell, (self.overview, *self.views))
+        ReadRetry(shell, (self.overview, *self.views))
         for view in (self.overview, *self.views):
             for mark in (document.selection, document.playhead, document.pointer):
                 mark.changed.connect(view.repaint_marks)

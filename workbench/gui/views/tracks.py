@@ -20,7 +20,7 @@ _MOST_RUNS = 100  # of one stretch, beyond which they are specks
 
 
 def in_view(view: TimeView, stretches: Sequence[StemTrack]) -> Iterator[tuple[StemTrack, Track]]:
-    """Their unbroken parts, or the longest of those."""
+    """The unbroken runs of the tracks in view, at most `_MOST_RUNS` of each."""
     for stretch in stretches:
         starts, ends = stretch.track.times[stretch.runs].T
         shown = np.flatnonzero((ends > view.region.start) & (starts < view.region.stop))
@@ -29,7 +29,7 @@ def in_view(view: TimeView, stretches: Sequence[StemTrack]) -> Iterator[tuple[St
 
 
 def stretch_at(view: TimeView, stretches: Sequence[StemTrack], point: QPointF) -> StemTrack | None:
-    """The one whose fundamental passes nearest, if that is near enough."""
+    """The track whose fundamental passes nearest to `point`, within `_REACH` pixels."""
 
     def gap(track: Track) -> float:
         x, y = next(_curves(view, track))
@@ -44,7 +44,7 @@ def stretch_at(view: TimeView, stretches: Sequence[StemTrack], point: QPointF) -
 def draw_tracks(
     view: TimeView, painter: QPainter, stretches: Sequence[StemTrack], bold: StemTrack | None
 ) -> None:
-    """A dot marks the start of each stretch, so that one sees how much a click would move."""
+    """Draw the tracks, with a dot at each start to show how much a click would move."""
     lines = defaultdict[tuple[bool, str], list[tuple[Floats, Floats]]](list)
     for stretch, track in in_view(view, stretches):
         for overtone, curve in enumerate(_curves(view, track)):

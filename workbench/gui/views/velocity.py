@@ -35,7 +35,7 @@ def add_velocity_colouring(shell: Shell, scalogram: ScalogramView) -> None:
 
 
 def _legend(view: TimeView, painter: QPainter) -> None:
-    """In the bottom right corner, where there is more often rumble than a call."""
+    """Draw the legend at the bottom right, where there is more often rumble than a call."""
     if view.region.length > LONGEST_SCALOGRAM:
         return
     line, centred = painter.fontMetrics().height(), Qt.AlignmentFlag.AlignCenter

@@ -59,7 +59,7 @@ def _ticks(centre: float, reach: float) -> list[tuple[float, str]]:
 
 
 def _scale(traces: list[Floats]) -> tuple[float, float]:
-    """Many recorders add a steady offset, so the centre is that of the traces, and not zero."""
+    """The centre and half-range of the axis. The centre follows the recorder's DC offset."""
     means = [float(np.nanmean(limits)) for limits in traces] or [0.0]
     centre = (min(means) + max(means)) / 2
     reach = max((float(np.nanmax(np.abs(limits - centre))) for limits in traces), default=0)

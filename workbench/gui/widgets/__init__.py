@@ -71,6 +71,19 @@ def small_button(text: str, tip: str = "", *, checkable: bool = False) -> QToolB
     return button
 
 
+def discard(widget: QWidget) -> None:
+    """Hide now, and delete when the event loop next runs."""
+    widget.hide()
+    widget.deleteLater()
+
+
+def enlarge(widget: QWidget, factor: float, *, bold: bool = False) -> None:
+    font = widget.font()
+    font.setPointSizeF(factor * font.pointSizeF())
+    font.setBold(bold)
+    widget.setFont(font)
+
+
 def scrolling(content: QWidget) -> QScrollArea:
     area = QScrollArea()
     area.setWidget(content)
@@ -111,8 +124,10 @@ class NumberField(QDoubleSpinBox):
         entered: Callable[[float], object],
         unit: str = "",
         decimals: int = 9,
+        tip: str = "",
     ) -> None:
         super().__init__()
+        self.setToolTip(tooltip(tip))
         self.setDecimals(decimals)
         self.setRange(least, most)
         self.setSuffix(f" {unit}" if unit else "")

@@ -1,9 +1,10 @@
 """Messages above the pictures. They never block, so the work stays open and in reach."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout
+from PySide6.QtWidgets import QFrame
 
 from workbench.gui.widgets import label, small_button
+from workbench.gui.widgets.layouts import hbox
 
 
 class Banner(QFrame):
@@ -13,10 +14,7 @@ class Banner(QFrame):
         self._message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         close = small_button("×", "Dismiss")
         close.clicked.connect(self.hide)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(10, 2, 2, 2)
-        row.addWidget(self._message, 1)
-        row.addWidget(close)
+        hbox((self._message, 1), close, parent=self, margins=(10, 2, 2, 2))
         self.hide()
 
     @property

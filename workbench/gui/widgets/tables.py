@@ -43,8 +43,10 @@ class Column(NamedTuple):
 
     def text(self, row: int, *, editing: bool = False) -> str:
         value = self.values[row]
-        if to_text := (editing and self.to_edit_text) or self.to_text or (self.is_text and str):
+        if to_text := (editing and self.to_edit_text) or self.to_text:
             return to_text(value)
+        if self.is_text:
+            return str(value)
         return signed(value, self.decimals) if math.isfinite(value) else ""
 
 

@@ -67,7 +67,7 @@ def _table(path: Path, text: str) -> Table:
 
 
 def _separator(line: str) -> str:
-    """Tabs, unless a spreadsheet has saved the file."""
+    """The cell separator: a tab, unless a spreadsheet has saved the file."""
     if re.match(r"[^\t;]*\t", line):
         return "\t"
     if re.match(r' *"?[\d.,eE+-]+"? *; *"?[\d.,eE+-]*"? *(;|$)', line):

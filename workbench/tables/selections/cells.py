@@ -25,7 +25,7 @@ def seconds_of(row: Row, column: str) -> float:
 
 
 def band_of(row: Row, lower: str, upper: str) -> tuple[float, float | None]:
-    """An edge that is blank, negative or zero is not set."""
+    """A row's low and high frequency. An edge that is blank, negative or zero is not set."""
     low, high = (max(row.optional_number(column) or 0.0, 0.0) for column in (lower, upper))
     if max(low, high) > MOST_HERTZ:
         raise row.error(f"a frequency is above {MOST_HERTZ:g} Hz, the limit.")
@@ -35,7 +35,7 @@ def band_of(row: Row, lower: str, upper: str) -> tuple[float, float | None]:
 
 
 def decimal(number: float) -> str:
-    """To a nanosecond, and never with an exponent."""
+    """A number with up to nine decimals, and never an exponent."""
     text = f"{number:.9f}".rstrip("0")
     return text + "0" * text.endswith(".")
 
@@ -49,5 +49,5 @@ def line_of(cells: Iterable[str]) -> str:
 
 
 def _quoted(text: str) -> str:
-    """Raven and Audacity show quotes as they are, so only a cell that needs them gets them."""
+    """Quote a cell only if it needs it, since Raven and Audacity show quotes literally."""
     return '"' + text.replace('"', '""') + '"' if text.startswith('"') else text

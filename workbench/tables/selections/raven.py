@@ -92,7 +92,7 @@ def _one_row_each(table: Table) -> Iterator[Row]:
 
 
 def _distinct(numbers: list[int | None]) -> Iterator[int]:
-    """Raven counts from 1. A number that is missing or taken is replaced by a new one."""
+    """Make selection numbers unique, from 1. A missing or repeated one gets a new number."""
     shift = int(0 in numbers)
     spare = itertools.count(max(filter(None, numbers), default=0) + shift + 1)
     taken = set()
@@ -137,7 +137,7 @@ def _whole_number(row: Row, column: str, least: int) -> int | None:
 
 
 def _carried(row: Row, places: list[int], commas: bool) -> tuple[str, ...]:
-    """As they are, except that decimal commas become points, as in the rest of what we write."""
+    """The cells of other columns, unchanged except that decimal commas become points."""
     texts = (one_line(uncell(row.cells[place])) for place in places)
     return tuple(
         text.replace(",", ".") if commas and _DECIMAL_COMMA.fullmatch(text) else text
@@ -146,6 +146,6 @@ def _carried(row: Row, places: list[int], commas: bool) -> tuple[str, ...]:
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet must not run it, but a level of -40 is no formula."""
+    """Escape text that a spreadsheet would run as a formula. Negative numbers are left."""
     text = one_line(text)
     return text if _NUMBERS.fullmatch(text) else cell(text)

@@ -15,7 +15,7 @@ _FILES_NAMED = 3
 
 
 def read_selections(path: Path) -> Selections:
-    """From a Raven table or Audacity labels."""
+    """Read a Raven table or Audacity labels."""
     text = read_text(path, MOST_BYTES)
     lines = text.split("\n", LINES_ABOVE_HEADER + 1)[: LINES_ABOVE_HEADER + 1]
     if any(_RAVEN_HEADING.search(line) and not LABEL_LINE.match(line) for line in lines):

@@ -97,7 +97,7 @@ class Selections(BaseModel):
 
 
 def _bare(file: str) -> str:
-    """A recording is the same one in another folder, or converted from WAV to FLAC."""
+    """The key for matching recordings: the file name without folder or extension."""
     return PureWindowsPath(file).stem.casefold()
 
 

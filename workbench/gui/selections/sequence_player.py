@@ -12,8 +12,8 @@ from workbench.tables.selections.table import Selection
 _PAUSE = 250  # milliseconds between two, to tell them apart
 
 
-class Tour:
-    """In the table's order. It ends when the user stops the sound or selects something else."""
+class SequencePlayer:
+    """Plays rows in the table's order, until the user stops or selects something else."""
 
     def __init__(self, shell: Shell, model: SelectionsModel, transport: Transport) -> None:
         self._shell, self._model, self._transport = shell, model, transport

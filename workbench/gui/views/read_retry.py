@@ -10,7 +10,7 @@ from workbench.gui.shell import Shell
 from workbench.gui.views.base import TimeView
 
 
-class Retrying(QObject):
+class ReadRetry(QObject):
     def __init__(self, shell: Shell, views: Sequence[TimeView]) -> None:
         super().__init__(shell.window)
         self._shell = shell

@@ -4,37 +4,43 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
-from workbench.gui.components.board import Board
+from workbench.gui.components.model import ComponentsModel
 from workbench.gui.panels.stem_menu import stem_menu
-from workbench.gui.widgets import button_for, label, menu_text, small_button, swatch, tooltip
+from workbench.gui.widgets import (
+    button_for,
+    discard,
+    label,
+    menu_text,
+    small_button,
+    swatch,
+    tooltip,
+)
+from workbench.gui.widgets.layouts import STRETCH, hbox
 from workbench.separation.model.grouping import BACKGROUND, Group
 
 _MOST_WITH_PROMPT = 5  # more buttons need its room on a laptop
 
 
-class Chips(QWidget):
-    def __init__(self, board: Board) -> None:
+class StemButtons(QWidget):
+    def __init__(self, model: ComponentsModel) -> None:
         super().__init__()
-        self._board = board
+        self._model = model
         self._shown: tuple[Group, ...] = ()
         self.buttons: dict[int, QToolButton] = {}
         self.prompt = label(quiet=True)
-        self.new = button_for(board.shell.actions["New stem"])
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(0, 0, 0, 0)
-        self._row.setSpacing(3)
-        self._row.addWidget(self.prompt)
-        self._row.addWidget(self.new)
-        self._row.addStretch()
+        self.new = button_for(model.shell.actions["New stem"])
+        self._row = hbox(
+            self.prompt, self.new, STRETCH, parent=self, margins=(0, 0, 0, 0), spacing=3
+        )
         self.setMinimumWidth(200)  # many stems squeeze their buttons, and not the window
-        board.targets.append(self._stem_at)
-        board.changed.connect(self._follow)
+        model.targets.append(self._stem_at)
+        model.changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
-        document, grouping = self._board.document, self._board.grouping
+        document, grouping = self._model.document, self._model.grouping
         count = len(document.focus.value.picked)
         # One width for both, so that a button does not slip from under a drag.
         self.prompt.setFixedWidth(self.fontMetrics().horizontalAdvance("Select, then move to "))
@@ -45,11 +51,12 @@ class Chips(QWidget):
         self._shown = groups
         self.prompt.setVisible(len(groups) <= _MOST_WITH_PROMPT)
         for button in self.buttons.values():
-            button.hide()
-            button.deleteLater()
-        self.buttons = {group.id: self._chip(group, place) for place, group in enumerate(groups, 1)}
+            discard(button)
+        self.buttons = {
+            group.id: self._button(group, place) for place, group in enumerate(groups, 1)
+        }
 
-    def _chip(self, group: Group, place: int) -> QToolButton:
+    def _button(self, group: Group, place: int) -> QToolButton:
         key = 0 if group.id == BACKGROUND else place
         hint = f"  [{key}]" if key < 10 else ""
         tip = (
@@ -69,14 +76,14 @@ class Chips(QWidget):
         return button
 
     def _use(self, group: int) -> None:
-        if self._board.document.focus.value.picked:
-            self._board.actions.move(group)
+        if self._model.document.focus.value.picked:
+            self._model.actions.move(group)
         else:
-            self._board.pick(self._board.grouping.members(group))
+            self._model.pick(self._model.grouping.members(group))
 
     def _offer_menu(self, group: int, point: QPoint) -> None:
-        board = self._board
-        stem_menu(board.shell, (*board.document.level.value, group), self).popup(point)
+        model = self._model
+        stem_menu(model.shell, (*model.document.level.value, group), self).popup(point)
 
     def _stem_at(self, point: QPoint) -> tuple[str, Callable[[], object]] | None:
         def under(button: QToolButton) -> bool:
@@ -84,5 +91,5 @@ class Chips(QWidget):
 
         for id, button in self.buttons.items():
             if under(button):
-                return self._board.grouping.group(id).name, partial(self._board.actions.move, id)
+                return self._model.grouping.group(id).name, partial(self._model.actions.move, id)
         return ("a new stem", self.new.click) if under(self.new) else None

@@ -1,6 +1,6 @@
-"""What the three views share: the layout of the components, and the dragging of them."""
+"""The state that the dendrogram, the MDS map and the thumbnails share, and drag and drop."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtWidgets import QApplication, QWidget
@@ -15,7 +15,7 @@ DropTarget = Callable[[QPoint], tuple[str, Callable[[], object]] | None]
 """Given a point on the screen, the name of the stem there and what dropping on it does."""
 
 
-class Board(QObject):
+class ComponentsModel(QObject):
     changed = Signal()
 
     def __init__(self, shell: Shell, actions: ComponentActions, tab: QWidget) -> None:
@@ -24,7 +24,7 @@ class Board(QObject):
         self.document = shell.document
         self.actions = actions
         self.worker = shell.worker()
-        self.likeness: Similarity | None = None
+        self.similarity: Similarity | None = None
         self.preview: Grouping | None = None
         """What the grouping would become, while the cut line is held."""
         self.targets: list[DropTarget] = []
@@ -56,7 +56,7 @@ class Board(QObject):
         self.document.focus.set(self.document.focus.value.hovering(components))
 
     def offer_menu(self, parent: QWidget, point: QPoint) -> None:
-        """For what is under the mouse, unless that is part of what is picked."""
+        """Show the context menu, first selecting what is under the mouse if need be."""
         focus = self.document.focus.value
         if not focus.hovered <= focus.picked:
             self.pick(focus.hovered)
@@ -65,7 +65,7 @@ class Board(QObject):
         menu.popup(point)
 
     def drag(self, point: QPoint) -> None:
-        """The picked components are being carried over this point of the screen."""
+        """Show where the selected components would go if dropped at this screen point."""
         count, target = len(self.document.focus.value.picked), self._target(point)
         what = f"{count} component{'s' * (count != 1)}"
         self._tag.setText(f"Move {what} to {target[0]}" if target else f"Drop {what} on a stem")
@@ -89,17 +89,13 @@ class Board(QObject):
         if subject != self._subject:
             self._subject = subject
             self.worker.cancel()
-            earlier = self.likeness
+            earlier = self.similarity
             if not grouped or (earlier and len(earlier.shares) != len(grouped.pieces)):
-                self.likeness = None
+                self.similarity = None
             if grouped and grouped.pieces:
-
-                def lay_out() -> Iterator[Similarity]:
-                    yield Similarity.of(grouped, earlier)
-
-                self.worker.request(lay_out, self._show)
+                self.worker.compute(lambda: Similarity.of(grouped, earlier), self._show)
         self.refresh()
 
-    def _show(self, likeness: Similarity) -> None:
-        self.likeness = likeness
+    def _show(self, similarity: Similarity) -> None:
+        self.similarity = similarity
         self.refresh()

@@ -1,20 +1,21 @@
 """The settings that group the same components anew, without separating again."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QWidget
 
 from workbench.gui.panels.form import SettingsForm
+from workbench.gui.panels.method import SOURCE_COUNTS
 from workbench.gui.panels.outline import outline
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import Choice, button_for, label
-from workbench.separation.model.recipe import MOST_SOURCES, Recipe
+from workbench.gui.widgets import Choice, button_for, discard, label
+from workbench.gui.widgets.layouts import STRETCH, vbox
+from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running.run import grouping_limit, suggested_again
 
 
-class Suggesting(QWidget):
+class SuggestionPanel(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self._shell = shell
@@ -25,19 +26,20 @@ class Suggesting(QWidget):
         self.form: SettingsForm | None = None
         self.level = Choice(document.level.set, "Whose components are shown.")
         self.groups = Choice(self._choose_count, "How many stems the method should make.")
-        counts = {str(count): count for count in range(1, MOST_SOURCES + 1)}
-        self.groups.offer({"automatic": None, **counts})
+        self.groups.offer(SOURCE_COUNTS)
         self.limit = label(wrap=True)
         self._rows = QFormLayout()
         self._rows.addRow("Within", self.level)
         self._rows.addRow("Groups", self.groups)
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 2, 0)
-        self._column.setSpacing(4)
-        self._column.addLayout(self._rows)
-        self._column.addWidget(self.limit)
-        self._column.addWidget(button_for(shell.actions["Return to the suggestion"]))
-        self._column.addStretch()
+        self._column = vbox(
+            self._rows,
+            self.limit,
+            button_for(shell.actions["Return to the suggestion"]),
+            STRETCH,
+            parent=self,
+            margins=(0, 0, 2, 0),
+            spacing=4,
+        )
         document.stems_changed.connect(self._refresh)
         self._refresh()
 
@@ -66,8 +68,7 @@ class Suggesting(QWidget):
     def _build_form(self, recipe: Recipe) -> None:
         self._method, model = recipe.method.name, type(recipe.settings)
         if self.form:
-            self.form.hide()
-            self.form.deleteLater()
+            discard(self.form)
         names = [name for name in model.fields() if model.about(name).regroups]
         self.form = SettingsForm(model, names, self._change)
         self._column.insertWidget(1, self.form)
@@ -88,9 +89,6 @@ class Suggesting(QWidget):
     def _suggest(self, grouped: Separation, recipe: Recipe) -> None:
         document = self._document
 
-        def work() -> Iterator[Separation]:
-            yield suggested_again(grouped, recipe)
-
         def show(result: Separation) -> None:
             if document.separation and document.grouped is grouped:
                 document.revise(
@@ -100,4 +98,4 @@ class Suggesting(QWidget):
 
         if recipe != grouped.recipe:
             self.worker.cancel()
-            self.worker.request(work, show)
+            self.worker.compute(lambda: suggested_again(grouped, recipe), show)

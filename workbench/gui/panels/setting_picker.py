@@ -23,7 +23,7 @@ def holding(settings: Settings, kind: str) -> list[str]:
     ]
 
 
-class Marking:
+class SettingPicker:
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
         self._document = document = shell.document
