@@ -84,8 +84,8 @@ def _decomposition(content: dict[str, Any], get: Get, key: str) -> Decomposition
 
     def component(part: dict[str, Any]) -> Component:
         if track := part["track"]:
-            series = {"series": with_arrays(track["series"])}
-            track = Track(**with_arrays(track, "times", "hertz") | series)
+            track = track | {"series": with_arrays(track["series"])}
+            track = Track(**with_arrays(track, "times", "hertz"))
         kinds = None if part.get("kinds") is None else frozenset(part["kinds"])
         samples = np.asarray(get(part["samples"]), np.float32)
         bases = get(part["time_basis"]), get(part["spectral_basis"])

@@ -48,7 +48,7 @@ def ridge_strength(contrast: Floats) -> Floats:
         line += after
         line += np.maximum(before, after)  # so that a whistle keeps its two ends
         np.maximum(best, line, out=best)
-    strength = LINES.cropped(best, width) * np.float32(1 / UNIT)
+    strength: Floats = LINES.cropped(best, width) * np.float32(1 / UNIT)
     strength -= 3 / 4 * (NEUTRAL - WEAK)
     return strength
 
