@@ -1,4 +1,8 @@
-"""Dolphin Workbench: `open` a recording, `separate` it into stems, and `save` them."""
+"""Dolphin Workbench: pull hydrophone recordings apart, and measure the calls in them.
+
+`open` a file or take samples `from_array`, `separate` it into stems, `measure` its whistles and
+clicks, draw a `figure`, and `save` the result. Each function's help has an example.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -7,37 +11,70 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.version import VERSION as __version__
 
 __all__ = [
+    "About",
+    "Component",
+    "Decomposition",
+    "Method",
+    "Plot",
+    "Seed",
+    "Settings",
+    "Suggestion",
+    "Task",
+    "Track",
     "WorkbenchError",
     "__version__",
+    "between",
+    "figure",
+    "from_array",
+    "measure",
     "open",
     "regroup",
     "repeat",
+    "results",
     "save",
+    "score",
     "separate",
     "separate_stem",
 ]
 
 if TYPE_CHECKING:
-    from workbench.api import regroup, repeat, separate, separate_stem
-    from workbench.audio.recording import open_recording as open
-    from workbench.separation.storage.export import save_stems as save
+    from workbench.api.figures import figure
+    from workbench.api.listening import results
+    from workbench.api.measuring import measure
+    from workbench.api.recordings import from_array, open
+    from workbench.api.saving import save
+    from workbench.api.scoring import score
+    from workbench.api.separating import regroup, repeat, separate, separate_stem
+    from workbench.core.settings import About, Seed, Settings, between
+    from workbench.separation.model.method import (
+        Component,
+        Decomposition,
+        Method,
+        Plot,
+        Suggestion,
+        Task,
+        Track,
+    )
 
 # Every part of the product imports this file first, so it loads nothing until it is asked to.
-_LAZY = {
-    "open": ("workbench.audio.recording", "open_recording"),
-    "separate": ("workbench.api", "separate"),
-    "separate_stem": ("workbench.api", "separate_stem"),
-    "regroup": ("workbench.api", "regroup"),
-    "repeat": ("workbench.api", "repeat"),
-    "save": ("workbench.separation.storage.export", "save_stems"),
+_NAMES_BY_MODULE = {
+    "api.figures": "figure",
+    "api.listening": "results",
+    "api.measuring": "measure",
+    "api.recordings": "from_array open",
+    "api.saving": "save",
+    "api.scoring": "score",
+    "api.separating": "regroup repeat separate separate_stem",
+    "core.settings": "About Seed Settings between",
+    "separation.model.method": "Component Decomposition Method Plot Suggestion Task Track",
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _LAZY:
-        raise AttributeError(f"module 'workbench' has no attribute '{name}'")
-    module, function = _LAZY[name]
-    return getattr(import_module(module), function)
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module 'workbench' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:

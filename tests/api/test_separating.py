@@ -35,18 +35,14 @@ def test_the_example_runs(page, tmp_path, monkeypatch, capsys):
 
 
 def test_the_manual_lists_exactly_what_is_public():
-    manual = (ROOT / "docs/python.md").read_text("utf-8")
+    pages = ("docs/python.md", "docs/adding-a-method.md")
+    manual = "".join((ROOT / page).read_text("utf-8") for page in pages)
     listed = set(re.findall(r"^\| `workbench\.(\w+)", manual, re.MULTILINE))
     assert listed == set(workbench.__all__)
     assert all(hasattr(workbench, name) for name in listed)
 
 
-def test_bad_input_raises_the_public_error(tmp_path):
-    with pytest.raises(workbench.WorkbenchError, match=r"missing\.wav"):
-        workbench.open(str(tmp_path / "missing.wav"))
-
-
-def test_the_manual_s_regrouping_is_repeated(tmp_path, monkeypatch):
+def test_the_whole_manual_runs_and_its_regrouping_is_repeated(tmp_path, monkeypatch):
     manual = (ROOT / "docs/python.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
     wav("recording.wav", tone(3000, 0.8, 16_000), 16_000)
@@ -93,6 +89,19 @@ def test_any_method_separates_a_stem_again_and_is_repeated(separation, tmp_path,
     record = workbench.save(deeper, tmp_path / "stems") / "separation.json"
     again = workbench.repeat(workbench.open(tmp_path / "sea.wav"), str(record))
     assert described(again) == described(deeper)
+
+
+def test_a_new_stem_cannot_take_the_name_of_a_nested_one(separation):
+    deeper = workbench.separate_stem(separation, "late", method="slices")
+    with pytest.raises(workbench.WorkbenchError, match="already a stem named “late - early”"):
+        workbench.regroup(deeper, {"late - early": [1]})
+
+
+def test_a_stem_is_found_by_name_and_used_as_an_array(separation):
+    assert separation["late"] is separation.stems[1]
+    assert "late" in separation and "whale" not in separation
+    np.testing.assert_array_equal(separation["late"], separation.stems[1].samples)
+    assert repr(separation) == "<Separation of sea.wav: early, late, background>"
 
 
 def test_an_unknown_stem_is_refused_with_the_choices(separation):

@@ -204,15 +204,11 @@ def _choices(recipe: Recipe) -> list[object]:
 
 def _add_figure(separation: Separation, folder: Path) -> None:
     # Slow to import, and most runs draw nothing.
-    from workbench.pictures.figure import save_figure
-    from workbench.pictures.region import Region
-    from workbench.pictures.render import fitted_display
+    from workbench.pictures.figure import excerpt_figure
+    from workbench.pictures.style import figure_style
 
-    excerpt = separation.excerpt
-    sound, recording = excerpt.sound, excerpt.channel.recording
-    frame = Region(excerpt.start, excerpt.stop, *excerpt.band)
-    look, title = fitted_display(sound, frame), recording.path.name
-    full_scale = full_scale_of(recording.recorder)
-    save_figure(
-        folder / "figure.png", sound, frame, look, separation, title, calibration=full_scale
-    )
+    full_scale = full_scale_of(separation.excerpt.channel.recording.recorder)
+    with figure_style():
+        excerpt_figure(separation.excerpt, separation, None, full_scale).savefig(
+            folder / "figure.png"
+        )

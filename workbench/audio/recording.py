@@ -1,6 +1,7 @@
 """A sound file, read lazily and never modified."""
 
 import hashlib
+import math
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -14,8 +15,9 @@ from workbench.audio.formats import open_decoder
 from workbench.audio.limits import check_claims
 from workbench.audio.metadata import comment, describe
 from workbench.audio.sound import Sound, derived_key
+from workbench.core.arguments import as_channel, as_seconds
 from workbench.core.arrays import Samples
-from workbench.core.errors import WorkbenchError, reason
+from workbench.core.errors import SettingError, WorkbenchError, reason
 
 EXTENSIONS = (
     *(".wav", ".bwf", ".w64", ".rf64", ".aif", ".aiff", ".aifc", ".flac"),
@@ -59,12 +61,59 @@ class Recording:
             )
         return Channel(self, number)
 
+    def read(
+        self, start: float | None = None, end: float | None = None, channel: int = 1
+    ) -> Samples:
+        """Return one channel as a new array of `float32`, in which full scale is 1.
+
+        Parameters
+        ----------
+        start, end : float, optional
+            In seconds. By default, the whole recording. An end past the last sample is trimmed.
+        channel : int
+            Counted from 1.
+
+        Examples
+        --------
+        >>> workbench.open("recording.wav").read(start=0.25, end=0.5).shape
+        (12000,)
+        """
+        span = self.span(as_seconds("start", start), as_seconds("end", end))
+        return self.channel(as_channel(channel)).read(*span)
+
+    def span(self, start: float | None, end: float | None) -> tuple[int, int]:
+        """The first sample and the one after the last, from seconds. Raises if there are none."""
+        check_span(start, end)
+        first = round(min((start or 0) * self.rate, self.frames))
+        last = self.frames if end is None else round(min(end * self.rate, self.frames))
+        if first >= last:
+            raise WorkbenchError(
+                f"{self.path.name} has no samples in that span: it lasts {self.duration:.3f} s."
+            )
+        return first, last
+
+    def is_stored_in(self, file: Path) -> bool:
+        return file.samefile(self.path)
+
+    def _key(self, channel: int) -> str:
+        try:
+            status = self.path.stat()
+        except OSError as error:
+            raise WorkbenchError(f"Cannot read {self.path.name}: {reason(error)}.") from error
+        return derived_key(str(self.path), status.st_size, status.st_mtime_ns, channel)
+
+    def _check_unchanged(self) -> None:
+        if self.path.stat().st_size < self._size:
+            raise WorkbenchError(
+                f"Cannot read {self.path.name}: it has become shorter. Open it again."
+            )
+
 
 class Channel(Sound):
     """A channel of a recording. Samples that are not numbers read as silence."""
 
     def __init__(self, recording: Recording, number: int) -> None:
-        super().__init__(recording.rate, 0, recording.frames, _key(recording.path, number))
+        super().__init__(recording.rate, 0, recording.frames, recording._key(number))
         self.recording = recording
         self.number = number
 
@@ -78,8 +127,7 @@ class Channel(Sound):
         samples = np.zeros(stop - start, np.float32)
         first, last = max(start, 0), min(stop, self.stop)
         try:
-            if recording.path.stat().st_size < recording._size:
-                raise WorkbenchError(f"Cannot read {name}: it has become shorter. Open it again.")
+            recording._check_unchanged()
             if first < last:
                 inside = samples[first - start : last - start]
                 recording._decoder.read_into(inside, first, self.number - 1)
@@ -126,9 +174,7 @@ def open_recording(path: str | Path) -> Recording:
     )
 
 
-def _key(path: Path, channel: int) -> str:
-    try:
-        status = path.stat()
-    except OSError as error:
-        raise WorkbenchError(f"Cannot read {path.name}: {reason(error)}.") from error
-    return derived_key(str(path), status.st_size, status.st_mtime_ns, channel)
+def check_span(start: float | None, end: float | None) -> None:
+    """Refuse a span in seconds that no recording could have."""
+    if not 0 <= (start or 0) < (math.inf if end is None else end):
+        raise SettingError("The start must be 0 s or later, and before the end.")

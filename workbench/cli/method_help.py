@@ -6,18 +6,21 @@ from typing import Literal, get_args, get_origin
 import click
 
 from workbench.core.settings import Settings
-from workbench.separation.methods.registry import METHODS
+from workbench.separation.methods.registry import all_methods, plugin_failures
 
 
 class CommandWithMethods(click.Command):
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for method in METHODS.values():
+        for method in all_methods().values():
             names = type(next(iter(method.presets.values()))).fields()
             with formatter.section(f"Method '{method.name}'"):
                 formatter.write_text(method.summary)
                 formatter.write_text(f"Presets: {', '.join(method.presets)}.")
                 formatter.write_paragraph()
                 formatter.write_dl([(name, describe(method.presets, name)) for name in names])
+        if failures := plugin_failures():
+            with formatter.section("Plug-ins that failed to load"):
+                formatter.write_text("\n\n".join(failures))
 
 
 def describe(presets: Mapping[str, Settings], name: str) -> str:

@@ -75,11 +75,14 @@ def matched(separation: Separation, sources: Mapping[str, Sound]) -> dict[str, S
     }
 
 
-def matched_stems(separation: Separation, sources: Mapping[str, Sound]) -> dict[str, list[Stem]]:
+def matched_stems(
+    separation: Separation, sources: Mapping[str, Sound], add_background: bool = True
+) -> dict[str, list[Stem]]:
     """The assignment with the highest total SI-SDR.
 
-    Real clips carry noise of their own, so the background may join one stem, if it does not stand
-    for a source itself. Where there are too few stems, a source left over shares its best one.
+    Real clips carry noise of their own, so `add_background` lets the background join one stem, if
+    it does not stand for a source itself. Where there are too few stems, a source left over shares
+    its best one.
     """
     stems, excerpt = separation.stems, separation.excerpt
     sounds = [*(stem.sound for stem in stems), *sources.values()]
@@ -92,7 +95,7 @@ def matched_stems(separation: Separation, sources: Mapping[str, Sound]) -> dict[
     background = [at for at in found if stems[at].is_background]
     others = [at for at in found if at not in background]
     offers = [[[at] for at in found]]
-    if len(others) >= len(names):
+    if add_background and len(others) >= len(names):
         offers += [
             [[at, *background] if at == taker else [at] for at in others] for taker in others
         ]

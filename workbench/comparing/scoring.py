@@ -61,10 +61,14 @@ class Scores:
 
 
 def score(
-    separation: Separation, sources: Mapping[str, Sound], progress: Progress = no_progress
+    separation: Separation,
+    sources: Mapping[str, Sound],
+    progress: Progress = no_progress,
+    *,
+    add_background: bool = True,
 ) -> Scores | None:
     """Over the excerpt's span. None unless at least two of the sources sound there."""
-    stems = matched_stems(separation, sources) if sources else {}
+    stems = matched_stems(separation, sources, add_background) if sources else {}
     if len(stems) < 2:
         return None
     excerpt = separation.excerpt

@@ -23,7 +23,7 @@ from workbench.tables.writing import write_csv
 REPORT = "report.html"
 
 _SUMMARY = (*(field.name for field in fields(Summary)), "ci95_low", "ci95_high")
-_COLUMNS = {
+COLUMNS = {
     "conditions": ("name", "against", *_SUMMARY),
     "items": ("item", "name", "against", *_SUMMARY),
     "comparisons": ("first", "second", *_SUMMARY, "t", "p", "p_holm"),
@@ -35,7 +35,7 @@ _FILES = (
     "results.json",
     "ratings.csv",
     "mushra.csv",
-    *(f"{name}.csv" for name in _COLUMNS),
+    *(f"{name}.csv" for name in COLUMNS),
     *(f"{name}.{kind}" for name in PLOTS for kind in ("png", "svg")),
 )
 
@@ -48,8 +48,8 @@ def as_json(results: Results) -> str:
         "ratings": len(results.ratings.rows),
         "screened": results.screened,
         **{
-            name: [dict(zip(_COLUMNS[name], row, strict=True)) for row in rows]
-            for name, rows in _rows(results).items()
+            name: [dict(zip(COLUMNS[name], row, strict=True)) for row in rows]
+            for name, rows in table_rows(results).items()
         },
         "notices": results.notices,
         "method": method(results),
@@ -73,10 +73,10 @@ def export(
         write_tidy(draft / "ratings.csv", ratings, dropped)
         if ratings.kind == "mushra":
             write_webmushra(draft / "mushra.csv", ratings)
-        tables = _rows(results)
+        tables = table_rows(results)
         del tables["comparisons" if ratings.kind == "abx" else "abx"]
         for name, rows in tables.items():
-            write_csv(draft / f"{name}.csv", _COLUMNS[name], rows)
+            write_csv(draft / f"{name}.csv", COLUMNS[name], rows)
         pictures = {name: draw(plot, results) for name, plot in PLOTS.items() if results.items}
         for name, picture in pictures.items():
             (draft / f"{name}.png").write_bytes(picture)
@@ -95,8 +95,8 @@ def _replaceable(folder: Path, sources: Collection[Path], overwrite: bool) -> li
     return earlier
 
 
-def _rows(results: Results) -> dict[str, list[tuple[Any, ...]]]:
-    """The CSV rows in full precision, under the headings of `_COLUMNS`."""
+def table_rows(results: Results) -> dict[str, list[tuple[Any, ...]]]:
+    """The CSV rows in full precision, under the headings of `COLUMNS`."""
 
     def spread(summary: Summary) -> tuple[float | None, ...]:
         return (*asdict(summary).values(), *summary.interval)

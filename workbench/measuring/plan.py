@@ -66,13 +66,13 @@ def measure_to_folder(
 ) -> Measurement:
     """Measure a recording, and write its tables into a folder that holds none."""
     excerpt = plan.excerpt(recording)
-    boxes, left_out = _boxes_within(plan.boxes, recording, excerpt) if plan.boxes else ([], [])
+    boxes, left_out = boxes_within(plan.boxes, recording, excerpt) if plan.boxes else ([], [])
     separation, found = plan.run(recording, portion(progress, 0, 0.9))
     found = replace(found, notices=(*found.notices, *left_out))
 
     def add_energy(draft: Path) -> None:
         step = portion(progress, 0.9, 1)
-        _write_energy(draft / ENERGY_NAME, separation, boxes, plan.calibration, step)
+        write_csv(draft / ENERGY_NAME, *energy_rows(separation, boxes, plan.calibration, step))
 
     extra, calibration = add_energy if plan.boxes else None, plan.calibration
     save_measurement(
@@ -81,7 +81,7 @@ def measure_to_folder(
     return found
 
 
-def _boxes_within(
+def boxes_within(
     table: Selections, recording: Recording, excerpt: Excerpt
 ) -> tuple[list[Selection], list[str]]:
     """The boxes that the stems cover, and a notice if there are others."""
@@ -102,13 +102,13 @@ def _boxes_within(
     return boxes, [notice] if len(boxes) < len(rows) else []
 
 
-def _write_energy(
-    path: Path,
+def energy_rows(
     separation: Separation,
     boxes: Sequence[Selection],
     calibration: float | None,
-    progress: Progress,
-) -> None:
+    progress: Progress = no_progress,
+) -> tuple[Sequence[str], Sequence[Sequence[object]]]:
+    """The header, and a row for each box in the mixture and in each stem."""
     sounds = {"mixture": separation.excerpt.sound}
     sounds |= {stem.name: stem.sound for stem in separation.stems}
     rows = []
@@ -121,4 +121,4 @@ def _write_energy(
             energy = energy_of(sound, *bounds).row(calibration)
             rows.append((box.number, box.label, name, *bounds, *energy))
     leading = "Selection", "Annotation", "Sound", BEGIN, END, LOW, HIGH
-    write_csv(path, (*leading, *energy_columns(calibration)), rows)
+    return (*leading, *energy_columns(calibration)), rows

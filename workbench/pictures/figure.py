@@ -16,9 +16,10 @@ from workbench.core.files import atomic_file
 from workbench.pictures.analyses import Scalogram, Spectrogram, on_log_axis
 from workbench.pictures.display import DisplaySettings, colour_table
 from workbench.pictures.region import Region
-from workbench.pictures.render import Layer, Scene, envelope, render
+from workbench.pictures.render import Layer, Scene, envelope, fitted_display, render
 from workbench.pictures.style import figure_style
 from workbench.pictures.ticks import clock_label, date_and_time, time_ticks, zone
+from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.result import Separation, Stem
 
 if TYPE_CHECKING:
@@ -38,15 +39,15 @@ _WAVEFORM_HEIGHT, _PICTURE_HEIGHT, _STEM_HEIGHT = 0.7, 1.6, 1.1
 def save_figure(
     path: Path,
     sound: Sound,
-    frame: Region,
-    look: DisplaySettings,
+    region: Region,
+    display: DisplaySettings,
     separation: Separation | None = None,
     title: str = "",
     *,
     calibration: float | None = None,
     clock: datetime | None = None,
 ) -> None:
-    """Write the waveform, spectrogram and scalogram of `frame`, in the format of the extension.
+    """Write the waveform, spectrogram and scalogram of `region`, in the format of the extension.
 
     A separation tints them by stem, and adds each stem's spectrogram on one common scale.
     `calibration` is the level of full scale in dB re 1 µPa. With `clock`, the moment at which the
@@ -56,14 +57,27 @@ def save_figure(
     if kind not in FORMATS:
         raise SettingError(f"A figure's name must end in .png, .svg or .pdf, unlike {path.name}.")
     with figure_style(), atomic_file(path) as draft:
-        figure = _draw(sound, frame, look, separation, title, calibration, clock)
+        figure = _draw(sound, region, display, separation, title, calibration, clock)
         figure.savefig(draft, format=kind, dpi=_DPI)
+
+
+def excerpt_figure(
+    excerpt: Excerpt, separation: Separation | None, title: str | None, calibration: float | None
+) -> Figure:
+    """The same figure of a whole excerpt, in colours fitted to it. Call it in `figure_style`.
+
+    With no `title`, it has the recording's name.
+    """
+    region = Region(excerpt.start, excerpt.stop, *excerpt.band)
+    display = fitted_display(excerpt.sound, region)
+    title = excerpt.channel.recording.path.name if title is None else title
+    return _draw(excerpt.sound, region, display, separation, title, calibration)
 
 
 def _draw(
     sound: Sound,
-    frame: Region,
-    look: DisplaySettings,
+    region: Region,
+    display: DisplaySettings,
     separation: Separation | None,
     title: str,
     calibration: float | None = None,
@@ -73,28 +87,28 @@ def _draw(
     span = (separation.excerpt.start, separation.excerpt.stop) if separation else (0, 0)
     scene = Scene(sound, tuple(Layer(stem.sound, stem.colour) for stem in stems), span)
     heights = [_WAVEFORM_HEIGHT, _PICTURE_HEIGHT, _PICTURE_HEIGHT] + [_STEM_HEIGHT] * len(stems)
-    logarithmic = on_log_axis(frame, sound.rate, look.q)
+    logarithmic = on_log_axis(region, sound.rate, display.q)
     names = ["Waveform", "Spectrogram", type(logarithmic).__name__, *(stem.name for stem in stems)]
     figure, panels = _page(heights, title)
     for number, (panel, name) in enumerate(zip(panels, names, strict=True)):
         panel.set_title(f"({chr(ord('a') + number % 26)}) {_plain(name, 60)}")
-        panel.set_xlim(frame.start / sound.rate, frame.stop / sound.rate)
+        panel.set_xlim(region.start / sound.rate, region.stop / sound.rate)
         panel.tick_params(labelbottom=panel is panels[-1])
     panels[-1].set_xlabel("Time (s)")
     if clock:
         _clock_axis(panels, clock)
 
-    spectrogram = Spectrogram(sound.rate, look.window)
-    _waveform(panels[0], sound, stems, frame, calibration)
-    _picture(panels[1], scene, spectrogram, frame, look)
-    _picture(panels[2], scene, logarithmic, frame, look)
+    spectrogram = Spectrogram(sound.rate, display.window)
+    _waveform(panels[0], sound, stems, region, calibration)
+    _picture(panels[1], scene, spectrogram, region, display)
+    _picture(panels[2], scene, logarithmic, region, display)
     for panel, stem in zip(panels[3:], stems, strict=True):
-        _picture(panel, Scene(stem.sound), spectrogram, frame, look)
+        _picture(panel, Scene(stem.sound), spectrogram, region, display)
     for panel, analysis in zip(panels[1:], (spectrogram, logarithmic), strict=False):
         panel.set_title(_resolution(analysis), loc="right", color="0.35")
     if stems:
         _legend(figure, panels[1], stems)
-    _colour_bar(figure, panels[3:] or panels[1:], look, calibration)
+    _colour_bar(figure, panels[3:] or panels[1:], display, calibration)
     return figure
 
 
@@ -130,16 +144,16 @@ def _clock_axis(panels: list[Axes], start: datetime) -> None:
 
 
 def _waveform(
-    panel: Axes, sound: Sound, stems: tuple[Stem, ...], frame: Region, calibration: float | None
+    panel: Axes, sound: Sound, stems: tuple[Stem, ...], region: Region, calibration: float | None
 ) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    width = min(round(panel.bbox.width), frame.length)
-    seconds = (frame.start - 0.5 + (np.arange(width) + 0.5) * frame.length / width) / sound.rate
-    traces = [(envelope(stem.sound, frame, width), stem.colour) for stem in stems]
+    width = min(round(panel.bbox.width), region.length)
+    seconds = (region.start - 0.5 + (np.arange(width) + 0.5) * region.length / width) / sound.rate
+    traces = [(envelope(stem.sound, region, width), stem.colour) for stem in stems]
     # The thickest lies at the back, where it hides the least.
     traces.sort(key=lambda trace: -float(np.mean(trace[0][1] - trace[0][0])))
-    whole = envelope(sound, frame, width)
+    whole = envelope(sound, region, width)
     scale, unit = amplitude_unit(calibration, float(np.abs(whole).max()))
     for (lowest, highest), colour in [(whole, "0.2"), *traces]:
         panel.fill_between(seconds, scale * lowest, scale * highest, color=colour, linewidth=0.3)
@@ -153,19 +167,19 @@ def _picture(
     panel: Axes,
     scene: Scene,
     analysis: Spectrogram | Scalogram,
-    frame: Region,
-    look: DisplaySettings,
+    region: Region,
+    display: DisplaySettings,
 ) -> None:
     size = (round(panel.bbox.width), round(panel.bbox.height))
-    unit, hertz = ("kHz", 1000) if frame.high > 2000 else ("Hz", 1)
-    low, high = frame.low / hertz, frame.high / hertz
+    unit, hertz = ("kHz", 1000) if region.high > 2000 else ("Hz", 1)
+    low, high = region.low / hertz, region.high / hertz
     if isinstance(analysis, Scalogram) or analysis.logarithmic:
         # The rows are already spaced logarithmically, so only the labels have to be.
-        ticks = _logarithmic_ticks(frame.log_low / hertz, high)
+        ticks = _logarithmic_ticks(region.log_low / hertz, high)
         panel.set_yticks(np.log(ticks), [f"{tick:g}" for tick in ticks])
-        low, high = np.log([frame.log_low / hertz, high])
+        low, high = np.log([region.log_low / hertz, high])
     panel.imshow(
-        render(scene, analysis, frame, size, look).pixels,
+        render(scene, analysis, region, size, display).pixels,
         extent=(*panel.get_xlim(), low, high),
         origin="lower",
         aspect="auto",
@@ -204,15 +218,15 @@ def _legend(figure: Figure, beside: Axes, stems: tuple[Stem, ...]) -> None:
 
 
 def _colour_bar(
-    figure: Figure, beside: list[Axes], look: DisplaySettings, calibration: float | None
+    figure: Figure, beside: list[Axes], display: DisplaySettings, calibration: float | None
 ) -> None:
     top, bottom = beside[0].get_position().y1, beside[-1].get_position().y0
     bar = figure.add_axes((_KEY_LEFT / _PAGE_WIDTH, bottom, 0.12 / _PAGE_WIDTH, top - bottom))
-    ceiling = max(look.ceiling, look.floor + 1)
-    shades = (look.brightness(np.linspace(look.floor, ceiling, 256)) * 255).astype(np.uint8)
-    colours = colour_table(look.colours)[shades, None]
+    ceiling = max(display.ceiling, display.floor + 1)
+    shades = (display.brightness(np.linspace(display.floor, ceiling, 256)) * 255).astype(np.uint8)
+    colours = colour_table(display.colours)[shades, None]
     offset, reference = (0, "full scale") if calibration is None else (calibration, "1 µPa")
-    extent = (0, 1, look.floor + offset, ceiling + offset)
+    extent = (0, 1, display.floor + offset, ceiling + offset)
     bar.imshow(colours, extent=extent, origin="lower", aspect="auto")
     bar.set(xticks=[], ylabel=f"Level (dB re {reference})")
     bar.yaxis.tick_right()

@@ -63,13 +63,13 @@ def _checked(method: object, taken: Set[str]) -> Method[Any]:
     models = {type(settings) for settings in method.presets.values()}
     if len(models) != 1 or not issubclass(model := models.pop(), Settings):
         raise WorkbenchError("it needs presets, all of one subclass of workbench.Settings")
-    for name in model.model_fields:
+    for name in model.fields():
         _check_setting(model, name)
     return method
 
 
 def _check_setting(model: type[Settings], name: str) -> None:
-    field = model.model_fields[name]
+    field = model.fields()[name]
     if not any(isinstance(note, About) for note in field.metadata):
         raise WorkbenchError(f"its setting '{name}' needs a workbench.About")
     if field.annotation in (int, float):

@@ -1,9 +1,8 @@
 """The part of a recording, or of an earlier stem, that a method works on."""
 
-import math
 from dataclasses import dataclass
 
-from workbench.audio.recording import Channel
+from workbench.audio.recording import Channel, check_span
 from workbench.audio.sound import Sound
 from workbench.core.errors import SettingError, WorkbenchError
 
@@ -37,12 +36,7 @@ class Excerpt:
         """From seconds and hertz. An end or a band that reaches past the recording is trimmed."""
         check_bounds(start, end, band)
         name, rate = channel.recording.path.name, channel.rate
-        first = round(min((start or 0) * rate, channel.stop))
-        last = channel.stop if end is None else round(min(end * rate, channel.stop))
-        if first >= last:
-            raise WorkbenchError(
-                f"{name} has no samples in that span: it lasts {channel.stop / rate:.3f} s."
-            )
+        first, last = channel.recording.span(start, end)
         low, high = (0.0, rate / 2) if band is None else band
         if low >= rate / 2:
             raise WorkbenchError(f"{name} has nothing in that band: it ends at {rate / 2:g} Hz.")
@@ -51,7 +45,6 @@ class Excerpt:
 
 def check_bounds(start: float | None, end: float | None, band: tuple[float, float] | None) -> None:
     """Refuse a span or band that no recording could have."""
-    if not 0 <= (start or 0) < (math.inf if end is None else end):
-        raise SettingError("The start must be 0 s or later, and before the end.")
+    check_span(start, end)
     if band is not None and not 0 <= band[0] < band[1]:
         raise SettingError("The band's low edge must be 0 Hz or more, and below its high edge.")

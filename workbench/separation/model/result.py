@@ -6,10 +6,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, count
 
+import numpy as np
+from numpy.typing import DTypeLike
+
 from workbench.audio.sound import Remainder, Sound, Sum
 from workbench.calls.kinds import Kinds, union
+from workbench.core.arguments import as_instance
 from workbench.core.arrays import Samples
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import SettingError, WorkbenchError
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import BACKGROUND, BACKGROUND_NAME, Grouping
 from workbench.separation.model.method import Decomposition, Suggestion
@@ -42,6 +46,13 @@ class Stem:
         """The stem over its excerpt, as 32-bit floats at the recording's rate."""
         return self.sound.read(self.excerpt.start, self.excerpt.stop)
 
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Samples:
+        """NumPy and matplotlib take a stem as its `samples`."""
+        return np.asarray(self.samples, dtype)
+
+    def __repr__(self) -> str:
+        return f"<Stem {self.name!r}: {self.excerpt.frames} samples at {self.excerpt.rate} Hz>"
+
 
 @dataclass(frozen=True, eq=False)
 class Separation:
@@ -62,6 +73,20 @@ class Separation:
     nested: Mapping[int, "Separation"] = field(default_factory=dict)
     seconds: float = 0.0
     in_blocks: bool = False
+
+    def __getitem__(self, name: str) -> Stem:
+        """The one of `stems` with this name, as in `separation["whistles"].samples`."""
+        stems = {stem.name: stem for stem in self.stems}
+        if as_instance("stem", name, str, "the name of one of `separation.stems`") not in stems:
+            raise SettingError(f"There is no stem '{name}'. Choose from: {', '.join(stems)}.")
+        return stems[name]
+
+    def __contains__(self, name: object) -> bool:
+        return any(stem.name == name for stem in self.stems)
+
+    def __repr__(self) -> str:
+        names = ", ".join(stem.name for stem in self.stems)
+        return f"<Separation of {self.excerpt.channel.recording.path.name}: {names}>"
 
     @property
     def notices(self) -> tuple[str, ...]:

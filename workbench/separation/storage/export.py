@@ -61,7 +61,7 @@ def files_to_replace(folder: Path, recording: Recording, *, overwrite: bool) -> 
         # A record can be edited, so it only picks among the files that are really in the folder.
         files = [folder / name for name in listed if Path(name).name == name]
         files = sorted(file for file in files if file.is_file())
-        holds_recording = any(file.samefile(recording.path) for file in files)
+        holds_recording = any(map(recording.is_stored_in, files))
     except OSError as error:
         raise WorkbenchError(f"Cannot replace the stems in {folder}: {reason(error)}.") from error
     except WorkbenchError as error:

@@ -1,0 +1,1 @@
+"""The public functions, in the user's terms: paths, seconds, hertz and names."""

@@ -1,0 +1,130 @@
+"""Measuring whistles and clicks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from workbench.api.arguments import (
+    AnyPath,
+    Band,
+    as_calibration,
+    as_changes,
+    as_part,
+    as_progress,
+    as_recipe,
+)
+from workbench.api.tables import table_of_rows
+from workbench.audio.recording import Recording
+from workbench.core.arguments import as_path
+from workbench.core.errors import SettingError
+from workbench.core.progress import Progress
+from workbench.measuring import run
+from workbench.measuring.plan import MeasurePlan, boxes_within, energy_rows
+from workbench.measuring.result import Measurement
+from workbench.measuring.tables import Table, tables_of
+from workbench.separation.methods.registry import DEFAULT_METHOD
+from workbench.separation.model.result import Separation
+from workbench.tables.selections.reading import read_selections
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Tables with the columns of the CSV files that `workbench measure` writes."""
+
+    whistles: Table
+    contours: Table
+    clicks: Table
+    trains: Table
+    energy: Table | None
+    notices: tuple[str, ...]
+    measurement: Measurement = field(repr=False)
+    recording: Recording = field(repr=False)
+    calibration: float | None = field(repr=False)
+
+
+def measure(
+    source: Recording | AnyPath | Separation,
+    *,
+    preset: str | None = None,
+    settings: Mapping[str, object] | None = None,
+    channel: int | None = None,
+    start: float | None = None,
+    end: float | None = None,
+    band: Band | None = None,
+    calibration: float | None = None,
+    selections: AnyPath | None = None,
+    progress: Progress | None = None,
+) -> Measurements:
+    """Find and measure the whistles and clicks, as `workbench measure` does.
+
+    Parameters
+    ----------
+    source : recording, str, Path or separation
+        A recording is first separated by the default method. Of a separation, each stem is
+        searched for the kinds of call that it holds.
+    preset : str, optional
+        Of the default method. Not for a separation.
+    settings : dict, optional
+        Changes to the detectors, such as {"clicks.threshold": 20}, in seconds, hertz and
+        decibels. For a recording, also changes to the preset. See `workbench measure --help`.
+    channel : int, optional
+        Counted from 1. By default the first, or the one that was separated.
+    start, end : float, optional
+        In seconds from the start of the recording. By default, all of `source`.
+    band : (float, float), optional
+        Low and high edge in hertz.
+    calibration : float, optional
+        The level of full scale in dB re 1 µPa. By default, the one saved for the recorder.
+    selections : str or Path, optional
+        A Raven table or Audacity labels. The energy in its boxes is measured as well.
+    progress : function, optional
+        Called with the share done, from 0 to 1.
+
+    Returns
+    -------
+    Measurements with the tables `whistles`, `contours`, `clicks`, `trains` and, given
+    `selections`, `energy`. A table maps column names, which end in their unit, to arrays, and
+    `pandas.DataFrame(table)` takes it.
+
+    Examples
+    --------
+    >>> found = workbench.measure("recording.wav", settings={"clicks.threshold": 15})
+    >>> found.whistles["mean_hz"].round(-2)
+    array([9000.])
+    >>> found.clicks.row_count
+    10
+    """
+    changes, progress = as_changes(settings), as_progress(progress)
+    plan = MeasurePlan(as_recipe(DEFAULT_METHOD, preset, None, None)).changed(changes)
+    excerpt = as_part(source, channel, start, end, band)
+    recording = excerpt.channel.recording
+    full_scale = as_calibration(calibration, recording)
+    boxes, left_out = None, list[str]()
+    if selections is not None:
+        table = read_selections(as_path("selections", selections, "the path of a table"))
+        boxes, left_out = boxes_within(table, recording, excerpt)
+
+    if not isinstance(source, Separation):
+        start, end = excerpt.start / excerpt.rate, excerpt.stop / excerpt.rate
+        plan = replace(
+            plan, channel=excerpt.channel.number, start=start, end=end, band=excerpt.band
+        )
+        separation, found = plan.run(recording, progress)
+    elif preset is not None or changes.keys() - plan.detectors.fields().keys():
+        raise SettingError(
+            "This is separated already, so leave out `preset` and the method's settings, "
+            "or pass the recording."
+        )
+    else:
+        separation = source
+        found = run.measure(separation, plan.detectors, within=excerpt, progress=progress)
+    found = replace(found, notices=(*found.notices, *left_out))
+    return Measurements(
+        **tables_of(found, recording, full_scale),
+        energy=None
+        if boxes is None
+        else table_of_rows(*energy_rows(separation, boxes, full_scale)),
+        notices=(*recording.notices, *found.notices),
+        measurement=found,
+        recording=recording,
+        calibration=full_scale,
+    )

@@ -1,0 +1,65 @@
+"""Recordings from files and from arrays."""
+
+from datetime import datetime
+
+from numpy.typing import ArrayLike
+
+from workbench.api.arguments import AnyPath, as_array, as_recording
+from workbench.audio.in_memory import recording_of_array
+from workbench.audio.recording import Recording
+from workbench.core.arguments import as_instance, as_whole_number
+
+
+def open(path: AnyPath | Recording) -> Recording:
+    """Open a sound file. Samples are read when needed, and the file is never modified.
+
+    Parameters
+    ----------
+    path : str or Path
+        A WAV, AIFF, FLAC, Ogg, MP3 or M4A file.
+
+    Returns
+    -------
+    A recording, with `rate` in samples a second, `frames`, `channels`, `duration` in seconds,
+    `start_time`, `notices` and `read()`.
+
+    Examples
+    --------
+    >>> recording = workbench.open("recording.wav")
+    >>> recording.rate, recording.duration
+    (48000, 1.0)
+    """
+    return as_recording(path, "path", "the path of a sound file")
+
+
+def from_array(
+    samples: ArrayLike, rate: int, *, name: str = "array", start_time: datetime | None = None
+) -> Recording:
+    """Make a recording from a copy of `samples`. It can be used wherever a file's can.
+
+    Parameters
+    ----------
+    samples : array of shape (frames,) or (frames, channels)
+        Floats in which full scale is 1, or int16, int32 or uint8 as read from a WAV file.
+        NaN and infinity are read as silence.
+    rate : int
+        Samples a second.
+    name : str
+        What to call it in messages, figures and saved records.
+    start_time : datetime, optional
+        When the first sample was taken. With it, tables have a `clock_time` column.
+
+    Examples
+    --------
+    >>> tone = 0.1 * numpy.sin(2 * numpy.pi * 9000 * numpy.arange(24_000) / 48_000)
+    >>> workbench.from_array(tone, 48_000).duration
+    0.5
+    """
+    if start_time is not None:
+        as_instance("start_time", start_time, datetime, "a datetime")
+    return recording_of_array(
+        as_array("samples", samples),
+        as_whole_number("rate", rate, "a whole number of samples a second"),
+        as_instance("name", name, str, "text") or "array",
+        start_time,
+    )

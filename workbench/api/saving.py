@@ -1,0 +1,94 @@
+"""Saving whatever the other public functions return."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from workbench.api.arguments import AnyPath, as_progress
+from workbench.api.listening import ListeningResults
+from workbench.api.measuring import Measurements
+from workbench.core.arguments import ArgumentError, as_path, as_switch
+from workbench.core.errors import SettingError
+from workbench.core.progress import Progress
+from workbench.listening import report
+from workbench.measuring.export import ENERGY_NAME, save_measurement
+from workbench.separation.model.result import Separation
+from workbench.separation.storage.export import save_stems
+from workbench.tables.writing import write_csv
+
+
+def save(
+    separation: Separation | Measurements | ListeningResults,
+    folder: AnyPath,
+    *,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    extra: Callable[[Path], None] | None = None,
+    rocca: bool = False,
+    artwarp: bool = False,
+) -> Path:
+    """Write a result into `folder` as the command line would, all or nothing. Return the folder.
+
+    Parameters
+    ----------
+    separation : separation, measurements or listening results
+        A separation gives a WAV file for each stem and `separation.json`. Measurements give CSV
+        files, a Raven table and `measurement.json`. Listening results give tables and a report.
+    folder : str or Path
+        Made if it does not exist.
+    overwrite : bool
+        Replace the files of an earlier result of the same kind, and never any other file.
+    progress : function, optional
+        Called with the share of the stems that is written, from 0 to 1.
+    extra : function, optional
+        For a separation: called with the draft of the folder, to add files such as a figure.
+    rocca, artwarp : bool
+        For measurements: also write each contour in the format of ROCCA, or of ARTwarp.
+
+    Examples
+    --------
+    >>> folder = workbench.save(separation, "stems")
+    >>> sorted(file.name for file in folder.iterdir())
+    ['background.wav', 'clicks.wav', 'separation.json', 'whistles.wav']
+    >>> (workbench.save(workbench.measure(separation), "tables") / "whistles.csv").exists()
+    True
+    """
+    result = separation  # The argument's name is public.
+    if not isinstance(result, Separation | Measurements | ListeningResults):
+        wanted = "what workbench.separate, workbench.measure or workbench.results returns"
+        raise ArgumentError.of("separation", result, wanted)
+    folder = as_path("folder", folder, "the path of a folder")
+    overwrite, progress = as_switch("overwrite", overwrite), as_progress(progress)
+    rocca, artwarp = as_switch("rocca", rocca), as_switch("artwarp", artwarp)
+    if extra is not None and not callable(extra):
+        raise ArgumentError.of("extra", extra, "a function that takes a folder")
+    if extra and not isinstance(result, Separation):
+        raise SettingError("`extra` is only for a separation.")
+    if (rocca or artwarp) and not isinstance(result, Measurements):
+        raise SettingError("`rocca` and `artwarp` are only for what workbench.measure returns.")
+
+    if isinstance(result, Separation):
+        save_stems(result, folder, overwrite=overwrite, progress=progress, extra=extra)
+    elif isinstance(result, Measurements):
+        _save_tables(result, folder, overwrite, rocca, artwarp)
+    else:
+        report.export(result.analysis, folder, result.paths, overwrite)
+    return folder
+
+
+def _save_tables(
+    found: Measurements, folder: Path, overwrite: bool, rocca: bool, artwarp: bool
+) -> None:
+    def add_energy(draft: Path) -> None:
+        if found.energy is not None:
+            write_csv(draft / ENERGY_NAME, list(found.energy), found.energy.rows())
+
+    save_measurement(
+        folder,
+        found.measurement,
+        found.recording,
+        found.calibration,
+        rocca=rocca,
+        artwarp=artwarp,
+        overwrite=overwrite,
+        extra=add_energy,
+    )
