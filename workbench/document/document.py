@@ -211,7 +211,7 @@ class Document:
 
     def switch_to(self, index: int) -> None:
         """Make another separation the current one. This is not an undo step."""
-        self.work.set(replace(self.work.value, current=index))
+        self.work.update(current=index)
 
     def revise(self, name: str, separation: Separation) -> None:
         self.edit(name, self.work.value.revised(separation))

@@ -1,6 +1,7 @@
 """A value that can be observed."""
 
-from typing import Generic, TypeVar
+from dataclasses import replace
+from typing import Any, Generic, TypeVar
 
 from psygnal import Signal
 
@@ -18,6 +19,10 @@ class Value(Generic[T]):
     @property
     def value(self) -> T:
         return self._value
+
+    def update(self, **changes: Any) -> None:
+        """Replace some fields of a dataclass value."""
+        self.set(replace(self.value, **changes))  # type: ignore[type-var]
 
     def set(self, value: T) -> None:
         if value != self._value:

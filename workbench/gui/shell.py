@@ -118,6 +118,10 @@ class Shell:
             worker.close()
         self.preferences.sync()
 
+    def export(self, write: Callable[[], object], done: str, title: str = "Exporting") -> None:
+        """Run `write` as a job, and then show the message `done`."""
+        self.jobs.start(title, lambda _: write(), lambda _: self.say(done))
+
     def attempt(self, run: Callable[[], object]) -> None:
         try:
             run()

@@ -20,6 +20,10 @@ class Region:
         return self.stop - self.start
 
     @property
+    def centre(self) -> float:
+        return (self.start + self.stop) / 2
+
+    @property
     def log_low(self) -> float:
         """Where a logarithmic axis begins."""
         return max(self.low, self.high / LOG_AXIS_RATIO)

@@ -1,10 +1,7 @@
 """The Separations tab: a row for each one that is kept, with its scores if they can be known."""
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import (
-    QHeaderView,
-    QWidget,
-)
+from PySide6.QtWidgets import QHeaderView, QWidget
 
 from workbench.comparing.scoring import MEASURES, RATIOS, Scores
 from workbench.comparing.table import Row

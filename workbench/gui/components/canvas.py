@@ -10,6 +10,7 @@ from workbench.gui.components.model import ComponentsModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
 from workbench.gui.views.gestures import is_click
+from workbench.gui.widgets import tooltip
 from workbench.separation.model.similarity import Similarity
 
 INK = QColor("#e4e6ea")
@@ -43,11 +44,12 @@ class DragGesture:
 
 
 class Canvas(QWidget):
-    def __init__(self, model: ComponentsModel, name: str) -> None:
+    def __init__(self, model: ComponentsModel, name: str, tip: str) -> None:
         super().__init__()
         self.model = model
         self.gesture: Gesture | None = None
         self.setAccessibleName(name)
+        self.setToolTip(tooltip(tip))
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(150, 110)

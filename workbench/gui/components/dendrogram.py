@@ -12,25 +12,22 @@ from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canv
 from workbench.gui.components.model import ComponentsModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
-from workbench.gui.widgets import tooltip
 from workbench.separation.model.recipe import MOST_SOURCES
 from workbench.separation.model.similarity import Branch, Similarity
 
 _REACH = 6  # pixels within which a line is hit
 _HANDLE = 22
+_TIP = (
+    "Components that join low down are alike. Drag the dashed line, or press Up and "
+    "Down, for fewer or more stems. Click a branch to select all that hangs from it."
+)
 
 
 class Dendrogram(Canvas):
     def __init__(self, model: ComponentsModel) -> None:
-        super().__init__(model, "Dendrogram")
+        super().__init__(model, "Dendrogram", _TIP)
         self.held: float | None = None
         """The height of the cut line while it is dragged."""
-        self.setToolTip(
-            tooltip(
-                "Components that join low down are alike. Drag the dashed line, or press Up and "
-                "Down, for fewer or more stems. Click a branch to select all that hangs from it."
-            )
-        )
 
     @property
     def area(self) -> QRectF:
@@ -55,15 +52,10 @@ class Dendrogram(Canvas):
 
     def draw(self, painter: QPainter, similarity: Similarity) -> None:
         self.caption(painter, "Tree", "drag the dashed line to regroup")
-        tree, grouping, focus = (
-            similarity.tree,
-            self.model.grouping,
-            self.model.document.focus.value,
-        )
-        drawing, strokes = (
-            self.drawing(tree),
-            defaultdict[tuple[int | None, bool], list[QLineF]](list),
-        )
+        tree, grouping = similarity.tree, self.model.grouping
+        focus = self.model.document.focus.value
+        drawing = self.drawing(tree)
+        strokes = defaultdict[tuple[int | None, bool], list[QLineF]](list)
         for branch, lines in drawing.lines.items():
             stems = {grouping.labels[leaf] for leaf in branch.leaves}
             lit = any(some.issuperset(branch.leaves) for some in (focus.picked, focus.hovered))

@@ -11,7 +11,6 @@ from workbench.core.arrays import Floats
 from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
 from workbench.gui.components.model import ComponentsModel
 from workbench.gui.views.base import Gesture
-from workbench.gui.widgets import tooltip
 from workbench.separation.model.similarity import Similarity
 
 _ARROWS = {
@@ -20,18 +19,16 @@ _ARROWS = {
     int(Qt.Key.Key_Up): (0, -1),
     int(Qt.Key.Key_Down): (0, 1),
 }
+_TIP = (
+    "Components that lie close together are alike, and large ones are loud. Draw "
+    "around some to select them; drag them into another ellipse to move them. Stress "
+    "says how much the distances had to be bent to fit a plane: under 10% is faithful."
+)
 
 
 class MdsMap(Canvas):
     def __init__(self, model: ComponentsModel) -> None:
-        super().__init__(model, "Map")
-        self.setToolTip(
-            tooltip(
-                "Components that lie close together are alike, and large ones are loud. Draw "
-                "around some to select them; drag them into another ellipse to move them. Stress "
-                "says how much the distances had to be bent to fit a plane: under 10% is faithful."
-            )
-        )
+        super().__init__(model, "Map", _TIP)
         model.targets.append(self._stem_at)
 
     def places(self, similarity: Similarity) -> Floats:

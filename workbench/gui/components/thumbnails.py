@@ -5,15 +5,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import (
-    QEvent,
-    QModelIndex,
-    QPersistentModelIndex,
-    QRectF,
-    QSignalBlocker,
-    QSize,
-    Qt,
-)
+from PySide6.QtCore import QEvent, QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QMouseEvent, QPainter, QPalette, QPen
 from PySide6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
@@ -21,6 +13,7 @@ from workbench.gui.components.canvas import FAINT_INK, INK, DragGesture
 from workbench.gui.components.model import ComponentsModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.widgets import tooltip
+from workbench.gui.widgets.tables import Index
 from workbench.pictures.region import Region
 from workbench.pictures.render import tint_scale
 from workbench.pictures.thumbnail import Thumbnail, thumbnail
@@ -150,17 +143,10 @@ class _Card(QStyledItemDelegate):
         super().__init__(thumbnails)
         self._list = thumbnails
 
-    def sizeHint(
-        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
-    ) -> QSize:
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         return _CARD
 
-    def paint(
-        self,
-        painter: QPainter,
-        option: QStyleOptionViewItem,
-        index: QModelIndex | QPersistentModelIndex,
-    ) -> None:
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         model, row = self._list.components, index.row()
         focus, grouping = model.document.focus.value, model.grouping
         colour = grouping.group(grouping.labels[row]).colour

@@ -4,12 +4,7 @@ import itertools
 import os
 from pathlib import Path
 
-from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QProgressBar,
-    QTabWidget,
-)
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QTabWidget
 
 from workbench.comparing.mixture import known_sources
 from workbench.core.error_log import explain

@@ -43,11 +43,8 @@ class SeparationsPage(QWidget):
     def __init__(self, work: Work) -> None:
         super().__init__()
         self.excerpt = excerpt = work.separations[work.current].separation.excerpt
-        self._separations = [
-            named
-            for named in work.separations
-            if _same_excerpt(named, work.separations[work.current])
-        ]
+        current = work.separations[work.current]
+        self._separations = [one for one in work.separations if _same_excerpt(one, current)]
         self._others = len(work.separations) - len(self._separations)
         self._sources: dict[str, Sound] = {}
         self.looking = True
@@ -162,10 +159,7 @@ class FilesPage(QWidget):
         for file in files:
             row, name = len(self._files), display_name(file)
             self.table.insertRow(row)
-            cells = [
-                QTableWidgetItem(text) for text in (display_name(file.parent), Path(name).stem)
-            ]
-            cells.append(QTableWidgetItem(name))
+            cells = [*map(QTableWidgetItem, (display_name(file.parent), Path(name).stem, name))]
             cells[2].setFlags(cells[2].flags() & ~Qt.ItemFlag.ItemIsEditable)
             for column, cell in enumerate(cells):
                 self.table.setItem(row, column, cell)

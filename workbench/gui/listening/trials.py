@@ -219,9 +219,9 @@ class MushraPage(TrialPage):
 
     def refresh(self) -> None:
         super().refresh()
-        trial_player = self.trial_player
+        player = self.trial_player
         for index, slider in enumerate(self.sliders, 1):
-            movable = index == trial_player.selected and index in trial_player.heard
+            movable = index == player.selected and index in player.heard
             if movable != slider.isEnabled():
                 if slider.hasFocus():
                     self.setFocus()  # or Qt would pass it on, perhaps to the comment
@@ -229,11 +229,9 @@ class MushraPage(TrialPage):
                 if movable and not self.comment.hasFocus():
                     slider.setFocus()
         rated = len(self._rated) == len(self.sliders)
-        self.onward.setEnabled(rated and 0 in trial_player.heard)
+        self.onward.setEnabled(rated and 0 in player.heard)
         if rated:
-            self.hint.setText(
-                "Enter goes on." if 0 in trial_player.heard else "Play the reference (R)."
-            )
+            self.hint.setText("Enter goes on." if 0 in player.heard else "Play the reference (R).")
 
 
 def _key(name: str) -> int:

@@ -37,13 +37,8 @@ class StatusBar(QStatusBar):
         self._jobs.changed.connect(self._show_job)
         transport.ticked.connect(self._show_device)
         document.opened.connect(self._show_facts)
-        for value in (
-            document.pointer,
-            document.selection,
-            document.playhead,
-            document.calibration,
-            clock,
-        ):
+        marks = document.pointer, document.selection, document.playhead
+        for value in (*marks, document.calibration, clock):
             value.changed.connect(self._show_readout)
         self._show_job()
 

@@ -23,23 +23,7 @@ def press_on_mark(
     if not on_mark or event.button() != Qt.MouseButton.LeftButton:
         return None
     clicked = partial(_click, model, view, point, event.modifiers())
-    return _Press(view, point, partial(shell.attempt, clicked))
-
-
-class _Press:
-    """A drag from a mark selects, as it does from anywhere else."""
-
-    def __init__(self, view: TimeView, press: QPointF, clicked: Callable[[], None]) -> None:
-        self._press, self._clicked, self._selecting = press, clicked, SelectGesture(view, press)
-
-    def move(self, point: QPointF) -> None:
-        self._selecting.move(point)
-
-    def finish(self, point: QPointF) -> None:
-        if is_click(self._press, point):
-            self._clicked()
-        else:
-            self._selecting.finish(point)
+    return SelectGesture(view, point, partial(shell.attempt, clicked))
 
 
 class Stroke:

@@ -1,8 +1,6 @@
 """Live controls for the pictures."""
 
 import math
-from dataclasses import replace
-from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
@@ -20,16 +18,18 @@ class DisplayPanel(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self._shell = shell
-        self._document = shell.document
+        self._document, self._display = shell.document, shell.document.display
         self.channel = Choice(self._choose_channel, "The channel to show, play and separate.")
         self.window_length = Choice(
-            lambda size: self._change(window=size),
+            lambda size: self._display.update(window=size),
             "Of the spectrogram. Longer sharpens whistles and blurs clicks.",
         )
-        self.q = NumberField(4, 128, lambda q: self._change(q=int(q)), decimals=0)
+        self.q = NumberField(4, 128, lambda q: self._display.update(q=int(q)), decimals=0)
         self.q.setSingleStep(4)
         self.q.setToolTip(tooltip("Of the scalogram. Higher sharpens whistles and blurs clicks."))
-        self.colours = Choice(lambda name: self._change(colours=name), "The mixture's colour map.")
+        self.colours = Choice(
+            lambda name: self._display.update(colours=name), "The mixture's colour map."
+        )
         self.colours.offer({name: name for name in COLOUR_MAPS})
         self.floor = NumberField(-400, 400, self._move_floor, "dB", 0)
         self.floor.setToolTip(tooltip("The quietest level shown. Raising it hides the noise."))
@@ -38,7 +38,7 @@ class DisplayPanel(QWidget):
         self.contrast = Slider(
             -10,
             15,
-            lambda tenths: self._change(contrast=2 ** (tenths / 10)),
+            lambda tenths: self._display.update(contrast=2 ** (tenths / 10)),
             "Raising it fades the faint sounds and leaves the loud ones.",
         )
         fit = shell.action(
@@ -69,7 +69,7 @@ class DisplayPanel(QWidget):
         self._rows.addRow("Range", levels)
         self._rows.addRow("Contrast", contrast)
         self._document.opened.connect(self._offer_choices)
-        self._document.display.changed.connect(self._refresh)
+        self._display.changed.connect(self._refresh)
         self._document.calibration.changed.connect(self._refresh)
 
     @property
@@ -77,16 +77,13 @@ class DisplayPanel(QWidget):
         """The calibration in dB. The fields add it to the settings, which are re full scale."""
         return self._document.calibration.value or 0
 
-    def _change(self, **changes: Any) -> None:
-        self._document.display.set(replace(self._document.display.value, **changes))
-
     def _move_floor(self, level: float) -> None:
         level -= self._full_scale
-        self._change(floor=level, ceiling=max(self._document.display.value.ceiling, level + 1))
+        self._display.update(floor=level, ceiling=max(self._display.value.ceiling, level + 1))
 
     def _move_ceiling(self, level: float) -> None:
         level -= self._full_scale
-        self._change(ceiling=level, floor=min(self._document.display.value.floor, level - 1))
+        self._display.update(ceiling=level, floor=min(self._display.value.floor, level - 1))
 
     def _fit(self) -> None:
         document = self._document
@@ -126,7 +123,7 @@ class DisplayPanel(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        display = self._document.display.value
+        display = self._display.value
         self.window_length.show_value(display.window)
         self.q.show_value(display.q)
         self.colours.show_value(display.colours)

@@ -1,16 +1,9 @@
 """The choice of method and settings, and the Separate button."""
 
-from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFormLayout,
-    QPushButton,
-    QRadioButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton, QRadioButton, QWidget
 
 from workbench.gui.panels.form import SettingsForm
 from workbench.gui.panels.scope import ScopePanel
@@ -100,22 +93,17 @@ class MethodPanel(QWidget):
         self._recipe.set(self._last_used.get(name) or Recipe.named(name))
 
     def _choose_preset(self, name: str) -> None:
-        recipe = self._recipe.value
-        self._recipe.set(replace(recipe, preset=name, settings=recipe.method.preset(name)))
+        self._recipe.update(preset=name, settings=self._recipe.value.method.preset(name))
 
     def _choose_sources(self, count: int | None) -> None:
-        self._recipe.set(replace(self._recipe.value, sources=count))
+        self._recipe.update(sources=count)
 
     def _add(self, name: str) -> None:
         self._shell.attempt(lambda: self._picker.add(name))
 
     def _change(self, name: str, value: object) -> None:
-        recipe = self._recipe.value
-        self._shell.attempt(
-            lambda: self._recipe.set(
-                replace(recipe, settings=recipe.settings.changed({name: value}))
-            )
-        )
+        settings = self._recipe.value.settings
+        self._shell.attempt(lambda: self._recipe.update(settings=settings.changed({name: value})))
         self._refresh()  # a refused value goes back to what it was
 
     def _refresh(self) -> None:

@@ -1,7 +1,5 @@
 """Settings that are pointed out on the recording: boundaries, and examples of a source."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from workbench.core.errors import WorkbenchError
@@ -52,7 +50,7 @@ class SettingPicker:
         if not seconds:
             raise WorkbenchError("Click on a picture to put the playhead at the boundary first.")
         settings = settings.changed({name: sorted({*settings.value(name), seconds})})
-        self._recipe.set(replace(self._recipe.value, settings=settings))
+        self._recipe.update(settings=settings)
 
     def _learn(self) -> None:
         if not self._document.selection.value:
@@ -69,7 +67,7 @@ class SettingPicker:
 
         def keep(settings: Settings) -> None:
             if self._recipe.value.settings == recipe.settings:
-                self._recipe.set(replace(self._recipe.value, settings=settings))
+                self._recipe.update(settings=settings)
             elif self._recipe.value.method is recipe.method:
                 self._learn_from(excerpt)  # the settings changed meanwhile: build on the new ones
 

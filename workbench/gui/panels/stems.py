@@ -1,18 +1,10 @@
 """The stems, each with solo, mute, a fader and a menu."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QApplication,
-    QLabel,
-    QMenu,
-    QSizePolicy,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSizePolicy, QToolButton, QWidget
 
 from workbench.gui.comparing.chooser import SeparationChooser
 from workbench.gui.panels.outline import Entry, outline
@@ -151,7 +143,7 @@ class StemsPanel(QWidget):
         self._flip = shell.action(
             "Play",
             "Mixture",
-            lambda: document.mix.set(replace(document.mix.value, mixture=self._flip.isChecked())),
+            lambda: document.mix.update(mixture=self._flip.isChecked()),
             keys="M",
             picture="swap-horizontal",
             tip="Flip between the mixture and the stems",

@@ -1,8 +1,6 @@
 """The Play menu, and its controls on the toolbar."""
 
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QToolBar
@@ -25,7 +23,7 @@ _MODES: dict[str, object] = {
 class PlayControls:
     def __init__(self, shell: Shell, transport: Transport, toolbar: QToolBar) -> None:
         self._shell = shell
-        self._transport = transport
+        self._transport, self._listening = transport, transport.listening
         self._play = shell.action(
             "Play", "Play", transport.toggle, keys="Space", picture="play", tip="Play or stop"
         )
@@ -47,17 +45,19 @@ class PlayControls:
         transport.player.device = str(shell.preferences.value("device", "")) or None
 
         self.speed = Choice(
-            lambda slowdown: self._change(slowdown=slowdown),
+            lambda slowdown: self._listening.update(slowdown=slowdown),
             "Slowing lowers the pitch too, and brings ultrasound into hearing.",
         )
         self.mode = Choice(
-            lambda mode: self._change(mode=mode),
+            lambda mode: self._listening.update(mode=mode),
             "Heterodyne brings the band around one frequency down into hearing, as a bat detector "
             "does. Click envelope turns each click, however high, into a tap.",
         )
         self.speed.setMinimumContentsLength(8)
         self.mode.setMinimumContentsLength(11)
-        self.tuning = NumberField(0.1, 1000, lambda khz: self._change(tuning=1000 * khz), "kHz", 1)
+        self.tuning = NumberField(
+            0.1, 1000, lambda khz: self._listening.update(tuning=1000 * khz), "kHz", 1
+        )
         self.tuning.setToolTip(tooltip("Raise it to listen to a higher band."))
         volume = Slider(-30, 30, transport.volume.set, "Volume. A limiter guards your ears.")
         volume.setFixedWidth(80)
@@ -73,28 +73,25 @@ class PlayControls:
         shell.document.opened.connect(self._retune)
         self._refresh()
 
-    def _change(self, **changes: Any) -> None:
-        self._transport.listening.set(replace(self._transport.listening.value, **changes))
-
     def _step_speed(self, factor: float) -> None:
-        self._change(
-            slowdown=int(min(max(self._transport.listening.value.slowdown * factor, 1), 32))
+        self._listening.update(
+            slowdown=int(min(max(self._listening.value.slowdown * factor, 1), 32))
         )
 
     def _step_mode(self) -> None:
         modes = list(Mode)
-        self._change(
-            mode=modes[(modes.index(self._transport.listening.value.mode) + 1) % len(modes)]
+        self._listening.update(
+            mode=modes[(modes.index(self._listening.value.mode) + 1) % len(modes)]
         )
 
     def _retune(self) -> None:
         nyquist = self._shell.document.rate / 2
-        if self._transport.listening.value.tuning >= 0.9 * nyquist:  # recorders filter it out
-            self._change(tuning=round(nyquist / 2, -2))
+        if self._listening.value.tuning >= 0.9 * nyquist:  # recorders filter it out
+            self._listening.update(tuning=round(nyquist / 2, -2))
         self.tuning.setMaximum(nyquist / 1000)
 
     def _refresh(self) -> None:
-        listening = self._transport.listening.value
+        listening = self._listening.value
         self.speed.offer(_SPEEDS, listening.slowdown)
         self.mode.offer(_MODES, listening.mode)
         self.tuning.show_value(listening.tuning / 1000)

@@ -54,13 +54,8 @@ def import_table(
 
 def export_raven(shell: Shell, model: SelectionsModel) -> None:
     table, nyquist = model.table, shell.document.rate / 2
-    own = {row.file for row in model.rows}
-    _export(
-        shell,
-        "a Raven table",
-        ".Table.1.selections.txt",
-        lambda: raven_text(table, dict.fromkeys(own, nyquist)),
-    )
+    nyquists = {row.file: nyquist for row in model.rows}
+    _export(shell, "a Raven table", ".Table.1.selections.txt", lambda: raven_text(table, nyquists))
 
 
 def export_audacity(shell: Shell, model: SelectionsModel) -> None:
@@ -71,11 +66,7 @@ def export_audacity(shell: Shell, model: SelectionsModel) -> None:
 
 def _export(shell: Shell, kind: str, ending: str, text: Callable[[], str]) -> None:
     if path := shell.ask_to_save(f"Export {kind}", ending, {".txt": "Text"}):
-        shell.jobs.start(
-            "Exporting",
-            lambda _: write_text(path, text()),
-            lambda _: shell.say(f"The selections are in {path}"),
-        )
+        shell.export(lambda: write_text(path, text()), f"The selections are in {path}")
 
 
 def separate_all(shell: Shell, model: SelectionsModel) -> None:

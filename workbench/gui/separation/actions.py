@@ -107,8 +107,8 @@ class SeparationActions:
             subject = document.sound, document.view.value, document.display.value, separation
             title = document.recording.path.name
             calibration, clock = document.calibration.value, self._clock.value
-            shell.jobs.start(
+            shell.export(
+                lambda: save_figure(path, *subject, title, calibration=calibration, clock=clock),
+                f"The figure is in {path}",
                 "Drawing",
-                lambda _: save_figure(path, *subject, title, calibration=calibration, clock=clock),
-                lambda _: shell.say(f"The figure is in {path}"),
             )

@@ -9,7 +9,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from workbench.gui.shell import Shell
 from workbench.gui.views import tracks as drawing
 from workbench.gui.views.base import Gesture, TimeView
-from workbench.gui.views.gestures import SelectGesture, is_click
+from workbench.gui.views.gestures import SelectGesture
 from workbench.gui.views.marks import tag
 from workbench.gui.views.stack import ViewStack
 from workbench.separation.model.result import Separation
@@ -93,11 +93,7 @@ class ContourEditor:
         shell, separation = self._shell, self._document.separation
         path = shell.ask_to_save("Export the pitch tracks", " tracks.csv", {".csv": "CSV table"})
         if path and separation:
-            shell.jobs.start(
-                "Exporting",
-                lambda _: write_tracks(path, separation),
-                lambda _: shell.say(f"The tracks are in {path}"),
-            )
+            shell.export(lambda: write_tracks(path, separation), f"The tracks are in {path}")
 
     def _follow(self) -> None:
         separation = self._document.separation
@@ -120,9 +116,16 @@ class ContourEditor:
 
     def _offer(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         stretch = self._at(view, event.position())
-        if stretch and event.button() == Qt.MouseButton.LeftButton:
-            return _Press(self, view, event, stretch)
-        return None
+        if not stretch or event.button() != Qt.MouseButton.LeftButton:
+            return None
+        keys, sample = event.modifiers(), round(view.sample_at(event.position()))
+        edit = self.swap if keys & Keys.ControlModifier else self.give_away
+        edit = self.split if keys & Keys.ShiftModifier else edit
+        return SelectGesture(
+            view,
+            event.position(),
+            lambda: edit(stretch, sample) if stretch in self.stretches else None,
+        )
 
     def _draw(self, view: TimeView, painter: QPainter) -> None:
         if not self.stretches or self._aside():
@@ -143,28 +146,3 @@ class ContourEditor:
         if self._supports.isChecked():
             return "Supports; white where they overlap"
         return "Click a track to mend it" if self._tracks.isChecked() else ""
-
-
-class _Press:
-    """A press on a track. A click edits it, and a drag selects as usual."""
-
-    def __init__(
-        self, editor: ContourEditor, view: TimeView, event: QMouseEvent, on: StemTrack
-    ) -> None:
-        self._editor, self._stretch = editor, on
-        self._press, self._keys = event.position(), event.modifiers()
-        self._sample = round(view.sample_at(self._press))
-        self._select = SelectGesture(view, self._press)
-
-    def move(self, point: QPointF) -> None:
-        self._select.move(point)
-
-    def finish(self, point: QPointF) -> None:
-        if not is_click(self._press, point) or self._stretch not in self._editor.stretches:
-            self._select.finish(point)
-        elif self._keys & Keys.ShiftModifier:
-            self._editor.split(self._stretch, self._sample)
-        elif self._keys & Keys.ControlModifier:
-            self._editor.swap(self._stretch, self._sample)
-        else:
-            self._editor.give_away(self._stretch, self._sample)

@@ -1,5 +1,7 @@
 """Selecting, seeking and panning with the mouse."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QPointF
 
 from workbench.document import navigation
@@ -29,11 +31,15 @@ def box_between(view: TimeView, one: QPointF, other: QPointF) -> Region:
 
 
 class SelectGesture:
-    """A drag selects. A click moves the playhead, and drops a selection that it falls outside."""
+    """A drag selects. A click moves the playhead, and drops a selection that it falls outside.
 
-    def __init__(self, view: TimeView, press: QPointF) -> None:
-        self._view = view
-        self._press = press
+    Given `on_click`, a click calls that instead.
+    """
+
+    def __init__(
+        self, view: TimeView, press: QPointF, on_click: Callable[[], object] | None = None
+    ) -> None:
+        self._view, self._press, self._on_click = view, press, on_click
         self._dragged = False
 
     def move(self, point: QPointF) -> None:
@@ -42,6 +48,9 @@ class SelectGesture:
             self._view.document.selection.set(box_between(self._view, self._press, point))
 
     def finish(self, point: QPointF) -> None:
+        if self._on_click and is_click(self._press, point):
+            self._on_click()
+            return
         self.move(point)
         document = self._view.document
         selection, sample = document.selection.value, round(self._view.sample_at(point))

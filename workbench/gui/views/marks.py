@@ -64,3 +64,6 @@ def unfinished(view: TimeView, painter: QPainter) -> None:
     text = f"Drawing… {1 - rest.width() / view.area.width():.0%}"
     width = painter.fontMetrics().horizontalAdvance(text) + 14
     tag(painter, view.area.topRight() - QPointF(width, 0), text)
+
+
+ON_EVERY_VIEW = (unfinished, title, selection, playhead, crosshair)

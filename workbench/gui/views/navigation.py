@@ -1,5 +1,7 @@
 """The View menu's ways to get about, and their keys."""
 
+from functools import partial
+
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
@@ -8,13 +10,12 @@ from workbench.gui.shell import Shell
 
 
 def add_navigation(shell: Shell, views: QWidget) -> None:
-    document, view = shell.document, shell.document.view
+    document, view, selection = shell.document, shell.document.view, shell.document.selection
 
     def zoom(factor: float) -> None:
         region, playhead = view.value, document.playhead.value
-        about = (
-            playhead if region.start < playhead < region.stop else (region.start + region.stop) / 2
-        )
+        inside = region.start < playhead < region.stop
+        about = playhead if inside else region.centre
         document.show(zoomed_in_time(region, factor, about))
 
     def zoom_band(factor: float) -> None:
@@ -26,51 +27,24 @@ def add_navigation(shell: Shell, views: QWidget) -> None:
         region = view.value
         document.show(panned(region, across * region.length, up * (region.high - region.low)))
 
+    def show_selection() -> None:
+        document.show(selection.value or document.whole)
+
     def has_selection() -> bool:
         return document.selection.value is not None
 
     add, standard = shell.action, QKeySequence.StandardKey
-    add(
-        "Edit",
-        "Select all",
-        lambda: document.selection.set(document.whole),
-        keys=standard.SelectAll,
+    to_edit, to_view = partial(add, "Edit"), partial(add, "View")
+    to_edit("Select all", lambda: selection.set(document.whole), keys=standard.SelectAll)
+    to_edit("Select nothing", lambda: selection.set(None), keys="Ctrl+Shift+A", when=has_selection)
+    closer, further = ("+", "=", standard.ZoomIn), ("-", standard.ZoomOut)
+    to_view("Zoom in", lambda: zoom(2), keys=closer, picture="magnify-plus-outline")
+    to_view("Zoom out", lambda: zoom(0.5), keys=further, picture="magnify-minus-outline")
+    to_view(
+        "Zoom to selection", show_selection, keys="Z", picture="magnify-scan", when=has_selection
     )
-    add(
-        "Edit",
-        "Select nothing",
-        lambda: document.selection.set(None),
-        keys="Ctrl+Shift+A",
-        when=has_selection,
-    )
-    add(
-        "View",
-        "Zoom in",
-        lambda: zoom(2),
-        keys=("+", "=", standard.ZoomIn),
-        picture="magnify-plus-outline",
-    )
-    add(
-        "View",
-        "Zoom out",
-        lambda: zoom(0.5),
-        keys=("-", standard.ZoomOut),
-        picture="magnify-minus-outline",
-    )
-    add(
-        "View",
-        "Zoom to selection",
-        lambda: document.show(document.selection.value or document.whole),
-        keys="Z",
-        picture="magnify-scan",
-        when=has_selection,
-    )
-    add(
-        "View",
-        "Show all",
-        lambda: document.show(document.whole),
-        keys="Ctrl+0",
-        picture="arrow-expand-all",
+    to_view(
+        "Show all", lambda: document.show(document.whole), keys="Ctrl+0", picture="arrow-expand-all"
     )
     moves = shell.menus["View"].addMenu("Move")
     for text, keys, run in (

@@ -42,12 +42,12 @@ class Overview(PictureView):
 
     def move_view(self, point: QPointF) -> None:
         view = self.document.view.value
-        shift = self.sample_at(point) - (view.start + view.stop) / 2
+        shift = self.sample_at(point) - view.centre
         self.document.show(navigation.panned(view, shift))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         view, factor = self.document.view.value, 1.3 ** (event.angleDelta().y() / 120)
-        self.document.show(navigation.zoomed_in_time(view, factor, (view.start + view.stop) / 2))
+        self.document.show(navigation.zoomed_in_time(view, factor, view.centre))
 
     def _steer(self, view: TimeView, event: QMouseEvent) -> Gesture:
         self.move_view(event.position())

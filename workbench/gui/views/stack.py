@@ -35,13 +35,7 @@ class ViewStack(QWidget):
         document = shell.document
         for view, name in zip(self.views, ("Waveform", "Spectrogram", "Scalogram"), strict=True):
             view.setAccessibleName(name)
-            view.overlays += [
-                marks.unfinished,
-                marks.title,
-                marks.selection,
-                marks.playhead,
-                marks.crosshair,
-            ]
+            view.overlays += marks.ON_EVERY_VIEW
             view.tools.append(self._use_tool)
         self.overview.overlays += [marks.unfinished, marks.playhead]
         self.overview.gives_way_to += self.views
