@@ -1,6 +1,7 @@
 """Measuring, scoring, drawing, and the results of a listening test."""
 
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -125,7 +126,7 @@ def test_a_figure_shows_what_was_asked_for(separation):
     assert titles[3:6] == ["whistles", "clicks", "background"]
     assert (figure.axes[1].get_xlim(), figure.axes[1].get_ylim()) == ((0.25, 0.5), (5, 12))
     assert figure.texts[0].get_text() == "$5"
-    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert pickle.loads(pickle.dumps(figure))._repr_png_().startswith(b"\x89PNG")
 
 
 def test_the_results_of_a_listening_test(scene):

@@ -91,10 +91,11 @@ def test_any_method_separates_a_stem_again_and_is_repeated(separation, tmp_path,
     assert described(again) == described(deeper)
 
 
-def test_a_new_stem_cannot_take_the_name_of_a_nested_one(separation):
-    deeper = workbench.separate_stem(separation, "late", method="slices")
-    with pytest.raises(workbench.WorkbenchError, match="already a stem named “late - early”"):
-        workbench.regroup(deeper, {"late - early": [1]})
+@pytest.mark.parametrize("stem", ["late", "background"])
+def test_a_new_stem_cannot_take_the_name_of_a_nested_one(separation, stem):
+    deeper = workbench.separate_stem(separation, stem, method="slices")
+    with pytest.raises(workbench.WorkbenchError, match=f"already a stem named “{stem} - early”"):
+        workbench.regroup(deeper, {f"{stem} - early": [1]})
 
 
 def test_a_stem_is_found_by_name_and_used_as_an_array(separation):

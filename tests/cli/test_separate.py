@@ -134,7 +134,7 @@ def test_ctrl_c_leaves_no_partial_output(run, monkeypatch):
     def interrupt(*arguments, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("workbench.pictures.figure.save_figure", interrupt)
+    monkeypatch.setattr("workbench.pictures.figure.excerpt_figure", interrupt)
     result = run(*SEPARATE, "--figure")
     assert (result.exit_code, result.stderr) == (130, "Stopped.\n")
     assert not list(Path("out").iterdir())

@@ -129,21 +129,21 @@ def regroup(separation: Separation, stems: Mapping[str, Collection[int]]) -> Sep
     before = grouping = as_separation(separation).grouping
     moves = _component_indices(stems, len(before.labels))
     colours = [stem.colour for stem in separation.stems]
-    new_stems = {}
+    new_names = set()
     for name, indices in moves.items():
         ids = {BACKGROUND_NAME: BACKGROUND} | {group.name: group.id for group in grouping.groups}
         if name not in ids:
             grouping = grouping.extended(colours)
             ids[name] = grouping.groups[-1].id
             grouping = grouping.renamed(ids[name], name)
-            new_stems[ids[name],] = name
+            new_names.add(name)
         grouping = grouping.moved(indices, ids[name])
     painted = {id for stroke in grouping.strokes for id in (*stroke.sources, stroke.target)}
     for emptied in set(before.labels) - set(grouping.labels) - painted:
         grouping = grouping.merged(emptied, BACKGROUND)
     grouped = separation.regrouped(grouping)
-    for stem in grouped.stems:
-        if stem.path not in new_stems and stem.name in new_stems.values():
+    for stem in separation.stems:
+        if stem.name in new_names and stem.path in grouped.paths:
             raise SettingError(
                 f"There is already a stem named “{stem.name}”, which is a part of another stem "
                 "and cannot take components. Choose another name."

@@ -160,7 +160,12 @@ def _waveform(
     reach = max(np.abs(panel.get_ylim()))
     panel.set(ylim=(-reach, reach), ylabel=f"Pressure ({unit})" if unit else "Amplitude")
     panel.yaxis.set_major_locator(MaxNLocator(3, symmetric=True))
-    panel.yaxis.set_major_formatter(lambda value, _: f"{value:.3g}".replace("-", "−"))
+    panel.yaxis.set_major_formatter(_amplitude_label)
+
+
+def _amplitude_label(value: float, _position: int) -> str:
+    """Not a lambda, so that the figure can be pickled."""
+    return f"{value:.3g}".replace("-", "−")
 
 
 def _picture(
