@@ -27,7 +27,7 @@ def views(user, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "frame", [Region(0, 2 * RATE, 0, 48_000), Region(60_000, 90_000, 8000, 20_000)]
+    "region", [Region(0, 2 * RATE, 0, 48_000), Region(60_000, 90_000, 8000, 20_000)]
 )
 def test_the_screen_shows_click_and_tone_on_their_axes(user, views, region):
     user.document.show(region)
