@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 
 _SECTIONS = ("separation", *DetectorSettings.model_fields)
 _KEYS = ("format_version", "method", "preset", "sources", "channel", "band_hz", *_SECTIONS)
-_KINDS = {int: "a whole number", float: "a number", str: "a name in quotes", dict: "a [section]"}
+_KINDS = {int: "a whole number", str: "a name in quotes", dict: "a [section]"}
 
 
 @dataclass(frozen=True)
@@ -135,9 +135,9 @@ def _value(table: Mapping[str, Any], name: str, kind: type, default: object = No
     if name not in table:
         return default
     value = table[name]
-    if type(value) is not kind and (kind, type(value)) != (float, int):
+    if type(value) is not kind:
         raise SettingError(f"'{name}' takes {_KINDS[kind]}, not {value!r}.")
-    return kind(value)
+    return value
 
 
 def _check_names(table: Mapping[str, Any], known: Collection[str], place: str) -> None:

@@ -42,12 +42,9 @@ def measure(
     depend on what was separated before.
     """
     settings, excerpt = settings or DetectorSettings(), within or separation.excerpt
-    if _bounds(all_frequencies(excerpt)) != _bounds(separation.excerpt) and is_replaceable(
-        separation
-    ):
-        separation = separate(
-            all_frequencies(excerpt), separation.recipe, portion(progress, 0, 0.5)
-        )
+    whole = all_frequencies(excerpt)
+    if _bounds(whole) != _bounds(separation.excerpt) and is_replaceable(separation):
+        separation = separate(whole, separation.recipe, portion(progress, 0, 0.5))
         progress = portion(progress, 0.5, 1)
     stems = stems or SearchedStems.by_kind(separation.stems)
     sounds = {MIXTURE: excerpt.sound} | {stem.name: stem.sound for stem in separation.stems}

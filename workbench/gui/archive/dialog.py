@@ -6,11 +6,9 @@ from PySide6.QtCore import QEvent, Qt, QTimer, QUrl
 from PySide6.QtGui import QCloseEvent, QDesktopServices, QShowEvent
 from PySide6.QtWidgets import (
     QFrame,
-    QHBoxLayout,
     QPlainTextEdit,
     QProgressBar,
     QPushButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -21,6 +19,7 @@ from workbench.gui.archive.run import Run
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label
+from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.gui.workers import Jobs
 
 _BAR_STEPS = 1000
@@ -65,19 +64,12 @@ class FolderDialog(QWidget):
         self.setWindowTitle("Process a folder")
         close = QPushButton("Close")
         close.clicked.connect(self.close)
-        buttons = QHBoxLayout()
-        buttons.addWidget(self.open_results)
-        buttons.addStretch()
-        for button in (self.start, self.stop, close):
-            buttons.addWidget(button)
-        column = QVBoxLayout(self)
-        column.setSpacing(8)
+        buttons = hbox(self.open_results, STRETCH, self.start, self.stop, close)
         rule = QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken)
-        for widget in (self.form, rule, self.found, self.bar, self.status):
-            column.addWidget(widget)
-        column.addWidget(self.details, 1)
-        column.addStretch()
-        column.addLayout(buttons)
+        progress = self.found, self.bar, self.status
+        vbox(
+            self.form, rule, *progress, (self.details, 1), STRETCH, buttons, parent=self, spacing=8
+        )
         self.resize(680, 560)
 
     def _refresh(self) -> None:

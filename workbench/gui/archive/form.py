@@ -9,7 +9,6 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QFormLayout,
-    QHBoxLayout,
     QLineEdit,
     QPushButton,
     QRadioButton,
@@ -25,6 +24,7 @@ from workbench.gui.archive.settings import ask_for_file, in_words, present
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label, small_button, tooltip
+from workbench.gui.widgets.layouts import hbox
 from workbench.measuring.run import measuring_recipe
 
 
@@ -41,10 +41,7 @@ class PathField(QWidget):
         self.text.setAccessibleName(hint)
         self.text.editingFinished.connect(self.changed)
         self.button.clicked.connect(self._choose)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.text, 1)
-        row.addWidget(self.button)
+        hbox((self.text, 1), self.button, parent=self, margins=(0, 0, 0, 0))
 
     @property
     def path(self) -> Path | None:
@@ -110,10 +107,10 @@ class Form(QWidget):
         form.addRow("Results", self.out)
         form.addRow("Work", self.separate)
         form.addRow("", self.measure)
-        form.addRow("Settings", _row(self.from_window, self.in_band))
-        form.addRow("", _row(self.from_file, self.file))
+        form.addRow("Settings", hbox(self.from_window, (self.in_band, 1)))
+        form.addRow("", hbox(self.from_file, (self.file, 1)))
         form.addRow("", self.words)
-        form.addRow("Cores", _row(self.cores, label(f"of {cores()}", quiet=True)))
+        form.addRow("Cores", hbox(self.cores, (label(f"of {cores()}", quiet=True), 1)))
         form.addRow("", self.replace)
         form.addRow(self.advanced)
         form.addRow("Cluster", self.cluster)
@@ -171,10 +168,3 @@ class Form(QWidget):
         unfolded = self.advanced.isChecked()
         self.advanced.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
         self._form.setRowVisible(self.cluster, unfolded or bool(self.scheduler))
-
-
-def _row(first: QWidget, rest: QWidget) -> QHBoxLayout:
-    row = QHBoxLayout()
-    row.addWidget(first)
-    row.addWidget(rest, 1)
-    return row

@@ -1,6 +1,6 @@
 """The interval between clicks over time, and the waveform and spectrum of the chosen one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
@@ -137,10 +137,9 @@ class CloseUps:
             self._clear("Its stem is gone")
             return
 
-        def compute() -> Iterator[CloseUp]:
-            yield close_up(sound, time, measured.found.settings.clicks)
-
-        self.worker.request(compute, self._show)
+        self.worker.compute(
+            lambda: close_up(sound, time, measured.found.settings.clicks), self._show
+        )
 
     def _clear(self, reason: str) -> None:
         self.waveform.heading = reason

@@ -3,21 +3,14 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFrame,
-    QGridLayout,
-    QGroupBox,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QFrame, QGroupBox, QPushButton, QWidget
 
 from workbench.calls.settings import DetectorSettings
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.panels.form import SettingsForm
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import menu_text
+from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 
 
 class Options(QFrame):
@@ -32,17 +25,13 @@ class Options(QFrame):
         self.defaults.setToolTip("Put the detectors' settings back as they first were")
         self.defaults.clicked.connect(self._reset)
         self.measure.clicked.connect(self._measure)
-        grid = QGridLayout(self)
-        for place, kind in enumerate(("whistles", "clicks")):
-            grid.addWidget(self._group(kind), 0, place)
-        grid.addWidget(self.defaults, 1, 0, Qt.AlignmentFlag.AlignLeft)
-        grid.addWidget(self.measure, 1, 1, Qt.AlignmentFlag.AlignRight)
+        groups = hbox(self._group("whistles"), self._group("clicks"))
+        vbox(groups, hbox(self.defaults, STRETCH, self.measure), parent=self)
         self._show_values()
 
     def _group(self, kind: str) -> QGroupBox:
         group = QGroupBox(f"Look for {kind} in")
-        column = QVBoxLayout(group)
-        column.setSpacing(3)
+        column = vbox(parent=group, spacing=3)
         for name in self._model.on_offer:
             tick = self.ticks[kind, name] = QCheckBox(menu_text(name))
             tick.setChecked(name in getattr(self._model.searched, kind))

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QStackedWidget,
     QTabBar,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -20,6 +19,7 @@ from workbench.gui.measuring.options import Options
 from workbench.gui.measuring.whistles import WhistlesPage
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for, label, small_button, tooltip
+from workbench.gui.widgets.layouts import hbox, vbox
 
 WHISTLES, CLICKS, ENERGY = range(3)
 
@@ -41,11 +41,7 @@ class MeasurementsTab(QWidget):
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.warning = label("⚠ The stems have changed since")
         self.warning.setToolTip("These are measurements of the stems as they were. Measure again")
-        column = QVBoxLayout(self)
-        column.setContentsMargins(2, 2, 2, 0)
-        column.setSpacing(2)
-        column.addLayout(self._bar(exports))
-        column.addWidget(self._stack)
+        vbox(self._bar(exports), self._stack, parent=self, margins=(2, 2, 2, 0), spacing=2)
         self.pages.currentChanged.connect(self._turn)
         for signal in (model.changed, shell.document.stems_changed):
             signal.connect(self._describe)
@@ -67,18 +63,9 @@ class MeasurementsTab(QWidget):
         export = small_button("Export ", "Save tables, or contours for ROCCA and ARTwarp")
         export.setMenu(exports)
         export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        bar = QHBoxLayout()
-        bar.setSpacing(4)
-        for widget in (button_for(actions["Measure"]), self._options, self.pages):
-            bar.addWidget(widget)
-        for page in self._pages:
-            for control in page.controls:
-                bar.addWidget(control)
-        bar.addSpacing(8)
-        bar.addWidget(self.summary, 1)
-        bar.addWidget(self.warning)
-        bar.addWidget(export)
-        return bar
+        first = button_for(actions["Measure"]), self._options, self.pages
+        controls = (control for page in self._pages for control in page.controls)
+        return hbox(*first, *controls, 8, (self.summary, 1), self.warning, export, spacing=4)
 
     def _turn(self) -> None:
         current = self._pages[self.pages.currentIndex()]
