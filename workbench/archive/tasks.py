@@ -78,11 +78,8 @@ class Separating:
 
     def choices(self, job: Job, recorder: str | None) -> str:
         """A digest of every choice on which the results depend."""
-        return (
-            self._settings
-            if self.repeat
-            else _digest(self._settings, _as_floats(*self._bounds(job)))
-        )
+        bounds = _as_floats(*self._bounds(job))
+        return self._settings if self.repeat else _digest(self._settings, bounds)
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         if self.repeat:

@@ -109,17 +109,17 @@ def _record(
 
 def _boxes(found: Measurement, rate: int) -> Selections:
     """Whistles keep their numbers, and the trains and buzzes follow."""
-    rows = export.raven_rows([one.whistle for one in found.whistles], found.channel)
-    rows += [
+    edges = "start_s", "end_s", "min_hz", "max_hz"
+    boxes = [("whistle", *(one.measures[edge] for edge in edges)) for one in found.whistles]
+    for train in found.trains:
+        begin = max(train.begin - WINDOW / 2, found.start / rate)
+        end = min(train.end + WINDOW / 2, found.stop / rate)
+        label = "buzz" if train.kind == "buzz" else "click train"
+        boxes.append((label, begin, end, found.settings.clicks.cutoff(rate), rate / 2))
+    rows = [
         Selection(
-            number=number,
-            begin=max(train.begin - WINDOW / 2, found.start / rate),
-            end=min(train.end + WINDOW / 2, found.stop / rate),
-            low=found.settings.clicks.cutoff(rate),
-            high=rate / 2,
-            channel=found.channel,
-            label="buzz" if train.kind == "buzz" else "click train",
+            number=n, begin=begin, end=end, low=low, high=high, channel=found.channel, label=label
         )
-        for number, train in enumerate(found.trains, len(rows) + 1)
+        for n, (label, begin, end, low, high) in enumerate(boxes, 1)
     ]
     return Selections().holding(rows)

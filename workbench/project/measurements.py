@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.audio.recording import Channel, Recording
+from workbench.audio.recording import Recording
 from workbench.audio.sound import Sound
 from workbench.calls.clicks import Clicks, ClickSettings
 from workbench.calls.settings import DetectorSettings
@@ -27,11 +27,7 @@ def store(
     present, traced = set(measured.whistles), set(found.whistles)
     removed = [place for place, one in enumerate(found.whistles) if one not in present]
     added = [one for one in measured.whistles if one not in traced]
-    places = {
-        stem.sound.key: StemEntry(separation=index, path=stem.path)
-        for index, one in enumerate(kept)
-        for stem in one.separation.stems
-    }
+    places = {sound.key: place for place, sound in _stem_sounds(kept).items()}
     return MeasurementsEntry(
         found=data.store(lambda put: _describe(found, put), found.key),
         edits=data.store(lambda put: {"removed": removed, "added": _packed(added, put)}),
@@ -50,19 +46,18 @@ def load(
     with data.load(entry.edits) as (content, get):
         removed = [found.whistles[place] for place in content["removed"]]
         added = _unpacked(content["added"], get)
-    sounds = _sounds(entry, recording.channel(found.channel), kept)
+    stems = _stem_sounds(kept)
+    sounds = {name: stems[place] for name, place in entry.stems.items() if place in stems}
+    sounds[MIXTURE] = recording.channel(found.channel)
     return Measurements.of(found, sounds).edited(removed, added)
 
 
-def _sounds(
-    entry: MeasurementsEntry, channel: Channel, kept: Sequence[NamedSeparation]
-) -> dict[str, Sound]:
-    stems = {
+def _stem_sounds(kept: Sequence[NamedSeparation]) -> dict[StemEntry, Sound]:
+    return {
         StemEntry(separation=index, path=stem.path): stem.sound
         for index, one in enumerate(kept)
         for stem in one.separation.stems
     }
-    return {MIXTURE: channel} | {name: stems[at] for name, at in entry.stems.items() if at in stems}
 
 
 def _describe(found: Measurement, put: Put) -> dict[str, Any]:

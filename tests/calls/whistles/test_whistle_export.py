@@ -6,8 +6,6 @@ import scipy.io
 
 from workbench.calls.whistles import export
 from workbench.calls.whistles.contour import Whistle, redrawn
-from workbench.tables.selections.raven import raven_text
-from workbench.tables.selections.table import Selections
 
 RISE = Whistle(np.linspace(1, 1.5, 201), np.linspace(5000, 9000, 201), np.full(201, -30.0))
 DRAWN = redrawn(None, [3600, 3600.1], [12_000, 11_000])
@@ -15,13 +13,6 @@ DRAWN = redrawn(None, [3600, 3600.1], [12_000, 11_000])
 
 def rows(path):
     return list(csv.DictReader(path.read_text().splitlines()))
-
-
-def test_raven_gets_a_box_around_each_whistle():
-    line = raven_text(Selections(rows=export.raven_rows([RISE], channel=2))).splitlines()[1]
-    number, _, channel, *box, label = line.split("\t")
-    assert (number, channel, label) == ("1", "2", "whistle")
-    assert list(map(float, box)) == [1, 1.5, 5000, 9000]
 
 
 def test_rocca_gets_whole_milliseconds_under_its_own_header(tmp_path):

@@ -13,26 +13,9 @@ import scipy
 
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.files import atomic_folder
-from workbench.tables.selections.table import Selection
 from workbench.tables.writing import csv_text
 
 _ROCCA_HEADER = "Time [ms], Peak Frequency [Hz], Duty Cycle, Energy, WindowRMS\r\n"
-
-
-def raven_rows(whistles: Sequence[Whistle], channel: int = 1) -> list[Selection]:
-    """A box around each fundamental."""
-    return [
-        Selection(
-            number=number,
-            begin=whistle.start,
-            end=whistle.end,
-            low=float(whistle.hertz.min()),
-            high=float(whistle.hertz.max()),
-            channel=channel,
-            label="whistle",
-        )
-        for number, whistle in enumerate(whistles, 1)
-    ]
 
 
 def write_rocca(folder: Path, whistles: Sequence[Whistle]) -> None:

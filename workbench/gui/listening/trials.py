@@ -10,7 +10,6 @@ from PySide6.QtGui import QHideEvent, QPalette
 from PySide6.QtWidgets import (
     QButtonGroup,
     QGridLayout,
-    QHBoxLayout,
     QLineEdit,
     QPushButton,
     QRadioButton,
@@ -150,10 +149,7 @@ class PairPage(_OneAnswer):
 class AbxPage(_OneAnswer):
     def __init__(self, trial_player: TrialPlayer, clips: Sequence[Clip]) -> None:
         super().__init__("abx", trial_player)
-        row = QHBoxLayout()
-        for letter in "ABX":
-            row.addWidget(self.add_player(letter, letter))
-        self.body.addLayout(row)
+        self.body.addLayout(hbox(*(self.add_player(letter, letter) for letter in "ABX")))
         self.add_scale("abx")
         self.hint.setText("A, B and X play and stop. Hear all three, then 1 or 2 answers.")
         trial_player.load(clips, loop=True)

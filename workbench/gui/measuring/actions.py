@@ -169,8 +169,6 @@ class MeasureActions:
     def _use_pen(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         from workbench.gui.measuring.gestures import Stroke
 
-        return (
-            Stroke(self._shell, self.model, view, event, self._show)
-            if view.shows_frequency
-            else None
-        )
+        if not view.shows_frequency:
+            return None
+        return Stroke(self._shell, self.model, view, event, self._show)

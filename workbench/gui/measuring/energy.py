@@ -20,17 +20,17 @@ from workbench.gui.widgets.tables import Column, Table
 from workbench.gui.workers import LatestWorker
 from workbench.measuring.stems import MIXTURE
 
-Gauge = Callable[[Sequence[float], Progress], Energy]
+EnergyMeter = Callable[[Sequence[float], Progress], Energy]
 """Measures a box: its begin, end, low, high and channel."""
 
 
-def gauge_for(model: MeasurementsModel) -> Gauge:
+def energy_meter(model: MeasurementsModel) -> EnergyMeter:
     """For the chosen stem as it is now, on any thread. A box that reaches outside it is blank."""
     channel = model.document.excerpt.channel
     stems = (stem for stem in model.document.stems if stem.name == model.energy_stem)
     stem, rate = next(stems, None), channel.rate
 
-    def gauge(box: Sequence[float], progress: Progress) -> Energy:
+    def meter(box: Sequence[float], progress: Progress) -> Energy:
         begin, end, low, high, number = box
         sound: Sound | None
         if not stem:
@@ -42,7 +42,7 @@ def gauge_for(model: MeasurementsModel) -> Gauge:
             sound = stem.sound if inside and number == channel.number else None
         return energy_of(sound, begin, end, low, high, progress=progress) if sound else Energy()
 
-    return gauge
+    return meter
 
 
 class _Batch:
@@ -54,7 +54,7 @@ class _Batch:
         self.values = _blank(0)
         self._key, self._known = "", dict[tuple[float, ...], Energy]()
 
-    def start(self, boxes: Floats, gauge: Gauge, key: str, calibration: float | None) -> None:
+    def start(self, boxes: Floats, meter: EnergyMeter, key: str, calibration: float | None) -> None:
         known, values = self._known if key == self._key else {}, _blank(len(boxes))
         self.boxes, self.values, self._key, self._known = boxes, values, key, known
 
@@ -66,7 +66,7 @@ class _Batch:
             due = time.monotonic() + 0.5
             with suppress(Cancelled):
                 for row, box in enumerate(map(tuple, boxes.tolist())):
-                    known[box] = known.get(box) or gauge(box, check)
+                    known[box] = known.get(box) or meter(box, check)
                     values[row] = known[box].row(calibration)
                     if time.monotonic() > due:
                         due = time.monotonic() + 0.5
@@ -139,7 +139,7 @@ class EnergyPage(QObject):
 
     def _start(self, batch: _Batch, boxes: Floats) -> None:
         key = self._model.sounds[self._model.energy_stem].key
-        batch.start(boxes, gauge_for(self._model), key, self._document.calibration.value)
+        batch.start(boxes, energy_meter(self._model), key, self._document.calibration.value)
 
     def _marked(self) -> list[int]:
         chosen = self._selections.chosen.value

@@ -10,7 +10,7 @@ from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.export import write_artwarp, write_rocca
 from workbench.core.files import write_text
 from workbench.core.progress import Progress, portion
-from workbench.gui.measuring.energy import gauge_for
+from workbench.gui.measuring.energy import energy_meter
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.selections.editing import added
 from workbench.gui.shell import Shell
@@ -62,7 +62,7 @@ def export_energy(shell: Shell, model: MeasurementsModel) -> None:
     table, name = selections.table, channel.recording.path.name
     if (region := document.selection.value) and not selections.chosen.value:
         table = added(table, region, channel.rate, channel.number, name)
-    gauge, stem, calibration = gauge_for(model), model.energy_stem, document.calibration.value
+    meter, stem, calibration = energy_meter(model), model.energy_stem, document.calibration.value
     own = ("Stem", *energy_columns(calibration))
     kept = [place for place, column in enumerate(table.columns) if column not in own]
 
@@ -71,7 +71,7 @@ def export_energy(shell: Shell, model: MeasurementsModel) -> None:
         for done, row in enumerate(rows):
             band = (0, nyquist) if row.low == row.high else (row.low, row.high or nyquist)
             step = portion(progress, done / len(rows), (done + 1) / len(rows))
-            values = gauge((row.begin, row.end, *band, row.channel), step).row(calibration)
+            values = meter((row.begin, row.end, *band, row.channel), step).row(calibration)
             numbers = (decimal(round(one, 4)) if math.isfinite(one) else "" for one in values)
             rows[done] = row.changed(cells=(*map(row.cell, kept), stem, *numbers))
         columns = (*(table.columns[place] for place in kept), *own)

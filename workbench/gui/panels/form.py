@@ -5,10 +5,11 @@ from functools import partial
 from typing import Literal, get_args, get_origin
 
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QToolButton, QWidget
 
 from workbench.core.settings import Settings
 from workbench.gui.widgets import Choice, NumberField, Slider, label, small_button, tooltip
+from workbench.gui.widgets.layouts import hbox
 
 Editor = tuple[QWidget, Callable[..., object]]
 """A widget, and the function that shows a value in it."""
@@ -59,7 +60,7 @@ class SettingsForm(QWidget):
                 button.setAutoRaise(False)
                 button.setAccessibleName(f"Add to {about.label}")
                 button.clicked.connect(lambda _=False, name=name: add(name))
-                self._rows.addRow(caption, _side_by_side(widget, button))
+                self._rows.addRow(caption, hbox((widget, 1), button, spacing=2))
             else:
                 self._rows.addRow(caption, widget)
             if sliders and model.fields()[name].annotation is float:
@@ -96,16 +97,6 @@ class SettingSlider(Slider):
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling past it must not change it."""
         event.ignore()
-
-
-def _side_by_side(field: QWidget, button: QToolButton) -> QWidget:
-    pair = QWidget()
-    row = QHBoxLayout(pair)
-    row.setContentsMargins(0, 0, 0, 0)
-    row.setSpacing(2)
-    row.addWidget(field, 1)
-    row.addWidget(button)
-    return pair
 
 
 def editor_for(model: type[Settings], name: str, changed: Callable[[object], None]) -> Editor:
