@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.audio.building import chunk, edited, edits, opened, quick, riff
-from workbench.audio.audiomoth import comment_clue
-from workbench.audio.clues import name_clue
 from workbench.audio.limits import MAX_METADATA
+from workbench.audio.recorders.audiomoth import comment_clue
+from workbench.audio.recorders.clues import name_clue
 
 times = st.datetimes(datetime(2000, 1, 1), datetime(2099, 1, 1)).map(
     lambda time: time.replace(microsecond=0)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.audio.decoder import Decoder
+from workbench.audio.decoders.decoder import Decoder
 from workbench.audio.limits import MAX_CHANNELS, MAX_RATE
 from workbench.audio.recording import Recording
 from workbench.audio.sound import derived_key

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.audio.audiomoth import unpacked
-from workbench.audio.decoder import Damaged, Decoder
-from workbench.audio.formats import open_decoder
+from workbench.audio.decoders.decoder import Damaged, Decoder
+from workbench.audio.decoders.formats import open_decoder
 from workbench.audio.limits import check_claims
-from workbench.audio.metadata import comment, describe
+from workbench.audio.recorders.audiomoth import unpacked
+from workbench.audio.recorders.metadata import comment, describe
 from workbench.audio.sound import Sound, derived_key
 from workbench.core.arguments import as_channel, as_seconds
 from workbench.core.arrays import Samples

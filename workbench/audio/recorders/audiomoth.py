@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.audio.clues import Clue, moment
-from workbench.audio.decoder import READ_BYTES, Decoder
-from workbench.audio.pcm import Pcm
+from workbench.audio.decoders.decoder import READ_BYTES, Decoder
+from workbench.audio.decoders.pcm import Pcm
+from workbench.audio.recorders.clues import Clue, moment
 from workbench.core.arrays import Samples
 
 _GAINS = ("low", "low-medium", "medium", "medium-high", "high")

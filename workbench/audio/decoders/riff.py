@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import BinaryIO, Literal, NamedTuple
 
-from workbench.audio.decoder import CUT_SHORT, UNFINISHED, Damaged
+from workbench.audio.decoders.decoder import CUT_SHORT, UNFINISHED, Damaged
 from workbench.audio.limits import MAX_CHUNKS, MAX_METADATA, too_large
 
 _WRAPPED = "The file is past 4 GiB, more than its header can state. All of its sound was read."

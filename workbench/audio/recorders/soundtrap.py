@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from xml.parsers import expat
 
-from workbench.audio.clues import Clue, moment
 from workbench.audio.limits import MAX_METADATA, too_large
+from workbench.audio.recorders.clues import Clue, moment
 
 _NAME = re.compile(r"(?<!\d)(\d{3,10})\.(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?!\d)")
 # Older host software writes dates as its computer does.

@@ -7,10 +7,10 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from workbench.audio.audiomoth import comment_clue
-from workbench.audio.clues import Clue, moment, name_clue
 from workbench.audio.limits import MAX_CHUNKS, MAX_RATE
-from workbench.audio.soundtrap import soundtrap_clue
+from workbench.audio.recorders.audiomoth import comment_clue
+from workbench.audio.recorders.clues import Clue, moment, name_clue
+from workbench.audio.recorders.soundtrap import soundtrap_clue
 
 _GUANO_LINE = re.compile(
     r"^ *(?:Timestamp|TE|Samplerate|Make|Model|Serial) *:.{1,200}",

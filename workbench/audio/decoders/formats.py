@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import BinaryIO
 
-from workbench.audio.decoder import Decoder
-from workbench.audio.pcm import open_pcm
-from workbench.audio.riff import read_wave
-from workbench.audio.sndfile import open_sndfile
+from workbench.audio.decoders.decoder import Decoder
+from workbench.audio.decoders.pcm import open_pcm
+from workbench.audio.decoders.riff import read_wave
+from workbench.audio.decoders.sndfile import open_sndfile
 
 
 def open_decoder(path: Path) -> tuple[Decoder, dict[bytes, bytes]]:
@@ -20,7 +20,7 @@ def open_decoder(path: Path) -> tuple[Decoder, dict[bytes, bytes]]:
         head = file.read(8)
     is_m4a = head[4:] == b"ftyp"
     if is_m4a or re.match(rb"\xff[\xe0-\xff]" + (rb"|\0|ID3" if skip else b""), head):
-        from workbench.audio.mpeg import open_mpeg  # PyAV is slow to import
+        from workbench.audio.decoders.mpeg import open_mpeg  # PyAV is slow to import
 
         return open_mpeg(path, "mov" if is_m4a else "mp3", skip), {}
     return open_sndfile(path), {}

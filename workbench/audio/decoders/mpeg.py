@@ -14,7 +14,7 @@ from typing import cast
 
 import av
 
-from workbench.audio.decoder import CUT_SHORT, Blockwise, Damaged, Decoder, paste
+from workbench.audio.decoders.decoder import CUT_SHORT, Blockwise, Damaged, Decoder, paste
 from workbench.audio.limits import MAX_CHUNKS, MAX_PACKETS, check_claims
 from workbench.core.arrays import Samples
 

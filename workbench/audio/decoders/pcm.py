@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.audio.decoder import READ_BYTES, Damaged, Decoder
+from workbench.audio.decoders.decoder import READ_BYTES, Damaged, Decoder
+from workbench.audio.decoders.riff import Wave
 from workbench.audio.limits import check_claims
-from workbench.audio.riff import Wave
 from workbench.core.arrays import Samples
 
 _INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE

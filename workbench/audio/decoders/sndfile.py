@@ -9,7 +9,7 @@ from pathlib import Path
 
 import soundfile
 
-from workbench.audio.decoder import (
+from workbench.audio.decoders.decoder import (
     CUT_SHORT,
     READ_BYTES,
     UNFINISHED,
@@ -18,7 +18,7 @@ from workbench.audio.decoder import (
     Decoder,
     paste,
 )
-from workbench.audio.flac import WithLength, late_frame
+from workbench.audio.decoders.flac import WithLength, late_frame
 from workbench.audio.limits import check_claims
 from workbench.core.arrays import Samples
 

@@ -1,0 +1,1 @@
+"""Readers of the samples in each format of sound file."""
