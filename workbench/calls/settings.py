@@ -1,12 +1,29 @@
-"""The settings of both detectors, under names such as `clicks.threshold`."""
+"""The settings of the detectors, under names such as `clicks.threshold`."""
+
+from typing import Annotated
 
 from pydantic import Field
 
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.whistles.settings import WhistleSettings
-from workbench.core.settings import Settings
+from workbench.core.settings import About, Settings, between
+
+
+class CallSettings(Settings):
+    """What holds for whistles and trains alike."""
+
+    least_confidence: Annotated[
+        float,
+        between(0, 1),
+        About(
+            "Least confidence",
+            "Higher gives fewer false calls, and misses more true ones. "
+            "What falls short is listed among the other sounds.",
+        ),
+    ] = 0.5
 
 
 class DetectorSettings(Settings):
     whistles: WhistleSettings = Field(default_factory=WhistleSettings)
     clicks: ClickSettings = Field(default_factory=ClickSettings)
+    calls: CallSettings = Field(default_factory=CallSettings)

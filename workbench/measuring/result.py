@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from workbench.calls.clicks import Clicks, Train, trains_of
+from workbench.calls.others import OtherSound
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.measures import contour_measures
@@ -29,6 +30,7 @@ class Measurement:
     """What was found in samples `start` to `stop` of a channel, in order of time.
 
     `stems` names all that were searched, and `separation` records how they were made.
+    `others` are the sounds that were judged not to be calls.
     Nothing here ever changes, so a project saves it once, under `key`.
     """
 
@@ -41,6 +43,7 @@ class Measurement:
     stems: tuple[str, ...] = ()
     separation: Mapping[str, Any] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
+    others: tuple[OtherSound, ...] = ()
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @cached_property

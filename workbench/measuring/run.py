@@ -1,16 +1,9 @@
 """Measuring a separation: the one path behind the window, the command line and Python."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
-from workbench.audio.sound import Sound
-from workbench.calls.clicks import Clicks, ClickSettings, detect
-from workbench.calls.clicks.filtering import BandPassed
+from workbench.calls.finding import find_calls
 from workbench.calls.settings import DetectorSettings
-from workbench.calls.whistles.contour import cropped
-from workbench.calls.whistles.tracing import trace
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.result import MeasuredWhistle, Measurement
 from workbench.measuring.stems import MIXTURE, SearchedStems
@@ -55,29 +48,23 @@ def measure(
         notices.append("Only the part that has been separated was measured.")
     excerpt = replace(excerpt, start=start, stop=stop)
 
-    whistles = []
-    for done, name in enumerate(stems.whistles):
-        step = portion(progress, *(0.6 * n / len(stems.whistles) for n in (done, done + 1)))
-        for whistle in trace(sounds[name], start, stop, settings.whistles, excerpt.sound, step):
-            whistles += [
-                MeasuredWhistle(name, part)
-                for part in cropped(whistle, (0, np.inf), excerpt.band)
-                if part is whistle or part.duration >= settings.whistles.shortest
-            ]
-    whistles.sort(key=lambda one: one.whistle.start)
-
     low, high = excerpt.band
     if settings.clicks.cutoff(excerpt.rate) > (cutoff := max(low, high / 2, 100)):
         settings = settings.changed({"clicks.high_pass": cutoff})
         notices.append(f"To suit the band, clicks were sought from {cutoff:g} to {high:g} Hz.")
-    searched = {name: sounds[name] for name in sorted(stems.clicks)}
-    clicks = _clicks(searched, excerpt, settings.clicks, portion(progress, 0.6, 1))
+    tonal = {name: sounds[name] for name in stems.whistles}
+    impulsive = {name: sounds[name] for name in sorted(stems.clicks)}
+    calls = find_calls(
+        tonal, impulsive, excerpt.sound, start, stop, settings, progress, band=excerpt.band
+    )
+    whistles = tuple(map(MeasuredWhistle, calls.whistle_stems, calls.whistles))
     recipe = separation.recipe
     how = {"method": recipe.method.name, "preset": recipe.preset, "band_hz": excerpt.band}
     return Measurement(
-        *(excerpt.channel.number, start, stop, tuple(whistles), clicks, settings, stems.names),
+        *(excerpt.channel.number, start, stop, whistles, calls.clicks, settings, stems.names),
         separation={**how, "settings": recipe.settings.values()},
-        notices=tuple(notices),
+        notices=(*notices, *calls.notices),
+        others=calls.others,
     )
 
 
@@ -95,29 +82,3 @@ def all_frequencies(excerpt: Excerpt) -> Excerpt:
 
 def _bounds(excerpt: Excerpt) -> tuple[float, ...]:
     return excerpt.start, excerpt.stop, *excerpt.band
-
-
-def _clicks(
-    stems: Mapping[str, Sound], excerpt: Excerpt, settings: ClickSettings, progress: Progress
-) -> Clicks:
-    """A click that is shared between stems counts once, in the stem where it is loudest."""
-
-    def in_band(sound: Sound) -> Sound:
-        return sound if excerpt == all_frequencies(excerpt) else BandPassed(sound, excerpt.band)
-
-    parts, span, mixture = [], (excerpt.start, excerpt.stop), in_band(excerpt.sound)
-    for done, (name, sound) in enumerate(stems.items()):
-        step = portion(progress, done / len(stems), (done + 1) / len(stems))
-        found = detect(in_band(sound), *span, settings, mixture, step)
-        parts.append(replace(found, stem=np.full(len(found), name)))
-    every = Clicks.merged(parts)
-    if len(parts) < 2:
-        return every
-    kept = np.ones(len(every), bool)
-    for back in range(1, min(len(parts), len(every))):
-        same = every.time[back:] - every.time[:-back] < settings.shortest_interval / 2
-        louder = every.level[back:] > every.level[:-back]
-        kept[:-back] &= ~(same & louder)
-        kept[back:] &= ~(same & ~louder)
-    own = {name: every.only(kept & (every.stem == name)) for name in stems}
-    return Clicks.merged([Clicks.of(c.time, c.measures, settings, n) for n, c in own.items()])

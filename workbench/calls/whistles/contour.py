@@ -61,9 +61,20 @@ class Overtone(Contour):
 
 @dataclass(frozen=True, eq=False)
 class Whistle(Contour):
-    """The fundamental, which is what is measured."""
+    """The fundamental, which is what is measured.
+
+    `confidence` is that it is an animal's whistle, from 0 to 1, and is 1 for one that was drawn.
+    `doubts` are the times at which the tracer was unsure of a join.
+    """
 
     overtones: tuple[Overtone, ...] = ()
+    confidence: float = 1.0
+    doubts: tuple[float, ...] = ()
+
+    def only(self, kept: Flags | slice) -> Self:
+        part = super().only(kept)
+        first, last = part.times.min(initial=np.inf), part.times.max(initial=-np.inf)
+        return replace(part, doubts=tuple(time for time in self.doubts if first < time < last))
 
 
 def joined(a: Whistle, b: Whistle) -> Whistle:
@@ -137,7 +148,9 @@ def _strung(parts: list[Whistle], overtones: tuple[Overtone, ...]) -> Whistle:
     even = _evenly(times[0], times[-1])
     nearest = np.rint(np.interp(even, times, np.arange(len(times)))).astype(int)
     heard = np.where(abs(times[nearest] - even) < 0.75 * STEP, levels[nearest], np.nan)
-    return Whistle(even, np.interp(even, times, hertz), heard, overtones)
+    doubts = tuple(time for part in parts for time in part.doubts)
+    confidence = max(part.confidence for part in parts)
+    return Whistle(even, np.interp(even, times, hertz), heard, overtones, confidence, doubts)
 
 
 def _evenly(start: float, end: float) -> Floats:

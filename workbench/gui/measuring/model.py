@@ -23,7 +23,11 @@ from workbench.measuring.result import MeasuredWhistle, Measurement
 from workbench.measuring.stems import MIXTURE, SearchedStems
 from workbench.pictures.region import Region
 
-_PREFERENCES = {"whistles": "whistle_settings", "clicks": "click_settings"}
+_PREFERENCES = {
+    "whistles": "whistle_settings",
+    "clicks": "click_settings",
+    "calls": "call_settings",
+}
 _BEFORE_SEPARATING = SearchedStems(("whistles",), ("clicks",))
 
 Point = tuple[float, float]

@@ -26,7 +26,10 @@ class Options(QFrame):
         self.defaults.clicked.connect(self._reset)
         self.measure.clicked.connect(self._measure)
         groups = hbox(self._group("whistles"), self._group("clicks"))
-        vbox(groups, hbox(self.defaults, STRETCH, self.measure), parent=self)
+        self.forms["calls"] = SettingsForm(
+            DetectorSettings, ["calls.least_confidence"], self._enter
+        )
+        vbox(groups, self.forms["calls"], hbox(self.defaults, STRETCH, self.measure), parent=self)
         self._show_values()
 
     def _group(self, kind: str) -> QGroupBox:

@@ -1,0 +1,117 @@
+"""Finding the calls in separated sound: the one path behind measuring and the `calls` method."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workbench.audio.sound import Sound
+from workbench.calls.clicks import Clicks, ClickSettings, Train, detect, trains_of
+from workbench.calls.clicks.filtering import BandPassed
+from workbench.calls.others import OtherSound
+from workbench.calls.settings import DetectorSettings
+from workbench.calls.whistles.contour import Whistle, cropped
+from workbench.calls.whistles.settings import WhistleSettings
+from workbench.calls.whistles.tracing import trace
+from workbench.core.progress import Progress, no_progress, portion
+
+Band = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Calls:
+    """Each in order of time. `clicks` holds every impulse, whether or not it is in a train.
+
+    `whistle_stems` names the stem in which each whistle was found.
+    """
+
+    whistles: tuple[Whistle, ...]
+    clicks: Clicks
+    trains: tuple[Train, ...]
+    others: tuple[OtherSound, ...] = ()
+    notices: tuple[str, ...] = ()
+    whistle_stems: tuple[str, ...] = ()
+
+
+def find_calls(
+    tonal: Sound | Mapping[str, Sound],
+    impulsive: Sound | Mapping[str, Sound],
+    mixture: Sound,
+    start: int,
+    stop: int,
+    settings: DetectorSettings | None = None,
+    progress: Progress = no_progress,
+    *,
+    band: Band | None = None,
+) -> Calls:
+    """The whistles in `tonal` and the clicks in `impulsive`, in samples `start` to `stop`.
+
+    Each is one stem of `mixture`, or several by name. `band` is in hertz.
+    """
+    settings, span = settings or DetectorSettings(), (start, stop)
+    if band == (0, mixture.rate / 2):
+        band = None
+    step = portion(progress, 0, 0.6)
+    traced = sorted(
+        _contours(_named(tonal), mixture, span, band, settings.whistles, step),
+        key=lambda one: one[1].start,
+    )
+    step = portion(progress, 0.6, 1)
+    clicks = _clicks(_named(impulsive), mixture, span, band, settings.clicks, step)
+    return Calls(
+        whistles=tuple(whistle for _, whistle in traced),
+        clicks=clicks,
+        trains=tuple(trains_of(clicks, settings.clicks)),
+        whistle_stems=tuple(stem for stem, _ in traced),
+    )
+
+
+def _named(stems: Sound | Mapping[str, Sound]) -> Mapping[str, Sound]:
+    return stems if isinstance(stems, Mapping) else {"": stems}
+
+
+def _contours(
+    stems: Mapping[str, Sound],
+    mixture: Sound,
+    span: tuple[int, int],
+    band: Band | None,
+    settings: WhistleSettings,
+    progress: Progress,
+) -> Iterator[tuple[str, Whistle]]:
+    for done, (name, sound) in enumerate(stems.items()):
+        step = portion(progress, done / len(stems), (done + 1) / len(stems))
+        for whistle in trace(sound, *span, settings, mixture, step):
+            for part in cropped(whistle, (0, np.inf), band or (0, np.inf)):
+                if part is whistle or part.duration >= settings.shortest:
+                    yield name, part
+
+
+def _clicks(
+    stems: Mapping[str, Sound],
+    mixture: Sound,
+    span: tuple[int, int],
+    band: Band | None,
+    settings: ClickSettings,
+    progress: Progress,
+) -> Clicks:
+    """A click that is shared between stems counts once, in the stem where it is loudest."""
+
+    def in_band(sound: Sound) -> Sound:
+        return BandPassed(sound, band) if band else sound
+
+    parts, mixture = [], in_band(mixture)
+    for done, (name, sound) in enumerate(stems.items()):
+        step = portion(progress, done / len(stems), (done + 1) / len(stems))
+        found = detect(in_band(sound), *span, settings, mixture, step)
+        parts.append(replace(found, stem=np.full(len(found), name)))
+    every = Clicks.merged(parts)
+    if len(parts) < 2:
+        return every
+    kept = np.ones(len(every), bool)
+    for back in range(1, min(len(parts), len(every))):
+        same = every.time[back:] - every.time[:-back] < settings.shortest_interval / 2
+        louder = every.level[back:] > every.level[:-back]
+        kept[:-back] &= ~(same & louder)
+        kept[back:] &= ~(same & ~louder)
+    own = {name: every.only(kept & (every.stem == name)) for name in stems}
+    return Clicks.merged([Clicks.of(c.time, c.measures, settings, n) for n, c in own.items()])
