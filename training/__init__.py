@@ -1,0 +1,1 @@
+"""Scripts that train the networks in `resources/networks`: `python -m training.NAME`."""
