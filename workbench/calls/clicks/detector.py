@@ -1,5 +1,6 @@
 """The click detector: peaks of the envelope that are brief, above the noise, and no echo."""
 
+from collections.abc import Mapping
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.spectra import half_window, measure
 from workbench.calls.clicks.table import Clicks
 from workbench.core.arrays import Complexes, Flags, Floats, Integers
-from workbench.core.progress import Progress, no_progress
+from workbench.core.progress import Progress, no_progress, portion
 
 BLOCK = 1 << 18
 """About as many samples are searched at once."""
@@ -68,6 +69,31 @@ def detect(
     kept &= (start <= pulses.peaks) & (pulses.peaks < stop)
     progress(1)
     return Clicks.of(times[kept], pulses.measures[kept], settings)
+
+
+def detect_in_stems(
+    stems: Mapping[str, Sound],
+    start: int,
+    stop: int,
+    settings: ClickSettings,
+    mixture: Sound,
+    progress: Progress = no_progress,
+) -> Clicks:
+    """The clicks of named stems. One that they share counts in the stem where it is loudest."""
+    parts = []
+    for done, (name, sound) in enumerate(stems.items()):
+        step = portion(progress, done / len(stems), (done + 1) / len(stems))
+        found = detect(sound, start, stop, settings, mixture, step)
+        parts.append(Clicks.of(found.time, found.measures, settings, name))
+    every = Clicks.merged(parts)
+    kept = np.ones(len(every), bool)
+    for back in range(1, min(len(parts), len(every))):
+        same = every.time[back:] - every.time[:-back] < settings.shortest_interval / 2
+        louder = every.level[back:] > every.level[:-back]
+        kept[:-back] &= ~(same & louder)
+        kept[back:] &= ~(same & ~louder)
+    own = {name: every.only(kept & (every.stem == name)) for name in stems}
+    return Clicks.merged([Clicks.of(c.time, c.measures, settings, n) for n, c in own.items()])
 
 
 class _Search:

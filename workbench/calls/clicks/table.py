@@ -1,27 +1,34 @@
-"""Measured clicks, and their trains and buzzes."""
+"""The table of measured impulses, and which of them belong to trains."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.calls.clicks.settings import ClickSettings
+from workbench.calls.clicks.train import Train
 from workbench.core.arrays import Flags, Floats, Integers
 
 MEASURES = 5
 """Of one click by itself: the columns from `level` to `bandwidth_10db`."""
 
+LEAST_CONFIDENCE = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class Clicks:
-    """A column for each measure and a row for each click, in order of time.
+    """A column for each measure and a row for each impulse, in order of time.
 
     `time` is in seconds from the start of the recording, `level` is peak to peak in dB re full
-    scale, and frequencies are in hertz. `interval` is the time since the click before, and NaN
-    after a pause that would end a train. `train` counts from 1, and is 0 outside any train.
-    `stem` names the stem in which each was found.
+    scale, and frequencies are in hertz. `train` counts from 1, and is 0 outside any train.
+    `interval` is the time since the click before in the same train, and NaN for its first. Outside
+    trains it is the time since the last such impulse, and NaN after a pause. `echo` is the delay of
+    an impulse's last echo, or 0. `stem` names the stem in which each was found.
+
+    `sequences` are all the trains and burst pulses that were found, in order of time, whether or
+    not they are taken for calls.
     """
 
     time: Floats
@@ -34,76 +41,157 @@ class Clicks:
     train: Integers
     buzz: Flags
     stem: NDArray[np.str_]
+    echo: Floats
+    sequences: tuple[Train, ...] = ()
 
     def __len__(self) -> int:
         return len(self.time)
 
     @classmethod
-    def of(cls, time: Floats, measures: Floats, settings: ClickSettings, stem: str = "") -> Self:
-        """`measures` are indexed [click, measure]."""
-        interval = np.diff(time, prepend=-np.inf)
-        interval[interval >= settings.train_gap] = np.nan
-        train = _runs(np.isfinite(interval), settings.train_clicks)
-        buzz = _runs(interval < settings.buzz_interval, settings.train_clicks) > 0
+    def of(
+        cls,
+        time: Floats,
+        measures: Floats,
+        settings: ClickSettings,
+        stem: str = "",
+        echo: Floats | None = None,
+        sequences: Iterable[Train] | None = None,
+    ) -> Self:
+        """One stem's impulses. `measures` are indexed [click, measure].
+
+        Without `sequences` the clicks are taken to be one animal's, and pauses part its trains.
+        """
+        count = len(time)
         level, peak, centroid, narrow, wide = measures.T
-        stems = np.full(len(time), stem)
-        return cls(time, level, peak, centroid, narrow, wide, interval, train, buzz, stems)
-
-    @classmethod
-    def merged(cls, parts: Sequence[Self]) -> Self:
-        """One table in order of time. Intervals and trains remain those within each part."""
-        offsets = np.cumsum([0, *(part.train.max(initial=0) for part in parts)])
-        apart = [
-            vars(replace(part, train=np.where(part.train, part.train + offset, 0)))
-            for part, offset in zip((cls.none(), *parts), (0, *offsets), strict=False)
-        ]
-        whole = cls(**{name: np.concatenate([one[name] for one in apart]) for name in apart[0]})
-        return whole.only(whole.time.argsort(kind="stable"))
-
-    @property
-    def measures(self) -> Floats:
-        """As `of` takes them."""
-        return np.column_stack(list(vars(self).values())[1 : 1 + MEASURES])
-
-    def only(self, rows: Flags | Integers) -> Self:
-        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+        table = cls(
+            *(time, level, peak, centroid, narrow, wide),
+            interval=np.full(count, np.nan),
+            train=np.zeros(count, int),
+            buzz=np.zeros(count, bool),
+            stem=np.full(count, stem),
+            echo=np.zeros(count) if echo is None else echo,
+        )
+        if sequences is None:
+            joined = np.diff(time, prepend=-np.inf) < settings.train_gap
+            sequences = table.trains_by(_runs(joined, settings.train_clicks))
+        named = tuple(replace(one, stem=stem) for one in sequences)
+        return replace(table, sequences=named).judged(LEAST_CONFIDENCE, settings)
 
     @classmethod
     def none(cls) -> Self:
         return cls.of(np.zeros(0), np.zeros((0, MEASURES)), ClickSettings())
 
+    @classmethod
+    def merged(cls, parts: Sequence[Self]) -> Self:
+        """One table in order of time. Intervals and trains remain those within each part."""
+        tables, sequences, offset = [cls.none().columns], [], 0
+        for part in parts:
+            tables.append(part.columns | {"train": np.where(part.train, part.train + offset, 0)})
+            sequences += [replace(s, number=s.number and s.number + offset) for s in part.sequences]
+            offset += max((one.number for one in part.sequences), default=0)
+        columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+        whole = cls(**columns, sequences=tuple(sorted(sequences, key=lambda one: one.begin)))
+        return whole.only(whole.time.argsort(kind="stable"))
 
-@dataclass(frozen=True)
-class Train:
-    """A whole train, or a buzz within train `number`: `count` clicks, the first in row `first`.
+    @property
+    def columns(self) -> dict[str, Any]:
+        return {name: column for name, column in vars(self).items() if name != "sequences"}
 
-    Intervals are in seconds. `level` is the loudest click's, and `peak_frequency` the median.
-    """
+    @property
+    def measures(self) -> Floats:
+        """As `of` takes them."""
+        return np.column_stack(list(self.columns.values())[1 : 1 + MEASURES])
 
-    kind: Literal["train", "buzz"]
-    number: int
-    first: int
-    count: int
-    begin: float
-    end: float
-    median_interval: float
-    shortest_interval: float
-    longest_interval: float
-    level: float
-    peak_frequency: float
+    def only(self, rows: Flags | Integers) -> Self:
+        """Some of the rows, with all of the sequences."""
+        return replace(self, **{name: column[rows] for name, column in self.columns.items()})
+
+    def rows_of(self, train: Train) -> Integers:
+        """The rows of a train's own clicks."""
+        first = np.searchsorted(self.time, train.begin)
+        rows = np.arange(first, np.searchsorted(self.time, train.end, "right"))
+        return rows[(self.stem[rows] == train.stem) & np.isin(self.time[rows], train.times)]
+
+    def judged(self, is_call: float | Callable[[Train], bool], settings: ClickSettings) -> Self:
+        """With trains numbered and intervals reckoned anew.
+
+        `is_call` is the least confidence of a call, or else decides for each of the `sequences`.
+        """
+        interval, train = np.full(len(self), np.nan), np.zeros(len(self), int)
+        buzz, sequences, number = np.zeros(len(self), bool), [], 0
+        for one in sorted(self.sequences, key=lambda one: one.begin):
+            called = is_call(one) if callable(is_call) else one.confidence >= is_call
+            number += called
+            sequences.append(replace(one, number=number if called else 0))
+            if called:
+                rows = self.rows_of(one)
+                train[rows] = number
+                interval[rows] = np.diff(self.time[rows], prepend=np.nan)
+                buzz[rows] = one.kind == "burst pulse" or _buzzes(interval[rows], settings) > 0
+        for stem in np.unique(self.stem):
+            loose = np.flatnonzero((train == 0) & (self.stem == stem))
+            gaps = np.diff(self.time[loose], prepend=-np.inf)
+            interval[loose] = np.where(gaps < settings.train_gap, gaps, np.nan)
+        return replace(self, interval=interval, train=train, buzz=buzz, sequences=tuple(sequences))
+
+    def trains_by(self, numbers: Integers) -> list[Train]:
+        """A sure train of the rows that share each number above 0."""
+        return [
+            replace(self.train_of(rows), number=int(numbers[rows[0]]))
+            for rows in rows_by_number(numbers)
+        ]
+
+    def train_of(self, rows: Integers) -> Train:
+        """A sure train of these rows, in the band that their median spectrum suggests."""
+        times, centre = self.time[rows], float(np.median(self.centroid_frequency[rows]))
+        reach = max(float(np.median(self.bandwidth_10db[rows])), centre / 4)
+        return Train(
+            kind="train",
+            begin=float(times[0]),
+            end=float(times[-1]),
+            low=max(centre - reach, 0),
+            high=centre + reach,
+            confidence=1.0,
+            level=float(self.level[rows].max()),
+            peak_frequency=float(np.median(self.peak_frequency[rows])),
+            rate_times=(times[:-1] + times[1:]) / 2,
+            rates=1 / np.diff(times),
+            times=times,
+            echoes=self.echo[rows],
+            stem=str(self.stem[rows[0]]),
+        )
 
 
 def trains_of(clicks: Clicks, settings: ClickSettings) -> list[Train]:
-    """Each train, followed by its buzzes."""
+    """The calls, in order of time: each train followed by its buzzes, and the burst pulses."""
     found = []
-    for rows in _rows_of(clicks.train):
-        fast = clicks.interval[rows] < settings.buzz_interval
-        found.append(_train("train", clicks, rows))
-        found += [
-            _train("buzz", clicks, rows[buzz])
-            for buzz in _rows_of(_runs(fast, settings.train_clicks))
-        ]
-    return sorted(found, key=lambda train: train.first)
+    for train in (one for one in clicks.sequences if one.number):
+        found.append(train)
+        if train.kind == "train":
+            rows = clicks.rows_of(train)
+            buzzes = rows_by_number(_buzzes(clicks.interval[rows], settings))
+            found += [_buzz(train, clicks, rows[buzz]) for buzz in buzzes]
+    return found
+
+
+def rows_by_number(numbers: Integers) -> list[Integers]:
+    """The rows that hold each number above 0."""
+    groups = np.split(numbers.argsort(kind="stable"), np.cumsum(np.bincount(numbers)))
+    return [rows for rows in groups[1:] if len(rows)]
+
+
+def _buzz(train: Train, clicks: Clicks, rows: Integers) -> Train:
+    return replace(
+        train.during(float(clicks.time[rows[0]]), float(clicks.time[rows[-1]])),
+        kind="buzz",
+        level=float(clicks.level[rows].max()),
+        peak_frequency=float(np.median(clicks.peak_frequency[rows])),
+    )
+
+
+def _buzzes(intervals: Floats, settings: ClickSettings) -> Integers:
+    """For each click of one train, the number of its buzz, or 0."""
+    return _runs(intervals < settings.buzz_interval, settings.train_clicks)
 
 
 def _runs(joined: Flags, fewest: int) -> Integers:
@@ -111,27 +199,3 @@ def _runs(joined: Flags, fewest: int) -> Integers:
     run = np.cumsum(~joined)
     long = np.bincount(run) >= fewest
     return np.where(long, np.cumsum(long), 0)[run]
-
-
-def _rows_of(numbers: Integers) -> list[Integers]:
-    """The rows that hold each number above 0."""
-    groups = np.split(numbers.argsort(kind="stable"), np.cumsum(np.bincount(numbers)))
-    return [rows for rows in groups[1:] if len(rows)]
-
-
-def _train(kind: Literal["train", "buzz"], clicks: Clicks, rows: Integers) -> Train:
-    times = clicks.time[rows]
-    intervals = np.diff(times)
-    return Train(
-        kind=kind,
-        number=int(clicks.train[rows[0]]),
-        first=int(rows[0]),
-        count=len(times),
-        begin=float(times[0]),
-        end=float(times[-1]),
-        median_interval=float(np.median(intervals)),
-        shortest_interval=float(intervals.min()),
-        longest_interval=float(intervals.max()),
-        level=float(clicks.level[rows].max()),
-        peak_frequency=float(np.median(clicks.peak_frequency[rows])),
-    )
