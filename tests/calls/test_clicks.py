@@ -162,7 +162,7 @@ def test_trains_and_buzzes_follow_their_rules():
     assert np.flatnonzero(clicks.buzz).tolist() == [6, 7, 8, 9, 10]
     assert clicks.interval[3:6] == pytest.approx([0.1, np.nan, 0.1], nan_ok=True)
     train, buzz, last = trains_of(clicks, DEFAULTS)
-    assert (train.kind, train.first, train.count) == ("train", 4, 11)
+    assert (train.kind, clicks.rows_of(train)[0], train.count) == ("train", 4, 11)
     assert (train.level, train.peak_frequency) == (70, 46)
     assert (train.shortest_interval, train.longest_interval) == pytest.approx((0.005, 0.1))
     assert (buzz.kind, buzz.number, buzz.count) == ("buzz", 1, 5)

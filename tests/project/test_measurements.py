@@ -64,7 +64,8 @@ def test_measurements_come_back_and_an_edit_adds_little(document, tmp_path):
     back = work.measurements
     assert (back.is_edited, is_outdated(work)) == (True, False)
     assert back.found.settings.clicks.threshold == 20
-    np.testing.assert_equal(vars(back.found.clicks), vars(measured.found.clicks))
+    np.testing.assert_equal(back.found.clicks.columns, measured.found.clicks.columns)
+    np.testing.assert_equal(*([vars(one) for one in m.found.trains] for m in (back, measured)))
     for one, other in zip(back.whistles, measured.whistles, strict=True):
         np.testing.assert_equal((one.stem, one.measures), (other.stem, other.measures))
         np.testing.assert_equal(*(vars(each.whistle.overtones[0]) for each in (one, other)))

@@ -1,13 +1,14 @@
 """Finding the calls in separated sound: the one path behind measuring and the `calls` method."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.audio.sound import Sound
-from workbench.calls.clicks import Clicks, ClickSettings, Train, detect, trains_of
+from workbench.calls.clicks import Clicks, ClickSettings, Train, detect_in_stems, trains_of
 from workbench.calls.clicks.filtering import BandPassed
+from workbench.calls.clicks.others import other_sounds
 from workbench.calls.others import OtherSound
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, cropped
@@ -58,10 +59,12 @@ def find_calls(
     )
     step = portion(progress, 0.6, 1)
     clicks = _clicks(_named(impulsive), mixture, span, band, settings.clicks, step)
+    clicks = clicks.judged(settings.calls.least_confidence, settings.clicks)
     return Calls(
         whistles=tuple(whistle for _, whistle in traced),
         clicks=clicks,
         trains=tuple(trains_of(clicks, settings.clicks)),
+        others=tuple(other_sounds(clicks)),
         whistle_stems=tuple(stem for stem, _ in traced),
     )
 
@@ -99,19 +102,5 @@ def _clicks(
     def in_band(sound: Sound) -> Sound:
         return BandPassed(sound, band) if band else sound
 
-    parts, mixture = [], in_band(mixture)
-    for done, (name, sound) in enumerate(stems.items()):
-        step = portion(progress, done / len(stems), (done + 1) / len(stems))
-        found = detect(in_band(sound), *span, settings, mixture, step)
-        parts.append(replace(found, stem=np.full(len(found), name)))
-    every = Clicks.merged(parts)
-    if len(parts) < 2:
-        return every
-    kept = np.ones(len(every), bool)
-    for back in range(1, min(len(parts), len(every))):
-        same = every.time[back:] - every.time[:-back] < settings.shortest_interval / 2
-        louder = every.level[back:] > every.level[:-back]
-        kept[:-back] &= ~(same & louder)
-        kept[back:] &= ~(same & ~louder)
-    own = {name: every.only(kept & (every.stem == name)) for name in stems}
-    return Clicks.merged([Clicks.of(c.time, c.measures, settings, n) for n, c in own.items()])
+    filtered = {name: in_band(sound) for name, sound in stems.items()}
+    return detect_in_stems(filtered, *span, settings, in_band(mixture), progress)

@@ -39,7 +39,7 @@ def tables_of(
     for table, time, stems in (
         (whistles, "start_s", [one.stem for one in found.whistles]),
         (clicks, "time_s", found.clicks.stem),
-        (trains, "start_s", found.clicks.stem[[train.first for train in found.trains]]),
+        (trains, "start_s", [train.stem for train in found.trains]),
     ):
         if began := recording.start_time:
             moments = (began + timedelta(seconds=one) for one in table[time].tolist())

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.audio.recording import Recording
 from workbench.audio.sound import Sound
-from workbench.calls.clicks import Clicks, ClickSettings
+from workbench.calls.clicks import ClickSettings, packing
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Overtone, Whistle
 from workbench.calls.whistles.settings import WhistleSettings
@@ -67,21 +67,11 @@ def _describe(found: Measurement, put: Put) -> dict[str, Any]:
         "stop": int(found.stop),
         "stems": found.stems,
         "whistles": _packed(found.whistles, put),
-        "clicks": {
-            stem: {name: put(column) for name, column in _columns(found.clicks, stem).items()}
-            for stem in np.unique(found.clicks.stem).tolist()
-        },
+        **packing.packed(found.clicks, put),
         "whistle_settings": found.settings.whistles.values(),
         "click_settings": found.settings.clicks.values(),
         "separation": found.separation,
     }
-
-
-def _columns(clicks: Clicks, stem: str) -> dict[str, Any]:
-    """Those of one stem's clicks, whose trains are counted from 1."""
-    own = clicks.only(clicks.stem == stem)
-    columns = vars(own) | {"train": np.searchsorted(np.union1d(own.train, 0), own.train)}
-    return {name: column for name, column in columns.items() if name != "stem"}
 
 
 def _found(content: dict[str, Any], get: Get, key: str) -> Measurement:
@@ -92,14 +82,10 @@ def _found(content: dict[str, Any], get: Get, key: str) -> Measurement:
         )
     except SettingError as error:  # The file is at fault, and not the way it was asked for.
         raise WorkbenchError(f"The saved measurements do not fit this version. {error}") from error
-    parts = []
-    for stem, stored in content["clicks"].items():
-        columns = {name: get(array) for name, array in stored.items()}
-        parts.append(Clicks(**columns, stem=np.full(len(columns["time"]), stem)))
     channel, start, stop = (int(content[name]) for name in ("channel", "start", "stop"))
     whistles = _unpacked(content["whistles"], get)
     clicks, stems, how = (
-        Clicks.merged(parts),
+        packing.unpacked(content, get),
         tuple(content["stems"]),
         content.get("separation", {}),
     )

@@ -86,8 +86,7 @@ class ClicksPage:
         within = [
             place
             for place, train in enumerate(() if row is None else self._model.trains)
-            if train.begin <= clicks.time[row] <= train.end
-            and clicks.stem[train.first] == clicks.stem[row]
+            if train.begin <= clicks.time[row] <= train.end and train.number == clicks.train[row]
         ]
         self.trains.mark(within[-1:])
 
@@ -102,6 +101,6 @@ class ClicksPage:
     def _choose_train(self, rows: list[int]) -> None:
         model = self._model
         for train in (model.trains[row] for row in rows):
-            model.click.set(train.first)
+            model.click.set(next(iter(model.clicks.rows_of(train).tolist()), None))
             model.show(train.begin, train.end)
             model.document.playhead.set(round(train.begin * model.document.rate))
