@@ -1,11 +1,21 @@
 """A drawing of the components, in which they can be hovered, picked and dragged."""
 
 import itertools
+from collections.abc import Iterable
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPixmap,
+)
 from PySide6.QtWidgets import QWidget
 
+from workbench.core.arrays import Floats
 from workbench.gui.components.model import ComponentsModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
@@ -16,6 +26,7 @@ from workbench.separation.model.similarity import Similarity
 INK = QColor("#e4e6ea")
 FAINT_INK = QColor("#9aa0a8")
 CAPTION_HEIGHT = 20
+_MANY = 200  # selected dots, from which their rings are thin, which is quicker to draw
 
 
 class DragGesture:
@@ -48,6 +59,8 @@ class Canvas(QWidget):
         super().__init__()
         self.model = model
         self.gesture: Gesture | None = None
+        self._drawn: object = None
+        self._pixmap = QPixmap()
         self.setAccessibleName(name)
         self.setToolTip(tooltip(tip))
         self.setMouseTracking(True)
@@ -56,6 +69,15 @@ class Canvas(QWidget):
         model.changed.connect(self.update)
 
     def draw(self, painter: QPainter, similarity: Similarity) -> None:
+        """Draw what lies under the dots, and changes only with the grouping."""
+        raise NotImplementedError
+
+    def draw_over(self, painter: QPainter, similarity: Similarity) -> None:
+        """Draw what follows the mouse."""
+        raise NotImplementedError
+
+    def dots(self, similarity: Similarity) -> tuple[Floats, Floats]:
+        """The centre and the radius of each component's dot, in pixels."""
         raise NotImplementedError
 
     def hit(self, point: QPointF, similarity: Similarity) -> tuple[int, ...]:
@@ -76,35 +98,56 @@ class Canvas(QWidget):
         )
         painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, hint)
 
-    def dots(self, painter: QPainter, dots: dict[int, tuple[QPointF, float]]) -> None:
-        """Draw components from their centres and radii, in few Qt calls: each waits for the GIL."""
-        focus, grouping = self.model.document.focus.value, self.model.grouping
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(255, 255, 255, 90))
-        for centre, radius in (dots[index] for index in focus.hovered):
-            painter.drawEllipse(centre, radius + 4, radius + 4)
-
-        def style(index: int) -> tuple[bool, int]:
-            return index in focus.picked, grouping.labels[index]
-
-        for (picked, stem), alike in itertools.groupby(sorted(dots, key=style), style):
-            painter.setPen(QPen(Qt.GlobalColor.white, 1.5) if picked else QPen(CANVAS, 0.6))
+    def draw_dots(self, painter: QPainter, similarity: Similarity, which: Iterable[int]) -> None:
+        """Draw these components in their stems' colours, with the painter's pen."""
+        grouping, (places, radii) = self.model.grouping, self.dots(similarity)
+        stem_of = grouping.labels.__getitem__
+        large_first = sorted(which, key=lambda index: (stem_of(index), -radii[index]))
+        for stem, alike in itertools.groupby(large_first, stem_of):
             painter.setBrush(QColor(grouping.group(stem).colour))
-            for centre, radius in (dots[index] for index in alike):
-                painter.drawEllipse(centre, radius, radius)
+            for index in alike:
+                painter.drawEllipse(QPointF(*places[index].tolist()), *[float(radii[index])] * 2)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), CANVAS)
-            if self.hasFocus():
-                painter.setPen(self.palette().highlight().color())
-                painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self.model.similarity:
-                self.draw(painter, self.model.similarity)
+            if similarity := self.model.similarity:
+                painter.drawPixmap(0, 0, self._backdrop(similarity))
+                self.draw_over(painter, similarity)
+                self._draw_focus(painter, similarity)
             else:
+                painter.fillRect(self.rect(), CANVAS)
                 working = self.model.grouping.labels
                 self.caption(painter, "", "Comparing…" if working else "No components")
+            if self.hasFocus():
+                painter.setPen(self.palette().highlight().color())
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5))
+
+    def _backdrop(self, similarity: Similarity) -> QPixmap:
+        """All that does not follow the mouse, cached: with thousands of calls it is slow."""
+        ratio = self.devicePixelRatioF()
+        subject = (similarity, self.model.grouping, self.size(), ratio)
+        if subject != self._drawn:
+            self._drawn, self._pixmap = subject, QPixmap(self.size() * ratio)
+            self._pixmap.setDevicePixelRatio(ratio)
+            self._pixmap.fill(CANVAS)
+            with QPainter(self._pixmap) as painter:
+                painter.setFont(self.font())
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self.draw(painter, similarity)
+                painter.setPen(QPen(CANVAS, 0.6))
+                self.draw_dots(painter, similarity, range(len(similarity.shares)))
+        return self._pixmap
+
+    def _draw_focus(self, painter: QPainter, similarity: Similarity) -> None:
+        focus, (places, radii) = self.model.document.focus.value, self.dots(similarity)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(255, 255, 255, 90))
+        for index in focus.hovered:
+            painter.drawEllipse(QPointF(*places[index].tolist()), *[float(radii[index]) + 4] * 2)
+        painter.setPen(QPen(Qt.GlobalColor.white, 1.5 if len(focus.picked) < _MANY else 1))
+        self.draw_dots(painter, similarity, focus.picked)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.model.similarity and event.button() == Qt.MouseButton.LeftButton:

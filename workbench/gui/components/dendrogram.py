@@ -1,12 +1,13 @@
 """The tree of the components, with a line that cuts it into stems."""
 
 import itertools
-from collections import defaultdict
 from functools import lru_cache
 
+import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
+from workbench.core.arrays import Flags, Floats
 from workbench.document import regrouping
 from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
 from workbench.gui.components.model import ComponentsModel
@@ -52,23 +53,32 @@ class Dendrogram(Canvas):
 
     def draw(self, painter: QPainter, similarity: Similarity) -> None:
         self.caption(painter, "Tree", "drag the dashed line to regroup")
-        tree, grouping = similarity.tree, self.model.grouping
-        focus = self.model.document.focus.value
-        drawing = self.drawing(tree)
-        strokes = defaultdict[tuple[int | None, bool], list[QLineF]](list)
-        for branch, lines in drawing.lines.items():
-            stems = {grouping.labels[leaf] for leaf in branch.leaves}
-            lit = any(some.issuperset(branch.leaves) for some in (focus.picked, focus.hovered))
-            strokes[stems.pop() if len(stems) == 1 else None, lit] += lines
+        self._draw_branches(painter, similarity.tree, np.ones(len(similarity.shares), bool), 1)
+
+    def draw_over(self, painter: QPainter, similarity: Similarity) -> None:
+        focus, lit = self.model.document.focus.value, np.zeros(len(similarity.shares), bool)
+        lit[list(focus.picked | focus.hovered)] = True
+        self._draw_branches(painter, similarity.tree, lit, 3)
+        self._draw_cut(painter, similarity.tree)
+
+    def dots(self, similarity: Similarity) -> tuple[Floats, Floats]:
+        places = self.drawing(similarity.tree).leaves
+        radius = min(max(self.area.width() / len(places) / 2.4, 1.5), 4.5)
+        return places, np.full(len(places), radius)
+
+    def _draw_branches(self, painter: QPainter, tree: Branch, shown: Flags, width: int) -> None:
+        """Draw the branches whose leaves are all `shown`, in grey if those are of several stems."""
+        drawing, grouping = self.drawing(tree), self.model.grouping
+        labels = np.array(grouping.labels)
+        left = drawing.all_of(shown)
+        inks = [(labels == id, grouping.group(id).colour) for id in np.unique(labels).tolist()]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        for (stem, lit), lines in strokes.items():
-            colour = QColor("#6c717a" if stem is None else grouping.group(stem).colour)
-            painter.setPen(QPen(colour.lighter(130) if lit else colour, 3 if lit else 1))
-            painter.drawLines(lines)
+        for leaves, ink in (*inks, (shown, "#6c717a")):
+            own = left & drawing.all_of(leaves)
+            left &= ~own
+            painter.setPen(QPen(QColor(ink).lighter(130 if width > 1 else 100), width))
+            painter.drawLines([drawing.lines[n] for n in np.flatnonzero(own[drawing.owners])])
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        radius = min(max(self.area.width() / len(tree.leaves) / 2.4, 1.5), 4.5)
-        self.dots(painter, {leaf: (place, radius) for leaf, place in drawing.leaves.items()})
-        self._draw_cut(painter, tree)
 
     def _draw_cut(self, painter: QPainter, tree: Branch) -> None:
         height = self.cut_height(tree)
@@ -85,13 +95,12 @@ class Dendrogram(Canvas):
     def hit(self, point: QPointF, similarity: Similarity) -> tuple[int, ...]:
         if self._on_cut(point, similarity.tree):
             return ()
-        x, y = point.x(), point.y()
-        gaps = {
-            branch: min(_gap(x, left, right) + _gap(y, top, low) for left, top, right, low in ends)
-            for branch, ends in self.drawing(similarity.tree).segments.items()
-        }
-        nearest = min(gaps, key=gaps.__getitem__)
-        return nearest.leaves if gaps[nearest] <= _REACH else ()
+        drawing, place = self.drawing(similarity.tree), np.array([point.x(), point.y()])
+        outside = np.maximum(drawing.segments[:, :2] - place, place - drawing.segments[:, 2:])
+        gaps = outside.clip(0).sum(axis=1)
+        return (
+            drawing.branches[drawing.owners[gaps.argmin()]].leaves if gaps.min() <= _REACH else ()
+        )
 
     def begin(self, point: QPointF, similarity: Similarity) -> Gesture:
         if self._on_cut(point, similarity.tree):
@@ -158,33 +167,41 @@ def _cuts(tree: Branch) -> dict[int, float]:
 
 
 class _Drawing:
-    """A tree in pixels. Each branch has a crossbar, and a stalk up to the next."""
+    """A tree in pixels. Each branch has a crossbar, and a stalk up to the next.
+
+    `segments` are rows of left, top, right and bottom, and `owners` index their `branches`.
+    """
 
     def __init__(self, tree: Branch, left: float, top: float, width: float, height: float) -> None:
-        order = {leaf: place for place, leaf in enumerate(tree.leaves)}
+        self.branches, self._order = tree.branches(), np.array(tree.leaves)
         self.joints: dict[Branch, tuple[float, float]] = {}
-        self.segments: dict[Branch, list[tuple[float, float, float, float]]] = {}
-        for branch in tree.branches():
+        self.leaves = np.zeros((len(tree.leaves), 2))
+        places = np.argsort(self._order).tolist()
+        numbers = {branch: number for number, branch in enumerate(self.branches)}
+        segments = []
+        for branch in self.branches:
             y = top + height * (1 - branch.height / _ceiling(tree))
             ends = [self.joints[child][0] for child in branch.children]
-            ends = ends or [left + (order[branch.leaves[0]] + 0.5) / len(order) * width]
+            if not ends:
+                ends = [left + (places[branch.leaves[0]] + 0.5) / len(places) * width]
+                self.leaves[branch.leaves[0]] = ends[0], y
             self.joints[branch] = (ends[0] + ends[-1]) / 2, y
-            self.segments[branch] = [(ends[0], y, ends[-1], y)]
+            segments.append((numbers[branch], ends[0], y, ends[-1], y))
             for child in branch.children:
                 x, foot = self.joints[child]
-                self.segments[child].append((x, y, x, foot))
-        self.lines = {key: [QLineF(*ends) for ends in own] for key, own in self.segments.items()}
-        self.leaves = {
-            branch.leaves[0]: QPointF(*joint)
-            for branch, joint in self.joints.items()
-            if not branch.children
-        }
+                segments.append((numbers[child], x, y, x, foot))
+        table = np.array(segments)
+        self.owners, self.segments = table[:, 0].astype(int), table[:, 1:]
+        self.lines = [QLineF(*ends) for ends in self.segments.tolist()]
+        self._first = np.array([places[branch.leaves[0]] for branch in self.branches])
+        self._sizes = np.array([len(branch.leaves) for branch in self.branches])
+
+    def all_of(self, leaves: Flags) -> Flags:
+        """For each branch, whether all its leaves are among these."""
+        counts = np.cumsum(np.append(0, leaves[self._order]))
+        return np.asarray(counts[self._first + self._sizes] - counts[self._first] == self._sizes)
 
 
 @lru_cache(maxsize=1)
 def _drawing(tree: Branch, area: tuple[float, float, float, float]) -> _Drawing:
     return _Drawing(tree, *area)
-
-
-def _gap(place: float, first: float, last: float) -> float:
-    return max(first - place, place - last, 0)

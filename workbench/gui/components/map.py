@@ -52,15 +52,18 @@ class MdsMap(Canvas):
         )
         if similarity.on_a_line:
             painter.drawText(QPointF(5, self.height() - 4), "↑ louder")
+        painter.setClipRect(self.rect().adjusted(0, CAPTION_HEIGHT, 0, -16))  # clear of the words
         for id, outline in self._outlines(similarity).items():
             colour = QColor(self.model.grouping.group(id).colour)
             painter.setPen(QPen(colour, 1))
             colour.setAlpha(28)
             painter.setBrush(colour)
             painter.drawPath(outline)
-        places, radii = self.places(similarity).tolist(), _radii(similarity)
-        large_first = np.argsort(-radii).tolist()
-        self.dots(painter, {n: (QPointF(*places[n]), float(radii[n])) for n in large_first})
+
+    def dots(self, similarity: Similarity) -> tuple[Floats, Floats]:
+        return self.places(similarity), _radii(similarity)
+
+    def draw_over(self, painter: QPainter, similarity: Similarity) -> None:
         if isinstance(self.gesture, _Lasso):
             painter.setPen(QPen(INK, 1, Qt.PenStyle.DashLine))
             painter.setBrush(QColor(255, 255, 255, 24))
@@ -119,15 +122,19 @@ class _Lasso:
         self._canvas.model.hover(())
 
     def _inside(self) -> list[int]:
+        left, top, right, bottom = self.loop.boundingRect().getCoords()
+        near = ((self._places >= (left, top)) & (self._places <= (right, bottom))).all(axis=1)
         return [
             index
-            for index, place in enumerate(self._places)
-            if self.loop.containsPoint(QPointF(*place), Qt.FillRule.WindingFill)
+            for index in np.flatnonzero(near).tolist()
+            if self.loop.containsPoint(QPointF(*self._places[index]), Qt.FillRule.WindingFill)
         ]
 
 
 def _radii(similarity: Similarity) -> Floats:
-    return np.asarray(3 + 7 * np.sqrt(similarity.shares / (similarity.shares.max() or 1)))
+    """Larger for louder components, and all smaller in a crowd."""
+    scale = np.clip(np.sqrt(60 / len(similarity.shares)), 0.5, 1)
+    return np.asarray(scale * (3 + 7 * np.sqrt(similarity.shares / (similarity.shares.max() or 1))))
 
 
 def _ellipse(places: Floats) -> QPainterPath:

@@ -35,9 +35,8 @@ class ComponentsModel(QObject):
         self._tag.setStyleSheet("background: #fff; color: #000; padding: 3px; border-radius: 3px")
         self._tag.hide()
         self._tab = tab
-        self.document.stems_changed.connect(self._follow)
+        self.document.stems_changed.connect(self.follow)
         self.document.focus.changed.connect(self.refresh)
-        self._follow()
 
     @property
     def grouping(self) -> Grouping:
@@ -83,16 +82,17 @@ class ComponentsModel(QObject):
     def _target(self, point: QPoint) -> tuple[str, Callable[[], object]] | None:
         return next(filter(None, (target(point) for target in self.targets)), None)
 
-    def _follow(self) -> None:
+    def follow(self) -> None:
+        """Compare the components anew if they have changed, but only while the tab is seen."""
         grouped = self.document.grouped
         subject = grouped and (grouped.suggestion, [piece.sound.key for piece in grouped.pieces])
         if subject != self._subject:
-            self._subject = subject
+            self._subject = subject if self._tab.isVisible() else ()
             self.worker.cancel()
             earlier = self.similarity
             if not grouped or (earlier and len(earlier.shares) != len(grouped.pieces)):
                 self.similarity = None
-            if grouped and grouped.pieces:
+            if grouped and grouped.pieces and self._subject:
                 self.worker.compute(lambda: Similarity.of(grouped, earlier), self._show)
         self.refresh()
 

@@ -1,6 +1,7 @@
 """The tab itself, which only puts its parts together."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QSplitter, QStackedLayout, QWidget
 
 from workbench.gui.components.actions import ComponentActions
@@ -50,6 +51,9 @@ class ComponentsTab(QWidget):
         shell.document.stems_changed.connect(self._refresh)
         self._refresh()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self.model.follow()
+
     def _refresh(self) -> None:
         document = self.model.document
         self.hint.setText(how_to_get("components to hear and regroup", document))
@@ -57,6 +61,5 @@ class ComponentsTab(QWidget):
 
     @property
     def settled(self) -> bool:
-        return all(
-            part.worker.idle for part in (self.model, self.suggestion_panel, self.thumbnails)
-        )
+        workers = (self.model.worker, self.suggestion_panel.worker)
+        return self.thumbnails.settled and all(worker.idle for worker in workers)

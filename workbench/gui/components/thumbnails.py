@@ -1,11 +1,21 @@
 """A small picture of each component, with its bases and its share of the energy."""
 
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QRectF, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QRectF,
+    QSignalBlocker,
+    QSize,
+    Qt,
+    QTimer,
+)
 from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QMouseEvent, QPainter, QPalette, QPen
 from PySide6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
@@ -15,13 +25,19 @@ from workbench.gui.theme import CANVAS
 from workbench.gui.widgets import tooltip
 from workbench.gui.widgets.tables import Index
 from workbench.pictures.region import Region
-from workbench.pictures.render import tint_scale
+from workbench.pictures.render import Size, tint_scale
 from workbench.pictures.thumbnail import Thumbnail, thumbnail
+from workbench.separation.model.pieces import Piece
+from workbench.separation.model.result import Separation
 from workbench.separation.model.similarity import digest
 
 _CARD = QSize(116, 84)
 _PICTURE = QRectF(18, 19, 92, 48)
 _BASIS = 11  # pixels that a basis may swing
+_TIP = (
+    "Each component's spectrogram, with its time basis below, its spectral basis on the left, "
+    "and its share of the energy of all the components."
+)
 
 
 class Thumbnails(QListWidget):
@@ -29,10 +45,14 @@ class Thumbnails(QListWidget):
         super().__init__()
         self.components = model
         self.worker = model.shell.worker()
-        self.drawn: dict[int, Thumbnail] = {}
-        self._subject: list[str] = []
+        self._drawn: dict[str, Thumbnail] = {}
+        self._pieces: Sequence[Piece] = ()
+        self._asked: set[Piece] = set()
+        self._asking = QTimer(self, singleShot=True, interval=0)
+        self._asking.timeout.connect(self._draw_those_in_view)
         self._drag: DragGesture | None = None
         self.setAccessibleName("Thumbnails")
+        self.setToolTip(tooltip(_TIP))
         self.setViewMode(self.ViewMode.IconMode)
         self.setMovement(self.Movement.Static)
         self.setResizeMode(self.ResizeMode.Adjust)
@@ -48,55 +68,72 @@ class Thumbnails(QListWidget):
         model.changed.connect(self._follow)
         self._follow()
 
+    def drawn(self, row: int) -> Thumbnail | None:
+        """A row's thumbnail, if it is ready. Only those that have been on screen are made."""
+        key = self._pieces[row].sound.key
+        if key not in self._drawn and not self._asking.isActive():
+            self._asking.start()
+        return self._drawn.get(key)
+
+    @property
+    def settled(self) -> bool:
+        return self.worker.idle and not self._asking.isActive()
+
     def _follow(self) -> None:
         grouped = self.components.document.grouped
-        subject = [piece.sound.key for piece in grouped.pieces] if grouped else []
+        pieces = grouped.pieces if grouped else ()
         picked = self.components.document.focus.value.picked
         with QSignalBlocker(self):
-            if subject != self._subject:
-                self._subject = subject
-                self._fill()
+            if pieces is not self._pieces:
+                self._fill(pieces)
             if picked != self._selected():
-                if picked:
-                    self.setCurrentRow(min(picked))
-                for row in range(self.count()):
-                    self.item(row).setSelected(row in picked)
+                self._select(picked)
         self.viewport().update()
 
-    def _fill(self) -> None:
-        self.worker.cancel()
-        self.clear()
-        self.drawn = {}
+    def _fill(self, pieces: Sequence[Piece]) -> None:
+        names = [piece.name for piece in pieces]
+        if names != [piece.name for piece in self._pieces]:
+            self.clear()
+            self.addItems(names)
+        self._pieces, keys = pieces, {piece.sound.key for piece in pieces}
+        self._drawn = {key: drawn for key, drawn in self._drawn.items() if key in keys}
+
+    def _select(self, rows: frozenset[int]) -> None:
+        selection, index = QItemSelection(), self.model().index
+        if rows:
+            self.setCurrentRow(min(rows))
+        for row in sorted(rows):
+            selection.select(index(row, 0), index(row, 0))
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+
+    def _draw_those_in_view(self) -> None:
         if not (grouped := self.components.document.grouped):
             return
-        components, excerpt = grouped.decomposition.components, grouped.excerpt
-        for row, piece in enumerate(grouped.pieces):
-            self.addItem(piece.name)
-            self.item(row).setToolTip(
-                tooltip(
-                    f"{piece.name}: its spectrogram, with its time basis below, its spectral "
-                    "basis on the left, and its share of the energy of all the components."
-                )
-            )
+        rows, bottom = range(self.count()), self.viewport().height()
+
+        def top(row: int) -> int:
+            return self.visualItemRect(self.item(row)).top()
+
+        shown = self._pieces[bisect(rows, -_CARD.height(), key=top) : bisect(rows, bottom, key=top)]
+        missing = [piece for piece in shown if piece.sound.key not in self._drawn]
         size = (_PICTURE.size() * self.devicePixelRatioF()).toSize()
 
-        def draw() -> Iterator[tuple[int, Thumbnail]]:
-            for row, piece in enumerate(grouped.pieces):
-                whole = piece.sound is grouped.sounds[piece.origin]
-                bases = components[piece.origin] if whole else None
-                sound = digest(piece.sound, grouped)
-                span = excerpt if sound is piece.sound else sound
-                region = Region(span.start, span.stop, *excerpt.band)
-                yield row, thumbnail(sound, bases, region, (size.width(), size.height()))
+        def draw() -> Iterator[tuple[str, Thumbnail]]:
+            for piece in missing:
+                yield piece.sound.key, _thumbnail(grouped, piece, (size.width(), size.height()))
 
-        self.worker.request(draw, self._show)
+        if self.worker.idle or not self._asked.issuperset(missing):
+            self._asked = set(missing)
+            self.worker.request(draw, self._show)
 
-    def _show(self, finished: tuple[int, Thumbnail]) -> None:
-        self.drawn[finished[0]] = finished[1]
+    def _show(self, finished: tuple[str, Thumbnail]) -> None:
+        self._drawn[finished[0]] = finished[1]
         self.viewport().update()
 
     def _selected(self) -> frozenset[int]:
-        return frozenset(index.row() for index in self.selectedIndexes())
+        selection = self.selectionModel().selection()
+        spans = map(selection.at, range(selection.count()))
+        return frozenset(row for span in spans for row in range(span.top(), span.bottom() + 1))
 
     def _pick_selected(self) -> None:
         focus = self.components.document.focus
@@ -138,6 +175,16 @@ class Thumbnails(QListWidget):
         self.components.offer_menu(self, event.globalPos())
 
 
+def _thumbnail(separation: Separation, piece: Piece, size: Size) -> Thumbnail:
+    """Over the excerpt; or over the piece's own span, if there it would be a speck."""
+    excerpt, sound = separation.excerpt, digest(piece.sound, separation)
+    whole = piece.sound is separation.sounds[piece.origin]
+    bases = separation.decomposition.components[piece.origin] if whole else None
+    brief = 0 < sound.stop - sound.start < excerpt.frames / 2
+    span = sound if brief or sound is not piece.sound else excerpt
+    return thumbnail(sound, bases, Region(span.start, span.stop, *excerpt.band), size)
+
+
 class _Card(QStyledItemDelegate):
     def __init__(self, thumbnails: Thumbnails) -> None:
         super().__init__(thumbnails)
@@ -160,7 +207,7 @@ class _Card(QStyledItemDelegate):
         painter.setBrush(QColor(255, 255, 255, 50 if row in focus.hovered else 8))
         painter.drawRoundedRect(QRectF(2.5, 2.5, _CARD.width() - 5, _CARD.height() - 5), 4, 4)
         self._write(painter, str(index.data()).replace("component", "no."), row)
-        if drawn := self._list.drawn.get(row):
+        if drawn := self._list.drawn(row):
             painter.drawImage(0, 0, _image(drawn, colour, self._list.devicePixelRatioF()))
         painter.restore()
 

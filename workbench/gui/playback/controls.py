@@ -12,8 +12,8 @@ from workbench.gui.widgets import Choice, NumberField, Slider, button_for, label
 from workbench.playback.device import output_devices
 from workbench.playback.modes import Mode
 
-_SPEEDS: dict[str, object] = {"Real speed": 1} | {f"1/{n} speed": n for n in (2, 4, 8, 16, 32)}
-_MODES: dict[str, object] = {
+SPEEDS: dict[str, object] = {"Real speed": 1} | {f"1/{n} speed": n for n in (2, 4, 8, 16, 32)}
+MODES: dict[str, object] = {
     "Direct": Mode.DIRECT,
     "Heterodyne": Mode.HETERODYNE,
     "Click envelope": Mode.ENVELOPE,
@@ -92,8 +92,8 @@ class PlayControls:
 
     def _refresh(self) -> None:
         listening = self._listening.value
-        self.speed.offer(_SPEEDS, listening.slowdown)
-        self.mode.offer(_MODES, listening.mode)
+        self.speed.offer(SPEEDS, listening.slowdown)
+        self.mode.offer(MODES, listening.mode)
         self.tuning.show_value(listening.tuning / 1000)
         self._tuning_slot.setVisible(listening.mode == Mode.HETERODYNE)
 
