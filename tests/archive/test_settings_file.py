@@ -21,7 +21,7 @@ def test_settings_come_back_however_the_file_was_saved(tmp_path, method, preset,
 
 
 def test_what_is_left_out_keeps_its_default(tmp_path):
-    (path := tmp_path / "s.toml").write_text("format_version = 1\n[clicks]\nthreshold = 20")
+    (path := tmp_path / "s.toml").write_text("format_version = 2\n[clicks]\nthreshold = 20")
     assert read_settings(path) == SavedSettings(
         detectors=DetectorSettings(clicks={"threshold": 20})
     )
@@ -30,8 +30,8 @@ def test_what_is_left_out_keeps_its_default(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("format_version = 2\nnovelty = 1", "newer version of Dolphin Workbench"),
-        ("", "must begin with format_version = 1"),
+        ("format_version = 3\nnovelty = 1", "newer version of Dolphin Workbench"),
+        ("", "must begin with format_version = 2"),
         ("chanel = 2", "no setting 'chanel' at the top. Did you mean 'channel'"),
         ("[whistle]", "Did you mean 'whistles'"),
         ("[clicks]\nThreshold = 9", r"in \[clicks\]. Did you mean 'threshold'"),

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from tests.support import tone, wav
 from workbench.archive.totals import plot
-from workbench.archive.totals.hours import Tally
+from workbench.archive.totals.hours import CALL_COLUMNS, Tally
 from workbench.archive.totals.tables import NAMES, write_totals
 from workbench.audio.recording import open_recording
 from workbench.core.errors import Cancelled
@@ -24,11 +24,11 @@ def no_plot(monkeypatch):
     monkeypatch.setattr(plot, "save_plot", lambda *_: None)
 
 
-def result(out, name, start, seconds, whistles=(), clicks=(), begin=0, calibration=None):
+def result(out, name, start, seconds, whistles=(), clicks=(), begin=0, calibration=None, trains=()):
     folder = out / name.removesuffix(".wav")
     folder.mkdir(parents=True)
     record = {
-        "format_version": 1,
+        "format_version": 2,
         "input": {"sample_rate": 1000, "start_time": start},
         "excerpt": {"channel": 1, "start_sample": begin * 1000, "end_sample": seconds * 1000},
         "calibration_db": calibration,
@@ -37,6 +37,7 @@ def result(out, name, start, seconds, whistles=(), clicks=(), begin=0, calibrati
     write_csv(folder / "whistles.csv", ["whistle", "start_s"], enumerate(whistles, 1))
     levels = {"level_db": -40} | ({"level_db_re_1upa": calibration - 40} if calibration else {})
     write_csv(folder / "clicks.csv", ["time_s", *levels], ([t, *levels.values()] for t in clicks))
+    write_csv(folder / "trains.csv", ["train", "start_s", "end_s"], trains)
     return name, folder
 
 
@@ -52,7 +53,7 @@ def hours(out):
 def test_a_file_that_spans_hours_is_shared_between_them_and_a_gap_has_no_row(tmp_path):
     long = result(tmp_path, "a.wav", "2024-05-01T22:50:00", 4800, [599, 600], [0, 4200, 4800])
     silent = result(tmp_path, "b.wav", "2024-05-02T04:59:00", 3660, begin=60)
-    assert write_totals(tmp_path, [silent, long]) == []
+    assert write_totals(tmp_path, [silent, long])[:-1] == []
     assert hours(tmp_path) == [
         ("2024-05-01T22:00:00", "600", "1", "1"),
         ("2024-05-01T23:00:00", "3600", "1", "0"),
@@ -67,6 +68,34 @@ def test_a_file_that_spans_hours_is_shared_between_them_and_a_gap_has_no_row(tmp
     assert (tmp_path / "by-hour.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_minute_is_positive_once_however_many_calls_and_files_reach_into_it(tmp_path, no_plot):
+    trains = [(1, 25, 95), (1, 26, 27), (2, 100, 101)]  # the second row is a buzz
+    a = result(tmp_path, "a.wav", "2024-05-01T10:58:30", 160, [1, 2, 159], trains=trains)
+    b = result(tmp_path, "b.wav", "2024-05-01T11:01:10", 110, [5, 110])
+    write_csv(a[1] / "clicks.csv", ["time_s", "train"], [(3, None), (25, 1), (95, 1), (100, 2)])
+    assert write_totals(tmp_path, [a, b]) == [
+        "Minutes recorded: 5, of which with whistles: 3, and with click trains: 3. "
+        "Clicks in trains: 3. Whistles: 5."
+    ]
+    assert table(tmp_path / "by-hour.csv", "clicks", *CALL_COLUMNS) == [
+        ("2", "1", "1", "2", "1", "2"),
+        ("2", "2", "1", "3", "2", "1"),
+    ]
+    assert table(tmp_path / "all-files.csv", "problem", *CALL_COLUMNS) == [
+        ("", "3", "2", "4", "2", "3"),
+        ("", "0", "0", "2", "2", "0"),
+    ]
+    assert len(table(tmp_path / "all-trains.csv")) == 3
+
+
+def test_results_of_version_1_are_counted_with_a_warning(tmp_path):
+    name, folder = result(tmp_path, "a.wav", None, 5, [1])
+    record = folder / "measurement.json"
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 1}))
+    assert "An earlier version measured 1 of" in write_totals(tmp_path, [(name, folder)])[0]
+    assert table(tmp_path / "all-files.csv", "whistles") == [("1",)]
+
+
 def test_one_zone_is_kept_mixed_zones_become_utc_and_unknown_ones_stay_apart(tmp_path, no_plot):
     india = result(tmp_path, "a.wav", "2024-05-01T15:40:00+05:30", 60, [1])
     write_totals(tmp_path, [india])
@@ -76,7 +105,7 @@ def test_one_zone_is_kept_mixed_zones_become_utc_and_unknown_ones_stay_apart(tmp
         result(tmp_path, "c.wav", "2024-05-01T10:20:00", 30, [1]),
         result(tmp_path, "d.wav", None, 30, [1]),
     ]
-    undated, unzoned = write_totals(tmp_path, [india, *others])
+    undated, unzoned, _ = write_totals(tmp_path, [india, *others])
     assert hours(tmp_path) == [
         ("2024-05-01T10:00:00+00:00", "120", "2", "0"),
         ("2024-05-01T10:00:00", "30", "1", "0"),
@@ -91,7 +120,7 @@ def test_calibration_is_blank_where_unknown_and_names_stay_text(tmp_path):
         result(tmp_path, "=1+1, é.wav", None, 5, clicks=[1]),
         result(tmp_path, "site/b.wav", None, 5, clicks=[2], calibration=170),
     ]
-    assert "Only some files are calibrated" in write_totals(tmp_path, folders)[-1]
+    assert "Only some files are calibrated" in write_totals(tmp_path, folders)[-2]
     assert table(tmp_path / "all-clicks.csv", "file", "level_db", "level_db_re_1upa") == [
         ("'=1+1, é.wav", "-40", ""),
         ("site/b.wav", "-40", "130"),
@@ -106,7 +135,7 @@ def test_calibration_is_blank_where_unknown_and_names_stay_text(tmp_path):
         ("clicks.csv", "time_s;level_db\n1,5;2"),
         ("clicks.csv", None),
         ("measurement.json", "[]"),
-        ("measurement.json", '{"format_version": 2}'),
+        ("measurement.json", '{"format_version": 3}'),
     ],
 )
 def test_a_damaged_result_is_named_and_adds_nothing(tmp_path, file, text):
@@ -166,10 +195,13 @@ def test_the_totals_hold_what_measure_wrote(tmp_path, no_plot):
 
 def test_a_long_deployment_is_drawn_in_wider_bars_at_the_same_rates():
     start, figure = datetime(2024, 1, 1), Figure()
-    hourly = {start + timedelta(hours=hour): Tally(600, 2, 50) for hour in range(24 * 200)}
+    hourly = {
+        start + timedelta(hours=hour): Tally(600, 2, 99, 50, 1, 0b1111, 0b11, 0b1)
+        for hour in range(24 * 200)
+    }
     plot._draw(figure, hourly)
-    whistles, _, clicks, _, effort, _ = figure.axes
-    assert whistles.get_title().endswith("bars of 24 h")
-    outlines = [one.collections[-1].get_paths()[0].vertices for one in (whistles, clicks, effort)]
-    assert [outline[:, 1].max() for outline in outlines] == [12, 300, 10]
+    panels = figure.axes[::2]
+    assert panels[0].get_title().endswith("bars of 24 h")
+    outlines = [one.collections[-1].get_paths()[0].vertices for one in panels]
+    assert [outline[:, 1].max() for outline in outlines] == [50, 25, 300, 12, 10]
     assert outlines[0][:, 0].min() == date2num(start)

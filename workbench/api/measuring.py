@@ -39,6 +39,7 @@ class Measurements:
     measurement: Measurement = field(repr=False)
     recording: Recording = field(repr=False)
     calibration: float | None = field(repr=False)
+    others: Table = field(default_factory=Table)
 
 
 def measure(
@@ -81,9 +82,9 @@ def measure(
 
     Returns
     -------
-    Measurements with the tables `whistles`, `contours`, `clicks`, `trains` and, given
-    `selections`, `energy`. A table maps column names, which end in their unit, to arrays, and
-    `pandas.DataFrame(table)` takes it.
+    Measurements with the tables `whistles`, `contours`, `clicks`, `trains`, `others` (sounds
+    judged not to be calls) and, given `selections`, `energy`. A table maps column names, which
+    end in their unit, to arrays, and `pandas.DataFrame(table)` takes it.
 
     Examples
     --------

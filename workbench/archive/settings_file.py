@@ -20,7 +20,7 @@ from workbench.separation.model.recipe import Recipe
 from workbench.separation.storage.record import MOST_BYTES, read_record
 from workbench.tables.text import read_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _SECTIONS = ("separation", *DetectorSettings.model_fields)
 _KEYS = ("format_version", "method", "preset", "sources", "channel", "band_hz", *_SECTIONS)
@@ -103,17 +103,21 @@ def _of_record(path: Path) -> SavedSettings:
 
 def _of_table(table: Mapping[str, Any]) -> SavedSettings:
     version = _value(table, "format_version", int)
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise SettingError(f"A settings file must begin with format_version = {FORMAT_VERSION}.")
     _check_names(table, _KEYS, "at the top")
     separation, detectors = _value(table, "separation", dict, {}), DetectorSettings()
     for section, settings in detectors:
         values = _value(table, section, dict, {})
         _check_names(values, settings.fields(), f"in [{section}]")
+        if version == 1:
+            values = settings.earlier() | values
         detectors = detectors.changed({f"{section}.{name}": values[name] for name in values})
     method, preset = _value(table, "method", str, DEFAULT_METHOD), _value(table, "preset", str)
-    names = Recipe.named(method).settings.fields()
-    _check_names(separation, names, f"in [separation] for the {method} method")
+    usual = Recipe.named(method).settings
+    _check_names(separation, usual.fields(), f"in [separation] for the {method} method")
+    if version == 1:
+        separation = usual.earlier() | separation
     return SavedSettings(
         Recipe.named(method, preset, separation, _value(table, "sources", int)),
         _value(table, "channel", int, 1),

@@ -76,10 +76,11 @@ class Separating:
         rows = only_of(self.selections, file.name).rows
         return [Job(file, inner, row) for inner, row in folders_for(rows, folder).items()]
 
-    def choices(self, job: Job, recorder: str | None) -> str:
-        """A digest of every choice on which the results depend."""
-        bounds = _as_floats(*self._bounds(job))
-        return self._settings if self.repeat else _digest(self._settings, bounds)
+    def choices(self, job: Job, recorder: str | None, *, first: bool = False) -> str:
+        """A digest of every choice on which the results depend, or as the `first` version made
+        it, which knew fewer settings."""
+        settings, bounds = self._settings[first], _as_floats(*self._bounds(job))
+        return settings if self.repeat else _digest(settings, bounds)
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         if self.repeat:
@@ -108,11 +109,13 @@ class Separating:
         return [*recording.notices, *separation.notices]
 
     @cached_property
-    def _settings(self) -> str:
+    def _settings(self) -> dict[bool, str]:
+        """By whether the digest is that of the first version."""
         if self.repeat:
             fields = {"excerpt", *SeparationEntry.model_fields}
-            return _digest(self.repeat.model_dump(mode="json", include=fields))
-        return _digest(_choices(self.recipe))
+            dump = partial(self.repeat.model_dump, mode="json", include=fields)
+            return {first: _digest(dump(exclude_unset=first)) for first in (False, True)}
+        return {first: _digest(_choices(self.recipe, first)) for first in (False, True)}
 
     def _bounds(
         self, job: Job
@@ -139,12 +142,12 @@ class Measuring:
     def jobs(self, file: Path, folder: Path) -> list[Job]:
         return [Job(file, folder)]
 
-    def choices(self, job: Job, recorder: str | None) -> str:
+    def choices(self, job: Job, recorder: str | None, *, first: bool = False) -> str:
         plan = self.plan
         rows = only_of(plan.boxes, job.file.name).rows if plan.boxes else None
         boxes = rows and [row.model_dump(mode="json") for row in rows]
         bounds = _as_floats(plan.channel, plan.start, plan.end, plan.band)
-        return _digest(self._settings, bounds, self._calibration(recorder), boxes)
+        return _digest(self._settings[first], bounds, self._calibration(recorder), boxes)
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         return self.plan.excerpt(recording)
@@ -160,8 +163,14 @@ class Measuring:
         return [*recording.notices, *measure_to_folder(recording, folder, plan, progress).notices]
 
     @cached_property
-    def _settings(self) -> str:
-        return _digest(_choices(self.plan.recipe), *self.plan.detectors.model_dump().values())
+    def _settings(self) -> dict[bool, str]:
+        """By whether the digest is that of the first version."""
+        recipe, groups = self.plan.recipe, [group for _, group in self.plan.detectors]
+        known = [group.first_values(type(group)()) for group in groups]
+        return {
+            False: _digest(_choices(recipe, False), *(group.values() for group in groups)),
+            True: _digest(_choices(recipe, True), *filter(None, known)),
+        }
 
     def _calibration(self, recorder: str | None) -> float | None:
         if self.plan.calibration is None and recorder and recorder in self.calibrations:
@@ -194,9 +203,11 @@ def _digest(*values: object) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
 
 
-def _choices(recipe: Recipe) -> list[object]:
+def _choices(recipe: Recipe, first: bool) -> list[object]:
     """Not the preset, which only names where the settings started from."""
-    return [recipe.method.name, recipe.sources, recipe.settings.values()]
+    settings, usual = recipe.settings, recipe.method.preset(recipe.preset)
+    values = settings.first_values(usual) if first else settings.values()
+    return [recipe.method.name, recipe.sources, values]
 
 
 def _add_figure(separation: Separation, folder: Path) -> None:

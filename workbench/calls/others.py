@@ -1,6 +1,8 @@
 """Sounds that a detector found and judged not to be calls."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Self
 
 from workbench.calls.clicks import Clicks
@@ -31,3 +33,7 @@ class OtherSound:
         low, high = float(whistle.hertz.min()), float(whistle.hertz.max())
         span = whistle.start, whistle.end
         return cls(kind, reason, *span, low, high, whistle.confidence, whistle, stem)
+
+
+def in_order(*groups: Iterable[OtherSound]) -> tuple[OtherSound, ...]:
+    return tuple(sorted(chain(*groups), key=lambda other: other.start))

@@ -19,7 +19,7 @@ from workbench.tables.selections.raven import raven_text
 from workbench.tables.selections.table import Selection, Selections
 from workbench.tables.writing import write_csv
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RECORD_NAME = "measurement.json"
 RAVEN_NAME = "raven.selections.txt"
 ENERGY_NAME = "energy.csv"

@@ -11,7 +11,7 @@ from workbench.audio.recording import Recording
 from workbench.calls.whistles.measures import COLUMNS
 from workbench.measuring.result import Measurement
 
-NAMES = ("whistles", "contours", "clicks", "trains")
+NAMES = ("whistles", "contours", "clicks", "trains", "others")
 
 
 class Table(dict[str, NDArray[Any]]):
@@ -36,18 +36,23 @@ def tables_of(
 ) -> dict[str, Table]:
     """By the `NAMES` of their files. `calibration` is full scale in dB re 1 µPa."""
     whistles, clicks, trains = _whistles(found), _clicks(found), _trains(found)
+    others = _others(found)
     for table, time, stems in (
         (whistles, "start_s", [one.stem for one in found.whistles]),
         (clicks, "time_s", found.clicks.stem),
         (trains, "start_s", [train.stem for train in found.trains]),
+        (others, "start_s", [other.stem for other in found.others]),
     ):
         if began := recording.start_time:
             moments = (began + timedelta(seconds=one) for one in table[time].tolist())
             table["clock_time"] = np.array([m.isoformat("T", "microseconds") for m in moments], str)
-        if calibration is not None:
+        if calibration is not None and "level_db" in table:
             table["level_db_re_1upa"] = (table["level_db"] + calibration).round(2)
         table["stem"] = np.array(stems, str)
-    return dict(zip(NAMES, (whistles, _contours(found), clicks, trains), strict=True))
+    # Columns that version 1 lacked come last.
+    whistles["confidence"] = np.round([one.whistle.confidence for one in found.whistles], 3)
+    trains["confidence"] = np.round([train.confidence for train in found.trains], 3)
+    return dict(zip(NAMES, (whistles, _contours(found), clicks, trains, others), strict=True))
 
 
 def _whistles(found: Measurement) -> Table:
@@ -94,4 +99,20 @@ def _trains(found: Measurement) -> Table:
         longest_interval_s=each("longest_interval").round(7),
         level_db=each("level").round(2),
         peak_hz=each("peak_frequency").round(),
+    )
+
+
+def _others(found: Measurement) -> Table:
+    def each(name: str, kind: type = float) -> NDArray[Any]:
+        return np.array([getattr(other, name) for other in found.others], kind)
+
+    return Table(
+        other=np.arange(len(found.others)) + 1,
+        kind=each("kind", str),
+        start_s=each("start"),
+        end_s=each("end"),
+        min_hz=each("low").round(),
+        max_hz=each("high").round(),
+        confidence=each("confidence").round(3),
+        reason=each("reason", str),
     )

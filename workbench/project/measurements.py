@@ -8,7 +8,9 @@ import numpy as np
 from workbench.audio.recording import Recording
 from workbench.audio.sound import Sound
 from workbench.calls.clicks import ClickSettings, packing
-from workbench.calls.settings import DetectorSettings
+from workbench.calls.clicks.others import other_sounds
+from workbench.calls.others import OtherSound, in_order
+from workbench.calls.settings import CallSettings, DetectorSettings
 from workbench.calls.whistles.contour import Overtone, Whistle
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.errors import SettingError, WorkbenchError
@@ -70,15 +72,21 @@ def _describe(found: Measurement, put: Put) -> dict[str, Any]:
         **packing.packed(found.clicks, put),
         "whistle_settings": found.settings.whistles.values(),
         "click_settings": found.settings.clicks.values(),
+        "call_settings": found.settings.calls.values(),
         "separation": found.separation,
+        "notices": found.notices,
+        "others": _packed_others(found.others, put),
     }
 
 
 def _found(content: dict[str, Any], get: Get, key: str) -> Measurement:
     try:
         settings = DetectorSettings(
-            whistles=WhistleSettings().changed(content["whistle_settings"]),
-            clicks=ClickSettings().changed(content["click_settings"]),
+            whistles=WhistleSettings().changed(
+                WhistleSettings.earlier() | content["whistle_settings"]
+            ),
+            clicks=ClickSettings().changed(ClickSettings.earlier() | content["click_settings"]),
+            calls=CallSettings().changed(content.get("call_settings", {})),
         )
     except SettingError as error:  # The file is at fault, and not the way it was asked for.
         raise WorkbenchError(f"The saved measurements do not fit this version. {error}") from error
@@ -89,7 +97,26 @@ def _found(content: dict[str, Any], get: Get, key: str) -> Measurement:
         tuple(content["stems"]),
         content.get("separation", {}),
     )
-    return Measurement(channel, start, stop, whistles, clicks, settings, stems, how, key=key)
+    notices, others = tuple(content.get("notices", ())), tuple[OtherSound, ...]()
+    if "others" in content:
+        others = in_order(_unpacked_others(content["others"], get), other_sounds(clicks))
+    return Measurement(
+        channel, start, stop, whistles, clicks, settings, stems, how, notices, others, key
+    )
+
+
+def _packed_others(others: Sequence[OtherSound], put: Put) -> dict[str, Any]:
+    """Only the tonal ones, since the impulsive ones follow from the clicks."""
+    tonal = [(other, other.call) for other in others if isinstance(other.call, Whistle)]
+    contours = _packed([MeasuredWhistle(other.stem, call) for other, call in tonal], put)
+    return contours | {"verdicts": [(other.kind, other.reason) for other, _ in tonal]}
+
+
+def _unpacked_others(content: dict[str, Any], get: Get) -> list[OtherSound]:
+    return [
+        OtherSound.of_whistle(one.whistle, kind, reason, one.stem)
+        for one, (kind, reason) in zip(_unpacked(content, get), content["verdicts"], strict=True)
+    ]
 
 
 def _packed(traced: Sequence[MeasuredWhistle], put: Put) -> dict[str, Any]:
@@ -99,6 +126,7 @@ def _packed(traced: Sequence[MeasuredWhistle], put: Put) -> dict[str, Any]:
     return {
         "stems": [one.stem for one in traced],
         "overtones": [[int(part.number) for part in one.whistle.overtones] for one in traced],
+        "certainty": [(one.whistle.confidence, one.whistle.doubts) for one in traced],
         "lengths": [len(contour.times) for contour in contours],
         "points": put(np.hstack([np.zeros((3, 0)), *points])),
     }
@@ -107,9 +135,12 @@ def _packed(traced: Sequence[MeasuredWhistle], put: Put) -> dict[str, Any]:
 def _unpacked(content: dict[str, Any], get: Get) -> tuple[MeasuredWhistle, ...]:
     contours = np.split(get(content["points"]), np.cumsum(content["lengths"], dtype=int), axis=1)
     traced, place = [], 0
-    for stem, numbers in zip(content["stems"], content["overtones"], strict=True):
+    certainty = content.get("certainty", [(1.0, ())] * len(content["stems"]))  # not in version 1
+    each = zip(content["stems"], content["overtones"], certainty, strict=True)
+    for stem, numbers, (confidence, doubts) in each:
         (times, hertz, levels), *others = contours[place : place + 1 + len(numbers)]
         overtones = (Overtone(t, f, db, n) for (t, f, db), n in zip(others, numbers, strict=True))
-        traced.append(MeasuredWhistle(stem, Whistle(times, hertz, levels, tuple(overtones))))
+        whistle = Whistle(times, hertz, levels, tuple(overtones), confidence, tuple(doubts))
+        traced.append(MeasuredWhistle(stem, whistle))
         place += 1 + len(numbers)
     return tuple(traced)

@@ -1,31 +1,94 @@
-"""Whistles and clicks by clock hour, beside the time that was recorded in each."""
+"""Calls by clock hour, beside the time that was recorded in each."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone
+from typing import Literal
 
-HOUR = 3600
-COLUMNS = ("hour", "recorded_s", "whistles", "clicks", "whistles_per_hour", "clicks_per_hour")
+HOUR, MINUTE = 3600, 60
+CALL_COLUMNS = (
+    *("clicks_in_trains", "trains"),
+    *("recorded_minutes", "whistle_positive_minutes", "train_positive_minutes"),
+)
+COLUMNS = (
+    *("hour", "recorded_s", "whistles", "clicks", "whistles_per_hour", "clicks_per_hour"),
+    *CALL_COLUMNS,
+    "clicks_in_trains_per_hour",
+)
+
+Minutes = Literal["recorded_minutes", "whistle_minutes", "train_minutes"]
 
 
 @dataclass(slots=True)
 class Tally:
-    """`seconds` is the effort. Recordings that overlap each add their own."""
+    """Of one hour. `seconds` is the effort, to which recordings that overlap each add their own.
+
+    The minutes are sets, with a bit for each minute of the hour, so that a minute which two
+    recordings share counts once.
+    """
 
     seconds: float = 0.0
     whistles: int = 0
     clicks: int = 0
+    clicks_in_trains: int = 0
+    trains: int = 0
+    recorded_minutes: int = 0
+    whistle_minutes: int = 0
+    train_minutes: int = 0
 
     def add(self, other: "Tally") -> None:
         self.seconds += other.seconds
         self.whistles += other.whistles
         self.clicks += other.clicks
+        self.clicks_in_trains += other.clicks_in_trains
+        self.trains += other.trains
+        self.recorded_minutes |= other.recorded_minutes
+        self.whistle_minutes |= other.whistle_minutes
+        self.train_minutes |= other.train_minutes
 
-    @property
-    def rates(self) -> tuple[float, float]:
-        """Of whistles and of clicks, per hour recorded."""
-        return self.whistles * HOUR / self.seconds, self.clicks * HOUR / self.seconds
+
+@dataclass(frozen=True)
+class Total:
+    """The sums over any hours, in which minutes are counts."""
+
+    seconds: float
+    whistles: int
+    clicks: int
+    clicks_in_trains: int
+    trains: int
+    recorded_minutes: int
+    whistle_minutes: int
+    train_minutes: int
+
+    @classmethod
+    def of(cls, tallies: Iterable[Tally]) -> "Total":
+        each = list(tallies)
+        return cls(
+            sum(one.seconds for one in each),
+            sum(one.whistles for one in each),
+            sum(one.clicks for one in each),
+            sum(one.clicks_in_trains for one in each),
+            sum(one.trains for one in each),
+            sum(one.recorded_minutes.bit_count() for one in each),
+            sum(one.whistle_minutes.bit_count() for one in each),
+            sum(one.train_minutes.bit_count() for one in each),
+        )
+
+    def per_hour(self, count: int) -> float:
+        return count * HOUR / self.seconds
+
+    def call_cells(self) -> tuple[int, ...]:
+        """Under `CALL_COLUMNS`."""
+        minutes = self.recorded_minutes, self.whistle_minutes, self.train_minutes
+        return self.clicks_in_trains, self.trains, *minutes
+
+    def __str__(self) -> str:
+        return (
+            f"Minutes recorded: {self.recorded_minutes:,}, of which with whistles: "
+            f"{self.whistle_minutes:,}, and with click trains: {self.train_minutes:,}. "
+            f"Clicks in trains: {self.clicks_in_trains:,}. Whistles: {self.whistles:,}."
+        )
 
 
 Hours = Mapping[datetime, Tally]
@@ -50,11 +113,23 @@ class FileHours:
             Tally(min(lead + end, (hour + 1) * HOUR) - max(lead + begin, hour * HOUR))
             for hour in range(self._first, int(-(-(lead + end) // HOUR)))
         ]
+        self._minutes = int((lead + begin) // MINUTE), int(-(-(lead + end) // MINUTE)) - 1
+        self.mark("recorded_minutes", begin, end)
 
     def at(self, seconds: float) -> Tally:
         """A sound on the very edge of the span belongs to the hour that was recorded."""
         index = int((self._lead + seconds) // HOUR) - self._first
         return self._tallies[min(max(index, 0), len(self._tallies) - 1)]
+
+    def mark(self, which: Minutes, begin: float, end: float) -> None:
+        """Add the recorded minutes that seconds `begin` to `end` reach into."""
+        earliest, latest = self._minutes
+        first = min(max(int((self._lead + begin) // MINUTE), earliest), latest)
+        last = max(min(int(-(-(self._lead + end) // MINUTE)) - 1, latest), first)
+        for number in range(first, last + 1):
+            hour, minute = divmod(number, HOUR // MINUTE)
+            tally = self._tallies[hour - self._first]
+            setattr(tally, which, getattr(tally, which) | 1 << minute)
 
     def __iter__(self) -> Iterator[tuple[datetime, Tally]]:
         for hour, tally in enumerate(self._tallies, self._first):
@@ -80,5 +155,10 @@ class ArchiveHours:
         """Under `COLUMNS`. An hour that was not recorded has no row, so 0 always means silence."""
         for hours in self.clocks:
             for hour, tally in sorted(hours.items()):
-                counts = round(tally.seconds, 6), tally.whistles, tally.clicks
-                yield hour.isoformat(), *counts, *(round(rate, 2) for rate in tally.rates)
+                total = Total.of([tally])
+                counts = total.whistles, total.clicks
+                *rates, in_trains = (
+                    round(total.per_hour(count), 2) for count in (*counts, total.clicks_in_trains)
+                )
+                seconds = round(total.seconds, 6)
+                yield hour.isoformat(), seconds, *counts, *rates, *total.call_cells(), in_trains

@@ -9,22 +9,38 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import count
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
-from workbench.archive.totals.hours import COLUMNS, ArchiveHours, FileHours, Tally, shared_zone
+from workbench.archive.totals.hours import (
+    CALL_COLUMNS,
+    COLUMNS,
+    ArchiveHours,
+    FileHours,
+    Tally,
+    Total,
+    shared_zone,
+)
 from workbench.core.errors import reason
 from workbench.core.files import atomic_folder
 from workbench.core.progress import Progress, no_progress
 from workbench.measuring.export import FORMAT_VERSION, RECORD_NAME
 from workbench.tables.writing import cell, csv_text, write_csv
 
-NAMES = ("all-files.csv", "all-whistles.csv", "all-clicks.csv", "by-hour.csv", "by-hour.png")
+NAMES = (
+    "all-files.csv",
+    "all-whistles.csv",
+    "all-clicks.csv",
+    "all-trains.csv",
+    "by-hour.csv",
+    "by-hour.png",
+)
 
 _FILE_COLUMNS = (
     *("file", "clock_time", "start_s", "end_s", "recorded_s", "sample_rate", "channel"),
     *("calibration_db", "whistles", "clicks", "problem"),
+    *CALL_COLUMNS,
 )
-_TIME_COLUMNS = {"whistles": "start_s", "clicks": "time_s"}
+_TIME_COLUMNS = {"whistles": "start_s", "clicks": "time_s", "trains": "start_s"}
 _SPREADSHEET_ROWS = 2**20 - 1
 _DAMAGE = (ValueError, LookupError, TypeError, ArithmeticError, csv.Error)
 
@@ -43,6 +59,7 @@ class _Measured:
     rate: int
     channel: int
     calibration: float | None
+    version: int
 
     @classmethod
     def read(cls, folder: Path) -> "_Measured":
@@ -56,12 +73,21 @@ class _Measured:
             if not 0 <= begin < end < 1e9:
                 raise ValueError
             began = datetime.fromisoformat(start) if start else None
-            return cls(began, begin, end, rate, span["channel"], record["calibration_db"])
+            calibration, version = record["calibration_db"], record["format_version"]
+            return cls(began, begin, end, rate, span["channel"], calibration, version)
 
     def cells(self) -> tuple[object, ...]:
         clock = self.start and (self.start + timedelta(seconds=self.begin)).isoformat()
         span = self.begin, self.end, self.end - self.begin
         return clock, *span, self.rate, self.channel, self.calibration
+
+
+class _Row(NamedTuple):
+    """A call's span in seconds, and the number of its train as text, which is blank for none."""
+
+    begin: float
+    end: float
+    train: str
 
 
 class _Table:
@@ -78,24 +104,26 @@ class _Table:
         self._writer = csv.writer(file)
         file.write(csv_text([["file", *self._columns]]))
 
-    def copy(self, name: str, folder: Path) -> Iterator[float]:
-        """Yields the time of each row."""
+    def copy(self, name: str, folder: Path) -> Iterator[_Row]:
         name = cell(name)
-        for time, cells in self._rows_of(folder):
+        for row, cells in self._rows_of(folder):
             self._writer.writerow([name, *cells])
-            yield time
+            yield row
 
-    def _rows_of(self, folder: Path) -> Iterator[tuple[float, list[str]]]:
+    def _rows_of(self, folder: Path) -> Iterator[tuple[_Row, list[str]]]:
         with _reading(folder / f"{self.kind}.csv") as table:
             rows = csv.reader(table)
             header = next(rows, [])
             time_at = header.index(_TIME_COLUMNS[self.kind])
+            end_at = header.index("end_s") if "end_s" in header else time_at
+            train_at = header.index("train") if "train" in header else -1
             places = [header.index(one) if one in header else -1 for one in self._columns]
             for row in filter(any, rows):
-                if len(row) != len(header) or not math.isfinite(time := float(row[time_at])):
+                begin, end = float(row[time_at]), float(row[end_at])
+                if len(row) != len(header) or not math.isfinite(begin + end):
                     raise ValueError
                 row.append("")  # for the columns that this table lacks
-                yield time, [row[place] for place in places]
+                yield _Row(begin, end, row[train_at]), [row[place] for place in places]
 
 
 def write_totals(
@@ -104,7 +132,8 @@ def write_totals(
     progress: Progress = no_progress,
     failures: Iterable[tuple[str, str]] = (),
 ) -> list[str]:
-    """Write the files in `NAMES` into `out`, all or none. Returns notices for the user.
+    """Write the files in `NAMES` into `out`, all or none. Returns notices for the user, the last
+    of which sums up the calls.
 
     `folders` gives each recording's name within the archive, and the folder of its measurements.
     `failures` gives the name of each that could not be measured, and the cause.
@@ -112,11 +141,11 @@ def write_totals(
     listed = sorted(folders)
     paths = [_free_path(out, name) for name in NAMES]
     with atomic_folder(out, [path for path in paths if path.exists()]) as draft:
-        files, whistles, clicks, by_hour, plot = (draft / path.name for path in paths)
+        files, *calls, by_hour, plot = (draft / path.name for path in paths)
         with ExitStack() as stack:
             tables = [
                 _Table(kind, stack.enter_context(_writing(path)), (one for _, one in listed))
-                for kind, path in zip(_TIME_COLUMNS, (whistles, clicks), strict=True)
+                for kind, path in zip(_TIME_COLUMNS, calls, strict=True)
             ]
             gathering = _Gathering(tables, stack.enter_context(_writing(files)), listed)
             for done, (name, folder) in enumerate(listed):
@@ -139,7 +168,8 @@ class _Gathering:
     ) -> None:
         self._tables, self._files = tables, files
         self._zone = shared_zone(_starts(folder for _, folder in listed))
-        self._undated = 0
+        self._undated = self._outdated = 0
+        self._undated_tallies: list[Tally] = []
         self._problems: list[str] = []
         self._calibrated: set[bool] = set()
         self.hours = ArchiveHours()
@@ -149,7 +179,7 @@ class _Gathering:
         """A folder that cannot be read adds nothing but a row that says so."""
         marks = [table.file.tell() for table in self._tables]
         try:
-            row = (name, *self._gather(name, folder), "")
+            row = (name, *self._gather(name, folder))
         except _Unreadable as problem:
             for table, mark in zip(self._tables, marks, strict=True):
                 table.file.seek(mark)
@@ -160,27 +190,37 @@ class _Gathering:
             self._files.write(csv_text([row]))
 
     def add_problem(self, name: str, cause: str) -> None:
-        self._files.write(csv_text([(name, *[""] * (len(_FILE_COLUMNS) - 2), cause)]))
+        self._files.write(csv_text([[*map({"file": name, "problem": cause}.get, _FILE_COLUMNS)]]))
 
     def _gather(self, name: str, folder: Path) -> tuple[object, ...]:
-        one, total = _Measured.read(folder), Tally()
+        one = _Measured.read(folder)
         # With no clock, the hours are only somewhere to count.
         hours = FileHours(one.start or datetime.min, one.begin, one.end, self._zone)
-        whistles, clicks = self._tables
-        for time in whistles.copy(name, folder):
-            hours.at(time).whistles += 1
-        for time in clicks.copy(name, folder):
-            hours.at(time).clicks += 1
-        for _, tally in hours:
-            total.add(tally)
+        whistles, clicks, trains = self._tables
+        for row in whistles.copy(name, folder):
+            hours.at(row.begin).whistles += 1
+            hours.mark("whistle_minutes", row.begin, row.end)
+        for row in clicks.copy(name, folder):
+            tally = hours.at(row.begin)
+            tally.clicks += 1
+            tally.clicks_in_trains += bool(row.train)
+        numbers = set()  # a buzz has a row of its own, under the number of its train
+        for row in trains.copy(name, folder):
+            hours.at(row.begin).trains += row.train not in numbers
+            hours.mark("train_minutes", row.begin, row.end)
+            numbers.add(row.train)
+        total = Total.of(tally for _, tally in hours)
         whistles.rows += total.whistles
         clicks.rows += total.clicks
+        trains.rows += total.trains
         self._calibrated.add(one.calibration is not None)
+        self._outdated += one.version == 1
         if one.start:
             self.hours.add(hours)
         else:
             self._undated += 1
-        return *one.cells(), total.whistles, total.clicks
+            self._undated_tallies += (tally for _, tally in hours)
+        return *one.cells(), total.whistles, total.clicks, "", *total.call_cells()
 
     @property
     def undated_notice(self) -> str:
@@ -189,6 +229,11 @@ class _Gathering:
 
     def notices(self) -> Iterator[str]:
         yield from self._problems
+        if self._outdated:
+            yield (
+                f"An earlier version measured {self._outdated:,} of the files, and took snaps for "
+                "click trains and machines for whistles. Measure them again, with --overwrite."
+            )
         if self._undated:
             yield self.undated_notice
         if len(self.hours.clocks) > 1:
@@ -201,6 +246,8 @@ class _Gathering:
                     f"The table of all {table.rows:,} {table.kind} is too long for a spreadsheet. "
                     "Read it with R or Python."
                 )
+        dated = (tally for hours in self.hours.clocks for tally in hours.values())
+        yield str(Total.of([*dated, *self._undated_tallies]))
 
 
 def _starts(folders: Iterable[Path]) -> Iterator[datetime | None]:

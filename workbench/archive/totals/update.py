@@ -13,7 +13,7 @@ from workbench.measuring.export import RECORD_NAME
 from workbench.tables.writing import cell
 
 _FILES, *_TABLES, _PLOT = NAMES
-_SOURCES = RECORD_NAME, "whistles.csv", "clicks.csv"
+_SOURCES = RECORD_NAME, "whistles.csv", "clicks.csv", "trains.csv"
 
 
 def add_up(out: Path, report: Report, watch: Watch) -> list[str]:

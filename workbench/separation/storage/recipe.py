@@ -22,6 +22,7 @@ class RecipeEntry(Entry):
 
     def recipe(self) -> Recipe:
         try:
-            return Recipe.named(self.method, self.preset, self.settings, self.sources)
+            changes = Recipe.named(self.method).settings.earlier() | self.settings
+            return Recipe.named(self.method, self.preset, changes, self.sources)
         except SettingError as error:  # The file is at fault, and not the way it was asked for.
             raise WorkbenchError(f"The saved settings do not fit this version. {error}") from error
