@@ -46,9 +46,28 @@ def test_a_long_box_is_measured_in_pieces_to_the_same_values(monkeypatch):
     assert astuple(energy_of(NOISE, 0.3, 3.7, 500, 9000)) == pytest.approx(astuple(whole), abs=0.01)
 
 
-def test_a_box_thinner_than_a_cell_gets_the_nearest():
-    found = energy_of(NOISE, 1.0001, 1.0002, 3010, 3020)
-    assert (found.centre_time, found.centre_frequency, found.bandwidth_90) == (1, 3000, 0)
+@pytest.mark.parametrize("box", [(1, 1 + 1 / RATE), (1, 1.0001), (1, 1.01, 3010, 3020)])
+def test_a_box_that_is_too_small_has_no_values(box):
+    assert np.isnan(energy_of(NOISE, *box).row()).all()
+
+
+def test_a_brief_box_is_not_given_the_sound_beside_it():
+    samples = tone(9000, 1, RATE, 0.01)
+    samples[24_144:] += tone(3000, 1, RATE)[24_144:]
+    found = energy_of(Clip(samples, RATE), 0.5, 0.502)
+    assert found.peak_frequency == pytest.approx(9000, abs=100)
+    assert found.level == pytest.approx(-43, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("hertz", "low", "high"),
+    [(38, 25, 208), (38, 25, 80), (20, 0, 100), (60, 30, 3000), (9040, 9010, 9090)],
+)
+def test_the_window_suits_a_low_or_narrow_box(hertz, low, high):
+    found = energy_of(Clip(tone(hertz, 2, RATE, 0.1), RATE), 0.5, 1.5, low, high)
+    assert (found.peak_frequency, found.centre_frequency) == pytest.approx((hertz, hertz), rel=0.03)
+    assert low <= found.frequency_5 <= found.frequency_95 <= high
+    assert found.level == pytest.approx(-23.0, abs=0.05)
 
 
 @pytest.mark.parametrize("box", [(1, 1), (5, 6), (0, 1, 30_000, 40_000)])

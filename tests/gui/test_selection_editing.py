@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -22,7 +23,7 @@ TABLE = Selections(rows=(ROW,), columns=("Begin Path", "File Offset (s)", "Delta
 
 
 def test_a_new_row_joins_the_others_of_its_file():
-    row = added(TABLE, Region(3000, 3500, 20, 30), RATE, 2, "B.flac").rows[-1]
+    row = added(TABLE, Region(3000, 3500, 20, 30), RATE, 2, Path("B.flac")).rows[-1]
     assert (row.number, row.file, row.file_start, row.channel) == (8, "b.wav", 60, 2)
     assert row.cells == ("D:/b.wav", "3.0", "0.5", "")
 

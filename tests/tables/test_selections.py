@@ -1,6 +1,7 @@
 import csv
 import io
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -12,7 +13,7 @@ from workbench.tables.selections import audacity
 from workbench.tables.selections.audacity import audacity_text
 from workbench.tables.selections.cells import one_line
 from workbench.tables.selections.raven import raven_text
-from workbench.tables.selections.reading import only_of, read_selections
+from workbench.tables.selections.reading import read_selections
 from workbench.tables.selections.table import Selection, Selections
 
 HEAD = "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)"
@@ -54,7 +55,7 @@ def test_every_real_table_reads_as_its_manifest_says_and_is_written_without_loss
         if files := re.search(r"over (\d+) sound", right):
             assert len(table.files) == int(files[1])
         if start := re.search(r"Selection 4 starts at ([\d.]+) s in (\S+wav)", right):
-            row = only_of(table, start[2]).rows[0]
+            row = table.of(Path(start[2]))[0]
             assert (row.number, row.begin) == (4, pytest.approx(float(start[1]), abs=5e-5))
         written = raven_text(table)
         assert raven_text(read(written)) == written
@@ -114,14 +115,14 @@ def test_labels_may_lack_an_end_a_text_or_an_edge(read):
     assert read("").rows == ()
 
 
-def test_views_merge_but_channels_and_repeated_numbers_do_not(read):
+def test_views_merge_and_channels_share_a_number(read):
     table = read(
         f"{HEAD}\tPeak\tRMS\n"
         "0\tWaveform 1\t1\t1\t2\t0\t9\t\t7\n0\tSpectrogram 1\t1\t1\t2\t3\t4\t5\t\n"
         "0\tSpectrogram 1\t2\t1\t2\t3\t4\n1\tSpectrogram 1\t1\t6\t7\t3\t4\n"
     )
     found = [(row.number, row.channel, row.low, row.cells) for row in table.rows]
-    assert found == [(1, 1, 3, ("5", "7")), (3, 2, 3, ("", "")), (2, 1, 3, ("", ""))]
+    assert found == [(1, 1, 3, ("5", "7")), (1, 2, 3, ("", "")), (2, 1, 3, ("", ""))]
 
 
 def test_raven_gets_no_frequency_above_the_highest_and_no_formula():

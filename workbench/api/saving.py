@@ -42,7 +42,8 @@ def save(
     extra : function, optional
         For a separation: called with the draft of the folder, to add files such as a figure.
     rocca, artwarp : bool
-        For measurements: also write each contour in the format of ROCCA, or of ARTwarp.
+        For measurements: also write each contour as the CSV file that ROCCA writes (and cannot
+        read), or in the format of ARTwarp.
 
     Examples
     --------

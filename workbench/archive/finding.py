@@ -3,11 +3,12 @@
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from workbench.audio.decoders.unsupported import UNSUPPORTED_EXTENSIONS
 from workbench.audio.recording import EXTENSIONS
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import display_name
@@ -15,6 +16,11 @@ from workbench.separation.storage.record import RECORD_NAME, read_record
 
 Place = Path | WorkbenchError
 """A folder relative to the output, or why there is nothing to put in one."""
+
+_SOUND_HEADER = re.compile(
+    rb"(RIFF|RF64|BW64)....WAVE|FORM....AIF|fLaC|caff|\.snd|NIST_1A", re.DOTALL
+)
+_NEVER_SOUND = (".txt", ".csv", ".xml", ".json", ".log", ".png", ".jpg")
 
 
 def find_recordings(
@@ -28,11 +34,14 @@ def find_recordings(
     places: dict[Path, Place] = {}
     for path in inputs:
         if path not in branches:
-            places.setdefault(path.absolute(), Path())
+            if not isinstance(places.get(path.absolute()), Path):
+                places[path.absolute()] = Path()
             continue
         found = dict(_search(path.absolute(), branches[path], out))
         nothing = {path: WorkbenchError(f"There are no recordings in {path}.")}
-        places |= found or nothing
+        places |= {f: p for f, p in (found or nothing).items() if _is_new(f, p, places)}
+
+    _drop_converted(places, {path.absolute() for path in inputs})
 
     neighbours = defaultdict(list)
     for file, place in places.items():
@@ -118,9 +127,38 @@ def _search(root: Path, branch: Path, out: Path) -> Iterator[tuple[Path, Place]]
             path = folder / entry.name
             if _is_folder(entry):
                 (links if entry.is_symlink() else inner).append(path)
-            elif path.suffix.lower() in EXTENSIONS and entry.name not in stems:
-                yield path, place
+            elif entry.name in stems:
+                continue
+            elif (suffix := path.suffix.lower()) in EXTENSIONS or suffix in UNSUPPORTED_EXTENSIONS:
+                yield path, place  # one that cannot be read fails with advice, and is in the totals
+            elif suffix not in _NEVER_SOUND and _holds_sound(path):
+                advice = "Give it by name, or convert it to WAV, or move it out of the folder."
+                problem = f"{path} holds sound, but was passed over for its extension. {advice}"
+                yield path, WorkbenchError(problem)
         waiting += reversed(inner)
+
+
+def _is_new(file: Path, place: Place, places: dict[Path, Place]) -> bool:
+    """A file that was given by name is not passed over, whatever its extension."""
+    return isinstance(place, Path) or file not in places
+
+
+def _holds_sound(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():  # opening a pipe would wait for ever
+            with path.open("rb") as file:
+                return bool(_SOUND_HEADER.match(file.read(12)))
+    return False
+
+
+def _drop_converted(places: dict[Path, Place], named: Collection[Path]) -> None:
+    """Remove files that a search cannot use, where it also found a recording of their name."""
+    usable = {file for file in places if file.suffix.lower() in EXTENSIONS}
+    if others := [file for file in places if file not in usable and file not in named]:
+        names = {name.casefold() for file in usable for name in (file.stem, file.name)}
+        for file in others:
+            if file.stem.casefold() in names and file.is_file():
+                del places[file]
 
 
 def _is_shown(entry: os.DirEntry[str]) -> bool:

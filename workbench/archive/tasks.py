@@ -3,16 +3,17 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from workbench.archive.settings_file import SavedSettings
 from workbench.audio.calibration import Calibration, full_scale_of, remembered
+from workbench.audio.placing import Placed, Placement
 from workbench.audio.recording import Recording
-from workbench.core.errors import SettingError
+from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.progress import Progress, portion
 from workbench.measuring import export as measurement_export
 from workbench.measuring.plan import MeasurePlan, measure_to_folder
@@ -24,7 +25,6 @@ from workbench.separation.running import run
 from workbench.separation.storage import export
 from workbench.separation.storage.record import FORMAT_VERSION, RECORD_NAME, Record
 from workbench.separation.storage.replay import SeparationEntry, replay
-from workbench.tables.selections.reading import only_of
 from workbench.tables.selections.stems import bounds_of, folders_for
 from workbench.tables.selections.table import Selection, Selections
 
@@ -40,6 +40,7 @@ class Job:
     file: Path
     folder: Path
     row: Selection | None = None
+    notices: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
@@ -61,6 +62,7 @@ class Separating:
     selections: Selections | None = None
     repeat: Record | None = None
     figure: bool = False
+    placement: Placement | None = field(default=None, compare=False)
 
     record_name: ClassVar[str] = RECORD_NAME
     format_version: ClassVar[int] = FORMAT_VERSION
@@ -70,11 +72,23 @@ class Separating:
         """What is written only on request, and changes nothing else."""
         return ["figure"] if self.figure else []
 
+    def among(self, recordings: Iterable[Path]) -> Self:
+        """The task for a run over these recordings, between which a table's rows are shared."""
+        return replace(self, placement=self.selections and Placement(self.selections, recordings))
+
     def jobs(self, file: Path, folder: Path) -> list[Job]:
         if self.selections is None:
             return [Job(file, folder)]
-        rows = only_of(self.selections, file.name).rows
-        return [Job(file, inner, row) for inner, row in folders_for(rows, folder).items()]
+        placed = (self.placement or Placement(self.selections)).of(file)
+        if placed.doubt:
+            raise WorkbenchError(placed.doubt)
+        rows = placed.rows
+        if self.channel:  # on which a selection is separated once, however many it was drawn on
+            rows = tuple({row.number: row for row in rows}.values())
+        return [
+            Job(file, inner, row, () if done else placed.notices)
+            for done, (inner, row) in enumerate(folders_for(rows, folder).items())
+        ]
 
     def choices(self, job: Job, recorder: str | None, *, first: bool = False) -> str:
         """A digest of every choice on which the results depend, or as the `first` version made
@@ -106,7 +120,7 @@ class Separating:
             separation = run.separate(excerpt, self.recipe, step)
         extra = partial(_add_figure, separation) if self.figure else None
         export.save_stems(separation, folder, progress=portion(progress, 0.9, 1), extra=extra)
-        return [*recording.notices, *separation.notices]
+        return [*job.notices, *recording.notices, *separation.notices]
 
     @cached_property
     def _settings(self) -> dict[bool, str]:
@@ -131,6 +145,7 @@ class Measuring:
 
     plan: MeasurePlan
     calibrations: Mapping[str, Calibration] = field(default_factory=remembered)
+    placement: Placement | None = field(default=None, compare=False)
 
     record_name: ClassVar[str] = measurement_export.RECORD_NAME
     format_version: ClassVar[int] = measurement_export.FORMAT_VERSION
@@ -139,12 +154,17 @@ class Measuring:
     def extras(self) -> list[str]:
         return [name for name in ("rocca", "artwarp") if getattr(self.plan, name)]
 
+    def among(self, recordings: Iterable[Path]) -> Self:
+        """The task for a run over these recordings, between which a table's rows are shared."""
+        return replace(self, placement=self.plan.boxes and Placement(self.plan.boxes, recordings))
+
     def jobs(self, file: Path, folder: Path) -> list[Job]:
+        self._placed(file)  # refuses a table of other recordings before any work is done
         return [Job(file, folder)]
 
     def choices(self, job: Job, recorder: str | None, *, first: bool = False) -> str:
         plan = self.plan
-        rows = only_of(plan.boxes, job.file.name).rows if plan.boxes else None
+        rows = self._placed(job.file).rows if plan.boxes else None
         boxes = rows and [row.model_dump(mode="json") for row in rows]
         bounds = _as_floats(plan.channel, plan.start, plan.end, plan.band)
         return _digest(self._settings[first], bounds, self._calibration(recorder), boxes)
@@ -160,7 +180,10 @@ class Measuring:
 
     def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
         plan = replace(self.plan, calibration=self._calibration(recording.recorder))
-        return [*recording.notices, *measure_to_folder(recording, folder, plan, progress).notices]
+        return [
+            *recording.notices,
+            *measure_to_folder(recording, folder, plan, progress, self.placement).notices,
+        ]
 
     @cached_property
     def _settings(self) -> dict[bool, str]:
@@ -171,6 +194,10 @@ class Measuring:
             False: _digest(_choices(recipe, False), *(group.values() for group in groups)),
             True: _digest(_choices(recipe, True), *filter(None, known)),
         }
+
+    def _placed(self, file: Path) -> Placed:
+        boxes = self.plan.boxes
+        return (self.placement or Placement(boxes)).of(file) if boxes else Placed()
 
     def _calibration(self, recorder: str | None) -> float | None:
         if self.plan.calibration is None and recorder and recorder in self.calibrations:

@@ -1,7 +1,7 @@
 """Raven's measures of how energy is spread within a box of time and frequency."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -11,11 +11,16 @@ from workbench.core.progress import Progress, no_progress
 from workbench.transforms.stft import Stft
 
 WINDOW = 0.01
-"""Seconds in a frame of the spectrogram, unless another length is asked for."""
+"""Seconds in a frame of the spectrogram, unless that does not suit the box."""
 
 HANN_BINS = 1.5
 """The width of noise that one bin of a Hann window takes in."""
 
+_FEWEST_SAMPLES = 16
+_LEAST_AREA = 2  # seconds times hertz: a smaller box cannot hold one cell of any spectrogram
+_FEWEST_BINS, _AMPLE_BINS = 8, 64  # across a box
+_LOW_BINS = 20  # in a box below this bin, half a bin is a large part of any frequency
+_LONGEST_WINDOW = 1 << 20  # samples
 _MOST_STEPS = 1 << 20  # of the energy along time; in a longer box, frames share a step
 
 
@@ -24,7 +29,7 @@ class Energy:
     """In hertz, seconds from the start of the recording, and dB re full scale.
 
     `level` is the box's mean square, `exposure` its integral over time, and `density` its mean
-    per hertz. A box with no sound in it has NaN throughout.
+    per hertz. A box with no sound in it, or too small to measure, has NaN throughout.
     """
 
     peak_frequency: float = math.nan
@@ -67,25 +72,25 @@ def energy_of(
     end: float,
     low: float = 0.0,
     high: float | None = None,
-    window: float = WINDOW,
+    window: float | None = None,
     progress: Progress = no_progress,
 ) -> Energy:
     """Of the spectrogram's cells whose centres lie in the box, given in seconds and hertz.
 
-    A box that is thinner than a cell gets the nearest. No `high` means no upper limit.
+    No `high` means no upper limit. With no `window`, in seconds, one is chosen to suit the box.
     """
     rate = sound.rate
     begin, end = max(begin, sound.start / rate), min(end, sound.stop / rate)
     high = rate / 2 if high is None else min(high, rate / 2)
-    if begin >= end or low > high:
+    if is_too_small(end - begin, high - low, rate):
         return Energy()
-    stft = Stft.lasting(window, rate)
-    step, spacing = stft.hop / rate, rate / stft.size
+    stft = Stft.lasting(window, rate) if window else _stft_for(end - begin, low, high, rate)
+    step, spacing = stft.hop / rate, rate / stft.fft_size
     frames, bins = _within(begin / step, end / step), _within(low / spacing, high / spacing)
     pooled = -(-len(frames) // _MOST_STEPS)
     by_time, by_frequency = np.zeros(-(-len(frames) // pooled)), np.zeros(len(bins))
     strongest = 0.0, 0, 0
-    at_once = max(1, CHUNK // stft.size)
+    at_once = max(1, CHUNK // stft.fft_size)
     for done in range(0, len(frames), at_once):
         progress(done / len(frames))
         power = _power(sound, stft, frames[done : done + at_once])[:, bins.start : bins.stop]
@@ -108,6 +113,26 @@ def energy_of(
     )
 
 
+def is_too_small(seconds: float, hertz: float, rate: int) -> bool:
+    """Whether a box of this length and height would only give the values of what is around it."""
+    return seconds * rate < _FEWEST_SAMPLES or seconds * hertz < _LEAST_AREA
+
+
+def _stft_for(seconds: float, low: float, high: float, rate: int) -> Stft:
+    """The usual window, or a shorter one for a brief box, or a longer for a low or narrow one."""
+    height = high - low
+    near_zero = 0 < low * WINDOW < 2 and height * WINDOW < _AMPLE_BINS  # the lowest bin is astride
+    if seconds < WINDOW:
+        window = seconds
+    elif height * WINDOW < _FEWEST_BINS or high * WINDOW <= _LOW_BINS or near_zero:
+        # A quarter of the box leaves its times measurable, but a tone needs four bins.
+        wanted = max(_AMPLE_BINS / height, 4 / low if near_zero else 0)
+        window = min(max(min(wanted, seconds / 4), 4 / height, WINDOW), seconds)
+    else:
+        return Stft.lasting(WINDOW, rate)
+    return replace(Stft.lasting(min(window, _LONGEST_WINDOW / rate), rate, overlap=8), padding=4)
+
+
 def _within(least: float, most: float) -> range:
     nearest = round((least + most) / 2)
     return range(math.ceil(least), math.floor(most) + 1) or range(nearest, nearest + 1)
@@ -117,7 +142,8 @@ def _power(sound: Sound, stft: Stft, frames: range) -> Floats:
     """Indexed [frame, bin]. A frame's bins add up to its mean square."""
     first = frames[0] * stft.hop - stft.size // 2
     samples = sound.read(first, first + (len(frames) - 1) * stft.hop + stft.size)
-    power: Floats = np.square(np.abs(stft.unpadded(samples)), dtype=float) / HANN_BINS
+    power: Floats = np.square(np.abs(stft.unpadded(samples)), dtype=float)
+    power /= HANN_BINS * stft.padding
     power[:, 1:-1] *= 2  # the negative frequencies
     return power
 

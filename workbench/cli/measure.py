@@ -43,7 +43,12 @@ class _CommandWithDetectors(click.Command):
     metavar="TABLE",
     help="Also measure the energy in these boxes, on the mixture and on each stem.",
 )
-@click.option("--rocca", is_flag=True, help="Also write each contour as a ROCCA CSV file.")
+@click.option(
+    "--rocca",
+    is_flag=True,
+    help="Also write each contour as the CSV file that ROCCA writes, for ARTwarp and for "
+    "scripts that take ROCCA's output. ROCCA cannot read these files.",
+)
 @click.option("--artwarp", is_flag=True, help="Also write each contour as an ARTwarp .ctr file.")
 @options.overwrite
 @options.workers

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Self
 
 from workbench.audio.calibration import Calibration
+from workbench.audio.placing import Placement
 from workbench.audio.recording import Recording
-from workbench.calls.energy import energy_columns, energy_of
+from workbench.calls.energy import energy_columns, energy_of, is_too_small
 from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.export import ENERGY_NAME, save_measurement
@@ -18,7 +19,6 @@ from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running.run import separate
 from workbench.tables.selections.raven import BEGIN, END, HIGH, LOW
-from workbench.tables.selections.reading import only_of
 from workbench.tables.selections.table import Selection, Selections
 from workbench.tables.writing import write_csv
 
@@ -62,11 +62,17 @@ class MeasurePlan:
 
 
 def measure_to_folder(
-    recording: Recording, folder: Path, plan: MeasurePlan, progress: Progress = no_progress
+    recording: Recording,
+    folder: Path,
+    plan: MeasurePlan,
+    progress: Progress = no_progress,
+    placement: Placement | None = None,
 ) -> Measurement:
     """Measure a recording, and write its tables into a folder that holds none."""
     excerpt = plan.excerpt(recording)
-    boxes, left_out = boxes_within(plan.boxes, recording, excerpt) if plan.boxes else ([], [])
+    boxes, left_out = (
+        boxes_within(plan.boxes, recording, excerpt, placement) if plan.boxes else ([], [])
+    )
     separation, found = plan.run(recording, portion(progress, 0, 0.9))
     found = replace(found, notices=(*found.notices, *left_out))
 
@@ -82,10 +88,14 @@ def measure_to_folder(
 
 
 def boxes_within(
-    table: Selections, recording: Recording, excerpt: Excerpt
+    table: Selections, recording: Recording, excerpt: Excerpt, placement: Placement | None = None
 ) -> tuple[list[Selection], list[str]]:
-    """The boxes that the stems cover, and a notice if there are others."""
-    rows, rate = only_of(table, recording.path.name).rows, excerpt.rate
+    """The boxes that the stems cover, and notices. `placement` is that of a run over many files."""
+    placed = (placement or Placement(table)).of(recording.path)
+    rows, rate = placed.rows, excerpt.rate
+    notices = [*(() if placement else table.notices), *placed.notices]
+    if placed.doubt:
+        notices.append(f"{ENERGY_NAME} has no rows. {placed.doubt}")
     # Audacity's labels name no channel, and read as being on the first.
     any_channel = all(row.channel == 1 for row in rows)
     boxes = [
@@ -99,7 +109,27 @@ def boxes_within(
         f"{ENERGY_NAME} leaves out {len(rows) - len(boxes)} of the {len(rows)} selections, "
         "for being on another channel or not within the span that was measured."
     )
-    return boxes, [notice] if len(boxes) < len(rows) else []
+    notices += [notice] * (len(boxes) < len(rows))
+    if small := [str(box.number) for box in boxes if _is_too_small(box, recording)]:
+        notices.append(
+            f"{ENERGY_NAME} is blank for selection{'s' * (len(small) > 1)} {', '.join(small)}: "
+            "the box is too short or too narrow to be measured."
+        )
+    return boxes, notices
+
+
+def _band(box: Selection, rate: int) -> tuple[float, float | None]:
+    """Up to half the sample rate. A box with no height marks a time, as when it is separated."""
+    if box.low == box.high:
+        return 0.0, None
+    return min(box.low, rate / 2), box.high and min(box.high, rate / 2)
+
+
+def _is_too_small(box: Selection, recording: Recording) -> bool:
+    (low, high), rate = _band(box, recording.rate), recording.rate
+    return is_too_small(
+        min(box.end, recording.duration) - box.begin, (high or rate / 2) - low, rate
+    )
 
 
 def energy_rows(
@@ -114,8 +144,7 @@ def energy_rows(
     rows = []
     for done, box in enumerate(boxes):
         progress(done / len(boxes))
-        # A box with no height marks a time, as it does when it is separated.
-        low, high = (0.0, None) if box.low == box.high else (box.low, box.high)
+        low, high = _band(box, separation.excerpt.rate)
         for name, sound in sounds.items():
             bounds = box.begin, box.end, low, high
             energy = energy_of(sound, *bounds).row(calibration)

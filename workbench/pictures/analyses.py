@@ -71,6 +71,8 @@ class Spectrogram:
         frames = -(-step * count // hop) + 2
         samples = sound.read(first, first + (frames - 1) * hop + self.window)
         magnitudes = np.abs(Stft(self.window, hop, self.stft_padding).unpadded(samples))
+        # The other bins stand for their negative frequencies too, and so for twice their power.
+        magnitudes[:, [0, -1]] *= np.float32(0.5**0.5)
         return _regrid(magnitudes, hop // 2 - hop, hop, step, count)
 
 

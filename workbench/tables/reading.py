@@ -5,9 +5,9 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
@@ -25,14 +25,18 @@ _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
-_Record = tuple[int, list[str]]
+# What R leaves of a byte order mark, before the first heading.
+_R_MARK = re.compile(r"^(ï\.\.|X\.U\.FEFF\.)")
+
+Record = tuple[int, list[str]]
+"""A row's line number and cells."""
 
 
 class Table:
     """`columns` are spelt as in the file, and in its order, whether known or not."""
 
     def __init__(
-        self, path: Path, separator: str, columns: Sequence[str], records: Sequence[_Record]
+        self, path: Path, separator: str, columns: Sequence[str], records: Sequence[Record]
     ) -> None:
         self.path, self.separator, self.columns = path, separator, tuple(columns)
         self.rows = tuple(Row(self, line, tuple(cells)) for line, cells in records)
@@ -107,28 +111,42 @@ class Row:
             return value
         raise self.error(f"{column} is “{text[:40]}”, which is not a number.")
 
+    def optional_text(self, column: str) -> str:
+        """The text of a cell, or blank if it is a word for a missing value."""
+        text = self.text(column)
+        return "" if text.casefold() in ("na", "n/a", "nan", "null") else text
+
     def optional_number(self, column: str) -> float | None:
-        blank = self.text(column).casefold() in ("", "na", "n/a", "nan", "null")
-        return None if blank else self.number(column)
+        return self.number(column) if self.optional_text(column) else None
 
     def error(self, problem: str) -> WorkbenchError:
         return _error(self.table.path, self.line, problem)
 
 
 def read_table(
-    path: Path, *layouts: Sequence[str], most_rows: int = MOST_ROWS, most_bytes: int = MOST_BYTES
+    path: Path,
+    *layouts: Sequence[str],
+    spellings: Mapping[str, str] | None = None,
+    most_rows: int = MOST_ROWS,
+    most_bytes: int = MOST_BYTES,
 ) -> Table:
-    """The table under the first line that holds every column of one of the `layouts`."""
+    """The table under the first line that holds every column of one of the `layouts`.
+
+    `spellings` maps headings to those that replace them, unless the table has both.
+    """
     # macOS may write an accent as a character of its own.
     text = unicodedata.normalize("NFC", read_text(path, most_bytes))
-    start, separator, header = _find_header(path, text, layouts)
+    start, separator, header = _find_header(path, text, layouts, spellings or {})
     if len(header) > MOST_COLUMNS:
         raise _error(path, start, f"there are more than {MOST_COLUMNS} columns, the limit.")
     body = "".join(text.split("\n", start)[start:])
     quoted = separator != "\t" or _quotes_pair_up(body)
-    records: list[_Record] = []
+    if _has_row_names(header, body, separator):
+        body = re.sub(rf'(?m)^"?\d+"?{separator}', "", body)
+    records: list[Record] = []
+    written = _split(text.split("\n", start)[start - 1], separator)
     for line, cells in _records(path, body, start, separator, quoted):
-        if not any(cells) or cells == header:  # files joined end to end repeat the header
+        if not any(cells) or cells == written:  # files joined end to end repeat the header
             continue
         if len(records) == most_rows:
             raise WorkbenchError(f"{path} has more than {most_rows} rows, the limit. Split it.")
@@ -143,7 +161,7 @@ def read_table(
     return Table(path, separator, header, records)
 
 
-def headless_rows(path: Path, text: str, separator: str) -> Iterator[_Record]:
+def headless_rows(path: Path, text: str, separator: str) -> Iterator[Record]:
     """The line number and cells of each row that holds anything, where there is no header."""
     quoted = separator != "\t" or _quotes_pair_up(text)
     rows = _records(path, unicodedata.normalize("NFC", text), 0, separator, quoted)
@@ -151,17 +169,15 @@ def headless_rows(path: Path, text: str, separator: str) -> Iterator[_Record]:
 
 
 def _find_header(
-    path: Path, text: str, layouts: Sequence[Sequence[str]]
+    path: Path, text: str, layouts: Sequence[Sequence[str]], spellings: Mapping[str, str]
 ) -> tuple[int, str, list[str]]:
     lines = text.split("\n", LINES_ABOVE_HEADER + 1)[: LINES_ABOVE_HEADER + 1]
     hint = _EXCEL_HINT.match(text)
     most_found, nearest = 0, ""
     for number, line in enumerate(lines, 1):
-        for separator in (hint[1].strip('" ') if hint else "") + _SEPARATORS:
-            reader = csv.reader(
-                [line[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True
-            )
-            header = [cell.strip() for cell in next(reader)]
+        from_r = " " if '" "' in line or ".." in line else ""  # the default of write.table
+        for separator in (hint[1].strip('" ') if hint else "") + _SEPARATORS + from_r:
+            header = _respelt(_split(line, separator), spellings)
             keys = set(map(_key, header))
             for layout in layouts:
                 missing = [column for column in layout if _key(column) not in keys]
@@ -174,7 +190,35 @@ def _find_header(
     raise WorkbenchError(nearest or f"{path} has no header with the columns {wanted}.")
 
 
-def _records(path: Path, body: str, start: int, separator: str, quoted: bool) -> Iterator[_Record]:
+def _split(line: str, separator: str) -> list[str]:
+    cut = line[: csv.field_size_limit()]
+    cells = next(csv.reader([cut], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _respelt(header: list[str], spellings: Mapping[str, str]) -> list[str]:
+    header = [_R_MARK.sub("", heading) for heading in header]
+    keys = list(map(_key, header))
+    for other, usual in spellings.items():
+        if usual not in header and (key := _key(other)) in keys:
+            header[keys.index(key)] = usual
+    return header
+
+
+def _has_row_names(header: list[str], body: str, separator: str) -> bool:
+    """R's write.table numbers the rows in a first column, for which it writes no heading."""
+    if separator not in "\t " or not re.match(rf'"?\d+"?{separator}', body):
+        return False
+    rows = [_split(line, separator) for line in body.split("\n") if line.strip()]
+    if any(len(row) != len(header) + 1 or not row[0].isdigit() for row in rows):
+        return False
+    # A first column that is headed, and a last that is not, look the same but for these signs.
+    only_names_quoted = re.match(rf'"\d+"{separator}\d', body) and rows[0][-1]
+    views = [place for place, heading in enumerate(header) if heading == "View"]
+    return rows[0][views[0]].isdigit() if views else bool(only_names_quoted)
+
+
+def _records(path: Path, body: str, start: int, separator: str, quoted: bool) -> Iterator[Record]:
     # A last, empty line, which only a quote that was never closed can swallow.
     lines = io.StringIO(body + "\n\n")
     reader = csv.reader(
@@ -223,8 +267,10 @@ def _clear_mark(text: str) -> str | None:
     return next((mark for mark in ".," if mark in text), None) if _NUMBER.fullmatch(text) else None
 
 
+@lru_cache(4096)
 def _key(column: str) -> str:
-    return "".join(column.casefold().replace("_", " ").split())
+    """A heading's letters and digits, so that R's `Begin.Time..s.` is `Begin Time (s)`."""
+    return re.sub(r"[\W_]", "", column.casefold()) or column.strip()
 
 
 def _error(path: Path, line: int, problem: str) -> WorkbenchError:

@@ -4,10 +4,12 @@ import re
 from pathlib import Path
 from typing import BinaryIO
 
-from workbench.audio.decoders.decoder import Decoder
+from workbench.audio.decoders.decoder import Damaged, Decoder
 from workbench.audio.decoders.pcm import open_pcm
 from workbench.audio.decoders.riff import read_wave
 from workbench.audio.decoders.sndfile import open_sndfile
+from workbench.audio.decoders.unsupported import advice_on
+from workbench.core.errors import WorkbenchError
 
 
 def open_decoder(path: Path) -> tuple[Decoder, dict[bytes, bytes]]:
@@ -19,11 +21,16 @@ def open_decoder(path: Path) -> tuple[Decoder, dict[bytes, bytes]]:
         file.seek(skip)
         head = file.read(8)
     is_m4a = head[4:] == b"ftyp"
-    if is_m4a or re.match(rb"\xff[\xe0-\xff]" + (rb"|\0|ID3" if skip else b""), head):
-        from workbench.audio.decoders.mpeg import open_mpeg  # PyAV is slow to import
+    try:
+        if is_m4a or re.match(rb"\xff[\xe0-\xff]" + (rb"|\0|ID3" if skip else b""), head):
+            from workbench.audio.decoders.mpeg import open_mpeg  # PyAV is slow to import
 
-        return open_mpeg(path, "mov" if is_m4a else "mp3", skip), {}
-    return open_sndfile(path), {}
+            return open_mpeg(path, "mov" if is_m4a else "mp3", skip), {}
+        return open_sndfile(path), {}
+    except Damaged as error:
+        if advice := advice_on(path):
+            raise WorkbenchError(advice) from error
+        raise
 
 
 def _tag_size(file: BinaryIO) -> int:

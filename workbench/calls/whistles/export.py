@@ -1,5 +1,6 @@
-"""Whistles as tables, and as the files that Raven, ROCCA and ARTwarp read.
+"""Whistles as one file each: ARTwarp's own, and the CSV files that ROCCA writes.
 
+ROCCA cannot read its contours back. Those files are for ARTwarp, and for scripts made for ROCCA's.
 Whistles are numbered from 1, in the order given, and have the same number in every file.
 """
 
@@ -14,6 +15,10 @@ import scipy
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.files import atomic_folder
 from workbench.tables.writing import csv_text
+
+ROCCA_USE = (
+    "They are for ARTwarp, and for scripts that take ROCCA's output. ROCCA cannot read them."
+)
 
 _ROCCA_HEADER = "Time [ms], Peak Frequency [Hz], Duty Cycle, Energy, WindowRMS\r\n"
 

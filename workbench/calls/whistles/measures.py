@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats
@@ -37,15 +38,22 @@ HEADINGS = {
 }
 COLUMNS = tuple(HEADINGS)
 
+_SWEEPS = {1: "up", 0: "flat", -1: "down"}
 _LEAST_STEP = 0.11
 _LEAST_TURN = 50.0  # Hz. ROCCA's points lie on FFT bins, which hide smaller wobbles in the same way
-_LEAST_SWEEP = 1.0  # Hz
+_LEAST_SWEEP = 10.0  # Hz
+_UNSURE_END = 0.015  # s at each end, where a whistle fades and the contour follows the noise
+_SWEEP_SPANS = 0.05, 0.1  # s. The longer is tried if the shorter shows no direction
+_BLIP = 0.025  # s, of the running median that keeps a few stray points from counting as turns
 
 
 def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
     """A value for each of `COLUMNS`."""
     hertz = np.asarray(whistle.hertz, float)
     slopes = np.diff(hertz) / np.diff(whistle.times)
+    step = whistle.duration / (len(hertz) - 1)
+    unsure = min(round(_UNSURE_END / step), len(hertz) // 8)
+    sure = hertz[unsure : len(hertz) - unsure]
     low, high = float(hertz.min()), float(hertz.max())
     return {
         "start_s": whistle.start,
@@ -67,9 +75,9 @@ def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
         "absolute_slope_hz_per_s": _mean(abs(slopes)),
         "rising_slope_hz_per_s": _mean(slopes[slopes > 0]),
         "falling_slope_hz_per_s": _mean(slopes[slopes < 0]),
-        "start_sweep": _sweep(hertz[:4]),
-        "end_sweep": _sweep(hertz[-4:]),
-        "inflections": _inflections(hertz),
+        "start_sweep": _SWEEPS[_direction(sure, step)],
+        "end_sweep": _SWEEPS[-_direction(sure[::-1], step)],
+        "inflections": _inflections(_running_median(sure, step)),
         "steps": _steps(hertz),
         "cofm": float(abs(np.diff(hertz[3::3])).sum()) / 10_000,  # ROCCA too skips the first three
         "overtones": len({overtone.number for overtone in whistle.overtones}),
@@ -85,9 +93,24 @@ def _part_way(hertz: Floats, share: float) -> float:
     return float(hertz[math.floor(len(hertz) * share + 0.5) - 1])
 
 
-def _sweep(hertz: Floats) -> str:
-    change = hertz[-1] - hertz[0]
-    return "flat" if abs(change) < _LEAST_SWEEP else "up" if change > 0 else "down"
+def _direction(hertz: Floats, step: float) -> int:
+    """The sign of the Theil-Sen slope at the start, or 0 if the change is within the scatter."""
+    for span in _SWEEP_SPANS:
+        points = hertz[: max(2, min(round(span / step), len(hertz) // 2))]
+        earlier, later = np.triu_indices(len(points), 1)
+        slope = np.median((points[later] - points[earlier]) / (later - earlier))
+        residuals = points - slope * np.arange(len(points))
+        scatter = np.median(abs(residuals - np.median(residuals)))
+        if abs(slope) * (len(points) - 1) >= max(_LEAST_SWEEP, 4 * scatter):
+            return int(np.sign(slope))
+    return 0
+
+
+def _running_median(hertz: Floats, step: float) -> Floats:
+    reach = min(round(_BLIP / 2 / step), len(hertz) // 8)
+    padded = np.pad(hertz, reach, mode="edge")
+    medians: Floats = np.median(sliding_window_view(padded, 2 * reach + 1), axis=1)
+    return medians
 
 
 def _inflections(hertz: Floats) -> int:

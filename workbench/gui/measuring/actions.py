@@ -102,12 +102,18 @@ class MeasureActions:
         )
         menu.addSeparator()
         exports = menu.addMenu("Export")
-        for kind, text in (
-            ("tables", "CSV and Raven tables…"),
-            ("rocca", "ROCCA contours…"),
-            ("artwarp", "ARTwarp contours…"),
+        for kind, text, tip in (
+            ("tables", "CSV and Raven tables…", "The whistles, contours, clicks and trains"),
+            (
+                "rocca",
+                "ROCCA contours…",
+                "As ROCCA writes them, for ARTwarp or scripts. ROCCA cannot read them",
+            ),
+            ("artwarp", "ARTwarp contours…", "A .ctr file for each whistle"),
         ):
-            shell.action(exports, text, partial(self._export, kind), when=lambda: self._measured)
+            shell.action(
+                exports, text, partial(self._export, kind), tip=tip, when=lambda: self._measured
+            )
         shell.action(
             exports,
             "Raven table of energy…",

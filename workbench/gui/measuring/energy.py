@@ -145,7 +145,8 @@ class EnergyPage(QObject):
         chosen = self._selections.chosen.value
         if len(self._box.boxes) or not chosen:
             return [0] * len(self._box.boxes)
-        return np.flatnonzero(self._numbers == chosen.number).tolist()
+        places = self._selections.places
+        return [places[chosen.key]] if chosen.key in places else []
 
     def _fill(self) -> None:
         dashed, batches = len(self._box.boxes), (self._box, self._rows)
@@ -168,7 +169,8 @@ class EnergyPage(QObject):
         dashed = len(self._box.boxes)
         if rows and rows[0] < dashed:
             self._model.show(*self._box.boxes[0, :2].tolist())
-        elif rows and (row := self._selections.row(int(self._numbers[rows[0] - dashed]))):
+        elif rows and rows[0] - dashed < len(self._selections.rows):
+            row = self._selections.rows[rows[0] - dashed]
             QTimer.singleShot(
                 0, self, lambda: self._selections.choose(row)
             )  # that refills the table

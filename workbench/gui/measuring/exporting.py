@@ -7,7 +7,7 @@ from pathlib import Path
 
 from workbench.calls.energy import energy_columns
 from workbench.calls.whistles.contour import Whistle
-from workbench.calls.whistles.export import write_artwarp, write_rocca
+from workbench.calls.whistles.export import ROCCA_USE, write_artwarp, write_rocca
 from workbench.core.files import write_text
 from workbench.core.progress import Progress, portion
 from workbench.gui.measuring.energy import energy_meter
@@ -39,6 +39,7 @@ def export_contours(
     write: Callable[[Path, Sequence[Whistle]], None],
     shell: Shell,
     model: MeasurementsModel,
+    notes: Sequence[str] = (),
 ) -> None:
     whistles = [one.whistle for one in model.whistles]
     if not whistles:
@@ -47,7 +48,7 @@ def export_contours(
         shell.jobs.start(
             "Exporting",
             lambda _: write(folder, whistles),
-            lambda _: shell.say(f"The contours are in {folder}"),
+            lambda _: shell.say(f"The contours are in {folder}", *notes),
         )
 
 
@@ -59,15 +60,15 @@ def export_energy(shell: Shell, model: MeasurementsModel) -> None:
     )
     if not path:
         return
-    table, name = selections.table, channel.recording.path.name
+    table, recording = selections.table, channel.recording.path
     if (region := document.selection.value) and not selections.chosen.value:
-        table = added(table, region, channel.rate, channel.number, name)
+        table = added(table, region, channel.rate, channel.number, recording)
     meter, stem, calibration = energy_meter(model), model.energy_stem, document.calibration.value
     own = ("Stem", *energy_columns(calibration))
     kept = [place for place, column in enumerate(table.columns) if column not in own]
 
     def work(progress: Progress) -> None:
-        rows, nyquist = table.of(name), channel.rate / 2
+        rows, nyquist = table.of(recording), channel.rate / 2
         for done, row in enumerate(rows):
             band = (0, nyquist) if row.low == row.high else (row.low, row.high or nyquist)
             step = portion(progress, done / len(rows), (done + 1) / len(rows))
@@ -83,7 +84,7 @@ def export_energy(shell: Shell, model: MeasurementsModel) -> None:
 
 EXPORTS: dict[str, Callable[[Shell, MeasurementsModel], None]] = {
     "tables": export_tables,
-    "rocca": partial(export_contours, "ROCCA", write_rocca),
+    "rocca": partial(export_contours, "ROCCA", write_rocca, notes=[ROCCA_USE]),
     "artwarp": partial(export_contours, "ARTwarp", write_artwarp),
     "energy": export_energy,
 }

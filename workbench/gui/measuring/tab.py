@@ -60,7 +60,10 @@ class MeasurementsTab(QWidget):
     def _bar(self, exports: QMenu) -> QHBoxLayout:
         actions = self._shell.actions
         self._options = button_for(actions["Stems and detectors"], text=False)
-        export = small_button("Export ", "Save tables, or contours for ROCCA and ARTwarp")
+        export = small_button(
+            "Export ",
+            "Save tables, or contours for ARTwarp and for scripts that take ROCCA's output",
+        )
         export.setMenu(exports)
         export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         first = button_for(actions["Measure"]), self._options, self.pages

@@ -138,7 +138,7 @@ class Opener:
         shell = self._shell
         work = replace(shell.document.work.value, selections=table)
         shell.document.edit("Bring the selections along", work)
-        count = len(table.of(recording.name)) or "none"
+        count = len(table.of(recording)) or "none"
         news = f"The table has come along. Selections of this recording: {count}."
         shell.say(*filter(None, (shell.banner.text, news)))
 

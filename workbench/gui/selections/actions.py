@@ -92,7 +92,7 @@ class SelectionActions:
             self._ask,
             keys="Ctrl+I",
             picture="import",
-            tip="Read a Raven table or Audacity labels",
+            tip="Read a Raven table, Audacity labels or a layer from Sonic Visualiser",
         )
         add(
             "Export Raven table…",
@@ -144,8 +144,7 @@ class SelectionActions:
     def _keep(self) -> None:
         model, channel, region = self.model, self._document.channel, self._document.selection.value
         if channel and region:
-            name = channel.recording.path.name
-            table = added(model.table, region, channel.rate, channel.number, name)
+            table = added(model.table, region, channel.rate, channel.number, channel.recording.path)
             model.edit("Add selection", table)
             model.hold(table.rows[-1])
 

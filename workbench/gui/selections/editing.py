@@ -1,5 +1,6 @@
 """Adding and changing selections, so that the columns that repeat a box stay true."""
 
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -8,6 +9,8 @@ from workbench.core.errors import WorkbenchError
 from workbench.pictures.region import Region
 from workbench.tables.selections.cells import decimal
 from workbench.tables.selections.table import Selection, Selections
+
+_PATH_COLUMNS = "begin path", "end path"
 
 
 def region_of(row: Selection, whole: Region, rate: int) -> Region | None:
@@ -20,7 +23,9 @@ def region_of(row: Selection, whole: Region, rate: int) -> Region | None:
     return Region(start, stop, low, high) if start < stop and low < high else None
 
 
-def added(table: Selections, region: Region, rate: int, channel: int, recording: str) -> Selections:
+def added(
+    table: Selections, region: Region, rate: int, channel: int, recording: Path
+) -> Selections:
     """The table with one more row. Where rows name their files, so does the new one."""
     row = Selection(
         number=table.next_number,
@@ -31,11 +36,13 @@ def added(table: Selections, region: Region, rate: int, channel: int, recording:
     )
     if table.files:
         sibling = next((other for other in table.of(recording) if other.file), None)
-        file, start = (sibling.file, sibling.file_start) if sibling else (recording, 0.0)
+        file, start = (sibling.file, sibling.file_start) if sibling else (recording.name, 0.0)
         cells = [""] * len(table.columns)
         for place, column in enumerate(table.columns):
-            if column.casefold() in ("begin file", "end file", "begin path", "end path"):
+            if column.casefold() in ("begin file", "end file"):
                 cells[place] = (sibling and sibling.cell(place)) or file
+            elif column.casefold() in _PATH_COLUMNS:
+                cells[place] = sibling.cell(place) if sibling else str(recording)
         row = row.changed(file=file, file_start=start, cells=cells)
     return table.holding((*table.rows, _restated(table, row)))
 
@@ -54,7 +61,7 @@ def redrawn(table: Selections, row: Selection, old: Region, new: Region, rate: i
 
 def with_box(table: Selections, row: Selection, **changes: float | None) -> Selections:
     try:
-        return table.revised(_restated(table, row.changed(**changes))) if changes else table
+        return table.revised(_restated(table, row.changed(**changes)), row) if changes else table
     except ValidationError as error:
         raise WorkbenchError(
             "A selection must begin at 0 s or later and not after its end, with its low frequency "
@@ -67,9 +74,19 @@ def with_cell(table: Selections, row: Selection, place: int, text: str) -> Selec
     return table.revised(row.changed(cells=cells))
 
 
-def retargeted(table: Selections, recording: str) -> Selections:
-    """The table with every row assigned to `recording`, as after the file is renamed."""
-    return table.holding([row.model_copy(update={"file": recording}) for row in table.rows])
+def retargeted(table: Selections, recording: Path) -> Selections:
+    """The table with every row assigned to `recording`, as after the file is renamed or moved."""
+    names = dict.fromkeys(("begin file", "end file"), recording.name)
+    names |= dict.fromkeys(_PATH_COLUMNS, str(recording))
+    columns = list(enumerate(column.casefold() for column in table.columns))
+    return table.holding(
+        [
+            row.changed(
+                file=recording.name, cells=[names.get(c, row.cell(at)) for at, c in columns]
+            )
+            for row in table.rows
+        ]
+    )
 
 
 def _band(region: Region) -> dict[str, Any]:

@@ -1,8 +1,11 @@
 """Tables in and out of the window, and the stems of every selection."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
+from workbench.audio.placing import Placement
+from workbench.calls.energy import is_too_small
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
 from workbench.core.progress import Progress, portion
@@ -13,8 +16,9 @@ from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.running.run import separate
 from workbench.separation.storage.export import save_stems
 from workbench.tables.selections.audacity import audacity_text
+from workbench.tables.selections.matching import name_key
 from workbench.tables.selections.raven import raven_text
-from workbench.tables.selections.reading import only_of, read_selections
+from workbench.tables.selections.reading import read_selections
 from workbench.tables.selections.stems import bounds_of, folders_for
 from workbench.tables.selections.table import Selections
 
@@ -24,32 +28,51 @@ def import_table(
 ) -> None:
     """Read a table of selections, in place of the current one."""
 
-    def take(table: Selections) -> None:
-        recording = shell.document.recording
-        if not recording:
-            shell.say(f"Open the recording first, and then {path.name}.")
+    recording = shell.document.recording
+    if not recording:
+        shell.say(f"Open the recording first, and then {path.name}.")
+        return
+
+    def read(_: Progress) -> tuple[Selections, list[str]]:
+        table = read_selections(path)
+        placement, notices = Placement(table), list(table.notices)
+        with suppress(WorkbenchError):  # made for other recordings, which `take` says
+            placed = placement.of(recording.path)
+            notices += [placed.doubt] if placed.doubt else placed.notices * bool(placed.rows)
+        return placement.whole_table(recording.path).model_copy(update={"notices": ()}), notices
+
+    def take(found: tuple[Selections, list[str]]) -> None:
+        table, notices = found
+        if shell.document.recording != recording:
             return
-        name, replaced = recording.path.name, len(model.table.rows)
-        if len(table.files) == 1 and not table.of(name):
-            question = f"{path.name} was made for {table.files[0]}. Use it for {name}?"
+        replaced, sources = len(model.table.rows), {*table.sources()}
+        if len(sources) == 1 and not table.of(recording.path):
+            same_name = name_key(table.files[0]) == name_key(recording.path)
+            made_for = sources.pop() if same_name else table.files[0]
+            question = f"{path.name} was made for {made_for}. Use it for {recording.path.name}?"
             if not shell.confirm(question, "Use it"):
                 return
-            table = retargeted(table, name)
+            table = retargeted(table, recording.path)
         model.hold(None)
         model.edit("Import selections", table)
         outside = sum(
             not model.region_of(row) or row.channel > recording.channels for row in model.rows
         )
+        small = sum(
+            end - begin > 0 and is_too_small(end - begin, high - low, recording.rate)
+            for begin, end, low, high, _ in model.boxes.tolist()
+        )
         counts = {
             "Selections of this recording: {}.": len(model.rows) or "none",
             "Outside its length, band or channels: {}.": outside,
+            "Too small for their energy to be measured: {}.": small,
             "Of other recordings, and kept for export: {}.": len(table.rows) - len(model.rows),
             "Undo brings back the {} that you had.": replaced,
         }
-        shell.say(*(words.format(count) for words, count in counts.items() if count))
+        shell.say(*(words.format(count) for words, count in counts.items() if count), *notices)
         then()
 
-    shell.jobs.start("Reading the table", lambda _: read_selections(path), take)
+    shell.jobs.start("Reading the table", read, take)
 
 
 def export_raven(shell: Shell, model: SelectionsModel) -> None:
@@ -59,9 +82,10 @@ def export_raven(shell: Shell, model: SelectionsModel) -> None:
 
 
 def export_audacity(shell: Shell, model: SelectionsModel) -> None:
-    table = model.table.holding(sorted(model.rows, key=lambda row: row.begin))
-    name = shell.document.recording.path.name if shell.document.recording else ""
-    _export(shell, "Audacity labels", " labels.txt", lambda: audacity_text(only_of(table, name)))
+    rows = sorted(model.rows, key=lambda row: row.begin)
+    table = model.table.holding([row.model_copy(update={"file_start": 0.0}) for row in rows])
+    nyquist = shell.document.rate / 2
+    _export(shell, "Audacity labels", " labels.txt", lambda: audacity_text(table, nyquist))
 
 
 def _export(shell: Shell, kind: str, ending: str, text: Callable[[], str]) -> None:

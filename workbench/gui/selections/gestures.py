@@ -51,15 +51,15 @@ class ReshapeGesture:
         self._view.document.selection.set(self._dragged_to(point))
 
     def finish(self, point: QPointF) -> None:
-        model, view, number = self._model, self._view, self._row.number
+        model, view, key = self._model, self._view, self._row.key
         moving = self._handle == WHOLE_BOX
         if is_click(self._press, point):
-            model.hold(row_at(model, view, point) if moving else model.row(number))
-        elif row := model.row(number):  # a key may have undone it meanwhile
+            model.hold(row_at(model, view, point) if moving else model.row(key))
+        elif row := model.row(key):  # a key may have undone it meanwhile
             regions = self._region, self._dragged_to(point)
             table = redrawn(model.table, row, *regions, view.document.rate)
             model.edit("Move selection" if moving else "Resize selection", table)
-            model.hold(model.row(number))
+            model.hold(model.row(key))
 
     def _dragged_to(self, point: QPointF) -> Region:
         if is_click(self._press, point):

@@ -17,7 +17,7 @@ class LabelField(QLineEdit):
 
     def __init__(self, model: SelectionsModel, view: TimeView) -> None:
         super().__init__(model.chosen.value.label if model.chosen.value else "", view)
-        self._model, self._view, self._numbers = model, view, model.picked
+        self._model, self._view, self._keys = model, view, model.picked
         self.setAccessibleName("Label")
         self.setPlaceholderText("Label")
         completer = QCompleter(sorted({row.label for row in model.table.rows} - {""}), self)
@@ -45,13 +45,13 @@ class LabelField(QLineEdit):
             self._dismiss()
 
     def _accept(self) -> None:
-        table, numbers, label = self._model.table, self._numbers, one_line(self.text())
+        table, keys, label = self._model.table, self._keys, one_line(self.text())
         self._dismiss()
-        rows = [row.changed(label=label) if row.number in numbers else row for row in table.rows]
+        rows = [row.changed(label=label) if row.key in keys else row for row in table.rows]
         self._model.edit("Label selection", table.holding(rows))
 
     def _dismiss(self) -> None:
-        self._numbers = frozenset()
+        self._keys = frozenset()
         self._view.document.replaced.disconnect(self._dismiss)
         if self.hasFocus():
             self._view.setFocus()

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from operator import attrgetter
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from workbench.document.value import Value
 from workbench.gui.selections.editing import region_of
 from workbench.gui.shell import Shell
 from workbench.pictures.region import Region
-from workbench.tables.selections.table import NO_SELECTIONS, Selection, Selections
+from workbench.tables.selections.table import NO_SELECTIONS, Key, Selection, Selections
 
 
 class SelectionsModel:
@@ -28,16 +29,16 @@ class SelectionsModel:
         self._worker = shell.worker()
         self.table = NO_SELECTIONS
         self.rows: list[Selection] = []
-        self.places: dict[int, int] = {}
-        """Where in `rows` each number is."""
+        self.places: dict[Key, int] = {}
+        """Where in `rows` each key is."""
         self.boxes = _boxes([])
         """The begin, end, low, high and channel of each of `rows`."""
         self.chosen = Value[Selection | None](None)
         """The row that is the document's dashed box."""
-        self.picked: frozenset[int] = frozenset()
-        """The numbers that Delete and Label act on: the chosen row, and any marked with it."""
-        self._name = ""
-        self._key: Callable[[Selection], Any] = attrgetter("number")
+        self.picked: frozenset[Key] = frozenset()
+        """The keys that Delete and Label act on: the chosen row, and any marked with it."""
+        self._path = Path()
+        self._key: Callable[[Selection], Any] = attrgetter("key")
         self._descending = False
         self._last = -1.0  # the place that stepping goes on from; between two after a deletion
         document.work.changed.connect(self._follow_work)
@@ -48,8 +49,8 @@ class SelectionsModel:
     def edit(self, name: str, table: Selections) -> None:
         self._document.edit(name, replace(self._document.work.value, selections=table))
 
-    def row(self, number: int) -> Selection | None:
-        return self.rows[self.places[number]] if number in self.places else None
+    def row(self, key: Key) -> Selection | None:
+        return self.rows[self.places[key]] if key in self.places else None
 
     def region_of(self, row: Selection) -> Region | None:
         return region_of(row, self._document.whole, self._document.rate)
@@ -65,9 +66,9 @@ class SelectionsModel:
 
     def hold(self, row: Selection | None) -> None:
         """Make `row` the document's selection, without moving the view."""
-        self.picked = frozenset([row.number] if row else [])
+        self.picked = frozenset([row.key] if row else [])
         if row:
-            self._last = self.places[row.number]
+            self._last = self.places[row.key]
         self.chosen.set(row)
         self._document.selection.set(self.region_of(row) if row else None)
         self._shell.refresh_actions()
@@ -102,20 +103,21 @@ class SelectionsModel:
 
     def _follow_work(self) -> None:
         table, recording = self._document.work.value.selections, self._document.recording
-        name = recording.path.name if recording else ""
-        if table is not self.table or name != self._name:
-            self._name = name
+        path = recording.path if recording else Path()
+        if table is not self.table or path != self._path:
+            self._path = path
             self._list()
 
     def _list(self) -> None:
         self.table = self._document.work.value.selections
-        self.rows = sorted(self.table.of(self._name), key=self._key, reverse=self._descending)
-        self.places = {row.number: place for place, row in enumerate(self.rows)}
+        self.rows = sorted(self.table.of(self._path), key=self._key, reverse=self._descending)
+        self.places = {row.key: place for place, row in enumerate(self.rows)}
         self.boxes = _boxes(self.rows)
         self._last = min(self._last, len(self.rows) - 0.5)
         self.changed.emit()
         if chosen := self.chosen.value:
-            self.hold(self.row(chosen.number))
+            moved = (row for row in self.rows if row.number == chosen.number)  # to another channel
+            self.hold(self.row(chosen.key) or next(moved, None))
             if not self.chosen.value:
                 self._last = np.ceil(self._last) - 0.5
         self._shell.refresh_actions()

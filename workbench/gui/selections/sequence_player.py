@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from workbench.gui.playback.transport import Transport
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.shell import Shell
-from workbench.tables.selections.table import Selection
+from workbench.tables.selections.table import Key, Selection
 
 _PAUSE = 250  # milliseconds between two, to tell them apart
 
@@ -17,7 +17,7 @@ class SequencePlayer:
 
     def __init__(self, shell: Shell, model: SelectionsModel, transport: Transport) -> None:
         self._shell, self._model, self._transport = shell, model, transport
-        self._sounding: int | None = None
+        self._sounding: Key | None = None
         self._pause = QTimer(shell.window, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(self._go_on)
         transport.ticked.connect(self._listen)
@@ -40,7 +40,7 @@ class SequencePlayer:
 
     def _play(self, row: Selection) -> None:
         self._transport.play()
-        self._sounding = row.number
+        self._sounding = row.key
 
     def _end(self) -> None:
         self._sounding = None
@@ -53,8 +53,8 @@ class SequencePlayer:
         if self._transport.playing:
             return
         document, row = self._shell.document, self._model.chosen.value
-        number, self._sounding = self._sounding, None
+        key, self._sounding = self._sounding, None
         region = document.selection.value
         # The playhead goes back to the start only when the sound has run to its end.
-        if row and region and row.number == number and document.playhead.value == region.start:
-            self._visit(self._model.places[row.number] + 1)
+        if row and region and row.key == key and document.playhead.value == region.start:
+            self._visit(self._model.places[row.key] + 1)

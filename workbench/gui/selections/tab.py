@@ -53,13 +53,13 @@ class SelectionsTab(QWidget):
 
     def _show_chosen(self) -> None:
         chosen, places = self._model.chosen.value, self._model.places
-        self.table.mark([places[chosen.number]] if chosen and chosen.number in places else [])
+        self.table.mark([places[chosen.key]] if chosen and chosen.key in places else [])
 
     def _choose(self, places: list[int]) -> None:
         model = self._model
         if places:
             model.choose(model.rows[places[-1]])
-            model.picked = frozenset(model.rows[place].number for place in places)
+            model.picked = frozenset(model.rows[place].key for place in places)
         else:
             model.hold(None)
 

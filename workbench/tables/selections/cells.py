@@ -1,4 +1,4 @@
-"""What the two formats share: reading a box from a row, and writing a line between tabs."""
+"""What the formats share: reading a box from a row, and writing a line between tabs."""
 
 import re
 from collections.abc import Iterable
@@ -7,6 +7,7 @@ from workbench.tables.reading import Row
 from workbench.tables.selections.table import MOST_HERTZ, MOST_SECONDS
 
 _BREAKS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]+")
+_CLOCK = re.compile(r"(?:(\d{1,6}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]?\d(?:[.,]\d*)?)")
 
 
 def span_of(row: Row, first: str, last: str) -> tuple[float, float]:
@@ -18,15 +19,19 @@ def span_of(row: Row, first: str, last: str) -> tuple[float, float]:
 
 
 def seconds_of(row: Row, column: str) -> float:
+    """A time given in seconds, or as minutes:seconds or hours:minutes:seconds."""
+    if clock := _CLOCK.fullmatch(row.text(column)):
+        hours, minutes, rest = (float(part.replace(",", ".")) for part in clock.groups("0"))
+        return round(3600 * hours + 60 * minutes + rest, 9)
     seconds = row.number(column)
     if not 0 <= seconds <= MOST_SECONDS:
         raise row.error(f"{column} is {seconds:g}. It must be from 0 to {MOST_SECONDS:g} seconds.")
     return seconds
 
 
-def band_of(row: Row, lower: str, upper: str) -> tuple[float, float | None]:
-    """A row's low and high frequency. An edge that is blank, negative or zero is not set."""
-    low, high = (max(row.optional_number(column) or 0.0, 0.0) for column in (lower, upper))
+def band_of(row: Row, lower: str, upper: str, unit: float = 1) -> tuple[float, float | None]:
+    """A row's low and high frequency in Hz. An edge that is blank, negative or zero is not set."""
+    low, high = (unit * max(row.optional_number(column) or 0.0, 0.0) for column in (lower, upper))
     if max(low, high) > MOST_HERTZ:
         raise row.error(f"a frequency is above {MOST_HERTZ:g} Hz, the limit.")
     if 0 < high < low:

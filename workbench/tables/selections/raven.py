@@ -15,6 +15,7 @@ from workbench.tables.selections.cells import (
     span_of,
 )
 from workbench.tables.selections.table import (
+    FILE_COLUMNS,
     MOST_NUMBER,
     MOST_SECONDS,
     MOST_SELECTIONS,
@@ -26,8 +27,18 @@ from workbench.tables.writing import cell, uncell
 BEGIN, END, LOW, HIGH = "Begin Time (s)", "End Time (s)", "Low Freq (Hz)", "High Freq (Hz)"
 STANDARD = ("Selection", "View", "Channel", BEGIN, END, LOW, HIGH)
 OFFSET = "File Offset (s)"
-FILE_COLUMNS = ("Begin File", "Begin Path", "End File", "End Path")
 LABEL_COLUMNS = ("Annotation", "Label", "Species", "Common Name", "Call Type", "Class", "Tags")
+
+_KILOHERTZ = "Low Freq (kHz)", "High Freq (kHz)"
+_USUAL = (*STANDARD, OFFSET, *FILE_COLUMNS, "Delta Time (s)", "Delta Freq (Hz)")
+_SPELLINGS = {
+    spelling: heading
+    for heading in (*_USUAL, *_KILOHERTZ)
+    for full in (heading, heading.replace("Freq", "Frequency"), heading.replace("(s)", "(sec)"))
+    for spelling in (full, re.sub(r" \((s|Hz)\)", "", full))
+}
+_OTHER_FILE_COLUMNS = ("sound.files", "Sound File", "File", "File Name")  # of R's packages
+_FILE_NAME = re.compile(r".+\.(wav|flac|aiff?|mp3)", re.IGNORECASE)
 
 _OFFSET_ROUNDING = 0.001  # Raven may give the offset to three decimals, and the times to nine
 _NUMBERS = re.compile(r"[+-](\.?\d[\d.,;eE+-]*|Inf(inity)?)?")
@@ -35,9 +46,9 @@ _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 
 
 def read_raven(path: Path) -> Selections:
-    table = read_table(path, (BEGIN, END), most_rows=2 * MOST_SELECTIONS)
+    table = read_table(path, (BEGIN, END), spellings=_SPELLINGS, most_rows=2 * MOST_SELECTIONS)
     label = next(filter(table.has, LABEL_COLUMNS), LABEL_COLUMNS[0])
-    known = {table.place(column) for column in (*STANDARD, label)}
+    known = {table.place(column) for column in (*STANDARD, *_band_columns(table), label)}
     others = [
         place
         for place, column in enumerate(table.columns)
@@ -45,13 +56,13 @@ def read_raven(path: Path) -> Selections:
     ]
     commas = bool(table.rows) and table.decimal_mark(table.place(BEGIN) or 0) == ","
     found = list(_one_row_each(table))
-    numbers = _distinct([_whole_number(row, "Selection", 0) for row in found])
+    numbers = _numbers(found)
     rows = [
         _selection(row, number, label, _carried(row, others, commas))
         for row, number in zip(found, numbers, strict=True)
     ]
     columns = tuple(uncell(table.columns[place]) for place in others)
-    return Selections(label_column=label, columns=columns).holding(rows)
+    return Selections(label_column=label, columns=columns).holding(_with_offsets(rows, found))
 
 
 def raven_text(selections: Selections, nyquists: Mapping[str, float] | None = None) -> str:
@@ -77,7 +88,7 @@ def _one_row_each(table: Table) -> Iterator[Row]:
     groups: list[dict[str, Row]] = []
     latest: dict[tuple[str, ...], dict[str, Row]] = {}
     for row in table.rows:
-        key = tuple(map(row.text, ("Selection", "Channel", BEGIN, END, "Begin File")))
+        key = tuple(map(row.text, ("Selection", "Channel", BEGIN, END, *FILE_COLUMNS[:2])))
         view = row.text("View").casefold()
         if key not in latest or view in latest[key]:
             groups.append({})
@@ -91,28 +102,58 @@ def _one_row_each(table: Table) -> Iterator[Row]:
         yield best
 
 
-def _distinct(numbers: list[int | None]) -> Iterator[int]:
-    """Make selection numbers unique, from 1. A missing or repeated one gets a new number."""
+def _numbers(rows: list[Row]) -> Iterator[int]:
+    """Selection numbers from 1. One that is missing, or is another selection's, is replaced.
+
+    Raven writes a selection once for each channel, under the same number.
+    """
+    numbers = [_whole_number(row, "Selection", 0) for row in rows]
     shift = int(0 in numbers)
     spare = itertools.count(max(filter(None, numbers), default=0) + shift + 1)
-    taken = set()
-    for number in numbers:
-        yield next(spare) if number is None or number in taken else number + shift
-        taken.add(number)
+    taken: set[int] = set()
+    latest: dict[tuple[object, ...], tuple[int, set[int]]] = {}
+    for row, number in zip(rows, numbers, strict=True):
+        channel = _whole_number(row, "Channel", 1) or 1
+        # The names of a selection's files differ where each channel has a file of its own.
+        key = number, row.text(BEGIN), row.text(END)
+        if number is None or key not in latest or channel in latest[key][1]:
+            own = next(spare) if number is None or number + shift in taken else number + shift
+            latest[key] = own, set()
+            taken.add(own)
+        latest[key][1].add(channel)
+        yield latest[key][0]
+
+
+def _with_offsets(selections: list[Selection], rows: list[Row]) -> list[Selection]:
+    """A row whose offset is blank, as one added by hand, is placed by the others of its file."""
+    given = [row.optional_text(OFFSET) != "" for row in rows]
+    starts = {one.file: one.file_start for one in itertools.compress(selections, given)}
+    return [
+        one.changed(begin=one.begin - start, end=one.end - start, file_start=start)
+        if not known and 0 < (start := starts.get(one.file, 0)) <= one.begin
+        else one
+        for one, known in zip(selections, given, strict=True)
+    ]
+
+
+def _band_columns(table: Table) -> tuple[str, str]:
+    return _KILOHERTZ if table.has(_KILOHERTZ[1]) and not table.has(HIGH) else (LOW, HIGH)
 
 
 def _selection(row: Row, number: int, label: str, cells: tuple[str, ...]) -> Selection:
     row.filled(END)
     begin, end = span_of(row, BEGIN, END)
-    low, high = band_of(row, LOW, HIGH)
+    band = _band_columns(row.table)
+    low, high = band_of(row, *band, unit=1000 if band == _KILOHERTZ else 1)
     file_start = 0.0
-    if row.optional_number(OFFSET) is not None:
+    if row.optional_text(OFFSET):
         offset = seconds_of(row, OFFSET)
         if abs(begin - offset) > _OFFSET_ROUNDING:
             file_start, begin, end = begin - offset, offset, offset + (end - begin)
     if end > MOST_SECONDS:
         raise row.error(f"the selection ends after {MOST_SECONDS:g} seconds, the limit.")
-    file = next(filter(None, map(row.text, FILE_COLUMNS)), "")
+    named = filter(_FILE_NAME.fullmatch, map(row.text, _OTHER_FILE_COLUMNS))
+    file = next(filter(None, map(row.optional_text, FILE_COLUMNS)), "") or next(named, "")
     return Selection(
         number=number,
         begin=begin,

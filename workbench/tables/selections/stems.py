@@ -17,5 +17,13 @@ def bounds_of(row: Selection) -> tuple[float, float, tuple[float, float] | None]
 
 
 def folders_for(rows: Iterable[Selection], parent: Path) -> dict[Path, Selection]:
-    """Named by number and label, as in `007 whistle`, so that they list in order."""
-    return {parent / safe_names([f"{row.number:03} {row.label}"])[0]: row for row in rows}
+    """Named by number and label, as in `007 whistle`, so that they list in order.
+
+    A selection's further channels add theirs, as in `007 channel 2 whistle`.
+    """
+    folders, seen = {}, set()
+    for row in rows:
+        channel = f" channel {row.channel}" if row.number in seen else ""
+        folders[parent / safe_names([f"{row.number:03}{channel} {row.label}"])[0]] = row
+        seen.add(row.number)
+    return folders
