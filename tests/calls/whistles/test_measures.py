@@ -73,6 +73,6 @@ def test_the_level_is_the_mean_power_of_the_points_that_were_heard():
 
 
 def test_stretches_of_one_harmonic_count_once():
-    times, hertz, levels, _ = vars(contour([7000] * 3)).values()
+    times, hertz, levels, *_ = vars(contour([7000] * 3)).values()
     overtones = tuple(Overtone(times, hertz * number, levels, number) for number in (2, 2, 3))
     assert contour_measures(Whistle(times, hertz, levels, overtones))["overtones"] == 2

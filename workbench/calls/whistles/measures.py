@@ -96,7 +96,7 @@ def _part_way(hertz: Floats, share: float) -> float:
 def _direction(hertz: Floats, step: float) -> int:
     """The sign of the Theil-Sen slope at the start, or 0 if the change is within the scatter."""
     for span in _SWEEP_SPANS:
-        points = hertz[: max(2, min(round(span / step), len(hertz) // 2))]
+        points = hertz[: max(2, min(round(span / step), len(hertz) // 3))]
         earlier, later = np.triu_indices(len(points), 1)
         slope = np.median((points[later] - points[earlier]) / (later - earlier))
         residuals = points - slope * np.arange(len(points))
