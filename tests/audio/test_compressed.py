@@ -75,6 +75,11 @@ def test_a_tag_before_an_mp3_is_skipped_whatever_the_name(files, tmp_path):
     np.testing.assert_array_equal(whole(recording), whole(open_recording(files / "a.mp3")))
 
 
+def test_a_tag_that_is_not_utf_8_is_no_obstacle(files, tmp_path):
+    tag = b"TAG" + "Baleine à bosse".encode("latin-1").ljust(125, b"\0")
+    assert opened(tmp_path, (files / "a.mp3").read_bytes() + tag, "a.mp3").frames == len(SOUND)
+
+
 def test_a_codec_that_cannot_seek_is_read_anywhere(tmp_path):
     soundfile.write(tmp_path / "a.wav", SOUND, 8000, "GSM610")
     expected = soundfile.read(tmp_path / "a.wav", 200_100, dtype="float32")[0][-100:]

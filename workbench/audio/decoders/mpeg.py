@@ -10,7 +10,7 @@ from bisect import bisect_left, bisect_right
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import av
 
@@ -21,6 +21,10 @@ from workbench.core.arrays import Samples
 _RUN_UP = 32  # packets: an MP3 packet may keep its bits in many earlier ones
 _NESTING = (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"moof", b"traf")
 _COUNT_AT = {b"stsz": 16, b"stz2": 16, b"trun": 12}
+# Tags are often not UTF-8. PyAV 18 must be told to put up with that; 19 does, and has no option.
+_LENIENT_TAGS: dict[str, Any] = (
+    {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
+)
 
 
 @dataclass
@@ -64,7 +68,7 @@ def open_mpeg(path: Path, container: str, skip: int) -> Decoder:
     try:
         with (
             path.open("rb") as file,
-            av.open(file, "r", container, options, metadata_errors="replace") as source,
+            av.open(file, "r", container, options, **_LENIENT_TAGS) as source,
         ):
             if not source.streams.audio or not source.streams.audio[0].codec_context:
                 raise Damaged
