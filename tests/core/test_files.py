@@ -1,10 +1,13 @@
+import os
 import re
+import stat
 from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.platforms import not_on_windows
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_file, atomic_folder, safe_names, write_text
 
@@ -71,3 +74,21 @@ def test_a_file_in_the_way_undoes_the_swap(tmp_path):
         for name in "ab":
             (draft / name).write_text("new")
     assert texts(tmp_path) == {"a": "old", "b": "old"}
+
+
+@not_on_windows("a folder cannot be opened to sync it")
+@pytest.mark.parametrize("name", ["file", "new folder", "."])
+def test_the_folder_is_synced_once_it_holds_the_new_name(tmp_path, monkeypatch, name):
+    listings = []
+
+    def fsync(descriptor):
+        if stat.S_ISDIR(os.fstat(descriptor).st_mode):
+            listings.append(os.listdir(descriptor))  # noqa: PTH208
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    if name == "file":
+        write_text(tmp_path / name, "")
+    else:
+        with atomic_folder(tmp_path / name) as draft:
+            (draft / "a").touch()
+    assert ("a" if name == "." else name) in listings[-1]

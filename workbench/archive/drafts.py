@@ -51,7 +51,7 @@ def publish(draft: Path, folder: Path, outdated: Sequence[Path], record_name: st
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         if not os.path.lexists(folder):
-            draft.rename(folder)
+            move_all([(draft, folder)])
             return
         outdated = list({*outdated, *_already_there(draft, folder)})
         if _holds_only(folder, outdated):

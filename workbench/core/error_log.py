@@ -7,7 +7,7 @@ import sys
 from contextlib import closing, suppress
 from pathlib import Path
 
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import WorkbenchError, reason
 from workbench.core.folders import data_folder
 from workbench.core.version import VERSION
 
@@ -24,6 +24,8 @@ def explain(error: BaseException) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for that. Try a shorter span."
+    if isinstance(error, OSError) and isinstance(error.filename, str | Path):
+        return f"Cannot use {error.filename}: {reason(error)}."
     words = f"Something went wrong ({error!r})."
     try:
         _log(error)

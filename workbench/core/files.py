@@ -4,8 +4,9 @@ import os
 import re
 import shutil
 import sys
+import time
 import uuid
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
@@ -13,6 +14,8 @@ from typing import IO
 from workbench.core.errors import WorkbenchError, reason
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+# Seconds between tries at a rename. On Windows, virus scanners hold a new file for a moment.
+_RENAME_WAITS = (0.02, 0.1, 0.4) if sys.platform == "win32" else ()
 
 
 def resource(name: str) -> Path:
@@ -48,7 +51,8 @@ def atomic_file(path: Path) -> Iterator[Path]:
     with _draft_of(path, path.parent) as draft:
         yield draft
         _flush(draft)
-        draft.replace(path)
+        _retry(draft.replace, path)
+        _flush_folder(path.parent)
 
 
 @contextmanager
@@ -66,7 +70,9 @@ def atomic_folder(path: Path, replacing: Collection[Path] = ()) -> Iterator[Path
         if existing:
             _merge(draft, path, replacing)
         else:
-            draft.rename(path)
+            _flush_folder(draft)
+            _retry(draft.rename, path)
+            _flush_folder(path.parent)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -83,12 +89,18 @@ def move_all(moves: Sequence[tuple[Path, Path]]) -> None:
                 raise WorkbenchError(f"{target} is in the way. Move it, or choose another folder.")
             target.parent.mkdir(parents=True, exist_ok=True)
             begun.append((source, target))
-            source.rename(target)
+            try:
+                _retry(source.rename, target)
+            except PermissionError as error:
+                _name_file_in_use(source, error)
+                raise
     except BaseException:
         for source, target in reversed(begun):
             if not os.path.lexists(source):
-                target.rename(source)
+                _retry(target.rename, source)
         raise
+    for folder in {target.parent for _, target in moves}:
+        _flush_folder(folder)
 
 
 def take_lock(lock: IO[bytes]) -> bool:
@@ -111,6 +123,37 @@ def _flush(path: Path) -> None:
     """Call fsync, at which some drives first report that they are full."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())
+
+
+def _flush_folder(folder: Path) -> None:
+    """Call fsync on a folder, without which a power cut can undo a rename in it."""
+    with suppress(OSError):  # Windows cannot open a folder, and some drives cannot sync one.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _retry(rename: Callable[[Path], Path], target: Path) -> None:
+    for wait in _RENAME_WAITS:
+        with suppress(PermissionError):
+            rename(target)
+            return
+        time.sleep(wait)
+    rename(target)
+
+
+def _name_file_in_use(source: Path, cause: OSError) -> None:
+    """Raise an error that names the file which keeps `source` from moving, if there is one.
+
+    Windows moves neither a file that another program has open, nor any folder that holds it.
+    """
+    for file in filter(os.path.isfile, (source, *source.rglob("*"))):
+        try:
+            file.open("rb+").close()
+        except PermissionError as error:
+            raise WorkbenchError(f"Cannot replace {file}: {reason(error)}.") from cause
 
 
 def _merge(draft: Path, folder: Path, replacing: Collection[Path]) -> None:
