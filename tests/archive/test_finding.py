@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from workbench.archive.finding import find_recordings
+from tests.platforms import not_on_windows
+from workbench.archive.finding import find_recordings, result_names
 
 
 @pytest.fixture(autouse=True)
@@ -39,7 +40,12 @@ def test_a_recording_that_is_given_twice_is_found_once():
     assert places("in in/x/a.wav in") == places("in/x/a.wav in") == ["x/a"]
 
 
-@pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
+def test_no_folder_ends_in_what_windows_would_drop():
+    names = result_names(map(Path, ["take .wav", "take.wav", "etc...wav", "etc.wav"]))
+    assert list(names.values()) == ["take .wav", "take", "etc...wav", "etc"]
+
+
+@not_on_windows("making links needs a privilege")
 def test_links_are_followed_but_never_in_a_circle_or_out_through_a_parent():
     touch("in/x/a.wav disk/b.wav other/c.wav")
     for link, target in {"alias": "x", "x/loop": "..", "up": "..", "card": "../disk"}.items():

@@ -59,16 +59,18 @@ def result_names(
     """A folder name for each different file: its own, less the extension unless that clashes.
 
     Names that differ only in letter case clash too, as they do on Windows and macOS. A file keeps
-    a folder of which it is the `owner`, whichever files have come or gone since.
+    a folder of which it is the `owner`, whichever files have come or gone since. A name such as
+    `take .wav` keeps its extension, since Windows drops a space or dot from the end of a name.
     """
     distinct = list(dict.fromkeys(files))
     stems = Counter(file.stem.casefold() for file in distinct)
     names: dict[Path, str] = {}
     taken = set()
     for file in distinct:
-        alone = stems[file.stem.casefold()] == 1 and file.stem.strip(". ")
-        wanted, other = (file.stem, file.name) if alone else (file.name, file.stem)
-        if other.casefold() not in taken and owner(other) == display_name(file):
+        alone = stems[file.stem.casefold()] == 1 and not file.stem.endswith((".", " "))
+        stem = file.stem.rstrip(". ") if os.name == "nt" else file.stem  # as the system keeps it
+        wanted, other = (stem, file.name) if alone else (file.name, stem)
+        if other and other.casefold() not in taken and owner(other) == display_name(file):
             wanted = other
         name, count = wanted, 1
         while name.casefold() in taken:
