@@ -40,6 +40,7 @@ def plugged(monkeypatch):
     scan()
     sounddevice = mock.Mock(
         _initialize=scan,
+        OutputStream=mock.Mock(return_value=mock.Mock(latency=0.03)),
         query_devices=lambda: seen,
         query_hostapis=lambda index=None: apis if index is None else apis[index],
     )
@@ -61,9 +62,39 @@ def test_devices_are_listed_once_and_found_after_plugging(plugged):
         SystemOutput().open(None)
 
 
+def test_headphones_that_are_plugged_in_later_become_the_default(plugged):
+    SystemOutput().open(None).close()
+    plugged.append("Headphones")
+    with closing(SystemOutput().open(None)) as stream:
+        assert stream.name == "Headphones"
+
+
+@pytest.mark.parametrize(("name", "index"), [("USB", 2), ("USB (2)", 3), (None, 3)])
+def test_two_devices_with_one_name_are_told_apart(plugged, name, index):
+    plugged[:] = ["USB", "USB"]
+    assert output_devices() == ["USB", "USB (2)"]
+    SystemOutput().open(name).close()
+    assert sys.modules["sounddevice"].OutputStream.call_args.kwargs["device"] == index
+
+
+def test_a_late_callback_is_an_underrun_though_wasapi_reports_none(plugged, monkeypatch):
+    told, clock = [], mock.Mock()
+    monkeypatch.setattr("workbench.playback.device.time", clock)
+    with closing(SystemOutput().open(None)) as stream:
+        stream.start(lambda latency, underrun: told.append(underrun) or 0)
+        callback = sys.modules["sounddevice"].OutputStream.call_args.kwargs["callback"]
+        times = mock.Mock(outputBufferDacTime=0.02, currentTime=0)
+        for count in range(100):
+            clock.perf_counter.return_value = count * stream.block / stream.rate + count // 60 / 10
+            callback(np.zeros((stream.block, 2)), 0, times, mock.Mock(output_underflow=False))
+    assert np.flatnonzero(told).tolist() == [60]
+
+
 def test_listing_devices_leaves_an_open_stream_alone(plugged):
     with closing(SystemOutput().open(None)):
+        sys.modules["sounddevice"]._terminate.reset_mock()
         output_devices()
+        SystemOutput().open(None).close()
         sys.modules["sounddevice"]._terminate.assert_not_called()
 
 

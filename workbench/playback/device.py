@@ -2,12 +2,14 @@
 
 import sys
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, Protocol
 
 from workbench.core.arrays import Samples
 from workbench.core.errors import WorkbenchError
 from workbench.playback.request import RAMP_SECONDS
+from workbench.playback.underruns import UnderrunDetector
 
 LATENCY_SECONDS = 0.03
 """Asked of the device. More would ride out longer stalls, but make solo and mute lag."""
@@ -45,7 +47,7 @@ class Output(Protocol):
         """The device of that name, or the system's default. Raises `WorkbenchError`."""
 
 
-# PortAudio lists the devices only when it starts, and restarting it kills every open stream.
+# PortAudio finds the devices and their default only when it starts, and a restart kills any stream.
 _lock = threading.Lock()
 _streams: set[Stream] = set()
 
@@ -62,11 +64,8 @@ class SystemOutput:
 
     def open(self, device: str | None) -> Stream:
         with _lock:
-            try:
-                stream = _PortAudioStream(_find(device))
-            except WorkbenchError:
-                _rescan()  # it may have been plugged in, or in again, since the last look
-                stream = _PortAudioStream(_find(device))
+            _rescan()  # headphones may have been plugged in, and become the default
+            stream = _PortAudioStream(_find(device))
             _streams.add(stream)
             return stream
 
@@ -79,7 +78,8 @@ class _PortAudioStream:
         self.name: str = device["name"]
         self.rate = round(device["default_samplerate"])
         self.block = block_size(self.rate)
-        convert = sounddevice.WasapiSettings(auto_convert=True) if _is_wasapi(device) else None
+        wasapi = _is_wasapi(device)
+        convert = sounddevice.WasapiSettings(auto_convert=True) if wasapi else None
         try:
             self._stream = sounddevice.OutputStream(
                 device=device["index"],
@@ -93,6 +93,10 @@ class _PortAudioStream:
             )
         except sounddevice.PortAudioError as error:
             raise self._refusal() from error
+        # PortAudio's WASAPI code never sets the flag for an underflow.
+        self._underruns = (
+            UnderrunDetector(self.block / self.rate, self._stream.latency) if wasapi else None
+        )
 
     @property
     def active(self) -> bool:
@@ -118,7 +122,8 @@ class _PortAudioStream:
         latency = times.outputBufferDacTime - times.currentTime
         if not 0 < latency < 2:  # some drivers keep no clock
             latency = self._stream.latency
-        block = self._pull(latency, status.output_underflow)
+        late = self._underruns is not None and self._underruns.ran_dry(time.perf_counter())
+        block = self._pull(latency, late or status.output_underflow)
         for channel in out.T:
             channel[:] = block
 
@@ -167,13 +172,23 @@ def _is_wasapi(device: dict[str, Any]) -> bool:
 
 
 def _devices() -> dict[str, dict[str, Any]]:
-    """Outputs by name. Windows lists each under four interfaces; WASAPI has the whole names."""
+    """Outputs by name. The second of two with one name is called "NAME (2)".
+
+    Windows lists each device under four interfaces, of which WASAPI has the whole names.
+    """
     sounddevice = _sounddevice()
     try:
         outputs = [d for d in sounddevice.query_devices() if d["max_output_channels"] > 0]
     except sounddevice.PortAudioError as error:
         raise _no_sound_system(error) from error
-    return {d["name"]: d for d in [d for d in outputs if _is_wasapi(d)] or outputs}
+    named: dict[str, dict[str, Any]] = {}
+    for device in list(filter(_is_wasapi, outputs)) or outputs:
+        name, count = device["name"], 1
+        while name in named:
+            count += 1
+            name = f"{device['name']} ({count})"
+        named[name] = device | {"name": name}
+    return named
 
 
 def _find(name: str | None) -> dict[str, Any]:
