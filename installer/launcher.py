@@ -8,6 +8,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
+import supported
 import system_packages
 from environment import Environment, SetupError
 
@@ -26,6 +27,8 @@ def main(arguments: list[str]) -> int:
         locks = ["run.txt", "test.txt"] if testing else ["run.txt"]
     try:
         ready = environment.holds(locks)
+        if not ready and (need := supported.unmet_need()):
+            raise SetupError(need)
         # After the first run, scripts that only process files are not asked again and again.
         if sys.platform == "linux" and not (ready and _NEED_NO_WINDOW.intersection(arguments[:1])):
             packages = system_packages.missing(testing)

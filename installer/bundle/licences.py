@@ -12,10 +12,12 @@ from importlib.metadata import Distribution, distributions
 from pathlib import Path
 
 from bundle import BUILD, CHECKOUT, NAME, RECIPES
+from bundle.sources import UNKNOWN, Source, inner_sources, package_source
 from workbench.core.version import VERSION
 
 _LICENCE_FILE = re.compile(r"(licen[cs]e|copying|notice|authors)[^/]*(?<!\.py)(?<!\.pyc)$", re.I)
 _COMMON_TEXTS = ("Apache-2.0", "GPL-2", "GPL-3", "LGPL-2.1", "LGPL-3")
+_PYTHON_SOURCES = "https://www.python.org/ftp/python/"
 _COMMON_FOLDERS = (BUILD / "common-licenses", Path("/usr/share/common-licenses"))
 
 
@@ -26,6 +28,8 @@ class Part:
     terms: str
     texts: list[Path]
     libraries: tuple[str, ...] = ()
+    source: str = "not known"
+    inner: tuple[Source, ...] = ()  # copyleft libraries that a wheel holds
 
 
 def collect(sources: Iterable[str], folder: Path) -> None:
@@ -40,13 +44,27 @@ def collect(sources: Iterable[str], folder: Path) -> None:
         notice += f"{part.name} {part.version}: {part.terms}\n"
         notice += "".join(f"    {library}\n" for library in part.libraries)
     (folder / "README.txt").write_text(notice, encoding="utf-8")
+    (folder / "SOURCES.txt").write_text(_list_sources(parts), encoding="utf-8")
+
+
+def _list_sources(parts: list[Part]) -> str:
+    text = (RECIPES / "sources.txt").read_text(encoding="utf-8")
+    for part in parts:
+        text += f"{part.name} {part.version}: {part.source}\n"
+        for name, version, where in part.inner:
+            text += f"    {name} {version}: {where}\n"
+            if version == UNKNOWN:
+                _warn(f"{name}, in {part.name}, does not tell its version.")
+    return text
 
 
 def _parts(sources: set[Path]) -> Iterator[Part]:
-    yield Part(NAME, VERSION, "BSD-3-Clause", list(CHECKOUT.glob("LICENSE*")))
+    own = "the checkout from which this bundle was built"
+    yield Part(NAME, VERSION, "BSD-3-Clause", list(CHECKOUT.glob("LICENSE*")), source=own)
     homes = (sysconfig.get_path("stdlib"), sys.base_prefix)
     texts = [text for home in homes for text in Path(home).glob("LICENSE*")]
-    yield Part("python", platform.python_version(), "PSF-2.0", texts)
+    python = platform.python_version()
+    yield Part("python", python, "PSF-2.0", texts, source=f"{_PYTHON_SOURCES}{python}/")
     for package in sorted(distributions(), key=lambda package: package.name.casefold()):
         files = {Path(str(file.locate())).resolve() for file in package.files or ()}
         if taken := files & sources:
@@ -69,7 +87,8 @@ def _python_package(package: Distribution, files: set[Path], taken: set[Path]) -
     # Qt's wheels carry no licence file, only a description that names the terms.
     texts = texts or [file for file in files if file.name == "METADATA"]
     libraries = sorted(file.name for file in taken if _is_library(file))
-    return Part(package.name, package.version, stated[0], texts, tuple(libraries))
+    source, inner = package_source(package), tuple(inner_sources(taken))
+    return Part(package.name, package.version, stated[0], texts, tuple(libraries), source, inner)
 
 
 def _system_packages(libraries: list[Path]) -> Iterator[Part]:
@@ -85,7 +104,9 @@ def _system_packages(libraries: list[Path]) -> Iterator[Part]:
     for name, files in sorted(owned.items()):
         version = _ask_dpkg("--show", r"--showformat=${Version}\n", name)
         texts = list(Path("/usr/share/doc", name).glob("copyright"))
-        yield Part(name, version, "see its folder", texts, tuple(files))
+        origin = _ask_dpkg("--show", r"--showformat=${source:Package}=${source:Version}\n", name)
+        source = f"apt-get source {origin}, on {platform.freedesktop_os_release()['PRETTY_NAME']}"
+        yield Part(name, version, "see its folder", texts, tuple(files), source)
 
 
 def _ask_dpkg(*question: str) -> str:

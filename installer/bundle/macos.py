@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from bundle import NAME, TITLE
+from supported import OLDEST_MACOS
 from workbench.audio.recording import EXTENSIONS
 from workbench.core.version import VERSION
 from workbench.project import EXTENSION
@@ -20,6 +21,7 @@ INFO = {
     "LSBackgroundOnly": False,
     "CFBundleShortVersionString": VERSION,
     "CFBundleVersion": VERSION,
+    "LSMinimumSystemVersion": OLDEST_MACOS,
     "NSHighResolutionCapable": True,
     "CFBundleDocumentTypes": [
         {

@@ -1,6 +1,7 @@
 """On Windows: the set-up program, which Inno Setup makes from `windows.iss`."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,13 +11,14 @@ from bundle import BUILD, NAME, RECIPES
 from workbench.audio.recording import EXTENSIONS
 from workbench.core.version import VERSION
 
-_INSTALLED_UNDER = ("%ProgramFiles(x86)%", "%ProgramFiles%", r"%LocalAppData%\Programs")
+_INSTALLED_UNDER = {"ProgramFiles(x86)": "", "ProgramFiles": "", "LocalAppData": "Programs"}
+_OLDEST_INNO_SETUP = 6
 
 
 def wrap(dist: Path) -> Path:
-    compiler = _compiler()
+    compiler = find_compiler()
     if not compiler:
-        print("Inno Setup 6 is not installed, so there is only a ZIP archive.", file=sys.stderr)
+        print("Inno Setup is not installed, so there is only a ZIP archive.", file=sys.stderr)
         return Path(shutil.make_archive(str(dist / f"{NAME}-{VERSION}-windows"), "zip", dist, NAME))
     setup = dist / f"{NAME}-{VERSION}-windows-setup.exe"
     (BUILD / "recordings.iss").write_text(open_with(), encoding="ascii")
@@ -36,6 +38,14 @@ def open_with() -> str:
     )
 
 
-def _compiler() -> str | None:
-    folders = [str(Path(os.path.expandvars(root), "Inno Setup 6")) for root in _INSTALLED_UNDER]
-    return shutil.which("ISCC", path=os.pathsep.join([*folders, *os.get_exec_path()]))
+def find_compiler() -> str | None:
+    """The compiler of the newest Inno Setup that is installed, or else the one on the path."""
+    found = [
+        (int(major[1]), str(compiler))
+        for variable, inner in _INSTALLED_UNDER.items()
+        if (root := os.environ.get(variable))
+        for compiler in Path(root, inner).glob("Inno Setup */ISCC.exe")
+        if (major := re.match(r"Inno Setup (\d+)", compiler.parent.name))
+    ]
+    version, newest = max(found, default=(0, ""))
+    return newest if version >= _OLDEST_INNO_SETUP else shutil.which("ISCC")

@@ -5,17 +5,23 @@ import plistlib
 import shutil
 import subprocess
 import sys
+from importlib.metadata import files
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
+import soundfile
+import soxr
 from PIL import Image
+from PySide6 import QtCore
 
-from bundle import NAME, contents, icons, licences, linux, macos, windows
+from bundle import NAME, contents, icons, licences, linux, macos, sources, windows
+from tests.platforms import only_on_linux
 from workbench.audio.recording import EXTENSIONS
 from workbench.cli import COMMANDS, main
 
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="the archive is for Linux")
+on_linux = only_on_linux("the archive is for Linux")
 
 
 def test_what_is_imported_lazily_is_asked_for():
@@ -71,6 +77,37 @@ def test_licences_are_those_of_what_is_packed(tmp_path):
     assert b"NumPy Developers" in b"".join(map(Path.read_bytes, (tmp_path / "numpy").iterdir()))
     assert f"numpy {np.__version__}: BSD" in (tmp_path / "README.txt").read_text("utf-8")
     assert not (tmp_path / "pytest").exists()
+
+
+def test_the_copyleft_libraries_are_listed_with_their_versions_and_sources(tmp_path):
+    wheels = "av", "soundfile", "soxr"
+    packed = [file.locate() for wheel in wheels for file in files(wheel)]
+    packed += [file.locate() for file in files("PySide6-Essentials") if "Core" in file.name]
+    licences.collect(packed, tmp_path)
+    listed = (tmp_path / "SOURCES.txt").read_text("utf-8")
+    for line in (
+        f"av {av.__version__}: https://github.com/PyAV-Org/PyAV",
+        f"FFmpeg {av.ffmpeg_version_info}: https://",
+        f"Qt {QtCore.qVersion()}: https://",
+        f"libsndfile {soundfile.__libsndfile_version__}: https://",
+        f"libsoxr {soxr.__libsoxr_version__}: ",
+        "x264 build 1",
+        "x265 4.",
+    ):
+        assert line in listed
+    assert sources.UNKNOWN not in listed
+
+
+@pytest.mark.parametrize("versions", [["5"], ["6"], ["6", "7"], ["10", "7"]])
+def test_the_newest_inno_setup_is_found(tmp_path, monkeypatch, versions):
+    for variable in ("ProgramFiles(x86)", "ProgramFiles", "LocalAppData", "PATH"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    for version in versions:
+        (tmp_path / f"Inno Setup {version}").mkdir()
+        (tmp_path / f"Inno Setup {version}/ISCC.exe").touch()
+    newest = max(map(int, versions))
+    expected = str(tmp_path / f"Inno Setup {newest}/ISCC.exe") if newest >= 6 else None
+    assert windows.find_compiler() == expected
 
 
 def test_recordings_are_offered_and_only_projects_claimed():
