@@ -44,8 +44,8 @@ jobs:
         working-directory: installer
         run: |
           sudo apt-get update
-          sudo apt-get install -y xvfb openbox xdotool \
-            $(python -c "import system_packages as s; print(*s.missing(testing=True))")
+          python -c "import system_packages as s; print(*s.missing(testing=True))" |
+            xargs sudo apt-get install -y xvfb openbox xdotool
       - name: Install Inno Setup
         if: runner.os == 'Windows'
         run: choco install innosetup --yes --no-progress
