@@ -2,6 +2,7 @@ import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -74,8 +75,10 @@ def test_a_figure_can_be_added_later_and_has_the_recorders_calibration(run, monk
     recording = replace(work.open_recording("sea.wav"), recorder="SoundTrap 1")
     monkeypatch.setattr(work, "open_recording", lambda file: recording)
     monkeypatch.setattr(
-        "workbench.pictures.figure.save_figure",
-        lambda path, *what, calibration: path.write_text(str(calibration)),
+        "workbench.pictures.figure.excerpt_figure",
+        lambda excerpt, separation, display, calibration: SimpleNamespace(
+            savefig=lambda path: path.write_text(str(calibration))
+        ),
     )
     run("separate", "sea.wav", "--out", "out")
     assert run("separate", "sea.wav", "--out", "out", "--figure").exit_code == 0

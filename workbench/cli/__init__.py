@@ -1,6 +1,5 @@
 """The `workbench` command. Each subcommand is a file here, imported only when it is used."""
 
-import io
 import os
 import sys
 from importlib import import_module
@@ -9,6 +8,7 @@ from typing import Any
 
 import click
 
+from workbench.cli.console import expand_arguments, prepare_streams
 from workbench.cli.window import open_demo, open_window
 from workbench.core.error_log import explain
 from workbench.core.errors import SettingError
@@ -84,16 +84,11 @@ def workbench(context: click.Context, demo: bool) -> None:
 
 
 def main() -> None:
-    for name in ("stdout", "stderr"):
-        # On Windows, a program without a console has neither.
-        stream = getattr(sys, name) or Path(os.devnull).open("w")  # noqa: SIM115
-        setattr(sys, name, stream)
-        # A console's encoding may lack a letter of a file's name, which is no reason to fail.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     if getattr(sys, "frozen", False):
         import multiprocessing
 
         multiprocessing.freeze_support()  # a worker of the bundle starts here, and never returns
     reuse_freed_memory()
-    workbench(prog_name="workbench")
+    arguments = expand_arguments(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
+    workbench(arguments, prog_name="workbench", windows_expand_args=False)

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import click
 
+from workbench.cli.console import output_is_closed
+from workbench.core.error_log import explain
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 
@@ -17,9 +19,14 @@ input_files = click.argument("files", nargs=-1, required=True, type=ANY_PATH, me
 
 
 def for_each(files: Iterable[Path], work: Callable[[Path], None]) -> None:
-    """Work on every file, even after one fails; then exit with status 1 if any did."""
+    """Work on every file, even after one fails; then exit with status 1 if any did.
+
+    It stops early if `work` has printed to a pipe that nobody reads any more.
+    """
     failed = False
     for file in files:
+        if output_is_closed():
+            break
         try:
             work(file)
             continue
@@ -27,6 +34,8 @@ def for_each(files: Iterable[Path], work: Callable[[Path], None]) -> None:
             click.echo(f"Error: {error}", err=True)
         except MemoryError:
             click.echo(f"Error: There is not enough memory for {file.name}.", err=True)
+        except Exception as error:
+            click.echo(f"Error: {file}: {explain(error)}", err=True)
         failed = True
     if failed:
         sys.exit(1)
