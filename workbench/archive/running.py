@@ -44,6 +44,7 @@ def run_archive(
     if jobs is not None and jobs < 1:
         raise SettingError(f"Ask for 1 job or more, not {jobs}.")
     run = _Run(task, out, overwrite, watch, tell)
+    _check_folder(out)
     sweep(out)
     inputs = list(inputs)
     run.check(inputs)
@@ -185,6 +186,11 @@ class _Run:
     def _add(self, outcome: Outcome) -> None:
         getattr(self.report, outcome.kind).append(outcome)
         self.tell(outcome)
+
+
+def _check_folder(out: Path) -> None:
+    if file := next(filter(os.path.isfile, (out, *out.parents)), None):
+        raise WorkbenchError(f"Cannot write {out}: {file} is a file. Choose a folder.")
 
 
 def _check_space(out: Path, needed: int) -> None:
