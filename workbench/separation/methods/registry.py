@@ -7,7 +7,7 @@ when a list of all methods or an unknown name is asked for, so that they do not 
 from typing import Any
 
 from workbench.core.errors import SettingError
-from workbench.separation.methods import consistent, ica, velocity
+from workbench.separation.methods import calls, consistent, ica, velocity
 from workbench.separation.methods.plugins import load_plugins
 from workbench.separation.model.method import Method
 
@@ -15,6 +15,7 @@ _BUILT_IN: list[Method[Any]] = [
     consistent.METHOD,
     ica.METHOD,
     velocity.METHOD,
+    calls.METHOD,
 ]
 METHODS = {method.name: method for method in _BUILT_IN}
 """The built-in methods, by name."""

@@ -25,6 +25,11 @@ class Excerpt:
     def frames(self) -> int:
         return self.stop - self.start
 
+    @property
+    def seconds(self) -> tuple[float, float]:
+        """Its start and end, from the start of the recording."""
+        return self.start / self.rate, self.stop / self.rate
+
     @classmethod
     def of(
         cls,

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -14,6 +14,7 @@ from workbench.separation.model.strokes import Stroke
 BACKGROUND = 0
 BACKGROUND_NAME = "background"
 BACKGROUND_COLOUR = "#9a9a9a"
+WHISTLES, CLICKS = "whistles", "clicks"
 
 # Okabe and Ito's colours for colour-blind readers, then two of Paul Tol's.
 PALETTE = (
@@ -81,7 +82,8 @@ class Grouping(BaseModel):
         return next((group for group in self.groups if group.id == id), background)
 
     def moved(self, components: Collection[int], group: int) -> "Grouping":
-        labels = (group if index in components else old for index, old in enumerate(self.labels))
+        chosen = set(components)
+        labels = (group if index in chosen else old for index, old in enumerate(self.labels))
         return self._with(labels=tuple(labels))
 
     def cut(self, component: int, sample: int) -> "Grouping":
@@ -125,9 +127,17 @@ class Grouping(BaseModel):
             grouping = grouping.recoloured(group.id, used[-1])
         return grouping
 
-    def clustered(self, clusters: Sequence[int], taken: Collection[str] = ()) -> "Grouping":
-        """One stem for each cluster, which keeps the name of the stem that it overlaps most."""
-        stems: dict[int, int] = {}
+    def clustered(
+        self,
+        clusters: Sequence[int],
+        taken: Collection[str] = (),
+        fixed: Mapping[int, int] | None = None,
+    ) -> "Grouping":
+        """One stem for each cluster, which keeps the name of the stem that it overlaps most.
+
+        `fixed` gives the stems of some clusters beforehand.
+        """
+        stems = dict(fixed or {})
         for (cluster, label), _ in Counter(zip(clusters, self.labels, strict=True)).most_common():
             if cluster not in stems and label not in stems.values():
                 stems[cluster] = label
@@ -149,6 +159,10 @@ class Grouping(BaseModel):
 
     def _with(self, **changes: object) -> "Grouping":
         return self.model_copy(update=changes)
+
+
+def type_name(number: int) -> str:
+    return f"type {number}"
 
 
 def _free_colour(used: list[str]) -> str:

@@ -8,6 +8,8 @@ from typing import Any, Generic, TypeVar
 
 from numpy.typing import NDArray
 
+from workbench.audio.sound import Sound
+from workbench.calls.edits import Call
 from workbench.calls.kinds import Kind, Kinds
 from workbench.core.arrays import Floats, Samples
 from workbench.core.errors import SettingError
@@ -59,7 +61,8 @@ class Component:
 
     The bases, where a method has them, are for the thumbnail: one runs evenly over the
     component's own span, and the other from 0 Hz to half the rate. `kinds` are the kinds of call
-    that it holds; None leaves that to the method's `kinds`.
+    that it holds; None leaves that to the method's `kinds`. `call` is the call or the other sound
+    that it is, on the recording's timeline, if the method finds calls.
     """
 
     name: str
@@ -69,6 +72,32 @@ class Component:
     spectral_basis: Floats | None = None
     track: Track | None = None
     kinds: Kinds = None
+    call: Call | None = None
+
+
+class LazyComponent(Component):
+    """A component whose `samples` are read from its `sound`, and so take no memory of their own.
+
+    `zero` is the excerpt's first sample.
+    """
+
+    sound: Sound
+
+    def __init__(
+        self,
+        name: str,
+        sound: Sound,
+        zero: int,
+        kinds: Kinds,
+        call: Call | None = None,
+        track: Track | None = None,
+    ) -> None:
+        start = sound.start - zero
+        vars(self).update(name=name, sound=sound, start=start, kinds=kinds, call=call, track=track)
+
+    @property
+    def samples(self) -> Samples:  # type: ignore[override]
+        return self.sound.read(self.sound.start, self.sound.stop)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +116,7 @@ class Decomposition:
     """Components, with diagnostics, and sentences on anything that the user should know.
 
     `arrays` is whatever the method's own `suggest` needs. It is stored with the components,
-    once, under `key`.
+    once, under `key`. `better_method` names a method that would suit this sound better, if any.
     """
 
     components: tuple[Component, ...]
@@ -96,6 +125,11 @@ class Decomposition:
     notices: tuple[str, ...] = ()
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
+    better_method: str = ""
+
+    def holding(self, components: Iterable[Component]) -> "Decomposition":
+        """With other components, and so under a new key."""
+        return replace(self, components=tuple(components), key=uuid.uuid4().hex)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,13 +137,13 @@ class Suggestion:
     """The sources' names, and each component's source, from 1. Source 0 is the background.
 
     `distances` between the components, a square matrix, and the name of a SciPy `linkage` shape
-    the dendrogram and the map.
+    the dendrogram and the map. Distances that are costly may be a function that returns them.
     """
 
     names: tuple[str, ...]
     labels: tuple[int, ...]
     notices: tuple[str, ...] = ()
-    distances: Floats | None = None
+    distances: Floats | Callable[[], Floats] | None = None
     linkage: str = "average"
 
 
@@ -123,6 +157,10 @@ class Method(Generic[S]):
     `learn`, if the method can use an example of one source, returns settings that include it.
     A method with `fixed_stems` gives the same kinds of sound in the same order, whatever it hears.
     `kinds` says what the components hold, if known: one kind for all, or one for each fixed stem.
+
+    A method with `calls_from` works in two steps. That other method makes a whistle stem and a
+    click stem of the whole excerpt, and each call in them becomes a component for `suggest`.
+    Its settings extend both that method's and `DetectorSettings`.
     """
 
     name: str
@@ -134,6 +172,7 @@ class Method(Generic[S]):
     learn: Callable[[Samples, int, S], S] | None = None
     fixed_stems: bool = False
     kinds: tuple[Kind, ...] = ()
+    calls_from: "Method[Any] | None" = None
 
     def with_kinds(self, components: Iterable[Component]) -> tuple[Component, ...]:
         """The components, with the method's `kinds` filled in where they have none of their own."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.audio.sound import Part, Sound
+from workbench.calls.edits import Call
 from workbench.core.arrays import Flags, Floats
 from workbench.separation.model.method import Component, Track
 
@@ -20,6 +21,7 @@ class Piece:
     origin: int
     sound: Sound
     track: Track | None
+    call: Call | None = None
 
     def spans(self, sample: float) -> bool:
         """Whether a cut there would leave some of it, and of its track, on both sides."""
@@ -38,7 +40,7 @@ def pieces_of(
         track = component.track and replace(
             component.track, times=component.track.times + sound.start
         )
-        pieces.append(Piece(component.name, origin, sound, track))
+        pieces.append(Piece(component.name, origin, sound, track, component.call))
     for index, sample in cuts:
         whole = pieces[index]
         pieces[index] = _side(whole, sample, later=False)

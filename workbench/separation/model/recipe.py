@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import SettingError
 from workbench.core.settings import Settings
 from workbench.separation.methods.registry import DEFAULT_METHOD, method_named
-from workbench.separation.model.method import Method
+from workbench.separation.model.method import Method, S
 
 MOST_SOURCES = 9
 
@@ -22,6 +23,22 @@ class Recipe:
     def __post_init__(self) -> None:
         if self.sources is not None and self.sources not in range(1, MOST_SOURCES + 1):
             raise SettingError(f"Ask for 1 to {MOST_SOURCES} sources, not {self.sources}.")
+
+    def stems_recipe(self) -> "Recipe":
+        """The first step of a method that finds calls. For any other method, the recipe itself."""
+        if not (method := self.method.calls_from):
+            return self
+        preset = self.preset if self.preset in method.presets else method.default_preset
+        return Recipe(method, preset, self._part(method.preset(preset)))
+
+    def detectors(self, otherwise: DetectorSettings | None = None) -> DetectorSettings:
+        """The detectors' settings of a method that finds calls; `otherwise` for any other."""
+        if self.method.calls_from:
+            return self._part(DetectorSettings())
+        return otherwise or DetectorSettings()
+
+    def _part(self, model: S) -> S:
+        return model.changed({name: self.settings.value(name) for name in model.fields()})
 
     @classmethod
     def named(

@@ -1,5 +1,6 @@
 """A finished separation, and the stems that follow from it."""
 
+import uuid
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from workbench.audio.sound import Remainder, Sound, Sum
+from workbench.calls.edits import NO_EDITS, Edits
+from workbench.calls.finding import Calls
 from workbench.calls.kinds import Kinds, union
 from workbench.core.arguments import as_instance
 from workbench.core.arrays import Samples
@@ -55,6 +58,16 @@ class Stem:
 
 
 @dataclass(frozen=True, eq=False)
+class Search:
+    """A whistle stem, a click stem, and what was `found` in them. A project stores it by `key`."""
+
+    tonal: Sound
+    impulsive: Sound
+    found: Calls
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+@dataclass(frozen=True, eq=False)
 class Separation:
     """Never changes: an edit makes a new one that shares the components.
 
@@ -62,6 +75,9 @@ class Separation:
     `nested` holds, by group id, the separations made of this one's stems. `seconds` is how long
     the method took. One that was made `in_blocks` has a component for each stem, whose sound is
     on disk and whose `samples` are empty.
+
+    If the method finds calls, `calls` are those of its `search` after the user's `edits`. For
+    another method, edits change its tracks, and `unedited` is the separation without them.
     """
 
     excerpt: Excerpt
@@ -73,6 +89,10 @@ class Separation:
     nested: Mapping[int, "Separation"] = field(default_factory=dict)
     seconds: float = 0.0
     in_blocks: bool = False
+    search: Search | None = None
+    calls: Calls | None = None
+    edits: Edits = field(default_factory=lambda: NO_EDITS)
+    unedited: "Separation | None" = None
 
     def __getitem__(self, name: str) -> Stem:
         """The one of `stems` with this name, as in `separation["whistles"].samples`."""
@@ -149,14 +169,17 @@ class Separation:
 
     def regrouped(self, grouping: Grouping) -> "Separation":
         """A separation made of a stem is dropped if that stem's sound changes."""
-        new = replace(self, grouping=grouping)
-        ids = {BACKGROUND, *(group.id for group in grouping.groups)}
+        return replace(self, grouping=grouping).inheriting(self)
+
+    def inheriting(self, earlier: "Separation") -> "Separation":
+        """With the separations made of those stems of an earlier one whose sound is unchanged."""
+        ids = {BACKGROUND, *(group.id for group in self.grouping.groups)}
         nested = {
             id: inner
-            for id, inner in self.nested.items()
-            if id in ids and new.sound_of(id).key == self.sound_of(id).key
+            for id, inner in earlier.nested.items()
+            if id in ids and self.sound_of(id).key == earlier.sound_of(id).key
         }
-        return replace(new, nested=nested)
+        return replace(self, nested=nested)
 
     def levels(self, path: StemPath = ()) -> dict[StemPath, "Separation"]:
         """This separation and all within it, by the path of the stem that each was made of."""

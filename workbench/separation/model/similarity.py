@@ -1,17 +1,23 @@
 """The similarity of components, as a dendrogram and as a multidimensional scaling (MDS) map."""
 
+import itertools
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
 from workbench.audio.sound import Clip, Sound
+from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats
+from workbench.separation.model.grouping import BACKGROUND, WHISTLES, Grouping, type_name
 from workbench.separation.model.method import Suggestion
 from workbench.separation.model.result import Separation
 from workbench.transforms.blocks import Block
 
 _SNATCHES, _SNATCH, _FADE = 128, 1 << 14, 1 << 10  # a count, and two lengths in samples
+_AUTOMATIC_NAME = re.compile(rf"{WHISTLES}|(type|source) \d+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +82,40 @@ class Similarity:
         return cls(tree, points, stress, energies / (energies.sum() or 1))
 
 
+def cut_tree(
+    separation: Separation, clusters: Sequence[int], taken: Collection[str] = ()
+) -> Grouping:
+    """The grouping with a stem for each cluster, in colours that are not `taken`.
+
+    Of calls, only whistles are parted, into types. The rest stay where they are, except that a
+    leftover belongs to no one type. Stems that the user has named keep their names.
+    """
+    grouping, pieces = separation.grouping, separation.pieces
+    whistles = [n for n, piece in enumerate(pieces) if isinstance(piece.call, Whistle)]
+    if separation.calls is None:
+        return grouping.clustered(clusters, taken)
+    order = list(dict.fromkeys(clusters[n] for n in whistles))
+    numbers = [-1 - label for label in grouping.labels]
+    for n, piece in enumerate(pieces):
+        kinds = separation.decomposition.components[piece.origin].kinds
+        if piece.call is None and kinds == {"whistles"}:
+            numbers[n] = order[0] if len(order) == 1 else -1 - BACKGROUND
+    for n in whistles:
+        numbers[n] = clusters[n]
+    fixed = {number: -1 - number for number in numbers if number < 0}
+    grouping = grouping.clustered(numbers, taken, fixed)
+    ids = dict.fromkeys(grouping.labels[n] for n in whistles)
+    unnamed = [id for id in ids if _AUTOMATIC_NAME.fullmatch(grouping.group(id).name)]
+    used = {group.name for group in grouping.groups if group.id not in unnamed}
+    types = map(type_name, itertools.count(1))
+    free = (name for name in itertools.chain([WHISTLES] * (len(ids) == 1), types) if name not in used)
+    names = dict(zip(unnamed, free, strict=False))
+    groups = [g.model_copy(update={"name": names.get(g.id, g.name)}) for g in grouping.groups]
+    places = {id: place for place, id in enumerate(ids)}
+    groups.sort(key=lambda group: places.get(group.id, len(places)))
+    return grouping.model_copy(update={"groups": tuple(groups)})
+
+
 def digest(sound: Sound, separation: Separation) -> Sound:
     """The sound itself, or evenly spaced snatches of it if the separation is too long to read."""
     excerpt = separation.excerpt
@@ -89,7 +129,7 @@ def digest(sound: Sound, separation: Separation) -> Sound:
 
 def distances_of(suggestion: Suggestion) -> Floats:
     """Scaled to at most 1. Where the method gives none, all components are equally far apart."""
-    given = suggestion.distances
+    given = suggestion.distances() if callable(suggestion.distances) else suggestion.distances
     if given is None or not given.any() or not np.isfinite(given).all():
         return 1 - np.eye(len(suggestion.labels))
     return np.asarray(given / given.max(), float)

@@ -3,22 +3,35 @@
 import time
 from dataclasses import replace
 
+from workbench.calls.edits import NO_EDITS, Edits
 from workbench.core.errors import WorkbenchError
-from workbench.core.progress import Progress, no_progress
+from workbench.core.progress import Progress, no_progress, portion
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation, StemPath
 from workbench.separation.running.blocks import longest_whole
 from workbench.separation.running.blockwise import separate_in_blocks
+from workbench.separation.running.calls import separate_calls
+from workbench.separation.running.editing import with_edits
 from workbench.separation.running.whole import separate_whole, suggest
 
 
-def separate(excerpt: Excerpt, recipe: Recipe, progress: Progress = no_progress) -> Separation:
+def separate(
+    excerpt: Excerpt, recipe: Recipe, progress: Progress = no_progress, edits: Edits = NO_EDITS
+) -> Separation:
+    """`edits` by hand are applied to the calls or the tracks that the method finds."""
     progress(0)
     began = time.perf_counter()
     run = separate_whole if excerpt.frames <= longest_whole(excerpt.rate) else separate_in_blocks
-    separation = run(excerpt, recipe, progress)
+    if recipe.method.calls_from:
+        # All frequencies, as for measuring: clicks ring at a band's edge, like a flat whistle.
+        whole = replace(excerpt, band=(0.0, excerpt.rate / 2))
+        stems = run(whole, recipe.stems_recipe(), portion(progress, 0, 0.4))
+        edits = edits.within(excerpt.seconds)
+        separation = separate_calls(stems, excerpt, recipe, edits, portion(progress, 0.4, 1))
+    else:
+        separation = with_edits(run(excerpt, recipe, progress), edits)
     progress(1)
     return replace(separation, seconds=time.perf_counter() - began)
 
@@ -35,6 +48,8 @@ def suggested_again(separation: Separation, recipe: Recipe) -> Separation:
     """The same components, grouped by other settings or into another number of sources."""
     if separation.in_blocks:
         raise WorkbenchError(grouping_limit(separation.excerpt.rate))
+    if separation.unedited:
+        return with_edits(suggested_again(separation.unedited, recipe), separation.edits)
     suggestion = suggest(separation.decomposition, recipe)
     regrouped = separation.regrouped(Grouping.suggested(suggestion))
     return replace(regrouped, recipe=recipe, suggestion=suggestion)

@@ -1,0 +1,1 @@
+"""The sound of one call by itself, worked out when it is first read."""

@@ -1,0 +1,89 @@
+"""A whistle's own sound, by a Wiener filter along its contour and its harmonics."""
+
+import hashlib
+import threading
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from workbench.audio.sound import Sound, derived_key
+from workbench.calls.extraction.wiener import whistle_samples
+from workbench.calls.whistles.contour import Contour, Whistle
+from workbench.core.arrays import Samples
+from workbench.transforms.blocks import equal_blocks
+
+EDGE = 0.015
+"""Seconds by which a whistle's sound reaches beyond each end of its contour."""
+
+_BLOCK, _OVERLAP = 4.0, 0.1  # seconds. A longer contour is extracted in blocks
+_CACHED_BLOCKS = 3
+
+
+class WhistleSound(Sound):
+    """The part of `mixture` that belongs to `whistle`, and not to its `neighbours` or to noise.
+
+    Only neighbours that overlap it in time count. `clicks`, if known, are taken out first.
+    """
+
+    def __init__(
+        self,
+        mixture: Sound,
+        whistle: Whistle,
+        neighbours: Iterable[Whistle] = (),
+        clicks: Sound | None = None,
+    ) -> None:
+        rate, bounds = mixture.rate, clicks or mixture
+        start = max(round((whistle.start - EDGE) * rate), bounds.start)
+        stop = max(min(round((whistle.end + EDGE) * rate), bounds.stop), start)
+        self._neighbours = [one for one in neighbours if one is not whistle and _meet(one, whistle)]
+        shapes = _digest(whistle), sorted(map(_digest, self._neighbours))
+        key = derived_key("whistle", mixture.key, clicks and clicks.key, shapes)
+        super().__init__(rate, start, stop, key)
+        self._mixture, self._whistle, self._clicks = mixture, whistle, clicks
+        count = max(round((stop - start) / rate / _BLOCK), 1)
+        self._blocks = equal_blocks(start, stop, count, round(_OVERLAP * rate))
+        self._cache: dict[int, Samples] = {}
+        self._lock = threading.Lock()
+
+    def _read(self, start: int, stop: int) -> Samples:
+        samples = np.zeros(stop - start, np.float32)
+        for number, block in enumerate(self._blocks):
+            first, last = max(start, block.start), min(stop, block.stop)
+            if first < last:
+                part = self._extracted(number)[first - block.start : last - block.start]
+                samples[first - start : last - start] += part
+        return samples
+
+    def _extracted(self, number: int) -> Samples:
+        with self._lock:
+            if number not in self._cache:
+                if len(self._cache) >= _CACHED_BLOCKS:
+                    del self._cache[next(iter(self._cache))]
+                block = self._blocks[number]
+                contours = self._whistle, self._neighbours
+                samples = whistle_samples(
+                    self._mixture, self._clicks, *contours, block.start, block.stop
+                )
+                block.fade(samples)
+                self._cache[number] = samples
+            return self._cache[number]
+
+
+def whistle_sounds(
+    mixture: Sound, whistles: Sequence[Whistle], clicks: Sound | None = None
+) -> list[WhistleSound]:
+    """The sound of each of the whistles, apart from the rest of them."""
+    starts, ends = np.array([(one.start, one.end) for one in whistles]).reshape(-1, 2).T
+    sounds = []
+    for whistle in whistles:
+        near = np.flatnonzero((starts < whistle.end + EDGE) & (ends > whistle.start - EDGE))
+        sounds.append(WhistleSound(mixture, whistle, [whistles[n] for n in near], clicks))
+    return sounds
+
+
+def _meet(one: Contour, other: Contour) -> bool:
+    return one.start < other.end + EDGE and one.end > other.start - EDGE
+
+
+def _digest(contour: Contour) -> str:
+    return hashlib.sha1(contour.times.tobytes() + contour.hertz.tobytes()).hexdigest()

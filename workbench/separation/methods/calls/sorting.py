@@ -1,0 +1,50 @@
+"""Sorting calls into stems: whistles and clicks, or types of whistle and clicks."""
+
+from functools import cache
+
+import numpy as np
+
+from workbench.calls.clicks import Train
+from workbench.calls.whistles import shapes
+from workbench.calls.whistles.contour import Whistle
+from workbench.core.arrays import Floats
+from workbench.separation.methods.calls.settings import CallsSettings
+from workbench.separation.model.grouping import BACKGROUND, CLICKS, WHISTLES, type_name
+from workbench.separation.model.method import Decomposition, Suggestion
+
+
+def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) -> Suggestion:
+    """Other sounds go to the background, and so does a leftover that has no calls to go with."""
+    calls = [component.call for component in found.components]
+    whistles = {n: call for n, call in enumerate(calls) if isinstance(call, Whistle)}
+    trains = [n for n, call in enumerate(calls) if isinstance(call, Train)]
+    count = max((sources or 2) - 1, 1)
+
+    @cache
+    def between_whistles() -> Floats:
+        return shapes.distances(list(whistles.values()))
+
+    labels = np.full(len(calls), BACKGROUND)
+    labels[list(whistles)] = 1 + (shapes.types(between_whistles(), count) if count > 1 else 0)
+    labels[trains] = count + 1
+    for number, component in enumerate(found.components):
+        if component.call is None and component.kinds == {"clicks"} and trains:
+            labels[number] = count + 1
+        elif component.call is None and component.kinds == {"whistles"} and whistles and count == 1:
+            labels[number] = 1
+
+    def distances() -> Floats:
+        """Only whistles differ within a stem, so that a cut of the tree parts nothing else."""
+        shape, rows = between_whistles(), list(whistles)
+        apart = (labels[:, None] != labels).astype(np.float32)
+        apart[rows] = apart[:, rows] = 1
+        apart[np.ix_(rows, rows)] = shape / max(shape.max(initial=0), shapes.ALIKE) / 2
+        return apart
+
+    names = [type_name(n) for n in range(1, count + 1)] if count > 1 else [WHISTLES]
+    notices = []
+    if 0 < len(whistles) < count:
+        notices.append(f"There are too few whistles for {count} types, so some stems are silent.")
+    return Suggestion(
+        (*names, CLICKS), tuple(labels.tolist()), tuple(notices), distances, shapes.LINKAGE
+    )
