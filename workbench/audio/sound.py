@@ -73,11 +73,12 @@ class Sum(Sound):
         stop = max((part.stop for part in parts), default=0)
         super().__init__(rate, start, stop, derived_key("sum", *(part.key for part in parts)))
         self._parts = parts
+        self._spans = np.array([(part.start, part.stop) for part in parts]).reshape(-1, 2).T
 
     def _read(self, start: int, stop: int) -> Samples:
         total = np.zeros(stop - start, np.float32)
-        for part in self._parts:
-            part.add_to(total, start)
+        for index in np.flatnonzero((self._spans[0] < stop) & (self._spans[1] > start)).tolist():
+            self._parts[index].add_to(total, start)
         return total
 
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from workbench.calls.clicks import Clicks, ClickSettings, Train, trains_of
 from workbench.calls.clicks.others import other_sounds
 from workbench.calls.finding import Calls
-from workbench.calls.others import OtherSound
+from workbench.calls.others import OtherSound, in_order
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import (
     LONGEST,
@@ -251,7 +251,7 @@ class Edits(_Model):
             calls,
             whistles=tuple(whistle for whistle, _ in named),
             whistle_stems=tuple(stem for _, stem in named),
-            others=tuple(sorted(others, key=lambda other: other.start)),
+            others=in_order(others),
         )
 
     def _judged(self, clicks: Clicks, settings: ClickSettings) -> Clicks:

@@ -1,6 +1,6 @@
 """The settings of the detectors, under names such as `clicks.threshold`."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
@@ -28,3 +28,11 @@ class DetectorSettings(Settings):
     whistles: WhistleSettings = Field(default_factory=WhistleSettings)
     clicks: ClickSettings = Field(default_factory=ClickSettings)
     calls: CallSettings = Field(default_factory=CallSettings)
+
+    def suiting(self, band: tuple[float, float], rate: int) -> tuple[Self, tuple[str, ...]]:
+        """With a high-pass for clicks that leaves some of the band, and a notice if it moved."""
+        low, high = band
+        if self.clicks.cutoff(rate) <= (cutoff := max(low, high / 2, 100)):
+            return self, ()
+        notice = f"To suit the band, clicks were sought from {cutoff:g} to {high:g} Hz."
+        return self.changed({"clicks.high_pass": cutoff}), (notice,)

@@ -1,6 +1,7 @@
 """The folder beside a project file. Each file in it is named by a key, and is written once.
 
 A separation's components are stored, not recomputed, so that they outlast changes to the methods.
+Of a method that finds calls, the calls and the two stems that they are extracted from are stored.
 """
 
 import hashlib

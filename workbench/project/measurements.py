@@ -3,21 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from workbench.audio.recording import Recording
 from workbench.audio.sound import Sound
 from workbench.calls.clicks import ClickSettings, packing
 from workbench.calls.clicks.others import other_sounds
 from workbench.calls.others import OtherSound, in_order
 from workbench.calls.settings import CallSettings, DetectorSettings
-from workbench.calls.whistles.contour import Overtone, Whistle
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.document.measurements import Measurements
 from workbench.document.work import NamedSeparation
-from workbench.measuring.result import MeasuredWhistle, Measurement
+from workbench.measuring.result import Measurement
 from workbench.measuring.stems import MIXTURE
+from workbench.project.calls import (
+    packed_others,
+    packed_whistles,
+    unpacked_others,
+    unpacked_whistles,
+)
 from workbench.project.data import DataFolder, Get, Put
 from workbench.project.schema import MeasurementsEntry, StemEntry
 
@@ -32,7 +35,7 @@ def store(
     places = {sound.key: place for place, sound in _stem_sounds(kept).items()}
     return MeasurementsEntry(
         found=data.store(lambda put: _describe(found, put), found.key),
-        edits=data.store(lambda put: {"removed": removed, "added": _packed(added, put)}),
+        edits=data.store(lambda put: {"removed": removed, "added": packed_whistles(added, put)}),
         stems={name: places[s.key] for name, s in measured.sounds.items() if s.key in places},
     )
 
@@ -47,7 +50,7 @@ def load(
         found = _found(content, get, entry.found)
     with data.load(entry.edits) as (content, get):
         removed = [found.whistles[place] for place in content["removed"]]
-        added = _unpacked(content["added"], get)
+        added = unpacked_whistles(content["added"], get)
     stems = _stem_sounds(kept)
     sounds = {name: stems[place] for name, place in entry.stems.items() if place in stems}
     sounds[MIXTURE] = recording.channel(found.channel)
@@ -68,14 +71,14 @@ def _describe(found: Measurement, put: Put) -> dict[str, Any]:
         "start": int(found.start),
         "stop": int(found.stop),
         "stems": found.stems,
-        "whistles": _packed(found.whistles, put),
+        "whistles": packed_whistles(found.whistles, put),
         **packing.packed(found.clicks, put),
         "whistle_settings": found.settings.whistles.values(),
         "click_settings": found.settings.clicks.values(),
         "call_settings": found.settings.calls.values(),
         "separation": found.separation,
         "notices": found.notices,
-        "others": _packed_others(found.others, put),
+        "others": packed_others(found.others, put),
     }
 
 
@@ -91,7 +94,7 @@ def _found(content: dict[str, Any], get: Get, key: str) -> Measurement:
     except SettingError as error:  # The file is at fault, and not the way it was asked for.
         raise WorkbenchError(f"The saved measurements do not fit this version. {error}") from error
     channel, start, stop = (int(content[name]) for name in ("channel", "start", "stop"))
-    whistles = _unpacked(content["whistles"], get)
+    whistles = unpacked_whistles(content["whistles"], get)
     clicks, stems, how = (
         packing.unpacked(content, get),
         tuple(content["stems"]),
@@ -99,48 +102,7 @@ def _found(content: dict[str, Any], get: Get, key: str) -> Measurement:
     )
     notices, others = tuple(content.get("notices", ())), tuple[OtherSound, ...]()
     if "others" in content:
-        others = in_order(_unpacked_others(content["others"], get), other_sounds(clicks))
+        others = in_order(unpacked_others(content["others"], get), other_sounds(clicks))
     return Measurement(
         channel, start, stop, whistles, clicks, settings, stems, how, notices, others, key
     )
-
-
-def _packed_others(others: Sequence[OtherSound], put: Put) -> dict[str, Any]:
-    """Only the tonal ones, since the impulsive ones follow from the clicks."""
-    tonal = [(other, other.call) for other in others if isinstance(other.call, Whistle)]
-    contours = _packed([MeasuredWhistle(other.stem, call) for other, call in tonal], put)
-    return contours | {"verdicts": [(other.kind, other.reason) for other, _ in tonal]}
-
-
-def _unpacked_others(content: dict[str, Any], get: Get) -> list[OtherSound]:
-    return [
-        OtherSound.of_whistle(one.whistle, kind, reason, one.stem)
-        for one, (kind, reason) in zip(_unpacked(content, get), content["verdicts"], strict=True)
-    ]
-
-
-def _packed(traced: Sequence[MeasuredWhistle], put: Put) -> dict[str, Any]:
-    """End to end in one array: an archive of thousands of small ones is slow."""
-    contours = [contour for one in traced for contour in (one.whistle, *one.whistle.overtones)]
-    points = [np.array([contour.times, contour.hertz, contour.levels]) for contour in contours]
-    return {
-        "stems": [one.stem for one in traced],
-        "overtones": [[int(part.number) for part in one.whistle.overtones] for one in traced],
-        "certainty": [(one.whistle.confidence, one.whistle.doubts) for one in traced],
-        "lengths": [len(contour.times) for contour in contours],
-        "points": put(np.hstack([np.zeros((3, 0)), *points])),
-    }
-
-
-def _unpacked(content: dict[str, Any], get: Get) -> tuple[MeasuredWhistle, ...]:
-    contours = np.split(get(content["points"]), np.cumsum(content["lengths"], dtype=int), axis=1)
-    traced, place = [], 0
-    certainty = content.get("certainty", [(1.0, ())] * len(content["stems"]))  # not in version 1
-    each = zip(content["stems"], content["overtones"], certainty, strict=True)
-    for stem, numbers, (confidence, doubts) in each:
-        (times, hertz, levels), *others = contours[place : place + 1 + len(numbers)]
-        overtones = (Overtone(t, f, db, n) for (t, f, db), n in zip(others, numbers, strict=True))
-        whistle = Whistle(times, hertz, levels, tuple(overtones), confidence, tuple(doubts))
-        traced.append(MeasuredWhistle(stem, whistle))
-        place += 1 + len(numbers)
-    return tuple(traced)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
+from workbench.calls.edits import Edits
 from workbench.core.versions import Entry, parse_json
 from workbench.pictures.display import DisplaySettings
 from workbench.pictures.region import Region
@@ -21,15 +22,20 @@ Key = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
 
 
 class LevelEntry(Entry):
-    """A separation. `nested` holds those of its stems, by group id."""
+    """A separation. `nested` holds those of its stems, by group id.
+
+    `components` and `suggestion` are as before the `edits`. Of a method that finds calls,
+    `components` names its search, from which they follow, and there is no `suggestion`.
+    """
 
     recipe: RecipeEntry
     components: Key
-    suggestion: Key
+    suggestion: Key | None
     grouping: Grouping
     seconds: float
     in_blocks: bool
     nested: dict[int, "LevelEntry"]
+    edits: Edits | None = None
 
 
 class KeptEntry(Entry):

@@ -1,16 +1,20 @@
 """Storing separations in a project's data folder, and loading them, sample for sample."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from workbench.audio.sound import Clip
+from workbench.audio.sound import Clip, Sound
+from workbench.calls.edits import NO_EDITS
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
+from workbench.project.calls import packed_calls, unpacked_calls
 from workbench.project.data import DataFolder, Get
 from workbench.project.schema import LevelEntry
 from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.method import (
     Component,
     Decomposition,
@@ -18,39 +22,90 @@ from workbench.separation.model.method import (
     Suggestion,
     Track,
 )
-from workbench.separation.model.result import Separation
+from workbench.separation.model.recipe import Recipe
+from workbench.separation.model.result import Search, Separation
+from workbench.separation.running.calls import assembled
+from workbench.separation.running.editing import with_edits
 from workbench.separation.storage.recipe import RecipeEntry
 
 
 def store(separation: Separation, data: DataFolder, progress: Progress) -> LevelEntry:
-    key, sounds = separation.decomposition.key, separation.sounds
-    for index, sound in enumerate(sounds if separation.in_blocks else ()):
-        step = portion(progress, index / len(sounds), (index + 1) / len(sounds))
-        data.store_sound(f"{key}-{index}.f32", sound, step)
+    if separation.search:
+        components, suggestion = _store_search(separation.search, data, progress), None
+    else:
+        unedited = separation.unedited or separation
+        key = unedited.decomposition.key
+        _store_sounds(key, unedited.sounds if unedited.in_blocks else (), data, progress)
+        components = data.store(lambda _: _describe(unedited), key)
+        suggestion = data.store(lambda _: _with_matrix(unedited.suggestion))
     return LevelEntry(
         recipe=RecipeEntry.from_recipe(separation.recipe),
-        components=data.store(lambda _: _describe(separation), key),
-        suggestion=data.store(lambda _: separation.suggestion),
+        components=components,
+        suggestion=suggestion,
         grouping=separation.grouping,
         seconds=separation.seconds,
         in_blocks=separation.in_blocks,
         nested={id: store(inner, data, progress) for id, inner in separation.nested.items()},
+        edits=separation.edits or None,
     )
 
 
 def load(entry: LevelEntry, excerpt: Excerpt, data: DataFolder) -> Separation:
-    recipe = entry.recipe.recipe()
+    recipe, edits = entry.recipe.recipe(), entry.edits or NO_EDITS
+    if entry.suggestion is None:
+        whole = assembled(excerpt, recipe, _search(entry.components, excerpt, recipe, data), edits)
+    else:
+        whole = with_edits(_unedited(entry, entry.suggestion, excerpt, recipe, data), edits)
+    if len(entry.grouping.labels) - len(entry.grouping.cuts) != len(whole.sounds):
+        raise WorkbenchError("The project is damaged: a grouping does not fit its components.")
+    whole = replace(whole, grouping=entry.grouping, seconds=entry.seconds)
+    nested = {
+        id: load(inner, replace(excerpt, sound=whole.sound_of(id)), data)
+        for id, inner in entry.nested.items()
+    }
+    return replace(whole, nested=nested)
+
+
+def _store_sounds(key: str, sounds: Sequence[Sound], data: DataFolder, progress: Progress) -> None:
+    for index, sound in enumerate(sounds):
+        step = portion(progress, index / len(sounds), (index + 1) / len(sounds))
+        data.store_sound(f"{key}-{index}.f32", sound, step)
+
+
+def _store_search(search: Search, data: DataFolder, progress: Progress) -> str:
+    stems = search.tonal, search.impulsive
+    _store_sounds(search.key, stems, data, progress)
+    spans = [(stem.start, stem.stop - stem.start) for stem in stems]
+    return data.store(lambda put: packed_calls(search.found, put) | {"spans": spans}, search.key)
+
+
+def _search(key: str, excerpt: Excerpt, recipe: Recipe, data: DataFolder) -> Search:
+    with data.load(key) as (content, get):
+        found = unpacked_calls(content, get, recipe.detectors().clicks)
+        tonal, impulsive = (
+            data.load_sound(f"{key}-{index}.f32", excerpt.rate, int(first), int(frames))
+            for index, (first, frames) in enumerate(content["spans"])
+        )
+    return Search(tonal, impulsive, found, key)
+
+
+def _with_matrix(suggestion: Suggestion) -> Suggestion:
+    given = suggestion.distances
+    return replace(suggestion, distances=given()) if callable(given) else suggestion
+
+
+def _unedited(
+    entry: LevelEntry, suggested: str, excerpt: Excerpt, recipe: Recipe, data: DataFolder
+) -> Separation:
     with data.load(entry.components) as (content, get):
         found = _decomposition(content, get, entry.components)
         spans = [(int(part["first"]), int(part["frames"])) for part in content["components"]]
     # Version 1 stored no kinds, which follow from the method.
     found = replace(found, components=recipe.method.with_kinds(found.components))
-    with data.load(entry.suggestion) as (content, get):
+    with data.load(suggested) as (content, get):
         names, labels, notices = (tuple(content[key]) for key in ("names", "labels", "notices"))
         distances = get(content["distances"])
         suggestion = Suggestion(names, labels, notices, distances, content["linkage"])
-    if len(entry.grouping.labels) - len(entry.grouping.cuts) != len(spans):
-        raise WorkbenchError("The project is damaged: a grouping does not fit its components.")
     sounds = tuple(
         data.load_sound(f"{found.key}-{index}.f32", excerpt.rate, first, frames)
         if entry.in_blocks
@@ -59,13 +114,10 @@ def load(entry: LevelEntry, excerpt: Excerpt, data: DataFolder) -> Separation:
             zip(found.components, spans, strict=True)
         )
     )
-    facts = entry.model_dump(include={"seconds", "in_blocks"})
-    whole = Separation(excerpt, recipe, found, sounds, suggestion, entry.grouping, **facts)
-    nested = {
-        id: load(inner, replace(excerpt, sound=whole.sound_of(id)), data)
-        for id, inner in entry.nested.items()
-    }
-    return replace(whole, nested=nested)
+    grouping = Grouping.suggested(suggestion)
+    return Separation(
+        excerpt, recipe, found, sounds, suggestion, grouping, in_blocks=entry.in_blocks
+    )
 
 
 def _describe(separation: Separation) -> dict[str, Any]:
@@ -94,4 +146,5 @@ def _decomposition(content: dict[str, Any], get: Get, key: str) -> Decomposition
     components, notices = tuple(map(component, content["components"])), tuple(content["notices"])
     plots = tuple(Plot(**with_arrays(plot, "x", "y")) for plot in content["plots"])
     arrays = with_arrays(content["arrays"])
-    return Decomposition(components, content["values"], plots, notices, arrays, key)
+    better = content.get("better_method", "")
+    return Decomposition(components, content["values"], plots, notices, arrays, key, better)

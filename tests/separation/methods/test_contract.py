@@ -22,7 +22,8 @@ def scene(rate=RATE, seconds=0.4):
     """Something for every preset: two whistles that cross, a voice, clicks and noise."""
     time = np.arange(round(seconds * rate)) / rate
     samples = np.random.default_rng(0).normal(0, 0.002, len(time))
-    for pitch, glide, harmonics in ((5000, 0.9, 1), (7000, -0.7, 1), (220, 0.3, 8)):
+    first = min(5000, rate / 3)
+    for pitch, glide, harmonics in ((first, 0.9, 1), (7000, -0.7, 1), (220, 0.3, 8)):
         phase = 2 * np.pi * pitch * np.expm1(glide * time) / glide
         if pitch < rate / 2:
             samples += sum(0.1 / k * np.sin(k * phase) for k in range(1, harmonics + 1))
@@ -115,7 +116,7 @@ def test_clipped_sound_gives_stems(run):
 
 @pytest.mark.parametrize("rate", [8000, 44_100, 96_000, 576_000])
 def test_higher_rates_give_stems(run, rate):
-    assert stems_of(run(scene(rate, 0.1), rate))[:-1].any()
+    assert stems_of(run(scene(rate, 0.15), rate))[:-1].any()
 
 
 def test_scaling_the_sound_scales_the_stems_however_faint(run):
@@ -140,9 +141,9 @@ def regroupings(recipe):
     """Other numbers of sources, and another value of each setting that only regroups."""
     yield from (replace(recipe, sources=sources) for sources in (1, 2, 9))
     model = type(recipe.settings)
-    for name, field in model.model_fields.items():
+    for name, field in model.fields().items():
         if model.about(name).regroups:
-            value = getattr(recipe.settings, name)
+            value = recipe.settings.value(name)
             if isinstance(value, tuple):
                 choices = [(3.0, 9.0)]
             elif isinstance(value, bool):

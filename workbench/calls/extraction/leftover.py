@@ -25,7 +25,9 @@ class Leftover(Sound):
 
     def _read(self, start: int, stop: int) -> Samples:
         step = _STEP * self._stft.hop
-        return np.concatenate([self._part(n, min(n + step, stop)) for n in range(start, stop, step)])
+        return np.concatenate(
+            [self._part(n, min(n + step, stop)) for n in range(start, stop, step)]
+        )
 
     def _part(self, start: int, stop: int) -> Samples:
         stft = self._stft

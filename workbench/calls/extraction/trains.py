@@ -45,9 +45,7 @@ class Gated(Sound):
         return self._sound.read(start, stop) * gain
 
 
-def train_sounds(
-    impulsive: Sound, clicks: Clicks, trains: Sequence[Train | Clicks]
-) -> list[Gated]:
+def train_sounds(impulsive: Sound, clicks: Clicks, trains: Sequence[Train | Clicks]) -> list[Gated]:
     """The sound of each train, burst pulse or set of impulses. No two share a sample.
 
     `clicks` are all the impulses in the sound, since any of them ends the one before. Echoes stay

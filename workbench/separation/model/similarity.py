@@ -108,7 +108,9 @@ def cut_tree(
     unnamed = [id for id in ids if _AUTOMATIC_NAME.fullmatch(grouping.group(id).name)]
     used = {group.name for group in grouping.groups if group.id not in unnamed}
     types = map(type_name, itertools.count(1))
-    free = (name for name in itertools.chain([WHISTLES] * (len(ids) == 1), types) if name not in used)
+    free = (
+        name for name in itertools.chain([WHISTLES] * (len(ids) == 1), types) if name not in used
+    )
     names = dict(zip(unnamed, free, strict=False))
     groups = [g.model_copy(update={"name": names.get(g.id, g.name)}) for g in grouping.groups]
     places = {id: place for place, id in enumerate(ids)}

@@ -55,7 +55,11 @@ def retracked(unedited: Separation, edits: Edits) -> Separation:
     every = _runs_of(unedited)
     remains = edits.remains([run.contour for run in every])
     gone = [run for run, parts in zip(every, remains, strict=True) if parts != [run.contour]]
-    contours = [part for line in edits.added for part in cropped(line.whistle, excerpt.seconds, excerpt.band)]
+    contours = [
+        part
+        for line in edits.added
+        for part in cropped(line.whistle, excerpt.seconds, excerpt.band)
+    ]
     contours += [p for run, parts in zip(every, remains, strict=True) if run in gone for p in parts]
 
     parts: list[tuple[Component, Sound, int]] = []
@@ -113,7 +117,9 @@ def _without(component: Component, sound: Sound, lost: Sequence[_Run], zero: int
     track, rate = lost[0].track, sound.rate
     kept = np.ones(len(track.times), bool)
     for run in lost:
-        kept &= (track.times < run.contour.start * rate - 1) | (track.times > run.contour.end * rate + 1)
+        kept &= (track.times < run.contour.start * rate - 1) | (
+            track.times > run.contour.end * rate + 1
+        )
     track = track_part(track, kept | np.isnan(track.hertz))
     rest = Remainder(sound, Sum([run.sound for run in lost], rate))
     track = replace(track, times=track.times - rest.start)

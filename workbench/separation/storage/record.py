@@ -17,7 +17,7 @@ from workbench.separation.storage.replay import SeparationEntry
 from workbench.tables.text import read_text
 
 RECORD_NAME = "separation.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MOST_BYTES = 32_000_000
 
 SampleNumber = Annotated[int, Field(ge=0, lt=2**53)]
@@ -63,7 +63,7 @@ class StemEntry(Entry):
 class _Heading(Entry):
     """A class of its own only so that these fields come first in the file."""
 
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     workbench_version: str
     input: InputEntry
     excerpt: ExcerptEntry
@@ -85,7 +85,7 @@ class Record(SeparationEntry, _Heading):
         excerpt, found = separation.excerpt, separation.decomposition
         recording = excerpt.channel.recording
         return cls(
-            format_version=1,
+            format_version=2,
             workbench_version=VERSION,
             input=InputEntry(
                 name=display_name(recording.path),

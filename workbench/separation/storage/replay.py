@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.audio.sound import Sound
+from workbench.calls.edits import NO_EDITS, Edits
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.core.versions import Entry
@@ -14,6 +15,7 @@ from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import BACKGROUND, Grouping
 from workbench.separation.model.result import Separation
 from workbench.separation.running import run
+from workbench.separation.running.editing import with_edits
 from workbench.separation.storage.recipe import RecipeEntry
 
 
@@ -44,12 +46,14 @@ class SeparationEntry(RecipeEntry):
     """All that makes a separation from its excerpt. `nested` is by the id of the stem's group.
 
     `edited` says that the stems' components or names are not the method's suggestion.
+    `edits` of contours and calls come before the grouping. Version 1 had none.
     """
 
     components: Fingerprint
     grouping: Grouping
     edited: bool
     nested: dict[int, "SeparationEntry"]
+    edits: Edits | None = None
 
     @model_validator(mode="after")
     def _check_agreement(self) -> Self:
@@ -71,6 +75,7 @@ class SeparationEntry(RecipeEntry):
             edited=(names, grouping.labels) != (suggestion.names, suggestion.labels)
             or bool(grouping.strokes),
             nested={id: SeparationEntry.of(inner) for id, inner in separation.nested.items()},
+            edits=separation.edits or None,
         )
 
     def levels(self) -> Iterator["SeparationEntry"]:
@@ -91,6 +96,7 @@ def replay(
 
 
 def _restored(entry: SeparationEntry, fresh: Separation, steps: Iterator[Progress]) -> Separation:
+    fresh = with_edits(fresh, entry.edits or NO_EDITS)
     if not Fingerprint.of(fresh.sounds).matches(entry.components):
         raise WorkbenchError(
             f"The {entry.method} method now finds other components than those that were grouped, "

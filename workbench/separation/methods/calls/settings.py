@@ -5,7 +5,7 @@ from workbench.separation.methods.consistent.settings import ConsistentSettings
 
 
 class CallsSettings(DetectorSettings, ConsistentSettings):
-    """Those of consistent separation, then the detectors' under names such as `clicks.threshold`."""
+    """Those of consistent separation, then the detectors', such as `clicks.threshold`."""
 
 
 PRESETS = {"dolphin": CallsSettings()}
