@@ -26,14 +26,19 @@ class Network:
     high: Floats
     layers: tuple[tuple[Floats, Floats], ...]
 
+    def outputs(self, rows: ArrayLike) -> Floats:
+        """The last layer, before the softmax. Single precision in gives single precision out."""
+        values = np.asarray(rows).reshape(-1, len(self.features))
+        kind = np.result_type(values, np.float32)
+        values = np.clip(values, self.low.astype(kind), self.high.astype(kind))
+        for depth, (weights, biases) in enumerate(self.layers):
+            values = (np.maximum(values, 0) if depth else values) @ weights.astype(kind)
+            values += biases.astype(kind)
+        return values
+
     def probabilities(self, rows: ArrayLike) -> Floats:
         """Indexed [row, class], for `rows` indexed [row, feature]."""
-        values: Floats = np.asarray(rows, float).reshape(-1, len(self.features))
-        values = np.clip(values, self.low, self.high)
-        for weights, biases in self.layers[:-1]:
-            values = np.maximum(values @ weights + biases, 0)
-        weights, biases = self.layers[-1]
-        logits = values @ weights + biases
+        logits = self.outputs(np.asarray(rows, float))
         odds: Floats = np.exp(logits - logits.max(axis=1, keepdims=True))
         return odds / odds.sum(axis=1, keepdims=True)
 
