@@ -2,22 +2,25 @@
 
 from dataclasses import replace
 
+from workbench.calls.edits import Edits
 from workbench.calls.finding import find_calls
 from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.result import MeasuredWhistle, Measurement
 from workbench.measuring.stems import MIXTURE, SearchedStems
+from workbench.separation.model.calls import grouped_calls
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
+from workbench.separation.running.editing import searched_again, with_edits
 from workbench.separation.running.run import separate
 
 
 def measuring_recipe(recipe: Recipe) -> Recipe:
     """How to separate in order to measure: by the default method, with `recipe`'s settings if it
-    is of that method."""
-    usual = Recipe.named()
+    is of that method or begins with it."""
+    usual, recipe = Recipe.named(), recipe.stems_recipe()
     return replace(recipe, sources=None) if recipe.method is usual.method else usual
 
 
@@ -27,43 +30,54 @@ def measure(
     *,
     within: Excerpt | None = None,
     stems: SearchedStems | None = None,
+    edits: Edits | None = None,
     progress: Progress = no_progress,
 ) -> Measurement:
     """The whistles and clicks in a separation's stems, or in the span and band `within` them.
 
     Untouched stems of the default method are made anew for `within`, so that the answer does not
-    depend on what was separated before.
+    depend on what was separated before. A separation into calls reports those very calls, unless
+    other settings or bounds are asked for. `edits` are by default the separation's own.
     """
-    settings, excerpt = settings or DetectorSettings(), within or separation.excerpt
+    settings, excerpt = settings or separation.recipe.detectors(), within or separation.excerpt
+    edits = separation.edits if edits is None else edits
     whole = all_frequencies(excerpt)
     if _bounds(whole) != _bounds(separation.excerpt) and is_replaceable(separation):
         separation = separate(whole, separation.recipe, portion(progress, 0, 0.5))
         progress = portion(progress, 0.5, 1)
-    stems = stems or SearchedStems.by_kind(separation.stems)
-    sounds = {MIXTURE: excerpt.sound} | {stem.name: stem.sound for stem in separation.stems}
     start = max(excerpt.start, separation.excerpt.start)
     stop = min(excerpt.stop, separation.excerpt.stop)
     notices = list(separation.notices)
     if (start, stop) != (excerpt.start, excerpt.stop):
         notices.append("Only the part that has been separated was measured.")
     excerpt = replace(excerpt, start=start, stop=stop)
+    suited, changed = settings.suiting(excerpt.band, excerpt.rate)
+    usual = SearchedStems.by_kind(separation.stems)
+    stems = stems or usual
 
-    low, high = excerpt.band
-    if settings.clicks.cutoff(excerpt.rate) > (cutoff := max(low, high / 2, 100)):
-        settings = settings.changed({"clicks.high_pass": cutoff})
-        notices.append(f"To suit the band, clicks were sought from {cutoff:g} to {high:g} Hz.")
-    tonal = {name: sounds[name] for name in stems.whistles}
-    impulsive = {name: sounds[name] for name in sorted(stems.clicks)}
-    calls = find_calls(
-        tonal, impulsive, excerpt.sound, start, stop, settings, progress, band=excerpt.band
-    )
-    whistles = tuple(map(MeasuredWhistle, calls.whistle_stems, calls.whistles))
+    if separation.search and stems == usual:
+        if (settings, _bounds(excerpt)) != (
+            separation.recipe.detectors(),
+            _bounds(separation.excerpt),
+        ):
+            separation = searched_again(separation, excerpt, settings, progress)
+        calls = grouped_calls(with_edits(separation, edits))
+    else:
+        sounds = {MIXTURE: excerpt.sound} | {stem.name: stem.sound for stem in separation.stems}
+        tonal = {name: sounds[name] for name in stems.whistles}
+        impulsive = {name: sounds[name] for name in sorted(stems.clicks)}
+        calls = find_calls(
+            tonal, impulsive, excerpt.sound, start, stop, suited, progress, band=excerpt.band
+        )
+        calls = edits.applied(calls, suited, excerpt.seconds, excerpt.band)
+    named = (name or stems.whistles[0] for name in calls.whistle_stems)
+    whistles = tuple(map(MeasuredWhistle, named, calls.whistles))
     recipe = separation.recipe
     how = {"method": recipe.method.name, "preset": recipe.preset, "band_hz": excerpt.band}
     return Measurement(
-        *(excerpt.channel.number, start, stop, whistles, calls.clicks, settings, stems.names),
+        *(excerpt.channel.number, start, stop, whistles, calls.clicks, suited, stems.names),
         separation={**how, "settings": recipe.settings.values()},
-        notices=(*notices, *calls.notices),
+        notices=tuple(dict.fromkeys((*notices, *changed, *calls.notices))),
         others=calls.others,
     )
 

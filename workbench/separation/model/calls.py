@@ -16,11 +16,13 @@ from workbench.separation.model.result import Separation
 _MOVED = "Moved to the background by hand."
 
 
-def grouped_calls(separation: Separation, calls: Calls) -> Calls:
-    """The separation's own `calls`, under the names of the stems that now hold them.
+def grouped_calls(separation: Separation) -> Calls:
+    """The separation's own calls, under the names of the stems that now hold them.
 
     Those that were moved to the background are no longer counted, and are among the other sounds.
     """
+    calls = separation.calls
+    assert calls, "only a method that finds calls has any"
     names = {id: separation.full_name((id,)) for id in set(separation.grouping.labels)}
     labels = zip(separation.pieces, separation.grouping.labels, strict=True)
     stems = {piece.call: names[label] for piece, label in labels if label != BACKGROUND}

@@ -36,19 +36,23 @@ def separate_calls(
 ) -> Separation:
     """Search the whistle and click `stems` of the excerpt, and extract every whistle."""
     tonal, impulsive = (stems[name].sound for name in (WHISTLES, CLICKS))
-    settings, notices = recipe.detectors().suiting(excerpt.band, excerpt.rate)
-    span, step = (excerpt.start, excerpt.stop), portion(progress, 0, 0.6)
-    found = find_calls(
-        {WHISTLES: tonal}, {CLICKS: impulsive}, excerpt.sound, *span, settings, step,
-        band=excerpt.band,
-    )  # fmt: skip
-    found = replace(found, notices=(*stems.notices, *notices, *found.notices))
-    separation = assembled(excerpt, recipe, Search(tonal, impulsive, found), edits)
+    search = searched(tonal, impulsive, excerpt, recipe, portion(progress, 0, 0.6))
+    found = replace(search.found, notices=(*stems.notices, *search.found.notices))
+    separation = assembled(excerpt, recipe, replace(search, found=found), edits)
     whistles = [piece.sound for piece in separation.pieces if isinstance(piece.call, Whistle)]
     for done, sound in enumerate(whistles):
         progress(0.6 + 0.4 * done / len(whistles))
         sound.read(sound.start, sound.start + 1)  # which extracts it, and keeps it
     return separation
+
+
+def searched(
+    tonal: Sound, impulsive: Sound, excerpt: Excerpt, recipe: Recipe, progress: Progress
+) -> Search:
+    settings, notices = recipe.detectors().suiting(excerpt.band, excerpt.rate)
+    stems, span = ({WHISTLES: tonal}, {CLICKS: impulsive}), (excerpt.start, excerpt.stop)
+    found = find_calls(*stems, excerpt.sound, *span, settings, progress, band=excerpt.band)
+    return Search(tonal, impulsive, replace(found, notices=(*notices, *found.notices)))
 
 
 def assembled(

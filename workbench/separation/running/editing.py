@@ -7,10 +7,13 @@ import numpy as np
 
 from workbench.calls.clicks import Train
 from workbench.calls.edits import Call, Edits, best_match
+from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle
+from workbench.core.progress import Progress
+from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import BACKGROUND, Grouping
 from workbench.separation.model.result import Separation
-from workbench.separation.running.calls import assembled
+from workbench.separation.running.calls import assembled, searched
 from workbench.separation.running.retracking import contours_of, retracked
 
 
@@ -44,6 +47,18 @@ def with_edits(separation: Separation, edits: Edits) -> Separation:
         fresh = retracked(unedited, edits)
     fresh = replace(fresh, grouping=_carried(separation, fresh), seconds=separation.seconds)
     return fresh.inheriting(separation)
+
+
+def searched_again(
+    separation: Separation, excerpt: Excerpt, settings: DetectorSettings, progress: Progress
+) -> Separation:
+    """A separation into calls, with other detector settings or in a part of its excerpt."""
+    assert separation.search
+    recipe, stems = separation.recipe, (separation.search.tonal, separation.search.impulsive)
+    recipe = replace(recipe, settings=recipe.settings.changed(settings.values()))
+    search = searched(*stems, excerpt, recipe, progress)
+    fresh = assembled(excerpt, recipe, search, separation.edits.within(excerpt.seconds))
+    return replace(fresh, grouping=_carried(separation, fresh))
 
 
 def _carried(old: Separation, new: Separation) -> Grouping:
