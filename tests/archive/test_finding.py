@@ -66,3 +66,12 @@ def test_folders_that_are_locked_or_hold_no_recordings_are_named(monkeypatch):
         "in/open/a",
         "There are no recordings in notes.",
     ]
+
+
+def test_sound_under_another_extension_is_named_unless_it_has_been_converted():
+    touch("in/a.wav in/notes.doc")
+    for name in ("in/a.wav.bak", "in/a.dwv", "in/b.wav.part"):
+        Path(name).write_bytes(b"RIFF\0\0\0\0WAVE")
+    usable, other = places("in")
+    assert (usable, "b.wav.part holds sound" in other) == ("a", True)
+    assert places("in in/b.wav.part") == places("in/b.wav.part in")[::-1] == ["a", "b.wav"]

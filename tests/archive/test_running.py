@@ -158,3 +158,21 @@ def test_cancelling_keeps_what_is_finished_and_nothing_else():
     with pytest.raises(Cancelled):
         run(watch=watch)
     assert [path.name for path in Path("out").iterdir()] == ["north"] and is_whole(NORTH)
+
+
+def test_a_copy_counts_once_and_a_compressed_recording_is_named():
+    shutil.copy("in/north/a.wav", "in/north/a - Copy.wav")
+    for name in ("in/north/a.sud", "in/north/b.SUD"):
+        Path(name).write_bytes(b"stand-in" * 99)
+    for _ in range(2):
+        report = run_archive([Path("in")], Path("out"), TABLES)
+        assert (
+            "north/a - Copy.wav: Left out of the totals, as a copy of north/a.wav."
+            in report.notices
+        )
+        ((message,),) = (one.messages for one in report.failed)
+        assert "b.SUD" in message
+        assert "SoundTrap Host" in message
+        with Path("out/all-files.csv").open(encoding="utf-8-sig") as file:
+            counted = [row["file"] for row in csv.DictReader(file) if not row["problem"]]
+        assert counted == ["north/a.wav", "south/a.WAV"]

@@ -128,3 +128,25 @@ def test_measurements_of_a_newer_version_are_neither_done_nor_replaced(run, opti
 
 def test_help_lists_the_detectors_settings(run):
     assert "clicks.buzz_interval" in run("measure", "--help").stdout
+
+
+def test_a_recording_without_rows_is_measured_and_a_tiny_box_is_named(run):
+    wav("quiet.wav", np.zeros(RATE // 10), RATE)
+    head = "Begin Time (s),End Time (s),High Freq (Hz),Begin File"
+    Path("t.csv").write_text(f"{head}\n0.3,0.6,90000,pod.wav\n0.5,0.50002,9000,pod.wav")
+    result = run("measure", "pod.wav", "quiet.wav", "--out", "out", "--selections", "t.csv")
+    assert result.exit_code == 0
+    assert "blank for selection 2" in result.stderr
+    mixture = [row for row in table("energy.csv") if row["Sound"] == "mixture"]
+    found = [(row["High Freq (Hz)"], bool(row["Peak Freq (Hz)"])) for row in mixture]
+    assert found == [("24000", True), ("9000", False)]
+    assert len(Path("out/quiet/energy.csv").read_text(encoding="utf-8").splitlines()) == 1
+
+
+def test_a_whistle_that_reaches_half_the_rate_goes_no_higher(run):
+    time = np.arange(RATE) / RATE
+    sweep = np.pad(0.1 * np.sin(2 * np.pi * (15_000 + 4500 * time) * time), RATE // 4)
+    wav("pod.wav", sweep + np.random.default_rng(0).normal(0, 0.001, len(sweep)), RATE)
+    run("measure", "pod.wav", "--out", "out")
+    assert 23_500 < column("contours.csv", "frequency_hz").max() <= RATE / 2
+    assert column("whistles.csv", "max_hz").max() <= RATE / 2

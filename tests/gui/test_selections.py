@@ -170,3 +170,15 @@ def test_separating_all_exports_a_folder_for_each(user, tab, tmp_path):
 
 def test_the_toolbar_fits_a_laptop(user):
     assert user.window.findChild(QToolBar).sizeHint().width() <= 1366
+
+
+def test_a_sequence_is_placed_and_each_channel_of_a_selection_is_its_own_row(user, tmp_path):
+    wav(tmp_path / "river.wav", tone(2000, 1, RATE), RATE)
+    lines = ("1,1,0.1,0.2,river.wav", "2,1,1.5,1.75,sea.wav", "2,2,1.5,1.75,sea.wav")
+    head = "Selection,Channel,Begin Time (s),End Time (s),Begin File"
+    drop(user, tmp_path / "table.csv", "\n".join((head, *lines)))
+    assert "sea.wav begins at 1 s" in user.message
+    user.press("J")
+    assert user.document.selection.value == Region(8000, 12_000, 0, 8000)
+    user.press("Del")
+    assert [row.key for row in rows(user)] == [(1, 1), (2, 2)]

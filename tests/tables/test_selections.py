@@ -14,6 +14,7 @@ from workbench.tables.selections.audacity import audacity_text
 from workbench.tables.selections.cells import one_line
 from workbench.tables.selections.raven import raven_text
 from workbench.tables.selections.reading import read_selections
+from workbench.tables.selections.stems import folders_for
 from workbench.tables.selections.table import Selection, Selections
 
 HEAD = "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)"
@@ -189,3 +190,51 @@ def test_any_text_gives_a_sound_table_or_a_message(read, head, body):
         assert "table.txt" in str(error)
     else:
         assert Selections.model_validate(table.model_dump()) == table
+
+
+R_HEAD = "Selection View Channel Begin.Time..s. End.Time..s. Low.Freq..Hz. High.Freq..Hz."
+R_QUOTED = " ".join(f'"{heading}"' for heading in R_HEAD.split())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        R_HEAD.replace(" ", "\t") + "\n7\tSpectrogram 1\t1\t62.5\t63\t200\t900",
+        f'{R_QUOTED}\n"1" 7 "Spectrogram 1" 1 62.5 63 200 900',
+        "ï..Selection,begin_time_s,end_time_s,low_freq_hz,high_freq_hz\n7,62.5,63,200,900",
+        "Selection,Begin Time,End Time,Low Freq (kHz),High Freq (kHz)\n7,62.5,63,0.2,0.9",
+        f"{HEAD}\n7\tSpectrogram 1\t1\t1:02.500\t0:01:03,0\t200\t900",
+    ],
+)
+def test_other_programs_spell_headings_and_times_in_their_own_ways(read, text):
+    table = read(text)
+    assert (boxes(table), table.rows[0].number) == ([(62.5, 63, 200, 900, "")], 7)
+
+
+def test_a_selection_keeps_its_number_on_every_channel_and_has_a_folder_for_each(read):
+    lines = (f"{n}\tx\t{c}\t{t}\t9\t3\t4\n" for n, t in [(1, 1), (2, 2), (2, 3)] for c in (1, 2))
+    table = read(f"{HEAD}\n{''.join(lines)}")
+    assert [row.key for row in table.rows] == [(n, c) for n in (1, 2, 3) for c in (1, 2)]
+    assert Selections.model_validate_json(table.model_dump_json()) == table
+    assert [*map(str, folders_for(table.rows[:2], Path()))] == ["001", "001 channel 2"]
+
+
+@pytest.mark.parametrize(
+    ("text", "box", "guessed"),
+    [
+        ("0.500000000\t5\t0.400000000\tw", (0.5, 0.9, 0, None, "w"), False),
+        ("0.500000000,5,0.400000000", (0.5, 0.9, 0, None, ""), False),
+        ("0,5;5;0,4;w", (0.5, 0.9, 0, None, "w"), True),
+        ("TIME,VALUE,DURATION,LABEL\n0.5,5,0.4,w", (0.5, 0.9, 0, None, "w"), False),
+        ("0.500000000,440,0.400000000,0.8,w", (0.5, 0.9, 0, None, "w"), False),
+        ("0.500000000,0.900000000,200,900,w", (0.5, 0.9, 200, 900, "w"), False),
+        ("0.500000000\t440\tw", (0.5, 0.5, 0, None, "w"), False),
+        ("0.500000000,w", (0.5, 0.5, 0, None, "w"), False),
+        ("start,duration,label\n0.5,4,w", (0.5, 4.5, 0, None, "w"), False),
+        ("0.500000\t5.000000\t0.4", (0.5, 5, 0, None, "0.4"), False),
+        ("1:00.5\t1:05\tw", (60.5, 65, 0, None, "w"), False),
+    ],
+)
+def test_sonic_visualisers_layers_are_told_from_labels(read, text, box, guessed):
+    table = read(text)
+    assert (boxes(table), bool(table.notices)) == ([box], guessed)

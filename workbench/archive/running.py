@@ -4,12 +4,11 @@ import os
 import shutil
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from workbench.archive.cluster import on_cluster
-from workbench.archive.copies import find_copies
 from workbench.archive.drafts import drafts_folder, publish, sweep
 from workbench.archive.finding import find_recordings
 from workbench.archive.processes import in_processes
@@ -22,7 +21,6 @@ from workbench.audio.recording import open_recording
 from workbench.core.errors import SettingError, WorkbenchError, reason
 
 _OURS_TO_FILL = ResultStatus.NOTHING, ResultStatus.INCOMPLETE
-_COPIES_NAMED = 10
 
 
 def run_archive(
@@ -116,29 +114,9 @@ class _Run:
 
     def add_up(self) -> None:
         try:
-            self.report.notices += add_up(self.out, self._counting_once(), self.watch)
+            self.report.notices += add_up(self.out, self.report, self.watch)
         except WorkbenchError as error:
             self._add(Outcome("failed", self.out, None, (f"The totals are not written. {error}",)))
-
-    def _counting_once(self) -> Report:
-        """The report for the totals, in which a copy of a recording is listed but not counted."""
-        report = self.report
-        measured = report.done + report.skipped
-        copies, left_out = find_copies(measured), []
-        for one in measured:
-            if best := copies.get(one.file):
-                beside = best.parent == one.file.parent
-                shown = (file.name if beside else file for file in (one.file, best))
-                notice = "{} is a copy of {}, so the totals count only the latter.".format(*shown)
-                left_out.append(replace(one, kind="failed", messages=(notice,)))
-        report.notices += [one.messages[0] for one in left_out[:_COPIES_NAMED]]
-        if more := left_out[_COPIES_NAMED:]:
-            report.notices.append(f"all-files.csv names {len(more):,} more copies.")
-        done, skipped = (
-            [one for one in outcomes if one.file not in copies]
-            for outcomes in (report.done, report.skipped)
-        )
-        return replace(report, done=done, skipped=skipped, failed=report.failed + left_out)
 
     def _check(self, job: Job) -> None:
         if self._is_settled(job, result_status(self.task, job)):

@@ -1,7 +1,7 @@
 """Finding the calls in separated sound: the one path behind measuring and the `calls` method."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -83,10 +83,17 @@ def _contours(
 ) -> Iterator[tuple[str, Whistle]]:
     for done, (name, sound) in enumerate(stems.items()):
         step = portion(progress, done / len(stems), (done + 1) / len(stems))
-        for whistle in trace(sound, *span, settings, mixture, step):
+        for traced in trace(sound, *span, settings, mixture, step):
+            whistle = _below(traced, sound.rate / 2)
             for part in cropped(whistle, (0, np.inf), band or (0, np.inf)):
                 if part is whistle or part.duration >= settings.shortest:
                     yield name, part
+
+
+def _below(whistle: Whistle, nyquist: float) -> Whistle:
+    """Interpolating between bins can overshoot half the sample rate, or 0 Hz."""
+    overtones = (replace(one, hertz=one.hertz.clip(0, nyquist)) for one in whistle.overtones)
+    return replace(whistle, hertz=whistle.hertz.clip(0, nyquist), overtones=tuple(overtones))
 
 
 def _clicks(

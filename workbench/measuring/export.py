@@ -62,7 +62,9 @@ def save_measurement(
         draft = drafts.enter_context(atomic_folder(folder, outdated))
         for name, table in tables_of(found, recording, calibration).items():
             write_csv(draft / f"{name}.csv", list(table), table.rows())
-        write_text(draft / RAVEN_NAME, raven_text(_boxes(found, recording.rate)))
+        write_text(
+            draft / RAVEN_NAME, raven_text(_boxes(found, recording.rate), {"": recording.rate / 2})
+        )
         if extra:
             extra(draft)
         write_text(draft / RECORD_NAME, json.dumps(record, indent=2) + "\n")

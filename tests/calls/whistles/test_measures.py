@@ -76,3 +76,16 @@ def test_stretches_of_one_harmonic_count_once():
     times, hertz, levels, *_ = vars(contour([7000] * 3)).values()
     overtones = tuple(Overtone(times, hertz * number, levels, number) for number in (2, 2, 3))
     assert contour_measures(Whistle(times, hertz, levels, overtones))["overtones"] == 2
+
+
+@pytest.mark.parametrize(("slope", "sweep"), [(8000, "up"), (-1000, "down"), (0, "flat")])
+def test_stray_points_change_neither_sweeps_nor_inflections(slope, sweep):
+    times = np.arange(200) * 0.0025
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        hertz = 9000 + slope * times + random.normal(0, 2, 200)
+        hertz[:6] += np.linspace(random.normal(0, 300), 0, 6)
+        hertz[-6:] += np.linspace(0, random.normal(0, 300), 6)
+        hertz[90:93] += 300
+        found = contour_measures(Whistle(times, hertz, np.zeros(200)))
+        assert (found["start_sweep"], found["end_sweep"], found["inflections"]) == (sweep, sweep, 0)

@@ -5,15 +5,18 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from workbench.archive.copies import find_copies
 from workbench.archive.drafts import drafts_folder, publish
 from workbench.archive.report import Report, Status, Watch
 from workbench.archive.totals.tables import NAMES, write_totals
 from workbench.core.files import display_name
 from workbench.measuring.export import RECORD_NAME
-from workbench.tables.writing import cell
+from workbench.tables.writing import cell, uncell
 
 _FILES, *_TABLES, _PLOT = NAMES
 _SOURCES = RECORD_NAME, "whistles.csv", "clicks.csv", "trains.csv"
+_IS_A_COPY = "Left out of the totals, as a copy of "
+_COPIES_NAMED = 10
 
 
 def add_up(out: Path, report: Report, watch: Watch) -> list[str]:
@@ -25,10 +28,19 @@ def add_up(out: Path, report: Report, watch: Watch) -> list[str]:
         for one in report.failed
         if one.folder
     }
-    if not folders or (not report.done and _are_current(out, folders, failures)):
+    if not folders:
         return []
+    if not report.done:  # then no recording need be opened to tell the copies again
+        copies = {name: problem for name, problem in _listed_copies(out) if name in folders}
+        if _are_current(out, _without(folders, copies), [*failures, *copies]):
+            return _on_copies(copies)
     if report.conflicting and (out / _FILES).is_file():
         return ["The totals stay as they were, since some results are in conflict."]
+    names = {one.file: _name(one.file, one.folder, out) for one in measured if one.folder}
+    copies = {
+        names[copy]: f"{_IS_A_COPY}{names[best]}." for copy, best in find_copies(measured).items()
+    }
+    folders, failures = _without(folders, copies), failures | copies
 
     def progress(share: float) -> None:
         watch(Status("Adding up", round(share * len(folders)), len(folders), share))
@@ -39,9 +51,31 @@ def add_up(out: Path, report: Report, watch: Watch) -> list[str]:
             if (out / name).is_dir():  # a recording's results, to which the table gives way
                 (draft / name).mkdir(parents=True)
         notices = write_totals(draft, folders.items(), progress, failures.items())
-        names = {*NAMES, *(path.name for path in draft.iterdir())}
+        written = {*NAMES, *(path.name for path in draft.iterdir())}
         # The plot comes first, because its absence alone does not show that anything is missing.
-        publish(draft, out, [out / name for name in names if (out / name).is_file()], _PLOT)
+        publish(draft, out, [out / name for name in written if (out / name).is_file()], _PLOT)
+    return [*_on_copies(copies), *notices]
+
+
+def _without(folders: Mapping[str, Path], copies: Mapping[str, str]) -> dict[str, Path]:
+    return {name: folder for name, folder in folders.items() if name not in copies}
+
+
+def _listed_copies(out: Path) -> list[tuple[str, str]]:
+    """The name and the `problem` of each file that the totals in `out` leave out as a copy."""
+    with (
+        suppress(OSError, ValueError, csv.Error),
+        (out / _FILES).open(encoding="utf-8-sig", newline="") as file,
+    ):
+        rows = [(row.get("file") or "", row.get("problem") or "") for row in csv.DictReader(file)]
+        return [(uncell(name), problem) for name, problem in rows if problem.startswith(_IS_A_COPY)]
+    return []
+
+
+def _on_copies(copies: Mapping[str, str]) -> list[str]:
+    notices = [f"{name}: {problem}" for name, problem in copies.items()]
+    if more := notices[_COPIES_NAMED:]:
+        return [*notices[:_COPIES_NAMED], f"{_FILES} names {len(more):,} more copies."]
     return notices
 
 

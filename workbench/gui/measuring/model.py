@@ -134,7 +134,9 @@ class MeasurementsModel:
 
     def draw(self, points: Sequence[Point], over: MeasuredWhistle | None) -> None:
         """A new whistle is put down to the first stem that is searched for whistles."""
-        whistle = redrawn(over.whistle if over else None, *np.transpose(points))
+        times, hertz = np.transpose(points)
+        hertz = np.minimum(hertz, self.document.rate / 2)
+        whistle = redrawn(over.whistle if over else None, times, hertz)
         if over:
             self._swap("Redraw a whistle", [over], over.stem, whistle)
         else:

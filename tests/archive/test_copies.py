@@ -1,0 +1,43 @@
+import json
+
+import numpy as np
+import pytest
+import soundfile
+
+from workbench.archive.copies import find_copies
+from workbench.archive.report import Outcome
+from workbench.audio.recording import open_recording
+
+RATE = 16_000
+NAME = "1234.240601120000"
+NOISE, OTHER = np.random.default_rng(0).normal(0, 0.01, (2, 3 * RATE))
+
+
+def measured(path, samples, rate=RATE, subtype=None):
+    folder = path.with_name(f"{path.name} results")
+    folder.mkdir(parents=True)
+    soundfile.write(path, samples, rate, subtype)
+    start = open_recording(path).start_time
+    record = {"input": {"start_time": start and start.isoformat()}}
+    (folder / "measurement.json").write_text(json.dumps(record))
+    return Outcome("done", path, folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "samples", "rate", "is_copy"),
+    [
+        (f"{NAME}.flac", NOISE, RATE, True),
+        (f"{NAME}.ogg", NOISE, RATE, True),
+        (f"{NAME}.aiff", NOISE[::2], RATE // 2, True),
+        (f"backup/{NAME}.wav", NOISE[:20_000], RATE, True),
+        (f"{NAME} (1).wav", NOISE, RATE, True),
+        ("site_20240601_120000.flac", NOISE, RATE, True),
+        (f"south/{NAME}.wav", OTHER, RATE, False),
+        (f"south/{NAME}.wav", np.append(NOISE[:RATE], OTHER[RATE:]), RATE, False),
+        ("1234.240601130000.wav", NOISE, RATE, False),
+    ],
+)
+def test_a_copy_is_told_from_another_recording(tmp_path, name, samples, rate, is_copy):
+    other = measured(tmp_path / name, samples, rate)
+    original = measured(tmp_path / f"{NAME}.wav", NOISE, subtype="PCM_24")
+    assert find_copies([other, original]) == ({other.file: original.file} if is_copy else {})
