@@ -2,9 +2,13 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
+from workbench.audio.recording import Recording
+from workbench.audio.response import Response
 from workbench.core.errors import SettingError, WorkbenchError, reason
 from workbench.core.files import write_text
 from workbench.core.folders import data_folder
@@ -13,7 +17,7 @@ from workbench.core.versions import refuse_newer
 LOWEST, HIGHEST = 0.0, 300.0
 """The levels that full scale may have, in dB re 1 µPa."""
 
-_VERSION = 1
+_VERSION = 2
 _UNITS = ("µPa", "mPa", "Pa", "kPa", "MPa")
 
 
@@ -36,10 +40,16 @@ class Chain:
 
 @dataclass(frozen=True)
 class Calibration:
-    """The level of a sample of 1 in dB re 1 µPa, and the `chain` it follows from, if any."""
+    """The level of a sample of 1 in dB re 1 µPa, and the `chain` it follows from, if any.
+
+    `response` says how that level changes with frequency. One `from_version_1` was saved under a
+    name that did not tell an AudioMoth's gain ranges and microphones apart.
+    """
 
     full_scale: float
     chain: Chain | None = None
+    response: Response | None = None
+    from_version_1: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         if not LOWEST <= self.full_scale <= HIGHEST:
@@ -47,6 +57,75 @@ class Calibration:
                 f"Full scale must lie between {LOWEST:g} and {HIGHEST:g} dB re 1 µPa, "
                 f"unlike {self.full_scale:g}."
             )
+
+    def with_response(self, response: Response) -> "Calibration":
+        """A hydrophone's own curve takes the place of the one sensitivity in the chain."""
+        if self.chain and response.is_of_hydrophone:
+            chain = replace(self.chain, sensitivity=response.reference_db)
+            return Calibration(chain.full_scale, chain, response)
+        return replace(self, response=response)
+
+
+class Applied(NamedTuple):
+    """The calibration for one recording, if any, and notices on any doubt about it."""
+
+    full_scale: float | None = None
+    response: Response | None = None
+    notices: tuple[str, ...] = ()
+
+
+def calibration_for(
+    recording: Recording,
+    full_scale: float | None = None,
+    response: Response | None = None,
+    known: Mapping[str, Calibration] | None = None,
+) -> Applied:
+    """What was given, or else what is `known` for the recorder: by default, what is remembered."""
+    notices: list[str] = []
+    if full_scale is not None:
+        calibration: Calibration | None = Calibration(full_scale)
+    elif recording.recorder:
+        known = remembered() if known is None else known
+        calibration = known.get(recording.recorder)
+        notices += filter(None, [_doubt(recording, known)])
+    else:
+        calibration = None
+    if not calibration:
+        unused = "The response curve is not used, since there is no calibration for it to correct."
+        return Applied(notices=(*notices, *[unused] * bool(response)))
+    calibration = calibration.with_response(response) if response else calibration
+    if calibration.response and calibration.response.hertz[-1] < 0.9 * recording.rate / 2:
+        notices.append(
+            f"The response curve ends at {calibration.response.hertz[-1] / 1000:g} kHz. "
+            "Its last value is used above that."
+        )
+    return Applied(calibration.full_scale, calibration.response, tuple(notices))
+
+
+def _doubt(recording: Recording, known: Mapping[str, Calibration]) -> str | None:
+    """Why the recorder's calibration may not suit this file, or why a like one is not used."""
+    name, metadata = recording.recorder or "", recording.metadata
+    if calibration := known.get(name):
+        used = f"The calibration of “{name}”, {calibration.full_scale:g} dB, is used"
+        if not metadata.gain:
+            return f"{used}, but the file does not say at which gain it was recorded."
+        if calibration.from_version_1 and name.startswith("AudioMoth"):
+            return (
+                f"{used}, but it was saved before the low gain range and an external microphone "
+                "were told apart. If it was for neither, confirm it in View › Calibrate."
+            )
+        return None
+    like = [
+        f"“{other}” ({one.full_scale:g} dB)"
+        for other, one in known.items()
+        if other in (metadata.unit, metadata.former_name) or other.startswith(f"{metadata.unit}, ")
+    ]
+    if not like:
+        return None
+    return (
+        f"“{name}” is not calibrated. What is saved for {' and '.join(like)} is not used, since "
+        "it may be for another sensitivity. Enter the value for this one in View › Calibrate."
+    )
 
 
 def amplitude_unit(full_scale: float | None, reach: float) -> tuple[float, str]:
@@ -70,10 +149,8 @@ def remembered() -> dict[str, Calibration]:
     try:
         stored = json.loads(path.read_bytes())
         refuse_newer(path, stored["version"], _VERSION)
-        return {
-            name: Calibration(float(one["full_scale"]), one["chain"] and Chain(**one["chain"]))
-            for name, one in stored["recorders"].items()
-        }
+        first = stored["version"] == 1
+        return {name: _calibration(one, first) for name, one in stored["recorders"].items()}
     except FileNotFoundError:
         return {}
     except OSError as error:
@@ -89,6 +166,16 @@ def remember(recorder: str, calibration: Calibration | None) -> None:
     known = remembered() | {recorder: calibration}
     recorders = {name: asdict(one) for name, one in known.items() if one}
     write_text(_path(), json.dumps({"version": _VERSION, "recorders": recorders}, indent=2))
+
+
+def _calibration(stored: Mapping[str, Any], is_version_1: bool) -> Calibration:
+    curve = stored.get("response")
+    return Calibration(
+        float(stored["full_scale"]),
+        stored["chain"] and Chain(**stored["chain"]),
+        curve and Response(tuple(curve["hertz"]), tuple(curve["decibels"]), curve["reference_hz"]),
+        is_version_1 or bool(stored.get("from_version_1")),
+    )
 
 
 def _path() -> Path:

@@ -10,8 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.decoders.decoder import Decoder
 from workbench.audio.limits import MAX_CHANNELS, MAX_RATE
+from workbench.audio.recorders.clues import Clue
+from workbench.audio.recorders.metadata import Metadata
+from workbench.audio.recorders.start import StatedTimes
 from workbench.audio.recording import Recording
 from workbench.audio.sound import derived_key
 from workbench.core.arrays import Samples
@@ -73,7 +77,11 @@ def recording_of_array(
         )
     path = Path(name)
     decoder = _ArrayDecoder(path, rate, channels, frames, (), full_scale_floats(columns.T))
-    return ArrayRecording(path, rate, frames, channels, start_time, _decoder=decoder, _size=0)
+    metadata = Metadata(StatedTimes((Clue("", start_time),) if start_time else ()))
+    recording = ArrayRecording(
+        path, rate, frames, channels, metadata=metadata, _decoder=decoder, _size=0
+    )
+    return recording.with_clock(ClockSettings())
 
 
 def full_scale_floats(samples: NDArray[Any]) -> Samples:

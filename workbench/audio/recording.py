@@ -2,18 +2,21 @@
 
 import hashlib
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
+from workbench.audio.clock.settings import ClockSettings
+from workbench.audio.clock.timeline import Timeline
 from workbench.audio.decoders.decoder import Damaged, Decoder
 from workbench.audio.decoders.formats import open_decoder
 from workbench.audio.limits import check_claims
 from workbench.audio.recorders.audiomoth import unpacked
-from workbench.audio.recorders.metadata import comment, describe
+from workbench.audio.recorders.metadata import Metadata, comment, describe
 from workbench.audio.sound import Sound, derived_key
 from workbench.core.arguments import as_channel, as_seconds
 from workbench.core.arrays import Samples
@@ -37,12 +40,36 @@ class Recording:
     notices: tuple[str, ...] = ()
     start_source: str = ""  # where the start time came from, such as "GUANO metadata"
     recorder: str | None = None  # such as "SoundTrap 67416073, high gain": keys a calibration
+    timeline: Timeline | None = field(default=None, repr=False)  # gives every clock time
+    clock: ClockSettings = field(default_factory=ClockSettings, repr=False)
+    metadata: Metadata = field(default_factory=Metadata, repr=False, compare=False)
     _decoder: Decoder = field(kw_only=True, repr=False, compare=False)
     _size: int = field(kw_only=True, repr=False, compare=False)
 
     @property
     def duration(self) -> float:
         return self.frames / self.rate
+
+    def with_clock(self, clock: ClockSettings) -> Self:
+        """The same sound, with its times read by these settings in place of any earlier ones."""
+        metadata = self.metadata
+        timeline, source, notices = metadata.times.resolve(self.path.name, self.duration, clock)
+        if timeline and len(timeline.runs) > 1:
+            notices.append(
+                f"The file joins {len(timeline.runs)} stretches that were recorded at different "
+                "times. Clock times allow for the pauses; seconds into the file do not."
+            )
+        timed = replace(
+            self,
+            start_time=timeline.start if timeline else None,
+            start_source=source,
+            timeline=None if metadata.snippets else timeline,
+            clock=clock,
+            notices=(*self._decoder.notices, *metadata.notices, *notices),
+        )
+        if "checksum" in vars(self):  # it takes a pass over the file
+            vars(timed)["checksum"] = self.checksum
+        return timed
 
     @cached_property
     def checksum(self) -> str:
@@ -143,7 +170,7 @@ class Channel(Sound):
         return samples
 
 
-def open_recording(path: str | Path) -> Recording:
+def open_recording(path: str | Path, clock: ClockSettings | None = None) -> Recording:
     """Read a sound file's header. Raises `WorkbenchError` if the file holds no sound."""
     path = Path(path).absolute()
     try:
@@ -159,19 +186,18 @@ def open_recording(path: str | Path) -> Recording:
     if decoder.frames == 0:
         raise WorkbenchError(f"{path.name} is empty: it has a header but no samples.")
     check_claims(path, decoder.rate, decoder.channels, decoder.frames)
-    facts, notices = describe(path, chunks, decoder.rate)
-    return Recording(
+    metadata = describe(path, chunks, decoder)
+    recording = Recording(
         path,
-        decoder.rate * facts.expansion,
+        decoder.rate * metadata.expansion,
         decoder.frames,
         decoder.channels,
-        facts.start,
-        (*decoder.notices, *notices),
-        facts.source,
-        facts.recorder,
+        recorder=metadata.recorder,
+        metadata=metadata,
         _decoder=decoder,
         _size=size,
     )
+    return recording.with_clock(clock or ClockSettings())
 
 
 def check_span(start: float | None, end: float | None) -> None:

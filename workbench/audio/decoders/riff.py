@@ -10,7 +10,7 @@ from workbench.audio.decoders.decoder import CUT_SHORT, UNFINISHED, Damaged
 from workbench.audio.limits import MAX_CHUNKS, MAX_METADATA, too_large
 
 _WRAPPED = "The file is past 4 GiB, more than its header can state. All of its sound was read."
-_WANTED = (b"fmt ", b"ds64", b"guan", b"wamd", b"bext", b"conf", b"LIST")
+_WANTED = (b"fmt ", b"ds64", b"guan", b"wamd", b"bext", b"conf", b"harp", b"LIST")
 _UNSET = (2**31 - 1, 2**32 - 1, 2**63 - 1, 2**64 - 1)  # sizes that writers mean to fill in later
 _SLACK = 128  # stray bytes at the end of a file, such as an ID3v1 tag
 

@@ -1,7 +1,10 @@
 """AudioMoth recorders: their comment, and the silences that they pack when set to trigger."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +15,8 @@ from workbench.audio.recorders.clues import Clue, moment
 from workbench.core.arrays import Samples
 
 _GAINS = ("low", "low-medium", "medium", "medium-high", "high")
+_UNIT = re.compile(r"AudioMoth [0-9A-F]{16}")
+_CONFIG_BYTES = 20_000
 _RECORDED = re.compile(
     r"Recorded at (\d\d:\d\d:\d\d) (\d\d)/(\d\d)/(\d{4})"
     r"(?: \((UTC)(?:([+-])(\d\d?)(?::(\d\d))?)?\))?"
@@ -23,16 +28,46 @@ _BITS = 32
 
 
 def comment_clue(comment: str) -> Clue:
-    start = recorder = None
+    """The start time, unit and gain that the comment alone gives."""
+    start = gain = None
     if found := _RECORDED.search(comment):
         time, day, month, year, utc, sign, hours, minutes = found.groups("")
         zone = f"{sign or '+'}{hours:0>2}:{minutes:0>2}" if utc else ""
         start = moment(f"{year}-{month}-{day}T{time}{zone}")
-    if unit := re.search(r"AudioMoth [0-9A-F]{16}", comment):
-        recorder = unit[0]
-        if gain := re.search(r" at (?:gain setting ([0-4])|([a-z-]{3,11}) gain)", comment):
-            recorder += f", {gain[2] or _GAINS[int(gain[1])]} gain"
-    return Clue("AudioMoth comment", start, recorder)
+    if found := re.search(r" at (?:gain setting ([0-4])|([a-z-]{3,11}) gain)", comment):
+        gain = f"{found[2] or _GAINS[int(found[1])]} gain"
+    unit = _UNIT.search(comment)
+    return Clue("AudioMoth comment", start, unit[0] if unit else None, gain=gain)
+
+
+def audiomoth_clue(path: Path, comment: str, artist: str, guano: Mapping[str, str]) -> Clue:
+    """The comment's clue, with all that changes the sensitivity in its `gain`.
+
+    In a deployment the comment names that in place of the unit, which `artist` and GUANO still
+    give. The low gain range shows only in GUANO, or else in the card's CONFIG.TXT.
+    """
+    clue = comment_clue(comment)
+    unit = _UNIT.search(f"{comment} {artist} {guano.get('Model')} {guano.get('Serial')}")
+    if not unit:
+        return clue
+    gain, settings = clue.gain, guano.get("OAD|Recording Settings", "")
+    if not gain and (step := re.search(r"GAIN ([0-4])", settings)):
+        gain = f"{_GAINS[int(step[1])]} gain"
+    low_range = "LGR" in settings.split() if settings else _configured_low(path.parent, unit[0])
+    parts = (
+        gain,
+        low_range and "low gain range",
+        "external mic" in comment and "external microphone",
+    )
+    return replace(clue, recorder=unit[0], gain=gain and ", ".join(filter(None, parts)))
+
+
+def _configured_low(folder: Path, unit: str) -> bool:
+    """Whether a CONFIG.TXT of this unit lies in `folder`, and sets the low gain range."""
+    with suppress(OSError), (folder / "CONFIG.TXT").open("rb") as file:
+        text = file.read(_CONFIG_BYTES).decode("ascii", "ignore")
+        return unit.split()[1] in text and bool(re.search(r"(?i)low gain range *: *yes", text))
+    return False
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +78,11 @@ class Triggered(Decoder):
     starts: NDArray[np.int64]
     stored_starts: NDArray[np.int64]
     lengths: NDArray[np.int64]
+
+    def spans(self) -> list[tuple[int, int]]:
+        """The first sample of each stretch and the one after its last. The first begins at 0."""
+        spans = zip(self.starts.tolist(), (self.starts + self.lengths).tolist(), strict=True)
+        return [(first, last) for first, last in spans if first < last or first == 0]
 
     def read_into(self, samples: Samples, start: int, channel: int) -> None:
         stop = start + len(samples)

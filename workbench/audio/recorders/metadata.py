@@ -2,71 +2,130 @@
 
 import re
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
+from workbench.audio.decoders.decoder import Decoder
 from workbench.audio.limits import MAX_CHUNKS, MAX_RATE
-from workbench.audio.recorders.audiomoth import comment_clue
-from workbench.audio.recorders.clues import Clue, moment, name_clue
-from workbench.audio.recorders.soundtrap import soundtrap_clue
+from workbench.audio.recorders.audiomoth import Triggered, audiomoth_clue, comment_clue
+from workbench.audio.recorders.clues import Clue, moment, name_clue, text_of, unit_name
+from workbench.audio.recorders.harp import read_harp
+from workbench.audio.recorders.soundtrap import SNIPPETS, holds_snippets, soundtrap_clues
+from workbench.audio.recorders.start import StatedTimes
 
 _GUANO_LINE = re.compile(
-    r"^ *(?:Timestamp|TE|Samplerate|Make|Model|Serial) *:.{1,200}",
+    r"^ *(?:Timestamp|TE|Samplerate|Make|Model|Serial|OAD\|Recording Settings"
+    r"|WA\|Song Meter\|Audio settings) *:.{1,400}",
     re.MULTILINE,
 )
 
 
-def describe(path: Path, chunks: dict[bytes, bytes], rate: int) -> tuple[Clue, list[str]]:
-    """The best of all clues, and any notices. A start time with a zone beats one without."""
-    audiomoth, soundtrap = comment_clue(comment(chunks)), soundtrap_clue(path)
+@dataclass(frozen=True)
+class Metadata:
+    """`unit` is the recorder's make and serial number, and `gain` all that sets its sensitivity.
+
+    `former_name` is what version 1 of the calibrations called the recorder.
+    """
+
+    times: StatedTimes = StatedTimes()  # noqa: RUF009 (it is frozen)
+    unit: str | None = None
+    gain: str | None = None
+    former_name: str | None = None
+    expansion: int = 1
+    snippets: bool = False
+    notices: tuple[str, ...] = ()
+
+    @property
+    def recorder(self) -> str | None:
+        return f"{self.unit}, {self.gain}" if self.unit and self.gain else self.unit
+
+
+def describe(path: Path, chunks: dict[bytes, bytes], decoder: Decoder) -> Metadata:
+    """What the chunks, the name and the files beside a recording say about it."""
+    rate, guano = decoder.rate, _guano_fields(chunks[b"guan"]) if b"guan" in chunks else {}
     readers: dict[bytes, Callable[[bytes], Clue]] = {
-        b"guan": lambda chunk: _guano(chunk, rate),
+        b"guan": lambda _: _guano(guano, rate),
         b"wamd": _wildlife_acoustics,
         b"conf": _rtsys,
-        b"bext": _broadcast_wave,
     }
     inside = [read(chunks[name]) for name, read in readers.items() if name in chunks]
-    clues = [*inside, audiomoth, soundtrap, name_clue(path.stem)]
-    dated = [clue for clue in clues if clue.start]
-    zoned = [clue for clue in dated if clue.start and clue.start.tzinfo]
-    best = (*zoned, *dated, Clue(""))[0]
-    # AudioMoth's own words come first, as only they give the gain.
-    recorder = next((clue.recorder for clue in (audiomoth, *clues) if clue.recorder), None)
-    notices = [clue.notice for clue in clues if clue.notice]
-    expansion = clues[0].expansion  # GUANO, if there is any, has the last word
-    if rate * expansion > MAX_RATE:
-        notices.append(f"The metadata claims a time expansion of {expansion}, which was ignored.")
-        expansion = 1
-    elif expansion > 1:
-        notices.append(
-            f"The file is slowed {expansion} times. Times and frequencies are the true ones, "
-            f"at {rate * expansion} Hz."
-        )
-    return Clue(best.source, best.start, recorder, expansion), notices
+    audiomoth = audiomoth_clue(path, comment(chunks), text_of(chunks.get(b"IART", b"")), guano)
+    log, soundtrap_name = soundtrap_clues(path)
+    name = soundtrap_name if soundtrap_name.start else name_clue(path.stem)
+    # An editor writes the time of export into this chunk, so even the name is trusted more.
+    broadcast = _broadcast_wave(chunks.get(b"bext", b""))
+    clues = [*inside, audiomoth, log, name, broadcast]
+    expansion, notices = _expansion(clues[0].expansion, rate)  # GUANO has the last word
+    rate *= expansion
+
+    segments: list[tuple[float, float, float]] = []
+    if b"harp" in chunks:
+        harp, dated = read_harp(chunks[b"harp"], chunks[b"fmt "], rate, decoder.frames)
+        clues.insert(0, harp)
+        segments = [(*one[:2], (one.clock - dated[0].clock).total_seconds()) for one in dated]
+    elif isinstance(decoder, Triggered):
+        segments = [(first / rate, last / rate, first / rate) for first, last in decoder.spans()]
+
+    snippets = holds_snippets(path)
+    notices = [*(clue.notice for clue in clues if clue.notice), *notices, *[SNIPPETS] * snippets]
+    recorder = next((clue for clue in (audiomoth, *clues) if clue.recorder), Clue(""))
+    return Metadata(
+        StatedTimes(tuple(clue for clue in clues if clue.start), tuple(segments)),
+        recorder.recorder,
+        recorder.gain,
+        _former_name(comment_clue(comment(chunks)), [*inside, broadcast, log]),
+        expansion,
+        snippets,
+        tuple(notices),
+    )
 
 
 def comment(chunks: dict[bytes, bytes]) -> str:
-    return _text(chunks.get(b"ICMT", b""))
+    return text_of(chunks.get(b"ICMT", b""))
 
 
-def _guano(chunk: bytes, rate: int) -> Clue:
+def _expansion(claimed: int, rate: int) -> tuple[int, list[str]]:
+    if rate * claimed > MAX_RATE:
+        return 1, [f"The metadata claims a time expansion of {claimed}, which was ignored."]
+    notice = (
+        f"The file is slowed {claimed} times. Times and frequencies are the true ones, "
+        f"at {rate * claimed} Hz."
+    )
+    return claimed, [notice] if claimed > 1 else []
+
+
+def _former_name(commented: Clue, others: list[Clue]) -> str | None:
+    if commented.recorder:
+        return ", ".join(filter(None, (commented.recorder, commented.gain)))
+    return next((clue.recorder for clue in others if clue.recorder), None)
+
+
+def _guano_fields(chunk: bytes) -> dict[str, Any]:
+    """The timestamp stays text, since the library takes no more than six decimals."""
     import guano
 
-    # One malformed line would make the library give up on all of them.
-    lines = _GUANO_LINE.findall(_text(chunk))[:MAX_CHUNKS]
     fields = {}
-    for line in lines:
+    # One malformed line would make the library give up on all of them.
+    for line in _GUANO_LINE.findall(text_of(chunk))[:MAX_CHUNKS]:
+        if line.lstrip().startswith("Timestamp"):
+            fields["Timestamp"] = line.partition(":")[2]
+            continue
         with suppress(ValueError, OverflowError, IndexError):
             fields.update(guano.GuanoFile.from_string(line, strict=True).items())
-    start = None
-    with suppress(KeyError, ValueError):  # ValueError: a zone of 24 hours or more
-        start = moment(fields["Timestamp"].isoformat())
-    unit = [fields.get(key, "") for key in ("Make", "Model", "Serial")]
+    return fields
+
+
+def _guano(fields: Mapping[str, Any], rate: int) -> Clue:
+    unit = unit_name(*(fields.get(key, "") for key in ("Make", "Model", "Serial")))
+    gains = re.findall(r'"gain": *(-?[\d.]+)', fields.get("WA|Song Meter|Audio settings", ""))
     # Some programs put the true rate in the WAV header and leave TE as it was.
     expansion = 1 if fields.get("Samplerate") == rate else max(fields.get("TE", 1), 1)
-    return Clue("GUANO metadata", start, _recorder(*unit), expansion)
+    start, gain = moment(fields.get("Timestamp", "")), f"{' and '.join(gains)} dB gain"
+    return Clue("GUANO metadata", start, unit, expansion, gain=gain if gains else None)
 
 
 def _wildlife_acoustics(chunk: bytes) -> Clue:
@@ -76,10 +135,13 @@ def _wildlife_acoustics(chunk: bytes) -> Clue:
         key, size = struct.unpack_from("<HI", chunk, position)
         fields[key] = chunk[position + 6 : position + 6 + min(size, 100)]
         position += 6 + size
+    unit = (text_of(fields.get(key, b"")) for key in (model, serial))
     return Clue(
         "Wildlife Acoustics metadata",
-        moment(_text(fields.get(timestamp, b""))),
-        _recorder("Wildlife Acoustics", *(_text(fields.get(key, b"")) for key in (model, serial))),
+        moment(text_of(fields.get(timestamp, b""))),
+        unit_name(
+            "Wildlife Acoustics", *(text_of(fields.get(key, b"")) for key in (model, serial))
+        ),
         max(int.from_bytes(fields.get(expansion, b"")[:2], "little"), 1),
     )
 
@@ -90,23 +152,13 @@ def _rtsys(chunk: bytes) -> Clue:
         with suppress(struct.error, ValueError, OverflowError, OSError):
             (seconds,) = struct.unpack_from("<d", chunk, 8)
             start = moment(datetime.fromtimestamp(seconds, UTC).isoformat())
-    recorder = _recorder("RTSys", *map(_text, unit.groups())) if unit else None
+    recorder = unit_name("RTSys", *map(text_of, unit.groups())) if unit else None
     return Clue("RTSys header", start, recorder)
 
 
 def _broadcast_wave(chunk: bytes) -> Clue:
     """TimeReference is left alone: it is as often timecode as the time of day."""
-    found = re.fullmatch(r"(\d{4})\D(\d\d)\D(\d\d)(\d\d)\D(\d\d)\D(\d\d)", _text(chunk[320:338]))
+    found = re.fullmatch(r"(\d{4})\D(\d\d)\D(\d\d)(\d\d)\D(\d\d)\D(\d\d)", text_of(chunk[320:338]))
     start = moment("{}-{}-{}T{}:{}:{}".format(*found.groups())) if found else None
-    maker, _, serial = _text(chunk[256:288]).partition("S#")  # as Sound Devices write it
-    return Clue("BWF origination time", start, _recorder(maker, "", serial))
-
-
-def _recorder(make: str, model: str, serial: str) -> str | None:
-    """Without a serial number, two units would share a calibration."""
-    words = "".join(c if c.isprintable() else " " for c in f"{make} {model} {serial}").split()
-    return " ".join(words) if serial.strip() else None
-
-
-def _text(raw: bytes) -> str:
-    return raw.partition(b"\0")[0].decode("utf-8-sig", "replace")
+    maker, _, serial = text_of(chunk[256:288]).partition("S#")  # as Sound Devices write it
+    return Clue("BWF origination time", start, unit_name(maker, "", serial))

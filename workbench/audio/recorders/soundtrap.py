@@ -3,12 +3,20 @@
 import re
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 from xml.parsers import expat
 
 from workbench.audio.limits import MAX_METADATA, too_large
 from workbench.audio.recorders.clues import Clue, moment
 
+LOG = "SoundTrap log"
+SNIPPETS = (
+    "This is a SoundTrap's click file: short snippets joined end to end, not continuous sound. "
+    "Times, intervals and rates in it are not real, and it has no clock times."
+)
+
+_LONGEST_PAUSE = timedelta(days=14)  # between logs; after a longer one, a NEW log may be missing
 _NAME = re.compile(r"(?<!\d)(\d{3,10})\.(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?!\d)")
 # Older host software writes dates as its computer does.
 _REGIONAL = [
@@ -18,26 +26,81 @@ _REGIONAL = [
 ]
 
 
-def soundtrap_clue(path: Path) -> Clue:
+def soundtrap_clues(path: Path) -> list[Clue]:
+    """What the log says, and what the name says."""
     name = _NAME.search(path.stem)
-    named = moment("20{1}-{2}-{3}T{4}:{5}:{6}".format(*name.groups())) if name else None
+    named = _named_time(name) if name else None
     log, notice = path.with_suffix(".log.xml"), None
     logged = gain = None
-    try:
-        with log.open("rb") as file:
-            content = file.read(MAX_METADATA + 1)
-    except OSError:
-        pass  # most recordings have no log
-    else:
-        if len(content) > MAX_METADATA:
-            notice = too_large(log.name)
-        else:
-            written, gain = _read_log(content)
-            logged = _utc(written, named)
-            notice = None if logged else f"{log.name} gives no start time that can be read."
-    recorder = f"SoundTrap {name[1]}" + (f", {gain} gain" if gain else "") if name else None
-    source = "SoundTrap log" if logged else "SoundTrap file name"
-    return Clue(source, logged or named, recorder, notice=notice)
+    content = _content(log)
+    if content is not None and len(content) > MAX_METADATA:
+        notice = too_large(log.name)
+    elif content is not None:
+        written, gain = _read_log(content)
+        logged = _utc(written, named)
+        notice = None if logged else f"{log.name} gives no start time that can be read."
+        if name and not gain and not (gain := _inherited_gain(log, name[1])):
+            unknown = (
+                "The gain is unknown: only the log of a deployment's first file states it, and no "
+                "such log leads up to this one in its folder."
+            )
+            notice = f"{notice} {unknown}" if notice else unknown
+    recorder = f"SoundTrap {name[1]}" if name else None
+    return [
+        Clue(LOG, logged, recorder, notice=notice, gain=gain and f"{gain} gain"),
+        Clue("SoundTrap file name", named),
+    ]
+
+
+def holds_snippets(path: Path) -> bool:
+    """Whether it is the click detector's file, even if renamed so that other programs open it."""
+    return bool(re.search(r"(?i)[._]dwv(\.wav|\.flac)?$", path.name))
+
+
+def _named_time(name: re.Match[str]) -> datetime | None:
+    return moment("20{1}-{2}-{3}T{4}:{5}:{6}".format(*name.groups()))
+
+
+def _content(log: Path) -> bytes | None:
+    """None if there is no log, as for most recordings."""
+    with suppress(OSError), log.open("rb") as file:
+        return file.read(MAX_METADATA + 1)
+    return None
+
+
+def _inherited_gain(log: Path, serial: str) -> str | None:
+    with suppress(OSError):
+        folder = log.parent, serial, log.parent.stat().st_mtime_ns
+        if log.name.lower() not in _gains(*folder):  # a card's folder does not show its changes
+            _gains.cache_clear()
+        return _gains(*folder).get(log.name.lower())
+    return None
+
+
+@lru_cache(maxsize=16)
+def _gains(folder: Path, serial: str, modified: int) -> dict[str, str | None]:
+    """The gain of each of a unit's logs in `folder`, by the log's name in lower case.
+
+    A REOPEN log has the gain of the one before it, unless a deployment ended between them.
+    """
+    logs = sorted(
+        (time, log)
+        for log in folder.iterdir()
+        if log.name.lower().endswith(".log.xml") and not log.name.startswith(".")
+        if (name := _NAME.search(log.name)) and name[1] == serial and (time := _named_time(name))
+    )
+    gains, gain, before = dict[str, str | None](), None, datetime.min
+    for time, log in logs:
+        text = _decoded(_content(log) or b"")
+        states = dict(re.findall(r"<(START|END)\s+STATE=.(\w+)", text))
+        if stated := re.search(r"<AUDIO\s[^<>]{0,200}Gain=.(\w{1,10})", text):
+            gain = stated[1].lower()
+        elif states.get("START") != "REOPEN" or time - before > _LONGEST_PAUSE:
+            gain = None
+        gains[log.name.lower()], before = gain, time
+        if states.get("END", "REOPEN") != "REOPEN":
+            gain = None
+    return gains
 
 
 def _read_log(content: bytes) -> tuple[str, str | None]:

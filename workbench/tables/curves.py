@@ -1,0 +1,123 @@
+"""Tables of decibels against frequency, as makers' sheets, spreadsheets and scripts give them."""
+
+import re
+from pathlib import Path
+
+from workbench.core.errors import WorkbenchError
+from workbench.tables.reading import Table, headless_rows
+from workbench.tables.text import read_text
+
+MOST_BYTES = 10_000_000
+
+_FREQUENCY = re.compile(r"(?i)fr[eé][qck]|hz(?![a-z])|^f$")
+_SENSITIVITY = re.compile(r"(?i)sens|resp|rvs|ocv|ocrr|empf")
+_DECIBELS = re.compile(r"(?i)db|level|gain|value|cal|magn|ampl")
+_NOT_A_LEVEL = re.compile(r"(?i)uncert|error|phase|toler|tvr|transmit|±")
+_NUMERIC = re.compile(r"[+−–-]? ?[.,]?\d[\d.,'’\s]*(?:[eE][+-]?\d+)?")
+_UNIT_IN_CELL = re.compile(r"(?i)(?<=\d)\s*(k?hz|db\b.*)$")
+_COLUMN_GAP = re.compile(r"(?<![,;\s])\s++(?![,;(\[]|(?i:k?hz|db)\b)")
+_LEAST_TOP_HZ = 1000  # a curve with no unit that ends below this may be in kHz
+
+_Record = tuple[int, list[str]]
+
+
+def read_curve(path: Path) -> list[tuple[float, float]]:
+    """Each row's frequency in hertz and its value in dB. A table of two columns needs no header."""
+    text = read_text(path, MOST_BYTES)
+    separator, records = _split(path, text)
+    first = next(index for index, (_, cells) in enumerate(records) if _is_data(cells))
+    width = max(len(cells) for _, cells in records[first:])
+    above, body = [cells for _, cells in records[:first]], records[first:]
+    body = [(line, cells + [""] * (width - len(cells))) for line, cells in body]
+    headings = _headings(above, width)
+    places = _columns(path, headings, body[0][1])
+    # Notes, and a header that is repeated, have no digit first in either column.
+    picked = [(line, [cells[place] for place in places]) for line, cells in body]
+    picked = [(line, cells) for line, cells in picked if any(map(_is_number, cells))]
+    bare = [(line, [_bare(cell) for cell in cells]) for line, cells in picked]
+    if separator == "," and any(any(cells[len(above[-1]) :]) for _, cells in body if above):
+        raise WorkbenchError(
+            f"{path} has more cells than headings. Put quotes around numbers with a decimal comma."
+        )
+    table = Table(path, separator, ("Frequency", "Sensitivity"), bare)
+    heading = headings[places[0]] or " ".join(above[-1] if above else ()).partition("dB")[0]
+    points, stated = [], False
+    for row, (_, cells) in zip(table.rows, picked, strict=True):
+        unit = re.search(r"(?i)(k?)hz", f"{cells[0]} {heading}")
+        stated = stated or bool(unit)
+        if (decibels := row.optional_number("Sensitivity")) is not None:
+            points.append((row.number("Frequency") * (1000 if unit and unit[1] else 1), decibels))
+    if points and not stated and max(points)[0] < _LEAST_TOP_HZ:
+        raise WorkbenchError(
+            f"{path} does not say whether its frequencies are in Hz or kHz. "
+            "Head their column Frequency (Hz) or Frequency (kHz)."
+        )
+    return points
+
+
+def _split(path: Path, text: str) -> tuple[str, list[_Record]]:
+    """By the first separator that gives rows of numbers. Spaces come before commas, which may
+    be decimal marks."""
+    lines = (_COLUMN_GAP.sub("\t", line.strip()) for line in text.split("\n"))
+    for separator, spaced in (("\t", False), (";", False), ("\t", True), (",", False)):
+        try:
+            records = list(headless_rows(path, "\n".join(lines) if spaced else text, separator))
+        except WorkbenchError:
+            if separator == ",":
+                raise
+            continue
+        if sum(_is_data(cells) for _, cells in records) >= 2:
+            if spaced:  # words above the numbers cannot be matched to columns by their spaces
+                records = [
+                    (n, c if _is_data(c) or len(c) == 2 else [" ".join(c)]) for n, c in records
+                ]
+            return separator, records
+    raise WorkbenchError(
+        f"{path} is not a response curve. It needs two rows or more, each with a frequency and a "
+        "sensitivity in dB."
+    )
+
+
+def _headings(above: list[list[str]], width: int) -> list[str]:
+    """The words over each column, from the last line that names a frequency and any under it."""
+    rows = [cells for cells in above[-3:] if sum(map(bool, cells)) > 1]
+    named = [
+        n for n, cells in enumerate(rows) if any(re.search(r"(?i)fr[eé][qck]", c) for c in cells)
+    ]
+    rows = rows[named[-1] :] if named else rows[-1:]
+    return [
+        " ".join(cells[place] for cells in rows if place < len(cells)).strip()
+        for place in range(width)
+    ]
+
+
+def _columns(path: Path, headings: list[str], first_row: list[str]) -> tuple[int, int]:
+    """The places of the frequency and of the decibels."""
+    numeric = [place for place, cell in enumerate(first_row) if _is_number(cell)]
+    usable = [place for place in numeric if not _NOT_A_LEVEL.search(headings[place])]
+    levels = [place for place in usable if _SENSITIVITY.search(headings[place])]
+    levels = levels or [place for place in usable if _DECIBELS.search(headings[place])]
+    named = [place for place in numeric if _FREQUENCY.search(headings[place])]
+    frequencies = [place for place in named if place not in levels] or named
+    if len(numeric) == 2:
+        frequencies = frequencies[:1] or [place for place in numeric if place not in levels][:1]
+        levels = [place for place in numeric if place not in frequencies]
+    if not frequencies or len(levels) != 1 or levels[0] == frequencies[0]:
+        raise WorkbenchError(
+            f"{path} has several columns of numbers. Head one Frequency (Hz) and just one "
+            "Sensitivity (dB), and put quotes around numbers with a decimal comma."
+        )
+    return frequencies[0], levels[0]
+
+
+def _bare(cell: str) -> str:
+    """Without a unit, and with the minus sign that a word processor made a dash of."""
+    return re.sub(r"^[−–-] ?", "-", _UNIT_IN_CELL.sub("", cell))
+
+
+def _is_number(cell: str) -> bool:
+    return len(cell) < 80 and bool(_NUMERIC.fullmatch(_bare(cell)))
+
+
+def _is_data(cells: list[str]) -> bool:
+    return sum(map(_is_number, cells)) >= 2
