@@ -4,7 +4,6 @@ from workbench.audio.calibration import (
     Calibration,
     Chain,
     amplitude_unit,
-    full_scale_of,
     remember,
     remembered,
 )
@@ -24,7 +23,7 @@ def test_recorders_are_remembered_and_forgotten():
     towed = Calibration(170, Chain(-170, 0, 1))
     remember("Towed “Å”", towed)
     remember("SoundTrap 1", Calibration(176.3))
-    assert (full_scale_of("SoundTrap 1"), full_scale_of("other")) == (176.3, None)
+    assert remembered()["SoundTrap 1"].full_scale == 176.3
     remember("SoundTrap 1", None)
     assert remembered() == {"Towed “Å”": towed}
 
@@ -37,7 +36,7 @@ def test_an_impossible_level_is_refused(level):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [('{"version": 2}', "newer"), ("[", "damaged"), ('{"version": 1, "recorders": 3}', "damaged")],
+    [('{"version": 3}', "newer"), ("[", "damaged"), ('{"version": 1, "recorders": 3}', "damaged")],
 )
 def test_a_file_that_cannot_be_used_is_left_alone(text, cause):
     path = data_folder() / "calibrations.json"

@@ -48,7 +48,8 @@ def soundtrap(folder, log):
 @given(time=times, changes=edits)
 def test_metadata_gives_the_start_and_is_never_fatal(tmp_path, source, time, changes):
     name, body = chunks(time)[source]
-    recording = opened(tmp_path, riff(after=chunk(name, body)), "19990101_000000.wav")
+    file = "a.wav" if source == "BWF" else "19990101_000000.wav"  # a name beats only an editor
+    recording = opened(tmp_path, riff(after=chunk(name, body)), file)
     assert recording.start_time == time.replace(tzinfo=UTC if source == "RTSys" else None)
     assert recording.start_source.startswith(source)
     assert opened(tmp_path, riff(after=chunk(name, edited(body, changes)))).frames == 1000

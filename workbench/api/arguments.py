@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.audio.calibration import Calibration, full_scale_of
+from workbench.audio.calibration import Applied, calibration_for
 from workbench.audio.recording import Recording, open_recording
+from workbench.audio.response import read_response
 from workbench.core.arguments import (
     ArgumentError,
     as_channel,
@@ -104,11 +105,16 @@ def as_progress(value: object) -> Progress:
     return value
 
 
-def as_calibration(value: object, recording: Recording) -> float | None:
-    """Full scale in dB re 1 µPa: `value`, or else the level saved for the recorder."""
-    if value is None:
-        return full_scale_of(recording.recorder)
-    return Calibration(as_number("calibration", value, "a level in dB re 1 µPa")).full_scale
+def as_calibration(
+    value: object, recording: Recording, response: object = None, response_at: object = None
+) -> Applied:
+    """Full scale in dB re 1 µPa and a response curve: those given, or else the recorder's."""
+    level = None if value is None else as_number("calibration", value, "a level in dB re 1 µPa")
+    hertz = None if response_at is None else as_number("response_at", response_at, "a frequency")
+    if response is None:
+        return calibration_for(recording, level)
+    curve = read_response(as_path("response", response, "the path of a table"), hertz)
+    return calibration_for(recording, level, curve)
 
 
 def as_excerpt(

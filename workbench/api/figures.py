@@ -1,6 +1,7 @@
 """The figure of a recording or a separation, as a matplotlib object."""
 
 import io
+import warnings
 from functools import partial
 
 from matplotlib.figure import Figure
@@ -54,7 +55,9 @@ def figure(
     excerpt = as_part(source, channel, start, end, band)
     if title is not None:
         as_instance("title", title, str, "text")
-    full_scale = as_calibration(calibration, excerpt.channel.recording)
+    full_scale, _, doubts = as_calibration(calibration, excerpt.channel.recording)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
     separation = source if isinstance(source, Separation) else None
     with figure_style():
         drawn = excerpt_figure(excerpt, separation, title, full_scale)

@@ -14,6 +14,7 @@ from workbench.api.arguments import (
 )
 from workbench.api.tables import table_of_rows
 from workbench.audio.recording import Recording
+from workbench.audio.response import Response
 from workbench.core.arguments import as_path
 from workbench.core.errors import SettingError
 from workbench.core.progress import Progress
@@ -39,6 +40,7 @@ class Measurements:
     measurement: Measurement = field(repr=False)
     recording: Recording = field(repr=False)
     calibration: float | None = field(repr=False)
+    response: Response | None = field(default=None, repr=False)
     others: Table = field(default_factory=Table)
 
 
@@ -52,6 +54,8 @@ def measure(
     end: float | None = None,
     band: Band | None = None,
     calibration: float | None = None,
+    response: AnyPath | None = None,
+    response_at: float | None = None,
     selections: AnyPath | None = None,
     progress: Progress | None = None,
 ) -> Measurements:
@@ -75,6 +79,10 @@ def measure(
         Low and high edge in hertz.
     calibration : float, optional
         The level of full scale in dB re 1 µPa. By default, the one saved for the recorder.
+    response : str or Path, optional
+        A table of the hydrophone's sensitivity in dB by frequency, to correct calibrated levels.
+    response_at : float, optional
+        The frequency in hertz at which the calibration holds, if not 250.
     selections : str or Path, optional
         A Raven table or Audacity labels. The energy in its boxes is measured as well.
     progress : function, optional
@@ -98,7 +106,7 @@ def measure(
     plan = MeasurePlan(as_recipe(DEFAULT_METHOD, preset, None, None)).changed(changes)
     excerpt = as_part(source, channel, start, end, band)
     recording = excerpt.channel.recording
-    full_scale = as_calibration(calibration, recording)
+    full_scale, curve, doubts = as_calibration(calibration, recording, response, response_at)
     boxes, left_out = None, list[str]()
     if selections is not None:
         table = read_selections(as_path("selections", selections, "the path of a table"))
@@ -118,14 +126,15 @@ def measure(
     else:
         separation = source
         found = run.measure(separation, plan.detectors, within=excerpt, progress=progress)
-    found = replace(found, notices=(*found.notices, *left_out))
+    found = replace(found, notices=(*found.notices, *left_out, *doubts))
     return Measurements(
-        **tables_of(found, recording, full_scale),
+        **tables_of(found, recording, full_scale, curve),
         energy=None
         if boxes is None
-        else table_of_rows(*energy_rows(separation, boxes, full_scale)),
+        else table_of_rows(*energy_rows(separation, boxes, full_scale, response=curve)),
         notices=(*recording.notices, *found.notices),
         measurement=found,
         recording=recording,
         calibration=full_scale,
+        response=curve,
     )

@@ -1,6 +1,6 @@
 """Recordings from files and from arrays."""
 
-from datetime import datetime
+from datetime import datetime, timedelta, tzinfo
 
 from numpy.typing import ArrayLike
 
@@ -10,18 +10,36 @@ from workbench.audio.recording import Recording
 from workbench.core.arguments import as_instance, as_whole_number
 
 
-def open(path: AnyPath | Recording) -> Recording:
+def open(
+    path: AnyPath | Recording,
+    *,
+    name_pattern: str | None = None,
+    zone: str | tzinfo | None = None,
+    clock_offset: float | timedelta | None = None,
+    clock_drift: float | None = None,
+    clock_set_at: datetime | str | None = None,
+) -> Recording:
     """Open a sound file. Samples are read when needed, and the file is never modified.
 
     Parameters
     ----------
     path : str or Path
         A WAV, AIFF, FLAC, Ogg, MP3 or M4A file.
+    name_pattern : str, optional
+        Where the file's name has the start time, such as "%y%m%d_%H%M%S".
+    zone : str or tzinfo, optional
+        Of a start time that states none, such as "UTC", "+02:00" or "Europe/Lisbon".
+    clock_offset : float or timedelta, optional
+        Seconds to add to the recorder's time.
+    clock_drift : float, optional
+        Seconds more to add for each day since `clock_set_at`.
+    clock_set_at : datetime or str, optional
+        When the clock was set.
 
     Returns
     -------
     A recording, with `rate` in samples a second, `frames`, `channels`, `duration` in seconds,
-    `start_time`, `notices` and `read()`.
+    `start_time`, `timeline`, `notices` and `read()`.
 
     Examples
     --------
@@ -29,7 +47,11 @@ def open(path: AnyPath | Recording) -> Recording:
     >>> recording.rate, recording.duration
     (48000, 1.0)
     """
-    return as_recording(path, "path", "the path of a sound file")
+    recording = as_recording(path, "path", "the path of a sound file")
+    given = {"name_pattern": name_pattern, "zone": zone, "clock_offset": clock_offset}
+    given |= {"clock_drift": clock_drift, "clock_set_at": clock_set_at}
+    clock = recording.clock.changed(given)
+    return recording if clock == recording.clock else recording.with_clock(clock)
 
 
 def from_array(

@@ -88,6 +88,7 @@ def _save_tables(
         found.measurement,
         found.recording,
         found.calibration,
+        response=found.response,
         rocca=rocca,
         artwarp=artwarp,
         overwrite=overwrite,

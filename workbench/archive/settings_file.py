@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from workbench.audio.clock.settings import ClockSettings
 from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.files import write_text
@@ -22,8 +23,15 @@ from workbench.tables.text import read_text
 
 FORMAT_VERSION = 2
 
-_SECTIONS = ("separation", *DetectorSettings.model_fields)
+_SECTIONS = ("separation", "clock", *DetectorSettings.model_fields)
 _KEYS = ("format_version", "method", "preset", "sources", "channel", "band_hz", *_SECTIONS)
+_CLOCK_EXAMPLES = {
+    "name_pattern": "%y%m%d_%H%M%S",
+    "zone": "+02:00",
+    "clock_offset": -3.5,
+    "clock_drift": -0.4,
+    "clock_set_at": "2024-06-01 12:00",
+}
 _KINDS = {int: "a whole number", str: "a name in quotes", dict: "a [section]"}
 
 
@@ -35,6 +43,7 @@ class SavedSettings:
     channel: int = 1
     band: tuple[float, float] | None = None
     detectors: DetectorSettings = field(default_factory=DetectorSettings)
+    clock: ClockSettings = field(default_factory=ClockSettings)
 
     def __post_init__(self) -> None:
         check_bounds(None, None, self.band)
@@ -83,6 +92,10 @@ def _lines(saved: SavedSettings) -> Iterator[str]:
         yield f"\n[{section}]"
         for name, value in settings.values().items():
             yield _line(name, value, settings.about(name).label, settings.about(name).unit)
+    yield "\n[clock]"
+    given = saved.clock.given()
+    for name, example in _CLOCK_EXAMPLES.items():
+        yield _line(name, given[name]) if name in given else f"# {_line(name, example)}"
 
 
 def _line(name: str, value: object, label: str = "", unit: str = "") -> str:
@@ -118,11 +131,14 @@ def _of_table(table: Mapping[str, Any]) -> SavedSettings:
     _check_names(separation, usual.fields(), f"in [separation] for the {method} method")
     if version == 1:
         separation = usual.earlier() | separation
+    clock = _value(table, "clock", dict, {})
+    _check_names(clock, _CLOCK_EXAMPLES, "in [clock]")
     return SavedSettings(
         Recipe.named(method, preset, separation, _value(table, "sources", int)),
         _value(table, "channel", int, 1),
         _band(table.get("band_hz")),
         detectors,
+        ClockSettings().changed(clock),
     )
 
 

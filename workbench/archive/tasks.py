@@ -4,13 +4,13 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import ClassVar, Self
 
 from workbench.archive.settings_file import SavedSettings
-from workbench.audio.calibration import Calibration, full_scale_of, remembered
+from workbench.audio.calibration import Calibration, calibration_for, remembered
 from workbench.audio.placing import Placed, Placement
 from workbench.audio.recording import Recording
 from workbench.core.errors import SettingError, WorkbenchError
@@ -120,7 +120,8 @@ class Separating:
             separation = run.separate(excerpt, self.recipe, step)
         extra = partial(_add_figure, separation) if self.figure else None
         export.save_stems(separation, folder, progress=portion(progress, 0.9, 1), extra=extra)
-        return [*job.notices, *recording.notices, *separation.notices]
+        doubts = calibration_for(recording).notices if self.figure else ()
+        return [*job.notices, *recording.notices, *separation.notices, *doubts]
 
     @cached_property
     def _settings(self) -> dict[bool, str]:
@@ -167,7 +168,12 @@ class Measuring:
         rows = self._placed(job.file).rows if plan.boxes else None
         boxes = rows and [row.model_dump(mode="json") for row in rows]
         bounds = _as_floats(plan.channel, plan.start, plan.end, plan.band)
-        return _digest(self._settings[first], bounds, self._calibration(recorder), boxes)
+        calibration = self._calibration(recorder)
+        full_scale = calibration.full_scale if calibration else None
+        # These count only when given, so that results from before they existed stay finished.
+        response = calibration and calibration.response and asdict(calibration.response)
+        given = filter(None, (plan.clock.given(), response))
+        return _digest(self._settings[first], bounds, full_scale, boxes, *given)
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         return self.plan.excerpt(recording)
@@ -179,7 +185,10 @@ class Measuring:
         return measurement_export.files_to_replace(job.folder, overwrite=True)
 
     def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
-        plan = replace(self.plan, calibration=self._calibration(recording.recorder))
+        plan = self.plan
+        applied = calibration_for(recording, plan.calibration, plan.response, self.calibrations)
+        plan = replace(plan, calibration=applied.full_scale, response=applied.response)
+        recording = recording.with_clock(plan.clock).noting(applied.notices)
         return [
             *recording.notices,
             *measure_to_folder(recording, folder, plan, progress, self.placement).notices,
@@ -199,10 +208,10 @@ class Measuring:
         boxes = self.plan.boxes
         return (self.placement or Placement(boxes)).of(file) if boxes else Placed()
 
-    def _calibration(self, recorder: str | None) -> float | None:
-        if self.plan.calibration is None and recorder and recorder in self.calibrations:
-            return self.calibrations[recorder].full_scale
-        return self.plan.calibration
+    def _calibration(self, recorder: str | None) -> Calibration | None:
+        given, response = self.plan.calibration, self.plan.response
+        found = self.calibrations.get(recorder or "") if given is None else Calibration(given)
+        return found.with_response(response) if found and response else found
 
 
 Task = Separating | Measuring
@@ -216,7 +225,7 @@ def plan_of(saved: SavedSettings) -> MeasurePlan:
             f"These settings are for the {saved.recipe.method.name} method, but measuring uses "
             f"the {recipe.method.name} method. Save settings with that method chosen."
         )
-    return MeasurePlan(recipe, saved.detectors, saved.channel, band=saved.band)
+    return MeasurePlan(recipe, saved.detectors, saved.channel, band=saved.band, clock=saved.clock)
 
 
 def _as_floats(
@@ -242,7 +251,7 @@ def _add_figure(separation: Separation, folder: Path) -> None:
     from workbench.pictures.figure import excerpt_figure
     from workbench.pictures.style import figure_style
 
-    full_scale = full_scale_of(separation.excerpt.channel.recording.recorder)
+    full_scale = calibration_for(separation.excerpt.channel.recording).full_scale
     with figure_style():
         excerpt_figure(separation.excerpt, separation, None, full_scale).savefig(
             folder / "figure.png"

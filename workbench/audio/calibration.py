@@ -137,12 +137,6 @@ def amplitude_unit(full_scale: float | None, reach: float) -> tuple[float, str]:
     return micropascals / 1000**thousands, _UNITS[thousands]
 
 
-def full_scale_of(recorder: str | None) -> float | None:
-    """As remembered for this recorder."""
-    calibration = remembered().get(recorder) if recorder else None
-    return calibration.full_scale if calibration else None
-
-
 def remembered() -> dict[str, Calibration]:
     """By the recorder's name."""
     path = _path()

@@ -2,14 +2,16 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
+from workbench.audio.clock.continuity import follows, series_of
 from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.clock.timeline import Timeline
 from workbench.audio.decoders.decoder import Damaged, Decoder
@@ -59,21 +61,35 @@ class Recording:
                 f"The file joins {len(timeline.runs)} stretches that were recorded at different "
                 "times. Clock times allow for the pauses; seconds into the file do not."
             )
-        timed = replace(
-            self,
+        return self._changed(
             start_time=timeline.start if timeline else None,
             start_source=source,
             timeline=None if metadata.snippets else timeline,
             clock=clock,
             notices=(*self._decoder.notices, *metadata.notices, *notices),
         )
-        if "checksum" in vars(self):  # it takes a pass over the file
-            vars(timed)["checksum"] = self.checksum
-        return timed
+
+    def continues(self, earlier: "Recording") -> bool:
+        """Whether it begins as `earlier` ends, on the same recorder at the same site and rate."""
+        sources = {(one.recorder, one.rate, series_of(one.path)) for one in (self, earlier)}
+        before, after = earlier.timeline, self.timeline
+        return bool(len(sources) == 1 and before and after and follows(before, after))
+
+    def noting(self, notices: Sequence[str]) -> Self:
+        """The same recording with more notices, which go wherever its own do."""
+        return self._changed(notices=(*self.notices, *notices)) if notices else self
+
+    def _changed(self, **changes: Any) -> Self:
+        changed = replace(self, **changes)
+        # The checksum takes a pass over the file, so the copies share one.
+        vars(changed)["_original"] = vars(self).get("_original", self)
+        return changed
 
     @cached_property
     def checksum(self) -> str:
         """SHA-256 of the file."""
+        if original := vars(self).get("_original"):
+            return str(original.checksum)
         try:
             with self.path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,24 +1,50 @@
 """`workbench info`: what recordings hold."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import click
 
+from workbench.audio.calibration import Applied, calibration_for
+from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.recording import Recording, open_recording
-from workbench.cli.batch import for_each, input_files
+from workbench.cli.batch import ANY_PATH, for_each, input_files
+from workbench.cli.clock import clock_options, pop_clock
+from workbench.core.errors import WorkbenchError
+
+_MOST_LISTED = 5  # segments
 
 
 @click.command()
 @input_files
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
-def info(files: tuple[Path, ...], as_json: bool) -> None:
-    """Show the length, sample rate, channels and start time of recordings."""
-    describe = _as_json if as_json else _as_text
-    for_each(files, lambda file: click.echo(describe(file, open_recording(file))))
+@click.option(
+    "--settings", type=ANY_PATH, metavar="FILE", help="Read the clock as this settings file says."
+)
+@clock_options
+def info(files: tuple[Path, ...], as_json: bool, settings: Path | None, **choices: Any) -> None:
+    """Show the length, sample rate, channels, clock times and calibration of recordings."""
+    clock = ClockSettings()
+    if settings:
+        from workbench.archive.settings_file import read_settings  # slow to import
+
+        clock = read_settings(settings).clock
+    clock, describe = pop_clock(choices, clock), _as_json if as_json else _as_text
+
+    def show(file: Path) -> None:
+        recording = open_recording(file, clock)
+        try:
+            applied = calibration_for(recording)
+        except WorkbenchError as error:
+            applied = Applied(notices=(str(error),))
+        click.echo(describe(file, recording.noting(applied.notices), applied))
+
+    for_each(files, show)
 
 
-def _as_json(file: Path, recording: Recording) -> str:
+def _as_json(file: Path, recording: Recording, applied: Applied) -> str:
     return json.dumps(
         {
             "file": str(file),
@@ -30,20 +56,42 @@ def _as_json(file: Path, recording: Recording) -> str:
             "zone_known": _zone_known(recording),
             "recorder": recording.recorder,
             "notices": recording.notices,
+            "timeline": recording.timeline and recording.timeline.to_json(),
+            "clock": recording.clock.given(),
+            "calibration_db": applied.full_scale,
         }
     )
 
 
-def _as_text(file: Path, recording: Recording) -> str:
+def _as_text(file: Path, recording: Recording, applied: Applied) -> str:
     facts = [
         ("Length", f"{recording.duration:.3f} s ({recording.frames} frames)"),
         ("Sample rate", f"{recording.rate} Hz"),
         ("Channels", recording.channels),
         ("Start time", _start(recording)),
+        *_timeline(recording),
         ("Recorder", recording.recorder or "unknown"),
+        *_calibration(applied),
         *(("Notice", notice) for notice in recording.notices),
     ]
     return "\n".join([str(file), *(f"  {label:13}{value}" for label, value in facts)])
+
+
+def _timeline(recording: Recording) -> Iterator[tuple[str, str]]:
+    if given := recording.clock.in_words():
+        yield "Clock", given
+    segments = recording.timeline.segments if recording.timeline else ()
+    if len(segments) > 1:
+        for number, (begin, end, clock) in enumerate(segments[:_MOST_LISTED], 1):
+            yield f"Segment {number}", f"{begin:.3f} to {end:.3f} s, from {clock}"
+    if len(segments) > _MOST_LISTED:
+        yield "", f"and {len(segments) - _MOST_LISTED:,} more, the last from {segments[-1].clock}"
+
+
+def _calibration(applied: Applied) -> Iterator[tuple[str, str]]:
+    if applied.full_scale is not None:
+        curve = ", with a response curve" if applied.response else ""
+        yield "Calibration", f"{applied.full_scale:g} dB re 1 uPa at full scale{curve}"
 
 
 def _start(recording: Recording) -> str:

@@ -7,11 +7,14 @@ from typing import Any
 import click
 
 from workbench.archive.tasks import Measuring, plan_of
+from workbench.audio.response import read_response
 from workbench.calls.settings import DetectorSettings
 from workbench.cli import options
 from workbench.cli.archive import process
 from workbench.cli.batch import ANY_PATH, input_files
+from workbench.cli.clock import clock_options, pop_clock
 from workbench.cli.method_help import describe
+from workbench.core.errors import SettingError
 from workbench.separation.methods.registry import DEFAULT_METHOD
 from workbench.tables.selections.reading import read_selections
 
@@ -38,6 +41,19 @@ class _CommandWithDetectors(click.Command):
     help="The level of full scale in dB re 1 µPa. Without it, the one saved for the recorder.",
 )
 @click.option(
+    "--response",
+    type=ANY_PATH,
+    metavar="TABLE",
+    help="The hydrophone's sensitivity in dB by frequency, to correct calibrated levels.",
+)
+@click.option(
+    "--response-at",
+    type=float,
+    metavar="HZ",
+    help="The frequency at which the calibration holds, if not 250 Hz.",
+)
+@clock_options
+@click.option(
     "--selections",
     type=ANY_PATH,
     metavar="TABLE",
@@ -61,6 +77,8 @@ def measure(
     channel: int,
     band: tuple[float, float] | None,
     selections: Path | None,
+    response: Path | None,
+    response_at: float | None,
     overwrite: bool,
     jobs: int | None,
     scheduler: str | None,
@@ -75,5 +93,10 @@ def measure(
     """
     boxes = read_selections(selections) if selections else None
     saved = options.chosen(settings_file, DEFAULT_METHOD, preset, channel, band)
+    saved = replace(saved, clock=pop_clock(choices, saved.clock))
+    if response:
+        choices["response"] = read_response(response, response_at)
+    elif response_at is not None:
+        raise SettingError("--response-at is of use only with --response.")
     plan = replace(plan_of(saved).changed(options.assignments(changes)), boxes=boxes, **choices)
     process(files, out, Measuring(plan), jobs, overwrite, scheduler)

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from psygnal import Signal
 
+from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.recording import Channel, Recording
+from workbench.audio.response import Response
 from workbench.audio.sound import Sound, Sum
 from workbench.core.errors import WorkbenchError
 from workbench.document.focus import Focus
@@ -75,6 +77,9 @@ class Document:
     noticed = Signal(str)
     """Something that the user should be told."""
 
+    overrun = Signal(int)
+    """The user tried to move the view past the recording's end (1) or its start (-1)."""
+
     stems_changed = Signal()
     scene_changed = Signal()
 
@@ -91,6 +96,10 @@ class Document:
         self.mix = Value(Mix())
         self.calibration = Value[float | None](None)
         """The level of full scale in dB re 1 µPa, if it is known."""
+        self.response = Value[Response | None](None)
+        """How the calibration changes with frequency, if that is known."""
+        self.clock = Value(ClockSettings())
+        self._timed: tuple[Recording, Recording] | None = None  # as opened, and by `clock`
         self.live = Value[Separation | None](None)
         """While there is one, it is seen and heard in place of the work's, and cannot be edited."""
         self.source = Value[StemPath | None](None)
@@ -114,7 +123,15 @@ class Document:
 
     @property
     def recording(self) -> Recording | None:
-        return self.channel.recording if self.channel else None
+        """With its times read by `clock`."""
+        if not self.channel:
+            return None
+        opened, clock = self.channel.recording, self.clock.value
+        if opened.clock == clock:
+            return opened
+        if not (self._timed and self._timed[0] is opened and self._timed[1].clock == clock):
+            self._timed = opened, opened.with_clock(clock)
+        return self._timed[1]
 
     @property
     def rate(self) -> int:

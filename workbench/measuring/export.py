@@ -4,9 +4,11 @@ import json
 import os
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
+from dataclasses import asdict
 from pathlib import Path
 
 from workbench.audio.recording import Recording
+from workbench.audio.response import Response
 from workbench.calls.clicks.spectra import WINDOW
 from workbench.calls.whistles import export
 from workbench.core.errors import WorkbenchError
@@ -38,6 +40,7 @@ def save_measurement(
     recording: Recording,
     calibration: float | None = None,
     *,
+    response: Response | None = None,
     rocca: bool = False,
     artwarp: bool = False,
     overwrite: bool = False,
@@ -46,13 +49,13 @@ def save_measurement(
 ) -> Path:
     """Write the tables and `measurement.json` into `folder`, all or none, and return the folder.
 
-    `calibration` is full scale in dB re 1 µPa. `origin` joins the record, and
-    `extra` is given the draft of the folder, to add a table.
+    `calibration` is full scale in dB re 1 µPa, which `response` corrects for frequency. `origin`
+    joins the record, and `extra` is given the draft of the folder, to add a table.
     """
     outdated = files_to_replace(folder, overwrite=overwrite)
     wanted = {"rocca": (rocca, export.write_rocca), "artwarp": (artwarp, export.write_artwarp)}
     whistles = [one.whistle for one in found.whistles]
-    record = {**_record(found, recording, calibration), **(origin or {})}
+    record = {**_record(found, recording, calibration, response), **(origin or {})}
     # Every draft is complete before the first is put in place. The tables go first, since one of
     # them may be open in a spreadsheet, and locked.
     with ExitStack() as drafts:
@@ -60,7 +63,7 @@ def save_measurement(
             if asked:
                 write(drafts.enter_context(atomic_folder(folder / name)), whistles)
         draft = drafts.enter_context(atomic_folder(folder, outdated))
-        for name, table in tables_of(found, recording, calibration).items():
+        for name, table in tables_of(found, recording, calibration, response).items():
             write_csv(draft / f"{name}.csv", list(table), table.rows())
         write_text(
             draft / RAVEN_NAME, raven_text(_boxes(found, recording.rate), {"": recording.rate / 2})
@@ -85,7 +88,7 @@ def files_to_replace(folder: Path, *, overwrite: bool) -> list[Path]:
 
 
 def _record(
-    found: Measurement, recording: Recording, calibration: float | None
+    found: Measurement, recording: Recording, calibration: float | None, response: Response | None
 ) -> dict[str, object]:
     return {
         "format_version": FORMAT_VERSION,
@@ -95,6 +98,10 @@ def _record(
             "sha256": recording.checksum,
             "sample_rate": recording.rate,
             "start_time": recording.start_time and recording.start_time.isoformat(),
+            "start_source": recording.start_source or None,
+            "recorder": recording.recorder,
+            "clock": recording.clock.given(),
+            "timeline": recording.timeline and recording.timeline.to_json(),
         },
         "excerpt": {
             "channel": found.channel,
@@ -102,6 +109,7 @@ def _record(
             "end_sample": found.stop,
         },
         "calibration_db": calibration,
+        "response": response and asdict(response),
         **found.settings.model_dump(),
         "separation": found.separation,
         "stems": found.stems,

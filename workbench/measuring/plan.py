@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Self
 
 from workbench.audio.calibration import Calibration
+from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.placing import Placement
 from workbench.audio.recording import Recording
+from workbench.audio.response import Response, equalised
 from workbench.calls.energy import energy_columns, energy_of, is_too_small
 from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
@@ -37,6 +39,8 @@ class MeasurePlan:
     boxes: Selections | None = None
     rocca: bool = False
     artwarp: bool = False
+    response: Response | None = None
+    clock: ClockSettings = field(default_factory=ClockSettings)
 
     def __post_init__(self) -> None:
         check_bounds(self.start, self.end, self.band)
@@ -78,11 +82,19 @@ def measure_to_folder(
 
     def add_energy(draft: Path) -> None:
         step = portion(progress, 0.9, 1)
-        write_csv(draft / ENERGY_NAME, *energy_rows(separation, boxes, plan.calibration, step))
+        rows = energy_rows(separation, boxes, plan.calibration, step, plan.response)
+        write_csv(draft / ENERGY_NAME, *rows)
 
     extra, calibration = add_energy if plan.boxes else None, plan.calibration
     save_measurement(
-        folder, found, recording, calibration, rocca=plan.rocca, artwarp=plan.artwarp, extra=extra
+        folder,
+        found,
+        recording,
+        calibration,
+        response=plan.response,
+        rocca=plan.rocca,
+        artwarp=plan.artwarp,
+        extra=extra,
     )
     return found
 
@@ -137,10 +149,12 @@ def energy_rows(
     boxes: Sequence[Selection],
     calibration: float | None,
     progress: Progress = no_progress,
+    response: Response | None = None,
 ) -> tuple[Sequence[str], Sequence[Sequence[object]]]:
     """The header, and a row for each box in the mixture and in each stem."""
     sounds = {"mixture": separation.excerpt.sound}
     sounds |= {stem.name: stem.sound for stem in separation.stems}
+    sounds = {name: equalised(sound, response) for name, sound in sounds.items()}
     rows = []
     for done, box in enumerate(boxes):
         progress(done / len(boxes))

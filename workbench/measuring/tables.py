@@ -1,14 +1,15 @@
 """A measurement as tables, with the columns of its CSV files."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from workbench.audio.recording import Recording
+from workbench.audio.response import Response
 from workbench.calls.whistles.measures import COLUMNS
+from workbench.measuring.levels import click_corrections, train_corrections, whistle_corrections
 from workbench.measuring.result import Measurement
 
 NAMES = ("whistles", "contours", "clicks", "trains", "others")
@@ -32,22 +33,36 @@ class Table(dict[str, NDArray[Any]]):
 
 
 def tables_of(
-    found: Measurement, recording: Recording, calibration: float | None = None
+    found: Measurement,
+    recording: Recording,
+    calibration: float | None = None,
+    response: Response | None = None,
 ) -> dict[str, Table]:
-    """By the `NAMES` of their files. `calibration` is full scale in dB re 1 µPa."""
+    """By the `NAMES` of their files. `calibration` is full scale in dB re 1 µPa, and
+    `response` corrects the calibrated levels for their frequency."""
     whistles, clicks, trains = _whistles(found), _clicks(found), _trains(found)
     others = _others(found)
-    for table, time, stems in (
-        (whistles, "start_s", [one.stem for one in found.whistles]),
-        (clicks, "time_s", found.clicks.stem),
-        (trains, "start_s", [train.stem for train in found.trains]),
-        (others, "start_s", [other.stem for other in found.others]),
+    contours = [one.whistle for one in found.whistles]
+    corrections = (
+        whistle_corrections(contours, response),
+        click_corrections(found.clicks, response),
+        train_corrections(found.trains, found.clicks, response),
+    )
+    for place, (table, time, stems) in enumerate(
+        (
+            (whistles, "start_s", [one.stem for one in found.whistles]),
+            (clicks, "time_s", found.clicks.stem),
+            (trains, "start_s", [train.stem for train in found.trains]),
+            (others, "start_s", [other.stem for other in found.others]),
+        )
     ):
-        if began := recording.start_time:
-            moments = (began + timedelta(seconds=one) for one in table[time].tolist())
+        if timeline := recording.timeline:
+            moments = map(timeline.clock_at, table[time].tolist())
             table["clock_time"] = np.array([m.isoformat("T", "microseconds") for m in moments], str)
         if calibration is not None and "level_db" in table:
-            table["level_db_re_1upa"] = (table["level_db"] + calibration).round(2)
+            table["level_db_re_1upa"] = (
+                table["level_db"] + calibration + corrections[place]
+            ).round(2)
         table["stem"] = np.array(stems, str)
     # Columns that version 1 lacked come last.
     whistles["confidence"] = np.round([one.whistle.confidence for one in found.whistles], 3)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import textwrap
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workbench.audio.calibration import amplitude_unit
+from workbench.audio.clock.timeline import Timeline
 from workbench.audio.sound import Sound
 from workbench.core.errors import SettingError
 from workbench.core.files import atomic_file
@@ -18,7 +18,7 @@ from workbench.pictures.display import DisplaySettings, colour_table
 from workbench.pictures.region import Region
 from workbench.pictures.render import Layer, Scene, envelope, fitted_display, render
 from workbench.pictures.style import figure_style
-from workbench.pictures.ticks import clock_label, date_and_time, time_ticks, zone
+from workbench.pictures.ticks import clock_label, clock_ticks, date_and_time, zone
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.result import Separation, Stem
 
@@ -45,13 +45,13 @@ def save_figure(
     title: str = "",
     *,
     calibration: float | None = None,
-    clock: datetime | None = None,
+    clock: Timeline | None = None,
 ) -> None:
     """Write the waveform, spectrogram and scalogram of `region`, in the format of the extension.
 
     A separation tints them by stem, and adds each stem's spectrogram on one common scale.
-    `calibration` is the level of full scale in dB re 1 µPa. With `clock`, the moment at which the
-    recording starts, the axis shows the time of day.
+    `calibration` is the level of full scale in dB re 1 µPa. With `clock`, the recording's
+    timeline, the axis shows the time of day.
     """
     kind = path.suffix.lower().removeprefix(".")
     if kind not in FORMATS:
@@ -81,7 +81,7 @@ def _draw(
     separation: Separation | None,
     title: str,
     calibration: float | None = None,
-    clock: datetime | None = None,
+    clock: Timeline | None = None,
 ) -> Figure:
     stems = separation.stems if separation else ()
     span = (separation.excerpt.start, separation.excerpt.stop) if separation else (0, 0)
@@ -135,12 +135,13 @@ def _resolution(analysis: Spectrogram | Scalogram) -> str:
     return f"Hann window of {1000 * analysis.window / analysis.rate:.3g} ms"
 
 
-def _clock_axis(panels: list[Axes], start: datetime) -> None:
+def _clock_axis(panels: list[Axes], timeline: Timeline) -> None:
     low, high = panels[-1].get_xlim()
-    step, ticks = time_ticks(low, high, 6, start)
+    step, ticks = clock_ticks(low, high, 6, timeline)
+    start = timeline.clock_at(low)
     for panel in panels:
-        panel.set_xticks(ticks, [clock_label(start, tick, step) for tick in ticks])
-    panels[-1].set_xlabel(f"Clock time from {date_and_time(start, low, 6)[0]} ({zone(start)})")
+        panel.set_xticks(ticks, [clock_label(timeline.clock_at(tick), 0, step) for tick in ticks])
+    panels[-1].set_xlabel(f"Clock time from {date_and_time(start, 0, 6)[0]} ({zone(start)})")
 
 
 def _waveform(

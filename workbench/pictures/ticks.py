@@ -3,6 +3,8 @@
 import math
 from datetime import datetime, time, timedelta
 
+from workbench.audio.clock.timeline import Timeline
+
 _CLOCK_STEPS = (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400)
 
 
@@ -32,6 +34,21 @@ def time_ticks(
     if start:
         ahead = (start - datetime.combine(start, time(), start.tzinfo)).total_seconds() % step
     return step, [tick - ahead for tick in multiples(step, low + ahead, high + ahead)]
+
+
+def clock_ticks(
+    low: float, high: float, most: float, timeline: Timeline
+) -> tuple[float, list[float]]:
+    """As `time_ticks`, but round on the clock within each run of the timeline."""
+    step, ticks = time_ticks(low, high, most, timeline.start)[0], list[float]()
+    for begin, end, clock in timeline.runs_within(low, high):
+        ahead = (clock - datetime.combine(clock, time(), clock.tzinfo)).total_seconds() % step
+        for tick in multiples(step, ahead, ahead + (end - begin) * timeline.pace):
+            seconds = max(begin, begin + (tick - ahead) / timeline.pace)
+            is_own = seconds < end - 1e-9 or end == min(high, timeline.duration)
+            if is_own and (not ticks or seconds - ticks[-1] > 0.9 * step):
+                ticks.append(seconds)
+    return step, ticks
 
 
 def decimals_for(step: float) -> int:

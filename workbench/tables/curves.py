@@ -81,9 +81,7 @@ def _split(path: Path, text: str) -> tuple[str, list[_Record]]:
 def _headings(above: list[list[str]], width: int) -> list[str]:
     """The words over each column, from the last line that names a frequency and any under it."""
     rows = [cells for cells in above[-3:] if sum(map(bool, cells)) > 1]
-    named = [
-        n for n, cells in enumerate(rows) if any(re.search(r"(?i)fr[eé][qck]", c) for c in cells)
-    ]
+    named = [n for n, cells in enumerate(rows) if re.search(r"(?i)fr[eé][qck]", str(cells))]
     rows = rows[named[-1] :] if named else rows[-1:]
     return [
         " ".join(cells[place] for cells in rows if place < len(cells)).strip()

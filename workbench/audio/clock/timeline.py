@@ -98,15 +98,3 @@ class Timeline:
 
     def _clock_in(self, run: Segment, seconds: float) -> datetime:
         return run.clock + timedelta(seconds=(seconds - run.begin) * self.pace)
-
-
-def follows(earlier: Timeline, later: Timeline) -> bool:
-    """Whether `later` begins as `earlier` ends, as nearly as their start times can tell.
-
-    Most recorders state whole seconds, so either start may be out by up to one.
-    """
-    if (earlier.start.tzinfo is None) != (later.start.tzinfo is None):
-        return False
-    gap = (later.start - earlier.end).total_seconds()
-    exact = earlier.runs[-1].clock.microsecond != later.start.microsecond and earlier.pace == 1
-    return later.start > earlier.start and abs(gap) < (0.05 if exact else 0.999)

@@ -56,8 +56,8 @@ def audiomoth_clue(path: Path, comment: str, artist: str, guano: Mapping[str, st
     low_range = "LGR" in settings.split() if settings else _configured_low(path.parent, unit[0])
     parts = (
         gain,
-        low_range and "low gain range",
-        "external mic" in comment and "external microphone",
+        "low gain range" if low_range else "",
+        "external microphone" if "external mic" in comment else "",
     )
     return replace(clue, recorder=unit[0], gain=gain and ", ".join(filter(None, parts)))
 

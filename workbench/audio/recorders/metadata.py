@@ -135,7 +135,6 @@ def _wildlife_acoustics(chunk: bytes) -> Clue:
         key, size = struct.unpack_from("<HI", chunk, position)
         fields[key] = chunk[position + 6 : position + 6 + min(size, 100)]
         position += 6 + size
-    unit = (text_of(fields.get(key, b"")) for key in (model, serial))
     return Clue(
         "Wildlife Acoustics metadata",
         moment(text_of(fields.get(timestamp, b""))),

@@ -24,6 +24,7 @@ def present(model: MeasurementsModel) -> SavedSettings:
         document.channel.number if document.channel else 1,
         (float(region.low), float(region.high)) if narrower else None,
         model.settings,
+        document.clock.value,
     )
 
 
@@ -39,6 +40,8 @@ def in_words(saved: SavedSettings) -> str:
     for name, usual in DetectorSettings():
         if changes := _changes(saved.detectors.value(name), usual):
             sentences.append(f"{name.capitalize()}: {', '.join(changes)}")
+    if clock := saved.clock.in_words():
+        sentences.append(f"Clock: {clock}")
     return ". ".join(sentences) + "."
 
 
@@ -59,6 +62,8 @@ def load(shell: Shell, model: MeasurementsModel) -> None:
     saved, document = read_settings(path), shell.document
     document.recipe.set(saved.recipe)
     model.settings = saved.detectors
+    if saved.clock.given():
+        document.clock.set(saved.clock)
     notices = [*_use_band(shell, saved.band), *_use_channel(shell, saved.channel)]
     shell.say(f"Loaded {display_name(path)}:", in_words(saved), *notices)
 

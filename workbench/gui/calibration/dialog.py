@@ -1,18 +1,25 @@
-"""Asks for a recorder's calibration: end to end, or part by part."""
+"""Asks for a recorder's calibration: end to end or part by part, with any response curve."""
+
+from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
+    QFileDialog,
     QFormLayout,
+    QPushButton,
     QRadioButton,
     QWidget,
 )
 
 from workbench.audio.calibration import HIGHEST, LOWEST, Calibration, Chain
-from workbench.core.errors import SettingError
+from workbench.audio.response import REFERENCE_HZ, Response, read_response
+from workbench.core.errors import SettingError, WorkbenchError
 from workbench.gui.widgets import NumberField, label, tooltip
+from workbench.gui.widgets.layouts import hbox
 
 
 class CalibrationDialog(QDialog):
@@ -42,14 +49,22 @@ class CalibrationDialog(QDialog):
         self.volts = self._field(
             0.001, 1000, 1, "V peak", "The input at which the recorder clips: half of peak to peak."
         )
-        self._outcome = label()
+        self._response: Response | None = None
+        self.curve = label()
+        self.load_curve, self.clear_curve = QPushButton("Load…"), QPushButton("Clear")
+        self.load_curve.setToolTip(tooltip("A table of frequency and sensitivity in dB."))
+        self.reference = self._field(
+            1, 1e6, REFERENCE_HZ, "Hz", "The frequency at which the maker's value was measured."
+        )
+        self._outcome = label(wrap=True)
+        self._outcome.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         kinds = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
         self.ok = buttons.button(kinds.Ok)
         self.remove = buttons.addButton("Remove", QDialogButtonBox.ButtonRole.ResetRole)
         self.remove.setToolTip(tooltip("Forget this recorder, and show levels re full scale."))
         hint = (
-            "Every file from this recorder will use the calibration."
+            "Every file from this recorder at this gain will use it."
             if recorder
             else "The file names no recorder. Give it a name, to pick it again."
         )
@@ -63,6 +78,8 @@ class CalibrationDialog(QDialog):
         rows.addRow("Sensitivity", self.sensitivity)
         rows.addRow("Gain", self.gain)
         rows.addRow("Clips at", self.volts)
+        rows.addRow("Response curve", hbox((self.curve, 1), self.load_curve, self.clear_curve))
+        rows.addRow("Calibrated at", self.reference)
         rows.addRow(self._outcome)
         rows.addRow(buttons)
 
@@ -72,15 +89,19 @@ class CalibrationDialog(QDialog):
         buttons.accepted.connect(lambda: self._decide(self._entered()))
         buttons.rejected.connect(self.reject)
         self.remove.clicked.connect(lambda: self._decide(None))
+        self.load_curve.clicked.connect(self._load_curve)
+        self.clear_curve.clicked.connect(lambda: self._show_curve(None))
+        for button in (self.load_curve, self.clear_curve):
+            button.setAutoDefault(False)
         self._recall()
 
-    def show_in_use(self, full_scale: float | None) -> None:
+    def show_in_use(self, full_scale: float | None, response: Response | None) -> None:
         """A project may have brought a value other than the one remembered."""
         known = self._known.get(self._recorder)
         if full_scale is not None and not (known and known.full_scale == full_scale):
             self.full_scale.show_value(full_scale)
             self.end_to_end.setChecked(True)
-            self._refresh()
+            self._show_curve(response)
 
     @property
     def _recorder(self) -> str:
@@ -100,20 +121,46 @@ class CalibrationDialog(QDialog):
                 self.gain.show_value(known.chain.gain)
                 self.volts.show_value(known.chain.volts)
             (self.by_parts if known.chain else self.end_to_end).setChecked(True)
+            self._show_curve(known.response)
+        self._refresh()
+
+    def _load_curve(self) -> None:
+        kinds = "Tables (*.csv *.tsv *.txt);;All files (*)"
+        if name := QFileDialog.getOpenFileName(self, "Load a response curve", "", kinds)[0]:
+            try:
+                self._show_curve(read_response(Path(name), self.reference.value()))
+            except WorkbenchError as error:
+                self._outcome.setText(str(error))
+
+    def _show_curve(self, response: Response | None) -> None:
+        self._response = response
+        if response:
+            self.reference.show_value(response.reference_hz)
         self._refresh()
 
     def _entered(self) -> Calibration:
+        response = self._response and replace(self._response, reference_hz=self.reference.value())
         if self.end_to_end.isChecked():
-            return Calibration(self.full_scale.value())
-        chain = Chain(self.sensitivity.value(), self.gain.value(), self.volts.value())
-        return Calibration(chain.full_scale, chain)
+            return Calibration(self.full_scale.value(), None, response)
+        sensitivity = self.sensitivity.value()
+        if response and response.is_of_hydrophone:
+            sensitivity = response.reference_db
+        chain = Chain(sensitivity, self.gain.value(), self.volts.value())
+        return Calibration(chain.full_scale, chain, response)
 
     def _refresh(self) -> None:
-        self.full_scale.setEnabled(self.end_to_end.isChecked())
-        for field in (self.sensitivity, self.gain, self.volts):
-            field.setEnabled(self.by_parts.isChecked())
+        curve, by_parts = self._response, self.by_parts.isChecked()
+        self.full_scale.setEnabled(not by_parts)
+        self.sensitivity.setEnabled(by_parts and not (curve and curve.is_of_hydrophone))
+        self.gain.setEnabled(by_parts)
+        self.volts.setEnabled(by_parts)
+        self.clear_curve.setEnabled(bool(curve))
+        self.reference.setEnabled(bool(curve and not curve.is_relative))
+        self.curve.setText(
+            f"{curve.hertz[0] / 1000:g} to {curve.hertz[-1] / 1000:g} kHz" if curve else "None"
+        )
         try:
-            self._outcome.setText(f"Full scale is {self._entered().full_scale:.1f} dB re 1 µPa.")
+            self._outcome.setText(_in_words(self._entered()))
             self.ok.setEnabled(True)
         except SettingError as error:
             self._outcome.setText(str(error))
@@ -122,3 +169,14 @@ class CalibrationDialog(QDialog):
     def _decide(self, calibration: Calibration | None) -> None:
         self.decided.emit(self._recorder, calibration)
         self.accept()
+
+
+def _in_words(calibration: Calibration) -> str:
+    words = f"Full scale is {calibration.full_scale:.1f} dB re 1 µPa."
+    if curve := calibration.response:
+        changes = curve.correction(curve.hertz)
+        words += (
+            f" The curve adds {changes.min() + 0:+.1f} to {changes.max() + 0:+.1f} dB to the "
+            "levels of calls and boxes, but not to the pictures."
+        )
+    return words

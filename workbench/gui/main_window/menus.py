@@ -22,7 +22,7 @@ _GROUPS = {
     "View": (
         ("Zoom in", "Zoom out", "Zoom to selection", "Show all", "Move"),
         ("Fit colours", "Colour the scalogram by velocity", "Pitch tracks", "Supports"),
-        ("Show clock time", "Calibrate…"),
+        ("Show clock time", "Set the clock…", "Calibrate…"),
         (
             "Components tab",
             "Diagnostics tab",

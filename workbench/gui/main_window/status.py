@@ -37,6 +37,7 @@ class StatusBar(QStatusBar):
         self._jobs.changed.connect(self._show_job)
         transport.ticked.connect(self._show_device)
         document.opened.connect(self._show_facts)
+        document.clock.changed.connect(self._show_facts)
         marks = document.pointer, document.selection, document.playhead
         for value in (*marks, document.calibration, clock):
             value.changed.connect(self._show_readout)
@@ -48,9 +49,9 @@ class StatusBar(QStatusBar):
         decimals = max(3, math.ceil(math.log10(200 * document.rate / document.view.value.length)))
         sample = pointer.sample if pointer else document.playhead.value
         parts = [formats.clock(sample / document.rate, decimals)]
-        if began := self._clock.value:
-            date, time = date_and_time(began, sample / document.rate, decimals)
-            parts = [f"{date} {time} ({zone(began)})"]
+        if timeline := self._clock.value:
+            date, time = date_and_time(timeline.clock_at(sample / document.rate), 0, decimals)
+            parts = [f"{date} {time} ({zone(timeline.start)})"]
         if pointer and pointer.hertz is not None:
             parts.append(formats.frequency(pointer.hertz))
         if pointer and pointer.level is not None and pointer.level > -300:
@@ -60,8 +61,9 @@ class StatusBar(QStatusBar):
                 parts.append(f"Vξ {formats.signed(glide, 2)}/s   Va {formats.signed(swell, 1)}/s")
         if selection:
             start = formats.clock(selection.start / document.rate, decimals)
-            if began:
-                start = date_and_time(began, selection.start / document.rate, decimals)[1]
+            if timeline:
+                began = timeline.clock_at(selection.start / document.rate)
+                start = date_and_time(began, 0, decimals)[1]
             parts.append(
                 f"Selected: {formats.duration(selection.length / document.rate)} from {start}"
             )

@@ -9,6 +9,7 @@ from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
 from workbench.gui.widgets.tables import Column, Table
+from workbench.measuring.levels import click_corrections, train_corrections
 
 _AROUND = 0.5  # seconds; at most, that are brought into view with a click
 
@@ -34,6 +35,7 @@ class ClicksPage:
         self._listed = model.clicks
         model.changed.connect(self._follow)
         model.document.calibration.changed.connect(self._fill)
+        model.document.response.changed.connect(self._fill)
         model.click.changed.connect(self._mark)
         self._fill()
 
@@ -45,11 +47,14 @@ class ClicksPage:
     def _fill(self) -> None:
         clicks, calibration = self._model.clicks, self._model.document.calibration.value
         level, gain = f"{level_unit(calibration)} p–p", calibration or 0
+        response = self._model.document.response.value
         self.table.fill(
             [
                 Column("Time (s)", clicks.time, 4),
                 Column("Interval (ms)", clicks.interval * 1000, 2),
-                Column(f"Level ({level})", clicks.level + gain, 1),
+                Column(
+                    f"Level ({level})", clicks.level + gain + click_corrections(clicks, response), 1
+                ),
                 Column("Peak (Hz)", clicks.peak_frequency),
                 Column("Stem", clicks.stem),
                 Column("Centroid (Hz)", clicks.centroid_frequency),
@@ -63,6 +68,7 @@ class ClicksPage:
         def each(name: str) -> np.ndarray:
             return np.array([getattr(train, name) for train in self._model.trains])
 
+        corrections = train_corrections(self._model.trains, clicks, response)
         self.trains.fill(
             [
                 Column("Begin (s)", each("begin"), 3),
@@ -74,7 +80,7 @@ class ClicksPage:
                 Column("Stem", clicks.stem[each("first").astype(int)]),
                 Column("Shortest (ms)", each("shortest_interval") * 1000, 2),
                 Column("Longest (ms)", each("longest_interval") * 1000, 2),
-                Column(f"Loudest ({level})", each("level") + gain, 1),
+                Column(f"Loudest ({level})", each("level") + gain + corrections, 1),
                 Column("Median peak (Hz)", each("peak_frequency")),
             ]
         )

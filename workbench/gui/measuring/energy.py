@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
+from workbench.audio.response import equalised
 from workbench.audio.sound import Sound
 from workbench.calls.energy import Energy, energy_columns, energy_of
 from workbench.core.arrays import Floats
@@ -29,6 +30,7 @@ def energy_meter(model: MeasurementsModel) -> EnergyMeter:
     channel = model.document.excerpt.channel
     stems = (stem for stem in model.document.stems if stem.name == model.energy_stem)
     stem, rate = next(stems, None), channel.rate
+    response = model.document.response.value
 
     def meter(box: Sequence[float], progress: Progress) -> Energy:
         begin, end, low, high, number = box
@@ -40,6 +42,7 @@ def energy_meter(model: MeasurementsModel) -> EnergyMeter:
             first, last = round(begin * rate), round(min(end * rate, channel.stop))
             inside = stem.excerpt.start <= first and last <= stem.excerpt.stop
             sound = stem.sound if inside and number == channel.number else None
+        sound = sound and equalised(sound, response)
         return energy_of(sound, begin, end, low, high, progress=progress) if sound else Energy()
 
     return meter
@@ -86,7 +89,11 @@ class EnergyPage(QObject):
         self.controls: list[QWidget] = [self.source]
         self._box, self._rows = (_Batch(shell.worker(), self._fill) for _ in range(2))
         self._numbers, self._labels = np.zeros(0, int), np.zeros(0, str)
-        for signal in (self._document.calibration.changed, model.energy_source.changed):
+        for signal in (
+            self._document.calibration.changed,
+            self._document.response.changed,
+            model.energy_source.changed,
+        ):
             signal.connect(self._follow)
         for other in (self._document.stems_changed, self._selections.changed):
             other.connect(self._follow)
@@ -139,6 +146,7 @@ class EnergyPage(QObject):
 
     def _start(self, batch: _Batch, boxes: Floats) -> None:
         key = self._model.sounds[self._model.energy_stem].key
+        key += f" {hash(self._document.response.value)}"
         batch.start(boxes, energy_meter(self._model), key, self._document.calibration.value)
 
     def _marked(self) -> list[int]:

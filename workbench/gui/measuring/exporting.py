@@ -24,11 +24,18 @@ def export_tables(shell: Shell, model: MeasurementsModel) -> None:
     folder, recording = _ask_for_folder(shell, "measurements"), shell.document.recording
     if not (measured and folder and recording):
         return
+    response = shell.document.response.value
     origin = {"edited_by_hand": measured.is_edited}
     shell.jobs.start(
         "Exporting",
         lambda _: save_measurement(
-            folder, measured.current, recording, calibration, overwrite=True, origin=origin
+            folder,
+            measured.current,
+            recording,
+            calibration,
+            response=response,
+            overwrite=True,
+            origin=origin,
         ),
         lambda _: shell.say(f"The tables are in {folder}"),
     )

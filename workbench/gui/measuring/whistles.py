@@ -9,6 +9,7 @@ from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for
 from workbench.gui.widgets.tables import Column, Table
+from workbench.measuring.levels import whistle_corrections
 
 _BUTTONS = {
     "Draw contour": "Draw",
@@ -31,7 +32,11 @@ class WhistlesPage:
         for name, words in _BUTTONS.items():
             shell.actions[name].setIconText(words)
             self.controls.append(button_for(shell.actions[name]))
-        for signal in (model.changed, model.document.calibration.changed):
+        for signal in (
+            model.changed,
+            model.document.calibration.changed,
+            model.document.response.changed,
+        ):
             signal.connect(self._fill)
         model.picked.changed.connect(self._mark)
         self._fill()
@@ -46,6 +51,8 @@ class WhistlesPage:
             heading, values = HEADINGS[name], np.array([one.measures[name] for one in whistles])
             if name == "level_db":
                 heading, values = f"Level ({level_unit(calibration)})", values + (calibration or 0)
+                contours = [one.whistle for one in whistles]
+                values += whistle_corrections(contours, self._model.document.response.value)
             columns.append(Column(heading, values, _DECIMALS.get(name, 0)))
         self.table.fill(columns, self._picked())
 

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QKeySequence
 
-from workbench.audio.recording import EXTENSIONS
+from workbench.audio.recording import EXTENSIONS, Recording, open_recording
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import display_name
 from workbench.gui.project.autosave import abandoned
@@ -42,6 +43,7 @@ class Opener:
         shell.action(
             "File", "Previous file in the folder", partial(self._step, -1), keys="Alt+Left"
         )
+        shell.document.overrun.connect(self._step_across)
         self.project = ProjectController(shell)
         self.project.saved.connect(self._note)
 
@@ -100,8 +102,16 @@ class Opener:
 
     def _show(self, loaded: Loaded) -> None:
         self._stepped_to = None
-        self.project.adopt(loaded)
-        self._shell.say(*loaded.notices, *loaded.opening.notices)
+        document, noticed = self._shell.document, list[str]()
+        document.noticed.connect(collect := lambda notice: noticed.append(notice))
+        try:
+            self.project.adopt(loaded)
+        finally:
+            document.noticed.disconnect(collect)
+        # The folder's clock settings may settle doubts that the file alone raises.
+        opened = loaded.opening.channel.recording
+        others = [notice for notice in loaded.opening.notices if notice not in opened.notices]
+        self._shell.say(*loaded.notices, *(document.recording or opened).notices, *others, *noticed)
         self._note(loaded.path)
         if (other := abandoned()) and not self._shell.banner.text:
             self._shell.say(f"Unsaved work on {other} was kept. Open that file to get it back.")
@@ -110,10 +120,20 @@ class Opener:
         paths = list(dict.fromkeys([path, *self.recent]))
         self._shell.preferences.setValue("recent", "\n".join(map(str, paths[:_MOST_RECENT])))
 
+    def _step_across(self, step: int) -> None:
+        """Open the next or previous file, if it joins this one without a gap."""
+        shell = self._shell
+        if shell.jobs.title or not (here := shell.document.recording) or not here.timeline:
+            return
+        with suppress(WorkbenchError):  # there is none, or it cannot be read
+            if _are_joined(here, open_recording(_neighbour(here.path, step), here.clock), step):
+                self._stepped_to = None
+                self._step(step)
+
     def _step(self, step: int) -> None:
         """Open the next or previous file. One that fails is reported, and skipped next time."""
         document = self._shell.document
-        if not (channel := document.channel):
+        if not ((channel := document.channel) and (here := document.recording)):
             return
         view, display = document.view.value, document.display.value
         path = _neighbour(self._stepped_to or channel.recording.path, step)
@@ -130,6 +150,13 @@ class Opener:
                 self._bring(table, path)
             if not loaded.recovered and document.rate == channel.rate:
                 document.display.set(display)
+            if (there := document.recording) and _are_joined(here, there, step):
+                if step < 0 and not loaded.recovered:
+                    start = max(0, there.frames - view.length)
+                    document.show(replace(view, start=start, stop=there.frames))
+                link = "follows" if step > 0 else "leads up to"
+                news = f"{display_name(path)} {link} {display_name(here.path)} without a gap."
+                self._shell.say(*filter(None, (news, self._shell.banner.text)))
 
         self._load(read, show, table_goes_along=shared)
 
@@ -156,6 +183,10 @@ class Opener:
         self._menu.clear()
         for path in self.recent:
             self._menu.addAction(menu_text(path.name), partial(self.open, path))
+
+
+def _are_joined(here: Recording, there: Recording, step: int) -> bool:
+    return there.continues(here) if step > 0 else here.continues(there)
 
 
 def _neighbour(path: Path, step: int) -> Path:

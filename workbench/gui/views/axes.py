@@ -2,13 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
 
 import numpy as np
 import pyqtgraph as pg
 
+from workbench.audio.clock.timeline import Timeline
 from workbench.gui.formats import clock
-from workbench.pictures.ticks import clock_label, decimals_for, multiples, round_step, time_ticks
+from workbench.pictures.ticks import (
+    clock_label,
+    clock_ticks,
+    decimals_for,
+    multiples,
+    round_step,
+    time_ticks,
+)
 
 Ticks = list[tuple[float, list[float]]]
 
@@ -16,23 +23,24 @@ Ticks = list[tuple[float, list[float]]]
 class TimeAxis(pg.AxisItem):
     def __init__(self) -> None:
         super().__init__("bottom")
-        self._start: datetime | None = None
+        self._timeline: Timeline | None = None
         self.enableAutoSIPrefix(False)
         self.setStyle(tickLength=4, maxTickLevel=0)
 
-    def count_from(self, start: datetime | None) -> None:
-        """Show the time of day, for a recording that began at `start`; or else elapsed time."""
-        self._start = start
+    def count_by(self, timeline: Timeline | None) -> None:
+        """Show the time of day by a recording's `timeline`, or else elapsed time."""
+        self._timeline = timeline
         self.picture = None  # pyqtgraph's drawing of the old labels
         self.update()
 
     def tickValues(self, low: float, high: float, size: float) -> Ticks:
-        room = 130 if self._start and high - low < 1 else 100  # pixels for a label
-        return [time_ticks(low, high, max(size / room, 1), self._start)]
+        room = 130 if self._timeline and high - low < 1 else 100  # pixels for a label
+        most, timeline = max(size / room, 1), self._timeline
+        return [clock_ticks(low, high, most, timeline) if timeline else time_ticks(low, high, most)]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        if self._start:
-            return [clock_label(self._start, value, spacing) for value in values]
+        if timeline := self._timeline:
+            return [clock_label(timeline.clock_at(value), 0, spacing) for value in values]
         decimals = decimals_for(spacing)
         if self.range[1] < 60:
             return [f"{value:.{decimals}f} s" for value in values]

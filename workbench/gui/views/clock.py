@@ -1,15 +1,20 @@
-"""The switch between time into the recording and time on the recorder's clock."""
+"""Clock time in the window: the switch to it, and the user's settings for each folder's clock."""
 
-from datetime import datetime
+import hashlib
+import json
+from contextlib import suppress
 
+from workbench.audio.clock.settings import ClockSettings
+from workbench.audio.clock.timeline import Timeline
 from workbench.audio.recording import Recording
+from workbench.core.errors import SettingError
 from workbench.document.value import Value
 from workbench.gui.shell import Shell
 from workbench.gui.views.axes import TimeAxis
 from workbench.pictures.ticks import date_and_time, zone
 
-Clock = Value[datetime | None]
-"""When the recording began, for as long as times are shown by the clock."""
+Clock = Value[Timeline | None]
+"""The recording's timeline, for as long as times are shown by the clock."""
 
 
 def add_clock_time(shell: Shell, axis: TimeAxis, clock: Clock) -> None:
@@ -17,14 +22,45 @@ def add_clock_time(shell: Shell, axis: TimeAxis, clock: Clock) -> None:
 
     def follow() -> None:
         recording = document.recording
-        clock.set(recording.start_time if recording and action.isChecked() else None)
-        axis.count_from(clock.value)
+        clock.set(recording.timeline if recording and action.isChecked() else None)
+        axis.count_by(clock.value)
 
     def switch() -> None:
         follow()
         shell.preferences.setValue("clock", action.isChecked())
         if action.isChecked() and document.recording:
             shell.say(describe_start(document.recording))
+
+    def recall() -> None:
+        if recording := document.recording:
+            settings = ClockSettings()
+            with suppress(SettingError, ValueError, TypeError, AttributeError):
+                stored = str(shell.preferences.value(_folder_key(recording), "{}"))
+                settings = settings.changed(json.loads(stored))
+            document.clock.set(settings)
+        follow()
+
+    def remember() -> None:
+        if recording := document.recording:
+            given = document.clock.value.given()
+            if given:
+                shell.preferences.setValue(_folder_key(recording), json.dumps(given))
+            else:
+                shell.preferences.remove(_folder_key(recording))
+        follow()
+
+    def use(settings: ClockSettings) -> None:
+        document.clock.set(settings)
+        action.setChecked(True)
+        switch()
+
+    def ask() -> None:
+        from workbench.gui.calibration.clock_dialog import ClockDialog
+
+        if recording := document.recording:
+            dialog = ClockDialog(shell.window, recording)
+            dialog.decided.connect(use)
+            dialog.open()
 
     action = shell.action(
         "View",
@@ -34,15 +70,23 @@ def add_clock_time(shell: Shell, axis: TimeAxis, clock: Clock) -> None:
         checkable=True,
     )
     action.setChecked(bool(shell.preferences.value("clock", False, bool)))
-    document.opened.connect(follow)
+    shell.action("View", "Set the clock…", ask, tip="A name pattern, a time zone or a correction")
+    document.opened.connect(recall)
+    document.clock.changed.connect(remember)
 
 
 def describe_start(recording: Recording) -> str:
-    start = recording.start_time
-    if not start:
-        return "This file does not say when it was recorded, so times count from its start."
+    if not recording.timeline:
+        return "This file does not say when its sound was recorded, so times count from its start."
+    start, given = recording.timeline.start, recording.clock.in_words()
     date, time = date_and_time(start, 0, 3 if start.microsecond else 0)
     return (
         f"The recording starts on {date} at {time} ({zone(start)}). "
-        f"Source: {recording.start_source}."
+        f"Source: {recording.start_source}{f', with {given}' if given else ''}."
     )
+
+
+def _folder_key(recording: Recording) -> str:
+    """A digest, since a key of the preferences cannot hold a path's slashes."""
+    folder = str(recording.path.parent).encode(errors="replace")
+    return f"clocks/{hashlib.sha256(folder).hexdigest()[:24]}"

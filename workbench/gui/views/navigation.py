@@ -27,6 +27,14 @@ def add_navigation(shell: Shell, views: QWidget) -> None:
         region = view.value
         document.show(panned(region, across * region.length, up * (region.high - region.low)))
 
+    def move(across: float) -> None:
+        """From the very end, on into the next file of a continuous deployment."""
+        region = view.value
+        if region.stop >= document.whole.stop if across > 0 else region.start <= 0:
+            document.overrun.emit(1 if across > 0 else -1)
+        else:
+            pan(across, 0)
+
     def show_selection() -> None:
         document.show(selection.value or document.whole)
 
@@ -48,10 +56,10 @@ def add_navigation(shell: Shell, views: QWidget) -> None:
     )
     moves = shell.menus["View"].addMenu("Move")
     for text, keys, run in (
-        ("Earlier", "Left", lambda: pan(-0.2, 0)),
-        ("Later", "Right", lambda: pan(0.2, 0)),
-        ("A page earlier", "PgUp", lambda: pan(-1, 0)),
-        ("A page later", "PgDown", lambda: pan(1, 0)),
+        ("Earlier", "Left", lambda: move(-0.2)),
+        ("Later", "Right", lambda: move(0.2)),
+        ("A page earlier", "PgUp", lambda: move(-1)),
+        ("A page later", "PgDown", lambda: move(1)),
         ("To the start", "Home", lambda: pan(-document.whole.length, 0)),
         ("To the end", "End", lambda: pan(document.whole.length, 0)),
         ("Higher", "Up", lambda: pan(0, 0.2)),
