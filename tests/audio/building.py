@@ -57,3 +57,12 @@ def assert_reads_or_refuses(folder, content, name="a.wav"):
         recording = opened(folder, content, name)
         assert recording.frames > 0 and recording.rate > 0
         assert np.isfinite(recording.channel(recording.channels).read(0, 500)).all()
+
+
+def harp(starts, frames, version=1):
+    """The body of a HARP's chunk: segments of 16-bit mono, from (hour, minute) on 2017-04-12."""
+    drift = bytes(4 * (version == 2))
+    body = struct.pack("<B10x4s4s8s9xH18x", version, b"DL01", b"N", b"BAY", len(starts)) + drift
+    for hour, minute in starts:
+        body += struct.pack("<6BHII8xB7x", 17, 4, 12, hour, minute, 0, 0, 0, 2 * frames, 1) + drift
+    return body

@@ -45,6 +45,11 @@ def info(files: tuple[Path, ...], as_json: bool, settings: Path | None, **choice
 
 
 def _as_json(file: Path, recording: Recording, applied: Applied) -> str:
+    optional = {
+        "timeline": recording.timeline and recording.timeline.to_json(),
+        "clock": recording.clock.given(),
+        "calibration_db": applied.full_scale,
+    }
     return json.dumps(
         {
             "file": str(file),
@@ -56,9 +61,7 @@ def _as_json(file: Path, recording: Recording, applied: Applied) -> str:
             "zone_known": _zone_known(recording),
             "recorder": recording.recorder,
             "notices": recording.notices,
-            "timeline": recording.timeline and recording.timeline.to_json(),
-            "clock": recording.clock.given(),
-            "calibration_db": applied.full_scale,
+            **{name: value for name, value in optional.items() if value not in (None, {})},
         }
     )
 
