@@ -46,7 +46,7 @@ def start(*words, **options):
     """The command, as a process that is still running."""
     command = [sys.executable, "-m", "workbench", *map(str, words)]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen(command, cwd=ROOT, text=True, **streams | options)
+    return subprocess.Popen(command, cwd=ROOT, encoding="utf-8", **streams | options)
 
 
 def wait_for(condition, patience=60):

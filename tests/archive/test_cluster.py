@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.archive.deployment import contents, record, results_in, start, wait_for
+from tests.platforms import not_under_wine
 from tests.support import ROOT
 from workbench.archive.running import run_archive
 from workbench.archive.tasks import Separating
@@ -17,7 +18,10 @@ from workbench.core.errors import Cancelled, WorkbenchError
 from workbench.separation.model.recipe import Recipe
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.usefixtures("deployment")
+pytestmark = [
+    pytest.mark.usefixtures("deployment"),
+    not_under_wine("Dask waits for ever for the clock to tick as coarsely as on Windows"),
+]
 
 FILES = 16
 

@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 from tests.archive.deployment import contents, is_whole, record, results_in, start, wait_for
+from tests.platforms import not_on_windows
 from workbench.archive import processes
 from workbench.archive.running import run_archive
 from workbench.archive.tasks import Job, Separating
@@ -53,7 +54,7 @@ def _is_gone(process):
     return True
 
 
-@pytest.mark.skipif(os.name == "nt", reason="signals")
+@not_on_windows("there are no process groups to send a signal to")
 @pytest.mark.parametrize("ctrl_c", [True, False])
 def test_a_stopped_run_leaves_whole_results_and_no_workers(tmp_path, ctrl_c):
     for seed in range(2):

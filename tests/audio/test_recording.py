@@ -1,10 +1,10 @@
 import os
-import sys
 
 import numpy as np
 import pytest
 import soundfile
 
+from tests.platforms import only_on_linux
 from tests.support import wav
 from workbench.audio.recording import open_recording
 from workbench.audio.writing import wav_header
@@ -60,7 +60,7 @@ def test_a_changed_file_or_another_channel_has_another_key(tmp_path):
     assert len(keys) == 3
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows such names")
+@only_on_linux("other systems allow no such names")
 def test_a_name_that_is_not_utf_8_opens(tmp_path):
     path = wav(tmp_path / "a.wav", STEREO, 8000).rename(tmp_path / os.fsdecode(b"\xe9.wav"))
     assert open_recording(path).channel(1).read(64, 65) == [0.5]

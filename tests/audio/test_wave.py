@@ -1,5 +1,4 @@
 import struct
-import sys
 import tracemalloc
 
 import numpy as np
@@ -19,6 +18,7 @@ from tests.audio.building import (
     riff,
     whole,
 )
+from tests.platforms import not_on_windows
 from workbench.audio.limits import MAX_METADATA
 from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
@@ -59,7 +59,7 @@ def test_metadata_without_samples_is_empty(tmp_path):
         opened(tmp_path, riff(RAMP[:0], after=GUANO))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the file would not be sparse")
+@not_on_windows("the file would not be sparse")
 @pytest.mark.parametrize("tail", [b"", GUANO])
 def test_a_size_that_wrapped_at_4_gib_is_put_right(tmp_path, tail):
     with (tmp_path / "a.wav").open("wb") as file:

@@ -37,6 +37,7 @@ def spawn():
             env={**os.environ, "PYTHONPATH": str(ROOT), **variables},
             preexec_fn=preexec_fn,
             capture_output=True,
+            encoding="utf-8",
             errors="replace",
             timeout=120,
         )

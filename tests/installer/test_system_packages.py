@@ -5,8 +5,9 @@ import sys
 import pytest
 
 import system_packages
+from tests.platforms import only_on_linux
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux needs system packages")
+pytestmark = only_on_linux("other systems need no packages")
 
 INSTALL = "apt-get install -y --no-install-recommends libegl1"
 

@@ -110,7 +110,7 @@ def _check_tables(path: Path) -> None:
 def _list_packets(source: av.container.InputContainer, stream: av.AudioStream) -> _Packets:
     """Sample 0 comes after the encoder's delay, and `stop` before its padding."""
     packets, origin = _Packets(), stream.start_time or 0
-    scale = float((stream.time_base or 0) * stream.sample_rate)
+    scale = float((stream.time_base or 0) * stream.codec_context.sample_rate)
     with suppress(av.InvalidDataError):  # where a file is cut
         for packet in source.demux(stream):
             if packet.pts is None or packet.pos is None or packet.is_corrupt:
@@ -136,4 +136,6 @@ def _stated_frames(source: av.container.InputContainer, stream: av.AudioStream) 
         return int(gapless[1], 16)
     if source.format.name == "mp3" and not stream.start_time:
         return 0
-    return round((stream.duration or 0) * (stream.time_base or 0) * stream.sample_rate)
+    return round(
+        (stream.duration or 0) * (stream.time_base or 0) * stream.codec_context.sample_rate
+    )
