@@ -25,7 +25,8 @@ USUAL_PRESET = "dolphin"
 class Task:
     """Sound to pull apart: finite, not silent, limited to `band` and scaled to a peak of 1.
 
-    `start` is its place in the recording, in samples.
+    `start` is its place in the recording, in samples. `whole` is the sound that it was cut
+    from, unfiltered and unscaled, for a method that judges by what lies around it.
     """
 
     samples: Samples
@@ -33,6 +34,7 @@ class Task:
     band: tuple[float, float]
     progress: Progress = no_progress
     start: int = 0
+    whole: Sound | None = None
 
 
 @dataclass(frozen=True, eq=False)

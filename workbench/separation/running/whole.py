@@ -41,7 +41,7 @@ def decompose(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Decomposi
     if peak == 0:
         return Decomposition((), notices=(SILENT,))
     scaled = (samples / peak).astype(np.float32)
-    task = Task(scaled, excerpt.rate, excerpt.band, progress, excerpt.start)
+    task = Task(scaled, excerpt.rate, excerpt.band, progress, excerpt.start, excerpt.sound)
     found = recipe.method.decompose(task, recipe.settings)
     components = recipe.method.with_kinds(
         replace(component, samples=component.samples * np.float32(peak))

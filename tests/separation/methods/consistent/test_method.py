@@ -5,13 +5,14 @@ from threading import get_ident
 import numpy as np
 import pytest
 
-from tests.support import excerpt_of, level, shared_file, si_sdr, tone
+from tests.support import excerpt_of, level, shared_file, si_sdr, tone, wav
 from workbench.core.errors import Cancelled, WorkbenchError
 from workbench.separation.methods.consistent import METHOD, blocks
 from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.model.method import Task
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.running.run import separate
+from workbench.separation.storage.recipe import RecipeEntry
 from workbench.transforms.filters import band_pass
 
 RATE = 48_000
@@ -112,7 +113,21 @@ def test_an_instrument_tone_is_background_unless_asked_for():
     assert si_sdr(split(mixture, drop_tones=False)[0], whistle(3) + hum) > 20
 
 
-def test_a_clean_tone_in_a_short_excerpt_is_a_whistle():
+@pytest.mark.parametrize("seconds", [0.2, 1.99, 2.01])
+def test_a_tone_is_judged_by_the_recording_around_a_short_excerpt(tmp_path, seconds):
+    hum = tone(9000, 5, RATE, 0.2)
+    path = wav(tmp_path / "hum.wav", hum + noise(5), RATE)
+    excerpt = excerpt_of(path, start=0.5, end=0.5 + seconds)
+
+    def kept(recipe):
+        return level(separate(excerpt, recipe).stems[0].samples, hum[: excerpt.frames])
+
+    assert kept(Recipe.named()) < -20
+    stored = RecipeEntry(method="consistent", preset="dolphin", sources=None, settings={})
+    assert (kept(stored.recipe()) > -1) == (seconds < 2)
+
+
+def test_a_clean_tone_in_a_short_recording_is_a_whistle():
     flat = tone(9000, 1, RATE, 0.2)
     assert si_sdr(split(flat + clicks(1) + noise(1, deviation=0.001))[0], flat) > 20
 

@@ -1,5 +1,8 @@
 """Removing rumble, and the steady tones of instruments."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
 from workbench.core.arrays import Complexes, Flags, Floats, Samples
@@ -12,6 +15,8 @@ from workbench.separation.methods.consistent.floors import (
     smoothed,
     usual,
 )
+from workbench.separation.methods.consistent.settings import ConsistentSettings
+from workbench.separation.model.method import Task
 from workbench.transforms.stft import Stft
 
 WINDOW = 0.01  # seconds
@@ -25,32 +30,70 @@ LASTING_CONTRAST = 3
 LEAST_CONTRAST = 1.5
 MOST_CROWDING = 0.3
 
-# Someone who picks a short span with one very clean tone in it most likely wants that tone.
-SHORT_SECONDS = 2.0
+CONTEXT_SECONDS = 4.0  # a shorter excerpt is judged by so much of the recording around it
+
+# One very clean tone that fills a short recording is most likely what the user is after. It is
+# kept whole up to the first of these lengths, and less and less up to the second.
+SHORT_SECONDS = 2.0, 3.0
 CLEAN_CONTRAST = 1e4
 
 
+@dataclass(frozen=True, eq=False)
+class ToneEvidence:
+    """What tones are judged by: the sound `around` a short excerpt, or else each block itself.
+
+    `clean_share` is how much of a very clean tone's amplitude is kept.
+    """
+
+    around: Samples | None
+    clean_share: float
+
+    @classmethod
+    def of(cls, task: Task, settings: ConsistentSettings) -> Self:
+        length = len(task.samples)
+        if settings.judge_tones_by == "excerpt":
+            return cls(None, float(length / task.rate <= SHORT_SECONDS[0]))
+        around, whole = None, task.whole
+        context = min(round(CONTEXT_SECONDS * task.rate), whole.stop - whole.start if whole else 0)
+        if whole and context > length:
+            start = task.start + (length - context) // 2
+            start = min(max(start, whole.start), whole.stop - context)
+            around = whole.read(start, start + context)
+            around /= np.abs(around).max() or 1
+        seconds = max(length, context) / task.rate
+        return cls(around, float(np.interp(seconds, SHORT_SECONDS, (1, 0))))
+
+
 def without_interference(
-    samples: Samples, rate: int, lowest: float, drop_tones: bool, excerpt_seconds: float
+    samples: Samples, rate: int, lowest: float, evidence: ToneEvidence | None
 ) -> Floats:
-    """`samples` without what lies below `lowest` hertz and, if asked, without instrument tones."""
+    """`samples` without what lies below `lowest` hertz and, given `evidence`, without the steady
+    tones of instruments."""
     stft = Stft.lasting(WINDOW, rate)
-    # Continuing the slope at each end keeps an offset or a rumble from ending in a click.
-    extended = np.pad(samples, stft.size, "reflect", reflect_type="odd")
+    extended = _extended(samples, stft)
     coefficients = stft.forward(extended)
-    seconds = len(samples) / rate
-    if drop_tones and seconds >= STEADY_SECONDS:
+    judged = samples if evidence is None or evidence.around is None else evidence.around
+    if evidence and (seconds := len(judged) / rate) >= STEADY_SECONDS:
         level = smoothed(power(coefficients), TIME)
-        tonal = _tonal(coefficients, level, seconds)
-        if excerpt_seconds <= SHORT_SECONDS:
-            clean = _stands_out(usual(level), CLEAN_CONTRAST)
-            tonal &= _share_nearby(clean, NEIGHBOURHOOD) == 0
+        if judged is samples:
+            tonal = _tonal(coefficients, level, seconds)
+        else:
+            wider = stft.forward(_extended(judged, stft))
+            tonal = _tonal(wider, smoothed(power(wider), TIME), seconds)
         # Whatever is well above the tone, such as a whistle crossing it, stays.
-        level = level[:, tonal]
-        coefficients[:, tonal] *= excess(level, 2 * usual(level, 0.9))
+        gains = excess(level[:, tonal], 2 * usual(level[:, tonal], 0.9))
+        if evidence.clean_share:
+            clean = _share_nearby(_stands_out(usual(level), CLEAN_CONTRAST), NEIGHBOURHOOD) > 0
+            gains = np.maximum(gains, np.float32(evidence.clean_share) * clean[tonal])
+        coefficients[:, tonal] *= gains
     if lowest > 0:
         coefficients *= np.clip(4 * stft.frequencies(rate) / lowest - 3, 0, 1).astype(np.float32)
     return stft.inverse(coefficients, len(extended))[stft.size : -stft.size]
+
+
+def _extended(samples: Samples, stft: Stft) -> Samples:
+    """Continuing the slope at each end keeps an offset or a rumble from ending in a click."""
+    return np.pad(samples, stft.size, "reflect", reflect_type="odd")
 
 
 def _tonal(coefficients: Complexes, level: Floats, seconds: float) -> Flags:

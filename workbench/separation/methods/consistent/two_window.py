@@ -23,7 +23,7 @@ from workbench.separation.methods.consistent.floors import (
     smoothed,
     usual,
 )
-from workbench.separation.methods.consistent.interference import without_interference
+from workbench.separation.methods.consistent.interference import ToneEvidence, without_interference
 from workbench.separation.methods.consistent.ridges import ridge_strength
 from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.methods.consistent.spectrograms import norm
@@ -67,10 +67,8 @@ class _Shrinkage:
 
     def split(self, samples: Samples, progress: Progress) -> Split:
         settings, rate = self.settings, self.task.rate
-        seconds = len(self.task.samples) / rate
-        mixture = without_interference(
-            samples, rate, settings.lowest_frequency, settings.drop_tones, seconds
-        )
+        evidence = ToneEvidence.of(self.task, settings) if settings.drop_tones else None
+        mixture = without_interference(samples, rate, settings.lowest_frequency, evidence)
         steps = 2 * settings.rounds + 3
         progress(1 / steps)
         clicks = self._clicks(mixture)
