@@ -141,7 +141,7 @@ def test_ctrl_c_leaves_no_partial_output(run, monkeypatch):
 
 
 def test_odd_names_survive_a_narrow_terminal_encoding_and_qt_stays_unloaded(spawn):
-    names = ["[bold]海豚 {0}"] + [os.fsdecode(b"\xe9")] * (sys.platform == "linux")
+    names = ["[bold]海豚 {0}", *([os.fsdecode(b"\xe9")] if sys.platform == "linux" else [])]
     files = [shutil.copy("sea.wav", f"{name}.wav") for name in names]
     terminal = {"PYTHONIOENCODING": "cp1252", "FORCE_COLOR": "1", "TERM": "xterm"}
     result = spawn("separate", *files, "--out", "out", PYTHONPROFILEIMPORTTIME="1", **terminal)

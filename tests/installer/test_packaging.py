@@ -2,10 +2,8 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tomllib
 import zipfile
-from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
@@ -70,7 +68,8 @@ def test_the_import_contracts_catch_violations(tmp_path):
     shutil.copytree(ROOT / "workbench", tmp_path / "workbench")
     (tmp_path / "workbench/audio/upward.py").write_text("import workbench.separation")
     (tmp_path / "workbench/document/windowed.py").write_text("from PySide6 import QtCore")
-    command = [Path(sysconfig.get_path("scripts"), "lint-imports"), "--no-cache"]
+    script = "from importlinter.cli import lint_imports_command as main; main()"
+    command = [sys.executable, "-c", script, "--no-cache"]
     variables = {**os.environ, "PYTHONUTF8": "1"}
     done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True)
     assert done.returncode == 1
