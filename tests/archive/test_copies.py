@@ -13,12 +13,13 @@ NAME = "1234.240601120000"
 NOISE, OTHER = np.random.default_rng(0).normal(0, 0.01, (2, 3 * RATE))
 
 
-def measured(path, samples, rate=RATE, subtype=None):
+def measured(path, samples, rate=RATE):
     folder = path.with_name(f"{path.name} results")
     folder.mkdir(parents=True)
-    soundfile.write(path, samples, rate, subtype)
-    start = open_recording(path).start_time
-    record = {"input": {"start_time": start and start.isoformat()}}
+    soundfile.write(path, samples, rate, "PCM_24" if path.suffix == ".wav" else None)
+    recording = open_recording(path)
+    start = recording.start_time
+    record = {"input": {"start_time": start and start.isoformat(), "sha256": recording.checksum}}
     (folder / "measurement.json").write_text(json.dumps(record))
     return Outcome("done", path, folder)
 
@@ -32,6 +33,7 @@ def measured(path, samples, rate=RATE, subtype=None):
         (f"backup/{NAME}.wav", NOISE[:20_000], RATE, True),
         (f"{NAME} (1).wav", NOISE, RATE, True),
         ("site_20240601_120000.flac", NOISE, RATE, True),
+        ("best of all.wav", NOISE, RATE, True),
         (f"south/{NAME}.wav", OTHER, RATE, False),
         (f"south/{NAME}.wav", np.append(NOISE[:RATE], OTHER[RATE:]), RATE, False),
         ("1234.240601130000.wav", NOISE, RATE, False),
@@ -39,5 +41,5 @@ def measured(path, samples, rate=RATE, subtype=None):
 )
 def test_a_copy_is_told_from_another_recording(tmp_path, name, samples, rate, is_copy):
     other = measured(tmp_path / name, samples, rate)
-    original = measured(tmp_path / f"{NAME}.wav", NOISE, subtype="PCM_24")
+    original = measured(tmp_path / f"{NAME}.wav", NOISE)
     assert find_copies([other, original]) == ({other.file: original.file} if is_copy else {})

@@ -148,6 +148,7 @@ def test_raven_gets_no_frequency_above_the_highest_and_no_formula():
         ("Selection\tBegin Time (s)\n1\t2", "line 1: the header lacks End Time"),
         ("1\t2\ta\n\nsoon\t3\tb", "line 3: the start is “soon”"),
         ("O.5\t1.5\ta\n2\t3\tb", "line 1: the start is “O.5”"),
+        ("n/a\t5\t0.400000000\ta\n1.200000000\t6\t0.300000000\tb", "line 1: the start is “n/a”"),
         ("0,5,1,5,a", "line 1: there is more than"),
         ("Dear diary", "neither a Raven table"),
         ("1\t2\n" * 4, "more than 3 labels"),
@@ -238,3 +239,8 @@ def test_a_selection_keeps_its_number_on_every_channel_and_has_a_folder_for_each
 def test_sonic_visualisers_layers_are_told_from_labels(read, text, box, guessed):
     table = read(text)
     assert (boxes(table), bool(table.notices)) == ([box], guessed)
+
+
+@pytest.mark.parametrize(("high", "doubted"), [("13.000", True), ("28.417", False)])
+def test_frequencies_that_may_be_in_thousands_get_a_notice(read, high, doubted):
+    assert bool(read(f"{HEAD}\n1\tx\t1\t0.5\t1\t7.000\t{high}").notices) == doubted

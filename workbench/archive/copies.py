@@ -30,13 +30,13 @@ _PADDING = 0.2  # s that an encoder may add
 def find_copies(measured: Sequence[Outcome]) -> dict[Path, Path]:
     """Each file that is a copy, with the best version of its recording.
 
-    Only files with the same name or the same start time are opened and compared.
+    Only files with the same name, start time or checksum are opened and compared.
     """
     groups: dict[str, list[Path]] = defaultdict(list)
     for one in measured:
         groups[_name(one.file)].append(one.file)
-        if start := _start_time(one):
-            groups[f"/{start}"].append(one.file)
+        for fact in _recorded_facts(one):
+            groups[f"/{fact}"].append(one.file)
     copies: dict[Path, Path] = {}
     for files in dict.fromkeys(tuple(files) for files in groups.values() if len(files) > 1):
         versions = []
@@ -125,10 +125,10 @@ def _name(file: Path) -> str:
     return _COPY_MARK.sub("", file.stem.casefold())
 
 
-def _start_time(measured: Outcome) -> str:
-    """On the recorder's clock, to the second, as the record of the measurement has it."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
+def _recorded_facts(measured: Outcome) -> list[str]:
+    """The start time to the second, and the checksum, as the measurement's record has them."""
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
         if measured.folder:
-            record = json.loads((measured.folder / RECORD_NAME).read_bytes())
-            return str(record["input"]["start_time"] or "")[:19]
-    return ""
+            facts = json.loads((measured.folder / RECORD_NAME).read_bytes())["input"]
+            return [fact for fact in ((facts["start_time"] or "")[:19], facts["sha256"]) if fact]
+    return []

@@ -16,7 +16,10 @@ LABEL_LINE = re.compile(
     re.MULTILINE,
 )
 # A label whose start is mistyped must not be skipped as a title.
-_FIRST_LABEL = re.compile(rf"{LABEL_LINE.pattern}|^[^\t\n]*\t\d+[.,]\d+\t", re.MULTILINE)
+_FIRST_LABEL = re.compile(
+    rf"{LABEL_LINE.pattern}|^[^\t\n]*\t(?:[\d.,]+\t)?\d+[.,]\d+(?:\t|$)|^.*[,;]\d+[.,]\d{{6}}",
+    re.MULTILINE,
+)
 _COLUMNS = ("the start", "the end", "the text", "the low frequency", "the high frequency")
 _START, _END, _TEXT, _LOW, _HIGH = _COLUMNS
 _UNSET = -1.0

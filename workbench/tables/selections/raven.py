@@ -42,6 +42,7 @@ _FILE_NAME = re.compile(r".+\.(wav|flac|aiff?|mp3)", re.IGNORECASE)
 
 _OFFSET_ROUNDING = 0.001  # Raven may give the offset to three decimals, and the times to nine
 _NUMBERS = re.compile(r"[+-](\.?\d[\d.,;eE+-]*|Inf(inity)?)?")
+_ROUND_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d00")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 
 
@@ -62,7 +63,8 @@ def read_raven(path: Path) -> Selections:
         for row, number in zip(found, numbers, strict=True)
     ]
     columns = tuple(uncell(table.columns[place]) for place in others)
-    return Selections(label_column=label, columns=columns).holding(_with_offsets(rows, found))
+    empty = Selections(label_column=label, columns=columns, notices=_doubts(table))
+    return empty.holding(_with_offsets(rows, found))
 
 
 def raven_text(selections: Selections, nyquists: Mapping[str, float] | None = None) -> str:
@@ -81,6 +83,17 @@ def raven_text(selections: Selections, nyquists: Mapping[str, float] | None = No
         first = str(row.number), "Spectrogram 1", str(row.channel)
         lines.append(line_of((*first, *map(decimal, box), *map(_inert, texts))))
     return "".join(lines)
+
+
+def _doubts(table: Table) -> tuple[str, ...]:
+    """Raven gives frequencies to three decimals, which a spreadsheet's thousands look like."""
+    highs = [row.text(HIGH) for row in table.rows]
+    if not highs or not all(map(_ROUND_THOUSANDS.fullmatch, highs)):
+        return ()
+    return (
+        f"In {table.path.name}, {HIGH} {highs[0]} was read as {table.rows[0].number(HIGH):g} Hz. "
+        "If the mark is for thousands, save the table without it.",
+    )
 
 
 def _one_row_each(table: Table) -> Iterator[Row]:

@@ -91,6 +91,8 @@ class Selections(BaseModel):
         """Each row's file, with its folders if the table gives them."""
         headings = {column.casefold() for column in FILE_COLUMNS}
         places = [at for at, column in enumerate(self.columns) if column.casefold() in headings]
+        if not places:
+            return [row.file for row in self.rows]
         places.sort(key=lambda place: self.columns[place].casefold()[0])  # Begin before End
 
         @cache
