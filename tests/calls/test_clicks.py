@@ -66,10 +66,19 @@ def test_the_close_up_is_the_click_through_a_butterworth_filter():
     view = close_up(Clip(samples, RATE), 0.5, DEFAULTS)
     assert view.times[view.waveform.argmax()] == 0
     assert np.ptp(view.times) == pytest.approx(0.0025)
-    band = view.frequencies > 4000
-    butterworth = scipy.signal.butter(4, 10_000, "high", analog=True)
-    gain = scipy.signal.freqs(*butterworth, view.frequencies[band])[1]
-    assert view.spectrum[band] == pytest.approx(20 * np.log10(abs(gain)), abs=0.3)
+    band = view.frequencies > 8000
+    butterworth = scipy.signal.butter(4, 10_000, "high", fs=RATE)
+    gain = scipy.signal.freqz(*butterworth, view.frequencies[band], fs=RATE)[1]
+    assert view.spectrum[band] == pytest.approx(40 * np.log10(abs(gain)), abs=0.3)
+
+
+@pytest.mark.parametrize("rate", [48_000, 96_000, 500_000])
+@pytest.mark.parametrize("hertz", [9000, 14_000, 20_000])
+def test_the_level_is_that_after_filtering_forwards_and_backwards_as_in_pampal(rate, hertz):
+    samples = pulses(0.1, 0.2, rate, hertz=hertz, width=4e-5)
+    butterworth = scipy.signal.butter(4, 10_000, "high", fs=rate)
+    expected = 20 * np.log10(np.ptp(scipy.signal.filtfilt(*butterworth, samples)))
+    assert found(samples, rate).level == pytest.approx([expected], abs=0.01)
 
 
 def test_the_noise_is_judged_from_under_clicks_and_a_whistle():

@@ -1,6 +1,5 @@
-"""The click detector: peaks of the envelope that are brief, above the noise, and no echo."""
+"""The impulse detector: peaks of the envelope that are brief and above the noise."""
 
-from collections.abc import Mapping
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -8,13 +7,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.audio.sound import Sound
-from workbench.calls.clicks.echoes import echoes
+from workbench.calls.clicks.echoes import echo_delays
 from workbench.calls.clicks.filtering import analytic, noise_power
+from workbench.calls.clicks.impulses import Impulses
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.spectra import half_window, measure
-from workbench.calls.clicks.table import Clicks
 from workbench.core.arrays import Complexes, Flags, Floats, Integers
-from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.progress import Progress, no_progress
 
 BLOCK = 1 << 18
 """About as many samples are searched at once."""
@@ -23,6 +22,7 @@ _TICK = 0.0001  # seconds of envelope that are reduced to their maximum
 _NOISE_TICKS = 2500  # in a cell, within which the noise is taken as steady
 _SURROUNDINGS = 0.003  # seconds on either side, which a click must stand out from
 _NEARBY = 0.25  # seconds within which clicks are compared
+_HIGHEST = 30.0  # dB above the threshold, beyond which noise no longer matters
 
 # Ratios of power
 _PROMINENCE = 10 ** (8 / 10)
@@ -39,23 +39,24 @@ class _Pulses(NamedTuple):
     powers: Floats
     covered: Flags
     measures: Floats
+    heights: Floats
 
 
-def detect(
+def find_impulses(
     stem: Sound,
     start: int,
     stop: int,
     settings: ClickSettings,
     mixture: Sound | None = None,
     progress: Progress = no_progress,
-) -> Clicks:
-    """The clicks that peak in samples `start` to `stop`.
+) -> Impulses:
+    """The impulses that peak in samples `start` to `stop`.
 
     A clean stem has no noise to set a threshold by, so give the `mixture` that it came from.
     """
     start, stop = max(start, stem.start), min(stop, stem.stop)
     if start >= stop:
-        return Clicks.none()
+        return Impulses.none()
     search = _Search(stem, mixture or stem, settings)
     block, found = search.cell * max(1, BLOCK // search.cell), []
     # Cells lie on the recording's own grid, so the noise is judged alike in any span.
@@ -65,35 +66,11 @@ def detect(
     pulses = _Pulses(*map(np.concatenate, zip(*found, strict=True)))
     times = pulses.peaks / stem.rate
     kept = ~_flaws(times, pulses)
-    kept[kept] = ~echoes(times[kept], pulses.powers[kept], settings.echo_time)
+    delays = np.zeros(len(times))
+    delays[kept] = echo_delays(times[kept], pulses.powers[kept], settings.echo_time)
     kept &= (start <= pulses.peaks) & (pulses.peaks < stop)
     progress(1)
-    return Clicks.of(times[kept], pulses.measures[kept], settings)
-
-
-def detect_in_stems(
-    stems: Mapping[str, Sound],
-    start: int,
-    stop: int,
-    settings: ClickSettings,
-    mixture: Sound,
-    progress: Progress = no_progress,
-) -> Clicks:
-    """The clicks of named stems. One that they share counts in the stem where it is loudest."""
-    parts = []
-    for done, (name, sound) in enumerate(stems.items()):
-        step = portion(progress, done / len(stems), (done + 1) / len(stems))
-        found = detect(sound, start, stop, settings, mixture, step)
-        parts.append(Clicks.of(found.time, found.measures, settings, name))
-    every = Clicks.merged(parts)
-    kept = np.ones(len(every), bool)
-    for back in range(1, min(len(parts), len(every))):
-        same = every.time[back:] - every.time[:-back] < settings.shortest_interval / 2
-        louder = every.level[back:] > every.level[:-back]
-        kept[:-back] &= ~(same & louder)
-        kept[back:] &= ~(same & ~louder)
-    own = {name: every.only(kept & (every.stem == name)) for name in stems}
-    return Clicks.merged([Clicks.of(c.time, c.measures, settings, n) for n, c in own.items()])
+    return Impulses(times, pulses.measures, pulses.heights, delays).only(kept)
 
 
 class _Search:
@@ -129,10 +106,12 @@ class _Search:
         plain_in_mixture = mixed[ticks] > np.maximum(least, _PROMINENCE * cover)
         chosen = brief & ((power[ticks] > least) | plain_in_mixture)
 
-        ticks, cover = ticks[chosen], cover[chosen]
+        ticks, cover, least = ticks[chosen], cover[chosen], least[chosen]
         peaks = ticks * self.tick + abs(signal.reshape(-1, self.tick)[ticks]).argmax(axis=1)
         measures = measure(signal.real, peaks, self._stem.rate)
-        return _Pulses(origin + peaks, power[ticks], power[ticks] < _COVERED * cover, measures)
+        powers = power[ticks]
+        heights = np.minimum(10 * np.log10(powers / least), _HIGHEST)
+        return _Pulses(origin + peaks, powers, powers < _COVERED * cover, measures, heights)
 
     def _power(self, signal: Complexes) -> Floats:
         """The envelope's highest in each tick."""

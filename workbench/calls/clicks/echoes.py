@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.core.arrays import Flags, Floats
+from workbench.calls.clicks.impulses import Impulses
+from workbench.core.arrays import Flags, Floats, Integers
 
 _SOON = 0.005  # seconds. A later pulse is only an echo if its delay recurs
 _WEAKER = 10 ** (6 / 10)
@@ -13,14 +14,54 @@ _SAME_DELAY = 0.0003  # seconds
 _NEIGHBOURS = 4  # on either side, among which a delay must recur twice
 
 
-def echoes(times: Floats, powers: Floats, longest: float) -> Flags:
-    """Which pulses repeat another that came up to `longest` seconds before."""
+def echo_delays(times: Floats, powers: Floats, longest: float) -> Floats:
+    """For each pulse that repeats one up to `longest` seconds before, its delay; else 0.
+
+    The delay is from the last pulse that is no echo. It is negative for a faint forerunner.
+    """
     echo = np.zeros(len(times), bool)
     for back, near in _pairs(times, min(_SOON, longest)):
         echo[back:] |= near & (powers[:-back] > _WEAKER * powers[back:])
     echo[~echo] = _recurring(times[~echo], powers[~echo], longest)
     echo[~echo] = _doubled(times[~echo], powers[~echo], min(_SOON, longest))
-    return echo
+    clicks = np.concatenate([[-np.inf], times[~echo], [np.inf]])
+    after = np.searchsorted(clicks, times)
+    since, until = times - clicks[after - 1], times - clicks[after]
+    return np.where(echo, np.where((since > longest) & (-until < since), until, since), 0)
+
+
+def train_echoes(impulses: Impulses, rows: Integers, longest: float) -> tuple[Integers, Floats]:
+    """The rows and delays of the impulses that keep one delay from click after click of a train.
+
+    These can be as loud as the clicks, or come just before them, which `echo_delays` must let by.
+    """
+    times = impulses.time[rows]
+    others = np.arange(*np.searchsorted(impulses.time, (times[0] - _SOON, times[-1] + longest)))
+    others = np.setdiff1d(others, rows, assume_unique=True)
+    nearest = np.searchsorted(times, impulses.time[others]) - 1
+    following = np.minimum(nearest + 1, len(times) - 1)
+    since, until = (impulses.time[others] - times[side] for side in (nearest, following))
+    early = (nearest < 0) | ((until < 0) & (-until < np.minimum(since / 2, _SOON)))
+    clicks, delays = np.where(early, following, nearest), np.where(early, until, since)
+
+    # Sorted by this key, the delays after each click stand together and in order.
+    stride = 4 * (np.ptp(delays) + 1) if len(delays) else 1
+    keys = clicks * stride + delays
+    ordered, matches = np.sort(keys), np.zeros(len(keys), int)
+    slack = np.minimum(_SAME_DELAY / 2, np.median(np.diff(times)) / 100)
+    for step in (*range(-_NEIGHBOURS, 0), *range(1, _NEIGHBOURS + 1)):
+        sought, within = keys + step * stride, slack * np.sqrt(abs(step))
+        matches += ordered.searchsorted(sought + within) > ordered.searchsorted(sought - within)
+    echo = (matches >= 3) & (abs(delays) < longest)
+    return others[echo], delays[echo]
+
+
+def echo_extents(times: Floats, delays: Floats) -> Floats:
+    """For each pulse, the longest of the `delays` that lead back to it, or 0."""
+    extents, late = np.zeros(len(times)), delays > 0
+    sources = np.searchsorted(times, times[late] - delays[late] - 1e-7)
+    np.maximum.at(extents, sources, delays[late])
+    return extents
 
 
 def _pairs(times: Floats, within: float) -> Iterator[tuple[int, Flags]]:

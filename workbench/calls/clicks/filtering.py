@@ -42,7 +42,7 @@ def analytic(sound: Sound, start: int, stop: int, cutoff: float) -> Complexes:
     _soften(samples, sound.start - first, fade)
     _soften(samples[::-1], first + size - sound.stop, fade)
     spectrum = np.fft.rfft(samples, norm="forward")
-    spectrum *= 2 * _gain(size, period)
+    spectrum *= 2 * high_pass_gain(size, period)
     spectrum[-1] /= 2
     return np.fft.ifft(spectrum * size, size)[margin : margin + stop - start]
 
@@ -62,7 +62,7 @@ def noise_power(sound: Sound, start: int, length: int, cutoff: float) -> float:
     quartile = np.sort(power, axis=0)[len(power) // 4]
     around = sliding_window_view(np.pad(quartile, _TONE_BINS // 2, "reflect"), _TONE_BINS)
     floor = np.sort(around)[:, _TONE_BINS // 2] / _QUARTILE
-    return float(4 * floor @ _gain(size, sound.rate / cutoff) ** 2 / HANN_BINS)
+    return float(4 * floor @ high_pass_gain(size, sound.rate / cutoff) ** 2 / HANN_BINS)
 
 
 def _soften(samples: Samples, edge: int, fade: Floats) -> None:
@@ -73,8 +73,13 @@ def _soften(samples: Samples, edge: int, fade: Floats) -> None:
         opening[:] = offset + (opening - offset) * fade[: len(opening)]
 
 
-def _gain(size: int, period: float) -> Floats:
-    """Of a Butterworth filter, at each bin of a transform of `size` samples."""
-    ratio = (np.arange(size // 2 + 1, dtype=np.float32) * np.float32(period / size)) ** _ORDER
-    gain: Floats = ratio / np.hypot(1, ratio)
+def high_pass_gain(size: int, period: float) -> Floats:
+    """Of a digital Butterworth filter run forwards and backwards, as PAMpal runs it.
+
+    It is given at each bin of a transform of `size` samples. `period` is the cutoff's, in samples.
+    """
+    angles = np.arange(size // 2 + 1, dtype=np.float32) * np.float32(np.pi / size)
+    passed = (np.sin(angles) / np.float32(np.tan(np.pi / period))) ** 2
+    stopped = np.cos(angles) ** 2
+    gain: Floats = 1 / (1 + np.minimum(stopped / np.maximum(passed, 1e-12), 1e4) ** _ORDER)
     return gain

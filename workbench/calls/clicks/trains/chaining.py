@@ -1,0 +1,148 @@
+"""Chains of impulses that are alike and keep a rhythm, found by the Viterbi algorithm.
+
+A state is a link between two impulses, so that each interval can be compared with the one before.
+Scores are log likelihood ratios against impulses that come at random. One pass finds the best
+chains that do not overlap in time. The next looks among the impulses that are left, for another
+animal or for the rest of a chain.
+"""
+
+import numpy as np
+
+from workbench.calls.clicks.impulses import Impulses
+from workbench.calls.clicks.table import rows_by_number
+from workbench.calls.clicks.trains.likeness import LONGEST_INTERVAL, Links
+from workbench.core.arrays import Flags, Floats, Integers
+from workbench.core.progress import Progress, no_progress
+
+BATCH = 2048
+"""Impulses whose transitions are scored at once. It bounds memory, and changes no result."""
+
+_PASSES = 8
+_ENTRY = 6.0  # what a new chain must earn. Less finds shorter trains, and more chance ones
+_ECHO = 1.0  # the cost of taking what seems an echo for a click
+_OWN_PACE = 2.5  # intervals. A slow train outlasts a pause of up to so many
+
+# The change of log interval from one click to the next, as a mixture of Laplace distributions:
+# the ratio at the centre, the width and the weight.
+_CHANGES = (
+    (1, 0.015, 0.35),  # a steady train
+    (1, 0.08, 0.40),  # a changing one
+    (1, 0.5, 0.13),  # a stumble or a pause
+    (2, 0.04, 0.09),  # a missed click
+    (3, 0.04, 0.02),
+    (1.5, 0.03, 0.01),
+)
+_STEP = 0.002
+_GRID = np.arange(0, 4, _STEP)
+_LOG_DENSITY = np.log(
+    sum(
+        weight / (2 if ratio == 1 else 4) / width * np.exp(-abs(_GRID - np.log(ratio)) / width)
+        for ratio, width, weight in _CHANGES
+    )
+)
+
+
+def rhythm(earlier: Floats, later: Floats, pause: float = np.inf) -> Floats:
+    """The log density of one interval after another; -inf across a `pause` that ends a train."""
+    longer, shorter = np.maximum(earlier, later), np.minimum(earlier, later)
+    ratio = longer / shorter
+    steps = np.minimum(np.log(ratio) / _STEP, len(_GRID) - 1).astype(int)
+    return np.where((longer >= pause) & (ratio > _OWN_PACE), -np.inf, _LOG_DENSITY[steps])
+
+
+def chains(
+    impulses: Impulses, links: Links, pause: float, progress: Progress = no_progress
+) -> list[Integers]:
+    """The rows of each chain. No impulse is in two."""
+    search = _Search(impulses, links, pause)
+    active = np.ones(len(impulses), bool)
+    for done in range(_PASSES):
+        progress(done / _PASSES)
+        joined = search.join(active)
+        if not len(joined):
+            break
+        # Only where something has changed can the next pass find more.
+        reach = 2 * LONGEST_INTERVAL
+        first, last = (np.searchsorted(joined, impulses.time + side) for side in (-reach, reach))
+        active = last > first
+    numbers = np.zeros(len(impulses), int)
+    for row in np.flatnonzero(search.following >= 0).tolist():
+        numbers[row] = numbers[search.following[row]] = numbers[row] or row + 1
+    return rows_by_number(np.searchsorted(np.union1d(numbers, 0), numbers))
+
+
+class _Search:
+    """`previous` and `following` hold each impulse's neighbours in its chain, or -1."""
+
+    def __init__(self, impulses: Impulses, links: Links, pause: float) -> None:
+        self._impulses, self._links, self._pause = impulses, links, pause
+        self.previous = np.full(len(impulses), -1)
+        self.following = np.full(len(impulses), -1)
+
+    def join(self, active: Flags) -> Floats:
+        """Make the best set of new links to `active` impulses, and return their sorted times."""
+        before = self._links.before
+        open_links = (before >= 0) & (self.following[before] < 0)
+        rows = np.flatnonzero(active & (self.previous < 0) & open_links.any(axis=1))
+        came_from, endings = self._forward(rows, open_links)
+        joined, limit = [], len(before)
+        for row, link in reversed(endings):
+            if row < limit:
+                while link >= 0:
+                    earlier = int(before[row, link])
+                    self.previous[row], self.following[earlier] = earlier, row
+                    joined.append(row)
+                    row, link = earlier, int(came_from[row, link])
+                limit = row
+        return self._impulses.time[joined[::-1]]
+
+    def _forward(self, rows: Integers, open_links: Flags) -> tuple[Integers, list[tuple[int, int]]]:
+        """For each link the best one before it, or -1; and each link that set a record total."""
+        before, times = self._links.before, self._impulses.time
+        loose = (self.previous < 0) & (self.following < 0)
+        chance = np.cumsum(loose & ~self._impulses.is_echo)
+        scores = np.full(before.shape, -np.inf)
+        came_from = np.full(before.shape, -1, np.int8)
+        record_before = np.zeros(len(before))  # of the chains that end before each impulse
+        record, filled, endings = 0.0, 0, []
+        for first in range(0, len(rows), BATCH):
+            batch = rows[first : first + BATCH]
+            earlier = before[batch]
+            gaps = _gaps(times, batch[:, None], earlier)
+            earlier_gaps = _gaps(times, earlier[..., None], before[earlier])
+            turns = rhythm(earlier_gaps, gaps[..., None], self._pause)
+            turns[~loose[earlier]] = -np.inf
+            # The more impulses lie between two, the likelier it is that some pair fits by chance.
+            between = np.maximum(chance[batch - 1, None] - chance[earlier], 0)
+            gains = self._links.log_odds[batch] - np.log1p(between)
+            gains -= _ECHO * (self._impulses.delay[batch, None] != 0)
+            gains[~open_links[batch]] = -np.inf
+            entries = self._continuing(earlier, self.previous[earlier], gaps) - _ENTRY
+            exits = self._continuing(batch[:, None], self.following[batch, None], gaps)
+
+            for place, row in enumerate(batch.tolist()):
+                record_before[filled : row + 1], filled = record, row + 1
+                sources = earlier[place]
+                carried = (scores[sources] + turns[place]).max(axis=1)
+                begun = record_before[sources] + entries[place]
+                scores[row] = score = np.maximum(carried, begun) + gains[place]
+                totals = score + exits[place]
+                if totals[link := int(totals.argmax())] > record:
+                    record = totals[link]
+                    endings.append((row, link))
+
+            options = scores[earlier] + turns
+            fresh = record_before[earlier] + entries >= options.max(axis=2)
+            came_from[batch] = np.where(fresh, -1, options.argmax(axis=2))
+        return came_from, endings
+
+    def _continuing(self, ends: Integers, neighbours: Integers, gaps: Floats) -> Floats:
+        """What a link gains where it meets the end of a chain, which has paid its entry."""
+        fit = rhythm(_gaps(self._impulses.time, ends, neighbours), gaps, self._pause)
+        return np.where(neighbours >= 0, _ENTRY + fit, 0)
+
+
+def _gaps(times: Floats, rows: Integers, others: Integers) -> Floats:
+    """Never 0, even for a link that does not exist."""
+    gaps: Floats = np.maximum(abs(times[rows] - times[others]), 1e-6)
+    return gaps

@@ -1,0 +1,139 @@
+"""For each impulse, the earlier ones that could be the same animal's click before it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.audio.sound import Sound
+from workbench.calls.clicks.filtering import high_pass_gain
+from workbench.calls.clicks.impulses import Impulses
+from workbench.calls.clicks.spectra import half_window
+from workbench.calls.network import trained
+from workbench.core.arrays import Complexes, Floats, Integers
+from workbench.core.progress import Progress, no_progress
+from workbench.transforms.stft import fast_size
+
+FEATURES = ("mismatch", "chance_mismatch", "spectral_distance", "level_step", "height")
+CANDIDATES = 10
+LONGEST_INTERVAL = 2.5
+"""Seconds. Sperm whales click at up to about 2 s."""
+BATCH = 512
+"""Impulses whose waveforms are compared at once. It bounds memory, and changes no result."""
+
+_LOOK_BACK = 128  # impulses. More finds slower trains among denser snaps, at a cost in time
+_READ = 1 << 18  # samples
+_FLOOR = 0.01  # of a spectrum's mean power; what is under it is mostly noise
+_LOG_ODDS = (-3.0, 3.5)  # No one pair may make or break a train.
+_TINY = 1e-20
+
+
+class Links(NamedTuple):
+    """Indexed [impulse, candidate].
+
+    `before` is the row of an earlier impulse, or -1. `log_odds` is the log likelihood ratio that
+    the two are successive clicks of one source, judged by their sound and not by their times.
+    """
+
+    before: Integers
+    log_odds: Floats
+
+
+def links_of(
+    sound: Sound, impulses: Impulses, cutoff: float, progress: Progress = no_progress
+) -> Links:
+    before = np.full((len(impulses), CANDIDATES), -1, np.int32)
+    odds = np.zeros(before.shape, np.float32)
+    for rows, earlier, features in compared(sound, impulses, cutoff):
+        progress(rows[0] / len(impulses))
+        before[rows], odds[rows] = earlier, log_odds(features)
+    return Links(before, odds)
+
+
+def log_odds(features: Floats) -> Floats:
+    """As in `Links`, for pairs whose `FEATURES` lie along the last axis."""
+    different, same = trained("click_pairs").probabilities(features).T + _TINY
+    odds: Floats = np.log(same / different).clip(*_LOG_ODDS)
+    return odds.reshape(features.shape[:-1])
+
+
+def compared(
+    sound: Sound, impulses: Impulses, cutoff: float
+) -> Iterator[tuple[Integers, Integers, Floats]]:
+    """Batches of rows, their candidates, and `FEATURES` indexed [row, candidate, feature].
+
+    Spectra and levels choose the candidates, and only those are cross-correlated.
+    """
+    for first in range(0, len(impulses), BATCH):
+        origin = max(first - _LOOK_BACK, 0)
+        near = impulses.only(slice(origin, first + BATCH))
+        spectra = _spectra(sound, near.time, cutoff)
+        rows = np.arange(first - origin, len(near))[:, None]
+        back = np.arange(1, _LOOK_BACK + 1)
+        earlier = np.maximum(rows - back, 0)
+        possible = (rows >= back) & (near.time[rows] - near.time[earlier] <= LONGEST_INTERVAL)
+        distance = _spectral_distances(spectra)[rows, earlier]
+        step = abs(near.level[rows] - near.level[earlier])
+        cost = np.where(possible, distance + step / 3 + np.log(back), np.inf)
+        best = np.arange(len(rows))[:, None], cost.argpartition(CANDIDATES)[:, :CANDIDATES]
+        earlier = earlier[best]
+
+        # Half whitened, so that the whole band counts and not only its strongest part.
+        shapes = spectra / np.sqrt(abs(spectra) + _TINY)
+        shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + _TINY
+        correlation = _peak_correlation(shapes[rows] * shapes[earlier].conj())
+        # Any two plain spikes correlate well, so agreement counts for more in an intricate shape.
+        plainness = _peak_correlation(shapes * abs(shapes))
+        features = (
+            _mismatch(correlation),
+            _mismatch(plainness[rows] * plainness[earlier]),
+            np.log(distance[best] + 0.1),
+            step[best],
+            np.minimum(near.height[rows], near.height[earlier]),
+        )
+        candidates = np.where(possible[best], origin + earlier, -1)
+        yield origin + rows[:, 0], candidates, np.stack(features, axis=-1)
+
+
+def _spectra(sound: Sound, times: Floats, cutoff: float) -> Complexes:
+    """Of the high-passed sound around each of `times`, without the bins that the filter empties."""
+    half = half_window(sound.rate)
+    peaks, offsets = np.round(times * sound.rate).astype(int), np.arange(2 * half)
+    waveforms = np.concatenate(
+        [
+            sound.read(near[0] - half, near[-1] + half)[(near - near[0])[:, None] + offsets]
+            for near in np.split(peaks, np.flatnonzero(np.diff(peaks // _READ)) + 1)
+        ]
+    )
+    size = fast_size(2 * half)
+    gain = high_pass_gain(size, sound.rate / cutoff)
+    waveforms *= np.hanning(2 * half) / (abs(waveforms).max(axis=1, keepdims=True) + _TINY)
+    spectra: Complexes = (np.fft.rfft(waveforms, size) * gain)[:, gain > 0.05]
+    return spectra.astype(np.complex64)
+
+
+def _spectral_distances(spectra: Complexes) -> Floats:
+    """Between every two spectra: the standard deviation of their difference in dB."""
+    power = np.square(abs(spectra), dtype=float)
+    decibels = 10 * np.log10(power + _FLOOR * power.mean(axis=1, keepdims=True) + _TINY)
+    decibels -= decibels.mean(axis=1, keepdims=True)
+    products = decibels @ decibels.T / decibels.shape[1]
+    own = products.diagonal()
+    distances: Floats = np.sqrt(np.maximum(own[:, None] + own - 2 * products, 0))
+    return distances
+
+
+def _peak_correlation(cross_spectra: Complexes) -> Floats:
+    """The peak of the cross-correlation's envelope, over all lags."""
+    size = fast_size(2 * cross_spectra.shape[-1])
+    envelope = abs(np.fft.ifft(cross_spectra, size))
+    # The true peak lies between samples, and a parabola through the highest three finds it.
+    around = (envelope.argmax(axis=-1)[..., None] + np.arange(-1, 2)) % size
+    left, top, right = np.moveaxis(np.take_along_axis(envelope, around, -1), -1, 0)
+    peak: Floats = size * (top + (left - right) ** 2 / (8 * (2 * top - left - right) + _TINY))
+    return peak
+
+
+def _mismatch(correlation: Floats) -> Floats:
+    mismatch: Floats = np.log(np.maximum(1 - correlation, 0) + 0.01)
+    return mismatch
