@@ -74,7 +74,8 @@ class Separating:
 
     def among(self, recordings: Iterable[Path]) -> Self:
         """The task for a run over these recordings, between which a table's rows are shared."""
-        return replace(self, placement=self.selections and Placement(self.selections, recordings))
+        table = self.selections
+        return replace(self, placement=Placement(table, recordings) if table else None)
 
     def jobs(self, file: Path, folder: Path) -> list[Job]:
         if self.selections is None:
@@ -157,7 +158,8 @@ class Measuring:
 
     def among(self, recordings: Iterable[Path]) -> Self:
         """The task for a run over these recordings, between which a table's rows are shared."""
-        return replace(self, placement=self.plan.boxes and Placement(self.plan.boxes, recordings))
+        table = self.plan.boxes
+        return replace(self, placement=Placement(table, recordings) if table else None)
 
     def jobs(self, file: Path, folder: Path) -> list[Job]:
         self._placed(file)  # refuses a table of other recordings before any work is done
