@@ -119,7 +119,7 @@ def _of_table(table: Mapping[str, Any]) -> SavedSettings:
     if version not in range(1, FORMAT_VERSION + 1):
         raise SettingError(f"A settings file must begin with format_version = {FORMAT_VERSION}.")
     _check_names(table, _KEYS, "at the top")
-    separation, detectors = _value(table, "separation", dict, {}), DetectorSettings()
+    separation, detectors = _dotted(_value(table, "separation", dict, {})), DetectorSettings()
     for section, settings in detectors:
         values = _value(table, section, dict, {})
         _check_names(values, settings.fields(), f"in [{section}]")
@@ -140,6 +140,15 @@ def _of_table(table: Mapping[str, Any]) -> SavedSettings:
         detectors,
         ClockSettings().changed(clock),
     )
+
+
+def _dotted(table: Mapping[str, Any]) -> dict[str, Any]:
+    """TOML reads a name such as `whistles.lowest` as a table within the table."""
+    flat = {}
+    for name, value in table.items():
+        inner = value.items() if isinstance(value, dict) else ()
+        flat |= {f"{name}.{key}": one for key, one in inner} or {name: value}
+    return flat
 
 
 def _band(edges: object) -> tuple[float, float] | None:

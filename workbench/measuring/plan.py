@@ -14,6 +14,7 @@ from workbench.calls.energy import energy_columns, energy_of, is_too_small
 from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.export import ENERGY_NAME, save_measurement
+from workbench.measuring.fragments import edge_fragments
 from workbench.measuring.result import Measurement
 from workbench.measuring.run import all_frequencies, measure
 from workbench.separation.model.excerpt import Excerpt, check_bounds
@@ -86,6 +87,8 @@ def measure_to_folder(
         write_csv(draft / ENERGY_NAME, *rows)
 
     extra, calibration = add_energy if plan.boxes else None, plan.calibration
+    # Only a recording with a clock can be told to continue another.
+    edges = edge_fragments(excerpt, found, calibration, plan.response) if recording.timeline else []
     save_measurement(
         folder,
         found,
@@ -94,6 +97,7 @@ def measure_to_folder(
         response=plan.response,
         rocca=plan.rocca,
         artwarp=plan.artwarp,
+        origin={"fragments": edges},
         extra=extra,
     )
     return found

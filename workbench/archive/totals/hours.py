@@ -1,10 +1,13 @@
 """Calls by clock hour, beside the time that was recorded in each."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone
 from typing import Literal
+
+from workbench.audio.clock.timeline import Segment, Timeline
 
 HOUR, MINUTE = 3600, 60
 CALL_COLUMNS = (
@@ -102,23 +105,50 @@ def shared_zone(starts: Iterable[datetime | None]) -> timezone:
 
 
 class FileHours:
-    """The hours that seconds `begin` to `end` of one recording fall in."""
+    """The hours that seconds `begin` to `end` of one recording fall in, by its timeline."""
 
-    def __init__(self, start: datetime, begin: float, end: float, zone: timezone) -> None:
+    def __init__(self, timeline: Timeline, begin: float, end: float, zone: timezone) -> None:
+        runs = list(timeline.runs_within(begin, end))
+        self._begins = [run.begin for run in runs]
+        self._runs = [_RunHours(run, zone) for run in runs]
+
+    def at(self, seconds: float) -> Tally:
+        return self._runs[self._index(seconds)].at(seconds)
+
+    def mark(self, which: Minutes, begin: float, end: float) -> None:
+        """Add the recorded minutes that seconds `begin` to `end` reach into."""
+        for run in self._runs[self._index(begin) : self._index(end) + 1]:
+            run.mark(which, begin, end)
+
+    def __iter__(self) -> Iterator[tuple[datetime, Tally]]:
+        hours = defaultdict[datetime, Tally](Tally)
+        for run in self._runs:
+            for hour, tally in run:
+                hours[hour].add(tally)
+        return iter(hours.items())
+
+    def _index(self, seconds: float) -> int:
+        return max(bisect_right(self._begins, seconds) - 1, 0)
+
+
+class _RunHours:
+    """The hours of one span of a recording, through which the clock runs without a jump."""
+
+    def __init__(self, run: Segment, zone: timezone) -> None:
+        begin, end, start = run
         start = start.astimezone(zone) if start.tzinfo else start
         self._origin = start.replace(minute=0, second=0, microsecond=0)
-        self._lead = lead = (start - self._origin).total_seconds()
-        self._first = int((lead + begin) // HOUR)
+        self._lead = lead = (start - self._origin).total_seconds() - begin
         self._tallies = [
             Tally(min(lead + end, (hour + 1) * HOUR) - max(lead + begin, hour * HOUR))
-            for hour in range(self._first, int(-(-(lead + end) // HOUR)))
+            for hour in range(int(-(-(lead + end) // HOUR)))
         ]
         self._minutes = int((lead + begin) // MINUTE), int(-(-(lead + end) // MINUTE)) - 1
         self.mark("recorded_minutes", begin, end)
 
     def at(self, seconds: float) -> Tally:
         """A sound on the very edge of the span belongs to the hour that was recorded."""
-        index = int((self._lead + seconds) // HOUR) - self._first
+        index = int((self._lead + seconds) // HOUR)
         return self._tallies[min(max(index, 0), len(self._tallies) - 1)]
 
     def mark(self, which: Minutes, begin: float, end: float) -> None:
@@ -128,11 +158,11 @@ class FileHours:
         last = max(min(int(-(-(self._lead + end) // MINUTE)) - 1, latest), first)
         for number in range(first, last + 1):
             hour, minute = divmod(number, HOUR // MINUTE)
-            tally = self._tallies[hour - self._first]
+            tally = self._tallies[hour]
             setattr(tally, which, getattr(tally, which) | 1 << minute)
 
     def __iter__(self) -> Iterator[tuple[datetime, Tally]]:
-        for hour, tally in enumerate(self._tallies, self._first):
+        for hour, tally in enumerate(self._tallies):
             yield self._origin + timedelta(hours=hour), tally
 
 

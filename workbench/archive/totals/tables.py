@@ -1,12 +1,10 @@
 """Tables for a whole archive, gathered row by row from the result folders of `measure`."""
 
 import csv
-import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from contextlib import ExitStack, suppress
+from datetime import datetime
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple, TextIO
@@ -20,10 +18,13 @@ from workbench.archive.totals.hours import (
     Total,
     shared_zone,
 )
-from workbench.core.errors import reason
+from workbench.archive.totals.joins import joined_calls
+from workbench.archive.totals.joins.chains import LAST_FILE, Amendments
+from workbench.archive.totals.joins.trains import TRAIN_FILE
+from workbench.archive.totals.results import Cells, Measured, Unreadable, reading
+from workbench.audio.clock.timeline import Timeline
 from workbench.core.files import atomic_folder
 from workbench.core.progress import Progress, no_progress
-from workbench.measuring.export import FORMAT_VERSION, RECORD_NAME
 from workbench.tables.writing import cell, csv_text, write_csv
 
 NAMES = (
@@ -41,77 +42,62 @@ _FILE_COLUMNS = (
     *CALL_COLUMNS,
 )
 _TIME_COLUMNS = {"whistles": "start_s", "clicks": "time_s", "trains": "start_s"}
+_JOIN_COLUMNS = {"whistles": [LAST_FILE], "clicks": [TRAIN_FILE], "trains": [LAST_FILE, TRAIN_FILE]}
 _SPREADSHEET_ROWS = 2**20 - 1
-_DAMAGE = (ValueError, LookupError, TypeError, ArithmeticError, csv.Error)
-
-
-class _Unreadable(Exception):
-    """A result that was deleted or changed after it was made."""
-
-
-@dataclass(frozen=True, slots=True)
-class _Measured:
-    """What a folder's record says. `begin` and `end` are seconds from the `start` of the file."""
-
-    start: datetime | None
-    begin: float
-    end: float
-    rate: int
-    channel: int
-    calibration: float | None
-    version: int
-
-    @classmethod
-    def read(cls, folder: Path) -> "_Measured":
-        with _reading(folder / RECORD_NAME) as file:
-            record = json.load(file)
-            if record["format_version"] > FORMAT_VERSION:
-                raise _Unreadable(f"{RECORD_NAME} comes from a newer Dolphin Workbench")
-            start, rate = record["input"]["start_time"], record["input"]["sample_rate"]
-            span = record["excerpt"]
-            begin, end = span["start_sample"] / rate, span["end_sample"] / rate
-            if not 0 <= begin < end < 1e9:
-                raise ValueError
-            began = datetime.fromisoformat(start) if start else None
-            calibration, version = record["calibration_db"], record["format_version"]
-            return cls(began, begin, end, rate, span["channel"], calibration, version)
-
-    def cells(self) -> tuple[object, ...]:
-        clock = self.start and (self.start + timedelta(seconds=self.begin)).isoformat()
-        span = self.begin, self.end, self.end - self.begin
-        return clock, *span, self.rate, self.channel, self.calibration
 
 
 class _Row(NamedTuple):
-    """A call's span in seconds, and the number of its train as text, which is blank for none."""
+    """A call's span in seconds, and the number of its train as text, which is blank for none.
+
+    The part of a call that began in an earlier file is not `counted`.
+    """
 
     begin: float
     end: float
     train: str
+    counted: bool = True
 
 
 class _Table:
     """The rows of one table of every folder, under all the columns that any of them has."""
 
-    def __init__(self, kind: str, file: TextIO, folders: Iterable[Path]) -> None:
-        self.kind, self.file, self.rows = kind, file, 0
+    def __init__(self, kind: str, file: TextIO, folders: Iterable[Path], joins: Amendments) -> None:
+        self.kind, self.file, self.rows, self._joins = kind, file, 0, joins
         columns = dict.fromkeys(["clock_time"])
         for folder in folders:
-            with suppress(_Unreadable), _reading(folder / f"{kind}.csv") as table:
+            with suppress(Unreadable), reading(folder / f"{kind}.csv") as table:
                 if _TIME_COLUMNS[kind] in (header := next(csv.reader(table), [])):
                     columns |= dict.fromkeys(header)
-        self._columns = list(columns | {_TIME_COLUMNS[kind]: None})
+        columns[_TIME_COLUMNS[kind]] = None
+        if joins.calls:
+            columns |= dict.fromkeys(_JOIN_COLUMNS[kind])
+        self._columns = list(columns)
         self._writer = csv.writer(file)
         file.write(csv_text([["file", *self._columns]]))
 
     def copy(self, name: str, folder: Path) -> Iterator[_Row]:
-        name = cell(name)
-        for row, cells in self._rows_of(folder):
-            self._writer.writerow([name, *cells])
-            yield row
+        """Copy a folder's rows, as the joins between files amend them."""
+        changed, file_cell = self._joins.changed.get((name, self.kind), {}), cell(name)
+        for index, (row, cells) in enumerate(self._rows_of(folder)):
+            if index not in changed:
+                self._writer.writerow([file_cell, *cells])
+                yield row
+            elif (new := changed[index]) is None:
+                yield row._replace(counted=False)
+            else:
+                yield self._write(name, dict(zip(self._columns, cells, strict=True)) | new)
+        for added in self._joins.added.get((name, self.kind), ()):
+            yield self._write(name, added)
+
+    def _write(self, name: str, cells: Cells) -> _Row:
+        names = {column: cell(cells.get(column)) for column in _JOIN_COLUMNS[self.kind]}
+        self._writer.writerow([cell(name), *map((cells | names).get, self._columns)])
+        begin = float(cells[_TIME_COLUMNS[self.kind]])
+        end, train = float(cells.get("end_s", begin)), cells.get("train", "")
+        return _Row(begin, end, train, not cells.get(TRAIN_FILE))
 
     def _rows_of(self, folder: Path) -> Iterator[tuple[_Row, list[str]]]:
-        with _reading(folder / f"{self.kind}.csv") as table:
+        with reading(folder / f"{self.kind}.csv") as table:
             rows = csv.reader(table)
             header = next(rows, [])
             time_at = header.index(_TIME_COLUMNS[self.kind])
@@ -139,12 +125,13 @@ def write_totals(
     `failures` gives the name of each that could not be measured, and the cause.
     """
     listed = sorted(folders)
+    joins = joined_calls(listed)
     paths = [_free_path(out, name) for name in NAMES]
     with atomic_folder(out, [path for path in paths if path.exists()]) as draft:
         files, *calls, by_hour, plot = (draft / path.name for path in paths)
         with ExitStack() as stack:
             tables = [
-                _Table(kind, stack.enter_context(_writing(path)), (one for _, one in listed))
+                _Table(kind, stack.enter_context(_writing(path)), (one for _, one in listed), joins)
                 for kind, path in zip(_TIME_COLUMNS, calls, strict=True)
             ]
             gathering = _Gathering(tables, stack.enter_context(_writing(files)), listed)
@@ -159,7 +146,8 @@ def write_totals(
 
             save_plot(plot, clocks, gathering.undated_notice)
         progress(1)
-    return list(gathering.notices())
+    joined = f"Calls that run on from one file into the next, and count once: {joins.calls:,}."
+    return [*[joined] * bool(joins.calls), *gathering.notices()]
 
 
 class _Gathering:
@@ -180,7 +168,7 @@ class _Gathering:
         marks = [table.file.tell() for table in self._tables]
         try:
             row = (name, *self._gather(name, folder))
-        except _Unreadable as problem:
+        except Unreadable as problem:
             for table, mark in zip(self._tables, marks, strict=True):
                 table.file.seek(mark)
                 table.file.truncate()
@@ -193,29 +181,30 @@ class _Gathering:
         self._files.write(csv_text([[*map({"file": name, "problem": cause}.get, _FILE_COLUMNS)]]))
 
     def _gather(self, name: str, folder: Path) -> tuple[object, ...]:
-        one = _Measured.read(folder)
+        one = Measured.read(folder)
         # With no clock, the hours are only somewhere to count.
-        hours = FileHours(one.start or datetime.min, one.begin, one.end, self._zone)
+        timeline = one.timeline or Timeline.continuous(datetime.min, one.end)
+        hours = FileHours(timeline, one.begin, one.end, self._zone)
         whistles, clicks, trains = self._tables
         for row in whistles.copy(name, folder):
-            hours.at(row.begin).whistles += 1
+            hours.at(row.begin).whistles += row.counted
             hours.mark("whistle_minutes", row.begin, row.end)
         for row in clicks.copy(name, folder):
             tally = hours.at(row.begin)
             tally.clicks += 1
             tally.clicks_in_trains += bool(row.train)
-        numbers = set()  # a buzz has a row of its own, under the number of its train
+        numbers = set[str]()  # a buzz has a row of its own, under the number of its train
         for row in trains.copy(name, folder):
-            hours.at(row.begin).trains += row.train not in numbers
+            hours.at(row.begin).trains += row.counted and row.train not in numbers
             hours.mark("train_minutes", row.begin, row.end)
-            numbers.add(row.train)
+            numbers |= {row.train} if row.counted else set()
         total = Total.of(tally for _, tally in hours)
         whistles.rows += total.whistles
         clicks.rows += total.clicks
         trains.rows += total.trains
         self._calibrated.add(one.calibration is not None)
         self._outdated += one.version == 1
-        if one.start:
+        if one.timeline:
             self.hours.add(hours)
         else:
             self._undated += 1
@@ -252,8 +241,9 @@ class _Gathering:
 
 def _starts(folders: Iterable[Path]) -> Iterator[datetime | None]:
     for folder in folders:
-        with suppress(_Unreadable):
-            yield _Measured.read(folder).start
+        with suppress(Unreadable):
+            timeline = Measured.read(folder).timeline
+            yield timeline.start if timeline else None
 
 
 def _free_path(out: Path, name: str) -> Path:
@@ -267,14 +257,3 @@ def _free_path(out: Path, name: str) -> Path:
 
 def _writing(path: Path) -> TextIO:
     return path.open("w", encoding="utf-8", errors="replace", newline="")
-
-
-@contextmanager
-def _reading(path: Path) -> Iterator[TextIO]:
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            yield file
-    except OSError as error:
-        raise _Unreadable(f"{path.name} cannot be read ({reason(error)})") from error
-    except _DAMAGE as error:
-        raise _Unreadable(f"{path.name} is damaged, or was changed") from error

@@ -1,0 +1,103 @@
+import csv
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.audio.building import chunk, harp, riff
+from workbench.archive.totals import plot
+from workbench.archive.totals.tables import write_totals
+from workbench.audio.recording import open_recording
+from workbench.measuring.plan import MeasurePlan, measure_to_folder
+
+RATE = 32_000
+
+
+@pytest.fixture(autouse=True)
+def no_plot(monkeypatch):
+    monkeypatch.setattr(plot, "save_plot", lambda *_: None)
+
+
+def sea(seconds, whistles=(), clicks=()):
+    """Each whistle sweeps up from 6 kHz at 4 kHz a second, between its two times."""
+    time = np.arange(seconds * RATE) / RATE
+    samples = np.random.default_rng(1).normal(0, 0.001, len(time))
+    for begin, end in whistles:
+        since = time - begin
+        envelope = np.clip(np.minimum(since, end - time) / 0.005, 0, 1)
+        samples += 0.1 * envelope * np.sin(2 * np.pi * (6000 * since + 2000 * since**2))
+    for at in clicks:
+        samples += (
+            0.4 * np.exp(-(((time - at) / 8e-5) ** 2)) * np.cos(2 * np.pi * 12e3 * (time - at))
+        )
+    return samples
+
+
+def measured(folder, samples, names):
+    """One second in each file. The recordings are deleted, since the totals must not need them."""
+    for second, name in enumerate(names):
+        soundfile.write(folder / name, samples[second * RATE : (second + 1) * RATE], RATE)
+    return [results_of(folder / name) for name in names]
+
+
+def results_of(file):
+    measure_to_folder(open_recording(file), file.with_suffix(""), MeasurePlan())
+    file.unlink()
+    return file.name, file.with_suffix("")
+
+
+def rows(folder, name):
+    with (folder / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+NAMES = [f"1234.24060112000{second}.wav" for second in range(4)]
+
+
+def test_a_whistle_across_a_join_counts_once_however_short_its_parts(tmp_path):
+    spans = [(0.6, 1.4), (1.94, 2.06), (2.6, 3.05)]
+    results = measured(tmp_path, sea(4, spans), NAMES)
+    write_totals(tmp_path, results)
+    found = rows(tmp_path, "all-whistles")
+    for row, (begin, end), name in zip(found, spans, NAMES[1:], strict=True):
+        assert float(row["duration_s"]) == pytest.approx(end - begin, abs=0.02)
+        assert float(row["mean_hz"]) == pytest.approx(6000 + 2000 * (end - begin), abs=60)
+        assert float(row["level_db"]) == pytest.approx(-23, abs=1)
+        assert row["last_file"] == name
+    assert rows(tmp_path, "by-hour")[0]["whistles"] == "3"
+
+    write_totals(tmp_path, [(f"site {n}/{name}", one) for n, (name, one) in enumerate(results[:2])])
+    assert [round(float(row["duration_s"]), 1) for row in rows(tmp_path, "all-whistles")] == [
+        0.4
+    ] * 2
+
+
+@pytest.mark.parametrize("other", ["1234.240601120003.wav", "5678.240601120001.wav"])
+def test_a_pause_or_another_recorder_keeps_whistles_apart(tmp_path, other):
+    write_totals(tmp_path, measured(tmp_path, sea(2, [(0.6, 1.4)]), [NAMES[0], other]))
+    assert len(rows(tmp_path, "all-whistles")) == 2
+
+
+@pytest.mark.parametrize(("begin", "count"), [(0.33, 26), (0.88, 6), (0.43, 14), (0.88, 16)])
+def test_a_train_across_a_join_counts_once(tmp_path, begin, count):
+    clicks = begin + 0.05 * np.arange(count)
+    write_totals(tmp_path, measured(tmp_path, sea(2, clicks=clicks), NAMES[:2]))
+    (train,) = rows(tmp_path, "all-trains")
+    assert int(train["clicks"]) == count and float(train["end_s"]) == pytest.approx(
+        clicks[-1], 1e-3
+    )
+    intervals = [float(row["interval_s"]) for row in rows(tmp_path, "all-clicks")[1:]]
+    assert intervals == pytest.approx([0.05] * (count - 1), abs=1e-3)
+    (hour,) = rows(tmp_path, "by-hour")
+    assert (hour["trains"], hour["clicks_in_trains"]) == ("1", str(count))
+
+
+def test_each_segment_of_a_duty_cycle_counts_in_its_own_hour(tmp_path):
+    samples = (32767 * sea(3, [(0.3, 0.7), (2.3, 2.7)])).astype("<i2")
+    header = chunk(b"harp", harp([(12, 0), (13, 0), (14, 30)], RATE))
+    (tmp_path / "a.x.wav").write_bytes(riff(samples, before=header, rate=RATE))
+    write_totals(tmp_path, [results_of(tmp_path / "a.x.wav")])
+    times = [row["clock_time"][11:19] for row in rows(tmp_path, "all-whistles")]
+    assert times == ["12:00:00", "14:30:00"]
+    hours = [(r["hour"][11:13], r["recorded_s"], r["whistles"]) for r in rows(tmp_path, "by-hour")]
+    assert hours == [("12", "1", "1"), ("13", "1", "0"), ("14", "1", "1")]
