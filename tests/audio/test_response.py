@@ -29,7 +29,7 @@ def test_a_curve_reads_however_it_was_saved(tmp_path, text):
         ("1,-170\n100,-176\n", "Hz or kHz"),
         ("Hz,dB\n100,-170\n100,-171\n", "different frequencies"),
         ("Hz,dB\n100,-170\n200,171\n300,-170\n", "minus sign"),
-        ("Hz,dB\n100,-170\n200,low\n300,-170\n", "line 3"),
+        ("Hz,dB\n100,low\n200,-170\n300,-170\n", "line 2"),
         ("Hz,dB\n100,-170,5\n200,-171,5\n", "decimal comma"),
         ("100;-170;-171\n2000;-170;-172\n", "several columns"),
     ],
@@ -43,7 +43,7 @@ def test_a_doubtful_curve_is_refused(tmp_path, text, cause):
 @pytest.mark.parametrize("decibels", [(-170, -176), (0, -6), (170, 176)])
 def test_a_duller_hydrophone_means_a_louder_sound(decibels):
     corrections = Response((250, 10_250), decibels).correction([0, 5250, 99_000])
-    assert corrections.tolist() == [0, 3, 6]
+    assert corrections.tolist() == pytest.approx([0, 3, 6])
 
 
 def test_a_hydrophones_curve_replaces_the_sensitivity_in_a_chain():

@@ -1,6 +1,7 @@
 """Tables of decibels against frequency, as makers' sheets, spreadsheets and scripts give them."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
@@ -23,14 +24,14 @@ _Record = tuple[int, list[str]]
 
 def read_curve(path: Path) -> list[tuple[float, float]]:
     """Each row's frequency in hertz and its value in dB. A table of two columns needs no header."""
-    text = read_text(path, MOST_BYTES)
+    text = unicodedata.normalize("NFKC", read_text(path, MOST_BYTES))
     separator, records = _split(path, text)
-    first = next(index for index, (_, cells) in enumerate(records) if _is_data(cells))
+    first = _first_row([cells for _, cells in records])
     width = max(len(cells) for _, cells in records[first:])
     above, body = [cells for _, cells in records[:first]], records[first:]
     body = [(line, cells + [""] * (width - len(cells))) for line, cells in body]
     headings = _headings(above, width)
-    places = _columns(path, headings, body[0][1])
+    places = _columns(path, headings, next(cells for _, cells in body if _is_data(cells)))
     # Notes, and a header that is repeated, have no digit first in either column.
     picked = [(line, [cells[place] for place in places]) for line, cells in body]
     picked = [(line, cells) for line, cells in picked if any(map(_is_number, cells))]
@@ -76,6 +77,22 @@ def _split(path: Path, text: str) -> tuple[str, list[_Record]]:
         f"{path} is not a response curve. It needs two rows or more, each with a frequency and a "
         "sensitivity in dB."
     )
+
+
+def _first_row(rows: list[list[str]]) -> int:
+    """Where the curve begins: under any header, and with any faulty row, so that it is named."""
+    data = [index for index, cells in enumerate(rows) if _is_data(cells)]
+    headers = (
+        index
+        for index, cells in enumerate(rows[: data[-1]])
+        if sum(map(bool, cells)) > 1 and any(map(_FREQUENCY.search, cells))
+        if not any(map(_is_number, cells))
+    )
+    header = next(headers, -1)
+    first = next(index for index in data if index > header)
+    while first > header + 1 and any(map(_is_number, rows[first - 1])):
+        first -= 1
+    return first
 
 
 def _headings(above: list[list[str]], width: int) -> list[str]:

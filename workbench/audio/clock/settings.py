@@ -59,7 +59,7 @@ class ClockSettings:
             self.clock_offset and f"offset {self.clock_offset:+.12g} s",
             self.clock_drift and f"drift {self.clock_drift:+g} s a day from {self.clock_set_at}",
         )
-        return ", ".join(filter(None, words))
+        return ", ".join(str(word) for word in words if word)
 
     def corrected(self, timeline: Timeline) -> Timeline:
         """The recorder's own `timeline` in true time.
@@ -113,7 +113,7 @@ class ClockSettings:
         return time
 
 
-def _parsed(name: str, value: object) -> str | float:
+def _parsed(name: str, value: object) -> Any:
     if name in ("clock_offset", "clock_drift"):
         return _seconds(name, value)
     if name == "clock_set_at" and hasattr(value, "isoformat"):
