@@ -48,6 +48,14 @@ class Recording:
     _decoder: Decoder = field(kw_only=True, repr=False, compare=False)
     _size: int = field(kw_only=True, repr=False, compare=False)
 
+    def __post_init__(self) -> None:
+        # A copy that is given another start time must not keep the old timeline.
+        start, timeline = self.start_time, self.timeline
+        if start != (timeline.start if timeline else None) and not self.metadata.snippets:
+            object.__setattr__(
+                self, "timeline", start and Timeline.continuous(start, self.duration)
+            )
+
     @property
     def duration(self) -> float:
         return self.frames / self.rate
