@@ -5,6 +5,7 @@ from tests.playback.fakes import FakeOutput
 from workbench.gui.app import application
 from workbench.gui.window import Window
 from workbench.playback.player import Player
+from workbench.separation.model.recipe import Recipe
 
 
 @pytest.fixture
@@ -13,9 +14,17 @@ def output():
 
 
 @pytest.fixture
-def user(qtbot, monkeypatch, output, caplog):
+def method():
+    """The method that is chosen at the start. None leaves the window's own choice."""
+    return "consistent"
+
+
+@pytest.fixture
+def user(qtbot, monkeypatch, output, caplog, method):
     application()
     window = Window(Player(output=output))
+    if method:
+        window.document.recipe.set(Recipe.named(method))
     monkeypatch.setattr(window.shell, "choose", lambda *_: "Discard")
     window.resize(1366, 740)
     window.show()

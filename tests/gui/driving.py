@@ -104,3 +104,19 @@ def pixels(widget):
     image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
     rows = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)
     return rows[:, : image.width(), :3].astype(int)
+
+
+def column(table, heading):
+    model = table.model()
+    headings = [
+        model.headerData(at, Qt.Orientation.Horizontal) for at in range(model.columnCount())
+    ]
+    return [model.index(row, headings.index(heading)).data() for row in range(model.rowCount())]
+
+
+def numbers(table, heading):
+    return [float(cell.replace("−", "-") or "nan") for cell in column(table, heading)]
+
+
+def marked(table):
+    return [index.row() for index in table.selectionModel().selectedRows()]

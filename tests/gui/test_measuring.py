@@ -9,7 +9,7 @@ import scipy.io
 from PySide6.QtCore import QPoint, Qt
 
 import workbench
-from tests.gui.driving import pixels
+from tests.gui.driving import column, marked, numbers, pixels
 from tests.support import shared_file, tone, wav
 from workbench.calls.clicks import ClickSettings
 from workbench.calls.settings import DetectorSettings
@@ -22,7 +22,7 @@ from workbench.tables.writing import csv_text
 
 RATE = 48_000
 TIME = np.arange(RATE) / RATE
-SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+CONTROL = Qt.KeyboardModifier.ControlModifier
 CLICK_TIMES = np.arange(0.1, 0.9, 0.04)
 
 
@@ -42,24 +42,8 @@ def pod():
     return whistle(rising, 0.1, 0.4) + whistle(rising, 0.6, 0.9) + clicks.sum(axis=0) + noise
 
 
-def column(table, heading):
-    model = table.model()
-    headings = [
-        model.headerData(at, Qt.Orientation.Horizontal) for at in range(model.columnCount())
-    ]
-    return [model.index(row, headings.index(heading)).data() for row in range(model.rowCount())]
-
-
-def numbers(table, heading):
-    return [float(cell.replace("−", "-") or "nan") for cell in column(table, heading)]
-
-
 def click_row(user, table, row):
     user.click(table, table.visualRect(table.model().index(row, 0)).center())
-
-
-def marked(table):
-    return [index.row() for index in table.selectionModel().selectedRows()]
 
 
 def rows_in(path):
@@ -89,7 +73,7 @@ def test_measure_separates_first_and_its_rows_and_marks_choose_each_other(user, 
     assert numbers(table, "Mean (Hz)") == pytest.approx([rising(0.25), rising(0.75)], abs=60)
     user.click(view, user.at(view, 0.7, rising(0.7)))
     assert marked(table) == [1]
-    table.sortByColumn(2, Qt.SortOrder.DescendingOrder)
+    table.sortByColumn(3, Qt.SortOrder.DescendingOrder)
     assert (column(table, "No."), marked(table)) == (["2", "1"], [0])
 
     user.document.show(replace(user.document.whole, start=RATE // 2))
@@ -113,21 +97,26 @@ def test_contours_are_joined_split_redrawn_drawn_and_deleted_with_undo(user, tab
     user.click(view, user.at(view, 0.7, rising(0.7)), CONTROL)
     user.press("Ctrl+J")
     assert numbers(table, "Duration (s)") == pytest.approx([0.8], abs=0.03)
-    user.click(view, user.at(view, 0.3, rising(0.3)), SHIFT)
+    user.click(view, user.at(view, 0.3, rising(0.3)))
+    user.press("X")
     assert numbers(table, "Start (s)") == pytest.approx([0.1, 0.3], abs=0.02)
+    user.document.playhead.set(RATE // 2)
     user.press("Ctrl+K")
-    assert "playhead" in user.message
+    assert "where it is to be split" in user.message
     user.wait()
 
     user.press("R")
-    user.drag(view, *(user.at(view, *at) for at in ((0.7, 9500), (0.75, 14_000), (0.8, 10_000))))
+    freehand = ((0.7, 9500), (0.75, 14_000), (0.8, 10_000))
+    user.drag(view, *(user.at(view, *at) for at in freehand), keys=CONTROL)
     assert numbers(table, "Highest (Hz)")[1] == pytest.approx(14_000, abs=300)
     user.drag(view, user.at(view, 0.5, 20_000), user.at(view, 0.6, 18_000))
     assert numbers(table, "Mean (Hz)")[2] == pytest.approx(19_000, abs=300)
     assert marked(table) == [2]
     user.press("Del")
     assert column(table, "No.") == ["1", "2"]
-    for _ in range(5):
+    measure(user)
+    assert numbers(table, "Start (s)") == pytest.approx([0.1, 0.3], abs=0.02)
+    for _ in range(6):
         user.press("Ctrl+Z")
     assert numbers(table, "Duration (s)") == pytest.approx([0.3, 0.3], abs=0.03)
 
@@ -206,7 +195,7 @@ def test_only_the_selection_is_measured_and_cancel_leaves_nothing(user, tmp_path
         assert starts == pytest.approx([begin + 0.05], abs=0.02)
 
 
-def test_two_animals_are_named_and_a_contour_comes_before_a_pitch_track(user, tmp_path, view):
+def test_two_animals_are_named_and_a_row_is_the_same_call_as_its_pitch_track(user, tmp_path, view):
     sound = whistle(rising, 0, 1) + whistle(lambda time: 14_000 + 2000 * time, 0, 1)
     user.open(wav(tmp_path / "two.wav", sound, RATE))
     user.separate("velocity")
@@ -217,9 +206,7 @@ def test_two_animals_are_named_and_a_contour_comes_before_a_pitch_track(user, tm
     assert marked(tab.whistles.table)
     assert user.document.stems is stems
     assert not tab.warning.isVisible()
-    user.window.tabs.open("Selections")
-    user.click(view, user.at(view, 0.3, rising(0.3)))
-    user.window.tabs.open("Measurements")
+    user.press("0")
     assert tab.warning.isVisible()
     user.press("Ctrl+Z")
     assert not tab.warning.isVisible()
@@ -250,7 +237,7 @@ def test_del_takes_what_was_chosen_last_and_exports_leave_it_out(user, tab, view
 def test_energy_of_the_dashed_box_and_of_each_selection(user, tmp_path, view):
     user.open(wav(tmp_path / "tones.wav", tone(6000, 1, RATE) + tone(15_000, 1, RATE, 0.05), RATE))
     tab = user.window.tabs.open("Measurements")
-    tab.pages.setCurrentIndex(2)
+    tab.pages.setCurrentIndex(3)
     user.wait()
     page, table = tab.energy, tab.energy.table
     user.drag(view, user.at(view, 0.2, 3000), user.at(view, 0.4, 9000))

@@ -54,15 +54,14 @@ def test_measurements_come_back_and_an_edit_adds_little(document, tmp_path):
     folder = next(tmp_path.glob("*-data"))
     before, measured = set(folder.iterdir()), document.work.value.measurements
     old = measured.whistles[3]
-    measured = measured.edited(
-        [old], [MeasuredWhistle("=A", part) for part in split(old.whistle, 3.5)]
-    )
+    halves = [MeasuredWhistle("=A", part) for part in split(old.whistle, 3.5)]
+    measured = measured.holding([*(one for one in measured.whistles if one is not old), *halves])
     keep(document, measured)
     work = saved(document, path)
     assert sum(file.stat().st_size for file in set(folder.iterdir()) - before) < 30_000
     assert path.stat().st_size < 5000
     back = work.measurements
-    assert (back.is_edited, is_outdated(work)) == (True, False)
+    assert not is_outdated(work)
     assert back.found.settings.clicks.threshold == 20
     np.testing.assert_equal(back.found.clicks.columns, measured.found.clicks.columns)
     np.testing.assert_equal(*([vars(one) for one in m.found.trains] for m in (back, measured)))

@@ -1,6 +1,8 @@
 """The open recording and everything about it. Views observe this, and never each other."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from psygnal import Signal
@@ -10,9 +12,10 @@ from workbench.audio.recording import Channel, Recording
 from workbench.audio.response import Response
 from workbench.audio.sound import Sound, Sum
 from workbench.core.errors import WorkbenchError
+from workbench.document.calls.call import Call, CallList
 from workbench.document.focus import Focus
 from workbench.document.mix import Mix
-from workbench.document.navigation import within
+from workbench.document.navigation import showing, within
 from workbench.document.value import Value
 from workbench.document.work import Work
 from workbench.pictures.display import DisplaySettings
@@ -23,6 +26,9 @@ from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation, Stem, StemPath
 from workbench.separation.running.live import LONGEST_VIEW
+
+if TYPE_CHECKING:
+    from workbench.document.measurements import Measurements
 
 _SHOWN_WHOLE = 1 << 21  # samples; a longer recording opens on its first few seconds
 _FIRST_SAMPLES = 1 << 19
@@ -83,6 +89,9 @@ class Document:
     stems_changed = Signal()
     scene_changed = Signal()
 
+    calls_changed = Signal()
+    """There are other `calls` or `measurements`, or others of them are shown."""
+
     def __init__(self) -> None:
         self.channel: Channel | None = None
         self.peak = 1.0
@@ -91,7 +100,7 @@ class Document:
         self.playhead = Value(0)
         self.pointer = Value[Pointer | None](None)
         self.display = Value(DisplaySettings())
-        self.recipe = Value(Recipe.named())
+        self.recipe = Value(Recipe.named("calls"))
         self.work = Value(Work())
         self.mix = Value(Mix())
         self.calibration = Value[float | None](None)
@@ -109,12 +118,25 @@ class Document:
         self.focus = Value(Focus())
         self.draft: Scene | None = None
         """While an edit is being announced, a scene like the new one that is quicker to draw."""
+        self.others_shown = Value(False)
+        self.calls = CallList()
+        """The components of `grouped` that are calls, and whatever was measured besides."""
+        self.measurements: Measurements | None = None
+        """Those of the channel in view. A separation into calls is its own measurement."""
+        self._listed: tuple[Separation | None, Separation | None, Measurements | None]
+        self._listed = None, None, None
         self._focused: tuple[str, ...] = ()
+        self._picked: tuple[object, list[Call]] = None, []
+        self._in_scene: object = None
+        self._audition: Sound | None = None
         for signal in (self.opened, self.work.changed, self.level.changed, self.live.changed):
-            signal.connect(self._drop_what_is_gone)
+            signal.connect(self._follow_work)
             signal.connect(self.stems_changed)
-        for signal in (self.stems_changed, self.mix.changed, self.focus.changed):
+        for signal in (self.stems_changed, self.mix.changed):
             signal.connect(self.scene_changed)
+        self.focus.changed.connect(self._follow_focus)
+        self.selection.changed.connect(self._give_way_to_box)
+        self.others_shown.changed.connect(self._follow_others)
 
     @property
     def sound(self) -> Sound:
@@ -160,10 +182,38 @@ class Document:
         return self.separation.levels().get(self.level.value) if self.separation else None
 
     @property
+    def shown_calls(self) -> tuple[Call, ...]:
+        return self.calls.every if self.others_shown.value else self.calls.calls
+
+    @property
+    def picked_calls(self) -> list[Call]:
+        """In order of time. Cached, since every action's state depends on it."""
+        focus = self.focus.value
+        if (state := (self.calls, focus.picked, focus.picked_subjects)) != self._picked[0]:
+            self._picked = state, self.calls.among(focus.picked, focus.picked_subjects)
+        return self._picked[1]
+
+    @property
+    def hovered_calls(self) -> list[Call]:
+        return self.calls.among(self.focus.value.hovered, self.focus.value.hovered_subjects)
+
+    @property
+    def is_corrected(self) -> bool:
+        """Whether the calls of the channel in view have been edited by hand."""
+        return bool(self.channel and self.work.value.edits.get(self.channel.number))
+
+    @property
     def audition(self) -> Sound | None:
-        """The components that are heard in place of the stems, if any."""
+        """What is heard in place of the stems: the selected calls, or components on request."""
         focus, grouped = self.focus.value, self.grouped
-        return grouped.sum_of(focus.picked) if grouped and focus.hearing and focus.picked else None
+        if not (self.picked_calls or (focus.hearing and focus.picked)):
+            return None
+        sounds = [grouped.pieces[index].sound for index in sorted(focus.picked)] if grouped else []
+        sounds += [call.sound for call in self.picked_calls if not call.whole]
+        sound = Sum(sounds, self.rate)
+        if not (self._audition and self._audition.key == sound.key):
+            self._audition = sound  # the same object again lets playback go on undisturbed
+        return self._audition
 
     @property
     def stems(self) -> tuple[Stem, ...]:
@@ -180,9 +230,15 @@ class Document:
             for stem, gain in zip(self.stems, gains, strict=True)
         )
         excerpt = self.shown.excerpt
-        lit, grouped = self.focus.value.lit, self.grouped
+        lit, grouped = self._lit, self.grouped
         span = (excerpt.start, excerpt.stop)
         return Scene(self.sound, layers, span, grouped.sum_of(lit) if grouped and lit else None)
+
+    @property
+    def _lit(self) -> frozenset[int]:
+        """The components that stand out of a dimmed picture. Calls are outlined instead."""
+        lit = self.focus.value.lit
+        return frozenset() if lit <= self.calls.by_component.keys() else lit
 
     @property
     def excerpt(self) -> Excerpt:
@@ -215,6 +271,18 @@ class Document:
     def show(self, region: Region) -> None:
         self.view.set(within(region, self.whole))
 
+    def bring_into_view(self, start: float, end: float, band: tuple[float, float] | None) -> None:
+        """Move the view only as far as it takes to show a span in seconds, and a band."""
+        view, span = self.view.value, (round(start * self.rate), round(end * self.rate))
+        self.show(showing(Region(*span, *(band or (view.low, view.high))), view))
+
+    def pick(self, calls: Iterable[Call], *, adding: bool = False) -> None:
+        """Select these calls. With `adding`, their selection is toggled."""
+        self.focus.set(self.focus.value.picking(*_focus_of(calls), adding=adding))
+
+    def hover(self, calls: Iterable[Call]) -> None:
+        self.focus.set(self.focus.value.hovering(*_focus_of(calls)))
+
     def edit(self, name: str, work: Work) -> None:
         before = self.work.value
         if work != before:
@@ -238,11 +306,57 @@ class Document:
         if self.separation and (old := self.separation.levels()[level]).grouping != grouping:
             new = old.regrouped(grouping)
             self.revise(name, self.separation.with_level(level, new))
-            if len(new.nested) < len(old.nested):
-                self.noticed.emit(
-                    "A stem that had been separated again has changed, so its parts are gone. "
-                    "Undo brings them back."
-                )
+            self.notice_lost_parts(old, new)
+
+    def notice_lost_parts(self, before: Separation, after: Separation) -> None:
+        if len(after.levels()) < len(before.levels()):
+            self.noticed.emit(
+                "A stem that had been separated again has changed, so its parts are gone. "
+                "Undo brings them back."
+            )
+
+    def _follow_work(self) -> None:
+        relisted = self._list_calls()
+        self._drop_what_is_gone()
+        if relisted:
+            self.calls_changed.emit()
+
+    def _list_calls(self) -> bool:
+        """Bring `calls` and `measurements` up to date, and return whether they changed."""
+        separation, measured = self.separation, self.work.value.measurements
+        grouped = self.grouped or separation
+        if not (measured and self.channel and self.channel.number == measured.found.channel):
+            measured = None
+        before, self._listed = self._listed, (separation, grouped, measured)
+        if before == self._listed:
+            return False
+        self.calls, self.measurements = CallList(), measured
+        if separation or measured:
+            from workbench.document.calls.listing import list_calls
+            from workbench.document.measurements import Measurements
+
+            if separation and separation.calls:
+                self.measurements = Measurements.of_calls(separation)
+            self.calls = list_calls(self.sound, grouped, self.measurements)
+        return True
+
+    def _follow_focus(self) -> None:
+        """Hovering over a call changes neither the pictures nor the sound."""
+        focus = self.focus.value
+        state = self._lit, focus.picked, focus.picked_subjects, focus.hearing
+        if state != self._in_scene:
+            self._in_scene = state
+            self.scene_changed.emit()
+
+    def _give_way_to_box(self) -> None:
+        """Play takes whichever was selected last: a box, or calls."""
+        if self.selection.value and self.picked_calls and not self.focus.value.hearing:
+            self.pick(())
+
+    def _follow_others(self) -> None:
+        if not self.others_shown.value:
+            self.pick(call for call in self.picked_calls if not call.is_other)
+        self.calls_changed.emit()
 
     def _drop_what_is_gone(self) -> None:
         """Reset the focus, level and source if an edit or undo removed what they name."""
@@ -250,7 +364,21 @@ class Document:
         if sounds != self._focused:
             self._focused = sounds
             self.focus.set(Focus())
+        focus = self.focus.value
+        present = frozenset(filter(self.calls.by_subject.get, focus.picked_subjects))
+        self.focus.update(picked_subjects=present, hovered_subjects=frozenset())
         if not self.grouped:
             self.level.set(())
         if self.source.value not in (self.separation.paths if self.separation else ()):
             self.source.set(None)
+
+
+def _focus_of(calls: Iterable[Call]) -> tuple[list[int], list[object]]:
+    """The components that are these calls, and the subjects of those that are none."""
+    components, subjects = list[int](), list[object]()
+    for call in calls:
+        if call.whole and call.component is not None:
+            components.append(call.component)
+        else:
+            subjects.append(call.subject)
+    return components, subjects

@@ -1,40 +1,76 @@
-"""A measurement, and what the user has made of its whistles."""
+"""A measurement, and what the user has made of it."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from workbench.audio.sound import Sound
+from workbench.calls.edits import Edits
+from workbench.calls.finding import Calls
+from workbench.calls.whistles.contour import Whistle
 from workbench.measuring.result import MeasuredWhistle, Measurement
+from workbench.measuring.run import measure
+from workbench.measuring.stems import MIXTURE
+from workbench.separation.model.result import Separation
 
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """`whistles` are as edited, in order of time. `sounds` are the stems as they were measured:
-    after a project is opened, only those that it still holds."""
+    """What was `found`, and the `current` state of it after the edits by hand.
+
+    `sounds` are the stems as they were measured: after a project is opened, only those that it
+    still holds.
+    """
 
     found: Measurement
-    whistles: tuple[MeasuredWhistle, ...]
+    current: Measurement
     sounds: Mapping[str, Sound]
 
     @classmethod
     def of(cls, found: Measurement, sounds: Mapping[str, Sound]) -> "Measurements":
-        return cls(found, found.whistles, sounds).edited((), ())
+        return cls(found, found, sounds)
+
+    @classmethod
+    def of_calls(cls, separation: Separation) -> "Measurements":
+        """The calls that are a separation's components. Nothing is traced again."""
+        return cls.of(measure(separation), {stem.name: stem.sound for stem in separation.stems})
 
     @property
-    def is_edited(self) -> bool:
-        return set(self.whistles) != set(self.found.whistles)
+    def whistles(self) -> tuple[MeasuredWhistle, ...]:
+        """As edited, in order of time."""
+        return self.current.whistles
 
-    @property
-    def current(self) -> Measurement:
-        """The measurement with the edits applied."""
-        return replace(self.found, whistles=self.whistles)
+    def holding(self, whistles: Iterable[MeasuredWhistle]) -> "Measurements":
+        """With just these whistles."""
+        ordered = tuple(sorted(whistles, key=lambda one: one.whistle.start))
+        return replace(self, current=replace(self.current, whistles=ordered))
 
-    def edited(
-        self, removed: Collection[MeasuredWhistle], added: Iterable[MeasuredWhistle]
-    ) -> "Measurements":
-        gone = set(removed)
-        whistles = (*(one for one in self.whistles if one not in gone), *added)
-        return replace(self, whistles=tuple(sorted(whistles, key=lambda one: one.whistle.start)))
+    def corrected(self, edits: Edits, rate: int, drawn: Sequence[Whistle] = ()) -> "Measurements":
+        """What was found in a recording of this sample rate, with these edits and no others.
+
+        Contours made by hand count within the measured span and band. Both grow to take in those
+        already listed, and those just `drawn`.
+        """
+        found, listed = self.found, [*drawn, *(one.whistle for one in self.whistles)]
+        times = [found.start / rate, found.stop / rate]
+        times += [time for one in listed for time in (one.start, one.end)]
+        band = found.separation.get("band_hz", (0, float("inf")))
+        hertz = [*band, *(edge for one in listed for edge in (one.hertz.min(), one.hertz.max()))]
+        traced = Calls(
+            whistles=tuple(one.whistle for one in found.whistles),
+            clicks=found.clicks,
+            trains=tuple(found.trains),
+            others=found.others,
+            whistle_stems=tuple(one.stem for one in found.whistles),
+        )
+        reach = (min(times), max(times)), (min(hertz), max(hertz))
+        calls = edits.applied(traced, found.settings, *reach)
+        rows = {one.whistle: one for one in (*self.whistles, *found.whistles)}
+        whistles = tuple(
+            rows.get(whistle) or MeasuredWhistle(stem or MIXTURE, whistle)
+            for stem, whistle in zip(calls.whistle_stems, calls.whistles, strict=True)
+        )
+        current = replace(found, whistles=whistles, clicks=calls.clicks, others=calls.others)
+        return replace(self, current=current)
 
     def outdated_by(self, sounds: Iterable[Sound]) -> bool:
         """Whether a stem that was measured is not among these."""

@@ -2,34 +2,40 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from workbench.document.document import Document
 from workbench.separation.model.grouping import Grouping
 
 
 def move(document: Document, components: Collection[int], group: int) -> None:
+    """Move these components to a stem, with any selected calls that are only part of one."""
     if not (grouped := document.grouped):
         return
+    grouping, parts = _cut_out(document, grouped.grouping)
     scene, path = document.scene, (*document.level.value, group)
     for stem, layer in zip(document.stems, scene.layers, strict=False):
-        if stem.path == path:
+        if stem.path == path and not parts:
             moved = replace(layer, sound=grouped.sum_of(components))
             document.draft = replace(scene, lit=None, moved=moved)
     try:
-        _apply(document, "Move to a stem", grouped.grouping.moved(components, group))
+        _apply(document, "Move to a stem", grouping.moved({*components, *parts}, group))
     finally:
         document.draft = None
 
 
 def move_to_new_stem(document: Document, components: Collection[int]) -> None:
     if grouped := document.grouped:
-        grouping = grouped.grouping.extended(_colours_elsewhere(document))
-        _apply(document, "New stem", grouping.moved(components, grouping.groups[-1].id))
+        grouping, parts = _cut_out(document, grouped.grouping)
+        grouping = grouping.extended(_colours_elsewhere(document))
+        _apply(document, "New stem", grouping.moved({*components, *parts}, grouping.groups[-1].id))
 
 
 def cluster(document: Document, clusters: Sequence[int]) -> None:
+    from workbench.separation.model.similarity import cut_tree  # which imports SciPy
+
     if grouped := document.grouped:
-        grouping = grouped.grouping.clustered(clusters, _colours_elsewhere(document))
+        grouping = cut_tree(grouped, clusters, _colours_elsewhere(document))
         _apply(document, "Cut the tree", grouping)
 
 
@@ -45,6 +51,24 @@ def _apply(document: Document, name: str, grouping: Grouping) -> None:
         document.focus.set(document.focus.value.cleared())
         document.regroup(name, grouping)
     document.scene_changed.emit()
+
+
+def _cut_out(document: Document, grouping: Grouping) -> tuple[Grouping, list[int]]:
+    """Cut the selected calls out of stems that were made in blocks, and give their new indices.
+
+    The cuts lie midway to the calls on either side.
+    """
+    parts = []
+    for call in reversed(document.picked_calls):  # the head of a cut keeps its index
+        if call.whole or (index := call.component) is None:
+            continue
+        fellows = [other for other in document.calls.calls if other.component == index]
+        place = fellows.index(call)
+        for earlier, later in reversed([*pairwise(fellows[max(place - 1, 0) : place + 2])]):
+            cut = index, round((earlier.end + later.start) / 2 * document.rate)
+            grouping = grouping if cut in grouping.cuts else grouping.cut(*cut)
+        parts.append(len(grouping.labels) - 1 if place else index)
+    return grouping, parts
 
 
 def _colours_elsewhere(document: Document) -> list[str]:

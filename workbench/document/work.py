@@ -1,7 +1,8 @@
 """What the user has made of a recording. Undo steps from one `Work` to the one before."""
 
 import itertools
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from workbench.core.errors import WorkbenchError
@@ -9,6 +10,7 @@ from workbench.separation.model.result import Separation
 from workbench.tables.selections.table import NO_SELECTIONS, Selections
 
 if TYPE_CHECKING:
+    from workbench.calls.edits import Edits
     from workbench.document.measurements import Measurements
 
 
@@ -20,12 +22,17 @@ class NamedSeparation:
 
 @dataclass(frozen=True)
 class Work:
-    """Named separations, selections and measurements. `current` indexes the separation in use."""
+    """Named separations, selections and measurements. `current` indexes the separation in use.
+
+    `edits` are the corrections to the calls of each channel. They are applied to every new
+    separation and measurement.
+    """
 
     separations: tuple[NamedSeparation, ...] = ()
     current: int = 0
     selections: Selections = NO_SELECTIONS
     measurements: "Measurements | None" = None
+    edits: Mapping[int, "Edits"] = field(default_factory=dict)
 
     @property
     def separation(self) -> Separation | None:

@@ -22,6 +22,7 @@ MENUS = (
     "&Play",
     "Se&lections",
     "&Separate",
+    "C&alls",
     "&Components",
     "&Measure",
     "C&ompare",

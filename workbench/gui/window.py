@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from workbench.gui.archive.actions import ArchiveActions
 from workbench.gui.calibration.actions import CalibrationActions
+from workbench.gui.calls.actions import CallActions
 from workbench.gui.comparing.actions import CompareActions
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.listening.actions import ListeningActions
@@ -29,8 +30,8 @@ from workbench.gui.playback.transport import Transport
 from workbench.gui.project.opening import Opener
 from workbench.gui.selections.actions import TABLE_ENDINGS, SelectionActions
 from workbench.gui.separation.actions import SeparationActions
-from workbench.gui.separation.contour_editor import ContourEditor
 from workbench.gui.separation.live import LiveSeparation
+from workbench.gui.separation.tracks import TrackActions
 from workbench.gui.shell import Shell, always
 from workbench.gui.theme import THEMES, apply_theme
 from workbench.gui.views.boundaries import add_boundaries
@@ -64,11 +65,14 @@ class Window(QMainWindow):
         self.component_actions = ComponentActions(shell, self.transport)
         self.views = ViewStack(shell)
         add_boundaries(shell, self.views)
-        self.contour_editor = ContourEditor(shell, self.views, lambda: self.measuring.in_use)
+        self.calls = CallActions(shell, self.views, self.transport, self.component_actions)
+        self.tracks = TrackActions(shell, self.views)
         self.selections = SelectionActions(shell, self.views, self.transport)
         self.live = LiveSeparation(shell, self.views)
         self.painting = PaintTools(shell, self.views)
-        self.measuring = MeasureActions(shell, self.views, self.selections.model)
+        self.measuring = MeasureActions(
+            shell, self.views, self.selections.model, self.separation_actions, self.calls
+        )
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
         add_clock_time(shell, self.views.scalogram.time_axis, clock)
@@ -122,7 +126,6 @@ class Window(QMainWindow):
         self.comparing = CompareActions(shell, self.opener, self.tabs)
         self.selections.add_tab(self.tabs)
         self.measuring.add_tab(self.tabs)
-        self.tabs.currentChanged.connect(lambda _: self.contour_editor.repaint())
         self.listening = ListeningActions(shell, self.transport)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)
@@ -176,7 +179,11 @@ class Window(QMainWindow):
     def _show_results(self, edit: str) -> None:
         if edit == "Separate" and (separation := self.document.separation):
             levels = separation.levels().values()
-            self.tabs.show_separation(few_components=all(len(one.pieces) < 3 for one in levels))
+            if len(levels) == 1 and separation.calls:
+                self.tabs.show_calls()
+            else:
+                few = all(len(one.pieces) < 3 for one in levels)
+                self.tabs.show_separation(few_components=few)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

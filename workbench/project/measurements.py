@@ -1,12 +1,13 @@
 """Measurements into a project's data folder and out again. An edit stores only what it changed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from workbench.audio.recording import Recording
 from workbench.audio.sound import Sound
 from workbench.calls.clicks import ClickSettings, packing
 from workbench.calls.clicks.others import other_sounds
+from workbench.calls.edits import NO_EDITS, Edits
 from workbench.calls.others import OtherSound, in_order
 from workbench.calls.settings import CallSettings, DetectorSettings
 from workbench.calls.whistles.settings import WhistleSettings
@@ -45,7 +46,9 @@ def load(
     recording: Recording,
     kept: Sequence[NamedSeparation],
     data: DataFolder,
+    edits: Mapping[int, Edits],
 ) -> Measurements:
+    """`edits` are those of each channel. The whistles are as they were stored, whatever those."""
     with data.load(entry.found) as (content, get):
         found = _found(content, get, entry.found)
     with data.load(entry.edits) as (content, get):
@@ -54,7 +57,20 @@ def load(
     stems = _stem_sounds(kept)
     sounds = {name: stems[place] for name, place in entry.stems.items() if place in stems}
     sounds[MIXTURE] = recording.channel(found.channel)
-    return Measurements.of(found, sounds).edited(removed, added)
+    measured, gone = Measurements.of(found, sounds), set(removed)
+    if own := edits.get(found.channel):
+        measured = measured.corrected(own, recording.rate)
+    return measured.holding([*(one for one in found.whistles if one not in gone), *added])
+
+
+def implied_edits(measured: Measurements) -> dict[int, Edits]:
+    """The edits behind the corrections in a project of version 1, which lacks them."""
+    traced = {one.whistle: None for one in measured.found.whistles}
+    present = {one.whistle: None for one in measured.whistles}
+    edits = NO_EDITS.replacing(
+        (one for one in traced if one not in present), (one for one in present if one not in traced)
+    )
+    return {measured.found.channel: edits} if edits else {}
 
 
 def _stem_sounds(kept: Sequence[NamedSeparation]) -> dict[StemEntry, Sound]:

@@ -78,6 +78,8 @@ class ProjectFile(Entry):
     current: int
     selections: Selections
     measurements: MeasurementsEntry | None = None
+    edits: dict[int, Edits] | None = None
+    """The corrections to the calls of each channel."""
 
 
 def read_file(path: Path) -> ProjectFile:

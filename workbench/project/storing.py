@@ -82,6 +82,7 @@ def save_project(
         selections=work.selections,
         measurements=work.measurements
         and measurements.store(work.measurements, work.separations, data),
+        edits=dict(work.edits),
     )
     write_text(path, file.model_dump_json() + "\n")
     data.prune(sparing)
@@ -104,9 +105,10 @@ def open_project(
         )
         for entry in file.separations
     )
-    measured = (
-        measurements.load(file.measurements, found, kept, data) if file.measurements else None
-    )
+    measured, edits = None, file.edits or {}
+    if file.measurements:
+        measured = measurements.load(file.measurements, found, kept, data, edits)
+        edits = measurements.implied_edits(measured) if file.edits is None else edits
     snapshot = Snapshot(
         channel=found.channel(file.channel),
         view=within(file.view, whole),
@@ -115,7 +117,7 @@ def open_project(
         playhead=min(max(file.playhead, 0), found.frames),
         calibration=file.calibration_db,
         recipe=file.recipe.recipe(),
-        work=Work(kept, max(min(file.current, len(kept) - 1), 0), file.selections, measured),
+        work=Work(kept, max(min(file.current, len(kept) - 1), 0), file.selections, measured, edits),
     )
     return Project(snapshot, file.recording.fingerprint, folder, frozenset(data.used))
 

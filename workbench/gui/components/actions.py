@@ -1,8 +1,10 @@
 """The keys and menu entries that hear and move components. They work with the tab closed, too."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
 from workbench.document import regrouping
@@ -20,6 +22,8 @@ class ComponentActions:
         self._transport = transport
         self._started_playing = False
         self._named: object = None
+        self.call_menu: Callable[[QWidget], QMenu] | None = None
+        """Makes the context menu in place of this one's, where calls are selected."""
         add = partial(shell.action, "Components", when=lambda: document.grouped)
         self._hear = add(
             "Hear selected",
@@ -30,9 +34,22 @@ class ComponentActions:
             checkable=True,
         )
         self._hear.setIconText("Hear")
-        add("Next component", lambda: self._step(1), keys=".")
-        add("Previous component", lambda: self._step(-1), keys=",")
-        add("Select no components", lambda: self._pick(()), keys="D", when=self._picked)
+        # Where there are calls, the Calls menu has these keys.
+        step = partial(add, when=lambda: document.grouped and not document.shown_calls)
+        step("Next component", lambda: self._step(1), keys=".")
+        step("Previous component", lambda: self._step(-1), keys=",")
+        add(
+            "Select no components",
+            lambda: self._pick(()),
+            keys="D",
+            when=lambda: self._picked() or document.picked_calls,
+        )
+        add(
+            "Split at the playhead",
+            self._split,
+            keys="X",
+            when=lambda: self._picked() and not document.picked_calls,
+        )
         menu = shell.menus["Components"]
         menu.addSeparator()
         self._moves = [
@@ -49,7 +66,7 @@ class ComponentActions:
                 "Move to the background",
                 partial(self.move, BACKGROUND),
                 keys="0",
-                when=self._picked,
+                when=self._movable,
             ),
             add(
                 "New stem",
@@ -70,11 +87,18 @@ class ComponentActions:
         document.stems_changed.connect(self._name_the_stems)
         document.focus.changed.connect(self._show_hearing)
 
+    @property
+    def moves(self) -> list[QAction]:
+        """The actions that send the selection to a stem, if it is any part of one."""
+        return [*self._moves, *self._always] if self._movable() else []
+
     def context_menu(self, parent: QWidget) -> QMenu:
+        if self.call_menu and self._document.picked_calls:
+            return self.call_menu(parent)
         menu = QMenu(parent)
         menu.addAction(self._hear)
         menu.addSeparator()
-        menu.addActions([*self._moves, *self._always])
+        menu.addActions(self.moves)
         return menu
 
     def move(self, group: int) -> None:
@@ -82,6 +106,21 @@ class ComponentActions:
 
     def _picked(self) -> frozenset[int]:
         return self._document.focus.value.picked
+
+    def _movable(self) -> bool:
+        calls = self._document.picked_calls
+        return bool(self._picked()) or any(call.component is not None for call in calls)
+
+    def _split(self) -> None:
+        document, sample = self._document, self._document.playhead.value
+        if grouped := document.grouped:
+            grouping = grouped.grouping
+            for index in sorted(self._picked()):
+                if grouped.pieces[index].spans(sample):
+                    grouping = grouping.cut(index, sample)
+            if grouping is grouped.grouping:
+                self._shell.say("Put the playhead inside a selected component to split it there.")
+            document.regroup("Split", grouping)
 
     def _pick(self, components: tuple[int, ...]) -> None:
         focus = self._document.focus
@@ -93,7 +132,7 @@ class ComponentActions:
 
     def _can_move_to(self, index: int) -> bool:
         grouped = self._document.grouped
-        return bool(grouped and self._picked() and index < len(grouped.grouping.groups))
+        return bool(grouped and self._movable() and index < len(grouped.grouping.groups))
 
     def _move_to(self, index: int) -> None:
         if grouped := self._document.grouped:
@@ -114,7 +153,7 @@ class ComponentActions:
             return
         if focus.hovered and not focus.hovered <= focus.picked:
             self._pick(tuple(focus.hovered))
-        elif not focus.picked:
+        elif not (focus.picked or document.picked_calls):
             self._step(1)
         self._started_playing = not transport.playing
         if self._started_playing and (sound := document.audition):

@@ -14,7 +14,7 @@ from workbench.gui.components.model import ComponentsModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
 from workbench.separation.model.recipe import MOST_SOURCES
-from workbench.separation.model.similarity import Branch, Similarity
+from workbench.separation.model.similarity import Branch, Similarity, cut_tree
 
 _REACH = 6  # pixels within which a line is hit
 _HANDLE = 22
@@ -39,20 +39,26 @@ class Dendrogram(Canvas):
 
     def height_at(self, point: QPointF, tree: Branch) -> float:
         height = (self.area.bottom() - point.y()) / self.area.height() * _ceiling(tree)
-        return min(max(height, min(_cuts(tree).values())), _ceiling(tree))
+        return min(max(height, min(self._cuts(tree).values())), _ceiling(tree))
 
     def cut_height(self, tree: Branch) -> float:
         """The height that cuts the tree into as many clusters as there are stems in use."""
         if self.held is not None:
             return self.held
-        cuts, count = _cuts(tree), len(set(self.model.grouping.labels))
+        labels = self.model.grouping.labels
+        cuts, count = self._cuts(tree), len({labels[leaf] for leaf in self.model.sorted_leaves})
         return cuts[min(cuts, key=lambda pieces: abs(pieces - count))]
+
+    def _cuts(self, tree: Branch) -> dict[int, float]:
+        return _cuts(tree, self.model.sorted_leaves)
 
     def drawing(self, tree: Branch) -> "_Drawing":
         return _drawing(tree, self.area.getRect())
 
     def draw(self, painter: QPainter, similarity: Similarity) -> None:
-        self.caption(painter, "Tree", "drag the dashed line to regroup")
+        of_calls = len(self.model.sorted_leaves) < len(similarity.shares)
+        aim = "sort into types" if of_calls else "regroup"
+        self.caption(painter, "Tree", f"drag the dashed line to {aim}")
         self._draw_branches(painter, similarity.tree, np.ones(len(similarity.shares), bool), 1)
 
     def draw_over(self, painter: QPainter, similarity: Similarity) -> None:
@@ -90,7 +96,8 @@ class Dendrogram(Canvas):
         painter.setBrush(INK)
         painter.drawRoundedRect(handle, 4, 4)
         painter.setPen(CANVAS)
-        painter.drawText(handle, Qt.AlignmentFlag.AlignCenter, str(len(tree.cut(height))))
+        count = _count(tree, height, self.model.sorted_leaves)
+        painter.drawText(handle, Qt.AlignmentFlag.AlignCenter, str(count))
 
     def hit(self, point: QPointF, similarity: Similarity) -> tuple[int, ...]:
         if self._on_cut(point, similarity.tree):
@@ -123,7 +130,7 @@ class Dendrogram(Canvas):
             return
         tree = self.model.similarity.tree
         if key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            now, heights = self.cut_height(tree), sorted(_cuts(tree).values())
+            now, heights = self.cut_height(tree), sorted(self._cuts(tree).values())
             place = heights.index(now) if now in heights else 0
             place = min(max(place + (1 if key == Qt.Key.Key_Up else -1), 0), len(heights) - 1)
             regrouping.cluster(self.model.document, tree.clusters(heights[place]))
@@ -139,11 +146,13 @@ class Dendrogram(Canvas):
 class _CutGesture:
     def __init__(self, dendrogram: Dendrogram, tree: Branch) -> None:
         self._dendrogram, self._model, self._tree = dendrogram, dendrogram.model, tree
-        self._grouping = self._model.grouping
+        self._clusters: list[int] = []
 
     def move(self, point: QPointF) -> None:
         self._dendrogram.held = self._dendrogram.height_at(point, self._tree)
-        self._model.preview = self._grouping.clustered(self._tree.clusters(self._dendrogram.held))
+        clusters, grouped = self._tree.clusters(self._dendrogram.held), self._model.document.grouped
+        if grouped and clusters != self._clusters:
+            self._clusters, self._model.preview = clusters, cut_tree(grouped, clusters)
         self._model.refresh()
 
     def finish(self, point: QPointF) -> None:
@@ -158,12 +167,22 @@ def _ceiling(tree: Branch) -> float:
 
 
 @lru_cache(maxsize=1)
-def _cuts(tree: Branch) -> dict[int, float]:
-    """For each number of pieces that a cut can give, a height midway between two joints."""
-    heights = sorted({_ceiling(tree), *(branch.height for branch in tree.branches())}, reverse=True)
+def _cuts(tree: Branch, leaves: frozenset[int]) -> dict[int, float]:
+    """For each number of clusters into which a cut can part these leaves, a height that does so."""
+    joints = {
+        branch.height
+        for branch in tree.branches()
+        if branch.children and not any(leaves.isdisjoint(child.leaves) for child in branch.children)
+    }
+    heights = sorted({_ceiling(tree), 0.0, *joints}, reverse=True)
     middles = [(upper + lower) / 2 for upper, lower in itertools.pairwise(heights)]
-    cuts = {len(tree.cut(height)): height for height in middles[:MOST_SOURCES]}
-    return {pieces: height for pieces, height in cuts.items() if pieces <= MOST_SOURCES}
+    most = MOST_SOURCES - (len(leaves) < len(tree.leaves))  # the clicks keep a stem
+    cuts = {_count(tree, height, leaves): height for height in middles[:most]}
+    return {count: height for count, height in cuts.items() if count <= most}
+
+
+def _count(tree: Branch, height: float, leaves: frozenset[int]) -> int:
+    return sum(not leaves.isdisjoint(branch.leaves) for branch in tree.cut(height))
 
 
 class _Drawing:

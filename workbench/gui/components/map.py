@@ -122,8 +122,9 @@ class _Lasso:
         self._canvas.model.hover(())
 
     def _inside(self) -> list[int]:
-        left, top, right, bottom = self.loop.boundingRect().getCoords()
-        near = ((self._places >= (left, top)) & (self._places <= (right, bottom))).all(axis=1)
+        box = self.loop.boundingRect()
+        least, most = (box.left(), box.top()), (box.right(), box.bottom())
+        near = ((self._places >= least) & (self._places <= most)).all(axis=1)
         return [
             index
             for index in np.flatnonzero(near).tolist()

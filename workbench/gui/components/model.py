@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
+from workbench.calls.whistles.contour import Whistle
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label
@@ -27,6 +28,8 @@ class ComponentsModel(QObject):
         self.similarity: Similarity | None = None
         self.preview: Grouping | None = None
         """What the grouping would become, while the cut line is held."""
+        self.sorted_leaves = frozenset[int]()
+        """The components that a cut of the tree sorts: of calls only the whistles, else all."""
         self.targets: list[DropTarget] = []
         self._subject: object = None
         self._tag = label()
@@ -85,6 +88,9 @@ class ComponentsModel(QObject):
     def follow(self) -> None:
         """Compare the components anew if they have changed, but only while the tab is seen."""
         grouped = self.document.grouped
+        pieces = grouped.pieces if grouped else ()
+        whistles = [n for n, piece in enumerate(pieces) if isinstance(piece.call, Whistle)]
+        self.sorted_leaves = frozenset(whistles or range(len(pieces)))
         subject = grouped and (grouped.suggestion, [piece.sound.key for piece in grouped.pieces])
         if subject != self._subject:
             self._subject = subject if self._tab.isVisible() else ()

@@ -17,10 +17,10 @@ _MOUSE = {
     "Pan": "Shift+wheel, or drag with the right button",
     "Select": "Drag",
     "Move the playhead": "Click",
-    "Give a pitch track to the other animal": "Click on it",
-    "Split a pitch track": "Shift+click",
-    "Swap the animals from here on": "Ctrl+click",
-    "Add a component to those selected": "Ctrl+click",
+    "Select a call": "Click on it",
+    "Add a call or component to those selected": "Ctrl+click",
+    "Hear a call alone": "Double-click on it",
+    "Save, mend or move a call": "Right-click on it",
 }
 
 

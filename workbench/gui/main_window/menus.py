@@ -21,7 +21,7 @@ _GROUPS = {
     ),
     "View": (
         ("Zoom in", "Zoom out", "Zoom to selection", "Show all", "Move"),
-        ("Fit colours", "Colour the scalogram by velocity", "Pitch tracks", "Supports"),
+        ("Fit colours", "Colour the scalogram by velocity", "Supports"),
         ("Show clock time", "Set the clock…", "Calibrate…"),
         (
             "Components tab",

@@ -47,6 +47,12 @@ class Tabs(QTabWidget):
             self.setCurrentWidget(self._pages["Diagnostics" if few_components else "Components"])
         self._docks.show_results(0.24 if few_components else 0.35)
 
+    def show_calls(self) -> None:
+        """Show the table of calls, unless the user is working in another tab."""
+        if self._docks["Results"].isHidden() or self.currentWidget() is self._pages["Diagnostics"]:
+            self.setCurrentWidget(self._pages["Measurements"])
+        self._docks.show_results(0.24)
+
     def open(self, title: str) -> Any:
         """Bring a tab into view, and return what is in it."""
         self.setCurrentWidget(self._pages[title])

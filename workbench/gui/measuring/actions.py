@@ -1,15 +1,19 @@
-"""The Measure menu and the tool that draws contours. The rest is imported when first used."""
+"""The Measure menu, and the ticks of single clicks. The rest is imported when first used."""
 
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
+from workbench.gui.calls.actions import CallActions
 from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.selections.model import SelectionsModel
+from workbench.gui.separation.actions import SeparationActions
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
+from workbench.gui.views.gestures import SelectGesture
 from workbench.gui.views.stack import ViewStack
 
 if TYPE_CHECKING:
@@ -20,28 +24,32 @@ TITLE = "Measurements"
 
 
 class MeasureActions:
-    def __init__(self, shell: Shell, views: ViewStack, selections: SelectionsModel) -> None:
+    def __init__(
+        self,
+        shell: Shell,
+        views: ViewStack,
+        selections: SelectionsModel,
+        separating: SeparationActions,
+        calls: CallActions,
+    ) -> None:
         self._shell, self._views, self._selections = shell, views, selections
-        self._document = shell.document
+        self._document, self._separating, self._calls = shell.document, separating, calls
         self._tabs: Tabs | None = None
-        self._tab: MeasurementsTab | None = None
         self._fill_menu()
         for view in views.pictures:
             view.overlays.append(self._draw)
             view.tools.insert(0, self._offer)
+        shell.actions["Show calls"].toggled.connect(lambda _: self._repaint())
+        shell.document.focus.changed.connect(self._release_selections)
 
     @cached_property
     def model(self) -> "MeasurementsModel":
         from workbench.gui.measuring.model import MeasurementsModel
 
         model = MeasurementsModel(self._shell, self._selections)
-        for signal in (
-            model.changed,
-            model.picked.changed,
-            model.click.changed,
-            model.stroke.changed,
-        ):
+        for signal in (model.changed, model.click.changed):
             signal.connect(self._repaint)
+        model.menu_wanted.connect(self._calls.offer_menu)
         return model
 
     def add_tab(self, tabs: Tabs) -> None:
@@ -51,8 +59,8 @@ class MeasureActions:
     def _fill_menu(self) -> None:
         shell, document = self._shell, self._document
         menu = shell.menus["Measure"]
-        add = partial(shell.action, menu, when=lambda: self._measured)
-        add(
+        shell.action(
+            menu,
             "Measure",
             self._measure,
             keys="Ctrl+M",
@@ -66,39 +74,6 @@ class MeasureActions:
             lambda: self._open().show_options(),
             picture="tune",
             tip="Choose the stems to measure, and what counts as a whistle or a click",
-        )
-        self._shown = add("Show contours and clicks", self._repaint, keys="Shift+R", checkable=True)
-        self._shown.setChecked(True)
-        menu.addSeparator()
-        self._pen = self._views.add_tool(
-            "Draw contour",
-            self._use_pen,
-            "R",
-            "draw",
-            "Drag from a contour to redraw it, or from anywhere else to draw a new one",
-        )
-        menu.addAction(self._pen)
-        add(
-            "Join whistles",
-            lambda: self.model.join(),
-            keys="Ctrl+J",
-            picture="link-variant",
-            tip="Make one whistle of those chosen. Ctrl+click chooses more",
-            when=lambda: self._measured and len(self.model.picked.value) > 1,
-        )
-        picked = partial(add, when=lambda: self._measured and self.model.picked.value)
-        picked(
-            "Split whistle",
-            lambda: self.model.split(self.model.picked.value, document.playhead.value),
-            keys="Ctrl+K",
-            picture="content-cut",
-            tip="Cut the chosen whistle at the playhead. Shift+click on a contour cuts it there",
-        )
-        picked(
-            "Delete whistle",
-            lambda: self.model.delete(),
-            keys=("Del", "Backspace"),
-            picture="delete-outline",
         )
         menu.addSeparator()
         exports = menu.addMenu("Export")
@@ -124,17 +99,21 @@ class MeasureActions:
 
     @property
     def _measured(self) -> bool:
-        return bool(self._document.work.value.measurements and self.model.measured)
+        return self._document.measurements is not None
 
     @property
-    def in_use(self) -> bool:
-        return bool(self._tab and self._tab.isVisible() and self._shown.isChecked())
+    def _ticks_shown(self) -> bool:
+        return self._measured and self._shell.actions["Show calls"].isChecked()
+
+    def _release_selections(self) -> None:
+        """Del must have one meaning, so rows of the Selections table give way to a call."""
+        if self._selections.picked and self._document.picked_calls:
+            self._selections.hold(None)
 
     def _build_tab(self) -> QWidget:
         from workbench.gui.measuring.tab import MeasurementsTab
 
-        self._tab = MeasurementsTab(self._shell, self.model, self._exports)
-        return self._tab
+        return MeasurementsTab(self._shell, self.model, self._exports)
 
     def _open(self) -> "MeasurementsTab":
         assert self._tabs
@@ -142,13 +121,14 @@ class MeasureActions:
         return tab
 
     def _show(self) -> None:
-        self._shown.setChecked(True)
+        if not (shown := self._shell.actions["Show calls"]).isChecked():
+            shown.trigger()
         self._open()
 
     def _measure(self) -> None:
         from workbench.gui.measuring.running import start_measuring
 
-        start_measuring(self._shell, self.model, self._show)
+        start_measuring(self._shell, self.model, self._separating, self._show)
 
     def _export(self, kind: str) -> None:
         from workbench.gui.measuring.exporting import EXPORTS
@@ -160,21 +140,17 @@ class MeasureActions:
             view.repaint_marks()
 
     def _draw(self, view: TimeView, painter: QPainter) -> None:
-        if self._pen.isChecked() or (self._shown.isChecked() and self._measured):
-            from workbench.gui.measuring.drawing import draw
+        if self._ticks_shown:
+            from workbench.gui.measuring.ticks import draw_ticks
 
-            draw(self.model, view, painter)
+            draw_ticks(self.model, view, painter)
 
     def _offer(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
-        if not (self.in_use and self._shell.actions["Select"].isChecked()):
+        pressed = event.button() == Qt.MouseButton.LeftButton
+        if not (pressed and self._ticks_shown and self._shell.actions["Select"].isChecked()):
             return None
-        from workbench.gui.measuring.gestures import press_on_mark
+        from workbench.gui.measuring.ticks import click_at
 
-        return press_on_mark(self._shell, self.model, view, event)
-
-    def _use_pen(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
-        from workbench.gui.measuring.gestures import Stroke
-
-        if not view.shows_frequency:
+        if (row := click_at(self.model, view, event.position())) is None:
             return None
-        return Stroke(self._shell, self.model, view, event, self._show)
+        return SelectGesture(view, event.position(), partial(self.model.choose_click, row))

@@ -10,8 +10,8 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPen, QShowEvent
 from workbench.audio.calibration import amplitude_unit
 from workbench.calls.clicks import CloseUp, close_up
 from workbench.core.arrays import Floats, Integers
-from workbench.gui.measuring.drawing import BUZZ, CHOSEN, CLICK
 from workbench.gui.measuring.model import MeasurementsModel
+from workbench.gui.measuring.ticks import BUZZ, CHOSEN, CLICK
 from workbench.gui.shell import Shell
 from workbench.gui.theme import Plot
 from workbench.gui.views.marks import tag

@@ -25,7 +25,7 @@ def export_tables(shell: Shell, model: MeasurementsModel) -> None:
     if not (measured and folder and recording):
         return
     response = shell.document.response.value
-    origin = {"edited_by_hand": measured.is_edited}
+    origin = {"edited_by_hand": shell.document.is_corrected}
     shell.jobs.start(
         "Exporting",
         lambda _: save_measurement(

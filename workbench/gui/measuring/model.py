@@ -1,27 +1,22 @@
-"""The measurements of the channel in view, which of them are in hand, and the edits to them."""
+"""The measurements of the channel in view, how they are made, and the click in hand."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from functools import reduce
 
-import numpy as np
 from psygnal import Signal
 
 from workbench.audio.sound import Sound
 from workbench.calls.clicks import Clicks, Train
+from workbench.calls.others import OtherSound
 from workbench.calls.settings import DetectorSettings
-from workbench.calls.whistles.contour import Whistle, joined, redrawn, split
 from workbench.core.errors import WorkbenchError
 from workbench.document.measurements import Measurements
-from workbench.document.navigation import showing
 from workbench.document.value import Value
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.shell import Shell, preferences
-from workbench.measuring.result import MeasuredWhistle, Measurement
+from workbench.measuring.result import MeasuredWhistle
 from workbench.measuring.stems import MIXTURE, SearchedStems
-from workbench.pictures.region import Region
 
 _PREFERENCES = {
     "whistles": "whistle_settings",
@@ -30,53 +25,49 @@ _PREFERENCES = {
 }
 _BEFORE_SEPARATING = SearchedStems(("whistles",), ("clicks",))
 
-Point = tuple[float, float]
-"""Seconds and hertz."""
-
 
 class MeasurementsModel:
     changed = Signal()
     """There are other measurements, or they have been edited."""
+
+    settings_changed = Signal()
+
+    menu_wanted = Signal(object)
+    """The selected rows were right-clicked, at this point of the screen."""
 
     def __init__(self, shell: Shell, selections: SelectionsModel) -> None:
         self.selections = selections
         self.document = document = shell.document
         self.measured: Measurements | None = None
         self.whistles: tuple[MeasuredWhistle, ...] = ()
-        self.boxes = np.zeros((0, 4))
-        """The start, end, lowest and highest frequency of each of `whistles`."""
         self.clicks = Clicks.none()
         self.trains: list[Train] = []
-        self.train_spans = np.zeros((0, 2))
-        self.picked = Value[tuple[MeasuredWhistle, ...]](())
+        self.others: tuple[OtherSound, ...] = ()
         self.click = Value[int | None](None)
-        self.stroke = Value[tuple[Point, ...]](())
-        """What is being drawn."""
         self.energy_source = Value(MIXTURE)
         self._searched: dict[tuple[str, ...], SearchedStems] = {}
-        for signal in (document.work.changed, document.opened):
-            signal.connect(self._follow)
-        selections.chosen.changed.connect(self._give_way)
+        document.calls_changed.connect(self._follow)
         self._follow()
-        # Only now: the actions ask for the model, and would build another.
-        for signal in (self.changed, self.picked.changed):
-            signal.connect(shell.refresh_actions)
 
     @property
     def settings(self) -> DetectorSettings:
-        """Kept among the preferences, but only where changed, so that new defaults reach users."""
+        """Those of the method, if it finds calls. Otherwise they are among the preferences."""
         settings = DetectorSettings()
         for group, key in _PREFERENCES.items():
             with suppress(WorkbenchError, ValueError, AttributeError):  # damaged
                 changes = json.loads(str(preferences().value(key, "{}")))
                 settings = settings.changed({f"{group}.{k}": v for k, v in changes.items()})
-        return settings
+        return self.document.recipe.value.detectors(settings)
 
     @settings.setter
     def settings(self, settings: DetectorSettings) -> None:
+        """Only what was changed is stored, so that new defaults reach users."""
         for group, usual in DetectorSettings():
             changes = settings.value(group).values().items() - usual.values().items()
             preferences().setValue(_PREFERENCES[group], json.dumps(dict(changes)))
+        if (recipe := self.document.recipe.value).method.calls_from:
+            self.document.recipe.update(settings=recipe.settings.changed(settings.values()))
+        self.settings_changed.emit()
 
     @property
     def sounds(self) -> dict[str, Sound]:
@@ -91,6 +82,10 @@ class MeasurementsModel:
 
     @property
     def on_offer(self) -> tuple[str, ...]:
+        """The stems to choose among. A method that finds calls leaves no choice."""
+        shown = self.document.shown
+        if (shown.recipe if shown else self.document.recipe.value).method.calls_from:
+            return ()
         return tuple(self.sounds) if self.document.stems else (*_BEFORE_SEPARATING.names, MIXTURE)
 
     @property
@@ -104,84 +99,38 @@ class MeasurementsModel:
     def searched(self, searched: SearchedStems) -> None:
         self._searched[self.on_offer] = searched
 
-    def pick(self, whistles: Sequence[MeasuredWhistle]) -> None:
-        if whistles and self.selections.picked:  # Del must have one meaning
-            self.selections.hold(None)
-        self.picked.set(tuple(whistles))
+    def show(self, begin: float, end: float) -> None:
+        self.document.bring_into_view(begin, end, None)
 
-    def show(self, begin: float, end: float, band: tuple[float, float] | None = None) -> None:
-        document, view = self.document, self.document.view.value
-        start, stop = round(begin * document.rate), round(end * document.rate)
-        document.show(showing(Region(start, stop, *(band or (view.low, view.high))), view))
-
-    def keep(self, name: str, measured: Measurements) -> None:
-        self.document.edit(name, replace(self.document.work.value, measurements=measured))
-
-    def join(self) -> None:
-        parts = sorted(self.picked.value, key=lambda one: one.whistle.start)
-        whole = reduce(joined, (one.whistle for one in parts))
-        self._swap("Join whistles", parts, parts[0].stem, whole)
-
-    def split(self, among: Collection[MeasuredWhistle], sample: float) -> None:
-        seconds = sample / self.document.rate
-        one = next((one for one in among if one.whistle.start < seconds < one.whistle.end), None)
-        if not one:
-            raise WorkbenchError("Put the playhead inside the chosen whistle to split it there.")
-        self._swap("Split a whistle", [one], one.stem, *split(one.whistle, seconds))
-
-    def delete(self) -> None:
-        self._swap("Delete whistles", self.picked.value, "")
-
-    def draw(self, points: Sequence[Point], over: MeasuredWhistle | None) -> None:
-        """A new whistle is put down to the first stem that is searched for whistles."""
-        times, hertz = np.transpose(points)
-        hertz = np.minimum(hertz, self.document.rate / 2)
-        whistle = redrawn(over.whistle if over else None, times, hertz)
-        if over:
-            self._swap("Redraw a whistle", [over], over.stem, whistle)
-        else:
-            named = self.searched.whistles if self.document.stems else ()
-            self._swap("Draw a whistle", [], next(iter(named), MIXTURE), whistle)
-
-    def _swap(
-        self, name: str, old: Collection[MeasuredWhistle], stem: str, *whistles: Whistle
-    ) -> None:
-        new = [MeasuredWhistle(stem, whistle) for whistle in whistles]
-        self.keep(name, (self.measured or self._blank()).edited(old, new))
-        self.pick(new[-1:])
-
-    def _blank(self) -> Measurements:
-        """To draw on, when nothing has been measured."""
-        if other := self.document.work.value.measurements:
-            raise WorkbenchError(
-                f"The measurements are of channel {other.found.channel}. Show that channel, or "
-                "measure this one first."
+    def choose(self, subjects: Sequence[object]) -> None:
+        """Select the calls behind these rows, and bring the last of them into view."""
+        document = self.document
+        calls = [document.calls.by_subject[subject] for subject in subjects]
+        document.pick(calls)
+        if calls:
+            document.bring_into_view(
+                calls[-1].start, calls[-1].end, (calls[-1].low, calls[-1].high)
             )
-        number = self.document.excerpt.channel.number
-        found = Measurement(number, 0, 0, settings=self.settings)
-        return Measurements.of(found, {})
+            document.playhead.set(round(calls[-1].start * document.rate))
 
-    def _give_way(self) -> None:
-        if self.selections.chosen.value:
-            self.picked.set(())
+    def selected(self, subjects: Sequence[object]) -> list[int]:
+        """The places, among these, of those whose calls are selected."""
+        picked, calls = set(self.document.picked_calls), self.document.calls.by_subject
+        return [place for place, one in enumerate(subjects) if calls.get(one) in picked]
+
+    def choose_click(self, row: int) -> None:
+        """Take one click in hand, and select the train that it is in."""
+        trains = (train for train in self.trains if train.number == self.clicks.train[row])
+        self.document.pick(self.document.calls.by_subject[train] for train in trains)
+        self.click.set(row)
 
     def _follow(self) -> None:
-        measured, channel = self.document.work.value.measurements, self.document.channel
-        if not (measured and channel and channel.number == measured.found.channel):
-            measured = None
-        if measured is self.measured:
+        if (measured := self.document.measurements) is self.measured:
             return
-        found = measured.found if measured else None
-        if found is not (self.measured.found if self.measured else None):
+        found = measured.current if measured else None
+        self.measured, self.whistles = measured, found.whistles if found else ()
+        self.others = found.others if found else ()
+        if not found or found.clicks is not self.clicks:
             self.click.set(None)
-            self.clicks, self.trains = (
-                (found.clicks, found.trains) if found else (Clicks.none(), [])
-            )
-            self.train_spans = np.reshape([(one.begin, one.end) for one in self.trains], (-1, 2))
-        self.measured, self.whistles = measured, measured.whistles if measured else ()
-        edges = ("start_s", "end_s", "min_hz", "max_hz")
-        boxes = [[one.measures[edge] for edge in edges] for one in self.whistles]
-        self.boxes = np.array(boxes, float).reshape(-1, 4)
+        self.clicks, self.trains = (found.clicks, found.trains) if found else (Clicks.none(), [])
         self.changed.emit()
-        present = set(self.whistles)
-        self.picked.set(tuple(one for one in self.picked.value if one in present))

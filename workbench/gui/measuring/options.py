@@ -33,7 +33,7 @@ class Options(QFrame):
         self._show_values()
 
     def _group(self, kind: str) -> QGroupBox:
-        group = QGroupBox(f"Look for {kind} in")
+        group = QGroupBox(f"Look for {kind} in" if self._model.on_offer else kind.capitalize())
         column = vbox(parent=group, spacing=3)
         for name in self._model.on_offer:
             tick = self.ticks[kind, name] = QCheckBox(menu_text(name))

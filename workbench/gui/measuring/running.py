@@ -1,20 +1,71 @@
 """The job behind Measure, which separates first if need be."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
+from workbench.calls.edits import NO_EDITS
+from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
 from workbench.document.measurements import Measurements
 from workbench.gui.measuring.model import MeasurementsModel
+from workbench.gui.separation.actions import SeparationActions
 from workbench.gui.shell import Shell
 from workbench.measuring.result import Measurement
 from workbench.measuring.run import all_frequencies, is_replaceable, measure, measuring_recipe
 from workbench.measuring.stems import MIXTURE
 from workbench.separation.model.result import Separation
+from workbench.separation.running.editing import searched_again
 from workbench.separation.running.run import separate
 
 
-def start_measuring(shell: Shell, model: MeasurementsModel, then: Callable[[], object]) -> None:
+def start_measuring(
+    shell: Shell,
+    model: MeasurementsModel,
+    separating: SeparationActions,
+    then: Callable[[], object],
+) -> None:
+    document = shell.document
+    shown, excerpt, recipe = document.shown, document.excerpt, document.recipe.value
+    apart = not shown or shown.excerpt.stop <= excerpt.start or excerpt.stop <= shown.excerpt.start
+    if shown and shown.search and not apart:
+        _update_calls(shell, model, shown, separating)
+        then()
+    elif apart and recipe.method.calls_from:
+        separating.start(excerpt, recipe)
+        then()
+    else:
+        _measure_stems(shell, model, then)
+
+
+def search_again(shell: Shell, separation: Separation, settings: DetectorSettings) -> None:
+    """Find a separation's calls anew. Its stems, their names and the corrections are kept."""
+    document, excerpt = shell.document, separation.excerpt
+
+    def finish(found: Separation) -> None:
+        if document.separation is separation:
+            document.revise("Measure", found)
+            document.notice_lost_parts(separation, found)
+        else:
+            shell.say("The calls were edited while they were being measured. Measure again.")
+
+    shell.jobs.start("Measuring", partial(searched_again, separation, excerpt, settings), finish)
+
+
+def _update_calls(
+    shell: Shell, model: MeasurementsModel, shown: Separation, separating: SeparationActions
+) -> None:
+    """Calls are their own measurement, so there is work only if the span or the settings differ."""
+    wanted, made, settings = shell.document.excerpt, shown.excerpt, model.settings
+    if wanted.start < made.start or made.stop < wanted.stop:
+        changed = shown.recipe.settings.changed(settings.values())
+        separating.start(wanted, replace(shown.recipe, settings=changed))
+    elif settings != shown.recipe.detectors():
+        search_again(shell, shown, settings)
+
+
+def _measure_stems(shell: Shell, model: MeasurementsModel, then: Callable[[], object]) -> None:
     document, stems, settings = shell.document, model.searched, model.settings
     if not stems.names:
         raise WorkbenchError("No stem is ticked. Choose some in Measure › Stems and detectors.")
@@ -35,7 +86,7 @@ def start_measuring(shell: Shell, model: MeasurementsModel, then: Callable[[], o
         chosen = stems if {*stems.names} <= {MIXTURE, *(s.name for s in separation.stems)} else None
         rest = portion(progress, 0 if shown else 0.5, 1)
         return separation, measure(
-            separation, settings, within=excerpt, stems=chosen, progress=rest
+            separation, settings, within=excerpt, stems=chosen, edits=NO_EDITS, progress=rest
         )
 
     def finish(result: tuple[Separation, Measurement]) -> None:
@@ -43,11 +94,11 @@ def start_measuring(shell: Shell, model: MeasurementsModel, then: Callable[[], o
         if not shown:
             document.add_separation(separation)
         notices = [one for one in found.notices if not (shown and one in shown.notices)]
-        earlier = document.work.value.measurements
-        if earlier and earlier.is_edited:
-            notices.append("Undo brings back the earlier measurements, with your corrections.")
         known = sounds | {stem.name: stem.sound for stem in separation.stems}
-        model.keep("Measure", Measurements.of(found, {name: known[name] for name in found.stems}))
+        measured = Measurements.of(found, {name: known[name] for name in found.stems})
+        if edits := document.work.value.edits.get(found.channel):
+            measured = measured.corrected(edits, excerpt.rate)
+        document.edit("Measure", replace(document.work.value, measurements=measured))
         shell.say(*notices)
         then()
 

@@ -25,7 +25,12 @@ class PlayControls:
         self._shell = shell
         self._transport, self._listening = transport, transport.listening
         self._play = shell.action(
-            "Play", "Play", transport.toggle, keys="Space", picture="play", tip="Play or stop"
+            "Play",
+            "Play",
+            transport.toggle,
+            keys="Space",
+            picture="play",
+            tip="Play or stop. Selected calls are played alone",
         )
         loop = shell.action(
             "Play",

@@ -2,12 +2,18 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from workbench.audio.sound import Sound
 from workbench.core.errors import WorkbenchError
+from workbench.document.calls.call import Call
 from workbench.document.navigation import panned
 from workbench.document.value import Value
 from workbench.gui.shell import Shell
 from workbench.playback.modes import Listening
 from workbench.playback.player import Player, PlayRequest
+
+_LONGEST_SCALED = 1 << 20  # samples; reading more for their peak would delay the sound
+_HEADROOM = 2  # a steady tone is louder to the ear than a click of the same peak
+_MOST_BOOST = 30  # times the recording's own gain
 
 
 class Transport(QObject):
@@ -24,6 +30,8 @@ class Transport(QObject):
         self.volume = Value(0.0)
         self._request: PlayRequest | None = None
         self._origin = self._heard = 0
+        self._calls: list[Call] = []
+        self._scaled = "", 0.0
         self._timer = QTimer(self, interval=30)
         self._timer.timeout.connect(self._tick)
         for value in (self.listening, self.loop, self.volume, document.selection):
@@ -43,11 +51,12 @@ class Transport(QObject):
             self.play()
 
     def play(self) -> None:
-        """From the playhead if it is inside the selection, or else from the selection's start."""
+        """Selected calls from their start; otherwise from the playhead, if in the selection."""
         request, gains = self._wanted()
         playhead = self._document.playhead.value
         self._origin = playhead if request.start <= playhead < request.stop else request.start
-        self.player.play(request, gains, self._origin)
+        self._calls = self._document.picked_calls
+        self.player.play(request, gains, request.start if self._calls else self._origin)
         self._request = request
         self._timer.start()
         self.ticked.emit()
@@ -64,21 +73,42 @@ class Transport(QObject):
         apart = bool(document.stems) and not mix.mixture
         sounds = (document.sound, *(stem.sound for stem in document.stems))
         gains = [float(not apart), *(gain * apart for gain in mix.gains(document.stems))]
-        if audition := document.audition:
-            sounds, gains = (audition,), [1.0]
+        start, stop, peak = span.start, span.stop, document.peak
+        if (audition := document.audition) and audition.start < audition.stop:
+            if document.picked_calls:
+                start, stop = audition.start, audition.stop
+            if not (document.picked_calls and mix.mixture):  # then they are heard among the rest
+                sounds, gains = (audition,), [1.0]
+                peak = self._peak_of(audition) if document.picked_calls else peak
         # Hydrophone recordings are often too faint to hear at their own level.
-        loudness = min(0.5 / document.peak, 1000) * 10 ** (self.volume.value / 20)
-        request = PlayRequest(sounds, span.start, span.stop, self.listening.value, self.loop.value)
+        loudness = min(0.5 / peak, 1000) * 10 ** (self.volume.value / 20)
+        request = PlayRequest(sounds, start, stop, self.listening.value, self.loop.value)
         return request, [gain * loudness for gain in gains]
 
+    def _peak_of(self, calls: Sound) -> float:
+        """The peak by which calls are scaled, so that a faint one is heard beside loud clicks."""
+        usual = self._document.peak
+        if calls.stop - calls.start > _LONGEST_SCALED:
+            return usual
+        if calls.key != self._scaled[0]:
+            self._scaled = calls.key, float(abs(calls.read(calls.start, calls.stop)).max())
+        return min(max(_HEADROOM * self._scaled[1], usual / _MOST_BOOST), usual)
+
     def _follow(self) -> None:
-        if self.playing:
-            request, gains = self._wanted()
-            if request == self._request:
-                self.player.set_gains(gains)
-            else:
-                self.player.change(request, gains)
-                self._request = request
+        if not self.playing:
+            return
+        calls = self._document.picked_calls
+        if self._calls and not calls and not self.loop.value:
+            self.stop()  # or the whole recording would burst in
+            return
+        request, gains = self._wanted()
+        if request == self._request:
+            self.player.set_gains(gains)
+        elif calls and calls != self._calls:
+            self._shell.attempt(self.play)
+        else:
+            self.player.change(request, gains)
+            self._request, self._calls = request, calls
 
     def _seek(self) -> None:
         if self.playing and self._document.playhead.value != self._heard:

@@ -1,8 +1,12 @@
 """The actions that separate, and that export the result."""
 
+from dataclasses import replace
+
 from workbench.document.document import Document
 from workbench.gui.shell import Shell
 from workbench.gui.views.clock import Clock
+from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation, StemPath
 
 
@@ -39,27 +43,46 @@ class SeparationActions:
         ).setIconText("Export")
         shell.action("File", "Export figure…", self._export_figure, keys="Ctrl+Shift+E")
 
-    def _separate(self) -> None:
-        from workbench.separation.running.run import separate, separate_stem
+    def start(self, excerpt: Excerpt, recipe: Recipe) -> None:
+        """Separate an excerpt of the recording, and make the result the current separation."""
+        from workbench.separation.running.run import separate
 
-        document, jobs = self._document, self._shell.jobs
-        excerpt, recipe = document.excerpt, document.recipe.value
-        whole, path = document.separation, document.source.value
+        self._shell.jobs.start(
+            "Separating", lambda progress: separate(excerpt, recipe, progress), self._show
+        )
+
+    def _separate(self) -> None:
+        from workbench.separation.running.run import separate_stem
+
+        document = self._document
+        whole, path, recipe = document.separation, document.source.value, document.recipe.value
         if whole and path:
-            jobs.start(
+            self._shell.jobs.start(
                 "Separating",
                 lambda progress: separate_stem(whole, path, recipe, progress),
                 lambda result: self._nest(path, result.levels()[path]),
             )
         else:
-            jobs.start(
-                "Separating", lambda progress: separate(excerpt, recipe, progress), self._show
-            )
+            self.start(document.excerpt, recipe)
 
     def _show(self, separation: Separation) -> None:
+        from workbench.document.calls.editing import replayed
+
         self._shell.layout_gate.begin()
-        self._document.add_separation(separation)
+        self._document.add_separation(replayed(self._document, separation))
+        self._report(separation)
+
+    def _report(self, separation: Separation) -> None:
+        """Show its notices, with a button for a method that would suit the sound better."""
         self._shell.say(*separation.notices)
+        if name := separation.decomposition.better_method:
+            recipe, excerpt = Recipe.named(name), separation.excerpt
+
+            def switch() -> None:
+                self._document.recipe.set(recipe)
+                self.start(replace(excerpt, sound=excerpt.channel), recipe)
+
+            self._shell.banner.offer(f"Separate with {recipe.method.title}", switch)
 
     def _nest(self, path: StemPath, parts: Separation) -> None:
         """Put the parts into the work as it is now: the user may have edited it meanwhile."""
@@ -71,13 +94,15 @@ class SeparationActions:
         ):
             self._shell.say("The stem changed while it was being separated. Separate it again.")
             return
+        from workbench.document.calls.editing import replayed
+
         self._shell.layout_gate.begin()
         document.mix.set(document.mix.value.handed_down(path, parts.stems))
-        document.revise("Separate", whole.nesting(path, parts))
+        document.revise("Separate", whole.nesting(path, replayed(document, parts)))
         document.level.set(path)
         if document.source.value == path:
             document.source.set(None)
-        self._shell.say(*parts.notices)
+        self._report(parts)
 
     def _export_stems(self) -> None:
         from workbench.separation.storage.export import save_stems

@@ -82,6 +82,10 @@ class TimeView(Plot):
         return str(self.accessibleName())
 
     @property
+    def is_dragging(self) -> bool:
+        return self._gesture is not None
+
+    @property
     def pixel_size(self) -> Size:
         ratio = self.devicePixelRatioF()
         return max(round(self.area.width() * ratio), 2), max(round(self.area.height() * ratio), 2)

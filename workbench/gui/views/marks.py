@@ -50,6 +50,14 @@ def tag(painter: QPainter, corner: QPointF, text: str) -> None:
     painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
 
 
+def hint(view: TimeView, painter: QPainter, text: str) -> None:
+    """A line of advice beside the title, cut short if there is no room."""
+    metrics = painter.fontMetrics()
+    left = metrics.horizontalAdvance(view.heading) + 16
+    text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(view.area.width() - left - 12))
+    tag(painter, view.area.topLeft() + QPointF(left, 0), text)
+
+
 def title(view: TimeView, painter: QPainter) -> None:
     tag(painter, view.area.topLeft(), view.heading)
 

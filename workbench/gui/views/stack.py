@@ -51,7 +51,7 @@ class ViewStack(QWidget):
             lambda view, event: SelectGesture(view, event.position()),
             "S",
             "selection-drag",
-            "Drag to select; click to move the playhead",
+            "Click a call to select it; drag to select a box; click elsewhere to move the playhead",
         ).trigger()
         self.add_tool(
             "Pan",

@@ -185,6 +185,10 @@ class Table(QTableView):
         marks.select(selection, _Flag.ClearAndSelect | _Flag.Rows)
         self._busy = False
 
+    def row_at(self, point: QtCore.QPoint) -> int | None:
+        place = self.indexAt(point).row()
+        return int(self._model.order[place]) if place >= 0 else None
+
     def fit_columns(self) -> None:
         """Set the widths from a sample of 20 rows."""
         width = self.fontMetrics().horizontalAdvance

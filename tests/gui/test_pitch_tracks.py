@@ -2,14 +2,12 @@ import csv
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
 
 from tests.gui.driving import pixels
 from tests.support import si_sdr, wav
 
 RATE = 48_000
 TIME = np.arange(RATE) / RATE
-SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 
 
 def rising(seconds):
@@ -39,15 +37,17 @@ def score(user):
     return max(np.mean(list(map(si_sdr, order, SOURCES))) for order in orders)
 
 
-def test_a_spoilt_link_is_mended_by_mouse(user, view):
-    good = score(user)
+def test_a_spoilt_link_is_mended_by_sending_its_parts_to_the_other_stem(user, view):
+    good, before = score(user), user.document.separation
     assert good > 12
-    user.click(view, user.at(view, 0.7, rising(0.7)), CONTROL)
+    user.click(view, user.at(view, 0.7, rising(0.7)))
+    assert user.document.separation is before
+    user.press("Shift+W")
     assert score(user) < good - 6
-    user.click(view, user.at(view, 0.85, rising(0.85)))
-    user.click(
-        user.window.views.scalogram, user.at(user.window.views.scalogram, 0.85, falling(0.85))
-    )
+    for picture, pitch in zip(user.window.views.pictures, (rising, falling), strict=True):
+        user.click(picture, user.at(picture, 0.85, pitch(0.85)))
+        (piece,) = user.document.focus.value.picked
+        user.press(str(3 - user.document.grouped.grouping.labels[piece]))
     assert score(user) == pytest.approx(good, abs=0.5)
     user.press("Ctrl+Z")
     assert score(user) < good - 3
@@ -56,7 +56,8 @@ def test_a_spoilt_link_is_mended_by_mouse(user, view):
 def test_a_split_track_is_two_components_in_the_tab(user, view):
     tab = user.window.tabs.open("Components")
     count, good = tab.thumbnails.count(), score(user)
-    user.click(view, user.at(view, 0.25, falling(0.25)), SHIFT)
+    user.click(view, user.at(view, 0.25, falling(0.25)))
+    user.press("X")
     user.wait(lambda: tab.settled)
     assert tab.thumbnails.count() == len(tab.model.similarity.tree.leaves) == count + 1
     assert score(user) == pytest.approx(good, abs=0.01)

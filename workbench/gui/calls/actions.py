@@ -1,0 +1,251 @@
+"""The Calls menu and the context menu of a call. The editor is imported when first used."""
+
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QMenu, QWidget
+
+from workbench.document.calls.call import Call
+from workbench.gui.calls.pointing import CallPointer
+from workbench.gui.components.actions import ComponentActions
+from workbench.gui.playback.transport import Transport
+from workbench.gui.shell import Shell
+from workbench.gui.views.base import Gesture, TimeView
+from workbench.gui.views.stack import ViewStack
+
+if TYPE_CHECKING:
+    from workbench.gui.calls.editor import ContourEditor
+
+_MENU = (
+    ("Play alone", "Save as a clip", "Select similar"),
+    ("Swap tails", "Split whistle", "Join whistles", "Draw contour", "Delete whistle"),
+    ("Not a call",),
+)
+
+
+class CallActions:
+    def __init__(
+        self, shell: Shell, views: ViewStack, transport: Transport, components: ComponentActions
+    ) -> None:
+        self._shell, self._views, self._transport = shell, views, transport
+        self._document = document = shell.document
+        self._components = components
+        self._last: tuple[float, float] = (-1.0, 0.0)  # the call that stepping goes on from
+        self._picked: list[Call] = []
+        self.pointer = CallPointer(shell, views, transport.play, self.offer_menu)
+        self._add_listening()
+        self._add_editing()
+        self._add_showing()
+        components.call_menu = self.context_menu
+        document.focus.changed.connect(self._follow_focus)
+
+    @cached_property
+    def editor(self) -> "ContourEditor":
+        from workbench.gui.calls.editor import ContourEditor
+
+        return ContourEditor(self._document)
+
+    def context_menu(self, parent: QWidget) -> QMenu:
+        """What can be done with the selected calls."""
+        menu, actions = QMenu(parent), self._shell.actions
+        for group in _MENU:
+            menu.addActions([actions[name] for name in group if actions[name].isEnabled()])
+            menu.addSeparator()
+        menu.addActions([action for action in self._components.moves if action.isEnabled()])
+        return menu
+
+    def offer_menu(self, point: QPoint) -> None:
+        menu = self.context_menu(self._shell.window)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(point)
+
+    def _add_listening(self) -> None:
+        document, add = self._document, partial(self._shell.action, "Calls")
+        picked = partial(add, when=lambda: document.picked_calls)
+        # Space belongs to Play, so it is only named here.
+        play = picked("Play alone", self._transport.play, picture="play", tip="Or press Space")
+        play.setText("Play alone\tSpace")
+        picked(
+            "Save as a clip…",
+            self._save_clip,
+            keys="Ctrl+L",
+            picture="content-save-outline",
+            tip="Save the selected calls alone: as they are, slowed or heterodyned",
+        )
+        stepping = partial(add, when=lambda: document.shown_calls)
+        stepping("Next call", partial(self._step, 1), keys=".")
+        stepping("Previous call", partial(self._step, -1), keys=",")
+        add(
+            "Select similar",
+            self._select_similar,
+            keys="Shift+S",
+            tip="Select the whistles whose contours resemble the selected one",
+            when=lambda: self._whistles(1),
+        )
+        self._shell.menus["Calls"].addSeparator()
+
+    def _add_editing(self) -> None:
+        document, add = self._document, partial(self._shell.action, "Calls")
+        add(
+            "Next doubtful join",
+            self._next_doubt,
+            keys="Q",
+            picture="rhombus-outline",
+            tip="Go to the next red diamond, where the tracer may have changed whistle",
+            when=lambda: document.calls.calls,
+        )
+        one = partial(add, when=lambda: self._whistles(1))
+        one(
+            "Swap tails",
+            lambda: self.editor.swap_tails(),
+            keys="W",
+            picture="shuffle",
+            tip="Mend a wrong crossing: click a whistle near it, and the two exchange their tails",
+        )
+        one(
+            "Split whistle",
+            lambda: self.editor.split(),
+            keys=("X", "Ctrl+K"),
+            picture="content-cut",
+            tip="Cut the selected whistle where it was clicked",
+        )
+        add(
+            "Join whistles",
+            lambda: self.editor.join(),
+            keys="Ctrl+J",
+            picture="link-variant",
+            tip="Make one whistle of those selected. Ctrl+click selects more",
+            when=lambda: self._whistles(2),
+        )
+        tip = "Drag from a contour to redraw it, or from anywhere else to draw a new one"
+        pen = self._views.add_tool("Draw contour", self._use_pen, "R", "draw", tip)
+        pen.toggled.connect(lambda _: self.pointer.repaint())
+        self._shell.menus["Calls"].addAction(pen)
+        one(
+            "Delete whistle",
+            lambda: self.editor.delete(),
+            keys=("Del", "Backspace"),
+            picture="delete-outline",
+        )
+        self._judge = add(
+            "Not a call",
+            lambda: self.editor.judge(),
+            keys="O",
+            picture="swap-horizontal",
+            tip="Turn the selected calls into other sounds, or the reverse",
+            when=lambda: document.picked_calls,
+        )
+        add(
+            "Discard corrections",
+            lambda: self.editor.discard_all(),
+            tip="Return to the calls as they were found in this channel",
+            when=lambda: document.is_corrected,
+        )
+        self._shell.menus["Calls"].addSeparator()
+
+    def _add_showing(self) -> None:
+        document = self._document
+        add = partial(self._shell.action, "Calls", checkable=True)
+        self._shown = add("Show calls", self._toggle_shown, keys=("T", "Shift+R"))
+        self._shown.setChecked(True)
+        others = add(
+            "Show other sounds",
+            lambda: document.others_shown.set(not document.others_shown.value),
+            keys="Shift+O",
+            tip="Draw in grey what was found and not taken for a call, such as pings and snaps",
+        )
+        document.others_shown.changed.connect(
+            lambda: others.setChecked(document.others_shown.value)
+        )
+
+    def _whistles(self, fewest: int) -> bool:
+        return sum(bool(call.whistle) for call in self._document.picked_calls) >= fewest
+
+    def _toggle_shown(self) -> None:
+        self.pointer.shown = self._shown.isChecked()
+        self.pointer.repaint()
+
+    def _follow_focus(self) -> None:
+        """Wherever one call is selected, the pictures show it."""
+        document, before = self._document, self._picked
+        self._picked = picked = document.picked_calls
+        if not picked or picked == before:
+            return
+        others = any(call.is_other for call in picked)
+        self._judge.setText("This is a call" if others else "Not a call")
+        self._last = _order(picked[-1])
+        if len(picked) == 1:
+            if others:
+                document.others_shown.set(True)
+            view, call = document.view.value, picked[0]
+            if call.end * document.rate < view.start or call.start * document.rate > view.stop:
+                document.bring_into_view(call.start, call.end, (call.low, call.high))
+
+    def _step(self, by: int) -> None:
+        """From the call last selected, or else from the playhead."""
+        document = self._document
+        last = self._last if self._picked else (document.playhead.value / document.rate, 0.0)
+        calls = sorted(document.shown_calls, key=_order)[::by]
+        onward = (c for c in calls if (_order(c) > last if by > 0 else _order(c) < last))
+        call = next(onward, calls[0])
+        document.bring_into_view(call.start, call.end, (call.low, call.high))
+        document.pick([call])
+        document.playhead.set(round(call.start * document.rate))
+
+    def _next_doubt(self) -> None:
+        document = self._document
+        doubts = [
+            ((round(seconds * document.rate), _order(call)), call)
+            for call in document.calls.calls
+            for seconds in (call.contour.doubts if call.contour else ())
+        ]
+        if not doubts:
+            self._shell.say("There are no doubtful joins.")
+            return
+        doubts.sort(key=lambda doubt: doubt[0])
+        here = (document.playhead.value, self._last if self._picked else (-1.0, 0.0))
+        (sample, _), call = next((doubt for doubt in doubts if doubt[0] > here), doubts[0])
+        document.bring_into_view(call.start, call.end, (call.low, call.high))
+        document.pick([call])
+        document.playhead.set(sample)
+
+    def _select_similar(self) -> None:
+        from workbench.calls.whistles.shapes import similar
+
+        document = self._document
+        calls = {call.whistle: call for call in document.calls.calls if call.whistle}
+        contours, picked = list(calls), [call for call in document.picked_calls if call.whistle]
+        alike = {
+            calls[contours[index]]
+            for call in picked
+            if call.whistle
+            for index in similar(call.whistle, contours)
+        }
+        if alike <= set(picked):
+            self._shell.say("No other whistle has that shape.")
+        document.pick([*picked, *alike])
+
+    def _save_clip(self) -> None:
+        from workbench.gui.playback.clip_dialog import ClipDialog
+
+        calls, sound = self._document.picked_calls, self._document.audition
+        if sound:
+            name = calls[0].name.replace(":", "") if len(calls) == 1 else f"{len(calls)} calls"
+            listening = self._transport.listening.value
+            ClipDialog(self._shell, sound, (sound.start, sound.stop), name, listening).open()
+
+    def _use_pen(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
+        from workbench.gui.calls.editor import StrokeGesture
+
+        if not view.shows_frequency:
+            return None
+        call = self.pointer.marks.at(view, event.position())
+        click = partial(self.pointer.click, view, event.position(), event.modifiers())
+        over = call.whistle if call else None
+        return StrokeGesture(self.editor, view, event, over, self._shell.attempt, click)
+
+
+def _order(call: Call) -> tuple[float, float]:
+    return call.start, call.low

@@ -1,0 +1,243 @@
+"""Calls drawn on a picture, and finding the one under the mouse.
+
+It needs only a view and a list of calls, and knows nothing of where they came from.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
+
+from workbench.calls.whistles.contour import Contour, Whistle
+from workbench.core.arrays import Floats
+from workbench.document.calls.call import Call
+from workbench.gui.views.base import TimeView
+
+SELECTED, HOVERED, OTHER, DOUBT = "#ffe14d", "#ffffff", "#a8adb5", "#ff5a4d"
+FOOT = 10
+"""Pixels at the foot of a picture that are left to the ticks of single clicks."""
+
+_IN_TURN = ("#ffffff", "#8dff7a", "#ff9de2", "#c3b1ff")  # so that neighbours can be told apart
+_SHADOW = QColor(0, 0, 0, 200)
+_REACH = 6  # pixels within which a contour is hit
+_CLICK_REACH = 2.5
+_LANES, _LANE = 4, 7  # for the bars of simultaneous trains: how many, and their height
+_CROWD = 120  # calls in view, above which dots, overtones and shadows are left out
+_POINT_SPACING = 2  # pixels between the drawn points of a contour
+_FEWEST_POINTS = 5
+
+
+class CallMarks:
+    """Whistles are lines. Trains and burst pulses are bars along the foot of the picture."""
+
+    def __init__(self, calls: Sequence[Call]) -> None:
+        self.calls = calls
+        self._spans = np.array([(call.start, call.end) for call in calls]).reshape(-1, 2)
+        self._layers: dict[TimeView, tuple[object, QPixmap]] = {}
+
+    def in_view(self, view: TimeView) -> list[Call]:
+        return self._between(*seconds_in_view(view))
+
+    def draw(self, view: TimeView, painter: QPainter) -> None:
+        """Draw all the calls. The result is cached, since every move of the mouse repaints."""
+        ratio = view.devicePixelRatioF()
+        subject = (view.region, view.area.getRect(), ratio)
+        if view not in self._layers or self._layers[view][0] != subject:
+            layer = QPixmap(view.viewport().size() * ratio)
+            layer.setDevicePixelRatio(ratio)
+            layer.fill(Qt.GlobalColor.transparent)
+            with QPainter(layer) as own:
+                self._draw_all(view, own)
+            self._layers[view] = subject, layer
+        painter.drawPixmap(0, 0, self._layers[view][1])
+
+    def light(self, view: TimeView, painter: QPainter, calls: Iterable[Call], ink: str) -> None:
+        """Draw some of the calls boldly, with their overtones or their clicks."""
+        first, last = seconds_in_view(view)
+        shown = [call for call in calls if call.start <= last and call.end >= first]
+        contours = [call.contour for call in shown if call.contour]
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(shown) <= _CROWD)
+        if len(shown) <= _CROWD:
+            overtones = [overtone for contour in contours for overtone in contour.overtones]
+            painter.strokePath(_path(view, overtones), QPen(QColor(ink), 1, Qt.PenStyle.DotLine))
+        stroke(painter, _path(view, contours), ink, width=3 if len(shown) <= _CROWD else 1)
+        _draw_doubts(view, painter, contours if len(shown) <= _CROWD else ())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        for call in (call for call in shown if not call.contour):
+            painter.fillRect(self._bar(view, call), QColor(ink))
+            box, faint = _box(view, call), QColor(ink)
+            faint.setAlpha(110)
+            painter.setPen(QPen(QColor(ink), 1, Qt.PenStyle.DotLine))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(box)
+            painter.setPen(QPen(faint, 1))
+            columns = _click_columns(view, call)
+            if len(columns) < box.width() / 3:  # denser lines would only hide the picture
+                painter.drawLines([QLineF(x, box.top(), x, box.bottom()) for x in columns.tolist()])
+
+    def at(self, view: TimeView, point: QPointF) -> Call | None:
+        """The call at a point: a contour, else a bar, else an overtone, else a train's click."""
+        reach = _REACH * view.region.length / view.area.width() / view.document.rate
+        seconds = view.sample_at(point) / view.document.rate
+        near = self._between(seconds - reach, seconds + reach)
+        whistles = [(call, call.contour) for call in near if call.contour]
+        pulsed = [call for call in near if not call.contour]
+        on_bar = (c for c in pulsed if self._bar(view, c).adjusted(-2, -1, 2, 1).contains(point))
+        overtones = [(call, one) for call, contour in whistles for one in contour.overtones]
+        return (
+            _nearest_contour(view, point, whistles)
+            or min(on_bar, key=lambda call: call.end - call.start, default=None)
+            or _nearest_contour(view, point, overtones)
+            or _nearest_click(view, point, pulsed)
+        )
+
+    def _between(self, first: float, last: float) -> list[Call]:
+        places = np.flatnonzero((self._spans[:, 1] >= first) & (self._spans[:, 0] <= last))
+        return [self.calls[place] for place in places.tolist()]
+
+    @cached_property
+    def _inks(self) -> dict[Call, str]:
+        """Stems' colours where those tell whistles apart; otherwise a few colours in turn."""
+        whistles = [call for call in self.calls if call.contour and not call.is_other]
+        inks = {call: OTHER if call.is_other else call.colour or HOVERED for call in self.calls}
+        if len({call.colour for call in whistles if call.in_a_source}) < 2:
+            turns = (call for call in whistles if call.in_a_source or not call.colour)
+            inks |= {call: _IN_TURN[n % len(_IN_TURN)] for n, call in enumerate(turns)}
+        return inks
+
+    @cached_property
+    def _lanes(self) -> dict[Call, int]:
+        """Each train takes the lowest lane that is free, or else the one that is free first."""
+        lanes, ends = {}, [-np.inf] * _LANES
+        for call in sorted(self.calls, key=lambda call: call.start):
+            if not call.contour:
+                free = (lane for lane, end in enumerate(ends) if end < call.start)
+                lanes[call] = lane = next(free, ends.index(min(ends)))
+                ends[lane] = max(ends[lane], call.end)
+        return lanes
+
+    def _bar(self, view: TimeView, call: Call) -> QRectF:
+        top = view.area.bottom() - FOOT - _LANE * (self._lanes[call] + 1)
+        box = _box(view, call)
+        return QRectF(box.left(), top, box.width(), _LANE - 2)
+
+    def _draw_all(self, view: TimeView, painter: QPainter) -> None:
+        shown, by_ink = self.in_view(view), defaultdict[str, list[Contour]](list)
+        painter.setPen(_SHADOW)
+        for call in shown:
+            if call.contour:
+                by_ink[self._inks[call]].append(call.contour)
+            else:
+                painter.setBrush(QColor(self._inks[call]))
+                painter.drawRect(self._bar(view, call))
+        crowded = len(shown) > _CROWD
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
+        for ink, contours in by_ink.items():
+            path, colour = _path(view, contours), QColor(ink).lighter(120).name()
+            if crowded:
+                painter.strokePath(path, QPen(QColor(colour), 1))
+                continue
+            stroke(painter, path, colour, width=1)
+            painter.setPen(_SHADOW)
+            painter.setBrush(QColor(colour))
+            for contour in contours:
+                painter.drawEllipse(point_on(view, contour, contour.start), 2.5, 2.5)
+        if not crowded:
+            _draw_doubts(view, painter, [c.contour for c in shown if c.contour and not c.is_other])
+
+
+def stroke(painter: QPainter, path: QPainterPath, ink: str, *, width: int) -> None:
+    """A line with a dark edge, from thin pens side by side: a wide pen is 100 times slower."""
+    half = (width - 1) / 2
+    painter.strokePath(path.translated(-half - 0.7, -half - 0.7), QPen(_SHADOW, 1))
+    painter.strokePath(path.translated(half + 0.7, half + 0.7), QPen(_SHADOW, 1))
+    shifts = {(0.0, 0.0), (-half, 0.0), (half, 0.0), (0.0, -half), (0.0, half)}
+    for shift in shifts:
+        painter.strokePath(path.translated(*shift), QPen(QColor(ink), 1))
+
+
+def seconds_in_view(view: TimeView) -> tuple[float, float]:
+    return view.region.start / view.document.rate, view.region.stop / view.document.rate
+
+
+def x_at(view: TimeView, seconds: float | Floats) -> Any:
+    return view.x_of(seconds * view.document.rate)
+
+
+def point_on(view: TimeView, contour: Contour, seconds: float) -> QPointF:
+    return QPointF(x_at(view, seconds), view.y_of(float(contour.at(seconds))))
+
+
+def _draw_doubts(view: TimeView, painter: QPainter, whistles: Iterable[Whistle]) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.setPen(QPen(QColor(DOUBT), 1.5))
+    diamond = QPolygonF([QPointF(-6, 0), QPointF(0, -6), QPointF(6, 0), QPointF(0, 6)])
+    for whistle in whistles:
+        for seconds in whistle.doubts:
+            painter.drawPolygon(diamond.translated(point_on(view, whistle, seconds)))
+
+
+def _path(view: TimeView, contours: Iterable[Contour]) -> QPainterPath:
+    """One path for all the contours, with no more points than the pixels can show."""
+    first, last = seconds_in_view(view)
+    spacing = _POINT_SPACING * (last - first) / view.area.width()
+    times, hertz = [], []
+    for contour in contours:
+        count, start, end = len(contour.times), contour.start, contour.end
+        step = max(int(count / max((end - start) / spacing, _FEWEST_POINTS)), 1)
+        begin, stop = 0, count
+        if start < first or end > last:
+            begin, stop = contour.times.searchsorted((first, last)).tolist()
+            begin, stop = max(begin - 1, 0) // step * step, min(stop + 1, count)
+        times += [contour.times[begin:stop:step], contour.times[stop - 1 : stop]]
+        hertz += [contour.hertz[begin:stop:step], contour.hertz[stop - 1 : stop]]
+    if not times:
+        return QPainterPath()
+    x, y = x_at(view, np.concatenate(times)), view.y_of(np.concatenate(hertz))
+    connected = np.ones(len(x), np.int32)
+    connected[np.cumsum([len(part) for part in times])[1::2] - 1] = 0
+    path: QPainterPath = pg.arrayToQPath(x, y, connect=connected, finiteCheck=False)
+    return path
+
+
+def _box(view: TimeView, call: Call) -> QRectF:
+    """At least three pixels wide, and clipped near the plot."""
+    area = view.area
+    left, right = max(x_at(view, call.start), area.left() - 8), x_at(view, call.end)
+    top, bottom = max(view.y_of(call.high), area.top()), min(view.y_of(call.low), area.bottom())
+    width = min(right, area.right() + 8) - left
+    return QRectF(left - max(3 - width, 0) / 2, top, max(width, 3), max(bottom - top, 0))
+
+
+def _click_columns(view: TimeView, call: Call) -> Floats:
+    shown = slice(*call.click_times.searchsorted(seconds_in_view(view)))
+    return np.unique(np.rint(x_at(view, call.click_times[shown])))
+
+
+def _nearest_contour(
+    view: TimeView, point: QPointF, lines: Iterable[tuple[Call, Contour]]
+) -> Call | None:
+    across, gaps = point.x() + np.arange(-_REACH, _REACH, 0.125), {}
+    for call, contour in lines:
+        own = x_at(view, contour.times)
+        if own[0] <= across[-1] and own[-1] >= across[0]:
+            x = across.clip(own[0], own[-1])
+            y = np.interp(x, own, view.y_of(contour.hertz))
+            gaps[float(np.hypot(x - point.x(), y - point.y()).min())] = call
+    return gaps[min(gaps)] if gaps and min(gaps) <= _REACH else None
+
+
+def _nearest_click(view: TimeView, point: QPointF, calls: Iterable[Call]) -> Call | None:
+    """A burst pulse is hit anywhere in its box, and a train on one of its clicks."""
+    gaps = {}
+    for call in calls:
+        if _box(view, call).adjusted(-_CLICK_REACH, 0, _CLICK_REACH, 0).contains(point):
+            solid = call.kind == "burst pulse" or not len(call.click_times)
+            gap = 0 if solid else abs(x_at(view, call.click_times) - point.x()).min()
+            gaps[float(gap)] = call
+    return gaps[min(gaps)] if gaps and min(gaps) <= _CLICK_REACH else None

@@ -1,0 +1,149 @@
+"""The one editor of contours, for calls, pitch tracks and measured whistles alike."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter
+
+from workbench.calls.edits import NO_EDITS, Edits
+from workbench.calls.whistles.contour import Whistle, joined, redrawn
+from workbench.calls.whistles.snapping import snap_to_ridge
+from workbench.core.errors import WorkbenchError
+from workbench.document.calls import editing
+from workbench.document.calls.call import Call
+from workbench.document.document import Document
+from workbench.gui.calls.drawing import SELECTED, stroke, x_at
+from workbench.gui.views.base import TimeView
+from workbench.gui.views.gestures import is_click
+
+_SNAP = 10  # pixels by which a stroke may miss its ridge
+_LEAST_SNAP, _MOST_SNAP = 200, 1500  # the same in hertz
+
+
+class ContourEditor:
+    """Edits the selected calls, at the playhead. What results is selected, ready to be heard."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+
+    def join(self) -> None:
+        whistles = self._whistles
+        self._apply("Join whistles", self._edits.replacing(whistles, [reduce(joined, whistles)]))
+
+    def split(self) -> None:
+        seconds = self._playhead
+        whistle = next((one for one in self._whistles if one.start < seconds < one.end), None)
+        if not whistle:
+            raise WorkbenchError("Click on the whistle where it is to be split, then split it.")
+        self._apply("Split a whistle", self._edits.splitting(whistle, seconds))
+
+    def swap_tails(self) -> None:
+        """At the crossing nearest the playhead, with another selected whistle or else with any."""
+        whistle, *others = self._whistles
+        others = others or [call.whistle for call in self._document.calls.calls if call.whistle]
+        other, seconds = editing.nearest_crossing(whistle, others, self._playhead)
+        self._apply("Swap tails", self._edits.swapping(whistle, other, seconds))
+        self._document.playhead.set(round(seconds * self._document.rate))
+
+    def delete(self) -> None:
+        self._apply("Delete whistles", self._edits.deleting(self._whistles))
+
+    def draw(
+        self, times: Sequence[float], hertz: Sequence[float], over: Whistle | None, reach: float
+    ) -> None:
+        """A stroke redraws the whistle `over`, or is a new one. It snaps within `reach` hertz."""
+        sound = self._document.sound
+        line = snap_to_ridge(sound, times, hertz, reach) if reach else redrawn(None, times, hertz)
+        name = "Redraw a whistle" if over else "Draw a whistle"
+        self._apply(name, self._edits.redrawing(over, line))
+
+    def judge(self) -> None:
+        """Make calls of the selected other sounds; if none is selected, the reverse."""
+        document, edits = self._document, self._edits
+        others = [call for call in document.picked_calls if call.is_other]
+        judged = others or document.picked_calls
+        for call in judged:
+            edits = edits.judging(call.subject, is_call=bool(others))
+        editing.apply(document, "Make a call" if others else "Mark as not a call", edits)
+        if document.others_shown.value or others:
+            document.pick(filter(None, map(self._successor, judged)))
+
+    def discard_all(self) -> None:
+        editing.apply(self._document, "Discard corrections", NO_EDITS)
+
+    @property
+    def _edits(self) -> Edits:
+        return editing.edits_of(self._document)
+
+    @property
+    def _whistles(self) -> list[Whistle]:
+        return [call.whistle for call in self._document.picked_calls if call.whistle]
+
+    @property
+    def _playhead(self) -> float:
+        return self._document.playhead.value / self._document.rate
+
+    def _apply(self, name: str, edits: Edits) -> None:
+        new = editing.apply(self._document, name, edits)[:1]
+        self._document.pick(filter(None, (editing.call_along(self._document, one) for one in new)))
+
+    def _successor(self, old: Call) -> Call | None:
+        if old.contour:
+            return editing.call_along(self._document, old.contour)
+        pulsed = (call for call in self._document.calls.every if not call.contour)
+        return next(
+            (call for call in pulsed if (call.start, call.end) == (old.start, old.end)), None
+        )
+
+
+class StrokeGesture:
+    """A drag with the pen, which redraws the whistle that it starts `over`.
+
+    With Shift it makes a new whistle even so, and with Ctrl it does not snap. `attempt` runs the
+    edit and reports its errors. A click calls `on_click`.
+    """
+
+    def __init__(
+        self,
+        editor: ContourEditor,
+        view: TimeView,
+        event: QMouseEvent,
+        over: Whistle | None,
+        attempt: Callable[[Callable[[], object]], None],
+        on_click: Callable[[], object],
+    ) -> None:
+        self._editor, self._view, self._attempt, self._on_click = editor, view, attempt, on_click
+        self._press, keys = event.position(), event.modifiers()
+        self._over = None if keys & Qt.KeyboardModifier.ShiftModifier else over
+        self._snaps = not keys & Qt.KeyboardModifier.ControlModifier
+        self._times: list[float] = []
+        self._hertz: list[float] = []
+        view.overlays.append(self._draw)
+        self.move(self._press)
+
+    def move(self, point: QPointF) -> None:
+        self._times.append(self._view.sample_at(point) / self._view.document.rate)
+        self._hertz.append(self._view.hertz_at(point))
+        self._view.repaint_marks()
+
+    def finish(self, point: QPointF) -> None:
+        self.move(point)
+        view, over = self._view, self._over
+        view.overlays.remove(self._draw)
+        if is_click(self._press, point):
+            self._on_click()
+        elif not over or over in view.document.calls.by_subject:  # a key may have undone it
+            self._attempt(lambda: self._editor.draw(self._times, self._hertz, over, self._reach))
+
+    @property
+    def _reach(self) -> float:
+        view, middle = self._view, float(np.median(self._hertz))
+        reach = middle - view.hertz_at(QPointF(0, view.y_of(middle) + _SNAP))
+        return self._snaps * min(max(reach, _LEAST_SNAP), _MOST_SNAP)
+
+    def _draw(self, view: TimeView, painter: QPainter) -> None:
+        path = pg.arrayToQPath(x_at(view, np.array(self._times)), view.y_of(np.array(self._hertz)))
+        stroke(painter, path, SELECTED, width=2)

@@ -1,0 +1,148 @@
+"""The mouse over the calls: hovering lights one, a click selects it, a right click offers more."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter
+
+from workbench.document.calls.call import Call
+from workbench.gui.calls.drawing import HOVERED, SELECTED, CallMarks
+from workbench.gui.shell import Shell
+from workbench.gui.views.base import Gesture, TimeView
+from workbench.gui.views.gestures import PanGesture, SelectGesture, is_click
+from workbench.gui.views.marks import hint
+from workbench.gui.views.stack import ViewStack
+
+_ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+
+
+class CallPointer:
+    """Draws the calls on both pictures, and selects among them. It never edits anything.
+
+    `play` is called on a double click, and `offer_menu` with the screen point of a right click.
+    """
+
+    def __init__(
+        self,
+        shell: Shell,
+        views: ViewStack,
+        play: Callable[[], object],
+        offer_menu: Callable[[QPoint], object],
+    ) -> None:
+        self._shell, self._views, self._play, self._offer_menu = shell, views, play, offer_menu
+        self._document = document = shell.document
+        self._marks = CallMarks(())
+        self.shown = True
+        for view in views.pictures:
+            view.overlays.insert(0, self._draw)
+            view.pointed.connect(partial(self._hover, view))
+        for any_view in views.views:
+            any_view.tools.insert(0, self._offer)
+        views.spectrogram.overlays.append(self._explain)
+        for signal in (document.calls_changed, document.focus.changed):
+            signal.connect(self.repaint)
+
+    @property
+    def marks(self) -> CallMarks:
+        calls = self._document.shown_calls if self.shown else ()
+        if calls is not self._marks.calls:
+            self._marks = CallMarks(calls)
+        return self._marks
+
+    def repaint(self) -> None:
+        for view in self._views.pictures:
+            view.repaint_marks()
+
+    def click(self, view: TimeView, point: QPointF, keys: Qt.KeyboardModifier) -> None:
+        """Select the call at a point, and put the playhead there, which is where edits apply."""
+        call = self._at(view, point)
+        self._document.pick([call] if call else [], adding=bool(keys & _ADDING))
+        self._document.playhead.set(round(view.sample_at(point)))
+
+    def _at(self, view: TimeView, point: QPointF | None) -> Call | None:
+        return self.marks.at(view, point) if point and view.shows_frequency else None
+
+    @property
+    def _selecting(self) -> bool:
+        return self._shell.actions["Select"].isChecked()
+
+    @property
+    def _drawing(self) -> bool:
+        return self._shell.actions["Draw contour"].isChecked()
+
+    def _hover(self, view: TimeView, point: QPointF | None) -> None:
+        if not self.marks.calls:
+            return
+        pointing = (self._selecting or self._drawing) and not view.is_dragging
+        call = self._at(view, point) if pointing else None
+        self._document.hover([call] if call else [])
+        if self._selecting:
+            shapes = Qt.CursorShape
+            view.viewport().setCursor(shapes.PointingHandCursor if call else shapes.CrossCursor)
+
+    def _offer(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
+        point, keys, document = event.position(), event.modifiers(), self._document
+        call = self._at(view, point)
+        if event.button() == Qt.MouseButton.RightButton and call:
+            return _RightPress(view, point, partial(self._right_click, view, point, call))
+        if event.button() != Qt.MouseButton.LeftButton or not self._selecting:
+            return None
+        if not call:
+            if document.picked_calls and not keys & _ADDING:
+                document.pick([])
+            return None
+        if event.type() == QEvent.Type.MouseButtonDblClick and call in document.picked_calls:
+            return SelectGesture(view, point, partial(self._shell.attempt, self._play))
+        return SelectGesture(view, point, partial(self.click, view, point, keys))
+
+    def _right_click(self, view: TimeView, point: QPointF, call: Call) -> None:
+        if call not in self._document.picked_calls:
+            self._document.pick([call])
+        self._document.playhead.set(round(view.sample_at(point)))
+        self._offer_menu(view.viewport().mapToGlobal(point.toPoint()))
+
+    def _draw(self, view: TimeView, painter: QPainter) -> None:
+        marks, document = self.marks, self._document
+        if marks.calls:
+            marks.draw(view, painter)
+            picked = set(document.picked_calls)
+            marks.light(view, painter, set(document.hovered_calls) - picked, HOVERED)
+            marks.light(view, painter, picked, SELECTED)
+
+    def _explain(self, view: TimeView, painter: QPainter) -> None:
+        if words := self.hint:
+            hint(view, painter, words)
+
+    @property
+    def hint(self) -> str:
+        """What the mouse and the keys would do now."""
+        if self._drawing:
+            return "Drag along a whistle: the line snaps to it. Start on a contour to redraw that"
+        if not (self._selecting and self.marks.calls):
+            return ""
+        picked, hovered = self._document.picked_calls, self._document.hovered_calls
+        if len(hovered) == 1 and hovered[0] not in picked:
+            return f"{hovered[0].description} · click to select"
+        if picked:
+            what = picked[0].description if len(picked) == 1 else f"{len(picked):,} calls"
+            return f"{what} · Space plays · right-click for more"
+        return "Click a call, then press Space to hear it alone"
+
+
+class _RightPress:
+    """A drag pans, as it does anywhere else. A click calls `on_click`."""
+
+    def __init__(self, view: TimeView, press: QPointF, on_click: Callable[[], object]) -> None:
+        self._pan, self._press, self._on_click = PanGesture(view, press), press, on_click
+        self._dragged = False
+
+    def move(self, point: QPointF) -> None:
+        self._dragged = self._dragged or not is_click(self._press, point)
+        if self._dragged:
+            self._pan.move(point)
+
+    def finish(self, point: QPointF) -> None:
+        self.move(point)
+        if not self._dragged:
+            self._on_click()

@@ -1,0 +1,57 @@
+"""A table whose rows are calls, and so share their selection with every other view."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QContextMenuEvent, QMouseEvent
+
+from workbench.document.calls.call import Call
+from workbench.gui.measuring.model import MeasurementsModel
+from workbench.gui.shell import Shell
+from workbench.gui.widgets.tables import Column, Table
+
+
+class CallTable(Table):
+    def __init__(self, name: str, shell: Shell, model: MeasurementsModel) -> None:
+        super().__init__(
+            name, lambda rows: model.choose([self._rows[n] for n in rows]), several=True
+        )
+        self._shell, self._measurements = shell, model
+        self._rows: Sequence[object] = ()
+        self._picked: list[Call] = []
+        self.setMouseTracking(True)
+        self.doubleClicked.connect(lambda _: shell.actions["Play alone"].trigger())
+        shell.document.focus.changed.connect(self._follow)
+
+    def list_calls(self, subjects: Sequence[object], columns: Sequence[Column]) -> None:
+        """Show a row for each `Call.subject`."""
+        self._rows, self._picked = subjects, self._shell.document.picked_calls
+        self.fill(columns, self._measurements.selected(subjects), in_place=True)
+
+    @property
+    def has_selection(self) -> bool:
+        return bool(self._measurements.selected(self._rows))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        document, row = self._shell.document, self.row_at(event.position().toPoint())
+        call = None if row is None else document.calls.by_subject.get(self._rows[row])
+        document.hover([call] if call else [])
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._shell.document.hover([])
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if self.has_selection:
+            self._measurements.menu_wanted.emit(event.globalPos())
+
+    def _follow(self) -> None:
+        if (picked := self._shell.document.picked_calls) is not self._picked:
+            self._picked = picked
+            self.mark(self._measurements.selected(self._rows))
+
+
+def confidence_column(values: Sequence[float]) -> Column:
+    tip = "From 0 to 1, that an animal made it. What was drawn or accepted by hand has 1."
+    return Column("Confidence", np.array(values, float), 2, tip=tip)
