@@ -1,5 +1,6 @@
 """The licences of all that the bundle holds, found from where each of its files came from."""
 
+import os
 import platform
 import re
 import shutil
@@ -66,7 +67,8 @@ def _parts(sources: set[Path]) -> Iterator[Part]:
     python = platform.python_version()
     yield Part("python", python, "PSF-2.0", texts, source=f"{_PYTHON_SOURCES}{python}/")
     for package in sorted(distributions(), key=lambda package: package.name.casefold()):
-        files = {Path(str(file.locate())).resolve() for file in package.files or ()}
+        home = Path(str(package.locate_file(""))).resolve()  # once, since it is slow on Windows
+        files = {Path(os.path.normpath(home / file)) for file in package.files or ()}
         if taken := files & sources:
             yield _python_package(package, files, taken)
             sources = sources - taken
