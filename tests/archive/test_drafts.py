@@ -58,6 +58,7 @@ def test_a_locked_file_leaves_the_old_result_as_it_was(tmp_path, monkeypatch, lo
         return original(source, target)
 
     monkeypatch.setattr(Path, "rename", rename)
+    monkeypatch.setattr("workbench.core.files._RENAME_WAITS", ())  # Windows would try again
     with pytest.raises(WorkbenchError, match="permission denied"):
         overwrite(tmp_path, {"notes.txt": b"mine"})
     assert contents(tmp_path / "sea") == OLD | {"notes.txt": b"mine"}
