@@ -29,7 +29,7 @@ def built(user, builder, parent):
     assert builder.folder, builder.banner.text
     plan = read_plan(builder.folder)
     stimuli.check(builder.folder, plan)
-    assert builder.length.text() == f"Trials for each listener: {len(schedule(plan, 0))}"
+    assert builder.length.text().startswith(f"Each listener: {len(schedule(plan, 0))} trials")
     return plan
 
 

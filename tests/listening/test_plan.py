@@ -38,7 +38,7 @@ def test_a_plan_reads_alike_however_it_was_saved(tmp_path, encoding):
         ("reference", "refrence", "item “Whistle”: .*“refrence”. Did you mean “reference”"),
         ("mode =", "mdoe =", "presentation: .*Did you mean “mode”"),
         ('kind = "dcr6"', "", "kind: it is missing"),
-        ('kind = "dcr6"', "version = 2\nnew = 1", "newer"),
+        ('kind = "dcr6"', "version = 99\nnew = 1", "newer"),
         ("[3, 4]", "[4, 3]", "shortest pause first"),
         ("[3, 4]", "[3, 4", "not valid TOML.*line 4"),
         ("b.wav", "../b.wav", "Other: .*inside the test's folder"),

@@ -23,6 +23,10 @@ class ListeningResults:
     comparisons: Table
     abx: Table
     listeners: Table
+    agreement: Table
+    judges: Table
+    confusion: Table
+    whistles: Table
     notices: tuple[str, ...]
     analysis: Results = field(repr=False)
     paths: tuple[Path, ...] = field(repr=False)
@@ -43,6 +47,7 @@ def results(path: AnyPath, *more: AnyPath, screening: bool = True) -> ListeningR
     -------
     Results with the tables `conditions`, `items`, `comparisons` (paired t tests, with Holm's
     correction), `abx` (binomial tests) and `listeners`. Scores are on the test's own scale.
+    A sorting test fills `agreement`, `judges`, `confusion` and `whistles` instead.
 
     Examples
     --------
@@ -54,9 +59,9 @@ def results(path: AnyPath, *more: AnyPath, screening: bool = True) -> ListeningR
     paths = tuple(as_path("path", one, wanted).absolute() for one in (path, *more))
     screened = as_switch("screening", screening)
     analysis = analyse(gather(paths), screened)
+    rows = report.table_rows(analysis)
     tables = {
-        name: table_of_rows(report.COLUMNS[name], rows)
-        for name, rows in report.table_rows(analysis).items()
+        name: table_of_rows(head, rows.get(name, [])) for name, head in report.COLUMNS.items()
     }
     return ListeningResults(
         title=analysis.ratings.title,

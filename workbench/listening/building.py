@@ -15,16 +15,19 @@ from workbench.core.files import atomic_folder
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.listening import stimuli
 from workbench.listening.material import Material
-from workbench.listening.plan import PLAN_FILE, Plan, validated
-from workbench.listening.ratings import REFERENCE, Kind
+from workbench.listening.plan import PLAN_FILE, VERSION, Plan, validated
+from workbench.listening.ratings import REFERENCE, SORTING_KINDS, Kind
 
 PAPER = "DCR as in Mika, Budzik and Józwik"
 READY_MADE: dict[str, dict[str, Any]] = {
+    "DCR on six points": {"kind": "dcr6", "training": 1, "sets": 1, "pause_s": (1, 1)},
     PAPER: {"kind": "dcr6", "training": 3, "sets": 5, "pause_s": (3, 4)},
     "DCR on five points": {"kind": "dcr5", "training": 3, "sets": 2, "pause_s": (1, 1)},
     "MUSHRA": {"kind": "mushra", "training": 1, "sets": 1},
     "ABX": {"kind": "abx", "training": 2, "sets": 16},
     "CCR": {"kind": "ccr", "training": 2, "sets": 4, "pause_s": (1, 1)},
+    "Matching to templates": {"kind": "matching", "training": 1, "sets": 1},
+    "Free sorting": {"kind": "sorting", "training": 0, "sets": 1},
 }
 """Settings for `build_test`."""
 
@@ -36,6 +39,10 @@ INSTRUCTIONS: dict[Kind, str] = {
     "the reference itself, and deserves 100. Switch between them as often as you like.",
     "abx": "X is the same as either A or B. Listen to all three, and say which. If unsure, guess.",
     "ccr": "You will hear two versions of a sound. Rate how much better or worse the second is.",
+    "matching": "For each whistle, choose the template that is most like it, and rate how alike "
+    "they are. Go by the shape of the whistle, and not by its loudness or its noise.",
+    "sorting": "Sort the whistles into groups of like shape, as many as you see fit. A group may "
+    "hold one whistle. You can move any whistle until the last is sorted.",
 }
 
 
@@ -46,7 +53,8 @@ def build_test(
     if os.path.lexists(folder / PLAN_FILE):
         raise WorkbenchError(f"{folder} already holds a test. Choose another folder.")
     items = [_item(material) for material in materials]
-    defaults = {"title": folder.name, "seed": secrets.randbits(31)}
+    version = VERSION if settings.get("kind") in SORTING_KINDS else 1
+    defaults = {"version": version, "title": folder.name, "seed": secrets.randbits(31)}
     plan = validated(defaults | settings | {"items": items}, "The test")
     sounds = [_sounds(material) for material in materials]
     listening = plan.presentation.listening
@@ -81,7 +89,7 @@ def build_test(
 
 
 def _item(material: Material) -> dict[str, Any]:
-    """Write one item's sounds, under file names that do not reveal the condition."""
+    """An item's entry in the plan, with file names that do not reveal the condition."""
 
     def file() -> str:
         return f"{secrets.token_hex(6)}.wav"
@@ -90,6 +98,8 @@ def _item(material: Material) -> dict[str, Any]:
         "name": material.name,
         "reference": file() if material.reference else None,
         "conditions": {name: file() for name in material.conditions},
+        "type": material.type,
+        "template": material.template,
     }
 
 
@@ -108,10 +118,13 @@ def _toml(plan: Plan) -> str:
     settings = plan.model_dump(mode="json", exclude_none=True)
     presentation, items = settings.pop("presentation"), settings.pop("items")
     checksums = settings.pop("checksums")
+    if plan.kind not in SORTING_KINDS:  # so that a laptop with an older release can still give it
+        del settings["judge_by"]
     tables = [_table("# A listening test for Dolphin Workbench", settings)]
     tables.append(_table("[presentation]", presentation))
     for item in items:
         conditions = item.pop("conditions")
+        item = {key: value for key, value in item.items() if value}
         tables += [_table("[[items]]", item), _table("[items.conditions]", conditions)]
     return "\n".join([*tables, _table("[checksums]", checksums)])
 

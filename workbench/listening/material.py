@@ -1,10 +1,15 @@
 """The sounds that a test is built from: those of separations, or any files."""
 
-from collections.abc import Iterable, Mapping
+import random
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from workbench.audio.sound import Sound, derived_key
+from workbench.calls.whistles import shapes
+from workbench.calls.whistles.contour import Whistle
 from workbench.comparing.mixture import matched
 from workbench.core.arrays import Samples
 from workbench.core.errors import WorkbenchError
@@ -21,6 +26,16 @@ class Material:
     name: str
     conditions: Mapping[str, Sound | Path]
     reference: Sound | Path | None = None
+    type: str | None = None
+    template: bool = False
+
+
+@dataclass(frozen=True)
+class WhistleType:
+    """By name, a function that makes each whistle's sound. The most typical comes first."""
+
+    name: str
+    whistles: Mapping[str, Callable[[], Sound]]
 
 
 def from_sources(
@@ -41,6 +56,72 @@ def from_sources(
 
 def from_stems(name: str, stems: Mapping[str, Sound], span: Span) -> Material:
     return Material(name, {condition: _Cut(sound, span) for condition, sound in stems.items()})
+
+
+def from_calls(
+    separation: Separation,
+    calls: Iterable[int],
+    others: Mapping[str, Separation],
+    *,
+    referenced: bool,
+) -> list[Material]:
+    """An item for each of the pieces `calls`, over its own span, as each of `others` gives it.
+
+    That is the piece or stem which is most like the call. The reference is the recording.
+    """
+    materials = []
+    for piece in (separation.pieces[index] for index in calls):
+        span = piece.sound.start, piece.sound.stop
+        conditions = {
+            name: _Cut(_most_like(piece.sound, one), span) for name, one in others.items()
+        }
+        recorded = _Cut(separation.excerpt.channel, span) if referenced else None
+        materials.append(Material(piece.name, conditions, recorded))
+    return materials
+
+
+def types_in(separation: Separation) -> list[WhistleType]:
+    """A type for each stem that holds whistles as calls."""
+    types = []
+    for group in separation.grouping.groups:
+        pieces = [separation.pieces[index] for index in separation.grouping.members(group.id)]
+        whistles = [(piece, piece.call) for piece in pieces if isinstance(piece.call, Whistle)]
+        if whistles:
+            points = shapes.embedding([call for _, call in whistles])
+            order = np.linalg.norm(points - np.median(points, axis=0), axis=1).argsort()
+            ranked = [whistles[place][0] for place in order]
+            types.append(WhistleType(group.name, {one.name: _given(one.sound) for one in ranked}))
+    return types
+
+
+def from_types(types: Sequence[WhistleType], most: int, *, templates: bool) -> list[Material]:
+    """Up to `most` whistles of each type, drawn at random, and perhaps its template."""
+    materials = []
+    for one in types:
+        names = list(one.whistles)
+        template, rest = names[: int(templates)], names[int(templates) :]
+        drawn = sorted(random.Random(one.name).sample(rest, min(most, len(rest))))
+        materials += [
+            Material(name, {"whistle": one.whistles[name]()}, None, one.name, name in template)
+            for name in (*template, *drawn)
+        ]
+    return materials
+
+
+def _given(sound: Sound) -> Callable[[], Sound]:
+    return lambda: sound
+
+
+def _most_like(call: Sound, separation: Separation) -> Sound:
+    """The piece or stem with the highest correlation with the call, over the call's span."""
+    wanted = call.read(call.start, call.stop)
+
+    def correlation(sound: Sound) -> float:
+        samples = sound.read(call.start, call.stop)
+        return float(samples @ wanted) / (float(np.linalg.norm(samples)) or 1)
+
+    sounds = [one.sound for one in separation.pieces] + [one.sound for one in separation.stems]
+    return max((s for s in sounds if s.start < call.stop and call.start < s.stop), key=correlation)
 
 
 def from_files(rows: Iterable[tuple[str, str, Path]]) -> list[Material]:

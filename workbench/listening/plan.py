@@ -19,14 +19,15 @@ from pydantic import (
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.versions import refuse_newer
-from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE, Kind
+from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE, SORTING_KINDS, Kind
 from workbench.playback.modes import MAX_SLOWDOWN, Listening, Mode
 from workbench.tables.text import read_text
 
 PLAN_FILE = "plan.toml"
-VERSION = 1
+VERSION = 2  # which added the sorting tests. Other plans are still written as version 1
 MOST_BYTES = 1_000_000
 MOST_ITEMS = 200
+MOST_TEMPLATES = 26  # each has a letter
 MOST_SIGNALS = 12  # of one item; MUSHRA's own limit, which counts the reference and anchors
 
 KIND_NAMES: dict[Kind, str] = {
@@ -35,9 +36,12 @@ KIND_NAMES: dict[Kind, str] = {
     "mushra": "MUSHRA",
     "abx": "ABX",
     "ccr": "CCR",
+    "matching": "matching to templates",
+    "sorting": "free sorting",
 }
 KINDS_WITHOUT_REFERENCE: tuple[Kind, ...] = ("abx", "ccr")
 
+JudgeBy = Literal["ear", "picture", "both"]
 AnchorType = Literal["noise", "lowpass"]
 ANCHOR_CUTOFFS = {LOW_ANCHOR: 3_500, MID_ANCHOR: 7_000}  # Hz
 ANCHOR_SNRS = {LOW_ANCHOR: 0, MID_ANCHOR: 15}  # dB
@@ -106,11 +110,17 @@ class Presentation(_Table):
 
 
 class Item(_Table):
-    """One sound, as each condition left it. Files are relative to the test's folder."""
+    """One sound, as each condition left it. Files are relative to the test's folder.
+
+    In a sorting test it has one condition, the `type` that the catalogue gives it, and may be that
+    type's `template`.
+    """
 
     name: Name
     reference: File | None = None
     conditions: dict[Name, File] = Field(min_length=1, max_length=MOST_SIGNALS)
+    type: Name | None = None
+    template: bool = False
 
     @model_validator(mode="after")
     def _can_be_compared(self) -> Self:
@@ -118,7 +128,7 @@ class Item(_Table):
         for name in self.conditions:
             if name.casefold() in (REFERENCE, LOW_ANCHOR, MID_ANCHOR):
                 raise ValueError(f"the test keeps the name “{name}” for itself. Choose another")
-        if len(self.files) < 2:
+        if len(self.files) < 2 and not self.type:
             raise ValueError("there is nothing to compare. Add a reference or a second condition")
         return self
 
@@ -149,6 +159,7 @@ class Plan(_Table):
     zero_phase: bool = False
     anchors: bool = True
     anchor_type: Annotated[AnchorType, BeforeValidator(_lower)] = "noise"
+    judge_by: Annotated[JudgeBy, BeforeValidator(_lower)] = "both"
     presentation: Presentation = Presentation()
     items: tuple[Item, ...] = Field(min_length=1, max_length=MOST_ITEMS)
     checksums: dict[File, Annotated[str, AfterValidator(str.lower)]] = {}
@@ -158,7 +169,12 @@ class Plan(_Table):
         _refuse_repeats((item.name for item in self.items), "item")
         if self.pause_s[0] > self.pause_s[1]:
             raise ValueError("pause_s must give the shortest pause first")
+        if self.kind in SORTING_KINDS:
+            self._check_whistles()
+            return self
         for item in self.items:
+            if item.type or item.template:
+                raise ValueError(f"only sorting tests have types, unlike the item “{item.name}”")
             if not item.reference and self.kind not in KINDS_WITHOUT_REFERENCE:
                 raise ValueError(
                     f"{KIND_NAMES[self.kind]} needs a reference, and the item “{item.name}” has "
@@ -171,8 +187,31 @@ class Plan(_Table):
                 )
         return self
 
+    @property
+    def templates(self) -> dict[str, Item]:
+        """By type."""
+        return {item.type: item for item in self.items if item.template and item.type}
+
+    def _check_whistles(self) -> None:
+        for item in self.items:
+            if not item.type or len(item.files) != 1:
+                raise ValueError(f"the item “{item.name}” needs a type and exactly one sound")
+        templates = [str(item.type) for item in self.items if item.template]
+        _refuse_repeats(templates, "template of the type")
+        if self.sets != 1 or (self.kind == "sorting" and (self.training or templates)):
+            raise ValueError("sorting has one set, and free sorting no training and no templates")
+        if len(self.items) - len(templates) < 2:
+            raise ValueError("there must be at least two whistles to sort, besides any templates")
+        if self.kind == "matching":
+            if missing := sorted({str(item.type) for item in self.items} - set(templates)):
+                raise ValueError(f"the type “{missing[0]}” has no template")
+            if not 2 <= len(templates) <= MOST_TEMPLATES:
+                raise ValueError(f"matching takes 2 to {MOST_TEMPLATES} types")
+
     def procedure(self) -> str:
         """Sentences for a report, on how the sounds were prepared and presented."""
+        if self.kind in SORTING_KINDS:
+            return self._sorting_procedure()
         level = "to equal RMS" if self.equal_rms else "by one common gain"
         sentences = [
             f"The test was {KIND_NAMES[self.kind]}, with {_count(len(self.items), 'item')}.",
@@ -198,6 +237,24 @@ class Plan(_Table):
             "a random order of its own."
         )
         return " ".join(sentences)
+
+    def _sorting_procedure(self) -> str:
+        whistles = _count(len(self.items) - len(self.templates), "whistle")
+        task = f"sorted {whistles} into as many groups as they saw fit"
+        if self.kind == "matching":
+            task = (
+                f"matched each of {whistles} to the most similar of {len(self.templates)} "
+                "templates, and rated that similarity from 1 to 5"
+            )
+        ways = {
+            "ear": f"heard {self.presentation.in_words()}, at equal RMS",
+            "picture": "shown as spectrograms on common axes",
+        }
+        how = ways.get(self.judge_by) or ", and ".join(ways.values())
+        return (
+            f"Judges {task}. Each had a random order of their own, and saw no name, time or type. "
+            f"Whistles were {how}."
+        )
 
     def _anchors_in_words(self) -> str:
         if not self.anchors:

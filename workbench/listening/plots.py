@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from workbench.listening.results import Results
 from workbench.listening.scores import SCORING
 from workbench.listening.statistics import Summary
@@ -68,7 +70,34 @@ def by_item(figure: Figure, results: Results) -> None:
     figure.supxlabel(f"{axis}: mean and 95% interval{part}", fontsize="medium")
 
 
-PLOTS = {"conditions": by_condition, "items": by_item}
+def confusion(figure: Figure, results: Results) -> None:
+    """In matching, each row is divided by its sum."""
+    assert results.agreement
+    types, cells = results.agreement.types, results.agreement.confusion
+    shares = np.array(
+        [[cells.get((one, other), np.nan) for other in types] for one in types], float
+    )
+    matching = results.ratings.kind == "matching"
+    if matching:
+        shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1)
+    figure.set_size_inches(_WIDTH, min(1.8 + 0.25 * len(types), _WIDTH))
+    panel, names = figure.subplots(), [_short(name, 20) for name in types]
+    image = panel.imshow(shares, cmap="Blues", vmin=0, vmax=1)
+    panel.set_xticks(range(len(types)), names, rotation=45, ha="right", rotation_mode="anchor")
+    panel.set_yticks(range(len(types)), names)
+    panel.set(xlabel="Matched to" if matching else "Grouped with", ylabel="Type in the catalogue")
+    figure.colorbar(image, label="Share of whistles" if matching else "Share of pairs")
+
+
+Plot = Callable[["Figure", Results], None]
+PLOTS: dict[str, Plot] = {"conditions": by_condition, "items": by_item, "confusion": confusion}
+
+
+def plots_of(results: Results) -> dict[str, Plot]:
+    """Those of `PLOTS` that these results have something to show in."""
+    if results.agreement:
+        return {"confusion": confusion} if results.agreement.confusion else {}
+    return {"conditions": by_condition, "items": by_item} if results.items else {}
 
 
 def _frame(panel: Axes, results: Results, named: bool = True) -> None:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-Kind = Literal["dcr6", "dcr5", "mushra", "abx", "ccr"]
+Kind = Literal["dcr6", "dcr5", "mushra", "abx", "ccr", "matching", "sorting"]
+SORTING_KINDS: tuple[Kind, ...] = ("matching", "sorting")
+"""Their items are single whistles, which judges put into types."""
 
 # MUSHRA's own conditions, under the names that webMUSHRA gives them.
 REFERENCE = "reference"
@@ -16,7 +18,11 @@ class Rating:
     """`listener` is unique across laptops, and `listener_name` is what they typed.
 
     In ABX the score is 1 if right and 0 if wrong. In CCR it is how much better `condition` was
-    than `against`, whichever was played first. Training is never among the ratings.
+    than `against`, whichever was played first. In matching, `condition` is the chosen type and
+    the score its similarity; in free sorting they are the group and its number. In both, `against`
+    is the type in the catalogue. Training is never among the ratings.
+
+    `presented` has the trial's conditions in their order, and `answer` is ABX's "A" or "B".
     """
 
     listener: str
@@ -28,6 +34,8 @@ class Rating:
     trial: int = 0
     seconds: float | None = None
     comment: str = ""
+    presented: tuple[str, ...] = ()
+    answer: str = ""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from typing import Any
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_folder, resource, write_text
 from workbench.core.version import VERSION
-from workbench.listening.plots import PLOTS, draw
+from workbench.listening.agreement import Dispute, Judge
+from workbench.listening.plots import PLOTS, draw, plots_of
 from workbench.listening.results import Results
 from workbench.listening.statistics import Summary
 from workbench.listening.tidy import write_tidy
@@ -29,7 +30,12 @@ COLUMNS = {
     "comparisons": ("first", "second", *_SUMMARY, "t", "p", "p_holm"),
     "abx": ("name", "against", "listener", "right", "trials", "p", "p_holm"),
     "listeners": ("id", "name", "ratings", "dropped"),
+    "agreement": ("statistic", "among_judges", "against_catalogue"),
+    "judges": Judge._fields,
+    "confusion": ("type", "other_type", "value"),
+    "whistles": Dispute._fields,
 }
+_OF_SORTING = ("agreement", "judges", "confusion", "whistles")
 _FILES = (
     REPORT,
     "results.json",
@@ -73,11 +79,15 @@ def export(
         write_tidy(draft / "ratings.csv", ratings, dropped)
         if ratings.kind == "mushra":
             write_webmushra(draft / "mushra.csv", ratings)
+        tests = "abx" if ratings.kind == "abx" else "comparisons"
+        wanted = (
+            "listeners",
+            *(_OF_SORTING if results.agreement else ("conditions", "items", tests)),
+        )
         tables = table_rows(results)
-        del tables["comparisons" if ratings.kind == "abx" else "abx"]
-        for name, rows in tables.items():
-            write_csv(draft / f"{name}.csv", COLUMNS[name], rows)
-        pictures = {name: draw(plot, results) for name, plot in PLOTS.items() if results.items}
+        for name in wanted:
+            write_csv(draft / f"{name}.csv", COLUMNS[name], tables[name])
+        pictures = {name: draw(plot, results) for name, plot in plots_of(results).items()}
         for name, picture in pictures.items():
             (draft / f"{name}.png").write_bytes(picture)
             (draft / f"{name}.svg").write_bytes(draw(PLOTS[name], results, "svg"))
@@ -101,7 +111,15 @@ def table_rows(results: Results) -> dict[str, list[tuple[Any, ...]]]:
     def spread(summary: Summary) -> tuple[float | None, ...]:
         return (*asdict(summary).values(), *summary.interval)
 
-    return {
+    sorting: dict[str, list[tuple[Any, ...]]] = {}
+    if found := results.agreement:
+        sorting = {
+            "agreement": [(found.statistic, found.among_judges, found.against_catalogue)],
+            "judges": list(found.judges),
+            "confusion": [(*pair, value) for pair, value in found.confusion.items()],
+            "whistles": list(found.disputes),
+        }
+    return sorting | {
         "conditions": [(*name, *spread(cell)) for name, cell in results.conditions.items()],
         "items": [(item, *name, *spread(cell)) for (item, name), cell in results.items.items()],
         "comparisons": [

@@ -8,12 +8,15 @@ from statistics import fmean
 from typing import NamedTuple
 
 from workbench.core.errors import WorkbenchError
-from workbench.listening.ratings import Rating, Ratings
+from workbench.listening.agreement import Agreement, agreement_of
+from workbench.listening.ratings import SORTING_KINDS, Rating, Ratings
 from workbench.listening.screening import Scores, item_means, screen
 from workbench.listening.statistics import Summary, binomial_test, holm, summarise, t_test
 
 MOST_CONDITIONS = 60
 MOST_ITEMS = 1000
+_FEWEST_ALIKE = 4  # ABX answers that are all the same, before that is remarked on
+_ONE_SIDED_P = 0.01
 
 
 class Condition(NamedTuple):
@@ -62,7 +65,10 @@ class Tally:
 
 @dataclass(frozen=True)
 class Results:
-    """`means` holds each listener's mean, from which `conditions` is made."""
+    """`means` holds each listener's mean, from which `conditions` is made.
+
+    A sorting test has no conditions, but an `agreement`.
+    """
 
     ratings: Ratings
     screened: bool
@@ -73,6 +79,7 @@ class Results:
     comparisons: list[Comparison]
     tallies: list[Tally]
     notices: list[str]
+    agreement: Agreement | None = None
 
 
 def analyse(ratings: Ratings, screening: bool = True) -> Results:
@@ -80,6 +87,8 @@ def analyse(ratings: Ratings, screening: bool = True) -> Results:
     screened = screening and ratings.kind == "mushra"
     dropped = screen(ratings.rows) if screened else {}
     listeners = _listeners(ratings.rows, dropped)
+    if ratings.kind in SORTING_KINDS:
+        return _sorting_results(ratings, listeners)
     rows = {
         condition: [row for row in found if row.listener not in dropped]
         for condition, found in _by_condition(ratings).items()
@@ -98,10 +107,41 @@ def analyse(ratings: Ratings, screening: bool = True) -> Results:
     else:
         comparisons = _compare(_differences(scores))
     notices = [*ratings.notices, *_cautions(listeners, scores), *_near_twins(ratings.rows)]
+    notices += _one_sided(ratings.rows, listeners)
     items = _by_item(scores)
     return Results(
         ratings, screened, listeners, means, conditions, items, comparisons, tallies, notices
     )
+
+
+def _sorting_results(ratings: Ratings, judges: list[Listener]) -> Results:
+    if len({row.item for row in ratings.rows}) > MOST_ITEMS:
+        raise WorkbenchError(f"A test can have at most {MOST_ITEMS} whistles.")
+    notices = list(ratings.notices)
+    if len(judges) < 2:
+        few = "Agreement among judges needs at least two of them."
+        notices.append(few if judges else "There are no ratings yet.")
+    agreement = agreement_of(ratings, {judge.id: judge.name for judge in judges})
+    return Results(ratings, False, judges, {}, {}, {}, [], [], notices, agreement)
+
+
+def _one_sided(rows: Sequence[Rating], listeners: list[Listener]) -> list[str]:
+    """Name the listeners in ABX who answer A or B whatever X is.
+
+    One who hears the difference is right, and then the answers only follow X.
+    """
+    notices = []
+    for listener in listeners:
+        own = [row for row in rows if row.listener == listener.id and row.answer]
+        for side, count in Counter(row.answer for row in own).most_common(1):
+            always = count == len(own) >= _FEWEST_ALIKE
+            leans = always or 2 * binomial_test(count, len(own)) < _ONE_SIDED_P
+            if leans and any(row.answer == side and not row.score for row in own):
+                notices.append(
+                    f"“{listener.name}” is one-sided, having answered {side} in {count} of "
+                    f"{len(own)} trials. Their score says little about what they heard."
+                )
+    return notices
 
 
 def _listeners(rows: Sequence[Rating], dropped: dict[str, str]) -> list[Listener]:

@@ -21,6 +21,8 @@ SCORING: dict[Kind, Scoring] = {
     "mushra": Scoring("MUSHRA", 0, 100, "Score (0 bad, 100 excellent)"),
     "abx": Scoring("ABX", 0, 1, "Share of right answers (0.5 by guessing)", neutral=0.5),
     "ccr": Scoring("CCR", -3, 3, "First against second (−3 much worse, 3 much better)", neutral=0),
+    "matching": Scoring("Matching to templates", 1, 5, "Similarity (1 unlike, 5 the same)"),
+    "sorting": Scoring("Free sorting", 1, 1000, "Group"),
 }
 
 

@@ -1,6 +1,7 @@
 """From the files of a test to what the listener hears."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,9 @@ from workbench.core.arrays import Samples
 from workbench.core.errors import WorkbenchError
 from workbench.listening.plan import ANCHOR_CUTOFFS, ANCHOR_SNRS, AnchorType, Item, Plan
 from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE
+from workbench.pictures.region import Region
+from workbench.pictures.render import Pixels
+from workbench.pictures.thumbnail import thumbnail
 from workbench.playback.modes import HETERODYNE_REACH, Listening, Mode, render
 from workbench.transforms.filters import band_pass, ramp
 from workbench.transforms.stft import Stft, fast_size
@@ -20,6 +24,8 @@ LONGEST_S = 60
 SHORTEST_S = 0.05
 TARGET_RMS = 10 ** (-26 / 20)
 CEILING = 10 ** (-1 / 20)
+
+PICTURE_SIZE = (260, 160)
 
 _FADE = ramp(RATE // 200)
 _ZERO_PHASE = Stft(1024, 512)
@@ -40,6 +46,43 @@ def prepare(folder: Path, plan: Plan, item: Item) -> dict[str, Clip]:
         samples[-len(_FADE) :] *= _FADE[::-1]
     gains = _gains(stimuli, equal_rms=plan.equal_rms)
     return {name: Clip(samples * gains[name], RATE) for name, samples in stimuli.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class WhistleStimulus:
+    """What a judge gets of a whistle: its sound, the shades of its spectrogram, or both."""
+
+    clip: Clip | None
+    picture: Pixels | None
+
+
+def prepare_whistles(folder: Path, plan: Plan) -> dict[str, WhistleStimulus]:
+    """Every item of a sorting test, by name. All pictures have the same axes."""
+    sounds = {item.name: next(iter(_sounds(folder, item).values())) for item in plan.items}
+    seconds = max(sound.stop / sound.rate for sound in sounds.values())
+    top = min(
+        1.15 * max(map(_top_frequency, sounds.values())), *(s.rate / 2 for s in sounds.values())
+    )
+    found = {}
+    for item in plan.items:
+        sound, clip, picture = sounds[item.name], None, None
+        if plan.judge_by != "picture":
+            (clip,) = prepare(folder, plan, item).values()
+        if plan.judge_by != "ear":
+            length = round(seconds * sound.rate)
+            padded = Clip(
+                sound.read((sound.stop - length) // 2, (sound.stop + length) // 2), sound.rate
+            )
+            picture = thumbnail(padded, None, Region(0, padded.stop, 0, top), PICTURE_SIZE).shades
+        found[item.name] = WhistleStimulus(clip, picture)
+    return found
+
+
+def _top_frequency(sound: Sound) -> float:
+    """The frequency below which 95% of the energy lies, which spares most overtones."""
+    size = fast_size(sound.stop)
+    summed = np.cumsum(np.abs(np.fft.rfft(sound.read(0, size))) ** 2, dtype=float)
+    return max(float(np.searchsorted(summed, 0.95 * summed[-1])) * sound.rate / size, 1000.0)
 
 
 def fingerprints(folder: Path, plan: Plan) -> dict[str, str]:

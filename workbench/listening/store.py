@@ -156,7 +156,12 @@ def _ratings(session: Session) -> Iterator[Rating]:
     answered = zip(session.trials, session.answers, strict=False)
     counted = [(trial, answer) for trial, answer in answered if not trial.training]
     for number, (trial, answer) in enumerate(counted, 1):
-        for condition, score in scores(who.kind, trial, answer.response).items():
+        if who.kind == "sorting":  # the last answer holds the group of every whistle so far
+            group = session.answers[-1].response[number - 1]
+            given = {f"group {group}": group}
+        else:
+            given = scores(who.kind, trial, answer.response)
+        for condition, score in given.items():
             yield Rating(
                 listener=who.id,
                 item=trial.item,
@@ -167,4 +172,6 @@ def _ratings(session: Session) -> Iterator[Rating]:
                 trial=number,
                 seconds=answer.seconds,
                 comment=answer.comment,
+                presented=trial.sounds,
+                answer="AB"[answer.response[0]] if who.kind == "abx" else "",
             )

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
-from workbench.listening.ratings import Kind, Rating, Ratings
+from workbench.listening.ratings import SORTING_KINDS, Kind, Rating, Ratings
 from workbench.listening.scores import SCORING, score_in
 from workbench.tables.reading import Row, Table
 from workbench.tables.writing import write_csv
@@ -21,6 +21,8 @@ _FIELDS = (
     "seconds",
     "comment",
 )
+_PRESENTATION = ("a", "b", "x", "answer", "position", "presented")
+_BETWEEN = " | "
 
 
 def write_tidy(path: Path, ratings: Ratings, dropped: Collection[str]) -> None:
@@ -31,10 +33,19 @@ def write_tidy(path: Path, ratings: Ratings, dropped: Collection[str]) -> None:
             ratings.kind,
             *(getattr(row, field) for field in _FIELDS),
             int(row.listener not in dropped),
+            *(row.presented if ratings.kind == "abx" and row.presented else ("", "", "")),
+            row.answer,
+            _place(row),
+            _BETWEEN.join(row.presented),
         )
         for row in ratings.rows
     )
-    write_csv(path, ["test", "kind", *_FIELDS, "kept"], rows)
+    write_csv(path, ["test", "kind", *_FIELDS, "kept", *_PRESENTATION], rows)
+
+
+def _place(row: Rating) -> int | None:
+    """Where the rated condition came in its trial, from 1. In ABX, 1 is A and 2 is B."""
+    return row.presented.index(row.condition) + 1 if row.condition in row.presented else None
 
 
 def from_tidy(table: Table) -> Ratings:
@@ -59,14 +70,22 @@ def _kind(row: Row) -> Kind:
 def _rating(row: Row, kind: Kind) -> Rating:
     if _kind(row) != kind:
         raise row.error(f"kind is not {kind}, as it is above. Keep each test in its own file.")
+    answer = row.text("answer").upper() if kind == "abx" else ""
+    if answer not in ("", "A", "B"):
+        raise row.error("answer must be A or B.")
+    presented = tuple(filter(None, row.text("presented").split(_BETWEEN)))
+    if kind == "abx":
+        presented = tuple(map(row.text, "abx")) if all(map(row.text, "abx")) else ()
     return Rating(
         row.filled("listener"),
         row.filled("item"),
         row.filled("condition"),
         score_in(row, "score", kind),
-        against=row.filled("against") if kind == "ccr" else row.text("against"),
+        against=row.filled("against") if kind in ("ccr", *SORTING_KINDS) else row.text("against"),
         listener_name=row.text("listener_name"),
         trial=round(row.optional_number("trial") or 0),
         seconds=row.optional_number("seconds"),
         comment=row.text("comment"),
+        presented=presented,
+        answer=answer,
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workbench.listening import screening
+from workbench.listening.agreement import Agreement
 from workbench.listening.results import Results
 from workbench.listening.scores import SCORING
 from workbench.listening.statistics import Summary
@@ -23,7 +24,20 @@ class ResultTable:
     plot: str = ""
 
 
+_MOST_DISPUTED = 20
+
+
 def headline(results: Results) -> str:
+    if found := results.agreement:
+        whistles, judges = (
+            _count(len(found.disputes), "whistle"),
+            _count(len(found.judges), "judge"),
+        )
+        among, against = _number(found.among_judges), _number(found.against_catalogue)
+        return (
+            f"{SCORING[results.ratings.kind].test}: {whistles} by {judges}. {found.statistic} is "
+            f"{among} among the judges, and {against} against the catalogue."
+        )
     dropped = sum(bool(listener.dropped) for listener in results.listeners)
     counts = f"{_count(len(results.ratings.rows), 'rating')} by "
     counts += _count(len(results.listeners), "listener")
@@ -35,6 +49,15 @@ def method(results: Results) -> str:
     """A paragraph from which to write the methods section of a paper."""
     kind = results.ratings.kind
     sentences = [headline(results), results.ratings.procedure]
+    if results.agreement:
+        sentences.append(
+            "Agreement among judges is Fleiss' kappa. Against the catalogue, it is the mean over "
+            "judges of Fleiss' kappa between a judge and the catalogue as two raters."
+            if kind == "matching"
+            else "Agreement is Hubert and Arabie's adjusted Rand index: its mean over pairs of "
+            "judges, and over judges against the catalogue."
+        )
+        return " ".join(filter(None, sentences))
     if results.screened:
         sentences.append(
             "Following ITU-R BS.1534-3, a listener was left out who rated the hidden reference "
@@ -77,6 +100,7 @@ def result_tables(results: Results) -> list[ResultTable]:
         (names[row.listener], row.item, row.comment) for row in results.ratings.rows if row.comment
     )
     found = [
+        *(_agreement(results.agreement) if results.agreement else ()),
         ResultTable(
             "By condition",
             ("Condition", *spread),
@@ -104,6 +128,43 @@ def result_tables(results: Results) -> list[ResultTable]:
         ResultTable("Comments", ("Listener", "Item", "Comment"), list(comments)),
     ]
     return [table for table in found if table.rows]
+
+
+def _agreement(found: Agreement) -> list[ResultTable]:
+    types = found.types
+
+    def cell(pair: tuple[str, str]) -> str:
+        value = found.confusion.get(pair)
+        return str(value) if isinstance(value, int) else _number(value)
+
+    return [
+        ResultTable(
+            "Confusion",
+            ("Type in the catalogue", *types),
+            [(one, *(cell((one, other)) for other in types)) for one in types],
+            range(1, len(types) + 1),
+            plot="confusion",
+        ),
+        ResultTable(
+            "Most disputed",
+            ("Whistle", "Type", "Judges", "Among judges", "With the catalogue", "Put with"),
+            [
+                (name, kind, str(judges), _number(among), _number(against), choices)
+                for name, kind, judges, among, against, choices in found.disputes[:_MOST_DISPUTED]
+                if against < 1
+            ],
+            range(2, 5),
+        ),
+        ResultTable(
+            "Against the catalogue",
+            ("Judge", "Whistles", found.statistic, "Mean similarity"),
+            [
+                (name, str(count), _number(k), _number(mean))
+                for name, count, k, mean in found.judges
+            ],
+            range(1, 4),
+        ),
+    ]
 
 
 def _comparisons(results: Results) -> ResultTable:

@@ -1,8 +1,11 @@
 """The dialog in which a listening test is built."""
 
 import itertools
+import math
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from statistics import fmean
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QTabWidget
 
@@ -10,6 +13,7 @@ from workbench.comparing.mixture import known_sources
 from workbench.core.error_log import explain
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import safe_names
+from workbench.gui.listening.builder_calls import CallsPage, TypesPage
 from workbench.gui.listening.builder_form import PlanForm
 from workbench.gui.listening.builder_sounds import FilesPage, SeparationsPage
 from workbench.gui.shell import Shell
@@ -18,13 +22,16 @@ from workbench.gui.widgets.banner import Banner
 from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.gui.workers import Jobs
 from workbench.listening.building import build_test
-from workbench.listening.schedule import trials_per_set
+from workbench.listening.material import WhistleType, types_in
+from workbench.listening.schedule import trial_seconds, trials_per_set
 from workbench.playback.modes import Listening
 
 
-def ask_to_build(shell: Shell, listening: Listening | None = None) -> Path | None:
-    """The folder of the new test, unless the user gave up."""
-    builder = Builder(shell, listening)
+def ask_to_build(
+    shell: Shell, listening: Listening | None = None, types: Sequence[WhistleType] | None = None
+) -> Path | None:
+    """The folder of the new test, unless the user gave up. Given `types`, it is a sorting test."""
+    builder = Builder(shell, listening, types)
     builder.exec()
     builder.deleteLater()
     return builder.folder
@@ -33,7 +40,12 @@ def ask_to_build(shell: Shell, listening: Listening | None = None) -> Path | Non
 class Builder(QDialog):
     """Is accepted once the test has been written to `folder`."""
 
-    def __init__(self, shell: Shell, listening: Listening | None = None) -> None:
+    def __init__(
+        self,
+        shell: Shell,
+        listening: Listening | None = None,
+        types: Sequence[WhistleType] | None = None,
+    ) -> None:
         super().__init__(shell.window)
         self.setWindowTitle("Build a listening test")
         self._shell = shell
@@ -43,13 +55,27 @@ class Builder(QDialog):
         self.form = PlanForm(listening or Listening())
         self.files = FilesPage()
         work = shell.document.work.value
-        self.separations = SeparationsPage(work) if work.separations else None
+        separation = work.separation if types is None else None
+        self.separations = SeparationsPage(work) if separation else None
+        self.calls, found = None, types or []
+        if separation and any(piece.call for piece in separation.pieces):
+            self.calls = CallsPage(work, shell.document.focus.value.picked)
+            found = types_in(separation)
+        self.types = TypesPage(found) if types is not None or len(found) > 1 else None
         self.tabs = QTabWidget()
-        for name, page in (("Separations", self.separations), ("Sound files", self.files)):
+        pages = {
+            "Whistle types": self.types,
+            "Separations": self.separations,
+            "Calls": self.calls,
+            "Sound files": self.files if types is None else None,
+        }
+        for name, page in pages.items():
             if page:
                 self.tabs.addTab(page, name)
                 page.changed.connect(self._refresh)
-        self.length = label(quiet=True)
+        if self.calls and not self.types and len(work.separations) == 1:
+            self.tabs.setCurrentWidget(self.calls)  # there is no other separation to compare with
+        self.length = label()
         self.form.changed.connect(self._show_length)
         self._busy = QProgressBar()
         self._busy.setRange(0, 0)
@@ -63,9 +89,9 @@ class Builder(QDialog):
         self.jobs.changed.connect(self._refresh)
         self.jobs.failed.connect(self._report)
         self.finished.connect(self.jobs.close)
-        if page := self.separations:
-            recording = page.excerpt.channel.recording
-            self.jobs.start("Reading", lambda _: known_sources(recording), page.show_sources)
+        if compared := self.separations:
+            recording = compared.excerpt.channel.recording
+            self.jobs.start("Reading", lambda _: known_sources(recording), compared.show_sources)
         self._refresh()
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
@@ -75,33 +101,51 @@ class Builder(QDialog):
         self.resize(900, 460)
 
     @property
-    def _page(self) -> SeparationsPage | FilesPage:
-        return self.separations if self.separations and not self.tabs.currentIndex() else self.files
+    def _page(self) -> SeparationsPage | FilesPage | CallsPage | TypesPage:
+        page = self.tabs.currentWidget()
+        assert isinstance(page, SeparationsPage | FilesPage | CallsPage | TypesPage)
+        return page
 
     def _refresh(self) -> None:
         idle = not self.jobs.title
         self._busy.setVisible(not idle)
         for widget in (self.tabs, self.form, self.build_button):
             widget.setEnabled(idle)
-        if idle and not (self._page is self.separations and self.separations.looking):
-            self.form.offer_kinds(with_references=self._page.has_references)
-            self._show_length()
+        page = self._page
+        if isinstance(page, TypesPage):
+            self.form.offer_kinds(with_references=False, sorting=True)
+        elif idle and not (isinstance(page, SeparationsPage) and page.looking):
+            self.form.offer_kinds(with_references=page.has_references)
+        self._show_length()
 
     def _show_length(self) -> None:
+        page, kind = self._page, self.form.settings().get("kind")
+        if not kind:
+            return
+        matching = kind == "matching"
+        sizes = page.sizes_with(templates=matching) if isinstance(page, TypesPage) else page.sizes
+        counts = [
+            trials_per_set(kind, size.conditions, referenced=size.referenced) for size in sizes
+        ]
+        self.form.keep_short(sum(counts))
+        if not sum(counts):
+            self.length.clear()
+            return
         settings = self.form.settings()
-        if "kind" in settings:
-            count = settings["sets"] * sum(
-                trials_per_set(settings["kind"], conditions, referenced=referenced)
-                for conditions, referenced in self._page.sizes
-            )
-            total = count + settings["training"]
-            self.length.setText(f"Trials for each listener: {total}" if count else "")
+        slowdown, pause = settings["presentation"]["slowdown"], sum(settings.get("pause_s", ())) / 2
+        seconds = [trial_seconds(kind, size.conditions, size.seconds * slowdown) for size in sizes]
+        total = settings["sets"] * sum(counts) + settings["training"]
+        minutes = math.ceil(total * (fmean(seconds, counts) + pause) / 60)
+        self.length.setText(f"Each listener: {total} trials, about {minutes} min")
 
     def _build(self) -> None:
         self.banner.hide()
         settings = self.form.settings()
         try:
-            gather = self._page.loader()
+            page, matching = self._page, settings["kind"] == "matching"
+            gather = (
+                page.loader(templates=matching) if isinstance(page, TypesPage) else page.loader()
+            )
             if not settings["title"]:
                 raise WorkbenchError("Give the test a title.")
         except WorkbenchError as error:

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -14,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.audio.recording import EXTENSIONS
+from workbench.audio.recording import EXTENSIONS, open_recording
 from workbench.audio.sound import Sound
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import display_name
@@ -28,8 +30,14 @@ from workbench.listening.ratings import REFERENCE
 MaterialLoader = Callable[[], list[Material]]
 """Touches no widget, so that it can run on a worker."""
 
-Size = tuple[int, bool]
-"""How many conditions an item has, and whether it has a reference too."""
+
+class Size(NamedTuple):
+    """How many conditions an item has, whether it has a reference too, and how long it lasts."""
+
+    conditions: int
+    referenced: bool
+    seconds: float
+
 
 _PLENTY_SECONDS = 10
 _NO_REFERENCE = "so only ABX and CCR are offered: they compare the conditions with each other."
@@ -44,7 +52,7 @@ class SeparationsPage(QWidget):
         super().__init__()
         self.excerpt = excerpt = work.separations[work.current].separation.excerpt
         current = work.separations[work.current]
-        self._separations = [one for one in work.separations if _same_excerpt(one, current)]
+        self._separations = [one for one in work.separations if same_excerpt(one, current)]
         self._others = len(work.separations) - len(self._separations)
         self._sources: dict[str, Sound] = {}
         self.looking = True
@@ -61,7 +69,9 @@ class SeparationsPage(QWidget):
             self.table.setCellWidget(row, 1, self.stems[row])
         self.table.itemChanged.connect(self.changed)
         bounds = excerpt.start / excerpt.rate, excerpt.stop / excerpt.rate
-        self.start, self.end = (NumberField(*bounds, lambda _: None, "s", 3) for _ in bounds)
+        self.start, self.end = (
+            NumberField(*bounds, lambda _: self.changed.emit(), "s", 3) for _ in bounds
+        )
         self.end.show_value(min(bounds[1], bounds[0] + _PLENTY_SECONDS))
         self.note = label("Looking for the clean sources…", wrap=True)
         span = QHBoxLayout()
@@ -78,7 +88,8 @@ class SeparationsPage(QWidget):
     @property
     def sizes(self) -> list[Size]:
         ticked = sum(tick.checkState() == Qt.CheckState.Checked for tick in self._ticks)
-        return [(ticked, self.has_references)] * max(len(self._sources), 1)
+        seconds = self.end.value() - self.start.value()
+        return [Size(ticked, self.has_references, seconds)] * max(len(self._sources), 1)
 
     def show_sources(self, sources: dict[str, Sound]) -> None:
         self._sources, self.looking = sources, False
@@ -130,6 +141,7 @@ class FilesPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._files: list[Path] = []
+        self._seconds: dict[Path, float] = {}
         self.table = form_table("Sound files", ("Item", "Condition", "File"), several=True)
         self.table.itemChanged.connect(self._refresh)
         self.add_button, self.remove_button = QPushButton("Add files…"), QPushButton("Remove")
@@ -146,14 +158,18 @@ class FilesPage(QWidget):
 
     @property
     def has_references(self) -> bool:
-        return all(referenced for _, referenced in self.sizes)
+        return all(size.referenced for size in self.sizes)
 
     @property
     def sizes(self) -> list[Size]:
-        items = defaultdict(set)
-        for item, condition, _ in self._rows():
+        items, seconds = defaultdict(set), {}
+        for item, condition, file in self._rows():
             items[item].add(condition.casefold())
-        return [(len(names - {REFERENCE}), REFERENCE in names) for names in items.values()]
+            seconds[item] = self._seconds.get(file, 0.0)
+        return [
+            Size(len(names - {REFERENCE}), REFERENCE in names, seconds[item])
+            for item, names in items.items()
+        ]
 
     def add(self, files: Iterable[Path]) -> None:
         for file in files:
@@ -164,6 +180,8 @@ class FilesPage(QWidget):
             for column, cell in enumerate(cells):
                 self.table.setItem(row, column, cell)
             self._files.append(file)
+            with suppress(WorkbenchError):  # building names the file, with the cause
+                self._seconds[file] = open_recording(file).duration
         self._refresh()
 
     def loader(self) -> MaterialLoader:
@@ -201,6 +219,6 @@ class FilesPage(QWidget):
         self.changed.emit()
 
 
-def _same_excerpt(*named: NamedSeparation) -> bool:
+def same_excerpt(*named: NamedSeparation) -> bool:
     excerpts = [each.separation.excerpt for each in named]
     return len({(each.channel.key, each.start, each.stop) for each in excerpts}) == 1

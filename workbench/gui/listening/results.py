@@ -23,7 +23,7 @@ from workbench.gui.widgets.banner import Banner
 from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.gui.workers import Jobs
 from workbench.listening.gathering import gather
-from workbench.listening.plots import PLOTS, draw
+from workbench.listening.plots import draw, plots_of
 from workbench.listening.report import earlier_export, export
 from workbench.listening.results import Results, analyse
 from workbench.listening.wording import ResultTable, headline, method, result_tables
@@ -39,9 +39,8 @@ class _Prepared:
 
 def _prepare(paths: list[Path], screening: bool) -> _Prepared:
     results = analyse(gather(paths), screening)
-    pictures = {
-        name: QImage.fromData(draw(plot, results)) for name, plot in PLOTS.items() if results.items
-    }
+    plots = plots_of(results)
+    pictures = {name: QImage.fromData(draw(plot, results)) for name, plot in plots.items()}
     return _Prepared(paths, results, result_tables(results), pictures)
 
 

@@ -13,6 +13,7 @@ from workbench.audio.sound import Clip
 from workbench.core.error_log import explain
 from workbench.core.errors import WorkbenchError
 from workbench.gui.listening.pages import LevelCheck, Message, Page, Welcome
+from workbench.gui.listening.sorting import MatchingPage, SortingPage
 from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.listening.trials import AbxPage, MushraPage, PairPage, TrialPage
 from workbench.gui.shell import preferences
@@ -22,10 +23,16 @@ from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.gui.workers import Jobs
 from workbench.listening.building import INSTRUCTIONS
 from workbench.listening.plan import read_plan
-from workbench.listening.ratings import REFERENCE
+from workbench.listening.ratings import REFERENCE, SORTING_KINDS
 from workbench.listening.schedule import Trial
 from workbench.listening.session import Session
-from workbench.listening.stimuli import check, fingerprints, prepare
+from workbench.listening.stimuli import (
+    WhistleStimulus,
+    check,
+    fingerprints,
+    prepare,
+    prepare_whistles,
+)
 from workbench.listening.store import design_of, open_session
 from workbench.playback.player import Player
 
@@ -52,6 +59,8 @@ class TakingWindow(QMainWindow):
         self._jobs.changed.connect(self._hold)
         self._clips = lru_cache(_CACHED_ITEMS)(self._prepare)
         self._fingerprints: dict[str, str] = {}
+        self._whistles: dict[str, WhistleStimulus] = {}
+        self._shown_at = 0.0
         self._build()
         self._welcome()
 
@@ -64,12 +73,17 @@ class TakingWindow(QMainWindow):
     def busy(self) -> bool:
         return self._jobs.title is not None
 
+    @property
+    def _silent(self) -> bool:
+        return self.plan.kind in SORTING_KINDS and self.plan.judge_by == "picture"
+
     def report(self, error: BaseException) -> None:
         self.banner.say(explain(error), trouble=True)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._jobs.close()
         self.trial_player.stop()
+        self.trial_player.keep_awake(False)
         self.trial_player.player.close()
         super().closeEvent(event)
 
@@ -102,7 +116,7 @@ class TakingWindow(QMainWindow):
         self.page = page
         self.place.setText(place)
         self._progress.setVisible(bool(place))
-        self.level_action.setEnabled(bool(place))
+        self.level_action.setEnabled(bool(place) and not self._silent)
         page.done.connect(then)
         page.show()
         page.begin()
@@ -141,11 +155,13 @@ class TakingWindow(QMainWindow):
                 f"“{session.listener.name}” has finished this test. "
                 "If that is someone else, type another name."
             )
+        if self.plan.kind in SORTING_KINDS:
+            self._whistles = prepare_whistles(self.folder, self.plan)
         return session
 
     def _begin_session(self, session: Session) -> None:
         self.session = session
-        self._check_level()
+        (self._introduce if self._silent else self._check_level)()
 
     def _prepare(self, name: str) -> dict[str, Clip]:
         item = next(item for item in self.plan.items if item.name == name)
@@ -187,13 +203,20 @@ class TakingWindow(QMainWindow):
         session, trial = self.session, self.session.trial
 
         def show(clips: dict[str, Clip]) -> None:
-            page = self._page_for(trial, clips)
+            page, self._shown_at = self._page_for(session, trial, clips), time.monotonic()
             self._show(page, partial(self._answer, session, page), self._place(session))
             page.keep_silence(trial.pause_s)
 
         self._work(partial(self._clips, trial.item), show)
 
-    def _page_for(self, trial: Trial, clips: dict[str, Clip]) -> TrialPage:
+    def _page_for(self, session: Session, trial: Trial, clips: dict[str, Clip]) -> TrialPage:
+        if self.plan.kind == "matching":
+            templates = [self._whistles[self.plan.templates[kind].name] for kind in trial.sounds]
+            return MatchingPage(self.trial_player, self._whistles[trial.item], templates)
+        if self.plan.kind == "sorting":
+            met = [self._whistles[one.item] for one in session.trials[: len(session.answers) + 1]]
+            groups = session.answers[-1].response if session.answers else ()
+            return SortingPage(self.trial_player, met, groups)
         sounds = [clips[name] for name in trial.sounds]
         if self.plan.kind == "mushra":
             return MushraPage(self.trial_player, [clips[REFERENCE], *sounds])
@@ -202,7 +225,7 @@ class TakingWindow(QMainWindow):
         return PairPage(self.plan.kind, self.trial_player, sounds)
 
     def _answer(self, session: Session, page: TrialPage) -> None:
-        assert session.trial and self.trial_player.began
+        assert session.trial
         was_training = session.trial.training
 
         def go_on(_: None) -> None:
@@ -217,5 +240,5 @@ class TakingWindow(QMainWindow):
                 page.done.connect(self._next_trial)
                 self._next_trial()
 
-        seconds = time.monotonic() - self.trial_player.began
+        seconds = time.monotonic() - (self.trial_player.began or self._shown_at)
         self._work(partial(session.record, page.response, seconds, page.comment.text()), go_on)

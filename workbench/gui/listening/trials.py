@@ -14,10 +14,12 @@ from PySide6.QtWidgets import (
     QPushButton,
     QRadioButton,
     QSlider,
+    QVBoxLayout,
 )
 
 from workbench.audio.sound import Clip
 from workbench.gui.listening.pages import Page
+from workbench.gui.listening.passage import PassageControls
 from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.listening.wording import MUSHRA_BANDS, QUESTIONS, SCALES
 from workbench.gui.widgets import label
@@ -62,11 +64,13 @@ class TrialPage(Page):
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # closed or replaced, not just minimised
             self._pause.stop()
+            self.trial_player.keep_awake(False)
 
     def begin(self) -> None:
         super().begin()
         self.body.addWidget(self.comment)
         self.setTabOrder(self.comment, self.onward)
+        self.trial_player.keep_awake(self.trial_player.length > 0)
         self.refresh()
 
     def add_player(self, text: str, key: str) -> QPushButton:
@@ -76,6 +80,13 @@ class TrialPage(Page):
         self.players.append(button)
         return button
 
+    def add_passage_controls(self) -> None:
+        self.passage = PassageControls(self.trial_player)
+        self.bind(_key("O"), self.passage.loop)
+        self.bind(_key("W"), self.passage.whole)
+        self.body.addWidget(self.passage)
+        self.passage.refresh()
+
     def _toggle(self, index: int) -> None:
         if self.trial_player.playing and self.trial_player.selected == index:
             self.trial_player.stop()
@@ -83,7 +94,7 @@ class TrialPage(Page):
             self.trial_player.play(index)
 
 
-class _OneAnswer(TrialPage):
+class ScalePage(TrialPage):
     """A scale, which opens once every sound has been heard."""
 
     def __init__(self, kind: Kind, trial_player: TrialPlayer) -> None:
@@ -92,7 +103,7 @@ class _OneAnswer(TrialPage):
         self._group = QButtonGroup(self)
         self._group.buttonToggled.connect(self.refresh)
 
-    def add_scale(self, kind: Kind) -> None:
+    def scale(self, kind: Kind) -> QVBoxLayout:
         scale = vbox(spacing=8)
         for key, value, words in SCALES[kind]:
             choice = self.choices[value] = QRadioButton(f"{key}    {words}")
@@ -103,8 +114,11 @@ class _OneAnswer(TrialPage):
             self._group.addButton(choice)
             self.bind(_key(key), choice)
             scale.addWidget(choice)
-        self.body.addLayout(scale)
-        self.body.addStretch()
+        return scale
+
+    @property
+    def may_answer(self) -> bool:
+        return len(self.trial_player.heard) == len(self.players)
 
     @property
     def response(self) -> list[int]:
@@ -112,13 +126,13 @@ class _OneAnswer(TrialPage):
 
     def refresh(self) -> None:
         super().refresh()
-        heard = len(self.trial_player.heard) == len(self.players)
+        heard = self.may_answer
         for choice in self.choices.values():
             choice.setEnabled(heard)
         self.onward.setEnabled(heard and bool(self.response))
 
 
-class PairPage(_OneAnswer):
+class PairPage(ScalePage):
     """DCR and CCR. The pair plays by itself, once the pause is over."""
 
     def __init__(self, kind: Kind, trial_player: TrialPlayer, clips: Sequence[Clip]) -> None:
@@ -127,7 +141,8 @@ class PairPage(_OneAnswer):
         self.status = label(quiet=True)
         row = hbox((self.add_player("Play again", "Space"), 1), (self.status, 3))
         self.body.addLayout(row)
-        self.add_scale(kind)
+        self.body.addLayout(self.scale(kind))
+        self.body.addStretch()
         self.hint.setText("Space plays again. A number answers. Enter goes on.")
         trial_player.load_pair(*clips)
 
@@ -146,13 +161,25 @@ class PairPage(_OneAnswer):
             self.status.setText("A moment of silence…" if waiting else "Hear both to the end.")
 
 
-class AbxPage(_OneAnswer):
+class AbxPage(ScalePage):
     def __init__(self, trial_player: TrialPlayer, clips: Sequence[Clip]) -> None:
         super().__init__("abx", trial_player)
         self.body.addLayout(hbox(*(self.add_player(letter, letter) for letter in "ABX")))
-        self.add_scale("abx")
-        self.hint.setText("A, B and X play and stop. Hear all three, then 1 or 2 answers.")
         trial_player.load(clips, loop=True)
+        self.add_passage_controls()
+        self.status = label()
+        self.body.addWidget(self.status)
+        self.body.addLayout(self.scale("abx"))
+        self.body.addStretch()
+        self.hint.setText("A, B and X play and stop. Hear all three, then 1 or 2 answers.")
+
+    def refresh(self) -> None:
+        super().refresh()
+        heard = self.trial_player.heard
+        for index, letter in enumerate("ABX"):
+            self.players[index].setText(letter + "  ✓" * (index in heard))
+        waiting = ", ".join(letter for index, letter in enumerate("ABX") if index not in heard)
+        self.status.setText(f"Still to be heard: {waiting}" if waiting else "All three are heard.")
 
 
 class MushraPage(TrialPage):
@@ -186,6 +213,7 @@ class MushraPage(TrialPage):
             "the sound played. Enter goes on when all are rated."
         )
         trial_player.load(clips, loop=True)
+        self.add_passage_controls()
 
     def _add_slider(self, letter: str) -> QSlider:
         slider = QSlider(Qt.Orientation.Vertical)

@@ -8,6 +8,8 @@ QUESTIONS: dict[Kind, str] = {
     "ccr": "How is the second sound, compared with the first?",
     "abx": "Is X the same as A, or as B?",
     "mushra": "How good is each sound, compared with the reference?",
+    "matching": "Which template is this whistle most like?",
+    "sorting": "Sort the whistles by their shape",
 }
 
 # Each point is its key, the response that it stands for, and its words.
@@ -34,5 +36,12 @@ SCALES: dict[Kind, tuple[tuple[str, int, str], ...]] = {
         ("1", -3, "Much worse"),
     ),
     "abx": (("1", 0, "X is A"), ("2", 1, "X is B")),
+    "matching": (
+        ("5", 5, "The same type"),
+        ("4", 4, "Similar"),
+        ("3", 3, "Somewhat similar"),
+        ("2", 2, "Hardly similar"),
+        ("1", 1, "Like none of them"),
+    ),
 }
 MUSHRA_BANDS = ("Excellent", "Good", "Fair", "Poor", "Bad")
