@@ -86,7 +86,7 @@ def test_different_tests_and_other_folders_are_refused(folder, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("change", "words"), [("PRAGMA user_version = 2", "newer"), ("DROP TABLE trials", "damaged")]
+    ("change", "words"), [("PRAGMA user_version = 99", "newer"), ("DROP TABLE trials", "damaged")]
 )
 def test_a_newer_or_damaged_file_is_refused_untouched(folder, change, words):
     with closing(sqlite3.connect(rate(folder, "Ann", 5).path)) as database:
