@@ -25,13 +25,12 @@ if __name__ == "__main__":
     document = window.document
     window.resize(1366, 768)
     window.shell.actions["Dark"].trigger()
-    separate(window, "consistent")
+    separate(window, "calls")
+    whistles = (call for call in document.calls.calls if call.whistle)
+    document.pick([max(whistles, key=lambda call: call.end - call.start)])
+    save(window, "measurements")
     window.docks["Results"].hide()
     save(window, "window")
-
-    window.shell.actions["Measure"].trigger()
-    save(window, "measurements")
-    window.history.undo()
 
     passage = Region(0, 2 * document.rate, 0.0, document.rate / 2)
     document.selection.set(passage)

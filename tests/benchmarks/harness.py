@@ -48,13 +48,15 @@ def settle(window):
     run_until(lambda: not window.shell.jobs.title and window.views.settled)
 
 
-def open_window(path, player=None):
+def open_window(path, player=None, method="consistent"):
     from workbench.gui.app import application, open_window
+    from workbench.separation.model.recipe import Recipe
 
     reuse_freed_memory()
     with starting_up():
         application()
         window = open_window(path, player)
+    window.document.recipe.set(Recipe.named(method))
     settle(window)
     return window
 

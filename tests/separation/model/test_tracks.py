@@ -5,13 +5,14 @@ import pytest
 
 from tests.support import excerpt_of, level, tone, wav
 from workbench.audio.sound import Clip
+from workbench.document import regrouping
+from workbench.document.document import Document, OpenedChannel
 from workbench.separation.model.grouping import BACKGROUND, Grouping
 from workbench.separation.model.method import Component, Decomposition, Suggestion, Track
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.model.similarity import Similarity
 from workbench.separation.model.tracks import (
-    given_away,
     other_group,
     stem_tracks,
     swapped_from,
@@ -75,10 +76,14 @@ def test_a_cut_of_a_component_that_is_not_there_is_refused(separation):
         Grouping.model_validate(stored)
 
 
-def test_of_a_broken_track_only_the_part_at_hand_is_given_away(separation):
+def test_of_a_broken_track_only_the_selected_part_is_moved(separation):
     separation.decomposition.components[0].track.hertz[[30, 60]] = np.nan
-    grouping = given_away(separation.grouping, stem_tracks(separation)[0], 3500)
-    kept = separation.regrouped(grouping).stems[0].samples
+    document = Document()
+    document.open(OpenedChannel.of(separation.excerpt.channel))
+    document.add_separation(separation)
+    document.pick(call for call in document.calls.calls if 0.3 < call.start < 0.4)
+    regrouping.move(document, (), 2)
+    kept = document.stems[0].samples
     assert not kept[2420:4780].any()
     assert np.allclose(kept[:2380], LOW[:2380])
     assert np.allclose(kept[4820:], LOW[4820:])

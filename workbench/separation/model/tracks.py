@@ -1,6 +1,5 @@
 """Pitch tracks with the stems that they belong to: mending their links, and their table."""
 
-from bisect import bisect
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -54,18 +53,6 @@ def other_group(grouping: Grouping, id: int) -> Group:
     ids = [group.id for group in grouping.groups]
     turn = ids if len(ids) > 1 and id != BACKGROUND else [*ids, BACKGROUND]
     return grouping.group(turn[(turn.index(id) + 1) % len(turn)])
-
-
-def given_away(grouping: Grouping, stretch: StemTrack, sample: int) -> Grouping:
-    """The grouping with the track's unbroken part at `sample` moved to the `other_group`."""
-    starts, ends = stretch.track.times[stretch.runs.T]
-    gaps = [round(middle) for middle in ((ends[:-1] + starts[1:]) / 2).tolist()]
-    index, run = stretch.index, bisect(gaps, sample)
-    if run < len(gaps):
-        grouping = grouping.cut(index, gaps[run])
-    if run:
-        grouping, index = grouping.cut(index, gaps[run - 1]), len(grouping.labels)
-    return grouping.moved([index], other_group(grouping, stretch.group.id).id)
 
 
 def swapped_from(separation: Separation, sample: int, one: int, other: int) -> Grouping:
