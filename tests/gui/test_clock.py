@@ -2,6 +2,8 @@ import numpy as np
 
 from tests.audio.building import chunk, harp, riff
 from workbench.audio.calibration import Calibration, remember, remembered
+from workbench.audio.clock.settings import ClockSettings
+from workbench.audio.response import Response
 from workbench.gui.calibration.clock_dialog import ClockDialog
 from workbench.gui.calibration.dialog import CalibrationDialog
 
@@ -61,3 +63,17 @@ def test_a_doubt_is_shown_and_a_curve_is_kept(user, tmp_path):
     user.click(dialog.ok)
     assert user.document.response.value.correction(4000) == 6
     assert remembered()["SoundTrap 123"].response == user.document.response.value
+
+
+def test_a_project_keeps_the_clock_and_the_curve(user, tmp_path):
+    clock, curve = ClockSettings(zone="+02:00"), Response((1.0, 4000.0), (0.0, -6.0))
+    user.open(written(tmp_path, "20240601_120000.wav"))
+    user.document.clock.set(clock)
+    user.document.calibration.set(170)
+    user.document.response.set(curve)
+    user.will_choose(tmp_path / "a.workbench")
+    user.menu("Save project")
+    user.wait()
+    user.window.shell.preferences.remove("clocks")  # as on another computer
+    user.open(tmp_path / "a.workbench")
+    assert (user.document.recording.clock, user.document.response.value) == (clock, curve)

@@ -48,7 +48,11 @@ def open(
     (48000, 1.0)
     """
     recording = as_recording(path, "path", "the path of a sound file")
-    given = {"name_pattern": name_pattern, "zone": zone, "clock_offset": clock_offset}
+    given: dict[str, object] = {
+        "name_pattern": name_pattern,
+        "zone": zone,
+        "clock_offset": clock_offset,
+    }
     given |= {"clock_drift": clock_drift, "clock_set_at": clock_set_at}
     clock = recording.clock.changed(given)
     return recording if clock == recording.clock else recording.with_clock(clock)

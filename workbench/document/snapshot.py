@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.recording import Channel
+from workbench.audio.response import Response
 from workbench.core.errors import WorkbenchError
 from workbench.document.document import Document
 from workbench.document.work import Work
@@ -21,6 +23,8 @@ class Snapshot:
     calibration: float | None
     recipe: Recipe
     work: Work
+    response: Response | None = None
+    clock: ClockSettings | None = None
 
     @classmethod
     def of(cls, document: Document) -> "Snapshot":
@@ -35,6 +39,8 @@ class Snapshot:
             document.calibration.value,
             document.recipe.value,
             document.work.value,
+            document.response.value,
+            document.clock.value if document.clock.value.given() else None,
         )
 
     def restore(self, document: Document) -> None:
@@ -44,6 +50,10 @@ class Snapshot:
         document.selection.set(self.selected)
         document.playhead.set(self.playhead)
         if self.calibration is not None:
+            if self.response or self.calibration != document.calibration.value:
+                document.response.set(self.response)
             document.calibration.set(self.calibration)
+        if self.clock and not document.clock.value.given():  # the folder's own may be newer
+            document.clock.set(self.clock)
         document.recipe.set(self.recipe)
         document.work.set(self.work)

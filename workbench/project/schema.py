@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
+from workbench.audio.clock.settings import ClockSettings
+from workbench.audio.response import Response
 from workbench.calls.edits import Edits
 from workbench.core.versions import Entry, parse_json
 from workbench.pictures.display import DisplaySettings
@@ -80,6 +82,8 @@ class ProjectFile(Entry):
     measurements: MeasurementsEntry | None = None
     edits: dict[int, Edits] | None = None
     """The corrections to the calls of each channel."""
+    response: Response | None = None
+    clock: ClockSettings | None = None
 
 
 def read_file(path: Path) -> ProjectFile:

@@ -76,6 +76,8 @@ def save_project(
         selected=snapshot.selected,
         playhead=snapshot.playhead,
         calibration_db=snapshot.calibration,
+        response=snapshot.response,
+        clock=snapshot.clock,
         recipe=RecipeEntry.from_recipe(snapshot.recipe),
         separations=entries,
         current=work.current,
@@ -116,6 +118,8 @@ def open_project(
         selected=file.selected if file.selected and _lies_in(file.selected, found) else None,
         playhead=min(max(file.playhead, 0), found.frames),
         calibration=file.calibration_db,
+        response=file.response,
+        clock=file.clock,
         recipe=file.recipe.recipe(),
         work=Work(kept, max(min(file.current, len(kept) - 1), 0), file.selections, measured, edits),
     )
