@@ -2,9 +2,11 @@
 
 import csv
 import json
+import shutil
 
 import pytest
 
+from tests.support import ROOT
 from workbench.listening.agreement import adjusted_rand_index, fleiss_kappa
 from workbench.listening.gathering import gather
 from workbench.listening.ratings import Rating, Ratings
@@ -73,6 +75,13 @@ def test_an_export_of_a_sorting_test_reads_back_to_the_same_results(tmp_path):
     again = analyse(gather([tmp_path / "out" / "ratings.csv"]))
     assert json.loads(as_json(again))["agreement"] == json.loads(as_json(results))["agreement"]
     assert again.agreement == results.agreement
+
+
+def test_a_stored_matching_test_opens_with_its_answers(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "stored" / "2" / "matching", tmp_path / "test")
+    results = analyse(gather([folder]))
+    assert (results.notices, len(results.ratings.rows)) == ([], 4)
+    assert (results.agreement.among_judges, results.agreement.against_catalogue) == (1, 1)
 
 
 def test_a_listener_who_always_answers_b_shows_in_the_export_and_is_flagged(tmp_path):

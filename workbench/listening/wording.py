@@ -33,7 +33,8 @@ def headline(results: Results) -> str:
             _count(len(found.disputes), "whistle"),
             _count(len(found.judges), "judge"),
         )
-        among, against = _number(found.among_judges), _number(found.against_catalogue)
+        values = found.among_judges, found.against_catalogue
+        among, against = ("undefined" if one is None else _number(one) for one in values)
         return (
             f"{SCORING[results.ratings.kind].test}: {whistles} by {judges}. {found.statistic} is "
             f"{among} among the judges, and {against} against the catalogue."

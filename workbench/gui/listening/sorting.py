@@ -15,8 +15,7 @@ from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.listening.stimuli import PICTURE_SIZE, WhistleStimulus
 
 _LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-_SMALL = QSize(108, 66)
-_COLUMNS = 6
+_SMALL, _LARGE = QSize(104, 64), QSize(176, 108)
 
 
 class MatchingPage(ScalePage):
@@ -38,8 +37,10 @@ class MatchingPage(ScalePage):
             letter = _LETTERS[index]
             button = self.button(letter, partial(self._choose, index), ord(letter), f"Key {letter}")
             button.setCheckable(True)
-            _illustrate(button, template, _SMALL if len(templates) > 4 else QSize(160, 98))
-            grid.addWidget(button, *divmod(index, _COLUMNS), Qt.AlignmentFlag.AlignTop)
+            _illustrate(button, template, _SMALL if len(templates) > 8 else _LARGE)
+            grid.addWidget(
+                button, *divmod(index, 4 if len(templates) <= 8 else 6), Qt.AlignmentFlag.AlignTop
+            )
             self.templates.append(button)
         self.body.addLayout(hbox(_whistle_button(self, whistle), STRETCH, self.scale("matching")))
         self.body.addWidget(label("Templates"))
@@ -97,7 +98,9 @@ class SortingPage(TrialPage):
         self.lists: dict[int, QListWidget] = {}
         self._whistle = _whistle_button(self, whistles[-1], lambda: self._take(len(groups)))
         self._status, self._area = label(wrap=True), scrolling(QWidget())
-        self.body.addLayout(hbox(self._whistle, (self._status, 1), spacing=16))
+        new = self.button("Put in a new group", self._put_in_new_group, Qt.Key.Key_N, "Key N")
+        beside = vbox(STRETCH, self._status, hbox(new, STRETCH))
+        self.body.addLayout(hbox(self._whistle, (beside, 1), spacing=16))
         self.body.addWidget(self._area, 1)
         self.hint.setText(
             "A number puts it in that group, and N in a new one. Click an earlier whistle to "
@@ -137,19 +140,19 @@ class SortingPage(TrialPage):
         self.setFocus()
         self.refresh()
 
+    def _put_in_new_group(self) -> None:
+        self._put(min(set(range(1, len(self.groups) + 2)) - set(self.groups)))
+
     def _show_groups(self) -> None:
         self._keys = {k: b for k, b in self._keys.items() if b not in self.put_here.values()}
         self.put_here, self.lists = {}, {}
         rows = vbox(parent=(board := QWidget()), margins=(0, 0, 0, 0), spacing=4)
         for group in sorted(set(self.groups) - {0}):
             key = ord(str(group)) if group < 10 else Qt.Key.Key_unknown
-            button = self.button(f"Put in group {group}", partial(self._put, group), key, "")
+            tip = f"Key {group}" * (group < 10)
+            button = self.button(f"Put in group {group}", partial(self._put, group), key, tip)
             self.put_here[group], self.lists[group] = button, self._list(group)
             rows.addLayout(hbox(button, (self.lists[group], 1)))
-        free = min(set(range(1, len(self.groups) + 2)) - set(self.groups))
-        new = self.button("Put in a new group", partial(self._put, free), Qt.Key.Key_N, "Key N")
-        self.put_here[free] = new
-        rows.addLayout(hbox(new, STRETCH))
         rows.addStretch()
         place = self._area.verticalScrollBar().value()
         discard(self._area.takeWidget())
@@ -172,7 +175,7 @@ def _whistle_button(
     page: TrialPage, whistle: WhistleStimulus, pressed: Callable[[], None] | None = None
 ) -> QPushButton:
     """The whistle to be judged. Pressing it plays it, if the test is by ear."""
-    text = "Play" if whistle.clip else ""
+    text = " Play " if whistle.clip else ""
     play = partial(page.trial_player.play, 0) if whistle.clip else page.refresh
     button = page.button(text, pressed or play, Qt.Key.Key_Space, "The whistle to judge (Space)")
     button.setMinimumWidth(140)
