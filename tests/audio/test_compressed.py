@@ -8,6 +8,7 @@ import soundfile
 from hypothesis import given, settings
 
 from tests.audio.building import assert_reads_or_refuses, edited, edits, opened, quick, whole
+from tests.platforms import WINDOWS
 from tests.support import level, tone
 from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
@@ -48,7 +49,10 @@ def test_spans_read_alone_and_from_threads_equal_the_whole(files, name):
     with ThreadPoolExecutor(4) as pool:
         spans = list(pool.map(lambda start: channel.read(start, start + 500), starts))
     np.testing.assert_array_equal(spans, [samples[start : start + 500] for start in starts])
-    assert files / name not in [handle.resolve() for handle in Path("/proc/self/fd").glob("*")]
+    if WINDOWS:  # which refuses to move a file that is still open
+        (files / name).rename(files / "moved").rename(files / name)
+    else:
+        assert files / name not in [handle.resolve() for handle in Path("/proc/self/fd").glob("*")]
 
 
 @pytest.mark.parametrize("name", NAMES)
