@@ -88,7 +88,8 @@ def _lines(saved: SavedSettings) -> Iterator[str]:
     yield _line("channel", saved.channel)
     yield _line("sources", recipe.sources) if recipe.sources else "# sources = 2"
     yield _line("band_hz", saved.band) if saved.band else "# band_hz = [2000, 20000]"
-    for section, settings in (("separation", recipe.settings), *saved.detectors):
+    detectors = recipe.detectors(saved.detectors)
+    for section, settings in (("separation", recipe.stems_recipe().settings), *detectors):
         yield f"\n[{section}]"
         for name, value in settings.values().items():
             yield _line(name, value, settings.about(name).label, settings.about(name).unit)
@@ -109,7 +110,8 @@ def _of_record(path: Path) -> SavedSettings:
     # A band that is all of that recording must not cut off one with a higher rate.
     whole = band == (0, record.input.sample_rate / 2)
     try:
-        return SavedSettings(record.recipe(), record.excerpt.channel, None if whole else band)
+        recipe, channel = record.recipe(), record.excerpt.channel
+        return SavedSettings(recipe, channel, None if whole else band, recipe.detectors())
     except SettingError as error:
         raise WorkbenchError(f"{path}: {error}") from error
 
@@ -127,12 +129,14 @@ def _of_table(table: Mapping[str, Any]) -> SavedSettings:
             values = settings.earlier() | values
         detectors = detectors.changed({f"{section}.{name}": values[name] for name in values})
     method, preset = _value(table, "method", str, DEFAULT_METHOD), _value(table, "preset", str)
-    usual = Recipe.named(method).settings
+    usual = Recipe.named(method).stems_recipe().settings
     _check_names(separation, usual.fields(), f"in [separation] for the {method} method")
     if version == 1:
         separation = usual.earlier() | separation
     clock = _value(table, "clock", dict, {})
     _check_names(clock, _CLOCK_EXAMPLES, "in [clock]")
+    if Recipe.named(method).method.calls_from:
+        separation = separation | detectors.values()
     return SavedSettings(
         Recipe.named(method, preset, separation, _value(table, "sources", int)),
         _value(table, "channel", int, 1),

@@ -19,7 +19,16 @@ from workbench.separation.model.recipe import Recipe
 from workbench.separation.storage.record import read_record
 from workbench.tables.selections.reading import read_selections
 
-_ALLOWED_WITH_REPEAT = {"files", "out", "repeat", "figure", "overwrite", "jobs", "scheduler"}
+_ALLOWED_WITH_REPEAT = {
+    "files",
+    "out",
+    "repeat",
+    "figure",
+    "components",
+    "overwrite",
+    "jobs",
+    "scheduler",
+}
 
 
 @click.command(cls=CommandWithMethods, context_settings={"show_default": True})
@@ -51,6 +60,12 @@ _ALLOWED_WITH_REPEAT = {"files", "out", "repeat", "figure", "overwrite", "jobs",
     help="Make the stems of this separation.json again, with its settings and grouping.",
 )
 @click.option("--figure", is_flag=True, help="Also draw the stems, in figure.png.")
+@click.option(
+    "--components",
+    is_flag=True,
+    help="Also write each component as a WAV file of its own length, and their times in "
+    "components.csv.",
+)
 @options.overwrite
 @options.workers
 def separate(
@@ -69,6 +84,7 @@ def separate(
     examples: tuple[Path, ...],
     repeat: Path | None,
     figure: bool,
+    components: bool,
     overwrite: bool,
     jobs: int | None,
     scheduler: str | None,
@@ -95,7 +111,7 @@ def separate(
         raise SettingError("--selections gives the spans, so leave out --start, --end and --band.")
     table = read_selections(selections) if selections else None
     number = None if table is not None and not options.given("channel") else saved.channel
-    task = Separating(recipe, number, start, end, saved.band, table, record, figure)
+    task = Separating(recipe, number, start, end, saved.band, table, record, figure, components)
     process(files, out, task, jobs, overwrite, scheduler)
 
 

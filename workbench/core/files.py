@@ -65,7 +65,7 @@ def atomic_folder(path: Path, replacing: Collection[Path] = ()) -> Iterator[Path
     with _draft_of(path, path if existing else path.parent) as draft:
         draft.mkdir()
         yield draft
-        for file in draft.iterdir():
+        for file in _files_in(draft):
             _flush(file)
         if existing:
             _merge(draft, path, replacing)
@@ -156,10 +156,14 @@ def _name_file_in_use(source: Path, cause: OSError) -> None:
             raise WorkbenchError(f"Cannot replace {file}: {reason(error)}.") from cause
 
 
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.rglob("*") if not path.is_dir())
+
+
 def _merge(draft: Path, folder: Path, replacing: Collection[Path]) -> None:
     replaced = draft.with_suffix(".old")
     moves = [(file, replaced / file.name) for file in replacing]
-    moves += [(file, folder / file.name) for file in sorted(draft.iterdir())]
+    moves += [(file, folder / file.relative_to(draft)) for file in _files_in(draft)]
     try:
         move_all(moves)
     except BaseException:

@@ -44,6 +44,13 @@ class WhistleSound(Sound):
         self._blocks = equal_blocks(start, stop, count, round(_OVERLAP * rate))
         self._cache: dict[int, Samples] = {}
         self._lock = threading.Lock()
+        self._energy: float | None = None
+
+    def energy(self) -> float:
+        """Kept, because the tree asks for that of every whistle after each edit."""
+        if self._energy is None:
+            self._energy = super().energy()
+        return self._energy
 
     def _read(self, start: int, stop: int) -> Samples:
         samples = np.zeros(stop - start, np.float32)

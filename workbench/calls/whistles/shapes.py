@@ -1,5 +1,11 @@
-"""How much whistles differ in the shape of their contours, and sorting them into types."""
+"""How much whistles differ in the shape of their contours, and sorting them into types.
 
+A contour is compared with many views of another: parts of it, each under a few warps of time. So
+a fragment matches the whole that it came from, and two loops match three. Each comparison is a
+Euclidean distance, so all of them together are one matrix product.
+"""
+
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,31 +15,114 @@ from workbench.calls.whistles.contour import Contour
 from workbench.core.arrays import Floats, Integers
 
 LINKAGE = "ward"
-ALIKE = 0.1
+
+ALIKE = 0.04
+"""The distance below which two whistles are taken to resemble each other."""
+
+# The weight of each difference, against that of the shapes in log frequency.
+_PITCH, _DURATION = 0.2, 0.08
+_UNCOVERED, _WARPED = 0.06, 0.02
+
+_View = tuple[float, float, float]
+"""The first and last share of a contour, and by how much its middle is hurried."""
+
+_WHOLE: _View = (0, 1, 0)
+_TRIMMED: tuple[_View, ...] = (_WHOLE, (0.12, 1, 0), (0, 0.88, 0))
+_PARTS: tuple[_View, ...] = tuple(
+    (first / 10, last / 10, warp)
+    for first, last in itertools.combinations(range(11), 2)
+    for warp in ((0, -0.3, 0.3) if last - first >= 9 else (0,))
+    if last - first >= 3
+)
+_POINTS = 16
+_FINE = 96  # points from which the views are picked
+_ROWS = 64  # contours compared at once, so that their distances stay in the processor's cache
 
 
 def embedding(contours: Sequence[Contour]) -> Floats:
-    """A row for each contour: its log frequency at evenly spaced times."""
-    rows = [np.log(one.at(np.linspace(one.start, one.end, 24))) for one in contours]
-    return np.array(rows).reshape(-1, 24) / np.sqrt(24)
+    """A short row of numbers for each contour, for searching among very many.
+
+    The Euclidean distance between two rows is that of the contours end to end, without warping.
+    """
+    return _features(*_sampled(contours), [_WHOLE])[:, 0]
 
 
-def distances(contours: Sequence[Contour]) -> Floats:
-    points = embedding(contours)
-    return np.asarray(scipy.spatial.distance.cdist(points, points))
+def distances(contours: Sequence[Contour], others: Sequence[Contour] | None = None) -> Floats:
+    """Indexed [contour, other], by default between the contours themselves.
+
+    A distance is about the rms difference in log frequency where the two match best, so 0.05 is
+    5%. A difference in pitch alone counts for less, and one in duration or extent adds a little.
+    """
+    ours = _sampled(contours)
+    if others is None:
+        apart = _within(ours, ours)
+        np.fill_diagonal(apart, 0)
+        return np.minimum(apart, apart.T)
+    theirs = _sampled(others)
+    return np.minimum(_within(ours, theirs), _within(theirs, ours).T)
 
 
-def similar(contour: Contour, contours: Sequence[Contour]) -> list[int]:
+def similar(contour: Contour, contours: Sequence[Contour], limit: float = ALIKE) -> list[int]:
     """The indices of the contours that resemble this one, the nearest first."""
-    apart = np.linalg.norm(embedding(contours) - embedding([contour]), axis=1)
-    return [int(index) for index in apart.argsort() if apart[index] < 0.1]
+    apart = distances([contour], contours)[0]
+    return [int(index) for index in apart.argsort(kind="stable") if apart[index] < limit]
 
 
 def types(apart: Floats, count: int) -> Integers:
     """For each contour its type, from 0 in order of first appearance, given their `distances`."""
     if len(apart) <= count:
         return np.arange(len(apart))
-    merges = scipy.cluster.hierarchy.linkage(apart[np.triu_indices(len(apart), 1)], LINKAGE)
+    condensed = scipy.spatial.distance.squareform(apart, checks=False)
+    merges = scipy.cluster.hierarchy.linkage(for_linkage(condensed), LINKAGE)
     clusters = scipy.cluster.hierarchy.fcluster(merges, count, "maxclust")
     _, firsts, numbers = np.unique(clusters, return_index=True, return_inverse=True)
     return np.asarray(firsts.argsort().argsort()[numbers])
+
+
+def for_linkage(apart: Floats) -> Floats:
+    """The square root, so that a few odd contours do not each take a type to themselves."""
+    return np.sqrt(apart)
+
+
+def _sampled(contours: Sequence[Contour]) -> tuple[Floats, Floats]:
+    """Each contour's log frequency at evenly spaced times, and its log duration."""
+    places = np.linspace(0, 1, _FINE)
+    rows = [np.interp(one.start + one.duration * places, one.times, one.hertz) for one in contours]
+    durations = np.log([one.duration for one in contours])
+    return np.log(np.reshape(rows, (-1, _FINE)) / 10_000), durations
+
+
+def _within(parts: tuple[Floats, Floats], wholes: tuple[Floats, Floats]) -> Floats:
+    """Indexed [part, whole]: the distance of each part from the nearest view of each whole."""
+    (queries, query_costs), (keys, key_costs) = _costed(parts, _TRIMMED), _costed(wholes, _PARTS)
+    # With two more columns, a dot product is the squared distance.
+    queries = np.dstack([-2 * queries, query_costs, np.ones_like(query_costs)]).astype(np.float32)
+    keys = np.dstack([keys, np.ones_like(key_costs), key_costs]).astype(np.float32)
+    by_view = np.ascontiguousarray(keys.transpose(1, 2, 0))
+    best = np.empty((len(queries), len(keys)), np.float32)
+    for first in range(0, len(queries), _ROWS):
+        some = queries[first : first + _ROWS]
+        rows = some.reshape(-1, some.shape[-1])
+        least = rows @ by_view[0]
+        for view in by_view[1:]:
+            np.minimum(least, rows @ view, out=least)
+        best[first : first + _ROWS] = least.reshape(*some.shape[:2], len(keys)).min(axis=1)
+    return np.asarray(np.sqrt(best.clip(0)))
+
+
+def _costed(sampled: tuple[Floats, Floats], views: Sequence[_View]) -> tuple[Floats, Floats]:
+    """The views' features, and their squared norms plus the cost of taking each view."""
+    features, (first, last, warp) = _features(*sampled, views), np.array(views).T
+    cost = (_UNCOVERED * (1 - last + first)) ** 2 + (_WARPED * warp) ** 2
+    return features, np.square(features).sum(axis=-1) + cost
+
+
+def _features(shapes: Floats, durations: Floats, views: Sequence[_View]) -> Floats:
+    """Indexed [contour, view, feature]: the shape about its mean pitch, the pitch, the duration."""
+    first, last, warp = np.array(views, float).T[..., None]
+    even = (np.arange(_POINTS) + 0.5) / _POINTS
+    places = first + (last - first) * (even + warp * even * (1 - even))
+    points = shapes[:, np.rint(places * (_FINE - 1)).astype(int)]
+    pitch = points.mean(axis=-1, keepdims=True)
+    length = (durations[:, None] + np.log(last - first).T)[..., None]
+    return np.dstack([(points - pitch) / np.sqrt(_POINTS), _PITCH * pitch, _DURATION * length])

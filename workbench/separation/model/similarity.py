@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from workbench.separation.model.result import Separation
 from workbench.transforms.blocks import Block
 
 _SNATCHES, _SNATCH, _FADE = 128, 1 << 14, 1 << 10  # a count, and two lengths in samples
+_LANDMARKS = 200
 _AUTOMATIC_NAME = re.compile(rf"{WHISTLES}|(type|source) \d+")
 
 
@@ -30,9 +32,14 @@ class Branch:
 
     def cut(self, height: float) -> list["Branch"]:
         """The clusters of the dendrogram cut at `height`."""
-        if self.height <= height or not self.children:
-            return [self]
-        return [branch for child in self.children for branch in child.cut(height)]
+        found, waiting = [], [self]
+        while waiting:
+            branch = waiting.pop()
+            if branch.height <= height or not branch.children:
+                found.append(branch)
+            else:
+                waiting += branch.children[::-1]
+        return found
 
     def clusters(self, height: float) -> list[int]:
         """For each component, the number of its cluster when cut at `height`."""
@@ -67,17 +74,18 @@ class Similarity:
     def of(cls, separation: Separation, earlier: "Similarity | None" = None) -> "Similarity":
         """Aligned with the `earlier` map. The pieces of a cut component lie side by side."""
         suggestion, origins = separation.suggestion, [piece.origin for piece in separation.pieces]
-        energies = np.array([digest(p.sound, separation).energy() for p in separation.pieces])
+        energies = np.array([_energy(piece.sound) for piece in separation.pieces])
         distances = distances_of(suggestion)
         points, stress = mds(distances, earlier.points[: len(distances)] if earlier else None)
-        nudges = np.array([origins[:n].count(origin) for n, origin in enumerate(origins)])
-        tree = constrained_dendrogram(
-            replace(
-                suggestion,
-                labels=tuple(suggestion.labels[origin] for origin in origins),
-                distances=distances[np.ix_(origins, origins)] + 0.02 * (1 - np.eye(len(origins))),
-            )
-        )
+        counters = defaultdict[int, Iterator[int]](itertools.count)
+        nudges = np.array([next(counters[origin]) for origin in origins])
+        labels, between = [suggestion.labels[n] for n in origins], distances[origins][:, origins]
+        if separation.calls:  # A leftover is of no type, so it stays out of the whistles' branch.
+            pieces = zip(separation.pieces, labels, strict=True)
+            labels = [label if piece.call else BACKGROUND for piece, label in pieces]
+        else:
+            between += 0.02 * (1 - np.eye(len(origins)))
+        tree = constrained_dendrogram(replace(suggestion, labels=tuple(labels), distances=between))
         points = points[origins] + np.outer(nudges, (0.06, 0))
         return cls(tree, points, stress, energies / (energies.sum() or 1))
 
@@ -121,10 +129,24 @@ def cut_tree(
 def digest(sound: Sound, separation: Separation) -> Sound:
     """The sound itself, or evenly spaced snatches of it if the separation is too long to read."""
     excerpt = separation.excerpt
-    if not separation.in_blocks or excerpt.frames <= _SNATCHES * _SNATCH:
+    if sound.stop - sound.start <= _SNATCHES * _SNATCH:
         return sound
-    starts = np.linspace(excerpt.start, excerpt.stop - _SNATCH, _SNATCHES).astype(int).tolist()
-    snatches = np.array([sound.read(start, start + _SNATCH) for start in starts])
+    if not separation.in_blocks:
+        return _snatches(sound, sound.start, sound.stop) if separation.calls else sound
+    return _snatches(sound, excerpt.start, excerpt.stop)
+
+
+def _energy(sound: Sound) -> float:
+    """Estimated from snatches if the sound is long."""
+    share = _SNATCHES * _SNATCH / max(sound.stop - sound.start, 1)
+    if share > 0.5:
+        return sound.energy()
+    return _snatches(sound, sound.start, sound.stop).energy() / share
+
+
+def _snatches(sound: Sound, start: int, stop: int) -> Sound:
+    starts = np.linspace(start, stop - _SNATCH, _SNATCHES).astype(int).tolist()
+    snatches = np.array([sound.read(first, first + _SNATCH) for first in starts])
     Block(0, _SNATCH, _FADE, _FADE).fade(snatches)  # or each join would be a click
     return Clip(snatches.ravel(), sound.rate)
 
@@ -147,14 +169,16 @@ def constrained_dendrogram(suggestion: Suggestion) -> Branch:
     if len(branches) < 2:
         return branches[0] if branches else Branch(())
     apart = distances + 100 * len(labels) * (labels[:, None] != labels)
-    merges = scipy.cluster.hierarchy.linkage(
-        apart[np.triu_indices(len(labels), 1)], suggestion.linkage
-    )
+    condensed = scipy.spatial.distance.squareform(apart, checks=False)
+    merges = scipy.cluster.hierarchy.linkage(condensed, suggestion.linkage)
+    mixed = [False] * len(labels)  # whether each branch holds more than one group
     highest = 0.0
     for left, right, height, _ in merges:
-        pair = sorted((branches[int(left)], branches[int(right)]), key=lambda one: min(one.leaves))
+        pair = sorted((branches[int(left)], branches[int(right)]), key=lambda one: one.leaves[0])
         leaves = pair[0].leaves + pair[1].leaves
-        if len(set(labels[list(leaves)])) > 1:
+        differ = labels[leaves[0]] != labels[leaves[-1]]
+        mixed.append(bool(differ) or mixed[int(left)] or mixed[int(right)])
+        if mixed[-1]:
             between = distances[np.ix_(pair[0].leaves, pair[1].leaves)].mean()
             height = max(between, 1.15 * highest + 0.01)
         highest = max(highest, float(height))
@@ -166,19 +190,26 @@ def mds(distances: Floats, like: Floats | None = None) -> tuple[Floats, float]:
     """Points in a plane, by metric multidimensional scaling, and Kruskal's stress.
 
     The map is turned and mirrored to lie as near as it can to an earlier one, `like`.
+    Many points are placed by their distances from some of them (landmark MDS).
     """
     count = len(distances)
     if count < 2:
         return np.zeros((count, 2)), 0.0
-    centring = np.eye(count) - 1 / count
-    values, vectors = np.linalg.eigh(-0.5 * centring @ distances**2 @ centring)
+    chosen = np.linspace(0, count - 1, min(count, _LANDMARKS)).round().astype(int)
+    distances = distances[:, chosen]
+    centring = np.eye(len(chosen)) - 1 / len(chosen)
+    values, vectors = np.linalg.eigh(-0.5 * centring @ distances[chosen] ** 2 @ centring)
     points = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
+    if count > len(chosen):  # Each begins at its nearest landmark.
+        points = points[distances.argmin(axis=1)]
     for _ in range(40):  # SMACOF: Guttman's transform, each step of which lowers the stress
-        spacing = scipy.spatial.distance.cdist(points, points)
+        landmarks = points[chosen] - points[chosen].mean(axis=0)
+        points = points - points[chosen].mean(axis=0)
+        spacing = scipy.spatial.distance.cdist(points, landmarks)
         ratios = distances / np.maximum(spacing, 1e-9) * (spacing > 1e-9)
-        points = (ratios.sum(axis=1)[:, None] * points - ratios @ points) / count
+        points = (ratios.sum(axis=1)[:, None] * points - ratios @ landmarks) / len(chosen)
     if like is not None and like.shape == points.shape:
         left, _, right = np.linalg.svd(points.T @ like)
         points = points @ left @ right
-    errors = scipy.spatial.distance.cdist(points, points) - distances
-    return points, float(np.linalg.norm(errors) / np.linalg.norm(distances))
+    errors = scipy.spatial.distance.cdist(points, points[chosen]) - distances
+    return points, float(np.linalg.norm(errors) / (np.linalg.norm(distances) or 1))

@@ -42,6 +42,7 @@ class Sources:
     values: dict[str, float]
     notices: tuple[str, ...]
     kinds: list[Kinds]
+    better_method: str = ""
 
 
 def separate_block(
@@ -71,7 +72,7 @@ def separate_block(
                 times = track.times.astype(float) + excerpt.start + start
                 tracks[label - 1].append(replace(track, times=times))
     notices = found.notices + suggestion.notices
-    return Sources(names, sounds, tracks, dict(found.values), notices, kinds)
+    return Sources(names, sounds, tracks, dict(found.values), notices, kinds, found.better_method)
 
 
 def _suggestion(found: Decomposition, recipe: Recipe, settle: Callable[[int], int]) -> Suggestion:

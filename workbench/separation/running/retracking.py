@@ -130,9 +130,8 @@ def _sound_along(
     contour: Whistle, neighbours: Sequence[Whistle], gone: Sequence[_Run], unclaimed: Sound
 ) -> tuple[Sound, _Run | None]:
     """The contour's sound, and the old run that it follows for longest."""
-    misses = [abs(run.contour.at(contour.times) / contour.hertz - 1) for run in gone]
-    table = np.nan_to_num([*misses, np.full(len(contour.times), _ON_TRACK)], nan=np.inf)
-    followed = table.argmin(axis=0)
+    misses = [_miss(contour, run.contour) for run in gone]
+    followed = np.argmin([*misses, np.full(len(contour.times), _ON_TRACK)], axis=0)
     sounds = [*(run.sound for run in gone), WhistleSound(unclaimed, contour, neighbours)]
     edges = np.concatenate([[contour.start - STEP / 2], contour.times + STEP / 2])
     parts = []
@@ -144,6 +143,13 @@ def _sound_along(
         parts.append(_during(sounds[index], spans))
     counts = np.bincount(followed, minlength=len(sounds))[:-1]
     return Sum(parts, unclaimed.rate), gone[int(counts.argmax())] if counts.any() else None
+
+
+def _miss(contour: Whistle, old: Whistle) -> Floats:
+    """How far the old contour lies from each point, as a share of its frequency."""
+    beside = abs(contour.times - contour.times.clip(old.start, old.end)) < STEP / 2
+    hertz = np.interp(contour.times, old.times, old.hertz)
+    return np.where(beside, abs(hertz / contour.hertz - 1), np.inf)
 
 
 def _during(sound: Sound, spans: Sequence[tuple[float, float]]) -> Sound:

@@ -21,12 +21,14 @@ class BlockSummary:
         self._channel = channel
         self._blocks = 0
         self._damaged = 0
+        self._better_method = ""
         self._values = defaultdict[str, list[tuple[float, float]]](list)
         self._notices = defaultdict[str, list[tuple[str, str]]](list)
 
     def add(self, block: Block, sources: Sources) -> None:
         start, stop = (sample / self._channel.rate for sample in block.own)
         self._blocks += 1
+        self._better_method = self._better_method or sources.better_method
         self._damaged += damaged(self._channel, *block.own)
         for name, value in sources.values.items():
             self._values[name].append(((start + stop) / 2, value))
@@ -44,7 +46,8 @@ class BlockSummary:
                 step, label = math.ceil(len(found) / MOST_POINTS), name.replace("_", " ")
                 plots.append(Plot("Time (s)", label.capitalize(), seconds[::step], found[::step]))
         notices = (*damage_notices(self._damaged), *self._sentences())
-        return Decomposition(components, values, tuple(plots), notices)
+        better = self._better_method
+        return Decomposition(components, values, tuple(plots), notices, better_method=better)
 
     def _sentences(self) -> Iterator[str]:
         for (notice, where), *others in self._notices.values():

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from workbench.audio.recording import Recording
@@ -11,6 +12,7 @@ from workbench.core.files import atomic_folder, safe_names
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.separation.model.result import Separation
 from workbench.separation.model.tracks import stem_tracks, write_tracks
+from workbench.separation.storage.components import FOLDER, write_components
 from workbench.separation.storage.record import RECORD_NAME, Record, read_record
 
 
@@ -23,29 +25,38 @@ def save_stems(
     folder: str | Path,
     *,
     overwrite: bool = False,
+    components: bool = False,
     progress: Progress = no_progress,
     extra: Callable[[Path], None] | None = None,
 ) -> Path:
     """Write the stems and `separation.json` into `folder`, all or none, and return the folder.
 
     `overwrite` replaces the files of an earlier separation there, and never any other file.
+    `components` adds a file for each component, and their table.
     `extra` is given the draft of the folder, to add files such as a figure.
     """
     folder, excerpt, stems = Path(folder), separation.excerpt, separation.stems
     outdated = files_to_replace(folder, excerpt.channel.recording, overwrite=overwrite)
     files = [f"{name}.wav" for name in safe_names(stem.name for stem in stems)]
+    share = 0.5 if components else 1
     with atomic_folder(folder, replacing=outdated) as draft:
         for index, (stem, file) in enumerate(zip(stems, files, strict=True)):
-            step = portion(progress, index / len(stems), (index + 1) / len(stems))
+            step = portion(progress, share * index / len(stems), share * (index + 1) / len(stems))
             write_wav(draft / file, stem.sound, excerpt.start, excerpt.stop, step)
         written = set(draft.iterdir())
         if stem_tracks(separation):
             write_tracks(draft / "tracks.csv", separation)
+        if components:
+            write_components(draft, separation, portion(progress, share, 1))
         if extra:
             extra(draft)
-        attachments = sorted(path.name for path in set(draft.iterdir()) - written)
+        added = set(draft.rglob("*")) - written
+        attachments = sorted(path.relative_to(draft).as_posix() for path in added if path.is_file())
         text = Record.describing(separation, files, attachments).model_dump_json(indent=2)
         (draft / RECORD_NAME).write_text(text + "\n", encoding="utf-8", newline="")
+    if outdated:
+        with suppress(OSError):  # it is in use again, or holds files of the user's own
+            (folder / FOLDER).rmdir()
     return folder
 
 
@@ -59,7 +70,7 @@ def files_to_replace(folder: Path, recording: Recording, *, overwrite: bool) -> 
     try:
         listed = read_record(path).files
         # A record can be edited, so it only picks among the files that are really in the folder.
-        files = [folder / name for name in listed if Path(name).name == name]
+        files = [folder / name for name in listed if _is_own(name)]
         files = sorted(file for file in files if file.is_file())
         holds_recording = any(map(recording.is_stored_in, files))
     except OSError as error:
@@ -74,3 +85,9 @@ def files_to_replace(folder: Path, recording: Recording, *, overwrite: bool) -> 
             "Choose another folder."
         )
     return files
+
+
+def _is_own(name: str) -> bool:
+    """Whether a listed file lies in the folder itself, or in that of the components."""
+    name = name.removeprefix(f"{FOLDER}/")
+    return Path(name).name == name

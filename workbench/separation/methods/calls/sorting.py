@@ -36,9 +36,12 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
     def distances() -> Floats:
         """Only whistles differ within a stem, so that a cut of the tree parts nothing else."""
         shape, rows = between_whistles(), list(whistles)
-        apart = (labels[:, None] != labels).astype(np.float32)
+        groups = np.where([call is None for call in calls], BACKGROUND, labels)
+        apart = (groups[:, None] != groups).astype(np.float32)
         apart[rows] = apart[:, rows] = 1
-        apart[np.ix_(rows, rows)] = shape / max(shape.max(initial=0), shapes.ALIKE) / 2
+        apart[np.ix_(rows, rows)] = shapes.for_linkage(
+            shape / max(shape.max(initial=0), shapes.ALIKE)
+        )
         return apart
 
     names = [type_name(n) for n in range(1, count + 1)] if count > 1 else [WHISTLES]

@@ -29,6 +29,7 @@ _NOTHING = (
     "No harmonic sound was found, so everything is in the background. "
     "Check the range of pitches, or raise the sensitivity."
 )
+_CHORUS = "This is a chorus. The calls method gives each whistle by itself, however many there are."
 
 
 def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
@@ -70,6 +71,9 @@ def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     pitches = np.array([laid_out(lane, grid.frames) for lane in lanes])
     progress(0.5)
     notices = _crowding(grid, magnitudes, pitches, settings)
+    chorus = bool(notices) and settings.sound == "whistles"
+    if chorus:
+        notices += (_CHORUS,)
     if len(kept) < len(energies):
         notices += (
             f"Only the strongest {len(kept)} of {len(energies)} stretches were kept. "
@@ -83,7 +87,8 @@ def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
         for number, lane in enumerate(places, 1)
     )
     arrays = {"affinities": pulls, "energies": energies[kept]}
-    return Decomposition(components, notices=notices, arrays=arrays)
+    better = "calls" if chorus else ""
+    return Decomposition(components, notices=notices, arrays=arrays, better_method=better)
 
 
 def _crowding(
