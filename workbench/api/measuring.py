@@ -65,7 +65,7 @@ def measure(
     ----------
     source : recording, str, Path or separation
         A recording is first separated by the default method. Of a separation, each stem is
-        searched for the kinds of call that it holds.
+        searched for the kinds of call that it holds. A separation into calls gives those calls.
     preset : str, optional
         Of the default method. Not for a separation.
     settings : dict, optional
@@ -125,7 +125,8 @@ def measure(
         )
     else:
         separation = source
-        found = run.measure(separation, plan.detectors, within=excerpt, progress=progress)
+        detectors = separation.recipe.detectors().changed(changes)
+        found = run.measure(separation, detectors, within=excerpt, progress=progress)
     found = replace(found, notices=(*found.notices, *left_out, *doubts))
     return Measurements(
         **tables_of(found, recording, full_scale, curve),

@@ -25,6 +25,7 @@ def save(
     extra: Callable[[Path], None] | None = None,
     rocca: bool = False,
     artwarp: bool = False,
+    components: bool = False,
 ) -> Path:
     """Write a result into `folder` as the command line would, all or nothing. Return the folder.
 
@@ -44,6 +45,9 @@ def save(
     rocca, artwarp : bool
         For measurements: also write each contour as the CSV file that ROCCA writes (and cannot
         read), or in the format of ARTwarp.
+    components : bool
+        For a separation: also write each component as a WAV file of its own length, and their
+        times in `components.csv`.
 
     Examples
     --------
@@ -64,11 +68,20 @@ def save(
         raise ArgumentError.of("extra", extra, "a function that takes a folder")
     if extra and not isinstance(result, Separation):
         raise SettingError("`extra` is only for a separation.")
+    if (components := as_switch("components", components)) and not isinstance(result, Separation):
+        raise SettingError("`components` is only for a separation.")
     if (rocca or artwarp) and not isinstance(result, Measurements):
         raise SettingError("`rocca` and `artwarp` are only for what workbench.measure returns.")
 
     if isinstance(result, Separation):
-        save_stems(result, folder, overwrite=overwrite, progress=progress, extra=extra)
+        save_stems(
+            result,
+            folder,
+            overwrite=overwrite,
+            components=components,
+            progress=progress,
+            extra=extra,
+        )
     elif isinstance(result, Measurements):
         _save_tables(result, folder, overwrite, rocca, artwarp)
     else:

@@ -62,6 +62,7 @@ class Separating:
     selections: Selections | None = None
     repeat: Record | None = None
     figure: bool = False
+    components: bool = False
     placement: Placement | None = field(default=None, compare=False)
 
     record_name: ClassVar[str] = RECORD_NAME
@@ -70,7 +71,7 @@ class Separating:
     @property
     def extras(self) -> list[str]:
         """What is written only on request, and changes nothing else."""
-        return ["figure"] if self.figure else []
+        return [name for name in ("figure", "components") if getattr(self, name)]
 
     def among(self, recordings: Iterable[Path]) -> Self:
         """The task for a run over these recordings, between which a table's rows are shared."""
@@ -107,7 +108,7 @@ class Separating:
         """Bytes. Unless it is told, a method decides on the number of stems as it goes."""
         sources = self.recipe.sources
         stems = len(self.repeat.stems) if self.repeat else sources + 1 if sources else _USUAL_STEMS
-        return _SMALL_FILES + 4 * stems * excerpt.frames
+        return _SMALL_FILES + 4 * stems * (1 + self.components) * excerpt.frames
 
     def outdated(self, job: Job, recording: Recording) -> list[Path]:
         return export.files_to_replace(job.folder, recording, overwrite=True)
@@ -120,7 +121,13 @@ class Separating:
         else:
             separation = run.separate(excerpt, self.recipe, step)
         extra = partial(_add_figure, separation) if self.figure else None
-        export.save_stems(separation, folder, progress=portion(progress, 0.9, 1), extra=extra)
+        export.save_stems(
+            separation,
+            folder,
+            components=self.components,
+            progress=portion(progress, 0.9, 1),
+            extra=extra,
+        )
         doubts = calibration_for(recording).notices if self.figure else ()
         return [*job.notices, *recording.notices, *separation.notices, *doubts]
 
@@ -222,12 +229,13 @@ Task = Separating | Measuring
 def plan_of(saved: SavedSettings) -> MeasurePlan:
     """How to measure with these settings."""
     recipe = measuring_recipe(saved.recipe)
-    if recipe.method is not saved.recipe.method:
+    if recipe.method is not saved.recipe.stems_recipe().method:
         raise SettingError(
             f"These settings are for the {saved.recipe.method.name} method, but measuring uses "
             f"the {recipe.method.name} method. Save settings with that method chosen."
         )
-    return MeasurePlan(recipe, saved.detectors, saved.channel, band=saved.band, clock=saved.clock)
+    detectors = saved.recipe.detectors(saved.detectors)
+    return MeasurePlan(recipe, detectors, saved.channel, band=saved.band, clock=saved.clock)
 
 
 def _as_floats(

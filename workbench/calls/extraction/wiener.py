@@ -17,7 +17,7 @@ from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats, Integers, Samples
 from workbench.transforms.stft import Stft
 
-_WINDOW = 0.0107  # seconds
+_WINDOW = 0.0133  # seconds
 _REACH = 10  # bins on either side of a harmonic
 _MOST_HARMONICS = 10
 _AUDIBLE = 3.0  # times the noise's power, which an overtone must reach to be modelled
@@ -25,18 +25,16 @@ _AUDIBLE_SHARE = 0.1  # of its frames
 _EDGE = 0.004  # seconds over which a ridge dies away beyond its contour
 
 # The shape of a ridge: widths in bins, and how many seconds of its sweep widen it.
-_CORE, _FLUTTER, _CORE_SWEEP = 0.75, 0.27, 0.0015
-_SKIRT, _SKIRT_SWEEP, _SKIRT_SHARE = 2.7, 0.003, 0.03
+_CORE, _FLUTTER, _CORE_SWEEP = 0.65, 0.17, 0.0015
+_SKIRT, _SKIRT_SWEEP, _SKIRT_SHARE = 3.0, 0.003, 0.18
 _SKIRT_LAG = 0.004  # seconds by which the skirt trails the contour, as echoes do
 
 # The fit of the levels. Longer smoothing is steadier at crossings, and follows fading less well.
 _ROUNDS = 2
-_QUICK, _SLOW = 2.0, 20.0  # frames
-_TRUST = 0.05  # weight of the slow level, against a frame in which the ridge is alone
+_QUICK, _SLOW = 4.0, 20.0  # frames
+_TRUST = 0.15  # weight of the slow level, against a frame in which the ridge is alone
 _OVERTONE_CLAIM = 0.2  # of a fundamental's, before any level is known
 _NOISE_MARGIN = 1.3
-_OBSERVED = 0.5  # how far the gain follows the power that is seen, against the model's
-_SHARPNESS = 1.0
 _TINY = np.float32(1e-14)
 
 
@@ -113,7 +111,7 @@ def _ridges(whistles: Sequence[Whistle], times: Floats, spacing: float, ratio: F
     centres = harmonics[:, None] * pitch(0)[owners]
     nearest = np.rint(centres).astype(int)
     present = (presence[owners] > 0.1) & (nearest < bins)
-    loud = (ratio[frames, nearest.clip(0, bins - 1)] > 1.5 * _AUDIBLE) & present
+    loud = (ratio[frames, nearest.clip(0, bins - 1)] > _AUDIBLE) & present
     audible = (harmonics == 1) | (loud.sum(1) > _AUDIBLE_SHARE * present.sum(1))
     own = np.flatnonzero(audible & (owners == 0))
     rivals = np.flatnonzero(audible & (owners > 0))
@@ -134,7 +132,7 @@ def _ridges(whistles: Sequence[Whistle], times: Floats, spacing: float, ratio: F
     core *= columns(presence[owners] / width)
     wide = _SKIRT + _SKIRT_SWEEP * scipy.ndimage.maximum_filter1d(abs(slope), 7)
     skirt = np.square(1 + np.square((away + columns(_SKIRT_LAG * slope)) / columns(wide)))
-    shape = core + columns(3 * _SKIRT_SHARE * presence[owners] / wide) / skirt
+    shape = core + columns(_SKIRT_SHARE * presence[owners] / wide) / skirt
     cells = (frames * bins + middle)[..., None] + steps
     return _Ridges(cells, core, shape, number[:, 0], len(own))
 
@@ -167,11 +165,11 @@ def _fitted(ridges: _Ridges, heard: Floats, noise: Floats) -> Floats:
 def _gain(ridges: _Ridges, power: Floats, heard: Floats, noise: Floats) -> Floats:
     """At the cells of the whistle's own ridges: its share of the tones, times theirs of all."""
     own = ridges.own
-    sharp = power**_SHARPNESS
-    share = ridges.summed(sharp[:own], own) / (ridges.summed(sharp, own) + 1e-36)
+    tonal = ridges.summed(power, own) + np.float32(1e-36)
+    share = ridges.summed(power[:own], own) / tonal
     near = scipy.ndimage.uniform_filter(heard[:own], (1, 3, 3))
     seen = np.maximum((near + heard[:own] * 0.5) / 1.5 - noise[:own], 0.05 * noise[:own])
-    tonal = ridges.summed(power, own) ** (1 - _OBSERVED) * seen**_OBSERVED
+    tonal = np.sqrt(tonal) * np.sqrt(seen)  # between the model's power and that which is seen
     return np.asarray(share * tonal / (tonal + noise[:own]))
 
 

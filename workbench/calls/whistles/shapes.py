@@ -16,7 +16,7 @@ from workbench.core.arrays import Floats, Integers
 
 LINKAGE = "ward"
 
-ALIKE = 0.04
+ALIKE = 0.035
 """The distance below which two whistles are taken to resemble each other."""
 
 # The weight of each difference, against that of the shapes in log frequency.
@@ -68,20 +68,27 @@ def similar(contour: Contour, contours: Sequence[Contour], limit: float = ALIKE)
     return [int(index) for index in apart.argsort(kind="stable") if apart[index] < limit]
 
 
+def dissimilarities(contours: Sequence[Contour]) -> Floats:
+    """The `distances` as they are clustered, from 0 to 1.
+
+    Their square root is taken, and short contours weigh less, as in Ward's criterion. So a few odd
+    fragments do not each take a type to themselves.
+    """
+    apart, durations = distances(contours), np.array([one.duration for one in contours])
+    lightness = np.maximum(np.percentile(durations, 75) / durations, 1) if len(apart) else durations
+    apart = np.sqrt(apart * 2 / np.add.outer(lightness, lightness, dtype=np.float32))
+    return np.asarray(apart / max(apart.max(initial=0), ALIKE**0.5))
+
+
 def types(apart: Floats, count: int) -> Integers:
-    """For each contour its type, from 0 in order of first appearance, given their `distances`."""
+    """For each contour its type, from 0 in order of first appearance, from `dissimilarities`."""
     if len(apart) <= count:
         return np.arange(len(apart))
     condensed = scipy.spatial.distance.squareform(apart, checks=False)
-    merges = scipy.cluster.hierarchy.linkage(for_linkage(condensed), LINKAGE)
+    merges = scipy.cluster.hierarchy.linkage(condensed, LINKAGE)
     clusters = scipy.cluster.hierarchy.fcluster(merges, count, "maxclust")
     _, firsts, numbers = np.unique(clusters, return_index=True, return_inverse=True)
     return np.asarray(firsts.argsort().argsort()[numbers])
-
-
-def for_linkage(apart: Floats) -> Floats:
-    """The square root, so that a few odd contours do not each take a type to themselves."""
-    return np.sqrt(apart)
 
 
 def _sampled(contours: Sequence[Contour]) -> tuple[Floats, Floats]:

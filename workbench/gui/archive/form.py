@@ -133,7 +133,7 @@ class Form(QWidget):
         """Shows the settings as they now are. Raises with what is still to be chosen."""
         self.words.clear()
         saved = self._settings()
-        other = measuring_recipe(saved.recipe).method is not saved.recipe.method
+        other = measuring_recipe(saved.recipe).method is not saved.recipe.stems_recipe().method
         aside = self.measure.isChecked() and other
         self.words.setText(
             in_words(saved) + " Measuring uses consistent separation, with its defaults." * aside

@@ -29,7 +29,11 @@ class Order:
         if self.separate:
             tasks["Separating"] = Separating(saved.recipe, saved.channel, band=saved.band)
         if self.measure:
-            plan = plan_of(replace(saved, recipe=measuring_recipe(saved.recipe)))
+            recipe, detectors = (
+                measuring_recipe(saved.recipe),
+                saved.recipe.detectors(saved.detectors),
+            )
+            plan = plan_of(replace(saved, recipe=recipe, detectors=detectors))
             tasks["Measuring"] = Measuring(plan)
         return tasks
 

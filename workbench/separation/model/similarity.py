@@ -12,7 +12,7 @@ import scipy
 from workbench.audio.sound import Clip, Sound
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats
-from workbench.separation.model.grouping import BACKGROUND, WHISTLES, Grouping, type_name
+from workbench.separation.model.grouping import BACKGROUND, CLICKS, WHISTLES, Grouping, type_name
 from workbench.separation.model.method import Suggestion
 from workbench.separation.model.result import Separation
 from workbench.transforms.blocks import Block
@@ -110,7 +110,11 @@ def cut_tree(
             numbers[n] = order[0] if len(order) == 1 else -1 - BACKGROUND
     for n in whistles:
         numbers[n] = clusters[n]
+    held = {grouping.labels[n] for n in whistles}
     fixed = {number: -1 - number for number in numbers if number < 0}
+    fixed |= {
+        -1 - one.id: one.id for one in grouping.groups if one.name == CLICKS and one.id not in held
+    }
     grouping = grouping.clustered(numbers, taken, fixed)
     ids = dict.fromkeys(grouping.labels[n] for n in whistles)
     unnamed = [id for id in ids if _AUTOMATIC_NAME.fullmatch(grouping.group(id).name)]

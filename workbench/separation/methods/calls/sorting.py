@@ -22,7 +22,7 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
 
     @cache
     def between_whistles() -> Floats:
-        return shapes.distances(list(whistles.values()))
+        return shapes.dissimilarities(list(whistles.values()))
 
     labels = np.full(len(calls), BACKGROUND)
     labels[list(whistles)] = 1 + (shapes.types(between_whistles(), count) if count > 1 else 0)
@@ -39,9 +39,7 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
         groups = np.where([call is None for call in calls], BACKGROUND, labels)
         apart = (groups[:, None] != groups).astype(np.float32)
         apart[rows] = apart[:, rows] = 1
-        apart[np.ix_(rows, rows)] = shapes.for_linkage(
-            shape / max(shape.max(initial=0), shapes.ALIKE)
-        )
+        apart[np.ix_(rows, rows)] = shape
         return apart
 
     names = [type_name(n) for n in range(1, count + 1)] if count > 1 else [WHISTLES]

@@ -1,0 +1,50 @@
+"""The sound of one call, against sounds whose parts are known."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tests.support import level
+from workbench.audio.sound import Clip
+from workbench.calls.clicks import Clicks, ClickSettings
+from workbench.calls.clicks.table import MEASURES
+from workbench.calls.extraction.leftover import Leftover
+from workbench.calls.extraction.trains import train_sounds
+from workbench.calls.extraction.whistles import WhistleSound
+from workbench.calls.whistles.contour import Whistle
+
+RATE = 32_000
+
+
+def test_a_long_whistle_comes_out_with_its_overtone_and_without_seams():
+    times = np.arange(7 * RATE) / RATE
+    hertz = 5000 + 1500 * np.sin(5 * times)
+    phase = 2 * np.pi * np.cumsum(hertz) / RATE
+    truth = np.sin(phase) + 0.5 * np.sin(2 * phase)
+    mixture = Clip(
+        (truth + np.random.default_rng(0).normal(0, 0.25, len(times))).astype("f4"), RATE
+    )
+    sound = WhistleSound(mixture, Whistle(times[::80], hertz[::80], times[::80] * np.nan))
+    errors = (sound.read(0, len(times)) - truth).reshape(70, -1)
+    assert max(level(part, truth[: len(part)]) for part in errors[1:-1]) < -14
+
+
+def test_interleaved_trains_come_apart_and_echoes_stay_with_their_clicks():
+    first, second = 0.1 + 0.05 * np.arange(8), 0.105 + 0.05 * np.arange(8)
+    one, other = np.zeros((2, RATE), np.float32)
+    one[np.rint(np.append(first, first + 0.012) * RATE).astype(int)] = 1
+    other[np.rint(second * RATE).astype(int)] = 0.5
+    times = np.sort(np.append(first, second))
+    clicks = Clicks.of(times, np.ones((16, MEASURES)), ClickSettings())
+    clicks = replace(clicks, echo=np.tile([0.012, 0], 8))
+    trains = [clicks.train_of(np.arange(start, 16, 2)) for start in (0, 1)]
+    sounds = train_sounds(Clip(one + other, RATE), clicks, trains)
+    np.testing.assert_allclose([sound.read(0, RATE) for sound in sounds], [one, other], atol=1e-6)
+
+
+def test_the_leftover_holds_no_negative_of_what_was_taken_and_reads_alike_anywhere():
+    low, high = np.sin(np.outer([0.5, 2], np.arange(RATE))).astype("f4") * np.hanning(RATE)
+    leftover = Leftover(Clip((low + high).astype("f4"), RATE), Clip(2 * high.astype("f4"), RATE))
+    whole = leftover.read(0, RATE)
+    assert level(whole - low, low) < -40
+    np.testing.assert_allclose(leftover.read(12_345, 13_000), whole[12_345:13_000], atol=1e-5)
