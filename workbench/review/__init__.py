@@ -1,0 +1,1 @@
+"""Checking the calls of a whole deployment: its results, the verdicts on them, and their sound."""

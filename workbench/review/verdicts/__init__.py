@@ -1,0 +1,1 @@
+"""What reviewers decided: how it is stored, and found again among new results."""

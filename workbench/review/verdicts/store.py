@@ -1,0 +1,154 @@
+"""`review.sqlite`: every verdict, committed as it is given, so that a kill loses none."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.errors import WorkbenchError
+from workbench.core.versions import refuse_newer
+
+STORE_NAME = "review.sqlite"
+FORMAT_VERSION = 1
+
+_APPLICATION = 0x44575276  # "DWRv", which tells our databases from others of the same name
+_PLACE = """
+    file TEXT NOT NULL, sha256 TEXT NOT NULL, channel INTEGER NOT NULL,
+    start_s REAL NOT NULL, end_s REAL NOT NULL, min_hz REAL NOT NULL, max_hz REAL NOT NULL
+"""
+_SCHEMA = (
+    f"""CREATE TABLE verdicts (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, {_PLACE},
+        verdict TEXT NOT NULL, kind TEXT NOT NULL, drawn INTEGER NOT NULL,
+        reviewer TEXT NOT NULL, given_at TEXT NOT NULL, shape_rows INTEGER NOT NULL, shape BLOB
+    )""",
+    """CREATE TABLE samples (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, drawn_at TEXT NOT NULL, reviewer TEXT NOT NULL,
+        scope TEXT NOT NULL, population INTEGER NOT NULL, seed INTEGER NOT NULL,
+        size INTEGER NOT NULL, checked INTEGER NOT NULL, correct INTEGER NOT NULL
+    )""",
+    f"CREATE TABLE sampled (sample INTEGER NOT NULL REFERENCES samples, {_PLACE})",
+    "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    f"PRAGMA application_id = {_APPLICATION}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+)
+PLACE_COLUMNS = "file, sha256, channel, start_s, end_s, min_hz, max_hz"
+_COLUMNS = f"{PLACE_COLUMNS}, verdict, kind, drawn, reviewer, given_at"
+
+
+class Place(NamedTuple):
+    """Where a call lies, in seconds and hertz. The band is 0 to 0 if the tables give none."""
+
+    file: str
+    sha256: str
+    channel: int
+    start: float
+    end: float
+    low: float
+    high: float
+
+
+class Verdict(NamedTuple):
+    """`kind` is blank if the detector's stands. A `drawn` verdict brings its own contour."""
+
+    place: Place
+    verdict: str
+    kind: str
+    drawn: bool
+    reviewer: str
+    given_at: str
+
+
+class Store:
+    """Made at the first write. Each call opens and closes it, so the folder can always be moved.
+
+    A verdict's shape has a row of seconds and, if it is a contour, rows of hertz and decibels.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / STORE_NAME
+
+    def verdicts(self) -> dict[int, Verdict]:
+        """By id, oldest first."""
+        rows = self.query(f"SELECT id, {_COLUMNS} FROM verdicts ORDER BY id")
+        return {row[0]: Verdict(Place(*row[1:8]), *row[8:]) for row in rows}
+
+    def shapes(self, ids: Sequence[int]) -> dict[int, Floats]:
+        listed = ",".join(map(str, ids))
+        rows = self.query(f"SELECT id, shape_rows, shape FROM verdicts WHERE id IN ({listed})")
+        try:
+            return {id: np.frombuffer(shape, "<f8").reshape(count, -1) for id, count, shape in rows}
+        except (ValueError, TypeError) as error:
+            raise WorkbenchError(f"{self.path} is damaged: a contour cannot be read.") from error
+
+    def add(self, verdicts: Sequence[tuple[Verdict, Floats]]) -> list[int]:
+        """Store all of them or none, and return their ids."""
+        insert = f"INSERT INTO verdicts ({_COLUMNS}, shape_rows, shape) VALUES ({'?,' * 13}?)"
+        with self.writing() as database:
+            rows = (
+                (*one.place, *one[1:], len(shape), shape.astype("<f8").tobytes())
+                for one, shape in verdicts
+            )
+            return [database.execute(insert, row).lastrowid or 0 for row in rows]
+
+    def remove(self, ids: Sequence[int]) -> None:
+        with self.writing() as database:
+            database.executemany("DELETE FROM verdicts WHERE id = ?", [(id,) for id in ids])
+
+    def revision(self) -> str:
+        """Text that is the same only for the same verdicts, since no id is ever used twice."""
+        found = self.query("SELECT count(*), max(id), sum(id) FROM verdicts")
+        return " ".join(map(str, found[0])) if found and found[0][0] else ""
+
+    def setting(self, name: str) -> str:
+        found = self.query("SELECT value FROM settings WHERE name = ?", name)
+        return str(found[0][0]) if found else ""
+
+    def set_setting(self, name: str, value: str) -> None:
+        with self.writing() as database:
+            database.execute("REPLACE INTO settings VALUES (?, ?)", (name, value))
+
+    def query(self, statement: str, *values: object) -> list[Any]:
+        if not self.path.exists():
+            return []
+        with self._connected("read") as database:
+            return database.execute(statement, values).fetchall() if self._is_made(database) else []
+
+    @contextmanager
+    def writing(self) -> Iterator[sqlite3.Connection]:
+        """One transaction, which is on the disk when the block ends."""
+        with self._connected("write") as database:
+            self._is_made(database)  # a newer file is refused before it is locked
+            database.execute("PRAGMA synchronous = FULL")
+            database.execute("BEGIN IMMEDIATE")
+            for statement in () if self._is_made(database) else _SCHEMA:
+                database.execute(statement)
+            yield database
+            database.execute("COMMIT")
+
+    @contextmanager
+    def _connected(self, verb: str) -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(sqlite3.connect(self.path, isolation_level=None)) as database:
+                yield database
+        except sqlite3.Error as error:
+            raise WorkbenchError(f"Cannot {verb} the verdicts in {self.path}: {error}.") from error
+
+    def _is_made(self, database: sqlite3.Connection) -> bool:
+        """False for an empty database, which a kill during the first write leaves."""
+        if not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+            return False
+        if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+            raise WorkbenchError(f"{self.path} is not a review by Dolphin Workbench.")
+        version = database.execute("PRAGMA user_version").fetchone()[0]
+        refuse_newer(self.path, version, FORMAT_VERSION)
+        return True
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
