@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 from psygnal import Signal
 
-from workbench.archive.totals.results import Unreadable
 from workbench.audio.recording import Channel
 from workbench.audio.sound import Sound
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats, Integers
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
+from workbench.measuring.reading import Unreadable
 from workbench.review.recordings import RecordingFinder
 from workbench.review.results.details import OTHER_CONTOURS, read_clicks, read_contours
 from workbench.review.results.files import MeasuredFile

@@ -21,10 +21,10 @@ from workbench.archive.totals.hours import (
 from workbench.archive.totals.joins import joined_calls
 from workbench.archive.totals.joins.chains import LAST_FILE, Amendments
 from workbench.archive.totals.joins.trains import TRAIN_FILE
-from workbench.archive.totals.results import Cells, Measured, Unreadable, reading
 from workbench.audio.clock.timeline import Timeline
 from workbench.core.files import atomic_folder
 from workbench.core.progress import Progress, no_progress
+from workbench.measuring.reading import Cells, Measured, Unreadable, reading
 from workbench.tables.writing import cell, csv_text, write_csv
 
 NAMES = (

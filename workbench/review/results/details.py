@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.archive.totals.results import Unreadable
 from workbench.core.arrays import Floats
+from workbench.measuring.reading import Unreadable
 from workbench.review.results.parsing import CsvTable
 
 CLICK_COLUMNS = (

@@ -11,10 +11,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from workbench.archive.totals.results import Measured, Unreadable, reading
 from workbench.core.arrays import Floats
 from workbench.core.files import display_name
 from workbench.measuring.export import RECORD_NAME
+from workbench.measuring.reading import Measured, Unreadable, reading
 from workbench.tables.writing import uncell
 
 FILES_TABLE = "all-files.csv"

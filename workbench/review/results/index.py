@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.archive.totals.results import Unreadable
 from workbench.calls.whistles.measures import HEADINGS
 from workbench.core.arrays import Floats, Integers
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_file
 from workbench.core.progress import Progress, no_progress
 from workbench.measuring.export import RECORD_NAME
+from workbench.measuring.reading import Unreadable
 from workbench.review.results.files import IS_A_COPY, MeasuredFile, listed_problems, result_folders
 from workbench.review.results.parsing import CsvTable
 

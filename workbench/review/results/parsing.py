@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.archive.totals.results import reading
 from workbench.core.arrays import Floats
+from workbench.measuring.reading import reading
 from workbench.tables.writing import uncell
 
 

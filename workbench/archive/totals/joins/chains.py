@@ -8,9 +8,9 @@ from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, TypeVar
 
-from workbench.archive.totals.results import Cells, Measured, Unreadable
 from workbench.audio.clock.continuity import follows, series_of
 from workbench.audio.clock.timeline import Timeline
+from workbench.measuring.reading import Cells, Measured, Unreadable
 
 Part = TypeVar("Part")
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.archive.totals.joins.chains import Amendments, Link, best_pairs, number
-from workbench.archive.totals.results import Cells, Unreadable, read_record, read_rows
 from workbench.calls.clicks import ClickSettings
+from workbench.measuring.reading import Cells, Unreadable, read_record, read_rows
 from workbench.tables.writing import cell
 
 TRAIN_FILE = "train_file"

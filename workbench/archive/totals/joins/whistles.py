@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.archive.totals.joins.chains import Amendments, Link, best_pairs, number
-from workbench.archive.totals.results import Cells, Unreadable, read_record, read_rows
 from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.calls.whistles.measures import contour_measures
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.arrays import Floats
+from workbench.measuring.reading import Cells, Unreadable, read_record, read_rows
 from workbench.tables.writing import cell
 
 _FITTED = 16  # points that give the course of a contour's end
