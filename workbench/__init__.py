@@ -27,6 +27,7 @@ __all__ = [
     "figure",
     "from_array",
     "measure",
+    "mend",
     "open",
     "regroup",
     "repeat",
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from workbench.api.figures import figure
     from workbench.api.listening import results
     from workbench.api.measuring import measure
+    from workbench.api.mending import mend
     from workbench.api.recordings import from_array, open
     from workbench.api.saving import save
     from workbench.api.scoring import score
@@ -61,6 +63,7 @@ _NAMES_BY_MODULE = {
     "api.figures": "figure",
     "api.listening": "results",
     "api.measuring": "measure",
+    "api.mending": "mend",
     "api.recordings": "from_array open",
     "api.saving": "save",
     "api.scoring": "score",

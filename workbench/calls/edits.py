@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from workbench.calls.clicks import Clicks, ClickSettings, Train, trains_of
 from workbench.calls.clicks.others import other_sounds
-from workbench.calls.finding import Calls
 from workbench.calls.others import OtherSound, in_order
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import (
@@ -26,6 +25,9 @@ from workbench.calls.whistles.contour import (
 )
 from workbench.core.arrays import Flags, Floats
 from workbench.core.errors import WorkbenchError
+
+if TYPE_CHECKING:  # The tracer is slow to import, and start-up does not need it.
+    from workbench.calls.finding import Calls
 
 Call = Whistle | Train | OtherSound
 
@@ -217,11 +219,11 @@ class Edits(_Model):
 
     def applied(
         self,
-        calls: Calls,
+        calls: "Calls",
         settings: DetectorSettings,
         span: tuple[float, float] = (0, np.inf),
         band: tuple[float, float] = (0, np.inf),
-    ) -> Calls:
+    ) -> "Calls":
         """The calls after the edits. What was added is cropped to a span in seconds and a band."""
         if not self:
             return calls

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from workbench.calls.edits import NO_EDITS, Call, Edits
 from workbench.calls.extraction.leftover import Leftover
 from workbench.calls.extraction.trains import Gated, train_sounds
 from workbench.calls.extraction.whistles import whistle_sounds
-from workbench.calls.finding import Calls, find_calls
 from workbench.calls.kinds import Kind
 from workbench.calls.others import OtherSound
 from workbench.calls.whistles.contour import Whistle
@@ -23,6 +23,9 @@ from workbench.separation.model.method import Decomposition, LazyComponent
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Search, Separation
 from workbench.separation.running.whole import suggest
+
+if TYPE_CHECKING:  # The tracer is slow to import, and start-up does not need it.
+    from workbench.calls.finding import Calls
 
 NO_CALLS = "No calls were found, so everything is in the background."
 
@@ -49,6 +52,8 @@ def separate_calls(
 def searched(
     tonal: Sound, impulsive: Sound, excerpt: Excerpt, recipe: Recipe, progress: Progress
 ) -> Search:
+    from workbench.calls.finding import find_calls
+
     settings, notices = recipe.detectors().suiting(excerpt.band, excerpt.rate)
     stems, span = ({WHISTLES: tonal}, {CLICKS: impulsive}), (excerpt.start, excerpt.stop)
     found = find_calls(*stems, excerpt.sound, *span, settings, progress, band=excerpt.band)
@@ -81,7 +86,7 @@ def assembled(
 
 
 def _parts(
-    excerpt: Excerpt, search: Search, calls: Calls, known: Iterable[Sound]
+    excerpt: Excerpt, search: Search, calls: "Calls", known: Iterable[Sound]
 ) -> Iterator[_Part]:
     """Whistles, trains and burst pulses, the two leftovers, and then the other sounds."""
     mixture, tonal, impulsive = (
@@ -127,7 +132,7 @@ def _sidebands(tonal: Sound, bursts: Sequence[Train]) -> dict[Train, Sound]:
     return {one: Gated(tonal, span, fade) for one, span in zip(bursts, spans, strict=True)}
 
 
-def _whole_trains(calls: Calls) -> list[Train]:
+def _whole_trains(calls: "Calls") -> list[Train]:
     return [train for train in calls.trains if train.kind != "buzz"]
 
 

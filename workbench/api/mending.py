@@ -1,0 +1,85 @@
+"""Mending contours by hand."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from workbench.api.arguments import as_separation
+from workbench.calls.edits import Call
+from workbench.calls.whistles.contour import Whistle, redrawn
+from workbench.core.arguments import ArgumentError, as_number, as_whole_number
+from workbench.core.errors import SettingError
+from workbench.separation.model.result import Separation
+from workbench.separation.running.editing import editable_contours, with_edits
+
+
+def mend(separation: Separation, action: str, *values: Any) -> Separation:
+    """Return a new separation with one edit, which changes its sounds and its measurements.
+
+    Parameters
+    ----------
+    separation : separation
+        Made by a method that finds calls or follows pitches.
+    action : str
+        "join", "split", "swap", "redraw", "draw", "delete", "reject" or "accept".
+    *values
+        Components are counted from 1, and times are seconds in the recording. Join takes two
+        components; split one and a time; swap two and the time from which they exchange tails;
+        redraw one, a list of times and a list of hertz; draw those two lists. Delete takes a
+        whistle, reject a call that is none, and accept an other sound that is a call.
+
+    Examples
+    --------
+    >>> calls = workbench.separate("recording.wav", method="calls")
+    >>> workbench.measure(workbench.mend(calls, "split", 1, 0.5)).whistles.row_count
+    2
+    """
+    edits, contours = as_separation(separation).edits, dict(editable_contours(separation))
+    if not contours and separation.calls is None:
+        raise SettingError("This separation has no contours to mend. Use the calls method.")
+
+    def index(number: object) -> int:
+        return as_whole_number("values", number, "a component's number, counted from 1") - 1
+
+    def whistle(number: object) -> Whistle:
+        if index(number) not in contours:
+            raise SettingError(f"Component {number} is not a whistle.")
+        return contours[index(number)]
+
+    def call(number: object) -> Call:
+        if found := {n: piece.call for n, piece in enumerate(separation.pieces)}.get(index(number)):
+            return found
+        raise SettingError(f"Component {number} is neither a call nor an other sound.")
+
+    def seconds(time: object) -> float:
+        return as_number("values", time, "a time in seconds")
+
+    if not isinstance(action, str):
+        raise ArgumentError.of("action", action, 'a word such as "join"')
+    match action, values:
+        case "join", (one, other):
+            edits = edits.joining(whistle(one), whistle(other))
+        case "split", (one, time):
+            edits = edits.splitting(whistle(one), seconds(time))
+        case "swap", (one, other, time):
+            edits = edits.swapping(whistle(one), whistle(other), seconds(time))
+        case "redraw", (one, times, hertz):
+            edits = edits.redrawing(whistle(one), _stroke(times, hertz))
+        case "draw", (times, hertz):
+            edits = edits.redrawing(None, _stroke(times, hertz))
+        case "delete", (one,):
+            edits = edits.deleting([whistle(one)])
+        case "accept" | "reject", (one,):
+            edits = edits.judging(call(one), is_call=action == "accept")
+        case _:
+            raise SettingError(
+                f"There is no action {action!r} of {len(values)} values. See help(workbench.mend)."
+            )
+    return with_edits(separation, edits)
+
+
+def _stroke(times: Sequence[float], hertz: Sequence[float]) -> Whistle:
+    try:
+        points = [(float(t), float(f)) for t, f in zip(times, hertz, strict=True)]
+    except (TypeError, ValueError) as error:
+        raise SettingError("A stroke is a list of times and as long a list of hertz.") from error
+    return redrawn(None, [time for time, _ in points], [pitch for _, pitch in points])
