@@ -132,6 +132,7 @@ def test_a_mend_outlives_separating_again_the_project_and_undo(user, view, tmp_p
 def test_one_selection_shows_in_every_view(user, view):
     measurements = user.window.tabs.currentWidget().content()
     assert len(column(measurements.whistles.table, "Confidence")) == len(whistles(user)) >= 3
+    assert not measurements.warning.isVisible()
     tab = user.window.tabs.open("Components")
     user.wait(lambda: tab.settled and tab.model.similarity)
     user.wait()
@@ -155,6 +156,9 @@ def test_one_selection_shows_in_every_view(user, view):
     user.press(".")
     assert user.document.picked_calls == [call]
     user.drag(view, user.at(view, 0.2, 3000), user.at(view, 0.4, 5000))
+    assert user.document.audition is None
+    user.press(".")
+    user.press("Ctrl+1")
     assert user.document.audition is None
 
 
@@ -198,7 +202,7 @@ def test_a_rough_stroke_snaps_to_a_deleted_whistle(user, view):
     assert si_sdr(selected_sound(user), WHISTLES[2]) > 12
 
 
-def test_a_call_becomes_an_other_sound_that_can_be_heard_and_restored(user, view, output):
+def test_calls_become_other_sounds_by_key_or_by_the_least_confidence(user, view, output):
     tab, count = user.window.tabs.open("Measurements"), len(whistles(user))
     click_on(user, view, later, 1.5)
     user.press("O")
@@ -215,10 +219,8 @@ def test_a_call_becomes_an_other_sound_that_can_be_heard_and_restored(user, view
     assert numbers(tab.whistles.table, "Confidence")[marked(tab.whistles.table)[0]] == 1
     assert len(whistles(user)) == count
 
-
-def test_the_least_confidence_moves_calls_to_the_other_sounds(user, view):
     before, every = user.document.separation, user.document.calls.every
-    user.window.tabs.open("Measurements").confidence.setValue(1)
+    tab.confidence.setValue(1)
     user.wait(lambda: user.document.separation is not before)
     assert user.document.separation.recipe.detectors().calls.least_confidence == 1
     assert len(user.document.calls.calls) == sum(call.confidence == 1 for call in every)

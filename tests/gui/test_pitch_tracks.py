@@ -1,10 +1,12 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from tests.gui.driving import pixels
 from tests.support import si_sdr, wav
+from workbench.separation.running import run
 
 RATE = 48_000
 TIME = np.arange(RATE) / RATE
@@ -95,3 +97,15 @@ def test_the_exported_tracks_follow_the_pitches(user, view, tmp_path):
     diagnostics = user.window.tabs.open("Diagnostics")
     user.wait()
     assert len(diagnostics.plots) >= 2
+
+
+def test_the_notice_of_a_chorus_offers_the_calls_method(user, view, monkeypatch):
+    pair = user.document.separation
+    found = replace(pair.decomposition, notices=("A chorus.",), better_method="calls")
+    with monkeypatch.context() as patch:
+        patch.setattr(run, "separate", lambda *_: replace(pair, decomposition=found))
+        user.separate()
+    user.click(user.window.shell.banner.button)
+    user.wait()
+    assert user.document.separation.calls
+    assert user.window.method.methods["calls"].isChecked()

@@ -135,7 +135,9 @@ class Document:
         for signal in (self.stems_changed, self.mix.changed):
             signal.connect(self.scene_changed)
         self.focus.changed.connect(self._follow_focus)
-        self.selection.changed.connect(self._give_way_to_box)
+        self._soloed = self.mix.value.soloed
+        self.selection.changed.connect(lambda: self._give_way(bool(self.selection.value)))
+        self.mix.changed.connect(self._follow_solo)
         self.others_shown.changed.connect(self._follow_others)
 
     @property
@@ -348,9 +350,13 @@ class Document:
             self._in_scene = state
             self.scene_changed.emit()
 
-    def _give_way_to_box(self) -> None:
-        """Play takes whichever was selected last: a box, or calls."""
-        if self.selection.value and self.picked_calls and not self.focus.value.hearing:
+    def _follow_solo(self) -> None:
+        before, self._soloed = self._soloed, self.mix.value.soloed
+        self._give_way(bool(self._soloed - before))
+
+    def _give_way(self, to_another: bool) -> None:
+        """Play takes whichever was chosen last: calls, a box or a soloed stem."""
+        if to_another and self.picked_calls and not self.focus.value.hearing:
             self.pick(())
 
     def _follow_others(self) -> None:

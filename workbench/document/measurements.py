@@ -32,7 +32,8 @@ class Measurements:
     @classmethod
     def of_calls(cls, separation: Separation) -> "Measurements":
         """The calls that are a separation's components. Nothing is traced again."""
-        return cls.of(measure(separation), {stem.name: stem.sound for stem in separation.stems})
+        sounds = {stem.name: stem.sound for stem in separation.stems}
+        return cls.of(measure(separation), sounds | {MIXTURE: separation.excerpt.channel})
 
     @property
     def whistles(self) -> tuple[MeasuredWhistle, ...]:

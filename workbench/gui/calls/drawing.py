@@ -22,7 +22,7 @@ SELECTED, HOVERED, OTHER, DOUBT = "#ffe14d", "#ffffff", "#a8adb5", "#ff5a4d"
 FOOT = 10
 """Pixels at the foot of a picture that are left to the ticks of single clicks."""
 
-_IN_TURN = ("#ffffff", "#8dff7a", "#ff9de2", "#c3b1ff")  # so that neighbours can be told apart
+_IN_TURN = ("#ffffff", "#8dff7a", "#ff8ad8", "#ffb070")  # so that neighbours can be told apart
 _SHADOW = QColor(0, 0, 0, 200)
 _REACH = 6  # pixels within which a contour is hit
 _CLICK_REACH = 2.5
@@ -104,7 +104,10 @@ class CallMarks:
     def _inks(self) -> dict[Call, str]:
         """Stems' colours where those tell whistles apart; otherwise a few colours in turn."""
         whistles = [call for call in self.calls if call.contour and not call.is_other]
-        inks = {call: OTHER if call.is_other else call.colour or HOVERED for call in self.calls}
+        # Lighter than the stem's tint, against which it is drawn.
+        tints = {call.colour for call in self.calls}
+        light = {tint: QColor(tint or HOVERED).lighter(130).name() for tint in tints}
+        inks = {call: OTHER if call.is_other else light[call.colour] for call in self.calls}
         if len({call.colour for call in whistles if call.in_a_source}) < 2:
             turns = (call for call in whistles if call.in_a_source or not call.colour)
             inks |= {call: _IN_TURN[n % len(_IN_TURN)] for n, call in enumerate(turns)}
@@ -138,13 +141,13 @@ class CallMarks:
         crowded = len(shown) > _CROWD
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
         for ink, contours in by_ink.items():
-            path, colour = _path(view, contours), QColor(ink).lighter(120).name()
+            path = _path(view, contours)
             if crowded:
-                painter.strokePath(path, QPen(QColor(colour), 1))
+                painter.strokePath(path, QPen(QColor(ink), 1))
                 continue
-            stroke(painter, path, colour, width=1)
+            stroke(painter, path, ink, width=1)
             painter.setPen(_SHADOW)
-            painter.setBrush(QColor(colour))
+            painter.setBrush(QColor(ink))
             for contour in contours:
                 painter.drawEllipse(point_on(view, contour, contour.start), 2.5, 2.5)
         if not crowded:

@@ -57,8 +57,8 @@ class Dendrogram(Canvas):
 
     def draw(self, painter: QPainter, similarity: Similarity) -> None:
         of_calls = len(self.model.sorted_leaves) < len(similarity.shares)
-        aim = "sort into types" if of_calls else "regroup"
-        self.caption(painter, "Tree", f"drag the dashed line to {aim}")
+        aim = "line to sort into types" if of_calls else "dashed line to regroup"
+        self.caption(painter, "Tree", f"drag the {aim}")
         self._draw_branches(painter, similarity.tree, np.ones(len(similarity.shares), bool), 1)
 
     def draw_over(self, painter: QPainter, similarity: Similarity) -> None:

@@ -32,16 +32,22 @@ class MdsMap(Canvas):
         model.targets.append(self._stem_at)
 
     def places(self, similarity: Similarity) -> Floats:
-        """The points in pixels, at one scale on both axes. Collinear ones are spread by energy."""
+        """The points in pixels, at one scale on both axes. Collinear ones are spread by energy.
+
+        Among calls the whistles fill the map, and the rest, being far off, keep to its rim.
+        """
         area = QRectF(self.rect()).adjusted(24, CAPTION_HEIGHT + 14, -24, -22)
-        low, high = similarity.points.min(axis=0), similarity.points.max(axis=0)
+        leaves = list(self.model.sorted_leaves)
+        fitted = similarity.points[leaves] if len(leaves) > 2 else similarity.points
+        low, high = fitted.min(axis=0), fitted.max(axis=0)
         scale = np.min(np.array([area.width(), area.height()]) / np.maximum(high - low, 1e-9))
         centre = area.center()
         places = (similarity.points - (low + high) / 2) * scale + (centre.x(), centre.y())
         if similarity.on_a_line:
             ranks = np.argsort(np.argsort(similarity.shares))
             places[:, 1] = area.bottom() - ranks / (len(ranks) - 1) * area.height()
-        return np.asarray(places)
+        rim = area.adjusted(-14, -6, 14, 6)
+        return np.asarray(places.clip((rim.left(), rim.top()), (rim.right(), rim.bottom())))
 
     def draw(self, painter: QPainter, similarity: Similarity) -> None:
         self.caption(painter, "Map", "draw around points to select")
@@ -93,7 +99,9 @@ class MdsMap(Canvas):
 
     def _outlines(self, similarity: Similarity) -> dict[int, QPainterPath]:
         places, labels = self.places(similarity), np.array(self.model.grouping.labels)
-        return {int(id): _ellipse(places[labels == id]) for id in np.unique(labels)}
+        fitted = np.isin(np.arange(len(labels)), list(self.model.sorted_leaves))
+        kept = fitted | ~np.isin(labels, labels[fitted])  # a leftover would stretch its ellipse
+        return {int(id): _ellipse(places[kept & (labels == id)]) for id in np.unique(labels)}
 
     def _stem_at(self, on_screen: QPoint) -> tuple[str, Callable[[], object]] | None:
         """The drop target at a screen point: an ellipse that the components are not yet in."""

@@ -68,6 +68,8 @@ class MeasurementsTab(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         if self._stale:
             self._fill_tables()
+            self._picked = []
+            self._show_call()
 
     def show_options(self) -> Options:
         """Above its button, since the tab is at the foot of the screen."""

@@ -8,7 +8,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QToolButton, QWidget
 
 from workbench.core.settings import Settings
-from workbench.gui.widgets import Choice, NumberField, Slider, label, small_button, tooltip
+from workbench.gui.widgets import Choice, NumberField, Slider, enlarge, label, small_button, tooltip
 from workbench.gui.widgets.layouts import hbox
 
 Editor = tuple[QWidget, Callable[..., object]]
@@ -47,8 +47,15 @@ class SettingsForm(QWidget):
         self.adders: dict[str, QToolButton] = {}
         self.sliders: dict[str, SettingSlider] = {}
         self._first_rows: dict[str, int] = {}
+        sections = {name: name.rpartition(".")[0] for name in self.editors}
+        headed = {"", *sections.values()} if len(set(sections.values())) == 1 else {""}
         for name, (widget, _) in self.editors.items():
             about = model.about(name)
+            if sections[name] not in headed:
+                headed.add(sections[name])
+                heading = label(sections[name].capitalize())
+                enlarge(heading, 1, bold=True)
+                self._rows.addRow(heading)
             self._first_rows[name] = self._rows.rowCount()
             if isinstance(widget, QCheckBox):
                 self._rows.addRow(widget)

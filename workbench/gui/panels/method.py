@@ -34,7 +34,7 @@ class MethodPanel(QWidget):
         content = QWidget()
         self._column = vbox(parent=content, margins=(0, 0, 2, 0))
         self.methods: dict[str, QRadioButton] = {}
-        for method in METHODS.values():
+        for method in (self._recipe.value.method, *METHODS.values()):  # the usual one first
             self._offer(method)
         QTimer.singleShot(_PLUGIN_DELAY_MS, self, self._offer_plugins)
         self._summary = label(quiet=True, wrap=True)
@@ -134,7 +134,7 @@ class MethodPanel(QWidget):
         self.forms = [
             SettingsForm(
                 model,
-                [name for name in model.fields() if model.about(name).advanced == advanced],
+                [name for name in model.fields() if _is_advanced(recipe, name) == advanced],
                 self._change,
                 self._add,
                 sliders=recipe.method.fixed_stems and not advanced,
@@ -143,3 +143,10 @@ class MethodPanel(QWidget):
         ]
         for offset, form in enumerate(self.forms):
             self._column.insertWidget(self._column.indexOf(self.advanced) + offset, form)
+
+
+def _is_advanced(recipe: Recipe, name: str) -> bool:
+    """A method that finds calls has the settings of three steps, and leads with those of all."""
+    if recipe.method.calls_from and not name.startswith("calls."):
+        return True
+    return type(recipe.settings).about(name).advanced
