@@ -1,24 +1,28 @@
-"""Finding the whistles in a sound of any length, a block at a time."""
+"""Finding the whistles in a sound of any length, a block at a time. The stages are in `tracer`."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from workbench.audio.sound import Sound
-from workbench.calls.whistles.bridging import bridged
-from workbench.calls.whistles.contour import STEP, Contour, Whistle
-from workbench.calls.whistles.crossings import LONGEST_KNOT, through_crossings
-from workbench.calls.whistles.harmonics import tied
-from workbench.calls.whistles.linking import fragments
-from workbench.calls.whistles.ridges import Points, Ridges
+from workbench.calls.network import trained
+from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.settings import WhistleSettings as WhistleSettings
-from workbench.core.arrays import Floats
+from workbench.calls.whistles.tracer.harmonics import tied
+from workbench.calls.whistles.tracer.joins import LONGEST_JOIN, Joins
+from workbench.calls.whistles.tracer.linking import linked
+from workbench.calls.whistles.tracer.ridges import MARGIN, POINT, Points, ridge_points
+from workbench.calls.whistles.tracer.smoothing import contour_of
+from workbench.calls.whistles.tracer.spectrogram import BLOCK, FRAME, Spectrogram
+from workbench.calls.whistles.tracer.tracks import Tracks, fragments
+from workbench.core.arrays import Flags, Floats
 from workbench.core.progress import Progress, no_progress, portion
 
-_BLOCK, _MARGIN = 1600, 40  # frames
 _CLEAR = 0.04  # s for which a whistle must stand above the threshold
-_SMOOTHING = 6  # frames either way
-_JUMP, _JUMP_GAP = 0.08, 9  # a change of this share within so many frames may be a step
+_EVIDENCE = 20.0  # the least sum of a whistle's scores; less lets in chains of noise
+_IN_STEM, _STEM_SHARE = -15.0, 0.15  # the stem holds a whistle to within these dB, for this share
+_ABSENT, _PLAIN = -35.0, 18.0  # dB: a point this high, but so weak in the stem, is another stem's
+_HELD = 2 * LONGEST_JOIN  # frames before a block's end, in which tracks are not yet final
 
 
 def trace(
@@ -31,75 +35,64 @@ def trace(
 ) -> tuple[Whistle, ...]:
     """The whistles between samples `start` and `stop`, in the order in which they begin.
 
-    A clean stem has no noise to judge a whistle against, so give the `mixture` that it came from.
+    Give the `mixture` that the stem came from: it has the noise to judge a whistle against, and
+    the faint parts that separation lost.
     """
     settings = settings or WhistleSettings()
-    ridges = Ridges(stem, mixture or stem, settings)
-    frames = range(-(-start // ridges.hop), -(-stop // ridges.hop))
-    step = ridges.hop / stem.rate
-    tracks = _tracks(ridges, frames, round(settings.longest_gap / step), portion(progress, 0, 0.95))
-    contours = [_contour(track, step) for track in tracks if _is_whistle(track, settings)]
+    spectrogram = Spectrogram(stem, mixture or stem, (settings.lowest, settings.highest))
+    frames = range(-(-start // spectrogram.hop), -(-stop // spectrogram.hop))
+    blocks = _blocks(spectrogram, frames, settings, portion(progress, 0, 0.95))
+    contours = [
+        contour_of(track, ridges, spectrogram.hop / stem.rate, stem.rate / 2)
+        for tracks, ridges in _finished_tracks(blocks, settings)
+        for track in tracks.only(_are_whistles(tracks, settings))
+    ]
     contours.sort(key=lambda contour: (contour.start, contour.hertz[0]))
     whistles = tied(contours, portion(progress, 0.95, 1))
     progress(1.0)
     return tuple(whistles)
 
 
-def _tracks(
-    ridges: Ridges, frames: range, longest_gap: int, progress: Progress
-) -> Iterator[Points]:
-    """Tracks that the next block might continue are held back, so joins cut no whistle."""
-    unfinished: list[Points] = []
-    for first in range(0, len(frames), _BLOCK):
-        block = frames[first : first + _BLOCK]
-        share = portion(progress, first / len(frames), (first + len(block)) / len(frames))
-        wider = frames[max(0, first - _MARGIN) : first + _BLOCK + _MARGIN]
-        around = frames[: first + _BLOCK][-_BLOCK:]
-        # A fragment belongs to each block for the frames that it has there.
-        for run in fragments(ridges.within(wider, around, share)):
-            inside = run[(block.start <= run["frame"]) & (run["frame"] < block.stop)]
-            if len(inside):
-                unfinished.append(inside)
-        tracks = through_crossings(bridged(unfinished, longest_gap))
-        horizon = block.stop - max(longest_gap, LONGEST_KNOT) - _MARGIN
-        unfinished = [track for track in tracks if track["frame"][-1] >= horizon]
-        yield from (track for track in tracks if track["frame"][-1] < horizon)
-    yield from unfinished
+def _blocks(
+    spectrogram: Spectrogram, frames: range, settings: WhistleSettings, progress: Progress
+) -> Iterator[tuple[Points, float]]:
+    """The ridge points of each block, and the frame at which the next begins, if there is one."""
+    numbers = range(frames.start // BLOCK, -(-frames.stop // BLOCK))
+    for done, number in enumerate(numbers):
+        progress(done / len(numbers))
+        points = np.zeros(0, POINT)
+        if block := spectrogram.block(number, MARGIN):
+            points = ridge_points(block[1], block[0], trained("ridge_points"))
+        kept = (frames.start <= points["frame"]) & (points["frame"] < frames.stop)
+        kept &= (settings.lowest <= points["hertz"]) & (points["hertz"] <= settings.highest)
+        kept &= (points["in_stem"] > _ABSENT) | (points["height"] < _PLAIN)
+        yield points[kept], np.inf if number == numbers[-1] else (number + 1) * BLOCK
 
 
-def _is_whistle(track: Points, settings: WhistleSettings) -> bool:
-    if len(track) * STEP < settings.shortest:
-        return False
-    clear = min(len(track), round(_CLEAR / STEP))
-    return bool(np.sort(track["height"])[-clear] >= settings.threshold) and not _wanders(track)
+def _finished_tracks(
+    blocks: Iterator[tuple[Points, float]], settings: WhistleSettings
+) -> Iterator[tuple[Tracks, Points]]:
+    """Tracks, with the ridge points around them. Those that may go on wait for the next block."""
+
+    def judge(_: Tracks, joins: Joins) -> Floats:
+        log_odds = trained("track_joins").outputs(joins.rows())[:, 0]
+        return np.where(joins.unheard * FRAME <= settings.longest_gap, log_odds, -np.inf)
+
+    ridges = np.zeros(0, POINT)
+    waiting = fragments(ridges)
+    for points, end in blocks:
+        ridges = np.concatenate([ridges, points])
+        tracks = linked(waiting + fragments(points), ridges, judge)
+        finished = tracks.points["frame"][tracks.lasts] < end - _HELD
+        yield tracks.only(finished), ridges
+        waiting = tracks.only(~finished)
+        ridges = ridges[ridges["frame"] >= waiting.points["frame"].min(initial=2**62)]
 
 
-def _wanders(track: Points) -> bool:
-    """The peak of a band of noise jitters about, and gets nowhere."""
-    low, middle, high = np.percentile(track["hertz"], (10, 50, 90))
-    jitter = np.median(abs(np.diff(track["hertz"][::2], 2)))
-    early, _, late = map(np.median, np.array_split(track["hertz"], 3))
-    return bool(jitter > max(middle / 100, (high - low) / 12, abs(late - early) / 5))
-
-
-def _contour(track: Points, step: float) -> Contour:
-    """A point for every frame: gaps are filled and jitter is smoothed, but steps stay sharp."""
-    heard, hertz = track["frame"], track["hertz"].astype(float)
-    frames = np.arange(heard[0], heard[-1] + 1)
-    gaps, slopes = np.diff(heard), abs(track["slope"])
-    swept = (gaps + 6) * np.maximum(slopes[1:], slopes[:-1])
-    jumps = (abs(np.diff(hertz)) > np.maximum(_JUMP * hertz[:-1], swept)) & (gaps <= _JUMP_GAP)
-    cuts = np.flatnonzero(jumps) + 1
-    spans = np.split(frames, (heard[cuts - 1] + heard[cuts] + 1) // 2 - heard[0])
-    pieces = zip(spans, np.split(heard, cuts), np.split(hertz, cuts), strict=True)
-    smooth = np.concatenate([_smoothed(np.interp(*piece)) for piece in pieces])
-    levels = np.full(len(frames), np.nan)
-    levels[heard - heard[0]] = track["level"]
-    return Contour(frames * step, smooth, levels)
-
-
-def _smoothed(hertz: Floats) -> Floats:
-    """Continued past its ends by reflection, so that a sweep keeps its slope to the last."""
-    weights = np.hanning(2 * _SMOOTHING + 3)[1:-1]
-    padded = np.pad(hertz, _SMOOTHING, mode="reflect", reflect_type="odd")
-    return np.convolve(padded, weights / weights.sum(), mode="valid")
+def _are_whistles(tracks: Tracks, settings: WhistleSettings) -> Flags:
+    points = tracks.points
+    clear = tracks.totals(points["height"] >= settings.threshold)
+    kept = tracks.sizes >= max(3, settings.shortest / FRAME)
+    kept &= tracks.totals(points["in_stem"] > _IN_STEM) >= _STEM_SHARE * tracks.sizes
+    kept &= clear >= np.minimum(tracks.sizes, round(_CLEAR / FRAME))
+    return np.asarray(kept & (tracks.totals(np.minimum(points["score"], 4)) >= _EVIDENCE))

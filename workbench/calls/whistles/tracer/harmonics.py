@@ -1,6 +1,7 @@
 """Telling whistles from their overtones and echoes."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,12 @@ _LAG = 0.004  # s by which an echo may shift a steep contour
 _SURE = 0.15  # s of agreement that is no accident
 _FEWEST = 8  # points in a stretch of an overtone
 _LOUDEST = {2: 15.0, 3: 6.0}  # dB by which a harmonic may outdo its fundamental; others cannot
-_ECHO, _ECHO_DEPTH = 1500.0, 3.0  # an echo lies within so many Hz, and so many dB lower
+_ECHO, _ECHO_DEPTH = (
+    300.0,
+    3.0,
+)  # an echo lies within so many Hz of its source, and so many dB lower
+_DELAYS = np.arange(0, 0.15, 0.005)  # s
+_SCRAP, _SCRAP_SECONDS = 1500.0, 0.2  # a scrap of reverberation lies so near, and is so short
 
 
 class _Tie(NamedTuple):
@@ -27,7 +33,7 @@ class _Tie(NamedTuple):
     """Points that lie elsewhere while the fundamental sounds."""
 
 
-def tied(contours: Sequence[Contour], progress: Progress) -> list[Whistle]:
+def tied(contours: Sequence[Whistle], progress: Progress) -> list[Whistle]:
     """The fundamentals among the contours, which are in order of start, with their overtones."""
     ties: dict[Contour, _Tie] = {}
     echoes = set()
@@ -47,7 +53,7 @@ def tied(contours: Sequence[Contour], progress: Progress) -> list[Whistle]:
         if below in overtones and one not in echoes and number.is_integer():
             overtone = Overtone(one.times, one.hertz, one.levels, int(number))
             overtones[below].extend(_stretches(overtone, astray))
-    return [Whistle(one.times, one.hertz, one.levels, tuple(its)) for one, its in overtones.items()]
+    return [replace(one, overtones=tuple(overtones[one])) for one in contours if one in overtones]
 
 
 def _overlapping(
@@ -64,6 +70,8 @@ def _overlapping(
 
 
 def _tie(one: Contour, fundamental: Contour) -> _Tie | None:
+    if one.hertz.max() < 1.25 * fundamental.hertz.min():
+        return None
     below = fundamental.at(one.times)
     ratios = one.hertz / below
     shared = np.isfinite(below) & np.isfinite(one.levels)
@@ -92,8 +100,22 @@ def _stretches(overtone: Overtone, astray: Flags) -> Iterator[Overtone]:
 
 
 def _is_echo(one: Contour, source: Contour) -> bool:
-    near = abs(source.at(one.times) - one.hertz) < _ECHO
-    return bool(near.mean() > 0.7) and _excess(one, source, near) < -_ECHO_DEPTH
+    """Whether it is a weaker copy of the source a little later, or a scrap of its reverberation."""
+    if (
+        one.hertz[0] > source.hertz.max() + 2 * _SCRAP
+        or one.hertz[0] < source.hertz.min() - 2 * _SCRAP
+    ):
+        return False
+    if one.duration < min(_SCRAP_SECONDS, source.duration / 2):
+        near = abs(source.at(one.times) - one.hertz) < _SCRAP
+        if near.mean() > 0.7 and _excess(one, source, near) < -_ECHO_DEPTH:
+            return True
+    copied = abs(source.at(one.times[::4] - _DELAYS[:, None]) - one.hertz[::4]) < _ECHO
+    best = copied.mean(axis=1).argmax()
+    if copied[best].mean() < 0.7:
+        return False
+    delayed = replace(source, times=source.times + _DELAYS[best])
+    return _excess(one, delayed, np.repeat(copied[best], 4)[: len(one.times)]) < -_ECHO_DEPTH
 
 
 def _excess(one: Contour, other: Contour, where: Flags) -> float:

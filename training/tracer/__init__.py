@@ -1,0 +1,1 @@
+"""Training the whistle tracer on synthesised choruses: `python -m training.tracer`."""

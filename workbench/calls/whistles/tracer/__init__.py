@@ -1,0 +1,1 @@
+"""The stages of `tracing.trace`, from a spectrogram to tracks of ridge points."""

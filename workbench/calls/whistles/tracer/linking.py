@@ -1,0 +1,102 @@
+"""From fragments to whole tracks. All the joins of a round are decided together, as a matching."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from workbench.calls.whistles.tracer.joins import Joins, possible_joins
+from workbench.calls.whistles.tracer.knots import cuts, in_knots
+from workbench.calls.whistles.tracer.ridges import Points
+from workbench.calls.whistles.tracer.tracks import Tracks, probabilities
+from workbench.core.arrays import Flags, Floats, Integers
+
+Judge = Callable[[Tracks, Joins], Floats]
+"""Gives the log odds of each join between the pieces, against leaving both of its ends loose."""
+
+ROUNDS = ((False, 0.85), (False, 0.5), (True, 0.5), (True, 0.55), (False, 0.4))
+"""Whether knots are cut open first, and the probability that a join needs.
+
+Sure joins come first, because they give the rest better directions. Once tracks are long, each
+knot is decided afresh from the arms that lead into it.
+"""
+
+_SLIGHT = 2.5  # expected true points in a track that is given up if the first rounds leave it alone
+_ITERATIONS = 12
+
+
+def linked(tracks: Tracks, ridges: Points, judge: Judge) -> Tracks:
+    """The tracks, joined where they continue each other. `ridges` are all the points found."""
+    for untie, least in ROUNDS:
+        if untie:
+            tracks = tracks.only(tracks.totals(probabilities(tracks.points)) >= _SLIGHT)
+        if len(tracks) < 2:
+            break
+        tracks = (_retied if untie else _extended)(tracks, ridges, judge, least)
+    return tracks
+
+
+def marginals(earlier: Integers, later: Integers, log_odds: Floats) -> Floats:
+    """The probability of each join, given that an end takes at most one.
+
+    By belief propagation, as in Williams and Lau, "Approximate evaluation of marginal association
+    probabilities with belief propagation".
+    """
+    odds = np.exp(np.clip(log_odds, -25, 25), dtype=float)
+    free = np.ones(len(odds))  # how free the later end is, leaving this join aside
+    for _ in range(_ITERATIONS):
+        claims = odds * free
+        offers = odds / (1 + np.bincount(earlier, claims)[earlier] - claims)
+        free = 1 / (1 + np.bincount(later, offers)[later] - offers)
+    return np.asarray(offers * free / (1 + offers * free))
+
+
+def _chosen(
+    pieces: Tracks, joins: Joins, judge: Judge, least: float
+) -> tuple[Integers, Integers, Floats]:
+    """The earlier and later pieces of the joins that are made, and the doubt of each."""
+    chances = marginals(joins.earlier, joins.later, judge(pieces, joins))
+    made = np.flatnonzero(chances > least)
+    made = made[np.argsort(-chances[made], kind="stable")]
+    for ends in (joins.earlier, joins.later):
+        made = made[np.sort(np.unique(ends[made], return_index=True)[1])]
+    return joins.earlier[made], joins.later[made], 1 - chances[made]
+
+
+def _extended(tracks: Tracks, ridges: Points, judge: Judge, least: float) -> Tracks:
+    joins = possible_joins(tracks, tracks.labels, ridges)
+    return tracks.joined(*_chosen(tracks, joins, judge, least))
+
+
+def _retied(tracks: Tracks, ridges: Points, judge: Judge, least: float) -> Tracks:
+    """Cut the knots out, and join the pieces again."""
+    knotted = in_knots(tracks)
+    labels = np.cumsum(cuts(tracks, knotted))
+    clear = ~knotted & (np.bincount(labels, ~knotted)[labels] >= 2)
+    if not clear.any():
+        return tracks
+    pieces = Tracks.labelled(tracks.points.compress(clear), labels[clear])
+    joins = possible_joins(pieces, tracks.labels[clear], ridges)
+    earlier, later, doubts = _chosen(pieces, joins, judge, least)
+    return _restored(tracks, clear, pieces, earlier, later).joined(earlier, later, doubts)
+
+
+def _restored(
+    tracks: Tracks, clear: Flags, pieces: Tracks, earlier: Integers, later: Integers
+) -> Tracks:
+    """The pieces, with the points that were cut out wherever the new joins leave room for them.
+
+    Those are at loose ends, and between pieces that are joined as they were before.
+    """
+    parents = np.append(tracks.labels[clear][pieces.firsts], -1)
+    onward, back = np.full(len(parents), -1), np.full(len(parents), -1)
+    onward[earlier], back[later] = later, earlier
+    cut = np.flatnonzero(~clear)
+    passed = np.cumsum(clear)[cut]
+    before, after = np.append(-1, pieces.labels)[passed], np.append(pieces.labels, -1)[passed]
+    follows, leads = parents[before] == tracks.labels[cut], parents[after] == tracks.labels[cut]
+    trails = follows & ((onward[before] < 0) | (leads & (onward[before] == after)))
+    kept = trails | (leads & (back[after] < 0))
+    labels = np.append(pieces.labels, np.where(trails, before, after)[kept])
+    points = np.concatenate([pieces.points, tracks.points.take(cut[kept])])
+    points["doubt"][len(pieces.points) :] = 0
+    return Tracks.labelled(points, labels)

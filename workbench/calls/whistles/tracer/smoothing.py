@@ -1,0 +1,76 @@
+"""From a track of ridge points to a contour: gaps filled, jitter smoothed and steps kept."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from workbench.calls.whistles.contour import Whistle
+from workbench.calls.whistles.tracer.joins import bridge
+from workbench.calls.whistles.tracer.ridges import Points
+from workbench.calls.whistles.tracer.tracks import nearest_points, probabilities
+from workbench.core.arrays import Floats, Integers
+
+_SMOOTHING = 4  # frames either way
+_JUMP, _JUMP_SHARE, _JUMP_GAP = 400.0, 0.04, 5  # a step is this large, within so many frames
+_ADOPTED = 200.0  # Hz within which a ridge in a gap is taken for the track's
+_BRIDGED = 0.1  # the weight in smoothing of a frame with no point
+_DOUBTFUL = 0.25  # a join that is this likely to be wrong is shown to the user
+_ARM = 12  # points on both sides of a join, without which it matters little
+
+
+def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> Whistle:
+    """Two points to each `frame` of so many seconds. `ridges` are all the points around."""
+    heard, hertz = track["frame"], track["hertz"].astype(float)
+    slopes = _slopes(track)
+    gaps = np.diff(heard)
+    steepest = np.maximum(abs(slopes[1:]), abs(slopes[:-1]))
+    surprise = abs(np.diff(hertz) - gaps * (slopes[1:] + slopes[:-1]) / 2)
+    least = np.maximum(_JUMP, _JUMP_SHARE * hertz[1:]) + (gaps + 1) * steepest
+    steps = np.flatnonzero((surprise > least) & (gaps <= _JUMP_GAP))
+
+    frames = np.arange(heard[0], heard[-1] + 1)
+    at = np.minimum(np.searchsorted(heard, frames, "right") - 1, len(gaps) - 1)
+    share, rise = (frames - heard[at]) / gaps[at], np.diff(hertz)[at]
+    filled = hertz[at] + bridge(share, gaps[at], rise, slopes[at], slopes[at + 1])
+    filled = np.where(np.isin(at, steps), hertz[at] + (share > 0.5) * rise, filled)
+    nearest, distance = nearest_points(ridges, frames, filled)
+    filled = np.where(distance < _ADOPTED, ridges["hertz"][nearest], filled)
+    weights, levels = np.full(len(frames), _BRIDGED), np.full(len(frames), np.nan)
+    own = heard - heard[0]
+    filled[own], weights[own], levels[own] = hertz, probabilities(track), track["level"]
+
+    cuts = (own[steps] + own[steps + 1]) // 2 + 1
+    parts = zip(np.split(filled, cuts), np.split(weights, cuts), strict=True)
+    smooth = np.concatenate([_doubled(_smoothed(*part)) for part in parts])[:-1]
+    times = np.arange(2 * heard[0], 2 * heard[-1] + 1) * frame / 2
+    doubtful = _ARM + np.flatnonzero(track["doubt"][_ARM:-_ARM] > _DOUBTFUL)
+    doubts = (heard[doubtful - 1] + heard[doubtful]) / 2 * frame
+    return Whistle(
+        times, np.clip(smooth, 0, nyquist), _doubled(levels)[:-1], doubts=tuple(doubts.tolist())
+    )
+
+
+def _slopes(track: Points) -> Floats:
+    """Hz a frame at each point: a running median, which a step does not disturb."""
+    between = np.diff(track["hertz"]) / np.diff(track["frame"])
+    around = sliding_window_view(np.pad(between, 2, mode="symmetric"), 4)
+    return np.asarray(np.median(np.column_stack([around, track["slope"]]), axis=1))
+
+
+def _smoothed(hertz: Floats, weights: Floats) -> Floats:
+    """Local linear regression, run again on its residuals so that bends are not flattened."""
+    offsets: Integers = np.arange(-_SMOOTHING, _SMOOTHING + 1)
+
+    def windows(values: Floats) -> Floats:
+        return sliding_window_view(np.pad(values, _SMOOTHING), len(offsets))
+
+    near = windows(weights) * np.hanning(len(offsets) + 2)[1:-1]
+    spread = (near @ offsets**2 + 1e-6)[:, None]
+    kernels = near * (spread - (near @ offsets)[:, None] * offsets)
+    kernels /= kernels.sum(axis=1, keepdims=True)
+    once = (kernels * windows(hertz)).sum(axis=1)
+    return np.asarray(once + (kernels * windows(hertz - once)).sum(axis=1))
+
+
+def _doubled(values: Floats) -> Floats:
+    """With a value halfway after each. The last is repeated."""
+    return np.column_stack([values, np.append((values[1:] + values[:-1]) / 2, values[-1])]).ravel()
