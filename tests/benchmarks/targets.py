@@ -1,6 +1,6 @@
 """Every target of separation, and of the measurements made on its stems."""
 
-from tests.benchmarks import clicks, consistent, scores, whistles
+from tests.benchmarks import clicks, consistent, scores, trains, whistles
 
 
 def main():
@@ -9,6 +9,7 @@ def main():
         ("Beside librosa", consistent),
         ("Whistles", whistles),
         ("Clicks", clicks),
+        ("Click trains", trains),
     ):
         print(f"\n{title}", flush=True)
         benchmark.main()

@@ -44,14 +44,14 @@ def wander(random: Generator, count: int, smoothness: float) -> Floats:
 
 def scene(seed: int) -> Scene:
     random = np.random.default_rng(seed)
-    rate = int(random.choice([48_000, 48_000, 48_000, 96_000, 192_000]))
+    rate = int(random.choice([48_000, 96_000, 192_000], p=(0.7, 0.22, 0.08)))
     pace = (
         log_uniform(random, 0.003, 1.5) if random.random() < 0.7 else log_uniform(random, 0.02, 0.2)
     )
-    seconds = float(np.clip(25 * pace, 1.5, 10 if rate == 48_000 else 4))
+    seconds = float(np.clip(20 * pace, 1.2, 8 if rate == 48_000 else 3))
     samples, sources = np.zeros(round(seconds * rate)), []
     if random.random() < 0.7:
-        _add_snaps(random, samples, rate, log_uniform(random, 2, 400 if seconds < 5 else 60))
+        _add_snaps(random, samples, rate, log_uniform(random, 2, 300 if seconds < 3 else 50))
     kinds = ["animal"] * random.choice([0, 1, 1, 1, 2, 3])
     kinds += ["echosounder"] * (pace > 0.12 and random.random() < 0.7)
     kinds += ["machinery"] * (0.03 < pace < 0.5 and random.random() < 0.25)
@@ -92,14 +92,10 @@ def _animal(
         + random.normal(0, log_uniform(random, 0.2, 2.5), count)
     )
     heard = random.random(count) > random.choice([0, 0, 0.05, 0.2])
-    if pace > 0.35 and random.random() < 0.5:  # a distant sperm whale, all reverberation
-        return (
-            times[heard],
-            decibels[heard],
-            _rumble(random, rate, log_uniform(random, 0.001, 0.01)),
-            0.02,
-        )
-    voice = _voice(random, rate, 0 if exact else log_uniform(random, 0.03, 0.6))
+    if random.random() < (0.5 if pace > 0.35 else 0.15 * (pace > 0.02)):  # far, all reverberation
+        decay = log_uniform(random, 0.0005, min(pace / 30, 0.01))
+        return times[heard], decibels[heard], _rumble(random, rate, decay), 2 * decay + 0.001
+    voice = _voice(random, rate, 0 if exact else log_uniform(random, 0.05, 1))
     return times[heard], decibels[heard], voice, 0.0025
 
 
@@ -162,7 +158,9 @@ def _voice(random: Generator, rate: int, change: float) -> Voice:
 
 def _rumble(random: Generator, rate: int, decay: float) -> Voice:
     envelope = np.exp(-np.arange(round(4 * decay * rate)) / rate / decay)
-    return lambda: random.laplace(size=len(envelope)) * envelope / 3
+    colour = random.normal(size=random.integers(1, 7))
+    colour /= 3 * np.linalg.norm(colour)
+    return lambda: np.convolve(random.laplace(size=len(envelope)) * envelope, colour)
 
 
 def _add_snaps(random: Generator, samples: Floats, rate: int, per_second: float) -> None:
@@ -172,7 +170,7 @@ def _add_snaps(random: Generator, samples: Floats, rate: int, per_second: float)
     places = (random.choice(1000, count, p=gusts / gusts.sum()) + random.random(count)) / 1000
     voices = [
         _voice(random, rate, random.uniform(0.3, 1))
-        for _ in range(int(log_uniform(random, 8, 150)))
+        for _ in range(int(log_uniform(random, 8, min(max(count, 9), 100))))
     ]
     levels = random.uniform(8, 20) + random.exponential(random.uniform(3, 9), len(voices))
     # The sea floor and the recorder colour them all alike.

@@ -42,6 +42,7 @@ class Measurements:
     calibration: float | None = field(repr=False)
     response: Response | None = field(default=None, repr=False)
     others: Table = field(default_factory=Table)
+    repetition: Table = field(default_factory=Table)
 
 
 def measure(
@@ -91,8 +92,9 @@ def measure(
     Returns
     -------
     Measurements with the tables `whistles`, `contours`, `clicks`, `trains`, `others` (sounds
-    judged not to be calls) and, given `selections`, `energy`. A table maps column names, which
-    end in their unit, to arrays, and `pandas.DataFrame(table)` takes it.
+    judged not to be calls), `repetition` (the rates of trains) and, given `selections`, `energy`.
+    A table maps column names, which end in their unit, to arrays, and `pandas.DataFrame(table)`
+    takes it.
 
     Examples
     --------

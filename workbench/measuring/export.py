@@ -124,7 +124,7 @@ def _boxes(found: Measurement, rate: int) -> Selections:
     for train in found.trains:
         begin = max(train.begin - WINDOW / 2, found.start / rate)
         end = min(train.end + WINDOW / 2, found.stop / rate)
-        label = "buzz" if train.kind == "buzz" else "click train"
+        label = "click train" if train.kind == "train" else train.kind
         boxes.append((label, begin, end, found.settings.clicks.cutoff(rate), rate / 2))
     rows = [
         Selection(

@@ -12,7 +12,7 @@ from workbench.calls.whistles.measures import COLUMNS
 from workbench.measuring.levels import click_corrections, train_corrections, whistle_corrections
 from workbench.measuring.result import Measurement
 
-NAMES = ("whistles", "contours", "clicks", "trains", "others")
+NAMES = ("whistles", "contours", "clicks", "trains", "others", "repetition")
 
 
 class Table(dict[str, NDArray[Any]]):
@@ -67,7 +67,8 @@ def tables_of(
     # Columns that version 1 lacked come last.
     whistles["confidence"] = np.round([one.whistle.confidence for one in found.whistles], 3)
     trains["confidence"] = np.round([train.confidence for train in found.trains], 3)
-    return dict(zip(NAMES, (whistles, _contours(found), clicks, trains, others), strict=True))
+    tables = whistles, _contours(found), clicks, trains, others, _repetition(found)
+    return dict(zip(NAMES, tables, strict=True))
 
 
 def _whistles(found: Measurement) -> Table:
@@ -114,6 +115,16 @@ def _trains(found: Measurement) -> Table:
         longest_interval_s=each("longest_interval").round(7),
         level_db=each("level").round(2),
         peak_hz=each("peak_frequency").round(),
+    )
+
+
+def _repetition(found: Measurement) -> Table:
+    trains = [train for train in found.trains if train.kind != "buzz"]
+    numbers = np.array([train.number for train in trains], int)
+    return Table(
+        train=np.repeat(numbers, [len(train.rates) for train in trains]),
+        time_s=np.concatenate([np.zeros(0), *(train.rate_times for train in trains)]).round(6),
+        rate_hz=np.concatenate([np.zeros(0), *(train.rates for train in trains)]).round(2),
     )
 
 

@@ -17,9 +17,13 @@ from workbench.core.progress import Progress, no_progress
 BATCH = 2048
 """Impulses whose transitions are scored at once. It bounds memory, and changes no result."""
 
-_PASSES = 8
-_ENTRY = 6.0  # what a new chain must earn. Less finds shorter trains, and more chance ones
+_PASSES = 5
+# What a new chain must earn. A high price keeps plain trains whole, since a break costs it again.
+# A low one then finds the short and faint trains, and some chance ones.
+_ENTRIES = (7.0, 3.0)
 _ECHO = 1.0  # the cost of taking what seems an echo for a click
+_SLOW = 0.5  # seconds. Slower clicks come from afar and reverberate, so they need not be alike
+_REVERBERATION = 0.03  # of an interval. Impulses so near a click are part of it
 _OWN_PACE = 2.5  # intervals. A slow train outlasts a pause of up to so many
 
 # The change of log interval from one click to the next, as a mixture of Laplace distributions:
@@ -55,16 +59,16 @@ def chains(
 ) -> list[Integers]:
     """The rows of each chain. No impulse is in two."""
     search = _Search(impulses, links, pause)
-    active = np.ones(len(impulses), bool)
-    for done in range(_PASSES):
-        progress(done / _PASSES)
-        joined = search.join(active)
-        if not len(joined):
-            break
-        # Only where something has changed can the next pass find more.
-        reach = 2 * LONGEST_INTERVAL
-        first, last = (np.searchsorted(joined, impulses.time + side) for side in (-reach, reach))
-        active = last > first
+    for stage, entry in enumerate(_ENTRIES):
+        active = np.ones(len(impulses), bool)
+        for done in range(_PASSES):
+            progress((stage + done / _PASSES) / len(_ENTRIES))
+            joined = search.join(active, entry)
+            if not len(joined):
+                break
+            # Only where something has changed can the next pass find more.
+            edges = impulses.time - LONGEST_INTERVAL, impulses.time + LONGEST_INTERVAL
+            active = joined.searchsorted(edges[1]) > joined.searchsorted(edges[0])
     numbers = np.zeros(len(impulses), int)
     for row in np.flatnonzero(search.following >= 0).tolist():
         numbers[row] = numbers[search.following[row]] = numbers[row] or row + 1
@@ -79,12 +83,12 @@ class _Search:
         self.previous = np.full(len(impulses), -1)
         self.following = np.full(len(impulses), -1)
 
-    def join(self, active: Flags) -> Floats:
+    def join(self, active: Flags, entry: float) -> Floats:
         """Make the best set of new links to `active` impulses, and return their sorted times."""
         before = self._links.before
         open_links = (before >= 0) & (self.following[before] < 0)
         rows = np.flatnonzero(active & (self.previous < 0) & open_links.any(axis=1))
-        came_from, endings = self._forward(rows, open_links)
+        came_from, endings = self._forward(rows, open_links, entry)
         joined, limit = [], len(before)
         for row, link in reversed(endings):
             if row < limit:
@@ -96,11 +100,13 @@ class _Search:
                 limit = row
         return self._impulses.time[joined[::-1]]
 
-    def _forward(self, rows: Integers, open_links: Flags) -> tuple[Integers, list[tuple[int, int]]]:
+    def _forward(
+        self, rows: Integers, open_links: Flags, entry: float
+    ) -> tuple[Integers, list[tuple[int, int]]]:
         """For each link the best one before it, or -1; and each link that set a record total."""
         before, times = self._links.before, self._impulses.time
         loose = (self.previous < 0) & (self.following < 0)
-        chance = np.cumsum(loose & ~self._impulses.is_echo)
+        chance = times[loose & ~self._impulses.is_echo]
         scores = np.full(before.shape, -np.inf)
         came_from = np.full(before.shape, -1, np.int8)
         record_before = np.zeros(len(before))  # of the chains that end before each impulse
@@ -113,12 +119,14 @@ class _Search:
             turns = rhythm(earlier_gaps, gaps[..., None], self._pause)
             turns[~loose[earlier]] = -np.inf
             # The more impulses lie between two, the likelier it is that some pair fits by chance.
-            between = np.maximum(chance[batch - 1, None] - chance[earlier], 0)
-            gains = self._links.log_odds[batch] - np.log1p(between)
+            opening = chance.searchsorted(times[earlier] + _REVERBERATION * gaps)
+            between = chance.searchsorted(times[batch, None] - _REVERBERATION * gaps) - opening
+            odds = self._links.log_odds[batch]
+            gains = np.where(gaps > _SLOW, odds.clip(min=0), odds) - np.log1p(between.clip(min=0))
             gains -= _ECHO * (self._impulses.delay[batch, None] != 0)
             gains[~open_links[batch]] = -np.inf
-            entries = self._continuing(earlier, self.previous[earlier], gaps) - _ENTRY
-            exits = self._continuing(batch[:, None], self.following[batch, None], gaps)
+            entries = self._continuing(earlier, self.previous[earlier], gaps, entry) - entry
+            exits = self._continuing(batch[:, None], self.following[batch, None], gaps, entry)
 
             for place, row in enumerate(batch.tolist()):
                 record_before[filled : row + 1], filled = record, row + 1
@@ -136,10 +144,12 @@ class _Search:
             came_from[batch] = np.where(fresh, -1, options.argmax(axis=2))
         return came_from, endings
 
-    def _continuing(self, ends: Integers, neighbours: Integers, gaps: Floats) -> Floats:
+    def _continuing(
+        self, ends: Integers, neighbours: Integers, gaps: Floats, entry: float
+    ) -> Floats:
         """What a link gains where it meets the end of a chain, which has paid its entry."""
         fit = rhythm(_gaps(self._impulses.time, ends, neighbours), gaps, self._pause)
-        return np.where(neighbours >= 0, _ENTRY + fit, 0)
+        return np.where(neighbours >= 0, entry + fit, 0)
 
 
 def _gaps(times: Floats, rows: Integers, others: Integers) -> Floats:

@@ -1,6 +1,7 @@
 """From one stem's impulses to its table of clicks, with their trains and echoes."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +12,22 @@ from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.table import LEAST_CONFIDENCE, Clicks
 from workbench.calls.clicks.train import Train
 from workbench.calls.clicks.trains.chaining import chains
-from workbench.calls.clicks.trains.judging import features_of, judged
+from workbench.calls.clicks.trains.completing import completed
+from workbench.calls.clicks.trains.judging import features_of, judged, verdict
 from workbench.calls.clicks.trains.likeness import Links, links_of
-from workbench.core.arrays import Integers
+from workbench.core.arrays import Floats, Integers
 from workbench.core.progress import Progress, no_progress, portion
+
+LEAST_LISTED = 0.1
+"""The confidence under which a chance sequence is not listed apart from the snaps or the noise."""
 
 _FEWEST = 3  # clicks, for two intervals to compare
 _LATE_ECHO = 0.25  # seconds. A chain that follows another so closely, click for click, is its echo
-_HOPELESS = 0.05  # Chance chains with less confidence are not listed apart from the snaps.
+
+
+class _Chain(NamedTuple):
+    train: Train
+    rows: Integers
 
 
 def grouped(
@@ -31,39 +40,14 @@ def grouped(
     """The impulses that are no echoes, with each chain of them as one of the `sequences`."""
     links = links_of(sound, impulses, settings.cutoff(sound.rate), portion(progress, 0, 0.5))
     every = Clicks.of(impulses.time, impulses.measures, settings, stem, sequences=())
-    trains, members = [], []
-    for rows in candidates(impulses, links, settings, portion(progress, 0.5, 1)):
-        train = judged(every.train_of(rows), features_of(rows, impulses, links))
-        if train.confidence >= _HOPELESS or train.other_kind != "snaps":
-            trains.append(train)
-            members.append(rows)
-
-    delay = impulses.delay.copy()
-    for rows in members:
-        delay[rows] = 0  # It fell just after another sound, but it keeps its own train's time.
-    likely = [place for place, one in enumerate(trains) if one.confidence >= LEAST_CONFIDENCE]
-    repeats = np.zeros(len(impulses))
-    for place in sorted(likely, key=lambda place: -np.median(impulses.level[members[place]])):
-        if not _is_repeat(repeats[members[place]]):
-            repeats[members[place]] = 0
-            reach = settings.echo_time and max(_LATE_ECHO, settings.echo_time)
-            echoes, delays = train_echoes(impulses, members[place], reach)
-            repeats[echoes] = delays
-
-    sequences = []
-    for train, rows in zip(trains, members, strict=True):
-        if not _is_repeat(repeats[rows]):
-            repeats[rows] = 0
-            sequences.append((train, rows))
-        elif (lag := np.median(repeats[rows][repeats[rows] != 0])) > settings.echo_time:
-            repeats[rows] = 0
-            sequences.append((_as_echoes(train, float(lag)), rows))
-    delay = np.where((repeats != 0) & (abs(repeats) <= settings.echo_time), repeats, delay)
-    extent, kept = echo_extents(impulses.time, delay), delay == 0
-    whole = [replace(train, echoes=extent[rows]) for train, rows in sequences]
-    return Clicks.of(
-        impulses.time[kept], impulses.measures[kept], settings, stem, extent[kept], whole
-    )
+    found = candidates(impulses, links, settings, portion(progress, 0.5, 1))
+    sequences, delay = _echoes_parted(_judged(found, impulses, links, every), impulses, settings)
+    extent, kept, top = echo_extents(impulses.time, delay), delay == 0, sound.rate / 2
+    trains = [
+        replace(train, echoes=extent[rows], high=min(train.high, top)) for train, rows in sequences
+    ]
+    times, measures = impulses.time[kept], impulses.measures[kept]
+    return Clicks.of(times, measures, settings, stem, extent[kept], trains)
 
 
 def candidates(
@@ -78,7 +62,51 @@ def candidates(
     ]
 
 
-def _is_repeat(delays: np.ndarray) -> bool:
+def _judged(found: list[Integers], impulses: Impulses, links: Links, every: Clicks) -> list[_Chain]:
+    """The chains that are worth listing. Likely ones are completed, and keep their best verdict."""
+    verdicts = {int(rows[0]): verdict(features_of(rows, impulses, links)) for rows in found}
+    likely = [rows for rows in found if verdicts[rows[0]][0] >= LEAST_CONFIDENCE]
+    free = np.ones(len(impulses), bool)
+    for rows in likely:
+        free[rows] = False
+    listed = [
+        (rows, max(verdicts[row] for row in rows.tolist() if row in verdicts))
+        for rows in completed(likely, impulses, free)
+    ]
+    for rows in found:
+        confidence, kind = verdicts[rows[0]]
+        is_left = free[rows].sum() >= max(len(rows) / 2, _FEWEST)
+        if is_left and (confidence >= LEAST_LISTED or kind != "snaps"):
+            listed.append((rows[free[rows]], (confidence, kind)))
+    return [_Chain(judged(every.train_of(rows), *said), rows) for rows, said in listed]
+
+
+def _echoes_parted(
+    found: list[_Chain], impulses: Impulses, settings: ClickSettings
+) -> tuple[list[_Chain], Floats]:
+    """The chains that are no echo of another, and each impulse's delay as an echo, or 0."""
+    reach = settings.echo_time and max(_LATE_ECHO, settings.echo_time)
+    repeats, own, kept = np.zeros(len(impulses)), np.zeros(len(impulses), bool), []
+
+    def precedence(chain: _Chain) -> tuple[bool, float]:
+        return chain.train.confidence < LEAST_CONFIDENCE, -np.median(impulses.level[chain.rows])
+
+    for train, rows in sorted(found, key=precedence):
+        if not _is_repeat(repeats[rows]):
+            if train.confidence >= LEAST_CONFIDENCE:
+                echoes, delays = train_echoes(impulses, rows, reach)
+                repeats[echoes] = delays
+            kept.append(_Chain(train, rows))
+        elif (lag := float(np.median(repeats[rows][repeats[rows] != 0]))) > settings.echo_time:
+            kept.append(_Chain(_as_echoes(train, lag), rows))
+        else:
+            continue
+        own[rows] = True  # even one that fell just after another sound, and seemed its echo
+    delay = np.where((repeats != 0) & (abs(repeats) <= settings.echo_time), repeats, impulses.delay)
+    return kept, np.where(own, 0, delay)
+
+
+def _is_repeat(delays: Floats) -> bool:
     return bool((delays != 0).mean() >= 0.5)
 
 

@@ -57,15 +57,19 @@ def features_of(rows: Integers, impulses: Impulses, links: Links) -> list[float]
     ]
 
 
-def judged(train: Train, features: list[float]) -> Train:
-    """With its repetition rate, its confidence, and what it is most likely to be otherwise."""
+def verdict(features: list[float]) -> tuple[float, str]:
+    """The confidence that a chain is an animal's, and what it is most likely to be otherwise."""
     network = trained("click_trains")
     chances = dict(zip(network.classes, network.probabilities(features)[0].tolist(), strict=True))
-    confidence = chances.pop(ANIMAL)
-    kind, rates = max(chances, key=chances.__getitem__), 1 / periods(train.times)
+    return chances.pop(ANIMAL), max(chances, key=chances.__getitem__)
+
+
+def judged(train: Train, confidence: float, other_kind: str) -> Train:
+    """With its `verdict`, the reason, and a repetition rate that allows for missed clicks."""
+    rates = 1 / periods(train.times)
     rate = np.median(rates)
-    reason = _REASONS[kind].format(count=train.count, interval=1 / rate, rate=rate)
-    return replace(train, rates=rates, confidence=confidence, other_kind=kind, reason=reason)
+    reason = _REASONS[other_kind].format(count=train.count, interval=1 / rate, rate=rate)
+    return replace(train, rates=rates, confidence=confidence, other_kind=other_kind, reason=reason)
 
 
 def periods(times: Floats) -> Floats:

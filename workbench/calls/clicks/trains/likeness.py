@@ -14,7 +14,14 @@ from workbench.core.arrays import Complexes, Floats, Integers
 from workbench.core.progress import Progress, no_progress
 from workbench.transforms.stft import fast_size
 
-FEATURES = ("mismatch", "chance_mismatch", "spectral_distance", "level_step", "height")
+FEATURES = (
+    "mismatch",
+    "chance_mismatch",
+    "fine_distance",
+    "broad_distance",
+    "level_step",
+    "height",
+)
 CANDIDATES = 10
 LONGEST_INTERVAL = 2.5
 """Seconds. Sperm whales click at up to about 2 s."""
@@ -24,7 +31,8 @@ BATCH = 512
 _LOOK_BACK = 128  # impulses. More finds slower trains among denser snaps, at a cost in time
 _READ = 1 << 18  # samples
 _FLOOR = 0.01  # of a spectrum's mean power; what is under it is mostly noise
-_LOG_ODDS = (-3.0, 3.5)  # No one pair may make or break a train.
+_BANDS = 6  # of a broad spectrum, which reverberation alters less than a fine one
+_ODDS = (0.15, 30.0)  # the least and the greatest, so that no one pair makes or breaks a train
 _TINY = 1e-20
 
 
@@ -53,7 +61,7 @@ def links_of(
 def log_odds(features: Floats) -> Floats:
     """As in `Links`, for pairs whose `FEATURES` lie along the last axis."""
     different, same = trained("click_pairs").probabilities(features).T + _TINY
-    odds: Floats = np.log(same / different).clip(*_LOG_ODDS)
+    odds: Floats = np.log(np.minimum(_ODDS[0] + same / different, _ODDS[1]))
     return odds.reshape(features.shape[:-1])
 
 
@@ -72,9 +80,12 @@ def compared(
         back = np.arange(1, _LOOK_BACK + 1)
         earlier = np.maximum(rows - back, 0)
         possible = (rows >= back) & (near.time[rows] - near.time[earlier] <= LONGEST_INTERVAL)
-        distance = _spectral_distances(spectra)[rows, earlier]
+        power = np.square(abs(spectra), dtype=float)
+        bands = np.linspace(0, power.shape[1], _BANDS, endpoint=False).astype(int)
+        fine = _spectral_distances(power)[rows, earlier]
+        broad = _spectral_distances(np.add.reduceat(power, bands, axis=1))[rows, earlier]
         step = abs(near.level[rows] - near.level[earlier])
-        cost = np.where(possible, distance + step / 3 + np.log(back), np.inf)
+        cost = np.where(possible, (fine + broad) / 2 + step / 3 + np.log(back), np.inf)
         best = np.arange(len(rows))[:, None], cost.argpartition(CANDIDATES)[:, :CANDIDATES]
         earlier = earlier[best]
 
@@ -87,7 +98,8 @@ def compared(
         features = (
             _mismatch(correlation),
             _mismatch(plainness[rows] * plainness[earlier]),
-            np.log(distance[best] + 0.1),
+            np.log(fine[best] + 0.1),
+            np.log(broad[best] + 0.1),
             step[best],
             np.minimum(near.height[rows], near.height[earlier]),
         )
@@ -112,9 +124,8 @@ def _spectra(sound: Sound, times: Floats, cutoff: float) -> Complexes:
     return spectra.astype(np.complex64)
 
 
-def _spectral_distances(spectra: Complexes) -> Floats:
+def _spectral_distances(power: Floats) -> Floats:
     """Between every two spectra: the standard deviation of their difference in dB."""
-    power = np.square(abs(spectra), dtype=float)
     decibels = 10 * np.log10(power + _FLOOR * power.mean(axis=1, keepdims=True) + _TINY)
     decibels -= decibels.mean(axis=1, keepdims=True)
     products = decibels @ decibels.T / decibels.shape[1]
