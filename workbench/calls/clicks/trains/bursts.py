@@ -33,6 +33,8 @@ _LAGS = 1024  # in a frame
 _SHORTEST_LAG, _LONGEST_LAG = 7, 256
 _FASTEST = 1600.0  # pulses a second. A faster call is traced as a whistle with overtones
 _LOG_LIMIT = 1.2  # nepers, so that a few loud tones cannot pass for a comb of many
+_FEWEST_BINS = 8  # that share the power, as its participation ratio. Two tones fill about four
+_ROUNDING = 1e-4  # What lies so far under a frame's strongest bin may be rounding error.
 
 _CEPSTRAL_PEAK = 2.0  # times the cepstrum's rms
 _CORRELATION = 0.15
@@ -123,9 +125,10 @@ def _pulsed_frames(
         progress((number - first) / (last - first))
         samples = sound.read((number - 1) * hop, (min(number + BATCH, last)) * hop)
         spectra = np.fft.rfft(sliding_window_view(samples, size)[::hop] * window, norm="forward")
+        floor = _ROUNDING * abs(spectra).max(axis=1, keepdims=True) + _TINY
         strengths = np.stack(
             [
-                _strengths(spectra[:, max(band * _BAND, _LOWEST) : (band + 1) * _BAND])
+                _strengths(spectra[:, max(band * _BAND, _LOWEST) : (band + 1) * _BAND], floor)
                 for band in range(bands)
             ]
         )
@@ -140,19 +143,23 @@ def _pulsed_frames(
                 yield _Frame(number + frame, period, strength, low * bin_width, high * bin_width)
 
 
-def _strengths(spectra: Complexes) -> Floats:
+def _strengths(spectra: Complexes, floor: Floats) -> Floats:
     """Indexed [frame, lag]: cepstrum times envelope correlation where both are high, else 0."""
     from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-    magnitudes = abs(spectra)
-    logs = np.log(magnitudes + 1e-5 * magnitudes.max(axis=1, keepdims=True) + _TINY)
+    logs = np.log(abs(spectra) + floor)
     trend = uniform_filter1d(logs, _SMOOTHING, axis=1)
     ripple = (logs - trend).clip(-_LOG_LIMIT, _LOG_LIMIT)
     ripple -= ripple.mean(axis=1, keepdims=True)
     cepstra = abs(np.fft.rfft(ripple, _LAGS)[:, :_LONGEST_LAG])
-    cepstra /= np.linalg.norm(ripple, axis=1, keepdims=True) + _TINY
+    cepstra /= np.maximum(
+        np.linalg.norm(ripple, axis=1, keepdims=True), 0.4 * ripple.shape[1] ** 0.5
+    )
 
-    envelopes = abs(np.fft.ifft(spectra * np.exp(-trend), _LAGS))
+    flattened = spectra * np.exp(-trend)
+    power = np.square(abs(flattened), dtype=float)
+    is_broad = power.sum(axis=1) ** 2 > _FEWEST_BINS * np.square(power).sum(axis=1)
+    envelopes = abs(np.fft.ifft(flattened, _LAGS))
     envelopes -= uniform_filter1d(envelopes, _LONGEST_LAG, axis=1)
     products = np.fft.irfft(abs(np.fft.rfft(envelopes)) ** 2)[:, : 2 * _LONGEST_LAG]
     correlations = products / (products[:, :1] + _TINY)
@@ -162,7 +169,7 @@ def _strengths(spectra: Complexes) -> Floats:
     # An echo comes once, and a period comes again.
     again = maximum_filter1d(correlations, 3, axis=1)[:, ::2]
     correlations = np.minimum(correlations[:, :_LONGEST_LAG], _FADING * again)
-    pulsed = (cepstra > _CEPSTRAL_PEAK) & (correlations > _CORRELATION)
+    pulsed = (cepstra > _CEPSTRAL_PEAK) & (correlations > _CORRELATION) & is_broad[:, None]
     pulsed[:, :_SHORTEST_LAG] = False
     return np.where(pulsed, cepstra * correlations, 0)
 

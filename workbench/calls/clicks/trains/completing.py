@@ -59,7 +59,8 @@ def _extended(rows: Integers, impulses: Impulses, free: Flags) -> Integers:
         while True:
             time, level = impulses.time[chain[-1]], impulses.level[chain[-2:]].mean()
             for beats in (1, 2):
-                if taken := _take(time + direction * beats * pace, pace, level, impulses, free):
+                due = time + direction * beats * pace
+                if taken := _take(due, pace, level, impulses, free, skipping=beats > 1):
                     break
             else:
                 break
@@ -69,12 +70,14 @@ def _extended(rows: Integers, impulses: Impulses, free: Flags) -> Integers:
     return np.array(chain)
 
 
-def _take(due: float, pace: float, level: float, impulses: Impulses, free: Flags) -> list[int]:
+def _take(
+    due: float, pace: float, level: float, impulses: Impulses, free: Flags, skipping: bool = False
+) -> list[int]:
     """The row of the free impulse that is on the beat, if there is one and it is not chance."""
     near = np.arange(*np.searchsorted(impulses.time, (due - 1.5 * pace, due + 1.5 * pace)))
     near = near[free[near] & (abs(impulses.level[near] - level) < _LEVEL_STEP)]
     errors = abs(impulses.time[near] - due) / pace
-    slack = _OFF_BEAT * (2 if len(near) <= 2 else 1)  # With no crowd, chance is less to be feared.
+    slack = _OFF_BEAT * (2 if len(near) <= 2 and not skipping else 1)  # Chance is then less likely.
     if not 0 < len(near) <= _CROWD or errors.min() > slack:
         return []
     free[row := int(near[errors.argmin()])] = False
