@@ -31,15 +31,13 @@ def test_ica_finds_the_spectra_that_were_mixed():
     assert np.allclose(found.times.T @ found.spectra, spectrogram, atol=1e-6)
 
 
-def test_fast_ica_agrees_with_scikit_learn():
-    from sklearn.decomposition import FastICA
-
+def test_the_two_solvers_agree_where_fast_ica_converges():
     mixed = np.random.default_rng(1).random((3, 3)) @ sparse_bases().spectra
     white = np.linalg.svd(mixed - mixed.mean(axis=1, keepdims=True), False).Vh * np.sqrt(2000)
     rotation, converged = fast_ica(white, PAPER, no_progress)
-    reference = FastICA(whiten=False, random_state=0).fit(white.T).components_
+    first, _ = fast_ica(white, PAPER.changed({"solver": "first"}), no_progress)
     assert converged
-    assert np.abs(rotation @ reference.T).max(axis=1).min() > 0.999
+    assert np.allclose(rotation, first)
 
 
 @pytest.mark.parametrize(("share_of", "power"), [("singular-values", 1), ("energy", 2)])
@@ -55,7 +53,8 @@ def test_refinement_lowers_the_divergence():
     true = sparse_bases()
     spectrogram = true.times.T @ true.spectra
     start = independent(spectrogram, PAPER, no_progress)
-    fits = [refined(spectrogram, start, steps, no_progress) for steps in (1, 5, 40)]
+    runs = [PAPER.changed({"refinement": steps}) for steps in (1, 5, 40)]
+    fits = [refined(spectrogram, start, run, no_progress) for run in runs]
     costs = [scipy.special.kl_div(spectrogram, fit.times.T @ fit.spectra).sum() for fit in fits]
     assert costs[0] > costs[1] > costs[2]
 
@@ -65,7 +64,10 @@ def test_distances_agree_with_their_definitions():
     spectra = bases.spectra + 0.01
     parts = Parts([bases.times], spectra, [np.arange(3)])
     products = np.einsum("it,if->itf", bases.times, spectra).reshape(3, -1)
-    assert np.allclose(distances(parts, PAPER), spacing(products))
+    as_printed = PAPER.changed({"equal_loudness": False})
+    assert np.allclose(distances(parts, as_printed), spacing(products))
+    levelled = products / np.linalg.norm(products, axis=1, keepdims=True)
+    assert np.allclose(distances(parts, PAPER), spacing(levelled))
     one_way = scipy.stats.entropy(spectra[:, None], spectra[None], axis=2)
     assert np.allclose(
         distances(parts, PAPER.changed({"measure": "spectral"})), one_way + one_way.T
@@ -73,9 +75,21 @@ def test_distances_agree_with_their_definitions():
 
 
 @pytest.mark.parametrize("beta", [-0.5, 0, 1, 4])
-def test_beta_of_a_generalised_gaussian(beta):
+@pytest.mark.parametrize("estimate", statistics.BETA_FROM.values())
+def test_beta_of_a_generalised_gaussian(beta, estimate):
     values = scipy.stats.gennorm.rvs(2 / (1 + beta), size=200_000, random_state=0)
-    assert statistics.beta(values, even(len(values))) == pytest.approx(beta, abs=0.15)
+    assert estimate(values, even(len(values))) == pytest.approx(beta, abs=0.15)
+
+
+def test_the_posterior_peaks_where_scipy_s_likelihood_does():
+    values = scipy.stats.zscore(np.random.default_rng(0).exponential(size=2000) ** 2)
+    betas = np.linspace(0.5, 8, 151)
+    shapes = 2 / (1 + betas[:, None])
+    densities = scipy.stats.gennorm.logpdf(
+        values, shapes, scale=1 / scipy.stats.gennorm.std(shapes)
+    )
+    best = betas[densities.sum(axis=1).argmax()]
+    assert statistics.posterior_beta(values, even(2000)) == pytest.approx(best, abs=0.07)
 
 
 def test_only_a_gaussian_has_no_negentropy():
@@ -88,8 +102,8 @@ def test_sampled_cells_stand_for_the_whole_spectrogram():
     bases = sparse_bases()
     spectrogram = bases.times.T @ bases.spectra
     cells, weights = statistics.sample_cells(spectrogram, bases)
-    whole = statistics.beta(spectrogram.ravel(), even(spectrogram.size))
-    assert statistics.beta(cells.sum(axis=0), weights) == pytest.approx(whole, rel=0.03)
+    whole = statistics.moment_beta(spectrogram.ravel(), even(spectrogram.size))
+    assert statistics.moment_beta(cells.sum(axis=0), weights) == pytest.approx(whole, rel=0.03)
 
 
 @pytest.mark.parametrize("size", [5, 14])

@@ -107,27 +107,24 @@ def alternate(
 
 
 def factorise(mixture: Floats, stopping: Stopping, progress: Progress = no_progress) -> Fit:
-    """Two-component NMF by alternating least squares. The flatter spectrum is the clicks."""
+    """Two-component NMF by coordinate descent. The flatter spectrum is the clicks."""
+    from sklearn.decomposition import non_negative_factorization
+
     # Starting from one flat and one peaked spectrum makes a random seed unnecessary.
     mean = mixture.mean(axis=0)
     spectra = np.stack([np.full_like(mean, mean.mean()), mean])
-    gains = np.zeros((2, len(mixture)), mixture.dtype)
+    gains = np.zeros((len(mixture), 2), mixture.dtype)
     costs: list[float] = []
-    while not stopping.reached(costs):
+    while not stopping.reached(costs):  # A step at a time, for the paper's rule of stopping.
         progress(len(costs) / stopping.most)
-        _refit(gains, spectra, mixture.T)
-        _refit(spectra, gains, mixture)
-        costs.append(norm(mixture - gains.T @ spectra))
+        start = gains + TINY, spectra + TINY  # scikit-learn refuses a factor of zeros
+        gains, spectra, _ = non_negative_factorization(
+            mixture, *start, n_components=2, init="custom", solver="cd", tol=0, max_iter=1
+        )
+        costs.append(norm(mixture - gains @ spectra))
     peakedness = spectra.std(axis=1) / (spectra.mean(axis=1) + TINY)
-    smooth, sparse = (np.outer(gains[k], spectra[k]) for k in np.argsort(peakedness))
+    smooth, sparse = (np.outer(gains[:, k], spectra[k]) for k in np.argsort(peakedness))
     return Fit(smooth, sparse, costs, costs[-1])
-
-
-def _refit(free: Floats, fixed: Floats, target: Floats) -> None:
-    """Bring fixedᵀ·free nearer to `target`, one non-negative row of `free` at a time."""
-    gram, matched = fixed @ fixed.T, fixed @ target
-    for k in range(len(free)):
-        free[k] = np.maximum(free[k] + (matched[k] - gram[k] @ free) / (gram[k, k] + TINY), 0)
 
 
 def norm(values: Floats) -> float:

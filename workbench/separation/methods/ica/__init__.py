@@ -19,7 +19,8 @@ def learn(samples: Samples, rate: int, settings: IcaSettings) -> IcaSettings:
     cells = spectrogram_of(coefficients, settings).ravel().astype(np.float64)
     if not cells.any():
         raise WorkbenchError("The example is silent. Choose a span in which the source sounds.")
-    beta = float(statistics.beta(cells, np.full(len(cells), 1 / len(cells))))
+    estimate = statistics.BETA_FROM[settings.beta_from]
+    beta = float(estimate(cells, np.full(len(cells), 1 / len(cells))))
     return settings.changed({"measure": "beta", "betas": (*settings.betas, round(beta, 2))})
 
 

@@ -1,15 +1,20 @@
 """A spectrogram as a sum of products, each of a time basis and a spectral basis."""
 
+import itertools
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.progress import Progress, portion
+from workbench.separation.methods.ica import first_solver
 from workbench.separation.methods.ica.settings import IcaSettings
 
 TINY = 1e-12
 TOLERANCE = 1e-4
+HEADROOM = 2.0**30  # lifts faint cells above 1e-7, at which scikit-learn's NMF clips its model
+CELLS_PER_CALL = 1 << 23  # cells times steps of NMF between two chances to cancel
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +35,7 @@ def find_bases(spectrogram: Floats, settings: IcaSettings, progress: Progress) -
     scaled = spectrogram / peak
     found = independent(scaled, settings, portion(progress, 0, 0.4))
     if settings.refinement:
-        found = refined(scaled, found, settings.refinement, portion(progress, 0.4, 1))
+        found = refined(scaled, found, settings, portion(progress, 0.4, 1))
     norms = np.linalg.norm(found.spectra, axis=1, keepdims=True) + TINY
     order = np.argsort(np.abs(found.times).argmax(axis=1), kind="stable")
     return replace(
@@ -58,27 +63,46 @@ def independent(spectrogram: Floats, settings: IcaSettings, progress: Progress) 
     return Bases(times * signs, spectra * signs, converged)
 
 
-def refined(spectrogram: Floats, start: Bases, steps: int, progress: Progress) -> Bases:
-    """Lee and Seung's updates for the Kullback-Leibler divergence, from the rectified bases."""
+def refined(spectrogram: Floats, start: Bases, settings: IcaSettings, progress: Progress) -> Bases:
+    """NMF for the Kullback-Leibler divergence by multiplicative updates, from rectified bases."""
+    from sklearn.decomposition import non_negative_factorization
+
     # A multiplicative update can never leave zero, so start a little above it.
     times, spectra = (
         (np.maximum(basis, 0) + 0.01 * np.abs(basis).mean(axis=1, keepdims=True)).astype(np.float32)
         for basis in (start.times, start.spectra)
     )
-    ratio = np.empty(spectrogram.shape, np.float32)
-    for step in range(steps):
-        progress(step / steps)
-        for basis, other, oriented in ((times, spectra, ratio.T), (spectra, times, ratio)):
-            np.divide(spectrogram, np.matmul(times.T, spectra, out=ratio), out=ratio)
-            basis *= other @ oriented / other.sum(axis=1, keepdims=True)
-            np.maximum(basis, TINY, out=basis)  # Denormal numbers are very slow.
-    return replace(start, times=times, spectra=spectra)
+    target, gains = (spectrogram * HEADROOM).astype(np.float32), times.T * HEADROOM
+    # The first release raised the bases to their floor after every step.
+    batch = 1 if settings.solver == "first" else int(np.clip(CELLS_PER_CALL // target.size, 1, 20))
+    for step in range(0, settings.refinement, batch):
+        progress(step / settings.refinement)
+        gains, spectra, _ = non_negative_factorization(
+            target,
+            gains,
+            spectra,
+            n_components=len(spectra),
+            init="custom",
+            solver="mu",
+            beta_loss="kullback-leibler",
+            tol=0,
+            max_iter=min(batch, settings.refinement - step),
+        )
+        # Denormal numbers are very slow.
+        gains, spectra = np.maximum(gains, TINY * HEADROOM), np.maximum(spectra, TINY)
+    return replace(start, times=gains.T / HEADROOM, spectra=spectra)
 
 
 def _principal(centred: Floats, settings: IcaSettings, progress: Progress) -> tuple[Floats, Floats]:
     """The left singular vectors and the singular values that make up the share α."""
+    from sklearn.utils.extmath import randomized_svd
+
+    progress(0)
     most = min(settings.most_components, *centred.shape)
-    axes, values = _leading(centred, most, progress)
+    if settings.solver == "first":
+        axes, values = first_solver.randomised_svd(centred, most)
+    else:
+        axes, values, _ = randomized_svd(centred, most, n_iter=3, random_state=0)
     progress(0.3)
     if settings.share_of == "energy":
         kept, total = np.cumsum(values**2), np.vdot(centred, centred)
@@ -90,36 +114,23 @@ def _principal(centred: Floats, settings: IcaSettings, progress: Progress) -> tu
     return axes[:, :count], values[:count]
 
 
-def _leading(matrix: Floats, count: int, progress: Progress) -> tuple[Floats, Floats]:
-    """The first left singular vectors and values, by Halko, Martinsson and Tropp's method."""
-    probes = np.random.default_rng(0).standard_normal((matrix.shape[1], count + 10))
-    for _ in range(4):
-        progress(0)
-        span = np.linalg.qr(matrix @ probes).Q
-        probes = matrix.T @ span
-    axes, values, _ = np.linalg.svd(probes.T, full_matrices=False)
-    return span @ axes[:, :count], values[:count]
-
-
 def fast_ica(white: Floats, settings: IcaSettings, progress: Progress) -> tuple[Floats, bool]:
-    """The rotation that makes the rows of `white` independent, and whether it settled.
+    """The rotation that makes the rows of `white` independent, and whether FastICA converged."""
+    from sklearn.decomposition import FastICA
 
-    Hyvärinen's symmetric fixed point with the log cosh contrast. scikit-learn has the same, but
-    takes longer to import than a separation does, and cannot be cancelled meanwhile.
-    """
-    random = np.random.default_rng(settings.seed)
-    rotation = _nearest_rotation(random.standard_normal((len(white), len(white))))
-    for step in range(settings.most_iterations):
-        progress(step / settings.most_iterations)
-        slopes = np.tanh(rotation @ white)
-        curvatures = 1 - (slopes**2).mean(axis=1, keepdims=True)
-        before = rotation
-        rotation = _nearest_rotation(slopes @ white.T / white.shape[1] - curvatures * before)
-        if np.abs((rotation * before).sum(axis=1)).min() > 1 - TOLERANCE:
-            return rotation, True
-    return rotation, False
+    start = np.random.default_rng(settings.seed).standard_normal((len(white), len(white)))
+    most, steps = settings.most_iterations, itertools.count()
+    if settings.solver == "first":
+        return first_solver.fast_ica(white, start, most, TOLERANCE, progress)
 
+    def log_cosh(sources: Floats) -> tuple[Floats, Floats]:
+        """The usual contrast's two derivatives. Each call is also a chance to cancel."""
+        progress(next(steps) / most)
+        slopes = np.tanh(sources)
+        return slopes, 1 - (slopes**2).mean(axis=1)
 
-def _nearest_rotation(matrix: Floats) -> Floats:
-    left, _, right = np.linalg.svd(matrix)
-    return np.asarray(left @ right)
+    # The user gets a notice instead. `catch_warnings` is not safe among threads.
+    warnings.filterwarnings("ignore", "FastICA did not converge")
+    ica = FastICA(whiten=False, fun=log_cosh, w_init=start, max_iter=most, tol=TOLERANCE)
+    ica.fit(white.T)
+    return ica.components_, ica.n_iter_ < most

@@ -10,16 +10,19 @@ STARTS = 24
 
 
 def hierarchical(distances: Floats, count: int, linkage: str) -> Integers:
-    labels = np.arange(len(distances))
-    if count < len(labels):
-        merges = _tree(distances, linkage)[: len(labels) - count, :2]
-        for branch, (left, right) in enumerate(merges, len(labels)):
-            labels[(labels == left) | (labels == right)] = branch
-    return np.unique(labels, return_inverse=True)[1]
+    """The dendrogram cut into `count` branches, or into single components if there are fewer."""
+    if count >= len(distances):
+        return np.arange(len(distances))
+    tree = _tree(distances, linkage)
+    tree[:, 2] = np.arange(len(tree))  # Tied heights would give too few branches.
+    return np.asarray(scipy.cluster.hierarchy.fcluster(tree, count, "maxclust") - 1, int)
 
 
 def k_means(distances: Floats, weights: Floats, start: Integers, seed: int) -> Integers:
-    """Weighted kernel k-means: the best from `start` and from random centres, run side by side."""
+    """Weighted kernel k-means: the best from `start` and from random centres, run side by side.
+
+    scikit-learn's k-means needs points, and most of the measures give only distances.
+    """
     count, squares = start.max() + 1, distances**2
     random = np.random.default_rng(seed)
     centres = np.argsort(random.exponential(size=(STARTS, len(start))) / weights)[:, :count]

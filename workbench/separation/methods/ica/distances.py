@@ -37,6 +37,10 @@ class Parts:
 def distances(parts: Parts, settings: IcaSettings) -> Floats:
     """The square distance matrix. β and negentropy define none, so use common fate's."""
     match settings.measure:
+        case "euclidean" if settings.equal_loudness:
+            spectra = _unit(np.abs(parts.spectra))
+            times = [_unit(np.abs(block)) for block in parts.times]
+            return _from_products(_in_time(times) * (spectra @ spectra.T))
         case "euclidean":
             return _from_products(_in_time(parts.times) * (parts.spectra @ parts.spectra.T))
         case "time":

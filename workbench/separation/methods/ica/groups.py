@@ -58,7 +58,7 @@ def _cluster(apart: Floats, norms: Floats, count: int, settings: IcaSettings) ->
     labels = clustering.hierarchical(apart, count, settings.linkage)
     if settings.clustering == "hierarchical":
         return labels
-    # Euclidean distance already holds the components' levels.
+    # The paper's k-means, on Euclidean distances, is unweighted.
     weights = np.ones(len(norms)) if settings.measure == "euclidean" else norms
     return clustering.k_means(apart, weights, labels, settings.seed)
 
@@ -70,7 +70,8 @@ def _search(cells: Floats, weights: Floats, start: Integers, settings: IcaSettin
     def cost(sums: Floats) -> Floats:
         if settings.measure == "negentropy":
             return -statistics.negentropy(sums, weights)
-        return np.asarray(np.abs(statistics.beta(sums[:, : len(known)], weights) - known))
+        betas = statistics.BETA_FROM[settings.beta_from](sums[:, : len(known)], weights)
+        return np.asarray(np.abs(betas - known))
 
     shuffled = np.random.default_rng(settings.seed).permutation(len(start)) % count
     return statistics.search(cells, count, cost, [start, (start + 1) % count, shuffled])

@@ -61,6 +61,29 @@ class IcaSettings(Settings):
             holds="times",
         ),
     ] = ()
+    equal_loudness: Annotated[
+        bool,
+        About(
+            "Equal loudness",
+            "Compares components at one level. Otherwise the loudest becomes a source by itself.",
+            advanced=True,
+            when=("measure", ("euclidean",)),
+            regroups=True,
+            earlier=False,
+        ),
+    ] = True
+    beta_from: Annotated[
+        Literal["moments", "posterior"],
+        About(
+            "Estimate β from",
+            "The paper takes the most probable β. Moments are quicker. The two give different "
+            "numbers, so take examples again after a change.",
+            advanced=True,
+            when=("measure", ("beta",)),
+            regroups=True,
+            earlier="moments",
+        ),
+    ] = "moments"
     clustering: Annotated[
         Literal["k-means", "hierarchical"],
         About(
@@ -148,6 +171,16 @@ class IcaSettings(Settings):
         between(1, 5000),
         About("Most iterations", "Raising it gives FastICA longer to settle.", advanced=True),
     ] = 400
+    solver: Annotated[
+        Literal["scikit-learn", "first"],
+        About(
+            "Solver",
+            "Whose SVD and FastICA are run. First is that of the first release, with which its "
+            "separations repeat exactly.",
+            advanced=True,
+            earlier="first",
+        ),
+    ] = "scikit-learn"
     seed: Seed = 0
 
     def stft(self, rate: int) -> Stft:
@@ -172,5 +205,6 @@ PRESETS = {
         share_of="singular-values",
         scale="power",
         refinement=0,
+        beta_from="posterior",
     ),
 }

@@ -1,5 +1,6 @@
 """The measures that score a whole grouping, β and negentropy, and the search that they need."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 from itertools import product
@@ -32,13 +33,39 @@ def sample_cells(spectrogram: Floats, bases: Bases) -> tuple[Floats, Floats]:
     return cells, (weights / weights.sum()).astype(np.float32)
 
 
-def beta(cells: Floats, weights: Floats) -> Floats:
+def moment_beta(cells: Floats, weights: Floats) -> Floats:
     """Box and Tiao's β along the last axis: 0 for a Gaussian, 1 for a Laplacian, more if sparser.
 
     It is that of the generalised Gaussian with the same ratio of mean to standard deviation.
     """
     ratios, betas = _beta_table()
     return np.asarray(np.interp(np.abs(_standardised(cells, weights)) @ weights, ratios, betas))
+
+
+def posterior_beta(cells: Floats, weights: Floats) -> Floats:
+    """The β of highest posterior probability along the last axis: the paper's equation 13.
+
+    The mean and the deviation are those of the cells. The prior is taken as flat, since the
+    likelihood of a spectrogram's thousands of cells outweighs any broad one.
+    """
+    logs = np.log(np.abs(_standardised(cells, weights)) + 1e-20)
+    grid, step = np.linspace(np.log(0.25), np.log(32), 22, retstep=True)  # of log(1 + β)
+    likelihoods = []
+    for shape in np.exp(grid).tolist():
+        first, third = math.lgamma(shape / 2), math.lgamma(3 * shape / 2)
+        log_omega = third / 2 - 3 * first / 2 - math.log(shape)  # equation 10
+        c = math.exp((third - first) / shape)  # equation 11
+        likelihoods.append(log_omega - c * (np.exp(np.maximum(2 / shape * logs, -80)) @ weights))
+    curves = np.stack(likelihoods, axis=-1)
+    # The peak of a parabola through the best point and its neighbours.
+    best = np.clip(curves.argmax(axis=-1), 1, len(grid) - 2)
+    around = np.take_along_axis(curves, best[..., None] + np.arange(-1, 2), axis=-1)
+    below, at, above = np.moveaxis(around, -1, 0)
+    shift = (above - below) / (2 * np.maximum(2 * at - below - above, 1e-12))
+    return np.asarray(np.expm1(grid[best] + step * np.clip(shift, -1, 1)))
+
+
+BETA_FROM = {"moments": moment_beta, "posterior": posterior_beta}
 
 
 def negentropy(cells: Floats, weights: Floats) -> Floats:
