@@ -9,9 +9,11 @@ from workbench.audio.sound import Sound
 from workbench.calls.clicks import Clicks, ClickSettings, Train, detect_in_stems, trains_of
 from workbench.calls.clicks.filtering import BandPassed
 from workbench.calls.clicks.others import other_sounds
-from workbench.calls.others import OtherSound
+from workbench.calls.others import OtherSound, in_order
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, cropped
+from workbench.calls.whistles.judging.classifier import judge
+from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.calls.whistles.tracing import trace
 from workbench.core.progress import Progress, no_progress, portion
@@ -52,20 +54,29 @@ def find_calls(
     settings, span = settings or DetectorSettings(), (start, stop)
     if band == (0, mixture.rate / 2):
         band = None
-    step = portion(progress, 0, 0.6)
+    step = portion(progress, 0, 0.55)
     traced = sorted(
         _contours(_named(tonal), mixture, span, band, settings.whistles, step),
         key=lambda one: one[1].start,
     )
+    clipped, step = clipped_times(mixture, *span), portion(progress, 0.55, 0.6)
+    verdicts = judge([contour for _, contour in traced], mixture, clipped, step)
+    whistles, rejected = [], []
+    for (stem, _), verdict in zip(traced, verdicts, strict=True):
+        if verdict.whistle.confidence >= settings.calls.least_confidence:
+            whistles.append((stem, verdict.whistle))
+        else:
+            rejected.append(OtherSound.of_whistle(*verdict, stem))
     step = portion(progress, 0.6, 1)
     clicks = _clicks(_named(impulsive), mixture, span, band, settings.clicks, step)
     clicks = clicks.judged(settings.calls.least_confidence, settings.clicks)
     return Calls(
-        whistles=tuple(whistle for _, whistle in traced),
+        whistles=tuple(whistle for _, whistle in whistles),
         clicks=clicks,
         trains=tuple(trains_of(clicks, settings.clicks)),
-        others=tuple(other_sounds(clicks)),
-        whistle_stems=tuple(stem for stem, _ in traced),
+        others=in_order(rejected, other_sounds(clicks)),
+        notices=clipping_notices(clipped),
+        whistle_stems=tuple(stem for stem, _ in whistles),
     )
 
 

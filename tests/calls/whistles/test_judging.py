@@ -1,0 +1,100 @@
+"""What is taken for a whistle, and what is listed among the other sounds."""
+
+import numpy as np
+import pytest
+
+from workbench.audio.sound import Clip
+from workbench.calls.finding import find_calls
+from workbench.calls.settings import DetectorSettings
+from workbench.calls.whistles.contour import Whistle
+from workbench.calls.whistles.judging.clipping import clipped_times
+
+RATE = 48_000
+
+
+def sounded(hertz, seconds, amplitude=0.05, rate=RATE):
+    """`hertz` is a function of the time."""
+    times = np.arange(round(seconds * rate)) / rate
+    return amplitude * np.sin(2 * np.pi * np.cumsum(hertz(times) + 0 * times) / rate)
+
+
+def sea(seconds, *placed, rate=RATE):
+    samples = np.random.default_rng(1).normal(0, 0.002, round(seconds * rate))
+    for start, sound in placed:
+        samples[round(start * rate) :][: len(sound)] += sound
+    return samples
+
+
+def found_in(samples, least=0.5, rate=RATE):
+    """The whistles, the tonal other sounds, and the notices."""
+    sound = Clip(samples.astype(np.float32), rate)
+    settings = DetectorSettings(calls={"least_confidence": least})
+    calls = find_calls(sound, {}, sound, 0, sound.stop, settings)
+    others = [other for other in calls.others if isinstance(other.call, Whistle)]
+    return calls.whistles, others, calls.notices
+
+
+def arch(times):
+    return 8000 + 4000 * np.sin(5 * times)
+
+
+def test_calibration_tones_are_listed_with_a_reason_and_the_whistle_after_them_counts():
+    tones = [(0.1 + 0.3 * n, sounded(lambda _, n=n: 4000 * 2**n, 0.27)) for n in range(3)]
+    samples = sea(2, *tones, (1.2, sounded(arch, 0.6)))
+    (whistle,), others, notices = found_in(samples)
+    assert (whistle.start, whistle.confidence) == pytest.approx((1.2, 1), abs=0.05)
+    assert [other.low for other in others] == pytest.approx([4000, 8000, 16_000], rel=0.03)
+    assert "8,000 Hz" in others[1].reason
+    assert all(other.call.confidence == other.confidence < 0.5 for other in others)
+    assert not notices
+    whistles, others, _ = found_in(samples, least=0)
+    assert (len(whistles), others) == (4, [])
+
+
+def test_a_slow_low_sweep_is_sonar():
+    whistles, others, _ = found_in(sea(2.5, (0.2, sounded(lambda t: 2800 + 200 * t, 2))))
+    assert (whistles, [other.kind for other in others]) == ((), ["sonar sweep"])
+
+
+def test_quick_regular_chirps_are_a_machine_but_a_repeated_whistle_is_not():
+    chirp = sounded(lambda t: 9000 + 40_000 * t, 0.12)
+    whistles, others, _ = found_in(sea(2, *((0.1 + 0.2 * n, chirp) for n in range(9))))
+    assert (len(whistles), len(others)) == (0, 9)
+    whistles, others, _ = found_in(
+        sea(2.5, *((0.1 + 0.8 * n, sounded(arch, 0.5)) for n in range(3)))
+    )
+    assert (len(whistles), others) == (3, [])
+
+
+@pytest.mark.parametrize(("rate", "gain"), [(48_000, 1), (96_000, 1e-4)])
+def test_a_nearly_flat_whistle_counts_at_any_rate_and_gain(rate, gain):
+    flat = sounded(lambda t: 7000 + 500 * t + 60 * np.sin(14 * t), 0.6, rate=rate)
+    whistles, others, _ = found_in(gain * sea(1.2, (0.3, flat), rate=rate), rate=rate)
+    assert (len(whistles), others) == (1, [])
+
+
+def test_the_lines_of_a_burst_pulse_are_no_whistles():
+    lines = (
+        sounded(lambda t, k=k: k * (600 + 60 * np.sin(4 * t)), 0.6, 0.01) for k in range(8, 24)
+    )
+    whistles, others, _ = found_in(sea(1.2, (0.3, sum(lines))))
+    assert not whistles
+    assert {other.kind for other in others} == {"sideband"}
+
+
+def test_a_clipped_whistle_counts_once_and_gets_a_notice():
+    loud = sounded(lambda t: 9000 + 2500 * np.sin(3 * t), 0.7, amplitude=2.5)
+    (whistle,), others, (notice,) = found_in(np.clip(sea(1.2, (0.3, loud)), -1, 1))
+    assert whistle.hertz.max() == pytest.approx(11_500, abs=100)
+    assert [other.kind for other in others].count("alias") > len(others) / 2
+    assert "clipped" in notice
+
+
+def test_clipping_is_found_at_any_level_and_not_in_plain_tones_or_coarse_steps():
+    def times(samples):
+        return clipped_times(Clip(samples.astype(np.float32), RATE), 0, len(samples)).tolist()
+
+    assert times(0.1 * np.clip(sea(1, (0.55, sounded(arch, 0.1, 2))), -1, 1)) == [0.5]
+    for hertz in (1000, 12_000, 9001):
+        assert times(sounded(lambda _, hertz=hertz: hertz, 1, 1)) == []
+    assert times(np.round(sea(1) * 500) / 32768) == times(np.zeros(100)) == []

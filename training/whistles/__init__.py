@@ -1,0 +1,1 @@
+"""Trains the network that tells whistles from other tonal sounds."""

@@ -1,0 +1,1 @@
+"""Telling whistles from the other sounds in which the tracer finds contours."""
