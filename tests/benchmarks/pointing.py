@@ -32,17 +32,17 @@ def separated(samples, output):
 
 
 def until_heard(window, output, act):
-    """Milliseconds from `act` and Play to the ear, and of CPU time in the window's thread."""
+    """Milliseconds from `act` and Play to the ear, and of CPU time meanwhile."""
     settle(window)
     output.blocks.clear()
-    before = time.thread_time()
+    before = time.process_time()
 
     def play():
         act()
         window.shell.actions["Play"].trigger()
         run_until(lambda: output.heard().any())
 
-    result = 1000 * (seconds(play) + output.latency), 1000 * (time.thread_time() - before)
+    result = 1000 * (seconds(play) + output.latency), 1000 * (time.process_time() - before)
     window.transport.stop()
     quiet = time.perf_counter() + 0.2
     run_until(lambda: time.perf_counter() > quiet)
@@ -73,7 +73,7 @@ def hearing():
     for what, runs, most in (("a click on a call", clicks, 100), ("an edit", edits, 300)):
         waited, busy = np.median(runs, axis=0)
         report(f"From {what} to the ear, median", waited, "ms", at_most=most)
-        report("  of which the window's thread works", busy, "ms")
+        report("  CPU time meanwhile, in all threads", busy, "ms")
     close_window(window)
 
 

@@ -89,6 +89,9 @@ class Document:
     stems_changed = Signal()
     scene_changed = Signal()
 
+    picked_changed = Signal()
+    """Other components or calls are selected, or they are now to be heard."""
+
     calls_changed = Signal()
     """There are other `calls` or `measurements`, or others of them are shown."""
 
@@ -127,7 +130,7 @@ class Document:
         self._listed = None, None, None
         self._focused: tuple[str, ...] = ()
         self._picked: tuple[object, list[Call]] = None, []
-        self._in_scene: object = None
+        self._announced: tuple[frozenset[int], object] = frozenset(), None
         self._audition: Sound | None = None
         for signal in (self.opened, self.work.changed, self.level.changed, self.live.changed):
             signal.connect(self._follow_work)
@@ -343,12 +346,13 @@ class Document:
         return True
 
     def _follow_focus(self) -> None:
-        """Hovering over a call changes neither the pictures nor the sound."""
-        focus = self.focus.value
-        state = self._lit, focus.picked, focus.picked_subjects, focus.hearing
-        if state != self._in_scene:
-            self._in_scene = state
+        """Pointing at calls leaves the scene as it is, so that no picture holds up their sound."""
+        focus, (lit, picked) = self.focus.value, self._announced
+        self._announced = self._lit, (focus.picked, focus.picked_subjects, focus.hearing)
+        if lit != self._announced[0]:
             self.scene_changed.emit()
+        if picked != self._announced[1]:
+            self.picked_changed.emit()
 
     def _follow_solo(self) -> None:
         before, self._soloed = self._soloed, self.mix.value.soloed

@@ -54,7 +54,8 @@ class Shell:
         self._workers: list[LatestWorker] = []
         document = self.document
         document.noticed.connect(self.say)
-        for signal in (document.scene_changed, document.selection.changed, self.jobs.changed):
+        changes = document.scene_changed, document.picked_changed, document.calls_changed
+        for signal in (*changes, document.selection.changed, self.jobs.changed):
             signal.connect(self.refresh_actions)
 
     def action(

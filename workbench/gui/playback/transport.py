@@ -36,7 +36,8 @@ class Transport(QObject):
         self._timer.timeout.connect(self._tick)
         for value in (self.listening, self.loop, self.volume, document.selection):
             value.changed.connect(self._follow)
-        document.scene_changed.connect(self._follow)
+        for signal in (document.scene_changed, document.picked_changed):
+            signal.connect(self._follow)
         document.playhead.changed.connect(self._seek)
         document.replaced.connect(self.stop)
 
