@@ -6,7 +6,7 @@ import math
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +49,12 @@ class SavedSettings:
         check_bounds(None, None, self.band)
         if self.channel < 1:
             raise SettingError(f"Channels are numbered from 1, so there is no {self.channel}.")
+        if self.recipe.method.calls_from:  # which has detectors too, so the two are made to agree
+            usual, own = DetectorSettings().values(), self.recipe.detectors().values()
+            detectors = self.detectors.changed({n: v for n, v in own.items() if v != usual[n]})
+            settings = self.recipe.settings.changed(detectors.values())
+            object.__setattr__(self, "detectors", detectors)
+            object.__setattr__(self, "recipe", replace(self.recipe, settings=settings))
 
 
 def write_settings(path: Path, saved: SavedSettings) -> None:
@@ -88,8 +94,7 @@ def _lines(saved: SavedSettings) -> Iterator[str]:
     yield _line("channel", saved.channel)
     yield _line("sources", recipe.sources) if recipe.sources else "# sources = 2"
     yield _line("band_hz", saved.band) if saved.band else "# band_hz = [2000, 20000]"
-    detectors = recipe.detectors(saved.detectors)
-    for section, settings in (("separation", recipe.stems_recipe().settings), *detectors):
+    for section, settings in (("separation", recipe.stems_recipe().settings), *saved.detectors):
         yield f"\n[{section}]"
         for name, value in settings.values().items():
             yield _line(name, value, settings.about(name).label, settings.about(name).unit)
@@ -111,7 +116,7 @@ def _of_record(path: Path) -> SavedSettings:
     whole = band == (0, record.input.sample_rate / 2)
     try:
         recipe, channel = record.recipe(), record.excerpt.channel
-        return SavedSettings(recipe, channel, None if whole else band, recipe.detectors())
+        return SavedSettings(recipe, channel, None if whole else band)
     except SettingError as error:
         raise WorkbenchError(f"{path}: {error}") from error
 
@@ -135,8 +140,6 @@ def _of_table(table: Mapping[str, Any]) -> SavedSettings:
         separation = usual.earlier() | separation
     clock = _value(table, "clock", dict, {})
     _check_names(clock, _CLOCK_EXAMPLES, "in [clock]")
-    if Recipe.named(method).method.calls_from:
-        separation = separation | detectors.values()
     return SavedSettings(
         Recipe.named(method, preset, separation, _value(table, "sources", int)),
         _value(table, "channel", int, 1),

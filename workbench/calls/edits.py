@@ -183,11 +183,15 @@ class Edits(_Model):
         def inside(lines: tuple[Line, ...]) -> tuple[Line, ...]:
             return tuple(one for one in lines if one.times[0] < span[1] and one.times[-1] > span[0])
 
-        return type(self).model_construct(
-            added=inside(self.added),
-            removed=inside(self.removed),
-            rejected=inside(self.rejected),
-            verdicts=tuple(v for v in self.verdicts if v.begin < span[1] and v.end > span[0]),
+        return self.model_copy(
+            update={
+                "added": inside(self.added),
+                "removed": inside(self.removed),
+                "rejected": inside(self.rejected),
+                "verdicts": tuple(
+                    v for v in self.verdicts if v.begin < span[1] and v.end > span[0]
+                ),
+            }
         )
 
     def remains(self, traced: Sequence[Whistle]) -> list[list[Whistle]]:
@@ -195,9 +199,9 @@ class Edits(_Model):
         starts, ends = np.array([(one.start, one.end) for one in traced]).reshape(-1, 2).T
         found: list[list[Whistle]] = [[whistle] for whistle in traced]
         # A contour that is traced just as it was is removed alone, whatever lies close to it.
-        matched, unmatched = [], []
+        matched, unmatched = list[Whistle](), list[Whistle]()
         for line in self.removed:
-            candidates = np.flatnonzero(abs(starts - line.times[0]) < STEP)
+            candidates = np.flatnonzero(abs(starts - line.times[0]) < STEP).tolist()
             same = [index for index in candidates if line.matches(traced[index])]
             (matched if same else unmatched).append(line.whistle)
             for index in same:

@@ -3,6 +3,7 @@
 import hashlib
 import threading
 from collections.abc import Iterable, Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,6 +18,7 @@ EDGE = 0.015
 
 _BLOCK, _OVERLAP = 4.0, 0.1  # seconds. A longer contour is extracted in blocks
 _CACHED_BLOCKS = 3
+_digests: WeakKeyDictionary[Contour, str] = WeakKeyDictionary()
 
 
 class WhistleSound(Sound):
@@ -83,7 +85,9 @@ def whistle_sounds(
     starts, ends = np.array([(one.start, one.end) for one in whistles]).reshape(-1, 2).T
     sounds = []
     for whistle in whistles:
-        near = np.flatnonzero((starts < whistle.end + EDGE) & (ends > whistle.start - EDGE))
+        near = np.flatnonzero(
+            (starts < whistle.end + EDGE) & (ends > whistle.start - EDGE)
+        ).tolist()
         sounds.append(WhistleSound(mixture, whistle, [whistles[n] for n in near], clicks))
     return sounds
 
@@ -93,4 +97,8 @@ def _meet(one: Contour, other: Contour) -> bool:
 
 
 def _digest(contour: Contour) -> str:
-    return hashlib.sha1(contour.times.tobytes() + contour.hertz.tobytes()).hexdigest()
+    """Remembered, because every edit asks for those of all the whistles."""
+    if (digest := _digests.get(contour)) is None:
+        points = contour.times.tobytes() + contour.hertz.tobytes()
+        digest = _digests[contour] = hashlib.sha1(points).hexdigest()
+    return digest

@@ -57,7 +57,7 @@ class _Ridges:
         total = np.zeros(self.cells.max() + 1, np.float32)
         for where, power in zip(self.cells, powers, strict=False):
             total[where] += power
-        return total[cells]
+        return np.asarray(total[cells])
 
 
 def whistle_samples(
@@ -84,7 +84,7 @@ def whistle_samples(
     gain = _gain(ridges, _fitted(ridges, heard, quiet), heard, quiet)
     kept, own = np.zeros_like(cells), ridges.cells[: ridges.own]
     kept.ravel()[own] = cells.ravel()[own] * gain
-    return (stft.inverse(kept, stop - start) * peak).astype(np.float32, copy=False)
+    return np.asarray(stft.inverse(kept, stop - start) * peak, np.float32)
 
 
 def _noise(power: Floats) -> Floats:
@@ -102,7 +102,7 @@ def _ridges(whistles: Sequence[Whistle], times: Floats, spacing: float, ratio: F
     bins, frames = ratio.shape[1], np.arange(len(times))
 
     def pitch(lag: float) -> Floats:
-        return np.array([np.interp(times - lag, w.times, w.hertz) for w in whistles]) / spacing
+        return np.array([np.interp(times - lag, w.times, w.hertz / spacing) for w in whistles])
 
     beyond = np.array([np.maximum(w.start - times, times - w.end) for w in whistles])
     presence = np.exp(-(np.clip(beyond / _EDGE, 0, 5) ** 2))
@@ -119,7 +119,7 @@ def _ridges(whistles: Sequence[Whistle], times: Floats, spacing: float, ratio: F
     chosen = np.concatenate([own, rivals[meets.any(axis=(1, 2))]])
 
     def columns(values: Floats) -> Floats:
-        return values.astype(np.float32)[..., None]
+        return np.asarray(values, np.float32)[..., None]
 
     owners, number = owners[chosen], harmonics[chosen, None]
     reach = min(_REACH, (bins - 1) // 2)

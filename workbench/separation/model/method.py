@@ -98,7 +98,7 @@ class LazyComponent(Component):
         vars(self).update(name=name, sound=sound, start=start, kinds=kinds, call=call, track=track)
 
     @property
-    def samples(self) -> Samples:  # type: ignore[override]
+    def samples(self) -> Samples:
         return self.sound.read(self.sound.start, self.sound.stop)
 
 

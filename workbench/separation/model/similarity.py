@@ -106,7 +106,7 @@ def cut_tree(
     numbers = [-1 - label for label in grouping.labels]
     for n, piece in enumerate(pieces):
         kinds = separation.decomposition.components[piece.origin].kinds
-        if piece.call is None and kinds == {"whistles"}:
+        if piece.call is None and "whistles" in (kinds or ()):
             numbers[n] = order[0] if len(order) == 1 else -1 - BACKGROUND
     for n in whistles:
         numbers[n] = clusters[n]

@@ -88,7 +88,8 @@ def test_one_voice_is_taken_out_of_noise():
 def test_a_third_whistle_is_reported_and_left_in_the_background():
     third = 0.5 * harmonic(5000 * np.exp(0.3 * TIMES), RATE)
     mixture = RISING + FALLING + third + HISS
-    assert "More than two animals" in decomposed(mixture, RATE, DOLPHIN).notices[0]
+    found = decomposed(mixture, RATE, DOLPHIN)
+    assert "More than two animals" in found.notices[0] and found.better_method == "calls"
     assert gains(stems_of(mixture, RATE, DOLPHIN), [RISING, FALLING]).min() > 8
     assert not crossing().notices
 

@@ -28,9 +28,10 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
     labels[list(whistles)] = 1 + (shapes.types(between_whistles(), count) if count > 1 else 0)
     labels[trains] = count + 1
     for number, component in enumerate(found.components):
-        if component.call is None and component.kinds == {"clicks"} and trains:
+        leftover = () if component.call else component.kinds or ()
+        if "clicks" in leftover and trains:
             labels[number] = count + 1
-        elif component.call is None and component.kinds == {"whistles"} and whistles and count == 1:
+        elif "whistles" in leftover and whistles and count == 1:
             labels[number] = 1
 
     def distances() -> Floats:
@@ -40,7 +41,7 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
         apart = (groups[:, None] != groups).astype(np.float32)
         apart[rows] = apart[:, rows] = 1
         apart[np.ix_(rows, rows)] = shape
-        return apart
+        return np.asarray(apart)
 
     names = [type_name(n) for n in range(1, count + 1)] if count > 1 else [WHISTLES]
     notices = []
