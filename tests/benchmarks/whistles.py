@@ -3,6 +3,7 @@
 import csv
 import tempfile
 import time
+from collections import Counter
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import soundfile
 import workbench
 from tests.benchmarks.harness import report
 from tests.support import shared_file, wav
+from training.tracer import choruses
 from workbench.audio.sound import Clip
 from workbench.calls.whistles.tracing import trace
 
@@ -25,6 +27,13 @@ WITHOUT_WHISTLES = {
     "porpoise_click_500k": 0,
 }
 CLICKS = ("falsekiller_clicks_only_82k", "common_clicks_only_167k", "beluga_pulse_train_82k")
+SHARES = {
+    "whole": ("whole", "whistles"),
+    "recall": ("recalled", "true"),
+    "precision": ("right", "traced"),
+    "doubts at a switch": ("justified", "doubts"),
+    "switches with a doubt": ("marked", "switches"),
+}
 OSMOSE_START = datetime(2022, 9, 25, 22, 35, 20, tzinfo=UTC)
 
 
@@ -85,6 +94,46 @@ def known_whistle_under_clicks(name, separated):
     return points_found(whistles, times, hertz), len(whistles)
 
 
+def chorus_counts(chorus):
+    """Tallies of a synthesised chorus's true and traced points, whistles, switches and doubts.
+
+    A whistle is whole if it and one contour share 80% of each, to within 350 Hz. A contour
+    switches where it leaves one whistle for another, and a doubt marks that if within 0.1 s.
+    """
+    mixture = Clip(chorus.mixture, choruses.RATE)
+    stem = mixture if chorus.stem is chorus.mixture else Clip(chorus.stem, choruses.RATE)
+    whistles = trace(stem, 0, mixture.stop, mixture=mixture)
+    times = np.arange(0, choruses.SECONDS, 0.005)
+    true = [
+        np.interp(times, *one[:2], np.nan, np.nan) for one in chorus.lines if one.is_fundamental
+    ]
+    true = np.reshape(true, (-1, len(times)))
+    found = np.reshape([one.at(times) for one in whistles], (-1, len(times)))
+    near = abs(true[:, None] - found) <= 350
+    true_sizes, found_sizes = np.isfinite(true).sum(axis=1), np.isfinite(found).sum(axis=1)
+    whole = near.sum(axis=2) >= 0.8 * np.maximum.outer(true_sizes, found_sizes)
+    counts = Counter(whistles=len(true), whole=whole.any(axis=1).sum())
+    counts.update(true=true_sizes.sum(), recalled=near.any(axis=1).sum())
+    counts.update(traced=found_sizes.sum(), right=near.any(axis=0).sum())
+    for whistle, on in zip(whistles, near.swapaxes(0, 1), strict=True):
+        alone = on & (on.sum(axis=0) == 1)
+        followed = alone & (alone.sum(axis=1, keepdims=True) >= 10)
+        when, which = np.nonzero(followed.T)
+        at = np.flatnonzero(np.diff(which))
+        doubts = np.array(whistle.doubts)[:, None]
+        marks = (times[when[at]] - 0.1 < doubts) & (doubts < times[when[at + 1]] + 0.1)
+        counts.update(switches=len(at), marked=marks.any(axis=0).sum())
+        counts.update(doubts=len(doubts), justified=marks.any(axis=1).sum())
+    return counts
+
+
+def chorus_figures(seeds):
+    """Percentages, over choruses that the tracer was not trained on."""
+    shared_file("contours/dclde2011.csv.gz")
+    counts = sum((chorus_counts(choruses.chorus(seed)) for seed in seeds), Counter())
+    return {name: 100 * counts[part] / max(1, counts[of]) for name, (part, of) in SHARES.items()}
+
+
 def times_real_time(rate, seconds=20):
     """A whistle every second, in noise."""
     times = np.arange(seconds * rate) / rate
@@ -97,6 +146,8 @@ def times_real_time(rate, seconds=20):
 
 
 def main():
+    for name, share in chorus_figures(choruses.HELD_OUT).items():
+        report(f"Synthesised choruses: {name}", share, "%")
     boxes = list(osmose_boxes())
     for separated in (True, False):
         how = "separated" if separated else "not separated"
