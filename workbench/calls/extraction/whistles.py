@@ -3,7 +3,6 @@
 import hashlib
 import threading
 from collections.abc import Iterable, Sequence
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -18,7 +17,6 @@ EDGE = 0.015
 
 _BLOCK, _OVERLAP = 4.0, 0.1  # seconds. A longer contour is extracted in blocks
 _CACHED_BLOCKS = 3
-_digests: WeakKeyDictionary[Contour, str] = WeakKeyDictionary()
 
 
 class WhistleSound(Sound):
@@ -37,11 +35,11 @@ class WhistleSound(Sound):
         rate, bounds = mixture.rate, clicks or mixture
         start = max(round((whistle.start - EDGE) * rate), bounds.start)
         stop = max(min(round((whistle.end + EDGE) * rate), bounds.stop), start)
-        self._neighbours = [one for one in neighbours if one is not whistle and _meet(one, whistle)]
-        shapes = _digest(whistle), sorted(map(_digest, self._neighbours))
+        self.neighbours = [one for one in neighbours if one is not whistle and _meet(one, whistle)]
+        shapes = _digest(whistle), sorted(map(_digest, self.neighbours))
         key = derived_key("whistle", mixture.key, clicks and clicks.key, shapes)
         super().__init__(rate, start, stop, key)
-        self._mixture, self._whistle, self._clicks = mixture, whistle, clicks
+        self._mixture, self.whistle, self._clicks = mixture, whistle, clicks
         count = max(round((stop - start) / rate / _BLOCK), 1)
         self._blocks = equal_blocks(start, stop, count, round(_OVERLAP * rate))
         self._cache: dict[int, Samples] = {}
@@ -69,7 +67,7 @@ class WhistleSound(Sound):
                 if len(self._cache) >= _CACHED_BLOCKS:
                     del self._cache[next(iter(self._cache))]
                 block = self._blocks[number]
-                contours = self._whistle, self._neighbours
+                contours = self.whistle, self.neighbours
                 samples = whistle_samples(
                     self._mixture, self._clicks, *contours, block.start, block.stop
                 )
@@ -79,17 +77,38 @@ class WhistleSound(Sound):
 
 
 def whistle_sounds(
-    mixture: Sound, whistles: Sequence[Whistle], clicks: Sound | None = None
+    mixture: Sound,
+    whistles: Sequence[Whistle],
+    clicks: Sound | None = None,
+    known: Iterable[Sound] = (),
 ) -> list[WhistleSound]:
-    """The sound of each of the whistles, apart from the rest of them."""
-    starts, ends = np.array([(one.start, one.end) for one in whistles]).reshape(-1, 2).T
+    """The sound of each of the whistles, apart from the rest of them.
+
+    Those among the `known` sounds of the same mixture that would come out alike are used again.
+    """
+    earlier = [sound for sound in known if isinstance(sound, WhistleSound)]
+    by_whistle, by_key = {s.whistle: s for s in earlier}, {s.key: s for s in earlier}
     sounds = []
-    for whistle in whistles:
-        near = np.flatnonzero(
-            (starts < whistle.end + EDGE) & (ends > whistle.start - EDGE)
-        ).tolist()
-        sounds.append(WhistleSound(mixture, whistle, [whistles[n] for n in near], clicks))
+    for whistle, near in zip(whistles, _overlapping(whistles), strict=True):
+        sound = by_whistle.get(whistle)
+        if not sound or sound.neighbours != near:
+            sound = WhistleSound(mixture, whistle, near, clicks)
+            sound = by_key.get(sound.key, sound)
+        sounds.append(sound)
     return sounds
+
+
+def _overlapping(whistles: Sequence[Whistle]) -> list[list[Whistle]]:
+    """For each whistle, the others that sound during it, by a sweep through their starts."""
+    found: list[list[Whistle]] = [[] for _ in whistles]
+    sounding: list[tuple[float, int]] = []
+    for start, index in sorted((one.start, index) for index, one in enumerate(whistles)):
+        sounding = [(end, other) for end, other in sounding if start < end + EDGE]
+        for _, other in sounding:
+            found[index].append(whistles[other])
+            found[other].append(whistles[index])
+        sounding.append((whistles[index].end, index))
+    return found
 
 
 def _meet(one: Contour, other: Contour) -> bool:
@@ -97,8 +116,4 @@ def _meet(one: Contour, other: Contour) -> bool:
 
 
 def _digest(contour: Contour) -> str:
-    """Remembered, because every edit asks for those of all the whistles."""
-    if (digest := _digests.get(contour)) is None:
-        points = contour.times.tobytes() + contour.hertz.tobytes()
-        digest = _digests[contour] = hashlib.sha1(points).hexdigest()
-    return digest
+    return hashlib.sha1(contour.times.tobytes() + contour.hertz.tobytes()).hexdigest()

@@ -94,12 +94,12 @@ def _parts(
     )
     tones = {one: one.call for one in calls.others if isinstance(one.call, Whistle)}
     knocks = {one: one.call for one in calls.others if isinstance(one.call, Clicks)}
-    trains, made = _whole_trains(calls), {sound.key: sound for sound in known}
+    trains = _whole_trains(calls)
     sounds: dict[Call, Sound] = {}
 
-    extracted = whistle_sounds(mixture, [*calls.whistles, *tones.values()], impulsive)
+    extracted = whistle_sounds(mixture, [*calls.whistles, *tones.values()], impulsive, known)
     tonal_calls: list[Call] = [*calls.whistles, *tones]
-    sounds |= {call: made.get(s.key, s) for call, s in zip(tonal_calls, extracted, strict=True)}
+    sounds |= dict(zip(tonal_calls, extracted, strict=True))
     tonal = Leftover(tonal, Sum(list(sounds.values()), excerpt.rate))
 
     gates = train_sounds(impulsive, calls.clicks, [*trains, *knocks.values()])
