@@ -1,11 +1,13 @@
-"""What version 1 stored keeps its meaning when settings are added."""
+"""Stored settings and results keep their meaning when settings are added."""
 
 from pathlib import Path
 from typing import Annotated
 
 import pytest
 
+from workbench.archive.settings_file import read_settings
 from workbench.archive.tasks import Job, Measuring, Separating
+from workbench.archive.totals.tables import write_totals
 from workbench.core.settings import About, Settings
 from workbench.measuring.plan import MeasurePlan
 from workbench.separation.model.recipe import Recipe
@@ -54,3 +56,15 @@ def test_an_added_setting_is_listed_only_at_a_value_of_the_users_own():
     assert Grown.earlier() == {"new": 0}
     listed = [Grown(new=new).first_values(Grown()) for new in (0, 2, 3)]
     assert listed == [{"old": 1}, {"old": 1}, {"old": 1, "new": 3}]
+
+
+def test_a_settings_file_of_version_1_behaves_as_it_did_and_one_of_version_2_opens():
+    first, second = (read_settings(STORED.with_name(n) / "settings.toml") for n in "12")
+    assert first.recipe.settings.judge_tones_by == "excerpt"
+    assert second.recipe.settings.judge_tones_by == "recording"
+    assert second.detectors.calls.least_confidence == 0.7
+
+
+def test_a_measurement_of_version_2_is_added_up(tmp_path):
+    notices = write_totals(tmp_path, [("sea.wav", STORED.with_name("2") / "measured")])
+    assert "with whistles: 1, and with click trains: 1" in notices[-1]

@@ -6,6 +6,7 @@ import pytest
 from tests.project.works import two_whistles
 from tests.support import excerpt_of
 from workbench.calls.clicks import Clicks, ClickSettings
+from workbench.calls.others import OtherSound
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Overtone, redrawn, split
 from workbench.core.errors import WorkbenchError
@@ -68,6 +69,22 @@ def test_measurements_come_back_and_an_edit_adds_little(document, tmp_path):
     for one, other in zip(back.whistles, measured.whistles, strict=True):
         np.testing.assert_equal((one.stem, one.measures), (other.stem, other.measures))
         np.testing.assert_equal(*(vars(each.whistle.overtones[0]) for each in (one, other)))
+
+
+def test_confidences_doubts_and_other_sounds_come_back(document, tmp_path):
+    measured = document.work.value.measurements
+    first, second = (one.whistle for one in measured.whistles[:2])
+    unsure = MeasuredWhistle("whistles", replace(first, confidence=0.8, doubts=(0.5,)))
+    ping = OtherSound.of_whistle(replace(second, confidence=0.1), "ping", "It is flat.", "whistles")
+    settings = measured.found.settings.changed({"calls.least_confidence": 0.7})
+    found = replace(measured.found, whistles=(unsure,), others=(ping,), settings=settings)
+    keep(document, Measurements.of(found, measured.sounds))
+    back = saved(document, tmp_path / "pod.workbench").measurements.found
+    assert (back.whistles[0].whistle.confidence, back.whistles[0].whistle.doubts) == (0.8, (0.5,))
+    assert back.settings == settings
+    (other,) = back.others
+    assert vars(other) | {"call": ping.call} == vars(ping)
+    np.testing.assert_equal(other.call.hertz, second.hertz)
 
 
 def test_stems_that_had_changed_are_still_known_to_have(document, tmp_path):
