@@ -1,0 +1,1 @@
+"""A catalogue as files for other programs and for papers."""
