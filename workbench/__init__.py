@@ -1,7 +1,8 @@
 """Dolphin Workbench: pull hydrophone recordings apart, and measure the calls in them.
 
 `open` a file or take samples `from_array`, `separate` it into stems, `measure` its whistles and
-clicks, draw a `figure`, and `save` the result. Each function's help has an example.
+clicks, draw a `figure`, and `save` the result. `catalogue` sorts the whistles of many results into
+types. Each function's help has an example.
 """
 
 from importlib import import_module
@@ -24,6 +25,7 @@ __all__ = [
     "WorkbenchError",
     "__version__",
     "between",
+    "catalogue",
     "figure",
     "from_array",
     "measure",
@@ -39,6 +41,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from workbench.api.catalogue import catalogue
     from workbench.api.figures import figure
     from workbench.api.listening import results
     from workbench.api.measuring import measure
@@ -60,6 +63,7 @@ if TYPE_CHECKING:
 
 # Every part of the product imports this file first, so it loads nothing until it is asked to.
 _NAMES_BY_MODULE = {
+    "api.catalogue": "catalogue",
     "api.figures": "figure",
     "api.listening": "results",
     "api.measuring": "measure",

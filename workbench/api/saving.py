@@ -4,10 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from workbench.api.arguments import AnyPath, as_progress
+from workbench.api.catalogue import WhistleCatalogue
 from workbench.api.listening import ListeningResults
 from workbench.api.measuring import Measurements
+from workbench.cataloguing.export.folder import export_catalogue
 from workbench.core.arguments import ArgumentError, as_path, as_switch
-from workbench.core.errors import SettingError
+from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.progress import Progress
 from workbench.listening import report
 from workbench.measuring.export import ENERGY_NAME, save_measurement
@@ -17,7 +19,7 @@ from workbench.tables.writing import write_csv
 
 
 def save(
-    separation: Separation | Measurements | ListeningResults,
+    separation: Separation | Measurements | ListeningResults | WhistleCatalogue,
     folder: AnyPath,
     *,
     overwrite: bool = False,
@@ -26,14 +28,16 @@ def save(
     rocca: bool = False,
     artwarp: bool = False,
     components: bool = False,
+    clips: bool = False,
 ) -> Path:
     """Write a result into `folder` as the command line would, all or nothing. Return the folder.
 
     Parameters
     ----------
-    separation : separation, measurements or listening results
+    separation : separation, measurements, listening results or catalogue
         A separation gives a WAV file for each stem and `separation.json`. Measurements give CSV
         files, a Raven table and `measurement.json`. Listening results give tables and a report.
+        A catalogue gives `types.csv`, a plate, Raven tables and `catalogue.json`.
     folder : str or Path
         Made if it does not exist.
     overwrite : bool
@@ -48,6 +52,9 @@ def save(
     components : bool
         For a separation: also write each component as a WAV file of its own length, and their
         times in `components.csv`.
+    clips : bool
+        For a catalogue: also write each whistle alone. If a recording is missing, all the rest is
+        written, and then an error names it.
 
     Examples
     --------
@@ -58,8 +65,8 @@ def save(
     True
     """
     result = separation  # The argument's name is public.
-    if not isinstance(result, Separation | Measurements | ListeningResults):
-        wanted = "what workbench.separate, workbench.measure or workbench.results returns"
+    if not isinstance(result, Separation | Measurements | ListeningResults | WhistleCatalogue):
+        wanted = "what workbench.separate, measure, results or catalogue returns"
         raise ArgumentError.of("separation", result, wanted)
     folder = as_path("folder", folder, "the path of a folder")
     overwrite, progress = as_switch("overwrite", overwrite), as_progress(progress)
@@ -70,6 +77,8 @@ def save(
         raise SettingError("`extra` is only for a separation.")
     if (components := as_switch("components", components)) and not isinstance(result, Separation):
         raise SettingError("`components` is only for a separation.")
+    if (clips := as_switch("clips", clips)) and not isinstance(result, WhistleCatalogue):
+        raise SettingError("`clips` is only for a catalogue.")
     if (rocca or artwarp) and not isinstance(result, Measurements):
         raise SettingError("`rocca` and `artwarp` are only for what workbench.measure returns.")
 
@@ -84,6 +93,12 @@ def save(
         )
     elif isinstance(result, Measurements):
         _save_tables(result, folder, overwrite, rocca, artwarp)
+    elif isinstance(result, WhistleCatalogue):
+        found = result.catalogued
+        if missing := export_catalogue(
+            found, folder, clips=clips, overwrite=overwrite, progress=progress
+        ):
+            raise WorkbenchError(" ".join(missing))
     else:
         report.export(result.analysis, folder, result.paths, overwrite)
     return folder

@@ -15,11 +15,14 @@ from workbench.core.arrays import Floats, Integers
 from workbench.review.deployment import Deployment
 
 _OVERLAID = 30  # contours, beyond which an overlay is only a smear
+_CANDIDATES = 12
 
 
 @dataclass(frozen=True, eq=False)
 class TypeSummary:
-    """`members` are in order of typicality."""
+    """`members` are in order of typicality, but the first is one that sounds alone, if a very
+    typical one does: it is the one that is shown and played.
+    """
 
     type: WhistleType
     members: Contours
@@ -27,7 +30,11 @@ class TypeSummary:
 
     @classmethod
     def of(cls, one: WhistleType, members: Contours, deployment: Deployment) -> Self:
-        return cls(one, by_typicality(members), sigid(deployment, members.rows))
+        ranked = by_typicality(members)
+        candidates = ranked.rows[: min(len(ranked) // 3, _CANDIDATES)].tolist()
+        first = next((n for n, row in enumerate(candidates) if _is_alone(deployment, row)), 0)
+        order = np.argsort(np.arange(len(ranked)) != first, kind="stable")
+        return cls(one, ranked[order], sigid(deployment, members.rows))
 
     @cached_property
     def overlay(self) -> list[Contour]:
@@ -73,6 +80,13 @@ class TimeAxis:
 
     def counts(self, rows: Integers, bins: int) -> Integers:
         return np.histogram(self.places(rows).clip(0, 1), bins, (0, 1))[0]
+
+
+def _is_alone(deployment: Deployment, row: int) -> bool:
+    calls = deployment.calls
+    rows = calls.rows_of(int(calls.file[row]))
+    rows = rows[(calls.start[rows] < calls.end[row]) & (calls.end[rows] > calls.start[row])]
+    return len(calls.whistles(rows)) == 1
 
 
 def _aligned(contour: Contour, typical: Contour) -> Contour:

@@ -48,7 +48,9 @@ def export_catalogue(
             (draft / f"raven/{stems[place]}.types.selections.txt").write_bytes(text.encode())
         write_plate(draft, found, portion(progress, 0.2 * share, share))
         if clips:
-            missing = clip_files.write_clips(draft / "clips", found, stems, portion(progress, share, 1))
+            missing = clip_files.write_clips(
+                draft / "clips", found, stems, portion(progress, share, 1)
+            )
     for emptied in sorted({file.parent for file in outdated} - {folder}, reverse=True):
         with suppress(OSError):  # it is in use again, or holds files of the user's own
             emptied.rmdir()

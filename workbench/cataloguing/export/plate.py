@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _DPI = 300
 _ROWS = 6  # on a page
 # The layout, in inches: the page's width and margins, and the parts of a type's cell.
-_WIDTH, _LEFT, _RIGHT, _FOOT = 7.2, 0.5, 0.08, 0.62
+_WIDTH, _LEFT, _RIGHT, _FOOT = 7.2, 0.5, 0.08, 0.56
 _TITLE, _STRIP, _PANEL, _TICKS, _GAP = 0.2, 0.13, 0.9, 0.22, 0.14
 _CELL = _TITLE + _STRIP + _PANEL + _TICKS
 _BINS = 60
@@ -103,7 +103,7 @@ def _page(
     figure.text(0.12 / _WIDTH, middle, "Frequency (kHz)", rotation=90, va="center")
     figure.text(0.53, (_FOOT - 0.06) / height, "Time (s)", ha="center", va="center")
     key = textwrap.fill(_key(paired, axis), 150)
-    figure.text(_LEFT / _WIDTH, 0.42 / height, key, fontsize=6, color="0.3", va="top")
+    figure.text(_LEFT / _WIDTH, 0.38 / height, key, fontsize=6, color="0.3", va="top")
     return figure
 
 
@@ -124,6 +124,7 @@ def _strip(panel: Axes, summary: TypeSummary, axis: TimeAxis, inches: float) -> 
     recorded = ((first < edges[1:]) & (last > edges[:-1])).any(axis=0)
     panel.stairs(recorded, edges, fill=True, color="0.9")
     panel.stairs(heights, edges, fill=True, color="0.15")
+    panel.axhline(0, color="0.5", linewidth=0.4, clip_on=False)
     panel.set(xlim=(0, 1), ylim=(0, 1))
     panel.set_axis_off()
     name, room = summary.type.name, int(13 * inches) - len(count)

@@ -123,7 +123,9 @@ class CatalogueStore:
             *(np.nan_to_num(calls.measures[edge][rows]).tolist() for edge in edges),
             *(column[rows].tolist() for column in (catalogue.labels, catalogue.by_hand)),
         )
-        database.executemany(f"INSERT INTO whistles VALUES ({'?,' * 9}?)", zip(*columns, strict=True))
+        database.executemany(
+            f"INSERT INTO whistles VALUES ({'?,' * 9}?)", zip(*columns, strict=True)
+        )
         shapes = (hertz.tobytes() for hertz in contours.hertz.astype("<f4"))
         database.executemany("INSERT INTO shapes VALUES (?, ?)", zip(ids, shapes, strict=True))
         return dict(zip(rows.tolist(), ids, strict=True))
