@@ -37,9 +37,10 @@ def log_uniform(random: Generator, low: float, high: float) -> float:
 def wander(random: Generator, count: int, smoothness: float) -> Floats:
     """Gaussian noise of unit variance that is smooth over about `smoothness` values."""
     knots = random.normal(size=int(count / smoothness) + 4)
-    return scipy.interpolate.CubicSpline(np.arange(len(knots)), knots)(
+    smooth: Floats = scipy.interpolate.CubicSpline(np.arange(len(knots)), knots)(
         np.arange(count) / smoothness
     )
+    return smooth
 
 
 def scene(seed: int) -> Scene:
@@ -71,7 +72,8 @@ def scene(seed: int) -> Scene:
         samples = samples.clip(*np.array([-1, 1]) * max(abs(samples).max() / 3, 30))
     mixture = samples + random.normal(size=len(samples)) * random.choice([1, 1, 1, 0.1])
     stem = _gated(mixture, rate) if random.random() < 0.7 else mixture
-    return Scene(*(Clip((one / 1e4).astype(np.float32), rate) for one in (mixture, stem)), sources)
+    whole, clean = (Clip((one / 1e4).astype(np.float32), rate) for one in (mixture, stem))
+    return Scene(whole, clean, sources)
 
 
 def _animal(
@@ -198,4 +200,5 @@ def _add(samples: Floats, pulse: Floats, at: int) -> None:
 def _gated(mixture: Floats, rate: int) -> Floats:
     """A quick likeness of a click stem, which keeps only what stands above the noise."""
     power = scipy.ndimage.uniform_filter1d(mixture**2, round(0.0003 * rate))
-    return mixture * np.maximum(1 - 2 * np.median(power[::7]) / np.maximum(power, 1e-9), 0)
+    gated: Floats = mixture * np.maximum(1 - 2 * np.median(power[::7]) / np.maximum(power, 1e-9), 0)
+    return gated

@@ -39,7 +39,7 @@ class Impulses:
 
     @property
     def is_echo(self) -> Flags:
-        return self.delay != 0
+        return self.delay.astype(bool)
 
     def only(self, rows: Flags | Integers | slice) -> Self:
         return type(self)(*(column[rows] for column in vars(self).values()))

@@ -110,7 +110,8 @@ class Clicks:
         """The rows of a train's own clicks."""
         first = np.searchsorted(self.time, train.begin)
         rows = np.arange(first, np.searchsorted(self.time, train.end, "right"))
-        return rows[(self.stem[rows] == train.stem) & np.isin(self.time[rows], train.times)]
+        own: Flags = (self.stem[rows] == train.stem) & np.isin(self.time[rows], train.times)
+        return rows[own]
 
     def judged(self, is_call: float | Callable[[Train], bool], settings: ClickSettings) -> Self:
         """With trains numbered and intervals reckoned anew.

@@ -89,7 +89,8 @@ def _echoes_parted(
     repeats, own, kept = np.zeros(len(impulses)), np.zeros(len(impulses), bool), []
 
     def precedence(chain: _Chain) -> tuple[bool, float]:
-        return chain.train.confidence < LEAST_CONFIDENCE, -np.median(impulses.level[chain.rows])
+        level = float(np.median(impulses.level[chain.rows]))
+        return chain.train.confidence < LEAST_CONFIDENCE, -level
 
     for train, rows in sorted(found, key=precedence):
         if not _is_repeat(repeats[rows]):
