@@ -42,6 +42,7 @@ class Receipt(Entry):
     choices: str
     extras: list[str]
     sizes: dict[str, int]
+    input_path: str = ""  # where a review looks for the recording
 
 
 class _Input(Entry):
@@ -69,6 +70,7 @@ def add_receipt(
         recorder=recording.recorder,
         choices=task.choices(job, recording.recorder),
         extras=task.extras,
+        input_path=os.fsencode(recording.path).decode(errors="replace"),
         sizes={file.relative_to(draft).as_posix(): file.stat().st_size for file in files},
     )
     record = json.loads(path.read_bytes()) | {"receipt": receipt.model_dump()}

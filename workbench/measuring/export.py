@@ -11,6 +11,7 @@ from workbench.audio.recording import Recording
 from workbench.audio.response import Response
 from workbench.calls.clicks.spectra import WINDOW
 from workbench.calls.whistles import export
+from workbench.calls.whistles.contour import Whistle
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_folder, display_name, write_text
 from workbench.core.version import VERSION
@@ -25,8 +26,9 @@ FORMAT_VERSION = 2
 RECORD_NAME = "measurement.json"
 RAVEN_NAME = "raven.selections.txt"
 ENERGY_NAME = "energy.csv"
+OTHER_CONTOURS_NAME = "other-contours.csv"
 
-_TABLES = (*(f"{name}.csv" for name in NAMES), RAVEN_NAME, ENERGY_NAME)
+_TABLES = (*(f"{name}.csv" for name in NAMES), RAVEN_NAME, ENERGY_NAME, OTHER_CONTOURS_NAME)
 _OWN_FILES = (RECORD_NAME, *_TABLES, "rocca/whistle_[0-9]*.csv", "artwarp/whistle_[0-9]*.ctr")
 
 
@@ -65,6 +67,8 @@ def save_measurement(
         draft = drafts.enter_context(atomic_folder(folder, outdated))
         for name, table in tables_of(found, recording, calibration, response).items():
             write_csv(draft / f"{name}.csv", list(table), table.rows())
+        if points := _other_contours(found):
+            write_csv(draft / OTHER_CONTOURS_NAME, ("other", "time_s", "frequency_hz"), points)
         write_text(
             draft / RAVEN_NAME, raven_text(_boxes(found, recording.rate), {"": recording.rate / 2})
         )
@@ -115,6 +119,16 @@ def _record(
         "stems": found.stems,
         "notices": [*recording.notices, *found.notices],
     }
+
+
+def _other_contours(found: Measurement) -> list[tuple[int, float, float]]:
+    """The points of the tonal other sounds, so that a reviewer can make whistles of them."""
+    return [
+        (number, time, hertz)
+        for number, other in enumerate(found.others, 1)
+        if isinstance(line := other.call, Whistle)
+        for time, hertz in zip(line.times.tolist(), line.hertz.round(1).tolist(), strict=True)
+    ]
 
 
 def _boxes(found: Measurement, rate: int) -> Selections:

@@ -16,12 +16,14 @@ from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats, Integers
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
+from workbench.measuring.export import OTHER_CONTOURS_NAME
 from workbench.measuring.reading import Unreadable
 from workbench.review.recordings import RecordingFinder
-from workbench.review.results.details import OTHER_CONTOURS, read_clicks, read_contours
+from workbench.review.results.details import read_clicks, read_contours
 from workbench.review.results.files import MeasuredFile
 from workbench.review.results.index import DRAWN, OTHERS, TRAINS, WHISTLES, Index, read_index
 from workbench.review.table import CallTable, Rows
+from workbench.review.verdicts.matching import shape_of
 from workbench.review.verdicts.store import Place, Store
 
 _CACHED_FILES = 96  # a page of thumbnails may have a call of each
@@ -152,7 +154,7 @@ class Deployment:
     def shape(self, row: int) -> Floats:
         """Rows of seconds, hertz and decibels for a contour; one row of seconds for clicks."""
         if contour := self.contour(row):
-            return np.array([contour.times, contour.hertz, contour.levels], float)
+            return shape_of(contour)
         return self.clicks(int(self.calls.file[row]))[self.click_rows(row), :1].T
 
     def channel(self, file: int) -> Channel:
@@ -187,7 +189,7 @@ class Deployment:
         try:
             if source != OTHERS:
                 return read_contours(folder / "contours.csv", "whistle")
-            path = folder / OTHER_CONTOURS
+            path = folder / OTHER_CONTOURS_NAME
             return read_contours(path, "other") if path.exists() else {}
         except Unreadable as problem:
             raise WorkbenchError(f"In {folder}, {problem}.") from problem

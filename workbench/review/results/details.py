@@ -12,7 +12,6 @@ CLICK_COLUMNS = (
     *("time_s", "level_db", "peak_hz", "centroid_hz", "bandwidth_3db_hz", "bandwidth_10db_hz"),
     "train",
 )
-OTHER_CONTOURS = "other-contours.csv"
 
 
 def read_contours(path: Path, key: str) -> dict[int, Floats]:

@@ -16,6 +16,10 @@ def as_whistle(shape: Floats) -> Whistle:
     return Whistle(*shape)
 
 
+def shape_of(contour: Whistle) -> Floats:
+    return np.array([contour.times, contour.hertz, contour.levels], float)
+
+
 def lies_within(shape: Floats, span: Span, judged: list[tuple[Floats, Span]]) -> list[int]:
     """The places in `judged` of the shapes that the call is part of, if they hold most of it.
 

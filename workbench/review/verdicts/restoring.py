@@ -125,16 +125,17 @@ def _restore_file(
     standing = _standing(moved)
     shapes = deployment.store.shapes([*standing, *by_hand])
     matched = set[int]()
-    for row in calls.rows_of(file).tolist():
-        if calls.source[row] == DRAWN or row in judged:
-            continue
-        if ids := _covering(deployment, row, by_hand, verdicts, shapes):
-            apply(deployment, row, verdicts[ids[-1]]._replace(verdict=REPLACED, kind=""))
-            continue
+    rows = calls.rows_of(file)
+    for row in rows[calls.source[rows] != DRAWN].tolist():
+        own = judged.get(row, 0)
+        hand = _covering(deployment, row, [id for id in by_hand if id > own], verdicts, shapes)
         ids = _covering(deployment, row, standing, verdicts, shapes)
-        if len({verdicts[id][1:3] for id in ids}) == 1:  # if they differ, a person must decide
+        agreed = len({verdicts[id][1:3] for id in ids}) == 1  # or else a person must decide
+        if hand and calls.verdict[row] != REPLACED:
+            apply(deployment, row, verdicts[hand[-1]]._replace(verdict=REPLACED, kind=""))
+        elif agreed and ids[-1] > own and not hand:
             apply(deployment, row, verdicts[ids[-1]])
-            matched.update(ids)
+        matched.update(ids if agreed or own or hand else ())
     # A contour that was mended lives on in the one that replaced it.
     lost = (id for id in standing if id not in matched and verdicts[id].verdict != REPLACED)
     deployment.unmatched += lost

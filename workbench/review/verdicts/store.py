@@ -101,9 +101,10 @@ class Store:
             database.executemany("DELETE FROM verdicts WHERE id = ?", [(id,) for id in ids])
 
     def revision(self) -> str:
-        """Text that is the same only for the same verdicts, since no id is ever used twice."""
+        """Text that is the same only for the same verdicts and samples; blank for none."""
         found = self.query("SELECT count(*), max(id), sum(id) FROM verdicts")
-        return " ".join(map(str, found[0])) if found and found[0][0] else ""
+        counts = *(found[0] if found else [0]), len(self.query("SELECT id FROM samples"))
+        return " ".join(map(str, counts)) if any(counts) else ""
 
     def setting(self, name: str) -> str:
         found = self.query("SELECT value FROM settings WHERE name = ?", name)
