@@ -73,7 +73,8 @@ class _Commands(click.Group):
 def workbench(context: click.Context, demo: bool) -> None:
     """Pull hydrophone recordings apart into whistles, clicks and noise.
 
-    With no command, opens the window, on FILE if one is given.
+    With no command, opens the window, on FILE if one is given: a recording, a
+    project, or a folder of results.
     """
     if demo and context.invoked_subcommand:
         context.fail("--demo takes no file or command.")

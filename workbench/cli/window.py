@@ -1,4 +1,4 @@
-"""`workbench [FILE]` and `workbench --demo`: the only commands that load Qt."""
+"""`workbench [FILE | DIR]` and `workbench --demo`: the only commands that load Qt."""
 
 import os
 import sys

@@ -1,7 +1,7 @@
 """A measurement, and what the user has made of it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from workbench.audio.sound import Sound
 from workbench.calls.edits import Edits
@@ -18,12 +18,15 @@ class Measurements:
     """What was `found`, and the `current` state of it after the edits by hand.
 
     `sounds` are the stems as they were measured: after a project is opened, only those that it
-    still holds.
+    still holds. `names` are those of calls that go by other numbers than their places here.
+    Measurements that are `borrowed` from a review are no work that needs saving.
     """
 
     found: Measurement
     current: Measurement
     sounds: Mapping[str, Sound]
+    names: Mapping[object, str] = field(default_factory=dict)
+    borrowed: bool = False
 
     @classmethod
     def of(cls, found: Measurement, sounds: Mapping[str, Sound]) -> "Measurements":

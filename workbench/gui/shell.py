@@ -26,6 +26,7 @@ MENUS = (
     "&Components",
     "&Measure",
     "C&ompare",
+    "&Review",
     "&Help",
 )
 Keys = str | QKeySequence.StandardKey

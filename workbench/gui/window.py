@@ -27,7 +27,8 @@ from workbench.gui.panels.method import MethodPanel
 from workbench.gui.panels.stems import StemsPanel
 from workbench.gui.playback.controls import PlayControls
 from workbench.gui.playback.transport import Transport
-from workbench.gui.project.opening import Opener
+from workbench.gui.project.opening import Opener, is_results
+from workbench.gui.review.actions import ReviewActions, WindowParts
 from workbench.gui.selections.actions import TABLE_ENDINGS, SelectionActions
 from workbench.gui.separation.actions import SeparationActions
 from workbench.gui.separation.live import LiveSeparation
@@ -79,7 +80,7 @@ class Window(QMainWindow):
         self.calibration_actions = CalibrationActions(shell)
         self._build_toolbar()
         self._build_panels()
-        self.archive = ArchiveActions(shell, self.measuring)
+        self.archive = ArchiveActions(shell, self.measuring, self.opener)
         self._build_centre()
         self._add_themes()
         add_help(shell)
@@ -144,6 +145,8 @@ class Window(QMainWindow):
 
     def _build_centre(self) -> None:
         self._pages = QStackedWidget()
+        parts = self.views, self._pages, self.docks, self.transport, self.opener, self.history
+        self.review = ReviewActions(self.shell, WindowParts(*parts))
         self._pages.addWidget(Welcome(self.shell, self.opener))
         self._pages.addWidget(self.views)
         centre = QWidget()
@@ -192,7 +195,7 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         files = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
         path = Path(files[0])
-        if path.suffix.lower() in TABLE_ENDINGS:
+        if path.suffix.lower() in TABLE_ENDINGS and not is_results(path):
             self.selections.import_table(path)
         else:
             self.opener.open(path)
@@ -206,6 +209,7 @@ class Window(QMainWindow):
     def _finish(self) -> None:
         self._finished = True
         self.transport.stop()
+        self.review.close()
         self.live.stop()
         self.archive.close()
         self.transport.player.close()

@@ -22,6 +22,8 @@ from workbench.review.table import REJECTED, REPLACED
 NEAR = 30.0
 """Seconds either side of a call within which others are rebuilt, so that long files are quick."""
 
+_CLICKS = "clicks"
+
 
 @dataclass(frozen=True, eq=False)
 class FileCalls:
@@ -62,7 +64,7 @@ class FileCalls:
                 train = trains[row]
                 own = replace(clicks.only(clicks.rows_of(train)), sequences=(train,))
                 place = train.begin, train.end, train.low, train.high, train.confidence
-                subjects[row] = OtherSound(kind, reason, *place, own, MIXTURE)
+                subjects[row] = OtherSound(kind, reason, *place, own, _CLICKS)
         every = subjects.values()
         measurement = Measurement(
             measured.channel,
@@ -81,8 +83,12 @@ class FileCalls:
         call = subject.call if isinstance(subject, OtherSound) else subject
         if isinstance(call, Whistle):
             return WhistleSound(channel, call, [one.whistle for one in found.whistles])
-        band = found.settings.clicks.cutoff(channel.rate), channel.rate / 2
-        return train_sounds(BandPassed(channel, band), found.clicks, [call])[0]
+        return train_sounds(self.sounds(channel)[_CLICKS], found.clicks, [call])[0]
+
+    def sounds(self, channel: Sound) -> dict[str, Sound]:
+        """What stands in for the stems, which are not kept, by the names that the calls give."""
+        band = self.measurement.settings.clicks.cutoff(channel.rate), channel.rate / 2
+        return {MIXTURE: channel, _CLICKS: BandPassed(channel, band)}
 
 
 def _clicks(
@@ -93,7 +99,7 @@ def _clicks(
     reach = calls.start[rows].min(initial=span[0]), calls.end[rows].max(initial=span[1]) + 1e-6
     first, stop = table[:, 0].searchsorted([reach[0] - 1e-6, reach[1]])
     part = np.nan_to_num(table[first:stop])
-    clicks = Clicks.of(part[:, 0], part[:, 1:-1], settings, MIXTURE, sequences=())
+    clicks = Clicks.of(part[:, 0], part[:, 1:-1], settings, _CLICKS, sequences=())
     counted = calls.counted
     trains = tuple(
         replace(
@@ -127,4 +133,4 @@ def _train(deployment: Deployment, row: int, clicks: Clicks, own: Integers) -> T
         train = Train("burst pulse", begin, end, 0, top, 1, level, peak, *rates, times, 0 * times)
     low, high = measure("min_hz", train.low), min(measure("max_hz", train.high), top)
     place = {"begin": begin, "end": end, "low": low, "high": high}
-    return replace(train, **place, confidence=measure("confidence", 1), stem=MIXTURE)  # type: ignore[arg-type]
+    return replace(train, **place, confidence=measure("confidence", 1), stem=_CLICKS)  # type: ignore[arg-type]

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
+from psygnal import Signal
+
 from workbench.audio.recording import EXTENSIONS, Recording, open_recording
 from workbench.core.errors import WorkbenchError
 from workbench.review.results.files import MeasuredFile
@@ -29,6 +31,9 @@ class RecordingFinder:
     unchanged since it was measured or another recording in its folder has passed that test: summing
     a large file takes seconds. May be used from several threads.
     """
+
+    moved = Signal()
+    """There is a new folder to look in."""
 
     def __init__(self, results: Path, store: Store) -> None:
         self._results, self._store = results, store
@@ -59,6 +64,7 @@ class RecordingFinder:
             places.insert(0, Path(os.path.relpath(folder, self._results)).as_posix())
         with suppress(WorkbenchError):  # the results may be read-only
             self._store.set_setting(_SETTING, json.dumps(places[:8]))
+        self.moved.emit()
 
     def _find(self, file: MeasuredFile) -> Path:
         other = None

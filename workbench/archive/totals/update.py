@@ -22,14 +22,13 @@ from workbench.measuring.export import RECORD_NAME
 from workbench.review.deployment import open_deployment
 from workbench.review.results.files import IS_A_COPY, listed_problems
 from workbench.review.results.index import read_index
-from workbench.review.verdicts.store import Store
+from workbench.review.verdicts.store import TOTALS_REVISION, Store
 from workbench.tables.writing import cell
 
 DETECTORS_FOLDER = "detector-totals"
 
 _FILES, *_TABLES, _PLOT = NAMES
 _SOURCES = RECORD_NAME, "whistles.csv", "clicks.csv", "trains.csv"
-_REVISION = "totals"  # the setting that holds the revision which the totals follow
 _COPIES_NAMED = 10
 
 
@@ -50,7 +49,7 @@ def add_up(out: Path, report: Report, watch: Watch) -> list[str]:
             name: why for name, why in listed if name in folders and why.startswith(IS_A_COPY)
         }
         current = _are_current(out, _without(folders, copies), [*failures, *copies])
-        if current and not lag_behind_verdicts(out):
+        if current and not Store(out).is_ahead_of_totals():
             return _on_copies(copies)
     if report.conflicting and (out / _FILES).is_file():
         return ["The totals stay as they were, since some results are in conflict."]
@@ -74,12 +73,6 @@ def follow_verdicts(out: Path, progress: Progress = no_progress) -> list[str]:
     return _write(out, folders, index.problems | failures, progress)
 
 
-def lag_behind_verdicts(out: Path) -> bool:
-    """Whether the review in `out` has changed since the totals were written."""
-    store = Store(out)
-    return store.revision() != store.setting(_REVISION)
-
-
 def _write(
     out: Path, folders: Mapping[str, Path], failures: Mapping[str, str], progress: Progress
 ) -> list[str]:
@@ -88,7 +81,7 @@ def _write(
     revision, own, notices = store.revision(), out / DETECTORS_FOLDER, list[str]()
     with drafts_folder(out) as drafts:
         draft, names = drafts / "totals", list(NAMES)
-        if reviewed := bool(revision or store.setting(_REVISION)):
+        if reviewed := bool(revision or store.setting(TOTALS_REVISION)):
             if not _are_current(own, folders, failures):
                 _publish(drafts / "own", own, folders, failures, portion(progress, 0, 0.4), NAMES)
             deployment = open_deployment(out)
@@ -107,7 +100,7 @@ def _write(
             progress = portion(progress, 0.6, 1)
         notices += _publish(draft, out, folders, failures, progress, names)
     if reviewed:
-        store.set_setting(_REVISION, revision)
+        store.set_setting(TOTALS_REVISION, revision)
     return notices
 
 

@@ -45,7 +45,7 @@ def list_calls(
                 if same := _along(subject, [tracks[place] for place in near]):
                     aliases[subject] = same
                     continue
-            calls.append(_call(subject, name, extract))
+            calls.append(_call(subject, measured.names.get(subject, name), extract))
         rows = CallList(tuple(calls), aliases).by_subject
         trains = {one.number: rows[one] for one in measured.current.trains if one.kind != "buzz"}
         aliases |= {one: trains[one.number] for one in measured.current.trains}

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from workbench.gui.measuring.actions import MeasureActions
+from workbench.gui.project.opening import Opener
 from workbench.gui.shell import Shell, always
 
 if TYPE_CHECKING:
@@ -10,8 +11,8 @@ if TYPE_CHECKING:
 
 
 class ArchiveActions:
-    def __init__(self, shell: Shell, measuring: MeasureActions) -> None:
-        self._shell, self._measuring = shell, measuring
+    def __init__(self, shell: Shell, measuring: MeasureActions, opener: Opener) -> None:
+        self._shell, self._measuring, self._opener = shell, measuring, opener
         self.dialog: FolderDialog | None = None
         shell.menus["Separate"].addSeparator()
         shell.action(
@@ -47,7 +48,7 @@ class ArchiveActions:
     def _process(self) -> None:
         from workbench.gui.archive.dialog import FolderDialog
 
-        self.dialog = self.dialog or FolderDialog(self._shell, self._measuring.model)
+        self.dialog = self.dialog or FolderDialog(self._shell, self._measuring.model, self._opener)
         self.dialog.show()
         self.dialog.raise_()
         self.dialog.activateWindow()

@@ -17,6 +17,7 @@ from workbench.gui.archive.form import Form
 from workbench.gui.archive.order import Order, forecast
 from workbench.gui.archive.run import Run
 from workbench.gui.measuring.model import MeasurementsModel
+from workbench.gui.project.opening import Opener
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label
 from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
@@ -27,9 +28,9 @@ _NOT_STARTED = "Nothing was started: see above."
 
 
 class FolderDialog(QWidget):
-    def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
+    def __init__(self, shell: Shell, model: MeasurementsModel, opener: Opener) -> None:
         super().__init__(shell.window, Qt.WindowType.Window)
-        self._shell = shell
+        self._shell, self._opener = shell, opener
         self._order: Order | None = None
         self._run: Run | None = None
         self._forecasts = shell.worker()
@@ -42,7 +43,10 @@ class FolderDialog(QWidget):
         self.found, self.status = label(wrap=True), label(wrap=True)
         self.bar = QProgressBar(maximum=_BAR_STEPS)
         self.details = QPlainTextEdit(readOnly=True)
-        self.open_results = QPushButton("Open the results")
+        self.open_results = QPushButton("Show the folder")
+        self.review = QPushButton("Review the calls")
+        self.review.setToolTip("Look at what was found, listen, and reject what is no call")
+        self.review.clicked.connect(self._review)
         self.start, self.stop = QPushButton("Start"), QPushButton("Stop")
         self.stop.setToolTip("What is finished is kept, and Start does the rest")
         self.open_results.clicked.connect(self._open_results)
@@ -64,7 +68,7 @@ class FolderDialog(QWidget):
         self.setWindowTitle("Process a folder")
         close = QPushButton("Close")
         close.clicked.connect(self.close)
-        buttons = hbox(self.open_results, STRETCH, self.start, self.stop, close)
+        buttons = hbox(self.review, self.open_results, STRETCH, self.start, self.stop, close)
         rule = QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken)
         progress = self.found, self.bar, self.status
         vbox(
@@ -124,6 +128,10 @@ class FolderDialog(QWidget):
         self._show_state()
         if self.isHidden():
             self._shell.say(f"{run.order.source}:", *run.summary.splitlines())
+            if self.review.isEnabled():
+                self._shell.banner.offer(self.review.text(), self._review)
+        elif self.review.isEnabled():
+            self.review.setFocus()
 
     def _fail(self, error: Exception) -> None:
         assert self._run
@@ -139,6 +147,13 @@ class FolderDialog(QWidget):
         self.bar.setVisible(running)
         self.details.setVisible(bool(self.details.toPlainText()))
         self.open_results.setEnabled(bool(self._run and os.path.lexists(self._run.order.out)))
+        measured = bool(self._run and self._run.order.measure) and not running
+        self.review.setEnabled(measured and self.open_results.isEnabled())
+
+    def _review(self) -> None:
+        if self._run:
+            self.close()
+            self._opener.open(self._run.order.out)
 
     def _open_results(self) -> None:
         if self._run:

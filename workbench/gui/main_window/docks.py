@@ -17,6 +17,7 @@ class Docks:
         self._menu = shell.menus["View"].addMenu("Panels")
         self._docks: dict[str, QDockWidget] = {}
         self._usual: QByteArray | None = None
+        self._set_aside: QByteArray | None = None  # the layout, while another dock has the room
         self._results_height = 0
         self._settling = QTimer(self._window, interval=200, singleShot=True)  # until it is laid out
         self._window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
@@ -37,7 +38,7 @@ class Docks:
         dock.hide()
 
     def reveal(self) -> None:
-        if self._usual is not None:
+        if self._usual is not None or self._set_aside is not None:
             return
         sides = [self["Method"], self["Stems"], self["Display"]]
         for dock in sides:
@@ -58,6 +59,24 @@ class Docks:
             self._results_height = height
             self._settling.start()
             self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
+
+    def give_way_to(self, dock: QDockWidget, share: float) -> None:
+        """Hide the panels, and show this one at the left, at `share` of the window's width."""
+        self._set_aside = self._window.saveState()
+        for own in self._docks.values():
+            own.hide()
+        self._window.addDockWidget(Area.LeftDockWidgetArea, dock)
+        dock.show()
+        width = round(self._window.width() * share)
+        self._window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
+
+    def take_back_from(self, dock: QDockWidget) -> None:
+        self._window.removeDockWidget(dock)
+        if self._set_aside is not None:
+            self._window.restoreState(self._set_aside)
+        self._set_aside = None
+        if self._shell.document.channel:
+            self.reveal()
 
     def remember(self) -> None:
         if self._usual is not None:

@@ -1,5 +1,7 @@
 """Undo and redo. Work is immutable, so every edit is undone by putting the old work back."""
 
+from collections.abc import Callable
+
 from PySide6.QtGui import QKeySequence, QUndoCommand, QUndoStack
 
 from workbench.document.document import Document
@@ -23,6 +25,8 @@ class History(QUndoStack):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell.window)
         self._document = shell.document
+        self.intercept: Callable[[str, Work, Work], bool] | None = None
+        """Is offered each edit, and returns whether it has taken it over, undo included."""
         self.setUndoLimit(200)
         undo, redo = self.createUndoAction(self), self.createRedoAction(self)
         undo.setShortcuts(QKeySequence.StandardKey.Undo)
@@ -32,7 +36,14 @@ class History(QUndoStack):
         shell.document.replaced.connect(self._forget)
 
     def _record(self, name: str, before: Work, after: Work) -> None:
-        self.push(_Edit(self._document, name, before, after))
+        if not (self.intercept and self.intercept(name, before, after)):
+            self.push(_Edit(self._document, name, before, after))
 
     def _forget(self) -> None:
-        self.clear()
+        """Edits belong to one recording. Other commands, such as verdicts, outlast it."""
+        edits = [one for one in map(self.command, range(self.count())) if isinstance(one, _Edit)]
+        if len(edits) == self.count():
+            self.clear()
+        else:
+            for edit in edits:
+                edit.setObsolete(True)

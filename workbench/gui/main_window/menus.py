@@ -6,7 +6,7 @@ from workbench.gui.shell import Shell
 
 _GROUPS = {
     "File": (
-        ("Open…", "Open recent", "Open the demo"),
+        ("Open…", "Open results…", "Open recent", "Open the demo"),
         ("Next file in the folder", "Previous file in the folder"),
         ("Save project", "Save project as…"),
         ("Export stems…", "Export figure…", "Export pitch tracks…"),

@@ -11,17 +11,17 @@ from workbench.gui.shell import Shell
 from workbench.gui.widgets.layouts import vbox
 
 
-class _Page(QWidget):
+class LazyPage(QWidget):
     def __init__(self, build: Callable[[], QWidget]) -> None:
         super().__init__()
         self._build = build
-        self._content: QWidget | None = None
+        self.built: QWidget | None = None
 
     def content(self) -> QWidget:
-        if self._content is None:
-            self._content = self._build()
-            vbox(self._content, parent=self, margins=(0, 0, 0, 0))
-        return self._content
+        if self.built is None:
+            self.built = self._build()
+            vbox(self.built, parent=self, margins=(0, 0, 0, 0))
+        return self.built
 
     def showEvent(self, event: QShowEvent) -> None:
         self.content()
@@ -33,11 +33,11 @@ class Tabs(QTabWidget):
         self.setDocumentMode(True)
         self._shell = shell
         self._docks = docks
-        self._pages: dict[str, _Page] = {}
+        self._pages: dict[str, LazyPage] = {}
         self.tabBarClicked.connect(lambda _: docks.show_results())
 
     def add(self, title: str, build: Callable[[], QWidget]) -> None:
-        self._pages[title] = _Page(build)
+        self._pages[title] = LazyPage(build)
         keys = f"Alt+{self.addTab(self._pages[title], title) + 1}"
         self._shell.action("View", f"{title} tab", lambda: self.open(title).setFocus(), keys=keys)
 

@@ -20,7 +20,11 @@ class Welcome(QWidget):
         emblem.setPixmap(QIcon(str(resource("icon.svg"))).pixmap(96))
         enlarge(heading, 2.2)
         buttons = hbox(STRETCH)
-        for text, action in (("Open a recording…", "Open"), ("Try the demo", "Open the demo")):
+        for text, action in (
+            ("Open a recording…", "Open"),
+            ("Review results…", "Open results"),
+            ("Try the demo", "Open the demo"),
+        ):
             button = QPushButton(text)
             button.setMinimumSize(170, 36)
             button.clicked.connect(shell.actions[action].trigger)
@@ -34,7 +38,9 @@ class Welcome(QWidget):
             column.addWidget(widget, alignment=centre)
         column.addSpacing(18)
         column.addLayout(buttons)
-        column.addWidget(label("or drop a file here", quiet=True), alignment=centre)
+        column.addWidget(
+            label("or drop a file, or a folder of results, here", quiet=True), alignment=centre
+        )
         column.addSpacing(18)
         if opener.recent:
             column.addWidget(label("Recent", quiet=True), alignment=centre)

@@ -32,6 +32,7 @@ class Transport(QObject):
         self._origin = self._heard = 0
         self._calls: list[Call] = []
         self._scaled = "", 0.0
+        self._margin = 0.0  # seconds of the recording that are heard around the selected calls
         self._timer = QTimer(self, interval=30)
         self._timer.timeout.connect(self._tick)
         for value in (self.listening, self.loop, self.volume, document.selection):
@@ -62,7 +63,13 @@ class Transport(QObject):
         self._timer.start()
         self.ticked.emit()
 
+    def play_around(self, seconds: float) -> None:
+        """The selected calls in the recording, with so much on each side; or with 0, alone."""
+        self._margin = seconds
+        self.play()
+
     def stop(self) -> None:
+        self._margin = 0.0
         self.player.stop()
         self._request = None
         self._timer.stop()
@@ -78,7 +85,9 @@ class Transport(QObject):
         if (audition := document.audition) and audition.start < audition.stop:
             if document.picked_calls:
                 start, stop = audition.start, audition.stop
-            if not (document.picked_calls and mix.mixture):  # then they are heard among the rest
+            if document.picked_calls and (margin := round(self._margin * document.rate)):
+                start, stop = max(start - margin, 0), min(stop + margin, document.sound.stop)
+            elif not (document.picked_calls and mix.mixture):  # or they are heard in the mix
                 sounds, gains = (audition,), [1.0]
                 peak = self._peak_of(audition) if document.picked_calls else peak
         # Hydrophone recordings are often too faint to hear at their own level.

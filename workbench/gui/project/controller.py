@@ -68,6 +68,8 @@ class ProjectController(QObject):
             return True
         before = saved.work if saved else Work()
         work = replace(document.work.value, current=before.current)
+        if work.measurements and work.measurements.borrowed:
+            work = replace(work, measurements=before.measurements)
         return before != (replace(work, selections=before.selections) if table_goes_along else work)
 
     @property
@@ -81,7 +83,8 @@ class ProjectController(QObject):
         for autosave in self._autosaves:
             self._spent.append(autosave)
             self._autosave_jobs.start("Tidying", partial(_discard, autosave), self._spent.remove)
-        self._autosaves, self._project = [loaded.autosave], loaded.saved
+        self._autosaves = [loaded.autosave] if loaded.autosave else []
+        self._project = loaded.saved
         self.path = loaded.path if loaded.saved else None
         project = loaded.recovered or loaded.saved
         self._fingerprint = project.fingerprint if project else ""

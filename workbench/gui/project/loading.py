@@ -22,7 +22,7 @@ class Loaded:
 
     path: Path
     opening: OpenedChannel
-    autosave: Autosave
+    autosave: Autosave | None
     saved: "Project | None" = None
     recovered: "Project | None" = None
     notices: tuple[str, ...] = ()

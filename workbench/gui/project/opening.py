@@ -1,5 +1,6 @@
 """Opening recordings and projects: by dialog, from the recent ones, or the next in a folder."""
 
+import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from psygnal import Signal
 from PySide6.QtGui import QKeySequence
 
 from workbench.audio.recording import EXTENSIONS, Recording, open_recording
@@ -22,9 +24,20 @@ from workbench.tables.selections.table import Selections
 
 _MOST_RECENT = 8
 _PATTERNS = " ".join(f"*{ending} *{ending.upper()}" for ending in EXTENSIONS)
+_RESULTS = ("all-*.csv", "by-hour.*", "measurement.json", "review.sqlite")
+_OF_ONE_RECORDING = ("whistles.csv", "contours.csv", "clicks.csv", "trains.csv", "others.csv")
+
+
+def is_results(path: Path) -> bool:
+    """Whether it is a folder, or one of the files by which a folder of results is known."""
+    if path.name in _OF_ONE_RECORDING:
+        return os.path.lexists(path.with_name("measurement.json"))
+    return os.path.isdir(path) or any(map(path.match, _RESULTS))  # noqa: PTH112 - never raises
 
 
 class Opener:
+    results_wanted = Signal(Path)
+
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
         self._stepped_to: Path | None = None
@@ -45,7 +58,7 @@ class Opener:
         )
         shell.document.overrun.connect(self._step_across)
         self.project = ProjectController(shell)
-        self.project.saved.connect(self._note)
+        self.project.saved.connect(self.note)
 
     @property
     def recent(self) -> list[Path]:
@@ -53,6 +66,10 @@ class Opener:
         return [Path(name) for name in names if name]
 
     def open(self, path: Path) -> None:
+        if is_results(path):
+            self.results_wanted.emit(path)
+            return
+
         def show(loaded: Loaded) -> None:
             self._shell.start_dialogs_at(loaded.path)
             self._show(loaded)
@@ -112,11 +129,12 @@ class Opener:
         opened = loaded.opening.channel.recording
         others = [notice for notice in loaded.opening.notices if notice not in opened.notices]
         self._shell.say(*loaded.notices, *(document.recording or opened).notices, *others, *noticed)
-        self._note(loaded.path)
+        self.note(loaded.path)
         if (other := abandoned()) and not self._shell.banner.text:
             self._shell.say(f"Unsaved work on {other} was kept. Open that file to get it back.")
 
-    def _note(self, path: Path) -> None:
+    def note(self, path: Path) -> None:
+        """Put it first among the recent files."""
         paths = list(dict.fromkeys([path, *self.recent]))
         self._shell.preferences.setValue("recent", "\n".join(map(str, paths[:_MOST_RECENT])))
 
@@ -170,7 +188,8 @@ class Opener:
         shell.say(*filter(None, (shell.banner.text, news)))
 
     def _ask(self) -> None:
-        kinds = f"Recordings and projects ({_PATTERNS} *{EXTENSION});;All files (*)"
+        patterns = " ".join((_PATTERNS, f"*{EXTENSION}", *_RESULTS))
+        kinds = f"Recordings, projects and results ({patterns});;All files (*)"
         if path := self._shell.ask_to_open("Open", kinds):
             self.open(path)
 

@@ -147,10 +147,18 @@ class Table(QTableView):
         self.selectionModel().selectionChanged.connect(self._report)
 
     def fill(
-        self, columns: Sequence[Column], marked: Sequence[int] = (), *, in_place: bool = False
+        self,
+        columns: Sequence[Column],
+        marked: Sequence[int] = (),
+        *,
+        in_place: bool = False,
+        order: NDArray[np.intp] | None = None,
     ) -> None:
-        """Show `columns`. If `in_place` and the shape is unchanged, an open editor stays open."""
-        model, order = self._model, self._order(columns)
+        """Show `columns`. If `in_place` and the shape is unchanged, an open editor stays open.
+
+        With an `order`, only those rows are shown.
+        """
+        model, order = self._model, self._order(columns) if order is None else order
         fresh = [c.heading for c in columns] != [c.heading for c in model.columns]
         fresh = fresh or not len(model.order)
         if in_place and not fresh and np.array_equal(order, model.order):
@@ -174,9 +182,9 @@ class Table(QTableView):
         self._busy = True
         model, marks, selection = self._model, self.selectionModel(), QItemSelection()
         places = np.flatnonzero(np.isin(model.order, rows))
-        for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if rows else ():
+        for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if len(places) else ():
             selection.select(model.index(int(run[0]), 0), model.index(int(run[-1]), 0))
-        if rows:
+        if len(places):
             column = self._cursor_column()
             index = model.index(int(np.argmax(model.order == rows[-1])), column)
             self.setAutoScroll(scroll)

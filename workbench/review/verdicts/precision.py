@@ -1,4 +1,4 @@
-"""The detectors' precision, from a simple random sample of their calls that a person has checked."""
+"""The detectors' precision, from a simple random sample of their calls, checked by a person."""
 
 import math
 import secrets
@@ -40,7 +40,7 @@ def wilson_interval(correct: int, checked: int) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Sample:
-    """`size` of the `population` calls that `scope` describes, of which some have been `checked`."""
+    """`size` of the `population` calls that `scope` describes. Some have been `checked`."""
 
     id: int
     drawn_at: str

@@ -36,7 +36,7 @@ class Step:
         return list(self._judged)
 
     def judge(self, rows: Rows, verdict: str) -> "Step":
-        """An other sound that is accepted becomes a whistle if it has a contour, or else a train."""
+        """An other sound that is accepted becomes a whistle if it has a contour, else a train."""
         calls = self._deployment.calls
         for row in self._within_limit(rows):
             kind = ""
@@ -118,6 +118,6 @@ class Step:
     def _within_limit(self, rows: Rows) -> list[int]:
         if len(rows) > MOST_AT_ONCE:
             raise WorkbenchError(
-                f"At most {MOST_AT_ONCE:,} calls can be judged at once, and {len(rows):,} are selected."
+                f"At most {MOST_AT_ONCE:,} calls can be judged at once, not {len(rows):,}."
             )
         return list(map(int, rows))

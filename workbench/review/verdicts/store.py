@@ -15,6 +15,8 @@ from workbench.core.versions import refuse_newer
 
 STORE_NAME = "review.sqlite"
 FORMAT_VERSION = 1
+TOTALS_REVISION = "totals"
+"""The setting that holds the `revision` which the totals follow."""
 
 _APPLICATION = 0x44575276  # "DWRv", which tells our databases from others of the same name
 _PLACE = """
@@ -105,6 +107,10 @@ class Store:
         found = self.query("SELECT count(*), max(id), sum(id) FROM verdicts")
         counts = *(found[0] if found else [0]), len(self.query("SELECT id FROM samples"))
         return " ".join(map(str, counts)) if any(counts) else ""
+
+    def is_ahead_of_totals(self) -> bool:
+        """Whether the review has changed since the totals were written."""
+        return self.revision() != self.setting(TOTALS_REVISION)
 
     def setting(self, name: str) -> str:
         found = self.query("SELECT value FROM settings WHERE name = ?", name)

@@ -1,0 +1,172 @@
+"""Opening a folder of results, and the Review menu. The rest is imported when first used."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QStackedWidget
+
+from workbench.core.progress import Progress
+from workbench.gui.main_window.docks import Docks
+from workbench.gui.main_window.history import History
+from workbench.gui.playback.transport import Transport
+from workbench.gui.project.opening import Opener
+from workbench.gui.shell import Shell, always
+from workbench.gui.views.stack import ViewStack
+
+if TYPE_CHECKING:
+    from workbench.gui.review.panel import ReviewPanel
+    from workbench.review.deployment import Deployment
+
+LABELS = ("whistle", "train", "burst pulse", "ping", "sonar sweep", "steady tone", "snaps", "noise")
+"""What the keys 1 to 8 relabel a sound as."""
+
+
+@dataclass(frozen=True)
+class WindowParts:
+    """The parts of the main window that a review drives."""
+
+    views: ViewStack
+    pages: QStackedWidget
+    docks: Docks
+    transport: Transport
+    opener: Opener
+    history: History
+
+
+class ReviewActions:
+    def __init__(self, shell: Shell, parts: WindowParts) -> None:
+        self._shell, self._parts = shell, parts
+        self.panel: ReviewPanel | None = None
+        parts.opener.results_wanted.connect(self.open)
+        shell.action(
+            "File",
+            "Open results…",
+            self._ask,
+            keys="Ctrl+Shift+O",
+            tip="Check the calls in a folder that was measured",
+            when=always,
+        )
+        shell.menus["Review"].addAction(shell.actions["Open results"])
+        self._add_verdicts()
+        self._add_moving()
+
+    def open(self, path: Path) -> None:
+        def read(progress: Progress) -> "Deployment":
+            from workbench.review.deployment import open_deployment
+
+            return open_deployment(path, progress)
+
+        def start() -> None:
+            self._shell.jobs.cancel()
+            self._shell.jobs.start("Opening", read, self._show)
+
+        self._parts.opener.project.leave(start)
+
+    def close(self) -> None:
+        if panel := self.panel:
+            self.panel = None
+            panel.shut_down()
+            self._shell.refresh_actions()
+
+    def _show(self, deployment: "Deployment") -> None:
+        from workbench.gui.review.panel import ReviewPanel
+
+        self.close()
+        self._shell.say(*deployment.notices)
+        self._parts.opener.note(deployment.folder)
+        self.panel = ReviewPanel(self._shell, self._parts, deployment, self.close)
+        self._shell.refresh_actions()
+
+    def _ask(self) -> None:
+        if folder := self._shell.ask_for_folder("Open a folder of results"):
+            self.open(folder)
+
+    def _add(
+        self,
+        text: str,
+        run: Callable[["ReviewPanel"], object],
+        keys: str = "",
+        tip: str = "",
+        picture: str = "",
+        when: Callable[["ReviewPanel"], object] = lambda _: True,
+        menu: str = "",
+    ) -> None:
+        self._shell.action(
+            self._relabel if menu else "Review",
+            text,
+            lambda: self.panel and run(self.panel),
+            keys=keys or (),
+            tip=tip,
+            picture=picture,
+            when=lambda: self.panel and when(self.panel),
+        )
+
+    def _add_verdicts(self) -> None:
+        menu = self._shell.menus["Review"]
+        menu.addSeparator()
+        add = partial(self._add, when=lambda panel: panel.can_judge)
+        onward = ", and go on to the next"
+        add("Accept", lambda p: p.session.accept(), "Y", f"It is a call{onward}", "check")
+        add("Reject", lambda p: p.session.reject(), "N", f"It is not a call{onward}", "close")
+        self._relabel = menu.addMenu("Relabel")
+        for key, kind in enumerate(LABELS, 1):
+            add(f"As {kind}", partial(_relabel, kind), str(key), menu="Relabel")
+        add("As something else…", lambda panel: panel.ask_for_label(), "9", menu="Relabel")
+        add("Clear the verdict", lambda panel: panel.session.clear_verdict(), "0")
+        page = partial(self._add, when=lambda panel: panel.gallery_shown)
+        rest = "the unchecked calls on this page of the gallery, and turn it"
+        page(
+            "Accept the page",
+            lambda p: p.gallery.accept(),
+            "Shift+Y",
+            f"Accept {rest}",
+            "check-all",
+        )
+        page(
+            "Reject the page",
+            lambda p: p.gallery.reject(),
+            "Shift+N",
+            f"Reject {rest}",
+            "close-box-multiple-outline",
+        )
+
+    def _add_moving(self) -> None:
+        menu, add = self._shell.menus["Review"], self._add
+        menu.addSeparator()
+        add("Next in the list", lambda panel: panel.session.step(1), "Ctrl+Down")
+        add("Previous in the list", lambda panel: panel.session.step(-1), "Ctrl+Up")
+        add(
+            "Play in its surroundings",
+            lambda panel: panel.viewer.play(surroundings=True),
+            "C",
+            "Hear the recording around the call. Space plays the call alone",
+            "waves",
+        )
+        menu.addSeparator()
+        add(
+            "Check a random sample…",
+            lambda panel: panel.ask_for_sample(),
+            tip="Estimate the share of the detected calls that are true, with its 95% interval",
+            picture="dice-5-outline",
+        )
+        add(
+            "List unmatched verdicts",
+            lambda panel: panel.list_unmatched(),
+            when=lambda panel: panel.session.deployment.unmatched,
+        )
+        add(
+            "Update the totals",
+            lambda panel: panel.totals.update(),
+            tip="Write the tables and the plot of the whole folder again, following the verdicts",
+            picture="table-refresh",
+            when=lambda panel: not panel.totals.running,
+        )
+        add("Find the recordings…", lambda panel: panel.viewer.ask_for_recordings())
+        add("Close the review", lambda _: self.close())
+
+
+def _relabel(kind: str, panel: "ReviewPanel") -> None:
+    panel.session.relabel(kind)

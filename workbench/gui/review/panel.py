@@ -1,0 +1,218 @@
+"""The Review panel, which takes the place of the main window's other panels while it is open."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QDockWidget,
+    QInputDialog,
+    QLineEdit,
+    QMenu,
+    QTabWidget,
+    QToolButton,
+    QWidget,
+)
+
+from workbench.core.files import display_name
+from workbench.gui.main_window.tabs import LazyPage
+from workbench.gui.review.actions import WindowParts
+from workbench.gui.review.filter_bar import FilterBar
+from workbench.gui.review.gallery import Gallery
+from workbench.gui.review.overview import Overview
+from workbench.gui.review.session import ReviewSession
+from workbench.gui.review.table import CallsTable
+from workbench.gui.review.totals import TotalsKeeper
+from workbench.gui.review.viewer import CallViewer
+from workbench.gui.shell import Shell
+from workbench.gui.widgets import Choice, button_for, label, menu_text, small_button
+from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
+from workbench.gui.widgets.tables import Column, Table
+from workbench.review.deployment import Deployment
+from workbench.review.table import ACCEPTED, REJECTED, UNCHECKED
+from workbench.review.verdicts.steps import MOST_AT_ONCE
+
+_AUTOPLAY = {"Play each alone": False, "Play in surroundings": True, "Play on request": None}
+_USUAL_SAMPLE = 100  # which gives an interval of at most ±10 points
+
+
+class ReviewPanel(QDockWidget):
+    """`close` is called when the user ends the review, and is to call `shut_down`."""
+
+    def __init__(
+        self, shell: Shell, parts: WindowParts, deployment: Deployment, close: Callable[[], None]
+    ) -> None:
+        super().__init__(menu_text(f"Review of {display_name(deployment.folder)}"), shell.window)
+        self.setObjectName("Review")
+        self._shell, self._parts, self._close = shell, parts, close
+        parts.transport.stop()
+        self.session = session = ReviewSession(shell, deployment, parts.history)
+        self.viewer = CallViewer(shell, parts, session, self._close_soon)
+        self.totals = TotalsKeeper(shell, deployment, self)
+        self.overview, self.filter_bar = Overview(session), FilterBar(shell, session)
+        self.table, self.gallery = CallsTable(session), Gallery(shell, session)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(self.table, "Table")
+        self.tabs.addTab(self.gallery, "Gallery")
+        self._add_tabs()
+        self._lay_out()
+        self.tabs.currentChanged.connect(self._follow_tab)
+        self.totals.changed.connect(self._show_totals)
+        session.focus_wanted.connect(self._focus_list)
+        session.selection_changed.connect(shell.refresh_actions)
+        session.sample_changed.connect(self.totals.notice_change)
+        for signal in (session.shown_changed, session.sample_changed, deployment.changed):
+            signal.connect(self._show_counts)
+        parts.docks.give_way_to(self, 0.54)
+        self._show_counts()
+        self._show_totals()
+        self.table.setFocus()
+        if len(session.shown):  # where the last review of the folder left off
+            unchecked = deployment.calls.verdict.among([UNCHECKED])[session.shown]
+            session.choose(session.shown[unchecked.argmax()], play=False)
+
+    def _add_tabs(self) -> None:
+        """The tabs that other features add."""
+
+    def add_tab(self, title: str, build: Callable[[], QWidget]) -> None:
+        """It is built when it is first shown. If it has a `shut_down` method, that is called."""
+        self.tabs.addTab(LazyPage(build), title)
+
+    @property
+    def gallery_shown(self) -> bool:
+        return self.tabs.currentWidget() is self.gallery
+
+    @property
+    def can_judge(self) -> bool:
+        """The keys of verdicts give way to those of another tab, or of a separation's stems."""
+        listing = self.tabs.currentWidget() in (self.table, self.gallery)
+        return bool(listing and self.session.selected and not self._shell.document.separation)
+
+    def ask_for_label(self) -> None:
+        text, given = QInputDialog.getText(self, "Relabel", "It is not a call, but:")
+        if given:
+            self.session.relabel(text)
+
+    def ask_for_sample(self) -> None:
+        question = (
+            f"The sample is drawn from what the detectors found: {self.session.filter.value}.\n"
+            "Accept or reject every call in it. 100 calls give the precision to within\n"
+            "10 percentage points, and 400 to within 5.\n\nCalls to check:"
+        )
+        title = "Check a random sample"
+        size, given = QInputDialog.getInt(self, title, question, _USUAL_SAMPLE, 1, MOST_AT_ONCE)
+        if given:
+            self.session.draw_sample(size)
+            self._focus_list()
+
+    def list_unmatched(self) -> None:
+        deployment = self.session.deployment
+        verdicts = deployment.store.verdicts()
+        lost = [verdicts[id] for id in sorted(deployment.unmatched) if id in verdicts]
+        times = {
+            "Start (s)": [one.place.start for one in lost],
+            "End (s)": [one.place.end for one in lost],
+        }
+        dialog, table = QDialog(self._shell.window), Table("Unmatched verdicts")
+        table.fill(
+            [
+                Column("File", [one.place.file for one in lost]),
+                *(Column(heading, np.array(values), 3) for heading, values in times.items()),
+                Column("Verdict", [f"{one.verdict} {one.kind}" for one in lost]),
+                Column("Reviewer", [one.reviewer for one in lost]),
+            ]
+        )
+        dialog.setWindowTitle("Verdicts that no longer match a call")
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        note = (
+            "The results have changed since these were given. They apply again if the calls return."
+        )
+        vbox(label(note, wrap=True), table, parent=dialog)
+        dialog.resize(720, 360)
+        dialog.show()
+
+    def shut_down(self) -> None:
+        for page in self.tabs.findChildren(LazyPage):
+            getattr(page.built, "shut_down", lambda: None)()
+        self.gallery.grid.thumbnails.cancel()
+        self.viewer.shut_down()
+        self.totals.shut_down()
+        self._parts.docks.take_back_from(self)
+        self.deleteLater()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._close_soon()
+
+    def _close_soon(self) -> None:
+        QTimer.singleShot(0, self, self._close)
+
+    def _lay_out(self) -> None:
+        actions, session = self._shell.actions, self.session
+        self.counts, self.precision = label(quiet=True), label(wrap=True)
+        self.precision.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.tabs.setCornerWidget(self.counts)
+        self.resume = small_button("List the sample")
+        self.resume.clicked.connect(session.show_sample)
+        self.update_totals = button_for(actions["Update the totals"])
+        relabel = small_button("Relabel  ", "Keys 1 to 9 say what it is, and go on to the next")
+        relabel.setMenu(self._shell.menus["Review"].findChild(QMenu))
+        relabel.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.autoplay = Choice(self._use_autoplay, "What is heard when a call is chosen")
+        self.autoplay.offer(dict(_AUTOPLAY), False)
+        self.autoplay.setMinimumContentsLength(14)
+        self.reviewer = QLineEdit(session.reviewer, maxLength=100)
+        self.reviewer.setAccessibleName("Reviewer")
+        self.reviewer.setMaximumWidth(self.fontMetrics().horizontalAdvance("0" * 14))
+        self.reviewer.textEdited.connect(lambda name: setattr(session, "reviewer", name))
+        self.reviewer.returnPressed.connect(self._focus_list)
+        for choice in (self.autoplay, *self.filter_bar.findChildren(Choice)):
+            choice.activated.connect(self._focus_list)
+        verdicts = hbox(
+            *(button_for(actions[name]) for name in ("Accept", "Reject")),
+            relabel,
+            8,
+            self.autoplay,
+            button_for(actions["Play in its surroundings"], text=False),
+            STRETCH,
+            label("Reviewer", quiet=True),
+            self.reviewer,
+            spacing=3,
+        )
+        sample = button_for(actions["Check a random sample"])
+        summary = hbox(sample, self.resume, STRETCH, self.update_totals, spacing=3)
+        body = QWidget()
+        parts = self.overview, self.filter_bar, (self.tabs, 1), verdicts, summary, self.precision
+        vbox(*parts, parent=body, margins=(6, 2, 2, 2), spacing=3)
+        self.overview.setVisible(bool(len(session.deployment.effort)))
+        self.setWidget(body)
+
+    def _use_autoplay(self, surroundings: bool | None) -> None:
+        self.viewer.autoplay = surroundings
+
+    def _focus_list(self, *_: object) -> None:
+        self.tabs.currentWidget().setFocus()
+
+    def _follow_tab(self) -> None:
+        self._focus_list()
+        self._shell.refresh_actions()
+
+    def _show_counts(self) -> None:
+        session, sample = self.session, self.session.sample
+        verdicts = session.deployment.calls.verdict.counts(session.shown)
+        judged = ", ".join(f"{verdicts.get(one, 0):,} {one}" for one in (ACCEPTED, REJECTED))
+        self.counts.setText(f"{session.title or 'Listed'}: {len(session.shown):,} ({judged}) ")
+        self.tabs.setCornerWidget(self.counts)  # which lays it out for its new width
+        outdated = "Of earlier results: " * (not session.sample_rows)
+        self.precision.setText(f"{outdated}{sample}" if sample else "")
+        self.precision.setVisible(bool(sample))
+        self.resume.setVisible(bool(session.sample_rows))
+
+    def _show_totals(self) -> None:
+        totals = self.totals
+        state = "Update the totals" if totals.lagging else "Totals are up to date"
+        self._shell.actions["Update the totals"].setIconText(
+            "Adding up…" if totals.running else state
+        )
+        self._shell.refresh_actions()

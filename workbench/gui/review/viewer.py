@@ -1,0 +1,259 @@
+"""Shows the chosen call in the main window's views, and takes the edits made there as verdicts."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtWidgets import QApplication
+
+from workbench.calls.edits import Edits
+from workbench.core.errors import WorkbenchError
+from workbench.document.calls.call import Call
+from workbench.document.document import OpenedChannel
+from workbench.document.measurements import Measurements
+from workbench.document.work import Work
+from workbench.gui.project.autosave import Autosave
+from workbench.gui.project.loading import Loaded
+from workbench.gui.review.actions import WindowParts
+from workbench.gui.review.placeholder import Placeholder
+from workbench.gui.review.session import ReviewSession
+from workbench.gui.review.thumbnails import region_around
+from workbench.gui.shell import Shell
+from workbench.pictures.analyses import Spectrogram, on_log_axis
+from workbench.pictures.region import Region
+from workbench.pictures.render import Scene, Size, render
+from workbench.review.file_calls import NEAR, FileCalls
+from workbench.review.recordings import RecordingMissing
+from workbench.review.verdicts.editing import add_edits
+
+_SURROUNDINGS = 0.5  # seconds that are heard on each side of a call
+_MARGIN = 0.55  # and that are seen, so that playing them does not move the view
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    """A recording opened at a call, with the calls near it as they were in the `state` given."""
+
+    row: int
+    loaded: Loaded
+    calls: FileCalls
+    state: bytes
+
+
+class CallViewer:
+    """`left` is called when the user opens another recording, which ends the review."""
+
+    def __init__(
+        self, shell: Shell, parts: WindowParts, session: ReviewSession, left: Callable[[], None]
+    ) -> None:
+        self._shell, self._parts, self._session, self._left = shell, parts, session, left
+        self._document, self._deployment = document, deployment = shell.document, session.deployment
+        self._worker, self._ahead_worker = shell.worker(), shell.worker()
+        self._ahead: _Prepared | None = None
+        self._calls: FileCalls | None = None
+        self._lent: Measurements | None = None
+        self._state = b""
+        self._picked: list[Call] = []
+        self._busy = False
+        self.autoplay: bool | None = False
+        """Whether a chosen call is played in its surroundings or alone; None for not at all."""
+        self.placeholder = Placeholder(self.ask_for_recordings)
+        parts.pages.addWidget(self.placeholder)
+        parts.pages.setCurrentWidget(self.placeholder)
+        parts.history.intercept = self._take_edit
+        parts.history.indexChanged.connect(self._refresh)
+        self._links = [
+            (session.chosen, self._show),
+            (deployment.changed, self._refresh),
+            (document.view.changed, self._refresh),
+            (document.focus.changed, self._follow_focus),
+            (document.replaced, self._notice_replacement),
+        ]
+        for signal, slot in self._links:
+            signal.connect(slot)
+
+    @property
+    def settled(self) -> bool:
+        return self._worker.idle and self._ahead_worker.idle
+
+    def shut_down(self) -> None:
+        parts = self._parts
+        for signal, slot in self._links:
+            signal.disconnect(slot)
+        parts.history.indexChanged.disconnect(self._refresh)
+        parts.history.intercept = None
+        parts.history.clear()
+        self._worker.cancel()
+        self._ahead_worker.cancel()
+        if self._is_linked(self._document.work.value):
+            self._document.work.update(measurements=None)
+        parts.pages.removeWidget(self.placeholder)
+        self.placeholder.deleteLater()
+        parts.pages.setCurrentIndex(int(bool(self._document.channel)))
+
+    def play(self, *, surroundings: bool) -> None:
+        if self._parts.pages.currentWidget() is self._parts.views:
+            self._parts.transport.play_around(_SURROUNDINGS * surroundings)
+
+    def ask_for_recordings(self) -> None:
+        if folder := self._shell.ask_for_folder("Choose the folder that holds the recordings"):
+            self._deployment.recordings.look_in(folder)
+            if (row := self._session.current.value) is not None:
+                self._show(row, False)
+
+    def _is_linked(self, work: Work) -> bool:
+        """Once the user separates or measures the recording, it is ordinary work again."""
+        return bool(work.measurements and work.measurements.borrowed and not work.separations)
+
+    def _show(self, row: int, play: bool) -> None:
+        self._parts.transport.stop()
+        self._worker.cancel()
+        here = self._calls and self._calls.file == self._deployment.calls.file[row]
+        if here and self._is_linked(self._document.work.value):
+            self._shell.attempt(partial(self._go_to, row, play))
+        elif self._ahead and self._ahead.row == row:
+            self._open(row, play, self._ahead)
+        else:
+            self._worker.compute(partial(self._prepare, row), partial(self._open, row, play))
+
+    def _prepare(self, row: int) -> _Prepared | WorkbenchError:
+        """Runs on a worker."""
+        deployment = self._deployment
+        file = int(deployment.calls.file[row])
+        try:
+            channel = deployment.channel(file)
+            opening = OpenedChannel.of(channel, self._view_of(row))
+            state, calls = self._state_of(file), FileCalls.around(deployment, row)
+        except WorkbenchError as error:
+            return error
+        autosave = Autosave(channel.recording.path)
+        # Unsaved work on this recording, from a session that was killed, is left for its owner.
+        free = None if autosave.project.exists() else autosave
+        return _Prepared(row, Loaded(channel.recording.path, opening, free), calls, state)
+
+    def _open(self, row: int, play: bool, prepared: _Prepared | WorkbenchError) -> None:
+        if isinstance(prepared, WorkbenchError):
+            self._show_placeholder(row, prepared)
+            return
+
+        def adopt() -> None:
+            focused, self._ahead = QApplication.focusWidget(), None
+            with self._driving():
+                self._parts.opener.project.adopt(prepared.loaded)
+                self._lend(prepared.calls, prepared.state)
+            if focused:
+                focused.setFocus()
+            self._go_to(row, play)
+
+        self._shell.attempt(lambda: self._parts.opener.project.leave(adopt))
+
+    def _go_to(self, row: int, play: bool) -> None:
+        document, parts = self._document, self._parts
+        parts.pages.setCurrentWidget(parts.views)
+        document.show(self._view_of(row))
+        self._refresh()
+        self._pick()
+        document.playhead.set(round(self._deployment.calls.start[row] * document.rate))
+        if play and self.autoplay is not None and document.picked_calls:
+            self.play(surroundings=self.autoplay)
+        if (upcoming := self._session.upcoming) is not None:
+            sizes = [view.pixel_size for view in parts.views.pictures]
+            self._ahead_worker.request(partial(self._look_ahead, upcoming, sizes), self._keep)
+
+    def _look_ahead(self, row: int, sizes: list[Size]) -> Iterator[_Prepared | None]:
+        """Open the next call's recording and draw its pictures, whose tiles stay cached."""
+        if isinstance(prepared := self._prepare(row), WorkbenchError):
+            return
+        yield prepared
+        opening, now = prepared.loaded.opening, self._document.display.value
+        same = self._document.sound.key == opening.channel.key
+        rate, display = opening.channel.rate, now if same else opening.display
+        analyses = Spectrogram(rate, display.window), on_log_axis(opening.view, rate, now.q)
+        for analysis, size in zip(analyses, sizes, strict=True):
+            with suppress(WorkbenchError):  # it is reported if the call is chosen
+                render(Scene(opening.channel), analysis, opening.view, size, display)
+            yield None
+
+    def _keep(self, prepared: _Prepared | None) -> None:
+        self._ahead = prepared or self._ahead
+
+    def _show_placeholder(self, row: int, error: WorkbenchError) -> None:
+        contour = None
+        with suppress(WorkbenchError):
+            contour = self._deployment.contour(row)
+        self._document.pick([])
+        self.placeholder.show_call(str(error), contour, isinstance(error, RecordingMissing))
+        self._parts.pages.setCurrentWidget(self.placeholder)
+
+    def _view_of(self, row: int) -> Region:
+        return region_around(self._deployment, row, _MARGIN, harmonics=2)
+
+    def _state_of(self, file: int) -> bytes:
+        calls = self._deployment.calls
+        rows = calls.rows_of(file)
+        return calls.verdict.codes[rows].tobytes() + calls.kind.codes[rows].tobytes()
+
+    def _refresh(self, *_: object) -> None:
+        """List the calls anew if a verdict has changed them, or the view has left them behind."""
+        document, calls, work = self._document, self._calls, self._document.work.value
+        if self._busy or not (calls and self._is_linked(work)):
+            return
+        view, state = document.view.value, self._state_of(calls.file)
+        first, last = view.start / document.rate, view.stop / document.rate
+        covered = calls.span[0] <= first and last <= calls.span[1]
+        if not (covered and state == self._state and work.measurements is self._lent):
+            with self._driving():
+                self._lend(
+                    FileCalls.of(self._deployment, calls.file, (first - NEAR, last + NEAR)), state
+                )
+            self._pick()
+
+    def _lend(self, calls: FileCalls, state: bytes) -> None:
+        """Give the document the calls, as measurements that are no work of its own."""
+        numbers = self._deployment.numbers(list(calls.subjects)).tolist()
+        kinds, rows = self._deployment.calls.kind, calls.subjects.items()
+        names = {one: f"{kinds[row]} {n}" for (row, one), n in zip(rows, numbers, strict=True)}
+        found, sounds = calls.measurement, calls.sounds(self._document.sound)
+        self._calls, self._state = calls, state
+        self._lent = Measurements(found, found, sounds, names, borrowed=True)
+        self._document.work.update(measurements=self._lent, edits={})
+
+    def _pick(self) -> None:
+        if self._calls:
+            subjects = map(self._calls.subjects.get, self._session.selected)
+            with self._driving():
+                self._document.pick(self._document.calls.among((), subjects))
+            self._picked = self._document.picked_calls
+
+    def _follow_focus(self) -> None:
+        """What is selected in the pictures is selected in the list."""
+        document, before = self._document, self._picked
+        self._picked = picked = document.picked_calls
+        if self._calls and picked and picked != before and not self._busy:
+            subjects = {call.subject for call in picked}
+            if rows := [row for row, one in self._calls.subjects.items() if one in subjects]:
+                self._session.select(rows)
+
+    def _take_edit(self, name: str, before: Work, after: Work) -> bool:
+        """Turn a correction by the window's editor into verdicts. Returns whether it was one."""
+        edits: Edits | None = next(iter(after.edits.values()), None)
+        if not (self._calls and edits and self._is_linked(before) and self._is_linked(after)):
+            return False
+        session, calls = self._session, self._calls
+        self._shell.attempt(lambda: session.do(name, add_edits(session.new_step(), calls, edits)))
+        self._refresh()
+        return True
+
+    def _notice_replacement(self) -> None:
+        if not self._busy:
+            self._left()
+
+    @contextmanager
+    def _driving(self) -> Iterator[None]:
+        """The document's signals within the block are our own doing."""
+        busy, self._busy = self._busy, True
+        try:
+            yield
+        finally:
+            self._busy = busy
