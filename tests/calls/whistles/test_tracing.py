@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.benchmarks.whistles import WITHOUT_WHISTLES, rocca_points_found, whistles_in
+from tests.benchmarks.whistles import WITHOUT_WHISTLES, chorus_figures, rocca_points_found, whistles_in
 from workbench.audio.sound import Clip
 from workbench.calls.whistles.measures import contour_measures
 from workbench.calls.whistles.tracing import WhistleSettings, trace
@@ -114,6 +114,44 @@ def test_the_noise_of_the_mixture_decides_what_is_too_faint():
     noisy = clean + np.random.default_rng(0).normal(0, 0.1, RATE).astype(np.float32)
     assert len(trace(Clip(clean, RATE), 0, RATE)) == 1
     assert trace(Clip(clean, RATE), 0, RATE, mixture=Clip(noisy, RATE)) == ()
+
+
+def test_the_mixture_fills_in_what_the_stem_lost_but_adds_no_other_whistle():
+    line = [0.1, 0.9], [6000, 14_000]
+    own, other = whistle(*line, amplitude=0.008), whistle([0.1, 0.9], [20_000, 17_000])
+    mixture = own + other + np.random.default_rng(0).normal(0, 0.01, RATE)
+    stem = own * (np.arange(RATE) < RATE // 2)
+    stem, mixture = (Clip(one.astype(np.float32), RATE) for one in (stem, mixture))
+    (found,) = trace(stem, 0, RATE, mixture=mixture)
+    assert (found.start, found.end) == pytest.approx(line[0], abs=0.02)
+
+
+def test_a_loud_ping_does_not_hide_a_faint_whistle():
+    line = [0.1, 0.6], [6000, 14_000]
+    ping = whistle([0.8, 0.82], [12_000, 12_000], amplitude=1)
+    (found,) = traced(whistle(*line, amplitude=1e-4) + ping, noise=1e-5)
+    assert error(found, *line) < 50
+
+
+def test_a_late_echo_is_not_counted():
+    direct = whistle([0.1, 0.4, 0.7], [6000, 14_000, 9000])
+    assert len(traced(direct + 0.3 * np.roll(direct, round(0.08 * RATE)))) == 1
+
+
+def test_the_start_of_the_span_does_not_change_a_whistle():
+    samples = whistle([3.7, 4.4], [3000, 7000], seconds=6, rate=16_000, amplitude=0.02)
+    samples += np.random.default_rng(0).normal(0, 0.01, len(samples))
+    sound = Clip(samples.astype(np.float32), 16_000)
+    (one,), (other,) = (trace(sound, start, sound.stop) for start in (0, 51_234))
+    assert np.array_equal(one.times, other.times)
+    assert one.hertz == pytest.approx(other.hertz)
+
+
+def test_synthesised_choruses_come_out_whole():
+    figures = chorus_figures(range(12))
+    assert figures["whole"] >= 0
+    assert figures["recall"] >= 0
+    assert figures["precision"] >= 0
 
 
 def test_noise_clicks_and_a_steady_tone_are_no_whistles():

@@ -22,6 +22,7 @@ _CLEAR = 0.04  # s for which a whistle must stand above the threshold
 _EVIDENCE = 20.0  # the least sum of a whistle's scores; less lets in chains of noise
 _IN_STEM, _STEM_SHARE = -15.0, 0.15  # the stem holds a whistle to within these dB, for this share
 _ABSENT, _PLAIN = -35.0, 18.0  # dB: a point this high, but so weak in the stem, is another stem's
+_FLICKER = 4  # frames from point to point within which a faint whistle still counts as sounding
 _HELD = 2 * LONGEST_JOIN  # frames before a block's end, in which tracks are not yet final
 
 
@@ -92,7 +93,10 @@ def _finished_tracks(
 def _are_whistles(tracks: Tracks, settings: WhistleSettings) -> Flags:
     points = tracks.points
     clear = tracks.totals(points["height"] >= settings.threshold)
-    kept = tracks.sizes >= max(3, settings.shortest / FRAME)
+    steps = np.diff(points["frame"], prepend=0)
+    steps[tracks.firsts] = 1
+    sounding = tracks.totals(np.where(steps <= _FLICKER, steps, 1))
+    kept = (tracks.sizes >= 3) & (sounding > settings.shortest / FRAME)
     kept &= tracks.totals(points["in_stem"] > _IN_STEM) >= _STEM_SHARE * tracks.sizes
     kept &= clear >= np.minimum(tracks.sizes, round(_CLEAR / FRAME))
     return np.asarray(kept & (tracks.totals(np.minimum(points["score"], 4)) >= _EVIDENCE))

@@ -32,7 +32,7 @@ _LEAST_PEAK, _LEAST_LINE = 1.5, 1.8  # times the noise; lower finds little more,
 _SATURATED = 3.5  # times the noise: so that one loud cell does not make a line
 _SKIRT, _SKIRT_DEPTH = (-9, -6, -3, 3, 6, 9), 0.04  # a peak so near one 28 dB louder is leakage
 _CONTRAST = 20.0  # the network sees no further below a peak than this factor
-_LEAST_SCORE = -1.5
+_LEAST_SCORE = -2.3  # lower follows fainter whistles, and strays more
 # Corrections are shrunk by so many Hz at these heights: a clear peak is surer than the network.
 _OWN_ERROR = (15.0, 30.0), (25.0, 75.0)
 
@@ -95,9 +95,7 @@ def peaks(cells: Whitened, first: int) -> Peaks:
     rows, bins, at = rows[kept], bins[kept], at[kept]
     top = flat[at]
 
-    # A line may not count what is louder than the peak, or it would lean towards a loud neighbour.
-    lines = flat[at + _offsets(stride, np.arange(-_REACH, _REACH + 1), 0).T[..., None]]
-    best = np.sqrt(np.minimum(lines, 1.2 * top, out=lines), out=lines).sum(axis=0).argmax(axis=0)
+    best = _best_lines(padded, at)
     slopes = _LINES.slopes[best]
     signs = np.where(slopes < 0, -1, 1).astype(np.float32)
 
@@ -149,6 +147,16 @@ def _on_lines(both: Floats) -> tuple[Integers, Integers]:
     )
     frames, bins = np.divmod(np.flatnonzero(is_peak), inner.shape[1])
     return frames + MARGIN, bins + 1
+
+
+def _best_lines(padded: Floats, at: Integers) -> Integers:
+    """The index of the slope of the strongest line through each of these flattened cells."""
+    roots = np.sqrt(padded).ravel()
+    # A line may not count what is louder than the peak, or it would lean towards a loud neighbour.
+    most = 1.1 * roots[at]
+    lines = _offsets(padded.shape[1], np.arange(-_REACH, _REACH + 1), 0)
+    sums = [np.minimum(roots.take(line[:, None] + at), most).sum(axis=0) for line in lines]
+    return np.asarray(np.argmax(sums, axis=0))
 
 
 def _offsets(stride: int, frames: Integers, places: Integers | int) -> Integers:

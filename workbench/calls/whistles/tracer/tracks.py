@@ -11,7 +11,7 @@ from workbench.core.arrays import Flags, Floats, Integers
 
 _STRAY = 170.0  # Hz by which a point may miss the place that its neighbour's slope foretells
 _TURN = 150.0  # Hz a frame by which their slopes may differ
-_LEAST_TOTAL = 0.7  # expected number of true points in a fragment
+_LEAST_TOTAL = 0.4  # expected number of true points in a fragment
 
 
 @dataclass(frozen=True, eq=False)
