@@ -3,7 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.benchmarks.whistles import WITHOUT_WHISTLES, chorus_figures, rocca_points_found, whistles_in
+from tests.benchmarks.whistles import (
+    WITHOUT_WHISTLES,
+    chorus_figures,
+    rocca_points_found,
+    whistles_in,
+)
 from workbench.audio.sound import Clip
 from workbench.calls.whistles.measures import contour_measures
 from workbench.calls.whistles.tracing import WhistleSettings, trace
@@ -149,9 +154,9 @@ def test_the_start_of_the_span_does_not_change_a_whistle():
 
 def test_synthesised_choruses_come_out_whole():
     figures = chorus_figures(range(12))
-    assert figures["whole"] >= 0
-    assert figures["recall"] >= 0
-    assert figures["precision"] >= 0
+    assert figures["whole"] >= 55
+    assert figures["recall"] >= 86
+    assert figures["precision"] >= 93
 
 
 def test_noise_clicks_and_a_steady_tone_are_no_whistles():
