@@ -12,6 +12,7 @@ from workbench.core.arrays import Floats, Integers
 _SMOOTHING = 4  # frames either way
 _JUMP, _JUMP_SHARE, _JUMP_GAP = 400.0, 0.04, 5  # a step is this large, within so many frames
 _ADOPTED = 200.0  # Hz within which a ridge in a gap is taken for the track's
+_STRAY_DEPTH = 12.0  # dB below the usual height of a track
 _BRIDGED = 0.1  # the weight in smoothing of a frame with no point
 _DOUBTFUL = 0.25  # a join that is this likely to be wrong is shown to the user
 _ARM = 12  # points on both sides of a join, without which it matters little
@@ -19,6 +20,7 @@ _ARM = 12  # points on both sides of a join, without which it matters little
 
 def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> Whistle:
     """Two points to each `frame` of so many seconds. `ridges` are all the points around."""
+    track = _trimmed(track)
     heard, hertz = track["frame"], track["hertz"].astype(float)
     slopes = _slopes(track)
     gaps = np.diff(heard)
@@ -47,6 +49,13 @@ def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> W
     return Whistle(
         times, np.clip(smooth, 0, nyquist), _doubled(levels)[:-1], doubts=tuple(doubts.tolist())
     )
+
+
+def _trimmed(track: Points) -> Points:
+    """Without the unlikely points that a loud whistle has picked up from the noise at its ends."""
+    heights = track["height"]
+    sound = np.flatnonzero((track["score"] > 0) | (heights > np.median(heights) - _STRAY_DEPTH))
+    return track[sound[0] : sound[-1] + 1]
 
 
 def _slopes(track: Points) -> Floats:
