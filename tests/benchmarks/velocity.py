@@ -17,12 +17,19 @@ from workbench.separation.methods.velocity import METHOD, PRESETS
 SIGNATURES = "dolphin/bottlenose_signature_AplusB_96k.wav"
 
 
+VARIANTS = {
+    "voice": PRESETS["voice"],
+    "paper": PRESETS["paper"],
+    "literal": PRESETS["paper"].changed({"ridge_weight": 0}),
+}
+
+
 def judged(pair, preset):
     """SIR, SI-SDR and its gain, [measure, source]."""
     sounds = [clip(f"sources/{name}", start, 2.5, 16_000) for name, start in pair]
     sources = np.array([sound[: min(map(len, sounds))] for sound in sounds])
     mixture = sources.sum(axis=0)
-    stems = stems_of(mixture, 16_000, PRESETS[preset], 1 if BUBBLES in pair else 2)
+    stems = stems_of(mixture, 16_000, VARIANTS[preset], 1 if BUBBLES in pair else 2)
     if BUBBLES in pair:
         stems = np.array([stems[0], mixture - stems[0]])
     stems += 1e-9 * mixture  # BSS Eval refuses a silent stem
@@ -33,9 +40,9 @@ def judged(pair, preset):
 
 def table():
     print("SIR, SI-SDR and gain in SI-SDR of each source, in dB")
-    for preset, (kind, pairs) in product(["voice", "paper"], KINDS.items()):
+    for preset, (kind, pairs) in product(VARIANTS, KINDS.items()):
         means = np.mean([judged(pair, preset) for pair in pairs], axis=0)
-        print(f"{preset:6}{kind:20}{len(pairs)}", *(f"{a:8.1f} &{b:5.1f}" for a, b in means))
+        print(f"{preset:8}{kind:20}{len(pairs)}", *(f"{a:8.1f} &{b:5.1f}" for a, b in means))
 
 
 def speed(length, rate):

@@ -49,7 +49,7 @@ def test_loud_clicks_do_not_derail_the_tracks():
     [
         VOICE,
         VOICE.changed({"criterion": "prediction"}),
-        PRESETS["paper"].changed({"criterion": "comb"}),
+        PRESETS["paper"],
     ],
 )
 def test_a_low_voice_is_parted_from_a_high_one(settings):

@@ -8,6 +8,7 @@ import scipy
 from workbench.core.arrays import Floats, Integers
 from workbench.core.progress import Progress
 from workbench.separation.methods.velocity.grid import DENSITY, Grid
+from workbench.separation.methods.velocity.joint_search import joint_scores
 from workbench.separation.methods.velocity.settings import TrackerParameters, VelocitySettings
 from workbench.separation.methods.velocity.templates import TINY, mean_velocity, prediction_errors
 from workbench.transforms.velocity import Field
@@ -74,13 +75,18 @@ def find_candidates(
         teeth, claims = combs.teeth[chosen], combs.claims[chosen]
         glide, agreement = _common_glide(grid, field, teeth * np.maximum(here, 0)[:, None])
         progress(block.frames.start / grid.frames)  # a chance to cancel
-        if settings.criterion == "comb":
-            merits: Floats = teeth * here[:, None]
-            merits *= np.where(merits > 0, 0.75 + 0.375 * agreement, 1)
-        else:
+        if settings.criterion == "prediction":
             merits = _predicted_share(grid, field, claims)
+        else:
+            merits = teeth * here[:, None]
+        if settings.criterion == "comb":
+            merits *= np.where(merits > 0, 0.75 + 0.375 * agreement, 1)
         cost = settings.tracker.sounding_cost / settings.sensitivity
-        found.append((combs.hertz[chosen], glide, _pair_scores(merits, claims, cost)))
+        scores = _pair_scores(merits, claims, cost)
+        if settings.criterion == "joint":
+            weight = settings.ridge_weight  # The sum keeps its scale against the path's costs.
+            scores = (joint_scores(grid, field, claims) + weight * scores) / max(weight, 1)
+        found.append((combs.hertz[chosen], glide, scores))
     return Candidates(*map(np.concatenate, zip(*found, strict=True)))
 
 
@@ -131,7 +137,7 @@ def _common_glide(grid: Grid, field: Field, weights: Floats) -> tuple[Floats, Fl
 
 
 def _predicted_share(grid: Grid, field: Field, claims: Floats) -> Floats:
-    """The paper's criterion: by how much each cell lowers the frame's error, once predicted."""
+    """The criterion `prediction`: each cell's energy less its error, for each pitch by itself."""
     energy = np.abs(field.image) ** 2
     totals = energy.sum(axis=0)
     gains = [

@@ -116,14 +116,27 @@ class VelocitySettings(Settings):
         ),
     ] = "whistles"
     criterion: Annotated[
-        Literal["comb", "prediction"],
+        Literal["comb", "joint", "prediction"],
         About(
             "Pitch criterion",
-            "Comb prefers pitches whose harmonics stand out and move together. Prediction, the "
-            "paper's, prefers those whose velocity best predicts the next frame.",
+            "Comb prefers pitches whose harmonics stand out and move together. Joint, the paper's, "
+            "prefers the pair whose two velocities best predict the next frame. Prediction takes "
+            "each pitch by itself, and mostly prefers the one that covers most energy.",
             advanced=True,
         ),
     ] = "comb"
+    ridge_weight: Annotated[
+        float,
+        between(0, 20),
+        About(
+            "Weight of ridges",
+            "Raising it prefers pitches whose harmonics stand out. At 0, as in the paper, "
+            "prediction alone decides.",
+            advanced=True,
+            when=("criterion", ("joint",)),
+            added=True,
+        ),
+    ] = 3.0
     highest_frequency: Annotated[
         float,
         between(1000, 288_000),
@@ -186,6 +199,6 @@ PRESETS = {
     "dolphin": VelocitySettings(),
     "voice": _VOICE,
     "paper": _VOICE.changed(
-        {"q": 32, "least_width": 0, "criterion": "prediction", "demixing": "smoothest"}
+        {"q": 32, "least_width": 0, "criterion": "joint", "demixing": "smoothest"}
     ),
 }
