@@ -76,8 +76,8 @@ def _magnitudes(sound: Sound, times: Floats, bins: Integers, size: int) -> Float
         batch = starts[first : first + _BATCH]
         samples = sound.read(int(batch[0]), int(batch[-1]) + size)
         frames = sliding_window_view(samples, size)[batch - batch[0]] * window
-        spectra = np.fft.rfft(frames, 2 * half, norm="forward")
-        rows.append(abs(np.take_along_axis(spectra, mirrored[first : first + _BATCH], axis=1)))
+        spectra = np.abs(np.fft.rfft(frames, 2 * half, norm="forward"))
+        rows.append(np.take_along_axis(spectra, mirrored[first : first + _BATCH], axis=1))
     return np.concatenate(rows)
 
 

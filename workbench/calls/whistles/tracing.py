@@ -61,7 +61,7 @@ def _blocks(
     numbers = range(frames.start // BLOCK, -(-frames.stop // BLOCK))
     for done, number in enumerate(numbers):
         progress(done / len(numbers))
-        points = np.zeros(0, POINT)
+        points: Points = np.zeros(0, POINT)
         if block := spectrogram.block(number, MARGIN):
             points = ridge_points(block[1], block[0], trained("ridge_points"))
         kept = (frames.start <= points["frame"]) & (points["frame"] < frames.stop)

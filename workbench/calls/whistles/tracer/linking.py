@@ -70,7 +70,7 @@ def _extended(tracks: Tracks, ridges: Points, judge: Judge, least: float) -> Tra
 def _retied(tracks: Tracks, ridges: Points, judge: Judge, least: float) -> Tracks:
     """Cut the knots out, and join the pieces again."""
     knotted = in_knots(tracks)
-    labels = np.cumsum(cuts(tracks, knotted))
+    labels = cuts(tracks, knotted).astype(int).cumsum()
     clear = ~knotted & (np.bincount(labels, ~knotted)[labels] >= 2)
     if not clear.any():
         return tracks

@@ -80,7 +80,7 @@ def ridge_points(cells: Whitened, first: int, network: Network) -> Points:
     kept = np.ones(len(points), bool)
     kept[:-1] &= ~(same & (lower["score"] < upper["score"]))
     kept[1:] &= ~(same & (lower["score"] >= upper["score"]))
-    return points[kept]
+    return np.asarray(points[kept])
 
 
 def peaks(cells: Whitened, first: int) -> Peaks:
@@ -117,7 +117,8 @@ def peaks(cells: Whitened, first: int) -> Peaks:
     def against_peak(*ratios: float) -> Floats:
         places = np.rint(np.outer(ratios, cells.lowest + bins + centres)).astype(int) - cells.lowest
         there = at - bins + np.clip(places, -2, both.shape[1] + 1)
-        return 20 * np.log10(np.maximum(flat[np.add.outer((-1, 0, 1), there)].max((0, 1)), 1) / top)
+        most = flat[np.add.outer((-1, 0, 1), there)].max(axis=(0, 1))
+        return np.asarray(20 * np.log10(np.maximum(most, 1) / top))
 
     points = np.zeros(len(at), POINT)
     points["frame"] = first + rows

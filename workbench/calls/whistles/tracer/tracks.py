@@ -55,9 +55,9 @@ class Tracks:
         inside = kept[self.labels]
         return Tracks(self.points.compress(inside), (np.cumsum(kept) - 1)[self.labels[inside]])
 
-    def totals(self, values: Floats) -> Floats:
+    def totals(self, values: Floats | Flags) -> Floats:
         """The sum over each track of a value for each point."""
-        return np.bincount(self.labels, values)
+        return np.asarray(np.bincount(self.labels, values), float)
 
     def joined(self, earlier: Integers, later: Integers, doubts: Floats) -> "Tracks":
         """With each `earlier` track continued by a `later` one, which holds where they overlap."""
