@@ -98,38 +98,45 @@ def regroup(
     parts: Sequence[Contours],
     progress: Progress = no_progress,
 ) -> Catalogue:
-    """Merge and split types so that each of `parts`, which are samples of them, becomes one.
-
-    A part takes the name of its commonest type that is not yet taken, a user's name first.
-    """
-    held = [Counter(catalogue.labels[part.rows].tolist()) for part in parts]
-    claims = sorted(
-        (name_is_automatic(catalogue.type(id)), -count, place, id)
-        for place, counts in enumerate(held)
-        for id, count in counts.items()
-    )
-    ids, result = dict[int, int](), catalogue
-    for _, _, place, id in claims:
-        if place not in ids and id not in ids.values():
-            ids[place] = id
-    for place in range(len(parts)):
-        if place not in ids:
-            result = result.with_type()
-            ids[place] = result.last_id
-    present = [one.id for one in catalogue.types if any(one.id in counts for counts in held)]
+    """Merge and split types so that each of `parts`, which are samples of them, becomes one."""
+    result, ids = types_of_parts(catalogue, parts)
+    held = [set(catalogue.labels[part.rows].tolist()) for part in parts]
+    present = sorted(set[int]().union(*held))
     for done, id in enumerate(present):
         progress(done / len(present))
-        places = [place for place, counts in enumerate(held) if id in counts]
+        places = [place for place, own in enumerate(held) if id in own]
         result = result.labelled(np.flatnonzero(catalogue.labels == id), ids[places[0]])
         if len(places) > 1:
             members = catalogue.members(id, contours)
             chosen = nearest(members, [exemplars(parts[place]) for place in places], np.inf)
-            result = result.labelled(members.rows, np.array([ids[n] for n in places])[chosen])
+            result = result.labelled(members.rows, np.array(ids)[places][chosen])
         if catalogue.type(id).kept:
             result = result.keeping([ids[place] for place in places])
-    for place, part in enumerate(parts):
-        result = result.labelled(part.rows, ids[place])
-    return result.without(set(present) - set(ids.values()))
+    for id, part in zip(ids, parts, strict=True):
+        result = result.labelled(part.rows, id)
+    return result.without(set(present) - set(ids))
+
+
+def types_of_parts(catalogue: Catalogue, parts: Sequence[Contours]) -> tuple[Catalogue, list[int]]:
+    """A type for each part: its commonest that is not yet taken, or else one that is added.
+
+    A name that a user gave comes before any other.
+    """
+    automatic = {one.id: name_is_automatic(one) for one in catalogue.types}
+    claims = sorted(
+        (automatic[id], -count, place, id)
+        for place, part in enumerate(parts)
+        for id, count in Counter(catalogue.labels[part.rows].tolist()).items()
+    )
+    ids = [UNTYPED] * len(parts)
+    for _, _, place, id in claims:
+        if not ids[place] and id not in ids:
+            ids[place] = id
+    for place in range(len(parts)):
+        if not ids[place]:
+            catalogue = catalogue.with_type()
+            ids[place] = catalogue.last_id
+    return catalogue, ids
 
 
 def more_like(examples: Contours, contours: Contours, progress: Progress = no_progress) -> Integers:

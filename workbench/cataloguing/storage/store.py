@@ -81,6 +81,11 @@ class CatalogueStore:
         self.catalogue, self._revision = catalogue, revision
         return catalogue
 
+    def grow(self) -> Catalogue:
+        """Add the rows that have been drawn since, untyped."""
+        self.catalogue = self.catalogue.padded(Catalogue.empty(len(self._deployment.calls)))
+        return self.catalogue
+
     def enrol(self, contours: Contours) -> None:
         """Store the places of these whistles, on any thread, so that a later `save` is quick."""
         if contours := contours[np.array([r not in self._ids for r in contours.rows], bool)]:
@@ -92,7 +97,7 @@ class CatalogueStore:
     def save(self, catalogue: Catalogue, contours: Contours) -> None:
         """Write what has changed, all or nothing. `contours` are those of the whistles."""
         with self._lock:
-            old = self.catalogue.padded(Catalogue.empty(len(catalogue.labels)))
+            old = self.catalogue
             differ = (old.labels != catalogue.labels) | (old.by_hand != catalogue.by_hand)
             rows = np.flatnonzero(differ)
             ids = np.array([self._ids.get(row, 0) for row in rows.tolist()], int)

@@ -1,4 +1,4 @@
-"""A drawing of the components, in which they can be hovered, picked and dragged."""
+"""A drawing of the items of a `ClusterModel`, in which they can be hovered, picked and dragged."""
 
 import itertools
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from workbench.core.arrays import Floats
-from workbench.gui.components.model import ComponentsModel
+from workbench.gui.components.clusters import ClusterModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
 from workbench.gui.views.gestures import is_click
@@ -30,20 +30,20 @@ _MANY = 200  # selected dots, from which their rings are thin, which is quicker 
 
 
 class DragGesture:
-    """A press on components. A click picks them; a drag carries all that are picked to a stem."""
+    """A press on items. A click picks them; a drag carries all that are picked to a group."""
 
     def __init__(
-        self, model: ComponentsModel, widget: QWidget, press: QPointF, components: tuple[int, ...]
+        self, model: ClusterModel, widget: QWidget, press: QPointF, items: tuple[int, ...]
     ) -> None:
         self._model, self._widget, self._press = model, widget, press
-        self._components = components
+        self._items = items
         self._dragged = False
 
     def move(self, point: QPointF) -> None:
         if not self._dragged and not is_click(self._press, point):
             self._dragged = True
-            if not self._model.document.focus.value.picked.issuperset(self._components):
-                self._model.pick(self._components)
+            if not self._model.focus.value.picked.issuperset(self._items):
+                self._model.pick(self._items)
         if self._dragged:
             self._model.drag(self._widget.mapToGlobal(point).toPoint())
 
@@ -51,18 +51,18 @@ class DragGesture:
         if self._dragged:
             self._model.drop(self._widget.mapToGlobal(point).toPoint())
         else:
-            self._model.pick(self._components)
+            self._model.pick(self._items)
 
 
 class Canvas(QWidget):
-    def __init__(self, model: ComponentsModel, name: str, tip: str) -> None:
+    def __init__(self, model: ClusterModel, name: str, tip: str) -> None:
         super().__init__()
         self.model = model
         self.gesture: Gesture | None = None
         self._drawn: object = None
         self._pixmap = QPixmap()
         self.setAccessibleName(name)
-        self.setToolTip(tooltip(tip))
+        self.setToolTip(tooltip(tip.format(**vars(model.words))))
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(150, 110)
@@ -77,11 +77,11 @@ class Canvas(QWidget):
         raise NotImplementedError
 
     def dots(self, similarity: Similarity) -> tuple[Floats, Floats]:
-        """The centre and the radius of each component's dot, in pixels."""
+        """The centre and the radius of each item's dot, in pixels."""
         raise NotImplementedError
 
     def hit(self, point: QPointF, similarity: Similarity) -> tuple[int, ...]:
-        """The components that a click here would pick."""
+        """The items that a click here would pick."""
         raise NotImplementedError
 
     def begin(self, point: QPointF, similarity: Similarity) -> Gesture:
@@ -99,12 +99,12 @@ class Canvas(QWidget):
         painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, hint)
 
     def draw_dots(self, painter: QPainter, similarity: Similarity, which: Iterable[int]) -> None:
-        """Draw these components in their stems' colours, with the painter's pen."""
+        """Draw these items in their groups' colours, with the painter's pen."""
         grouping, (places, radii) = self.model.grouping, self.dots(similarity)
-        stem_of = grouping.labels.__getitem__
-        large_first = sorted(which, key=lambda index: (stem_of(index), -radii[index]))
-        for stem, alike in itertools.groupby(large_first, stem_of):
-            painter.setBrush(QColor(grouping.group(stem).colour))
+        group_of = grouping.labels.__getitem__
+        large_first = sorted(which, key=lambda index: (group_of(index), -radii[index]))
+        for group, alike in itertools.groupby(large_first, group_of):
+            painter.setBrush(QColor(grouping.group(group).colour))
             for index in alike:
                 painter.drawEllipse(QPointF(*places[index].tolist()), *[float(radii[index])] * 2)
 
@@ -118,7 +118,9 @@ class Canvas(QWidget):
             else:
                 painter.fillRect(self.rect(), CANVAS)
                 working = self.model.grouping.labels
-                self.caption(painter, "", "Comparing…" if working else "No components")
+                self.caption(
+                    painter, "", "Comparing…" if working else f"No {self.model.words.item}s"
+                )
             if self.hasFocus():
                 painter.setPen(self.palette().highlight().color())
                 painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -141,7 +143,7 @@ class Canvas(QWidget):
         return self._pixmap
 
     def _draw_focus(self, painter: QPainter, similarity: Similarity) -> None:
-        focus, (places, radii) = self.model.document.focus.value, self.dots(similarity)
+        focus, (places, radii) = self.model.focus.value, self.dots(similarity)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(255, 255, 255, 90))
         for index in focus.hovered:

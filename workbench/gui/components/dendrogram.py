@@ -1,4 +1,4 @@
-"""The tree of the components, with a line that cuts it into stems."""
+"""The tree of the items, with a line that cuts it into groups."""
 
 import itertools
 from functools import lru_cache
@@ -8,24 +8,22 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
 from workbench.core.arrays import Flags, Floats
-from workbench.document import regrouping
 from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
-from workbench.gui.components.model import ComponentsModel
+from workbench.gui.components.clusters import ClusterModel
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.base import Gesture
-from workbench.separation.model.recipe import MOST_SOURCES
-from workbench.separation.model.similarity import Branch, Similarity, cut_tree
+from workbench.separation.model.similarity import Branch, Similarity
 
 _REACH = 6  # pixels within which a line is hit
 _HANDLE = 22
 _TIP = (
-    "Components that join low down are alike. Drag the dashed line, or press Up and "
-    "Down, for fewer or more stems. Click a branch to select all that hangs from it."
+    "The {item}s that join low down are alike. Drag the dashed line, or press Up and "
+    "Down, for fewer or more {group}s. Click a branch to select all that hangs from it."
 )
 
 
 class Dendrogram(Canvas):
-    def __init__(self, model: ComponentsModel) -> None:
+    def __init__(self, model: ClusterModel) -> None:
         super().__init__(model, "Dendrogram", _TIP)
         self.held: float | None = None
         """The height of the cut line while it is dragged."""
@@ -42,7 +40,7 @@ class Dendrogram(Canvas):
         return min(max(height, min(self._cuts(tree).values())), _ceiling(tree))
 
     def cut_height(self, tree: Branch) -> float:
-        """The height that cuts the tree into as many clusters as there are stems in use."""
+        """The height that cuts the tree into as many clusters as there are groups in use."""
         if self.held is not None:
             return self.held
         labels = self.model.grouping.labels
@@ -50,7 +48,7 @@ class Dendrogram(Canvas):
         return cuts[min(cuts, key=lambda pieces: abs(pieces - count))]
 
     def _cuts(self, tree: Branch) -> dict[int, float]:
-        return _cuts(tree, self.model.sorted_leaves)
+        return _cuts(tree, self.model.sorted_leaves, self.model.most_clusters)
 
     def drawing(self, tree: Branch) -> "_Drawing":
         return _drawing(tree, self.area.getRect())
@@ -62,7 +60,7 @@ class Dendrogram(Canvas):
         self._draw_branches(painter, similarity.tree, np.ones(len(similarity.shares), bool), 1)
 
     def draw_over(self, painter: QPainter, similarity: Similarity) -> None:
-        focus, lit = self.model.document.focus.value, np.zeros(len(similarity.shares), bool)
+        focus, lit = self.model.focus.value, np.zeros(len(similarity.shares), bool)
         lit[list(focus.picked | focus.hovered)] = True
         self._draw_branches(painter, similarity.tree, lit, 3)
         self._draw_cut(painter, similarity.tree)
@@ -73,7 +71,7 @@ class Dendrogram(Canvas):
         return places, np.full(len(places), radius)
 
     def _draw_branches(self, painter: QPainter, tree: Branch, shown: Flags, width: int) -> None:
-        """Draw the branches whose leaves are all `shown`, in grey if those are of several stems."""
+        """Draw the branches whose leaves are all `shown`, in grey if those are of several groups."""
         drawing, grouping = self.drawing(tree), self.model.grouping
         labels = np.array(grouping.labels)
         left = drawing.all_of(shown)
@@ -133,10 +131,10 @@ class Dendrogram(Canvas):
             now, heights = self.cut_height(tree), sorted(self._cuts(tree).values())
             place = heights.index(now) if now in heights else 0
             place = min(max(place + (1 if key == Qt.Key.Key_Up else -1), 0), len(heights) - 1)
-            regrouping.cluster(self.model.document, tree.clusters(heights[place]))
+            self.model.cut(tree.clusters(heights[place]))
         elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             order = tree.leaves if key == Qt.Key.Key_Right else tree.leaves[::-1]
-            picked = self.model.document.focus.value.picked
+            picked = self.model.focus.value.picked
             last = max((place for place, leaf in enumerate(order) if leaf in picked), default=-1)
             self.model.pick([order[(last + 1) % len(order)]])
         else:
@@ -150,15 +148,14 @@ class _CutGesture:
 
     def move(self, point: QPointF) -> None:
         self._dendrogram.held = self._dendrogram.height_at(point, self._tree)
-        clusters, grouped = self._tree.clusters(self._dendrogram.held), self._model.document.grouped
-        if grouped and clusters != self._clusters:
-            self._clusters, self._model.preview = clusters, cut_tree(grouped, clusters)
+        if (clusters := self._tree.clusters(self._dendrogram.held)) != self._clusters:
+            self._clusters, self._model.preview = clusters, self._model.grouping_after_cut(clusters)
         self._model.refresh()
 
     def finish(self, point: QPointF) -> None:
         held, self._dendrogram.held, self._model.preview = self._dendrogram.held, None, None
         if held is not None:
-            regrouping.cluster(self._model.document, self._tree.clusters(held))
+            self._model.cut(self._tree.clusters(held))
         self._model.refresh()
 
 
@@ -167,7 +164,7 @@ def _ceiling(tree: Branch) -> float:
 
 
 @lru_cache(maxsize=1)
-def _cuts(tree: Branch, leaves: frozenset[int]) -> dict[int, float]:
+def _cuts(tree: Branch, leaves: frozenset[int], most: int) -> dict[int, float]:
     """For each number of clusters into which a cut can part these leaves, a height that does so."""
     joints = {
         branch.height
@@ -176,7 +173,6 @@ def _cuts(tree: Branch, leaves: frozenset[int]) -> dict[int, float]:
     }
     heights = sorted({_ceiling(tree), 0.0, *joints}, reverse=True)
     middles = [(upper + lower) / 2 for upper, lower in itertools.pairwise(heights)]
-    most = MOST_SOURCES - (len(leaves) < len(tree.leaves))  # the clicks keep a stem
     cuts = {_count(tree, height, leaves): height for height in middles[:most]}
     return {count: height for count, height in cuts.items() if count <= most}
 

@@ -1,4 +1,4 @@
-"""The components on a multidimensional scaling (MDS) map, with an ellipse around each stem."""
+"""The items on a multidimensional scaling (MDS) map, with an ellipse around each group."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPen, QPoly
 
 from workbench.core.arrays import Floats
 from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
-from workbench.gui.components.model import ComponentsModel
+from workbench.gui.components.clusters import ClusterModel
 from workbench.gui.views.base import Gesture
 from workbench.separation.model.similarity import Similarity
 
@@ -20,16 +20,16 @@ _ARROWS = {
     int(Qt.Key.Key_Down): (0, 1),
 }
 _TIP = (
-    "Components that lie close together are alike, and large ones are loud. Draw "
+    "The {item}s that lie close together are alike, and large ones are {large}. Draw "
     "around some to select them; drag them into another ellipse to move them. Stress "
     "says how much the distances had to be bent to fit a plane: under 10% is faithful."
 )
 
 
 class MdsMap(Canvas):
-    def __init__(self, model: ComponentsModel) -> None:
+    def __init__(self, model: ClusterModel) -> None:
         super().__init__(model, "Map", _TIP)
-        model.targets.append(self._stem_at)
+        model.targets.append(self._group_at)
 
     def places(self, similarity: Similarity) -> Floats:
         """The points in pixels, at one scale on both axes. Collinear ones are spread by energy.
@@ -57,7 +57,7 @@ class MdsMap(Canvas):
             self.rect().adjusted(0, 0, -5, -1), corner, _faithfulness(similarity.stress)
         )
         if similarity.on_a_line:
-            painter.drawText(QPointF(5, self.height() - 4), "↑ louder")
+            painter.drawText(QPointF(5, self.height() - 4), f"↑ {self.model.words.larger}")
         painter.setClipRect(self.rect().adjusted(0, CAPTION_HEIGHT, 0, -16))  # clear of the words
         for id, outline in self._outlines(similarity).items():
             colour = QColor(self.model.grouping.group(id).colour)
@@ -90,7 +90,7 @@ class MdsMap(Canvas):
         if not self.model.similarity or event.key() not in _ARROWS:
             super().keyPressEvent(event)
             return
-        places, picked = self.places(self.model.similarity), self.model.document.focus.value.picked
+        places, picked = self.places(self.model.similarity), self.model.focus.value.picked
         offsets = places - places[list(picked) or slice(None)].mean(axis=0)
         gaps = np.where(offsets @ _ARROWS[event.key()] > 0, np.linalg.norm(offsets, axis=1), np.inf)
         gaps[list(picked)] = np.inf
@@ -101,17 +101,17 @@ class MdsMap(Canvas):
         places, labels = self.places(similarity), np.array(self.model.grouping.labels)
         fitted = np.isin(np.arange(len(labels)), list(self.model.sorted_leaves))
         kept = fitted | ~np.isin(labels, labels[fitted])  # a leftover would stretch its ellipse
-        return {int(id): _ellipse(places[kept & (labels == id)]) for id in np.unique(labels)}
+        return {id: _ellipse(places[kept & (labels == id)]) for id in self.model.outlined()}
 
-    def _stem_at(self, on_screen: QPoint) -> tuple[str, Callable[[], object]] | None:
-        """The drop target at a screen point: an ellipse that the components are not yet in."""
+    def _group_at(self, on_screen: QPoint) -> tuple[str, Callable[[], object]] | None:
+        """The drop target at a screen point: an ellipse that the items are not yet in."""
         point, grouping = self.mapFromGlobal(on_screen), self.model.grouping
         if not self.model.similarity or not self.rect().contains(point):
             return None
-        present = {grouping.labels[index] for index in self.model.document.focus.value.picked}
+        present = {grouping.labels[index] for index in self.model.focus.value.picked}
         for id, outline in self._outlines(self.model.similarity).items():
             if present != {id} and outline.contains(QPointF(point)):
-                return grouping.group(id).name, partial(self.model.actions.move, id)
+                return grouping.group(id).name, partial(self.model.move, id)
         return None
 
 
@@ -141,7 +141,7 @@ class _Lasso:
 
 
 def _radii(similarity: Similarity) -> Floats:
-    """Larger for louder components, and all smaller in a crowd."""
+    """Larger for items with a larger share, and all smaller in a crowd."""
     scale = np.clip(np.sqrt(60 / len(similarity.shares)), 0.5, 1)
     return np.asarray(scale * (3 + 7 * np.sqrt(similarity.shares / (similarity.shares.max() or 1))))
 
