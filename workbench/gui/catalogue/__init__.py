@@ -1,0 +1,1 @@
+"""The Catalogue tab of a review."""
