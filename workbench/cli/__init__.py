@@ -15,7 +15,10 @@ from workbench.core.errors import SettingError
 from workbench.core.memory import reuse_freed_memory
 from workbench.core.version import VERSION
 
-COMMANDS = ("separate", "measure", "info", "selections", "mix", "compare", "listen", "results")
+COMMANDS = (
+    *("separate", "measure", "catalogue", "info", "selections"),
+    *("mix", "compare", "listen", "results"),
+)
 INTERRUPTED = 130  # what shells report for Ctrl-C
 
 

@@ -117,10 +117,8 @@ class Canvas(QWidget):
                 self._draw_focus(painter, similarity)
             else:
                 painter.fillRect(self.rect(), CANVAS)
-                working = self.model.grouping.labels
-                self.caption(
-                    painter, "", "Comparing…" if working else f"No {self.model.words.item}s"
-                )
+                none = f"No {self.model.words.item}s"
+                self.caption(painter, "", "Comparing…" if self.model.grouping.labels else none)
             if self.hasFocus():
                 painter.setPen(self.palette().highlight().color())
                 painter.setBrush(Qt.BrushStyle.NoBrush)

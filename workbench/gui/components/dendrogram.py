@@ -71,7 +71,7 @@ class Dendrogram(Canvas):
         return places, np.full(len(places), radius)
 
     def _draw_branches(self, painter: QPainter, tree: Branch, shown: Flags, width: int) -> None:
-        """Draw the branches whose leaves are all `shown`, in grey if those are of several groups."""
+        """Draw the branches whose leaves are all `shown`, in grey if of several groups."""
         drawing, grouping = self.drawing(tree), self.model.grouping
         labels = np.array(grouping.labels)
         left = drawing.all_of(shown)
