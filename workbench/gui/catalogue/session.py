@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from psygnal import Signal
 from PySide6.QtGui import QUndoCommand
+from PySide6.QtWidgets import QWidget
 
 from workbench.calls.edits import best_match
 from workbench.cataloguing.catalogue import Catalogue
@@ -13,6 +14,7 @@ from workbench.cataloguing.contours import NO_CONTOURS, Contours
 from workbench.cataloguing.storage.store import CatalogueStore
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
+from workbench.gui.playback.transport import Transport
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.shell import Shell
 from workbench.review.table import REPLACED
@@ -46,6 +48,11 @@ class CatalogueSession:
     @property
     def settled(self) -> bool:
         return self._worker.idle
+
+    def tab(self, transport: Transport) -> QWidget:
+        from workbench.gui.catalogue.tab import CatalogueTab  # imported when first shown
+
+        return CatalogueTab(self._shell, self, lambda: transport.listening.value)
 
     def snapshot(self) -> Catalogued:
         return Catalogued(self.deployment, self.contours, self.catalogue)
