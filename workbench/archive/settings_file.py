@@ -151,7 +151,7 @@ def _of_table(table: Mapping[str, Any]) -> SavedSettings:
 
 def _dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads a name such as `whistles.lowest` as a table within the table."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in table.items():
         inner = value.items() if isinstance(value, dict) else ()
         flat |= {f"{name}.{key}": one for key, one in inner} or {name: value}

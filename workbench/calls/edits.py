@@ -210,7 +210,7 @@ class Edits(_Model):
         touched = np.zeros(len(traced), bool)
         for contour in unmatched + by_hand:
             touched |= (starts < contour.end) & (ends > contour.start)
-        for index in np.flatnonzero(touched):
+        for index in np.flatnonzero(touched).tolist():
             for whistle in found[index]:
                 claimed = along(whistle, by_hand) & ~along(whistle, matched)
                 found[index] = _without(whistle, claimed | along(whistle, unmatched))

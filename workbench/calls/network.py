@@ -34,13 +34,13 @@ class Network:
         for depth, (weights, biases) in enumerate(self.layers):
             values = (np.maximum(values, 0) if depth else values) @ weights.astype(kind)
             values += biases.astype(kind)
-        return values
+        return np.asarray(values)
 
     def probabilities(self, rows: ArrayLike) -> Floats:
         """Indexed [row, class], for `rows` indexed [row, feature]."""
         logits = self.outputs(np.asarray(rows, float))
         odds: Floats = np.exp(logits - logits.max(axis=1, keepdims=True))
-        return odds / odds.sum(axis=1, keepdims=True)
+        return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
     @classmethod
     def from_json(cls, text: str) -> Self:

@@ -160,7 +160,10 @@ class SortingPage(TrialPage):
         self._area.verticalScrollBar().setValue(place)
 
     def _list(self, group: int) -> QListWidget:
-        members = QListWidget(flow=QListWidget.Flow.LeftToRight, iconSize=_SMALL, spacing=2)
+        members = QListWidget()
+        members.setFlow(QListWidget.Flow.LeftToRight)
+        members.setIconSize(_SMALL)
+        members.setSpacing(2)
         members.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         members.setFixedHeight(46 if self._icons[0].isNull() else _SMALL.height() + 24)
         indices = [index for index, own in enumerate(self.groups) if own == group]
