@@ -77,6 +77,11 @@ def test_a_short_gap_is_bridged(longest_gap, count):
     assert len(traced(samples, longest_gap=longest_gap)) == count
 
 
+def test_sweeps_that_repeat_quickly_are_not_joined():
+    starts = 0.1 + 0.2 * np.arange(4)
+    assert len(traced(sum(whistle([start, start + 0.12], [9000, 14_000]) for start in starts))) == 4
+
+
 def test_a_step_stays_sharp():
     (found,) = traced(whistle([0.1, 0.4, 0.4001, 0.8], [8000, 9000, 10_500, 11_000]))
     assert contour_measures(found)["steps"] == 1

@@ -12,6 +12,7 @@ LONGEST_JOIN = 60
 """Frames: the longest gap, be it a fade or a stretch hidden by another whistle."""
 
 _OVERLAP = 12  # frames by which an echo may outlast the start of what follows
+_RETRACED, _PAUSE = 1000.0, 6  # Hz and frames
 _CONTEXT = 48  # points that describe an end
 _SCALES = np.array([2, 6, 18], np.float32)  # frames over which an end's course is fitted
 _SAMPLES = np.linspace(1 / 14, 13 / 14, 7, dtype=np.float32)  # where a gap is looked into
@@ -115,6 +116,9 @@ def _pairs(pieces: Tracks, tails: Ends, heads: Ends) -> tuple[Integers, Integers
     leeway = np.where(shorter < 4, 700 + 30 * abs(gap), 0.25 * tails.hertz[0, a] + 100 * abs(gap))
     kept = (miss < leeway) & (gap <= 14 + 4 * shorter) & (tails.frame[b] > tails.frame[a])
     kept &= -gap < np.minimum(pieces.sizes[a], pieces.sizes[b]) / 1.5
+    # Sweeps that repeat after a pause are not one whistle that turned twice unheard.
+    against = (courses[:2] * np.sign(rise)).max(axis=0) < -_RETRACED
+    kept &= ~(against & (abs(rise) > _RETRACED) & (gap > _PAUSE))
     return a[kept], b[kept]
 
 
