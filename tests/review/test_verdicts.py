@@ -1,0 +1,205 @@
+import shutil
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pytest
+from scipy.stats import binomtest
+
+from tests.gui import chorus
+from tests.review import generated as known
+from tests.review.generated import FALLING, FALSE, MISSED, NAMES, PING, RISING, line, row_of, table
+from tests.support import ROOT, wav
+from workbench.archive.running import run_archive
+from workbench.archive.tasks import Measuring
+from workbench.archive.totals.update import follow_verdicts
+from workbench.core.errors import WorkbenchError
+from workbench.measuring.plan import MeasurePlan
+from workbench.review.deployment import open_deployment
+from workbench.review.verdicts.precision import Sample, stored_samples, wilson_interval
+from workbench.review.verdicts.steps import Step
+
+
+def step(deployment):
+    return Step(deployment, "=Ana")
+
+
+def state(deployment):
+    calls = deployment.calls
+    rows = np.flatnonzero(calls.counted)
+    return sorted((calls.file[r], calls.start[r], calls.kind[r], calls.verdict[r]) for r in rows)
+
+
+def review(deployment):
+    """One of each thing that a reviewer can do, all in the first file."""
+
+    def at(*calls):
+        return [row_of(deployment, call) for call in calls]
+
+    steps = [
+        step(deployment).judge(at(RISING, PING, known.SNAPS[0]), "accepted"),
+        step(deployment).relabel(at(FALSE), "boat").judge(at(known.TRAIN[0]), "rejected"),
+        step(deployment).draw(0, [MISSED, line(0.3, 1.0, 9000, 4333)]),
+    ]
+    for one in steps:
+        one.do()
+    return steps
+
+
+REVIEWED = [
+    (0, 0.2, "whistle", "accepted"),
+    (0, 0.3, "whistle", "accepted"),
+    (0, 1.4, "whistle", "accepted"),
+    (0, 1.65, "whistle", "accepted"),
+    (0, 2.6, "train", "accepted"),
+]
+
+
+def test_verdicts_are_stored_as_they_are_given_and_undone(results):
+    deployment = open_deployment(results)
+    before, steps = state(deployment), review(deployment)
+    assert state(deployment)[:5] == REVIEWED
+    assert state(open_deployment(results)) == state(deployment)
+    for one in reversed(steps):
+        one.undo()
+    assert state(deployment) == state(open_deployment(results)) == before
+    for one in steps:
+        one.do()
+    assert state(deployment)[:5] == state(open_deployment(results))[:5] == REVIEWED
+
+
+def test_the_totals_follow_and_the_detectors_own_tables_stay(results):
+    own = {path: path.read_bytes() for path in results.rglob("*.csv")}
+    deployment = open_deployment(results)
+    review(deployment)
+    assert deployment.store.is_ahead_of_totals()
+    follow_verdicts(results)
+    whistles = [row for row in table(results / "all-whistles.csv") if row["file"] == NAMES[0]]
+    assert [(row["whistle"], row["end_s"], row["verdict"]) for row in whistles] == [
+        ("1", "0.8", "accepted"),
+        ("7", "1", "drawn"),
+        ("4", "1.6", "accepted"),
+        ("6", "1.95", "drawn"),
+    ]
+    assert {row["reviewer"] for row in whistles} == {"'=Ana"}
+    assert whistles[3]["clock_time"] == "2024-05-01T06:00:01.650000+00:00"
+    hours = [(h["whistles"], h["clicks_in_trains"]) for h in table(results / "by-hour.csv")]
+    assert hours == [("4", "4"), ("3", "8"), ("3", "8")]
+    assert (results / "by-hour.png").read_bytes() == b"10"
+    assert (results / "detector-totals" / "by-hour.png").read_bytes() == b"9"
+    assert {path: path.read_bytes() for path in own} == own
+    assert not deployment.store.is_ahead_of_totals()
+
+
+def test_verdicts_are_found_again_among_other_tracings(results):
+    review(open_deployment(results))
+    halves = line(0.21, 0.5, 5100, 7020), line(0.55, 0.79, 7300, 8950)
+    crossing = line(0.4, 0.6, 10_000, 4000)
+    traced = [halves[0], FALLING, crossing, halves[1], line(1.66, 1.94, 6050, 7950)]
+    known.write_results(results.parent / "sound" / NAMES[0], results / NAMES[0][:-4], traced)
+    deployment = open_deployment(results)
+    verdicts = [deployment.calls.verdict[row_of(deployment, one)] for one in traced]
+    assert verdicts == ["accepted", "replaced", "", "accepted", "replaced"]
+    assert "no longer match a call: 1." in deployment.notices[0]
+    follow_verdicts(results)
+    (lost,) = table(results / "unmatched-verdicts.csv")
+    assert (lost["start_s"], lost["verdict"], lost["kind"]) == ("1.1", "rejected", "boat")
+    known.write_results(results.parent / "sound" / NAMES[0], results / NAMES[0][:-4])
+    assert state(open_deployment(results))[:5] == REVIEWED
+    follow_verdicts(results)
+    assert not (results / "unmatched-verdicts.csv").exists()
+
+
+def test_a_verdict_on_a_scrap_says_nothing_of_the_whole(results):
+    sound, folder = results.parent / "sound" / NAMES[0], results / NAMES[0][:-4]
+    known.write_results(sound, folder, [line(0.2, 0.35, 5000, 6000)])
+    step(open_deployment(results)).judge([0], "rejected").do()
+    known.write_results(sound, folder)
+    deployment = open_deployment(results)
+    assert (deployment.calls.verdict[0], len(deployment.unmatched)) == ("", 1)
+
+
+def test_measuring_again_with_other_settings_keeps_the_verdicts(results, tmp_path):
+    (tmp_path / "in").mkdir()
+    wav(tmp_path / "in" / NAMES[0], chorus.chorus(), chorus.RATE)
+    out, plan = tmp_path / "a" / "b" / "out", MeasurePlan()
+    run_archive([tmp_path / "in"], out, Measuring(plan))
+    deployment = open_deployment(out)
+    assert deployment.channel(0).recording.path == tmp_path / "in" / NAMES[0]
+    calls = deployment.calls
+    step(deployment).judge(np.flatnonzero(calls.counted & (calls.start > 0.95)), "rejected").do()
+    other = Measuring(MeasurePlan(start=0.0513, band=(2000, 23_000)))
+    report = run_archive([tmp_path / "in"], out, other, overwrite=True)
+    assert "follow the verdicts" in " ".join(report.notices)
+    again = open_deployment(out)
+    assert not again.unmatched
+    assert again.calls.start[again.calls.whistles()[0]] not in calls.start
+    (reviewed,), (own,) = (table(out / one / "by-hour.csv") for one in ("", "detector-totals"))
+    assert [(one["whistles"], one["trains"]) for one in (own, reviewed)] == [("3", "1"), ("2", "0")]
+
+
+def test_a_kill_loses_no_verdict(results):
+    confirmed = known.judge_until_killed(results, "first", verdicts=7)
+    stored = {one.reviewer for one in open_deployment(results).store.verdicts().values()}
+    assert len(confirmed) >= 7
+    assert confirmed <= stored
+
+
+@pytest.mark.parametrize("fault", ["newer", "damaged"])
+def test_a_review_that_cannot_be_read_is_named_and_left_alone(results, fault):
+    review(open_deployment(results))
+    path = results / "review.sqlite"
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA user_version = 99")
+    if fault == "damaged":
+        path.write_bytes(b"no database" * 100)
+    before, deployment = path.read_bytes(), open_deployment(results)
+    assert "review.sqlite" in deployment.notices[0]
+    assert ("newer version" in deployment.notices[0]) == (fault == "newer")
+    for refused in (step(deployment).judge([0], "accepted").do, lambda: follow_verdicts(results)):
+        with pytest.raises(WorkbenchError, match=r"review\.sqlite"):
+            refused()
+    assert (deployment.calls.verdict[0], path.read_bytes()) == ("", before)
+
+
+@pytest.mark.parametrize(("correct", "checked"), [(0, 10), (81, 100), (1, 1), (397, 400)])
+def test_the_interval_is_wilsons(correct, checked):
+    expected = binomtest(correct, checked).proportion_ci(method="wilson")
+    assert wilson_interval(correct, checked) == pytest.approx(tuple(expected), abs=1e-12)
+
+
+def test_a_sample_is_of_the_detectors_calls_and_is_saved(results):
+    deployment = open_deployment(results)
+    review(deployment)
+    sample = Sample.draw(deployment, np.arange(len(deployment.calls)), 50, "all calls", "Ana")
+    rows = sample.rows(deployment)
+    assert sorted(rows) == np.flatnonzero(deployment.calls.detected).tolist()
+    assert "so far 50.0% (95% Wilson interval 15.0% to 85.0%)" in str(
+        sample.counted(deployment, rows)
+    )
+    follow_verdicts(results)
+    (saved,) = table(results / "precision.csv")
+    assert [saved[name] for name in ("size", "checked", "correct", "precision")] == [
+        "12",
+        "4",
+        "2",
+        "0.5",
+    ]
+
+
+def test_a_stored_review_of_results_by_the_first_release_opens(tmp_path):
+    deployment = open_deployment(shutil.copytree(ROOT / "tests/stored/2/review", tmp_path / "r"))
+    calls = deployment.calls
+    assert not deployment.notices
+    assert [(calls.kind[row], calls.verdict[row]) for row in range(len(calls))] == [
+        ("whistle", "accepted"),
+        ("boat", "rejected"),
+        ("whistle", "replaced"),
+        ("train", "accepted"),
+        ("whistle", "accepted"),
+    ]
+    assert (calls.reviewer[0], deployment.contour(4).end) == (
+        "A. Tester",
+        pytest.approx(1.5, abs=0.01),
+    )
+    assert stored_samples(deployment.store)[0].cells()[6:10] == (4, 4, 3, 0.75)
