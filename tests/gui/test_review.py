@@ -70,7 +70,7 @@ def test_a_call_is_heard_alone_or_in_its_surroundings(user, panel, output):
 
     alone = heard_after(lambda: panel.session.choose(row_of(panel.session.deployment, PING)))
     assert pitch(alone, output.rate) == pytest.approx(12_050, abs=100)
-    assert len(heard_after(lambda: user.press("C"))) > 1.1 * output.rate > 3 * len(alone)
+    assert len(heard_after(lambda: user.press("Shift+C"))) > 1.1 * output.rate > 3 * len(alone)
 
 
 def test_the_overview_and_the_filters_narrow_the_list(user, panel):

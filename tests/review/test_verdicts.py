@@ -128,12 +128,12 @@ def test_measuring_again_with_other_settings_keeps_the_verdicts(results, tmp_pat
     assert deployment.channel(0).recording.path == tmp_path / "in" / NAMES[0]
     calls = deployment.calls
     step(deployment).judge(np.flatnonzero(calls.counted & (calls.start > 0.95)), "rejected").do()
-    other = Measuring(MeasurePlan(start=0.0513, band=(2000, 23_000)))
+    other = Measuring(MeasurePlan(end=1.7, band=(2000, 23_000)))
     report = run_archive([tmp_path / "in"], out, other, overwrite=True)
     assert "follow the verdicts" in " ".join(report.notices)
     again = open_deployment(out)
     assert not again.unmatched
-    assert again.calls.start[again.calls.whistles()[0]] not in calls.start
+    assert again.calls.end.max() <= 1.7 < calls.end.max()
     (reviewed,), (own,) = (table(out / one / "by-hour.csv") for one in ("", "detector-totals"))
     assert [(one["whistles"], one["trains"]) for one in (own, reviewed)] == [("3", "1"), ("2", "0")]
 

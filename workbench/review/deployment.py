@@ -20,7 +20,7 @@ from workbench.measuring.export import OTHER_CONTOURS_NAME
 from workbench.measuring.reading import Unreadable
 from workbench.review.recordings import RecordingFinder
 from workbench.review.results.details import read_clicks, read_contours
-from workbench.review.results.files import MeasuredFile
+from workbench.review.results.files import FILES_TABLE, MeasuredFile
 from workbench.review.results.index import DRAWN, OTHERS, TRAINS, WHISTLES, Index, read_index
 from workbench.review.table import CallTable, Rows
 from workbench.review.verdicts.matching import shape_of
@@ -43,6 +43,11 @@ def open_deployment(folder: Path, progress: Progress = no_progress) -> "Deployme
     deployment = Deployment(folder, read_index(folder, portion(progress, 0, 0.8)))
     if not deployment.files:
         raise WorkbenchError(f"No results in {folder} can be read. " + " ".join(deployment.notices))
+    if whole := next((one for one in folder.parents if os.path.lexists(one / FILES_TABLE)), None):
+        deployment.notices.append(
+            f"This is only a part of the results in {whole}, whose totals will not follow the "
+            "verdicts given here. To review for those, open that folder."
+        )
     restore(deployment, portion(progress, 0.8, 1))
     return deployment
 

@@ -141,7 +141,7 @@ class ReviewActions:
         add(
             "Play in its surroundings",
             lambda panel: panel.viewer.play(surroundings=True),
-            "C",
+            "Shift+C",
             "Hear the recording around the call. Space plays the call alone",
             "waves",
         )

@@ -130,6 +130,10 @@ class _Grid(QWidget):
                     painter.fillRect(picture, CANVAS)
                 if calls.verdict[row] == REJECTED:
                     painter.fillRect(picture, QColor(90, 90, 90, 130))
+                low, high = (calls.measures[edge][row] / 1000 for edge in ("min_hz", "max_hz"))
+                if low <= high:
+                    painter.setPen(Qt.GlobalColor.white)
+                    painter.drawText(picture.adjusted(3, 1, 0, 0), f"{low:.1f}–{high:.1f} kHz")
                 if calls.verdict[row] in _BADGES:
                     sign, colour = _BADGES[calls.verdict[row]]
                     badge = QRect(picture.right() - line - 1, picture.top(), line + 2, line + 2)

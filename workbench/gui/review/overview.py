@@ -17,6 +17,7 @@ from workbench.gui.review.table import zone_name
 from workbench.gui.theme import Plot
 from workbench.gui.widgets import label
 from workbench.gui.widgets.layouts import hbox, vbox
+from workbench.review.deployment import Deployment
 from workbench.review.filtering import DAY, HOUR, effort_between, effort_by_hour, hour_of_day
 from workbench.review.table import ACCEPTED, REJECTED
 
@@ -39,8 +40,8 @@ class Overview(QWidget):
             effort_between(spans, edges),
             lambda span: session.filter.update(span=span),
             lambda seconds: f"{deployment.clock_time(seconds):%Y-%m-%d %H:%M:%S}",
-            axisItems={"bottom": pg.DateAxisItem(utcOffset=0)},
         )
+        self.along.getPlotItem().getAxis("bottom").setTicks([_date_ticks(deployment, edges)])
         self.daily = _Bars(
             np.arange(25.0),
             effort_by_hour(spans),
@@ -170,7 +171,19 @@ class _Bars(Plot):
             is_click = self._bar_at(event.position()) == self._pressed
             self._pressed = None
             lifted = is_click and marked and marked[0] <= span[0] < marked[1]
-            self._chosen(None if lifted else span)
+            self._span = None if lifted else span
+            self._chosen(self._span)
+
+
+def _date_ticks(deployment: Deployment, edges: Floats) -> list[tuple[float, str]]:
+    """Two to four, at round times and clear of the ends, where their text would be cut off."""
+    length = edges[-1] - edges[0]
+    step = max((one for one in _STEPS if 4 * one <= length), default=1)
+    step *= np.ceil(length / step / 4.5)
+    first = np.ceil((edges[0] + length / 10) / step) * step
+    form = "%Y-%m-%d" if step >= DAY else "%d %b %H:%M" if step >= 60 else "%H:%M:%S"
+    ticks = np.arange(first, edges[-1] - length / 10, step).tolist()
+    return [(tick, format(deployment.clock_time(tick), form)) for tick in ticks]
 
 
 def _edges(spans: Floats) -> Floats:

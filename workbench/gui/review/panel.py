@@ -34,7 +34,7 @@ from workbench.review.deployment import Deployment
 from workbench.review.table import ACCEPTED, REJECTED, UNCHECKED
 from workbench.review.verdicts.steps import MOST_AT_ONCE
 
-_AUTOPLAY = {"Play each alone": False, "Play in surroundings": True, "Play on request": None}
+_AUTOPLAY = {"Play each alone": False, "With surroundings": True, "Play on request": None}
 _USUAL_SAMPLE = 100  # which gives an interval of at most ±10 points
 
 
@@ -152,26 +152,33 @@ class ReviewPanel(QDockWidget):
         actions, session = self._shell.actions, self.session
         self.counts, self.precision = label(quiet=True), label(wrap=True)
         self.precision.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.counts.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.counts.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 52))
         self.tabs.setCornerWidget(self.counts)
         self.resume = small_button("List the sample")
         self.resume.clicked.connect(session.show_sample)
         self.update_totals = button_for(actions["Update the totals"])
-        relabel = small_button("Relabel  ", "Keys 1 to 9 say what it is, and go on to the next")
+        relabel = small_button(
+            "Relabel (1–9)  ", "Keys 1 to 9 say what it is, and go on to the next"
+        )
         relabel.setMenu(self._shell.menus["Review"].findChild(QMenu))
         relabel.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.autoplay = Choice(self._use_autoplay, "What is heard when a call is chosen")
         self.autoplay.offer(dict(_AUTOPLAY), False)
-        self.autoplay.setMinimumContentsLength(14)
+        self.autoplay.setMinimumContentsLength(12)
         self.reviewer = QLineEdit(session.reviewer, maxLength=100)
         self.reviewer.setAccessibleName("Reviewer")
-        self.reviewer.setMaximumWidth(self.fontMetrics().horizontalAdvance("0" * 14))
+        self.reviewer.setMaximumWidth(self.fontMetrics().horizontalAdvance("0" * 12))
         self.reviewer.textEdited.connect(lambda name: setattr(session, "reviewer", name))
         self.reviewer.returnPressed.connect(self._focus_list)
         for choice in (self.autoplay, *self.filter_bar.findChildren(Choice)):
             choice.activated.connect(self._focus_list)
+        for name in ("Accept", "Reject"):
+            actions[name].setIconText(f"{name} ({actions[name].shortcut().toString()})")
         verdicts = hbox(
             *(button_for(actions[name]) for name in ("Accept", "Reject")),
             relabel,
+            button_for(actions["Draw contour"], text=False),
             8,
             self.autoplay,
             button_for(actions["Play in its surroundings"], text=False),
@@ -203,7 +210,6 @@ class ReviewPanel(QDockWidget):
         verdicts = session.deployment.calls.verdict.counts(session.shown)
         judged = ", ".join(f"{verdicts.get(one, 0):,} {one}" for one in (ACCEPTED, REJECTED))
         self.counts.setText(f"{session.title or 'Listed'}: {len(session.shown):,} ({judged}) ")
-        self.tabs.setCornerWidget(self.counts)  # which lays it out for its new width
         outdated = "Of earlier results: " * (not session.sample_rows)
         self.precision.setText(f"{outdated}{sample}" if sample else "")
         self.precision.setVisible(bool(sample))

@@ -30,7 +30,7 @@ class CallsTable(Table):
         filled = [name for name in MEASURES if not np.isnan(measures[name]).all()]
         self._measures = sorted(filled, key=lambda name: (*_FIRST, name).index(name))
         self._names = [file.name for file in self._deployment.files]
-        self._filled: tuple[object, ...] = ()
+        self._filled: object = None
         session.shown_changed.connect(self._refill)
         session.deployment.changed.connect(self._refill)
         session.selection_changed.connect(self._mark)
@@ -69,8 +69,8 @@ class CallsTable(Table):
         session = self._session
         self.fill(self._columns(), session.selected, in_place=True, order=session.shown)
         self.horizontalHeader().setSortIndicatorShown(not session.title)
-        if self._filled != (filled := (id(session.shown), len(session.shown))):
-            self._filled = filled
+        if self._filled is not session.shown:
+            self._filled = session.shown
             self._mark()
 
     def _mark(self) -> None:

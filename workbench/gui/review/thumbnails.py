@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QObject, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, QSize, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPixmap
 
 from workbench.audio.sound import Sound
@@ -25,7 +25,7 @@ _LONGEST = 6.0  # seconds of a call that are shown
 _LEAST_BAND = 4000.0  # hertz
 _MARGIN = 0.1  # seconds on each side, in a thumbnail
 _KEPT, _MOST_WANTED = 600, 200
-_INK = QColor("#7df9ff")
+_INK = QColor("#19e6d2")
 
 _Key = tuple[int, int, int]  # a row, a width and a height
 
@@ -128,8 +128,9 @@ def _draw(deployment: Deployment, row: int, width: int, height: int) -> tuple[QI
         x = (shape[0] * rate - region.start) / region.length * width
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if len(shape) > 1:
-            # Dotted over sound, so that the ridge shows through.
-            painter.setPen(QPen(_INK, 1, Qt.PenStyle.DotLine) if has_sound else QPen(_INK, 1.5))
+            pen = QPen(_INK, 1.6)
+            pen.setDashPattern([1, 3] if has_sound else [])  # so that the ridge shows through
+            painter.setPen(pen)
             y = (region.high - shape[1]) / (region.high - region.low) * height
             painter.drawPath(pg.arrayToQPath(x, y))
         else:
@@ -146,7 +147,8 @@ def _spectrogram(sound: Sound, region: Region, width: int, height: int) -> QImag
         Spectrogram(sound.rate, usual_window(sound.rate, region.length)),
     )
     levels = render(Scene(sound), analysis, region, (width, height), display).levels
-    noise, peak = np.percentile(levels, [30, 99.5]).tolist()
+    above_rumble = levels[height // 5 * (region.low == 0) :]
+    noise, peak = np.percentile(above_rumble, [30, 99.5]).tolist()
     display = replace(display, floor=noise - 2, ceiling=max(peak + 2, noise + 20))
     pixels = colour_table(display.colours)[(display.brightness(levels[::-1]) * 255).astype(int)]
     image = QImage(pixels.tobytes(), width, height, QImage.Format.Format_RGBA8888)

@@ -168,13 +168,13 @@ def _cached(path: Path, stamp: str) -> Index | None:
     with suppress(*damage), path.open("rb") as file, np.load(file) as stored:
         if stored["stamp"].item() == stamp:
             files, texts = json.loads(stored["words"].tobytes())
-            arrays = {name: stored[name] for name in stored if name not in ("stamp", "words")}
-            return Index([MeasuredFile(*one) for one in files], texts, {}, **arrays)
+            arrays = (stored[name] for name in stored if name.startswith("arr_"))
+            return Index([MeasuredFile(*one) for one in files], texts, {}, *arrays)
     return None
 
 
 def _save(path: Path, stamp: str, index: Index) -> None:
     words = np.frombuffer(json.dumps([index.files, index.texts]).encode(), np.uint8)
-    arrays = {name: one for name, one in vars(index).items() if isinstance(one, np.ndarray)}
+    arrays = [one for one in vars(index).values() if isinstance(one, np.ndarray)]
     with atomic_file(path) as draft, draft.open("wb") as file:
-        np.savez(file, stamp=stamp, words=words, **arrays)  # type: ignore[arg-type]
+        np.savez(file, *arrays, stamp=stamp, words=words)
