@@ -129,7 +129,8 @@ def test_a_sample_is_checked_by_the_page(user, panel, monkeypatch):
     user.click(grid, grid.cell(3).center(), Qt.KeyboardModifier.ControlModifier)
     press(user, "N", "Shift+Y")
     assert panel.precision.text() == (
-        "Precision 80.0% (95% Wilson interval 49.0% to 94.3%): 8 correct in a random sample of 10 from 12."
+        "Precision 80.0% (95% Wilson interval 49.0% to 94.3%): "
+        "8 correct in a random sample of 10 from 12."
     )
 
 
