@@ -22,9 +22,11 @@ from workbench.calls.whistles.judging.features import Features
 from workbench.core.arrays import Samples
 
 SCENES = 400
-FIT: dict[str, Any] = {"hidden": (32,), "penalty": 0.3, "epochs": 80}
+FIT: dict[str, Any] = {"hidden": (48,), "penalty": 0.4, "epochs": 80}
 MOST_WHISTLES, MOST_OF_A_KIND = 10, 6  # from one scene, or a few scenes would outweigh the rest
 FEWEST_POINTS = 40
+LOW = 4500.0  # Hz
+FLAT = 50.0  # Hz between the quartiles
 STEEP = 3500.0  # Hz/s
 TEST_EVERY = 6  # of the scenes, left out of a first fit in order to score it
 
@@ -62,6 +64,7 @@ def _of_part(contour: Whistle, mixture: Samples, random: np.random.Generator) ->
 
 def weighted(examples: Iterable[tuple[int, Features, str]]) -> list[tuple[int, Features, str]]:
     """Whistles count twice, since the scenes hold far more machines than a sea with dolphins does.
+    Among low or very flat contours it is the other way round: few at sea are whistles.
 
     A steep sweep that is not seen to repeat is left out: nothing tells it from a whistle.
     """
@@ -69,6 +72,8 @@ def weighted(examples: Iterable[tuple[int, Features, str]]) -> list[tuple[int, F
     def weight(measured: Features, kind: str) -> int:
         if kind == "sonar sweep" and np.exp(measured["slope"]) > STEEP:
             return int(measured["fourth_repeat"] > 0.65)
+        if np.exp(measured["frequency"]) < LOW or np.exp(measured["middle_extent"]) < FLAT:
+            return 1 if kind == WHISTLE else 3
         return 2 if kind == WHISTLE else 1
 
     return [one for one in examples for _ in range(weight(*one[1:]))]
