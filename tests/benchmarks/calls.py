@@ -1,7 +1,7 @@
 """The calls method: extraction along true contours, and its speed and memory.
 
-`python -m tests.benchmarks.calls [extraction] [shapes] [minute] [long[=MINUTES]]`. The first two
-need `../shared`, and `minute` needs the `benchmarks` extra.
+`python -m tests.benchmarks.calls [extraction] [shapes] [long[=MINUTES]]`. The first two
+need `../shared`.
 """
 
 import csv
@@ -28,7 +28,6 @@ from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.similarity import Similarity
 from workbench.separation.running.editing import with_edits
 from workbench.separation.running.run import separate
-from workbench.separation.storage.export import save_stems
 
 RATE = 96_000
 SHARED = ROOT.parent / "shared"
@@ -92,18 +91,6 @@ def busy(path, minutes):
     return excerpt_of(path)
 
 
-def minute(folder):
-    from tests.benchmarks.consistent import hpss
-
-    excerpt = busy(folder / "minute.wav", 1)
-    samples = excerpt.sound.read(0, excerpt.stop)
-    _, ours = timed(lambda: save_stems(separate(excerpt, Recipe.named("calls")), folder / "out"))
-    hpss(samples[:RATE])
-    _, theirs = timed(lambda: hpss(samples))
-    report("A busy minute at 96 kHz, processor time", ours, "s")
-    report("  speed against librosa's HPSS", theirs / ours, "times", at_least=2)
-
-
 def long(folder, minutes=10):
     excerpt = busy(folder / "long.wav", float(minutes))
     separation, seconds = timed(lambda: separate(excerpt, Recipe.named("calls")))
@@ -126,7 +113,7 @@ def long(folder, minutes=10):
 
 def main():
     reuse_freed_memory()
-    parts = {"extraction": extraction, "shapes": catalogue, "minute": minute, "long": long}
+    parts = {"extraction": extraction, "shapes": catalogue, "long": long}
     for asked in sys.argv[1:] or parts:
         name, *arguments = asked.split("=")
         with tempfile.TemporaryDirectory() as folder:

@@ -12,6 +12,7 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from tests.benchmarks.harness import close_window, open_window, report, run_until, seconds, settle
+from tests.benchmarks.window import bare_frame_rate, frame_rate
 from tests.gui.chorus import RATE, chorus, rising
 from tests.gui.driving import User
 from tests.playback.fakes import FakeOutput
@@ -77,7 +78,7 @@ def hearing():
     close_window(window)
 
 
-def crowd(count):
+def crowded(count):
     """Drawn contours stand in for calls, twenty to a second."""
     random, length = np.random.default_rng(0), count // 20 + 1
     window = separated(0.002 * random.standard_normal(length * RATE), FakeOutput())
@@ -87,6 +88,29 @@ def crowd(count):
         for n, pace in enumerate(random.uniform(3, 40, count))
     ]
     editing.apply(document, "Draw", NO_EDITS.replacing([], lines))
+    return window
+
+
+def panning():
+    window = crowded(600)
+
+    def pan(step):
+        start = round((3 + 2.5 * np.sin(step / 40)) * RATE)
+        window.document.show(Region(start, start + 25 * RATE, 0.0, RATE / 2))
+
+    pan(0)
+    settle(window)
+    ours = frame_rate(pan)
+    settle(window)
+    share = 100 * ours / bare_frame_rate(window)
+    report("Panning with 500 calls drawn, against bare image items", share, "%", at_least=80)
+    report("  frames a second", ours, "fps")
+    close_window(window)
+
+
+def crowd(count):
+    window = crowded(count)
+    document = window.document
     for view in window.views.views:
         view.fill_in = lambda *_: None  # only the marks are measured, not the pictures beneath
 
@@ -115,4 +139,5 @@ def crowd(count):
 
 if __name__ == "__main__":
     hearing()
+    panning()
     crowd(int(sys.argv[1]) if sys.argv[1:] else 2000)

@@ -43,7 +43,7 @@ def start_up():
     ]
     ours, bare = np.median(pairs, axis=0)
     report("First picture", ours, "s")
-    report("First picture, against a bare window", ours / bare, "times", at_most=2)
+    report("First picture, against a bare window", ours / bare, "times", at_most=1.8)
 
 
 def wander(step):
@@ -67,9 +67,8 @@ def frame_rate(show):
     return frames / 4
 
 
-def panning(window):
-    ours = frame_rate(lambda step: move(window, step))
-    settle(window)
+def bare_frame_rate(window):
+    """Of image items that are as large as the window's views."""
     bare, plots = QWidget(), []
     column = QVBoxLayout(bare)
     for view in window.views.views:
@@ -82,6 +81,13 @@ def panning(window):
     bare.show()
     theirs = frame_rate(lambda step: [plot.setXRange(*wander(step), padding=0) for plot in plots])
     bare.close()
+    return theirs
+
+
+def panning(window):
+    ours = frame_rate(lambda step: move(window, step))
+    settle(window)
+    theirs = bare_frame_rate(window)
     report("Panning and zooming", ours, "fps", at_least=round(min(60, 0.8 * theirs)))
     report("The same with bare image items", theirs, "fps")
 
