@@ -10,9 +10,10 @@ from workbench.core.arrays import Floats, Samples
 
 _CELL = 0.25  # seconds that are judged at once
 _FEWEST = 8  # samples at the limit
-_HARMONICS = np.arange(2, 26)
+_HARMONICS = np.arange(2, 52)
 _TOLERANCE = 60.0, 12.0  # Hz, and more for each harmonic, which multiplies the tracer's error
 _MATCHING_SHARE = 0.6
+_LEVEL_ERROR = 2.0  # as a ratio of amplitudes
 _FAINTER = 6.0  # dB. Even a square wave's third harmonic is 9.5 dB down
 
 
@@ -79,6 +80,8 @@ def _folded_harmonic(whistle: Whistle, source: Whistle, rate: int) -> int:
     # An alias sweeps fast, so a millisecond's error in time counts for much.
     swept = 0.001 * abs(np.gradient(whistle.hertz, whistle.times))
     near = abs(folded - whistle.hertz) < _TOLERANCE[0] + _TOLERANCE[1] * _HARMONICS[:, None] + swept
+    # Harmonic k has at most 1/k of the amplitude, so a louder contour only crosses it by chance.
+    near &= _HARMONICS[:, None] < _LEVEL_ERROR * 10 ** ((_level(source) - _level(whistle)) / 20)
     counts = near.sum(axis=1)
     matched = near[counts.argsort()[-3:]].any(axis=0).mean() >= _MATCHING_SHARE
     return int(_HARMONICS[counts.argmax()]) if matched else 0

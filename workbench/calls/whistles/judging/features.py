@@ -73,7 +73,9 @@ class _Patch:
 
     def along(self, values: Floats) -> Floats:
         """Indexed [frame, offset], with the contour straightened into column `REACH`."""
-        return values[self.frames[:, None], self.bins[:, None] + np.arange(-REACH, REACH + 1)]
+        bins = self.bins[:, None] + np.arange(-REACH, REACH + 1)
+        straightened: Floats = values[self.frames[:, None], bins]
+        return straightened
 
 
 def _shape(whistle: Whistle) -> Features:
@@ -163,7 +165,7 @@ def _surroundings(patch: _Patch) -> Features:
         "tail": line(after, middle),
         "line_throughout": line(outside, middle),
         "line_elsewhere": max((line(spell, middle) for spell in spells), default=0.0),
-        "lines_nearby": np.mean([line(spell, middle, 10) for spell in spells] or [0.0]),
+        "lines_nearby": float(np.mean([line(spell, middle, 10) for spell in spells] or [0.0])),
     }
 
 
