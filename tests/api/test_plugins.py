@@ -13,6 +13,7 @@ from click.testing import CliRunner
 from PySide6.QtWidgets import QLabel
 
 import workbench
+from tests.gui.conftest import method as method
 from tests.gui.conftest import output as output
 from tests.gui.conftest import user as user
 from tests.support import ROOT, si_sdr, tone, wav

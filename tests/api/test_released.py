@@ -281,7 +281,7 @@ def test_the_main_command_takes_the_same_flags():
 
 
 def test_tables_begin_with_the_same_columns(sea):
-    shutil.copy(STORED / "pod.wav", ".")
+    shutil.copy(STORED / "painted" / "sea.wav", "pod.wav")
     shutil.copytree(STORED / "test", "test")
     Path("season").mkdir()
     shutil.copy("pod.wav", "season/20240101_120000.wav")

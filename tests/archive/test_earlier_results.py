@@ -31,7 +31,8 @@ DIGESTS = {
 
 @pytest.mark.parametrize(("method", "preset"), DIGESTS)
 def test_finished_separations_still_count_as_done(method, preset):
-    task = Separating(Recipe.named(method, preset))
+    changes = {"criterion": "prediction"} if (method, preset) == ("velocity", "paper") else {}
+    task = Separating(Recipe.named(method, preset, changes))
     assert task.choices(JOB, None, first=True).startswith(DIGESTS[method, preset])
 
 

@@ -34,7 +34,7 @@ def test_a_missing_channel_is_refused(tmp_path, number):
         ("a.wav", wav_header(0, 8000), "no samples"),
         ("a.wav", wav_header(9, 8000)[:20], "damaged"),
         ("a.wav", b"Dear colleague", "not a sound file"),
-        ("a.raw", b"Dear colleague", "not a sound file"),
+        ("a.raw", b"Dear colleague", "no header"),
     ],
 )
 def test_a_file_without_sound_is_named_with_the_cause(tmp_path, name, content, cause):

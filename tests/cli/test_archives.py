@@ -9,7 +9,7 @@ import pytest
 from workbench.archive import work
 from workbench.audio import calibration
 
-SETTINGS = """format_version = 1
+SETTINGS = """format_version = 2
 channel = 2
 band_hz = [500, 7000]
 [separation]
@@ -58,7 +58,7 @@ def test_options_override_a_settings_file_in_measure(run):
     assert (record["excerpt"]["channel"], record["clicks"]["threshold"]) == (2, 17)
     assert record["separation"]["settings"]["whistle_threshold"] == 8
     assert [path.name for path in Path("out").iterdir()] == ["sea"]
-    Path("my.toml").write_text('format_version = 1\nmethod = "ica"')
+    Path("my.toml").write_text('format_version = 2\nmethod = "ica"')
     refused = run(*words)
     assert refused.exit_code == 2 and "for the ica method" in refused.stderr
 

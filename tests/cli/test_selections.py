@@ -21,7 +21,7 @@ def test_either_format_is_printed(run):
     ]
     assert "covers 2 recordings" in run("selections", table(), "--to", "audacity").stderr
     own = run("selections", table(), "--to", "audacity", "--recording", "sea.wav")
-    assert own.stdout == "0.125\t0.375\t../sifflé\n\\\t2000.0\t20000.0\n"
+    assert own.stdout == "0.125\t0.375\t../sifflé\n\\\t2000.0\t8000.0\n"
     assert "\t2000.0\t8000.0\t" in run("selections", table(), "--recording", "sea.wav").stdout
 
 

@@ -1,13 +1,14 @@
 """Recordings from files and from arrays."""
 
 from datetime import datetime, timedelta, tzinfo
+from numbers import Real
 
 from numpy.typing import ArrayLike
 
 from workbench.api.arguments import AnyPath, as_array, as_recording
 from workbench.audio.in_memory import recording_of_array
 from workbench.audio.recording import Recording
-from workbench.core.arguments import as_instance, as_whole_number
+from workbench.core.arguments import ArgumentError, as_instance, as_whole_number
 
 
 def open(
@@ -48,12 +49,18 @@ def open(
     (48000, 1.0)
     """
     recording = as_recording(path, "path", "the path of a sound file")
-    given: dict[str, object] = {
-        "name_pattern": name_pattern,
-        "zone": zone,
-        "clock_offset": clock_offset,
-    }
-    given |= {"clock_drift": clock_drift, "clock_set_at": clock_set_at}
+    options = (
+        ("name_pattern", name_pattern, str, "text, such as '%Y%m%d_%H%M%S'"),
+        ("zone", zone, str | tzinfo, "a time zone, such as 'UTC+2'"),
+        ("clock_offset", clock_offset, Real | str | timedelta, "a number of seconds"),
+        ("clock_drift", clock_drift, Real | str, "a number"),
+        ("clock_set_at", clock_set_at, str | datetime, "a date and time"),
+    )
+    given: dict[str, object] = {}
+    for name, value, kinds, wanted in options:
+        if value is not None and not isinstance(value, kinds):
+            raise ArgumentError.of(name, value, wanted)
+        given[name] = value
     clock = recording.clock.changed(given)
     return recording if clock == recording.clock else recording.with_clock(clock)
 
