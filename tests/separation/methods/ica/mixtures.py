@@ -18,13 +18,21 @@ def task_of(samples, rate, progress=no_progress, start=0):
 def stems_of(mixture, rate, settings, count, truth=None):
     """As suggested or, given the true sources, with each component where most of it belongs."""
     found = METHOD.decompose(task_of(mixture, rate), settings)
-    stems = np.zeros((count, len(mixture)))
-    labels = METHOD.suggest(found, settings, count).labels
+    if truth is None:
+        return summed(found, METHOD.suggest(found, settings, count).labels, count, mixture)
+    products = [
+        truth[:, part.start : part.start + len(part.samples)] @ part.samples
+        for part in found.components
+    ]
+    return summed(found, np.argmax(products, axis=1) + 1, count, mixture)
+
+
+def summed(found, labels, count, mixture):
+    """The stems of sources 1 to `count`, at the mixture's level."""
+    stems = np.zeros((count + 1, len(mixture)))
     for part, label in zip(found.components, labels, strict=True):
-        span = slice(part.start, part.start + len(part.samples))
-        stem = label - 1 if truth is None else np.argmax(truth[:, span] @ part.samples)
-        stems[stem, span] += part.samples
-    return stems * np.abs(mixture).max()
+        stems[label, part.start : part.start + len(part.samples)] += part.samples
+    return stems[1:] * np.abs(mixture).max()
 
 
 def gain(sources, rate, settings, informed=False):

@@ -6,10 +6,12 @@ from hypothesis import given
 from hypothesis import settings as trials
 from hypothesis import strategies as st
 
-from tests.separation.methods.ica.mixtures import gain, stems_of, task_of
+from tests.separation.methods.ica.mixtures import gain, stems_of, summed, task_of
 from tests.support import excerpt_of, level, si_sdr, tone, wav
+from workbench.calls.network import trained
 from workbench.core.errors import WorkbenchError
-from workbench.separation.methods.ica import METHOD, PRESETS
+from workbench.separation.methods.ica import METHOD, PRESETS, cues, machines
+from workbench.separation.methods.ica.distances import Parts
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.running.run import separate
 
@@ -53,6 +55,63 @@ def test_the_dolphin_preset_puts_a_sweep_first_and_clicks_second():
     stems = stems_of(sweep + clicks + 0.001 * noise(len(time)), 96_000, PRESETS["dolphin"], 2)
     assert si_sdr(stems[0], sweep) > 10
     assert si_sdr(stems[1], clicks) > 6
+
+
+def at_sea(pings):
+    """Two looped whistles, clicks and a pinger of the given amplitude, in 2 s at 48 kHz."""
+    time = np.arange(96_000) / 48_000
+    hertz = 9000 + 3000 * np.sin(2 * np.pi * 1.3 * time)
+    animals = 0.1 * np.sin(2 * np.pi * np.cumsum(hertz) / 48_000) * np.sin(np.pi * time) ** 2
+    animals[1000::4100] += 1
+    pinger = pings * np.sin(2 * np.pi * 10_000 * time) * np.exp(-(time % 0.7) / 0.1)
+    return animals, pinger, task_of(animals + pinger + 0.003 * noise(len(time)), 48_000)
+
+
+def test_a_pinger_is_taken_away_from_dolphins():
+    animals, pinger, task = at_sea(pings=0.3)
+    dolphin = PRESETS["dolphin"]
+    found = METHOD.decompose(task, dolphin)
+
+    def stems(settings, count):
+        suggestion = METHOD.suggest(found, settings, count)
+        return summed(found, suggestion.labels, count, task.samples), suggestion.notices[0]
+
+    (first, last), notice = stems(dolphin, 2)
+    assert min(si_sdr(first, animals), si_sdr(last, pinger)) > 8
+    assert "went to source 2" in notice
+    assert np.allclose(stems(dolphin, 3)[0][2], last)
+    for settings, count in ((dolphin, 1), (dolphin.changed({"machines": "background"}), 2)):
+        rest, notice = stems(settings, count)
+        assert np.allclose(rest.sum(axis=0), first)
+        assert "went to the background" in notice
+
+
+def test_dolphins_alone_hold_no_machine():
+    found = METHOD.decompose(at_sea(pings=0)[2], PRESETS["dolphin"])
+    suggestion = METHOD.suggest(found, PRESETS["dolphin"], 2)
+    assert (set(suggestion.labels), suggestion.notices) == ({1, 2}, ())
+
+
+def test_what_is_left_of_steady_noise_is_not_offered():
+    sound = 0.1 * noise(72_000)
+    sound[30_000:40_000] += tone(8000, 1, 48_000)[:10_000]
+    task, dolphin = task_of(sound, 48_000), PRESETS["dolphin"]
+    every = METHOD.decompose(task, dolphin.changed({"drop_inaudible": False}))
+    found = METHOD.decompose(task, dolphin)
+    assert (set(every.arrays["blocks"]), set(found.arrays["blocks"])) == ({0, 1, 2}, {1})
+    assert found.components[0].name == "component 1"
+    by_negentropy = METHOD.suggest(found, dolphin.changed({"measure": "negentropy"}), 1)
+    assert set(by_negentropy.labels) == {1}
+
+
+def test_the_networks_were_fitted_to_the_features_that_they_are_given():
+    task = task_of(LOW + HIGH, RATE)
+    found = METHOD.decompose(task, GENERAL)
+    parts = Parts.of(found)
+    names, _ = cues.pair_features(parts.times[0], parts.spectra)
+    assert names == trained(cues.NETWORK).features
+    names, _ = machines.machine_features(task, found.components, found.arrays["blocks"])
+    assert names == trained(machines.NETWORK).features
 
 
 @trials(max_examples=25, deadline=None, derandomize=True)

@@ -15,7 +15,7 @@ from workbench.separation.model.method import Method, Task
 def learn(samples: Samples, rate: int, settings: IcaSettings) -> IcaSettings:
     """Add the β of an example of one source, and group by the β distance."""
     scaled = samples / (np.abs(samples).max(initial=0) or np.float32(1))
-    coefficients, _ = transform(Task(scaled, rate, (0, rate / 2)), settings)
+    coefficients, _, _ = transform(Task(scaled, rate, (0, rate / 2)), settings)
     cells = spectrogram_of(coefficients, settings).ravel().astype(np.float64)
     if not cells.any():
         raise WorkbenchError("The example is silent. Choose a span in which the source sounds.")

@@ -27,7 +27,7 @@ class Bases:
 
 
 def find_bases(spectrogram: Floats, settings: IcaSettings, progress: Progress) -> Bases:
-    """At least two components if the spectrogram has so many, in order of time.
+    """The bases of each component, in order of time.
 
     Spectral bases have a norm of 1, so the time bases carry the level.
     """
@@ -109,8 +109,8 @@ def _principal(centred: Floats, settings: IcaSettings, progress: Progress) -> tu
     else:
         wide = centred if len(centred) < centred.shape[1] else centred.T
         kept, total = np.cumsum(values), np.sqrt(np.abs(np.linalg.eigvalsh(wide @ wide.T))).sum()
-    count = max(int(np.searchsorted(kept, total * settings.share / 100)) + 1, 2)
-    count = min(count, int(np.count_nonzero(values > 1e-5)))
+    needed = int(np.searchsorted(kept, total * settings.share / 100)) + 1
+    count = min(max(needed, settings.least_components), int(np.count_nonzero(values > 1e-5)))
     return axes[:, :count], values[:count]
 
 

@@ -1,12 +1,16 @@
 """From sound to components: the bases of each block, and a waveform for each pair of bases."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.core.arrays import Complexes, Floats, Samples
 from workbench.core.progress import portion
 from workbench.separation.methods.ica.bases import Bases, find_bases
+from workbench.separation.methods.ica.machines import machine_chances
 from workbench.separation.methods.ica.settings import IcaSettings
 from workbench.separation.methods.ica.spectrogram import (
     block_length,
@@ -19,6 +23,10 @@ from workbench.separation.model.method import Component, Decomposition, Task
 from workbench.transforms.stft import Stft
 
 SILENCE = 1e-10
+# A component's mean power over its block, as a share of the steady noise's. What is left of the
+# noise itself makes components of about 0.002; a higher limit loses brief, faint sounds.
+AUDIBLE = 0.004
+DYNAMIC_RANGE = 1e-11  # The noise counts as at least this share of the loudest cell's power.
 
 _NOTHING = (
     "Nothing is left to separate. Lower the lowest frequency, or switch off Drop steady noise."
@@ -26,43 +34,44 @@ _NOTHING = (
 
 
 def decompose(task: Task, settings: IcaSettings) -> Decomposition:
-    stft = settings.stft(task.rate)
-    coefficients, band = transform(task, settings)
-    blocks = [
-        frames
-        for frames in blocks_of(task, settings)
-        if np.abs(coefficients[frames]).max() > SILENCE
-    ]
+    coefficients, band, noise = transform(task, settings)
+    peaks = [(span, np.abs(coefficients[span]).max()) for span in blocks_of(task, settings)]
+    blocks = [frames for frames, peak in peaks if peak > SILENCE]
     if not blocks:
         return Decomposition((), notices=(_NOTHING,))
+    floor = np.maximum(noise, DYNAMIC_RANGE * max(peak for _, peak in peaks) ** 2)
+    share = 0.8 if settings.machines != "ignore" else 1  # of the time, which the blocks take
     components: list[Component] = []
-    counts, sampled, unsettled = [], [], 0
+    owners, levels, sampled, unsettled = [], [], [], 0
     for index, frames in enumerate(blocks):
-        progress = portion(task.progress, index / len(blocks), (index + 1) / len(blocks))
+        ends = share * index / len(blocks), share * (index + 1) / len(blocks)
+        progress = portion(task.progress, *ends)
         block = coefficients[frames]
         spectrogram = spectrogram_of(block, settings)
         bases = find_bases(spectrogram, settings, portion(progress, 0, 0.6))
         unsettled += not bases.converged
-        counts.append(len(bases.times))
         sampled.append(sample_cells(spectrogram, bases))
-        masked = np.zeros((len(block), stft.size // 2 + 1), block.dtype)
         for number, mask in enumerate(_masks(bases, settings)):
             progress(0.6 + 0.4 * number / len(bases.times))
-            np.multiply(block, mask, out=masked[:, band])
-            samples, start = _waveform(masked, frames.start, stft, len(task.samples))
-            spectrum = np.zeros(masked.shape[1], np.float32)
-            spectrum[band] = bases.spectra[number]
-            name = f"component {len(components) + 1}"
-            components.append(Component(name, samples, start, bases.times[number], spectrum))
+            masked = block * mask
+            samples, start = _waveform(masked, frames.start, band, task, settings)
+            spectrum = _widened(bases.spectra[number], band, settings.stft(task.rate))
+            components.append(Component("", samples, start, bases.times[number], spectrum))
+            owners.append(index)
+            levels.append(np.mean(np.abs(masked) ** 2 / floor))
+    arrays = {"blocks": np.array(owners), "cells": np.concatenate([cells for cells, _ in sampled])}
+    if settings.machines != "ignore":
+        progress = portion(task.progress, share, 1)
+        arrays["machines"] = machine_chances(task, components, arrays["blocks"], progress)
+    kept = np.flatnonzero(np.array(levels) >= (AUDIBLE if settings.drop_inaudible else 0))
+    if not len(kept):
+        return Decomposition((), notices=(_NOTHING,))
     return Decomposition(
-        tuple(components),
-        {"components": float(len(components)), "blocks": float(len(blocks))},
+        tuple(replace(components[row], name=f"component {n}") for n, row in enumerate(kept, 1)),
+        {"components": float(len(kept)), "blocks": float(len(blocks))},
         notices=tuple(_notices(task, settings, unsettled, len(blocks))),
-        arrays={
-            "blocks": np.repeat(np.arange(len(blocks)), counts),
-            "cells": np.concatenate([cells for cells, _ in sampled]),
-            "cell_weights": np.array([weights for _, weights in sampled]),
-        },
+        arrays={name: values[kept] for name, values in arrays.items()}
+        | {"cell_weights": np.array([weights for _, weights in sampled])},
     )
 
 
@@ -92,8 +101,19 @@ def _masks(bases: Bases, settings: IcaSettings) -> Iterator[Floats]:
         yield np.outer(time, spectrum) / total
 
 
-def _waveform(block: Complexes, first: int, stft: Stft, length: int) -> tuple[Samples, int]:
+def _widened(values: NDArray[Any], band: slice, stft: Stft) -> NDArray[Any]:
+    """With zeros in the bins outside the band, which run along the last axis."""
+    whole = np.zeros((*values.shape[:-1], stft.size // 2 + 1), values.dtype)
+    whole[..., band] = values
+    return whole
+
+
+def _waveform(
+    masked: Complexes, first: int, band: slice, task: Task, settings: IcaSettings
+) -> tuple[Samples, int]:
     """The sound of a block's frames alone, and its start. It fades into its neighbours'."""
+    stft, length = settings.stft(task.rate), len(task.samples)
+    block = _widened(masked, band, stft)
     reach = stft.size // stft.hop
     before = min(reach, first)
     after = min(reach, stft.frame_count(length) - first - len(block))

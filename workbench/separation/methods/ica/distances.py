@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from workbench.core.arrays import Floats, Integers
+from workbench.separation.methods.ica.cues import same_source
 from workbench.separation.methods.ica.settings import IcaSettings
 from workbench.separation.model.method import Decomposition
 
@@ -51,7 +52,7 @@ def distances(parts: Parts, settings: IcaSettings) -> Floats:
             points = tonality(parts, settings.overlap)
             return np.asarray(np.abs(points[:, None] - points))
         case _:
-            return _common_fate(parts, settings.overlap)
+            return _common_fate(parts, settings)
 
 
 def tonality(parts: Parts, overlap: int) -> Floats:
@@ -66,12 +67,16 @@ def outlines(bases: Floats, width: float) -> Floats:
     return _unit(smooth - smooth.mean(axis=1, keepdims=True))
 
 
-def _common_fate(parts: Parts, overlap: int) -> Floats:
+def _common_fate(parts: Parts, settings: IcaSettings) -> Floats:
     spectra = outlines(parts.spectra, 3)
     alike = spectra @ spectra.T  # Between blocks there is nothing else to go by.
     for rows, block in zip(parts.members, parts.times, strict=True):
-        times = outlines(block, overlap)
-        alike[np.ix_(rows, rows)] = (alike[np.ix_(rows, rows)] + times @ times.T) / 2
+        within = np.ix_(rows, rows)
+        if settings.learned_cues:
+            alike[within] = same_source(block, parts.spectra[rows])
+        else:
+            times = outlines(block, settings.overlap)
+            alike[within] = (alike[within] + times @ times.T) / 2
     return _from_products(alike)
 
 

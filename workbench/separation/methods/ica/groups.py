@@ -5,13 +5,23 @@ from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from workbench.core.arrays import Floats, Integers
 from workbench.separation.methods.ica import clustering, statistics
 from workbench.separation.methods.ica.distances import Parts, distances, outlines, tonality
 from workbench.separation.methods.ica.settings import IcaSettings
+from workbench.separation.model.grouping import BACKGROUND
 from workbench.separation.model.method import Decomposition, Suggestion
 
+# Likely components count as machines only if some are sure, so that elsewhere whistles stay whole.
+LIKELY, SURE, LEAST_SURE_SHARE = 0.5, 0.9, 0.02
+PROMINENT = 0.2  # share of the energy from which a machine is one of two sources
+
+_MACHINES = (
+    "What seems to be a pinger, a sonar or an engine went to {}. "
+    "If it is a flat whistle, set Machines to ignore."
+)
 _NO_BETAS = (
     "The β distance needs a source's β, so components were grouped by common fate. "
     "Type one, or take one from an example."
@@ -26,21 +36,60 @@ def suggest(found: Decomposition, settings: IcaSettings, sources: int | None) ->
         settings, notices = settings.changed({"measure": "common-fate"}), (_NO_BETAS,)
     parts = Parts.of(found)
     apart = distances(parts, settings)
-    # Shape means the same in every block, so a block need not hold every source.
-    sets: list[Integers] = [np.arange(len(apart))] if settings.measure == "shape" else parts.members
-    count = sources or _count(apart, sets, settings)
+    if settings.measure == "shape":
+        labels, notices = _by_shape(found, parts, apart, settings, sources)
+    else:
+        labels = _block_by_block(found, parts, apart, settings, sources) + 1
+    numbers = tuple(labels.tolist())
+    return Suggestion(_names(max(*numbers, 1)), numbers, notices, apart, settings.linkage)
+
+
+def _block_by_block(
+    found: Decomposition, parts: Parts, apart: Floats, settings: IcaSettings, sources: int | None
+) -> Integers:
+    """Each component's group, from 0."""
+    count = sources or _count(apart, parts.members, settings)
     labels, norms = np.zeros(len(apart), int), parts.norms
-    for block, rows in enumerate(sets):
+    for rows in parts.members:
         labels[rows] = _cluster(apart[np.ix_(rows, rows)], norms[rows], count, settings)
         if settings.measure in ("beta", "negentropy"):
-            cells, weights = found.arrays["cells"][rows], found.arrays["cell_weights"][block]
-            labels[rows] = _search(cells, weights, labels[rows], settings)
-    if settings.measure == "shape":
-        labels = _ranked(labels, tonality(parts, settings.overlap), np.mean)
-    elif settings.measure != "beta":  # There each group already belongs to its own β.
-        labels = _ranked(_matched(labels, sets, parts), norms, np.linalg.norm)
-    numbers = tuple(int(label) + 1 for label in labels)
-    return Suggestion(_names(max(numbers)), numbers, notices, apart, settings.linkage)
+            weights = found.arrays["cell_weights"][found.arrays["blocks"][rows[0]]]
+            labels[rows] = _search(found.arrays["cells"][rows], weights, labels[rows], settings)
+    if settings.measure == "beta":  # Each group already belongs to its own β.
+        return labels
+    return _ranked(_matched(labels, parts.members, parts), norms, np.linalg.norm)
+
+
+def _by_shape(
+    found: Decomposition, parts: Parts, apart: Floats, settings: IcaSettings, sources: int | None
+) -> tuple[Integers, tuple[str, ...]]:
+    """Each component's source, from the most tonal, with machines last or in the background.
+
+    Shape means the same in every block, so all are grouped at once.
+    """
+    machine, share = _machines(found, parts.norms**2)
+    labels = np.full(len(apart), BACKGROUND)
+    own_source = bool(settings.machines == "source" and machine.any() and sources != 1)
+    if sources == 2 and share < PROMINENT:  # not worth the parting of whistles from clicks
+        own_source = False
+    if len(rows := np.flatnonzero(~machine)):
+        count = sources - own_source if sources else _count(apart, [rows], settings)
+        groups = _cluster(apart[np.ix_(rows, rows)], parts.norms[rows], count, settings)
+        labels[rows] = _ranked(groups, tonality(parts, settings.overlap)[rows], np.mean) + 1
+    if not machine.any():
+        return labels, ()
+    if own_source:
+        labels[machine] = labels.max() + 1
+    where = f"source {labels.max()}" if own_source else "the background"
+    return labels, (_MACHINES.format(where),)
+
+
+def _machines(found: Decomposition, energies: Floats) -> tuple[NDArray[np.bool_], float]:
+    """Which components are machines', and their share of the energy."""
+    chances = found.arrays.get("machines", np.zeros(len(energies)))
+    shares = energies / energies.sum()
+    machine = (chances > LIKELY) & (shares[chances > SURE].sum() > LEAST_SURE_SHARE)
+    return machine, float(shares[machine].sum())
 
 
 def _names(count: int) -> tuple[str, ...]:

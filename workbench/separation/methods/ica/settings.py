@@ -31,6 +31,16 @@ class IcaSettings(Settings):
             holds="examples",
         ),
     ] = ()
+    machines: Annotated[
+        Literal["source", "background", "ignore"],
+        About(
+            "Machines",
+            "Where pingers, sonars and engines go if any are recognised: to a source of their own, "
+            "or to the background. Ignore groups them as any other sound.",
+            when=("measure", ("shape",)),
+            earlier="ignore",
+        ),
+    ] = "ignore"
     most_components: Annotated[
         int,
         between(2, 64),
@@ -61,6 +71,18 @@ class IcaSettings(Settings):
             holds="times",
         ),
     ] = ()
+    learned_cues: Annotated[
+        bool,
+        About(
+            "Learned cues",
+            "Weighs onsets, textures and more, as learned from mixtures of audible sounds under "
+            "preset general. Otherwise only two correlations count.",
+            advanced=True,
+            when=("measure", ("common-fate",)),
+            regroups=True,
+            earlier=False,
+        ),
+    ] = False
     equal_loudness: Annotated[
         bool,
         About(
@@ -113,6 +135,17 @@ class IcaSettings(Settings):
             advanced=True,
         ),
     ] = 99.0
+    least_components: Annotated[
+        int,
+        between(2, 64),
+        About(
+            "Fewest components",
+            "In each block, whatever the share. Raising it leaves some for faint sounds beside a "
+            "very loud one.",
+            advanced=True,
+            earlier=2,
+        ),
+    ] = 2
     share_of: Annotated[
         Literal["energy", "singular-values"],
         About(
@@ -157,6 +190,15 @@ class IcaSettings(Settings):
             advanced=True,
         ),
     ] = False
+    drop_inaudible: Annotated[
+        bool,
+        About(
+            "Drop inaudible components",
+            "Leaves in the background components that are lost in the noise, or all but silent.",
+            advanced=True,
+            earlier=False,
+        ),
+    ] = True
     refinement: Annotated[
         int,
         between(0, 500),
@@ -187,24 +229,30 @@ class IcaSettings(Settings):
         return Stft.lasting(self.window, rate, self.overlap)
 
 
+_PAPER = IcaSettings(
+    measure="euclidean",
+    clustering="hierarchical",
+    share=85,
+    share_of="singular-values",
+    scale="power",
+    refinement=0,
+    beta_from="posterior",
+    drop_inaudible=False,
+)
 PRESETS = {
     "dolphin": IcaSettings(
         measure="shape",
         window=0.004,
         block=0.5,
         most_components=12,
+        least_components=8,
         lowest_frequency=800,
         drop_noise=True,
         refinement=15,
+        machines="source",
     ),
-    "general": IcaSettings(),
-    "paper": IcaSettings(
-        measure="euclidean",
-        clustering="hierarchical",
-        share=85,
-        share_of="singular-values",
-        scale="power",
-        refinement=0,
-        beta_from="posterior",
-    ),
+    "general": IcaSettings(learned_cues=True),
+    "paper": _PAPER,
+    # The paper's own experiment, on 1.2 s of sound.
+    "paper-blocks": _PAPER.changed({"boundaries": (0.51,), "linkage": "single"}),
 }

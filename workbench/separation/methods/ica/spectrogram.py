@@ -16,8 +16,8 @@ MOST_BLOCKS = 40  # beyond which there are too many components to look at
 NOISE_MARGIN = 3  # times its mean power
 
 
-def transform(task: Task, settings: IcaSettings) -> tuple[Complexes, slice]:
-    """The coefficients in the band, without steady noise if it is dropped, and the band's bins."""
+def transform(task: Task, settings: IcaSettings) -> tuple[Complexes, slice, Floats]:
+    """The coefficients in the band, the band's bins, and the mean power dropped from each bin."""
     stft = settings.stft(task.rate)
     least = LEAST_FRAMES * stft.hop
     if len(task.samples) < least:
@@ -28,12 +28,13 @@ def transform(task: Task, settings: IcaSettings) -> tuple[Complexes, slice]:
     band = _band(task, settings.lowest_frequency, task.rate / stft.size)
     task.progress(0)  # a chance to cancel, here and below
     coefficients = stft.forward(task.samples)[:, band]
+    noise: Floats = np.zeros(coefficients.shape[1], np.float32)
     if settings.drop_noise:
         noise = _noise(coefficients)
         for part in np.array_split(coefficients, coefficients.size // MOST_CELLS + 1):
             task.progress(0)
             part *= np.maximum(1 - noise / (np.abs(part) ** 2 + 1e-30), 0)
-    return coefficients, band
+    return coefficients, band, noise / NOISE_MARGIN
 
 
 def spectrogram_of(coefficients: Complexes, settings: IcaSettings) -> Floats:
