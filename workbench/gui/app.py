@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 from workbench.core.error_log import log_crashes
 from workbench.core.files import resource
 from workbench.core.memory import starting_up
+from workbench.gui.main_window.preloading import preload_when_idle
 from workbench.gui.window import Window
 from workbench.playback.player import Player
 
@@ -53,6 +54,7 @@ def run(path: Path | None) -> int:
         app = application()
         window = open_window(path)
     log_crashes()
+    preload_when_idle(window.shell.jobs)
     sys.excepthook = lambda kind, error, trace: window.shell.report(error)
     if sys.platform == "darwin":  # the filter sees every event, so others are spared it
         app.installEventFilter(FilesFromFinder(window))

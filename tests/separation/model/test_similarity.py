@@ -58,7 +58,7 @@ def test_points_of_a_plane_are_mapped_exactly(count):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_map_is_as_faithful_as_scikit_learn_s(seed):
+def test_the_map_is_as_faithful_as_the_best_of_several_random_starts(seed):
     distances = scattered(20, 5, seed)
 
     def stress_of(points):

@@ -19,6 +19,7 @@ from workbench.transforms.blocks import Block
 
 _SNATCHES, _SNATCH, _FADE = 128, 1 << 14, 1 << 10  # a count, and two lengths in samples
 _LANDMARKS = 200
+_MDS_STEPS = 40
 _AUTOMATIC_NAME = re.compile(rf"{WHISTLES}|(type|source) \d+")
 
 
@@ -201,19 +202,37 @@ def mds(distances: Floats, like: Floats | None = None) -> tuple[Floats, float]:
         return np.zeros((count, 2)), 0.0
     chosen = np.linspace(0, count - 1, min(count, _LANDMARKS)).round().astype(int)
     distances = distances[:, chosen]
-    centring = np.eye(len(chosen)) - 1 / len(chosen)
-    values, vectors = np.linalg.eigh(-0.5 * centring @ distances[chosen] ** 2 @ centring)
-    points = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
-    if count > len(chosen):  # Each begins at its nearest landmark.
-        points = points[distances.argmin(axis=1)]
-    for _ in range(40):  # SMACOF: Guttman's transform, each step of which lowers the stress
-        landmarks = points[chosen] - points[chosen].mean(axis=0)
-        points = points - points[chosen].mean(axis=0)
-        spacing = scipy.spatial.distance.cdist(points, landmarks)
-        ratios = distances / np.maximum(spacing, 1e-9) * (spacing > 1e-9)
-        points = (ratios.sum(axis=1)[:, None] * points - ratios @ landmarks) / len(chosen)
+    points = _smacof(distances[chosen])
+    if count > len(chosen):
+        points = _placed_among(points, distances)
     if like is not None and like.shape == points.shape:
         left, _, right = np.linalg.svd(points.T @ like)
         points = points @ left @ right
     errors = scipy.spatial.distance.cdist(points, points[chosen]) - distances
     return points, float(np.linalg.norm(errors) / (np.linalg.norm(distances) or 1))
+
+
+def _smacof(distances: Floats) -> Floats:
+    """Points of least stress, by SMACOF from classical scaling, which needs no random start."""
+    from sklearn.manifold import smacof
+
+    distances = (distances + distances.T) / 2  # It refuses the least asymmetry.
+    centring = np.eye(len(distances)) - 1 / len(distances)
+    values, vectors = np.linalg.eigh(-0.5 * centring @ distances**2 @ centring)
+    points: Floats = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
+    if points.any():
+        points, _ = smacof(distances, init=points, n_init=1, max_iter=_MDS_STEPS, eps=1e-6)
+    return points
+
+
+def _placed_among(landmarks: Floats, distances: Floats) -> Floats:
+    """A point for each row of distances to fixed landmarks, by Guttman's transform.
+
+    scikit-learn can only move all points at once, at a cost that grows with their number squared.
+    """
+    points = landmarks[distances.argmin(axis=1)]
+    for _ in range(_MDS_STEPS):
+        spacing = scipy.spatial.distance.cdist(points, landmarks)
+        ratios = distances / np.maximum(spacing, 1e-9) * (spacing > 1e-9)
+        points = (ratios.sum(axis=1)[:, None] * points - ratios @ landmarks) / len(landmarks)
+    return points
