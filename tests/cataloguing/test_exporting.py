@@ -52,8 +52,8 @@ def test_the_tables_give_each_whistle_its_type_without_the_recordings(season, ou
     summary = [(t["whistles"], t["files"], t["sigid"]) for t in table(out / "type-summary.csv")]
     assert summary == [("12", "3", "yes"), ("9", "3", "yes"), ("6", "3", "no")]
     raven = read_selections(out / f"raven/{NAMES[0][:-4]}.types.selections.txt")
-    assert raven.label_column == "Type"
-    assert [(row.number, row.label) for row in raven.rows] == [
+    assert raven.columns == ("Type",)
+    assert [(row.number, row.cell(0)) for row in raven.rows] == [
         (int(row["whistle"]), row["type"]) for row in rows[:10]
     ]
 

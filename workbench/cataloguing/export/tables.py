@@ -66,11 +66,12 @@ def raven_tables(found: Catalogued) -> Iterator[tuple[int, str]]:
                 number=numbers[n],
                 **dict(zip(("begin", "end", "low", "high"), boxes[n], strict=True)),
                 channel=file.channel,
-                label=names[n],
+                label=names[n] or "whistle",
+                cells=(names[n],),
             )
             for n in range(first, first + count)
         )
-        table = Selections.model_construct(rows=rows, label_column="Type")
+        table = Selections.model_construct(rows=rows, columns=("Type",))
         yield place, raven_text(table, {"": file.rate / 2})
 
 
