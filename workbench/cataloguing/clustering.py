@@ -23,7 +23,7 @@ MOST_SUGGESTED = 60
 FITS = 0.045
 """The distance within which a whistle joins a cluster. Less gives more and purer clusters."""
 
-FITS_LOOSELY = 0.08
+FITS_LOOSELY = 0.1
 """The same when the number of clusters is given, since each may then have to hold more shapes."""
 
 NONE = -1
