@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from tests.cataloguing.generated import ARCHES, RISES, TRUTH, VALLEYS, sorted_by, whistle
-from workbench.calls.whistles import shapes
 from workbench.cataloguing import clustering, suggesting
 from workbench.cataloguing.catalogue import UNTYPED, Catalogue
 from workbench.cataloguing.catalogued import catalogue_results
@@ -71,7 +70,7 @@ def test_a_merge_keeps_the_users_name_and_a_split_parts_the_shapes_again(found):
 def test_the_tree_falls_into_the_types_and_a_cut_of_a_sample_regroups_them_all(found):
     merged, sample = found.catalogue.merged([1, 3]), found.contours[::2]
     labels = merged.labels[sample.rows]
-    tree = tree_of_types(shapes.distances(sample.each()), labels)
+    tree = tree_of_types(clustering.distances_between(sample), labels)
     assert len(set(zip(labels, tree.clusters(0.6), strict=True))) == len(tree.cut(0.6)) == 3
     lower = np.array(tree.clusters(0.54))
     parts = [sample[lower == number] for number in np.unique(lower[labels != UNTYPED])]
@@ -93,6 +92,8 @@ def test_a_name_that_is_blank_long_or_taken_is_refused(found, name):
 
 def test_sigid_counts_gaps_of_one_to_ten_seconds_from_end_to_start(found):
     starts = np.array([0, 2, 20, 21.5, 40, 51, 70, 81.5])
-    assert in_bouts(starts, starts + 1).tolist() == [True] * 2 + [False] * 2 + [True] * 2 + [False] * 2
+    assert (
+        in_bouts(starts, starts + 1).tolist() == [True] * 2 + [False] * 2 + [True] * 2 + [False] * 2
+    )
     assert [Sigid(*pair).met for pair in ((4, 3), (3, 3), (7, 5))] == [True, False, False]
     assert [one.sigid for one in found.summaries] == [(12, 12), (9, 9), (6, 0)]

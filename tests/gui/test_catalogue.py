@@ -74,7 +74,10 @@ def test_review_catalogue_rename_reopen_and_export(user, season, tmp_path):  # n
     tab = open_tab(user, panel)
     command(user, tab, "Suggest types")
     user.click(tab.types, middle(tab.types, 0))
-    assert (tab.thumbnails.count(), tab.status.text()) == (12, "type 1. SIGID met: 12 of 12 in bouts.")
+    assert (tab.thumbnails.count(), tab.status.text()) == (
+        12,
+        "type 1. SIGID met: 12 of 12 in bouts.",
+    )
     assert panel.session.deployment.calls.type[panel.session.current.value] == "type 1"
     user.press("F2")
     QTest.keyClicks(QApplication.focusWidget(), "<b>N 1 & 2")

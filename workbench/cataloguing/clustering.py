@@ -1,8 +1,7 @@
 """Clustering contours at any scale: k-medoids of a sample, whose clusters the rest then join.
 
-Distances are those of `calls.whistles.shapes`, in which 0.05 is about 5% in frequency. The medoids
-are chosen as in Kaufman and Rousseeuw's PAM, but a whistle's cost is capped, so that odd whistles
-and fragments are left out instead of each taking a cluster.
+The medoids are chosen as in Kaufman and Rousseeuw's PAM, but a whistle's cost is capped, so that
+odd whistles and fragments are left out instead of each taking a cluster.
 """
 
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.calls.whistles import shapes
-from workbench.cataloguing.contours import Contours
+from workbench.cataloguing.contours import NO_CONTOURS, POINTS, Contours
 from workbench.core.arrays import Floats, Integers
 from workbench.core.progress import Progress, no_progress, portion
 
@@ -20,10 +19,10 @@ SAMPLE = 2000
 MOST_SUGGESTED = 60
 """Clusters that are found when no number is given."""
 
-FITS = 0.045
+FITS = 0.04
 """The distance within which a whistle joins a cluster. Less gives more and purer clusters."""
 
-FITS_LOOSELY = 0.1
+FITS_LOOSELY = 0.09
 """The same when the number of clusters is given, since each may then have to hold more shapes."""
 
 NONE = -1
@@ -35,7 +34,19 @@ EXEMPLARS = 8
 # Unless the number is given, a medoid must gain this much, in whistles that it matches exactly,
 # and this share of what it would gain if there were no other.
 _LEAST_GAIN, _LEAST_NOVELTY = 1.3, 0.25
+_STEEP = 1.5  # the rms slope of log frequency, per duration, at which distances shrink by √2
 _CHUNK = 1000  # contours compared with the exemplars at once
+
+
+def distances_between(contours: Contours, others: Contours | None = None) -> Floats:
+    """Those of `calls.whistles.shapes`, in which 0.05 is about 5% in frequency.
+
+    Between steep contours, such as those of several loops, a small slip in time makes a large
+    difference in frequency, so their distances are scaled down.
+    """
+    apart = shapes.distances(contours.each(), None if others is None else others.each())
+    gentler = np.minimum.outer(_steepness(contours), _steepness(others or contours))
+    return np.asarray(apart / np.hypot(1, gentler / _STEEP), np.float32)
 
 
 def sample_of(contours: Contours, size: int = SAMPLE) -> Contours:
@@ -54,7 +65,7 @@ def cluster(
         return np.zeros(0, int)
     sample = sample_of(contours)
     progress(0)
-    distances = shapes.distances(sample.each())
+    distances = distances_between(sample)
     progress(0.2)
     medoids = _medoids(distances, sample.durations, count)
     if not medoids:
@@ -83,13 +94,13 @@ def distances_from(
     contours: Contours, groups: Sequence[Contours], progress: Progress = no_progress
 ) -> Floats:
     """Indexed [contour, group]: the mean distance from the nearer half of the group."""
-    others = [one for group in groups for one in group.each()]
+    others = sum(groups, NO_CONTOURS)
     edges = np.cumsum([len(group) for group in groups])[:-1]
     apart = np.empty((len(contours), len(groups)), np.float32)
     for first in range(0, len(contours), _CHUNK):
         progress(first / len(contours))
         chunk = slice(first, first + _CHUNK)
-        blocks = np.split(shapes.distances(contours[chunk].each(), others), edges, axis=1)
+        blocks = np.split(distances_between(contours[chunk], others), edges, axis=1)
         for place, block in enumerate(blocks):
             apart[chunk, place] = np.sort(block)[:, : (block.shape[1] + 1) // 2].mean(axis=1)
     return apart
@@ -113,6 +124,12 @@ def exemplars(contours: Contours) -> Contours:
     ranked = by_typicality(sample_of(contours))
     usual = int(np.ceil(0.6 * len(ranked)))
     return ranked[np.linspace(0, usual - 1, min(usual, EXEMPLARS)).round().astype(int)]
+
+
+def _steepness(contours: Contours) -> Floats:
+    """From every fourth point, so that jitter counts for little."""
+    slopes = np.diff(np.log(contours.hertz[:, ::4])) * ((POINTS - 1) / 4)
+    return np.asarray(np.sqrt(np.square(slopes).mean(axis=1)))
 
 
 def _medoids(distances: Floats, durations: Floats, count: int | None) -> list[int]:

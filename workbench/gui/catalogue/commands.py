@@ -16,6 +16,7 @@ from workbench.core.progress import Progress
 from workbench.gui.catalogue.model import WhistlesModel
 from workbench.listening import material
 from workbench.playback.modes import Listening
+from workbench.review.table import REJECTED
 
 
 class Commands:
@@ -44,6 +45,9 @@ class Commands:
     def move_to_new_type(self) -> None:
         session = self._session
         session.edit("New type", session.catalogue.moved_to_new_type(self._model.selected))
+
+    def reject(self) -> None:
+        self._review.do("Reject", self._review.new_step().judge(self._model.selected, REJECTED))
 
     def merge(self) -> None:
         self._session.edit("Merge types", self._session.catalogue.merged(self.chosen))

@@ -7,11 +7,10 @@ import numpy as np
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from workbench.calls.whistles import shapes
 from workbench.cataloguing import suggesting
 from workbench.cataloguing.catalogue import MOST_TYPES, UNTYPED, Catalogue
 from workbench.cataloguing.catalogued import Catalogued
-from workbench.cataloguing.clustering import SAMPLE, sample_of
+from workbench.cataloguing.clustering import SAMPLE, distances_between, sample_of
 from workbench.cataloguing.contours import NO_CONTOURS, Contours
 from workbench.cataloguing.summary import TypeSummary
 from workbench.cataloguing.tree import tree_of_types
@@ -46,6 +45,7 @@ class WhistlesModel(ClusterModel):
     """
 
     summaries_changed = Signal()
+    dot_scale = 0.5  # whistles differ little in length, so nearly all would have the largest dot
 
     def __init__(self, shell: Shell, session: CatalogueSession, tab: QWidget) -> None:
         super().__init__(shell, Value(Focus()), _WORDS, tab)
@@ -224,7 +224,7 @@ def _layout(
             return earlier
         tree = tree_of_types(earlier.distances, labels)
         return replace(earlier, similarity=replace(earlier.similarity, tree=tree))
-    distances = shapes.distances(items.each())
+    distances = distances_between(items)
     points, stress = mds(np.sqrt(distances))  # the root keeps odd shapes from filling the map
     shares = items.durations / items.durations.sum()
     return _Layout(

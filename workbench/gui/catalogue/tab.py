@@ -134,6 +134,7 @@ class CatalogueTab(QWidget):
         add("New type", do.move_to_new_type, selected, "Make a type of the selected whistles", "N")
         untype = partial(model.move, UNTYPED)
         add("No type", untype, selected, "Take the selected whistles out of their types", "0")
+        add("Reject", do.reject, selected, "They are not whistles, and will not count", "Del")
         add("Rename", self.types.rename_chosen, one_type, "Give the selected type a name", "F2")
         add("Merge", do.merge, lambda: len(do.chosen) > 1, "Make one of the selected types")
         add("Split in two", do.split, one_type, "Part the selected type by shape")
@@ -144,7 +145,12 @@ class CatalogueTab(QWidget):
             lambda: len(model.chosen.value) == 1,
             "List only its whistles, here and in the other tabs",
         )
-        add("Show all", model.review.show_filtered, lambda: model.review.title, "End the search")
+        add(
+            "End the search",
+            model.review.show_filtered,
+            lambda: model.review.title,
+            "List what passes the filter",
+        )
         add("Export the plate and tables…", do.export, typed, "Also Raven tables and the catalogue")
         add("Export with clips…", partial(do.export, clips=True), typed, "Also each whistle alone")
         add("Save the catalogue as…", do.save, typed, "To apply it to another deployment")
@@ -169,12 +175,12 @@ class CatalogueTab(QWidget):
             "Apply a saved catalogue",
         )
         self._move_button = _menu_button("Move to", self._moves)
-        self._show_all = button_for(commands["Show all"])
+        self._end_search = button_for(commands["End the search"])
         suggest = button_for(commands["Suggest types"])
         suggest.setAutoRaise(False)
         bar = hbox(
             *(suggest, self.count, 6, _menu_button("Type", self._type_menu), self._move_button),
-            *(button_for(commands["Find more like this"]), self._show_all, STRETCH),
+            *(button_for(commands["Find more like this"]), self._end_search, STRETCH),
             *(button_for(commands["Sorting test"]), _menu_button("Export", files)),
             spacing=2,
         )
@@ -194,7 +200,7 @@ class CatalogueTab(QWidget):
         self._add_moves(self._moves)
 
     def _add_moves(self, menu: QMenu) -> None:
-        menu.addActions([self.commands["New type"], self.commands["No type"]])
+        menu.addActions([self.commands[name] for name in ("New type", "No type", "Reject")])
         menu.addSeparator()
         for key, summary in enumerate(self.model.summaries.values(), 1):
             text = menu_text(summary.type.name) + f"\t{key}" * (key < 10)
@@ -214,7 +220,7 @@ class CatalogueTab(QWidget):
         for action, condition in self._conditions.items():
             action.setEnabled(self._session.ready and bool(condition()))
         self._move_button.setEnabled(self.commands["New type"].isEnabled())
-        self._show_all.setVisible(self.commands["Show all"].isEnabled())
+        self._end_search.setVisible(self.commands["End the search"].isEnabled())
         self.status.setText(self._status())
 
     def _status(self) -> str:
