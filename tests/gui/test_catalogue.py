@@ -132,7 +132,8 @@ def test_types_are_mended_by_hand_and_every_edit_is_stored_and_undone(user, seas
     session, deployment = panel.session, panel.session.deployment
     shorter = deployment.contour(0).only(slice(20, None))
     session.do("Mend", session.new_step().draw(0, [shorter], [0]))
-    assert deployment.calls.type[mended := len(deployment.calls) - 1] == "type 1"
+    mended = len(deployment.calls) - 1
+    assert deployment.calls.type[mended] == "type 1"
     assert on_disk(season) == TRUTH
     session.select([mended])
     settle(user, tab)

@@ -45,7 +45,6 @@ class WhistlesModel(ClusterModel):
     """
 
     summaries_changed = Signal()
-    dot_scale = 0.5  # whistles differ little in length, so nearly all would have the largest dot
 
     def __init__(self, shell: Shell, session: CatalogueSession, tab: QWidget) -> None:
         super().__init__(shell, Value(Focus()), _WORDS, tab)

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QMenu, QSpinBox, QSplitter, QToolButton, QWidget
 
 from workbench.cataloguing.catalogue import MOST_TYPES, UNTYPED
+from workbench.core.arrays import Floats
 from workbench.gui.catalogue.commands import Commands
 from workbench.gui.catalogue.model import WhistlesModel
 from workbench.gui.catalogue.session import CatalogueSession
@@ -20,6 +22,7 @@ from workbench.gui.shell import Shell
 from workbench.gui.widgets import button_for, label, menu_text, small_button, swatch, tooltip
 from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.playback.modes import Listening
+from workbench.separation.model.similarity import Similarity
 
 
 class CatalogueTab(QWidget):
@@ -35,7 +38,7 @@ class CatalogueTab(QWidget):
         self._pictures = CallThumbnails(shell, session.deployment)
         self._pictures.setParent(self)
         self.types = TypeList(model, self._pictures)
-        self.dendrogram, self.map = Dendrogram(model), MdsMap(model)
+        self.dendrogram, self.map = Dendrogram(model), _WhistleMap(model)
         self.thumbnails = WhistleThumbnails(model, self._pictures)
         self.count = QSpinBox(minimum=0, maximum=MOST_TYPES, specialValueText="any")
         self.count.setAccessibleName("Number of types")
@@ -238,6 +241,14 @@ class CatalogueTab(QWidget):
         types, total = len(model.summaries), len(session.contours)
         typed = f"{total - self.types.untyped:,} of {total:,} whistles"
         return f"{types:,} type{'s' * (types != 1)}, with {typed}.{drawn} Every edit is saved."
+
+
+class _WhistleMap(MdsMap):
+    """Whistles differ little in length, so nearly all would have the largest dot."""
+
+    def dots(self, similarity: Similarity) -> tuple[Floats, Floats]:
+        places, radii = super().dots(similarity)
+        return places, np.maximum(radii / 2, 1.5)
 
 
 def _menu_button(text: str, menu: QMenu) -> QToolButton:

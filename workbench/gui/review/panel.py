@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.core.files import display_name
+from workbench.gui.catalogue.session import CatalogueSession
 from workbench.gui.main_window.tabs import LazyPage
 from workbench.gui.review.actions import WindowParts
 from workbench.gui.review.filter_bar import FilterBar
@@ -75,6 +76,8 @@ class ReviewPanel(QDockWidget):
 
     def _add_tabs(self) -> None:
         """The tabs that other features add."""
+        self.catalogue = CatalogueSession(self._shell, self.session)
+        self.add_tab("Catalogue", lambda: self.catalogue.tab(self._parts.transport))
 
     def add_tab(self, title: str, build: Callable[[], QWidget]) -> None:
         """It is built when it is first shown. If it has a `shut_down` method, that is called."""
@@ -137,6 +140,7 @@ class ReviewPanel(QDockWidget):
         for page in self.tabs.findChildren(LazyPage):
             getattr(page.built, "shut_down", lambda: None)()
         self.gallery.grid.thumbnails.cancel()
+        self.catalogue.shut_down()
         self.viewer.shut_down()
         self.totals.shut_down()
         self._parts.docks.take_back_from(self)
