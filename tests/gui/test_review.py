@@ -146,7 +146,7 @@ def test_results_that_are_dropped_without_their_recordings(user, results, tmp_pa
     assert f"{NAMES[0]} was not found" in placeholder.message.text()
     assert placeholder.line.getData()[1][[0, -1]].tolist() == [9, 5]
     user.will_choose(drive)
-    user.click(placeholder.find)
+    user.click(placeholder.button)
     settle(user)
     assert [call.name for call in user.document.picked_calls] == ["whistle 2"]
     user.open(drive / NAMES[1])

@@ -57,7 +57,7 @@ def test_filters_and_effort(results):
 
 
 def test_the_cache_is_used_until_a_table_changes(results, monkeypatch):
-    monkeypatch.setattr(index, "_CACHED_FROM", 1)
+    monkeypatch.setattr(index, "CACHED_FROM", 1)
     first = open_deployment(results)
     with monkeypatch.context() as patch:
         patch.setattr(index, "_read_folders", None)

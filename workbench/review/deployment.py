@@ -78,7 +78,7 @@ class Deployment:
         """A file's impulses, indexed [click, place in `CLICK_COLUMNS`]."""
 
     def file_of(self, row: int) -> MeasuredFile:
-        return self.files[self.calls.file[row]]
+        return self.files[int(self.calls.file[row])]
 
     def name_of(self, row: int) -> str:
         """Such as "whistle 3"."""
@@ -131,7 +131,7 @@ class Deployment:
         if points is None:
             return None
         levels = np.full(points.shape[1], calls.measures["level_db"][row], float)
-        confidence = float(np.nan_to_num(calls.confidence[row], nan=1))
+        confidence = float(np.fmin(calls.confidence[row], 1))  # 1 if it is unknown
         return Whistle(points[0], points[1], levels, confidence=confidence)
 
     def contours(

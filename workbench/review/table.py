@@ -28,7 +28,7 @@ class TextColumn:
         return len(self.codes)
 
     def __getitem__(self, row: int) -> str:
-        return self.names[self.codes[row]]
+        return self.names[int(self.codes[row])]
 
     def __setitem__(self, rows: int | Rows | Flags, text: str) -> None:
         if text not in self.names:
@@ -36,8 +36,10 @@ class TextColumn:
         self.codes[rows] = self.names.index(text)
 
     def among(self, texts: Iterable[str]) -> Flags:
-        wanted = set(texts)
-        return np.array([name in wanted for name in self.names], bool)[self.codes]
+        found = np.zeros(len(self), bool)
+        for text in set(texts).intersection(self.names):
+            found |= self.codes == self.names.index(text)
+        return found
 
     def counts(self, rows: Rows | Flags | slice = slice(None)) -> dict[str, int]:
         """How often each text occurs in these rows, if at all."""

@@ -16,12 +16,13 @@ from workbench.archive.totals.reviewed import (
     write_review_tables,
 )
 from workbench.archive.totals.tables import NAMES, write_totals
+from workbench.core.errors import WorkbenchError
 from workbench.core.files import display_name
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.export import RECORD_NAME
 from workbench.review.deployment import open_deployment
 from workbench.review.results.files import IS_A_COPY, listed_problems
-from workbench.review.results.index import read_index
+from workbench.review.results.index import CACHED_FROM, read_index
 from workbench.review.verdicts.store import TOTALS_REVISION, Store
 from workbench.tables.writing import cell
 
@@ -62,7 +63,11 @@ def add_up(out: Path, report: Report, watch: Watch) -> list[str]:
     def progress(share: float) -> None:
         watch(Status("Adding up", round(share * len(folders)), len(folders), share))
 
-    return [*_on_copies(copies), *_write(out, folders, failures, progress)]
+    notices = _write(out, folders, failures, progress)
+    if len(folders) >= CACHED_FROM:
+        with suppress(WorkbenchError):  # too many to review
+            read_index(out)  # which leaves its cache, so that a review opens at once
+    return [*_on_copies(copies), *notices]
 
 
 def follow_verdicts(out: Path, progress: Progress = no_progress) -> list[str]:

@@ -18,19 +18,19 @@ class Placeholder(QWidget):
         super().__init__()
         self.message = label("Choose a call to see it here, in its own recording.", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.find = QPushButton("Find the recordings…")
-        self.find.clicked.connect(lambda: find_recordings())
+        self.button = QPushButton("Find the recordings…")
+        self.button.clicked.connect(lambda: find_recordings())
         self._plot = Plot(labels={"left": "kHz", "bottom": "Seconds into the recording"})
         self.line = self._plot.plot(pen=pg.mkPen(SELECTED, width=2), antialias=True)
-        button = hbox(STRETCH, self.find, STRETCH)
+        button = hbox(STRETCH, self.button, STRETCH)
         vbox(STRETCH, self.message, button, (self._plot, 4), STRETCH, parent=self, spacing=10)
-        self.find.hide()
+        self.button.hide()
         self._plot.hide()
 
     def show_call(self, message: str, contour: Whistle | None, can_be_found: bool) -> None:
         still = " The tables, contours and verdicts work without it." * can_be_found
         self.message.setText(message + still)
-        self.find.setVisible(can_be_found)
+        self.button.setVisible(can_be_found)
         self._plot.setVisible(contour is not None)
         if contour:
             self.line.setData(contour.times, contour.hertz / 1000)

@@ -49,7 +49,7 @@ class ReviewSession:
         self.sample: Sample | None = None
         self.sample_rows: list[int] = []
         self._sorting: tuple[SortKey | None, bool] = None, False
-        self._order = in_order_of_time(deployment.calls)
+        self._order = self._by_time = in_order_of_time(deployment.calls)
         self.shown = self._order[self.filter.value.passing(deployment.calls)[self._order]]
         with suppress(WorkbenchError):  # the deployment's notices name the damage
             if samples := stored_samples(deployment.store):
@@ -194,7 +194,9 @@ class ReviewSession:
             self.sample_changed.emit()
 
     def _sort(self) -> None:
-        (key, descending), order = self._sorting, in_order_of_time(self.deployment.calls)
+        if len(self._by_time) != len(self.deployment.calls):
+            self._by_time = in_order_of_time(self.deployment.calls)
+        (key, descending), order = self._sorting, self._by_time
         self._order = sorted_by(key(), order, descending) if key else order[:: 1 - 2 * descending]
 
     def _show(self, rows: Integers) -> None:

@@ -67,7 +67,12 @@ class CallsTable(Table):
 
     def _refill(self) -> None:
         session = self._session
-        self.fill(self._columns(), session.selected, in_place=True, order=session.shown)
+        self.fill(
+            self._columns(),
+            session.selected,
+            in_place=True,
+            order=np.asarray(session.shown, np.intp),
+        )
         self.horizontalHeader().setSortIndicatorShown(not session.title)
         if self._filled is not session.shown:
             self._filled = session.shown

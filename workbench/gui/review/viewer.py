@@ -5,6 +5,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 
+from psygnal import SignalInstance
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from workbench.calls.edits import Edits
@@ -62,10 +64,13 @@ class CallViewer:
         parts.pages.addWidget(self.placeholder)
         parts.pages.setCurrentWidget(self.placeholder)
         parts.history.intercept = self._take_edit
-        parts.history.indexChanged.connect(self._refresh)
-        self._links = [
+        # After a verdict the next call is shown first, which may be in another file.
+        self._soon = QTimer(self.placeholder, singleShot=True)
+        self._soon.timeout.connect(partial(shell.attempt, self._refresh))
+        parts.history.indexChanged.connect(self._refresh_soon)
+        self._links: list[tuple[SignalInstance, Callable[..., None]]] = [
             (session.chosen, self._show),
-            (deployment.changed, self._refresh),
+            (deployment.changed, self._refresh_soon),
             (document.view.changed, self._refresh),
             (document.focus.changed, self._follow_focus),
             (document.replaced, self._notice_replacement),
@@ -75,13 +80,14 @@ class CallViewer:
 
     @property
     def settled(self) -> bool:
-        return self._worker.idle and self._ahead_worker.idle
+        return self._worker.idle and self._ahead_worker.idle and not self._soon.isActive()
 
     def shut_down(self) -> None:
         parts = self._parts
         for signal, slot in self._links:
             signal.disconnect(slot)
-        parts.history.indexChanged.disconnect(self._refresh)
+        parts.history.indexChanged.disconnect(self._refresh_soon)
+        self._soon.stop()
         parts.history.intercept = None
         parts.history.clear()
         self._worker.cancel()
@@ -166,6 +172,9 @@ class CallViewer:
         if isinstance(prepared := self._prepare(row), WorkbenchError):
             return
         yield prepared
+        with suppress(WorkbenchError, KeyError):  # the first sound of each kind loads libraries
+            sound = prepared.calls.sound(row, prepared.loaded.opening.channel)
+            sound.read(sound.start, sound.start + 1)
         opening, now = prepared.loaded.opening, self._document.display.value
         same = self._document.sound.key == opening.channel.key
         rate, display = opening.channel.rate, now if same else opening.display
@@ -194,7 +203,10 @@ class CallViewer:
         rows = calls.rows_of(file)
         return calls.verdict.codes[rows].tobytes() + calls.kind.codes[rows].tobytes()
 
-    def _refresh(self, *_: object) -> None:
+    def _refresh_soon(self, *_: object) -> None:
+        self._soon.start()
+
+    def _refresh(self) -> None:
         """List the calls anew if a verdict has changed them, or the view has left them behind."""
         document, calls, work = self._document, self._calls, self._document.work.value
         if self._busy or not (calls and self._is_linked(work)):
@@ -213,7 +225,9 @@ class CallViewer:
         """Give the document the calls, as measurements that are no work of its own."""
         numbers = self._deployment.numbers(list(calls.subjects)).tolist()
         kinds, rows = self._deployment.calls.kind, calls.subjects.items()
-        names = {one: f"{kinds[row]} {n}" for (row, one), n in zip(rows, numbers, strict=True)}
+        names: dict[object, str] = {
+            one: f"{kinds[row]} {n}" for (row, one), n in zip(rows, numbers, strict=True)
+        }
         found, sounds = calls.measurement, calls.sounds(self._document.sound)
         self._calls, self._state = calls, state
         self._lent = Measurements(found, found, sounds, names, borrowed=True)

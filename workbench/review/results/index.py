@@ -23,6 +23,7 @@ MOST_CALLS = 2_000_000
 """In one folder of results, other sounds included. They take about 0.3 kB each."""
 
 CACHE_NAME = ".calls-index.npz"
+CACHED_FROM = 100  # files. Fewer are read in a moment
 
 WHISTLES, TRAINS, OTHERS, DRAWN = range(4)
 """Where a call comes from: one of a recording's tables, or a reviewer's hand."""
@@ -39,7 +40,6 @@ MEASURES = {
 """The heading of each numeric column. The first two are `start_s` and `end_s`."""
 
 _CACHE_VERSION = 1
-_CACHED_FROM = 100  # files. Fewer are read in a moment
 _BYTES_A_CALL = 400  # at most, in the tables that are read
 _PLACE = {name: place for place, name in enumerate(("number", *MEASURES))}
 _NAMED = 5  # damaged folders that each get a sentence
@@ -87,7 +87,7 @@ def read_index(root: Path, progress: Progress = no_progress) -> Index:
     if index := _cached(root / CACHE_NAME, stamp):
         return index
     index = _read_folders(root, list(folders), copies, progress)
-    if len(folders) >= _CACHED_FROM and not index.problems:
+    if len(folders) >= CACHED_FROM and not index.problems:
         with suppress(WorkbenchError):  # the folder may be read-only
             _save(root / CACHE_NAME, stamp, index)
     return index
@@ -96,7 +96,8 @@ def read_index(root: Path, progress: Progress = no_progress) -> Index:
 def _read_folders(root: Path, folders: list[str], copies: set[str], progress: Progress) -> Index:
     files, problems, texts = list[MeasuredFile](), dict[str, str](), {"": 0}
     blocks = [np.zeros((0, len(_PLACE)), np.float32)]
-    spans, labels = [np.zeros((0, 2))], [np.zeros((0, 4), np.int32)]
+    spans: list[Floats] = [np.zeros((0, 2))]
+    labels = [np.zeros((0, 4), np.int32)]
     count = 0
     for done, folder in enumerate(folders):
         progress(done / len(folders))
