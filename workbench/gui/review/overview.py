@@ -67,7 +67,7 @@ class Overview(QWidget):
         self.setFixedHeight(8 * self.fontMetrics().height())
         self._timer = QTimer(
             self, interval=200, singleShot=True
-        )  # the call is shown first
+        )  # the list comes first
         self._timer.timeout.connect(self._count)
         session.filter.changed.connect(self._schedule)
         deployment.changed.connect(self._schedule)
