@@ -65,9 +65,7 @@ class Overview(QWidget):
         title.setMinimumWidth(60)
         hbox((left, 3), (right, 1), parent=self, margins=(0, 0, 0, 0), spacing=6)
         self.setFixedHeight(8 * self.fontMetrics().height())
-        self._timer = QTimer(
-            self, interval=200, singleShot=True
-        )  # the list comes first
+        self._timer = QTimer(self, interval=200, singleShot=True)  # the list comes first
         self._timer.timeout.connect(self._count)
         session.filter.changed.connect(self._schedule)
         deployment.changed.connect(self._schedule)
