@@ -12,6 +12,7 @@ from workbench.core.errors import SettingError
 from workbench.pictures import figure
 from workbench.pictures.display import DisplaySettings
 from workbench.pictures.figure import save_figure
+from workbench.pictures.figure_options import FigureOptions, Label, Line
 from workbench.pictures.region import Region
 
 WHOLE = Region(0, RATE, 0, RATE / 2)
@@ -71,4 +72,39 @@ def test_worker_threads_can_draw_odd_frames_at_once(tmp_path):
 def test_another_format_is_refused(tmp_path):
     with pytest.raises(SettingError, match=r"\.png, \.svg or \.pdf"):
         save_figure(tmp_path / "a.wav", TONE, WHOLE, LOOK)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_stem_that_is_left_out_is_in_no_panel(tmp_path):
+    separation = separated(tmp_path / "a.wav", tone(1000, 1, RATE, amplitude=0.2 * 2**0.5))
+    first, faint, background = separation.stems
+    options = FigureOptions(
+        ("spectrogram", "stems"), left_out={first.path, background.path}, tinted=False, key=False
+    )
+    drawn = figure._draw(separation.excerpt.sound, WHOLE, LOOK, separation, "", options=options)
+    assert [panel.get_title() for panel in drawn.axes] == [
+        "(a) Spectrogram",
+        f"(b) {faint.name}",
+    ]
+    assert drawn.axes[0].images[0].get_array()[:, 400, 0].max() < 5
+
+
+def test_contours_and_boxes_lie_on_their_sound_on_either_axis():
+    line = Line(np.array([0.1, 0.9]), np.array([1000, 1000]))
+    box = Label("mine", 0.2, 0.4, 1000, 2000, boxed=True)
+    options = FigureOptions(("spectrogram", "scalogram"), lines=[line], labels=[box, box])
+    for panel in figure._draw(TONE, WHOLE, LOOK, None, "", options=options).axes[:2]:
+        column, (low, high) = panel.images[0].get_array()[:, 400, 0], panel.get_ylim()
+        row = (panel.lines[0].get_ydata()[0] - low) / (high - low) * len(column)
+        assert row == pytest.approx(np.flatnonzero(column == column.max()).mean(), abs=4)
+        assert panel.patches[0].get_y() == panel.lines[0].get_ydata()[0]
+        assert [text.get_text() for text in panel.texts] == ["mine"]
+
+
+@pytest.mark.parametrize(
+    ("options", "why"), [(FigureOptions(("stems",)), "one panel"), (FigureOptions(height=1), "fit")]
+)
+def test_a_figure_that_cannot_be_drawn_is_refused(tmp_path, options, why):
+    with pytest.raises(SettingError, match=why):
+        save_figure(tmp_path / "a.png", TONE, WHOLE, LOOK, options=options)
     assert not list(tmp_path.iterdir())

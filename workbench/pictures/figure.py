@@ -1,22 +1,35 @@
-"""A figure for a paper: the window's pictures with axes, at the width of a journal's page."""
+"""A figure for a paper: the window's pictures with axes, at the size that they are printed."""
 
 from __future__ import annotations
 
+import io
 import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.audio.calibration import amplitude_unit
 from workbench.audio.clock.timeline import Timeline
-from workbench.audio.sound import Sound
+from workbench.audio.sound import Sound, Sum
+from workbench.core.arrays import Floats
 from workbench.core.errors import SettingError
 from workbench.core.files import atomic_file
 from workbench.pictures.analyses import Scalogram, Spectrogram, on_log_axis
 from workbench.pictures.display import DisplaySettings, colour_table
+from workbench.pictures.figure_options import BOTTOM, TITLE_HEIGHT, FigureOptions
 from workbench.pictures.region import Region
-from workbench.pictures.render import Layer, Scene, envelope, fitted_display, render
+from workbench.pictures.render import (
+    Layer,
+    Scene,
+    Size,
+    envelope,
+    fitted_display,
+    render,
+    tint_scale,
+)
 from workbench.pictures.style import figure_style
 from workbench.pictures.ticks import clock_label, clock_ticks, date_and_time, zone
 from workbench.separation.model.excerpt import Excerpt
@@ -31,9 +44,11 @@ FORMATS = ("png", "svg", "pdf")
 # The layout is fixed, in inches, so that pictures are rendered at exactly the size at which they
 # are printed. Scaling them afterwards would drop or smear clicks.
 _DPI = 300
-_PAGE_WIDTH, _LEFT, _WIDTH, _KEY_LEFT = 7.2, 0.7, 5.4, 6.2
-_TOP, _GAP, _BOTTOM = 0.25, 0.27, 0.45
-_WAVEFORM_HEIGHT, _PICTURE_HEIGHT, _STEM_HEIGHT = 0.7, 1.6, 1.1
+_LEFT = 0.7
+_RIGHT, _RIGHT_OF_BAR, _RIGHT_WITH_LEGEND = 0.15, 0.75, 1.1
+_LEGEND_LINE = 0.16
+_MOST_LABELS = 80
+_DEFAULT = FigureOptions()
 
 
 def save_figure(
@@ -46,19 +61,43 @@ def save_figure(
     *,
     calibration: float | None = None,
     clock: Timeline | None = None,
+    options: FigureOptions = _DEFAULT,
 ) -> None:
-    """Write the waveform, spectrogram and scalogram of `region`, in the format of the extension.
+    """Write a figure of `region`, in the format of the extension.
 
-    A separation tints them by stem, and adds each stem's spectrogram on one common scale.
-    `calibration` is the level of full scale in dB re 1 µPa. With `clock`, the recording's
-    timeline, the axis shows the time of day.
+    By default it has the waveform, spectrogram and scalogram. A separation
+    tints them by stem, and adds each stem's spectrogram on one common scale. `calibration` is the
+    level of full scale in dB re 1 µPa. With `clock`, the recording's timeline, the axis shows the
+    time of day.
     """
     kind = path.suffix.lower().removeprefix(".")
     if kind not in FORMATS:
         raise SettingError(f"A figure's name must end in .png, .svg or .pdf, unlike {path.name}.")
     with figure_style(), atomic_file(path) as draft:
-        figure = _draw(sound, region, display, separation, title, calibration, clock)
+        figure = _draw(sound, region, display, separation, title, calibration, clock, options)
         figure.savefig(draft, format=kind, dpi=_DPI)
+
+
+def preview_figure(
+    size: Size,
+    sound: Sound,
+    region: Region,
+    display: DisplaySettings,
+    separation: Separation | None = None,
+    title: str = "",
+    *,
+    calibration: float | None = None,
+    clock: Timeline | None = None,
+    options: FigureOptions = _DEFAULT,
+) -> bytes:
+    """What `save_figure` would write, as a PNG image that fits in `size` pixels."""
+    heights = options.heights(options.kinds(len(_stems(separation, options))), titled=bool(title))
+    dpi = min(size[0] / options.width, size[1] / _page_height(heights, title, options), _DPI)
+    image = io.BytesIO()
+    with figure_style():
+        figure = _draw(sound, region, display, separation, title, calibration, clock, options, dpi)
+        figure.savefig(image, format="png", dpi=dpi)
+    return image.getvalue()
 
 
 def excerpt_figure(
@@ -74,6 +113,11 @@ def excerpt_figure(
     return _draw(excerpt.sound, region, display, separation, title, calibration)
 
 
+def _stems(separation: Separation | None, options: FigureOptions) -> tuple[Stem, ...]:
+    stems = separation.stems if separation else ()
+    return tuple(stem for stem in stems if stem.path not in options.left_out)
+
+
 def _draw(
     sound: Sound,
     region: Region,
@@ -82,49 +126,77 @@ def _draw(
     title: str,
     calibration: float | None = None,
     clock: Timeline | None = None,
+    options: FigureOptions = _DEFAULT,
+    dpi: float = _DPI,
 ) -> Figure:
-    stems = separation.stems if separation else ()
+    stems = _stems(separation, options)
+    if separation and len(stems) < len(separation.stems):
+        sound = Sum([stem.sound for stem in stems], sound.rate)
+    tints = stems if options.tinted else ()
     span = (separation.excerpt.start, separation.excerpt.stop) if separation else (0, 0)
-    scene = Scene(sound, tuple(Layer(stem.sound, stem.colour) for stem in stems), span)
-    heights = [_WAVEFORM_HEIGHT, _PICTURE_HEIGHT, _PICTURE_HEIGHT] + [_STEM_HEIGHT] * len(stems)
+    scene = Scene(sound, tuple(Layer(stem.sound, stem.colour) for stem in tints), span)
+    kinds = options.kinds(len(stems))
+    if kinds == ["stems"] * len(stems):
+        tints = ()
+    right = _RIGHT_WITH_LEGEND if tints or options.width > 7 else _RIGHT_OF_BAR
+    figure, panels = _page(kinds, title, options, right if options.key else _RIGHT, dpi)
+
+    spectrogram = Spectrogram(sound.rate, display.window)
     logarithmic = on_log_axis(region, sound.rate, display.q)
-    names = ["Waveform", "Spectrogram", type(logarithmic).__name__, *(stem.name for stem in stems)]
-    figure, panels = _page(heights, title)
-    for number, (panel, name) in enumerate(zip(panels, names, strict=True)):
-        panel.set_title(f"({chr(ord('a') + number % 26)}) {_plain(name, 60)}")
+    own_stems, plain = iter(stems), list["Axes"]()
+    for number, (panel, kind) in enumerate(zip(panels, kinds, strict=True)):
         panel.set_xlim(region.start / sound.rate, region.stop / sound.rate)
         panel.tick_params(labelbottom=panel is panels[-1])
+        analysis, resolution = logarithmic if kind == "scalogram" else spectrogram, ""
+        if kind == "waveform":
+            name = "Waveform"
+            _waveform(panel, sound, tints, region, calibration)
+        elif kind == "stems":
+            name = (stem := next(own_stems)).name
+            _picture(panel, Scene(stem.sound), analysis, region, display, _DEFAULT)
+        else:
+            name, resolution = type(analysis).__name__, _resolution(analysis)
+            _picture(panel, scene, analysis, region, display, options)
+        if kind == "stems" or (kind != "waveform" and not tints):
+            plain.append(panel)
+        if options.headings:
+            letter = f"({chr(ord('a') + number % 26)}) " if len(panels) > 1 else ""
+            panel.set_title(letter + _plain(name, 60))
+            if resolution and panel.bbox.width / dpi > 2.6:
+                panel.set_title(resolution, loc="right", color="0.35")
     panels[-1].set_xlabel("Time (s)")
     if clock:
         _clock_axis(panels, clock)
-
-    spectrogram = Spectrogram(sound.rate, display.window)
-    _waveform(panels[0], sound, stems, region, calibration)
-    _picture(panels[1], scene, spectrogram, region, display)
-    _picture(panels[2], scene, logarithmic, region, display)
-    for panel, stem in zip(panels[3:], stems, strict=True):
-        _picture(panel, Scene(stem.sound), spectrogram, region, display)
-    for panel, analysis in zip(panels[1:], (spectrogram, logarithmic), strict=False):
-        panel.set_title(_resolution(analysis), loc="right", color="0.35")
-    if stems:
-        _legend(figure, panels[1], stems)
-    _colour_bar(figure, panels[3:] or panels[1:], display, calibration)
+    if options.key:
+        pictures = [panel for panel, kind in zip(panels, kinds, strict=True) if kind != "waveform"]
+        if tints:
+            _legend(figure, (pictures or panels)[0], tints)
+        if pictures:
+            _colour_bar(figure, plain or pictures, display, calibration, () if plain else tints)
     return figure
 
 
-def _page(heights: list[float], title: str) -> tuple[Figure, list[Axes]]:
-    """Panels from the top down."""
+def _page_height(heights: list[float], title: str, options: FigureOptions) -> float:
+    height = sum(heights) + options.gap * len(heights) + BOTTOM + (TITLE_HEIGHT if title else 0)
+    return round(height * _DPI) / _DPI
+
+
+def _page(
+    kinds: list[str], title: str, options: FigureOptions, right: float, dpi: float
+) -> tuple[Figure, list[Axes]]:
+    """Panels from the top down, with `right` inches beside them."""
     from matplotlib.figure import Figure
 
-    height = sum(heights) + _GAP * len(heights) + _BOTTOM + (_TOP if title else 0)
-    height = round(height * _DPI) / _DPI
-    figure = Figure(figsize=(_PAGE_WIDTH, height), dpi=_DPI)
+    heights = options.heights(kinds, titled=bool(title))
+    width, height = round(options.width * _DPI) / _DPI, _page_height(heights, title, options)
+    figure = Figure(figsize=(width, height), dpi=dpi)
     if title:
-        figure.text(_LEFT / _PAGE_WIDTH, 1 - _TOP / height, _plain(title, 80), size=9)
+        letters = round(12.3 * (width - _LEFT))
+        figure.text(_LEFT / width, 1 - TITLE_HEIGHT / height, _plain(title, letters), size=9)
     panels = []
     for index, inches in enumerate(heights):
-        bottom = _BOTTOM + sum(below + _GAP for below in heights[index + 1 :])
-        box = (_LEFT / _PAGE_WIDTH, bottom / height, _WIDTH / _PAGE_WIDTH, inches / height)
+        bottom = BOTTOM + sum(below + options.gap for below in heights[index + 1 :])
+        box = (_LEFT / width, bottom / height, (width - _LEFT - right) / width, inches / height)
         panels.append(figure.add_axes(box))
     return figure, panels
 
@@ -137,7 +209,9 @@ def _resolution(analysis: Spectrogram | Scalogram) -> str:
 
 def _clock_axis(panels: list[Axes], timeline: Timeline) -> None:
     low, high = panels[-1].get_xlim()
-    step, ticks = clock_ticks(low, high, 6, timeline)
+    step, ticks = clock_ticks(
+        low, high, max(panels[-1].bbox.width / panels[-1].figure.dpi / 0.9, 2), timeline
+    )
     start = timeline.clock_at(low)
     for panel in panels:
         panel.set_xticks(ticks, [clock_label(timeline.clock_at(tick), 0, step) for tick in ticks])
@@ -175,11 +249,12 @@ def _picture(
     analysis: Spectrogram | Scalogram,
     region: Region,
     display: DisplaySettings,
+    options: FigureOptions,
 ) -> None:
     size = (round(panel.bbox.width), round(panel.bbox.height))
     unit, hertz = ("kHz", 1000) if region.high > 2000 else ("Hz", 1)
     low, high = region.low / hertz, region.high / hertz
-    if isinstance(analysis, Scalogram) or analysis.logarithmic:
+    if logarithmic := isinstance(analysis, Scalogram) or analysis.logarithmic:
         # The rows are already spaced logarithmically, so only the labels have to be.
         ticks = _logarithmic_ticks(region.log_low / hertz, high)
         panel.set_yticks(np.log(ticks), [f"{tick:g}" for tick in ticks])
@@ -191,7 +266,47 @@ def _picture(
         aspect="auto",
         interpolation="none",
     )
-    panel.set(ylim=(low, high), ylabel=f"Frequency ({unit})")
+    tall = panel.bbox.height / panel.figure.dpi > 0.9
+    panel.set(ylim=(low, high), ylabel=f"Frequency ({unit})" if tall else unit)
+
+    def place(frequency: ArrayLike) -> Floats:
+        scaled = np.asarray(frequency, float) / hertz
+        return np.asarray(np.log(np.maximum(scaled, 1e-6)) if logarithmic else scaled)
+
+    on_white = display.colours == "black on white" and not scene.layers
+    _mark(panel, options, place, *(("#d55e00", "white") if on_white else ("white", "black")))
+
+
+def _mark(
+    panel: Axes, options: FigureOptions, place: Callable[[ArrayLike], Floats], ink: str, edge: str
+) -> None:
+    """Draw the contours, boxes and labels. A label that would cover another is left out."""
+    from matplotlib.patches import Rectangle
+    from matplotlib.patheffects import withStroke
+    from matplotlib.transforms import Bbox
+
+    panel.autoscale(False)
+    outline = [withStroke(linewidth=1.3, foreground=edge)]
+    for times, hertz in options.lines:
+        panel.plot(times, place(hertz), color=ink, linewidth=0.6, path_effects=outline)
+    # Outlined text would be saved as shapes, which cannot be edited.
+    backing = {"facecolor": edge, "alpha": 0.6, "linewidth": 0, "pad": 0.8}
+    point, taken = panel.figure.dpi / 72, list[Bbox]()
+    for text, start, end, *band, boxed in options.labels:
+        low, high = place(band).tolist()
+        if boxed:
+            box = Rectangle((start, low), end - start, high - low, fill=False, color=ink, lw=0.6)
+            panel.add_patch(box)
+        if len(taken) >= _MOST_LABELS or high < panel.get_ylim()[0] or low > panel.get_ylim()[1]:
+            continue
+        words, area = _plain(text, 30), panel.bbox
+        width, height = 4.2 * point * len(words), 9 * point
+        x, y = panel.transData.transform((start, high))
+        x, y = max(min(x, area.x1 - width), area.x0 + point), min(y + point, area.y1 - height)
+        if not (patch := Bbox.from_bounds(x, y, width, height)).count_overlaps(taken):
+            taken.append(patch)
+            corner = panel.transData.inverted().transform((x, y + 2 * point))
+            panel.annotate(words, tuple(corner), color=ink, size=7, bbox=backing)
 
 
 def _logarithmic_ticks(low: float, high: float) -> list[float]:
@@ -212,7 +327,10 @@ def _legend(figure: Figure, beside: Axes, stems: tuple[Stem, ...]) -> None:
         [Patch(color=stem.colour) for stem in stems],
         ["stem"] * len(stems),  # a label that starts with _ would be left out
         loc="upper left",
-        bbox_to_anchor=(_KEY_LEFT / _PAGE_WIDTH, beside.get_position().y1),
+        bbox_to_anchor=(
+            beside.get_position().x1 + 0.1 / figure.get_figwidth(),
+            beside.get_position().y1,
+        ),
         frameon=False,
         borderpad=0,
         borderaxespad=0,
@@ -224,17 +342,30 @@ def _legend(figure: Figure, beside: Axes, stems: tuple[Stem, ...]) -> None:
 
 
 def _colour_bar(
-    figure: Figure, beside: list[Axes], display: DisplaySettings, calibration: float | None
+    figure: Figure,
+    beside: list[Axes],
+    display: DisplaySettings,
+    calibration: float | None,
+    tints: tuple[Stem, ...],
 ) -> None:
-    top, bottom = beside[0].get_position().y1, beside[-1].get_position().y0
-    bar = figure.add_axes((_KEY_LEFT / _PAGE_WIDTH, bottom, 0.12 / _PAGE_WIDTH, top - bottom))
+    """Of the colour map; or of the `tints` side by side, under their legend, if there is room."""
+    width, height = figure.get_size_inches()
+    first, bottom = beside[0].get_position(), beside[-1].get_position().y0
+    lines = sum(1 + (len(stem.name) > 12) for stem in tints)
+    top = first.y1 - (_LEGEND_LINE * lines + 0.12 * bool(tints)) / height
+    if tints and (top - bottom) * height < 0.6:
+        return
+    bar = figure.add_axes((first.x1 + 0.1 / width, bottom, 0.12 / width, top - bottom))
     ceiling = max(display.ceiling, display.floor + 1)
-    shades = (display.brightness(np.linspace(display.floor, ceiling, 256)) * 255).astype(np.uint8)
-    colours = colour_table(display.colours)[shades, None]
+    brightness = display.brightness(np.linspace(display.floor, ceiling, 256))
+    strips = [tint_scale(stem.colour, brightness) for stem in tints]
+    shades = (brightness * 255).astype(np.uint8)
+    colours = np.stack(strips or [colour_table(display.colours)[shades]], axis=1)
     offset, reference = (0, "full scale") if calibration is None else (calibration, "1 µPa")
     extent = (0, 1, display.floor + offset, ceiling + offset)
     bar.imshow(colours, extent=extent, origin="lower", aspect="auto")
-    bar.set(xticks=[], ylabel=f"Level (dB re {reference})")
+    tall = (top - bottom) * height > 1.4
+    bar.set(xticks=[], ylabel=f"Level (dB re {reference})" if tall else f"dB re {reference}")
     bar.yaxis.tick_right()
     bar.yaxis.set_label_position("right")
 
