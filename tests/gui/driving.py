@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QImage, QKeySequence, QWheelEvent
+from PySide6.QtGui import QContextMenuEvent, QImage, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
@@ -68,6 +68,21 @@ class User:
         for point in points[1:]:
             QTest.mouseMove(surface, point)
         QTest.mouseRelease(surface, button, keys, points[-1])
+
+    def context_menu(self, widget, point):
+        """Right-click, and return the entries of the menu by name."""
+        self.drag(widget, point, button=Qt.MouseButton.RightButton)
+        if not QApplication.activePopupWidget():  # the system sends this, and QTest does not
+            surface, reason = _surface(widget), QContextMenuEvent.Reason.Mouse
+            event = QContextMenuEvent(reason, point, surface.mapToGlobal(point))
+            QApplication.sendEvent(surface, event)
+        menu = QApplication.activePopupWidget()
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)
+        entries = {one.text().replace("&", "").removesuffix("…"): one for one in menu.actions()}
+        menu.close()
+        self.window.activateWindow()
+        self.wait(self.window.isActiveWindow)
+        return entries
 
     def hover(self, widget, point):
         QTest.mouseMove(_surface(widget), point)

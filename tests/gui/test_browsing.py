@@ -11,6 +11,7 @@ from workbench.audio.recording import open_recording
 from workbench.core.folders import cache_folder
 from workbench.document.document import OpenedChannel
 from workbench.gui.calibration.dialog import CalibrationDialog
+from workbench.gui.figures.dialog import FigureDialog
 from workbench.pictures.region import Region
 
 RATE = 192_000
@@ -60,6 +61,7 @@ def test_a_drive_that_vanishes_gives_one_message_and_drawing_resumes(user, tmp_p
 def figure_text(user, path):
     user.will_choose(path)
     user.menu("Export figure")
+    user.click(user.window.findChild(FigureDialog).save)
     user.wait()
     return path.read_text(encoding="utf-8")
 

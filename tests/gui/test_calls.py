@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication
 
 from tests.gui.chorus import CLICK_TIMES, CROSSING, RATE, WHISTLES, chorus, falling, later, rising
 from tests.gui.driving import column, marked, numbers, pixels
@@ -74,16 +73,6 @@ def whistles(user):
     return [call for call in user.document.calls.calls if call.whistle]
 
 
-def menu_at(user, view, point):
-    user.drag(view, point, button=RIGHT)
-    menu = QApplication.activePopupWidget()
-    entries = {action.text().removesuffix("…"): action for action in menu.actions()}
-    menu.close()
-    user.window.activateWindow()
-    user.wait(user.window.isActiveWindow)
-    return entries
-
-
 def test_a_whistle_is_heard_mended_heard_again_and_saved(user, view, output, tmp_path):
     cross_wrongly(user.document)
     work = user.document.work.value
@@ -97,7 +86,7 @@ def test_a_whistle_is_heard_mended_heard_again_and_saved(user, view, output, tmp
     (row,) = marked(table)
     assert numbers(table, "End (Hz)")[row] == pytest.approx(rising(0.9), abs=150)
 
-    menu_at(user, view, user.at(view, 0.7, rising(0.7)))["Save as a clip"].trigger()
+    user.context_menu(view, user.at(view, 0.7, rising(0.7)))["Save as a clip"].trigger()
     user.will_choose(tmp_path / "clip.wav")
     user.click(user.window.findChild(ClipDialog).save)
     user.wait()
@@ -168,7 +157,7 @@ def test_similar_whistles_go_to_a_new_stem_and_the_tree_sorts_types(user, view):
     user.press("W")
     user.press("Shift+S")
     assert [round(call.start, 1) for call in user.document.picked_calls] == [0.1, 1.1]
-    menu_at(user, view, user.at(view, 0.3, rising(0.3)))["New stem"].trigger()
+    user.context_menu(view, user.at(view, 0.3, rising(0.3)))["New stem"].trigger()
     assert si_sdr(user.document.stems[-2].samples, WHISTLES[0] + WHISTLES[2]) > 12
     table = user.window.tabs.open("Measurements").whistles.table
     assert column(table, "Stem")[0] == column(table, "Stem")[2] != "whistles"

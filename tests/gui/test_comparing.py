@@ -92,12 +92,20 @@ def test_switching_among_every_method_keeps_the_place(user, tab):
     assert chooser.isHidden()
     user.menu("Try every method")
     user.wait()
-    assert {text.split(",")[0] for text in column(tab, 1)} == {"consistent", "ica", "velocity"}
-    assert not any("paper" in text for text in column(tab, 1))
-    gains(user, tab)
+    methods = column(tab, 1)
+    assert {text.split(",")[0] for text in methods} == {"calls", "consistent", "ica", "velocity"}
+    assert len(set(methods)) == len(methods)
+    assert not any("paper" in text for text in methods)
+    scores, work = gains(user, tab), user.document.work.value
+    assert scores[work.current] == max(scores) > min(scores)
+    user.document.switch_to(scores.index(min(scores)))
+    user.menu("Try every method")
+    user.wait()
+    assert user.document.work.value == work
     transport.loop.set(True)
     transport.play()
     transport.player.play = lambda *_: pytest.fail("Playback began again.")
+    user.document.switch_to(1)
     user.press("Ctrl+]")
     assert (tab.table.currentIndex().row(), chooser.currentText()) == (2, column(tab, 0)[2])
     user.click(tab.table, tab.table.visualRect(tab.table.model().index(0, 1)).center())

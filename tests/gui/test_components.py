@@ -45,8 +45,9 @@ def place(tab, index):
 
 
 def card(tab, index):
-    tab.thumbnails.scrollToItem(tab.thumbnails.item(index))
-    return tab.thumbnails.visualItemRect(tab.thumbnails.item(index)).center()
+    item = tab.thumbnails.item(tab.thumbnails.listed.index(index))
+    tab.thumbnails.scrollToItem(item)
+    return tab.thumbnails.visualItemRect(item).center()
 
 
 def chip_from(widget, tab, group):
@@ -137,7 +138,8 @@ def test_a_click_on_a_branch_selects_its_leaves_everywhere(user, tab):
     branch = max(tree.children, key=lambda child: len(child.leaves))
     user.click(tab.dendrogram, QPoint(*map(round, tab.dendrogram.drawing(tree).joints[branch])))
     assert user.document.focus.value.picked == set(branch.leaves)
-    assert {index.row() for index in tab.thumbnails.selectedIndexes()} == set(branch.leaves)
+    cards = tab.thumbnails
+    assert {cards.listed[index.row()] for index in cards.selectedIndexes()} == set(branch.leaves)
 
 
 def test_one_key_plays_just_the_selected_component(user, tab, output):
@@ -198,3 +200,16 @@ def test_another_number_of_groups_keeps_the_components_and_their_places(user, ta
     assert np.allclose(tab.model.similarity.points, points, atol=1e-6)
     user.press("Ctrl+Z")
     assert user.document.grouped is before
+
+
+def test_the_loudest_lead_captions_stay_clear_and_groups_follows_the_cut(user, tab):
+    shares = tab.model.similarity.shares[tab.thumbnails.listed]
+    assert list(shares) == sorted(shares, reverse=True)
+    groups, tree = tab.suggestion_panel.groups, tab.model.similarity.tree
+    captions = pixels(tab.map)[np.r_[1:20, -16:-1], 1:-1]
+    assert np.ptp(captions, axis=2).max() < 20  # grey words, and no stem's colour
+    suggested = labels(user)
+    drag_cut(user, tab, tree.height * 1.05)
+    assert (groups.currentIndex(), groups.placeholderText()) == (-1, "1, by hand")
+    user.choose(groups, "2")
+    assert (labels(user), groups.currentText()) == (suggested, "2")

@@ -69,3 +69,17 @@ def test_painting_a_stem_onto_itself_says_what_to_choose(user):
     user.press("B")
     along_the_whistle(user, user.window.views.spectrogram)
     assert "two different stems" in user.message
+
+
+def test_the_brush_makes_a_new_stem_once_and_undo_removes_it(user):
+    user.press("B")
+    target = user.window.painting.bar.target
+    user.choose(target, "a new\N{NO-BREAK SPACE}stem")
+    for _ in range(2):
+        along_the_whistle(user, user.window.views.spectrogram)
+    names = [stem.name for stem in user.document.stems]
+    assert names == ["whistles", "clicks", target.currentText(), "background"]
+    assert share(user, 2) > -1 > -25 > share(user, 0)
+    user.press("Ctrl+Z")
+    user.press("Ctrl+Z")
+    assert len(user.document.stems) == 3

@@ -46,6 +46,8 @@ def test_a_spoilt_link_is_mended_by_sending_its_parts_to_the_other_stem(user, vi
     assert user.document.separation is before
     user.press("Shift+W")
     assert score(user) < good - 6
+    user.press("F4")  # the scalogram needs the room
+    user.wait()
     for picture, pitch in zip(user.window.views.pictures, (rising, falling), strict=True):
         user.click(picture, user.at(picture, 0.85, pitch(0.85)))
         (piece,) = user.document.focus.value.picked
@@ -53,6 +55,19 @@ def test_a_spoilt_link_is_mended_by_sending_its_parts_to_the_other_stem(user, vi
     assert score(user) == pytest.approx(good, abs=0.5)
     user.press("Ctrl+Z")
     assert score(user) < good - 3
+
+
+def test_tracks_stay_drawn_beside_the_measurements(user, view):
+    user.window.tabs.open("Measurements")
+    user.menu("Measure")
+    user.wait(lambda: user.document.measurements)
+    user.wait()
+    drawn = pixels(view)
+    user.press("T")
+    changed = np.abs(pixels(view) - drawn).max(axis=2) > 30
+    for pitch in (rising, falling):
+        point = user.at(view, 0.25, pitch(0.25))
+        assert changed[point.y() - 3 : point.y() + 4, point.x()].any()
 
 
 def test_a_split_track_is_two_components_in_the_tab(user, view):

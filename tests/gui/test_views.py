@@ -2,7 +2,7 @@ import threading
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QLocale, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QLocale, QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
 from tests.gui.driving import LEFT, NO_KEYS, pixels
@@ -79,13 +79,25 @@ def test_a_box_on_the_scalogram_selects_and_reads_out(user, views):
     assert (box.start, box.stop, box.low, box.high) == pytest.approx(
         (48_000, 96_000, 5000, 20_000), rel=0.02
     )
-    user.hover(view, user.at(view, 1.5, 12_000))
+    user.hover(view, QPoint(user.at(view, 1.5).x(), int(view.y_of(12_000))))
     pointer = user.document.pointer.value
     assert pointer.level == pytest.approx(-43, abs=3)
     assert all(part in user.window.status.readout.text() for part in ("0:01.", "kHz", "dB"))
     user.click(view, user.at(view, 1.5, 12_000))
     assert user.document.selection.value is None
     assert user.document.playhead.value == pytest.approx(1.5 * RATE, rel=0.01)
+
+
+def test_the_readout_is_that_of_the_pixel_under_the_mouse(user, views):
+    user.document.display.update(colours="white on black", floor=-140, ceiling=-20)
+    user.wait()
+    for view in views.pictures:
+        user.document.pointer.set(None)
+        shades, tone_at = pixels(view)[..., 0], user.at(view, 1.5, 12_000)
+        for y in range(tone_at.y() - 4, tone_at.y() + 5):
+            user.hover(view, QPoint(tone_at.x(), y))
+            shown = -140 + 120 * shades[y, tone_at.x()] / 255
+            assert user.document.pointer.value.level == pytest.approx(shown, abs=1)
 
 
 def test_each_display_control_redraws(user, views):

@@ -1,12 +1,14 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QCheckBox
 
+from tests.gui.driving import pixels
 from workbench.audio.demo import demo_path
 from workbench.gui.main_window.menus import _GROUPS
 from workbench.gui.theme import apply_theme
@@ -31,6 +33,7 @@ def separated(user, clip):
 @pytest.fixture
 def second_window(user, output):
     window = Window(Player(output=output))
+    window.shell.choose = lambda *_: "Discard"
     yield window
     window.close()
     window.deleteLater()
@@ -45,8 +48,7 @@ def test_work_with_measurements_can_be_the_first_thing_a_window_shows(separated,
     separated.wait(lambda: separated.document.work.value.measurements)
     second_window.document.channel = separated.document.channel
     second_window.document.work.set(separated.document.work.value)
-    assert second_window.shell.actions["Show contours and clicks"].isEnabled()
-    second_window.shell.choose = lambda *_: "Discard"
+    assert second_window.shell.actions["CSV and Raven tables"].isEnabled()
 
 
 def test_menus_are_in_order_and_list_nothing_twice(user):
@@ -58,10 +60,13 @@ def test_menus_are_in_order_and_list_nothing_twice(user):
     assert set(listed.values()) == {1}
 
 
-def test_only_the_keys_that_delete_have_two_meanings(user):
+def test_a_key_has_two_meanings_only_where_they_exclude_each_other(user):
     actions = user.window.shell.actions.values()
     keys = Counter(key for one in actions for key in {key.toString() for key in one.shortcuts()})
-    assert {key for key, count in keys.items() if count > 1} == {"Del", "Backspace"}
+    for_calls_or_components = {".", ",", "X"}
+    for_verdicts_or_stems = {"N", *"0123456789"}
+    shared = {"Del", "Backspace"} | for_calls_or_components | for_verdicts_or_stems
+    assert {key for key, count in keys.items() if count > 1} <= shared
 
 
 def test_dialogs_start_beside_a_file_that_was_opened_without_one(user, clip):
@@ -146,6 +151,17 @@ def test_an_empty_tick_box_can_be_seen_in_either_theme(user):
     apply_theme("light")
     user.wait()
     assert palette().base().color().name() == "#ffffff"
+
+
+def test_an_unchosen_radio_button_has_a_clear_ring_in_the_dark(user, clip):
+    user.open(clip)
+    apply_theme("dark")
+    user.wait()
+    button = user.window.method.methods["ica"]
+    corner = button.mapTo(user.window, button.rect().topLeft())
+    ring = pixels(user.window)[corner.y() :, corner.x() :][: button.height(), :16].mean(axis=2)
+    apply_theme("light")
+    assert ring.max() > np.median(ring) + 80
 
 
 def test_heterodyne_is_not_left_tuned_to_the_very_top_of_a_new_recording(user, clip):

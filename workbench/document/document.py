@@ -21,6 +21,7 @@ from workbench.document.work import Work
 from workbench.pictures.display import DisplaySettings
 from workbench.pictures.region import Region
 from workbench.pictures.render import Layer, Scene, fitted_display
+from workbench.playback.modes import Listening
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.recipe import Recipe
@@ -86,6 +87,9 @@ class Document:
     overrun = Signal(int)
     """The user tried to move the view past the recording's end (1) or its start (-1)."""
 
+    play_wanted = Signal()
+    """What is selected or soloed is to be played."""
+
     stems_changed = Signal()
     scene_changed = Signal()
 
@@ -106,6 +110,9 @@ class Document:
         self.recipe = Value(Recipe.named("calls"))
         self.work = Value(Work())
         self.mix = Value(Mix())
+        self.listening = Value(Listening())
+        self.whole_band = Value(False)
+        """Whether a box is heard with all that lies above and below it."""
         self.calibration = Value[float | None](None)
         """The level of full scale in dB re 1 µPa, if it is known."""
         self.response = Value[Response | None](None)
@@ -223,6 +230,13 @@ class Document:
     @property
     def stems(self) -> tuple[Stem, ...]:
         return self.shown.stems if self.shown else ()
+
+    @property
+    def heard_stems(self) -> tuple[Stem, ...]:
+        """Those that solo and mute leave in; all of them while the mixture is heard."""
+        mix, stems = self.mix.value, self.stems
+        gains = zip(stems, mix.gains(stems), strict=True)
+        return tuple(stem for stem, gain in gains if gain or mix.mixture)
 
     @property
     def scene(self) -> Scene:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QPoint, QSettings, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox, QWidget
 
@@ -11,8 +11,9 @@ from workbench.core.error_log import explain
 from workbench.core.errors import Cancelled, WorkbenchError
 from workbench.core.folders import data_folder
 from workbench.document.document import Document
+from workbench.document.value import Value
 from workbench.gui.theme import icon
-from workbench.gui.widgets.banner import Banner
+from workbench.gui.widgets.banner import FloatingBanner
 from workbench.gui.workers import Jobs, LatestWorker, LayoutGate
 
 MENUS = (
@@ -42,7 +43,9 @@ class Shell:
         self.window = window
         self.document = Document()
         self.preferences = preferences()
-        self.banner = Banner()
+        self.banner = FloatingBanner(window)
+        self.maximised = Value[QWidget | None](None)
+        """The view or dock that has the whole window."""
         self.layout_gate = LayoutGate(window)
         self.jobs = Jobs(window)
         self.jobs.failed.connect(self.report)
@@ -106,6 +109,17 @@ class Shell:
         finally:
             self._refreshing = False
 
+    def popup(self, point: QPoint, *groups: Sequence[str]) -> QMenu:
+        """Show a context menu of the named actions that are enabled, at a point of the screen."""
+        menu = QMenu(self.window)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for group in groups:
+            actions = (self.actions[name] for name in group)
+            menu.addActions([action for action in actions if action.isEnabled()])
+            menu.addSeparator()
+        menu.popup(point)
+        return menu
+
     def refresh_icons(self) -> None:
         for action, name in self._icons.items():
             action.setIcon(icon(name))
@@ -123,7 +137,7 @@ class Shell:
 
     def export(self, write: Callable[[], object], done: str, title: str = "Exporting") -> None:
         """Run `write` as a job, and then show the message `done`."""
-        self.jobs.start(title, lambda _: write(), lambda _: self.say(done))
+        self.jobs.start(title, lambda _: write(), lambda _: self.announce(done))
 
     def attempt(self, run: Callable[[], object]) -> None:
         try:
@@ -133,6 +147,10 @@ class Shell:
 
     def say(self, *sentences: str) -> None:
         self.banner.say(" ".join(sentences))
+
+    def announce(self, done: str) -> None:
+        """Say that something went as asked. Such a message goes away by itself."""
+        self.banner.say_briefly(done)
 
     def report(self, error: BaseException) -> None:
         if isinstance(error, Cancelled):

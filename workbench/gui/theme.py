@@ -41,8 +41,11 @@ def apply_theme(theme: str) -> None:
     QApplication.setPalette(palette)
     if dark:  # Fusion outlines an empty box in black, which cannot be seen
         palette.setColor(_Role.Base, QColor("#555a63"))
-        for kind in ("QCheckBox", "QRadioButton"):
-            QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
+        QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
+        # A radio button's ring is a shade of the window's colour, which it uses for nothing else.
+        palette.setColor(_Role.Window, QColor("#ffffff"))
+        palette.setColor(_Role.Base, QColor("#1b1d21"))
+        QApplication.setPalette(palette, "QRadioButton")  # type: ignore[arg-type]
 
 
 def icon(name: str) -> QIcon:

@@ -12,12 +12,14 @@ from workbench.gui.calibration.actions import CalibrationActions
 from workbench.gui.calls.actions import CallActions
 from workbench.gui.comparing.actions import CompareActions
 from workbench.gui.components.actions import ComponentActions
+from workbench.gui.figures.actions import FigureActions
 from workbench.gui.listening.actions import ListeningActions
 from workbench.gui.main_window.docks import Area, Docks
 from workbench.gui.main_window.help import add_help
 from workbench.gui.main_window.history import History
 from workbench.gui.main_window.menus import arrange_menus
 from workbench.gui.main_window.status import StatusBar
+from workbench.gui.main_window.switches import LayoutSwitches
 from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.main_window.welcome import Welcome
 from workbench.gui.measuring.actions import MeasureActions
@@ -25,6 +27,7 @@ from workbench.gui.painting.tools import PaintTools
 from workbench.gui.panels.display import DisplayPanel
 from workbench.gui.panels.method import MethodPanel
 from workbench.gui.panels.stems import StemsPanel
+from workbench.gui.playback.clips import add_clip_saving
 from workbench.gui.playback.controls import PlayControls
 from workbench.gui.playback.transport import Transport
 from workbench.gui.project.opening import Opener, is_results
@@ -36,6 +39,7 @@ from workbench.gui.separation.tracks import TrackActions
 from workbench.gui.shell import Shell, always
 from workbench.gui.theme import THEMES, apply_theme
 from workbench.gui.views.boundaries import add_boundaries
+from workbench.gui.views.channel_choice import add_channel_keys
 from workbench.gui.views.clock import Clock, add_clock_time
 from workbench.gui.views.navigation import add_navigation
 from workbench.gui.views.stack import ViewStack
@@ -54,17 +58,18 @@ class Window(QMainWindow):
         super().__init__()
         self.setWindowTitle("Dolphin Workbench")
         self.setAcceptDrops(True)
-        self._finished = False
+        self._finished = self._had_stems = False
         self.shell = shell = Shell(self)
         self.document = shell.document
         apply_theme(str(shell.preferences.value("theme", "system")))
         self.history = History(shell)
         self.opener = Opener(shell)
         clock = Clock(None)
-        self.separation_actions = SeparationActions(shell, clock)
+        self.separation_actions = SeparationActions(shell)
         self.transport = Transport(shell, player or Player())
         self.component_actions = ComponentActions(shell, self.transport)
-        self.views = ViewStack(shell)
+        self.views = ViewStack(shell, clock)
+        add_clip_saving(shell)
         add_boundaries(shell, self.views)
         self.calls = CallActions(shell, self.views, self.transport, self.component_actions)
         self.tracks = TrackActions(shell, self.views)
@@ -76,7 +81,9 @@ class Window(QMainWindow):
         )
         add_navigation(shell, self.views)
         add_velocity_colouring(shell, self.views.scalogram)
-        add_clock_time(shell, self.views.scalogram.time_axis, clock)
+        add_channel_keys(shell)
+        add_clock_time(shell, clock)
+        self.figures = FigureActions(shell, clock, self.selections.model)
         self.calibration_actions = CalibrationActions(shell)
         self._build_toolbar()
         self._build_panels()
@@ -92,6 +99,7 @@ class Window(QMainWindow):
 
         self.document.opened.connect(self._show_recording)
         self.document.edited.connect(self._show_results)
+        self.document.stems_changed.connect(self._show_first_stems)
         self.opener.project.restored.connect(partial(self._show_results, "Separate"))
         self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize() - _WINDOW_BORDER))
         if isinstance(geometry := shell.preferences.value("geometry"), QByteArray):
@@ -129,9 +137,10 @@ class Window(QMainWindow):
         self.measuring.add_tab(self.tabs)
         self.listening = ListeningActions(shell, self.transport)
         self.docks.add("Method", self.method, Area.LeftDockWidgetArea)
-        self.docks.add("Stems", self.stems, Area.RightDockWidgetArea)
-        self.docks.add("Display", self.display, Area.RightDockWidgetArea)
+        self.docks.add("Display", self.display, Area.LeftDockWidgetArea)
+        self.docks.add("Stems", self.stems, Area.LeftDockWidgetArea)
         self.docks.add("Results", self.tabs, Area.BottomDockWidgetArea)
+        self.switches = LayoutSwitches(shell, self.views, self.docks)
 
     def _components_tab(self) -> QWidget:
         from workbench.gui.components.tab import ComponentsTab
@@ -151,7 +160,6 @@ class Window(QMainWindow):
         self._pages.addWidget(self.views)
         centre = QWidget()
         vbox(
-            self.shell.banner,
             self.painting.bar,
             (self._pages, 1),
             parent=centre,
@@ -184,9 +192,14 @@ class Window(QMainWindow):
             levels = separation.levels().values()
             if len(levels) == 1 and separation.calls:
                 self.tabs.show_calls()
-            else:
-                few = all(len(one.pieces) < 3 for one in levels)
-                self.tabs.show_separation(few_components=few)
+            elif any(len(one.pieces) > 2 for one in levels):
+                self.tabs.show_components()
+
+    def _show_first_stems(self) -> None:
+        """The Stems panel shares its place with Display, and comes forward once it has content."""
+        before, self._had_stems = self._had_stems, bool(self.document.stems)
+        if self._had_stems != before:
+            self.docks["Stems" if self._had_stems else "Display"].raise_()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from workbench.gui.calls.editor import ContourEditor
 
 _MENU = (
-    ("Play alone", "Save as a clip", "Select similar"),
+    ("Play alone", "Save as a clip", "Export figure", "Select similar"),
     ("Swap tails", "Split whistle", "Join whistles", "Draw contour", "Delete whistle"),
     ("Not a call",),
 )
@@ -67,13 +67,6 @@ class CallActions:
         # Space belongs to Play, so it is only named here.
         play = picked("Play alone", self._transport.play, picture="play", tip="Or press Space")
         play.setText("Play alone\tSpace")
-        picked(
-            "Save as a clip…",
-            self._save_clip,
-            keys="Ctrl+L",
-            picture="content-save-outline",
-            tip="Save the selected calls alone: as they are, slowed or heterodyned",
-        )
         stepping = partial(add, when=lambda: document.shown_calls)
         stepping("Next call", partial(self._step, 1), keys=".")
         stepping("Previous call", partial(self._step, -1), keys=",")
@@ -226,15 +219,6 @@ class CallActions:
         if alike <= set(picked):
             self._shell.say("No other whistle has that shape.")
         document.pick([*picked, *alike])
-
-    def _save_clip(self) -> None:
-        from workbench.gui.playback.clip_dialog import ClipDialog
-
-        calls, sound = self._document.picked_calls, self._document.audition
-        if sound:
-            name = calls[0].name.replace(":", "") if len(calls) == 1 else f"{len(calls)} calls"
-            listening = self._transport.listening.value
-            ClipDialog(self._shell, sound, (sound.start, sound.stop), name, listening).open()
 
     def _use_pen(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         from workbench.gui.calls.editor import StrokeGesture

@@ -10,7 +10,7 @@ from workbench.document.calls.call import Call
 from workbench.gui.calls.drawing import HOVERED, SELECTED, CallMarks
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
-from workbench.gui.views.gestures import PanGesture, SelectGesture, is_click
+from workbench.gui.views.gestures import RightPress, SelectGesture
 from workbench.gui.views.marks import hint
 from workbench.gui.views.stack import ViewStack
 
@@ -85,7 +85,7 @@ class CallPointer:
         point, keys, document = event.position(), event.modifiers(), self._document
         call = self._at(view, point)
         if event.button() == Qt.MouseButton.RightButton and call:
-            return _RightPress(view, point, partial(self._right_click, view, point, call))
+            return RightPress(view, point, partial(self._right_click, view, point, call))
         if event.button() != Qt.MouseButton.LeftButton or not self._selecting:
             return None
         if not call:
@@ -128,21 +128,3 @@ class CallPointer:
             what = picked[0].description if len(picked) == 1 else f"{len(picked):,} calls"
             return f"{what} · Space plays · right-click for more"
         return "Click a call, then press Space to hear it alone"
-
-
-class _RightPress:
-    """A drag pans, as it does anywhere else. A click calls `on_click`."""
-
-    def __init__(self, view: TimeView, press: QPointF, on_click: Callable[[], object]) -> None:
-        self._pan, self._press, self._on_click = PanGesture(view, press), press, on_click
-        self._dragged = False
-
-    def move(self, point: QPointF) -> None:
-        self._dragged = self._dragged or not is_click(self._press, point)
-        if self._dragged:
-            self._pan.move(point)
-
-    def finish(self, point: QPointF) -> None:
-        self.move(point)
-        if not self._dragged:
-            self._on_click()

@@ -1,14 +1,13 @@
 """The Compare menu, and File ▸ Mix sounds. What they need is imported when they are used."""
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from workbench.audio.recording import Recording
-from workbench.core.errors import WorkbenchError
 from workbench.core.files import display_name
 from workbench.core.progress import Progress, portion
 from workbench.document.mix import Mix
@@ -16,7 +15,9 @@ from workbench.document.work import NamedSeparation
 from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.project.opening import Opener
 from workbench.gui.shell import Shell, always
-from workbench.separation.model.result import Separation
+
+if TYPE_CHECKING:
+    from workbench.comparing.trials import Trial
 
 TAB = "Separations"
 
@@ -88,32 +89,37 @@ class CompareActions:
         self._document.edit("Delete separation", work.without(work.current))
 
     def _try_every_method(self) -> None:
-        excerpt, asked = self._document.excerpt, self._document.recipe.value.sources
+        from workbench.comparing.trials import try_the_rest
 
-        def run(progress: Progress) -> dict[str, Separation | WorkbenchError]:
-            from workbench.comparing.mixture import known_sources
-            from workbench.comparing.trials import every_method, try_each
+        document = self._document
+        excerpt, sources = document.excerpt, document.recipe.value.sources
+        kept = [named.separation for named in self._separations]
+        edits = document.work.value.edits.get(excerpt.channel.number)
 
-            count = asked
-            with suppress(WorkbenchError):  # The tab says what became of the sources.
-                count = asked or len(known_sources(excerpt.channel.recording)) or None
-            return dict(try_each(excerpt, every_method(), count, progress))
+        def run(progress: Progress) -> "Trial":
+            return try_the_rest(excerpt, kept, sources, edits, progress)
 
         self._shell.jobs.start("Trying every method", run, self._keep)
 
-    def _keep(self, outcomes: dict[str, Separation | WorkbenchError]) -> None:
-        document, failures = self._document, []
-        work = document.work.value
-        first = len(work.separations)
-        for name, outcome in outcomes.items():
-            if isinstance(outcome, WorkbenchError):
-                failures.append(str(outcome))
-            else:
-                work = replace(work.adding(outcome, name), current=first)
-        document.mix.set(Mix())
-        document.edit("Try every method", work)
+    def _keep(self, trial: "Trial") -> None:
+        """Ends on the best. Where that cannot be known, on the one in use, or else the first."""
+        document = self._document
+        work = before = document.work.value
+        for name, separation in trial.made.items():
+            work = work.adding(separation, name)
+        places = {named.separation: place for place, named in enumerate(work.separations)}
+        liked = (trial.best, before.separation, *trial.rivals)
+        current = next((places[one] for one in liked if one in trial.rivals and one in places), 0)
+        if trial.made:
+            document.mix.set(Mix())
+            document.edit("Try every method", replace(work, current=current))
+        else:
+            document.switch_to(current)
         self._tabs.open(TAB)
-        self._shell.say(*failures)
+        news = [] if trial.made or trial.failures else ["Every method has been tried here."]
+        if trial.best and trial.best in places:
+            news.append(f"“{work.separations[current].name}” has the highest SI-SDR gain.")
+        self._shell.say(*trial.failures, *news)
 
     def _export(self) -> None:
         shell, separations, recording = self._shell, self._separations, self._document.recording

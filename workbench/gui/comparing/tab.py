@@ -28,6 +28,7 @@ _BUTTONS = (
     "Export table and plot",
     "Build a listening test",
 )
+_MENU = ("Rename separation", "Keep a copy", "Delete separation"), ("Export stems", "Export figure")
 _NO_SOURCES = "Scores need known sources: File ▸ Mix sounds… makes such a recording."
 
 
@@ -38,6 +39,7 @@ class SeparationsTab(QWidget):
         self._document = document = shell.document
         self._scorer = Scorer(shell)
         self.table = table = Table("Separations", self._switch, sortable=False)
+        table.on_right_click(lambda point: shell.popup(point, *_MENU))
         self.setFocusProxy(table)
         self.note = label(quiet=True, wrap=True)
 

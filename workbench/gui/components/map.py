@@ -36,7 +36,7 @@ class MdsMap(Canvas):
 
         Among calls the whistles fill the map, and the rest, being far off, keep to its rim.
         """
-        area = QRectF(self.rect()).adjusted(24, CAPTION_HEIGHT + 14, -24, -22)
+        area = QRectF(self.rect()).adjusted(26, CAPTION_HEIGHT + 14, -26, -30)
         leaves = list(self.model.sorted_leaves)
         fitted = similarity.points[leaves] if len(leaves) > 2 else similarity.points
         low, high = fitted.min(axis=0), fitted.max(axis=0)
@@ -46,7 +46,7 @@ class MdsMap(Canvas):
         if similarity.on_a_line:
             ranks = np.argsort(np.argsort(similarity.shares))
             places[:, 1] = area.bottom() - ranks / (len(ranks) - 1) * area.height()
-        rim = area.adjusted(-14, -6, 14, 6)
+        rim = area.adjusted(-14, -3, 14, 3)
         return np.asarray(places.clip((rim.left(), rim.top()), (rim.right(), rim.bottom())))
 
     def draw(self, painter: QPainter, similarity: Similarity) -> None:
@@ -58,7 +58,6 @@ class MdsMap(Canvas):
         )
         if similarity.on_a_line:
             painter.drawText(QPointF(5, self.height() - 4), f"↑ {self.model.words.larger}")
-        painter.setClipRect(self.rect().adjusted(0, CAPTION_HEIGHT, 0, -16))  # clear of the words
         for id, outline in self._outlines(similarity).items():
             colour = QColor(self.model.grouping.group(id).colour)
             painter.setPen(QPen(colour, 1))
@@ -101,7 +100,10 @@ class MdsMap(Canvas):
         places, labels = self.places(similarity), np.array(self.model.grouping.labels)
         fitted = np.isin(np.arange(len(labels)), list(self.model.sorted_leaves))
         kept = fitted | ~np.isin(labels, labels[fitted])  # a leftover would stretch its ellipse
-        return {id: _ellipse(places[kept & (labels == id)]) for id in self.model.outlined()}
+        frame = QPainterPath()  # clear of the captions
+        frame.addRoundedRect(QRectF(self.rect()).adjusted(2, CAPTION_HEIGHT + 1, -2, -18), 12, 12)
+        ellipses = {id: _ellipse(places[kept & (labels == id)]) for id in self.model.outlined()}
+        return {id: one if frame.contains(one) else one & frame for id, one in ellipses.items()}
 
     def _group_at(self, on_screen: QPoint) -> tuple[str, Callable[[], object]] | None:
         """The drop target at a screen point: an ellipse that the items are not yet in."""

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
+from workbench.document.regrouping import return_to_suggestion
 from workbench.gui.panels.form import SettingsForm
 from workbench.gui.panels.method import SOURCE_COUNTS
 from workbench.gui.panels.outline import outline
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import Choice, button_for, discard, label
+from workbench.gui.widgets import Choice, discard, label
 from workbench.gui.widgets.layouts import STRETCH, vbox
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
@@ -22,6 +23,7 @@ class SuggestionPanel(QWidget):
         self._document = document = shell.document
         self._method: str | None = None
         self._shown: object = None
+        self._has_settings = False
         self.worker = shell.worker()
         self.form: SettingsForm | None = None
         self.level = Choice(document.level.set, "Whose components are shown.")
@@ -34,7 +36,6 @@ class SuggestionPanel(QWidget):
         self._column = vbox(
             self._rows,
             self.limit,
-            button_for(shell.actions["Return to the suggestion"]),
             STRETCH,
             parent=self,
             margins=(0, 0, 2, 0),
@@ -43,6 +44,12 @@ class SuggestionPanel(QWidget):
         document.stems_changed.connect(self._refresh)
         self._refresh()
 
+    @property
+    def is_one_row(self) -> bool:
+        """Whether it has no settings, and so can leave the room under it to the tree."""
+        has_settings = self._has_settings or not self.limit.isHidden()
+        return not (has_settings or self._rows.isRowVisible(self.level))
+
     def _refresh(self) -> None:
         document = self._document
         if not document.separation or not document.grouped:
@@ -50,7 +57,8 @@ class SuggestionPanel(QWidget):
         separation, recipe = document.separation, document.grouped.recipe
         levels = {entry.full_name: entry.path for entry in outline(separation) if entry.has_parts}
         limit = grouping_limit(separation.excerpt.rate) if document.grouped.in_blocks else ""
-        if (shown := (levels, document.level.value, recipe, limit)) == self._shown:
+        by_hand = _stems_by_hand(document.grouped)
+        if (shown := (levels, document.level.value, recipe, limit, by_hand)) == self._shown:
             return
         self._shown = shown
         self.level.offer({"the recording": (), **levels}, document.level.value)
@@ -58,23 +66,27 @@ class SuggestionPanel(QWidget):
         self._rows.setRowVisible(self.groups, not (recipe.method.fixed_stems or limit))
         self.limit.setText(limit)
         self.limit.setVisible(bool(limit))
-        self.groups.show_value(recipe.sources)
+        self.groups.setPlaceholderText(f"{by_hand}, by hand")
+        self.groups.show_value(recipe.sources if by_hand is None else "by hand")
         if recipe.method.name != self._method:
             self._build_form(recipe)
         if self.form:
             self.form.show_settings(recipe.settings)
-            self.form.setVisible(not limit)
+            self.form.setVisible(self._has_settings and not limit)
 
     def _build_form(self, recipe: Recipe) -> None:
         self._method, model = recipe.method.name, type(recipe.settings)
         if self.form:
             discard(self.form)
         names = [name for name in model.fields() if model.about(name).regroups]
+        self._has_settings = bool(names)
         self.form = SettingsForm(model, names, self._change)
         self._column.insertWidget(1, self.form)
 
     def _choose_count(self, count: int | None) -> None:
-        if grouped := self._document.grouped:
+        if (grouped := self._document.grouped) and count == grouped.recipe.sources:
+            return_to_suggestion(self._document)
+        elif grouped:
             self._suggest(grouped, replace(grouped.recipe, sources=count))
 
     def _change(self, name: str, value: object) -> None:
@@ -99,3 +111,9 @@ class SuggestionPanel(QWidget):
         if recipe != grouped.recipe:
             self.worker.cancel()
             self.worker.compute(lambda: suggested_again(grouped, recipe), show)
+
+
+def _stems_by_hand(separation: Separation) -> int | None:
+    """The number of stems besides the background, or None if they are grouped as suggested."""
+    grouping = separation.grouping
+    return None if grouping.labels == separation.suggestion.labels else len(grouping.groups)

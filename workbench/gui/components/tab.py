@@ -28,19 +28,19 @@ class ComponentsTab(QWidget):
         self.thumbnails = Thumbnails(model)
 
         header = hbox(button_for(shell.actions["Hear selected"]), 8, (self.stem_buttons, 1))
-        views = QSplitter(handleWidth=3, childrenCollapsible=False)
+        header.addWidget(button_for(shell.actions["Return to the suggestion"], text=False))
+        self._views = views = QSplitter(handleWidth=3)
         for view in (self.dendrogram, self.map, self.thumbnails):
             views.addWidget(view)
-        views.setSizes([2700, 2500, 4000])
-        side = scrolling(self.suggestion_panel)
+        views.setSizes([3200, 2700, 3700])
+        self._side = side = scrolling(self.suggestion_panel)
         side.setFixedWidth(190)
         self._content = QWidget()
-        grid = QGridLayout(self._content)
+        self._grid = grid = QGridLayout(self._content)
         grid.setContentsMargins(6, 4, 4, 0)
         grid.setSpacing(4)
-        grid.addWidget(side, 0, 0, 2, 1)
         grid.addLayout(header, 0, 1)
-        grid.addWidget(views, 1, 1)
+        self._one_row: bool | None = None
         grid.setRowStretch(1, 1)
         self.hint = label(quiet=True, wrap=True)
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -58,6 +58,14 @@ class ComponentsTab(QWidget):
         document = self.model.document
         self.hint.setText(how_to_get("components to hear and regroup", document))
         self._pages.setCurrentWidget(self._content if document.grouped else self.hint)
+        if (one_row := self.suggestion_panel.is_one_row) != self._one_row:
+            self._one_row = one_row
+            for part in (self._side, self._views):
+                self._grid.removeWidget(part)
+            tallest = self.suggestion_panel.groups.sizeHint().height() + 4 if one_row else 10_000
+            self._side.setMaximumHeight(tallest)
+            self._grid.addWidget(self._side, 0, 0, 1 if one_row else 2, 1)
+            self._grid.addWidget(self._views, 1, 0 if one_row else 1, 1, 2 if one_row else 1)
 
     @property
     def settled(self) -> bool:

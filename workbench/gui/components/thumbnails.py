@@ -17,7 +17,7 @@ from workbench.pictures.render import Size, tint_scale
 from workbench.pictures.thumbnail import Thumbnail, thumbnail
 from workbench.separation.model.pieces import Piece
 from workbench.separation.model.result import Separation
-from workbench.separation.model.similarity import digest
+from workbench.separation.model.similarity import Similarity, digest
 
 _CARD = QSize(116, 84)
 _PICTURE = QRectF(18, 19, 92, 48)
@@ -36,13 +36,14 @@ class Thumbnails(Cards):
         self._drawn: dict[str, Thumbnail] = {}
         self._pieces: Sequence[Piece] = ()
         self._asked: set[Piece] = set()
+        self._ordered_by: Similarity | None = None
         self._asking = QTimer(self, singleShot=True, interval=0)
         self._asking.timeout.connect(self._draw_those_in_view)
         self.follow()
 
-    def drawn(self, row: int) -> Thumbnail | None:
-        """A row's thumbnail, if it is ready. Only those that have been on screen are made."""
-        key = self._pieces[row].sound.key
+    def drawn(self, item: int) -> Thumbnail | None:
+        """A component's thumbnail, if it is ready. Only those that have been on screen are made."""
+        key = self._pieces[item].sound.key
         if key not in self._drawn and not self._asking.isActive():
             self._asking.start()
         return self._drawn.get(key)
@@ -52,9 +53,16 @@ class Thumbnails(Cards):
         return self.worker.idle and not self._asking.isActive()
 
     def refill(self) -> None:
-        grouped = self.components.document.grouped
-        if (pieces := grouped.pieces if grouped else ()) is not self._pieces:
-            self.show_items(range(len(pieces)), [piece.name for piece in pieces])
+        """Calls and stretches are in order of time. ICA's have no order, so the loudest lead."""
+        grouped, similarity = self.components.document.grouped, self.components.similarity
+        pieces = grouped.pieces if grouped else ()
+        if pieces is not self._pieces or similarity is not self._ordered_by:
+            order, self._ordered_by = list(range(len(pieces))), similarity
+            if grouped and similarity and len(similarity.shares) == len(order):
+                components = grouped.decomposition.components
+                if all(one.spectral_basis is not None for one in components):
+                    order = np.argsort(-similarity.shares, kind="stable").tolist()
+            self.show_items(order, [pieces[item].name for item in order])
             self._pieces, keys = pieces, {piece.sound.key for piece in pieces}
             self._drawn = {key: drawn for key, drawn in self._drawn.items() if key in keys}
 
@@ -62,9 +70,12 @@ class Thumbnails(Cards):
         similarity, line = self.components.similarity, QRectF(7, 3, _CARD.width() - 14, 16)
         share = float(similarity.shares[item]) if similarity else None
         text = "" if share is None else f"{share:.0%}" if share >= 0.0095 else f"{share:.1%}"
+        metrics, name = painter.fontMetrics(), name.replace("component", "no.").split(": ")[-1]
+        text = "<0.1%" if text == "0.0%" else text
+        if metrics.horizontalAdvance(name + text) + 3 > line.width():
+            text = ""  # the name matters more
         painter.setPen(FAINT_INK)
         painter.drawText(line, Qt.AlignmentFlag.AlignRight, text)
-        metrics, name = painter.fontMetrics(), name.replace("component", "no.")
         room = int(line.width()) - metrics.horizontalAdvance(text) - 3
         painter.setPen(INK)
         painter.drawText(line, metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room))
@@ -79,7 +90,8 @@ class Thumbnails(Cards):
         def top(row: int) -> int:
             return self.visualItemRect(self.item(row)).top()
 
-        shown = self._pieces[bisect(rows, -_CARD.height(), key=top) : bisect(rows, bottom, key=top)]
+        items = self.listed[bisect(rows, -_CARD.height(), key=top) : bisect(rows, bottom, key=top)]
+        shown = [self._pieces[item] for item in items]
         missing = [piece for piece in shown if piece.sound.key not in self._drawn]
         size = (_PICTURE.size() * self.devicePixelRatioF()).toSize()
 

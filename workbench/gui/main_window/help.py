@@ -20,7 +20,7 @@ _MOUSE = {
     "Select a call": "Click on it",
     "Add a call or component to those selected": "Ctrl+click",
     "Hear a call alone": "Double-click on it",
-    "Save, mend or move a call": "Right-click on it",
+    "See what can be done with a call, box, row or stem": "Right-click on it",
 }
 
 

@@ -9,7 +9,7 @@ _GROUPS = {
         ("Open…", "Open results…", "Open recent", "Open the demo"),
         ("Next file in the folder", "Previous file in the folder"),
         ("Save project", "Save project as…"),
-        ("Export stems…", "Export figure…", "Export pitch tracks…"),
+        ("Save as a clip…", "Export stems…", "Export figure…", "Export pitch tracks…"),
         ("Mix sounds…", "Process a folder…"),
         ("Quit",),
     ),
@@ -21,6 +21,8 @@ _GROUPS = {
     ),
     "View": (
         ("Zoom in", "Zoom out", "Zoom to selection", "Show all", "Move"),
+        ("Waveform", "Spectrogram", "Scalogram", "Channels", "Side panel", "Results", "Maximise"),
+        ("Previous channel", "Next channel"),
         ("Fit colours", "Colour the scalogram by velocity", "Supports"),
         ("Show clock time", "Set the clock…", "Calibrate…"),
         (

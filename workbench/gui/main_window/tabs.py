@@ -41,20 +41,22 @@ class Tabs(QTabWidget):
         keys = f"Alt+{self.addTab(self._pages[title], title) + 1}"
         self._shell.action("View", f"{title} tab", lambda: self.open(title).setFocus(), keys=keys)
 
-    def show_separation(self, *, few_components: bool) -> None:
-        """With nothing to regroup, the pictures keep more of the room."""
-        if self._docks["Results"].isHidden() or self.currentIndex() < 2:
-            self.setCurrentWidget(self._pages["Diagnostics" if few_components else "Components"])
-        self._docks.show_results(0.24 if few_components else 0.35)
+    def show_components(self) -> None:
+        """Show the Components tab, unless the user is working in another."""
+        if self._docks["Results"].isHidden():
+            self.setCurrentWidget(self._pages["Components"])
+        self._docks.show_results()
 
     def show_calls(self) -> None:
         """Show the table of calls, unless the user is working in another tab."""
-        if self._docks["Results"].isHidden() or self.currentWidget() is self._pages["Diagnostics"]:
+        if self._docks["Results"].isHidden():
             self.setCurrentWidget(self._pages["Measurements"])
         self._docks.show_results(0.24)
 
     def open(self, title: str) -> Any:
         """Bring a tab into view, and return what is in it."""
+        if self._shell.maximised.value is not self._docks["Results"]:
+            self._shell.maximised.set(None)
         self.setCurrentWidget(self._pages[title])
         self._docks.show_results()
         return self._pages[title].content()

@@ -19,6 +19,7 @@ class ClicksPage:
     def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
         self._model = model
         self.table = Table("Clicks", self._choose)
+        self.table.on_right_click(model.menu_wanted.emit)
         self.trains = CallTable("Trains and buzzes", shell, model)
         self.intervals = IntervalPlot(model, self._choose)
         self.close_ups = CloseUps(shell, model)

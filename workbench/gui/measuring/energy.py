@@ -16,6 +16,7 @@ from workbench.core.errors import Cancelled
 from workbench.core.progress import Progress
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
+from workbench.gui.views.context_menu import offer_box_menu
 from workbench.gui.widgets import Choice
 from workbench.gui.widgets.tables import Column, Table
 from workbench.gui.workers import LatestWorker
@@ -84,6 +85,7 @@ class EnergyPage(QObject):
         super().__init__(shell.window)
         self._model, self._selections, self._document = model, model.selections, shell.document
         self.widget = self.table = Table("Energy", self._choose)
+        self.table.on_right_click(lambda point: offer_box_menu(shell, point))
         self.source = Choice(model.energy_source.set, "The sound whose energy is measured")
         self.source.setMinimumContentsLength(14)
         self.controls: list[QWidget] = [self.source]

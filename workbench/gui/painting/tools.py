@@ -78,11 +78,16 @@ class PaintTools:
             raise WorkbenchError(f"A stroke can cover at most {seconds} s. Zoom in.")
         if last + reach < separation.excerpt.start or first - reach > separation.excerpt.stop:
             raise WorkbenchError("Paint inside the part that has been separated.")
-        for level, sources, target in self.bar.moves(erasing=self.tool == "Eraser"):
+        to = None
+        if self.tool != "Eraser":
+            separation, to = self.bar.with_target(separation)
+        for level, sources, target in self.bar.moves(to):
             stroke = Stroke.model_validate(shape | {"sources": sources, "target": target})
             own = separation.levels()[level]
             separation = separation.with_level(level, own.regrouped(own.grouping.painted(stroke)))
         document.revise("Erase" if self.tool == "Eraser" else "Paint", separation)
+        if to:
+            self.bar.aim_at(to)
 
     def _shape(self, view: TimeView, points: list[QPointF]) -> dict[str, object]:
         if self.tool == "Paint a box":

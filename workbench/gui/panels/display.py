@@ -1,13 +1,14 @@
 """Live controls for the pictures."""
 
 import math
+from functools import partial
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from workbench.document.document import OpenedChannel
 from workbench.gui import formats
 from workbench.gui.shell import Shell, always
-from workbench.gui.widgets import Choice, NumberField, Slider, button_for, tooltip
+from workbench.gui.views.channel_choice import choose_channel
+from workbench.gui.widgets import Choice, NumberField, Slider, button_for, small_button, tooltip
 from workbench.gui.widgets.layouts import hbox
 from workbench.pictures import tiles
 from workbench.pictures.display import COLOUR_MAPS, WINDOW_SIZES
@@ -19,7 +20,13 @@ class DisplayPanel(QWidget):
         super().__init__()
         self._shell = shell
         self._document, self._display = shell.document, shell.document.display
-        self.channel = Choice(self._choose_channel, "The channel to show, play and separate.")
+        self.channel = Choice(
+            partial(choose_channel, shell), "The channel to show, play and separate."
+        )
+        stack = small_button("Stack", "Show or hide all channels, on one time axis (F8)")
+        stack.setAutoRaise(False)
+        stack.clicked.connect(lambda: shell.actions["Channels"].trigger())
+        self._channel_row = hbox((self.channel, 1), stack)
         self.window_length = Choice(
             lambda size: self._display.update(window=size),
             "Of the spectrogram. Longer sharpens whistles and blurs clicks.",
@@ -62,7 +69,7 @@ class DisplayPanel(QWidget):
         contrast = hbox(self.contrast, button_for(fit, text=False))
         self._rows = QFormLayout(self)
         self._rows.setVerticalSpacing(4)
-        self._rows.addRow("Channel", self.channel)
+        self._rows.addRow("Channel", self._channel_row)
         self._rows.addRow("Window", self.window_length)
         self._rows.addRow("Q", self.q)
         self._rows.addRow("Colours", self.colours)
@@ -99,24 +106,11 @@ class DisplayPanel(QWidget):
             lambda freed: self._shell.say(f"The picture cache is cleared: {freed / 1e6:.0f} MB."),
         )
 
-    def _choose_channel(self, number: int) -> None:
-        recording, view = self._document.recording, self._document.view.value
-        if recording:
-            self._shell.jobs.start(
-                "Opening",
-                lambda _: OpenedChannel.of(recording.channel(number), view),
-                self._show_channel,
-            )
-
-    def _show_channel(self, opening: OpenedChannel) -> None:
-        self._document.show_channel(opening)
-        self._shell.say(*opening.notices)
-
     def _offer_choices(self) -> None:
         if channel := self._document.channel:
             count = channel.recording.channels
             self.channel.offer({f"{n} of {count}": n for n in range(1, count + 1)}, channel.number)
-            self._rows.setRowVisible(self.channel, count > 1)
+            self._rows.setRowVisible(self._channel_row, count > 1)
             self.window_length.offer(
                 {f"{formats.duration(size / channel.rate)} ({size})": size for size in WINDOW_SIZES}
             )

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QColor
 from PySide6.QtWidgets import QColorDialog, QInputDialog, QMenu, QWidget
 
 from workbench.gui.panels.outline import full_name
+from workbench.gui.playback.clips import ask_to_save_clip
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import menu_text, swatch, tooltip
 from workbench.separation.model.grouping import BACKGROUND, PALETTE, Grouping
@@ -30,6 +31,20 @@ class StemEdits:
     @property
     def grouping(self) -> Grouping:
         return self.levels[self._path[:-1]].grouping
+
+    def play_alone(self) -> None:
+        """Solo the stem, or all of its parts, and play."""
+        document, depth = self._document, len(self._path)
+        paths = frozenset(stem.path for stem in document.stems if stem.path[:depth] == self._path)
+        document.pick(())
+        document.mix.update(soloed=paths, mixture=False)
+        document.play_wanted.emit()
+
+    def save_clip(self) -> None:
+        if separation := self._document.separation:
+            stem, excerpt = separation.stem(self._path), separation.excerpt
+            name = separation.full_name(self._path)
+            ask_to_save_clip(self._shell, stem.sound, (excerpt.start, excerpt.stop), name)
 
     def rename(self) -> None:
         if self._id == BACKGROUND:
@@ -79,6 +94,9 @@ def stem_menu(shell: Shell, path: StemPath, parent: QWidget) -> QMenu:
         action.triggered.connect(lambda: shell.attempt(run))
         return action
 
+    add(menu, "&Play alone", edits.play_alone, "Solo this stem, and play.")
+    add(menu, "Save as a c&lip…", edits.save_clip, "As it is, slowed or heterodyned.")
+    menu.addSeparator()
     if stem.id != BACKGROUND:
         add(menu, "&Rename…", edits.rename)
         colours = menu.addMenu("&Colour")

@@ -51,7 +51,9 @@ class StemLine(QWidget):
         font = self.name.font()
         font.setBold(entry.has_parts)
         self.name.setFont(font)
-        self.more = small_button("⋯", "Rename, recolour, merge, delete or separate again")
+        self.more = small_button(
+            "⋯", "Play, save, rename, recolour, merge, delete or separate again"
+        )
         self.more.setAccessibleName(f"Menu for {entry.full_name}")
         self.more.setFixedSize(20, 22)
         self.more.clicked.connect(self._show_menu_below)

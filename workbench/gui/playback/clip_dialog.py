@@ -2,14 +2,24 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QRadioButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QRadioButton,
+    QWidget,
+)
 
 from workbench.audio.sound import Sound
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import safe_names
+from workbench.gui.formats import frequency
 from workbench.gui.playback.controls import MODES, SPEEDS
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, NumberField, label
 from workbench.gui.widgets.layouts import vbox
+from workbench.playback.band import band_of
 from workbench.playback.clips import save_clip
 from workbench.playback.modes import Listening, Mode
 
@@ -19,15 +29,22 @@ _Button = QDialogButtonBox.StandardButton
 class ClipDialog(QDialog):
     """Saves samples `span` of a sound. `name` goes into the title and the suggested file name.
 
-    It starts from `listening`, the mode in which the user has been hearing the sound.
+    It starts from `listening`, the mode in which the user has been hearing the sound. With the
+    `band` of a box, in hertz, it offers to filter the clip.
     """
 
     def __init__(
-        self, shell: Shell, sound: Sound, span: tuple[int, int], name: str, listening: Listening
+        self,
+        shell: Shell,
+        sound: Sound,
+        span: tuple[int, int],
+        name: str,
+        listening: Listening,
+        band: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(shell.window)
         self._shell, self._sound, self._span, self._name = shell, sound, span, name
-        self._listening = listening
+        self._listening, self._band = listening, band
         self.setWindowTitle(f"Save {name} as a clip")
         self.as_is = QRadioButton("As it is, for analysis")
         self.as_heard = QRadioButton("As heard, for a talk")
@@ -44,6 +61,8 @@ class ClipDialog(QDialog):
         self._rows.setContentsMargins(22, 0, 0, 0)
         for text, field in (("Speed", self.speed), ("Mode", self.mode), ("Tuning", self.tuning)):
             self._rows.addRow(text, field)
+        self.filtered = QCheckBox(f"Only {' to '.join(map(frequency, band or ()))}")
+        self.filtered.setChecked(not shell.document.whole_band.value)
         self.summary = label(quiet=True)
         self.summary.setMinimumWidth(self.fontMetrics().averageCharWidth() * 56)
         buttons = QDialogButtonBox(_Button.Save | _Button.Cancel)
@@ -51,7 +70,16 @@ class ClipDialog(QDialog):
         self.save.setText("Save…")
         buttons.accepted.connect(lambda: shell.attempt(self._save))
         buttons.rejected.connect(self.reject)
-        vbox(self.as_is, self.as_heard, self._options, self.summary, buttons, parent=self)
+        vbox(
+            self.as_is,
+            self.as_heard,
+            self._options,
+            self.filtered,
+            self.summary,
+            buttons,
+            parent=self,
+        )
+        self.filtered.setVisible(bool(band))
         self.as_heard.toggled.connect(lambda _: self._change())
         self.finished.connect(self.deleteLater)
         self._change()
@@ -71,7 +99,10 @@ class ClipDialog(QDialog):
     def _save(self) -> None:
         shell, sound, span = self._shell, self._sound, self._span
         listening = self._listening if self.as_heard.isChecked() else None
-        path = shell.ask_to_save("Save the clip", f" {self._name}.wav", {".wav": "WAV sound"})
+        if self._band and self.filtered.isChecked():
+            sound = band_of(sound, *self._band)
+        [name] = safe_names([self._name])
+        path = shell.ask_to_save("Save the clip", f" {name}.wav", {".wav": "WAV sound"})
         if not path:
             return
         self.accept()
@@ -81,5 +112,5 @@ class ClipDialog(QDialog):
         shell.jobs.start(
             "Saving",
             lambda progress: save_clip(path, sound, *span, listening, progress),
-            lambda _: shell.say(f"The clip is in {path}"),
+            lambda _: shell.announce(f"The clip is in {path}"),
         )

@@ -41,6 +41,15 @@ class PlayControls:
             tip="Repeat the selection",
             checkable=True,
         )
+        whole_band = shell.action(
+            "Play",
+            "Whole band",
+            lambda: shell.document.whole_band.set(not shell.document.whole_band.value),
+            keys="Shift+B",
+            picture="arrow-expand-vertical",
+            tip="Play every frequency, and not only those inside the box",
+            checkable=True,
+        )
         shell.action("Play", "Slower", partial(self._step_speed, 2), keys="[")
         shell.action("Play", "Faster", partial(self._step_speed, 0.5), keys="]")
         shell.action("Play", "Next listening mode", self._step_mode, keys="H")
@@ -68,7 +77,7 @@ class PlayControls:
         volume.setFixedWidth(80)
         play = button_for(self._play)
         play.setMinimumWidth(72)
-        for widget in (play, button_for(loop), self.speed, self.mode):
+        for widget in (play, button_for(loop), button_for(whole_band), self.speed, self.mode):
             toolbar.addWidget(widget)
         self._tuning_slot = toolbar.addWidget(self.tuning)
         toolbar.addWidget(label(" Volume"))

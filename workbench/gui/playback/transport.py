@@ -8,7 +8,8 @@ from workbench.document.calls.call import Call
 from workbench.document.navigation import panned
 from workbench.document.value import Value
 from workbench.gui.shell import Shell
-from workbench.playback.modes import Listening
+from workbench.pictures.region import Region
+from workbench.playback.band import band_of
 from workbench.playback.player import Player, PlayRequest
 
 _LONGEST_SCALED = 1 << 20  # samples; reading more for their peak would delay the sound
@@ -25,22 +26,28 @@ class Transport(QObject):
         self._shell = shell
         self._document = document = shell.document
         self.player = player
-        self.listening = Value(Listening())
+        self.listening = document.listening
         self.loop = Value(False)
         self.volume = Value(0.0)
         self._request: PlayRequest | None = None
         self._origin = self._heard = 0
         self._calls: list[Call] = []
         self._scaled = "", 0.0
+        self._bands: dict[tuple[str, float, float], Sound] = {}
         self._margin = 0.0  # seconds of the recording that are heard around the selected calls
         self._timer = QTimer(self, interval=30)
         self._timer.timeout.connect(self._tick)
         for value in (self.listening, self.loop, self.volume, document.selection):
             value.changed.connect(self._follow)
-        for signal in (document.scene_changed, document.picked_changed):
+        for signal in (
+            document.scene_changed,
+            document.picked_changed,
+            document.whole_band.changed,
+        ):
             signal.connect(self._follow)
         document.playhead.changed.connect(self._seek)
         document.replaced.connect(self.stop)
+        document.play_wanted.connect(lambda: shell.attempt(self.play))
 
     @property
     def playing(self) -> bool:
@@ -90,10 +97,23 @@ class Transport(QObject):
             elif not (document.picked_calls and mix.mixture):  # or they are heard in the mix
                 sounds, gains = (audition,), [1.0]
                 peak = self._peak_of(audition) if document.picked_calls else peak
+        if not (document.picked_calls or document.whole_band.value):
+            sounds = self._in_band(sounds, span)
         # Hydrophone recordings are often too faint to hear at their own level.
         loudness = min(0.5 / peak, 1000) * 10 ** (self.volume.value / 20)
         request = PlayRequest(sounds, start, stop, self.listening.value, self.loop.value)
         return request, [gain * loudness for gain in gains]
+
+    def _in_band(self, sounds: tuple[Sound, ...], box: Region) -> tuple[Sound, ...]:
+        """Filtered to the box. The same objects again let playback go on undisturbed."""
+        if (box.low, box.high) == (0, self._document.whole.high):
+            return sounds
+        earlier, keys = self._bands, [(sound.key, box.low, box.high) for sound in sounds]
+        self._bands = {
+            key: earlier.get(key) or band_of(sound, box.low, box.high)
+            for key, sound in zip(keys, sounds, strict=True)
+        }
+        return tuple(self._bands[key] for key in keys)
 
     def _peak_of(self, calls: Sound) -> float:
         """The peak by which calls are scaled, so that a faint one is heard beside loud clicks."""

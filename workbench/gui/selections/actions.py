@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QWidget
 
@@ -11,10 +11,12 @@ from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.playback.transport import Transport
 from workbench.gui.selections import drawing
 from workbench.gui.selections.editing import added
+from workbench.gui.selections.label_track import LabelTrack
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.selections.sequence_player import SequencePlayer
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
+from workbench.gui.views.context_menu import right_click_tool
 from workbench.gui.views.stack import ViewStack
 
 TABLE_ENDINGS = (".txt", ".csv", ".tsv")
@@ -35,6 +37,9 @@ class SelectionActions:
             "Drag to add a selection to the table; click one to move, resize or label it",
         )
         self._fill_menu()
+        self.label_track = LabelTrack(model, views)
+        views.add_track(self.label_track)
+        views.last_tools.insert(0, right_click_tool(shell, self._take_box_at))
         for view in views.views:
             view.overlays.append(self._draw)
             view.tools.insert(0, self._offer_handle)
@@ -121,6 +126,10 @@ class SelectionActions:
         if self.model.rows:
             drawing.draw(self.model, view, painter)
 
+    def _take_box_at(self, view: TimeView, point: QPointF) -> None:
+        if row := drawing.row_at(self.model, view, point):
+            self.model.hold(row)
+
     def _offer_handle(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         in_use = self._box_tool.isChecked() or self._shell.actions["Select"].isChecked()
         handle = drawing.handle_at(self.model, view, event.position())
@@ -151,7 +160,7 @@ class SelectionActions:
     def _label(self, view: TimeView | None = None) -> None:
         from workbench.gui.selections.label_field import LabelField
 
-        LabelField(self.model, view or self._views.spectrogram)
+        LabelField(self.model, view or self._views.leading)
 
     def _delete(self) -> None:
         self.model.edit("Delete selection", self.model.table.without(self.model.picked))

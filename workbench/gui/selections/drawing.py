@@ -8,13 +8,11 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from workbench.core.arrays import Floats
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.views.base import TimeView
-from workbench.gui.views.marks import tag
 from workbench.tables.selections.table import Selection
 
 COLOUR = QColor("#5fe0ff")
 MOST_BOXES = 500
 """More than this in view would hide the picture, so they become ticks along its top."""
-MOST_LABELS = 60
 _REACH = 6  # pixels from a handle, or from a box, that still hit it
 
 Handle = tuple[int, int]
@@ -22,7 +20,7 @@ Handle = tuple[int, int]
 
 
 def draw(model: SelectionsModel, view: TimeView, painter: QPainter) -> None:
-    places, edges = _in_view(model, view)
+    places, edges = in_view(model, view)
     top = view.area.top()
     if len(places) > MOST_BOXES:
         painter.setPen(COLOUR)
@@ -33,8 +31,6 @@ def draw(model: SelectionsModel, view: TimeView, painter: QPainter) -> None:
         for colour, shift in ((QColor(0, 0, 0, 170), 1), (COLOUR, 0)):
             painter.setPen(colour)
             painter.drawRects([box.translated(shift, shift) for box in rectangles])
-        if view.shows_frequency and len(places) <= MOST_LABELS:
-            _label(view, painter, [model.rows[place] for place in places], rectangles)
     painter.setPen(QPen(Qt.GlobalColor.black))
     painter.setBrush(Qt.GlobalColor.white)
     for point in _handles(model, view).values():
@@ -43,7 +39,7 @@ def draw(model: SelectionsModel, view: TimeView, painter: QPainter) -> None:
 
 def row_at(model: SelectionsModel, view: TimeView, point: QPointF) -> Selection | None:
     """The smallest selection at `point`, so that a box within another can be reached."""
-    places, edges = _in_view(model, view)
+    places, edges = in_view(model, view)
     where, first, last = np.array([point.x(), point.y()]), edges[:, :2], edges[:, 2:]
     hit = ((first - _REACH / 2 <= where) & (where <= last + _REACH / 2)).all(axis=1)
     areas = (last - first + 1).prod(axis=1)
@@ -68,7 +64,7 @@ def _handles(model: SelectionsModel, view: TimeView) -> dict[Handle, QPointF]:
     }
 
 
-def _in_view(model: SelectionsModel, view: TimeView) -> tuple[NDArray[np.intp], Floats]:
+def in_view(model: SelectionsModel, view: TimeView) -> tuple[NDArray[np.intp], Floats]:
     """The places of the rows in view, and their left, top, right and bottom in pixels."""
     document, region, area = view.document, view.region, view.area.adjusted(-8, -8, 8, 8)
     begin, end, low, high, channel = model.boxes.T
@@ -85,19 +81,3 @@ def _in_view(model: SelectionsModel, view: TimeView) -> tuple[NDArray[np.intp], 
         down = view.y_of(model.boxes[places][:, [3, 2]].clip(max=document.rate / 2))
         edges[:, 1::2] = down.clip(area.top(), area.bottom())
     return places, edges
-
-
-def _label(view: TimeView, painter: QPainter, rows: list[Selection], boxes: list[QRectF]) -> None:
-    """Draw labels above their boxes, or inside. One that would cover another is skipped."""
-    metrics, area = painter.fontMetrics(), view.area
-    height, taken = metrics.height() + 2, list[QRectF]()
-    for row, box in zip(rows, boxes, strict=True):
-        words = f"{row.number} {row.label}".strip()
-        text = metrics.elidedText(words, Qt.TextElideMode.ElideRight, max(int(box.width()), 110))
-        corner = QPointF(max(box.left(), area.left()), box.top() - height - 3)
-        if corner.y() < area.top():
-            corner.setY(max(box.top() + 4, area.top() + height))
-        patch = QRectF(corner.x(), corner.y(), metrics.horizontalAdvance(text) + 10, height)
-        if not any(patch.intersects(other) for other in taken):
-            taken.append(patch)
-            tag(painter, corner, text)

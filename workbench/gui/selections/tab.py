@@ -1,10 +1,13 @@
 """The Selections tab: the table, with buttons for what the menu does."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from workbench.gui.selections.columns import columns, edited, sort_key
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.shell import Shell
+from workbench.gui.views.context_menu import offer_box_menu
 from workbench.gui.widgets import button_for, label
 from workbench.gui.widgets.layouts import vbox
 from workbench.gui.widgets.tables import Table
@@ -29,6 +32,7 @@ class SelectionsTab(QWidget):
         super().__init__()
         self._shell, self._model = shell, model
         self.table = Table("Selections", self._choose, several=True, sorter=self._sort)
+        self.table.on_right_click(partial(offer_box_menu, shell))
         self.summary = label(quiet=True)
         self.summary.setMinimumWidth(1)
         bar = QHBoxLayout()

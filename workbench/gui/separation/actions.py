@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from workbench.document.document import Document
 from workbench.gui.shell import Shell
-from workbench.gui.views.clock import Clock
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation, StemPath
@@ -17,9 +16,8 @@ def how_to_get(what: str, document: Document) -> str:
 
 
 class SeparationActions:
-    def __init__(self, shell: Shell, clock: Clock) -> None:
+    def __init__(self, shell: Shell) -> None:
         self._shell = shell
-        self._clock = clock
         self._document = document = shell.document
         shell.action(
             "Separate",
@@ -41,7 +39,6 @@ class SeparationActions:
             tip="Save each stem as a WAV file",
             when=lambda: document.separation,
         ).setIconText("Export")
-        shell.action("File", "Export figure…", self._export_figure, keys="Ctrl+Shift+E")
 
     def start(self, excerpt: Excerpt, recipe: Recipe) -> None:
         """Separate an excerpt of the recording, and make the result the current separation."""
@@ -118,22 +115,5 @@ class SeparationActions:
         shell.jobs.start(
             "Exporting",
             lambda progress: save_stems(separation, folder, overwrite=taken, progress=progress),
-            lambda _: shell.say(f"The stems are in {folder}"),
+            lambda _: shell.announce(f"The stems are in {folder}"),
         )
-
-    def _export_figure(self) -> None:
-        from workbench.pictures.figure import save_figure
-
-        shell, document = self._shell, self._document
-        kinds = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}
-        path = shell.ask_to_save("Export a figure of what is in view", ".png", kinds)
-        if path and document.recording:
-            separation = document.shown if document.scene.layers else None
-            subject = document.sound, document.view.value, document.display.value, separation
-            title = document.recording.path.name
-            calibration, clock = document.calibration.value, self._clock.value
-            shell.export(
-                lambda: save_figure(path, *subject, title, calibration=calibration, clock=clock),
-                f"The figure is in {path}",
-                "Drawing",
-            )

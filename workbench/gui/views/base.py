@@ -14,6 +14,7 @@ from workbench.document import navigation
 from workbench.document.document import Pointer
 from workbench.gui.shell import Shell
 from workbench.gui.theme import Plot
+from workbench.gui.views.axes import TimeAxis
 from workbench.pictures.region import Region
 from workbench.pictures.render import Size
 from workbench.pictures.tiles import Budget
@@ -47,8 +48,10 @@ class TimeView(Plot):
     shows_frequency = False
     logarithmic = False
 
-    def __init__(self, shell: Shell, **options: Any) -> None:
-        super().__init__(**options)
+    def __init__(self, shell: Shell, **axes: Any) -> None:
+        time_axis = TimeAxis()
+        super().__init__(axisItems={"bottom": time_axis, **axes})
+        self.time_axis = time_axis
         self.document = shell.document
         self.worker = shell.worker()
         self.overlays: list[Overlay] = []
@@ -98,6 +101,15 @@ class TimeView(Plot):
         """Drop what belongs to the last recording, and whatever is still on its way."""
         self.worker.cancel()
         self.blank_from = None
+
+    def show_time_axis(self, shown: bool) -> None:
+        if shown != self.time_axis.isVisible():
+            self.getPlotItem().showAxis("bottom", shown)
+            if shown:
+                self.time_axis.linkToView(self.box)
+                self.time_axis.linkedViewChanged(self.box)
+            else:
+                self.time_axis.unlinkFromView()
 
     def repaint_marks(self) -> None:
         self.box.update()

@@ -10,20 +10,18 @@ from workbench.audio.recording import Recording
 from workbench.core.errors import SettingError
 from workbench.document.value import Value
 from workbench.gui.shell import Shell
-from workbench.gui.views.axes import TimeAxis
 from workbench.pictures.ticks import date_and_time, zone
 
 Clock = Value[Timeline | None]
 """The recording's timeline, for as long as times are shown by the clock."""
 
 
-def add_clock_time(shell: Shell, axis: TimeAxis, clock: Clock) -> None:
+def add_clock_time(shell: Shell, clock: Clock) -> None:
     document = shell.document
 
     def follow() -> None:
         recording = document.recording
         clock.set(recording.timeline if recording and action.isChecked() else None)
-        axis.count_by(clock.value)
 
     def switch() -> None:
         follow()

@@ -74,3 +74,21 @@ class PanGesture:
         view.document.show(navigation.panned(region, samples, hertz))
 
     finish = move
+
+
+class RightPress:
+    """The right button: a drag pans. A click calls `on_click`."""
+
+    def __init__(self, view: TimeView, press: QPointF, on_click: Callable[[], object]) -> None:
+        self._pan, self._press, self._on_click = PanGesture(view, press), press, on_click
+        self._dragged = False
+
+    def move(self, point: QPointF) -> None:
+        self._dragged = self._dragged or not is_click(self._press, point)
+        if self._dragged:
+            self._pan.move(point)
+
+    def finish(self, point: QPointF) -> None:
+        self.move(point)
+        if not self._dragged:
+            self._on_click()

@@ -1,5 +1,6 @@
 """The spectrogram and the scalogram."""
 
+import math
 from functools import partial
 
 import pyqtgraph as pg
@@ -7,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 
 from workbench.document.document import Pointer
 from workbench.gui.shell import Shell
-from workbench.gui.views.axes import FrequencyAxis, TimeAxis
+from workbench.gui.views.axes import FrequencyAxis
 from workbench.gui.views.base import TimeView
 from workbench.pictures.analyses import LONGEST_SCALOGRAM, Scalogram, Spectrogram, on_log_axis
 from workbench.pictures.render import Picture, Scene, render
@@ -20,10 +21,7 @@ class PictureView(TimeView):
     shows_frequency = True
 
     def __init__(self, shell: Shell) -> None:
-        time_axis = TimeAxis()
-        axes = {"left": FrequencyAxis(self.logarithmic), "bottom": time_axis}
-        super().__init__(shell, axisItems=axes)
-        self.time_axis = time_axis
+        super().__init__(shell, left=FrequencyAxis(self.logarithmic))
         self.picture: Picture | None = None
         self._image = pg.ImageItem(axisOrder="row-major")
         self.addItem(self._image)
@@ -50,10 +48,12 @@ class PictureView(TimeView):
         self._image.clear()
 
     def pointer_at(self, point: QPointF) -> Pointer:
-        level = velocities = None
+        """Read at the centre of the screen's pixel, which is where its colour comes from."""
+        ratio, level, velocities = self.devicePixelRatioF(), None, None
+        point = QPointF(*((math.floor(at * ratio) + 0.5) / ratio for at in (point.x(), point.y())))
         if self.picture and self.picture.region == self.region:
             area, (rows, columns) = self.area, self.picture.levels.shape
-            row = min(int((area.bottom() - point.y()) / area.height() * rows), rows - 1)
+            row = min(max(int((area.bottom() - point.y()) / area.height() * rows), 0), rows - 1)
             column = min(int((point.x() - area.left()) / area.width() * columns), columns - 1)
             level = float(self.picture.levels[row, column])
             if isinstance(self.picture, VelocityPicture):

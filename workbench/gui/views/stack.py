@@ -1,48 +1,79 @@
 """The views, one above the other, and the tools that the mouse can be."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QActionGroup, QMouseEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QActionGroup, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QSplitter, QWidget
 
 from workbench.gui.shell import Shell
 from workbench.gui.views import marks
 from workbench.gui.views.base import Gesture, TimeView, Tool
+from workbench.gui.views.clock import Clock
 from workbench.gui.views.colour_bar import ColourBar
 from workbench.gui.views.gestures import PanGesture, SelectGesture
+from workbench.gui.views.heights import (
+    CHANNELS,
+    SCALOGRAM,
+    SMALLEST,
+    SPECTROGRAM,
+    TIME_AXIS_HEIGHT,
+    WAVEFORM,
+    share_height,
+)
 from workbench.gui.views.overview import Overview
 from workbench.gui.views.picture import ScalogramView, SpectrogramView
 from workbench.gui.views.read_retry import ReadRetry
 from workbench.gui.views.waveform import WaveformView
 
+if TYPE_CHECKING:
+    from workbench.gui.views.channels import ChannelsView
+
+
+class _Splitter(QSplitter):
+    resized = Signal()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.resized.emit()
+
 
 class ViewStack(QWidget):
-    def __init__(self, shell: Shell) -> None:
+    rearranged = Signal()
+    """Other views are shown."""
+
+    def __init__(self, shell: Shell, clock: Clock) -> None:
         super().__init__()
-        self._shell = shell
+        self._shell, self._clock = shell, clock
         self.overview = Overview(shell)
         self.waveform = WaveformView(shell)
         self.spectrogram = SpectrogramView(shell)
         self.scalogram = ScalogramView(shell)
         self.pictures = (self.spectrogram, self.scalogram)
         self.views: tuple[TimeView, ...] = (self.waveform, *self.pictures)
-        self.scalogram.getPlotItem().showAxis("bottom")
-        self.scalogram.time_axis.linkToView(self.scalogram.box)
-        self.setFocusProxy(self.spectrogram)
+        self.channels: ChannelsView | None = None
+        """Built when it is first shown."""
+        self.last_tools: list[Tool] = [self._use_tool]
+        """Offered a press that none of a view's own tools has taken."""
+        self._named: dict[str, TimeView] = {}
+        self._chosen: dict[str, bool] = {CHANNELS: False}
+        self._shown: list[str] = []
+        self._alone: TimeView | None = None
+        self._dragged = False
         self._lay_out()
 
         document = shell.document
-        for view, name in zip(self.views, ("Waveform", "Spectrogram", "Scalogram"), strict=True):
-            view.setAccessibleName(name)
+        for view, name in zip(self.views, (WAVEFORM, SPECTROGRAM, SCALOGRAM), strict=True):
             view.overlays += marks.ON_EVERY_VIEW
-            view.tools.append(self._use_tool)
+            self._add(view, name)
+        self.setFocusProxy(self.spectrogram)
+        clock.changed.connect(self._follow_clock)
+        document.opened.connect(self._arrange)
         self.overview.overlays += [marks.unfinished, marks.playhead]
         self.overview.gives_way_to += self.views
         ReadRetry(shell, (self.overview, *self.views))
-        for view in (self.overview, *self.views):
-            for mark in (document.selection, document.playhead, document.pointer):
-                mark.changed.connect(view.repaint_marks)
+        self._follow_marks(self.overview)
 
         self.tool_actions = QActionGroup(self)
         self._tools: dict[QAction, Tool] = {}
@@ -65,7 +96,36 @@ class ViewStack(QWidget):
     @property
     def settled(self) -> bool:
         """Whether the views show all that was asked of them."""
-        return all(view.worker.idle for view in self.views)
+        return all(view.worker.idle for view in self._named.values())
+
+    @property
+    def has_channels(self) -> bool:
+        channel = self._shell.document.channel
+        return bool(channel and channel.recording.channels > 1)
+
+    @property
+    def leading(self) -> TimeView:
+        """The spectrogram, or the view that stands in for it while it is hidden."""
+        shown = (name for name in (SPECTROGRAM, SCALOGRAM, CHANNELS, WAVEFORM) if self.shows(name))
+        return self._named[next(shown, SPECTROGRAM)]
+
+    def shows(self, name: str) -> bool:
+        return name in self._shown
+
+    def set_shown(self, name: str, shown: bool) -> None:
+        """A view that is switched on stays, however short the room. The last cannot be hidden."""
+        self._chosen[name] = shown
+        if not self._heights():
+            self._chosen[name] = True
+        self._arrange()
+
+    def show_alone(self, view: TimeView | None) -> None:
+        self._alone = view
+        self._arrange()
+
+    def add_track(self, track: QWidget) -> None:
+        """Put a strip of fixed height under the time axis."""
+        self._grid.addWidget(track, self._grid.rowCount(), 0)
 
     def add_tool(
         self,
@@ -92,15 +152,75 @@ class ViewStack(QWidget):
             return PanGesture(view, event.position())
         return self._tools[self.tool_actions.checkedAction()](view, event)
 
+    def _offer_last_tools(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
+        return next(filter(None, (tool(view, event) for tool in self.last_tools)), None)
+
     def _lay_out(self) -> None:
-        splitter = QSplitter(Qt.Orientation.Vertical, handleWidth=3, childrenCollapsible=False)
-        for index, (view, share) in enumerate(zip(self.views, (1, 4, 4), strict=True)):
-            splitter.addWidget(view)
-            splitter.setStretchFactor(index, share)
-        splitter.setSizes([1000, 4000, 4000])
-        grid = QGridLayout(self)
+        self._splitter = _Splitter(
+            Qt.Orientation.Vertical, handleWidth=3, childrenCollapsible=False
+        )
+        self._splitter.resized.connect(self._arrange)
+        self._splitter.splitterMoved.connect(self._keep_sizes)
+        self._grid = grid = QGridLayout(self)
         grid.setContentsMargins(0, 2, 0, 0)
         grid.setSpacing(3)
         grid.addWidget(self.overview, 0, 0)
-        grid.addWidget(splitter, 1, 0)
+        grid.addWidget(self._splitter, 1, 0)
         grid.addWidget(ColourBar(self._shell.document), 1, 1)
+
+    def _add(self, view: TimeView, name: str) -> None:
+        self._named[name] = view
+        view.setAccessibleName(name)
+        view.setMinimumHeight(SMALLEST)
+        view.tools.append(self._offer_last_tools)
+        view.time_axis.count_by(self._clock.value)
+        self._follow_marks(view)
+        self._splitter.addWidget(view)
+
+    def _add_channels(self) -> None:
+        from workbench.gui.views.channels import ChannelsView
+
+        self.channels = view = ChannelsView(self._shell)
+        view.overlays += [marks.unfinished, marks.selection, marks.playhead, marks.crosshair]
+        view.gives_way_to += self.pictures
+        view.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        self._add(view, CHANNELS)
+
+    def _follow_marks(self, view: TimeView) -> None:
+        document = self._shell.document
+        for mark in (document.selection, document.playhead, document.pointer):
+            mark.changed.connect(view.repaint_marks)
+
+    def _follow_clock(self) -> None:
+        for view in self._named.values():
+            view.time_axis.count_by(self._clock.value)
+
+    def _keep_sizes(self) -> None:
+        self._dragged = True
+
+    def _heights(self) -> dict[str, int]:
+        room = self._splitter.height() - TIME_AXIS_HEIGHT
+        chosen = self._chosen | ({} if self.has_channels else {CHANNELS: False})
+        if self._alone and (self._alone is not self.channels or self.has_channels):
+            return {self._alone.accessibleName(): room}
+        return share_height(room, chosen)
+
+    def _arrange(self) -> None:
+        """Show the views that are wanted and fit. Heights that the user dragged are kept."""
+        heights = self._heights() or {SPECTROGRAM: SMALLEST}
+        if CHANNELS in heights and not self.channels:
+            self._add_channels()
+        before, self._shown = self._shown, [name for name in self._named if name in heights]
+        if before != self._shown:
+            self._dragged = False
+            had_focus = any(view.hasFocus() for view in self._named.values())
+            for name, view in self._named.items():
+                view.setVisible(name in heights)
+                view.show_time_axis(name == self._shown[-1])
+            self.setFocusProxy(self.leading)
+            if had_focus and not any(view.hasFocus() for view in self._named.values()):
+                self.setFocus()
+            self.rearranged.emit()
+        if not self._dragged:
+            heights[self._shown[-1]] += TIME_AXIS_HEIGHT
+            self._splitter.setSizes([heights.get(name, 0) for name in self._named])

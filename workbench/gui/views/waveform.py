@@ -21,7 +21,6 @@ _COLOUR = "#c3c9d4"
 class WaveformView(TimeView):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.setMinimumHeight(44)
         self._image = pg.ImageItem(axisOrder="row-major")
         self.addItem(self._image)
         self.box.setYRange(-1, 1, padding=0)

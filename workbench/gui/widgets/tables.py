@@ -193,6 +193,16 @@ class Table(QTableView):
         marks.select(selection, _Flag.ClearAndSelect | _Flag.Rows)
         self._busy = False
 
+    def on_right_click(self, offer_menu: Callable[[QtCore.QPoint], object]) -> None:
+        """Call this with the point on the screen. The press has by then selected the row."""
+
+        def offer(point: QtCore.QPoint) -> None:
+            if self.selectionModel().hasSelection():
+                offer_menu(self.viewport().mapToGlobal(point))
+
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(offer)
+
     def row_at(self, point: QtCore.QPoint) -> int | None:
         place = self.indexAt(point).row()
         return int(self._model.order[place]) if place >= 0 else None

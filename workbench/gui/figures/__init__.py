@@ -1,0 +1,1 @@
+"""Exporting a figure: the action, and its dialog with a preview."""

@@ -1,0 +1,120 @@
+"""The keys and buttons that hide a view or a panel, or give one the whole window."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction, QCursor
+from PySide6.QtWidgets import QApplication, QDockWidget, QWidget
+
+from workbench.gui.main_window.docks import SIDE_PANELS, Docks
+from workbench.gui.shell import Shell
+from workbench.gui.views.base import TimeView
+from workbench.gui.views.heights import CHANNELS, SCALOGRAM, SPECTROGRAM, WAVEFORM
+from workbench.gui.views.stack import ViewStack
+from workbench.gui.widgets import button_for
+from workbench.gui.widgets.layouts import hbox
+
+_VIEW_KEYS = {WAVEFORM: "F5", SPECTROGRAM: "F6", SCALOGRAM: "F7", CHANNELS: "F8"}
+
+
+class LayoutSwitches:
+    """They are in the View menu, and at the end of the menu bar, where they cost no height."""
+
+    def __init__(self, shell: Shell, views: ViewStack, docks: Docks) -> None:
+        self._shell, self._views, self._docks = shell, views, docks
+        self._states: dict[QAction, Callable[[], bool]] = {}
+        results = docks["Results"]
+        self._add("Side panel", "F3", "the side panel", lambda: docks.side_shown, docks.show_side)
+        self._add(
+            "Results",
+            "F4",
+            "the tabs under the pictures",
+            lambda: not results.isHidden(),
+            lambda shown: docks.show_results() if shown else results.hide(),
+        )
+        for name, key in _VIEW_KEYS.items():
+            what = "all channels, stacked" if name == CHANNELS else f"the {name.lower()}"
+            self._add(name, key, what, partial(views.shows, name), partial(views.set_shown, name))
+        self._maximise = shell.action(
+            "View",
+            "Maximise",
+            self._toggle_maximised,
+            keys="F11",
+            picture="fullscreen",
+            tip="Give the whole window to the view under the mouse, or put the others back",
+            when=lambda: shell.document.channel or shell.maximised.value,
+            checkable=True,
+        )
+        self._states[self._maximise] = lambda: shell.maximised.value is not None
+        self._buttons = {action.text(): button_for(action, text=False) for action in self._states}
+        self._corner = QWidget(shell.window.menuBar())
+        hbox(*self._buttons.values(), parent=self._corner, margins=(0, 0, 4, 0), spacing=1)
+        for button in self._buttons.values():
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            button.setFixedHeight(button.fontMetrics().height() + 6)
+        self._offered: tuple[bool, bool] | None = None
+        # Docks report in the middle of a change, so their state is read once it is over.
+        self._refreshing = QTimer(shell.window, singleShot=True, interval=0)
+        self._refreshing.timeout.connect(self._refresh)
+        for title in (*SIDE_PANELS, "Results"):
+            docks[title].visibilityChanged.connect(lambda _: self._refreshing.start())
+        views.rearranged.connect(self._refresh)
+        shell.document.opened.connect(self._refresh)
+        shell.maximised.changed.connect(self._follow_maximised)
+        self._refresh()
+
+    def _add(
+        self,
+        name: str,
+        key: str,
+        what: str,
+        is_shown: Callable[[], bool],
+        show: Callable[[bool], object],
+    ) -> None:
+        def toggle() -> None:
+            wanted = not is_shown()
+            self._shell.maximised.set(None)
+            show(wanted)
+            self._refresh()
+
+        when = (lambda: self._views.has_channels) if name == CHANNELS else None
+        action = self._shell.action(
+            "View", name, toggle, keys=key, tip=f"Show or hide {what}", when=when, checkable=True
+        )
+        self._states[action] = is_shown
+
+    def _refresh(self) -> None:
+        for action, state in self._states.items():
+            action.setChecked(state())
+        is_open, has_channels = bool(self._shell.document.channel), self._views.has_channels
+        if (is_open, has_channels) != self._offered:
+            self._offered = is_open, has_channels
+            self._buttons[CHANNELS].setVisible(has_channels)
+            self._corner.setVisible(is_open)
+            self._shell.window.menuBar().setCornerWidget(self._corner)  # which lays it out anew
+
+    def _toggle_maximised(self) -> None:
+        maximised = self._shell.maximised
+        maximised.set(None if maximised.value else self._pointed_at())
+
+    def _pointed_at(self) -> QWidget:
+        """The view or tab under the mouse; else the one with the focus; else the main picture."""
+        sides = [self._docks[title] for title in SIDE_PANELS]
+        for widget in (QApplication.widgetAt(QCursor.pos()), QApplication.focusWidget()):
+            while widget:
+                if isinstance(widget, TimeView) and widget is not self._views.overview:
+                    return widget
+                if isinstance(widget, QDockWidget) and widget not in sides:
+                    return widget
+                widget = widget.parentWidget()
+        return self._views.leading
+
+    def _follow_maximised(self) -> None:
+        kept = self._shell.maximised.value
+        self._docks.restore()
+        if kept:
+            self._docks.maximise(kept if isinstance(kept, QDockWidget) else None)
+        self._views.show_alone(kept if isinstance(kept, TimeView) else None)
+        self._shell.refresh_actions()
+        self._refresh()
