@@ -162,3 +162,16 @@ def test_the_cluster_is_given_the_work_and_its_failure_is_reported(user, dialog,
     user.click(dialog.form.advanced)
     dialog.form.cluster.setText(" tcp://lab.invalid:8786 ")
     assert run(user, dialog) == "Nothing answers at tcp://lab.invalid:8786."
+
+
+def test_a_run_that_measured_leads_on_to_the_review(user, dialog, folder, no_workers):
+    wav(folder / "south" / "pod.wav", SOUND, RATE)  # no longer a copy of the other
+    dialog.form.separate.setChecked(False)
+    dialog.form.measure.setChecked(True)
+    assert not dialog.review.isEnabled()
+    run(user, dialog)
+    user.click(dialog.review)
+    user.wait()
+    deployment = user.window.review.panel.session.deployment
+    assert deployment.channel(1).recording.path == folder / "south" / "pod.wav"
+    assert dialog.isHidden()

@@ -59,6 +59,7 @@ def test_verdicts_are_stored_as_they_are_given_and_undone(results):
     deployment = open_deployment(results)
     before, steps = state(deployment), review(deployment)
     assert state(deployment)[:5] == REVIEWED
+    assert not step(deployment).judge([row_of(deployment, FALLING)], "accepted")  # it was mended
     assert state(open_deployment(results)) == state(deployment)
     for one in reversed(steps):
         one.undo()

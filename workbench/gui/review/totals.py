@@ -39,7 +39,8 @@ class TotalsKeeper(QObject):
         return bool(self._jobs.title)
 
     def notice_change(self) -> None:
-        self._check()
+        if not self.lagging or self.running:  # an undo is noticed at the next adding up
+            self._check()
         if self.lagging and len(self._deployment.files) <= _MOST_UNASKED:
             self._timer.start()
 

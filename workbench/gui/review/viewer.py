@@ -57,6 +57,7 @@ class CallViewer:
         self._lent: Measurements | None = None
         self._state = b""
         self._picked: list[Call] = []
+        self._chosen: tuple[int, bool] | None = None
         self._busy = False
         self.autoplay: bool | None = False
         """Whether a chosen call is played in its surroundings or alone; None for not at all."""
@@ -64,12 +65,12 @@ class CallViewer:
         parts.pages.addWidget(self.placeholder)
         parts.pages.setCurrentWidget(self.placeholder)
         parts.history.intercept = self._take_edit
-        # After a verdict the next call is shown first, which may be in another file.
+        # Work is put off, so that the list answers first and a held key skips the calls between.
         self._soon = QTimer(self.placeholder, singleShot=True)
-        self._soon.timeout.connect(partial(shell.attempt, self._refresh))
+        self._soon.timeout.connect(partial(shell.attempt, self._catch_up))
         parts.history.indexChanged.connect(self._refresh_soon)
         self._links: list[tuple[SignalInstance, Callable[..., None]]] = [
-            (session.chosen, self._show),
+            (session.chosen, self._show_soon),
             (deployment.changed, self._refresh_soon),
             (document.view.changed, self._refresh),
             (document.focus.changed, self._follow_focus),
@@ -106,15 +107,26 @@ class CallViewer:
         if folder := self._shell.ask_for_folder("Choose the folder that holds the recordings"):
             self._deployment.recordings.look_in(folder)
             if (row := self._session.current.value) is not None:
-                self._show(row, False)
+                self._show_soon(row, False)
 
     def _is_linked(self, work: Work) -> bool:
         """Once the user separates or measures the recording, it is ordinary work again."""
         return bool(work.measurements and work.measurements.borrowed and not work.separations)
 
-    def _show(self, row: int, play: bool) -> None:
+    def _show_soon(self, row: int, play: bool) -> None:
         self._parts.transport.stop()
         self._worker.cancel()
+        self._chosen = row, play
+        self._soon.start()
+
+    def _catch_up(self) -> None:
+        chosen, self._chosen = self._chosen, None
+        if chosen:
+            self._show(*chosen)
+        else:
+            self._refresh()
+
+    def _show(self, row: int, play: bool) -> None:
         here = self._calls and self._calls.file == self._deployment.calls.file[row]
         if here and self._is_linked(self._document.work.value):
             self._shell.attempt(partial(self._go_to, row, play))

@@ -105,7 +105,8 @@ def _read_folders(root: Path, folders: list[str], copies: set[str], progress: Pr
             file = MeasuredFile.read(root, folder)
             if file.name in copies:
                 continue
-            tables = [_whistles(root / folder), _trains(root / folder), _others(root / folder)]
+            path = root / folder
+            tables = [_whistles(path), _trains(path), _others(path)]
         except Unreadable as problem:
             problems[folder or root.name] = str(problem)
             continue
@@ -143,6 +144,8 @@ def _whistles(folder: Path) -> _Rows:
 def _trains(folder: Path) -> _Rows:
     """A buzz is part of its train, and is counted in the train's row."""
     table = _table(folder, "train")
+    if not len(table.numbers):
+        return table.numbers, [], []
     kinds = table.text("kind")
     buzz = np.array([kind == "buzz" for kind in kinds], bool)
     numbers = table.numbers[~buzz]

@@ -38,15 +38,20 @@ class CsvTable:
         return list(csv.reader(_lines(self._body)))
 
     def _parse(self, columns: Sequence[str]) -> Floats:
+        if not (lines := _lines(self._body)):
+            return np.zeros((0, len(columns)))
         places = {name: place for place, name in enumerate(self._header)}
         present = [place for place, name in enumerate(columns) if name in places]
-        lines = [_blanks_as_nan(line) for line in _lines(self._body)]
         numbers = np.full((len(lines), len(columns)), np.nan)
-        if lines:
-            used = [places[columns[place]] for place in present]
-            numbers[:, present] = np.loadtxt(
-                lines, delimiter=",", quotechar='"', comments=None, usecols=used, ndmin=2
-            )
+        used = [places[columns[place]] for place in present]
+        numbers[:, present] = np.loadtxt(
+            _blanks_as_nan(lines),
+            delimiter=",",
+            quotechar='"',
+            comments=None,
+            usecols=used,
+            ndmin=2,
+        )
         return numbers
 
 
@@ -55,7 +60,10 @@ def _lines(text: str) -> list[str]:
     return [line for line in text.splitlines() if line.strip(", ")]
 
 
-def _blanks_as_nan(line: str) -> str:
-    if ",," in line:
-        line = line.replace(",,", ",nan,").replace(",,", ",nan,")
-    return line + "nan" if line[-1] == "," else line
+def _blanks_as_nan(lines: list[str]) -> list[str]:
+    return [
+        f"{line},".replace(",,", ",nan,").replace(",,", ",nan,")
+        if line[-1] == "," or ",," in line
+        else line
+        for line in lines
+    ]

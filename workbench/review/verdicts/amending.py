@@ -49,7 +49,8 @@ def _whistles(deployment: Deployment, folder: Path, numbers: dict[int, int]) -> 
             yield listed[number] | _signed(deployment, row)
         elif contour := deployment.contour(row):
             measures = {name: cell(value) for name, value in contour_measures(contour).items()}
-            yield _made(deployment, row) | measures | {"whistle": str(number)}
+            own = {"whistle": str(number), "overtones": ""}  # the results hold no overtones
+            yield _made(deployment, row) | measures | own
 
 
 def _edge_contours(deployment: Deployment, numbers: dict[int, int]) -> Iterable[Cells]:

@@ -8,7 +8,7 @@ from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
 from workbench.review.deployment import Deployment
-from workbench.review.table import ACCEPTED, CALL_KINDS, REJECTED, REPLACED, Rows
+from workbench.review.table import ACCEPTED, CALL_KINDS, REJECTED, REPLACED, UNCHECKED, Rows
 from workbench.review.verdicts.matching import lies_within, shape_of
 from workbench.review.verdicts.restoring import add_drawn, apply
 from workbench.review.verdicts.store import Place, Verdict, now
@@ -38,7 +38,7 @@ class Step:
     def judge(self, rows: Rows, verdict: str) -> "Step":
         """An other sound that is accepted becomes a whistle if it has a contour, else a train."""
         calls = self._deployment.calls
-        for row in self._within_limit(rows):
+        for row in self._within_limit(rows) if verdict == UNCHECKED else self._standing(rows):
             kind = ""
             if verdict == ACCEPTED:
                 usual = "whistle" if self._deployment.contour(row) else "train"
@@ -53,7 +53,7 @@ class Step:
         """A kind of call accepts them, and any other kind rejects them."""
         if not (kind := " ".join(kind.split())):
             raise WorkbenchError("Type what the sound is.")
-        for row in self._within_limit(rows):
+        for row in self._standing(rows):
             if kind == "whistle" and not self._deployment.contour(row):
                 raise WorkbenchError(
                     f"A whistle needs a contour, and {self._deployment.name_of(row)} has none. "
@@ -114,6 +114,11 @@ class Step:
         if not self._reviewer:
             raise WorkbenchError("Type your name under Reviewer first: each verdict is signed.")
         return Verdict(place, verdict, kind, drawn, self._reviewer, now())
+
+    def _standing(self, rows: Rows) -> list[int]:
+        """A contour that was mended is left alone, or it would count beside its successor."""
+        verdicts = self._deployment.calls.verdict
+        return [row for row in self._within_limit(rows) if verdicts[row] != REPLACED]
 
     def _within_limit(self, rows: Rows) -> list[int]:
         if len(rows) > MOST_AT_ONCE:
