@@ -49,7 +49,6 @@ class ReviewActions:
             tip="Check the calls in a folder that was measured",
             when=always,
         )
-        shell.menus["Review"].addAction(shell.actions["Open results"])
         self._add_verdicts()
         self._add_moving()
 
@@ -106,7 +105,6 @@ class ReviewActions:
 
     def _add_verdicts(self) -> None:
         menu = self._shell.menus["Review"]
-        menu.addSeparator()
         add = partial(self._add, when=lambda panel: panel.can_judge)
         onward = ", and go on to the next"
         add("Accept", lambda p: p.session.accept(), "Y", f"It is a call{onward}", "check")

@@ -165,7 +165,8 @@ class ReviewPanel(QDockWidget):
         relabel = small_button(
             "Relabel (1–9)  ", "Keys 1 to 9 say what it is, and go on to the next"
         )
-        relabel.setMenu(self._shell.menus["Review"].findChild(QMenu))
+        (menu,) = self._shell.menus["Review"].findChildren(QMenu)
+        relabel.setMenu(menu)
         relabel.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.autoplay = Choice(self._use_autoplay, "What is heard when a call is chosen")
         self.autoplay.offer(dict(_AUTOPLAY), False)
