@@ -165,7 +165,7 @@ def test_the_cluster_is_given_the_work_and_its_failure_is_reported(user, dialog,
 
 
 def test_a_run_that_measured_leads_on_to_the_review(user, dialog, folder, no_workers):
-    wav(folder / "south" / "pod.wav", SOUND, RATE)  # no longer a copy of the other
+    wav(folder / "south" / "pod.wav", SOUND[8000::-1], RATE)  # no longer a copy of the other
     dialog.form.separate.setChecked(False)
     dialog.form.measure.setChecked(True)
     assert not dialog.review.isEnabled()

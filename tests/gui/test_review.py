@@ -115,6 +115,7 @@ def test_contours_are_mended_and_drawn_with_the_windows_own_editor(user, panel):
     user.click(view, user.at(view, 0.3, float(RISING.at(0.3))))
     press(user, "O")
     panel.session.choose(row_of(deployment, known.TRAIN[0]), play=False)
+    settle(user)
     press(user, "O")
     assert stored(panel) == [("whistle", "rejected"), ("train", "rejected")]
 
