@@ -91,11 +91,13 @@ def test_review_catalogue_rename_reopen_and_export(user, season, tmp_path):  # n
     user.choose(panel.filter_bar.type, "type 3")
     tab = open_tab(user, panel)
     assert len(tab.model.items) == len(panel.session.shown) == 6
+    panel.catalogue.edit("Rename", panel.catalogue.catalogue.renamed(3, "Dip"))
+    assert (panel.session.filter.value.type, len(panel.session.shown)) == ("Dip", 6)
     user.will_choose(out := tmp_path / "paper")
     command(user, tab, "Export the plate and tables")
     rows = table(out / "types.csv")
     found = shapes_by_type([row["start_s"] for row in rows], [row["type"] for row in rows])
-    assert found == {"<b>N 1 & 2": ARCHES, "type 2": RISES, "type 3": VALLEYS}
+    assert found == {"<b>N 1 & 2": ARCHES, "type 2": RISES, "Dip": VALLEYS}
     assert (out / "plate.pdf").read_bytes().count(b"/Subtype /Image") >= 3  # the spectrograms
     assert (out / "plate.png").read_bytes().startswith(b"\x89PNG")
 

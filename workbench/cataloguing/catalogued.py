@@ -4,12 +4,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from workbench.cataloguing import suggesting
 from workbench.cataloguing.catalogue import MOST_TYPES, Catalogue, WhistleType
 from workbench.cataloguing.contours import Contours
 from workbench.cataloguing.storage.portable import read_types
 from workbench.cataloguing.storage.store import CatalogueStore
 from workbench.cataloguing.summary import TypeSummary, summaries
+from workbench.core.arrays import Integers
 from workbench.core.errors import SettingError
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.review.deployment import Deployment, open_deployment
@@ -27,6 +30,13 @@ class Catalogued:
     @cached_property
     def summaries(self) -> list[TypeSummary]:
         return summaries(self.catalogue, self.contours, self.deployment)
+
+    @cached_property
+    def rows(self) -> Integers:
+        """Of the whistles, with a contour or not, file by file and in order of time."""
+        calls = self.deployment.calls
+        rows = calls.whistles(np.arange(len(self.catalogue.labels)))
+        return np.asarray(rows[np.lexsort((calls.start[rows], calls.file[rows]))])
 
     def portable_types(self) -> list[WhistleType]:
         """Each with its exemplars, to be applied elsewhere."""

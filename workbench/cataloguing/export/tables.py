@@ -27,9 +27,7 @@ Row = tuple[object, ...]
 
 def whistle_rows(found: Catalogued) -> list[Row]:
     """For each whistle that counts, file by file. An untyped one has a blank type and rank."""
-    deployment, calls = found.deployment, found.deployment.calls
-    rows = calls.whistles()
-    rows = rows[np.lexsort((calls.start[rows], calls.file[rows]))]
+    deployment, calls, rows = found.deployment, found.deployment.calls, found.rows
     ranks = {
         row: rank
         for one in found.summaries
@@ -53,9 +51,7 @@ def type_rows(found: Catalogued) -> list[Row]:
 
 def raven_tables(found: Catalogued) -> Iterator[tuple[int, str]]:
     """For each file that has whistles, its place and its table. Whistles keep their numbers."""
-    deployment, calls = found.deployment, found.deployment.calls
-    whistles = calls.whistles()
-    whistles = whistles[calls.file[whistles].argsort(kind="stable")]
+    deployment, calls, whistles = found.deployment, found.deployment.calls, found.rows
     numbers, boxes = deployment.numbers(whistles).tolist(), _boxes(deployment, whistles).tolist()
     names = found.catalogue.names(whistles)
     places, firsts, counts = np.unique(calls.file[whistles], return_index=True, return_counts=True)

@@ -37,7 +37,7 @@ class Commands:
             return suggesting.suggest(catalogue, contours, count, rows, progress)
 
         def done() -> None:
-            if not self._session.catalogue.labels[rows].any():
+            if not (count or self._session.catalogue.labels[rows].any()):
                 self._shell.say("No shape recurs among these whistles. Give a number of types.")
 
         self._session.edit_slowly("Suggest types", work, done)

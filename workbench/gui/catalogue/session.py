@@ -99,7 +99,8 @@ class CatalogueSession:
             if self._closed:
                 return
             if self.catalogue is before:
-                self._shell.attempt(lambda: (self.edit(name, edited), done()))  # type: ignore[func-returns-value]
+                self._shell.attempt(lambda: self.edit(name, edited))
+                done()
             else:
                 self.edit_slowly(name, work, done)
 
@@ -129,8 +130,14 @@ class CatalogueSession:
         self.changed.emit()
 
     def _adopt(self, catalogue: Catalogue) -> None:
+        """A filter by a type follows it when it is renamed, and ends if it goes."""
+        wanted = self.review.filter.value.type
+        ids = [one.id for one in self.catalogue.types if one.name == wanted]
         self._store.save(catalogue.padded(self.catalogue), self._read)
         self._show_types()
+        if ids:
+            names = {one.id: one.name for one in catalogue.types}
+            self.review.filter.update(type=names.get(ids[0]))
         self.changed.emit()
 
     def _replay(self, catalogue: Catalogue) -> bool:

@@ -27,7 +27,8 @@ class WhistleThumbnails(Cards):
     def refill(self) -> None:
         model = self._model
         catalogue, chosen, rows = model.session.catalogue, model.chosen.value, model.items.rows
-        if (subject := (model.items, catalogue, model.summaries, chosen)) == self._filled:
+        search = model.review.shown.tobytes() if model.review.title else None
+        if (subject := (model.items, catalogue, model.summaries, chosen, search)) == self._filled:
             return
         self._filled = subject
         # A search has an order of its own, and finds whistles of any type.
