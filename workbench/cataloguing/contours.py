@@ -29,8 +29,8 @@ class Contours:
         for row, one in contours:
             rows.append(row)
             durations.append(one.duration)
-            points = np.interp(one.start + one.duration * _EVEN, one.times, one.hertz)
-            hertz.append(points.astype(np.float32))
+            times = one.start + one.duration * _EVEN
+            hertz.append(np.interp(times, one.times, one.hertz).astype(np.float32))
         points = np.array(hertz, np.float32).reshape(-1, POINTS)
         return cls(np.array(rows, int), np.array(durations), points)[np.argsort(rows)]
 

@@ -20,6 +20,8 @@ from workbench.core.progress import Progress, no_progress, portion
 MOST_FOUND = 500
 """Whistles that a search lists."""
 
+_SHORTEST = 0.15  # seconds. Scraps all look alike, so they form no types unless a number is given
+
 
 def suggest(
     catalogue: Catalogue,
@@ -28,7 +30,7 @@ def suggest(
     rows: Integers | None = None,
     progress: Progress = no_progress,
 ) -> Catalogue:
-    """Sort the whistles, or those in `rows`, into types, the largest first.
+    """Sort the whistles, or those in `rows`, into types, in order of their total duration.
 
     Kept types and whistles placed by hand stay as they are. The rest join a type that stays, if
     they fit it, or else form new ones. `count` includes the types that stay among these whistles.
@@ -46,8 +48,10 @@ def suggest(
         if count < 1:
             return catalogue
     free = catalogue.members(UNTYPED, free)
+    free = free if count else free[free.durations >= _SHORTEST]
     labels = clustering.cluster(free, count, progress=portion(progress, share, 1))
-    for number, _ in Counter(labels[labels != NONE].tolist()).most_common():
+    seconds = np.bincount(labels[labels != NONE], free.durations[labels != NONE])
+    for number in np.argsort(-seconds, kind="stable")[: np.count_nonzero(seconds)]:
         catalogue = catalogue.with_type()
         catalogue = catalogue.labelled(free.rows[labels == number], catalogue.last_id)
     return catalogue

@@ -93,8 +93,12 @@ def _aligned(contour: Contour, typical: Contour) -> Contour:
     slack, margin = typical.duration - contour.duration, 0.15 * typical.duration
     shifts = np.linspace(min(slack, 0) - margin, max(slack, 0) + margin, 31)
     theirs = np.log(typical.at(contour.times + shifts[:, None]))
-    differences = np.ma.masked_invalid(theirs - np.log(contour.hertz))
-    shared = np.maximum(differences.count(axis=1), 1)
-    cost = (differences.std(axis=1).filled(np.inf) + 0.01) / shared
+    known = np.isfinite(theirs)
+    differences = np.where(known, theirs - np.log(contour.hertz), 0)
+    shared = np.maximum(known.sum(axis=1), 1)
+    variances = (
+        np.square(differences).sum(axis=1) / shared - (differences.sum(axis=1) / shared) ** 2
+    )
+    cost = (np.sqrt(variances.clip(0)) + 0.01) / shared
     cost[shared < 0.7 * shared.max()] = np.inf
     return Contour(contour.times + shifts[cost.argmin()], contour.hertz, contour.levels)

@@ -29,7 +29,7 @@ _DPI = 300
 _ROWS = 6  # on a page
 # The layout, in inches: the page's width and margins, and the parts of a type's cell.
 _WIDTH, _LEFT, _RIGHT, _FOOT = 7.2, 0.5, 0.08, 0.56
-_TITLE, _STRIP, _PANEL, _TICKS, _GAP = 0.2, 0.13, 0.9, 0.22, 0.14
+_TITLE, _STRIP, _PANEL, _TICKS, _GAP = 0.2, 0.13, 0.9, 0.22, 0.24
 _CELL = _TITLE + _STRIP + _PANEL + _TICKS
 _BINS = 60
 _DEPTH = 45  # dB from white to black, at most
@@ -42,34 +42,35 @@ class _Picture(NamedTuple):
     extent: tuple[float, float, float, float]
 
 
+class _Cell(NamedTuple):
+    """What is drawn of a type, from 0 Hz to `highest`."""
+
+    summary: TypeSummary
+    highest: float
+    picture: _Picture | None
+
+
 def write_plate(folder: Path, found: Catalogued, progress: Progress) -> None:
     """`plate.pdf`, and each of its pages as a PNG file. Spectrograms need the recordings."""
     from matplotlib.backends.backend_pdf import PdfPages
 
     summaries = [one for one in found.summaries if one.members]
-    band, pictures = _band(summaries), []
-    for one in summaries:
-        progress(0.2 * len(pictures) / len(summaries))
-        pictures.append(_spectrogram(found.deployment, one, band))
-    cells, axis = list(zip(summaries, pictures, strict=True)), TimeAxis(found.deployment)
-    paired = any(pictures)
+    cells, axis = list[_Cell](), TimeAxis(found.deployment)
+    for one, highest in zip(summaries, _tops(summaries), strict=True):
+        progress(0.2 * len(cells) / len(summaries))
+        cells.append(_Cell(one, highest, _spectrogram(found.deployment, one, highest)))
+    paired = any(cell.picture for cell in cells)
     columns = (2 if len(cells) <= 4 else 3) if paired else (4 if len(cells) <= 12 else 5)
     firsts = range(0, max(len(cells), 1), columns * _ROWS)
     with figure_style(), PdfPages(folder / "plate.pdf") as pages:
         for number, first in enumerate(firsts, 1):
             progress(0.2 + 0.8 * (number - 1) / len(firsts))
-            figure = _page(cells[first : first + columns * _ROWS], columns, paired, band, axis)
+            figure = _page(cells[first : first + columns * _ROWS], columns, paired, axis)
             pages.savefig(figure, dpi=_DPI)
             figure.savefig(folder / f"plate{f'-{number}' * (number > 1)}.png", dpi=_DPI)
 
 
-def _page(
-    cells: Sequence[tuple[TypeSummary, _Picture | None]],
-    columns: int,
-    paired: bool,
-    band: tuple[float, float],
-    axis: TimeAxis,
-) -> Figure:
+def _page(cells: Sequence[_Cell], columns: int, paired: bool, axis: TimeAxis) -> Figure:
     from matplotlib.figure import Figure
 
     height = _CELL * -(-len(cells) // columns) + _FOOT
@@ -83,9 +84,9 @@ def _page(
         box = left / _WIDTH, 1 - (top + down) / height, across / _WIDTH, down / height
         return figure.add_axes(box)
 
-    for place, (summary, picture) in enumerate(cells):
+    for place, (summary, highest, picture) in enumerate(cells):
         left, top = _LEFT + place % columns * (width + _GAP), place // columns * _CELL + _TITLE
-        _strip(panel(left, top, width, _STRIP - 0.04), summary, axis, width)
+        _heading(figure, summary, axis, left, height - top - _STRIP + 0.04, width)
         across = width / 2 - 0.02 if picture else width
         lefts = [left, left + width - across] if picture else [left]
         panels = [panel(edge, top + _STRIP, across, _PANEL) for edge in lefts]
@@ -94,9 +95,9 @@ def _page(
             style = {"cmap": "Greys", "vmin": 0, "vmax": 1, "aspect": "auto", "origin": "lower"}
             panels[0].imshow(picture.shades, extent=picture.extent, **style)  # type: ignore[arg-type]
         for one in panels:
-            one.set(xlim=_span(summary), ylim=(band[0] / 1000, band[1] / 1000))
+            one.set(xlim=_span(summary), ylim=(0, highest / 1000))
             one.locator_params(nbins=3, steps=[1, 2, 5, 10])
-            labelled = one is panels[0] and place % columns == 0
+            labelled = one is panels[0]
             one.tick_params(labelsize=6, length=2, pad=1.5, width=0.5, labelleft=labelled)
             one.xaxis.set_major_formatter("{x:g}")
     middle = (_FOOT + (height - _FOOT) / 2) / height
@@ -116,21 +117,26 @@ def _key(paired: bool, axis: TimeAxis) -> str:
     )
 
 
-def _strip(panel: Axes, summary: TypeSummary, axis: TimeAxis, inches: float) -> None:
+def _heading(
+    figure: Figure, summary: TypeSummary, axis: TimeAxis, left: float, base: float, width: float
+) -> None:
+    """The name, the count and the bars of time, placed in inches. Axes would be far slower."""
+    from matplotlib.patches import StepPatch
+
     counts, count = axis.counts(summary.members.rows, _BINS), f"n = {len(summary.members):,}"
-    heights = np.where(counts > 0, 0.25 + 0.75 * counts / counts.max(), 0)
-    edges = np.linspace(0, 1, _BINS + 1)
+    heights = np.where(counts > 0, 0.25 + 0.75 * counts / counts.max(), 0.04)
+    edges, inches = np.linspace(0, 1, _BINS + 1), figure.dpi_scale_trans
     first, last = axis.effort.T[..., None]
     recorded = ((first < edges[1:]) & (last > edges[:-1])).any(axis=0)
-    panel.stairs(recorded, edges, fill=True, color="0.9")
-    panel.stairs(heights, edges, fill=True, color="0.15")
-    panel.axhline(0, color="0.5", linewidth=0.4, clip_on=False)
-    panel.set(xlim=(0, 1), ylim=(0, 1))
-    panel.set_axis_off()
-    name, room = summary.type.name, int(13 * inches) - len(count)
+    for shares, colour in ((recorded, "0.9"), (heights, "0.15")):
+        tops, across = base + shares * (_STRIP - 0.04), left + edges * width
+        bars = StepPatch(tops, across, baseline=base, color=colour, linewidth=0, transform=inches)
+        figure.add_artist(bars)
+    name, room = summary.type.name, int(13 * width) - len(count)
     name = name if len(name) <= room else f"{name[: room // 2]}…{name[-(room // 2 - 1) :]}"
-    panel.text(0, 1.35, name + " *" * summary.sigid.met, fontsize=7, fontweight="bold")
-    panel.text(1, 1.35, count, fontsize=6.5, ha="right", color="0.3")
+    name, line = name + " *" * summary.sigid.met, base + _STRIP
+    figure.text(left, line, name, fontsize=7, fontweight="bold", transform=inches)
+    figure.text(left + width, line, count, fontsize=6.5, ha="right", color="0.3", transform=inches)
 
 
 def _overlay(panel: Axes, summary: TypeSummary) -> None:
@@ -144,10 +150,11 @@ def _overlay(panel: Axes, summary: TypeSummary) -> None:
     panel.plot(*typical.T, color="black", linewidth=1.1)
 
 
-def _band(summaries: Sequence[TypeSummary]) -> tuple[float, float]:
-    """In hertz, for all the panels alike."""
-    hertz = [one.hertz for summary in summaries for one in summary.overlay] or [np.ones(1)]
-    return 0, 1.1 * max(float(one.max()) for one in hertz)
+def _tops(summaries: Sequence[TypeSummary]) -> list[float]:
+    """Each frequency axis's end. They are alike, but a few high types do not flatten the rest."""
+    own = [1.25 * float(one.overlay[0].hertz.max()) for one in summaries]
+    usual = [top for top in own if top <= 1.4 * np.median(own)]
+    return [max(top, *usual) for top in own]
 
 
 def _span(summary: TypeSummary) -> tuple[float, float]:
@@ -156,16 +163,14 @@ def _span(summary: TypeSummary) -> tuple[float, float]:
     return -0.2 * duration, 1.2 * duration
 
 
-def _spectrogram(
-    deployment: Deployment, summary: TypeSummary, band: tuple[float, float]
-) -> _Picture | None:
+def _spectrogram(deployment: Deployment, summary: TypeSummary, highest: float) -> _Picture | None:
     """None if the recording cannot be read."""
     row = int(summary.members.rows[0])
     start, rate = float(deployment.calls.start[row]), deployment.file_of(row).rate
     try:
         channel = deployment.channel(int(deployment.calls.file[row]))
         first, stop = (round((start + seconds) * rate) for seconds in _span(summary))
-        region = Region(max(first, 0), min(stop, channel.stop), band[0], min(band[1], rate / 2))
+        region = Region(max(first, 0), min(stop, channel.stop), 0.0, min(highest, rate / 2))
         analysis = Spectrogram(rate, usual_window(rate, region.length))
         levels = render(Scene(channel), analysis, region, (400, 270), DisplaySettings()).levels
     except WorkbenchError:

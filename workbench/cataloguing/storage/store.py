@@ -150,9 +150,9 @@ class CatalogueStore:
             if (label or by_hand) and (row is None or replaced[row]):
                 loose[place.sha256, place.channel].append(one)
         lost = {id for own in loose.values() for id, _, label, _ in own if label}
-        for place, file in enumerate(deployment.files):
+        for number, file in enumerate(deployment.files):
             if own := loose.get((file.sha256, file.channel)):
-                rows = calls.whistles(calls.rows_of(place))
+                rows = calls.whistles(calls.rows_of(number))
                 lost -= self._match(catalogue, rows, own, database)
         self.unmatched = len(lost - set(self._ids.values()))
 
@@ -168,7 +168,8 @@ class CatalogueStore:
         found = set[int]()
         for row, contour in self._deployment.contours(rows):
             span = contour.start, contour.end
-            near = [stored[n] for n in np.flatnonzero((starts <= span[1]) & (ends >= span[0]))]
+            meeting = np.flatnonzero((starts <= span[1]) & (ends >= span[0]))
+            near = [stored[n] for n in meeting.tolist()]
             shapes = [(_shape(database, id, place), place[3:5]) for id, place, _, _ in near]
             if near and (parts := lies_within(self._deployment.shape(row), span, shapes)):
                 found.update(near[part][0] for part in parts)

@@ -40,7 +40,8 @@ class CatalogueTab(QWidget):
         self.types = TypeList(model, self._pictures)
         self.dendrogram, self.map = Dendrogram(model), _WhistleMap(model)
         self.thumbnails = WhistleThumbnails(model, self._pictures)
-        self.count = QSpinBox(minimum=0, maximum=MOST_TYPES, specialValueText="any")
+        self.count = QSpinBox(minimum=0, maximum=MOST_TYPES)
+        self.count.setSpecialValueText("any")
         self.count.setAccessibleName("Number of types")
         self.count.setToolTip(
             tooltip("How many types to suggest: “any” finds the shapes that recur.")
