@@ -120,7 +120,7 @@ class _Delegate(QStyledItemDelegate):
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         editor = QLineEdit(parent, maxLength=LONGEST_NAME)
-        editor.setPalette(self._list.palette())
+        editor.setStyleSheet("background: #fff; color: #000")  # not the dark list's colours
         editor.setProperty("type", self._list.ids[index.row()])
         return editor
 
