@@ -39,13 +39,24 @@ def test_a_death_is_pinned_on_its_file_and_the_rest_equals_a_run_without_workers
 
 
 @pytest.mark.parametrize(
-    ("cores", "workers", "allowed", "threads"),
-    [(8, 2, "", 4), (8, 3, "", 2), (2, 8, "", 1), (8, 1, "1", 1), (4, 4, "4", 1)],
+    ("cores", "jobs", "workers", "allowed", "threads"),
+    [
+        (8, 8, 2, "", 4),
+        (8, 8, 3, "", 2),
+        (8, 3, 1, "", 3),
+        (8, 1, 1, "", 1),
+        (2, 8, 8, "", 1),
+        (2, 8, 1, "", 2),
+        (8, 8, 1, "1", 1),
+        (4, 4, 4, "4", 1),
+    ],
 )
-def test_workers_share_the_cores(monkeypatch, cores, workers, allowed, threads):
+def test_workers_share_the_cores_that_are_allowed(
+    monkeypatch, cores, jobs, workers, allowed, threads
+):
     monkeypatch.setattr(processes, "cores", lambda: cores)
     monkeypatch.setenv("OMP_NUM_THREADS", allowed)
-    assert processes.threads_each(workers) == threads
+    assert processes.threads_each(workers, jobs) == threads
 
 
 def _is_gone(process):

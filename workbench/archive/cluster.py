@@ -12,7 +12,7 @@ from typing import Any
 from workbench.archive.tasks import Job, Task
 from workbench.archive.work import Pulse, Result, Results, attempt
 from workbench.core.errors import WorkbenchError
-from workbench.separation.methods.consistent.blocks import limit_threads
+from workbench.core.parallel import limit_threads
 
 _PATIENCE = 10  # seconds for the scheduler to answer
 _PULSE = 0.1  # seconds

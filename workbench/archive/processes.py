@@ -20,7 +20,7 @@ from workbench.archive.tasks import Job, Task
 from workbench.archive.work import Pulse, Result, Results, attempt
 from workbench.core.errors import WorkbenchError
 from workbench.core.memory import reuse_freed_memory
-from workbench.separation.methods.consistent.blocks import limit_threads
+from workbench.core.parallel import MOST_THREADS, cores, limit_threads
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -28,35 +28,28 @@ _THREAD_LIMITS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-_MOST_THREADS = 4  # more cost memory, and gain little
 _PULSE = 0.1  # seconds
 _GRACE = 1  # seconds for a worker to find its pipe closed, and to clear its stems from the cache
 
 
-def cores() -> int:
-    """Those that this process may use, which under SLURM are not all of the machine's."""
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def threads_each(workers: int) -> int:
-    """A worker's share of the cores, or fewer if the user's environment says so."""
+def threads_each(workers: int, jobs: int) -> int:
+    """A worker's share of the `jobs` cores, or fewer if the user's environment says so."""
     allowed = os.environ.get(_THREAD_LIMITS[0], "")
-    most = int(allowed) if allowed.isdecimal() else _MOST_THREADS
-    return max(1, min(cores() // workers, most, _MOST_THREADS))
+    most = int(allowed) if allowed.isdecimal() else MOST_THREADS
+    return max(1, min(min(jobs, cores()) // workers, most, MOST_THREADS))
 
 
 def in_processes(
     task: Task, jobs: Sequence[Job], drafts: Path, pulse: Pulse, count: int
 ) -> Results:
     """A worker has one job at a time, so a death is pinned on that job and costs no other."""
+    threads = threads_each(min(count, len(jobs)) or 1, count)
     waiting, count = deque(jobs), min(count, len(jobs))
     workers: list[_Worker] = []
     try:
         while waiting or any(worker.job for worker in workers):
             while waiting and len(workers) < count:
-                workers.append(_Worker(task, drafts, threads_each(count)))
+                workers.append(_Worker(task, drafts, threads))
             for worker in workers:
                 if waiting and not worker.job:
                     worker.give(waiting.popleft())
@@ -91,7 +84,7 @@ class _Worker:
         self._process = context.Process(
             target=_serve, args=(far_end, task, drafts, threads), daemon=True
         )
-        with far_end, _inheritance(threads):
+        with far_end, _inheritance():
             self._process.start()
 
     def give(self, job: Job) -> None:
@@ -120,15 +113,15 @@ class _Worker:
 
 
 @contextmanager
-def _inheritance(threads: int) -> Iterator[None]:
-    """What a worker needs before it imports anything: its share of threads, and no Ctrl-C."""
+def _inheritance() -> Iterator[None]:
+    """What a worker needs before it imports anything: one thread for BLAS, and no Ctrl-C."""
     with ExitStack() as undo:
         for name in _THREAD_LIMITS:
             if name in os.environ:
                 undo.callback(os.environ.__setitem__, name, os.environ[name])
             else:
                 undo.callback(os.environ.pop, name)
-            os.environ[name] = str(threads)
+            os.environ[name] = "1"
         if sys.platform != "win32":
             resource_tracker.ensure_running()  # starting it would lift the mask
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})

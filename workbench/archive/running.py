@@ -15,7 +15,6 @@ from workbench.archive.processes import in_processes
 from workbench.archive.receipts import ResultStatus, owner_of, result_status
 from workbench.archive.report import Kind, Outcome, Pace, Report, Status, Watch
 from workbench.archive.tasks import Job, Measuring, Task
-from workbench.archive.totals.update import add_up
 from workbench.archive.work import Draft, in_this_process
 from workbench.audio.recording import open_recording
 from workbench.core.errors import SettingError, WorkbenchError, reason
@@ -113,6 +112,8 @@ class _Run:
                     pace.finish(job, worked=isinstance(result, Draft))
 
     def add_up(self) -> None:
+        from workbench.archive.totals.update import add_up  # slow, and one file needs no totals
+
         try:
             self.report.notices += add_up(self.out, self.report, self.watch)
         except WorkbenchError as error:

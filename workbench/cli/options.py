@@ -49,7 +49,7 @@ _band = click.option(
     help="Separate only between these frequencies, in Hz. The rest goes to background.",
 )
 _jobs = click.option(
-    "--jobs", type=click.IntRange(1), metavar="N", help="Work on N files at once, one a core."
+    "--jobs", type=click.IntRange(1), metavar="N", help="Use N cores, on up to N files at once."
 )
 _scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler."

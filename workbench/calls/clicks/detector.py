@@ -13,6 +13,7 @@ from workbench.calls.clicks.impulses import Impulses
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.spectra import half_window, measure
 from workbench.core.arrays import Complexes, Flags, Floats, Integers
+from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, no_progress
 
 BLOCK = 1 << 18
@@ -60,9 +61,11 @@ def find_impulses(
     search = _Search(stem, mixture or stem, settings)
     block, found = search.cell * max(1, BLOCK // search.cell), []
     # Cells lie on the recording's own grid, so the noise is judged alike in any span.
-    for first in range(start - start % search.cell, stop, block):
-        progress(max(first - start, 0) / (stop - start))
-        found.append(search.pulses(first, min(first + block, stop + -stop % search.tick)))
+    firsts, end = range(start - start % search.cell, stop, block), stop + -stop % search.tick
+    progress(0)
+    for part in parallel_map(lambda first: search.pulses(first, min(first + block, end)), firsts):
+        found.append(part)
+        progress(len(found) / len(firsts))
     pulses = _Pulses(*map(np.concatenate, zip(*found, strict=True)))
     times = pulses.peaks / stem.rate
     kept = ~_flaws(times, pulses)
@@ -85,7 +88,7 @@ class _Search:
         self._apart = max(1, int(settings.shortest_interval * rate / self.tick))
         self._around = round(_SURROUNDINGS * rate / self.tick)
         self._margin = max(self._apart, self._around, half_window(rate) // self.tick + 1)
-        self._noise = lru_cache(2)(
+        self._noise = lru_cache(256)(
             partial(noise_power, mixture, length=self.cell, cutoff=self._cutoff)
         )
 

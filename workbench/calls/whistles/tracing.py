@@ -16,6 +16,7 @@ from workbench.calls.whistles.tracer.smoothing import contour_of
 from workbench.calls.whistles.tracer.spectrogram import BLOCK, FRAME, Spectrogram
 from workbench.calls.whistles.tracer.tracks import Tracks, fragments
 from workbench.core.arrays import Flags, Floats
+from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, no_progress, portion
 
 _CLEAR = 0.04  # s for which a whistle must stand above the threshold
@@ -59,15 +60,20 @@ def _blocks(
 ) -> Iterator[tuple[Points, float]]:
     """The ridge points of each block, and the frame at which the next begins, if there is one."""
     numbers = range(frames.start // BLOCK, -(-frames.stop // BLOCK))
-    for done, number in enumerate(numbers):
-        progress(done / len(numbers))
+
+    def points_of(number: int) -> Points:
         points: Points = np.zeros(0, POINT)
         if block := spectrogram.block(number, MARGIN):
             points = ridge_points(block[1], block[0], trained("ridge_points"))
         kept = (frames.start <= points["frame"]) & (points["frame"] < frames.stop)
         kept &= (settings.lowest <= points["hertz"]) & (points["hertz"] <= settings.highest)
         kept &= (points["in_stem"] > _ABSENT) | (points["height"] < _PLAIN)
-        yield points[kept], np.inf if number == numbers[-1] else (number + 1) * BLOCK
+        return np.asarray(points[kept])
+
+    progress(0)
+    for number, points in enumerate(parallel_map(points_of, numbers), numbers.start):
+        yield points, np.inf if number == numbers[-1] else (number + 1) * BLOCK
+        progress((number + 1 - numbers.start) / len(numbers))
 
 
 def _finished_tracks(

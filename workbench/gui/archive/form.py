@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.archive.processes import cores
 from workbench.archive.settings_file import SavedSettings, read_settings
 from workbench.core.errors import WorkbenchError
+from workbench.core.parallel import cores
 from workbench.gui.archive.order import Order
 from workbench.gui.archive.settings import ask_for_file, in_words, present
 from workbench.gui.measuring.model import MeasurementsModel

@@ -1,13 +1,16 @@
 """Separating a long excerpt block by block, with its stems streamed to disk."""
 
 import statistics
+from collections.abc import Iterator
 
 import numpy as np
 
 from workbench.audio.scratch import Scratch, make_room
 from workbench.calls.kinds import Kinds, union
 from workbench.core.arrays import Samples
-from workbench.core.progress import Progress, portion
+from workbench.core.parallel import parallel_map
+from workbench.core.progress import Progress, simultaneous
+from workbench.separation.methods import consistent
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.method import Component, Suggestion, Track
@@ -27,8 +30,8 @@ def separate_in_blocks(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> 
     make_room(excerpt.frames * (recipe.sources or _USUAL_SOURCES))
     blocks, run = blocks_of(excerpt), _BlockwiseRun(excerpt, recipe)
     try:
-        for index, block in enumerate(blocks):
-            run.add(block, portion(progress, index / len(blocks), (index + 1) / len(blocks)))
+        for block, sources in zip(blocks, run.sources(blocks, progress), strict=True):
+            run.add(block, sources)
     except BaseException:
         for stem in run.stems:  # at once, because the traceback keeps them alive
             stem.sound.discard()
@@ -69,17 +72,28 @@ class _BlockwiseRun:
         self._matcher, self._summary = SourceMatcher(excerpt.rate), BlockSummary(excerpt.channel)
         self._counts: list[int] = []
 
-    def add(self, block: Block, progress: Progress) -> None:
-        step = portion(progress, 0, 0.95)
-        sources = separate_block(self._excerpt, block, self._recipe, step, self._settle)
-        progress(0.95)
+    def sources(self, blocks: list[Block], progress: Progress) -> Iterator[Sources]:
+        """Those of each block. The next may be worked out meanwhile, if the method allows it."""
+        steps = simultaneous(progress, len(blocks))
+
+        def separated(index: int) -> Sources:
+            block, step = blocks[index], steps[index]
+            sources = separate_block(self._excerpt, block, self._recipe, step, self._settle)
+            step(1)
+            return sources
+
+        # Other methods settle their number of sources by the blocks before, and a plug-in may not
+        # be safe in threads.
+        independent = self._recipe.method is consistent.METHOD
+        yield from (parallel_map if independent else map)(separated, range(len(blocks)))
+
+    def add(self, block: Block, sources: Sources) -> None:
         self._summary.add(block, sources)
         self.stems += [
             _StemWriter(name, self._excerpt) for name in sources.names[len(self.stems) :]
         ]
         rows = {stem: row for row, stem in enumerate(self._stems_of(sources, block))}
         for number, stem in enumerate(self.stems):
-            progress(0.97)
             if (row := rows.get(number)) is None:
                 stem.extend(block, np.zeros(block.stop - block.start, np.float32), [])
             else:

@@ -16,6 +16,7 @@ from workbench.calls.extraction.whistles import whistle_sounds
 from workbench.calls.kinds import Kind
 from workbench.calls.others import OtherSound
 from workbench.calls.whistles.contour import Whistle
+from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, portion
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import CLICKS, WHISTLES, Grouping
@@ -43,9 +44,9 @@ def separate_calls(
     found = replace(search.found, notices=(*stems.notices, *search.found.notices))
     separation = assembled(excerpt, recipe, replace(search, found=found), edits)
     whistles = [piece.sound for piece in separation.pieces if isinstance(piece.call, Whistle)]
-    for done, sound in enumerate(whistles):
+    # A read extracts a whistle, which then keeps its samples.
+    for done, _ in enumerate(parallel_map(lambda s: s.read(s.start, s.start + 1), whistles)):
         progress(0.6 + 0.4 * done / len(whistles))
-        sound.read(sound.start, sound.start + 1)  # which extracts it, and keeps it
     return separation
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from tests.support import excerpt_of, level, shared_file, si_sdr, tone, wav
+from workbench.core import parallel
 from workbench.core.errors import Cancelled, WorkbenchError
-from workbench.separation.methods.consistent import METHOD, blocks
+from workbench.separation.methods.consistent import METHOD
 from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.model.method import Task
 from workbench.separation.model.recipe import Recipe
@@ -134,10 +135,9 @@ def test_a_clean_tone_in_a_short_recording_is_a_whistle():
 
 def test_pieces_join_without_a_seam_on_any_number_of_cores(monkeypatch):
     source = whistle(9, 16_000)
-    monkeypatch.setattr("os.cpu_count", lambda: 4)
-    monkeypatch.setattr(blocks, "_most_threads", 4)  # so that it is put back afterwards
+    monkeypatch.setattr(parallel._pool, "threads", 4)
     results, threads = [split(source + noise(9, 16_000), 16_000)], set()
-    blocks.limit_threads(1)
+    parallel.limit_threads(1)
     results.append(
         split(source + noise(9, 16_000), 16_000, progress=lambda _: threads.add(get_ident()))
     )

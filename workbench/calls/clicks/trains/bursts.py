@@ -19,6 +19,7 @@ from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.table import LEAST_CONFIDENCE, Clicks
 from workbench.calls.clicks.train import Train
 from workbench.core.arrays import Complexes, Floats
+from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, no_progress
 from workbench.transforms.stft import fast_size
 
@@ -121,8 +122,8 @@ def _pulsed_frames(
     size, first, last = 2 * hop, -(-start // hop) + 1, stop // hop
     window, bin_width = np.hanning(size).astype(np.float32), sound.rate / size
     bands = int(np.clip(round(hop / _BAND), 1, _MOST_BANDS))
-    for number in range(first, last, BATCH):
-        progress((number - first) / (last - first))
+
+    def batch(number: int) -> Iterator[_Frame]:
         samples = sound.read((number - 1) * hop, (min(number + BATCH, last)) * hop)
         spectra = np.fft.rfft(sliding_window_view(samples, size)[::hop] * window, norm="forward")
         floor = _ROUNDING * abs(spectra).max(axis=1, keepdims=True) + _TINY
@@ -141,6 +142,11 @@ def _pulsed_frames(
             if period * _FASTEST > 1:
                 strength = float(best[frame].max())
                 yield _Frame(number + frame, period, strength, low * bin_width, high * bin_width)
+
+    numbers = range(first, last, BATCH)
+    for done, frames in enumerate(parallel_map(lambda number: list(batch(number)), numbers)):
+        progress(done / len(numbers))
+        yield from frames
 
 
 def _strengths(spectra: Complexes, floor: Floats) -> Floats:
