@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from workbench.calls.clicks.others import other_sounds
 from workbench.calls.others import OtherSound, in_order
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, cropped
-from workbench.calls.whistles.judging.classifier import judge
+from workbench.calls.whistles.judging.classifier import Verdict, judge
 from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.calls.whistles.tracing import trace
+from workbench.core.parallel import concurrently
 from workbench.core.progress import Progress, no_progress, portion
 
 Band = tuple[float, float]
@@ -54,21 +56,26 @@ def find_calls(
     settings, span = settings or DetectorSettings(), (start, stop)
     if band == (0, mixture.rate / 2):
         band = None
-    step = portion(progress, 0, 0.55)
-    traced = sorted(
-        _contours(_named(tonal), mixture, span, band, settings.whistles, step),
-        key=lambda one: one[1].start,
-    )
-    clipped, step = clipped_times(mixture, *span), portion(progress, 0.55, 0.6)
-    verdicts = judge([contour for _, contour in traced], mixture, clipped, step)
+    clipped = clipped_times(mixture, *span)
+
+    def search_tonal(step: Progress) -> list[tuple[str, Verdict]]:
+        tracing, judging = portion(step, 0, 0.8), portion(step, 0.8, 1)
+        traced = sorted(
+            _contours(_named(tonal), mixture, span, band, settings.whistles, tracing),
+            key=lambda one: one[1].start,
+        )
+        verdicts = judge([contour for _, contour in traced], mixture, clipped, judging)
+        step(1)
+        return [(stem, verdict) for (stem, _), verdict in zip(traced, verdicts, strict=True)]
+
+    search_impulsive = partial(_clicks, _named(impulsive), mixture, span, band, settings.clicks)
+    verdicts, clicks = concurrently(search_tonal, search_impulsive, progress)
     whistles, rejected = [], []
-    for (stem, _), verdict in zip(traced, verdicts, strict=True):
+    for stem, verdict in verdicts:
         if verdict.whistle.confidence >= settings.calls.least_confidence:
             whistles.append((stem, verdict.whistle))
         else:
             rejected.append(OtherSound.of_whistle(*verdict, stem))
-    step = portion(progress, 0.6, 1)
-    clicks = _clicks(_named(impulsive), mixture, span, band, settings.clicks, step)
     clicks = clicks.judged(settings.calls.least_confidence, settings.clicks)
     return Calls(
         whistles=tuple(whistle for _, whistle in whistles),

@@ -1,5 +1,6 @@
 """The short-time Fourier transform and its exact inverse."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,6 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.core.arrays import Complexes, Floats
+
+_BATCH_SAMPLES = 1 << 16  # transformed at once, which keeps the work in the processor's cache
 
 
 def fast_size(least: float) -> int:
@@ -60,23 +63,54 @@ class Stft:
         # norm="forward" keeps numpy in single precision, which is three times as fast.
         window = (self.window * self.fft_size / self.window.sum()).astype(samples.dtype)
         frames = sliding_window_view(samples, self.size)[:: self.hop]
-        return np.fft.rfft(frames * window, self.fft_size, norm="forward")
+        if not self._is_tiled(len(frames)):
+            return np.fft.rfft(frames * window, self.fft_size, norm="forward")
+        cells = np.empty((len(frames), self.size // 2 + 1), np.result_type(window, np.complex64))
+        overlap, windows = self.size // self.hop, np.tile(window, self._batch)
+        for rows, span in self._tiles(len(frames), overlap):
+            windowed = samples[span] * windows[: span.stop - span.start]
+            np.fft.rfft(windowed.reshape(-1, self.size), norm="forward", out=cells[rows])
+        return cells
 
     def inverse(self, coefficients: Complexes, length: int) -> Floats:
         """The sound whose transform is nearest to `coefficients`, in least squares."""
-        frames = np.fft.irfft(coefficients, self.fft_size)[:, : self.size]
-        frames *= (self.window * self.window.sum()).astype(frames.dtype)
-        total = self._overlap_add(frames)
+        window = (self.window * self.window.sum()).astype(coefficients.real.dtype)
+        count, ends = len(coefficients), -(-self.size // self.hop)
+        if self._is_tiled(count):
+            total = np.zeros((count + ends, self.hop), window.dtype)
+            flat, windows = total.ravel(), np.tile(window, self._batch)
+            for rows, span in self._tiles(count, ends):
+                frames = np.fft.irfft(coefficients[rows], self.size).ravel()
+                frames *= windows[: len(frames)]
+                flat[span] += frames
+        else:
+            frames = np.fft.irfft(coefficients, self.fft_size)[:, : self.size]
+            frames *= window
+            total = self._overlap_add(frames)
         # The windows' sum repeats with every hop, except near the ends.
-        ends = -(-self.size // self.hop)
-        squares = (self.window**2).astype(frames.dtype)
-        weights = self._overlap_add(np.tile(squares, (min(len(frames), 2 * ends), 1)))
+        squares = (self.window**2).astype(window.dtype)
+        weights = self._overlap_add(np.tile(squares, (min(count, 2 * ends), 1)))
         weights[weights == 0] = 1
         repeats = len(total) - len(weights)
         total[:ends] /= weights[:ends]
         total[ends : ends + repeats] /= weights[ends]
         total[ends + repeats :] /= weights[ends:]
         return total.ravel()[self.size // 2 : self.size // 2 + length]
+
+    @property
+    def _batch(self) -> int:
+        return max(_BATCH_SAMPLES // self.size // 8 * 8, 8)
+
+    def _is_tiled(self, count: int) -> bool:
+        return self.padding == 1 and self.size % self.hop == 0 and count > 2 * self._batch
+
+    def _tiles(self, count: int, overlap: int) -> Iterator[tuple[slice, slice]]:
+        """Batches of frames that lie end to end, and their samples, which need no gathering."""
+        for batch in range(0, count, overlap * self._batch):
+            stop = min(batch + overlap * self._batch, count)
+            for first in range(batch, min(batch + overlap, stop)):
+                start, frames = first * self.hop, len(range(first, stop, overlap))
+                yield slice(first, stop, overlap), slice(start, start + frames * self.size)
 
     def _overlap_add(self, frames: Floats) -> Floats:
         shifts = -(-self.size // self.hop)

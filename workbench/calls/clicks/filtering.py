@@ -1,11 +1,14 @@
 """The high-passed sound in which clicks are found and measured, and the noise that it holds."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.audio.sound import Sound, derived_key
 from workbench.calls.energy import HANN_BINS
 from workbench.core.arrays import Complexes, Floats, Samples
+from workbench.transforms.fft import long_fft
 from workbench.transforms.filters import band_pass, ramp
 from workbench.transforms.stft import Stft, fast_size
 
@@ -41,10 +44,20 @@ def analytic(sound: Sound, start: int, stop: int, cutoff: float) -> Complexes:
     fade = ramp(round(_FADE * period))
     _soften(samples, sound.start - first, fade)
     _soften(samples[::-1], first + size - sound.stop, fade)
-    spectrum = np.fft.rfft(samples, norm="forward")
-    spectrum *= 2 * high_pass_gain(size, period)
-    spectrum[-1] /= 2
-    return np.fft.ifft(spectrum * size, size)[margin : margin + stop - start]
+    fft, (in_phase, quadrature) = long_fft(size), _analytic_gains(size, period)
+    spectrum, kept = fft.forward(samples), slice(margin, margin + stop - start)
+    signal = np.empty(stop - start, np.complex64)
+    signal.real = fft.inverse(spectrum * in_phase)[kept]
+    signal.imag = fft.inverse(spectrum * quadrature)[kept]
+    return signal
+
+
+@lru_cache(4)
+def _analytic_gains(size: int, period: float) -> tuple[Floats, Complexes]:
+    """The high-pass filter, and the same with a Hilbert transform, for a `LongFft` and back."""
+    bins = long_fft(size).bins
+    gain = size * high_pass_gain(size, period)[np.minimum(bins, size - bins)]
+    return gain, (-1j * np.sign(size // 2 - bins) * gain).astype(np.complex64)
 
 
 def noise_power(sound: Sound, start: int, length: int, cutoff: float) -> float:
@@ -59,7 +72,7 @@ def noise_power(sound: Sound, start: int, length: int, cutoff: float) -> float:
         return float(np.quantile(envelope, 0.25)) ** 2 / _QUARTILE
     stft = Stft(size, size)
     power = np.abs(stft.unpadded(samples)) ** 2
-    quartile = np.sort(power, axis=0)[len(power) // 4]
+    quartile = np.sort(power.T)[:, len(power) // 4]
     around = sliding_window_view(np.pad(quartile, _TONE_BINS // 2, "reflect"), _TONE_BINS)
     floor = np.sort(around)[:, _TONE_BINS // 2] / _QUARTILE
     return float(4 * floor @ high_pass_gain(size, sound.rate / cutoff) ** 2 / HANN_BINS)

@@ -8,6 +8,7 @@ from workbench.audio.sound import Sound
 from workbench.calls.clicks.filtering import analytic
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.core.arrays import Floats, Integers
+from workbench.transforms.fft import padded_rfft
 from workbench.transforms.stft import fast_size
 
 WINDOW = 0.0025
@@ -56,7 +57,7 @@ def _spectra(waveforms: Floats, rate: int) -> tuple[Floats, Floats]:
     length = waveforms.shape[1]
     size = fast_size(max(2 * length, 256))
     scaled = waveforms / (np.abs(waveforms).max(axis=1, keepdims=True) + _TINY)
-    spectra = np.fft.rfft(scaled * np.hanning(length).astype(np.float32), size, norm="forward")
+    spectra = padded_rfft(scaled * np.hanning(length).astype(np.float32), size)
     return np.fft.rfftfreq(size, 1 / rate), np.abs(spectra) ** 2
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from workbench.audio.sound import Sound, derived_key
 from workbench.core.arrays import Samples
+from workbench.core.parallel import parallel_map
 from workbench.transforms.stft import Stft
 
 _WINDOW = 0.0107  # seconds
@@ -25,9 +26,8 @@ class Leftover(Sound):
 
     def _read(self, start: int, stop: int) -> Samples:
         step = _STEP * self._stft.hop
-        return np.concatenate(
-            [self._part(n, min(n + step, stop)) for n in range(start, stop, step)]
-        )
+        parts = parallel_map(lambda n: self._part(n, min(n + step, stop)), range(start, stop, step))
+        return np.concatenate(list(parts))
 
     def _part(self, start: int, stop: int) -> Samples:
         stft = self._stft

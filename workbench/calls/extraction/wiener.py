@@ -11,6 +11,7 @@ from functools import cache
 
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.audio.sound import Sound
 from workbench.calls.whistles.contour import Whistle
@@ -40,24 +41,28 @@ _TINY = np.float32(1e-14)
 
 @dataclass(frozen=True, eq=False)
 class _Ridges:
-    """Indexed [ridge, frame, bin near it]. `cells` index the flattened spectrogram.
+    """`core` and `shape` are indexed [ridge, frame, bin near it].
 
-    The first `own` ridges are those of the whistle that is wanted.
+    `firsts` has the place of the first of those bins in the flattened spectrogram. The first `own`
+    ridges are those of the whistle that is wanted.
     """
 
-    cells: Integers
+    firsts: Integers
     core: Floats
     shape: Floats
     harmonics: Integers
     own: int
 
+    def windows(self, cells: np.ndarray) -> np.ndarray:
+        """A view of the cells, in which `firsts` index each ridge's bins at once."""
+        return sliding_window_view(cells.ravel(), self.core.shape[-1], writeable=True)
+
     def summed(self, powers: Floats, count: int | None = None) -> Floats:
         """At each cell of the first `count` ridges, the sum of all of their powers there."""
-        cells = self.cells[:count]
-        total = np.zeros(self.cells.max() + 1, np.float32)
-        for where, power in zip(self.cells, powers, strict=False):
+        total = self.windows(np.zeros(self.firsts.max() + self.core.shape[-1], np.float32))
+        for where, power in zip(self.firsts, powers, strict=False):
             total[where] += power
-        return np.asarray(total[cells])
+        return np.asarray(total[self.firsts[:count]])
 
 
 def whistle_samples(
@@ -76,21 +81,22 @@ def whistle_samples(
         return samples
     stft = Stft.lasting(_WINDOW, rate)
     cells = stft.forward(samples / peak)
-    power = cells.real**2 + cells.imag**2
+    power = np.square(abs(cells))
     noise = _noise(power)
     times = (start + stft.hop * np.arange(len(cells))) / rate
     ridges = _ridges([whistle, *neighbours], times, rate / stft.size, power / noise)
-    heard, quiet = power.ravel()[ridges.cells], noise[ridges.cells % len(noise)]
+    heard = ridges.windows(power)[ridges.firsts]
+    quiet = ridges.windows(noise)[ridges.firsts % len(noise)]
     gain = _gain(ridges, _fitted(ridges, heard, quiet), heard, quiet)
-    kept, own = np.zeros_like(cells), ridges.cells[: ridges.own]
-    kept.ravel()[own] = cells.ravel()[own] * gain
+    kept, own = np.zeros(cells.shape, cells.dtype), ridges.firsts[: ridges.own]
+    ridges.windows(kept)[own] = ridges.windows(cells)[own] * gain
     return np.asarray(stft.inverse(kept, stop - start) * peak, np.float32)
 
 
 def _noise(power: Floats) -> Floats:
     """The mean power in each bin without whistles: a low quantile in time, a median over bins."""
     some = power[:: max(len(power) // 60, 1)]
-    third = np.sort(some, axis=0)[len(some) // 3] / np.log(1.5).item()
+    third = np.sort(some.T)[:, len(some) // 3] / np.log(1.5).item()
     return np.asarray(scipy.ndimage.median_filter(third, 2 * _REACH + 1, mode="nearest") + _TINY)
 
 
@@ -133,8 +139,7 @@ def _ridges(whistles: Sequence[Whistle], times: Floats, spacing: float, ratio: F
     wide = _SKIRT + _SKIRT_SWEEP * scipy.ndimage.maximum_filter1d(abs(slope), 7)
     skirt = np.square(1 + np.square((away + columns(_SKIRT_LAG * slope)) / columns(wide)))
     shape = core + columns(_SKIRT_SHARE * presence[owners] / wide) / skirt
-    cells = (frames * bins + middle)[..., None] + steps
-    return _Ridges(cells, core, shape, number[:, 0], len(own))
+    return _Ridges(frames * bins + middle - reach, core, shape, number[:, 0], len(own))
 
 
 def _fitted(ridges: _Ridges, heard: Floats, noise: Floats) -> Floats:

@@ -21,6 +21,7 @@ from workbench.calls.clicks.train import Train
 from workbench.core.arrays import Complexes, Floats
 from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, no_progress
+from workbench.transforms.fft import padded_rfft, zero_padded
 from workbench.transforms.stft import fast_size
 
 BATCH = 128
@@ -151,33 +152,42 @@ def _pulsed_frames(
 
 def _strengths(spectra: Complexes, floor: Floats) -> Floats:
     """Indexed [frame, lag]: cepstrum times envelope correlation where both are high, else 0."""
-    from scipy.ndimage import maximum_filter1d, uniform_filter1d
-
-    logs = np.log(abs(spectra) + floor)
-    trend = uniform_filter1d(logs, _SMOOTHING, axis=1)
+    sizes = abs(spectra)
+    logs = np.log(sizes + floor)
+    trend = _running_mean(logs, _SMOOTHING)
     ripple = (logs - trend).clip(-_LOG_LIMIT, _LOG_LIMIT)
     ripple -= ripple.mean(axis=1, keepdims=True)
-    cepstra = abs(np.fft.rfft(ripple, _LAGS)[:, :_LONGEST_LAG])
+    cepstra = _LAGS * abs(padded_rfft(ripple, _LAGS)[:, :_LONGEST_LAG])
     cepstra /= np.maximum(
         np.linalg.norm(ripple, axis=1, keepdims=True), 0.4 * ripple.shape[1] ** 0.5
     )
 
-    flattened = spectra * np.exp(-trend)
-    power = np.square(abs(flattened), dtype=float)
+    gains = np.exp(-trend)
+    power = np.square(sizes * gains)
     is_broad = power.sum(axis=1) ** 2 > _FEWEST_BINS * np.square(power).sum(axis=1)
-    envelopes = abs(np.fft.ifft(flattened, _LAGS))
-    envelopes -= uniform_filter1d(envelopes, _LONGEST_LAG, axis=1)
-    products = np.fft.irfft(abs(np.fft.rfft(envelopes)) ** 2)[:, : 2 * _LONGEST_LAG]
+    envelopes = abs(np.fft.ifft(zero_padded(spectra * gains, _LAGS)))
+    envelopes -= _running_mean(envelopes, _LONGEST_LAG)
+    energies = np.square(_LAGS * abs(np.fft.rfft(envelopes, norm="forward")))
+    products = np.fft.irfft(energies.astype(np.complex64))[:, : 2 * _LONGEST_LAG]
     correlations = products / (products[:, :1] + _TINY)
     # A period has a trough before it, which the ringing of one click has not.
     troughs = np.minimum.accumulate(correlations, axis=1)
     correlations -= np.maximum(troughs, 0)
     # An echo comes once, and a period comes again.
-    again = maximum_filter1d(correlations, 3, axis=1)[:, ::2]
+    again = np.maximum(correlations[:, ::2], correlations[:, 1::2])
+    np.maximum(again[:, 1:], correlations[:, 1:-1:2], out=again[:, 1:])
     correlations = np.minimum(correlations[:, :_LONGEST_LAG], _FADING * again)
     pulsed = (cepstra > _CEPSTRAL_PEAK) & (correlations > _CORRELATION) & is_broad[:, None]
     pulsed[:, :_SHORTEST_LAG] = False
     return np.where(pulsed, cepstra * correlations, 0)
+
+
+def _running_mean(rows: Floats, width: int) -> Floats:
+    """Along each row, which is mirrored at its ends. SciPy's would cost its import."""
+    mean = rows.mean(axis=1, keepdims=True)  # taken off, to keep the sums small and precise
+    padded = np.pad(rows - mean, [(0, 0), (width // 2 + 1, (width - 1) // 2)], "symmetric")
+    sums = padded.cumsum(axis=1)
+    return np.asarray((sums[:, width:] - sums[:, :-width]) / width + mean)
 
 
 def _first_peak(strengths: Floats) -> tuple[float, int]:

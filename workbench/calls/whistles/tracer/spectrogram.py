@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from workbench.audio.sound import Sound
 from workbench.calls.whistles.contour import STEP
 from workbench.core.arrays import Floats
+from workbench.transforms.quantiles import ranked
 from workbench.transforms.stft import Stft, fast_size
 
 FRAME = 2 * STEP
@@ -104,6 +105,6 @@ def _broadband(ratios: Floats) -> Floats:
     """The factor, 1 or more, by which clicks and bursts of noise raise each cell's surroundings."""
     stride = _BROAD // 4
     padded = np.pad(ratios[:, ::2], [(0, 0), (_BROAD // 4, _BROAD // 2)], mode="symmetric")
-    bands = sliding_window_view(padded, _BROAD // 2, axis=1)[:, stride // 4 :: stride // 2]
-    raised = np.maximum(np.sort(bands)[..., _BROAD // 5], 1)
+    offsets, count = stride // 4 + np.arange(_BROAD // 2), -(-ratios.shape[1] // stride)
+    raised = np.maximum(ranked(padded, offsets, stride // 2, count, _BROAD // 5), 1)
     return np.repeat(raised, stride, axis=1)[:, : ratios.shape[1]]

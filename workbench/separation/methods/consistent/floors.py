@@ -3,6 +3,7 @@
 import numpy as np
 
 from workbench.core.arrays import Complexes, Floats, Integers
+from workbench.transforms.quantiles import ranked
 from workbench.transforms.stft import Stft
 
 TINY = 1e-18  # far below any sound at a peak of 1, yet safe to divide by in single precision
@@ -34,14 +35,20 @@ def excess(level: Floats, floor: Floats | float) -> Floats:
 
 def smoothed(values: Floats, axis: int) -> Floats:
     """Each value averaged with its two neighbours, weighted 1, 2, 1."""
-    values = values.swapaxes(0, axis)
-    total = values * 2
-    total[1:] += values[:-1]
-    total[:-1] += values[1:]
-    total[[0]] += values[[0]]
-    total[[-1]] += values[[-1]]
+    if values.flags.f_contiguous and not values.flags.c_contiguous:
+        return smoothed(values.T, 1 - axis).T
+    # Flat arrays are quicker than short rows. What runs over from row to row is then put right.
+    flat, step = values.ravel(), values.shape[FREQUENCY] if axis == TIME else 1
+    total = flat * 2
+    total[step:] += flat[:-step]
+    total[:-step] += flat[step:]
+    total = total.reshape(values.shape)
+    lines, sums = values.swapaxes(0, axis), total.swapaxes(0, axis)
+    inner = min(1, len(lines) - 1)
+    sums[0] = 2 * lines[0] + lines[inner] + lines[0]
+    sums[-1] = 2 * lines[-1] + lines[-1 - inner] + lines[-1]
     total *= 0.25
-    return total.swapaxes(0, axis)
+    return total
 
 
 def usual(values: Floats, share: float = 0.5) -> Floats:
@@ -86,10 +93,9 @@ def _knots(values: Floats, width: float, share: float = 0.5) -> tuple[Floats, in
     reach = max(1, round(width / 2))
     stride = max(1, 2 * reach // 3)
     padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach + stride)], "reflect")
-    places = np.arange(0, values.shape[-1] + stride, stride)[:, None]
-    windows = padded.take(places + _scattered(2 * reach + 1, MOST_SORTED), -1, mode="clip")
-    windows.sort()
-    return windows[..., int(share * windows.shape[-1])].copy(), stride
+    offsets = _scattered(2 * reach + 1, MOST_SORTED)
+    count = len(range(0, values.shape[-1] + stride, stride))
+    return ranked(padded, offsets, stride, count, int(share * len(offsets))), stride
 
 
 def _interpolated(knots: Floats, stride: int, count: int) -> Floats:

@@ -1,0 +1,52 @@
+"""Quantiles of many short windows, as running medians need them."""
+
+from functools import cache
+
+import numpy as np
+
+from workbench.core.arrays import Floats, Integers
+
+_MANY = 12_000  # windows, from which a selection network is quicker than sorting each
+
+
+def ranked(values: Floats, offsets: Integers, stride: int, count: int, rank: int) -> Floats:
+    """In each of `count` windows along the last axis, the value with that `rank`, counted from 0.
+
+    Window k holds the values at `offsets` + k × `stride`.
+    """
+    if count * values[..., 0].size < _MANY:
+        windows = values.take(stride * np.arange(count)[:, None] + offsets, -1, mode="clip")
+        windows.sort()
+        return windows[..., rank].copy()
+    columns = np.ascontiguousarray(values.T)
+    wires = [columns[offset::stride][:count] for offset in offsets.tolist()]
+    for low, high, wants_low, wants_high in _selection_network(len(wires), rank):
+        pair = wires[low], wires[high]
+        if wants_low:
+            wires[low] = np.minimum(*pair)
+        if wants_high:
+            wires[high] = np.maximum(*pair)
+    return np.ascontiguousarray(wires[rank].T)
+
+
+@cache
+def _selection_network(size: int, rank: int) -> list[tuple[int, int, bool, bool]]:
+    """The comparators of Batcher's merge exchange sort on which one output depends.
+
+    Each is its two wires, and whether each of their results is used. See Knuth, "The Art of
+    Computer Programming", algorithm 5.2.2M.
+    """
+    pairs, top = [], 1 << (size - 1).bit_length() >> 1
+    bit = top
+    while bit:
+        limit, wanted, distance = top, 0, bit
+        while distance:
+            pairs += [(n, n + distance) for n in range(size - distance) if n & bit == wanted]
+            limit, wanted, distance = limit >> 1, bit, limit - bit
+        bit >>= 1
+    used, network = {rank}, []
+    for low, high in reversed(pairs):
+        if low in used or high in used:
+            network.append((low, high, low in used, high in used))
+            used |= {low, high}
+    return network[::-1]
