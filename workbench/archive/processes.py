@@ -19,7 +19,7 @@ from pathlib import Path
 from workbench.archive.tasks import Job, Task
 from workbench.archive.work import Pulse, Result, Results, attempt
 from workbench.core.errors import WorkbenchError
-from workbench.core.memory import reuse_freed_memory
+from workbench.core.memory import reuse_freed_memory, suit_threads
 from workbench.core.parallel import MOST_THREADS, cores, limit_threads
 
 _THREAD_LIMITS = (
@@ -133,6 +133,7 @@ def _serve(pipe: Connection, task: Task, drafts: Path, threads: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
     threading.Thread(target=_die_with_parent, daemon=True).start()
     reuse_freed_memory()
+    suit_threads()
     limit_threads(threads)
     lock, told = threading.Lock(), 0.0
 

@@ -32,7 +32,9 @@ class Network:
         kind = np.result_type(values, np.float32)
         values = np.clip(values, self.low.astype(kind), self.high.astype(kind))
         for depth, (weights, biases) in enumerate(self.layers):
-            values = (np.maximum(values, 0) if depth else values) @ weights.astype(kind)
+            if depth:
+                np.maximum(values, 0, out=values)
+            values = values @ weights.astype(kind)
             values += biases.astype(kind)
         return np.asarray(values)
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from workbench.cli.console import expand_arguments, prepare_streams
 from workbench.cli.window import open_demo, open_window
 from workbench.core.error_log import explain
 from workbench.core.errors import SettingError
-from workbench.core.memory import reuse_freed_memory
+from workbench.core.memory import reuse_freed_memory, starting_up, suit_threads
 from workbench.core.version import VERSION
 
 COMMANDS = (
@@ -20,6 +21,7 @@ COMMANDS = (
     *("mix", "compare", "listen", "results"),
 )
 INTERRUPTED = 130  # what shells report for Ctrl-C
+_OWN_PROCESS = object()  # tells a real command from one that another program calls
 
 
 class _Commands(click.Group):
@@ -31,7 +33,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        with starting_up() if ctx.obj is _OWN_PROCESS else nullcontext():
+            command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
         return command
 
     def resolve_command(
@@ -94,5 +97,6 @@ def main() -> None:
 
         multiprocessing.freeze_support()  # a worker of the bundle starts here, and never returns
     reuse_freed_memory()
+    suit_threads()
     arguments = expand_arguments(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
-    workbench(arguments, prog_name="workbench", windows_expand_args=False)
+    workbench(arguments, prog_name="workbench", windows_expand_args=False, obj=_OWN_PROCESS)

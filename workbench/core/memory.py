@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,6 +17,13 @@ def reuse_freed_memory() -> None:
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(_MMAP_THRESHOLD, 16 << 20)
             mallopt(_TRIM_THRESHOLD, 32 << 20)
+
+
+def suit_threads() -> None:
+    """Prepare for `core.parallel`. Call it before NumPy is imported."""
+    if "OMP_NUM_THREADS" not in os.environ:  # BLAS's idle threads spin, and take cores from ours
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.setswitchinterval(0.001)  # or each NumPy call may wait 5 ms for a thread that runs Python
 
 
 @contextmanager

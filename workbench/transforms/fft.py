@@ -11,6 +11,11 @@ import numpy as np
 from workbench.core.arrays import Complexes, Floats
 
 
+def hann(size: int) -> Floats:
+    """`np.hanning` in single precision, for two samples or more."""
+    return np.square(np.sin(np.arange(size, dtype=np.float32) * np.float32(np.pi / (size - 1))))
+
+
 def padded_rfft(rows: Floats, size: int) -> Complexes:
     """`np.fft.rfft(rows, size, norm="forward")`, of rows that are no longer than `size`."""
     return np.fft.rfft(zero_padded(rows, size), norm="forward")

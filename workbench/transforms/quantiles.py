@@ -1,5 +1,6 @@
 """Quantiles of many short windows, as running medians need them."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -50,3 +51,16 @@ def _selection_network(size: int, rank: int) -> list[tuple[int, int, bool, bool]
             network.append((low, high, low in used, high in used))
             used |= {low, high}
     return network[::-1]
+
+
+def percentile(values: Floats, percent: float) -> Floats:
+    """`np.percentile` along the last axis, by sorting, which is several times as quick."""
+    ordered, place = np.sort(values), percent / 100 * (values.shape[-1] - 1)
+    below, above = ordered[..., math.floor(place)], ordered[..., math.ceil(place)]
+    return np.asarray(below + (above - below) * (place % 1))
+
+
+def median(values: Floats) -> float:
+    """Of finite values in one dimension, without the overhead of `np.median`."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.core.arrays import Complexes, Floats
+from workbench.core.arrays import Complexes, Floats, Integers
 
+ALL = slice(None)
 _BATCH_SAMPLES = 1 << 16  # transformed at once, which keeps the work in the processor's cache
 
 
@@ -72,11 +73,14 @@ class Stft:
             np.fft.rfft(windowed.reshape(-1, self.size), norm="forward", out=cells[rows])
         return cells
 
-    def inverse(self, coefficients: Complexes, length: int) -> Floats:
-        """The sound whose transform is nearest to `coefficients`, in least squares."""
+    def inverse(self, coefficients: Complexes, length: int, only: Integers | slice = ALL) -> Floats:
+        """The sound whose transform is nearest to `coefficients`, in least squares.
+
+        They may be those of `only` some frames, given by number. The others are then silent.
+        """
         window = (self.window * self.window.sum()).astype(coefficients.real.dtype)
         count, ends = len(coefficients), -(-self.size // self.hop)
-        if self._is_tiled(count):
+        if isinstance(only, slice) and self._is_tiled(count):
             total = np.zeros((count + ends, self.hop), window.dtype)
             flat, windows = total.ravel(), np.tile(window, self._batch)
             for rows, span in self._tiles(count, ends):
@@ -86,10 +90,11 @@ class Stft:
         else:
             frames = np.fft.irfft(coefficients, self.fft_size)[:, : self.size]
             frames *= window
-            total = self._overlap_add(frames)
+            count = count if isinstance(only, slice) else self.frame_count(length)
+            total = self._overlap_add(frames, count, only)
         # The windows' sum repeats with every hop, except near the ends.
         squares = (self.window**2).astype(window.dtype)
-        weights = self._overlap_add(np.tile(squares, (min(count, 2 * ends), 1)))
+        weights = self._overlap_add(squares[None], min(count, 2 * ends))
         weights[weights == 0] = 1
         repeats = len(total) - len(weights)
         total[:ends] /= weights[:ends]
@@ -112,10 +117,10 @@ class Stft:
                 start, frames = first * self.hop, len(range(first, stop, overlap))
                 yield slice(first, stop, overlap), slice(start, start + frames * self.size)
 
-    def _overlap_add(self, frames: Floats) -> Floats:
+    def _overlap_add(self, frames: Floats, count: int, only: Integers | slice = ALL) -> Floats:
         shifts = -(-self.size // self.hop)
-        total = np.zeros((len(frames) + shifts, self.hop), frames.dtype)
+        total = np.zeros((count + shifts, self.hop), frames.dtype)
         for shift in range(shifts):
             part = frames[:, shift * self.hop : (shift + 1) * self.hop]
-            total[shift : shift + len(frames), : part.shape[1]] += part
+            total[shift : shift + count][only, : part.shape[1]] += part
         return total

@@ -30,6 +30,7 @@ _PROMINENCE = 10 ** (8 / 10)
 _SHRINKAGE = 10 ** (6 / 10)  # what separation may take from a faint click
 _COVERED = 10 ** (3 / 10)
 _FAINTER = 10 ** (6 / 10)
+_EQUAL = 1 + 1e-5  # two blocks round differently, and must agree on which of two ticks is higher
 _ROUNDING = 10 ** (-100 / 10)  # what lies so far under the loudest sound is the FFT's own error
 
 
@@ -134,7 +135,8 @@ class _Search:
         ticks = np.arange(self._margin, len(power) - self._margin)
         for step in range(1, self._apart + 1):
             height = power[ticks]
-            ticks = ticks[(height > power[ticks - step]) & (height >= power[ticks + step])]
+            before, after = power[ticks - step], power[ticks + step]
+            ticks = ticks[(height > before * _EQUAL) & (height * _EQUAL >= after)]
         return ticks
 
     def _beside(self, power: Floats, ticks: Integers) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.audio.recording import Channel
 from workbench.audio.sound import Clip
+from workbench.core.arrays import Floats
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import BACKGROUND, Grouping
@@ -33,14 +34,15 @@ def separate_whole(
 
 def decompose(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Decomposition:
     """Run the method at a standard level, so that no setting depends on the recording's gain."""
-    samples = excerpt.sound.read(excerpt.start, excerpt.stop).astype(np.float64)
+    samples: Floats = excerpt.sound.read(excerpt.start, excerpt.stop)
     progress(0)
-    samples = band_pass(samples, excerpt.rate, *excerpt.band).astype(np.float64, copy=False)
+    if excerpt.band != (0, excerpt.rate / 2):
+        samples = band_pass(samples.astype(np.float64), excerpt.rate, *excerpt.band)
     progress(0)
-    peak = float(np.abs(samples).max())
+    peak = float(max(samples.max(), -samples.min()))
     if peak == 0:
         return Decomposition((), notices=(SILENT,))
-    scaled = (samples / peak).astype(np.float32)
+    scaled = (samples / peak).astype(np.float32, copy=False)
     task = Task(scaled, excerpt.rate, excerpt.band, progress, excerpt.start, excerpt.sound)
     found = recipe.method.decompose(task, recipe.settings)
     components = recipe.method.with_kinds(

@@ -13,6 +13,8 @@ from workbench.audio.sound import Sound
 from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.calls.whistles.judging.spectrogram import Spectrogram
 from workbench.core.arrays import Floats, Integers
+from workbench.transforms.fft import hann, padded_rfft
+from workbench.transforms.quantiles import median, percentile
 from workbench.transforms.stft import fast_size
 
 Features = dict[str, float]
@@ -82,25 +84,25 @@ def _shape(whistle: Whistle) -> Features:
     if len(whistle.times) > 4 * _END_POINTS:
         whistle = whistle.only(slice(_END_POINTS, -_END_POINTS))
     hertz, times = whistle.hertz, whistle.times - whistle.times.mean()
-    low, lower, middle, upper, high = np.percentile(hertz, (2, 25, 50, 75, 98))
+    low, lower, middle, upper, high = (float(percentile(hertz, n)) for n in (2, 25, 50, 75, 98))
     lag = min(_SLOPE_POINTS, len(hertz) - 1)
     slopes = (hertz[lag:] - hertz[:-lag]) / (lag * STEP)
     bends = abs(np.diff(hertz[::4], 2)) if len(hertz) > 8 else np.zeros(1)
 
     def misfit(degree: int) -> float:
         curve = np.polyfit(times, hertz, min(degree, len(hertz) - 1))
-        return float(np.log(1 + np.median(abs(hertz - np.polyval(curve, times)))))
+        return float(np.log(1 + median(abs(hertz - np.polyval(curve, times)))))
 
     return {
         "frequency": np.log(middle),
         "extent": np.log(2 + high - low),
         "middle_extent": np.log(2 + upper - lower),
-        "slope": np.log(30 + np.median(abs(slopes))),
+        "slope": np.log(30 + median(abs(slopes))),
         "flat_share": np.mean(abs(slopes) < _FLAT),
         "directness": abs(slopes.mean()) / (abs(slopes).mean() + 1),
         "off_line": misfit(1),
         "off_cubic": misfit(3),
-        "jitter": np.log(1 + np.median(bends)),
+        "jitter": np.log(1 + median(bends)),
         "heard_share": np.isfinite(whistle.levels).mean(),
         "overtones": min(sum(one.duration for one in whistle.overtones) / whistle.duration, 1.0),
     }
@@ -109,7 +111,7 @@ def _shape(whistle: Whistle) -> Features:
 def _ridge(patch: _Patch) -> Features:
     """How the contour stands out from the sound at the same time, and how its level runs."""
     levels = patch.along(patch.levels)
-    noise = np.percentile(patch.levels[::4], 30, axis=0)
+    noise = percentile(patch.levels[::4].T, 30)
     above = levels - patch.along(np.broadcast_to(noise, patch.levels.shape))
     line, profile = levels[:, REACH - 1 : REACH + 2].max(axis=1), levels.mean(axis=0)
     offsets = abs(np.arange(-REACH, REACH + 1))
@@ -117,15 +119,15 @@ def _ridge(patch: _Patch) -> Features:
     flanks = [profile[REACH + side * np.arange(3, 6)].mean() for side in (-1, 1)]
     third = max(1, len(line) // 3)
     return {
-        "over_noise": np.median(above[:, REACH]),
+        "over_noise": median(above[:, REACH]),
         "over_lower_flank": profile[REACH] - flanks[0],
         "over_upper_flank": profile[REACH] - flanks[1],
-        "over_rivals": np.median(line - levels[:, beside].max(axis=1)),
-        "bed": np.median(bed),
+        "over_rivals": median(line - levels[:, beside].max(axis=1)),
+        "bed": median(bed),
         "bed_spread": bed.std(),
         "follows_bed": _correlation(line, bed),
         "level_spread": line.std(),
-        "roughness": np.log(0.1 + np.median(abs(np.diff(line, append=line[-1])))),
+        "roughness": np.log(0.1 + median(abs(np.diff(line, append=line[-1])))),
         "decay": line[:third].mean() - line[-third:].mean(),
         **_comb(levels),
     }
@@ -134,11 +136,11 @@ def _ridge(patch: _Patch) -> Features:
 def _comb(levels: Floats) -> Features:
     """The cepstrum across frequency has a peak if the contour is one of evenly spaced lines."""
     ripple = levels - levels.mean(axis=1, keepdims=True)
-    ripple = ripple.clip(None, np.percentile(ripple, 90, axis=1, keepdims=True))
-    cepstra = np.fft.rfft(ripple * np.hanning(ripple.shape[1]), 128)[:, 9:]
+    ripple = ripple.clip(None, percentile(ripple, 90)[:, None])
+    cepstra = 128 * padded_rfft(ripple * hann(ripple.shape[1]), 128)[:, 9:]
     power = np.mean(abs(cepstra) ** 2, axis=0) + 1
     return {
-        "comb": np.log(power.max() / np.median(power)),
+        "comb": np.log(power.max() / median(power)),
         # In phase with the contour: it is one of the teeth, and does not merely cross them.
         "tooth": np.max(
             (cepstra.mean(axis=0) * np.exp(2j * np.pi * np.arange(9, 65) * REACH / 128)).real
@@ -150,7 +152,7 @@ def _comb(levels: Floats) -> Features:
 def _surroundings(patch: _Patch) -> Features:
     """Whether a line sounds at the contour's frequencies before it, after it, and throughout."""
     first, last = patch.frames[0], patch.frames[-1] + 1
-    near, middle = round(_NEARBY / patch.step), round(np.median(patch.bins))
+    near, middle = round(_NEARBY / patch.step), round(float(np.median(patch.bins)))
     outside = np.delete(patch.contrast, patch.frames, axis=0)
 
     def line(rows: Floats, at: int, reach: int = 1) -> float:
@@ -191,8 +193,8 @@ def _line_width(whistle: Whistle, sound: Sound) -> float:
     start = round(whistle.start * sound.rate)
     samples = sound.read(start, start + max(round(min(whistle.duration, 1) * sound.rate), 8))
     size = fast_size(len(samples))
-    spectrum = np.fft.rfft(samples * np.hanning(len(samples)).astype(np.float32), size)
-    width, middle = sound.rate / size, np.median(whistle.hertz)
+    spectrum = padded_rfft(samples * hann(len(samples)), size)
+    width, middle = sound.rate / size, median(whistle.hertz)
     band = spectrum[max(int((middle - 300) / width), 0) : int((middle + 300) / width) + 1]
     energy = np.cumsum(np.sort(np.square(abs(band), dtype=float))[::-1])
     return float(width * (1 + np.searchsorted(energy, energy.max(initial=0) / 2)))

@@ -9,8 +9,10 @@ import numpy as np
 from workbench.calls.whistles.contour import STEP, Contour, Overtone, Whistle
 from workbench.core.arrays import Flags, Floats
 from workbench.core.progress import Progress
+from workbench.transforms.quantiles import median
 
 _MISS, _MISS_SHARE = 120.0, 0.02  # an overtone is within so many Hz, plus this share, of its place
+_WIDEST = 1 / 6  # the most by which it may miss, as a share of the fundamental
 _LAG = 0.004  # s by which an echo may shift a steep contour
 _SURE = 0.15  # s of agreement that is no accident
 _FEWEST = 8  # points in a stretch of an overtone
@@ -78,16 +80,20 @@ def _tie(one: Contour, fundamental: Contour) -> _Tie | None:
     halves = np.rint(2 * ratios[shared]).astype(int)
     if not shared.any() or (number := int(np.bincount(halves).argmax()) / 2) <= 1:
         return None
+    enough = min(np.isfinite(one.levels).sum() / 3, _SURE / STEP)
+    share, loudest = (0.5, _LOUDEST.get(int(number), 0)) if number.is_integer() else (0.8, -6)
+    needed = max(enough, share * len(halves))
+    misses = (ratios - number)[shared]
+    if np.count_nonzero(abs(misses - np.rint(misses)) < _WIDEST) < needed:
+        return None  # as most pairs do, before the costlier test below
     leeway = _MISS + _MISS_SHARE * one.hertz + _LAG * abs(np.gradient(one.hertz, one.times))
-    leeway = np.minimum(leeway / below, 1 / 6)
+    leeway = np.minimum(leeway / below, _WIDEST)
     agrees = shared & (abs(ratios - number) < leeway)
     on_any = shared & (ratios > 1.5) & (abs(ratios - number - np.rint(ratios - number)) < leeway)
     if on_any.sum() > 0.7 * shared.sum():  # it slips from one harmonic to another
         agrees |= on_any
     points = int(agrees.sum())
-    enough = min(np.isfinite(one.levels).sum() / 3, _SURE / STEP)
-    share, loudest = (0.5, _LOUDEST.get(int(number), 0)) if number.is_integer() else (0.8, -6)
-    if points < max(enough, share * shared.sum()) or _excess(one, fundamental, agrees) > loudest:
+    if points < needed or _excess(one, fundamental, agrees) > loudest:
         return None
     return _Tie(points, number, fundamental, abs(ratios - number) > 0.3)
 
@@ -110,6 +116,9 @@ def _is_echo(one: Contour, source: Contour) -> bool:
         near = abs(source.at(one.times) - one.hertz) < _SCRAP
         if near.mean() > 0.7 and _excess(one, source, near) < -_ECHO_DEPTH:
             return True
+    # Most pairs are too far apart in time for any delay to match them.
+    if min(one.end, source.end + _DELAYS[-1]) - max(one.start, source.start) < one.duration / 3:
+        return False
     copied = abs(source.at(one.times[::4] - _DELAYS[:, None]) - one.hertz[::4]) < _ECHO
     best = copied.mean(axis=1).argmax()
     if copied[best].mean() < 0.7:
@@ -125,4 +134,4 @@ def _excess(one: Contour, other: Contour, where: Flags) -> float:
         heard = np.isfinite(contour.levels)
         return np.interp(one.times[where], contour.times[heard], contour.levels[heard])
 
-    return float(np.median(levels(one) - levels(other)))
+    return median(levels(one) - levels(other))

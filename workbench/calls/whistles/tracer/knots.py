@@ -15,7 +15,7 @@ _DOUBTFUL = 0.1
 
 def in_knots(tracks: Tracks) -> Flags:
     """For each point, whether it is so near another track that it may belong to either."""
-    frames, hertz = tracks.points["frame"], tracks.points["hertz"]
+    frames, hertz = tracks.points["frame"].copy(), tracks.points["hertz"].astype(float)
     knotted = np.zeros(len(frames), bool)
     sturdy = np.flatnonzero(tracks.sizes >= _STURDY)
     if len(sturdy) < 2:
@@ -32,6 +32,8 @@ def in_knots(tracks: Tracks) -> Flags:
         start, stop = max(starts[one], starts[other]), min(stops[one], stops[other]) + 1
         a, b = (lines[k][start - starts[k] : stop - starts[k]] for k in (one, other))
         apart = a - b
+        if apart.min() >= _TIP_NEAR or apart.max() <= -_TIP_NEAR:
+            continue
         near = abs(apart) < _NEAR
         for tip in (slice(2 * _BEYOND), slice(-2 * _BEYOND, None)):
             near[tip] = abs(apart[tip]) < _TIP_NEAR
@@ -40,7 +42,8 @@ def in_knots(tracks: Tracks) -> Flags:
         near[:-1] |= crossed
         if not near.any():
             continue
-        edges = start + np.flatnonzero(np.diff(near, prepend=False, append=False))
+        framed = np.concatenate([[False], near, [False]])
+        edges = start + (framed[1:] != framed[:-1]).nonzero()[0]
         for first, last in edges.reshape(-1, 2).tolist():
             parts = (
                 [(first, last)]
@@ -48,7 +51,7 @@ def in_knots(tracks: Tracks) -> Flags:
                 else [(first, first + 3), (last - 3, last)]
             )
             for span in (spans[one], spans[other]):
-                for low, high in np.searchsorted(frames[span], parts).tolist():
+                for low, high in frames[span].searchsorted(parts).tolist():
                     # A knot within a gap takes the next point, so that the track is cut there.
                     knotted[span][low : max(high, low + 1)] = True
     return knotted

@@ -108,11 +108,12 @@ def peaks(cells: Whitened, first: int) -> Peaks:
 
     patch = at[:, None] + _offsets(stride, *_PATCH.T)[best]
     stem = np.pad(cells.stem, [(0, 0), (_PAD, _PAD)]).ravel()
-    seen = np.hstack([flat[patch], stem[patch[:, _CORE]]])
-    seen = np.log(1 + seen / np.maximum(1, top / _CONTRAST)[:, None])
     unseparated = np.full(len(at), cells.stem is cells.mixture)
     others = np.log1p(abs(slopes)), np.log(np.minimum(top, 100)), centres * signs, unseparated
-    features = np.hstack([seen, np.array(others, np.float32).T])
+    seen = np.hstack([flat.take(patch), stem.take(patch[:, _CORE])])
+    seen /= np.maximum(1, top / _CONTRAST)[:, None]
+    seen += 1
+    features = np.hstack([np.log(seen, out=seen), np.array(others, np.float32).T])
 
     def against_peak(*ratios: float) -> Floats:
         places = np.rint(np.outer(ratios, cells.lowest + bins + centres)).astype(int) - cells.lowest

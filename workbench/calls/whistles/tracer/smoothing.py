@@ -1,5 +1,7 @@
 """From a track of ridge points to a contour: gaps filled, jitter smoothed and steps kept."""
 
+from bisect import bisect, bisect_left
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -8,8 +10,10 @@ from workbench.calls.whistles.tracer.joins import bridge
 from workbench.calls.whistles.tracer.ridges import Points
 from workbench.calls.whistles.tracer.tracks import nearest_points, probabilities
 from workbench.core.arrays import Floats, Integers
+from workbench.transforms.quantiles import median
 
 _SMOOTHING = 4  # frames either way
+_TAPER = np.hanning(2 * _SMOOTHING + 3)[1:-1]
 _JUMP, _JUMP_SHARE, _JUMP_GAP = 400.0, 0.04, 5  # a step is this large, within so many frames
 _ADOPTED = 200.0  # Hz within which a ridge in a gap is taken for the track's
 _STRAY_DEPTH = 12.0  # dB below the usual height of a track
@@ -19,7 +23,7 @@ _ARM = 12  # points on both sides of a join, without which it matters little
 
 
 def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> Whistle:
-    """Two points to each `frame` of so many seconds. `ridges` are all the points around."""
+    """Two points to each `frame` of so many seconds. `ridges` are all points, by frame."""
     track = _trimmed(track)
     heard, hertz = track["frame"], track["hertz"].astype(float)
     slopes = _slopes(track)
@@ -34,6 +38,7 @@ def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> W
     share, rise = (frames - heard[at]) / gaps[at], np.diff(hertz)[at]
     filled = hertz[at] + bridge(share, gaps[at], rise, slopes[at], slopes[at + 1])
     filled = np.where(np.isin(at, steps), hertz[at] + (share > 0.5) * rise, filled)
+    ridges = ridges[bisect_left(ridges["frame"], heard[0]) : bisect(ridges["frame"], heard[-1])]
     nearest, distance = nearest_points(ridges, frames, filled)
     filled = np.where(distance < _ADOPTED, ridges["hertz"][nearest], filled)
     weights, levels = np.full(len(frames), _BRIDGED), np.full(len(frames), np.nan)
@@ -54,7 +59,7 @@ def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> W
 def _trimmed(track: Points) -> Points:
     """Without the unlikely points that a loud whistle has picked up from the noise at its ends."""
     heights = track["height"]
-    sound = np.flatnonzero((track["score"] > 0) | (heights > np.median(heights) - _STRAY_DEPTH))
+    sound = np.flatnonzero((track["score"] > 0) | (heights > median(heights) - _STRAY_DEPTH))
     return track[sound[0] : sound[-1] + 1]
 
 
@@ -62,22 +67,21 @@ def _slopes(track: Points) -> Floats:
     """Hz a frame at each point: a running median, which a step does not disturb."""
     between = np.diff(track["hertz"]) / np.diff(track["frame"])
     around = sliding_window_view(np.pad(between, 2, mode="symmetric"), 4)
-    return np.asarray(np.median(np.column_stack([around, track["slope"]]), axis=1))
+    return np.sort(np.column_stack([around, track["slope"]]))[:, 2]
 
 
 def _smoothed(hertz: Floats, weights: Floats) -> Floats:
     """Local linear regression, run again on its residuals so that bends are not flattened."""
     offsets: Integers = np.arange(-_SMOOTHING, _SMOOTHING + 1)
 
-    def windows(values: Floats) -> Floats:
-        return sliding_window_view(np.pad(values, _SMOOTHING), len(offsets))
-
-    near = windows(weights) * np.hanning(len(offsets) + 2)[1:-1]
+    places = np.arange(len(hertz))[:, None] + offsets
+    windows = places.clip(0, len(hertz) - 1)
+    near = weights[windows] * (windows == places) * _TAPER
     spread = (near @ offsets**2 + 1e-6)[:, None]
     kernels = near * (spread - (near @ offsets)[:, None] * offsets)
     kernels /= kernels.sum(axis=1, keepdims=True)
-    once = (kernels * windows(hertz)).sum(axis=1)
-    return np.asarray(once + (kernels * windows(hertz - once)).sum(axis=1))
+    once = (kernels * hertz[windows]).sum(axis=1)
+    return np.asarray(once + (kernels * (hertz - once)[windows]).sum(axis=1))
 
 
 def _doubled(values: Floats) -> Floats:

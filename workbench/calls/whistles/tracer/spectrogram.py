@@ -17,6 +17,9 @@ FRAME = 2 * STEP
 BLOCK = 800
 """Frames over which the noise is estimated."""
 
+SCREEN_REACH = 400
+"""Frames by which a whistle may outlast what the stem holds of it, and still be traced whole."""
+
 _WINDOW = 0.0096  # s
 _EDGE = 8  # bins beyond the band, without which a peak on its edge could not be seen
 _BROAD = 48  # bins: far wider than a whistle
@@ -52,26 +55,31 @@ class Spectrogram:
     def block(self, number: int, margin: int) -> tuple[int, Whitened] | None:
         """The first frame and the cells of a block, with `margin` more frames on either side.
 
-        None if the stem is silent there.
+        None if the stem is silent there and for some way around, since it must hold part of any
+        whistle.
         """
         recorded = range(-(-self._mixture.start // self.hop), -(-self._mixture.stop // self.hop))
         first, stop = max(number * BLOCK, recorded.start), min((number + 1) * BLOCK, recorded.stop)
         if first >= stop or self._high - self._low <= _EDGE:
             return None
         frames = range(first - margin, stop + margin)
-        stem = self._magnitudes(self._stem, frames)
-        if not stem.any():
+        nearby = ((first - SCREEN_REACH) * self.hop, (stop + SCREEN_REACH) * self.hop)
+        if not any(chunk.any() for chunk in self._stem.chunks(*nearby)):
             return None
+        stem = self._magnitudes(self._stem, frames)
         unseparated = self._mixture.key == self._stem.key
         mixture = stem if unseparated else self._magnitudes(self._mixture, frames)
+        peaks = (stem if stem.any() else mixture).max(axis=1)
+        if not peaks.any():
+            return None
         if stop - first == min(BLOCK, len(recorded)):
             around = mixture[margin:-margin:2]
         else:  # a block at either end of the recording borrows from its neighbour
             nearest = recorded[:BLOCK] if first == recorded.start else recorded[-BLOCK:]
             around = self._magnitudes(self._mixture, nearest[::2])
-        noise = np.maximum(_noise(around), stem.max() * np.float32(_RANGE**2))
+        noise = np.maximum(_noise(around), peaks.max() * np.float32(_RANGE**2))
         # A loud ping must not hide what sounds before and after it.
-        loudest = sliding_window_view(np.pad(stem.max(axis=1), margin), 2 * margin + 1).max(axis=1)
+        loudest = sliding_window_view(np.pad(peaks, margin), 2 * margin + 1).max(axis=1)
         noise = np.maximum(noise, _RANGE * loudest[:, None])
         floor = noise * _broadband(stem / noise)
         stem = stem / floor

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.core.arrays import Complexes, Floats, Samples
+from workbench.core.arrays import Complexes, Flags, Floats, Integers, Samples
 from workbench.core.progress import Progress
 from workbench.separation.methods.consistent.blocks import Split, in_blocks
 from workbench.separation.methods.consistent.floors import (
     FREQUENCY,
     TIME,
+    TINY,
     bins_within,
     excess,
     median_across,
@@ -28,12 +29,13 @@ from workbench.separation.methods.consistent.ridges import ridge_strength
 from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.methods.consistent.spectrograms import norm
 from workbench.separation.model.method import Task
-from workbench.transforms.stft import Stft
+from workbench.transforms.stft import ALL, Stft
 
 BLOCK_SECONDS = 4.0  # also how quickly the noise floors adapt
 MOST_BLOCK_SAMPLES = 1 << 20
 OVERLAP_SECONDS = 0.1
 LEAST_WINDOW = 16  # samples
+SPARSE = 0.5  # share of frames with whistles, below which it pays to pick them out
 
 SURROUNDING_HERTZ = 12_000.0
 RESONANCE_BINS, RESONANCE_FRAMES = 10, 48  # median filter: smaller rejects thick whistles too
@@ -71,13 +73,13 @@ class _Shrinkage:
         mixture = without_interference(samples, rate, settings.lowest_frequency, evidence)
         steps = 2 * settings.rounds + 3
         progress(1 / steps)
-        clicks = self._clicks(mixture)
+        clicks = first_clicks = self._clicks(mixture)
         costs = []
         for turn in range(1, settings.rounds + 1):
             progress(2 * turn / steps)
             whistles = self._whistles(mixture - clicks)
             progress((2 * turn + 1) / steps)
-            clicks = self._clicks(mixture - whistles)
+            clicks = self._clicks(mixture - whistles) if whistles.any() else first_clicks
             if turn == settings.rounds:
                 progress((steps - 1) / steps)
                 whistles, clicks = self._share_rest(mixture, whistles, clicks)
@@ -115,11 +117,14 @@ class _Shrinkage:
         contrast = np.divide(level, floor, out=level)
 
         least = float(np.log1p(_ratio(self.settings.whistle_threshold)))
-        on_ridge = np.clip(ridge_strength(contrast) - least, 0, 1)
+        strength = ridge_strength(contrast)
+        frames = _screened(strength.max(FREQUENCY) > least)
+        on_ridge = np.clip(strength[frames] - least, 0, 1)
         widened = np.clip(2 * smoothed(on_ridge, FREQUENCY), 0, 1)
-        coefficients[:, bins] *= widened * excess(contrast, WHISTLE_SHRINKAGE)
+        coefficients = coefficients[frames]
+        coefficients[:, bins] *= widened * excess(contrast[frames], WHISTLE_SHRINKAGE)
         coefficients[:, : bins.start] = coefficients[:, bins.stop :] = 0
-        return stft.inverse(coefficients, len(sound))
+        return stft.inverse(coefficients, len(sound), frames)
 
     def _share_rest(
         self, mixture: Floats, whistles: Floats, clicks: Floats
@@ -138,8 +143,10 @@ class _Shrinkage:
         broadband = running_quantile(level / noise, width, FREQUENCY)
         pulsed += ECHO_WEIGHT * noise * np.maximum(0, broadband - ECHO_CONTRAST)
         total = tonal + pulsed + NOISE_WEIGHT * noise
+        frames = _screened(tonal.max(FREQUENCY) > 2 * TINY)
+        edges = rest[frames] * (tonal[frames] / total[frames])
         return (
-            whistles + stft.inverse(rest * (tonal / total), len(mixture)),
+            whistles + stft.inverse(edges, len(mixture), frames),
             stft.inverse(pulses + rest * (pulsed / total), len(mixture)),
         )
 
@@ -156,6 +163,11 @@ class _Shrinkage:
     def _stft(self, seconds: float, overlap: int) -> Stft:
         rate = self.task.rate
         return Stft.lasting(max(seconds, LEAST_WINDOW / rate), rate, overlap)
+
+
+def _screened(sounding: Flags) -> Integers | slice:
+    """The frames to be worked on. In empty sea nearly all are silent, and can be left out."""
+    return np.flatnonzero(sounding) if sounding.mean() < SPARSE else ALL
 
 
 def _ratio(decibels: float) -> float:

@@ -1,0 +1,73 @@
+import threading
+import time
+
+import pytest
+
+from workbench.core import parallel
+from workbench.core.errors import Cancelled
+from workbench.core.parallel import concurrently, parallel_map
+from workbench.core.progress import no_progress
+
+
+@pytest.fixture
+def threads(monkeypatch):
+    return lambda count: monkeypatch.setattr(parallel._pool, "threads", count)
+
+
+@pytest.mark.parametrize("count", [1, 2, 4])
+def test_nested_work_keeps_its_order_and_its_limit(threads, count):
+    threads(count)
+    seen = set()
+
+    def inner(number):
+        seen.add(threading.get_ident())
+        time.sleep(0.001 * (number % 3))
+        return number
+
+    rows = parallel_map(lambda n: list(parallel_map(inner, range(n, n + 5))), range(0, 40, 5))
+    assert [number for row in rows for number in row] == list(range(40))
+    assert len(seen) <= count
+
+
+def test_items_run_at_once(threads):
+    threads(3)
+    meeting = threading.Barrier(3, timeout=30)
+    assert sorted(parallel_map(lambda _: meeting.wait(), range(3))) == [0, 1, 2]
+
+
+def test_a_failure_is_raised_in_its_turn_and_ends_the_work(threads):
+    threads(2)
+    begun = []
+
+    def work(number):
+        begun.append(number)
+        return 1 / (number - 2)
+
+    results = parallel_map(work, range(100))
+    assert [next(results), next(results)] == [-0.5, -1]
+    with pytest.raises(ZeroDivisionError):
+        next(results)
+    assert max(begun) < 6
+
+
+def test_the_second_task_stops_when_the_first_fails(threads):
+    threads(2)
+    begun, ended = threading.Event(), []
+
+    def first(_):
+        begun.wait(30)
+        raise ValueError
+
+    def second(progress):
+        begun.set()
+        try:
+            while True:
+                progress(0)
+                time.sleep(0.001)
+        except Cancelled:
+            ended.append(True)
+            raise
+
+    with pytest.raises(ValueError):
+        concurrently(first, second, no_progress)
+    assert ended
