@@ -19,13 +19,11 @@ def portion(progress: Progress, start: float, end: float) -> Progress:
 
 def simultaneous(progress: Progress, count: int) -> list[Progress]:
     """A callback for each of `count` equal parts of the whole, which may run at once."""
-    shares, total, lock = [0.0] * count, 0.0, Lock()
+    shares, lock = [0.0] * count, Lock()
 
     def report(index: int, share: float) -> None:
-        nonlocal total
         with lock:
-            total += share - shares[index]
             shares[index] = share
-            progress(min(max(total / count, 0.0), 1.0))
+            progress(sum(shares) / count)
 
     return [partial(report, index) for index in range(count)]
