@@ -154,7 +154,8 @@ class _Grid(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         session, rows, keys = self._session, self.rows, event.modifiers()
         hit = [n for n in range(len(rows)) if self.cell(n).contains(event.position().toPoint())]
-        if not hit:
+        for_menu = event.button() == Qt.MouseButton.RightButton
+        if not hit or (for_menu and rows[hit[0]] in session.selected):
             return
         row, here = rows[hit[0]], session.place % self._count
         if keys & Qt.KeyboardModifier.ControlModifier and row in session.selected:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -59,6 +59,10 @@ class ReviewPanel(QDockWidget):
         self.tabs.addTab(self.gallery, "Gallery")
         self._add_tabs()
         self._lay_out()
+        self.table.on_right_click(self._offer_menu)
+        grid = self.gallery.grid
+        grid.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        grid.customContextMenuRequested.connect(lambda at: self._offer_menu(grid.mapToGlobal(at)))
         self.tabs.currentChanged.connect(self._follow_tab)
         self.totals.changed.connect(self._show_totals)
         session.focus_wanted.connect(self._focus_list)
@@ -199,6 +203,10 @@ class ReviewPanel(QDockWidget):
         vbox(*parts, parent=body, margins=(6, 2, 2, 2), spacing=3)
         self.overview.setVisible(bool(len(session.deployment.effort)))
         self.setWidget(body)
+
+    def _offer_menu(self, point: QPoint) -> None:
+        hearing = "Play alone", "Play in its surroundings", "Save as a clip"
+        self._shell.popup(point, hearing, ("Accept", "Reject", "Clear the verdict"))
 
     def _use_autoplay(self, surroundings: bool | None) -> None:
         self.viewer.autoplay = surroundings
