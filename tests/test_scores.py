@@ -28,8 +28,10 @@ def assert_held(gain, held):
         ("whistles-clicks-noise", 1, 12.04),
         ("crossing-whistles", 3, 9.69),
         ("voices", 4, 9.38),
-        ("everyday", 1, 15.51),
-        ("everyday-three", 1, 14.66),
+        ("everyday", 1, 16.21),
+        ("everyday-three", 1, 15.55),
+        ("everyday-paper", 1, 9.1),
+        ("ringer-or-tom", 1, 13.64),
     ],
 )
 def test_gain_on_real_recordings(name, step, held, tmp_path):

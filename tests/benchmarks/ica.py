@@ -20,13 +20,14 @@ TABLE_3 = (0.2120, 0.1138, 0.1821, 0.3125)
 VARIANTS = {
     "paper": [
         {},
-        {"equal_loudness": False},
+        {"blur": 0},
+        {"blur": 0, "equal_loudness": False},
         {"linkage": "single"},
         {"measure": "beta"},
         {"measure": "beta", "beta_from": "moments"},
         *({"measure": measure} for measure in ("negentropy", "spectral", "time")),
     ],
-    "paper-blocks": [{}, {"linkage": "ward"}, {"equal_loudness": False}],
+    "paper-blocks": [{}, {"blur": 0, "equal_loudness": False}],
     "general": [{}],
 }
 
@@ -80,7 +81,7 @@ def aside():
 
 
 def machines():
-    """The animals' gain in SI-SDR under preset dolphin, on recordings that were set aside."""
+    """The animals' gain in SI-SDR under preset dolphin, on recordings that were not trained on."""
     kinds, gains = {one.name: one.kind for one in scenes.MACHINES_ASIDE}, defaultdict(list)
     for scene in scenes.sea_aside():
         animals, before = scene.sources[0], si_sdr(scene.mixture, scene.sources[0])

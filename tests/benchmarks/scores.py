@@ -85,9 +85,9 @@ SETS = {
     "field-ica": SceneSet(partial(mixtures.field, noisy=False), "ica"),
     "other-sounds": SceneSet(other_sounds, "ica", "general"),
     "ringer-or-tom": SceneSet(with_ringer_or_tom, "ica", "general"),
-    "everyday": SceneSet(partial(suite, "everyday"), "ica", "general"),
+    "everyday": SceneSet(partial(suite, "everyday"), "ica", "general", at_least=14),
     "everyday-three": SceneSet(partial(suite, "everyday-three"), "ica", "general"),
-    "everyday-paper": SceneSet(partial(suite, "everyday"), "ica", "paper"),
+    "everyday-paper": SceneSet(partial(suite, "everyday"), "ica", "paper", at_least=7),
     "whistles-clicks-paper": SceneSet(partial(suite, "whistles-clicks"), "consistent", "paper"),
 }
 

@@ -40,7 +40,9 @@ def machine_examples(scene):
     """For components: the features' names, rows, weights, and chances of being a machine's."""
     task, found, norms, products = decomposed(scene, "dolphin", 30)
     names, rows = machines.machine_features(task, found.components, found.arrays["blocks"])
-    is_machine = scene.names[1] in {sound.name for sound in (*scenes.MACHINES, scenes.NEAR_PINGS)}
+    is_machine = scene.names[1] in {
+        sound.name for sound in (*scenes.MACHINES, scenes.NEAR_PINGS, scenes.NAVAL_SONAR)
+    }
     return names, rows, norms, is_machine * products[:, 1] / products.sum(axis=1)
 
 
@@ -57,5 +59,7 @@ def fitted(examples):
 
 if __name__ == "__main__":
     save(fitted([pair_examples(one) for one in scenes.everyday_training(900)]), cues.NETWORK)
-    at_sea = chain(scenes.sea_training(420), scenes.hard_sea_training(150))
+    at_sea = chain(
+        scenes.sea_training(420), scenes.hard_sea_training(150), scenes.sonar_training(60)
+    )
     save(fitted([machine_examples(one) for one in at_sea]), machines.NETWORK)

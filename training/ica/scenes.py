@@ -159,6 +159,7 @@ HARD_ANIMALS = (
     *[Simulated("animal", synthetic.stepped_whistles)] * 2,
 )
 NEAR_PINGS = Simulated("pinger", synthetic.near_pings, hiss=0.001)
+NAVAL_SONAR = Simulated("sonar", synthetic.naval_sonar)
 LOWEST_EVERYDAY, LOWEST_AT_SEA = 50, 1500  # Hz
 
 
@@ -200,6 +201,14 @@ def hard_sea_training(count):
         if pair[1] is NEAR_PINGS:
             scene.sources[1] *= log_uniform(random, 1, 100)
         yield scene
+
+
+def sonar_training(count):
+    """An animal, then a naval sonar, of which there are few recordings."""
+    for seed in range(count):
+        random = np.random.default_rng([2, seed])
+        pair = random.choice(ANIMALS + HARD_ANIMALS), NAVAL_SONAR
+        yield _scene(pair, log_uniform(random, 1.2, 3), 48_000, LOWEST_AT_SEA, random, varied=True)
 
 
 def sea_aside():

@@ -143,6 +143,18 @@ def near_pings(time, rate, random):
     return np.clip(sound, -random.uniform(0.3, 1), random.uniform(0.3, 1))
 
 
+def naval_sonar(time, rate, random):
+    """Long, low tones and slow sweeps, one after another, smeared by distance."""
+    length, usual = random.uniform(0.4, 2), log_uniform(random, 1700, 5000)
+    pulse, age = np.divmod(time + random.uniform(0, length), length)
+    pulse = pulse.astype(int)
+    sweeps = random.uniform(-200, 200, 20) * (random.random(20) < 0.5)
+    hertz = usual + random.uniform(-250, 250, 20)[pulse] + sweeps[pulse] * age
+    sounding = (random.random(20) < 0.8) | (np.arange(20) == 0)
+    sound = sounding[pulse] * np.sin(2 * np.pi * np.cumsum(hertz) / rate)
+    return reverberant(reverberant(sound, rate, random, 0.8), rate, random, 0.8)
+
+
 def reverberant(sound, rate, random, longest=0.25):
     """With a diffuse tail whose time constant is at most `longest` seconds."""
     decay = log_uniform(random, longest / 20, longest)

@@ -64,10 +64,13 @@ def test_distances_agree_with_their_definitions():
     spectra = bases.spectra + 0.01
     parts = Parts([bases.times], spectra, [np.arange(3)])
     products = np.einsum("it,if->itf", bases.times, spectra).reshape(3, -1)
-    as_printed = PAPER.changed({"equal_loudness": False})
+    as_printed = PAPER.changed({"equal_loudness": False, "blur": 0})
     assert np.allclose(distances(parts, as_printed), spacing(products))
     levelled = products / np.linalg.norm(products, axis=1, keepdims=True)
-    assert np.allclose(distances(parts, PAPER), spacing(levelled))
+    assert np.allclose(distances(parts, PAPER.changed({"blur": 0})), spacing(levelled))
+    blurred = scipy.ndimage.gaussian_filter(products.reshape(3, 60, -1), (0, 1.5, 1.5))
+    blurred = blurred.reshape(3, -1) / np.linalg.norm(blurred, axis=(1, 2))[:, None]
+    assert np.allclose(distances(parts, PAPER), spacing(blurred))
     one_way = scipy.stats.entropy(spectra[:, None], spectra[None], axis=2)
     assert np.allclose(
         distances(parts, PAPER.changed({"measure": "spectral"})), one_way + one_way.T

@@ -38,12 +38,9 @@ class Parts:
 def distances(parts: Parts, settings: IcaSettings) -> Floats:
     """The square distance matrix. β and negentropy define none, so use common fate's."""
     match settings.measure:
-        case "euclidean" if settings.equal_loudness:
-            spectra = _unit(np.abs(parts.spectra))
-            times = [_unit(np.abs(block)) for block in parts.times]
-            return _from_products(_in_time(times) * (spectra @ spectra.T))
         case "euclidean":
-            return _from_products(_in_time(parts.times) * (parts.spectra @ parts.spectra.T))
+            *times, spectra = (_compared(one, settings) for one in (*parts.times, parts.spectra))
+            return _from_products(_in_time(times) * (spectra @ spectra.T))
         case "time":
             return _from_products(_in_time([_unit(block) for block in parts.times]))
         case "spectral":
@@ -65,6 +62,15 @@ def outlines(bases: Floats, width: float) -> Floats:
     """Rectified, smoothed and compressed bases, whose products are their correlations."""
     smooth = np.sqrt(scipy.ndimage.gaussian_filter1d(np.maximum(bases, 0), width, axis=1))
     return _unit(smooth - smooth.mean(axis=1, keepdims=True))
+
+
+def _compared(bases: Floats, settings: IcaSettings) -> Floats:
+    """Bases as the Euclidean distance takes them. The paper neither levels nor blurs them."""
+    if settings.equal_loudness:
+        bases = np.abs(bases)
+    if settings.blur >= 0.1:  # Anything less has no effect.
+        bases = scipy.ndimage.gaussian_filter1d(bases, settings.blur, axis=1)
+    return _unit(bases) if settings.equal_loudness else bases
 
 
 def _common_fate(parts: Parts, settings: IcaSettings) -> Floats:

@@ -15,7 +15,7 @@ from workbench.separation.model.grouping import BACKGROUND
 from workbench.separation.model.method import Decomposition, Suggestion
 
 # Likely components count as machines only if some are sure, so that elsewhere whistles stay whole.
-LIKELY, SURE, LEAST_SURE_SHARE = 0.5, 0.9, 0.02
+LIKELY, SURE, LEAST_SURE_SHARE = 0.7, 0.9, 0.02
 PROMINENT = 0.2  # share of the energy from which a machine is one of two sources
 
 _MACHINES = (

@@ -94,6 +94,19 @@ class IcaSettings(Settings):
             earlier=False,
         ),
     ] = True
+    blur: Annotated[
+        float,
+        between(0, 20),
+        About(
+            "Blur",
+            "Smooths components before they are compared, by so many frames and bins. Raising it "
+            "joins those that lie side by side.",
+            advanced=True,
+            when=("measure", ("euclidean",)),
+            regroups=True,
+            earlier=0.0,
+        ),
+    ] = 1.5
     beta_from: Annotated[
         Literal["moments", "posterior"],
         About(
