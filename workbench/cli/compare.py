@@ -32,7 +32,7 @@ _TABLE, _PLOT = "comparison.csv", "comparison.png"
     multiple=True,
     metavar="METHOD[:PRESET][:NAME=VALUE]...",
     help="What to try, such as ica:general:window=0.016. Repeat it for more. "
-    "By default, every preset of every method but 'paper'.",
+    "By default, every preset of every method but the papers' own.",
 )
 @click.option("--out", type=ANY_PATH, metavar="DIR", help=f"Write {_TABLE} and {_PLOT} there.")
 @click.option("--overwrite", is_flag=True, help="Replace an earlier comparison.")

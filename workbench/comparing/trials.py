@@ -18,12 +18,12 @@ from workbench.separation.running.run import separate
 
 
 def every_method() -> dict[str, Recipe]:
-    """Each method's presets, except a `paper` beside the default, which is a baseline."""
+    """Each method's presets, except baselines: `paper` and `paper-*`, unless the default."""
     return {
         f"{name} {preset}": Recipe.named(name, preset)
         for name, method in all_methods().items()
         for preset in method.presets
-        if preset != "paper" or preset == method.default_preset
+        if preset.split("-")[0] != "paper" or preset == method.default_preset
     }
 
 
