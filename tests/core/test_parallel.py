@@ -71,3 +71,25 @@ def test_the_second_task_stops_when_the_first_fails(threads):
     with pytest.raises(ValueError):
         concurrently(first, second, no_progress)
     assert ended
+
+
+def test_a_thread_that_holds_a_lock_takes_on_no_outer_work(threads):
+    """As when the tracer's blocks read a live stem, which is separated under a lock."""
+    threads(3)
+    lock = threading.Lock()
+
+    def inner(_):
+        time.sleep(0.002)
+
+    def outer(number):
+        if not lock.acquire(blocking=False):
+            return holder == [threading.get_ident()]
+        holder[:] = [threading.get_ident()]
+        list(parallel_map(inner, range(8)))
+        holder.clear()
+        lock.release()
+        return False
+
+    holder = []
+    for _ in range(10):
+        assert not any(parallel_map(outer, range(20)))

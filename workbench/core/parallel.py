@@ -1,7 +1,7 @@
 """Work on several cores, by threads: NumPy releases the interpreter's lock while it computes.
 
-One pool serves the process. A thread that waits for a result runs queued calls meanwhile, so
-parallel work may be nested without deadlock, and without more threads than the limit.
+One pool serves the process. A thread that waits for a result runs calls of the same group
+meanwhile, so parallel work may be nested without deadlock, and with no more threads than the limit.
 """
 
 import os
@@ -9,6 +9,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextvars import ContextVar
 from functools import partial
 from itertools import islice
 from typing import Any, Generic, TypeVar
@@ -41,11 +42,11 @@ def limit_threads(most: int) -> None:
 
 def parallel_map(work: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
     """Like `map`, but a few items ahead of the caller are worked on at once."""
-    waiting, calls = iter(items), deque[_Call[B]]()
+    waiting, calls, group = iter(items), deque[_Call[B]](), object()
     try:
         while True:
             more = islice(waiting, max(2 * _pool.threads - 1 - len(calls), 0))
-            calls.extend(_pool.submit(partial(work, item)) for item in more)
+            calls.extend(_pool.submit(partial(work, item), group) for item in more)
             if not calls:
                 return
             yield _pool.result(calls[0])
@@ -65,7 +66,7 @@ def concurrently(
             raise Cancelled
         steps[1](share)
 
-    call = _pool.submit(partial(second, report))
+    call = _pool.submit(partial(second, report), object())
     try:
         return first(steps[0]), _pool.result(call)
     finally:
@@ -74,12 +75,12 @@ def concurrently(
 
 
 class _Call(Generic[A]):
-    """`owner` is the thread, outside the pool, for whose sake it is made."""
+    """`groups` are those of the calls within which it was made, and last its own."""
 
     value: A
 
-    def __init__(self, work: Callable[[], A], owner: int) -> None:
-        self.work, self.owner = work, owner
+    def __init__(self, work: Callable[[], A], groups: tuple[object, ...]) -> None:
+        self.work, self.groups = work, groups
         self.error: BaseException | None = None
         self.done = False
 
@@ -92,10 +93,9 @@ class _Pool:
         self.changed = threading.Condition()
         self._queue: list[_Call[Any]] = []
         self._workers = 0
-        self._local = threading.local()
 
-    def submit(self, work: Callable[[], A]) -> _Call[A]:
-        call = _Call(work, getattr(self._local, "owner", threading.get_ident()))
+    def submit(self, work: Callable[[], A], group: object) -> _Call[A]:
+        call = _Call(work, (*_groups.get(), group))
         with self.changed:
             self._queue.append(call)
             while self._workers < self.threads - 1:
@@ -120,10 +120,10 @@ class _Pool:
             self.changed.wait_for(lambda: all(call.done for call in begun))
 
     def _next_for(self, awaited: _Call[Any]) -> _Call[Any] | None:
-        """Another owner's call is never taken, since a view must not wait for a long job."""
+        """Never a call of an outer group, which may be long, or need a lock that the waiter has."""
         with self.changed:
             while not awaited.done:
-                if ours := [call for call in self._queue if call.owner == awaited.owner]:
+                if ours := [call for call in self._queue if awaited.groups[-1] in call.groups]:
                     call = awaited if awaited in ours else ours[0]
                     self._queue.remove(call)
                     return call
@@ -137,22 +137,25 @@ class _Pool:
     def _next_in_turn(self, number: int) -> _Call[Any]:
         with self.changed:
             self.changed.wait_for(lambda: self._queue and number < self.threads)
-            self._local.owner = self._queue[0].owner
             return self._queue.pop(0)
 
     def _run(self, call: _Call[Any]) -> None:
+        outer = _groups.set(call.groups)
         try:
             call.value = call.work()
         except BaseException as error:
             call.error = error
-            if isinstance(error, KeyboardInterrupt) and not hasattr(self._local, "owner"):
+            is_main = threading.current_thread() is threading.main_thread()
+            if is_main and isinstance(error, KeyboardInterrupt):
                 raise
         finally:
+            _groups.reset(outer)
             with self.changed:
                 call.done = True
                 self.changed.notify_all()
 
 
+_groups = ContextVar[tuple[object, ...]]("groups", default=())
 _pool = _Pool(min(cores(), MOST_THREADS))
 if sys.platform != "win32":  # A forked child has none of the workers, and may have their lock held.
     os.register_at_fork(after_in_child=lambda: globals().update(_pool=_Pool(_pool.threads)))
