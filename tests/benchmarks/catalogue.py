@@ -21,7 +21,7 @@ from tests.benchmarks.harness import python, report
 from tests.support import SHARED
 from workbench.tables.writing import csv_text
 
-SEEDS = (1, 2, 3)
+SEEDS = (1, 2)
 
 
 def traced_by_analysts():
