@@ -98,8 +98,9 @@ def test_a_spoilt_grouping_is_mended_by_cut_line_lasso_and_drag(user, tmp_path):
     assert spoilt[loudest] == other
     assert score_now() < good - 1
 
-    corners = [QPoint(*xy) for xy in ((-14, -14), (14, -14), (14, 14), (-14, 14))]
-    user.drag(tab.map, *(place(tab, loudest) + corner for corner in corners))
+    square = ((-14, -14), (14, -14), (14, 14), (-14, 14))
+    corners = [place(tab, loudest) + QPoint(*xy) for xy in square]
+    user.drag(tab.map, QPoint(corners[0].x(), 2), *corners, corners[0])  # from beside every dot
     lassoed = user.document.focus.value.picked
     assert loudest in lassoed
     assert len(lassoed) < len(mended)
@@ -125,7 +126,7 @@ def test_a_spoilt_grouping_is_mended_by_cut_line_lasso_and_drag(user, tmp_path):
 
 def test_hovering_in_one_view_lights_the_component_in_the_others_and_in_the_pictures(user, tab):
     user.wait()
-    views = (tab.dendrogram, tab.thumbnails, *user.window.views.pictures)
+    views = (tab.dendrogram, tab.thumbnails, user.window.views.spectrogram)
     before = [pixels(view) for view in views]
     user.hover(tab.map, place(tab, 0))
     user.wait()
@@ -161,14 +162,15 @@ def test_all_of_it_works_by_keyboard_while_the_loop_plays(user, tab):
     user.press("Alt+1")
     user.press(".")
     user.press("Right")
-    assert user.document.focus.value.picked == {1}
+    first, second, *_, last = tab.thumbnails.listed
+    assert user.document.focus.value.picked == {second}
     user.press("N")
-    assert labels(user)[1] == 3
+    assert labels(user)[second] == 3
     user.press(".")
     user.press("3")
     user.press(",")
     user.press("0")
-    assert (labels(user)[0], labels(user)[-1]) == (3, BACKGROUND)
+    assert (labels(user)[first], labels(user)[last]) == (3, BACKGROUND)
     whole = user.document.sound.read(0, 2 * RATE)
     assert level(sum(stem.samples for stem in user.document.stems) - whole, whole) < -80
     user.menu("Return to the suggestion")

@@ -51,13 +51,14 @@ def test_work_with_measurements_can_be_the_first_thing_a_window_shows(separated,
     assert second_window.shell.actions["CSV and Raven tables"].isEnabled()
 
 
-def test_menus_are_in_order_and_list_nothing_twice(user):
+def test_menus_are_in_order_and_list_nothing_twice_by_accident(user):
     menus = user.window.shell.menus
     for name, groups in _GROUPS.items():
         named = [text for group in groups for text in group]
         assert [one.text() for one in menus[name].actions() if one.text() in named] == named
     listed = Counter(one for menu in menus.values() for one in menu.actions())
-    assert set(listed.values()) == {1}
+    twice = {one.text() for one, count in listed.items() if count > 1}
+    assert twice <= {"Open results…", "Draw contour"}  # each is looked for in two menus
 
 
 def test_a_key_has_two_meanings_only_where_they_exclude_each_other(user):

@@ -1,6 +1,6 @@
 """The keys and menu entries that hear and move components. They work with the tab closed, too."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -22,6 +22,8 @@ class ComponentActions:
         self._transport = transport
         self._started_playing = False
         self._named: object = None
+        self.order: Sequence[int] = ()
+        """The components as the thumbnails list them, which is how the keys step."""
         self.call_menu: Callable[[QWidget], QMenu] | None = None
         """Makes the context menu in place of this one's, where calls are selected."""
         add = partial(shell.action, "Components", when=lambda: document.grouped)
@@ -128,7 +130,9 @@ class ComponentActions:
 
     def _step(self, by: int) -> None:
         if (grouped := self._document.grouped) and (count := len(grouped.grouping.labels)):
-            self._pick(((max(self._picked(), default=min(-by, 0)) + by) % count,))
+            order = self.order if len(self.order) == count else range(count)
+            place = max(map(order.index, self._picked()), default=min(-by, 0))
+            self._pick((order[(place + by) % count],))
 
     def _can_move_to(self, index: int) -> bool:
         grouped = self._document.grouped

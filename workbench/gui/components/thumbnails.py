@@ -62,6 +62,7 @@ class Thumbnails(Cards):
                 components = grouped.decomposition.components
                 if all(one.spectral_basis is not None for one in components):
                     order = np.argsort(-similarity.shares, kind="stable").tolist()
+            self.components.actions.order = order
             self.show_items(order, [pieces[item].name for item in order])
             self._pieces, keys = pieces, {piece.sound.key for piece in pieces}
             self._drawn = {key: drawn for key, drawn in self._drawn.items() if key in keys}
