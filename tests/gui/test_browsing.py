@@ -62,6 +62,7 @@ def figure_text(user, path):
     user.will_choose(path)
     user.menu("Export figure")
     user.click(user.window.findChild(FigureDialog).save)
+    user.window.activateWindow()
     user.wait()
     return path.read_text(encoding="utf-8")
 
