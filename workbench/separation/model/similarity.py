@@ -230,7 +230,7 @@ def _placed_among(landmarks: Floats, distances: Floats) -> Floats:
 
     scikit-learn can only move all points at once, at a cost that grows with their number squared.
     """
-    points = landmarks[distances.argmin(axis=1)]
+    points: Floats = landmarks[distances.argmin(axis=1)]
     for _ in range(_MDS_STEPS):
         spacing = scipy.spatial.distance.cdist(points, landmarks)
         ratios = distances / np.maximum(spacing, 1e-9) * (spacing > 1e-9)

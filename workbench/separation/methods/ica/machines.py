@@ -134,7 +134,7 @@ def _of_neighbours(
     roots = _root(_running_mean(spectra, 250 / spacing))
     in_time = np.zeros((len(shares), len(shares)))
     for block in np.unique(blocks):
-        rows = np.flatnonzero(blocks == block)
+        rows = np.flatnonzero(blocks == block).tolist()
         times = np.array([components[row].time_basis for row in rows], float) ** 2
         times = np.sqrt(times / (times.sum(axis=1, keepdims=True) + TINY))
         in_time[np.ix_(rows, rows)] = times @ times.T
