@@ -7,7 +7,7 @@ import sqlite3
 import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +17,8 @@ from workbench.cataloguing.catalogue import UNTYPED, Catalogue
 from workbench.cataloguing.contours import POINTS, Contours
 from workbench.cataloguing.storage.portable import TypeEntry
 from workbench.core.arrays import Floats, Integers
+from workbench.core.database import DatabaseFormat
 from workbench.core.errors import WorkbenchError
-from workbench.core.versions import refuse_newer
 from workbench.review.deployment import Deployment
 from workbench.review.table import REPLACED
 from workbench.review.verdicts.matching import lies_within
@@ -28,7 +28,6 @@ from workbench.review.verdicts.store import PLACE_COLUMNS, Place
 STORE_NAME = "catalogue.sqlite"
 FORMAT_VERSION = 1
 
-_APPLICATION = 0x44574374  # "DWCt", which tells our databases from others of the same name
 _SCHEMA = (
     "CREATE TABLE types (position INTEGER PRIMARY KEY, id INTEGER, kept INTEGER, entry TEXT)",
     """CREATE TABLE whistles (
@@ -38,9 +37,8 @@ _SCHEMA = (
     "CREATE TABLE shapes (whistle INTEGER PRIMARY KEY REFERENCES whistles, hertz BLOB)",
     "CREATE TABLE state (revision INTEGER, last_type INTEGER)",
     "INSERT INTO state VALUES (0, 0)",
-    f"PRAGMA application_id = {_APPLICATION}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
 )
+_FORMAT = DatabaseFormat("catalogue", int.from_bytes(b"DWCt"), FORMAT_VERSION, _SCHEMA)
 
 _Stored = tuple[int, Place, int, bool]
 """A whistle's id in the store, its place, its type, and whether that was given by hand."""
@@ -61,10 +59,8 @@ class CatalogueStore:
 
     def load(self) -> Catalogue:
         """Raises `WorkbenchError` if the file is damaged or newer, and then `save` does too."""
-        if not self.path.exists():
-            return self.catalogue
-        with self._connected("read") as database:
-            if not self._is_made(database):
+        with self._reporting_damage(), _FORMAT.reading(self.path) as database:
+            if database is None:
                 return self.catalogue
             revision, last_id = database.execute("SELECT * FROM state").fetchone()
             listed = database.execute("SELECT id, kept, entry FROM types ORDER BY position")
@@ -181,12 +177,7 @@ class CatalogueStore:
     @contextmanager
     def _writing(self) -> Iterator[sqlite3.Connection]:
         """One transaction, which is on the disk when the block ends."""
-        with self._connected("write") as database:
-            self._is_made(database)  # a newer file is refused before it is locked
-            database.execute("PRAGMA synchronous = FULL")
-            database.execute("BEGIN IMMEDIATE")
-            for statement in () if self._is_made(database) else _SCHEMA:
-                database.execute(statement)
+        with self._reporting_damage(), _FORMAT.writing(self.path) as database:
             if database.execute("SELECT revision FROM state").fetchone() != (self._revision,):
                 raise WorkbenchError(
                     f"{self.path} is not as this window read it, so the edit was not made. "
@@ -194,28 +185,14 @@ class CatalogueStore:
                 )
             yield database
             database.execute("UPDATE state SET revision = revision + 1")
-            database.execute("COMMIT")
-            self._revision += 1
+        self._revision += 1
 
     @contextmanager
-    def _connected(self, verb: str) -> Iterator[sqlite3.Connection]:
+    def _reporting_damage(self) -> Iterator[None]:
         try:
-            with closing(sqlite3.connect(self.path, isolation_level=None)) as database:
-                yield database
-        except sqlite3.Error as error:
-            raise WorkbenchError(f"Cannot {verb} the catalogue in {self.path}: {error}.") from error
+            yield
         except (ValueError, TypeError) as error:
             raise WorkbenchError(f"{self.path} is damaged, or was changed.") from error
-
-    def _is_made(self, database: sqlite3.Connection) -> bool:
-        """False for an empty database, which a kill during the first write leaves."""
-        if not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-            return False
-        if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
-            raise WorkbenchError(f"{self.path} is not a catalogue by Dolphin Workbench.")
-        version = database.execute("PRAGMA user_version").fetchone()[0]
-        refuse_newer(self.path, version, FORMAT_VERSION)
-        return True
 
 
 def _shape(database: sqlite3.Connection, id: int, place: Place) -> Floats:

@@ -1,8 +1,8 @@
 """`review.sqlite`: every verdict, committed as it is given, so that a kill loses none."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,15 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.core.arrays import Floats
+from workbench.core.database import DatabaseFormat
 from workbench.core.errors import WorkbenchError
-from workbench.core.versions import refuse_newer
 
 STORE_NAME = "review.sqlite"
 FORMAT_VERSION = 1
 TOTALS_REVISION = "totals"
 """The setting that holds the `revision` which the totals follow."""
 
-_APPLICATION = 0x44575276  # "DWRv", which tells our databases from others of the same name
 _PLACE = """
     file TEXT NOT NULL, sha256 TEXT NOT NULL, channel INTEGER NOT NULL,
     start_s REAL NOT NULL, end_s REAL NOT NULL, min_hz REAL NOT NULL, max_hz REAL NOT NULL
@@ -36,9 +35,8 @@ _SCHEMA = (
     )""",
     f"CREATE TABLE sampled (sample INTEGER NOT NULL REFERENCES samples, {_PLACE})",
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
-    f"PRAGMA application_id = {_APPLICATION}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
 )
+_FORMAT = DatabaseFormat("review", int.from_bytes(b"DWRv"), FORMAT_VERSION, _SCHEMA)
 PLACE_COLUMNS = "file, sha256, channel, start_s, end_s, min_hz, max_hz"
 _COLUMNS = f"{PLACE_COLUMNS}, verdict, kind, drawn, reviewer, given_at"
 
@@ -67,7 +65,7 @@ class Verdict(NamedTuple):
 
 
 class Store:
-    """Made at the first write. Each call opens and closes it, so the folder can always be moved.
+    """The verdicts, samples and settings of one review. The file is made at the first write.
 
     A verdict's shape has a row of seconds and, if it is a contour, rows of hertz and decibels.
     """
@@ -121,40 +119,12 @@ class Store:
             database.execute("REPLACE INTO settings VALUES (?, ?)", (name, value))
 
     def query(self, statement: str, *values: object) -> list[Any]:
-        if not self.path.exists():
-            return []
-        with self._connected("read") as database:
-            return database.execute(statement, values).fetchall() if self._is_made(database) else []
+        with _FORMAT.reading(self.path) as database:
+            return database.execute(statement, values).fetchall() if database else []
 
-    @contextmanager
-    def writing(self) -> Iterator[sqlite3.Connection]:
+    def writing(self) -> AbstractContextManager[sqlite3.Connection]:
         """One transaction, which is on the disk when the block ends."""
-        with self._connected("write") as database:
-            self._is_made(database)  # a newer file is refused before it is locked
-            database.execute("PRAGMA synchronous = FULL")
-            database.execute("BEGIN IMMEDIATE")
-            for statement in () if self._is_made(database) else _SCHEMA:
-                database.execute(statement)
-            yield database
-            database.execute("COMMIT")
-
-    @contextmanager
-    def _connected(self, verb: str) -> Iterator[sqlite3.Connection]:
-        try:
-            with closing(sqlite3.connect(self.path, isolation_level=None)) as database:
-                yield database
-        except sqlite3.Error as error:
-            raise WorkbenchError(f"Cannot {verb} the verdicts in {self.path}: {error}.") from error
-
-    def _is_made(self, database: sqlite3.Connection) -> bool:
-        """False for an empty database, which a kill during the first write leaves."""
-        if not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-            return False
-        if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
-            raise WorkbenchError(f"{self.path} is not a review by Dolphin Workbench.")
-        version = database.execute("PRAGMA user_version").fetchone()[0]
-        refuse_newer(self.path, version, FORMAT_VERSION)
-        return True
+        return _FORMAT.writing(self.path)
 
 
 def now() -> str:
