@@ -49,8 +49,11 @@ def test_the_wheel_carries_its_resources_to_any_folder(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
 
-    shipped = {path.name for path in (site / "workbench/resources").iterdir()}
-    assert shipped == {path.name for path in (ROOT / "resources").iterdir()}
+    shipped, own = (
+        {path.relative_to(root).as_posix() for path in root.glob("resources/**/*")}
+        for root in (site / "workbench", ROOT)
+    )
+    assert shipped == own and "resources/networks/whistles.json" in own
     script = (
         "from importlib.metadata import distribution\n"
         "from workbench.audio.demo import demo_path\n"
@@ -68,6 +71,7 @@ def test_the_import_contracts_catch_violations(tmp_path):
     shutil.copytree(ROOT / "workbench", tmp_path / "workbench")
     (tmp_path / "workbench/audio/upward.py").write_text("import workbench.separation")
     (tmp_path / "workbench/document/windowed.py").write_text("from PySide6 import QtCore")
+    (tmp_path / "workbench/calls/trained.py").write_text("import training.fitting")
     script = "from importlinter.cli import lint_imports_command as main; main()"
     command = [sys.executable, "-c", script, "--no-cache"]
     variables = {**os.environ, "PYTHONUTF8": "1"}
@@ -75,3 +79,4 @@ def test_the_import_contracts_catch_violations(tmp_path):
     assert done.returncode == 1
     assert b"workbench.audio.upward -> workbench.separation" in done.stdout
     assert b"workbench.document.windowed -> PySide6" in done.stdout
+    assert b"workbench.calls.trained -> training" in done.stdout

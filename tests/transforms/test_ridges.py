@@ -9,4 +9,3 @@ def test_a_line_is_summed_whole_at_its_own_slope():
     padded = np.pad(picture, [(4, 4), (lines.margin, lines.margin)])
     sums = [lines.cropped(flat, padded.shape[1])[4, 17] for flat in lines.sums(padded)]
     assert dict(zip(lines.slopes, sums, strict=True)) == {0: 1, 1: 1, 2: 1, -1: 1, -2: 7}
-    assert lines.best_slopes(padded, np.array([4]), np.array([17])) == [-2]

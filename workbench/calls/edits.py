@@ -63,7 +63,7 @@ class Line(_Model):
 
     @classmethod
     def along(cls, contour: Contour) -> Self:
-        """Its path alone."""
+        """A line with the contour's times and frequencies, but no levels or overtones."""
         times, hertz = contour.times.round(7).tolist(), contour.hertz.round(2).tolist()
         return cls(times=times, hertz=hertz)
 
@@ -178,7 +178,7 @@ class Edits(_Model):
         return self.model_copy(update={"verdicts": (*self.verdicts, verdict)})
 
     def within(self, span: tuple[float, float]) -> Self:
-        """Those that reach into a span in seconds."""
+        """Only the edits that overlap a span in seconds."""
 
         def inside(lines: tuple[Line, ...]) -> tuple[Line, ...]:
             return tuple(one for one in lines if one.times[0] < span[1] and one.times[-1] > span[0])
@@ -215,11 +215,6 @@ class Edits(_Model):
                 claimed = along(whistle, by_hand) & ~along(whistle, matched)
                 found[index] = _without(whistle, claimed | along(whistle, unmatched))
         return found
-
-    def applied_to_whistles(self, traced: Sequence[Whistle]) -> list[Whistle]:
-        """The whistles after the edits, in order of time."""
-        kept = [part for parts in self.remains(traced) for part in parts]
-        return sorted([*kept, *(line.whistle for line in self.added)], key=lambda one: one.start)
 
     def applied(
         self,
@@ -301,7 +296,7 @@ def best_match(contour: Contour, others: Sequence[Contour]) -> int | None:
 
 
 def runs(flags: Flags) -> list[slice]:
-    """Each unbroken run of True."""
+    """A slice for each unbroken run of True."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return [slice(first, stop) for first, stop in edges.reshape(-1, 2).tolist()]
 

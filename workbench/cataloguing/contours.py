@@ -51,7 +51,7 @@ class Contours:
         return self[np.isin(self.rows, rows)]
 
     def each(self) -> list[Contour]:
-        """Each begins at 0 s, and has no levels."""
+        """A `Contour` for each row, which begins at 0 s and has no levels."""
         levels, pairs = np.full(POINTS, np.nan), zip(self.durations, self.hertz, strict=True)
         return [Contour(duration * _EVEN, hertz, levels) for duration, hertz in pairs]
 

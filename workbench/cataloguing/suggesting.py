@@ -86,7 +86,7 @@ def apply(
 def split(
     catalogue: Catalogue, contours: Contours, id: int, progress: Progress = no_progress
 ) -> Catalogue:
-    """In two by shape. The larger part keeps the name."""
+    """Split a type in two by shape. The larger part keeps the name."""
     members = catalogue.members(id, contours)
     if len(members) < 2:
         raise WorkbenchError("A type needs two whistles or more to be split.")
@@ -151,7 +151,7 @@ def more_like(examples: Contours, contours: Contours, progress: Progress = no_pr
 
 
 def exemplars_of(one: WhistleType, catalogue: Catalogue, contours: Contours) -> Contours:
-    """Those that it came with, or else some of its whistles here."""
+    """A type's imported exemplars, or else some of its whistles in this deployment."""
     return one.exemplars or exemplars(catalogue.members(one.id, contours))
 
 

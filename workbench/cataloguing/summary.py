@@ -51,7 +51,7 @@ class TypeSummary:
 def summaries(
     catalogue: Catalogue, contours: Contours, deployment: Deployment
 ) -> list[TypeSummary]:
-    """Of the types that are kept or hold a whistle that counts."""
+    """A summary of each type that is kept, or that holds a whistle that counts."""
     pairs = ((one, catalogue.members(one.id, contours)) for one in catalogue.types)
     return [TypeSummary.of(one, own, deployment) for one, own in pairs if own or one.kept]
 

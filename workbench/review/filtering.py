@@ -54,7 +54,7 @@ class CallFilter:
         return np.asarray(passed)
 
     def __str__(self) -> str:
-        """In words, but for the verdict."""
+        """The filter in words, leaving out its condition on verdicts."""
         groups = {CALLS: "all calls", OTHER_SOUNDS: "other sounds", EVERYTHING: "all calls"}
         parts = [groups.get(self.kind, f"kind {self.kind}")]
         if self.type is not None:

@@ -21,7 +21,7 @@ _ASKED_ENTRIES = 1_000_000  # and in a folder that the user names
 
 
 class RecordingMissing(WorkbenchError):
-    """The user can say where the recordings are."""
+    """A measured recording was not found. The user can then name its folder."""
 
 
 class RecordingFinder:

@@ -35,12 +35,6 @@ class RidgeFilter:
         """One of the `sums` as [frame, bin], without its margins. `width` includes them."""
         return flat.reshape(-1, width)[:, self.margin : -self.margin]
 
-    def best_slopes(self, padded: Floats, frames: Integers, bins: Integers) -> Floats:
-        """The slope of the line with the highest sum through each of these cells."""
-        centres = frames * padded.shape[1] + self.margin + bins
-        lines = padded.ravel()[centres[:, None, None] + self._offsets(padded.shape[1])]
-        return np.asarray(self.slopes[lines.sum(axis=-1).argmax(axis=-1)])
-
     def _offsets(self, width: int) -> Integers:
         """Indexed [slope, step along the line]."""
         steps = np.arange(-self._reach, self._reach + 1)

@@ -99,7 +99,7 @@ class Clicks:
 
     @property
     def measures(self) -> Floats:
-        """As `of` takes them."""
+        """The measures as a matrix, indexed [click, measure], as `of` takes them."""
         return np.column_stack(list(self.columns.values())[1 : 1 + MEASURES])
 
     def only(self, rows: Flags | Integers) -> Self:

@@ -48,7 +48,7 @@ class Train:
 
     @property
     def count(self) -> int:
-        """Of clicks: for a burst pulse, as many as its rate implies."""
+        """The number of clicks. For a burst pulse, as many as its rate implies."""
         if self.kind == "burst pulse":
             return round(float(self.rates.mean()) * (self.end - self.begin)) + 1
         return len(self.times)

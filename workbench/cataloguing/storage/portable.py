@@ -56,7 +56,7 @@ class _File(Entry):
 
 
 def write_types(path: Path, types: Sequence[WhistleType]) -> None:
-    """One type to a line."""
+    """Write `catalogue.json`, with one type to a line."""
     refuse_newer_json(path, FORMAT_VERSION)
     lines = ",\n".join(json.dumps(TypeEntry.of(t).model_dump(), ensure_ascii=False) for t in types)
     write_text(path, f'{{"format_version": {FORMAT_VERSION}, "types": [\n{lines}\n]}}\n')

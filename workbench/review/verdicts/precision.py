@@ -15,17 +15,8 @@ from workbench.review.verdicts.restoring import rows_at
 from workbench.review.verdicts.store import PLACE_COLUMNS, Place, Store, now
 
 COLUMNS = (
-    *(
-        "sample",
-        "drawn_at",
-        "reviewer",
-        "scope",
-        "population",
-        "seed",
-        "size",
-        "checked",
-        "correct",
-    ),
+    *("sample", "drawn_at", "reviewer", "scope", "population", "seed"),
+    *("size", "checked", "correct"),
     *("precision", "wilson_95_low", "wilson_95_high"),
 )
 _Z = 1.959963984540054  # the normal distribution's 97.5th percentile

@@ -37,7 +37,7 @@ class Link(NamedTuple):
 
 @dataclass
 class Amendments:
-    """By the name of a file and of a table.
+    """Changes to rows, keyed by the name of a file and of a table.
 
     `changed` has new cells by the index of a row, or None for a row that another now includes.
     `added` has the calls that are long enough to count only once they are joined.
@@ -97,5 +97,5 @@ def best_pairs(
 
 
 def number(cells: Cells, column: str) -> float:
-    """NaN for a blank, or a column that the table lacks."""
+    """A cell as a number: NaN for a blank, or a column that the table lacks."""
     return float(cells.get(column) or "nan")
