@@ -156,7 +156,8 @@ def main():
         parser.error(f"there is no row {min(unknown)}")
     with tempfile.TemporaryDirectory() as folder:
         # An installed program has its bytecode, so a first run compiles it.
-        os.environ.update(PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=folder)
+        os.environ["PYTHONDONTWRITEBYTECODE"] = ""
+        os.environ.setdefault("PYTHONPYCACHEPREFIX", folder)
         bench = Bench(Path(folder), options.seconds, options.runs, options.cpu)
         for command in (MEASURE, CALLS):
             bench.cost(command, "busy", 3, runs=1)

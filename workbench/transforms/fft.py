@@ -13,7 +13,8 @@ from workbench.core.arrays import Complexes, Floats
 
 def hann(size: int) -> Floats:
     """`np.hanning` in single precision, for two samples or more."""
-    return np.square(np.sin(np.arange(size, dtype=np.float32) * np.float32(np.pi / (size - 1))))
+    angles = np.arange(size, dtype=np.float32) * np.float32(np.pi / (size - 1))
+    return np.asarray(np.square(np.sin(angles)))
 
 
 def padded_rfft(rows: Floats, size: int) -> Complexes:

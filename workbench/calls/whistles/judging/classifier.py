@@ -13,6 +13,7 @@ from workbench.calls.whistles.judging.clipping import aliases
 from workbench.calls.whistles.judging.features import Features, features
 from workbench.calls.whistles.judging.spectrogram import Spectrogram
 from workbench.core.arrays import Floats
+from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, no_progress
 
 NETWORK, WHISTLE = "whistles", "whistle"
@@ -56,7 +57,7 @@ def judge(
 def measured_features(contours: Sequence[Whistle], recording: Sound) -> Iterator[Features]:
     highest = max((float(contour.hertz.max()) for contour in contours), default=0.0)
     spectrogram = Spectrogram(recording, highest + _ABOVE)
-    return (features(contour, spectrogram) for contour in contours)
+    return parallel_map(lambda contour: features(contour, spectrogram), contours)
 
 
 def _classified(contour: Whistle, measured: Features) -> Verdict:

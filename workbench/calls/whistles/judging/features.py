@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.audio.sound import Sound
 from workbench.calls.whistles.contour import STEP, Whistle
@@ -23,6 +24,7 @@ CONTEXT = 1.5  # seconds of the recording that are read on either side of a cont
 REACH = 32  # bins that are read above and below it: about 3 kHz
 _LONGEST = 4.0  # seconds. Of a longer contour, only so much of the middle is looked at
 _NEARBY = 0.3  # seconds just before and after a contour
+_AROUND = 10  # bins on either side, within which another line is nearby
 _FLANK = 4  # bins from a line to its flanks
 _SLOPE_POINTS = 16  # a slope is taken over 40 ms
 _END_POINTS = 6  # at each end of a contour, which an abrupt start or stop pulls aside
@@ -69,14 +71,14 @@ class _Patch:
         wanted = np.arange(bins.min() - REACH, bins.max() + REACH + 1)
         top = spectrogram.bins - 1
         mirrored = abs(top - abs(top - abs(wanted))).clip(0, top)
-        levels = spectrogram.levels(frames)[:, mirrored]
+        levels = spectrogram.levels(frames, mirrored)
         flanks = (np.roll(levels, _FLANK, axis=1) + np.roll(levels, -_FLANK, axis=1)) / 2
         return cls(levels, levels - flanks, own - frames.start, bins - wanted[0], step)
 
     def along(self, values: Floats) -> Floats:
         """Indexed [frame, offset], with the contour straightened into column `REACH`."""
-        bins = self.bins[:, None] + np.arange(-REACH, REACH + 1)
-        straightened: Floats = values[self.frames[:, None], bins]
+        windows = sliding_window_view(values, 2 * REACH + 1, axis=1)
+        straightened: Floats = windows[self.frames, self.bins - REACH]
         return straightened
 
 
@@ -153,21 +155,23 @@ def _surroundings(patch: _Patch) -> Features:
     """Whether a line sounds at the contour's frequencies before it, after it, and throughout."""
     first, last = patch.frames[0], patch.frames[-1] + 1
     near, middle = round(_NEARBY / patch.step), round(float(np.median(patch.bins)))
-    outside = np.delete(patch.contrast, patch.frames, axis=0)
+    band = patch.contrast[:, middle - _AROUND : middle + _AROUND + 1]
+    outside = np.concatenate([band[:first], band[last:]])
 
-    def line(rows: Floats, at: int, reach: int = 1) -> float:
-        return float(rows[:, at - reach : at + reach + 1].mean(axis=0).max()) if len(rows) else 0.0
+    def line(rows: Floats, at: int) -> float:
+        return float(rows[:, at - 1 : at + 2].mean(axis=0).max()) if len(rows) else 0.0
 
     before, after = patch.contrast[max(first - near, 0) : first], patch.contrast[last:][:near]
-    spells = [outside[at : at + near] for at in range(0, len(outside) - near // 2, near)]
+    firsts = range(0, len(outside) - near // 2, near)
+    spells = np.array([outside[at : at + near].mean(axis=0) for at in firsts] or [0 * band[0]])
     return {
         "context": len(outside) * patch.step,
         "line_before": line(before, patch.bins[0]),
         "line_after": line(after, patch.bins[-1]),
         "tail": line(after, middle),
-        "line_throughout": line(outside, middle),
-        "line_elsewhere": max((line(spell, middle) for spell in spells), default=0.0),
-        "lines_nearby": float(np.mean([line(spell, middle, 10) for spell in spells] or [0.0])),
+        "line_throughout": line(outside, _AROUND),
+        "line_elsewhere": float(spells[:, _AROUND - 1 : _AROUND + 2].max()),
+        "lines_nearby": float(spells.max(axis=1).mean()),
     }
 
 

@@ -5,12 +5,12 @@ from functools import lru_cache
 import numpy as np
 
 from workbench.audio.sound import Sound
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, Integers
 from workbench.transforms.stft import Stft
 
 _WINDOW = 0.0107  # seconds
 _BLOCK = 128  # frames
-_KEPT = 16  # blocks: enough for one contour and its surroundings
+_KEPT = 32  # blocks: enough for a few neighbouring contours and their surroundings
 _RANGE = 3e-5  # of a frame's largest amplitude: a floor for sound that has no noise
 
 
@@ -25,10 +25,10 @@ class Spectrogram:
         self.frames = range(-(-sound.start // stft.hop), sound.stop // stft.hop + 1)
         self._block = lru_cache(_KEPT)(self._transform)
 
-    def levels(self, frames: range) -> Floats:
+    def levels(self, frames: range, bins: Integers) -> Floats:
         """Indexed [frame, bin]."""
         first, last = frames.start // _BLOCK, (frames.stop - 1) // _BLOCK
-        blocks = np.concatenate([self._block(number) for number in range(first, last + 1)])
+        blocks = np.concatenate([self._block(n).take(bins, 1) for n in range(first, last + 1)])
         return blocks[frames.start - first * _BLOCK :][: len(frames)]
 
     def _transform(self, number: int) -> Floats:

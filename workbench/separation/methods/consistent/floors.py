@@ -39,10 +39,9 @@ def smoothed(values: Floats, axis: int) -> Floats:
         return smoothed(values.T, 1 - axis).T
     # Flat arrays are quicker than short rows. What runs over from row to row is then put right.
     flat, step = values.ravel(), values.shape[FREQUENCY] if axis == TIME else 1
-    total = flat * 2
-    total[step:] += flat[:-step]
-    total[:-step] += flat[step:]
-    total = total.reshape(values.shape)
+    total: Floats = (flat * 2).reshape(values.shape)
+    total.ravel()[step:] += flat[:-step]
+    total.ravel()[:-step] += flat[step:]
     lines, sums = values.swapaxes(0, axis), total.swapaxes(0, axis)
     inner = min(1, len(lines) - 1)
     sums[0] = 2 * lines[0] + lines[inner] + lines[0]
