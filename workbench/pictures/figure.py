@@ -238,7 +238,7 @@ def _waveform(
     panel.yaxis.set_major_formatter(_amplitude_label)
 
 
-def _amplitude_label(value: float, _position: int) -> str:
+def _amplitude_label(value: float, _position: float) -> str:
     """Not a lambda, so that the figure can be pickled."""
     return f"{value:.3g}".replace("-", "−")
 

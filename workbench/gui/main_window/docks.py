@@ -36,6 +36,12 @@ class Docks:
         return self._docks[title]
 
     @property
+    def _centre(self) -> QWidget:
+        centre = self._window.centralWidget()
+        assert centre
+        return centre
+
+    @property
     def maximised(self) -> bool:
         return self._unmaximised is not None
 
@@ -88,7 +94,7 @@ class Docks:
         window, dock = self._window, self["Results"]
         if self.maximised:
             return
-        free = window.statusBar().y() - window.centralWidget().y() - ROOM_FOR_PICTURES
+        free = window.statusBar().y() - self._centre.y() - ROOM_FOR_PICTURES
         height = min(round(window.height() * share), max(free, window.height() // 4))
         untouched = self._settling.isActive() or abs(dock.height() - self._results_height) < 3
         if dock.isHidden() or (untouched and height > self._results_height):
@@ -103,12 +109,12 @@ class Docks:
         for dock in self._window.findChildren(QDockWidget):
             if dock is not kept:
                 dock.hide()
-        self._window.centralWidget().setVisible(kept is None)
+        self._centre.setVisible(kept is None)
 
     def restore(self) -> None:
         state, self._unmaximised = self._unmaximised, None
         if state is not None:
-            self._window.centralWidget().show()
+            self._centre.show()
             self._window.restoreState(state, _LAYOUT_VERSION)
 
     def give_way_to(self, dock: QDockWidget, share: float) -> None:
