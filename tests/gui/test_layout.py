@@ -86,7 +86,10 @@ def test_one_key_hides_a_view_or_gives_it_the_window(user, tmp_path):
 def test_channels_are_stacked_the_dead_one_marked_and_a_click_picks_one(user, tmp_path):
     hiss = 1e-3 * np.random.default_rng(0).standard_normal(8000)
     channels = [tone(1000, 1, 8000) + hiss, 0 * hiss, tone(3000, 1, 8000) + hiss]
+    user.window.resize(1500, 920)  # tall enough for all three side panels
     user.open(wav(tmp_path / "array.wav", np.column_stack(channels), 8000))
+    for panel in (user.window.method, user.window.display, user.window.stems):
+        assert panel.visibleRegion().boundingRect().height() > 150
     user.press("F8")
     assert "Channels" in shown(user)
     view = user.window.views.channels

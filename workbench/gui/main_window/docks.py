@@ -11,8 +11,7 @@ SIDE_PANELS = ("Method", "Display", "Stems")
 
 _LAYOUT_VERSION = 2  # one stored under another number is ignored; 0 had panels on both sides
 _SIDE_WIDTH = 250
-_LOWER_PANEL_HEIGHT = 235
-_TALL = 940  # the height of a window in which all three side panels fit above each other
+_TALL = 900  # the height of a window in which all three side panels fit above each other
 
 
 class Docks:
@@ -71,9 +70,8 @@ class Docks:
             dock.show()
         display.raise_()
         window.resizeDocks([method], [_SIDE_WIDTH], Qt.Orientation.Horizontal)
-        lower = [display, stems] if tall else [display]
-        rest = window.height() - 90 - len(lower) * _LOWER_PANEL_HEIGHT
-        heights = [rest, *[_LOWER_PANEL_HEIGHT] * len(lower)]
+        lower = {display: 185, stems: 215} if tall else {display: 235}  # Method has the rest
+        heights = [window.height() - 90 - sum(lower.values()), *lower.values()]
         window.resizeDocks([method, *lower], heights, Qt.Orientation.Vertical)
         self._usual = window.saveState(_LAYOUT_VERSION)
         if isinstance(saved := self._shell.preferences.value("docks"), QByteArray):
