@@ -151,7 +151,12 @@ def test_the_menu_opens_by_keyboard_and_by_right_click(separated):
     click = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(2, 2), QPoint(900, 100))
     QApplication.sendEvent(stems.rows[1], click)
     menu = QApplication.activePopupWidget()
-    assert [action.iconText() for action in menu.actions()] == ["Separate again"]
+    assert [action.iconText() for action in menu.actions()] == [
+        "Play alone",
+        "Save as a clip",
+        "",
+        "Separate again",
+    ]
     menu.close()
 
 
@@ -202,5 +207,5 @@ def test_nothing_is_wider_than_the_dock(separated):
     for button in panel.methods.values():
         button.click()
         separated.wait()
-        assert panel.width() == 236
+        assert panel.width() == 250
         assert area.widget().width() <= area.viewport().width()
