@@ -24,9 +24,9 @@ TUNED = SavedSettings(
 
 @pytest.fixture
 def folder(tmp_path):
-    for site in ("north", "south"):
+    for site, sound in (("north", SOUND), ("south", SOUND[::-1])):
         (tmp_path / "in" / site).mkdir(parents=True)
-        wav(tmp_path / "in" / site / "pod.wav", np.c_[SOUND, SOUND], RATE)
+        wav(tmp_path / "in" / site / "pod.wav", np.c_[sound, sound], RATE)
     return tmp_path / "in"
 
 

@@ -61,7 +61,9 @@ def test_a_drive_that_vanishes_gives_one_message_and_drawing_resumes(user, tmp_p
 def figure_text(user, path):
     user.will_choose(path)
     user.menu("Export figure")
-    user.click(user.window.findChild(FigureDialog).save)
+    dialog = user.window.findChild(FigureDialog)
+    dialog.panels["waveform"].setChecked(True)
+    user.click(dialog.save)
     user.window.activateWindow()
     user.wait()
     return path.read_text(encoding="utf-8")

@@ -124,6 +124,7 @@ def test_one_selection_shows_in_every_view(user, view):
     assert not measurements.warning.isVisible()
     tab = user.window.tabs.open("Components")
     user.wait(lambda: tab.settled and tab.model.similarity)
+    user.window.resize(1366, 1200)  # room for the scalogram beside the tab
     user.wait()
     scalogram = user.window.views.scalogram
     spot, before = user.at(view, 1.3, later(1.3)), pixels(view)

@@ -1,5 +1,3 @@
-from PySide6.QtCore import Qt
-
 from tests.separation.running.test_blocks import HIGH, LOW, fickle
 from tests.separation.stand_in import RATE
 from tests.support import level, wav
@@ -17,10 +15,12 @@ def test_a_long_result_states_its_limit_and_its_tracks_can_be_swapped(user, tmp_
     user.wait(lambda: tab.settled and tab.model.similarity)
     assert "up to 20 s" in tab.suggestion_panel.limit.text()
     assert not tab.suggestion_panel.groups.isVisible()
-    assert len(tab.thumbnails.drawn) == 2
+    assert tab.thumbnails.model().rowCount() == 2
 
     view = user.window.views.spectrogram
-    user.click(view, user.at(view, 25, 2500), Qt.KeyboardModifier.ControlModifier)
+    user.click(view, user.at(view, 25, 2500))
+    user.press("Shift+W")
+    user.wait()
     samples = user.document.stems[0].samples
     for span, source in ((slice(RATE, 24 * RATE), LOW), (slice(26 * RATE, -RATE), HIGH)):
         assert level(samples[span] - source[span], source[span]) < -60

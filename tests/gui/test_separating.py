@@ -9,6 +9,7 @@ from tests.gui.driving import pixels
 from tests.playback.fakes import pitch
 from tests.support import level, shared_file, tone, wav
 from workbench.audio.demo import demo_path
+from workbench.gui.figures.dialog import FigureDialog
 from workbench.pictures.region import Region
 from workbench.separation.methods.registry import METHODS
 from workbench.transforms.filters import band_pass
@@ -126,5 +127,6 @@ def test_a_figure_is_exported(user, tmp_path):
     user.open(demo_path())
     user.will_choose(tmp_path / "figure.pdf")
     user.press("Ctrl+Shift+E")
+    user.click(user.window.findChild(FigureDialog).save)
     user.wait()
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
