@@ -90,7 +90,7 @@ def _type_row(summary: TypeSummary, deployment: Deployment) -> Row:
 def _boxes(deployment: Deployment, rows: Integers) -> Floats:
     """Frequencies are held in single precision, whose last digits mean nothing."""
     edges = np.array([deployment.calls.measures[edge][rows] for edge in _BOX], float).T
-    return np.nan_to_num(np.hstack([edges[:, :2].round(7), edges[:, 2:].round(1)]))
+    return np.asarray(np.nan_to_num(np.hstack([edges[:, :2].round(7), edges[:, 2:].round(1)])))
 
 
 def _iso(time: datetime | None) -> str:
