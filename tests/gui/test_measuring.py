@@ -199,6 +199,8 @@ def test_two_animals_are_named_and_a_row_is_the_same_call_as_its_pitch_track(use
     sound = whistle(rising, 0, 1) + whistle(lambda time: 14_000 + 2000 * time, 0, 1)
     user.open(wav(tmp_path / "two.wav", sound, RATE))
     user.separate("velocity")
+    # Straight sweeps that fill a recording look like sonar.
+    user.window.measuring.model.settings = DetectorSettings(calls={"least_confidence": 0})
     tab = measure(user)
     stems = user.document.stems
     assert set(column(tab.whistles.table, "Stem")) == {stem.name for stem in stems[:2]}

@@ -65,6 +65,7 @@ def test_the_selection_is_what_is_separated_and_undo_takes_it_back(user):
     user.wait(diagnostics.isVisible)
     assert "Residual" in diagnostics.summary.text()
     assert diagnostics.plots[0].getPlotItem().listDataItems()
+    user.wait()
     tinted = pixels(user.window.views.spectrogram)
     user.press("M")
     user.wait()
@@ -95,7 +96,7 @@ def test_the_form_offers_every_setting_with_a_tip(user, method):
         for name, (editor, _) in form.editors.items()
     }
     settings = user.document.recipe.value.settings
-    assert editors.keys() == type(settings).model_fields.keys()
+    assert editors.keys() == settings.fields().keys()
     assert all(editor.toolTip() for editor in editors.values())
     name = next(name for name in editors if isinstance(getattr(settings, name), float))
     editors[name].stepBy(1)

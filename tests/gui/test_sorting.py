@@ -39,7 +39,7 @@ def two_types():
 def builder(user, tmp_path, output, monkeypatch):
     monkeypatch.setattr(pages, "output_devices", lambda: list(output.devices))
     user.open(wav(tmp_path / "pod.wav", two_types(), RATE))
-    recipe = Recipe.named("calls", sources=3)
+    recipe = Recipe.named("calls", changes={"calls.least_confidence": 0.05}, sources=3)
     user.document.add_separation(separate(user.document.excerpt, recipe))
     return opened(user)
 
