@@ -98,9 +98,9 @@ def test_the_form_offers_every_setting_with_a_tip(user, method):
     settings = user.document.recipe.value.settings
     assert editors.keys() == settings.fields().keys()
     assert all(editor.toolTip() for editor in editors.values())
-    name = next(name for name in editors if isinstance(getattr(settings, name), float))
+    name = next(name for name in editors if isinstance(settings.value(name), float))
     editors[name].stepBy(1)
-    assert getattr(user.document.recipe.value.settings, name) > getattr(settings, name)
+    assert user.document.recipe.value.settings.value(name) > settings.value(name)
 
 
 def test_slowing_lowers_the_pitch_and_a_click_seeks(user, output, tmp_path):
