@@ -5,7 +5,7 @@ Run it after changing the tracer or the features. It uses synthetic sound only.
 
 import argparse
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,20 +13,24 @@ from typing import Any
 import numpy as np
 
 from training.fitting import fit, save
-from training.whistles.examples import Example
+from training.whistles.examples import HARBOURS, PODS, SEPARATED, Example
 from training.whistles.sources import RATE
 from workbench.audio.sound import Clip
+from workbench.calls.network import Network
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.judging.classifier import NETWORK, WHISTLE, measured_features
 from workbench.calls.whistles.judging.features import Features
 from workbench.core.arrays import Samples
 
-SCENES = 400
+SCENES = SEPARATED + HARBOURS + PODS
 FIT: dict[str, Any] = {"hidden": (48,), "penalty": 0.4, "epochs": 80}
+MEMBERS = 5  # of the ensemble. One fit's verdict on a doubtful contour depends on its seed
 MOST_WHISTLES, MOST_OF_A_KIND = 10, 6  # from one scene, or a few scenes would outweigh the rest
 FEWEST_POINTS = 40
 LOW = 4500.0  # Hz
 FLAT = 50.0  # Hz between the quartiles
+NARROW = 30.0  # Hz of line width: a steady tone, even if the contour steps to others
+LINED = 4.0  # dB by which a line stands out at the same frequency at another time
 STEEP = 3500.0  # Hz/s
 TEST_EVERY = 6  # of the scenes, left out of a first fit in order to score it
 
@@ -64,7 +68,8 @@ def _of_part(contour: Whistle, mixture: Samples, random: np.random.Generator) ->
 
 def weighted(examples: Iterable[tuple[int, Features, str]]) -> list[tuple[int, Features, str]]:
     """Whistles count twice, since the scenes hold far more machines than a sea with dolphins does.
-    Among low or very flat contours it is the other way round: few at sea are whistles.
+    It is the other way round among low contours, and among steady ones whose frequency also
+    sounds before or after them: few of those at sea are whistles. Flatness alone is not enough.
 
     A steep sweep that is not seen to repeat is left out: nothing tells it from a whistle.
     """
@@ -72,11 +77,22 @@ def weighted(examples: Iterable[tuple[int, Features, str]]) -> list[tuple[int, F
     def weight(measured: Features, kind: str) -> int:
         if kind == "sonar sweep" and np.exp(measured["slope"]) > STEEP:
             return int(measured["fourth_repeat"] > 0.65)
-        if np.exp(measured["frequency"]) < LOW or np.exp(measured["middle_extent"]) < FLAT:
+        steady = np.exp(measured["middle_extent"]) < FLAT or np.exp(measured["line_width"]) < NARROW
+        if (steady and measured["line_elsewhere"] > LINED) or np.exp(measured["frequency"]) < LOW:
             return 1 if kind == WHISTLE else 3
         return 2 if kind == WHISTLE else 1
 
     return [one for one in examples for _ in range(weight(*one[1:]))]
+
+
+def ensemble(members: Sequence[Network]) -> Network:
+    """One network whose logits are the mean of the members'. Each has one hidden layer."""
+    hidden, output = zip(*(member.layers for member in members), strict=True)
+    weights, biases = zip(*hidden, strict=True)
+    side_by_side = np.hstack(weights), np.concatenate(biases)
+    weights, biases = zip(*output, strict=True)
+    averaging = np.vstack(weights) / len(members), np.mean(biases, axis=0)
+    return replace(members[0], layers=(side_by_side, averaging))
 
 
 def main() -> None:
@@ -96,7 +112,7 @@ def main() -> None:
     for kind in trial.classes:
         own = kinds[test] == kind
         print(f"{kind}: {taken[own].sum()} of {own.sum()} left out are taken for whistles")
-    save(fit(rows, kinds, names, **FIT), NETWORK)
+    save(ensemble([fit(rows, kinds, names, **FIT, seed=seed) for seed in range(MEMBERS)]), NETWORK)
 
 
 if __name__ == "__main__":

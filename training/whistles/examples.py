@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from training.whistles.scenes import KINDS, NOISE, WHISTLE, harbour, scene
+from training.whistles.scenes import KINDS, NOISE, WHISTLE, distant_pod, harbour, scene
 from training.whistles.sources import RATE
 from workbench.audio.sound import Clip
 from workbench.calls.whistles.contour import Whistle
@@ -18,8 +18,8 @@ from workbench.separation.model.method import Task
 from workbench.separation.model.recipe import Recipe
 from workbench.transforms.stft import Stft
 
-SEPARATED = 240
-"""Seeds below this give a separated scene. The rest give a harbour, which is traced as it is:
+SEPARATED, HARBOURS, PODS = 240, 160, 60
+"""How many seeds give each sort of scene, in this order. Harbours and pods are traced as they are:
 that is quicker, and leaves in the steady tones that separation would mostly remove."""
 
 _STFT = Stft(512, 256)
@@ -40,7 +40,8 @@ class Example:
         if path and path.exists():
             with np.load(path) as stored:
                 return cls(**stored)
-        made = scene(seed) if seed < SEPARATED else harbour(seed)
+        unseparated = harbour if seed < SEPARATED + HARBOURS else distant_pod
+        made = scene(seed) if seed < SEPARATED else unseparated(seed)
         tonal = mixture = made.mixture
         if seed < SEPARATED:
             recipe, task = Recipe.named(), Task(mixture, RATE, (0, RATE / 2))

@@ -89,6 +89,17 @@ def harbour(seed: int) -> Scene:
     return Scene.of(parts)
 
 
+def distant_pod(seed: int) -> Scene:
+    """Faint, nearly flat whistles with no machine near, among clicks that ring."""
+    random = np.random.default_rng(seed)
+    frames = 3 * RATE
+    parts = {NOISE: _sea(random, frames)}
+    flat = (sources.whistles(random, frames, sources.flat_shape) for _ in range(4))
+    parts[WHISTLE] = sum(_heard(random, one, spread(random, 0.01, 0.2), 18) for one in flat)
+    parts["click ringing"] = _heard(random, sources.ringing_clicks(random, frames), 0.02, 35)
+    return Scene.of(parts)
+
+
 def _sea(random: Generator, frames: int) -> Floats:
     """Coloured noise of about unit power, often with shrimp or with clicks."""
     noise = random.normal(size=frames)

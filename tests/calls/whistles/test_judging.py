@@ -73,6 +73,12 @@ def test_a_nearly_flat_whistle_counts_at_any_rate_and_gain(rate, gain):
     assert (len(whistles), others) == (1, [])
 
 
+def test_a_faint_whistle_that_barely_wavers_is_no_ping():
+    flat = sounded(lambda t: 5000 + 10 * np.sin(14 * t) + 10 * np.sin(47 * t), 0.5, 0.0012)
+    whistles, others, _ = found_in(sea(2, (0.7, flat)))
+    assert (len(whistles), others) == (1, [])
+
+
 def test_the_lines_of_a_burst_pulse_are_no_whistles():
     lines = (
         sounded(lambda t, k=k: k * (600 + 60 * np.sin(4 * t)), 0.6, 0.01) for k in range(8, 24)
