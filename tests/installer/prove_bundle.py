@@ -144,13 +144,14 @@ def test_the_window_exports_a_figure(home, screen, recording, kind, start):
     with window(home, recording):
         xdotool("key", "ctrl+shift+e")
         wait_until(lambda: "Export" in title())
-        xdotool("sleep", "1", "key", "ctrl+a", "type", str(figure))
+        xdotool("sleep", "1", "key", "Return")  # from the preview to the choice of a file
+        xdotool("sleep", "3", "key", "ctrl+a", "type", str(figure))
         xdotool("key", "Return")
         wait_until(figure.exists, PATIENCE)
     assert figure.read_bytes().startswith(start)
 
 
-@pytest.mark.parametrize("method", ["consistent", "ica", "velocity"])
+@pytest.mark.parametrize("method", ["calls", "consistent", "ica", "velocity"])
 def test_each_method(workbench, recording, tmp_path, method):
     workbench("separate", recording, "--method", method, "--out", "out")
     assert_stems_add_up(tmp_path / "out/dive", recording)

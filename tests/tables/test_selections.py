@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.platforms import WINDOWS
 from tests.support import shared_file
 from workbench.core.errors import WorkbenchError
 from workbench.tables.selections import audacity
@@ -76,8 +77,9 @@ def test_real_labels_with_frequencies():
 @pytest.mark.filterwarnings("ignore")
 def test_crowsetta_reads_what_we_write(tmp_path):
     formats = pytest.importorskip("crowsetta").formats
+    label = "whistle" if WINDOWS else "sifflé"  # crowsetta reads in the system's encoding
     rows = (
-        Selection(number=1, begin=0.5, end=1.25, low=2000, high=9000.5, label="sifflé"),
+        Selection(number=1, begin=0.5, end=1.25, low=2000, high=9000.5, label=label),
         Selection(number=2, begin=2, end=3, low=0, high=48_000, label='a "buzz"'),
     )
     table, path = Selections(rows=rows, columns=("Notes",)), tmp_path / "out.txt"
