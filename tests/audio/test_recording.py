@@ -49,7 +49,7 @@ def test_a_file_that_goes_missing_is_a_plain_error(tmp_path):
     path.unlink()
     with pytest.raises(WorkbenchError, match="Cannot read"):
         channel.read(0, 10)
-    with pytest.raises(WorkbenchError, match="no such file"):
+    with pytest.raises(WorkbenchError, match=r"no such file|file not found"):
         open_recording(path)
 
 
