@@ -150,6 +150,7 @@ def test_the_stems_and_settings_are_the_users_to_choose(user, tab, tmp_path):
     assert numbers(tab.clicks.table, "Time (s)") == pytest.approx(CLICK_TIMES, abs=2e-4)
 
 
+@pytest.mark.parametrize("method", ["consistent", "calls"])
 def test_the_window_the_command_line_and_python_give_equal_tables(user, tmp_path):
     file = shared_file("dolphin/hiceas_clicktrain_faint_whistle_150k.wav")
     user.open(file)
@@ -168,19 +169,22 @@ def test_the_window_the_command_line_and_python_give_equal_tables(user, tmp_path
         assert (tmp_path / f"{file.stem} measurements" / f"{name}.csv").read_bytes() == text
 
 
-def test_a_box_gives_the_same_before_and_after_separating(user, tmp_path):
-    user.open(wav(tmp_path / "pod.wav", pod(), RATE))
-    box, tables = replace(user.document.whole, start=RATE // 20, low=4000, high=15_000), []
+@pytest.mark.parametrize("method", ["consistent", "calls"])
+@pytest.mark.parametrize(("start", "band"), [(0.05, (4000, 15_000)), (0, (4000, 8000))])
+def test_a_box_gives_the_same_before_and_after_separating(user, tmp_path, start, band):
+    file = wav(tmp_path / "pod.wav", pod(), RATE)
+    user.open(file)
+    box = replace(user.document.whole, start=round(start * RATE), low=band[0], high=band[1])
+    expected = workbench.measure(file, start=start, band=band)
+    assert len(expected.whistles["whistle"]) == (2 if band[1] > 8000 else 1)
     for _ in range(2):
         user.document.selection.set(box)
         measure(user)
-        tables.append(
-            tables_of(user.document.work.value.measurements.found, user.document.recording)
-        )
+        tables = tables_of(user.document.measurements.found, user.document.recording)
+        for name in ("whistles", "clicks", "trains"):
+            np.testing.assert_equal(dict(tables[name]), dict(getattr(expected, name)))
         user.document.selection.set(None)
         user.separate()
-    assert tables[0]["clicks"]["time_s"] == pytest.approx(CLICK_TIMES, abs=2e-4)
-    np.testing.assert_equal(*tables)
 
 
 def test_only_the_selection_is_measured_and_cancel_leaves_nothing(user, tmp_path, view):

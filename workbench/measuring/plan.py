@@ -16,7 +16,7 @@ from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.export import ENERGY_NAME, save_measurement
 from workbench.measuring.fragments import edge_fragments
 from workbench.measuring.result import Measurement
-from workbench.measuring.run import all_frequencies, measure
+from workbench.measuring.run import measure
 from workbench.separation.model.excerpt import Excerpt, check_bounds
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
@@ -62,7 +62,7 @@ class MeasurePlan:
         self, recording: Recording, progress: Progress = no_progress
     ) -> tuple[Separation, Measurement]:
         excerpt, rest = self.excerpt(recording), portion(progress, 0.6, 1)
-        separation = separate(all_frequencies(excerpt), self.recipe, portion(progress, 0, 0.6))
+        separation = separate(excerpt.all_frequencies(), self.recipe, portion(progress, 0, 0.6))
         return separation, measure(separation, self.detectors, within=excerpt, progress=rest)
 
 

@@ -41,8 +41,8 @@ def measure(
     """
     settings, excerpt = settings or separation.recipe.detectors(), within or separation.excerpt
     edits = separation.edits if edits is None else edits
-    whole = all_frequencies(excerpt)
-    if _bounds(whole) != _bounds(separation.excerpt) and is_replaceable(separation):
+    whole = excerpt.all_frequencies()
+    if whole.bounds != separation.excerpt.bounds and is_replaceable(separation):
         separation = separate(whole, separation.recipe, portion(progress, 0, 0.5))
         progress = portion(progress, 0.5, 1)
     start = max(excerpt.start, separation.excerpt.start)
@@ -56,10 +56,7 @@ def measure(
     stems = stems or usual
 
     if separation.search and stems == usual:
-        if (settings, _bounds(excerpt)) != (
-            separation.recipe.detectors(),
-            _bounds(separation.excerpt),
-        ):
+        if settings != separation.recipe.detectors() or excerpt.bounds != separation.excerpt.bounds:
             separation = searched_again(separation, excerpt, settings, progress)
         calls = grouped_calls(with_edits(separation, edits))
     else:
@@ -87,12 +84,3 @@ def is_replaceable(separation: Separation) -> bool:
     untouched = separation.grouping == Grouping.suggested(separation.suggestion)
     usual = separation.recipe == measuring_recipe(separation.recipe)
     return untouched and usual and not separation.nested
-
-
-def all_frequencies(excerpt: Excerpt) -> Excerpt:
-    """What is separated in order to measure. Clicks ring at a band's edge, like a flat whistle."""
-    return replace(excerpt, band=(0.0, excerpt.rate / 2))
-
-
-def _bounds(excerpt: Excerpt) -> tuple[float, ...]:
-    return excerpt.start, excerpt.stop, *excerpt.band

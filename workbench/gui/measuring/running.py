@@ -13,7 +13,7 @@ from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.separation.actions import SeparationActions
 from workbench.gui.shell import Shell
 from workbench.measuring.result import Measurement
-from workbench.measuring.run import all_frequencies, is_replaceable, measure, measuring_recipe
+from workbench.measuring.run import is_replaceable, measure, measuring_recipe
 from workbench.measuring.stems import MIXTURE
 from workbench.separation.model.result import Separation
 from workbench.separation.running.editing import searched_again
@@ -26,17 +26,21 @@ def start_measuring(
     separating: SeparationActions,
     then: Callable[[], object],
 ) -> None:
-    document = shell.document
+    """Calls are their own measurement, so another box is measured by separating it into calls."""
+    document, settings = shell.document, model.settings
     shown, excerpt, recipe = document.shown, document.excerpt, document.recipe.value
-    apart = not shown or shown.excerpt.stop <= excerpt.start or excerpt.stop <= shown.excerpt.start
-    if shown and shown.search and not apart:
-        _update_calls(shell, model, shown, separating)
-        then()
-    elif apart and recipe.method.calls_from:
-        separating.start(excerpt, recipe)
-        then()
-    else:
-        _measure_stems(shell, model, then)
+    if shown and not shown.excerpt.overlaps(excerpt):
+        shown = None
+    recipe = shown.recipe if shown else recipe
+    if not recipe.method.calls_from:
+        _measure_stems(shell, model, shown, then)
+        return
+    if not shown or shown.excerpt.bounds != excerpt.bounds:
+        changed = recipe.settings.changed(settings.values())
+        separating.start(excerpt, replace(recipe, settings=changed))
+    elif settings != recipe.detectors():
+        search_again(shell, shown, settings)
+    then()
 
 
 def search_again(shell: Shell, separation: Separation, settings: DetectorSettings) -> None:
@@ -53,36 +57,19 @@ def search_again(shell: Shell, separation: Separation, settings: DetectorSetting
     shell.jobs.start("Measuring", partial(searched_again, separation, excerpt, settings), finish)
 
 
-def _update_calls(
-    shell: Shell, model: MeasurementsModel, shown: Separation, separating: SeparationActions
+def _measure_stems(
+    shell: Shell, model: MeasurementsModel, shown: Separation | None, then: Callable[[], object]
 ) -> None:
-    """Calls are their own measurement, so there is work only if the span or the settings differ."""
-    wanted, made, settings = shell.document.excerpt, shown.excerpt, model.settings
-    if wanted.start < made.start or made.stop < wanted.stop:
-        changed = shown.recipe.settings.changed(settings.values())
-        separating.start(wanted, replace(shown.recipe, settings=changed))
-    elif settings != shown.recipe.detectors():
-        search_again(shell, shown, settings)
-
-
-def _measure_stems(shell: Shell, model: MeasurementsModel, then: Callable[[], object]) -> None:
     document, stems, settings = shell.document, model.searched, model.settings
     if not stems.names:
         raise WorkbenchError("No stem is ticked. Choose some in Measure › Stems and detectors.")
-    excerpt, shown, sounds = document.excerpt, document.shown, model.sounds
+    excerpt, sounds = document.excerpt, model.sounds
     recipe = measuring_recipe(document.recipe.value)
-    if shown:
-        start, stop = shown.excerpt.start, shown.excerpt.stop
-        covered = start <= excerpt.start and excerpt.stop <= stop
-        if (
-            stop <= excerpt.start
-            or excerpt.stop <= start
-            or (is_replaceable(shown) and not covered)
-        ):
-            shown = None
+    if shown and is_replaceable(shown) and not shown.excerpt.covers(excerpt):
+        shown = None
 
     def work(progress: Progress) -> tuple[Separation, Measurement]:
-        separation = shown or separate(all_frequencies(excerpt), recipe, portion(progress, 0, 0.5))
+        separation = shown or separate(excerpt.all_frequencies(), recipe, portion(progress, 0, 0.5))
         chosen = stems if {*stems.names} <= {MIXTURE, *(s.name for s in separation.stems)} else None
         rest = portion(progress, 0 if shown else 0.5, 1)
         return separation, measure(

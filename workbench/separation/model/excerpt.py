@@ -1,6 +1,6 @@
 """The part of a recording, or of an earlier stem, that a method works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from workbench.audio.recording import Channel, check_span
 from workbench.audio.sound import Sound
@@ -29,6 +29,23 @@ class Excerpt:
     def seconds(self) -> tuple[float, float]:
         """Its start and end, from the start of the recording."""
         return self.start / self.rate, self.stop / self.rate
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        """Its span and its band."""
+        return self.start, self.stop, *self.band
+
+    def overlaps(self, other: "Excerpt") -> bool:
+        """In time, whatever the bands."""
+        return self.start < other.stop and other.start < self.stop
+
+    def covers(self, other: "Excerpt") -> bool:
+        """In time, whatever the bands."""
+        return self.start <= other.start and other.stop <= self.stop
+
+    def all_frequencies(self) -> "Excerpt":
+        """What is separated to find calls. Clicks ring at a band's edge, like a flat whistle."""
+        return replace(self, band=(0.0, self.rate / 2))
 
     @classmethod
     def of(

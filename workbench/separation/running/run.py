@@ -25,9 +25,7 @@ def separate(
     began = time.perf_counter()
     run = separate_whole if excerpt.frames <= longest_whole(excerpt.rate) else separate_in_blocks
     if recipe.method.calls_from:
-        # All frequencies, as for measuring: clicks ring at a band's edge, like a flat whistle.
-        whole = replace(excerpt, band=(0.0, excerpt.rate / 2))
-        stems = run(whole, recipe.stems_recipe(), portion(progress, 0, 0.4))
+        stems = run(excerpt.all_frequencies(), recipe.stems_recipe(), portion(progress, 0, 0.4))
         edits = edits.within(excerpt.seconds)
         separation = separate_calls(stems, excerpt, recipe, edits, portion(progress, 0.4, 1))
     else:
