@@ -102,7 +102,9 @@ def inner_sources(files: Iterable[Path]) -> list[Source]:
     found = {}
     for file in sorted(files):
         for start, (name, ask, where) in _LIBRARIES.items():
-            if re.fullmatch(_BINARY.format(start), file.name):
+            # Qt's Python binding has the library's name, and on Windows cannot tell its version.
+            unknown = name not in found or found[name].version == UNKNOWN
+            if unknown and re.fullmatch(_BINARY.format(start), file.name):
                 found[name] = Source(name, _version(ask, file), where)
     return list(found.values())
 

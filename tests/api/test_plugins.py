@@ -1,9 +1,10 @@
-"""Methods from another package: the manual's example, installed with pip beside some bad ones."""
+"""Methods from another package: the manual's example, built and installed beside some bad ones."""
 
 import csv
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -58,9 +59,12 @@ def site(tmp_path_factory):
     source, site = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("site")
     (source / "octave_bands.py").write_text(code + BAD_METHODS)
     (source / "pyproject.toml").write_text(project.replace("bands = ", f"{entries}bands = "))
-    offline = "--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"
-    pip = sys.executable, "-m", "pip", "install", "--quiet", "--no-cache-dir"
-    subprocess.run([*pip, *offline, "--target", site, source], check=True)
+    # Not every environment has pip. A pure-Python wheel is installed by unpacking it.
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel"], cwd=source, check=True
+    )
+    (wheel,) = source.glob("dist/*.whl")
+    shutil.unpack_archive(wheel, site, "zip")
     return site
 
 

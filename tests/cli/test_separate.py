@@ -9,6 +9,7 @@ import pytest
 import soundfile
 
 import workbench
+from tests.platforms import not_on_windows
 from tests.support import level
 from workbench.archive.finding import result_names
 from workbench.separation.methods.registry import METHODS
@@ -118,8 +119,10 @@ def test_an_unwritable_folder_is_a_plain_error(run):
     assert result.exit_code == 1 and "Cannot write" in result.stderr
 
 
+@not_on_windows("it has no limit on a process's file size to stand in for a full disk")
 def test_running_out_of_room_leaves_no_partial_output(spawn):
-    resource = pytest.importorskip("resource")
+    import resource
+
     result = spawn(
         *SEPARATE,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),

@@ -6,6 +6,7 @@ from PySide6.QtCore import QLocale, QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
 from tests.gui.driving import LEFT, NO_KEYS, pixels
+from tests.platforms import WINDOWS
 from tests.support import tone, wav
 from workbench.gui.views.axes import FrequencyAxis
 from workbench.gui.widgets import NumberField
@@ -13,6 +14,8 @@ from workbench.gui.window import Window
 from workbench.pictures.region import Region
 
 RATE = 96_000
+
+NAME = "a &amp; b.WAV" if WINDOWS else "a <b>.WAV"  # markup, as far as a file's name may hold it
 
 
 @pytest.fixture
@@ -22,7 +25,7 @@ def views(user, tmp_path):
         2 * RATE
     )
     samples[round(0.7 * RATE)] += 0.5
-    user.open(wav(tmp_path / "a <b>.WAV", np.column_stack([samples, 0 * samples]), RATE))
+    user.open(wav(tmp_path / NAME, np.column_stack([samples, 0 * samples]), RATE))
     return user.window.views
 
 
@@ -128,7 +131,7 @@ def test_a_bad_file_gets_a_message_and_the_work_stays(user, views, tmp_path):
     user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, NO_KEYS))
     user.wait()
     assert "notes.wav is not a sound file" in user.message
-    assert user.document.recording.path.name == "a <b>.WAV"
+    assert user.document.recording.path.name == NAME
 
 
 def test_a_cancelled_request_is_never_delivered(user):

@@ -98,6 +98,13 @@ def test_the_copyleft_libraries_are_listed_with_their_versions_and_sources(tmp_p
     assert sources.UNKNOWN not in listed
 
 
+def test_a_namesake_that_tells_no_version_does_not_hide_the_library():
+    core = [Path(file.locate()) for file in files("PySide6-Essentials") if "Core" in file.name]
+    namesakes = [core[0].anchor / Path(folder, "QtCore.pyd") for folder in ("!", "~")]
+    (qt,) = sources.inner_sources(core + namesakes)
+    assert qt.version == QtCore.qVersion()
+
+
 @pytest.mark.parametrize("versions", [["5"], ["6"], ["6", "7"], ["10", "7"]])
 def test_the_newest_inno_setup_is_found(tmp_path, monkeypatch, versions):
     for variable in ("ProgramFiles(x86)", "ProgramFiles", "LocalAppData", "PATH"):

@@ -100,8 +100,9 @@ def _restored(entry: SeparationEntry, fresh: Separation, steps: Iterator[Progres
     if not Fingerprint.of(fresh.sounds).matches(entry.components):
         raise WorkbenchError(
             f"The {entry.method} method now finds other components than those that were grouped, "
-            "so the stems would be wrong. Use the settings and the version of Dolphin Workbench "
-            "that were saved, or separate and group afresh."
+            "so the stems would be wrong. Other settings, another version of Dolphin Workbench or "
+            "another computer's rounding can cause this. Repeat it where it was saved, open its "
+            "project, which holds the components, or separate and group afresh."
         )
     separation = fresh.regrouped(entry.grouping)
     for id, inner in entry.nested.items():
