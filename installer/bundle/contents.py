@@ -33,7 +33,7 @@ _UNUSED_FILES = re.compile(
 
 def hidden_imports() -> list[str]:
     """Commands are imported by name, and SciPy's parts when an attribute first asks for them."""
-    found = set()
+    found = {"qtawesome"}  # for its icon font
     for file in (CHECKOUT / "workbench").rglob("*.py"):
         parts = file.relative_to(CHECKOUT).with_suffix("").parts
         found.add(".".join(parts).removesuffix(".__init__"))

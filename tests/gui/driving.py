@@ -99,7 +99,7 @@ class User:
             phase,
             False,
         )
-        QApplication.sendEvent(view.viewport(), event)
+        QApplication.sendEvent(view, event)
 
     def at(self, view, seconds, hertz=None):
         y = view.area.center().y() if hertz is None else view.y_of(hertz)

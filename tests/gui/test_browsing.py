@@ -76,11 +76,11 @@ def test_clock_time_runs_past_midnight(user, tmp_path):
     assert user.document.recording.start_source in user.message
     user.document.playhead.set(3 * 8000)
     assert user.window.status.readout.text().startswith("2024-05-02 00:00:01.000")
-    axis = user.window.views.scalogram.time_axis
-    assert axis.tickStrings([1, 2], 1, 1) == ["23:59:59", "2024-05-02"]
+    view = user.window.views.scalogram
+    assert {(0.2, "23:59:59.0"), (0.4, "2024-05-02")} <= set(view.time_ticks)
     assert ">00:00:01<" in figure_text(user, tmp_path / "a.svg")
     user.open(wav(tmp_path / "undated.wav", tone(900, 5, 8000), 8000))
-    assert axis.tickStrings([1], 1, 1) == ["1 s"]
+    assert (0.2, "1.0 s") in view.time_ticks
 
 
 def calibration_dialog(user):
@@ -110,10 +110,9 @@ def test_a_tone_of_known_pressure_reads_right_everywhere(user, tmp_path):
     assert window.display.ceiling.value() == ceiling + 166
     window.display.floor.setValue(100)
     assert user.document.display.value.floor == pytest.approx(-66.02, abs=0.01)
-    axis = window.views.waveform.getPlotItem().getAxis("left")
-    height, text = axis._tickLevels[0][0]
-    assert axis.labelText == "Pa"
-    assert float(text) / height == pytest.approx(1.05 * 14.14, rel=0.01)
+    share, text = window.views.waveform.vertical_ticks[0]
+    assert window.views.waveform.unit == "Pa"
+    assert float(text) / (2 * share - 1) == pytest.approx(1.05 * 14.14, rel=0.01)
     figure = figure_text(user, tmp_path / "a.svg")
     assert all(words in figure for words in ("Level (dB re 1 µPa)", "Pressure (Pa)", ">140<"))
 

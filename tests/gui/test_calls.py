@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QImage, QPainter
 
 from tests.gui.chorus import CLICK_TIMES, CROSSING, RATE, WHISTLES, chorus, falling, later, rising
 from tests.gui.driving import column, marked, numbers, pixels
@@ -14,7 +15,9 @@ from tests.support import si_sdr, wav
 from workbench.calls.edits import NO_EDITS
 from workbench.calls.whistles.contour import redrawn
 from workbench.document.calls import editing
+from workbench.gui.calls.drawing import CallMarks
 from workbench.gui.playback.clip_dialog import ClipDialog
+from workbench.pictures.region import Region
 from workbench.project.storing import open_project
 
 CONTROL, RIGHT = Qt.KeyboardModifier.ControlModifier, Qt.MouseButton.RightButton
@@ -215,3 +218,24 @@ def test_calls_become_other_sounds_by_key_or_by_the_least_confidence(user, view,
     assert user.document.separation.recipe.detectors().calls.least_confidence == 1
     assert len(user.document.calls.calls) == sum(call.confidence == 1 for call in every)
     assert len(user.document.work.value.separations) == 1
+
+
+def test_the_lines_move_with_the_picture_however_far_it_is_panned(user, view):
+    document, steps = user.document, 100
+    length = round(view.area.width()) * steps // 4
+
+    def lines(start):
+        document.show(Region(start, start + length, 0.0, RATE / 2))
+        image = QImage(view.size(), QImage.Format.Format_RGBA8888)
+        image.fill(0)
+        with QPainter(image) as painter:
+            painter.setClipRect(view.area)
+            marks.draw(view, painter)
+        return np.array(image.constBits()).reshape(view.height(), -1, 4)[..., 3] > 128
+
+    starts, marks = np.array([0, 1, 40, 200, 190]) * steps, CallMarks(document.shown_calls)
+    shifted = [lines(start) for start in starts.tolist()]
+    for start, kept in zip(starts.tolist(), shifted, strict=True):
+        marks = CallMarks(document.shown_calls)
+        fresh = lines(start)
+        assert (fresh & kept).sum() > 0.9 * (fresh | kept).sum()

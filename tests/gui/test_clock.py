@@ -45,10 +45,13 @@ def test_the_clock_is_set_for_a_folder_and_paging_crosses_a_join(user, tmp_path)
 def test_the_axis_follows_a_duty_cycle(user, tmp_path):
     user.open(written(tmp_path, "a.x.wav", chunk(b"harp", harp([(12, 0), (13, 30)], 8000))))
     user.menu("Show clock time")
-    axis = user.window.views.scalogram.time_axis
-    ((step, ticks),) = axis.tickValues(0, 2, 400)
-    labels = ["12:00:00.0", "12:00:00.5", "13:30:00.0", "13:30:00.5", "13:30:01.0"]
-    assert axis.tickStrings(ticks, 1, step) == labels
+    ticks = {round(at, 3): label for at, label in user.window.views.spectrogram.time_ticks}
+    assert [ticks[at] for at in (0, 0.4, 0.5, 1)] == [
+        "12:00:00.0",
+        "12:00:00.8",
+        "13:30:00.0",
+        "13:30:01.0",
+    ]
 
 
 def test_a_doubt_is_shown_and_a_curve_is_kept(user, tmp_path):

@@ -60,8 +60,9 @@ def test_one_key_hides_a_view_or_gives_it_the_window(user, tmp_path):
     user.press("F6")
     user.press("F5")
     assert shown(user) == ["Waveform"]
-    assert views.waveform.time_axis.isVisible()
-    assert views.waveform.time_axis.range == pytest.approx([0, 1])
+    assert views.waveform.has_time_axis
+    assert views.waveform.time_ticks[0] == (0, "0.0 s")
+    assert views.waveform.time_ticks[-1] == (1, "1.0 s")
     user.press("F6")
     user.press("F7")
     window.tabs.open("Components")

@@ -288,6 +288,7 @@ def test_the_window_starts_without_the_measures():
     assert "gui.measuring.actions" in loaded
     assert "calls.whistles.tracing" not in loaded
     assert "calls.clicks.detector" not in loaded
+    assert "pyqtgraph" not in loaded
 
 
 def test_measurements_open_in_a_window_that_has_never_measured(user, tab, tmp_path):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QDropEvent
 from tests.gui.driving import LEFT, NO_KEYS, pixels
 from tests.platforms import WINDOWS
 from tests.support import tone, wav
-from workbench.gui.views.axes import FrequencyAxis
+from workbench.gui.views.axes import ticks_of_frequency
 from workbench.gui.widgets import NumberField
 from workbench.gui.window import Window
 from workbench.pictures.region import Region
@@ -58,9 +58,9 @@ def test_wheel_drag_and_keys_move_every_view(user, views):
     region = user.document.view.value
     assert (region.stop, region.high) == (2 * RATE, 32_000)
     for view in views.views:
-        assert view.box.viewRange()[0] == pytest.approx([region.start / RATE, 2])
+        assert view.time_ticks[-1] == (pytest.approx(1), "2.0 s")
         assert view.area.left() == pytest.approx(views.waveform.area.left(), abs=1)
-    assert views.scalogram.box.viewRange()[1][1] == pytest.approx(np.log10(32_000))
+    assert (pytest.approx(np.log(10) / np.log(32)), "10") in views.scalogram.vertical_ticks
 
 
 def test_the_deepest_zoom_reaches_both_ends(user, views):
@@ -169,7 +169,7 @@ def test_docks_and_recent_files_are_remembered(user, views, qtbot):
 
 @pytest.mark.parametrize("band", [(1500, 48_000), (9000, 11_000), (11_950, 12_050), (20, 600)])
 def test_a_log_axis_has_ticks_at_every_zoom(qapp, band):
-    [(_, ticks)] = FrequencyAxis(logarithmic=True).tickValues(*np.log10(band), 180)
+    ticks = ticks_of_frequency(*np.log10(band), 180, logarithmic=True)
     assert 3 <= len(ticks) <= 9
 
 

@@ -12,8 +12,8 @@ from workbench.core.errors import Cancelled, WorkbenchError
 from workbench.core.folders import data_folder
 from workbench.document.document import Document
 from workbench.document.value import Value
-from workbench.gui.theme import icon
 from workbench.gui.widgets.banner import FloatingBanner
+from workbench.gui.widgets.icons import icon
 from workbench.gui.workers import Jobs, LatestWorker, LayoutGate
 
 MENUS = (
@@ -54,7 +54,6 @@ class Shell:
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self._enabled: dict[QAction, bool] = {}
         self._refreshing = False
-        self._icons: dict[QAction, str] = {}
         self._workers: list[LatestWorker] = []
         document = self.document
         document.noticed.connect(self.say)
@@ -89,7 +88,6 @@ class Shell:
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
             within.addAction(action)
         if picture:
-            self._icons[action] = picture
             action.setIcon(icon(picture))
         (self.menus[menu] if isinstance(menu, str) else menu).addAction(action)
         self.actions[text.removesuffix("…")] = action
@@ -119,10 +117,6 @@ class Shell:
             menu.addSeparator()
         menu.popup(point)
         return menu
-
-    def refresh_icons(self) -> None:
-        for action, name in self._icons.items():
-            action.setIcon(icon(name))
 
     def worker(self) -> LatestWorker:
         worker = LatestWorker(self.window, self.layout_gate)

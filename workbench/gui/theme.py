@@ -1,13 +1,7 @@
-"""Light and dark, and the icons and plots that follow them."""
+"""Light and dark."""
 
-from functools import cache
-from pathlib import Path
-from typing import Any
-
-import pyqtgraph as pg
-import qtawesome
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 THEMES = ("system", "light", "dark")
@@ -46,49 +40,3 @@ def apply_theme(theme: str) -> None:
         palette.setColor(_Role.Window, QColor("#ffffff"))
         palette.setColor(_Role.Base, QColor("#1b1d21"))
         QApplication.setPalette(palette, "QRadioButton")  # type: ignore[arg-type]
-
-
-def icon(name: str) -> QIcon:
-    """A Material Design icon, in the present theme's colours."""
-    palette = QApplication.palette()
-    found: QIcon = _icon_font().icon(
-        f"mdi6.{name}",
-        color=palette.color(_Role.WindowText),
-        color_disabled=palette.color(QPalette.ColorGroup.Disabled, _Role.WindowText),
-    )
-    return found
-
-
-@cache
-def _icon_font() -> qtawesome.IconicFont:
-    """Left to itself, qtawesome loads eight fonts, which delays the first picture."""
-    folder = Path(qtawesome.__file__).with_name("fonts")
-    files = (next(folder.glob(f"materialdesignicons6*.{kind}")).name for kind in ("ttf", "json"))
-    return qtawesome.IconicFont(("mdi6", *files))
-
-
-class Plot(pg.PlotWidget):
-    """A pyqtgraph plot without its menus and mouse handling, whose axes follow the theme."""
-
-    def __init__(self, **options: Any) -> None:
-        self._ready = False
-        super().__init__(background=None, enableMenu=False, **options)
-        self.box = self.getPlotItem().getViewBox()
-        self.box.setMouseEnabled(False, False)
-        self.box.setBackgroundColor(CANVAS)
-        self.getPlotItem().hideButtons()
-        self._ready = True
-        self._follow_theme()
-
-    def changeEvent(self, event: QEvent) -> None:
-        super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and self._ready:
-            self._follow_theme()
-
-    def _follow_theme(self) -> None:
-        palette = QApplication.palette()
-        self.setBackground(palette.color(_Role.Window))
-        for side in ("left", "bottom", "right"):
-            axis = self.getPlotItem().getAxis(side)
-            axis.setPen(palette.color(_Role.PlaceholderText))
-            axis.setTextPen(palette.color(_Role.WindowText))

@@ -179,7 +179,6 @@ class Window(QMainWindow):
     def _use_theme(self, theme: str) -> None:
         self.shell.preferences.setValue("theme", theme)
         apply_theme(theme)
-        self.shell.refresh_icons()
 
     def _show_recording(self) -> None:
         if self.document.recording:

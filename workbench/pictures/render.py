@@ -126,7 +126,8 @@ def fitted_display(
     power = _power(sound, analysis, times, analysis.row_edges(sample, 128), Budget())
     if not power.any():
         return display
-    noise, peak = decibels(np.percentile(power[power > 0], [40, 99.9]).astype(np.float32))
+    ordered = np.sort(power[power > 0])  # np.percentile would import numpy.ma, and delay start-up
+    noise, peak = decibels(ordered[[round(share * (len(ordered) - 1)) for share in (0.4, 0.999)]])
     floor = max(noise - 8, peak - 70)
     return replace(
         display, floor=round(float(floor)), ceiling=round(float(max(peak + 3, floor + 36)))

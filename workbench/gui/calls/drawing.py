@@ -6,11 +6,10 @@ It needs only a view and a list of calls, and knows nothing of where they came f
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QMargins, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
 from workbench.calls.whistles.contour import Contour, Whistle
@@ -30,6 +29,17 @@ _LANES, _LANE = 4, 7  # for the bars of simultaneous trains: how many, and their
 _CROWD = 120  # calls in view, above which dots, overtones and shadows are left out
 _POINT_SPACING = 2  # pixels between the drawn points of a contour
 _FEWEST_POINTS = 5
+_MARGIN = 0.5  # of the plot's width, on either side: a wider one is redrawn slower but less often
+
+
+class _Layer(NamedTuple):
+    """All the calls, drawn for a view that began at sample `start`, and `margin` pixels around."""
+
+    pixmap: QPixmap
+    scale: object
+    """Everything else that the drawing depends on."""
+    start: int
+    margin: int
 
 
 class CallMarks:
@@ -38,23 +48,27 @@ class CallMarks:
     def __init__(self, calls: Sequence[Call]) -> None:
         self.calls = calls
         self._spans = np.array([(call.start, call.end) for call in calls]).reshape(-1, 2)
-        self._layers: dict[TimeView, tuple[object, QPixmap]] = {}
-
-    def in_view(self, view: TimeView) -> list[Call]:
-        return self._between(*seconds_in_view(view))
+        self._layers: dict[TimeView, _Layer] = {}
 
     def draw(self, view: TimeView, painter: QPainter) -> None:
-        """Draw all the calls. The result is cached, since every move of the mouse repaints."""
-        ratio = view.devicePixelRatioF()
-        subject = (view.region, view.area.getRect(), ratio)
-        if view not in self._layers or self._layers[view][0] != subject:
-            layer = QPixmap(view.viewport().size() * ratio)
-            layer.setDevicePixelRatio(ratio)
-            layer.fill(Qt.GlobalColor.transparent)
-            with QPainter(layer) as own:
-                self._draw_all(view, own)
-            self._layers[view] = subject, layer
-        painter.drawPixmap(0, 0, self._layers[view][1])
+        """Draw all the calls, from a pixmap that hovering reuses and panning only shifts."""
+        region, ratio = view.region, view.devicePixelRatioF()
+        crowded = len(self._places(*seconds_in_view(view))) > _CROWD
+        scale = (region.length, region.low, region.high, view.area.getRect(), ratio, crowded)
+        layer = self._layers.get(view)
+        panned = layer is not None and layer.scale == scale
+        shift = view.x_of(layer.start) - view.area.left() if layer else 0
+        if not (layer and panned and abs(shift) <= layer.margin):
+            margin = round(_MARGIN * view.area.width()) if panned else 0  # a zoom could not use it
+            pixmap = QPixmap(view.size().grownBy(QMargins(margin, 0, margin, 0)) * ratio)
+            pixmap.setDevicePixelRatio(ratio)
+            pixmap.fill(Qt.GlobalColor.transparent)
+            with QPainter(pixmap) as own:
+                own.translate(margin, 0)
+                self._draw_all(view, own, margin, crowded)
+            self._layers[view] = layer = _Layer(pixmap, scale, region.start, margin)
+            shift = 0
+        painter.drawPixmap(QPointF(round((shift - layer.margin) * ratio) / ratio, 0), layer.pixmap)
 
     def light(self, view: TimeView, painter: QPainter, calls: Iterable[Call], ink: str) -> None:
         """Draw some of the calls boldly, with their overtones or their clicks."""
@@ -96,9 +110,12 @@ class CallMarks:
             or _nearest_click(view, point, pulsed)
         )
 
+    def _places(self, first: float, last: float) -> list[int]:
+        overlapping = (self._spans[:, 1] >= first) & (self._spans[:, 0] <= last)
+        return list(np.flatnonzero(overlapping).tolist())
+
     def _between(self, first: float, last: float) -> list[Call]:
-        places = np.flatnonzero((self._spans[:, 1] >= first) & (self._spans[:, 0] <= last))
-        return [self.calls[place] for place in places.tolist()]
+        return [self.calls[place] for place in self._places(first, last)]
 
     @cached_property
     def _inks(self) -> dict[Call, str]:
@@ -124,24 +141,24 @@ class CallMarks:
                 ends[lane] = max(ends[lane], call.end)
         return lanes
 
-    def _bar(self, view: TimeView, call: Call) -> QRectF:
+    def _bar(self, view: TimeView, call: Call, margin: int = 0) -> QRectF:
         top = view.area.bottom() - FOOT - _LANE * (self._lanes[call] + 1)
-        box = _box(view, call)
+        box = _box(view, call, margin)
         return QRectF(box.left(), top, box.width(), _LANE - 2)
 
-    def _draw_all(self, view: TimeView, painter: QPainter) -> None:
-        shown, by_ink = self.in_view(view), defaultdict[str, list[Contour]](list)
+    def _draw_all(self, view: TimeView, painter: QPainter, margin: int, crowded: bool) -> None:
+        shown = self._between(*seconds_in_view(view, margin))
+        by_ink = defaultdict[str, list[Contour]](list)
         painter.setPen(_SHADOW)
         for call in shown:
             if call.contour:
                 by_ink[self._inks[call]].append(call.contour)
             else:
                 painter.setBrush(QColor(self._inks[call]))
-                painter.drawRect(self._bar(view, call))
-        crowded = len(shown) > _CROWD
+                painter.drawRect(self._bar(view, call, margin))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
         for ink, contours in by_ink.items():
-            path = _path(view, contours)
+            path = _path(view, contours, margin)
             if crowded:
                 painter.strokePath(path, QPen(QColor(ink), 1))
                 continue
@@ -164,8 +181,11 @@ def stroke(painter: QPainter, path: QPainterPath, ink: str, *, width: int) -> No
         painter.strokePath(path.translated(*shift), QPen(QColor(ink), 1))
 
 
-def seconds_in_view(view: TimeView) -> tuple[float, float]:
-    return view.region.start / view.document.rate, view.region.stop / view.document.rate
+def seconds_in_view(view: TimeView, margin: int = 0) -> tuple[float, float]:
+    """The times at the plot's edges, or at `margin` pixels beyond them."""
+    region, rate = view.region, view.document.rate
+    beyond = margin * region.length / view.area.width()
+    return (region.start - beyond) / rate, (region.stop + beyond) / rate
 
 
 def x_at(view: TimeView, seconds: float | Floats) -> Any:
@@ -185,10 +205,10 @@ def _draw_doubts(view: TimeView, painter: QPainter, whistles: Iterable[Whistle])
             painter.drawPolygon(diamond.translated(point_on(view, whistle, seconds)))
 
 
-def _path(view: TimeView, contours: Iterable[Contour]) -> QPainterPath:
+def _path(view: TimeView, contours: Iterable[Contour], margin: int = 0) -> QPainterPath:
     """One path for all the contours, with no more points than the pixels can show."""
-    first, last = seconds_in_view(view)
-    spacing = _POINT_SPACING * (last - first) / view.area.width()
+    first, last = seconds_in_view(view, margin)
+    spacing = _POINT_SPACING * (last - first) / (view.area.width() + 2 * margin)
     times, hertz = [], []
     for contour in contours:
         count, start, end = len(contour.times), contour.start, contour.end
@@ -204,13 +224,20 @@ def _path(view: TimeView, contours: Iterable[Contour]) -> QPainterPath:
     x, y = x_at(view, np.concatenate(times)), view.y_of(np.concatenate(hertz))
     connected = np.ones(len(x), np.int32)
     connected[np.cumsum([len(part) for part in times])[1::2] - 1] = 0
-    path: QPainterPath = pg.arrayToQPath(x, y, connect=connected, finiteCheck=False)
+    return polyline(x, y, connected)
+
+
+def polyline(x: Floats, y: Floats, connected: Any = "all") -> QPainterPath:
+    """A path through the points. It breaks after each one where the array `connected` is 0."""
+    from pyqtgraph import arrayToQPath
+
+    path: QPainterPath = arrayToQPath(x, y, connect=connected, finiteCheck=False)
     return path
 
 
-def _box(view: TimeView, call: Call) -> QRectF:
+def _box(view: TimeView, call: Call, margin: int = 0) -> QRectF:
     """At least three pixels wide, and clipped near the plot."""
-    area = view.area
+    area = view.area.adjusted(-margin, 0, margin, 0)
     left, right = max(x_at(view, call.start), area.left() - 8), x_at(view, call.end)
     top, bottom = max(view.y_of(call.high), area.top()), min(view.y_of(call.low), area.bottom())
     width = min(right, area.right() + 8) - left

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 
@@ -15,7 +14,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.document.calls import editing
 from workbench.document.calls.call import Call
 from workbench.document.document import Document
-from workbench.gui.calls.drawing import SELECTED, stroke, x_at
+from workbench.gui.calls.drawing import SELECTED, polyline, stroke, x_at
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.gestures import is_click
 
@@ -145,5 +144,5 @@ class StrokeGesture:
         return self._snaps * min(max(reach, _LEAST_SNAP), _MOST_SNAP)
 
     def _draw(self, view: TimeView, painter: QPainter) -> None:
-        path = pg.arrayToQPath(x_at(view, np.array(self._times)), view.y_of(np.array(self._hertz)))
+        path = polyline(x_at(view, np.array(self._times)), view.y_of(np.array(self._hertz)))
         stroke(painter, path, SELECTED, width=2)

@@ -79,7 +79,7 @@ class CallPointer:
         self._document.hover([call] if call else [])
         if self._selecting:
             shapes = Qt.CursorShape
-            view.viewport().setCursor(shapes.PointingHandCursor if call else shapes.CrossCursor)
+            view.setCursor(shapes.PointingHandCursor if call else shapes.CrossCursor)
 
     def _offer(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         point, keys, document = event.position(), event.modifiers(), self._document
@@ -100,7 +100,7 @@ class CallPointer:
         if call not in self._document.picked_calls:
             self._document.pick([call])
         self._document.playhead.set(round(view.sample_at(point)))
-        self._offer_menu(view.viewport().mapToGlobal(point.toPoint()))
+        self._offer_menu(view.mapToGlobal(point.toPoint()))
 
     def _draw(self, view: TimeView, painter: QPainter) -> None:
         marks, document = self.marks, self._document

@@ -13,8 +13,8 @@ from workbench.core.arrays import Floats, Integers
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.ticks import BUZZ, CHOSEN, CLICK
 from workbench.gui.shell import Shell
-from workbench.gui.theme import Plot
 from workbench.gui.views.marks import tag
+from workbench.gui.widgets.plot import Plot
 
 _MOST_DOTS = 4000
 _REACH = 8  # pixels

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QWidget
 from workbench.document.document import Document
 from workbench.gui.panels.outline import full_name
 from workbench.gui.separation.actions import how_to_get
-from workbench.gui.theme import Plot
 from workbench.gui.widgets import discard, label, scrolling
 from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
+from workbench.gui.widgets.plot import Plot
 from workbench.separation.model.method import Decomposition
 from workbench.separation.model.result import Separation
 from workbench.separation.model.tracks import stem_tracks

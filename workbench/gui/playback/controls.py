@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QToolBar
 
 from workbench.gui.playback.transport import Transport
 from workbench.gui.shell import Shell
-from workbench.gui.theme import icon
 from workbench.gui.widgets import Choice, NumberField, Slider, button_for, label, menu_text, tooltip
+from workbench.gui.widgets.icons import icon
 from workbench.playback.device import output_devices
 from workbench.playback.modes import Mode
 

@@ -14,9 +14,9 @@ from workbench.core.arrays import Flags, Floats
 from workbench.gui.formats import duration
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.review.table import zone_name
-from workbench.gui.theme import Plot
 from workbench.gui.widgets import label
 from workbench.gui.widgets.layouts import hbox, vbox
+from workbench.gui.widgets.plot import Plot
 from workbench.review.deployment import Deployment
 from workbench.review.filtering import DAY, HOUR, effort_between, effort_by_hour, hour_of_day
 from workbench.review.table import ACCEPTED, REJECTED

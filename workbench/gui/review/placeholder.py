@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from workbench.calls.whistles.contour import Whistle
 from workbench.gui.calls.drawing import SELECTED
-from workbench.gui.theme import Plot
 from workbench.gui.widgets import label
 from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
+from workbench.gui.widgets.plot import Plot
 
 
 class Placeholder(QWidget):

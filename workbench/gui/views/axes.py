@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
-import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPalette
 
 from workbench.audio.clock.timeline import Timeline
 from workbench.gui.formats import clock
@@ -17,64 +19,85 @@ from workbench.pictures.ticks import (
     time_ticks,
 )
 
-Ticks = list[tuple[float, list[float]]]
+Ticks = Sequence[tuple[float, str]]
+"""Each tick's place, as a share of the axis from its left or lower end, and its label."""
+
+_TICK_LENGTH, _LABEL_GAP = 4, 8  # pixels from the plot
 
 
-class TimeAxis(pg.AxisItem):
-    def __init__(self) -> None:
-        super().__init__("bottom")
-        self._timeline: Timeline | None = None
-        self.enableAutoSIPrefix(False)
-        self.setStyle(tickLength=4, maxTickLevel=0)
-
-    def count_by(self, timeline: Timeline | None) -> None:
-        """Show the time of day by a recording's `timeline`, or else elapsed time."""
-        self._timeline = timeline
-        self.picture = None  # pyqtgraph's drawing of the old labels
-        self.update()
-
-    def tickValues(self, low: float, high: float, size: float) -> Ticks:
-        room = 130 if self._timeline and high - low < 1 else 100  # pixels for a label
-        most, timeline = max(size / room, 1), self._timeline
-        return [clock_ticks(low, high, most, timeline) if timeline else time_ticks(low, high, most)]
-
-    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        if timeline := self._timeline:
-            return [clock_label(timeline.clock_at(value), 0, spacing) for value in values]
-        decimals = decimals_for(spacing)
-        if self.range[1] < 60:
-            return [f"{value:.{decimals}f} s" for value in values]
-        return [clock(value, decimals) for value in values]
+def ticks_of_time(low: float, high: float, width: float, timeline: Timeline | None) -> Ticks:
+    """From `low` to `high` seconds: the time of day by a `timeline`, or else elapsed time."""
+    room = 130 if timeline and high - low < 1 else 100  # pixels for a label
+    most = max(width / room, 1)
+    if timeline:
+        step, ticks = clock_ticks(low, high, most, timeline)
+        labels = [clock_label(timeline.clock_at(tick), 0, step) for tick in ticks]
+    else:
+        step, ticks = time_ticks(low, high, most)
+        decimals = decimals_for(step)
+        labels = [f"{at:.{decimals}f} s" if high < 60 else clock(at, decimals) for at in ticks]
+    return [((at - low) / (high - low), label) for at, label in zip(ticks, labels, strict=True)]
 
 
-class FrequencyAxis(pg.AxisItem):
-    """In kilohertz. A logarithmic one takes its positions as log₁₀ of hertz."""
+@lru_cache(maxsize=8)
+def ticks_of_frequency(low: float, high: float, height: float, logarithmic: bool) -> Ticks:
+    """Labelled in kilohertz. The limits are in hertz, or if `logarithmic` in log₁₀ of hertz."""
+    gap = (high - low) * 20 / max(height, 40)  # the least distance between labels
+    ticks = (
+        _log_ticks(low, high, gap) if logarithmic else multiples(round_step(1.3 * gap), low, high)
+    )
+    edge = 0.3 * gap  # a label on the very edge would be cut in half
+    return tuple(
+        ((at - low) / (high - low), f"{(10**at if logarithmic else at) / 1000:.6g}")
+        for at in ticks
+        if low + edge <= at <= high - edge
+    )
 
-    def __init__(self, logarithmic: bool) -> None:
-        super().__init__("left")
-        self._logarithmic = logarithmic
-        self.setStyle(tickLength=4, maxTickLevel=0, hideOverlappingLabels=False)
-        self.enableAutoSIPrefix(False)
-        self.setLabel("kHz")
 
-    def tickValues(self, low: float, high: float, size: float) -> Ticks:
-        gap = (high - low) * 20 / max(size, 40)  # the least distance between labels
-        if not self._logarithmic:
-            ticks = multiples(round_step(1.3 * gap), low, high)
-        else:
-            ticks = []
-            steps = [
-                round_step(10**high / 10) * 10,
-                *(round_step((10**high - 10**low) / n) for n in (2, 5, 12)),
-            ]
-            decades = 10.0 ** np.arange(math.floor(low), high)
-            wanted = [*decades, *(2 * decades), *(5 * decades)]  # the roundest have first claim
-            wanted += [hertz for step in steps for hertz in multiples(step, 10**low, 10**high)]
-            for place in np.log10(wanted):
-                if low <= place <= high and all(abs(place - tick) >= gap for tick in ticks):
-                    ticks.append(float(place))
-        edge = 0.3 * gap  # a label on the very edge would be cut in half
-        return [(gap, [tick for tick in ticks if low + edge <= tick <= high - edge])]
+def _log_ticks(low: float, high: float, gap: float) -> list[float]:
+    steps = [
+        round_step(10**high / 10) * 10,
+        *(round_step((10**high - 10**low) / n) for n in (2, 5, 12)),
+    ]
+    decades = 10.0 ** np.arange(math.floor(low), high)
+    wanted = [*decades, *(2 * decades), *(5 * decades)]  # the roundest have first claim
+    wanted += [hertz for step in steps for hertz in multiples(step, 10**low, 10**high)]
+    ticks: list[float] = []
+    for place in np.log10(wanted):
+        if low <= place <= high and all(abs(place - tick) >= gap for tick in ticks):
+            ticks.append(float(place))
+    return ticks
 
-    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [f"{(10**value if self._logarithmic else value) / 1000:.6g}" for value in values]
+
+def draw_left_axis(
+    painter: QPainter, palette: QPalette, plot: QRectF, ticks: Ticks, unit: str
+) -> None:
+    x, bottom, height = plot.left() - 1, plot.bottom(), plot.height()
+    marks = [(round(bottom - share * height), label) for share, label in ticks]
+    painter.setPen(palette.color(QPalette.ColorRole.PlaceholderText))
+    lines = [QLineF(x - _TICK_LENGTH, y, x, y) for y, _ in marks]
+    painter.drawLines([QLineF(x, plot.top(), x, bottom), *lines])
+    painter.setPen(palette.color(QPalette.ColorRole.WindowText))
+    flush_right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+    for y, label in marks:
+        painter.drawText(QRectF(0, y - 10, x - _LABEL_GAP, 20), flush_right, label)
+    if unit:
+        painter.save()
+        painter.rotate(-90)
+        painter.drawText(QRectF(-bottom, 0, height, x), Qt.AlignmentFlag.AlignHCenter, unit)
+        painter.restore()
+
+
+def draw_time_axis(painter: QPainter, palette: QPalette, plot: QRectF, ticks: Ticks) -> None:
+    """A label that would run past the right edge is left out."""
+    left, right, y = plot.left(), plot.right(), plot.bottom()
+    marks = [(round(left + share * (right - left)), label) for share, label in ticks]
+    painter.setPen(palette.color(QPalette.ColorRole.PlaceholderText))
+    lines = [QLineF(x, y, x, y + _TICK_LENGTH) for x, _ in marks]
+    painter.drawLines([QLineF(left, y, right, y), *lines])
+    painter.setPen(palette.color(QPalette.ColorRole.WindowText))
+    metrics = painter.fontMetrics()
+    baseline = y + _TICK_LENGTH + metrics.ascent()
+    for x, label in marks:
+        if x + (half := metrics.horizontalAdvance(label) / 2) <= right:
+            painter.drawText(QPointF(x - half, baseline), label)

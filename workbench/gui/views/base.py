@@ -1,4 +1,8 @@
-"""What the waveform, spectrogram and scalogram share: one range, their marks, and the mouse."""
+"""What the waveform, spectrogram and scalogram share: one range, their marks, and the mouse.
+
+They are painted with QPainter alone. pyqtgraph's scene and axes would double the cost of a step of
+panning, and its import would delay the first picture.
+"""
 
 import itertools
 import time
@@ -7,19 +11,30 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QShowEvent, QWheelEvent
+from PySide6.QtGui import (
+    QImage,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QShowEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QWidget
 
+from workbench.audio.clock.timeline import Timeline
 from workbench.core.arrays import Floats
 from workbench.document import navigation
 from workbench.document.document import Pointer
 from workbench.gui.shell import Shell
-from workbench.gui.theme import Plot
-from workbench.gui.views.axes import TimeAxis
+from workbench.gui.theme import CANVAS
+from workbench.gui.views.axes import Ticks, draw_left_axis, draw_time_axis, ticks_of_time
+from workbench.gui.views.heights import TIME_AXIS_HEIGHT
 from workbench.pictures.region import Region
-from workbench.pictures.render import Size
+from workbench.pictures.render import Pixels, Size
 from workbench.pictures.tiles import Budget
 
-AXIS_WIDTH = 50
+AXIS_WIDTH = 51
 T = TypeVar("T")
 Overlay = Callable[["TimeView", QPainter], None]
 
@@ -36,7 +51,7 @@ Tool = Callable[["TimeView", QMouseEvent], Gesture | None]
 """Offered each press of the mouse. Returns a gesture if it takes it."""
 
 
-class TimeView(Plot):
+class TimeView(QWidget):
     """Draws `region`. Subclasses fill the plot; overlays and tools are added from outside."""
 
     pointed = Signal(object)
@@ -47,11 +62,11 @@ class TimeView(Plot):
 
     shows_frequency = False
     logarithmic = False
+    unit = ""
+    """Of the vertical axis."""
 
-    def __init__(self, shell: Shell, **axes: Any) -> None:
-        time_axis = TimeAxis()
-        super().__init__(axisItems={"bottom": time_axis, **axes})
-        self.time_axis = time_axis
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
         self.document = shell.document
         self.worker = shell.worker()
         self.overlays: list[Overlay] = []
@@ -62,17 +77,14 @@ class TimeView(Plot):
         """The sample from which a slow picture is still to be drawn."""
         self._gesture: Gesture | None = None
         self._wanted: object = None
-        self.box.disableAutoRange()
-        self.getPlotItem().hideAxis("bottom")
-        for side in ("top", "bottom"):  # a hidden axis would still work at every step of a pan
-            self.getPlotItem().getAxis(side).unlinkFromView()
-        self.getPlotItem().getAxis("left").setWidth(AXIS_WIDTH)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
-        self.setCacheMode(self.CacheModeFlag.CacheNone)
+        self._image: tuple[QImage, Region] | None = None
+        self._timeline: Timeline | None = None
+        self.has_time_axis = False
         self.area = QRectF(0, 0, 1, 1)
         """The plot's place in the widget."""
-        self.box.geometryChanged.connect(self._follow_size)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.document.opened.connect(self.forget)
         self.document.opened.connect(self.follow_view)
 
@@ -93,6 +105,16 @@ class TimeView(Plot):
         ratio = self.devicePixelRatioF()
         return max(round(self.area.width() * ratio), 2), max(round(self.area.height() * ratio), 2)
 
+    @property
+    def time_ticks(self) -> Ticks:
+        region, rate = self.region, self.document.rate
+        span = region.start / rate, region.stop / rate
+        return ticks_of_time(*span, self.area.width(), self._timeline)
+
+    @property
+    def vertical_ticks(self) -> Ticks:
+        return ()
+
     def request(self) -> None:
         """Start computing the picture of the current region."""
         raise NotImplementedError
@@ -100,32 +122,41 @@ class TimeView(Plot):
     def forget(self) -> None:
         """Drop what belongs to the last recording, and whatever is still on its way."""
         self.worker.cancel()
-        self.blank_from = None
+        self.blank_from = self._image = None
+        self.update()
+
+    def show_pixels(self, pixels: Pixels, region: Region) -> None:
+        """Show RGBA pixels, lowest row first, over `region`. They move with the axes."""
+        height, width, _ = pixels.shape
+        rows = np.ascontiguousarray(pixels[::-1])
+        image = QImage(rows.data, width, height, 4 * width, QImage.Format.Format_RGBA8888)
+        self._image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied), region
+        self.update()
 
     def show_time_axis(self, shown: bool) -> None:
-        if shown != self.time_axis.isVisible():
-            self.getPlotItem().showAxis("bottom", shown)
-            if shown:
-                self.time_axis.linkToView(self.box)
-                self.time_axis.linkedViewChanged(self.box)
-            else:
-                self.time_axis.unlinkFromView()
+        if shown != self.has_time_axis:
+            self.has_time_axis = shown
+            self._follow_size()
+
+    def count_by(self, timeline: Timeline | None) -> None:
+        """Show the time of day by a recording's `timeline`, or else elapsed time."""
+        self._timeline = timeline
+        self.update()
 
     def repaint_marks(self) -> None:
-        self.box.update()
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._follow_size()
 
     def _follow_size(self) -> None:
-        self.area = self.box.mapRectToScene(self.box.rect())
-        self.request()
+        height = self.height() - 2 - TIME_AXIS_HEIGHT * self.has_time_axis
+        self.area = QRectF(AXIS_WIDTH, 1, max(self.width() - AXIS_WIDTH - 1, 1), max(height, 1))
+        self.follow_view()
 
     def follow_view(self) -> None:
-        region, rate = self.region, self.document.rate
-        band = self.band_limits(region) if self.shows_frequency else None
-        span = region.start / rate, region.stop / rate
-        self.box.setRange(xRange=span, yRange=band, padding=0, disableAutoRange=False)
-        self.box.updateMatrix()  # left until the paint, it would call for a second paint
         self.request()
-        self.repaint_marks()
+        self.update()
 
     def fill_in(
         self,
@@ -213,14 +244,39 @@ class TimeView(Plot):
         super().showEvent(event)
         self.request()
 
-    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
-        painter.save()
-        painter.setClipRect(self.area)
-        for overlay in self.overlays:
-            painter.save()
-            overlay(self, painter)
-            painter.restore()
-        painter.restore()
+    def paintEvent(self, event: QPaintEvent) -> None:
+        palette = self.palette()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), palette.window())
+            painter.fillRect(self.area, CANVAS)
+            if not self.document.channel:
+                return
+            draw_left_axis(painter, palette, self.area, self.vertical_ticks, self.unit)
+            if self.has_time_axis:
+                draw_time_axis(painter, palette, self.area, self.time_ticks)
+            painter.setClipRect(self.area)
+            if self._image:
+                self._draw_image(painter, *self._image)
+            for overlay in self.overlays:
+                painter.save()
+                overlay(self, painter)
+                painter.restore()
+
+    def _draw_image(self, painter: QPainter, image: QImage, region: Region) -> None:
+        """Only the part in view is scaled, since a deep zoom would overflow Qt's coordinates."""
+        top, bottom = self.area.top(), self.area.bottom()
+        if self.shows_frequency:
+            low = region.log_low if self.logarithmic else region.low
+            top, bottom = self.y_of(region.high), self.y_of(low)
+        whole = QRectF(
+            QPointF(self.x_of(region.start), top), QPointF(self.x_of(region.stop), bottom)
+        )
+        if not (seen := whole.intersected(self.area)).isEmpty():
+            across, down = image.width() / whole.width(), image.height() / whole.height()
+            x, y = (seen.left() - whole.left()) * across, (seen.top() - top) * down
+            painter.drawImage(
+                seen, image, QRectF(x, y, seen.width() * across, seen.height() * down)
+            )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.setFocus()

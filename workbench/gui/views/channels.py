@@ -2,13 +2,13 @@
 
 from functools import partial
 
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
 
 from workbench.audio.recording import Channel
 from workbench.document.document import Pointer
 from workbench.gui.shell import Shell
+from workbench.gui.views.axes import Ticks
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.channel_choice import choose_channel
 from workbench.gui.views.gestures import SelectGesture
@@ -22,6 +22,8 @@ _CHOSEN, _DEAD = QColor("#7dffb0"), QColor(255, 90, 77, 170)
 
 
 class ChannelsView(TimeView):
+    unit = "kHz"
+
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._shell = shell
@@ -30,18 +32,17 @@ class ChannelsView(TimeView):
         self.dead: dict[int, str] = {}
         """By channel number, the reason."""
         self._channels: list[Channel] = []
-        self._image = pg.ImageItem(axisOrder="row-major")
-        self.addItem(self._image)
-        self.box.setYRange(0, 1, padding=0)
-        self.getPlotItem().getAxis("left").setStyle(tickLength=4)
-        self.getPlotItem().getAxis("left").enableAutoSIPrefix(False)
-        self.getPlotItem().getAxis("left").setLabel("kHz")
+        self._ticks: Ticks = ()
         self.overlays.append(self._draw_lanes)
         self.tools.append(self._offer)
         self.document.view.changed.connect(self.follow_view)
         self.document.display.changed.connect(self.request)
         self.document.replaced.connect(self._forget_recording)
         self.follow_view()
+
+    @property
+    def vertical_ticks(self) -> Ticks:
+        return self._ticks
 
     def lane_of(self, channel: Channel) -> QRectF:
         height = self.area.height() / len(self.lanes)
@@ -81,25 +82,23 @@ class ChannelsView(TimeView):
     def _forget_recording(self) -> None:
         self.checker.cancel()
         self._channels, self.lanes, self.dead = [], [], {}
-        self._image.clear()
+        self.forget()
 
     def _mark_dead(self, dead: dict[int, str]) -> None:
         self.dead = {index + 1: reason for index, reason in dead.items()}
         self.repaint_marks()
 
     def _show(self, picture: Picture) -> None:
-        region, rate, count = picture.region, self.document.rate, len(self.lanes)
-        self._image.setImage(picture.pixels, autoLevels=False)
-        self._image.setRect(QRectF(region.start / rate, 0, region.length / rate, 1))
+        region, count = picture.region, len(self.lanes)
         band, pixels = region.high - region.low, self.area.height() / count
         edge = band * 7 / pixels  # a label there would run into the next lane's
         marked = multiples(round_step(band * 16 / pixels), region.low + edge, region.high - edge)
-        ticks = [
+        self._ticks = [
             ((lane + (hertz - region.low) / band) / count, f"{hertz / 1000:g}")
             for lane in range(count)
             for hertz in marked
         ]
-        self.getPlotItem().getAxis("left").setTicks([ticks])
+        self.show_pixels(picture.pixels, region)
 
     def _channel_at(self, point: QPointF) -> Channel | None:
         return next((one for one in self.lanes if self.lane_of(one).contains(point)), None)

@@ -36,7 +36,7 @@ def right_click_tool(
             box = shell.document.selection.value
             return bool(box and view.rectangle_of(box).adjusted(-3, -3, 3, 3).contains(point))
 
-        on_screen = view.viewport().mapToGlobal(point.toPoint())
+        on_screen = view.mapToGlobal(point.toPoint())
         if not in_box():
             take_box_at(view, point)
         if in_box():

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QWheelEvent
 
 from workbench.document import navigation
 from workbench.gui.shell import Shell
+from workbench.gui.views.axes import Ticks
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.picture import PictureView
 from workbench.pictures.analyses import Spectrogram
@@ -16,13 +17,12 @@ from workbench.pictures.render import Scene
 
 
 class Overview(PictureView):
+    unit = ""
+
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self.setFixedHeight(36)
         self.setToolTip("The whole recording. Click or drag to move the view.")
-        axis = self.getPlotItem().getAxis("left")
-        axis.setTicks([])
-        axis.showLabel(False)
         self.overlays.append(self._shade_the_rest)
         self.tools.append(self._steer)
         self.document.view.changed.connect(self.repaint_marks)
@@ -39,6 +39,10 @@ class Overview(PictureView):
     @property
     def subject(self) -> Scene:
         return Scene(self.document.sound)
+
+    @property
+    def vertical_ticks(self) -> Ticks:
+        return ()
 
     def move_view(self, point: QPointF) -> None:
         view = self.document.view.value

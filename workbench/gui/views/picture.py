@@ -3,12 +3,11 @@
 import math
 from functools import partial
 
-import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF
 
 from workbench.document.document import Pointer
 from workbench.gui.shell import Shell
-from workbench.gui.views.axes import FrequencyAxis
+from workbench.gui.views.axes import Ticks, ticks_of_frequency
 from workbench.gui.views.base import TimeView
 from workbench.pictures.analyses import LONGEST_SCALOGRAM, Scalogram, Spectrogram, on_log_axis
 from workbench.pictures.render import Picture, Scene, render
@@ -19,12 +18,11 @@ class PictureView(TimeView):
     """The last picture moves with the axes at once; a sharp one follows from the worker."""
 
     shows_frequency = True
+    unit = "kHz"
 
     def __init__(self, shell: Shell) -> None:
-        super().__init__(shell, left=FrequencyAxis(self.logarithmic))
+        super().__init__(shell)
         self.picture: Picture | None = None
-        self._image = pg.ImageItem(axisOrder="row-major")
-        self.addItem(self._image)
         self.document.scene_changed.connect(self.request)
         self.document.display.changed.connect(self.request)
 
@@ -36,6 +34,11 @@ class PictureView(TimeView):
     def subject(self) -> Scene:
         return self.document.scene
 
+    @property
+    def vertical_ticks(self) -> Ticks:
+        limits = self.band_limits(self.region)
+        return ticks_of_frequency(*limits, self.area.height(), self.logarithmic)
+
     def request(self) -> None:
         order = (self.analysis, self.region, self.pixel_size, self.document.display.value)
         scene, draft = self.subject, self.document.draft
@@ -45,7 +48,6 @@ class PictureView(TimeView):
     def forget(self) -> None:
         super().forget()
         self.picture = None
-        self._image.clear()
 
     def pointer_at(self, point: QPointF) -> Pointer:
         """Read at the centre of the screen's pixel, which is where its colour comes from."""
@@ -63,10 +65,7 @@ class PictureView(TimeView):
 
     def _show(self, picture: Picture) -> None:
         self.picture = picture
-        region, rate = picture.region, self.document.rate
-        low, high = self.band_limits(region)
-        self._image.setImage(picture.pixels, autoLevels=False)
-        self._image.setRect(QRectF(region.start / rate, low, region.length / rate, high - low))
+        self.show_pixels(picture.pixels, picture.region)
 
 
 class SpectrogramView(PictureView):

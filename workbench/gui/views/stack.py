@@ -139,7 +139,7 @@ class ViewStack(QWidget):
     ) -> QAction:
         def take_up() -> None:
             for view in self.views:
-                view.viewport().setCursor(cursor)
+                view.setCursor(cursor)
 
         action = self._shell.action(
             "Edit", name, take_up, keys=key, picture=picture, tip=tip, checkable=True, when=when
@@ -173,7 +173,7 @@ class ViewStack(QWidget):
         view.setAccessibleName(name)
         view.setMinimumHeight(SMALLEST)
         view.tools.append(self._offer_last_tools)
-        view.time_axis.count_by(self._clock.value)
+        view.count_by(self._clock.value)
         self._follow_marks(view)
         self._splitter.addWidget(view)
 
@@ -183,7 +183,7 @@ class ViewStack(QWidget):
         self.channels = view = ChannelsView(self._shell)
         view.overlays += [marks.unfinished, marks.selection, marks.playhead, marks.crosshair]
         view.gives_way_to += self.pictures
-        view.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        view.setCursor(Qt.CursorShape.PointingHandCursor)
         self._add(view, CHANNELS)
 
     def _follow_marks(self, view: TimeView) -> None:
@@ -193,7 +193,7 @@ class ViewStack(QWidget):
 
     def _follow_clock(self) -> None:
         for view in self._named.values():
-            view.time_axis.count_by(self._clock.value)
+            view.count_by(self._clock.value)
 
     def _keep_sizes(self) -> None:
         self._dragged = True

@@ -3,12 +3,11 @@
 import math
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF
 
 from workbench.audio.calibration import amplitude_unit
 from workbench.core.arrays import Floats
 from workbench.gui.shell import Shell
+from workbench.gui.views.axes import Ticks
 from workbench.gui.views.base import TimeView
 from workbench.pictures.display import rgb
 from workbench.pictures.region import Region
@@ -21,40 +20,33 @@ _COLOUR = "#c3c9d4"
 class WaveformView(TimeView):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._image = pg.ImageItem(axisOrder="row-major")
-        self.addItem(self._image)
-        self.box.setYRange(-1, 1, padding=0)
-        self.getPlotItem().getAxis("left").setStyle(tickLength=4)
-        self.getPlotItem().getAxis("left").enableAutoSIPrefix(False)
+        self._ticks: Ticks = ()
         self.document.view.changed.connect(self.follow_view)
         self.document.scene_changed.connect(self.request)
         self.document.calibration.changed.connect(self.request)
+
+    @property
+    def vertical_ticks(self) -> Ticks:
+        return self._ticks
 
     def request(self) -> None:
         scene, region, size = self.document.scene, self.region, self.pixel_size
         self.fill_in(lambda budget: (region, *_draw(scene, region, size, budget)), self._show)
 
-    def forget(self) -> None:
-        super().forget()
-        self._image.clear()
-
     def _show(self, drawn: tuple[Region, Pixels, float, float]) -> None:
         region, pixels, centre, reach = drawn
-        rate = self.document.rate
-        self._image.setImage(pixels, autoLevels=False)
-        self._image.setRect(QRectF(region.start / rate, -1, region.length / rate, 2))
-        scale, unit = amplitude_unit(self.document.calibration.value, reach)
-        axis = self.getPlotItem().getAxis("left")
-        axis.setTicks([_ticks(scale * centre, scale * reach)])
-        if unit != axis.labelText:
-            axis.setLabel(unit)
+        scale, self.unit = amplitude_unit(self.document.calibration.value, reach)
+        self._ticks = _ticks(scale * centre, scale * reach)
+        self.show_pixels(pixels, region)
 
 
-def _ticks(centre: float, reach: float) -> list[tuple[float, str]]:
-    """A round amplitude on either side of the centre, and its height from −1 to 1."""
+def _ticks(centre: float, reach: float) -> Ticks:
+    """A round amplitude on either side of the centre."""
     digits = -math.floor(math.log10(0.55 * reach))
     values = (round(centre + side * reach, digits) or 0.0 for side in (0.55, -0.55))
-    return [((value - centre) / reach, f"{value:g}".replace("-", "−")) for value in values]
+    return [
+        (0.5 + (value - centre) / reach / 2, f"{value:g}".replace("-", "−")) for value in values
+    ]
 
 
 def _scale(traces: list[Floats]) -> tuple[float, float]:
