@@ -99,7 +99,7 @@ UNKNOWN = "(version unknown)"
 
 def inner_sources(files: Iterable[Path]) -> list[Source]:
     """The libraries of `_LIBRARIES` that are among the files of a wheel."""
-    found = {}
+    found: dict[str, Source] = {}
     for file in sorted(files):
         for start, (name, ask, where) in _LIBRARIES.items():
             # Qt's Python binding has the library's name, and on Windows cannot tell its version.

@@ -10,8 +10,9 @@ from workbench.calls.others import OtherSound
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Overtone, redrawn, split
 from workbench.core.errors import WorkbenchError
-from workbench.document.document import Document, OpenedChannel
+from workbench.document.document import Document
 from workbench.document.measurements import Measurements
+from workbench.document.opened import OpenedChannel
 from workbench.document.snapshot import Snapshot
 from workbench.measuring.result import MeasuredWhistle, Measurement
 from workbench.project.finding import fingerprint

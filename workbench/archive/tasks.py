@@ -191,7 +191,7 @@ class Measuring:
         return _SMALL_FILES + _TABLES_A_SECOND * excerpt.frames // excerpt.rate
 
     def outdated(self, job: Job, recording: Recording) -> list[Path]:
-        return measurement_export.files_to_replace(job.folder, overwrite=True)
+        return measurement_export.MEASUREMENT_FOLDER.files_to_replace(job.folder, overwrite=True)
 
     def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
         plan = self.plan

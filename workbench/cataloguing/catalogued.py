@@ -15,6 +15,7 @@ from workbench.cataloguing.summary import TypeSummary, summaries
 from workbench.core.arrays import Integers
 from workbench.core.errors import SettingError
 from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.wording import counted
 from workbench.review.deployment import Deployment, open_deployment
 
 
@@ -49,10 +50,7 @@ class Catalogued:
     def __str__(self) -> str:
         typed, types = sum(len(one.members) for one in self.summaries), len(self.summaries)
         whistles = len(self.contours)
-        return (
-            f"{types:,} type{'s' * (types != 1)}, with {typed:,} of "
-            f"{whistles:,} whistle{'s' * (whistles != 1)}"
-        )
+        return f"{counted(types, 'type')}, with {typed:,} of {counted(whistles, 'whistle')}"
 
 
 def catalogue_results(

@@ -7,7 +7,7 @@ import click
 
 from workbench.cataloguing.catalogue import MOST_TYPES
 from workbench.cataloguing.catalogued import catalogue_results
-from workbench.cataloguing.export.folder import CatalogueExists, export_catalogue, files_to_replace
+from workbench.cataloguing.export.folder import CATALOGUE_FOLDER, CatalogueExists, export_catalogue
 from workbench.cli.batch import ANY_PATH, progress_bar
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import portion
@@ -40,7 +40,7 @@ def catalogue(
     made in the window is used. Writes types.csv, a plate of the types, and Raven tables.
     """
     try:
-        files_to_replace(out, overwrite=overwrite)
+        CATALOGUE_FOLDER.files_to_replace(out, overwrite=overwrite)
     except CatalogueExists as error:
         raise WorkbenchError(f"{error} Add --overwrite to replace it.") from error
     share = 0.3 if clips else 0.7

@@ -1,7 +1,6 @@
 """Adding clean clips into a mixture, and saving it with its sources."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +21,7 @@ from workbench.comparing.mixture import (
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.files import atomic_folder, display_name, safe_names
 from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.result_folders import ResultFolder
 from workbench.separation.model.excerpt import Excerpt, check_bounds
 from workbench.separation.model.recipe import MOST_SOURCES
 
@@ -77,7 +77,8 @@ def save_mixture(
     if rate is not None and not RATES[0] <= rate <= RATES[1]:
         raise SettingError(f"The rate must be from {RATES[0]} to {RATES[1]} Hz.")
     excerpts = [ingredient.excerpt() for ingredient in ingredients]
-    outdated = _files_to_replace(folder, ingredients, overwrite=overwrite)
+    outdated = _FOLDER.files_to_replace(folder, overwrite=overwrite)
+    _refuse_to_replace_clips(folder, outdated, ingredients)
     rate = rate or max(excerpt.rate for excerpt in excerpts)
     clips: list[Clip] = []
     for ingredient, excerpt in zip(ingredients, excerpts, strict=True):
@@ -138,20 +139,21 @@ def _save(path: Path, sound: Sound, length: int, progress: Progress) -> SavedSou
     return SavedSound(file=path.name, sha256=open_recording(path).checksum)
 
 
-def _files_to_replace(
-    folder: Path, ingredients: Sequence[Ingredient], *, overwrite: bool
-) -> list[Path]:
-    if not os.path.lexists(folder / RECORD_NAME):
-        return []
-    if not overwrite:
-        raise MixtureExists(f"{folder} already holds a mixture.")
+def _listed_files(folder: Path) -> list[Path]:
     record = read_record(folder)
-    names = {RECORD_NAME, *(saved.file for saved in (record.mixture, *record.sources))}
-    files = [folder / name for name in sorted(names) if (folder / name).is_file()]
+    names = RECORD_NAME, *(saved.file for saved in (record.mixture, *record.sources))
+    return [folder / name for name in names]
+
+
+_FOLDER = ResultFolder(RECORD_NAME, "a mixture", MixtureExists, _listed_files)
+
+
+def _refuse_to_replace_clips(
+    folder: Path, files: Sequence[Path], ingredients: Sequence[Ingredient]
+) -> None:
     for ingredient in ingredients:
         if any(file.samefile(ingredient.path) for file in files):
             raise WorkbenchError(
                 f"Overwriting {folder} would replace {ingredient.path.name}, one of the clips. "
                 "Choose another folder."
             )
-    return files

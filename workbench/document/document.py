@@ -1,10 +1,7 @@
 """The open recording and everything about it. Views observe this, and never each other."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
-import numpy as np
 from psygnal import Signal
 
 from workbench.audio.clock.settings import ClockSettings
@@ -12,15 +9,16 @@ from workbench.audio.recording import Channel, Recording
 from workbench.audio.response import Response
 from workbench.audio.sound import Sound, Sum
 from workbench.core.errors import WorkbenchError
-from workbench.document.calls.call import Call, CallList
-from workbench.document.focus import Focus
+from workbench.document.calls.selection import CallSelection
 from workbench.document.mix import Mix
 from workbench.document.navigation import showing, within
+from workbench.document.opened import OpenedChannel
+from workbench.document.pointer import Pointer as Pointer
 from workbench.document.value import Value
 from workbench.document.work import Work
 from workbench.pictures.display import DisplaySettings
 from workbench.pictures.region import Region
-from workbench.pictures.render import Layer, Scene, fitted_display
+from workbench.pictures.render import Layer, Scene
 from workbench.playback.modes import Listening
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import Grouping
@@ -28,50 +26,8 @@ from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation, Stem, StemPath
 from workbench.separation.running.live import LONGEST_VIEW
 
-if TYPE_CHECKING:
-    from workbench.document.measurements import Measurements
 
-_SHOWN_WHOLE = 1 << 21  # samples; a longer recording opens on its first few seconds
-_FIRST_SAMPLES = 1 << 19
-
-
-@dataclass(frozen=True)
-class Pointer:
-    """What lies under the mouse. The waveform has no frequency or level to give."""
-
-    sample: float
-    hertz: float | None = None
-    level: float | None = None
-    velocities: tuple[float, float] | None = None
-    """Vξ and Va, per second, if the picture is coloured by them. NaN in clicks and noise."""
-
-
-@dataclass(frozen=True)
-class OpenedChannel:
-    """A channel with a first view and colours that suit it. Making one reads the file."""
-
-    channel: Channel
-    view: Region
-    display: DisplaySettings
-    peak: float
-
-    @classmethod
-    def of(cls, channel: Channel, view: Region | None = None) -> "OpenedChannel":
-        length = channel.stop if channel.stop <= _SHOWN_WHOLE else _FIRST_SAMPLES
-        view = view or Region(0, length, 0.0, channel.rate / 2)
-        first = channel.read(view.start, min(view.stop, view.start + _SHOWN_WHOLE))
-        return cls(channel, view, fitted_display(channel, view), float(np.abs(first).max()))
-
-    @property
-    def notices(self) -> tuple[str, ...]:
-        recording = self.channel.recording
-        if self.peak > 0:
-            return recording.notices
-        advice = " Try another channel." if recording.channels > 1 else ""
-        return (*recording.notices, f"Channel {self.channel.number} is silent here.{advice}")
-
-
-class Document:
+class Document(CallSelection):
     replaced = Signal()
     """Another recording has taken the place of the last. `opened` follows."""
 
@@ -93,13 +49,8 @@ class Document:
     stems_changed = Signal()
     scene_changed = Signal()
 
-    picked_changed = Signal()
-    """Other components or calls are selected, or they are now to be heard."""
-
-    calls_changed = Signal()
-    """There are other `calls` or `measurements`, or others of them are shown."""
-
     def __init__(self) -> None:
+        super().__init__()
         self.channel: Channel | None = None
         self.peak = 1.0
         self.view = Value(Region(0, 1, 0.0, 1.0))
@@ -125,30 +76,16 @@ class Document:
         """The stem that Separate works on, if not the recording."""
         self.level = Value[StemPath](())
         """The stem whose own separation is being grouped; empty for the outermost."""
-        self.focus = Value(Focus())
         self.draft: Scene | None = None
         """While an edit is being announced, a scene like the new one that is quicker to draw."""
-        self.others_shown = Value(False)
-        self.calls = CallList()
-        """The components of `grouped` that are calls, and whatever was measured besides."""
-        self.measurements: Measurements | None = None
-        """Those of the channel in view. A separation into calls is its own measurement."""
-        self._listed: tuple[Separation | None, Separation | None, Measurements | None]
-        self._listed = None, None, None
-        self._focused: tuple[str, ...] = ()
-        self._picked: tuple[object, list[Call]] = None, []
-        self._announced: tuple[frozenset[int], object] = frozenset(), None
-        self._audition: Sound | None = None
         for signal in (self.opened, self.work.changed, self.level.changed, self.live.changed):
             signal.connect(self._follow_work)
             signal.connect(self.stems_changed)
-        for signal in (self.stems_changed, self.mix.changed):
+        for signal in (self.stems_changed, self.mix.changed, self.highlight_changed):
             signal.connect(self.scene_changed)
-        self.focus.changed.connect(self._follow_focus)
         self._soloed = self.mix.value.soloed
         self.selection.changed.connect(lambda: self._give_way(bool(self.selection.value)))
         self.mix.changed.connect(self._follow_solo)
-        self.others_shown.changed.connect(self._follow_others)
 
     @property
     def sound(self) -> Sound:
@@ -194,22 +131,6 @@ class Document:
         return self.separation.levels().get(self.level.value) if self.separation else None
 
     @property
-    def shown_calls(self) -> tuple[Call, ...]:
-        return self.calls.every if self.others_shown.value else self.calls.calls
-
-    @property
-    def picked_calls(self) -> list[Call]:
-        """In order of time. Cached, since every action's state depends on it."""
-        focus = self.focus.value
-        if (state := (self.calls, focus.picked, focus.picked_subjects)) != self._picked[0]:
-            self._picked = state, self.calls.among(focus.picked, focus.picked_subjects)
-        return self._picked[1]
-
-    @property
-    def hovered_calls(self) -> list[Call]:
-        return self.calls.among(self.focus.value.hovered, self.focus.value.hovered_subjects)
-
-    @property
     def is_corrected(self) -> bool:
         """Whether the calls of the channel in view have been edited by hand."""
         return bool(self.channel and self.work.value.edits.get(self.channel.number))
@@ -217,15 +138,7 @@ class Document:
     @property
     def audition(self) -> Sound | None:
         """What is heard in place of the stems: the selected calls, or components on request."""
-        focus, grouped = self.focus.value, self.grouped
-        if not (self.picked_calls or (focus.hearing and focus.picked)):
-            return None
-        sounds = [grouped.pieces[index].sound for index in sorted(focus.picked)] if grouped else []
-        sounds += [call.sound for call in self.picked_calls if not call.whole]
-        sound = Sum(sounds, self.rate)
-        if not (self._audition and self._audition.key == sound.key):
-            self._audition = sound  # the same object again lets playback go on undisturbed
-        return self._audition
+        return self.picked_sound(self.grouped, self.rate)
 
     @property
     def stems(self) -> tuple[Stem, ...]:
@@ -249,15 +162,9 @@ class Document:
             for stem, gain in zip(self.stems, gains, strict=True)
         )
         excerpt = self.shown.excerpt
-        lit, grouped = self._lit, self.grouped
+        lit, grouped = self.highlighted, self.grouped
         span = (excerpt.start, excerpt.stop)
         return Scene(self.sound, layers, span, grouped.sum_of(lit) if grouped and lit else None)
-
-    @property
-    def _lit(self) -> frozenset[int]:
-        """The components that stand out of a dimmed picture. Calls are outlined instead."""
-        lit = self.focus.value.lit
-        return frozenset() if lit <= self.calls.by_component.keys() else lit
 
     @property
     def excerpt(self) -> Excerpt:
@@ -295,13 +202,6 @@ class Document:
         view, span = self.view.value, (round(start * self.rate), round(end * self.rate))
         self.show(showing(Region(*span, *(band or (view.low, view.high))), view))
 
-    def pick(self, calls: Iterable[Call], *, adding: bool = False) -> None:
-        """Select these calls. With `adding`, their selection is toggled."""
-        self.focus.set(self.focus.value.picking(*_focus_of(calls), adding=adding))
-
-    def hover(self, calls: Iterable[Call]) -> None:
-        self.focus.set(self.focus.value.hovering(*_focus_of(calls)))
-
     def edit(self, name: str, work: Work) -> None:
         before = self.work.value
         if work != before:
@@ -335,38 +235,17 @@ class Document:
             )
 
     def _follow_work(self) -> None:
-        relisted = self._list_calls()
-        self._drop_what_is_gone()
-        if relisted:
-            self.calls_changed.emit()
-
-    def _list_calls(self) -> bool:
-        """Bring `calls` and `measurements` up to date, and return whether they changed."""
-        separation, measured = self.separation, self.work.value.measurements
-        grouped = self.grouped or separation
+        """List the calls again, and reset the level and source if an edit or undo removed them."""
+        measured = self.work.value.measurements
         if not (measured and self.channel and self.channel.number == measured.found.channel):
             measured = None
-        before, self._listed = self._listed, (separation, grouped, measured)
-        if before == self._listed:
-            return False
-        self.calls, self.measurements = CallList(), measured
-        if separation or measured:
-            from workbench.document.calls.listing import list_calls
-            from workbench.document.measurements import Measurements
-
-            if separation and separation.calls:
-                self.measurements = Measurements.of_calls(separation)
-            self.calls = list_calls(self.sound, grouped, self.measurements)
-        return True
-
-    def _follow_focus(self) -> None:
-        """Pointing at calls leaves the scene as it is, so that no picture holds up their sound."""
-        focus, (lit, picked) = self.focus.value, self._announced
-        self._announced = self._lit, (focus.picked, focus.picked_subjects, focus.hearing)
-        if lit != self._announced[0]:
-            self.scene_changed.emit()
-        if picked != self._announced[1]:
-            self.picked_changed.emit()
+        relisted = self.relist(self.sound, self.separation, self.grouped, measured)
+        if not self.grouped:
+            self.level.set(())
+        if self.source.value not in (self.separation.paths if self.separation else ()):
+            self.source.set(None)
+        if relisted:
+            self.calls_changed.emit()
 
     def _follow_solo(self) -> None:
         before, self._soloed = self._soloed, self.mix.value.soloed
@@ -376,33 +255,3 @@ class Document:
         """Play takes whichever was chosen last: calls, a box or a soloed stem."""
         if to_another and self.picked_calls and not self.focus.value.hearing:
             self.pick(())
-
-    def _follow_others(self) -> None:
-        if not self.others_shown.value:
-            self.pick(call for call in self.picked_calls if not call.is_other)
-        self.calls_changed.emit()
-
-    def _drop_what_is_gone(self) -> None:
-        """Reset the focus, level and source if an edit or undo removed what they name."""
-        sounds = tuple(piece.sound.key for piece in self.grouped.pieces) if self.grouped else ()
-        if sounds != self._focused:
-            self._focused = sounds
-            self.focus.set(Focus())
-        focus = self.focus.value
-        present = frozenset(filter(self.calls.by_subject.get, focus.picked_subjects))
-        self.focus.update(picked_subjects=present, hovered_subjects=frozenset())
-        if not self.grouped:
-            self.level.set(())
-        if self.source.value not in (self.separation.paths if self.separation else ()):
-            self.source.set(None)
-
-
-def _focus_of(calls: Iterable[Call]) -> tuple[list[int], list[object]]:
-    """The components that are these calls, and the subjects of those that are none."""
-    components, subjects = list[int](), list[object]()
-    for call in calls:
-        if call.whole and call.component is not None:
-            components.append(call.component)
-        else:
-            subjects.append(call.subject)
-    return components, subjects

@@ -19,6 +19,7 @@ from pydantic import (
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.versions import refuse_newer
+from workbench.core.wording import counted
 from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE, SORTING_KINDS, Kind
 from workbench.playback.modes import MAX_SLOWDOWN, Listening, Mode
 from workbench.tables.text import read_text
@@ -214,7 +215,7 @@ class Plan(_Table):
             return self._sorting_procedure()
         level = "to equal RMS" if self.equal_rms else "by one common gain"
         sentences = [
-            f"The test was {KIND_NAMES[self.kind]}, with {_count(len(self.items), 'item')}.",
+            f"The test was {KIND_NAMES[self.kind]}, with {counted(len(self.items), 'item')}.",
             f"All sounds were presented {self.presentation.in_words()}.",
             f"Those of an item were given one length, and scaled {level} without clipping.",
         ]
@@ -230,16 +231,16 @@ class Plan(_Table):
             sentences.append(f"Trials were separated by {pause} s of silence.")
         if self.training:
             sentences.append(
-                f"Training came first ({_count(self.training, 'trial')}, not counted)."
+                f"Training came first ({counted(self.training, 'trial')}, not counted)."
             )
         sentences.append(
-            f"Each listener was given {_count(self.sets, 'set')} of all the trials, every set in "
+            f"Each listener was given {counted(self.sets, 'set')} of all the trials, every set in "
             "a random order of its own."
         )
         return " ".join(sentences)
 
     def _sorting_procedure(self) -> str:
-        whistles = _count(len(self.items) - len(self.templates), "whistle")
+        whistles = counted(len(self.items) - len(self.templates), "whistle")
         task = f"sorted {whistles} into as many groups as they saw fit"
         if self.kind == "matching":
             task = (
@@ -266,10 +267,6 @@ class Plan(_Table):
             f"heard, at signal-to-noise ratios of {ANCHOR_SNRS[LOW_ANCHOR]} dB ({LOW_ANCHOR}) and "
             f"{ANCHOR_SNRS[MID_ANCHOR]} dB ({MID_ANCHOR})."
         )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def read_plan(folder: Path) -> Plan:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from workbench.core.wording import counted
 from workbench.listening import screening
 from workbench.listening.agreement import Agreement
 from workbench.listening.results import Results
@@ -30,8 +31,8 @@ _MOST_DISPUTED = 20
 def headline(results: Results) -> str:
     if found := results.agreement:
         whistles, judges = (
-            _count(len(found.disputes), "whistle"),
-            _count(len(found.judges), "judge"),
+            counted(len(found.disputes), "whistle"),
+            counted(len(found.judges), "judge"),
         )
         values = found.among_judges, found.against_catalogue
         among, against = ("undefined" if one is None else _number(one) for one in values)
@@ -40,8 +41,8 @@ def headline(results: Results) -> str:
             f"{among} among the judges, and {against} against the catalogue."
         )
     dropped = sum(bool(listener.dropped) for listener in results.listeners)
-    counts = f"{_count(len(results.ratings.rows), 'rating')} by "
-    counts += _count(len(results.listeners), "listener")
+    counts = f"{counted(len(results.ratings.rows), 'rating')} by "
+    counts += counted(len(results.listeners), "listener")
     left_out = f", of whom screening left out {dropped}" if dropped else ""
     return f"{SCORING[results.ratings.kind].test}: {counts}{left_out}."
 
@@ -217,7 +218,3 @@ def _number(value: float | None) -> str:
 
 def _chance(p: float | None) -> str:
     return "–" if p is None else "< 0.0001" if p < 0.0001 else f"{p:.4f}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -1,7 +1,6 @@
 """Saving a measurement: a folder of tables, and `measurement.json`."""
 
 import json
-import os
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
@@ -14,8 +13,8 @@ from workbench.calls.whistles import export
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_folder, display_name, write_text
+from workbench.core.result_folders import ResultFolder, matching
 from workbench.core.version import VERSION
-from workbench.core.versions import refuse_newer_json
 from workbench.measuring.result import Measurement
 from workbench.measuring.tables import NAMES, tables_of
 from workbench.tables.selections.raven import raven_text
@@ -36,6 +35,11 @@ class MeasurementsExist(WorkbenchError):
     """The folder holds earlier measurements, and overwriting was not asked for."""
 
 
+MEASUREMENT_FOLDER = ResultFolder(
+    RECORD_NAME, "measurements", MeasurementsExist, matching(*_OWN_FILES), FORMAT_VERSION
+)
+
+
 def save_measurement(
     folder: Path,
     found: Measurement,
@@ -54,7 +58,7 @@ def save_measurement(
     `calibration` is full scale in dB re 1 µPa, which `response` corrects for frequency. `origin`
     joins the record, and `extra` is given the draft of the folder, to add a table.
     """
-    outdated = files_to_replace(folder, overwrite=overwrite)
+    outdated = MEASUREMENT_FOLDER.files_to_replace(folder, overwrite=overwrite)
     wanted = {"rocca": (rocca, export.write_rocca), "artwarp": (artwarp, export.write_artwarp)}
     whistles = [one.whistle for one in found.whistles]
     record = {**_record(found, recording, calibration, response), **(origin or {})}
@@ -79,16 +83,6 @@ def save_measurement(
         with suppress(OSError):  # it is in use again, or holds files of the user's own
             emptied.rmdir()
     return folder
-
-
-def files_to_replace(folder: Path, *, overwrite: bool) -> list[Path]:
-    """The files of the measurements already in `folder`, if any. Raises if they must stay."""
-    if not os.path.lexists(folder / RECORD_NAME):
-        return []
-    refuse_newer_json(folder / RECORD_NAME, FORMAT_VERSION)
-    if not overwrite:
-        raise MeasurementsExist(f"{folder} already holds measurements.")
-    return [file for pattern in _OWN_FILES for file in folder.glob(pattern) if file.is_file()]
 
 
 def _record(

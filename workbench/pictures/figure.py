@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import textwrap
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -51,52 +52,48 @@ _MOST_LABELS = 80
 _DEFAULT = FigureOptions()
 
 
-def save_figure(
-    path: Path,
-    sound: Sound,
-    region: Region,
-    display: DisplaySettings,
-    separation: Separation | None = None,
-    title: str = "",
-    *,
-    calibration: float | None = None,
-    clock: Timeline | None = None,
-    options: FigureOptions = _DEFAULT,
-) -> None:
-    """Write a figure of `region`, in the format of the extension.
+@dataclass(frozen=True)
+class FigureContent:
+    """What a figure shows: by default the waveform, spectrogram and scalogram of `region`.
 
-    By default it has the waveform, spectrogram and scalogram. A separation
-    tints them by stem, and adds each stem's spectrogram on one common scale. `calibration` is the
-    level of full scale in dB re 1 µPa. With `clock`, the recording's timeline, the axis shows the
-    time of day.
+    A separation tints them by stem, and adds each stem's spectrogram on one common scale.
+    `calibration` is the level of full scale in dB re 1 µPa. With `clock`, the recording's
+    timeline, the axis shows the time of day.
     """
+
+    sound: Sound
+    region: Region
+    display: DisplaySettings
+    separation: Separation | None = None
+    title: str = ""
+    calibration: float | None = None
+    clock: Timeline | None = None
+    options: FigureOptions = _DEFAULT
+
+    @property
+    def stems(self) -> tuple[Stem, ...]:
+        """Those that are not left out."""
+        stems = self.separation.stems if self.separation else ()
+        return tuple(stem for stem in stems if stem.path not in self.options.left_out)
+
+
+def save_figure(path: Path, content: FigureContent) -> None:
+    """Write the figure in the format of the extension."""
     kind = path.suffix.lower().removeprefix(".")
     if kind not in FORMATS:
         raise SettingError(f"A figure's name must end in .png, .svg or .pdf, unlike {path.name}.")
     with figure_style(), atomic_file(path) as draft:
-        figure = _draw(sound, region, display, separation, title, calibration, clock, options)
-        figure.savefig(draft, format=kind, dpi=_DPI)
+        _draw(content).savefig(draft, format=kind, dpi=_DPI)
 
 
-def preview_figure(
-    size: Size,
-    sound: Sound,
-    region: Region,
-    display: DisplaySettings,
-    separation: Separation | None = None,
-    title: str = "",
-    *,
-    calibration: float | None = None,
-    clock: Timeline | None = None,
-    options: FigureOptions = _DEFAULT,
-) -> bytes:
+def preview_figure(size: Size, content: FigureContent) -> bytes:
     """What `save_figure` would write, as a PNG image that fits in `size` pixels."""
-    heights = options.heights(options.kinds(len(_stems(separation, options))), titled=bool(title))
+    options, title = content.options, content.title
+    heights = options.heights(options.kinds(len(content.stems)), titled=bool(title))
     dpi = min(size[0] / options.width, size[1] / _page_height(heights, title, options), _DPI)
     image = io.BytesIO()
     with figure_style():
-        figure = _draw(sound, region, display, separation, title, calibration, clock, options, dpi)
-        figure.savefig(image, format="png", dpi=dpi)
+        _draw(content, dpi).savefig(image, format="png", dpi=dpi)
     return image.getvalue()
 
 
@@ -110,26 +107,12 @@ def excerpt_figure(
     region = Region(excerpt.start, excerpt.stop, *excerpt.band)
     display = fitted_display(excerpt.sound, region)
     title = excerpt.channel.recording.path.name if title is None else title
-    return _draw(excerpt.sound, region, display, separation, title, calibration)
+    return _draw(FigureContent(excerpt.sound, region, display, separation, title, calibration))
 
 
-def _stems(separation: Separation | None, options: FigureOptions) -> tuple[Stem, ...]:
-    stems = separation.stems if separation else ()
-    return tuple(stem for stem in stems if stem.path not in options.left_out)
-
-
-def _draw(
-    sound: Sound,
-    region: Region,
-    display: DisplaySettings,
-    separation: Separation | None,
-    title: str,
-    calibration: float | None = None,
-    clock: Timeline | None = None,
-    options: FigureOptions = _DEFAULT,
-    dpi: float = _DPI,
-) -> Figure:
-    stems = _stems(separation, options)
+def _draw(content: FigureContent, dpi: float = _DPI) -> Figure:
+    sound, region, display = content.sound, content.region, content.display
+    separation, stems, options = content.separation, content.stems, content.options
     if separation and len(stems) < len(separation.stems):
         sound = Sum([stem.sound for stem in stems], sound.rate)
     tints = stems if options.tinted else ()
@@ -139,7 +122,7 @@ def _draw(
     if kinds == ["stems"] * len(stems):
         tints = ()
     right = _RIGHT_WITH_LEGEND if tints or options.width > 7 else _RIGHT_OF_BAR
-    figure, panels = _page(kinds, title, options, right if options.key else _RIGHT, dpi)
+    figure, panels = _page(kinds, content.title, options, right if options.key else _RIGHT, dpi)
 
     spectrogram = Spectrogram(sound.rate, display.window)
     logarithmic = on_log_axis(region, sound.rate, display.q)
@@ -150,7 +133,7 @@ def _draw(
         analysis, resolution = logarithmic if kind == "scalogram" else spectrogram, ""
         if kind == "waveform":
             name = "Waveform"
-            _waveform(panel, sound, tints, region, calibration)
+            _waveform(panel, sound, tints, region, content.calibration)
         elif kind == "stems":
             name = (stem := next(own_stems)).name
             _picture(panel, Scene(stem.sound), analysis, region, display, _DEFAULT)
@@ -165,14 +148,15 @@ def _draw(
             if resolution and panel.bbox.width / dpi > 2.6:
                 panel.set_title(resolution, loc="right", color="0.35")
     panels[-1].set_xlabel("Time (s)")
-    if clock:
-        _clock_axis(panels, clock)
+    if content.clock:
+        _clock_axis(panels, content.clock)
     if options.key:
         pictures = [panel for panel, kind in zip(panels, kinds, strict=True) if kind != "waveform"]
         if tints:
             _legend(figure, (pictures or panels)[0], tints)
         if pictures:
-            _colour_bar(figure, plain or pictures, display, calibration, () if plain else tints)
+            beside, strips = (plain, ()) if plain else (pictures, tints)
+            _colour_bar(figure, beside, display, content.calibration, strips)
     return figure
 
 

@@ -6,7 +6,8 @@ import pytest
 from tests.support import excerpt_of, level, tone, wav
 from workbench.audio.sound import Clip
 from workbench.document import regrouping
-from workbench.document.document import Document, OpenedChannel
+from workbench.document.document import Document
+from workbench.document.opened import OpenedChannel
 from workbench.separation.model.grouping import BACKGROUND, Grouping
 from workbench.separation.model.method import Component, Decomposition, Suggestion, Track
 from workbench.separation.model.recipe import Recipe

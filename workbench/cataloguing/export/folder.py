@@ -1,6 +1,5 @@
 """Exporting a catalogue: all its files into one folder."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from workbench.cataloguing.storage.portable import FILE_NAME, FORMAT_VERSION, wr
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_folder, safe_names
 from workbench.core.progress import Progress, no_progress, portion
-from workbench.core.versions import refuse_newer_json
+from workbench.core.result_folders import ResultFolder, matching
 from workbench.tables.writing import write_csv
 
 _OWN_FILES = (
@@ -25,6 +24,11 @@ class CatalogueExists(WorkbenchError):
     """The folder holds an earlier catalogue, and overwriting was not asked for."""
 
 
+CATALOGUE_FOLDER = ResultFolder(
+    FILE_NAME, "a catalogue", CatalogueExists, matching(*_OWN_FILES), FORMAT_VERSION
+)
+
+
 def export_catalogue(
     found: Catalogued,
     folder: Path,
@@ -34,7 +38,8 @@ def export_catalogue(
     progress: Progress = no_progress,
 ) -> list[str]:
     """Write all the files or none. Returns why any of the `clips` could not be made."""
-    outdated, share = files_to_replace(folder, overwrite=overwrite), 0.2 if clips else 1
+    outdated = CATALOGUE_FOLDER.files_to_replace(folder, overwrite=overwrite)
+    share = 0.2 if clips else 1
     # The end of a name tells recordings apart, since that is where the time is.
     names = (file.folder or Path(file.recording).stem for file in found.deployment.files)
     stems, missing = safe_names(name[-60:] for name in names), []
@@ -55,13 +60,3 @@ def export_catalogue(
         with suppress(OSError):  # it is in use again, or holds files of the user's own
             emptied.rmdir()
     return missing
-
-
-def files_to_replace(folder: Path, *, overwrite: bool) -> list[Path]:
-    """The files of the catalogue already in `folder`, if any. Raises if they must stay."""
-    if not os.path.lexists(folder / FILE_NAME):
-        return []
-    refuse_newer_json(folder / FILE_NAME, FORMAT_VERSION)
-    if not overwrite:
-        raise CatalogueExists(f"{folder} already holds a catalogue.")
-    return [file for pattern in _OWN_FILES for file in folder.glob(pattern) if file.is_file()]

@@ -8,7 +8,7 @@ from workbench.archive.settings_file import SavedSettings, read_settings, write_
 from workbench.calls.settings import DetectorSettings
 from workbench.core.files import display_name
 from workbench.core.settings import Settings
-from workbench.document.document import OpenedChannel
+from workbench.document.opened import OpenedChannel
 from workbench.gui.formats import frequency
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell

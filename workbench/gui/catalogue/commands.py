@@ -9,7 +9,7 @@ import numpy as np
 from workbench.cataloguing import suggesting
 from workbench.cataloguing.catalogue import UNTYPED, Catalogue
 from workbench.cataloguing.contours import Contours
-from workbench.cataloguing.export.folder import CatalogueExists, export_catalogue, files_to_replace
+from workbench.cataloguing.export.folder import CATALOGUE_FOLDER, CatalogueExists, export_catalogue
 from workbench.cataloguing.storage.portable import read_types, write_types
 from workbench.core.arrays import Integers
 from workbench.core.progress import Progress
@@ -126,7 +126,7 @@ class Commands:
 
     def _may_write(self, folder: Path) -> bool:
         try:
-            files_to_replace(folder, overwrite=False)
+            CATALOGUE_FOLDER.files_to_replace(folder, overwrite=False)
         except CatalogueExists as error:
             return self._shell.confirm(f"{error} Replace it?", "Replace")
         return True

@@ -1,9 +1,8 @@
 """Choosing what a figure shows and how large it is, beside a preview."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPixmap
@@ -24,7 +23,7 @@ from workbench.gui.widgets import Choice, NumberField, label, tooltip
 from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.gui.workers import LatestWorker
 from workbench.pictures.display import COLOUR_MAPS
-from workbench.pictures.figure import preview_figure, save_figure
+from workbench.pictures.figure import FigureContent, preview_figure, save_figure
 from workbench.pictures.figure_options import MM_PER_INCH, FigureOptions
 
 _Button = QDialogButtonBox.StandardButton
@@ -149,8 +148,8 @@ class FigureDialog(QDialog):
         self.size_preset.show_value((self.width_mm.value(), self.height_mm.value()))
         self._waiting.start()
 
-    def _bound(self, draw: Callable[..., Any], target: object) -> Callable[[], Any]:
-        """`save_figure` or `preview_figure` with all that is chosen, to be called on any thread."""
+    def _content(self) -> FigureContent:
+        """All that is chosen, which any thread may draw."""
         document, subject, colours = self._shell.document, self._subject, self.colours.currentText()
         display = document.display.value
         options = FigureOptions(
@@ -164,9 +163,7 @@ class FigureDialog(QDialog):
             headings=self.headings.isChecked(),
             key=self.key.isChecked(),
         )
-        return partial(
-            draw,
-            target,
+        return FigureContent(
             subject.sound,
             subject.region,
             display if options.tinted else replace(display, colours=colours),
@@ -179,11 +176,12 @@ class FigureDialog(QDialog):
 
     def _draw_preview(self) -> None:
         ratio = self.devicePixelRatioF()
-        draw = self._bound(preview_figure, tuple(round((side - 16) * ratio) for side in _PREVIEW))
+        width, height = (round((side - 16) * ratio) for side in _PREVIEW)
+        content = self._content()
 
         def attempt() -> bytes | str:
             try:
-                return bytes(draw())
+                return preview_figure((width, height), content)
             except WorkbenchError as error:
                 return str(error)
 
@@ -201,7 +199,7 @@ class FigureDialog(QDialog):
 
     def _save(self) -> None:
         if path := self._shell.ask_to_save("Export a figure", ".png", _FORMATS):
-            save = self._bound(save_figure, path)
+            save = partial(save_figure, path, self._content())
             self.accept()
             self._shell.export(save, f"The figure is in {path}", "Drawing")
 

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.calls.settings import DetectorSettings
+from workbench.core.wording import counted
 from workbench.gui.formats import clock
 from workbench.gui.measuring.clicks import ClicksPage
 from workbench.gui.measuring.energy import EnergyPage
@@ -167,22 +168,18 @@ class MeasurementsTab(QWidget):
             other = model.document.work.value.measurements
             return f"Channel {other.found.channel} was measured." if other else "Press Measure."
         found, kinds = model.measured.found, [train.kind for train in model.trains]
-        counts = [_count(len(model.whistles), "whistle", "whistles")]
+        counts = [counted(len(model.whistles), "whistle")]
         if page == CLICKS:
             counts = [
-                _count(len(model.clicks), "click", "clicks"),
-                _count(kinds.count("train"), "train", "trains"),
-                _count(kinds.count("buzz"), "buzz", "buzzes"),
+                counted(len(model.clicks), "click"),
+                counted(kinds.count("train"), "train"),
+                counted(kinds.count("buzz"), "buzz", "buzzes"),
             ]
         elif page == OTHERS:
             counts = [
-                _count(len(model.others), "sound that is no call", "sounds that are no calls")
+                counted(len(model.others), "sound that is no call", "sounds that are no calls")
             ]
         start, stop = (
             clock(sample / model.document.rate, 1) for sample in (found.start, found.stop)
         )
         return ", ".join(counts) + (f" from {start} to {stop}" if found.stems else "")
-
-
-def _count(number: int, one: str, many: str) -> str:
-    return f"{number:,} {one if number == 1 else many}"

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from workbench.audio.recording import Channel, Recording, open_recording
 from workbench.core.errors import WorkbenchError
-from workbench.document.document import OpenedChannel
 from workbench.document.navigation import within
+from workbench.document.opened import OpenedChannel
 from workbench.gui.project.autosave import Autosave
 from workbench.pictures.region import Region
 from workbench.project import EXTENSION

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QApplication
 from workbench.calls.edits import Edits
 from workbench.core.errors import WorkbenchError
 from workbench.document.calls.call import Call
-from workbench.document.document import OpenedChannel
 from workbench.document.measurements import Measurements
+from workbench.document.opened import OpenedChannel
 from workbench.document.work import Work
 from workbench.gui.project.autosave import Autosave
 from workbench.gui.project.loading import Loaded

@@ -10,8 +10,8 @@ import numpy as np
 from psygnal import Signal
 
 from workbench.core.arrays import Floats
-from workbench.document.document import OpenedChannel
 from workbench.document.navigation import showing
+from workbench.document.opened import OpenedChannel
 from workbench.document.value import Value
 from workbench.gui.selections.editing import region_of
 from workbench.gui.shell import Shell

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from workbench.document.document import OpenedChannel
+from workbench.document.opened import OpenedChannel
 from workbench.gui.shell import Shell
 
 

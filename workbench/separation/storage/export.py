@@ -1,6 +1,5 @@
 """Saving a separation: a WAV file for each stem, and the record of how they were made."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +9,7 @@ from workbench.audio.writing import write_wav
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import atomic_folder, safe_names
 from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.result_folders import ResultFolder
 from workbench.separation.model.result import Separation
 from workbench.separation.model.tracks import stem_tracks, write_tracks
 from workbench.separation.storage.components import FOLDER, write_components
@@ -61,30 +61,32 @@ def save_stems(
 
 
 def files_to_replace(folder: Path, recording: Recording, *, overwrite: bool) -> list[Path]:
-    """The files of the separation already in `folder`, if any. Raises if they must stay."""
-    path = folder / RECORD_NAME
-    if not os.path.lexists(path):
-        return []
-    if not overwrite:
-        raise ResultsExist(f"{folder} already holds a separation.")
+    """The files of the separation already in `folder`, none of which may be the recording."""
     try:
-        listed = read_record(path).files
-        # A record can be edited, so it only picks among the files that are really in the folder.
-        files = [folder / name for name in listed if _is_own(name)]
-        files = sorted(file for file in files if file.is_file())
+        files = _FOLDER.files_to_replace(folder, overwrite=overwrite)
         holds_recording = any(map(recording.is_stored_in, files))
     except OSError as error:
         raise WorkbenchError(f"Cannot replace the stems in {folder}: {reason(error)}.") from error
-    except WorkbenchError as error:
-        raise type(error)(
-            f"{error} It is not clear which files to replace, so choose another folder."
-        ) from error
     if holds_recording:
         raise WorkbenchError(
             f"Overwriting {folder} would replace {recording.path.name}, the recording itself. "
             "Choose another folder."
         )
     return files
+
+
+def _listed_files(folder: Path) -> list[Path]:
+    try:
+        listed = read_record(folder / RECORD_NAME).files
+    except WorkbenchError as error:
+        raise type(error)(
+            f"{error} It is not clear which files to replace, so choose another folder."
+        ) from error
+    # A record can be edited, so it only picks among the files that are really in the folder.
+    return [folder / name for name in listed if _is_own(name)]
+
+
+_FOLDER = ResultFolder(RECORD_NAME, "a separation", ResultsExist, _listed_files)
 
 
 def _is_own(name: str) -> bool:

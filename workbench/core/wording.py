@@ -1,0 +1,6 @@
+"""Phrases for messages."""
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    """The number with its noun, as in "1 buzz" or "1,200 buzzes". `many` is `one` + "s" if None."""
+    return f"{number:,} {one if number == 1 else many or one + 's'}"

@@ -1,0 +1,145 @@
+"""The list of calls, and which of them are shown, selected and under the mouse."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from psygnal import Signal
+
+from workbench.audio.sound import Sound, Sum
+from workbench.document.calls.call import Call, CallList
+from workbench.document.focus import Focus
+from workbench.document.value import Value
+from workbench.separation.model.result import Separation
+
+if TYPE_CHECKING:
+    from workbench.document.measurements import Measurements
+
+
+class CallSelection:
+    """The base of `Document`, which calls `relist` whenever what the calls come from changes."""
+
+    calls_changed = Signal()
+    """There are other `calls` or `measurements`, or others of them are shown."""
+
+    picked_changed = Signal()
+    """Other components or calls are selected, or they are now to be heard."""
+
+    highlight_changed = Signal()
+    """Other components are `highlighted`."""
+
+    def __init__(self) -> None:
+        self.focus = Value(Focus())
+        self.others_shown = Value(False)
+        self.calls = CallList()
+        """The components being grouped that are calls, and whatever was measured besides."""
+        self.measurements: Measurements | None = None
+        """Those of the channel in view. A separation into calls is its own measurement."""
+        self._listed: tuple[Separation | None, Separation | None, Measurements | None]
+        self._listed = None, None, None
+        self._component_keys: tuple[str, ...] = ()
+        self._picked: tuple[object, list[Call]] = None, []
+        self._announced: tuple[frozenset[int], object] = frozenset(), None
+        self._audition: Sound | None = None
+        self.focus.changed.connect(self._follow_focus)
+        self.others_shown.changed.connect(self._follow_others)
+
+    @property
+    def shown_calls(self) -> tuple[Call, ...]:
+        return self.calls.every if self.others_shown.value else self.calls.calls
+
+    @property
+    def picked_calls(self) -> list[Call]:
+        """In order of time. Cached, since every action's state depends on it."""
+        focus = self.focus.value
+        if (state := (self.calls, focus.picked, focus.picked_subjects)) != self._picked[0]:
+            self._picked = state, self.calls.among(focus.picked, focus.picked_subjects)
+        return self._picked[1]
+
+    @property
+    def hovered_calls(self) -> list[Call]:
+        return self.calls.among(self.focus.value.hovered, self.focus.value.hovered_subjects)
+
+    @property
+    def highlighted(self) -> frozenset[int]:
+        """The components that stand out of a dimmed picture. Calls are outlined instead."""
+        lit = self.focus.value.lit
+        return frozenset() if lit <= self.calls.by_component.keys() else lit
+
+    def picked_sound(self, grouped: Separation | None, rate: int) -> Sound | None:
+        """The sum of the selected calls, or on request of the selected components of `grouped`."""
+        focus = self.focus.value
+        if not (self.picked_calls or (focus.hearing and focus.picked)):
+            return None
+        sounds = [grouped.pieces[index].sound for index in sorted(focus.picked)] if grouped else []
+        sounds += [call.sound for call in self.picked_calls if not call.whole]
+        sound = Sum(sounds, rate)
+        if not (self._audition and self._audition.key == sound.key):
+            self._audition = sound  # the same object again lets playback go on undisturbed
+        return self._audition
+
+    def pick(self, calls: Iterable[Call], *, adding: bool = False) -> None:
+        """Select these calls. With `adding`, their selection is toggled."""
+        self.focus.set(self.focus.value.picking(*_focus_of(calls), adding=adding))
+
+    def hover(self, calls: Iterable[Call]) -> None:
+        self.focus.set(self.focus.value.hovering(*_focus_of(calls)))
+
+    def relist(
+        self,
+        mixture: Sound,
+        separation: Separation | None,
+        grouped: Separation | None,
+        measured: "Measurements | None",
+    ) -> bool:
+        """Bring `calls`, `measurements` and `focus` up to date. Returns whether the list is new.
+
+        `grouped` is the level of `separation` that is being grouped. The caller emits
+        `calls_changed`, once the rest of its state is up to date too.
+        """
+        listed = grouped or separation
+        before, self._listed = self._listed, (separation, listed, measured)
+        changed = before != self._listed
+        if changed:
+            self.calls, self.measurements = CallList(), measured
+        if changed and (separation or measured):
+            from workbench.document.calls.listing import list_calls
+            from workbench.document.measurements import Measurements
+
+            if separation and separation.calls:
+                self.measurements = Measurements.of_calls(separation)
+            self.calls = list_calls(mixture, listed, self.measurements)
+        self._deselect_what_is_gone(grouped)
+        return changed
+
+    def _deselect_what_is_gone(self, grouped: Separation | None) -> None:
+        keys = tuple(piece.sound.key for piece in grouped.pieces) if grouped else ()
+        if keys != self._component_keys:
+            self._component_keys = keys
+            self.focus.set(Focus())
+        present = frozenset(filter(self.calls.by_subject.get, self.focus.value.picked_subjects))
+        self.focus.update(picked_subjects=present, hovered_subjects=frozenset())
+
+    def _follow_focus(self) -> None:
+        """Pointing at calls highlights nothing, so that no new picture holds up their sound."""
+        focus, (highlighted, picked) = self.focus.value, self._announced
+        self._announced = self.highlighted, (focus.picked, focus.picked_subjects, focus.hearing)
+        if highlighted != self._announced[0]:
+            self.highlight_changed.emit()
+        if picked != self._announced[1]:
+            self.picked_changed.emit()
+
+    def _follow_others(self) -> None:
+        if not self.others_shown.value:
+            self.pick(call for call in self.picked_calls if not call.is_other)
+        self.calls_changed.emit()
+
+
+def _focus_of(calls: Iterable[Call]) -> tuple[list[int], list[object]]:
+    """The components that are these calls, and the subjects of those that are none."""
+    components, subjects = list[int](), list[object]()
+    for call in calls:
+        if call.whole and call.component is not None:
+            components.append(call.component)
+        else:
+            subjects.append(call.subject)
+    return components, subjects
