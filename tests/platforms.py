@@ -2,10 +2,8 @@
 
 import ctypes
 import sys
-from importlib import import_module
 
 import pytest
-from threadpoolctl import threadpool_info
 
 WINDOWS = sys.platform == "win32"
 WINE = WINDOWS and hasattr(ctypes.CDLL("ntdll"), "wine_get_version")
@@ -21,14 +19,6 @@ def only_on_windows(reason):
 
 def not_on_windows(reason):
     return pytest.mark.skipif(WINDOWS, reason=f"not on Windows: {reason}")
-
-
-def only_with_blas_kernels(name, reason):
-    """For a result that follows the rounding of OpenBLAS's kernels of that name, on Linux."""
-    import_module("numpy")  # which loads OpenBLAS
-    kernels = {library.get("architecture") for library in threadpool_info()}
-    alike = sys.platform == "linux" and name in kernels
-    return pytest.mark.skipif(not alike, reason=f"only on Linux with {name} kernels: {reason}")
 
 
 def not_under_wine(reason):

@@ -9,6 +9,7 @@ from workbench.archive.totals import plot
 from workbench.archive.totals.tables import write_totals
 from workbench.audio.recording import open_recording
 from workbench.measuring.plan import MeasurePlan, measure_to_folder
+from workbench.measuring.reading import read_record
 
 RATE = 32_000
 
@@ -92,6 +93,58 @@ def test_a_train_across_a_join_counts_once(tmp_path, begin, count):
     assert (hour["trains"], hour["clicks_in_trains"]) == ("1", str(count))
 
 
+def wavering(first, last, count, begin):
+    """The times of clicks whose interval glides from `first` to `last`, and wavers by 2%."""
+    intervals = np.geomspace(first, last, count) * np.random.default_rng(0).normal(1, 0.02, count)
+    return begin + np.cumsum(intervals)
+
+
+@pytest.mark.parametrize("begin", [0.08, 0.5], ids=["cut in the buzz", "cut before it"])
+def test_a_buzz_across_a_join_counts_once_under_its_train(tmp_path, begin):
+    clicks = wavering(0.04, 0.003, 75, begin)
+    write_totals(tmp_path, measured(tmp_path, sea(2, clicks=clicks), NAMES[:2]))
+    train, buzz = rows(tmp_path, "all-trains")
+    assert (train["kind"], buzz["kind"], buzz["train"]) == ("train", "buzz", train["train"])
+    assert train["last_file"] == NAMES[1]
+    assert 73 <= int(train["clicks"]) <= 75  # those at the cut may be lost
+    fast = clicks[np.argmax(np.diff(clicks) < 0.01) :]
+    offset = NAMES.index(buzz["file"])
+    span = float(buzz["start_s"]) + offset, float(buzz["end_s"]) + offset
+    assert span == pytest.approx((fast[0], fast[-1]), abs=0.025)
+    assert int(buzz["clicks"]) == pytest.approx(len(fast), abs=2)
+    (hour,) = rows(tmp_path, "by-hour")
+    assert (hour["trains"], hour["clicks_in_trains"]) == ("1", train["clicks"])
+
+
+def pulsing(begin, end, first, last):
+    """The times of pulses whose rate glides from `first` to `last` a second."""
+    cycles = np.cumsum(np.linspace(first, last, round((end - begin) * RATE))) / RATE
+    return begin + np.flatnonzero(np.diff(cycles // 1)) / RATE
+
+
+@pytest.mark.parametrize("spans", [[(0.7, 1.3)], [(0.6, 0.9), (1.1, 1.4)]], ids=["one", "two"])
+def test_a_burst_pulse_across_a_join_counts_once_and_a_gap_makes_two(tmp_path, spans):
+    pulses, samples = [pulsing(*span, 700, 900) for span in spans], sea(2)
+    at = (np.concatenate(pulses) * RATE).round().astype(int)
+    for lag, height in enumerate((0.025, -0.05, 0.025)):
+        samples[at + lag] += height
+    write_totals(tmp_path, measured(tmp_path, samples, NAMES[:2]))
+    for row, span, times in zip(rows(tmp_path, "all-trains"), spans, pulses, strict=True):
+        offset = NAMES.index(row["file"])
+        found = float(row["start_s"]) + offset, float(row["end_s"]) + offset
+        assert (row["kind"], found) == ("burst pulse", pytest.approx(span, abs=0.03))
+        assert int(row["clicks"]) == pytest.approx(len(times), rel=0.15)
+
+
+def test_calls_across_a_pause_of_a_duty_cycle_get_a_notice(tmp_path):
+    samples = sea(3, [(0.1, 0.4), (0.6, 1.4)], 1.73 + 0.05 * np.arange(12))
+    header = chunk(b"harp", harp([(hour, 0) for hour in (12, 13, 14)], RATE))
+    file = tmp_path / "a.x.wav"
+    file.write_bytes(riff((32767 * samples).astype("<i2"), before=header, rate=RATE))
+    (notice,) = (one for one in read_record(results_of(file)[1])["notices"] if "a pause" in one)
+    assert notice.startswith("2 calls span a pause in the recording, at 1.00 s, 2.00 s.")
+
+
 def test_each_segment_of_a_duty_cycle_counts_in_its_own_hour(tmp_path):
     samples = (32767 * sea(3, [(0.3, 0.7), (2.3, 2.7)])).astype("<i2")
     header = chunk(b"harp", harp([(12, 0), (13, 0), (14, 30)], RATE))
@@ -99,5 +152,6 @@ def test_each_segment_of_a_duty_cycle_counts_in_its_own_hour(tmp_path):
     write_totals(tmp_path, [results_of(tmp_path / "a.x.wav")])
     times = [row["clock_time"][11:19] for row in rows(tmp_path, "all-whistles")]
     assert times == ["12:00:00", "14:30:00"]
+    assert not any("a pause" in notice for notice in read_record(tmp_path / "a.x")["notices"])
     hours = [(r["hour"][11:13], r["recorded_s"], r["whistles"]) for r in rows(tmp_path, "by-hour")]
     assert hours == [("12", "1", "1"), ("13", "1", "0"), ("14", "1", "1")]

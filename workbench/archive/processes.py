@@ -5,6 +5,7 @@ The standard library's pool fails every job when one worker dies, and cannot sto
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -90,7 +91,7 @@ class _Worker:
     def give(self, job: Job) -> None:
         self.job = job
         with suppress(OSError):  # it has died, as `receive` will find
-            self.pipe.send(job)
+            _send(self.pipe, job)
 
     def receive(self) -> float | Result:
         """The share done, or the result."""
@@ -142,11 +143,16 @@ def _serve(pipe: Connection, task: Task, drafts: Path, threads: int) -> None:
         with lock:
             if time.monotonic() - told >= _PULSE:
                 told = time.monotonic()
-                pipe.send(float(share))
+                _send(pipe, float(share))
 
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(attempt(task, pipe.recv(), drafts, progress))
+            _send(pipe, attempt(task, pipe.recv(), drafts, progress))
+
+
+def _send(pipe: Connection, message: object) -> None:
+    """As `pipe.send`, whose buffer newer Pythons complain of at exit if the pipe was closed."""
+    pipe.send_bytes(pickle.dumps(message))
 
 
 def _die_with_parent() -> None:

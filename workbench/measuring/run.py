@@ -6,6 +6,7 @@ from workbench.calls.edits import Edits
 from workbench.calls.finding import find_calls
 from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
+from workbench.measuring.pauses import pause_notices
 from workbench.measuring.result import MeasuredWhistle, Measurement
 from workbench.measuring.stems import MIXTURE, SearchedStems
 from workbench.separation.model.calls import grouped_calls
@@ -67,6 +68,7 @@ def measure(
             tonal, impulsive, excerpt.sound, start, stop, suited, progress, band=excerpt.band
         )
         calls = edits.applied(calls, suited, excerpt.seconds, excerpt.band)
+    notices += pause_notices(calls, excerpt.channel.recording.timeline)
     named = (name or stems.whistles[0] for name in calls.whistle_stems)
     whistles = tuple(map(MeasuredWhistle, named, calls.whistles))
     recipe = separation.recipe

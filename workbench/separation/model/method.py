@@ -119,6 +119,7 @@ class Decomposition:
 
     `arrays` is whatever the method's own `suggest` needs. It is stored with the components,
     once, under `key`. `better_method` names a method that would suit this sound better, if any.
+    Unless the method `converged`, another computer's rounding may give other components.
     """
 
     components: tuple[Component, ...]
@@ -128,6 +129,7 @@ class Decomposition:
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
     better_method: str = ""
+    converged: bool = True
 
     def holding(self, components: Iterable[Component]) -> "Decomposition":
         """With other components, and so under a new key."""

@@ -1,6 +1,7 @@
 """Making a separation again from its record, with the grouping that the user gave it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -37,9 +38,12 @@ class Fingerprint(Entry):
         """Whether they agree to 1 %, since processors round differently."""
         return (
             self.count == other.count
-            and np.allclose(self.energy, other.energy, rtol=0.01, atol=0)
+            and self.matches_in_total(other)
             and np.allclose(self.shares, other.shares, rtol=0.01, atol=1e-6)
         )
+
+    def matches_in_total(self, other: "Fingerprint") -> bool:
+        return bool(np.allclose(self.energy, other.energy, rtol=0.01, atol=0))
 
 
 class SeparationEntry(RecipeEntry):
@@ -97,15 +101,42 @@ def replay(
 
 def _restored(entry: SeparationEntry, fresh: Separation, steps: Iterator[Progress]) -> Separation:
     fresh = with_edits(fresh, entry.edits or NO_EDITS)
-    if not Fingerprint.of(fresh.sounds).matches(entry.components):
-        raise WorkbenchError(
-            f"The {entry.method} method now finds other components than those that were grouped, "
-            "so the stems would be wrong. Other settings, another version of Dolphin Workbench or "
-            "another computer's rounding can cause this. Repeat it where it was saved, open its "
-            "project, which holds the components, or separate and group afresh."
-        )
+    found = Fingerprint.of(fresh.sounds)
+    if not found.matches(entry.components):
+        if fresh.decomposition.converged or not found.matches_in_total(entry.components):
+            raise WorkbenchError(
+                f"The {entry.method} method now finds other components than those that were "
+                "grouped, so the stems would be wrong. Use the settings and the version of Dolphin "
+                "Workbench that were saved, or separate and group afresh."
+            )
+        return _regrouped_afresh(entry, fresh)
     separation = fresh.regrouped(entry.grouping)
     for id, inner in entry.nested.items():
         parts = run.separate_stem(separation, (id,), inner.recipe(), next(steps)).nested[id]
         separation = separation.with_level((id,), _restored(inner, parts, steps))
     return separation
+
+
+def _regrouped_afresh(entry: SeparationEntry, fresh: Separation) -> Separation:
+    """The method's own grouping, with a notice, where rounding has given other components.
+
+    Work done by hand belongs to the components that it was done on, so it is refused.
+    """
+    cause = (
+        f"The {entry.method} method does not converge on this sound, and with the rounding of this "
+        "computer it finds other components than those that were saved."
+    )
+    if entry.edited or entry.nested:
+        raise WorkbenchError(
+            f"{cause} The changes made by hand do not fit them. Repeat it where it was saved, "
+            "open its project, which holds the components, or separate and group afresh."
+        )
+    notice = f"{cause} They were grouped afresh, so the stems are not quite the same."
+    found = replace(fresh.decomposition, notices=(*fresh.decomposition.notices, notice))
+    colours = {group.name: group.colour for group in entry.grouping.groups}
+    groups = tuple(
+        group.model_copy(update={"colour": colours.get(group.name, group.colour)})
+        for group in fresh.grouping.groups
+    )
+    grouping = fresh.grouping.model_copy(update={"groups": groups})
+    return replace(fresh, decomposition=found, grouping=grouping)

@@ -72,6 +72,7 @@ def decompose(task: Task, settings: IcaSettings) -> Decomposition:
         notices=tuple(_notices(task, settings, unsettled, len(blocks))),
         arrays={name: values[kept] for name, values in arrays.items()}
         | {"cell_weights": np.array([weights for _, weights in sampled])},
+        converged=not unsettled,
     )
 
 
