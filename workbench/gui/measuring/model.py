@@ -1,8 +1,6 @@
 """The measurements of the channel in view, how they are made, and the click in hand."""
 
-import json
 from collections.abc import Sequence
-from contextlib import suppress
 
 from psygnal import Signal
 
@@ -10,19 +8,18 @@ from workbench.audio.sound import Sound
 from workbench.calls.clicks import Clicks, Train
 from workbench.calls.others import OtherSound
 from workbench.calls.settings import DetectorSettings
-from workbench.core.errors import WorkbenchError
 from workbench.document.measurements import Measurements
 from workbench.document.value import Value
+from workbench.gui.measuring.remembered import (
+    remember_detectors,
+    remembered_detectors,
+    with_detectors,
+)
 from workbench.gui.selections.model import SelectionsModel
-from workbench.gui.shell import Shell, preferences
+from workbench.gui.shell import Shell
 from workbench.measuring.result import MeasuredWhistle
 from workbench.measuring.stems import MIXTURE, SearchedStems
 
-_PREFERENCES = {
-    "whistles": "whistle_settings",
-    "clicks": "click_settings",
-    "calls": "call_settings",
-}
 _BEFORE_SEPARATING = SearchedStems(("whistles",), ("clicks",))
 
 
@@ -52,21 +49,12 @@ class MeasurementsModel:
     @property
     def settings(self) -> DetectorSettings:
         """Those of the method, if it finds calls. Otherwise they are among the preferences."""
-        settings = DetectorSettings()
-        for group, key in _PREFERENCES.items():
-            with suppress(WorkbenchError, ValueError, AttributeError):  # damaged
-                changes = json.loads(str(preferences().value(key, "{}")))
-                settings = settings.changed({f"{group}.{k}": v for k, v in changes.items()})
-        return self.document.recipe.value.detectors(settings)
+        return self.document.recipe.value.detectors(remembered_detectors())
 
     @settings.setter
     def settings(self, settings: DetectorSettings) -> None:
-        """Only what was changed is stored, so that new defaults reach users."""
-        for group, usual in DetectorSettings():
-            changes = settings.value(group).values().items() - usual.values().items()
-            preferences().setValue(_PREFERENCES[group], json.dumps(dict(changes)))
-        if (recipe := self.document.recipe.value).method.calls_from:
-            self.document.recipe.update(settings=recipe.settings.changed(settings.values()))
+        remember_detectors(settings)
+        self.document.recipe.set(with_detectors(self.document.recipe.value, settings))
         self.settings_changed.emit()
 
     @property

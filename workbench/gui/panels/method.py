@@ -5,6 +5,11 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton, QRadioButton, QWidget
 
+from workbench.gui.measuring.remembered import (
+    remember_detectors,
+    remembered_detectors,
+    with_detectors,
+)
 from workbench.gui.panels.form import SettingsForm
 from workbench.gui.panels.scope import ScopePanel
 from workbench.gui.panels.setting_picker import SettingPicker
@@ -26,6 +31,7 @@ class MethodPanel(QWidget):
         super().__init__()
         self._shell = shell
         self._recipe = shell.document.recipe
+        self._recipe.set(with_detectors(self._recipe.value, remembered_detectors()))
         self._last_used: dict[str, Recipe] = {}
         self._method: str | None = None
         self._picker = SettingPicker(shell)
@@ -94,6 +100,7 @@ class MethodPanel(QWidget):
 
     def _choose_preset(self, name: str) -> None:
         self._recipe.update(preset=name, settings=self._recipe.value.method.preset(name))
+        self._remember()
 
     def _choose_sources(self, count: int | None) -> None:
         self._recipe.update(sources=count)
@@ -105,6 +112,12 @@ class MethodPanel(QWidget):
         settings = self._recipe.value.settings
         self._shell.attempt(lambda: self._recipe.update(settings=settings.changed({name: value})))
         self._refresh()  # a refused value goes back to what it was
+        self._remember()
+
+    def _remember(self) -> None:
+        """Only after the user's own change: a project that is opened leaves the preferences be."""
+        if (recipe := self._recipe.value).method.calls_from:
+            remember_detectors(recipe.detectors())
 
     def _refresh(self) -> None:
         recipe = self._recipe.value
