@@ -155,3 +155,17 @@ def test_results_that_are_dropped_without_their_recordings(user, results, tmp_pa
     user.window.opener.open(drive)
     user.wait()
     assert "far holds no results" in user.message
+
+
+def test_the_table_leaves_the_pictures_more_room_than_the_gallery(user, panel):
+    def widths():
+        for tab in (panel.gallery, panel.table):
+            panel.tabs.setCurrentWidget(tab)
+            settle(user)
+            yield user.window.views.spectrogram.area.width()
+
+    beside_gallery, beside_table = widths()
+    assert beside_table > beside_gallery
+    user.window.resizeDocks([panel], [800], Qt.Orientation.Horizontal)
+    settle(user)
+    assert len(set(widths())) == 1  # the user's own width stays

@@ -26,6 +26,7 @@ class Docks:
         self._set_aside: QByteArray | None = None  # the layout, while another dock has the room
         self._unmaximised: QByteArray | None = None
         self._results_height = 0
+        self._lent_width: int | None = None
         self._settling = QTimer(self._window, interval=200, singleShot=True)  # until it is laid out
         self._window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         shell.action(self._menu, "Reset the layout", self._reset)
@@ -123,8 +124,15 @@ class Docks:
             own.hide()
         self._window.addDockWidget(Area.LeftDockWidgetArea, dock)
         dock.show()
-        width = round(self._window.width() * share)
-        self._window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
+        self._lent_width = None
+        self.set_share(dock, share)
+
+    def set_share(self, dock: QDockWidget, share: float) -> None:
+        """Give the dock of `give_way_to` a share of the width, unless the user has resized it."""
+        least = dock.minimumSizeHint().width()
+        if self._lent_width is None or dock.width() in (self._lent_width, least):
+            self._lent_width = round(self._window.width() * share)
+            self._window.resizeDocks([dock], [self._lent_width], Qt.Orientation.Horizontal)
 
     def take_back_from(self, dock: QDockWidget) -> None:
         self._shell.maximised.set(None)

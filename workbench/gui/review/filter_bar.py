@@ -76,7 +76,7 @@ class FilterBar(QWidget):
             kinds, types = (sorted(filter(None, names), key=str.casefold) for names in offered[:2])
             self.kind.offer(_GROUPS | {kind: kind for kind in kinds})
             self.type.offer({"Any type": None, "No type": ""} | {name: name for name in types})
-            self.type.setEnabled(bool(types) or wanted.type is not None)
+            self.type.setVisible(bool(types) or wanted.type is not None)
             self.measure.offer(
                 {"● " * (name in limits) + text: name for name, text in MEASURES.items()}
             )

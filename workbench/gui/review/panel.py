@@ -36,6 +36,7 @@ from workbench.review.table import ACCEPTED, REJECTED, UNCHECKED
 from workbench.review.verdicts.steps import MOST_AT_ONCE
 
 _AUTOPLAY = {"Play each alone": False, "With surroundings": True, "Play on request": None}
+_LIST_SHARE, _PICTURES_SHARE = 0.4, 0.54  # of the window's width, for the table and the other tabs
 _USUAL_SAMPLE = 100  # which gives an interval of at most ±10 points
 
 
@@ -70,7 +71,7 @@ class ReviewPanel(QDockWidget):
         session.sample_changed.connect(self.totals.notice_change)
         for signal in (session.shown_changed, session.sample_changed, deployment.changed):
             signal.connect(self._show_counts)
-        parts.docks.give_way_to(self, 0.54)
+        parts.docks.give_way_to(self, _LIST_SHARE)
         self._show_counts()
         self._show_totals()
         self.table.setFocus()
@@ -161,7 +162,7 @@ class ReviewPanel(QDockWidget):
         self.counts, self.precision = label(quiet=True), label(wrap=True)
         self.precision.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.counts.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.counts.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 52))
+        self.counts.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 42))
         self.tabs.setCornerWidget(self.counts)
         self.resume = small_button("List the sample")
         self.resume.clicked.connect(session.show_sample)
@@ -192,14 +193,14 @@ class ReviewPanel(QDockWidget):
             self.autoplay,
             button_for(actions["Play in its surroundings"], text=False),
             STRETCH,
-            label("Reviewer", quiet=True),
-            self.reviewer,
             spacing=3,
         )
         sample = button_for(actions["Check a random sample"])
-        summary = hbox(sample, self.resume, STRETCH, self.update_totals, spacing=3)
+        reviewer = label("Reviewer", quiet=True), self.reviewer
+        summary = hbox(sample, STRETCH, self.update_totals, 6, *reviewer, spacing=3)
+        estimate = hbox((self.precision, 1), self.resume)
         body = QWidget()
-        parts = self.overview, self.filter_bar, (self.tabs, 1), verdicts, summary, self.precision
+        parts = self.overview, self.filter_bar, (self.tabs, 1), verdicts, summary, estimate
         vbox(*parts, parent=body, margins=(6, 2, 2, 2), spacing=3)
         self.overview.setVisible(bool(len(session.deployment.effort)))
         self.setWidget(body)
@@ -215,6 +216,8 @@ class ReviewPanel(QDockWidget):
         self.tabs.currentWidget().setFocus()
 
     def _follow_tab(self) -> None:
+        listing = self.tabs.currentWidget() is self.table
+        self._parts.docks.set_share(self, _LIST_SHARE if listing else _PICTURES_SHARE)
         self._focus_list()
         self._shell.refresh_actions()
 
