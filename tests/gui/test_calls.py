@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtGui import QAction, QImage, QPainter
+from PySide6.QtWidgets import QApplication
 
 from tests.gui.chorus import CLICK_TIMES, CROSSING, RATE, WHISTLES, chorus, falling, later, rising
 from tests.gui.driving import column, marked, numbers, pixels
@@ -17,6 +18,10 @@ from workbench.calls.whistles.contour import redrawn
 from workbench.document.calls import editing
 from workbench.gui.calls.drawing import CallMarks
 from workbench.gui.playback.clip_dialog import ClipDialog
+from workbench.gui.widgets import NumberField
+from workbench.gui.widgets.button_row import ButtonRow
+from workbench.gui.widgets.icons import icon
+from workbench.gui.window import Window
 from workbench.pictures.region import Region
 from workbench.project.storing import open_project
 
@@ -239,3 +244,44 @@ def test_the_lines_move_with_the_picture_however_far_it_is_panned(user, view):
         marks = CallMarks(document.shown_calls)
         fresh = lines(start)
         assert (fresh & kept).sum() > 0.9 * (fresh | kept).sum()
+
+
+def test_a_red_diamond_is_explained_on_hovering_and_on_going_to_it(user, view):
+    cross_wrongly(user.document)
+    pointer = user.window.calls.pointer
+    user.hover(view, user.at(view, 0.25, rising(0.25)))
+    assert pointer.hint.endswith("click to select")
+    user.hover(view, user.at(view, CROSSING, rising(CROSSING)))
+    assert pointer.hint.startswith("Doubtful join") and "click" in pointer.hint
+    click_on(user, view, rising, 0.25)
+    user.hover(view, user.at(view, 0.25, 2000))
+    assert "red diamond" in pointer.hint
+    user.press("Q")
+    assert pointer.hint.startswith("Doubtful join") and "W swaps tails" in pointer.hint
+
+
+def test_the_mending_buttons_are_labelled_where_there_is_room(qtbot):
+    row = ButtonRow(
+        [QAction(icon("draw"), name, QApplication.instance()) for name in ("Draw", "Delete")], 1
+    )
+    qtbot.addWidget(row)
+    row.show()
+    styles = []
+    for width in (row.maximumWidth(), row.maximumWidth() - 1, row.minimumWidth()):
+        row.resize(width, row.height())
+        styles.append(row.buttons[0].toolButtonStyle().name.removeprefix("ToolButton"))
+    assert styles == ["TextBesideIcon", "TextOnly", "IconOnly"]
+
+
+def test_the_detectors_settings_of_the_calls_method_outlast_the_window(user, qtbot):
+    def after_restart():
+        qtbot.addWidget(again := Window())
+        found = again.document.recipe.value.detectors()
+        return found.clicks.threshold, found.calls.least_confidence
+
+    usual, model = after_restart(), user.window.measuring.model
+    model.settings = model.settings.changed({"clicks.threshold": 21})
+    user.window.method.forms[0].findChild(NumberField).setValue(0.8)
+    assert after_restart() == (21, 0.8)
+    user.choose(user.window.method.preset, "dolphin")
+    assert after_restart() == usual

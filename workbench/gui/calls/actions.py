@@ -121,6 +121,7 @@ class CallActions:
             lambda: self.editor.delete(),
             keys=("Del", "Backspace"),
             picture="delete-outline",
+            tip="Delete the selected whistles",
         )
         self._judge = add(
             "Not a call",

@@ -25,8 +25,10 @@ _IN_TURN = ("#ffffff", "#8dff7a", "#ff8ad8", "#ffb070")  # so that neighbours ca
 _SHADOW = QColor(0, 0, 0, 200)
 _REACH = 6  # pixels within which a contour is hit
 _CLICK_REACH = 2.5
+_DIAMOND = 6  # pixels from its centre to a corner
 _LANES, _LANE = 4, 7  # for the bars of simultaneous trains: how many, and their height
 _CROWD = 120  # calls in view, above which dots, overtones and shadows are left out
+_LOW_PLOT = 150  # pixels of height, below which diamonds would hide the lines
 _POINT_SPACING = 2  # pixels between the drawn points of a contour
 _FEWEST_POINTS = 5
 _MARGIN = 0.5  # of the plot's width, on either side: a wider one is redrawn slower but less often
@@ -167,7 +169,7 @@ class CallMarks:
             painter.setBrush(QColor(ink))
             for contour in contours:
                 painter.drawEllipse(point_on(view, contour, contour.start), 2.5, 2.5)
-        if not crowded:
+        if not crowded and view.area.height() >= _LOW_PLOT:
             _draw_doubts(view, painter, [c.contour for c in shown if c.contour and not c.is_other])
 
 
@@ -196,10 +198,18 @@ def point_on(view: TimeView, contour: Contour, seconds: float) -> QPointF:
     return QPointF(x_at(view, seconds), view.y_of(float(contour.at(seconds))))
 
 
+def is_on_doubt(view: TimeView, call: Call, point: QPointF) -> bool:
+    """Whether a point is on one of the diamonds that mark a call's doubtful joins."""
+    if not (whistle := call.contour):
+        return False
+    gaps = (point_on(view, whistle, seconds) - point for seconds in whistle.doubts)
+    return any(gap.manhattanLength() <= _DIAMOND + 3 for gap in gaps)
+
+
 def _draw_doubts(view: TimeView, painter: QPainter, whistles: Iterable[Whistle]) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(QPen(QColor(DOUBT), 1.5))
-    diamond = QPolygonF([QPointF(-6, 0), QPointF(0, -6), QPointF(6, 0), QPointF(0, 6)])
+    diamond = QPolygonF([_DIAMOND * QPointF(*to) for to in ((-1, 0), (0, -1), (1, 0), (0, 1))])
     for whistle in whistles:
         for seconds in whistle.doubts:
             painter.drawPolygon(diamond.translated(point_on(view, whistle, seconds)))

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from workbench.document.calls.call import Call
-from workbench.gui.calls.drawing import HOVERED, SELECTED, CallMarks
+from workbench.gui.calls.drawing import HOVERED, SELECTED, CallMarks, is_on_doubt, point_on
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.gestures import RightPress, SelectGesture
@@ -15,6 +15,7 @@ from workbench.gui.views.marks import hint
 from workbench.gui.views.stack import ViewStack
 
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+_DOUBT = "Doubtful join: the line may change whistle here"
 
 
 class CallPointer:
@@ -33,6 +34,7 @@ class CallPointer:
         self._shell, self._views, self._play, self._offer_menu = shell, views, play, offer_menu
         self._document = document = shell.document
         self._marks = CallMarks(())
+        self._on_doubt = False
         self.shown = True
         for view in views.pictures:
             view.overlays.insert(0, self._draw)
@@ -76,6 +78,7 @@ class CallPointer:
             return
         pointing = (self._selecting or self._drawing) and not view.is_dragging
         call = self._at(view, point) if pointing else None
+        self._on_doubt = bool(call and point and is_on_doubt(view, call, point))
         self._document.hover([call] if call else [])
         if self._selecting:
             shapes = Qt.CursorShape
@@ -115,6 +118,15 @@ class CallPointer:
             hint(view, painter, words)
 
     @property
+    def _at_doubt(self) -> bool:
+        """Whether the playhead, where edits apply, is on a doubtful join of the selected call."""
+        document, view = self._document, self._views.leading
+        if len(picked := document.picked_calls) != 1 or not (whistle := picked[0].contour):
+            return False
+        playhead = point_on(view, whistle, document.playhead.value / document.rate)
+        return view.shows_frequency and is_on_doubt(view, picked[0], playhead)
+
+    @property
     def hint(self) -> str:
         """What the mouse and the keys would do now."""
         if self._drawing:
@@ -122,9 +134,15 @@ class CallPointer:
         if not (self._selecting and self.marks.calls):
             return ""
         picked, hovered = self._document.picked_calls, self._document.hovered_calls
+        if self._on_doubt and hovered and not self._at_doubt:
+            return f"{_DOUBT} · click it to mend it"
         if len(hovered) == 1 and hovered[0] not in picked:
             return f"{hovered[0].description} · click to select"
+        if self._at_doubt:
+            return f"{_DOUBT} · W swaps tails · X splits · Q goes on"
         if picked:
             what = picked[0].description if len(picked) == 1 else f"{len(picked):,} calls"
-            return f"{what} · Space plays · right-click for more"
+            doubted = any(call.contour and call.contour.doubts for call in picked)
+            more = "Q goes to a doubtful join (red diamond)" if doubted else "right-click for more"
+            return f"{what} · Space plays · {more}"
         return "Click a call, then press Space to hear it alone"

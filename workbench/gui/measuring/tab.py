@@ -1,7 +1,7 @@
 """The Measurements tab: one bar of controls over the pages of calls, other sounds and energy."""
 
 from PySide6.QtCore import QPoint, QTimer
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QMenu,
@@ -23,7 +23,7 @@ from workbench.gui.measuring.others import OthersPage
 from workbench.gui.measuring.running import search_again
 from workbench.gui.measuring.whistles import WhistlesPage
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import NumberField, button_for, label, small_button, tooltip
+from workbench.gui.widgets import ElidedLabel, NumberField, button_for, label, small_button, tooltip
 from workbench.gui.widgets.layouts import hbox, vbox
 
 WHISTLES, CLICKS, OTHERS, ENERGY = range(4)
@@ -46,7 +46,8 @@ class MeasurementsTab(QWidget):
         for title, page in zip(_TITLES, self._pages, strict=True):
             self.pages.addTab(title)
             self._stack.addWidget(page.widget)
-        self.summary = label(quiet=True)
+        self.summary = ElidedLabel()
+        self.summary.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.warning = label("⚠ The stems have changed since")
         self.warning.setToolTip("These are measurements of the stems as they were. Measure again")

@@ -11,14 +11,18 @@ from workbench.gui.formats import level_unit
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.table import CallTable, confidence_column
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import button_for
+from workbench.gui.widgets.button_row import ButtonRow
 from workbench.gui.widgets.tables import Column
 from workbench.measuring.levels import whistle_corrections
 
-_BUTTONS = (
-    *("Draw contour", "Join whistles", "Split whistle", "Swap tails", "Delete whistle"),
-    "Next doubtful join",
-)
+_BUTTONS = {
+    "Draw contour": "Draw",
+    "Join whistles": "Join",
+    "Split whistle": "Split",
+    "Swap tails": "Swap",
+    "Delete whistle": "Delete",
+    "Next doubtful join": "Doubt",
+}
 _FIRST = (  # what a laptop has room for
     *("start_s", "duration_s", "start_hz", "end_hz", "min_hz", "max_hz", "mean_hz"),
     *("inflections", "overtones", "level_db"),
@@ -31,9 +35,10 @@ class WhistlesPage:
         self._model = model
         self.widget = self.table = CallTable("Whistles", shell, model)
         self._measures: dict[Whistle, Mapping[str, float | int | str]] = {}
-        self.controls: list[QWidget] = [
-            button_for(shell.actions[name], text=False) for name in _BUTTONS
-        ]
+        for name, text in _BUTTONS.items():
+            shell.actions[name].setIconText(text)
+        self.buttons = ButtonRow([shell.actions[name] for name in _BUTTONS], stretch=3)
+        self.controls: list[QWidget] = [self.buttons]
 
     def fill(self) -> None:
         whistles, calibration = self._model.whistles, self._model.document.calibration.value

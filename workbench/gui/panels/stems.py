@@ -3,14 +3,15 @@
 from itertools import pairwise
 
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSizePolicy, QToolButton, QWidget
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolButton, QWidget
 
 from workbench.gui.comparing.chooser import SeparationChooser
 from workbench.gui.panels.outline import Entry, outline
 from workbench.gui.panels.stem_menu import StemEdits, stem_menu
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import (
+    ElidedLabel,
     Slider,
     button_for,
     discard,
@@ -26,15 +27,6 @@ from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 _INDENT = 10
 
 
-class _Name(QLabel):
-    """A label that elides its text."""
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
-        with QPainter(self) as painter:
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
-
-
 class StemLine(QWidget):
     """A stem's name and menu. On its own, it is the heading above the stem's parts."""
 
@@ -43,7 +35,7 @@ class StemLine(QWidget):
         self._shell, self.path = shell, entry.path
         colour = label()
         colour.setPixmap(swatch(entry.colour).pixmap(12))
-        self.name = _Name()
+        self.name = ElidedLabel()
         self.name.setTextFormat(Qt.TextFormat.PlainText)
         self.name.setText(entry.names[-1])
         self.name.setToolTip(tooltip(entry.full_name))

@@ -22,7 +22,8 @@ from workbench.pictures.ticks import (
 Ticks = Sequence[tuple[float, str]]
 """Each tick's place, as a share of the axis from its left or lower end, and its label."""
 
-_TICK_LENGTH, _LABEL_GAP = 4, 8  # pixels from the plot
+_TICK_LENGTH, _LABEL_GAP = 4, 6  # pixels from the plot
+_MOST_SHIFT = 20  # pixels by which a label may lie off its tick
 
 
 def ticks_of_time(low: float, high: float, width: float, timeline: Timeline | None) -> Ticks:
@@ -79,8 +80,10 @@ def draw_left_axis(
     painter.drawLines([QLineF(x, plot.top(), x, bottom), *lines])
     painter.setPen(palette.color(QPalette.ColorRole.WindowText))
     flush_right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+    metrics, room = painter.fontMetrics(), x - _LABEL_GAP
     for y, label in marks:
-        painter.drawText(QRectF(0, y - 10, x - _LABEL_GAP, 20), flush_right, label)
+        if metrics.horizontalAdvance(label) <= room:  # a number cut short would mislead
+            painter.drawText(QRectF(0, y - 10, room, 20), flush_right, label)
     if unit:
         painter.save()
         painter.rotate(-90)
@@ -89,7 +92,7 @@ def draw_left_axis(
 
 
 def draw_time_axis(painter: QPainter, palette: QPalette, plot: QRectF, ticks: Ticks) -> None:
-    """A label that would run past the right edge is left out."""
+    """A label that would run past the right edge is moved in a little, or else left out."""
     left, right, y = plot.left(), plot.right(), plot.bottom()
     marks = [(round(left + share * (right - left)), label) for share, label in ticks]
     painter.setPen(palette.color(QPalette.ColorRole.PlaceholderText))
@@ -99,5 +102,6 @@ def draw_time_axis(painter: QPainter, palette: QPalette, plot: QRectF, ticks: Ti
     metrics = painter.fontMetrics()
     baseline = y + _TICK_LENGTH + metrics.ascent()
     for x, label in marks:
-        if x + (half := metrics.horizontalAdvance(label) / 2) <= right:
-            painter.drawText(QPointF(x - half, baseline), label)
+        half = metrics.horizontalAdvance(label) / 2
+        if (excess := max(x + half - right, 0)) <= _MOST_SHIFT:
+            painter.drawText(QPointF(x - half - excess, baseline), label)

@@ -45,7 +45,7 @@ def tag(painter: QPainter, corner: QPointF, text: str) -> None:
     """A few words on a dark patch."""
     patch = painter.fontMetrics().boundingRect(text).toRectF().adjusted(0, 0, 10, 2)
     patch.moveTopLeft(corner)
-    painter.fillRect(patch, QColor(0, 0, 0, 140))
+    painter.fillRect(patch, QColor(0, 0, 0, 180))
     painter.setPen(QColor("#e4e6ea"))
     painter.drawText(patch, Qt.AlignmentFlag.AlignCenter, text)
 

@@ -44,9 +44,14 @@ def _ticks(centre: float, reach: float) -> Ticks:
     """A round amplitude on either side of the centre."""
     digits = -math.floor(math.log10(0.55 * reach))
     values = (round(centre + side * reach, digits) or 0.0 for side in (0.55, -0.55))
-    return [
-        (0.5 + (value - centre) / reach / 2, f"{value:g}".replace("-", "−")) for value in values
-    ]
+    return [(0.5 + (value - centre) / reach / 2, _label(value)) for value in values]
+
+
+def _label(value: float) -> str:
+    """The shorter of 0.0006 and 6e−4."""
+    scientific = np.format_float_scientific(value, precision=5, trim="-", exp_digits=1)
+    plain = f"{value:g}"
+    return (min(plain, scientific, key=len) if abs(value) < 1e-3 else plain).replace("-", "−")
 
 
 def _scale(traces: list[Floats]) -> tuple[float, float]:
