@@ -132,7 +132,7 @@ def test_calibration_is_blank_where_unknown_and_names_stay_text(tmp_path):
     ("file", "text"),
     [
         ("clicks.csv", "time_s,level_db\n1,2\n3"),
-        ("clicks.csv", "time_s;level_db\n1,5;2"),
+        ("clicks.csv", "time_s;level_db\n1,5;2;3"),
         ("clicks.csv", None),
         ("measurement.json", "[]"),
         ("measurement.json", '{"format_version": 3}'),

@@ -36,7 +36,11 @@ def test_an_impossible_level_is_refused(level):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [('{"version": 3}', "newer"), ("[", "damaged"), ('{"version": 1, "recorders": 3}', "damaged")],
+    [
+        ('{"version": 3}', "newer"),
+        ("[", "damaged.*line 1 column 2"),
+        ('{"version": 1, "recorders": 3}', "damaged"),
+    ],
 )
 def test_a_file_that_cannot_be_used_is_left_alone(text, cause):
     path = data_folder() / "calibrations.json"
@@ -45,3 +49,12 @@ def test_a_file_that_cannot_be_used_is_left_alone(text, cause):
     with pytest.raises(WorkbenchError, match=cause):
         remember("a", Calibration(170))
     assert path.read_text() == text
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
+def test_a_file_saved_again_on_windows_reads(encoding):
+    path = data_folder() / "calibrations.json"
+    path.parent.mkdir()
+    text = '{"version": 2, "recorders": {"Zoë": {"full_scale": 170, "chain": null}}}'
+    path.write_text(text, encoding)
+    assert remembered() == {"Zoë": Calibration(170)}

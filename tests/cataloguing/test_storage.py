@@ -10,8 +10,10 @@ import pytest
 
 from tests.cataloguing import generated as known
 from tests.cataloguing.generated import ARCHES, NAMES, RISES, VALLEYS, sorted_by
+from tests.support import ROOT
 from workbench.calls.whistles.contour import split
 from workbench.cataloguing.catalogued import catalogue_results
+from workbench.cataloguing.storage.portable import read_types
 from workbench.cataloguing.storage.store import STORE_NAME, CatalogueStore
 from workbench.core.errors import WorkbenchError
 from workbench.core.versions import NewerVersion
@@ -83,3 +85,10 @@ def test_the_stored_files_of_version_1_open(season, tmp_path):
     assert types == {"Flip": ARCHES[:4], "type 2": RISES[:3], "=Dip": ["odd", "valley", "valley"]}
     applied = catalogue_results(season, saved=stored / "catalogue.json")
     assert sorted_by(applied.catalogue, applied.deployment)["Flip"] == ARCHES
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
+def test_a_catalogue_saved_again_on_windows_keeps_its_names(tmp_path, encoding):
+    text = (ROOT / "tests/stored/2/catalogue/catalogue.json").read_text("utf-8")
+    (tmp_path / "catalogue.json").write_text(text.replace('"Flip"', '"Zoë"'), encoding)
+    assert read_types(tmp_path)[0].name == "Zoë"

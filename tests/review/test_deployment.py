@@ -76,9 +76,8 @@ def test_a_damaged_file_is_named_and_the_rest_opens(results, name):
     path.write_bytes(path.read_bytes()[:-150] + b"\xff\0")
     deployment = open_deployment(results)
     assert [file.name for file in deployment.files] == [NAMES[0], NAMES[2]]
-    assert deployment.notices == [
-        f"{NAMES[1][:-4]} is left out: {name} is damaged, or was changed."
-    ]
+    (notice,) = deployment.notices
+    assert notice.startswith(f"{NAMES[1][:-4]} is left out: {name}") and "is damaged" in notice
 
 
 def test_a_table_that_a_spreadsheet_saved_again_reads_the_same(results):

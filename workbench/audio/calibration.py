@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -9,14 +10,16 @@ from typing import Any, NamedTuple
 
 from workbench.audio.recording import Recording
 from workbench.audio.response import Response
-from workbench.core.errors import SettingError, WorkbenchError, reason
+from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.files import write_text
 from workbench.core.folders import data_folder
 from workbench.core.versions import refuse_newer
+from workbench.tables.text import read_text
 
 LOWEST, HIGHEST = 0.0, 300.0
 """The levels that full scale may have, in dB re 1 µPa."""
 
+_MOST_BYTES = 50_000_000
 _VERSION = 2
 _UNITS = ("µPa", "mPa", "Pa", "kPa", "MPa")
 
@@ -140,18 +143,18 @@ def amplitude_unit(full_scale: float | None, reach: float) -> tuple[float, str]:
 def remembered() -> dict[str, Calibration]:
     """By the recorder's name."""
     path = _path()
+    if not os.path.lexists(path):
+        return {}
+    text = read_text(path, _MOST_BYTES)
     try:
-        stored = json.loads(path.read_bytes())
+        stored = json.loads(text)
         refuse_newer(path, stored["version"], _VERSION)
         first = stored["version"] == 1
         return {name: _calibration(one, first) for name, one in stored["recorders"].items()}
-    except FileNotFoundError:
-        return {}
-    except OSError as error:
-        raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
     except (ValueError, TypeError, KeyError, AttributeError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise WorkbenchError(
-            f"{path} is damaged. Delete it, and enter the calibrations again."
+            f"{path} is damaged ({cause}). Mend it, or delete it and enter the calibrations again."
         ) from error
 
 

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any, Self, TextIO
 
 from workbench.audio.clock.timeline import Timeline
-from workbench.core.errors import reason
+from workbench.core.errors import WorkbenchError, reason
 from workbench.measuring.export import FORMAT_VERSION, RECORD_NAME
+from workbench.measuring.resaved import as_written, is_as_written
 
 Cells = dict[str, str]
 """A row of a table, by column."""
@@ -43,13 +44,14 @@ class Measured:
             if record["format_version"] > FORMAT_VERSION:
                 raise Unreadable(f"{RECORD_NAME} comes from a newer Dolphin Workbench")
             source, span = record["input"], record["excerpt"]
-            rate, calibration = source["sample_rate"], record["calibration_db"]
+            rate, calibration = int(source["sample_rate"]), record["calibration_db"]
             begin, end = span["start_sample"] / rate, span["end_sample"] / rate
             timeline = _timeline(source, end)
             if not 0 <= begin < end < 1e9 or (timeline and timeline.duration < end):
                 raise ValueError
             version, recorder = record["format_version"], source.get("recorder")
-            return cls(timeline, begin, end, rate, span["channel"], calibration, version, recorder)
+            channel = int(span["channel"])
+            return cls(timeline, begin, end, rate, channel, calibration, version, recorder)
 
     def cells(self) -> tuple[object, ...]:
         clock = self.timeline and self.timeline.clock_at(self.begin).isoformat()
@@ -73,10 +75,16 @@ def read_rows(folder: Path, table: str) -> Iterator[Cells]:
 
 @contextmanager
 def reading(path: Path) -> Iterator[TextIO]:
-    """Any sign of damage while the file is open becomes `Unreadable`."""
+    """Any sign of damage while the file is open becomes `Unreadable`.
+
+    A table reads as it was written, however a spreadsheet has saved it since.
+    """
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
+        resaved = path.suffix == ".csv" and not is_as_written(path)
+        with as_written(path) if resaved else path.open(encoding="utf-8-sig", newline="") as file:
             yield file
+    except WorkbenchError as error:
+        raise Unreadable(str(error).replace(str(path), path.name).rstrip(".")) from error
     except OSError as error:
         raise Unreadable(f"{path.name} cannot be read ({reason(error)})") from error
     except _DAMAGE as error:

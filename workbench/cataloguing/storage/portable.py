@@ -11,9 +11,10 @@ from pydantic import Field
 from workbench.calls.whistles.contour import LONGEST, Contour
 from workbench.cataloguing.catalogue import MOST_TYPES, WhistleType, checked_name
 from workbench.cataloguing.contours import Contours
-from workbench.core.errors import WorkbenchError, reason
+from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
 from workbench.core.versions import Entry, parse_json, refuse_newer_json
+from workbench.tables.text import read_text
 
 FORMAT_VERSION = 1
 FILE_NAME = "catalogue.json"
@@ -65,12 +66,7 @@ def write_types(path: Path, types: Sequence[WhistleType]) -> None:
 def read_types(path: Path) -> list[WhistleType]:
     """From the file, or from the folder that a catalogue was exported to."""
     path = path / FILE_NAME if path.is_dir() else path
-    try:
-        if path.stat().st_size > _MOST_BYTES:
-            raise WorkbenchError(f"{path} is too large to be a catalogue.")
-        text = path.read_bytes().decode("utf-8-sig", errors="replace")
-    except OSError as error:
-        raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
+    text = read_text(path, _MOST_BYTES)
     entries = parse_json(_File, text, path, FORMAT_VERSION, "catalogue").types
     try:
         types = [one.whistle_type(id, kept=True) for id, one in enumerate(entries, 1)]
