@@ -3,13 +3,14 @@ import threading
 import numpy as np
 import pytest
 from PySide6.QtCore import QLocale, QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent
+from PySide6.QtGui import QDropEvent, QPainterPath
 
 from tests.gui.driving import LEFT, NO_KEYS, pixels
 from tests.platforms import WINDOWS
 from tests.support import tone, wav
 from workbench.gui.views.axes import ticks_of_frequency
 from workbench.gui.widgets import NumberField
+from workbench.gui.widgets.paths import polyline
 from workbench.gui.window import Window
 from workbench.pictures.region import Region
 
@@ -180,3 +181,11 @@ def test_a_field_reads_back_what_it_shows(qapp, language, value):
     field.setLocale(QLocale(language))
     field.show_value(value)
     assert field.valueFromText(field.text()) == value
+
+
+def test_a_polyline_is_the_path_that_qt_builds_point_by_point():
+    expected = QPainterPath()
+    for draw, x in zip([expected.moveTo, expected.lineTo] * 2, range(4), strict=True):
+        draw(x, 0.5 + x * x)
+    assert polyline(np.arange(4.0), 0.5 + np.arange(4.0) ** 2, breaks=[2]) == expected
+    assert polyline(np.zeros(0), np.zeros(0)).isEmpty()

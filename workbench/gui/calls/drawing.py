@@ -16,6 +16,7 @@ from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Floats
 from workbench.document.calls.call import Call
 from workbench.gui.views.base import TimeView
+from workbench.gui.widgets.paths import polyline
 
 SELECTED, HOVERED, OTHER, DOUBT = "#ffe14d", "#ffffff", "#a8adb5", "#ff5a4d"
 FOOT = 10
@@ -209,7 +210,7 @@ def is_on_doubt(view: TimeView, call: Call, point: QPointF) -> bool:
 def _draw_doubts(view: TimeView, painter: QPainter, whistles: Iterable[Whistle]) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(QPen(QColor(DOUBT), 1.5))
-    diamond = QPolygonF([_DIAMOND * QPointF(*to) for to in ((-1, 0), (0, -1), (1, 0), (0, 1))])
+    diamond = QPolygonF([QPointF(*to) * _DIAMOND for to in ((-1, 0), (0, -1), (1, 0), (0, 1))])
     for whistle in whistles:
         for seconds in whistle.doubts:
             painter.drawPolygon(diamond.translated(point_on(view, whistle, seconds)))
@@ -232,17 +233,7 @@ def _path(view: TimeView, contours: Iterable[Contour], margin: int = 0) -> QPain
     if not times:
         return QPainterPath()
     x, y = x_at(view, np.concatenate(times)), view.y_of(np.concatenate(hertz))
-    connected = np.ones(len(x), np.int32)
-    connected[np.cumsum([len(part) for part in times])[1::2] - 1] = 0
-    return polyline(x, y, connected)
-
-
-def polyline(x: Floats, y: Floats, connected: Any = "all") -> QPainterPath:
-    """A path through the points. It breaks after each one where the array `connected` is 0."""
-    from pyqtgraph import arrayToQPath
-
-    path: QPainterPath = arrayToQPath(x, y, connect=connected, finiteCheck=False)
-    return path
+    return polyline(x, y, breaks=np.cumsum([len(part) for part in times])[1:-1:2])
 
 
 def _box(view: TimeView, call: Call, margin: int = 0) -> QRectF:

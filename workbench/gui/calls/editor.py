@@ -14,9 +14,10 @@ from workbench.core.errors import WorkbenchError
 from workbench.document.calls import editing
 from workbench.document.calls.call import Call
 from workbench.document.document import Document
-from workbench.gui.calls.drawing import SELECTED, polyline, stroke, x_at
+from workbench.gui.calls.drawing import SELECTED, stroke, x_at
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.gestures import is_click
+from workbench.gui.widgets.paths import polyline
 
 _SNAP = 10  # pixels by which a stroke may miss its ridge
 _LEAST_SNAP, _MOST_SNAP = 200, 1500  # the same in hertz

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QRect, QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QPen
 from PySide6.QtWidgets import (
@@ -24,6 +23,7 @@ from workbench.gui.components.canvas import FAINT_INK, INK
 from workbench.gui.review.thumbnails import CallThumbnails
 from workbench.gui.theme import CANVAS
 from workbench.gui.widgets import tooltip
+from workbench.gui.widgets.paths import polyline
 from workbench.gui.widgets.tables import Index
 
 _HEIGHT, _LEAST_WIDTH = 60, 262
@@ -200,4 +200,4 @@ def _draw_overlay(painter: QPainter, summary: TypeSummary) -> None:
         painter.setPen(QPen(INK, 1.4) if contour is typical else QPen(faint, 1))
         x = _OVERLAY.left() + (contour.times / typical.duration + 0.15) / 1.3 * _OVERLAY.width()
         y = _OVERLAY.center().y() - (contour.hertz - middle) / band * _OVERLAY.height()
-        painter.drawPath(pg.arrayToQPath(x, y.astype(float)))
+        painter.drawPath(polyline(x, y.astype(float)))

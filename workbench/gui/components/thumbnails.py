@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from workbench.gui.components.canvas import FAINT_INK, INK
 from workbench.gui.components.cards import Cards
 from workbench.gui.components.model import ComponentsModel
+from workbench.gui.widgets.paths import polyline
 from workbench.pictures.region import Region
 from workbench.pictures.render import Size, tint_scale
 from workbench.pictures.thumbnail import Thumbnail, thumbnail
@@ -139,10 +139,8 @@ def _draw(painter: QPainter, drawn: Thumbnail, colour: str) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
     across = np.linspace(_PICTURE.left(), _PICTURE.right(), width)
     up = np.linspace(_PICTURE.bottom(), _PICTURE.top(), height)
-    painter.drawPath(
-        pg.arrayToQPath(across, _PICTURE.bottom() + 1 + _BASIS * (1 - drawn.over_time))
-    )
-    painter.drawPath(pg.arrayToQPath(_PICTURE.left() - 1 - _BASIS * drawn.over_frequency, up))
+    painter.drawPath(polyline(across, _PICTURE.bottom() + 1 + _BASIS * (1 - drawn.over_time)))
+    painter.drawPath(polyline(_PICTURE.left() - 1 - _BASIS * drawn.over_frequency, up))
 
 
 @cache

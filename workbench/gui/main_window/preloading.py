@@ -1,4 +1,4 @@
-"""Importing slow libraries while the user looks at the first picture. It takes a second or two."""
+"""Importing scikit-learn while the user looks at the first picture. It takes a second or two."""
 
 import gc
 import threading
@@ -20,8 +20,6 @@ def preload_when_idle(jobs: Jobs) -> None:
     def start() -> None:
         if not jobs.title:
             jobs.changed.disconnect(timer.start)
-            import pyqtgraph  # noqa: F401  (it sets up classes of Qt, so on the window's thread)
-
             threading.Thread(target=_load, name="preloading").start()
 
     timer.timeout.connect(start)

@@ -1,10 +1,11 @@
 """The page of clicks: a table of them or of their trains, beside the plots."""
 
 import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from workbench.gui.formats import level_unit
-from workbench.gui.measuring.click_plots import CloseUps, IntervalPlot
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.table import CallTable, confidence_column
 from workbench.gui.shell import Shell
@@ -15,14 +16,20 @@ from workbench.measuring.levels import click_corrections, train_corrections
 _AROUND = 0.5  # seconds; at most, that are brought into view with a click
 
 
+class _Splitter(QSplitter):
+    shown = Signal()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.shown.emit()
+
+
 class ClicksPage:
     def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
-        self._model = model
+        self._shell, self._model = shell, model
         self.table = Table("Clicks", self._choose)
         self.table.on_right_click(model.menu_wanted.emit)
         self.trains = CallTable("Trains and buzzes", shell, model)
-        self.intervals = IntervalPlot(model, self._choose)
-        self.close_ups = CloseUps(shell, model)
         self._tables = tables = QStackedWidget()
         for table in (self.trains, self.table):
             tables.addWidget(table)
@@ -32,11 +39,20 @@ class ClicksPage:
         )
         self.listing.setMinimumContentsLength(14)
         self.controls: list[QWidget] = [self.listing]
-        self.widget = QSplitter()
-        for part in (tables, self.intervals, self.close_ups.waveform, self.close_ups.spectrum):
-            self.widget.addWidget(part)
-        self.widget.setSizes([4600, 2500, 1950, 1950])
+        self.widget = _Splitter()
+        self.widget.addWidget(tables)
+        self.widget.shown.connect(self._add_plots, Qt.ConnectionType.SingleShotConnection)
         model.click.changed.connect(self._mark)
+
+    def _add_plots(self) -> None:
+        """Only when the page is first shown: they take longer than all the rest of the tab."""
+        from workbench.gui.measuring.click_plots import CloseUps, IntervalPlot
+
+        self.intervals = IntervalPlot(self._model, self._choose)
+        self.close_ups = CloseUps(self._shell, self._model)
+        for plot in (self.intervals, self.close_ups.waveform, self.close_ups.spectrum):
+            self.widget.addWidget(plot)
+        self.widget.setSizes([4600, 2500, 1950, 1950])
 
     def show_table(self, table: Table) -> None:
         self.listing.show_value(table)

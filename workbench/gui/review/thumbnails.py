@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QObject, QSize, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPixmap
 
@@ -15,6 +14,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.document.navigation import within
 from workbench.gui.shell import Shell
 from workbench.gui.theme import CANVAS
+from workbench.gui.widgets.paths import polyline
 from workbench.pictures.analyses import Spectrogram
 from workbench.pictures.display import DisplaySettings, colour_table, usual_window
 from workbench.pictures.region import Region
@@ -132,7 +132,7 @@ def _draw(deployment: Deployment, row: int, width: int, height: int) -> tuple[QI
             pen.setDashPattern([1, 3] if has_sound else [])  # so that the ridge shows through
             painter.setPen(pen)
             y = (region.high - shape[1]) / (region.high - region.low) * height
-            painter.drawPath(pg.arrayToQPath(x, y))
+            painter.drawPath(polyline(x, y))
         else:
             painter.setPen(_INK)
             for column in np.unique(x[x < width].round()).astype(int).tolist():
