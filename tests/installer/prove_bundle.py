@@ -25,6 +25,7 @@ from tests.playback.pulse import null_sink
 from tests.support import level, tone, wav
 from workbench.audio.demo import demo_path
 from workbench.cli import COMMANDS
+from workbench.review.verdicts.store import Store
 
 DISPLAY = ":61"
 RATE = 48_000
@@ -86,10 +87,11 @@ def running(command):
 
 
 @contextmanager
-def window(home, file, *variables):
+def window(home, file, *variables, showing=None):
+    """Opened on `file`, once its title names that, or else the recording `showing`."""
     command = bare(home, f"DISPLAY={DISPLAY}", *variables, home / ".local/lib" / NAME / NAME, file)
     with running(command) as process:
-        wait_until(lambda: title().startswith(file.stem), PATIENCE)
+        wait_until(lambda: title().startswith((showing or file).stem), PATIENCE)
         yield process
 
 
@@ -135,6 +137,22 @@ def test_the_window_separates_and_measures(home, screen, recording, capfd):
         wait_until(lambda: "*" in title(), PATIENCE)  # the mark of unsaved work
         xdotool("sleep", "2", "key", "ctrl+m", "sleep", "8")
         assert len(look().getcolors(1 << 24)) > 1000
+    assert "Traceback" not in capfd.readouterr().err
+
+
+def test_the_window_reviews_a_measured_folder(home, screen, workbench, recording, capfd):
+    results = recording.with_name("results")
+    workbench("measure", recording.parent, "--out", results)
+
+    def verdicts():
+        return [one.verdict for one in Store(results).verdicts().values()]
+
+    with window(home, results, showing=recording):
+        xdotool("sleep", "2", "key", "y", "sleep", "1", "key", "n")
+        wait_until(lambda: len(verdicts()) == 2, PATIENCE)
+        xdotool("sleep", "2")
+        ImageGrab.grab(xdisplay=DISPLAY).save(BUILD / "proof-review.png")
+    assert verdicts() == ["accepted", "rejected"]
     assert "Traceback" not in capfd.readouterr().err
 
 
