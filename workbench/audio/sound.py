@@ -51,7 +51,7 @@ class Sound(ABC):
 
     def energy(self) -> float:
         chunks = self.chunks(self.start, self.stop)
-        return sum(float(np.square(chunk, dtype=float).sum()) for chunk in chunks)
+        return sum(float(np.einsum("i,i", chunk, chunk, dtype=float)) for chunk in chunks)
 
 
 class Clip(Sound):

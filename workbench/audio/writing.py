@@ -1,12 +1,17 @@
 """Sound to WAV files."""
 
 import struct
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 from workbench.audio.sound import Sound
+from workbench.core.arrays import Samples
+from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, no_progress
 
 _LARGEST_RIFF = 0xFFFFFFFF
+_CHUNK = 1 << 18  # samples of each sound
 
 
 def write_wav(
@@ -17,13 +22,26 @@ def write_wav(
     libsndfile is not used here because it stamps float files with the time of writing, so that
     equal sounds make unequal files, and because it reports a full disk as "System error".
     """
-    with path.open("wb") as file:
-        file.write(wav_header(stop - start, sound.rate))
-        done = 0
-        for chunk in sound.chunks(start, stop):
-            file.write(chunk.astype("<f4", copy=False).data)
-            done += len(chunk)
-            progress(done / (stop - start))
+    write_wavs({path: sound}, start, stop, progress)
+
+
+def write_wavs(
+    sounds: Mapping[Path, Sound], start: int, stop: int, progress: Progress = no_progress
+) -> None:
+    """As `write_wav`, in one pass, so that what the sounds have in common is worked out once."""
+
+    def read(first: int) -> list[Samples]:
+        return [sound.read(first, min(first + _CHUNK, stop)) for sound in sounds.values()]
+
+    firsts = range(start, stop, _CHUNK)
+    with ExitStack() as stack:
+        files = [stack.enter_context(path.open("wb")) for path in sounds]
+        for file, sound in zip(files, sounds.values(), strict=True):
+            file.write(wav_header(stop - start, sound.rate))
+        for done, chunks in enumerate(parallel_map(read, firsts), 1):
+            for file, chunk in zip(files, chunks, strict=True):
+                file.write(chunk.astype("<f4", copy=False).data)
+            progress(done / len(firsts))
 
 
 def wav_header(frames: int, rate: int) -> bytes:

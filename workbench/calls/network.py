@@ -30,10 +30,11 @@ class Network:
         """The last layer, before the softmax. Single precision in gives single precision out."""
         values = np.asarray(rows).reshape(-1, len(self.features))
         kind = np.result_type(values, np.float32)
-        values = np.clip(values, self.low.astype(kind), self.high.astype(kind))
+        values = np.maximum(values, self.low.astype(kind))
+        np.minimum(values, self.high.astype(kind), out=values)
         for depth, (weights, biases) in enumerate(self.layers):
             if depth:
-                np.maximum(values, 0, out=values)
+                values.clip(0, np.inf, out=values)
             values = values @ weights.astype(kind)
             values += biases.astype(kind)
         return np.asarray(values)

@@ -15,8 +15,8 @@ def reuse_freed_memory() -> None:
     if sys.platform == "linux":
         with suppress(AttributeError):  # another C library
             mallopt = ctypes.CDLL(None).mallopt
-            mallopt(_MMAP_THRESHOLD, 16 << 20)
-            mallopt(_TRIM_THRESHOLD, 32 << 20)
+            mallopt(_MMAP_THRESHOLD, 32 << 20)
+            mallopt(_TRIM_THRESHOLD, 64 << 20)
 
 
 def suit_threads() -> None:

@@ -14,10 +14,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def cell(value: object) -> str:
     """A missing number is blank. Text that a spreadsheet would run gets an apostrophe."""
-    if isinstance(value, Integral):
+    if isinstance(value, float):  # first, since the abstract classes are slow to check
+        return f"{value:.10g}" if math.isfinite(value) else ""
+    if isinstance(value, (int, Integral)):
         return str(value)
     if isinstance(value, Real):
-        return f"{float(value):.10g}" if math.isfinite(value) else ""
+        return cell(float(value))
     text = "" if value is None else str(value)
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
@@ -29,7 +31,7 @@ def uncell(text: str) -> str:
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
-    csv.writer(text).writerows([cell(value) for value in row] for row in rows)
+    csv.writer(text).writerows(map(cell, row) for row in rows)
     return text.getvalue()
 
 

@@ -10,6 +10,13 @@ from workbench.core.arrays import Floats, Integers
 _MANY = 12_000  # windows, from which a selection network is quicker than sorting each
 
 
+def mirrored(values: Floats, before: int, after: int) -> Floats:
+    """Extended along the last axis, as by `np.pad` with "reflect", whose overhead is large."""
+    if max(before, after) >= values.shape[-1]:
+        return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(before, after)], "reflect")
+    return np.concatenate([values[..., before:0:-1], values, values[..., -2 : -2 - after : -1]], -1)
+
+
 def ranked(values: Floats, offsets: Integers, stride: int, count: int, rank: int) -> Floats:
     """In each of `count` windows along the last axis, the value with that `rank`, counted from 0.
 

@@ -1,6 +1,8 @@
 """A ridge filter: sums of a spectrogram along short straight lines of many slopes."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -25,11 +27,8 @@ class RidgeFilter:
         """For each slope, the sum along the line through each cell. Flat, margins included."""
         cells, width = padded.ravel(), padded.shape[1]
         count = len(cells) - 2 * (self._reach + 1) * width
-        for first, *others in self._offsets(width).tolist():
-            total = cells[first : first + count].copy()
-            for offset in others:
-                total += cells[offset : offset + count]
-            yield total
+        for offsets in self._offsets(width).tolist():
+            yield _shifted_sum(cells, tuple(offsets), count)
 
     def cropped(self, flat: NDArray[Any], width: int) -> NDArray[Any]:
         """One of the `sums` as [frame, bin], without its margins. `width` includes them."""
@@ -40,3 +39,34 @@ class RidgeFilter:
         steps = np.arange(-self._reach, self._reach + 1)
         shifts = np.rint(np.outer(self.slopes, steps)).astype(int)
         return np.asarray((self._reach + 1 + steps) * width + shifts)
+
+
+def _shifted_sum(cells: NDArray[Any], offsets: tuple[int, ...], count: int) -> NDArray[Any]:
+    """The sum of `count` cells from each offset on, of which there are two or more.
+
+    Pairs that are equally far apart share one addition, which halves the work for a line.
+    """
+    step, firsts, singles = _paired(offsets)
+    if len(firsts) > 1:
+        total = _shifted_sum(cells[:-step] + cells[step:], firsts, count)
+    else:
+        total = cells[firsts[0] :][:count] + cells[firsts[0] + step :][:count]
+    for offset in singles:
+        total += cells[offset:][:count]
+    return total
+
+
+@lru_cache(1024)
+def _paired(offsets: tuple[int, ...]) -> tuple[int, tuple[int, ...], tuple[int, ...]]:
+    """The step that pairs most of the rising offsets, the first of each pair, and the unpaired."""
+
+    def by(step: int) -> tuple[int, tuple[int, ...], tuple[int, ...]]:
+        firsts, free = [], set(offsets)
+        for offset in offsets:
+            if {offset, offset + step} <= free:
+                free -= {offset, offset + step}
+                firsts.append(offset)
+        return step, tuple(firsts), tuple(sorted(free))
+
+    steps = sorted({later - first for first, later in combinations(offsets, 2)})
+    return max(map(by, steps), key=lambda pairing: len(pairing[1]))

@@ -7,10 +7,17 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.core.arrays import Complexes, Floats, Integers
+from workbench.core.arrays import Complexes, Flags, Floats, Integers
 
 ALL = slice(None)
 _BATCH_SAMPLES = 1 << 16  # transformed at once, which keeps the work in the processor's cache
+SPARSE = 0.5
+"""The share of frames that sound, below which it pays to pick them out."""
+
+
+def picked(sounding: Flags) -> Integers | slice:
+    """The frames to be worked on. In a stem of empty sea nearly all are silent."""
+    return np.flatnonzero(sounding) if sounding.mean() < SPARSE else ALL
 
 
 def fast_size(least: float) -> int:
@@ -53,19 +60,29 @@ class Stft:
         return -(-length // self.hop) + 1
 
     def forward(self, samples: Floats) -> Complexes:
-        padded = np.zeros(
-            (self.frame_count(len(samples)) - 1) * self.hop + self.size, samples.dtype
-        )
-        padded[self.size // 2 : self.size // 2 + len(samples)] = samples
-        return self.unpadded(padded)
+        return self.unpadded(self.padded(samples))
 
-    def unpadded(self, samples: Floats) -> Complexes:
-        """Only the frames that fit; the first begins at the first sample."""
+    def padded(self, samples: Floats) -> Floats:
+        """With the silence before and after that `forward` takes them to have."""
+        length, start = (self.frame_count(len(samples)) - 1) * self.hop + self.size, self.size // 2
+        padded = np.empty(length, samples.dtype)
+        padded[:start] = padded[start + len(samples) :] = 0
+        padded[start : start + len(samples)] = samples
+        return padded
+
+    def sounding(self, samples: Floats) -> Integers | slice:
+        """The frames of `unpadded` that are not silent, if few enough to be `picked`."""
+        hops = np.logical_or.reduceat(samples != 0, np.arange(0, len(samples), self.hop))
+        reach, count = -(-self.size // self.hop), (len(samples) - self.size) // self.hop + 1
+        return picked(np.convolve(hops, np.ones(reach, bool))[reach - 1 :][:count])
+
+    def unpadded(self, samples: Floats, only: Integers | slice = ALL) -> Complexes:
+        """The frames that fit, or `only` some of them. The first begins at the first sample."""
         # norm="forward" keeps numpy in single precision, which is three times as fast.
         window = (self.window * self.fft_size / self.window.sum()).astype(samples.dtype)
         frames = sliding_window_view(samples, self.size)[:: self.hop]
-        if not self._is_tiled(len(frames)):
-            return np.fft.rfft(frames * window, self.fft_size, norm="forward")
+        if not (only is ALL and self._is_tiled(len(frames))):
+            return np.fft.rfft(frames[only] * window, self.fft_size, norm="forward")
         cells = np.empty((len(frames), self.size // 2 + 1), np.result_type(window, np.complex64))
         overlap, windows = self.size // self.hop, np.tile(window, self._batch)
         for rows, span in self._tiles(len(frames), overlap):

@@ -3,13 +3,13 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.audio.sound import Sound, derived_key
 from workbench.calls.energy import HANN_BINS
 from workbench.core.arrays import Complexes, Floats, Samples
 from workbench.transforms.fft import long_fft
 from workbench.transforms.filters import band_pass, ramp
+from workbench.transforms.quantiles import mirrored, ranked
 from workbench.transforms.stft import Stft, fast_size
 
 _ORDER = 4
@@ -73,8 +73,8 @@ def noise_power(sound: Sound, start: int, length: int, cutoff: float) -> float:
     stft = Stft(size, size)
     power = np.abs(stft.unpadded(samples)) ** 2
     quartile = np.sort(power.T)[:, len(power) // 4]
-    around = sliding_window_view(np.pad(quartile, _TONE_BINS // 2, "reflect"), _TONE_BINS)
-    floor = np.sort(around)[:, _TONE_BINS // 2] / _QUARTILE
+    around, offsets = mirrored(quartile, _TONE_BINS // 2, _TONE_BINS // 2), np.arange(_TONE_BINS)
+    floor = ranked(around, offsets, 1, len(quartile), _TONE_BINS // 2) / _QUARTILE
     return float(4 * floor @ high_pass_gain(size, sound.rate / cutoff) ** 2 / HANN_BINS)
 
 
@@ -86,6 +86,7 @@ def _soften(samples: Samples, edge: int, fade: Floats) -> None:
         opening[:] = offset + (opening - offset) * fade[: len(opening)]
 
 
+@lru_cache(8)
 def high_pass_gain(size: int, period: float) -> Floats:
     """Of a digital Butterworth filter run forwards and backwards, as PAMpal runs it.
 

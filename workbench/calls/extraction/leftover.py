@@ -1,14 +1,22 @@
 """What remains of the tonal sound once the whistles have been taken from it."""
 
+import threading
+
 import numpy as np
 
 from workbench.audio.sound import Sound, derived_key
-from workbench.core.arrays import Samples
+from workbench.core.arrays import Samples, at_least
 from workbench.core.parallel import parallel_map
 from workbench.transforms.stft import Stft
 
 _WINDOW = 0.0107  # seconds
-_STEP = 256  # frames worked out at once
+_BLOCK = 1 << 16  # about as many samples are worked out at once
+_CACHED_BLOCKS = 64
+
+# A stem and the background read the same span, one after the other. One cache serves all
+# leftovers, since each step of undo has its own.
+_cache: dict[tuple[str, int], Samples] = {}
+_lock = threading.Lock()
 
 
 class Leftover(Sound):
@@ -23,20 +31,43 @@ class Leftover(Sound):
         super().__init__(whole.rate, whole.start, whole.stop, key)
         self._whole, self._taken = whole, taken
         self._stft = Stft.lasting(_WINDOW, whole.rate, overlap=3)
+        self._step = _BLOCK // self._stft.hop * self._stft.hop
+        self._energies: dict[int, float] = {}
+
+    def energy(self) -> float:
+        """Blocks that have been read are not worked out again."""
+        numbers = self._numbers(self.start, self.stop)
+        for _ in parallel_map(self._block, [n for n in numbers if n not in self._energies]):
+            pass
+        return sum(self._energies[number] for number in numbers)
 
     def _read(self, start: int, stop: int) -> Samples:
-        step = _STEP * self._stft.hop
-        parts = parallel_map(lambda n: self._part(n, min(n + step, stop)), range(start, stop, step))
-        return np.concatenate(list(parts))
+        blocks = list(parallel_map(self._block, self._numbers(start, stop)))
+        return np.concatenate(blocks)[start % self._step :][: stop - start]
 
-    def _part(self, start: int, stop: int) -> Samples:
-        stft = self._stft
-        # Frames lie on the recording's own grid, so that any two reads agree.
-        first, last = start // stft.hop * stft.hop - stft.size, stop + stft.size
+    def _numbers(self, start: int, stop: int) -> range:
+        return range(start // self._step, -(-stop // self._step))
+
+    def _block(self, number: int) -> Samples:
+        if (samples := _cache.get((self.key, number))) is None:
+            samples = self._subtracted(number)
+            with _lock:
+                _cache[self.key, number] = samples
+                if len(_cache) > _CACHED_BLOCKS:
+                    del _cache[next(iter(_cache))]
+        start = number * self._step
+        own = samples[max(self.start - start, 0) : self.stop - start]
+        self._energies[number] = float(np.einsum("i,i", own, own, dtype=float))
+        return samples
+
+    def _subtracted(self, number: int) -> Samples:
+        """Blocks and frames lie on the recording's own grid, so that any two reads agree."""
+        stft, start = self._stft, number * self._step
+        first, last = start - stft.size, start + self._step + stft.size
         samples, taken = self._whole.read(first, last), self._taken.read(first, last)
         if taken.any():
             cells = stft.forward(samples)
             size = abs(cells)
-            cells *= np.maximum(size - abs(stft.forward(taken)), 0) / np.maximum(size, 1e-30)
+            cells *= at_least(size - abs(stft.forward(taken)), 0) / at_least(size, 1e-30)
             samples = stft.inverse(cells, last - first).astype(np.float32, copy=False)
-        return samples[start - first : stop - first]
+        return samples[stft.size : -stft.size]

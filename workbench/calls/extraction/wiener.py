@@ -7,15 +7,21 @@ is then shared between the ridges and the noise, in proportion to their power.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
-import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.audio.sound import Sound
 from workbench.calls.whistles.contour import Whistle
-from workbench.core.arrays import Floats, Integers, Samples
+from workbench.core.arrays import (
+    Complexes,
+    Flags,
+    Floats,
+    Integers,
+    Samples,
+    at_least,
+    neighbourhoods,
+)
 from workbench.transforms.stft import Stft
 
 _WINDOW = 0.0133  # seconds
@@ -36,33 +42,51 @@ _QUICK, _SLOW = 4.0, 20.0  # frames
 _TRUST = 0.15  # weight of the slow level, against a frame in which the ridge is alone
 _OVERTONE_CLAIM = 0.2  # of a fundamental's, before any level is known
 _NOISE_MARGIN = 1.3
-_TINY = np.float32(1e-14)
+_ABSENT = 1e-6  # of its power, below which another whistle's ridge is left out of a frame
+_STRETCH = 64  # frames smoothed at once. No fewer than the slow smoothing reaches
+_TINY = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
 class _Ridges:
-    """`core` and `shape` are indexed [ridge, frame, bin near it].
+    """Each ridge's cross-section in each frame in which it is `sounding`, ridge after ridge.
 
-    `firsts` has the place of the first of those bins in the flattened spectrogram. The first `own`
-    ridges are those of the whistle that is wanted.
+    `sounding` is indexed [ridge, frame]. `cells`, `core` and `shape` are indexed [bin near the
+    ridge, cross-section], and `cells` are places in the flattened spectrogram. The first `own`
+    ridges are those of the whistle that is wanted, and have every frame.
     """
 
-    firsts: Integers
+    sounding: Flags
+    cells: Integers
     core: Floats
     shape: Floats
     harmonics: Integers
     own: int
 
-    def windows(self, cells: np.ndarray) -> np.ndarray:
-        """A view of the cells, in which `firsts` index each ridge's bins at once."""
-        return sliding_window_view(cells.ravel(), self.core.shape[-1], writeable=True)
+    @cached_property
+    def own_sections(self) -> tuple[slice, slice]:
+        return np.s_[:, : self.own * self.sounding.shape[1]]
 
-    def summed(self, powers: Floats, count: int | None = None) -> Floats:
-        """At each cell of the first `count` ridges, the sum of all of their powers there."""
-        total = self.windows(np.zeros(self.firsts.max() + self.core.shape[-1], np.float32))
-        for where, power in zip(self.firsts, powers, strict=False):
-            total[where] += power
-        return np.asarray(total[self.firsts[:count]])
+    @cached_property
+    def _packed(self) -> Integers:
+        """`cells`, with the gaps between the ridges closed up."""
+        firsts, width = self.cells[0], len(self.cells)
+        order, packed = firsts.argsort(), np.zeros_like(firsts)
+        packed[order[1:]] = np.diff(firsts[order]).clip(0, width).cumsum()
+        return packed + np.arange(width)[:, None]
+
+    def summed(self, powers: Floats) -> Floats:
+        """At each of their cells, the sum of these powers there. They may be the first few only."""
+        cells = self._packed[:, : powers.shape[1]]
+        total = np.zeros(cells[-1].max() + 1, np.float32)
+        np.add.at(total, cells.ravel(), powers.ravel())
+        return total.take(cells)
+
+    def dot(self, one: Floats, other: Floats) -> Floats:
+        """Indexed [ridge, frame]: the sum of the product across the ridge."""
+        sums = np.zeros(self.sounding.shape, np.float32)
+        sums[self.sounding] = np.einsum("bs,bs->s", one, other)
+        return sums
 
 
 def whistle_samples(
@@ -81,87 +105,96 @@ def whistle_samples(
         return samples
     stft = Stft.lasting(_WINDOW, rate)
     cells = stft.forward(samples / peak)
-    power = np.square(abs(cells))
-    noise = _noise(power)
+    noise = _noise(cells)
     times = (start + stft.hop * np.arange(len(cells))) / rate
-    ridges = _ridges([whistle, *neighbours], times, rate / stft.size, power / noise)
-    heard = ridges.windows(power)[ridges.firsts]
-    quiet = ridges.windows(noise)[ridges.firsts % len(noise)]
-    gain = _gain(ridges, _fitted(ridges, heard, quiet), heard, quiet)
-    kept, own = np.zeros(cells.shape, cells.dtype), ridges.firsts[: ridges.own]
-    ridges.windows(kept)[own] = ridges.windows(cells)[own] * gain
+    ridges = _ridges([whistle, *neighbours], times, rate / stft.size, cells, noise)
+    near, own = cells.take(ridges.cells), ridges.own_sections
+    heard = np.square(abs(near))
+    quiet = noise.take(ridges.cells - ridges.cells[0] // len(noise) * len(noise))
+    gain = _gain(ridges, _fitted(ridges, heard, quiet), heard[own], quiet[own])
+    kept = np.zeros_like(cells)
+    kept.put(ridges.cells[own].T, (near[own] * gain).T)
     return np.asarray(stft.inverse(kept, stop - start) * peak, np.float32)
 
 
-def _noise(power: Floats) -> Floats:
+def _noise(cells: Complexes) -> Floats:
     """The mean power in each bin without whistles: a low quantile in time, a median over bins."""
-    some = power[:: max(len(power) // 60, 1)]
-    third = np.sort(some.T)[:, len(some) // 3] / np.log(1.5).item()
-    return np.asarray(scipy.ndimage.median_filter(third, 2 * _REACH + 1, mode="nearest") + _TINY)
+    some = abs(cells[:: max(len(cells) // 60, 1)]).T.copy()
+    third = np.square(np.sort(some)[:, some.shape[1] // 3]) / np.log(1.5).item()
+    return np.asarray(np.sort(third[neighbourhoods(len(third), _REACH).T])[:, _REACH] + _TINY)
 
 
-def _ridges(whistles: Sequence[Whistle], times: Floats, spacing: float, ratio: Floats) -> _Ridges:
+def _ridges(
+    whistles: Sequence[Whistle], times: Floats, spacing: float, cells: Complexes, noise: Floats
+) -> _Ridges:
     """The first whistle's audible harmonics, then those of the others that come near them.
 
-    `spacing` is the hertz between bins, and `ratio` the spectrogram's power over the noise's.
+    `spacing` is the hertz between the bins of `cells`, and `noise` the power in each.
     """
-    bins, frames = ratio.shape[1], np.arange(len(times))
-
-    def pitch(lag: float) -> Floats:
-        return np.array([np.interp(times - lag, w.times, w.hertz / spacing) for w in whistles])
-
-    beyond = np.array([np.maximum(w.start - times, times - w.end) for w in whistles])
+    bins, lags = cells.shape[1], np.array([[0], [-0.004], [0.004]])
+    pitches = [np.interp(times - lags, one.times, one.hertz) for one in whistles]
+    pitch, later, earlier = np.stack(pitches, axis=1) / spacing
+    bounds = np.array([(one.start, one.end) for one in whistles])
+    beyond = np.maximum(bounds[:, :1] - times, times - bounds[:, 1:])
     presence = np.exp(-(np.clip(beyond / _EDGE, 0, 5) ** 2))
     owners, harmonics = np.indices((len(whistles), _MOST_HARMONICS)).reshape(2, -1)
     harmonics = harmonics + 1
-    centres = harmonics[:, None] * pitch(0)[owners]
-    nearest = np.rint(centres).astype(int)
-    present = (presence[owners] > 0.1) & (nearest < bins)
-    loud = (ratio[frames, nearest.clip(0, bins - 1)] > _AUDIBLE) & present
-    audible = (harmonics == 1) | (loud.sum(1) > _AUDIBLE_SHARE * present.sum(1))
+    centres = harmonics[:, None] * pitch[owners]
+    nearest = np.rint(centres).astype(np.int32)
+    present = (presence > 0.1)[owners] & (nearest < bins)
+    ridge, frame = present.nonzero()
+    places = nearest[present]
+    loud = np.square(abs(cells.take(frame * bins + places))) > _AUDIBLE * noise[places]
+    counts = np.bincount(ridge[loud], minlength=len(owners))
+    audible = (harmonics == 1) | (counts > _AUDIBLE_SHARE * present.sum(1))
     own = np.flatnonzero(audible & (owners == 0))
     rivals = np.flatnonzero(audible & (owners > 0))
     meets = (abs(nearest[rivals, None] - nearest[own]) < _REACH) & present[rivals, None]
     chosen = np.concatenate([own, rivals[meets.any(axis=(1, 2))]])
 
-    def columns(values: Floats) -> Floats:
-        return np.asarray(values, np.float32)[..., None]
-
     owners, number = owners[chosen], harmonics[chosen, None]
+    sounding = (presence[owners] > _ABSENT) | (owners[:, None] == 0)
+
+    def sections(values: Floats) -> Floats:
+        return values[sounding].astype(np.float32)
+
     reach = min(_REACH, (bins - 1) // 2)
     middle = nearest[chosen].clip(reach, bins - 1 - reach)
-    steps = np.arange(-reach, reach + 1)
-    away = columns(middle - centres[chosen]) + steps.astype(np.float32)
-    slope = number * (pitch(-0.004) - pitch(0.004))[owners] / 0.008  # bins a second
+    steps = np.arange(-reach, reach + 1)[:, None]
+    away = sections(middle - centres[chosen]) + steps.astype(np.float32)
+    sweep = (later - earlier)[owners] / 0.008  # bins a second
+    slope, steepest = number * sweep, abs(sweep).T[neighbourhoods(len(times), 3)].max(axis=0).T
     width = np.sqrt(_CORE**2 + (number * _FLUTTER) ** 2 + (_CORE_SWEEP * slope) ** 2)
-    core = np.exp(-0.5 * np.minimum(np.square(away / columns(width)), 40))
-    core *= columns(presence[owners] / width)
-    wide = _SKIRT + _SKIRT_SWEEP * scipy.ndimage.maximum_filter1d(abs(slope), 7)
-    skirt = np.square(1 + np.square((away + columns(_SKIRT_LAG * slope)) / columns(wide)))
-    shape = core + columns(_SKIRT_SHARE * presence[owners] / wide) / skirt
-    return _Ridges(frames * bins + middle - reach, core, shape, number[:, 0], len(own))
+    core = np.exp(-0.5 * np.square(away / sections(width)).clip(0, 40))
+    core *= sections(presence[owners] / width)
+    wide = _SKIRT + _SKIRT_SWEEP * number * steepest
+    skirt = np.square(1 + np.square((away + sections(_SKIRT_LAG * slope)) / sections(wide)))
+    shape = core + sections(_SKIRT_SHARE * presence[owners] / wide) / skirt
+    places = (np.arange(len(times)) * bins + middle)[sounding] + steps
+    return _Ridges(sounding, places, core, shape, number.repeat(sounding.sum(1)), len(own))
 
 
 def _fitted(ridges: _Ridges, heard: Floats, noise: Floats) -> Floats:
     """The power of each ridge at its cells, by weighted least squares on the power `heard`."""
     core, shape = ridges.core, ridges.shape
     excess = heard - _NOISE_MARGIN * noise
-    claims = shape * np.where(ridges.harmonics > 1, _OVERTONE_CLAIM, 1).astype("f4")[:, None, None]
+    claims = shape * np.where(ridges.harmonics > 1, _OVERTONE_CLAIM, 1).astype(np.float32)
     alone = np.square(claims / (ridges.summed(claims) + _TINY))
-    prior = _TRUST * _dot(shape, core).max(axis=1, keepdims=True) + _TINY
+    prior = _TRUST * ridges.dot(shape, core).max(axis=1, keepdims=True) + _TINY
 
     def powers(excess: Floats, weight: Floats, *spans: float) -> Floats:
         """Each level is drawn towards the one smoothed over the longer span before it."""
-        seen, expected = _dot(excess, weight), _dot(shape, weight)
-        level = seen.sum(1, keepdims=True) / (expected.sum(1, keepdims=True) + prior)
+        sums = np.array([ridges.dot(excess, weight), ridges.dot(shape, weight)])
+        seen, expected = sums.sum(axis=2, keepdims=True)
+        level = seen / (expected + prior)
         for span in spans:
-            level = _smoothed(seen, span) + prior * np.maximum(level, 0)
-            level /= _smoothed(expected, span) + prior
-        return np.asarray(shape * np.maximum(level, _TINY)[..., None])
+            seen, expected = _smoothed(sums, span)
+            level = (seen + prior * at_least(level, 0)) / (expected + prior)
+        return np.asarray(shape * at_least(level[ridges.sounding], _TINY))
 
     power = powers(excess, core * np.square(alone), _SLOW)
     for _ in range(_ROUNDS):
-        rest = np.maximum(ridges.summed(power) - power, 0)
+        rest = at_least(ridges.summed(power) - power, 0)
         alone = np.square(1 - rest / (power + noise + rest))
         power = powers(excess - rest, core * alone, _SLOW, _QUICK)
     return power
@@ -169,25 +202,36 @@ def _fitted(ridges: _Ridges, heard: Floats, noise: Floats) -> Floats:
 
 def _gain(ridges: _Ridges, power: Floats, heard: Floats, noise: Floats) -> Floats:
     """At the cells of the whistle's own ridges: its share of the tones, times theirs of all."""
-    own = ridges.own
-    tonal = ridges.summed(power, own) + np.float32(1e-36)
-    share = ridges.summed(power[:own], own) / tonal
-    near = scipy.ndimage.uniform_filter(heard[:own], (1, 3, 3))
-    seen = np.maximum((near + heard[:own] * 0.5) / 1.5 - noise[:own], 0.05 * noise[:own])
+    own = ridges.own_sections
+    tonal = ridges.summed(power)[own] + np.float32(1e-36)
+    share = ridges.summed(power[own]) / tonal
+    near = _box_filtered(heard.reshape(len(heard), ridges.own, -1)).reshape(heard.shape)
+    seen = np.maximum((near + heard * 0.5) / 1.5 - noise, 0.05 * noise)
     tonal = np.sqrt(tonal) * np.sqrt(seen)  # between the model's power and that which is seen
-    return np.asarray(share * tonal / (tonal + noise[:own]))
+    return np.asarray(share * tonal / (tonal + noise))
 
 
-def _dot(one: Floats, other: Floats) -> Floats:
-    return np.asarray(np.einsum("rtf,rtf->rt", one, other))
+def _box_filtered(values: Floats) -> Floats:
+    """The mean of three by three cells, over the first and the last axis."""
+    for _ in range(2):
+        padded = np.concatenate([values[:1], values, values[-1:]])
+        values = ((padded[:-2] + values + padded[2:]) / 3).T
+    return values
 
 
 def _smoothed(rows: Floats, sigma: float) -> Floats:
-    return np.asarray(scipy.ndimage.correlate1d(rows, _gaussian(sigma), mode="constant"))
+    """A Gaussian filter along the last axis, with zeros beyond the ends, by matrix products."""
+    count = rows.shape[-1]
+    padded = np.zeros((*rows.shape[:-1], (-(-count // _STRETCH) + 2) * _STRETCH), np.float32)
+    padded[..., _STRETCH : _STRETCH + count] = rows
+    stretches, (before, same, after) = padded.reshape(-1, _STRETCH), _gaussian(sigma)
+    stretches[:-2] = stretches[:-2] @ before + stretches[1:-1] @ same + stretches[2:] @ after
+    return padded[..., :count]
 
 
 @cache
 def _gaussian(sigma: float) -> Floats:
-    reach = round(2.5 * sigma)
-    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
-    return np.asarray(weights / weights.sum())
+    """The Toeplitz matrices by which the stretch before, the same and the next reach a stretch."""
+    lags = np.arange(-_STRETCH, 2 * _STRETCH)[:, None] - np.arange(_STRETCH)
+    weights = np.exp(-0.5 * (lags / sigma) ** 2) * (abs(lags) <= round(2.5 * sigma))
+    return np.asarray(weights / weights.sum(axis=0), np.float32).reshape(3, _STRETCH, _STRETCH)

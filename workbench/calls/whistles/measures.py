@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.calls.whistles.contour import Whistle
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, neighbourhoods
+from workbench.transforms.quantiles import median
 
 HEADINGS = {
     "start_s": "Start (s)",
@@ -65,7 +65,7 @@ def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
         "max_hz": high,
         "range_hz": high - low,
         "mean_hz": _mean(hertz),
-        "median_hz": float(np.median(hertz)),
+        "median_hz": median(hertz),
         "sd_hz": float(hertz.std(ddof=1)),
         "centre_hz": (low + high) / 2,
         "quarter_hz": _part_way(hertz, 0.25),
@@ -97,10 +97,11 @@ def _direction(hertz: Floats, step: float) -> int:
     """The sign of the Theil-Sen slope at the start, or 0 if the change is within the scatter."""
     for span in _SWEEP_SPANS:
         points = hertz[: max(2, min(round(span / step), len(hertz) // 3))]
-        earlier, later = np.triu_indices(len(points), 1)
-        slope = np.median((points[later] - points[earlier]) / (later - earlier))
-        residuals = points - slope * np.arange(len(points))
-        scatter = np.median(abs(residuals - np.median(residuals)))
+        places = np.arange(len(points))
+        earlier, later = (places[:, None] < places).nonzero()
+        slope = median((points[later] - points[earlier]) / (later - earlier))
+        residuals = points - slope * places
+        scatter = median(abs(residuals - median(residuals)))
         if abs(slope) * (len(points) - 1) >= max(_LEAST_SWEEP, 4 * scatter):
             return int(np.sign(slope))
     return 0
@@ -108,9 +109,7 @@ def _direction(hertz: Floats, step: float) -> int:
 
 def _running_median(hertz: Floats, step: float) -> Floats:
     reach = min(round(_BLIP / 2 / step), len(hertz) // 8)
-    padded = np.pad(hertz, reach, mode="edge")
-    medians: Floats = np.median(sliding_window_view(padded, 2 * reach + 1), axis=1)
-    return medians
+    return np.sort(hertz[neighbourhoods(len(hertz), reach).T])[:, reach]
 
 
 def _inflections(hertz: Floats) -> int:

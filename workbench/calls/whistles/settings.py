@@ -33,6 +33,15 @@ class WhistleSettings(Settings):
         between(0.01, 0.3),
         About("Longest gap", "Raise it to carry a contour across longer fades.", "s"),
     ] = 0.08
+    screening: Annotated[
+        bool,
+        About(
+            "Skip empty sea",
+            "Traces only near what the stem holds. Turning it off takes longer.",
+            advanced=True,
+            added=True,
+        ),
+    ] = True
 
     @model_validator(mode="after")
     def _check_band(self) -> Self:

@@ -12,8 +12,9 @@ from workbench.calls.whistles.tracer.harmonics import tied
 from workbench.calls.whistles.tracer.joins import LONGEST_JOIN, Joins
 from workbench.calls.whistles.tracer.linking import linked
 from workbench.calls.whistles.tracer.ridges import MARGIN, POINT, Points, ridge_points
+from workbench.calls.whistles.tracer.screening import IN_STEM, STEM_SHARE, Screened, worth_tracing
 from workbench.calls.whistles.tracer.smoothing import contour_of
-from workbench.calls.whistles.tracer.spectrogram import BLOCK, FRAME, Spectrogram
+from workbench.calls.whistles.tracer.spectrogram import BLOCK, FRAME, Block, Spectrogram
 from workbench.calls.whistles.tracer.tracks import Tracks, fragments
 from workbench.core.arrays import Flags, Floats
 from workbench.core.parallel import parallel_map
@@ -21,7 +22,6 @@ from workbench.core.progress import Progress, no_progress, portion
 
 _CLEAR = 0.04  # s for which a whistle must stand above the threshold
 _EVIDENCE = 20.0  # the least sum of a whistle's scores; less lets in chains of noise
-_IN_STEM, _STEM_SHARE = -15.0, 0.15  # the stem holds a whistle to within these dB, for this share
 _ABSENT, _PLAIN = -35.0, 18.0  # dB: a point this high, but so weak in the stem, is another stem's
 _FLICKER = 4  # frames from point to point within which a faint whistle still counts as sounding
 _HELD = 2 * LONGEST_JOIN  # frames before a block's end, in which tracks are not yet final
@@ -61,17 +61,22 @@ def _blocks(
     """The ridge points of each block, and the frame at which the next begins, if there is one."""
     numbers = range(frames.start // BLOCK, -(-frames.stop // BLOCK))
 
-    def points_of(number: int) -> Points:
+    def screened(number: int) -> Screened:
+        return Screened.of(spectrogram.block(number, MARGIN))
+
+    def points_of(block: Block | None) -> Points:
         points: Points = np.zeros(0, POINT)
-        if block := spectrogram.block(number, MARGIN):
-            points = ridge_points(block[1], block[0], trained("ridge_points"))
+        if block:
+            points = ridge_points(block.cells, block.first, trained("ridge_points"))
         kept = (frames.start <= points["frame"]) & (points["frame"] < frames.stop)
         kept &= (settings.lowest <= points["hertz"]) & (points["hertz"] <= settings.highest)
         kept &= (points["in_stem"] > _ABSENT) | (points["height"] < _PLAIN)
         return np.asarray(points[kept])
 
     progress(0)
-    for number, points in enumerate(parallel_map(points_of, numbers), numbers.start):
+    whole = parallel_map(screened, numbers)
+    blocks = worth_tracing(whole) if settings.screening else (one.block for one in whole)
+    for number, points in enumerate(parallel_map(points_of, blocks), numbers.start):
         yield points, np.inf if number == numbers[-1] else (number + 1) * BLOCK
         progress((number + 1 - numbers.start) / len(numbers))
 
@@ -103,6 +108,6 @@ def _are_whistles(tracks: Tracks, settings: WhistleSettings) -> Flags:
     steps[tracks.firsts] = 1
     sounding = tracks.totals(np.where(steps <= _FLICKER, steps, 1))
     kept = (tracks.sizes >= 3) & (sounding > settings.shortest / FRAME)
-    kept &= tracks.totals(points["in_stem"] > _IN_STEM) >= _STEM_SHARE * tracks.sizes
+    kept &= tracks.totals(points["in_stem"] > IN_STEM) >= STEM_SHARE * tracks.sizes
     kept &= clear >= np.minimum(tracks.sizes, round(_CLEAR / FRAME))
     return np.asarray(kept & (tracks.totals(np.minimum(points["score"], 4)) >= _EVIDENCE))

@@ -12,7 +12,7 @@ from workbench.calls.clicks.filtering import BandPassed
 from workbench.calls.edits import NO_EDITS, Call, Edits
 from workbench.calls.extraction.leftover import Leftover
 from workbench.calls.extraction.trains import Gated, train_sounds
-from workbench.calls.extraction.whistles import whistle_sounds
+from workbench.calls.extraction.whistles import WhistleSound, whistle_sounds
 from workbench.calls.kinds import Kind
 from workbench.calls.others import OtherSound
 from workbench.calls.whistles.contour import Whistle
@@ -43,7 +43,7 @@ def separate_calls(
     search = searched(tonal, impulsive, excerpt, recipe, portion(progress, 0, 0.6))
     found = replace(search.found, notices=(*stems.notices, *search.found.notices))
     separation = assembled(excerpt, recipe, replace(search, found=found), edits)
-    whistles = [piece.sound for piece in separation.pieces if isinstance(piece.call, Whistle)]
+    whistles = [sound for sound in separation.sounds if isinstance(sound, WhistleSound)]
     # A read extracts a whistle, which then keeps its samples.
     for done, _ in enumerate(parallel_map(lambda s: s.read(s.start, s.start + 1), whistles)):
         progress(0.6 + 0.4 * done / len(whistles))

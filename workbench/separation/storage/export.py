@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from workbench.audio.recording import Recording
-from workbench.audio.writing import write_wav
+from workbench.audio.writing import write_wavs
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import atomic_folder, safe_names
 from workbench.core.progress import Progress, no_progress, portion
@@ -40,9 +40,8 @@ def save_stems(
     files = [f"{name}.wav" for name in safe_names(stem.name for stem in stems)]
     share = 0.5 if components else 1
     with atomic_folder(folder, replacing=outdated) as draft:
-        for index, (stem, file) in enumerate(zip(stems, files, strict=True)):
-            step = portion(progress, share * index / len(stems), share * (index + 1) / len(stems))
-            write_wav(draft / file, stem.sound, excerpt.start, excerpt.stop, step)
+        sounds = {draft / file: stem.sound for stem, file in zip(stems, files, strict=True)}
+        write_wavs(sounds, excerpt.start, excerpt.stop, portion(progress, 0, share))
         written = set(draft.iterdir())
         if stem_tracks(separation):
             write_tracks(draft / "tracks.csv", separation)

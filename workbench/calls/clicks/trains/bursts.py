@@ -18,7 +18,7 @@ from workbench.calls.clicks.filtering import analytic
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.table import LEAST_CONFIDENCE, Clicks
 from workbench.calls.clicks.train import Train
-from workbench.core.arrays import Complexes, Floats
+from workbench.core.arrays import Complexes, Floats, at_least
 from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, no_progress
 from workbench.transforms.fft import padded_rfft, zero_padded
@@ -155,31 +155,40 @@ def _strengths(spectra: Complexes, floor: Floats) -> Floats:
     sizes = abs(spectra)
     logs = np.log(sizes + floor)
     trend = _running_mean(logs, _SMOOTHING)
-    ripple = (logs - trend).clip(-_LOG_LIMIT, _LOG_LIMIT)
-    ripple -= ripple.mean(axis=1, keepdims=True)
-    cepstra = _LAGS * abs(padded_rfft(ripple, _LAGS)[:, :_LONGEST_LAG])
-    cepstra /= np.maximum(
-        np.linalg.norm(ripple, axis=1, keepdims=True), 0.4 * ripple.shape[1] ** 0.5
-    )
-
     gains = np.exp(-trend)
-    power = np.square(sizes * gains)
-    is_broad = power.sum(axis=1) ** 2 > _FEWEST_BINS * np.square(power).sum(axis=1)
     envelopes = abs(np.fft.ifft(zero_padded(spectra * gains, _LAGS)))
     envelopes -= _running_mean(envelopes, _LONGEST_LAG)
     energies = np.square(_LAGS * abs(np.fft.rfft(envelopes, norm="forward")))
     products = np.fft.irfft(energies.astype(np.complex64))[:, : 2 * _LONGEST_LAG]
     correlations = products / (products[:, :1] + _TINY)
+    # In noise no lag correlates, and the rest of the work is saved.
+    rows = np.flatnonzero(correlations[:, _SHORTEST_LAG:_LONGEST_LAG].max(axis=1) > _CORRELATION)
+    correlations = _recurring(correlations[rows])
+    cepstra, power = _cepstra(logs[rows] - trend[rows]), np.square(sizes[rows] * gains[rows])
+    is_broad = power.sum(axis=1) ** 2 > _FEWEST_BINS * np.square(power).sum(axis=1)
+    pulsed = (cepstra > _CEPSTRAL_PEAK) & (correlations > _CORRELATION) & is_broad[:, None]
+    pulsed[:, :_SHORTEST_LAG] = False
+    strengths = np.zeros((len(spectra), _LONGEST_LAG), np.float32)
+    strengths[rows] = np.where(pulsed, cepstra * correlations, 0)
+    return strengths
+
+
+def _cepstra(ripple: Floats) -> Floats:
+    """Of flattened log spectra, in units of each cepstrum's rms."""
+    ripple = ripple.clip(-_LOG_LIMIT, _LOG_LIMIT)
+    ripple -= ripple.mean(axis=1, keepdims=True)
+    rms = at_least(np.linalg.norm(ripple, axis=1, keepdims=True), 0.4 * ripple.shape[1] ** 0.5)
+    return np.asarray(_LAGS * abs(padded_rfft(ripple, _LAGS)[:, :_LONGEST_LAG]) / rms)
+
+
+def _recurring(correlations: Floats) -> Floats:
+    """As much of each lag's correlation as could be a period's. It needs twice `_LONGEST_LAG`."""
     # A period has a trough before it, which the ringing of one click has not.
-    troughs = np.minimum.accumulate(correlations, axis=1)
-    correlations -= np.maximum(troughs, 0)
+    correlations = correlations - at_least(np.minimum.accumulate(correlations, axis=1), 0)
     # An echo comes once, and a period comes again.
     again = np.maximum(correlations[:, ::2], correlations[:, 1::2])
     np.maximum(again[:, 1:], correlations[:, 1:-1:2], out=again[:, 1:])
-    correlations = np.minimum(correlations[:, :_LONGEST_LAG], _FADING * again)
-    pulsed = (cepstra > _CEPSTRAL_PEAK) & (correlations > _CORRELATION) & is_broad[:, None]
-    pulsed[:, :_SHORTEST_LAG] = False
-    return np.where(pulsed, cepstra * correlations, 0)
+    return np.asarray(np.minimum(correlations[:, :_LONGEST_LAG], _FADING * again))
 
 
 def _running_mean(rows: Floats, width: int) -> Floats:

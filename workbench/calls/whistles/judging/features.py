@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.audio.sound import Sound
 from workbench.calls.whistles.contour import STEP, Whistle
@@ -72,14 +71,14 @@ class _Patch:
         top = spectrogram.bins - 1
         mirrored = abs(top - abs(top - abs(wanted))).clip(0, top)
         levels = spectrogram.levels(frames, mirrored)
-        flanks = (np.roll(levels, _FLANK, axis=1) + np.roll(levels, -_FLANK, axis=1)) / 2
+        wrapped = np.hstack([levels[:, -_FLANK:], levels, levels[:, :_FLANK]])
+        flanks = (wrapped[:, : -2 * _FLANK] + wrapped[:, 2 * _FLANK :]) / 2
         return cls(levels, levels - flanks, own - frames.start, bins - wanted[0], step)
 
-    def along(self, values: Floats) -> Floats:
-        """Indexed [frame, offset], with the contour straightened into column `REACH`."""
-        windows = sliding_window_view(values, 2 * REACH + 1, axis=1)
-        straightened: Floats = windows[self.frames, self.bins - REACH]
-        return straightened
+    @property
+    def straightened(self) -> Integers:
+        """Bins indexed [frame of the contour, offset], with the contour in column `REACH`."""
+        return self.bins[:, None] + np.arange(-REACH, REACH + 1)
 
 
 def _shape(whistle: Whistle) -> Features:
@@ -91,9 +90,12 @@ def _shape(whistle: Whistle) -> Features:
     slopes = (hertz[lag:] - hertz[:-lag]) / (lag * STEP)
     bends = abs(np.diff(hertz[::4], 2)) if len(hertz) > 8 else np.zeros(1)
 
+    # The first so many columns span the polynomials of each degree.
+    basis = np.linalg.qr(np.vander(times / times[-1], 4, increasing=True)).Q
+
     def misfit(degree: int) -> float:
-        curve = np.polyfit(times, hertz, min(degree, len(hertz) - 1))
-        return float(np.log(1 + median(abs(hertz - np.polyval(curve, times)))))
+        curves = basis[:, : degree + 1]
+        return float(np.log(1 + median(abs(hertz - curves @ (hertz @ curves)))))
 
     return {
         "frequency": np.log(middle),
@@ -112,9 +114,9 @@ def _shape(whistle: Whistle) -> Features:
 
 def _ridge(patch: _Patch) -> Features:
     """How the contour stands out from the sound at the same time, and how its level runs."""
-    levels = patch.along(patch.levels)
-    noise = percentile(patch.levels[::4].T, 30)
-    above = levels - patch.along(np.broadcast_to(noise, patch.levels.shape))
+    bins = patch.straightened
+    levels = patch.levels.take(patch.frames[:, None] * patch.levels.shape[1] + bins)
+    above = levels - percentile(patch.levels[::4].T, 30)[bins]
     line, profile = levels[:, REACH - 1 : REACH + 2].max(axis=1), levels.mean(axis=0)
     offsets = abs(np.arange(-REACH, REACH + 1))
     beside, bed = offsets >= 3, above[:, offsets >= 6].mean(axis=1)
@@ -154,7 +156,7 @@ def _comb(levels: Floats) -> Features:
 def _surroundings(patch: _Patch) -> Features:
     """Whether a line sounds at the contour's frequencies before it, after it, and throughout."""
     first, last = patch.frames[0], patch.frames[-1] + 1
-    near, middle = round(_NEARBY / patch.step), round(float(np.median(patch.bins)))
+    near, middle = round(_NEARBY / patch.step), round(median(patch.bins.astype(float)))
     band = patch.contrast[:, middle - _AROUND : middle + _AROUND + 1]
     outside = np.concatenate([band[:first], band[last:]])
 
@@ -162,8 +164,9 @@ def _surroundings(patch: _Patch) -> Features:
         return float(rows[:, at - 1 : at + 2].mean(axis=0).max()) if len(rows) else 0.0
 
     before, after = patch.contrast[max(first - near, 0) : first], patch.contrast[last:][:near]
-    firsts = range(0, len(outside) - near // 2, near)
-    spells = np.array([outside[at : at + near].mean(axis=0) for at in firsts] or [0 * band[0]])
+    firsts = np.arange(0, len(outside) - near // 2, near)[:, None]
+    during = (np.arange(len(outside)) // near == firsts // near).astype(np.float32)
+    spells = during @ outside / during.sum(axis=1, keepdims=True) if len(firsts) else 0 * band[:1]
     return {
         "context": len(outside) * patch.step,
         "line_before": line(before, patch.bins[0]),
@@ -179,7 +182,7 @@ def _repeats(patch: _Patch) -> Features:
     """The contrast along the contour when moved in time: its best and fourth best elsewhere."""
     points = np.linspace(0, len(patch.frames) - 1, _TEMPLATE_POINTS).astype(int)
     shifts = np.arange(-patch.frames[0], len(patch.levels) - patch.frames[-1])
-    scores = patch.contrast[patch.frames[points] + shifts[:, None], patch.bins[points]].mean(axis=1)
+    scores = patch.contrast[patch.frames[points, None] + shifts, patch.bins[points, None]].mean(0)
     own = max(float(scores[patch.frames[0]]), 3.0)
     apart, best, shift = max(len(patch.frames) // 2, 6), [], 0
     for _ in range(4):
@@ -205,4 +208,5 @@ def _line_width(whistle: Whistle, sound: Sound) -> float:
 
 
 def _correlation(a: Floats, b: Floats) -> float:
-    return float(np.mean((a - a.mean()) * (b - b.mean())) / (a.std() * b.std() + 1e-6))
+    a, b = a - a.mean(), b - b.mean()
+    return float(a @ b / (np.sqrt(a @ a) * np.sqrt(b @ b) + 1e-6 * len(a)))

@@ -17,10 +17,8 @@ _LAG = 0.004  # s by which an echo may shift a steep contour
 _SURE = 0.15  # s of agreement that is no accident
 _FEWEST = 8  # points in a stretch of an overtone
 _LOUDEST = {2: 15.0, 3: 6.0}  # dB by which a harmonic may outdo its fundamental; others cannot
-_ECHO, _ECHO_DEPTH = (
-    300.0,
-    3.0,
-)  # an echo lies within so many Hz of its source, and so many dB lower
+_ECHO, _ECHO_DEPTH = 300.0, 3.0  # an echo lies within so many Hz of its source, so many dB lower
+_ALIKE = 0.7  # the share of its points that must do so
 _DELAYS = np.arange(0, 0.15, 0.005)  # s
 _SCRAP, _SCRAP_SECONDS = 1500.0, 0.2  # a scrap of reverberation lies so near, and is so short
 
@@ -39,10 +37,21 @@ def tied(contours: Sequence[Whistle], progress: Progress) -> list[Whistle]:
     """The fundamentals among the contours, which are in order of start, with their overtones."""
     ties: dict[Contour, _Tie] = {}
     echoes = set()
-    for one, other in _overlapping(contours, progress):
-        if _is_echo(one, other):
+    bounds = np.array([(c.start, c.end, c.hertz.min(), c.hertz.max()) for c in contours])
+    for done, one in enumerate(contours):
+        progress(done / len(contours))
+        during = (bounds[:, 0] < one.end) & (bounds[:, 1] > one.start)
+        during[done] = False
+        if not during.any():
+            continue
+        others = [contours[place] for place in np.flatnonzero(during)]
+        pitches = np.array([other.at(one.times) for other in others])
+        echoed = _echoed(one, others, pitches, bounds[during])
+        if echoed.any():
             echoes.add(one)
-        elif (tie := _tie(one, other)) and (one not in ties or tie.points > ties[one].points):
+        lower = np.flatnonzero(~echoed & (bounds[done, 3] >= 1.25 * bounds[during, 2]))
+        found = _ties(one, [others[place] for place in lower], pitches[lower])
+        if tie := max(found, key=lambda tie: tie.points, default=None):
             ties[one] = tie
     overtones: dict[Contour, list[Overtone]] = {
         one: [] for one in contours if one not in ties and one not in echoes
@@ -58,44 +67,34 @@ def tied(contours: Sequence[Whistle], progress: Progress) -> list[Whistle]:
     return [replace(one, overtones=tuple(overtones[one])) for one in contours if one in overtones]
 
 
-def _overlapping(
-    contours: Sequence[Contour], progress: Progress
-) -> Iterator[tuple[Contour, Contour]]:
-    sounding: list[Contour] = []
-    for done, one in enumerate(contours):
-        progress(done / len(contours))
-        sounding = [other for other in sounding if other.end > one.start]
-        for other in sounding:
-            yield one, other
-            yield other, one
-        sounding.append(one)
-
-
-def _tie(one: Contour, fundamental: Contour) -> _Tie | None:
-    if one.hertz.max() < 1.25 * fundamental.hertz.min():
-        return None
-    below = fundamental.at(one.times)
-    ratios = one.hertz / below
-    shared = np.isfinite(below) & np.isfinite(one.levels)
-    halves = np.rint(2 * ratios[shared]).astype(int)
-    if not shared.any() or (number := int(np.bincount(halves).argmax()) / 2) <= 1:
-        return None
-    enough = min(np.isfinite(one.levels).sum() / 3, _SURE / STEP)
-    share, loudest = (0.5, _LOUDEST.get(int(number), 0)) if number.is_integer() else (0.8, -6)
-    needed = max(enough, share * len(halves))
-    misses = (ratios - number)[shared]
-    if np.count_nonzero(abs(misses - np.rint(misses)) < _WIDEST) < needed:
-        return None  # as most pairs do, before the costlier test below
-    leeway = _MISS + _MISS_SHARE * one.hertz + _LAG * abs(np.gradient(one.hertz, one.times))
-    leeway = np.minimum(leeway / below, _WIDEST)
-    agrees = shared & (abs(ratios - number) < leeway)
-    on_any = shared & (ratios > 1.5) & (abs(ratios - number - np.rint(ratios - number)) < leeway)
-    if on_any.sum() > 0.7 * shared.sum():  # it slips from one harmonic to another
-        agrees |= on_any
-    points = int(agrees.sum())
-    if points < needed or _excess(one, fundamental, agrees) > loudest:
-        return None
-    return _Tie(points, number, fundamental, abs(ratios - number) > 0.3)
+def _ties(one: Contour, fundamentals: Sequence[Contour], pitches: Floats) -> Iterator[_Tie]:
+    """Those of which it is an overtone. `pitches` has a row for each, at the times of `one`."""
+    heard, ratios = np.isfinite(one.levels), one.hertz / pitches
+    shared = np.isfinite(ratios) & heard
+    if not shared.any():
+        return
+    rows, halves = shared.nonzero()[0], np.rint(2 * ratios[shared]).astype(int)
+    width = halves.max() + 1
+    votes = np.bincount(rows * width + halves, minlength=len(ratios) * width).reshape(-1, width)
+    numbers, counts = votes.argmax(axis=1) / 2, votes.sum(axis=1)
+    enough = min(np.count_nonzero(heard) / 3, _SURE / STEP)
+    needed = np.maximum(enough, np.where(numbers % 1, 0.8, 0.5) * counts)
+    misses = ratios - numbers[:, None]
+    off_any = abs(misses - np.rint(misses))
+    possible = (numbers > 1) & ((shared & (off_any < _WIDEST)).sum(axis=1) >= needed)
+    if not possible.any():
+        return
+    hertz = _MISS + _MISS_SHARE * one.hertz + _LAG * abs(np.gradient(one.hertz, one.times))
+    for row in np.flatnonzero(possible):
+        number, leeway = float(numbers[row]), np.minimum(hertz / pitches[row], _WIDEST)
+        agrees = shared[row] & (abs(misses[row]) < leeway)
+        on_any = shared[row] & (ratios[row] > 1.5) & (off_any[row] < leeway)
+        if np.count_nonzero(on_any) > 0.7 * counts[row]:  # it slips from one harmonic to another
+            agrees |= on_any
+        points = int(np.count_nonzero(agrees))
+        loudest = _LOUDEST.get(int(number), 0) if number.is_integer() else -6
+        if points >= needed[row] and _excess(one, fundamentals[row], agrees) <= loudest:
+            yield _Tie(points, number, fundamentals[row], abs(misses[row]) > 0.3)
 
 
 def _stretches(overtone: Overtone, astray: Flags) -> Iterator[Overtone]:
@@ -105,23 +104,32 @@ def _stretches(overtone: Overtone, astray: Flags) -> Iterator[Overtone]:
         yield overtone.only(~astray & (stretch == number))
 
 
-def _is_echo(one: Contour, source: Contour) -> bool:
-    """Whether it is a weaker copy of the source a little later, or a scrap of its reverberation."""
-    if (
-        one.hertz[0] > source.hertz.max() + 2 * _SCRAP
-        or one.hertz[0] < source.hertz.min() - 2 * _SCRAP
-    ):
-        return False
-    if one.duration < min(_SCRAP_SECONDS, source.duration / 2):
-        near = abs(source.at(one.times) - one.hertz) < _SCRAP
-        if near.mean() > 0.7 and _excess(one, source, near) < -_ECHO_DEPTH:
-            return True
-    # Most pairs are too far apart in time for any delay to match them.
-    if min(one.end, source.end + _DELAYS[-1]) - max(one.start, source.start) < one.duration / 3:
-        return False
+def _echoed(one: Contour, sources: Sequence[Contour], pitches: Floats, bounds: Floats) -> Flags:
+    """For each source, whether `one` is a weaker copy of it, or a scrap of its reverberation.
+
+    `pitches` are as for `_ties`. `bounds` has each source's start, end, lowest and highest hertz.
+    """
+    start, end, low, high = bounds.T
+    echoed = np.zeros(len(sources), bool)
+    in_band = (low - 2 * _SCRAP <= one.hertz[0]) & (one.hertz[0] <= high + 2 * _SCRAP)
+    if one.duration < _SCRAP_SECONDS:
+        near = abs(pitches - one.hertz) < _SCRAP
+        scraps = in_band & (one.duration < (end - start) / 2) & (near.mean(axis=1) > _ALIKE)
+        for row in np.flatnonzero(scraps):
+            echoed[row] = _excess(one, sources[row], near[row]) < -_ECHO_DEPTH
+    # Most sources are too far away, in time or in frequency, for any delay to match them.
+    times, hertz, end = one.times[::4, None], one.hertz[::4, None], end + _DELAYS[-1]
+    within = (start <= times) & (times <= end) & (low - _ECHO < hertz) & (hertz < high + _ECHO)
+    for row in np.flatnonzero(in_band & ~echoed & (within.mean(axis=0) >= _ALIKE)):
+        echoed[row] = _is_copy(one, sources[row])
+    return echoed
+
+
+def _is_copy(one: Contour, source: Contour) -> bool:
+    """Whether it is the source again, weaker and a little later."""
     copied = abs(source.at(one.times[::4] - _DELAYS[:, None]) - one.hertz[::4]) < _ECHO
-    best = copied.mean(axis=1).argmax()
-    if copied[best].mean() < 0.7:
+    matches = copied.sum(axis=1)
+    if matches[best := matches.argmax()] / copied.shape[1] < _ALIKE:
         return False
     delayed = replace(source, times=source.times + _DELAYS[best])
     return _excess(one, delayed, np.repeat(copied[best], 4)[: len(one.times)]) < -_ECHO_DEPTH

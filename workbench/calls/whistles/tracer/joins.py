@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.calls.whistles.tracer.ridges import Points
 from workbench.calls.whistles.tracer.tracks import Tracks, nearest_points, probabilities
-from workbench.core.arrays import Floats, Integers
+from workbench.core.arrays import Floats, Integers, ragged
 
 LONGEST_JOIN = 60
 """Frames: the longest gap, be it a fade or a stretch hidden by another whistle."""
@@ -83,7 +83,7 @@ def possible_joins(pieces: Tracks, parents: Integers, ridges: Points) -> Joins:
     nearest, distance = nearest_points(ridges, frames, path)
     distance = distance / (1 + abs(rise[0]) / np.maximum(gap, 4) / 500)
     louder = ridges["level"][nearest] - (tails.level[1, a] + heads.level[1, b]) / 2
-    close, near = (1 / (1 + (distance / reach) ** 4) for reach in (200, 600))
+    close, near = (1 / (1 + np.square((distance / reach) ** 2)) for reach in (200, 600))
     features |= {
         "ridge on the way": (close * probabilities(ridges)[nearest]).mean(axis=0),
         "ridge near the way": near.mean(axis=0),
@@ -107,10 +107,10 @@ def _pairs(pieces: Tracks, tails: Ends, heads: Ends) -> tuple[Integers, Integers
     soonest = np.maximum(tails.frame - _OVERLAP, heads.frame + 1)
     low = np.searchsorted(heads.frame[order], soonest)
     counts = np.maximum(np.searchsorted(heads.frame[order], tails.frame + reach, "right") - low, 0)
-    a = np.repeat(np.arange(len(pieces)), counts)
-    b = order[np.arange(len(a)) + np.repeat(low - np.cumsum(counts) + counts, counts)]
+    a, place = ragged(counts)
+    b = order[low[a] + place]
     gap, rise = heads.frame[b] - tails.frame[a], heads.hertz[0, b] - tails.hertz[0, a]
-    shorter = np.minimum(tails.traits["size"][a], heads.traits["size"][b]) ** 4
+    shorter = np.minimum((tails.traits["size"] ** 4)[a], (heads.traits["size"] ** 4)[b])
     courses = gap * np.array([tails.slope[0, a], heads.slope[0, b], np.zeros(len(a))])
     miss = np.maximum(rise - courses.max(axis=0), courses.min(axis=0) - rise)
     leeway = np.where(shorter < 4, 700 + 30 * abs(gap), 0.25 * tails.hertz[0, a] + 100 * abs(gap))
@@ -130,8 +130,8 @@ def _ends(pieces: Tracks, parents: Integers, inwards: int) -> Ends:
     # The points near each tip, one tip after another.
     counts = np.minimum(size, _CONTEXT)
     starts = np.cumsum(counts) - counts
-    owner = np.repeat(np.arange(len(tips)), counts)
-    near = points.take(tips[owner] + inwards * (np.arange(len(owner)) - starts[owner]))
+    owner, place = ragged(counts)
+    near = points.take(tips[owner] + inwards * place)
     frame, tip = points["frame"][tips], points["hertz"][tips]
     x, y = (near["frame"] - frame[owner]).astype(np.float32), near["hertz"] - tip[owner]
     weights = np.exp(-np.minimum(abs(x) / _SCALES[:, None], 30)) * probabilities(near)
@@ -145,7 +145,7 @@ def _ends(pieces: Tracks, parents: Integers, inwards: int) -> Ends:
     slope = (mean(x * y) - mean_x * mean_y + 2 * mean(near["slope"])) / (
         mean(x * x) - mean_x**2 + 2
     )
-    inner = np.diff(owner, prepend=-1) == 0
+    inner = place > 0
     course = (near["slope"] + np.roll(near["slope"], 1)) / 2 * np.diff(x, prepend=x[:1])
     jitter = np.minimum(abs(np.diff(y, prepend=y[:1]) - course), 300) * inner
     flutter = abs(np.diff(near["level"], prepend=near["level"][:1])) * inner

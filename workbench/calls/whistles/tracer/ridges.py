@@ -28,7 +28,7 @@ MARGIN = 8
 _REACH = 3  # frames either way, over which a whistle is taken to be straight
 _LINES = RidgeFilter(_REACH, (0.3, 0.6, 1, 1.5, 2, 2.6, 3.3, 4.2, 5.3, 6.6, 8, 10, 12.5, 15))
 _PAD = 136  # bins: room for the steepest patch
-_LEAST_PEAK, _LEAST_LINE = 1.5, 1.8  # times the noise; lower finds little more, and costs time
+LEAST_PEAK, _LEAST_LINE = 1.5, 1.8  # times the noise; lower finds little more, and costs time
 _SATURATED = 3.5  # times the noise: so that one loud cell does not make a line
 _SKIRT, _SKIRT_DEPTH = (-9, -6, -3, 3, 6, 9), 0.04  # a peak so near one 28 dB louder is leakage
 _CONTRAST = 20.0  # the network sees no further below a peak than this factor
@@ -145,7 +145,7 @@ def _on_lines(both: Floats) -> tuple[Integers, Integers]:
     own = both[MARGIN:-MARGIN]
     inner = own[:, 1:-1]
     is_peak = (
-        on_line[:, 1:-1] & (inner > _LEAST_PEAK) & (inner > own[:, :-2]) & (inner >= own[:, 2:])
+        on_line[:, 1:-1] & (inner > LEAST_PEAK) & (inner > own[:, :-2]) & (inner >= own[:, 2:])
     )
     frames, bins = np.divmod(np.flatnonzero(is_peak), inner.shape[1])
     return frames + MARGIN, bins + 1

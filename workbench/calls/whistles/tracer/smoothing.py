@@ -1,9 +1,9 @@
 """From a track of ridge points to a contour: gaps filled, jitter smoothed and steps kept."""
 
 from bisect import bisect, bisect_left
+from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.tracer.joins import bridge
@@ -31,13 +31,13 @@ def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> W
     steepest = np.maximum(abs(slopes[1:]), abs(slopes[:-1]))
     surprise = abs(np.diff(hertz) - gaps * (slopes[1:] + slopes[:-1]) / 2)
     least = np.maximum(_JUMP, _JUMP_SHARE * hertz[1:]) + (gaps + 1) * steepest
-    steps = np.flatnonzero((surprise > least) & (gaps <= _JUMP_GAP))
+    stepping = (surprise > least) & (gaps <= _JUMP_GAP)
 
     frames = np.arange(heard[0], heard[-1] + 1)
     at = np.minimum(np.searchsorted(heard, frames, "right") - 1, len(gaps) - 1)
     share, rise = (frames - heard[at]) / gaps[at], np.diff(hertz)[at]
     filled = hertz[at] + bridge(share, gaps[at], rise, slopes[at], slopes[at + 1])
-    filled = np.where(np.isin(at, steps), hertz[at] + (share > 0.5) * rise, filled)
+    filled = np.where(stepping[at], hertz[at] + (share > 0.5) * rise, filled)
     ridges = ridges[bisect_left(ridges["frame"], heard[0]) : bisect(ridges["frame"], heard[-1])]
     nearest, distance = nearest_points(ridges, frames, filled)
     filled = np.where(distance < _ADOPTED, ridges["hertz"][nearest], filled)
@@ -45,9 +45,9 @@ def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> W
     own = heard - heard[0]
     filled[own], weights[own], levels[own] = hertz, probabilities(track), track["level"]
 
-    cuts = (own[steps] + own[steps + 1]) // 2 + 1
-    parts = zip(np.split(filled, cuts), np.split(weights, cuts), strict=True)
-    smooth = np.concatenate([_doubled(_smoothed(*part)) for part in parts])[:-1]
+    cuts = (own[:-1] + own[1:])[stepping] // 2 + 1
+    parts = [slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(frames)])]
+    smooth = np.concatenate([_doubled(_smoothed(filled[at], weights[at])) for at in parts])[:-1]
     times = np.arange(2 * heard[0], 2 * heard[-1] + 1) * frame / 2
     doubtful = _ARM + np.flatnonzero(track["doubt"][_ARM:-_ARM] > _DOUBTFUL)
     doubts = (heard[doubtful - 1] + heard[doubtful]) / 2 * frame
@@ -66,8 +66,9 @@ def _trimmed(track: Points) -> Points:
 def _slopes(track: Points) -> Floats:
     """Hz a frame at each point: a running median, which a step does not disturb."""
     between = np.diff(track["hertz"]) / np.diff(track["frame"])
-    around = sliding_window_view(np.pad(between, 2, mode="symmetric"), 4)
-    return np.sort(np.column_stack([around, track["slope"]]))[:, 2]
+    padded = between.take([1, 0, *range(len(between)), -1, -2], mode="wrap")
+    around = [padded[shift : shift + len(track)] for shift in range(4)]
+    return np.sort([*around, track["slope"]], axis=0)[2]
 
 
 def _smoothed(hertz: Floats, weights: Floats) -> Floats:
@@ -86,4 +87,6 @@ def _smoothed(hertz: Floats, weights: Floats) -> Floats:
 
 def _doubled(values: Floats) -> Floats:
     """With a value halfway after each. The last is repeated."""
-    return np.column_stack([values, np.append((values[1:] + values[:-1]) / 2, values[-1])]).ravel()
+    doubled = values.repeat(2)
+    doubled[1:-1:2] = (values[1:] + values[:-1]) / 2
+    return doubled

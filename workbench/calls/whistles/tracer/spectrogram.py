@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.audio.sound import Sound
 from workbench.calls.whistles.contour import STEP
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, at_least
 from workbench.transforms.quantiles import ranked
 from workbench.transforms.stft import Stft, fast_size
 
@@ -17,15 +17,12 @@ FRAME = 2 * STEP
 BLOCK = 800
 """Frames over which the noise is estimated."""
 
-SCREEN_REACH = 400
-"""Frames by which a whistle may outlast what the stem holds of it, and still be traced whole."""
-
 _WINDOW = 0.0096  # s
 _EDGE = 8  # bins beyond the band, without which a peak on its edge could not be seen
 _BROAD = 48  # bins: far wider than a whistle
 _STEADY = 1.0  # s: a tone that lasts through a span this long counts as noise
 _RANGE = 10 ** (-70 / 20)  # the lowest noise floor, relative to the loudest cell at about that time
-_BATCH = 128  # frames transformed at once, which keeps the work in the processor's cache
+_BATCH = 256  # frames transformed at once, which keeps the work in the processor's cache
 
 
 class Whitened(NamedTuple):
@@ -41,6 +38,22 @@ class Whitened(NamedTuple):
     width: float
 
 
+class Block(NamedTuple):
+    """`first` is the frame of the first row of `cells`."""
+
+    first: int
+    cells: Whitened
+
+    def frames(self, margin: int) -> range:
+        return range(self.first + margin, self.first + len(self.cells.stem) - margin)
+
+    def only(self, frames: range, margin: int) -> "Block":
+        rows = slice(frames.start - margin - self.first, frames.stop + margin - self.first)
+        stem, mixture, floor = self.cells[:3]
+        cells = self.cells._replace(stem=stem[rows], mixture=mixture[rows], floor=floor[rows])
+        return Block(frames.start - margin, cells)
+
+
 class Spectrogram:
     """Frame k is centred on sample k × `hop`, so that every span of a recording has one grid."""
 
@@ -52,20 +65,13 @@ class Spectrogram:
         self._low = max(0, int(band[0] / self._width) - _EDGE)
         self._high = min(self._stft.size // 2, int(band[1] / self._width) + _EDGE) + 1
 
-    def block(self, number: int, margin: int) -> tuple[int, Whitened] | None:
-        """The first frame and the cells of a block, with `margin` more frames on either side.
-
-        None if the stem is silent there and for some way around, since it must hold part of any
-        whistle.
-        """
+    def block(self, number: int, margin: int) -> Block | None:
+        """A block with `margin` more frames on either side, or None if it has no sound."""
         recorded = range(-(-self._mixture.start // self.hop), -(-self._mixture.stop // self.hop))
         first, stop = max(number * BLOCK, recorded.start), min((number + 1) * BLOCK, recorded.stop)
         if first >= stop or self._high - self._low <= _EDGE:
             return None
         frames = range(first - margin, stop + margin)
-        nearby = ((first - SCREEN_REACH) * self.hop, (stop + SCREEN_REACH) * self.hop)
-        if not any(chunk.any() for chunk in self._stem.chunks(*nearby)):
-            return None
         stem = self._magnitudes(self._stem, frames)
         unseparated = self._mixture.key == self._stem.key
         mixture = stem if unseparated else self._magnitudes(self._mixture, frames)
@@ -81,19 +87,22 @@ class Spectrogram:
         # A loud ping must not hide what sounds before and after it.
         loudest = sliding_window_view(np.pad(peaks, margin), 2 * margin + 1).max(axis=1)
         noise = np.maximum(noise, _RANGE * loudest[:, None])
-        floor = noise * _broadband(stem / noise)
+        floor, sounding = noise.copy(), stem.any(axis=1)
+        floor[sounding] *= _broadband((stem / noise)[sounding])
         stem = stem / floor
         mixture = stem if unseparated else mixture / (noise * _broadband(mixture / noise))
-        return frames.start, Whitened(stem, mixture, floor, self._low, self._width)
+        return Block(frames.start, Whitened(stem, mixture, floor, self._low, self._width))
 
     def _magnitudes(self, sound: Sound, frames: range) -> Floats:
         stft = Stft(self._stft.size, self.hop * frames.step)
-        rows = np.empty((len(frames), self._high - self._low), np.float32)
+        rows = np.zeros((len(frames), self._high - self._low), np.float32)
         for first in range(0, len(frames), _BATCH):
             batch = frames[first : first + _BATCH]
             start = batch[0] * self.hop - stft.size // 2
             samples = sound.read(start, start + (len(batch) - 1) * stft.hop + stft.size)
-            rows[first : first + _BATCH] = abs(stft.unpadded(samples)[:, self._low : self._high])
+            only = stft.sounding(samples)
+            cells = stft.unpadded(samples, only)[:, self._low : self._high]
+            rows[first : first + _BATCH][only] = abs(cells)
         return rows
 
 
@@ -114,5 +123,5 @@ def _broadband(ratios: Floats) -> Floats:
     stride = _BROAD // 4
     padded = np.pad(ratios[:, ::2], [(0, 0), (_BROAD // 4, _BROAD // 2)], mode="symmetric")
     offsets, count = stride // 4 + np.arange(_BROAD // 2), -(-ratios.shape[1] // stride)
-    raised = np.maximum(ranked(padded, offsets, stride // 2, count, _BROAD // 5), 1)
+    raised = at_least(ranked(padded, offsets, stride // 2, count, _BROAD // 5), 1)
     return np.repeat(raised, stride, axis=1)[:, : ratios.shape[1]]

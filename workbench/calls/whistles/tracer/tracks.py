@@ -91,9 +91,12 @@ def probabilities(points: Points) -> Floats:
 
 
 def nearest_points(points: Points, frames: Integers, hertz: Floats) -> tuple[Integers, Floats]:
-    """The point nearest to each place in its frame, and its distance: vast if there is none."""
+    """The point nearest to each place in its frame, and its distance: vast if there is none.
+
+    The points are in order of frame and frequency.
+    """
     places, wanted = _places(points["frame"], points["hertz"]), _places(frames, hertz)
-    nearest = _nearest(places, wanted)
+    nearest = _nearest_sorted(places, wanted)
     return nearest, abs(places[nearest] - wanted)
 
 
@@ -104,7 +107,11 @@ def _places(frames: Integers, hertz: Floats) -> Floats:
 
 def _nearest(values: Floats, wanted: Floats) -> Integers:
     order = np.argsort(values, kind="stable")
-    return order[np.searchsorted((values[order][1:] + values[order][:-1]) / 2, wanted)]
+    return order[_nearest_sorted(values[order], wanted)]
+
+
+def _nearest_sorted(values: Floats, wanted: Floats) -> Integers:
+    return np.asarray(np.searchsorted((values[1:] + values[:-1]) / 2, wanted))
 
 
 def _chains(count: int, earlier: Integers, later: Integers) -> Integers:

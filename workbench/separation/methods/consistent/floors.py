@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.core.arrays import Complexes, Floats, Integers
-from workbench.transforms.quantiles import ranked
+from workbench.transforms.quantiles import mirrored, ranked
 from workbench.transforms.stft import Stft
 
 TINY = 1e-18  # far below any sound at a peak of 1, yet safe to divide by in single precision
@@ -52,8 +52,15 @@ def smoothed(values: Floats, axis: int) -> Floats:
 
 def usual(values: Floats, share: float = 0.5) -> Floats:
     """Each bin's quantile over time, from a few hundred frames."""
-    sample = values[_scattered(len(values), USUAL_FRAMES)]
-    return np.sort(sample.T)[:, int(share * len(sample))]
+    ordered = sorted_sample(values)
+    return ordered[:, int(share * ordered.shape[1])]
+
+
+def sorted_sample(values: Floats) -> Floats:
+    """Indexed [bin, rank]: each bin's values in a few hundred frames, in rising order."""
+    sample = np.ascontiguousarray(values[_scattered(len(values), USUAL_FRAMES)].T)
+    sample.sort()
+    return sample
 
 
 def running_quantile(values: Floats, width: float, axis: int, share: float = 0.5) -> Floats:
@@ -91,7 +98,7 @@ def _knots(values: Floats, width: float, share: float = 0.5) -> tuple[Floats, in
     """Quantiles along the last axis, and the step between them."""
     reach = max(1, round(width / 2))
     stride = max(1, 2 * reach // 3)
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach + stride)], "reflect")
+    padded = mirrored(values, reach, reach + stride)
     offsets = _scattered(2 * reach + 1, MOST_SORTED)
     count = len(range(0, values.shape[-1] + stride, stride))
     return ranked(padded, offsets, stride, count, int(share * len(offsets))), stride

@@ -13,6 +13,7 @@ from workbench.separation.methods.consistent.floors import (
     power,
     running_quantile,
     smoothed,
+    sorted_sample,
     usual,
 )
 from workbench.separation.methods.consistent.settings import ConsistentSettings
@@ -87,7 +88,8 @@ def without_interference(
             gains = np.maximum(gains, np.float32(evidence.clean_share) * clean[tonal])
         coefficients[:, tonal] *= gains
     if lowest > 0:
-        coefficients *= np.clip(4 * stft.frequencies(rate) / lowest - 3, 0, 1).astype(np.float32)
+        hertz = stft.frequencies(rate)[: int(lowest * stft.size / rate) + 1]
+        coefficients[:, : len(hertz)] *= np.clip(4 * hertz / lowest - 3, 0, 1).astype(np.float32)
     return stft.inverse(coefficients, len(extended))[stft.size : -stft.size]
 
 
@@ -98,12 +100,16 @@ def _extended(samples: Samples, stft: Stft) -> Samples:
 
 def _tonal(coefficients: Complexes, level: Floats, seconds: float) -> Flags:
     """The bins that hold a lone line, steady in phase or lasting throughout."""
+    ordered = sorted_sample(level).T
+    lasting, median = (ordered[int(share * len(ordered))] for share in (0.1, 0.5))
+    if not (prominent := _stands_out(median, LEAST_CONTRAST)).any():
+        return prominent
     tonal = _steadiness(coefficients) > LEAST_STEADINESS
     if seconds >= LASTING_SECONDS:
-        tonal |= _stands_out(usual(level, 0.1), LASTING_CONTRAST)
+        tonal |= _stands_out(lasting, LASTING_CONTRAST)
     # A very regular click train is steady too, but at many frequencies at once.
     lone = _share_nearby(tonal, 3 * NEIGHBOURHOOD) < MOST_CROWDING
-    return tonal & lone & _stands_out(usual(level), LEAST_CONTRAST)
+    return tonal & lone & prominent
 
 
 def _stands_out(spectrum: Floats, contrast: float) -> Flags:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.core.arrays import Complexes, Flags, Floats, Integers, Samples
+from workbench.core.arrays import Complexes, Floats, Samples, at_least
 from workbench.core.progress import Progress
 from workbench.separation.methods.consistent.blocks import Split, in_blocks
 from workbench.separation.methods.consistent.floors import (
@@ -29,13 +29,12 @@ from workbench.separation.methods.consistent.ridges import ridge_strength
 from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.methods.consistent.spectrograms import norm
 from workbench.separation.model.method import Task
-from workbench.transforms.stft import ALL, Stft
+from workbench.transforms.stft import Stft, picked
 
 BLOCK_SECONDS = 4.0  # also how quickly the noise floors adapt
 MOST_BLOCK_SAMPLES = 1 << 20
 OVERLAP_SECONDS = 0.1
 LEAST_WINDOW = 16  # samples
-SPARSE = 0.5  # share of frames with whistles, below which it pays to pick them out
 
 SURROUNDING_HERTZ = 12_000.0
 RESONANCE_BINS, RESONANCE_FRAMES = 10, 48  # median filter: smaller rejects thick whistles too
@@ -118,7 +117,7 @@ class _Shrinkage:
 
         least = float(np.log1p(_ratio(self.settings.whistle_threshold)))
         strength = ridge_strength(contrast)
-        frames = _screened(strength.max(FREQUENCY) > least)
+        frames = picked(strength.max(FREQUENCY) > least)
         on_ridge = np.clip(strength[frames] - least, 0, 1)
         widened = np.clip(2 * smoothed(on_ridge, FREQUENCY), 0, 1)
         coefficients = coefficients[frames]
@@ -134,16 +133,19 @@ class _Shrinkage:
         rest = stft.forward(mixture - whistles - clicks)
         level = power(rest)
         noise = usual(level)
-        tonal = smoothed(power(stft.forward(whistles)), TIME)
+        padded, tonal = stft.padded(whistles), np.full_like(level, TINY)
+        sounding = stft.sounding(padded)
+        tonal[sounding] = power(stft.unpadded(padded, sounding))
+        tonal = smoothed(tonal, TIME)
         pulses = stft.forward(clicks)
         self._drop_knocks(pulses, stft)
         pulsed = smoothed(power(pulses), FREQUENCY)
         # Broadband sound above the noise, but too long for a click, is its reverberation.
         width = ECHO_HERTZ * stft.size / self.task.rate
         broadband = running_quantile(level / noise, width, FREQUENCY)
-        pulsed += ECHO_WEIGHT * noise * np.maximum(0, broadband - ECHO_CONTRAST)
+        pulsed += ECHO_WEIGHT * noise * at_least(broadband - ECHO_CONTRAST, 0)
         total = tonal + pulsed + NOISE_WEIGHT * noise
-        frames = _screened(tonal.max(FREQUENCY) > 2 * TINY)
+        frames = picked(tonal.max(FREQUENCY) > 2 * TINY)
         edges = rest[frames] * (tonal[frames] / total[frames])
         return (
             whistles + stft.inverse(edges, len(mixture), frames),
@@ -163,11 +165,6 @@ class _Shrinkage:
     def _stft(self, seconds: float, overlap: int) -> Stft:
         rate = self.task.rate
         return Stft.lasting(max(seconds, LEAST_WINDOW / rate), rate, overlap)
-
-
-def _screened(sounding: Flags) -> Integers | slice:
-    """The frames to be worked on. In empty sea nearly all are silent, and can be left out."""
-    return np.flatnonzero(sounding) if sounding.mean() < SPARSE else ALL
 
 
 def _ratio(decibels: float) -> float:
