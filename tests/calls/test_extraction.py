@@ -48,3 +48,13 @@ def test_the_leftover_holds_no_negative_of_what_was_taken_and_reads_alike_anywhe
     whole = leftover.read(0, RATE)
     assert level(whole - low, low) < -40
     np.testing.assert_allclose(leftover.read(12_345, 13_000), whole[12_345:13_000], atol=1e-5)
+
+
+def test_a_leftover_is_the_same_however_it_is_read():
+    whole, taken = np.random.default_rng(0).normal(0, 0.1, (2, 150_000)).astype(np.float32)
+    leftover = Leftover(Clip(whole, 48_000, 70_001), Clip(taken / 2, 48_000, 70_001))
+    part = leftover.read(130_000, 131_500)
+    energy, samples = leftover.energy(), leftover.read(0, 300_000)
+    np.testing.assert_array_equal(samples[130_000:131_500], part)
+    assert energy == pytest.approx(np.square(samples, dtype=float).sum())
+    assert 0 < energy < whole @ whole

@@ -5,10 +5,10 @@ import numpy as np
 from tests.support import wav
 from workbench.audio.recording import open_recording
 from workbench.calls.whistles import tracing
-from workbench.calls.whistles.tracer import spectrogram
+from workbench.calls.whistles.tracer.screening import within_reach
 from workbench.core import parallel
 from workbench.measuring.plan import MeasurePlan
-from workbench.separation.methods.consistent import two_window
+from workbench.transforms import stft
 
 RATE = 48_000
 
@@ -27,9 +27,8 @@ def test_screening_and_threads_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(parallel._pool, "threads", 4)
     screened, blocks = MeasurePlan().run(recording)[1], len(traced)
     monkeypatch.setattr(parallel._pool, "threads", 1)
-    monkeypatch.setattr(two_window, "SPARSE", 0)
-    monkeypatch.setattr(spectrogram, "SCREEN_REACH", 5000)
-    plain = MeasurePlan().run(recording)[1]
+    monkeypatch.setattr(stft, "SPARSE", 0)
+    plain = MeasurePlan().changed({"whistles.screening": False}).run(recording)[1]
 
     assert blocks < len(traced) - blocks
     (ours,), (theirs,) = screened.whistles, plain.whistles
@@ -38,3 +37,12 @@ def test_screening_and_threads_change_nothing(tmp_path, monkeypatch):
     assert len(plain.clicks) >= 20
     np.testing.assert_array_equal(screened.clicks.time, plain.clicks.time)
     np.testing.assert_allclose(screened.clicks.level, plain.clicks.level, atol=0.001)
+
+
+def test_each_frame_that_the_stem_holds_allows_for_twenty():
+    held = np.zeros(400, bool)
+    assert not within_reach(held).any()
+    held[200:205] = True
+    wanted = np.flatnonzero(within_reach(held))
+    assert abs(wanted[0] - 105) <= 1 and abs(wanted[-1] - 299) <= 1
+    assert len(wanted) == wanted[-1] + 1 - wanted[0]

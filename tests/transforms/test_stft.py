@@ -44,3 +44,13 @@ def test_a_sine_peaks_at_its_frequency_and_half_its_amplitude(stft):
 @pytest.mark.parametrize("rate", [8000, 43_900, 576_000])
 def test_a_window_lasts_about_as_long_as_asked(rate):
     assert Stft.lasting(0.02, rate).size / rate == pytest.approx(0.02, rel=0.2)
+
+
+@pytest.mark.parametrize("stft", [Stft(64, 16), Stft(60, 25), Stft(32, 48)])
+def test_the_frames_that_are_left_out_are_silent(stft):
+    samples = np.zeros(4000, np.float32)
+    samples[[1, 777, 3999]] = 1
+    whole, sounding = stft.unpadded(samples), stft.sounding(samples)
+    assert 0 < len(sounding) < len(whole) / 10
+    assert not np.delete(whole, sounding, axis=0).any()
+    np.testing.assert_allclose(stft.unpadded(samples, sounding), whole[sounding], atol=1e-7)

@@ -8,8 +8,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, at_least
 from workbench.core.files import resource
+
+_BATCH = 1024  # rows at once, which keeps the work in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +32,17 @@ class Network:
         """The last layer, before the softmax. Single precision in gives single precision out."""
         values = np.asarray(rows).reshape(-1, len(self.features))
         kind = np.result_type(values, np.float32)
-        values = np.maximum(values, self.low.astype(kind))
-        np.minimum(values, self.high.astype(kind), out=values)
-        for depth, (weights, biases) in enumerate(self.layers):
-            if depth:
-                values.clip(0, np.inf, out=values)
-            values = values @ weights.astype(kind)
-            values += biases.astype(kind)
-        return np.asarray(values)
+        low, high = self.low.astype(kind), self.high.astype(kind)
+        layers = [(weights.astype(kind), biases.astype(kind)) for weights, biases in self.layers]
+
+        def batch(first: int) -> Floats:
+            active = np.minimum(np.maximum(values[first : first + _BATCH], low), high)
+            for depth, (weights, biases) in enumerate(layers):
+                active = (at_least(active, 0) if depth else active) @ weights
+                active += biases
+            return np.asarray(active)
+
+        return np.concatenate([batch(first) for first in range(0, max(len(values), 1), _BATCH)])
 
     def probabilities(self, rows: ArrayLike) -> Floats:
         """Indexed [row, class], for `rows` indexed [row, feature]."""

@@ -8,6 +8,7 @@ import numpy as np
 from workbench.core.arrays import Floats, Integers
 
 _MANY = 12_000  # windows, from which a selection network is quicker than sorting each
+_BATCH = 40_000  # windows at once, which keeps the work in the processor's cache
 
 
 def mirrored(values: Floats, before: int, after: int) -> Floats:
@@ -26,15 +27,23 @@ def ranked(values: Floats, offsets: Integers, stride: int, count: int, rank: int
         windows = values.take(stride * np.arange(count)[:, None] + offsets, -1, mode="clip")
         windows.sort()
         return windows[..., rank].copy()
-    columns = np.ascontiguousarray(values.T)
-    wires = [columns[offset::stride][:count] for offset in offsets.tolist()]
+    columns, step = np.ascontiguousarray(values.T), max(_BATCH // values[..., 0].size, 1)
+    found = np.empty((*values.shape[:-1], count), values.dtype)
+    for first in range(0, count, step):
+        batch = found.T[first : first + step]
+        wires = [columns[first * stride + at :: stride][: len(batch)] for at in offsets.tolist()]
+        batch[:] = _selected(wires, rank)
+    return found
+
+
+def _selected(wires: list[Floats], rank: int) -> Floats:
     for low, high, wants_low, wants_high in _selection_network(len(wires), rank):
         pair = wires[low], wires[high]
         if wants_low:
             wires[low] = np.minimum(*pair)
         if wants_high:
             wires[high] = np.maximum(*pair)
-    return np.ascontiguousarray(wires[rank].T)
+    return wires[rank]
 
 
 @cache

@@ -73,7 +73,7 @@ class _Ridges:
         firsts, width = self.cells[0], len(self.cells)
         order, packed = firsts.argsort(), np.zeros_like(firsts)
         packed[order[1:]] = np.diff(firsts[order]).clip(0, width).cumsum()
-        return packed + np.arange(width)[:, None]
+        return np.asarray(packed + np.arange(width)[:, None])
 
     def summed(self, powers: Floats) -> Floats:
         """At each of their cells, the sum of these powers there. They may be the first few only."""
@@ -156,7 +156,7 @@ def _ridges(
     sounding = (presence[owners] > _ABSENT) | (owners[:, None] == 0)
 
     def sections(values: Floats) -> Floats:
-        return values[sounding].astype(np.float32)
+        return np.asarray(values[sounding], np.float32)
 
     reach = min(_REACH, (bins - 1) // 2)
     middle = nearest[chosen].clip(reach, bins - 1 - reach)

@@ -160,7 +160,7 @@ def _strengths(spectra: Complexes, floor: Floats) -> Floats:
     envelopes -= _running_mean(envelopes, _LONGEST_LAG)
     energies = np.square(_LAGS * abs(np.fft.rfft(envelopes, norm="forward")))
     products = np.fft.irfft(energies.astype(np.complex64))[:, : 2 * _LONGEST_LAG]
-    correlations = products / (products[:, :1] + _TINY)
+    correlations: Floats = products / (products[:, :1] + _TINY)
     # In noise no lag correlates, and the rest of the work is saved.
     rows = np.flatnonzero(correlations[:, _SHORTEST_LAG:_LONGEST_LAG].max(axis=1) > _CORRELATION)
     correlations = _recurring(correlations[rows])

@@ -36,7 +36,7 @@ class _Tie(NamedTuple):
 def tied(contours: Sequence[Whistle], progress: Progress) -> list[Whistle]:
     """The fundamentals among the contours, which are in order of start, with their overtones."""
     ties: dict[Contour, _Tie] = {}
-    echoes = set()
+    echoes = set[Contour]()
     bounds = np.array([(c.start, c.end, c.hertz.min(), c.hertz.max()) for c in contours])
     for done, one in enumerate(contours):
         progress(done / len(contours))
@@ -44,25 +44,25 @@ def tied(contours: Sequence[Whistle], progress: Progress) -> list[Whistle]:
         during[done] = False
         if not during.any():
             continue
-        others = [contours[place] for place in np.flatnonzero(during)]
+        others = [contours[place] for place in np.flatnonzero(during).tolist()]
         pitches = np.array([other.at(one.times) for other in others])
         echoed = _echoed(one, others, pitches, bounds[during])
         if echoed.any():
             echoes.add(one)
         lower = np.flatnonzero(~echoed & (bounds[done, 3] >= 1.25 * bounds[during, 2]))
-        found = _ties(one, [others[place] for place in lower], pitches[lower])
+        found = _ties(one, [others[place] for place in lower.tolist()], pitches[lower])
         if tie := max(found, key=lambda tie: tie.points, default=None):
             ties[one] = tie
     overtones: dict[Contour, list[Overtone]] = {
         one: [] for one in contours if one not in ties and one not in echoes
     }
-    for one, (_, number, below, astray) in ties.items():
-        passed = {one}
+    for upper, (_, number, below, astray) in ties.items():
+        passed = {upper}
         while below in ties and below not in passed:  # the fourth harmonic is the second's second
             passed.add(below)
             number, below = number * ties[below].number, ties[below].fundamental
-        if below in overtones and one not in echoes and number.is_integer():
-            overtone = Overtone(one.times, one.hertz, one.levels, int(number))
+        if below in overtones and upper not in echoes and number.is_integer():
+            overtone = Overtone(upper.times, upper.hertz, upper.levels, int(number))
             overtones[below].extend(_stretches(overtone, astray))
     return [replace(one, overtones=tuple(overtones[one])) for one in contours if one in overtones]
 
@@ -85,7 +85,7 @@ def _ties(one: Contour, fundamentals: Sequence[Contour], pitches: Floats) -> Ite
     if not possible.any():
         return
     hertz = _MISS + _MISS_SHARE * one.hertz + _LAG * abs(np.gradient(one.hertz, one.times))
-    for row in np.flatnonzero(possible):
+    for row in np.flatnonzero(possible).tolist():
         number, leeway = float(numbers[row]), np.minimum(hertz / pitches[row], _WIDEST)
         agrees = shared[row] & (abs(misses[row]) < leeway)
         on_any = shared[row] & (ratios[row] > 1.5) & (off_any[row] < leeway)
@@ -115,12 +115,12 @@ def _echoed(one: Contour, sources: Sequence[Contour], pitches: Floats, bounds: F
     if one.duration < _SCRAP_SECONDS:
         near = abs(pitches - one.hertz) < _SCRAP
         scraps = in_band & (one.duration < (end - start) / 2) & (near.mean(axis=1) > _ALIKE)
-        for row in np.flatnonzero(scraps):
+        for row in np.flatnonzero(scraps).tolist():
             echoed[row] = _excess(one, sources[row], near[row]) < -_ECHO_DEPTH
     # Most sources are too far away, in time or in frequency, for any delay to match them.
     times, hertz, end = one.times[::4, None], one.hertz[::4, None], end + _DELAYS[-1]
     within = (start <= times) & (times <= end) & (low - _ECHO < hertz) & (hertz < high + _ECHO)
-    for row in np.flatnonzero(in_band & ~echoed & (within.mean(axis=0) >= _ALIKE)):
+    for row in np.flatnonzero(in_band & ~echoed & (within.mean(axis=0) >= _ALIKE)).tolist():
         echoed[row] = _is_copy(one, sources[row])
     return echoed
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.calls.network import Network
 from workbench.calls.whistles.tracer.spectrogram import Whitened
-from workbench.core.arrays import Floats, Integers
+from workbench.core.arrays import Floats, Integers, at_least
 from workbench.transforms.ridges import RidgeFilter
 
 _MEASURES = ("hertz", "slope", "score", "level", "height", "in_stem", "below", "above", "doubt")
@@ -32,6 +32,7 @@ LEAST_PEAK, _LEAST_LINE = 1.5, 1.8  # times the noise; lower finds little more, 
 _SATURATED = 3.5  # times the noise: so that one loud cell does not make a line
 _SKIRT, _SKIRT_DEPTH = (-9, -6, -3, 3, 6, 9), 0.04  # a peak so near one 28 dB louder is leakage
 _CONTRAST = 20.0  # the network sees no further below a peak than this factor
+_BATCH = 512  # peaks at once, which keeps the work in the processor's cache
 _LEAST_SCORE = -2.3  # lower follows fainter whistles, and strays more
 # Corrections are shrunk by so many Hz at these heights: a clear peak is surer than the network.
 _OWN_ERROR = (15.0, 30.0), (25.0, 75.0)
@@ -106,14 +107,12 @@ def peaks(cells: Whitened, first: int) -> Peaks:
     weights = np.square(np.minimum(power / np.square(top[:, None]), 1))
     centres = weights @ lobe / weights.sum(axis=1)
 
-    patch = at[:, None] + _offsets(stride, *_PATCH.T)[best]
     stem = np.pad(cells.stem, [(0, 0), (_PAD, _PAD)]).ravel()
-    unseparated = np.full(len(at), cells.stem is cells.mixture)
+    unseparated = np.full(len(at), cells.unseparated)
     others = np.log1p(abs(slopes)), np.log(np.minimum(top, 100)), centres * signs, unseparated
-    seen = np.hstack([flat.take(patch), stem.take(patch[:, _CORE])])
-    seen /= np.maximum(1, top / _CONTRAST)[:, None]
-    seen += 1
-    features = np.hstack([np.log(seen, out=seen), np.array(others, np.float32).T])
+    features = np.empty((len(at), len(FEATURES)), np.float32)
+    features[:, -len(others) :] = np.array(others, np.float32).T
+    _fill_patches(features[:, : -len(others)], (flat, stem), stride, at, best)
 
     def against_peak(*ratios: float) -> Floats:
         places = np.rint(np.outer(ratios, cells.lowest + bins + centres)).astype(int) - cells.lowest
@@ -132,6 +131,24 @@ def peaks(cells: Whitened, first: int) -> Peaks:
     tone = np.maximum(power.sum(axis=1) - inside.sum(axis=1), np.square(top))
     points["level"] = 10 * np.log10(tone * 2 / 1.5) + 20 * np.log10(cells.floor[rows, bins])
     return Peaks(points, features, signs)
+
+
+def _fill_patches(
+    patches: Floats, pictures: tuple[Floats, Floats], stride: int, at: Integers, lines: Integers
+) -> None:
+    """What the network sees around each peak, along the line of that index through it.
+
+    `pictures` are both spectrograms' maximum and the stem's, flattened.
+    """
+    cells, offsets = np.concatenate(pictures), _offsets(stride, *_PATCH.T)
+    offsets = np.hstack([offsets, offsets[:, _CORE] + len(pictures[0])])
+    scales = at_least(cells[at] / _CONTRAST, 1)
+    for first in range(0, len(at), _BATCH):
+        rows = slice(first, first + _BATCH)
+        seen = cells.take(offsets[lines[rows]] + at[rows, None])
+        seen /= scales[rows, None]
+        seen += 1
+        patches[rows] = np.log(seen, out=seen)
 
 
 def _on_lines(both: Floats) -> tuple[Integers, Integers]:

@@ -68,7 +68,7 @@ def _slopes(track: Points) -> Floats:
     between = np.diff(track["hertz"]) / np.diff(track["frame"])
     padded = between.take([1, 0, *range(len(between)), -1, -2], mode="wrap")
     around = [padded[shift : shift + len(track)] for shift in range(4)]
-    return np.sort([*around, track["slope"]], axis=0)[2]
+    return np.asarray(np.sort([*around, track["slope"]], axis=0)[2])
 
 
 def _smoothed(hertz: Floats, weights: Floats) -> Floats:

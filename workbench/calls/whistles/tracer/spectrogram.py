@@ -36,6 +36,7 @@ class Whitened(NamedTuple):
     floor: Floats
     lowest: int
     width: float
+    unseparated: bool
 
 
 class Block(NamedTuple):
@@ -91,7 +92,8 @@ class Spectrogram:
         floor[sounding] *= _broadband((stem / noise)[sounding])
         stem = stem / floor
         mixture = stem if unseparated else mixture / (noise * _broadband(mixture / noise))
-        return Block(frames.start, Whitened(stem, mixture, floor, self._low, self._width))
+        cells = Whitened(stem, mixture, floor, self._low, self._width, unseparated)
+        return Block(frames.start, cells)
 
     def _magnitudes(self, sound: Sound, frames: range) -> Floats:
         stft = Stft(self._stft.size, self.hop * frames.step)

@@ -24,14 +24,14 @@ WINDOW = 0.01  # seconds
 NEIGHBOURHOOD = 21  # bins: about 2 kHz
 
 STEADY_SECONDS = 0.4  # the least sound in which a steady phase means anything
-STEADY_LAG = 8  # frames: about 20 ms
+STEADY_LAG = 4  # of every other frame: about 20 ms
 LEAST_STEADINESS = 0.45
 LASTING_SECONDS = 0.9  # whistles seldom hold one pitch for longer
 LASTING_CONTRAST = 3
 LEAST_CONTRAST = 1.5
 MOST_CROWDING = 0.3
 
-CONTEXT_SECONDS = 4.0  # a shorter excerpt is judged by so much of the recording around it
+CONTEXT_SECONDS = 4.0  # a short excerpt is judged by so much of the recording around it
 
 # One very clean tone that fills a short recording is most likely what the user is after. It is
 # kept whole up to the first of these lengths, and less and less up to the second.
@@ -56,7 +56,7 @@ class ToneEvidence:
             return cls(None, float(length / task.rate <= SHORT_SECONDS[0]))
         around, whole = None, task.whole
         context = min(round(CONTEXT_SECONDS * task.rate), whole.stop - whole.start if whole else 0)
-        if whole and context > length:
+        if whole and length < min(context, SHORT_SECONDS[1] * task.rate):
             start = task.start + (length - context) // 2
             start = min(max(start, whole.start), whole.stop - context)
             around = whole.read(start, start + context)
@@ -102,9 +102,9 @@ def _tonal(coefficients: Complexes, level: Floats, seconds: float) -> Flags:
     """The bins that hold a lone line, steady in phase or lasting throughout."""
     ordered = sorted_sample(level).T
     lasting, median = (ordered[int(share * len(ordered))] for share in (0.1, 0.5))
-    if not (prominent := _stands_out(median, LEAST_CONTRAST)).any():
-        return prominent
-    tonal = _steadiness(coefficients) > LEAST_STEADINESS
+    prominent = _stands_out(median, LEAST_CONTRAST)
+    tonal = _share_nearby(prominent, 3 * NEIGHBOURHOOD) > 0  # no other bin bears on the result
+    tonal[tonal] = _steadiness(coefficients[::2, tonal]) > LEAST_STEADINESS
     if seconds >= LASTING_SECONDS:
         tonal |= _stands_out(lasting, LASTING_CONTRAST)
     # A very regular click train is steady too, but at many frequencies at once.
@@ -125,5 +125,5 @@ def _steadiness(coefficients: Complexes) -> Floats:
 
     An instrument keeps its frequency and scores near 1, whereas even a flat whistle wobbles.
     """
-    turns = coefficients[STEADY_LAG::2] * coefficients[:-STEADY_LAG:2].conj()
+    turns = coefficients[STEADY_LAG:] * coefficients[:-STEADY_LAG].conj()
     return np.asarray(np.abs((turns * (1 / (np.abs(turns) + TINY))).mean(axis=TIME)))
