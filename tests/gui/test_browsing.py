@@ -9,7 +9,7 @@ from tests.gui.driving import pixels
 from tests.support import tone, wav
 from workbench.audio.recording import open_recording
 from workbench.core.folders import cache_folder
-from workbench.document.document import OpenedChannel
+from workbench.document.opened import OpenedChannel
 from workbench.gui.calibration.dialog import CalibrationDialog
 from workbench.gui.figures.dialog import FigureDialog
 from workbench.pictures.region import Region

@@ -1,24 +1,31 @@
 """Fits both of ICA's networks to mixtures of known sources. It takes about seven minutes."""
 
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
 
 from training.fitting import fit, save
 from training.ica import scenes
-from workbench.separation.methods.ica import METHOD, PRESETS, cues, machines
+from workbench.calls.network import Network
+from workbench.core.arrays import Floats
+from workbench.separation.methods.ica import METHOD, cues, machines
 from workbench.separation.methods.ica.distances import Parts
-from workbench.separation.model.method import Task
+from workbench.separation.model.method import Decomposition, Task
 
 ROWS_PER_SCENE = 120
 
+Examples = tuple[Sequence[str], Floats, Floats, Floats]
 
-def decomposed(scene, preset, iterations):
+
+def decomposed(
+    scene: scenes.Scene, preset: str, iterations: int
+) -> tuple[Task, Decomposition, Floats, Floats]:
     """The task, its decomposition, each component's norm, and its product with each source."""
     samples = (scene.mixture / np.abs(scene.mixture).max()).astype(np.float32)
     task = Task(samples, scene.rate, (0, scene.rate / 2))
     changes = {"most_iterations": iterations, "machines": "ignore", "drop_inaudible": False}
-    found = METHOD.decompose(task, PRESETS[preset].changed(changes))
+    found = METHOD.decompose(task, METHOD.presets[preset].changed(changes))
     norms = np.array([np.linalg.norm(part.samples) for part in found.components], float)
     products = [
         scene.sources[:, part.start : part.start + len(part.samples)] @ part.samples
@@ -27,7 +34,7 @@ def decomposed(scene, preset, iterations):
     return task, found, norms, np.maximum(products, 0) + 1e-30
 
 
-def pair_examples(scene):
+def pair_examples(scene: scenes.Scene) -> Examples:
     """For pairs of components: the features' names, rows, weights, and chances of one source."""
     _, found, norms, products = decomposed(scene, "general", 50)
     parts, upper = Parts.of(found), np.triu_indices(len(norms), 1)
@@ -36,7 +43,7 @@ def pair_examples(scene):
     return names, rows, np.outer(norms, norms)[upper], (shares @ shares.T)[upper]
 
 
-def machine_examples(scene):
+def machine_examples(scene: scenes.Scene) -> Examples:
     """For components: the features' names, rows, weights, and chances of being a machine's."""
     task, found, norms, products = decomposed(scene, "dolphin", 30)
     names, rows = machines.machine_features(task, found.components, found.arrays["blocks"])
@@ -46,7 +53,7 @@ def machine_examples(scene):
     return names, rows, norms, is_machine * products[:, 1] / products.sum(axis=1)
 
 
-def fitted(examples):
+def fitted(examples: Sequence[Examples]) -> Network:
     """Rows are drawn by their weights, since loud components matter most, and labels by chance."""
     random, drawn, labels = np.random.default_rng(0), [], []
     for _, rows, weights, chances in examples:

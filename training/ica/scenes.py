@@ -1,6 +1,6 @@
 """Random mixtures of two known sources. Sounds that are set aside serve only to judge."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, product
@@ -12,6 +12,7 @@ import soxr
 from tests.support import SHARED
 from training.ica import synthetic
 from training.ica.synthetic import log_uniform
+from workbench.core.arrays import Floats, Samples
 from workbench.transforms.filters import band_pass
 
 
@@ -26,10 +27,12 @@ class Recorded:
     speed: float = 1.0  # below 1 it is slowed, which brings it into the audible band
 
     @property
-    def name(self):
+    def name(self) -> str:
         return self.pattern.replace("*", "")
 
-    def draw(self, seconds, rate, random, speed=1.0):
+    def draw(
+        self, seconds: float, rate: int, random: np.random.Generator, speed: float = 1.0
+    ) -> Floats:
         """A random passage. A shorter sound lies at a random place in silence."""
         samples, own_rate = _read(self.pattern, self.first, self.last)
         own_rate *= speed * self.speed
@@ -43,17 +46,22 @@ class Recorded:
 @dataclass(frozen=True)
 class Simulated:
     kind: str
-    make: Callable
+    make: Callable[[Floats, int, np.random.Generator], Floats]
     hiss: float = 0.3  # the most, as a share of the sound's amplitude
 
     @property
-    def name(self):
+    def name(self) -> str:
         return self.make.__name__
 
-    def draw(self, seconds, rate, random, speed=1.0):
+    def draw(
+        self, seconds: float, rate: int, random: np.random.Generator, speed: float = 1.0
+    ) -> Floats:
         sound = self.make(np.arange(round(seconds * rate)) / rate, rate, random)
         hiss = log_uniform(random, self.hiss / 100, self.hiss) * sound.std()
         return sound + hiss * random.standard_normal(len(sound))
+
+
+Source = Recorded | Simulated
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +71,11 @@ class Scene:
     sources: np.ndarray
 
     @property
-    def mixture(self):
+    def mixture(self) -> Floats:
         return self.sources.sum(axis=0)
 
 
-EVERYDAY = (
+EVERYDAY: tuple[Source, ...] = (
     Recorded("speech", "sources/speech_female_198*"),
     Recorded("speech", "sources/speech_male_aew_1*", 0.2),
     Recorded("speech", "sources/speech_male_aew_2*", 0.2),
@@ -112,7 +120,7 @@ EVERYDAY_ASIDE = (
     Recorded("noise", "sea/*FK02_01*FishChorus*"),
 )
 
-ANIMALS = (
+ANIMALS: tuple[Source, ...] = (
     Recorded("animal", "wild/*SB03_09_dolphins*"),
     Recorded("animal", "wild/*GR01_01_dolphins*"),
     Recorded("animal", "wild/*killerwhale*", 0.3, 3.5),
@@ -133,7 +141,7 @@ ANIMALS_ASIDE = (
     Recorded("animal", "wild/*HI03_02_dolphin*"),
     Recorded("animal", "wild/*OC02_02_Odontocetes_*"),
 )
-MACHINES = (
+MACHINES: tuple[Source, ...] = (
     Recorded("pinger", "sea/*fishingpinger*", 2.2, 4),
     Recorded("pinger", "sea/*HI03_02_echosounder*", 0, 1.5),
     Recorded("sonar", "sea/*CI05_03_echosounder*", 0.3, 4),
@@ -152,7 +160,7 @@ MACHINES_ASIDE = (
     Recorded("engine", "sea/*smallboat*"),
 )
 # Animals that are easily taken for machines, and a machine that is easily taken for clicks.
-HARD_ANIMALS = (
+HARD_ANIMALS: tuple[Source, ...] = (
     Recorded("animal", "dolphin/common_clicks_only_167k.wav"),
     Recorded("animal", "dolphin/hiceas_clicktrain*.wav"),
     *[Simulated("animal", synthetic.click_trains)] * 3,
@@ -163,18 +171,18 @@ NAVAL_SONAR = Simulated("sonar", synthetic.naval_sonar)
 LOWEST_EVERYDAY, LOWEST_AT_SEA = 50, 1500  # Hz
 
 
-def everyday_training(count):
+def everyday_training(count: int) -> Iterator[Scene]:
     """Two sounds of different kinds, at varied speeds, levels, lengths and rates."""
     for seed in range(count):
         random = np.random.default_rng(seed)
-        pair = random.choice(EVERYDAY, 2)
+        pair = _one_of(EVERYDAY, random), _one_of(EVERYDAY, random)
         while pair[0].kind == pair[1].kind:
-            pair = random.choice(EVERYDAY, 2)
+            pair = _one_of(EVERYDAY, random), _one_of(EVERYDAY, random)
         seconds, rate = log_uniform(random, 1, 3.5), int(random.choice([8000, 8000, 16_000]))
         yield _scene(pair, seconds, rate, LOWEST_EVERYDAY, random, varied=True)
 
 
-def everyday_aside():
+def everyday_aside() -> Iterator[Scene]:
     """Every pair of different kinds at equal level: 1.2 s at 8 kHz, and 2 s at 16 kHz."""
     random = np.random.default_rng(0)
     pairs = [pair for pair in combinations(EVERYDAY_ASIDE, 2) if pair[0].kind != pair[1].kind]
@@ -182,20 +190,20 @@ def everyday_aside():
         yield _scene(pair, seconds, rate, LOWEST_EVERYDAY, random)
 
 
-def sea_training(count):
+def sea_training(count: int) -> Iterator[Scene]:
     """An animal, then a machine. Every third scene has a second animal instead."""
     for seed in range(count):
         random = np.random.default_rng(seed)
-        pair = random.choice(ANIMALS), random.choice(MACHINES if seed % 3 else ANIMALS)
+        pair = _one_of(ANIMALS, random), _one_of(MACHINES if seed % 3 else ANIMALS, random)
         seconds, rate = log_uniform(random, 0.6, 4), int(random.choice([48_000] * 4 + [96_000]))
         yield _scene(pair, seconds, rate, LOWEST_AT_SEA, random, varied=True)
 
 
-def hard_sea_training(count):
+def hard_sea_training(count: int) -> Iterator[Scene]:
     """In turn: a hard animal with another, with a machine, and any animal under very loud pings."""
     for seed in range(count):
         random = np.random.default_rng([1, seed])
-        hard, animal, machine = map(random.choice, (HARD_ANIMALS, ANIMALS, MACHINES))
+        hard, animal, machine = (_one_of(one, random) for one in (HARD_ANIMALS, ANIMALS, MACHINES))
         pair = [(hard, animal), (hard, machine), (animal, NEAR_PINGS)][seed % 3]
         scene = _scene(pair, log_uniform(random, 1, 3), 48_000, LOWEST_AT_SEA, random, varied=True)
         if pair[1] is NEAR_PINGS:
@@ -203,22 +211,33 @@ def hard_sea_training(count):
         yield scene
 
 
-def sonar_training(count):
+def sonar_training(count: int) -> Iterator[Scene]:
     """An animal, then a naval sonar, of which there are few recordings."""
     for seed in range(count):
         random = np.random.default_rng([2, seed])
-        pair = random.choice(ANIMALS + HARD_ANIMALS), NAVAL_SONAR
+        pair = _one_of(ANIMALS + HARD_ANIMALS, random), NAVAL_SONAR
         yield _scene(pair, log_uniform(random, 1.2, 3), 48_000, LOWEST_AT_SEA, random, varied=True)
 
 
-def sea_aside():
+def sea_aside() -> Iterator[Scene]:
     """Every animal with every machine, at equal level: 3 s at 48 kHz."""
     random = np.random.default_rng(0)
     for pair in product(ANIMALS_ASIDE, MACHINES_ASIDE):
         yield _scene(pair, 3, 48_000, LOWEST_AT_SEA, random)
 
 
-def _scene(sounds, seconds, rate, lowest, random, varied=False):
+def _one_of(sounds: Sequence[Source], random: np.random.Generator) -> Source:
+    return sounds[random.choice(len(sounds))]
+
+
+def _scene(
+    sounds: Sequence[Source],
+    seconds: float,
+    rate: int,
+    lowest: float,
+    random: np.random.Generator,
+    varied: bool = False,
+) -> Scene:
     sources = []
     for sound in sounds:
         speed, decibels = (log_uniform(random, 0.7, 1.4), random.normal(0, 3)) if varied else (1, 0)
@@ -228,7 +247,7 @@ def _scene(sounds, seconds, rate, lowest, random, varied=False):
 
 
 @cache
-def _read(pattern, first, last):
+def _read(pattern: str, first: float, last: float | None) -> tuple[Samples, float]:
     (path,) = (SHARED / "data").glob(pattern)
     samples, rate = soundfile.read(path, always_2d=True, dtype="float32")
     return samples[round(first * rate) : last and round(last * rate), 0], rate

@@ -3,12 +3,14 @@
 import numpy as np
 from scipy import signal
 
+from workbench.core.arrays import Floats
 
-def log_uniform(random, low, high):
+
+def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
-def melody(time, rate, random):
+def melody(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """Notes of one instrument: bowed, blown or plucked."""
     lowest, beat = log_uniform(random, 70, 700), log_uniform(random, 0.12, 0.7)
     starts = np.cumsum(beat * random.choice([0.5, 1, 1, 2], 80)) - 2 * beat
@@ -27,7 +29,7 @@ def melody(time, rate, random):
     return reverberant(sound * envelope, rate, random)
 
 
-def strokes(time, rate, random):
+def strokes(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """A drum, a bell or a knock, struck once or again and again."""
     decay, lowest = log_uniform(random, 0.02, 0.6), log_uniform(random, 60, 1500)
     modes = lowest * np.append(1, random.uniform(1.3, 6, random.integers(1, 6)))
@@ -43,7 +45,7 @@ def strokes(time, rate, random):
     return signal.fftconvolve(hits, stroke)[: len(time)]
 
 
-def beeps(time, rate, random):
+def beeps(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """An alarm or a ringer of one or two pitches."""
     trill = signal.square(2 * np.pi * log_uniform(random, 1, 20) * time) > 0
     hertz = log_uniform(random, 400, 3000) * (1 + random.choice([0, 0.12, 0.25]) * trill)
@@ -53,7 +55,7 @@ def beeps(time, rate, random):
     return reverberant(sound * on, rate, random)
 
 
-def chirps(time, rate, random):
+def chirps(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """Short glides, as of birds, frogs or drops."""
     sound, usual = np.zeros(len(time)), log_uniform(random, 200, 2500)
     length, glide = log_uniform(random, 0.03, 0.3), random.uniform(-0.6, 0.8)
@@ -66,7 +68,7 @@ def chirps(time, rate, random):
     return reverberant(sound, rate, random)
 
 
-def pings(time, rate, random):
+def pings(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """A pinger, an echosounder or a sonar: pulses of one frequency or one slow sweep."""
     length = log_uniform(random, 0.005, 1.2)
     period = max(log_uniform(random, 0.15, 4), 1.3 * length)
@@ -78,7 +80,7 @@ def pings(time, rate, random):
     return reverberant(sound, rate, random, longest=0.7)
 
 
-def engine(time, rate, random):
+def engine(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """Steady lines that waver in level."""
     base, sound = log_uniform(random, 300, 5000), np.zeros(len(time))
     for number in random.integers(1, 9, random.integers(1, 5)):
@@ -88,7 +90,7 @@ def engine(time, rate, random):
     return sound
 
 
-def whistles(time, rate, random):
+def whistles(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """One contour, from nearly flat to looped, repeated with small changes."""
     sound, usual = np.zeros(len(time)), log_uniform(random, 4000, 15_000)
     length = random.uniform(0.25, min(1.3, time[-1]))
@@ -106,7 +108,7 @@ def whistles(time, rate, random):
     return reverberant(sound, rate, random, longest=0.1)
 
 
-def stepped_whistles(time, rate, random):
+def stepped_whistles(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """Contours that rest on one frequency after another, wavering a little."""
     sound, usual = np.zeros(len(time)), log_uniform(random, 4000, 14_000)
     length = random.uniform(0.3, min(1.2, time[-1]))
@@ -120,7 +122,7 @@ def stepped_whistles(time, rate, random):
     return reverberant(sound, rate, random, longest=0.1)
 
 
-def click_trains(time, rate, random):
+def click_trains(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """Echolocation: clicks of high frequency whose level swings as the animal turns."""
     places = np.cumsum(log_uniform(random, 0.01, 0.15) * random.uniform(0.7, 1.3, 600))
     places = places[places < time[-1]]
@@ -133,7 +135,7 @@ def click_trains(time, rate, random):
     return reverberant(clicks, rate, random, longest=0.02)
 
 
-def near_pings(time, rate, random):
+def near_pings(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """An echosounder so near that its brief pulses overload the recorder, and splash."""
     period = log_uniform(random, 0.5, 2)
     age = (time - random.uniform(0, min(period, 0.6 * time[-1]))) % period
@@ -143,7 +145,7 @@ def near_pings(time, rate, random):
     return np.clip(sound, -random.uniform(0.3, 1), random.uniform(0.3, 1))
 
 
-def naval_sonar(time, rate, random):
+def naval_sonar(time: Floats, rate: int, random: np.random.Generator) -> Floats:
     """Long, low tones and slow sweeps, one after another, smeared by distance."""
     length, usual = random.uniform(0.4, 2), log_uniform(random, 1700, 5000)
     pulse, age = np.divmod(time + random.uniform(0, length), length)
@@ -155,7 +157,9 @@ def naval_sonar(time, rate, random):
     return reverberant(reverberant(sound, rate, random, 0.8), rate, random, 0.8)
 
 
-def reverberant(sound, rate, random, longest=0.25):
+def reverberant(
+    sound: Floats, rate: int, random: np.random.Generator, longest: float = 0.25
+) -> Floats:
     """With a diffuse tail whose time constant is at most `longest` seconds."""
     decay = log_uniform(random, longest / 20, longest)
     time = np.arange(round(5 * decay * rate)) / rate
@@ -165,7 +169,7 @@ def reverberant(sound, rate, random, longest=0.25):
     return signal.fftconvolve(sound, response)[: len(sound)]
 
 
-def _coloured(count, rate, random):
+def _coloured(count: int, rate: int, random: np.random.Generator) -> Floats:
     centre = log_uniform(random, 150, rate / 5)
     sections = signal.butter(1, (centre / 2, centre * 2), "bandpass", fs=rate, output="sos")
     noise = signal.sosfilt(sections, random.standard_normal(count))

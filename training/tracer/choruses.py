@@ -6,9 +6,10 @@ None of the recordings in the benchmarks of the tracer is used here.
 import csv
 import gzip
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import soundfile
@@ -27,6 +28,8 @@ HELD_OUT = range(80)
 _TICK = 0.001  # s between the points of a shape
 _SEAS = ("sea/*rain*", "sea/*vessel*", "sea/*windwaves*", "sea/*shrimp*", "sea/*boat*", "sea/*Div*")
 _CLICKS = ("dolphin/falsekiller_clicks*", "wild/*SpermWhale*", "wild/*clicks*", "wild/*GR01_01*")
+
+Level = TypeVar("Level", float, Floats)
 
 
 class Line(NamedTuple):
@@ -81,28 +84,28 @@ def chorus(seed: int) -> Chorus:
     return Chorus(mixture, stem.sound.read(0, len(mixture)), lines)
 
 
-def _gain(decibels):
+def _gain(decibels: Level) -> Level:
     return 10 ** (decibels / 20)
 
 
-def _drift(rng, count, ticks):
+def _drift(rng: np.random.Generator, count: int, ticks: float) -> Floats:
     """Gaussian noise of unit variance that changes over about so many ticks."""
     return ndimage.gaussian_filter1d(rng.normal(size=count), ticks) * np.sqrt(3.5 * ticks)
 
 
 @cache
-def _traced_shapes():
+def _traced_shapes() -> tuple[list[tuple[Floats, Floats]], Floats]:
     points = defaultdict(list)
     with gzip.open(SHARED / "data/contours/dclde2011.csv.gz", "rt", encoding="utf-8") as file:
         for recording, whistle, seconds, hertz in list(csv.reader(file))[1:]:
             points[recording, whistle].append((float(seconds), float(hertz)))
-    shapes = [np.array(rows).T for rows in points.values()]
-    shapes = [(t - t[0], f) for t, f in shapes if t[-1] - t[0] > 0.15 and np.median(f) < 18_000]
+    traced = [np.array(rows).T for rows in points.values()]
+    shapes = [(t - t[0], f) for t, f in traced if t[-1] - t[0] > 0.15 and np.median(f) < 18_000]
     weights = np.array([min(times[-1], 1) ** 2 for times, _ in shapes])
     return shapes, weights / weights.sum()
 
 
-def _shape(rng):
+def _shape(rng: np.random.Generator) -> Floats:
     """Hertz at each tick: a traced shape, stretched, and at times looped, stepped or trilled."""
     shapes, chances = _traced_shapes()
     times, hertz = shapes[rng.choice(len(shapes), p=chances)]
@@ -136,7 +139,7 @@ def _shape(rng):
     return np.maximum(shape * min(1, 23_000 / shape.max()), 2100)
 
 
-def _envelopes(rng, shape):
+def _envelopes(rng: np.random.Generator, shape: Floats) -> Iterator[Floats]:
     """The amplitude of each harmonic at each tick."""
     count = len(shape)
     ticks = np.arange(count)
@@ -157,7 +160,7 @@ def _envelopes(rng, shape):
         yield envelope * (_gain(own) if number > 1 else 1) * (number * shape < 23_500)
 
 
-def _wave(rng, hertz, envelope):
+def _wave(rng: np.random.Generator, hertz: Floats, envelope: Floats) -> Floats:
     """A sine with a pedestal of noise about it, as scattering gives."""
     ticks = np.arange(len(hertz))
     clock = np.arange(round(len(hertz) * _TICK * RATE)) / (_TICK * RATE)
@@ -166,7 +169,7 @@ def _wave(rng, hertz, envelope):
     return (np.interp(clock, ticks, envelope * (1 + scatter)) * np.exp(1j * phase)).real
 
 
-def _paths(rng, reverberant):
+def _paths(rng: np.random.Generator, reverberant: bool) -> Floats:
     """An impulse response: early echoes, which make a sweep flutter, and a diffuse tail."""
     decay = rng.uniform(0.01, 0.05) if reverberant else rng.uniform(0.002, 0.015)
     tail = rng.normal(size=round(4 * decay * RATE))
@@ -182,13 +185,13 @@ def _paths(rng, reverberant):
 
 
 @cache
-def _recordings(patterns):
+def _recordings(patterns: tuple[str, ...]) -> list[Floats]:
     paths = sorted(path for pattern in patterns for path in (SHARED / "data").glob(pattern))
     sounds = (soundfile.read(path, always_2d=True) for path in paths)
     return [soxr.resample(samples[:, 0], rate, RATE) for samples, rate in sounds]
 
 
-def _excerpt(rng, patterns):
+def _excerpt(rng: np.random.Generator, patterns: tuple[str, ...]) -> Floats:
     """Of unit variance above 1.5 kHz."""
     sounds = _recordings(patterns)
     sound = sounds[rng.integers(len(sounds))]
@@ -197,14 +200,14 @@ def _excerpt(rng, patterns):
     return sound / sound.std()
 
 
-def _sea(rng):
+def _sea(rng: np.random.Generator) -> Floats:
     white = rng.normal(size=round(SECONDS * RATE))
     return (
         white if rng.random() < 0.15 else _excerpt(rng, _SEAS) + white * _gain(rng.uniform(-35, -8))
     )
 
 
-def _clicks(rng, whistle_db):
+def _clicks(rng: np.random.Generator, whistle_db: float) -> Floats:
     """Up to two trains, real or made, of about the whistles' power."""
     total = np.zeros(round(SECONDS * RATE))
     for _ in range(rng.choice(3, p=[0.2, 0.55, 0.25])):

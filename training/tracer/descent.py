@@ -11,14 +11,17 @@ import numpy as np
 from workbench.calls.network import Network
 from workbench.core.arrays import Floats
 
-Batch = tuple[Floats, Callable[[Floats], tuple[float, Floats]]]
-"""Rows of features, and a function from the outputs to the loss and its gradient."""
+Loss = Callable[[Floats], tuple[float, Floats]]
+"""From a network's outputs to the loss and its gradient."""
+
+Batch = tuple[Floats, Loss]
+"""Rows of features, and their loss."""
 
 _RATE, _DECAY = 0.004, 0.03
 
 
 def descend(
-    batches: list[Batch],
+    batches: Sequence[Batch],
     features: Sequence[str],
     hidden: Sequence[int],
     outputs: Sequence[str],
@@ -54,13 +57,15 @@ def descend(
     return Network(tuple(features), tuple(outputs), low, high, layers)
 
 
-def _backpropagate(weights, biases, rows, loss_of):
+def _backpropagate(
+    weights: Sequence[Floats], biases: Sequence[Floats], rows: Floats, loss_of: Loss
+) -> tuple[float, list[Floats]]:
     """The loss, and its gradients for the weights and then the biases."""
     values = [rows]
     for layer, bias in zip(weights[:-1], biases[:-1], strict=True):
         values.append(np.maximum(values[-1] @ layer + bias, 0))
     loss, gradient = loss_of(values[-1] @ weights[-1] + biases[-1])
-    gradient, for_weights, for_biases = gradient.astype(np.float32), [], []
+    gradient, for_weights, for_biases = gradient.astype(np.float32), list[Floats](), list[Floats]()
     for depth in reversed(range(len(weights))):
         for_weights.insert(0, values[depth].T @ gradient)
         for_biases.insert(0, gradient.sum(axis=0))

@@ -4,6 +4,7 @@ It is trained as a conditional random field over matchings, on the tracks that t
 comes to: first by making the true joins, then by following the network so far (DAgger).
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -16,8 +17,11 @@ from workbench.calls.whistles.tracer.joins import Joins, possible_joins
 from workbench.calls.whistles.tracer.linking import linked, marginals
 from workbench.calls.whistles.tracer.ridges import Points
 from workbench.calls.whistles.tracer.tracks import Tracks, fragments
+from workbench.core.arrays import Flags, Floats, Integers
 
 Scene = tuple[Points, list[Line]]
+Round = tuple[Floats, Integers, Integers, Flags]
+"""The joins of a round of linking: their features, earlier and later tracks, and truth."""
 
 _BATCH = 1000  # joins
 _FADED = 0.6  # the share of scenes that lose some of their steep points
@@ -32,14 +36,14 @@ def train(scenes: list[Scene]) -> Network:
     return network
 
 
-def true_joins(pieces: Tracks, joins: Joins, lines: list[Line]):
+def true_joins(pieces: Tracks, joins: Joins, lines: list[Line]) -> Flags:
     """Flags for the joins that lead from a piece to the next one on the same line."""
     miss, slope = misses(pieces.points, lines)
     closeness = 1 / (1 + (miss / (170 + 0.4 * abs(slope))) ** 2)
     frames = pieces.points["frame"]
     starts, stops = frames[pieces.firsts], frames[pieces.lasts]
 
-    def line_at(tips):
+    def line_at(tips: Integers) -> Integers:
         weights = np.exp(-abs(frames - tips[pieces.labels]) / 8)
         votes = np.add.reduceat(closeness * weights, pieces.firsts, axis=1) / pieces.totals(weights)
         return np.where(votes.max(axis=0) > 0.4, votes.argmax(axis=0), -1)
@@ -64,11 +68,11 @@ def true_joins(pieces: Tracks, joins: Joins, lines: list[Line]):
     return true
 
 
-def examples(scenes: list[Scene], network: Network | None, seed: int):
+def examples(scenes: list[Scene], network: Network | None, seed: int) -> list[Round]:
     """The joins of every round of linking, and which are true."""
     rng, found = np.random.default_rng(seed), []
 
-    def judge(lines, pieces, joins):
+    def judge(lines: list[Line], pieces: Tracks, joins: Joins) -> Floats:
         true, rows = true_joins(pieces, joins, lines), joins.rows()
         if len(rows):
             found.append((rows, joins.earlier, joins.later, true))
@@ -84,7 +88,7 @@ def examples(scenes: list[Scene], network: Network | None, seed: int):
     return found
 
 
-def _faded(points: Points, rng) -> Points:
+def _faded(points: Points, rng: np.random.Generator) -> Points:
     """Real whistles often vanish on their steepest sweeps, more than the synthesised ones do."""
     steep = np.flatnonzero((abs(points["slope"]) > 300) & (points["score"] > 1))
     kept = np.ones(len(points), bool)
@@ -95,7 +99,7 @@ def _faded(points: Points, rng) -> Points:
     return points[kept]
 
 
-def fitted(found, features, epochs: int) -> Network:
+def fitted(found: Sequence[Round], features: Sequence[str], epochs: int) -> Network:
     batches: list[Batch] = []
     waiting = []
     for index in np.random.default_rng(0).permutation(len(found)):
@@ -112,7 +116,7 @@ def feature_names(scene: Scene) -> list[str]:
     return list(possible_joins(tracks, tracks.labels, scene[0]).features)
 
 
-def _batch(rounds) -> Batch:
+def _batch(rounds: Sequence[Round]) -> Batch:
     rows, earlier, later, true = map(np.concatenate, zip(*rounds, strict=True))
     sizes = [len(one[0]) for one in rounds]
     offsets = np.repeat(np.arange(len(rounds)) << 20, sizes)
@@ -120,7 +124,7 @@ def _batch(rounds) -> Batch:
         np.unique_inverse(ends + offsets).inverse_indices for ends in (earlier, later)
     )
 
-    def loss(outputs):
+    def loss(outputs: Floats) -> tuple[float, Floats]:
         """The gradient is that of the matching's log likelihood; the figure is the Brier score."""
         errors = marginals(earlier, later, outputs[:, 0]) - true
         return errors @ errors / max(1, true.sum()), errors[:, None]

@@ -11,19 +11,20 @@ from training.tracer.descent import descend
 from workbench.audio.sound import Clip
 from workbench.calls.network import Network
 from workbench.calls.whistles.tracer import ridges
-from workbench.calls.whistles.tracer.spectrogram import FRAME, Spectrogram
+from workbench.calls.whistles.tracer.spectrogram import FRAME, Block, Spectrogram
+from workbench.core.arrays import Floats
 
 _BATCH = 512
 
 
-def whitened(chorus: Chorus):
+def whitened(chorus: Chorus) -> Block | None:
     """The first frame and the cells, as the tracer sees them."""
     mixture = Clip(chorus.mixture, RATE)
     stem = mixture if chorus.stem is chorus.mixture else Clip(chorus.stem, RATE)
     return Spectrogram(stem, mixture, (2000, RATE / 2)).block(0, ridges.MARGIN)
 
 
-def misses(points: ridges.Points, lines: list[Line]):
+def misses(points: ridges.Points, lines: list[Line]) -> tuple[Floats, Floats]:
     """For each line and point: the line's frequency less the point's, and the line's slope.
 
     A line that is not heard then is far away, as is one more that is added at the end.
@@ -38,7 +39,7 @@ def misses(points: ridges.Points, lines: list[Line]):
 
 
 def train(choruses: Iterable[Chorus]) -> Network:
-    rows, targets = [], []
+    all_rows, all_targets = [], []
     for chorus in choruses:
         if not (block := whitened(chorus)):
             continue
@@ -49,9 +50,9 @@ def train(choruses: Iterable[Chorus]) -> Network:
         miss, slope = miss[nearest], slope[nearest]
         on_line = abs(miss) < 160 + 0.45 * np.minimum(abs(slope), 1200)
         turn = slope - points["slope"]
-        rows.append(features)
-        targets.append(np.c_[on_line, miss * signs / cells.width, turn * signs / cells.width])
-    rows, targets = np.concatenate(rows), np.concatenate(targets)
+        all_rows.append(features)
+        all_targets.append(np.c_[on_line, miss * signs / cells.width, turn * signs / cells.width])
+    rows, targets = np.concatenate(all_rows), np.concatenate(all_targets)
     order = np.random.default_rng(0).permutation(len(rows))
     parts = np.array_split(order, len(order) // _BATCH)
     print(f"{len(rows)} peaks, {targets[:, 0].mean():.0%} of them on a line")
@@ -59,7 +60,7 @@ def train(choruses: Iterable[Chorus]) -> Network:
     return descend(batches, ridges.FEATURES, (64, 32), ridges.OUTPUTS, epochs=10)
 
 
-def _loss(targets, outputs):
+def _loss(targets: Floats, outputs: Floats) -> tuple[float, Floats]:
     """Cross-entropy for the score, and for true points a pseudo-Huber loss of the corrections."""
     true, score = targets[:, 0], outputs[:, 0]
     errors = (outputs[:, 1:] - targets[:, 1:]) * true[:, None]

@@ -35,7 +35,7 @@ class Scene:
 
     @classmethod
     def of(cls, parts: dict[str, Floats]) -> Self:
-        scale = 0.5 / abs(sum(parts.values())).max()
+        scale = 0.5 / np.abs(sum(parts.values())).max()
         return cls({kind: (part * scale).astype(np.float32) for kind, part in parts.items()})
 
     @property
@@ -52,9 +52,12 @@ def scene(seed: int) -> Scene:
     animals = random.choice([0, 0, 0, 1, 2, 4, 8, 16]) if seconds > 2 else random.integers(0, 3)
     if animals:
         longest, loudest = spread(random, 0.01, 0.35), spread(random, 12, 55)
-        parts[WHISTLE] = sum(
-            _heard(random, sources.whistles(random, frames), longest, loudest)
-            for _ in range(animals)
+        parts[WHISTLE] = np.sum(
+            [
+                _heard(random, sources.whistles(random, frames), longest, loudest)
+                for _ in range(animals)
+            ],
+            axis=0,
         )
     count = random.choice([0, 1, 1]) if animals else random.integers(1, 4)
     shares = [share for _, share, _ in _OTHERS.values()]
@@ -95,7 +98,7 @@ def distant_pod(seed: int) -> Scene:
     frames = 3 * RATE
     parts = {NOISE: _sea(random, frames)}
     flat = (sources.whistles(random, frames, sources.flat_shape) for _ in range(4))
-    parts[WHISTLE] = sum(_heard(random, one, spread(random, 0.01, 0.2), 18) for one in flat)
+    parts[WHISTLE] = np.sum([_heard(random, one, spread(random, 0.01, 0.2), 18) for one in flat], 0)
     parts["click ringing"] = _heard(random, sources.ringing_clicks(random, frames), 0.02, 35)
     return Scene.of(parts)
 

@@ -140,7 +140,7 @@ def pings(random: Generator, frames: int) -> Floats:
     elif draw < 0.75:  # a chord
         count, apart = round(spread(random, 0.09, 0.4) * RATE), spread(random, 300, 1500)
         pitches = base + apart * np.arange(random.integers(2, 7))
-        sound = faded(sum(voiced(np.full(count, pitch)) for pitch in pitches), edge)
+        sound = faded(np.sum([voiced(np.full(count, pitch)) for pitch in pitches], axis=0), edge)
     else:
         count, gap = round(spread(random, 0.05, 0.5) * RATE), random.choice([0, 500, 5000])
         pitches = base * 2 ** (spread(random, 0.05, 1) * random.normal(size=random.integers(2, 7)))

@@ -13,7 +13,7 @@ from workbench.document.calls.selection import CallSelection
 from workbench.document.mix import Mix
 from workbench.document.navigation import showing, within
 from workbench.document.opened import OpenedChannel
-from workbench.document.pointer import Pointer as Pointer
+from workbench.document.pointer import Pointer
 from workbench.document.value import Value
 from workbench.document.work import Work
 from workbench.pictures.display import DisplaySettings

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QSpinBox, QSplitter, QToolButton, QWidget
 
 from workbench.cataloguing.catalogue import MOST_TYPES, UNTYPED
 from workbench.core.arrays import Floats
+from workbench.core.wording import counted
 from workbench.gui.catalogue.commands import Commands
 from workbench.gui.catalogue.model import WhistlesModel
 from workbench.gui.catalogue.session import CatalogueSession
@@ -241,7 +242,7 @@ class CatalogueTab(QWidget):
             return f"{chosen[0].type.name}. {chosen[0].sigid}.{drawn}"
         types, total = len(model.summaries), len(session.contours)
         typed = f"{total - self.types.untyped:,} of {total:,} whistles"
-        return f"{types:,} type{'s' * (types != 1)}, with {typed}.{drawn} Every edit is saved."
+        return f"{counted(types, 'type')}, with {typed}.{drawn} Every edit is saved."
 
 
 class _WhistleMap(MdsMap):

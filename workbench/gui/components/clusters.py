@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
+from workbench.core.wording import counted
 from workbench.document.focus import Focus
 from workbench.document.value import Value
 from workbench.gui.shell import Shell
@@ -102,7 +103,7 @@ class ClusterModel(QObject):
     def drag(self, point: QPoint) -> None:
         """Show where the selected items would go if dropped at this screen point."""
         count, target, words = len(self.focus.value.picked), self._target(point), self.words
-        what = f"{count} {words.item}{'s' * (count != 1)}"
+        what = counted(count, words.item)
         where = f"Move {what} to {target[0]}" if target else f"Drop {what} on a {words.group}"
         self._tag.setText(where)
         self._tag.adjustSize()

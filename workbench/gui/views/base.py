@@ -25,7 +25,7 @@ from PySide6.QtWidgets import QWidget
 from workbench.audio.clock.timeline import Timeline
 from workbench.core.arrays import Floats
 from workbench.document import navigation
-from workbench.document.document import Pointer
+from workbench.document.pointer import Pointer
 from workbench.gui.shell import Shell
 from workbench.gui.theme import CANVAS
 from workbench.gui.views.axes import Ticks, draw_left_axis, draw_time_axis, ticks_of_time

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
 
 from workbench.audio.recording import Channel
-from workbench.document.document import Pointer
+from workbench.document.pointer import Pointer
 from workbench.gui.shell import Shell
 from workbench.gui.views.axes import Ticks
 from workbench.gui.views.base import Gesture, TimeView

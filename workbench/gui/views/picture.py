@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QPointF
 
-from workbench.document.document import Pointer
+from workbench.document.pointer import Pointer
 from workbench.gui.shell import Shell
 from workbench.gui.views.axes import Ticks, ticks_of_frequency
 from workbench.gui.views.base import TimeView
