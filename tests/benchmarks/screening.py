@@ -7,21 +7,39 @@ import sys
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
+
 from tests.benchmarks.harness import report
 from tests.support import ROOT
 from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
 from workbench.measuring.plan import MeasurePlan
 from workbench.measuring.tables import tables_of
-from workbench.tables.writing import csv_text
 from workbench.transforms import stft
 
 SOUND = (".wav", ".flac", ".aif", ".aiff", ".ogg", ".mp3")
 
 
+# Sums in another order round differently, which can turn a column's last digit.
+ROUNDING = {"_hz": 1.001, "_db": 0.011, "_per_s": 1, "cofm": 1e-4, "confidence": 0.0011}
+
+
 def tables(recording, plan):
-    found = tables_of(plan.run(recording)[1], recording)
-    return {name: csv_text(table.rows()) for name, table in found.items()}
+    return tables_of(plan.run(recording)[1], recording)
+
+
+def differences(one, other):
+    """The columns of two tables that differ by more than rounding."""
+    if one.row_count != other.row_count:
+        yield "the number of rows"
+        return
+    for name, values in one.items():
+        leeway = next((most for end, most in ROUNDING.items() if name.endswith(end)), 0)
+        if values.dtype.kind == "f":
+            if not np.allclose(values, other[name], rtol=0, atol=leeway, equal_nan=True):
+                yield f"{name} by {np.nanmax(abs(values - other[name])):.3g}"
+        elif not np.array_equal(values, other[name]):
+            yield name
 
 
 def main(folders):
@@ -38,8 +56,8 @@ def main(folders):
         with patch.object(stft, "SPARSE", 0):
             plain = tables(recording, unscreened)
         count, seconds = count + 1, seconds + recording.duration
-        whistles += plain["whistles"].count("\n")
-        if names := [name for name in plain if plain[name] != screened[name]]:
+        whistles += plain["whistles"].row_count
+        if names := [f"{n}: {d}" for n in plain for d in differences(plain[n], screened[n])]:
             differing += 1
             print(f"{file.name}: {', '.join(names)}")
     title = f"Recordings whose tables differ, of {count} ({seconds:.0f} s, {whistles} whistles)"
