@@ -187,6 +187,17 @@ def test_a_box_gives_the_same_before_and_after_separating(user, tmp_path, start,
         user.separate()
 
 
+@pytest.mark.parametrize("method", ["calls"])
+def test_measuring_everything_again_returns_to_its_calls_as_since_mended(user, tab):
+    document = user.document
+    document.selection.set(replace(document.whole, stop=RATE // 2))
+    click_row(user, measure(user).whistles.table, 0)
+    user.press("Del")
+    document.selection.set(None)
+    assert numbers(measure(user).whistles.table, "Start (s)") == pytest.approx([0.6], abs=0.02)
+    assert (len(document.work.value.separations), document.work.value.current) == (2, 0)
+
+
 def test_only_the_selection_is_measured_and_cancel_leaves_nothing(user, tmp_path, view):
     user.open(wav(tmp_path / "pod.wav", pod(), RATE))
     user.press("Ctrl+M")

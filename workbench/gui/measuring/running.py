@@ -8,6 +8,8 @@ from workbench.calls.edits import NO_EDITS
 from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
+from workbench.document.calls.editing import replayed
+from workbench.document.document import Document
 from workbench.document.measurements import Measurements
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.separation.actions import SeparationActions
@@ -15,6 +17,7 @@ from workbench.gui.shell import Shell
 from workbench.measuring.result import Measurement
 from workbench.measuring.run import is_replaceable, measure, measuring_recipe
 from workbench.measuring.stems import MIXTURE
+from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running.editing import searched_again
 from workbench.separation.running.run import separate
@@ -37,10 +40,22 @@ def start_measuring(
         return
     if not shown or shown.excerpt.bounds != excerpt.bounds:
         changed = recipe.settings.changed(settings.values())
-        separating.start(excerpt, replace(recipe, settings=changed))
+        _separate_once(document, separating, replace(recipe, settings=changed))
     elif settings != recipe.detectors():
         search_again(shell, shown, settings)
     then()
+
+
+def _separate_once(document: Document, separating: SeparationActions, recipe: Recipe) -> None:
+    """Going back to an earlier box brings back its separation, with the work done on it."""
+    wanted = document.sound.key, document.excerpt.bounds, recipe
+    for index, named in reversed(list(enumerate(document.work.value.separations))):
+        made = named.separation.excerpt
+        if (made.sound.key, made.bounds, named.separation.recipe) == wanted:
+            document.switch_to(index)
+            document.revise("Measure", replayed(document, named.separation))
+            return
+    separating.start(document.excerpt, recipe)
 
 
 def search_again(shell: Shell, separation: Separation, settings: DetectorSettings) -> None:

@@ -46,7 +46,7 @@ class MeasurementsTab(QWidget):
         for title, page in zip(_TITLES, self._pages, strict=True):
             self.pages.addTab(title)
             self._stack.addWidget(page.widget)
-        self.summary = ElidedLabel()
+        self.summary = ElidedLabel(optional="from")
         self.summary.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.warning = label("⚠ The stems have changed since")

@@ -96,14 +96,18 @@ def scrolling(content: QWidget) -> QScrollArea:
 
 
 class ElidedLabel(QLabel):
-    """Plain text that ends in an ellipsis where it does not fit."""
+    """Plain text. Where it does not fit, it ends before its `optional` word, or in an ellipsis."""
 
-    def __init__(self) -> None:
+    def __init__(self, optional: str = "") -> None:
         super().__init__()
+        self._optional = optional
         self.setTextFormat(Qt.TextFormat.PlainText)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        text, metrics = self.text(), self.fontMetrics()
+        if self._optional and metrics.horizontalAdvance(text) > self.width():
+            text = text.partition(f" {self._optional} ")[0]
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, self.width())
         with QPainter(self) as painter:
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
