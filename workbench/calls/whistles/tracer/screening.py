@@ -38,7 +38,7 @@ class Screened(NamedTuple):
 
 
 def worth_tracing(blocks: Iterable[Screened]) -> Iterator[Block | None]:
-    """Each block, cut down to the frames that are, judged with the blocks on either side."""
+    """Each block, cropped to the frames that a whistle could reach from it or its neighbours."""
     nothing = Screened.of(None)
     before = nothing.held
     for (block, held), after in pairwise(chain(blocks, [nothing])):
@@ -47,15 +47,13 @@ def worth_tracing(blocks: Iterable[Screened]) -> Iterator[Block | None]:
 
 
 def _cropped(block: Block, held: Integers) -> Block | None:
-    """With a further join's length on either side, where the rivals of a whistle's ends lie."""
+    """A join's length more is kept on either side, where the rivals of a whistle's ends lie."""
     if not len(held):
         return None
     frames = block.frames(MARGIN)
-    start, stop = min(held[0], frames.start), max(held[-1] + 1, frames.stop)
-    flags = np.zeros(stop - start + 2 * LONGEST_JOIN, bool)
-    flags[held - start + LONGEST_JOIN] = True
-    wanted = start - LONGEST_JOIN + np.flatnonzero(within_reach(flags))
-    wanted = wanted[(frames.start - LONGEST_JOIN <= wanted) & (wanted < frames.stop + LONGEST_JOIN)]
+    start, stop = frames.start - LONGEST_JOIN, frames.stop + LONGEST_JOIN
+    numbers = np.arange(min(held[0], start), max(held[-1] + 1, stop))
+    wanted = numbers[within_reach(np.isin(numbers, held)) & (start <= numbers) & (numbers < stop)]
     if not len(wanted):
         return None
     first, last = wanted[0] - LONGEST_JOIN, wanted[-1] + LONGEST_JOIN
