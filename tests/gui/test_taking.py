@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from tests.gui.driving import pixels
 from tests.gui.listener import ENTER, SPACE, go_on, hear, press, respond, sit_down, take, wait
@@ -131,6 +131,8 @@ def test_nothing_shown_depends_on_the_conditions(at_trial, qtbot, kind):
             for name in ("text", "toolTip", "accessibleName", "objectName", "windowTitle")
         )
         assert not [w for w in ("wiener", "median", "anchor", "whistle", ".wav") if w in words]
+        for _ in range(3):  # Qt shows a new page's comment box, and lays it out, by posted events.
+            QApplication.sendPostedEvents()
         pictures.append(pixels(window.page))
         respond(window, qtbot, lambda *_: 3)
         go_on(window, qtbot)

@@ -13,6 +13,7 @@ from workbench.measuring.levels import click_corrections, train_corrections, whi
 from workbench.measuring.result import Measurement
 
 NAMES = ("whistles", "contours", "clicks", "trains", "others", "repetition")
+_BATCH = 10_000  # rows at once, since Python's numbers take far more memory than NumPy's
 
 
 class Table(dict[str, NDArray[Any]]):
@@ -29,7 +30,9 @@ class Table(dict[str, NDArray[Any]]):
         return len(next(iter(self.values()), ()))
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
-        return zip(*(column.tolist() for column in self.values()), strict=True)
+        for first in range(0, self.row_count, _BATCH):
+            batch = (column[first : first + _BATCH].tolist() for column in self.values())
+            yield from zip(*batch, strict=True)
 
 
 def tables_of(

@@ -4,10 +4,11 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from numbers import Integral, Real
 from pathlib import Path
 
-from workbench.core.files import write_text
+from workbench.core.files import atomic_file
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -36,4 +37,6 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    write_text(path, csv_text([header]) + csv_text(rows))
+    """Row by row, since a table of contours may have millions."""
+    with atomic_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(map(cell, row) for row in chain([header], rows))
