@@ -19,6 +19,11 @@ def at_least(values: Floats, least: float) -> Floats:
     return values.clip(least, np.inf)
 
 
+def arcsinh(values: Floats) -> Floats:
+    """`np.arcsinh` to within rounding, from functions that have SIMD loops."""
+    return np.asarray(np.copysign(np.log(abs(values) + np.sqrt(np.square(values) + 1)), values))
+
+
 def ragged(counts: Integers) -> tuple[Integers, Integers]:
     """For rows of these lengths laid end to end, each item's row and its place in that row."""
     rows = np.repeat(np.arange(len(counts)), counts)

@@ -117,7 +117,10 @@ def _inflections(hertz: Floats) -> int:
     sweeps, direction = 0, 0
     low = high = float(hertz[0])
     for value in hertz.tolist():
-        low, high = min(low, value), max(high, value)
+        if value < low:
+            low = value
+        elif value > high:
+            high = value
         if direction <= 0 and value - low >= _LEAST_TURN:
             sweeps, direction, high = sweeps + 1, 1, value
         elif direction >= 0 and high - value >= _LEAST_TURN:

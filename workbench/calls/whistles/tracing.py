@@ -71,7 +71,7 @@ def _blocks(
         kept = (frames.start <= points["frame"]) & (points["frame"] < frames.stop)
         kept &= (settings.lowest <= points["hertz"]) & (points["hertz"] <= settings.highest)
         kept &= (points["in_stem"] > _ABSENT) | (points["height"] < _PLAIN)
-        return np.asarray(points[kept])
+        return points.compress(kept)
 
     progress(0)
     whole = parallel_map(screened, numbers)

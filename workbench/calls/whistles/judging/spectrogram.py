@@ -1,5 +1,6 @@
 """A recording's spectrogram, worked out only where it is read."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -26,15 +27,17 @@ class Spectrogram:
         self._block = lru_cache(_KEPT)(self._transform)
 
     def levels(self, frames: range, bins: Integers) -> Floats:
-        """Indexed [frame, bin]."""
+        """Indexed [frame, bin]. `bins` rise by one, except where they are mirrored at an edge."""
         first, last = frames.start // _BLOCK, (frames.stop - 1) // _BLOCK
-        blocks = np.concatenate([self._block(n).take(bins, 1) for n in range(first, last + 1)])
-        return blocks[frames.start - first * _BLOCK :][: len(frames)]
+        band = slice(bins.min(), bins.max() + 1)
+        blocks = np.concatenate([self._block(n)[:, band] for n in range(first, last + 1)])
+        rows = blocks[frames.start - first * _BLOCK :][: len(frames)]
+        return rows if rows.shape[1] == len(bins) else rows.take(bins - band.start, 1)
 
     def _transform(self, number: int) -> Floats:
         hop = self._stft.hop
         samples = self.sound.read((number * _BLOCK - 1) * hop, (number + 1) * _BLOCK * hop)
         sizes = abs(self._stft.unpadded(samples)[:, : self.bins])
         sizes += _RANGE * sizes.max(axis=1, keepdims=True) + 1e-30
-        levels: Floats = 20 * np.log10(sizes)
+        levels: Floats = np.log(sizes) * (20 / math.log(10))  # `log10` has no SIMD loop
         return levels

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.calls.whistles.tracer.ridges import Points
 from workbench.calls.whistles.tracer.tracks import Tracks, nearest_points, probabilities
-from workbench.core.arrays import Floats, Integers, ragged
+from workbench.core.arrays import Floats, Integers, arcsinh, ragged
 
 LONGEST_JOIN = 60
 """Frames: the longest gap, be it a fade or a stretch hidden by another whistle."""
@@ -26,6 +26,13 @@ class Ends(NamedTuple):
     slope: Floats
     level: Floats
     traits: dict[str, Floats]
+
+    def of(self, tracks: Integers) -> "Ends":
+        """Those of these tracks, which may be repeated."""
+        hertz, slope, level = (rows.take(tracks, 1) for rows in self[1:4])
+        traits = np.array(list(self.traits.values()), np.float32).take(tracks, 1)
+        named = dict(zip(self.traits, traits, strict=True))
+        return Ends(self.frame.take(tracks), hertz, slope, level, named)
 
 
 class Joins(NamedTuple):
@@ -48,44 +55,45 @@ def possible_joins(pieces: Tracks, parents: Integers, ridges: Points) -> Joins:
     """
     tails, heads = _ends(pieces, parents, -1), _ends(pieces, parents, 1)
     a, b = _pairs(pieces, tails, heads)
-    gap = (heads.frame[b] - tails.frame[a]).astype(np.float32)
-    rise = heads.hertz[:, b] - tails.hertz[:, a]
-    out, into = tails.slope[:, a], heads.slope[:, b]
+    tails, heads = tails.of(a), heads.of(b)
+    gap = (heads.frame - tails.frame).astype(np.float32)
+    rise, out, into = heads.hertz - tails.hertz, tails.slope, heads.slope
     leeway = 100 + 12 * abs(gap)
     steepness = 30 + np.minimum(abs(out), abs(into))
+    miss, turn, swell = rise - gap * (out + into) / 2, into - out, heads.level - tails.level
     by_scale = {
-        "miss": np.arcsinh((rise - gap * (out + into) / 2) / leeway),
-        "distance": np.log1p(abs(rise - gap * (out + into) / 2) / (leeway + steepness)),
-        "miss ahead": np.arcsinh((rise - gap * out) / leeway),
-        "miss behind": np.arcsinh((rise - gap * into) / leeway),
-        "turn": np.arcsinh((into - out) / 30),
-        "sharpness": np.log1p(abs(into - out) / steepness),
-        "slope out": np.arcsinh(out / 30),
-        "slope in": np.arcsinh(into / 30),
-        "level change": heads.level[:, b] - tails.level[:, a],
-        "level difference": abs(heads.level[:, b] - tails.level[:, a]),
+        "miss": arcsinh(miss / leeway),
+        "distance": np.log(1 + abs(miss) / (leeway + steepness)),
+        "miss ahead": arcsinh((rise - gap * out) / leeway),
+        "miss behind": arcsinh((rise - gap * into) / leeway),
+        "turn": arcsinh(turn / 30),
+        "sharpness": np.log(1 + abs(turn) / steepness),
+        "slope out": arcsinh(out / 30),
+        "slope in": arcsinh(into / 30),
+        "level change": swell,
+        "level difference": abs(swell),
     }
     features = {
         "gap": gap,
-        "log gap": np.arcsinh(gap / 2),
-        "chord": np.arcsinh(rise[0] / np.maximum(gap, 1) / 30),
-        "step": np.arcsinh(30 * rise[0] / np.maximum(tails.hertz[0, a], 500)),
+        "log gap": arcsinh(gap / 2),
+        "chord": arcsinh(rise[0] / np.maximum(gap, 1) / 30),
+        "step": arcsinh(30 * rise[0] / np.maximum(tails.hertz[0], 500)),
     }
     for name, rows in by_scale.items():
         features |= {f"{name} {scale:g}": row for scale, row in zip(_SCALES, rows, strict=True)}
     for name, before in tails.traits.items():
-        before, after = before[a], heads.traits[name][b]
+        after = heads.traits[name]
         features |= {f"{name} out": before, f"{name} in": after}
         features[f"{name} difference"] = abs(after - before)
 
-    path = tails.hertz[0, a] + bridge(_SAMPLES[:, None], gap, rise[0], out[0], into[0])
-    frames = tails.frame[a] + np.rint(_SAMPLES[:, None] * gap).astype(int)
+    path = tails.hertz[0] + bridge(_SAMPLES[:, None], gap, rise[0], out[0], into[0])
+    frames = tails.frame + np.rint(_SAMPLES[:, None] * gap).astype(int)
     nearest, distance = nearest_points(ridges, frames, path)
-    distance = distance / (1 + abs(rise[0]) / np.maximum(gap, 4) / 500)
-    louder = ridges["level"][nearest] - (tails.level[1, a] + heads.level[1, b]) / 2
+    distance = distance.astype(np.float32) / (1 + abs(rise[0]) / np.maximum(gap, 4) / 500)
+    louder = ridges["level"].take(nearest) - (tails.level[1] + heads.level[1]) / 2
     close, near = (1 / (1 + np.square((distance / reach) ** 2)) for reach in (200, 600))
     features |= {
-        "ridge on the way": (close * probabilities(ridges)[nearest]).mean(axis=0),
+        "ridge on the way": (close * probabilities(ridges).take(nearest)).mean(axis=0),
         "ridge near the way": near.mean(axis=0),
         "ridge near the middle": near[2:5].mean(axis=0),
         "its excess": (near * louder).sum(axis=0) / (near.sum(axis=0) + 0.5),
@@ -109,17 +117,18 @@ def _pairs(pieces: Tracks, tails: Ends, heads: Ends) -> tuple[Integers, Integers
     counts = np.maximum(np.searchsorted(heads.frame[order], tails.frame + reach, "right") - low, 0)
     a, place = ragged(counts)
     b = order[low[a] + place]
-    gap, rise = heads.frame[b] - tails.frame[a], heads.hertz[0, b] - tails.hertz[0, a]
+    pitch, out, into = tails.hertz[0][a], tails.slope[0][a], heads.slope[0][b]
+    gap, rise = (heads.frame[b] - tails.frame[a]).astype(np.float32), heads.hertz[0][b] - pitch
     shorter = np.minimum((tails.traits["size"] ** 4)[a], (heads.traits["size"] ** 4)[b])
-    courses = gap * np.array([tails.slope[0, a], heads.slope[0, b], np.zeros(len(a))])
+    courses = gap * np.array([out, into, np.zeros_like(out)])
     miss = np.maximum(rise - courses.max(axis=0), courses.min(axis=0) - rise)
-    leeway = np.where(shorter < 4, 700 + 30 * abs(gap), 0.25 * tails.hertz[0, a] + 100 * abs(gap))
+    leeway = np.where(shorter < 4, 700 + 30 * abs(gap), 0.25 * pitch + 100 * abs(gap))
     kept = (miss < leeway) & (gap <= 14 + 4 * shorter) & (tails.frame[b] > tails.frame[a])
     kept &= -gap < np.minimum(pieces.sizes[a], pieces.sizes[b]) / 1.5
     # Sweeps that repeat after a pause are not one whistle that turned twice unheard.
     against = (courses[:2] * np.sign(rise)).max(axis=0) < -_RETRACED
     kept &= ~(against & (abs(rise) > _RETRACED) & (gap > _PAUSE))
-    return a[kept], b[kept]
+    return a.compress(kept), b.compress(kept)
 
 
 def _ends(pieces: Tracks, parents: Integers, inwards: int) -> Ends:

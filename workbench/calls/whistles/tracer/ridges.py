@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.calls.network import Network
 from workbench.calls.whistles.tracer.spectrogram import Whitened
-from workbench.core.arrays import Floats, Integers, at_least
+from workbench.core.arrays import Floats, Integers
 from workbench.transforms.ridges import RidgeFilter
 
 _MEASURES = ("hertz", "slope", "score", "level", "height", "in_stem", "below", "above", "doubt")
@@ -72,8 +72,8 @@ def ridge_points(cells: Whitened, first: int, network: Network) -> Points:
     error = np.interp(points["height"], *_OWN_ERROR)
     points["hertz"] += shift - np.clip(shift, -error, error)
     points["slope"] += turn * signs * cells.width
-    points = points[score > _LEAST_SCORE]
-    points = points[np.lexsort((points["hertz"], points["frame"]))]
+    points = points.compress(score > _LEAST_SCORE)
+    points = points.take(np.lexsort((points["hertz"], points["frame"])))
     # A steep sweep is wide, and may have several peaks in one frame.
     lower, upper = points[:-1], points[1:]
     apart = 150 + 0.4 * np.minimum(abs(lower["slope"]), abs(upper["slope"]))
@@ -81,7 +81,7 @@ def ridge_points(cells: Whitened, first: int, network: Network) -> Points:
     kept = np.ones(len(points), bool)
     kept[:-1] &= ~(same & (lower["score"] < upper["score"]))
     kept[1:] &= ~(same & (lower["score"] >= upper["score"]))
-    return np.asarray(points[kept])
+    return points.compress(kept)
 
 
 def peaks(cells: Whitened, first: int) -> Peaks:
@@ -142,13 +142,13 @@ def _fill_patches(
     """
     cells, offsets = np.concatenate(pictures), _offsets(stride, *_PATCH.T)
     offsets = np.hstack([offsets, offsets[:, _CORE] + len(pictures[0])])
-    scales = at_least(cells[at] / _CONTRAST, 1)
+    logs = np.log(cells + 1)
     for first in range(0, len(at), _BATCH):
         rows = slice(first, first + _BATCH)
-        seen = cells.take(offsets[lines[rows]] + at[rows, None])
-        seen /= scales[rows, None]
-        seen += 1
-        patches[rows] = np.log(seen, out=seen)
+        patches[rows] = logs.take(offsets[lines[rows]] + at[rows, None])
+    loud = np.flatnonzero(cells[at] > _CONTRAST)
+    seen = cells.take(offsets[lines[loud]] + at[loud, None])
+    patches[loud] = np.log(1 + seen / (cells[at[loud], None] / _CONTRAST))
 
 
 def _on_lines(both: Floats) -> tuple[Integers, Integers]:
