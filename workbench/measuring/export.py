@@ -19,7 +19,7 @@ from workbench.measuring.result import Measurement
 from workbench.measuring.tables import NAMES, tables_of
 from workbench.tables.selections.raven import raven_text
 from workbench.tables.selections.table import Selection, Selections
-from workbench.tables.writing import write_csv
+from workbench.tables.writing import write_csv, write_numbers
 
 FORMAT_VERSION = 2
 RECORD_NAME = "measurement.json"
@@ -70,9 +70,10 @@ def save_measurement(
                 write(drafts.enter_context(atomic_folder(folder / name)), whistles)
         draft = drafts.enter_context(atomic_folder(folder, outdated))
         for name, table in tables_of(found, recording, calibration, response).items():
-            write_csv(draft / f"{name}.csv", list(table), table.rows())
+            write_rows = write_numbers if name == "contours" else write_csv
+            write_rows(draft / f"{name}.csv", list(table), table.rows())
         if points := _other_contours(found):
-            write_csv(draft / OTHER_CONTOURS_NAME, ("other", "time_s", "frequency_hz"), points)
+            write_numbers(draft / OTHER_CONTOURS_NAME, ("other", "time_s", "frequency_hz"), points)
         write_text(
             draft / RAVEN_NAME, raven_text(_boxes(found, recording.rate), {"": recording.rate / 2})
         )

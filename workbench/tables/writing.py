@@ -37,6 +37,14 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Row by row, since a table of contours may have millions."""
+    """Row by row, since a table may have millions."""
     with atomic_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(map(cell, row) for row in chain([header], rows))
+
+
+def write_numbers(path: Path, header: Sequence[str], rows: Iterable[tuple[float, ...]]) -> None:
+    """The same file as `write_csv` gives, several times as quickly, for finite numbers alone."""
+    form = ",".join(["%.10g"] * len(header)) + "\r\n"
+    with atomic_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        file.write(csv_text([header]))
+        file.writelines(map(form.__mod__, rows))

@@ -129,7 +129,7 @@ class Clicks:
                 train[rows] = number
                 interval[rows] = np.diff(self.time[rows], prepend=np.nan)
                 buzz[rows] = one.kind == "burst pulse" or _buzzes(interval[rows], settings) > 0
-        for stem in np.unique(self.stem):
+        for stem in set(self.stem.tolist()):
             loose = np.flatnonzero((train == 0) & (self.stem == stem))
             gaps = np.diff(self.time[loose], prepend=-np.inf)
             interval[loose] = np.where(gaps < settings.train_gap, gaps, np.nan)
