@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -40,6 +41,7 @@ class Stft:
     padding: int = 1
 
     @classmethod
+    @lru_cache(32)
     def lasting(cls, seconds: float, rate: int, overlap: int = 4) -> "Stft":
         """A window of about `seconds`, with `overlap` frames over each sample."""
         hop = fast_size(seconds * rate / overlap * 0.94)
@@ -73,19 +75,18 @@ class Stft:
     def sounding(self, samples: Floats) -> Integers | slice:
         """The frames of `unpadded` that are not silent, if few enough to be `picked`."""
         hops = np.logical_or.reduceat(samples != 0, np.arange(0, len(samples), self.hop))
-        reach, count = -(-self.size // self.hop), (len(samples) - self.size) // self.hop + 1
+        reach, count = -(-self.size // self.hop), self._fitting(len(samples))
         return picked(np.convolve(hops, np.ones(reach, bool))[reach - 1 :][:count])
 
     def unpadded(self, samples: Floats, only: Integers | slice = ALL) -> Complexes:
         """The frames that fit, or `only` some of them. The first begins at the first sample."""
         # norm="forward" keeps numpy in single precision, which is three times as fast.
-        window = (self.window * self.fft_size / self.window.sum()).astype(samples.dtype)
-        frames = sliding_window_view(samples, self.size)[:: self.hop]
-        if not (only is ALL and self._is_tiled(len(frames))):
-            return np.fft.rfft(frames[only] * window, self.fft_size, norm="forward")
-        cells = np.empty((len(frames), self.size // 2 + 1), np.result_type(window, np.complex64))
-        overlap, windows = self.size // self.hop, np.tile(window, self._batch)
-        for rows, span in self._tiles(len(frames), overlap):
+        windows, count = _windows(self, samples.dtype)[0], self._fitting(len(samples))
+        if not (only is ALL and self._is_tiled(count)):
+            frames = sliding_window_view(samples, self.size)[:: self.hop][only]
+            return np.fft.rfft(frames * windows[: self.size], self.fft_size, norm="forward")
+        cells = np.empty((count, self.size // 2 + 1), np.result_type(windows, np.complex64))
+        for rows, span in self._tiles(count, self.size // self.hop):
             windowed = samples[span] * windows[: span.stop - span.start]
             np.fft.rfft(windowed.reshape(-1, self.size), norm="forward", out=cells[rows])
         return cells
@@ -95,22 +96,22 @@ class Stft:
 
         They may be those of `only` some frames, given by number. The others are then silent.
         """
-        window = (self.window * self.window.sum()).astype(coefficients.real.dtype)
+        windows = _windows(self, coefficients.real.dtype)[1]
         count, ends = len(coefficients), -(-self.size // self.hop)
         if isinstance(only, slice) and self._is_tiled(count):
-            total = np.zeros((count + ends, self.hop), window.dtype)
-            flat, windows = total.ravel(), np.tile(window, self._batch)
+            total = np.zeros((count + ends, self.hop), windows.dtype)
+            flat = total.ravel()
             for rows, span in self._tiles(count, ends):
                 frames = np.fft.irfft(coefficients[rows], self.size).ravel()
                 frames *= windows[: len(frames)]
                 flat[span] += frames
         else:
             frames = np.fft.irfft(coefficients, self.fft_size)[:, : self.size]
-            frames *= window
+            frames *= windows[: self.size]
             count = count if isinstance(only, slice) else self.frame_count(length)
             total = self._overlap_add(frames, count, only)
         # The windows' sum repeats with every hop, except near the ends.
-        squares = (self.window**2).astype(window.dtype)
+        squares = (self.window**2).astype(windows.dtype)
         weights = self._overlap_add(squares[None], min(count, 2 * ends))
         weights[weights == 0] = 1
         repeats = len(total) - len(weights)
@@ -119,7 +120,10 @@ class Stft:
         total[ends + repeats :] /= weights[ends:]
         return total.ravel()[self.size // 2 : self.size // 2 + length]
 
-    @property
+    def _fitting(self, length: int) -> int:
+        return (length - self.size) // self.hop + 1
+
+    @cached_property
     def _batch(self) -> int:
         return max(_BATCH_SAMPLES // self.size // 8 * 8, 8)
 
@@ -141,3 +145,11 @@ class Stft:
             part = frames[:, shift * self.hop : (shift + 1) * self.hop]
             total[shift : shift + count][only, : part.shape[1]] += part
         return total
+
+
+@lru_cache(16)
+def _windows(stft: Stft, kind: np.dtype[Any]) -> tuple[Floats, Floats]:
+    """Those of the transform and of its inverse, each scaled, and repeated for a whole batch."""
+    window, total = stft.window, stft.window.sum()
+    forward, inverse = window * stft.fft_size / total, window * total
+    return np.tile(forward.astype(kind), stft._batch), np.tile(inverse.astype(kind), stft._batch)

@@ -67,10 +67,11 @@ class WhistleSound(Sound):
                 if len(self._cache) >= _CACHED_BLOCKS:
                     del self._cache[next(iter(self._cache))]
                 block = self._blocks[number]
+                mixed = self._mixture.read(block.start, block.stop)
+                if self._clicks:
+                    mixed -= self._clicks.read(block.start, block.stop)
                 contours = self.whistle, self.neighbours
-                samples = whistle_samples(
-                    self._mixture, self._clicks, *contours, block.start, block.stop
-                )
+                samples = whistle_samples(mixed, self.rate, block.start, *contours)
                 block.fade(samples)
                 self._cache[number] = samples
             return self._cache[number]

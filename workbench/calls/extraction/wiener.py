@@ -11,8 +11,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from workbench.audio.sound import Sound
-from workbench.calls.whistles.contour import Whistle
+from workbench.calls.whistles.contour import Contour
 from workbench.core.arrays import (
     Complexes,
     Flags,
@@ -90,17 +89,9 @@ class _Ridges:
 
 
 def whistle_samples(
-    mixture: Sound,
-    clicks: Sound | None,
-    whistle: Whistle,
-    neighbours: Sequence[Whistle],
-    start: int,
-    stop: int,
+    samples: Samples, rate: int, start: int, whistle: Contour, neighbours: Sequence[Contour]
 ) -> Samples:
-    """Samples `start` to `stop` of the whistle alone."""
-    rate, samples = mixture.rate, mixture.read(start, stop)
-    if clicks:
-        samples -= clicks.read(start, stop)
+    """The whistle alone, out of `samples` that begin at sample `start` of the recording."""
     if not (peak := abs(samples).max(initial=0)):
         return samples
     stft = Stft.lasting(_WINDOW, rate)
@@ -114,7 +105,7 @@ def whistle_samples(
     gain = _gain(ridges, _fitted(ridges, heard, quiet), heard[own], quiet[own])
     kept = np.zeros_like(cells)
     kept.put(ridges.cells[own].T, (near[own] * gain).T)
-    return np.asarray(stft.inverse(kept, stop - start) * peak, np.float32)
+    return np.asarray(stft.inverse(kept, len(samples)) * peak, np.float32)
 
 
 def _noise(cells: Complexes) -> Floats:
@@ -125,7 +116,7 @@ def _noise(cells: Complexes) -> Floats:
 
 
 def _ridges(
-    whistles: Sequence[Whistle], times: Floats, spacing: float, cells: Complexes, noise: Floats
+    whistles: Sequence[Contour], times: Floats, spacing: float, cells: Complexes, noise: Floats
 ) -> _Ridges:
     """The first whistle's audible harmonics, then those of the others that come near them.
 
@@ -137,7 +128,8 @@ def _ridges(
     bounds = np.array([(one.start, one.end) for one in whistles])
     beyond = np.maximum(bounds[:, :1] - times, times - bounds[:, 1:])
     presence = np.exp(-(np.clip(beyond / _EDGE, 0, 5) ** 2))
-    owners, harmonics = np.indices((len(whistles), _MOST_HARMONICS)).reshape(2, -1)
+    lowest = pitch.min(axis=1)[:, None] * np.arange(1, _MOST_HARMONICS + 1)
+    owners, harmonics = (lowest <= np.maximum(lowest[:, :1], bins)).nonzero()
     harmonics = harmonics + 1
     centres = harmonics[:, None] * pitch[owners]
     nearest = np.rint(centres).astype(np.int32)
