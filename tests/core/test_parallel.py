@@ -1,8 +1,11 @@
+import subprocess
+import sys
 import threading
 import time
 
 import pytest
 
+from tests.support import ROOT
 from workbench.core import parallel
 from workbench.core.errors import Cancelled
 from workbench.core.parallel import concurrently, parallel_map
@@ -93,3 +96,20 @@ def test_a_thread_that_holds_a_lock_takes_on_no_outer_work(threads):
     holder = []
     for _ in range(10):
         assert not any(parallel_map(outer, range(20)))
+
+
+def test_python_exits_while_a_map_is_left_unfinished():
+    script = """
+import time
+from workbench.core import parallel
+
+def delays():
+    yield from (0, 1000)
+    while parallel._pool._queue:  # until the workers have both
+        time.sleep(0.01)
+
+parallel._pool.threads = 3
+results = parallel.parallel_map(time.sleep, delays())
+next(results)
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, timeout=30, check=True)

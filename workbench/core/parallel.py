@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Generator, Iterable
 from contextvars import ContextVar
 from functools import partial
 from itertools import islice
@@ -40,8 +40,12 @@ def limit_threads(most: int) -> None:
         _pool.changed.notify_all()
 
 
-def parallel_map(work: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
-    """Like `map`, but a few items ahead of the caller are worked on at once."""
+def parallel_map(work: Callable[[A], B], items: Iterable[A]) -> Generator[B, None, None]:
+    """Like `map`, but a few items ahead of the caller are worked on at once.
+
+    Closing it waits for those that have begun. Use `closing` if a variable holds it, or after an
+    error the garbage collector may close it on the very thread that it waits for.
+    """
     waiting, calls, group = iter(items), deque[_Call[B]](), object()
     try:
         while True:
@@ -114,6 +118,8 @@ class _Pool:
 
     def withdraw(self, calls: Collection[_Call[Any]]) -> None:
         """Drop those that have not begun, and wait for the rest."""
+        if sys.is_finalizing():  # Python has stopped the workers, so their calls never end.
+            return
         with self.changed:
             begun = [call for call in calls if call not in self._queue]
             self._queue = [call for call in self._queue if call not in calls]

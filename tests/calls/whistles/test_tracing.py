@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -10,9 +12,12 @@ from tests.benchmarks.whistles import (
     whistles_in,
 )
 from workbench.audio.sound import Clip
+from workbench.calls.whistles import tracing
 from workbench.calls.whistles.measures import contour_measures
 from workbench.calls.whistles.tracing import WhistleSettings, trace
+from workbench.core import parallel
 from workbench.core.errors import SettingError
+from workbench.core.parallel import parallel_map
 
 RATE = 48_000
 
@@ -204,3 +209,23 @@ def test_two_real_whistles_stay_whole_through_their_crossing():
     falling, rising = whistles_in("common_crossing_whistles_clicks_82k")
     assert falling.at([0.4, 1.0]) == pytest.approx([16_100, 9400], abs=400)
     assert rising.at([0.4, 1.0]) == pytest.approx([5700, 21_000], abs=400)
+
+
+@pytest.mark.parametrize("failing", ["ridge_points", "linked"])
+def test_a_failure_leaves_no_block_being_worked_on(monkeypatch, failing):
+    maps = []
+
+    def recorded(work, items):
+        maps.append(parallel_map(work, items))
+        return maps[-1]
+
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(tracing, "parallel_map", recorded)
+    monkeypatch.setattr(tracing, failing, fail)
+    monkeypatch.setattr(parallel._pool, "threads", 2)
+    with pytest.raises(MemoryError) as failure:
+        traced(whistle([0.1, 0.9], [2000, 3000], seconds=120, rate=8000), 8000)
+    assert failure.traceback  # which keeps the frames, and so their generators, alive
+    assert inspect.getgeneratorstate(maps[0]) == inspect.GEN_CLOSED

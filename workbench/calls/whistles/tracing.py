@@ -1,6 +1,7 @@
 """Finding the whistles in a sound of any length, a block at a time. The stages are in `tracer`."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
 
 import numpy as np
 
@@ -43,12 +44,12 @@ def trace(
     settings = settings or WhistleSettings()
     spectrogram = Spectrogram(stem, mixture or stem, (settings.lowest, settings.highest))
     frames = range(-(-start // spectrogram.hop), -(-stop // spectrogram.hop))
-    blocks = _blocks(spectrogram, frames, settings, portion(progress, 0, 0.95))
-    contours = [
-        contour_of(track, ridges, spectrogram.hop / stem.rate, stem.rate / 2)
-        for tracks, ridges in _finished_tracks(blocks, settings)
-        for track in tracks.only(_are_whistles(tracks, settings))
-    ]
+    with closing(_blocks(spectrogram, frames, settings, portion(progress, 0, 0.95))) as blocks:
+        contours = [
+            contour_of(track, ridges, spectrogram.hop / stem.rate, stem.rate / 2)
+            for tracks, ridges in _finished_tracks(blocks, settings)
+            for track in tracks.only(_are_whistles(tracks, settings))
+        ]
     contours.sort(key=lambda contour: (contour.start, contour.hertz[0]))
     whistles = tied(contours, portion(progress, 0.95, 1))
     progress(1.0)
@@ -57,7 +58,7 @@ def trace(
 
 def _blocks(
     spectrogram: Spectrogram, frames: range, settings: WhistleSettings, progress: Progress
-) -> Iterator[tuple[Points, float]]:
+) -> Generator[tuple[Points, float], None, None]:
     """The ridge points of each block, and the frame at which the next begins, if there is one."""
     numbers = range(frames.start // BLOCK, -(-frames.stop // BLOCK))
 
@@ -74,11 +75,11 @@ def _blocks(
         return points.compress(kept)
 
     progress(0)
-    whole = parallel_map(screened, numbers)
-    blocks = worth_tracing(whole) if settings.screening else (one.block for one in whole)
-    for number, points in enumerate(parallel_map(points_of, blocks), numbers.start):
-        yield points, np.inf if number == numbers[-1] else (number + 1) * BLOCK
-        progress((number + 1 - numbers.start) / len(numbers))
+    with closing(parallel_map(screened, numbers)) as whole:
+        blocks = worth_tracing(whole) if settings.screening else (one.block for one in whole)
+        for number, points in enumerate(parallel_map(points_of, blocks), numbers.start):
+            yield points, np.inf if number == numbers[-1] else (number + 1) * BLOCK
+            progress((number + 1 - numbers.start) / len(numbers))
 
 
 def _finished_tracks(
