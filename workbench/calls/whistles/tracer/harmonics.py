@@ -38,13 +38,11 @@ def tied(contours: Sequence[Whistle], progress: Progress) -> list[Whistle]:
     ties: dict[Contour, _Tie] = {}
     echoes = set[Contour]()
     bounds = np.array([(c.start, c.end, c.hertz.min(), c.hertz.max()) for c in contours])
-    for done, one in enumerate(contours):
+    for done, during in enumerate(_overlapping(contours)):
         progress(done / len(contours))
-        during = (bounds[:, 0] < one.end) & (bounds[:, 1] > one.start)
-        during[done] = False
-        if not during.any():
+        if not during:
             continue
-        others = [contours[place] for place in np.flatnonzero(during).tolist()]
+        one, others = contours[done], [contours[place] for place in during]
         pitches = np.array([other.at(one.times) for other in others])
         echoed = _echoed(one, others, pitches, bounds[during])
         if echoed.any():
@@ -65,6 +63,19 @@ def tied(contours: Sequence[Whistle], progress: Progress) -> list[Whistle]:
             overtone = Overtone(upper.times, upper.hertz, upper.levels, int(number))
             overtones[below].extend(_stretches(overtone, astray))
     return [replace(one, overtones=tuple(overtones[one])) for one in contours if one in overtones]
+
+
+def _overlapping(contours: Sequence[Contour]) -> list[list[int]]:
+    """For each contour, the places of the others that sound during it, in rising order."""
+    found: list[list[int]] = []
+    sounding: list[int] = []
+    for place, one in enumerate(contours):
+        sounding = [other for other in sounding if contours[other].end > one.start]
+        for other in sounding:
+            found[other].append(place)
+        found.append(sounding.copy())
+        sounding.append(place)
+    return found
 
 
 def _ties(one: Contour, fundamentals: Sequence[Contour], pitches: Floats) -> Iterator[_Tie]:
