@@ -70,14 +70,27 @@ def test_the_cache_is_used_until_a_table_changes(results, monkeypatch):
     assert len(open_deployment(results).calls) == len(first.calls) - 2
 
 
-@pytest.mark.parametrize("name", ["whistles.csv", "others.csv", "measurement.json"])
-def test_a_damaged_file_is_named_and_the_rest_opens(results, name):
+ZERO_BYTE = (
+    "there is a zero byte, so the file is damaged, perhaps by a crash while it was saved. "
+    "Mend that line, or use another copy."
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("whistles.csv", f", line 4: {ZERO_BYTE}"),
+        ("others.csv", f", line 2: {ZERO_BYTE}"),
+        ("measurement.json", " is damaged, or was changed."),
+    ],
+    ids=["whistles", "others", "record"],
+)
+def test_a_damaged_file_is_named_and_the_rest_opens(results, name, cause):
     path = results / NAMES[1][:-4] / name
     path.write_bytes(path.read_bytes()[:-150] + b"\xff\0")
     deployment = open_deployment(results)
     assert [file.name for file in deployment.files] == [NAMES[0], NAMES[2]]
-    (notice,) = deployment.notices
-    assert notice.startswith(f"{NAMES[1][:-4]} is left out: {name}") and "is damaged" in notice
+    assert deployment.notices == [f"{NAMES[1][:-4]} is left out: {name}{cause}"]
 
 
 def test_a_table_that_a_spreadsheet_saved_again_reads_the_same(results):
