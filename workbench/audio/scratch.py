@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from workbench.audio.stored import SAMPLE, Stored
-from workbench.core.arrays import Samples
+from workbench.core.arrays import Samples, energy_of
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import take_lock
 from workbench.core.folders import cache_folder
@@ -45,7 +45,7 @@ class Scratch(Stored):
         with _writing(), self.path.open("rb+") as file:
             file.seek((start - self.start) * SAMPLE.itemsize)
             file.write(np.ascontiguousarray(samples, SAMPLE).data)
-        self._energy += float(np.einsum("i,i", samples, samples, dtype=float))
+        self._energy += energy_of(samples)
 
 
 def make_room(samples: int) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.core.arrays import Samples
+from workbench.core.arrays import Samples, energy_of
 
 CHUNK = 1 << 20
 """Samples to hold at once when passing over a sound of any length."""
@@ -50,8 +50,7 @@ class Sound(ABC):
             yield self.read(first, min(first + CHUNK, stop))
 
     def energy(self) -> float:
-        chunks = self.chunks(self.start, self.stop)
-        return sum(float(np.einsum("i,i", chunk, chunk, dtype=float)) for chunk in chunks)
+        return sum(map(energy_of, self.chunks(self.start, self.stop)))
 
 
 class Clip(Sound):

@@ -14,6 +14,11 @@ Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
 
+def energy_of(samples: Floats) -> float:
+    """The sum of squares, in double precision, without a copy of the samples."""
+    return float(np.einsum("i,i", samples, samples, dtype=float))
+
+
 def at_least(values: Floats, least: float) -> Floats:
     """`np.maximum` with a number, for which NumPy has no SIMD loop, whereas `clip` has one."""
     return values.clip(least, np.inf)

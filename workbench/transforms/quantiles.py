@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from workbench.core.arrays import Floats, Integers
+from workbench.core.arrays import Floats, Integers, neighbourhoods
 
 _MANY = 12_000  # windows, from which a selection network is quicker than sorting each
 _BATCH = 40_000  # windows at once, which keeps the work in the processor's cache
@@ -80,3 +80,8 @@ def median(values: Floats) -> float:
     """Of finite values in one dimension, without the overhead of `np.median`."""
     ordered = np.sort(values)
     return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+
+
+def running_median(values: Floats, reach: int) -> Floats:
+    """Of the values within `reach` of each, in one dimension. The ends are repeated."""
+    return np.sort(values[neighbourhoods(len(values), reach).T])[:, reach]

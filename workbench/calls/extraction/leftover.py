@@ -5,7 +5,7 @@ import threading
 import numpy as np
 
 from workbench.audio.sound import Sound, derived_key
-from workbench.core.arrays import Samples, at_least
+from workbench.core.arrays import Samples, at_least, energy_of
 from workbench.core.parallel import parallel_map
 from workbench.transforms.stft import Stft
 
@@ -57,7 +57,7 @@ class Leftover(Sound):
                     del _cache[next(iter(_cache))]
         start = number * self._step
         own = samples[max(self.start - start, 0) : self.stop - start]
-        self._energies[number] = float(np.einsum("i,i", own, own, dtype=float))
+        self._energies[number] = energy_of(own)
         return samples
 
     def _subtracted(self, number: int) -> Samples:

@@ -21,6 +21,7 @@ from workbench.core.arrays import (
     at_least,
     neighbourhoods,
 )
+from workbench.transforms.quantiles import running_median
 from workbench.transforms.stft import Stft
 
 _WINDOW = 0.0133  # seconds
@@ -112,7 +113,7 @@ def _noise(cells: Complexes) -> Floats:
     """The mean power in each bin without whistles: a low quantile in time, a median over bins."""
     some = abs(cells[:: max(len(cells) // 60, 1)]).T.copy()
     third = np.square(np.sort(some)[:, some.shape[1] // 3]) / np.log(1.5).item()
-    return np.asarray(np.sort(third[neighbourhoods(len(third), _REACH).T])[:, _REACH] + _TINY)
+    return running_median(third, _REACH) + _TINY
 
 
 def _ridges(

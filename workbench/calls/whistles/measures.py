@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from workbench.calls.whistles.contour import Whistle
-from workbench.core.arrays import Floats, neighbourhoods
-from workbench.transforms.quantiles import median
+from workbench.core.arrays import Floats
+from workbench.transforms.quantiles import median, running_median
 
 HEADINGS = {
     "start_s": "Start (s)",
@@ -77,7 +77,7 @@ def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
         "falling_slope_hz_per_s": _mean(slopes[slopes < 0]),
         "start_sweep": _SWEEPS[_direction(sure, step)],
         "end_sweep": _SWEEPS[-_direction(sure[::-1], step)],
-        "inflections": _inflections(_running_median(sure, step)),
+        "inflections": _inflections(_without_blips(sure, step)),
         "steps": _steps(hertz),
         "cofm": float(abs(np.diff(hertz[3::3])).sum()) / 10_000,  # ROCCA too skips the first three
         "overtones": len({overtone.number for overtone in whistle.overtones}),
@@ -107,9 +107,9 @@ def _direction(hertz: Floats, step: float) -> int:
     return 0
 
 
-def _running_median(hertz: Floats, step: float) -> Floats:
+def _without_blips(hertz: Floats, step: float) -> Floats:
     reach = min(round(_BLIP / 2 / step), len(hertz) // 8)
-    return np.sort(hertz[neighbourhoods(len(hertz), reach).T])[:, reach]
+    return running_median(hertz, reach)
 
 
 def _inflections(hertz: Floats) -> int:

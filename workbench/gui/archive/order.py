@@ -12,6 +12,7 @@ from workbench.archive.settings_file import SavedSettings
 from workbench.archive.tasks import Job, Measuring, Separating, Task, plan_of
 from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
+from workbench.core.wording import counted
 from workbench.gui.formats import duration
 from workbench.measuring.run import measuring_recipe
 
@@ -45,7 +46,7 @@ def forecast(order: Order) -> Iterator[str]:
     if not files:
         yield " ".join(map(str, found.values()))
         return
-    count, tasks = f"{len(files):,} recording{'s' * (len(files) > 1)}", order.tasks().values()
+    count, tasks = counted(len(files), "recording"), order.tasks().values()
     seconds, needed, usable = 0.0, 0, 0
     for done, (file, folder) in enumerate(files.items()):
         if done % 20 == 0:

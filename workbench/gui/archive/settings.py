@@ -8,6 +8,7 @@ from workbench.archive.settings_file import SavedSettings, read_settings, write_
 from workbench.calls.settings import DetectorSettings
 from workbench.core.files import display_name
 from workbench.core.settings import Settings
+from workbench.core.wording import counted
 from workbench.document.opened import OpenedChannel
 from workbench.gui.formats import frequency
 from workbench.gui.measuring.model import MeasurementsModel
@@ -33,7 +34,7 @@ def in_words(saved: SavedSettings) -> str:
     recipe = saved.recipe
     method = [f"{recipe.method.title}, {recipe.preset} preset"]
     if recipe.sources and not recipe.method.fixed_stems:
-        method.append(f"{recipe.sources} source{'s' * (recipe.sources > 1)}")
+        method.append(counted(recipe.sources, "source"))
     method += _changes(recipe.settings, recipe.method.preset(recipe.preset))
     band = " to ".join(map(frequency, saved.band)) if saved.band else "all frequencies"
     sentences = [", ".join(method), f"Channel {saved.channel}, {band}"]

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from workbench.cataloguing.catalogue import LONGEST_NAME, UNTYPED, UNTYPED_NAME
 from workbench.cataloguing.summary import TimeAxis, TypeSummary
+from workbench.core.wording import counted
 from workbench.gui.catalogue.model import WhistlesModel
 from workbench.gui.components.canvas import FAINT_INK, INK
 from workbench.gui.review.thumbnails import CallThumbnails
@@ -148,16 +149,16 @@ class _Delegate(QStyledItemDelegate):
         key = f"[{row + 1}]" * (row < 9) if summary else "[0]"
         count = len(summary.members) if summary else types.untyped
         sigid = ", SIGID" if summary and summary.sigid.met else ""
-        counted = f"{count:,} whistle{'s' * (count != 1)}{sigid}"
+        caption = counted(count, "whistle") + sigid
         metrics = painter.fontMetrics()
         room = line.width() - metrics.horizontalAdvance(key) - 3
         painter.setPen(QColor(summary.type.colour).lighter(115) if summary else INK)
         painter.drawText(line, metrics.elidedText(index.data(), Qt.TextElideMode.ElideMiddle, room))
         painter.setPen(FAINT_INK)
         painter.drawText(line, Qt.AlignmentFlag.AlignRight, key)
-        if metrics.horizontalAdvance(counted) > line.width():
-            counted = f"{count:,}{sigid}"
-        painter.drawText(line.translated(0, 17), counted)
+        if metrics.horizontalAdvance(caption) > line.width():
+            caption = f"{count:,}{sigid}"
+        painter.drawText(line.translated(0, 17), caption)
         if summary:
             ratio = types.devicePixelRatioF()
             painter.drawImage(0, 0, _pictures(summary, types.axis, width, ratio))

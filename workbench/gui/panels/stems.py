@@ -36,7 +36,6 @@ class StemLine(QWidget):
         colour = label()
         colour.setPixmap(swatch(entry.colour).pixmap(12))
         self.name = ElidedLabel()
-        self.name.setTextFormat(Qt.TextFormat.PlainText)
         self.name.setText(entry.names[-1])
         self.name.setToolTip(tooltip(entry.full_name))
         self.name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

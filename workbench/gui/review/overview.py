@@ -11,6 +11,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from workbench.core.arrays import Flags, Floats
+from workbench.core.wording import counted
 from workbench.gui.formats import duration
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.review.table import zone_name
@@ -54,7 +55,7 @@ class Overview(QWidget):
         self.along.setAccessibleName("Calls along the deployment")
         self.daily.setAccessibleName("Calls by hour of day")
         undated = sum(not file.runs for file in deployment.files)
-        note = f"; leaves out {undated:,} undated file{'s' * (undated > 1)}" * bool(undated)
+        note = f"; leaves out {counted(undated, 'undated file')}" * bool(undated)
         title = label(f"Calls in time ({zone_name(deployment)}{note})", quiet=True)
         key = label()
         key.setTextFormat(Qt.TextFormat.RichText)
