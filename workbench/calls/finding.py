@@ -1,16 +1,16 @@
 """Finding the calls in separated sound: the one path behind measuring and the `calls` method."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from workbench.audio.sound import Sound
-from workbench.calls.clicks import Clicks, ClickSettings, Train, detect_in_stems, trains_of
+from workbench.calls.call import WHISTLE, Call, Calls
+from workbench.calls.clicks import Clicks, ClickSettings, detect_in_stems
+from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.clicks.filtering import BandPassed
-from workbench.calls.clicks.others import other_sounds
-from workbench.calls.others import OtherSound, in_order
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.judging.classifier import Verdict, judge
@@ -21,21 +21,6 @@ from workbench.core.parallel import concurrently
 from workbench.core.progress import Progress, no_progress, portion
 
 Band = tuple[float, float]
-
-
-@dataclass(frozen=True, eq=False)
-class Calls:
-    """Each in order of time. `clicks` holds every impulse, whether or not it is in a train.
-
-    `whistle_stems` names the stem in which each whistle was found.
-    """
-
-    whistles: tuple[Whistle, ...]
-    clicks: Clicks
-    trains: tuple[Train, ...]
-    others: tuple[OtherSound, ...] = ()
-    notices: tuple[str, ...] = ()
-    whistle_stems: tuple[str, ...] = ()
 
 
 def find_calls(
@@ -70,21 +55,16 @@ def find_calls(
 
     search_impulsive = partial(_clicks, _named(impulsive), mixture, span, band, settings.clicks)
     verdicts, clicks = concurrently(search_tonal, search_impulsive, progress)
-    whistles, rejected = [], []
-    for stem, verdict in verdicts:
-        if verdict.whistle.confidence >= settings.calls.least_confidence:
-            whistles.append((stem, verdict.whistle))
-        else:
-            rejected.append(OtherSound.of_whistle(*verdict, stem))
-    clicks = clicks.judged(settings.calls.least_confidence, settings.clicks)
-    return Calls(
-        whistles=tuple(whistle for _, whistle in whistles),
-        clicks=clicks,
-        trains=tuple(trains_of(clicks, settings.clicks)),
-        others=in_order(rejected, other_sounds(clicks)),
-        notices=clipping_notices(clipped),
-        whistle_stems=tuple(stem for stem, _ in whistles),
-    )
+    least = settings.calls.least_confidence
+    tonal_calls = [
+        Call(WHISTLE, contour, stem=stem)
+        if contour.confidence >= least
+        else Call(kind, contour, reason=reason, stem=stem)
+        for stem, (contour, kind, reason) in verdicts
+    ]
+    clicks = clicks.judged(least, settings.clicks)
+    found = Calls((), clicks, settings.clicks, clipping_notices(clipped))
+    return found.holding([*tonal_calls, *impulsive_calls(clicks)])
 
 
 def _named(stems: Sound | Mapping[str, Sound]) -> Mapping[str, Sound]:

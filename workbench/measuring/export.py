@@ -10,13 +10,12 @@ from workbench.audio.recording import Recording
 from workbench.audio.response import Response
 from workbench.calls.clicks.spectra import WINDOW
 from workbench.calls.whistles import export
-from workbench.calls.whistles.contour import Whistle
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_folder, display_name, write_text
 from workbench.core.result_folders import ResultFolder, matching
 from workbench.core.version import VERSION
 from workbench.measuring.result import Measurement
-from workbench.measuring.tables import NAMES, tables_of
+from workbench.measuring.tables import NAMES, CallTables, contour_table
 from workbench.tables.selections.raven import raven_text
 from workbench.tables.selections.table import Selection, Selections
 from workbench.tables.writing import write_csv, write_numbers
@@ -60,7 +59,7 @@ def save_measurement(
     """
     outdated = MEASUREMENT_FOLDER.files_to_replace(folder, overwrite=overwrite)
     wanted = {"rocca": (rocca, export.write_rocca), "artwarp": (artwarp, export.write_artwarp)}
-    whistles = [one.whistle for one in found.whistles]
+    whistles = [call.contour for call in found.calls.whistles if call.contour]
     record = {**_record(found, recording, calibration, response), **(origin or {})}
     # Every draft is complete before the first is put in place. The tables go first, since one of
     # them may be open in a spreadsheet, and locked.
@@ -69,11 +68,13 @@ def save_measurement(
             if asked:
                 write(drafts.enter_context(atomic_folder(folder / name)), whistles)
         draft = drafts.enter_context(atomic_folder(folder, outdated))
-        for name, table in tables_of(found, recording, calibration, response).items():
+        for name, table in (
+            CallTables(found.calls, recording.timeline, calibration, response).all().items()
+        ):
             write_rows = write_numbers if name == "contours" else write_csv
             write_rows(draft / f"{name}.csv", list(table), table.rows())
-        if points := _other_contours(found):
-            write_numbers(draft / OTHER_CONTOURS_NAME, ("other", "time_s", "frequency_hz"), points)
+        if (points := contour_table("other", found.calls.others)).row_count:
+            write_numbers(draft / OTHER_CONTOURS_NAME, list(points), points.rows())
         write_text(
             draft / RAVEN_NAME, raven_text(_boxes(found, recording.rate), {"": recording.rate / 2})
         )
@@ -116,22 +117,12 @@ def _record(
     }
 
 
-def _other_contours(found: Measurement) -> list[tuple[int, float, float]]:
-    """The points of the tonal other sounds, so that a reviewer can make whistles of them."""
-    return [
-        (number, time, hertz)
-        for number, other in enumerate(found.others, 1)
-        if isinstance(line := other.call, Whistle)
-        for time, hertz in zip(line.times.tolist(), line.hertz.round(1).tolist(), strict=True)
-    ]
-
-
 def _boxes(found: Measurement, rate: int) -> Selections:
     """Whistles keep their numbers, and the trains and buzzes follow."""
     edges = "start_s", "end_s", "min_hz", "max_hz"
-    boxes = [("whistle", *(one.measures[edge] for edge in edges)) for one in found.whistles]
-    for train in found.trains:
-        begin = max(train.begin - WINDOW / 2, found.start / rate)
+    boxes = [("whistle", *(one.measures[edge] for edge in edges)) for one in found.calls.whistles]
+    for train in found.calls.trains_and_buzzes:
+        begin = max(train.start - WINDOW / 2, found.start / rate)
         end = min(train.end + WINDOW / 2, found.stop / rate)
         label = "click train" if train.kind == "train" else train.kind
         boxes.append((label, begin, end, found.settings.clicks.cutoff(rate), rate / 2))

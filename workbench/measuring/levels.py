@@ -1,44 +1,49 @@
-"""What a hydrophone's response curve adds to the calibrated level of each call, in dB."""
+"""Calibrated levels of calls and clicks, corrected by the hydrophone's response curve."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from workbench.audio.response import Response
-from workbench.calls.clicks import Clicks, Train
-from workbench.calls.whistles.contour import Whistle
+from workbench.calls.call import Call
+from workbench.calls.clicks.table import Clicks
 from workbench.core.arrays import Floats
 
+CALIBRATED = "level_db_re_1upa"
 
-def whistle_corrections(whistles: Sequence[Whistle], response: Response | None) -> Floats:
-    """Each point of a contour is corrected at its own frequency, before their power is averaged."""
 
-    def change(whistle: Whistle) -> float:
-        heard = np.isfinite(whistle.levels)
-        if not (response and heard.any()):
+def call_levels(
+    calls: Sequence[Call], clicks: Clicks, calibration: float, response: Response | None
+) -> Floats:
+    """In dB re 1 µPa, given that of full scale."""
+
+    def level(call: Call) -> float:
+        correction = _correction(call, clicks, response) if response else 0
+        own = call.measures["level_db"] + calibration + correction
+        return float(call.known.get(CALIBRATED, own))
+
+    return np.array([level(call) for call in calls]).round(2)
+
+
+def click_levels(clicks: Clicks, calibration: float, response: Response | None) -> Floats:
+    """In dB re 1 µPa. Each is corrected at its peak frequency."""
+    correction = response.correction(clicks.peak_frequency) if response else 0
+    return np.asarray(clicks.level.round(2) + calibration + correction).round(2)
+
+
+def _correction(call: Call, clicks: Clicks, response: Response) -> float:
+    """Each point of a contour is corrected at its own frequency, before their power is averaged.
+
+    A train's level is its loudest click's, which may be another once they are corrected.
+    """
+    if contour := call.contour:
+        if not (heard := np.isfinite(contour.levels)).any():
             return 0.0
-        power = 10 ** (whistle.levels[heard].astype(float) / 10)
-        gains = 10 ** (response.correction(whistle.hertz[heard]) / 10)
+        power = 10 ** (contour.levels[heard].astype(float) / 10)
+        gains = 10 ** (response.correction(contour.hertz[heard]) / 10)
         return float(10 * np.log10(np.average(gains, weights=power)))
-
-    return np.array([change(whistle) for whistle in whistles])
-
-
-def click_corrections(clicks: Clicks, response: Response | None) -> Floats:
-    """At each click's peak frequency."""
-    return response.correction(clicks.peak_frequency) if response else np.zeros(len(clicks))
-
-
-def train_corrections(trains: Sequence[Train], clicks: Clicks, response: Response | None) -> Floats:
-    """A train's level is its loudest click's, which may be another once they are corrected."""
-    if not response:
-        return np.zeros(len(trains))
-    levels = clicks.level + click_corrections(clicks, response)
-
-    def change(train: Train) -> float:
-        rows = clicks.rows_of(train)
-        if not len(rows):  # a burst pulse, whose clicks cannot be told apart
-            return float(response.correction(train.peak_frequency))
-        return float(levels[rows].max() - clicks.level[rows].max())
-
-    return np.array([change(train) for train in trains])
+    assert call.train
+    if not len(rows := clicks.rows_of(call.train)):  # a burst pulse, whose clicks run together
+        return float(response.correction(call.train.peak_frequency))
+    levels = clicks.level[rows]
+    return float((levels + response.correction(clicks.peak_frequency[rows])).max() - levels.max())

@@ -1,18 +1,33 @@
 """A measurement as tables, with the columns of its CSV files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from workbench.audio.recording import Recording
+from workbench.audio.clock.timeline import Timeline
 from workbench.audio.response import Response
+from workbench.calls.call import Call, Calls
 from workbench.calls.whistles.measures import COLUMNS
-from workbench.measuring.levels import click_corrections, train_corrections, whistle_corrections
-from workbench.measuring.result import Measurement
+from workbench.measuring.levels import CALIBRATED, call_levels, click_levels
 
 NAMES = ("whistles", "contours", "clicks", "trains", "others", "repetition")
+CLICK_COLUMNS = {
+    "time_s": "time",
+    "level_db": "level",
+    "peak_hz": "peak_frequency",
+    "centroid_hz": "centroid_frequency",
+    "bandwidth_3db_hz": "bandwidth_3db",
+    "bandwidth_10db_hz": "bandwidth_10db",
+}
+"""The attribute of `Clicks` behind each column."""
+
+_TRAIN_COLUMNS = (
+    *("start_s", "end_s", "clicks"),
+    *("median_interval_s", "shortest_interval_s", "longest_interval_s", "level_db", "peak_hz"),
+)
 _BATCH = 10_000  # rows at once, since Python's numbers take far more memory than NumPy's
 
 
@@ -35,113 +50,97 @@ class Table(dict[str, NDArray[Any]]):
             yield from zip(*batch, strict=True)
 
 
-def tables_of(
-    found: Measurement,
-    recording: Recording,
-    calibration: float | None = None,
-    response: Response | None = None,
-) -> dict[str, Table]:
-    """By the `NAMES` of their files. `calibration` is full scale in dB re 1 µPa, and
-    `response` corrects the calibrated levels for their frequency."""
-    whistles, clicks, trains = _whistles(found), _clicks(found), _trains(found)
-    others = _others(found)
-    contours = [one.whistle for one in found.whistles]
-    corrections = (
-        whistle_corrections(contours, response),
-        click_corrections(found.clicks, response),
-        train_corrections(found.trains, found.clicks, response),
-    )
-    for place, (table, time, stems) in enumerate(
-        (
-            (whistles, "start_s", [one.stem for one in found.whistles]),
-            (clicks, "time_s", found.clicks.stem),
-            (trains, "start_s", [train.stem for train in found.trains]),
-            (others, "start_s", [other.stem for other in found.others]),
+@dataclass(frozen=True, eq=False)
+class CallTables:
+    """Makes each table of `NAMES`, with the clock and the calibration applied.
+
+    `calibration` is full scale in dB re 1 µPa, which `response` corrects for frequency.
+    """
+
+    calls: Calls
+    timeline: Timeline | None = None
+    calibration: float | None = None
+    response: Response | None = None
+
+    def all(self) -> dict[str, Table]:
+        return {name: getattr(self, name)() for name in NAMES}
+
+    def whistles(self) -> Table:
+        calls = self.calls.whistles
+        table = Table(whistle=_each(calls, "number", int), **_measures(calls, COLUMNS))
+        return self._with_common_columns(table, calls)
+
+    def trains(self) -> Table:
+        calls = self.calls.trains_and_buzzes
+        named = {"train": _each(calls, "number", int), "kind": _each(calls, "kind", str)}
+        return self._with_common_columns(Table(**named, **_measures(calls, _TRAIN_COLUMNS)), calls)
+
+    def others(self) -> Table:
+        calls = self.calls.others
+        table = Table(
+            other=_each(calls, "number", int),
+            kind=_each(calls, "kind", str),
+            start_s=_each(calls, "start"),
+            end_s=_each(calls, "end"),
+            min_hz=_each(calls, "low").round(),
+            max_hz=_each(calls, "high").round(),
+            confidence=_each(calls, "confidence").round(3),
+            reason=_each(calls, "reason", str),
         )
-    ):
-        if timeline := recording.timeline:
-            moments = map(timeline.clock_at, table[time].tolist())
-            table["clock_time"] = np.array([m.isoformat("T", "microseconds") for m in moments], str)
-        if calibration is not None and "level_db" in table:
-            table["level_db_re_1upa"] = (
-                table["level_db"] + calibration + corrections[place]
-            ).round(2)
-        table["stem"] = np.array(stems, str)
-    # Columns that version 1 lacked come last.
-    whistles["confidence"] = np.round([one.whistle.confidence for one in found.whistles], 3)
-    trains["confidence"] = np.round([train.confidence for train in found.trains], 3)
-    tables = whistles, _contours(found), clicks, trains, others, _repetition(found)
-    return dict(zip(NAMES, tables, strict=True))
+        return Table(**table, **self._clock(table["start_s"]), stem=_each(calls, "stem", str))
+
+    def clicks(self) -> Table:
+        clicks, decimals = self.calls.clicks, {"time_s": 12, "level_db": 2}
+        table = Table(
+            **{c: getattr(clicks, a).round(decimals.get(c, 0)) for c, a in CLICK_COLUMNS.items()},
+            interval_s=clicks.interval.round(7),
+            train=np.where(clicks.train, clicks.train, np.nan),
+            buzz=clicks.buzz.astype(int),
+            **self._clock(clicks.time),
+        )
+        if self.calibration is not None:
+            table[CALIBRATED] = click_levels(clicks, self.calibration, self.response)
+        return Table(**table, stem=clicks.stem)
+
+    def contours(self) -> Table:
+        return contour_table("whistle", self.calls.whistles)
+
+    def repetition(self) -> Table:
+        trains = [call.train for call in self.calls.trains if call.train]
+        numbers = np.array([train.number for train in trains], int)
+        return Table(
+            train=np.repeat(numbers, [len(train.rates) for train in trains]),
+            time_s=np.concatenate([np.zeros(0), *(train.rate_times for train in trains)]).round(6),
+            rate_hz=np.concatenate([np.zeros(0), *(train.rates for train in trains)]).round(2),
+        )
+
+    def _with_common_columns(self, table: Table, calls: Sequence[Call]) -> Table:
+        table |= self._clock(table["start_s"])
+        if (calibration := self.calibration) is not None:
+            table[CALIBRATED] = call_levels(calls, self.calls.clicks, calibration, self.response)
+        confidence = _each(calls, "confidence").round(3)
+        return Table(**table, stem=_each(calls, "stem", str), confidence=confidence)
+
+    def _clock(self, seconds: NDArray[Any]) -> Table:
+        if not self.timeline:
+            return Table()
+        moments = map(self.timeline.clock_at, seconds.tolist())
+        return Table(clock_time=np.array([m.isoformat("T", "microseconds") for m in moments], str))
 
 
-def _whistles(found: Measurement) -> Table:
-    measures = {name: [one.measures[name] for one in found.whistles] for name in COLUMNS}
-    return Table(whistle=np.arange(len(found.whistles)) + 1, **measures)
+def contour_table(heading: str, calls: Sequence[Call]) -> Table:
+    """Each point of those calls that have a contour, after the call's number under `heading`."""
+    contours = {call.number: call.contour for call in calls if call.contour}
+    numbers = np.repeat(np.array([*contours], int), [len(one.times) for one in contours.values()])
+    times = np.concatenate([np.zeros(0), *(one.times for one in contours.values())])
+    hertz = np.concatenate([np.zeros(0), *(one.hertz for one in contours.values())])
+    return Table(**{heading: numbers}, time_s=times, frequency_hz=hertz.round(1))
 
 
-def _contours(found: Measurement) -> Table:
-    whistles = [one.whistle for one in found.whistles]
-    return Table(
-        whistle=np.repeat(np.arange(len(whistles)) + 1, [len(one.times) for one in whistles]),
-        time_s=np.concatenate([np.zeros(0), *(one.times for one in whistles)]),
-        frequency_hz=np.concatenate([np.zeros(0), *(one.hertz for one in whistles)]).round(1),
-    )
+def _each(calls: Sequence[Call], attribute: str, kind: type = float) -> NDArray[Any]:
+    return np.array([getattr(call, attribute) for call in calls], kind)
 
 
-def _clicks(found: Measurement) -> Table:
-    clicks = found.clicks
-    return Table(
-        time_s=clicks.time,
-        level_db=clicks.level.round(2),
-        peak_hz=clicks.peak_frequency.round(),
-        centroid_hz=clicks.centroid_frequency.round(),
-        bandwidth_3db_hz=clicks.bandwidth_3db.round(),
-        bandwidth_10db_hz=clicks.bandwidth_10db.round(),
-        interval_s=clicks.interval.round(7),
-        train=np.where(clicks.train, clicks.train, np.nan),
-        buzz=clicks.buzz.astype(int),
-    )
-
-
-def _trains(found: Measurement) -> Table:
-    def each(name: str) -> NDArray[Any]:
-        return np.array([getattr(train, name) for train in found.trains])
-
-    return Table(
-        train=each("number"),
-        kind=each("kind"),
-        start_s=each("begin"),
-        end_s=each("end"),
-        clicks=each("count"),
-        median_interval_s=each("median_interval").round(7),
-        shortest_interval_s=each("shortest_interval").round(7),
-        longest_interval_s=each("longest_interval").round(7),
-        level_db=each("level").round(2),
-        peak_hz=each("peak_frequency").round(),
-    )
-
-
-def _repetition(found: Measurement) -> Table:
-    trains = [train for train in found.trains if train.kind != "buzz"]
-    numbers = np.array([train.number for train in trains], int)
-    return Table(
-        train=np.repeat(numbers, [len(train.rates) for train in trains]),
-        time_s=np.concatenate([np.zeros(0), *(train.rate_times for train in trains)]).round(6),
-        rate_hz=np.concatenate([np.zeros(0), *(train.rates for train in trains)]).round(2),
-    )
-
-
-def _others(found: Measurement) -> Table:
-    def each(name: str, kind: type = float) -> NDArray[Any]:
-        return np.array([getattr(other, name) for other in found.others], kind)
-
-    return Table(
-        other=np.arange(len(found.others)) + 1,
-        kind=each("kind", str),
-        start_s=each("start"),
-        end_s=each("end"),
-        min_hz=each("low").round(),
-        max_hz=each("high").round(),
-        confidence=each("confidence").round(3),
-        reason=each("reason", str),
-    )
+def _measures(calls: Sequence[Call], columns: Sequence[str]) -> dict[str, list[Any]]:
+    measures = [call.measures for call in calls]
+    return {name: [one.get(name, np.nan) for one in measures] for name in columns}

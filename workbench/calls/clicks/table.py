@@ -1,7 +1,8 @@
 """The table of measured impulses, and which of them belong to trains."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, Self
 
 import numpy as np
@@ -61,15 +62,15 @@ class Clicks:
 
         Without `sequences` the clicks are taken to be one animal's, and pauses part its trains.
         """
-        count = len(time)
+        size = len(time)
         level, peak, centroid, narrow, wide = measures.T
         table = cls(
             *(time, level, peak, centroid, narrow, wide),
-            interval=np.full(count, np.nan),
-            train=np.zeros(count, int),
-            buzz=np.zeros(count, bool),
-            stem=np.full(count, stem),
-            echo=np.zeros(count) if echo is None else echo,
+            interval=np.full(size, np.nan),
+            train=np.zeros(size, int),
+            buzz=np.zeros(size, bool),
+            stem=np.full(size, stem),
+            echo=np.zeros(size) if echo is None else echo,
         )
         if sequences is None:
             joined = np.diff(time, prepend=-np.inf) < settings.train_gap
@@ -113,22 +114,24 @@ class Clicks:
         own: Flags = (self.stem[rows] == train.stem) & np.isin(self.time[rows], train.times)
         return rows[own]
 
-    def judged(self, is_call: float | Callable[[Train], bool], settings: ClickSettings) -> Self:
-        """With trains numbered and intervals reckoned anew.
+    def judged(self, least_confidence: float, settings: ClickSettings) -> Self:
+        """With the sequences of at least that confidence numbered as calls."""
+        numbers = count(1)
+        sequences = [
+            replace(one, number=next(numbers) if one.confidence >= least_confidence else 0)
+            for one in sorted(self.sequences, key=lambda one: one.begin)
+        ]
+        return self.grouped(sequences, settings)
 
-        `is_call` is the least confidence of a call, or else decides for each of the `sequences`.
-        """
+    def grouped(self, sequences: Sequence[Train], settings: ClickSettings) -> Self:
+        """With these sequences, and each click's train and interval by those that have a number."""
         interval, train = np.full(len(self), np.nan), np.zeros(len(self), int)
-        buzz, sequences, number = np.zeros(len(self), bool), [], 0
-        for one in sorted(self.sequences, key=lambda one: one.begin):
-            called = is_call(one) if callable(is_call) else one.confidence >= is_call
-            number += called
-            sequences.append(replace(one, number=number if called else 0))
-            if called:
-                rows = self.rows_of(one)
-                train[rows] = number
-                interval[rows] = np.diff(self.time[rows], prepend=np.nan)
-                buzz[rows] = one.kind == "burst pulse" or _buzzes(interval[rows], settings) > 0
+        buzz = np.zeros(len(self), bool)
+        for one in (one for one in sequences if one.number):
+            rows = self.rows_of(one)
+            train[rows] = one.number
+            interval[rows] = np.diff(self.time[rows], prepend=np.nan)
+            buzz[rows] = one.kind == "burst pulse" or _buzzes(interval[rows], settings) > 0
         for stem in set(self.stem.tolist()):
             loose = np.flatnonzero((train == 0) & (self.stem == stem))
             gaps = np.diff(self.time[loose], prepend=-np.inf)
@@ -163,16 +166,21 @@ class Clicks:
         )
 
 
+def buzzes_of(train: Train, clicks: Clicks, settings: ClickSettings) -> list[Train]:
+    """The fast parts of a train that is a call."""
+    rows = clicks.rows_of(train)
+    buzzes = rows_by_number(_buzzes(clicks.interval[rows], settings))
+    return [_buzz(train, clicks, rows[buzz]) for buzz in buzzes]
+
+
 def trains_of(clicks: Clicks, settings: ClickSettings) -> list[Train]:
     """The calls, in order of time: each train followed by its buzzes, and the burst pulses."""
-    found = []
-    for train in (one for one in clicks.sequences if one.number):
-        found.append(train)
-        if train.kind == "train":
-            rows = clicks.rows_of(train)
-            buzzes = rows_by_number(_buzzes(clicks.interval[rows], settings))
-            found += [_buzz(train, clicks, rows[buzz]) for buzz in buzzes]
-    return found
+    return [
+        part
+        for train in clicks.sequences
+        if train.number
+        for part in (train, *(buzzes_of(train, clicks, settings) if train.kind == "train" else ()))
+    ]
 
 
 def rows_by_number(numbers: Integers) -> list[Integers]:

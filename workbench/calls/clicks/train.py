@@ -47,6 +47,15 @@ class Train:
     """What it is taken for if it is no call, and why."""
 
     @property
+    def start(self) -> float:
+        return self.begin
+
+    @property
+    def has_clicks(self) -> bool:
+        """Whether `times` are all of its pulses."""
+        return self.kind != "burst pulse" and len(self.times) > 0
+
+    @property
     def count(self) -> int:
         """The number of clicks. For a burst pulse, as many as its rate implies."""
         if self.kind == "burst pulse":

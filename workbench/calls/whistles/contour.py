@@ -1,6 +1,6 @@
 """A whistle's frequency over time, and the edits that a user can make to it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -41,6 +41,23 @@ class Contour:
     def duration(self) -> float:
         return self.end - self.start
 
+    @property
+    def low(self) -> float:
+        return float(self.hertz.min())
+
+    @property
+    def high(self) -> float:
+        return float(self.hertz.max())
+
+    def check(self) -> None:
+        """Raise `ValueError` unless the arrays, as read from a file, make a contour."""
+        if not (self.times.ndim == 1 and self.times.shape == self.hertz.shape == self.levels.shape):
+            raise ValueError("a contour needs a frequency for each time")
+        if not (len(self.times) > 1 and np.diff(self.times).min() > 0 and self.duration < 1e5):
+            raise ValueError("a contour's times must rise")
+        if not (0 <= self.low <= self.high <= 1e7 and 0 <= self.start <= 1e9):
+            raise ValueError("a contour lies outside any recording")
+
     def at(self, times: ArrayLike) -> Floats:
         """The frequency at these times; NaN beyond the ends."""
         hertz: Floats = np.interp(np.asarray(times, float), self.times, self.hertz, np.nan, np.nan)
@@ -64,12 +81,14 @@ class Whistle(Contour):
     """The fundamental, which is what is measured.
 
     `confidence` is that it is an animal's whistle, from 0 to 1, and is 1 for one that was drawn.
-    `doubts` are the times at which the tracer was unsure of a join.
+    `doubts` are the times at which the tracer was unsure of a join. `features` describe it to a
+    classifier, and are empty if it was never judged.
     """
 
     overtones: tuple[Overtone, ...] = ()
     confidence: float = 1.0
     doubts: tuple[float, ...] = ()
+    features: Floats = field(default_factory=lambda: np.zeros(0, np.float32))
 
     def only(self, kept: Flags | slice) -> Self:
         part = super().only(kept)

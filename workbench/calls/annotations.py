@@ -1,0 +1,190 @@
+"""What people have said of calls, and the calls that follow from a log of that.
+
+An annotation holds the geometry that it is about, so it applies to any later tracing of the sound.
+The window, projects, batches and the review all apply a log with `annotated`.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.calls.call import (
+    ACCEPTED,
+    CALL_KINDS,
+    DRAWN,
+    REJECTED,
+    REPLACED,
+    UNCHECKED,
+    WHISTLE,
+    Call,
+    Geometry,
+    geometry_id,
+)
+from workbench.calls.matching import (
+    SpanIndex,
+    along,
+    identical,
+    runs,
+    same_call,
+    without_crossings,
+)
+from workbench.calls.whistles.contour import STEP, Whistle, cropped
+
+BY_HAND = "Marked by hand as not a call."
+
+_SHORTEST_REST = 0.08  # seconds. What a drawn contour leaves of a traced one is dropped if shorter
+
+Span = tuple[float, float]
+_ALL: Span = (0, np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Annotation:
+    """A verdict on the call with this geometry. Of several on one call, the last holds.
+
+    `DRAWN` adds its contour as a whistle, `REPLACED` removes the call, and `UNCHECKED` takes the
+    earlier verdicts back. `kind` is what the person took it for, if not what the detector did.
+    `given_at` is in ISO 8601.
+    """
+
+    geometry: Geometry
+    verdict: str
+    kind: str = ""
+    reviewer: str = ""
+    given_at: str = ""
+
+    @property
+    def call(self) -> int:
+        """The id of the call that it was given on."""
+        return geometry_id(self.geometry)
+
+
+Log = Sequence[Annotation]
+
+
+class Annotated(NamedTuple):
+    """`calls` has one for each that was found, in the same order, and then those made by hand.
+
+    `unmatched` are the indices in the log of the verdicts that hold but concern none of them.
+    """
+
+    calls: list[Call]
+    unmatched: list[int]
+
+
+def replacing(old: Iterable[Geometry], new: Iterable[Whistle]) -> tuple[Annotation, ...]:
+    """The annotations that put the `new` contours in place of the `old` calls."""
+    gone = (Annotation(one, REPLACED) for one in old)
+    return *gone, *(Annotation(one, DRAWN) for one in new)
+
+
+def annotated(found: Sequence[Call], log: Log, span: Span = _ALL, band: Span = _ALL) -> Annotated:
+    """The calls that were `found` in a span in seconds and a band in hertz, after the log.
+
+    A drawn contour is cut to that span and band, and takes its points from whatever was traced
+    along it. A verdict on a call that is no longer there passes to the `same_call`. Numbers stay
+    as they were, so those made by hand have 0.
+    """
+    if not log:
+        return Annotated(list(found), [])
+    last, drawn = _standing(found, log)
+    calls = _with_drawn(found, log, last, drawn, span, band)
+    present = {call.id for call in calls if call.verdict != REPLACED} | drawn.keys()
+    loose = sorted(
+        place
+        for id, place in last.items()
+        if id not in present and log[place].verdict in (ACCEPTED, REJECTED)
+    )
+    near, matched = SpanIndex(log[place].geometry for place in loose), set[int]()
+    for index, call in enumerate(calls):
+        own = last.get(call.id, -1)
+        places = [loose[n] for n in near.during(call.geometry)] if loose else []
+        places = [places[n] for n in same_call(call.geometry, [log[p].geometry for p in places])]
+        agreed = len({(log[p].verdict, log[p].kind) for p in places}) == 1  # or a person decides
+        matched.update(places if agreed or own >= 0 or call.verdict else ())
+        if call.verdict == UNCHECKED and (place := max(own, places[-1] if agreed else -1)) >= 0:
+            calls[index] = _judged(call, log[place])
+    return Annotated(calls, [place for place in loose if place not in matched])
+
+
+@dataclass
+class _Claims:
+    """Contours that take their points from traced ones, and those whose points are spared."""
+
+    drawn: list[Whistle] = field(default_factory=list)
+    deleted: list[Whistle] = field(default_factory=list)
+    spared: list[Whistle] = field(default_factory=list)
+
+
+def _standing(found: Sequence[Call], log: Log) -> tuple[dict[int, int], dict[int, int]]:
+    """By a call's id, the place in the log of its last annotation, and of that which drew it."""
+    ids, near = {call.id for call in found}, SpanIndex(call.geometry for call in found)
+    last, drawn = dict[int, int](), dict[int, int]()
+    for place, one in enumerate(log):
+        if (id := one.call) not in ids:  # another computer may round a contour differently
+            twins = (found[index] for index in near.during(one.geometry))
+            id = next((c.id for c in twins if identical(c.geometry, one.geometry)), id)
+        last[id] = place
+        if one.verdict == DRAWN and id not in ids:
+            drawn[id] = place
+    return last, drawn
+
+
+def _with_drawn(
+    found: Sequence[Call],
+    log: Log,
+    last: dict[int, int],
+    drawn: dict[int, int],
+    span: Span,
+    band: Span,
+) -> list[Call]:
+    """The traced calls, marked if they give way; the drawn ones; and what is left of the first."""
+    claims, ids, made = _Claims(), {call.id for call in found}, list[Call]()
+    for id, place in last.items():
+        final = log[place]
+        if not isinstance(contour := log[drawn.get(id, place)].geometry, Whistle):
+            continue
+        if final.verdict == REPLACED and id not in drawn:
+            (claims.spared if id in ids else claims.deleted).append(contour)
+        elif id in drawn and final.verdict != REPLACED:
+            claims.drawn.append(contour)
+            for part in cropped(contour, (span[0] - STEP, span[1] + STEP), band):
+                said = log[max(place, last.get(geometry_id(part), place))]
+                call = Call(WHISTLE, part, verdict=DRAWN, reviewer=said.reviewer)
+                made.append(_judged(call, said) if said.verdict in (REJECTED, REPLACED) else call)
+    calls, rests, near = list(found), list[Call](), SpanIndex(call.geometry for call in found)
+    touched = {int(n) for one in (*claims.drawn, *claims.deleted) for n in near.during(one)}
+    for index, call in enumerate(found):
+        if call.id in last and log[last[call.id]].verdict == REPLACED:
+            calls[index] = _judged(call, log[last[call.id]])
+        elif index in touched and call.contour:
+            if (parts := _unclaimed(call.contour, claims)) != [call.contour]:
+                calls[index] = replace(call, verdict=REPLACED)
+                rests += [replace(call, geometry=part, number=0, known={}) for part in parts]
+    return [*calls, *made, *rests]
+
+
+def _unclaimed(contour: Whistle, claims: _Claims) -> list[Whistle]:
+    """A contour that was replaced just as it is traced now takes no neighbour with it."""
+    claimed = along(contour, claims.drawn) & ~along(contour, claims.spared)
+    claimed = without_crossings(contour, claimed | along(contour, claims.deleted))
+    if not claimed.any():
+        return [contour]
+    spans = [(contour.times[run][0], contour.times[run][-1]) for run in runs(~claimed)]
+    long = (span for span in spans if span[1] - span[0] >= _SHORTEST_REST)
+    return [part for span in long for part in cropped(contour, span, _ALL)]
+
+
+def _judged(call: Call, annotation: Annotation) -> Call:
+    verdict, kind, reason = annotation.verdict, call.kind, call.reason
+    if verdict in (ACCEPTED, DRAWN):
+        usual = call.train.kind if call.train else WHISTLE
+        kind = next(one for one in (annotation.kind, kind, usual) if one in CALL_KINDS)
+        verdict, reason = ACCEPTED, ""
+    elif verdict == REJECTED:
+        kind = annotation.kind or (REJECTED if kind in CALL_KINDS else kind)
+        reason = BY_HAND if kind != call.kind else reason
+    reviewer = annotation.reviewer if verdict else ""
+    return replace(call, kind=kind, reason=reason, verdict=verdict, reviewer=reviewer)

@@ -1,0 +1,116 @@
+"""Whether two calls are the same, though they were traced at different times or by hand."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from workbench.calls.call import Geometry
+from workbench.calls.whistles.contour import STEP, Contour, Whistle
+from workbench.core.arrays import Flags, Integers
+
+_NEAR = 0.025  # two tracings of one ridge differ by less than this share of its frequency
+_SAME_CLICK = 0.001  # seconds
+_MOSTLY = 0.6  # of a call's points. Less would let a verdict on a scrap decide for the whole
+_LONGEST_CROSSING = 0.1  # seconds. Contours that run together for less only cross
+
+
+def same_call(call: Geometry, others: Sequence[Geometry]) -> list[int]:
+    """The indices of those `others` that are the same call, or the pieces that make it up.
+
+    They must hold 60% of its points or clicks. So each half of a whistle that is now traced in two
+    matches the whole, and the whole matches its two halves together, but not a small piece alone.
+    """
+    if not others:
+        return []
+    shared = np.array([shared_points(call, other) for other in others])
+    if len(wholes := np.flatnonzero(shared.mean(axis=1) >= _MOSTLY)):
+        return [int(index) for index in wholes]
+    pieces = [
+        index
+        for index, other in enumerate(others)
+        if shared[index].any()
+        and (shared_points(other, call).mean() >= _MOSTLY or _is_long(call, shared[index]))
+    ]
+    return pieces if shared[pieces].any(axis=0).mean() >= _MOSTLY else []
+
+
+def shared_points(call: Geometry, other: Geometry) -> Flags:
+    """For each point or click of `call`, whether `other` has it too. There is at least one."""
+    if isinstance(call, Whistle):
+        return along(call, [other] if isinstance(other, Whistle) else [])
+    count = max(len(call.times), 1)
+    if isinstance(other, Whistle):
+        return np.zeros(count, bool)
+    if call.has_clicks and other.has_clicks:
+        reach = [call.times - _SAME_CLICK, call.times + _SAME_CLICK]
+        first, last = other.times.searchsorted(reach)
+        return np.asarray(last > first)
+    # The pulses of a burst cannot be told apart, so the spans must agree.
+    overlap = min(call.end, other.end) - max(call.start, other.start)
+    return np.full(count, overlap >= _MOSTLY * (call.end - call.start) > 0 and _alike(call, other))
+
+
+def along(contour: Contour, others: Iterable[Contour]) -> Flags:
+    """Which points of the contour lie on one of the others."""
+    near = np.zeros(len(contour.times), bool)
+    for other in others:
+        if other.start <= contour.end and other.end >= contour.start:
+            near |= abs(other.at(contour.times) - contour.hertz) <= _NEAR * contour.hertz
+    return near
+
+
+def without_crossings(contour: Contour, shared: Flags) -> Flags:
+    """The `shared` points, less the short runs in which another contour only crosses this one."""
+    if shared.mean() >= _MOSTLY:
+        return shared
+    kept = np.zeros_like(shared)
+    for run in runs(shared):
+        kept[run] = np.ptp(contour.times[run]) >= _LONGEST_CROSSING
+    return kept
+
+
+def best_match(contour: Contour, others: Sequence[Contour]) -> int | None:
+    """The index of the one among the others that shares most of the contour's points, if any."""
+    shared = {
+        index: int(along(contour, [other]).sum())
+        for index, other in enumerate(others)
+        if other.times[0] <= contour.times[-1] and other.times[-1] >= contour.times[0]
+    }
+    return max(shared, key=shared.__getitem__) if any(shared.values()) else None
+
+
+def identical(one: Geometry, other: Geometry) -> bool:
+    """Whether they are the very same contour, but for rounding."""
+    return (
+        isinstance(one, Whistle)
+        and isinstance(other, Whistle)
+        and len(one.times) == len(other.times)
+        and abs(one.start - other.start) < STEP / 10
+        and np.allclose(one.hertz, other.hertz, rtol=1e-4, atol=0.01)
+    )
+
+
+def runs(flags: Flags) -> list[slice]:
+    """A slice for each unbroken run of True."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return [slice(first, stop) for first, stop in edges.reshape(-1, 2).tolist()]
+
+
+class SpanIndex:
+    """Finds which of many geometries sound during another."""
+
+    def __init__(self, geometries: Iterable[Geometry]) -> None:
+        spans = [(one.start, one.end) for one in geometries]
+        self._starts, self._ends = np.array(spans).reshape(-1, 2).T
+
+    def during(self, one: Geometry) -> Integers:
+        return np.flatnonzero((self._starts <= one.end) & (self._ends >= one.start))
+
+
+def _is_long(call: Geometry, shared: Flags) -> bool:
+    return isinstance(call, Whistle) and bool(without_crossings(call, shared).any())
+
+
+def _alike(burst: Geometry, other: Geometry) -> bool:
+    """A long train that only spans a burst pulse is another call."""
+    return (burst.end - burst.start) >= (1 - _MOSTLY) * (other.end - other.start)
