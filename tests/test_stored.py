@@ -42,9 +42,9 @@ def test_the_painted_project_gives_its_stems_its_split_whistle_and_its_clicks(st
     for stem in separation.stems:
         exported, _ = soundfile.read(stored / f"painted/stems/{stem.name}.wav", dtype="float32")
         np.testing.assert_allclose(stem.samples, exported, rtol=0, atol=1e-6)
-    assert len(measured.found.whistles) == 1
-    assert [one.measures["start_s"] for one in measured.whistles] == pytest.approx([0.095, 0.2])
-    assert measured.found.clicks.time[:10] == pytest.approx(0.1 + 0.04 * np.arange(10))
+    assert len(measured.found.calls.whistles) == 1
+    assert [one.start for one in measured.current.calls.whistles] == pytest.approx([0.095, 0.2])
+    assert measured.found.calls.clicks.time[:10] == pytest.approx(0.1 + 0.04 * np.arange(10))
 
 
 def test_the_record_gives_its_excerpt_settings_and_hand_grouping(stored):

@@ -19,7 +19,7 @@ import soundfile
 from tests.benchmarks.harness import report
 from tests.support import ROOT, excerpt_of, shared_file
 from workbench.audio.sound import Clip
-from workbench.calls.edits import Edits
+from workbench.calls.edits import splitting
 from workbench.calls.extraction.whistles import whistle_sounds
 from workbench.calls.whistles import shapes
 from workbench.calls.whistles.contour import Whistle
@@ -94,7 +94,7 @@ def busy(path, minutes):
 def long(folder, minutes=10):
     excerpt = busy(folder / "long.wav", float(minutes))
     separation, seconds = timed(lambda: separate(excerpt, Recipe.named("calls")))
-    whistles = separation.calls.whistles
+    whistles = [call.contour for call in separation.calls.whistles]
     report(f"{minutes} minutes with {len(whistles)} whistles, processor time", seconds, "s")
     report("  most memory", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000, "MB")
     moved = separation.grouping.extended().moved(range(0, len(whistles), 2), 3)
@@ -104,7 +104,7 @@ def long(folder, minutes=10):
     middle = (chosen.start + chosen.end) / 2
 
     def edit():
-        edited = with_edits(separation, Edits().splitting(chosen, middle))
+        edited = with_edits(separation, splitting(chosen, middle))
         edited["whistles"].sound.read(round(chosen.start * RATE), round(chosen.end * RATE))
 
     report("  from an edit to its new sound", 1000 * timed(edit)[1], "ms", at_most=300)

@@ -18,7 +18,7 @@ SET_ASIDE = (
 
 def candidates(path):
     found = workbench.measure(path, settings={"calls.least_confidence": 0})
-    return [one.whistle for one in found.measurement.whistles], found.recording.duration
+    return [one.contour for one in found.measurement.calls.whistles], found.recording.duration
 
 
 def false_alarms(seas):

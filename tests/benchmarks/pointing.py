@@ -17,7 +17,7 @@ from tests.gui.chorus import RATE, chorus, rising
 from tests.gui.driving import User
 from tests.playback.fakes import FakeOutput
 from tests.support import wav
-from workbench.calls.edits import NO_EDITS
+from workbench.calls.annotations import replacing
 from workbench.calls.whistles.contour import redrawn
 from workbench.document.calls import editing
 from workbench.pictures.region import Region
@@ -87,7 +87,7 @@ def crowded(count):
         redrawn(None, n / 20 + along, 9000 + 2000 * (n % 4) + 900 * np.sin(pace * along))
         for n, pace in enumerate(random.uniform(3, 40, count))
     ]
-    editing.apply(document, "Draw", NO_EDITS.replacing([], lines))
+    editing.annotate(document, "Draw", replacing([], lines))
     return window
 
 

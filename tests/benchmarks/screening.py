@@ -14,7 +14,7 @@ from tests.support import ROOT
 from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
 from workbench.measuring.plan import MeasurePlan
-from workbench.measuring.tables import tables_of
+from workbench.measuring.tables import CallTables
 from workbench.transforms import stft
 
 SOUND = (".wav", ".flac", ".aif", ".aiff", ".ogg", ".mp3")
@@ -25,7 +25,7 @@ ROUNDING = {"_hz": 1.001, "_db": 0.011, "_per_s": 1, "cofm": 1e-4, "confidence":
 
 
 def tables(recording, plan):
-    return tables_of(plan.run(recording)[1], recording)
+    return CallTables(plan.run(recording)[1].calls, recording.timeline).all()
 
 
 def differences(one, other):

@@ -7,8 +7,10 @@ import pytest
 from tests.benchmarks.trains import interleaved, share_in_right_train
 from tests.support import excerpt_of, shared_file, tone
 from workbench.audio.sound import Clip
-from workbench.calls.clicks import Clicks, ClickSettings, detect, packing, trains_of
-from workbench.calls.clicks.others import other_sounds
+from workbench.calls import packing
+from workbench.calls.call import Calls
+from workbench.calls.clicks import Clicks, ClickSettings, detect, trains_of
+from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.clicks.trains import bursts, chaining, judging, likeness
 from workbench.calls.network import trained
 
@@ -48,6 +50,10 @@ def found(samples, **settings):
     return detect(Clip(noisy.astype(np.float32), RATE), 0, len(noisy), ClickSettings(**settings))
 
 
+def other_sounds(clicks):
+    return Calls((), clicks).holding(impulsive_calls(clicks)).others
+
+
 def calls(clicks):
     return trains_of(clicks, DEFAULTS)
 
@@ -63,7 +69,7 @@ def test_snaps_make_no_train_and_are_listed_as_one_stretch():
     others = other_sounds(clicks)
     assert {other.kind for other in others} == {"snaps"}
     assert len(others) <= 3
-    assert sum(len(other.call) for other in others) == len(clicks)
+    assert sum(len(other.train.times) for other in others) == len(clicks)
 
 
 def test_a_train_is_picked_out_of_snaps_and_missed_clicks_do_not_halve_its_rate():
@@ -183,8 +189,10 @@ def test_the_least_confidence_decides_what_is_a_call_and_can_be_taken_back():
 def test_a_burst_pulse_without_clicks_is_stored_whole():
     clicks = found(sounded(pulsing(1100, 1400, 0.3), 0.7, shape(1), 0.05))
     arrays = []
-    text = json.dumps(packing.packed(clicks, lambda array: arrays.append(array) or len(arrays) - 1))
-    back = packing.unpacked(json.loads(text), arrays.__getitem__)
+    found = Calls((), clicks).holding(impulsive_calls(clicks))
+    clicks = found.clicks
+    text = json.dumps(packing.packed(found, lambda array: arrays.append(array) or len(arrays) - 1))
+    back = packing.unpacked(json.loads(text), arrays.__getitem__, DEFAULTS).clicks
     assert [train.kind for train in calls(back)] == ["burst pulse"]
     np.testing.assert_equal(*([vars(one) for one in each.sequences] for each in (back, clicks)))
 

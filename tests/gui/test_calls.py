@@ -13,7 +13,7 @@ from tests.gui.chorus import CLICK_TIMES, CROSSING, RATE, WHISTLES, chorus, fall
 from tests.gui.driving import column, marked, numbers, pixels
 from tests.playback.fakes import pitch
 from tests.support import si_sdr, wav
-from workbench.calls.edits import NO_EDITS
+from workbench.calls.annotations import replacing
 from workbench.calls.whistles.contour import redrawn
 from workbench.document.calls import editing
 from workbench.gui.calls.drawing import CallMarks
@@ -50,7 +50,7 @@ def cross_wrongly(document):
 
     traced = [call.whistle for call in document.calls.calls if call.whistle and call.end < 1]
     wrong = changing(rising, 0.1, falling, 0.85), changing(falling, 0.15, rising, 0.9)
-    editing.apply(document, "Spoil", NO_EDITS.replacing(traced, wrong))
+    editing.annotate(document, "Spoil", replacing(traced, wrong))
 
 
 def click_on(user, view, contour, seconds, **more):
@@ -119,7 +119,7 @@ def test_a_mend_outlives_separating_again_the_project_and_undo(user, view, tmp_p
     user.press("Ctrl+S")
     user.wait()
     work = open_project(project).snapshot.work
-    assert work.edits[1].model_dump() == user.document.work.value.edits[1].model_dump()
+    assert work.edits == user.document.work.value.edits
     assert len(work.separation.calls.whistles) == 4
     user.press("Ctrl+Z")
     user.press("Ctrl+Z")
@@ -146,7 +146,7 @@ def test_one_selection_shows_in_every_view(user, view):
     assert si_sdr(selected_sound(user), WHISTLES[2]) > 15
 
     user.click(view, user.at(view, CLICK_TIMES[5], 17_000), CONTROL)
-    assert {one.kind for one in user.document.picked_calls} == {"whistle", "train"}
+    assert {one.call.kind for one in user.document.picked_calls} == {"whistle", "train"}
     user.click(view, user.at(view, 0.5, 20_000))
     assert not user.document.picked_calls
     user.press(".")
@@ -214,14 +214,17 @@ def test_calls_become_other_sounds_by_key_or_by_the_least_confidence(user, view,
     assert tab.others.table.isVisible()
     assert later(1.1) < pitch(hear(user, output), output.rate) < later(1.9) + 200
     user.press("O")
-    assert numbers(tab.whistles.table, "Confidence")[marked(tab.whistles.table)[0]] == 1
+    assert marked(tab.whistles.table) == [count - 1]
+    assert user.document.picked_calls[0].call.verdict == "accepted"
     assert len(whistles(user)) == count
 
     before, every = user.document.separation, user.document.calls.every
     tab.confidence.setValue(1)
     user.wait(lambda: user.document.separation is not before)
     assert user.document.separation.recipe.detectors().calls.least_confidence == 1
-    assert len(user.document.calls.calls) == sum(call.confidence == 1 for call in every)
+    assert len(user.document.calls.calls) == sum(
+        one.call.confidence == 1 or one.call.verdict == "accepted" for one in every
+    )
     assert len(user.document.work.value.separations) == 1
 
 

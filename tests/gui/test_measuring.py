@@ -16,7 +16,7 @@ from workbench.calls.settings import DetectorSettings
 from workbench.cli import workbench as main
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.window import Window
-from workbench.measuring.tables import tables_of
+from workbench.measuring.tables import CallTables
 from workbench.tables.selections.reading import read_selections
 from workbench.tables.writing import csv_text
 
@@ -180,7 +180,7 @@ def test_a_box_gives_the_same_before_and_after_separating(user, tmp_path, start,
     for _ in range(2):
         user.document.selection.set(box)
         measure(user)
-        tables = tables_of(user.document.measurements.found, user.document.recording)
+        tables = CallTables(user.document.measurements.found.calls).all()
         for name in ("whistles", "clicks", "trains"):
             np.testing.assert_equal(dict(tables[name]), dict(getattr(expected, name)))
         user.document.selection.set(None)
@@ -236,7 +236,7 @@ def test_del_takes_what_was_chosen_last_and_exports_leave_it_out(user, tab, view
     user.click(view, user.at(view, 0.2, rising(0.2)))
     user.press("Del")
     work = user.document.work.value
-    assert (len(work.selections.rows), len(work.measurements.whistles)) == (1, 1)
+    assert (len(work.selections.rows), len(work.measurements.current.calls.whistles)) == (1, 1)
 
     user.will_choose(tmp_path)
     for name in ("CSV and Raven tables", "ROCCA contours", "ARTwarp contours"):
@@ -310,7 +310,7 @@ def test_measurements_open_in_a_window_that_has_never_measured(user, tab, tmp_pa
     fresh.opener.open(project)
     user.wait(lambda: not fresh.shell.jobs.title)
     assert fresh.shell.actions["CSV and Raven tables"].isEnabled()
-    assert len(fresh.measuring.model.whistles) == 2
+    assert len(fresh.measuring.model.calls.whistles) == 2
     fresh.close()
     fresh.deleteLater()
 

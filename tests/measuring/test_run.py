@@ -18,7 +18,7 @@ def separation(tmp_path):
 def test_a_whistle_painted_into_a_new_stem_is_measured_there(separation):
     box = Stroke(shape="box", points=((0.5 * RATE, 0), (RATE, 24_000)), sources=(1,), target=3)
     painted = separation.regrouped(separation.grouping.extended().painted(box))
-    assert [one.stem for one in measure(painted).whistles] == ["whistles", "source 1"]
+    assert [one.stem for one in measure(painted).calls.whistles] == ["whistles", "source 1"]
 
 
 def test_stems_are_searched_by_their_kinds_and_not_their_names(separation):
@@ -30,13 +30,13 @@ def test_stems_are_searched_by_their_kinds_and_not_their_names(separation):
 
 def test_a_click_in_two_stems_counts_once(separation):
     found = measure(separation, stems=SearchedStems((), ("clicks", "mixture")))
-    assert found.clicks.time == pytest.approx(CLICK_TIMES, abs=2e-4)
+    assert found.calls.clicks.time == pytest.approx(CLICK_TIMES, abs=2e-4)
 
 
 def test_a_band_applies_to_stems_that_the_user_has_worked_on(separation):
     named = separation.regrouped(separation.grouping.renamed(1, "Flipper"))
     box = excerpt_of(separation.excerpt.channel.recording.path, band=(1000, rising(0.3)))
     found = measure(named, within=box)
-    (one,) = found.whistles
-    assert (one.stem, one.whistle.end) == ("Flipper", pytest.approx(0.3, abs=0.01))
-    assert np.all(found.clicks.peak_frequency < rising(0.3))
+    (one,) = found.calls.whistles
+    assert (one.stem, one.end) == ("Flipper", pytest.approx(0.3, abs=0.01))
+    assert np.all(found.calls.clicks.peak_frequency < rising(0.3))

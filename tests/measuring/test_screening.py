@@ -31,9 +31,9 @@ def test_screening_and_threads_change_nothing(tmp_path, monkeypatch):
     plain = MeasurePlan().changed({"whistles.screening": False}).run(recording)[1]
 
     assert blocks < len(traced) - blocks
-    (ours,), (theirs,) = screened.whistles, plain.whistles
-    np.testing.assert_array_equal(ours.whistle.times, theirs.whistle.times)
-    np.testing.assert_allclose(ours.whistle.hertz, theirs.whistle.hertz, atol=0.1)
+    (ours,), (theirs,) = screened.calls.whistles, plain.calls.whistles
+    np.testing.assert_array_equal(ours.contour.times, theirs.contour.times)
+    np.testing.assert_allclose(ours.contour.hertz, theirs.contour.hertz, atol=0.1)
     assert len(plain.clicks) >= 20
     np.testing.assert_array_equal(screened.clicks.time, plain.clicks.time)
     np.testing.assert_allclose(screened.clicks.level, plain.clicks.level, atol=0.001)

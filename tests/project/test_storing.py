@@ -192,7 +192,7 @@ def test_version_1_gets_kinds_from_its_methods_and_keeps_them_when_saved(tmp_pat
     expected = [[{"whistles"}] * 3 + [{"clicks"}, None], [None] * 3]
     assert kinds(project) == expected
     save(project, open_project(project).snapshot)
-    assert json.loads(project.read_text())["format_version"] == 2
+    assert json.loads(project.read_text())["format_version"] == 3
     assert kinds(project) == expected
 
 

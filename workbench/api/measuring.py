@@ -21,7 +21,7 @@ from workbench.core.progress import Progress
 from workbench.measuring import run
 from workbench.measuring.plan import MeasurePlan, boxes_within, energy_rows
 from workbench.measuring.result import Measurement
-from workbench.measuring.tables import Table, tables_of
+from workbench.measuring.tables import CallTables, Table
 from workbench.separation.methods.registry import DEFAULT_METHOD
 from workbench.separation.model.result import Separation
 from workbench.tables.selections.reading import read_selections
@@ -131,7 +131,7 @@ def measure(
         found = run.measure(separation, detectors, within=excerpt, progress=progress)
     found = replace(found, notices=(*found.notices, *left_out, *doubts))
     return Measurements(
-        **tables_of(found, recording, full_scale, curve),
+        **CallTables(found.calls, recording.timeline, full_scale, curve).all(),
         energy=None
         if boxes is None
         else table_of_rows(*energy_rows(separation, boxes, full_scale, response=curve)),

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from workbench.api.arguments import as_separation
-from workbench.calls.edits import Call
+from workbench.calls import edits
+from workbench.calls.call import Call
 from workbench.calls.whistles.contour import Whistle, redrawn
 from workbench.core.arguments import ArgumentError, as_number, as_whole_number
 from workbench.core.errors import SettingError
@@ -33,7 +34,7 @@ def mend(separation: Separation, action: str, *values: Any) -> Separation:
     >>> workbench.measure(workbench.mend(calls, "split", 1, 0.5)).whistles.row_count
     2
     """
-    edits, contours = as_separation(separation).edits, dict(editable_contours(separation))
+    contours = dict(editable_contours(as_separation(separation)))
     if not contours and separation.calls is None:
         raise SettingError("This separation has no contours to mend. Use the calls method.")
 
@@ -57,24 +58,24 @@ def mend(separation: Separation, action: str, *values: Any) -> Separation:
         raise ArgumentError.of("action", action, 'a word such as "join"')
     match action, values:
         case "join", (one, other):
-            edits = edits.joining(whistle(one), whistle(other))
+            more = edits.joining(whistle(one), whistle(other))
         case "split", (one, time):
-            edits = edits.splitting(whistle(one), seconds(time))
+            more = edits.splitting(whistle(one), seconds(time))
         case "swap", (one, other, time):
-            edits = edits.swapping(whistle(one), whistle(other), seconds(time))
+            more = edits.swapping(whistle(one), whistle(other), seconds(time))
         case "redraw", (one, times, hertz):
-            edits = edits.redrawing(whistle(one), _stroke(times, hertz))
+            more = edits.redrawing(whistle(one), _stroke(times, hertz))
         case "draw", (times, hertz):
-            edits = edits.redrawing(None, _stroke(times, hertz))
+            more = edits.redrawing(None, _stroke(times, hertz))
         case "delete", (one,):
-            edits = edits.deleting([whistle(one)])
+            more = edits.deleting([whistle(one)])
         case "accept" | "reject", (one,):
-            edits = edits.judging(call(one), is_call=action == "accept")
+            more = edits.judging(call(one), is_call=action == "accept")
         case _:
             raise SettingError(
                 f"There is no action {action!r} of {len(values)} values. See help(workbench.mend)."
             )
-    return with_edits(separation, edits)
+    return with_edits(separation, separation.edits + more)
 
 
 def _stroke(times: Sequence[float], hertz: Sequence[float]) -> Whistle:

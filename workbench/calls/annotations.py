@@ -19,12 +19,14 @@ from workbench.calls.call import (
     UNCHECKED,
     WHISTLE,
     Call,
+    Calls,
     Geometry,
     geometry_id,
 )
 from workbench.calls.matching import (
     SpanIndex,
     along,
+    best_match,
     identical,
     runs,
     same_call,
@@ -40,28 +42,29 @@ Span = tuple[float, float]
 _ALL: Span = (0, np.inf)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Annotation:
     """A verdict on the call with this geometry. Of several on one call, the last holds.
 
     `DRAWN` adds its contour as a whistle, `REPLACED` removes the call, and `UNCHECKED` takes the
     earlier verdicts back. `kind` is what the person took it for, if not what the detector did.
-    `given_at` is in ISO 8601.
+    `given_at` is in ISO 8601. `call` is the id of the call that it was given on.
     """
 
-    geometry: Geometry
+    geometry: Geometry = field(compare=False)
     verdict: str
     kind: str = ""
     reviewer: str = ""
     given_at: str = ""
+    call: int = field(init=False)
 
-    @property
-    def call(self) -> int:
-        """The id of the call that it was given on."""
-        return geometry_id(self.geometry)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "call", geometry_id(self.geometry))
 
 
 Log = Sequence[Annotation]
+Edits = tuple[Annotation, ...]
+"""The log of one channel, or what an edit appends to it."""
 
 
 class Annotated(NamedTuple):
@@ -74,10 +77,35 @@ class Annotated(NamedTuple):
     unmatched: list[int]
 
 
-def replacing(old: Iterable[Geometry], new: Iterable[Whistle]) -> tuple[Annotation, ...]:
-    """The annotations that put the `new` contours in place of the `old` calls."""
-    gone = (Annotation(one, REPLACED) for one in old)
-    return *gone, *(Annotation(one, DRAWN) for one in new)
+def replacing(old: Iterable[Geometry], new: Iterable[Whistle]) -> Edits:
+    """The annotations that put the `new` contours, as sure whistles, in place of the `old`."""
+    gone = (Annotation(_outline(one), REPLACED) for one in old)
+    sure = (replace(one, confidence=1.0, features=np.zeros(0)) for one in new)
+    return *gone, *(Annotation(one, DRAWN) for one in sure)
+
+
+def during(log: Log, span: Span) -> Edits:
+    """The annotations that overlap a span in seconds."""
+    return tuple(one for one in log if one.geometry.start < span[1] and one.geometry.end > span[0])
+
+
+def apply_log(
+    found: Calls, log: Log, span: Span = _ALL, band: Span = _ALL, stem: str = ""
+) -> Calls:
+    """The table of the `annotated` calls, numbered anew.
+
+    A drawn whistle is in the stem of the one traced beneath it, or of the first, or else in `stem`.
+    """
+    if not log:
+        return found
+    calls, traced = annotated(found.every, log, span, band).calls, found.whistles
+    near = SpanIndex(call.geometry for call in traced)
+    for place, call in enumerate(calls):
+        if call.contour and not call.stem:
+            beneath = [traced[n] for n in near.during(call.contour)] or list(traced[:1])
+            match = best_match(call.contour, [one.contour for one in beneath if one.contour]) or 0
+            calls[place] = replace(call, stem=beneath[match].stem if beneath else stem)
+    return found.holding(calls)
 
 
 def annotated(found: Sequence[Call], log: Log, span: Span = _ALL, band: Span = _ALL) -> Annotated:
@@ -151,6 +179,8 @@ def _with_drawn(
         elif id in drawn and final.verdict != REPLACED:
             claims.drawn.append(contour)
             for part in cropped(contour, (span[0] - STEP, span[1] + STEP), band):
+                if part is not contour and geometry_id(part) in drawn:
+                    continue  # it was accepted as it is cut here, and so is drawn by itself
                 said = log[max(place, last.get(geometry_id(part), place))]
                 call = Call(WHISTLE, part, verdict=DRAWN, reviewer=said.reviewer)
                 made.append(_judged(call, said) if said.verdict in (REJECTED, REPLACED) else call)
@@ -160,7 +190,8 @@ def _with_drawn(
         if call.id in last and log[last[call.id]].verdict == REPLACED:
             calls[index] = _judged(call, log[last[call.id]])
         elif index in touched and call.contour:
-            if (parts := _unclaimed(call.contour, claims)) != [call.contour]:
+            parts = _unclaimed(call.contour, claims)
+            if parts != [call.contour]:
                 calls[index] = replace(call, verdict=REPLACED)
                 rests += [replace(call, geometry=part, number=0, known={}) for part in parts]
     return [*calls, *made, *rests]
@@ -177,9 +208,18 @@ def _unclaimed(contour: Whistle, claims: _Claims) -> list[Whistle]:
     return [part for span in long for part in cropped(contour, span, _ALL)]
 
 
+def _outline(geometry: Geometry) -> Geometry:
+    """A contour without its levels and overtones, which would make up most of a stored log."""
+    if not isinstance(geometry, Whistle):
+        return geometry
+    return replace(geometry, levels=np.full(len(geometry.times), np.nan), overtones=())
+
+
 def _judged(call: Call, annotation: Annotation) -> Call:
     verdict, kind, reason = annotation.verdict, call.kind, call.reason
     if verdict in (ACCEPTED, DRAWN):
+        if call.train and call.train.count < 2:  # a stray click of an accepted train
+            return call
         usual = call.train.kind if call.train else WHISTLE
         kind = next(one for one in (annotation.kind, kind, usual) if one in CALL_KINDS)
         verdict, reason = ACCEPTED, ""

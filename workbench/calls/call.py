@@ -19,8 +19,9 @@ from workbench.calls.whistles.measures import contour_measures
 WHISTLE, TRAIN, BURST_PULSE = CALL_KINDS = "whistle", "train", "burst pulse"
 """Any other kind is an other sound."""
 
-UNCHECKED, ACCEPTED, REJECTED, DRAWN, REPLACED = "", "accepted", "rejected", "drawn", "replaced"
-"""The verdicts. A call is `REPLACED` once it is deleted, or a mended one stands in its place."""
+VERDICTS = "", "accepted", "rejected", "drawn", "replaced"
+UNCHECKED, ACCEPTED, REJECTED, DRAWN, REPLACED = VERDICTS
+"""A call is `REPLACED` once it is deleted, or a mended one stands in its place."""
 
 WHISTLES_TABLE, TRAINS_TABLE, OTHERS_TABLE = range(3)
 

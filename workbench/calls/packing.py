@@ -1,13 +1,14 @@
 """Calls and annotations as plain values and a few long arrays, for every file that holds them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import fields
-from typing import Any
+from dataclasses import fields, replace
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import PlainSerializer, PlainValidator
 
 from workbench.calls.annotations import Annotation
-from workbench.calls.call import Call, Calls, Geometry
+from workbench.calls.call import VERDICTS, Call, Calls, Geometry
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.table import Clicks
 from workbench.calls.clicks.train import Train
@@ -20,11 +21,13 @@ Get = Callable[[Any], Any]
 """The reverse of `Put`."""
 
 _CALL_FIELDS = [one.name for one in fields(Call) if one.name != "geometry"]
+_WORDS = ("verdict", "kind", "reviewer", "given_at")
 
 
 def packed(calls: Calls, put: Put) -> dict[str, Any]:
     """Fit for JSON. All points lie end to end in one array: thousands of small ones are slow."""
-    arrays, length = [np.zeros(0)], 0
+    arrays: list[Floats] = [np.zeros(0)]
+    length = 0
 
     def append(array: Floats) -> list[int]:
         nonlocal length
@@ -75,7 +78,7 @@ def unpacked_geometry(stored: Mapping[str, Any], get: Get) -> Geometry:
     if "rates" in stored["arrays"]:
         return Train(**values(stored))
     overtones = tuple(Overtone(**values(one)) for one in stored["overtones"])
-    return Whistle(**values(stored) | {"overtones": overtones, "doubts": tuple(stored["doubts"])})
+    return replace(Whistle(**values(stored)), overtones=overtones, doubts=tuple(stored["doubts"]))
 
 
 def geometry_to_json(geometry: Geometry) -> dict[str, Any]:
@@ -89,15 +92,36 @@ def geometry_from_json(stored: Mapping[str, Any]) -> Geometry:
     if isinstance(geometry, Whistle):
         for contour in (geometry, *geometry.overtones):
             contour.check()
+        numbers = [geometry.confidence, *geometry.doubts, *(o.number for o in geometry.overtones)]
+        if not all(isinstance(number, int | float) for number in numbers):
+            raise ValueError("a contour's confidence, doubts and harmonics must be numbers")
+    elif not (0 <= geometry.start <= geometry.end <= 1e9 and np.all(abs(geometry.times) <= 1e9)):
+        raise ValueError("a train lies outside any recording")
     return geometry
 
 
 def annotation_to_json(annotation: Annotation) -> dict[str, Any]:
-    return vars(annotation) | {"geometry": geometry_to_json(annotation.geometry)}
+    words = {name: getattr(annotation, name) for name in _WORDS}
+    return words | {"geometry": geometry_to_json(annotation.geometry)}
 
 
 def annotation_from_json(stored: Mapping[str, Any]) -> Annotation:
-    return Annotation(**{**stored, "geometry": geometry_from_json(stored["geometry"])})
+    """Raises `ValueError` on damage."""
+    try:
+        words = {name: stored.get(name, "") for name in _WORDS}
+        if words["verdict"] not in VERDICTS or not all(isinstance(w, str) for w in words.values()):
+            raise ValueError("an annotation has an unknown verdict, kind or reviewer")
+        return Annotation(geometry_from_json(stored["geometry"]), **words)
+    except (LookupError, TypeError, AttributeError) as error:
+        raise ValueError("an annotation is incomplete") from error
+
+
+StoredAnnotation = Annotated[
+    Annotation,
+    PlainValidator(lambda one: one if isinstance(one, Annotation) else annotation_from_json(one)),
+    PlainSerializer(annotation_to_json),
+]
+"""An annotation as a field of a pydantic model."""
 
 
 def _is_array(value: object) -> bool:

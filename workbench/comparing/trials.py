@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 
-from workbench.calls.edits import Edits
+from workbench.calls.annotations import Edits
 from workbench.comparing.mixture import known_sources
 from workbench.comparing.scoring import score
 from workbench.core.errors import WorkbenchError

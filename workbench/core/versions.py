@@ -1,9 +1,10 @@
 """Reading our own versioned file formats. A file of a newer version is refused, and left as is."""
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -38,9 +39,27 @@ def refuse_newer_json(path: Path, newest: int, text: str | None = None) -> None:
         refuse_newer(path, content["format_version"], newest)
 
 
-def parse_json(model: type[Model], text: str, path: Path, newest: int, kind: str) -> Model:
-    """Validate the `text` of the file at `path`. `kind` names the format in an error."""
+def parse_json(
+    model: type[Model],
+    text: str,
+    path: Path,
+    newest: int,
+    kind: str,
+    upgrade: Callable[[dict[str, Any]], dict[str, Any]] | None = None,
+) -> Model:
+    """Validate the `text` of the file at `path`. `kind` names the format in an error.
+
+    `upgrade` turns the content of an earlier version into that of the newest.
+    """
     refuse_newer_json(path, newest, text)
+    content = None
+    with suppress(ValueError, RecursionError):  # validation names the fault
+        content = upgrade and json.loads(text)
+    if upgrade and isinstance(content, dict) and content.get("format_version") in range(1, newest):
+        try:
+            text = json.dumps(upgrade(content) | {"format_version": newest})
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            raise WorkbenchError(f"{path} is damaged, or is not a {kind}.") from error
     try:
         return model.model_validate_json(text)
     except ValidationError as error:

@@ -1,15 +1,17 @@
 """A measurement, and what the user has made of it."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
-from workbench.audio.sound import Sound
-from workbench.calls.edits import Edits
-from workbench.calls.finding import Calls
-from workbench.calls.whistles.contour import Whistle
-from workbench.measuring.result import MeasuredWhistle, Measurement
+import numpy as np
+
+from workbench.audio.sound import Sound, Sum
+from workbench.calls.annotations import Edits, Span, apply_log
+from workbench.calls.extraction.sounds import call_sounds
+from workbench.measuring.result import Measurement
 from workbench.measuring.run import measure
 from workbench.measuring.stems import MIXTURE
+from workbench.separation.model.grouping import CLICKS, WHISTLES
 from workbench.separation.model.result import Separation
 
 
@@ -18,14 +20,12 @@ class Measurements:
     """What was `found`, and the `current` state of it after the edits by hand.
 
     `sounds` are the stems as they were measured: after a project is opened, only those that it
-    still holds. `names` are those of calls that go by other numbers than their places here.
-    Measurements that are `borrowed` from a review are no work that needs saving.
+    still holds. Measurements that are `borrowed` from a review are no work that needs saving.
     """
 
     found: Measurement
     current: Measurement
     sounds: Mapping[str, Sound]
-    names: Mapping[object, str] = field(default_factory=dict)
     borrowed: bool = False
 
     @classmethod
@@ -39,42 +39,30 @@ class Measurements:
         return cls.of(measure(separation), sounds | {MIXTURE: separation.excerpt.channel})
 
     @property
-    def whistles(self) -> tuple[MeasuredWhistle, ...]:
-        """As edited, in order of time."""
-        return self.current.whistles
+    def band(self) -> Span:
+        """In hertz."""
+        low, high = self.found.separation.get("band_hz", (0, np.inf))
+        return low, high
 
-    def holding(self, whistles: Iterable[MeasuredWhistle]) -> "Measurements":
-        """With just these whistles."""
-        ordered = tuple(sorted(whistles, key=lambda one: one.whistle.start))
-        return replace(self, current=replace(self.current, whistles=ordered))
+    def span(self, rate: int) -> Span:
+        """The seconds in which a drawn whistle counts: those measured, or all if none were."""
+        return self.found.start / rate, self.found.stop / rate or np.inf
 
-    def corrected(self, edits: Edits, rate: int, drawn: Sequence[Whistle] = ()) -> "Measurements":
-        """What was found in a recording of this sample rate, with these edits and no others.
+    def corrected(self, edits: Edits, rate: int) -> "Measurements":
+        """What was found in a recording of this sample rate, with these edits and no others."""
+        calls = apply_log(self.found.calls, edits, self.span(rate), self.band, MIXTURE)
+        return replace(self, current=replace(self.found, calls=calls))
 
-        Contours made by hand count within the measured span and band. Both grow to take in those
-        already listed, and those just `drawn`.
-        """
-        found, listed = self.found, [*drawn, *(one.whistle for one in self.whistles)]
-        times = [found.start / rate, found.stop / rate]
-        times += [time for one in listed for time in (one.start, one.end)]
-        band = found.separation.get("band_hz", (0, float("inf")))
-        hertz = [*band, *(edge for one in listed for edge in (one.hertz.min(), one.hertz.max()))]
-        traced = Calls(
-            whistles=tuple(one.whistle for one in found.whistles),
-            clicks=found.clicks,
-            trains=tuple(found.trains),
-            others=found.others,
-            whistle_stems=tuple(one.stem for one in found.whistles),
-        )
-        reach = (min(times), max(times)), (min(hertz), max(hertz))
-        calls = edits.applied(traced, found.settings, *reach)
-        rows = {one.whistle: one for one in (*self.whistles, *found.whistles)}
-        whistles = tuple(
-            rows.get(whistle) or MeasuredWhistle(stem or MIXTURE, whistle)
-            for stem, whistle in zip(calls.whistle_stems, calls.whistles, strict=True)
-        )
-        current = replace(found, whistles=whistles, clicks=calls.clicks, others=calls.others)
-        return replace(self, current=current)
+    def call_sounds(self, mixture: Sound) -> Mapping[int, Sound]:
+        """By id. With the usual two stems, each sounds as it does in a separation into calls."""
+        calls, sounds = self.current.calls, self.sounds
+        with_clicks = set(np.unique(calls.clicks.stem).tolist())
+        mixed = with_clicks - {CLICKS} or any(c.contour and c.stem == CLICKS for c in calls.every)
+        if not mixed and {WHISTLES, CLICKS} <= sounds.keys():
+            return call_sounds(mixture, sounds[WHISTLES], sounds[CLICKS], calls, self.band)
+        held = with_clicks and with_clicks <= sounds.keys() - {MIXTURE}
+        stems = [sounds[name] for name in sorted(with_clicks)] if held else [mixture]
+        return call_sounds(mixture, None, Sum(stems, mixture.rate), calls, self.band)
 
     def outdated_by(self, sounds: Iterable[Sound]) -> bool:
         """Whether a stem that was measured is not among these."""

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from workbench.calls.annotations import Edits
 from workbench.core.errors import WorkbenchError
 from workbench.separation.model.result import Separation
 from workbench.tables.selections.table import NO_SELECTIONS, Selections
 
 if TYPE_CHECKING:
-    from workbench.calls.edits import Edits
     from workbench.document.measurements import Measurements
 
 
@@ -24,15 +24,15 @@ class NamedSeparation:
 class Work:
     """Named separations, selections and measurements. `current` indexes the separation in use.
 
-    `edits` are the corrections to the calls of each channel. They are applied to every new
-    separation and measurement.
+    `edits` hold each channel's log of annotations, which is applied to every new separation and
+    measurement.
     """
 
     separations: tuple[NamedSeparation, ...] = ()
     current: int = 0
     selections: Selections = NO_SELECTIONS
     measurements: "Measurements | None" = None
-    edits: Mapping[int, "Edits"] = field(default_factory=dict)
+    edits: Mapping[int, Edits] = field(default_factory=dict)
 
     @property
     def separation(self) -> Separation | None:

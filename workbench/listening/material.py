@@ -9,7 +9,6 @@ import numpy as np
 
 from workbench.audio.sound import Sound, derived_key
 from workbench.calls.whistles import shapes
-from workbench.calls.whistles.contour import Whistle
 from workbench.comparing.mixture import matched
 from workbench.core.arrays import Samples
 from workbench.core.errors import WorkbenchError
@@ -85,7 +84,7 @@ def types_in(separation: Separation) -> list[WhistleType]:
     types = []
     for group in separation.grouping.groups:
         pieces = [separation.pieces[index] for index in separation.grouping.members(group.id)]
-        whistles = [(piece, piece.call) for piece in pieces if isinstance(piece.call, Whistle)]
+        whistles = [(piece, piece.whistle) for piece in pieces if piece.whistle]
         if whistles:
             points = shapes.embedding([call for _, call in whistles])
             order = np.linalg.norm(points - np.median(points, axis=0), axis=1).argsort()

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.audio.response import Response
+from workbench.calls.call import WHISTLE, Call
 from workbench.calls.whistles.contour import Whistle, cropped
-from workbench.calls.whistles.measures import contour_measures
 from workbench.calls.whistles.tracing import trace
-from workbench.measuring.levels import whistle_corrections
+from workbench.measuring.levels import call_levels
 from workbench.measuring.result import Measurement
 from workbench.separation.model.excerpt import Excerpt
 
@@ -26,19 +26,19 @@ def edge_fragments(
     """Each fragment's contour, and the measures that its contour alone does not give."""
     fragments = []
     for whistle in _traced(excerpt, found):
-        measures = contour_measures(whistle)
-        level = float(measures["level_db"])
+        call = Call(WHISTLE, whistle)
+        level = float(call.measures["level_db"])
         if not np.isfinite(level):
             continue
         fragment = {
             "time_s": whistle.times.round(6).tolist(),
             "frequency_hz": whistle.hertz.astype(float).round(1).tolist(),
-            "overtones": measures["overtones"],
+            "overtones": call.measures["overtones"],
             "level_db": round(level, 2),
         }
         if calibration is not None:
-            level += calibration + float(whistle_corrections([whistle], response)[0])
-            fragment["level_db_re_1upa"] = round(level, 2)
+            levels = call_levels([call], found.calls.clicks, calibration, response)
+            fragment["level_db_re_1upa"] = float(levels[0])
         fragments.append(fragment)
     return fragments
 
@@ -59,8 +59,8 @@ def _traced(excerpt: Excerpt, found: Measurement) -> Iterator[Whistle]:
 
 def _is_counted(fragment: Whistle, found: Measurement) -> bool:
     """Whether it lies along a whistle that was found, or along one of its harmonics."""
-    for one in found.whistles:
-        ratios = fragment.hertz / one.whistle.at(fragment.times)
+    for contour in filter(None, (call.contour for call in found.calls.whistles)):
+        ratios = fragment.hertz / contour.at(fragment.times)
         if (abs(ratios - ratios.round()) < _SAME_PITCH * ratios).mean() > 0.5:
             return True
     return False

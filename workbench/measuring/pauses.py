@@ -3,7 +3,7 @@
 from bisect import bisect_right
 
 from workbench.audio.clock.timeline import Timeline
-from workbench.calls.finding import Calls
+from workbench.calls.call import Calls
 from workbench.core.wording import counted
 
 _MOST_LISTED = 10  # pauses that a notice names
@@ -12,12 +12,11 @@ _MOST_LISTED = 10  # pauses that a notice names
 def pause_notices(calls: Calls, timeline: Timeline | None) -> list[str]:
     """A notice of the calls that were measured across a pause, if there are any."""
     pauses = [run.begin for run in timeline.runs[1:]] if timeline else []
-    spans = [(whistle.start, whistle.end) for whistle in calls.whistles]
-    spans += [(train.begin, train.end) for train in calls.trains if train.kind != "buzz"]
     spanned = [
-        pauses[next_pause]
-        for begin, end in spans
-        if (next_pause := bisect_right(pauses, begin)) < len(pauses) and pauses[next_pause] < end
+        pauses[following]
+        for call in calls.whistles + calls.trains
+        if (following := bisect_right(pauses, call.start)) < len(pauses)
+        and pauses[following] < call.end
     ]
     if not spanned:
         return []

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from workbench.calls.edits import Edits
+from workbench.calls.annotations import Edits, apply_log
 from workbench.calls.finding import find_calls
 from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.pauses import pause_notices
-from workbench.measuring.result import MeasuredWhistle, Measurement
+from workbench.measuring.result import Measurement
 from workbench.measuring.stems import MIXTURE, SearchedStems
 from workbench.separation.model.calls import grouped_calls
 from workbench.separation.model.excerpt import Excerpt
@@ -67,17 +67,14 @@ def measure(
         calls = find_calls(
             tonal, impulsive, excerpt.sound, start, stop, suited, progress, band=excerpt.band
         )
-        calls = edits.applied(calls, suited, excerpt.seconds, excerpt.band)
+        calls = apply_log(calls, edits, excerpt.seconds, excerpt.band, [*tonal, MIXTURE][0])
     notices += pause_notices(calls, excerpt.channel.recording.timeline)
-    named = (name or stems.whistles[0] for name in calls.whistle_stems)
-    whistles = tuple(map(MeasuredWhistle, named, calls.whistles))
     recipe = separation.recipe
     how = {"method": recipe.method.name, "preset": recipe.preset, "band_hz": excerpt.band}
     return Measurement(
-        *(excerpt.channel.number, start, stop, whistles, calls.clicks, suited, stems.names),
+        *(excerpt.channel.number, start, stop, calls, suited, stems.names),
         separation={**how, "settings": recipe.settings.values()},
         notices=tuple(dict.fromkeys((*notices, *changed, *calls.notices))),
-        others=calls.others,
     )
 
 

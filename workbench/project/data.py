@@ -19,24 +19,22 @@ import numpy as np
 
 from workbench.audio.sound import Sound
 from workbench.audio.stored import Stored
+from workbench.calls.packing import Get, Put
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import atomic_file
 from workbench.core.progress import Progress, no_progress
 from workbench.core.versions import refuse_newer
+from workbench.project.upgrade import upgrade_archive
 
 _OURS = re.compile(r"[0-9a-f]{32}(\.npz|-\d+\.f32)")
-_VERSION = 2
-
-Put = Callable[[Any], Any]
-"""Makes a value fit for JSON. An array is stored, and replaced by its name in the archive."""
-Get = Callable[[str | None], Any]
+_VERSION = 3
 
 
 class DataFolder:
     """Reads from its own folder or from `others`, and writes what none of them has."""
 
     def __init__(self, folder: Path, others: Sequence[Path] = ()) -> None:
-        self._folders = [folder, *others]
+        self.folder, self._others = folder, others
         self.used: set[str] = set()
 
     def store(self, describe: Callable[[Put], object], key: str | None = None) -> str:
@@ -61,7 +59,7 @@ class DataFolder:
         arrays["description"] = np.frombuffer(text.encode(), np.uint8)
         key = key or hashlib.sha256(b"".join(a.tobytes() for a in arrays.values())).hexdigest()[:32]
         if not self._find(f"{key}.npz"):
-            with atomic_file(self._folders[0] / f"{key}.npz") as draft, draft.open("wb") as file:
+            with atomic_file(self.folder / f"{key}.npz") as draft, draft.open("wb") as file:
                 np.savez(file, **arrays)
         return key
 
@@ -72,7 +70,12 @@ class DataFolder:
             with path.open("rb") as file, np.load(file) as archive:
                 description = json.loads(archive["description"].tobytes())
                 refuse_newer(path, description["format_version"], _VERSION)
-                yield description["content"], lambda name: None if name is None else archive[name]
+
+                def get(name: Any) -> Any:
+                    return archive[name] if isinstance(name, str) else name
+
+                content, is_old = description["content"], description["format_version"] < _VERSION
+                yield upgrade_archive(content, get) if is_old else content, get
         except OSError as error:
             raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
         except (ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile) as error:
@@ -82,7 +85,7 @@ class DataFolder:
         """Write a sound that is too long for memory, as bare little-endian floats."""
         if self._find(name):
             return
-        with atomic_file(self._folders[0] / name) as draft:
+        with atomic_file(self.folder / name) as draft:
             if isinstance(sound, Stored) and _size(sound.path) == 4 * (sound.stop - sound.start):
                 with suppress(OSError):  # A link costs nothing, but only works within one drive.
                     draft.hardlink_to(sound.path)
@@ -101,19 +104,20 @@ class DataFolder:
     def prune(self, sparing: Collection[str] = ()) -> None:
         """Remove our own files that were neither stored nor loaded through this object."""
         with suppress(OSError):
-            for path in self._folders[0].iterdir():
+            for path in self.folder.iterdir():
                 if _OURS.fullmatch(path.name) and path.name not in {*self.used, *sparing}:
                     path.unlink()
 
     def _find(self, name: str) -> Path | None:
         self.used.add(name)
-        return next(filter(os.path.isfile, (folder / name for folder in self._folders)), None)
+        paths = (folder / name for folder in (self.folder, *self._others))
+        return next(filter(os.path.isfile, paths), None)
 
     def _needed(self, name: str) -> Path:
         if path := self._find(name):
             return path
         raise WorkbenchError(
-            f"The project's separations are missing from {self._folders[0]}. "
+            f"The project's separations are missing from {self.folder}. "
             "Copy that folder along with the project file."
         )
 

@@ -1,23 +1,21 @@
 """What a project file holds, as JSON. Anything large is only named, and is in the data folder."""
 
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
 from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.response import Response
-from workbench.calls.edits import Edits
-from workbench.core.versions import Entry, parse_json
+from workbench.calls.packing import StoredAnnotation
+from workbench.core.versions import Entry
 from workbench.pictures.display import DisplaySettings
 from workbench.pictures.region import Region
 from workbench.project.finding import RecordingEntry
 from workbench.separation.model.grouping import Grouping
 from workbench.separation.storage.recipe import RecipeEntry
 from workbench.tables.selections.table import Selections
-from workbench.tables.text import read_text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MOST_BYTES = 200_000_000
 
 Key = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
@@ -37,7 +35,7 @@ class LevelEntry(Entry):
     seconds: float
     in_blocks: bool
     nested: dict[int, "LevelEntry"]
-    edits: Edits | None = None
+    edits: tuple[StoredAnnotation, ...]
 
 
 class KeptEntry(Entry):
@@ -56,7 +54,6 @@ class MeasurementsEntry(Entry):
     """`stems` says where those that were measured are, if they have not changed since."""
 
     found: Key
-    edits: Key
     stems: dict[str, StemEntry]
 
 
@@ -65,7 +62,7 @@ class ProjectFile(Entry):
 
     model_config = ConfigDict(allow_inf_nan=False)
 
-    format_version: Literal[1, 2]
+    format_version: Literal[3]
     workbench_version: str
     recording: RecordingEntry
     data: str
@@ -80,12 +77,7 @@ class ProjectFile(Entry):
     current: int
     selections: Selections
     measurements: MeasurementsEntry | None = None
-    edits: dict[int, Edits] | None = None
-    """The corrections to the calls of each channel."""
+    edits: dict[int, tuple[StoredAnnotation, ...]]
+    """The log of annotations of each channel."""
     response: Response | None = None
     clock: ClockSettings | None = None
-
-
-def read_file(path: Path) -> ProjectFile:
-    text = read_text(path, MOST_BYTES)
-    return parse_json(ProjectFile, text, path, FORMAT_VERSION, "project file")

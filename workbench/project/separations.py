@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from workbench.audio.sound import Clip, Sound
-from workbench.calls.edits import NO_EDITS
+from workbench.calls.packing import Get, packed, unpacked
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
-from workbench.project.calls import packed_calls, unpacked_calls
-from workbench.project.data import DataFolder, Get
+from workbench.project.data import DataFolder
 from workbench.project.schema import LevelEntry
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import Grouping
@@ -46,12 +45,12 @@ def store(separation: Separation, data: DataFolder, progress: Progress) -> Level
         seconds=separation.seconds,
         in_blocks=separation.in_blocks,
         nested={id: store(inner, data, progress) for id, inner in separation.nested.items()},
-        edits=separation.edits or None,
+        edits=separation.edits,
     )
 
 
 def load(entry: LevelEntry, excerpt: Excerpt, data: DataFolder) -> Separation:
-    recipe, edits = entry.recipe.recipe(), entry.edits or NO_EDITS
+    recipe, edits = entry.recipe.recipe(), entry.edits
     if entry.suggestion is None:
         whole = assembled(excerpt, recipe, _search(entry.components, excerpt, recipe, data), edits)
     else:
@@ -76,12 +75,12 @@ def _store_search(search: Search, data: DataFolder, progress: Progress) -> str:
     stems = search.tonal, search.impulsive
     _store_sounds(search.key, stems, data, progress)
     spans = [(stem.start, stem.stop - stem.start) for stem in stems]
-    return data.store(lambda put: packed_calls(search.found, put) | {"spans": spans}, search.key)
+    return data.store(lambda put: {"calls": packed(search.found, put), "spans": spans}, search.key)
 
 
 def _search(key: str, excerpt: Excerpt, recipe: Recipe, data: DataFolder) -> Search:
     with data.load(key) as (content, get):
-        found = unpacked_calls(content, get, recipe.detectors().clicks)
+        found = unpacked(content["calls"], get, recipe.detectors().clicks)
         tonal, impulsive = (
             data.load_sound(f"{key}-{index}.f32", excerpt.rate, int(first), int(frames))
             for index, (first, frames) in enumerate(content["spans"])
@@ -100,7 +99,6 @@ def _unedited(
     with data.load(entry.components) as (content, get):
         found = _decomposition(content, get, entry.components)
         spans = [(int(part["first"]), int(part["frames"])) for part in content["components"]]
-    # Version 1 stored no kinds, which follow from the method.
     found = replace(found, components=recipe.method.with_kinds(found.components))
     with data.load(suggested) as (content, get):
         names, labels, notices = (tuple(content[key]) for key in ("names", "labels", "notices"))
@@ -138,7 +136,7 @@ def _decomposition(content: dict[str, Any], get: Get, key: str) -> Decomposition
         if track := part["track"]:
             track = track | {"series": with_arrays(track["series"])}
             track = Track(**with_arrays(track, "times", "hertz"))
-        kinds = None if part.get("kinds") is None else frozenset(part["kinds"])
+        kinds = None if part["kinds"] is None else frozenset(part["kinds"])
         samples = np.asarray(get(part["samples"]), np.float32)
         bases = get(part["time_basis"]), get(part["spectral_basis"])
         return Component(part["name"], samples, part["start"], *bases, track, kinds)
@@ -146,5 +144,5 @@ def _decomposition(content: dict[str, Any], get: Get, key: str) -> Decomposition
     components, notices = tuple(map(component, content["components"])), tuple(content["notices"])
     plots = tuple(Plot(**with_arrays(plot, "x", "y")) for plot in content["plots"])
     arrays = with_arrays(content["arrays"])
-    better = content.get("better_method", "")
+    better = content["better_method"]
     return Decomposition(components, content["values"], plots, notices, arrays, key, better)

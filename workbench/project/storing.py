@@ -6,13 +6,14 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
+from typing import Any
 
 from workbench.audio.recording import Recording
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import display_name, write_text
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.core.version import VERSION
-from workbench.core.versions import refuse_newer_json
+from workbench.core.versions import parse_json, refuse_newer_json
 from workbench.document.navigation import within
 from workbench.document.snapshot import Snapshot
 from workbench.document.work import NamedSeparation, Work
@@ -21,9 +22,11 @@ from workbench.pictures.region import Region
 from workbench.project import EXTENSION, measurements, separations
 from workbench.project.data import DataFolder
 from workbench.project.finding import RecordingEntry
-from workbench.project.schema import FORMAT_VERSION, KeptEntry, ProjectFile, read_file
+from workbench.project.schema import FORMAT_VERSION, MOST_BYTES, KeptEntry, ProjectFile
+from workbench.project.upgrade import upgrade
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.storage.recipe import RecipeEntry
+from workbench.tables.text import read_text
 
 
 class SaveConflict(WorkbenchError):
@@ -78,7 +81,7 @@ def save_project(
             )
         )
     file = ProjectFile(
-        format_version=2,
+        format_version=3,
         workbench_version=VERSION,
         recording=RecordingEntry.of(recording.path, fingerprint, path),
         data=folder.name,
@@ -111,11 +114,14 @@ def open_project(
     path: Path, *, recording: Path | None = None, borrowing: Sequence[Path] = ()
 ) -> Project:
     """Load a project. `recording` gives the recording's new path, if it has moved."""
-    revision, file = _revision(path), read_file(path)
+
+    def upgraded(content: dict[str, Any]) -> dict[str, Any]:
+        return upgrade(content, _data_of(path, content["data"], borrowing).load)
+
+    revision, text = _revision(path), read_text(path, MOST_BYTES)
+    file = parse_json(ProjectFile, text, path, FORMAT_VERSION, "project file", upgraded)
     found = file.recording.find(path, recording)
-    named = path.parent / PureWindowsPath(file.data).name
-    folder = _own_folder(path) if _own_folder(path).is_dir() else named
-    data = DataFolder(folder, [named, *borrowing])
+    data = _data_of(path, file.data, borrowing)
     whole = Region(0, found.frames, 0.0, found.rate / 2)
     kept = tuple(
         NamedSeparation(
@@ -123,10 +129,8 @@ def open_project(
         )
         for entry in file.separations
     )
-    measured, edits = None, file.edits or {}
-    if file.measurements:
-        measured = measurements.load(file.measurements, found, kept, data, edits)
-        edits = measurements.implied_edits(measured) if file.edits is None else edits
+    entry, edits = file.measurements, file.edits
+    measured = measurements.load(entry, found, kept, data, edits) if entry else None
     snapshot = Snapshot(
         channel=found.channel(file.channel),
         view=within(file.view, whole),
@@ -139,7 +143,15 @@ def open_project(
         recipe=file.recipe.recipe(),
         work=Work(kept, max(min(file.current, len(kept) - 1), 0), file.selections, measured, edits),
     )
-    return Project(snapshot, file.recording.fingerprint, folder, frozenset(data.used), revision)
+    return Project(
+        snapshot, file.recording.fingerprint, data.folder, frozenset(data.used), revision
+    )
+
+
+def _data_of(path: Path, name: str, borrowing: Sequence[Path]) -> DataFolder:
+    """The project's own folder comes first: in a copy, `name` is still that of the original's."""
+    own, named = _own_folder(path), path.parent / PureWindowsPath(name).name
+    return DataFolder(own if own.is_dir() else named, [named, *borrowing])
 
 
 def _own_folder(path: Path) -> Path:

@@ -6,7 +6,6 @@ import pytest
 from workbench.audio.sound import Clip
 from workbench.calls.finding import find_calls
 from workbench.calls.settings import DetectorSettings
-from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.judging.clipping import clipped_times
 
 RATE = 48_000
@@ -30,8 +29,8 @@ def found_in(samples, least=0.5, rate=RATE):
     sound = Clip(samples.astype(np.float32), rate)
     settings = DetectorSettings(calls={"least_confidence": least})
     calls = find_calls(sound, {}, sound, 0, sound.stop, settings)
-    others = [other for other in calls.others if isinstance(other.call, Whistle)]
-    return calls.whistles, others, calls.notices
+    others = [other for other in calls.others if other.contour]
+    return tuple(call.contour for call in calls.whistles), others, calls.notices
 
 
 def arch(times):
@@ -45,7 +44,7 @@ def test_calibration_tones_are_listed_with_a_reason_and_the_whistle_after_them_c
     assert (whistle.start, whistle.confidence) == pytest.approx((1.2, 1), abs=0.05)
     assert [other.low for other in others] == pytest.approx([4000, 8000, 16_000], rel=0.03)
     assert "8,000 Hz" in others[1].reason
-    assert all(other.call.confidence == other.confidence < 0.5 for other in others)
+    assert all(other.confidence < 0.5 for other in others)
     assert not notices
     whistles, others, _ = found_in(samples, least=0)
     assert (len(whistles), others) == (4, [])

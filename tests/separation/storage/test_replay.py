@@ -90,7 +90,7 @@ def test_a_record_saved_again_on_windows_reads(separation, record, repeat, encod
 @pytest.mark.parametrize(
     ("place", "value", "cause"),
     [
-        ("format_version", 3, "newer version"),
+        ("format_version", 4, "newer version"),
         ("format_version", "one", "damaged.*format_version"),
         ("method", "magic", "no method 'magic'"),
         ("settings.share", 0.4, "other components"),

@@ -45,17 +45,16 @@ class Gated(Sound):
         return self._sound.read(start, stop) * gain
 
 
-def train_sounds(impulsive: Sound, clicks: Clicks, trains: Sequence[Train | Clicks]) -> list[Gated]:
+def train_sounds(impulsive: Sound, clicks: Clicks, trains: Sequence[Train]) -> list[Gated]:
     """The sound of each train, burst pulse or set of impulses. No two share a sample.
 
     `clicks` are all the impulses in the sound, since any of them ends the one before. Echoes stay
-    with their click. A burst pulse holds its whole span, but for the clicks of other trains.
+    with their click. A burst pulse holds its whole span, but for the clicks of other calls.
     """
-    bursts = {n: one for n, one in enumerate(map(_burst, trains)) if one}
+    bursts = {n: one for n, one in enumerate(trains) if one.kind == "burst pulse"}
     owners = np.full(len(clicks), -1)
     for number, train in enumerate(trains):
-        times = train.times if isinstance(train, Train) else train.time
-        owners[np.searchsorted(clicks.time, times).clip(max=len(clicks) - 1)] = number
+        owners[np.searchsorted(clicks.time, train.times).clip(max=len(clicks) - 1)] = number
     echoed = clicks.echo > 0
     onsets = np.concatenate([clicks.time, (clicks.time + clicks.echo)[echoed]]) - _LEAD
     owners = np.concatenate([owners, owners[echoed]])
@@ -70,18 +69,12 @@ def train_sounds(impulsive: Sound, clicks: Clicks, trains: Sequence[Train | Clic
     latest = np.searchsorted(onsets, middles) - 1
     since = middles - onsets[latest] - _LEAD
     owner = np.where(since < _TAIL, owners[latest], -1)
-    in_train = np.array([*(isinstance(one, Train) for one in trains), False])
+    in_train = np.array([*(one.number > 0 for one in trains), False])
     for number, span in zip(bursts, spans, strict=True):
         inside = slice(*np.searchsorted(middles, span))
         spared = in_train[owner[inside]] & (since[inside] < _TAIL_IN_BURST)
         owner[inside] = np.where(spared, owner[inside], number)
     return _gates(impulsive, edges, owner, len(trains))
-
-
-def _burst(train: Train | Clicks) -> Train | None:
-    if isinstance(train, Clicks):
-        return _burst(train.sequences[0]) if train.sequences else None
-    return train if train.kind == "burst pulse" else None
 
 
 def _gates(sound: Sound, edges: Floats, owner: Integers, count: int) -> list[Gated]:

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.calls.edits import NO_EDITS, Edits, best_match
-from workbench.calls.settings import DetectorSettings
-from workbench.calls.whistles.contour import Contour, Whistle
+from workbench.calls.annotations import Edits, Span
+from workbench.calls.call import DRAWN
+from workbench.calls.matching import best_match
+from workbench.calls.whistles.contour import Contour, Whistle, cropped
 from workbench.core.errors import WorkbenchError
-from workbench.document.calls.call import Call
+from workbench.document.calls.listed import ListedCall
 from workbench.document.document import Document
 from workbench.document.measurements import Measurements
 from workbench.measuring.result import Measurement
@@ -20,49 +21,52 @@ _MEETING = 0.08  # two contours meet where their frequencies differ by less than
 _SECONDS_PER_SHARE = 10  # in choosing a crossing, a gap of 1% counts as 0.1 s further away
 
 
-def edits_of(document: Document) -> Edits:
-    """Those of the channel in view."""
-    channel = document.channel
-    return document.work.value.edits.get(channel.number, NO_EDITS) if channel else NO_EDITS
-
-
 def replayed(document: Document, separation: Separation) -> Separation:
     """A new separation, with the edits that have been made to its channel."""
     edits = document.work.value.edits.get(separation.excerpt.channel.number)
     return with_edits(separation, edits) if edits else separation
 
 
-def apply(document: Document, name: str, edits: Edits) -> list[Whistle]:
-    """Put these edits in place of the channel's, as one step of undo. Returns the new contours."""
+def annotate(document: Document, name: str, edits: Edits) -> list[Whistle]:
+    """Append to the channel's log, as one step of undo. Returns the contours that were drawn."""
+    log = document.work.value.edits.get(document.excerpt.channel.number, ())
+    new = [e.geometry for e in edits if e.verdict == DRAWN and isinstance(e.geometry, Whistle)]
+    _set_log(document, name, log + edits, new)
+    return new
+
+
+def discard(document: Document) -> None:
+    """Empty the channel's log, as one step of undo."""
+    _set_log(document, "Discard corrections", (), ())
+
+
+def _set_log(document: Document, name: str, log: Edits, new: Sequence[Whistle]) -> None:
     work, channel = document.work.value, document.excerpt.channel.number
-    earlier = set(map(id, edits_of(document).added))
-    new = [line.whistle for line in edits.added if id(line) not in earlier]
-    work = replace(work, edits={**work.edits, channel: edits})
+    work = replace(work, edits={**work.edits, channel: log})
     before, grouped = document.separation, document.grouped
-    in_components = bool(grouped and (grouped.calls or editable_contours(grouped)))
+    in_components = False
     if before and grouped:
-        if in_components or before.calls:
-            _check_inside(new, grouped)
-        after = before.with_level(document.level.value, with_edits(grouped, edits))
-        work = work.revised(with_edits(after, edits))
+        if in_components := bool(before.calls or grouped.calls or editable_contours(grouped)):
+            _check_inside(new, grouped.excerpt.seconds, grouped.excerpt.band, "separate")
+        after = before.with_level(document.level.value, with_edits(grouped, log))
+        work = work.revised(with_edits(after, log))
     measured = work.measurements
-    if measured and measured.found.channel == channel:
-        work = replace(work, measurements=measured.corrected(edits, document.rate, new))
-    elif new and not (in_components or document.measurements):
-        if measured:
+    if new and not in_components:
+        measured = measured or Measurements.of(Measurement(channel, 0, 0), {})
+        if measured.found.channel != channel:
             raise WorkbenchError(
                 f"The measurements are of channel {measured.found.channel}. Show that channel, or "
                 "measure this one first."
             )
-        blank = Measurements.of(Measurement(channel, 0, 0, settings=DetectorSettings()), {})
-        work = replace(work, measurements=blank.corrected(edits, document.rate, new))
+        _check_inside(new, measured.span(document.rate), measured.band, "measure")
+    if measured and measured.found.channel == channel:
+        work = replace(work, measurements=measured.corrected(log, document.rate))
     document.edit(name, work)
     if before and document.separation:
         document.notice_lost_parts(before, document.separation)
-    return new
 
 
-def call_along(document: Document, contour: Contour) -> Call | None:
+def call_along(document: Document, contour: Contour) -> ListedCall | None:
     """The call or other sound that follows a contour most closely."""
     near = {
         call.contour: call
@@ -96,9 +100,6 @@ def nearest_crossing(
     return other, time
 
 
-def _check_inside(contours: Sequence[Whistle], separation: Separation) -> None:
-    (start, end), (low, high) = separation.excerpt.seconds, separation.excerpt.band
-    for one in contours:
-        inside = (start < one.times) & (one.times < end) & (low < one.hertz) & (one.hertz < high)
-        if inside.sum() < 2:
-            raise WorkbenchError("That lies outside what was separated. Separate that part first.")
+def _check_inside(contours: Sequence[Whistle], span: Span, band: Span, verb: str) -> None:
+    if not all(cropped(one, span, band) for one in contours):
+        raise WorkbenchError(f"That lies outside what was {verb}d. {verb.title()} that part first.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from psygnal import Signal
 
 from workbench.audio.sound import Sound, Sum
-from workbench.document.calls.call import Call, CallList
+from workbench.document.calls.listed import CallList, ListedCall
 from workbench.document.focus import Focus
 from workbench.document.value import Value
 from workbench.separation.model.result import Separation
@@ -37,27 +37,27 @@ class CallSelection:
         self._listed: tuple[Separation | None, Separation | None, Measurements | None]
         self._listed = None, None, None
         self._component_keys: tuple[str, ...] = ()
-        self._picked: tuple[object, list[Call]] = None, []
+        self._picked: tuple[object, list[ListedCall]] = None, []
         self._announced: tuple[frozenset[int], object] = frozenset(), None
         self._audition: Sound | None = None
         self.focus.changed.connect(self._follow_focus)
         self.others_shown.changed.connect(self._follow_others)
 
     @property
-    def shown_calls(self) -> tuple[Call, ...]:
+    def shown_calls(self) -> tuple[ListedCall, ...]:
         return self.calls.every if self.others_shown.value else self.calls.calls
 
     @property
-    def picked_calls(self) -> list[Call]:
+    def picked_calls(self) -> list[ListedCall]:
         """In order of time. Cached, since every action's state depends on it."""
         focus = self.focus.value
-        if (state := (self.calls, focus.picked, focus.picked_subjects)) != self._picked[0]:
-            self._picked = state, self.calls.among(focus.picked, focus.picked_subjects)
+        if (state := (self.calls, focus.picked, focus.picked_ids)) != self._picked[0]:
+            self._picked = state, self.calls.among(focus.picked, focus.picked_ids)
         return self._picked[1]
 
     @property
-    def hovered_calls(self) -> list[Call]:
-        return self.calls.among(self.focus.value.hovered, self.focus.value.hovered_subjects)
+    def hovered_calls(self) -> list[ListedCall]:
+        return self.calls.among(self.focus.value.hovered, self.focus.value.hovered_ids)
 
     @property
     def highlighted(self) -> frozenset[int]:
@@ -77,11 +77,11 @@ class CallSelection:
             self._audition = sound  # the same object again lets playback go on undisturbed
         return self._audition
 
-    def pick(self, calls: Iterable[Call], *, adding: bool = False) -> None:
+    def pick(self, calls: Iterable[ListedCall], *, adding: bool = False) -> None:
         """Select these calls. With `adding`, their selection is toggled."""
         self.focus.set(self.focus.value.picking(*_focus_of(calls), adding=adding))
 
-    def hover(self, calls: Iterable[Call]) -> None:
+    def hover(self, calls: Iterable[ListedCall]) -> None:
         self.focus.set(self.focus.value.hovering(*_focus_of(calls)))
 
     def relist(
@@ -96,7 +96,7 @@ class CallSelection:
         `grouped` is the level of `separation` that is being grouped. The caller emits
         `calls_changed`, once the rest of its state is up to date too.
         """
-        listed = grouped or separation
+        listed, picked = grouped or separation, self.picked_calls
         before, self._listed = self._listed, (separation, listed, measured)
         changed = before != self._listed
         if changed:
@@ -108,21 +108,24 @@ class CallSelection:
             if separation and separation.calls:
                 self.measurements = Measurements.of_calls(separation)
             self.calls = list_calls(mixture, listed, self.measurements)
-        self._deselect_what_is_gone(grouped)
+        self._deselect_what_is_gone(grouped, picked)
         return changed
 
-    def _deselect_what_is_gone(self, grouped: Separation | None) -> None:
+    def _deselect_what_is_gone(self, grouped: Separation | None, picked: list[ListedCall]) -> None:
+        """A call that has become an other sound, or the reverse, counts as gone."""
         keys = tuple(piece.sound.key for piece in grouped.pieces) if grouped else ()
         if keys != self._component_keys:
             self._component_keys = keys
             self.focus.set(Focus())
-        present = frozenset(filter(self.calls.by_subject.get, self.focus.value.picked_subjects))
-        self.focus.update(picked_subjects=present, hovered_subjects=frozenset())
+        ids, before = self.focus.value.picked_ids, {(one.call.id, one.is_other) for one in picked}
+        now = {(one.call.id, one.is_other) for one in self.calls.among((), ids)}
+        present = ids & {id for id, _ in before & now}
+        self.focus.update(picked_ids=present, hovered_ids=frozenset())
 
     def _follow_focus(self) -> None:
         """Pointing at calls highlights nothing, so that no new picture holds up their sound."""
         focus, (highlighted, picked) = self.focus.value, self._announced
-        self._announced = self.highlighted, (focus.picked, focus.picked_subjects, focus.hearing)
+        self._announced = self.highlighted, (focus.picked, focus.picked_ids, focus.hearing)
         if highlighted != self._announced[0]:
             self.highlight_changed.emit()
         if picked != self._announced[1]:
@@ -134,12 +137,12 @@ class CallSelection:
         self.calls_changed.emit()
 
 
-def _focus_of(calls: Iterable[Call]) -> tuple[list[int], list[object]]:
-    """The components that are these calls, and the subjects of those that are none."""
-    components, subjects = list[int](), list[object]()
-    for call in calls:
-        if call.whole and call.component is not None:
-            components.append(call.component)
+def _focus_of(calls: Iterable[ListedCall]) -> tuple[list[int], list[int]]:
+    """The components that are these calls, and the ids of those that are none."""
+    components, ids = list[int](), list[int]()
+    for one in calls:
+        if one.whole and one.component is not None:
+            components.append(one.component)
         else:
-            subjects.append(call.subject)
-    return components, subjects
+            ids.append(one.call.id)
+    return components, ids

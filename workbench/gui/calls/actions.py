@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from workbench.document.calls.call import Call
+from workbench.document.calls.listed import ListedCall
 from workbench.gui.calls.pointing import CallPointer
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.playback.transport import Transport
@@ -33,7 +33,7 @@ class CallActions:
         self._document = document = shell.document
         self._components = components
         self._last: tuple[float, float] = (-1.0, 0.0)  # the call that stepping goes on from
-        self._picked: list[Call] = []
+        self._picked: list[ListedCall] = []
         self.pointer = CallPointer(shell, views, transport.play, self.offer_menu)
         self._add_listening()
         self._add_editing()
@@ -232,5 +232,5 @@ class CallActions:
         return StrokeGesture(self.editor, view, event, over, self._shell.attempt, click)
 
 
-def _order(call: Call) -> tuple[float, float]:
+def _order(call: ListedCall) -> tuple[float, float]:
     return call.start, call.low

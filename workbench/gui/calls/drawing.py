@@ -14,7 +14,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap, QPolygo
 
 from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Floats
-from workbench.document.calls.call import Call
+from workbench.document.calls.listed import ListedCall
 from workbench.gui.views.base import TimeView
 from workbench.gui.widgets.paths import polyline
 
@@ -48,7 +48,7 @@ class _Layer(NamedTuple):
 class CallMarks:
     """Whistles are lines. Trains and burst pulses are bars along the foot of the picture."""
 
-    def __init__(self, calls: Sequence[Call]) -> None:
+    def __init__(self, calls: Sequence[ListedCall]) -> None:
         self.calls = calls
         self._spans = np.array([(call.start, call.end) for call in calls]).reshape(-1, 2)
         self._layers: dict[TimeView, _Layer] = {}
@@ -73,7 +73,9 @@ class CallMarks:
             shift = 0
         painter.drawPixmap(QPointF(round((shift - layer.margin) * ratio) / ratio, 0), layer.pixmap)
 
-    def light(self, view: TimeView, painter: QPainter, calls: Iterable[Call], ink: str) -> None:
+    def light(
+        self, view: TimeView, painter: QPainter, calls: Iterable[ListedCall], ink: str
+    ) -> None:
         """Draw some of the calls boldly, with their overtones or their clicks."""
         first, last = seconds_in_view(view)
         shown = [call for call in calls if call.start <= last and call.end >= first]
@@ -97,7 +99,7 @@ class CallMarks:
             if len(columns) < box.width() / 3:  # denser lines would only hide the picture
                 painter.drawLines([QLineF(x, box.top(), x, box.bottom()) for x in columns.tolist()])
 
-    def at(self, view: TimeView, point: QPointF) -> Call | None:
+    def at(self, view: TimeView, point: QPointF) -> ListedCall | None:
         """The call at a point: a contour, else a bar, else an overtone, else a train's click."""
         reach = _REACH * view.region.length / view.area.width() / view.document.rate
         seconds = view.sample_at(point) / view.document.rate
@@ -117,11 +119,11 @@ class CallMarks:
         overlapping = (self._spans[:, 1] >= first) & (self._spans[:, 0] <= last)
         return list(np.flatnonzero(overlapping).tolist())
 
-    def _between(self, first: float, last: float) -> list[Call]:
+    def _between(self, first: float, last: float) -> list[ListedCall]:
         return [self.calls[place] for place in self._places(first, last)]
 
     @cached_property
-    def _inks(self) -> dict[Call, str]:
+    def _inks(self) -> dict[ListedCall, str]:
         """Stems' colours where those tell whistles apart; otherwise a few colours in turn."""
         whistles = [call for call in self.calls if call.contour and not call.is_other]
         # Lighter than the stem's tint, against which it is drawn.
@@ -134,7 +136,7 @@ class CallMarks:
         return inks
 
     @cached_property
-    def _lanes(self) -> dict[Call, int]:
+    def _lanes(self) -> dict[ListedCall, int]:
         """Each train takes the lowest lane that is free, or else the one that is free first."""
         lanes, ends = {}, [-np.inf] * _LANES
         for call in sorted(self.calls, key=lambda call: call.start):
@@ -144,7 +146,7 @@ class CallMarks:
                 ends[lane] = max(ends[lane], call.end)
         return lanes
 
-    def _bar(self, view: TimeView, call: Call, margin: int = 0) -> QRectF:
+    def _bar(self, view: TimeView, call: ListedCall, margin: int = 0) -> QRectF:
         top = view.area.bottom() - FOOT - _LANE * (self._lanes[call] + 1)
         box = _box(view, call, margin)
         return QRectF(box.left(), top, box.width(), _LANE - 2)
@@ -199,7 +201,7 @@ def point_on(view: TimeView, contour: Contour, seconds: float) -> QPointF:
     return QPointF(x_at(view, seconds), view.y_of(float(contour.at(seconds))))
 
 
-def is_on_doubt(view: TimeView, call: Call, point: QPointF) -> bool:
+def is_on_doubt(view: TimeView, call: ListedCall, point: QPointF) -> bool:
     """Whether a point is on one of the diamonds that mark a call's doubtful joins."""
     if not (whistle := call.contour):
         return False
@@ -236,7 +238,7 @@ def _path(view: TimeView, contours: Iterable[Contour], margin: int = 0) -> QPain
     return polyline(x, y, breaks=np.cumsum([len(part) for part in times])[1:-1:2])
 
 
-def _box(view: TimeView, call: Call, margin: int = 0) -> QRectF:
+def _box(view: TimeView, call: ListedCall, margin: int = 0) -> QRectF:
     """At least three pixels wide, and clipped near the plot."""
     area = view.area.adjusted(-margin, 0, margin, 0)
     left, right = max(x_at(view, call.start), area.left() - 8), x_at(view, call.end)
@@ -245,14 +247,19 @@ def _box(view: TimeView, call: Call, margin: int = 0) -> QRectF:
     return QRectF(left - max(3 - width, 0) / 2, top, max(width, 3), max(bottom - top, 0))
 
 
-def _click_columns(view: TimeView, call: Call) -> Floats:
-    shown = slice(*call.click_times.searchsorted(seconds_in_view(view)))
-    return np.unique(np.rint(x_at(view, call.click_times[shown])))
+def _click_columns(view: TimeView, call: ListedCall) -> Floats:
+    times = _click_times(call)
+    shown = slice(*times.searchsorted(seconds_in_view(view)))
+    return np.unique(np.rint(x_at(view, times[shown])))
+
+
+def _click_times(listed: ListedCall) -> Floats:
+    return listed.call.train.times if listed.call.train else np.zeros(0)
 
 
 def _nearest_contour(
-    view: TimeView, point: QPointF, lines: Iterable[tuple[Call, Contour]]
-) -> Call | None:
+    view: TimeView, point: QPointF, lines: Iterable[tuple[ListedCall, Contour]]
+) -> ListedCall | None:
     across, gaps = point.x() + np.arange(-_REACH, _REACH, 0.125), {}
     for call, contour in lines:
         own = x_at(view, contour.times)
@@ -263,12 +270,14 @@ def _nearest_contour(
     return gaps[min(gaps)] if gaps and min(gaps) <= _REACH else None
 
 
-def _nearest_click(view: TimeView, point: QPointF, calls: Iterable[Call]) -> Call | None:
+def _nearest_click(
+    view: TimeView, point: QPointF, calls: Iterable[ListedCall]
+) -> ListedCall | None:
     """A burst pulse is hit anywhere in its box, and a train on one of its clicks."""
     gaps = {}
     for call in calls:
         if _box(view, call).adjusted(-_CLICK_REACH, 0, _CLICK_REACH, 0).contains(point):
-            solid = call.kind == "burst pulse" or not len(call.click_times)
-            gap = 0 if solid else abs(x_at(view, call.click_times) - point.x()).min()
+            solid = not (call.call.train and call.call.train.has_clicks)
+            gap = 0 if solid else abs(x_at(view, _click_times(call)) - point.x()).min()
             gaps[float(gap)] = call
     return gaps[min(gaps)] if gaps and min(gaps) <= _CLICK_REACH else None

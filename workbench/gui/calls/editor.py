@@ -1,18 +1,18 @@
 """The one editor of contours, for calls, pitch tracks and measured whistles alike."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 
-from workbench.calls.edits import NO_EDITS, Edits
-from workbench.calls.whistles.contour import Whistle, joined, redrawn
+from workbench.calls import edits
+from workbench.calls.annotations import Edits
+from workbench.calls.call import geometry_id
+from workbench.calls.whistles.contour import Whistle, redrawn
 from workbench.calls.whistles.snapping import snap_to_ridge
 from workbench.core.errors import WorkbenchError
 from workbench.document.calls import editing
-from workbench.document.calls.call import Call
 from workbench.document.document import Document
 from workbench.gui.calls.drawing import SELECTED, stroke, x_at
 from workbench.gui.views.base import TimeView
@@ -30,26 +30,25 @@ class ContourEditor:
         self._document = document
 
     def join(self) -> None:
-        whistles = self._whistles
-        self._apply("Join whistles", self._edits.replacing(whistles, [reduce(joined, whistles)]))
+        self._apply("Join whistles", edits.joining(*self._whistles))
 
     def split(self) -> None:
         seconds = self._playhead
         whistle = next((one for one in self._whistles if one.start < seconds < one.end), None)
         if not whistle:
             raise WorkbenchError("Click on the whistle where it is to be split, then split it.")
-        self._apply("Split a whistle", self._edits.splitting(whistle, seconds))
+        self._apply("Split a whistle", edits.splitting(whistle, seconds))
 
     def swap_tails(self) -> None:
         """At the crossing nearest the playhead, with another selected whistle or else with any."""
         whistle, *others = self._whistles
         others = others or [call.whistle for call in self._document.calls.calls if call.whistle]
         other, seconds = editing.nearest_crossing(whistle, others, self._playhead)
-        self._apply("Swap tails", self._edits.swapping(whistle, other, seconds))
+        self._apply("Swap tails", edits.swapping(whistle, other, seconds))
         self._document.playhead.set(round(seconds * self._document.rate))
 
     def delete(self) -> None:
-        self._apply("Delete whistles", self._edits.deleting(self._whistles))
+        self._apply("Delete whistles", edits.deleting(self._whistles))
 
     def draw(
         self, times: Sequence[float], hertz: Sequence[float], over: Whistle | None, reach: float
@@ -58,25 +57,20 @@ class ContourEditor:
         sound = self._document.sound
         line = snap_to_ridge(sound, times, hertz, reach) if reach else redrawn(None, times, hertz)
         name = "Redraw a whistle" if over else "Draw a whistle"
-        self._apply(name, self._edits.redrawing(over, line))
+        self._apply(name, edits.redrawing(over, line))
 
     def judge(self) -> None:
         """Make calls of the selected other sounds; if none is selected, the reverse."""
-        document, edits = self._document, self._edits
-        others = [call for call in document.picked_calls if call.is_other]
-        judged = others or document.picked_calls
-        for call in judged:
-            edits = edits.judging(call.subject, is_call=bool(others))
-        editing.apply(document, "Make a call" if others else "Mark as not a call", edits)
+        document = self._document
+        others = [one for one in document.picked_calls if one.is_other]
+        judged = [one.call for one in others or document.picked_calls]
+        verdicts = tuple(one for call in judged for one in edits.judging(call, bool(others)))
+        editing.annotate(document, "Make a call" if others else "Mark as not a call", verdicts)
         if document.others_shown.value or others:
-            document.pick(filter(None, map(self._successor, judged)))
+            document.pick(document.calls.among((), [call.id for call in judged]))
 
     def discard_all(self) -> None:
-        editing.apply(self._document, "Discard corrections", NO_EDITS)
-
-    @property
-    def _edits(self) -> Edits:
-        return editing.edits_of(self._document)
+        editing.discard(self._document)
 
     @property
     def _whistles(self) -> list[Whistle]:
@@ -86,17 +80,9 @@ class ContourEditor:
     def _playhead(self) -> float:
         return self._document.playhead.value / self._document.rate
 
-    def _apply(self, name: str, edits: Edits) -> None:
-        new = editing.apply(self._document, name, edits)[:1]
+    def _apply(self, name: str, annotations: Edits) -> None:
+        new = editing.annotate(self._document, name, annotations)[:1]
         self._document.pick(filter(None, (editing.call_along(self._document, one) for one in new)))
-
-    def _successor(self, old: Call) -> Call | None:
-        if old.contour:
-            return editing.call_along(self._document, old.contour)
-        pulsed = (call for call in self._document.calls.every if not call.contour)
-        return next(
-            (call for call in pulsed if (call.start, call.end) == (old.start, old.end)), None
-        )
 
 
 class StrokeGesture:
@@ -135,7 +121,7 @@ class StrokeGesture:
         view.overlays.remove(self._draw)
         if is_click(self._press, point):
             self._on_click()
-        elif not over or over in view.document.calls.by_subject:  # a key may have undone it
+        elif not over or geometry_id(over) in view.document.calls.by_id:  # a key may have undone it
             self._attempt(lambda: self._editor.draw(self._times, self._hertz, over, self._reach))
 
     @property

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 
-from workbench.document.calls.call import Call
+from workbench.document.calls.listed import ListedCall
 from workbench.gui.calls.drawing import HOVERED, SELECTED, CallMarks, is_on_doubt, point_on
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
@@ -62,7 +62,7 @@ class CallPointer:
         self._document.pick([call] if call else [], adding=bool(keys & _ADDING))
         self._document.playhead.set(round(view.sample_at(point)))
 
-    def _at(self, view: TimeView, point: QPointF | None) -> Call | None:
+    def _at(self, view: TimeView, point: QPointF | None) -> ListedCall | None:
         return self.marks.at(view, point) if point and view.shows_frequency else None
 
     @property
@@ -99,7 +99,7 @@ class CallPointer:
             return SelectGesture(view, point, partial(self._shell.attempt, self._play))
         return SelectGesture(view, point, partial(self.click, view, point, keys))
 
-    def _right_click(self, view: TimeView, point: QPointF, call: Call) -> None:
+    def _right_click(self, view: TimeView, point: QPointF, call: ListedCall) -> None:
         if call not in self._document.picked_calls:
             self._document.pick([call])
         self._document.playhead.set(round(view.sample_at(point)))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from workbench.calls.whistles.contour import Whistle
 from workbench.document import regrouping
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.components.clusters import ClusterModel, Words
@@ -53,7 +52,7 @@ class ComponentsModel(ClusterModel):
         """Compare the components anew if they have changed, but only while the tab is seen."""
         grouped = self.document.grouped
         pieces = grouped.pieces if grouped else ()
-        whistles = [n for n, piece in enumerate(pieces) if isinstance(piece.call, Whistle)]
+        whistles = [n for n, piece in enumerate(pieces) if piece.whistle]
         self.sorted_leaves = frozenset(whistles or range(len(pieces)))
         subject = grouped and (grouped.suggestion, [piece.sound.key for piece in grouped.pieces])
         if subject != self._subject:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workbench.audio.sound import Sound
-from workbench.document.calls.call import Call
+from workbench.document.calls.listed import ListedCall
 from workbench.document.document import Document
 from workbench.document.navigation import within
 from workbench.pictures.figure_options import Label, Line
@@ -37,7 +37,7 @@ def subjects_of(document: Document, rows: Sequence[Selection]) -> dict[str, Subj
     channel, nyquist = document.excerpt.channel.number, document.rate / 2
     boxes = [_box_label(row, nyquist) for row in rows if row.channel == channel]
 
-    def in_the_mix(region: Region, marked: Sequence[Call]) -> Subject:
+    def in_the_mix(region: Region, marked: Sequence[ListedCall]) -> Subject:
         lines, labels = _marks(marked, boxes, region, document.rate)
         return Subject(document.sound, region, separation, left_out, lines, labels)
 
@@ -54,13 +54,13 @@ def subjects_of(document: Document, rows: Sequence[Selection]) -> dict[str, Subj
     return subjects
 
 
-def _stem_of(document: Document, call: Call) -> StemPath | None:
+def _stem_of(document: Document, call: ListedCall) -> StemPath | None:
     if call.component is None or not document.grouped:
         return None
     return (*document.level.value, document.grouped.grouping.labels[call.component])
 
 
-def _around(calls: Sequence[Call], rate: int) -> Region:
+def _around(calls: Sequence[ListedCall], rate: int) -> Region:
     """The calls and their overtones, with a margin, from 0 Hz up."""
     start, end = min(call.start for call in calls), max(call.end for call in calls)
     overtones = (one for call in calls if call.contour for one in call.contour.overtones)
@@ -75,14 +75,14 @@ def _box_label(row: Selection, nyquist: float) -> Label:
     return Label(row.label or str(row.number), row.begin, row.end, *band, boxed=True)
 
 
-def _call_label(call: Call) -> Label:
+def _call_label(call: ListedCall) -> Label:
     """A whistle's name stands on its highest point."""
     start = float(call.contour.times[call.contour.hertz.argmax()]) if call.contour else call.start
     return Label(call.name, start, call.end, call.low, call.high)
 
 
 def _marks(
-    calls: Sequence[Call], boxes: Sequence[Label], region: Region, rate: int
+    calls: Sequence[ListedCall], boxes: Sequence[Label], region: Region, rate: int
 ) -> tuple[tuple[Line, ...], tuple[Label, ...]]:
     """The contours and labels that reach into the region."""
     first, last = region.start / rate, region.stop / rate

@@ -11,7 +11,7 @@ from workbench.gui.measuring.table import CallTable, confidence_column
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
 from workbench.gui.widgets.tables import Column, Table
-from workbench.measuring.levels import click_corrections, train_corrections
+from workbench.measuring.levels import call_levels, click_levels
 
 _AROUND = 0.5  # seconds; at most, that are brought into view with a click
 
@@ -66,9 +66,7 @@ class ClicksPage:
             [
                 Column("Time (s)", clicks.time, 4),
                 Column("Interval (ms)", clicks.interval * 1000, 2),
-                Column(
-                    f"Level ({level})", clicks.level + gain + click_corrections(clicks, response), 1
-                ),
+                Column(f"Level ({level})", click_levels(clicks, gain, response), 1),
                 Column("Peak (Hz)", clicks.peak_frequency),
                 Column("Stem", clicks.stem),
                 Column("Centroid (Hz)", clicks.centroid_frequency),
@@ -78,26 +76,27 @@ class ClicksPage:
                 Column("Buzz", np.where(clicks.buzz, "yes", "")),
             ]
         )
+        rows = self._model.calls.trains_and_buzzes
+        ids = {train.number: train.id for train in self._model.calls.trains}
 
         def each(name: str) -> np.ndarray:
-            return np.array([getattr(train, name) for train in self._model.trains])
+            return np.array([row.measures.get(name, np.nan) for row in rows])
 
-        corrections = train_corrections(self._model.trains, clicks, response)
         self.trains.list_calls(
-            self._model.trains,
+            [ids[row.number] for row in rows],  # a buzz stands for its train
             [
-                Column("Begin (s)", each("begin"), 3),
-                Column("End (s)", each("end"), 3),
-                Column("Kind", each("kind")),
-                confidence_column([train.confidence for train in self._model.trains]),
-                Column("Train", each("number")),
-                Column("Clicks", each("count")),
-                Column("Median interval (ms)", each("median_interval") * 1000, 2),
-                Column("Stem", each("stem")),
-                Column("Shortest (ms)", each("shortest_interval") * 1000, 2),
-                Column("Longest (ms)", each("longest_interval") * 1000, 2),
-                Column(f"Loudest ({level})", each("level") + gain + corrections, 1),
-                Column("Median peak (Hz)", each("peak_frequency")),
+                Column("Begin (s)", each("start_s"), 3),
+                Column("End (s)", each("end_s"), 3),
+                Column("Kind", np.array([row.kind for row in rows], str)),
+                confidence_column([row.confidence for row in rows]),
+                Column("Train", np.array([row.number for row in rows], int)),
+                Column("Clicks", each("clicks")),
+                Column("Median interval (ms)", each("median_interval_s") * 1000, 2),
+                Column("Stem", np.array([row.stem for row in rows], str)),
+                Column("Shortest (ms)", each("shortest_interval_s") * 1000, 2),
+                Column("Longest (ms)", each("longest_interval_s") * 1000, 2),
+                Column(f"Loudest ({level})", call_levels(rows, clicks, gain, response), 1),
+                Column("Median peak (Hz)", each("peak_hz")),
             ],
         )
         self._mark()

@@ -48,7 +48,7 @@ def export_contours(
     model: MeasurementsModel,
     notes: Sequence[str] = (),
 ) -> None:
-    whistles = [one.whistle for one in model.whistles]
+    whistles = [one.contour for one in model.calls.whistles if one.contour]
     if not whistles:
         shell.say("There are no whistles to export.")
     elif folder := _ask_for_folder(shell, f"{program} contours"):

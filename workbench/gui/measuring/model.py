@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from psygnal import Signal
 
 from workbench.audio.sound import Sound
-from workbench.calls.clicks import Clicks, Train
-from workbench.calls.others import OtherSound
+from workbench.calls.call import Calls
+from workbench.calls.clicks import Clicks
 from workbench.calls.settings import DetectorSettings
 from workbench.document.measurements import Measurements
 from workbench.document.value import Value
@@ -17,7 +17,6 @@ from workbench.gui.measuring.remembered import (
 )
 from workbench.gui.selections.model import SelectionsModel
 from workbench.gui.shell import Shell
-from workbench.measuring.result import MeasuredWhistle
 from workbench.measuring.stems import MIXTURE, SearchedStems
 
 _BEFORE_SEPARATING = SearchedStems(("whistles",), ("clicks",))
@@ -36,10 +35,7 @@ class MeasurementsModel:
         self.selections = selections
         self.document = document = shell.document
         self.measured: Measurements | None = None
-        self.whistles: tuple[MeasuredWhistle, ...] = ()
-        self.clicks = Clicks.none()
-        self.trains: list[Train] = []
-        self.others: tuple[OtherSound, ...] = ()
+        self.calls = Calls()
         self.click = Value[int | None](None)
         self.energy_source = Value(MIXTURE)
         self._searched: dict[tuple[str, ...], SearchedStems] = {}
@@ -56,6 +52,10 @@ class MeasurementsModel:
         remember_detectors(settings)
         self.document.recipe.set(with_detectors(self.document.recipe.value, settings))
         self.settings_changed.emit()
+
+    @property
+    def clicks(self) -> Clicks:
+        return self.calls.clicks
 
     @property
     def sounds(self) -> dict[str, Sound]:
@@ -90,10 +90,10 @@ class MeasurementsModel:
     def show(self, begin: float, end: float) -> None:
         self.document.bring_into_view(begin, end, None)
 
-    def choose(self, subjects: Sequence[object]) -> None:
-        """Select the calls behind these rows, and bring the last of them into view."""
+    def choose(self, ids: Sequence[int]) -> None:
+        """Select the calls with these ids, and bring the last of them into view."""
         document = self.document
-        calls = [document.calls.by_subject[subject] for subject in subjects]
+        calls = [document.calls.by_id[id] for id in ids]
         document.pick(calls)
         if calls:
             document.bring_into_view(
@@ -101,24 +101,22 @@ class MeasurementsModel:
             )
             document.playhead.set(round(calls[-1].start * document.rate))
 
-    def selected(self, subjects: Sequence[object]) -> list[int]:
-        """The places, among these, of those whose calls are selected."""
-        picked, calls = set(self.document.picked_calls), self.document.calls.by_subject
-        return [place for place, one in enumerate(subjects) if calls.get(one) in picked]
+    def selected(self, ids: Sequence[int]) -> list[int]:
+        """The places of those ids whose calls are selected."""
+        picked, calls = set(self.document.picked_calls), self.document.calls.by_id
+        return [place for place, id in enumerate(ids) if calls.get(id) in picked]
 
     def choose_click(self, row: int) -> None:
         """Take one click in hand, and select the train that it is in."""
-        trains = (train for train in self.trains if train.number == self.clicks.train[row])
-        self.document.pick(self.document.calls.by_subject[train] for train in trains)
+        ids = [train.id for train in self.calls.trains if train.number == self.clicks.train[row]]
+        self.document.pick(self.document.calls.among((), ids))
         self.click.set(row)
 
     def _follow(self) -> None:
         if (measured := self.document.measurements) is self.measured:
             return
-        found = measured.current if measured else None
-        self.measured, self.whistles = measured, found.whistles if found else ()
-        self.others = found.others if found else ()
-        if not found or found.clicks is not self.clicks:
+        calls = measured.current.calls if measured else Calls()
+        if calls.clicks.time is not self.clicks.time:
             self.click.set(None)
-        self.clicks, self.trains = (found.clicks, found.trains) if found else (Clicks.none(), [])
+        self.measured, self.calls = measured, calls
         self.changed.emit()

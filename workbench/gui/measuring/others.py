@@ -21,14 +21,14 @@ class OthersPage:
         ]
 
     def fill(self) -> None:
-        others = self._model.others
+        others = self._model.calls.others
         reasons = [other.reason for other in others]
 
         def each(name: str) -> np.ndarray:
             return np.array([getattr(other, name) for other in others], float)
 
         columns = [
-            Column("No.", np.arange(len(others)) + 1),
+            Column("No.", each("number")),
             Column("Kind", [other.kind for other in others], least_width=110),
             confidence_column([other.confidence for other in others]),
             Column("Start (s)", each("start"), 3),
@@ -37,4 +37,4 @@ class OthersPage:
             Column("Highest (Hz)", each("high")),
             Column("Reason", reasons, tips=reasons),
         ]
-        self.table.list_calls(others, columns)
+        self.table.list_calls([other.id for other in others], columns)

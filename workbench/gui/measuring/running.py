@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from workbench.calls.edits import NO_EDITS
 from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
@@ -88,7 +87,7 @@ def _measure_stems(
         chosen = stems if {*stems.names} <= {MIXTURE, *(s.name for s in separation.stems)} else None
         rest = portion(progress, 0 if shown else 0.5, 1)
         return separation, measure(
-            separation, settings, within=excerpt, stems=chosen, edits=NO_EDITS, progress=rest
+            separation, settings, within=excerpt, stems=chosen, edits=(), progress=rest
         )
 
     def finish(result: tuple[Separation, Measurement]) -> None:

@@ -168,8 +168,8 @@ class MeasurementsTab(QWidget):
         if not model.measured:
             other = model.document.work.value.measurements
             return f"Channel {other.found.channel} was measured." if other else "Press Measure."
-        found, kinds = model.measured.found, [train.kind for train in model.trains]
-        counts = [counted(len(model.whistles), "whistle")]
+        found, kinds = model.measured.found, [train.kind for train in model.calls.trains_and_buzzes]
+        counts = [counted(len(model.calls.whistles), "whistle")]
         if page == CLICKS:
             counts = [
                 counted(len(model.clicks), "click"),
@@ -178,7 +178,9 @@ class MeasurementsTab(QWidget):
             ]
         elif page == OTHERS:
             counts = [
-                counted(len(model.others), "sound that is no call", "sounds that are no calls")
+                counted(
+                    len(model.calls.others), "sound that is no call", "sounds that are no calls"
+                )
             ]
         start, stop = (
             clock(sample / model.document.rate, 1) for sample in (found.start, found.stop)

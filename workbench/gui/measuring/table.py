@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent
 
-from workbench.document.calls.call import Call
+from workbench.document.calls.listed import ListedCall
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
 from workbench.gui.widgets.tables import Column, Table
@@ -18,16 +18,16 @@ class CallTable(Table):
             name, lambda rows: model.choose([self._rows[n] for n in rows]), several=True
         )
         self._shell, self._measurements = shell, model
-        self._rows: Sequence[object] = ()
-        self._picked: list[Call] = []
+        self._rows: Sequence[int] = ()
+        self._picked: list[ListedCall] = []
         self.setMouseTracking(True)
         self.doubleClicked.connect(lambda _: shell.actions["Play alone"].trigger())
         shell.document.focus.changed.connect(self._follow)
 
-    def list_calls(self, subjects: Sequence[object], columns: Sequence[Column]) -> None:
-        """Show a row for each `Call.subject`."""
-        self._rows, self._picked = subjects, self._shell.document.picked_calls
-        self.fill(columns, self._measurements.selected(subjects), in_place=True)
+    def list_calls(self, ids: Sequence[int], columns: Sequence[Column]) -> None:
+        """Show a row for each of these calls' ids."""
+        self._rows, self._picked = ids, self._shell.document.picked_calls
+        self.fill(columns, self._measurements.selected(ids), in_place=True)
 
     @property
     def has_selection(self) -> bool:
@@ -36,7 +36,7 @@ class CallTable(Table):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
         document, row = self._shell.document, self.row_at(event.position().toPoint())
-        call = None if row is None else document.calls.by_subject.get(self._rows[row])
+        call = None if row is None else document.calls.by_id.get(self._rows[row])
         document.hover([call] if call else [])
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -53,5 +53,5 @@ class CallTable(Table):
 
 
 def confidence_column(values: Sequence[float]) -> Column:
-    tip = "From 0 to 1, that an animal made it. What was drawn or accepted by hand has 1."
+    tip = "From 0 to 1, that an animal made it. What was drawn or mended by hand has 1."
     return Column("Confidence", np.array(values, float), 2, tip=tip)

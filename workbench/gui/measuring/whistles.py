@@ -1,11 +1,8 @@
 """The page of whistles."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.measures import HEADINGS
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.model import MeasurementsModel
@@ -13,7 +10,7 @@ from workbench.gui.measuring.table import CallTable, confidence_column
 from workbench.gui.shell import Shell
 from workbench.gui.widgets.button_row import ButtonRow
 from workbench.gui.widgets.tables import Column
-from workbench.measuring.levels import whistle_corrections
+from workbench.measuring.levels import call_levels
 
 _BUTTONS = {
     "Draw contour": "Draw",
@@ -34,28 +31,26 @@ class WhistlesPage:
     def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
         self._model = model
         self.widget = self.table = CallTable("Whistles", shell, model)
-        self._measures: dict[Whistle, Mapping[str, float | int | str]] = {}
         for name, text in _BUTTONS.items():
             shell.actions[name].setIconText(text)
         self.buttons = ButtonRow([shell.actions[name] for name in _BUTTONS], stretch=3)
         self.controls: list[QWidget] = [self.buttons]
 
     def fill(self) -> None:
-        whistles, calibration = self._model.whistles, self._model.document.calibration.value
-        # An edit or a regrouping makes every row anew, but changes few contours.
-        known = self._measures
-        self._measures = {one.whistle: known.get(one.whistle) or one.measures for one in whistles}
+        calls, document = self._model.calls, self._model.document
+        whistles, calibration = calls.whistles, document.calibration.value
         columns = [
-            Column("No.", np.arange(len(whistles)) + 1),
+            Column("No.", np.array([one.number for one in whistles], int)),
             Column("Stem", np.array([one.stem for one in whistles], str)),
-            confidence_column([one.whistle.confidence for one in whistles]),
+            confidence_column([one.confidence for one in whistles]),
         ]
         for name in dict.fromkeys((*_FIRST, *HEADINGS)):
             heading = HEADINGS[name]
-            values = np.array([self._measures[one.whistle][name] for one in whistles])
+            values = np.array([one.measures.get(name, np.nan) for one in whistles])
             if name == "level_db":
-                heading, values = f"Level ({level_unit(calibration)})", values + (calibration or 0)
-                contours = [one.whistle for one in whistles]
-                values += whistle_corrections(contours, self._model.document.response.value)
+                heading = f"Level ({level_unit(calibration)})"
+                values = call_levels(
+                    whistles, calls.clicks, calibration or 0, document.response.value
+                )
             columns.append(Column(heading, values, _DECIMALS.get(name, 0)))
-        self.table.list_calls([one.whistle for one in whistles], columns)
+        self.table.list_calls([one.id for one in whistles], columns)

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from workbench.audio.sound import Sound
 from workbench.core.errors import WorkbenchError
-from workbench.document.calls.call import Call
+from workbench.document.calls.listed import ListedCall
 from workbench.document.navigation import panned
 from workbench.document.value import Value
 from workbench.gui.shell import Shell
@@ -31,7 +31,7 @@ class Transport(QObject):
         self.volume = Value(0.0)
         self._request: PlayRequest | None = None
         self._origin = self._heard = 0
-        self._calls: list[Call] = []
+        self._calls: list[ListedCall] = []
         self._scaled = "", 0.0
         self._bands: dict[tuple[str, float, float], Sound] = {}
         self._margin = 0.0  # seconds of the recording that are heard around the selected calls

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 from numpy.typing import NDArray
 
 from workbench.audio.sound import Sound
-from workbench.calls.edits import Call
+from workbench.calls.call import Call
 from workbench.calls.kinds import Kind, Kinds
 from workbench.core.arrays import Floats, Samples
 from workbench.core.errors import SettingError

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.audio.sound import Part, Sound
-from workbench.calls.edits import Call
+from workbench.calls.call import Call
+from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Flags, Floats
 from workbench.separation.model.method import Component, Track
 
@@ -22,6 +23,11 @@ class Piece:
     sound: Sound
     track: Track | None
     call: Call | None = None
+
+    @property
+    def whistle(self) -> Whistle | None:
+        """Its contour, if it is a call and a whistle."""
+        return self.call.contour if self.call and self.call.counts else None
 
     def spans(self, sample: float) -> bool:
         """Whether a cut there would leave some of it, and of its track, on both sides."""

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, count
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from workbench.audio.sound import Remainder, Sound, Sum
-from workbench.calls.edits import NO_EDITS, Edits
+from workbench.calls.annotations import Edits
+from workbench.calls.call import Calls
 from workbench.calls.kinds import Kinds, union
 from workbench.core.arguments import as_instance
 from workbench.core.arrays import Samples
@@ -23,9 +23,6 @@ from workbench.separation.model.method import Decomposition, Suggestion
 from workbench.separation.model.painting import painted
 from workbench.separation.model.pieces import Piece, pieces_of
 from workbench.separation.model.recipe import Recipe
-
-if TYPE_CHECKING:  # The tracer is slow to import, and start-up does not need it.
-    from workbench.calls.finding import Calls
 
 StemPath = tuple[int, ...]
 """A group's id, after the ids of the stems that it was separated from."""
@@ -66,7 +63,7 @@ class Search:
 
     tonal: Sound
     impulsive: Sound
-    found: "Calls"
+    found: Calls
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
@@ -93,8 +90,8 @@ class Separation:
     seconds: float = 0.0
     in_blocks: bool = False
     search: Search | None = None
-    calls: "Calls | None" = None
-    edits: Edits = field(default_factory=lambda: NO_EDITS)
+    calls: Calls | None = None
+    edits: Edits = ()
     unedited: "Separation | None" = None
 
     def __getitem__(self, name: str) -> Stem:

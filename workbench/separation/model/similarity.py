@@ -10,7 +10,6 @@ import numpy as np
 import scipy
 
 from workbench.audio.sound import Clip, Sound
-from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats
 from workbench.separation.model.grouping import BACKGROUND, CLICKS, WHISTLES, Grouping, type_name
 from workbench.separation.model.method import Suggestion
@@ -100,7 +99,7 @@ def cut_tree(
     leftover belongs to no one type. Stems that the user has named keep their names.
     """
     grouping, pieces = separation.grouping, separation.pieces
-    whistles = [n for n, piece in enumerate(pieces) if isinstance(piece.call, Whistle)]
+    whistles = [n for n, piece in enumerate(pieces) if piece.whistle]
     if separation.calls is None:
         return grouping.clustered(clusters, taken)
     order = list(dict.fromkeys(clusters[n] for n in whistles))

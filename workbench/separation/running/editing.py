@@ -1,12 +1,12 @@
 """A separation after the user has mended its contours, or judged its calls."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from workbench.calls.clicks import Train
-from workbench.calls.edits import Call, Edits, best_match
+from workbench.calls.annotations import Edits, during
+from workbench.calls.matching import best_match
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.progress import Progress
@@ -21,8 +21,8 @@ def editable_contours(separation: Separation) -> list[tuple[int, Whistle]]:
     """Each whistle, or each unbroken part of a pitch track, after the index of its piece."""
     found = []
     for index, piece in enumerate(separation.pieces):
-        if isinstance(piece.call, Whistle):
-            found.append((index, piece.call))
+        if piece.whistle:
+            found.append((index, piece.whistle))
         elif piece.track:
             found += [(index, one) for one in contours_of(piece.track, separation.excerpt.rate)]
     return found
@@ -34,7 +34,7 @@ def with_edits(separation: Separation, edits: Edits) -> Separation:
     Only calls that changed, or that overlap one that did, are extracted again. A method that has
     neither calls nor tracks is left as it is.
     """
-    edits = edits.within(separation.excerpt.seconds)
+    edits = during(edits, separation.excerpt.seconds)
     if edits == separation.edits:
         return separation
     if separation.search:
@@ -57,21 +57,16 @@ def searched_again(
     recipe, stems = separation.recipe, (separation.search.tonal, separation.search.impulsive)
     recipe = replace(recipe, settings=recipe.settings.changed(settings.values()))
     search = searched(*stems, excerpt, recipe, progress)
-    fresh = assembled(excerpt, recipe, search, separation.edits.within(excerpt.seconds))
+    fresh = assembled(excerpt, recipe, search, during(separation.edits, excerpt.seconds))
     return replace(fresh, grouping=_carried(separation, fresh))
 
 
 def _carried(old: Separation, new: Separation) -> Grouping:
     """The old grouping, for the new components. Each goes where the one that it replaces was."""
     grouping, components = old.grouping, new.decomposition.components
-    places = {_identity(one.call, sound.key, one.name): n for n, (one, sound) in enumerate(
-        zip(components, new.sounds, strict=True))}  # fmt: skip
-    kept: dict[int, int] = {}  # from old pieces to new ones
-    for index, (one, sound) in enumerate(
-        zip(old.decomposition.components, old.sounds, strict=True)
-    ):
-        if (place := places.get(_identity(one.call, sound.key, one.name))) is not None:
-            kept[index] = place
+    places = {key: place for place, key in enumerate(_component_keys(new))}
+    # From old pieces to new ones.
+    kept = {index: places[key] for index, key in enumerate(_component_keys(old)) if key in places}
     cuts: list[tuple[int, int]] = []
     for tail, (index, sample) in enumerate(grouping.cuts, len(old.sounds)):
         if index in kept:
@@ -90,15 +85,13 @@ def _carried(old: Separation, new: Separation) -> Grouping:
     return grouping.model_copy(update={"labels": ordered, "cuts": tuple(cuts)})
 
 
-def _identity(call: Call | None, key: str, name: str) -> object:
-    """What a component has in common with itself before an edit that did not touch it."""
-    if isinstance(call, Whistle):
-        return call.start, call.hertz.tobytes()
-    if isinstance(call, Train):
-        return call.kind, call.begin, call.end
-    if call:
-        return call.start, call.end, call.low, call.high
-    return name if name.endswith("leftover") else key
+def _component_keys(separation: Separation) -> Iterator[object]:
+    """For each component, a key that an edit leaves alone unless it touches that component."""
+    for one, sound in zip(separation.decomposition.components, separation.sounds, strict=True):
+        if one.call:
+            yield one.call.id, one.call.counts
+        else:
+            yield one.name if separation.search else sound.key
 
 
 def _home(place: int, new: Separation, labels: dict[int, int], grouping: Grouping) -> int:

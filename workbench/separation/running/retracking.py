@@ -11,10 +11,12 @@ from functools import lru_cache
 import numpy as np
 
 from workbench.audio.sound import Remainder, Sound, Sum
-from workbench.calls.edits import Edits, runs
+from workbench.calls.annotations import Edits, annotated
+from workbench.calls.call import DRAWN, WHISTLE, Call
 from workbench.calls.extraction.trains import Gated
 from workbench.calls.extraction.whistles import EDGE, WhistleSound
-from workbench.calls.whistles.contour import STEP, Whistle, cropped
+from workbench.calls.matching import best_match, runs
+from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.core.arrays import Floats
 from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.method import Component, LazyComponent, Track
@@ -53,14 +55,14 @@ def retracked(unedited: Separation, edits: Edits) -> Separation:
     """The separation with a component for each new contour, in the suggested grouping."""
     excerpt, components = unedited.excerpt, unedited.decomposition.components
     every = _runs_of(unedited)
-    remains = edits.remains([run.contour for run in every])
-    gone = [run for run, parts in zip(every, remains, strict=True) if parts != [run.contour]]
-    contours = [
-        part
-        for line in edits.added
-        for part in cropped(line.whistle, excerpt.seconds, excerpt.band)
-    ]
-    contours += [p for run, parts in zip(every, remains, strict=True) if run in gone for p in parts]
+    traced = [Call(WHISTLE, run.contour) for run in every]
+    calls = annotated(traced, edits, excerpt.seconds, excerpt.band).calls
+    gone = [run for run, call in zip(every, calls, strict=False) if call.verdict]
+    # Stored groupings rely on this order: as they were drawn, and then what is left of the rest.
+    drawn = [e.geometry for e in edits if e.verdict == DRAWN and isinstance(e.geometry, Whistle)]
+    contours = [call.contour for call in calls if call.contour and call.counts and call.verdict]
+    contours.sort(key=lambda contour: best_match(contour, drawn) or 0)
+    contours += [call.contour for call in calls[len(every) :] if call.contour and not call.verdict]
 
     parts: list[tuple[Component, Sound, int]] = []
     for origin, (component, sound) in enumerate(zip(components, unedited.sounds, strict=True)):

@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from workbench.calls.edits import NO_EDITS, Edits
+from workbench.calls.annotations import Edits, during
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.separation.model.excerpt import Excerpt
@@ -18,7 +18,7 @@ from workbench.separation.running.whole import separate_whole, suggest
 
 
 def separate(
-    excerpt: Excerpt, recipe: Recipe, progress: Progress = no_progress, edits: Edits = NO_EDITS
+    excerpt: Excerpt, recipe: Recipe, progress: Progress = no_progress, edits: Edits = ()
 ) -> Separation:
     """`edits` by hand are applied to the calls or the tracks that the method finds."""
     progress(0)
@@ -26,7 +26,7 @@ def separate(
     run = separate_whole if excerpt.frames <= longest_whole(excerpt.rate) else separate_in_blocks
     if recipe.method.calls_from:
         stems = run(excerpt.all_frequencies(), recipe.stems_recipe(), portion(progress, 0, 0.4))
-        edits = edits.within(excerpt.seconds)
+        edits = during(edits, excerpt.seconds)
         separation = separate_calls(stems, excerpt, recipe, edits, portion(progress, 0.4, 1))
     else:
         separation = with_edits(run(excerpt, recipe, progress), edits)

@@ -3,9 +3,7 @@
 from pathlib import Path
 
 from workbench.audio.writing import write_wav
-from workbench.calls.clicks import Train
-from workbench.calls.edits import Call
-from workbench.calls.whistles.contour import Whistle
+from workbench.calls.call import TRAIN
 from workbench.core.files import safe_names
 from workbench.core.progress import Progress
 from workbench.separation.model.result import Separation
@@ -40,14 +38,7 @@ def write_components(folder: Path, separation: Separation, progress: Progress) -
         file, call = f"{FOLDER}/{name}.wav", piece.call
         write_wav(folder / file, piece.sound, start, stop)
         times = start / excerpt.rate, stop / excerpt.rate, start, stop
-        confidence = call.confidence if call else ""
-        rows.append((number, piece.name, _kind(call), stem, *times, confidence, file))
+        kind, confidence = (call.kind, call.confidence) if call else ("", "")
+        kind = "click train" if kind == TRAIN else kind
+        rows.append((number, piece.name, kind, stem, *times, confidence, file))
     write_csv(folder / TABLE_NAME, COLUMNS, rows)
-
-
-def _kind(call: Call | None) -> str:
-    if isinstance(call, Whistle):
-        return "whistle"
-    if isinstance(call, Train) and call.kind == "train":
-        return "click train"
-    return call.kind if call else ""

@@ -14,10 +14,11 @@ from workbench.core.versions import Entry, parse_json
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.result import Separation
 from workbench.separation.storage.replay import SeparationEntry
+from workbench.separation.storage.upgrade import upgrade
 from workbench.tables.text import read_text
 
 RECORD_NAME = "separation.json"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MOST_BYTES = 32_000_000
 
 SampleNumber = Annotated[int, Field(ge=0, lt=2**53)]
@@ -63,7 +64,7 @@ class StemEntry(Entry):
 class _Heading(Entry):
     """A class of its own only so that these fields come first in the file."""
 
-    format_version: Literal[1, 2]
+    format_version: Literal[3]
     workbench_version: str
     input: InputEntry
     excerpt: ExcerptEntry
@@ -85,7 +86,7 @@ class Record(SeparationEntry, _Heading):
         excerpt, found = separation.excerpt, separation.decomposition
         recording = excerpt.channel.recording
         return cls(
-            format_version=2,
+            format_version=3,
             workbench_version=VERSION,
             input=InputEntry(
                 name=display_name(recording.path),
@@ -128,4 +129,5 @@ class Record(SeparationEntry, _Heading):
 
 
 def read_record(path: Path) -> Record:
-    return parse_json(Record, read_text(path, MOST_BYTES), path, FORMAT_VERSION, RECORD_NAME)
+    text = read_text(path, MOST_BYTES)
+    return parse_json(Record, text, path, FORMAT_VERSION, RECORD_NAME, upgrade)

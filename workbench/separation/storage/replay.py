@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.audio.sound import Sound
-from workbench.calls.edits import NO_EDITS, Edits
+from workbench.calls.packing import StoredAnnotation
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.core.versions import Entry
@@ -50,14 +50,14 @@ class SeparationEntry(RecipeEntry):
     """All that makes a separation from its excerpt. `nested` is by the id of the stem's group.
 
     `edited` says that the stems' components or names are not the method's suggestion.
-    `edits` of contours and calls come before the grouping. Version 1 had none.
+    `edits` are the log of annotations, which applies before the grouping.
     """
 
     components: Fingerprint
     grouping: Grouping
     edited: bool
     nested: dict[int, "SeparationEntry"]
-    edits: Edits | None = None
+    edits: tuple[StoredAnnotation, ...]
 
     @model_validator(mode="after")
     def _check_agreement(self) -> Self:
@@ -79,7 +79,7 @@ class SeparationEntry(RecipeEntry):
             edited=(names, grouping.labels) != (suggestion.names, suggestion.labels)
             or bool(grouping.strokes),
             nested={id: SeparationEntry.of(inner) for id, inner in separation.nested.items()},
-            edits=separation.edits or None,
+            edits=separation.edits,
         )
 
     def levels(self) -> Iterator["SeparationEntry"]:
@@ -100,7 +100,7 @@ def replay(
 
 
 def _restored(entry: SeparationEntry, fresh: Separation, steps: Iterator[Progress]) -> Separation:
-    fresh = with_edits(fresh, entry.edits or NO_EDITS)
+    fresh = with_edits(fresh, entry.edits)
     found = Fingerprint.of(fresh.sounds)
     if not found.matches(entry.components):
         if fresh.decomposition.converged or not found.matches_in_total(entry.components):

@@ -11,10 +11,9 @@ import workbench
 from tests.support import excerpt_of, level, wav
 from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
 from workbench.archive.tasks import plan_of
-from workbench.calls.clicks import Train
-from workbench.calls.edits import Edits
-from workbench.calls.others import OtherSound
+from workbench.calls.edits import deleting, judging, redrawing, splitting, swapping
 from workbench.calls.whistles.contour import Whistle
+from workbench.document.measurements import Measurements
 from workbench.measuring.run import measure
 from workbench.project import separations
 from workbench.project.data import DataFolder
@@ -87,11 +86,11 @@ def assert_same_stems(one, other):
 def test_each_whistle_and_the_train_is_a_component_of_its_own_length(separation):
     assert [stem.name for stem in separation.stems] == ["whistles", "clicks", "background"]
     for component, truth in zip(separation.decomposition.components, WHISTLES, strict=False):
-        assert isinstance(component.call, Whistle)
+        assert component.call.kind == "whistle"
         assert 0.45 < len(component.samples) / RATE < 0.6
         own = truth[component.start :][: len(component.samples)]
         assert level(component.samples - own, truth[truth != 0]) < -14
-    (train,) = (piece for piece in separation.pieces if isinstance(piece.call, Train))
+    (train,) = (piece for piece in separation.pieces if piece.name == "train 1")
     assert error(train.sound, CLICKS) < -12
 
 
@@ -115,20 +114,33 @@ def test_measuring_reports_these_calls_and_not_those_in_the_background(separatio
     own, direct = workbench.measure(separation), workbench.measure(path)
     for table in ("contours", "whistles", "clicks", "trains", "others"):
         assert str([*getattr(own, table).rows()]) == str([*getattr(direct, table).rows()])
-    assert [one.whistle for one in own.measurement.whistles] == list(separation.calls.whistles)
+    assert own.measurement.calls.whistles == separation.calls.whistles
     moved = workbench.measure(workbench.regroup(separation, {"background": [1, 5], "Ann": [2]}))
-    assert [one.stem for one in moved.measurement.whistles] == ["Ann", "whistles", "whistles"]
-    assert not moved.measurement.trains and not moved.measurement.clicks.train.any()
-    assert [one.kind for one in moved.measurement.others].count("rejected") == 2
+    calls = moved.measurement.calls
+    assert [one.stem for one in calls.whistles] == ["Ann", "whistles", "whistles"]
+    assert not calls.trains and not calls.clicks.train.any()
+    assert [one.kind for one in calls.others].count("rejected") == 2
+
+
+@pytest.mark.parametrize("band", [None, (5000, 20_000)])
+def test_a_measured_call_sounds_as_it_does_in_a_separation_into_calls(path, band):
+    excerpt = excerpt_of(path, end=0.9, band=band)
+    stems, calls = separate(excerpt.all_frequencies(), Recipe.named()), separate(excerpt, CALLS)
+    sounds = {stem.name: stem.sound for stem in stems.stems}
+    heard = Measurements.of(measure(stems, within=excerpt), sounds).call_sounds(excerpt.sound)
+    components = {piece.call.id: piece.sound for piece in calls.pieces if piece.call}
+    assert heard.keys() == components.keys() and len(heard) >= 3
+    for id, sound in components.items():
+        np.testing.assert_allclose(heard[id].read(0, RATE), sound.read(0, RATE), atol=1e-6)
 
 
 def test_swapping_tails_changes_the_sounds_and_swapping_back_restores_them(tracked):
     (_, rise), (_, fall) = whistle_at(tracked, 0.25, 7000), whistle_at(tracked, 0.25, 11_400)
     cut = min(rise.end, fall.end, 0.45) - 0.03
-    swapped = with_edits(tracked, Edits().swapping(rise, fall, cut))
+    swapped = with_edits(tracked, swapping(rise, fall, cut))
     (_, one), (_, other) = whistle_at(swapped, 0.25, 7000), whistle_at(swapped, 0.25, 11_400)
     assert (one.end, other.end) == pytest.approx((fall.end, rise.end))
-    back = with_edits(swapped, swapped.edits.swapping(one, other, cut))
+    back = with_edits(swapped, swapped.edits + swapping(one, other, cut))
     before = best_error(tracked, WHISTLES[0])
     assert best_error(swapped, WHISTLES[0]) > before + 0.3
     assert best_error(back, WHISTLES[0]) == pytest.approx(before, abs=0.5)
@@ -139,11 +151,11 @@ def test_swapping_tails_changes_the_sounds_and_swapping_back_restores_them(track
 def test_a_deleted_whistle_is_gone_until_it_is_drawn(tracked):
     truth = WHISTLES[2]
     late = [contour for _, contour in editable_contours(tracked) if 0.9 < contour.start < 1.5]
-    deleted = with_edits(tracked, Edits().deleting(late))
+    deleted = with_edits(tracked, deleting(late))
     assert len(deleted.pieces) == len(tracked.pieces) - len(late)
     times = np.linspace(0, 0.5, 50)
     stroke = Whistle(1 + times, 6100 + 5100 * (2 * times) ** 1.3, times * np.nan)
-    drawn = with_edits(deleted, deleted.edits.redrawing(None, stroke))
+    drawn = with_edits(deleted, deleted.edits + redrawing(None, stroke))
     index, _ = whistle_at(drawn, 1.25, 8200)
     assert error(drawn.pieces[index].sound, truth) < -12
     assert drawn.grouping.labels[index] != BACKGROUND
@@ -152,7 +164,7 @@ def test_a_deleted_whistle_is_gone_until_it_is_drawn(tracked):
 def test_edits_keep_the_grouping_and_are_repeated_and_stored(tracked, path, tmp_path):
     index, whistle = whistle_at(tracked, 1.25, 8200)
     named = workbench.regroup(tracked, {"Ann": [index + 1]})
-    edited = with_edits(named, Edits().splitting(whistle, 1.25))
+    edited = with_edits(named, splitting(whistle, 1.25))
     assert len(edited.grouping.members(edited["Ann"].path[0])) == 2
     assert level(edited["Ann"].samples - named["Ann"].samples, named["Ann"].samples) < -20
 
@@ -166,27 +178,27 @@ def test_edits_keep_the_grouping_and_are_repeated_and_stored(tracked, path, tmp_
 
 
 def test_edits_survive_other_settings_and_measuring(separation, path):
-    edits = Edits().splitting(separation.calls.whistles[2], 1.25)
-    edits = edits.deleting([separation.calls.whistles[3]])
+    edits = splitting(separation.calls.whistles[2].contour, 1.25)
+    edits += deleting([separation.calls.whistles[3].contour])
     other = Recipe.named("calls", changes={"whistles.threshold": 12, "whistle_window": 0.008})
     again = separate(excerpt_of(path, start=0.8), other, edits=edits).calls.whistles
-    found = measure(separate(excerpt_of(path, start=0.8), Recipe.named()), edits=edits).whistles
-    for whistles in (again, [one.whistle for one in found]):
+    found = measure(separate(excerpt_of(path, start=0.8), Recipe.named()), edits=edits)
+    for whistles in (again, found.calls.whistles):
         assert [one.start for one in whistles] == pytest.approx([1, 1.25], abs=0.02)
 
 
 @pytest.mark.parametrize("index", [0, 4], ids=["whistle", "train"])
 def test_a_rejected_call_is_heard_in_the_background_and_can_be_taken_back(separation, index):
     piece = separation.pieces[index]
-    rejected = with_edits(separation, Edits().judging(piece.call, False))
+    rejected = with_edits(separation, judging(piece.call, False))
     place, other = next(
         (place, one)
         for place, one in enumerate(rejected.pieces)
-        if isinstance(one.call, OtherSound) and one.call.kind == "rejected"
+        if one.call and one.call.kind == "rejected"
     )
     assert rejected.grouping.labels[place] == BACKGROUND
     assert error(other.sound, piece.sound.read(0, len(NOISE))) < -40
-    back = with_edits(rejected, rejected.edits.judging(other.call, True))
+    back = with_edits(rejected, rejected.edits + judging(other.call, True))
     assert back.grouping.labels == separation.grouping.labels
 
 

@@ -4,9 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from workbench.calls.clicks import Train
 from workbench.calls.whistles import shapes
-from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats
 from workbench.separation.methods.calls.settings import CallsSettings
 from workbench.separation.model.grouping import BACKGROUND, CLICKS, WHISTLES, type_name
@@ -16,8 +14,8 @@ from workbench.separation.model.method import Decomposition, Suggestion
 def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) -> Suggestion:
     """Other sounds go to the background, and so does a leftover that has no calls to go with."""
     calls = [component.call for component in found.components]
-    whistles = {n: call for n, call in enumerate(calls) if isinstance(call, Whistle)}
-    trains = [n for n, call in enumerate(calls) if isinstance(call, Train)]
+    whistles = {n: c.contour for n, c in enumerate(calls) if c and c.counts and c.contour}
+    trains = [n for n, call in enumerate(calls) if call and call.counts and call.train]
     count = max((sources or 2) - 1, 1)
 
     @cache

@@ -1,0 +1,64 @@
+"""The sound of every call: the one path behind the Calls method, measurements and the review."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from workbench.audio.sound import Remainder, Sound, Sum
+from workbench.calls.call import BURST_PULSE, Call, Calls
+from workbench.calls.clicks.filtering import BandPassed
+from workbench.calls.extraction.leftover import Leftover
+from workbench.calls.extraction.trains import Gated, train_sounds
+from workbench.calls.extraction.whistles import whistle_sounds
+
+_BURST_FADE = 0.005  # seconds
+
+
+class CallSounds(dict[int, Sound]):
+    """By the call's id. The `leftovers` are what they leave of the whistle and the click stem."""
+
+    leftovers: tuple[Sound, ...] = ()
+
+
+def call_sounds(
+    mixture: Sound,
+    tonal: Sound | None,
+    impulsive: Sound,
+    calls: Calls,
+    band: tuple[float, float] | None = None,
+    known: Iterable[Sound] = (),
+) -> CallSounds:
+    """The sound of each call and other sound, within a band in hertz. None is read yet.
+
+    `tonal` and `impulsive` are the whistle stem and the click stem. With no `tonal`, `impulsive`
+    may be any sound that holds the clicks. `known` sounds are not extracted again.
+    """
+
+    def in_band(sound: Sound) -> Sound:
+        whole = band is None or (band[0] <= 0 and band[1] >= sound.rate / 2)
+        return BandPassed(sound, band) if band and not whole else sound
+
+    rate, impulsive = mixture.rate, in_band(impulsive)
+    contours = {one.id: one.contour for one in calls.whistles + calls.others if one.contour}
+    trains = {one.id: one.train for one in calls.trains + calls.others if one.train}
+    clicks = impulsive if tonal else None
+    tones = whistle_sounds(in_band(mixture), list(contours.values()), clicks, known)
+    gates = train_sounds(impulsive, calls.clicks, list(trains.values()))
+    sounds = CallSounds(zip([*contours, *trains], [*tones, *gates], strict=True))
+    if tonal:
+        tonal = Leftover(in_band(tonal), Sum(tones, rate))
+        # The sidebands of a burst pulse are tonal, so it takes what is left of both stems.
+        if sidebands := _sidebands(tonal, [c for c in calls.trains if c.kind == BURST_PULSE]):
+            sounds |= {id: Sum([sounds[id], part], rate) for id, part in sidebands.items()}
+            tonal = Remainder(tonal, Sum(list(sidebands.values()), rate))
+        sounds.leftovers = tonal, Remainder(impulsive, Sum(gates, rate))
+    return sounds
+
+
+def _sidebands(tonal: Sound, bursts: Sequence[Call]) -> dict[int, Sound]:
+    """The tonal sound during each burst pulse, up to the beginning of the next."""
+    spans = np.array([(one.start, one.end) for one in bursts]).reshape(-1, 1, 2)
+    spans = np.rint(spans * tonal.rate).astype(np.int64)
+    spans[:-1, 0, 1] = np.minimum(spans[:-1, 0, 1], spans[1:, 0, 0])
+    fade = round(_BURST_FADE * tonal.rate)
+    return {one.id: Gated(tonal, span, fade) for one, span in zip(bursts, spans, strict=True)}
