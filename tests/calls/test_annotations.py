@@ -118,6 +118,8 @@ def test_a_verdict_on_a_train_reaches_its_clicks():
     snaps = clicking(times, sequences=())
     log = stored(judging(snaps.others[0], is_call=True))
     assert apply_log(snaps, log).clicks.train.tolist() == [1] * 10
+    among_more = apply_log(clicking([0.02, *times, 0.9], sequences=()), log)
+    assert among_more.clicks.train.tolist() == [0] + [1] * 10 + [0]
     single = clicking(times[:1], sequences=())
     assert not apply_log(single, log).trains
     with pytest.raises(WorkbenchError, match="single impulse"):

@@ -189,9 +189,9 @@ def test_the_least_confidence_decides_what_is_a_call_and_can_be_taken_back():
 def test_a_burst_pulse_without_clicks_is_stored_whole():
     clicks = found(sounded(pulsing(1100, 1400, 0.3), 0.7, shape(1), 0.05))
     arrays = []
-    found = Calls((), clicks).holding(impulsive_calls(clicks))
-    clicks = found.clicks
-    text = json.dumps(packing.packed(found, lambda array: arrays.append(array) or len(arrays) - 1))
+    table = Calls((), clicks).holding(impulsive_calls(clicks))
+    clicks = table.clicks
+    text = json.dumps(packing.packed(table, lambda array: arrays.append(array) or len(arrays) - 1))
     back = packing.unpacked(json.loads(text), arrays.__getitem__, DEFAULTS).clicks
     assert [train.kind for train in calls(back)] == ["burst pulse"]
     np.testing.assert_equal(*([vars(one) for one in each.sequences] for each in (back, clicks)))

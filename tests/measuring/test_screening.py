@@ -34,9 +34,9 @@ def test_screening_and_threads_change_nothing(tmp_path, monkeypatch):
     (ours,), (theirs,) = screened.calls.whistles, plain.calls.whistles
     np.testing.assert_array_equal(ours.contour.times, theirs.contour.times)
     np.testing.assert_allclose(ours.contour.hertz, theirs.contour.hertz, atol=0.1)
-    assert len(plain.clicks) >= 20
-    np.testing.assert_array_equal(screened.clicks.time, plain.clicks.time)
-    np.testing.assert_allclose(screened.clicks.level, plain.clicks.level, atol=0.001)
+    assert len(plain.calls.clicks) >= 20
+    np.testing.assert_array_equal(screened.calls.clicks.time, plain.calls.clicks.time)
+    np.testing.assert_allclose(screened.calls.clicks.level, plain.calls.clicks.level, atol=0.001)
 
 
 def test_each_frame_that_the_stem_holds_allows_for_twenty():

@@ -23,6 +23,8 @@ from workbench.calls.call import (
     Geometry,
     geometry_id,
 )
+from workbench.calls.clicks.calls import gathered
+from workbench.calls.clicks.train import Train
 from workbench.calls.matching import (
     SpanIndex,
     along,
@@ -98,6 +100,8 @@ def apply_log(
     """
     if not log:
         return found
+    accepted = (one.geometry for one in log if one.verdict == ACCEPTED)
+    found = gathered(found, (one for one in accepted if isinstance(one, Train)))
     calls, traced = annotated(found.every, log, span, band).calls, found.whistles
     near = SpanIndex(call.geometry for call in traced)
     for place, call in enumerate(calls):
@@ -105,6 +109,10 @@ def apply_log(
             beneath = [traced[n] for n in near.during(call.contour)] or list(traced[:1])
             match = best_match(call.contour, [one.contour for one in beneath if one.contour]) or 0
             calls[place] = replace(call, stem=beneath[match].stem if beneath else stem)
+    # Stored groupings rely on the order of calls that start together: contours come first, as
+    # they were traced (a remnant has no number yet) and then as they were annotated.
+    last, _ = _standing(found.every, log)
+    calls.sort(key=lambda call: last.get(call.id, bool(call.number) - 2) if call.contour else len(log))
     return found.holding(calls)
 
 

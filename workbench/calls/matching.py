@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.calls.call import Geometry
 from workbench.calls.whistles.contour import STEP, Contour, Whistle
-from workbench.core.arrays import Flags, Integers
+from workbench.core.arrays import Flags, Floats, Integers
 
 _NEAR = 0.025  # two tracings of one ridge differ by less than this share of its frequency
 _SAME_CLICK = 0.001  # seconds
@@ -42,12 +42,16 @@ def shared_points(call: Geometry, other: Geometry) -> Flags:
     if isinstance(other, Whistle):
         return np.zeros(count, bool)
     if call.has_clicks and other.has_clicks:
-        reach = [call.times - _SAME_CLICK, call.times + _SAME_CLICK]
-        first, last = other.times.searchsorted(reach)
-        return np.asarray(last > first)
+        return same_clicks(call.times, other.times)
     # The pulses of a burst cannot be told apart, so the spans must agree.
     overlap = min(call.end, other.end) - max(call.start, other.start)
     return np.full(count, overlap >= _MOSTLY * (call.end - call.start) > 0 and _alike(call, other))
+
+
+def same_clicks(times: Floats, others: Floats) -> Flags:
+    """Which of the clicks are among the `others`, whose times rise."""
+    first, last = others.searchsorted([times - _SAME_CLICK, times + _SAME_CLICK])
+    return np.asarray(last > first)
 
 
 def along(contour: Contour, others: Iterable[Contour]) -> Flags:

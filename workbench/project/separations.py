@@ -13,7 +13,7 @@ from workbench.core.progress import Progress, portion
 from workbench.project.data import DataFolder
 from workbench.project.schema import LevelEntry
 from workbench.separation.model.excerpt import Excerpt
-from workbench.separation.model.grouping import Grouping
+from workbench.separation.model.grouping import BACKGROUND, Grouping
 from workbench.separation.model.method import (
     Component,
     Decomposition,
@@ -26,6 +26,11 @@ from workbench.separation.model.result import Search, Separation
 from workbench.separation.running.calls import assembled
 from workbench.separation.running.editing import with_edits
 from workbench.separation.storage.recipe import RecipeEntry
+
+CHECK_STEMS = (
+    "Your corrections give another number of calls than when they were saved. "
+    "Check that each call is in the right stem."
+)
 
 
 def store(separation: Separation, data: DataFolder, progress: Progress) -> LevelEntry:
@@ -55,14 +60,28 @@ def load(entry: LevelEntry, excerpt: Excerpt, data: DataFolder) -> Separation:
         whole = assembled(excerpt, recipe, _search(entry.components, excerpt, recipe, data), edits)
     else:
         whole = with_edits(_unedited(entry, entry.suggestion, excerpt, recipe, data), edits)
-    if len(entry.grouping.labels) - len(entry.grouping.cuts) != len(whole.sounds):
-        raise WorkbenchError("The project is damaged: a grouping does not fit its components.")
-    whole = replace(whole, grouping=entry.grouping, seconds=entry.seconds)
+    whole = replace(_grouped(whole, entry.grouping), seconds=entry.seconds)
     nested = {
         id: load(inner, replace(excerpt, sound=whole.sound_of(id)), data)
         for id, inner in entry.nested.items()
     }
     return replace(whole, nested=nested)
+
+
+def _grouped(whole: Separation, grouping: Grouping) -> Separation:
+    """The log of edits is applied anew on opening, and may give a component more or fewer."""
+    saved, count = len(grouping.labels) - len(grouping.cuts), len(whole.sounds)
+    if saved == count:
+        return replace(whole, grouping=grouping)
+    if not whole.edits:
+        raise WorkbenchError("The project is damaged: a grouping does not fit its components.")
+    labels = (*grouping.labels[:saved], *[BACKGROUND] * count)[:count]
+    notices = (*whole.decomposition.notices, CHECK_STEMS)
+    return replace(
+        whole,
+        decomposition=replace(whole.decomposition, notices=notices),
+        grouping=grouping.model_copy(update={"labels": labels, "cuts": ()}),
+    )
 
 
 def _store_sounds(key: str, sounds: Sequence[Sound], data: DataFolder, progress: Progress) -> None:

@@ -38,6 +38,7 @@ def load(
     if not is_project and not autosave.project.exists():
         return Loaded(path, _opening(open_recording(path), like), autosave)
 
+    from workbench.project.separations import CHECK_STEMS
     from workbench.project.storing import open_project
 
     saved = open_project(path, recording=recording) if is_project else None
@@ -58,6 +59,8 @@ def load(
                 f"It is kept in {autosave.set_aside()}."
             )
     project = recovered or saved
+    kept = project.snapshot.work.separations if project else ()
+    notices += [CHECK_STEMS] * any(CHECK_STEMS in one.separation.notices for one in kept)
     opening = OpenedChannel.of(project.snapshot.channel, project.snapshot.view) if project else None
     return Loaded(
         path, opening or OpenedChannel.of(channel), autosave, saved, recovered, tuple(notices)
