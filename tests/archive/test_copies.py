@@ -1,12 +1,12 @@
-import json
-
 import numpy as np
 import pytest
 import soundfile
 
 from workbench.archive.copies import find_copies
-from workbench.archive.report import Outcome
 from workbench.audio.recording import open_recording
+from workbench.measuring.export import save_measurement
+from workbench.measuring.reading import Results
+from workbench.measuring.result import Measurement
 
 RATE = 16_000
 NAME = "1234.240601120000"
@@ -14,14 +14,11 @@ NOISE, OTHER = np.random.default_rng(0).normal(0, 0.01, (2, 3 * RATE))
 
 
 def measured(path, samples, rate=RATE):
-    folder = path.with_name(f"{path.name} results")
-    folder.mkdir(parents=True)
+    path.parent.mkdir(exist_ok=True)
     soundfile.write(path, samples, rate, "PCM_24" if path.suffix == ".wav" else None)
-    recording = open_recording(path)
-    start = recording.start_time
-    record = {"input": {"start_time": start and start.isoformat(), "sha256": recording.checksum}}
-    (folder / "measurement.json").write_text(json.dumps(record))
-    return Outcome("done", path, folder)
+    recording, folder = open_recording(path), path.with_name(f"{path.name} results")
+    save_measurement(folder, Measurement(1, 0, recording.frames), recording)
+    return Results.open(folder.parent.parent, f"{folder.parent.name}/{folder.name}").file
 
 
 @pytest.mark.parametrize(
@@ -42,4 +39,5 @@ def measured(path, samples, rate=RATE):
 def test_a_copy_is_told_from_another_recording(tmp_path, name, samples, rate, is_copy):
     other = measured(tmp_path / name, samples, rate)
     original = measured(tmp_path / f"{NAME}.wav", NOISE)
-    assert find_copies([other, original]) == ({other.file: original.file} if is_copy else {})
+    paths = {other: tmp_path / name, original: tmp_path / f"{NAME}.wav"}
+    assert find_copies(paths) == ({other: original} if is_copy else {})

@@ -1,4 +1,5 @@
 import csv
+import shutil
 
 import numpy as np
 import pytest
@@ -6,10 +7,10 @@ import soundfile
 
 from tests.audio.building import chunk, harp, riff
 from workbench.archive.totals import plot
-from workbench.archive.totals.tables import write_totals
+from workbench.archive.totals.update import follow_verdicts
 from workbench.audio.recording import open_recording
 from workbench.measuring.plan import MeasurePlan, measure_to_folder
-from workbench.measuring.reading import read_record
+from workbench.measuring.reading import Results
 
 RATE = 32_000
 
@@ -38,13 +39,15 @@ def measured(folder, samples, names):
     """One second in each file. The recordings are deleted, since the totals must not need them."""
     for second, name in enumerate(names):
         soundfile.write(folder / name, samples[second * RATE : (second + 1) * RATE], RATE)
-    return [results_of(folder / name) for name in names]
+    for name in names:
+        results_of(folder / name)
+    follow_verdicts(folder)
 
 
 def results_of(file):
     measure_to_folder(open_recording(file), file.with_suffix(""), MeasurePlan())
     file.unlink()
-    return file.name, file.with_suffix("")
+    return Results.open(file.with_suffix(""))
 
 
 def rows(folder, name):
@@ -57,8 +60,7 @@ NAMES = [f"1234.24060112000{second}.wav" for second in range(4)]
 
 def test_a_whistle_across_a_join_counts_once_however_short_its_parts(tmp_path):
     spans = [(0.6, 1.4), (1.94, 2.06), (2.6, 3.05)]
-    results = measured(tmp_path, sea(4, spans), NAMES)
-    write_totals(tmp_path, results)
+    measured(tmp_path, sea(4, spans), NAMES)
     found = rows(tmp_path, "all-whistles")
     for row, (begin, end), name in zip(found, spans, NAMES[1:], strict=True):
         assert float(row["duration_s"]) == pytest.approx(end - begin, abs=0.02)
@@ -67,22 +69,22 @@ def test_a_whistle_across_a_join_counts_once_however_short_its_parts(tmp_path):
         assert row["last_file"] == name
     assert rows(tmp_path, "by-hour")[0]["whistles"] == "3"
 
-    write_totals(tmp_path, [(f"site {n}/{name}", one) for n, (name, one) in enumerate(results[:2])])
-    assert [round(float(row["duration_s"]), 1) for row in rows(tmp_path, "all-whistles")] == [
-        0.4
-    ] * 2
+    for site, name in zip(("north", "south"), NAMES, strict=False):
+        shutil.move(tmp_path / name[:-4], tmp_path / "sites" / site / name[:-4])
+    follow_verdicts(sites := tmp_path / "sites")
+    assert [round(float(row["duration_s"]), 1) for row in rows(sites, "all-whistles")] == [0.4] * 2
 
 
 @pytest.mark.parametrize("other", ["1234.240601120003.wav", "5678.240601120001.wav"])
 def test_a_pause_or_another_recorder_keeps_whistles_apart(tmp_path, other):
-    write_totals(tmp_path, measured(tmp_path, sea(2, [(0.6, 1.4)]), [NAMES[0], other]))
+    measured(tmp_path, sea(2, [(0.6, 1.4)]), [NAMES[0], other])
     assert len(rows(tmp_path, "all-whistles")) == 2
 
 
 @pytest.mark.parametrize(("begin", "count"), [(0.33, 26), (0.88, 6), (0.43, 14), (0.88, 16)])
 def test_a_train_across_a_join_counts_once(tmp_path, begin, count):
     clicks = begin + 0.05 * np.arange(count)
-    write_totals(tmp_path, measured(tmp_path, sea(2, clicks=clicks), NAMES[:2]))
+    measured(tmp_path, sea(2, clicks=clicks), NAMES[:2])
     (train,) = rows(tmp_path, "all-trains")
     assert int(train["clicks"]) == count and float(train["end_s"]) == pytest.approx(
         clicks[-1], 1e-3
@@ -102,7 +104,7 @@ def wavering(first, last, count, begin):
 @pytest.mark.parametrize("begin", [0.08, 0.5], ids=["cut in the buzz", "cut before it"])
 def test_a_buzz_across_a_join_counts_once_under_its_train(tmp_path, begin):
     clicks = wavering(0.04, 0.003, 75, begin)
-    write_totals(tmp_path, measured(tmp_path, sea(2, clicks=clicks), NAMES[:2]))
+    measured(tmp_path, sea(2, clicks=clicks), NAMES[:2])
     train, buzz = rows(tmp_path, "all-trains")
     assert (train["kind"], buzz["kind"], buzz["train"]) == ("train", "buzz", train["train"])
     assert train["last_file"] == NAMES[1]
@@ -128,7 +130,7 @@ def test_a_burst_pulse_across_a_join_counts_once_and_a_gap_makes_two(tmp_path, s
     at = (np.concatenate(pulses) * RATE).round().astype(int)
     for lag, height in enumerate((0.025, -0.05, 0.025)):
         samples[at + lag] += height
-    write_totals(tmp_path, measured(tmp_path, samples, NAMES[:2]))
+    measured(tmp_path, samples, NAMES[:2])
     for row, span, times in zip(rows(tmp_path, "all-trains"), spans, pulses, strict=True):
         offset = NAMES.index(row["file"])
         found = float(row["start_s"]) + offset, float(row["end_s"]) + offset
@@ -141,7 +143,7 @@ def test_calls_across_a_pause_of_a_duty_cycle_get_a_notice(tmp_path):
     header = chunk(b"harp", harp([(hour, 0) for hour in (12, 13, 14)], RATE))
     file = tmp_path / "a.x.wav"
     file.write_bytes(riff((32767 * samples).astype("<i2"), before=header, rate=RATE))
-    (notice,) = (one for one in read_record(results_of(file)[1])["notices"] if "a pause" in one)
+    (notice,) = (one for one in results_of(file).record["notices"] if "a pause" in one)
     assert notice.startswith("2 calls span a pause in the recording, at 1.00 s, 2.00 s.")
 
 
@@ -149,9 +151,10 @@ def test_each_segment_of_a_duty_cycle_counts_in_its_own_hour(tmp_path):
     samples = (32767 * sea(3, [(0.3, 0.7), (2.3, 2.7)])).astype("<i2")
     header = chunk(b"harp", harp([(12, 0), (13, 0), (14, 30)], RATE))
     (tmp_path / "a.x.wav").write_bytes(riff(samples, before=header, rate=RATE))
-    write_totals(tmp_path, [results_of(tmp_path / "a.x.wav")])
+    results = results_of(tmp_path / "a.x.wav")
+    follow_verdicts(tmp_path)
     times = [row["clock_time"][11:19] for row in rows(tmp_path, "all-whistles")]
     assert times == ["12:00:00", "14:30:00"]
-    assert not any("a pause" in notice for notice in read_record(tmp_path / "a.x")["notices"])
+    assert not any("a pause" in notice for notice in results.record["notices"])
     hours = [(r["hour"][11:13], r["recorded_s"], r["whistles"]) for r in rows(tmp_path, "by-hour")]
     assert hours == [("12", "1", "1"), ("13", "1", "0"), ("14", "1", "1")]

@@ -29,7 +29,7 @@ def run(task=STEMS, out="out", **options):
 
 def listed():
     with Path("out/all-files.csv").open(encoding="utf-8-sig") as file:
-        return [row["file"] for row in csv.DictReader(file)]
+        return [row["file"] for row in csv.DictReader(file) if not row["problem"]]
 
 
 @pytest.mark.parametrize("task", [STEMS, TABLES])
@@ -68,14 +68,15 @@ def test_other_settings_replace_results_only_when_asked_and_never_the_users_file
         (STEMS, lambda: (NORTH / "clicks.wav").unlink()),
         (STEMS, lambda: os.truncate(NORTH / "clicks.wav", 1000)),
         (STEMS, lambda: (NORTH / "separation.json").unlink()),
-        (TABLES, lambda: os.truncate(NORTH / "clicks.csv", 10)),
+        (TABLES, lambda: os.truncate(NORTH / "clicks.csv", 0)),
+        (TABLES, lambda: (NORTH / "calls.npz").unlink()),
     ],
 )
 def test_a_missing_or_short_file_is_made_again(task, harm):
     run(task)
-    whole = contents("out")
+    whole = contents(NORTH)
     harm()
-    assert run(task) == (1, 1, 0, 0) and contents("out") == whole
+    assert run(task) == (1, 1, 0, 0) and contents(NORTH) == whole
 
 
 def test_a_table_corrected_by_hand_is_kept():
@@ -104,7 +105,7 @@ def test_stems_are_not_taken_for_recordings(out):
     assert run(out="elsewhere") == (2, 0, 0, 0)
 
 
-def test_totals_follow_the_archive_and_survive_a_conflict():
+def test_totals_follow_the_archive_and_hold_all_its_results():
     run(TABLES)
     assert listed() == ["north/a.wav", "south/a.WAV"]
     Path("out/by-hour.csv").unlink()
@@ -115,7 +116,7 @@ def test_totals_follow_the_archive_and_survive_a_conflict():
     assert listed() == ["north/a.wav", "west/a.WAV"]
     record(Path("in/new.wav"), seed=5)
     assert run(Measuring(MeasurePlan(end=0.2), {})) == (1, 0, 2, 0)
-    assert listed() == ["north/a.wav", "west/a.WAV"]
+    assert listed() == ["new.wav", "north/a.wav", "west/a.WAV"]
 
 
 def test_the_list_of_files_gives_the_cause_for_a_broken_one_until_it_is_mended():

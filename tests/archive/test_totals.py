@@ -1,21 +1,31 @@
 import csv
-import json
+import hashlib
 import tracemalloc
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
+import workbench
+from tests.review.generated import line
 from tests.support import tone, wav
 from workbench.archive.totals import plot
 from workbench.archive.totals.hours import CALL_COLUMNS, Tally
-from workbench.archive.totals.tables import NAMES, write_totals
+from workbench.archive.totals.tables import NAMES
+from workbench.archive.totals.update import follow_verdicts
 from workbench.audio.recording import open_recording
+from workbench.calls.call import Call, Calls
+from workbench.calls.clicks.settings import ClickSettings
+from workbench.calls.clicks.table import Clicks
 from workbench.core.errors import Cancelled
+from workbench.measuring.export import save_measurement
 from workbench.measuring.plan import MeasurePlan, measure_to_folder
-from workbench.tables.writing import write_csv
+from workbench.measuring.result import Measurement
+
+RATE = 1000
 
 
 @pytest.fixture
@@ -25,20 +35,21 @@ def no_plot(monkeypatch):
 
 
 def result(out, name, start, seconds, whistles=(), clicks=(), begin=0, calibration=None, trains=()):
-    folder = out / name.removesuffix(".wav")
-    folder.mkdir(parents=True)
-    record = {
-        "format_version": 2,
-        "input": {"sample_rate": 1000, "start_time": start},
-        "excerpt": {"channel": 1, "start_sample": begin * 1000, "end_sample": seconds * 1000},
-        "calibration_db": calibration,
-    }
-    (folder / "measurement.json").write_text(json.dumps(record))
-    write_csv(folder / "whistles.csv", ["whistle", "start_s"], enumerate(whistles, 1))
-    levels = {"level_db": -40} | ({"level_db_re_1upa": calibration - 40} if calibration else {})
-    write_csv(folder / "clicks.csv", ["time_s", *levels], ([t, *levels.values()] for t in clicks))
-    write_csv(folder / "trains.csv", ["train", "start_s", "end_s"], trains)
-    return name, folder
+    """`trains` are lists of times among the `clicks`."""
+    times, measures = np.array(clicks, float), np.tile([-40.0, 400, 400, 50, 90], (len(clicks), 1))
+    loose = Clicks.of(times, measures, ClickSettings(), sequences=())
+    found = [loose.train_of(np.flatnonzero(np.isin(times, train))) for train in trains]
+    calls = [Call("whistle", line(at, at + 0.01, 300, 400)) for at in whistles]
+    calls = Calls((), loose).holding(calls + [Call("train", train) for train in found])
+    recording = workbench.from_array(
+        np.full(seconds * RATE, len(name) / 99),
+        RATE,
+        name=Path(name).name,
+        start_time=start and datetime.fromisoformat(start),
+    )
+    recording = recording.with_checksum(hashlib.sha256(name.encode()).hexdigest())
+    measured = Measurement(1, begin * RATE, seconds * RATE, calls)
+    save_measurement(out / name.removesuffix(".wav"), measured, recording, calibration)
 
 
 def table(path, *columns):
@@ -51,9 +62,9 @@ def hours(out):
 
 
 def test_a_file_that_spans_hours_is_shared_between_them_and_a_gap_has_no_row(tmp_path):
-    long = result(tmp_path, "a.wav", "2024-05-01T22:50:00", 4800, [599, 600], [0, 4200, 4800])
-    silent = result(tmp_path, "b.wav", "2024-05-02T04:59:00", 3660, begin=60)
-    assert write_totals(tmp_path, [silent, long])[:-1] == []
+    result(tmp_path, "a.wav", "2024-05-01T22:50:00", 4800, [599, 600], [0, 4200, 4800])
+    result(tmp_path, "b.wav", "2024-05-02T04:59:00", 3660, begin=60)
+    assert follow_verdicts(tmp_path)[:-1] == []
     assert hours(tmp_path) == [
         ("2024-05-01T22:00:00", "600", "1", "1"),
         ("2024-05-01T23:00:00", "3600", "1", "0"),
@@ -69,43 +80,32 @@ def test_a_file_that_spans_hours_is_shared_between_them_and_a_gap_has_no_row(tmp
 
 
 def test_a_minute_is_positive_once_however_many_calls_and_files_reach_into_it(tmp_path, no_plot):
-    trains = [(1, 25, 95), (1, 26, 27), (2, 100, 101)]  # the second row is a buzz
-    a = result(tmp_path, "a.wav", "2024-05-01T10:58:30", 160, [1, 2, 159], trains=trains)
-    b = result(tmp_path, "b.wav", "2024-05-01T11:01:10", 110, [5, 110])
-    write_csv(a[1] / "clicks.csv", ["time_s", "train"], [(3, None), (25, 1), (95, 1), (100, 2)])
-    assert write_totals(tmp_path, [a, b]) == [
+    clicks, trains = [3, 25, 95, 100, 101], [(25, 95), (100, 101)]
+    result(tmp_path, "a.wav", "2024-05-01T10:58:30", 160, [1, 2, 159], clicks, trains=trains)
+    result(tmp_path, "b.wav", "2024-05-01T11:01:10", 110, [5, 109.9])
+    assert follow_verdicts(tmp_path) == [
         "Minutes recorded: 5, of which with whistles: 3, and with click trains: 3. "
-        "Clicks in trains: 3. Whistles: 5."
+        "Clicks in trains: 4. Whistles: 5."
     ]
     assert table(tmp_path / "by-hour.csv", "clicks", *CALL_COLUMNS) == [
         ("2", "1", "1", "2", "1", "2"),
-        ("2", "2", "1", "3", "2", "1"),
+        ("3", "3", "1", "3", "2", "1"),
     ]
     assert table(tmp_path / "all-files.csv", "problem", *CALL_COLUMNS) == [
-        ("", "3", "2", "4", "2", "3"),
+        ("", "4", "2", "4", "2", "3"),
         ("", "0", "0", "2", "2", "0"),
     ]
-    assert len(table(tmp_path / "all-trains.csv")) == 3
-
-
-def test_results_of_version_1_are_counted_with_a_warning(tmp_path):
-    name, folder = result(tmp_path, "a.wav", None, 5, [1])
-    record = folder / "measurement.json"
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 1}))
-    assert "An earlier version measured 1 of" in write_totals(tmp_path, [(name, folder)])[0]
-    assert table(tmp_path / "all-files.csv", "whistles") == [("1",)]
+    assert len(table(tmp_path / "all-trains.csv")) == 2
 
 
 def test_one_zone_is_kept_mixed_zones_become_utc_and_unknown_ones_stay_apart(tmp_path, no_plot):
-    india = result(tmp_path, "a.wav", "2024-05-01T15:40:00+05:30", 60, [1])
-    write_totals(tmp_path, [india])
+    result(tmp_path, "a.wav", "2024-05-01T15:40:00+05:30", 60, [1])
+    follow_verdicts(tmp_path)
     assert hours(tmp_path) == [("2024-05-01T15:00:00+05:30", "60", "1", "0")]
-    others = [
-        result(tmp_path, "b.wav", "2024-05-01T10:20:00+00:00", 60, [1]),
-        result(tmp_path, "c.wav", "2024-05-01T10:20:00", 30, [1]),
-        result(tmp_path, "d.wav", None, 30, [1]),
-    ]
-    undated, unzoned, _ = write_totals(tmp_path, [india, *others])
+    result(tmp_path, "b.wav", "2024-05-01T10:20:00+00:00", 60, [1])
+    result(tmp_path, "c.wav", "2024-05-01T10:20:00", 30, [1])
+    result(tmp_path, "d.wav", None, 30, [1])
+    undated, unzoned, _ = follow_verdicts(tmp_path)
     assert hours(tmp_path) == [
         ("2024-05-01T10:00:00+00:00", "120", "2", "0"),
         ("2024-05-01T10:00:00", "30", "1", "0"),
@@ -116,11 +116,9 @@ def test_one_zone_is_kept_mixed_zones_become_utc_and_unknown_ones_stay_apart(tmp
 
 
 def test_calibration_is_blank_where_unknown_and_names_stay_text(tmp_path):
-    folders = [
-        result(tmp_path, "=1+1, é.wav", None, 5, clicks=[1]),
-        result(tmp_path, "site/b.wav", None, 5, clicks=[2], calibration=170),
-    ]
-    assert "Only some files are calibrated" in write_totals(tmp_path, folders)[-2]
+    result(tmp_path, "=1+1, é.wav", None, 5, clicks=[1])
+    result(tmp_path, "site/b.wav", None, 5, clicks=[2], calibration=170)
+    assert "Only some files are calibrated" in follow_verdicts(tmp_path)[-2]
     assert table(tmp_path / "all-clicks.csv", "file", "level_db", "level_db_re_1upa") == [
         ("'=1+1, é.wav", "-40", ""),
         ("site/b.wav", "-40", "130"),
@@ -131,50 +129,56 @@ def test_calibration_is_blank_where_unknown_and_names_stay_text(tmp_path):
 @pytest.mark.parametrize(
     ("file", "text"),
     [
-        ("clicks.csv", "time_s,level_db\n1,2\n3"),
-        ("clicks.csv", "time_s;level_db\n1,5;2;3"),
-        ("clicks.csv", None),
+        ("calls.npz", "PK"),
+        ("calls.npz", None),
         ("measurement.json", "[]"),
-        ("measurement.json", '{"format_version": 3}'),
+        ("measurement.json", '{"format_version": 4}'),
     ],
 )
 def test_a_damaged_result_is_named_and_adds_nothing(tmp_path, file, text):
-    folders = [result(tmp_path, f"{name}.wav", None, 5, [1], [2]) for name in "abc"]
+    for name in "abc":
+        result(tmp_path, f"{name}.wav", None, 5, [1], [2])
     (tmp_path / "b" / file).unlink()
     if text:
         (tmp_path / "b" / file).write_text(text)
-    assert f"leave out b.wav: {file}" in write_totals(tmp_path, folders)[0]
+    assert f"b is left out: {file}" in follow_verdicts(tmp_path)[0]
     for name in ("all-whistles.csv", "all-clicks.csv"):
         assert table(tmp_path / name, "file") == [("a.wav",), ("c.wav",)]
-    assert table(tmp_path / "all-files.csv", "clicks") == [("1",), ("",), ("1",)]
+    assert table(tmp_path / "all-files.csv", "clicks") == [("1",), ("1",), ("",)]
 
 
 def test_a_table_gives_way_to_a_result_of_the_same_name(tmp_path):
-    folders = [result(tmp_path, "all-clicks.csv.wav", None, 5, clicks=[1])]
+    result(tmp_path, "all-clicks.csv.wav", None, 5, clicks=[1])
     for _ in range(2):
-        write_totals(tmp_path, folders)
+        follow_verdicts(tmp_path)
     assert table(tmp_path / "all-clicks (2).csv", "time_s") == [("1",)]
     assert len(list(tmp_path.glob("all-clicks*"))) == 2
 
 
 def test_stopping_leaves_the_earlier_totals(tmp_path):
     def stop(done):
-        raise Cancelled
+        if done > 0.2:
+            raise Cancelled
 
-    write_totals(tmp_path, [])
+    result(tmp_path, "a.wav", None, 5, [1])
+    follow_verdicts(tmp_path)
+    result(tmp_path, "b.wav", None, 5, [1])
     with pytest.raises(Cancelled):
-        write_totals(tmp_path, [result(tmp_path, "a.wav", None, 5, [1])], stop)
-    assert {path.name for path in tmp_path.iterdir()} == {"a", *NAMES[:-1]}
-    assert (tmp_path / "all-whistles.csv").read_text() == "file,clock_time,start_s\n"
+        follow_verdicts(tmp_path, stop)
+    assert {path.name for path in tmp_path.iterdir()} == {"a", "b", "results.sqlite", *NAMES[:-1]}
+    assert table(tmp_path / "all-whistles.csv", "file") == [("a.wav",)]
 
 
-def test_clicks_are_not_held_in_memory(tmp_path):
-    folders = [result(tmp_path, "a.wav", None, 60, clicks=np.linspace(0, 60, 30_000))]
-    tracemalloc.start()
-    write_totals(tmp_path, folders)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 1e6
+def test_the_clicks_of_only_one_file_are_held_in_memory(tmp_path):
+    peaks = []
+    for count in (2, 8):
+        for number in range(count):
+            result(tmp_path / str(count), f"{number}.wav", None, 5, clicks=np.linspace(0, 5, 2000))
+        tracemalloc.start()
+        follow_verdicts(tmp_path / str(count))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.3 * peaks[0]
 
 
 def test_the_totals_hold_what_measure_wrote(tmp_path, no_plot):
@@ -185,8 +189,8 @@ def test_the_totals_hold_what_measure_wrote(tmp_path, no_plot):
     samples[rate + 5000 :: 5000] += 0.8
     file, out = wav(tmp_path / "pod_20240501_120000.wav", samples, rate), tmp_path / "out"
     found = measure_to_folder(open_recording(file), out / "pod", MeasurePlan())
-    write_totals(out, [(file.name, out / "pod")])
-    assert hours(out) == [("2024-05-01T12:00:00", "2", "1", str(len(found.clicks.time)))]
+    follow_verdicts(out)
+    assert hours(out) == [("2024-05-01T12:00:00", "2", "1", str(len(found.calls.clicks.time)))]
     for kind in ("whistles", "clicks"):
         own = table(out / "pod" / f"{kind}.csv", "clock_time", "level_db")
         assert own

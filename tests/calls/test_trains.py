@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from workbench.calls.clicks.others import other_sounds
 
 from tests.benchmarks.trains import interleaved, share_in_right_train
 from tests.support import excerpt_of, shared_file, tone
 from workbench.audio.sound import Clip
 from workbench.calls.clicks import Clicks, ClickSettings, detect, packing, trains_of
-from workbench.calls.clicks.others import other_sounds
 from workbench.calls.clicks.trains import bursts, chaining, judging, likeness
 from workbench.calls.network import trained
 

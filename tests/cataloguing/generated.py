@@ -5,11 +5,10 @@ import csv
 import numpy as np
 import soundfile
 
+from tests.review.generated import whistles_in
 from workbench.audio.recording import open_recording
-from workbench.calls.clicks import Clicks, ClickSettings
 from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.measuring.export import save_measurement
-from workbench.measuring.result import MeasuredWhistle, Measurement
 
 RATE, SECONDS = 32_000, 8
 NAMES = "bay_20240501T060000Z.wav", "bay_20240501T180000Z.wav", "bay_20240503T060000Z.wav"
@@ -58,10 +57,9 @@ def record(path, whistles):
 
 def write_results(recording, folder, whistles):
     recording = open_recording(recording)
-    clicks = Clicks.of(np.zeros(0), np.zeros((0, 5)), ClickSettings(), "clicks", sequences=())
-    listed = tuple(MeasuredWhistle("whistles", one) for one in whistles)
-    found = Measurement(1, 0, recording.channel(1).stop, listed, clicks)
-    save_measurement(folder, found, recording, overwrite=True)
+    save_measurement(
+        folder, whistles_in(whistles, stop=recording.frames), recording, overwrite=True
+    )
 
 
 def make(root, seed=0):

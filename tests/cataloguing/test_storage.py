@@ -14,10 +14,11 @@ from tests.support import ROOT
 from workbench.calls.whistles.contour import split
 from workbench.cataloguing.catalogued import catalogue_results
 from workbench.cataloguing.storage.portable import read_types
-from workbench.cataloguing.storage.store import STORE_NAME, CatalogueStore
+from workbench.cataloguing.storage.store import CatalogueStore
 from workbench.core.errors import WorkbenchError
 from workbench.core.versions import NewerVersion
-from workbench.review.verdicts.steps import Step
+from workbench.review.steps import Step
+from workbench.store.database import STORE_NAME
 
 STORED = Path(__file__).parents[1] / "stored/2/catalogue"
 NAMED = {"Flip": ARCHES, "type 2": RISES, "type 3": VALLEYS, "": ["odd"]}
@@ -73,7 +74,11 @@ def test_a_newer_or_damaged_store_is_named_and_left_alone(season, found):
         database.execute("PRAGMA user_version = 99")
     for content, error in ((path.read_bytes(), NewerVersion), (b"not SQL" * 99, WorkbenchError)):
         path.write_bytes(content)
-        for use in (store.load, lambda: store.save(found.catalogue, found.contours)):
+        uses = (
+            lambda: catalogue_results(season),
+            lambda: store.save(found.catalogue, found.contours),
+        )
+        for use in (store.load, *uses):
             with pytest.raises(error, match=STORE_NAME):
                 use()
         assert path.read_bytes() == content

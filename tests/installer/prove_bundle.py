@@ -18,6 +18,7 @@ import numpy as np
 import pytest
 import soundfile
 from PIL import ImageGrab
+from workbench.review.verdicts.store import Store
 
 from bundle import BUILD, DIST, NAME
 from tests.playback.fakes import pitch, wait_until
@@ -25,7 +26,6 @@ from tests.playback.pulse import null_sink
 from tests.support import level, tone, wav
 from workbench.audio.demo import demo_path
 from workbench.cli import COMMANDS
-from workbench.review.verdicts.store import Store
 
 DISPLAY = ":61"
 RATE = 48_000

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from workbench.calls.others import OtherSound
 
 from tests.project.works import two_whistles
 from tests.support import excerpt_of
 from workbench.calls.clicks import Clicks, ClickSettings
-from workbench.calls.others import OtherSound
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Overtone, redrawn, split
 from workbench.core.errors import WorkbenchError

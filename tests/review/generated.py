@@ -9,11 +9,14 @@ import soundfile
 
 from tests.support import ROOT
 from workbench.audio.recording import open_recording
-from workbench.calls.clicks import Clicks, ClickSettings
-from workbench.calls.others import OtherSound
+from workbench.calls.call import Call, Calls
+from workbench.calls.clicks.calls import impulsive_calls
+from workbench.calls.clicks.settings import ClickSettings
+from workbench.calls.clicks.table import Clicks
 from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.measuring.export import save_measurement
-from workbench.measuring.result import MeasuredWhistle, Measurement
+from workbench.measuring.result import Measurement
+from workbench.review.deployment import open_deployment
 
 RATE, SECONDS = 32_000, 3
 NAMES = "bay_20240501T060000Z.wav", "bay_20240501T180000Z.wav", "reef/reef_20240503T060000Z.wav"
@@ -53,12 +56,9 @@ def write_results(recording, folder, whistles=(RISING, FALLING, FALSE)):
     loose = Clicks.of(times, measures, ClickSettings(), "clicks", sequences=())
     train = loose.train_of(np.arange(len(TRAIN)))
     clicks = Clicks.of(times, measures, ClickSettings(), "clicks", sequences=[train])
-    others = (
-        OtherSound.of_whistle(PING, "ping", "It holds 12 kHz, like a transmitter."),
-        OtherSound("snaps", "No rhythm.", SNAPS[0], SNAPS[-1], 1000, 16_000, 0, loose),
-    )
-    listed = tuple(MeasuredWhistle("whistles", one) for one in whistles)
-    found = Measurement(1, 0, len(TIME), listed, clicks, others=others)
+    calls = [Call("whistle", one, stem="whistles") for one in whistles]
+    calls += [Call("ping", PING, reason="It holds 12 kHz, like a transmitter.")]
+    found = Measurement(1, 0, len(TIME), Calls((), clicks).holding(calls + impulsive_calls(clicks)))
     save_measurement(folder, found, open_recording(recording), overwrite=True)
 
 
@@ -84,7 +84,7 @@ def table(path):
 _JUDGING = """
 import itertools, pathlib, sys
 from workbench.review.deployment import open_deployment
-from workbench.review.verdicts.steps import Step
+from workbench.review.steps import Step
 deployment = open_deployment(pathlib.Path(sys.argv[1]))
 for count in itertools.count():
     name = f"{sys.argv[2]} {count}"
@@ -100,3 +100,15 @@ def judge_until_killed(results, run, verdicts):
         confirmed = [process.stdout.readline() for _ in range(verdicts)]
         process.kill()
         return {name.strip() for name in (*confirmed, *process.stdout) if name.endswith("\n")}
+
+
+def whistles_in(calls, channel=1, stop=0):
+    """A measurement of these contours."""
+    return Measurement(
+        channel, 0, stop, Calls().holding(Call("whistle", one, stem="whistles") for one in calls)
+    )
+
+
+def reviewers(results):
+    store = open_deployment(results).store
+    return {one.reviewer for one in store.verdicts(store.revisions()).values()}

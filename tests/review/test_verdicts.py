@@ -4,20 +4,23 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from scipy.stats import binomtest
 
 from tests.gui import chorus
 from tests.review import generated as known
 from tests.review.generated import FALLING, FALSE, MISSED, NAMES, PING, RISING, line, row_of, table
-from tests.support import ROOT, wav
+from tests.support import wav
 from workbench.archive.running import run_archive
 from workbench.archive.tasks import Measuring
 from workbench.archive.totals.update import follow_verdicts
+from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
+from workbench.measuring.export import save_measurement
 from workbench.measuring.plan import MeasurePlan
 from workbench.review.deployment import open_deployment
-from workbench.review.verdicts.precision import Sample, stored_samples, wilson_interval
-from workbench.review.verdicts.steps import Step
+from workbench.review.precision import Sample, wilson_interval
+from workbench.review.steps import Step
+from workbench.store.exports import totals_lag
+from workbench.tables.selections.reading import read_selections
 
 
 def step(deployment):
@@ -48,9 +51,9 @@ def review(deployment):
 
 REVIEWED = [
     (0, 0.2, "whistle", "accepted"),
-    (0, 0.3, "whistle", "accepted"),
+    (0, 0.3, "whistle", "drawn"),
     (0, 1.4, "whistle", "accepted"),
-    (0, 1.65, "whistle", "accepted"),
+    (0, 1.65, "whistle", "drawn"),
     (0, 2.6, "train", "accepted"),
 ]
 
@@ -73,7 +76,7 @@ def test_the_totals_follow_and_the_detectors_own_tables_stay(results):
     own = {path: path.read_bytes() for path in results.rglob("*.csv")}
     deployment = open_deployment(results)
     review(deployment)
-    assert deployment.store.is_ahead_of_totals()
+    assert totals_lag(deployment.store)
     follow_verdicts(results)
     whistles = [row for row in table(results / "all-whistles.csv") if row["file"] == NAMES[0]]
     assert [(row["whistle"], row["end_s"], row["verdict"]) for row in whistles] == [
@@ -89,7 +92,7 @@ def test_the_totals_follow_and_the_detectors_own_tables_stay(results):
     assert (results / "by-hour.png").read_bytes() == b"10"
     assert (results / "detector-totals" / "by-hour.png").read_bytes() == b"9"
     assert {path: path.read_bytes() for path in own} == own
-    assert not deployment.store.is_ahead_of_totals()
+    assert not totals_lag(deployment.store)
 
 
 def test_verdicts_are_found_again_among_other_tracings(results):
@@ -117,7 +120,7 @@ def test_a_verdict_on_a_scrap_says_nothing_of_the_whole(results):
     step(open_deployment(results)).judge([0], "rejected").do()
     known.write_results(sound, folder)
     deployment = open_deployment(results)
-    assert (deployment.calls.verdict[0], len(deployment.unmatched)) == ("", 1)
+    assert (deployment.calls.verdict[0], len(deployment.index.unmatched[0])) == ("", 1)
 
 
 def test_measuring_again_with_other_settings_keeps_the_verdicts(results, tmp_path):
@@ -133,7 +136,7 @@ def test_measuring_again_with_other_settings_keeps_the_verdicts(results, tmp_pat
     report = run_archive([tmp_path / "in"], out, other, overwrite=True)
     assert "follow the verdicts" in " ".join(report.notices)
     again = open_deployment(out)
-    assert not again.unmatched
+    assert not list(again.index.unmatched_verdicts())
     assert again.calls.end.max() <= 1.7 < calls.end.max()
     (reviewed,), (own,) = (table(out / one / "by-hour.csv") for one in ("", "detector-totals"))
     assert [(one["whistles"], one["trains"]) for one in (own, reviewed)] == [("3", "1"), ("2", "0")]
@@ -141,7 +144,7 @@ def test_measuring_again_with_other_settings_keeps_the_verdicts(results, tmp_pat
 
 def test_a_kill_loses_no_verdict(results):
     confirmed = known.judge_until_killed(results, "first", verdicts=7)
-    stored = {one.reviewer for one in open_deployment(results).store.verdicts().values()}
+    stored = known.reviewers(results)
     assert len(confirmed) >= 7
     assert confirmed <= stored
 
@@ -149,24 +152,23 @@ def test_a_kill_loses_no_verdict(results):
 @pytest.mark.parametrize("fault", ["newer", "damaged"])
 def test_a_review_that_cannot_be_read_is_named_and_left_alone(results, fault):
     review(open_deployment(results))
-    path = results / "review.sqlite"
+    path = results / "results.sqlite"
     with closing(sqlite3.connect(path)) as database:
         database.execute("PRAGMA user_version = 99")
     if fault == "damaged":
         path.write_bytes(b"no database" * 100)
     before, deployment = path.read_bytes(), open_deployment(results)
-    assert "review.sqlite" in deployment.notices[0]
+    assert "results.sqlite" in deployment.notices[0]
     assert ("newer version" in deployment.notices[0]) == (fault == "newer")
     for refused in (step(deployment).judge([0], "accepted").do, lambda: follow_verdicts(results)):
-        with pytest.raises(WorkbenchError, match=r"review\.sqlite"):
+        with pytest.raises(WorkbenchError, match=r"results\.sqlite"):
             refused()
     assert (deployment.calls.verdict[0], path.read_bytes()) == ("", before)
 
 
-@pytest.mark.parametrize(("correct", "checked"), [(0, 10), (81, 100), (1, 1), (397, 400)])
-def test_the_interval_is_wilsons(correct, checked):
-    expected = binomtest(correct, checked).proportion_ci(method="wilson")
-    assert wilson_interval(correct, checked) == pytest.approx(tuple(expected), abs=1e-12)
+def test_the_interval_is_wilsons():
+    """Newcombe (1998), "Two-sided confidence intervals for the single proportion", table II."""
+    assert wilson_interval(81, 263) == pytest.approx((0.2553, 0.3662), abs=1e-4)
 
 
 def test_a_sample_is_of_the_detectors_calls_and_is_saved(results):
@@ -188,19 +190,69 @@ def test_a_sample_is_of_the_detectors_calls_and_is_saved(results):
     ]
 
 
-def test_a_stored_review_of_results_by_the_first_release_opens(tmp_path):
-    deployment = open_deployment(shutil.copytree(ROOT / "tests/stored/2/review", tmp_path / "r"))
-    calls = deployment.calls
-    assert not deployment.notices
-    assert [(calls.kind[row], calls.verdict[row]) for row in range(len(calls))] == [
-        ("whistle", "accepted"),
-        ("boat", "rejected"),
-        ("whistle", "replaced"),
-        ("train", "accepted"),
-        ("whistle", "accepted"),
-    ]
-    assert (calls.reviewer[0], deployment.contour(4).end) == (
-        "A. Tester",
-        pytest.approx(1.5, abs=0.01),
+def test_a_full_disk_refuses_the_verdict_and_keeps_the_earlier_ones(results, monkeypatch):
+    deployment, connect = open_deployment(results), sqlite3.connect
+    review(deployment)
+
+    def on_a_full_disk(*arguments, **options):
+        database = connect(*arguments, **options)
+        database.execute("PRAGMA max_page_count = 1")  # which SQLite takes as its present size
+        return database
+
+    before = state(deployment)
+    with monkeypatch.context() as patch, pytest.raises(WorkbenchError, match="disk is full"):
+        patch.setattr(sqlite3, "connect", on_a_full_disk)
+        step(deployment).draw(1, [line(0.1, 2.9, 2000, 2500)]).do()
+    assert state(deployment) == state(open_deployment(results)) == before
+
+
+def test_the_raven_tables_follow_the_verdicts_unless_they_were_changed(results):
+    def boxes(file):
+        rows = read_selections(results / NAMES[file][:-4] / "raven.selections.txt").rows
+        return [(round(row.begin, 1), row.label) for row in rows]
+
+    deployment, found = open_deployment(results), boxes(0)
+    with (results / NAMES[1][:-4] / "raven.selections.txt").open("ab") as table:
+        table.write(b"\r\n")
+    rejecting = step(deployment).judge([row_of(deployment, FALSE, n) for n in (0, 1)], "rejected")
+    rejecting.draw(0, [MISSED]).do()
+    assert any("does not follow the verdicts" in one for one in follow_verdicts(results))
+    assert boxes(0) == [(0.2, "whistle"), (0.3, "whistle"), (1.6, "whistle"), (2, "click train")]
+    assert boxes(1) == found
+    rejecting.undo()
+    follow_verdicts(results)
+    assert boxes(0) == found
+
+
+def test_a_drawn_whistle_counts_only_within_what_was_measured(results):
+    sound, folder = results.parent / "sound" / NAMES[0], results / NAMES[0][:-4]
+    step(open_deployment(results)).draw(0, [MISSED]).do()
+    save_measurement(
+        folder, known.whistles_in([RISING], stop=known.RATE), open_recording(sound), overwrite=True
     )
-    assert stored_samples(deployment.store)[0].cells()[6:10] == (4, 4, 3, 0.75)
+    deployment = open_deployment(results)
+    assert [start for file, start, *_ in state(deployment) if file == 0] == [0.2]
+    assert [one.verdict for _, one in deployment.index.unmatched_verdicts()] == ["drawn"]
+
+
+def test_verdicts_given_in_a_subfolder_or_a_synced_copy_count_everywhere(results):
+    def rejected(folder):
+        calls = open_deployment(folder).calls
+        return sorted(calls.start[calls.verdict.among(["rejected"])].tolist())
+
+    step(open_deployment(results)).judge(
+        [row_of(open_deployment(results), RISING, 2)], "rejected"
+    ).do()
+    laptop = shutil.copytree(results, results.with_name("laptop"))
+    step(part := open_deployment(results / "reef")).judge([row_of(part, FALSE)], "rejected").do()
+    step(other := open_deployment(laptop)).judge([row_of(other, FALLING)], "rejected").do()
+    shutil.copy(laptop / "results.sqlite", results / "results-LAPTOP.sqlite")
+    assert (rejected(results), rejected(results / "reef")) == ([0.2, 0.3, 1.1], [0.2, 1.1])
+
+
+def test_two_windows_keep_each_others_verdicts(results):
+    first, second = open_deployment(results), open_deployment(results)
+    step(first).judge([row_of(first, RISING)], "rejected").do()
+    step(second).judge([row_of(second, FALSE)], "rejected").do()
+    assert state(second) == state(open_deployment(results))
+    assert len(state(second)) == 10

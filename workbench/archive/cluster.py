@@ -30,7 +30,7 @@ def on_cluster(
         while waiting or running:
             while waiting and len(running) < _MOST_SUBMITTED:
                 job = waiting.popleft()
-                running[client.submit(_Order(task, job, drafts).carry_out, pure=False)] = job
+                running[client.submit(_RemoteJob(task, job, drafts).run, pure=False)] = job
             time.sleep(_PULSE)
             pulse(None, 0)
             # A result that dies with its worker is made again, so fetching it can take any time.
@@ -64,14 +64,14 @@ def _connect(address: str) -> Any:
         ) from error
 
 
-class _Order:
+class _RemoteJob:
     """Opaque to Dask, which would look through plain arguments for parts to compute."""
 
     def __init__(self, task: Task, job: Job, drafts: Path) -> None:
         self._task, self._drafts = task, drafts.absolute()
         self._job = replace(job, folder=job.folder.absolute())
 
-    def carry_out(self) -> Result:
+    def run(self) -> Result:
         limit_threads(1)  # Dask runs as many jobs as it has been given threads
         return attempt(self._task, self._job, self._drafts, self._check_wanted)
 

@@ -1,9 +1,8 @@
 """Copies of one recording in an archive, which must count once in the totals."""
 
-import json
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,11 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.archive.report import Outcome
 from workbench.audio.recording import Recording, open_recording
 from workbench.core.arrays import Samples
 from workbench.core.errors import WorkbenchError
-from workbench.measuring.export import RECORD_NAME
+from workbench.measuring.record import MeasuredFile
 
 _LOSSY = (".mp3", ".m4a", ".ogg", ".oga", ".opus")
 # What Windows, macOS, browsers and people add to the name of a copy.
@@ -27,24 +25,27 @@ _ROUNDING = 2.0**-14  # of full scale: the most that saving as 16 bits changes a
 _PADDING = 0.2  # s that an encoder may add
 
 
-def find_copies(measured: Sequence[Outcome]) -> dict[Path, Path]:
-    """Each file that is a copy, with the best version of its recording.
+def find_copies(paths: Mapping[MeasuredFile, Path]) -> dict[MeasuredFile, MeasuredFile]:
+    """Each file that is a copy, with the best version of its recording. `paths` says where each is.
 
     Only files with the same name, start time or checksum are opened and compared.
     """
-    groups: dict[str, list[Path]] = defaultdict(list)
-    for one in measured:
-        groups[_name(one.file)].append(one.file)
-        for fact in _recorded_facts(one):
-            groups[f"/{fact}"].append(one.file)
+    groups: dict[object, list[Path]] = defaultdict(list)
+    for one, path in paths.items():
+        start = one.timeline and one.timeline.start.replace(tzinfo=None, microsecond=0)
+        for fact in filter(None, (_name(path), start, f"/{one.sha256}")):
+            groups[fact, one.channel].append(path)
     copies: dict[Path, Path] = {}
-    for files in dict.fromkeys(tuple(files) for files in groups.values() if len(files) > 1):
+    for files in dict.fromkeys(
+        tuple(dict.fromkeys(one)) for one in groups.values() if len(set(one)) > 1
+    ):
         versions = []
         for file in (file for file in files if file not in copies):
             with suppress(WorkbenchError):
                 versions.append(_Version.of(file))
         copies |= _copies_among(sorted(versions, key=lambda version: version.rank))
-    return {copy: copies.get(best, best) for copy, best in copies.items()}
+    measured = {path: one for one, path in paths.items()}
+    return {measured[copy]: measured[copies.get(best, best)] for copy, best in copies.items()}
 
 
 @dataclass(frozen=True)
@@ -123,12 +124,3 @@ def _side_by_side(a: Recording, b: Recording) -> bool:
 
 def _name(file: Path) -> str:
     return _COPY_MARK.sub("", file.stem.casefold())
-
-
-def _recorded_facts(measured: Outcome) -> list[str]:
-    """The start time to the second, and the checksum, as the measurement's record has them."""
-    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
-        if measured.folder:
-            facts = json.loads((measured.folder / RECORD_NAME).read_bytes())["input"]
-            return [fact for fact in ((facts["start_time"] or "")[:19], facts["sha256"]) if fact]
-    return []

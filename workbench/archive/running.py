@@ -4,20 +4,22 @@ import os
 import shutil
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from workbench.archive.clocks import KnownClocks
 from workbench.archive.cluster import on_cluster
-from workbench.archive.drafts import drafts_folder, publish, sweep
 from workbench.archive.finding import find_recordings
+from workbench.archive.manifest import ResultStatus, extras_of, owner_of, result_status
 from workbench.archive.processes import in_processes
-from workbench.archive.receipts import ResultStatus, owner_of, result_status
 from workbench.archive.report import Kind, Outcome, Pace, Report, Status, Watch
+from workbench.archive.staging import drafts_folder, publish, sweep
 from workbench.archive.tasks import Job, Measuring, Task
 from workbench.archive.work import Draft, in_this_process
 from workbench.audio.recording import open_recording
 from workbench.core.errors import SettingError, WorkbenchError, reason
+from workbench.store.exports import FILES_TABLE
 
 _OURS_TO_FILL = ResultStatus.NOTHING, ResultStatus.INCOMPLETE
 
@@ -29,7 +31,7 @@ def run_archive(
     jobs: int | None = None,
     overwrite: bool = False,
     scheduler: str | None = None,
-    watch: Watch = lambda status: None,
+    watch: Watch = lambda _: None,
     tell: Callable[[Outcome], None] = lambda outcome: None,
 ) -> Report:
     """Do `task` on files, and on the recordings in folders, mirroring those in `out`.
@@ -48,8 +50,14 @@ def run_archive(
     if run.seconds:
         _check_space(out, run.space + sum(sorted(run.replaced)[-(jobs or 1) :]))
         run.work(jobs, scheduler)
-    if isinstance(task, Measuring) and (len(inputs) > 1 or any(map(os.path.isdir, inputs))):
+    several = len(inputs) > 1 or any(map(os.path.isdir, inputs))
+    if isinstance(task, Measuring) and (several or os.path.lexists(out / FILES_TABLE)):
         run.add_up()
+    elif run.earlier:
+        run.report.notices.append(
+            f"Results that another release made, and that are left as they are: {run.earlier:,}. "
+            "To make them again, add --overwrite."
+        )
     return run.report
 
 
@@ -64,12 +72,14 @@ class _Run:
     seconds: dict[Job, float] = field(default_factory=dict)  # of sound, in each job to be done
     space: int = 0  # bytes that the output will grow by
     replaced: list[int] = field(default_factory=list)  # bytes held twice while a job is redone
+    earlier: int = 0  # results of another release, which were skipped
 
     def check(self, inputs: list[Path]) -> None:
         self.watch(Status("Checking", 0, 0, 0))
         places = find_recordings(inputs, self.out, partial(owner_of, self.task))
         recordings = [file for file, place in places.items() if isinstance(place, Path)]
         self.task = self.task.among(recordings)
+        clocks = KnownClocks(self.out) if isinstance(self.task, Measuring) else None
         if self.task.placement:
             self.report.notices += self.task.placement.notices
         for done, (file, place) in enumerate(places.items()):
@@ -89,7 +99,7 @@ class _Run:
                 self._add(Outcome("skipped", file, None, (notice,)))
             for job in jobs:
                 try:
-                    self._check(job)
+                    self._check(replace(job, clock=clocks.of(file, job.folder)) if clocks else job)
                 except WorkbenchError as error:
                     self._fail(job, error)
                 except OSError as error:
@@ -114,14 +124,20 @@ class _Run:
     def add_up(self) -> None:
         from workbench.archive.totals.update import add_up  # slow, and one file needs no totals
 
+        if not (self.report.done or self.report.skipped):
+            return
         try:
-            self.report.notices += add_up(self.out, self.report, self.watch)
+            self.report.notices += add_up(
+                self.out, self.report, self.watch, overwrite=self.overwrite
+            )
         except WorkbenchError as error:
             self._add(Outcome("failed", self.out, None, (f"The totals are not written. {error}",)))
 
     def _check(self, job: Job) -> None:
-        if self._is_settled(job, result_status(self.task, job)):
+        if self._is_settled(job, status := result_status(self.task, job)):
             return
+        if status in (ResultStatus.INCOMPLETE, ResultStatus.CORRECTED):
+            job = replace(job, has_results=True, extras=extras_of(self.task, job.folder))
         recording = open_recording(job.file)
         excerpt = self.task.excerpt(job, recording)
         needed = self.task.space(excerpt)
@@ -130,21 +146,24 @@ class _Run:
         self.space += needed - freed
         self.replaced.append(freed)
 
-    def _is_settled(self, job: Job, standing: ResultStatus) -> bool:
+    def _is_settled(self, job: Job, status: ResultStatus) -> bool:
         """Reports a job that is not to be done."""
-        if standing is ResultStatus.FINISHED:
+        if status is ResultStatus.FINISHED:
             self._settle("skipped", job)
-        elif standing in _OURS_TO_FILL or self.overwrite:
+        elif status is ResultStatus.EARLIER and not self.overwrite:
+            self.earlier += 1
+            self._settle("skipped", job)
+        elif status in _OURS_TO_FILL or self.overwrite:
             return False
         else:
-            self._settle("conflicting", job, f"{job.title}: {job.folder} {standing.value}.")
+            self._settle("conflicting", job, f"{job.title}: {job.folder} {status.value}.")
         return True
 
     def _publish(self, job: Job, draft: Draft) -> None:
         try:
-            standing = result_status(self.task, job)  # another run may have been here meanwhile
-            if not self._is_settled(job, standing):
-                fresh = standing is ResultStatus.NOTHING
+            status = result_status(self.task, job)  # another run may have been here meanwhile
+            if not self._is_settled(job, status):
+                fresh = status is ResultStatus.NOTHING
                 outdated = [] if fresh else self.task.outdated(job, open_recording(job.file))
                 publish(draft.folder, job.folder, outdated, self.task.record_name)
                 self._settle("done", job, *(f"{job.title}: {text}" for text in draft.notices))

@@ -4,19 +4,24 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from workbench.archive.settings_file import SavedSettings
 from workbench.audio.calibration import Calibration, calibration_for, remembered
+from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.placing import Placed, Placement
 from workbench.audio.recording import Recording
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.progress import Progress, portion
 from workbench.measuring import export as measurement_export
-from workbench.measuring.plan import MeasurePlan, measure_to_folder
+from workbench.measuring import record as measurement_record
+from workbench.measuring.plan import MeasurePlan, export_again, measure_to_folder
+from workbench.measuring.reading import Results
+from workbench.measuring.record import Unreadable
 from workbench.measuring.run import measuring_recipe
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.recipe import Recipe
@@ -35,12 +40,19 @@ _TABLES_A_SECOND = 2_000  # bytes
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """One folder of results to make: of a recording, or of one selection in it."""
+    """One folder of results to make: of a recording, or of one selection in it.
+
+    `clock` is the one that the recording has had so far. If the folder `has_results` of the same
+    settings, with these `extras`, a task may write those again without reading any sound.
+    """
 
     file: Path
     folder: Path
     row: Selection | None = None
     notices: tuple[str, ...] = ()
+    clock: ClockSettings = field(default_factory=ClockSettings)
+    has_results: bool = False
+    extras: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
@@ -92,11 +104,14 @@ class Separating:
             for done, (inner, row) in enumerate(folders_for(rows, folder).items())
         ]
 
-    def choices(self, job: Job, recorder: str | None, *, first: bool = False) -> str:
-        """A digest of every choice on which the results depend, or as the `first` version made
-        it, which knew fewer settings."""
-        settings, bounds = self._settings[first], _as_floats(*self._bounds(job))
+    def choices(self, job: Job, recorder: str | None) -> str:
+        """A digest of every choice on which the results depend."""
+        settings, bounds = self._settings, _as_floats(*self._bounds(job))
         return settings if self.repeat else _digest(settings, bounds)
+
+    def reads_alike(self, job: Job, recorder: str | None, record: Mapping[str, Any]) -> bool:
+        """Stems have no clock or calibration."""
+        return True
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         if self.repeat:
@@ -120,11 +135,12 @@ class Separating:
             separation = replay(self.repeat, excerpt, step)
         else:
             separation = run.separate(excerpt, self.recipe, step)
-        extra = partial(_add_figure, separation) if self.figure else None
+        extras = {*self.extras, *job.extras}
+        extra = partial(_add_figure, separation) if "figure" in extras else None
         export.save_stems(
             separation,
             folder,
-            components=self.components,
+            components="components" in extras,
             progress=portion(progress, 0.9, 1),
             extra=extra,
         )
@@ -132,13 +148,11 @@ class Separating:
         return [*job.notices, *recording.notices, *separation.notices, *doubts]
 
     @cached_property
-    def _settings(self) -> dict[bool, str]:
-        """By whether the digest is that of the first version."""
+    def _settings(self) -> str:
         if self.repeat:
             fields = {"excerpt", *SeparationEntry.model_fields}
-            dump = partial(self.repeat.model_dump, mode="json", include=fields)
-            return {first: _digest(dump(exclude_unset=first)) for first in (False, True)}
-        return {first: _digest(_choices(self.recipe, first)) for first in (False, True)}
+            return _digest(self.repeat.model_dump(mode="json", include=fields))
+        return _digest(_choices(self.recipe))
 
     def _bounds(
         self, job: Job
@@ -150,14 +164,18 @@ class Separating:
 
 @dataclass(frozen=True)
 class Measuring:
-    """Tables by `plan`. The `calibrations` travel with it, as another machine has its own."""
+    """Tables by `plan`. The `calibrations` travel with it, as another machine has its own.
+
+    The plan's clock, and then the `clock_changes`, are laid over the one that a recording has had.
+    """
 
     plan: MeasurePlan
     calibrations: Mapping[str, Calibration] = field(default_factory=remembered)
+    clock_changes: Mapping[str, object] = field(default_factory=dict)
     placement: Placement | None = field(default=None, compare=False)
 
-    record_name: ClassVar[str] = measurement_export.RECORD_NAME
-    format_version: ClassVar[int] = measurement_export.FORMAT_VERSION
+    record_name: ClassVar[str] = measurement_record.RECORD_NAME
+    format_version: ClassVar[int] = measurement_record.FORMAT_VERSION
 
     @property
     def extras(self) -> list[str]:
@@ -172,17 +190,20 @@ class Measuring:
         self._placed(file)  # refuses a table of other recordings before any work is done
         return [Job(file, folder)]
 
-    def choices(self, job: Job, recorder: str | None, *, first: bool = False) -> str:
+    def choices(self, job: Job, recorder: str | None) -> str:
         plan = self.plan
         rows = self._placed(job.file).rows if plan.boxes else None
         boxes = rows and [row.model_dump(mode="json") for row in rows]
         bounds = _as_floats(plan.channel, plan.start, plan.end, plan.band)
-        calibration = self._calibration(recorder)
-        full_scale = calibration.full_scale if calibration else None
-        # These count only when given, so that results from before they existed stay finished.
-        response = calibration and calibration.response and asdict(calibration.response)
-        given = filter(None, (plan.clock.given(), response))
-        return _digest(self._settings[first], bounds, full_scale, boxes, *given)
+        # Energy is measured on the sound itself, so only it depends on the calibration.
+        return _digest(self._settings, bounds, boxes, boxes and self._levels(recorder))
+
+    def reads_alike(self, job: Job, recorder: str | None, record: Mapping[str, Any]) -> bool:
+        """Whether the tables of this record have the clock and the calibration that are wanted."""
+        levels = self._levels(recorder)
+        stored = [record.get("calibration_db"), record.get("response")]
+        same_clock = record["input"].get("clock", {}) == self._clock(job).given()
+        return same_clock and (not levels or _digest(levels) == _digest(stored))
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         return self.plan.excerpt(recording)
@@ -194,33 +215,43 @@ class Measuring:
         return measurement_export.MEASUREMENT_FOLDER.files_to_replace(job.folder, overwrite=True)
 
     def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
-        plan = self.plan
+        plan, clock = self.plan, self._clock(job)
         applied = calibration_for(recording, plan.calibration, plan.response, self.calibrations)
-        plan = replace(plan, calibration=applied.full_scale, response=applied.response)
-        recording = recording.with_clock(plan.clock).noting(applied.notices)
+        extras = dict.fromkeys(job.extras, True)
+        plan = replace(plan, calibration=applied.full_scale, response=applied.response, **extras)
+        recording = recording.with_clock(clock).noting(applied.notices)
+        notices = list(recording.notices)
+        if clock != plan.clock.changed(self.clock_changes):
+            notices.append(
+                f"It keeps the clock that was set for it or its site: {clock.in_words()}."
+            )
+        if job.has_results and not plan.boxes:
+            with suppress(Unreadable):  # and so must be measured again
+                export_again(Results.open(job.folder), recording, folder, plan)
+                return notices
         return [
-            *recording.notices,
+            *notices,
             *measure_to_folder(recording, folder, plan, progress, self.placement).notices,
         ]
 
     @cached_property
-    def _settings(self) -> dict[bool, str]:
-        """By whether the digest is that of the first version."""
+    def _settings(self) -> str:
         recipe, groups = self.plan.recipe, [group for _, group in self.plan.detectors]
-        known = [group.first_values(type(group)()) for group in groups]
-        return {
-            False: _digest(_choices(recipe, False), *(group.values() for group in groups)),
-            True: _digest(_choices(recipe, True), *filter(None, known)),
-        }
+        return _digest(_choices(recipe), *(group.values() for group in groups))
 
     def _placed(self, file: Path) -> Placed:
         boxes = self.plan.boxes
         return (self.placement or Placement(boxes)).of(file) if boxes else Placed()
 
-    def _calibration(self, recorder: str | None) -> Calibration | None:
+    def _clock(self, job: Job) -> ClockSettings:
+        return job.clock.changed({**self.plan.clock.given(), **self.clock_changes})
+
+    def _levels(self, recorder: str | None) -> list[object] | None:
+        """Full scale and the response curve, as a record has them, if there is a calibration."""
         given, response = self.plan.calibration, self.plan.response
         found = self.calibrations.get(recorder or "") if given is None else Calibration(given)
-        return found.with_response(response) if found and response else found
+        found = found.with_response(response) if found and response else found
+        return found and [found.full_scale, found.response and asdict(found.response)]
 
 
 Task = Separating | Measuring
@@ -249,11 +280,9 @@ def _digest(*values: object) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
 
 
-def _choices(recipe: Recipe, first: bool) -> list[object]:
+def _choices(recipe: Recipe) -> list[object]:
     """Not the preset, which only names where the settings started from."""
-    settings, usual = recipe.settings, recipe.method.preset(recipe.preset)
-    values = settings.first_values(usual) if first else settings.values()
-    return [recipe.method.name, recipe.sources, values]
+    return [recipe.method.name, recipe.sources, recipe.settings.values()]
 
 
 def _add_figure(separation: Separation, folder: Path) -> None:

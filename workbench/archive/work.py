@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
 
-from workbench.archive.receipts import add_receipt
+from workbench.archive.manifest import add_receipt
 from workbench.archive.tasks import Job, Task
 from workbench.audio.recording import Recording, open_recording
 from workbench.core.error_log import explain

@@ -87,6 +87,12 @@ class Recording:
         """The same recording with more notices, which go wherever its own do."""
         return self._changed(notices=(*self.notices, *notices)) if notices else self
 
+    def with_checksum(self, checksum: str) -> Self:
+        """For a file that is known to be unchanged, which then need not be read."""
+        known = replace(self)
+        vars(known)["checksum"] = checksum
+        return known
+
     def _changed(self, **changes: Any) -> Self:
         changed = replace(self, **changes)
         # The checksum takes a pass over the file, so the copies share one.

@@ -54,7 +54,7 @@ def sigid(deployment: Deployment, rows: Integers) -> Sigid:
     numbers: dict[object, int] = {}
     sites = []
     for file in (deployment.files[place] for place in files.tolist()):
-        site = (PurePosixPath(file.name).parent, file.channel) if file.runs else file.folder
+        site = (PurePosixPath(file.name).parent, file.channel) if file.timeline else file.folder
         sites.append(numbers.setdefault(site, len(numbers)))
     site_of = np.array(sites, int)[file_of]
     starts = np.where(np.isnan(calls.clock[rows]), calls.start[rows], calls.clock[rows])

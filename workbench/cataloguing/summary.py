@@ -61,7 +61,7 @@ class TimeAxis:
 
     def __init__(self, deployment: Deployment) -> None:
         self._calls, files = deployment.calls, deployment.files
-        self.dated = all(file.runs for file in files)
+        self.dated = all(file.timeline for file in files)
         lengths = np.array([file.end - file.begin for file in files])
         self._offsets = np.cumsum(lengths) - lengths - [file.begin for file in files]
         spans = deployment.effort if self.dated else np.array([[0, lengths.sum()]])
@@ -71,7 +71,7 @@ class TimeAxis:
         self.words = f"the {len(files):,} recordings end to end" if files[1:] else "the recording"
         if self.dated:
             first, last = (deployment.clock_time(float(t)) for t in (spans.min(), spans.max()))
-            self.words = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M %Z}".strip()
+            self.words = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} ({deployment.zone_name})"
 
     def places(self, rows: Integers) -> Floats:
         calls = self._calls

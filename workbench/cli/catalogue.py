@@ -52,5 +52,5 @@ def catalogue(
     for notice in (*found.notices, *(f"Error: {one}" for one in missing)):
         click.echo(notice, err=True)
     click.echo(f"{found}: {out}")
-    if missing:
+    if missing or found.deployment.index.unreadable:
         sys.exit(1)

@@ -24,6 +24,7 @@ def clock_options(command: _Command) -> _Command:
     return command
 
 
-def pop_clock(choices: dict[str, Any], saved: ClockSettings) -> ClockSettings:
-    """`saved` under the clock's options, which are taken out of a command's `choices`."""
-    return saved.changed({field.name: choices.pop(field.name) for field in fields(saved)})
+def pop_clock(choices: dict[str, Any]) -> dict[str, Any]:
+    """The clock's options that were typed, which are taken out of a command's `choices`."""
+    typed = {field.name: choices.pop(field.name) for field in fields(ClockSettings)}
+    return {name: value for name, value in typed.items() if value is not None}

@@ -31,7 +31,7 @@ def info(files: tuple[Path, ...], as_json: bool, settings: Path | None, **choice
         from workbench.archive.settings_file import read_settings  # slow to import
 
         clock = read_settings(settings).clock
-    clock, describe = pop_clock(choices, clock), _as_json if as_json else _as_text
+    clock, describe = clock.changed(pop_clock(choices)), _as_json if as_json else _as_text
 
     def show(file: Path) -> None:
         recording = open_recording(file, clock)

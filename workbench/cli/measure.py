@@ -93,10 +93,11 @@ def measure(
     """
     boxes = read_selections(selections) if selections else None
     saved = options.chosen(settings_file, DEFAULT_METHOD, preset, channel, band)
-    saved = replace(saved, clock=pop_clock(choices, saved.clock))
+    clock = pop_clock(choices)
+    saved = replace(saved, clock=saved.clock.changed(clock))
     if response:
         choices["response"] = read_response(response, response_at)
     elif response_at is not None:
         raise SettingError("--response-at is of use only with --response.")
     plan = replace(plan_of(saved).changed(options.assignments(changes)), boxes=boxes, **choices)
-    process(files, out, Measuring(plan), jobs, overwrite, scheduler)
+    process(files, out, Measuring(plan, clock_changes=clock), jobs, overwrite, scheduler)

@@ -1,5 +1,6 @@
 """Atomic writing of files and folders, safe file names and file locks."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -28,6 +29,13 @@ def resource(name: str) -> Path:
 def display_name(path: Path) -> str:
     """A file's name as valid text, which on Linux it need not be."""
     return os.fsencode(path.name).decode(errors="replace")
+
+
+def file_digest(path: Path | str) -> str:
+    """SHA-256 of a file, or blank if it cannot be read."""
+    with suppress(OSError), open(path, "rb") as file:  # noqa: PTH123
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return ""
 
 
 def safe_names(names: Iterable[str]) -> list[str]:

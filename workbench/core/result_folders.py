@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import file_digest
 from workbench.core.versions import refuse_newer_json
 
 FileLister = Callable[[Path], Iterable[Path]]
@@ -39,3 +40,9 @@ class ResultFolder:
 def matching(*patterns: str) -> FileLister:
     """Lists the files of a folder that match any of these glob patterns."""
     return lambda folder: (file for pattern in patterns for file in folder.glob(pattern))
+
+
+def table_digests(folder: Path) -> dict[str, str]:
+    """By name, the SHA-256 of each table in the folder, by which a change by hand is noticed."""
+    tables = (file for file in sorted(folder.iterdir()) if file.suffix in (".csv", ".txt"))
+    return {file.name: file_digest(file) for file in tables}

@@ -1,33 +1,38 @@
-"""Saving a measurement: a folder of tables, and `measurement.json`."""
+"""Saving a measurement: the calls in full, their tables, and `measurement.json`."""
 
 import json
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from workbench.audio.recording import Recording
 from workbench.audio.response import Response
+from workbench.calls.call import Calls
 from workbench.calls.clicks.spectra import WINDOW
+from workbench.calls.packing import packed
 from workbench.calls.whistles import export
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import atomic_folder, display_name, write_text
-from workbench.core.result_folders import ResultFolder, matching
+from workbench.core.files import atomic_folder, display_name, file_digest, write_text
+from workbench.core.result_folders import ResultFolder, matching, table_digests
 from workbench.core.version import VERSION
+from workbench.measuring.record import CALLS_NAME, FORMAT_VERSION, RECORD_NAME
 from workbench.measuring.result import Measurement
 from workbench.measuring.tables import NAMES, CallTables, contour_table
 from workbench.tables.selections.raven import raven_text
 from workbench.tables.selections.table import Selection, Selections
 from workbench.tables.writing import write_csv, write_numbers
 
-FORMAT_VERSION = 2
-RECORD_NAME = "measurement.json"
 RAVEN_NAME = "raven.selections.txt"
 ENERGY_NAME = "energy.csv"
 OTHER_CONTOURS_NAME = "other-contours.csv"
+TABLE_NAMES = (*(f"{name}.csv" for name in NAMES), RAVEN_NAME, ENERGY_NAME, OTHER_CONTOURS_NAME)
 
-_TABLES = (*(f"{name}.csv" for name in NAMES), RAVEN_NAME, ENERGY_NAME, OTHER_CONTOURS_NAME)
-_OWN_FILES = (RECORD_NAME, *_TABLES, "rocca/whistle_[0-9]*.csv", "artwarp/whistle_[0-9]*.ctr")
+_CONTOUR_FILES = "rocca/whistle_[0-9]*.csv", "artwarp/whistle_[0-9]*.ctr"
+_OWN_FILES = matching(RECORD_NAME, CALLS_NAME, *TABLE_NAMES, *_CONTOUR_FILES)
 
 
 class MeasurementsExist(WorkbenchError):
@@ -35,7 +40,7 @@ class MeasurementsExist(WorkbenchError):
 
 
 MEASUREMENT_FOLDER = ResultFolder(
-    RECORD_NAME, "measurements", MeasurementsExist, matching(*_OWN_FILES), FORMAT_VERSION
+    RECORD_NAME, "measurements", MeasurementsExist, _OWN_FILES, FORMAT_VERSION
 )
 
 
@@ -52,14 +57,15 @@ def save_measurement(
     origin: Mapping[str, object] | None = None,
     extra: Callable[[Path], None] | None = None,
 ) -> Path:
-    """Write the tables and `measurement.json` into `folder`, all or none, and return the folder.
+    """Write the results into `folder`, all or none, and return the folder.
 
     `calibration` is full scale in dB re 1 µPa, which `response` corrects for frequency. `origin`
     joins the record, and `extra` is given the draft of the folder, to add a table.
     """
     outdated = MEASUREMENT_FOLDER.files_to_replace(folder, overwrite=overwrite)
     wanted = {"rocca": (rocca, export.write_rocca), "artwarp": (artwarp, export.write_artwarp)}
-    whistles = [call.contour for call in found.calls.whistles if call.contour]
+    calls, span = found.calls, (found.start / recording.rate, found.stop / recording.rate)
+    whistles = [call.contour for call in calls.whistles if call.contour]
     record = {**_record(found, recording, calibration, response), **(origin or {})}
     # Every draft is complete before the first is put in place. The tables go first, since one of
     # them may be open in a spreadsheet, and locked.
@@ -68,23 +74,51 @@ def save_measurement(
             if asked:
                 write(drafts.enter_context(atomic_folder(folder / name)), whistles)
         draft = drafts.enter_context(atomic_folder(folder, outdated))
+        _write_calls(draft / CALLS_NAME, replace(calls, notices=found.notices))
         for name, table in (
-            CallTables(found.calls, recording.timeline, calibration, response).all().items()
+            CallTables(calls, recording.timeline, calibration, response).all().items()
         ):
             write_rows = write_numbers if name == "contours" else write_csv
             write_rows(draft / f"{name}.csv", list(table), table.rows())
-        if (points := contour_table("other", found.calls.others)).row_count:
+        if (points := contour_table("other", calls.others)).row_count:
             write_numbers(draft / OTHER_CONTOURS_NAME, list(points), points.rows())
-        write_text(
-            draft / RAVEN_NAME, raven_text(_boxes(found, recording.rate), {"": recording.rate / 2})
-        )
+        write_text(draft / RAVEN_NAME, raven_table(calls, found.channel, recording.rate, span))
         if extra:
             extra(draft)
+        record |= {"calls_sha256": file_digest(draft / CALLS_NAME), "tables": table_digests(draft)}
         write_text(draft / RECORD_NAME, json.dumps(record, indent=2) + "\n")
     for emptied in {file.parent for file in outdated} - {folder}:
         with suppress(OSError):  # it is in use again, or holds files of the user's own
             emptied.rmdir()
     return folder
+
+
+def raven_table(calls: Calls, channel: int, rate: int, span: tuple[float, float]) -> str:
+    """A box for each call in a span of seconds. Whistles keep their numbers, and the rest follow."""
+    edges = "start_s", "end_s", "min_hz", "max_hz"
+    boxes = {c.number: ("whistle", *(c.measures[edge] for edge in edges)) for c in calls.whistles}
+    for number, call in enumerate(calls.trains_and_buzzes, max(boxes, default=0) + 1):
+        begin, end = max(call.start - WINDOW / 2, span[0]), min(call.end + WINDOW / 2, span[1])
+        label = "click train" if call.kind == "train" else call.kind
+        boxes[number] = label, begin, end, calls.settings.cutoff(rate), rate / 2
+    rows = [
+        Selection(number=n, begin=begin, end=end, low=low, high=high, channel=channel, label=label)
+        for n, (label, begin, end, low, high) in boxes.items()
+    ]
+    return raven_text(Selections().holding(rows), {"": rate / 2})
+
+
+def _write_calls(path: Path, calls: Calls) -> None:
+    """With the whistles' measures, which take far longer to work out than to read."""
+    arrays: dict[str, Any] = {}
+
+    def put(array: Any) -> str:
+        arrays[name := f"array{len(arrays)}"] = array
+        return name
+
+    every = tuple(replace(c, known=c.measures) if c.contour else c for c in calls.every)
+    text = json.dumps(packed(replace(calls, every=every), put))
+    np.savez_compressed(path, calls=np.frombuffer(text.encode(), np.uint8), **arrays)
 
 
 def _record(
@@ -115,21 +149,3 @@ def _record(
         "stems": found.stems,
         "notices": [*recording.notices, *found.notices],
     }
-
-
-def _boxes(found: Measurement, rate: int) -> Selections:
-    """Whistles keep their numbers, and the trains and buzzes follow."""
-    edges = "start_s", "end_s", "min_hz", "max_hz"
-    boxes = [("whistle", *(one.measures[edge] for edge in edges)) for one in found.calls.whistles]
-    for train in found.calls.trains_and_buzzes:
-        begin = max(train.start - WINDOW / 2, found.start / rate)
-        end = min(train.end + WINDOW / 2, found.stop / rate)
-        label = "click train" if train.kind == "train" else train.kind
-        boxes.append((label, begin, end, found.settings.clicks.cutoff(rate), rate / 2))
-    rows = [
-        Selection(
-            number=n, begin=begin, end=end, low=low, high=high, channel=found.channel, label=label
-        )
-        for n, (label, begin, end, low, high) in enumerate(boxes, 1)
-    ]
-    return Selections().holding(rows)

@@ -18,9 +18,10 @@ def call_levels(
     """In dB re 1 µPa, given that of full scale."""
 
     def level(call: Call) -> float:
+        if CALIBRATED in call.known:
+            return float(call.known[CALIBRATED])
         correction = _correction(call, clicks, response) if response else 0
-        own = call.measures["level_db"] + calibration + correction
-        return float(call.known.get(CALIBRATED, own))
+        return float(call.measures["level_db"] + calibration + correction)
 
     return np.array([level(call) for call in calls]).round(2)
 

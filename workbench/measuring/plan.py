@@ -15,6 +15,7 @@ from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.export import ENERGY_NAME, save_measurement
 from workbench.measuring.fragments import edge_fragments
+from workbench.measuring.reading import Results
 from workbench.measuring.result import Measurement
 from workbench.measuring.run import measure
 from workbench.separation.model.excerpt import Excerpt, check_bounds
@@ -87,8 +88,7 @@ def measure_to_folder(
         write_csv(draft / ENERGY_NAME, *rows)
 
     extra, calibration = add_energy if plan.boxes else None, plan.calibration
-    # Only a recording with a clock can be told to continue another.
-    edges = edge_fragments(excerpt, found, calibration, plan.response) if recording.timeline else []
+    edges = edge_fragments(excerpt, found)
     save_measurement(
         folder,
         found,
@@ -101,6 +101,27 @@ def measure_to_folder(
         extra=extra,
     )
     return found
+
+
+def export_again(results: Results, recording: Recording, folder: Path, plan: MeasurePlan) -> None:
+    """Write stored calls into a folder with the recording's clock and the plan's calibration.
+
+    Without a calibration, theirs is kept. No sound is read.
+    """
+    file, record, calls = results.file, results.record, results.found
+    span = record["excerpt"]["start_sample"], record["excerpt"]["end_sample"]
+    how = tuple(record["stems"]), record["separation"], calls.notices
+    kept = plan.calibration is None
+    save_measurement(
+        folder,
+        Measurement(file.channel, *span, calls, results.settings, *how),
+        recording.with_checksum(file.sha256),
+        file.calibration if kept else plan.calibration,
+        response=results.response if kept else plan.response,
+        rocca=plan.rocca,
+        artwarp=plan.artwarp,
+        origin={"fragments": record["fragments"]},
+    )
 
 
 def boxes_within(

@@ -1,99 +1,125 @@
 """Reading the folder that `measure` wrote for one recording. The recording is not needed."""
 
-import csv
+import hashlib
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Self, TextIO
+from typing import Self
 
-from workbench.audio.clock.timeline import Timeline
-from workbench.core.errors import WorkbenchError, reason
-from workbench.measuring.export import FORMAT_VERSION, RECORD_NAME
-from workbench.measuring.resaved import as_written, is_as_written
+import numpy as np
 
-Cells = dict[str, str]
-"""A row of a table, by column."""
+from workbench.audio.response import Response
+from workbench.calls.call import Calls
+from workbench.calls.packing import unpacked
+from workbench.calls.settings import DetectorSettings
+from workbench.core.files import file_digest
+from workbench.measuring.corrections import CORRECTED_TABLES, corrected
+from workbench.measuring.record import (
+    CALLS_NAME,
+    FORMAT_VERSION,
+    RECORD_NAME,
+    MeasuredFile,
+    Record,
+    Unreadable,
+    reading,
+)
+from workbench.measuring.tables import CallTables
+from workbench.measuring.upgrade import calls_from_tables, upgrade
 
-_DAMAGE = (ValueError, LookupError, TypeError, ArithmeticError, csv.Error)
 
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The results of one recording, in the folder at `path`. Reading them raises `Unreadable`."""
 
-class Unreadable(Exception):
-    """A result that was deleted or changed after it was made."""
-
-
-@dataclass(frozen=True, slots=True)
-class Measured:
-    """What a folder's record says. `begin` and `end` are seconds from the start of the file."""
-
-    timeline: Timeline | None
-    begin: float
-    end: float
-    rate: int
-    channel: int
-    calibration: float | None
-    version: int
-    recorder: str | None
+    path: Path
+    record: Record
+    file: MeasuredFile
+    _digests: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, folder: Path) -> Self:
-        with reading(folder / RECORD_NAME) as file:
-            record = json.load(file)
+    def open(cls, root: Path, folder: str = "") -> Self:
+        """Reads only the record. `folder` is within `root`."""
+        with reading(path := root / folder / RECORD_NAME):
+            record = json.loads(path.read_bytes())
             if record["format_version"] > FORMAT_VERSION:
                 raise Unreadable(f"{RECORD_NAME} comes from a newer Dolphin Workbench")
-            source, span = record["input"], record["excerpt"]
-            rate, calibration = int(source["sample_rate"]), record["calibration_db"]
-            begin, end = span["start_sample"] / rate, span["end_sample"] / rate
-            timeline = _timeline(source, end)
-            if not 0 <= begin < end < 1e9 or (timeline and timeline.duration < end):
+            record = upgrade(record)
+        return cls(path.parent, record, MeasuredFile.of(folder, record))
+
+    @property
+    def calls(self) -> Calls:
+        """What the detectors found, with the corrections that were made to its tables by hand."""
+        return self._corrected[0]
+
+    @property
+    def notices(self) -> list[str]:
+        """On what was made of each of those tables."""
+        return self._corrected[1] + list(() if self.record["calls_sha256"] else self.found.notices)
+
+    @property
+    def unread(self) -> list[str]:
+        """A notice on each of the other tables that was changed by hand."""
+        others = (name for name in self.record["tables"] if name[:-4] not in CORRECTED_TABLES)
+        return [
+            f"{name} was changed by hand. It is kept, but not read."
+            for name in filter(self.is_changed, others)
+        ]
+
+    @cached_property
+    def found(self) -> Calls:
+        """What the detectors found."""
+        if not self.record["calls_sha256"]:
+            return calls_from_tables(self.path, self.settings.clicks, self.file.rate)
+        with reading(path := self.path / CALLS_NAME), path.open("rb") as file:
+            if hashlib.file_digest(file, "sha256").hexdigest() != self.record["calls_sha256"]:
                 raise ValueError
-            version, recorder = record["format_version"], source.get("recorder")
-            channel = int(span["channel"])
-            return cls(timeline, begin, end, rate, channel, calibration, version, recorder)
+            file.seek(0)
+            with np.load(file) as stored:
+                content = json.loads(stored["calls"].tobytes())
+                return unpacked(content, stored.__getitem__, self.settings.clicks)
 
-    def cells(self) -> tuple[object, ...]:
-        clock = self.timeline and self.timeline.clock_at(self.begin).isoformat()
-        span = self.begin, self.end, self.end - self.begin
-        return clock, *span, self.rate, self.channel, self.calibration
+    @cached_property
+    def key(self) -> str:
+        """A digest that changes whenever `calls` or their calibrated levels do."""
+        names = CORRECTED_TABLES if self.record["calls_sha256"] else (*CORRECTED_TABLES, "contours")
+        state = [self.record[name] for name in ("calls_sha256", "calibration_db", "response")]
+        state += [self.digest(f"{name}.csv") for name in names]
+        return hashlib.sha256(json.dumps(state).encode()).hexdigest()
 
+    @cached_property
+    def settings(self) -> DetectorSettings:
+        """Not checked, since a release may have allowed other values."""
+        groups = {
+            name: usual.model_copy(update=self.record.get(name, {}))
+            for name, usual in DetectorSettings()
+        }
+        return DetectorSettings.model_construct(**groups)
 
-def read_record(folder: Path) -> dict[str, Any]:
-    with reading(folder / RECORD_NAME) as file:
-        return dict(json.load(file))
+    @cached_property
+    def response(self) -> Response | None:
+        with reading(Path(RECORD_NAME)):
+            if not (curve := self.record["response"]):
+                return None
+            return Response(tuple(curve["hertz"]), tuple(curve["decibels"]), curve["reference_hz"])
 
+    def tables(self, calls: Calls) -> CallTables:
+        return CallTables(calls, self.file.timeline, self.file.calibration, self.response)
 
-def read_rows(folder: Path, table: str) -> Iterator[Cells]:
-    """The rows of a table, such as "whistles", other than blank ones."""
-    with reading(folder / f"{table}.csv") as file:
-        rows = csv.reader(file)
-        header = next(rows, [])
-        for row in filter(any, rows):
-            yield dict(zip(header, row, strict=True))
+    def digest(self, name: str) -> str:
+        """Of a file in the folder, or blank if it is missing."""
+        if name not in self._digests:
+            self._digests[name] = file_digest(self.path / name)
+        return self._digests[name]
 
+    @cached_property
+    def _corrected(self) -> tuple[Calls, list[str]]:
+        changed = [name for name in CORRECTED_TABLES if self.is_changed(f"{name}.csv")]
+        return corrected(self.tables(self.found), self.path, changed)
 
-@contextmanager
-def reading(path: Path) -> Iterator[TextIO]:
-    """Any sign of damage while the file is open becomes `Unreadable`.
-
-    A table reads as it was written, however a spreadsheet has saved it since.
-    """
-    try:
-        resaved = path.suffix == ".csv" and not is_as_written(path)
-        with as_written(path) if resaved else path.open(encoding="utf-8-sig", newline="") as file:
-            yield file
-    except WorkbenchError as error:
-        raise Unreadable(str(error).replace(str(path), path.name).rstrip(".")) from error
-    except OSError as error:
-        raise Unreadable(f"{path.name} cannot be read ({reason(error)})") from error
-    except _DAMAGE as error:
-        raise Unreadable(f"{path.name} is damaged, or was changed") from error
-
-
-def _timeline(source: dict[str, Any], end: float) -> Timeline | None:
-    """Version 1 stored only the start."""
-    if "timeline" in source:
-        return Timeline.from_json(source["timeline"]) if source["timeline"] else None
-    start = source["start_time"]
-    return Timeline.continuous(datetime.fromisoformat(start), end) if start else None
+    def is_changed(self, name: str) -> bool:
+        """Whether a table is there, but not as it was written."""
+        return name in self.record["tables"] and self.digest(name) not in (
+            "",
+            self.record["tables"][name],
+        )

@@ -24,7 +24,7 @@ CLICK_COLUMNS = {
 }
 """The attribute of `Clicks` behind each column."""
 
-_TRAIN_COLUMNS = (
+TRAIN_COLUMNS = (
     *("start_s", "end_s", "clicks"),
     *("median_interval_s", "shortest_interval_s", "longest_interval_s", "level_db", "peak_hz"),
 )
@@ -65,15 +65,15 @@ class CallTables:
     def all(self) -> dict[str, Table]:
         return {name: getattr(self, name)() for name in NAMES}
 
-    def whistles(self) -> Table:
-        calls = self.calls.whistles
+    def whistles(self, instead: Sequence[Call] | None = None) -> Table:
+        calls = self.calls.whistles if instead is None else instead
         table = Table(whistle=_each(calls, "number", int), **_measures(calls, COLUMNS))
         return self._with_common_columns(table, calls)
 
-    def trains(self) -> Table:
-        calls = self.calls.trains_and_buzzes
+    def trains(self, instead: Sequence[Call] | None = None) -> Table:
+        calls = self.calls.trains_and_buzzes if instead is None else instead
         named = {"train": _each(calls, "number", int), "kind": _each(calls, "kind", str)}
-        return self._with_common_columns(Table(**named, **_measures(calls, _TRAIN_COLUMNS)), calls)
+        return self._with_common_columns(Table(**named, **_measures(calls, TRAIN_COLUMNS)), calls)
 
     def others(self) -> Table:
         calls = self.calls.others

@@ -1,138 +1,120 @@
-"""A folder of results, opened: its calls as the verdicts leave them, their contours and sounds."""
+"""A folder of results, opened: its calls as the verdicts leave them, and their sounds."""
 
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta, timezone
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from psygnal import Signal
 
 from workbench.audio.recording import Channel
 from workbench.audio.sound import Sound
+from workbench.calls.call import REPLACED, Call
 from workbench.calls.whistles.contour import Whistle
-from workbench.core.arrays import Floats, Integers
+from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
-from workbench.core.progress import Progress, no_progress, portion
-from workbench.measuring.export import OTHER_CONTOURS_NAME
-from workbench.measuring.reading import Unreadable
+from workbench.core.progress import Progress, no_progress
+from workbench.measuring.record import MeasuredFile
 from workbench.review.recordings import RecordingFinder
-from workbench.review.results.details import read_clicks, read_contours
-from workbench.review.results.files import FILES_TABLE, MeasuredFile
-from workbench.review.results.index import DRAWN, OTHERS, TRAINS, WHISTLES, Index, read_index
 from workbench.review.table import CallTable, Rows
-from workbench.review.verdicts.matching import shape_of
-from workbench.review.verdicts.store import Place, Store
+from workbench.store.exports import FILES_TABLE
+from workbench.store.index import Index, open_index
+from workbench.store.rows import records_of
+
+if TYPE_CHECKING:
+    from workbench.review.passage import Passage
+
+MOST_CALLS = 2_000_000
+"""In one folder of results, other sounds included. They take about 0.3 kB each."""
+
+NEAR = 30.0
+"""Seconds either side of a call that its passage holds, so that long files are quick."""
 
 _CACHED_FILES = 96  # a page of thumbnails may have a call of each
 
 
 def open_deployment(folder: Path, progress: Progress = no_progress) -> "Deployment":
-    """Read a folder that `measure` wrote, or any table in it, and apply the verdicts stored there.
+    """Read a folder that `measure` wrote, or any table in it, with the verdicts stored there.
 
     Raises `WorkbenchError` if it holds no results. What is damaged is named in `notices`.
     """
-    from workbench.review.verdicts.restoring import restore
-
     folder = Path(os.path.normpath(folder.absolute()))
     if not os.path.lexists(folder):
         raise WorkbenchError(f"Cannot open {folder}: no such file or directory.")
-    folder = folder if folder.is_dir() else folder.parent
-    deployment = Deployment(folder, read_index(folder, portion(progress, 0, 0.8)))
-    if not deployment.files:
-        raise WorkbenchError(f"No results in {folder} can be read. " + " ".join(deployment.notices))
-    if whole := next((one for one in folder.parents if os.path.lexists(one / FILES_TABLE)), None):
-        deployment.notices.append(
-            f"This is only a part of the results in {whole}, whose totals will not follow the "
-            "verdicts given here. To review for those, open that folder."
+    index = open_index(folder if folder.is_dir() else folder.parent, progress)
+    if not index.files:
+        raise WorkbenchError(f"No results in {index.root} can be read. " + " ".join(index.notices))
+    if index.count() > MOST_CALLS:
+        raise WorkbenchError(
+            f"{index.root} holds more than {MOST_CALLS:,} calls and other sounds, which is the most "
+            "that can be opened at once. Open one of the folders in it."
         )
-    restore(deployment, portion(progress, 0.8, 1))
-    return deployment
+    return Deployment(index)
 
 
 class Deployment:
-    """The `calls` of all the `files`. Contours, clicks and sounds may be read from any thread."""
+    """The `calls` of all the `files`. Calls and their sounds may be read from any thread."""
 
     changed = Signal()
     """Verdicts or types have changed, or rows were added."""
 
-    def __init__(self, folder: Path, index: Index) -> None:
-        self.folder, self.files = folder, index.files
-        self.notices, self.problems = index.notices, index.problems
-        offsets = {file.utc_offset for file in self.files} - {None}
-        self.utc_offset: float | None = (
-            (offsets.pop() if len(offsets) == 1 else 0) if offsets else None
+    def __init__(self, index: Index) -> None:
+        self.index, self.folder, self.files, self.store = (
+            index,
+            index.root,
+            index.files,
+            index.store,
         )
+        self.notices = index.notices
+        offsets = {file.utc_offset for file in self.files if file.timeline}
+        known = offsets - {None}
+        self.utc_offset: float | None = known.pop() if len(known) == 1 else 0 if known else None
         """Of `calls.clock`: that of all the recordings, or 0 if they differ. None if unknown."""
-        self.calls = CallTable(index, self.utc_offset or 0)
-        self.store = Store(folder)
-        self.recordings = RecordingFinder(folder, self.store)
-        self.drawn: dict[int, Whistle] = {}
-        """The contours that reviewers made, by row."""
-        self.unmatched: list[int] = []
-        """The ids of the verdicts in `store` that match no call."""
-        self._contours = lru_cache(_CACHED_FILES)(self._read_contours)
-        self.clicks = lru_cache(8)(self._read_clicks)
-        """A file's impulses, indexed [click, place in `CLICK_COLUMNS`]."""
+        self.has_mixed_clocks = None in offsets and len(offsets) > 1
+        """Whether only some recordings have a zone. The others are then taken as they read."""
+        self.calls = CallTable(self.files, index.records(), self.utc_offset or 0)
+        self.recordings = RecordingFinder(self.folder, self.store)
+        self.results = lru_cache(_CACHED_FILES)(index.results)
+        self._by_id = lru_cache(_CACHED_FILES)(self._read_calls)
+        self._revisions = [0] * len(self.files)
+        self._withdrawn: dict[int, Call] = {}
+        if whole := next(
+            (p for p in self.folder.parents if os.path.lexists(p / FILES_TABLE)), None
+        ):
+            self.notices.append(
+                f"This is only a part of the results in {whole}. Verdicts given here count there "
+                "too, once its totals are next brought up to date."
+            )
 
     def file_of(self, row: int) -> MeasuredFile:
         return self.files[int(self.calls.file[row])]
 
     def name_of(self, row: int) -> str:
         """Such as "whistle 3"."""
-        return f"{self.calls.kind[row]} {self.numbers([row])[0]}"
+        return f"{self.calls.kind[row]} {self.calls.number[row]}"
 
-    def place_of(self, row: int) -> Place:
-        file, calls = self.file_of(row), self.calls
-        band = (float(np.nan_to_num(calls.measures[edge][row])) for edge in ("min_hz", "max_hz"))
-        span = float(calls.start[row]), float(calls.end[row])
-        return Place(file.name, file.sha256, file.channel, *span, *band)
+    def revision(self, file: int) -> int:
+        """Grows with each change to the file's verdicts."""
+        return self._revisions[file]
 
-    def numbers(self, rows: Rows) -> Integers:
-        """The calls' numbers in the totals: `whistle` in all-whistles.csv, or else `train`.
+    def calls_of(self, file: int) -> dict[int, Call]:
+        """By id. Raises `WorkbenchError` if its results are damaged, or were made anew."""
+        return self._by_id(file, self._revisions[file])
 
-        A call that a reviewer drew, or moved from another table, is numbered after the detector's.
-        """
-        calls, rows = self.calls, np.asarray(rows, int)
-        source, highest = calls.source[rows], self._highest[calls.file[rows]]
-        whistle, counted = calls.kind.among(["whistle"])[rows], calls.counted[rows]
-        moved = counted & (source != np.where(whistle, WHISTLES, TRAINS)) | (source == DRAWN)
-        earlier = np.arange(DRAWN) < source[:, None]
-        earlier[:, TRAINS] = ~whistle
-        return np.asarray(calls.number[rows] + moved * (highest * earlier).sum(axis=1))
-
-    def clock_time(self, seconds: float) -> datetime | None:
-        """A value of `calls.clock` as a date and time."""
-        zone = None if self.utc_offset is None else timezone(timedelta(seconds=self.utc_offset))
-        epoch = datetime(1970, 1, 1, tzinfo=zone)
-        return epoch + timedelta(seconds=seconds) if np.isfinite(seconds) else None
-
-    @cached_property
-    def effort(self) -> Floats:
-        """The spans that were measured, as rows of a first and a last value of `calls.clock`."""
-        spans = []
-        for file in self.files:
-            shift = 0 if file.utc_offset is None else self.utc_offset or 0
-            spans += [(at + shift, at + shift + (b - a) * file.pace) for a, b, at in file.runs]
-        return np.array(spans).reshape(-1, 2)
+    def call(self, row: int) -> Call:
+        """Raises as `calls_of` does."""
+        id = int(self.calls.id[row])
+        if call := self.calls_of(int(self.calls.file[row])).get(id) or self._withdrawn.get(id):
+            return call
+        raise WorkbenchError("That call was taken back in another window. Open the results again.")
 
     def contour(self, row: int) -> Whistle | None:
-        """None for clicks. Every point has the whistle's mean level, and no overtones are stored.
-
-        Raises `WorkbenchError` if the file's table of contours is damaged.
-        """
-        calls = self.calls
-        source = int(calls.source[row])
-        if source in (DRAWN, TRAINS):
-            return self.drawn.get(row)
-        points = self._contours(int(calls.file[row]), source).get(int(calls.number[row]))
-        if points is None:
-            return None
-        levels = np.full(points.shape[1], calls.measures["level_db"][row], float)
-        confidence = float(np.fmin(calls.confidence[row], 1))  # 1 if it is unknown
-        return Whistle(points[0], points[1], levels, confidence=confidence)
+        """None for clicks."""
+        return self.call(row).contour
 
     def contours(
         self, rows: Rows, progress: Progress = no_progress
@@ -148,30 +130,60 @@ class Deployment:
             except WorkbenchError as error:
                 self.notices += [str(error)] * (str(error) not in self.notices)
 
-    def click_rows(self, row: int) -> Integers:
-        """A train's rows in its file's `clicks`. An other sound has the loose ones in its span."""
-        calls, clicks = self.calls, self.clicks(int(self.calls.file[row]))
-        span = calls.start[row] - 1e-6, calls.end[row] + 1e-6
-        rows = np.arange(*clicks[:, 0].searchsorted(span))
-        trains = np.nan_to_num(clicks[rows, -1])
-        return np.asarray(rows[trains == (calls.number[row] if calls.source[row] == TRAINS else 0)])
+    def clock_time(self, seconds: float) -> datetime | None:
+        """A value of `calls.clock` as a date and time, with a zone only if every file has one."""
+        return self._time(seconds, None if self.has_mixed_clocks else self.utc_offset)
 
-    def shape(self, row: int) -> Floats:
-        """Rows of seconds, hertz and decibels for a contour; one row of seconds for clicks."""
-        if contour := self.contour(row):
-            return shape_of(contour)
-        return self.clicks(int(self.calls.file[row]))[self.click_rows(row), :1].T
+    def time_of(self, row: int) -> datetime | None:
+        """When a call began, with a zone only if its own recording has one."""
+        zoned = self.file_of(row).utc_offset is not None
+        return self._time(float(self.calls.clock[row]), self.utc_offset if zoned else None)
+
+    @property
+    def zone_name(self) -> str:
+        """Of `calls.clock`."""
+        if self.utc_offset is None:
+            return "recorder's clock"
+        name = timezone(timedelta(seconds=self.utc_offset)).tzname(None)
+        return f"{name} or, for some files, an unknown zone" if self.has_mixed_clocks else name
+
+    @cached_property
+    def effort(self) -> Floats:
+        """The spans that were measured, as rows of a first and a last value of `calls.clock`."""
+        spans = [span for file in self.files for span in file.effort(self.utc_offset or 0)]
+        return np.array(spans).reshape(-1, 2)
 
     def channel(self, file: int) -> Channel:
         """The channel that was measured. Raises `RecordingMissing`."""
         return self.recordings.open(self.files[file]).channel(self.files[file].channel)
 
+    def passage(self, file: int, span: tuple[float, float]) -> "Passage":
+        """The calls that reach into a span of seconds, and their sounds."""
+        from workbench.review.passage import Passage  # the separation is slow to import
+
+        return Passage(self.results(file), self.calls_of(file).values(), span, self.channel(file))
+
+    def passage_around(self, row: int) -> "Passage":
+        span = float(self.calls.start[row]) - NEAR, float(self.calls.end[row]) + NEAR
+        return self.passage(int(self.calls.file[row]), span)
+
     def sound(self, row: int) -> Sound:
         """The call alone, on its recording's timeline. It is worked out when it is read."""
-        from workbench.review.file_calls import FileCalls
+        return self.passage_around(row).sound(self.call(row))
 
-        file = int(self.calls.file[row])
-        return FileCalls.around(self, row).sound(row, self.channel(file))
+    def follow_store(self, files: Iterable[int]) -> None:
+        """Apply these files' verdicts anew, after some were added or taken back."""
+        table = self.calls
+        for file in files:
+            before = self.calls_of(file)
+            self._revisions[file] += 1
+            after, rows = self.calls_of(file), table.rows_by_id(file)
+            self._withdrawn |= {id: before[id] for id in before.keys() - after.keys()}
+            table.verdict[[rows[id] for id in rows.keys() - after.keys()]] = REPLACED
+            judged = table.verdict.codes > 0
+            new = [c for id, c in after.items() if c.verdict or id not in rows or judged[rows[id]]]
+            table.update(file, records_of(self.results(file), new))
+        self.changed.emit()
 
     def set_types(self, rows: Rows, names: Sequence[str]) -> None:
         """Give each row a type, and all other rows none."""
@@ -182,26 +194,11 @@ class Deployment:
         column.codes[np.asarray(rows, int)] = [codes[name] for name in names]
         self.changed.emit()
 
-    @cached_property
-    def _highest(self) -> Integers:
-        """The highest number in each table, indexed [file, source]."""
-        calls, highest = self.calls, np.zeros((len(self.files), DRAWN + 1), np.int32)
-        np.maximum.at(highest.ravel(), calls.file * (DRAWN + 1) + calls.source, calls.number)
-        return highest[:, :DRAWN]
+    def _read_calls(self, file: int, revision: int) -> dict[int, Call]:
+        calls, self.index.unmatched[file] = self.index.reviewed(file, self.results(file))
+        return {call.id: call for call in calls}
 
-    def _read_contours(self, file: int, source: int) -> dict[int, Floats]:
-        folder = self.folder / self.files[file].folder
-        try:
-            if source != OTHERS:
-                return read_contours(folder / "contours.csv", "whistle")
-            path = folder / OTHER_CONTOURS_NAME
-            return read_contours(path, "other") if path.exists() else {}
-        except Unreadable as problem:
-            raise WorkbenchError(f"In {folder}, {problem}.") from problem
-
-    def _read_clicks(self, file: int) -> Floats:
-        folder = self.folder / self.files[file].folder
-        try:
-            return read_clicks(folder)
-        except Unreadable as problem:
-            raise WorkbenchError(f"In {folder}, {problem}.") from problem
+    def _time(self, seconds: float, utc_offset: float | None) -> datetime | None:
+        zone = None if utc_offset is None else timezone(timedelta(seconds=utc_offset))
+        epoch = datetime(1970, 1, 1, tzinfo=zone)
+        return epoch + timedelta(seconds=seconds) if np.isfinite(seconds) else None

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.calls.call import CALL_KINDS, REPLACED
 from workbench.core.arrays import Flags, Floats, Integers
-from workbench.review.results.index import MEASURES
-from workbench.review.table import CALL_KINDS, REPLACED, CallTable, TextColumn
+from workbench.review.table import CallTable, TextColumn
+from workbench.store.rows import MEASURES
 
 CALLS, OTHER_SOUNDS, EVERYTHING = "\0calls", "\0others", "\0all"
 """Groups of kinds. `CALLS` are what either the detectors or a reviewer took for one."""

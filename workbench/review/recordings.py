@@ -12,8 +12,8 @@ from psygnal import Signal
 
 from workbench.audio.recording import EXTENSIONS, Recording, open_recording
 from workbench.core.errors import WorkbenchError
-from workbench.review.results.files import MeasuredFile
-from workbench.review.verdicts.store import Store
+from workbench.measuring.record import MeasuredFile
+from workbench.store.database import Store
 
 _SETTING = "recordings"
 _NEAR_ENTRIES = 30_000  # files and folders that are looked at beside the results, unasked
@@ -27,9 +27,9 @@ class RecordingMissing(WorkbenchError):
 class RecordingFinder:
     """Looks in the folders that the user named, where a recording was, and near the results.
 
-    A file must have the recording's name and size. It must also have its checksum, unless it is
-    unchanged since it was measured or another recording in its folder has passed that test: summing
-    a large file takes seconds. May be used from several threads.
+    A file must have the recording's name, size and checksum. Summing a large file takes seconds,
+    so it is left out while the file's size and time are those at which it last passed. May be used
+    from several threads.
     """
 
     moved = Signal()
@@ -41,17 +41,14 @@ class RecordingFinder:
         with suppress(WorkbenchError, ValueError, TypeError):
             self._folders = [results / one for one in json.loads(store.setting(_SETTING) or "[]")]
         self._listings: dict[Path, dict[str, list[Path]]] = {}
-        self._trusted: set[tuple[Path, PurePosixPath]] = set()
         self._found: dict[str, Path] = {}
         self._lock = threading.Lock()
 
     def open(self, file: MeasuredFile) -> Recording:
         """Raises `RecordingMissing`."""
         with self._lock:
-            known = self._found.get(file.folder)
-            if not (known and os.path.isfile(known)):  # noqa: PTH113 - never raises
-                known = self._found[file.folder] = self._find(file)
-        return open_recording(known)
+            path = self._found[file.folder] = self._find(file)
+        return open_recording(path)
 
     def look_in(self, folder: Path) -> None:
         """Search this folder first from now on, and remember it beside the results."""
@@ -80,15 +77,17 @@ class RecordingFinder:
         raise RecordingMissing(f"The recording {file.name} was not found.")
 
     def _is_same(self, path: Path, status: os.stat_result, file: MeasuredFile) -> bool:
-        pairing = path.parent, PurePosixPath(file.name).parent
-        if file.size and (status.st_mtime_ns == file.modified_ns or pairing in self._trusted):
+        stamp, setting = f"{status.st_size} {status.st_mtime_ns}", f"seen {file.sha256}"
+        if stamp == f"{file.size} {file.modified_ns}" or stamp == self._store.setting(setting):
             return True
         if same := open_recording(path).checksum == file.sha256:
-            self._trusted.add(pairing)
+            with suppress(WorkbenchError):
+                self._store.set_setting(setting, stamp)
         return same
 
     def _candidates(self, file: MeasuredFile) -> Iterator[Path]:
         """The cheap guesses come first."""
+        yield from filter(None, [self._found.get(file.folder)])
         within = PurePosixPath(file.name).with_name(Path(file.recording).name or "_")
         yield from (Path(os.path.normpath(folder / within)) for folder in self._folders)
         yield from [Path(file.path)] * bool(file.path)

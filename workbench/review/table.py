@@ -1,19 +1,15 @@
 """All the calls of a deployment as columns of equal length. A call is known by its row."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.calls.call import CALL_KINDS, REJECTED, REPLACED, WHISTLE
 from workbench.core.arrays import Flags, Floats, Integers
-from workbench.review.results.index import DRAWN, MEASURES, OTHERS, Index
-
-CALL_KINDS = ("whistle", "train", "burst pulse")
-"""Any other kind is an other sound."""
-
-UNCHECKED, ACCEPTED, REJECTED, REPLACED = "", "accepted", "rejected", "replaced"
-"""A contour is `REPLACED` once a mended one stands in its place."""
+from workbench.measuring.record import MeasuredFile
+from workbench.store.rows import MEASURES, ROW, TEXTS, Records
 
 Rows = Integers | Sequence[int]
 
@@ -23,6 +19,14 @@ class TextColumn:
 
     def __init__(self, codes: Integers, names: Sequence[str] = ("",)) -> None:
         self.codes, self.names = codes.astype(np.int32), list(names)
+
+    @classmethod
+    def of(cls, places: Integers, texts: Sequence[str]) -> "TextColumn":
+        """From places in a list of texts that may repeat. The code of a blank is 0."""
+        codes, lookup = {"": 0}, np.zeros(len(texts), np.int32)
+        for place in np.flatnonzero(np.bincount(places)).tolist():
+            lookup[place] = codes.setdefault(texts[place], len(codes))
+        return cls(lookup[places], list(codes))
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -55,25 +59,32 @@ class TextColumn:
 class CallTable:
     """Rows never move or go: a drawn contour adds one, and the one that it mends is `REPLACED`.
 
-    `file` indexes the deployment's files. `source` tells which of that file's tables lists the
-    call, under `number`. `start` and `end` are seconds in the recording, and `clock` is seconds
-    since 1970 on the deployment's clock, or NaN. `measures` has the columns of `MEASURES`, in which
-    NaN is a blank. `found_kind` is the detector's, and `kind` follows the verdict.
+    `file` indexes the `files`, in whose results the call has its `id`; `number` is as in the
+    totals. `start` and `end` are seconds in the recording, and `clock` is seconds since 1970 at
+    `utc_offset`, or NaN. `measures` has the columns of `MEASURES`, in which NaN is a blank.
+    `found_kind` is the detector's, and `kind` follows the verdict. The `detected` rows are those
+    that the detectors took for calls, whatever the verdict.
     """
 
-    def __init__(self, index: Index, utc_offset: float) -> None:
-        self.file, self.source, self.number = index.file, index.source, index.number
-        self.measures: dict[str, Floats] = dict(zip(MEASURES, index.measures, strict=True))
-        self.measures["start_s"], self.measures["end_s"] = index.spans
-        used, kinds = np.unique(index.kind, return_inverse=True)
-        names = ["", *(index.texts[one] for one in used)]
-        self.kind, self.found_kind = TextColumn(kinds + 1, names), TextColumn(kinds + 1, names)
-        self.reason = TextColumn(index.reason, index.texts)
-        blank = np.zeros(len(self), np.int32)
-        self.verdict, self.reviewer, self.type = (TextColumn(blank) for _ in range(3))
-        self._found = len(self)
-        self._firsts = index.file.searchsorted(np.arange(len(index.files) + 1))
-        spans = zip(index.files, self._firsts, self._firsts[1:], strict=False)
+    def __init__(
+        self, files: Sequence[MeasuredFile], records: Sequence[Records], utc_offset: float
+    ) -> None:
+        self._files, self._utc_offset = files, utc_offset
+        counts = [len(rows) for rows, _ in records]
+        every = np.frombuffer(b"".join(rows.data for rows, _ in records), ROW)
+        self.file: Integers = np.repeat(np.arange(len(files), dtype=np.int32), counts)
+        self.id, self.number, self.detected = (
+            every[n].copy() for n in ("id", "number", "detected")
+        )
+        self.measures: dict[str, Floats] = {name: every[name].copy() for name in MEASURES}
+        texts = [text for _, own in records for text in own]
+        firsts = np.cumsum([0, *(len(own) for _, own in records)])[self.file]
+        self.kind, self.found_kind, self.reason, self.verdict, self.reviewer = (
+            TextColumn.of(firsts + every[name], texts) for name in TEXTS
+        )
+        self.type = TextColumn(np.zeros(len(self), np.int32))
+        self._firsts = np.cumsum([0, *counts])
+        spans = zip(files, self._firsts, self._firsts[1:], strict=False)
         clocks = (file.clock(self.start[first:stop], utc_offset) for file, first, stop in spans)
         self.clock: Floats = np.concatenate([np.zeros(0), *clocks])
 
@@ -90,7 +101,6 @@ class CallTable:
 
     @property
     def confidence(self) -> Floats:
-        """NaN in results of version 1."""
         return self.measures["confidence"]
 
     @property
@@ -98,39 +108,42 @@ class CallTable:
         """The rows that the totals count: calls, other than those rejected or replaced."""
         return self.kind.among(CALL_KINDS) & ~self.verdict.among((REJECTED, REPLACED))
 
-    @property
-    def detected(self) -> Flags:
-        """The rows that the detectors took for calls, whatever the verdict."""
-        return np.asarray(self.source < OTHERS)
-
     def whistles(self, rows: Integers | None = None) -> Integers:
         """The rows of the whistles that count: all of them, or those among `rows`."""
-        whistles = self.counted & self.kind.among(["whistle"])
+        whistles = self.counted & self.kind.among([WHISTLE])
         return np.flatnonzero(whistles) if rows is None else rows[whistles[rows]]
 
     def rows_of(self, file: int) -> Integers:
-        drawn = self._found + np.flatnonzero(self.file[self._found :] == file)
-        return np.concatenate([np.arange(self._firsts[file], self._firsts[file + 1]), drawn])
+        added = self._firsts[-1] + np.flatnonzero(self.file[self._firsts[-1] :] == file)
+        return np.concatenate([np.arange(self._firsts[file], self._firsts[file + 1]), added])
 
-    def add_drawn(self, files: Sequence[int], clocks: Sequence[float]) -> range:
-        """Add blank rows for whistles drawn in these files, and return them."""
-        first, count = len(self), len(files)
+    def rows_by_id(self, file: int) -> dict[int, int]:
+        rows = self.rows_of(file)
+        return dict(zip(self.id[rows].tolist(), rows.tolist(), strict=True))
 
-        def longer(column: NDArray[Any], values: Any) -> NDArray[Any]:
-            return np.concatenate([column, np.full(count, values, column.dtype)])
+    def update(self, file: int, records: Records) -> None:
+        """Put these calls of a file in their rows, or in new ones."""
+        (values, texts), known = records, self.rows_by_id(file)
+        rows = np.array([known.get(id, -1) for id in values["id"].tolist()], int)
+        if count := np.count_nonzero(rows < 0):
+            rows[rows < 0] = len(self) + np.arange(count)
+            self._lengthen(file, count)
+        for name in ("id", "number", "detected"):
+            getattr(self, name)[rows] = values[name]
+        for name, column in self.measures.items():
+            column[rows] = values[name]
+        for name in TEXTS:
+            for code in np.unique(values[name]).tolist():
+                getattr(self, name)[rows[values[name] == code]] = texts[code]
+        self.clock[rows] = self._files[file].clock(values["start_s"], self._utc_offset)
 
-        self.measures = {name: longer(column, np.nan) for name, column in self.measures.items()}
-        self.source, self.number = longer(self.source, DRAWN), longer(self.number, 0)
-        self.clock = longer(self.clock, clocks)
-        for column in vars(self).values():
-            if isinstance(column, TextColumn):
-                column.codes = longer(column.codes, 0)
-        self.file = longer(self.file, files)
-        for row in range(first, len(self)):
-            self.number[row] = np.count_nonzero(self.file[self._found : row + 1] == self.file[row])
-            self.kind[row] = self.found_kind[row] = "whistle"
-        return range(first, len(self))
+    def _lengthen(self, file: int, count: int) -> None:
+        def longer(column: NDArray[Any], value: int = 0) -> NDArray[Any]:
+            return np.concatenate([column, np.full(count, value, column.dtype)])
 
-    def set_measures(self, row: int, measures: Mapping[str, float | int | str]) -> None:
-        for name in measures.keys() & self.measures.keys():
-            self.measures[name][row] = float(measures[name])
+        self.measures = {name: longer(column) for name, column in self.measures.items()}
+        for name in ("id", "number", "detected", "clock"):
+            setattr(self, name, longer(getattr(self, name)))
+        for name in (*TEXTS, "type"):
+            getattr(self, name).codes = longer(getattr(self, name).codes)
+        self.file = longer(self.file, file)  # last, since other threads go by its length

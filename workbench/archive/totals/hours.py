@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone
 from typing import Literal
@@ -172,17 +172,24 @@ class ArchiveHours:
     def __init__(self) -> None:
         self.zoned = defaultdict[datetime, Tally](Tally)
         self.unzoned = defaultdict[datetime, Tally](Tally)
+        self._detectors = defaultdict[datetime, set[str]](set)
 
-    def add(self, hours: FileHours) -> None:
+    def add(self, hours: FileHours, detector: str) -> None:
         for hour, tally in hours:
+            self._detectors[hour].add(detector)
             (self.zoned if hour.tzinfo else self.unzoned)[hour].add(tally)
 
     @property
     def clocks(self) -> list[Hours]:
         return [hours for hours in (self.zoned, self.unzoned) if hours]
 
-    def rows(self) -> Iterator[tuple[object, ...]]:
-        """Under `COLUMNS`. An hour that was not recorded has no row, so 0 always means silence."""
+    def table(self, *, marked: bool) -> tuple[Sequence[str], Iterator[Sequence[object]]]:
+        """The header and rows. If `marked`, a last column names each hour's detectors."""
+        header = (*COLUMNS, "detector") if marked else COLUMNS
+        return header, (row[: len(header)] for row in self._rows())
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        """An hour that was not recorded has no row, so 0 always means silence."""
         for hours in self.clocks:
             for hour, tally in sorted(hours.items()):
                 total = Total.of([tally])
@@ -191,4 +198,5 @@ class ArchiveHours:
                     round(total.per_hour(count), 2) for count in (*counts, total.clicks_in_trains)
                 )
                 seconds = round(total.seconds, 6)
-                yield hour.isoformat(), seconds, *counts, *rates, *total.call_cells(), in_trains
+                cells = *counts, *rates, *total.call_cells(), in_trains
+                yield hour.isoformat(), seconds, *cells, "; ".join(sorted(self._detectors[hour]))

@@ -1,14 +1,15 @@
-"""What a review adds to the totals: amended tables to add up, and two tables of its own."""
+"""What a review adds to the totals: two tables of its own, and each recording's Raven table."""
 
-from contextlib import suppress
+import json
 from pathlib import Path
 
-from workbench.core.errors import WorkbenchError, reason
-from workbench.core.progress import Progress
-from workbench.measuring.reading import Unreadable
+from workbench.core.files import atomic_folder, file_digest, write_text
+from workbench.measuring.export import RAVEN_NAME, raven_table
+from workbench.measuring.reading import Results
+from workbench.measuring.record import RECORD_NAME
+from workbench.review import precision
 from workbench.review.deployment import Deployment
-from workbench.review.verdicts import precision
-from workbench.review.verdicts.amending import reviewed_files, write_amended
+from workbench.store.index import Index
 from workbench.tables.writing import write_csv
 
 PRECISION_NAME, UNMATCHED_NAME = "precision.csv", "unmatched-verdicts.csv"
@@ -19,30 +20,52 @@ _UNMATCHED_COLUMNS = (
 )
 
 
-def amended_folders(deployment: Deployment, scratch: Path, progress: Progress) -> dict[Path, Path]:
-    """For each result folder with verdicts, one in `scratch` whose tables follow them."""
-    files, amended = reviewed_files(deployment), {}
-    for done, file in enumerate(files):
-        progress(done / len(files))
-        amended[deployment.folder / deployment.files[file].folder] = out = scratch / str(file)
-        try:
-            with suppress(Unreadable, WorkbenchError):  # the totals name the table that is lacking
-                write_amended(deployment, file, out)
-        except OSError as error:
-            raise WorkbenchError(f"Cannot write {out}: {reason(error)}.") from error
-    return amended
-
-
-def write_review_tables(deployment: Deployment, out: Path) -> None:
+def write_review_tables(index: Index, out: Path) -> None:
     """The samples' precision, and the verdicts that match no call, if there are any."""
-    if samples := precision.stored_samples(deployment.store):
+    if samples := precision.stored_samples(index.store):
+        deployment = Deployment(index)
         counted = (one.counted(deployment, one.rows(deployment)) for one in samples)
         write_csv(out / PRECISION_NAME, precision.COLUMNS, [one.cells() for one in counted])
-    if deployment.unmatched:
-        verdicts = deployment.store.verdicts()
-        lost = (verdicts[id] for id in sorted(deployment.unmatched) if id in verdicts)
-        rows = (
-            (one.place.file, *one.place[3:], one.verdict, one.kind, one.reviewer, one.given_at)
-            for one in lost
-        )
+    rows = [
+        (file, *(getattr(one.geometry, edge) for edge in ("start", "end", "low", "high")))
+        + (one.verdict, one.kind, one.reviewer, one.given_at)
+        for file, one in index.unmatched_verdicts()
+    ]
+    if rows:
         write_csv(out / UNMATCHED_NAME, _UNMATCHED_COLUMNS, rows)
+
+
+def update_raven_tables(index: Index) -> list[str]:
+    """Make those of the reviewed recordings follow the verdicts. Names any that was changed."""
+    notices, judged = [], index.store.revisions().keys()
+    for place, file in enumerate(index.files):
+        if judged & index.sources[place]:
+            results = index.results(place)
+            calls = index.counted(place, results)
+            text = raven_table(calls, file.channel, file.rate, (file.begin, file.end))
+            if not _replace_raven_table(results, text):
+                notices.append(
+                    f"{results.path / RAVEN_NAME} was changed by hand, so it is kept as it is, "
+                    "and does not follow the verdicts."
+                )
+    return notices
+
+
+def _replace_raven_table(results: Results, text: str) -> bool:
+    """The record gets the new digest. One that has none for it may give its size."""
+    path, record = results.path / RAVEN_NAME, results.path / RECORD_NAME
+    if (old := path.read_bytes() if path.exists() else b"") == text.encode():
+        return True
+    size = (results.record.get("receipt") or {}).get("sizes", {}).get(RAVEN_NAME)
+    if old and (
+        results.is_changed(RAVEN_NAME)
+        if RAVEN_NAME in results.record["tables"]
+        else len(old) != size
+    ):
+        return False
+    stored = json.loads(record.read_bytes())
+    with atomic_folder(results.path, [path] * path.exists()) as draft:
+        write_text(draft / RAVEN_NAME, text)
+        stored["tables"] = results.record["tables"] | {RAVEN_NAME: file_digest(draft / RAVEN_NAME)}
+    write_text(record, json.dumps(stored, indent=2) + "\n")
+    return True

@@ -1,34 +1,38 @@
-"""Tables for a whole archive, gathered row by row from the result folders of `measure`."""
+"""Tables for a whole archive, written from the calls of one recording at a time."""
 
 import csv
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, suppress
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from datetime import datetime
-from itertools import count
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import Any, TextIO
 
-from workbench.archive.totals.hours import (
-    CALL_COLUMNS,
-    COLUMNS,
-    ArchiveHours,
-    FileHours,
-    Tally,
-    Total,
-    shared_zone,
+import numpy as np
+
+from workbench.archive.totals import hours
+from workbench.archive.totals.hours import ArchiveHours, FileHours, Tally, Total, shared_zone
+from workbench.archive.totals.joins.chains import (
+    LAST_FILE,
+    TRAIN_FILE,
+    Amendments,
+    Link,
+    Loaded,
+    chains_of,
 )
-from workbench.archive.totals.joins import joined_calls
-from workbench.archive.totals.joins.chains import LAST_FILE, Amendments
-from workbench.archive.totals.joins.trains import TRAIN_FILE
+from workbench.archive.totals.joins.trains import TrainJoiner
+from workbench.archive.totals.joins.whistles import WhistleJoiner
 from workbench.audio.clock.timeline import Timeline
-from workbench.core.files import atomic_folder
-from workbench.core.progress import Progress, no_progress
-from workbench.measuring.reading import Cells, Measured, Unreadable, reading
-from workbench.tables.writing import cell, csv_text, write_csv
+from workbench.calls.call import TRAINS_TABLE, WHISTLES_TABLE, Call, Calls
+from workbench.core.progress import Progress, portion
+from workbench.measuring.record import MeasuredFile
+from workbench.measuring.tables import CallTables, Table
+from workbench.store.exports import FILES_TABLE
+from workbench.store.index import Index
+from workbench.tables.writing import cell, write_csv
 
 NAMES = (
-    "all-files.csv",
+    FILES_TABLE,
     "all-whistles.csv",
     "all-clicks.csv",
     "all-trains.csv",
@@ -39,220 +43,175 @@ NAMES = (
 _FILE_COLUMNS = (
     *("file", "clock_time", "start_s", "end_s", "recorded_s", "sample_rate", "channel"),
     *("calibration_db", "whistles", "clicks", "problem"),
-    *CALL_COLUMNS,
+    *hours.CALL_COLUMNS,
+    "detector",
 )
-_TIME_COLUMNS = {"whistles": "start_s", "clicks": "time_s", "trains": "start_s"}
 _JOIN_COLUMNS = {"whistles": [LAST_FILE], "clicks": [TRAIN_FILE], "trains": [LAST_FILE, TRAIN_FILE]}
+_SIGNATURE = "verdict", "reviewer"
 _SPREADSHEET_ROWS = 2**20 - 1
 
 
-class _Row(NamedTuple):
-    """A call's span in seconds, and the number of its train as text, which is blank for none.
+def write_totals(folder: Path, index: Index, progress: Progress, *, reviewed: bool) -> list[str]:
+    """Write the files in `NAMES` into a new folder, after the verdicts if `reviewed`.
 
-    The part of a call that began in an earlier file is not `counted`.
+    Returns notices for the user, the last of which sums up the calls.
     """
 
-    begin: float
-    end: float
-    train: str
-    counted: bool = True
+    def load(file: int) -> Loaded:
+        results = index.results(file)
+        return Loaded(results, index.counted(file, results) if reviewed else results.calls)
+
+    folder.mkdir(parents=True)
+    files, amendments = index.files, _joins(index.files, load, portion(progress, 0, 0.3))
+    joined = sum(one.joined for one in amendments.values())
+    with ExitStack() as stack:
+        opened = (stack.enter_context(_writing(folder / name)) for name in NAMES[1:4])
+        totals = _Totals(files, dict(zip(_JOIN_COLUMNS, opened, strict=True)), reviewed, joined > 0)
+        rows = []
+        for place, file in enumerate(files):
+            progress(0.3 + 0.65 * place / len(files))
+            rows.append(totals.add(file, load(place), amendments[place]))
+    for name, cause in sorted(index.problems.items()):
+        rows.append(tuple(map({"file": name, "problem": cause}.get, _FILE_COLUMNS)))
+    write_csv(folder / FILES_TABLE, _FILE_COLUMNS, rows)
+    write_csv(folder / NAMES[4], *totals.hours.table(marked=totals.is_mixed))
+    if clocks := totals.hours.clocks:
+        from workbench.archive.totals.plot import save_plot
+
+        save_plot(folder / NAMES[5], clocks, " ".join(totals.cautions()))
+    progress(1)
+    said = f"Calls that run on from one file into the next, and count once: {joined:,}."
+    return [*[said] * bool(joined), *totals.notices()]
 
 
-class _Table:
-    """The rows of one table of every folder, under all the columns that any of them has."""
-
-    def __init__(self, kind: str, file: TextIO, folders: Iterable[Path], joins: Amendments) -> None:
-        self.kind, self.file, self.rows, self._joins = kind, file, 0, joins
-        columns = dict.fromkeys(["clock_time"])
-        for folder in folders:
-            with suppress(Unreadable), reading(folder / f"{kind}.csv") as table:
-                if _TIME_COLUMNS[kind] in (header := next(csv.reader(table), [])):
-                    columns |= dict.fromkeys(header)
-        columns[_TIME_COLUMNS[kind]] = None
-        if joins.calls:
-            columns |= dict.fromkeys(_JOIN_COLUMNS[kind])
-        self._columns = list(columns)
-        self._writer = csv.writer(file)
-        file.write(csv_text([["file", *self._columns]]))
-
-    def copy(self, name: str, folder: Path) -> Iterator[_Row]:
-        """Copy a folder's rows, as the joins between files amend them."""
-        changed, file_cell = self._joins.changed.get((name, self.kind), {}), cell(name)
-        for index, (row, cells) in enumerate(self._rows_of(folder)):
-            if index not in changed:
-                self._writer.writerow([file_cell, *cells])
-                yield row
-            elif (new := changed[index]) is None:
-                yield row._replace(counted=False)
-            else:
-                yield self._write(name, dict(zip(self._columns, cells, strict=True)) | new)
-        for added in self._joins.added.get((name, self.kind), ()):
-            yield self._write(name, added)
-
-    def _write(self, name: str, cells: Cells) -> _Row:
-        names = {column: cell(cells.get(column)) for column in _JOIN_COLUMNS[self.kind]}
-        self._writer.writerow([cell(name), *map((cells | names).get, self._columns)])
-        begin = float(cells[_TIME_COLUMNS[self.kind]])
-        end, train = float(cells.get("end_s", begin)), cells.get("train", "")
-        return _Row(begin, end, train, not cells.get(TRAIN_FILE))
-
-    def _rows_of(self, folder: Path) -> Iterator[tuple[_Row, list[str]]]:
-        with reading(folder / f"{self.kind}.csv") as table:
-            rows = csv.reader(table)
-            header = next(rows, [])
-            time_at = header.index(_TIME_COLUMNS[self.kind])
-            end_at = header.index("end_s") if "end_s" in header else time_at
-            train_at = header.index("train") if "train" in header else -1
-            places = [header.index(one) if one in header else -1 for one in self._columns]
-            for row in filter(any, rows):
-                begin, end = float(row[time_at]), float(row[end_at])
-                if len(row) != len(header) or not math.isfinite(begin + end):
-                    raise ValueError
-                row.append("")  # for the columns that this table lacks
-                yield _Row(begin, end, row[train_at]), [row[place] for place in places]
+def _joins(
+    files: Sequence[MeasuredFile], load: Callable[[int], Loaded], progress: Progress
+) -> dict[int, Amendments]:
+    amendments = defaultdict[int, Amendments](Amendments)
+    for chain in chains_of(files):
+        joiners, offset = (WhistleJoiner(), TrainJoiner()), 0.0
+        for place in chain:
+            progress(len(amendments) / len(files))
+            timeline, loaded = files[place].timeline, load(place)
+            assert timeline
+            link = Link(files[place].name, offset, offset + timeline.duration, amendments[place])
+            for joiner in joiners:
+                joiner.add(link, loaded)
+            offset = link.end
+        for joiner in joiners:
+            joiner.finish()
+    return amendments
 
 
-def write_totals(
-    out: Path,
-    folders: Iterable[tuple[str, Path]],
-    progress: Progress = no_progress,
-    failures: Iterable[tuple[str, str]] = (),
-) -> list[str]:
-    """Write the files in `NAMES` into `out`, all or none. Returns notices for the user, the last
-    of which sums up the calls.
+class _Totals:
+    """Writes each recording's rows into the tables of all calls, and counts them by hour."""
 
-    `folders` gives each recording's name within the archive, and the folder of its measurements.
-    `failures` gives the name of each that could not be measured, and the cause.
-    """
-    listed = sorted(folders)
-    joins = joined_calls(listed)
-    paths = [_free_path(out, name) for name in NAMES]
-    with atomic_folder(out, [path for path in paths if path.exists()]) as draft:
-        files, *calls, by_hour, plot = (draft / path.name for path in paths)
-        with ExitStack() as stack:
-            tables = [
-                _Table(kind, stack.enter_context(_writing(path)), (one for _, one in listed), joins)
-                for kind, path in zip(_TIME_COLUMNS, calls, strict=True)
-            ]
-            gathering = _Gathering(tables, stack.enter_context(_writing(files)), listed)
-            for done, (name, folder) in enumerate(listed):
-                progress(0.95 * done / len(listed))
-                gathering.add(name, folder)
-            for name, cause in sorted(failures):
-                gathering.add_problem(name, cause)
-        write_csv(by_hour, COLUMNS, gathering.hours.rows())
-        if clocks := gathering.hours.clocks:
-            from workbench.archive.totals.plot import save_plot
-
-            save_plot(plot, clocks, gathering.undated_notice)
-        progress(1)
-    joined = f"Calls that run on from one file into the next, and count once: {joins.calls:,}."
-    return [*[joined] * bool(joins.calls), *gathering.notices()]
-
-
-class _Gathering:
     def __init__(
-        self, tables: Sequence[_Table], files: TextIO, listed: Iterable[tuple[str, Path]]
+        self, files: Sequence[MeasuredFile], outs: dict[str, TextIO], reviewed: bool, joins: bool
     ) -> None:
-        self._tables, self._files = tables, files
-        self._zone = shared_zone(_starts(folder for _, folder in listed))
-        self._undated = self._outdated = 0
-        self._undated_tallies: list[Tally] = []
-        self._problems: list[str] = []
-        self._calibrated: set[bool] = set()
-        self.hours = ArchiveHours()
-        files.write(csv_text([_FILE_COLUMNS]))
+        self._files, self.hours = files, ArchiveHours()
+        self._zone = shared_zone(file.timeline.start for file in files if file.timeline)
+        self.is_mixed = len({file.detector for file in files}) > 1
+        self._undated: list[Tally] = []
+        self._rows = dict.fromkeys(outs, 0)
+        self._writers = {kind: csv.writer(out) for kind, out in outs.items()}
+        calibrated = any(file.calibration is not None for file in files)
+        blank, self._columns = CallTables(Calls(), calibration=0 if calibrated else None), {}
+        for kind, writer in self._writers.items():
+            columns = ["file", "clock_time", *getattr(blank, kind)()]
+            columns += _SIGNATURE * (reviewed and kind != "clicks")
+            self._columns[kind] = (
+                columns + _JOIN_COLUMNS[kind] * joins + ["detector"] * self.is_mixed
+            )
+            writer.writerow(self._columns[kind])
 
-    def add(self, name: str, folder: Path) -> None:
-        """A folder that cannot be read adds nothing but a row that says so."""
-        marks = [table.file.tell() for table in self._tables]
-        try:
-            row = (name, *self._gather(name, folder))
-        except Unreadable as problem:
-            for table, mark in zip(self._tables, marks, strict=True):
-                table.file.seek(mark)
-                table.file.truncate()
-            self._problems.append(f"The totals leave out {name}: {problem}. Measure it again.")
-            self.add_problem(name, str(problem))
-        else:
-            self._files.write(csv_text([row]))
-
-    def add_problem(self, name: str, cause: str) -> None:
-        self._files.write(csv_text([[*map({"file": name, "problem": cause}.get, _FILE_COLUMNS)]]))
-
-    def _gather(self, name: str, folder: Path) -> tuple[object, ...]:
-        one = Measured.read(folder)
+    def add(self, file: MeasuredFile, loaded: Loaded, joins: Amendments) -> tuple[object, ...]:
+        """Returns its row of the table of files."""
         # With no clock, the hours are only somewhere to count.
-        timeline = one.timeline or Timeline.continuous(datetime.min, one.end)
-        hours = FileHours(timeline, one.begin, one.end, self._zone)
-        whistles, clicks, trains = self._tables
-        for row in whistles.copy(name, folder):
-            hours.at(row.begin).whistles += row.counted
-            hours.mark("whistle_minutes", row.begin, row.end)
-        for row in clicks.copy(name, folder):
-            tally = hours.at(row.begin)
+        timeline = file.timeline or Timeline.continuous(datetime.min, file.end)
+        by_hour = FileHours(timeline, file.begin, file.end, self._zone)
+        calls, tables = loaded.calls, loaded.results.tables(loaded.calls)
+        whistles = joins.applied(calls.whistles, WHISTLES_TABLE)
+        trains = joins.applied(calls.trains_and_buzzes, TRAINS_TABLE)
+        clicks = _amended_clicks(tables.clicks(), joins)
+        self._write("whistles", file, _with_marks(tables.whistles(whistles), whistles))
+        self._write("trains", file, _with_marks(tables.trains(trains), trains))
+        self._write("clicks", file, clicks)
+        for call in (*calls.whistles, *whistles):
+            by_hour.mark("whistle_minutes", call.start, call.end)
+        for call in (*calls.trains, *trains):
+            by_hour.mark("train_minutes", call.start, call.end)
+        for call in whistles:
+            by_hour.at(call.start).whistles += 1
+        for call in trains:
+            by_hour.at(call.start).trains += call.kind != "buzz"
+        for time, in_train in zip(
+            clicks["time_s"].tolist(), (clicks["train"] > 0).tolist(), strict=True
+        ):
+            tally = by_hour.at(time)
             tally.clicks += 1
-            tally.clicks_in_trains += bool(row.train)
-        numbers = set[str]()  # a buzz has a row of its own, under the number of its train
-        for row in trains.copy(name, folder):
-            hours.at(row.begin).trains += row.counted and row.train not in numbers
-            hours.mark("train_minutes", row.begin, row.end)
-            numbers |= {row.train} if row.counted else set()
-        total = Total.of(tally for _, tally in hours)
-        whistles.rows += total.whistles
-        clicks.rows += total.clicks
-        trains.rows += total.trains
-        self._calibrated.add(one.calibration is not None)
-        self._outdated += one.version == 1
-        if one.timeline:
-            self.hours.add(hours)
+            tally.clicks_in_trains += in_train
+        if file.timeline:
+            self.hours.add(by_hour, file.detector)
         else:
-            self._undated += 1
-            self._undated_tallies += (tally for _, tally in hours)
-        return *one.cells(), total.whistles, total.clicks, "", *total.call_cells()
+            self._undated += (tally for _, tally in by_hour)
+        total = Total.of(tally for _, tally in by_hour)
+        return (
+            *(file.name, file.timeline and file.timeline.clock_at(file.begin).isoformat()),
+            *(file.begin, file.end, file.end - file.begin, file.rate, file.channel),
+            *(file.calibration, total.whistles, total.clicks, "", *total.call_cells()),
+            file.detector,
+        )
 
-    @property
-    def undated_notice(self) -> str:
-        files = "1 file that has" if self._undated == 1 else f"{self._undated} files that have"
-        return f"The counts by hour leave out {files} no start time." if self._undated else ""
+    def cautions(self) -> Iterator[str]:
+        """What a reader of the plot must know."""
+        if undated := sum(not file.timeline for file in self._files):
+            files = "1 file that has" if undated == 1 else f"{undated} files that have"
+            yield f"The counts by hour leave out {files} no start time."
+        if self.is_mixed:
+            yield "More than one detector made the counts: by-hour.csv says which."
 
     def notices(self) -> Iterator[str]:
-        yield from self._problems
-        if self._outdated:
-            yield (
-                f"An earlier version measured {self._outdated:,} of the files, and took snaps for "
-                "click trains and machines for whistles. Measure them again, with --overwrite."
-            )
-        if self._undated:
-            yield self.undated_notice
+        yield from self.cautions()
         if len(self.hours.clocks) > 1:
             yield "Some start times have no time zone, so their hours are counted apart."
-        if len(self._calibrated) > 1:
+        if len({file.calibration is None for file in self._files}) > 1:
             yield "Only some files are calibrated: level_db_re_1upa is blank for the others."
-        for table in self._tables:
-            if table.rows > _SPREADSHEET_ROWS:
+        for kind, rows in self._rows.items():
+            if rows > _SPREADSHEET_ROWS:
                 yield (
-                    f"The table of all {table.rows:,} {table.kind} is too long for a spreadsheet. "
+                    f"The table of all {rows:,} {kind} is too long for a spreadsheet. "
                     "Read it with R or Python."
                 )
-        dated = (tally for hours in self.hours.clocks for tally in hours.values())
-        yield str(Total.of([*dated, *self._undated_tallies]))
+        dated = (tally for own in self.hours.clocks for tally in own.values())
+        yield str(Total.of([*dated, *self._undated]))
+
+    def _write(self, kind: str, file: MeasuredFile, table: Table) -> None:
+        count, same = table.row_count, {"file": file.name, "detector": file.detector}
+        columns = {
+            name: table[name] if name in table else np.broadcast_to(same.get(name, ""), count)
+            for name in self._columns[kind]
+        }
+        self._writers[kind].writerows(map(cell, row) for row in Table(**columns).rows())
+        self._rows[kind] += count
 
 
-def _starts(folders: Iterable[Path]) -> Iterator[datetime | None]:
-    for folder in folders:
-        with suppress(Unreadable):
-            timeline = Measured.read(folder).timeline
-            yield timeline.start if timeline else None
+def _with_marks(table: Table, calls: Sequence[Call]) -> Table:
+    """With who judged each call, and where it was joined. One that began as a scrap has no number."""
+    number = next(iter(table))
+    marks: dict[str, Any] = {number: np.where(table[number], table[number], np.nan)}
+    marks |= {name: [getattr(call, name) for call in calls] for name in _SIGNATURE}
+    marks |= {
+        name: [call.known.get(name, "") for call in calls] for name in (LAST_FILE, TRAIN_FILE)
+    }
+    return Table(**table | marks)
 
 
-def _free_path(out: Path, name: str) -> Path:
-    """Every result is a folder, and may have any name, so a table gives way to it."""
-    others = (out / name.replace(".", f" ({number}).") for number in count(2))
-    path = out / name
-    while path.is_dir():
-        path = next(others)
-    return path
+def _amended_clicks(table: Table, joins: Amendments) -> Table:
+    table[TRAIN_FILE] = np.full(table.row_count, "", object)
+    for row, values in joins.clicks.items():
+        table["train"][row], table[TRAIN_FILE][row], table["interval_s"][row] = values
+    return table
 
 
 def _writing(path: Path) -> TextIO:

@@ -1,157 +1,154 @@
 """When the totals of an archive are due, and putting them in place so that a kill does no harm."""
 
-import csv
+import hashlib
+import json
 import os
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
 from workbench.archive.copies import find_copies
-from workbench.archive.drafts import drafts_folder, publish
 from workbench.archive.report import Report, Status, Watch
-from workbench.archive.totals.reviewed import (
-    PRECISION_NAME,
-    UNMATCHED_NAME,
-    amended_folders,
-    write_review_tables,
-)
+from workbench.archive.staging import drafts_folder, publish
+from workbench.archive.totals import reviewed
 from workbench.archive.totals.tables import NAMES, write_totals
-from workbench.core.errors import WorkbenchError
-from workbench.core.files import display_name
+from workbench.core.files import display_name, move_all
 from workbench.core.progress import Progress, no_progress, portion
-from workbench.measuring.export import RECORD_NAME
-from workbench.review.deployment import open_deployment
-from workbench.review.results.files import IS_A_COPY, listed_problems
-from workbench.review.results.index import CACHED_FROM, read_index
-from workbench.review.verdicts.store import TOTALS_REVISION, Store
-from workbench.tables.writing import cell
+from workbench.measuring.record import name_in_totals
+from workbench.store.exports import (
+    FILES_TABLE,
+    TOTALS_REVISION,
+    changed_exports,
+    exported_names,
+    note_exports,
+)
+from workbench.store.index import Index, open_index
+from workbench.store.upgrade import IS_A_COPY
 
-DETECTORS_FOLDER = "detector-totals"
+DETECTORS_FOLDER, EARLIER_FOLDER = "detector-totals", "earlier-totals"
 
-_FILES, *_TABLES, _PLOT = NAMES
-_SOURCES = RECORD_NAME, "whistles.csv", "clicks.csv", "trains.csv"
 _COPIES_NAMED = 10
 
 
-def add_up(out: Path, report: Report, watch: Watch) -> list[str]:
-    """Bring the totals up to date with the measurements in `report`. Returns notices."""
-    measured = report.done + report.skipped
-    folders = {_name(one.file, one.folder, out): one.folder for one in measured if one.folder}
-    failures = {
-        _name(one.file, one.folder, out): " ".join(one.messages)
-        for one in report.failed
-        if one.folder
-    }
-    if not folders:
-        return []
-    if not report.done:  # then no recording need be opened to tell the copies again
-        listed = listed_problems(out).items()
-        copies = {
-            name: why for name, why in listed if name in folders and why.startswith(IS_A_COPY)
-        }
-        current = _are_current(out, _without(folders, copies), [*failures, *copies])
-        if current and not Store(out).is_ahead_of_totals():
-            return _on_copies(copies)
-    if report.conflicting and (out / _FILES).is_file():
-        return ["The totals stay as they were, since some results are in conflict."]
-    names = {one.file: _name(one.file, one.folder, out) for one in measured if one.folder}
-    copies = {
-        names[copy]: f"{IS_A_COPY}{names[best]}." for copy, best in find_copies(measured).items()
-    }
-    folders, failures = _without(folders, copies), failures | copies
+def add_up(out: Path, report: Report, watch: Watch, *, overwrite: bool) -> list[str]:
+    """Bring the totals of all the results in `out` up to date after a run. Returns notices."""
+    files = len(report.done) + len(report.skipped)
 
     def progress(share: float) -> None:
-        watch(Status("Adding up", round(share * len(folders)), len(folders), share))
+        watch(Status("Adding up", round(share * files), files, share))
 
-    notices = _write(out, folders, failures, progress)
-    if len(folders) >= CACHED_FROM:
-        with suppress(WorkbenchError):  # too many to review
-            read_index(out)  # which leaves its cache, so that a review opens at once
-    return [*_on_copies(copies), *notices]
+    index = open_index(out, portion(progress, 0, 0.2))
+    if _note_left_out(index, report):
+        index = open_index(out)
+    copies = [f"{name}: {why}" for name, why in index.problems.items() if why.startswith(IS_A_COPY)]
+    if more := copies[_COPIES_NAMED:]:
+        copies[_COPIES_NAMED:] = [f"{FILES_TABLE} names {len(more):,} more copies."]
+    replaced = overwrite and changed_exports(index.store, out)
+    if not (report.done or replaced) and _are_current(index, ""):
+        return [*copies, *index.notices]
+    return [*copies, *_write(index, portion(progress, 0.2, 1), overwrite)]
 
 
 def follow_verdicts(out: Path, progress: Progress = no_progress) -> list[str]:
     """Write the totals of all the results in `out` again, as its review leaves them."""
-    index = read_index(out)
-    folders = {file.name: out / file.folder for file in index.files}
-    failures = {name: why for name, why in listed_problems(out).items() if name not in folders}
-    return _write(out, folders, index.problems | failures, progress)
+    return _write(open_index(out, portion(progress, 0, 0.1)), portion(progress, 0.1, 1), False)
 
 
-def _write(
-    out: Path, folders: Mapping[str, Path], failures: Mapping[str, str], progress: Progress
-) -> list[str]:
+def _write(index: Index, progress: Progress, overwrite: bool) -> list[str]:
     """With a review, the totals follow it, and the detectors' own go into a folder beside them."""
-    store = Store(out)
-    revision, own, notices = store.revision(), out / DETECTORS_FOLDER, list[str]()
-    with drafts_folder(out) as drafts:
-        draft, names = drafts / "totals", list(NAMES)
-        if reviewed := bool(revision or store.setting(TOTALS_REVISION)):
-            if not _are_current(own, folders, failures):
-                _publish(drafts / "own", own, folders, failures, portion(progress, 0, 0.4), NAMES)
-            deployment = open_deployment(out)
-            amended = amended_folders(deployment, drafts / "amended", portion(progress, 0.4, 0.6))
-            folders = {
-                name: amended.get(Path(os.path.abspath(folder)), folder)  # noqa: PTH100
-                for name, folder in folders.items()
-            }
-            write_review_tables(deployment, draft)
-            names += PRECISION_NAME, UNMATCHED_NAME
-            notices += (
+    if problem := index.damage or index.store.refusal:
+        raise problem
+    store, notices = index.store, list[str]()
+    with drafts_folder(index.root) as drafts:
+        if index.revision:
+            if not _are_current(index, DETECTORS_FOLDER) or overwrite:
+                write_totals(drafts / "own", index, portion(progress, 0, 0.5), reviewed=False)
+                notices += _publish(drafts / "own", index, DETECTORS_FOLDER, overwrite)
+                progress = portion(progress, 0.5, 1)
+            notices += reviewed.update_raven_tables(index)
+            notices.append(
                 f"The totals follow the verdicts in {store.path.name}, and the detectors' own are "
-                f"in {DETECTORS_FOLDER}.",
-                *deployment.notices,
+                f"in {DETECTORS_FOLDER}."
             )
-            progress = portion(progress, 0.6, 1)
-        notices += _publish(draft, out, folders, failures, progress, names)
-    if reviewed:
-        store.set_setting(TOTALS_REVISION, revision)
-    return notices
+        counts = write_totals(drafts / "totals", index, progress, reviewed=bool(index.revision))
+        reviewed.write_review_tables(index, drafts / "totals")
+        notices += _publish(drafts / "totals", index, "", overwrite)
+    store.set_setting(TOTALS_REVISION, index.revision)
+    return [*index.notices, *notices, *counts]
 
 
-def _publish(
-    draft: Path,
-    out: Path,
-    folders: Mapping[str, Path],
-    failures: Mapping[str, str],
-    progress: Progress,
-    replacing: Iterable[str],
-) -> list[str]:
-    for name in NAMES:
-        if (out / name).is_dir():  # a recording's results, to which the table gives way
-            (draft / name).mkdir(parents=True)
-    notices = write_totals(draft, folders.items(), progress, failures.items())
-    written = {*replacing, *(path.name for path in draft.iterdir())}
-    # The plot comes first, because its absence alone does not show that anything is missing.
-    publish(draft, out, [out / name for name in written if (out / name).is_file()], _PLOT)
-    return notices
+def _publish(draft: Path, index: Index, folder: str, overwrite: bool) -> Iterator[str]:
+    """A table gives way to a folder of its name, and to one that was changed by hand."""
+    out, prefix = index.root / folder, f"{folder}/" * bool(folder)
+    kept = set[str]() if overwrite else set(changed_exports(index.store, index.root))
+    ours = {
+        name for name in exported_names(index.store) - kept if name.rpartition("/")[0] == folder
+    }
+    usual = {prefix + name for name in (*NAMES, reviewed.PRECISION_NAME, reviewed.UNMATCHED_NAME)}
+    if unknown := [name for name in sorted(usual - ours - kept) if (index.root / name).is_file()]:
+        aside = next(path for path in _numbered(out / EARLIER_FOLDER) if not os.path.lexists(path))
+        move_all([(index.root / name, aside / name.removeprefix(prefix)) for name in unknown])
+        yield f"The totals that were here before are kept in {aside}."
+    for path in sorted(draft.iterdir()):
+        free = (
+            p
+            for p in _numbered(path)
+            if prefix + p.name not in kept and not (out / p.name).is_dir()
+        )
+        if (new := next(free)) != path:
+            path.rename(new)
+            yield f"{path.name} is taken, so the new one is {prefix}{new.name}."
+    note_exports(index.store, [(prefix + path.name, path) for path in draft.iterdir()])
+    written = sorted(path.name for path in draft.iterdir())
+    publish(draft, out, [path for name in ours if (path := index.root / name).is_file()], "")
+    index.store.set_setting(f"totals in /{folder}", json.dumps([_state(index, folder), written]))
 
 
-def _without(folders: Mapping[str, Path], copies: Mapping[str, str]) -> dict[str, Path]:
-    return {name: folder for name, folder in folders.items() if name not in copies}
+def _numbered(path: Path) -> Iterator[Path]:
+    yield path
+    yield from (path.with_stem(f"{path.stem} ({number})") for number in count(2))
 
 
-def _on_copies(copies: Mapping[str, str]) -> list[str]:
-    notices = [f"{name}: {problem}" for name, problem in copies.items()]
-    if more := notices[_COPIES_NAMED:]:
-        return [*notices[:_COPIES_NAMED], f"{_FILES} names {len(more):,} more copies."]
-    return notices
+def _state(index: Index, folder: str) -> str:
+    """A digest of all that the totals in the folder depend on."""
+    files = [(file.to_json(), index.keys[file.folder]) for file in index.files]
+    state = files, index.problems, "" if folder else index.revision
+    return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 
-def _name(file: Path, folder: Path, out: Path) -> str:
-    """The recording's path within the archive, with its number if it needed one."""
-    numbered = folder.name.startswith(f"{file.name} (")
-    path = folder.relative_to(out).with_name(folder.name if numbered else file.name)
-    return "/".join(display_name(Path(part)) for part in path.parts)
+def _are_current(index: Index, folder: str) -> bool:
+    state, written = json.loads(index.store.setting(f"totals in /{folder}") or '["", []]')
+    present = all((index.root / folder / name).is_file() for name in written)
+    return present and state == _state(index, folder)
 
 
-def _are_current(out: Path, folders: Mapping[str, Path], failures: Iterable[str]) -> bool:
-    """Whether the totals are of these recordings, and newer than all their tables."""
-    with suppress(OSError, ValueError, csv.Error):
-        made = min((out / name).stat().st_mtime_ns for name in (_FILES, *_TABLES))
-        with (out / _FILES).open(encoding="utf-8-sig", newline="") as file:
-            listed = {row.get("file"): bool(row.get("problem")) for row in csv.DictReader(file)}
-        expected = {cell(name): name not in folders for name in (*folders, *failures)}
-        sources = (folder / name for folder in folders.values() for name in _SOURCES)
-        return listed == expected and all(source.stat().st_mtime_ns <= made for source in sources)
-    return False
+def _note_left_out(index: Index, report: Report) -> bool:
+    """Store which recordings failed, and which are copies. Returns whether that has changed."""
+
+    def name(file: Path, folder: Path) -> str:
+        return name_in_totals(folder.relative_to(index.root).as_posix(), display_name(file))
+
+    before = set(index.store.query("SELECT * FROM left_out"))
+    measured = {name(o.file, o.folder): o.file for o in report.done + report.skipped if o.folder}
+    failed = {name(one.file, one.folder): one for one in report.failed if one.folder}
+    rows = {row for row in before if row[2] and (not report.done or row[0] not in measured)}
+    rows |= {
+        row
+        for row in before
+        if not row[2] and row[0] not in measured | failed and os.path.exists(row[3])  # noqa: PTH110
+    }
+    if report.done:
+        paths = {
+            file: measured.get(file.name, Path(file.path)) for file in (*index.files, *index.copies)
+        }
+        found = {copy.name: best.name for copy, best in find_copies(paths).items()}
+        rows = {row for row in rows if row[0] not in found} | {
+            (c, "", b, "") for c, b in found.items()
+        }
+    rows = {row for row in rows if row[0] not in failed}
+    rows |= {(n, " ".join(one.messages), None, os.fsencode(one.file)) for n, one in failed.items()}
+    if rows != before:
+        with index.store.indexing() as database:
+            database.execute("DELETE FROM left_out")
+            database.executemany("INSERT INTO left_out VALUES (?, ?, ?, ?)", rows)
+    return rows != before

@@ -11,7 +11,6 @@ from workbench.cataloguing.catalogued import Catalogued
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import safe_names
 from workbench.core.progress import Progress
-from workbench.review.file_calls import FileCalls
 
 PATTERN = "*/*_whistle_[0-9]*.wav"
 
@@ -29,13 +28,15 @@ def write_clips(
     for place in np.unique(calls.file[whistles]).tolist():
         rows, file = whistles[calls.file[whistles] == place], deployment.files[place]
         try:
-            channel = deployment.channel(place)
-            own = FileCalls.of(deployment, place, (file.begin, file.end))
-            for row, number in zip(rows.tolist(), deployment.numbers(rows).tolist(), strict=True):
+            passage = deployment.passage(place, (file.begin, file.end))
+            for row, number in zip(rows.tolist(), calls.number[rows].tolist(), strict=True):
                 progress((done := done + 1) / len(whistles))
                 inner = folder / folders[int(catalogue.labels[row])]
                 inner.mkdir(parents=True, exist_ok=True)
-                sound, name = own.sound(row, channel), f"{stems[place]}_whistle_{number}.wav"
+                sound, name = (
+                    passage.sound(deployment.call(row)),
+                    f"{stems[place]}_whistle_{number}.wav",
+                )
                 write_wav(inner / name, sound, sound.start, sound.stop)
         except WorkbenchError as error:
             notices.append(f"{error} Clips need the recording.")

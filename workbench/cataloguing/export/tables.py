@@ -35,10 +35,10 @@ def whistle_rows(found: Catalogued) -> list[Row]:
     }
     columns = (
         [deployment.files[file].name for file in calls.file[rows].tolist()],
-        deployment.numbers(rows).tolist(),
+        calls.number[rows].tolist(),
         found.catalogue.names(rows),
         *_boxes(deployment, rows).T.tolist(),
-        [_iso(deployment.clock_time(clock)) for clock in calls.clock[rows].tolist()],
+        [_iso(deployment.time_of(row)) for row in rows.tolist()],
         [ranks.get(row) for row in rows.tolist()],
         np.where(found.catalogue.by_hand[rows], "yes", "no").tolist(),
     )
@@ -52,7 +52,7 @@ def type_rows(found: Catalogued) -> list[Row]:
 def raven_tables(found: Catalogued) -> Iterator[tuple[int, str]]:
     """For each file that has whistles, its place and its table. Whistles keep their numbers."""
     deployment, calls, whistles = found.deployment, found.deployment.calls, found.rows
-    numbers, boxes = deployment.numbers(whistles).tolist(), _boxes(deployment, whistles).tolist()
+    numbers, boxes = calls.number[whistles].tolist(), _boxes(deployment, whistles).tolist()
     names = found.catalogue.names(whistles)
     places, firsts, counts = np.unique(calls.file[whistles], return_index=True, return_counts=True)
     for place, first, count in zip(places.tolist(), firsts, counts, strict=True):
@@ -77,13 +77,13 @@ def _type_row(summary: TypeSummary, deployment: Deployment) -> Row:
     known = (summary.type.name, *counts, "yes" if sigid.met else "no")
     if not len(rows):
         return known + (None,) * (len(TYPE_COLUMNS) - len(known))
-    clocks = (float(extreme.reduce(calls.clock[rows])) for extreme in (np.fmin, np.fmax))
+    ends = (rows[(sign * calls.clock[rows]).argsort()[0]] for sign in (1, -1))  # NaN sorts last
     return (
         *known,
-        *(_iso(deployment.clock_time(clock)) for clock in clocks),
+        *(_iso(deployment.time_of(row)) for row in ends),
         *(float(f"{np.median(calls.measures[name][rows]):.6g}") for name in _MEDIANS),
         deployment.file_of(rows[0]).name,
-        int(deployment.numbers(rows[:1])[0]),
+        int(calls.number[rows[0]]),
     )
 
 

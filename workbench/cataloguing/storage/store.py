@@ -1,191 +1,184 @@
-"""`catalogue.sqlite`, beside the results: each edit is committed as it is made.
+"""The catalogue in the store of results: each edit is committed as it is made.
 
-A whistle is stored with its place and shape, so that it is found again after measuring anew.
+A whistle's type is an annotation, with an outline by which it is found again after measuring anew.
 """
 
+import json
 import sqlite3
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from workbench.calls.whistles.contour import STEP
+from workbench.calls.call import REPLACED
+from workbench.calls.matching import SpanIndex, best_match, same_call
+from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.cataloguing.catalogue import UNTYPED, Catalogue
-from workbench.cataloguing.contours import POINTS, Contours
+from workbench.cataloguing.contours import Contours
 from workbench.cataloguing.storage.portable import TypeEntry
-from workbench.core.arrays import Floats, Integers
-from workbench.core.database import DatabaseFormat
+from workbench.core.arrays import Integers
 from workbench.core.errors import WorkbenchError
 from workbench.review.deployment import Deployment
-from workbench.review.table import REPLACED
-from workbench.review.verdicts.matching import lies_within
-from workbench.review.verdicts.restoring import rows_at
-from workbench.review.verdicts.store import PLACE_COLUMNS, Place
+from workbench.store.database import LISTED, Source, now, put_setting
+from workbench.store.identity import source_of
 
-STORE_NAME = "catalogue.sqlite"
-FORMAT_VERSION = 1
+_REVISION, _LAST_TYPE = "catalogue", "last type"
 
-_SCHEMA = (
-    "CREATE TABLE types (position INTEGER PRIMARY KEY, id INTEGER, kept INTEGER, entry TEXT)",
-    """CREATE TABLE whistles (
-        id INTEGER PRIMARY KEY, file TEXT, sha256 TEXT, channel INTEGER,
-        start_s REAL, end_s REAL, min_hz REAL, max_hz REAL, type INTEGER, by_hand INTEGER
-    )""",
-    "CREATE TABLE shapes (whistle INTEGER PRIMARY KEY REFERENCES whistles, hertz BLOB)",
-    "CREATE TABLE state (revision INTEGER, last_type INTEGER)",
-    "INSERT INTO state VALUES (0, 0)",
-)
-_FORMAT = DatabaseFormat("catalogue", int.from_bytes(b"DWCt"), FORMAT_VERSION, _SCHEMA)
 
-_Stored = tuple[int, Place, int, bool]
-"""A whistle's id in the store, its place, its type, and whether that was given by hand."""
+class _Typed(NamedTuple):
+    """Of two on one whistle the greater holds: that given by hand, and then the later."""
+
+    by_hand: bool
+    position: int
+    label: int
 
 
 class CatalogueStore:
-    """`catalogue` is what the file holds. The file is made at the first write."""
+    """`catalogue` is what the store holds."""
 
     def __init__(self, deployment: Deployment) -> None:
-        self.path = deployment.folder / STORE_NAME
+        self._deployment, self._store, self.path = (
+            deployment,
+            deployment.store,
+            deployment.store.path,
+        )
         self.catalogue = Catalogue.empty(len(deployment.calls))
         self.unmatched = 0
-        """The number of typed whistles in the file that match none in the results."""
-        self._deployment = deployment
-        self._ids: dict[int, int] = {}  # by row
-        self._revision = 0
+        """The number of typed whistles in the store that match none in the results."""
+        self._enrolled = np.zeros(0, int)  # rows whose outlines are known to be stored
+        self._revision = ""
         self._lock = threading.Lock()
 
     def load(self) -> Catalogue:
-        """Raises `WorkbenchError` if the file is damaged or newer, and then `save` does too."""
-        with self._reporting_damage(), _FORMAT.reading(self.path) as database:
-            if database is None:
-                return self.catalogue
-            revision, last_id = database.execute("SELECT * FROM state").fetchone()
-            listed = database.execute("SELECT id, kept, entry FROM types ORDER BY position")
+        """Raises `WorkbenchError` if any of the work done by hand cannot be read."""
+        if self._deployment.index.damage:
+            raise self._deployment.index.damage
+        store, calls = self._store, self._deployment.calls
+        with self._reporting_damage():
+            self._revision = store.setting(_REVISION)
             types = tuple(
                 TypeEntry.model_validate_json(entry).whistle_type(id, kept=bool(kept))
-                for id, kept, entry in listed.fetchall()
+                for id, kept, entry in store.query(
+                    "SELECT id, kept, entry FROM types ORDER BY position"
+                )
             )
-            known = {UNTYPED, *(one.id for one in types)}
-            found = database.execute(f"SELECT id, {PLACE_COLUMNS}, type, by_hand FROM whistles")
-            stored = [(r[0], Place(*r[1:8]), r[8], bool(r[9])) for r in found if r[8] in known]
-            empty = Catalogue.empty(len(self._deployment.calls))
-            catalogue = replace(empty, types=types, last_id=last_id)
-            self._restore(catalogue, stored, database)
-        self.catalogue, self._revision = catalogue, revision
+            last_id = int(store.setting(_LAST_TYPE) or UNTYPED)
+            catalogue = replace(Catalogue.empty(len(calls)), types=types, last_id=last_id)
+            by_file, self.unmatched = self._annotations({UNTYPED, *(one.id for one in types)})
+            replaced = calls.verdict.among([REPLACED])
+            for file, typed in by_file.items():
+                rows = calls.rows_by_id(file)
+                for id in typed.keys() & rows.keys():
+                    catalogue.by_hand[rows[id]], _, catalogue.labels[rows[id]] = typed[id]
+                said = {id: one for id, one in typed.items() if one.label or one.by_hand}
+                if loose := {id: said[id] for id in said if id not in rows or replaced[rows[id]]}:
+                    untyped = np.array([row for id, row in rows.items() if id not in typed], int)
+                    lost = loose.keys() - rows.keys() - self._pass_on(catalogue, untyped, loose)
+                    self.unmatched += sum(loose[id].label != UNTYPED for id in lost)
+        self.catalogue = catalogue
         return catalogue
 
-    def grow(self) -> Catalogue:
-        """Add the rows that have been drawn since, untyped."""
-        self.catalogue = self.catalogue.padded(Catalogue.empty(len(self._deployment.calls)))
-        return self.catalogue
+    def grow(self, reviewer: str) -> None:
+        """Add the rows that have been drawn since, each under the type of the one that it mends."""
+        deployment, calls = self._deployment, self._deployment.calls
+        new = np.arange(len(self.catalogue.labels), len(calls))
+        self.catalogue = old = self.catalogue.padded(Catalogue.empty(len(calls)))
+        labels, by_hand = old.labels.copy(), old.by_hand.copy()
+        mended = calls.verdict.among([REPLACED]) & (labels > 0)
+        for row, contour in (drawn := list(deployment.contours(new))):
+            rows = calls.rows_of(int(calls.file[row]))
+            replaced = dict(deployment.contours(rows[mended[rows]]))
+            if (best := best_match(contour, list(replaced.values()))) is not None:
+                source = list(replaced)[best]
+                labels[row], by_hand[row] = labels[source], by_hand[source]
+        if labels[new].any():
+            self.save(replace(old, labels=labels, by_hand=by_hand), Contours.of(drawn), reviewer)
 
     def enrol(self, contours: Contours) -> None:
-        """Store the places of these whistles, on any thread, so that a later `save` is quick."""
-        if contours := contours[np.array([r not in self._ids for r in contours.rows], bool)]:
-            with self._lock:
-                with self._writing() as database:
-                    ids = self._insert(database, contours, self.catalogue)
-                self._ids |= ids
+        """Store the outlines of these whistles, on any thread, so that a later `save` is quick."""
+        calls = self._deployment.calls
+        if new := contours[~np.isin(contours.rows, self._enrolled)]:
+            columns = (column[new.rows].tolist() for column in (calls.id, calls.start, calls.end))
+            outlines = zip(
+                *columns, (one.tobytes() for one in new.hertz.astype("<f4")), strict=True
+            )
+            with self._store.writing() as database:
+                database.executemany("INSERT OR IGNORE INTO outlines VALUES (?, ?, ?, ?)", outlines)
+            self._enrolled = np.concatenate([self._enrolled, new.rows])
 
-    def save(self, catalogue: Catalogue, contours: Contours) -> None:
+    def save(self, catalogue: Catalogue, contours: Contours, reviewer: str = "") -> None:
         """Write what has changed, all or nothing. `contours` are those of the whistles."""
+        calls, sources = self._deployment.calls, list(map(source_of, self._deployment.files))
         with self._lock:
-            old = self.catalogue
-            differ = (old.labels != catalogue.labels) | (old.by_hand != catalogue.by_hand)
-            rows = np.flatnonzero(differ)
-            ids = np.array([self._ids.get(row, 0) for row in rows.tolist()], int)
-            changes = np.c_[catalogue.labels[rows], catalogue.by_hand[rows], ids][ids > 0].tolist()
+            old, given_at = self.catalogue, now()
+            rows = np.flatnonzero(
+                (old.labels != catalogue.labels) | (old.by_hand != catalogue.by_hand)
+            )
+            self.enrol(contours.among(rows))
+            columns = calls.file, calls.id, catalogue.labels, catalogue.by_hand
+            changes = zip(*(column[rows].tolist() for column in columns), strict=True)
             with self._writing() as database:
-                database.executemany("UPDATE whistles SET type=?, by_hand=? WHERE id=?", changes)
-                new = self._insert(database, contours.among(rows[ids == 0]), catalogue)
+                database.executemany(
+                    "INSERT INTO annotations (file, sha256, channel, call, type, by_hand, reviewer, "
+                    "given_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                    ((*sources[file], *said, reviewer, given_at) for file, *said in changes),
+                )
                 database.execute("DELETE FROM types WHERE position >= ?", [len(catalogue.types)])
                 for position, one in enumerate(catalogue.types):
                     if (one,) != old.types[position : position + 1]:
                         values = position, one.id, one.kept, TypeEntry.of(one).model_dump_json()
                         database.execute("REPLACE INTO types VALUES (?, ?, ?, ?)", values)
-                database.execute("UPDATE state SET last_type = ?", [catalogue.last_id])
-            self._ids |= new
+                put_setting(database, _LAST_TYPE, str(catalogue.last_id))
             self.catalogue = catalogue
 
-    def _insert(
-        self, database: sqlite3.Connection, contours: Contours, catalogue: Catalogue
-    ) -> dict[int, int]:
-        calls, rows = self._deployment.calls, contours.rows
-        first = database.execute("SELECT coalesce(max(id), 0) + 1 FROM whistles").fetchone()[0]
-        ids = range(first, first + len(rows))
-        files = [self._deployment.files[file] for file in calls.file[rows].tolist()]
-        edges = "start_s", "end_s", "min_hz", "max_hz"
-        columns = (
-            ids,
-            *([getattr(file, name) for file in files] for name in ("name", "sha256", "channel")),
-            *(np.nan_to_num(calls.measures[edge][rows]).tolist() for edge in edges),
-            *(column[rows].tolist() for column in (catalogue.labels, catalogue.by_hand)),
-        )
-        database.executemany(
-            f"INSERT INTO whistles VALUES ({'?,' * 9}?)", zip(*columns, strict=True)
-        )
-        shapes = (hertz.tobytes() for hertz in contours.hertz.astype("<f4"))
-        database.executemany("INSERT INTO shapes VALUES (?, ?)", zip(ids, shapes, strict=True))
-        return dict(zip(rows.tolist(), ids, strict=True))
+    def _annotations(self, known: set[int]) -> tuple[dict[int, dict[int, _Typed]], int]:
+        """The last on each whistle, by file and id, and the number typed in files that are gone."""
+        by_file = defaultdict[int | Source, dict[int, _Typed]](dict)
+        owners = cache(lambda *source: self._deployment.index.owners.of(Source(*source)))
+        columns = "file, sha256, channel, call, by_hand, position, type"
+        select = f"SELECT {columns} FROM annotations WHERE type IS NOT NULL ORDER BY position"
+        for row in self._store.query(select):
+            for owner in owners(*row[:3]) or [Source(*row[:3])]:
+                by_file[owner][row[3]] = (
+                    _Typed(*row[4:]) if row[6] in known else _Typed(False, 0, 0)
+                )
+        gone = [own for owner, own in by_file.items() if isinstance(owner, Source)]
+        present = {owner: own for owner, own in by_file.items() if isinstance(owner, int)}
+        return present, sum(one.label != UNTYPED for own in gone for one in own.values())
 
-    def _restore(
-        self, catalogue: Catalogue, stored: Sequence[_Stored], database: sqlite3.Connection
-    ) -> None:
-        """Fill in the labels: by place, and then by shape for whistles that were traced anew."""
-        deployment, calls = self._deployment, self._deployment.calls
-        drawn = {deployment.place_of(row)[1:]: row for row in deployment.drawn}
-        replaced, loose = calls.verdict.among([REPLACED]), defaultdict[object, list[_Stored]](list)
-        self._ids = {}
-        for one, row in zip(stored, rows_at(deployment, (one[1] for one in stored)), strict=True):
-            id, place, label, by_hand = one
-            if (row := drawn.get(place[1:], row)) is not None:
-                self._ids[row], catalogue.labels[row], catalogue.by_hand[row] = id, label, by_hand
-            if (label or by_hand) and (row is None or replaced[row]):
-                loose[place.sha256, place.channel].append(one)
-        lost = {id for own in loose.values() for id, _, label, _ in own if label}
-        for number, file in enumerate(deployment.files):
-            if own := loose.get((file.sha256, file.channel)):
-                rows = calls.whistles(calls.rows_of(number))
-                lost -= self._match(catalogue, rows, own, database)
-        self.unmatched = len(lost - set(self._ids.values()))
-
-    def _match(
-        self,
-        catalogue: Catalogue,
-        rows: Integers,
-        stored: Sequence[_Stored],
-        database: sqlite3.Connection,
+    def _pass_on(
+        self, catalogue: Catalogue, rows: Integers, loose: Mapping[int, _Typed]
     ) -> set[int]:
-        """Give each row the label of the newest stored whistle along it. Returns the ids found."""
-        starts, ends = np.array([(one[1].start, one[1].end) for one in stored]).T
-        found = set[int]()
-        for row, contour in self._deployment.contours(rows):
-            span = contour.start, contour.end
-            meeting = np.flatnonzero((starts <= span[1]) & (ends >= span[0]))
-            near = [stored[n] for n in meeting.tolist()]
-            shapes = [(_shape(database, id, place), place[3:5]) for id, place, _, _ in near]
-            if near and (parts := lies_within(self._deployment.shape(row), span, shapes)):
-                found.update(near[part][0] for part in parts)
-                best = max((near[part] for part in parts), key=lambda one: (one[3], one[0]))
-                if row not in self._ids:
-                    catalogue.labels[row], catalogue.by_hand[row] = best[2:]
+        """Give each row the type of the `loose` whistle that it is. Returns the ids of those."""
+        select = f"SELECT * FROM outlines WHERE call IN {LISTED}"
+        stored = self._store.query(select, json.dumps(list(loose)))
+        ids, outlines = [row[0] for row in stored], [_outline(*row[1:]) for row in stored]
+        near, found, calls = SpanIndex(outlines), set[int](), self._deployment.calls
+        for row, contour in self._deployment.contours(calls.whistles(rows) if stored else ()):
+            places = near.during(contour)
+            if same := [ids[places[n]] for n in same_call(contour, [outlines[p] for p in places])]:
+                catalogue.by_hand[row], _, catalogue.labels[row] = max(loose[id] for id in same)
+                found.update(same)
         return found
 
     @contextmanager
     def _writing(self) -> Iterator[sqlite3.Connection]:
         """One transaction, which is on the disk when the block ends."""
-        with self._reporting_damage(), _FORMAT.writing(self.path) as database:
-            if database.execute("SELECT revision FROM state").fetchone() != (self._revision,):
+        with self._store.writing() as database:
+            stored = database.execute("SELECT value FROM settings WHERE name = ?", [_REVISION])
+            if (stored.fetchone() or ("",))[0] != self._revision:
                 raise WorkbenchError(
-                    f"{self.path} is not as this window read it, so the edit was not made. "
-                    "Open the results again, in one window only."
+                    f"The catalogue in {self.path} is not as this window read it, so the edit was "
+                    "not made. Open the results again, in one window only."
                 )
             yield database
-            database.execute("UPDATE state SET revision = revision + 1")
-        self._revision += 1
+            put_setting(database, _REVISION, revision := str(int(self._revision or 0) + 1))
+        self._revision = revision
 
     @contextmanager
     def _reporting_damage(self) -> Iterator[None]:
@@ -195,9 +188,11 @@ class CatalogueStore:
             raise WorkbenchError(f"{self.path} is damaged, or was changed.") from error
 
 
-def _shape(database: sqlite3.Connection, id: int, place: Place) -> Floats:
-    """As `Deployment.shape` gives it: rows of seconds, hertz and (here unknown) decibels."""
-    (blob,) = database.execute("SELECT hertz FROM shapes WHERE whistle = ?", [id]).fetchone()
-    times = np.linspace(place.start, place.end, round((place.end - place.start) / STEP) + 2)
-    known = np.linspace(place.start, place.end, POINTS), np.frombuffer(blob, "<f4")
-    return np.array([times, np.interp(times, *known), times * np.nan])
+def _outline(start: float, end: float, hertz: bytes) -> Whistle:
+    times, points = (
+        np.linspace(start, end, round((end - start) / STEP) + 2),
+        np.frombuffer(hertz, "<f4"),
+    )
+    return Whistle(
+        times, np.interp(times, np.linspace(start, end, len(points)), points), times * np.nan
+    )

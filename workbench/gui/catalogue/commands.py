@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from workbench.calls.call import REJECTED
 from workbench.cataloguing import suggesting
 from workbench.cataloguing.catalogue import UNTYPED, Catalogue
 from workbench.cataloguing.contours import Contours
@@ -16,7 +17,6 @@ from workbench.core.progress import Progress
 from workbench.gui.catalogue.model import WhistlesModel
 from workbench.listening import material
 from workbench.playback.modes import Listening
-from workbench.review.table import REJECTED
 
 
 class Commands:
@@ -115,7 +115,10 @@ class Commands:
         summaries, types = self._model.summaries.values(), []
         for one in (one for one in summaries if len(self.chosen) < 2 or one.type.id in self.chosen):
             rows = one.members.rows
-            files, numbers = deployment.calls.file[rows].tolist(), deployment.numbers(rows).tolist()
+            files, numbers = (
+                deployment.calls.file[rows].tolist(),
+                deployment.calls.number[rows].tolist(),
+            )
             sounds = {
                 f"{stems[file]} whistle {number}": partial(deployment.sound, row)
                 for row, file, number in zip(rows.tolist(), files, numbers, strict=True)

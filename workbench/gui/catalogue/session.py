@@ -7,7 +7,6 @@ from psygnal import Signal
 from PySide6.QtGui import QUndoCommand
 from PySide6.QtWidgets import QWidget
 
-from workbench.calls.edits import best_match
 from workbench.cataloguing.catalogue import Catalogue
 from workbench.cataloguing.catalogued import Catalogued, unmatched_notice
 from workbench.cataloguing.contours import NO_CONTOURS, Contours
@@ -17,7 +16,6 @@ from workbench.core.progress import Progress, portion
 from workbench.gui.playback.transport import Transport
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.shell import Shell
-from workbench.review.table import REPLACED
 
 SlowEdit = Callable[[Catalogue, Contours, Progress], Catalogue]
 
@@ -133,7 +131,7 @@ class CatalogueSession:
         """A filter by a type follows it when it is renamed, and ends if it goes."""
         wanted = self.review.filter.value.type
         ids = [one.id for one in self.catalogue.types if one.name == wanted]
-        self._store.save(catalogue.padded(self.catalogue), self._read)
+        self._store.save(catalogue.padded(self.catalogue), self._read, self.review.reviewer)
         self._show_types()
         if ids:
             names = {one.id: one.name for one in catalogue.types}
@@ -165,20 +163,8 @@ class CatalogueSession:
             self.changed.emit()
 
     def _type_mended(self) -> None:
-        """A contour that was just drawn takes the type of the one that it replaces."""
-        deployment, calls = self.deployment, self.deployment.calls
-        new, old = range(len(self.catalogue.labels), len(calls)), self._store.grow()
-        labels, by_hand = old.labels.copy(), old.by_hand.copy()
-        for row in new:
-            rows = calls.rows_of(int(calls.file[row]))
-            typed = rows[calls.verdict.among([REPLACED])[rows] & (old.labels[rows] > 0)]
-            replaced = dict(deployment.contours(typed))
-            if (best := best_match(deployment.drawn[row], list(replaced.values()))) is not None:
-                source = list(replaced)[best]
-                labels[row], by_hand[row] = labels[source], by_hand[source]
-        if labels[new].any():
-            drawn = Contours.of(deployment.contours(new))
-            self._store.save(Catalogue(labels, by_hand, old.types, old.last_id), drawn)
+        self._store.grow(self.review.reviewer)
+        if self.catalogue.types:
             self._show_types()
 
 

@@ -24,7 +24,7 @@ from workbench.tables.selections.table import Selections
 
 _MOST_RECENT = 8
 _PATTERNS = " ".join(f"*{ending} *{ending.upper()}" for ending in EXTENSIONS)
-_RESULTS = ("all-*.csv", "by-hour.*", "measurement.json", "review.sqlite")
+_RESULTS = ("all-*.csv", "by-hour.*", "measurement.json", "results.sqlite")
 _OF_ONE_RECORDING = ("whistles.csv", "contours.csv", "clicks.csv", "trains.csv", "others.csv")
 
 

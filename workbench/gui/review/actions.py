@@ -153,7 +153,7 @@ class ReviewActions:
         add(
             "List unmatched verdicts",
             lambda panel: panel.list_unmatched(),
-            when=lambda panel: panel.session.deployment.unmatched,
+            when=lambda panel: any(panel.session.deployment.index.unmatched.values()),
         )
         add(
             "Update the totals",

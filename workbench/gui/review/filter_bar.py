@@ -4,14 +4,14 @@ import math
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from workbench.calls.call import ACCEPTED, DRAWN, REJECTED, REPLACED, UNCHECKED
 from workbench.core.errors import WorkbenchError
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, label, small_button
 from workbench.gui.widgets.layouts import hbox
 from workbench.review.filtering import CALLS, EVERYTHING, OTHER_SOUNDS, CallFilter
-from workbench.review.results.index import MEASURES
-from workbench.review.table import ACCEPTED, REJECTED, REPLACED, UNCHECKED
+from workbench.store.rows import MEASURES
 
 _GROUPS = {"All calls": CALLS, "Other sounds": OTHER_SOUNDS, "Everything": EVERYTHING}
 _VERDICTS = {
@@ -19,6 +19,7 @@ _VERDICTS = {
     "Unchecked": UNCHECKED,
     "Accepted": ACCEPTED,
     "Rejected": REJECTED,
+    "Drawn": DRAWN,
     "Replaced": REPLACED,
 }
 

@@ -10,17 +10,16 @@ from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from workbench.calls.call import ACCEPTED, DRAWN, REJECTED
 from workbench.core.arrays import Flags, Floats
 from workbench.core.wording import counted
 from workbench.gui.formats import duration
 from workbench.gui.review.session import ReviewSession
-from workbench.gui.review.table import zone_name
 from workbench.gui.widgets import label
 from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.gui.widgets.plot import Plot
 from workbench.review.deployment import Deployment
 from workbench.review.filtering import DAY, HOUR, effort_between, effort_by_hour, hour_of_day
-from workbench.review.table import ACCEPTED, REJECTED
 
 Span = tuple[float, float]
 
@@ -54,9 +53,9 @@ class Overview(QWidget):
         )
         self.along.setAccessibleName("Calls along the deployment")
         self.daily.setAccessibleName("Calls by hour of day")
-        undated = sum(not file.runs for file in deployment.files)
+        undated = sum(not file.timeline for file in deployment.files)
         note = f"; leaves out {counted(undated, 'undated file')}" * bool(undated)
-        title = label(f"Calls in time ({zone_name(deployment)}{note})", quiet=True)
+        title = label(f"Calls in time ({deployment.zone_name}{note})", quiet=True)
         key = label()
         key.setTextFormat(Qt.TextFormat.RichText)
         inks = (_LAYERS | {"effort": _EFFORT}).items()
@@ -79,7 +78,7 @@ class Overview(QWidget):
         """Each plot follows all of the filter but its own part, which it marks."""
         calls, wanted = self._session.deployment.calls, self._session.filter.value
         layer = np.ones(len(calls), np.int8)
-        layer[calls.verdict.among([ACCEPTED])], layer[calls.verdict.among([REJECTED])] = 0, 2
+        layer[calls.verdict.among([ACCEPTED, DRAWN])], layer[calls.verdict.among([REJECTED])] = 0, 2
         dated = np.isfinite(calls.clock)
         passing: Flags = replace(wanted, span=None).passing(calls) & dated
         self.along.show_counts(calls.clock[passing], layer[passing], wanted.span)

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from workbench.calls.call import ACCEPTED, REJECTED, UNCHECKED
 from workbench.core.files import display_name
 from workbench.gui.catalogue.session import CatalogueSession
 from workbench.gui.main_window.tabs import LazyPage
@@ -32,8 +33,7 @@ from workbench.gui.widgets import Choice, button_for, label, menu_text, small_bu
 from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.gui.widgets.tables import Column, Table
 from workbench.review.deployment import Deployment
-from workbench.review.table import ACCEPTED, REJECTED, UNCHECKED
-from workbench.review.verdicts.steps import MOST_AT_ONCE
+from workbench.review.steps import MOST_AT_ONCE
 
 _AUTOPLAY = {"Play each alone": False, "With surroundings": True, "Play on request": None}
 _LIST_SHARE, _PICTURES_SHARE = 0.4, 0.54  # of the window's width, for the table and the other tabs
@@ -116,17 +116,16 @@ class ReviewPanel(QDockWidget):
             self._focus_list()
 
     def list_unmatched(self) -> None:
-        deployment = self.session.deployment
-        verdicts = deployment.store.verdicts()
-        lost = [verdicts[id] for id in sorted(deployment.unmatched) if id in verdicts]
+        named = list(self.session.deployment.index.unmatched_verdicts())
+        lost = [one for _, one in named]
         times = {
-            "Start (s)": [one.place.start for one in lost],
-            "End (s)": [one.place.end for one in lost],
+            "Start (s)": [one.geometry.start for one in lost],
+            "End (s)": [one.geometry.end for one in lost],
         }
         dialog, table = QDialog(self._shell.window), Table("Unmatched verdicts")
         table.fill(
             [
-                Column("File", [one.place.file for one in lost]),
+                Column("File", [file for file, _ in named]),
                 *(Column(heading, np.array(values), 3) for heading, values in times.items()),
                 Column("Verdict", [f"{one.verdict} {one.kind}" for one in lost]),
                 Column("Reviewer", [one.reviewer for one in lost]),

@@ -8,15 +8,16 @@ import numpy as np
 from psygnal import Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from workbench.calls.call import ACCEPTED, DRAWN, REJECTED, REPLACED, UNCHECKED
 from workbench.core.arrays import Floats, Integers
 from workbench.core.errors import WorkbenchError
 from workbench.document.value import Value
 from workbench.gui.shell import Shell
 from workbench.review.deployment import Deployment
 from workbench.review.filtering import CallFilter, in_order_of_time, sorted_by
-from workbench.review.table import ACCEPTED, REJECTED, REPLACED, UNCHECKED, Rows, TextColumn
-from workbench.review.verdicts.precision import Sample, stored_samples
-from workbench.review.verdicts.steps import Step
+from workbench.review.precision import Sample, stored_samples
+from workbench.review.steps import Step
+from workbench.review.table import Rows, TextColumn
 
 SortKey = Callable[[], Floats | Integers | TextColumn]
 
@@ -125,7 +126,7 @@ class ReviewSession:
         self._judge("Relabel", self.new_step().relabel(self.selected, kind))
 
     def clear_verdict(self) -> None:
-        found = [row for row in self.selected if row not in self.deployment.drawn]
+        found = [row for row in self.selected if self.deployment.calls.verdict[row] != DRAWN]
         self.do("Clear the verdict", self.new_step().judge(found, UNCHECKED))
 
     def do(self, name: str, step: Step) -> None:
@@ -220,8 +221,8 @@ class _StepCommand(QUndoCommand):
 
     def undo(self) -> None:
         if self._done:
-            self._done = not self._replay(self._step.undo, [*self._step.rows, *self._step.drawn])
+            self._done = not self._replay(self._step.undo, self._step.rows)
 
     def redo(self) -> None:
         if not self._done:
-            self._done = self._replay(self._step.do, [*self._step.rows, *self._step.drawn])
+            self._done = self._replay(self._step.do, self._step.rows)

@@ -7,8 +7,8 @@ import numpy as np
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.widgets.tables import Column, Table
 from workbench.review.deployment import Deployment
-from workbench.review.results.index import MEASURES
 from workbench.review.table import TextColumn
+from workbench.store.rows import MEASURES
 
 _FIRST = "confidence", "duration_s", "min_hz", "max_hz", "level_db"
 _DECIMALS = {
@@ -54,12 +54,12 @@ class CallsTable(Table):
                 "Time",
                 calls.clock,
                 to_text=partial(_clock_text, deployment),
-                tip=zone_name(deployment),
+                tip=deployment.zone_name,
             ),
             *words,
             *measures[: len(_FIRST)],
             last[0],
-            Column("Number", calls.number, tip="In the recording's own table of that kind"),
+            Column("Number", calls.number, tip="As in the totals"),
             *measures[len(_FIRST) :],
             last[1],
             Column("Why not a call", calls.reason),  # type: ignore[arg-type]
@@ -90,11 +90,6 @@ class CallsTable(Table):
     def _sort_by(self, place: int, descending: bool) -> None:
         key = (lambda: self._columns()[place].values) if place else None
         self._session.sort(key, descending)  # type: ignore[arg-type]
-
-
-def zone_name(deployment: Deployment) -> str:
-    moment = deployment.clock_time(0)
-    return (moment and moment.tzname()) or "recorder's clock"
 
 
 def _clock_text(deployment: Deployment, seconds: float) -> str:

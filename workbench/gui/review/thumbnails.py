@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QSize, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPixmap
 
 from workbench.audio.sound import Sound
+from workbench.calls.whistles.contour import Whistle
 from workbench.core.errors import WorkbenchError
 from workbench.document.navigation import within
 from workbench.gui.shell import Shell
@@ -124,14 +125,14 @@ def _draw(deployment: Deployment, row: int, width: int, height: int) -> tuple[QI
         image, has_sound = QImage(width, height, QImage.Format.Format_RGB32), False
         image.fill(CANVAS)
     with suppress(WorkbenchError), QPainter(image) as painter:  # the views name a damaged table
-        shape = deployment.shape(row)
-        x = (shape[0] * rate - region.start) / region.length * width
+        geometry = deployment.call(row).geometry
+        x = (geometry.times * rate - region.start) / region.length * width
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if len(shape) > 1:
+        if isinstance(geometry, Whistle):
             pen = QPen(_INK, 1.6)
             pen.setDashPattern([1, 3] if has_sound else [])  # so that the ridge shows through
             painter.setPen(pen)
-            y = (region.high - shape[1]) / (region.high - region.low) * height
+            y = (region.high - geometry.hertz) / (region.high - region.low) * height
             painter.drawPath(polyline(x, y))
         else:
             painter.setPen(_INK)

@@ -12,6 +12,7 @@ from workbench.core.progress import Progress
 from workbench.gui.shell import Shell
 from workbench.gui.workers import Jobs
 from workbench.review.deployment import Deployment
+from workbench.store.exports import totals_lag
 
 _PAUSE_MS = 30_000
 _MOST_UNASKED = 200  # files. Adding up more would slow the review for minutes
@@ -74,7 +75,7 @@ class TotalsKeeper(QObject):
 
     def _check(self) -> None:
         with suppress(WorkbenchError):  # it is reported when the results open
-            self.lagging = self._deployment.store.is_ahead_of_totals()
+            self.lagging = totals_lag(self._deployment.store)
         self.changed.emit()
 
 

@@ -9,9 +9,7 @@ from psygnal import SignalInstance
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from workbench.calls.edits import Edits
 from workbench.core.errors import WorkbenchError
-from workbench.document.calls.call import Call
 from workbench.document.measurements import Measurements
 from workbench.document.opened import OpenedChannel
 from workbench.document.work import Work
@@ -25,9 +23,9 @@ from workbench.gui.shell import Shell
 from workbench.pictures.analyses import Spectrogram, on_log_axis
 from workbench.pictures.region import Region
 from workbench.pictures.render import Scene, Size, render
-from workbench.review.file_calls import NEAR, FileCalls
+from workbench.review.deployment import NEAR
+from workbench.review.passage import Passage
 from workbench.review.recordings import RecordingMissing
-from workbench.review.verdicts.editing import add_edits
 
 _SURROUNDINGS = 0.5  # seconds that are heard on each side of a call
 _MARGIN = 0.55  # and that are seen, so that playing them does not move the view
@@ -35,12 +33,12 @@ _MARGIN = 0.55  # and that are seen, so that playing them does not move the view
 
 @dataclass(frozen=True)
 class _Prepared:
-    """A recording opened at a call, with the calls near it as they were in the `state` given."""
+    """A recording opened at a call, with the calls near it as they were at a `revision`."""
 
     row: int
     loaded: Loaded
-    calls: FileCalls
-    state: bytes
+    passage: Passage
+    revision: int
 
 
 class CallViewer:
@@ -53,10 +51,10 @@ class CallViewer:
         self._document, self._deployment = document, deployment = shell.document, session.deployment
         self._worker, self._ahead_worker = shell.worker(), shell.worker()
         self._ahead: _Prepared | None = None
-        self._calls: FileCalls | None = None
+        self._passage: Passage | None = None
         self._lent: Measurements | None = None
-        self._state = b""
-        self._picked: list[Call] = []
+        self._file = self._revision = -1
+        self._picked: list[int] = []
         self._chosen: tuple[int, bool] | None = None
         self._busy = False
         self.autoplay: bool | None = False
@@ -127,7 +125,7 @@ class CallViewer:
             self._refresh()
 
     def _show(self, row: int, play: bool) -> None:
-        here = self._calls and self._calls.file == self._deployment.calls.file[row]
+        here = self._file == self._deployment.calls.file[row]
         if here and self._is_linked(self._document.work.value):
             self._shell.attempt(partial(self._go_to, row, play))
         elif self._ahead and self._ahead.row == row:
@@ -142,13 +140,13 @@ class CallViewer:
         try:
             channel = deployment.channel(file)
             opening = OpenedChannel.of(channel, self._view_of(row))
-            state, calls = self._state_of(file), FileCalls.around(deployment, row)
+            revision, passage = deployment.revision(file), deployment.passage_around(row)
         except WorkbenchError as error:
             return error
         autosave = Autosave(channel.recording.path)
         # Unsaved work on this recording, from a session that was killed, is left for its owner.
         free = None if autosave.project.exists() else autosave
-        return _Prepared(row, Loaded(channel.recording.path, opening, free), calls, state)
+        return _Prepared(row, Loaded(channel.recording.path, opening, free), passage, revision)
 
     def _open(self, row: int, play: bool, prepared: _Prepared | WorkbenchError) -> None:
         if isinstance(prepared, WorkbenchError):
@@ -159,7 +157,9 @@ class CallViewer:
             focused, self._ahead = QApplication.focusWidget(), None
             with self._driving():
                 self._parts.opener.project.adopt(prepared.loaded)
-                self._lend(prepared.calls, prepared.state)
+                self._lend(
+                    int(self._deployment.calls.file[row]), prepared.passage, prepared.revision
+                )
             if focused:
                 focused.setFocus()
             self._go_to(row, play)
@@ -184,8 +184,8 @@ class CallViewer:
         if isinstance(prepared := self._prepare(row), WorkbenchError):
             return
         yield prepared
-        with suppress(WorkbenchError, KeyError):  # the first sound of each kind loads libraries
-            sound = prepared.calls.sound(row, prepared.loaded.opening.channel)
+        with suppress(WorkbenchError):  # the blocks that it is extracted from stay cached too
+            sound = prepared.passage.sound(self._deployment.call(row))
             sound.read(sound.start, sound.start + 1)
         opening, now = prepared.loaded.opening, self._document.display.value
         same = self._document.sound.key == opening.channel.key
@@ -210,64 +210,53 @@ class CallViewer:
     def _view_of(self, row: int) -> Region:
         return region_around(self._deployment, row, _MARGIN, harmonics=2)
 
-    def _state_of(self, file: int) -> bytes:
-        calls = self._deployment.calls
-        rows = calls.rows_of(file)
-        return calls.verdict.codes[rows].tobytes() + calls.kind.codes[rows].tobytes()
-
     def _refresh_soon(self, *_: object) -> None:
         self._soon.start()
 
     def _refresh(self) -> None:
         """List the calls anew if a verdict has changed them, or the view has left them behind."""
-        document, calls, work = self._document, self._calls, self._document.work.value
-        if self._busy or not (calls and self._is_linked(work)):
+        document, passage, work = self._document, self._passage, self._document.work.value
+        if self._busy or not (passage and self._is_linked(work)):
             return
-        view, state = document.view.value, self._state_of(calls.file)
+        view, revision = document.view.value, self._deployment.revision(self._file)
         first, last = view.start / document.rate, view.stop / document.rate
-        covered = calls.span[0] <= first and last <= calls.span[1]
-        if not (covered and state == self._state and work.measurements is self._lent):
+        covered = passage.span[0] <= first and last <= passage.span[1]
+        if not (covered and revision == self._revision and work.measurements is self._lent):
+            passage = self._deployment.passage(self._file, (first - NEAR, last + NEAR))
             with self._driving():
-                self._lend(
-                    FileCalls.of(self._deployment, calls.file, (first - NEAR, last + NEAR)), state
-                )
+                self._lend(self._file, passage, revision)
             self._pick()
 
-    def _lend(self, calls: FileCalls, state: bytes) -> None:
+    def _lend(self, file: int, passage: Passage, revision: int) -> None:
         """Give the document the calls, as measurements that are no work of its own."""
-        numbers = self._deployment.numbers(list(calls.subjects)).tolist()
-        kinds, rows = self._deployment.calls.kind, calls.subjects.items()
-        names: dict[object, str] = {
-            one: f"{kinds[row]} {n}" for (row, one), n in zip(rows, numbers, strict=True)
-        }
-        found, sounds = calls.measurement, calls.sounds(self._document.sound)
-        self._calls, self._state = calls, state
-        self._lent = Measurements(found, found, sounds, names, borrowed=True)
+        self._file, self._passage, self._revision = file, passage, revision
+        found = passage.measurement
+        self._lent = Measurements(found, found, passage.sounds, borrowed=True)
         self._document.work.update(measurements=self._lent, edits={})
 
     def _pick(self) -> None:
-        if self._calls:
-            subjects = map(self._calls.subjects.get, self._session.selected)
-            with self._driving():
-                self._document.pick(self._document.calls.among((), subjects))
-            self._picked = self._document.picked_calls
+        calls = self._deployment.calls
+        ids = [
+            int(calls.id[row]) for row in self._session.selected if calls.file[row] == self._file
+        ]
+        with self._driving():
+            self._document.pick(self._document.calls.among((), ids))
+        self._picked = [one.call.id for one in self._document.picked_calls]
 
     def _follow_focus(self) -> None:
         """What is selected in the pictures is selected in the list."""
-        document, before = self._document, self._picked
-        self._picked = picked = document.picked_calls
-        if self._calls and picked and picked != before and not self._busy:
-            subjects = {call.subject for call in picked}
-            if rows := [row for row, one in self._calls.subjects.items() if one in subjects]:
-                self._session.select(rows)
+        before, self._picked = self._picked, [one.call.id for one in self._document.picked_calls]
+        if self._passage and self._picked != before and not self._busy:
+            rows = self._deployment.calls.rows_by_id(self._file)
+            if chosen := [rows[id] for id in self._picked if id in rows]:
+                self._session.select(chosen)
 
     def _take_edit(self, name: str, before: Work, after: Work) -> bool:
-        """Turn a correction by the window's editor into verdicts. Returns whether it was one."""
-        edits: Edits | None = next(iter(after.edits.values()), None)
-        if not (self._calls and edits and self._is_linked(before) and self._is_linked(after)):
+        """Store the annotations that the window's editor made. Returns whether it made any."""
+        said, session = next(iter(after.edits.values()), ()), self._session
+        if not (said and self._is_linked(before) and self._is_linked(after)):
             return False
-        session, calls = self._session, self._calls
-        self._shell.attempt(lambda: session.do(name, add_edits(session.new_step(), calls, edits)))
+        self._shell.attempt(lambda: session.do(name, session.new_step().annotate(self._file, said)))
         self._refresh()
         return True
 

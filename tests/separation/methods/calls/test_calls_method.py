@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import soundfile
+from workbench.calls.others import OtherSound
 
 import workbench
 from tests.support import excerpt_of, level, wav
@@ -13,7 +14,6 @@ from workbench.archive.settings_file import SavedSettings, read_settings, write_
 from workbench.archive.tasks import plan_of
 from workbench.calls.clicks import Train
 from workbench.calls.edits import Edits
-from workbench.calls.others import OtherSound
 from workbench.calls.whistles.contour import Whistle
 from workbench.measuring.run import measure
 from workbench.project import separations

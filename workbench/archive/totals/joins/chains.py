@@ -1,87 +1,97 @@
 """Which measured files follow each other without a gap, and the linking of calls along them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import NamedTuple, TypeVar
 
 from workbench.audio.clock.continuity import follows, series_of
 from workbench.audio.clock.timeline import Timeline
-from workbench.measuring.reading import Cells, Measured, Unreadable
+from workbench.calls.call import Call, Calls
+from workbench.measuring.reading import Results
+from workbench.measuring.record import MeasuredFile
 
 Part = TypeVar("Part")
 
 LAST_FILE = "last_file"
 """The column that names the file in which a call ends, if it began in another."""
 
+TRAIN_FILE = "train_file"
+"""The column that names the file under which a row's train is listed, if that is another."""
+
+
+@dataclass
+class Amendments:
+    """How one file's rows change in the totals.
+
+    `calls` has the new row for a kind and an id, or None for one that another row now includes.
+    `added` are long enough to count only once they are joined. `clicks` has, by a click's row, its
+    new train, the file of that train if it is another, and its interval.
+    """
+
+    calls: dict[tuple[str, int], Call | None] = field(default_factory=dict)
+    added: list[Call] = field(default_factory=list)
+    clicks: dict[int, tuple[int, str, float]] = field(default_factory=dict)
+    joined: int = 0
+
+    def applied(self, calls: Sequence[Call], table: int) -> list[Call]:
+        """To the rows of one table."""
+        rows = (self.calls.get((call.kind, call.id), call) for call in calls)
+        return [*filter(None, rows), *(call for call in self.added if call.table == table)]
+
 
 class Link(NamedTuple):
     """A file of a chain, which begins `offset` seconds after the chain's first."""
 
     name: str
-    folder: Path
-    timeline: Timeline
     offset: float
+    end: float
+    amendments: Amendments
 
-    @property
-    def end(self) -> float:
-        return self.offset + self.timeline.duration
-
-    def clock_cell(self, seconds: float) -> str:
-        """The clock time this many seconds into the chain."""
-        return self.timeline.clock_at(seconds - self.offset).isoformat("T", "microseconds")
+    def amended(self, call: Call) -> Call | None:
+        return self.amendments.calls.get((call.kind, call.id), call)
 
 
-@dataclass
-class Amendments:
-    """Changes to rows, keyed by the name of a file and of a table.
+class Loaded(NamedTuple):
+    """A file's results, and its calls after the verdicts."""
 
-    `changed` has new cells by the index of a row, or None for a row that another now includes.
-    `added` has the calls that are long enough to count only once they are joined.
-    """
-
-    changed: dict[tuple[str, str], dict[int, Cells | None]] = field(
-        default_factory=lambda: defaultdict(dict)
-    )
-    added: dict[tuple[str, str], list[Cells]] = field(default_factory=lambda: defaultdict(list))
-    calls: int = 0
-
-    def replace(self, table: str, parts: Sequence[tuple[Link, int | None]], whole: Cells) -> None:
-        """Put one row, under the first part's file, in place of each part's row, if it has one."""
-        for link, row in parts:
-            if row is not None:
-                self.changed[link.name, table][row] = None
-        link, row = parts[0]
-        whole = whole | {LAST_FILE: parts[-1][0].name}
-        if row is None:
-            self.added[link.name, table].append(whole)
-        else:
-            self.changed[link.name, table][row] = whole
-        self.calls += 1
+    results: Results
+    calls: Calls
 
 
-def chains_of(folders: Iterable[tuple[str, Path]]) -> Iterator[list[Link]]:
+def chains_of(files: Sequence[MeasuredFile]) -> Iterator[list[int]]:
     """Runs of two files or more, from one recorder, site and rate, measured up to their joins."""
-    series = defaultdict[object, list[tuple[Timeline, Measured, str, Path]]](list)
-    for name, folder in folders:
-        with suppress(Unreadable):
-            one = Measured.read(folder)
-            if timeline := one.timeline:
-                source = one.recorder, one.rate, one.channel, timeline.start.tzinfo is None
-                series[series_of(PurePosixPath(name)), source].append((timeline, one, name, folder))
-    for files in series.values():
-        chain: list[Link] = []
-        reaches_end = False
-        for timeline, one, name, folder in sorted(files, key=lambda file: file[0].start):
-            if not (reaches_end and one.begin == 0 and follows(chain[-1].timeline, timeline)):
+    series = defaultdict[object, list[tuple[Timeline, int]]](list)
+    for place, one in enumerate(files):
+        if one.timeline:
+            source = one.recorder, one.rate, one.channel, one.timeline.start.tzinfo is None
+            series[series_of(PurePosixPath(one.name)), source].append((one.timeline, place))
+    for dated in series.values():
+        chain: list[int] = []
+        before: Timeline | None = None
+        for timeline, place in sorted(dated, key=lambda pair: pair[0].start):
+            if not (before and files[place].begin == 0 and follows(before, timeline)):
                 yield from [chain] * (len(chain) > 1)
                 chain = []
-            chain.append(Link(name, folder, timeline, chain[-1].end if chain else 0.0))
-            reaches_end = one.end == timeline.duration
+            chain.append(place)
+            before = timeline if files[place].end == timeline.duration else None
         yield from [chain] * (len(chain) > 1)
+
+
+def put_whole(parts: Sequence[tuple[Link, Call | None]], whole: Call) -> None:
+    """Put one row, under the first part's file, in place of each part's row, if it has one."""
+    for link, call in parts:
+        if call:
+            link.amendments.calls[call.kind, call.id] = None
+    (link, first), last = parts[0], parts[-1][0]
+    whole = replace(whole, known={**whole.known, LAST_FILE: last.name})
+    if first:
+        link.amendments.calls[first.kind, first.id] = whole
+    else:
+        link.amendments.added.append(whole)
+    link.amendments.joined += 1
 
 
 def best_pairs(
@@ -94,8 +104,3 @@ def best_pairs(
         if price < 1 and head not in pairs and tail not in pairs.values():
             pairs[head] = tail
     return pairs
-
-
-def number(cells: Cells, column: str) -> float:
-    """A cell as a number: NaN for a blank, or a column that the table lacks."""
-    return float(cells.get(column) or "nan")

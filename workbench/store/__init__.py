@@ -1,0 +1,1 @@
+"""A folder of results as one store: its recordings, their calls, and the log of annotations."""

@@ -1,0 +1,315 @@
+"""Bringing the store up to date with the recordings' folders, and the calls after the verdicts."""
+
+import hashlib
+import json
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.calls.annotations import Annotation, annotated
+from workbench.calls.call import OTHERS_TABLE, TRAINS_TABLE, Call, Calls
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.version import VERSION
+from workbench.measuring.reading import Results
+from workbench.measuring.record import RECORD_NAME, MeasuredFile, Unreadable
+from workbench.store import upgrade
+from workbench.store.database import STORE_NAME, Source, Store
+from workbench.store.exports import changed_exports
+from workbench.store.identity import Owners, duplicates, source_of
+from workbench.store.merging import merge_samples_and_types, merge_verdicts
+from workbench.store.rows import ROW, Records, records_of
+from workbench.store.scanning import Scan, scan
+
+_BATCH = 100  # recordings in one transaction, during which no verdict can be stored
+_NAMED = 5  # notices of one sort that each get a sentence
+_LAYOUT = hashlib.sha256(f"{VERSION} {ROW}".encode()).hexdigest()[:8]
+
+
+class Reviewed(NamedTuple):
+    """A recording's calls as `annotated` orders them, and the ids of the verdicts that match none."""
+
+    calls: list[Call]
+    unmatched: list[int]
+
+
+def open_index(root: Path, progress: Progress = no_progress) -> "Index":
+    """Raises `WorkbenchError` if the folder holds no results.
+
+    If its store cannot be used, the calls are read all the same, into a temporary one.
+    """
+    found = scan(root)
+    if not found.stamps:
+        raise WorkbenchError(
+            f"{root} holds no results of measuring: there is no {RECORD_NAME} in it or in its "
+            "folders. To make some, use Process a folder, or 'workbench measure'."
+        )
+    store = Store(root / STORE_NAME)
+    try:
+        return Index(root, store, found, progress)
+    except WorkbenchError as refusal:
+        try:
+            store.revision()
+            return Index(root, store.temporary_copy(refusal, empty=False), found, progress)
+        except (WorkbenchError, OSError):
+            index = Index(root, store.temporary_copy(refusal, empty=True), found, progress)
+            index.damage = refusal
+            return index
+
+
+class Index:
+    """The `files` that count, in order of name, and why any other is left out, in `problems`.
+
+    `damage` is set if some of the work done by hand cannot be read. Nothing may then be counted.
+    """
+
+    def __init__(self, root: Path, store: Store, found: Scan, progress: Progress) -> None:
+        self.root, self.store = root, store
+        self.problems: dict[str, str] = {}
+        self.copies: dict[MeasuredFile, MeasuredFile] = {}
+        self.keys: dict[str, str] = {}
+        """By folder, the `Results.key` when it was indexed."""
+        self.unmatched: dict[int | None, list[int]] = {}
+        """By the place of their file, if any, the ids of the verdicts that match no call."""
+        self._notices: dict[str, list[str]] = defaultdict(list)
+        self.unreadable: dict[str, str] = {}
+        """By folder, why its results cannot be read."""
+        every = self._read_records(found.stamps, portion(progress, 0, 0.2))
+        sums = {file.sha256 for file in every}
+        failures = list(merge_verdicts(root, store, found.databases, sums))
+        self.revision = store.revision()
+        self._choose(every)
+        self._index_calls(portion(progress, 0.2, 1))
+        if self.unreadable:
+            self._choose([file for file in every if file.folder not in self.unreadable])
+            self._index_calls(no_progress)
+        self.problems |= {name or root.name: why for name, why in self.unreadable.items()}
+        failures += merge_samples_and_types(root, store, found.databases, self._calls_of)
+        self.damage: WorkbenchError | None = failures[0] if failures else None
+
+    def results(self, file: int) -> Results:
+        """Raises `WorkbenchError` if they are damaged, or no longer those that were indexed."""
+        measured = self.files[file]
+        try:
+            results = Results.open(self.root, measured.folder)
+            if results.key == self.keys[measured.folder] and results.calls:
+                return results
+        except Unreadable as problem:
+            raise WorkbenchError(f"In {self.root / measured.folder}, {problem}.") from problem
+        raise WorkbenchError(
+            f"The results of {measured.name} have changed since they were opened. Open them again."
+        )
+
+    def reviewed(self, file: int, results: Results) -> Reviewed:
+        """A call that was drawn, or moved to another table, is numbered after the detector's."""
+        log, found = self.store.verdicts(self.sources[file]), results.calls.every
+        band = (results.record["separation"] or {}).get("band_hz", (0, np.inf))
+        span = results.file.begin, results.file.end
+        (calls, unmatched), ids = annotated(found, list(log.values()), span, band), list(log)
+        return Reviewed(_numbered(found, calls), [ids[place] for place in unmatched])
+
+    def counted(self, file: int, results: Results) -> Calls:
+        """The table of a file's calls after the verdicts."""
+        if self._revisions.keys().isdisjoint(self.sources[file]):
+            return results.calls
+        return results.calls.holding(self.reviewed(file, results).calls, renumber=False)
+
+    def unmatched_verdicts(self) -> Iterator[tuple[str, Annotation]]:
+        """Each after the name of its file."""
+        lost = {id for ids in self.unmatched.values() for id in ids}
+        for source in self.store.revisions() if lost else ():
+            yield from (
+                (source.file, one)
+                for id, one in self.store.verdicts([source]).items()
+                if id in lost
+            )
+
+    def count(self) -> int:
+        """Of the calls and other sounds."""
+        return int(self.store.query("SELECT total(length(rows)) FROM calls")[0][0]) // ROW.itemsize
+
+    def records(self) -> list[Records]:
+        """Those of each file, as they were indexed."""
+        stored = {
+            row[0]: row[1:] for row in self.store.query("SELECT folder, notes, rows FROM calls")
+        }
+        each = (stored[os.fsencode(file.folder)] for file in self.files)
+        return [(np.frombuffer(rows, ROW), json.loads(notes)["texts"]) for notes, rows in each]
+
+    @property
+    def notices(self) -> list[str]:
+        said = [str(self.damage)] if self.damage else []
+        said += _few(
+            [
+                f"{name or self.root.name} is left out: {why}."
+                for name, why in self.unreadable.items()
+            ]
+        )
+        said += _few(
+            [
+                f"In {name or self.root.name}, {text}"
+                for name, own in self._notices.items()
+                for text in dict.fromkeys(own)
+            ]
+        )
+        said += [
+            f"{name} was changed by hand. It is kept as it is, but the totals, the review and the "
+            "catalogue do not follow it: reject or mend calls in the review."
+            for name in changed_exports(self.store, self.root)
+        ]
+        if earlier := sum(file.release != VERSION for file in self.files):
+            said.append(
+                f"Another release measured {earlier:,} of the recordings, and its counts differ from "
+                "this one's. Measure them again, with --overwrite: the verdicts are kept."
+            )
+        if len(detectors := {file.detector for file in self.files}) > 1:
+            said.append(
+                f"These results come from {len(detectors)} detectors, or sets of settings, whose "
+                "counts cannot be compared. The totals tell them apart in the column 'detector'."
+            )
+        if count := len({id for ids in self.unmatched.values() for id in ids}):
+            said.append(
+                f"Verdicts that no longer match a call: {count:,}. They are kept, and listed in "
+                "unmatched-verdicts.csv when the totals are brought up to date."
+            )
+        return said
+
+    def _read_records(self, stamps: dict[str, str], progress: Progress) -> list[MeasuredFile]:
+        rows = self.store.query("SELECT * FROM recordings")
+        known = {os.fsdecode(folder): (stamp, entry) for folder, stamp, entry in rows}
+        stale = [
+            name for name, stamp in stamps.items() if known.get(name, [""])[0] != _LAYOUT + stamp
+        ]
+
+        def read(folder: str) -> tuple[object, ...]:
+            known[folder] = _LAYOUT + stamps[folder], json.dumps(_entry(self.root, folder))
+            return known[folder]
+
+        self._replace("recordings", stale, read, progress)
+        if gone := [(os.fsencode(folder),) for folder in known.keys() - stamps.keys()]:
+            with self.store.indexing() as database:
+                database.executemany("DELETE FROM recordings WHERE folder = ?", gone)
+                database.executemany("DELETE FROM calls WHERE folder = ?", gone)
+        files = []
+        for folder in stamps:
+            if "problem" in (entry := json.loads(known[folder][1])):
+                self.unreadable[folder] = entry["problem"]
+            else:
+                files.append(MeasuredFile.from_json(entry["file"]))
+                self.keys[folder] = entry["key"]
+                self._notices[folder] += entry["notices"]
+        return sorted(files, key=lambda file: file.name)
+
+    def _choose(self, every: list[MeasuredFile]) -> None:
+        """Set the `files` that count, and which annotations belong to each."""
+        by_name, twins = {file.name: file for file in every}, duplicates(every)
+        self.copies = {file: twins[file.folder] for file in every if file.folder in twins}
+        self.problems = {}
+        for name, cause, best in self.store.query("SELECT name, cause, copy_of FROM left_out"):
+            if name not in by_name and best is None:
+                self.problems[name] = cause
+            elif name in by_name and best in by_name and by_name[name] not in self.copies:
+                if (counted := self._counted(by_name[best])) is not by_name[name]:
+                    self.copies[by_name[name]] = counted
+        self.copies = {copy: self._counted(copy) for copy in self.copies}
+        self.problems |= {c.name: f"{upgrade.IS_A_COPY}{b.name}." for c, b in self.copies.items()}
+        left_out = {copy.folder for copy in self.copies}
+        self.files = [file for file in every if file.folder not in left_out]
+        self.owners, self._revisions = Owners(self.files, self.copies), self.store.revisions()
+        self.sources = [{source_of(file)} for file in self.files]
+        self.unmatched = {None: []}
+        for source in self._revisions:
+            for file in (owners := self.owners.of(source)):
+                self.sources[file].add(source)
+            if not owners:
+                log = self.store.verdicts([source])
+                last = {one.call: id for id, one in log.items()}
+                self.unmatched[None] += [id for id in last.values() if log[id].verdict]
+
+    def _counted(self, file: MeasuredFile) -> MeasuredFile:
+        while file in self.copies:
+            file = self.copies[file]
+        return file
+
+    def _index_calls(self, progress: Progress) -> None:
+        """The rows of a recording are made again when its results or its verdicts have changed."""
+        rows = self.store.query("SELECT folder, stamp, notes FROM calls")
+        known = {os.fsdecode(folder): (stamp, json.loads(notes)) for folder, stamp, notes in rows}
+        places = {file.folder: place for place, file in enumerate(self.files)}
+
+        def stamp(folder: str) -> str:
+            revisions = sorted(self._revisions.get(one, 0) for one in self.sources[places[folder]])
+            return f"{_LAYOUT} {self.keys[folder]} {revisions}"
+
+        def read(folder: str) -> tuple[object, ...]:
+            try:
+                results = Results.open(self.root, folder)
+                calls, unmatched = self.reviewed(places[folder], results)
+                records, texts = records_of(results, calls)
+            except Unreadable as problem:  # which may pass, so it is not remembered
+                self.unreadable[folder] = str(problem)
+                return "", "{}", b""
+            notes = {"texts": texts, "unmatched": unmatched, "notices": results.notices}
+            known[folder] = stamp(folder), notes
+            return stamp(folder), json.dumps(notes), records.tobytes()
+
+        stale = [folder for folder in places if known.get(folder, [""])[0] != stamp(folder)]
+        self._replace("calls", stale, read, progress)
+        for folder in places.keys() - self.unreadable.keys():
+            self.unmatched[places[folder]] = known[folder][1]["unmatched"]
+            self._notices[folder] += known[folder][1]["notices"]
+
+    def _replace(
+        self,
+        table: str,
+        folders: list[str],
+        read: Callable[[str], tuple[object, ...]],
+        progress: Progress,
+    ) -> None:
+        def rows() -> Iterator[tuple[object, ...]]:
+            for done, folder in enumerate(folders):
+                progress(done / len(folders))
+                yield os.fsencode(folder), *read(folder)
+
+        waiting = rows()
+        while batch := list(islice(waiting, _BATCH)):
+            with self.store.indexing() as database:
+                marks = ", ".join("?" * len(batch[0]))
+                database.executemany(f"REPLACE INTO {table} VALUES ({marks})", batch)
+
+    def _calls_of(self, source: Source) -> Iterator[Call]:
+        for file in self.owners.of(source):
+            yield from self.reviewed(file, self.results(file)).calls
+
+
+def _entry(root: Path, folder: str) -> dict[str, Any]:
+    try:
+        results = Results.open(root, folder)
+        return {"file": results.file.to_json(), "key": results.key, "notices": results.unread}
+    except Unreadable as problem:
+        return {"problem": str(problem)}
+
+
+def _numbered(found: Sequence[Call], calls: list[Call]) -> list[Call]:
+    """Each table's numbers are followed by those of the other tables, and then the drawn calls."""
+    highest, made = [0, 0, 0], OTHERS_TABLE + 1
+    for call in found:
+        highest[call.table] = max(highest[call.table], call.number)
+    for place, call in enumerate(calls):
+        first = found[place] if place < len(found) else None
+        table, number = (first.table, first.number) if first else (made, place + 1 - len(found))
+        if table != call.table and (call.counts or not first):
+            before = {*range(table)} - {TRAINS_TABLE} | {call.table} - {OTHERS_TABLE}
+            calls[place] = replace(call, number=number + sum(highest[one] for one in before))
+    return calls
+
+
+def _few(notices: list[str]) -> list[str]:
+    more = len(notices) - _NAMED
+    return [*notices[:_NAMED], f"There are {more:,} more like these."] if more > 0 else notices
