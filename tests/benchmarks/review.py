@@ -18,13 +18,13 @@ from PySide6.QtCore import Qt, QTimer
 from tests.benchmarks.harness import first_picture, open_window, report, run_until
 from tests.playback.fakes import FakeOutput
 from tests.review import generated
+from workbench.audio.clock.timeline import Timeline
 from workbench.audio.demo import demo_path
 from workbench.audio.recording import open_recording
 from workbench.measuring.export import save_measurement
-from workbench.measuring.result import MeasuredWhistle, Measurement
 from workbench.playback.player import Player
-from workbench.review.deployment import open_deployment
 from workbench.review.filtering import CallFilter
+from workbench.store.index import open_index
 
 FILES, CALLS, RATE, SECONDS = 2000, 100, 96_000, 60
 
@@ -37,9 +37,9 @@ def one_minute(root):
         span = np.arange(round(line.start * RATE), round(line.end * RATE))
         phase = 2 * np.pi * np.cumsum(np.interp(span / RATE, line.times, line.hertz)) / RATE
         samples[span] += 0.03 * np.sin(phase)
-        whistles.append(MeasuredWhistle("whistles", line))
+        whistles.append(line)
     soundfile.write(root / "minute.wav", samples, RATE)
-    found = Measurement(1, 0, len(samples), tuple(whistles))
+    found = generated.whistles_in(whistles, stop=len(samples))
     return save_measurement(root / "minute", found, open_recording(root / "minute.wav"))
 
 
@@ -58,8 +58,8 @@ def season(root):
         shutil.copytree(
             source, folder, copy_function=os.link, ignore=lambda *_: ["measurement.json"]
         )
-        record["input"] |= {"name": f"{name}.wav", "start_time": start.isoformat()}
-        record["input"].pop("timeline", None)
+        timeline = Timeline.continuous(start, SECONDS).to_json()
+        record["input"] |= {"name": f"{name}.wav", "timeline": timeline}
         record["receipt"] = {
             "input_bytes": status.st_size,
             "input_modified_ns": status.st_mtime_ns,
@@ -72,11 +72,13 @@ def season(root):
 def opening(results):
     """From the command to the list and the first call's pictures."""
     first_picture(demo_path())  # which makes the demo
-    first = first_picture(results)
-    own, cached = np.min([[*map(first_picture, (demo_path(), results))] for _ in range(2)], axis=0)
+    began = time.perf_counter()
+    open_index(results)  # as `measure` does
+    indexing = time.perf_counter() - began
+    own, opened = np.min([[*map(first_picture, (demo_path(), results))] for _ in range(3)], axis=0)
     report("The window's own start", own, "s")
-    report("Opening 200,000 calls", cached / own, "times", at_most=3)
-    report("The same with no cache, as from the first release", first / own, "times", at_most=3)
+    report("Opening 200,000 calls", opened / own, "times", at_most=2)
+    report("Making the store anew, if it was deleted", indexing / own, "times")
 
 
 def rest(window):
@@ -101,6 +103,10 @@ def stalls(window):
             lambda: wanted.set(CallFilter()),
         ],
         "judging": [panel.session.accept, panel.session.reject],
+        "writing the totals": [
+            panel.totals.update,
+            lambda: run_until(lambda: not panel.totals.running),
+        ],
     }
     for name, actions in groups.items():
         ticks[:] = [time.thread_time()]
@@ -131,7 +137,7 @@ def stepping(window, output):
 def kills(root):
     results = generated.make(root)
     confirmed = set().union(*(generated.judge_until_killed(results, n, 1 + n) for n in range(20)))
-    stored = {one.reviewer for one in open_deployment(results).store.verdicts().values()}
+    stored = generated.reviewers(results)
     report(
         f"Verdicts lost in 20 kills, of {len(confirmed)}", len(confirmed - stored), "", at_most=0
     )

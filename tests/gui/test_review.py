@@ -101,7 +101,7 @@ def test_contours_are_mended_and_drawn_with_the_windows_own_editor(user, panel):
     user.click(view, user.at(view, 0.4, float(FALLING.at(0.4))))
     assert panel.session.selected == [row_of(deployment, FALLING)]
     press(user, "X")
-    assert column(panel.table, "Verdict")[:3] == ["", "accepted", "accepted"]
+    assert column(panel.table, "Verdict")[:3] == ["", "drawn", "drawn"]
     press(user, "Ctrl+0", "R")
     user.drag(view, user.at(view, MISSED.start, 6150), user.at(view, MISSED.end, 8150))
     reopened = open_deployment(deployment.folder)

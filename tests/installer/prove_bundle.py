@@ -18,7 +18,7 @@ import numpy as np
 import pytest
 import soundfile
 from PIL import ImageGrab
-from workbench.review.verdicts.store import Store
+from workbench.store.database import STORE_NAME, Store
 
 from bundle import BUILD, DIST, NAME
 from tests.playback.fakes import pitch, wait_until
@@ -145,7 +145,8 @@ def test_the_window_reviews_a_measured_folder(home, screen, workbench, recording
     workbench("measure", recording.parent, "--out", results)
 
     def verdicts():
-        return [one.verdict for one in Store(results).verdicts().values()]
+        store = Store(results / STORE_NAME)
+        return [one.verdict for one in store.verdicts(store.revisions()).values()]
 
     with window(home, results, showing=recording):
         xdotool("sleep", "2", "key", "y", "sleep", "1", "key", "n")

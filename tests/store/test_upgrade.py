@@ -48,7 +48,9 @@ def assert_same_rows(old, new):
 
 def test_the_totals_and_types_are_those_that_the_release_gave(season):
     before = contents(season)
-    assert types_of(season) == [row["type"] for row in table(season.parent / "types.csv")]
+    assert types_of(season) == [
+        row["type"].lstrip("'") for row in table(season.parent / "types.csv")
+    ]
     assert any("kept in" in notice for notice in follow_verdicts(season))
     for name in (*TOTALS, "precision.csv"):
         assert_same_rows(season / "earlier-totals" / name, season / name)

@@ -10,7 +10,7 @@ from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 
-from pydantic import ConfigDict, ValidationError
+from pydantic import ConfigDict, Field, ValidationError
 
 from workbench.archive.tasks import Job, Task
 from workbench.audio.recording import Recording, open_recording
@@ -62,7 +62,7 @@ class _Record(Entry):
     format_version: int
     workbench_version: str
     input: _Input
-    tables: dict[str, str] = {}
+    tables: dict[str, str] = Field(default_factory=dict)
     receipt: Receipt | None = None
 
 

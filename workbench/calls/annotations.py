@@ -134,7 +134,11 @@ def annotated(found: Sequence[Call], log: Log, span: Span = _ALL, band: Span = _
         matched.update(places if agreed or own >= 0 or call.verdict else ())
         if call.verdict == UNCHECKED and (place := max(own, places[-1] if agreed else -1)) >= 0:
             calls[index] = _judged(call, log[place])
-    return Annotated(calls, [place for place in loose if place not in matched])
+    lost = [place for place in loose if place not in matched]
+    for id, place in drawn.items():
+        if log[last[id]].verdict in (DRAWN, ACCEPTED) and not _inside(log[place], span, band):
+            lost.append(place)
+    return Annotated(calls, sorted(lost))
 
 
 @dataclass
@@ -178,7 +182,7 @@ def _with_drawn(
             (claims.spared if id in ids else claims.deleted).append(contour)
         elif id in drawn and final.verdict != REPLACED:
             claims.drawn.append(contour)
-            for part in cropped(contour, (span[0] - STEP, span[1] + STEP), band):
+            for part in _inside(log[drawn[id]], span, band):
                 if part is not contour and geometry_id(part) in drawn:
                     continue  # it was accepted as it is cut here, and so is drawn by itself
                 said = log[max(place, last.get(geometry_id(part), place))]
@@ -195,6 +199,11 @@ def _with_drawn(
                 calls[index] = replace(call, verdict=REPLACED)
                 rests += [replace(call, geometry=part, number=0, known={}) for part in parts]
     return [*calls, *made, *rests]
+
+
+def _inside(drawn: Annotation, span: Span, band: Span) -> list[Whistle]:
+    contour, reach = drawn.geometry, (span[0] - STEP, span[1] + STEP)
+    return cropped(contour, reach, band) if isinstance(contour, Whistle) else []
 
 
 def _unclaimed(contour: Whistle, claims: _Claims) -> list[Whistle]:

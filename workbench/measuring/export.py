@@ -94,7 +94,7 @@ def save_measurement(
 
 
 def raven_table(calls: Calls, channel: int, rate: int, span: tuple[float, float]) -> str:
-    """A box for each call in a span of seconds. Whistles keep their numbers, and the rest follow."""
+    """A box for each call in a span. Whistles keep their numbers, and the rest follow."""
     edges = "start_s", "end_s", "min_hz", "max_hz"
     boxes = {c.number: ("whistle", *(c.measures[edge] for edge in edges)) for c in calls.whistles}
     for number, call in enumerate(calls.trains_and_buzzes, max(boxes, default=0) + 1):

@@ -7,11 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.audio.response import Response
-from workbench.calls.call import WHISTLE, Call
 from workbench.calls.whistles.contour import Whistle, cropped
+from workbench.calls.whistles.measures import contour_measures
 from workbench.calls.whistles.tracing import trace
-from workbench.measuring.levels import call_levels
 from workbench.measuring.result import Measurement
 from workbench.separation.model.excerpt import Excerpt
 
@@ -20,27 +18,18 @@ _MARGIN = 0.2  # seconds traced beyond the shortest whistle, so that a long soun
 _SAME_PITCH = 0.03  # as a share of the frequency
 
 
-def edge_fragments(
-    excerpt: Excerpt, found: Measurement, calibration: float | None, response: Response | None
-) -> list[dict[str, object]]:
+def edge_fragments(excerpt: Excerpt, found: Measurement) -> list[dict[str, object]]:
     """Each fragment's contour, and the measures that its contour alone does not give."""
-    fragments = []
-    for whistle in _traced(excerpt, found):
-        call = Call(WHISTLE, whistle)
-        level = float(call.measures["level_db"])
-        if not np.isfinite(level):
-            continue
-        fragment = {
+    return [
+        {
             "time_s": whistle.times.round(6).tolist(),
             "frequency_hz": whistle.hertz.astype(float).round(1).tolist(),
-            "overtones": call.measures["overtones"],
+            "overtones": measures["overtones"],
             "level_db": round(level, 2),
         }
-        if calibration is not None:
-            levels = call_levels([call], found.calls.clicks, calibration, response)
-            fragment["level_db_re_1upa"] = float(levels[0])
-        fragments.append(fragment)
-    return fragments
+        for whistle in _traced(excerpt, found)
+        if np.isfinite(level := float((measures := contour_measures(whistle))["level_db"]))
+    ]
 
 
 def _traced(excerpt: Excerpt, found: Measurement) -> Iterator[Whistle]:

@@ -29,7 +29,7 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 class Unreadable(WorkbenchError):
-    """A file of results is missing or damaged. The message is a clause that begins with its name."""
+    """A file of results is missing or damaged. The message is a clause that names it."""
 
 
 @dataclass(frozen=True)

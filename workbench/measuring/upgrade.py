@@ -116,7 +116,7 @@ def _clicks(folder: Path) -> Clicks:
         interval=blank,
         train=np.nan_to_num(table.get("train", blank)).astype(int),
         buzz=np.zeros(len(blank), bool),
-        stem=table.get("stem", np.full(len(blank), "")),
+        stem=table.get("stem", np.full(len(blank), "clicks")),
         echo=np.zeros(len(blank)),
     )
     return clicks.only(clicks.time.argsort(kind="stable"))

@@ -50,8 +50,8 @@ def open_deployment(folder: Path, progress: Progress = no_progress) -> "Deployme
         raise WorkbenchError(f"No results in {index.root} can be read. " + " ".join(index.notices))
     if index.count() > MOST_CALLS:
         raise WorkbenchError(
-            f"{index.root} holds more than {MOST_CALLS:,} calls and other sounds, which is the most "
-            "that can be opened at once. Open one of the folders in it."
+            f"{index.root} holds more than {MOST_CALLS:,} calls and other sounds, which is the "
+            "most that can be opened at once. Open one of the folders in it."
         )
     return Deployment(index)
 

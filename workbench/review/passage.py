@@ -1,6 +1,6 @@
 """The stored calls in a span of one recording, with the sounds that Separate would give them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -12,8 +12,8 @@ from cachetools import LRUCache, cached
 from workbench.audio.recording import Channel
 from workbench.audio.sound import Sound
 from workbench.calls.call import Call
-from workbench.calls.extraction.sounds import call_sounds
 from workbench.core.errors import WorkbenchError
+from workbench.document.measurements import Measurements
 from workbench.measuring.reading import Results
 from workbench.measuring.result import Measurement
 from workbench.measuring.stems import MIXTURE
@@ -24,7 +24,7 @@ from workbench.separation.running.live import Live
 
 
 class Passage:
-    """The `measurement` of a `span` in seconds. Its `sounds` are separated where they are read."""
+    """The `measurements` of a `span` in seconds. Its stems are separated where they are read."""
 
     def __init__(
         self, results: Results, calls: Iterable[Call], span: tuple[float, float], channel: Channel
@@ -36,17 +36,19 @@ class Passage:
         part = replace(found, clicks=found.clicks.only(np.arange(first, last)))
         start, stop = (round(t * file.rate) for t in np.clip(span, file.begin, file.end).tolist())
         own = part.holding(near, renumber=False)
-        self.measurement = Measurement(file.channel, start, stop, own, stems=(WHISTLES, CLICKS))
-        self.sounds = {MIXTURE: channel, **_stems(channel, _recipe(results))}
+        measured = Measurement(
+            file.channel, start, stop, own, separation=results.record["separation"]
+        )
+        sounds = {MIXTURE: channel, **_stems(channel, _recipe(results))}
+        self.measurements = Measurements(measured, measured, sounds, borrowed=True)
 
     def sound(self, call: Call) -> Sound:
         """One call alone. For one that was replaced, the whole mixture."""
         return self._call_sounds.get(call.id, self.channel)
 
     @cached_property
-    def _call_sounds(self) -> dict[int, Sound]:
-        stems = (self.sounds[name] for name in (MIXTURE, WHISTLES, CLICKS))
-        return call_sounds(*stems, self.measurement.calls)
+    def _call_sounds(self) -> Mapping[int, Sound]:
+        return self.measurements.call_sounds(self.channel)
 
 
 def _recipe(results: Results) -> Recipe:

@@ -19,7 +19,7 @@ def totals_lag(store: Store) -> bool:
 
 
 def note_exports(store: Store, drafts: Iterable[tuple[str, Path]]) -> None:
-    """Remember these drafts under the names that they are about to get, beside those they replace."""
+    """Remember these drafts under the names that they will get, as well as those they replace."""
     rows = [(name, *_stamp(path), file_digest(path)) for name, path in drafts]
     keep = "SELECT rowid FROM exports WHERE name = ?1 ORDER BY rowid DESC LIMIT 20"
     with store.indexing() as database:

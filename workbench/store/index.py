@@ -33,7 +33,7 @@ _LAYOUT = hashlib.sha256(f"{VERSION} {ROW}".encode()).hexdigest()[:8]
 
 
 class Reviewed(NamedTuple):
-    """A recording's calls as `annotated` orders them, and the ids of the verdicts that match none."""
+    """A recording's calls as `annotated` orders them, and the ids of unmatched verdicts."""
 
     calls: list[Call]
     unmatched: list[int]
@@ -165,8 +165,8 @@ class Index:
         ]
         if earlier := sum(file.release != VERSION for file in self.files):
             said.append(
-                f"Another release measured {earlier:,} of the recordings, and its counts differ from "
-                "this one's. Measure them again, with --overwrite: the verdicts are kept."
+                f"Another release measured {earlier:,} of the recordings, and its counts differ "
+                "from this one's. Measure them again, with --overwrite: the verdicts are kept."
             )
         if len(detectors := {file.detector for file in self.files}) > 1:
             said.append(
@@ -214,9 +214,10 @@ class Index:
         for name, cause, best in self.store.query("SELECT name, cause, copy_of FROM left_out"):
             if name not in by_name and best is None:
                 self.problems[name] = cause
-            elif name in by_name and best in by_name and by_name[name] not in self.copies:
-                if (counted := self._counted(by_name[best])) is not by_name[name]:
-                    self.copies[by_name[name]] = counted
+            elif name in by_name and best in by_name:
+                copy, counted = by_name[name], self._counted(by_name[best])
+                if counted is not copy:
+                    self.copies.setdefault(copy, counted)
         self.copies = {copy: self._counted(copy) for copy in self.copies}
         self.problems |= {c.name: f"{upgrade.IS_A_COPY}{b.name}." for c, b in self.copies.items()}
         left_out = {copy.folder for copy in self.copies}

@@ -1,4 +1,4 @@
-"""Finding the recordings' folders within a folder of results, without opening any of their files."""
+"""Finding the recordings' folders within a folder of results, without opening their files."""
 
 import os
 from contextlib import suppress

@@ -1,6 +1,7 @@
 """What a review adds to the totals: two tables of its own, and each recording's Raven table."""
 
 import json
+from operator import attrgetter
 from pathlib import Path
 
 from workbench.core.files import atomic_folder, file_digest, write_text
@@ -26,9 +27,9 @@ def write_review_tables(index: Index, out: Path) -> None:
         deployment = Deployment(index)
         counted = (one.counted(deployment, one.rows(deployment)) for one in samples)
         write_csv(out / PRECISION_NAME, precision.COLUMNS, [one.cells() for one in counted])
+    edges = attrgetter("start", "end", "low", "high")
     rows = [
-        (file, *(getattr(one.geometry, edge) for edge in ("start", "end", "low", "high")))
-        + (one.verdict, one.kind, one.reviewer, one.given_at)
+        (file, *edges(one.geometry), one.verdict, one.kind, one.reviewer, one.given_at)
         for file, one in index.unmatched_verdicts()
     ]
     if rows:

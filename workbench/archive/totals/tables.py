@@ -197,7 +197,7 @@ class _Totals:
 
 
 def _with_marks(table: Table, calls: Sequence[Call]) -> Table:
-    """With who judged each call, and where it was joined. One that began as a scrap has no number."""
+    """With who judged each call, and where it was joined. One begun as a scrap has no number."""
     number = next(iter(table))
     marks: dict[str, Any] = {number: np.where(table[number], table[number], np.nan)}
     marks |= {name: [getattr(call, name) for call in calls] for name in _SIGNATURE}

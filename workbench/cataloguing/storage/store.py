@@ -124,8 +124,8 @@ class CatalogueStore:
             changes = zip(*(column[rows].tolist() for column in columns), strict=True)
             with self._writing() as database:
                 database.executemany(
-                    "INSERT INTO annotations (file, sha256, channel, call, type, by_hand, reviewer, "
-                    "given_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                    "INSERT INTO annotations (file, sha256, channel, call, type, by_hand, "
+                    "reviewer, given_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                     ((*sources[file], *said, reviewer, given_at) for file, *said in changes),
                 )
                 database.execute("DELETE FROM types WHERE position >= ?", [len(catalogue.types)])

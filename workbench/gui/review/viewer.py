@@ -10,7 +10,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from workbench.core.errors import WorkbenchError
-from workbench.document.measurements import Measurements
 from workbench.document.opened import OpenedChannel
 from workbench.document.work import Work
 from workbench.gui.project.autosave import Autosave
@@ -52,7 +51,6 @@ class CallViewer:
         self._worker, self._ahead_worker = shell.worker(), shell.worker()
         self._ahead: _Prepared | None = None
         self._passage: Passage | None = None
-        self._lent: Measurements | None = None
         self._file = self._revision = -1
         self._picked: list[int] = []
         self._chosen: tuple[int, bool] | None = None
@@ -221,7 +219,9 @@ class CallViewer:
         view, revision = document.view.value, self._deployment.revision(self._file)
         first, last = view.start / document.rate, view.stop / document.rate
         covered = passage.span[0] <= first and last <= passage.span[1]
-        if not (covered and revision == self._revision and work.measurements is self._lent):
+        if not (
+            covered and revision == self._revision and work.measurements is passage.measurements
+        ):
             passage = self._deployment.passage(self._file, (first - NEAR, last + NEAR))
             with self._driving():
                 self._lend(self._file, passage, revision)
@@ -230,9 +230,7 @@ class CallViewer:
     def _lend(self, file: int, passage: Passage, revision: int) -> None:
         """Give the document the calls, as measurements that are no work of its own."""
         self._file, self._passage, self._revision = file, passage, revision
-        found = passage.measurement
-        self._lent = Measurements(found, found, passage.sounds, borrowed=True)
-        self._document.work.update(measurements=self._lent, edits={})
+        self._document.work.update(measurements=passage.measurements, edits={})
 
     def _pick(self) -> None:
         calls = self._deployment.calls
