@@ -18,6 +18,7 @@ import numpy as np
 import pytest
 import soundfile
 from PIL import ImageGrab
+from workbench.store.database import STORE_NAME, Store
 
 from bundle import BUILD, DIST, NAME
 from tests.playback.fakes import pitch, wait_until
@@ -25,7 +26,6 @@ from tests.playback.pulse import null_sink
 from tests.support import level, tone, wav
 from workbench.audio.demo import demo_path
 from workbench.cli import COMMANDS
-from workbench.review.verdicts.store import Store
 
 DISPLAY = ":61"
 RATE = 48_000
@@ -145,7 +145,8 @@ def test_the_window_reviews_a_measured_folder(home, screen, workbench, recording
     workbench("measure", recording.parent, "--out", results)
 
     def verdicts():
-        return [one.verdict for one in Store(results).verdicts().values()]
+        store = Store(results / STORE_NAME)
+        return [one.verdict for one in store.verdicts(store.revisions()).values()]
 
     with window(home, results, showing=recording):
         xdotool("sleep", "2", "key", "y", "sleep", "1", "key", "n")
