@@ -98,6 +98,12 @@ def test_an_accepted_contour_outlives_a_tracing_that_lacks_it():
         assert [call.name for call in apply_log(found, log).every] == ["whistle 1"]
 
 
+def test_an_accepted_contour_does_not_give_way_to_a_drawn_one():
+    pings = traced(line(0, 1), kind="ping")
+    log = judging(pings.every[0], is_call=True) + redrawing(None, line(0.7, 1.3, 50))
+    assert spans(apply_log(pings, log).whistles) == [(0, 1), (0.7, 1.3)]
+
+
 def test_a_drawn_whistle_counts_once_and_only_within_what_was_searched():
     log = redrawing(None, line(0, 1))
     assert not apply_log(traced(), log, span=(2, 3)).every

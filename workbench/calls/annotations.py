@@ -112,7 +112,9 @@ def apply_log(
     # Stored groupings rely on the order of calls that start together: contours come first, as
     # they were traced (a remnant has no number yet) and then as they were annotated.
     last, _ = _standing(found.every, log)
-    calls.sort(key=lambda call: last.get(call.id, bool(call.number) - 2) if call.contour else len(log))
+    calls.sort(
+        key=lambda call: last.get(call.id, bool(call.number) - 2) if call.contour else len(log)
+    )
     return found.holding(calls)
 
 
@@ -199,9 +201,10 @@ def _with_drawn(
     calls, rests, near = list(found), list[Call](), SpanIndex(call.geometry for call in found)
     touched = {int(n) for one in (*claims.drawn, *claims.deleted) for n in near.during(one)}
     for index, call in enumerate(found):
-        if call.id in last and log[last[call.id]].verdict == REPLACED:
+        verdict = log[last[call.id]].verdict if call.id in last else UNCHECKED
+        if verdict == REPLACED:
             calls[index] = _judged(call, log[last[call.id]])
-        elif index in touched and call.contour:
+        elif index in touched and call.contour and verdict not in (DRAWN, REJECTED):
             parts = _unclaimed(call.contour, claims)
             if parts != [call.contour]:
                 calls[index] = replace(call, verdict=REPLACED)
