@@ -18,7 +18,6 @@ import numpy as np
 import pytest
 import soundfile
 from PIL import ImageGrab
-from workbench.store.database import STORE_NAME, Store
 
 from bundle import BUILD, DIST, NAME
 from tests.playback.fakes import pitch, wait_until
@@ -26,6 +25,7 @@ from tests.playback.pulse import null_sink
 from tests.support import level, tone, wav
 from workbench.audio.demo import demo_path
 from workbench.cli import COMMANDS
+from workbench.store.database import STORE_NAME, Store
 
 DISPLAY = ":61"
 RATE = 48_000

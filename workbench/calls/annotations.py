@@ -30,6 +30,7 @@ from workbench.calls.matching import (
     along,
     best_match,
     identical,
+    lies_on,
     runs,
     same_call,
     without_crossings,
@@ -138,9 +139,10 @@ def annotated(found: Sequence[Call], log: Log, span: Span = _ALL, band: Span = _
     near, matched = SpanIndex(log[place].geometry for place in loose), set[int]()
     for index, call in enumerate(calls):
         own = last.get(call.id, -1)
-        places = [loose[n] for n in near.during(call.geometry)] if loose else []
-        places = [places[n] for n in same_call(call.geometry, [log[p].geometry for p in places])]
-        agreed = len({(log[p].verdict, log[p].kind) for p in places}) == 1  # or a person decides
+        places = (
+            _concerning(call, log, [loose[n] for n in near.during(call.geometry)]) if loose else []
+        )
+        agreed = len({log[p].verdict for p in places}) == 1  # or else a person must decide
         matched.update(places if agreed or own >= 0 or call.verdict else ())
         if call.verdict == UNCHECKED and (place := max(own, places[-1] if agreed else -1)) >= 0:
             calls[index] = _judged(call, log[place])
@@ -149,6 +151,17 @@ def annotated(found: Sequence[Call], log: Log, span: Span = _ALL, band: Span = _
         if log[last[id]].verdict in (DRAWN, ACCEPTED) and not _inside(log[place], span, band):
             lost.append(place)
     return Annotated(calls, sorted(lost))
+
+
+def _concerning(call: Call, log: Log, places: list[int]) -> list[int]:
+    """Those of the verdicts at these places in the log that pass to the call.
+
+    Sound that was rejected stays rejected, even if it is now traced as other contours.
+    """
+    if same := same_call(call.geometry, [log[place].geometry for place in places]):
+        return [places[index] for index in same]
+    places = [place for place in places if log[place].verdict == REJECTED]
+    return [places[n] for n in lies_on(call.geometry, [log[place].geometry for place in places])]
 
 
 @dataclass

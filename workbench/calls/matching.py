@@ -34,6 +34,19 @@ def same_call(call: Geometry, others: Sequence[Geometry]) -> list[int]:
     return pieces if shared[pieces].any(axis=0).mean() >= _MOSTLY else []
 
 
+def lies_on(call: Geometry, others: Sequence[Geometry]) -> list[int]:
+    """The indices of the `others` that a contour touches, if half of it lies on them together.
+
+    Their overtones count too. This is looser than `same_call`: it asks only whether the sound is
+    theirs, however another tracing has cut it up and joined it.
+    """
+    if not (isinstance(call, Whistle) and others):
+        return []
+    lines = ((one, *one.overtones) if isinstance(one, Whistle) else () for one in others)
+    shared = np.array([along(call, own) for own in lines])
+    return np.flatnonzero(shared.any(axis=1)).tolist() if shared.any(axis=0).mean() >= 0.5 else []
+
+
 def shared_points(call: Geometry, other: Geometry) -> Flags:
     """For each point or click of `call`, whether `other` has it too. There is at least one."""
     if isinstance(call, Whistle):
