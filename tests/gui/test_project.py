@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -6,6 +7,7 @@ from tests.project.works import RATE, two_whistles
 from tests.support import tone, wav
 from workbench.gui.project.autosave import Autosave, abandoned
 from workbench.pictures.region import Region
+from workbench.project.storing import open_project, save_project
 
 
 @pytest.fixture
@@ -127,3 +129,66 @@ def test_closing_clears_what_a_kill_left_unless_it_is_unsaved_or_in_use(user, tm
     del autosaves[:2]  # which lets go of their locks
     user.window.close()
     assert [folder.exists() for folder in folders] == [False, True, True]
+
+
+@pytest.fixture
+def project(user, separated, tmp_path):
+    user.will_choose(path := tmp_path / "pod.workbench")
+    user.press("Ctrl+S")
+    user.wait()
+    return path
+
+
+def rename(user, name):
+    user.document.edit("Rename", user.document.work.value.renamed(0, name))
+
+
+def name_in(project):
+    return open_project(project).snapshot.work.separations[0].name
+
+
+def save_elsewhere(project, name):
+    theirs = open_project(project)
+    renamed = replace(theirs.snapshot, work=theirs.snapshot.work.renamed(0, name))
+    save_project(project, renamed, theirs.fingerprint)
+
+
+def test_the_later_of_two_saves_goes_under_another_name(user, project, monkeypatch):
+    save_elsewhere(project, "theirs")
+    rename(user, "mine")
+    answer(user, monkeypatch, "Save as…")
+    user.will_choose(mine := project.with_name("mine.workbench"))
+    user.press("Ctrl+S")
+    user.wait(lambda: not user.window.isWindowModified())
+    assert (name_in(project), name_in(mine)) == ("theirs", "mine")
+
+
+def test_work_recovered_from_a_second_window_does_not_replace_a_later_save(
+    user, project, monkeypatch
+):
+    opened, crashed = open_project(project), Autosave(project)
+    crashed.prepare(opened.revision)
+    mine = replace(opened.snapshot, work=opened.snapshot.work.renamed(0, "mine"))
+    save_project(crashed.project, mine, opened.fingerprint, borrowing=[opened.data])
+    del crashed  # which lets go of its lock
+    save_elsewhere(project, "theirs")
+    user.open(project)
+    assert user.document.work.value.separations[0].name == "mine"
+    answer(user, monkeypatch, None)
+    user.press("Ctrl+S")
+    user.wait()
+    assert "saved elsewhere" in user.message
+    assert name_in(project) == "theirs"
+
+
+def test_data_stays_for_as_long_as_another_window_has_the_project_open(user, project):
+    data, other_window = project.with_name("pod.workbench-data"), Autosave(project)
+    files = set(data.iterdir())
+    user.document.edit("Remove", user.document.work.value.without(0))
+    user.press("Ctrl+S")
+    user.wait()
+    assert files and set(data.iterdir()) == files
+    other_window.discard()
+    user.press("Ctrl+S")
+    user.wait()
+    assert not any(data.iterdir())

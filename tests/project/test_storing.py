@@ -1,9 +1,12 @@
+import errno
+import itertools
 import json
+import os
 import shutil
+import stat
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -12,10 +15,11 @@ from tests.project.works import example_work, two_whistles
 from tests.support import excerpt_of, tone, wav
 from workbench.core.errors import WorkbenchError
 from workbench.document.snapshot import Snapshot
+from workbench.document.work import Work
 from workbench.pictures.display import DisplaySettings
 from workbench.pictures.region import Region
 from workbench.project.finding import RecordingNotFound, fingerprint
-from workbench.project.storing import open_project, save_project
+from workbench.project.storing import SaveConflict, open_project, save_project
 from workbench.separation.methods.registry import METHODS
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.running import run
@@ -115,17 +119,44 @@ def test_damaged_and_missing_data_are_named(project):
         open_project(project)
 
 
-def test_a_failed_save_leaves_the_project_as_it_was(original, project, monkeypatch):
-    def full(*_, **__):
-        raise OSError(28, "No space left on device")
+def test_a_disk_that_fills_at_any_point_of_a_save_loses_nothing(original, project, monkeypatch):
+    def fsync(descriptor):
+        if not stat.S_ISDIR(os.fstat(descriptor).st_mode) and next(room, None) is None:
+            raise OSError(errno.ENOSPC, "No space left on device")
 
     before, work = project.read_bytes(), original.work
-    more = work.adding(run.separate(work.separation.excerpt, Recipe.named()))
-    monkeypatch.setattr(np, "savez", full)
-    with pytest.raises(WorkbenchError, match="no space left"):
-        save(project, replace(original, work=more))
-    assert project.read_bytes() == before
-    assert stems(open_project(project).snapshot.work) == stems(work)
+    other = work.without(1).adding(run.separate(work.separation.excerpt, Recipe.named()))
+    monkeypatch.setattr(os, "fsync", fsync)
+    for files in (0, 1):  # It fills at the new components, and then at the project file.
+        room = iter(range(files))
+        with pytest.raises(WorkbenchError, match="no space left"):
+            save(project, replace(original, work=other))
+        assert project.read_bytes() == before
+        assert stems(open_project(project).snapshot.work) == stems(work)
+        assert not list(project.parent.rglob("*.partial"))
+    room = itertools.count()
+    save(project, replace(original, work=other))
+    assert stems(open_project(project).snapshot.work) == stems(other)
+
+
+@pytest.mark.parametrize("with_data", [True, False])
+def test_a_copy_outlives_edits_to_the_original(original, project, with_data):
+    copy = shutil.copy(project, project.with_name("copy.workbench"))
+    if with_data:
+        shutil.copytree(f"{project}-data", f"{copy}-data")
+    save(project, replace(original, work=Work()))
+    assert stems(open_project(copy).snapshot.work) == stems(original.work)
+    assert any(Path(f"{project}-data").iterdir()) != with_data
+
+
+def test_a_save_does_not_replace_one_made_since_opening(original, project):
+    first, second = open_project(project), open_project(project)
+    renamed = replace(original, work=original.work.renamed(0, "first"))
+    saved = save_project(project, renamed, first.fingerprint, based_on=first.revision)
+    with pytest.raises(SaveConflict, match="another name"):
+        save_project(project, replace(original, work=Work()), "", based_on=second.revision)
+    assert stems(open_project(project).snapshot.work) == stems(renamed.work)
+    save_project(project, original, first.fingerprint, based_on=saved.revision)
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -1,6 +1,9 @@
 """Saving a document as a project, and opening it again."""
 
+import hashlib
+import json
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 
@@ -15,7 +18,7 @@ from workbench.document.snapshot import Snapshot
 from workbench.document.work import NamedSeparation, Work
 from workbench.pictures.display import COLOUR_MAPS, WINDOW_SIZES, DisplaySettings
 from workbench.pictures.region import Region
-from workbench.project import measurements, separations
+from workbench.project import EXTENSION, measurements, separations
 from workbench.project.data import DataFolder
 from workbench.project.finding import RecordingEntry
 from workbench.project.schema import FORMAT_VERSION, KeptEntry, ProjectFile, read_file
@@ -23,14 +26,19 @@ from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.storage.recipe import RecipeEntry
 
 
+class SaveConflict(WorkbenchError):
+    """Another window or computer has saved the project since this one read it."""
+
+
 @dataclass(frozen=True)
 class Project:
-    """`files` are those of the `data` folder that it uses."""
+    """`files` are those of the `data` folder that it uses. `revision` is a hash of its file."""
 
     snapshot: Snapshot
     fingerprint: str
     data: Path
     files: frozenset[str]
+    revision: str
 
 
 def save_project(
@@ -38,20 +46,24 @@ def save_project(
     snapshot: Snapshot,
     fingerprint: str,
     *,
+    based_on: str | None = None,
     borrowing: Sequence[Path] = (),
     sparing: Collection[str] = (),
+    prune: bool = True,
     progress: Progress = no_progress,
 ) -> Project:
     """The data comes first and the file last, so that a kill leaves the earlier project whole.
 
-    What the folders in `borrowing` hold is not written again. Data that is no longer used is
-    removed, except the files in `sparing`, which undo may still need.
+    Raises `SaveConflict` if the file is no longer the revision that the work is `based_on`.
+    What the folders in `borrowing` hold is not written again. With `prune`, data that is no
+    longer used is removed, except the files in `sparing`, which undo may still need.
     """
     recording, work = snapshot.channel.recording, snapshot.work
     if path.absolute() == recording.path:
         raise WorkbenchError(f"{path.name} is the recording itself. Choose another name.")
     refuse_newer_json(path, FORMAT_VERSION)
-    folder = path.with_name(f"{display_name(path)}-data")
+    _refuse_conflict(path, based_on)
+    folder = _own_folder(path)
     data, entries = DataFolder(folder, borrowing), []
     for index, kept in enumerate(work.separations):
         step = portion(progress, index / len(work.separations), (index + 1) / len(work.separations))
@@ -86,21 +98,25 @@ def save_project(
         and measurements.store(work.measurements, work.separations, data),
         edits=dict(work.edits),
     )
-    write_text(path, file.model_dump_json() + "\n")
-    data.prune(sparing)
-    return Project(snapshot, fingerprint, folder, frozenset(data.used))
+    text = file.model_dump_json() + "\n"
+    _refuse_conflict(path, based_on)  # again, since storing the data can take minutes
+    write_text(path, text)
+    if prune and not _has_dependants(path):
+        data.prune(sparing)
+    revision = hashlib.sha256(text.encode()).hexdigest()
+    return Project(snapshot, fingerprint, folder, frozenset(data.used), revision)
 
 
 def open_project(
     path: Path, *, recording: Path | None = None, borrowing: Sequence[Path] = ()
 ) -> Project:
     """Load a project. `recording` gives the recording's new path, if it has moved."""
-    file = read_file(path)
+    revision, file = _revision(path), read_file(path)
     found = file.recording.find(path, recording)
     named = path.parent / PureWindowsPath(file.data).name
-    renamed = path.with_name(f"{display_name(path)}-data")
-    folder = named if named.is_dir() or not renamed.is_dir() else renamed
-    data, whole = DataFolder(folder, borrowing), Region(0, found.frames, 0.0, found.rate / 2)
+    folder = _own_folder(path) if _own_folder(path).is_dir() else named
+    data = DataFolder(folder, [named, *borrowing])
+    whole = Region(0, found.frames, 0.0, found.rate / 2)
     kept = tuple(
         NamedSeparation(
             entry.name, separations.load(entry.separation, _excerpt(entry, found), data)
@@ -123,7 +139,36 @@ def open_project(
         recipe=file.recipe.recipe(),
         work=Work(kept, max(min(file.current, len(kept) - 1), 0), file.selections, measured, edits),
     )
-    return Project(snapshot, file.recording.fingerprint, folder, frozenset(data.used))
+    return Project(snapshot, file.recording.fingerprint, folder, frozenset(data.used), revision)
+
+
+def _own_folder(path: Path) -> Path:
+    return path.with_name(f"{display_name(path)}-data")
+
+
+def _revision(path: Path) -> str:
+    """The SHA-256 of the file, or "" if there is none."""
+    with suppress(OSError):
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    return ""
+
+
+def _refuse_conflict(path: Path, based_on: str | None) -> None:
+    if based_on and _revision(path) not in ("", based_on):
+        raise SaveConflict(
+            f"{display_name(path)} has been saved elsewhere since you opened it. "
+            "Save your work under another name, so that both are kept."
+        )
+
+
+def _has_dependants(path: Path) -> bool:
+    """Whether a copy of the project file, made without its data, reads this one's folder."""
+    for other in path.parent.glob(f"*{EXTENSION}"):
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            alone = other != path and not _own_folder(other).is_dir()
+            if alone and json.loads(other.read_bytes())["data"] == _own_folder(path).name:
+                return True
+    return False
 
 
 def _excerpt(entry: KeptEntry, recording: Recording) -> Excerpt:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QKeySequence
@@ -14,7 +14,7 @@ from workbench.core.files import display_name
 from workbench.core.progress import Progress
 from workbench.document.snapshot import Snapshot
 from workbench.document.work import Work
-from workbench.gui.project.autosave import Autosave, sweep
+from workbench.gui.project.autosave import Autosave, needed_elsewhere, sweep
 from workbench.gui.project.loading import Loaded
 from workbench.gui.shell import Shell
 from workbench.gui.workers import Jobs
@@ -126,7 +126,24 @@ class ProjectController(QObject):
             self._save_to(path, then)
 
     def _save_to(self, path: Path, then: Callable[[], object]) -> None:
-        def finish(project: "Project") -> None:
+        from workbench.project.storing import SaveConflict
+
+        based_on = self._revision if path == self.path else None
+        write, own = self._writing(path), (*self._autosaves, *self._spent)
+
+        def attempt(progress: Progress) -> "Project | SaveConflict":
+            try:
+                prune = not needed_elsewhere(path, own)
+                return write(based_on=based_on, prune=prune, progress=progress)
+            except SaveConflict as conflict:
+                return conflict
+
+        def finish(project: "Project | SaveConflict") -> None:
+            if isinstance(project, SaveConflict):
+                self._shell.report(project)
+                if self._shell.confirm(str(project), "Save as…"):
+                    self._save_as(then)
+                return
             if path != self.path:
                 self._autosaves.append(Autosave(path))
             self.path, self._project, self._fingerprint = path, project, project.fingerprint
@@ -135,19 +152,18 @@ class ProjectController(QObject):
             self.saved.emit(path)
             then()
 
-        self._shell.jobs.start("Saving", self._writing(path), finish)
+        self._shell.jobs.start("Saving", attempt, finish)
 
-    def _writing(self, path: Path, *borrowing: Path) -> Callable[[Progress], "Project"]:
+    def _writing(self, path: Path) -> Callable[..., "Project"]:
+        """A function that saves the present work, and takes the options of `save_project`."""
         snapshot, known, sparing = Snapshot.of(self._document), self._fingerprint, self._in_use
 
-        def write(progress: Progress) -> "Project":
+        def write(**options: Any) -> "Project":
             from workbench.project.finding import fingerprint
             from workbench.project.storing import save_project
 
             mark = known or fingerprint(snapshot.channel.recording.path)
-            return save_project(
-                path, snapshot, mark, borrowing=borrowing, sparing=sparing, progress=progress
-            )
+            return save_project(path, snapshot, mark, sparing=sparing, **options)
 
         return write
 
@@ -161,15 +177,16 @@ class ProjectController(QObject):
         elif self._document.channel and self._autosaves:
             *earlier, autosave = self._autosaves
             folders = [self._project.data] if self._project else []
-            write = self._writing(autosave.project, *folders) if self._differs() else None
+            write = self._writing(autosave.project) if self._differs() else None
+            based_on = self._revision
 
             def keep(progress: Progress) -> str:
                 for outdated in earlier if write else (*earlier, autosave):
                     outdated.forget()
                 if not write:
                     return ""
-                autosave.prepare()
-                return write(progress).fingerprint
+                autosave.prepare(based_on)
+                return write(borrowing=folders, progress=progress).fingerprint
 
             self._autosave_jobs.start("Autosaving", keep, self._remember)
 
@@ -182,6 +199,10 @@ class ProjectController(QObject):
             self._warned = True
             known = isinstance(error, WorkbenchError)
             self._shell.report(WorkbenchError(f"Autosave failed. {error}") if known else error)
+
+    @property
+    def _revision(self) -> str:
+        return self._project.revision if self._project else ""
 
     @property
     def _name(self) -> str:

@@ -1,6 +1,6 @@
 """Reading a recording or a project, with any unsaved work on it. This runs on a worker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,7 +33,7 @@ def load(
 ) -> Loaded:
     """`recording` says where a project's recording has gone. `like` is a view to carry over."""
     path = path.absolute()
-    autosave = Autosave(path)
+    autosave = Autosave(path, recovering=True)
     is_project = path.suffix.lower() == EXTENSION
     if not is_project and not autosave.project.exists():
         return Loaded(path, _opening(open_recording(path), like), autosave)
@@ -50,6 +50,8 @@ def load(
                 autosave.project, recording=channel.recording.path, borrowing=borrowing
             )
             notices.append("Your unsaved work on this file is back as you left it.")
+            if saved and autosave.based_on:  # the project may have been saved since
+                saved = replace(saved, revision=autosave.based_on)
         except WorkbenchError as error:
             notices.append(
                 f"Unsaved work on this file could not be restored. {error} "
