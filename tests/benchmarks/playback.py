@@ -15,7 +15,8 @@ from tests.support import tone, wav
 from workbench.audio.recording import open_recording
 from workbench.audio.sound import Clip
 from workbench.playback.modes import Listening, Mode
-from workbench.playback.player import Player, PlayRequest
+from workbench.playback.player import Player
+from workbench.playback.request import PlayRequest
 
 RATE = 576_000
 

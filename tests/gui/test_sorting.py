@@ -121,7 +121,7 @@ def test_single_calls_are_the_items_of_any_test(user, builder, tmp_path):
     for tick in builder.calls.ticks[2:]:
         tick.setCheckState(Qt.CheckState.Unchecked)
     plan = built(user, builder, tmp_path)
-    assert (plan.version, len(plan.items)) == (1, 2)
+    assert (plan.version, len(plan.items)) == (2, 2)
     assert "judge_by" not in (builder.folder / "plan.toml").read_text(encoding="utf-8")
 
 

@@ -12,7 +12,8 @@ from workbench.audio.sound import Clip
 from workbench.core.errors import WorkbenchError
 from workbench.playback.device import SystemOutput, output_devices
 from workbench.playback.modes import Listening
-from workbench.playback.player import Player, PlayRequest
+from workbench.playback.player import Player
+from workbench.playback.request import PlayRequest
 
 
 def test_without_portaudio_the_message_says_how_to_get_sound(monkeypatch):

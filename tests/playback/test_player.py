@@ -10,7 +10,8 @@ from workbench.audio.recording import open_recording
 from workbench.audio.sound import Clip
 from workbench.core.errors import WorkbenchError
 from workbench.playback import feeder
-from workbench.playback.player import Player, PlayRequest
+from workbench.playback.player import Player
+from workbench.playback.request import PlayRequest
 
 LOOP = PlayRequest((Clip(tone(1_000, 20, 8_000), 8_000),), 0, 160_000, loop=True)
 

@@ -88,8 +88,7 @@ def result_status(task: Task, job: Job) -> ResultStatus:
     untouched = _size_and_time(job.file) == (receipt.input_bytes, receipt.input_modified_ns)
     if not untouched and open_recording(job.file).checksum != record.input.sha256:
         return ResultStatus.OTHER_INPUT
-    digests = (task.choices(job, receipt.recorder, first=first) for first in (False, True))
-    if receipt.choices not in digests:
+    if receipt.choices != task.choices(job, receipt.recorder):
         return ResultStatus.OTHER_SETTINGS
     files = {_file_status(f"{job.folder}/{name}", size) for name, size in receipt.sizes.items()}
     if ResultStatus.INCOMPLETE not in files and set(task.extras) <= set(receipt.extras):

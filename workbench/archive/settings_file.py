@@ -18,6 +18,7 @@ from workbench.core.versions import refuse_newer
 from workbench.separation.methods.registry import DEFAULT_METHOD
 from workbench.separation.model.excerpt import check_bounds
 from workbench.separation.model.recipe import Recipe
+from workbench.separation.storage.recipe import upgrade
 from workbench.separation.storage.record import MOST_BYTES, read_record
 from workbench.tables.text import read_text
 
@@ -130,14 +131,11 @@ def _of_table(table: Mapping[str, Any]) -> SavedSettings:
     for section, settings in detectors:
         values = _value(table, section, dict, {})
         _check_names(values, settings.fields(), f"in [{section}]")
-        if version == 1:
-            values = settings.earlier() | values
         detectors = detectors.changed({f"{section}.{name}": values[name] for name in values})
     method, preset = _value(table, "method", str, DEFAULT_METHOD), _value(table, "preset", str)
+    separation = upgrade(method, separation)
     usual = Recipe.named(method).stems_recipe().settings
     _check_names(separation, usual.fields(), f"in [separation] for the {method} method")
-    if version == 1:
-        separation = usual.earlier() | separation
     clock = _value(table, "clock", dict, {})
     _check_names(clock, _CLOCK_EXAMPLES, "in [clock]")
     return SavedSettings(

@@ -23,8 +23,8 @@ from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running import run
 from workbench.separation.storage import export
-from workbench.separation.storage.record import FORMAT_VERSION, RECORD_NAME, Record
-from workbench.separation.storage.replay import SeparationEntry, replay
+from workbench.separation.storage.record import FORMAT_VERSION, RECORD_NAME, Record, SeparationEntry
+from workbench.separation.storage.replay import replay
 from workbench.tables.selections.stems import bounds_of, folders_for
 from workbench.tables.selections.table import Selection, Selections
 
@@ -92,10 +92,9 @@ class Separating:
             for done, (inner, row) in enumerate(folders_for(rows, folder).items())
         ]
 
-    def choices(self, job: Job, recorder: str | None, *, first: bool = False) -> str:
-        """A digest of every choice on which the results depend, or as the `first` version made
-        it, which knew fewer settings."""
-        settings, bounds = self._settings[first], _as_floats(*self._bounds(job))
+    def choices(self, job: Job, recorder: str | None) -> str:
+        """A digest of every choice on which the results depend."""
+        settings, bounds = self._settings, _as_floats(*self._bounds(job))
         return settings if self.repeat else _digest(settings, bounds)
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
@@ -132,13 +131,11 @@ class Separating:
         return [*job.notices, *recording.notices, *separation.notices, *doubts]
 
     @cached_property
-    def _settings(self) -> dict[bool, str]:
-        """By whether the digest is that of the first version."""
+    def _settings(self) -> str:
         if self.repeat:
             fields = {"excerpt", *SeparationEntry.model_fields}
-            dump = partial(self.repeat.model_dump, mode="json", include=fields)
-            return {first: _digest(dump(exclude_unset=first)) for first in (False, True)}
-        return {first: _digest(_choices(self.recipe, first)) for first in (False, True)}
+            return _digest(self.repeat.model_dump(mode="json", include=fields))
+        return _digest(_choices(self.recipe))
 
     def _bounds(
         self, job: Job
@@ -172,7 +169,7 @@ class Measuring:
         self._placed(file)  # refuses a table of other recordings before any work is done
         return [Job(file, folder)]
 
-    def choices(self, job: Job, recorder: str | None, *, first: bool = False) -> str:
+    def choices(self, job: Job, recorder: str | None) -> str:
         plan = self.plan
         rows = self._placed(job.file).rows if plan.boxes else None
         boxes = rows and [row.model_dump(mode="json") for row in rows]
@@ -182,7 +179,7 @@ class Measuring:
         # These count only when given, so that results from before they existed stay finished.
         response = calibration and calibration.response and asdict(calibration.response)
         given = filter(None, (plan.clock.given(), response))
-        return _digest(self._settings[first], bounds, full_scale, boxes, *given)
+        return _digest(self._settings, bounds, full_scale, boxes, *given)
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         return self.plan.excerpt(recording)
@@ -204,14 +201,9 @@ class Measuring:
         ]
 
     @cached_property
-    def _settings(self) -> dict[bool, str]:
-        """By whether the digest is that of the first version."""
+    def _settings(self) -> str:
         recipe, groups = self.plan.recipe, [group for _, group in self.plan.detectors]
-        known = [group.first_values(type(group)()) for group in groups]
-        return {
-            False: _digest(_choices(recipe, False), *(group.values() for group in groups)),
-            True: _digest(_choices(recipe, True), *filter(None, known)),
-        }
+        return _digest(_choices(recipe), *(group.values() for group in groups))
 
     def _placed(self, file: Path) -> Placed:
         boxes = self.plan.boxes
@@ -249,11 +241,9 @@ def _digest(*values: object) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
 
 
-def _choices(recipe: Recipe, first: bool) -> list[object]:
+def _choices(recipe: Recipe) -> list[object]:
     """Not the preset, which only names where the settings started from."""
-    settings, usual = recipe.settings, recipe.method.preset(recipe.preset)
-    values = settings.first_values(usual) if first else settings.values()
-    return [recipe.method.name, recipe.sources, values]
+    return [recipe.method.name, recipe.sources, recipe.settings.values()]
 
 
 def _add_figure(separation: Separation, folder: Path) -> None:

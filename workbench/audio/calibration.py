@@ -121,7 +121,7 @@ def _doubt(recording: Recording, known: Mapping[str, Calibration]) -> str | None
     like = [
         f"“{other}” ({one.full_scale:g} dB)"
         for other, one in known.items()
-        if other in (metadata.unit, metadata.former_name) or other.startswith(f"{metadata.unit}, ")
+        if f" {metadata.unit}, " in f" {other}, "
     ]
     if not like:
         return None

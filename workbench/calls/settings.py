@@ -19,7 +19,6 @@ class CallSettings(Settings):
             "Least confidence",
             "Higher gives fewer false calls, and misses more true ones. "
             "What falls short is listed among the other sounds.",
-            added=True,
         ),
     ] = 0.5
 

@@ -21,10 +21,6 @@ class About:
     A setting that `regroups` is read by the method's `suggest` alone. A list of numbers may hold
     "times" on the recording's clock, which the user can place on the pictures, or what the
     method's `learn` takes from "examples".
-
-    A setting that version 1 of the stored formats lacked is marked `added`. If its default also
-    changes what that version did, give it the `earlier` value instead, which behaves as before:
-    stored records that lack the setting get that value.
     """
 
     label: str
@@ -34,8 +30,6 @@ class About:
     when: tuple[str, tuple[object, ...]] | None = None
     regroups: bool = False
     holds: Literal["times", "examples"] | None = None
-    added: bool = False
-    earlier: bool | float | str | None = None
 
 
 def between(least: float, most: float) -> Any:
@@ -68,12 +62,6 @@ class Settings(BaseModel):
         return next(item for item in cls.fields()[name].metadata if isinstance(item, About))
 
     @classmethod
-    def earlier(cls) -> dict[str, object]:
-        """The values for a record that was stored before these settings existed."""
-        values = {name: cls.about(name).earlier for name in cls.fields()}
-        return {name: value for name, value in values.items() if value is not None}
-
-    @classmethod
     def limits(cls, name: str) -> tuple[float, float]:
         notes = cls.fields()[name].metadata
         least = next(note.ge for note in notes if hasattr(note, "ge"))
@@ -84,17 +72,6 @@ class Settings(BaseModel):
 
     def values(self) -> dict[str, Any]:
         return {name: self.value(name) for name in self.fields()}
-
-    def first_values(self, usual: "Settings") -> dict[str, Any]:
-        """The values as version 1 would list them: without the settings that were added since,
-        unless one has been set to neither its `usual` nor its earlier value."""
-
-        def is_listed(name: str, value: object) -> bool:
-            about = self.about(name)
-            added = about.added or about.earlier is not None
-            return not added or value not in (usual.value(name), about.earlier)
-
-        return {name: value for name, value in self.values().items() if is_listed(name, value)}
 
     def matters(self, name: str) -> bool:
         when = self.about(name).when

@@ -15,8 +15,8 @@ from workbench.core.files import atomic_folder
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.listening import stimuli
 from workbench.listening.material import Material
-from workbench.listening.plan import PLAN_FILE, VERSION, Plan, validated
-from workbench.listening.ratings import REFERENCE, SORTING_KINDS, Kind
+from workbench.listening.plan import PLAN_FILE, Plan, validated
+from workbench.listening.ratings import REFERENCE, Kind
 
 PAPER = "DCR as in Mika, Budzik and Józwik"
 READY_MADE: dict[str, dict[str, Any]] = {
@@ -53,8 +53,7 @@ def build_test(
     if os.path.lexists(folder / PLAN_FILE):
         raise WorkbenchError(f"{folder} already holds a test. Choose another folder.")
     items = [_item(material) for material in materials]
-    version = VERSION if settings.get("kind") in SORTING_KINDS else 1
-    defaults = {"version": version, "title": folder.name, "seed": secrets.randbits(31)}
+    defaults = {"title": folder.name, "seed": secrets.randbits(31)}
     plan = validated(defaults | settings | {"items": items}, "The test")
     sounds = [_sounds(material) for material in materials]
     listening = plan.presentation.listening
@@ -118,8 +117,6 @@ def _toml(plan: Plan) -> str:
     settings = plan.model_dump(mode="json", exclude_none=True)
     presentation, items = settings.pop("presentation"), settings.pop("items")
     checksums = settings.pop("checksums")
-    if plan.kind not in SORTING_KINDS:  # so that a laptop with an older release can still give it
-        del settings["judge_by"]
     tables = [_table("# A listening test for Dolphin Workbench", settings)]
     tables.append(_table("[presentation]", presentation))
     for item in items:

@@ -25,7 +25,7 @@ from workbench.playback.modes import MAX_SLOWDOWN, Listening, Mode
 from workbench.tables.text import read_text
 
 PLAN_FILE = "plan.toml"
-VERSION = 2  # which added the sorting tests. Other plans are still written as version 1
+VERSION = 2
 MOST_BYTES = 1_000_000
 MOST_ITEMS = 200
 MOST_TEMPLATES = 26  # each has a letter

@@ -13,10 +13,10 @@ from pathlib import Path
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.files import atomic_file
 from workbench.core.versions import refuse_newer
-from workbench.listening.ratings import SORTING_KINDS, Kind
+from workbench.listening.ratings import Kind
 from workbench.listening.schedule import Trial
 
-VERSION = 2  # which added the sorting tests. Other sessions are still written as version 1
+VERSION = 2
 MOST_BYTES = 100_000_000
 _SCHEMA = """
 CREATE TABLE listener (
@@ -70,8 +70,7 @@ class Session:
 
     def create(self) -> None:
         with atomic_file(self.path) as draft, _writing(draft) as database:
-            version = VERSION if self.listener.kind in SORTING_KINDS else 1
-            database.executescript(f"PRAGMA user_version = {version}; {_SCHEMA}")
+            database.executescript(f"PRAGMA user_version = {VERSION}; {_SCHEMA}")
             database.execute("INSERT INTO listener VALUES (?,?,?,?,?,?,?)", astuple(self.listener))
             rows = (
                 (n, t.item, json.dumps(t.sounds), t.condition, t.against, t.pause_s, t.training)

@@ -8,8 +8,6 @@ from workbench.playback.device import Output, SystemOutput
 from workbench.playback.feeder import Feeder
 from workbench.playback.request import PlayRequest
 
-__all__ = ["PlayRequest", "Player"]
-
 _CLOSING_SECONDS = 0.5
 
 

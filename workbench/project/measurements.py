@@ -101,10 +101,8 @@ def _describe(found: Measurement, put: Put) -> dict[str, Any]:
 def _found(content: dict[str, Any], get: Get, key: str) -> Measurement:
     try:
         settings = DetectorSettings(
-            whistles=WhistleSettings().changed(
-                WhistleSettings.earlier() | content["whistle_settings"]
-            ),
-            clicks=ClickSettings().changed(ClickSettings.earlier() | content["click_settings"]),
+            whistles=WhistleSettings().changed(content["whistle_settings"]),
+            clicks=ClickSettings().changed(content["click_settings"]),
             calls=CallSettings().changed(content.get("call_settings", {})),
         )
     except SettingError as error:  # The file is at fault, and not the way it was asked for.

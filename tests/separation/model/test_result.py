@@ -7,7 +7,8 @@ from tests.support import level
 from workbench.core.errors import WorkbenchError
 from workbench.separation.model.grouping import BACKGROUND
 from workbench.separation.running.run import separate_stem
-from workbench.separation.storage.replay import SeparationEntry, replay
+from workbench.separation.storage.record import Record
+from workbench.separation.storage.replay import replay
 
 
 @pytest.fixture
@@ -40,7 +41,8 @@ def test_after_any_edits_the_stems_add_up_and_can_be_repeated(separation, monkey
     for _ in range(15):
         separation = edited_at_random(separation, chance)
         assert level(sum(stem.samples for stem in separation.stems) - noise(), noise()) < -120
-    entry = SeparationEntry.model_validate_json(SeparationEntry.of(separation).model_dump_json())
+    record = Record.describing(separation, ["stem.wav"] * len(separation.stems), [])
+    entry = Record.model_validate_json(record.model_dump_json())
     assert described(replay(entry, separation.excerpt)) == described(separation)
 
 

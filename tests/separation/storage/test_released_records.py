@@ -1,20 +1,22 @@
 """Records that the first release wrote, of a synthetic sound. Never make them anew."""
 
+import re
 from pathlib import Path
 
 import pytest
 
+import workbench
 from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
 from workbench.separation.running.run import separate
-from workbench.separation.storage.record import read_record
-from workbench.separation.storage.replay import Fingerprint, replay
+from workbench.separation.storage.recipe import RecipeEntry
+from workbench.separation.storage.record import Fingerprint, read_record
+from workbench.separation.storage.replay import replay
 
 FOLDER = Path(__file__).parents[2] / "stored/1-more/methods"
-NAMES = "ica-general ica-paper ica-beta consistent-paper consistent-nmf"
 
 
-@pytest.mark.parametrize("name", NAMES.split())
+@pytest.mark.parametrize("name", ["consistent-paper", "consistent-nmf"])
 def test_the_same_components_are_found_and_grouped_alike(name):
     record = read_record(FOLDER / f"{name}.json")
     again = separate(record.excerpt_of(open_recording(FOLDER / "sea.wav")), record.recipe())
@@ -22,20 +24,17 @@ def test_the_same_components_are_found_and_grouped_alike(name):
     assert again.grouping.labels == record.grouping.labels
 
 
+@pytest.mark.parametrize("name", ["ica-general", "ica-paper", "ica-beta", "ica-dolphin"])
+def test_a_record_of_the_earlier_ica_is_run_by_today_s_and_says_so(name):
+    again = workbench.repeat(FOLDER / "sea.wav", FOLDER / f"{name}.json")
+    assert "made by Dolphin Workbench 0.1.0, and cannot be repeated exactly" in again.notices[-1]
+
+
 @pytest.fixture
-def unconverged():
-    """FastICA does not converge in the first block, whose 8 components follow the rounding."""
-    record = read_record(FOLDER / "ica-dolphin.json")
-    return record, record.excerpt_of(open_recording(FOLDER / "sea.wav"))
-
-
-def test_what_converged_is_found_alike_and_any_other_difference_is_told(unconverged):
-    record, excerpt = unconverged
-    again = replay(record, excerpt)
-    found = Fingerprint.of(again.sounds)
-    assert found.shares[8:] == pytest.approx(record.components.shares[8:], rel=0.01)
-    assert again.grouping.labels[8:] == record.grouping.labels[8:]
-    assert ("grouped afresh" in again.notices[-1]) != found.matches(record.components)
+def unconverged(tmp_path):
+    """FastICA is stopped before it converges, so its components follow the rounding."""
+    found = workbench.separate(FOLDER / "sea.wav", method="ica", settings={"most_iterations": 1})
+    return read_record(workbench.save(found, tmp_path) / "separation.json"), found.excerpt
 
 
 def test_other_rounding_is_refused_only_for_work_done_by_hand(unconverged):
@@ -50,5 +49,25 @@ def test_other_rounding_is_refused_only_for_work_done_by_hand(unconverged):
     with pytest.raises(WorkbenchError, match=r"rounding.*changes made by hand"):
         replay(record.model_copy(update={"edited": True}), excerpt)
     louder = elsewhere.model_copy(update={"energy": 2 * elsewhere.energy})
-    with pytest.raises(WorkbenchError, match="Use the settings and the version"):
+    with pytest.raises(WorkbenchError, match="Use the settings that were saved"):
         replay(record.model_copy(update={"components": louder}), excerpt)
+
+
+def test_a_record_that_cannot_be_repeated_exactly_names_its_release():
+    record = read_record(FOLDER / "consistent-paper.json")
+    excerpt = record.excerpt_of(open_recording(FOLDER / "sea.wav"))
+    assert not any("0.1.0" in notice for notice in replay(record, excerpt).notices)
+    louder = record.components.model_copy(update={"energy": 2 * record.components.energy})
+    record = record.model_copy(update={"components": louder})
+    words = r"made by Dolphin Workbench 0\.1\.0, and cannot be repeated exactly"
+    assert re.search(words, replay(record, excerpt).notices[-1])
+    with pytest.raises(WorkbenchError, match=f"{words}.*made by hand"):
+        replay(record.model_copy(update={"edited": True}), excerpt)
+
+
+def test_a_removed_setting_is_dropped_and_its_namesake_in_another_method_is_kept():
+    def recipe(method, **settings):
+        return RecipeEntry(method=method, preset="paper", sources=2, settings=settings).recipe()
+
+    assert recipe("ica", solver="first", seed=3).settings.seed == 3
+    assert recipe("consistent", solver="fista", judge_tones_by="excerpt").settings.solver == "fista"

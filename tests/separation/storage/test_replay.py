@@ -9,8 +9,12 @@ from tests.separation.stand_in import RATE, SLICES, described, noise, register_s
 from tests.support import excerpt_of, wav
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.separation.running.run import separate
-from workbench.separation.storage.record import MOST_BYTES
-from workbench.separation.storage.replay import Fingerprint, SeparationEntry, replay
+from workbench.separation.storage.record import (
+    MOST_BYTES,
+    Fingerprint,
+    read_record,
+)
+from workbench.separation.storage.replay import replay
 
 
 @pytest.fixture
@@ -61,15 +65,16 @@ def test_a_repeat_gives_the_same_stems_and_the_same_record(separation, record, r
     assert saved.read_bytes() == record.read_bytes()
 
 
-def test_progress_runs_once_through_all_the_levels(separation):
+def test_progress_runs_once_through_all_the_levels(separation, record):
     seen = []
-    replay(SeparationEntry.of(separation), separation.excerpt, seen.append)
+    replay(read_record(record), separation.excerpt, seen.append)
     assert seen == sorted(seen) and (seen[0], seen[-1]) == (0, 1)
 
 
 def test_silence_is_repeated(tmp_path):
     silent = workbench.separate(workbench.open(wav(tmp_path / "hush.wav", np.zeros(99), RATE)))
-    assert described(replay(SeparationEntry.of(silent), silent.excerpt)) == described(silent)
+    folder = workbench.save(silent, tmp_path / "stems")
+    assert described(workbench.repeat(tmp_path / "hush.wav", folder)) == described(silent)
 
 
 def test_a_recording_is_known_by_its_content(separation, repeat, tmp_path):

@@ -11,7 +11,7 @@ from typing import Any
 
 from workbench.audio.decoders.decoder import Decoder
 from workbench.audio.limits import MAX_CHUNKS, MAX_RATE
-from workbench.audio.recorders.audiomoth import Triggered, audiomoth_clue, comment_clue
+from workbench.audio.recorders.audiomoth import Triggered, audiomoth_clue
 from workbench.audio.recorders.clues import Clue, moment, name_clue, text_of, unit_name
 from workbench.audio.recorders.harp import read_harp
 from workbench.audio.recorders.soundtrap import SNIPPETS, holds_snippets, soundtrap_clues
@@ -26,15 +26,11 @@ _GUANO_LINE = re.compile(
 
 @dataclass(frozen=True)
 class Metadata:
-    """`unit` is the recorder's make and serial number, and `gain` all that sets its sensitivity.
-
-    `former_name` is what version 1 of the calibrations called the recorder.
-    """
+    """`unit` is the recorder's make and serial number, and `gain` all that sets its sensitivity."""
 
     times: StatedTimes = StatedTimes()  # noqa: RUF009 (it is frozen)
     unit: str | None = None
     gain: str | None = None
-    former_name: str | None = None
     expansion: int = 1
     snippets: bool = False
     notices: tuple[str, ...] = ()
@@ -77,7 +73,6 @@ def describe(path: Path, chunks: dict[bytes, bytes], decoder: Decoder) -> Metada
         StatedTimes(tuple(clue for clue in clues if clue.start), tuple(segments)),
         recorder.recorder,
         recorder.gain,
-        _former_name(comment_clue(comment(chunks)), [*inside, broadcast, log]),
         expansion,
         snippets,
         tuple(notices),
@@ -96,12 +91,6 @@ def _expansion(claimed: int, rate: int) -> tuple[int, list[str]]:
         f"at {rate * claimed} Hz."
     )
     return claimed, [notice] if claimed > 1 else []
-
-
-def _former_name(commented: Clue, others: list[Clue]) -> str | None:
-    if commented.recorder:
-        return ", ".join(filter(None, (commented.recorder, commented.gain)))
-    return next((clue.recorder for clue in others if clue.recorder), None)
 
 
 def _guano_fields(chunk: bytes) -> dict[str, Any]:

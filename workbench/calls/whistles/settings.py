@@ -39,7 +39,6 @@ class WhistleSettings(Settings):
             "Skip empty sea",
             "Traces only near what the stem holds. Turning it off takes longer.",
             advanced=True,
-            added=True,
         ),
     ] = True
 

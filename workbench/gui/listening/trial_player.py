@@ -10,7 +10,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from workbench.audio.sound import Clip
 from workbench.core.errors import WorkbenchError
-from workbench.playback.player import Player, PlayRequest
+from workbench.playback.player import Player
+from workbench.playback.request import PlayRequest
 
 GAP_SECONDS = 0.5
 """Between the two sounds of a pair."""

@@ -10,7 +10,8 @@ from workbench.document.value import Value
 from workbench.gui.shell import Shell
 from workbench.pictures.region import Region
 from workbench.playback.band import band_of
-from workbench.playback.player import Player, PlayRequest
+from workbench.playback.player import Player
+from workbench.playback.request import PlayRequest
 
 _LONGEST_SCALED = 1 << 20  # samples; reading more for their peak would delay the sound
 _HEADROOM = 2  # a steady tone is louder to the ear than a click of the same peak

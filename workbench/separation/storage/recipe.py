@@ -1,8 +1,17 @@
 """A recipe as every stored format holds it."""
 
+from collections.abc import Mapping
+
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.versions import Entry
 from workbench.separation.model.recipe import Recipe
+
+_REMOVED = {"consistent": "judge_tones_by", "calls": "judge_tones_by", "ica": "solver"}
+
+
+def upgrade(method: str, settings: Mapping[str, object]) -> dict[str, object]:
+    """A method's stored settings, of any release, without those that have since been removed."""
+    return {name: value for name, value in settings.items() if name != _REMOVED.get(method)}
 
 
 class RecipeEntry(Entry):
@@ -22,7 +31,7 @@ class RecipeEntry(Entry):
 
     def recipe(self) -> Recipe:
         try:
-            changes = Recipe.named(self.method).settings.earlier() | self.settings
+            changes = upgrade(self.method, self.settings)
             return Recipe.named(self.method, self.preset, changes, self.sources)
         except SettingError as error:  # The file is at fault, and not the way it was asked for.
             raise WorkbenchError(f"The saved settings do not fit this version. {error}") from error

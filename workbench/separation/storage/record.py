@@ -1,23 +1,27 @@
 """`separation.json`: what was separated, how, and which files came of it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Final, Literal, Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, model_validator
 
 from workbench.audio.recording import Recording
+from workbench.audio.sound import Sound
+from workbench.calls.edits import Edits
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import display_name
 from workbench.core.version import VERSION
 from workbench.core.versions import Entry, parse_json
 from workbench.separation.model.excerpt import Excerpt
+from workbench.separation.model.grouping import BACKGROUND, Grouping
 from workbench.separation.model.result import Separation
-from workbench.separation.storage.replay import SeparationEntry
+from workbench.separation.storage.recipe import RecipeEntry
 from workbench.tables.text import read_text
 
 RECORD_NAME = "separation.json"
-FORMAT_VERSION = 2
+FORMAT_VERSION: Final = 2
 MOST_BYTES = 32_000_000
 
 SampleNumber = Annotated[int, Field(ge=0, lt=2**53)]
@@ -60,6 +64,75 @@ class StemEntry(Entry):
     colour: str
 
 
+class Fingerprint(Entry):
+    """The components' energies, to check that a grouping is applied to the same ones."""
+
+    count: int
+    energy: float
+    shares: list[Annotated[float, Field(ge=0, le=1)]]
+
+    @classmethod
+    def of(cls, sounds: Sequence[Sound]) -> Self:
+        energies = [sound.energy() for sound in sounds]
+        total = sum(energies)
+        shares = [round(energy / (total or 1), 8) for energy in energies]
+        return cls(count=len(sounds), energy=total, shares=shares)
+
+    def matches(self, other: "Fingerprint") -> bool:
+        """Whether they agree to 1 %, since processors round differently."""
+        return (
+            self.count == other.count
+            and self.matches_in_total(other)
+            and np.allclose(self.shares, other.shares, rtol=0.01, atol=1e-6)
+        )
+
+    def matches_in_total(self, other: "Fingerprint") -> bool:
+        return bool(np.allclose(self.energy, other.energy, rtol=0.01, atol=0))
+
+
+class SeparationEntry(RecipeEntry):
+    """All that makes a separation from its excerpt. `nested` is by the id of the stem's group.
+
+    `edited` says that the stems' components or names are not the method's suggestion.
+    `edits` of contours and calls come before the grouping.
+    """
+
+    components: Fingerprint
+    grouping: Grouping
+    edited: bool
+    nested: dict[int, "SeparationEntry"]
+    edits: Edits | None = None
+
+    @model_validator(mode="after")
+    def _check_agreement(self) -> Self:
+        uncut = len(self.grouping.labels) - len(self.grouping.cuts)
+        if not self.components.count == len(self.components.shares) == uncut:
+            raise ValueError("each component must have one share and one label")
+        if not self.nested.keys() <= {BACKGROUND, *(group.id for group in self.grouping.groups)}:
+            raise ValueError("each nested separation must belong to a group")
+        return self
+
+    @staticmethod
+    def of(separation: Separation) -> "SeparationEntry":
+        grouping, suggestion = separation.grouping, separation.suggestion
+        names = tuple(group.name for group in grouping.groups)
+        return SeparationEntry(
+            **dict(RecipeEntry.from_recipe(separation.recipe)),
+            components=Fingerprint.of(separation.sounds),
+            grouping=grouping,
+            edited=(names, grouping.labels) != (suggestion.names, suggestion.labels)
+            or bool(grouping.strokes),
+            nested={id: SeparationEntry.of(inner) for id, inner in separation.nested.items()},
+            edits=separation.edits or None,
+        )
+
+    def levels(self) -> Iterator["SeparationEntry"]:
+        """This entry and all within it."""
+        yield self
+        for inner in self.nested.values():
+            yield from inner.levels()
+
+
 class _Heading(Entry):
     """A class of its own only so that these fields come first in the file."""
 
@@ -85,7 +158,7 @@ class Record(SeparationEntry, _Heading):
         excerpt, found = separation.excerpt, separation.decomposition
         recording = excerpt.channel.recording
         return cls(
-            format_version=2,
+            format_version=FORMAT_VERSION,
             workbench_version=VERSION,
             input=InputEntry(
                 name=display_name(recording.path),

@@ -13,7 +13,6 @@ from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.model.method import Task
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.running.run import separate
-from workbench.separation.storage.recipe import RecipeEntry
 from workbench.transforms.filters import band_pass
 
 RATE = 48_000
@@ -124,8 +123,6 @@ def test_a_tone_is_judged_by_the_recording_around_a_short_excerpt(tmp_path, seco
         return level(separate(excerpt, recipe).stems[0].samples, hum[: excerpt.frames])
 
     assert kept(Recipe.named()) < -20
-    stored = RecipeEntry(method="consistent", preset="dolphin", sources=None, settings={})
-    assert (kept(stored.recipe()) > -1) == (seconds < 2)
 
 
 def test_a_clean_tone_in_a_short_recording_is_a_whistle():

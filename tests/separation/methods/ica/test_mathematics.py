@@ -31,13 +31,13 @@ def test_ica_finds_the_spectra_that_were_mixed():
     assert np.allclose(found.times.T @ found.spectra, spectrogram, atol=1e-6)
 
 
-def test_the_two_solvers_agree_where_fast_ica_converges():
-    mixed = np.random.default_rng(1).random((3, 3)) @ sparse_bases().spectra
+def test_fast_ica_converges_on_independent_rows():
+    true = sparse_bases().spectra
+    mixed = np.random.default_rng(1).random((3, 3)) @ true
     white = np.linalg.svd(mixed - mixed.mean(axis=1, keepdims=True), False).Vh * np.sqrt(2000)
     rotation, converged = fast_ica(white, PAPER, no_progress)
-    first, _ = fast_ica(white, PAPER.changed({"solver": "first"}), no_progress)
     assert converged
-    assert np.allclose(rotation, first)
+    assert abs(np.corrcoef(true, rotation @ white)[:3, 3:]).max(axis=1).min() > 0.99
 
 
 @pytest.mark.parametrize(("share_of", "power"), [("singular-values", 1), ("energy", 2)])

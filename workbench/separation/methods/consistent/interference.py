@@ -16,7 +16,6 @@ from workbench.separation.methods.consistent.floors import (
     sorted_sample,
     usual,
 )
-from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.model.method import Task
 from workbench.transforms.stft import Stft
 
@@ -50,10 +49,8 @@ class ToneEvidence:
     clean_share: float
 
     @classmethod
-    def of(cls, task: Task, settings: ConsistentSettings) -> Self:
+    def of(cls, task: Task) -> Self:
         length = len(task.samples)
-        if settings.judge_tones_by == "excerpt":
-            return cls(None, float(length / task.rate <= SHORT_SECONDS[0]))
         around, whole = None, task.whole
         context = min(round(CONTEXT_SECONDS * task.rate), whole.stop - whole.start if whole else 0)
         if whole and length < min(context, SHORT_SECONDS[1] * task.rate):

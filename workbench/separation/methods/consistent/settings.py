@@ -58,17 +58,6 @@ class ConsistentSettings(Settings):
             when=_TWO_WINDOW,
         ),
     ] = True
-    judge_tones_by: Annotated[
-        Literal["recording", "excerpt"],
-        About(
-            "Judge tones by",
-            "By the recording, a tone is steady if it also sounds around a short excerpt. By the "
-            "excerpt, one very clean tone in 2 s or less is a whistle.",
-            advanced=True,
-            when=_TWO_WINDOW,
-            earlier="excerpt",
-        ),
-    ] = "recording"
     whistle_window: Annotated[
         float,
         between(0.002, 0.1),

@@ -68,7 +68,7 @@ class _Shrinkage:
 
     def split(self, samples: Samples, progress: Progress) -> Split:
         settings, rate = self.settings, self.task.rate
-        evidence = ToneEvidence.of(self.task, settings) if settings.drop_tones else None
+        evidence = ToneEvidence.of(self.task) if settings.drop_tones else None
         mixture = without_interference(samples, rate, settings.lowest_frequency, evidence)
         steps = 2 * settings.rounds + 3
         progress(1 / steps)

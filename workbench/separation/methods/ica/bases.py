@@ -8,7 +8,6 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.progress import Progress, portion
-from workbench.separation.methods.ica import first_solver
 from workbench.separation.methods.ica.settings import IcaSettings
 
 TINY = 1e-12
@@ -73,8 +72,7 @@ def refined(spectrogram: Floats, start: Bases, settings: IcaSettings, progress: 
         for basis in (start.times, start.spectra)
     )
     target, gains = (spectrogram * HEADROOM).astype(np.float32), times.T * HEADROOM
-    # The first release raised the bases to their floor after every step.
-    batch = 1 if settings.solver == "first" else int(np.clip(CELLS_PER_CALL // target.size, 1, 20))
+    batch = int(np.clip(CELLS_PER_CALL // target.size, 1, 20))
     for step in range(0, settings.refinement, batch):
         progress(step / settings.refinement)
         gains, spectra, _ = non_negative_factorization(
@@ -99,10 +97,7 @@ def _principal(centred: Floats, settings: IcaSettings, progress: Progress) -> tu
 
     progress(0)
     most = min(settings.most_components, *centred.shape)
-    if settings.solver == "first":
-        axes, values = first_solver.randomised_svd(centred, most)
-    else:
-        axes, values, _ = randomized_svd(centred, most, n_iter=3, random_state=0)
+    axes, values, _ = randomized_svd(centred, most, n_iter=3, random_state=0)
     progress(0.3)
     if settings.share_of == "energy":
         kept, total = np.cumsum(values**2), np.vdot(centred, centred)
@@ -120,8 +115,6 @@ def fast_ica(white: Floats, settings: IcaSettings, progress: Progress) -> tuple[
 
     start = np.random.default_rng(settings.seed).standard_normal((len(white), len(white)))
     most, steps = settings.most_iterations, itertools.count()
-    if settings.solver == "first":
-        return first_solver.fast_ica(white, start, most, TOLERANCE, progress)
 
     def log_cosh(sources: Floats) -> tuple[Floats, Floats]:
         """The usual contrast's two derivatives. Each call is also a chance to cancel."""

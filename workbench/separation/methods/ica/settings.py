@@ -38,7 +38,6 @@ class IcaSettings(Settings):
             "Where pingers, sonars and engines go if any are recognised: to a source of their own, "
             "or to the background. Ignore groups them as any other sound.",
             when=("measure", ("shape",)),
-            earlier="ignore",
         ),
     ] = "ignore"
     most_components: Annotated[
@@ -80,7 +79,6 @@ class IcaSettings(Settings):
             advanced=True,
             when=("measure", ("common-fate",)),
             regroups=True,
-            earlier=False,
         ),
     ] = False
     equal_loudness: Annotated[
@@ -91,7 +89,6 @@ class IcaSettings(Settings):
             advanced=True,
             when=("measure", ("euclidean",)),
             regroups=True,
-            earlier=False,
         ),
     ] = True
     blur: Annotated[
@@ -104,7 +101,6 @@ class IcaSettings(Settings):
             advanced=True,
             when=("measure", ("euclidean",)),
             regroups=True,
-            earlier=0.0,
         ),
     ] = 1.5
     beta_from: Annotated[
@@ -116,7 +112,6 @@ class IcaSettings(Settings):
             advanced=True,
             when=("measure", ("beta",)),
             regroups=True,
-            earlier="moments",
         ),
     ] = "moments"
     clustering: Annotated[
@@ -156,7 +151,6 @@ class IcaSettings(Settings):
             "In each block, whatever the share. Raising it leaves some for faint sounds beside a "
             "very loud one.",
             advanced=True,
-            earlier=2,
         ),
     ] = 2
     share_of: Annotated[
@@ -209,7 +203,6 @@ class IcaSettings(Settings):
             "Drop inaudible components",
             "Leaves in the background components that are lost in the noise, or all but silent.",
             advanced=True,
-            earlier=False,
         ),
     ] = True
     refinement: Annotated[
@@ -226,16 +219,6 @@ class IcaSettings(Settings):
         between(1, 5000),
         About("Most iterations", "Raising it gives FastICA longer to settle.", advanced=True),
     ] = 400
-    solver: Annotated[
-        Literal["scikit-learn", "first"],
-        About(
-            "Solver",
-            "Whose SVD and FastICA are run. First is that of the first release, with which its "
-            "separations repeat exactly.",
-            advanced=True,
-            earlier="first",
-        ),
-    ] = "scikit-learn"
     seed: Seed = 0
 
     def stft(self, rate: int) -> Stft:

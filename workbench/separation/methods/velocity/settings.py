@@ -134,7 +134,6 @@ class VelocitySettings(Settings):
             "prediction alone decides.",
             advanced=True,
             when=("criterion", ("joint",)),
-            added=True,
         ),
     ] = 3.0
     highest_frequency: Annotated[
