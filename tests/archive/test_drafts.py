@@ -28,7 +28,7 @@ def overwrite(out, own):
 def test_a_sweep_takes_the_drafts_of_a_dead_run_and_leaves_those_of_a_live_one(tmp_path):
     with drafts_folder(tmp_path) as live:
         fill(live / "job", NEW)
-        fill(tmp_path / f".{'0' * 12}.partial", {"lock": b"taken", "a.wav": b"half"})
+        fill(tmp_path / f".{'0' * 12}.partial", {"lock-works": b"", "a.wav": b"half"})
         of_the_window = fill(tmp_path / f".{'1' * 12}.partial", NEW)
         sweep(tmp_path)
         assert set(tmp_path.iterdir()) == {live, of_the_window}
@@ -43,8 +43,6 @@ def test_a_kill_between_the_two_moves_of_an_overwrite_loses_nothing(tmp_path, mo
 
     monkeypatch.setattr(Path, "rename", rename)
     overwrite(tmp_path / "out", {})
-    (drafts,) = (tmp_path / "killed").iterdir()
-    (drafts / "lock").write_bytes(b"taken")
     sweep(tmp_path / "killed")
     assert contents(tmp_path / "killed") == {f"sea/{name}": data for name, data in OLD.items()}
     assert contents(tmp_path / "out/sea") == NEW

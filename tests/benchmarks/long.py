@@ -79,7 +79,8 @@ def browsing(clip, hour):
     stored = sum(file.stat().st_size for file in cache_folder().rglob("*.tile*"))
     report("On disk", stored / 1e6, "MB")
 
-    tiles._kept.clear()
+    tiles._tiles.clear()
+    tiles._merged.clear()
     reopen(window, hour)
     report("The whole hour, from the disk cache", seconds(lambda: show_all(window)), "s")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -35,8 +35,8 @@ def test_a_plan_reads_alike_however_it_was_saved(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("reference", "refrence", "item “Whistle”: .*“refrence”. Did you mean “reference”"),
-        ("mode =", "mdoe =", "presentation: .*Did you mean “mode”"),
+        ("reference", "refrence", "item “Whistle”: .*'refrence'. Did you mean 'reference'"),
+        ("mode =", "mdoe =", "presentation: .*Did you mean 'mode'"),
         ('kind = "dcr6"', "", "kind: it is missing"),
         ('kind = "dcr6"', "version = 99\nnew = 1", "newer"),
         ("[3, 4]", "[4, 3]", "shortest pause first"),

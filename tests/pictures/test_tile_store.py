@@ -19,12 +19,9 @@ def path(tmp_path):
 
 def coarse(path, analysis=Spectrogram(48_000, 256)):  # noqa: B008
     """As a new process would see it."""
-    tiles._kept.clear()
+    tiles._tiles.clear()
+    tiles._merged.clear()
     return tiles.columns(open_recording(path).channel(1), analysis, 1 << 15, 0, 256, tiles.Budget())
-
-
-def stored():
-    return sorted(cache_folder().glob("pictures/*"))
 
 
 @pytest.mark.parametrize("analysis", [Spectrogram(48_000, 256), Waveform()])
@@ -36,7 +33,7 @@ def test_the_second_opening_gives_the_same_without_reading_sound(path, monkeypat
 
 
 def test_short_passes_finish_though_memory_holds_no_tile(tmp_path, monkeypatch):
-    monkeypatch.setattr(tiles, "_MEMORY", 0)
+    monkeypatch.setattr(tiles, "_cache_put", lambda *_: None)
     channel = open_recording(wav(tmp_path / "b.wav", np.tile(NOISE, 2), 48_000)).channel(1)
     budget = tiles.Budget(0)
     tiles.columns(channel, Spectrogram(48_000, 4096), 1 << 14, 0, 256, budget)
@@ -60,11 +57,21 @@ def test_a_changed_file_of_the_same_size_and_date_is_drawn_anew(path):
 )
 def test_damaged_tiles_are_made_again(path, damage):
     first = coarse(path)
-    good = [file.read_bytes() for file in stored()]
-    for file in stored():
-        file.write_bytes(damage(file.read_bytes()))
+    store = tile_store._open(cache_folder() / "pictures")
+    good = {key: store[key] for key in list(store)}
+    for key, packed in good.items():
+        store[key] = damage(packed)
     assert np.array_equal(coarse(path), first)
-    assert good == [file.read_bytes() for file in stored()] != []
+    assert good == {key: store[key] for key in list(store)} != {}
+
+
+def test_a_damaged_index_does_no_harm_and_is_cleared(path):
+    (cache_folder() / "pictures").mkdir(parents=True)
+    (cache_folder() / "pictures/cache.db").write_bytes(b"not a database" * 99)
+    assert coarse(path).any()
+    assert tiles.clear() > 0
+    tile_store.save("new", NOISE[:1024].reshape(256, 4))
+    assert tile_store.load("new", (256, 4)) is not None
 
 
 def test_a_cache_that_cannot_be_written_does_no_harm(path):
@@ -74,12 +81,11 @@ def test_a_cache_that_cannot_be_written_does_no_harm(path):
 
 
 def test_the_least_recently_used_go_first(monkeypatch):
-    monkeypatch.setattr(tile_store, "LIMIT", 50_000)
-    tile = NOISE[:1024].reshape(256, 4)
-    for number in range(40):
+    monkeypatch.setattr(tile_store, "LIMIT", 2_000_000)
+    tile = NOISE[:25_600].reshape(256, 100)
+    for number in range(60):
         tile_store.save(number, tile)
-        os.utime(tile_store._path(number), (number, number))
         assert tile_store.load(0, tile.shape) is not None
-        assert sum(file.stat().st_size for file in stored()) <= 50_000
     assert tile_store.load(1, tile.shape) is None
-    assert np.array_equal(tile_store.load(38, tile.shape), tile)
+    assert np.array_equal(tile_store.load(58, tile.shape), tile)
+    assert 500_000 < tile_store.clear() < 6_200_000  # with SQLite's log, of up to 4 MB

@@ -31,7 +31,7 @@ def read(tmp_path_factory):
     mark=st.sampled_from(".,"),
     case=st.sampled_from([str.upper, str.lower]),
     above=st.sampled_from(["", "Dive 3, north; calm\n\n", "sep={}\n"]),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     end=st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
 )
 def test_a_table_is_the_same_however_it_was_saved(

@@ -13,9 +13,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError, reason
-from workbench.core.files import move_all, take_lock
+from workbench.core.files import file_lock, move_all
 
-_LOCK = "lock"
+_LOCK, _LOCK_WORKS = "lock", "lock-works"
 _DRAFTS = f".{'[0-9a-f]' * 12}.partial"
 _ABANDONED_AFTER = 24 * 3600  # seconds, for a draft that has no lock to tell by
 
@@ -28,9 +28,9 @@ def drafts_folder(out: Path) -> Iterator[Path]:
         stack.callback(_discard, folder)
         try:
             folder.mkdir(parents=True)
-            lock = stack.enter_context((folder / _LOCK).open("wb", buffering=0))
-            if take_lock(lock):
-                lock.write(b"taken")
+            with suppress(OSError):  # Some drives have no locks.
+                stack.enter_context(file_lock(folder / _LOCK))
+                (folder / _LOCK_WORKS).touch()
         except OSError as error:
             raise WorkbenchError(f"Cannot write {out}: {reason(error)}.") from error
         yield folder
@@ -110,13 +110,14 @@ def _discard(drafts: Path) -> None:
         for inner in list(drafts.iterdir()):
             if inner.is_dir():
                 shutil.rmtree(inner, ignore_errors=True)
-            elif inner.name != _LOCK:
+            elif inner.name not in (_LOCK, _LOCK_WORKS):
                 inner.unlink()
         shutil.rmtree(drafts, ignore_errors=True)
 
 
 def _is_abandoned(draft: Path) -> bool:
-    with suppress(FileNotFoundError, NotADirectoryError), (draft / _LOCK).open("rb+") as lock:
-        if os.fstat(lock.fileno()).st_size:
-            return take_lock(lock)
+    """Raises `OSError` if the draft's run still holds its lock."""
+    if (draft / _LOCK_WORKS).exists():
+        with file_lock(draft / _LOCK):
+            return True
     return time.time() - draft.stat().st_mtime > _ABANDONED_AFTER

@@ -1,7 +1,7 @@
 """Sound too long for memory, in files that last as long as the sound is in use.
 
-Each process has a folder of its own, in which it holds a lock. The system lets go of the lock when
-the process ends, however it ends, and that is how leftovers are told from live files.
+Each process has a folder of its own, and holds a lock in it. A folder whose lock is free was left
+by a process that was killed.
 """
 
 import atexit
@@ -19,7 +19,7 @@ import numpy as np
 from workbench.audio.stored import SAMPLE, Stored
 from workbench.core.arrays import Samples, energy_of
 from workbench.core.errors import WorkbenchError, reason
-from workbench.core.files import take_lock
+from workbench.core.files import file_lock
 from workbench.core.folders import cache_folder
 
 _LOCK = "in-use"
@@ -53,7 +53,7 @@ def make_room(samples: int) -> None:
     with _writing():
         _root().mkdir(parents=True, exist_ok=True)
         for folder in _root().iterdir():
-            if _abandoned(folder):
+            if _is_abandoned(folder):
                 shutil.rmtree(folder, ignore_errors=True)
         free = shutil.disk_usage(_root()).free
     if (needed := samples * SAMPLE.itemsize + _SPARE_BYTES) > free:
@@ -81,21 +81,19 @@ def _writing() -> Iterator[None]:
 def _own_folder(root: Path) -> Path:
     folder = root / uuid.uuid4().hex
     folder.mkdir(parents=True)
-    held = (folder / _LOCK).open("wb")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    atexit.register(held.close)  # which runs first
-    take_lock(held)  # Where nobody can lock, nobody sweeps.
+    with suppress(OSError):  # On a drive without locks, no process can remove the folder either.
+        (lock := file_lock(folder / _LOCK)).acquire()
+        atexit.register(lock.release)  # which runs first
     return folder
 
 
-def _abandoned(folder: Path) -> bool:
-    try:
-        if time.time() - folder.stat().st_mtime < _SETTLING_SECONDS:
-            return False
-        with (folder / _LOCK).open("ab") as file:
-            return take_lock(file)
-    except OSError:
-        return False
+def _is_abandoned(folder: Path) -> bool:
+    with suppress(OSError):
+        if time.time() - folder.stat().st_mtime > _SETTLING_SECONDS:
+            with file_lock(folder / _LOCK):
+                return True
+    return False
 
 
 def _remove(path: Path) -> None:

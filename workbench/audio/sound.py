@@ -28,6 +28,7 @@ class Sound(ABC):
         self.start = start
         self.stop = stop
         self.key = key
+        self._energy: float | None = None
 
     @abstractmethod
     def _read(self, start: int, stop: int) -> Samples:
@@ -50,7 +51,10 @@ class Sound(ABC):
             yield self.read(first, min(first + CHUNK, stop))
 
     def energy(self) -> float:
-        return sum(map(energy_of, self.chunks(self.start, self.stop)))
+        """The sum of the squared samples. It is computed once."""
+        if self._energy is None:
+            self._energy = sum(map(energy_of, self.chunks(self.start, self.stop)))
+        return self._energy
 
 
 class Clip(Sound):

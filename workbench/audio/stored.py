@@ -31,13 +31,6 @@ class Stored(Sound):
         super().__init__(rate, start, start + frames, key or uuid.uuid4().hex)
         self.path = path
         self.offset = offset
-        self._energy: float | None = None
-
-    def energy(self) -> float:
-        """Kept, because it takes a pass over the file."""
-        if self._energy is None:
-            self._energy = super().energy()
-        return self._energy
 
     def _read(self, start: int, stop: int) -> Samples:
         samples = np.empty(stop - start, SAMPLE)

@@ -9,9 +9,12 @@ import uuid
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import TYPE_CHECKING
 
 from workbench.core.errors import WorkbenchError, reason
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 # Seconds between tries at a rename. On Windows, virus scanners hold a new file for a moment.
@@ -103,20 +106,14 @@ def move_all(moves: Sequence[tuple[Path, Path]]) -> None:
         _flush_folder(folder)
 
 
-def take_lock(lock: IO[bytes]) -> bool:
-    """Lock the file until it is closed. False if it is held, or the drive has no locks."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
+def file_lock(path: Path) -> "BaseFileLock":
+    """A lock whose `acquire` raises `OSError` at once if it is held, or the drive has no locks.
 
-            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
+    The system releases it however its process ends.
+    """
+    from filelock import FileLock
 
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True
+    return FileLock(path, blocking=False, thread_local=False, preserve_lock_file=True)
 
 
 def _flush(path: Path) -> None:

@@ -1,6 +1,7 @@
 """Settings of methods and detectors. One model drives validation, forms, `--set` and records."""
 
-from collections.abc import Mapping
+import difflib
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache, reduce
 from operator import attrgetter, getitem
@@ -34,6 +35,17 @@ class About:
 
 def between(least: float, most: float) -> Any:
     return Field(ge=least, le=most)
+
+
+def choices_for(name: str, known: Collection[str]) -> str:
+    """Advice on an unknown `name`: the nearest of the `known` ones, if any, and all of them."""
+    near = difflib.get_close_matches(name.lower(), known, 1, 0.75)
+    return (f"Did you mean '{near[0]}'? " if near else "") + f"Choose from: {', '.join(known)}."
+
+
+def check_name(name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise SettingError(f"There is no setting '{name}'. {choices_for(name, known)}")
 
 
 class Settings(BaseModel):
@@ -81,9 +93,7 @@ class Settings(BaseModel):
         """A copy with new values, which may be given as text."""
         names, content = self.fields(), self.model_dump()
         for name, value in changes.items():
-            if name not in names:
-                known = ", ".join(names)
-                raise SettingError(f"There is no setting '{name}'. Choose from: {known}.")
+            check_name(name, names)
             *groups, last = name.split(".")
             reduce(getitem, groups, content)[last] = value
         try:

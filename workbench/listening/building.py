@@ -1,6 +1,5 @@
 """Writing a listening test as one portable folder."""
 
-import json
 import os
 import secrets
 from collections.abc import Sequence
@@ -15,7 +14,7 @@ from workbench.core.files import atomic_folder
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.listening import stimuli
 from workbench.listening.material import Material
-from workbench.listening.plan import PLAN_FILE, Plan, validated
+from workbench.listening.plan import PLAN_FILE, Plan
 from workbench.listening.ratings import REFERENCE, Kind
 
 PAPER = "DCR as in Mika, Budzik and Józwik"
@@ -54,7 +53,7 @@ def build_test(
         raise WorkbenchError(f"{folder} already holds a test. Choose another folder.")
     items = [_item(material) for material in materials]
     defaults = {"title": folder.name, "seed": secrets.randbits(31)}
-    plan = validated(defaults | settings | {"items": items}, "The test")
+    plan = Plan.from_table(defaults | settings | {"items": items}, "The test")
     sounds = [_sounds(material) for material in materials]
     listening = plan.presentation.listening
     counts = [
@@ -114,26 +113,8 @@ def _sounds(material: Material) -> dict[str, Sound]:
 
 
 def _toml(plan: Plan) -> str:
-    settings = plan.model_dump(mode="json", exclude_none=True)
-    presentation, items = settings.pop("presentation"), settings.pop("items")
-    checksums = settings.pop("checksums")
-    tables = [_table("# A listening test for Dolphin Workbench", settings)]
-    tables.append(_table("[presentation]", presentation))
-    for item in items:
-        conditions = item.pop("conditions")
-        item = {key: value for key, value in item.items() if value}
-        tables += [_table("[[items]]", item), _table("[items.conditions]", conditions)]
-    return "\n".join([*tables, _table("[checksums]", checksums)])
+    import tomlkit
 
-
-def _table(heading: str, values: dict[str, Any]) -> str:
-    lines = [
-        f"{key if key.isascii() and key.isidentifier() else _literal(key)} = {_literal(value)}"
-        for key, value in values.items()
-    ]
-    return "\n".join([heading, *lines, ""])
-
-
-def _literal(value: object) -> str:
-    """TOML spells strings, numbers and lists as JSON does, but wants DEL escaped too."""
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    table = plan.model_dump(mode="json", exclude_none=True)
+    table["items"] = [item.model_dump(exclude_defaults=True) for item in plan.items]
+    return f"# A listening test for Dolphin Workbench\n{tomlkit.dumps(table)}"

@@ -1,28 +1,18 @@
 """What a listening test is made of, as `plan.toml` states it."""
 
-import difflib
-import tomllib
 from collections.abc import Iterable
 from itertools import combinations
 from pathlib import Path, PureWindowsPath
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    ValidationError,
-    model_validator,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from workbench.core.errors import WorkbenchError
 from workbench.core.versions import refuse_newer
 from workbench.core.wording import counted
 from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE, SORTING_KINDS, Kind
 from workbench.playback.modes import MAX_SLOWDOWN, Listening, Mode
 from workbench.tables.text import read_text
+from workbench.tables.toml import TomlModel, parse_toml, value_of
 
 PLAN_FILE = "plan.toml"
 VERSION = 2
@@ -72,25 +62,7 @@ File = Annotated[str, AfterValidator(_inside_folder)]
 Pause = Annotated[float, Field(ge=0, le=30)]
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, table: Any) -> Any:
-        if not isinstance(table, dict):
-            return table
-        _refuse_repeats(table, "key")
-        for key in table:
-            if key.lower() not in cls.model_fields:
-                near = difflib.get_close_matches(key.lower(), cls.model_fields, 1)
-                hint = f"Did you mean “{near[0]}”?" if near else ""
-                keys = "The keys here are " + ", ".join(cls.model_fields)
-                raise ValueError(f"there is no key “{key}”. {hint or keys}")
-        return {key.lower(): value for key, value in table.items()}
-
-
-class Presentation(_Table):
+class Presentation(TomlModel):
     """How every stimulus is brought within hearing."""
 
     mode: Annotated[Mode, BeforeValidator(_lower)] = Mode.DIRECT
@@ -110,7 +82,7 @@ class Presentation(_Table):
         }[self.mode]
 
 
-class Item(_Table):
+class Item(TomlModel):
     """One sound, as each condition left it. Files are relative to the test's folder.
 
     In a sorting test it has one condition, the `type` that the catalogue gives it, and may be that
@@ -145,7 +117,7 @@ class Item(_Table):
         return list(combinations(self.conditions, 2))
 
 
-class Plan(_Table):
+class Plan(TomlModel):
     """`training` trials come first and do not count. Then all trials are given `sets` times."""
 
     version: int = Field(VERSION, ge=1)
@@ -163,7 +135,7 @@ class Plan(_Table):
     judge_by: Annotated[JudgeBy, BeforeValidator(_lower)] = "both"
     presentation: Presentation = Presentation()
     items: tuple[Item, ...] = Field(min_length=1, max_length=MOST_ITEMS)
-    checksums: dict[File, Annotated[str, AfterValidator(str.lower)]] = {}
+    checksums: dict[File, Annotated[str, AfterValidator(str.lower)]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _suits_its_kind(self) -> Self:
@@ -271,36 +243,6 @@ class Plan(_Table):
 
 def read_plan(folder: Path) -> Plan:
     path = folder / PLAN_FILE
-    try:
-        table = tomllib.loads(read_text(path, MOST_BYTES))
-    except (ValueError, RecursionError) as error:
-        raise WorkbenchError(f"{path} is not valid TOML: {error}.") from error
-    refuse_newer(path, _value(table, "version"), VERSION)
-    return validated(table, str(path))
-
-
-def validated(table: dict[str, Any], origin: str) -> Plan:
-    """A plan, or a message that names the first entry at fault."""
-    try:
-        return Plan.model_validate(table)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        words = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-        words = "it is missing" if fault["type"] == "missing" else words[0].lower() + words[1:]
-        entry = _entry(table, fault["loc"])
-        ending = "" if words.endswith("?") else "."
-        raise WorkbenchError(f"{', '.join([origin, *entry])}: {words}{ending}") from error
-
-
-def _entry(table: Any, location: tuple[int | str, ...]) -> list[str]:
-    """The keys that lead to a fault, with an item under its name if it has one."""
-    keys = [f"no. {key + 1}" if isinstance(key, int) else key for key in location]
-    if len(location) > 1 and location[0] == "items":
-        item = _value(table, "items")[location[1]]
-        name = _value(item, "name") if isinstance(item, dict) else None
-        keys[:2] = [f"item “{name}”" if name else f"item {keys[1]}"]
-    return keys
-
-
-def _value(table: dict[str, Any], key: str) -> Any:
-    return next((value for written, value in table.items() if written.lower() == key), None)
+    table = parse_toml(read_text(path, MOST_BYTES), path)
+    refuse_newer(path, value_of(table, "version"), VERSION)
+    return Plan.from_table(table, path)

@@ -3,12 +3,13 @@
 import hashlib
 import os
 import shutil
-import threading
-import uuid
+import sqlite3
 import zlib
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
+import diskcache
 import numpy as np
 
 from workbench.audio.recording import Channel
@@ -21,8 +22,7 @@ LIMIT = 1 << 30
 
 _VERSION = 1  # raise it whenever the format changes, or what an analysis computes
 _PROBE = 4096  # bytes
-_lock = threading.Lock()
-_room: dict[Path, int] = {}  # bytes that may be written before the folder is measured again
+_FAILURES = OSError, sqlite3.Error, diskcache.Timeout, zlib.error, ValueError
 
 
 def fingerprint(channel: Channel) -> str | None:
@@ -50,72 +50,40 @@ def rounded(magnitudes: Floats) -> Floats:
 
 
 def load(key: object, shape: tuple[int, int]) -> Floats | None:
-    path = _path(key)
-    try:
-        planes = np.frombuffer(zlib.decompress(path.read_bytes()), np.uint8).reshape(4, *shape)
-    except (OSError, zlib.error, ValueError):  # zlib's checksum finds any damage
-        return None
-    with suppress(OSError):
-        os.utime(path)  # marks it as used
-    return np.stack(list(planes), axis=-1).view("<f4").reshape(shape)
+    """The tile, unless it is missing, or zlib's checksum finds it damaged."""
+    with suppress(*_FAILURES):
+        packed = _open(_folder()).get(derived_key(_VERSION, key), b"")
+        planes = np.frombuffer(zlib.decompress(packed), np.uint8).reshape(4, *shape)
+        return np.stack(list(planes), axis=-1).view("<f4").reshape(shape)
+    return None
 
 
 def save(key: object, tile: Floats) -> None:
     """Write a tile, byte-shuffled and compressed with zlib."""
     planes = tile.astype("<f4").view(np.uint8).reshape(-1, 4).T
-    packed, path = zlib.compress(planes.tobytes(), 1), _path(key)
-    # Not files.atomic_file: waiting for the disk buys nothing where damage is harmless.
-    draft = path.with_name(f"{uuid.uuid4().hex}.partial")
-    with _lock, suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        _make_room(path.parent, len(packed))
-        try:
-            draft.write_bytes(packed)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+    with suppress(*_FAILURES):
+        _open(_folder()).set(derived_key(_VERSION, key), zlib.compress(planes.tobytes(), 1))
 
 
 def clear() -> int:
-    """Returns the bytes freed."""
-    with _lock:
-        before = _size()
-        shutil.rmtree(_folder(), ignore_errors=True)
-        return before - _size()
+    """Delete the cache, even a damaged one, and return the bytes freed."""
+    before = _size()
+    with suppress(*_FAILURES), _open(_folder()) as store:
+        store.clear()  # Windows does not delete a database that another thread has open.
+    _open.cache_clear()
+    shutil.rmtree(_folder(), ignore_errors=True)
+    return max(before - _size(), 0)
 
 
-def _make_room(folder: Path, needed: int) -> None:
-    """Evict the least recently used tiles, a tenth of the limit at a time."""
-    if _room.get(folder, 0) < needed:
-        files = _files()
-        size = sum(length for _, length, _ in files)
-        for _, length, path in sorted(files):
-            if size + needed <= 0.9 * LIMIT:
-                break
-            with suppress(OSError):
-                path.unlink()
-                size -= length
-        _room[folder] = LIMIT // 10
-    _room[folder] -= needed
-
-
-def _files() -> list[tuple[int, int, Path]]:
-    """When each was last used, its size, and its path."""
-    found = []
-    with suppress(OSError), os.scandir(_folder()) as entries:
-        for entry in entries:
-            with suppress(OSError):  # another window may have just removed it
-                status = entry.stat()
-                found.append((status.st_mtime_ns, status.st_size, Path(entry.path)))
-    return found
+@lru_cache(1)
+def _open(folder: Path) -> diskcache.Cache:
+    return diskcache.Cache(folder, 1, size_limit=LIMIT, eviction_policy="least-recently-used")
 
 
 def _size() -> int:
-    return sum(length for _, length, _ in _files())
-
-
-def _path(key: object) -> Path:
-    return _folder() / f"{derived_key(key)}.tile{_VERSION}"
+    with suppress(OSError):
+        return sum(file.stat().st_size for file in _folder().rglob("*") if file.is_file())
+    return 0
 
 
 def _folder() -> Path:

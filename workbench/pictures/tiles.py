@@ -3,12 +3,12 @@
 import math
 import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 
 import numpy as np
+from cachetools import LRUCache
 
 from workbench.audio.recording import Channel
 from workbench.audio.sound import Sound
@@ -19,14 +19,18 @@ from workbench.pictures.analyses import Analysis, Scalogram, Spectrogram, Veloci
 COLUMNS = 256
 _LONGEST_DIRECT_STEP = 1024  # coarser tiles are merged from two finer ones
 _STORED_STEP = 1 << 14  # from here up, a recording's tiles are kept on disk too
-_MEMORY = 96 << 20
 
 _Key = tuple[str, Analysis, int, int]
-_kept: OrderedDict[_Key, Floats] = OrderedDict()
+# Tiles that have been merged into coarser ones move to a cache of their own, so that a long pass
+# does not evict those in view.
+_tiles, _merged = (
+    LRUCache[_Key, Floats](size, lambda tile: max(tile.nbytes, 1 << 16))
+    for size in (96 << 20, 32 << 20)  # bytes
+)
 _lock = threading.Lock()
 # Zoomed-out views take turns. That leaves a core for the window and the sound, and what one view
 # has computed the next can use.
-_turn = threading.Lock()
+_coarse_lock = threading.Lock()
 
 
 class Budget:
@@ -78,36 +82,37 @@ def columns(
 def clear() -> int:
     """Forget every tile. Returns the bytes freed on disk."""
     with _lock:
-        _kept.clear()
+        _tiles.clear()
+        _merged.clear()
     return tile_store.clear()
 
 
 def _tile(sound: Sound, analysis: Analysis, step: int, index: int, budget: Budget) -> Floats:
-    key, start = (_name(sound), analysis, step, index), index * COLUMNS * step
+    key, start = (_sound_key(sound), analysis, step, index), index * COLUMNS * step
     blank = np.broadcast_to(np.float32(0), (COLUMNS, analysis.rows))
     reach = 1 << 15  # how far a window or wavelet spreads a sound beyond its ends
     if start >= sound.stop + reach or start + COLUMNS * step <= sound.start - reach:
         return blank
-    if (known := _recall(key)) is not None:
+    if (known := _cache_get(key)) is not None:
         return known
     stored = step >= _STORED_STEP and not isinstance(analysis, Velocities)
     channel = sound if stored and isinstance(sound, Channel) else None
     if channel and (known := tile_store.load(key, (COLUMNS, analysis.rows))) is not None:
-        _keep(key, known)
+        _cache_put(key, known)
         return known
     if budget.spent():
         budget.skip(start)
         return blank
-    turn = step == _STORED_STEP
+    coarse = step == _STORED_STEP
     # Memory holds so few tall tiles that the parts of this one would be gone by the next pass.
-    at_one_go = turn and analysis.rows > 2048
-    with _turn if turn else nullcontext(), budget.held() if at_one_go else nullcontext():
-        if (known := _recall(key)) is not None:
+    tall = coarse and analysis.rows > 2048
+    with _coarse_lock if coarse else nullcontext(), budget.held() if tall else nullcontext():
+        if (known := _cache_get(key)) is not None:
             return known
         skipped = budget.skipped
         tile = _computed(sound, analysis, step, index, budget)
         if budget.skipped == skipped:
-            _keep(key, tile)
+            _cache_put(key, tile)
             if channel and tile_store.fingerprint(channel) == key[0]:  # unchanged since opening
                 tile_store.save(key, tile)
     return tile
@@ -122,37 +127,31 @@ def _computed(sound: Sound, analysis: Analysis, step: int, index: int, budget: B
     finer = [_tile(sound, analysis, step // 2, half, budget) for half in halves]
     tile = np.concatenate([np.maximum(half[::2], half[1::2]) for half in finer])
     if budget.skipped == skipped:
-        _let_go([(_name(sound), analysis, step // 2, half) for half in halves])
+        _mark_merged([(_sound_key(sound), analysis, step // 2, half) for half in halves])
     if step == _STORED_STEP and isinstance(analysis, Spectrogram | Scalogram):
         return tile_store.rounded(tile)
     return tile
 
 
-def _name(sound: Sound) -> str:
-    return (isinstance(sound, Channel) and _as_opened(sound)) or sound.key
+def _sound_key(sound: Sound) -> str:
+    return (isinstance(sound, Channel) and _fingerprint_at_opening(sound)) or sound.key
 
 
-_as_opened = lru_cache(maxsize=16)(tile_store.fingerprint)
+_fingerprint_at_opening = lru_cache(maxsize=16)(tile_store.fingerprint)
 
 
-def _recall(key: _Key) -> Floats | None:
+def _cache_get(key: _Key) -> Floats | None:
     with _lock:
-        if key in _kept:
-            _kept.move_to_end(key)
-        return _kept.get(key)
+        if key in _merged:
+            _tiles[key] = _merged.pop(key)
+        return _tiles.get(key)
 
 
-def _keep(key: _Key, tile: Floats) -> None:
+def _cache_put(key: _Key, tile: Floats) -> None:
     with _lock:
-        _kept[key] = tile
-        size = sum(kept.nbytes for kept in _kept.values())
-        while size > _MEMORY or len(_kept) > 1024:
-            size -= _kept.popitem(last=False)[1].nbytes
+        _tiles[key] = tile
 
 
-def _let_go(keys: list[_Key]) -> None:
-    """Mark merged tiles for eviction first, so that a long pass spares those in view."""
+def _mark_merged(keys: list[_Key]) -> None:
     with _lock:
-        for key in keys:
-            if key in _kept:
-                _kept.move_to_end(key, last=False)
+        _merged.update({key: _tiles.pop(key) for key in keys if key in _tiles})

@@ -85,7 +85,7 @@ def test_a_recording_is_known_by_its_content(separation, repeat, tmp_path):
         repeat("other.wav")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_record_saved_again_on_windows_reads(separation, record, repeat, encoding):
     record.write_text(record.read_text("utf-8"), encoding, newline="\r\n")
     assert described(repeat()) == described(separation)

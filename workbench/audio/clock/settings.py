@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import Any, Self
 
 from workbench.audio.clock.names import YEARS, compile_pattern, fixed_zone
 from workbench.audio.clock.timeline import Timeline
 from workbench.core.errors import SettingError
+from workbench.core.settings import check_name
 
 MOST_OFFSET = 4e9  # seconds: enough for a clock that began at 1970
 MOST_DRIFT = 1000.0  # seconds a day
@@ -114,6 +115,7 @@ class ClockSettings:
 
 
 def _parsed(name: str, value: object) -> Any:
+    check_name(name, [field.name for field in fields(ClockSettings)])
     if name in ("clock_offset", "clock_drift"):
         return _seconds(name, value)
     if name == "clock_set_at" and hasattr(value, "isoformat"):

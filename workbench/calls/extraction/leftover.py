@@ -3,6 +3,7 @@
 import threading
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from workbench.audio.sound import Sound, derived_key
 from workbench.core.arrays import Samples, at_least, energy_of
@@ -11,12 +12,6 @@ from workbench.transforms.stft import Stft
 
 _WINDOW = 0.0107  # seconds
 _BLOCK = 1 << 16  # about as many samples are worked out at once
-_CACHED_BLOCKS = 64
-
-# A stem and the background read the same span, one after the other. One cache serves all
-# leftovers, since each step of undo has its own.
-_cache: dict[tuple[str, int], Samples] = {}
-_lock = threading.Lock()
 
 
 class Leftover(Sound):
@@ -49,17 +44,15 @@ class Leftover(Sound):
         return range(start // self._step, -(-stop // self._step))
 
     def _block(self, number: int) -> Samples:
-        if (samples := _cache.get((self.key, number))) is None:
-            samples = self._subtracted(number)
-            with _lock:
-                _cache[self.key, number] = samples
-                if len(_cache) > _CACHED_BLOCKS:
-                    del _cache[next(iter(_cache))]
+        samples: Samples = self._subtracted(number)
         start = number * self._step
         own = samples[max(self.start - start, 0) : self.stop - start]
         self._energies[number] = energy_of(own)
         return samples
 
+    # A stem and the background read the same span, one after the other. One cache serves all
+    # leftovers, since each step of undo has its own.
+    @cached(LRUCache(64), key=lambda self, number: (self.key, number), lock=threading.Lock())
     def _subtracted(self, number: int) -> Samples:
         """Blocks and frames lie on the recording's own grid, so that any two reads agree."""
         stft, start = self._stft, number * self._step

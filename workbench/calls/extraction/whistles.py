@@ -2,15 +2,17 @@
 
 import hashlib
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from workbench.audio.sound import Sound, derived_key
 from workbench.calls.extraction.wiener import whistle_samples
 from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Samples
-from workbench.transforms.blocks import equal_blocks
+from workbench.transforms.blocks import Block, equal_blocks
 
 EDGE = 0.015
 """Seconds by which a whistle's sound reaches beyond each end of its contour."""
@@ -35,46 +37,38 @@ class WhistleSound(Sound):
         rate, bounds = mixture.rate, clicks or mixture
         start = max(round((whistle.start - EDGE) * rate), bounds.start)
         stop = max(min(round((whistle.end + EDGE) * rate), bounds.stop), start)
-        self.neighbours = [one for one in neighbours if one is not whistle and _meet(one, whistle)]
-        shapes = _digest(whistle), sorted(map(_digest, self.neighbours))
+        self.neighbours = [
+            one for one in neighbours if one is not whistle and _overlaps(one, whistle)
+        ]
+        shapes = _contour_hash(whistle), sorted(map(_contour_hash, self.neighbours))
         key = derived_key("whistle", mixture.key, clicks and clicks.key, shapes)
         super().__init__(rate, start, stop, key)
-        self._mixture, self.whistle, self._clicks = mixture, whistle, clicks
+        self.whistle = whistle
         count = max(round((stop - start) / rate / _BLOCK), 1)
         self._blocks = equal_blocks(start, stop, count, round(_OVERLAP * rate))
-        self._cache: dict[int, Samples] = {}
-        self._lock = threading.Lock()
-        self._energy: float | None = None
-
-    def energy(self) -> float:
-        """Kept, because the tree asks for that of every whistle after each edit."""
-        if self._energy is None:
-            self._energy = super().energy()
-        return self._energy
+        # The pictures and the player may want the same block at once, so one waits for the other.
+        once = cached(LRUCache[Hashable, Samples](_CACHED_BLOCKS), condition=threading.Condition())
+        self._extracted = once(partial(_extract, mixture, clicks, whistle, self.neighbours))
 
     def _read(self, start: int, stop: int) -> Samples:
         samples = np.zeros(stop - start, np.float32)
-        for number, block in enumerate(self._blocks):
+        for block in self._blocks:
             first, last = max(start, block.start), min(stop, block.stop)
             if first < last:
-                part = self._extracted(number)[first - block.start : last - block.start]
+                part = self._extracted(block)[first - block.start : last - block.start]
                 samples[first - start : last - start] += part
         return samples
 
-    def _extracted(self, number: int) -> Samples:
-        with self._lock:
-            if number not in self._cache:
-                if len(self._cache) >= _CACHED_BLOCKS:
-                    del self._cache[next(iter(self._cache))]
-                block = self._blocks[number]
-                mixed = self._mixture.read(block.start, block.stop)
-                if self._clicks:
-                    mixed -= self._clicks.read(block.start, block.stop)
-                contours = self.whistle, self.neighbours
-                samples = whistle_samples(mixed, self.rate, block.start, *contours)
-                block.fade(samples)
-                self._cache[number] = samples
-            return self._cache[number]
+
+def _extract(
+    mixture: Sound, clicks: Sound | None, whistle: Whistle, neighbours: list[Whistle], block: Block
+) -> Samples:
+    mixed = mixture.read(block.start, block.stop)
+    if clicks:
+        mixed -= clicks.read(block.start, block.stop)
+    samples = whistle_samples(mixed, mixture.rate, block.start, whistle, neighbours)
+    block.fade(samples)
+    return samples
 
 
 def whistle_sounds(
@@ -112,9 +106,9 @@ def _overlapping(whistles: Sequence[Whistle]) -> list[list[Whistle]]:
     return found
 
 
-def _meet(one: Contour, other: Contour) -> bool:
+def _overlaps(one: Contour, other: Contour) -> bool:
     return one.start < other.end + EDGE and one.end > other.start - EDGE
 
 
-def _digest(contour: Contour) -> str:
+def _contour_hash(contour: Contour) -> str:
     return hashlib.sha1(contour.times.tobytes() + contour.hertz.tobytes()).hexdigest()

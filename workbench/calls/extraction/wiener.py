@@ -42,7 +42,7 @@ _QUICK, _SLOW = 4.0, 20.0  # frames
 _TRUST = 0.15  # weight of the slow level, against a frame in which the ridge is alone
 _OVERTONE_CLAIM = 0.2  # of a fundamental's, before any level is known
 _NOISE_MARGIN = 1.3
-_ABSENT = 1e-6  # of its power, below which another whistle's ridge is left out of a frame
+_MIN_POWER_SHARE = 1e-6  # of its power, below which another whistle's ridge is left out of a frame
 _STRETCH = 64  # frames smoothed at once. No fewer than the slow smoothing reaches
 _TINY = 1e-14
 
@@ -146,7 +146,7 @@ def _ridges(
     chosen = np.concatenate([own, rivals[meets.any(axis=(1, 2))]])
 
     owners, number = owners[chosen], harmonics[chosen, None]
-    sounding = (presence[owners] > _ABSENT) | (owners[:, None] == 0)
+    sounding = (presence[owners] > _MIN_POWER_SHARE) | (owners[:, None] == 0)
 
     def sections(values: Floats) -> Floats:
         return np.asarray(values[sounding], np.float32)

@@ -7,9 +7,9 @@ from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.recording import Recording
 from workbench.core.errors import SettingError
 from workbench.core.files import display_name
-from workbench.gui.views.clock import describe_start
 from workbench.gui.widgets import label, tooltip
 from workbench.gui.widgets.layouts import vbox
+from workbench.pictures.ticks import date_and_time, zone
 
 _FIELDS = {
     "name_pattern": (
@@ -34,6 +34,17 @@ _FIELDS = {
     ),
     "clock_set_at": ("Clock set at", "such as 2024-06-01 12:00", "From when the drift counts."),
 }
+
+
+def describe_start(recording: Recording) -> str:
+    if not recording.timeline:
+        return "This file does not say when its sound was recorded, so times count from its start."
+    start, given = recording.timeline.start, recording.clock.in_words()
+    date, time = date_and_time(start, 0, 3 if start.microsecond else 0)
+    return (
+        f"The recording starts on {date} at {time} ({zone(start)}). "
+        f"Source: {recording.start_source}{f', with {given}' if given else ''}."
+    )
 
 
 class ClockDialog(QDialog):

@@ -6,9 +6,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from workbench.gui import formats
+from workbench.gui.calibration.clock_dialog import describe_start
 from workbench.gui.playback.transport import Transport
 from workbench.gui.shell import Shell
-from workbench.gui.views.clock import Clock, describe_start
+from workbench.gui.views.clock import Clock
 from workbench.gui.widgets import button_for, label, tooltip
 from workbench.pictures.ticks import date_and_time, zone
 

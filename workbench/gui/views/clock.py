@@ -9,8 +9,8 @@ from workbench.audio.clock.timeline import Timeline
 from workbench.audio.recording import Recording
 from workbench.core.errors import SettingError
 from workbench.document.value import Value
+from workbench.gui.calibration.clock_dialog import ClockDialog, describe_start
 from workbench.gui.shell import Shell
-from workbench.pictures.ticks import date_and_time, zone
 
 Clock = Value[Timeline | None]
 """The recording's timeline, for as long as times are shown by the clock."""
@@ -53,8 +53,6 @@ def add_clock_time(shell: Shell, clock: Clock) -> None:
         switch()
 
     def ask() -> None:
-        from workbench.gui.calibration.clock_dialog import ClockDialog
-
         if recording := document.recording:
             dialog = ClockDialog(shell.window, recording)
             dialog.decided.connect(use)
@@ -71,17 +69,6 @@ def add_clock_time(shell: Shell, clock: Clock) -> None:
     shell.action("View", "Set the clock…", ask, tip="A name pattern, a time zone or a correction")
     document.opened.connect(recall)
     document.clock.changed.connect(remember)
-
-
-def describe_start(recording: Recording) -> str:
-    if not recording.timeline:
-        return "This file does not say when its sound was recorded, so times count from its start."
-    start, given = recording.timeline.start, recording.clock.in_words()
-    date, time = date_and_time(start, 0, 3 if start.microsecond else 0)
-    return (
-        f"The recording starts on {date} at {time} ({zone(start)}). "
-        f"Source: {recording.start_source}{f', with {given}' if given else ''}."
-    )
 
 
 def _folder_key(recording: Recording) -> str:

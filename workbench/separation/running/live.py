@@ -1,10 +1,11 @@
 """A separation of a whole channel that is worked out a block at a time, wherever it is read."""
 
 import threading
-from collections import OrderedDict
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
+from cachetools import LRUCache, cachedmethod
 
 from workbench.audio.sound import Sound, derived_key
 from workbench.core.arrays import Floats, Samples
@@ -36,8 +37,8 @@ class Live:
         self._overlap = self._step // 40 * 4
         count = max((excerpt.frames - self._overlap) // self._step, 1)
         self._starts = range(excerpt.start, excerpt.stop, self._step)[:count]
-        self._cache: OrderedDict[int, Floats] = OrderedDict()
-        self._cache_lock, self._work_lock = threading.Lock(), threading.Lock()
+        self._cache = LRUCache[Hashable, Floats](max(_CACHE_SAMPLES // self._step, 8))
+        self._condition = threading.Condition()  # The pictures and the player want the same blocks.
         self._stopped = False
 
     def separation(self) -> Separation:
@@ -67,31 +68,17 @@ class Live:
     def block(self, number: int) -> tuple[int, Floats]:
         """The block's first sample, and a faded row for each stem."""
         block = Block.numbered(number, self._starts, self.excerpt.stop, self._overlap)
-        if (sounds := self._cached(number)) is None:
-            with self._work_lock:  # The pictures and the player all want the same block at once.
-                if (sounds := self._cached(number)) is None:
-                    sounds = separate_block(
-                        self.excerpt, block, self.recipe, self._check_stopped
-                    ).sounds
-                    block.fade(sounds, guard=True)
-                    self._store(number, sounds)
-        return block.start, sounds
+        return block.start, self._separated(block)
+
+    @cachedmethod(lambda self: self._cache, condition=lambda self: self._condition)
+    def _separated(self, block: Block) -> Floats:
+        sounds = separate_block(self.excerpt, block, self.recipe, self._check_stopped).sounds
+        block.fade(sounds, guard=True)
+        return sounds
 
     def _check_stopped(self, done: float) -> None:
         if self._stopped:
             raise Cancelled
-
-    def _cached(self, number: int) -> Floats | None:
-        with self._cache_lock:
-            if number in self._cache:
-                self._cache.move_to_end(number)
-            return self._cache.get(number)
-
-    def _store(self, number: int, sounds: Floats) -> None:
-        with self._cache_lock:
-            self._cache[number] = sounds
-            while len(self._cache) > max(_CACHE_SAMPLES // self._step, 8):
-                self._cache.popitem(last=False)
 
 
 class _LiveStem(Sound):
