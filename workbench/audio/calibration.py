@@ -149,8 +149,7 @@ def remembered() -> dict[str, Calibration]:
     try:
         stored = json.loads(text)
         refuse_newer(path, stored["version"], _VERSION)
-        first = stored["version"] == 1
-        return {name: _calibration(one, first) for name, one in stored["recorders"].items()}
+        return {name: _from_json(one) for name, one in _upgrade(stored).items()}
     except (ValueError, TypeError, KeyError, AttributeError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise WorkbenchError(
@@ -165,13 +164,19 @@ def remember(recorder: str, calibration: Calibration | None) -> None:
     write_text(_path(), json.dumps({"version": _VERSION, "recorders": recorders}, indent=2))
 
 
-def _calibration(stored: Mapping[str, Any], is_version_1: bool) -> Calibration:
+def _upgrade(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Each recorder's entry, from a file of any version, as today's."""
+    mark = {"from_version_1": True} if stored["version"] == 1 else {}
+    return {name: entry | mark for name, entry in stored["recorders"].items()}
+
+
+def _from_json(stored: Mapping[str, Any]) -> Calibration:
     curve = stored.get("response")
     return Calibration(
         float(stored["full_scale"]),
         stored["chain"] and Chain(**stored["chain"]),
         curve and Response(tuple(curve["hertz"]), tuple(curve["decibels"]), curve["reference_hz"]),
-        is_version_1 or bool(stored.get("from_version_1")),
+        bool(stored.get("from_version_1")),
     )
 
 

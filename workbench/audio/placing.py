@@ -7,10 +7,13 @@ programs count from the start of each. Without a File Offset, the files' lengths
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
+
+from cachetools import cachedmethod
 
 from workbench.audio.recording import EXTENSIONS, open_recording
 from workbench.core.errors import WorkbenchError
@@ -57,9 +60,9 @@ class Placement:
             self._begins[later][0] <= self._begins[earlier][1]  # a sequence never goes back
             for earlier, later in itertools.pairwise(self._order)
         )
-        self._lengths: dict[Path, float] = {}
-        self._folders: dict[Path, dict[str, list[Path]]] = {}
-        self._readings: dict[Path, list[_Starts]] = {}
+        self._lengths: dict[Hashable, float] = {}
+        self._listings: dict[Hashable, dict[str, list[Path]]] = {}
+        self._orders: dict[Hashable, list[_Starts]] = {}
 
     @property
     def notices(self) -> list[str]:
@@ -113,7 +116,7 @@ class Placement:
         """The second of the table at which `source` begins, and a notice. None if in doubt."""
         if self._timed_by_file:
             return 0.0, ""
-        name, readings = recording.name, self._sequences(recording)
+        name, readings = recording.name, self._sequences(recording.parent)
         starts = sorted({round(reading[source], 9) for reading in readings})
         first = source == self._order[0]
         fits_alone = self._fits(source, 0, recording.parent)
@@ -143,26 +146,24 @@ class Placement:
             f"{cause}. {_ADD_OFFSET}"
         )
 
-    def _sequences(self, recording: Path) -> list[_Starts]:
+    @cachedmethod(attrgetter("_orders"))
+    def _sequences(self, folder: Path) -> list[_Starts]:
         """Each sequence that puts every row within its file.
 
         Files with no rows leave no trace in a table, so those of the folder are tried as well.
         """
-        folder = recording.parent
-        if folder not in self._readings:
-            files = {source: self._file(source, folder) for source in self._order}
-            sources = {file: source for source, file in files.items() if file}
-            beside = [
-                next((file for file in copies if file in sources), copies[0])
-                for copies in self._listing(folder).values()
-            ]
-            first = files[self._order[0]]
-            orders = [beside, beside[beside.index(first) :]] if first in beside else []
-            if len(sources) == len(files):
-                orders.append(list(sources))
-            tried = (self._laid_out(order, sources, folder) for order in orders)
-            self._readings[folder] = [one for one in tried if len(one) == len(files)]
-        return self._readings[folder]
+        files = {source: self._file(source, folder) for source in self._order}
+        sources = {file: source for source, file in files.items() if file}
+        beside = [
+            next((file for file in copies if file in sources), copies[0])
+            for copies in self._listing(folder).values()
+        ]
+        first = files[self._order[0]]
+        orders = [beside, beside[beside.index(first) :]] if first in beside else []
+        if len(sources) == len(files):
+            orders.append(list(sources))
+        tried = (self._laid_out(order, sources, folder) for order in orders)
+        return [one for one in tried if len(one) == len(files)]
 
     def _laid_out(
         self, order: Sequence[Path], sources: Mapping[Path, str], folder: Path
@@ -193,23 +194,19 @@ class Placement:
         file = self._file(source, folder)
         return self._length(file) if file else math.nan
 
+    @cachedmethod(attrgetter("_lengths"))
     def _length(self, file: Path) -> float:
-        """In seconds, or NaN if the file cannot be read."""
-        if file not in self._lengths:
-            self._lengths[file] = math.nan
-            with suppress(WorkbenchError):
-                self._lengths[file] = open_recording(file).duration
-        return self._lengths[file]
+        """The recording's length in seconds, or NaN if it cannot be read."""
+        with suppress(WorkbenchError):
+            return open_recording(file).duration
+        return math.nan
 
+    @cachedmethod(attrgetter("_listings"))
     def _listing(self, folder: Path) -> dict[str, list[Path]]:
-        if folder not in self._folders:
-            self._folders[folder] = {}
-            with suppress(OSError):
-                files = sorted(folder.iterdir(), key=lambda file: file.name.casefold())
-                self._folders[folder] = _by_name(
-                    f for f in files if f.suffix.lower() in EXTENSIONS and f.name[0] != "."
-                )
-        return self._folders[folder]
+        with suppress(OSError):
+            files = sorted(folder.iterdir(), key=lambda file: file.name.casefold())
+            return _by_name(f for f in files if f.suffix.lower() in EXTENSIONS and f.name[0] != ".")
+        return {}
 
     def _refuse_if_unrelated(self, recording: Path) -> None:
         for near in (self._recordings, self._listing(recording.parent)):

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from workbench.cli.batch import ANY_PATH
+from workbench.core.wording import printable
 from workbench.listening.gathering import gather
 from workbench.listening.report import as_json, export
 from workbench.listening.results import Results, analyse
@@ -31,7 +32,7 @@ def results(
     """
     found = analyse(gather(paths), screening=not no_screening)
     for notice in found.notices:
-        click.echo(_printable(notice), err=True)
+        click.echo(printable(notice), err=True)
     if json_wanted:
         click.echo(as_json(found))
     else:
@@ -48,7 +49,7 @@ def _show(found: Results) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = 200  # a file has no edge to wrap at
-    console.print(_printable(found.ratings.title), style="bold")
+    console.print(printable(found.ratings.title), style="bold")
     console.print(headline(found))
     for sheet in result_tables(found):
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -58,11 +59,6 @@ def _show(found: Results) -> None:
                 heading, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"
             )
         for row in sheet.rows:
-            table.add_row(*map(_printable, row))
+            table.add_row(*map(printable, row))
         console.print(f"\n{sheet.title}", style="bold")
         console.print(table)
-
-
-def _printable(text: str) -> str:
-    """A terminal would obey the control characters in a name."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from workbench.core.versions import refuse_newer
 from workbench.core.wording import counted
 from workbench.listening.ratings import LOW_ANCHOR, MID_ANCHOR, REFERENCE, SORTING_KINDS, Kind
+from workbench.listening.scores import SCORING
 from workbench.playback.modes import MAX_SLOWDOWN, Listening, Mode
 from workbench.tables.text import read_text
 from workbench.tables.toml import TomlModel, parse_toml, value_of
@@ -21,15 +22,6 @@ MOST_ITEMS = 200
 MOST_TEMPLATES = 26  # each has a letter
 MOST_SIGNALS = 12  # of one item; MUSHRA's own limit, which counts the reference and anchors
 
-KIND_NAMES: dict[Kind, str] = {
-    "dcr6": "DCR on six points",
-    "dcr5": "DCR on five points",
-    "mushra": "MUSHRA",
-    "abx": "ABX",
-    "ccr": "CCR",
-    "matching": "matching to templates",
-    "sorting": "free sorting",
-}
 KINDS_WITHOUT_REFERENCE: tuple[Kind, ...] = ("abx", "ccr")
 
 JudgeBy = Literal["ear", "picture", "both"]
@@ -150,7 +142,7 @@ class Plan(TomlModel):
                 raise ValueError(f"only sorting tests have types, unlike the item “{item.name}”")
             if not item.reference and self.kind not in KINDS_WITHOUT_REFERENCE:
                 raise ValueError(
-                    f"{KIND_NAMES[self.kind]} needs a reference, and the item “{item.name}” has "
+                    f"{SCORING[self.kind].test} needs a reference, and the item “{item.name}” has "
                     "none. Add one, or choose ABX or CCR"
                 )
             if self.kind == "mushra" and len(item.files) + 2 * self.anchors > MOST_SIGNALS:
@@ -187,7 +179,7 @@ class Plan(TomlModel):
             return self._sorting_procedure()
         level = "to equal RMS" if self.equal_rms else "by one common gain"
         sentences = [
-            f"The test was {KIND_NAMES[self.kind]}, with {counted(len(self.items), 'item')}.",
+            f"The test was {SCORING[self.kind].test}, with {counted(len(self.items), 'item')}.",
             f"All sounds were presented {self.presentation.in_words()}.",
             f"Those of an item were given one length, and scaled {level} without clipping.",
         ]

@@ -41,7 +41,7 @@ def summarise(values: Sequence[float]) -> Summary:
     sd = ci95 = None
     if n > 1:
         sd = float(np.std(values, ddof=1)) if np.ptp(values) > _ROUNDING else 0.0
-        ci95 = float(scipy.special.stdtrit(n - 1, 0.975)) * sd / math.sqrt(n)
+        ci95 = float(scipy.stats.t.ppf(0.975, n - 1)) * sd / math.sqrt(n)
     return Summary(n, math.fsum(values) / n, sd, ci95, median, q1, q3, q3 - q1)
 
 
@@ -57,7 +57,7 @@ def t_test(differences: Summary) -> tuple[float | None, float | None]:
     if sd == 0:
         return None, 0.5 ** (n - 1) if abs(mean) > _ROUNDING else 1.0
     t = mean / sd * math.sqrt(n)
-    return t, 2 * float(scipy.special.stdtr(n - 1, -abs(t)))
+    return t, 2 * float(scipy.stats.t.sf(abs(t), n - 1))
 
 
 def holm(chances: Sequence[float | None]) -> list[float | None]:
@@ -72,4 +72,4 @@ def holm(chances: Sequence[float | None]) -> list[float | None]:
 
 def binomial_test(right: int, trials: int) -> float:
     """One-sided exact binomial test: the p of at least `right` of `trials` by guessing."""
-    return float(scipy.special.bdtrc(right - 1, trials, 0.5))
+    return float(scipy.stats.binom.sf(right - 1, trials, 0.5))

@@ -18,6 +18,7 @@ from workbench.audio.sound import Sound, Sum
 from workbench.core.arrays import Floats
 from workbench.core.errors import SettingError
 from workbench.core.files import atomic_file
+from workbench.core.wording import printable
 from workbench.pictures.analyses import Scalogram, Spectrogram, on_log_axis
 from workbench.pictures.display import DisplaySettings, colour_table
 from workbench.pictures.figure_options import BOTTOM, TITLE_HEIGHT, FigureOptions
@@ -144,7 +145,7 @@ def _draw(content: FigureContent, dpi: float = _DPI) -> Figure:
             plain.append(panel)
         if options.headings:
             letter = f"({chr(ord('a') + number % 26)}) " if len(panels) > 1 else ""
-            panel.set_title(letter + _plain(name, 60))
+            panel.set_title(letter + _truncated(name, 60))
             if resolution and panel.bbox.width / dpi > 2.6:
                 panel.set_title(resolution, loc="right", color="0.35")
     panels[-1].set_xlabel("Time (s)")
@@ -176,7 +177,7 @@ def _page(
     figure = Figure(figsize=(width, height), dpi=dpi)
     if title:
         letters = round(12.3 * (width - _LEFT))
-        figure.text(_LEFT / width, 1 - TITLE_HEIGHT / height, _plain(title, letters), size=9)
+        figure.text(_LEFT / width, 1 - TITLE_HEIGHT / height, _truncated(title, letters), size=9)
     panels = []
     for index, inches in enumerate(heights):
         bottom = BOTTOM + sum(below + options.gap for below in heights[index + 1 :])
@@ -283,7 +284,7 @@ def _mark(
             panel.add_patch(box)
         if len(taken) >= _MOST_LABELS or high < panel.get_ylim()[0] or low > panel.get_ylim()[1]:
             continue
-        words, area = _plain(text, 30), panel.bbox
+        words, area = _truncated(text, 30), panel.bbox
         width, height = 4.2 * point * len(words), 9 * point
         x, y = panel.transData.transform((start, high))
         x, y = max(min(x, area.x1 - width), area.x0 + point), min(y + point, area.y1 - height)
@@ -322,7 +323,7 @@ def _legend(figure: Figure, beside: Axes, stems: tuple[Stem, ...]) -> None:
         handletextpad=0.5,
     )
     for label, stem in zip(legend.get_texts(), stems, strict=True):
-        label.set_text(textwrap.fill(_plain(stem.name, 24), 12))
+        label.set_text(textwrap.fill(_truncated(stem.name, 24), 12))
 
 
 def _colour_bar(
@@ -354,7 +355,7 @@ def _colour_bar(
     bar.yaxis.set_label_position("right")
 
 
-def _plain(text: str, most: int) -> str:
-    """One line of at most `most` letters. Control characters would make an SVG file invalid."""
-    line = "".join(letter if letter.isprintable() else " " for letter in text)
+def _truncated(text: str, most: int) -> str:
+    """One line of at most `most` letters."""
+    line = printable(text)
     return line if len(line) <= most else line[: most - 1] + "…"

@@ -69,5 +69,6 @@ def test_a_removed_setting_is_dropped_and_its_namesake_in_another_method_is_kept
     def recipe(method, **settings):
         return RecipeEntry(method=method, preset="paper", sources=2, settings=settings).recipe()
 
+    assert recipe("velocity", criterion="prediction").settings.criterion == "joint"
     assert recipe("ica", solver="first", seed=3).settings.seed == 3
     assert recipe("consistent", solver="fista", judge_tones_by="excerpt").settings.solver == "fista"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from workbench.audio.clock.names import YEARS, readings_of
+from workbench.core.wording import printable
 
 NAME = "file name"
 
@@ -56,5 +57,5 @@ def text_of(raw: bytes) -> str:
 
 def unit_name(make: str, model: str, serial: str) -> str | None:
     """None without a serial number, since two units would then share a calibration."""
-    words = "".join(c if c.isprintable() else " " for c in f"{make} {model} {serial}").split()
+    words = printable(f"{make} {model} {serial}").split()
     return " ".join(words) if serial.strip() else None

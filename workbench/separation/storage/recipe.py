@@ -10,8 +10,11 @@ _REMOVED = {"consistent": "judge_tones_by", "calls": "judge_tones_by", "ica": "s
 
 
 def upgrade(method: str, settings: Mapping[str, object]) -> dict[str, object]:
-    """A method's stored settings, of any release, without those that have since been removed."""
-    return {name: value for name, value in settings.items() if name != _REMOVED.get(method)}
+    """A method's stored settings, of any release, as today's method takes them."""
+    kept = {name: value for name, value in settings.items() if name != _REMOVED.get(method)}
+    if method == "velocity" and kept.get("criterion") == "prediction":
+        kept["criterion"] = "joint"
+    return kept
 
 
 class RecipeEntry(Entry):

@@ -48,7 +48,6 @@ def test_loud_clicks_do_not_derail_the_tracks():
     "settings",
     [
         VOICE,
-        VOICE.changed({"criterion": "prediction"}),
         PRESETS["paper"],
     ],
 )

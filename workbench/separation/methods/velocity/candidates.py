@@ -10,7 +10,7 @@ from workbench.core.progress import Progress
 from workbench.separation.methods.velocity.grid import DENSITY, Grid
 from workbench.separation.methods.velocity.joint_search import joint_scores
 from workbench.separation.methods.velocity.settings import TrackerParameters, VelocitySettings
-from workbench.separation.methods.velocity.templates import TINY, mean_velocity, prediction_errors
+from workbench.separation.methods.velocity.templates import TINY
 from workbench.transforms.velocity import Field
 
 _TOOTH = 0.38  # σ, in bandwidths
@@ -75,10 +75,7 @@ def find_candidates(
         teeth, claims = combs.teeth[chosen], combs.claims[chosen]
         glide, agreement = _common_glide(grid, field, teeth * np.maximum(here, 0)[:, None])
         progress(block.frames.start / grid.frames)  # a chance to cancel
-        if settings.criterion == "prediction":
-            merits = _predicted_share(grid, field, claims)
-        else:
-            merits = teeth * here[:, None]
+        merits = teeth * here[:, None]
         if settings.criterion == "comb":
             merits *= np.where(merits > 0, 0.75 + 0.375 * agreement, 1)
         cost = settings.tracker.sounding_cost / settings.sensitivity
@@ -134,17 +131,6 @@ def _common_glide(grid: Grid, field: Field, weights: Floats) -> tuple[Floats, Fl
         glide = np.vecdot(trusted, glides) / (trusted.sum(axis=2) + TINY)
         agreement = 1 / (1 + ((glides - glide[..., None]) * (grid.step / _AGREEMENT)) ** 2)
     return glide, agreement
-
-
-def _predicted_share(grid: Grid, field: Field, claims: Floats) -> Floats:
-    """The criterion `prediction`: each cell's energy less its error, for each pitch by itself."""
-    energy = np.abs(field.image) ** 2
-    totals = energy.sum(axis=0)
-    gains = [
-        cells * (energy - prediction_errors(grid, field, *mean_velocity(field, cells)))
-        for cells in claims.transpose(1, 2, 0)
-    ]
-    return np.asarray(np.stack(gains) / (totals + 0.01 * totals.max() + TINY)).transpose(2, 0, 1)
 
 
 def _pair_scores(merits: Floats, claims: Floats, cost: float) -> Floats:

@@ -116,12 +116,11 @@ class VelocitySettings(Settings):
         ),
     ] = "whistles"
     criterion: Annotated[
-        Literal["comb", "joint", "prediction"],
+        Literal["comb", "joint"],
         About(
             "Pitch criterion",
             "Comb prefers pitches whose harmonics stand out and move together. Joint, the paper's, "
-            "prefers the pair whose two velocities best predict the next frame. Prediction takes "
-            "each pitch by itself, and mostly prefers the one that covers most energy.",
+            "prefers the pair whose two velocities best predict the next frame.",
             advanced=True,
         ),
     ] = "comb"

@@ -18,14 +18,14 @@ def support(grid: Grid, hertz: Floats) -> Flags:
     return np.asarray((np.abs(offsets) <= REACH) & np.isfinite(hertz))
 
 
-def mean_velocity(field: Field, cells: Floats | Flags) -> tuple[Floats, Floats]:
+def _mean_velocity(field: Field, cells: Floats | Flags) -> tuple[Floats, Floats]:
     """Va and Vξ in each frame, over those cells."""
     weights = cells * np.abs(field.image)
     weights /= weights.sum(axis=0) + TINY
     return (weights * field.swell).sum(axis=0), (weights * field.glide).sum(axis=0)
 
 
-def prediction_errors(grid: Grid, field: Field, swell: Floats, glide: Floats) -> Floats:
+def _prediction_errors(grid: Grid, field: Field, swell: Floats, glide: Floats) -> Floats:
     """In each cell, the squared error of the image as predicted from the frame before.
 
     The paper's equation 5.1, corrected: A(t + Δ, λ) = exp(Va·Δ)·A(t, λ − Vξ·Δ).
@@ -44,7 +44,7 @@ def prediction_errors(grid: Grid, field: Field, swell: Floats, glide: Floats) ->
 def motion(grid: Grid, field: Field, own: Flags, other: Flags) -> tuple[Floats, Floats]:
     """A source's Vξ and relative prediction error, leaving out the overlap where it can."""
     cells = own * np.where(other, np.float32(1e-3), np.float32(1))
-    swell, glide = mean_velocity(field, cells)
-    error = (cells * prediction_errors(grid, field, swell, glide)).sum(axis=0)
+    swell, glide = _mean_velocity(field, cells)
+    error = (cells * _prediction_errors(grid, field, swell, glide)).sum(axis=0)
     energy = (cells * np.abs(field.image) ** 2).sum(axis=0)
     return glide, np.minimum(np.sqrt(error / (energy + TINY)), 1)
