@@ -14,6 +14,7 @@ from tests.cataloguing.generated import ARCHES, NAMES, RISES, TRUTH, VALLEYS, ta
 from workbench import cli
 from workbench.cataloguing.catalogued import catalogue_results
 from workbench.cataloguing.storage.store import CatalogueStore
+from workbench.review.deployment import open_deployment
 from workbench.tables.selections.reading import read_selections
 
 pytestmark = pytest.mark.usefixtures("no_plate")
@@ -108,8 +109,9 @@ def test_a_damaged_saved_catalogue_is_named(season, out, change):
     assert (result.exit_code, str(path) in result.output, out.exists()) == (1, True, False)
 
 
-def test_a_damaged_table_is_named_and_the_rest_is_catalogued(season, out):
-    (season / NAMES[2][:-4] / "contours.csv").write_bytes(b"whistle,time_s,frequency_hz\n1,x")
-    assert "contours.csv is damaged" in run(season, out).output
+def test_damaged_results_are_named_and_the_rest_is_catalogued(season, out):
+    (season / NAMES[2][:-4] / "calls.npz").write_bytes(b"PK")
+    result = run(season, out)
+    assert (result.exit_code, "calls.npz is damaged" in result.output) == (1, True)
     assert exported(out)["type 1"] == ARCHES[:8]
     assert "holds no results" in run(season.parent / "sound", out.parent / "none").output

@@ -56,7 +56,8 @@ def test_a_rejected_whistle_is_left_out_and_a_mended_one_keeps_its_type(season, 
     Step(deployment, "Ana").judge([1], "rejected").draw(0, [shorter], [0]).do()
     again = catalogue_results(season)
     assert sorted_by(again.catalogue, again.deployment) == NAMED | {"type 2": RISES[1:]}
-    assert again.contours.durations[-1] == pytest.approx(shorter.duration)
+    drawn = again.deployment.calls.verdict.among(["drawn"])[again.contours.rows]
+    assert again.contours.durations[drawn] == pytest.approx([shorter.duration])
 
 
 def test_an_edit_from_an_outdated_window_is_refused(season, found):

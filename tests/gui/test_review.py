@@ -105,7 +105,7 @@ def test_contours_are_mended_and_drawn_with_the_windows_own_editor(user, panel):
     press(user, "Ctrl+0", "R")
     user.drag(view, user.at(view, MISSED.start, 6150), user.at(view, MISSED.end, 8150))
     reopened = open_deployment(deployment.folder)
-    drawn = reopened.contour(len(reopened.calls) - 1)
+    drawn = reopened.contour(reopened.calls.rows_of(0)[-1])
     assert np.nanmedian(abs(drawn.hertz - MISSED.at(drawn.times))) < 60
     assert panel.session.selected == [len(deployment.calls) - 1]
     assert not user.window.isWindowModified()

@@ -13,6 +13,8 @@ from workbench.archive.running import run_archive
 from workbench.archive.tasks import Measuring
 from workbench.archive.totals.update import follow_verdicts
 from workbench.audio.recording import open_recording
+from dataclasses import replace
+from workbench.calls.whistles.contour import Overtone, joined, split
 from workbench.core.errors import WorkbenchError
 from workbench.measuring.export import save_measurement
 from workbench.measuring.plan import MeasurePlan
@@ -256,3 +258,16 @@ def test_two_windows_keep_each_others_verdicts(results):
     step(second).judge([row_of(second, FALSE)], "rejected").do()
     assert state(second) == state(open_deployment(results))
     assert len(state(second)) == 10
+
+
+def test_rejected_sound_stays_rejected_when_it_is_traced_as_other_contours(results):
+    sound, folder = results.parent / "sound" / NAMES[0], results / NAMES[0][:-4]
+    overtone = Overtone(FALSE.times, 2 * FALSE.hertz, FALSE.levels, 2)
+    known.write_results(sound, folder, [RISING, FALLING, replace(FALSE, overtones=(overtone,))])
+    step(open_deployment(results)).judge([0, 1, 2], "rejected").do()
+    swapped = joined(split(RISING, 0.55)[0], split(FALLING, 0.55)[1])
+    traced = [swapped, line(0.45, 0.6, 12_000, 3000), line(1.1, 1.3, 6000, 6600)]
+    known.write_results(sound, folder, traced)
+    deployment = open_deployment(results)
+    verdicts = [deployment.calls.verdict[row_of(deployment, one)] for one in traced]
+    assert verdicts == ["rejected", "", "rejected"]

@@ -28,8 +28,8 @@ from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running import run
 from workbench.separation.storage import export
-from workbench.separation.storage.record import FORMAT_VERSION, RECORD_NAME, Record
-from workbench.separation.storage.replay import SeparationEntry, replay
+from workbench.separation.storage.record import FORMAT_VERSION, RECORD_NAME, Record, SeparationEntry
+from workbench.separation.storage.replay import replay
 from workbench.tables.selections.stems import bounds_of, folders_for
 from workbench.tables.selections.table import Selection, Selections
 

@@ -1,6 +1,5 @@
 """Writing a listening test as one portable folder."""
 
-import json
 import os
 import secrets
 from collections.abc import Sequence
@@ -15,8 +14,8 @@ from workbench.core.files import atomic_folder
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.listening import stimuli
 from workbench.listening.material import Material
-from workbench.listening.plan import PLAN_FILE, VERSION, Plan, validated
-from workbench.listening.ratings import REFERENCE, SORTING_KINDS, Kind
+from workbench.listening.plan import PLAN_FILE, Plan
+from workbench.listening.ratings import REFERENCE, Kind
 
 PAPER = "DCR as in Mika, Budzik and Józwik"
 READY_MADE: dict[str, dict[str, Any]] = {
@@ -53,9 +52,8 @@ def build_test(
     if os.path.lexists(folder / PLAN_FILE):
         raise WorkbenchError(f"{folder} already holds a test. Choose another folder.")
     items = [_item(material) for material in materials]
-    version = VERSION if settings.get("kind") in SORTING_KINDS else 1
-    defaults = {"version": version, "title": folder.name, "seed": secrets.randbits(31)}
-    plan = validated(defaults | settings | {"items": items}, "The test")
+    defaults = {"title": folder.name, "seed": secrets.randbits(31)}
+    plan = Plan.from_table(defaults | settings | {"items": items}, "The test")
     sounds = [_sounds(material) for material in materials]
     listening = plan.presentation.listening
     counts = [
@@ -115,28 +113,8 @@ def _sounds(material: Material) -> dict[str, Sound]:
 
 
 def _toml(plan: Plan) -> str:
-    settings = plan.model_dump(mode="json", exclude_none=True)
-    presentation, items = settings.pop("presentation"), settings.pop("items")
-    checksums = settings.pop("checksums")
-    if plan.kind not in SORTING_KINDS:  # so that a laptop with an older release can still give it
-        del settings["judge_by"]
-    tables = [_table("# A listening test for Dolphin Workbench", settings)]
-    tables.append(_table("[presentation]", presentation))
-    for item in items:
-        conditions = item.pop("conditions")
-        item = {key: value for key, value in item.items() if value}
-        tables += [_table("[[items]]", item), _table("[items.conditions]", conditions)]
-    return "\n".join([*tables, _table("[checksums]", checksums)])
+    import tomlkit
 
-
-def _table(heading: str, values: dict[str, Any]) -> str:
-    lines = [
-        f"{key if key.isascii() and key.isidentifier() else _literal(key)} = {_literal(value)}"
-        for key, value in values.items()
-    ]
-    return "\n".join([heading, *lines, ""])
-
-
-def _literal(value: object) -> str:
-    """TOML spells strings, numbers and lists as JSON does, but wants DEL escaped too."""
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    table = plan.model_dump(mode="json", exclude_none=True)
+    table["items"] = [item.model_dump(exclude_defaults=True) for item in plan.items]
+    return f"# A listening test for Dolphin Workbench\n{tomlkit.dumps(table)}"

@@ -116,12 +116,11 @@ class VelocitySettings(Settings):
         ),
     ] = "whistles"
     criterion: Annotated[
-        Literal["comb", "joint", "prediction"],
+        Literal["comb", "joint"],
         About(
             "Pitch criterion",
             "Comb prefers pitches whose harmonics stand out and move together. Joint, the paper's, "
-            "prefers the pair whose two velocities best predict the next frame. Prediction takes "
-            "each pitch by itself, and mostly prefers the one that covers most energy.",
+            "prefers the pair whose two velocities best predict the next frame.",
             advanced=True,
         ),
     ] = "comb"
@@ -134,7 +133,6 @@ class VelocitySettings(Settings):
             "prediction alone decides.",
             advanced=True,
             when=("criterion", ("joint",)),
-            added=True,
         ),
     ] = 3.0
     highest_frequency: Annotated[
