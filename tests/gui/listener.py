@@ -8,7 +8,7 @@ asked about too. In ABX a true value makes the listener right.
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from workbench.gui.listening.pages import LevelCheck, Welcome
+from workbench.gui.listening.pages import LevelCheck, WelcomePage
 
 ENTER, SPACE = Qt.Key.Key_Return, Qt.Key.Key_Space
 
@@ -28,7 +28,7 @@ def sit_down(window, qtbot, name):
     """Give a name, pass the level check, and stop before the first trial."""
     window.trial_player.gap_s = 0.01
     window.show()
-    if not isinstance(window.page, Welcome):
+    if not isinstance(window.page, WelcomePage):
         go_on(window, qtbot)
     window.page.name.setText(name)
     go_on(window, qtbot)

@@ -83,14 +83,14 @@ def calibration_for(
     response: Response | None = None,
     known: Mapping[str, Calibration] | None = None,
 ) -> Applied:
-    """What was given, or else what is `known` for the recorder: by default, what is remembered."""
+    """The calibration that was given, or else the recorder's among the `known` or saved ones."""
     notices: list[str] = []
     if full_scale is not None:
         calibration: Calibration | None = Calibration(full_scale)
     elif recording.recorder:
         known = remembered() if known is None else known
         calibration = known.get(recording.recorder)
-        notices += filter(None, [_doubt(recording, known)])
+        notices += filter(None, [_calibration_warning(recording, known)])
     else:
         calibration = None
     if not calibration:
@@ -105,8 +105,8 @@ def calibration_for(
     return Applied(calibration.full_scale, calibration.response, tuple(notices))
 
 
-def _doubt(recording: Recording, known: Mapping[str, Calibration]) -> str | None:
-    """Why the recorder's calibration may not suit this file, or why a like one is not used."""
+def _calibration_warning(recording: Recording, known: Mapping[str, Calibration]) -> str | None:
+    """A notice if the recorder's calibration may not suit this file, or a similar one is unused."""
     name, metadata = recording.recorder or "", recording.metadata
     if calibration := known.get(name):
         used = f"The calibration of “{name}”, {calibration.full_scale:g} dB, is used"
@@ -132,7 +132,7 @@ def _doubt(recording: Recording, known: Mapping[str, Calibration]) -> str | None
 
 
 def amplitude_unit(full_scale: float | None, reach: float) -> tuple[float, str]:
-    """What to multiply samples of up to `reach` by, and the unit of pressure that gives, if any."""
+    """The factor from samples to pressure, and a unit that suits amplitudes of up to `reach`."""
     if full_scale is None:
         return 1.0, ""
     micropascals = 10 ** (full_scale / 20)
@@ -141,7 +141,7 @@ def amplitude_unit(full_scale: float | None, reach: float) -> tuple[float, str]:
 
 
 def remembered() -> dict[str, Calibration]:
-    """By the recorder's name."""
+    """The saved calibrations, by the recorder's name."""
     path = _path()
     if not os.path.lexists(path):
         return {}
@@ -158,7 +158,7 @@ def remembered() -> dict[str, Calibration]:
 
 
 def remember(recorder: str, calibration: Calibration | None) -> None:
-    """None forgets the recorder."""
+    """Save a recorder's calibration, or with None delete it."""
     known = remembered() | {recorder: calibration}
     recorders = {name: asdict(one) for name, one in known.items() if one}
     write_text(_path(), json.dumps({"version": _VERSION, "recorders": recorders}, indent=2))

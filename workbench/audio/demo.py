@@ -39,7 +39,7 @@ def demo_sources() -> dict[str, Samples]:
     random = np.random.default_rng(_RECIPE["seed"])
     calls = {animal["name"]: _whistles(animal, random) for animal in _RECIPE["whistles"]}
     calls["clicks"] = np.sum([_click_train(train, random) for train in _RECIPE["trains"]], axis=0)
-    sources = {name: _through(_RECIPE["water"], call, random) for name, call in calls.items()}
+    sources = {name: _reverberate(_RECIPE["water"], call, random) for name, call in calls.items()}
     sources["sea"] = _sea(_RECIPE["sea"], random)
     return {name: samples.astype(np.float32) for name, samples in sources.items()}
 
@@ -50,7 +50,7 @@ def _whistles(animal: _Table, random: np.random.Generator) -> Floats:
         times, frequencies = np.transpose(contour)
         first, last = round(times[0] * DEMO_RATE), round(times[-1] * DEMO_RATE)
         count = last - first
-        pitch = _curve(times, frequencies, np.arange(first, last) / DEMO_RATE)
+        pitch = _hermite(times, frequencies, np.arange(first, last) / DEMO_RATE)
         pitch *= 1 + 0.008 * _drift(count, 9, random) + 0.002 * _drift(count, 60, random)
         phase = 2 * np.pi * np.cumsum(pitch) / DEMO_RATE
         swell = np.sin(np.linspace(0, np.pi, count)).clip(0) ** 0.6
@@ -83,7 +83,7 @@ def _click_train(train: _Table, random: np.random.Generator) -> Floats:
     return samples
 
 
-def _through(water: _Table, call: Floats, random: np.random.Generator) -> Floats:
+def _reverberate(water: _Table, call: Floats, random: np.random.Generator) -> Floats:
     """The direct sound, its echoes and a diffuse tail."""
     count = round(water["reverberation_seconds"] * DEMO_RATE)
     response = random.standard_normal(count) * _gain(np.linspace(0, -60, count))
@@ -109,12 +109,12 @@ def _sea(sea: _Table, random: np.random.Generator) -> Floats:
 def _drift(count: int, turns_per_second: float, random: np.random.Generator) -> Floats:
     """A smooth random wander of about unit size."""
     turns = 3 + round(count / DEMO_RATE * turns_per_second)
-    return _curve(
+    return _hermite(
         np.linspace(0, count, turns), random.standard_normal(turns), np.arange(count, dtype=float)
     )
 
 
-def _curve(knots: Floats, values: Floats, at: Floats) -> Floats:
+def _hermite(knots: Floats, values: Floats, at: Floats) -> Floats:
     """Cubic Hermite interpolation; SciPy's takes longer to import than the demo takes to make."""
     slopes = np.gradient(values, knots)
     left = np.clip(np.searchsorted(knots, at) - 1, 0, len(knots) - 2)

@@ -148,9 +148,9 @@ class Placement:
 
     @cachedmethod(attrgetter("_orders"))
     def _sequences(self, folder: Path) -> list[_Starts]:
-        """Each sequence that puts every row within its file.
+        """The sources' starts, for each order of the files that puts every row within its file.
 
-        Files with no rows leave no trace in a table, so those of the folder are tried as well.
+        Files with no rows do not appear in a table, so those of the folder are tried as well.
         """
         files = {source: self._file(source, folder) for source in self._order}
         sources = {file: source for source, file in files.items() if file}
@@ -162,10 +162,10 @@ class Placement:
         orders = [beside, beside[beside.index(first) :]] if first in beside else []
         if len(sources) == len(files):
             orders.append(list(sources))
-        tried = (self._laid_out(order, sources, folder) for order in orders)
+        tried = (self._starts_in_order(order, sources, folder) for order in orders)
         return [one for one in tried if len(one) == len(files)]
 
-    def _laid_out(
+    def _starts_in_order(
         self, order: Sequence[Path], sources: Mapping[Path, str], folder: Path
     ) -> _Starts:
         """The starts of the sources, up to the first that does not fit."""

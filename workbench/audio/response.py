@@ -71,7 +71,7 @@ class Response:
         return -change if self.is_relative or self.is_of_hydrophone else change
 
     def _at(self, hertz: ArrayLike) -> Floats:
-        """Linear in dB between the points."""
+        """The curve in dB at these frequencies, interpolated linearly."""
         values: Floats = np.interp(np.asarray(hertz, float), self.hertz, self.decibels)
         return values
 
@@ -92,7 +92,7 @@ def equalised(sound: Sound, response: Response | None) -> Sound:
 
 
 class _Equalised(Sound):
-    """By a linear-phase FIR filter without delay, designed by frequency sampling."""
+    """A sound corrected by a zero-phase FIR filter, designed by frequency sampling."""
 
     def __init__(self, sound: Sound, response: Response) -> None:
         key = derived_key("equalised", sound.key, response)

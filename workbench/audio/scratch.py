@@ -29,7 +29,7 @@ _ADVICE = "Free some space on that drive, or choose a shorter span."
 
 
 class Scratch(Stored):
-    """Written from start to end by its maker, and only then handed to anyone else."""
+    """A sound in a temporary file. It is written from start to end before anything reads it."""
 
     def __init__(self, rate: int, start: int, frames: int) -> None:
         with _writing():
@@ -41,7 +41,7 @@ class Scratch(Stored):
         self._energy: float = 0.0
 
     def write(self, samples: Samples, start: int) -> None:
-        """Whatever was skipped before `start` is silence."""
+        """Write samples from `start` on. A gap before them is silence."""
         with _writing(), self.path.open("rb+") as file:
             file.seek((start - self.start) * SAMPLE.itemsize)
             file.write(np.ascontiguousarray(samples, SAMPLE).data)
@@ -49,7 +49,7 @@ class Scratch(Stored):
 
 
 def make_room(samples: int) -> None:
-    """Sweep away what killed processes left, and raise if so many samples will still not fit."""
+    """Delete what killed processes left, and raise if so many samples will still not fit."""
     with _writing():
         _root().mkdir(parents=True, exist_ok=True)
         for folder in _root().iterdir():

@@ -75,7 +75,7 @@ def energy_of(
     window: float | None = None,
     progress: Progress = no_progress,
 ) -> Energy:
-    """Of the spectrogram's cells whose centres lie in the box, given in seconds and hertz.
+    """The energy measures of a box, in seconds and hertz, from the cells whose centres lie in it.
 
     No `high` means no upper limit. With no `window`, in seconds, one is chosen to suit the box.
     """
@@ -139,7 +139,7 @@ def _within(least: float, most: float) -> range:
 
 
 def _power(sound: Sound, stft: Stft, frames: range) -> Floats:
-    """Indexed [frame, bin]. A frame's bins add up to its mean square."""
+    """The power spectrogram, [frame, bin]. A frame's bins add up to its mean square."""
     first = frames[0] * stft.hop - stft.size // 2
     samples = sound.read(first, first + (len(frames) - 1) * stft.hop + stft.size)
     power: Floats = np.square(np.abs(stft.unpadded(samples)), dtype=float)

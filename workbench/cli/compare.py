@@ -14,7 +14,7 @@ from workbench.comparing.mixing import MIXTURE_NAME
 from workbench.comparing.mixture import known_sources
 from workbench.comparing.plot import save_plot
 from workbench.comparing.scoring import MEASURES, score
-from workbench.comparing.table import Row, save_table
+from workbench.comparing.table import ComparisonRow, save_table
 from workbench.comparing.trials import every_method, try_each
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.separation.methods.registry import plugin_failures
@@ -50,7 +50,7 @@ def compare(
     if out and not overwrite and any(os.path.lexists(out / name) for name in (_TABLE, _PLOT)):
         raise WorkbenchError(f"{out} already holds a comparison. Add --overwrite to replace it.")
     files = (path / MIXTURE_NAME if os.path.isdir(path) else path for path in mixtures)  # noqa: PTH112
-    rows: list[Row] = []
+    rows: list[ComparisonRow] = []
     try:
         for_each(dict.fromkeys(files), lambda file: _compare(file, recipes, rows))
     finally:  # What is finished is worth having, whatever became of the rest.
@@ -71,7 +71,7 @@ def _run(text: str) -> tuple[str, Recipe]:
     return " ".join([method, recipe.preset, *words]), recipe
 
 
-def _compare(file: Path, recipes: Mapping[str, Recipe], rows: list[Row]) -> None:
+def _compare(file: Path, recipes: Mapping[str, Recipe], rows: list[ComparisonRow]) -> None:
     recording = open_recording(file)
     mixture = os.fsencode(file.parent).decode(errors="replace")
     try:
@@ -86,12 +86,12 @@ def _compare(file: Path, recipes: Mapping[str, Recipe], rows: list[Row]) -> None
             if isinstance(outcome, WorkbenchError):
                 failures.append(f"{mixture}: {outcome}")
             else:
-                rows.append(Row.of(mixture, name, outcome, score(outcome, sources)))
+                rows.append(ComparisonRow.of(mixture, name, outcome, score(outcome, sources)))
     if failures:
         raise WorkbenchError("\n".join(failures))
 
 
-def _print(rows: Sequence[Row]) -> None:
+def _print(rows: Sequence[ComparisonRow]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table

@@ -78,7 +78,7 @@ def matched(separation: Separation, sources: Mapping[str, Sound]) -> dict[str, S
 def matched_stems(
     separation: Separation, sources: Mapping[str, Sound], add_background: bool = True
 ) -> dict[str, list[Stem]]:
-    """The assignment with the highest total SI-SDR.
+    """The stems of each source, by the assignment with the highest total SI-SDR.
 
     Real clips carry noise of their own, so `add_background` lets the background join one stem, if
     it does not stand for a source itself. Where there are too few stems, a source left over shares
@@ -86,7 +86,7 @@ def matched_stems(
     """
     stems, excerpt = separation.stems, separation.excerpt
     sounds = [*(stem.sound for stem in stems), *sources.values()]
-    products = _products(sounds, excerpt.start, excerpt.stop)
+    products = _gram_matrix(sounds, excerpt.start, excerpt.stop)
     sounding = np.flatnonzero(products.diagonal()).tolist()
     names = {at: name for at, name in enumerate(sources, len(stems)) if at in sounding}
     found = [at for at in sounding if at < len(stems)]
@@ -99,7 +99,7 @@ def matched_stems(
         offers += [
             [[at, *background] if at == taker else [at] for at in others] for taker in others
         ]
-    _, best = max(_assigned(offer, list(names), products) for offer in offers)
+    _, best = max(_best_assignment(offer, list(names), products) for offer in offers)
     return {
         name: [stems[at] for at in parts] for name, parts in zip(names.values(), best, strict=True)
     }
@@ -114,7 +114,7 @@ def _check(recording: Recording, saved: SavedSound) -> Recording:
     return recording
 
 
-def _products(sounds: Sequence[Sound], start: int, stop: int) -> Floats:
+def _gram_matrix(sounds: Sequence[Sound], start: int, stop: int) -> Floats:
     """The Gram matrix of the sounds, from which the SI-SDR of any sum of them follows."""
     products = np.zeros((len(sounds), len(sounds)))
     for first in range(start, stop, CHUNK):
@@ -123,7 +123,7 @@ def _products(sounds: Sequence[Sound], start: int, stop: int) -> Floats:
     return products
 
 
-def _assigned(
+def _best_assignment(
     offer: list[list[int]], sources: list[int], products: Floats
 ) -> tuple[float, list[list[int]]]:
     """The total SI-SDR, and each source's choice among the sums of stems on offer."""

@@ -6,14 +6,14 @@ from pathlib import Path
 from statistics import fmean
 
 from workbench.comparing.scoring import MEASURES
-from workbench.comparing.table import Row
+from workbench.comparing.table import ComparisonRow
 from workbench.core.files import atomic_file
 from workbench.pictures.style import figure_style
 from workbench.separation.model.grouping import PALETTE
 
 
 @figure_style()
-def save_plot(path: Path, rows: Sequence[Row]) -> None:
+def save_plot(path: Path, rows: Sequence[ComparisonRow]) -> None:
     """Bars are means over the mixtures, and dots the mixtures themselves, if there are several."""
     from matplotlib.figure import Figure
 

@@ -67,7 +67,7 @@ def score(
     *,
     add_background: bool = True,
 ) -> Scores | None:
-    """Over the excerpt's span. None unless at least two of the sources sound there."""
+    """The scores over the excerpt's span, or None unless two or more sources sound there."""
     stems = matched_stems(separation, sources, add_background) if sources else {}
     if len(stems) < 2:
         return None

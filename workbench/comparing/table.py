@@ -17,7 +17,7 @@ _HEADER = (
 
 
 @dataclass(frozen=True)
-class Row:
+class ComparisonRow:
     """A separation's settings, running time and scores, without its sound."""
 
     mixture: str
@@ -29,7 +29,9 @@ class Row:
     scores: Scores | None
 
     @classmethod
-    def of(cls, mixture: str, name: str, separation: Separation, scores: Scores | None) -> "Row":
+    def of(
+        cls, mixture: str, name: str, separation: Separation, scores: Scores | None
+    ) -> "ComparisonRow":
         excerpt, levels = separation.excerpt, separation.levels().values()
         return cls(
             mixture,
@@ -50,12 +52,12 @@ class Row:
         return " ".join(f"{key}={new}" for key, new in values.items() if new != usual.get(key))
 
 
-def save_table(path: Path, rows: Sequence[Row]) -> None:
+def save_table(path: Path, rows: Sequence[ComparisonRow]) -> None:
     """A line for each source of each separation, or one without scores if they are not known."""
     write_csv(path, _HEADER, (line for row in rows for line in _lines(row)))
 
 
-def _lines(row: Row) -> Iterator[tuple[object, ...]]:
+def _lines(row: ComparisonRow) -> Iterator[tuple[object, ...]]:
     how = (row.recipe.method.name, row.recipe.preset, row.changes)
     run = (row.mixture, row.name, *how, *row.span, "yes" if row.regrouped else "no", row.seconds)
     if row.scores is None:

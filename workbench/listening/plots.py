@@ -45,7 +45,7 @@ def by_condition(figure: Figure, results: Results) -> None:
             continue
         panel.barh(row, summary.iqr, 0.7, summary.q1, color=_PALE, label="Interquartile range")
         panel.plot(summary.median, row, "|", color="0.15", markersize=17, label="Median")
-        scores, rows = _stacked(results.means[condition], row)
+        scores, rows = _jittered(results.means[condition], row)
         panel.plot(scores, rows, ".", color="0.45", markersize=3, label="One listener")
         _mean(panel, summary, row - 0.14)
     handles, labels = panel.get_legend_handles_labels()
@@ -71,7 +71,7 @@ def by_item(figure: Figure, results: Results) -> None:
 
 
 def confusion(figure: Figure, results: Results) -> None:
-    """In matching, each row is divided by its sum."""
+    """Plot the confusion matrix. In matching, each row is divided by its sum."""
     assert results.agreement
     types, cells = results.agreement.types, results.agreement.confusion
     shares = np.array(
@@ -89,11 +89,15 @@ def confusion(figure: Figure, results: Results) -> None:
     figure.colorbar(image, label="Share of whistles" if matching else "Share of pairs")
 
 
-Plot = Callable[["Figure", Results], None]
-PLOTS: dict[str, Plot] = {"conditions": by_condition, "items": by_item, "confusion": confusion}
+PlotFunction = Callable[["Figure", Results], None]
+PLOTS: dict[str, PlotFunction] = {
+    "conditions": by_condition,
+    "items": by_item,
+    "confusion": confusion,
+}
 
 
-def plots_of(results: Results) -> dict[str, Plot]:
+def plots_of(results: Results) -> dict[str, PlotFunction]:
     """Those of `PLOTS` that these results have something to show in."""
     if results.agreement:
         return {"confusion": confusion} if results.agreement.confusion else {}
@@ -125,7 +129,7 @@ def _mean(panel: Axes, summary: Summary, row: float) -> None:
         )
 
 
-def _stacked(scores: list[float], row: int) -> tuple[list[float], list[float]]:
+def _jittered(scores: list[float], row: int) -> tuple[list[float], list[float]]:
     """Offsets that spread equal scores, so that no point hides another."""
     places = [
         (score, row + 0.06 + 0.28 * (place + 0.5) / count)

@@ -30,7 +30,7 @@ class Condition(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Listener:
+class ListenerSummary:
     """`dropped` is the reason, or blank for a listener who counts."""
 
     id: str
@@ -52,7 +52,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Tally:
+class AbxTally:
     """ABX answers of one listener, or of all if `listener` is None."""
 
     condition: Condition
@@ -72,12 +72,12 @@ class Results:
 
     ratings: Ratings
     screened: bool
-    listeners: list[Listener]
+    listeners: list[ListenerSummary]
     means: dict[Condition, list[float]]
     conditions: dict[Condition, Summary]
     items: dict[tuple[str, Condition], Summary]
     comparisons: list[Comparison]
-    tallies: list[Tally]
+    tallies: list[AbxTally]
     notices: list[str]
     agreement: Agreement | None = None
 
@@ -106,15 +106,19 @@ def analyse(ratings: Ratings, screening: bool = True) -> Results:
         comparisons = _compare(conditions)
     else:
         comparisons = _compare(_differences(scores))
-    notices = [*ratings.notices, *_cautions(listeners, scores), *_near_twins(ratings.rows)]
-    notices += _one_sided(ratings.rows, listeners)
+    notices = [
+        *ratings.notices,
+        *_sample_size_notices(listeners, scores),
+        *_case_variant_notices(ratings.rows),
+    ]
+    notices += _response_bias_notices(ratings.rows, listeners)
     items = _by_item(scores)
     return Results(
         ratings, screened, listeners, means, conditions, items, comparisons, tallies, notices
     )
 
 
-def _sorting_results(ratings: Ratings, judges: list[Listener]) -> Results:
+def _sorting_results(ratings: Ratings, judges: list[ListenerSummary]) -> Results:
     if len({row.item for row in ratings.rows}) > MOST_ITEMS:
         raise WorkbenchError(f"A test can have at most {MOST_ITEMS} whistles.")
     notices = list(ratings.notices)
@@ -125,7 +129,7 @@ def _sorting_results(ratings: Ratings, judges: list[Listener]) -> Results:
     return Results(ratings, False, judges, {}, {}, {}, [], [], notices, agreement)
 
 
-def _one_sided(rows: Sequence[Rating], listeners: list[Listener]) -> list[str]:
+def _response_bias_notices(rows: Sequence[Rating], listeners: list[ListenerSummary]) -> list[str]:
     """Name the listeners in ABX who answer A or B whatever X is.
 
     One who hears the difference is right, and then the answers only follow X.
@@ -144,7 +148,7 @@ def _one_sided(rows: Sequence[Rating], listeners: list[Listener]) -> list[str]:
     return notices
 
 
-def _listeners(rows: Sequence[Rating], dropped: dict[str, str]) -> list[Listener]:
+def _listeners(rows: Sequence[Rating], dropped: dict[str, str]) -> list[ListenerSummary]:
     names = {row.listener: row.listener_name or row.listener for row in rows}
     counts, uses = Counter(row.listener for row in rows), Counter(names.values())
     seen: Counter[str] = Counter()
@@ -152,12 +156,14 @@ def _listeners(rows: Sequence[Rating], dropped: dict[str, str]) -> list[Listener
     for listener, name in sorted(names.items(), key=lambda pair: (pair[1].casefold(), pair[0])):
         seen[name] += 1
         shown = f"{name} ({seen[name]})" if uses[name] > 1 else name
-        listeners.append(Listener(listener, shown, counts[listener], dropped.get(listener, "")))
+        listeners.append(
+            ListenerSummary(listener, shown, counts[listener], dropped.get(listener, ""))
+        )
     return listeners
 
 
 def _by_condition(ratings: Ratings) -> dict[Condition, list[Rating]]:
-    """Sorted by name, since the order of the rows is that of some listener's shuffle."""
+    """The ratings of each condition, sorted by name. A pair and its mirror image are merged."""
     paired = ratings.kind in ("abx", "ccr")
     found = defaultdict(list)
     for row in ratings.rows:
@@ -209,7 +215,9 @@ def _compare(differences: dict[Condition, Summary]) -> list[Comparison]:
     ]
 
 
-def _tallies(rows: dict[Condition, list[Rating]], listeners: list[Listener]) -> list[Tally]:
+def _tallies(
+    rows: dict[Condition, list[Rating]], listeners: list[ListenerSummary]
+) -> list[AbxTally]:
     """Binomial tests of ABX answers, Holm-corrected apart for pooled and single listeners."""
     pooled, single = [], []
     for condition, found in rows.items():
@@ -225,12 +233,14 @@ def _tallies(rows: dict[Condition, list[Rating]], listeners: list[Listener]) -> 
     ]
 
 
-def _tally(condition: Condition, listener: str | None, rows: list[Rating]) -> Tally:
+def _tally(condition: Condition, listener: str | None, rows: list[Rating]) -> AbxTally:
     right = sum(row.score == 1 for row in rows)
-    return Tally(condition, listener, right, len(rows), binomial_test(right, len(rows)), None)
+    return AbxTally(condition, listener, right, len(rows), binomial_test(right, len(rows)), None)
 
 
-def _cautions(listeners: list[Listener], scores: dict[Condition, Scores]) -> list[str]:
+def _sample_size_notices(
+    listeners: list[ListenerSummary], scores: dict[Condition, Scores]
+) -> list[str]:
     kept = [listener for listener in listeners if not listener.dropped]
     if not listeners:
         return ["There are no ratings yet."]
@@ -247,7 +257,7 @@ def _cautions(listeners: list[Listener], scores: dict[Condition, Scores]) -> lis
     return []
 
 
-def _near_twins(rows: Sequence[Rating]) -> list[str]:
+def _case_variant_notices(rows: Sequence[Rating]) -> list[str]:
     """Warn of near-identical names, which may be typing errors in an edited table."""
     spellings = defaultdict(list)
     for field in ("condition", "item"):

@@ -108,7 +108,7 @@ def check(folder: Path, plan: Plan) -> None:
 
 
 def heard_length(item: str, sounds: Mapping[str, Sound], listening: Listening) -> int:
-    """Frames of the shortest sound. All are cut to it, so that length is no clue."""
+    """The frames at `RATE` of an item's shortest sound. All are cut to it, so length is no clue."""
     (first, rate), *others = ((name, sound.rate) for name, sound in sounds.items())
     for name, other in others:
         if other != rate:
@@ -143,7 +143,7 @@ def heard(sound: Sound, listening: Listening, count: int) -> Samples:
 
 
 def suitable_anchors(reference: Samples) -> AnchorType:
-    """The standard filters, unless they would erase the sound or leave it as it is."""
+    """ "lowpass" for the standard anchors, or "noise" if filtering would remove all or nothing."""
     power = np.abs(np.fft.rfft(reference, fast_size(len(reference)))) ** 2
     hertz = np.linspace(0, RATE / 2, len(power))
     audible = power[hertz > 100].sum()
@@ -188,7 +188,7 @@ def _anchors(reference: Samples, plan: Plan, recording_rate: int) -> dict[str, S
 
 
 def _low_pass(samples: Samples, cutoff: float) -> Samples:
-    """Flat up to `cutoff`, and shut from 8/7 of it: 4 kHz for the 3.5 kHz anchor."""
+    """A low-pass filter that is flat up to `cutoff`, and stops from 8/7 of it."""
     size = fast_size(len(samples) + RATE // 10)
     slope = np.clip((np.fft.rfftfreq(size, 1 / RATE) / cutoff - 1) * 7, 0, 1)
     spectrum = np.fft.rfft(samples, size) * np.cos(np.pi / 2 * slope) ** 2

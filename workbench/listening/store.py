@@ -18,7 +18,7 @@ RATINGS_FOLDER = "ratings"
 
 
 def design_of(folder: Path, plan: Plan) -> str:
-    """A digest of all that decides what is heard. The wording may change without changing it."""
+    """A hash of the plan and its sounds. The title and the instructions are left out of it."""
     settings = plan.model_dump(
         mode="json",
         exclude={"version", "title", "instructions", "checksums"},
@@ -54,7 +54,7 @@ def read_ratings(folders: Sequence[Path]) -> Ratings:
     """All answers in one or several copies of a test's folder, each listener's once."""
     notices: list[str] = []
     found = [session for folder in folders for session in _sessions(folder)]
-    sessions = [s for s in _furthest(found, notices) if any(_ratings(s))]
+    sessions = [s for s in _most_complete(found, notices) if any(_ratings(s))]
     if not sessions:
         plan = read_plan(_with_plan(folders))
         return Ratings(plan.title, plan.kind, (), plan.procedure())
@@ -81,7 +81,7 @@ def _sessions(folder: Path) -> list[Session]:
     return [read_session(path) for path in sorted(ratings.rglob("[!.]*.sqlite"))]
 
 
-def _furthest(sessions: Iterable[Session], notices: list[str]) -> list[Session]:
+def _most_complete(sessions: Iterable[Session], notices: list[str]) -> list[Session]:
     """For each listener, the copy of the session with the most answers."""
     kept: dict[str, Session] = {}
     for session in sorted(sessions, key=lambda s: (-len(s.answers), _last_answered(s))):

@@ -6,7 +6,7 @@ from pathlib import Path
 from workbench.core.errors import WorkbenchError
 from workbench.listening.ratings import SORTING_KINDS, Kind, Rating, Ratings
 from workbench.listening.scores import SCORING, score_in
-from workbench.tables.reading import Row, Table
+from workbench.tables.reading import Row, TextTable
 from workbench.tables.writing import write_csv
 
 REQUIRED = ("kind", "listener", "item", "condition", "score")
@@ -48,7 +48,7 @@ def _place(row: Rating) -> int | None:
     return row.presented.index(row.condition) + 1 if row.condition in row.presented else None
 
 
-def from_tidy(table: Table) -> Ratings:
+def from_tidy(table: TextTable) -> Ratings:
     if not table.rows:
         raise WorkbenchError(f"{table.path} holds no ratings.")
     first = table.rows[0]

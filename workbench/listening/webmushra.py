@@ -5,7 +5,7 @@ from pathlib import Path
 
 from workbench.listening.ratings import Rating, Ratings
 from workbench.listening.scores import score_in
-from workbench.tables.reading import Row, Table
+from workbench.tables.reading import Row, TextTable
 from workbench.tables.writing import write_csv
 
 REQUIRED = ("trial_id", "rating_stimulus", "rating_score")
@@ -14,7 +14,7 @@ _ANSWER = ("session_uuid", *REQUIRED, "rating_time", "rating_comment")
 _UNNAMED = "unnamed"
 
 
-def from_webmushra(table: Table) -> Ratings:
+def from_webmushra(table: TextTable) -> Ratings:
     """Columns that webMUSHRA does not fix are the questionnaire, which says who is listening."""
     questions = sorted(table.others([_TEST, *_ANSWER]), key=str.casefold)
     repeats: Counter[tuple[str, str, str]] = Counter()

@@ -30,7 +30,7 @@ class Analysis(Protocol):
     def rows(self) -> int: ...
 
     def columns(self, sound: Sound, start: int, step: int, count: int) -> Floats:
-        """Indexed [column, row]."""
+        """The magnitudes, indexed [column, row]."""
 
 
 @dataclass(frozen=True)
@@ -114,11 +114,10 @@ class Scalogram:
 
 @dataclass(frozen=True)
 class Velocities:
-    """Scalograms side by side: the magnitudes m, then m × (1 + x / carrier) for three values x.
+    """Four scalograms side by side: the magnitudes m, then m × (1 + x / carrier) for three x.
 
-    These are Vξ, Va and the relief: how far a cell stands out as a ridge, which clicks and noise
-    do not. Signed values cannot be merged by taking the largest. Riding on the magnitude they
-    can: what survives is the value in the loudest cell.
+    These are Vξ, Va and the relief, which is how far a cell stands out as a ridge. Tiles are merged
+    by taking the maximum, so encoding x in the magnitude keeps that of the loudest cell.
     """
 
     PLANES = 4
@@ -138,18 +137,18 @@ class Velocities:
         magnitudes = self.scalogram.columns(sound, first, hop, step * count // hop + 2 * spare + 2)
         moving = velocity_field(magnitudes.T, self.scalogram.wavelets, hop / sound.rate, smoothing)
         relief = 100 * np.abs(moving.image) / (magnitudes.T + _TINY)
-        riding = (
+        encoded = (
             magnitudes * (1 + np.clip(values.T / _CARRIER, -0.1, 0.1))
             for values in (moving.glide, moving.swell, relief)
         )
-        planes = np.hstack([magnitudes, *riding])[spare - 1 :]
+        planes = np.hstack([magnitudes, *encoded])[spare - 1 :]
         return _regrid(planes, -(start % hop) - hop // 2, hop, step, count)
 
     @staticmethod
-    def unpacked(magnitudes: Floats, *riding: Floats) -> list[Floats]:
+    def unpacked(magnitudes: Floats, *encoded: Floats) -> list[Floats]:
         """Vξ and Va per second, and the relief in per cent: about 35 on a clean whistle."""
         divisor = magnitudes + _TINY
-        return [(plane - magnitudes) / divisor * _CARRIER for plane in riding]
+        return [(plane - magnitudes) / divisor * _CARRIER for plane in encoded]
 
 
 def on_log_axis(region: Region, rate: int, q: int) -> Scalogram | Spectrogram:

@@ -11,7 +11,10 @@ from workbench.pictures.region import Region
 from workbench.pictures.render import Picture, Scene, Size, render
 from workbench.pictures.tiles import Budget
 
-_SNATCHES, _SNATCH = 16, 1 << 15  # how many stretches of a long file are read, and their samples
+_STRETCH_COUNT, _STRETCH_SAMPLES = (
+    16,
+    1 << 15,
+)  # how many stretches of a long file are read, and their samples
 _DEAD_DB = 40  # the high-gain and low-gain channels of one hydrophone differ by up to 30 dB
 
 
@@ -47,8 +50,8 @@ def dead_channels(channels: Sequence[Sound]) -> dict[int, str]:
 
 
 def _rms(sound: Sound) -> float:
-    length = min(_SNATCH, sound.stop)
-    count = min(_SNATCHES, -(-sound.stop // length))
+    length = min(_STRETCH_SAMPLES, sound.stop)
+    count = min(_STRETCH_COUNT, -(-sound.stop // length))
     starts = np.linspace(0, sound.stop - length, count).astype(int).tolist()
-    snatches = (sound.read(start, start + length) for start in starts)
-    return float(np.sqrt(np.mean([samples.var(dtype=float) for samples in snatches])))
+    stretches = (sound.read(start, start + length) for start in starts)
+    return float(np.sqrt(np.mean([samples.var(dtype=float) for samples in stretches])))

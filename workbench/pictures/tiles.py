@@ -34,7 +34,7 @@ _coarse_lock = threading.Lock()
 
 
 class Budget:
-    """Time for one pass at a picture. Tiles that it does not reach stay blank until the next.
+    """The time allowed for one drawing pass. Tiles not reached stay blank until the next.
 
     The pass also ends as soon as it is `interrupted`.
     """
@@ -49,7 +49,7 @@ class Budget:
         """The first sample that was not reached."""
 
     def spent(self) -> bool:
-        """Never before one tile is done, so that every pass gets further."""
+        """Whether to stop. False until one tile is done, so that every pass makes progress."""
         late = not self._held and time.monotonic() > self._deadline
         return self._started and (late or self._interrupted())
 

@@ -5,7 +5,7 @@ import unicodedata
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
-from workbench.tables.reading import Table, headless_rows
+from workbench.tables.reading import TextTable, headless_rows
 from workbench.tables.text import read_text
 
 MOST_BYTES = 10_000_000
@@ -40,7 +40,7 @@ def read_curve(path: Path) -> list[tuple[float, float]]:
         raise WorkbenchError(
             f"{path} has more cells than headings. Put quotes around numbers with a decimal comma."
         )
-    table = Table(path, separator, ("Frequency", "Sensitivity"), bare)
+    table = TextTable(path, separator, ("Frequency", "Sensitivity"), bare)
     heading = headings[places[0]] or " ".join(above[-1] if above else ()).partition("dB")[0]
     points, stated = [], False
     for row, (_, cells) in zip(table.rows, picked, strict=True):

@@ -32,7 +32,7 @@ Record = tuple[int, list[str]]
 """A row's line number and cells."""
 
 
-class Table:
+class TextTable:
     """`columns` are spelt as in the file, and in its order, whether known or not."""
 
     def __init__(
@@ -76,14 +76,16 @@ class Table:
     @cached_property
     def _marks(self) -> list[set[str]]:
         columns = zip(*(row.cells for row in self.rows), strict=True)
-        return [{mark for cell in set(cells) if (mark := _clear_mark(cell))} for cells in columns]
+        return [
+            {mark for cell in set(cells) if (mark := _unambiguous_mark(cell))} for cells in columns
+        ]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Row:
     """One cell for each of the table's columns. `line` is as an editor counts it."""
 
-    table: Table
+    table: TextTable
     line: int
     cells: tuple[str, ...]
 
@@ -129,7 +131,7 @@ def read_table(
     spellings: Mapping[str, str] | None = None,
     most_rows: int = MOST_ROWS,
     most_bytes: int = MOST_BYTES,
-) -> Table:
+) -> TextTable:
     """The table under the first line that holds every column of one of the `layouts`.
 
     `spellings` maps headings to those that replace them, unless the table has both.
@@ -158,7 +160,7 @@ def read_table(
                 "any cell that holds the separator, such as a number with a decimal comma.",
             )
         records.append((line, cells[: len(header)] + [""] * (len(header) - len(cells))))
-    return Table(path, separator, header, records)
+    return TextTable(path, separator, header, records)
 
 
 def headless_rows(path: Path, text: str, separator: str) -> Iterator[Record]:
@@ -206,7 +208,7 @@ def _respelt(header: list[str], spellings: Mapping[str, str]) -> list[str]:
 
 
 def _has_row_names(header: list[str], body: str, separator: str) -> bool:
-    """R's write.table numbers the rows in a first column, for which it writes no heading."""
+    """Whether the first column holds row numbers without a heading, as R's write.table makes."""
     if separator not in "\t " or not re.match(rf'"?\d+"?{separator}', body):
         return False
     rows = [_split(line, separator) for line in body.split("\n") if line.strip()]
@@ -240,7 +242,7 @@ def _records(path: Path, body: str, start: int, separator: str, quoted: bool) ->
 
 
 def _quotes_pair_up(body: str) -> bool:
-    """Spreadsheets quote cells between tabs, but Raven writes a quotation mark as it was typed."""
+    """Whether quotation marks quote cells, as a spreadsheet's do. Raven's are literal."""
     if '"' not in body:
         return True
     rows = csv.reader(io.StringIO(body), delimiter="\t", strict=True)
@@ -258,7 +260,7 @@ def _overflows(cells: list[str], width: int, separator: str) -> bool:
     return any(cells[width:]) or bool(split)
 
 
-def _clear_mark(text: str) -> str | None:
+def _unambiguous_mark(text: str) -> str | None:
     """The decimal mark of a number that can be read in only one way."""
     if _DECIMAL_OR_THOUSANDS.fullmatch(text):
         return None

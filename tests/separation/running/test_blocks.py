@@ -17,7 +17,7 @@ from workbench.separation.methods.registry import METHODS
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.method import Component, Decomposition, Method, Suggestion, Track
 from workbench.separation.model.recipe import Recipe
-from workbench.separation.model.similarity import Similarity, digest
+from workbench.separation.model.similarity import Similarity, subsample
 from workbench.separation.model.tracks import stem_tracks, swapped_from
 from workbench.separation.running import run
 from workbench.separation.running.blocks import blocks_of, longest_whole
@@ -177,9 +177,9 @@ def test_an_edited_and_nested_result_can_be_repeated(separated, tmp_path, monkey
 
 
 def test_shares_of_a_long_result_come_from_a_digest(separated, monkeypatch):
-    monkeypatch.setattr("workbench.separation.model.similarity._SNATCHES", 4)
+    monkeypatch.setattr("workbench.separation.model.similarity._STRETCH_COUNT", 4)
     found = separated()
-    assert digest(found.sounds[0], found).stop < found.excerpt.frames / 4
+    assert subsample(found.sounds[0], found).stop < found.excerpt.frames / 4
     assert Similarity.of(found).shares == pytest.approx([9 / 13, 4 / 13], abs=1e-3)
 
 

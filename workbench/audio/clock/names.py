@@ -75,7 +75,7 @@ def readings_of(stem: str) -> list[Reading]:
 def read_by_pattern(pattern: str, name: str) -> Reading | None:
     """The time in the first part of `name` that fits `pattern`, if any."""
     for found in compile_pattern(pattern).finditer(name):
-        if start := _moment(found.groupdict()):
+        if start := _to_datetime(found.groupdict()):
             return Reading(start, *found.span("all"), 1 if re.search("%[Ss]", pattern) else 60)
     return None
 
@@ -108,7 +108,7 @@ def compile_pattern(pattern: str) -> re.Pattern[str]:
 
 
 def fixed_zone(text: str) -> timezone | None:
-    """From Z, UTC, +02:00, -0330, UTC+2 and the like."""
+    """The zone written as Z, UTC, +02:00, -0330, UTC+2 or the like, or None."""
     found = re.fullmatch(
         r"(Z|UTC|GMT)? ?(?:([+-]?)(\d\d?)(?::?([0-5]\d))?)?",
         text.strip("_ ").upper().replace("−", "-"),
@@ -137,12 +137,12 @@ def _read(form: str, stem: str) -> Iterator[Reading]:
         is_iso = "T" in found["all"] or fields.get("f")
         if re.fullmatch(r"-\d\d", zone) or (re.fullmatch(r"-.*|\+\d\d", zone) and not is_iso):
             fields["z"] = None
-        if start := _moment(fields):
+        if start := _to_datetime(fields):
             yield Reading(start, *found.span("all"), 1 if "S" in fields else 60)
 
 
 def _unix_time(stem: str) -> Iterator[Reading]:
-    """Seconds since 1970 as the whole name: in hexadecimal on early AudioMoths, or in decimal."""
+    """Read a whole name as seconds since 1970: hexadecimal on early AudioMoths, or decimal."""
     hexadecimal = re.fullmatch(r"(?!\d+$)[0-9A-Fa-f]{8}", stem)
     if hexadecimal or re.fullmatch(r"1[0-9]{9}", stem):
         start = datetime.fromtimestamp(int(stem, 16 if hexadecimal else 10), UTC)
@@ -150,8 +150,8 @@ def _unix_time(stem: str) -> Iterator[Reading]:
             yield Reading(start, 0, len(stem))
 
 
-def _moment(fields: Mapping[str, str | None]) -> datetime | None:
-    """From the text that each code matched. None if there is no such time."""
+def _to_datetime(fields: Mapping[str, str | None]) -> datetime | None:
+    """The time given by the text that each code matched, or None if it is no valid time."""
 
     def number(code: str, default: int = 0) -> int:
         return int(fields.get(code) or default)

@@ -48,12 +48,12 @@ class ClockSettings:
         return {name: value for name, value in asdict(self).items() if value}
 
     def changed(self, values: Mapping[str, object]) -> Self:
-        """With the `values` that are not None, as typed, read from a file or passed in Python."""
+        """A copy with those `values` that are not None. They may be text or Python objects."""
         changes = {name: _parsed(name, one) for name, one in values.items() if one is not None}
         return type(self)(**(self.given() | changes))
 
     def in_words(self) -> str:
-        """Such as "zone +02:00, offset -3 s". Empty if nothing is given."""
+        """The settings as a phrase, such as "zone +02:00, offset -3 s". Empty if none is set."""
         words = (
             self.name_pattern and f"names as {self.name_pattern}",
             self.zone and f"zone {self.zone}",
@@ -82,7 +82,7 @@ class ClockSettings:
         return Timeline(segments, timeline.duration, 1 + self.clock_drift / _DAY)
 
     def notices(self, start: datetime) -> Iterator[str]:
-        """On how the zone suits a recording that states this `start`."""
+        """Warnings if the zone conflicts with the stated `start`, or makes it ambiguous."""
         if not self.zone:
             return
         zone = _zone_named(self.zone)
@@ -126,7 +126,7 @@ def _parsed(name: str, value: object) -> Any:
 
 
 def _seconds(name: str, value: object) -> float:
-    """From a number, a `timedelta`, or text such as -3.5 or +1:00:00."""
+    """Seconds from a number, a `timedelta`, or text such as -3.5 or +1:00:00."""
     if isinstance(value, timedelta):
         return value.total_seconds()
     text = str(value).strip().replace("−", "-")

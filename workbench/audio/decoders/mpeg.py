@@ -61,7 +61,7 @@ class Mpeg(Decoder):
 
 
 def open_mpeg(path: Path, container: str, skip: int) -> Decoder:
-    """Naming the `container` keeps FFmpeg from following a playlist that poses as sound."""
+    """Open an MP3 or M4A file. Naming the `container` stops FFmpeg from following a playlist."""
     options = {"skip_initial_bytes": str(skip)}
     if container == "mov":
         _check_tables(path)
@@ -89,7 +89,7 @@ def open_mpeg(path: Path, container: str, skip: int) -> Decoder:
 
 
 def _check_tables(path: Path) -> None:
-    """FFmpeg makes room for as many packets as an M4A claims, before it reads any."""
+    """Refuse an M4A that claims too many packets, since FFmpeg allocates for all before reading."""
     position, end = 0, path.stat().st_size
     with path.open("rb") as file:
         for _ in range(MAX_CHUNKS):
@@ -108,7 +108,7 @@ def _check_tables(path: Path) -> None:
 
 
 def _list_packets(source: av.container.InputContainer, stream: av.AudioStream) -> _Packets:
-    """Sample 0 comes after the encoder's delay, and `stop` before its padding."""
+    """Index every packet, leaving the encoder's delay and padding out of the times."""
     packets, origin = _Packets(), stream.start_time or 0
     scale = float((stream.time_base or 0) * stream.codec_context.sample_rate)
     with suppress(av.InvalidDataError):  # where a file is cut

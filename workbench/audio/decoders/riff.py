@@ -58,7 +58,7 @@ def read_wave(file: BinaryIO) -> Wave | None:
         return None
     wave, end = Wave(dialect), file.seek(0, os.SEEK_END)
     first = 2 * dialect.name_bytes + dialect.size_bytes
-    data = _gather(file, wave, first, end)
+    data = _read_chunks(file, wave, first, end)
     if data is None:
         raise Damaged
     wave.start, stated = data.start, data.size
@@ -66,15 +66,15 @@ def read_wave(file: BinaryIO) -> Wave | None:
         stated = int.from_bytes(wave.chunks[b"ds64"][8:16], "little")
     unset = stated in _UNSET or stated + dialect.counted_header in _UNSET
     wave.stated_size = 0 if unset else stated
-    _measure(file, wave, end)
-    _gather(file, wave, wave.start + wave.size, end)
+    _find_data_size(file, wave, end)
+    _read_chunks(file, wave, wave.start + wave.size, end)
     if b"fmt " not in wave.chunks:
         raise Damaged
     return wave
 
 
-def _measure(file: BinaryIO, wave: Wave, end: int) -> None:
-    """Settle the size of the samples: a size is right if only metadata follows it."""
+def _find_data_size(file: BinaryIO, wave: Wave, end: int) -> None:
+    """Set the true size of the samples. A stated size is trusted if only metadata follows it."""
     stated, present = wave.stated_size, end - wave.start
     wrapped = present - (present - stated) % 2**32
     slack = _SLACK if stated else 0
@@ -103,7 +103,7 @@ def _only_metadata(file: BinaryIO, wave: Wave, position: int, end: int, slack: i
     return end - position <= slack
 
 
-def _gather(file: BinaryIO, wave: Wave, position: int, end: int) -> _Chunk | None:
+def _read_chunks(file: BinaryIO, wave: Wave, position: int, end: int) -> _Chunk | None:
     """Keep the wanted chunks from `position` up to a data chunk, and return that."""
     seen = set()
     for chunk in _walk(file, wave.dialect, position, end):

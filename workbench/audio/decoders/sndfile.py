@@ -70,7 +70,7 @@ def open_sndfile(path: Path, notices: tuple[str, ...] = ()) -> Decoder:
         frames = _count_frames(path, 0)
     if unknown:
         notices = (UNFINISHED,)
-    elif frames < stated or _ends_early(path, kind):
+    elif frames < stated or _is_truncated(path, kind):
         notices = (CUT_SHORT,)
     decoder = Sndfile(path, rate, channels, frames, notices, run_up, assumed)
     return Blockwise.of(decoder) if run_up else decoder
@@ -84,7 +84,7 @@ def _last_if_readable(path: Path, stated: int) -> int:
 
 
 def _count_frames(path: Path, frames: int, assumed_frames: int = 0) -> int:
-    """Read on from a frame that is there. A read that fails counts nothing, so the steps shrink."""
+    """Count the frames by reading on from a readable one, in smaller steps after each failure."""
     for step in (1 << 14, 1 << 7, 1):
         with suppress(Damaged), _opened(path, assumed_frames) as file:
             if frames:
@@ -96,8 +96,8 @@ def _count_frames(path: Path, frames: int, assumed_frames: int = 0) -> int:
     return frames
 
 
-def _ends_early(path: Path, kind: str) -> bool:
-    """For the formats whose length libsndfile puts right without a word."""
+def _is_truncated(path: Path, kind: str) -> bool:
+    """Whether an AIFF or Ogg file is cut short, which libsndfile does not report."""
     size = path.stat().st_size
     with path.open("rb") as file:
         if kind == "AIFF":

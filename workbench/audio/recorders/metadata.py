@@ -94,7 +94,7 @@ def _expansion(claimed: int, rate: int) -> tuple[int, list[str]]:
 
 
 def _guano_fields(chunk: bytes) -> dict[str, Any]:
-    """The timestamp stays text, since the library takes no more than six decimals."""
+    """The GUANO fields in use. The timestamp stays text: the library takes only six decimals."""
     import guano
 
     fields = {}
@@ -145,7 +145,7 @@ def _rtsys(chunk: bytes) -> Clue:
 
 
 def _broadcast_wave(chunk: bytes) -> Clue:
-    """TimeReference is left alone: it is as often timecode as the time of day."""
+    """The time and recorder in a BWF chunk. TimeReference is unused, as it may be timecode."""
     found = re.fullmatch(r"(\d{4})\D(\d\d)\D(\d\d)(\d\d)\D(\d\d)\D(\d\d)", text_of(chunk[320:338]))
     start = moment("{}-{}-{}T{}:{}:{}".format(*found.groups())) if found else None
     maker, _, serial = text_of(chunk[256:288]).partition("S#")  # as Sound Devices write it

@@ -62,7 +62,7 @@ def _named_time(name: re.Match[str]) -> datetime | None:
 
 
 def _content(log: Path) -> bytes | None:
-    """None if there is no log, as for most recordings."""
+    """The bytes of the log, or None if there is none, as for most recordings."""
     with suppress(OSError), log.open("rb") as file:
         return file.read(MAX_METADATA + 1)
     return None
@@ -91,7 +91,7 @@ def _gains(folder: Path, serial: str, modified: int) -> dict[str, str | None]:
     )
     gains, gain, before = dict[str, str | None](), None, datetime.min
     for time, log in logs:
-        text = _decoded(_content(log) or b"")
+        text = _ascii_only(_content(log) or b"")
         states = dict(re.findall(r"<(START|END)\s+STATE=.(\w+)", text))
         if stated := re.search(r"<AUDIO\s[^<>]{0,200}Gain=.(\w{1,10})", text):
             gain = stated[1].lower()
@@ -130,18 +130,18 @@ def _read_log(content: bytes) -> tuple[str, str | None]:
     parser.StartElementHandler, parser.CharacterDataHandler = begin, text
     parser.StartDoctypeDeclHandler = refuse
     with suppress(expat.ExpatError, ValueError):
-        parser.Parse(_decoded(content).lstrip(), True)
+        parser.Parse(_ascii_only(content).lstrip(), True)
     # The click detector's stream has a start of its own.
     return next((starts[key] for key in starts if suffixes.get(key, "wav") == "wav"), ""), gain
 
 
-def _decoded(content: bytes) -> str:
-    """All that matters in a log is ASCII, so dropping the rest reads any encoding alike."""
+def _ascii_only(content: bytes) -> str:
+    """The ASCII characters of a log. They are all that matters, and are alike in any encoding."""
     return content.replace(b"\0", b"").decode("ascii", "ignore")
 
 
 def _utc(written: str, named: datetime | None) -> datetime | None:
-    """Where day and month could be swapped, the file's name decides."""
+    """The log's start time in UTC. If day and month could be swapped, the name decides."""
     if time := moment(written):
         return time if time.tzinfo else time.replace(tzinfo=UTC)
     for pattern in _REGIONAL:

@@ -61,18 +61,20 @@ def _disagreement(best: Clue, clues: Sequence[Clue]) -> str | None:
 
 
 def _agree(a: Clue | None, b: Clue) -> bool:
-    """A time with no zone may be the other's local time, or its UTC."""
+    """Whether two clues give the same start. One without a zone may be local time or UTC."""
     if not (a and a.start and b.start):
         return False
     slack = _SLACK + max(a.precision, b.precision)
     if a.start.tzinfo and b.start.tzinfo:
         return abs((a.start - b.start).total_seconds()) <= slack
-    gaps = [abs((x - y).total_seconds()) for x in _walls(a.start) for y in _walls(b.start)]
+    gaps = [
+        abs((x - y).total_seconds()) for x in _naive_times(a.start) for y in _naive_times(b.start)
+    ]
     if LOG in (a.source, b.source):  # SoundTraps name their files in the host computer's zone
         gaps = [(gap + slack) % _ZONE_STEP - slack for gap in gaps if gap <= _FURTHEST_ZONE + slack]
     return any(gap <= slack for gap in gaps)
 
 
-def _walls(time: datetime) -> list[datetime]:
-    """What a clock on the wall shows then: in its own zone, and in UTC if that is known."""
+def _naive_times(time: datetime) -> list[datetime]:
+    """The time without a zone: as local time, and also as UTC if the zone is known."""
     return [one.replace(tzinfo=None) for one in (time, time.tzinfo and time.astimezone(UTC)) if one]

@@ -35,7 +35,7 @@ _ROUNDING = 10 ** (-100 / 10)  # what lies so far under the loudest sound is the
 
 
 class _Pulses(NamedTuple):
-    """`covered` ones are hardly louder than what sounds around them in the mixture."""
+    """Candidate impulses. `covered` ones are barely louder than the mixture around them."""
 
     peaks: Integers
     powers: Floats
@@ -59,7 +59,7 @@ def find_impulses(
     start, stop = max(start, stem.start), min(stop, stem.stop)
     if start >= stop:
         return Impulses.none()
-    search = _Search(stem, mixture or stem, settings)
+    search = _BlockDetector(stem, mixture or stem, settings)
     block, found = search.cell * max(1, BLOCK // search.cell), []
     # Cells lie on the recording's own grid, so the noise is judged alike in any span.
     firsts, end = range(start - start % search.cell, stop, block), stop + -stop % search.tick
@@ -69,7 +69,7 @@ def find_impulses(
         progress(len(found) / len(firsts))
     pulses = _Pulses(*map(np.concatenate, zip(*found, strict=True)))
     times = pulses.peaks / stem.rate
-    kept = ~_flaws(times, pulses)
+    kept = ~_glitches(times, pulses)
     delays = np.zeros(len(times))
     delays[kept] = echo_delays(times[kept], pulses.powers[kept], settings.echo_time)
     kept &= (start <= pulses.peaks) & (pulses.peaks < stop)
@@ -77,8 +77,8 @@ def find_impulses(
     return Impulses(times, pulses.measures, pulses.heights, delays).only(kept)
 
 
-class _Search:
-    """`tick` and `cell` are in samples, and the other lengths in ticks."""
+class _BlockDetector:
+    """Detects impulses in one block. `tick` and `cell` are in samples, other lengths in ticks."""
 
     def __init__(self, stem: Sound, mixture: Sound, settings: ClickSettings) -> None:
         rate = stem.rate
@@ -96,17 +96,17 @@ class _Search:
     def pulses(self, start: int, stop: int) -> _Pulses:
         origin, end = start - self._margin * self.tick, stop + self._margin * self.tick
         signal = analytic(self._stem, origin, end, self._cutoff)
-        power = mixed = self._power(signal)
+        power = mixed = self._peak_power(signal)
         if self._mixture is not self._stem:
-            mixed = self._power(analytic(self._mixture, origin, end, self._cutoff))
+            mixed = self._peak_power(analytic(self._mixture, origin, end, self._cutoff))
 
-        ticks = self._summits(power)
-        least = self._least(start, stop)[(ticks - self._margin) // _NOISE_TICKS]
+        ticks = self._local_maxima(power)
+        least = self._thresholds(start, stop)[(ticks - self._margin) // _NOISE_TICKS]
         least = np.maximum(least, power.max() * _ROUNDING)
         possible = power[ticks] * _SHRINKAGE > least
         ticks, least = ticks[possible], least[possible]
-        brief = power[ticks] > _PROMINENCE * self._beside(power, ticks)
-        cover = self._beside(mixed, ticks)
+        brief = power[ticks] > _PROMINENCE * self._surrounding_power(power, ticks)
+        cover = self._surrounding_power(mixed, ticks)
         plain_in_mixture = mixed[ticks] > np.maximum(least, _PROMINENCE * cover)
         chosen = brief & ((power[ticks] > least) | plain_in_mixture)
 
@@ -117,21 +117,21 @@ class _Search:
         heights = np.minimum(10 * np.log10(powers / least), _HIGHEST)
         return _Pulses(origin + peaks, powers, powers < _COVERED * cover, measures, heights)
 
-    def _power(self, signal: Complexes) -> Floats:
-        """The envelope's highest in each tick."""
+    def _peak_power(self, signal: Complexes) -> Floats:
+        """The highest power of the envelope in each tick."""
         # numpy reduces a short last axis slowly.
         envelope = np.ascontiguousarray(abs(signal).reshape(-1, self.tick).T)
         power: Floats = np.square(envelope.max(axis=0), dtype=float)
         return power
 
-    def _least(self, start: int, stop: int) -> Floats:
-        """For each cell. Where the noise steps up or down in one, a neighbour knows how high."""
+    def _thresholds(self, start: int, stop: int) -> Floats:
+        """The threshold power of each cell, from the highest noise in it and its two neighbours."""
         firsts = range(start - self.cell, stop + self.cell, self.cell)
         noise: Floats = sliding_window_view([self._noise(at) for at in firsts], 3).max(axis=1)
         return noise * self._threshold
 
-    def _summits(self, power: Floats) -> Integers:
-        """The ticks with none higher within the shortest interval. The first of equals counts."""
+    def _local_maxima(self, power: Floats) -> Integers:
+        """The ticks with none higher within the shortest interval. The first wins a tie."""
         ticks = np.arange(self._margin, len(power) - self._margin)
         for step in range(1, self._apart + 1):
             height = power[ticks]
@@ -139,18 +139,18 @@ class _Search:
             ticks = ticks[(height > before * _EQUAL) & (height * _EQUAL >= after)]
         return ticks
 
-    def _beside(self, power: Floats, ticks: Integers) -> Floats:
-        """The median on the louder side, since a whistle's start is quiet on the other."""
+    def _surrounding_power(self, power: Floats, ticks: Integers) -> Floats:
+        """The median power on each tick's louder side: a whistle's onset has one quiet side."""
         spans = sliding_window_view(power, self._around)
         sides = np.sort(spans[np.stack([ticks - self._around, ticks + 1])])
         louder: Floats = sides[..., self._around // 2].max(axis=0)
         return louder
 
 
-def _flaws(times: Floats, pulses: _Pulses) -> Flags:
-    """A step or a dropped sample in a whistle makes a tick that is no louder than the whistle.
+def _glitches(times: Floats, pulses: _Pulses) -> Flags:
+    """Which pulses are steps or dropped samples in a whistle, rather than clicks.
 
-    Such a pulse is only believed if it is about as loud as the clear clicks before and after it.
+    A covered pulse counts as a glitch if it is much weaker than the clear clicks on either side.
     """
     clear = ~pulses.covered
     clear_times = np.concatenate([[-np.inf], times[clear], [np.inf]])

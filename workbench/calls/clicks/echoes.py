@@ -15,15 +15,15 @@ _NEIGHBOURS = 4  # on either side, among which a delay must recur twice
 
 
 def echo_delays(times: Floats, powers: Floats, longest: float) -> Floats:
-    """For each pulse that repeats one up to `longest` seconds before, its delay; else 0.
+    """Each pulse's delay in seconds if it is an echo of one up to `longest` before, else 0.
 
-    The delay is from the last pulse that is no echo. It is negative for a faint forerunner.
+    The delay is from the last pulse that is no echo. It is negative for a faint precursor.
     """
     echo = np.zeros(len(times), bool)
     for back, near in _pairs(times, min(_SOON, longest)):
         echo[back:] |= near & (powers[:-back] > _WEAKER * powers[back:])
-    echo[~echo] = _recurring(times[~echo], powers[~echo], longest)
-    echo[~echo] = _doubled(times[~echo], powers[~echo], min(_SOON, longest))
+    echo[~echo] = _recurring_echoes(times[~echo], powers[~echo], longest)
+    echo[~echo] = _paired_echoes(times[~echo], powers[~echo], min(_SOON, longest))
     clicks = np.concatenate([[-np.inf], times[~echo], [np.inf]])
     after = np.searchsorted(clicks, times)
     since, until = times - clicks[after - 1], times - clicks[after]
@@ -31,9 +31,9 @@ def echo_delays(times: Floats, powers: Floats, longest: float) -> Floats:
 
 
 def train_echoes(impulses: Impulses, rows: Integers, longest: float) -> tuple[Integers, Floats]:
-    """The rows and delays of the impulses that keep one delay from click after click of a train.
+    """The rows and delays of the impulses that follow a train's clicks at a constant delay.
 
-    These can be as loud as the clicks, or come just before them, which `echo_delays` must let by.
+    These may be as loud as the clicks, or come just before them, so `echo_delays` misses them.
     """
     times = impulses.time[rows]
     others = np.arange(*np.searchsorted(impulses.time, (times[0] - _SOON, times[-1] + longest)))
@@ -65,7 +65,7 @@ def echo_extents(times: Floats, delays: Floats) -> Floats:
 
 
 def _pairs(times: Floats, within: float) -> Iterator[tuple[int, Flags]]:
-    """For each number of places back, which pulses have one there that is so near."""
+    """For each lag in rows, which pulses follow the one at that lag `within` so many seconds."""
     for back in range(1, len(times)):
         near = times[back:] - times[:-back] < within
         if not near.any():
@@ -73,8 +73,11 @@ def _pairs(times: Floats, within: float) -> Iterator[tuple[int, Flags]]:
         yield back, near
 
 
-def _recurring(times: Floats, powers: Floats, longest: float) -> Flags:
-    """The path by the surface or the bottom is much the same from one click to the next."""
+def _recurring_echoes(times: Floats, powers: Floats, longest: float) -> Flags:
+    """Which weak pulses follow a loud one at the same delay as their neighbours do.
+
+    The path by the surface or the bottom changes little from one click to the next.
+    """
     loudest, delays = _MUCH_WEAKER * powers, np.full(len(times), np.nan)
     for back, near in _pairs(times, longest):
         later = back + np.flatnonzero(near & (powers[:-back] > loudest[back:]))
@@ -89,10 +92,10 @@ def _recurring(times: Floats, powers: Floats, longest: float) -> Flags:
     return matches >= 2
 
 
-def _doubled(times: Floats, powers: Floats, longest: float) -> Flags:
-    """An echo can be as loud as its click. The two then stand alone, where a buzz keeps its pace.
+def _paired_echoes(times: Floats, powers: Floats, longest: float) -> Flags:
+    """Which pulses are the echo in an isolated close pair, such as a buzz never makes.
 
-    The first of the two is the click, unless it is much the weaker.
+    The second of the two is the echo, unless it is much the louder.
     """
     gaps = np.diff(times, prepend=-np.inf, append=np.inf)
     before, delay, after = gaps[:-2], gaps[1:-1], gaps[2:]

@@ -35,15 +35,15 @@ class BandPassed(Sound):
 
 
 def analytic(sound: Sound, start: int, stop: int, cutoff: float) -> Complexes:
-    """High-passed with no delay. The real part is the sound, and the magnitude its envelope."""
+    """The analytic signal after a zero-phase high-pass. Its magnitude is the envelope."""
     period = sound.rate / cutoff
     margin = round(_RINGING * period)
     size = fast_size(stop - start + 2 * margin)
     first = start - margin
     samples = sound.read(first, first + size)
     fade = ramp(round(_FADE * period))
-    _soften(samples, sound.start - first, fade)
-    _soften(samples[::-1], first + size - sound.stop, fade)
+    _fade_edge(samples, sound.start - first, fade)
+    _fade_edge(samples[::-1], first + size - sound.stop, fade)
     fft, (in_phase, quadrature) = long_fft(size), _analytic_gains(size, period)
     spectrum, kept = fft.forward(samples), slice(margin, margin + stop - start)
     signal = np.empty(stop - start, np.complex64)
@@ -78,8 +78,8 @@ def noise_power(sound: Sound, start: int, length: int, cutoff: float) -> float:
     return float(4 * floor @ high_pass_gain(size, sound.rate / cutoff) ** 2 / HANN_BINS)
 
 
-def _soften(samples: Samples, edge: int, fade: Floats) -> None:
-    """A sound would click where it is cut off. Hold its offset up to `edge`, then fade it in."""
+def _fade_edge(samples: Samples, edge: int, fade: Floats) -> None:
+    """Fade in from the sound's DC offset at `edge`, in place, so that the cut makes no click."""
     if 0 < edge < len(samples):
         opening = samples[edge : edge + len(fade)]
         samples[:edge] = offset = opening.mean()
@@ -88,7 +88,7 @@ def _soften(samples: Samples, edge: int, fade: Floats) -> None:
 
 @lru_cache(8)
 def high_pass_gain(size: int, period: float) -> Floats:
-    """Of a digital Butterworth filter run forwards and backwards, as PAMpal runs it.
+    """The gain of a Butterworth high-pass run forwards and backwards, as PAMpal runs it.
 
     It is given at each bin of a transform of `size` samples. `period` is the cutoff's, in samples.
     """

@@ -48,7 +48,7 @@ def detect_in_stems(
         find_impulses(sound, start, stop, settings, mixture, step(0, 0.5, done))
         for done, sound in enumerate(stems.values())
     ]
-    found = _unshared(found, settings.shortest_interval / 2)
+    found = _without_duplicates(found, settings.shortest_interval / 2)
     parts = [
         grouped(sound, found[done], settings, name, step(0.5, 0.7, done))
         for done, (name, sound) in enumerate(stems.items())
@@ -74,8 +74,8 @@ def _loudest(stems: Mapping[str, Sound], burst: Train) -> str:
     return max(stems, key=energy)
 
 
-def _unshared(stems: Sequence[Impulses], within: float) -> list[Impulses]:
-    """Each stem's impulses, less those that another has louder `within` so many seconds."""
+def _without_duplicates(stems: Sequence[Impulses], within: float) -> list[Impulses]:
+    """Each stem's impulses, except those that are louder in another stem `within` seconds."""
     own = []
     for place, impulses in enumerate(stems):
         kept = np.ones(len(impulses), bool)

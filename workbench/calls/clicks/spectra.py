@@ -48,12 +48,12 @@ def measure(filtered: Floats, peaks: Integers, rate: int) -> Floats:
     spectra, top = _decibels(power), power.argmax(axis=1)
     level = 20 * np.log10(np.ptp(waveforms, axis=1) + _TINY)
     centroid = power @ frequencies / (power.sum(axis=1) + _TINY)
-    widths = [_width(spectra, top, drop) * frequencies[1] for drop in (3, 10)]
+    widths = [_bandwidth(spectra, top, drop) * frequencies[1] for drop in (3, 10)]
     return np.column_stack([level, frequencies[top], centroid, *widths])
 
 
 def _spectra(waveforms: Floats, rate: int) -> tuple[Floats, Floats]:
-    """Power under a Hann window, on no particular scale."""
+    """The power spectrum of each waveform under a Hann window, unscaled."""
     length = waveforms.shape[1]
     size = fast_size(max(2 * length, 256))
     scaled = waveforms / (np.abs(waveforms).max(axis=1, keepdims=True) + _TINY)
@@ -67,8 +67,8 @@ def _decibels(power: Floats) -> Floats:
     return decibels
 
 
-def _width(spectra: Floats, top: Integers, drop: float) -> Floats:
-    """In bins, between the first crossings on either side of the peak."""
+def _bandwidth(spectra: Floats, top: Integers, drop: float) -> Floats:
+    """The width of each peak in bins, between the first crossings on either side of it."""
     last = spectra.shape[1] - 1
     upper, lower = _crossing(spectra, top, drop), _crossing(spectra[:, ::-1], last - top, drop)
     width: Floats = upper - (last - lower)

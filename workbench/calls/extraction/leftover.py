@@ -30,7 +30,7 @@ class Leftover(Sound):
         self._energies: dict[int, float] = {}
 
     def energy(self) -> float:
-        """Blocks that have been read are not worked out again."""
+        """The sum of the squared samples, from the energy that is kept of each block."""
         numbers = self._numbers(self.start, self.stop)
         for _ in parallel_map(self._block, [n for n in numbers if n not in self._energies]):
             pass
@@ -54,7 +54,7 @@ class Leftover(Sound):
     # leftovers, since each step of undo has its own.
     @cached(LRUCache(64), key=lambda self, number: (self.key, number), lock=threading.Lock())
     def _subtracted(self, number: int) -> Samples:
-        """Blocks and frames lie on the recording's own grid, so that any two reads agree."""
+        """One block after spectral subtraction. The grid is fixed, so that all reads agree."""
         stft, start = self._stft, number * self._step
         first, last = start - stft.size, start + self._step + stft.size
         samples, taken = self._whole.read(first, last), self._taken.read(first, last)

@@ -194,7 +194,7 @@ def _fitted(ridges: _Ridges, heard: Floats, noise: Floats) -> Floats:
 
 
 def _gain(ridges: _Ridges, power: Floats, heard: Floats, noise: Floats) -> Floats:
-    """At the cells of the whistle's own ridges: its share of the tones, times theirs of all."""
+    """The Wiener gain at the cells of the whistle's own ridges."""
     own = ridges.own_sections
     tonal = ridges.summed(power)[own] + np.float32(1e-36)
     share = ridges.summed(power[own]) / tonal

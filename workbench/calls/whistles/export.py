@@ -34,7 +34,7 @@ def write_artwarp(folder: Path, whistles: Sequence[Whistle]) -> None:
 def _write_each(
     folder: Path, whistles: Sequence[Whistle], suffix: str, content: Callable[[Whistle], bytes]
 ) -> None:
-    """These programs read a whole folder, so the whistles of an earlier export must go."""
+    """Write a file for each whistle. Earlier ones go, as these programs read a whole folder."""
     earlier = [
         path for path in folder.glob(f"*{suffix}") if re.fullmatch(r"whistle_\d{5,}", path.stem)
     ]
@@ -44,7 +44,7 @@ def _write_each(
 
 
 def _rocca(whistle: Whistle) -> bytes:
-    """ROCCA counts whole milliseconds, so the contour is taken at the nearest ones."""
+    """The contour as ROCCA's CSV, sampled at whole milliseconds."""
     milliseconds = np.unique(np.rint(whistle.times * 1000).astype(np.int64))
     hertz = np.interp(milliseconds / 1000, whistle.times, whistle.hertz).round(1)
     rows = ((*point, 0, 0, 0) for point in zip(milliseconds, hertz, strict=True))

@@ -113,7 +113,7 @@ def _without_blips(hertz: Floats, step: float) -> Floats:
 
 
 def _inflections(hertz: Floats) -> int:
-    """A turn counts once the contour has come back some way from its highest or lowest point."""
+    """Count the turns of the contour. One counts once it has come back some way from an extreme."""
     sweeps, direction = 0, 0
     low = high = float(hertz[0])
     for value in hertz.tolist():
@@ -129,7 +129,7 @@ def _inflections(hertz: Floats) -> int:
 
 
 def _steps(hertz: Floats) -> int:
-    """A jump that is spread over neighbouring points is one step."""
+    """Count the jumps in frequency. One that is spread over neighbouring points counts once."""
     jumps = abs(np.diff(hertz)) >= _LEAST_STEP * hertz[:-1]
     return int(np.count_nonzero(np.diff(jumps.astype(int), prepend=0) == 1))
 

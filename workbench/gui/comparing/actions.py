@@ -102,7 +102,7 @@ class CompareActions:
         self._shell.jobs.start("Trying every method", run, self._keep)
 
     def _keep(self, trial: "Trial") -> None:
-        """Ends on the best. Where that cannot be known, on the one in use, or else the first."""
+        """Add the new separations, and switch to the best; else the one in use, else the first."""
         document = self._document
         work = before = document.work.value
         for name, separation in trial.made.items():
@@ -146,14 +146,16 @@ def _save(
     from workbench.comparing.mixture import known_sources
     from workbench.comparing.plot import save_plot
     from workbench.comparing.scoring import score
-    from workbench.comparing.table import Row, save_table
+    from workbench.comparing.table import ComparisonRow, save_table
 
     sources, rows = known_sources(recording), []
     mixture = display_name(recording.path.parent if sources else recording.path)
     for index, each in enumerate(separations):
         step = portion(progress, index / len(separations), (index + 1) / len(separations))
         rows.append(
-            Row.of(mixture, each.name, each.separation, score(each.separation, sources, step))
+            ComparisonRow.of(
+                mixture, each.name, each.separation, score(each.separation, sources, step)
+            )
         )
     save_table(table, rows)
     save_plot(plot, rows)

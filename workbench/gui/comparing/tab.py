@@ -4,7 +4,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHeaderView, QWidget
 
 from workbench.comparing.scoring import MEASURES, RATIOS, Scores
-from workbench.comparing.table import Row
+from workbench.comparing.table import ComparisonRow
 from workbench.document.work import NamedSeparation
 from workbench.gui.comparing.scorer import Scorer
 from workbench.gui.formats import clock, duration, signed
@@ -58,7 +58,7 @@ class SeparationsTab(QWidget):
         self._follow()
 
     def _follow(self) -> None:
-        """While hidden, it leaves the processor to whoever is regrouping."""
+        """Refresh the table. A hidden tab does not score, so as not to slow regrouping."""
         if self.isVisible() or not self._document.recording:
             self._scorer.update()
         self._fill()
@@ -75,7 +75,7 @@ class SeparationsTab(QWidget):
         self._fill()
 
     def _fill(self) -> None:
-        """Cells are changed in place, so that a score can arrive while a name is being typed."""
+        """Fill the table in place, so that a score can arrive while a name is being typed."""
         table, work, scorer = self.table, self._document.work.value, self._scorer
         rows = [self._facts(named) + self._scores(named) for named in work.separations]
         columns = [
@@ -107,7 +107,7 @@ class SeparationsTab(QWidget):
         return scorer.trouble or _NO_SOURCES
 
     def _facts(self, named: NamedSeparation) -> list[tuple[str, str]]:
-        row = Row.of("", named.name, named.separation, None)
+        row = ComparisonRow.of("", named.name, named.separation, None)
         span = " – ".join(clock(seconds, 2) for seconds in row.span)
         if (channel := named.separation.excerpt.channel).recording.channels > 1:
             span += f", channel {channel.number}"

@@ -17,7 +17,7 @@ from workbench.pictures.render import Size, tint_scale
 from workbench.pictures.thumbnail import Thumbnail, thumbnail
 from workbench.separation.model.pieces import Piece
 from workbench.separation.model.result import Separation
-from workbench.separation.model.similarity import Similarity, digest
+from workbench.separation.model.similarity import Similarity, subsample
 
 _CARD = QSize(116, 84)
 _PICTURE = QRectF(18, 19, 92, 48)
@@ -53,7 +53,7 @@ class Thumbnails(Cards):
         return self.worker.idle and not self._asking.isActive()
 
     def refill(self) -> None:
-        """Calls and stretches are in order of time. ICA's have no order, so the loudest lead."""
+        """List the components: ICA's from the loudest down, and all others in order of time."""
         grouped, similarity = self.components.document.grouped, self.components.similarity
         pieces = grouped.pieces if grouped else ()
         if pieces is not self._pieces or similarity is not self._ordered_by:
@@ -110,8 +110,8 @@ class Thumbnails(Cards):
 
 
 def _thumbnail(separation: Separation, piece: Piece, size: Size) -> Thumbnail:
-    """Over the excerpt; or over the piece's own span, if there it would be a speck."""
-    excerpt, sound = separation.excerpt, digest(piece.sound, separation)
+    """A piece's thumbnail over the excerpt, or over its own span if that is much shorter."""
+    excerpt, sound = separation.excerpt, subsample(piece.sound, separation)
     whole = piece.sound is separation.sounds[piece.origin]
     bases = separation.decomposition.components[piece.origin] if whole else None
     brief = 0 < sound.stop - sound.start < excerpt.frames / 2

@@ -73,7 +73,7 @@ class Message(Page):
         self.body.addStretch()
 
 
-class Welcome(Page):
+class WelcomePage(Page):
     def __init__(self, title: str, instructions: str) -> None:
         super().__init__(title)
         words = label(instructions, wrap=True)

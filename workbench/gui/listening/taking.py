@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QProgressBar, QWidget
 from workbench.audio.sound import Clip
 from workbench.core.error_log import explain
 from workbench.core.errors import WorkbenchError
-from workbench.gui.listening.pages import LevelCheck, Message, Page, Welcome
+from workbench.gui.listening.pages import LevelCheck, Message, Page, WelcomePage
 from workbench.gui.listening.sorting import MatchingPage, SortingPage
 from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.listening.trials import AbxPage, MushraPage, PairPage, TrialPage
@@ -139,7 +139,7 @@ class TakingWindow(QMainWindow):
         plan, self.session = self.plan, None
         saving = "Each answer is saved as you give it, so you can stop and come back later."
         instructions = plan.instructions.strip() or INSTRUCTIONS[plan.kind]
-        page = Welcome(plan.title, f"{instructions}\n\n{saving}")
+        page = WelcomePage(plan.title, f"{instructions}\n\n{saving}")
         self._show(
             page,
             lambda: self._work(partial(self._load_session, page.name.text()), self._begin_session),

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.core.errors import WorkbenchError
 from workbench.document.document import Document
-from workbench.gui.panels.outline import Entry, outline
+from workbench.gui.panels.outline import OutlineEntry, outline
 from workbench.gui.widgets import Choice, Slider, label, swatch
 from workbench.gui.widgets.layouts import STRETCH, hbox
 from workbench.separation.model.grouping import BACKGROUND, BACKGROUND_COLOUR
@@ -20,7 +20,7 @@ class PaintBar(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._entries: dict[StemPath, Entry] = {}
+        self._entries: dict[StemPath, OutlineEntry] = {}
         self._from: StemPath | None = None
         self._to: StemPath = ()
         self._to_new = False

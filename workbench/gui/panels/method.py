@@ -115,7 +115,7 @@ class MethodPanel(QWidget):
         self._remember()
 
     def _remember(self) -> None:
-        """Only after the user's own change: a project that is opened leaves the preferences be."""
+        """Save the detectors' settings as preferences. Opening a project does not call this."""
         if (recipe := self._recipe.value).method.calls_from:
             remember_detectors(recipe.detectors())
 
@@ -159,7 +159,7 @@ class MethodPanel(QWidget):
 
 
 def _is_advanced(recipe: Recipe, name: str) -> bool:
-    """A method that finds calls has the settings of three steps, and leads with those of all."""
+    """Whether a setting is folded away. For the calls method, all but those of `calls` are."""
     if recipe.method.calls_from and not name.startswith("calls."):
         return True
     return type(recipe.settings).about(name).advanced

@@ -7,7 +7,7 @@ from workbench.separation.model.result import Separation, StemPath
 
 
 @dataclass(frozen=True)
-class Entry:
+class OutlineEntry:
     """A stem without its sound, so that moving a component leaves it equal."""
 
     path: StemPath
@@ -20,7 +20,9 @@ class Entry:
         return " › ".join(self.names)
 
 
-def outline(separation: Separation | None, within: Entry | None = None) -> list[Entry]:
+def outline(
+    separation: Separation | None, within: OutlineEntry | None = None
+) -> list[OutlineEntry]:
     if not separation:
         return []
     path, names = (within.path, within.names) if within else ((), ())
@@ -28,7 +30,7 @@ def outline(separation: Separation | None, within: Entry | None = None) -> list[
     for group in (*separation.grouping.groups, separation.grouping.group(BACKGROUND)):
         name = "rest" if within and group.id == BACKGROUND else group.name
         inner = separation.nested.get(group.id)
-        entry = Entry((*path, group.id), (*names, name), group.colour, inner is not None)
+        entry = OutlineEntry((*path, group.id), (*names, name), group.colour, inner is not None)
         entries += [entry, *outline(inner, entry)]
     return entries
 

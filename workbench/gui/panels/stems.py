@@ -7,7 +7,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolButton, QWidget
 
 from workbench.gui.comparing.chooser import SeparationChooser
-from workbench.gui.panels.outline import Entry, outline
+from workbench.gui.panels.outline import OutlineEntry, outline
 from workbench.gui.panels.stem_menu import StemEdits, stem_menu
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import (
@@ -30,7 +30,7 @@ _INDENT = 10
 class StemLine(QWidget):
     """A stem's name and menu. On its own, it is the heading above the stem's parts."""
 
-    def __init__(self, shell: Shell, entry: Entry) -> None:
+    def __init__(self, shell: Shell, entry: OutlineEntry) -> None:
         super().__init__()
         self._shell, self.path = shell, entry.path
         colour = label()
@@ -63,7 +63,7 @@ class StemLine(QWidget):
         self._show_menu(event.globalPos())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Space would press the button, but it is the key that plays."""
+        """Enter opens the menu, since Space is the key that plays."""
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._show_menu_below()
         else:
@@ -85,7 +85,7 @@ class StemLine(QWidget):
 
 
 class StemRow(StemLine):
-    def __init__(self, shell: Shell, entry: Entry) -> None:
+    def __init__(self, shell: Shell, entry: OutlineEntry) -> None:
         super().__init__(shell, entry)
         self._mix = mix = shell.document.mix
         path = entry.path
@@ -127,7 +127,7 @@ class StemsPanel(QWidget):
         super().__init__()
         self._shell = shell
         self._document = document = shell.document
-        self._entries: list[Entry] = []
+        self._entries: list[OutlineEntry] = []
         self.lines: list[StemLine] = []
         self.rows: list[StemRow] = []
         self.menu = shell.menus["Separate"].addMenu("Stems")

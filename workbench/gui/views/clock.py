@@ -72,6 +72,6 @@ def add_clock_time(shell: Shell, clock: Clock) -> None:
 
 
 def _folder_key(recording: Recording) -> str:
-    """A digest, since a key of the preferences cannot hold a path's slashes."""
+    """The preferences key of a recording's folder: a hash, since a key cannot hold slashes."""
     folder = str(recording.path.parent).encode(errors="replace")
     return f"clocks/{hashlib.sha256(folder).hexdigest()[:24]}"

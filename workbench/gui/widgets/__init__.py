@@ -180,7 +180,7 @@ class NumberField(QDoubleSpinBox):
         return super().valueFromText(text.replace("−", "-"))
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
-        """A minus sign is shown, and a hyphen is what people type."""
+        """Accept a typed hyphen as well as the minus sign that is shown."""
         return super().validate(text.replace("−", "-"), position)[0], text, position
 
     def show_value(self, value: float) -> None:

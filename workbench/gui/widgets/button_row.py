@@ -14,7 +14,10 @@ _STYLES = _Style.ToolButtonTextBesideIcon, _Style.ToolButtonTextOnly, _Style.Too
 
 
 class ButtonRow(QWidget):
-    """Icons with labels, else labels, else icons. `stretch` is its share of a layout's room."""
+    """Buttons that show icons and labels, or only labels, or only icons, as their width allows.
+
+    `stretch` is the row's stretch factor in a layout.
+    """
 
     def __init__(self, actions: Sequence[QAction], stretch: int) -> None:
         super().__init__()

@@ -36,15 +36,15 @@ class Excerpt:
         return self.start, self.stop, *self.band
 
     def overlaps(self, other: "Excerpt") -> bool:
-        """In time, whatever the bands."""
+        """Whether the two spans overlap in time, whatever their bands."""
         return self.start < other.stop and other.start < self.stop
 
     def covers(self, other: "Excerpt") -> bool:
-        """In time, whatever the bands."""
+        """Whether this span contains the other in time, whatever their bands."""
         return self.start <= other.start and other.stop <= self.stop
 
     def all_frequencies(self) -> "Excerpt":
-        """What is separated to find calls. Clicks ring at a band's edge, like a flat whistle."""
+        """The same span with no band, for finding calls: clicks ring at a band's edge."""
         return replace(self, band=(0.0, self.rate / 2))
 
     @classmethod
@@ -55,7 +55,7 @@ class Excerpt:
         end: float | None = None,
         band: tuple[float, float] | None = None,
     ) -> "Excerpt":
-        """From seconds and hertz. An end or a band that reaches past the recording is trimmed."""
+        """The excerpt for a span in seconds and a band in hertz, trimmed to the recording."""
         check_bounds(start, end, band)
         name, rate = channel.recording.path.name, channel.rate
         first, last = channel.recording.span(start, end)

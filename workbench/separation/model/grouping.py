@@ -94,7 +94,7 @@ class Grouping(BaseModel):
         return self._with(strokes=(*self.strokes, stroke))
 
     def extended(self, taken: Collection[str] = ()) -> "Grouping":
-        """With one more stem, the last, in a colour that is neither in use nor `taken`."""
+        """A copy with one more stem at the end, in a colour that is neither in use nor `taken`."""
         names = {group.name for group in self.groups}
         group = Group(
             id=max((group.id for group in self.groups), default=0) + 1,
@@ -104,7 +104,7 @@ class Grouping(BaseModel):
         return self._with(groups=(*self.groups, group))
 
     def merged(self, group: int, into: int) -> "Grouping":
-        """With `group` merged `into` another. Merging into the background deletes it."""
+        """A copy with `group` merged `into` another. Merging into the background deletes it."""
         kept = tuple(other for other in self.groups if other.id != group or group == into)
         return self.moved(self.members(group), into)._keeping(kept, {group: into})
 
@@ -120,7 +120,7 @@ class Grouping(BaseModel):
         return self._restyled(group, colour=Group(id=group, name="", colour=colour).colour)
 
     def avoiding(self, taken: Collection[str]) -> "Grouping":
-        """With other colours in place of those that are `taken`."""
+        """A copy with other colours in place of those that are `taken`."""
         grouping, used = self, list(taken)
         for group in self.groups:
             used.append(_free_colour(used) if group.colour in used else group.colour)

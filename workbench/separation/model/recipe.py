@@ -48,7 +48,7 @@ class Recipe:
         changes: Mapping[str, object] | None = None,
         sources: int | None = None,
     ) -> "Recipe":
-        """With no `preset`, the method's default one."""
+        """The recipe for a method's name, from `preset` or the default one, with `changes`."""
         found = method_named(method)
         preset = found.default_preset if preset is None else preset
         return cls(found, preset, found.preset(preset).changed(changes or {}), sources)

@@ -17,7 +17,11 @@ from workbench.separation.model.method import Suggestion
 from workbench.separation.model.result import Separation
 from workbench.transforms.blocks import Block
 
-_SNATCHES, _SNATCH, _FADE = 128, 1 << 14, 1 << 10  # a count, and two lengths in samples
+_STRETCH_COUNT, _STRETCH_SAMPLES, _FADE = (
+    128,
+    1 << 14,
+    1 << 10,
+)  # a count, and two lengths in samples
 _LANDMARKS = 200
 _MDS_STEPS = 40
 _AUTOMATIC_NAME = re.compile(rf"{WHISTLES}|(type|source) \d+")
@@ -131,29 +135,29 @@ def cut_tree(
     return grouping.model_copy(update={"groups": tuple(groups)})
 
 
-def digest(sound: Sound, separation: Separation) -> Sound:
-    """The sound itself, or evenly spaced snatches of it if the separation is too long to read."""
+def subsample(sound: Sound, separation: Separation) -> Sound:
+    """The sound itself, or evenly spaced stretches of it if it is too long to read whole."""
     excerpt = separation.excerpt
-    if sound.stop - sound.start <= _SNATCHES * _SNATCH:
+    if sound.stop - sound.start <= _STRETCH_COUNT * _STRETCH_SAMPLES:
         return sound
     if not separation.in_blocks:
-        return _snatches(sound, sound.start, sound.stop) if separation.calls else sound
-    return _snatches(sound, excerpt.start, excerpt.stop)
+        return _even_stretches(sound, sound.start, sound.stop) if separation.calls else sound
+    return _even_stretches(sound, excerpt.start, excerpt.stop)
 
 
 def _energy(sound: Sound) -> float:
-    """Estimated from snatches if the sound is long."""
-    share = _SNATCHES * _SNATCH / max(sound.stop - sound.start, 1)
+    """The sound's energy, estimated from evenly spaced stretches if it is long."""
+    share = _STRETCH_COUNT * _STRETCH_SAMPLES / max(sound.stop - sound.start, 1)
     if share > 0.5:
         return sound.energy()
-    return _snatches(sound, sound.start, sound.stop).energy() / share
+    return _even_stretches(sound, sound.start, sound.stop).energy() / share
 
 
-def _snatches(sound: Sound, start: int, stop: int) -> Sound:
-    starts = np.linspace(start, stop - _SNATCH, _SNATCHES).astype(int).tolist()
-    snatches = np.array([sound.read(first, first + _SNATCH) for first in starts])
-    Block(0, _SNATCH, _FADE, _FADE).fade(snatches)  # or each join would be a click
-    return Clip(snatches.ravel(), sound.rate)
+def _even_stretches(sound: Sound, start: int, stop: int) -> Sound:
+    starts = np.linspace(start, stop - _STRETCH_SAMPLES, _STRETCH_COUNT).astype(int).tolist()
+    stretches = np.array([sound.read(first, first + _STRETCH_SAMPLES) for first in starts])
+    Block(0, _STRETCH_SAMPLES, _FADE, _FADE).fade(stretches)  # or each join would be a click
+    return Clip(stretches.ravel(), sound.rate)
 
 
 def distances_of(suggestion: Suggestion) -> Floats:

@@ -58,7 +58,7 @@ def suggest(decomposition: Decomposition, recipe: Recipe) -> Suggestion:
 
 
 def with_sources(found: Suggestion, wanted: int | None) -> Suggestion:
-    """With exactly as many sources as were asked for."""
+    """The suggestion with exactly as many sources as were asked for."""
     count = len(found.names)
     if wanted is None or wanted == count:
         return found

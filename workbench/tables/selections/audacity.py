@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
-from workbench.tables.reading import LINES_ABOVE_HEADER, Record, Table, headless_rows
+from workbench.tables.reading import LINES_ABOVE_HEADER, Record, TextTable, headless_rows
 from workbench.tables.selections.cells import band_of, decimal, line_of, one_line, span_of
 from workbench.tables.selections.sonic_visualiser import read_layer
 from workbench.tables.selections.table import MOST_SELECTIONS, Selection, Selections
@@ -69,7 +69,7 @@ def _lines(path: Path, text: str) -> tuple[str, str, list[Record]]:
     return separator, text[: len(text) - len(body)].strip().rpartition("\n")[2], lines
 
 
-def _table(path: Path, separator: str, lines: list[Record]) -> Table:
+def _table(path: Path, separator: str, lines: list[Record]) -> TextTable:
     """One row for each label, with its frequencies beside it."""
     records: list[Record] = []
     for line, cells in lines:
@@ -83,7 +83,7 @@ def _table(path: Path, separator: str, lines: list[Record]) -> Table:
             records.append((line, [start, end, " ".join(words).strip(), "", ""]))
         elif records and not any(records[-1][1][3:]):
             records[-1][1][3:] = (*cells, "", "")[1:3]
-    return Table(path, separator, _COLUMNS, records)
+    return TextTable(path, separator, _COLUMNS, records)
 
 
 def _separator(line: str) -> str:

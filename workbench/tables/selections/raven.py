@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path, PureWindowsPath
 
-from workbench.tables.reading import Row, Table, read_table
+from workbench.tables.reading import Row, TextTable, read_table
 from workbench.tables.selections.cells import (
     band_of,
     decimal,
@@ -56,14 +56,14 @@ def read_raven(path: Path) -> Selections:
         if place not in known and (column or any(row.cells[place] for row in table.rows))
     ]
     commas = bool(table.rows) and table.decimal_mark(table.place(BEGIN) or 0) == ","
-    found = list(_one_row_each(table))
+    found = list(_merge_views(table))
     numbers = _numbers(found)
     rows = [
-        _selection(row, number, label, _carried(row, others, commas))
+        _selection(row, number, label, _other_cells(row, others, commas))
         for row, number in zip(found, numbers, strict=True)
     ]
     columns = tuple(uncell(table.columns[place]) for place in others)
-    empty = Selections(label_column=label, columns=columns, notices=_doubts(table))
+    empty = Selections(label_column=label, columns=columns, notices=_thousands_notices(table))
     return empty.holding(_with_offsets(rows, found))
 
 
@@ -72,7 +72,7 @@ def raven_text(selections: Selections, nyquists: Mapping[str, float] | None = No
 
     Where that is not known, a row with no upper limit gets 0 Hz.
     """
-    header = (*STANDARD, *map(_inert, (*selections.columns, selections.label_column)))
+    header = (*STANDARD, *map(_escape_formula, (*selections.columns, selections.label_column)))
     lines = [line_of(header)]
     for row in selections.rows:
         low, high = row.low, row.high
@@ -81,12 +81,12 @@ def raven_text(selections: Selections, nyquists: Mapping[str, float] | None = No
         box = row.file_start + row.begin, row.file_start + row.end, low, high or 0.0
         texts = (*map(row.cell, range(len(selections.columns))), row.label)
         first = str(row.number), "Spectrogram 1", str(row.channel)
-        lines.append(line_of((*first, *map(decimal, box), *map(_inert, texts))))
+        lines.append(line_of((*first, *map(decimal, box), *map(_escape_formula, texts))))
     return "".join(lines)
 
 
-def _doubts(table: Table) -> tuple[str, ...]:
-    """Raven gives frequencies to three decimals, which a spreadsheet's thousands look like."""
+def _thousands_notices(table: TextTable) -> tuple[str, ...]:
+    """A notice if the high frequencies may have a thousands separator, and not three decimals."""
     highs = [row.text(HIGH) for row in table.rows]
     if not highs or not all(map(_ROUND_THOUSANDS.fullmatch, highs)):
         return ()
@@ -96,8 +96,8 @@ def _doubts(table: Table) -> tuple[str, ...]:
     )
 
 
-def _one_row_each(table: Table) -> Iterator[Row]:
-    """Raven writes a selection once for each view. Each view fills in its own measurements."""
+def _merge_views(table: TextTable) -> Iterator[Row]:
+    """One row for each selection. Raven writes one for each view, with that view's measurements."""
     groups: list[dict[str, Row]] = []
     latest: dict[tuple[str, ...], dict[str, Row]] = {}
     for row in table.rows:
@@ -138,7 +138,7 @@ def _numbers(rows: list[Row]) -> Iterator[int]:
 
 
 def _with_offsets(selections: list[Selection], rows: list[Row]) -> list[Selection]:
-    """A row whose offset is blank, as one added by hand, is placed by the others of its file."""
+    """The selections, with a blank File Offset inferred from the other rows of the same file."""
     given = [row.optional_text(OFFSET) != "" for row in rows]
     starts = {one.file: one.file_start for one in itertools.compress(selections, given)}
     return [
@@ -149,7 +149,7 @@ def _with_offsets(selections: list[Selection], rows: list[Row]) -> list[Selectio
     ]
 
 
-def _band_columns(table: Table) -> tuple[str, str]:
+def _band_columns(table: TextTable) -> tuple[str, str]:
     return _KILOHERTZ if table.has(_KILOHERTZ[1]) and not table.has(HIGH) else (LOW, HIGH)
 
 
@@ -190,7 +190,7 @@ def _whole_number(row: Row, column: str, least: int) -> int | None:
     return int(number)
 
 
-def _carried(row: Row, places: list[int], commas: bool) -> tuple[str, ...]:
+def _other_cells(row: Row, places: list[int], commas: bool) -> tuple[str, ...]:
     """The cells of other columns, unchanged except that decimal commas become points."""
     texts = (one_line(uncell(row.cells[place])) for place in places)
     return tuple(
@@ -199,7 +199,7 @@ def _carried(row: Row, places: list[int], commas: bool) -> tuple[str, ...]:
     )
 
 
-def _inert(text: str) -> str:
+def _escape_formula(text: str) -> str:
     """Escape text that a spreadsheet would run as a formula. Negative numbers are left."""
     text = one_line(text)
     return text if _NUMBERS.fullmatch(text) else cell(text)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
-from workbench.tables.reading import Record, Table
+from workbench.tables.reading import Record, TextTable
 from workbench.tables.selections.cells import band_of, one_line, seconds_of, span_of
 from workbench.tables.selections.table import MOST_SECONDS, Selection, Selections
 
@@ -44,7 +44,7 @@ def read_layer(
     ]
     carried = tuple(column for column in columns if column in (_VALUE, _LEVEL))
     rows = []
-    for number, row in enumerate(Table(path, separator, columns, padded).rows, 1):
+    for number, row in enumerate(TextTable(path, separator, columns, padded).rows, 1):
         (begin, end), (low, high) = span_of(row, _START, _END), band_of(row, _LOW, _HIGH)
         if _DURATION in columns:
             end = min(round(begin + seconds_of(row, _DURATION), 9), MOST_SECONDS)

@@ -114,7 +114,7 @@ class Selections(BaseModel):
         return self.model_copy(update={"rows": tuple(rows)})
 
     def revised(self, new: Selection, old: Selection | None = None) -> "Selections":
-        """With `new` in place of `old`, which is needed only if the channel has changed."""
+        """A copy with `new` in place of `old`, which is needed only if the channel has changed."""
         key = (old or new).key
         if key != new.key and any(row.key == new.key for row in self.rows):
             raise WorkbenchError(f"Selection {new.number} is on channel {new.channel} already.")

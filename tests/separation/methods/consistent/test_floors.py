@@ -23,7 +23,7 @@ def test_running_medians_follow_a_plane():
 def test_no_buzz_falls_in_step_with_the_frames_that_are_sampled(period):
     level = np.ones((floors.USUAL_FRAMES * period, 1))
     level[::period] = 100
-    assert floors.usual(level) == 1
+    assert floors.bin_quantile(level) == 1
     assert floors.running_quantile(level, 32 * period, floors.TIME).max() == 1
 
 

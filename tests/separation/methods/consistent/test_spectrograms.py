@@ -5,7 +5,7 @@ import pytest
 import soundfile
 
 from tests.support import shared_file
-from workbench.separation.methods.consistent.one_window import Spectrogram
+from workbench.separation.methods.consistent.one_window import ScaledSpectrogram
 from workbench.separation.methods.consistent.spectrograms import (
     Stopping,
     alternate,
@@ -62,7 +62,7 @@ def test_fista_agrees_with_the_closed_form():
 
 @pytest.mark.parametrize("scale", ["power", "modulus", "log"])
 def test_the_projection_keeps_only_spectrograms_that_a_sound_has(scale):
-    spectrogram = Spectrogram(published_scene(0), STFT, slice(None), scale)
+    spectrogram = ScaledSpectrogram(published_scene(0), STFT, slice(None), scale)
     true = spectrogram.values
     np.testing.assert_allclose(spectrogram.consistent(true), true, atol=1e-9)
     # No sound can be silent in every other one of frames that overlap this much.

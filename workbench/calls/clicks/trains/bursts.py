@@ -64,8 +64,10 @@ class _Frame(NamedTuple):
 def burst_pulses(
     sound: Sound, start: int, stop: int, settings: ClickSettings, progress: Progress = no_progress
 ) -> list[Train]:
-    """Those in samples `start` to `stop`. Give it the mixture: a separation takes the sidebands of
-    a burst pulse for whistles."""
+    """The burst pulses in samples `start` to `stop`.
+
+    Pass the mixture, since a separation takes the sidebands of a burst pulse for whistles.
+    """
     hop = fast_size(_FRAME * sound.rate / 2)
     runs = _runs(_pulsed_frames(sound, start, stop, hop, progress))
     calls: list[list[_Frame]] = []
@@ -74,7 +76,7 @@ def burst_pulses(
             calls[-1] = sorted(calls[-1] + run)
         else:
             calls.append(run)
-    return _machines_marked([_burst(call, sound, hop, settings) for call in calls])
+    return _mark_machinery([_burst(call, sound, hop, settings) for call in calls])
 
 
 def with_bursts(clicks: Clicks, bursts: list[Train], settings: ClickSettings) -> Clicks:
@@ -136,7 +138,7 @@ def _pulsed_frames(
         )
         best = strengths.max(axis=0)
         for frame in np.flatnonzero(best.any(axis=1)).tolist():
-            lag, peak = _first_peak(best[frame])
+            lag, peak = _fundamental_lag(best[frame])
             period = lag / _LAGS / bin_width
             heard = np.flatnonzero(strengths[:, frame, peak]) * _BAND
             low, high = max(heard[0], _LOWEST), min(heard[-1] + _BAND, hop)
@@ -163,7 +165,7 @@ def _strengths(spectra: Complexes, floor: Floats) -> Floats:
     correlations: Floats = products / (products[:, :1] + _TINY)
     # In noise no lag correlates, and the rest of the work is saved.
     rows = np.flatnonzero(correlations[:, _SHORTEST_LAG:_LONGEST_LAG].max(axis=1) > _CORRELATION)
-    correlations = _recurring(correlations[rows])
+    correlations = _periodic_part(correlations[rows])
     cepstra, power = _cepstra(logs[rows] - trend[rows]), np.square(sizes[rows] * gains[rows])
     is_broad = power.sum(axis=1) ** 2 > _FEWEST_BINS * np.square(power).sum(axis=1)
     pulsed = (cepstra > _CEPSTRAL_PEAK) & (correlations > _CORRELATION) & is_broad[:, None]
@@ -174,15 +176,15 @@ def _strengths(spectra: Complexes, floor: Floats) -> Floats:
 
 
 def _cepstra(ripple: Floats) -> Floats:
-    """Of flattened log spectra, in units of each cepstrum's rms."""
+    """The cepstra of flattened log spectra, each in units of its own rms."""
     ripple = ripple.clip(-_LOG_LIMIT, _LOG_LIMIT)
     ripple -= ripple.mean(axis=1, keepdims=True)
     rms = at_least(np.linalg.norm(ripple, axis=1, keepdims=True), 0.4 * ripple.shape[1] ** 0.5)
     return np.asarray(_LAGS * abs(padded_rfft(ripple, _LAGS)[:, :_LONGEST_LAG]) / rms)
 
 
-def _recurring(correlations: Floats) -> Floats:
-    """As much of each lag's correlation as could be a period's. It needs twice `_LONGEST_LAG`."""
+def _periodic_part(correlations: Floats) -> Floats:
+    """The part of each lag's autocorrelation that a period explains. Half the lags are kept."""
     # A period has a trough before it, which the ringing of one click has not.
     correlations = correlations - at_least(np.minimum.accumulate(correlations, axis=1), 0)
     # An echo comes once, and a period comes again.
@@ -192,16 +194,15 @@ def _recurring(correlations: Floats) -> Floats:
 
 
 def _running_mean(rows: Floats, width: int) -> Floats:
-    """Along each row, which is mirrored at its ends. SciPy's would cost its import."""
+    """The running mean along each row, mirrored at the ends. This avoids importing SciPy."""
     mean = rows.mean(axis=1, keepdims=True)  # taken off, to keep the sums small and precise
     padded = np.pad(rows - mean, [(0, 0), (width // 2 + 1, (width - 1) // 2)], "symmetric")
     sums = padded.cumsum(axis=1)
     return np.asarray((sums[:, width:] - sums[:, :-width]) / width + mean)
 
 
-def _first_peak(strengths: Floats) -> tuple[float, int]:
-    """The shortest lag that is nearly the strongest, whose multiples the others are: its centre of
-    gravity, and its highest sample."""
+def _fundamental_lag(strengths: Floats) -> tuple[float, int]:
+    """The centroid and peak index of the shortest lag with at least half the top strength."""
     first = int((strengths >= 0.5 * strengths.max()).argmax())
     peak = first + int(strengths[first : first + 3].argmax())
     around = strengths[peak - 1 : peak + 2]
@@ -209,7 +210,7 @@ def _first_peak(strengths: Floats) -> tuple[float, int]:
 
 
 def _runs(frames: Iterator[_Frame]) -> Iterator[list[_Frame]]:
-    """A run survives a few frames that a snap has spoiled, and a doubling of its period."""
+    """Link frames of like period into runs, across gaps and doublings of the period."""
     runs: list[list[_Frame]] = []
     for frame in frames:
         yield from (run for run in runs if frame.number - run[-1].number > _SKIP)
@@ -250,8 +251,8 @@ def _burst(run: list[_Frame], sound: Sound, hop: int, settings: ClickSettings) -
     )
 
 
-def _machines_marked(bursts: list[Train]) -> list[Train]:
-    """A machine pulses at one rate for second after second, though noise may break up its sound."""
+def _mark_machinery(bursts: list[Train]) -> list[Train]:
+    """The bursts, with those whose rate stays constant for `_LONG` seconds marked as machinery."""
     if not bursts:
         return []
     frames = np.hstack([(burst.rate_times, burst.rates) for burst in bursts])

@@ -20,11 +20,11 @@ BATCH = 2048
 _PASSES = 5
 # What a new chain must earn. A high price keeps plain trains whole, since a break costs it again.
 # A low one then finds the short and faint trains, and some chance ones.
-_ENTRIES = (7.0, 3.0)
-_ECHO = 1.0  # the cost of taking what seems an echo for a click
+_ENTRY_COSTS = (7.0, 3.0)
+_ECHO_COST = 1.0  # the cost of taking what seems an echo for a click
 _SLOW = 0.5  # seconds. Slower clicks come from afar and reverberate, so they need not be alike
 _REVERBERATION = 0.03  # of an interval. Impulses so near a click are part of it
-_OWN_PACE = 2.5  # intervals. A slow train outlasts a pause of up to so many
+_MAX_PAUSE_INTERVALS = 2.5  # intervals. A slow train outlasts a pause of up to so many
 
 # The change of log interval from one click to the next, as a mixture of Laplace distributions:
 # the ratio at the centre, the width and the weight.
@@ -51,18 +51,20 @@ def rhythm(earlier: Floats, later: Floats, pause: float = np.inf) -> Floats:
     longer, shorter = np.maximum(earlier, later), np.minimum(earlier, later)
     ratio = longer / shorter
     steps = np.minimum(np.log(ratio) / _STEP, len(_GRID) - 1).astype(int)
-    return np.where((longer >= pause) & (ratio > _OWN_PACE), -np.inf, _LOG_DENSITY[steps])
+    return np.where(
+        (longer >= pause) & (ratio > _MAX_PAUSE_INTERVALS), -np.inf, _LOG_DENSITY[steps]
+    )
 
 
 def chains(
     impulses: Impulses, links: Links, pause: float, progress: Progress = no_progress
 ) -> list[Integers]:
     """The rows of each chain. No impulse is in two."""
-    search = _Search(impulses, links, pause)
-    for stage, entry in enumerate(_ENTRIES):
+    search = _ChainSearch(impulses, links, pause)
+    for stage, entry in enumerate(_ENTRY_COSTS):
         active = np.ones(len(impulses), bool)
         for done in range(_PASSES):
-            progress((stage + done / _PASSES) / len(_ENTRIES))
+            progress((stage + done / _PASSES) / len(_ENTRY_COSTS))
             joined = search.join(active, entry)
             if not len(joined):
                 break
@@ -75,8 +77,8 @@ def chains(
     return rows_by_number(np.searchsorted(np.union1d(numbers, 0), numbers))
 
 
-class _Search:
-    """`previous` and `following` hold each impulse's neighbours in its chain, or -1."""
+class _ChainSearch:
+    """The state of the search. `previous` and `following` are each impulse's neighbours, or -1."""
 
     def __init__(self, impulses: Impulses, links: Links, pause: float) -> None:
         self._impulses, self._links, self._pause = impulses, links, pause
@@ -103,7 +105,7 @@ class _Search:
     def _forward(
         self, rows: Integers, open_links: Flags, entry: float
     ) -> tuple[Integers, list[tuple[int, int]]]:
-        """For each link the best one before it, or -1; and each link that set a record total."""
+        """Viterbi's forward pass: each link's best predecessor or -1, and the best chains' ends."""
         before, times = self._links.before, self._impulses.time
         loose = (self.previous < 0) & (self.following < 0)
         chance = times[loose & ~self._impulses.is_echo]
@@ -123,10 +125,10 @@ class _Search:
             between = chance.searchsorted(times[batch, None] - _REVERBERATION * gaps) - opening
             odds = self._links.log_odds[batch]
             gains = np.where(gaps > _SLOW, odds.clip(min=0), odds) - np.log1p(between.clip(min=0))
-            gains -= _ECHO * (self._impulses.delay[batch, None] != 0)
+            gains -= _ECHO_COST * (self._impulses.delay[batch, None] != 0)
             gains[~open_links[batch]] = -np.inf
-            entries = self._continuing(earlier, self.previous[earlier], gaps, entry) - entry
-            exits = self._continuing(batch[:, None], self.following[batch, None], gaps, entry)
+            entries = self._joining_bonus(earlier, self.previous[earlier], gaps, entry) - entry
+            exits = self._joining_bonus(batch[:, None], self.following[batch, None], gaps, entry)
 
             for place, row in enumerate(batch.tolist()):
                 record_before[filled : row + 1], filled = record, row + 1
@@ -144,15 +146,15 @@ class _Search:
             came_from[batch] = np.where(fresh, -1, options.argmax(axis=2))
         return came_from, endings
 
-    def _continuing(
+    def _joining_bonus(
         self, ends: Integers, neighbours: Integers, gaps: Floats, entry: float
     ) -> Floats:
-        """What a link gains where it meets the end of a chain, which has paid its entry."""
+        """The score that a link gains by extending a chain, which spares it the cost of `entry`."""
         fit = rhythm(_gaps(self._impulses.time, ends, neighbours), gaps, self._pause)
         return np.where(neighbours >= 0, entry + fit, 0)
 
 
 def _gaps(times: Floats, rows: Integers, others: Integers) -> Floats:
-    """Never 0, even for a link that does not exist."""
+    """The seconds between `rows` and `others`: above 0, even for a link that does not exist."""
     gaps: Floats = np.maximum(abs(times[rows] - times[others]), 1e-6)
     return gaps

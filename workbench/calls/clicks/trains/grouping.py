@@ -37,11 +37,13 @@ def grouped(
     stem: str = "",
     progress: Progress = no_progress,
 ) -> Clicks:
-    """The impulses that are no echoes, with each chain of them as one of the `sequences`."""
+    """The table of clicks without echoes, with each chain of them as one of its `sequences`."""
     links = links_of(sound, impulses, settings.cutoff(sound.rate), portion(progress, 0, 0.5))
     every = Clicks.of(impulses.time, impulses.measures, settings, stem, sequences=())
     found = candidates(impulses, links, settings, portion(progress, 0.5, 1))
-    sequences, delay = _echoes_parted(_judged(found, impulses, links, every), impulses, settings)
+    sequences, delay = _remove_echo_chains(
+        _classify_chains(found, impulses, links, every), impulses, settings
+    )
     extent, kept, top = echo_extents(impulses.time, delay), delay == 0, sound.rate / 2
     trains = [
         replace(train, echoes=extent[rows], high=min(train.high, top)) for train, rows in sequences
@@ -62,8 +64,10 @@ def candidates(
     ]
 
 
-def _judged(found: list[Integers], impulses: Impulses, links: Links, every: Clicks) -> list[_Chain]:
-    """The chains that are worth listing. Likely ones are completed, and keep their best verdict."""
+def _classify_chains(
+    found: list[Integers], impulses: Impulses, links: Links, every: Clicks
+) -> list[_Chain]:
+    """The chains to list, each with its confidence. Likely ones are completed first."""
     verdicts = {int(rows[0]): verdict(features_of(rows, impulses, links)) for rows in found}
     likely = [rows for rows in found if verdicts[rows[0]][0] >= LEAST_CONFIDENCE]
     free = np.ones(len(impulses), bool)
@@ -81,7 +85,7 @@ def _judged(found: list[Integers], impulses: Impulses, links: Links, every: Clic
     return [_Chain(judged(every.train_of(rows), *said), rows) for rows, said in listed]
 
 
-def _echoes_parted(
+def _remove_echo_chains(
     found: list[_Chain], impulses: Impulses, settings: ClickSettings
 ) -> tuple[list[_Chain], Floats]:
     """The chains that are no echo of another, and each impulse's delay as an echo, or 0."""

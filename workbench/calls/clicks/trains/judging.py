@@ -65,7 +65,7 @@ def verdict(features: list[float]) -> tuple[float, str]:
 
 
 def judged(train: Train, confidence: float, other_kind: str) -> Train:
-    """With its `verdict`, the reason, and a repetition rate that allows for missed clicks."""
+    """The train with its confidence, a reason, and rates that allow for missed clicks."""
     rates = 1 / periods(train.times)
     rate = np.median(rates)
     reason = _REASONS[other_kind].format(count=train.count, interval=1 / rate, rate=rate)
@@ -73,7 +73,7 @@ def judged(train: Train, confidence: float, other_kind: str) -> Train:
 
 
 def periods(times: Floats) -> Floats:
-    """The intervals, each divided by the whole number of the usual ones nearby that it spans."""
+    """The inter-click intervals, each divided by the number of usual intervals that it spans."""
     gaps = np.diff(times)
     nearby = sliding_window_view(np.pad(gaps, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
     multiples = gaps / np.median(nearby, axis=1)

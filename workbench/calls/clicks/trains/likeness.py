@@ -108,7 +108,7 @@ def compared(
 
 
 def _spectra(sound: Sound, times: Floats, cutoff: float) -> Complexes:
-    """Of the high-passed sound around each of `times`, without the bins that the filter empties."""
+    """The spectrum of the high-passed sound around each of `times`, above the cutoff."""
     half = half_window(sound.rate)
     peaks, offsets = np.round(times * sound.rate).astype(int), np.arange(2 * half)
     waveforms = np.concatenate(
@@ -125,7 +125,7 @@ def _spectra(sound: Sound, times: Floats, cutoff: float) -> Complexes:
 
 
 def _spectral_distances(power: Floats) -> Floats:
-    """Between every two spectra: the standard deviation of their difference in dB."""
+    """The matrix of distances between spectra: the standard deviation of their difference in dB."""
     decibels = 10 * np.log10(power + _FLOOR * power.mean(axis=1, keepdims=True) + _TINY)
     decibels -= decibels.mean(axis=1, keepdims=True)
     products = decibels @ decibels.T / decibels.shape[1]

@@ -26,7 +26,7 @@ def power(coefficients: Complexes) -> Floats:
     return level
 
 
-def excess(level: Floats, floor: Floats | float) -> Floats:
+def subtraction_gain(level: Floats, floor: Floats | float) -> Floats:
     """The spectral subtraction gain, 0 to 1: the share of `level` above `floor`."""
     share = np.divide(floor, level)
     np.subtract(1, share, out=share)
@@ -50,7 +50,7 @@ def smoothed(values: Floats, axis: int) -> Floats:
     return total
 
 
-def usual(values: Floats, share: float = 0.5) -> Floats:
+def bin_quantile(values: Floats, share: float = 0.5) -> Floats:
     """Each bin's quantile over time, from a few hundred frames."""
     ordered = sorted_sample(values)
     return ordered[:, int(share * ordered.shape[1])]
@@ -58,15 +58,15 @@ def usual(values: Floats, share: float = 0.5) -> Floats:
 
 def sorted_sample(values: Floats) -> Floats:
     """Indexed [bin, rank]: each bin's values in a few hundred frames, in rising order."""
-    sample = np.ascontiguousarray(values[_scattered(len(values), USUAL_FRAMES)].T)
+    sample = np.ascontiguousarray(values[_irregular_indices(len(values), USUAL_FRAMES)].T)
     sample.sort()
     return sample
 
 
 def running_quantile(values: Floats, width: float, axis: int, share: float = 0.5) -> Floats:
     """A quantile of `width` neighbours, found every third of that width and interpolated."""
-    knots, stride = _knots(values.swapaxes(axis, -1), width, share)
-    return _interpolated(knots, stride, values.shape[axis]).swapaxes(axis, -1)
+    quantiles, stride = _strided_quantiles(values.swapaxes(axis, -1), width, share)
+    return _interpolated(quantiles, stride, values.shape[axis]).swapaxes(axis, -1)
 
 
 def median_across(level: Floats, bins: float) -> Floats:
@@ -77,36 +77,36 @@ def median_across(level: Floats, bins: float) -> Floats:
 def median_around(level: Floats, bins: float, frames: float) -> Floats:
     """The running median over both axes of a level that is smooth in time."""
     skip = 3
-    across, bin_stride = _knots(level[::skip], bins)
-    knots, frame_stride = _knots(across.T, frames / skip)
-    spectra = _interpolated(knots.T, bin_stride, level.shape[FREQUENCY])
+    across, bin_stride = _strided_quantiles(level[::skip], bins)
+    quantiles, frame_stride = _strided_quantiles(across.T, frames / skip)
+    spectra = _interpolated(quantiles.T, bin_stride, level.shape[FREQUENCY])
     along = np.linspace(0, 1, skip * frame_stride, endpoint=False, dtype=level.dtype)[:, None]
     lines = np.diff(spectra, axis=TIME)[:, None] * along
     lines += spectra[:-1, None]
     return lines.reshape(-1, level.shape[FREQUENCY])[: len(level)]
 
 
-def _scattered(count: int, most: int) -> Integers:
-    """At most `most` of `count` places. Even steps could fall on every pulse of a buzz."""
+def _irregular_indices(count: int, most: int) -> Integers:
+    """At most `most` of `count` indices, spaced unevenly so as not to follow a buzz's pulses."""
     if count <= most:
         return np.arange(count)
     steps = np.arange(most)
     return np.asarray((steps + steps * GOLDEN % 1) * count / most, int)
 
 
-def _knots(values: Floats, width: float, share: float = 0.5) -> tuple[Floats, int]:
-    """Quantiles along the last axis, and the step between them."""
+def _strided_quantiles(values: Floats, width: float, share: float = 0.5) -> tuple[Floats, int]:
+    """Running quantiles along the last axis at every few places, and the step between those."""
     reach = max(1, round(width / 2))
     stride = max(1, 2 * reach // 3)
     padded = mirrored(values, reach, reach + stride)
-    offsets = _scattered(2 * reach + 1, MOST_SORTED)
+    offsets = _irregular_indices(2 * reach + 1, MOST_SORTED)
     count = len(range(0, values.shape[-1] + stride, stride))
     return ranked(padded, offsets, stride, count, int(share * len(offsets))), stride
 
 
-def _interpolated(knots: Floats, stride: int, count: int) -> Floats:
-    along = np.arange(stride, dtype=knots.dtype) / stride
-    lines = np.repeat(np.diff(knots), stride, -1)
-    lines *= np.tile(along, knots.shape[-1] - 1)
-    lines += np.repeat(knots[..., :-1], stride, -1)
+def _interpolated(quantiles: Floats, stride: int, count: int) -> Floats:
+    along = np.arange(stride, dtype=quantiles.dtype) / stride
+    lines = np.repeat(np.diff(quantiles), stride, -1)
+    lines *= np.tile(along, quantiles.shape[-1] - 1)
+    lines += np.repeat(quantiles[..., :-1], stride, -1)
     return lines[..., :count]

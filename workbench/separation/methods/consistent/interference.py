@@ -9,12 +9,12 @@ from workbench.core.arrays import Complexes, Flags, Floats, Samples
 from workbench.separation.methods.consistent.floors import (
     TIME,
     TINY,
-    excess,
+    bin_quantile,
     power,
     running_quantile,
     smoothed,
     sorted_sample,
-    usual,
+    subtraction_gain,
 )
 from workbench.separation.model.method import Task
 from workbench.transforms.stft import Stft
@@ -40,7 +40,7 @@ CLEAN_CONTRAST = 1e4
 
 @dataclass(frozen=True, eq=False)
 class ToneEvidence:
-    """What tones are judged by: the sound `around` a short excerpt, or else each block itself.
+    """The context for detecting steady tones: the sound `around` a short excerpt, if any.
 
     `clean_share` is how much of a very clean tone's amplitude is kept.
     """
@@ -68,7 +68,7 @@ def without_interference(
     """`samples` without what lies below `lowest` hertz and, given `evidence`, without the steady
     tones of instruments."""
     stft = Stft.lasting(WINDOW, rate)
-    extended = _extended(samples, stft)
+    extended = _odd_padded(samples, stft)
     coefficients = stft.forward(extended)
     judged = samples if evidence is None or evidence.around is None else evidence.around
     if evidence and (seconds := len(judged) / rate) >= STEADY_SECONDS:
@@ -76,12 +76,12 @@ def without_interference(
         if judged is samples:
             tonal = _tonal(coefficients, level, seconds)
         else:
-            wider = stft.forward(_extended(judged, stft))
+            wider = stft.forward(_odd_padded(judged, stft))
             tonal = _tonal(wider, smoothed(power(wider), TIME), seconds)
         # Whatever is well above the tone, such as a whistle crossing it, stays.
-        gains = excess(level[:, tonal], 2 * usual(level[:, tonal], 0.9))
+        gains = subtraction_gain(level[:, tonal], 2 * bin_quantile(level[:, tonal], 0.9))
         if evidence.clean_share:
-            clean = _share_nearby(_stands_out(usual(level), CLEAN_CONTRAST), NEIGHBOURHOOD) > 0
+            clean = _share_nearby(_is_peak(bin_quantile(level), CLEAN_CONTRAST), NEIGHBOURHOOD) > 0
             gains = np.maximum(gains, np.float32(evidence.clean_share) * clean[tonal])
         coefficients[:, tonal] *= gains
     if lowest > 0:
@@ -90,8 +90,8 @@ def without_interference(
     return stft.inverse(coefficients, len(extended))[stft.size : -stft.size]
 
 
-def _extended(samples: Samples, stft: Stft) -> Samples:
-    """Continuing the slope at each end keeps an offset or a rumble from ending in a click."""
+def _odd_padded(samples: Samples, stft: Stft) -> Samples:
+    """The samples padded by odd reflection, so that an offset does not end in a click."""
     return np.pad(samples, stft.size, "reflect", reflect_type="odd")
 
 
@@ -99,17 +99,17 @@ def _tonal(coefficients: Complexes, level: Floats, seconds: float) -> Flags:
     """The bins that hold a lone line, steady in phase or lasting throughout."""
     ordered = sorted_sample(level).T
     lasting, median = (ordered[int(share * len(ordered))] for share in (0.1, 0.5))
-    prominent = _stands_out(median, LEAST_CONTRAST)
+    prominent = _is_peak(median, LEAST_CONTRAST)
     tonal = _share_nearby(prominent, 3 * NEIGHBOURHOOD) > 0  # no other bin bears on the result
     tonal[tonal] = _steadiness(coefficients[::2, tonal]) > LEAST_STEADINESS
     if seconds >= LASTING_SECONDS:
-        tonal |= _stands_out(lasting, LASTING_CONTRAST)
+        tonal |= _is_peak(lasting, LASTING_CONTRAST)
     # A very regular click train is steady too, but at many frequencies at once.
     lone = _share_nearby(tonal, 3 * NEIGHBOURHOOD) < MOST_CROWDING
     return tonal & lone & prominent
 
 
-def _stands_out(spectrum: Floats, contrast: float) -> Flags:
+def _is_peak(spectrum: Floats, contrast: float) -> Flags:
     return spectrum > contrast * running_quantile(spectrum, NEIGHBOURHOOD, 0)
 
 

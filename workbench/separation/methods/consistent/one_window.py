@@ -35,7 +35,7 @@ def split(task: Task, settings: ConsistentSettings) -> Split:
     return in_blocks(partial(_split_block, stft, bins, settings), task, length, 2 * size)
 
 
-class Spectrogram:
+class ScaledSpectrogram:
     """Some bins of a sound's transform on one of the `SCALES`, and the way back to sound."""
 
     def __init__(self, samples: Samples, stft: Stft, bins: slice, scale: str) -> None:
@@ -67,7 +67,7 @@ class Spectrogram:
 def _split_block(
     stft: Stft, bins: slice, settings: ConsistentSettings, samples: Samples, progress: Progress
 ) -> Split:
-    mixture = Spectrogram(samples, stft, bins, settings.scale)
+    mixture = ScaledSpectrogram(samples, stft, bins, settings.scale)
     stopping = Stopping(settings.tolerance / 100, settings.most_iterations)
     if settings.model == "nmf":
         fit = spectrograms.factorise(mixture.values, stopping, progress)

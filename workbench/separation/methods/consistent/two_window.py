@@ -15,14 +15,14 @@ from workbench.separation.methods.consistent.floors import (
     FREQUENCY,
     TIME,
     TINY,
+    bin_quantile,
     bins_within,
-    excess,
     median_across,
     median_around,
     power,
     running_quantile,
     smoothed,
-    usual,
+    subtraction_gain,
 )
 from workbench.separation.methods.consistent.interference import ToneEvidence, without_interference
 from workbench.separation.methods.consistent.ridges import ridge_strength
@@ -93,8 +93,8 @@ class _Shrinkage:
         level = np.asfortranarray(power(coefficients))
         level = smoothed(smoothed(level, FREQUENCY), FREQUENCY)
         frames = SURROUNDING_SECONDS * self.task.rate / stft.hop
-        floor = np.maximum(running_quantile(level, frames, TIME, GAP_SHARE), usual(level))
-        coefficients *= excess(level, _ratio(self.settings.click_threshold) * floor)
+        floor = np.maximum(running_quantile(level, frames, TIME, GAP_SHARE), bin_quantile(level))
+        coefficients *= subtraction_gain(level, _ratio(self.settings.click_threshold) * floor)
         return stft.inverse(coefficients, len(sound))
 
     def _whistles(self, sound: Floats) -> Floats:
@@ -105,7 +105,7 @@ class _Shrinkage:
         bins = bins_within(self.settings.band(self.task.band), stft, self.task.rate)
         level = power(coefficients[:, bins])
         calm = smoothed(level, TIME)
-        lasting = usual(calm)
+        lasting = bin_quantile(calm)
         broad = running_quantile(lasting, NOISE_BAND_HERTZ * bins_per_hertz, 0)
         noise = np.minimum(lasting, NOISE_MARGIN * broad)
         noise[:EDGE_BINS] = lasting[:EDGE_BINS]  # where rumble is cut off, it looks like a line
@@ -121,7 +121,7 @@ class _Shrinkage:
         on_ridge = np.clip(strength[frames] - least, 0, 1)
         widened = np.clip(2 * smoothed(on_ridge, FREQUENCY), 0, 1)
         coefficients = coefficients[frames]
-        coefficients[:, bins] *= widened * excess(contrast[frames], WHISTLE_SHRINKAGE)
+        coefficients[:, bins] *= widened * subtraction_gain(contrast[frames], WHISTLE_SHRINKAGE)
         coefficients[:, : bins.start] = coefficients[:, bins.stop :] = 0
         return stft.inverse(coefficients, len(sound), frames)
 
@@ -132,7 +132,7 @@ class _Shrinkage:
         stft = self._stft(SHARING_WINDOW, overlap=2)
         rest = stft.forward(mixture - whistles - clicks)
         level = power(rest)
-        noise = usual(level)
+        noise = bin_quantile(level)
         padded, tonal = stft.padded(whistles), np.full_like(level, TINY)
         sounding = stft.sounding(padded)
         tonal[sounding] = power(stft.unpadded(padded, sounding))

@@ -55,7 +55,7 @@ def decompose(task: Task, settings: IcaSettings) -> Decomposition:
             progress(0.6 + 0.4 * number / len(bases.times))
             masked = block * mask
             samples, start = _waveform(masked, frames.start, band, task, settings)
-            spectrum = _widened(bases.spectra[number], band, settings.stft(task.rate))
+            spectrum = _full_band(bases.spectra[number], band, settings.stft(task.rate))
             components.append(Component("", samples, start, bases.times[number], spectrum))
             owners.append(index)
             levels.append(np.mean(np.abs(masked) ** 2 / floor))
@@ -102,7 +102,7 @@ def _masks(bases: Bases, settings: IcaSettings) -> Iterator[Floats]:
         yield np.outer(time, spectrum) / total
 
 
-def _widened(values: NDArray[Any], band: slice, stft: Stft) -> NDArray[Any]:
+def _full_band(values: NDArray[Any], band: slice, stft: Stft) -> NDArray[Any]:
     """With zeros in the bins outside the band, which run along the last axis."""
     whole = np.zeros((*values.shape[:-1], stft.size // 2 + 1), values.dtype)
     whole[..., band] = values
@@ -114,7 +114,7 @@ def _waveform(
 ) -> tuple[Samples, int]:
     """The sound of a block's frames alone, and its start. It fades into its neighbours'."""
     stft, length = settings.stft(task.rate), len(task.samples)
-    block = _widened(masked, band, stft)
+    block = _full_band(masked, band, stft)
     reach = stft.size // stft.hop
     before = min(reach, first)
     after = min(reach, stft.frame_count(length) - first - len(block))

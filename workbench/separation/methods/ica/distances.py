@@ -36,7 +36,7 @@ class Parts:
 
 
 def distances(parts: Parts, settings: IcaSettings) -> Floats:
-    """The square distance matrix. β and negentropy define none, so use common fate's."""
+    """The square matrix of distances. β and negentropy define none, so they use common fate's."""
     match settings.measure:
         case "euclidean":
             *times, spectra = (_compared(one, settings) for one in (*parts.times, parts.spectra))
@@ -53,7 +53,7 @@ def distances(parts: Parts, settings: IcaSettings) -> Floats:
 
 
 def tonality(parts: Parts, overlap: int) -> Floats:
-    """From 1 for a tone, which is narrow and lasts, to −1 for a click, which is broad and brief."""
+    """Each component's tonality: 1 for a narrow, lasting tone, −1 for a broad, brief click."""
     lasting = np.concatenate([_smoothness(block, overlap) for block in parts.times])
     return np.asarray(lasting - _smoothness(parts.spectra, 4))
 

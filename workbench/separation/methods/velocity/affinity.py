@@ -22,7 +22,7 @@ def affinities(
     settings: VelocitySettings,
     progress: Progress,
 ) -> Floats:
-    """Positive for the same source, and negative for different ones."""
+    """The signed affinity of each pair of stretches: positive for one source, negative for two."""
     starts, ends = np.array([(s.first, s.stop - 1) for s in stretches]).T * grid.step
     levels = [_decibels(stretch.ridge(grid, magnitudes)) for stretch in stretches]
     lengths, middles = ends - starts, (starts + ends) / 2
@@ -30,20 +30,20 @@ def affinities(
         -np.abs(middles[:, None] - middles) / _SIMILARITY_DECAY
     )
     trust = np.sqrt(np.minimum(lengths / _BRIEF, 1))
-    pulls = _continuity(stretches, levels, grid.step) * np.outer(trust, trust)
+    affinity = _continuity(stretches, levels, grid.step) * np.outer(trust, trust)
     if settings.link_by == "continuity":
         features = [_features(grid, stretch, magnitudes) for stretch in stretches]
-        pulls += 3 * weights * _similarity(np.array(features, np.float32), progress)
+        affinity += 3 * weights * _similarity(np.array(features, np.float32), progress)
         repulsion = 20.0
     else:
         pitches = np.array([np.log(stretch.hertz).mean() for stretch in stretches])
         alike = np.exp(-0.5 * ((pitches[:, None] - pitches) / 0.55) ** 2)
-        pulls += 1.3 * weights * (alike - np.average(alike, weights=weights))
+        affinity += 1.3 * weights * (alike - np.average(alike, weights=weights))
         repulsion = 2.5
     together = overlaps(starts, ends)
-    pulls = np.where(together >= 0, -0.15 - repulsion * together, pulls)
-    np.fill_diagonal(pulls, 0)
-    return pulls.astype(np.float32)
+    affinity = np.where(together >= 0, -0.15 - repulsion * together, affinity)
+    np.fill_diagonal(affinity, 0)
+    return affinity.astype(np.float32)
 
 
 def overlaps(starts: Floats, ends: Floats) -> Floats:
@@ -82,7 +82,10 @@ def _features(grid: Grid, stretch: Stretch, magnitudes: Floats) -> Floats:
 
 
 def _similarity(features: Floats, progress: Progress) -> Floats:
-    """A normalised Gaussian kernel, 0 to 1. It helps because a dolphin repeats its whistle."""
+    """The similarity of each pair of stretches, 0 to 1, by a normalised Gaussian kernel.
+
+    It helps because a dolphin repeats its whistle.
+    """
     sums = np.zeros((len(features), len(features)))
     for index, own in enumerate(features):
         progress(index / len(features))

@@ -134,7 +134,7 @@ def _common_glide(grid: Grid, field: Field, weights: Floats) -> tuple[Floats, Fl
 
 
 def _pair_scores(merits: Floats, claims: Floats, cost: float) -> Floats:
-    """One pitch in full, and the other outside its support, in the less favourable order."""
+    """The score of each pair of pitches: the sum of their merits, less what they share."""
     alone = merits.sum(axis=2) - cost
     shared = np.maximum(merits, 0) @ claims.transpose(0, 2, 1)
     alone = np.pad(alone, ((0, 0), (0, 1)))

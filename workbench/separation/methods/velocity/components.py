@@ -33,7 +33,7 @@ _CHORUS = "This is a chorus. The calls method gives each whistle by itself, howe
 
 
 def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
-    """A recording too slow to hold the lowest pitch is searched in the octaves that it has."""
+    """The voiced stretches as components. A low sample rate lowers the lowest pitch."""
     if task.rate / 2 >= 1.1 * settings.lowest_pitch:
         return _decompose(task, settings)
     lowest = max(task.rate / 16, 30)
@@ -63,8 +63,8 @@ def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     energies = np.array([stretch.energy(grid, magnitudes) for stretch in stretches])
     kept = np.sort(np.argsort(-energies)[:MOST_STRETCHES])
     stretches = [stretches[index] for index in kept]
-    pulls = affinities(grid, stretches, magnitudes, settings, portion(progress, 0.47, 0.5))
-    places = lanes_of(stretches, bipartition(pulls))
+    affinity = affinities(grid, stretches, magnitudes, settings, portion(progress, 0.47, 0.5))
+    places = lanes_of(stretches, bipartition(affinity))
     lanes = [
         bridged(list(compress(stretches, places == n)), grid.frames, grid.step) for n in (0, 1)
     ]
@@ -86,7 +86,7 @@ def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
         _component(f"stretch {number}", grid, next(queues[lane]), sounds[lane], motions[lane])
         for number, lane in enumerate(places, 1)
     )
-    arrays = {"affinities": pulls, "energies": energies[kept]}
+    arrays = {"affinities": affinity, "energies": energies[kept]}
     better = "calls" if chorus else ""
     return Decomposition(components, notices=notices, arrays=arrays, better_method=better)
 

@@ -16,33 +16,33 @@ def suggest(found: Decomposition, settings: VelocitySettings, sources: int | Non
     notices = (_ONLY_TWO,) if wanted > 2 else ()
     if not found.components:
         return Suggestion(names, (), notices)
-    pulls = found.arrays["affinities"]
-    sides = bipartition(pulls)
+    affinity = found.arrays["affinities"]
+    sides = bipartition(affinity)
     if np.bincount(sides, found.arrays["energies"]).argmax():  # the stronger comes first
         sides = 1 - sides
     labels = _one_source(found.components, sides) if wanted == 1 else sides + 1
-    distances = (sides[:, None] != sides) + 0.5 * (1 - np.tanh(2 * pulls))
+    distances = (sides[:, None] != sides) + 0.5 * (1 - np.tanh(2 * affinity))
     np.fill_diagonal(distances, 0)
     return Suggestion(names, tuple(labels.tolist()), notices, distances)
 
 
-def bipartition(pulls: Floats) -> Integers:
-    """0 or 1 for each stretch, by greedy agglomeration of the signed affinities `pulls`."""
-    pulls = pulls.copy()
-    groups, signs = np.arange(len(pulls)), np.ones(len(pulls))
-    strengths = np.abs(pulls)
-    for _ in range(len(pulls) - 1):
-        kept, merged = divmod(int(strengths.argmax()), len(pulls))
+def bipartition(affinity: Floats) -> Integers:
+    """0 or 1 for each stretch, by greedy agglomeration of the signed affinities `affinity`."""
+    affinity = affinity.copy()
+    groups, signs = np.arange(len(affinity)), np.ones(len(affinity))
+    strengths = np.abs(affinity)
+    for _ in range(len(affinity) - 1):
+        kept, merged = divmod(int(strengths.argmax()), len(affinity))
         if kept == merged:  # nothing relates the groups that are left
             break
-        sign = np.sign(pulls[kept, merged])
+        sign = np.sign(affinity[kept, merged])
         signs[groups == merged] *= sign
         groups[groups == merged] = kept
-        joined = pulls[kept] + sign * pulls[merged]
+        joined = affinity[kept] + sign * affinity[merged]
         joined[[kept, merged]] = 0
-        pulls[kept] = pulls[:, kept] = joined
+        affinity[kept] = affinity[:, kept] = joined
         strengths[kept] = strengths[:, kept] = np.abs(joined)
-        pulls[merged] = pulls[:, merged] = strengths[merged] = strengths[:, merged] = 0
+        affinity[merged] = affinity[:, merged] = strengths[merged] = strengths[:, merged] = 0
     return (signs < 0).astype(int)
 
 

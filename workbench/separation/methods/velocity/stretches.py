@@ -58,9 +58,11 @@ def cut(
     if least := settings.tracker.least_prominence / settings.sensitivity**0.5:
         rows = [[s for s in row if _prominence(grid, s, magnitudes) > least] for row in rows]
     if settings.link_by == "continuity":
-        rows = [_across_dropouts(row) for row in rows]
+        rows = [_join_dropouts(row) for row in rows]
         hertz = np.array([laid_out(row, grid.frames) for row in rows])
-        doubt = _meetings(grid, rows[0], hertz[1]) | _meetings(grid, rows[1], hertz[0])
+        doubt = _crossing_frames(grid, rows[0], hertz[1]) | _crossing_frames(
+            grid, rows[1], hertz[0]
+        )
         hertz[:, doubt] = np.nan
         rows = list(map(_runs, hertz, np.abs(np.diff(np.log(hertz))) < 2 * _JUMP))
     return sorted(rows[0] + rows[1], key=lambda stretch: stretch.first)
@@ -80,7 +82,7 @@ def _runs(hertz: Floats, joined: Flags) -> list[Stretch]:
     return [Stretch(int(edges[i]), hertz[edges[i] : edges[i + 1]]) for i in long]
 
 
-def _across_dropouts(stretches: list[Stretch]) -> list[Stretch]:
+def _join_dropouts(stretches: list[Stretch]) -> list[Stretch]:
     """Join stretches between which the pitch was only lost for a moment."""
     joined = stretches[:1]
     for later in stretches[1:]:
@@ -103,7 +105,7 @@ def _prominence(grid: Grid, stretch: Stretch, magnitudes: Floats) -> float:
     )
 
 
-def _meetings(grid: Grid, stretches: list[Stretch], other: Floats) -> Flags:
+def _crossing_frames(grid: Grid, stretches: list[Stretch], other: Floats) -> Flags:
     """Frames in which a stretch, or its continuation from either end, meets the other pitch."""
     doubt = np.zeros(grid.frames, bool)
     others = grid.wavelets.position(other)
