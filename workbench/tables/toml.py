@@ -1,5 +1,6 @@
 """TOML files that people edit, read into pydantic models. An error names the entry at fault."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, Self
@@ -43,6 +44,8 @@ class TomlModel(BaseModel):
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    # Text pasted from an email has no-break spaces. Those within quotes are the user's own.
+    text = re.sub(r"""(?m)^[^"'\n]+""", lambda start: start[0].replace("\xa0", " "), text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
