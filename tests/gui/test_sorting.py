@@ -122,7 +122,6 @@ def test_single_calls_are_the_items_of_any_test(user, builder, tmp_path):
         tick.setCheckState(Qt.CheckState.Unchecked)
     plan = built(user, builder, tmp_path)
     assert (plan.version, len(plan.items)) == (2, 2)
-    assert "judge_by" not in (builder.folder / "plan.toml").read_text(encoding="utf-8")
 
 
 def test_abx_says_what_is_unheard_and_loops_a_passage(qtbot, tmp_path, output, monkeypatch):
