@@ -8,18 +8,20 @@ import pytest
 
 from tests.support import wav
 from workbench.audio.recording import open_recording
+from workbench.calls.call import Call, Calls
 from workbench.calls.clicks import Clicks, ClickSettings
+from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.whistles.contour import Whistle, redrawn
 from workbench.core.errors import WorkbenchError
 from workbench.measuring.export import RAVEN_NAME, MeasurementsExist, save_measurement
 from workbench.measuring.result import Measurement
-from workbench.calls.call import Call, Calls
-from workbench.calls.clicks.calls import impulsive_calls
 from workbench.tables.selections.reading import read_selections
 
 WHISTLE = Whistle(np.linspace(0.5, 0.6, 41), np.linspace(8000, 9000, 41), np.full(41, -30.0))
 CLICKS = Clicks.of(np.arange(6) * 0.005, np.tile([-20.0, 1, 2, 3, 4], (6, 1)), ClickSettings())
-CALLS = Calls((), CLICKS).holding([Call("whistle", WHISTLE, stem="whistles"), *impulsive_calls(CLICKS)])
+CALLS = Calls((), CLICKS).holding(
+    [Call("whistle", WHISTLE, stem="whistles"), *impulsive_calls(CLICKS)]
+)
 FOUND = Measurement(1, 0, 48_000, CALLS)
 
 

@@ -1,6 +1,7 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +14,6 @@ from workbench.archive.running import run_archive
 from workbench.archive.tasks import Measuring
 from workbench.archive.totals.update import follow_verdicts
 from workbench.audio.recording import open_recording
-from dataclasses import replace
 from workbench.calls.whistles.contour import Overtone, joined, split
 from workbench.core.errors import WorkbenchError
 from workbench.measuring.export import save_measurement
