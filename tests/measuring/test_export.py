@@ -66,8 +66,8 @@ def test_the_raven_table_has_a_box_for_each_whistle_train_and_buzz(folder, recor
 
 
 def test_whistles_have_their_measures_every_point_and_their_stem_as_text(folder, recording):
-    drawn = MeasuredWhistle("=b", redrawn(None, [3600, 3600.1], [12_000, 11_000]))
-    save_measurement(folder, replace(FOUND, whistles=(*FOUND.whistles, drawn)), recording)
+    drawn = Call("whistle", redrawn(None, [3600, 3600.1], [12_000, 11_000]), stem="=b")
+    save_measurement(folder, replace(FOUND, calls=CALLS.holding([*CALLS.every, drawn])), recording)
     first, second = rows(folder / "whistles.csv")
     assert (first["duration_s"], first["max_hz"], first["level_db"]) == ("0.1", "9000", "-30")
     assert (second["stem"], second["whistle"], second["level_db"]) == ("'=b", "2", "")

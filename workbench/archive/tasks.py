@@ -217,7 +217,7 @@ class Measuring:
     def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
         plan, clock = self.plan, self._clock(job)
         applied = calibration_for(recording, plan.calibration, plan.response, self.calibrations)
-        extras = dict.fromkeys(job.extras, True)
+        extras: dict[str, Any] = dict.fromkeys(job.extras, True)
         plan = replace(plan, calibration=applied.full_scale, response=applied.response, **extras)
         recording = recording.with_clock(clock).noting(applied.notices)
         notices = list(recording.notices)
@@ -251,7 +251,7 @@ class Measuring:
         given, response = self.plan.calibration, self.plan.response
         found = self.calibrations.get(recorder or "") if given is None else Calibration(given)
         found = found.with_response(response) if found and response else found
-        return found and [found.full_scale, found.response and asdict(found.response)]
+        return [found.full_scale, found.response and asdict(found.response)] if found else None
 
 
 Task = Separating | Measuring

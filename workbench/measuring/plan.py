@@ -110,11 +110,11 @@ def export_again(results: Results, recording: Recording, folder: Path, plan: Mea
     """
     file, record, calls = results.file, results.record, results.found
     span = record["excerpt"]["start_sample"], record["excerpt"]["end_sample"]
-    how = tuple(record["stems"]), record["separation"], calls.notices
+    stems, separation = tuple(record["stems"]), record["separation"]
     kept = plan.calibration is None
     save_measurement(
         folder,
-        Measurement(file.channel, *span, calls, results.settings, *how),
+        Measurement(file.channel, *span, calls, results.settings, stems, separation, calls.notices),
         recording.with_checksum(file.sha256),
         file.calibration if kept else plan.calibration,
         response=results.response if kept else plan.response,

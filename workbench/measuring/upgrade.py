@@ -36,7 +36,8 @@ def upgrade(record: Record) -> Record:
         source["timeline"] = (
             start and Timeline.continuous(datetime.fromisoformat(start), end).to_json()
         )
-    absent = {"calls_sha256": "", "tables": {}, "response": None, "fragments": [], "separation": {}}
+    absent: Record = {"calls_sha256": "", "tables": {}, "response": None}
+    absent |= {"fragments": [], "separation": {}}
     return absent | record | {"input": {"recorder": None, "clock": {}} | source}
 
 
@@ -111,8 +112,11 @@ def _train(clicks: Clicks, own: Integers, row: _Row, kind: str, rate: int) -> Tr
 def _clicks(folder: Path) -> Clicks:
     table = read_columns(folder / "clicks.csv", ["time_s"], [*CLICK_COLUMNS, "train", "stem"])
     blank = np.full(len(table["time_s"]), np.nan)
+    measures: dict[str, Any] = {
+        name: table.get(column, blank) for column, name in CLICK_COLUMNS.items()
+    }
     clicks = Clicks(
-        **{name: table.get(column, blank) for column, name in CLICK_COLUMNS.items()},
+        **measures,
         interval=blank,
         train=np.nan_to_num(table.get("train", blank)).astype(int),
         buzz=np.zeros(len(blank), bool),

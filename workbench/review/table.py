@@ -125,7 +125,7 @@ class CallTable:
         """Put these calls of a file in their rows, or in new ones."""
         (values, texts), known = records, self.rows_by_id(file)
         rows = np.array([known.get(id, -1) for id in values["id"].tolist()], int)
-        if count := np.count_nonzero(rows < 0):
+        if count := int(np.count_nonzero(rows < 0)):
             rows[rows < 0] = len(self) + np.arange(count)
             self._lengthen(file, count)
         for name in ("id", "number", "detected"):

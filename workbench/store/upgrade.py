@@ -68,7 +68,7 @@ def upgrade_catalogue(path: Path, database: sqlite3.Connection, calls_of: CallsO
     select = f"SELECT {_PLACE}, type, by_hand, hertz FROM whistles JOIN shapes ON whistle = id"
     for *place, label, by_hand, hertz in _read(_CATALOGUE, path, f"{select} ORDER BY id"):
         points = np.frombuffer(hertz, "<f4")
-        outline = Whistle(np.linspace(*place[3:5], len(points)), points, points * np.nan)
+        outline = Whistle(np.linspace(place[3], place[4], len(points)), points, points * np.nan)
         call = call_at(place) or geometry_id(outline)
         database.execute("REPLACE INTO outlines VALUES (?, ?, ?, ?)", (call, *place[3:5], hertz))
         database.execute(

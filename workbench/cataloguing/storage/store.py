@@ -143,7 +143,8 @@ class CatalogueStore:
         columns = "file, sha256, channel, call, by_hand, position, type"
         select = f"SELECT {columns} FROM annotations WHERE type IS NOT NULL ORDER BY position"
         for row in self._store.query(select):
-            for owner in owners(*row[:3]) or [Source(*row[:3])]:
+            holders: list[int | Source] = [*owners(*row[:3])] or [Source(*row[:3])]
+            for owner in holders:
                 by_file[owner][row[3]] = (
                     _Typed(*row[4:]) if row[6] in known else _Typed(False, 0, 0)
                 )
