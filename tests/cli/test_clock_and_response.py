@@ -33,8 +33,9 @@ def test_the_clock_and_the_curve_reach_the_tables_and_the_receipt(run):
     assert power == pytest.approx(-23 + 170 + 4, abs=0.1)
 
     assert run(*usual, *clock, *curve).exit_code == 0
-    for fewer in (clock, curve):
-        assert "other settings" in run(*usual, *fewer).stderr
+    assert "other settings" in run(*usual, *clock).stderr
+    assert "already done" in run(*usual, *curve).stderr  # a recording keeps the clock it was given
+    assert rows(folder, "whistles")[0]["clock_time"].endswith("-03:00")
 
     recording = workbench.open(name, name_pattern="%d%m%y_%H%M%S", zone="-03:00", clock_offset=-60)
     found = workbench.measure(recording, calibration=170, response="curve.csv").whistles

@@ -52,7 +52,7 @@ def test_the_span_and_the_settings_are_used_and_recorded(run):
     assert column("clicks.csv", "time_s") == pytest.approx(CLICKS[6:12], abs=1e-4)
     assert table("trains.csv") == table("whistles.csv") == []
     record = json.loads(Path("out/pod/measurement.json").read_text())
-    assert (record["format_version"], record["clicks"]["train_clicks"]) == (2, 9)
+    assert (record["format_version"], record["clicks"]["train_clicks"]) == (3, 9)
     assert record["excerpt"]["start_sample"] == 15_360
     assert record["separation"]["method"] == "consistent"
 

@@ -32,7 +32,7 @@ def learner(monkeypatch):
 def test_a_grouping_is_repeated_sample_for_sample(run, first):
     assert run(*SEPARATE, *REPEAT).exit_code == 0
     again = json.loads(Path("out/sea/separation.json").read_bytes())
-    del again["receipt"]
+    del again["receipt"], again["tables"]
     assert again == json.loads(Path(REPEAT[1]).read_bytes())
     for stem in first.stems:
         np.testing.assert_array_equal(soundfile.read(f"out/sea/{stem.name}.wav")[0], stem.samples)

@@ -70,6 +70,7 @@ def test_a_run_names_the_open_table_and_keeps_the_results_around_it(run, monkeyp
     table = Path(table)
     assert run(*MEASURE).exit_code == 0
     beside = {path: data for path, data in contents("out").items() if path.parent == table.parent}
+    beside.pop(Path("out/results.sqlite"), None)
     again = *MEASURE, "--channel", "2", "--overwrite"
     with monkeypatch.context() as patch:
         open_in_excel(patch, table)

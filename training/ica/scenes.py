@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from tests.support import SHARED
+from training.data import SHARED
 from training.ica import synthetic
 from training.ica.synthetic import log_uniform
 from workbench.core.arrays import Floats, Samples

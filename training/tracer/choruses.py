@@ -17,7 +17,7 @@ import soxr
 from scipy import ndimage, signal
 
 import workbench
-from tests.support import SHARED
+from training.data import SHARED
 from workbench.core.arrays import Floats, Samples
 
 RATE = 48_000

@@ -1,0 +1,5 @@
+"""Where the recordings that are trained on lie."""
+
+from pathlib import Path
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
