@@ -10,12 +10,13 @@ from PySide6.QtCore import QPoint, Qt
 
 import workbench
 from tests.gui.driving import column, marked, numbers, pixels
-from tests.support import shared_file, tone, wav
+from tests.support import shared_file, si_sdr, tone, wav
 from workbench.calls.clicks import ClickSettings
 from workbench.calls.settings import DetectorSettings
 from workbench.cli import workbench as main
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.window import Window
+from workbench.importing.silbido import read_silbido
 from workbench.measuring.tables import CallTables
 from workbench.tables.selections.reading import read_selections
 from workbench.tables.writing import csv_text
@@ -322,3 +323,21 @@ def test_the_detectors_settings_outlast_the_window_unless_damaged(user):
     for damaged in ("{", '{"threshold": 9000}', '{"colour": 1}'):
         shell.preferences.setValue("click_settings", damaged)
         assert MeasurementsModel(shell, selections).settings.clicks == ClickSettings()
+
+
+@pytest.mark.parametrize("separated", [False, True])
+def test_imported_contours_are_listed_heard_and_exported(user, tmp_path, separated):
+    user.open(wav(tmp_path / "pod.wav", pod(), RATE))
+    if separated:
+        user.separate("calls")
+    points = tmp_path / "points.csv"
+    points.write_text("whistle,time_s,frequency_hz\n7,0.6,9000\n7,0.9,10500\n")
+    user.will_choose(points)
+    user.menu("Import detections")
+    user.wait()
+    (listed,) = user.window.document.calls.calls
+    assert si_sdr(listed.sound.read(0, RATE), whistle(rising, 0.6, 0.9)) > 10
+    user.will_choose(tmp_path / "pod.ann")
+    user.menu("silbido contours")
+    (outline,) = read_silbido(tmp_path / "pod.ann").outlines
+    assert outline.hertz == pytest.approx(rising(outline.times))

@@ -18,6 +18,7 @@ from workbench.audio.response import Response
 from workbench.core.arguments import as_path
 from workbench.core.errors import SettingError
 from workbench.core.progress import Progress
+from workbench.importing.detections import Detections
 from workbench.measuring import run
 from workbench.measuring.plan import MeasurePlan, boxes_within, energy_rows
 from workbench.measuring.result import Measurement
@@ -58,6 +59,7 @@ def measure(
     response: AnyPath | None = None,
     response_at: float | None = None,
     selections: AnyPath | None = None,
+    detections: AnyPath | None = None,
     progress: Progress | None = None,
 ) -> Measurements:
     """Find and measure the whistles and clicks, as `workbench measure` does.
@@ -86,6 +88,9 @@ def measure(
         The frequency in hertz at which the calibration holds, if not 250.
     selections : str or Path, optional
         A Raven table or Audacity labels. The energy in its boxes is measured as well.
+    detections : str or Path, optional
+        A file or folder of PAMGuard's or silbido's detections, or a table of contour points. They
+        are imported instead of finding calls. Not for a separation.
     progress : function, optional
         Called with the share done, from 0 to 1.
 
@@ -113,6 +118,11 @@ def measure(
     if selections is not None:
         table = read_selections(as_path("selections", selections, "the path of a table"))
         boxes, left_out = boxes_within(table, recording, excerpt)
+    if detections is not None:
+        if isinstance(source, Separation):
+            raise SettingError("`detections` are imported into a recording, not a separation.")
+        files = Detections.at([as_path("detections", detections, "the path of a file or folder")])
+        plan, left_out = replace(plan, detections=files), [*left_out, *files.notices]
 
     if not isinstance(source, Separation):
         start, end = excerpt.start / excerpt.rate, excerpt.stop / excerpt.rate

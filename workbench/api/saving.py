@@ -27,6 +27,7 @@ def save(
     extra: Callable[[Path], None] | None = None,
     rocca: bool = False,
     artwarp: bool = False,
+    silbido: bool = False,
     components: bool = False,
     clips: bool = False,
 ) -> Path:
@@ -46,9 +47,9 @@ def save(
         Called with the share of the stems that is written, from 0 to 1.
     extra : function, optional
         For a separation: called with the draft of the folder, to add files such as a figure.
-    rocca, artwarp : bool
+    rocca, artwarp, silbido : bool
         For measurements: also write each contour as the CSV file that ROCCA writes (and cannot
-        read), or in the format of ARTwarp.
+        read), in the format of ARTwarp, or all in one file for silbido.
     components : bool
         For a separation: also write each component as a WAV file of its own length, and their
         times in `components.csv`.
@@ -70,7 +71,8 @@ def save(
         raise ArgumentError.of("separation", result, wanted)
     folder = as_path("folder", folder, "the path of a folder")
     overwrite, progress = as_switch("overwrite", overwrite), as_progress(progress)
-    rocca, artwarp = as_switch("rocca", rocca), as_switch("artwarp", artwarp)
+    formats = {"rocca": rocca, "artwarp": artwarp, "silbido": silbido}
+    formats = {name: as_switch(name, wanted) for name, wanted in formats.items()}
     if extra is not None and not callable(extra):
         raise ArgumentError.of("extra", extra, "a function that takes a folder")
     if extra and not isinstance(result, Separation):
@@ -79,8 +81,10 @@ def save(
         raise SettingError("`components` is only for a separation.")
     if (clips := as_switch("clips", clips)) and not isinstance(result, WhistleCatalogue):
         raise SettingError("`clips` is only for a catalogue.")
-    if (rocca or artwarp) and not isinstance(result, Measurements):
-        raise SettingError("`rocca` and `artwarp` are only for what workbench.measure returns.")
+    if any(formats.values()) and not isinstance(result, Measurements):
+        raise SettingError(
+            "`rocca`, `artwarp` and `silbido` are only for what workbench.measure returns."
+        )
 
     if isinstance(result, Separation):
         save_stems(
@@ -92,7 +96,7 @@ def save(
             extra=extra,
         )
     elif isinstance(result, Measurements):
-        _save_tables(result, folder, overwrite, rocca, artwarp)
+        _save_tables(result, folder, overwrite, **formats)
     elif isinstance(result, WhistleCatalogue):
         found = result.catalogued
         if missing := export_catalogue(
@@ -105,7 +109,7 @@ def save(
 
 
 def _save_tables(
-    found: Measurements, folder: Path, overwrite: bool, rocca: bool, artwarp: bool
+    found: Measurements, folder: Path, overwrite: bool, rocca: bool, artwarp: bool, silbido: bool
 ) -> None:
     def add_energy(draft: Path) -> None:
         if found.energy is not None:
@@ -119,6 +123,7 @@ def _save_tables(
         response=found.response,
         rocca=rocca,
         artwarp=artwarp,
+        silbido=silbido,
         overwrite=overwrite,
         extra=add_energy,
     )

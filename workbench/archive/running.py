@@ -80,6 +80,8 @@ class _Run:
         recordings = [file for file, place in places.items() if isinstance(place, Path)]
         self.task = self.task.among(recordings)
         clocks = KnownClocks(self.out) if isinstance(self.task, Measuring) else None
+        if isinstance(self.task, Measuring) and self.task.plan.detections:
+            self.report.notices += self.task.plan.detections.notices
         if self.task.placement:
             self.report.notices += self.task.placement.notices
         for done, (file, place) in enumerate(places.items()):

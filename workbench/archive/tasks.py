@@ -14,7 +14,7 @@ from workbench.archive.settings_file import SavedSettings
 from workbench.audio.calibration import Calibration, calibration_for, remembered
 from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.placing import Placed, Placement
-from workbench.audio.recording import Recording
+from workbench.audio.recording import Recording, open_recording
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.progress import Progress, portion
 from workbench.measuring import export as measurement_export
@@ -179,12 +179,14 @@ class Measuring:
 
     @property
     def extras(self) -> list[str]:
-        return [name for name in ("rocca", "artwarp") if getattr(self.plan, name)]
+        return [name for name in ("rocca", "artwarp", "silbido") if getattr(self.plan, name)]
 
     def among(self, recordings: Iterable[Path]) -> Self:
         """The task for a run over these recordings, between which a table's rows are shared."""
-        table = self.plan.boxes
-        return replace(self, placement=Placement(table, recordings) if table else None)
+        plan, table, recordings = self.plan, self.plan.boxes, list(recordings)
+        if plan.detections and len(recordings) > 1:
+            plan = replace(plan, detections=replace(plan.detections, by_name=True))
+        return replace(self, plan=plan, placement=Placement(table, recordings) if table else None)
 
     def jobs(self, file: Path, folder: Path) -> list[Job]:
         self._placed(file)  # refuses a table of other recordings before any work is done
@@ -195,6 +197,12 @@ class Measuring:
         rows = self._placed(job.file).rows if plan.boxes else None
         boxes = rows and [row.model_dump(mode="json") for row in rows]
         bounds = _as_floats(plan.channel, plan.start, plan.end, plan.band)
+        if plan.detections:
+            timeline = open_recording(job.file).with_clock(self._clock(job)).timeline
+            sources = plan.detections.sources_of(job.file, timeline)
+            files = [(one.path.name, one.stamp[0]) for one in sources]
+            placed = timeline and any(one.during for one in sources) and timeline.to_json()
+            return _digest(self._settings, bounds, boxes, files, placed)
         # Energy is measured on the sound itself, so only it depends on the calibration.
         return _digest(self._settings, bounds, boxes, boxes and self._levels(recorder))
 

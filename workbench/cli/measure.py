@@ -15,6 +15,7 @@ from workbench.cli.batch import ANY_PATH, input_files
 from workbench.cli.clock import clock_options, pop_clock
 from workbench.cli.method_help import describe
 from workbench.core.errors import SettingError
+from workbench.importing.detections import Detections
 from workbench.separation.methods.registry import DEFAULT_METHOD
 from workbench.tables.selections.reading import read_selections
 
@@ -66,6 +67,16 @@ class _CommandWithDetectors(click.Command):
     "scripts that take ROCCA's output. ROCCA cannot read these files.",
 )
 @click.option("--artwarp", is_flag=True, help="Also write each contour as an ARTwarp .ctr file.")
+@click.option("--silbido", is_flag=True, help="Also write the contours as silbido's whistles.ann.")
+@click.option(
+    "--import",
+    "detections",
+    type=ANY_PATH,
+    multiple=True,
+    metavar="PATH",
+    help="Take these detections instead of finding calls: PAMGuard's .pgdf, silbido's .ann, .bin "
+    "or .det, a table of contour points, or a folder of them.",
+)
 @options.overwrite
 @options.workers
 def measure(
@@ -95,6 +106,7 @@ def measure(
     saved = options.chosen(settings_file, DEFAULT_METHOD, preset, channel, band)
     clock = pop_clock(choices)
     saved = replace(saved, clock=saved.clock.changed(clock))
+    choices["detections"] = Detections.at(paths) if (paths := choices["detections"]) else None
     if response:
         choices["response"] = read_response(response, response_at)
     elif response_at is not None:

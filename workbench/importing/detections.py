@@ -52,7 +52,7 @@ class Source:
 
 
 class Imported(NamedTuple):
-    """In seconds into a recording: whistles, each with its program, clicks and the span searched."""
+    """Whistles with their programs, clicks, and the span searched, in seconds into a recording."""
 
     whistles: list[tuple[str, Whistle]]
     clicks: Floats
@@ -90,7 +90,9 @@ class Detections:
         for files in modules.values():
             starts = np.unique([*(start for start, _ in files), np.inf])
             ends = starts[starts.searchsorted([start for start, _ in files], "right")].tolist()
-            sources += [replace(s, during=(t, end)) for (t, s), end in zip(files, ends, strict=True)]
+            sources += [
+                replace(s, during=(t, end)) for (t, s), end in zip(files, ends, strict=True)
+            ]
         if not sources:
             none = f"There are no detections in {', '.join(map(str, paths))}."
             raise WorkbenchError(" ".join(notices[:5]) or none)
@@ -120,7 +122,9 @@ class Detections:
             except WorkbenchError as error:
                 notices.append(str(error))
                 continue
-            outlines = [o for o in found.outlines if name_key(o.recording) in ("", name_key(recording))]
+            outlines = [
+                o for o in found.outlines if name_key(o.recording) in ("", name_key(recording))
+            ]
             heard_on = {n for one in (*outlines, *found.impulses) for n in one.channels}
             if heard_on and channel not in heard_on:
                 notices.append(f"{source.path} has detections only on channel {min(heard_on)}.")
@@ -131,7 +135,9 @@ class Detections:
             if found.searched and timeline:
                 outlines, times, own = _placed(outlines, times, found.searched, timeline)
             if own:
-                whistles += [(source.program, one) for one in _new(outlines, whistles, source, notices)]
+                whistles += [
+                    (source.program, one) for one in _new(outlines, whistles, source, notices)
+                ]
                 clicks.append(times)
                 spans += own
                 programs.add(source.program)
@@ -139,7 +145,9 @@ class Detections:
         if not spans:
             raise WorkbenchError(" ".join([self._none_for(recording, timeline), *notices]))
         span = min(begin for begin, _ in spans), max(end for _, end in spans)
-        return Imported(whistles, np.unique(np.concatenate(clicks)), span, sorted(programs), notices)
+        return Imported(
+            whistles, np.unique(np.concatenate(clicks)), span, sorted(programs), notices
+        )
 
     def _none_for(self, recording: str | Path, timeline: Timeline | None) -> str:
         none = f"None of the detections is for {Path(recording).name}"
@@ -203,9 +211,13 @@ def _new(
 ) -> list[Whistle]:
     """As whistles, less any that another file has given."""
     usable = [o for o in outlines if o.times[0] >= 0 and STEP <= np.ptp(o.times) <= LONGEST]
-    usable = [one for one in usable if one.hertz.min() > 0 and abs(one.times[-1] - one.times[0]) >= STEP]
+    usable = [
+        one for one in usable if one.hertz.min() > 0 and abs(one.times[-1] - one.times[0]) >= STEP
+    ]
     if left_out := len(outlines) - len(usable):
-        notices.append(f"{source.path}: {left_out:,} contours with no length or pitch are left out.")
+        notices.append(
+            f"{source.path}: {left_out:,} contours with no length or pitch are left out."
+        )
     whistles = [replace(redrawn(None, one.times, one.hertz), confidence=np.nan) for one in usable]
     near = SpanIndex(whistle for _, whistle in known)
     return [one for one in whistles if not same_call(one, [known[n][1] for n in near.during(one)])]

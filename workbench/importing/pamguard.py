@@ -62,10 +62,17 @@ def read_pamguard(path: Path) -> Found:
             binary.load()
         except Exception:
             notices = (f"{path} is damaged after its first {len(binary.data):,} detections.",)
-    header, footer, records = binary.file_info.file_header, binary.file_info.file_footer, binary.data
+    header, footer, records = (
+        binary.file_info.file_header,
+        binary.file_info.file_footer,
+        binary.data,
+    )
     marks = [(one.millis, one.start_sample) for one in records]
     if finished := footer.data_date_raw is not None:
-        marks = [(header.data_date_raw, header.start_sample), (footer.data_date_raw, footer.end_sample)]
+        marks = [
+            (header.data_date_raw, header.start_sample),
+            (footer.data_date_raw, footer.end_sample),
+        ]
     start = header.data_date_raw / 1000
     if not records:
         return Found([], [], (start, marks[-1][0] / 1000 if finished else start), notices)

@@ -11,6 +11,7 @@ import numpy as np
 
 from workbench.calls.whistles.contour import Contour
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import atomic_file
 from workbench.importing.found import Found, Outline
 
 SUFFIXES = ".ann", ".bin", ".det"
@@ -46,14 +47,15 @@ def read_silbido(path: Path) -> Found:
     return Found(outlines)
 
 
-def silbido_bytes(contours: Sequence[Contour]) -> bytes:
+def write_silbido(path: Path, contours: Sequence[Contour]) -> None:
     """Only times and frequencies, since silbido's own writers disagree on the other fields."""
     size = struct.calcsize(_HEADER)
     parts = [struct.pack(_HEADER, _MAGIC, _VERSION, _Has.TIME | _Has.HERTZ, 0, size)]
     for graph, one in enumerate(contours):
         points = np.column_stack([one.times, one.hertz]).astype(">f8")
         parts += [struct.pack(">qi", graph, len(points)), points.tobytes()]
-    return b"".join(parts)
+    with atomic_file(path) as draft:
+        draft.write_bytes(b"".join(parts))
 
 
 def _outline(file: io.BytesIO, version: int, has: int) -> Outline:

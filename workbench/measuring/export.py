@@ -19,6 +19,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_folder, display_name, file_digest, write_text
 from workbench.core.result_folders import ResultFolder, matching, table_digests
 from workbench.core.version import VERSION
+from workbench.importing.silbido import write_silbido
 from workbench.measuring.record import CALLS_NAME, FORMAT_VERSION, RECORD_NAME
 from workbench.measuring.result import Measurement
 from workbench.measuring.tables import NAMES, CallTables, contour_table
@@ -28,11 +29,12 @@ from workbench.tables.writing import write_csv, write_numbers
 
 RAVEN_NAME = "raven.selections.txt"
 ENERGY_NAME = "energy.csv"
+SILBIDO_NAME = "whistles.ann"
 OTHER_CONTOURS_NAME = "other-contours.csv"
 TABLE_NAMES = (*(f"{name}.csv" for name in NAMES), RAVEN_NAME, ENERGY_NAME, OTHER_CONTOURS_NAME)
 
 _CONTOUR_FILES = "rocca/whistle_[0-9]*.csv", "artwarp/whistle_[0-9]*.ctr"
-_OWN_FILES = matching(RECORD_NAME, CALLS_NAME, *TABLE_NAMES, *_CONTOUR_FILES)
+_OWN_FILES = matching(RECORD_NAME, CALLS_NAME, SILBIDO_NAME, *TABLE_NAMES, *_CONTOUR_FILES)
 
 
 class MeasurementsExist(WorkbenchError):
@@ -53,6 +55,7 @@ def save_measurement(
     response: Response | None = None,
     rocca: bool = False,
     artwarp: bool = False,
+    silbido: bool = False,
     overwrite: bool = False,
     origin: Mapping[str, object] | None = None,
     extra: Callable[[Path], None] | None = None,
@@ -83,6 +86,8 @@ def save_measurement(
         if (points := contour_table("other", calls.others)).row_count:
             write_numbers(draft / OTHER_CONTOURS_NAME, list(points), points.rows())
         write_text(draft / RAVEN_NAME, raven_table(calls, found.channel, recording.rate, span))
+        if silbido:
+            write_silbido(draft / SILBIDO_NAME, whistles)
         if extra:
             extra(draft)
         record |= {"calls_sha256": file_digest(draft / CALLS_NAME), "tables": table_digests(draft)}

@@ -85,7 +85,9 @@ def _clicks_at(sound: Sound, times: Floats, settings: ClickSettings) -> Clicks:
         signal = analytic(sound, first, middle + jitter + half + 1, cutoff)
         peak = half + int(abs(signal[half:-half]).argmax())
         noise = noise_power(sound, middle - cell // 2, cell, cutoff)
-        height = 10 * np.log10(max(abs(signal[peak]) ** 2 / (noise + 1e-30), 1)) - settings.threshold
+        height = (
+            10 * np.log10(max(abs(signal[peak]) ** 2 / (noise + 1e-30), 1)) - settings.threshold
+        )
         measures = measure(signal.real, np.array([peak]), rate)[0]
         rows[first + peak] = (first + peak) / rate, np.clip(height, 0, 30), *measures
     if not rows:

@@ -13,14 +13,17 @@ from workbench.audio.response import Response, equalised
 from workbench.calls.energy import energy_columns, energy_of, is_too_small
 from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
+from workbench.importing.detections import Detections
 from workbench.measuring.export import ENERGY_NAME, save_measurement
 from workbench.measuring.fragments import edge_fragments
+from workbench.measuring.importing import imported
 from workbench.measuring.reading import Results
 from workbench.measuring.result import Measurement
 from workbench.measuring.run import measure
 from workbench.separation.model.excerpt import Excerpt, check_bounds
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
+from workbench.separation.running.live import Live
 from workbench.separation.running.run import separate
 from workbench.tables.selections.raven import BEGIN, END, HIGH, LOW
 from workbench.tables.selections.table import Selection, Selections
@@ -41,8 +44,11 @@ class MeasurePlan:
     boxes: Selections | None = None
     rocca: bool = False
     artwarp: bool = False
+    silbido: bool = False
     response: Response | None = None
     clock: ClockSettings = field(default_factory=ClockSettings)
+    detections: Detections | None = None
+    """Another program's, which are imported in place of detecting."""
 
     def __post_init__(self) -> None:
         check_bounds(self.start, self.end, self.band)
@@ -63,6 +69,9 @@ class MeasurePlan:
         self, recording: Recording, progress: Progress = no_progress
     ) -> tuple[Separation, Measurement]:
         excerpt, rest = self.excerpt(recording), portion(progress, 0.6, 1)
+        if self.detections:
+            found = imported(self.detections, excerpt, self.detectors, progress)
+            return Live(excerpt.all_frequencies(), self.recipe).separation(), found
         separation = separate(excerpt.all_frequencies(), self.recipe, portion(progress, 0, 0.6))
         return separation, measure(separation, self.detectors, within=excerpt, progress=rest)
 
@@ -97,6 +106,7 @@ def measure_to_folder(
         response=plan.response,
         rocca=plan.rocca,
         artwarp=plan.artwarp,
+        silbido=plan.silbido,
         origin={"fragments": edges},
         extra=extra,
     )
@@ -120,6 +130,7 @@ def export_again(results: Results, recording: Recording, folder: Path, plan: Mea
         response=results.response if kept else plan.response,
         rocca=plan.rocca,
         artwarp=plan.artwarp,
+        silbido=plan.silbido,
         origin={"fragments": record["fragments"]},
     )
 

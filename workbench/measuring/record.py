@@ -82,7 +82,8 @@ class MeasuredFile:
                 calibration=record["calibration_db"],
                 timeline=timeline,
                 release=release,
-                detector=f"{release}, settings {_settings_digest(record)}",
+                detector=(record["separation"] or {}).get("imported")
+                or f"{release}, settings {_settings_digest(record)}",
             )
 
     def to_json(self) -> dict[str, Any]:

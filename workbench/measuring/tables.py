@@ -119,7 +119,10 @@ class CallTables:
         if (calibration := self.calibration) is not None:
             table[CALIBRATED] = call_levels(calls, self.calls.clicks, calibration, self.response)
         confidence = _each(calls, "confidence").round(3)
-        return Table(**table, stem=_each(calls, "stem", str), confidence=confidence)
+        table |= Table(stem=_each(calls, "stem", str), confidence=confidence)
+        if any(sources := [call.known.get("source", "") for call in calls]):
+            table["source"] = np.array(sources)
+        return table
 
     def _clock(self, seconds: NDArray[Any]) -> Table:
         if not self.timeline:

@@ -74,6 +74,10 @@ class Form(QWidget):
         self.separate = QCheckBox("Separate: a WAV file for each stem")
         self.measure = QCheckBox("Measure: tables of whistles and clicks, and counts by hour")
         self.measure.setChecked(True)
+        self.detections = PathField(
+            "Optional: PAMGuard's or silbido's files, instead of finding calls",
+            lambda: shell.ask_for_folder("Choose the folder of detections"),
+        )
         self.from_window = QRadioButton("As they are in the window")
         self.from_window.setChecked(True)
         self.in_band = QCheckBox("Only the frequencies of the selection")
@@ -107,6 +111,7 @@ class Form(QWidget):
         form.addRow("Results", self.out)
         form.addRow("Work", self.separate)
         form.addRow("", self.measure)
+        form.addRow("Import", self.detections)
         form.addRow("Settings", hbox(self.from_window, (self.in_band, 1)))
         form.addRow("", hbox(self.from_file, (self.file, 1)))
         form.addRow("", self.words)
@@ -120,7 +125,7 @@ class Form(QWidget):
         self.file.changed.connect(lambda: self.from_file.setChecked(bool(self.file.path)))
         self.advanced.toggled.connect(self._unfold)
         self.cluster.textChanged.connect(lambda: self.cores.setEnabled(not self.scheduler))
-        for field in (self.source, self.out, self.file):
+        for field in (self.source, self.out, self.file, self.detections):
             field.changed.connect(self.changed)
         for button in (self.separate, self.measure, self.in_band, self.from_file):
             button.toggled.connect(self.changed)
@@ -147,7 +152,8 @@ class Form(QWidget):
             raise WorkbenchError("Choose a folder for the results.")
         if not (self.separate.isChecked() or self.measure.isChecked()):
             raise WorkbenchError("Tick Separate, Measure or both.")
-        return Order(source, out, self.separate.isChecked(), self.measure.isChecked(), saved)
+        work = self.separate.isChecked(), self.measure.isChecked()
+        return Order(source, out, *work, saved, self.detections.path)
 
     def _settings(self) -> SavedSettings:
         saved, from_window = present(self._model), not self.from_file.isChecked()

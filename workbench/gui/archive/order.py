@@ -14,6 +14,7 @@ from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
 from workbench.core.wording import counted
 from workbench.gui.formats import duration
+from workbench.importing.detections import Detections
 from workbench.measuring.run import measuring_recipe
 
 
@@ -24,6 +25,7 @@ class Order:
     separate: bool
     measure: bool
     saved: SavedSettings
+    detections: Path | None = None
 
     def tasks(self) -> dict[str, Task]:
         saved, tasks = self.saved, dict[str, Task]()
@@ -35,6 +37,7 @@ class Order:
                 saved.recipe.detectors(saved.detectors),
             )
             plan = plan_of(replace(saved, recipe=recipe, detectors=detectors))
+            plan = replace(plan, detections=self.detections and Detections.at([self.detections]))
             tasks["Measuring"] = Measuring(plan)
         return tasks
 
@@ -46,7 +49,8 @@ def forecast(order: Order) -> Iterator[str]:
     if not files:
         yield " ".join(map(str, found.values()))
         return
-    count, tasks = counted(len(files), "recording"), order.tasks().values()
+    count = counted(len(files), "recording")
+    tasks = replace(order, detections=None).tasks().values()
     seconds, needed, usable = 0.0, 0, 0
     for done, (file, folder) in enumerate(files.items()):
         if done % 20 == 0:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from workbench.archive.report import Outcome, Report, Status
 from workbench.archive.running import run_archive
+from workbench.archive.tasks import Task
 from workbench.core.errors import Cancelled, WorkbenchError
 from workbench.gui.archive.order import Order
 
@@ -24,8 +25,8 @@ class Run:
     def carry_out(self) -> None:
         """However it ends, there is an account of what it did."""
         try:
-            for title in self.order.tasks():
-                self._do(title)
+            for title, task in self.order.tasks().items():
+                self._do(title, task)
         except Cancelled:
             self._ending = "Stopped. What was finished is kept, and Start does the rest."
         except WorkbenchError as error:
@@ -34,7 +35,7 @@ class Run:
             if not all(report.complete for report in self._reports.values()):
                 self._ending = "Finished, but not every recording could be done."
 
-    def _do(self, title: str) -> None:
+    def _do(self, title: str, task: Task) -> None:
         order, report = self.order, self._reports.setdefault(title, Report())
 
         def watch(status: Status) -> None:
@@ -49,7 +50,7 @@ class Run:
         self._reports[title] = run_archive(
             [order.source],
             order.out,
-            order.tasks()[title],
+            task,
             cores,
             overwrite,
             scheduler,

@@ -10,7 +10,7 @@ _GROUPS = {
         ("Next file in the folder", "Previous file in the folder"),
         ("Save project", "Save project as…"),
         ("Save as a clip…", "Export stems…", "Export figure…", "Export pitch tracks…"),
-        ("Mix sounds…", "Process a folder…"),
+        ("Import detections…", "Mix sounds…", "Process a folder…"),
         ("Quit",),
     ),
     "Edit": (

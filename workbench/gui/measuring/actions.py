@@ -75,6 +75,13 @@ class MeasureActions:
             picture="tune",
             tip="Choose the stems to measure, and what counts as a whistle or a click",
         )
+        shell.action(
+            "File",
+            "Import detections…",
+            self._import,
+            tip="Bring in PAMGuard's or silbido's detections for this recording",
+            when=lambda: document.channel and not shell.jobs.title,
+        )
         menu.addSeparator()
         exports = menu.addMenu("Export")
         for kind, text, tip in (
@@ -85,6 +92,7 @@ class MeasureActions:
                 "As ROCCA writes them, for ARTwarp or scripts. ROCCA cannot read them",
             ),
             ("artwarp", "ARTwarp contours…", "A .ctr file for each whistle"),
+            ("silbido", "silbido contours…", "One .ann file of all the whistles"),
         ):
             shell.action(
                 exports, text, partial(self._export, kind), tip=tip, when=lambda: self._measured
@@ -129,6 +137,11 @@ class MeasureActions:
         from workbench.gui.measuring.running import start_measuring
 
         start_measuring(self._shell, self.model, self._separating, self._show)
+
+    def _import(self) -> None:
+        from workbench.gui.measuring.running import start_importing
+
+        start_importing(self._shell, self.model, self._show)
 
     def _export(self, kind: str) -> None:
         from workbench.gui.measuring.exporting import EXPORTS

@@ -14,6 +14,7 @@ from workbench.gui.measuring.energy import energy_meter
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.selections.editing import added
 from workbench.gui.shell import Shell
+from workbench.importing.silbido import write_silbido
 from workbench.measuring.export import save_measurement
 from workbench.tables.selections.cells import decimal
 from workbench.tables.selections.raven import raven_text
@@ -59,6 +60,12 @@ def export_contours(
         )
 
 
+def export_silbido(shell: Shell, model: MeasurementsModel) -> None:
+    if path := shell.ask_to_save("Export the contours", ".ann", {".ann": "silbido"}):
+        write_silbido(path, [one.contour for one in model.calls.whistles if one.contour])
+        shell.say(f"The contours are in {path}")
+
+
 def export_energy(shell: Shell, model: MeasurementsModel) -> None:
     """This recording's selections with all their columns, and the dashed box after them."""
     document, selections, channel = shell.document, model.selections, shell.document.excerpt.channel
@@ -93,6 +100,7 @@ EXPORTS: dict[str, Callable[[Shell, MeasurementsModel], None]] = {
     "tables": export_tables,
     "rocca": partial(export_contours, "ROCCA", write_rocca, notes=[ROCCA_USE]),
     "artwarp": partial(export_contours, "ARTwarp", write_artwarp),
+    "silbido": export_silbido,
     "energy": export_energy,
 }
 

@@ -7,15 +7,19 @@ from functools import partial
 from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, portion
+from workbench.core.wording import counted
 from workbench.document.calls.editing import replayed
 from workbench.document.document import Document
 from workbench.document.measurements import Measurements
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.separation.actions import SeparationActions
 from workbench.gui.shell import Shell
+from workbench.importing.detections import PROGRAMS, Detections
+from workbench.measuring.importing import imported
 from workbench.measuring.result import Measurement
 from workbench.measuring.run import is_replaceable, measure, measuring_recipe
 from workbench.measuring.stems import MIXTURE
+from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running.editing import searched_again
@@ -104,3 +108,34 @@ def _measure_stems(
         then()
 
     shell.jobs.start("Measuring", work, finish)
+
+
+def start_importing(shell: Shell, model: MeasurementsModel, then: Callable[[], object]) -> None:
+    """Another program's detections take the place of the measurements."""
+    kinds = " ".join(f"*{suffix}" for suffix in PROGRAMS)
+    title = "Import the detections of PAMGuard or silbido, or a table of contour points"
+    if not (path := shell.ask_to_open(title, f"Detections ({kinds})")):
+        return
+    document, settings = shell.document, model.settings
+    whole, shown = Excerpt.of(document.excerpt.channel), document.separation
+
+    def work(progress: Progress) -> tuple[Separation | None, Measurement]:
+        found = imported(Detections.at([path]), whole, settings, progress)
+        # A separation into calls is its own measurement, so plain stems are shown instead.
+        if shown and shown.calls:
+            return separate(shown.excerpt, measuring_recipe(shown.recipe), progress), found
+        return None, found
+
+    def finish(result: tuple[Separation | None, Measurement]) -> None:
+        stems, found = result
+        work, measured = document.work.value, Measurements.of(found, {MIXTURE: whole.channel})
+        measured = measured.corrected(work.edits.get(found.channel, ()), whole.rate)
+        document.edit(
+            "Import", replace(work.adding(stems) if stems else work, measurements=measured)
+        )
+        whistles, clicks = len(found.calls.whistles), len(found.calls.clicks)
+        news = f"Imported {counted(whistles, 'whistle')} and {counted(clicks, 'click')}."
+        shell.say(news, *found.notices)
+        then()
+
+    shell.jobs.start("Importing", work, finish)

@@ -44,6 +44,8 @@ class WhistlesPage:
             Column("Stem", np.array([one.stem for one in whistles], str)),
             confidence_column([one.confidence for one in whistles]),
         ]
+        if any(sources := [one.known.get("source", "") for one in whistles]):
+            columns[1] = Column("Source", np.array(sources))
         for name in dict.fromkeys((*_FIRST, *HEADINGS)):
             heading = HEADINGS[name]
             values = np.array([one.measures.get(name, np.nan) for one in whistles])
