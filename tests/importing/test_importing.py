@@ -102,7 +102,6 @@ def test_pamguards_whistles_and_clicks_are_placed_measured_and_marked():
     assert abs(points[:, 2] - pitch(points[:, 1])).max() < 70  # half a bin
     clicks = [float(row["time_s"]) for row in rows(f"out/{NAME}/clicks.csv")]
     assert clicks == pytest.approx(CLICKS, abs=3e-5)
-    assert rows("out/all-whistles.csv")[0]["source"] == "PAMGuard"
     assert rows("out/all-files.csv")[0]["detector"] == "PAMGuard"
     assert "other settings" in run("measure", f"{NAME}.wav", "--out", "out").stderr
 

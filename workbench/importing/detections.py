@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC
 from functools import lru_cache
@@ -13,9 +14,10 @@ import numpy as np
 
 from workbench.audio.clock.timeline import Timeline
 from workbench.calls.matching import SpanIndex, same_call
-from workbench.calls.whistles.contour import LONGEST, STEP, Whistle, redrawn
+from workbench.calls.whistles.contour import Whistle, redrawn
 from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError, reason
+from workbench.core.wording import counted
 from workbench.importing import pamguard, points, silbido
 from workbench.importing.found import Found, Outline
 from workbench.tables.selections.matching import name_key
@@ -125,7 +127,8 @@ class Detections:
             outlines = [
                 o for o in found.outlines if name_key(o.recording) in ("", name_key(recording))
             ]
-            heard_on = {n for one in (*outlines, *found.impulses) for n in one.channels}
+            heard_on = {n for one in outlines for n in one.channels}
+            heard_on.update(*(one.channels for one in found.impulses))
             if heard_on and channel not in heard_on:
                 notices.append(f"{source.path} has detections only on channel {min(heard_on)}.")
                 continue
@@ -194,7 +197,7 @@ def _placed(
     outlines: list[Outline], clicks: Floats, searched: tuple[float, float], timeline: Timeline
 ) -> tuple[list[Outline], Floats, list[tuple[float, float]]]:
     """From seconds since 1970 to seconds into a recording. A contour goes where it begins."""
-    placed, times, spans = list[Outline](), [np.zeros(0)], []
+    placed, times, spans = list[Outline](), list[Floats]([np.zeros(0)]), []
     for start, end, begin in _runs(timeline):
         shift = begin - start
         own = (one for one in outlines if start <= one.times[0] < end)
@@ -210,14 +213,12 @@ def _new(
     outlines: list[Outline], known: list[tuple[str, Whistle]], source: Source, notices: list[str]
 ) -> list[Whistle]:
     """As whistles, less any that another file has given."""
-    usable = [o for o in outlines if o.times[0] >= 0 and STEP <= np.ptp(o.times) <= LONGEST]
-    usable = [
-        one for one in usable if one.hertz.min() > 0 and abs(one.times[-1] - one.times[0]) >= STEP
-    ]
-    if left_out := len(outlines) - len(usable):
-        notices.append(
-            f"{source.path}: {left_out:,} contours with no length or pitch are left out."
-        )
-    whistles = [replace(redrawn(None, one.times, one.hertz), confidence=np.nan) for one in usable]
+    whistles = []
+    for one in outlines:
+        with suppress(WorkbenchError):
+            whistles.append(replace(redrawn(None, one.times, one.hertz), confidence=np.nan))
+    if left_out := len(outlines) - len(whistles):
+        unusable = counted(left_out, "contour")
+        notices.append(f"{source.path} has {unusable} without length or pitch, left out.")
     near = SpanIndex(whistle for _, whistle in known)
     return [one for one in whistles if not same_call(one, [known[n][1] for n in near.during(one)])]

@@ -37,7 +37,8 @@ class Order:
                 saved.recipe.detectors(saved.detectors),
             )
             plan = plan_of(replace(saved, recipe=recipe, detectors=detectors))
-            plan = replace(plan, detections=self.detections and Detections.at([self.detections]))
+            if self.detections:
+                plan = replace(plan, detections=Detections.at([self.detections]))
             tasks["Measuring"] = Measuring(plan)
         return tasks
 
