@@ -19,7 +19,7 @@ def touch(names):
 
 
 def places(inputs, out="out"):
-    found = find_recordings(list(map(Path, inputs.split())), Path(out), lambda folder: None)
+    found, _ = find_recordings(list(map(Path, inputs.split())), Path(out), lambda folder: None)
     return [place.as_posix() if isinstance(place, Path) else str(place) for place in found.values()]
 
 

@@ -6,8 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from workbench.archive import work
+from workbench.archive import tasks
 from workbench.audio import calibration
+from workbench.audio.recording import open_recording
 
 SETTINGS = """format_version = 2
 channel = 2
@@ -72,8 +73,8 @@ def test_impossible_workers_are_wrong_usage(run, options):
 def test_a_figure_can_be_added_later_and_has_the_recorders_calibration(run, monkeypatch, tmp_path):
     monkeypatch.setenv("WORKBENCH_HOME", str(tmp_path))
     calibration.remember("SoundTrap 1", calibration.Calibration(176))
-    recording = replace(work.open_recording("sea.wav"), recorder="SoundTrap 1")
-    monkeypatch.setattr(work, "open_recording", lambda file: recording)
+    recording = replace(open_recording("sea.wav"), recorder="SoundTrap 1")
+    monkeypatch.setattr(tasks.Job, "open", lambda job: recording)
     monkeypatch.setattr(
         "workbench.pictures.figure.excerpt_figure",
         lambda excerpt, separation, display, calibration: SimpleNamespace(

@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.audio.calibration import Applied, calibration_for
-from workbench.audio.recording import Recording, open_recording
+from workbench.audio.channel_files import open_with_channels
+from workbench.audio.dead_channels import chosen_channel
+from workbench.audio.recording import Recording
 from workbench.audio.response import read_response
 from workbench.core.arguments import (
     ArgumentError,
@@ -35,7 +37,7 @@ def as_recording(value: object, name: str = "recording", wanted: str = "") -> Re
     if isinstance(value, Recording):
         return value
     wanted = wanted or "a recording or the path of a sound file"
-    return open_recording(as_path(name, value, wanted, advice_on(value)))
+    return open_with_channels(as_path(name, value, wanted, advice_on(value)))
 
 
 def advice_on(value: object) -> str:
@@ -43,7 +45,9 @@ def advice_on(value: object) -> str:
     if isinstance(value, Stem):
         return "For a stem alone, pass workbench.from_array(stem.samples, recording.rate)."
     if isinstance(value, list | tuple) and value and isinstance(value[0], str | PathLike):
-        return "Pass one file at a time."
+        return (
+            "Pass one file at a time, or for the channels of one recording workbench.open(files)."
+        )
     if isinstance(value, list | tuple) or hasattr(value, "__array__"):
         return "Samples need their rate: pass workbench.from_array(samples, rate)."
     return ""
@@ -121,7 +125,8 @@ def as_excerpt(
     recording: Recording, channel: object, start: object, end: object, band: object
 ) -> Excerpt:
     span = as_seconds("start", start), as_seconds("end", end)
-    return Excerpt.of(recording.channel(as_channel(channel)), *span, as_band(band))
+    number = None if channel is None else as_channel(channel)
+    return Excerpt.of(chosen_channel(recording, number), *span, as_band(band))
 
 
 def as_part(source: object, channel: object, start: object, end: object, band: object) -> Excerpt:
@@ -129,7 +134,7 @@ def as_part(source: object, channel: object, start: object, end: object, band: o
     if not isinstance(source, Separation):
         wanted = "a recording, the path of a sound file, or a separation"
         recording = as_recording(source, "source", wanted)
-        return as_excerpt(recording, 1 if channel is None else channel, start, end, band)
+        return as_excerpt(recording, channel, start, end, band)
     whole = source.excerpt
     number = whole.channel.number
     if channel is not None and as_channel(channel) != number:

@@ -13,6 +13,7 @@ from workbench.api.arguments import (
     as_recipe,
 )
 from workbench.api.tables import table_of_rows
+from workbench.audio.dead_channels import channel_notices
 from workbench.audio.recording import Recording
 from workbench.audio.response import Response
 from workbench.core.arguments import as_path
@@ -75,7 +76,7 @@ def measure(
         Changes to the detectors, such as {"clicks.threshold": 20}, in seconds, hertz and
         decibels. For a recording, also changes to the preset. See `workbench measure --help`.
     channel : int, optional
-        Counted from 1. By default the first, or the one that was separated.
+        Counted from 1. By default the first that is not dead, or the one that was separated.
     start, end : float, optional
         In seconds from the start of the recording. By default, all of `source`.
     band : (float, float), optional
@@ -139,6 +140,8 @@ def measure(
         separation = source
         detectors = separation.recipe.detectors().changed(changes)
         found = run.measure(separation, detectors, within=excerpt, progress=progress)
+    if channel is None and not isinstance(source, Separation):
+        left_out += channel_notices(recording, found.channel, "Choose another with `channel`.")
     found = replace(found, notices=(*found.notices, *left_out, *doubts))
     return Measurements(
         **CallTables(found.calls, recording.timeline, full_scale, curve).all(),

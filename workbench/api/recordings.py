@@ -1,18 +1,21 @@
 """Recordings from files and from arrays."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta, tzinfo
 from numbers import Real
+from os import PathLike
 
 from numpy.typing import ArrayLike
 
 from workbench.api.arguments import AnyPath, as_array, as_recording
+from workbench.audio.channel_files import open_as_channels
 from workbench.audio.in_memory import recording_of_array
 from workbench.audio.recording import Recording
-from workbench.core.arguments import ArgumentError, as_instance, as_whole_number
+from workbench.core.arguments import ArgumentError, as_instance, as_path, as_whole_number
 
 
 def open(
-    path: AnyPath | Recording,
+    path: AnyPath | Sequence[AnyPath] | Recording,
     *,
     name_pattern: str | None = None,
     zone: str | tzinfo | None = None,
@@ -24,8 +27,9 @@ def open(
 
     Parameters
     ----------
-    path : str or Path
-        A WAV, AIFF, FLAC, Ogg, MP3 or M4A file.
+    path : str or Path, or a list of them
+        A WAV, AIFF, FLAC, Ogg, MP3 or M4A file. Files beside it that are named as its other
+        channels open with it. A list opens just those files, as channels in that order.
     name_pattern : str, optional
         Where the file's name has the start time, such as "%y%m%d_%H%M%S".
     zone : str or tzinfo, optional
@@ -48,7 +52,11 @@ def open(
     >>> recording.rate, recording.duration
     (48000, 1.0)
     """
-    recording = as_recording(path, "path", "the path of a sound file")
+    wanted = "the path of a sound file"
+    if isinstance(path, list | tuple) and path and isinstance(path[0], str | PathLike):
+        recording = open_as_channels([as_path("path", one, wanted) for one in path])
+    else:
+        recording = as_recording(path, "path", wanted)
     options = (
         ("name_pattern", name_pattern, str, "text, such as '%Y%m%d_%H%M%S'"),
         ("zone", zone, str | tzinfo, "a time zone, such as 'UTC+2'"),

@@ -33,7 +33,7 @@ def separate(
     preset: str | None = None,
     settings: Mapping[str, object] | None = None,
     sources: int | None = None,
-    channel: int = 1,
+    channel: int | None = None,
     start: float | None = None,
     end: float | None = None,
     band: Band | None = None,
@@ -52,8 +52,8 @@ def separate(
         Changes to the preset, in seconds, hertz and decibels, such as {"model": "nmf"}.
     sources : int, optional
         The number of stems besides the background, from 1 to 9. By default the method chooses.
-    channel : int
-        Counted from 1.
+    channel : int, optional
+        Counted from 1. By default, the first that is not dead.
     start, end : float, optional
         In seconds. By default, the whole recording.
     band : (float, float), optional

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from workbench.audio.dead_channels import chosen_channel
 from workbench.audio.recording import Recording, open_recording
 from workbench.core.arrays import Samples
 from workbench.core.errors import WorkbenchError
@@ -30,11 +31,18 @@ def find_copies(paths: Mapping[MeasuredFile, Path]) -> dict[MeasuredFile, Measur
 
     Only files with the same name, start time or checksum are opened and compared.
     """
+    copies: dict[MeasuredFile, MeasuredFile] = {}
+    for channel in {one.channel for one in paths}:
+        copies |= _copies_on_channel({one: paths[one] for one in paths if one.channel == channel})
+    return copies
+
+
+def _copies_on_channel(paths: Mapping[MeasuredFile, Path]) -> dict[MeasuredFile, MeasuredFile]:
     groups: dict[object, list[Path]] = defaultdict(list)
     for one, path in paths.items():
         start = one.timeline and one.timeline.start.replace(tzinfo=None, microsecond=0)
         for fact in filter(None, (_name(path), start, f"/{one.sha256}")):
-            groups[fact, one.channel].append(path)
+            groups[fact].append(path)
     copies: dict[Path, Path] = {}
     for files in dict.fromkeys(
         tuple(dict.fromkeys(one)) for one in groups.values() if len(set(one)) > 1
@@ -56,7 +64,7 @@ class _Version:
     @classmethod
     def of(cls, file: Path) -> "_Version":
         recording = open_recording(file)
-        return cls(recording, recording.channel(1).read(0, _HEAD))
+        return cls(recording, chosen_channel(recording).read(0, _HEAD))
 
     @property
     def lossy(self) -> bool:
@@ -72,7 +80,7 @@ class _Version:
     @cached_property
     def probes(self) -> list[Samples]:
         """Stretches at doubling distances, so that a copy which was cut short has the same."""
-        sound = self.recording.channel(1)
+        sound = chosen_channel(self.recording)
         starts = [0, *(_PROBE << n for n in range((sound.stop // _PROBE).bit_length()))]
         return [sound.read(at, min(at + _PROBE, sound.stop)) for at in starts if at < sound.stop]
 

@@ -8,14 +8,18 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from workbench.audio.channel_files import channel_sets
 from workbench.audio.decoders.unsupported import UNSUPPORTED_EXTENSIONS
 from workbench.audio.recording import EXTENSIONS
-from workbench.core.errors import WorkbenchError, reason
+from workbench.core.errors import SettingError, WorkbenchError, reason
 from workbench.core.files import display_name
 from workbench.separation.storage.record import RECORD_NAME, read_record
 
 Place = Path | WorkbenchError
 """A folder relative to the output, or why there is nothing to put in one."""
+
+ChannelFiles = dict[Path, tuple[Path, ...]]
+"""All the files of each recording that has its channels in several."""
 
 _SOUND_HEADER = re.compile(
     rb"(RIFF|RF64|BW64)....WAVE|FORM....AIF|fLaC|caff|\.snd|NIST_1A", re.DOTALL
@@ -24,12 +28,19 @@ _NEVER_SOUND = (".txt", ".csv", ".xml", ".json", ".log", ".png", ".jpg")
 
 
 def find_recordings(
-    inputs: Sequence[Path], out: Path, owner: Callable[[Path], str | None]
-) -> dict[Path, Place]:
+    inputs: Sequence[Path],
+    out: Path,
+    owner: Callable[[Path], str | None],
+    *,
+    as_channels: bool = False,
+) -> tuple[dict[Path, Place], ChannelFiles]:
     """Each recording with the folder for its results, and each folder that cannot be searched.
 
     `owner` names the recording whose results a folder of the output already holds, if any.
+    With `as_channels`, the inputs are the channels of one recording, whatever their names.
     """
+    if as_channels and (folder := next(filter(os.path.isdir, inputs), None)):
+        raise SettingError(f"Channels are files, and {folder} is a folder.")
     branches = _branches([path for path in inputs if os.path.isdir(path)])  # noqa: PTH112
     places: dict[Path, Place] = {}
     for path in inputs:
@@ -43,6 +54,10 @@ def find_recordings(
 
     _drop_converted(places, {path.absolute() for path in inputs})
 
+    usable = tuple(file for file, place in places.items() if isinstance(place, Path))
+    channel_files = dict.fromkeys(usable, usable) if as_channels else channel_sets(usable)
+    _join_channels(places, channel_files)
+
     neighbours = defaultdict(list)
     for file, place in places.items():
         if isinstance(place, Path):
@@ -50,7 +65,14 @@ def find_recordings(
     for parent, files in neighbours.items():
         names = result_names(files, partial(_owner_within, owner, out / parent))
         places |= {file: parent / name for file, name in names.items()}
-    return places
+    return places, channel_files
+
+
+def _join_channels(places: dict[Path, Place], files: ChannelFiles) -> None:
+    """Of the files that are one recording's channels, only the first that was found stays."""
+    for together in set(files.values()):
+        for file in [file for file in together if file in places][1:]:
+            del places[file]
 
 
 def result_names(

@@ -13,6 +13,7 @@ from pathlib import Path
 from pydantic import ConfigDict, Field, ValidationError
 
 from workbench.archive.tasks import Job, Task
+from workbench.audio.dead_channels import chosen_channel
 from workbench.audio.recording import Recording, open_recording
 from workbench.core.files import file_digest, write_text
 from workbench.core.result_folders import table_digests
@@ -45,6 +46,7 @@ class Receipt(Entry):
     extras: list[str]
     sizes: dict[str, int]
     input_path: str = ""  # where a review looks for the recording
+    default_channel: int = 1
 
 
 class _Input(Entry):
@@ -72,11 +74,13 @@ def add_receipt(
     """`before` is from before the recording was read, in case it was still being copied."""
     path = draft / task.record_name
     files = sorted(file for file in draft.rglob("*") if file.is_file() and file != path)
+    default = chosen_channel(recording).number
     receipt = Receipt(
         input_bytes=before.st_size,
         input_modified_ns=before.st_mtime_ns,
         recorder=recording.recorder,
-        choices=task.choices(job, recording.recorder),
+        default_channel=default,
+        choices=task.choices(job.on(default), recording.recorder),
         extras=sorted({*task.extras, *job.extras}),
         input_path=os.fsencode(recording.path).decode(errors="replace"),
         sizes={file.relative_to(draft).as_posix(): file.stat().st_size for file in files},
@@ -94,6 +98,7 @@ def result_status(task: Task, job: Job) -> ResultStatus:
     if record is None or record.receipt is None:
         return ResultStatus.UNKNOWN if os.path.lexists(path) else ResultStatus.NOTHING
     receipt = record.receipt
+    job = job.on(receipt.default_channel)
     untouched = _size_and_time(job.file) == (receipt.input_bytes, receipt.input_modified_ns)
     if not untouched and open_recording(job.file).checksum != record.input.sha256:
         return ResultStatus.OTHER_INPUT

@@ -17,7 +17,6 @@ from workbench.archive.report import Kind, Outcome, Pace, Report, Status, Watch
 from workbench.archive.staging import drafts_folder, publish, sweep
 from workbench.archive.tasks import Job, Measuring, Task
 from workbench.archive.work import Draft, in_this_process
-from workbench.audio.recording import open_recording
 from workbench.core.errors import SettingError, WorkbenchError, reason
 from workbench.store.exports import FILES_TABLE
 
@@ -33,12 +32,15 @@ def run_archive(
     scheduler: str | None = None,
     watch: Watch = lambda _: None,
     tell: Callable[[Outcome], None] = lambda outcome: None,
+    *,
+    as_channels: bool = False,
 ) -> Report:
     """Do `task` on files, and on the recordings in folders, mirroring those in `out`.
 
     The work is done by `jobs` other processes, by the Dask cluster at `scheduler`, or else here.
     `tell` hears of each file as soon as it is settled. Only what stops the whole run is raised,
     such as a lack of space. However the run ends, the results that it finished stay.
+    With `as_channels`, the inputs are the channels of one recording.
     """
     if jobs is not None and jobs < 1:
         raise SettingError(f"Ask for 1 job or more, not {jobs}.")
@@ -46,11 +48,11 @@ def run_archive(
     _check_folder(out)
     sweep(out)
     inputs = list(inputs)
-    run.check(inputs)
+    run.check(inputs, as_channels)
     if run.seconds:
         _check_space(out, run.space + sum(sorted(run.replaced)[-(jobs or 1) :]))
         run.work(jobs, scheduler)
-    several = len(inputs) > 1 or any(map(os.path.isdir, inputs))
+    several = len(inputs) > 1 or any(map(os.path.isdir, inputs)) or len(run.report.done) > 1
     if isinstance(task, Measuring) and (several or os.path.lexists(out / FILES_TABLE)):
         run.add_up()
     elif run.earlier:
@@ -74,9 +76,10 @@ class _Run:
     replaced: list[int] = field(default_factory=list)  # bytes held twice while a job is redone
     earlier: int = 0  # results of another release, which were skipped
 
-    def check(self, inputs: list[Path]) -> None:
+    def check(self, inputs: list[Path], as_channels: bool) -> None:
         self.watch(Status("Checking", 0, 0, 0))
-        places = find_recordings(inputs, self.out, partial(owner_of, self.task))
+        owner = partial(owner_of, self.task)
+        places, channel_files = find_recordings(inputs, self.out, owner, as_channels=as_channels)
         recordings = [file for file, place in places.items() if isinstance(place, Path)]
         self.task = self.task.among(recordings)
         clocks = KnownClocks(self.out) if isinstance(self.task, Measuring) else None
@@ -89,10 +92,11 @@ class _Run:
             if isinstance(place, WorkbenchError):
                 self._add(Outcome("failed", file, None, (str(place),)))
                 continue
+            whole = Job(file, self.out / place, files=channel_files.get(file, ()))
             try:
-                jobs = self.task.jobs(file, self.out / place)
+                jobs = self.task.jobs(whole)
             except WorkbenchError as error:
-                self._fail(Job(file, self.out / place), error)
+                self._fail(whole, error)
                 continue
             if not jobs:
                 notice = (
@@ -140,7 +144,7 @@ class _Run:
             return
         if status in (ResultStatus.INCOMPLETE, ResultStatus.CORRECTED):
             job = replace(job, has_results=True, extras=extras_of(self.task, job.folder))
-        recording = open_recording(job.file)
+        recording = job.open()
         excerpt = self.task.excerpt(job, recording)
         needed = self.task.space(excerpt)
         freed = min(needed, sum(map(os.path.getsize, self.task.outdated(job, recording))))
@@ -166,7 +170,7 @@ class _Run:
             status = result_status(self.task, job)  # another run may have been here meanwhile
             if not self._is_settled(job, status):
                 fresh = status is ResultStatus.NOTHING
-                outdated = [] if fresh else self.task.outdated(job, open_recording(job.file))
+                outdated = [] if fresh else self.task.outdated(job, job.open())
                 publish(draft.folder, job.folder, outdated, self.task.record_name)
                 self._settle("done", job, *(f"{job.title}: {text}" for text in draft.notices))
         except WorkbenchError as error:

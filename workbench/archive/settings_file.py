@@ -35,17 +35,20 @@ _CLOCK_EXAMPLES = {
 
 @dataclass(frozen=True)
 class SavedSettings:
-    """Every choice that suits any recording. With no `band`, all frequencies are separated."""
+    """Every choice that suits any recording. With no `band`, all frequencies are separated.
+
+    With no `channel`, each recording's default is used.
+    """
 
     recipe: Recipe = field(default_factory=Recipe.named)
-    channel: int = 1
+    channel: int | None = None
     band: tuple[float, float] | None = None
     detectors: DetectorSettings = field(default_factory=DetectorSettings)
     clock: ClockSettings = field(default_factory=ClockSettings)
 
     def __post_init__(self) -> None:
         check_bounds(None, None, self.band)
-        if self.channel < 1:
+        if self.channel is not None and self.channel < 1:
             raise SettingError(f"Channels are numbered from 1, so there is no {self.channel}.")
         if self.recipe.method.calls_from:  # which has detectors too, so the two are made to agree
             usual, own = DetectorSettings().values(), self.recipe.detectors().values()
@@ -62,7 +65,7 @@ class _SettingsFile(TomlModel):
     method: str = DEFAULT_METHOD
     preset: str | None = None
     sources: StrictInt | None = None
-    channel: StrictInt = 1
+    channel: StrictInt | None = None
     band_hz: tuple[float, float] | None = None
     separation: _Section
     whistles: _Section
@@ -99,7 +102,7 @@ def write_settings(path: Path, saved: SavedSettings) -> None:
     recipe, file = saved.recipe, tomlkit.document()
     file.add(tomlkit.comment("Settings for Dolphin Workbench. What is left out keeps its default."))
     file.update(format_version=FORMAT_VERSION, method=recipe.method.name, preset=recipe.preset)
-    add(file, "channel", saved.channel)
+    add(file, "channel", saved.channel, 2)
     add(file, "sources", recipe.sources, 2)
     add(file, "band_hz", saved.band, [2000, 20000])
     for section, settings in (("separation", recipe.stems_recipe().settings), *saved.detectors):

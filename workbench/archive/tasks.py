@@ -12,7 +12,9 @@ from typing import Any, ClassVar, Self
 
 from workbench.archive.settings_file import SavedSettings
 from workbench.audio.calibration import Calibration, calibration_for, remembered
+from workbench.audio.channel_files import open_as_channels
 from workbench.audio.clock.settings import ClockSettings
+from workbench.audio.dead_channels import channel_notices, chosen_channel, dead_channels
 from workbench.audio.placing import Placed, Placement
 from workbench.audio.recording import Recording, open_recording
 from workbench.core.errors import SettingError, WorkbenchError
@@ -36,6 +38,7 @@ from workbench.tables.selections.table import Selection, Selections
 _USUAL_STEMS = 3
 _SMALL_FILES = 32_000  # bytes of records and near-empty tables, in whole blocks of a drive
 _TABLES_A_SECOND = 2_000  # bytes
+_SEARCH_ALL = "To search them all, measure with --channel all."
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +47,7 @@ class Job:
 
     `clock` is the one that the recording has had so far. If the folder `has_results` of the same
     settings, with these `extras`, a task may write those again without reading any sound.
+    `files` hold the channels, if there are several. With no `channel`, the default one is used.
     """
 
     file: Path
@@ -53,6 +57,14 @@ class Job:
     clock: ClockSettings = field(default_factory=ClockSettings)
     has_results: bool = False
     extras: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+    channel: int | None = None
+
+    def open(self) -> Recording:
+        return open_as_channels(self.files or [self.file], self.file)
+
+    def on(self, default_channel: int) -> Self:
+        return replace(self, channel=self.channel or default_channel)
 
     @property
     def title(self) -> str:
@@ -90,24 +102,27 @@ class Separating:
         table = self.selections
         return replace(self, placement=Placement(table, recordings) if table else None)
 
-    def jobs(self, file: Path, folder: Path) -> list[Job]:
+    def jobs(self, whole: Job) -> list[Job]:
         if self.selections is None:
-            return [Job(file, folder)]
-        placed = (self.placement or Placement(self.selections)).of(file)
+            return [replace(whole, channel=self.channel)]
+        placed = (self.placement or Placement(self.selections)).of(whole.file)
         if placed.doubt:
             raise WorkbenchError(placed.doubt)
         rows = placed.rows
         if self.channel:  # on which a selection is separated once, however many it was drawn on
             rows = tuple({row.number: row for row in rows}.values())
-        return [
-            Job(file, inner, row, () if done else placed.notices)
-            for done, (inner, row) in enumerate(folders_for(rows, folder).items())
+        # A table that was drawn on one file of several counts its channels within that file.
+        before = whole.open().own_channel - 1 if whole.files else 0
+        jobs = [
+            replace(whole, folder=inner, row=row, channel=self.channel or before + row.channel)
+            for inner, row in folders_for(rows, whole.folder).items()
         ]
+        return [*(replace(job, notices=placed.notices) for job in jobs[:1]), *jobs[1:]]
 
     def choices(self, job: Job, recorder: str | None) -> str:
         """A digest of every choice on which the results depend."""
         settings, bounds = self._settings, _as_floats(*self._bounds(job))
-        return settings if self.repeat else _digest(settings, bounds)
+        return settings if self.repeat else _digest(settings, bounds, *_sizes(job))
 
     def reads_alike(self, job: Job, recorder: str | None, record: Mapping[str, Any]) -> bool:
         """Stems have no clock or calibration."""
@@ -117,7 +132,7 @@ class Separating:
         if self.repeat:
             return self.repeat.excerpt_of(recording)
         channel, start, end, band = self._bounds(job)
-        return Excerpt.of(recording.channel(channel), start, end, band)
+        return Excerpt.of(chosen_channel(recording, channel), start, end, band)
 
     def space(self, excerpt: Excerpt) -> int:
         """Bytes. Unless it is told, a method decides on the number of stems as it goes."""
@@ -156,10 +171,10 @@ class Separating:
 
     def _bounds(
         self, job: Job
-    ) -> tuple[int, float | None, float | None, tuple[float, float] | None]:
+    ) -> tuple[int | None, float | None, float | None, tuple[float, float] | None]:
         if job.row:
-            return self.channel or job.row.channel, *bounds_of(job.row)
-        return self.channel or 1, self.start, self.end, self.band
+            return job.channel, *bounds_of(job.row)
+        return job.channel, self.start, self.end, self.band
 
 
 @dataclass(frozen=True)
@@ -167,11 +182,13 @@ class Measuring:
     """Tables by `plan`. The `calibrations` travel with it, as another machine has its own.
 
     The plan's clock, and then the `clock_changes`, are laid over the one that a recording has had.
+    With `all_channels`, each live channel gets a folder of results.
     """
 
     plan: MeasurePlan
     calibrations: Mapping[str, Calibration] = field(default_factory=remembered)
     clock_changes: Mapping[str, object] = field(default_factory=dict)
+    all_channels: bool = False
     placement: Placement | None = field(default=None, compare=False)
 
     record_name: ClassVar[str] = measurement_record.RECORD_NAME
@@ -188,15 +205,23 @@ class Measuring:
             plan = replace(plan, detections=replace(plan.detections, by_name=True))
         return replace(self, plan=plan, placement=Placement(table, recordings) if table else None)
 
-    def jobs(self, file: Path, folder: Path) -> list[Job]:
-        self._placed(file)  # refuses a table of other recordings before any work is done
-        return [Job(file, folder)]
+    def jobs(self, whole: Job) -> list[Job]:
+        self._placed(whole.file)  # refuses a table of other recordings before any work is done
+        if not self.all_channels:
+            return [replace(whole, channel=self.plan.channel)]
+        recording = whole.open()
+        usual, dead = chosen_channel(recording).number, dead_channels(recording)
+        return [
+            replace(whole, channel=n, folder=whole.folder if n == usual else _beside(whole, n))
+            for n in range(1, recording.channels + 1)
+            if n not in dead
+        ]
 
     def choices(self, job: Job, recorder: str | None) -> str:
         plan = self.plan
         rows = self._placed(job.file).rows if plan.boxes else None
         boxes = rows and [row.model_dump(mode="json") for row in rows]
-        bounds = _as_floats(plan.channel, plan.start, plan.end, plan.band)
+        bounds = _as_floats(job.channel, plan.start, plan.end, plan.band)
         if plan.detections:
             timeline = open_recording(job.file).with_clock(self._clock(job)).timeline
             sources = plan.detections.sources_of(job.file, timeline)
@@ -204,7 +229,9 @@ class Measuring:
             placed = timeline and any(one.during for one in sources) and timeline.to_json()
             return _digest(self._settings, bounds, boxes, files, placed)
         # Energy is measured on the sound itself, so only it depends on the calibration.
-        return _digest(self._settings, bounds, boxes, boxes and self._levels(recorder))
+        return _digest(
+            self._settings, bounds, boxes, boxes and self._levels(recorder), *_sizes(job)
+        )
 
     def reads_alike(self, job: Job, recorder: str | None, record: Mapping[str, Any]) -> bool:
         """Whether the tables of this record have the clock and the calibration that are wanted."""
@@ -214,7 +241,7 @@ class Measuring:
         return same_clock and (not levels or _digest(levels) == _digest(stored))
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
-        return self.plan.excerpt(recording)
+        return replace(self.plan, channel=job.channel).excerpt(recording)
 
     def space(self, excerpt: Excerpt) -> int:
         return _SMALL_FILES + _TABLES_A_SECOND * excerpt.frames // excerpt.rate
@@ -223,11 +250,14 @@ class Measuring:
         return measurement_export.MEASUREMENT_FOLDER.files_to_replace(job.folder, overwrite=True)
 
     def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
-        plan, clock = self.plan, self._clock(job)
+        channel, clock = chosen_channel(recording, job.channel).number, self._clock(job)
+        plan = replace(self.plan, channel=channel)
         applied = calibration_for(recording, plan.calibration, plan.response, self.calibrations)
         extras: dict[str, Any] = dict.fromkeys(job.extras, True)
         plan = replace(plan, calibration=applied.full_scale, response=applied.response, **extras)
         recording = recording.with_clock(clock).noting(applied.notices)
+        if not job.channel:
+            recording = recording.noting(channel_notices(recording, channel, _SEARCH_ALL))
         notices = list(recording.notices)
         if clock != plan.clock.changed(self.clock_changes):
             notices.append(
@@ -278,10 +308,20 @@ def plan_of(saved: SavedSettings) -> MeasurePlan:
 
 
 def _as_floats(
-    channel: int, start: float | None, end: float | None, band: tuple[float, float] | None
+    channel: int | None, start: float | None, end: float | None, band: tuple[float, float] | None
 ) -> list[float]:
     """So that 500 and 500.0, or no start and a start at 0, have one digest."""
-    return [float(x) for x in (channel, start or 0, end or math.inf, *(band or (0, math.inf)))]
+    return [float(x) for x in (channel or 0, start or 0, end or math.inf, *(band or (0, math.inf)))]
+
+
+def _beside(job: Job, channel: int) -> Path:
+    """The folder for one of a recording's further channels."""
+    return job.folder.with_name(f"{job.file.name} (channel {channel})")
+
+
+def _sizes(job: Job) -> list[int]:
+    """Of the channels' files, so that one which was added, or has grown, makes other results."""
+    return [file.stat().st_size for file in job.files]
 
 
 def _digest(*values: object) -> str:

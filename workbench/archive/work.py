@@ -8,7 +8,7 @@ from pathlib import Path
 
 from workbench.archive.manifest import add_receipt
 from workbench.archive.tasks import Job, Task
-from workbench.audio.recording import Recording, open_recording
+from workbench.audio.recording import Recording
 from workbench.core.error_log import explain
 from workbench.core.errors import Cancelled, WorkbenchError, reason
 from workbench.core.progress import Progress, no_progress
@@ -35,7 +35,8 @@ def attempt(task: Task, job: Job, drafts: Path, progress: Progress = no_progress
         if not drafts.is_dir():
             raise WorkbenchError(f"The worker cannot see {drafts.parent}. Use shared storage.")
         before = job.file.stat()
-        recording = _opened(job.file, before.st_size, before.st_ctime_ns, before.st_mtime_ns)
+        version = before.st_size, before.st_ctime_ns, before.st_mtime_ns
+        recording = _opened(Job(job.file, Path(), files=job.files), version)
         notices = task.write(job, recording, draft, progress)
         add_receipt(task, job, recording, before, draft)
         return Draft(draft, notices)
@@ -52,9 +53,9 @@ def attempt(task: Task, job: Job, drafts: Path, progress: Progress = no_progress
 
 
 @lru_cache(maxsize=1)
-def _opened(file: Path, *version: int) -> Recording:
-    """So that the checksum is taken once for all the selections of a recording."""
-    return open_recording(file)
+def _opened(job: Job, version: tuple[int, ...]) -> Recording:
+    """So that the checksum is taken once for all the selections and channels of a recording."""
+    return job.open()
 
 
 def in_this_process(task: Task, jobs: Sequence[Job], drafts: Path, pulse: Pulse) -> Results:

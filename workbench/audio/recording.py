@@ -60,6 +60,20 @@ class Recording:
     def duration(self) -> float:
         return self.frames / self.rate
 
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """All that hold its channels, in their order."""
+        return (self.path,)
+
+    @property
+    def own_channel(self) -> int:
+        """The first channel of the file at `path`."""
+        return 1
+
+    def source_of(self, channel: int) -> tuple["Recording", int]:
+        """The file that holds a channel, and the channel's number within it."""
+        return self, channel
+
     def with_clock(self, clock: ClockSettings) -> Self:
         """The same sound, with its times read by these settings in place of any earlier ones."""
         metadata = self.metadata
@@ -119,7 +133,7 @@ class Recording:
         return Channel(self, number)
 
     def read(
-        self, start: float | None = None, end: float | None = None, channel: int = 1
+        self, start: float | None = None, end: float | None = None, channel: int | None = None
     ) -> Samples:
         """Return one channel as a new array of `float32`, in which full scale is 1.
 
@@ -127,8 +141,8 @@ class Recording:
         ----------
         start, end : float, optional
             In seconds. By default, the whole recording. An end past the last sample is trimmed.
-        channel : int
-            Counted from 1.
+        channel : int, optional
+            Counted from 1. By default, the first of the file that was opened.
 
         Examples
         --------
@@ -136,7 +150,8 @@ class Recording:
         (12000,)
         """
         span = self.span(as_seconds("start", start), as_seconds("end", end))
-        return self.channel(as_channel(channel)).read(*span)
+        number = self.own_channel if channel is None else as_channel(channel)
+        return self.channel(number).read(*span)
 
     def span(self, start: float | None, end: float | None) -> tuple[int, int]:
         """The first sample and the one after the last, from seconds. Raises if there are none."""
@@ -150,7 +165,7 @@ class Recording:
         return first, last
 
     def is_stored_in(self, file: Path) -> bool:
-        return file.samefile(self.path)
+        return any(map(file.samefile, self.files))
 
     def _key(self, channel: int) -> str:
         try:
@@ -201,7 +216,7 @@ class Channel(Sound):
 
 
 def open_recording(path: str | Path, clock: ClockSettings | None = None) -> Recording:
-    """Read a sound file's header. Raises `WorkbenchError` if the file holds no sound."""
+    """Read one file's header. Raises `WorkbenchError` if the file holds no sound."""
     path = Path(path).absolute()
     try:
         size = path.stat().st_size

@@ -23,6 +23,7 @@ def process(
     jobs: int | None,
     overwrite: bool,
     scheduler: str | None,
+    as_channels: bool,
 ) -> None:
     """Exits with status 1 unless every recording has its results."""
     if jobs and scheduler:
@@ -37,7 +38,9 @@ def process(
             click.echo(f"{status.stage}: {status}", err=True)
 
     with labelled_bar() as show:
-        report = run_archive(inputs, out, task, jobs, overwrite, scheduler, watch, _tell)
+        report = run_archive(
+            inputs, out, task, jobs, overwrite, scheduler, watch, _tell, as_channels=as_channels
+        )
     for notice in report.notices:
         click.echo(notice, err=True)
     if report.skipped or len(report.done + report.conflicting + report.failed) > 1:

@@ -16,6 +16,9 @@ from workbench.core.progress import Progress
 # Unchecked, because an unreadable input is one failure among many, and not wrong usage.
 ANY_PATH = click.Path(path_type=Path, readable=False)
 input_files = click.argument("files", nargs=-1, required=True, type=ANY_PATH, metavar="FILE...")
+as_channels = click.option(
+    "--as-channels", is_flag=True, help="The FILEs are the channels of one recording, in order."
+)
 
 
 def for_each(files: Iterable[Path], work: Callable[[Path], None]) -> None:

@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 from workbench.audio.calibration import Applied, calibration_for
+from workbench.audio.channel_files import channel_sets, open_as_channels
 from workbench.audio.clock.settings import ClockSettings
-from workbench.audio.recording import Recording, open_recording
-from workbench.cli.batch import ANY_PATH, for_each, input_files
+from workbench.audio.recording import Recording
+from workbench.cli.batch import ANY_PATH, as_channels, for_each, input_files
 from workbench.cli.clock import clock_options, pop_clock
 from workbench.core.errors import WorkbenchError
 
@@ -23,8 +24,11 @@ _MOST_LISTED = 5  # segments
 @click.option(
     "--settings", type=ANY_PATH, metavar="FILE", help="Read the clock as this settings file says."
 )
+@as_channels
 @clock_options
-def info(files: tuple[Path, ...], as_json: bool, settings: Path | None, **choices: Any) -> None:
+def info(
+    files: tuple[Path, ...], as_json: bool, settings: Path | None, as_channels: bool, **choices: Any
+) -> None:
     """Show the length, sample rate, channels, clock times and calibration of recordings."""
     clock = ClockSettings()
     if settings:
@@ -33,8 +37,15 @@ def info(files: tuple[Path, ...], as_json: bool, settings: Path | None, **choice
         clock = read_settings(settings).clock
     clock, describe = clock.changed(pop_clock(choices)), _as_json if as_json else _as_text
 
+    given = tuple(file.absolute() for file in files)
+    sets = dict.fromkeys(given, given) if as_channels else channel_sets(given)
+    shown = set[tuple[Path, ...]]()
+
     def show(file: Path) -> None:
-        recording = open_recording(file, clock)
+        if (together := sets.get(file.absolute(), ())) in shown:
+            return
+        shown.update(filter(None, [together]))
+        recording = open_as_channels(together or [file], file, clock)
         try:
             applied = calibration_for(recording)
         except WorkbenchError as error:

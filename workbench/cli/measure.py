@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -11,7 +11,7 @@ from workbench.audio.response import read_response
 from workbench.calls.settings import DetectorSettings
 from workbench.cli import options
 from workbench.cli.archive import process
-from workbench.cli.batch import ANY_PATH, input_files
+from workbench.cli.batch import ANY_PATH, as_channels, input_files
 from workbench.cli.clock import clock_options, pop_clock
 from workbench.cli.method_help import describe
 from workbench.core.errors import SettingError
@@ -29,11 +29,27 @@ class _CommandWithDetectors(click.Command):
             formatter.write_dl([(n, describe(defaults, n)) for n in DetectorSettings.fields()])
 
 
+def _channel_or_all(value: object) -> int | Literal["all"]:
+    if (text := str(value)).lower() == "all":
+        return "all"
+    if not text.isdecimal() or int(text) < 1:
+        raise ValueError(f"Give a number from 1, or 'all', not '{text}'.")
+    return int(text)
+
+
 @click.command(cls=_CommandWithDetectors, context_settings={"show_default": True})
 @input_files
 @options.out
 @options.settings_file
 @options.settings
+@as_channels
+@click.option(
+    "--channel",
+    default=1,
+    type=_channel_or_all,
+    metavar="N",
+    help="Counted from 1, or 'all'. Unless it is given, a dead channel is passed over.",
+)
 @options.excerpt
 @click.option(
     "--calibration",
@@ -85,7 +101,8 @@ def measure(
     settings_file: Path | None,
     preset: str,
     changes: tuple[str, ...],
-    channel: int,
+    as_channels: bool,
+    channel: int | Literal["all"] | None,
     band: tuple[float, float] | None,
     selections: Path | None,
     response: Path | None,
@@ -103,7 +120,8 @@ def measure(
     for all its recordings. Running again does only what is missing.
     """
     boxes = read_selections(selections) if selections else None
-    saved = options.chosen(settings_file, DEFAULT_METHOD, preset, channel, band)
+    number = None if channel == "all" else channel
+    saved = options.chosen(settings_file, DEFAULT_METHOD, preset, number, band)
     clock = pop_clock(choices)
     saved = replace(saved, clock=saved.clock.changed(clock))
     choices["detections"] = Detections.at(paths) if (paths := choices["detections"]) else None
@@ -112,4 +130,5 @@ def measure(
     elif response_at is not None:
         raise SettingError("--response-at is of use only with --response.")
     plan = replace(plan_of(saved).changed(options.assignments(changes)), boxes=boxes, **choices)
-    process(files, out, Measuring(plan, clock_changes=clock), jobs, overwrite, scheduler)
+    task = Measuring(plan, clock_changes=clock, all_channels=channel == "all")
+    process(files, out, task, jobs, overwrite, scheduler, as_channels)

@@ -37,8 +37,12 @@ _preset = click.option(
 _set = click.option(
     "--set", "changes", multiple=True, metavar="NAME=VALUE", help="Change a setting."
 )
-_channel = click.option(
-    "--channel", default=1, type=click.IntRange(1), metavar="N", help="Counted from 1."
+channel = click.option(
+    "--channel",
+    default=1,
+    type=click.IntRange(1),
+    metavar="N",
+    help="Counted from 1. Unless it is given, a dead channel is passed over.",
 )
 _start = click.option("--start", type=float, metavar="S", help="Begin at this second.")
 _end = click.option("--end", type=float, metavar="S", help="Stop at this second.")
@@ -65,7 +69,7 @@ def settings(command: _Command) -> _Command:
 
 
 def excerpt(command: _Command) -> _Command:
-    return _channel(_start(_end(_band(command))))
+    return _start(_end(_band(command)))
 
 
 def given(option: str) -> bool:
@@ -74,7 +78,11 @@ def given(option: str) -> bool:
 
 
 def chosen(
-    file: Path | None, method: str, preset: str, channel: int, band: tuple[float, float] | None
+    file: Path | None,
+    method: str,
+    preset: str,
+    channel: int | None,
+    band: tuple[float, float] | None,
 ) -> SavedSettings:
     """The settings in `file`, if any, under the options that were typed.
 
@@ -82,7 +90,9 @@ def chosen(
     """
     typed_preset = preset if given("preset") else None
     if file is None:
-        return SavedSettings(Recipe.named(method, typed_preset), channel, band)
+        return SavedSettings(
+            Recipe.named(method, typed_preset), channel if given("channel") else None, band
+        )
     saved = read_settings(file)
     recipe = saved.recipe
     method = method if given("method") else recipe.method.name

@@ -10,7 +10,7 @@ from workbench.audio.recording import open_recording
 from workbench.audio.sound import MOST_SAMPLES
 from workbench.cli import options
 from workbench.cli.archive import process
-from workbench.cli.batch import ANY_PATH, input_files
+from workbench.cli.batch import ANY_PATH, as_channels, input_files
 from workbench.cli.method_help import CommandWithMethods
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.separation.methods.registry import DEFAULT_METHOD, all_methods
@@ -21,6 +21,7 @@ from workbench.tables.selections.reading import read_selections
 
 _ALLOWED_WITH_REPEAT = {
     "files",
+    "as_channels",
     "out",
     "repeat",
     "figure",
@@ -38,6 +39,8 @@ _ALLOWED_WITH_REPEAT = {
 @options.settings_file
 @options.settings
 @click.option("--sources", type=int, metavar="N", help="Make exactly N stems besides background.")
+@as_channels
+@options.channel
 @options.excerpt
 @click.option(
     "--selections",
@@ -76,7 +79,8 @@ def separate(
     preset: str,
     changes: tuple[str, ...],
     sources: int | None,
-    channel: int,
+    as_channels: bool,
+    channel: int | None,
     start: float | None,
     end: float | None,
     band: tuple[float, float] | None,
@@ -112,7 +116,7 @@ def separate(
     table = read_selections(selections) if selections else None
     number = None if table is not None and not options.given("channel") else saved.channel
     task = Separating(recipe, number, start, end, saved.band, table, record, figure, components)
-    process(files, out, task, jobs, overwrite, scheduler)
+    process(files, out, task, jobs, overwrite, scheduler, as_channels)
 
 
 def _refuse_other_choices(context: click.Context) -> None:

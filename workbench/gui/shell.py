@@ -172,6 +172,10 @@ class Shell:
             QFileDialog.getOpenFileName(self.window, title, self._folder, kinds)[0]
         )
 
+    def ask_for_files(self, title: str, kinds: str) -> list[Path]:
+        names = QFileDialog.getOpenFileNames(self.window, title, self._folder, kinds)[0]
+        return [Path(name) for name in names]
+
     def ask_for_folder(self, title: str) -> Path | None:
         return self._remember(QFileDialog.getExistingDirectory(self.window, title, self._folder))
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
+from workbench.audio.recording import EXTENSIONS
 from workbench.gui.archive.actions import ArchiveActions
 from workbench.gui.calibration.actions import CalibrationActions
 from workbench.gui.calls.actions import CallActions
@@ -209,6 +210,8 @@ class Window(QMainWindow):
         path = Path(files[0])
         if path.suffix.lower() in TABLE_ENDINGS and not is_results(path):
             self.selections.import_table(path)
+        elif len(files) > 1 and all(name.lower().endswith(EXTENSIONS) for name in files):
+            self.opener.open_channels([Path(name) for name in files])
         else:
             self.opener.open(path)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.audio.channel_files import stored_names
 from workbench.audio.recording import Recording
 from workbench.audio.response import Response
 from workbench.calls.call import Calls
@@ -135,6 +136,7 @@ def _record(
         "input": {
             "name": display_name(recording.path),
             "sha256": recording.checksum,
+            "files": stored_names(recording),
             "sample_rate": recording.rate,
             "start_time": recording.start_time and recording.start_time.isoformat(),
             "start_source": recording.start_source or None,

@@ -7,6 +7,7 @@ from typing import Self
 
 from workbench.audio.calibration import Calibration
 from workbench.audio.clock.settings import ClockSettings
+from workbench.audio.dead_channels import chosen_channel
 from workbench.audio.placing import Placement
 from workbench.audio.recording import Recording
 from workbench.audio.response import Response, equalised
@@ -32,11 +33,14 @@ from workbench.tables.writing import write_csv
 
 @dataclass(frozen=True)
 class MeasurePlan:
-    """Every choice but the recording. The energy in `boxes` is measured as well."""
+    """Every choice but the recording. The energy in `boxes` is measured as well.
+
+    With no `channel`, each recording's default is searched.
+    """
 
     recipe: Recipe = field(default_factory=Recipe.named)
     detectors: DetectorSettings = field(default_factory=DetectorSettings)
-    channel: int = 1
+    channel: int | None = None
     start: float | None = None
     end: float | None = None
     band: tuple[float, float] | None = None
@@ -63,7 +67,7 @@ class MeasurePlan:
         return replace(self, recipe=recipe, detectors=self.detectors.changed(dotted))
 
     def excerpt(self, recording: Recording) -> Excerpt:
-        return Excerpt.of(recording.channel(self.channel), self.start, self.end, self.band)
+        return Excerpt.of(chosen_channel(recording, self.channel), self.start, self.end, self.band)
 
     def run(
         self, recording: Recording, progress: Progress = no_progress

@@ -56,6 +56,7 @@ class MeasuredFile:
     timeline: Timeline | None
     release: str
     detector: str
+    files: tuple[str, ...] = ()  # those of the channels, if several, relative to the recording
 
     @classmethod
     def of(cls, folder: str, record: Record) -> Self:
@@ -84,6 +85,7 @@ class MeasuredFile:
                 release=release,
                 detector=(record["separation"] or {}).get("imported")
                 or f"{release}, settings {_settings_digest(record)}",
+                files=tuple(map(str, source.get("files", ()))),
             )
 
     def to_json(self) -> dict[str, Any]:
@@ -93,6 +95,7 @@ class MeasuredFile:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         stored["timeline"] = stored["timeline"] and Timeline.from_json(stored["timeline"])
+        stored["files"] = tuple(stored.get("files", ()))
         return cls(**stored)
 
     @cached_property

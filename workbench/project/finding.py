@@ -6,7 +6,8 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Self
 
-from workbench.audio.recording import Recording, open_recording
+from workbench.audio.channel_files import open_stored, stored_names
+from workbench.audio.recording import Recording
 from workbench.core.errors import WorkbenchError, reason
 from workbench.core.versions import Entry
 
@@ -19,18 +20,20 @@ class RecordingNotFound(WorkbenchError):
 
 
 class RecordingEntry(Entry):
-    """`relative` is from the project's folder, with forward slashes."""
+    """`relative` is from the project's folder, with forward slashes. `files` hold the channels."""
 
     path: str
     relative: str | None
     fingerprint: str
+    files: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, recording: Path, mark: str, project: Path) -> Self:
+    def of(cls, recording: Recording, mark: str, project: Path) -> Self:
         relative = None
         with suppress(ValueError):  # on another Windows drive
-            relative = _as_text(Path(os.path.relpath(recording, project.parent)))
-        return cls(path=_as_text(recording), relative=relative, fingerprint=mark)
+            relative = _as_text(Path(os.path.relpath(recording.path, project.parent)))
+        files = tuple(stored_names(recording))
+        return cls(path=_as_text(recording.path), relative=relative, fingerprint=mark, files=files)
 
     def find(self, project: Path, hint: Path | None = None) -> Recording:
         """Open it at `hint`; or else at its relative path, beside the project, or its old path."""
@@ -39,7 +42,7 @@ class RecordingEntry(Entry):
         present = [place for place in ([hint] if hint else usual) if os.path.isfile(place)]  # noqa: PTH113 - never raises
         for place in present:
             if fingerprint(place) == self.fingerprint:
-                return open_recording(os.path.normpath(place))
+                return open_stored(place, self.files)
         if present:
             raise RecordingNotFound(
                 f"{present[0]} is not the recording that {project.name} was made from: its "

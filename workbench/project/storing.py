@@ -62,7 +62,7 @@ def save_project(
     longer used is removed, except the files in `sparing`, which undo may still need.
     """
     recording, work = snapshot.channel.recording, snapshot.work
-    if path.absolute() == recording.path:
+    if path.absolute() in recording.files:
         raise WorkbenchError(f"{path.name} is the recording itself. Choose another name.")
     refuse_newer_json(path, FORMAT_VERSION)
     _refuse_conflict(path, based_on)
@@ -83,7 +83,7 @@ def save_project(
     file = ProjectFile(
         format_version=3,
         workbench_version=VERSION,
-        recording=RecordingEntry.of(recording.path, fingerprint, path),
+        recording=RecordingEntry.of(recording, fingerprint, path),
         data=folder.name,
         channel=snapshot.channel.number,
         view=snapshot.view,

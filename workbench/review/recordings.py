@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from psygnal import Signal
 
+from workbench.audio.channel_files import open_stored
 from workbench.audio.recording import EXTENSIONS, Recording, open_recording
 from workbench.core.errors import WorkbenchError
 from workbench.measuring.record import MeasuredFile
@@ -48,7 +49,7 @@ class RecordingFinder:
         """Raises `RecordingMissing`."""
         with self._lock:
             path = self._found[file.folder] = self._find(file)
-        return open_recording(path)
+        return open_stored(path, file.files)
 
     def look_in(self, folder: Path) -> None:
         """Search this folder first from now on, and remember it beside the results."""

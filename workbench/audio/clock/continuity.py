@@ -3,17 +3,19 @@
 import re
 from pathlib import PurePath
 
+from workbench.audio.channel_names import channel_mark
 from workbench.audio.clock.names import readings_of
 from workbench.audio.clock.timeline import Timeline
 
 
 def series_of(path: PurePath) -> tuple[str, ...]:
-    """What the paths of one site's files share: all but dates, times and serial numbers."""
+    """What the paths of one site's files share: all but times, channels and serial numbers."""
+    stem = mark.rest if (mark := channel_mark(path.stem)) else path.stem
     folders = [part for part in path.parts[:-1] if not re.fullmatch(r"(19|20)\d\d[\d_.-]*", part)]
-    if readings := readings_of(path.stem):
-        before, after = path.stem[: readings[0].first], path.stem[readings[0].last :]
+    if readings := readings_of(stem):
+        before, after = stem[: readings[0].first], stem[readings[0].last :]
         return *folders, before, re.sub(r"[\d.+:T_-]{3,}", "", after)
-    return *folders, re.sub(r"\d{2,}", "", path.stem)
+    return *folders, re.sub(r"\d{2,}", "", stem)
 
 
 def follows(earlier: Timeline, later: Timeline) -> bool:

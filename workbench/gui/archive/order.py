@@ -10,7 +10,6 @@ from pathlib import Path
 from workbench.archive.finding import find_recordings
 from workbench.archive.settings_file import SavedSettings
 from workbench.archive.tasks import Job, Measuring, Separating, Task, plan_of
-from workbench.audio.recording import open_recording
 from workbench.core.errors import WorkbenchError
 from workbench.core.wording import counted
 from workbench.gui.formats import duration
@@ -45,7 +44,7 @@ class Order:
 
 def forecast(order: Order) -> Iterator[str]:
     """Better and better accounts of the recordings found, and of the space their results need."""
-    found = find_recordings([order.source], order.out, lambda _: None)
+    found, channel_files = find_recordings([order.source], order.out, lambda _: None)
     files = {file: order.out / place for file, place in found.items() if isinstance(place, Path)}
     if not files:
         yield " ".join(map(str, found.values()))
@@ -57,8 +56,9 @@ def forecast(order: Order) -> Iterator[str]:
         if done % 20 == 0:
             yield f"{count}. Adding up their lengths…"
         with suppress(WorkbenchError):  # the run names it, with the cause
-            recording = open_recording(file)
-            needed += sum(task.space(task.excerpt(Job(file, folder), recording)) for task in tasks)
+            job = Job(file, folder, files=channel_files.get(file, ()), channel=order.saved.channel)
+            recording = job.open()
+            needed += sum(task.space(task.excerpt(job, recording)) for task in tasks)
             seconds += recording.frames / recording.rate
             usable += 1
     words = f"{count}, lasting {duration(seconds)}. Their results need about {_size(needed)}"

@@ -20,9 +20,10 @@ def present(model: MeasurementsModel) -> SavedSettings:
     document = model.document
     region, whole = document.selection.value or document.whole, document.whole
     narrower = region.low < region.high and (region.low > whole.low or region.high < whole.high)
+    number = document.channel.number if document.channel else 1
     return SavedSettings(
         document.recipe.value,
-        document.channel.number if document.channel else 1,
+        None if number == 1 else number,
         (float(region.low), float(region.high)) if narrower else None,
         model.settings,
         document.clock.value,
@@ -37,7 +38,8 @@ def in_words(saved: SavedSettings) -> str:
         method.append(counted(recipe.sources, "source"))
     method += _changes(recipe.settings, recipe.method.preset(recipe.preset))
     band = " to ".join(map(frequency, saved.band)) if saved.band else "all frequencies"
-    sentences = [", ".join(method), f"Channel {saved.channel}, {band}"]
+    channel = f"Channel {saved.channel}" if saved.channel else "The first live channel"
+    sentences = [", ".join(method), f"{channel}, {band}"]
     for name, usual in DetectorSettings():
         if changes := _changes(saved.detectors.value(name), usual):
             sentences.append(f"{name.capitalize()}: {', '.join(changes)}")
@@ -65,7 +67,7 @@ def load(shell: Shell, model: MeasurementsModel) -> None:
     model.settings = saved.detectors
     if saved.clock.given():
         document.clock.set(saved.clock)
-    notices = [*_use_band(shell, saved.band), *_use_channel(shell, saved.channel)]
+    notices = [*_use_band(shell, saved.band), *_use_channel(shell, saved.channel or 1)]
     shell.say(f"Loaded {display_name(path)}:", in_words(saved), *notices)
 
 

@@ -107,7 +107,7 @@ class ClipDialog(QDialog):
             return
         self.accept()
         recording = shell.document.recording
-        if recording and path.exists() and path.samefile(recording.path):
+        if recording and path.exists() and recording.is_stored_in(path):
             raise WorkbenchError(f"{path.name} is the recording itself. Choose another name.")
         shell.jobs.start(
             "Saving",

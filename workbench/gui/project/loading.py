@@ -1,10 +1,13 @@
 """Reading a recording or a project, with any unsaved work on it. This runs on a worker."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from workbench.audio.recording import Channel, Recording, open_recording
+from workbench.audio.channel_files import open_as_channels, open_with_channels
+from workbench.audio.dead_channels import chosen_channel
+from workbench.audio.recording import Channel, Recording
 from workbench.core.errors import WorkbenchError
 from workbench.document.navigation import within
 from workbench.document.opened import OpenedChannel
@@ -29,20 +32,30 @@ class Loaded:
 
 
 def load(
-    path: Path, recording: Path | None = None, like: tuple[Channel, Region] | None = None
+    path: Path,
+    recording: Path | None = None,
+    like: tuple[Channel, Region] | None = None,
+    channels: Sequence[Path] = (),
 ) -> Loaded:
-    """`recording` says where a project's recording has gone. `like` is a view to carry over."""
+    """`recording` says where a project's recording has gone. `like` is a view to carry over.
+
+    `channels` are files that were picked as those of one recording.
+    """
+
+    def opened() -> Recording:
+        return open_as_channels(channels, path) if channels else open_with_channels(path)
+
     path = path.absolute()
     autosave = Autosave(path, recovering=True)
     is_project = path.suffix.lower() == EXTENSION
     if not is_project and not autosave.project.exists():
-        return Loaded(path, _opening(open_recording(path), like), autosave)
+        return Loaded(path, _opening(opened(), like), autosave)
 
     from workbench.project.separations import CHECK_STEMS
     from workbench.project.storing import open_project
 
     saved = open_project(path, recording=recording) if is_project else None
-    channel = saved.snapshot.channel if saved else open_recording(path).channel(1)
+    channel = saved.snapshot.channel if saved else chosen_channel(opened())
     recovered, notices = None, []
     if autosave.project.exists():
         borrowing = [saved.data] if saved else []
@@ -51,6 +64,8 @@ def load(
                 autosave.project, recording=channel.recording.path, borrowing=borrowing
             )
             notices.append("Your unsaved work on this file is back as you left it.")
+            if channels and recovered.snapshot.channel.recording.files != tuple(channels):
+                notices.append("It has other channels. Save it as a project, then pick them again.")
             if saved and autosave.based_on:  # the project may have been saved since
                 saved = replace(saved, revision=autosave.based_on)
         except WorkbenchError as error:
@@ -69,7 +84,7 @@ def load(
 
 def _opening(recording: Recording, like: tuple[Channel, Region] | None) -> OpenedChannel:
     if not like or like[0].rate != recording.rate:
-        return OpenedChannel.of(recording.channel(1))
+        return OpenedChannel.of(chosen_channel(recording))
     channel, view = like
     whole = Region(0, recording.frames, 0.0, recording.rate / 2)
     view = within(Region(0, view.length, view.low, view.high), whole)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -49,6 +49,7 @@ class Opener:
             picture="folder-open-outline",
             when=always,
         )
+        shell.action("File", "Open files as channels…", self._ask_for_channels, when=always)
         self._menu = shell.menus["File"].addMenu("Open recent")
         self._menu.aboutToShow.connect(self._list_recent)
         shell.action("File", "Open the demo", self._open_demo, when=always)
@@ -75,6 +76,12 @@ class Opener:
             self._show(loaded)
 
         self._load(partial(self._read, path), show)
+
+    def open_channels(self, files: Sequence[Path]) -> None:
+        """Open files as the channels of one recording, in the order of their names."""
+        channels = sorted((file.absolute() for file in files), key=_natural_order)
+        self._shell.start_dialogs_at(channels[0])
+        self._load(partial(load, channels[0], channels=channels), self._show)
 
     def resume(self, path: Path | None) -> None:
         """Open `path` at start-up, or else the file that has an abandoned autosave."""
@@ -144,7 +151,9 @@ class Opener:
         if shell.jobs.title or not (here := shell.document.recording) or not here.timeline:
             return
         with suppress(WorkbenchError):  # there is none, or it cannot be read
-            if _are_joined(here, open_recording(_neighbour(here.path, step), here.clock), step):
+            if _are_joined(
+                here, open_recording(_neighbour(here.path, step, here), here.clock), step
+            ):
                 self._stepped_to = None
                 self._step(step)
 
@@ -154,7 +163,7 @@ class Opener:
         if not ((channel := document.channel) and (here := document.recording)):
             return
         view, display = document.view.value, document.display.value
-        path = _neighbour(self._stepped_to or channel.recording.path, step)
+        path = _neighbour(self._stepped_to or here.path, step, here)
         shared = len(document.work.value.selections.files) > 1
 
         def read() -> Loaded:
@@ -193,6 +202,10 @@ class Opener:
         if path := self._shell.ask_to_open("Open", kinds):
             self.open(path)
 
+    def _ask_for_channels(self) -> None:
+        if files := self._shell.ask_for_files("Pick the channels", f"Recordings ({_PATTERNS})"):
+            self.open_channels(files)
+
     def _open_demo(self) -> None:
         from workbench.audio.demo import demo_path
 
@@ -208,17 +221,19 @@ def _are_joined(here: Recording, there: Recording, step: int) -> bool:
     return there.continues(here) if step > 0 else here.continues(there)
 
 
-def _neighbour(path: Path, step: int) -> Path:
-    """The next or previous recording in natural order, in which 9 comes before 10."""
+def _natural_order(file: Path) -> tuple[str, str]:
+    """A key by which 9 comes before 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), file.name.casefold()), file.name
 
-    def order(file: Path) -> tuple[str, str]:
-        return re.sub(r"\d+", lambda digits: digits[0].zfill(20), file.name.casefold()), file.name
 
+def _neighbour(path: Path, step: int, here: Recording) -> Path:
+    """The next or previous file in the folder that is no channel of the open recording."""
     try:
         found = [file for file in path.parent.iterdir() if file.suffix.lower() in EXTENSIONS]
     except OSError as error:
         raise WorkbenchError(f"Cannot list {path.parent}: {reason(error)}.") from error
-    files = sorted({path, *(file for file in found if not file.name.startswith("."))}, key=order)
+    others = {file for file in found if not file.name.startswith(".")} - {*here.files}
+    files = sorted({path, *others}, key=_natural_order)
     place = files.index(path) + step
     if not 0 <= place < len(files):
         end = "last" if step > 0 else "first"

@@ -7,6 +7,7 @@ from typing import Annotated, Final, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from workbench.audio.channel_files import open_stored, stored_names
 from workbench.audio.recording import Recording
 from workbench.audio.sound import Sound
 from workbench.calls.packing import StoredAnnotation
@@ -29,9 +30,12 @@ SampleNumber = Annotated[int, Field(ge=0, lt=2**53)]
 
 
 class InputEntry(Entry):
+    """`files` hold the channels, if there are several. `sha256` is that of the one named."""
+
     name: str
     sha256: str
     sample_rate: int
+    files: tuple[str, ...] = ()
 
 
 class ExcerptEntry(Entry):
@@ -165,6 +169,7 @@ class Record(SeparationEntry, _Heading):
                 name=display_name(recording.path),
                 sha256=recording.checksum,
                 sample_rate=recording.rate,
+                files=tuple(stored_names(recording)),
             ),
             excerpt=ExcerptEntry(
                 channel=excerpt.channel.number,
@@ -196,6 +201,8 @@ class Record(SeparationEntry, _Heading):
                 f"{recording.path.name} is not the recording that was separated: its checksum "
                 f"differs. Use the original {self.input.name}."
             )
+        if tuple(stored_names(recording)) != self.input.files:
+            recording = open_stored(recording.path, self.input.files, recording.clock)
         saved, rate = self.excerpt, recording.rate
         span = saved.start_sample / rate, saved.end_sample / rate
         return Excerpt.of(recording.channel(saved.channel), *span, saved.band_hz)
