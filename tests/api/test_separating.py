@@ -37,8 +37,8 @@ def test_the_example_runs(page, tmp_path, monkeypatch, capsys):
 def test_the_manual_lists_exactly_what_is_public():
     pages = ("docs/python.md", "docs/adding-a-method.md")
     manual = "".join((ROOT / page).read_text("utf-8") for page in pages)
-    listed = set(re.findall(r"^\| `workbench\.(\w+)", manual, re.MULTILINE))
-    assert listed == set(workbench.__all__)
+    listed = set(re.findall(r"`workbench\.(\w+)", manual))
+    assert listed - {"methods"} == set(workbench.__all__)  # the group of entry points
     assert all(hasattr(workbench, name) for name in listed)
 
 
