@@ -38,7 +38,8 @@ def test_the_manual_lists_exactly_what_is_public():
     pages = ("docs/python.md", "docs/adding-a-method.md")
     manual = "".join((ROOT / page).read_text("utf-8") for page in pages)
     listed = set(re.findall(r"`workbench\.(\w+)", manual))
-    assert listed - {"methods"} == set(workbench.__all__)  # the group of entry points
+    listed.remove("methods")  # the group of entry points
+    assert listed == set(workbench.__all__)
     assert all(hasattr(workbench, name) for name in listed)
 
 
