@@ -71,7 +71,7 @@ def types(window, folder):
     settle(window)
     window.document.recipe.update(sources=4)
     separate(window)
-    tab = window.tabs.open("Components")
+    tab = window.layouts.group()
     for _ in range(5):  # thumbnails are asked for once they have been on screen
         run_until(lambda: tab.settled)
         window.grab()

@@ -125,7 +125,7 @@ def crowd(count):
 
     report("A step of panning with 500 calls in view", cpu(pan), "ms CPU", at_most=33)
     report(f"Hovering, among {count} calls", cpu(hover), "ms CPU", at_most=33)
-    tab = window.tabs.open("Components")
+    tab = window.layouts.group()
     before = time.process_time()
     run_until(lambda: tab.settled and tab.model.similarity)
     report("Making their tree and map", time.process_time() - before, "s CPU")

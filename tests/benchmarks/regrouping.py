@@ -58,7 +58,7 @@ if __name__ == "__main__":
     document.recipe.set(Recipe.named("ica", sources=2))
     window.method.button.click()
     settle(window)
-    tab = window.tabs.open("Components")
+    tab = window.layouts.group()
     run_until(lambda: tab.settled)
     window.transport.loop.set(True)
     window.transport.play()

@@ -112,7 +112,7 @@ def test_wrong_usage_is_refused_before_any_work(run, words, named):
 def test_a_band_below_the_high_pass_still_gives_its_clicks_and_says_how(run):
     result = run("measure", "pod.wav", "--out", "out", "--band", "1000", "7000")
     assert column("clicks.csv", "time_s") == pytest.approx(CLICKS, abs=2e-4)
-    assert "clicks were sought from 3500 to 7000 Hz" in result.stderr
+    assert "clicks were sought from 3.5 kHz to 7 kHz" in result.stderr
     assert table("whistles.csv") == []
 
 

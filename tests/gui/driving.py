@@ -38,6 +38,12 @@ class User:
         self.click(self.window.method.button)
         self.wait()
 
+    def group(self):
+        """Go to the Group layout, and return the components' or the catalogue's widget."""
+        self.press("Alt+G")
+        self.wait()
+        return self.window.layouts.group()
+
     def will_choose(self, path):
         """Answer the next file dialogs, which belong to the system."""
         patch = self._monkeypatch.setattr

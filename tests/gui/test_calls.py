@@ -130,7 +130,7 @@ def test_one_selection_shows_in_every_view(user, view):
     measurements = user.window.tabs.currentWidget().content()
     assert len(column(measurements.whistles.table, "Confidence")) == len(whistles(user)) >= 3
     assert not measurements.warning.isVisible()
-    tab = user.window.tabs.open("Components")
+    tab = user.group()
     user.wait(lambda: tab.settled and tab.model.similarity)
     user.window.resize(1366, 1200)  # room for the scalogram beside the tab
     user.wait()
@@ -172,7 +172,7 @@ def test_similar_whistles_go_to_a_new_stem_and_the_tree_sorts_types(user, view):
     assert column(table, "Stem")[0] == column(table, "Stem")[2] != "whistles"
 
     user.press("Ctrl+Z")
-    tab = user.window.tabs.open("Components")
+    tab = user.group()
     user.wait(lambda: tab.settled and tab.model.similarity)
     tab.dendrogram.setFocus()
     user.press("Down")

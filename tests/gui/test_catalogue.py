@@ -40,8 +40,7 @@ def open_results(user, folder):
 
 
 def open_tab(user, panel):
-    panel.tabs.setCurrentIndex(2)
-    tab = panel.tabs.currentWidget().built
+    tab = user.group()
     user.wait(lambda: panel.catalogue.ready)
     settle(user, tab)
     return tab

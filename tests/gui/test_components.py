@@ -20,7 +20,7 @@ def open_tab(user, path, sources=2):
     user.click(user.window.method.methods["ica"], QPoint(8, 8))
     user.choose(user.window.method.sources, str(sources))
     user.separate(preset="general")
-    tab = user.window.tabs.open("Components")
+    tab = user.group()
     user.wait(lambda: tab.settled and tab.model.similarity)
     return tab
 

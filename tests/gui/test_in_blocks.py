@@ -11,7 +11,7 @@ def test_a_long_result_states_its_limit_and_its_tracks_can_be_swapped(user, tmp_
     monkeypatch.setitem(vars(consistent), "fixed_stems", False)
     user.open(wav(tmp_path / "long.wav", LOW + HIGH, RATE))
     user.separate("consistent")
-    tab = user.window.tabs.open("Components")
+    tab = user.group()
     user.wait(lambda: tab.settled and tab.model.similarity)
     assert "up to 20 s" in tab.suggestion_panel.limit.text()
     assert not tab.suggestion_panel.groups.isVisible()

@@ -39,7 +39,7 @@ def test_the_spectrogram_keeps_its_room_beside_every_tab_and_any_message(user, t
     assert window.docks["Results"].isHidden()
     assert not window.stems.visibleRegion().isEmpty()
     user.separate("calls")
-    for title in ("Components", "Diagnostics", "Separations", "Selections", "Measurements"):
+    for title in ("Diagnostics", "Separations", "Selections", "Measurements"):
         window.tabs.open(title)
         user.wait()
         assert view.area.height() >= 300, title
@@ -65,7 +65,7 @@ def test_one_key_hides_a_view_or_gives_it_the_window(user, tmp_path):
     assert views.waveform.time_ticks[-1] == (1, "1.0 s")
     user.press("F6")
     user.press("F7")
-    window.tabs.open("Components")
+    window.tabs.open("Selections")
     user.wait()
     before = place(user, views.scalogram)
     user.click(views.scalogram)
@@ -107,3 +107,55 @@ def test_channels_are_stacked_the_dead_one_marked_and_a_click_picks_one(user, tm
     assert user.document.excerpt.channel.number == 3
     user.open(wav(tmp_path / "mono.wav", hiss, 8000))
     assert shown(user) == ["Waveform", "Spectrogram", "Scalogram"]
+
+
+def test_each_job_has_a_layout_that_is_remembered(user, tmp_path):
+    window, view = user.window, user.window.views.spectrogram
+    window.resize(1366, 700)
+    user.open(wav(tmp_path / "a.wav", chorus(), RATE))
+    window.method.button.setFocus()
+    user.separate("calls")
+    assert view.hasFocus()
+    table = window.tabs.open("Measurements").whistles.table
+    assert table.viewport().height() >= 7 * table.rowHeight(0)
+    looking = place(user, view), place(user, window.method)
+
+    tab = user.group()
+    for canvas in (tab.dendrogram, tab.map):
+        assert canvas.width() >= 400
+        assert canvas.height() >= 280
+    assert view.area.height() >= 180
+    assert not window.stems.visibleRegion().isEmpty()
+    assert (window.width(), window.height()) == (1366, 700)
+    user.press("F3")
+    user.press("F5")
+    grouping = shown(user), place(user, view)
+
+    user.press("Alt+L")
+    assert shown(user) == ["Spectrogram"]
+    assert (place(user, view), place(user, window.method)) == looking
+    assert table.isVisible()
+    user.press("Alt+1")
+    assert (shown(user), place(user, view)) == grouping
+    user.menu("Reset the layout")
+    assert shown(user) == ["Spectrogram"]
+    assert window.stems.isVisible()
+    user.press("Alt+5")
+    assert table.isVisible()
+    assert not tab.isVisible()
+
+
+def test_escape_clears_the_box_and_puts_the_pen_down(user, tmp_path):
+    user.open(wav(tmp_path / "a.wav", tone(900, 1, 8000), 8000))
+    view = user.window.views.spectrogram
+    user.drag(view, user.at(view, 0.2, 500), user.at(view, 0.6, 2000))
+    assert user.document.selection.value
+    user.press("R")
+    user.press("Esc")
+    assert user.document.selection.value is None
+    assert user.window.shell.actions["Select"].isChecked()
+
+
+@pytest.mark.parametrize("room", [310, 460, 620])
+def test_stacked_channels_have_room_for_six_lanes_that_can_be_read(room):
+    assert share_height(room, {"Channels": True})["Channels"] >= 6 * 48

@@ -71,7 +71,7 @@ def test_tracks_stay_drawn_beside_the_measurements(user, view):
 
 
 def test_a_split_track_is_two_components_in_the_tab(user, view):
-    tab = user.window.tabs.open("Components")
+    tab = user.group()
     count, good = tab.thumbnails.count(), score(user)
     user.click(view, user.at(view, 0.25, falling(0.25)))
     user.press("X")

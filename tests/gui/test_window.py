@@ -66,7 +66,7 @@ def test_a_key_has_two_meanings_only_where_they_exclude_each_other(user):
     keys = Counter(key for one in actions for key in {key.toString() for key in one.shortcuts()})
     for_calls_or_components = {".", ",", "X"}
     for_verdicts_or_stems = {"N", *"0123456789"}
-    shared = {"Del", "Backspace"} | for_calls_or_components | for_verdicts_or_stems
+    shared = {"Del", "Backspace", "Esc"} | for_calls_or_components | for_verdicts_or_stems
     assert {key for key, count in keys.items() if count > 1} <= shared
 
 
@@ -91,7 +91,7 @@ def test_levels_show_a_minus_sign_and_take_a_hyphen(user, clip):
 
 def test_tabs_without_a_separation_say_how_to_get_one(user, clip):
     user.open(clip)
-    tab = user.window.tabs.open("Components")
+    tab = user.group()
     user.wait(tab.hint.isVisible)
     assert tab.hint.text().startswith("Nothing is separated")
     user.menu("Live separation")

@@ -7,6 +7,7 @@ from pydantic import Field
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.settings import About, Settings, between
+from workbench.core.wording import frequency
 
 
 class CallSettings(Settings):
@@ -33,5 +34,6 @@ class DetectorSettings(Settings):
         low, high = band
         if self.clicks.cutoff(rate) <= (cutoff := max(low, high / 2, 100)):
             return self, ()
-        notice = f"To suit the band, clicks were sought from {cutoff:g} to {high:g} Hz."
+        span = f"{frequency(cutoff)} to {frequency(high)}"
+        notice = f"To suit the band, clicks were sought from {span}."
         return self.changed({"clicks.high_pass": cutoff}), (notice,)

@@ -16,20 +16,16 @@ from workbench.gui.widgets.banner import FloatingBanner
 from workbench.gui.widgets.icons import icon
 from workbench.gui.workers import Jobs, LatestWorker, LayoutGate
 
-MENUS = (
-    "&File",
-    "&Edit",
-    "&View",
-    "&Play",
-    "Se&lections",
-    "&Separate",
-    "C&alls",
-    "&Components",
-    "&Measure",
-    "C&ompare",
-    "&Review",
-    "&Help",
-)
+MENUS = ("&File", "&Edit", "&View", "&Play", "&Separate", "&Calls", "Revie&w", "&Help")
+SUBMENUS = {
+    "Selections": "Edit",
+    "Show": "View",
+    "Components": "Separate",
+    "Compare": "Separate",
+    "Measure": "Calls",
+    "Listening tests": "Review",
+}
+"""The submenus to which several parts add, and the menu that each is in."""
 Keys = str | QKeySequence.StandardKey
 
 
@@ -44,12 +40,18 @@ class Shell:
         self.document = Document()
         self.preferences = preferences()
         self.banner = FloatingBanner(window)
+        self.layout = Value("")
+        """The name of the layout that is shown, or nothing while nothing is open."""
         self.maximised = Value[QWidget | None](None)
         """The view or dock that has the whole window."""
         self.layout_gate = LayoutGate(window)
         self.jobs = Jobs(window)
         self.jobs.failed.connect(self.report)
         self.menus = {name.replace("&", ""): window.menuBar().addMenu(name) for name in MENUS}
+        for name, parent in SUBMENUS.items():
+            self.menus[name] = QMenu(name, window)
+            self.menus[parent].addMenu(self.menus[name])
+            self.menus[parent].addSeparator()
         self.actions: dict[str, QAction] = {}
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self._enabled: dict[QAction, bool] = {}

@@ -15,13 +15,14 @@ from workbench.gui.comparing.actions import CompareActions
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.figures.actions import FigureActions
 from workbench.gui.listening.actions import ListeningActions
-from workbench.gui.main_window.docks import Area, Docks
+from workbench.gui.main_window.docks import GROUP, LOOK, Area, Docks
 from workbench.gui.main_window.help import add_help
 from workbench.gui.main_window.history import History
+from workbench.gui.main_window.layouts import Layouts
 from workbench.gui.main_window.menus import arrange_menus
 from workbench.gui.main_window.status import StatusBar
-from workbench.gui.main_window.switches import LayoutSwitches
-from workbench.gui.main_window.tabs import Tabs
+from workbench.gui.main_window.switches import ShowSwitches
+from workbench.gui.main_window.tabs import LazyPage, Tabs
 from workbench.gui.main_window.welcome import Welcome
 from workbench.gui.measuring.actions import MeasureActions
 from workbench.gui.painting.tools import PaintTools
@@ -98,6 +99,8 @@ class Window(QMainWindow):
         arrange_menus(shell)
         shell.refresh_actions()
 
+        # Separate is disabled while it runs, which would pass the focus on to a setting.
+        shell.actions["Separate"].triggered.connect(lambda: self.views.setFocus())
         self.document.opened.connect(self._show_recording)
         self.document.edited.connect(self._show_results)
         self.document.stems_changed.connect(self._show_first_stems)
@@ -131,7 +134,6 @@ class Window(QMainWindow):
         self.display = DisplayPanel(shell)
         self.docks = Docks(shell)
         self.tabs = Tabs(shell, self.docks)
-        self.tabs.add("Components", self._components_tab)
         self.tabs.add("Diagnostics", self._diagnostics_tab)
         self.comparing = CompareActions(shell, self.opener, self.tabs)
         self.selections.add_tab(self.tabs)
@@ -141,7 +143,10 @@ class Window(QMainWindow):
         self.docks.add("Display", self.display, Area.LeftDockWidgetArea)
         self.docks.add("Stems", self.stems, Area.LeftDockWidgetArea)
         self.docks.add("Results", self.tabs, Area.BottomDockWidgetArea)
-        self.switches = LayoutSwitches(shell, self.views, self.docks)
+        components = LazyPage(self._components_tab)
+        self.docks.add("Components", components, Area.BottomDockWidgetArea, closable=False)
+        self.switches = ShowSwitches(shell, self.views, self.docks, self.tabs)
+        self.layouts = Layouts(shell, self.views, self.docks)
 
     def _components_tab(self) -> QWidget:
         from workbench.gui.components.tab import ComponentsTab
@@ -181,19 +186,28 @@ class Window(QMainWindow):
         self.shell.preferences.setValue("theme", theme)
         apply_theme(theme)
 
+    @property
+    def _grouping(self) -> bool:
+        return self.shell.layout.value == GROUP
+
     def _show_recording(self) -> None:
         if self.document.recording:
             self._pages.setCurrentWidget(self.views)
-            self.docks.reveal()
+            if not self.shell.layout.value or (self._grouping and not self.document.separation):
+                self.shell.layout.set(LOOK)
             self.views.setFocus()
 
     def _show_results(self, edit: str) -> None:
-        if edit == "Separate" and (separation := self.document.separation):
-            levels = separation.levels().values()
-            if len(levels) == 1 and separation.calls:
-                self.tabs.show_calls()
-            elif any(len(one.pieces) > 2 for one in levels):
-                self.tabs.show_components()
+        """Calls are shown in their table, and other components where they are grouped."""
+        separation = self.document.separation
+        if edit != "Separate" or not separation or self._grouping:
+            return
+        levels = separation.levels().values()
+        comparing = self.tabs.isVisible() and self.tabs.current in ("Diagnostics", "Separations")
+        if len(levels) == 1 and separation.calls:
+            self.tabs.show_calls()
+        elif not comparing and any(len(one.pieces) > 2 for one in levels):
+            self.layouts.group()
 
     def _show_first_stems(self) -> None:
         """The Stems panel shares its place with Display, and comes forward once it has content."""
@@ -228,7 +242,7 @@ class Window(QMainWindow):
         self.live.stop()
         self.archive.close()
         self.transport.player.close()
-        self.docks.remember()
+        self.layouts.remember()
         self.shell.preferences.setValue("geometry", self.saveGeometry())
         self.shell.close()
         self.opener.project.close()

@@ -1,1 +1,1 @@
-"""The Catalogue tab of a review."""
+"""A review's catalogue, which fills the Group layout."""

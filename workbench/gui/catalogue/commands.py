@@ -1,4 +1,4 @@
-"""What the Catalogue tab's buttons, menus and keys do."""
+"""What the catalogue's buttons, menus and keys do."""
 
 from collections.abc import Callable
 from functools import partial

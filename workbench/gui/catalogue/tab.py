@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QShowEvent
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPalette, QShowEvent
 from PySide6.QtWidgets import QMenu, QSpinBox, QSplitter, QToolButton, QWidget
 
 from workbench.cataloguing.catalogue import MOST_TYPES, UNTYPED
@@ -20,8 +20,8 @@ from workbench.gui.components.dendrogram import Dendrogram
 from workbench.gui.components.map import MdsMap
 from workbench.gui.review.thumbnails import CallThumbnails
 from workbench.gui.shell import Shell
-from workbench.gui.widgets import button_for, label, menu_text, small_button, swatch, tooltip
-from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
+from workbench.gui.widgets import ElidedLabel, button_for, menu_text, small_button, swatch, tooltip
+from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.playback.modes import Listening
 from workbench.separation.model.similarity import Similarity
 
@@ -47,7 +47,8 @@ class CatalogueTab(QWidget):
         self.count.setToolTip(
             tooltip("How many types to suggest: “any” finds the shapes that recur.")
         )
-        self.status = label(quiet=True)
+        self.status = ElidedLabel()
+        self.status.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self.commands: dict[str, QAction] = {}
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self._keys: dict[str, QAction] = {}
@@ -185,14 +186,16 @@ class CatalogueTab(QWidget):
         suggest.setAutoRaise(False)
         bar = hbox(
             *(suggest, self.count, 6, _menu_button("Type", self._type_menu), self._move_button),
-            *(button_for(commands["Find more like this"]), self._end_search, STRETCH),
+            *(button_for(commands["Find more like this"]), self._end_search, 8),
+            (self.status, 1),
             *(button_for(commands["Sorting test"]), _menu_button("Export", files)),
             spacing=2,
         )
-        drawings = _splitter(Qt.Orientation.Horizontal, {self.dendrogram: 1, self.map: 1})
-        whistles = _splitter(Qt.Orientation.Vertical, {drawings: 1, self.thumbnails: 1})
-        views = _splitter(Qt.Orientation.Horizontal, {self.types: 1, whistles: 3})
-        vbox(bar, (views, 1), self.status, parent=self, margins=(0, 2, 0, 0), spacing=2)
+        views = QSplitter(handleWidth=3, childrenCollapsible=False)
+        for part in (self.types, self.dendrogram, self.map, self.thumbnails):
+            views.addWidget(part)
+        views.setSizes([1800, 3250, 3250, 1700])
+        vbox(bar, (views, 1), parent=self, margins=(0, 2, 4, 0), spacing=2)
         self.status.setMinimumWidth(1)
 
     def _menu_of(self, *names: str) -> QMenu:
@@ -227,6 +230,7 @@ class CatalogueTab(QWidget):
         self._move_button.setEnabled(self.commands["New type"].isEnabled())
         self._end_search.setVisible(self.commands["End the search"].isEnabled())
         self.status.setText(self._status())
+        self.status.setToolTip(tooltip(self.status.text()))
 
     def _status(self) -> str:
         session, model = self._session, self.model
@@ -258,11 +262,3 @@ def _menu_button(text: str, menu: QMenu) -> QToolButton:
     button.setMenu(menu)
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return button
-
-
-def _splitter(orientation: Qt.Orientation, shares: dict[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(orientation, handleWidth=3, childrenCollapsible=False)
-    for part in shares:
-        splitter.addWidget(part)
-    splitter.setSizes([1000 * share for share in shares.values()])
-    return splitter

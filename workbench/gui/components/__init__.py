@@ -1,1 +1,1 @@
-"""The Components tab: three linked views of the pieces, and the means to regroup them."""
+"""The Group layout: three linked views of the pieces, and the means to regroup them."""

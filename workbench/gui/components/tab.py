@@ -32,7 +32,7 @@ class ComponentsTab(QWidget):
         self._views = views = QSplitter(handleWidth=3)
         for view in (self.dendrogram, self.map, self.thumbnails):
             views.addWidget(view)
-        views.setSizes([2560, 2810, 4630])
+        views.setSizes([3850, 3850, 2300])
         self._side = side = scrolling(self.suggestion_panel)
         side.setFixedWidth(190)
         self._content = QWidget()

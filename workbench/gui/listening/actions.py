@@ -18,8 +18,7 @@ class ListeningActions:
         self._transport = transport
         self.opened: QWidget | None = None
         """The window of a test or of its results that was opened last."""
-        shell.menus["Compare"].addSeparator()
-        add = partial(shell.action, "Compare", when=always)
+        add = partial(shell.action, "Listening tests", when=always)
         add(
             "Build a listening test…",
             self._build,

@@ -15,24 +15,31 @@ _GROUPS = {
     ),
     "Edit": (
         ("Undo", "Redo"),
-        ("Select all", "Select nothing"),
+        ("Select all", "Select nothing", "Deselect"),
         ("Select", "Pan", "Box"),
         ("Brush", "Paint a box", "Eraser"),
+        ("Selections",),
     ),
     "View": (
+        ("Look", "Group", "Review"),
+        ("Show", "Maximise"),
         ("Zoom in", "Zoom out", "Zoom to selection", "Show all", "Move"),
-        ("Waveform", "Spectrogram", "Scalogram", "Channels", "Side panel", "Results", "Maximise"),
         ("Previous channel", "Next channel"),
         ("Fit colours", "Colour the scalogram by velocity", "Supports"),
         ("Show clock time", "Set the clock…", "Calibrate…"),
-        (
-            "Components tab",
-            "Diagnostics tab",
-            "Separations tab",
-            "Selections tab",
-            "Measurements tab",
-        ),
-        ("Panels", "Theme", "Clear picture cache"),
+        ("Theme", "Clear picture cache"),
+    ),
+    "Show": (
+        ("Waveform", "Spectrogram", "Scalogram", "Channels"),
+        ("Side panel", "Results"),
+        ("Diagnostics tab", "Separations tab", "Selections tab", "Measurements tab"),
+        ("Reset the layout",),
+    ),
+    "Separate": (
+        ("Separate", "Cancel", "Live separation"),
+        ("Add a boundary at the playhead", "Take the selection as an example"),
+        ("Components", "Stems", "Compare"),
+        ("Save settings…", "Load settings…"),
     ),
 }
 

@@ -1,27 +1,24 @@
-"""The keys and buttons that hide a view or a panel, or give one the whole window."""
+"""The keys that hide a view or a panel, or give one the whole window."""
 
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction, QCursor
 from PySide6.QtWidgets import QApplication, QDockWidget, QWidget
 
 from workbench.gui.main_window.docks import SIDE_PANELS, Docks
+from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import TimeView
 from workbench.gui.views.heights import CHANNELS, SCALOGRAM, SPECTROGRAM, WAVEFORM
 from workbench.gui.views.stack import ViewStack
-from workbench.gui.widgets import button_for
-from workbench.gui.widgets.layouts import hbox
 
 _VIEW_KEYS = {WAVEFORM: "F5", SPECTROGRAM: "F6", SCALOGRAM: "F7", CHANNELS: "F8"}
 
 
-class LayoutSwitches:
-    """They are in the View menu, and at the end of the menu bar, where they cost no height."""
-
-    def __init__(self, shell: Shell, views: ViewStack, docks: Docks) -> None:
+class ShowSwitches:
+    def __init__(self, shell: Shell, views: ViewStack, docks: Docks, tabs: Tabs) -> None:
         self._shell, self._views, self._docks = shell, views, docks
         self._states: dict[QAction, Callable[[], bool]] = {}
         results = docks["Results"]
@@ -31,7 +28,7 @@ class LayoutSwitches:
             "F4",
             "the tabs under the pictures",
             lambda: not results.isHidden(),
-            lambda shown: docks.show_results() if shown else results.hide(),
+            lambda shown: tabs.reveal() if shown else results.hide(),
         )
         for name, key in _VIEW_KEYS.items():
             what = "all channels, stacked" if name == CHANNELS else f"the {name.lower()}"
@@ -47,13 +44,6 @@ class LayoutSwitches:
             checkable=True,
         )
         self._states[self._maximise] = lambda: shell.maximised.value is not None
-        self._buttons = {action.text(): button_for(action, text=False) for action in self._states}
-        self._corner = QWidget(shell.window.menuBar())
-        hbox(*self._buttons.values(), parent=self._corner, margins=(0, 0, 4, 0), spacing=1)
-        for button in self._buttons.values():
-            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            button.setFixedHeight(button.fontMetrics().height() + 6)
-        self._offered: tuple[bool, bool] | None = None
         # Docks report in the middle of a change, so their state is read once it is over.
         self._refreshing = QTimer(shell.window, singleShot=True, interval=0)
         self._refreshing.timeout.connect(self._refresh)
@@ -80,19 +70,13 @@ class LayoutSwitches:
 
         when = (lambda: self._views.has_channels) if name == CHANNELS else None
         action = self._shell.action(
-            "View", name, toggle, keys=key, tip=f"Show or hide {what}", when=when, checkable=True
+            "Show", name, toggle, keys=key, tip=f"Show or hide {what}", when=when, checkable=True
         )
         self._states[action] = is_shown
 
     def _refresh(self) -> None:
         for action, state in self._states.items():
             action.setChecked(state())
-        is_open, has_channels = bool(self._shell.document.channel), self._views.has_channels
-        if (is_open, has_channels) != self._offered:
-            self._offered = is_open, has_channels
-            self._buttons[CHANNELS].setVisible(has_channels)
-            self._corner.setVisible(is_open)
-            self._shell.window.menuBar().setCornerWidget(self._corner)  # which lays it out anew
 
     def _toggle_maximised(self) -> None:
         maximised = self._shell.maximised

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from workbench.gui.main_window.docks import Docks
+from workbench.gui.main_window.docks import CATALOGUE, GROUP, LOOK, Docks
 from workbench.gui.shell import Shell
 from workbench.gui.widgets.layouts import vbox
 
@@ -34,29 +34,32 @@ class Tabs(QTabWidget):
         self._shell = shell
         self._docks = docks
         self._pages: dict[str, LazyPage] = {}
-        self.tabBarClicked.connect(lambda _: docks.show_results())
 
     def add(self, title: str, build: Callable[[], QWidget]) -> None:
         self._pages[title] = LazyPage(build)
-        keys = f"Alt+{self.addTab(self._pages[title], title) + 1}"
-        self._shell.action("View", f"{title} tab", lambda: self.open(title).setFocus(), keys=keys)
+        keys = f"Alt+{self.addTab(self._pages[title], title) + 2}"  # Alt+1 is for grouping
+        self._shell.action("Show", f"{title} tab", lambda: self.open(title).setFocus(), keys=keys)
 
-    def show_components(self) -> None:
-        """Show the Components tab, unless the user is working in another."""
-        if self._docks["Results"].isHidden():
-            self.setCurrentWidget(self._pages["Components"])
+    @property
+    def current(self) -> str:
+        return self.tabText(self.currentIndex())
+
+    def reveal(self) -> None:
+        """Show the tabs, leaving a layout that has no room for them."""
+        if self._shell.layout.value in (GROUP, CATALOGUE):
+            self._shell.layout.set(LOOK)
         self._docks.show_results()
 
     def show_calls(self) -> None:
         """Show the table of calls, unless the user is working in another tab."""
         if self._docks["Results"].isHidden():
             self.setCurrentWidget(self._pages["Measurements"])
-        self._docks.show_results(0.24)
+        self._docks.show_results()
 
     def open(self, title: str) -> Any:
         """Bring a tab into view, and return what is in it."""
         if self._shell.maximised.value is not self._docks["Results"]:
             self._shell.maximised.set(None)
         self.setCurrentWidget(self._pages[title])
-        self._docks.show_results()
+        self.reveal()
         return self._pages[title].content()

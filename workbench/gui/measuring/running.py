@@ -80,7 +80,9 @@ def _measure_stems(
 ) -> None:
     document, stems, settings = shell.document, model.searched, model.settings
     if not stems.names:
-        raise WorkbenchError("No stem is ticked. Choose some in Measure › Stems and detectors.")
+        raise WorkbenchError(
+            "No stem is ticked. Choose some in Calls › Measure › Stems and detectors."
+        )
     excerpt, sounds = document.excerpt, model.sounds
     recipe = measuring_recipe(document.recipe.value)
     if shown and is_replaceable(shown) and not shown.excerpt.covers(excerpt):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QStackedWidget
 
 from workbench.core.progress import Progress
-from workbench.gui.main_window.docks import Docks
+from workbench.gui.main_window.docks import REVIEW, Docks
 from workbench.gui.main_window.history import History
 from workbench.gui.playback.transport import Transport
 from workbench.gui.project.opening import Opener
@@ -70,6 +70,11 @@ class ReviewActions:
             panel.shut_down()
             self._shell.refresh_actions()
 
+    @property
+    def _in_view(self) -> bool:
+        """Verdicts are given only while their list is seen."""
+        return self._shell.layout.value == REVIEW
+
     def _show(self, deployment: "Deployment") -> None:
         from workbench.gui.review.panel import ReviewPanel
 
@@ -105,7 +110,7 @@ class ReviewActions:
 
     def _add_verdicts(self) -> None:
         menu = self._shell.menus["Review"]
-        add = partial(self._add, when=lambda panel: panel.can_judge)
+        add = partial(self._add, when=lambda panel: self._in_view and panel.can_judge)
         onward = ", and go on to the next"
         add("Accept", lambda p: p.session.accept(), "Y", f"It is a call{onward}", "check")
         add("Reject", lambda p: p.session.reject(), "N", f"It is not a call{onward}", "close")
@@ -114,7 +119,7 @@ class ReviewActions:
             add(f"As {kind}", partial(_relabel, kind), str(key), menu="Relabel")
         add("As something else…", lambda panel: panel.ask_for_label(), "9", menu="Relabel")
         add("Clear the verdict", lambda panel: panel.session.clear_verdict(), "0")
-        page = partial(self._add, when=lambda panel: panel.gallery_shown)
+        page = partial(self._add, when=lambda panel: self._in_view and panel.gallery_shown)
         rest = "the unchecked calls on this page of the gallery, and turn it"
         page(
             "Accept the page",

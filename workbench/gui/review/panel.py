@@ -58,7 +58,8 @@ class ReviewPanel(QDockWidget):
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.table, "Table")
         self.tabs.addTab(self.gallery, "Gallery")
-        self._add_tabs()
+        self.catalogue = CatalogueSession(shell, session)
+        self._catalogue_page = LazyPage(lambda: self.catalogue.tab(parts.transport))
         self._lay_out()
         self.table.on_right_click(self._offer_menu)
         grid = self.gallery.grid
@@ -71,18 +72,14 @@ class ReviewPanel(QDockWidget):
         session.sample_changed.connect(self.totals.notice_change)
         for signal in (session.shown_changed, session.sample_changed, deployment.changed):
             signal.connect(self._show_counts)
-        parts.docks.give_way_to(self, _LIST_SHARE)
+        parts.docks.give_way_to(self, _LIST_SHARE, self._catalogue_page)
         self._show_counts()
         self._show_totals()
+        self.setFocusProxy(self.table)
         self.table.setFocus()
         if len(session.shown):  # where the last review of the folder left off
             unchecked = deployment.calls.verdict.among([UNCHECKED])[session.shown]
             session.choose(session.shown[unchecked.argmax()], play=False)
-
-    def _add_tabs(self) -> None:
-        """The tabs that other features add."""
-        self.catalogue = CatalogueSession(self._shell, self.session)
-        self.add_tab("Catalogue", lambda: self.catalogue.tab(self._parts.transport))
 
     def add_tab(self, title: str, build: Callable[[], QWidget]) -> None:
         """It is built when it is first shown. If it has a `shut_down` method, that is called."""
@@ -141,14 +138,13 @@ class ReviewPanel(QDockWidget):
         dialog.show()
 
     def shut_down(self) -> None:
-        for page in self.tabs.findChildren(LazyPage):
+        for page in (self._catalogue_page, *self.tabs.findChildren(LazyPage)):
             getattr(page.built, "shut_down", lambda: None)()
         self.gallery.grid.thumbnails.cancel()
         self.catalogue.shut_down()
         self.viewer.shut_down()
         self.totals.shut_down()
         self._parts.docks.take_back_from(self)
-        self.deleteLater()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._close_soon()
@@ -217,6 +213,7 @@ class ReviewPanel(QDockWidget):
     def _follow_tab(self) -> None:
         listing = self.tabs.currentWidget() is self.table
         self._parts.docks.set_share(self, _LIST_SHARE if listing else _PICTURES_SHARE)
+        self.setFocusProxy(self.tabs.currentWidget())
         self._focus_list()
         self._shell.refresh_actions()
 

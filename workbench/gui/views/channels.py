@@ -17,7 +17,7 @@ from workbench.pictures.channels import dead_channels, render_stacked
 from workbench.pictures.render import Picture
 from workbench.pictures.ticks import multiples, round_step
 
-_LOWEST_LANE = 22  # pixels; of more channels than fit, those around the chosen one are shown
+_LOWEST_LANE = 48  # pixels; of more channels than fit, those around the chosen one are shown
 _CHOSEN, _DEAD = QColor("#7dffb0"), QColor(255, 90, 77, 170)
 
 

@@ -15,10 +15,11 @@ class _Need(NamedTuple):
 
 _NEEDS = {  # in the order in which they get room
     SPECTROGRAM: _Need(306, 5),
-    CHANNELS: _Need(200, 6),
+    CHANNELS: _Need(300, 8),
     SCALOGRAM: _Need(90, 3),
     WAVEFORM: _Need(48, 1),
 }
+_BESIDE_CHANNELS = 160  # the least height of the spectrogram while the channels are stacked
 TIME_AXIS_HEIGHT = 22
 SMALLEST = 44
 """Pixels to which a view can be squeezed."""
@@ -36,10 +37,14 @@ def share_height(room: int, chosen: Mapping[str, bool]) -> dict[str, int]:
     shown = [name for name in _NEEDS if chosen.get(name)]
     for name in (name for name in _NEEDS if name not in chosen):
         fits = sum(_NEEDS[one].least for one in (*shown, name)) <= room
-        if shown and not fits and name != SPECTROGRAM:
+        if name == SPECTROGRAM:  # it makes do with less, unless the channels stand in for it
+            fits = CHANNELS not in shown or room >= _NEEDS[CHANNELS].least + _BESIDE_CHANNELS
+        if shown and not fits:
             break
         shown.append(name)
     least = {name: _NEEDS[name].least for name in shown}
+    if {SPECTROGRAM, CHANNELS} <= least.keys():
+        least[SPECTROGRAM] = _BESIDE_CHANNELS
     if (wanted := sum(least.values())) >= room:
         return {name: max(height * room // wanted, SMALLEST) for name, height in least.items()}
     heights: dict[str, int] = {}

@@ -38,6 +38,11 @@ def add_navigation(shell: Shell, views: QWidget) -> None:
     def show_selection() -> None:
         document.show(selection.value or document.whole)
 
+    def deselect() -> None:
+        selection.set(None)
+        document.pick([])
+        shell.actions["Select"].trigger()
+
     def has_selection() -> bool:
         return document.selection.value is not None
 
@@ -45,6 +50,13 @@ def add_navigation(shell: Shell, views: QWidget) -> None:
     to_edit, to_view = partial(add, "Edit"), partial(add, "View")
     to_edit("Select all", lambda: selection.set(document.whole), keys=standard.SelectAll)
     to_edit("Select nothing", lambda: selection.set(None), keys="Ctrl+Shift+A", when=has_selection)
+    to_edit(
+        "Deselect",
+        deselect,
+        keys="Esc",
+        tip="Clear the box and the selected calls, and return to the Select tool",
+        when=lambda: document.channel and not shell.jobs.title,  # Esc cancels a job first
+    )
     closer, further = ("+", "=", standard.ZoomIn), ("-", standard.ZoomOut)
     to_view("Zoom in", lambda: zoom(2), keys=closer, picture="magnify-plus-outline")
     to_view("Zoom out", lambda: zoom(0.5), keys=further, picture="magnify-minus-outline")

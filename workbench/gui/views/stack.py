@@ -30,6 +30,8 @@ from workbench.gui.views.waveform import WaveformView
 if TYPE_CHECKING:
     from workbench.gui.views.channels import ChannelsView
 
+_USUAL = {CHANNELS: False}  # the views that are not shown until asked for
+
 
 class _Splitter(QSplitter):
     resized = Signal()
@@ -57,7 +59,7 @@ class ViewStack(QWidget):
         self.last_tools: list[Tool] = [self._use_tool]
         """Offered a press that none of a view's own tools has taken."""
         self._named: dict[str, TimeView] = {}
-        self._chosen: dict[str, bool] = {CHANNELS: False}
+        self._chosen = dict(_USUAL)
         self._shown: list[str] = []
         self._alone: TimeView | None = None
         self._dragged = False
@@ -111,6 +113,15 @@ class ViewStack(QWidget):
 
     def shows(self, name: str) -> bool:
         return name in self._shown
+
+    @property
+    def chosen(self) -> dict[str, bool]:
+        """The views that the user has switched on or off."""
+        return dict(self._chosen)
+
+    def choose(self, chosen: dict[str, bool]) -> None:
+        self._chosen = _USUAL | chosen
+        self._arrange()
 
     def set_shown(self, name: str, shown: bool) -> None:
         """A view that is switched on stays, however short the room. The last cannot be hidden."""

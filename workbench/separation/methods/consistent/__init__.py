@@ -3,6 +3,7 @@
 import numpy as np
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.wording import frequency
 from workbench.separation.methods.consistent import one_window, two_window
 from workbench.separation.methods.consistent.settings import PRESETS, ConsistentSettings
 from workbench.separation.model.method import (
@@ -21,7 +22,7 @@ def decompose(task: Task, settings: ConsistentSettings) -> Decomposition:
     low, high = settings.band(task.band)
     if low >= high:
         raise WorkbenchError(
-            f"The band ends at {high:g} Hz, so nothing is above the lowest frequency of "
+            f"The band ends at {frequency(high)}, so nothing is above the lowest frequency of "
             f"{low:g} Hz. Lower that setting."
         )
     model = two_window if settings.model == "two-window" else one_window

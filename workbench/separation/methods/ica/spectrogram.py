@@ -7,6 +7,7 @@ import scipy
 
 from workbench.core.arrays import Complexes, Floats
 from workbench.core.errors import WorkbenchError
+from workbench.core.wording import frequency
 from workbench.separation.methods.ica.settings import IcaSettings
 from workbench.separation.model.method import Task
 
@@ -76,7 +77,7 @@ def _band(task: Task, lowest: float, spacing: float) -> slice:
     if lowest >= high:
         raise WorkbenchError(
             f"Nothing lies between the lowest frequency, {lowest:g} Hz, and the top of the band, "
-            f"{high:g} Hz. Lower that setting."
+            f"{frequency(high)}. Lower that setting."
         )
     # A sound at the edge of the task's band spreads over the window's main lobe.
     return slice(max(int(low / spacing) - 1, round(lowest / spacing)), int(high / spacing) + 3)

@@ -8,6 +8,7 @@ import scipy
 
 from workbench.core.arrays import Floats, Samples
 from workbench.core.progress import Progress, portion
+from workbench.core.wording import frequency
 from workbench.separation.methods.velocity.affinity import affinities
 from workbench.separation.methods.velocity.candidates import find_candidates, third_scores
 from workbench.separation.methods.velocity.clicks import without_clicks
@@ -39,7 +40,8 @@ def decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     lowest = max(task.rate / 16, 30)
     found = _decompose(task, settings.changed({"lowest_pitch": lowest}))
     notice = (
-        f"The recording ends at {task.rate / 2:g} Hz, so pitches were sought from {lowest:g} Hz."
+        f"The recording ends at {frequency(task.rate / 2)}, so pitches were sought from "
+        f"{frequency(lowest)}."
     )
     return replace(found, notices=(notice, *found.notices))
 

@@ -9,6 +9,7 @@ import numpy as np
 from workbench.core.arrays import Complexes, Floats, Integers, Samples
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
+from workbench.core.wording import frequency
 from workbench.separation.methods.velocity.settings import VelocitySettings
 from workbench.separation.model.method import Task
 from workbench.transforms.stft import fast_size
@@ -53,7 +54,8 @@ class Grid:
         high = min(settings.highest_frequency, task.band[1])
         if high < 1.1 * max(low, settings.lowest_pitch):
             raise WorkbenchError(
-                f"The sound spans {task.band[0]:g} to {task.band[1]:g} Hz, which leaves no room "
+                f"The sound spans {frequency(task.band[0])} to {frequency(task.band[1])}, "
+                "which leaves no room "
                 f"for harmonics from {settings.lowest_pitch:g} to {settings.highest_frequency:g} "
                 "Hz. Choose another preset, or change the lowest pitch or the highest overtone."
             )
