@@ -59,10 +59,11 @@ def assert_reads_or_refuses(folder, content, name="a.wav"):
         assert np.isfinite(recording.channel(recording.channels).read(0, 500)).all()
 
 
-def harp(starts, frames, version=1):
+def harp(starts, frames, version=1, rate=0):
     """The body of a HARP's chunk: segments of 16-bit mono, from (hour, minute) on 2017-04-12."""
     drift = bytes(4 * (version == 2))
     body = struct.pack("<B10x4s4s8s9xH18x", version, b"DL01", b"N", b"BAY", len(starts)) + drift
     for hour, minute in starts:
-        body += struct.pack("<6BHII8xB7x", 17, 4, 12, hour, minute, 0, 0, 0, 2 * frames, 1) + drift
+        time = struct.pack("<6BH", 17, 4, 12, hour, minute, 0, 0)
+        body += time + struct.pack("<4xI4xIB7x", 2 * frames, rate, 1) + drift
     return body

@@ -29,6 +29,14 @@ def start_of(folder, name, before=b"", **clock):
         ("buoy_20240601_1230", "2024-06-01T12:30:00"),
         ("25-06-2024_12-00-00", "2024-06-25T12:00:00"),
         ("01Jun2024_120000_UTC+2", "2024-06-01T12:00:00+02:00"),
+        ("Pier_20230502_010000_Z", "2023-05-02T01:00:00+00:00"),
+        ("Pier_20230502_010000_Z1", "2023-05-02T01:00:00"),
+        ("Pier_20230502_010000-utc", "2023-05-02T01:00:00+00:00"),
+        ("Pier_20230502_010000_PDT_4", "2023-05-02T01:00:00-07:00"),
+        ("n_2017-06-13_16-00-00+00", "2017-06-13T16:00:00+00:00"),
+        ("n_20170613T090000-07", "2017-06-13T09:00:00-07:00"),
+        ("n_20170613_090000_-0330", "2017-06-13T09:00:00-03:30"),
+        ("1234.240601120000Z", "2024-06-01T12:00:00+00:00"),
         ("5E92B380", "2020-04-12T06:21:52+00:00"),
         ("60012345", None),
         ("take_0001_0002", None),
@@ -48,6 +56,37 @@ def test_a_name_gives_its_time(tmp_path, stem, start):
 def test_a_name_that_reads_two_ways_has_a_notice(tmp_path, stem, used, other):
     start, notices = start_of(tmp_path, f"{stem}.wav")
     assert start == used and other in notices
+
+
+def test_a_zone_in_a_name_holds_under_a_pattern_without_one(tmp_path):
+    clock = {"name_pattern": "%d%m%y_%H%M%S", "zone": "+02:00"}
+    assert start_of(tmp_path, "010624_120000_Z.wav", **clock)[0] == "2024-06-01T12:00:00+00:00"
+
+
+def test_a_dtags_log_dates_its_sound(tmp_path):
+    (tmp_path / "r11_240202205705.xml").write_text(
+        '<DTAG><CFG TIME="2024,2,2,20,57,9" ID="4" FTYPE="wav"><SUFFIX> swv </SUFFIX></CFG>'
+        '<CFG TIME="2024,2,2,21,0,6" ID="6" FTYPE="wav"><SUFFIX> wav </SUFFIX></CFG></DTAG>'
+    )
+    start, notices = start_of(tmp_path, "r11_240202205705.wav")
+    assert start == "2024-02-02T21:00:06" and "20:57:05" in notices
+
+
+def test_an_expanded_audiomoth_event_keeps_its_milliseconds(tmp_path):
+    guano = chunk(b"guan", b"Timestamp: 2024-06-01T12:00:05+02:00")
+    start = "2024-06-01T12:00:05.461000+02:00"
+    assert start_of(tmp_path, "20240601_120005_461.WAV", guano) == (start, "")
+    assert start_of(tmp_path, "buoy_20240601_120005_461.wav")[0] == "2024-06-01T12:00:05"
+
+
+@pytest.mark.parametrize(("channels", "align"), [(4, 2), (1, 4)])
+def test_a_harps_segments_give_its_rate_whatever_the_wav_header_says(tmp_path, channels, align):
+    segments = chunk(b"harp", harp([(1, 0), (2, 0)], 500, rate=1000))
+    content = bytearray(riff(before=segments, channels=channels))
+    content[32] = align
+    recording = opened(tmp_path, content, "a.x.wav")
+    assert (recording.rate, recording.frames) == (1000, 1000 // channels)
+    assert [run.begin for run in recording.timeline.runs] == [0, 0.5 / channels]
 
 
 def test_sources_that_disagree_are_named(tmp_path):

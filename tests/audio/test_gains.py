@@ -43,7 +43,7 @@ def store_as_released(levels):
     [
         (f"{DEPLOYED} at high gain", None, f"AudioMoth {SERIAL}", "high gain"),
         (f"{DEPLOYED} at low gain", "GAIN 0", "", "low gain"),
-        ("", "GAIN 3", "", "medium-high gain"),
+        ("", "GAIN 3", "", "medium-high gain, unknown microphone"),
         (f"{UNIT} at low gain", "GAIN 0 LGR", "", "low gain, low gain range"),
         (
             f"{UNIT} using external microphone at low gain",
@@ -57,6 +57,18 @@ def test_an_audiomoth_is_named_with_all_that_sets_its_level(
     tmp_path, words, settings, artist, gain
 ):
     assert audiomoth(tmp_path, words, settings, artist).recorder == f"AudioMoth {SERIAL}, {gain}"
+
+
+def test_a_split_audiomoth_file_does_not_take_the_built_in_microphones_calibration(tmp_path):
+    remember(audiomoth(tmp_path, f"{UNIT} at low gain", "GAIN 0").recorder, Calibration(150))
+    full_scale, _, (notice,) = calibration_for(audiomoth(tmp_path, "", "GAIN 0"))
+    assert full_scale is None and "150 dB" in notice
+
+
+def test_an_audiomoths_settings_are_found_above_daily_folders(tmp_path):
+    (tmp_path / "CONFIG.TXT").write_text(f"Device ID : {SERIAL}\nEnable low gain range : Yes\n")
+    (day := tmp_path / "20250601").mkdir()
+    assert audiomoth(day, f"{UNIT} at low gain").recorder.endswith("low gain range")
 
 
 def test_a_soundtrap_keeps_its_gain_through_a_deployment_and_no_longer(tmp_path):

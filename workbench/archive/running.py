@@ -53,8 +53,10 @@ def run_archive(
         _check_space(out, run.space + sum(sorted(run.replaced)[-(jobs or 1) :]))
         run.work(jobs, scheduler)
     several = len(inputs) > 1 or any(map(os.path.isdir, inputs)) or len(run.report.done) > 1
-    if isinstance(task, Measuring) and (several or os.path.lexists(out / FILES_TABLE)):
-        run.add_up()
+    if isinstance(task, Measuring) and (
+        several or task.local_zone or os.path.lexists(out / FILES_TABLE)
+    ):
+        run.add_up(task.local_zone)
     elif run.earlier:
         run.report.notices.append(
             f"Results that another release made, and that are left as they are: {run.earlier:,}. "
@@ -127,14 +129,14 @@ class _Run:
                         self._fail(job, result)
                     pace.finish(job, worked=isinstance(result, Draft))
 
-    def add_up(self) -> None:
+    def add_up(self, local_zone: str) -> None:
         from workbench.archive.totals.update import add_up  # slow, and one file needs no totals
 
         if not (self.report.done or self.report.skipped):
             return
         try:
             self.report.notices += add_up(
-                self.out, self.report, self.watch, overwrite=self.overwrite
+                self.out, self.report, self.watch, overwrite=self.overwrite, local_zone=local_zone
             )
         except WorkbenchError as error:
             self._add(Outcome("failed", self.out, None, (f"The totals are not written. {error}",)))

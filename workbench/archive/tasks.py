@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Self
 from workbench.archive.settings_file import SavedSettings
 from workbench.audio.calibration import Calibration, calibration_for, remembered
 from workbench.audio.channel_files import open_as_channels
-from workbench.audio.clock.settings import ClockSettings
+from workbench.audio.clock.settings import ClockSettings, zone_named
 from workbench.audio.dead_channels import channel_notices, chosen_channel, dead_channels
 from workbench.audio.placing import Placed, Placement
 from workbench.audio.recording import Recording, open_recording
@@ -182,17 +182,23 @@ class Measuring:
     """Tables by `plan`. The `calibrations` travel with it, as another machine has its own.
 
     The plan's clock, and then the `clock_changes`, are laid over the one that a recording has had.
-    With `all_channels`, each live channel gets a folder of results.
+    With `all_channels`, each live channel gets a folder of results. The totals are by the hours
+    of `local_zone`, if one is named.
     """
 
     plan: MeasurePlan
     calibrations: Mapping[str, Calibration] = field(default_factory=remembered)
     clock_changes: Mapping[str, object] = field(default_factory=dict)
     all_channels: bool = False
+    local_zone: str = ""
     placement: Placement | None = field(default=None, compare=False)
 
     record_name: ClassVar[str] = measurement_record.RECORD_NAME
     format_version: ClassVar[int] = measurement_record.FORMAT_VERSION
+
+    def __post_init__(self) -> None:
+        if self.local_zone:
+            zone_named(self.local_zone)
 
     @property
     def extras(self) -> list[str]:

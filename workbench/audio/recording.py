@@ -18,6 +18,7 @@ from workbench.audio.decoders.decoder import Damaged, Decoder
 from workbench.audio.decoders.formats import open_decoder
 from workbench.audio.limits import check_claims
 from workbench.audio.recorders.audiomoth import unpacked
+from workbench.audio.recorders.harp import at_true_rate
 from workbench.audio.recorders.metadata import Metadata, comment, describe
 from workbench.audio.sound import Sound, derived_key
 from workbench.core.arguments import as_channel, as_seconds
@@ -223,7 +224,7 @@ def open_recording(path: str | Path, clock: ClockSettings | None = None) -> Reco
         if not size and not path.is_dir():
             raise WorkbenchError(f"{path.name} is empty.")
         decoder, chunks = open_decoder(path)
-        decoder = unpacked(decoder, comment(chunks))
+        decoder = at_true_rate(unpacked(decoder, comment(chunks)), chunks.get(b"harp", b""))
     except OSError as error:
         raise WorkbenchError(f"Cannot open {path}: {reason(error)}.") from error
     except Damaged as error:

@@ -71,6 +71,12 @@ def _channel_or_all(value: object) -> int | Literal["all"]:
 )
 @clock_options
 @click.option(
+    "--local-zone",
+    default="",
+    metavar="ZONE",
+    help="Give the totals by the local hour of this zone, such as America/New_York.",
+)
+@click.option(
     "--selections",
     type=ANY_PATH,
     metavar="TABLE",
@@ -107,6 +113,7 @@ def measure(
     selections: Path | None,
     response: Path | None,
     response_at: float | None,
+    local_zone: str,
     overwrite: bool,
     jobs: int | None,
     scheduler: str | None,
@@ -130,5 +137,7 @@ def measure(
     elif response_at is not None:
         raise SettingError("--response-at is of use only with --response.")
     plan = replace(plan_of(saved).changed(options.assignments(changes)), boxes=boxes, **choices)
-    task = Measuring(plan, clock_changes=clock, all_channels=channel == "all")
+    task = Measuring(
+        plan, clock_changes=clock, all_channels=channel == "all", local_zone=local_zone
+    )
     process(files, out, task, jobs, overwrite, scheduler, as_channels)

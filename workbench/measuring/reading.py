@@ -30,11 +30,15 @@ from workbench.measuring.upgrade import calls_from_tables, upgrade
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """The results of one recording, in the folder at `path`. Reading them raises `Unreadable`."""
+    """The results of one recording, in the folder at `path`. Reading them raises `Unreadable`.
+
+    `counted_once` takes the place of the calls where another recording has some of them too.
+    """
 
     path: Path
     record: Record
     file: MeasuredFile
+    counted_once: Calls | None = None
     _digests: dict[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -50,7 +54,7 @@ class Results:
     @property
     def calls(self) -> Calls:
         """What the detectors found, with the corrections that were made to its tables by hand."""
-        return self._corrected[0]
+        return self.counted_once or self._corrected[0]
 
     @property
     def notices(self) -> list[str]:

@@ -119,12 +119,12 @@ class MeasuredFile:
         shift = 0 if self.utc_offset is None else utc_offset
         return np.asarray(clocks[run] + (seconds - begins[run]) * self.timeline.pace + shift)
 
-    def effort(self, utc_offset: float) -> Iterator[tuple[float, float]]:
-        """The first and last value of `clock` in each span that was recorded and measured."""
+    def effort(self, utc_offset: float, begin: float, end: float) -> Iterator[tuple[float, float]]:
+        """The first and last value of `clock` in each span recorded between these seconds."""
         shift, timeline = 0 if self.utc_offset is None else utc_offset, self.timeline
-        for begin, end, clock in timeline.runs_within(self.begin, self.end) if timeline else ():
-            first = _seconds(clock) + shift
-            yield first, first + (end - begin) * (timeline.pace if timeline else 1)
+        for run in timeline.runs_within(begin, end) if timeline else ():
+            first = _seconds(run.clock) + shift
+            yield first, first + (run.end - run.begin) * (timeline.pace if timeline else 1)
 
 
 def name_in_totals(folder: str, recording: str) -> str:

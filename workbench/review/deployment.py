@@ -150,7 +150,12 @@ class Deployment:
     @cached_property
     def effort(self) -> Floats:
         """The spans that were measured, as rows of a first and a last value of `calls.clock`."""
-        spans = [span for file in self.files for span in file.effort(self.utc_offset or 0)]
+        spans = [
+            span
+            for place, file in enumerate(self.files)
+            for seconds in self.index.effort(place)
+            for span in file.effort(self.utc_offset or 0, *seconds)
+        ]
         return np.array(spans).reshape(-1, 2)
 
     def channel(self, file: int) -> Channel:

@@ -5,7 +5,9 @@ import json
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,6 +26,7 @@ from workbench.store.database import STORE_NAME, Source, Store
 from workbench.store.exports import changed_exports
 from workbench.store.identity import Owners, duplicates, source_of
 from workbench.store.merging import merge_samples_and_types, merge_verdicts
+from workbench.store.overlaps import find_overlaps, new_spans, without_repeats
 from workbench.store.rows import ROW, Records, records_of
 from workbench.store.scanning import Scan, scan
 
@@ -97,7 +100,7 @@ class Index:
         """Raises `WorkbenchError` if they are damaged, or no longer those that were indexed."""
         measured = self.files[file]
         try:
-            results = Results.open(self.root, measured.folder)
+            results = self._open(file)
             if results.key == self.keys[measured.folder] and results.calls:
                 return results
         except Unreadable as problem:
@@ -129,6 +132,11 @@ class Index:
                 for id, one in self.store.verdicts([source]).items()
                 if id in lost
             )
+
+    def effort(self, file: int) -> list[tuple[float, float]]:
+        """The spans of seconds in a file that were measured, and that no earlier file covers."""
+        measured = self.files[file]
+        return new_spans(measured.begin, measured.end, self.overlaps.get(file, ()))
 
     def count(self) -> int:
         """Of the calls and other sounds."""
@@ -180,6 +188,17 @@ class Index:
             )
         return said
 
+    def _open(self, file: int) -> Results:
+        """A file's results, less the calls that count in an earlier one."""
+        results = Results.open(self.root, self.files[file].folder)
+        for overlap in self.overlaps.get(file, ()):
+            earlier = self.files[overlap.earlier]
+            with suppress(Unreadable):  # it is left out, and this file is then read again
+                read = partial(_calls_in, self.root, earlier.folder)
+                once = without_repeats(results.calls, overlap, read, earlier.name)
+                results = results if once is results.calls else replace(results, counted_once=once)
+        return results
+
     def _read_records(self, stamps: dict[str, str], progress: Progress) -> list[MeasuredFile]:
         rows = self.store.query("SELECT * FROM recordings")
         known = {os.fsdecode(folder): (stamp, entry) for folder, stamp, entry in rows}
@@ -222,6 +241,7 @@ class Index:
         self.problems |= {c.name: f"{upgrade.IS_A_COPY}{b.name}." for c, b in self.copies.items()}
         left_out = {copy.folder for copy in self.copies}
         self.files = [file for file in every if file.folder not in left_out]
+        self.overlaps = find_overlaps(self.files)
         self.owners, self._revisions = Owners(self.files, self.copies), self.store.revisions()
         self.sources = [{source_of(file)} for file in self.files]
         self.unmatched = {None: []}
@@ -246,11 +266,13 @@ class Index:
 
         def stamp(folder: str) -> str:
             revisions = sorted(self._revisions.get(one, 0) for one in self.sources[places[folder]])
-            return f"{_LAYOUT} {self.keys[folder]} {revisions}"
+            overlaps = self.overlaps.get(places[folder], ())
+            shared = [(self.keys[self.files[one.earlier].folder], *one[1:]) for one in overlaps]
+            return f"{_LAYOUT} {self.keys[folder]} {revisions} {shared}"
 
         def read(folder: str) -> tuple[object, ...]:
             try:
-                results = Results.open(self.root, folder)
+                results = self._open(places[folder])
                 calls, unmatched = self.reviewed(places[folder], results)
                 records, texts = records_of(results, calls)
             except Unreadable as problem:  # which may pass, so it is not remembered
@@ -287,6 +309,10 @@ class Index:
     def _calls_of(self, source: Source) -> Iterator[Call]:
         for file in self.owners.of(source):
             yield from self.reviewed(file, self.results(file)).calls
+
+
+def _calls_in(root: Path, folder: str) -> Calls:
+    return Results.open(root, folder).calls
 
 
 def _entry(root: Path, folder: str) -> dict[str, Any]:

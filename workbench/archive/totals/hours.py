@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import Literal
 
 from workbench.audio.clock.timeline import Segment, Timeline
@@ -20,12 +20,13 @@ COLUMNS = (
     "clicks_in_trains_per_hour",
 )
 
+Spans = Sequence[tuple[float, float]]
 Minutes = Literal["recorded_minutes", "whistle_minutes", "train_minutes"]
 
 
 @dataclass(slots=True)
 class Tally:
-    """Of one hour. `seconds` is the effort, to which recordings that overlap each add their own.
+    """Of one hour. `seconds` is the effort, to which each recorder adds its own.
 
     The minutes are sets, with a bit for each minute of the hour, so that a minute which two
     recordings share counts once.
@@ -79,7 +80,7 @@ class Total:
         )
 
     def per_hour(self, count: int) -> float:
-        return count * HOUR / self.seconds
+        return count * HOUR / self.seconds if self.seconds else 0.0
 
     def call_cells(self) -> tuple[int, ...]:
         """Under `CALL_COLUMNS`."""
@@ -105,12 +106,17 @@ def shared_zone(starts: Iterable[datetime | None]) -> timezone:
 
 
 class FileHours:
-    """The hours that seconds `begin` to `end` of one recording fall in, by its timeline."""
+    """The hours that seconds `begin` to `end` of one recording fall in, by its timeline.
 
-    def __init__(self, timeline: Timeline, begin: float, end: float, zone: timezone) -> None:
+    `effort` has the spans of those seconds that no other file of its recorder accounts for.
+    """
+
+    def __init__(
+        self, timeline: Timeline, begin: float, end: float, zone: tzinfo, effort: Spans
+    ) -> None:
         runs = list(timeline.runs_within(begin, end))
         self._begins = [run.begin for run in runs]
-        self._runs = [_RunHours(run, zone) for run in runs]
+        self._runs = [_RunHours(run, zone, effort) for run in runs]
 
     def at(self, seconds: float) -> Tally:
         return self._runs[self._index(seconds)].at(seconds)
@@ -134,15 +140,15 @@ class FileHours:
 class _RunHours:
     """The hours of one span of a recording, through which the clock runs without a jump."""
 
-    def __init__(self, run: Segment, zone: timezone) -> None:
+    def __init__(self, run: Segment, zone: tzinfo, effort: Spans) -> None:
         begin, end, start = run
-        start = start.astimezone(zone) if start.tzinfo else start
+        self._zone, start = zone, _local(start, zone)
         self._origin = start.replace(minute=0, second=0, microsecond=0)
         self._lead = lead = (start - self._origin).total_seconds() - begin
-        self._tallies = [
-            Tally(min(lead + end, (hour + 1) * HOUR) - max(lead + begin, hour * HOUR))
-            for hour in range(int(-(-(lead + end) // HOUR)))
-        ]
+        self._tallies = [Tally() for _ in range(int(-(-(lead + end) // HOUR)))]
+        for hour, tally in enumerate(self._tallies):
+            first, last = max(begin, hour * HOUR - lead), min(end, (hour + 1) * HOUR - lead)
+            tally.seconds = sum(max(min(b, last) - max(a, first), 0.0) for a, b in effort)
         self._minutes = int((lead + begin) // MINUTE), int(-(-(lead + end) // MINUTE)) - 1
         self.mark("recorded_minutes", begin, end)
 
@@ -163,7 +169,14 @@ class _RunHours:
 
     def __iter__(self) -> Iterator[tuple[datetime, Tally]]:
         for hour, tally in enumerate(self._tallies):
-            yield self._origin + timedelta(hours=hour), tally
+            yield _local(self._origin + timedelta(hours=hour), self._zone).replace(minute=0), tally
+
+
+def _local(time: datetime, zone: tzinfo) -> datetime:
+    """At the zone's offset of that moment, so that an hour which clocks repeat is two hours."""
+    if not time.tzinfo:
+        return time
+    return time.astimezone(timezone(time.astimezone(zone).utcoffset() or timedelta(), str(zone)))
 
 
 class ArchiveHours:

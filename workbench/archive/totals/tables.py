@@ -11,7 +11,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from workbench.archive.totals import hours
-from workbench.archive.totals.hours import ArchiveHours, FileHours, Tally, Total, shared_zone
+from workbench.archive.totals.hours import ArchiveHours, FileHours, Spans, Tally, Total, shared_zone
 from workbench.archive.totals.joins.chains import (
     LAST_FILE,
     TRAIN_FILE,
@@ -22,6 +22,7 @@ from workbench.archive.totals.joins.chains import (
 )
 from workbench.archive.totals.joins.trains import TrainJoiner
 from workbench.archive.totals.joins.whistles import WhistleJoiner
+from workbench.audio.clock.settings import zone_named
 from workbench.audio.clock.timeline import Timeline
 from workbench.calls.call import TRAINS_TABLE, WHISTLES_TABLE, Call, Calls
 from workbench.core.progress import Progress, portion
@@ -39,6 +40,9 @@ NAMES = (
     "by-hour.csv",
     "by-hour.png",
 )
+
+LOCAL_ZONE = "local zone"
+"""The store's setting that names the zone of the hours."""
 
 _FILE_COLUMNS = (
     *("file", "clock_time", "start_s", "end_s", "recorded_s", "sample_rate", "channel"),
@@ -66,11 +70,11 @@ def write_totals(folder: Path, index: Index, progress: Progress, *, reviewed: bo
     joined = sum(one.joined for one in amendments.values())
     with ExitStack() as stack:
         opened = (stack.enter_context(_writing(folder / name)) for name in NAMES[1:4])
-        totals = _Totals(files, dict(zip(_JOIN_COLUMNS, opened, strict=True)), reviewed, joined > 0)
+        totals = _Totals(index, dict(zip(_JOIN_COLUMNS, opened, strict=True)), reviewed, joined > 0)
         rows = []
         for place, file in enumerate(files):
             progress(0.3 + 0.65 * place / len(files))
-            rows.append(totals.add(file, load(place), amendments[place]))
+            rows.append(totals.add(file, load(place), amendments[place], index.effort(place)))
     for name, cause in sorted(index.problems.items()):
         rows.append(tuple(map({"file": name, "problem": cause}.get, _FILE_COLUMNS)))
     write_csv(folder / FILES_TABLE, _FILE_COLUMNS, rows)
@@ -81,7 +85,15 @@ def write_totals(folder: Path, index: Index, progress: Progress, *, reviewed: bo
         save_plot(folder / NAMES[5], clocks, " ".join(totals.cautions()))
     progress(1)
     said = f"Calls that run on from one file into the next, and count once: {joined:,}."
-    return [*[said] * bool(joined), *totals.notices()]
+    notices = [said] * bool(joined)
+    if repeated := sum(
+        one.end - one.begin >= 1 for own in index.overlaps.values() for one in own[:1]
+    ):
+        notices.append(
+            f"Files or channels that overlap another of their recorder: {repeated:,}. "
+            "The time and the calls that they share count once."
+        )
+    return [*notices, *totals.notices()]
 
 
 def _joins(
@@ -106,13 +118,13 @@ def _joins(
 class _Totals:
     """Writes each recording's rows into the tables of all calls, and counts them by hour."""
 
-    def __init__(
-        self, files: Sequence[MeasuredFile], outs: dict[str, TextIO], reviewed: bool, joins: bool
-    ) -> None:
+    def __init__(self, index: Index, outs: dict[str, TextIO], reviewed: bool, joins: bool) -> None:
+        files, self._local_zone = index.files, index.store.setting(LOCAL_ZONE)
         self._files, self.hours = files, ArchiveHours()
-        self._zone = shared_zone(file.timeline.start for file in files if file.timeline)
+        starts = (file.timeline.start for file in files if file.timeline)
+        self._zone = zone_named(self._local_zone) if self._local_zone else shared_zone(starts)
         self.is_mixed = len({file.detector for file in files}) > 1
-        self._undated: list[Tally] = []
+        self._undated = defaultdict[object, Tally](Tally)
         self._rows = dict.fromkeys(outs, 0)
         self._writers = {kind: csv.writer(out) for kind, out in outs.items()}
         calibrated = any(file.calibration is not None for file in files)
@@ -125,11 +137,13 @@ class _Totals:
             )
             writer.writerow(self._columns[kind])
 
-    def add(self, file: MeasuredFile, loaded: Loaded, joins: Amendments) -> tuple[object, ...]:
+    def add(
+        self, file: MeasuredFile, loaded: Loaded, joins: Amendments, effort: Spans
+    ) -> tuple[object, ...]:
         """Returns its row of the table of files."""
         # With no clock, the hours are only somewhere to count.
         timeline = file.timeline or Timeline.continuous(datetime.min, file.end)
-        by_hour = FileHours(timeline, file.begin, file.end, self._zone)
+        by_hour = FileHours(timeline, file.begin, file.end, self._zone, effort)
         calls, tables = loaded.calls, loaded.results.tables(loaded.calls)
         whistles = joins.applied(calls.whistles, WHISTLES_TABLE)
         trains = joins.applied(calls.trains_and_buzzes, TRAINS_TABLE)
@@ -154,11 +168,12 @@ class _Totals:
         if file.timeline:
             self.hours.add(by_hour, file.detector)
         else:
-            self._undated += (tally for _, tally in by_hour)
+            for hour, tally in by_hour:
+                self._undated[file.sha256, hour].add(tally)
         total = Total.of(tally for _, tally in by_hour)
         return (
             *(file.name, file.timeline and file.timeline.clock_at(file.begin).isoformat()),
-            *(file.begin, file.end, file.end - file.begin, file.rate, file.channel),
+            *(file.begin, file.end, sum(b - a for a, b in effort), file.rate, file.channel),
             *(file.calibration, total.whistles, total.clicks, "", *total.call_cells()),
             file.detector,
         )
@@ -175,6 +190,11 @@ class _Totals:
         yield from self.cautions()
         if len(self.hours.clocks) > 1:
             yield "Some start times have no time zone, so their hours are counted apart."
+        elif self._local_zone and self.hours.unzoned:
+            yield (
+                f"The hours are the recorder's, and not those of {self._local_zone}, since the "
+                "start times have no time zone. Say which zone the recorder was set to."
+            )
         if len({file.calibration is None for file in self._files}) > 1:
             yield "Only some files are calibrated: level_db_re_1upa is blank for the others."
         for kind, rows in self._rows.items():
@@ -184,7 +204,7 @@ class _Totals:
                     "Read it with R or Python."
                 )
         dated = (tally for own in self.hours.clocks for tally in own.values())
-        yield str(Total.of([*dated, *self._undated]))
+        yield str(Total.of([*dated, *self._undated.values()]))
 
     def _write(self, kind: str, file: MeasuredFile, table: Table) -> None:
         count, same = table.row_count, {"file": file.name, "detector": file.detector}

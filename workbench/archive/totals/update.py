@@ -11,7 +11,7 @@ from workbench.archive.copies import find_copies
 from workbench.archive.report import Report, Status, Watch
 from workbench.archive.staging import drafts_folder, publish
 from workbench.archive.totals import reviewed
-from workbench.archive.totals.tables import NAMES, write_totals
+from workbench.archive.totals.tables import LOCAL_ZONE, NAMES, write_totals
 from workbench.core.files import display_name, move_all
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.record import name_in_totals
@@ -30,8 +30,13 @@ DETECTORS_FOLDER, EARLIER_FOLDER = "detector-totals", "earlier-totals"
 _COPIES_NAMED = 10
 
 
-def add_up(out: Path, report: Report, watch: Watch, *, overwrite: bool) -> list[str]:
-    """Bring the totals of all the results in `out` up to date after a run. Returns notices."""
+def add_up(
+    out: Path, report: Report, watch: Watch, *, overwrite: bool, local_zone: str = ""
+) -> list[str]:
+    """Bring the totals of all the results in `out` up to date after a run. Returns notices.
+
+    A `local_zone` gives their hours from now on.
+    """
     files = len(report.done) + len(report.skipped)
 
     def progress(share: float) -> None:
@@ -40,6 +45,8 @@ def add_up(out: Path, report: Report, watch: Watch, *, overwrite: bool) -> list[
     index = open_index(out, portion(progress, 0, 0.2))
     if _note_left_out(index, report):
         index = open_index(out)
+    if local_zone:
+        index.store.set_setting(LOCAL_ZONE, local_zone)
     copies = [f"{name}: {why}" for name, why in index.problems.items() if why.startswith(IS_A_COPY)]
     if more := copies[_COPIES_NAMED:]:
         copies[_COPIES_NAMED:] = [f"{FILES_TABLE} names {len(more):,} more copies."]
@@ -112,7 +119,7 @@ def _numbered(path: Path) -> Iterator[Path]:
 def _state(index: Index, folder: str) -> str:
     """A digest of all that the totals in the folder depend on."""
     files = [(file.to_json(), index.keys[file.folder]) for file in index.files]
-    state = files, index.problems, "" if folder else index.revision
+    state = files, index.problems, "" if folder else index.revision, index.store.setting(LOCAL_ZONE)
     return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 

@@ -10,12 +10,19 @@ from workbench.audio.clock.timeline import Timeline
 
 def series_of(path: PurePath) -> tuple[str, ...]:
     """What the paths of one site's files share: all but times, channels and serial numbers."""
-    stem = mark.rest if (mark := channel_mark(path.stem)) else path.stem
     folders = [part for part in path.parts[:-1] if not re.fullmatch(r"(19|20)\d\d[\d_.-]*", part)]
+    before, after = without_time(path.stem)
+    if after is None:
+        return *folders, re.sub(r"\d{2,}", "", before)
+    return *folders, before, re.sub(r"[\d.+:T_-]{3,}", "", after)
+
+
+def without_time(stem: str) -> tuple[str, str | None]:
+    """A name less its channel's mark: before its time, and after that if it has one."""
+    stem = mark.rest if (mark := channel_mark(stem)) else stem
     if readings := readings_of(stem):
-        before, after = stem[: readings[0].first], stem[readings[0].last :]
-        return *folders, before, re.sub(r"[\d.+:T_-]{3,}", "", after)
-    return *folders, re.sub(r"\d{2,}", "", stem)
+        return stem[: readings[0].first], stem[readings[0].last :]
+    return stem, None
 
 
 def follows(earlier: Timeline, later: Timeline) -> bool:

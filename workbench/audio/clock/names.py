@@ -29,7 +29,15 @@ _LONGEST_PATTERN, _MOST_WILDCARDS = 200, 4
 # The forms below are regular expressions with a pattern's codes in them.
 _DATE_TO_TIME = r"(?:[-_ T$.t]|__|_-_| at )?"
 _TIME = r"%H(?P<mark>[-_.:]?|h)%M(?:(?P=mark)|m)%S(?:[.,]%f|(?P<ms>\d{3}))?"
-_ZONE = rf"(?P<z>Z(?![A-Za-z])|[_ ]?(?:UTC|GMT)(?:[+-]\d\d?(?::?\d\d)?(?!\d))?|{_OFFSET})?"
+# Hours from UTC, for the abbreviations that name one zone and are no common word.
+_ABBREVIATIONS = {
+    "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
+    "AKST": -9, "AKDT": -8, "HST": -10, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "SAST": 2,
+    "JST": 9, "AWST": 8, "ACST": 9.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
+}
+_UTC = r"(?i:UTC|GMT)(?![A-Za-z])(?:[+-]\d\d?(?::?\d\d)?(?!\d))?"
+_NAMED_ZONE = rf"[-_ .]?\(?(?:{_UTC}|(?:[Zz]|{'|'.join(_ABBREVIATIONS)})(?![A-Za-z\d]))"
+_ZONE = rf"(?P<z>{_NAMED_ZONE}|Z(?![A-Za-z])|[_ ]?{_OFFSET})?"
 _YEAR_FIRST = rf"%Y(?P<dash>[-_.]?)%m(?P=dash)%d{_DATE_TO_TIME}"
 _FORMS = (  # the likeliest first
     _YEAR_FIRST + _TIME,
@@ -75,7 +83,9 @@ def readings_of(stem: str) -> list[Reading]:
 def read_by_pattern(pattern: str, name: str) -> Reading | None:
     """The time in the first part of `name` that fits `pattern`, if any."""
     for found in compile_pattern(pattern).finditer(name):
-        if start := _to_datetime(found.groupdict()):
+        fields, following = found.groupdict(), re.match(_ZONE, name[found.end("all") :])
+        fields.setdefault("z", _zone_after(found["all"], following and following["z"]))
+        if start := _to_datetime(fields):
             return Reading(start, *found.span("all"), 1 if re.search("%[Ss]", pattern) else 60)
     return None
 
@@ -132,13 +142,23 @@ def _compile_form(form: str) -> re.Pattern[str]:
 def _read(form: str, stem: str) -> Iterator[Reading]:
     for found in _compile_form(form).finditer(stem):
         fields = found.groupdict()
-        # "-0100" or "+01" is as often a serial number, except after a time in ISO 8601's form.
-        zone = fields["z"] or ""
-        is_iso = "T" in found["all"] or fields.get("f")
-        if re.fullmatch(r"-\d\d", zone) or (re.fullmatch(r"-.*|\+\d\d", zone) and not is_iso):
-            fields["z"] = None
+        fields["z"] = _zone_after(found["all"], fields["z"])
         if start := _to_datetime(fields):
             yield Reading(start, *found.span("all"), 1 if "S" in fields else 60)
+
+
+def _zone_after(time: str, text: str | None) -> str:
+    """The zone in the `text` that follows a time in a name, as `fixed_zone` reads it, or blank.
+
+    "-01" or "-0100" is as often a serial number, except after a time in ISO 8601's form.
+    """
+    if not text or (
+        re.fullmatch(r"-\d+", text) and not re.search(r"\dT\d|:|[-_ ]\d{6}[.,]\d", time)
+    ):
+        return ""
+    text = re.sub(r"^[-_ .(]+(?=[A-Za-z])", "", text)
+    hours = _ABBREVIATIONS.get(text)
+    return text if hours is None else f"{int(hours):+03}{round(hours % 1 * 60):02}"
 
 
 def _unix_time(stem: str) -> Iterator[Reading]:

@@ -35,7 +35,7 @@ class ClockSettings:
         if self.name_pattern:
             compile_pattern(self.name_pattern)
         if self.zone:
-            _zone_named(self.zone)
+            zone_named(self.zone)
         if not abs(self.clock_offset) <= MOST_OFFSET:
             raise SettingError(f"The clock's offset must be within {MOST_OFFSET:,.0f} seconds.")
         if not abs(self.clock_drift) <= MOST_DRIFT:
@@ -85,7 +85,7 @@ class ClockSettings:
         """Warnings if the zone conflicts with the stated `start`, or makes it ambiguous."""
         if not self.zone:
             return
-        zone = _zone_named(self.zone)
+        zone = zone_named(self.zone)
         if start.tzinfo:
             if start.utcoffset() != start.astimezone(zone).utcoffset():
                 yield f"The file states its own zone, {start.tzname()}, so {self.zone} is not used."
@@ -98,7 +98,7 @@ class ClockSettings:
     def _zoned(self, time: datetime) -> datetime:
         if time.tzinfo or not self.zone:
             return time
-        offset = _zone_named(self.zone).utcoffset(time)
+        offset = zone_named(self.zone).utcoffset(time)
         return time.replace(tzinfo=timezone(offset) if offset else UTC)
 
     def _set_at(self) -> datetime:
@@ -142,7 +142,7 @@ def _seconds(name: str, value: object) -> float:
         ) from None
 
 
-def _zone_named(name: str) -> tzinfo:
+def zone_named(name: str) -> tzinfo:
     if zone := fixed_zone(name):
         return zone
     from zoneinfo import ZoneInfo

@@ -70,7 +70,8 @@ def open_pcm(path: Path, wave: Wave) -> Pcm | None:
     if coding not in _WIDTHS:
         return None
     width = -(-bits // 8)
-    if stride % channels == 0 and width < stride // channels <= 4:  # such as 24 bits kept in 32
+    padded = stride % channels == 0 and width < stride // channels <= 4  # as 24 bits kept in 32
+    if padded and b"harp" not in wave.chunks:  # a HARP's BlockAlign may be anything
         width = stride // channels
     if width not in _WIDTHS[coding]:
         raise Damaged

@@ -44,7 +44,8 @@ def audiomoth_clue(path: Path, comment: str, artist: str, guano: Mapping[str, st
     """The comment's clue, with all that changes the sensitivity in its `gain`.
 
     In a deployment the comment names that in place of the unit, which `artist` and GUANO still
-    give. The low gain range shows only in GUANO, or else in the card's CONFIG.TXT.
+    give. The low gain range shows only in GUANO, or else in the card's CONFIG.TXT. The microphone
+    shows only in the comment, which the maker's tools overwrite when they split or expand a file.
     """
     clue = comment_clue(comment)
     unit = _UNIT.search(f"{comment} {artist} {guano.get('Model')} {guano.get('Serial')}")
@@ -58,16 +59,33 @@ def audiomoth_clue(path: Path, comment: str, artist: str, guano: Mapping[str, st
         gain,
         "low gain range" if low_range else "",
         "external microphone" if "external mic" in comment else "",
+        "" if clue.gain else "unknown microphone",
     )
     return replace(clue, recorder=unit[0], gain=gain and ", ".join(filter(None, parts)))
 
 
 def _configured_low(folder: Path, unit: str) -> bool:
-    """Whether a CONFIG.TXT of this unit lies in `folder`, and sets the low gain range."""
-    with suppress(OSError), (folder / "CONFIG.TXT").open("rb") as file:
-        text = file.read(_CONFIG_BYTES).decode("ascii", "ignore")
-        return unit.split()[1] in text and bool(re.search(r"(?i)low gain range *: *yes", text))
+    """Whether this unit's CONFIG.TXT, in the folder or above it, sets the low gain range."""
+    for place in (folder, *folder.parents[:2]):
+        with suppress(OSError), (place / "CONFIG.TXT").open("rb") as file:
+            text = file.read(_CONFIG_BYTES).replace(b"\0", b"").decode("ascii", "ignore")
+            if unit.split()[1] in text:
+                return bool(re.search(r"(?i)low gain range\s*:\s*yes", text))
     return False
+
+
+def with_milliseconds(clues: list[Clue], path: Path, comment: str, is_unit: bool) -> list[Clue]:
+    """The clues with the milliseconds that end the name of an expanded event, if it is one."""
+    found = re.search(r"\d{8}_\d{4}(\d\d)_(\d{3})$", path.stem)
+    as_the_maker_names = found and found.start() == 0 and path.suffix == ".WAV"
+    if not (found and (is_unit or comment.startswith("Expanded") or as_the_maker_names)):
+        return clues
+    return [
+        replace(clue, start=clue.start.replace(microsecond=1000 * int(found[2])))
+        if clue.start and (clue.start.second, clue.start.microsecond) == (int(found[1]), 0)
+        else clue
+        for clue in clues
+    ]
 
 
 @dataclass(frozen=True, eq=False)

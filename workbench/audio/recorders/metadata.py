@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from workbench.audio.decoders.decoder import Decoder
+from workbench.audio.decoders.pcm import Pcm
 from workbench.audio.limits import MAX_CHUNKS, MAX_RATE
-from workbench.audio.recorders.audiomoth import Triggered, audiomoth_clue
+from workbench.audio.recorders.audiomoth import Triggered, audiomoth_clue, with_milliseconds
 from workbench.audio.recorders.clues import Clue, moment, name_clue, text_of, unit_name
+from workbench.audio.recorders.dtag import dtag_clue
 from workbench.audio.recorders.harp import read_harp
 from workbench.audio.recorders.soundtrap import SNIPPETS, holds_snippets, soundtrap_clues
 from workbench.audio.recorders.start import StatedTimes
@@ -26,7 +28,10 @@ _GUANO_LINE = re.compile(
 
 @dataclass(frozen=True)
 class Metadata:
-    """`unit` is the recorder's make and serial number, and `gain` all that sets its sensitivity."""
+    """`unit` is the recorder's make and serial number, and `gain` all that sets its sensitivity.
+
+    `channel_gains` are in dB, if the file states one for each channel.
+    """
 
     times: StatedTimes = StatedTimes()  # noqa: RUF009 (it is frozen)
     unit: str | None = None
@@ -34,6 +39,7 @@ class Metadata:
     expansion: int = 1
     snippets: bool = False
     notices: tuple[str, ...] = ()
+    channel_gains: tuple[float, ...] = ()
 
     @property
     def recorder(self) -> str | None:
@@ -49,18 +55,22 @@ def describe(path: Path, chunks: dict[bytes, bytes], decoder: Decoder) -> Metada
         b"conf": _rtsys,
     }
     inside = [read(chunks[name]) for name, read in readers.items() if name in chunks]
+    inside += filter(None, [dtag_clue(path)])
     audiomoth = audiomoth_clue(path, comment(chunks), text_of(chunks.get(b"IART", b"")), guano)
     log, soundtrap_name = soundtrap_clues(path)
-    name = soundtrap_name if soundtrap_name.start else name_clue(path.stem)
+    name = name_clue(path.stem)
+    if soundtrap_name.start and not (name.start and name.start.tzinfo):
+        name = soundtrap_name
     # An editor writes the time of export into this chunk, so even the name is trusted more.
     broadcast = _broadcast_wave(chunks.get(b"bext", b""))
     clues = [*inside, audiomoth, log, name, broadcast]
+    clues = with_milliseconds(clues, path, comment(chunks), bool(audiomoth.recorder))
     expansion, notices = _expansion(clues[0].expansion, rate)  # GUANO has the last word
     rate *= expansion
 
     segments: list[tuple[float, float, float]] = []
-    if b"harp" in chunks:
-        harp, dated = read_harp(chunks[b"harp"], chunks[b"fmt "], rate, decoder.frames)
+    if b"harp" in chunks and isinstance(decoder, Pcm):
+        harp, dated = read_harp(chunks[b"harp"], decoder)
         clues.insert(0, harp)
         segments = [(*one[:2], (one.clock - dated[0].clock).total_seconds()) for one in dated]
     elif isinstance(decoder, Triggered):
@@ -76,6 +86,7 @@ def describe(path: Path, chunks: dict[bytes, bytes], decoder: Decoder) -> Metada
         expansion,
         snippets,
         tuple(notices),
+        tuple(map(float, _stated_gains(guano))),
     )
 
 
@@ -110,11 +121,17 @@ def _guano_fields(chunk: bytes) -> dict[str, Any]:
 
 def _guano(fields: Mapping[str, Any], rate: int) -> Clue:
     unit = unit_name(*(fields.get(key, "") for key in ("Make", "Model", "Serial")))
-    gains = re.findall(r'"gain": *(-?[\d.]+)', fields.get("WA|Song Meter|Audio settings", ""))
+    gains = _stated_gains(fields)
     # Some programs put the true rate in the WAV header and leave TE as it was.
     expansion = 1 if fields.get("Samplerate") == rate else max(fields.get("TE", 1), 1)
     start, gain = moment(fields.get("Timestamp", "")), f"{' and '.join(gains)} dB gain"
     return Clue("GUANO metadata", start, unit, expansion, gain=gain if gains else None)
+
+
+def _stated_gains(fields: Mapping[str, Any]) -> list[str]:
+    return re.findall(
+        r'"gain": *(-?\d{1,3}(?:\.\d+)?)', fields.get("WA|Song Meter|Audio settings", "")
+    )
 
 
 def _wildlife_acoustics(chunk: bytes) -> Clue:

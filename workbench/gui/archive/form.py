@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.archive.settings_file import SavedSettings, read_settings
+from workbench.audio.clock.settings import zone_named
 from workbench.core.errors import WorkbenchError
 from workbench.core.parallel import cores
 from workbench.gui.archive.order import Order
@@ -74,6 +75,10 @@ class Form(QWidget):
         self.separate = QCheckBox("Separate: a WAV file for each stem")
         self.measure = QCheckBox("Measure: tables of whistles and clicks, and counts by hour")
         self.measure.setChecked(True)
+        self.all_channels = QCheckBox("Search every channel. A call heard on several counts once")
+        self.local_zone = QLineEdit()
+        self.local_zone.setPlaceholderText("Optional: a time zone, such as America/New_York")
+        self.local_zone.setToolTip(tooltip("The counts are given by the local hour of this zone."))
         self.detections = PathField(
             "Optional: PAMGuard's or silbido's files, instead of finding calls",
             lambda: shell.ask_for_folder("Choose the folder of detections"),
@@ -111,6 +116,8 @@ class Form(QWidget):
         form.addRow("Results", self.out)
         form.addRow("Work", self.separate)
         form.addRow("", self.measure)
+        form.addRow("", self.all_channels)
+        form.addRow("Local hours", self.local_zone)
         form.addRow("Import", self.detections)
         form.addRow("Settings", hbox(self.from_window, (self.in_band, 1)))
         form.addRow("", hbox(self.from_file, (self.file, 1)))
@@ -123,11 +130,18 @@ class Form(QWidget):
     def _connect(self) -> None:
         self.source.changed.connect(self._suggest_out)
         self.file.changed.connect(lambda: self.from_file.setChecked(bool(self.file.path)))
+        self.local_zone.editingFinished.connect(self.changed)
         self.advanced.toggled.connect(self._unfold)
         self.cluster.textChanged.connect(lambda: self.cores.setEnabled(not self.scheduler))
         for field in (self.source, self.out, self.file, self.detections):
             field.changed.connect(self.changed)
-        for button in (self.separate, self.measure, self.in_band, self.from_file):
+        for button in (
+            self.separate,
+            self.measure,
+            self.all_channels,
+            self.in_band,
+            self.from_file,
+        ):
             button.toggled.connect(self.changed)
 
     @property
@@ -153,7 +167,11 @@ class Form(QWidget):
         if not (self.separate.isChecked() or self.measure.isChecked()):
             raise WorkbenchError("Tick Separate, Measure or both.")
         work = self.separate.isChecked(), self.measure.isChecked()
-        return Order(source, out, *work, saved, self.detections.path)
+        if zone := self.local_zone.text().strip():
+            zone_named(zone)
+        return Order(
+            source, out, *work, saved, self.detections.path, self.all_channels.isChecked(), zone
+        )
 
     def _settings(self) -> SavedSettings:
         saved, from_window = present(self._model), not self.from_file.isChecked()

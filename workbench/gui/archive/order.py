@@ -25,6 +25,8 @@ class Order:
     measure: bool
     saved: SavedSettings
     detections: Path | None = None
+    all_channels: bool = False
+    local_zone: str = ""
 
     def tasks(self) -> dict[str, Task]:
         saved, tasks = self.saved, dict[str, Task]()
@@ -38,7 +40,9 @@ class Order:
             plan = plan_of(replace(saved, recipe=recipe, detectors=detectors))
             if self.detections:
                 plan = replace(plan, detections=Detections.at([self.detections]))
-            tasks["Measuring"] = Measuring(plan)
+            tasks["Measuring"] = Measuring(
+                plan, all_channels=self.all_channels, local_zone=self.local_zone
+            )
         return tasks
 
 
