@@ -34,7 +34,7 @@ _ABBREVIATIONS = {
     "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
     "AKST": -9, "AKDT": -8, "HST": -10, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "SAST": 2,
     "JST": 9, "AWST": 8, "ACST": 9.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
-}
+}  # fmt: skip
 _UTC = r"(?i:UTC|GMT)(?![A-Za-z])(?:[+-]\d\d?(?::?\d\d)?(?!\d))?"
 _NAMED_ZONE = rf"[-_ .]?\(?(?:{_UTC}|(?:[Zz]|{'|'.join(_ABBREVIATIONS)})(?![A-Za-z\d]))"
 _ZONE = rf"(?P<z>{_NAMED_ZONE}|Z(?![A-Za-z])|[_ ]?{_OFFSET})?"
