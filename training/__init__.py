@@ -1,1 +1,1 @@
-"""Scripts that train the networks in `resources/networks`: `python -m training.NAME`."""
+"""Scripts that train the networks in `resources/networks`: `python -m training`."""

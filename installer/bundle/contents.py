@@ -20,6 +20,7 @@ _UNUSED_FILES = re.compile(
     qtawesome/fonts/(?!materialdesignicons6)
     | matplotlib/mpl-data/(sample_data|images)/
     | PySide6/(Qt/)?translations/
+    | cv2/(data/|opencv_videoio_ffmpeg)
     | PySide6/opengl32sw
     | PySide6/(Qt/)?plugins/(
         egldeviceintegrations/ | generic/ | platformthemes/libqgtk

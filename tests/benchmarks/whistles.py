@@ -1,21 +1,19 @@
-"""Whistle contours against published and known ones, with and without separation."""
+"""Whistle contours against published and known ones."""
 
 import csv
-import tempfile
 import time
 from collections import Counter
 from datetime import UTC, datetime
-from pathlib import Path
 
 import numpy as np
 import soundfile
 
-import workbench
 from tests.benchmarks.harness import report
-from tests.support import shared_file, wav
-from training.tracer import choruses
+from tests.support import shared_file
+from training.ridges import scenes
 from workbench.audio.sound import Clip
-from workbench.calls.whistles.tracing import trace
+from workbench.calls.finding import find_calls
+from workbench.calls.ridges.inputs import FRAME, RATE
 
 ROCCA_STARTS = {"hiceas_clicktrain_faint_whistle_150k": 0.463, "hawaii_faint_whistle_500k": 0.529}
 WITHOUT_WHISTLES = {
@@ -37,17 +35,14 @@ SHARES = {
 OSMOSE_START = datetime(2022, 9, 25, 22, 35, 20, tzinfo=UTC)
 
 
-def whistles_in(name, separated=True):
-    return traced(shared_file(f"dolphin/{name}.wav"), separated)
+def whistles_in(name):
+    samples, rate = soundfile.read(shared_file(f"dolphin/{name}.wav"), always_2d=True)
+    return traced(samples[:, 0], rate)
 
 
-def traced(path, separated):
-    recording = workbench.open(path)
-    stem = mixture = recording.channel(1)
-    if separated:
-        stems = workbench.separate(recording).stems
-        stem = next(stem.sound for stem in stems if stem.name == "whistles")
-    return trace(stem, mixture.start, mixture.stop, mixture=mixture)
+def traced(samples, rate, settings=None):
+    sound = Clip(samples.astype(np.float32), rate)
+    return [call.contour for call in find_calls(sound, {}, sound, 0, sound.stop, settings).whistles]
 
 
 def points_found(whistles, times, hertz):
@@ -82,32 +77,25 @@ def is_found(box, whistles):
     return np.mean(np.any((low <= hertz) & (hertz <= high), axis=0)) >= 0.5
 
 
-def known_whistle_under_clicks(name, separated):
+def known_whistle_under_clicks(name):
     """How much is found of a made whistle 20 dB under real clicks, and in how many contours."""
     clicks, rate = soundfile.read(shared_file(f"dolphin/{name}.wav"))
     clicks = clicks[round(WITHOUT_WHISTLES[name] * rate) :]
     times = np.arange(len(clicks)) / rate
     hertz = 12_000 + 4000 * np.sin(4 * np.pi * times)
     wave = 0.1 * 2**0.5 * clicks.std() * np.sin(2 * np.pi * np.cumsum(hertz) / rate)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        whistles = traced(wav(Path(folder, "mixture.wav"), clicks + wave, rate), separated)
+    whistles = traced(clicks + wave, rate)
     return points_found(whistles, times, hertz), len(whistles)
 
 
-def chorus_counts(chorus):
-    """Tallies of a synthesised chorus's true and traced points, whistles, switches and doubts.
+def chorus_counts(samples, true):
+    """Tallies of a chorus's true and traced points, whistles, switches and doubts.
 
+    `true` is each whistle's hertz in each frame, or NaN.
     A whistle is whole if it and one contour share 80% of each, to within 350 Hz. A contour
     switches where it leaves one whistle for another, and a doubt marks that if within 0.1 s.
     """
-    mixture = Clip(chorus.mixture, choruses.RATE)
-    stem = mixture if chorus.stem is chorus.mixture else Clip(chorus.stem, choruses.RATE)
-    whistles = trace(stem, 0, mixture.stop, mixture=mixture)
-    times = np.arange(0, choruses.SECONDS, 0.005)
-    true = [
-        np.interp(times, *one[:2], np.nan, np.nan) for one in chorus.lines if one.is_fundamental
-    ]
-    true = np.reshape(true, (-1, len(times)))
+    whistles, times = traced(samples, RATE), np.arange(true.shape[1]) * FRAME
     found = np.reshape([one.at(times) for one in whistles], (-1, len(times)))
     near = abs(true[:, None] - found) <= 350
     true_sizes, found_sizes = np.isfinite(true).sum(axis=1), np.isfinite(found).sum(axis=1)
@@ -127,11 +115,23 @@ def chorus_counts(chorus):
     return counts
 
 
-def chorus_figures(seeds):
-    """Percentages, over choruses that the tracer was not trained on."""
-    shared_file("contours/dclde2011.csv.gz")
-    counts = sum((chorus_counts(choruses.chorus(seed)) for seed in seeds), Counter())
+def shares(choruses):
+    """Percentages, over pairs of samples and true contours."""
+    counts = sum((chorus_counts(*chorus) for chorus in choruses), Counter())
     return {name: 100 * counts[part] / max(1, counts[of]) for name, (part, of) in SHARES.items()}
+
+
+def training_like_choruses(count):
+    """As in training, from other seeds."""
+    shared_file("contours/dclde2011.csv.gz")
+    for seed in range(1000, 1000 + count):
+        scene = scenes.scene(np.random.default_rng(seed), chorus=True)
+        lines = [line for line in scene.lines if line.source == "whistle" and line.heard.sum() > 20]
+        true = np.full((len(lines), scenes.FRAMES), np.nan)
+        for row, line in zip(true, lines, strict=True):
+            first, last = np.flatnonzero(line.heard)[[0, -1]]
+            row[first : last + 1] = line.hertz[first : last + 1]
+        yield scene.samples, true
 
 
 def times_real_time(rate, seconds=20):
@@ -139,32 +139,28 @@ def times_real_time(rate, seconds=20):
     times = np.arange(seconds * rate) / rate
     whistles = np.sin(2 * np.pi * 12_000 * times + 2000 * np.sin(4 * np.pi * times))
     noise = np.random.default_rng(0).normal(0, 0.3, len(times))
-    sound = Clip((whistles * (times % 1 < 0.6) + noise).astype(np.float32), rate)
     began = time.process_time()
-    trace(sound, sound.start, sound.stop)
+    traced(whistles * (times % 1 < 0.6) + noise, rate)
     return seconds / (time.process_time() - began)
 
 
 def main():
-    for name, share in chorus_figures(choruses.HELD_OUT).items():
+    for name, share in shares(training_like_choruses(150)).items():
         report(f"Synthesised choruses: {name}", share, "%")
-    boxes = list(osmose_boxes())
-    for separated in (True, False):
-        how = "separated" if separated else "not separated"
-        for name in ROCCA_STARTS:
-            found = rocca_points_found(name, whistles_in(name, separated))
-            target = 70 if separated and name.startswith("hiceas") else None
-            report(f"ROCCA points of {name[:6]}, {how}", found, "%", at_least=target)
-        for name, start in WITHOUT_WHISTLES.items():
-            false = sum(whistle.end > start for whistle in whistles_in(name, separated))
-            report(f"Whistles in {name}, {how}", false, "", at_most=0 if separated else None)
-        for name in CLICKS:
-            found, contours = known_whistle_under_clicks(name, separated)
-            report(f"Known whistle under {name.split('_')[0]} clicks, {how}", found, "%")
-            report("  contours reported", contours, "")
-        whistles = whistles_in("osmose_annotated_whistles_48k", separated)
-        found = sum(is_found(box, whistles) for box in boxes)
-        report(f"OSmOSE whistle boxes found, {how}", found, f"of {len(boxes)}")
+    for name in ROCCA_STARTS:
+        found = rocca_points_found(name, whistles_in(name))
+        target = 70 if name.startswith("hiceas") else None
+        report(f"ROCCA points of {name[:6]}", found, "%", at_least=target)
+    for name, start in WITHOUT_WHISTLES.items():
+        false = sum(whistle.end > start for whistle in whistles_in(name))
+        report(f"Whistles in {name}", false, "", at_most=0)
+    for name in CLICKS:
+        found, contours = known_whistle_under_clicks(name)
+        report(f"Known whistle under {name.split('_')[0]} clicks", found, "%")
+        report("  contours reported", contours, "")
+    boxes, whistles = list(osmose_boxes()), whistles_in("osmose_annotated_whistles_48k")
+    found = sum(is_found(box, whistles) for box in boxes)
+    report("OSmOSE whistle boxes found", found, f"of {len(boxes)}")
     for rate in (96_000, 576_000):
         report(f"Tracing at {rate // 1000} kHz, against real time", times_real_time(rate), "times")
 

@@ -53,7 +53,7 @@ def test_the_wheel_carries_its_resources_to_any_folder(tmp_path):
         {path.relative_to(root).as_posix() for path in root.glob("resources/**/*")}
         for root in (site / "workbench", ROOT)
     )
-    assert shipped == own and "resources/networks/whistles.json" in own
+    assert shipped == own and "resources/networks/ridges.onnx" in own
     script = (
         "from importlib.metadata import distribution\n"
         "from workbench.audio.demo import demo_path\n"

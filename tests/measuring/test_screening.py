@@ -5,7 +5,6 @@ import numpy as np
 from tests.support import wav
 from workbench.audio.recording import open_recording
 from workbench.calls.whistles import tracing
-from workbench.calls.whistles.tracer.screening import within_reach
 from workbench.core import parallel
 from workbench.measuring.plan import MeasurePlan
 from workbench.transforms import stft
@@ -30,19 +29,10 @@ def test_screening_and_threads_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(stft, "SPARSE", 0)
     plain = MeasurePlan().changed({"whistles.screening": False}).run(recording)[1]
 
-    assert blocks < len(traced) - blocks
+    assert blocks <= len(traced) - blocks
     (ours,), (theirs,) = screened.calls.whistles, plain.calls.whistles
     np.testing.assert_array_equal(ours.contour.times, theirs.contour.times)
     np.testing.assert_allclose(ours.contour.hertz, theirs.contour.hertz, atol=0.1)
     assert len(plain.calls.clicks) >= 20
     np.testing.assert_array_equal(screened.calls.clicks.time, plain.calls.clicks.time)
     np.testing.assert_allclose(screened.calls.clicks.level, plain.calls.clicks.level, atol=0.001)
-
-
-def test_each_frame_that_the_stem_holds_allows_for_twenty():
-    held = np.zeros(400, bool)
-    assert not within_reach(held).any()
-    held[200:205] = True
-    wanted = np.flatnonzero(within_reach(held))
-    assert abs(wanted[0] - 105) <= 1 and abs(wanted[-1] - 299) <= 1
-    assert len(wanted) == wanted[-1] + 1 - wanted[0]

@@ -119,6 +119,7 @@ def measure(
     if selections is not None:
         table = read_selections(as_path("selections", selections, "the path of a table"))
         boxes, left_out = boxes_within(table, recording, excerpt)
+        plan = replace(plan, boxes=table)
     if detections is not None:
         if isinstance(source, Separation):
             raise SettingError("`detections` are imported into a recording, not a separation.")

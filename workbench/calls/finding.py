@@ -1,7 +1,6 @@
-"""Finding the calls in separated sound: the one path behind measuring and the `calls` method."""
+"""Finding the calls in a sound: the one path behind measuring and the `calls` method."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,16 +10,22 @@ from workbench.calls.call import WHISTLE, Call, Calls
 from workbench.calls.clicks import Clicks, ClickSettings, detect_in_stems
 from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.clicks.filtering import BandPassed
+from workbench.calls.clicks.transients import Transients
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, cropped
-from workbench.calls.whistles.judging.classifier import Verdict, judge
 from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
+from workbench.calls.whistles.judging.verdicts import judge
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.calls.whistles.tracing import trace
+from workbench.core.arrays import Floats
 from workbench.core.parallel import concurrently
-from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.progress import Progress, no_progress
+from workbench.transforms.stft import Stft
 
 Band = tuple[float, float]
+
+_HELD = 0.05  # the share of a line's power from which a stem holds it
+_WINDOW = 0.01  # s
 
 
 def find_calls(
@@ -36,32 +41,28 @@ def find_calls(
 ) -> Calls:
     """The whistles in `tonal` and the clicks in `impulsive`, in samples `start` to `stop`.
 
-    Each is one stem of `mixture`, or several by name. `band` is in hertz.
+    Each is one stem of `mixture`, or several by name, or the mixture itself. Whistles are always
+    traced in the mixture, and are kept if a stem holds them. `band` is in hertz.
     """
     settings, span = settings or DetectorSettings(), (start, stop)
     if band == (0, mixture.rate / 2):
         band = None
-    clipped = clipped_times(mixture, *span)
+    clipped, least = clipped_times(mixture, *span), settings.calls.least_confidence
 
-    def search_tonal(step: Progress) -> list[tuple[str, Verdict]]:
-        tracing, judging = portion(step, 0, 0.8), portion(step, 0.8, 1)
-        traced = sorted(
-            _contours(_named(tonal), mixture, span, band, settings.whistles, tracing),
-            key=lambda one: one[1].start,
-        )
-        verdicts = judge([contour for _, contour in traced], mixture, clipped, judging)
-        step(1)
-        return [(stem, verdict) for (stem, _), verdict in zip(traced, verdicts, strict=True)]
+    def search_tonal(step: Progress) -> list[Call]:
+        stems = _named(tonal)
+        lines = trace(mixture, *span, settings.whistles, step) if stems else []
+        return [
+            Call(WHISTLE, part, stem=stem)
+            if part.confidence >= least
+            else Call(kind, part, reason=reason, stem=stem)
+            for contour, kind, reason in judge(lines, clipped, mixture.rate)
+            for part in _in_band(contour, band, settings.whistles)
+            if (stem := _holder(part, stems, mixture)) is not None
+        ]
 
     search_impulsive = partial(_clicks, _named(impulsive), mixture, span, band, settings.clicks)
-    verdicts, clicks = concurrently(search_tonal, search_impulsive, progress)
-    least = settings.calls.least_confidence
-    tonal_calls = [
-        Call(WHISTLE, contour, stem=stem)
-        if contour.confidence >= least
-        else Call(kind, contour, reason=reason, stem=stem)
-        for stem, (contour, kind, reason) in verdicts
-    ]
+    tonal_calls, clicks = concurrently(search_tonal, search_impulsive, progress)
     clicks = clicks.judged(least, settings.clicks)
     found = Calls((), clicks, settings.clicks, clipping_notices(clipped))
     return found.holding([*tonal_calls, *impulsive_calls(clicks)])
@@ -71,27 +72,30 @@ def _named(stems: Sound | Mapping[str, Sound]) -> Mapping[str, Sound]:
     return stems if isinstance(stems, Mapping) else {"": stems}
 
 
-def _contours(
-    stems: Mapping[str, Sound],
-    mixture: Sound,
-    span: tuple[int, int],
-    band: Band | None,
-    settings: WhistleSettings,
-    progress: Progress,
-) -> Iterator[tuple[str, Whistle]]:
-    for done, (name, sound) in enumerate(stems.items()):
-        step = portion(progress, done / len(stems), (done + 1) / len(stems))
-        for traced in trace(sound, *span, settings, mixture, step):
-            whistle = _below(traced, sound.rate / 2)
-            for part in cropped(whistle, (0, np.inf), band or (0, np.inf)):
-                if part is whistle or part.duration >= settings.shortest:
-                    yield name, part
+def _in_band(contour: Whistle, band: Band | None, settings: WhistleSettings) -> Iterator[Whistle]:
+    for part in cropped(contour, (0, np.inf), band or (0, np.inf)):
+        if part is contour or part.duration >= settings.shortest:
+            yield part
 
 
-def _below(whistle: Whistle, nyquist: float) -> Whistle:
-    """Interpolating between bins can overshoot half the sample rate, or 0 Hz."""
-    overtones = (replace(one, hertz=one.hertz.clip(0, nyquist)) for one in whistle.overtones)
-    return replace(whistle, hertz=whistle.hertz.clip(0, nyquist), overtones=tuple(overtones))
+def _holder(contour: Whistle, stems: Mapping[str, Sound], mixture: Sound) -> str | None:
+    """The stem with the most power along the contour, or None if they all hold next to none."""
+    parts = {name: sound for name, sound in stems.items() if sound is not mixture}
+    whole = next((name for name in stems if name not in parts), None)
+    if not parts:
+        return whole
+    powers = {name: _power_along(contour, sound).sum() for name, sound in parts.items()}
+    held = sum(powers.values()) >= _HELD * _power_along(contour, mixture).sum()
+    return max(powers, key=powers.__getitem__) if held else whole
+
+
+def _power_along(contour: Whistle, sound: Sound) -> Floats:
+    stft, rate = Stft.lasting(_WINDOW, sound.rate, overlap=2), sound.rate
+    cells = stft.forward(sound.read(round(contour.start * rate), round(contour.end * rate) + 1))
+    frames = np.arange(len(cells))
+    hertz = np.interp(contour.start + frames * stft.hop / rate, contour.times, contour.hertz)
+    bins = np.rint(hertz * stft.size / rate).astype(int).clip(max=cells.shape[1] - 1)
+    return np.square(abs(cells[frames, bins]), dtype=float)
 
 
 def _clicks(
@@ -107,5 +111,8 @@ def _clicks(
     def in_band(sound: Sound) -> Sound:
         return BandPassed(sound, band) if band else sound
 
-    filtered = {name: in_band(sound) for name, sound in stems.items()}
+    filtered = {
+        name: in_band(Transients(sound) if sound is mixture else sound)
+        for name, sound in stems.items()
+    }
     return detect_in_stems(filtered, *span, settings, in_band(mixture), progress)

@@ -3,12 +3,14 @@
 import json
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.core.arrays import Floats, at_least
+from workbench.core.errors import WorkbenchError
 from workbench.core.files import resource
 
 _BATCH = 1024  # rows at once, which keeps the work in the processor's cache
@@ -61,4 +63,14 @@ class Network:
 @cache
 def trained(name: str) -> Network:
     """The network in `resources/networks/NAME.json`."""
-    return Network.from_json(resource(f"networks/{name}.json").read_text(encoding="utf-8"))
+    path = resource(f"networks/{name}.json")
+    try:
+        return Network.from_json(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError, LookupError, TypeError) as error:
+        raise broken_weights(path) from error
+
+
+def broken_weights(path: Path) -> WorkbenchError:
+    return WorkbenchError(
+        f"The network in {path} is missing or damaged. Install the program again."
+    )

@@ -152,6 +152,7 @@ def _record(
         "calibration_db": calibration,
         "response": response and asdict(response),
         **found.settings.model_dump(),
+        "feature_version": found.feature_version,
         "separation": found.separation,
         "stems": found.stems,
         "notices": [*recording.notices, *found.notices],

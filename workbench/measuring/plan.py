@@ -26,6 +26,7 @@ from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running.live import Live
 from workbench.separation.running.run import separate
+from workbench.separation.running.whole import sample_notices
 from workbench.tables.selections.raven import BEGIN, END, HIGH, LOW
 from workbench.tables.selections.table import Selection, Selections
 from workbench.tables.writing import write_csv
@@ -72,11 +73,17 @@ class MeasurePlan:
     def run(
         self, recording: Recording, progress: Progress = no_progress
     ) -> tuple[Separation, Measurement]:
-        excerpt, rest = self.excerpt(recording), portion(progress, 0.6, 1)
+        """Finding calls reads none of the usual stems, so those are only made where read."""
+        excerpt = self.excerpt(recording)
         if self.detections:
             found = imported(self.detections, excerpt, self.detectors, progress)
             return Live(excerpt.all_frequencies(), self.recipe).separation(), found
+        if self.recipe.has_usual_stems and not (self.boxes or self.recipe.method.calls_from):
+            separation = Live(excerpt.all_frequencies(), self.recipe).separation()
+            found = measure(separation, self.detectors, within=excerpt, progress=progress)
+            return separation, replace(found, notices=(*sample_notices(excerpt), *found.notices))
         separation = separate(excerpt.all_frequencies(), self.recipe, portion(progress, 0, 0.6))
+        rest = portion(progress, 0.6, 1)
         return separation, measure(separation, self.detectors, within=excerpt, progress=rest)
 
 
@@ -125,10 +132,11 @@ def export_again(results: Results, recording: Recording, folder: Path, plan: Mea
     file, record, calls = results.file, results.record, results.found
     span = record["excerpt"]["start_sample"], record["excerpt"]["end_sample"]
     stems, separation = tuple(record["stems"]), record["separation"]
+    found = Measurement(file.channel, *span, calls, results.settings, stems, separation)
     kept = plan.calibration is None
     save_measurement(
         folder,
-        Measurement(file.channel, *span, calls, results.settings, stems, separation, calls.notices),
+        replace(found, notices=calls.notices, feature_version=record["feature_version"]),
         recording.with_checksum(file.sha256),
         file.calibration if kept else plan.calibration,
         response=results.response if kept else plan.response,

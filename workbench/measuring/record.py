@@ -151,7 +151,7 @@ def reading(path: Path) -> Iterator[None]:
 
 
 def _settings_digest(record: Mapping[str, Any]) -> str:
-    groups = [record.get(name) for name in ("whistles", "clicks", "calls")]
+    groups = [record.get(name) for name in ("whistles", "clicks", "calls", "feature_version")]
     groups.append((record["separation"] or {}).get("settings"))
     return hashlib.sha256(json.dumps(groups, sort_keys=True).encode()).hexdigest()[:6]
 

@@ -14,6 +14,7 @@ class Measurement:
     """What was found in samples `start` to `stop` of a channel.
 
     `stems` names all that were searched, and `separation` records how they were made.
+    `feature_version` is that of the tracer and its features, or 0 for that of release 0.1.0.
     Nothing here ever changes, so a project saves it once, under `key`.
     """
 
@@ -26,3 +27,4 @@ class Measurement:
     separation: Mapping[str, Any] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
+    feature_version: int = 0

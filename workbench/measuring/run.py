@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+from workbench.audio.sound import Sound
 from workbench.calls.annotations import Edits, apply_log
 from workbench.calls.finding import find_calls
+from workbench.calls.kinds import Kind, Kinds
 from workbench.calls.settings import DetectorSettings
+from workbench.calls.whistles.judging.features import FEATURE_VERSION
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.pauses import pause_notices
 from workbench.measuring.result import Measurement
@@ -42,9 +45,9 @@ def measure(
     """
     settings, excerpt = settings or separation.recipe.detectors(), within or separation.excerpt
     edits = separation.edits if edits is None else edits
-    whole = excerpt.all_frequencies()
-    if whole.bounds != separation.excerpt.bounds and is_replaceable(separation):
-        separation = separate(whole, separation.recipe, portion(progress, 0, 0.5))
+    unbanded = excerpt.all_frequencies()
+    if unbanded.bounds != separation.excerpt.bounds and is_replaceable(separation):
+        separation = separate(unbanded, separation.recipe, portion(progress, 0, 0.5))
         progress = portion(progress, 0.5, 1)
     start = max(excerpt.start, separation.excerpt.start)
     stop = min(excerpt.stop, separation.excerpt.stop)
@@ -62,8 +65,16 @@ def measure(
         calls = grouped_calls(with_edits(separation, edits))
     else:
         sounds = {MIXTURE: excerpt.sound} | {stem.name: stem.sound for stem in separation.stems}
-        tonal = {name: sounds[name] for name in stems.whistles}
-        impulsive = {name: sounds[name] for name in sorted(stems.clicks)}
+        unchanged = _unchanged_stems(separation)
+
+        def searched(name: str, kind: Kind) -> Sound:
+            # The default method's stems stand for the recording, with all that they missed of it.
+            whole = unchanged.get(name) == {kind}
+            whole &= kind == "whistles" or separation.recipe.has_usual_stems
+            return sounds[MIXTURE if whole else name]
+
+        tonal = {name: searched(name, "whistles") for name in stems.whistles}
+        impulsive = {name: searched(name, "clicks") for name in sorted(stems.clicks)}
         calls = find_calls(
             tonal, impulsive, excerpt.sound, start, stop, suited, progress, band=excerpt.band
         )
@@ -75,7 +86,23 @@ def measure(
         *(excerpt.channel.number, start, stop, calls, suited, stems.names),
         separation={**how, "settings": recipe.settings.values()},
         notices=tuple(dict.fromkeys((*notices, *changed, *calls.notices))),
+        feature_version=0 if _has_older_calls(separation) and stems == usual else FEATURE_VERSION,
     )
+
+
+def _has_older_calls(separation: Separation) -> bool:
+    """Whether it was stored with calls from release 0.1.0, which have no features."""
+    found = separation.search.found.every if separation.search else ()
+    return any(call.contour and not len(call.contour.features) for call in found)
+
+
+def _unchanged_stems(separation: Separation) -> dict[str, Kinds]:
+    """The kinds of those stems that are as the default method made them, by name."""
+    if separation.recipe.method is not Recipe.named().method:
+        return {}
+    suggested = separation.regrouped(Grouping.suggested(separation.suggestion))
+    keys = {stem.sound.key for stem in suggested.stems}
+    return {stem.name: stem.kinds for stem in separation.stems if stem.sound.key in keys}
 
 
 def is_replaceable(separation: Separation) -> bool:

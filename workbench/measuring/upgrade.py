@@ -37,7 +37,7 @@ def upgrade(record: Record) -> Record:
             start and Timeline.continuous(datetime.fromisoformat(start), end).to_json()
         )
     absent: Record = {"calls_sha256": "", "tables": {}, "response": None}
-    absent |= {"fragments": [], "separation": {}}
+    absent |= {"fragments": [], "separation": {}, "feature_version": 0}
     return absent | record | {"input": {"recorder": None, "clock": {}} | source}
 
 

@@ -65,6 +65,7 @@ def _describe(found: Measurement, put: Put) -> dict[str, Any]:
         "call_settings": found.settings.calls.values(),
         "separation": found.separation,
         "notices": found.notices,
+        "feature_version": found.feature_version,
     }
 
 
@@ -80,4 +81,5 @@ def _found(content: dict[str, Any], get: Get, key: str) -> Measurement:
     channel, start, stop = (int(content[name]) for name in ("channel", "start", "stop"))
     calls = unpacked(content["calls"], get, settings.clicks)
     stems, how, notices = tuple(content["stems"]), content["separation"], tuple(content["notices"])
-    return Measurement(channel, start, stop, calls, settings, stems, how, notices, key)
+    version = int(content.get("feature_version", 0))
+    return Measurement(channel, start, stop, calls, settings, stems, how, notices, key, version)

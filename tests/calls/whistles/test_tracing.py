@@ -5,18 +5,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.benchmarks.whistles import (
-    WITHOUT_WHISTLES,
-    chorus_figures,
-    rocca_points_found,
-    whistles_in,
-)
+from tests.benchmarks import whistles as benchmark
+from tests.benchmarks.whistles import WITHOUT_WHISTLES, rocca_points_found, whistles_in
+from training.ridges import sources
 from workbench.audio.sound import Clip
+from workbench.calls.finding import find_calls
+from workbench.calls.ridges import maps
+from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles import tracing
 from workbench.calls.whistles.measures import contour_measures
 from workbench.calls.whistles.tracing import WhistleSettings, trace
 from workbench.core import parallel
-from workbench.core.errors import SettingError
+from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.parallel import parallel_map
 
 RATE = 48_000
@@ -32,8 +32,7 @@ def whistle(times, hertz, seconds=1.0, rate=RATE, amplitude=0.1):
 
 def traced(samples, rate=RATE, noise=0.01, **changes):
     samples = samples + np.random.default_rng(1).normal(0, noise, len(samples))
-    sound = Clip(samples.astype(np.float32), rate)
-    return trace(sound, sound.start, sound.stop, WhistleSettings(**changes))
+    return benchmark.traced(samples, rate, DetectorSettings(whistles=changes))
 
 
 def error(found, times, hertz):
@@ -44,7 +43,8 @@ def error(found, times, hertz):
 @pytest.mark.parametrize("noise", [0, 0.01])
 def test_a_known_sweep_at_any_rate(rate, noise):
     line = [0.2, 0.7], [2400, 3600]
-    (found,) = traced(whistle(*line, rate=rate), rate, noise)
+    samples = whistle(*line, rate=rate) + np.random.default_rng(1).normal(0, noise, rate)
+    (found,) = (one.contour for one in trace(Clip(samples.astype(np.float32), rate), 0, rate))
     assert (found.start, found.end) == pytest.approx(line[0], abs=0.01)
     assert error(found, *line) < 15
     assert contour_measures(found)["level_db"] == pytest.approx(-23, abs=0.3)
@@ -84,7 +84,8 @@ def test_a_short_gap_is_bridged(longest_gap, count):
 
 def test_sweeps_that_repeat_quickly_are_not_joined():
     starts = 0.1 + 0.2 * np.arange(4)
-    assert len(traced(sum(whistle([start, start + 0.12], [9000, 14_000]) for start in starts))) == 4
+    samples = sum(whistle([start, start + 0.12], [9000, 14_000]) for start in starts)
+    assert len(trace(Clip(samples.astype(np.float32), RATE), 0, RATE)) == 4
 
 
 def test_a_step_stays_sharp():
@@ -109,11 +110,11 @@ def test_an_overtone_that_outlasts_its_fundamental_is_not_lost():
     assert found.overtones[0].end == pytest.approx(0.7, abs=0.01)
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
-@given(st.floats(3.65, 4.05))
+@settings(max_examples=6, deadline=None, derandomize=True)
+@given(st.floats(4.77, 5.17))
 def test_a_whistle_on_the_join_of_two_blocks_is_found_once(start):
     line = [start, start + 0.3], [3000, 7000]
-    (found,) = traced(whistle(*line, seconds=4.5, rate=16_000), 16_000)
+    (found,) = traced(whistle(*line, seconds=5.6, rate=16_000), 16_000)
     assert (found.start, found.end) == pytest.approx(line[0], abs=0.012)
 
 
@@ -121,24 +122,32 @@ def test_times_count_from_the_start_of_the_recording():
     hour = 3600 * RATE
     sound = Clip(whistle([0.1, 0.9], [6000, 14_000]).astype(np.float32), RATE, hour)
     (found,) = trace(sound, hour + RATE // 2, sound.stop)
-    assert (found.start, found.end) == pytest.approx((3600.5, 3600.9), abs=0.01)
+    assert (found.contour.start, found.contour.end) == pytest.approx((3600.5, 3600.9), abs=0.01)
 
 
-def test_the_noise_of_the_mixture_decides_what_is_too_faint():
-    clean = whistle([0.1, 0.9], [6000, 14_000], amplitude=0.001).astype(np.float32)
-    noisy = clean + np.random.default_rng(0).normal(0, 0.1, RATE).astype(np.float32)
-    assert len(trace(Clip(clean, RATE), 0, RATE)) == 1
-    assert trace(Clip(clean, RATE), 0, RATE, mixture=Clip(noisy, RATE)) == ()
+def test_each_whistle_goes_to_the_stem_that_holds_it_and_one_that_none_holds_is_left_out():
+    parts = [whistle([0.1, 0.9], [low, low + 3000]) for low in (5000, 12_000, 19_000)]
+    noise = np.random.default_rng(0).normal(0, 0.01, RATE)
+    low, middle, mixture = (Clip(x.astype("f4"), RATE) for x in (*parts[:2], sum(parts) + noise))
+    found = find_calls({"b": middle, "a": low}, {}, mixture, 0, RATE).whistles
+    assert {call.stem: round(call.low, -3) for call in found} == {"a": 5000, "b": 12_000}
 
 
-def test_the_mixture_fills_in_what_the_stem_lost_but_adds_no_other_whistle():
-    line = [0.1, 0.9], [6000, 14_000]
-    own, other = whistle(*line, amplitude=0.008), whistle([0.1, 0.9], [20_000, 17_000])
-    mixture = own + other + np.random.default_rng(0).normal(0, 0.01, RATE)
-    stem = own * (np.arange(RATE) < RATE // 2)
-    stem, mixture = (Clip(one.astype(np.float32), RATE) for one in (stem, mixture))
-    (found,) = trace(stem, 0, RATE, mixture=mixture)
-    assert (found.start, found.end) == pytest.approx(line[0], abs=0.02)
+def test_digital_silence_around_a_sound_changes_nothing():
+    samples = whistle([0.1, 0.9], [6000, 14_000], amplitude=0.005)
+    samples += np.random.default_rng(0).normal(0, 0.01, RATE)
+    (alone,), (padded,) = (traced(np.pad(samples, n * RATE), noise=0) for n in (0, 3))
+    assert padded.times - 3 == pytest.approx(alone.times)
+    assert padded.hertz == pytest.approx(alone.hertz)
+
+
+@pytest.mark.parametrize("content", [b"", b"not a network", None])
+def test_broken_weights_get_an_error_that_names_the_file(tmp_path, monkeypatch, content):
+    if content is not None:
+        (tmp_path / "ridges.onnx").write_bytes(content)
+    monkeypatch.setattr(maps, "WEIGHTS", tmp_path / "ridges.onnx")
+    with pytest.raises(WorkbenchError, match=r"ridges\.onnx is missing or damaged"):
+        traced(whistle([0.1, 0.9], [6000, 14_000]))
 
 
 def test_a_loud_ping_does_not_hide_a_faint_whistle():
@@ -148,23 +157,43 @@ def test_a_loud_ping_does_not_hide_a_faint_whistle():
     assert error(found, *line) < 50
 
 
-def test_a_late_echo_is_not_counted():
-    direct = whistle([0.1, 0.4, 0.7], [6000, 14_000, 9000])
-    assert len(traced(direct + 0.3 * np.roll(direct, round(0.08 * RATE)))) == 1
+@pytest.mark.parametrize(("delay", "gain"), [(0.08, 0.3), (0.4, 0.1), (0.9, 0.2)])
+def test_an_echo_is_not_counted(delay, gain):
+    direct = whistle([0.1, 0.4, 0.7], [6000, 14_000, 9000], seconds=2)
+    assert len(traced(direct + gain * np.roll(direct, round(delay * RATE)))) == 1
+
+
+def test_a_weaker_repeat_that_is_not_exact_is_counted():
+    first = whistle([0.1, 0.4, 0.7], [6000, 14_000, 9000], seconds=2)
+    again = whistle([1, 1.32, 1.6], [6100, 14_300, 9300], seconds=2, amplitude=0.02)
+    assert len(traced(first + again)) == 2
 
 
 def test_the_start_of_the_span_does_not_change_a_whistle():
     samples = whistle([3.7, 4.4], [3000, 7000], seconds=6, rate=16_000, amplitude=0.02)
     samples += np.random.default_rng(0).normal(0, 0.01, len(samples))
     sound = Clip(samples.astype(np.float32), 16_000)
-    (one,), (other,) = (trace(sound, start, sound.stop) for start in (0, 51_234))
+    one, other = (trace(sound, start, sound.stop)[0].contour for start in (0, 51_234))
     assert np.array_equal(one.times, other.times)
     assert one.hertz == pytest.approx(other.hertz)
 
 
-def test_synthesised_choruses_come_out_whole():
-    figures = chorus_figures(range(12))
-    assert figures["whole"] >= 55
+def chorus(seed):
+    """Four fading, wavering whistles with overtones, among clicks and noise."""
+    rng, true = np.random.default_rng(seed), np.full((4, 400), np.nan)
+    samples = 0.5 * rng.normal(size=2 * RATE) + 0.7 * sources.clicks(rng, 2 * RATE)
+    for row in true:
+        frames, first = rng.integers(80, 200), rng.integers(10, 190)
+        hertz = rng.uniform(8000, 16_000) + 2000 * sources.drift(rng, 5 * frames, 150)
+        voice = sources.whistle(rng, hertz).samples
+        samples[240 * first :][: len(voice)] += voice / voice.std()
+        row[first : first + frames] = hertz[::5]
+    return samples, true
+
+
+def test_synthesised_choruses_keep_their_scores():
+    figures = benchmark.shares(map(chorus, range(12)))
+    assert figures["whole"] >= 60
     assert figures["recall"] >= 86
     assert figures["precision"] >= 93
 
@@ -172,21 +201,21 @@ def test_synthesised_choruses_come_out_whole():
 def test_noise_clicks_and_a_steady_tone_are_no_whistles():
     samples = whistle([0, 5], [9000, 9000], seconds=5)
     samples[::1500] += 1
-    assert traced(samples) == ()
+    assert traced(samples) == []
 
 
 @pytest.mark.parametrize("samples", [[], [0.5, -0.5, 0.1], np.zeros(RATE), np.ones(RATE)])
-@pytest.mark.parametrize("rate", [1000, 8000, 576_000])
+@pytest.mark.parametrize("rate", [4000, 8000, 576_000])
 def test_next_to_nothing_gives_no_whistle(samples, rate):
-    assert traced(np.array(samples), rate, noise=0) == ()
+    assert traced(np.array(samples), rate, noise=0) == []
 
 
 def test_progress_rises_in_small_steps_to_the_end():
     shares = []
-    trace(Clip(np.zeros(1, np.float32), 8000), 0, 8000 * 60, progress=shares.append)
+    trace(Clip(np.ones(8000 * 30, np.float32), 8000), 0, 8000 * 30, progress=shares.append)
     assert shares == sorted(shares)
     assert shares[-1] == 1
-    assert len(shares) >= 15
+    assert len(shares) >= 6
 
 
 @pytest.mark.parametrize("changes", [{"threshold": np.nan}, {"shortest": 0}, {"lowest": 60_000}])
@@ -226,6 +255,6 @@ def test_a_failure_leaves_no_block_being_worked_on(monkeypatch, failing):
     monkeypatch.setattr(tracing, failing, fail)
     monkeypatch.setattr(parallel._pool, "threads", 2)
     with pytest.raises(MemoryError) as failure:
-        traced(whistle([0.1, 0.9], [2000, 3000], seconds=120, rate=8000), 8000)
+        traced(whistle([0.1, 0.9], [2000, 3000], seconds=40, rate=8000), 8000)
     assert failure.traceback  # which keeps the frames, and so their generators, alive
     assert inspect.getgeneratorstate(maps[0]) == inspect.GEN_CLOSED

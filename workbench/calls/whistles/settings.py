@@ -37,7 +37,7 @@ class WhistleSettings(Settings):
         bool,
         About(
             "Skip empty sea",
-            "Traces only near what the stem holds. Turning it off takes longer.",
+            "Traces only where a quick look finds something like a line. Off, it takes longer.",
             advanced=True,
         ),
     ] = True

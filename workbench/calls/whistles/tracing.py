@@ -1,114 +1,124 @@
-"""Finding the whistles in a sound of any length, a block at a time. The stages are in `tracer`."""
+"""Tracing every line in a sound of any length, a block at a time. The stages are in `tracer`."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
+from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
 from workbench.audio.sound import Sound
 from workbench.calls.network import trained
+from workbench.calls.ridges.inputs import FRAME
+from workbench.calls.ridges.maps import BLOCK, Stretch, ridge_map, stretches
 from workbench.calls.whistles.contour import Whistle
-from workbench.calls.whistles.settings import WhistleSettings as WhistleSettings
-from workbench.calls.whistles.tracer.harmonics import tied
+from workbench.calls.whistles.settings import WhistleSettings
 from workbench.calls.whistles.tracer.joins import LONGEST_JOIN, Joins
 from workbench.calls.whistles.tracer.linking import linked
-from workbench.calls.whistles.tracer.ridges import MARGIN, POINT, Points, ridge_points
-from workbench.calls.whistles.tracer.screening import IN_STEM, STEM_SHARE, Screened, worth_tracing
+from workbench.calls.whistles.tracer.points import POINT, Points, ridge_points
 from workbench.calls.whistles.tracer.smoothing import contour_of
-from workbench.calls.whistles.tracer.spectrogram import BLOCK, FRAME, Block, Spectrogram
-from workbench.calls.whistles.tracer.tracks import Tracks, fragments
+from workbench.calls.whistles.tracer.tracks import Tracks, fragments, probabilities
 from workbench.core.arrays import Flags, Floats
 from workbench.core.parallel import parallel_map
-from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.progress import Progress, no_progress
 
-_CLEAR = 0.04  # s for which a whistle must stand above the threshold
-_EVIDENCE = 20.0  # the least sum of a whistle's scores; less lets in chains of noise
-_ABSENT, _PLAIN = -35.0, 18.0  # dB: a point this high, but so weak in the stem, is another stem's
-_FLICKER = 4  # frames from point to point within which a faint whistle still counts as sounding
+_CLEAR = 0.04  # s for which a line must stand above the threshold
+_EVIDENCE = 0.55  # the least expected length of a line, as a share of the shortest whistle
+_EDGE, _SHORTEST_CUT = 2, 0.02  # frames from an end of the sound, and s of a line there
 _HELD = 2 * LONGEST_JOIN  # frames before a block's end, in which tracks are not yet final
 
 
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A contour that has yet to be judged, with the means of its points' fields.
+
+    `support` is the seconds for which the network expects that it is really there.
+    """
+
+    contour: Whistle
+    support: float
+    height: float
+    sources: Floats
+    activations: Floats
+
+
 def trace(
-    stem: Sound,
+    sound: Sound,
     start: int,
     stop: int,
     settings: WhistleSettings | None = None,
-    mixture: Sound | None = None,
     progress: Progress = no_progress,
-) -> tuple[Whistle, ...]:
-    """The whistles between samples `start` and `stop`, in the order in which they begin.
-
-    Give the `mixture` that the stem came from: it has the noise to judge a whistle against, and
-    the faint parts that separation lost.
-    """
+) -> list[Line]:
+    """The lines between samples `start` and `stop`, in the order in which they begin."""
     settings = settings or WhistleSettings()
-    spectrogram = Spectrogram(stem, mixture or stem, (settings.lowest, settings.highest))
-    frames = range(-(-start // spectrogram.hop), -(-stop // spectrogram.hop))
-    with closing(_blocks(spectrogram, frames, settings, portion(progress, 0, 0.95))) as blocks:
-        contours = [
-            contour_of(track, ridges, spectrogram.hop / stem.rate, stem.rate / 2)
-            for tracks, ridges in _finished_tracks(blocks, settings)
-            for track in tracks.only(_are_whistles(tracks, settings))
-        ]
-    contours.sort(key=lambda contour: (contour.start, contour.hertz[0]))
-    whistles = tied(contours, portion(progress, 0.95, 1))
+    heard = stretches(sound, start, stop) if settings.lowest < sound.rate / 2 else ()
+    blocks = [(one, block) for one in heard for block in one.blocks]
+
+    def reported(found: Iterable[Points]) -> Iterator[tuple[Stretch, int, Points]]:
+        for done, points in enumerate(found):
+            yield *blocks[done], points
+            progress((done + 1) / len(blocks))
+
+    lines: list[Line] = []
+    with closing(parallel_map(lambda at: block_points(sound, *at, settings), blocks)) as found:
+        for stretch, some in groupby(reported(found), lambda one: one[0]):
+            last = stretch.blocks[-1]
+            ends = ((points, np.inf if n == last else (n + 1) * BLOCK) for _, n, points in some)
+            lines += link_lines(ends, stretch, sound.rate, settings)
     progress(1.0)
-    return tuple(whistles)
+    return sorted(lines, key=lambda line: (line.contour.start, line.contour.hertz[0]))
 
 
-def _blocks(
-    spectrogram: Spectrogram, frames: range, settings: WhistleSettings, progress: Progress
-) -> Generator[tuple[Points, float], None, None]:
-    """The ridge points of each block, and the frame at which the next begins, if there is one."""
-    numbers = range(frames.start // BLOCK, -(-frames.stop // BLOCK))
-
-    def screened(number: int) -> Screened:
-        return Screened.of(spectrogram.block(number, MARGIN))
-
-    def points_of(block: Block | None) -> Points:
-        points: Points = np.zeros(0, POINT)
-        if block:
-            points = ridge_points(block.cells, block.first, trained("ridge_points"))
-        kept = (frames.start <= points["frame"]) & (points["frame"] < frames.stop)
-        kept &= (settings.lowest <= points["hertz"]) & (points["hertz"] <= settings.highest)
-        kept &= (points["in_stem"] > _ABSENT) | (points["height"] < _PLAIN)
-        return points.compress(kept)
-
-    progress(0)
-    with closing(parallel_map(screened, numbers)) as whole:
-        blocks = worth_tracing(whole) if settings.screening else (one.block for one in whole)
-        for number, points in enumerate(parallel_map(points_of, blocks), numbers.start):
-            yield points, np.inf if number == numbers[-1] else (number + 1) * BLOCK
-            progress((number + 1 - numbers.start) / len(numbers))
+def block_points(sound: Sound, stretch: Stretch, block: int, settings: WhistleSettings) -> Points:
+    """The ridge points of one block that lie in the wanted frames and band."""
+    highest = min(settings.highest, sound.rate / 2)
+    points = ridge_points(ridge_map(sound, stretch, block, highest, settings.screening))
+    frames, hertz = points["frame"], points["hertz"]
+    kept = (stretch.frames.start <= frames) & (frames < stretch.frames.stop)
+    return points.compress(kept & (settings.lowest <= hertz) & (hertz <= highest))
 
 
-def _finished_tracks(
-    blocks: Iterator[tuple[Points, float]], settings: WhistleSettings
-) -> Iterator[tuple[Tracks, Points]]:
-    """Tracks, with the ridge points around them. Those that may go on wait for the next block."""
+def link_lines(
+    blocks: Iterable[tuple[Points, float]], stretch: Stretch, rate: int, settings: WhistleSettings
+) -> Iterator[Line]:
+    """From each block's points and the frame at which the next begins.
+
+    Tracks that may go on wait for the next block.
+    """
 
     def judge(_: Tracks, joins: Joins) -> Floats:
         log_odds = trained("track_joins").outputs(joins.rows())[:, 0]
         return np.where(joins.unheard * FRAME <= settings.longest_gap, log_odds, -np.inf)
 
+    origin, highest = stretch.start / rate, min(settings.highest, rate / 2)
+    length = (stretch.stop - stretch.start) / rate / FRAME
     ridges = np.zeros(0, POINT)
     waiting = fragments(ridges)
     for points, end in blocks:
         ridges = np.concatenate([ridges, points])
         tracks = linked(waiting + fragments(points), ridges, judge)
         finished = tracks.points["frame"][tracks.lasts] < end - _HELD
-        yield tracks.only(finished), ridges
+        for track in tracks.only(finished & _are_lines(tracks, length, settings)):
+            weights = probabilities(track)
+            support = float(weights.sum())
+            height, *means = (
+                weights @ track[name] / support for name in ("height", "sources", "activations")
+            )
+            yield Line(
+                contour_of(track, ridges, origin, highest), support * FRAME, float(height), *means
+            )
         waiting = tracks.only(~finished)
         ridges = ridges[ridges["frame"] >= waiting.points["frame"].min(initial=2**62)]
 
 
-def _are_whistles(tracks: Tracks, settings: WhistleSettings) -> Flags:
+def _are_lines(tracks: Tracks, length: float, settings: WhistleSettings) -> Flags:
+    """A shorter track will do where an end of the sound, of `length` frames, may have cut it."""
     points = tracks.points
+    firsts, lasts = points["frame"][tracks.firsts], points["frame"][tracks.lasts]
+    cut = (firsts <= _EDGE) | (lasts >= length - 1 - _EDGE)
+    shortest = np.where(cut, _SHORTEST_CUT, settings.shortest)
     clear = tracks.totals(points["height"] >= settings.threshold)
-    steps = np.diff(points["frame"], prepend=0)
-    steps[tracks.firsts] = 1
-    sounding = tracks.totals(np.where(steps <= _FLICKER, steps, 1))
-    kept = (tracks.sizes >= 3) & (sounding > settings.shortest / FRAME)
-    kept &= tracks.totals(points["in_stem"] > IN_STEM) >= STEM_SHARE * tracks.sizes
+    kept = (tracks.sizes >= 3) & (lasts - firsts >= np.rint(shortest / FRAME))
     kept &= clear >= np.minimum(tracks.sizes, round(_CLEAR / FRAME))
-    return np.asarray(kept & (tracks.totals(np.minimum(points["score"], 4)) >= _EVIDENCE))
+    support = tracks.totals(probabilities(points)) * FRAME
+    return np.asarray(kept & (support >= _EVIDENCE * shortest))

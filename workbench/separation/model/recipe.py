@@ -31,6 +31,11 @@ class Recipe:
         preset = self.preset if self.preset in method.presets else method.default_preset
         return Recipe(method, preset, self._part(method.preset(preset)))
 
+    @property
+    def has_usual_stems(self) -> bool:
+        """Whether it is, or begins with, the default method with its default settings."""
+        return self.stems_recipe().settings == Recipe.named().settings
+
     def detectors(self, otherwise: DetectorSettings | None = None) -> DetectorSettings:
         """The detectors' settings of a method that finds calls; `otherwise` for any other."""
         if self.method.calls_from:

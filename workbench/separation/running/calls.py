@@ -42,7 +42,8 @@ def searched(
     from workbench.calls.finding import find_calls  # slow to import, and start-up does not need it
 
     settings, notices = recipe.detectors().suiting(excerpt.band, excerpt.rate)
-    stems, span = ({WHISTLES: tonal}, {CLICKS: impulsive}), (excerpt.start, excerpt.stop)
+    clicks = excerpt.sound if recipe.has_usual_stems else impulsive  # as measuring does
+    stems, span = ({WHISTLES: excerpt.sound}, {CLICKS: clicks}), (excerpt.start, excerpt.stop)
     found = find_calls(*stems, excerpt.sound, *span, settings, progress, band=excerpt.band)
     return Search(tonal, impulsive, replace(found, notices=(*notices, *found.notices)))
 

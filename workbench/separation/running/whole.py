@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.audio.recording import Channel
-from workbench.audio.sound import Clip
+from workbench.audio.sound import CHUNK, Clip
 from workbench.core.arrays import Floats
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.separation.model.excerpt import Excerpt
@@ -68,6 +68,16 @@ def with_sources(found: Suggestion, wanted: int | None) -> Suggestion:
     silent = tuple(f"source {number}" for number in range(count + 1, wanted + 1))
     notice = f"Only {count} of the {wanted} sources could be found; the other stems are silent."
     return replace(found, names=found.names + silent, notices=(*found.notices, notice))
+
+
+def sample_notices(excerpt: Excerpt) -> tuple[str, ...]:
+    """What separating the excerpt would say of its samples: that they are damaged, or silent."""
+    start, stop = excerpt.start, excerpt.stop
+    spans = ((at, min(at + CHUNK, stop)) for at in range(start, stop, CHUNK))
+    silent = not any(chunk.any() for chunk in excerpt.sound.chunks(start, stop))
+    return (
+        damage_notices(sum(damaged(excerpt.channel, *span) for span in spans)) + (SILENT,) * silent
+    )
 
 
 def damaged(channel: Channel, start: int, stop: int) -> int:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.calls.whistles.tracer.ridges import Points
+from workbench.calls.ridges.maps import SOURCES
+from workbench.calls.whistles.tracer.points import Points
 from workbench.calls.whistles.tracer.tracks import Tracks, nearest_points, probabilities
 from workbench.core.arrays import Floats, Integers, arcsinh, ragged
 
@@ -167,10 +168,8 @@ def _ends(pieces: Tracks, parents: Integers, inwards: int) -> Ends:
         "score": mean(np.minimum(near["score"], 6), 2),
         "height": mean(np.minimum(near["height"], 40), 1),
         "fade": level[0] - level[2],
-        "in stem": mean(near["in_stem"], 2),
-        "below": mean(near["below"], 2),
-        "above": mean(near["above"], 2),
-        "overtone": mean(np.maximum(near["above"] + near["height"] - 6, 0), 2),
+        **{name: mean(share, 1) for name, share in zip(SOURCES, near["sources"].T, strict=True)},
+        "second harmonic": mean(near["above"], 2),
         "jitter": np.log(10 + mean(jitter, 2)),
         "flutter": mean(flutter, 2),
         "steepness": np.log(10 + mean(abs(near["slope"]), 2)),

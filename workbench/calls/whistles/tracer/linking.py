@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from workbench.calls.whistles.tracer.crossings import cuts, in_crossings
 from workbench.calls.whistles.tracer.joins import Joins, possible_joins
-from workbench.calls.whistles.tracer.knots import cuts, in_knots
-from workbench.calls.whistles.tracer.ridges import Points
+from workbench.calls.whistles.tracer.points import Points
 from workbench.calls.whistles.tracer.tracks import Tracks, probabilities
 from workbench.core.arrays import Flags, Floats, Integers
 
@@ -14,10 +14,10 @@ Judge = Callable[[Tracks, Joins], Floats]
 """Gives the log odds of each join between the pieces, against leaving both of its ends loose."""
 
 ROUNDS = ((False, 0.85), (False, 0.5), (True, 0.5), (True, 0.55), (False, 0.3))
-"""Whether knots are cut open first, and the probability that a join needs.
+"""Whether crossings are cut open first, and the probability that a join needs.
 
 Sure joins come first, because they give the rest better directions. Once tracks are long, each
-knot is decided afresh from the arms that lead into it.
+crossing is decided afresh from the arms that lead into it.
 """
 
 _SLIGHT = 2.5  # expected true points in a track that is given up if the first rounds leave it alone
@@ -26,12 +26,12 @@ _ITERATIONS = 12
 
 def linked(tracks: Tracks, ridges: Points, judge: Judge) -> Tracks:
     """The tracks, joined where they continue each other. `ridges` are all the points found."""
-    for untie, least in ROUNDS:
-        if untie:
+    for reopen, least in ROUNDS:
+        if reopen:
             tracks = tracks.only(tracks.totals(probabilities(tracks.points)) >= _SLIGHT)
         if len(tracks) < 2:
             break
-        tracks = (_retied if untie else _extended)(tracks, ridges, judge, least)
+        tracks = (_relinked if reopen else _extended)(tracks, ridges, judge, least)
     return tracks
 
 
@@ -67,11 +67,11 @@ def _extended(tracks: Tracks, ridges: Points, judge: Judge, least: float) -> Tra
     return tracks.joined(*_chosen(tracks, joins, judge, least))
 
 
-def _retied(tracks: Tracks, ridges: Points, judge: Judge, least: float) -> Tracks:
-    """Cut the knots out, and join the pieces again."""
-    knotted = in_knots(tracks)
-    labels = cuts(tracks, knotted).astype(int).cumsum()
-    clear = ~knotted & (np.bincount(labels, ~knotted)[labels] >= 2)
+def _relinked(tracks: Tracks, ridges: Points, judge: Judge, least: float) -> Tracks:
+    """Cut the crossings out, and join the pieces again."""
+    tangled = in_crossings(tracks)
+    labels = cuts(tracks, tangled).astype(int).cumsum()
+    clear = ~tangled & (np.bincount(labels, ~tangled)[labels] >= 2)
     if not clear.any():
         return tracks
     pieces = Tracks.labelled(tracks.points.compress(clear), labels[clear])

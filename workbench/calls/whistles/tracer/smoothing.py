@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from workbench.calls.ridges.inputs import FRAME
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.tracer.joins import bridge
-from workbench.calls.whistles.tracer.ridges import Points
+from workbench.calls.whistles.tracer.points import Points
 from workbench.calls.whistles.tracer.tracks import nearest_points, probabilities
 from workbench.core.arrays import Floats, Integers
 from workbench.transforms.quantiles import median
@@ -22,8 +23,8 @@ _DOUBTFUL = 0.25  # a join that is this likely to be wrong is shown to the user
 _ARM = 12  # points on both sides of a join, without which it matters little
 
 
-def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> Whistle:
-    """Two points to each `frame` of so many seconds. `ridges` are all points, by frame."""
+def contour_of(track: Points, ridges: Points, origin: float, highest: float) -> Whistle:
+    """Two points to each frame, with frame 0 at `origin` s. `ridges` are all the points."""
     track = _trimmed(track)
     heard, hertz = track["frame"], track["hertz"].astype(float)
     slopes = _slopes(track)
@@ -48,11 +49,11 @@ def contour_of(track: Points, ridges: Points, frame: float, nyquist: float) -> W
     cuts = (own[:-1] + own[1:])[stepping] // 2 + 1
     parts = [slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(frames)])]
     smooth = np.concatenate([_doubled(_smoothed(filled[at], weights[at])) for at in parts])[:-1]
-    times = np.arange(2 * heard[0], 2 * heard[-1] + 1) * frame / 2
+    times = origin + np.arange(2 * heard[0], 2 * heard[-1] + 1) * FRAME / 2
     doubtful = _ARM + np.flatnonzero(track["doubt"][_ARM:-_ARM] > _DOUBTFUL)
-    doubts = (heard[doubtful - 1] + heard[doubtful]) / 2 * frame
+    doubts = origin + (heard[doubtful - 1] + heard[doubtful]) / 2 * FRAME
     return Whistle(
-        times, np.clip(smooth, 0, nyquist), _doubled(levels)[:-1], doubts=tuple(doubts.tolist())
+        times, np.clip(smooth, 0, highest), _doubled(levels)[:-1], doubts=tuple(doubts.tolist())
     )
 
 

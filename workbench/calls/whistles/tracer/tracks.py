@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.calls.whistles.tracer.ridges import Points
+from workbench.calls.whistles.tracer.points import Points
 from workbench.core.arrays import Flags, Floats, Integers
 
 _STRAY = 170.0  # Hz by which a point may miss the place that its neighbour's slope foretells

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from workbench.core.arrays import Complexes, Flags, Floats, Samples
-from workbench.separation.methods.consistent.floors import (
+from workbench.separation.model.method import Task
+from workbench.transforms.floors import (
     TIME,
     TINY,
     bin_quantile,
@@ -16,7 +17,6 @@ from workbench.separation.methods.consistent.floors import (
     sorted_sample,
     subtraction_gain,
 )
-from workbench.separation.model.method import Task
 from workbench.transforms.stft import Stft
 
 WINDOW = 0.01  # seconds

@@ -9,10 +9,10 @@ from workbench.core.arrays import Floats, Samples
 from workbench.core.progress import Progress
 from workbench.separation.methods.consistent import spectrograms
 from workbench.separation.methods.consistent.blocks import Split, in_blocks
-from workbench.separation.methods.consistent.floors import bins_within
 from workbench.separation.methods.consistent.settings import ConsistentSettings
 from workbench.separation.methods.consistent.spectrograms import TINY, Stopping
 from workbench.separation.model.method import Task
+from workbench.transforms.floors import bins_within
 from workbench.transforms.stft import Stft, fast_size
 
 CELLS_PER_BLOCK = 1 << 20

@@ -11,7 +11,12 @@ import numpy as np
 from workbench.core.arrays import Complexes, Floats, Samples, at_least
 from workbench.core.progress import Progress
 from workbench.separation.methods.consistent.blocks import Split, in_blocks
-from workbench.separation.methods.consistent.floors import (
+from workbench.separation.methods.consistent.interference import ToneEvidence, without_interference
+from workbench.separation.methods.consistent.ridges import ridge_strength
+from workbench.separation.methods.consistent.settings import ConsistentSettings
+from workbench.separation.methods.consistent.spectrograms import norm
+from workbench.separation.model.method import Task
+from workbench.transforms.floors import (
     FREQUENCY,
     TIME,
     TINY,
@@ -23,12 +28,8 @@ from workbench.separation.methods.consistent.floors import (
     running_quantile,
     smoothed,
     subtraction_gain,
+    transients,
 )
-from workbench.separation.methods.consistent.interference import ToneEvidence, without_interference
-from workbench.separation.methods.consistent.ridges import ridge_strength
-from workbench.separation.methods.consistent.settings import ConsistentSettings
-from workbench.separation.methods.consistent.spectrograms import norm
-from workbench.separation.model.method import Task
 from workbench.transforms.stft import Stft, picked
 
 BLOCK_SECONDS = 4.0  # also how quickly the noise floors adapt
@@ -43,9 +44,6 @@ NOISE_BAND_HERTZ = 1000.0  # lasting sound that fills half of this is noise, not
 NOISE_MARGIN = 1.3
 EDGE_BINS = 2
 WHISTLE_SHRINKAGE = 1.5
-
-SURROUNDING_SECONDS = 0.014
-GAP_SHARE = 0.35  # below the median, so that the gaps within a buzz set its floor
 
 SHARING_WINDOW = 0.004  # seconds: between the two others
 NOISE_WEIGHT = 10.0  # noise's weight in the Wiener step: higher is cleaner, but loses edges
@@ -86,16 +84,8 @@ class _Shrinkage:
         return Split(whistles.astype(np.float32), clicks.astype(np.float32), costs, costs[-1])
 
     def _clicks(self, sound: Floats) -> Floats:
-        """The click estimate: spectral subtraction of a running quantile over time."""
         stft = self._stft(self.settings.click_window, overlap=2)
-        coefficients = stft.forward(sound)
-        # With few bins and many frames, the work is quicker when time is contiguous.
-        level = np.asfortranarray(power(coefficients))
-        level = smoothed(smoothed(level, FREQUENCY), FREQUENCY)
-        frames = SURROUNDING_SECONDS * self.task.rate / stft.hop
-        floor = np.maximum(running_quantile(level, frames, TIME, GAP_SHARE), bin_quantile(level))
-        coefficients *= subtraction_gain(level, _ratio(self.settings.click_threshold) * floor)
-        return stft.inverse(coefficients, len(sound))
+        return transients(sound, stft, self.task.rate, _ratio(self.settings.click_threshold))
 
     def _whistles(self, sound: Floats) -> Floats:
         """The whistle estimate: the ridges that exceed a running median over frequency."""

@@ -1,4 +1,4 @@
-"""Knots: the stretches in which tracks cross, touch or run into each other."""
+"""Crossings: the stretches in which tracks cross, touch or run into each other."""
 
 import numpy as np
 
@@ -9,11 +9,11 @@ _STURDY = 8  # points in a track that may be another whistle
 _NEAR = 420.0  # Hz within which two ridges disturb each other
 _TIP_NEAR = 750.0  # Hz within which a track that ends may have run into another
 _BEYOND = 2  # frames by which a track is continued past its ends
-_LONGEST, _END = 30, 3  # frames; of a longer knot only the two ends are cut out
+_LONGEST, _END = 30, 3  # frames; of a longer crossing only the two ends are cut out
 _DOUBTFUL = 0.1
 
 
-def in_knots(tracks: Tracks) -> Flags:
+def in_crossings(tracks: Tracks) -> Flags:
     """For each point, whether it is so near another track that it may belong to either."""
     if np.count_nonzero(tracks.sizes >= _STURDY) < 2:
         return np.zeros(len(tracks.points), bool)
@@ -21,7 +21,7 @@ def in_knots(tracks: Tracks) -> Flags:
     frames = tracks.points["frame"] - tracks.points["frame"].min() + _BEYOND
     stride = frames.max() + _BEYOND + 2
     places = tracks.labels * stride + frames
-    pairs, begins, ends = _knots(tracks, frames, places)
+    pairs, begins, ends = _crossings(tracks, frames, places)
     long = ends - begins > _LONGEST
     pairs = np.hstack([pairs, pairs[:, long]])
     spans = [
@@ -29,16 +29,16 @@ def in_knots(tracks: Tracks) -> Flags:
         np.append(np.where(long, begins + _END, ends), ends[long]),
     ]
     low, high = (places.searchsorted(pairs * stride + edges).ravel() for edges in spans)
-    # A knot within a gap takes the next point, so that the track is cut there.
+    # A crossing within a gap takes the next point, so that the track is cut there.
     high = np.minimum(np.maximum(high, low + 1), tracks.lasts[pairs.ravel()] + 1)
     opened, closed = (np.bincount(edges, minlength=len(frames) + 1) for edges in (low, high))
     return np.asarray(np.cumsum(opened - closed)[:-1] > 0)
 
 
-def _knots(
+def _crossings(
     tracks: Tracks, frames: Integers, places: Integers
 ) -> tuple[Integers, Integers, Integers]:
-    """Each knot's two tracks, indexed [side, knot], its first frame, and the one after its last."""
+    """Each crossing's two tracks [side, crossing], its first frame, and the one after its last."""
     sturdy = np.flatnonzero(tracks.sizes >= _STURDY)
     firsts, lasts = tracks.firsts[sturdy], tracks.lasts[sturdy]
     starts, stops = frames[firsts] - _BEYOND, frames[lasts] + _BEYOND
@@ -66,8 +66,8 @@ def _knots(
     return sturdy[pairs[:, pair]], start[pair] + step[begins], start[pair] + step[ends] + 1
 
 
-def cuts(tracks: Tracks, knotted: Flags) -> Flags:
-    """For each point, whether a piece begins there: after a knot, or after a doubtful join."""
-    begins = np.roll(knotted, 1) | (tracks.points["doubt"] > _DOUBTFUL)
+def cuts(tracks: Tracks, tangled: Flags) -> Flags:
+    """For each point, whether a piece begins there: after a crossing, or after a doubtful join."""
+    begins = np.roll(tangled, 1) | (tracks.points["doubt"] > _DOUBTFUL)
     begins[tracks.firsts] = True
     return np.asarray(begins)

@@ -10,6 +10,8 @@ TINY = 1e-18  # far below any sound at a peak of 1, yet safe to divide by in sin
 TIME, FREQUENCY = 0, 1
 USUAL_FRAMES, MOST_SORTED = 256, 32  # a sample does as well as all, and sorts more quickly
 GOLDEN = (5**0.5 - 1) / 2
+SURROUNDING_SECONDS = 0.014
+GAP_SHARE = 0.35  # below the median, so that the gaps within a buzz set its floor
 
 
 def bins_within(band: tuple[float, float], stft: Stft, rate: int) -> slice:
@@ -31,6 +33,18 @@ def subtraction_gain(level: Floats, floor: Floats | float) -> Floats:
     share = np.divide(floor, level)
     np.subtract(1, share, out=share)
     return np.clip(share, 0, 1, out=share)
+
+
+def transients(sound: Floats, stft: Stft, rate: int, ratio: float) -> Floats:
+    """The clicks, by spectral subtraction of `ratio` times a running quantile over time."""
+    coefficients = stft.forward(sound)
+    # With few bins and many frames, the work is quicker when time is contiguous.
+    level = np.asfortranarray(power(coefficients))
+    level = smoothed(smoothed(level, FREQUENCY), FREQUENCY)
+    frames = SURROUNDING_SECONDS * rate / stft.hop
+    floor = np.maximum(running_quantile(level, frames, TIME, GAP_SHARE), bin_quantile(level))
+    coefficients *= subtraction_gain(level, ratio * floor)
+    return stft.inverse(coefficients, len(sound))
 
 
 def smoothed(values: Floats, axis: int) -> Floats:

@@ -1,0 +1,1 @@
+"""Training the ridge network and the network that judges joins, on synthesised scenes."""

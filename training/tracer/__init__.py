@@ -1,1 +1,0 @@
-"""Training the whistle tracer on synthesised choruses: `python -m training.tracer`."""

@@ -1,1 +1,0 @@
-"""Trains the network that tells whistles from other tonal sounds."""

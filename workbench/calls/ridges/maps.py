@@ -1,0 +1,197 @@
+"""Running the ridge network over a sound of any length, a block at a time."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import soxr
+
+from workbench.audio.sound import Sound
+from workbench.calls.network import broken_weights
+from workbench.calls.ridges.inputs import BIN, FRAME, RATE, network_input, noise_floor
+from workbench.core.arrays import Floats, Integers, Samples
+from workbench.core.files import resource
+
+SOURCES = ("whistle", "overtone", "echo", "pulsed", "machine", "other animal")
+"""What may have made a line. The first three are a whistle's; `pulsed` is a toothed whale's."""
+
+ACTIVATIONS = 48
+WEIGHTS = resource("networks/ridges.onnx")
+
+BLOCK = 1024
+"""Frames that are mapped at once, and over which the noise is estimated."""
+
+_MARGIN = 48  # frames on either side of a block, which the network sees as context
+_GRID = 16  # frames and bins to a cell of the network's coarsest layer
+_SILENCE = 0.15  # s. Twice as long a run of zeros always parts two stretches
+_ULTRASOUND = 23_500.0  # Hz
+_LINE_HEIGHT, _LINE_CELLS = 15.0, 12  # so many cells, so far above the noise, may be a line
+
+_local = threading.local()  # OpenCV's networks cannot be shared between threads
+
+
+class Stretch(NamedTuple):
+    """Samples without digital silence. Frame 0 is centred on `start`, and `frames` are wanted."""
+
+    start: int
+    stop: int
+    frames: range
+
+    @property
+    def blocks(self) -> range:
+        return range(self.frames.start // BLOCK, -(-self.frames.stop // BLOCK))
+
+
+@dataclass(frozen=True, eq=False)
+class RidgeMap:
+    """What the network makes of a block. Row 0 is frame `first`, and `own` are the block's frames.
+
+    `power` is the mean square in each cell [frame, bin], and `floor` that of each bin's noise.
+    Methods take the rows and bins of some cells.
+    """
+
+    first: int
+    own: range
+    power: Floats
+    floor: Floats
+    _outputs: Floats  # [channel, pair of frames, pair of bins]
+    _activations: Floats
+
+    @cached_property
+    def ridge(self) -> Floats:
+        """Indexed [frame, bin]: the log odds that a line passes through the cell."""
+        ridge = np.empty(self.power.shape, np.float32)
+        for channel in range(4):
+            ridge[channel // 2 :: 2, channel % 2 :: 2] = self._outputs[channel]
+        return ridge
+
+    @property
+    def comb(self) -> Floats:
+        """Indexed [pair of frames, pair of bins]: the log odds that a pulsed sound fills the cell.
+
+        It holds also where pulses are too slow to make lines. `sources` says whose they are.
+        """
+        return np.asarray(self._outputs[8])
+
+    def pulse_rates(self, rows: Integers, bins: Integers) -> Floats:
+        """A rough pulse rate in hertz, for cells of a `comb`."""
+        return np.asarray(1000 * np.exp2(self._outputs[9, rows // 2, bins // 2]))
+
+    def slopes(self, rows: Integers, bins: Integers) -> Floats:
+        """In hertz a frame, for cells on a line."""
+        coded = self._outputs[4 + rows % 2 * 2 + bins % 2, rows // 2, bins // 2]
+        return np.asarray(np.sinh(coded.clip(-5, 5)) / 2 * BIN)
+
+    def sources(self, rows: Integers, bins: Integers) -> Floats:
+        """Indexed [cell, source]: the probability of each of `SOURCES`, on a line or in a comb."""
+        logits = self._outputs[10:, rows // 2, bins // 2].T
+        odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+        return np.asarray(odds / odds.sum(axis=1, keepdims=True))
+
+    def activations(self, rows: Integers, bins: Integers) -> Floats:
+        """Indexed [cell, channel]: a hidden layer, which describes the cell's surroundings."""
+        return np.asarray(self._activations[:, rows // 8, bins // 8].T)
+
+
+def stretches(sound: Sound, start: int, stop: int) -> Iterator[Stretch]:
+    """The sound between runs of digital silence, from sample `start` to `stop`.
+
+    Each stretch is mapped as if it were a file, so that silence beside it changes nothing.
+    """
+    cell, hop = max(round(_SILENCE * sound.rate), 1), FRAME * sound.rate
+    start, stop = max(start, sound.start), min(stop, sound.stop)
+    firsts = range(start, stop, cell)
+    # A few samples show that a cell is not silent, which spares reading the sound twice.
+    sounding = [sound.read(at, at + 16).any() or sound.read(at, at + cell).any() for at in firsts]
+    runs = np.flatnonzero(np.diff(sounding, prepend=False, append=False)).reshape(-1, 2)
+    for first, last in runs.tolist():
+        begin, end = firsts[first], firsts[last - 1] + cell
+        if first or start == sound.start:
+            begin += int(sound.read(begin, begin + cell).nonzero()[0][0])
+        else:  # every span of a recording has the same frames
+            begin = sound.start
+        if last < len(firsts) or stop == sound.stop:
+            end -= cell - 1 - int(sound.read(end - cell, end).nonzero()[0][-1])
+        else:
+            end = sound.stop
+        wanted = (max(begin, start) - begin) / hop, (min(end, stop) - begin) / hop
+        yield Stretch(begin, end, range(*np.ceil(wanted).astype(int)))
+
+
+def ridge_map(
+    sound: Sound, stretch: Stretch, block: int, highest: float, screening: bool = True
+) -> RidgeMap:
+    """One of a stretch's `blocks`, up to `highest` Hz or more.
+
+    With `screening`, what is above 24 kHz is left out unless something like a line is there.
+    """
+    hop = FRAME * sound.rate
+    length = int(np.ceil((stretch.stop - stretch.start) / hop / _GRID)) * _GRID
+    own = range(block * BLOCK, min((block + 1) * BLOCK, length))
+    first = max(min(own.start, length - BLOCK // 2), 0) - _MARGIN  # enough to tell the noise
+    count = own.stop + _MARGIN - first
+    begin = stretch.start + round(first * hop)
+    samples = sound.read(begin, begin + round(count * hop))
+    samples[: max(stretch.start - begin, 0)] = samples[stretch.stop - begin :] = 0
+    peak = float(abs(samples).max()) or 1.0
+    samples /= peak
+
+    def resampled(top: float) -> tuple[Samples, int]:
+        rate = RATE * max(int(np.ceil(2 * top / RATE)), 1)
+        whole = samples if rate == sound.rate else soxr.resample(samples, sound.rate, rate)
+        size = round(count * FRAME * rate)
+        return np.pad(whole[:size], (0, max(size - len(whole), 0))), rate
+
+    top = min(highest, sound.rate / 2)
+    if screening and top > RATE / 2:
+        top = _highest_line(samples, sound.rate, top)
+    inputs, cells, floor = network_input(*resampled(top))
+    return RidgeMap(first, own, cells * peak**2, floor * peak**2, *_run(inputs))
+
+
+def _highest_line(samples: Samples, rate: int, top: float) -> float:
+    """About the highest frequency of a narrow, lasting peak in ultrasound; 0 if there is none."""
+    size = 1 << round(np.log2(rate / BIN))
+    frames = samples[: len(samples) // size * size].reshape(-1, size)
+    spectra = np.fft.rfft(frames * np.hanning(size).astype(np.float32), norm="forward")
+    cells = np.square(abs(spectra[:, : round(top / rate * size)]))
+    low = round(_ULTRASOUND / rate * size) - 6
+    if cells.shape[1] < low + 16:
+        return 0
+    floor = np.maximum(
+        noise_floor(cells[:, low:], 2 * top - 2 * _ULTRASOUND),
+        1e-7 * cells[:, 16:].max(axis=1)[:, None],
+    )
+    heights = cells[:, low:] / (floor + 1e-30)
+    beside = np.maximum(
+        heights[:, :-12] + heights[:, 2:-10] + heights[:, 10:-2] + heights[:, 12:], 2
+    )
+    rows, bins = (heights[:, 6:-6] > _LINE_HEIGHT / 2 * beside).nonzero()
+    if len(bins) < _LINE_CELLS:
+        return 0
+    places = np.sort(rows * 10_000 + bins)
+    followed = places.searchsorted(places + 10_008) > places.searchsorted(places + 9_992)
+    lasting = np.sort(bins[followed])
+    return 0 if len(lasting) < _LINE_CELLS // 2 else (low + 6 + lasting[-3]) * rate / size + 1000
+
+
+def _run(inputs: Floats) -> tuple[Floats, Floats]:
+    if getattr(_local, "path", None) != WEIGHTS:
+        _local.network, _local.path = _load(WEIGHTS), WEIGHTS
+    _local.network.setInput(inputs[None])
+    outputs, activations = _local.network.forward(["outputs", "activations"])
+    return outputs[0].copy(), activations[0].copy()
+
+
+def _load(path: Path) -> Any:
+    import cv2  # slow to import
+
+    cv2.setNumThreads(0)  # blocks are already worked on in parallel
+    try:
+        return cv2.dnn.readNetFromONNX(np.fromfile(path, np.uint8))
+    except (OSError, cv2.error) as error:
+        raise broken_weights(path) from error
