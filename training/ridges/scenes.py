@@ -13,7 +13,7 @@ import soxr
 from numpy.random import Generator
 from scipy import ndimage, signal
 
-from tests.support import SHARED
+from training.data import SHARED
 from training.ridges import sources
 from training.ridges.sources import TICK, TOP, Voice, drift, gain, spread, white
 from workbench.calls.ridges.inputs import BIN, FRAME, RATE, noise_floor, power
@@ -239,7 +239,7 @@ def _background(rng: Generator, chorus: bool) -> tuple[Floats, str, float]:
     for _ in range(rng.choice(4, p=[0.35, 0.35, 0.2, 0.1])):
         sea += sources.clicks(rng, _SAMPLES) * gain(rng.uniform(-12, 16))
     for _ in range(rng.choice([0, 1, 3], p=[0.8, 0.12, 0.08])):
-        sea += _placed(sources.noise_burst(rng), rng.integers(-50, FRAMES - 20)) * gain(
+        sea += _placed(sources.noise_burst(rng), int(rng.integers(-50, FRAMES - 20))) * gain(
             rng.uniform(-5, 20)
         )
     return sea, source, top
@@ -264,6 +264,6 @@ def _recorded(rng: Generator, samples: Floats, top: float) -> Floats:
         )
         samples = _placed(soundfile.read(io.BytesIO(file.getvalue()))[0] * scale, 0)
     if rng.random() < 0.15:
-        first, last = rng.integers(_SAMPLES * 0.42, size=2)
+        first, last = rng.integers(int(_SAMPLES * 0.42), size=2)
         samples = np.pad(samples[first : _SAMPLES - last], (first, last))
     return samples

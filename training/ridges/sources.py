@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft, ndimage, signal
 
-from tests.support import SHARED
+from training.data import SHARED
 from workbench.calls.ridges.inputs import RATE
 from workbench.core.arrays import Floats
 
@@ -287,7 +287,7 @@ def clicks(rng: Generator, count: int) -> Floats:
     train[places[places < count]] = heights[places < count]
     age = np.arange(2400)
     tail = gain(rng.uniform(-45, -12)) * np.exp(-age / spread(rng, 20, 600))
-    click = rng.normal(size=len(age)) * (np.exp(-age / rng.uniform(1, 14)) + tail)
+    click: Floats = rng.normal(size=len(age)) * (np.exp(-age / rng.uniform(1, 14)) + tail)
     for _ in range(rng.choice([0, 0, 1, 4])):
         ring = np.sin(age * spread(rng, 0.3, 3)) * np.exp(-age / spread(rng, 30, 400))
         click += ring * spread(rng, 0.01, 0.2)

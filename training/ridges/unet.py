@@ -242,7 +242,7 @@ def export(network: UNet, path: Path) -> None:
         torch.onnx.export(
             network,
             (torch.zeros(1, CHANNELS, 64, 128),),
-            file,  # type: ignore[arg-type]
+            file,
             input_names=["input"],
             output_names=["outputs", "activations"],
             dynamic_axes={"input": sizes},

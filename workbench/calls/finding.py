@@ -95,7 +95,7 @@ def _power_along(contour: Whistle, sound: Sound) -> Floats:
     frames = np.arange(len(cells))
     hertz = np.interp(contour.start + frames * stft.hop / rate, contour.times, contour.hertz)
     bins = np.rint(hertz * stft.size / rate).astype(int).clip(max=cells.shape[1] - 1)
-    return np.square(abs(cells[frames, bins]), dtype=float)
+    return np.asarray(np.square(abs(cells[frames, bins]), dtype=float))
 
 
 def _clicks(

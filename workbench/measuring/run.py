@@ -69,7 +69,7 @@ def measure(
 
         def searched(name: str, kind: Kind) -> Sound:
             # The default method's stems stand for the recording, with all that they missed of it.
-            whole = unchanged.get(name) == {kind}
+            whole = unchanged.get(name) == frozenset([kind])
             whole &= kind == "whistles" or separation.recipe.has_usual_stems
             return sounds[MIXTURE if whole else name]
 

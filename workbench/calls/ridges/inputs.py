@@ -46,7 +46,7 @@ def power(samples: Samples, rate: int, size: int, steps: int = 1) -> Floats:
 @cache
 def _window(size: int) -> Floats:
     """Scaled so that a sine's mean square is the power in its bin."""
-    return (np.hanning(size + 1)[:-1] * np.sqrt(8)).astype(np.float32)
+    return np.asarray(np.hanning(size + 1)[:-1] * np.sqrt(8), np.float32)
 
 
 def noise_floor(cells: Floats, rate: float) -> Floats:

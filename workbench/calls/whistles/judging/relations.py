@@ -70,7 +70,7 @@ class _Contours:
         """Indexed [contour, time]: the hertz of the nearest point, or NaN beyond the ends."""
         points = np.rint((times - self.starts[places, None]) / STEP).astype(int)
         points = np.minimum(np.maximum(points, -1), self._sizes[places, None])
-        return self._hertz.take(points + self._firsts[places, None])
+        return np.asarray(self._hertz.take(points + self._firsts[places, None]))
 
 
 def relations(lines: Sequence[Line]) -> Relations:
