@@ -69,7 +69,7 @@ def catalogue(folder):
             point = float(row["time_s"]), float(row["frequency_hz"])
             points[row["recording"], row["whistle"]].append(point)
     contours = [contour(*np.transpose(rows)) for rows in points.values()]
-    _, seconds = timed(lambda: shapes.types(shapes.dissimilarities(contours), 8))
+    _, seconds = timed(lambda: shapes.types(contours, 8))
     report(f"Sorting {len(contours)} contours into types", seconds, "s", at_most=60)
 
 

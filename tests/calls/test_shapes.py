@@ -26,7 +26,7 @@ def valley(places):
 def test_fragments_fewer_loops_and_other_speeds_keep_their_type():
     variants = [(0, 1, 1), (0, 2 / 3, 1), (0.1, 1, 1.05), (0, 0.9, 0.95)]
     contours = [contour(shape, *one) for one in variants for shape in (loops, rise, valley)]
-    assert shapes.types(shapes.dissimilarities(contours), 3).tolist() == [0, 1, 2] * 4
+    assert shapes.types(contours, 3).tolist() == [0, 1, 2] * 4
     alike = shapes.similar(contours[1], contours)
     assert alike[0] == 1 and {7, 10} <= set(alike) <= {1, 4, 7, 10}
     assert np.linalg.norm(np.diff(shapes.embedding(contours)[[1, 7]], axis=0)) < 0.05

@@ -137,7 +137,8 @@ def test_hovering_in_one_view_lights_the_component_in_the_others_and_in_the_pict
 def test_a_click_on_a_branch_selects_its_leaves_everywhere(user, tab):
     tree = tab.model.similarity.tree
     branch = max(tree.children, key=lambda child: len(child.leaves))
-    user.click(tab.dendrogram, QPoint(*map(round, tab.dendrogram.drawing(tree).joints[branch])))
+    stalk = tab.dendrogram.lines(tab.model.similarity)[tree.table.branches.index(branch), 1]
+    user.click(tab.dendrogram, QPoint(round(stalk[2]), round(stalk[3])))
     assert user.document.focus.value.picked == set(branch.leaves)
     cards = tab.thumbnails
     assert {cards.listed[index.row()] for index in cards.selectedIndexes()} == set(branch.leaves)
@@ -215,3 +216,42 @@ def test_the_loudest_lead_captions_stay_clear_and_groups_follows_the_cut(user, t
     assert (groups.currentIndex(), groups.placeholderText()) == (-1, "1, by hand")
     user.choose(groups, "2")
     assert (labels(user), groups.currentText()) == (suggested, "2")
+
+
+@pytest.mark.parametrize("name", ["dendrogram", "map"])
+def test_the_wheel_zooms_about_the_mouse_and_the_right_button_drags(user, tab, name):
+    canvas, similarity = getattr(tab, name), tab.model.similarity
+
+    def centres():
+        return canvas.placement(similarity).centres
+
+    before, point = centres(), QPoint(*centres()[0].round().astype(int).tolist())
+    user.wheel(canvas, point, 8)
+    assert centres()[0] == pytest.approx(before[0], abs=5)
+    assert np.ptp(centres()[:, 0]) == pytest.approx(1.3**8 * np.ptp(before[:, 0]))
+    frame = canvas.placement(similarity).frames[0]
+    user.click(canvas, frame.center().toPoint())
+    assert user.document.focus.value.picked == {0}
+    zoomed = centres()
+    user.drag(canvas, QPoint(200, 99), QPoint(230, 99), button=Qt.MouseButton.RightButton)
+    assert centres() == pytest.approx(zoomed + np.array([30, 0]))
+    farthest = int(abs(before[:, 0] - before[0, 0]).argmax())
+    user.click(tab.thumbnails, card(tab, farthest))
+    assert farthest in canvas.in_view(centres())
+    user.wheel(canvas, point, -20)
+    assert centres() == pytest.approx(before)
+
+
+def test_moving_over_components_plays_each_and_leaves_the_selection(user, tab, output):
+    sounds = [sound.read(0, 2 * RATE) for sound in user.document.grouped.sounds]
+    loudest = tab.thumbnails.listed[:4]
+    user.click(tab.thumbnails, card(tab, loudest[3]))
+    user.press("Shift+A")
+    for index in loudest[:2]:
+        user.hover(tab.thumbnails, card(tab, index))
+        expected = pytest.approx(pitch(sounds[index], RATE), abs=30)
+        user.wait(
+            lambda e=expected: pitch(np.append(output.heard(), [0] * 99)[-9999:], output.rate) == e
+        )
+    assert user.document.focus.value.picked == {loudest[3]}
+    assert user.document.playhead.value == 0

@@ -7,7 +7,7 @@ import scipy
 
 from workbench.cataloguing.catalogue import UNTYPED
 from workbench.core.arrays import Floats, Integers
-from workbench.separation.model.similarity import Branch
+from workbench.separation.model.tree import Branch
 
 _WITHIN, _BETWEEN = (0.0, 0.55), (0.65, 0.95)  # heights, with the untyped joined at 1
 
@@ -45,6 +45,5 @@ def _linkage(distances: Floats, method: str) -> Floats:
 def _joined(parts: Sequence[Branch], merges: Floats, heights: Floats) -> Branch:
     branches = list(parts)
     for (left, right), height in zip(merges[:, :2].astype(int), heights.tolist(), strict=True):
-        first, second = sorted((branches[left], branches[right]), key=lambda one: one.leaves[0])
-        branches.append(Branch(first.leaves + second.leaves, height, (first, second)))
+        branches.append(Branch.joining((branches[left], branches[right]), height))
     return branches[-1]

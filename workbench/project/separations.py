@@ -109,7 +109,8 @@ def _search(key: str, excerpt: Excerpt, recipe: Recipe, data: DataFolder) -> Sea
 
 def _with_matrix(suggestion: Suggestion) -> Suggestion:
     given = suggestion.distances
-    return replace(suggestion, distances=given()) if callable(given) else suggestion
+    every = np.arange(len(suggestion.labels))
+    return replace(suggestion, distances=given(every)) if callable(given) else suggestion
 
 
 def _unedited(

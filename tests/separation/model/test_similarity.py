@@ -7,7 +7,8 @@ from scipy.spatial.distance import pdist, squareform
 from sklearn.manifold import smacof
 
 from workbench.separation.model.method import Suggestion
-from workbench.separation.model.similarity import constrained_dendrogram, distances_of, mds
+from workbench.separation.model.similarity import distances_of, mds
+from workbench.separation.model.tree import constrained_dendrogram
 
 LINKAGES = ["single", "average", "complete", "ward"]
 
@@ -24,28 +25,29 @@ def scattered(count, dimensions, seed=0):
 )
 def test_some_cut_of_the_tree_is_the_suggested_grouping(labels, method, seed):
     distances = None if seed is None else scattered(len(labels), 3, seed)
-    tree = constrained_dendrogram(
-        Suggestion((), tuple(labels), distances=distances, linkage=method)
-    )
+    suggestion = Suggestion((), tuple(labels), distances=distances)
+    tree = constrained_dendrogram(distances_of(suggestion), np.array(labels), method)
     groups = {frozenset(np.flatnonzero(np.equal(labels, label)).tolist()) for label in labels}
     cuts = [{frozenset(part.leaves) for part in tree.cut(at.height)} for at in tree.branches()]
     assert groups in cuts
     assert all(child.height <= at.height for at in tree.branches() for child in at.children)
+    some = np.arange(len(labels)) % 3 != 1
+    for at in tree.branches():
+        holding = sum(some[list(part.leaves)].any() for part in tree.cut(at.height))
+        assert holding == 1 + (tree.table.partings(some) > at.height).sum()
 
 
 @pytest.mark.parametrize("method", LINKAGES)
 def test_within_one_group_the_heights_are_scipy_s(method):
     distances = scattered(12, 4)
-    tree = constrained_dendrogram(
-        Suggestion(("a",), (1,) * 12, distances=distances, linkage=method)
-    )
+    tree = constrained_dendrogram(distances / distances.max(), np.ones(12, int), method)
     heights = sorted(branch.height for branch in tree.branches() if branch.children)
     assert heights == pytest.approx(linkage(squareform(distances / distances.max()), method)[:, 2])
 
 
 def test_no_components_give_an_empty_tree_and_map():
     nothing = Suggestion((), ())
-    assert constrained_dendrogram(nothing).leaves == ()
+    assert constrained_dendrogram(distances_of(nothing), np.zeros(0, int), "ward").leaves == ()
     assert mds(distances_of(nothing))[0].shape == (0, 2)
 
 

@@ -13,6 +13,7 @@ import scipy
 
 from workbench.calls.whistles.contour import Contour
 from workbench.core.arrays import Floats, Integers
+from workbench.core.exemplars import exemplars, nearest_exemplar
 
 LINKAGE = "ward"
 
@@ -68,25 +69,36 @@ def similar(contour: Contour, contours: Sequence[Contour], limit: float = ALIKE)
     return [int(index) for index in apart.argsort(kind="stable") if apart[index] < limit]
 
 
-def dissimilarities(contours: Sequence[Contour]) -> Floats:
-    """The `distances` as they are clustered, from 0 to 1.
+def dissimilarities(contours: Sequence[Contour], columns: Integers | None = None) -> Floats:
+    """The `distances` as they are clustered, from 0 to 1: to the contours of `columns`, or to all.
 
     Their square root is taken, and short contours weigh less, as in Ward's criterion. So a few odd
     fragments do not each take a type to themselves.
     """
-    apart, durations = distances(contours), np.array([one.duration for one in contours])
-    lightness = np.maximum(np.percentile(durations, 75) / durations, 1) if len(apart) else durations
-    apart = np.sqrt(apart * 2 / np.add.outer(lightness, lightness, dtype=np.float32))
-    return np.asarray(apart / max(apart.max(initial=0), ALIKE**0.5))
+    columns = np.arange(len(contours)) if columns is None else columns
+    if not len(columns):
+        return np.zeros((len(contours), 0), np.float32)
+    others = None if len(columns) == len(contours) else [contours[n] for n in columns.tolist()]
+    apart, durations = distances(contours, others), np.array([one.duration for one in contours])
+    apart[columns, np.arange(len(columns))] = 0
+    lightness = np.maximum(np.percentile(durations, 75) / durations, 1)
+    apart *= 2 / np.add.outer(lightness, lightness[columns], dtype=np.float32)
+    return np.asarray(np.sqrt(apart / max(apart.max(), ALIKE)))
 
 
-def types(apart: Floats, count: int) -> Integers:
-    """For each contour its type, from 0 in order of first appearance, from `dissimilarities`."""
-    if len(apart) <= count:
-        return np.arange(len(apart))
-    condensed = scipy.spatial.distance.squareform(apart, checks=False)
+def types(contours: Sequence[Contour], count: int) -> Integers:
+    """For each contour its type, from 0 in order of first appearance.
+
+    Of very many, a sample is clustered, and the rest take the type of the nearest in it.
+    """
+    if len(contours) <= count:
+        return np.arange(len(contours))
+    unlabelled = np.zeros(len(contours), int)
+    apart = dissimilarities(contours, columns := exemplars(unlabelled))
+    condensed = scipy.spatial.distance.squareform(apart[columns], checks=False)
     merges = scipy.cluster.hierarchy.linkage(condensed, LINKAGE)
     clusters = scipy.cluster.hierarchy.fcluster(merges, count, "maxclust")
+    clusters = clusters[nearest_exemplar(apart, columns, unlabelled)]
     _, firsts, numbers = np.unique(clusters, return_index=True, return_inverse=True)
     return np.asarray(firsts.argsort().argsort()[numbers])
 

@@ -1,12 +1,14 @@
 """The listed whistles as the items of the tree, the map and the thumbnails."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
+from workbench.audio.sound import Sound
 from workbench.cataloguing import suggesting
 from workbench.cataloguing.catalogue import MOST_TYPES, UNTYPED, Catalogue
 from workbench.cataloguing.catalogued import Catalogued
@@ -20,8 +22,9 @@ from workbench.document.focus import Focus
 from workbench.document.value import Value
 from workbench.gui.catalogue.session import CatalogueSession
 from workbench.gui.components.clusters import ClusterModel, Words
+from workbench.gui.playback.transport import Transport
 from workbench.gui.shell import Shell
-from workbench.separation.model.grouping import Group, Grouping
+from workbench.separation.model.grouping import BACKGROUND_NAME, Group, Grouping
 from workbench.separation.model.similarity import Similarity, mds
 
 _WORDS = Words("whistle", "type", "long", "longer")
@@ -46,8 +49,10 @@ class WhistlesModel(ClusterModel):
 
     summaries_changed = Signal()
 
-    def __init__(self, shell: Shell, session: CatalogueSession, tab: QWidget) -> None:
-        super().__init__(shell, Value(Focus()), _WORDS, tab)
+    def __init__(
+        self, shell: Shell, transport: Transport, session: CatalogueSession, tab: QWidget
+    ) -> None:
+        super().__init__(shell, transport, Value(Focus()), _WORDS, tab)
         self.session, self.review = session, session.review
         self.items, self.listed = NO_CONTOURS, 0
         self.summaries: dict[int, TypeSummary] = {}
@@ -113,6 +118,19 @@ class WhistlesModel(ClusterModel):
 
     def context_menu(self, parent: QWidget) -> QMenu:
         return self.menu_maker(parent)
+
+    def name(self, item: int) -> str:
+        hertz = self.items.hertz[item] / 1000
+        return f"{self.items.durations[item]:.2f} s, {hertz.min():.1f}–{hertz.max():.1f} kHz"
+
+    def describe(self, items: Collection[int]) -> str:
+        return super().describe(items).replace(f"in {BACKGROUND_NAME}", "untyped")
+
+    def sound(self, item: int) -> Callable[[], Sound]:
+        return partial(self.session.deployment.sound, int(self.items.rows[item]))
+
+    def outline(self, item: int) -> Floats:
+        return np.asarray(self.items.hertz[item], float)
 
     def outlined(self) -> Iterable[int]:
         """Of many types, only the chosen ones."""

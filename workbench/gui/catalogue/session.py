@@ -50,7 +50,7 @@ class CatalogueSession:
     def tab(self, transport: Transport) -> QWidget:
         from workbench.gui.catalogue.tab import CatalogueTab  # imported when first shown
 
-        return CatalogueTab(self._shell, self, lambda: transport.listening.value)
+        return CatalogueTab(self._shell, self, transport)
 
     def snapshot(self) -> Catalogued:
         return Catalogued(self.deployment, self.contours, self.catalogue)

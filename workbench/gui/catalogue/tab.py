@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPalette, QShowEvent
 from PySide6.QtWidgets import QMenu, QSpinBox, QSplitter, QToolButton, QWidget
 
 from workbench.cataloguing.catalogue import MOST_TYPES, UNTYPED
-from workbench.core.arrays import Floats
 from workbench.core.wording import counted
 from workbench.gui.catalogue.commands import Commands
 from workbench.gui.catalogue.model import WhistlesModel
@@ -18,28 +16,26 @@ from workbench.gui.catalogue.thumbnails import WhistleThumbnails
 from workbench.gui.catalogue.type_list import TypeList
 from workbench.gui.components.dendrogram import Dendrogram
 from workbench.gui.components.map import MdsMap
+from workbench.gui.playback.transport import Transport
 from workbench.gui.review.thumbnails import CallThumbnails
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import ElidedLabel, button_for, menu_text, small_button, swatch, tooltip
 from workbench.gui.widgets.layouts import hbox, vbox
-from workbench.playback.modes import Listening
-from workbench.separation.model.similarity import Similarity
 
 
 class CatalogueTab(QWidget):
     """`commands` are its actions by name."""
 
-    def __init__(
-        self, shell: Shell, session: CatalogueSession, listening: Callable[[], Listening]
-    ) -> None:
+    def __init__(self, shell: Shell, session: CatalogueSession, transport: Transport) -> None:
         super().__init__()
         self._shell, self._session = shell, session
-        self.model = model = WhistlesModel(shell, session, self)
-        self._do = Commands(model, listening)
+        self.model = model = WhistlesModel(shell, transport, session, self)
+        self._do = Commands(model, lambda: transport.listening.value)
         self._pictures = CallThumbnails(shell, session.deployment)
         self._pictures.setParent(self)
         self.types = TypeList(model, self._pictures)
-        self.dendrogram, self.map = Dendrogram(model), _WhistleMap(model)
+        # Whistles differ little in length, so nearly all would have the largest dot.
+        self.dendrogram, self.map = Dendrogram(model), MdsMap(model, dot_size=0.5)
         self.thumbnails = WhistleThumbnails(model, self._pictures)
         self.count = QSpinBox(minimum=0, maximum=MOST_TYPES)
         self.count.setSpecialValueText("any")
@@ -188,6 +184,7 @@ class CatalogueTab(QWidget):
             *(suggest, self.count, 6, _menu_button("Type", self._type_menu), self._move_button),
             *(button_for(commands["Find more like this"]), self._end_search, 8),
             (self.status, 1),
+            button_for(self._shell.actions["Play on hover"]),
             *(button_for(commands["Sorting test"]), _menu_button("Export", files)),
             spacing=2,
         )
@@ -247,14 +244,6 @@ class CatalogueTab(QWidget):
         types, total = len(model.summaries), len(session.contours)
         typed = f"{total - self.types.untyped:,} of {total:,} whistles"
         return f"{counted(types, 'type')}, with {typed}.{drawn} Every edit is saved."
-
-
-class _WhistleMap(MdsMap):
-    """Whistles differ little in length, so nearly all would have the largest dot."""
-
-    def dots(self, similarity: Similarity) -> tuple[Floats, Floats]:
-        places, radii = super().dots(similarity)
-        return places, np.maximum(radii / 2, 1.5)
 
 
 def _menu_button(text: str, menu: QMenu) -> QToolButton:

@@ -19,7 +19,7 @@ class ComponentActions:
     def __init__(self, shell: Shell, transport: Transport) -> None:
         self._shell = shell
         self._document = document = shell.document
-        self._transport = transport
+        self.transport = transport
         self._started_playing = False
         self._named: object = None
         self.order: Sequence[int] = ()
@@ -106,6 +106,13 @@ class ComponentActions:
     def move(self, group: int) -> None:
         regrouping.move(self._document, self._picked(), group)
 
+    def play_picked(self) -> None:
+        """Play the selected calls, or the selected components alone."""
+        if self._document.picked_calls:
+            self._shell.attempt(self.transport.play)
+        elif self._picked() and not self._document.focus.value.hearing:
+            self._hear.trigger()
+
     def _picked(self) -> frozenset[int]:
         return self._document.focus.value.picked
 
@@ -148,7 +155,7 @@ class ComponentActions:
 
     def _toggle_hearing(self) -> None:
         """Play the selected components alone, or else those under the mouse, or the first."""
-        document, transport = self._document, self._transport
+        document, transport = self._document, self.transport
         focus = document.focus.value
         document.focus.set(replace(focus, hearing=not focus.hearing))
         if focus.hearing:

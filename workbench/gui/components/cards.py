@@ -45,6 +45,7 @@ class Cards(QListWidget):
         self.viewport().setPalette(palette)
         self.itemSelectionChanged.connect(self._pick_selected)
         model.changed.connect(self.follow)
+        model.thumbnail_ready.connect(self.viewport().update)
 
     def refill(self) -> None:
         """Call `show_items` if what is to be listed has changed."""
@@ -100,12 +101,15 @@ class Cards(QListWidget):
         else:
             super().mousePressEvent(event)
 
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.clusters.play_picked()
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._drag:
             self._drag.move(event.position())
         else:
             super().mouseMoveEvent(event)
-            self.clusters.hover(self._under(event))
+            self.clusters.point_at(self._under(event))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, self._drag = self._drag, None
@@ -115,7 +119,7 @@ class Cards(QListWidget):
             super().mouseReleaseEvent(event)
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.clusters.hover(())
+        self.clusters.leave()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.clusters.offer_menu(self, event.globalPos())

@@ -3,15 +3,20 @@
 They show numbered items in coloured groups: components in stems, or whistles in types.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
+from workbench.audio.sound import Sound
+from workbench.core.arrays import Floats, Integers
 from workbench.core.wording import counted
 from workbench.document.focus import Focus
 from workbench.document.value import Value
+from workbench.gui.playback.transport import Transport
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label
 from workbench.separation.model.grouping import Grouping
@@ -33,9 +38,14 @@ class Words:
 
 class ClusterModel(QObject):
     changed = Signal()
+    thumbnail_ready = Signal()
 
-    def __init__(self, shell: Shell, focus: Value[Focus], words: Words, tab: QWidget) -> None:
+    def __init__(
+        self, shell: Shell, transport: Transport, focus: Value[Focus], words: Words, tab: QWidget
+    ) -> None:
         super().__init__(tab)
+        self._transport = transport
+        self._labels: tuple[object, Integers] = None, np.zeros(0, int)
         self.shell, self.focus, self.words = shell, focus, words
         self.worker = shell.worker()
         self.similarity: Similarity | None = None
@@ -58,6 +68,13 @@ class ClusterModel(QObject):
         raise NotImplementedError
 
     @property
+    def labels(self) -> Integers:
+        """Those of the `grouping`, as an array."""
+        if (labels := self.grouping.labels) is not self._labels[0]:
+            self._labels = labels, np.array(labels, int)
+        return self._labels[1]
+
+    @property
     def most_clusters(self) -> int:
         """Into how many a cut may part the `sorted_leaves`."""
         raise NotImplementedError
@@ -76,6 +93,30 @@ class ClusterModel(QObject):
     def context_menu(self, parent: QWidget) -> QMenu:
         raise NotImplementedError
 
+    def name(self, item: int) -> str:
+        raise NotImplementedError
+
+    def sound(self, item: int) -> Callable[[], Sound]:
+        """A function that returns the item's sound, and may be slow."""
+        raise NotImplementedError
+
+    def outline(self, item: int) -> Floats | None:
+        """The item's contour, as frequencies at even steps of time, if it has one."""
+        raise NotImplementedError
+
+    def image(self, item: int, colour: str) -> QImage | None:
+        """A small spectrogram of an item that has no outline. None until `thumbnail_ready`."""
+        return None
+
+    def play_picked(self) -> None:
+        self.shell.attempt(self._transport.play)
+
+    def describe(self, items: Collection[int]) -> str:
+        if len(items) != 1:
+            return counted(len(items), self.words.item) if items else ""
+        (item,) = items
+        return f"{self.name(item)}, in {self.grouping.group(self.grouping.labels[item]).name}"
+
     def outlined(self) -> Iterable[int]:
         """The groups that have an ellipse on the map."""
         return sorted(set(self.grouping.labels))
@@ -90,6 +131,17 @@ class ClusterModel(QObject):
 
     def hover(self, items: Iterable[int]) -> None:
         self.focus.set(self.focus.value.hovering(items))
+
+    def point_at(self, items: Sequence[int]) -> None:
+        """Hover over items with the mouse, which may play a single one."""
+        arrived = len(items) == 1 and self.focus.value.hovered != set(items)
+        self.hover(items)
+        if arrived:
+            self._transport.preview.offer(self.sound(items[0]))
+
+    def leave(self) -> None:
+        self.hover(())
+        self._transport.preview.stop()
 
     def offer_menu(self, parent: QWidget, point: QPoint) -> None:
         """Show the context menu, first selecting what is under the mouse if need be."""

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import scipy
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from workbench.core.arrays import Floats
-from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas
+from workbench.gui.components.canvas import CAPTION_HEIGHT, FAINT_INK, INK, Canvas, Placement
 from workbench.gui.components.clusters import ClusterModel
 from workbench.gui.views.base import Gesture
 from workbench.separation.model.similarity import Similarity
@@ -19,6 +20,9 @@ _ARROWS = {
     int(Qt.Key.Key_Up): (0, -1),
     int(Qt.Key.Key_Down): (0, 1),
 }
+_THUMBNAIL = np.array([36.0, 27.0])  # pixels
+_MOST_COVERED = 3  # other dots that may lie on a thumbnail
+_CROWD = 1500  # dots in view, among which no room for thumbnails is sought
 _TIP = (
     "The {item}s that lie close together are alike, and large ones are {large}. Draw "
     "around some to select them; drag them into another ellipse to move them. Stress "
@@ -27,16 +31,47 @@ _TIP = (
 
 
 class MdsMap(Canvas):
-    def __init__(self, model: ClusterModel) -> None:
+    """Dots are drawn at `dot_size` times their usual size."""
+
+    def __init__(self, model: ClusterModel, dot_size: float = 1) -> None:
         super().__init__(model, "Map", _TIP)
+        self._dot_size = dot_size
         model.targets.append(self._group_at)
 
+    @property
+    def area(self) -> QRectF:
+        return QRectF(self.rect())
+
+    def hint(self) -> str:
+        return "draw around points to select"
+
     def places(self, similarity: Similarity) -> Floats:
+        return self.placement(similarity).centres
+
+    def place(self, similarity: Similarity) -> Placement:
+        """An item is drawn as a thumbnail where there is room, the largest shares first."""
+        centres = self.zoom.pixels(self._fitted(similarity) / self.size().toTuple(), self.area)
+        shown, framed = self.in_view(centres), list[int]()
+        radii = np.maximum(self._dot_size * _radii(similarity.shares, len(shown)), 1.5)
+        if 0 < len(shown) <= _CROWD:
+            cells = centres / _THUMBNAIL
+            covered = scipy.spatial.KDTree(cells[shown]).query_ball_point(
+                cells[shown], 0.5, p=np.inf, return_length=True
+            )
+            roomy = shown[covered <= 1 + _MOST_COVERED]
+            for item in roomy[np.argsort(-similarity.shares[roomy], kind="stable")].tolist():
+                if (abs(cells[framed] - cells[item]).max(axis=1) > 1.04).all():
+                    framed.append(item)
+        radii[framed] = 0
+        frames = {n: QRectF(*(centres[n] - _THUMBNAIL / 2), *_THUMBNAIL) for n in framed}
+        return Placement(centres, radii, frames)
+
+    def _fitted(self, similarity: Similarity) -> Floats:
         """The points in pixels, at one scale on both axes. Collinear ones are spread by energy.
 
         Among calls the whistles fill the map, and the rest, being far off, keep to its rim.
         """
-        area = QRectF(self.rect()).adjusted(26, CAPTION_HEIGHT + 14, -26, -30)
+        area = self.area.adjusted(36, CAPTION_HEIGHT + 20, -36, -36)
         leaves = list(self.model.sorted_leaves)
         fitted = similarity.points[leaves] if len(leaves) > 2 else similarity.points
         low, high = fitted.min(axis=0), fitted.max(axis=0)
@@ -46,11 +81,10 @@ class MdsMap(Canvas):
         if similarity.on_a_line:
             ranks = np.argsort(np.argsort(similarity.shares))
             places[:, 1] = area.bottom() - ranks / (len(ranks) - 1) * area.height()
-        rim = area.adjusted(-14, -3, 14, 3)
+        rim = area.adjusted(-14, -2, 14, 2)
         return np.asarray(places.clip((rim.left(), rim.top()), (rim.right(), rim.bottom())))
 
     def draw(self, painter: QPainter, similarity: Similarity) -> None:
-        self.caption(painter, "Map", "draw around points to select")
         painter.setPen(FAINT_INK)
         corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
         painter.drawText(
@@ -58,15 +92,15 @@ class MdsMap(Canvas):
         )
         if similarity.on_a_line:
             painter.drawText(QPointF(5, self.height() - 4), f"↑ {self.model.words.larger}")
+        painter.save()
+        painter.setClipRect(self.area.adjusted(0, CAPTION_HEIGHT + 1, 0, -18))  # clear of the words
         for id, outline in self._outlines(similarity).items():
             colour = QColor(self.model.grouping.group(id).colour)
             painter.setPen(QPen(colour, 1))
             colour.setAlpha(28)
             painter.setBrush(colour)
             painter.drawPath(outline)
-
-    def dots(self, similarity: Similarity) -> tuple[Floats, Floats]:
-        return self.places(similarity), _radii(similarity)
+        painter.restore()
 
     def draw_over(self, painter: QPainter, similarity: Similarity) -> None:
         if isinstance(self.gesture, _Lasso):
@@ -75,9 +109,10 @@ class MdsMap(Canvas):
             painter.drawPolygon(self.gesture.loop)
 
     def hit(self, point: QPointF, similarity: Similarity) -> tuple[int, ...]:
-        gaps = np.linalg.norm(self.places(similarity) - (point.x(), point.y()), axis=1)
-        gaps[gaps > _radii(similarity) + 2] = np.inf
-        return (int(gaps.argmin()),) if np.isfinite(gaps.min()) else ()
+        centres, radii, _ = self.placement(similarity)
+        gaps = np.linalg.norm(centres - (point.x(), point.y()), axis=1)
+        gaps[gaps > radii + 2] = np.inf
+        return (int(gaps.argmin()),) if np.isfinite(gaps.min()) else super().hit(point, similarity)
 
     def begin(self, point: QPointF, similarity: Similarity) -> Gesture:
         if self.hit(point, similarity):
@@ -97,13 +132,10 @@ class MdsMap(Canvas):
             self.model.pick([int(gaps.argmin())])
 
     def _outlines(self, similarity: Similarity) -> dict[int, QPainterPath]:
-        places, labels = self.places(similarity), np.array(self.model.grouping.labels)
+        places, labels = self.places(similarity), self.model.labels
         fitted = np.isin(np.arange(len(labels)), list(self.model.sorted_leaves))
         kept = fitted | ~np.isin(labels, labels[fitted])  # a leftover would stretch its ellipse
-        frame = QPainterPath()  # clear of the captions
-        frame.addRoundedRect(QRectF(self.rect()).adjusted(2, CAPTION_HEIGHT + 1, -2, -18), 12, 12)
-        ellipses = {id: _ellipse(places[kept & (labels == id)]) for id in self.model.outlined()}
-        return {id: one if frame.contains(one) else one & frame for id, one in ellipses.items()}
+        return {id: _ellipse(places[kept & (labels == id)]) for id in self.model.outlined()}
 
     def _group_at(self, on_screen: QPoint) -> tuple[str, Callable[[], object]] | None:
         """The drop target at a screen point: an ellipse that the items are not yet in."""
@@ -142,10 +174,10 @@ class _Lasso:
         ]
 
 
-def _radii(similarity: Similarity) -> Floats:
+def _radii(shares: Floats, in_view: int) -> Floats:
     """Larger for items with a larger share, and all smaller in a crowd."""
-    scale = np.clip(np.sqrt(60 / len(similarity.shares)), 0.5, 1)
-    return np.asarray(scale * (3 + 7 * np.sqrt(similarity.shares / (similarity.shares.max() or 1))))
+    scale = np.clip(np.sqrt(60 / max(in_view, 1)), 0.5, 1)
+    return np.asarray(scale * (3 + 7 * np.sqrt(shares / (shares.max() or 1))))
 
 
 def _ellipse(places: Floats) -> QPainterPath:

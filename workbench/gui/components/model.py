@@ -1,27 +1,36 @@
 """The components of the open separation, for the dendrogram, the MDS map and the thumbnails."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+import numpy as np
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu, QWidget
 
+from workbench.audio.sound import Sound
+from workbench.core.arrays import Floats
 from workbench.document import regrouping
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.components.clusters import ClusterModel, Words
+from workbench.gui.components.pictures import ComponentPictures, tinted
 from workbench.gui.shell import Shell
 from workbench.separation.model.grouping import Grouping
+from workbench.separation.model.pieces import Piece
 from workbench.separation.model.recipe import MOST_SOURCES
 from workbench.separation.model.similarity import Similarity, cut_tree
 
 _WORDS = Words("component", "stem", "loud", "louder")
+_OUTLINE_POINTS = 40
 
 
 class ComponentsModel(ClusterModel):
     """Of calls, a cut of the tree sorts only the whistles."""
 
     def __init__(self, shell: Shell, actions: ComponentActions, tab: QWidget) -> None:
-        super().__init__(shell, shell.document.focus, _WORDS, tab)
+        super().__init__(shell, actions.transport, shell.document.focus, _WORDS, tab)
         self.document = shell.document
         self.actions = actions
+        self.pictures = ComponentPictures(shell, self)
+        self.pictures.ready.connect(self.thumbnail_ready)
         self._subject: object = None
         self.document.stems_changed.connect(self.follow)
 
@@ -48,6 +57,26 @@ class ComponentsModel(ClusterModel):
     def context_menu(self, parent: QWidget) -> QMenu:
         return self.actions.context_menu(parent)
 
+    def name(self, item: int) -> str:
+        return self._piece(item).name
+
+    def sound(self, item: int) -> Callable[[], Sound]:
+        sound = self._piece(item).sound
+        return lambda: sound
+
+    def outline(self, item: int) -> Floats | None:
+        call = self._piece(item).call
+        if not (call and (contour := call.contour)):
+            return None
+        return np.asarray(contour.at(np.linspace(contour.start, contour.end, _OUTLINE_POINTS)))
+
+    def image(self, item: int, colour: str) -> QImage | None:
+        drawn = self.pictures.of(item)
+        return tinted(drawn, colour) if drawn else None
+
+    def play_picked(self) -> None:
+        self.actions.play_picked()
+
     def follow(self) -> None:
         """Compare the components anew if they have changed, but only while the tab is seen."""
         grouped = self.document.grouped
@@ -64,6 +93,10 @@ class ComponentsModel(ClusterModel):
             if grouped and grouped.pieces and self._subject:
                 self.worker.compute(lambda: Similarity.of(grouped, earlier), self._show)
         self.refresh()
+
+    def _piece(self, item: int) -> Piece:
+        assert self.document.grouped
+        return self.document.grouped.pieces[item]
 
     def _show(self, similarity: Similarity) -> None:
         self.similarity = similarity

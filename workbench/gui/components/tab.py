@@ -27,12 +27,13 @@ class ComponentsTab(QWidget):
         self.map = MdsMap(model)
         self.thumbnails = Thumbnails(model)
 
-        header = hbox(button_for(shell.actions["Hear selected"]), 8, (self.stem_buttons, 1))
+        hearing = (button_for(shell.actions[name]) for name in ("Hear selected", "Play on hover"))
+        header = hbox(*hearing, 8, (self.stem_buttons, 1), spacing=2)
         header.addWidget(button_for(shell.actions["Return to the suggestion"], text=False))
         self._views = views = QSplitter(handleWidth=3)
         for view in (self.dendrogram, self.map, self.thumbnails):
             views.addWidget(view)
-        views.setSizes([3850, 3850, 2300])
+        views.setSizes([4200, 3600, 2200])
         self._side = side = scrolling(self.suggestion_panel)
         side.setFixedWidth(190)
         self._content = QWidget()
@@ -70,4 +71,4 @@ class ComponentsTab(QWidget):
     @property
     def settled(self) -> bool:
         workers = (self.model.worker, self.suggestion_panel.worker)
-        return self.thumbnails.settled and all(worker.idle for worker in workers)
+        return self.model.pictures.settled and all(worker.idle for worker in workers)

@@ -7,6 +7,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.document.calls.listed import ListedCall
 from workbench.document.navigation import panned
 from workbench.document.value import Value
+from workbench.gui.playback.preview import Preview
 from workbench.gui.shell import Shell
 from workbench.pictures.region import Region
 from workbench.playback.band import band_of
@@ -30,6 +31,7 @@ class Transport(QObject):
         self.listening = document.listening
         self.loop = Value(False)
         self.volume = Value(0.0)
+        self.preview = Preview(shell, player, self.volume, self.stop)
         self._request: PlayRequest | None = None
         self._origin = self._heard = 0
         self._calls: list[ListedCall] = []
@@ -48,6 +50,7 @@ class Transport(QObject):
             signal.connect(self._follow)
         document.playhead.changed.connect(self._seek)
         document.replaced.connect(self.stop)
+        document.replaced.connect(self.preview.stop)
         document.play_wanted.connect(lambda: shell.attempt(self.play))
 
     @property
@@ -62,6 +65,7 @@ class Transport(QObject):
 
     def play(self) -> None:
         """Selected calls from their start; otherwise from the playhead, if in the selection."""
+        self.preview.stop()
         request, gains = self._wanted()
         playhead = self._document.playhead.value
         self._origin = playhead if request.start <= playhead < request.stop else request.start

@@ -1,5 +1,6 @@
 """The View menu's ways to get about, and their keys."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtGui import QKeySequence
@@ -36,7 +37,13 @@ def add_navigation(shell: Shell, views: QWidget) -> None:
             pan(across, 0)
 
     def show_selection() -> None:
-        document.show(selection.value or document.whole)
+        if calls := document.picked_calls:
+            start, end = min(call.start for call in calls), max(call.end for call in calls)
+            margin, rate = 0.5 * (end - start) + 0.1, document.rate
+            span = round((start - margin) * rate), round((end + margin) * rate)
+            document.show(replace(view.value, start=span[0], stop=span[1]))
+        else:
+            document.show(selection.value or document.whole)
 
     def deselect() -> None:
         selection.set(None)
@@ -61,7 +68,11 @@ def add_navigation(shell: Shell, views: QWidget) -> None:
     to_view("Zoom in", lambda: zoom(2), keys=closer, picture="magnify-plus-outline")
     to_view("Zoom out", lambda: zoom(0.5), keys=further, picture="magnify-minus-outline")
     to_view(
-        "Zoom to selection", show_selection, keys="Z", picture="magnify-scan", when=has_selection
+        "Zoom to selection",
+        show_selection,
+        keys="Z",
+        picture="magnify-scan",
+        when=lambda: has_selection() or document.picked_calls,
     )
     to_view(
         "Show all", lambda: document.show(document.whole), keys="Ctrl+0", picture="arrow-expand-all"

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from workbench.audio.sound import Sound
 from workbench.calls.call import Call
 from workbench.calls.kinds import Kind, Kinds
-from workbench.core.arrays import Floats, Samples
+from workbench.core.arrays import Floats, Integers, Samples
 from workbench.core.errors import SettingError
 from workbench.core.progress import Progress, no_progress
 from workbench.core.settings import Settings
@@ -141,13 +141,14 @@ class Suggestion:
     """The sources' names, and each component's source, from 1. Source 0 is the background.
 
     `distances` between the components, a square matrix, and the name of a SciPy `linkage` shape
-    the dendrogram and the map. Distances that are costly may be a function that returns them.
+    the dendrogram and the map. Where they are costly or many, they may be a function that is
+    given the indices of some columns, and returns those.
     """
 
     names: tuple[str, ...]
     labels: tuple[int, ...]
     notices: tuple[str, ...] = ()
-    distances: Floats | Callable[[], Floats] | None = None
+    distances: Floats | Callable[[Integers], Floats] | None = None
     linkage: str = "average"
 
 

@@ -4,16 +4,18 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from workbench.audio.sound import Clip, Sound
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, Integers
+from workbench.core.exemplars import exemplars, nearest_exemplar
 from workbench.separation.model.grouping import BACKGROUND, CLICKS, WHISTLES, Grouping, type_name
 from workbench.separation.model.method import Suggestion
 from workbench.separation.model.result import Separation
+from workbench.separation.model.tree import Branch, constrained_dendrogram
 from workbench.transforms.blocks import Block
 
 _STRETCH_COUNT, _STRETCH_SAMPLES, _FADE = (
@@ -24,39 +26,6 @@ _STRETCH_COUNT, _STRETCH_SAMPLES, _FADE = (
 _LANDMARKS = 200
 _MDS_STEPS = 40
 _AUTOMATIC_NAME = re.compile(rf"{WHISTLES}|(type|source) \d+")
-
-
-@dataclass(frozen=True, eq=False)
-class Branch:
-    """A component, or two branches that join at `height`. `leaves` are in drawing order."""
-
-    leaves: tuple[int, ...]
-    height: float = 0.0
-    children: tuple["Branch", ...] = ()
-
-    def cut(self, height: float) -> list["Branch"]:
-        """The clusters of the dendrogram cut at `height`."""
-        found, waiting = [], [self]
-        while waiting:
-            branch = waiting.pop()
-            if branch.height <= height or not branch.children:
-                found.append(branch)
-            else:
-                waiting += branch.children[::-1]
-        return found
-
-    def clusters(self, height: float) -> list[int]:
-        """For each component, the number of its cluster when cut at `height`."""
-        found = {leaf: n for n, branch in enumerate(self.cut(height)) for leaf in branch.leaves}
-        return [found[leaf] for leaf in sorted(found)]
-
-    def branches(self) -> list["Branch"]:
-        """This branch and all below it, in post-order."""
-        found, waiting = [], [self]
-        while waiting:
-            found.append(waiting.pop())
-            waiting += found[-1].children
-        return found[::-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,22 +45,42 @@ class Similarity:
 
     @classmethod
     def of(cls, separation: Separation, earlier: "Similarity | None" = None) -> "Similarity":
-        """Aligned with the `earlier` map. The pieces of a cut component lie side by side."""
-        suggestion, origins = separation.suggestion, [piece.origin for piece in separation.pieces]
-        energies = np.array([_energy(piece.sound) for piece in separation.pieces])
-        distances = distances_of(suggestion)
-        points, stress = mds(distances, earlier.points[: len(distances)] if earlier else None)
-        counters = defaultdict[int, Iterator[int]](itertools.count)
-        nudges = np.array([next(counters[origin]) for origin in origins])
-        labels, between = [suggestion.labels[n] for n in origins], distances[origins][:, origins]
+        """Aligned with the `earlier` map. The pieces of a cut component lie side by side.
+
+        Of very many components, the tree is that of a sample, and each of the others hangs beside
+        the one that it is most like.
+        """
+        suggestion, pieces = separation.suggestion, separation.pieces
+        origins = np.array([piece.origin for piece in pieces])
+        energies = np.array([_energy(piece.sound) for piece in pieces])
+        labels = np.array(suggestion.labels)[origins]
         if separation.calls:  # A leftover is of no type, so it stays out of the whistles' branch.
-            pieces = zip(separation.pieces, labels, strict=True)
-            labels = [label if piece.call else BACKGROUND for piece, label in pieces]
-        else:
-            between += 0.02 * (1 - np.eye(len(origins)))
-        tree = constrained_dendrogram(replace(suggestion, labels=tuple(labels), distances=between))
+            labels[[not piece.call for piece in pieces]] = BACKGROUND
+        columns = exemplars(labels)
+        asked, places = np.unique(origins[columns], return_inverse=True)
+        distances = distances_of(suggestion, asked)
+        points, stress = mds(
+            distances, earlier.points[: len(distances)] if earlier else None, asked
+        )
+        counters = defaultdict[int, Iterator[int]](itertools.count)
+        nudges = np.array([next(counters[origin]) for origin in origins.tolist()])
         points = points[origins] + np.outer(nudges, (0.06, 0))
+
+        between = distances[np.ix_(origins, places)]
+        tips: list[list[Branch]] = [[] for _ in columns]
+        for leaf, column in enumerate(nearest_exemplar(between, columns, labels).tolist()):
+            tips[column].append(Branch((leaf,)))
+        square = between[columns].astype(float)
+        if not separation.calls:
+            square += 0.02 * (1 - np.eye(len(columns)))
+        bunches = [Branch.joining(leaves, 0) for leaves in tips]
+        tree = constrained_dendrogram(
+            square / (square.max() or 1), labels[columns], suggestion.linkage, bunches
+        )
         return cls(tree, points, stress, energies / (energies.sum() or 1))
+
+    def __post_init__(self) -> None:
+        self.tree.table  # noqa: B018 - cached here, off the window's thread
 
 
 def cut_tree(
@@ -159,52 +148,34 @@ def _even_stretches(sound: Sound, start: int, stop: int) -> Sound:
     return Clip(stretches.ravel(), sound.rate)
 
 
-def distances_of(suggestion: Suggestion) -> Floats:
-    """Scaled to at most 1. Where the method gives none, all components are equally far apart."""
-    given = suggestion.distances() if callable(suggestion.distances) else suggestion.distances
-    if given is None or not given.any() or not np.isfinite(given).all():
-        return 1 - np.eye(len(suggestion.labels))
-    return np.asarray(given / given.max(), float)
+def distances_of(suggestion: Suggestion, columns: Integers | None = None) -> Floats:
+    """From each component to those of `columns`, by default to all, scaled to at most 1.
 
-
-def constrained_dendrogram(suggestion: Suggestion) -> Branch:
-    """A dendrogram with a height at which it falls into the suggested groups.
-
-    Each group is completed before any two are joined, whatever way the groups were found.
+    Where the method gives none, all components are equally far apart.
     """
-    distances, labels = distances_of(suggestion), np.array(suggestion.labels)
-    branches = [Branch((index,)) for index in range(len(labels))]
-    if len(branches) < 2:
-        return branches[0] if branches else Branch(())
-    apart = distances + 100 * len(labels) * (labels[:, None] != labels)
-    condensed = scipy.spatial.distance.squareform(apart, checks=False)
-    merges = scipy.cluster.hierarchy.linkage(condensed, suggestion.linkage)
-    mixed = [False] * len(labels)  # whether each branch holds more than one group
-    highest = 0.0
-    for left, right, height, _ in merges:
-        pair = sorted((branches[int(left)], branches[int(right)]), key=lambda one: one.leaves[0])
-        leaves = pair[0].leaves + pair[1].leaves
-        differ = labels[leaves[0]] != labels[leaves[-1]]
-        mixed.append(bool(differ) or mixed[int(left)] or mixed[int(right)])
-        if mixed[-1]:
-            between = distances[np.ix_(pair[0].leaves, pair[1].leaves)].mean()
-            height = max(between, 1.15 * highest + 0.01)
-        highest = max(highest, float(height))
-        branches.append(Branch(leaves, highest, tuple(pair)))
-    return branches[-1]
+    every, given = np.arange(len(suggestion.labels)), suggestion.distances
+    columns = every if columns is None else columns
+    if given is not None:
+        given = given(columns) if callable(given) else given[:, columns]
+    if given is None or not given.any() or not np.isfinite(given).all():
+        return np.asarray(every[:, None] != columns, np.float32)
+    return np.asarray(given / given.max())
 
 
-def mds(distances: Floats, like: Floats | None = None) -> tuple[Floats, float]:
+def mds(
+    distances: Floats, like: Floats | None = None, columns: Integers | None = None
+) -> tuple[Floats, float]:
     """Points in a plane, by metric multidimensional scaling, and Kruskal's stress.
 
-    The map is turned and mirrored to lie as near as it can to an earlier one, `like`.
-    Many points are placed by their distances from some of them (landmark MDS).
+    `distances` are square, or else to the points of `columns`. The map is turned and mirrored to
+    lie as near as it can to an earlier one, `like`. Many points are placed by their distances
+    from some of them (landmark MDS).
     """
-    count = len(distances)
+    count, known = distances.shape
     if count < 2:
         return np.zeros((count, 2)), 0.0
-    chosen = np.linspace(0, count - 1, min(count, _LANDMARKS)).round().astype(int)
-    distances = distances[:, chosen]
+    used = np.linspace(0, known - 1, min(known, _LANDMARKS)).round().astype(int)
+    chosen, distances = used if columns is None else columns[used], distances[:, used].astype(float)
     points = _smacof(distances[chosen])
     if count > len(chosen):
         points = _placed_among(points, distances)

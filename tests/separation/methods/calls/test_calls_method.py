@@ -13,6 +13,7 @@ from workbench.archive.settings_file import SavedSettings, read_settings, write_
 from workbench.archive.tasks import plan_of
 from workbench.calls.edits import deleting, judging, redrawing, splitting, swapping
 from workbench.calls.whistles.contour import Whistle
+from workbench.core import exemplars
 from workbench.document.measurements import Measurements
 from workbench.measuring.run import measure
 from workbench.project import separations
@@ -222,3 +223,13 @@ def test_a_settings_file_serves_separating_and_measuring(tmp_path):
     plan = plan_of(saved)
     assert saved.recipe == recipe
     assert (plan.recipe.settings.rounds, plan.detectors.clicks.threshold) == (3, 20)
+
+
+def test_a_sample_of_many_calls_gives_the_same_types_and_a_tree_of_all(separation, monkeypatch):
+    monkeypatch.setattr(exemplars, "MOST_EXEMPLARS", 2)  # the first and the last whistle
+    typed = suggested_again(separation, replace(CALLS, sources=3))
+    assert typed.grouping.labels[:4] == (1, 2, 1, 2)
+    similarity = Similarity.of(typed)
+    assert sorted(similarity.tree.leaves) == list(range(len(typed.pieces)))
+    assert {0, 2} in [set(branch.leaves) for branch in similarity.tree.branches()]
+    assert np.isfinite(similarity.points).all()

@@ -1,11 +1,9 @@
 """Sorting calls into stems: whistles and clicks, or types of whistle and clicks."""
 
-from functools import cache
-
 import numpy as np
 
 from workbench.calls.whistles import shapes
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, Integers
 from workbench.separation.methods.calls.settings import CallsSettings
 from workbench.separation.model.grouping import BACKGROUND, CLICKS, WHISTLES, type_name
 from workbench.separation.model.method import Decomposition, Suggestion
@@ -18,12 +16,9 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
     trains = [n for n, call in enumerate(calls) if call and call.counts and call.train]
     count = max((sources or 2) - 1, 1)
 
-    @cache
-    def between_whistles() -> Floats:
-        return shapes.dissimilarities(list(whistles.values()))
-
+    contours = list(whistles.values())
     labels = np.full(len(calls), BACKGROUND)
-    labels[list(whistles)] = 1 + (shapes.types(between_whistles(), count) if count > 1 else 0)
+    labels[list(whistles)] = 1 + (shapes.types(contours, count) if count > 1 else 0)
     labels[trains] = count + 1
     for number, component in enumerate(found.components):
         leftover = () if component.call else component.kinds or ()
@@ -32,13 +27,16 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
         elif "whistles" in leftover and whistles and count == 1:
             labels[number] = 1
 
-    def distances() -> Floats:
+    def distances(columns: Integers) -> Floats:
         """Only whistles differ within a stem, so that a cut of the tree parts nothing else."""
-        shape, rows = between_whistles(), list(whistles)
+        rows = np.array(list(whistles), int)
+        among = np.flatnonzero(np.isin(columns, rows))
         groups = np.where([call is None for call in calls], BACKGROUND, labels)
-        apart = (groups[:, None] != groups).astype(np.float32)
-        apart[rows] = apart[:, rows] = 1
-        apart[np.ix_(rows, rows)] = shape
+        apart = (groups[:, None] != groups[columns]).astype(np.float32)
+        apart[rows] = apart[:, among] = 1
+        apart[np.ix_(rows, among)] = shapes.dissimilarities(
+            contours, rows.searchsorted(columns[among])
+        )
         return np.asarray(apart)
 
     names = [type_name(n) for n in range(1, count + 1)] if count > 1 else [WHISTLES]
