@@ -129,7 +129,7 @@ def test_a_sample_is_checked_by_the_page(user, panel, monkeypatch):
     user.click(grid, grid.cell(1).center())
     user.click(grid, grid.cell(3).center(), Qt.KeyboardModifier.ControlModifier)
     press(user, "N", "Shift+Y")
-    assert panel.precision.text() == (
+    assert panel.status.text == (
         "Precision 80.0% (95% Wilson interval 49.0% to 94.3%): "
         "8 correct in a random sample of 10 from 12."
     )
@@ -169,3 +169,27 @@ def test_the_table_leaves_the_pictures_more_room_than_the_gallery(user, panel):
     user.window.resizeDocks([panel], [800], Qt.Orientation.Horizontal)
     settle(user)
     assert len(set(widths())) == 1  # the user's own width stays
+
+
+def test_a_second_reviewer_works_blind_and_disputes_are_settled(user, panel, monkeypatch):
+    press(user, "Y", "Y")
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_: ("Ben", True))
+    user.menu("Review blind")
+    user.wait(lambda: user.window.review.panel is not panel)
+    blind = user.window.review.panel
+    settle(user)
+    assert column(blind.table, "Verdict") == ["", ""]
+    place = blind.reviewer.mapTo(blind, QPoint())
+    press(user, "Y", "N")
+    assert blind.status.text.startswith("That was the last call in the list.")
+    press(user, "Ctrl+Up")
+    assert blind.status.text.startswith("Blind pass")
+    assert blind.reviewer.mapTo(blind, QPoint()) == place
+    user.click(blind.status.button)
+    user.wait(lambda: "Ana and Ben agree on 1 of 2" in user.window.review.panel.status.text)
+    panel = user.window.review.panel
+    user.click(panel.status.button)
+    settle(user)
+    assert panel.status.text.startswith("Disputed (Ana: whistle; Ben: not a call).")
+    press(user, "N")
+    assert stored(panel) == [("whistle", "accepted"), ("whistle", "rejected")]

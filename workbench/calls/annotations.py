@@ -51,7 +51,8 @@ class Annotation:
 
     `DRAWN` adds its contour as a whistle, `REPLACED` removes the call, and `UNCHECKED` takes the
     earlier verdicts back. `kind` is what the person took it for, if not what the detector did.
-    `given_at` is in ISO 8601. `call` is the id of the call that it was given on.
+    `given_at` is in ISO 8601. `call` is the id of the call that it was given on. One that
+    `settles` a dispute takes the place of the other reviewers' verdicts.
     """
 
     geometry: Geometry = field(compare=False)
@@ -59,6 +60,7 @@ class Annotation:
     kind: str = ""
     reviewer: str = ""
     given_at: str = ""
+    settles: bool = False
     call: int = field(init=False)
 
     def __post_init__(self) -> None:
@@ -74,10 +76,12 @@ class Annotated(NamedTuple):
     """`calls` has one for each that was found, in the same order, and then those made by hand.
 
     `unmatched` are the indices in the log of the verdicts that hold but concern none of them.
+    `holding` gives, by a call's id, the index of the verdict that it has.
     """
 
     calls: list[Call]
     unmatched: list[int]
+    holding: dict[int, int]
 
 
 def replacing(old: Iterable[Geometry], new: Iterable[Whistle]) -> Edits:
@@ -127,7 +131,7 @@ def annotated(found: Sequence[Call], log: Log, span: Span = _ALL, band: Span = _
     as they were, so those made by hand have 0.
     """
     if not log:
-        return Annotated(list(found), [])
+        return Annotated(list(found), [], {})
     last, drawn = _standing(found, log)
     calls = _with_drawn(found, log, last, drawn, span, band)
     present = {call.id for call in calls if call.verdict != REPLACED} | drawn.keys()
@@ -137,6 +141,7 @@ def annotated(found: Sequence[Call], log: Log, span: Span = _ALL, band: Span = _
         if id not in present and log[place].verdict in (ACCEPTED, REJECTED)
     )
     near, matched = SpanIndex(log[place].geometry for place in loose), set[int]()
+    holding = {call.id: last[call.id] for call in calls if call.id in last}
     for index, call in enumerate(calls):
         own = last.get(call.id, -1)
         places = (
@@ -145,12 +150,12 @@ def annotated(found: Sequence[Call], log: Log, span: Span = _ALL, band: Span = _
         agreed = len({log[p].verdict for p in places}) == 1  # or else a person must decide
         matched.update(places if agreed or own >= 0 or call.verdict else ())
         if call.verdict == UNCHECKED and (place := max(own, places[-1] if agreed else -1)) >= 0:
-            calls[index] = _judged(call, log[place])
+            calls[index], holding[call.id] = judged(call, log[place]), place
     lost = [place for place in loose if place not in matched]
     for id, place in drawn.items():
         if log[last[id]].verdict in (DRAWN, ACCEPTED) and not _inside(log[place], span, band):
             lost.append(place)
-    return Annotated(calls, sorted(lost))
+    return Annotated(calls, sorted(lost), holding)
 
 
 def _concerning(call: Call, log: Log, places: list[int]) -> list[int]:
@@ -210,13 +215,13 @@ def _with_drawn(
                     continue  # it was accepted as it is cut here, and so is drawn by itself
                 said = log[max(place, last.get(geometry_id(part), place))]
                 call = Call(WHISTLE, part, verdict=DRAWN, reviewer=said.reviewer)
-                made.append(_judged(call, said) if said.verdict in (REJECTED, REPLACED) else call)
+                made.append(judged(call, said) if said.verdict in (REJECTED, REPLACED) else call)
     calls, rests, near = list(found), list[Call](), SpanIndex(call.geometry for call in found)
     touched = {int(n) for one in (*claims.drawn, *claims.deleted) for n in near.during(one)}
     for index, call in enumerate(found):
         verdict = log[last[call.id]].verdict if call.id in last else UNCHECKED
         if verdict == REPLACED:
-            calls[index] = _judged(call, log[last[call.id]])
+            calls[index] = judged(call, log[last[call.id]])
         elif index in touched and call.contour and verdict not in (DRAWN, REJECTED):
             parts = _unclaimed(call.contour, claims)
             if parts != [call.contour]:
@@ -248,7 +253,8 @@ def _outline(geometry: Geometry) -> Geometry:
     return replace(geometry, levels=np.full(len(geometry.times), np.nan), overtones=())
 
 
-def _judged(call: Call, annotation: Annotation) -> Call:
+def judged(call: Call, annotation: Annotation) -> Call:
+    """The call with that verdict, and the kind that follows from it."""
     verdict, kind, reason = annotation.verdict, call.kind, call.reason
     if verdict in (ACCEPTED, DRAWN):
         if call.train and call.train.count < 2:  # a stray click of an accepted train

@@ -23,6 +23,9 @@ VERDICTS = "", "accepted", "rejected", "drawn", "replaced"
 UNCHECKED, ACCEPTED, REJECTED, DRAWN, REPLACED = VERDICTS
 """A call is `REPLACED` once it is deleted, or a mended one stands in its place."""
 
+DISPUTED = "disputed"
+"""In place of the verdict of a call on which reviewers differ."""
+
 WHISTLES_TABLE, TRAINS_TABLE, OTHERS_TABLE = range(3)
 
 Geometry = Whistle | Train

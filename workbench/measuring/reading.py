@@ -100,6 +100,12 @@ class Results:
         }
         return DetectorSettings.model_construct(**groups)
 
+    @property
+    def bounds(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The span that was measured, in seconds, and the band, in hertz."""
+        band = (self.record["separation"] or {}).get("band_hz", (0, np.inf))
+        return (self.file.begin, self.file.end), band
+
     @cached_property
     def response(self) -> Response | None:
         with reading(Path(RECORD_NAME)):

@@ -13,7 +13,7 @@ from psygnal import Signal
 
 from workbench.audio.recording import Channel
 from workbench.audio.sound import Sound
-from workbench.calls.call import REPLACED, Call
+from workbench.calls.call import REPLACED, UNCHECKED, Call
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
@@ -37,10 +37,13 @@ NEAR = 30.0
 _CACHED_FILES = 96  # a page of thumbnails may have a call of each
 
 
-def open_deployment(folder: Path, progress: Progress = no_progress) -> "Deployment":
+def open_deployment(
+    folder: Path, progress: Progress = no_progress, blind: str = ""
+) -> "Deployment":
     """Read a folder that `measure` wrote, or any table in it, with the verdicts stored there.
 
     Raises `WorkbenchError` if it holds no results. What is damaged is named in `notices`.
+    A reviewer who is named as `blind` sees no verdict of another's.
     """
     folder = Path(os.path.normpath(folder.absolute()))
     if not os.path.lexists(folder):
@@ -53,7 +56,7 @@ def open_deployment(folder: Path, progress: Progress = no_progress) -> "Deployme
             f"{index.root} holds more than {MOST_CALLS:,} calls and other sounds, which is the "
             "most that can be opened at once. Open one of the folders in it."
         )
-    return Deployment(index)
+    return Deployment(index, blind)
 
 
 class Deployment:
@@ -62,21 +65,25 @@ class Deployment:
     changed = Signal()
     """Verdicts or types have changed, or rows were added."""
 
-    def __init__(self, index: Index) -> None:
+    def __init__(self, index: Index, blind: str = "") -> None:
         self.index, self.folder, self.files, self.store = (
             index,
             index.root,
             index.files,
             index.store,
         )
-        self.notices = index.notices
+        self.notices, self.blind = index.notices, blind
         offsets = {file.utc_offset for file in self.files if file.timeline}
         known = offsets - {None}
         self.utc_offset: float | None = known.pop() if len(known) == 1 else 0 if known else None
         """Of `calls.clock`: that of all the recordings, or 0 if they differ. None if unknown."""
         self.has_mixed_clocks = None in offsets and len(offsets) > 1
         """Whether only some recordings have a zone. The others are then taken as they read."""
-        self.calls = CallTable(self.files, index.records(), self.utc_offset or 0)
+        records = index.records()
+        for file in index.judged_files() if blind else ():
+            results = index.results(file)
+            records[file] = records_of(results, index.reviewed(file, results, blind).calls)
+        self.calls = CallTable(self.files, records, self.utc_offset or 0)
         self.recordings = RecordingFinder(self.folder, self.store)
         self.results = lru_cache(_CACHED_FILES)(index.results)
         self._by_id = lru_cache(_CACHED_FILES)(self._read_calls)
@@ -96,6 +103,16 @@ class Deployment:
     def name_of(self, row: int) -> str:
         """Such as "whistle 3"."""
         return f"{self.calls.kind[row]} {self.calls.number[row]}"
+
+    def checked_by_others(self) -> list[int]:
+        """The rows that had a verdict of another reviewer's when the `blind` one began."""
+        rows, records = [], self.index.records()
+        for file in self.index.judged_files():
+            (values, texts), known = records[file], self.calls.rows_by_id(file)
+            for id, verdict, reviewer in values[["id", "verdict", "reviewer"]].tolist():
+                if texts[verdict] not in (UNCHECKED, REPLACED) and texts[reviewer] != self.blind:
+                    rows += [known[id]] if id in known else []
+        return rows
 
     def revision(self, file: int) -> int:
         """Grows with each change to the file's verdicts."""
@@ -200,7 +217,8 @@ class Deployment:
         self.changed.emit()
 
     def _read_calls(self, file: int, revision: int) -> dict[int, Call]:
-        calls, self.index.unmatched[file] = self.index.reviewed(file, self.results(file))
+        reviewed = self.index.reviewed(file, self.results(file), self.blind)
+        calls, self.index.unmatched[file] = reviewed
         return {call.id: call for call in calls}
 
     def _time(self, seconds: float, utc_offset: float | None) -> datetime | None:

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from workbench.calls.call import ACCEPTED, REPLACED, UNCHECKED
+from workbench.calls.call import ACCEPTED, DISPUTED, REPLACED, UNCHECKED
 from workbench.core.arrays import Integers
 from workbench.core.errors import WorkbenchError
 from workbench.review.deployment import Deployment
@@ -17,7 +17,7 @@ from workbench.store.identity import source_of
 COLUMNS = (
     *("sample", "drawn_at", "reviewer", "scope", "population", "seed"),
     *("size", "checked", "correct"),
-    *("precision", "wilson_95_low", "wilson_95_high"),
+    *("precision", "wilson_95_low", "wilson_95_high", "taught_detector"),
 )
 
 
@@ -42,6 +42,7 @@ class Sample:
     size: int
     checked: int = 0
     correct: int = 0
+    detector: str = ""
 
     @classmethod
     def draw(
@@ -58,7 +59,7 @@ class Sample:
         rows = np.random.default_rng(seed).choice(population, size, replace=False)
         values = now(), reviewer, scope, len(population), seed, size
         with deployment.store.writing() as database:
-            insert = "INSERT INTO samples VALUES (NULL, ?, ?, ?, ?, ?, ?, 0, 0)"
+            insert = "INSERT INTO samples VALUES (NULL, ?, ?, ?, ?, ?, ?, 0, 0, '')"
             id = database.execute(insert, values).lastrowid or 0
             ids = deployment.calls.id
             calls = [(id, *source_of(deployment.file_of(row)), int(ids[row])) for row in rows]
@@ -82,7 +83,7 @@ class Sample:
         A call is correct if it was accepted as the kind that was detected, or was mended.
         """
         calls = deployment.calls
-        checked = sum(calls.verdict[row] != UNCHECKED for row in rows)
+        checked = sum(calls.verdict[row] not in (UNCHECKED, DISPUTED) for row in rows)
         correct = sum(
             calls.verdict[row] in (ACCEPTED, REPLACED) and calls.kind[row] == calls.found_kind[row]
             for row in rows
@@ -96,10 +97,11 @@ class Sample:
 
     def cells(self) -> tuple[object, ...]:
         """Under `COLUMNS`."""
+        *values, detector = vars(self).values()
         if not self.checked:
-            return *vars(self).values(), None, None, None
+            return *values, None, None, None, detector
         shares = self.correct / self.checked, *wilson_interval(self.correct, self.checked)
-        return *vars(self).values(), *(round(share, 4) for share in shares)
+        return *values, *(round(share, 4) for share in shares), detector
 
     def __str__(self) -> str:
         drawn = f"a random sample of {self.size:,} from {self.population:,}"

@@ -8,6 +8,7 @@ from workbench.calls.annotations import Annotation, replacing
 from workbench.calls.call import (
     ACCEPTED,
     CALL_KINDS,
+    DISPUTED,
     DRAWN,
     REJECTED,
     REPLACED,
@@ -26,7 +27,10 @@ MOST_AT_ONCE = 2000
 
 
 class Step:
-    """Gather verdicts with the methods that return the step itself, and then `do` it."""
+    """Gather verdicts with the methods that return the step itself, and then `do` it.
+
+    A verdict on a disputed call settles it.
+    """
 
     def __init__(self, deployment: Deployment, reviewer: str) -> None:
         self._deployment, self._reviewer = deployment, " ".join(reviewer.split())
@@ -72,7 +76,8 @@ class Step:
         """Add what the window's editor made. A whistle that is only deleted counts as rejected."""
         said = list(annotations)
         drawn = [one.geometry for one in said if one.verdict == DRAWN]
-        earlier = (c for c in self._deployment.calls_of(file).values() if c.verdict == DRAWN)
+        calls = self._deployment.calls_of(file).values()
+        earlier = (call for call in calls if call.verdict in (DRAWN, DISPUTED))
         again = [call.geometry for call in earlier if same_call(call.geometry, drawn)]
         for one in (*replacing(again, ()), *said):
             deleted = one.verdict == REPLACED and not drawn
@@ -101,7 +106,10 @@ class Step:
     def _add(self, file: int, annotation: Annotation) -> None:
         if not self._reviewer:
             raise WorkbenchError("Type your name under Reviewer first: each verdict is signed.")
-        self._given.append((file, replace(annotation, reviewer=self._reviewer, given_at=now())))
+        call = self._deployment.calls_of(file).get(annotation.call)
+        settles = bool(call and call.verdict == DISPUTED and annotation.verdict)
+        signed = replace(annotation, reviewer=self._reviewer, given_at=now(), settles=settles)
+        self._given.append((file, signed))
 
     def _standing(self, rows: Rows) -> list[int]:
         """A contour that was mended is left alone, or it would count beside its successor."""

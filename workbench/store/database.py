@@ -32,13 +32,14 @@ _SCHEMA = (
     # What follows from the recordings' folders, and is made again when they change.
     "CREATE TABLE recordings (folder BLOB PRIMARY KEY, stamp TEXT, entry TEXT)",
     "CREATE TABLE calls (folder BLOB PRIMARY KEY, stamp TEXT, notes TEXT, rows BLOB)",
+    "CREATE TABLE features (folder BLOB PRIMARY KEY, stamp TEXT, places BLOB, rows BLOB)",
     "CREATE TABLE left_out (name TEXT PRIMARY KEY, cause TEXT, copy_of TEXT, path TEXT)",
     "CREATE TABLE exports (name TEXT, size INTEGER, modified_ns INTEGER, sha256 TEXT)",
     # What people did. A row of annotations is a verdict, takes one back, or gives a type.
     f"""CREATE TABLE annotations (
         position INTEGER PRIMARY KEY, id INTEGER, {_SOURCE}, call INTEGER,
         verdict TEXT, kind TEXT, retracts INTEGER, type INTEGER, by_hand INTEGER,
-        reviewer TEXT, given_at TEXT
+        reviewer TEXT, given_at TEXT, settles INTEGER
     )""",
     "CREATE UNIQUE INDEX verdict_ids ON annotations (id) WHERE type IS NULL",
     "CREATE INDEX verdict_sources ON annotations (sha256, channel, file) WHERE type IS NULL",
@@ -48,13 +49,20 @@ _SCHEMA = (
     """CREATE TABLE samples (
         id INTEGER PRIMARY KEY AUTOINCREMENT, drawn_at TEXT NOT NULL, reviewer TEXT NOT NULL,
         scope TEXT NOT NULL, population INTEGER NOT NULL, seed INTEGER NOT NULL,
-        size INTEGER NOT NULL, checked INTEGER NOT NULL, correct INTEGER NOT NULL
+        size INTEGER NOT NULL, checked INTEGER NOT NULL, correct INTEGER NOT NULL,
+        detector TEXT NOT NULL
     )""",
     f"CREATE TABLE sampled (sample INTEGER NOT NULL REFERENCES samples, {_SOURCE}, call INTEGER)",
+    f"""CREATE TABLE stretches (
+        id INTEGER PRIMARY KEY, {_SOURCE}, start_s REAL NOT NULL, end_s REAL NOT NULL,
+        random INTEGER NOT NULL, reviewer TEXT NOT NULL, checked_at TEXT NOT NULL
+    )""",
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
 )
 _FORMAT = DatabaseFormat("store of results", int.from_bytes(b"DWRs"), FORMAT_VERSION, _SCHEMA)
-_VERDICT_COLUMNS = "id, file, sha256, channel, call, verdict, kind, retracts, reviewer, given_at"
+_VERDICT_COLUMNS = (
+    "id, file, sha256, channel, call, verdict, kind, retracts, reviewer, given_at, settles"
+)
 _CACHED_GEOMETRIES = 20_000
 
 
@@ -103,14 +111,17 @@ class Store:
     def verdicts(self, sources: Iterable[Source]) -> dict[int, Annotation]:
         """Those on these recordings that were not taken back: by id, oldest first."""
         select = (
-            "SELECT position, id, retracts, call, verdict, kind, reviewer, given_at FROM "
+            "SELECT position, id, retracts, call, verdict, kind, reviewer, given_at, settles FROM "
             "annotations WHERE type IS NULL AND file = ? AND sha256 = ? AND channel = ?"
         )
         rows = sorted(row for source in sources for row in self.query(select, *source))
         retracted = {row[2] for row in rows}
         rows = [row for row in rows if row[2] is None and row[1] not in retracted]
         geometries = self._read_geometries({row[3] for row in rows})
-        return {row[1]: Annotation(geometries[row[3]], *row[4:]) for row in rows}
+        return {
+            id: Annotation(geometries[call], verdict, kind, reviewer, given_at, bool(settles))
+            for _, id, _, call, verdict, kind, reviewer, given_at, settles in rows
+        }
 
     def add(self, verdicts: Sequence[tuple[Source, Annotation]]) -> list[int]:
         """Store all of them or none, and return their ids."""
@@ -173,7 +184,7 @@ class Store:
         return found
 
 
-_INSERT_VERDICT = f"INSERT OR IGNORE INTO annotations ({_VERDICT_COLUMNS}) VALUES ({'?,' * 9}?)"
+_INSERT_VERDICT = f"INSERT OR IGNORE INTO annotations ({_VERDICT_COLUMNS}) VALUES ({'?,' * 10}?)"
 
 
 def insert_verdicts(
@@ -181,7 +192,7 @@ def insert_verdicts(
 ) -> None:
     """One whose id is there already is passed over."""
     for id, (source, one) in zip(ids, verdicts, strict=True):
-        said = one.verdict, one.kind, None, one.reviewer, one.given_at
+        said = one.verdict, one.kind, None, one.reviewer, one.given_at, one.settles
         database.execute(_INSERT_VERDICT, (id, *source, one.call, *said))
         geometry = json.dumps(geometry_to_json(one.geometry))
         database.execute("INSERT OR IGNORE INTO geometries VALUES (?, ?)", (one.call, geometry))

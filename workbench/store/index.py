@@ -16,6 +16,7 @@ import numpy as np
 
 from workbench.calls.annotations import Annotation, annotated
 from workbench.calls.call import OTHERS_TABLE, TRAINS_TABLE, Call, Calls
+from workbench.calls.reviewers import reconciled, seen_by
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.core.version import VERSION
@@ -109,12 +110,22 @@ class Index:
             f"The results of {measured.name} have changed since they were opened. Open them again."
         )
 
-    def reviewed(self, file: int, results: Results) -> Reviewed:
-        """A call that was drawn, or moved to another table, is numbered after the detector's."""
-        log, found = self.store.verdicts(self.sources[file]), results.calls.every
-        band = (results.record["separation"] or {}).get("band_hz", (0, np.inf))
-        span = results.file.begin, results.file.end
-        (calls, unmatched), ids = annotated(found, list(log.values()), span, band), list(log)
+    def judged_files(self) -> list[int]:
+        """The places of those that have verdicts now."""
+        judged = self.store.revisions().keys()
+        return [file for file, own in enumerate(self.sources) if not judged.isdisjoint(own)]
+
+    def reviewed(self, file: int, results: Results, blind: str = "") -> Reviewed:
+        """A call that was drawn, or moved to another table, is numbered after the detector's.
+
+        For the `blind` reviewer, the others' verdicts are left out.
+        """
+        stored, found = self.store.verdicts(self.sources[file]), results.calls.every
+        ids, log = list(stored), list(stored.values())
+        if blind:
+            seen = seen_by(blind, found, log)
+            ids, log = [ids[place] for place in seen], [log[place] for place in seen]
+        calls, unmatched, _ = (annotated if blind else reconciled)(found, log, *results.bounds)
         return Reviewed(_numbered(found, calls), [ids[place] for place in unmatched])
 
     def counted(self, file: int, results: Results) -> Calls:

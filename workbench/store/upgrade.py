@@ -6,6 +6,7 @@ They are only read, and each in one transaction, so an upgrade that is killed lo
 import csv
 import hashlib
 import sqlite3
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
@@ -36,13 +37,17 @@ _PLACE = "file, sha256, channel, start_s, end_s, min_hz, max_hz"
 
 
 def upgrade_verdicts(path: Path, database: sqlite3.Connection) -> None:
-    """Those that were taken over before are passed over, so the earlier release may add more."""
+    """Those that were taken over before are passed over, so the earlier release may add more.
+
+    There the last verdict held, so one that followed another reviewer's has settled the call.
+    """
     columns = "verdict, kind, drawn, reviewer, given_at, shape_rows, shape"
-    ids, verdicts = [], []
+    ids, verdicts, reviewers = [], [], defaultdict[object, set[str]](set)
     for row in _read(_REVIEW, path, f"SELECT id, {_PLACE}, {columns} FROM verdicts ORDER BY id"):
         verdict, kind, drawn, reviewer, given_at, count, shape = row[8:]
         geometry = _geometry(path, count, shape, *row[4:8])
-        said = DRAWN if drawn else verdict, kind, reviewer, given_at
+        reviewers[row[1:8]].add(reviewer)
+        said = DRAWN if drawn else verdict, kind, reviewer, given_at, len(reviewers[row[1:8]]) > 1
         verdicts.append((Source(*row[1:4]), Annotation(geometry, *said)))
         ids.append(int.from_bytes(hashlib.sha256(repr(row).encode()).digest()[:8]) >> 1)
     insert_verdicts(database, ids, verdicts)
@@ -51,7 +56,8 @@ def upgrade_verdicts(path: Path, database: sqlite3.Connection) -> None:
 def upgrade_samples(path: Path, database: sqlite3.Connection, calls_of: CallsOf) -> None:
     call_at = _call_finder(calls_of)
     for id, *values in _read(_REVIEW, path, "SELECT * FROM samples ORDER BY id"):
-        new = database.execute(f"INSERT INTO samples VALUES (NULL{', ?' * 8})", values).lastrowid
+        insert = f"INSERT INTO samples VALUES (NULL{', ?' * 8}, '')"
+        new = database.execute(insert, values).lastrowid
         select = f"SELECT {_PLACE} FROM sampled WHERE sample = {int(id)} ORDER BY rowid"
         rows = [(new, *place[:3], call_at(place)) for place in _read(_REVIEW, path, select)]
         database.executemany("INSERT INTO sampled VALUES (?, ?, ?, ?, ?)", rows)

@@ -1,4 +1,4 @@
-"""What a review adds to the totals: two tables of its own, and each recording's Raven table."""
+"""What a review adds to the totals: tables of its own, and each recording's Raven table."""
 
 import json
 from operator import attrgetter
@@ -9,11 +9,14 @@ from workbench.measuring.export import RAVEN_NAME, raven_table
 from workbench.measuring.reading import Results
 from workbench.measuring.record import RECORD_NAME
 from workbench.review import precision
+from workbench.review.agreement import DISPUTE_COLUMNS, PAIR_COLUMNS, agreement
 from workbench.review.deployment import Deployment
 from workbench.store.index import Index
 from workbench.tables.writing import write_csv
 
 PRECISION_NAME, UNMATCHED_NAME = "precision.csv", "unmatched-verdicts.csv"
+AGREEMENT_NAME, DISPUTES_NAME = "agreement.csv", "disputes.csv"
+NAMES = PRECISION_NAME, UNMATCHED_NAME, AGREEMENT_NAME, DISPUTES_NAME
 
 _UNMATCHED_COLUMNS = (
     *("file", "start_s", "end_s", "min_hz", "max_hz"),
@@ -21,8 +24,8 @@ _UNMATCHED_COLUMNS = (
 )
 
 
-def write_review_tables(index: Index, out: Path) -> None:
-    """The samples' precision, and the verdicts that match no call, if there are any."""
+def write_review_tables(index: Index, out: Path) -> list[str]:
+    """Those of `NAMES` that would have a row. Returns a notice on disputes, if there are any."""
     if samples := precision.stored_samples(index.store):
         deployment = Deployment(index)
         counted = (one.counted(deployment, one.rows(deployment)) for one in samples)
@@ -34,6 +37,12 @@ def write_review_tables(index: Index, out: Path) -> None:
     ]
     if rows:
         write_csv(out / UNMATCHED_NAME, _UNMATCHED_COLUMNS, rows)
+    agreed = agreement(index)
+    if agreed.pairs:
+        write_csv(out / AGREEMENT_NAME, PAIR_COLUMNS, [pair.cells() for pair in agreed.pairs])
+    if agreed.disputes:
+        write_csv(out / DISPUTES_NAME, DISPUTE_COLUMNS, agreed.disputes)
+    return [f"{agreed} {DISPUTES_NAME} says how each was counted."] * bool(agreed.disputes)
 
 
 def update_raven_tables(index: Index) -> list[str]:

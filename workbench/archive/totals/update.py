@@ -78,7 +78,7 @@ def _write(index: Index, progress: Progress, overwrite: bool) -> list[str]:
                 f"in {DETECTORS_FOLDER}."
             )
         counts = write_totals(drafts / "totals", index, progress, reviewed=bool(index.revision))
-        reviewed.write_review_tables(index, drafts / "totals")
+        notices += reviewed.write_review_tables(index, drafts / "totals")
         notices += _publish(drafts / "totals", index, "", overwrite)
     store.set_setting(TOTALS_REVISION, index.revision)
     return [*index.notices, *notices, *counts]
@@ -91,7 +91,7 @@ def _publish(draft: Path, index: Index, folder: str, overwrite: bool) -> Iterato
     ours = {
         name for name in exported_names(index.store) - kept if name.rpartition("/")[0] == folder
     }
-    usual = {prefix + name for name in (*NAMES, reviewed.PRECISION_NAME, reviewed.UNMATCHED_NAME)}
+    usual = {prefix + name for name in (*NAMES, *reviewed.NAMES)}
     if unknown := [name for name in sorted(usual - ours - kept) if (index.root / name).is_file()]:
         aside = next(path for path in _numbered(out / EARLIER_FOLDER) if not os.path.lexists(path))
         move_all([(index.root / name, aside / name.removeprefix(prefix)) for name in unknown])

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QMenu, QStackedWidget
 
 from workbench.core.progress import Progress
 from workbench.gui.main_window.docks import REVIEW, Docks
@@ -51,12 +51,16 @@ class ReviewActions:
         )
         self._add_verdicts()
         self._add_moving()
+        self._add_checks()
+        self._add_housekeeping()
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, blind: str = "") -> None:
+        """A reviewer who is named as `blind` sees no verdict of another's."""
+
         def read(progress: Progress) -> "Deployment":
             from workbench.review.deployment import open_deployment
 
-            return open_deployment(path, progress)
+            return open_deployment(path, progress, blind)
 
         def start() -> None:
             self._shell.jobs.cancel()
@@ -81,7 +85,7 @@ class ReviewActions:
         self.close()
         self._shell.say(*deployment.notices)
         self._parts.opener.note(deployment.folder)
-        self.panel = ReviewPanel(self._shell, self._parts, deployment, self.close)
+        self.panel = ReviewPanel(self._shell, self._parts, deployment, self.close, self.open)
         self._shell.refresh_actions()
 
     def _ask(self) -> None:
@@ -96,10 +100,10 @@ class ReviewActions:
         tip: str = "",
         picture: str = "",
         when: Callable[["ReviewPanel"], object] = lambda _: True,
-        menu: str = "",
+        menu: QMenu | str = "Review",
     ) -> None:
         self._shell.action(
-            self._relabel if menu else "Review",
+            menu,
             text,
             lambda: self.panel and run(self.panel),
             keys=keys or (),
@@ -114,10 +118,11 @@ class ReviewActions:
         onward = ", and go on to the next"
         add("Accept", lambda p: p.session.accept(), "Y", f"It is a call{onward}", "check")
         add("Reject", lambda p: p.session.reject(), "N", f"It is not a call{onward}", "close")
-        self._relabel = menu.addMenu("Relabel")
+        relabel = menu.addMenu("Relabel")
+        relabel.setObjectName("Relabel")
         for key, kind in enumerate(LABELS, 1):
-            add(f"As {kind}", partial(_relabel, kind), str(key), menu="Relabel")
-        add("As something else…", lambda panel: panel.ask_for_label(), "9", menu="Relabel")
+            add(f"As {kind}", partial(_relabel, kind), str(key), menu=relabel)
+        add("As something else…", lambda panel: panel.ask_for_label(), "9", menu=relabel)
         add("Clear the verdict", lambda panel: panel.session.clear_verdict(), "0")
         page = partial(self._add, when=lambda panel: self._in_view and panel.gallery_shown)
         rest = "the unchecked calls on this page of the gallery, and turn it"
@@ -148,13 +153,42 @@ class ReviewActions:
             "Hear the recording around the call. Space plays the call alone",
             "waves",
         )
-        menu.addSeparator()
+
+    def _add_checks(self) -> None:
+        self._shell.menus["Review"].addSeparator()
+        menu = self._shell.menus["Review"].addMenu("Measure accuracy")
+        menu.setObjectName("Accuracy")
+        menu.setToolTipsVisible(True)
+        add = partial(self._add, menu=menu, when=lambda panel: not panel.session.deployment.blind)
         add(
             "Check a random sample…",
             lambda panel: panel.ask_for_sample(),
             tip="Estimate the share of the detected calls that are true, with its 95% interval",
             picture="dice-5-outline",
         )
+        add(
+            "List the sample",
+            lambda panel: panel.session.show_sample(),
+            when=lambda panel: panel.session.sample_rows,
+        )
+        menu.addSeparator()
+        add(
+            "Review blind…",
+            lambda panel: panel.reviewers.ask_for_blind_pass(),
+            tip="As a second reviewer, check calls without seeing the others' verdicts",
+            picture="eye-off-outline",
+        )
+        add(
+            "Compare the reviewers",
+            lambda panel: panel.reviewers.compare(),
+            tip="Give Cohen's kappa, and list the disputes to be settled",
+            picture="account-multiple-outline",
+            when=lambda _: True,
+        )
+
+    def _add_housekeeping(self) -> None:
+        self._shell.menus["Review"].addSeparator()
+        add = self._add
         add(
             "List unmatched verdicts",
             lambda panel: panel.list_unmatched(),

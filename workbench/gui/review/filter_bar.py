@@ -4,7 +4,7 @@ import math
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from workbench.calls.call import ACCEPTED, DRAWN, REJECTED, REPLACED, UNCHECKED
+from workbench.calls.call import ACCEPTED, DISPUTED, DRAWN, REJECTED, REPLACED, UNCHECKED
 from workbench.core.errors import WorkbenchError
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.shell import Shell
@@ -19,6 +19,7 @@ _VERDICTS = {
     "Unchecked": UNCHECKED,
     "Accepted": ACCEPTED,
     "Rejected": REJECTED,
+    "Disputed": DISPUTED,
     "Drawn": DRAWN,
     "Replaced": REPLACED,
 }

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from workbench.calls.call import ACCEPTED, DRAWN, REJECTED, UNCHECKED
+from workbench.calls.call import ACCEPTED, DISPUTED, DRAWN, REJECTED, UNCHECKED
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.review.thumbnails import CallThumbnails
 from workbench.gui.shell import Shell
@@ -16,6 +16,7 @@ from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 
 _LEAST_WIDTH, _LEAST_HEIGHT, _GAP = 128, 96, 3  # of a cell, in pixels
 _BADGES = {ACCEPTED: ("✓", "#1b7f3b"), DRAWN: ("✓", "#1b7f3b"), REJECTED: ("✕", "#b3261e")}
+_BADGES[DISPUTED] = "?", "#9a6700"
 _Key = Qt.Key
 
 

@@ -1,6 +1,7 @@
 """The Review panel, which takes the place of the main window's other panels while it is open."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QPoint, Qt, QTimer
@@ -16,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.calls.call import ACCEPTED, REJECTED, UNCHECKED
+from workbench.calls.call import ACCEPTED, DISPUTED, REJECTED, UNCHECKED
 from workbench.core.files import display_name
 from workbench.gui.catalogue.session import CatalogueSession
 from workbench.gui.main_window.tabs import LazyPage
@@ -24,7 +25,9 @@ from workbench.gui.review.actions import WindowParts
 from workbench.gui.review.filter_bar import FilterBar
 from workbench.gui.review.gallery import Gallery
 from workbench.gui.review.overview import Overview
+from workbench.gui.review.reviewers import Reviewers
 from workbench.gui.review.session import ReviewSession
+from workbench.gui.review.status import Note, StatusLine
 from workbench.gui.review.table import CallsTable
 from workbench.gui.review.totals import TotalsKeeper
 from workbench.gui.review.viewer import CallViewer
@@ -41,10 +44,18 @@ _USUAL_SAMPLE = 100  # which gives an interval of at most ±10 points
 
 
 class ReviewPanel(QDockWidget):
-    """`close` is called when the user ends the review, and is to call `shut_down`."""
+    """`close` is called when the user ends the review, and is to call `shut_down`.
+
+    `reopen` is given the folder, and the name of a reviewer who is to be blind.
+    """
 
     def __init__(
-        self, shell: Shell, parts: WindowParts, deployment: Deployment, close: Callable[[], None]
+        self,
+        shell: Shell,
+        parts: WindowParts,
+        deployment: Deployment,
+        close: Callable[[], None],
+        reopen: Callable[[Path, str], None],
     ) -> None:
         super().__init__(menu_text(f"Review of {display_name(deployment.folder)}"), shell.window)
         self.setObjectName("Review")
@@ -53,6 +64,7 @@ class ReviewPanel(QDockWidget):
         self.session = session = ReviewSession(shell, deployment, parts.history)
         self.viewer = CallViewer(shell, parts, session, self._close_soon)
         self.totals = TotalsKeeper(shell, deployment, self)
+        self.reviewers = Reviewers(shell, session, reopen)
         self.overview, self.filter_bar = Overview(session), FilterBar(shell, session)
         self.table, self.gallery = CallsTable(session), Gallery(shell, session)
         self.tabs = QTabWidget(documentMode=True)
@@ -70,9 +82,14 @@ class ReviewPanel(QDockWidget):
         session.focus_wanted.connect(self._focus_list)
         session.selection_changed.connect(shell.refresh_actions)
         session.sample_changed.connect(self.totals.notice_change)
-        for signal in (session.shown_changed, session.sample_changed, deployment.changed):
+        for signal in (session.shown_changed, deployment.changed):
             signal.connect(self._show_counts)
+        for signal in (session.note.changed, session.remark.changed, session.sample_changed):
+            signal.connect(self._show_status)
+        session.selection_changed.connect(self._show_status)
         parts.docks.give_way_to(self, _LIST_SHARE, self._catalogue_page)
+        self.reviewers.begin()
+        self._show_status()
         self._show_counts()
         self._show_totals()
         self.setFocusProxy(self.table)
@@ -154,26 +171,21 @@ class ReviewPanel(QDockWidget):
 
     def _lay_out(self) -> None:
         actions, session = self._shell.actions, self.session
-        self.counts, self.precision = label(quiet=True), label(wrap=True)
-        self.precision.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.counts, self.status = label(quiet=True), StatusLine(self._shell.attempt)
         self.counts.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.counts.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 42))
         self.tabs.setCornerWidget(self.counts)
-        self.resume = small_button("List the sample")
-        self.resume.clicked.connect(session.show_sample)
         self.update_totals = button_for(actions["Update the totals"])
-        relabel = small_button(
-            "Relabel (1–9)  ", "Keys 1 to 9 say what it is, and go on to the next"
+        relabel = self._menu_button(
+            "Relabel", "Relabel (1–9)", "Keys 1 to 9 say what it is, and go on to the next"
         )
-        (menu,) = self._shell.menus["Review"].findChildren(QMenu)
-        relabel.setMenu(menu)
-        relabel.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.autoplay = Choice(self._use_autoplay, "What is heard when a call is chosen")
         self.autoplay.offer(dict(_AUTOPLAY), False)
         self.autoplay.setMinimumContentsLength(12)
         self.reviewer = QLineEdit(session.reviewer, maxLength=100)
         self.reviewer.setAccessibleName("Reviewer")
-        self.reviewer.setMaximumWidth(self.fontMetrics().horizontalAdvance("0" * 12))
+        self.reviewer.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 12))
+        self.reviewer.setEnabled(not session.deployment.blind)
         self.reviewer.textEdited.connect(lambda name: setattr(session, "reviewer", name))
         self.reviewer.returnPressed.connect(self._focus_list)
         for choice in (self.autoplay, *self.filter_bar.findChildren(Choice)):
@@ -190,15 +202,21 @@ class ReviewPanel(QDockWidget):
             STRETCH,
             spacing=3,
         )
-        sample = button_for(actions["Check a random sample"])
+        accuracy = self._menu_button("Accuracy", "Accuracy", "Measure how right the calls are")
         reviewer = label("Reviewer", quiet=True), self.reviewer
-        summary = hbox(sample, STRETCH, self.update_totals, 6, *reviewer, spacing=3)
-        estimate = hbox((self.precision, 1), self.resume)
+        summary = hbox(accuracy, STRETCH, self.update_totals, 6, *reviewer, spacing=3)
         body = QWidget()
-        parts = self.overview, self.filter_bar, (self.tabs, 1), verdicts, summary, estimate
+        parts = self.overview, self.filter_bar, (self.tabs, 1), verdicts, summary, self.status
         vbox(*parts, parent=body, margins=(6, 2, 2, 2), spacing=3)
         self.overview.setVisible(bool(len(session.deployment.effort)))
         self.setWidget(body)
+
+    def _menu_button(self, name: str, text: str, tip: str) -> QToolButton:
+        button, menu = small_button(f"{text}  ", tip), self._shell.window.findChild(QMenu, name)
+        assert menu
+        button.setMenu(menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        return button
 
     def _offer_menu(self, point: QPoint) -> None:
         hearing = "Play alone", "Play in its surroundings", "Save as a clip"
@@ -218,14 +236,21 @@ class ReviewPanel(QDockWidget):
         self._shell.refresh_actions()
 
     def _show_counts(self) -> None:
-        session, sample = self.session, self.session.sample
+        session = self.session
         verdicts = session.deployment.calls.verdict.counts(session.shown)
         judged = ", ".join(f"{verdicts.get(one, 0):,} {one}" for one in (ACCEPTED, REJECTED))
         self.counts.setText(f"{session.title or 'Listed'}: {len(session.shown):,} ({judged}) ")
-        outdated = "Of earlier results: " * (not session.sample_rows)
-        self.precision.setText(f"{outdated}{sample}" if sample else "")
-        self.precision.setVisible(bool(sample))
-        self.resume.setVisible(bool(session.sample_rows))
+
+    def _show_status(self) -> None:
+        session, calls = self.session, self.session.deployment.calls
+        note, remark, row = session.note.value, session.remark.value, session.current.value
+        if not note and session.sample_rows:
+            note = Note(str(session.sample), "List the sample", session.show_sample)
+        elif not note and session.sample:
+            note = Note(f"Of earlier results: {session.sample}")
+        if not remark and row is not None and calls.verdict[row] == DISPUTED:
+            remark = f"Disputed ({calls.reviewer[row]}). Your verdict settles it."
+        self.status.say(note, remark)
 
     def _show_totals(self) -> None:
         totals = self.totals

@@ -8,10 +8,11 @@ import numpy as np
 from psygnal import Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from workbench.calls.call import ACCEPTED, DRAWN, REJECTED, REPLACED, UNCHECKED
+from workbench.calls.call import ACCEPTED, DISPUTED, DRAWN, REJECTED, REPLACED, UNCHECKED
 from workbench.core.arrays import Floats, Integers
 from workbench.core.errors import WorkbenchError
 from workbench.document.value import Value
+from workbench.gui.review.status import Note
 from workbench.gui.shell import Shell
 from workbench.review.deployment import Deployment
 from workbench.review.filtering import CallFilter, in_order_of_time, sorted_by
@@ -43,6 +44,10 @@ class ReviewSession:
         self._shell, self.deployment, self._history = shell, deployment, history
         self.filter = Value(CallFilter())
         self.current = Value[int | None](None)
+        self.note = Value[Note | None](None)
+        """What the status line says of the task in hand."""
+        self.remark = Value("")
+        """And of the last verdict, until anything else is done."""
         self.selected: list[int] = []
         self.place = 0
         """Where in `shown` the current row is, or last was."""
@@ -53,7 +58,7 @@ class ReviewSession:
         self._order = self._by_time = in_order_of_time(deployment.calls)
         self.shown = self._order[self.filter.value.passing(deployment.calls)[self._order]]
         with suppress(WorkbenchError):  # the deployment's notices name the damage
-            if samples := stored_samples(deployment.store):
+            if not deployment.blind and (samples := stored_samples(deployment.store)):
                 self.sample_rows = samples[-1].rows(deployment)
                 self.sample = samples[-1].counted(deployment, self.sample_rows)
         self.filter.changed.connect(self.show_filtered)
@@ -65,7 +70,7 @@ class ReviewSession:
         name = ""
         with suppress(OSError, KeyError):
             name = getpass.getuser()
-        return str(self._shell.preferences.value("reviewer", name))
+        return self.deployment.blind or str(self._shell.preferences.value("reviewer", name))
 
     @reviewer.setter
     def reviewer(self, name: str) -> None:
@@ -95,6 +100,7 @@ class ReviewSession:
     def select(self, rows: Sequence[int]) -> None:
         """Without moving the views."""
         self.selected = list(map(int, rows))
+        self.remark.set("")
         self._find_place()
         self.current.set(self.selected[-1] if self.selected else None)
         self.selection_changed.emit()
@@ -128,9 +134,14 @@ class ReviewSession:
     def clear_verdict(self) -> None:
         found = [row for row in self.selected if self.deployment.calls.verdict[row] != DRAWN]
         self.do("Clear the verdict", self.new_step().judge(found, UNCHECKED))
+        calls = self.deployment.calls
+        if kept := [row for row in found if calls.verdict[row] != UNCHECKED]:
+            name = calls.reviewer[kept[0]]
+            self.remark.set(f"Only your own verdict can be cleared, so that of {name} stays.")
 
     def do(self, name: str, step: Step) -> None:
         """Store the verdicts, as one step of undo."""
+        self.remark.set("")
         if step:
             step.do()
             self.push(_StepCommand(name, step, self._replay))
@@ -154,6 +165,7 @@ class ReviewSession:
     def show_sample(self) -> None:
         """List the sample, and go to its first call that has no verdict."""
         rows, verdicts = self.sample_rows, self.deployment.calls.verdict
+        self.note.set(None)
         self.show_only(rows, "Random sample")
         self.choose(next((row for row in rows if verdicts[row] == UNCHECKED), rows[0]))
 
@@ -161,10 +173,14 @@ class ReviewSession:
         places = np.flatnonzero(np.isin(self.shown, self.selected))
         self.do(name, step)
         self.place = int(places.max(initial=self.place))
+        calls = self.deployment.calls
+        disputed = [row for row in self.selected if calls.verdict[row] == DISPUTED]
+        remarks = [f"That call is now disputed ({calls.reviewer[row]})." for row in disputed[:1]]
         if (row := self.upcoming) is None:
-            self._shell.say("That was the last call in the list.")
+            remarks.append("That was the last call in the list.")
         else:
             self.choose(row)
+        self.remark.set(" ".join(remarks))
 
     def _replay(self, run: Callable[[], None], rows: Sequence[int]) -> bool:
         """Undo or redo a step, and show the call that it concerns. Returns whether that worked."""
@@ -202,6 +218,7 @@ class ReviewSession:
 
     def _show(self, rows: Integers) -> None:
         self.shown, self.place = rows, 0
+        self.remark.set("")
         self._find_place()
         self.shown_changed.emit()
 
