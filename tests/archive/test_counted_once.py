@@ -9,10 +9,13 @@ import soundfile
 from click.testing import CliRunner
 
 from tests.archive.test_joins import RATE, sea
-from tests.archive.test_totals import hours, result
+from tests.archive.test_totals import hours, result, table
+from tests.audio.building import song_meter
 from workbench.archive.totals import plot
 from workbench.archive.totals.tables import LOCAL_ZONE
 from workbench.archive.totals.update import follow_verdicts
+from workbench.audio.calibration import Calibration, remember
+from workbench.audio.recording import open_recording
 from workbench.cli import workbench
 from workbench.review.deployment import open_deployment
 from workbench.store.index import open_index
@@ -94,6 +97,21 @@ def test_a_dead_channel_is_passed_over_also_among_files_picked_by_hand():
     assert "1 skipped" in measure(*files, "--channel", "all")
     assert totals() == (1, 1)
     assert open_deployment(Path("o")).channel(0).read(0, 100).any()
+
+
+def test_each_channel_has_its_own_calibration():
+    def levels(*words):
+        measure("dep", "--channel", "all", *words)
+        return [float(level) for (level,) in table(Path("o/all-files.csv"), "calibration_db")]
+
+    sound = 30_000 * sea(0.5)
+    Path("dep/a.wav").write_bytes(song_meter(np.c_[sound, sound / 4], (24, 12), RATE))
+    remember(name := open_recording("dep/a.wav").recorder, Calibration(170))
+    assert levels() == [170, 182]
+    remember(f"{name}, channel 2", Calibration(179))
+    assert levels() == [170, 179]
+    assert levels("--calibration", "160") == [160, 172]
+    assert levels("--calibration", "160", "--calibration", "165") == [160, 165]
 
 
 def test_a_zone_in_a_name_holds_and_the_totals_take_any_local_hour():

@@ -67,3 +67,12 @@ def harp(starts, frames, version=1, rate=0):
         time = struct.pack("<6BH", 17, 4, 12, hour, minute, 0, 0)
         body += time + struct.pack("<4xI4xIB7x", 2 * frames, rate, 1) + drift
     return body
+
+
+def song_meter(samples, gains, rate=8000):
+    """A WAV file of 16-bit samples, with a column and a stated gain for each channel."""
+    settings = ",".join(f'{{"rate":{rate},"gain":{gain}}}' for gain in gains)
+    guano = chunk(
+        b"guan", f"Model:SM4\nSerial:1\nWA|Song Meter|Audio settings:[{settings}]".encode()
+    )
+    return riff(samples.astype("<i2"), after=guano, rate=rate, channels=len(gains))

@@ -79,12 +79,19 @@ def test_files_that_cannot_be_channels_are_refused(tmp_path):
 @pytest.mark.parametrize("first", [np.zeros(800), np.full(800, 0.2), noise(5) / 300])
 def test_a_dead_channel_is_not_the_default(tmp_path, first):
     recording = open_recording(wav(tmp_path / "a.wav", np.c_[first, noise(0) / 10, noise(1)], 8000))
-    assert dead_channels(recording) == [1]
+    assert [*dead_channels(recording)] == [1]
     assert chosen_channel(recording).number == 2
+
+
+def test_a_channel_is_dead_if_far_below_the_others_and_not_if_merely_quiet():
+    sound = noise(0, 50_000)
+    channels = np.c_[sound, 0 * sound + 0.25, sound, sound / 25, sound / 1000]
+    dead = dead_channels(workbench.from_array(channels, 8000))
+    assert dead == {2: "silent", 5: "60 dB below the others"}
 
 
 def test_a_real_array_opens_whole():
     file = shared_file("arrays/xav/AMAR173.3.20190920T163858Z.wav")
     recording = open_with_channels(file)
     assert (recording.channels, recording.own_channel) == (6, 3)
-    assert dead_channels(recording) == []
+    assert not dead_channels(recording)

@@ -77,7 +77,7 @@ def test_a_figure_can_be_added_later_and_has_the_recorders_calibration(run, monk
     monkeypatch.setattr(tasks.Job, "open", lambda job: recording)
     monkeypatch.setattr(
         "workbench.pictures.figure.excerpt_figure",
-        lambda excerpt, separation, display, calibration: SimpleNamespace(
+        lambda excerpt, separation, display, calibration, response: SimpleNamespace(
             savefig=lambda path: path.write_text(str(calibration))
         ),
     )

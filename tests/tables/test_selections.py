@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from tests.platforms import WINDOWS
 from tests.support import shared_file
+from workbench.audio.placing import Placement
 from workbench.core.errors import WorkbenchError
 from workbench.tables.selections import audacity
 from workbench.tables.selections.audacity import audacity_text
@@ -233,6 +234,9 @@ def test_a_selection_keeps_its_number_on_every_channel_and_has_a_folder_for_each
         ("0.500000000,0.900000000,200,900,w", (0.5, 0.9, 200, 900, "w"), False),
         ("0.500000000\t440\tw", (0.5, 0.5, 0, None, "w"), False),
         ("0.500000000,w", (0.5, 0.5, 0, None, "w"), False),
+        ("TIME,LABEL\n0.500000000,1.1", (0.5, 0.5, 0, None, "1.1"), False),
+        ("0.500000000,440,0.400000000,0.8", (0.5, 0.9, 0, None, ""), True),
+        ("START,END,EXTENT START,EXTENT END,LABEL\n0.5,1,20,90", (0.5, 1, 20, 90, ""), False),
         ("start,duration,label\n0.5,4,w", (0.5, 4.5, 0, None, "w"), False),
         ("0.500000\t5.000000\t0.4", (0.5, 5, 0, None, "0.4"), False),
         ("1:00.5\t1:05\tw", (60.5, 65, 0, None, "w"), False),
@@ -241,6 +245,45 @@ def test_a_selection_keeps_its_number_on_every_channel_and_has_a_folder_for_each
 def test_sonic_visualisers_layers_are_told_from_labels(read, text, box, guessed):
     table = read(text)
     assert (boxes(table), bool(table.notices)) == ([box], guessed)
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("1.000000000,9000,0.500000000,0.8\n2.000000000,9500,0.500000000,0.8,w", ["", "w"]),
+        ("1.000000000,1.2\n2.000000000,2.1\n3.000000000,2.2", ["1.2", "2.1", "2.2"]),
+        ("1.000000000,7\n2.000000000\n3.000000000,w", ["7", "", "w"]),
+        ("1.000000000,440\n2.000000000,450", ["", ""]),
+    ],
+)
+def test_a_layers_rows_may_lack_labels_or_have_numbers_for_them(read, text, labels):
+    assert [row.label for row in read(text).rows] == labels
+
+
+def test_a_layer_that_is_timed_in_samples_needs_a_rate(tmp_path):
+    path = tmp_path / "boxes.csv"
+    path.write_text("STARTFRAME,ENDFRAME,EXTENT START,EXTENT END,LABEL\n48000,72000,5000,9000,w\n")
+    assert boxes(read_selections(path, 48_000)) == [(1, 1.5, 5000, 9000, "w")]
+    with pytest.raises(WorkbenchError, match="times in samples"):
+        read_selections(path)
+
+
+def test_birdnets_and_warblers_tables_are_read(read):
+    birdnet = read(
+        "Start (s),End (s),Scientific name,Common name,Confidence,File\n"
+        "0.3,0.8,Tursiops truncatus,Bottlenose,0.9,x/dep/a.wav\n"
+    )
+    assert (boxes(birdnet), birdnet.sources()) == (
+        [(0.3, 0.8, 0, None, "Bottlenose")],
+        ["x/dep/a.wav"],
+    )
+    warbler = read(
+        '"sound.files","channel","selec","start","end","bottom.freq","top.freq"\n'
+        '"a.wav",2,1,0.3,0.8,6.5,11.5\n"b.wav",1,1,90,91,6.5,11.5\n'
+    )
+    assert boxes(warbler) == [(0.3, 0.8, 6500, 11_500, ""), (90, 91, 6500, 11_500, "")]
+    assert [(row.file, row.channel) for row in warbler.rows] == [("a.wav", 2), ("b.wav", 1)]
+    assert Placement(warbler).of(Path("b.wav")).rows[0].begin == 90
 
 
 @pytest.mark.parametrize(("high", "doubted"), [("13.000", True), ("28.417", False)])

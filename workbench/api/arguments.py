@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from workbench.audio.calibration import Applied, calibration_for
 from workbench.audio.channel_files import open_with_channels
 from workbench.audio.dead_channels import chosen_channel
-from workbench.audio.recording import Recording
+from workbench.audio.recording import Channel, Recording
 from workbench.audio.response import read_response
 from workbench.core.arguments import (
     ArgumentError,
@@ -110,15 +110,15 @@ def as_progress(value: object) -> Progress:
 
 
 def as_calibration(
-    value: object, recording: Recording, response: object = None, response_at: object = None
+    value: object, channel: Channel, response: object = None, response_at: object = None
 ) -> Applied:
-    """Full scale in dB re 1 µPa and a response curve: those given, or else the recorder's."""
+    """Full scale in dB re 1 µPa and a response curve: those given, or else the channel's."""
     level = None if value is None else as_number("calibration", value, "a level in dB re 1 µPa")
     hertz = None if response_at is None else as_number("response_at", response_at, "a frequency")
     if response is None:
-        return calibration_for(recording, level)
+        return calibration_for(channel.recording, level, channel=channel.number)
     curve = read_response(as_path("response", response, "the path of a table"), hertz)
-    return calibration_for(recording, level, curve)
+    return calibration_for(channel.recording, level, curve, channel=channel.number)
 
 
 def as_excerpt(

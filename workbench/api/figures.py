@@ -23,6 +23,8 @@ def figure(
     band: Band | None = None,
     title: str | None = None,
     calibration: float | None = None,
+    response: AnyPath | None = None,
+    response_at: float | None = None,
 ) -> Figure:
     """Draw the waveform, spectrogram and scalogram, and for a separation each stem's spectrogram.
 
@@ -39,6 +41,8 @@ def figure(
         By default, the recording's name.
     calibration : float, optional
         The level of full scale in dB re 1 µPa. By default, the one saved for the recorder.
+    response, response_at : optional
+        As for `workbench.measure`. By default, the curve that is saved with the calibration.
 
     Returns
     -------
@@ -55,12 +59,12 @@ def figure(
     excerpt = as_part(source, channel, start, end, band)
     if title is not None:
         as_instance("title", title, str, "text")
-    full_scale, _, doubts = as_calibration(calibration, excerpt.channel.recording)
+    full_scale, curve, doubts = as_calibration(calibration, excerpt.channel, response, response_at)
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
     separation = source if isinstance(source, Separation) else None
     with figure_style():
-        drawn = excerpt_figure(excerpt, separation, title, full_scale)
+        drawn = excerpt_figure(excerpt, separation, title, full_scale, curve)
         drawn.draw_without_rendering()  # ticks take the style of the moment that they are made
     # A notebook knows how to show figures only once pyplot has been used.
     vars(drawn)["_repr_png_"] = partial(_png, drawn)

@@ -114,10 +114,12 @@ def measure(
     plan = MeasurePlan(as_recipe(DEFAULT_METHOD, preset, None, None)).changed(changes)
     excerpt = as_part(source, channel, start, end, band)
     recording = excerpt.channel.recording
-    full_scale, curve, doubts = as_calibration(calibration, recording, response, response_at)
+    full_scale, curve, doubts = as_calibration(calibration, excerpt.channel, response, response_at)
     boxes, left_out = None, list[str]()
     if selections is not None:
-        table = read_selections(as_path("selections", selections, "the path of a table"))
+        table = read_selections(
+            as_path("selections", selections, "the path of a table"), recording.rate
+        )
         boxes, left_out = boxes_within(table, recording, excerpt)
         plan = replace(plan, boxes=table)
     if detections is not None:

@@ -13,6 +13,7 @@ from pathlib import Path
 from pydantic import ConfigDict, Field, ValidationError
 
 from workbench.archive.tasks import Job, Task
+from workbench.audio.calibration import Input
 from workbench.audio.dead_channels import chosen_channel
 from workbench.audio.recording import Recording, open_recording
 from workbench.core.files import file_digest, write_text
@@ -47,6 +48,12 @@ class Receipt(Entry):
     sizes: dict[str, int]
     input_path: str = ""  # where a review looks for the recording
     default_channel: int = 1
+    recorder_channel: int = 1
+    channel_gain: float | None = None
+
+    @property
+    def source(self) -> Input:
+        return Input(self.recorder, self.recorder_channel, self.channel_gain)
 
 
 class _Input(Entry):
@@ -75,12 +82,15 @@ def add_receipt(
     path = draft / task.record_name
     files = sorted(file for file in draft.rglob("*") if file.is_file() and file != path)
     default = chosen_channel(recording).number
+    source = Input.of(recording, job.channel or default)
     receipt = Receipt(
         input_bytes=before.st_size,
         input_modified_ns=before.st_mtime_ns,
-        recorder=recording.recorder,
+        recorder=source.recorder,
+        recorder_channel=source.channel,
+        channel_gain=source.gain,
         default_channel=default,
-        choices=task.choices(job.on(default), recording.recorder),
+        choices=task.choices(job.on(default), source),
         extras=sorted({*task.extras, *job.extras}),
         input_path=os.fsencode(recording.path).decode(errors="replace"),
         sizes={file.relative_to(draft).as_posix(): file.stat().st_size for file in files},
@@ -103,11 +113,11 @@ def result_status(task: Task, job: Job) -> ResultStatus:
     if not untouched and open_recording(job.file).checksum != record.input.sha256:
         return ResultStatus.OTHER_INPUT
     as_asked = set(task.extras) <= set(receipt.extras) and task.reads_alike(
-        job, receipt.recorder, record.model_dump(exclude={"receipt"})
+        job, receipt.source, record.model_dump(exclude={"receipt"})
     )
     if record.workbench_version != VERSION:  # whose settings cannot be compared with these
         return ResultStatus.EARLIER if as_asked else ResultStatus.EARLIER_INCOMPLETE
-    if receipt.choices != task.choices(job, receipt.recorder):
+    if receipt.choices != task.choices(job, receipt.source):
         return ResultStatus.OTHER_SETTINGS
     sizes = {name: (_size_and_time(f"{job.folder}/{name}") or (0, 0))[0] for name in receipt.sizes}
     # A shorter table may have had rows deleted, so only an empty one is taken to be damaged.

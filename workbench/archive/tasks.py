@@ -5,18 +5,19 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from workbench.archive.settings_file import SavedSettings
-from workbench.audio.calibration import Calibration, calibration_for, remembered
+from workbench.audio.calibration import Calibration, Input, calibration_for, remembered
 from workbench.audio.channel_files import open_as_channels
 from workbench.audio.clock.settings import ClockSettings, zone_named
 from workbench.audio.dead_channels import channel_notices, chosen_channel, dead_channels
 from workbench.audio.placing import Placed, Placement
 from workbench.audio.recording import Recording, open_recording
+from workbench.audio.response import Response
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.progress import Progress, portion
 from workbench.measuring import export as measurement_export
@@ -119,12 +120,12 @@ class Separating:
         ]
         return [*(replace(job, notices=placed.notices) for job in jobs[:1]), *jobs[1:]]
 
-    def choices(self, job: Job, recorder: str | None) -> str:
+    def choices(self, job: Job, source: Input) -> str:
         """A digest of every choice on which the results depend."""
         settings, bounds = self._settings, _as_floats(*self._bounds(job))
         return settings if self.repeat else _digest(settings, bounds, *_sizes(job))
 
-    def reads_alike(self, job: Job, recorder: str | None, record: Mapping[str, Any]) -> bool:
+    def reads_alike(self, job: Job, source: Input, record: Mapping[str, Any]) -> bool:
         """Stems have no clock or calibration."""
         return True
 
@@ -159,7 +160,8 @@ class Separating:
             progress=portion(progress, 0.9, 1),
             extra=extra,
         )
-        doubts = calibration_for(recording).notices if self.figure else ()
+        number = excerpt.channel.number
+        doubts = calibration_for(recording, channel=number).notices if self.figure else ()
         return [*job.notices, *recording.notices, *separation.notices, *doubts]
 
     @cached_property
@@ -191,6 +193,9 @@ class Measuring:
     clock_changes: Mapping[str, object] = field(default_factory=dict)
     all_channels: bool = False
     local_zone: str = ""
+    channel_calibrations: tuple[
+        float, ...
+    ] = ()  # from the first channel on, in place of the plan's
     placement: Placement | None = field(default=None, compare=False)
 
     record_name: ClassVar[str] = measurement_record.RECORD_NAME
@@ -199,6 +204,8 @@ class Measuring:
     def __post_init__(self) -> None:
         if self.local_zone:
             zone_named(self.local_zone)
+        for full_scale in self.channel_calibrations:
+            Calibration(full_scale)
 
     @property
     def extras(self) -> list[str]:
@@ -223,7 +230,7 @@ class Measuring:
             if n not in dead
         ]
 
-    def choices(self, job: Job, recorder: str | None) -> str:
+    def choices(self, job: Job, source: Input) -> str:
         plan = self.plan
         rows = self._placed(job.file).rows if plan.boxes else None
         boxes = rows and [row.model_dump(mode="json") for row in rows]
@@ -236,15 +243,16 @@ class Measuring:
             return _digest(self._settings, bounds, boxes, files, placed)
         # Energy is measured on the sound itself, so only it depends on the calibration.
         return _digest(
-            self._settings, bounds, boxes, boxes and self._levels(recorder), *_sizes(job)
+            self._settings, bounds, boxes, boxes and repr(self._levels(job, source)), *_sizes(job)
         )
 
-    def reads_alike(self, job: Job, recorder: str | None, record: Mapping[str, Any]) -> bool:
+    def reads_alike(self, job: Job, source: Input, record: Mapping[str, Any]) -> bool:
         """Whether the tables of this record have the clock and the calibration that are wanted."""
-        levels = self._levels(recorder)
-        stored = [record.get("calibration_db"), record.get("response")]
+        levels = self._levels(job, source)
+        curve = record.get("response")
+        stored = record.get("calibration_db"), Response.from_json(curve) if curve else None
         same_clock = record["input"].get("clock", {}) == self._clock(job).given()
-        return same_clock and (not levels or _digest(levels) == _digest(stored))
+        return same_clock and levels in (None, stored)
 
     def excerpt(self, job: Job, recording: Recording) -> Excerpt:
         return replace(self.plan, channel=job.channel).excerpt(recording)
@@ -258,7 +266,10 @@ class Measuring:
     def write(self, job: Job, recording: Recording, folder: Path, progress: Progress) -> list[str]:
         channel, clock = chosen_channel(recording, job.channel).number, self._clock(job)
         plan = replace(self.plan, channel=channel)
-        applied = calibration_for(recording, plan.calibration, plan.response, self.calibrations)
+        given = self._given(job.on(channel), Input.of(recording, channel))
+        applied = calibration_for(
+            recording, given, plan.response, self.calibrations, channel=channel
+        )
         extras: dict[str, Any] = dict.fromkeys(job.extras, True)
         plan = replace(plan, calibration=applied.full_scale, response=applied.response, **extras)
         recording = recording.with_clock(clock).noting(applied.notices)
@@ -290,12 +301,24 @@ class Measuring:
     def _clock(self, job: Job) -> ClockSettings:
         return job.clock.changed({**self.plan.clock.given(), **self.clock_changes})
 
-    def _levels(self, recorder: str | None) -> list[object] | None:
-        """Full scale and the response curve, as a record has them, if there is a calibration."""
-        given, response = self.plan.calibration, self.plan.response
-        found = self.calibrations.get(recorder or "") if given is None else Calibration(given)
+    def _given(self, job: Job, source: Input) -> float | None:
+        """The level of full scale that was given for the job's channel.
+
+        One value for all channels is the first's, and the others allow for their gains.
+        """
+        if levels := self.channel_calibrations:
+            if (channel := job.channel or 1) > len(levels):
+                raise WorkbenchError(f"No calibration was given for channel {channel}.")
+            return levels[channel - 1]
+        given = self.plan.calibration
+        return given - (source.gain or 0) if given is not None and self.all_channels else given
+
+    def _levels(self, job: Job, source: Input) -> tuple[float, Response | None] | None:
+        """Full scale and the response curve, if there is a calibration."""
+        given, response = self._given(job, source), self.plan.response
+        found = source.calibration(self.calibrations) if given is None else Calibration(given)
         found = found.with_response(response) if found and response else found
-        return [found.full_scale, found.response and asdict(found.response)] if found else None
+        return (found.full_scale, found.response) if found else None
 
 
 Task = Separating | Measuring
@@ -344,8 +367,9 @@ def _add_figure(separation: Separation, folder: Path) -> None:
     from workbench.pictures.figure import excerpt_figure
     from workbench.pictures.style import figure_style
 
-    full_scale = calibration_for(separation.excerpt.channel.recording).full_scale
+    channel = separation.excerpt.channel
+    full_scale, response, _ = calibration_for(channel.recording, channel=channel.number)
     with figure_style():
-        excerpt_figure(separation.excerpt, separation, None, full_scale).savefig(
+        excerpt_figure(separation.excerpt, separation, None, full_scale, response).savefig(
             folder / "figure.png"
         )

@@ -1,4 +1,4 @@
-"""Levels in dB re 1 µPa, and the calibration of each recorder, kept from one day to the next."""
+"""Levels in dB re 1 µPa, and the calibration of each recorder's channels, which is saved."""
 
 import json
 import math
@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from workbench.audio.channel_names import channel_mark
 from workbench.audio.recording import Recording
 from workbench.audio.response import Response
 from workbench.core.errors import SettingError, WorkbenchError
@@ -20,7 +21,7 @@ LOWEST, HIGHEST = 0.0, 300.0
 """The levels that full scale may have, in dB re 1 µPa."""
 
 _MOST_BYTES = 50_000_000
-_VERSION = 2
+_VERSION = 3
 _UNITS = ("µPa", "mPa", "Pa", "kPa", "MPa")
 
 
@@ -61,6 +62,11 @@ class Calibration:
                 f"unlike {self.full_scale:g}."
             )
 
+    def amplified(self, decibels: float) -> "Calibration":
+        """That of the same hydrophone at so much more gain."""
+        chain = self.chain and replace(self.chain, gain=self.chain.gain + decibels)
+        return replace(self, full_scale=self.full_scale - decibels, chain=chain)
+
     def with_response(self, response: Response) -> "Calibration":
         """A hydrophone's own curve takes the place of the one sensitivity in the chain."""
         if self.chain and response.is_of_hydrophone:
@@ -77,20 +83,56 @@ class Applied(NamedTuple):
     notices: tuple[str, ...] = ()
 
 
+class Input(NamedTuple):
+    """A channel of a recorder. `gain` is in dB above that of its first, if the file states both."""
+
+    recorder: str | None
+    channel: int = 1
+    gain: float | None = None
+
+    @classmethod
+    def of(cls, recording: Recording, channel: int) -> "Input":
+        file, number = recording.source_of(channel)
+        if file.channels == 1 and (mark := channel_mark(file.path.stem)):
+            number = mark.number
+        gains = file.metadata.channel_gains
+        gain = gains[number - 1] - gains[0] if 1 <= number <= len(gains) else None
+        return cls(file.recorder, number, gain)
+
+    @property
+    def name(self) -> str | None:
+        """Under which its calibration is saved. The first channel's is the recorder's own."""
+        if self.recorder and self.channel != 1:
+            return f"{self.recorder}, channel {self.channel}"
+        return self.recorder
+
+    def calibration(self, known: Mapping[str, Calibration]) -> Calibration | None:
+        """Its own, or else the first channel's, allowing for their gains."""
+        first = known.get(self.recorder or "")
+        return known.get(self.name or "") or (first and first.amplified(self.gain or 0))
+
+
 def calibration_for(
     recording: Recording,
     full_scale: float | None = None,
     response: Response | None = None,
     known: Mapping[str, Calibration] | None = None,
+    *,
+    channel: int | None = None,
 ) -> Applied:
-    """The calibration that was given, or else the recorder's among the `known` or saved ones."""
+    """The calibration that was given, or else the channel's among the `known` or saved ones."""
     notices: list[str] = []
+    channel = channel or recording.own_channel
+    source = Input.of(recording, channel)
     if full_scale is not None:
         calibration: Calibration | None = Calibration(full_scale)
-    elif recording.recorder:
+    elif source.recorder:
         known = remembered() if known is None else known
-        calibration = known.get(recording.recorder)
-        notices += filter(None, [_calibration_warning(recording, known)])
+        calibration = source.calibration(known)
+        if source.channel == 1 or source.name not in known:
+            notices += filter(None, [_calibration_warning(recording.source_of(channel)[0], known)])
+        if calibration and source.name not in known:
+            notices.append(borrowing_notice(source, calibration.full_scale))
     else:
         calibration = None
     if not calibration:
@@ -102,7 +144,16 @@ def calibration_for(
             f"The response curve ends at {calibration.response.hertz[-1] / 1000:g} kHz. "
             "Its last value is used above that."
         )
+    notices += response.notices if response else ()
     return Applied(calibration.full_scale, calibration.response, tuple(notices))
+
+
+def borrowing_notice(source: Input, full_scale: float) -> str:
+    gains = "" if source.gain is None else ", allowing for the gains that the file states"
+    return (
+        f"Channel {source.channel} has no calibration of its own, and takes {full_scale:g} dB "
+        f"from another channel{gains}."
+    )
 
 
 def _calibration_warning(recording: Recording, known: Mapping[str, Calibration]) -> str | None:
@@ -175,7 +226,7 @@ def _from_json(stored: Mapping[str, Any]) -> Calibration:
     return Calibration(
         float(stored["full_scale"]),
         stored["chain"] and Chain(**stored["chain"]),
-        curve and Response(tuple(curve["hertz"]), tuple(curve["decibels"]), curve["reference_hz"]),
+        curve and Response.from_json(curve),
         bool(stored.get("from_version_1")),
     )
 

@@ -138,7 +138,7 @@ def _set_key(file: Path) -> object:
 def _recorded_together(files: Sequence[Path]) -> list[tuple[Path, ...]]:
     marks = {file: mark for file in files if (mark := channel_mark(file.stem))}
     alike = defaultdict[object, list[Recording]](list)
-    for file in sorted(marks, key=lambda file: marks[file].label) if len(marks) > 1 else ():
+    for file in sorted(marks, key=lambda file: marks[file].number) if len(marks) > 1 else ():
         with suppress(WorkbenchError):  # it is named when it is opened by itself
             one = open_recording(file)
             if one.start_time or not marks[file].is_track:

@@ -8,16 +8,25 @@ from workbench.audio.recording import Channel, Recording
 from workbench.core.errors import WorkbenchError
 
 _PROBES, _PROBE = 16, 8192  # stretches spread through a channel, and the samples in each
-_DEAD = 10 ** (-40 / 20)  # of the usual level of the loudest channel: more than gains differ
+_DEAD_DB = 40  # the high-gain and low-gain channels of one hydrophone differ by up to 30 dB
 
 
-def dead_channels(recording: Recording) -> list[int]:
-    """Those that are constant while another is not, or never within 40 dB of another's noise."""
+def dead_channels(recording: Recording) -> dict[int, str]:
+    """By number, why each is taken for dead: it is constant, or never near the others' level.
+
+    There is none if all are constant.
+    """
     if recording.channels == 1:
-        return []
+        return {}
     levels = np.array([_levels(recording.channel(n + 1)) for n in range(recording.channels)])
-    loudest, usual = levels.max(axis=1), np.median(levels, axis=1).max()
-    return [int(n) + 1 for n in np.flatnonzero(loudest <= _DEAD * usual)] if loudest.any() else []
+    loudest = levels.max(axis=1)
+    live, dead = np.sort(np.median(levels[loudest > 0], axis=1)), {}
+    for number, level in enumerate(loudest.tolist() if len(live) else (), 1):
+        if not level:
+            dead[number] = "silent"
+        elif (ratio := live[len(live) // 2] / level) >= 10 ** (_DEAD_DB / 20):
+            dead[number] = f"{20 * np.log10(ratio):.0f} dB below the others"
+    return dead
 
 
 def chosen_channel(recording: Recording, number: int | None = None) -> Channel:
@@ -33,7 +42,7 @@ def channel_notices(recording: Recording, searched: int, advice: str) -> list[st
     """Names the channels that were not searched, since no calls in them does not mean silence."""
     dead = dead_channels(recording)
     live = [n for n in range(1, recording.channels + 1) if n != searched and n not in dead]
-    notices = [f"Nothing was recorded on {_listed(dead)}."] if dead else []
+    notices = [f"Nothing was recorded on {_listed([*dead])}."] if dead else []
     if live:
         notices.append(f"Channel {searched} was searched, and not {_listed(live)}. {advice}")
     return notices

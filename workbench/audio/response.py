@@ -1,11 +1,13 @@
 """A hydrophone's frequency response, and the correction of levels and sounds by it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
+from typing import Any, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,26 +15,28 @@ from numpy.typing import ArrayLike
 from workbench.audio.sound import Sound, derived_key
 from workbench.core.arrays import Floats, Samples
 from workbench.core.errors import SettingError, WorkbenchError
-from workbench.tables.curves import read_curve
+from workbench.tables.curves import Meaning, read_curve
 
 REFERENCE_HZ = 250.0
 """Where a calibration is taken to hold, unless another is given: a pistonphone's frequency."""
 
-_RELATIVE = 40.0  # dB. A curve whose median is nearer to 0 is relative to the calibration
 _WIDEST = 120.0  # dB between a curve's lowest and highest point
 _FILTER_SECONDS = 0.125  # the least length of the correcting filter, which resolves 8 Hz
 
 
 @dataclass(frozen=True)
 class Response:
-    """`decibels` at rising `hertz`: sensitivities, absolute or relative, or levels of full scale.
+    """`decibels` at rising `hertz`, which have the `meaning` that their file gave them.
 
     The calibration holds at `reference_hz`, or for a relative curve wherever that is 0 dB.
+    `unread_lines` are those of its file that held a number, but no point of the curve.
     """
 
     hertz: tuple[float, ...]
     decibels: tuple[float, ...]
     reference_hz: float = REFERENCE_HZ
+    meaning: Meaning | None = None
+    unread_lines: tuple[int, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         rising = all(0 <= low < high for low, high in pairwise(self.hertz))
@@ -49,15 +53,24 @@ class Response:
             )
         if not 0 < self.reference_hz < math.inf:
             raise SettingError("The frequency at which the calibration holds must be above 0.")
+        if self.meaning is None:
+            object.__setattr__(self, "meaning", _meaning_when_stored(self.decibels))
+        elif self.meaning not in get_args(Meaning):
+            raise SettingError(f"A response curve cannot be of the kind “{self.meaning}”.")
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        points = tuple(stored["hertz"]), tuple(stored["decibels"])
+        return cls(*points, stored["reference_hz"], stored.get("meaning"))
 
     @property
     def is_relative(self) -> bool:
-        return abs(median(self.decibels)) < _RELATIVE
+        return self.meaning == "relative"
 
     @property
     def is_of_hydrophone(self) -> bool:
         """Whether the values are in dB re 1 V/µPa."""
-        return median(self.decibels) <= -_RELATIVE
+        return self.meaning == "sensitivity"
 
     @property
     def reference_db(self) -> float:
@@ -67,8 +80,12 @@ class Response:
     def correction(self, hertz: ArrayLike) -> Floats:
         """The dB to add to a calibrated level at each frequency; constant beyond the ends."""
         change = self._at(hertz) - self.reference_db
-        # A higher level of full scale means a lower sensitivity.
-        return -change if self.is_relative or self.is_of_hydrophone else change
+        return change if self.meaning == "inverse" else -change
+
+    @property
+    def notices(self) -> list[str]:
+        lines = ", ".join(map(str, self.unread_lines[:10])) + "…" * (len(self.unread_lines) > 10)
+        return [f"These lines of the response curve give no point of it: {lines}."] * bool(lines)
 
     def _at(self, hertz: ArrayLike) -> Floats:
         """The curve in dB at these frequencies, interpolated linearly."""
@@ -78,12 +95,36 @@ class Response:
 
 def read_response(path: Path, reference_hz: float | None = None) -> Response:
     """From a table of frequency and sensitivity, in any order and however it was saved."""
-    points = sorted(set(read_curve(path)))
+    curve = read_curve(path)
+    points = sorted(set(curve.points))
+    hertz, decibels = tuple(p[0] for p in points), tuple(p[1] for p in points)
     reference = REFERENCE_HZ if reference_hz is None else reference_hz
     try:
-        return Response(tuple(p[0] for p in points), tuple(p[1] for p in points), reference)
+        response = Response(hertz, decibels, reference, "relative", curve.unread_lines)
+        return replace(response, meaning=curve.meaning or _only_meaning(decibels))
     except SettingError as error:
         raise WorkbenchError(f"{path}: {error}") from error
+
+
+def _only_meaning(decibels: Sequence[float]) -> Meaning:
+    """For a table that states no unit. Raises unless just one is possible for these values."""
+    low, high = min(decibels), max(decibels)
+    if high <= -40:
+        return "sensitivity"
+    if low >= 100:
+        return "inverse"
+    if low <= 10 and abs(high) <= 20:
+        return "relative"
+    raise SettingError(
+        f"It does not say what its values of {low:g} to {high:g} dB are. Head them Sensitivity "
+        "(dB re 1 V/µPa), Relative sensitivity (dB) or Inverse sensitivity (dB)."
+    )
+
+
+def _meaning_when_stored(decibels: Sequence[float]) -> Meaning:
+    """The one that a curve was used with, if it was stored without any."""
+    middle = median(decibels)
+    return "relative" if abs(middle) < 40 else "sensitivity" if middle < 0 else "inverse"
 
 
 def equalised(sound: Sound, response: Response | None) -> Sound:

@@ -2,9 +2,10 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,12 +14,26 @@ from workbench.core.error_log import explain
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 
+if TYPE_CHECKING:
+    from workbench.tables.selections.table import Selections
+
 # Unchecked, because an unreadable input is one failure among many, and not wrong usage.
 ANY_PATH = click.Path(path_type=Path, readable=False)
 input_files = click.argument("files", nargs=-1, required=True, type=ANY_PATH, metavar="FILE...")
 as_channels = click.option(
     "--as-channels", is_flag=True, help="The FILEs are the channels of one recording, in order."
 )
+
+
+def selections_for(table: Path, recordings: Sequence[Path]) -> "Selections":
+    """Read a table. One that is timed in samples takes the rate of the only recording."""
+    from workbench.audio.recording import open_recording
+    from workbench.tables.selections.reading import read_selections
+
+    rate = None
+    with suppress(WorkbenchError):  # it is a folder, or is named when its turn comes
+        rate = open_recording(recordings[0]).rate if len(recordings) == 1 else None
+    return read_selections(table, rate)
 
 
 def for_each(files: Iterable[Path], work: Callable[[Path], None]) -> None:

@@ -11,13 +11,12 @@ from workbench.audio.response import read_response
 from workbench.calls.settings import DetectorSettings
 from workbench.cli import options
 from workbench.cli.archive import process
-from workbench.cli.batch import ANY_PATH, as_channels, input_files
+from workbench.cli.batch import ANY_PATH, as_channels, input_files, selections_for
 from workbench.cli.clock import clock_options, pop_clock
 from workbench.cli.method_help import describe
 from workbench.core.errors import SettingError
 from workbench.importing.detections import Detections
 from workbench.separation.methods.registry import DEFAULT_METHOD
-from workbench.tables.selections.reading import read_selections
 
 
 class _CommandWithDetectors(click.Command):
@@ -54,8 +53,10 @@ def _channel_or_all(value: object) -> int | Literal["all"]:
 @click.option(
     "--calibration",
     type=float,
+    multiple=True,
     metavar="DB",
-    help="The level of full scale in dB re 1 µPa. Without it, the one saved for the recorder.",
+    help="The level of full scale in dB re 1 µPa. Without it, the one saved for the recorder. "
+    "Repeat it to give each channel its own.",
 )
 @click.option(
     "--response",
@@ -113,6 +114,7 @@ def measure(
     selections: Path | None,
     response: Path | None,
     response_at: float | None,
+    calibration: tuple[float, ...],
     local_zone: str,
     overwrite: bool,
     jobs: int | None,
@@ -126,18 +128,23 @@ def measure(
     folder. A FILE may be a folder, which is searched and mirrored in DIR, with tables and a plot
     for all its recordings. Running again does only what is missing.
     """
-    boxes = read_selections(selections) if selections else None
+    boxes = selections_for(selections, files) if selections else None
     number = None if channel == "all" else channel
     saved = options.chosen(settings_file, DEFAULT_METHOD, preset, number, band)
     clock = pop_clock(choices)
     saved = replace(saved, clock=saved.clock.changed(clock))
     choices["detections"] = Detections.at(paths) if (paths := choices["detections"]) else None
+    choices["calibration"] = calibration[0] if calibration else None
     if response:
         choices["response"] = read_response(response, response_at)
     elif response_at is not None:
         raise SettingError("--response-at is of use only with --response.")
     plan = replace(plan_of(saved).changed(options.assignments(changes)), boxes=boxes, **choices)
     task = Measuring(
-        plan, clock_changes=clock, all_channels=channel == "all", local_zone=local_zone
+        plan,
+        clock_changes=clock,
+        all_channels=channel == "all",
+        local_zone=local_zone,
+        channel_calibrations=calibration if len(calibration) > 1 else (),
     )
     process(files, out, task, jobs, overwrite, scheduler, as_channels)

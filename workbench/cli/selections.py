@@ -5,11 +5,10 @@ from pathlib import Path
 
 import click
 
-from workbench.cli.batch import ANY_PATH
+from workbench.cli.batch import ANY_PATH, selections_for
 from workbench.core.errors import WorkbenchError
 from workbench.tables.selections.audacity import audacity_text
 from workbench.tables.selections.raven import raven_text
-from workbench.tables.selections.reading import read_selections
 
 
 @click.command()
@@ -31,9 +30,13 @@ from workbench.tables.selections.reading import read_selections
 def selections(table: Path, kind: str, recording: Path | None) -> None:
     """Print a Raven table or Audacity labels, in either format.
 
-    TABLE may also be a layer that was exported from Sonic Visualiser.
+    TABLE may also be a table of BirdNET or warbleR, or a layer from Sonic Visualiser.
     """
-    found, nyquist, nyquists = read_selections(table), math.inf, None
+    found, nyquist, nyquists = (
+        selections_for(table, [recording] if recording else []),
+        math.inf,
+        None,
+    )
     notices = found.notices
     if recording:
         from workbench.audio.placing import Placement

@@ -10,14 +10,13 @@ from workbench.audio.recording import open_recording
 from workbench.audio.sound import MOST_SAMPLES
 from workbench.cli import options
 from workbench.cli.archive import process
-from workbench.cli.batch import ANY_PATH, as_channels, input_files
+from workbench.cli.batch import ANY_PATH, as_channels, input_files, selections_for
 from workbench.cli.method_help import CommandWithMethods
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.separation.methods.registry import DEFAULT_METHOD, all_methods
 from workbench.separation.model.excerpt import check_bounds
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.storage.record import read_record
-from workbench.tables.selections.reading import read_selections
 
 _ALLOWED_WITH_REPEAT = {
     "files",
@@ -113,7 +112,7 @@ def separate(
         recipe = _learnt(recipe, example)
     if selections and any(map(options.given, ("start", "end", "band"))):
         raise SettingError("--selections gives the spans, so leave out --start, --end and --band.")
-    table = read_selections(selections) if selections else None
+    table = selections_for(selections, files) if selections else None
     number = None if table is not None and not options.given("channel") else saved.channel
     task = Separating(recipe, number, start, end, saved.band, table, record, figure, components)
     process(files, out, task, jobs, overwrite, scheduler, as_channels)

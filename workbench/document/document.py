@@ -81,7 +81,12 @@ class Document(CallSelection):
         for signal in (self.opened, self.work.changed, self.level.changed, self.live.changed):
             signal.connect(self._follow_work)
             signal.connect(self.stems_changed)
-        for signal in (self.stems_changed, self.mix.changed, self.highlight_changed):
+        for signal in (
+            self.stems_changed,
+            self.mix.changed,
+            self.highlight_changed,
+            self.response.changed,
+        ):
             signal.connect(self.scene_changed)
         self._soloed = self.mix.value.soloed
         self.selection.changed.connect(lambda: self._give_way(bool(self.selection.value)))
@@ -155,7 +160,7 @@ class Document(CallSelection):
     def scene(self) -> Scene:
         too_long = self.live.value and self.view.value.length > LONGEST_VIEW
         if not self.shown or self.mix.value.mixture or too_long:
-            return Scene(self.sound)
+            return Scene(self.sound, response=self.response.value)
         gains = self.mix.value.gains(self.stems)
         layers = tuple(
             Layer(stem.sound, stem.colour, gain)
@@ -164,7 +169,8 @@ class Document(CallSelection):
         excerpt = self.shown.excerpt
         lit, grouped = self.highlighted, self.grouped
         span = (excerpt.start, excerpt.stop)
-        return Scene(self.sound, layers, span, grouped.sum_of(lit) if grouped and lit else None)
+        stands_out = grouped.sum_of(lit) if grouped and lit else None
+        return Scene(self.sound, layers, span, stands_out, response=self.response.value)
 
     @property
     def excerpt(self) -> Excerpt:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.audio.recording import Channel
+from workbench.audio.response import Response
 from workbench.pictures.display import DisplaySettings
 from workbench.pictures.region import Region
 from workbench.pictures.render import fitted_display
@@ -23,11 +24,18 @@ class OpenedChannel:
     peak: float
 
     @classmethod
-    def of(cls, channel: Channel, view: Region | None = None) -> "OpenedChannel":
+    def of(
+        cls, channel: Channel, view: Region | None = None, response: Response | None = None
+    ) -> "OpenedChannel":
         length = channel.stop if channel.stop <= _SHOWN_WHOLE else _FIRST_SAMPLES
         view = view or Region(0, length, 0.0, channel.rate / 2)
         first = channel.read(view.start, min(view.stop, view.start + _SHOWN_WHOLE))
-        return cls(channel, view, fitted_display(channel, view), float(np.abs(first).max()))
+        return cls(
+            channel,
+            view,
+            fitted_display(channel, view, response=response),
+            float(np.abs(first).max()),
+        )
 
     @property
     def notices(self) -> tuple[str, ...]:

@@ -111,7 +111,7 @@ class Results:
         with reading(Path(RECORD_NAME)):
             if not (curve := self.record["response"]):
                 return None
-            return Response(tuple(curve["hertz"]), tuple(curve["decibels"]), curve["reference_hz"])
+            return Response.from_json(curve)
 
     def tables(self, calls: Calls) -> CallTables:
         return CallTables(calls, self.file.timeline, self.file.calibration, self.response)

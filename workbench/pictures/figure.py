@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from workbench.audio.calibration import amplitude_unit
 from workbench.audio.clock.timeline import Timeline
+from workbench.audio.response import Response
 from workbench.audio.sound import Sound, Sum
 from workbench.core.arrays import Floats
 from workbench.core.errors import SettingError
@@ -58,8 +59,9 @@ class FigureContent:
     """What a figure shows: by default the waveform, spectrogram and scalogram of `region`.
 
     A separation tints them by stem, and adds each stem's spectrogram on one common scale.
-    `calibration` is the level of full scale in dB re 1 µPa. With `clock`, the recording's
-    timeline, the axis shows the time of day.
+    `calibration` is the level of full scale in dB re 1 µPa, which `response` corrects for
+    frequency in all but the waveform. With `clock`, the recording's timeline, the axis
+    shows the time of day.
     """
 
     sound: Sound
@@ -70,6 +72,7 @@ class FigureContent:
     calibration: float | None = None
     clock: Timeline | None = None
     options: FigureOptions = _DEFAULT
+    response: Response | None = None
 
     @property
     def stems(self) -> tuple[Stem, ...]:
@@ -99,16 +102,24 @@ def preview_figure(size: Size, content: FigureContent) -> bytes:
 
 
 def excerpt_figure(
-    excerpt: Excerpt, separation: Separation | None, title: str | None, calibration: float | None
+    excerpt: Excerpt,
+    separation: Separation | None,
+    title: str | None,
+    calibration: float | None,
+    response: Response | None = None,
 ) -> Figure:
     """The same figure of a whole excerpt, in colours fitted to it. Call it in `figure_style`.
 
     With no `title`, it has the recording's name.
     """
     region = Region(excerpt.start, excerpt.stop, *excerpt.band)
-    display = fitted_display(excerpt.sound, region)
+    display = fitted_display(excerpt.sound, region, response=response)
     title = excerpt.channel.recording.path.name if title is None else title
-    return _draw(FigureContent(excerpt.sound, region, display, separation, title, calibration))
+    return _draw(
+        FigureContent(
+            excerpt.sound, region, display, separation, title, calibration, response=response
+        )
+    )
 
 
 def _draw(content: FigureContent, dpi: float = _DPI) -> Figure:
@@ -118,7 +129,8 @@ def _draw(content: FigureContent, dpi: float = _DPI) -> Figure:
         sound = Sum([stem.sound for stem in stems], sound.rate)
     tints = stems if options.tinted else ()
     span = (separation.excerpt.start, separation.excerpt.stop) if separation else (0, 0)
-    scene = Scene(sound, tuple(Layer(stem.sound, stem.colour) for stem in tints), span)
+    layers = tuple(Layer(stem.sound, stem.colour) for stem in tints)
+    scene = Scene(sound, layers, span, response=content.response)
     kinds = options.kinds(len(stems))
     if kinds == ["stems"] * len(stems):
         tints = ()
@@ -137,7 +149,14 @@ def _draw(content: FigureContent, dpi: float = _DPI) -> Figure:
             _waveform(panel, sound, tints, region, content.calibration)
         elif kind == "stems":
             name = (stem := next(own_stems)).name
-            _picture(panel, Scene(stem.sound), analysis, region, display, _DEFAULT)
+            _picture(
+                panel,
+                Scene(stem.sound, response=content.response),
+                analysis,
+                region,
+                display,
+                _DEFAULT,
+            )
         else:
             name, resolution = type(analysis).__name__, _resolution(analysis)
             _picture(panel, scene, analysis, region, display, options)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.audio.response import Response
 from workbench.audio.sound import Sound
 from workbench.core.arrays import Floats
 from workbench.pictures import tiles
@@ -30,7 +31,8 @@ class Scene:
     """A sound, and over samples `span` the stems that take its place. `lit` stands out.
 
     `moved` is taken out of the other layers' pictures. That is rough, but it shows a regrouping
-    from tiles that are already there, while the true ones are computed.
+    from tiles that are already there, while the true ones are computed. `response` corrects
+    the level at each frequency.
     """
 
     sound: Sound
@@ -38,6 +40,7 @@ class Scene:
     span: tuple[int, int] = (0, 0)
     lit: Sound | None = None
     moved: Layer | None = None
+    response: Response | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +65,10 @@ def render(
     width, height = size
     times = np.linspace(region.start, region.stop, width + 1)
     rows = analysis.row_edges(region, height)
+    gains = row_gains(scene.response, analysis, region, height)
 
     def power(sound: Sound, part: slice) -> Floats:
-        return _power(sound, analysis, times[part.start : part.stop + 1], rows, budget)
+        return gains * _power(sound, analysis, times[part.start : part.stop + 1], rows, budget)
 
     left, right = np.searchsorted(times[:-1] + (times[1] - times[0]) / 2, scene.span)
     tinted = slice(int(left), int(right)) if scene.layers else slice(0, 0)
@@ -97,6 +101,17 @@ def render(
     return Picture(region, pixels, levels)
 
 
+def row_gains(
+    response: Response | None, analysis: Spectrogram | Scalogram, region: Region, height: int
+) -> Floats:
+    """A column with the factor by which a response curve corrects the power in each row."""
+    logarithmic = isinstance(analysis, Scalogram) or analysis.logarithmic
+    space, low = (np.geomspace, region.log_low) if logarithmic else (np.linspace, region.low)
+    centres = space(low, region.high, 2 * height + 1)[1::2]
+    change = response.correction(centres) if response else np.zeros(height)
+    return (10 ** (change[:, None] / 10)).astype(np.float32)
+
+
 def envelope(
     sound: Sound, region: Region, width: int, budget: Budget | None = None
 ) -> tuple[Floats, Floats]:
@@ -112,7 +127,10 @@ def decibels(power: Floats) -> Floats:
 
 
 def fitted_display(
-    sound: Sound, region: Region, display: DisplaySettings | None = None
+    sound: Sound,
+    region: Region,
+    display: DisplaySettings | None = None,
+    response: Response | None = None,
 ) -> DisplaySettings:
     """Display settings whose range runs from just under the noise to the loudest calls.
 
@@ -124,6 +142,7 @@ def fitted_display(
     analysis = Spectrogram(sound.rate, display.window)
     times = np.linspace(sample.start, sample.stop, 801)
     power = _power(sound, analysis, times, analysis.row_edges(sample, 128), Budget())
+    power *= row_gains(response, analysis, sample, 128)
     if not power.any():
         return display
     ordered = np.sort(power[power > 0])  # np.percentile would import numpy.ma, and delay start-up

@@ -9,7 +9,16 @@ from workbench.core.arrays import Floats
 from workbench.pictures.analyses import Scalogram, Velocities
 from workbench.pictures.display import DisplaySettings, rgb
 from workbench.pictures.region import Region
-from workbench.pictures.render import Picture, Pixels, Scene, Size, decibels, over_time, resample
+from workbench.pictures.render import (
+    Picture,
+    Pixels,
+    Scene,
+    Size,
+    decibels,
+    over_time,
+    resample,
+    row_gains,
+)
 from workbench.pictures.tiles import Budget
 
 FASTEST = 10.0
@@ -49,7 +58,7 @@ def render_velocities(
     magnitudes, *carried = (resample(np.ascontiguousarray(plane.T), rows) for plane in planes)
     glides, swells, relief = Velocities.unpacked(*carried)
     trust = np.clip((relief - _FLAT) / (_RIDGE - _FLAT), 0, 1)
-    levels = decibels(magnitudes**2)
+    levels = decibels(magnitudes**2 * row_gains(scene.response, analysis, region, size[1]))
     pixels = np.full((*levels.shape, 4), 255, np.uint8)
     brightness = display.brightness(levels) * (0.6 + 0.4 * trust)
     pixels[..., :3] = hues(0.5 + trust * (place_on_scale(glides) - 0.5)) * brightness[..., None]

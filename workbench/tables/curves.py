@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 from workbench.core.errors import WorkbenchError
 from workbench.tables.reading import TextTable, headless_rows
@@ -19,13 +20,33 @@ _UNIT_IN_CELL = re.compile(r"(?i)(?<=\d)\s*(k?hz|db\b.*)$")
 _COLUMN_GAP = re.compile(r"(?<![,;\s])\s++(?![,;(\[]|(?i:k?hz|db)\b)")
 _LEAST_TOP_HZ = 1000  # a curve with no unit that ends below this may be in kHz
 
+_RTSYS_GAIN = re.compile(r"(?i)\bG: *(?=[+−-]?\d)")
+_TWO_NUMBERS = re.compile(r"[\d.,]*\d[\s;,]+[+−–-]?\d[\d.,]*")
+_PER_PASCAL = re.compile(r"(?i)(v|volts?|counts?|fs) *(/|per) *[μu]?pa")
+_INVERSE = re.compile(r"(?i)invers|[μu]pa(\^?2)? *(/|per) *(v|count)|full.?scale|end.to.end")
+_RELATIVE = re.compile(r"(?i)relative|\brel\b|normali[sz]|deviation|\bre\.? *[\d.]+ *k?hz")
+
+Meaning = Literal["sensitivity", "relative", "inverse"]
+"""In dB re 1 V/µPa; in dB against the calibration; or in dB re 1 µPa for a unit of signal."""
+
 _Record = tuple[int, list[str]]
 
 
-def read_curve(path: Path) -> list[tuple[float, float]]:
-    """Each row's frequency in hertz and its value in dB. A table of two columns needs no header."""
+class Curve(NamedTuple):
+    """`points` are hertz and dB. `meaning` is the one that its format or its heading states."""
+
+    points: list[tuple[float, float]]
+    meaning: Meaning | None
+    unread_lines: tuple[int, ...]
+
+
+def read_curve(path: Path) -> Curve:
+    """A table, which needs no header if it has two columns; a HARP's `.tf`; or an RTSys's curve."""
     text = unicodedata.normalize("NFKC", read_text(path, MOST_BYTES))
+    text, is_rtsys = _RTSYS_GAIN.subn("", text)
+    is_harp = path.suffix.lower() == ".tf"
     separator, records = _split(path, text)
+    records = _aligned(records)
     first = _first_row([cells for _, cells in records])
     width = max(len(cells) for _, cells in records[first:])
     above, body = [cells for _, cells in records[:first]], records[first:]
@@ -42,25 +63,78 @@ def read_curve(path: Path) -> list[tuple[float, float]]:
         )
     table = TextTable(path, separator, ("Frequency", "Sensitivity"), bare)
     heading = headings[places[0]] or " ".join(above[-1] if above else ()).partition("dB")[0]
-    points, stated = [], False
+    points, stated, read = [], is_harp or bool(is_rtsys), set[int]()
     for row, (_, cells) in zip(table.rows, picked, strict=True):
         unit = re.search(r"(?i)(k?)hz", f"{cells[0]} {heading}")
         stated = stated or bool(unit)
         if (decibels := row.optional_number("Sensitivity")) is not None:
             points.append((row.number("Frequency") * (1000 if unit and unit[1] else 1), decibels))
+            read.add(row.line)
     if points and not stated and max(points)[0] < _LEAST_TOP_HZ:
         raise WorkbenchError(
             f"{path} does not say whether its frequencies are in Hz or kHz. "
             "Head their column Frequency (Hz) or Frequency (kHz)."
         )
-    return points
+    meaning: Meaning | None = "inverse" if is_harp else "sensitivity" if is_rtsys else None
+    title = headings[places[1]] or " ".join(above[-1] if above else ())
+    unread = _unread_lines(path, records, first, read)
+    return Curve(points, meaning or _stated_meaning(path, title, points), unread)
+
+
+def _stated_meaning(path: Path, heading: str, points: list[tuple[float, float]]) -> Meaning | None:
+    if _INVERSE.search(heading):
+        return "inverse"
+    if not _PER_PASCAL.search(heading):
+        return "relative" if _RELATIVE.search(heading) and "pa" not in heading.lower() else None
+    if any(decibels > 0 for _, decibels in points):
+        raise WorkbenchError(f"{path}: a sensitivity is above 0 dB. Is a minus sign missing?")
+    return "sensitivity"
+
+
+def _unread_lines(
+    path: Path, records: list[_Record], first: int, read: set[int]
+) -> tuple[int, ...]:
+    """Those with a number that gave no point. Raises at one that holds a point nonetheless."""
+    lines = []
+    for place, (line, cells) in enumerate(records):
+        filled = [cell for cell in cells if cell]
+        if line in read:
+            continue
+        if len(filled) == 1 and _TWO_NUMBERS.fullmatch(filled[0]) and place >= first:
+            raise WorkbenchError(
+                f"{path}, line {line}: “{filled[0]}” is not in columns as the other rows are."
+            )
+        if any(map(_is_number, filled)) if place >= first else all(map(_is_number, filled)):
+            lines.append(line)
+    return tuple(lines)
+
+
+def _aligned(records: list[_Record]) -> list[_Record]:
+    """Without blank cells, if rows of two numbers have been lined up by more or fewer tabs."""
+    data = [cells for _, cells in records if _is_data(cells)]
+    filled = {tuple(place for place, cell in enumerate(cells) if cell) for cells in data}
+    if len(filled) > 1 and {len(places) for places in filled} == {2}:
+        return [(line, [cell for cell in cells if cell]) for line, cells in records]
+    return records
 
 
 def _split(path: Path, text: str) -> tuple[str, list[_Record]]:
     """By the first separator that gives rows of numbers. Spaces come before commas, which may
-    be decimal marks."""
-    lines = (_COLUMN_GAP.sub("\t", line.strip()) for line in text.split("\n"))
-    for separator, spaced in (("\t", False), (";", False), ("\t", True), (",", False)):
+    be decimal marks, and before tabs if some rows have only spaces."""
+    lines = [_COLUMN_GAP.sub("\t", line.strip()) for line in text.split("\n")]
+    only_spaces = any(
+        "\t" not in line.strip()
+        and ";" not in line
+        and len(cells := gaps.split("\t")) == 2
+        and _is_data(cells)
+        for line, gaps in zip(text.split("\n"), lines, strict=True)
+    )
+    for separator, spaced in (
+        ("\t", only_spaces and "\t" in text),
+        (";", False),
+        ("\t", True),
+        (",", False),
+    ):
         try:
             records = list(headless_rows(path, "\n".join(lines) if spaced else text, separator))
         except WorkbenchError:

@@ -20,6 +20,13 @@ from workbench.audio.response import REFERENCE_HZ, Response, read_response
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.gui.widgets import NumberField, label, tooltip
 from workbench.gui.widgets.layouts import hbox
+from workbench.tables.curves import Meaning
+
+_MEANINGS: dict[Meaning | None, str] = {
+    "sensitivity": "sensitivity",
+    "relative": "relative sensitivity",
+    "inverse": "inverse sensitivity",
+}
 
 
 class CalibrationDialog(QDialog):
@@ -64,7 +71,7 @@ class CalibrationDialog(QDialog):
         self.remove = buttons.addButton("Remove", QDialogButtonBox.ButtonRole.ResetRole)
         self.remove.setToolTip(tooltip("Forget this recorder, and show levels re full scale."))
         hint = (
-            "Every file from this recorder at this gain will use it."
+            "Every file from this recorder, channel and gain will use it."
             if recorder
             else "The file names no recorder. Give it a name, to pick it again."
         )
@@ -125,7 +132,7 @@ class CalibrationDialog(QDialog):
         self._refresh()
 
     def _load_curve(self) -> None:
-        kinds = "Tables (*.csv *.tsv *.txt);;All files (*)"
+        kinds = "Tables (*.csv *.tsv *.txt *.tf);;All files (*)"
         if name := QFileDialog.getOpenFileName(self, "Load a response curve", "", kinds)[0]:
             try:
                 self._show_curve(read_response(Path(name), self.reference.value()))
@@ -176,7 +183,7 @@ def _in_words(calibration: Calibration) -> str:
     if curve := calibration.response:
         changes = curve.correction(curve.hertz)
         words += (
-            f" The curve adds {changes.min() + 0:+.1f} to {changes.max() + 0:+.1f} dB to the "
-            "levels of calls and boxes, but not to the pictures."
-        )
+            f" The curve is of {_MEANINGS[curve.meaning]}, and adds {changes.min() + 0:+.1f} to "
+            f"{changes.max() + 0:+.1f} dB to levels. {' '.join(curve.notices)}"
+        ).rstrip()
     return words

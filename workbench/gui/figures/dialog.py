@@ -170,6 +170,7 @@ class FigureDialog(QDialog):
             subject.separation,
             self.title.text(),
             calibration=document.calibration.value,
+            response=document.response.value,
             clock=self._clock,
             options=options,
         )

@@ -94,7 +94,7 @@ class DisplayPanel(QWidget):
 
     def _fit(self) -> None:
         document = self._document
-        order = document.sound, document.view.value, document.display.value
+        order = document.sound, document.view.value, document.display.value, document.response.value
         self._shell.jobs.start(
             "Fitting colours", lambda _: fitted_display(*order), document.display.set
         )

@@ -64,7 +64,12 @@ class ProjectController(QObject):
     def _differs(self, *, table_goes_along: bool = False) -> bool:
         """Whether there is unsaved work. The view and the choice of separation do not count."""
         document, saved = self._document, self._project and self._project.snapshot
-        if saved and saved.calibration not in (None, document.calibration.value):
+        if (
+            saved
+            and saved.calibration not in (None, document.calibration.value)
+            and document.channel
+            and saved.channel.number == document.channel.number
+        ):
             return True
         before = saved.work if saved else Work()
         work = replace(document.work.value, current=before.current)

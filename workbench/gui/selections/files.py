@@ -34,7 +34,7 @@ def import_table(
         return
 
     def read(_: Progress) -> tuple[Selections, list[str]]:
-        table = read_selections(path)
+        table = read_selections(path, recording.rate)
         placement, notices = Placement(table), list(table.notices)
         with suppress(WorkbenchError):  # made for other recordings, which `take` says
             placed = placement.of(recording.path)

@@ -27,11 +27,14 @@ def choose_channel(shell: Shell, number: int, *, refit: bool = True) -> None:
     recording, view = document.recording, document.view.value
 
     def show(opening: OpenedChannel) -> None:
+        noticed = list(opening.notices)
+        document.noticed.connect(collect := lambda notice: noticed.append(notice))
         document.show_channel(
             opening if refit else replace(opening, display=document.display.value)
         )
-        shell.say(*opening.notices)
+        document.noticed.disconnect(collect)
+        shell.say(*noticed)
 
     if recording:
-        channel = recording.channel(number)
-        shell.jobs.start("Opening", lambda _: OpenedChannel.of(channel, view), show)
+        channel, response = recording.channel(number), document.response.value
+        shell.jobs.start("Opening", lambda _: OpenedChannel.of(channel, view, response), show)

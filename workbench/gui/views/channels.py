@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
 
+from workbench.audio.dead_channels import dead_channels
 from workbench.audio.recording import Channel
 from workbench.document.pointer import Pointer
 from workbench.gui.shell import Shell
@@ -13,7 +14,7 @@ from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.channel_choice import choose_channel
 from workbench.gui.views.gestures import SelectGesture
 from workbench.gui.views.marks import tag
-from workbench.pictures.channels import dead_channels, render_stacked
+from workbench.pictures.channels import render_stacked
 from workbench.pictures.render import Picture
 from workbench.pictures.ticks import multiples, round_step
 
@@ -37,6 +38,7 @@ class ChannelsView(TimeView):
         self.tools.append(self._offer)
         self.document.view.changed.connect(self.follow_view)
         self.document.display.changed.connect(self.request)
+        self.document.response.changed.connect(self.request)
         self.document.replaced.connect(self._forget_recording)
         self.follow_view()
 
@@ -64,12 +66,14 @@ class ChannelsView(TimeView):
         if not self._channels:
             recording = chosen.recording
             self._channels = [recording.channel(n + 1) for n in range(recording.channels)]
-            self.checker.compute(partial(dead_channels, self._channels), self._mark_dead)
+            self.checker.compute(partial(dead_channels, recording), self._mark_dead)
         count = min(max(int(self.area.height() / _LOWEST_LANE), 1), len(self._channels))
         first = min(max(chosen.number - 1 - count // 2, 0), len(self._channels) - count)
         self.lanes = self._channels[first : first + count]
         order = self.lanes, self.region, self.pixel_size, self.document.display.value
-        self.fill_in(partial(render_stacked, *order), self._show)
+        self.fill_in(
+            partial(render_stacked, *order, response=self.document.response.value), self._show
+        )
 
     def pointer_at(self, point: QPointF) -> Pointer:
         region = self.region
@@ -85,7 +89,7 @@ class ChannelsView(TimeView):
         self.forget()
 
     def _mark_dead(self, dead: dict[int, str]) -> None:
-        self.dead = {index + 1: reason for index, reason in dead.items()}
+        self.dead = dead
         self.repaint_marks()
 
     def _show(self, picture: Picture) -> None:

@@ -38,7 +38,7 @@ class Overview(PictureView):
 
     @property
     def subject(self) -> Scene:
-        return Scene(self.document.sound)
+        return Scene(self.document.sound, response=self.document.response.value)
 
     @property
     def vertical_ticks(self) -> Ticks:

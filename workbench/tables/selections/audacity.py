@@ -25,10 +25,10 @@ _START, _END, _TEXT, _LOW, _HIGH = _COLUMNS
 _UNSET = -1.0
 
 
-def read_audacity(path: Path, text: str) -> Selections:
+def read_audacity(path: Path, text: str, rate: int | None = None) -> Selections:
     """Read Audacity's labels, or a layer from Sonic Visualiser, which has no header either."""
     separator, heading, lines = _lines(path, text)
-    if layer := read_layer(path, separator, heading, lines):
+    if layer := read_layer(path, separator, heading, lines, rate):
         return layer
     rows = []
     for number, row in enumerate(_table(path, separator, lines).rows, 1):

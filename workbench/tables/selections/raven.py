@@ -1,4 +1,4 @@
-"""Raven's selection tables."""
+"""Raven's selection tables, and those of other tools that differ only in their headings."""
 
 import itertools
 import re
@@ -38,6 +38,17 @@ _SPELLINGS = {
     for spelling in (full, re.sub(r" \((s|Hz)\)", "", full))
 }
 _OTHER_FILE_COLUMNS = ("sound.files", "Sound File", "File", "File Name")  # of R's packages
+_OTHER_SPELLINGS = {
+    **dict.fromkeys(("Start (s)", "Start", "Start Time (s)", "Start Time", "Start (sec)"), BEGIN),
+    **dict.fromkeys(("End (s)", "End", "End Time", "End (sec)"), END),
+    **dict.fromkeys(("bottom.freq", "low.freq"), _KILOHERTZ[0]),  # as warbleR has them
+    **dict.fromkeys(("top.freq", "high.freq"), _KILOHERTZ[1]),
+    "min_hz": LOW,
+    "max_hz": HIGH,
+    "selec": "Selection",
+    "File": "Begin Path",
+    "filepath": "Begin Path",
+}
 _FILE_NAME = re.compile(r".+\.(wav|flac|aiff?|mp3)", re.IGNORECASE)
 
 _OFFSET_ROUNDING = 0.001  # Raven may give the offset to three decimals, and the times to nine
@@ -47,7 +58,30 @@ _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 
 
 def read_raven(path: Path) -> Selections:
-    table = read_table(path, (BEGIN, END), spellings=_SPELLINGS, most_rows=2 * MOST_SELECTIONS)
+    return _read(path, _SPELLINGS)
+
+
+def is_of_another_tool(line: str) -> bool:
+    """Whether it is a header with a start and an end, and more besides than Audacity has."""
+    headings = {re.sub(r"[\W_]", "", cell.lower()) for cell in re.split(r'[\t;,]|" "', line)} - {""}
+    timed = (
+        any(re.fullmatch(f"{edge}(time)?(s|sec)?", one) for one in headings)
+        for edge in ("start", "end")
+    )
+    return all(timed) and len(headings) > 3 and not any("extent" in one for one in headings)
+
+
+def read_other_tools(path: Path) -> Selections:
+    """A table such as BirdNET's or warbleR's. They time each row within its own file."""
+    table = _read(path, _OTHER_SPELLINGS | {k: v for k, v in _SPELLINGS.items() if "(" in k})
+    if len(table.files) < 2 or OFFSET in table.columns:
+        return table
+    rows = [row.changed(cells=(*row.cells, decimal(row.begin))) for row in table.rows]
+    return table.model_copy(update={"columns": (*table.columns, OFFSET)}).holding(rows)
+
+
+def _read(path: Path, spellings: Mapping[str, str]) -> Selections:
+    table = read_table(path, (BEGIN, END), spellings=spellings, most_rows=2 * MOST_SELECTIONS)
     label = next(filter(table.has, LABEL_COLUMNS), LABEL_COLUMNS[0])
     known = {table.place(column) for column in (*STANDARD, *_band_columns(table), label)}
     others = [

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
@@ -19,24 +20,40 @@ _NOTES = _START, _VALUE, _DURATION, _LEVEL, _LABEL
 _BOXES = _START, _END, _LOW, _HIGH, _LABEL
 _DURATIONS = _START, _DURATION, _LABEL
 
+_HEADINGS = {
+    **dict.fromkeys(("time", "start", "frame", "startframe"), _START),
+    **dict.fromkeys(("end", "endframe"), _END),
+    **dict.fromkeys(("value", "pitch"), _VALUE),
+    "duration": _DURATION,
+    "level": _LEVEL,
+    "label": _LABEL,
+    "extentstart": _LOW,
+    "extentend": _HIGH,
+}
+
 _TIME = re.compile(r"\d+[.,]\d{9}")  # Audacity writes six decimals
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?")
-_GUESSED = (
-    "{} has three numbers and a label on each line, and was read as Sonic Visualiser's regions: "
-    "start, value, duration and label."
-)
+_FROM_0_TO_1 = re.compile(r"0([.,]\d+)?|1([.,]0+)?")
+_GUESSED = "{} has no header, and was read as a layer from Sonic Visualiser: {}."
 
 
 def read_layer(
-    path: Path, separator: str, heading: str, records: Sequence[Record]
+    path: Path, separator: str, heading: str, records: Sequence[Record], rate: int | None
 ) -> Selections | None:
     """The layer in `records`, or None if they are not one. `heading` is the line above them."""
     headings = [cell.strip('" ') for cell in heading.casefold().split(separator)]
-    if headings[0] in ("frame", "start_frame") and len(headings) > 1:
-        raise WorkbenchError(f"{path} gives its times in samples. Export it with times in seconds.")
-    columns, certain = _layout(headings, [cells for _, cells in records])
+    columns, certain = _named(headings), True
+    if not columns:
+        columns, certain = _layout(headings, [cells for _, cells in records])
+    in_samples = re.fullmatch(r"(start.?)?frame", headings[0]) and len(headings) > 1
+    if in_samples and not (rate and columns):
+        raise WorkbenchError(
+            f"{path} gives its times in samples, which need the sample rate. Use it with its one "
+            "recording (for 'selections', --recording FILE), or export it with times in seconds."
+        )
     if not columns:
         return None
+    unit = rate if in_samples and rate else 1
     last = len(columns) - 1
     padded = [
         (line, [*(cells + [""] * last)[:last], " ".join(cells[last:]).strip()])
@@ -47,13 +64,33 @@ def read_layer(
     for number, row in enumerate(TextTable(path, separator, columns, padded).rows, 1):
         (begin, end), (low, high) = span_of(row, _START, _END), band_of(row, _LOW, _HIGH)
         if _DURATION in columns:
-            end = min(round(begin + seconds_of(row, _DURATION), 9), MOST_SECONDS)
+            end = begin + seconds_of(row, _DURATION)
+        begin, end = round(begin / unit, 9), min(round(end / unit, 9), MOST_SECONDS)
         label = one_line(row.text(_LABEL))
         cells = tuple(row.text(column).replace(",", ".") for column in carried)
         box = Selection(number=number, begin=begin, end=end, low=low, high=high, label=label)
         rows.append(box.model_copy(update={"cells": cells}))
-    notices = () if certain else (_GUESSED.format(path.name),)
+    notices = () if certain else (_GUESSED.format(path.name, ", ".join(columns).lower()),)
     return Selections(rows=tuple(rows), columns=carried, notices=notices)
+
+
+def _named(headings: list[str]) -> tuple[str, ...]:
+    """The columns, if every heading is one of Sonic Visualiser's. The label comes last."""
+    words = (re.sub(r"\(.*|[\W_]", "", heading) for heading in headings if heading)
+    columns = [_HEADINGS.get(word, "") for word in words]
+    known = (
+        len(columns) > 1 and all(columns) and columns[0] == _START and _LABEL not in columns[:-1]
+    )
+    is_audacitys = _END in columns and _LOW not in columns and "frame" not in headings[0]
+    return tuple(dict.fromkeys((*columns, _LABEL))) if known and not is_audacitys else ()
+
+
+def _are_numbered(labels: list[str]) -> bool:
+    """Whether they count as Sonic Visualiser numbers instants: 1, 2, 3, or 1.1, 1.2, 2.1."""
+    if len(labels) < 2 or not all(re.fullmatch(r"\d{1,6}(\.\d{1,3})?", one) for one in labels):
+        return False
+    counts = [[*map(int, label.split("."))] for label in labels]
+    return all(b in ([*a[:-1], a[-1] + 1], [a[0] + 1, 1]) for a, b in pairwise(counts))
 
 
 def _layout(headings: list[str], rows: list[list[str]]) -> tuple[tuple[str, ...], bool]:
@@ -74,9 +111,15 @@ def _layout(headings: list[str], rows: list[list[str]]) -> tuple[tuple[str, ...]
     if times[0] and times[1]:
         return (_BOXES if all(numbers) else ()), True
     if times[0] and times[2] and numbers[1]:
-        return (_NOTES if numbers[3] and all(len(row) > 4 for row in rows) else _REGIONS), True
-    if times[0] and labelled[1] and not labelled[2] and not any(matches(_NUMBER, 1)):
-        return _INSTANTS, True
+        # An empty label is left out, so only a level tells an unlabelled note from a region.
+        levels = all(matches(_FROM_0_TO_1, 3))
+        certain = labelled[4] or not numbers[3]
+        return (_NOTES if numbers[3] and (labelled[4] or levels) else _REGIONS), certain
+    if times[0] and labelled[1] and not labelled[2] and not any(matches(_TIME, 1)):
+        if not numbers[1] and (not any(matches(_NUMBER, 1)) or rows[0][0].endswith("00")):
+            return _INSTANTS, True
+        if numbers[1] and _are_numbered([row[1] for row in rows]):
+            return _INSTANTS, False
     # Our own labels may have nine decimals too, but never end in a needless zero.
     if times[0] and numbers[1] and any(row[0].endswith("0") or row[1].isdigit() for row in rows):
         return (() if any(matches(_TIME, 1)) else _VALUES), True
