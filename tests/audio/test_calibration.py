@@ -37,7 +37,7 @@ def test_an_impossible_level_is_refused(level):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ('{"version": 3}', "newer"),
+        ('{"version": 4}', "newer"),
         ("[", "damaged.*line 1 column 2"),
         ('{"version": 1, "recorders": 3}', "damaged"),
     ],

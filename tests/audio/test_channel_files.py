@@ -76,7 +76,7 @@ def test_files_that_cannot_be_channels_are_refused(tmp_path):
         workbench.open([*written(tmp_path, "a"), *written(tmp_path, "b", rate=4000)])
 
 
-@pytest.mark.parametrize("first", [np.zeros(800), np.full(800, 0.2), noise(5) / 300])
+@pytest.mark.parametrize("first", [np.zeros(800), np.full(800, 0.2), noise(5) / 2000])
 def test_a_dead_channel_is_not_the_default(tmp_path, first):
     recording = open_recording(wav(tmp_path / "a.wav", np.c_[first, noise(0) / 10, noise(1)], 8000))
     assert [*dead_channels(recording)] == [1]

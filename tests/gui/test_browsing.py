@@ -139,5 +139,6 @@ def test_a_named_recorder_is_calibrated_once(user, tmp_path):
     document.calibration.set(150)
     document.show_channel(OpenedChannel.of(document.recording.channel(2)))
     assert document.calibration.value == 150
+    assert open_from("SoundTrap 1") == 172.5
     calibration_dialog(user).remove.click()
     assert open_from("SoundTrap 1") is None
