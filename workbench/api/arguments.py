@@ -6,8 +6,10 @@ from os import PathLike
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from workbench.arrays.geometry import ArrayGeometry
+from workbench.arrays.geometry_files import read_geometry
 from workbench.audio.calibration import Applied, calibration_for
 from workbench.audio.channel_files import open_with_channels
 from workbench.audio.dead_channels import chosen_channel
@@ -28,6 +30,7 @@ from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation, Stem
 
+Positions = ArrayLike
 AnyPath = str | PathLike[str]
 Band = tuple[float, float]
 
@@ -89,6 +92,24 @@ def as_recipe(method: object, preset: object, settings: object, sources: object)
         as_changes(settings),
         None if sources is None else as_whole_number("sources", sources, "a whole number"),
     )
+
+
+def as_geometry(array: object, sound_speed: object) -> ArrayGeometry | None:
+    """From the path of a table, or from a row of x, y and z for each channel in turn."""
+    if sound_speed is not None:
+        sound_speed = as_number("sound_speed", sound_speed, "a speed in m/s")
+    if array is None:
+        if sound_speed is not None:
+            raise SettingError("`sound_speed` is of use only with `array`.")
+        return None
+    wanted = "the path of a table, or a row of x, y and z in metres for each channel"
+    if isinstance(array, str | PathLike):
+        geometry = read_geometry(as_path("array", array, wanted))
+    elif (rows := as_array("array", array)).shape[1:] == (3,):
+        geometry = ArrayGeometry.of((number, *row) for number, row in enumerate(rows, 1))
+    else:
+        raise ArgumentError.of("array", array, wanted)
+    return geometry if sound_speed is None else geometry.with_speed(sound_speed)
 
 
 def as_band(value: object) -> Band | None:

@@ -6,13 +6,16 @@ from dataclasses import dataclass, field, replace
 from workbench.api.arguments import (
     AnyPath,
     Band,
+    Positions,
     as_calibration,
     as_changes,
+    as_geometry,
     as_part,
     as_progress,
     as_recipe,
 )
 from workbench.api.tables import table_of_rows
+from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.dead_channels import channel_notices
 from workbench.audio.recording import Recording
 from workbench.audio.response import Response
@@ -21,6 +24,7 @@ from workbench.core.errors import SettingError
 from workbench.core.progress import Progress
 from workbench.importing.detections import Detections
 from workbench.measuring import run
+from workbench.measuring.delays import delay_rows
 from workbench.measuring.plan import MeasurePlan, boxes_within, energy_rows
 from workbench.measuring.result import Measurement
 from workbench.measuring.tables import CallTables, Table
@@ -45,6 +49,7 @@ class Measurements:
     response: Response | None = field(default=None, repr=False)
     others: Table = field(default_factory=Table)
     repetition: Table = field(default_factory=Table)
+    delays: Table | None = None
 
 
 def measure(
@@ -56,6 +61,8 @@ def measure(
     start: float | None = None,
     end: float | None = None,
     band: Band | None = None,
+    array: AnyPath | Positions | None = None,
+    sound_speed: float | None = None,
     calibration: float | None = None,
     response: AnyPath | None = None,
     response_at: float | None = None,
@@ -81,6 +88,11 @@ def measure(
         In seconds from the start of the recording. By default, all of `source`.
     band : (float, float), optional
         Low and high edge in hertz.
+    array : str, Path or array, optional
+        The hydrophones' positions, for bearings and to part calls by direction: a table
+        `channel,x_m,y_m,z_m`, PAMGuard's CSV file, or a row of x, y and z for each channel.
+    sound_speed : float, optional
+        In m/s. By default the table's, or 1500.
     calibration : float, optional
         The level of full scale in dB re 1 µPa. By default, the one saved for the recorder.
     response : str or Path, optional
@@ -98,7 +110,8 @@ def measure(
     Returns
     -------
     Measurements with the tables `whistles`, `contours`, `clicks`, `trains`, `others` (sounds
-    judged not to be calls), `repetition` (the rates of trains) and, given `selections`, `energy`.
+    judged not to be calls), `repetition` (the rates of trains) and, given `selections`, `energy`
+    and the `delays` between channels.
     A table maps column names, which end in their unit, to arrays, and `pandas.DataFrame(table)`
     takes it.
 
@@ -111,7 +124,9 @@ def measure(
     10
     """
     changes, progress = as_changes(settings), as_progress(progress)
-    plan = MeasurePlan(as_recipe(DEFAULT_METHOD, preset, None, None)).changed(changes)
+    geometry = as_geometry(array, sound_speed)
+    recipe = replace(as_recipe(DEFAULT_METHOD, preset, None, None), array=geometry)
+    plan = MeasurePlan(recipe).changed(changes)
     excerpt = as_part(source, channel, start, end, band)
     recording = excerpt.channel.recording
     full_scale, curve, doubts = as_calibration(calibration, excerpt.channel, response, response_at)
@@ -134,17 +149,27 @@ def measure(
             plan, channel=excerpt.channel.number, start=start, end=end, band=excerpt.band
         )
         separation, found = plan.run(recording, progress)
-    elif preset is not None or changes.keys() - plan.detectors.fields().keys():
+    elif (
+        preset is not None
+        or changes.keys() - plan.detectors.fields().keys()
+        or geometry not in (None, source.recipe.array)
+    ):
         raise SettingError(
-            "This is separated already, so leave out `preset` and the method's settings, "
+            "This is separated already, so leave out `preset`, `array` and the method's settings, "
             "or pass the recording."
         )
     else:
         separation = source
         detectors = separation.recipe.detectors().changed(changes)
         found = run.measure(separation, detectors, within=excerpt, progress=progress)
-    if channel is None and not isinstance(source, Separation):
+    if channel is None and not (geometry or isinstance(source, Separation)):
         left_out += channel_notices(recording, found.channel, "Choose another with `channel`.")
+    delays = None
+    if boxes is not None and (
+        hydrophones := Hydrophones.of(excerpt.channel, separation.recipe.array)
+    ):
+        header, rows, misfits = delay_rows(hydrophones, boxes)
+        delays, left_out = table_of_rows(header, rows), left_out + misfits
     found = replace(found, notices=(*found.notices, *left_out, *doubts))
     return Measurements(
         **CallTables(found.calls, recording.timeline, full_scale, curve).all(),
@@ -156,4 +181,5 @@ def measure(
         recording=recording,
         calibration=full_scale,
         response=curve,
+        delays=delays,
     )

@@ -12,7 +12,7 @@ from workbench.core.arguments import ArgumentError, as_path, as_switch
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.progress import Progress
 from workbench.listening import report
-from workbench.measuring.export import ENERGY_NAME, save_measurement
+from workbench.measuring.export import DELAYS_NAME, ENERGY_NAME, save_measurement
 from workbench.separation.model.result import Separation
 from workbench.separation.storage.export import save_stems
 from workbench.tables.writing import write_csv
@@ -111,9 +111,10 @@ def save(
 def _save_tables(
     found: Measurements, folder: Path, overwrite: bool, rocca: bool, artwarp: bool, silbido: bool
 ) -> None:
-    def add_energy(draft: Path) -> None:
-        if found.energy is not None:
-            write_csv(draft / ENERGY_NAME, list(found.energy), found.energy.rows())
+    def add_boxes(draft: Path) -> None:
+        for name, table in {ENERGY_NAME: found.energy, DELAYS_NAME: found.delays}.items():
+            if table is not None:
+                write_csv(draft / name, list(table), table.rows())
 
     save_measurement(
         folder,
@@ -125,5 +126,5 @@ def _save_tables(
         artwarp=artwarp,
         silbido=silbido,
         overwrite=overwrite,
-        extra=add_energy,
+        extra=add_boxes,
     )

@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from numbers import Real
 
 from workbench.api.arguments import (
     AnyPath,
     Band,
+    Positions,
     as_excerpt,
+    as_geometry,
     as_named,
     as_progress,
     as_recipe,
@@ -18,7 +21,7 @@ from workbench.audio.recording import Recording
 from workbench.core.arguments import ArgumentError, as_path
 from workbench.core.errors import SettingError
 from workbench.core.progress import Progress
-from workbench.separation.methods.registry import DEFAULT_METHOD
+from workbench.separation.methods.registry import ARRAY_METHOD, DEFAULT_METHOD
 from workbench.separation.model.grouping import BACKGROUND, BACKGROUND_NAME
 from workbench.separation.model.result import Separation
 from workbench.separation.running import run
@@ -29,7 +32,7 @@ from workbench.separation.storage.replay import replay
 def separate(
     recording: Recording | AnyPath,
     *,
-    method: str = DEFAULT_METHOD,
+    method: str | None = None,
     preset: str | None = None,
     settings: Mapping[str, object] | None = None,
     sources: int | None = None,
@@ -37,6 +40,8 @@ def separate(
     start: float | None = None,
     end: float | None = None,
     band: Band | None = None,
+    array: AnyPath | Positions | None = None,
+    sound_speed: float | None = None,
     progress: Progress | None = None,
 ) -> Separation:
     """Pull a recording apart into stems that add up to it.
@@ -44,8 +49,9 @@ def separate(
     Parameters
     ----------
     recording : recording, str or Path
-    method : str
+    method : str, optional
         The name of a built-in method or a plug-in, as `workbench separate --help` lists them.
+        By default "consistent", or with an `array`, "calls".
     preset : str, optional
         The settings to start from: by default "dolphin", or the first if the method lacks that.
     settings : dict, optional
@@ -58,6 +64,11 @@ def separate(
         In seconds. By default, the whole recording.
     band : (float, float), optional
         Low and high edge in hertz. What lies outside goes to the background.
+    array : str, Path or array, optional
+        The hydrophones' positions, for bearings and to part calls by direction: a table
+        `channel,x_m,y_m,z_m`, PAMGuard's CSV file, or a row of x, y and z for each channel.
+    sound_speed : float, optional
+        In m/s. By default the table's, or 1500.
     progress : function, optional
         Called with the share done, from 0 to 1.
 
@@ -73,7 +84,10 @@ def separate(
     >>> separation["whistles"].samples.shape
     (24000,)
     """
-    recipe = as_recipe(method, preset, settings, sources)
+    geometry = as_geometry(array, sound_speed)
+    if method is None:
+        method = ARRAY_METHOD if geometry else DEFAULT_METHOD
+    recipe = replace(as_recipe(method, preset, settings, sources), array=geometry)
     excerpt = as_excerpt(as_recording(recording), channel, start, end, band)
     return run.separate(excerpt, recipe, as_progress(progress))
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictInt
 
+from workbench.arrays.geometry import USUAL_SPEED, ArrayGeometry
 from workbench.audio.clock.settings import ClockSettings
 from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import SettingError, WorkbenchError
@@ -58,6 +59,14 @@ class SavedSettings:
             object.__setattr__(self, "recipe", replace(self.recipe, settings=settings))
 
 
+class _ArraySection(TomlModel):
+    hydrophones: tuple[tuple[StrictInt, float, float, float], ...] | None = None
+    sound_speed: float = USUAL_SPEED
+
+    def geometry(self) -> ArrayGeometry | None:
+        return ArrayGeometry.of(self.hydrophones, self.sound_speed) if self.hydrophones else None
+
+
 class _SettingsFile(TomlModel):
     """The settings within each section are checked by their own model."""
 
@@ -72,12 +81,14 @@ class _SettingsFile(TomlModel):
     clicks: _Section
     calls: _Section
     clock: _Section
+    array: _ArraySection | None = None
 
     def settings(self) -> SavedSettings:
         changes = upgrade(self.method, _dotted(self.separation))
         detectors = _dotted(self.model_dump(include=set(DetectorSettings.model_fields)))
+        recipe = Recipe.named(self.method, self.preset, changes, self.sources)
         return SavedSettings(
-            Recipe.named(self.method, self.preset, changes, self.sources),
+            replace(recipe, array=self.array.geometry() if self.array else None),
             self.channel,
             self.band_hz,
             DetectorSettings().changed(detectors),
@@ -114,6 +125,11 @@ def write_settings(path: Path, saved: SavedSettings) -> None:
     file["clock"] = table = tomlkit.table()
     for name, example in _CLOCK_EXAMPLES.items():
         add(table, name, getattr(saved.clock, name), example)
+    if recipe.array:
+        rows = tomlkit.item([list(row) for row in recipe.array.hydrophones]).multiline(True)
+        file["array"] = table = tomlkit.table()
+        table.add(tomlkit.comment("Each hydrophone's channel, x, y and z (m); sound in m/s."))
+        table.update(hydrophones=rows, sound_speed=recipe.array.sound_speed)
     write_text(path, tomlkit.dumps(file))
 
 

@@ -273,7 +273,7 @@ class Measuring:
         extras: dict[str, Any] = dict.fromkeys(job.extras, True)
         plan = replace(plan, calibration=applied.full_scale, response=applied.response, **extras)
         recording = recording.with_clock(clock).noting(applied.notices)
-        if not job.channel:
+        if not (job.channel or plan.recipe.array):
             recording = recording.noting(channel_notices(recording, channel, _SEARCH_ALL))
         notices = list(recording.notices)
         if clock != plan.clock.changed(self.clock_changes):
@@ -359,7 +359,8 @@ def _digest(*values: object) -> str:
 
 def _choices(recipe: Recipe) -> list[object]:
     """Not the preset, which only names where the settings started from."""
-    return [recipe.method.name, recipe.sources, recipe.settings.values()]
+    array = [recipe.array.model_dump()] if recipe.array else []
+    return [recipe.method.name, recipe.sources, recipe.settings.values(), *array]
 
 
 def _add_figure(separation: Separation, folder: Path) -> None:

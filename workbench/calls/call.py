@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from workbench.arrays.plane_waves import BEARING, CONE
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.table import Clicks, buzzes_of
 from workbench.calls.clicks.train import Train
@@ -104,6 +105,12 @@ class Call:
         """The detector's, that an animal made it: from 0 to 1, or NaN if it gave none."""
         return self.geometry.confidence
 
+    @property
+    def direction(self) -> float | None:
+        """Its bearing in degrees, or from an array that gives none, its angle from the axis."""
+        angles = (self.known.get(name, np.nan) for name in (BEARING, CONE))
+        return next((angle for angle in angles if angle == angle), None)
+
     @cached_property
     def measures(self) -> Measures:
         """By the name of their column."""
@@ -135,6 +142,11 @@ class Calls:
             every.append(_numbered(call, counts[call.table] if renumber else call.number))
         trains = [call.train for call in every if call.train]
         return replace(self, every=tuple(every), clicks=self.clicks.grouped(trains, self.settings))
+
+    @property
+    def direction_columns(self) -> tuple[str, ...]:
+        """Those of the delays and the directions, or none if there is a single channel."""
+        return () if self.clicks.directions is None else self.clicks.directions.dtype.names or ()
 
     @cached_property
     def whistles(self) -> tuple[Call, ...]:

@@ -5,12 +5,14 @@ from functools import partial
 
 import numpy as np
 
+from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
 from workbench.calls.call import WHISTLE, Call, Calls
 from workbench.calls.clicks import Clicks, ClickSettings, detect_in_stems
 from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.clicks.filtering import BandPassed
 from workbench.calls.clicks.transients import Transients
+from workbench.calls.directions.calls import with_directions
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
@@ -19,7 +21,7 @@ from workbench.calls.whistles.settings import WhistleSettings
 from workbench.calls.whistles.tracing import trace
 from workbench.core.arrays import Floats
 from workbench.core.parallel import concurrently
-from workbench.core.progress import Progress, no_progress
+from workbench.core.progress import Progress, no_progress, portion
 from workbench.transforms.stft import Stft
 
 Band = tuple[float, float]
@@ -38,6 +40,7 @@ def find_calls(
     progress: Progress = no_progress,
     *,
     band: Band | None = None,
+    array: Hydrophones | None = None,
 ) -> Calls:
     """The whistles in `tonal` and the clicks in `impulsive`, in samples `start` to `stop`.
 
@@ -47,6 +50,7 @@ def find_calls(
     settings, span = settings or DetectorSettings(), (start, stop)
     if band == (0, mixture.rate / 2):
         band = None
+    searching = portion(progress, 0, 0.8) if array else progress
     clipped, least = clipped_times(mixture, *span), settings.calls.least_confidence
 
     def search_tonal(step: Progress) -> list[Call]:
@@ -62,10 +66,11 @@ def find_calls(
         ]
 
     search_impulsive = partial(_clicks, _named(impulsive), mixture, span, band, settings.clicks)
-    tonal_calls, clicks = concurrently(search_tonal, search_impulsive, progress)
+    tonal_calls, clicks = concurrently(search_tonal, search_impulsive, searching)
     clicks = clicks.judged(least, settings.clicks)
     found = Calls((), clicks, settings.clicks, clipping_notices(clipped))
-    return found.holding([*tonal_calls, *impulsive_calls(clicks)])
+    found = found.holding([*tonal_calls, *impulsive_calls(clicks)])
+    return with_directions(found, array, portion(progress, 0.8, 1))
 
 
 def _named(stems: Sound | Mapping[str, Sound]) -> Mapping[str, Sound]:

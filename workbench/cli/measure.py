@@ -50,6 +50,7 @@ def _channel_or_all(value: object) -> int | Literal["all"]:
     help="Counted from 1, or 'all'. Unless it is given, a dead channel is passed over.",
 )
 @options.excerpt
+@options.array
 @click.option(
     "--calibration",
     type=float,
@@ -81,7 +82,8 @@ def _channel_or_all(value: object) -> int | Literal["all"]:
     "--selections",
     type=ANY_PATH,
     metavar="TABLE",
-    help="Also measure the energy in these boxes, on the mixture and on each stem.",
+    help="Also measure the energy in these boxes, on the mixture and on each stem, "
+    "and their delays between channels.",
 )
 @click.option(
     "--rocca",
@@ -111,6 +113,8 @@ def measure(
     as_channels: bool,
     channel: int | Literal["all"] | None,
     band: tuple[float, float] | None,
+    array: Path | None,
+    sound_speed: float | None,
     selections: Path | None,
     response: Path | None,
     response_at: float | None,
@@ -131,6 +135,7 @@ def measure(
     boxes = selections_for(selections, files) if selections else None
     number = None if channel == "all" else channel
     saved = options.chosen(settings_file, DEFAULT_METHOD, preset, number, band)
+    saved = options.with_array(saved, array, sound_speed)
     clock = pop_clock(choices)
     saved = replace(saved, clock=saved.clock.changed(clock))
     choices["detections"] = Detections.at(paths) if (paths := choices["detections"]) else None

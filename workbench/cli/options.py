@@ -9,6 +9,7 @@ import click
 from click.core import ParameterSource
 
 from workbench.archive.settings_file import SavedSettings, read_settings
+from workbench.arrays.geometry_files import read_geometry
 from workbench.cli.batch import ANY_PATH
 from workbench.core.errors import SettingError
 from workbench.separation.model.method import USUAL_PRESET
@@ -58,6 +59,20 @@ _jobs = click.option(
 _scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler."
 )
+_array = click.option(
+    "--array",
+    type=ANY_PATH,
+    metavar="FILE",
+    help="The hydrophones' positions, for bearings and to part calls by direction: "
+    "a table channel,x_m,y_m,z_m, or PAMGuard's CSV file.",
+)
+_sound_speed = click.option(
+    "--sound-speed", type=float, metavar="M/S", help="For the array. By default its own, or 1500."
+)
+
+
+def array(command: _Command) -> _Command:
+    return _array(_sound_speed(command))
 
 
 def workers(command: _Command) -> _Command:
@@ -97,9 +112,21 @@ def chosen(
     recipe = saved.recipe
     method = method if given("method") else recipe.method.name
     if given("preset") or method != recipe.method.name:
-        recipe = Recipe.named(method, typed_preset, sources=recipe.sources)
+        recipe = replace(
+            Recipe.named(method, typed_preset, sources=recipe.sources), array=recipe.array
+        )
     channel = channel if given("channel") else saved.channel
     return replace(saved, recipe=recipe, channel=channel, band=band or saved.band)
+
+
+def with_array(saved: SavedSettings, file: Path | None, speed: float | None) -> SavedSettings:
+    """With what `--array` and `--sound-speed` were given, in place of the saved geometry."""
+    geometry = read_geometry(file) if file else saved.recipe.array
+    if speed is not None:
+        if not geometry:
+            raise SettingError("--sound-speed is of use only with --array.")
+        geometry = geometry.with_speed(speed)
+    return replace(saved, recipe=replace(saved.recipe, array=geometry))
 
 
 def assignments(changes: Iterable[str]) -> dict[str, str]:

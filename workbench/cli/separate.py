@@ -13,7 +13,7 @@ from workbench.cli.archive import process
 from workbench.cli.batch import ANY_PATH, as_channels, input_files, selections_for
 from workbench.cli.method_help import CommandWithMethods
 from workbench.core.errors import SettingError, WorkbenchError
-from workbench.separation.methods.registry import DEFAULT_METHOD, all_methods
+from workbench.separation.methods.registry import ARRAY_METHOD, DEFAULT_METHOD, all_methods
 from workbench.separation.model.excerpt import check_bounds
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.storage.record import read_record
@@ -34,13 +34,16 @@ _ALLOWED_WITH_REPEAT = {
 @click.command(cls=CommandWithMethods, context_settings={"show_default": True})
 @input_files
 @options.out
-@click.option("--method", default=DEFAULT_METHOD, metavar="NAME", help="See below.")
+@click.option(
+    "--method", default=DEFAULT_METHOD, metavar="NAME", help="See below. With --array: calls."
+)
 @options.settings_file
 @options.settings
 @click.option("--sources", type=int, metavar="N", help="Make exactly N stems besides background.")
 @as_channels
 @options.channel
 @options.excerpt
+@options.array
 @click.option(
     "--selections",
     type=ANY_PATH,
@@ -83,6 +86,8 @@ def separate(
     start: float | None,
     end: float | None,
     band: tuple[float, float] | None,
+    array: Path | None,
+    sound_speed: float | None,
     selections: Path | None,
     examples: tuple[Path, ...],
     repeat: Path | None,
@@ -101,7 +106,10 @@ def separate(
     if repeat:
         _refuse_other_choices(click.get_current_context())
     record = read_record(repeat) if repeat else None
+    if array and not options.given("method"):
+        method = ARRAY_METHOD
     saved = options.chosen(settings_file, method, preset, channel, band)
+    saved = options.with_array(saved, array, sound_speed)
     recipe = replace(
         saved.recipe,
         settings=saved.recipe.settings.changed(options.assignments(changes)),

@@ -30,9 +30,16 @@ from workbench.tables.writing import write_csv, write_numbers
 
 RAVEN_NAME = "raven.selections.txt"
 ENERGY_NAME = "energy.csv"
+DELAYS_NAME = "delays.csv"
 SILBIDO_NAME = "whistles.ann"
 OTHER_CONTOURS_NAME = "other-contours.csv"
-TABLE_NAMES = (*(f"{name}.csv" for name in NAMES), RAVEN_NAME, ENERGY_NAME, OTHER_CONTOURS_NAME)
+TABLE_NAMES = (
+    *(f"{name}.csv" for name in NAMES),
+    RAVEN_NAME,
+    ENERGY_NAME,
+    DELAYS_NAME,
+    OTHER_CONTOURS_NAME,
+)
 
 _CONTOUR_FILES = "rocca/whistle_[0-9]*.csv", "artwarp/whistle_[0-9]*.ctr"
 _OWN_FILES = matching(RECORD_NAME, CALLS_NAME, SILBIDO_NAME, *TABLE_NAMES, *_CONTOUR_FILES)
@@ -155,5 +162,6 @@ def _record(
         "feature_version": found.feature_version,
         "separation": found.separation,
         "stems": found.stems,
+        "direction_columns": found.calls.direction_columns,
         "notices": [*recording.notices, *found.notices],
     }

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.calibration import Calibration
 from workbench.audio.clock.settings import ClockSettings
 from workbench.audio.dead_channels import chosen_channel
@@ -15,7 +16,8 @@ from workbench.calls.energy import energy_columns, energy_of, is_too_small
 from workbench.calls.settings import DetectorSettings
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.importing.detections import Detections
-from workbench.measuring.export import ENERGY_NAME, save_measurement
+from workbench.measuring.delays import delay_rows
+from workbench.measuring.export import DELAYS_NAME, ENERGY_NAME, save_measurement
 from workbench.measuring.fragments import edge_fragments
 from workbench.measuring.importing import imported
 from workbench.measuring.reading import Results
@@ -100,12 +102,16 @@ def measure_to_folder(
         boxes_within(plan.boxes, recording, excerpt, placement) if plan.boxes else ([], [])
     )
     separation, found = plan.run(recording, portion(progress, 0, 0.9))
-    found = replace(found, notices=(*found.notices, *left_out))
+    array = Hydrophones.of(excerpt.channel, plan.recipe.array) if plan.boxes else None
+    header, delays, misfits = delay_rows(array, boxes) if array else ((), (), [])
+    found = replace(found, notices=(*found.notices, *left_out, *misfits))
 
     def add_energy(draft: Path) -> None:
         step = portion(progress, 0.9, 1)
         rows = energy_rows(separation, boxes, plan.calibration, step, plan.response)
         write_csv(draft / ENERGY_NAME, *rows)
+        if array:
+            write_csv(draft / DELAYS_NAME, header, delays)
 
     extra, calibration = add_energy if plan.boxes else None, plan.calibration
     edges = edge_fragments(excerpt, found)

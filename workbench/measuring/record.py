@@ -57,6 +57,7 @@ class MeasuredFile:
     release: str
     detector: str
     files: tuple[str, ...] = ()  # those of the channels, if several, relative to the recording
+    direction_columns: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, folder: str, record: Record) -> Self:
@@ -86,6 +87,7 @@ class MeasuredFile:
                 detector=(record["separation"] or {}).get("imported")
                 or f"{release}, settings {_settings_digest(record)}",
                 files=tuple(map(str, source.get("files", ()))),
+                direction_columns=tuple(map(str, record.get("direction_columns", ()))),
             )
 
     def to_json(self) -> dict[str, Any]:
@@ -95,7 +97,8 @@ class MeasuredFile:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         stored["timeline"] = stored["timeline"] and Timeline.from_json(stored["timeline"])
-        stored["files"] = tuple(stored.get("files", ()))
+        for name in ("files", "direction_columns"):
+            stored[name] = tuple(stored.get(name, ()))
         return cls(**stored)
 
     @cached_property

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
 from workbench.calls.annotations import Edits, apply_log
+from workbench.calls.directions.calls import completed
 from workbench.calls.finding import find_calls
 from workbench.calls.kinds import Kind, Kinds
 from workbench.calls.settings import DetectorSettings
@@ -24,7 +26,7 @@ from workbench.separation.running.run import separate
 def measuring_recipe(recipe: Recipe) -> Recipe:
     """How to separate in order to measure: by the default method, with `recipe`'s settings if it
     is of that method or begins with it."""
-    usual, recipe = Recipe.named(), recipe.stems_recipe()
+    usual, recipe = replace(Recipe.named(), array=recipe.array), recipe.stems_recipe()
     return replace(recipe, sources=None) if recipe.method is usual.method else usual
 
 
@@ -75,16 +77,19 @@ def measure(
 
         tonal = {name: searched(name, "whistles") for name in stems.whistles}
         impulsive = {name: searched(name, "clicks") for name in sorted(stems.clicks)}
+        band, array = excerpt.band, Hydrophones.of(excerpt.channel, separation.recipe.array)
         calls = find_calls(
-            tonal, impulsive, excerpt.sound, start, stop, suited, progress, band=excerpt.band
+            tonal, impulsive, excerpt.sound, start, stop, suited, progress, band=band, array=array
         )
-        calls = apply_log(calls, edits, excerpt.seconds, excerpt.band, [*tonal, MIXTURE][0])
+        calls = apply_log(calls, edits, excerpt.seconds, band, [*tonal, MIXTURE][0])
+        calls = completed(calls, array)
     notices += pause_notices(calls, excerpt.channel.recording.timeline)
     recipe = separation.recipe
     how = {"method": recipe.method.name, "preset": recipe.preset, "band_hz": excerpt.band}
+    surveyed = {"array": recipe.array.model_dump()} if recipe.array else {}
     return Measurement(
         *(excerpt.channel.number, start, stop, calls, suited, stems.names),
-        separation={**how, "settings": recipe.settings.values()},
+        separation={**how, **surveyed, "settings": recipe.settings.values()},
         notices=tuple(dict.fromkeys((*notices, *changed, *calls.notices))),
         feature_version=0 if _has_older_calls(separation) and stems == usual else FEATURE_VERSION,
     )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from workbench.arrays.directions import summary
 from workbench.audio.clock.timeline import Timeline
 from workbench.audio.response import Response
 from workbench.calls.call import Call, Calls
@@ -100,7 +101,9 @@ class CallTables:
         )
         if self.calibration is not None:
             table[CALIBRATED] = click_levels(clicks, self.calibration, self.response)
-        return Table(**table, stem=clicks.stem)
+        located: Any = {} if clicks.directions is None else clicks.directions
+        directions = {name: located[name] for name in self.calls.direction_columns}
+        return Table(**table, stem=clicks.stem, **directions)
 
     def contours(self) -> Table:
         return contour_table("whistle", self.calls.whistles)
@@ -122,7 +125,19 @@ class CallTables:
         table |= Table(stem=_each(calls, "stem", str), confidence=confidence)
         if any(sources := [call.known.get("source", "") for call in calls]):
             table["source"] = np.array(sources)
-        return table
+        return Table(**table, **self._directions(calls))
+
+    def _directions(self, calls: Sequence[Call]) -> dict[str, list[Any]]:
+        """A buzz has the direction of its own clicks."""
+        if not (names := self.calls.direction_columns):
+            return {}
+        known = [
+            summary(self.calls.clicks.directions_of(call.train))[0]
+            if call.train and call.kind == "buzz"
+            else dict.fromkeys(names, np.nan) | dict(call.known)
+            for call in calls
+        ]
+        return {name: [one[name] for one in known] for name in names}
 
     def _clock(self, seconds: NDArray[Any]) -> Table:
         if not self.timeline:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.arrays.plane_waves import BEARING
 from workbench.calls.call import CALL_KINDS, REPLACED
 from workbench.core.arrays import Flags, Floats, Integers
 from workbench.review.table import CallTable, TextColumn
@@ -51,7 +52,9 @@ class CallFilter:
             hours = hour_of_day(calls.clock)
             passed &= (self.hours[0] <= hours) & (hours < self.hours[1])
         for name, least, most in self.limits:
-            passed &= (least <= calls.measures[name]) & (calls.measures[name] <= most)
+            above, below = least <= calls.measures[name], calls.measures[name] <= most
+            # Bearings from 350 to 10 pass through 0.
+            passed &= above | below if name == BEARING and least > most else above & below
         return np.asarray(passed)
 
     def __str__(self) -> str:

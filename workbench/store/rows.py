@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.arrays.plane_waves import BEARING, ELEVATION
 from workbench.calls.call import REJECTED, WHISTLE, Call
 from workbench.calls.whistles.measures import HEADINGS
 from workbench.measuring.levels import CALIBRATED, call_levels
@@ -20,6 +21,8 @@ MEASURES = {
     "buzzes": "Buzzes",
     "median_interval_s": "Interval (s)",
     "peak_hz": "Peak (Hz)",
+    BEARING: "Bearing (°)",
+    ELEVATION: "Elevation (°)",
 }
 """The heading of each numeric column."""
 

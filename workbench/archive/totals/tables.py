@@ -131,6 +131,7 @@ class _Totals:
         blank, self._columns = CallTables(Calls(), calibration=0 if calibrated else None), {}
         for kind, writer in self._writers.items():
             columns = ["file", "clock_time", *getattr(blank, kind)()]
+            columns += dict.fromkeys(name for file in files for name in file.direction_columns)
             columns += _SIGNATURE * (reviewed and kind != "clicks")
             self._columns[kind] = (
                 columns + _JOIN_COLUMNS[kind] * joins + ["detector"] * self.is_mixed

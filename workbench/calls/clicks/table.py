@@ -29,7 +29,8 @@ class Clicks:
     an impulse's last echo, or 0. `stem` names the stem in which each was found.
 
     `sequences` are all the trains and burst pulses that were found, in order of time, whether or
-    not they are taken for calls.
+    not they are taken for calls. `directions` has a record for each impulse, if there are several
+    channels: see `arrays/directions.py`.
     """
 
     time: Floats
@@ -44,6 +45,7 @@ class Clicks:
     stem: NDArray[np.str_]
     echo: Floats
     sequences: tuple[Train, ...] = ()
+    directions: NDArray[Any] | None = None
 
     def __len__(self) -> int:
         return len(self.time)
@@ -96,7 +98,7 @@ class Clicks:
 
     @property
     def columns(self) -> dict[str, Any]:
-        return {name: column for name, column in vars(self).items() if name != "sequences"}
+        return {name: one for name, one in vars(self).items() if isinstance(one, np.ndarray)}
 
     @property
     def measures(self) -> Floats:
@@ -113,6 +115,10 @@ class Clicks:
         rows = np.arange(first, np.searchsorted(self.time, train.end, "right"))
         own: Flags = (self.stem[rows] == train.stem) & np.isin(self.time[rows], train.times)
         return rows[own]
+
+    def directions_of(self, train: Train) -> NDArray[Any]:
+        assert self.directions is not None
+        return self.directions[self.rows_of(train)]
 
     def judged(self, least_confidence: float, settings: ClickSettings) -> Self:
         """With the sequences of at least that confidence numbered as calls."""

@@ -20,6 +20,8 @@ _BUILT_IN: list[Method[Any]] = [
 METHODS = {method.name: method for method in _BUILT_IN}
 """The built-in methods, by name."""
 
+ARRAY_METHOD = "calls"
+"""The default when an array is given, since the others use one channel alone."""
 DEFAULT_METHOD = consistent.METHOD.name
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from workbench.arrays.geometry import ArrayGeometry
 from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import SettingError
 from workbench.core.settings import Settings
@@ -15,10 +16,13 @@ MOST_SOURCES = 9
 
 @dataclass(frozen=True)
 class Recipe:
+    """`array` says where the hydrophones are. It serves whatever finds calls."""
+
     method: Method[Any]
     preset: str
     settings: Settings
     sources: int | None = None
+    array: ArrayGeometry | None = None
 
     def __post_init__(self) -> None:
         if self.sources is not None and self.sources not in range(1, MOST_SOURCES + 1):
@@ -29,7 +33,7 @@ class Recipe:
         if not (method := self.method.calls_from):
             return self
         preset = self.preset if self.preset in method.presets else method.default_preset
-        return Recipe(method, preset, self._part(method.preset(preset)))
+        return Recipe(method, preset, self._part(method.preset(preset)), array=self.array)
 
     @property
     def has_usual_stems(self) -> bool:

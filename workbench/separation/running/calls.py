@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
 from workbench.calls.annotations import Edits, apply_log
 from workbench.calls.call import Call
+from workbench.calls.directions.calls import completed
 from workbench.calls.extraction.sounds import call_sounds
 from workbench.calls.extraction.whistles import WhistleSound
 from workbench.calls.kinds import Kind
@@ -44,7 +46,8 @@ def searched(
     settings, notices = recipe.detectors().suiting(excerpt.band, excerpt.rate)
     clicks = excerpt.sound if recipe.has_usual_stems else impulsive  # as measuring does
     stems, span = ({WHISTLES: excerpt.sound}, {CLICKS: clicks}), (excerpt.start, excerpt.stop)
-    found = find_calls(*stems, excerpt.sound, *span, settings, progress, band=excerpt.band)
+    band, array = excerpt.band, Hydrophones.of(excerpt.channel, recipe.array)
+    found = find_calls(*stems, excerpt.sound, *span, settings, progress, band=band, array=array)
     return Search(tonal, impulsive, replace(found, notices=(*notices, *found.notices)))
 
 
@@ -57,6 +60,8 @@ def assembled(
 ) -> Separation:
     """The separation that follows from a search and edits. `known` sounds are not made again."""
     calls = apply_log(search.found, edits, excerpt.seconds, excerpt.band, WHISTLES)
+    array = Hydrophones.of(excerpt.channel, recipe.array)
+    calls = completed(calls, array)
     heard = call_sounds(excerpt.sound, search.tonal, search.impulsive, calls, excerpt.band, known)
 
     def component(name: str, sound: Sound, tonal: bool, call: Call | None = None) -> LazyComponent:

@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 
+from workbench.arrays.hydrophones import check_fit
 from workbench.calls.annotations import Edits, during
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
@@ -22,6 +23,7 @@ def separate(
 ) -> Separation:
     """`edits` by hand are applied to the calls or the tracks that the method finds."""
     progress(0)
+    check_fit(recipe.array, excerpt.channel)
     began = time.perf_counter()
     run = separate_whole if excerpt.frames <= longest_whole(excerpt.rate) else separate_in_blocks
     if recipe.method.calls_from:

@@ -1,7 +1,9 @@
 """A recipe as every stored format holds it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+from workbench.arrays.geometry import ArrayGeometry
 from workbench.core.errors import SettingError, WorkbenchError
 from workbench.core.versions import Entry
 from workbench.separation.model.recipe import Recipe
@@ -22,6 +24,7 @@ class RecipeEntry(Entry):
     preset: str
     sources: int | None
     settings: dict[str, bool | int | float | str | tuple[float, ...] | None]
+    array: ArrayGeometry | None = None
 
     @staticmethod
     def from_recipe(recipe: Recipe) -> "RecipeEntry":
@@ -30,11 +33,13 @@ class RecipeEntry(Entry):
             preset=recipe.preset,
             sources=recipe.sources,
             settings=recipe.settings.values(),
+            array=recipe.array,
         )
 
     def recipe(self) -> Recipe:
         try:
             changes = upgrade(self.method, self.settings)
-            return Recipe.named(self.method, self.preset, changes, self.sources)
+            recipe = Recipe.named(self.method, self.preset, changes, self.sources)
+            return replace(recipe, array=self.array)
         except SettingError as error:  # The file is at fault, and not the way it was asked for.
             raise WorkbenchError(f"The saved settings do not fit this version. {error}") from error

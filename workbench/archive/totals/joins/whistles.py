@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.archive.totals.joins.chains import Link, Loaded, best_pairs, put_whole
+from workbench.arrays.directions import is_direction_column
 from workbench.calls.call import WHISTLE, Call
 from workbench.calls.whistles.contour import Whistle, joined
 from workbench.calls.whistles.settings import WhistleSettings
@@ -92,11 +93,12 @@ def _whole(group: Sequence[_Part]) -> Call:
     contour = _later(reduce(joined, (part.contour for part in group)), -first.link.offset)
     confidence = float(np.fmax.reduce([part.contour.confidence for part in group]))
     counted = next((part.call for part in group if part.call), Call(WHISTLE, contour))
+    directions = {name: x for name, x in counted.known.items() if is_direction_column(name)}
     return replace(
         counted,
         geometry=replace(contour, confidence=confidence),
         number=first.call.number if first.call else 0,
-        known={"overtones": max(part.overtones for part in group)},
+        known={**directions, "overtones": max(part.overtones for part in group)},
     )
 
 

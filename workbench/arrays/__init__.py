@@ -1,0 +1,1 @@
+"""Hydrophone arrays: their geometry, the delays between their channels, and directions."""

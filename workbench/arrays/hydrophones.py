@@ -1,0 +1,109 @@
+"""The channels of a recording that are used together."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from threading import Lock
+from typing import Self
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from workbench.arrays.geometry import MOST_HYDROPHONES, ArrayGeometry
+from workbench.audio.dead_channels import dead_channels
+from workbench.audio.recording import Channel
+from workbench.audio.sound import derived_key
+from workbench.core.arrays import Floats, Samples
+from workbench.core.errors import WorkbenchError
+
+UNKNOWN_REACH = 0.01
+"""Seconds: the longest delay of a call that is sought without a geometry. It is 15 m of water."""
+
+_SLACK = 1.05  # on the longest delay, for errors in the positions and the speed
+
+
+@dataclass(frozen=True, eq=False)
+class Hydrophones:
+    """The live `channels`. The chosen one is the first, and delays are counted from it.
+
+    `listed` are the numbers of all that were asked for, dead or not, in the same order.
+    `longest` is the longest delay in seconds that is sought without a geometry.
+    """
+
+    channels: tuple[Channel, ...]
+    listed: tuple[int, ...]
+    geometry: ArrayGeometry | None = None
+    notices: tuple[str, ...] = ()
+    longest: float = UNKNOWN_REACH
+
+    @classmethod
+    def of(cls, chosen: Channel, geometry: ArrayGeometry | None) -> Self | None:
+        """None for a single channel without a geometry.
+
+        Raises `WorkbenchError` if the geometry does not fit the recording.
+        """
+        recording, notices = chosen.recording, []
+        numbers = range(1, min(recording.channels, MOST_HYDROPHONES) + 1)
+        if geometry:
+            check_fit(geometry, chosen)
+            if spare := [str(n) for n in numbers if n not in geometry.channels]:
+                notices.append(f"The array's geometry leaves out channel {', '.join(spare)}.")
+        elif recording.channels == 1:
+            return None
+        listed = geometry.channels if geometry else numbers
+        others, dead = [n for n in listed if n != chosen.number], _dead(chosen)
+        if geometry:
+            notices += [f"Channel {n} is dead, and was left out." for n in others if n in dead]
+        live = chosen, *(recording.channel(number) for number in others if number not in dead)
+        return cls(live, (chosen.number, *others), geometry, tuple(notices))
+
+    def __len__(self) -> int:
+        return len(self.channels)
+
+    @property
+    def rate(self) -> int:
+        return self.channels[0].rate
+
+    @property
+    def numbers(self) -> list[int]:
+        return [channel.number for channel in self.channels]
+
+    @cached_property
+    def key(self) -> str:
+        return derived_key(*(channel.key for channel in self.channels))
+
+    @cached_property
+    def reach(self) -> Floats:
+        """The longest delay in seconds of each channel but the first."""
+        if not self.geometry:
+            return np.full(len(self) - 1, self.longest)
+        first, *others = self.geometry.positions(self.numbers)
+        distances = np.linalg.norm(np.reshape(others, (-1, 3)) - first, axis=1)
+        return np.asarray(_SLACK * distances / self.geometry.sound_speed + 1 / self.rate)
+
+    def unsurveyed(self) -> Self:
+        """Without the geometry, to seek delays well beyond those that it allows."""
+        return replace(self, geometry=None, longest=3 * self.reach.max(initial=self.longest / 3))
+
+    def only(self, places: list[int]) -> Self:
+        """Some of the channels, by their places here. The first of them is the chosen one."""
+        channels = tuple(self.channels[place] for place in places)
+        return replace(self, channels=channels, listed=tuple(one.number for one in channels))
+
+    def read(self, start: int, stop: int) -> Samples:
+        """Indexed [channel, sample]."""
+        return np.array([channel.read(start, stop) for channel in self.channels])
+
+
+def check_fit(geometry: ArrayGeometry | None, chosen: Channel) -> None:
+    """Raise `WorkbenchError` unless the geometry, if any, can serve this channel."""
+    recording = chosen.recording
+    if geometry and (
+        why := geometry.misfit(recording.path.name, recording.channels, chosen.number)
+    ):
+        raise WorkbenchError(why)
+
+
+# By the key of one of its channels: every edit of a call asks again.
+@cached(LRUCache(16), key=lambda channel: (channel.key, channel.recording.files), lock=Lock())
+def _dead(channel: Channel) -> list[int]:
+    return dead_channels(channel.recording)

@@ -1,0 +1,1 @@
+"""Where each call came from, and what that tells the tracer, the chaining and the extraction."""
