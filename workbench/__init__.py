@@ -38,6 +38,7 @@ __all__ = [
     "score",
     "separate",
     "separate_stem",
+    "validate",
 ]
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from workbench.api.saving import save
     from workbench.api.scoring import score
     from workbench.api.separating import regroup, repeat, separate, separate_stem
+    from workbench.api.validating import validate
     from workbench.core.settings import About, Seed, Settings, between
     from workbench.separation.model.method import (
         Component,
@@ -72,6 +74,7 @@ _NAMES_BY_MODULE = {
     "api.saving": "save",
     "api.scoring": "score",
     "api.separating": "regroup repeat separate separate_stem",
+    "api.validating": "validate",
     "core.settings": "About Seed Settings between",
     "separation.model.method": "Component Decomposition Method Plot Suggestion Task Track",
 }

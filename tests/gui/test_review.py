@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QInputDialog
+from PySide6.QtWidgets import QFileDialog, QInputDialog
 
 from tests.gui.driving import LEFT, NO_KEYS, column
 from tests.playback.fakes import pitch
 from tests.review import generated as known
 from tests.review.conftest import original, results  # noqa: F401 - fixtures
 from tests.review.generated import FALLING, FALSE, MISSED, NAMES, PING, RISING, row_of, table
+from tests.review.test_validating import boxes
 from workbench.review.deployment import open_deployment
 
 
@@ -193,3 +194,39 @@ def test_a_second_reviewer_works_blind_and_disputes_are_settled(user, panel, mon
     assert panel.status.text.startswith("Disputed (Ana: whistle; Ben: not a call).")
     press(user, "N")
     assert stored(panel) == [("whistle", "accepted"), ("whistle", "rejected")]
+
+
+def test_false_and_missed_calls_are_listed_and_heard(user, panel, tmp_path, monkeypatch):
+    truth = str(boxes(tmp_path / "truth.csv"))
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([truth], ""))
+    user.menu("Validate against a table")
+    user.wait(lambda: panel.validator.report)
+    assert panel.validator.report.headline.text().endswith("1 false and 2 missed.")
+    user.click(panel.validator.report.missed)
+    assert column(panel.table, "Kind") == ["ping", "not traced"]
+    panel.session.step(1)
+    settle(user)
+    box = user.document.selection.value
+    assert (box.start / known.RATE, box.low, user.window.transport.playing) == (1.65, 6000, True)
+    user.choose(panel.filter_bar.verdict, "False calls")
+    assert panel.session.shown.tolist() == [row_of(panel.session.deployment, FALSE)]
+    user.click(panel.filter_bar.reset)
+    assert len(panel.session.shown) == 12
+
+
+def test_a_random_minute_gives_the_recall(user, panel, monkeypatch):
+    monkeypatch.setattr(QInputDialog, "getInt", lambda *_: (1, True))
+    user.menu("Check random minutes")
+    settle(user)
+    assert column(panel.table, "Kind") == ["look for misses", *["whistle"] * 3, "train"]
+    view = user.window.views.spectrogram
+    press(user, "R")
+    user.drag(view, user.at(view, MISSED.start, 6150), user.at(view, MISSED.end, 8150))
+    user.click(panel.status.button)
+    assert panel.status.text.startswith("First give a verdict on 4 more calls.")
+    press(user, "Y", "Y", "N", "Y", "Y")
+    user.click(panel.status.button)
+    user.wait(lambda: "From 1 random minute" in panel.status.text)
+    assert "Whistles: precision 67% (21% to 94%), recall 67% (21% to 94%)" in panel.status.text
+    press(user, "Ctrl+Z")
+    assert panel.status.text.startswith("Minute 1 of 1.")

@@ -7,6 +7,7 @@ from workbench.api.arguments import AnyPath, as_progress
 from workbench.api.catalogue import WhistleCatalogue
 from workbench.api.listening import ListeningResults
 from workbench.api.measuring import Measurements
+from workbench.api.validating import Accuracy
 from workbench.cataloguing.export.folder import export_catalogue
 from workbench.core.arguments import ArgumentError, as_path, as_switch
 from workbench.core.errors import SettingError, WorkbenchError
@@ -16,10 +17,13 @@ from workbench.measuring.export import DELAYS_NAME, ENERGY_NAME, save_measuremen
 from workbench.separation.model.result import Separation
 from workbench.separation.storage.export import save_stems
 from workbench.tables.writing import write_csv
+from workbench.validating.export import export_validation
+
+Result = Separation | Measurements | ListeningResults | WhistleCatalogue | Accuracy
 
 
 def save(
-    separation: Separation | Measurements | ListeningResults | WhistleCatalogue,
+    separation: Result,
     folder: AnyPath,
     *,
     overwrite: bool = False,
@@ -35,10 +39,11 @@ def save(
 
     Parameters
     ----------
-    separation : separation, measurements, listening results or catalogue
+    separation : separation, measurements, listening results, catalogue or validation
         A separation gives a WAV file for each stem and `separation.json`. Measurements give CSV
         files, a Raven table and `measurement.json`. Listening results give tables and a report.
-        A catalogue gives `types.csv`, a plate, Raven tables and `catalogue.json`.
+        A catalogue gives `types.csv`, a plate, Raven tables and `catalogue.json`. A validation
+        gives `summary.csv`, its other tables and a plot.
     folder : str or Path
         Made if it does not exist.
     overwrite : bool
@@ -66,8 +71,8 @@ def save(
     True
     """
     result = separation  # The argument's name is public.
-    if not isinstance(result, Separation | Measurements | ListeningResults | WhistleCatalogue):
-        wanted = "what workbench.separate, measure, results or catalogue returns"
+    if not isinstance(result, Result):
+        wanted = "what workbench.separate, measure, results, catalogue or validate returns"
         raise ArgumentError.of("separation", result, wanted)
     folder = as_path("folder", folder, "the path of a folder")
     overwrite, progress = as_switch("overwrite", overwrite), as_progress(progress)
@@ -97,6 +102,8 @@ def save(
         )
     elif isinstance(result, Measurements):
         _save_tables(result, folder, overwrite, **formats)
+    elif isinstance(result, Accuracy):
+        export_validation(result.validation, folder, overwrite=overwrite)
     elif isinstance(result, WhistleCatalogue):
         found = result.catalogued
         if missing := export_catalogue(

@@ -1,6 +1,7 @@
 """Whether two calls are the same, though they were traced at different times or by hand."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,20 @@ _NEAR = 0.025  # two tracings of one ridge differ by less than this share of its
 _SAME_CLICK = 0.001  # seconds
 _MOSTLY = 0.6  # of a call's points. Less would let a verdict on a scrap decide for the whole
 _LONGEST_CROSSING = 0.1  # seconds. Contours that run together for less only cross
+_SLACK = 0.05  # seconds by which a box that was drawn by hand may fall short of its call
+
+
+class Box(NamedTuple):
+    """What a person drew round a call or several, in seconds and hertz."""
+
+    start: float
+    end: float
+    low: float
+    high: float
+
+    def widened(self) -> "Box":
+        band = self.low * (1 - _NEAR), self.high * (1 + _NEAR)
+        return Box(self.start - _SLACK, self.end + _SLACK, *band)
 
 
 def same_call(call: Geometry, others: Sequence[Geometry]) -> list[int]:
@@ -67,12 +82,22 @@ def same_clicks(times: Floats, others: Floats) -> Flags:
     return np.asarray(last > first)
 
 
-def along(contour: Contour, others: Iterable[Contour]) -> Flags:
-    """Which points of the contour lie on one of the others."""
-    near = np.zeros(len(contour.times), bool)
+def in_box(call: Geometry | Contour, box: Box) -> Flags:
+    """Which of a contour's points lie in the box, or which parts of other calls in its span."""
+    start, end, low, high = box.widened()
+    if isinstance(call, Contour):
+        times, in_band = call.times, (low <= call.hertz) & (call.hertz <= high)
+    else:
+        times, in_band = np.linspace(call.start, call.end, 50), np.ones(50, bool)
+    return np.asarray((start <= times) & (times <= end) & in_band)
+
+
+def along(contour: Contour, others: Iterable[Contour], hertz: float = 0) -> Flags:
+    """Which points of the contour lie on one of the others, or within so many hertz of it."""
+    near, reach = np.zeros(len(contour.times), bool), np.maximum(_NEAR * contour.hertz, hertz)
     for other in others:
         if other.start <= contour.end and other.end >= contour.start:
-            near |= abs(other.at(contour.times) - contour.hertz) <= _NEAR * contour.hertz
+            near |= abs(other.at(contour.times) - contour.hertz) <= reach
     return near
 
 
@@ -116,7 +141,7 @@ def runs(flags: Flags) -> list[slice]:
 class SpanIndex:
     """Finds which of many geometries sound during another."""
 
-    def __init__(self, geometries: Iterable[Geometry]) -> None:
+    def __init__(self, geometries: Iterable[Geometry | Box]) -> None:
         spans = [(one.start, one.end) for one in geometries]
         self._starts, self._ends = np.array(spans).reshape(-1, 2).T
 

@@ -37,6 +37,17 @@ NEAR = 30.0
 _CACHED_FILES = 96  # a page of thumbnails may have a call of each
 
 
+def open_results(folder: Path, progress: Progress = no_progress) -> Index:
+    """The index of a folder of results, or of the one that holds this table."""
+    folder = Path(os.path.normpath(folder.absolute()))
+    if not os.path.lexists(folder):
+        raise WorkbenchError(f"Cannot open {folder}: no such file or directory.")
+    index = open_index(folder if folder.is_dir() else folder.parent, progress)
+    if not index.files:
+        raise WorkbenchError(f"No results in {index.root} can be read. " + " ".join(index.notices))
+    return index
+
+
 def open_deployment(
     folder: Path, progress: Progress = no_progress, blind: str = ""
 ) -> "Deployment":
@@ -45,12 +56,7 @@ def open_deployment(
     Raises `WorkbenchError` if it holds no results. What is damaged is named in `notices`.
     A reviewer who is named as `blind` sees no verdict of another's.
     """
-    folder = Path(os.path.normpath(folder.absolute()))
-    if not os.path.lexists(folder):
-        raise WorkbenchError(f"Cannot open {folder}: no such file or directory.")
-    index = open_index(folder if folder.is_dir() else folder.parent, progress)
-    if not index.files:
-        raise WorkbenchError(f"No results in {index.root} can be read. " + " ".join(index.notices))
+    index = open_results(folder, progress)
     if index.count() > MOST_CALLS:
         raise WorkbenchError(
             f"{index.root} holds more than {MOST_CALLS:,} calls and other sounds, which is the "
@@ -124,7 +130,8 @@ class Deployment:
 
     def call(self, row: int) -> Call:
         """Raises as `calls_of` does."""
-        id = int(self.calls.id[row])
+        if (id := int(self.calls.id[row])) < 0:
+            raise WorkbenchError("Nothing was traced there. Draw the whistle with Draw contour.")
         if call := self.calls_of(int(self.calls.file[row])).get(id) or self._withdrawn.get(id):
             return call
         raise WorkbenchError("That call was taken back in another window. Open the results again.")

@@ -1,17 +1,20 @@
 """Which calls of a deployment are listed, in what order, and how many fall in each span of time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.arrays.plane_waves import BEARING
 from workbench.calls.call import CALL_KINDS, REPLACED
 from workbench.core.arrays import Flags, Floats, Integers
-from workbench.review.table import CallTable, TextColumn
+from workbench.review.table import PAGE, CallTable, TextColumn
 from workbench.store.rows import MEASURES
 
 CALLS, OTHER_SOUNDS, EVERYTHING = "\0calls", "\0others", "\0all"
 """Groups of kinds. `CALLS` are what either the detectors or a reviewer took for one."""
+
+OUTCOMES = FALSE, MISSED = "false", "missed"
+"""What a validation makes of a call. A filter takes them in place of a verdict."""
 
 HOUR, DAY = 3600, 86400
 
@@ -21,7 +24,8 @@ class CallFilter:
     """None means any. Contours that have been mended are listed only if that verdict is asked for.
 
     `span` is in values of `clock`, and `hours` are of the day: each has its first value and the one
-    after its last. `limits` hold the name of a measure, its least value and its greatest.
+    after its last. `limits` hold the name of a measure, its least value and its greatest. A
+    `stretch` is a file's place and two seconds in it, and is listed with the marks of its pages.
     """
 
     kind: str = CALLS
@@ -30,8 +34,12 @@ class CallFilter:
     span: tuple[float, float] | None = None
     hours: tuple[float, float] | None = None
     limits: tuple[tuple[str, float, float], ...] = ()
+    stretch: tuple[int, float, float] | None = None
 
     def passing(self, calls: CallTable) -> Flags:
+        if self.verdict in OUTCOMES:  # a miss is seldom among the calls
+            wider = replace(self, kind=EVERYTHING) if self.kind == CALLS else self
+            return wider.passing_any_verdict(calls) & calls.outcome.among([self.verdict or ""])
         passed = self.passing_any_verdict(calls)
         if self.verdict is None:
             return passed & ~calls.verdict.among([REPLACED])
@@ -44,6 +52,12 @@ class CallFilter:
             passed = np.ones(len(calls), bool)
         else:
             passed = calls.kind.among([self.kind]) | calls.found_kind.among([self.kind])
+        if self.verdict != MISSED:
+            passed &= ~calls.marks
+        if self.stretch:
+            file, start, end = self.stretch
+            passed |= calls.marks & calls.kind.among([PAGE])
+            passed &= (calls.file == file) & (start <= calls.start) & (calls.start < end)
         if self.type is not None:
             passed &= calls.type.among([self.type])
         if self.span:
@@ -66,6 +80,8 @@ class CallFilter:
         if self.span:
             first, last = np.array(self.span).astype("datetime64[s]")
             parts.append(f"from {first} to {last}")
+        if self.stretch:
+            parts.append(f"{self.stretch[1]:g} to {self.stretch[2]:g} s of one recording")
         if self.hours:
             parts.append(f"{self.hours[0]:g} to {self.hours[1]:g} h")
         for name, least, most in self.limits:

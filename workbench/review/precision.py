@@ -3,6 +3,8 @@
 import secrets
 from dataclasses import dataclass, replace
 from functools import cache
+from math import sqrt
+from statistics import NormalDist
 from typing import Self
 
 import numpy as np
@@ -21,12 +23,11 @@ COLUMNS = (
 )
 
 
-def wilson_interval(correct: int, checked: int) -> tuple[float, float]:
+def wilson_interval(correct: float, checked: float) -> tuple[float, float]:
     """The 95% Wilson score interval of a proportion, without continuity correction."""
-    from scipy.stats import binomtest  # slow to import
-
-    low, high = binomtest(correct, checked).proportion_ci(method="wilson")
-    return float(low), float(high)
+    z = NormalDist().inv_cdf(0.975)  # SciPy's takes only whole numbers, and not effective ones
+    middle, reach = correct + z**2 / 2, z * sqrt(correct * (1 - correct / checked) + z**2 / 4)
+    return max((middle - reach) / (checked + z**2), 0), min((middle + reach) / (checked + z**2), 1)
 
 
 @dataclass(frozen=True)

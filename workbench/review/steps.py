@@ -26,6 +26,13 @@ from workbench.store.identity import source_of
 MOST_AT_ONCE = 2000
 
 
+def signature(reviewer: str) -> str:
+    """The name as it is stored. Raises if there is none."""
+    if not reviewer.strip():
+        raise WorkbenchError("Type your name under Reviewer first: each verdict is signed.")
+    return " ".join(reviewer.split())
+
+
 class Step:
     """Gather verdicts with the methods that return the step itself, and then `do` it.
 
@@ -33,7 +40,7 @@ class Step:
     """
 
     def __init__(self, deployment: Deployment, reviewer: str) -> None:
-        self._deployment, self._reviewer = deployment, " ".join(reviewer.split())
+        self._deployment, self._reviewer = deployment, reviewer
         self._given: list[tuple[int, Annotation]] = []
         self._ids: list[int] = []
 
@@ -104,11 +111,10 @@ class Step:
         self._add(int(self._deployment.calls.file[row]), Annotation(geometry, verdict, kind))
 
     def _add(self, file: int, annotation: Annotation) -> None:
-        if not self._reviewer:
-            raise WorkbenchError("Type your name under Reviewer first: each verdict is signed.")
+        reviewer = signature(self._reviewer)
         call = self._deployment.calls_of(file).get(annotation.call)
         settles = bool(call and call.verdict == DISPUTED and annotation.verdict)
-        signed = replace(annotation, reviewer=self._reviewer, given_at=now(), settles=settles)
+        signed = replace(annotation, reviewer=reviewer, given_at=now(), settles=settles)
         self._given.append((file, signed))
 
     def _standing(self, rows: Rows) -> list[int]:
@@ -121,4 +127,4 @@ class Step:
             raise WorkbenchError(
                 f"At most {MOST_AT_ONCE:,} calls can be judged at once, not {len(rows):,}."
             )
-        return list(map(int, rows))
+        return [int(row) for row in rows if self._deployment.calls.id[row] >= 0]  # not the marks

@@ -7,11 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.calls.call import CALL_KINDS, REJECTED, REPLACED, WHISTLE
+from workbench.calls.matching import Box
 from workbench.core.arrays import Flags, Floats, Integers
 from workbench.measuring.record import MeasuredFile
 from workbench.store.rows import MEASURES, ROW, TEXTS, Records
 
 Rows = Integers | Sequence[int]
+
+MARKS = UNTRACED, PAGE = "not traced", "look for misses"
+"""The kinds of rows that only mark a place to be seen and heard: a miss, or part of a stretch."""
 
 
 class TextColumn:
@@ -63,7 +67,8 @@ class CallTable:
     totals. `start` and `end` are seconds in the recording, and `clock` is seconds since 1970 at
     `utc_offset`, or NaN. `measures` has the columns of `MEASURES`, in which NaN is a blank.
     `found_kind` is the detector's, and `kind` follows the verdict. The `detected` rows are those
-    that the detectors took for calls, whatever the verdict.
+    that the detectors took for calls, whatever the verdict. `outcome` is what the last validation
+    made of a row. A mark is no call, has a negative id, and is never stored.
     """
 
     def __init__(
@@ -82,7 +87,8 @@ class CallTable:
         self.kind, self.found_kind, self.reason, self.verdict, self.reviewer = (
             TextColumn.of(firsts + every[name], texts) for name in TEXTS
         )
-        self.type = TextColumn(np.zeros(len(self), np.int32))
+        self.type, self.outcome = (TextColumn(np.zeros(len(self), np.int32)) for _ in range(2))
+        self._marks: dict[tuple[str, int, Box], int] = {}
         self._firsts = np.cumsum([0, *counts])
         spans = zip(files, self._firsts, self._firsts[1:], strict=False)
         clocks = (file.clock(self.start[first:stop], utc_offset) for file, first, stop in spans)
@@ -108,6 +114,10 @@ class CallTable:
         """The rows that the totals count: calls, other than those rejected or replaced."""
         return self.kind.among(CALL_KINDS) & ~self.verdict.among((REJECTED, REPLACED))
 
+    @property
+    def marks(self) -> Flags:
+        return np.asarray(self.id < 0)
+
     def whistles(self, rows: Integers | None = None) -> Integers:
         """The rows of the whistles that count: all of them, or those among `rows`."""
         whistles = self.counted & self.kind.among([WHISTLE])
@@ -118,7 +128,9 @@ class CallTable:
         return np.concatenate([np.arange(self._firsts[file], self._firsts[file + 1]), added])
 
     def rows_by_id(self, file: int) -> dict[int, int]:
+        """Of its calls and other sounds."""
         rows = self.rows_of(file)
+        rows = rows[self.id[rows] >= 0]
         return dict(zip(self.id[rows].tolist(), rows.tolist(), strict=True))
 
     def update(self, file: int, records: Records) -> None:
@@ -127,7 +139,7 @@ class CallTable:
         rows = np.array([known.get(id, -1) for id in values["id"].tolist()], int)
         if count := int(np.count_nonzero(rows < 0)):
             rows[rows < 0] = len(self) + np.arange(count)
-            self._lengthen(file, count)
+            self._lengthen(np.full(count, file))
         for name in ("id", "number", "detected"):
             getattr(self, name)[rows] = values[name]
         for name, column in self.measures.items():
@@ -137,13 +149,27 @@ class CallTable:
                 getattr(self, name)[rows[values[name] == code]] = texts[code]
         self.clock[rows] = self._files[file].clock(values["start_s"], self._utc_offset)
 
-    def _lengthen(self, file: int, count: int) -> None:
-        def longer(column: NDArray[Any], value: int = 0) -> NDArray[Any]:
-            return np.concatenate([column, np.full(count, value, column.dtype)])
+    def marks_for(self, kind: str, places: Sequence[tuple[int, Box]]) -> list[int]:
+        """The rows of marks at these boxes in these files, which are added if they are new."""
+        if new := [place for place in dict.fromkeys(places) if (kind, *place) not in self._marks]:
+            rows, boxes = len(self) + np.arange(len(new)), np.array([box for _, box in new])
+            self._lengthen(np.array([file for file, _ in new]))
+            self.id[rows], self.kind[rows] = -1, kind
+            for name, values in zip(("start_s", "end_s", "min_hz", "max_hz"), boxes.T, strict=True):
+                self.measures[name][rows] = values
+            self.measures["duration_s"][rows] = boxes[:, 1] - boxes[:, 0]
+            for row, (file, box) in zip(rows.tolist(), new, strict=True):
+                self._marks[kind, file, box] = row
+                self.clock[row] = self._files[file].clock(self.start[[row]], self._utc_offset)[0]
+        return [self._marks[kind, *place] for place in places]
 
-        self.measures = {name: longer(column) for name, column in self.measures.items()}
+    def _lengthen(self, files: Integers) -> None:
+        def longer(column: NDArray[Any], value: float | Integers = 0) -> NDArray[Any]:
+            return np.concatenate([column, np.full(len(files), value, column.dtype)])
+
+        self.measures = {name: longer(column, np.nan) for name, column in self.measures.items()}
         for name in ("id", "number", "detected", "clock"):
             setattr(self, name, longer(getattr(self, name)))
-        for name in (*TEXTS, "type"):
+        for name in (*TEXTS, "type", "outcome"):
             getattr(self, name).codes = longer(getattr(self, name).codes)
-        self.file = longer(self.file, file)  # last, since other threads go by its length
+        self.file = longer(self.file, files)  # last, since other threads go by its length

@@ -171,6 +171,25 @@ class ReviewActions:
             lambda panel: panel.session.show_sample(),
             when=lambda panel: panel.session.sample_rows,
         )
+        add(
+            "Check random minutes…",
+            lambda panel: panel.stretches.check_minutes(),
+            tip="Mark every call in minutes that are drawn at random, which gives the recall",
+            picture="timer-outline",
+        )
+        add(
+            "Check this stretch fully",
+            lambda panel: panel.stretches.check_here(),
+            tip="Mark every call in the span of the box, or else in the whole recording",
+        )
+        menu.addSeparator()
+        add(
+            "Validate against a table…",
+            lambda panel: panel.validator.ask_for_truth(),
+            tip="Give precision and recall against people's boxes or contours",
+            picture="table-check",
+        )
+        add("Validate against checked stretches", lambda panel: panel.validator.run())
         menu.addSeparator()
         add(
             "Review blind…",

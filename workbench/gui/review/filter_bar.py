@@ -10,7 +10,8 @@ from workbench.gui.review.session import ReviewSession
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, label, small_button
 from workbench.gui.widgets.layouts import hbox
-from workbench.review.filtering import CALLS, EVERYTHING, OTHER_SOUNDS, CallFilter
+from workbench.review.filtering import CALLS, EVERYTHING, FALSE, MISSED, OTHER_SOUNDS, CallFilter
+from workbench.review.table import MARKS
 from workbench.store.rows import MEASURES
 
 _GROUPS = {"All calls": CALLS, "Other sounds": OTHER_SOUNDS, "Everything": EVERYTHING}
@@ -23,6 +24,7 @@ _VERDICTS = {
     "Drawn": DRAWN,
     "Replaced": REPLACED,
 }
+_OUTCOMES = {"False calls": FALSE, "Missed calls": MISSED}  # once there has been a validation
 
 
 class FilterBar(QWidget):
@@ -42,7 +44,6 @@ class FilterBar(QWidget):
             field.returnPressed.connect(lambda: session.focus_wanted.emit())
         self.reset = small_button("Show all", "Lift the filter")
         self.reset.clicked.connect(self._reset)
-        self.verdict.offer(dict(_VERDICTS))
         self.measure.view().setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 26))
         choices = (self.kind, 4), (self.verdict, 4), (self.type, 4), 8, (self.measure, 5)
         limits = self.least, label("–"), self.most
@@ -71,12 +72,13 @@ class FilterBar(QWidget):
         session = self._session
         calls, wanted = session.deployment.calls, session.filter.value
         limits = {name: bounds for name, *bounds in wanted.limits}
-        if (
-            offered := (list(calls.kind.names), list(calls.type.names), list(limits))
-        ) != self._offered:
+        kinds = [kind for kind in calls.kind.names if kind not in MARKS]
+        offered = kinds, list(calls.type.names), list(limits), list(calls.outcome.names)
+        if offered != self._offered:
             self._offered = offered
             kinds, types = (sorted(filter(None, names), key=str.casefold) for names in offered[:2])
             self.kind.offer(_GROUPS | {kind: kind for kind in kinds})
+            self.verdict.offer({**_VERDICTS, **(_OUTCOMES if FALSE in offered[3] else {})})
             self.type.offer({"Any type": None, "No type": ""} | {name: name for name in types})
             self.type.setVisible(bool(types) or wanted.type is not None)
             self.measure.offer(

@@ -21,6 +21,7 @@ from workbench.calls.call import ACCEPTED, DISPUTED, REJECTED, UNCHECKED
 from workbench.core.files import display_name
 from workbench.gui.catalogue.session import CatalogueSession
 from workbench.gui.main_window.tabs import LazyPage
+from workbench.gui.review.accuracy import Validator
 from workbench.gui.review.actions import WindowParts
 from workbench.gui.review.filter_bar import FilterBar
 from workbench.gui.review.gallery import Gallery
@@ -28,6 +29,7 @@ from workbench.gui.review.overview import Overview
 from workbench.gui.review.reviewers import Reviewers
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.review.status import Note, StatusLine
+from workbench.gui.review.stretches import StretchChecker
 from workbench.gui.review.table import CallsTable
 from workbench.gui.review.totals import TotalsKeeper
 from workbench.gui.review.viewer import CallViewer
@@ -65,6 +67,7 @@ class ReviewPanel(QDockWidget):
         self.viewer = CallViewer(shell, parts, session, self._close_soon)
         self.totals = TotalsKeeper(shell, deployment, self)
         self.reviewers = Reviewers(shell, session, reopen)
+        self.validator, self.stretches = Validator(shell, session), StretchChecker(shell, session)
         self.overview, self.filter_bar = Overview(session), FilterBar(shell, session)
         self.table, self.gallery = CallsTable(session), Gallery(shell, session)
         self.tabs = QTabWidget(documentMode=True)
@@ -155,6 +158,8 @@ class ReviewPanel(QDockWidget):
         dialog.show()
 
     def shut_down(self) -> None:
+        self.session.is_open = False
+        self.validator.shut_down()
         for page in (self._catalogue_page, *self.tabs.findChildren(LazyPage)):
             getattr(page.built, "shut_down", lambda: None)()
         self.gallery.grid.thumbnails.cancel()

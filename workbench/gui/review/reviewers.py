@@ -56,9 +56,11 @@ class Reviewers:
             self._reopen("")
         else:
             work = partial(agreement, self._deployment.index)
-            self._shell.jobs.start("Comparing", work, self._show)
+            self._session.start("Comparing", work, self._show)
 
     def _show(self, found: Agreement) -> None:
         wanted = CallFilter(EVERYTHING, DISPUTED)
         button = "List the disputes" * bool(found.unsettled)
-        self._session.note.set(Note(str(found), button, lambda: self._session.filter.set(wanted)))
+        self._session.note.set(
+            Note(str(found), button, lambda: self._session.list_filtered(wanted))
+        )

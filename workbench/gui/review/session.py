@@ -3,6 +3,7 @@
 import getpass
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from psygnal import Signal
@@ -11,6 +12,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from workbench.calls.call import ACCEPTED, DISPUTED, DRAWN, REJECTED, REPLACED, UNCHECKED
 from workbench.core.arrays import Floats, Integers
 from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
 from workbench.document.value import Value
 from workbench.gui.review.status import Note
 from workbench.gui.shell import Shell
@@ -18,9 +20,18 @@ from workbench.review.deployment import Deployment
 from workbench.review.filtering import CallFilter, in_order_of_time, sorted_by
 from workbench.review.precision import Sample, stored_samples
 from workbench.review.steps import Step
-from workbench.review.table import Rows, TextColumn
+from workbench.review.table import UNTRACED, Rows, TextColumn
 
 SortKey = Callable[[], Floats | Integers | TextColumn]
+T = TypeVar("T")
+
+
+class Change(NamedTuple):
+    """Something other than verdicts that can be undone, as a `Step` can."""
+
+    do: Callable[[], None]
+    undo: Callable[[], None]
+    rows: Sequence[int] = ()
 
 
 class ReviewSession:
@@ -52,6 +63,7 @@ class ReviewSession:
         self.place = 0
         """Where in `shown` the current row is, or last was."""
         self.title = ""
+        self.is_open = True
         self.sample: Sample | None = None
         self.sample_rows: list[int] = []
         self._sorting: tuple[SortKey | None, bool] = None, False
@@ -83,6 +95,12 @@ class ReviewSession:
             self.select([])
             if len(self.shown):
                 self.choose(self.shown[0], play=False)
+
+    def list_filtered(self, wanted: CallFilter) -> None:
+        """Even if it is the filter already."""
+        self.filter.set(wanted)
+        self.show_filtered()
+        self.focus_wanted.emit()
 
     def show_only(self, rows: Rows, title: str) -> None:
         """List these rows in this order, until the filter changes."""
@@ -139,12 +157,21 @@ class ReviewSession:
             name = calls.reviewer[kept[0]]
             self.remark.set(f"Only your own verdict can be cleared, so that of {name} stays.")
 
-    def do(self, name: str, step: Step) -> None:
+    def do(self, name: str, step: Step | Change) -> None:
         """Store the verdicts, as one step of undo."""
         self.remark.set("")
         if step:
             step.do()
             self.push(_StepCommand(name, step, self._replay))
+
+    def start(self, title: str, work: Callable[[Progress], T], finish: Callable[[T], None]) -> None:
+        """Run a job, whose result is dropped if the review has ended by then."""
+
+        def conclude(result: T) -> None:
+            if self.is_open:
+                self._shell.attempt(lambda: finish(result))
+
+        self._shell.jobs.start(title, work, conclude)
 
     def push(self, command: QUndoCommand) -> None:
         self._history.push(command)
@@ -176,7 +203,9 @@ class ReviewSession:
         calls = self.deployment.calls
         disputed = [row for row in self.selected if calls.verdict[row] == DISPUTED]
         remarks = [f"That call is now disputed ({calls.reviewer[row]})." for row in disputed[:1]]
-        if (row := self.upcoming) is None:
+        if any(calls.kind[row] == UNTRACED for row in self.selected):
+            remarks.append("Nothing was traced there to judge. Draw the whistle with R.")
+        elif (row := self.upcoming) is None:
             remarks.append("That was the last call in the list.")
         else:
             self.choose(row)
@@ -231,7 +260,10 @@ class _StepCommand(QUndoCommand):
     """For a step that has been done already, so that a failure to store it is never listed."""
 
     def __init__(
-        self, name: str, step: Step, replay: Callable[[Callable[[], None], Sequence[int]], bool]
+        self,
+        name: str,
+        step: Step | Change,
+        replay: Callable[[Callable[[], None], Sequence[int]], bool],
     ) -> None:
         super().__init__(name)
         self._step, self._replay, self._done = step, replay, True

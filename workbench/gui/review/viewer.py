@@ -10,6 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from workbench.core.errors import WorkbenchError
+from workbench.document.navigation import within
 from workbench.document.opened import OpenedChannel
 from workbench.document.work import Work
 from workbench.gui.project.autosave import Autosave
@@ -55,6 +56,7 @@ class CallViewer:
         self._picked: list[int] = []
         self._chosen: tuple[int, bool] | None = None
         self._busy = False
+        self._box: Region | None = None
         self.autoplay: bool | None = False
         """Whether a chosen call is played in its surroundings or alone; None for not at all."""
         self.placeholder = Placeholder(self.ask_for_recordings)
@@ -170,12 +172,25 @@ class CallViewer:
         document.show(self._view_of(row))
         self._refresh()
         self._pick()
+        if is_mark := self._deployment.calls.id[row] < 0:
+            self._box_mark(row)
+        elif document.selection.value == self._box:
+            document.selection.set(None)
         document.playhead.set(round(self._deployment.calls.start[row] * document.rate))
-        if play and self.autoplay is not None and document.picked_calls:
+        if play and self.autoplay is not None and (document.picked_calls or is_mark):
             self.play(surroundings=self.autoplay)
         if (upcoming := self._session.upcoming) is not None:
             sizes = [view.pixel_size for view in parts.views.pictures]
             self._ahead_worker.request(partial(self._look_ahead, upcoming, sizes), self._keep)
+
+    def _box_mark(self, row: int) -> None:
+        """A mark has no sound of its own, so its box is selected, to be seen and played."""
+        calls, rate = self._deployment.calls, self._document.rate
+        start, end = (round(float(edge[row]) * rate) for edge in (calls.start, calls.end))
+        low, high = (float(calls.measures[edge][row]) for edge in ("min_hz", "max_hz"))
+        box = Region(start, max(end, start + rate // 10), low, high)
+        self._box = within(box, self._document.whole)
+        self._document.selection.set(self._box)
 
     def _look_ahead(self, row: int, sizes: list[Size]) -> Iterator[_Prepared | None]:
         """Open the next call's recording and draw its pictures, whose tiles stay cached."""
@@ -206,7 +221,8 @@ class CallViewer:
         self._parts.pages.setCurrentWidget(self.placeholder)
 
     def _view_of(self, row: int) -> Region:
-        return region_around(self._deployment, row, _MARGIN, harmonics=2)
+        harmonics = 1 if self._deployment.calls.id[row] < 0 else 2
+        return region_around(self._deployment, row, _MARGIN, harmonics)
 
     def _refresh_soon(self, *_: object) -> None:
         self._soon.start()

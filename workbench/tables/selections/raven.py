@@ -37,12 +37,13 @@ _SPELLINGS = {
     for full in (heading, heading.replace("Freq", "Frequency"), heading.replace("(s)", "(sec)"))
     for spelling in (full, re.sub(r" \((s|Hz)\)", "", full))
 }
-_OTHER_FILE_COLUMNS = ("sound.files", "Sound File", "File", "File Name")  # of R's packages
+_OTHER_FILE_COLUMNS = ("sound.files", "Sound File", "File", "File Name", "fname")  # as in R
 _OTHER_SPELLINGS = {
     **dict.fromkeys(("Start (s)", "Start", "Start Time (s)", "Start Time", "Start (sec)"), BEGIN),
     **dict.fromkeys(("End (s)", "End", "End Time", "End (sec)"), END),
     **dict.fromkeys(("bottom.freq", "low.freq"), _KILOHERTZ[0]),  # as warbleR has them
     **dict.fromkeys(("top.freq", "high.freq"), _KILOHERTZ[1]),
+    **{"time_start": BEGIN, "time_end": END, "freq_start": LOW, "freq_end": HIGH},
     "min_hz": LOW,
     "max_hz": HIGH,
     "selec": "Selection",
@@ -65,7 +66,7 @@ def is_of_another_tool(line: str) -> bool:
     """Whether it is a header with a start and an end, and more besides than Audacity has."""
     headings = {re.sub(r"[\W_]", "", cell.lower()) for cell in re.split(r'[\t;,]|" "', line)} - {""}
     timed = (
-        any(re.fullmatch(f"{edge}(time)?(s|sec)?", one) for one in headings)
+        any(re.fullmatch(f"{edge}(time)?(s|sec)?|time{edge}", one) for one in headings)
         for edge in ("start", "end")
     )
     return all(timed) and len(headings) > 3 and not any("extent" in one for one in headings)
