@@ -12,6 +12,7 @@ FEATURE_VERSION = 1
 """Rises with any change of the features or of the ridge network, whose activations they hold."""
 
 FEATURES = (
+    "confidence",  # the shipped detector's, from which a taught one starts
     *("log duration", "log support", "height", "log hertz", "log extent", "log steepness"),
     *("overtones", "echo", "repeats"),
     *(f"{source} share" for source in SOURCES),
@@ -47,12 +48,14 @@ def surroundings(lines: Sequence[Line]) -> Floats:
     return means
 
 
-def features_of(line: Line, around: Floats, overtones: int, echo: bool, repeats: bool) -> Floats:
+def features_of(
+    line: Line, confidence: float, around: Floats, overtones: int, echo: bool, repeats: bool
+) -> Floats:
     """The values of `FEATURES`. None depends on the gain or on the sample rate."""
     one = line.contour
     swept = float(abs(np.diff(one.hertz)).sum())
     sizes = one.duration, line.support, one.hertz.mean() + 1, one.high - one.low + 20
     duration, support, hertz, extent, steepness = np.log([*sizes, swept / one.duration + 100])
     shape = duration, support, line.height / 10, hertz, extent, steepness
-    parts = shape, (overtones, echo, repeats), line.sources, around, line.activations
+    parts = [confidence], shape, (overtones, echo, repeats), line.sources, around, line.activations
     return np.concatenate(parts, dtype=np.float32)

@@ -69,7 +69,7 @@ def judge(lines: Sequence[Line], clipped: Floats, rate: int) -> Iterator[Verdict
             hertz=hertz, support=line.support, pace=pace, harmonic=folded.get(place)
         )
         harmonics = len({one.number for one in overtones})
-        features = features_of(line, around, harmonics, echo, bool(paces[place]))
+        features = features_of(line, confidence, around, harmonics, echo, bool(paces[place]))
         judged = replace(line.contour, overtones=overtones, confidence=confidence)
         yield Verdict(replace(judged, features=features), kind, reason)
 
