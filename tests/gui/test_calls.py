@@ -7,10 +7,11 @@ import pytest
 import soundfile
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QImage, QPainter
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from tests.gui.chorus import CLICK_TIMES, CROSSING, RATE, WHISTLES, chorus, falling, later, rising
-from tests.gui.driving import column, marked, numbers, pixels
+from tests.gui.driving import LEFT, column, marked, numbers, pixels
 from tests.playback.fakes import pitch
 from tests.support import si_sdr, wav
 from workbench.calls.annotations import replacing
@@ -200,6 +201,28 @@ def test_a_rough_stroke_snaps_to_a_deleted_whistle(user, view):
     assert si_sdr(selected_sound(user), WHISTLES[2]) > 12
 
 
+def test_one_stroke_mends_both_whistles_of_a_wrong_crossing_and_is_heard(user, view, output):
+    cross_wrongly(user.document)
+    user.press("R")
+    user.drag(view, *(user.at(view, t, rising(t) + 200) for t in np.linspace(0.1, 0.9, 9)))
+    assert user.window.transport.playing
+    user.wait(lambda: not user.window.transport.playing)
+    assert score(output.heard(), WHISTLES[0]) > 12
+    _, other, _ = whistles(user)
+    assert si_sdr(other.sound.read(0, 2 * RATE), WHISTLES[1]) > 12
+
+
+def test_a_double_click_traces_a_line_that_has_no_contour(user, view):
+    click_on(user, view, later, 1.5)
+    user.press("Del")
+    for hertz, count in ((3000, 2), (later(1.3) + 200, 3)):
+        QTest.mouseDClick(view, LEFT, pos=user.at(view, 1.3, hertz))
+        QTest.mouseRelease(view, LEFT, pos=user.at(view, 1.3, hertz))
+        assert len(whistles(user)) == count
+    assert user.message.startswith("No line was found")
+    assert si_sdr(selected_sound(user), WHISTLES[2]) > 12
+
+
 def test_calls_become_other_sounds_by_key_or_by_the_least_confidence(user, view, output):
     tab, count = user.window.tabs.open("Measurements"), len(whistles(user))
     click_on(user, view, later, 1.5)
@@ -255,12 +278,15 @@ def test_a_red_diamond_is_explained_on_hovering_and_on_going_to_it(user, view):
     user.hover(view, user.at(view, 0.25, rising(0.25)))
     assert pointer.hint.endswith("click to select")
     user.hover(view, user.at(view, CROSSING, rising(CROSSING)))
-    assert pointer.hint.startswith("Doubtful join") and "click" in pointer.hint
+    assert pointer.hint.startswith("Doubtful join") and "drag along" in pointer.hint
     click_on(user, view, rising, 0.25)
     user.hover(view, user.at(view, 0.25, 2000))
     assert "red diamond" in pointer.hint
     user.press("Q")
     assert pointer.hint.startswith("Doubtful join") and "W swaps tails" in pointer.hint
+    editing.annotate(user.document, "Delete", replacing([whistles(user)[1].whistle], []))
+    user.press("Q")
+    assert pointer.hint.startswith("Doubtful join") and "W swaps" not in pointer.hint
 
 
 def test_the_mending_buttons_are_labelled_where_there_is_room(qtbot):

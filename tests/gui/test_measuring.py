@@ -108,7 +108,11 @@ def test_contours_are_joined_split_redrawn_drawn_and_deleted_with_undo(user, tab
 
     user.press("R")
     freehand = ((0.7, 9500), (0.75, 14_000), (0.8, 10_000))
-    user.drag(view, *(user.at(view, *at) for at in freehand), keys=CONTROL)
+    user.drag(
+        view,
+        *(user.at(view, *at) for at in freehand),
+        keys=CONTROL | Qt.KeyboardModifier.ShiftModifier,
+    )
     assert numbers(table, "Highest (Hz)")[1] == pytest.approx(14_000, abs=300)
     user.drag(view, user.at(view, 0.5, 20_000), user.at(view, 0.6, 18_000))
     assert numbers(table, "Mean (Hz)")[2] == pytest.approx(19_000, abs=300)

@@ -7,6 +7,7 @@ from workbench.api.arguments import as_separation
 from workbench.calls import edits
 from workbench.calls.call import Call
 from workbench.calls.whistles.contour import Whistle, redrawn
+from workbench.calls.whistles.snapping import snap_to_ridge
 from workbench.core.arguments import ArgumentError, as_number, as_whole_number
 from workbench.core.errors import SettingError
 from workbench.separation.model.result import Separation
@@ -21,12 +22,13 @@ def mend(separation: Separation, action: str, *values: Any) -> Separation:
     separation : separation
         Made by a method that finds calls or follows pitches.
     action : str
-        "join", "split", "swap", "redraw", "draw", "delete", "reject" or "accept".
+        "join", "split", "swap", "stroke", "redraw", "draw", "delete", "reject" or "accept".
     *values
         Components are counted from 1, and times are seconds in the recording. Join takes two
         components; split one and a time; swap two and the time from which they exchange tails;
-        redraw one, a list of times and a list of hertz; draw those two lists. Delete takes a
-        whistle, reject a call that is none, and accept an other sound that is a call.
+        redraw one, a list of times and a list of hertz; draw those two lists, and so does
+        stroke, which snaps to the ridge and makes one whistle of what it runs along. Delete takes
+        a whistle, reject a call that is none, and accept an other sound that is a call.
 
     Examples
     --------
@@ -67,6 +69,10 @@ def mend(separation: Separation, action: str, *values: Any) -> Separation:
             more = edits.redrawing(whistle(one), _stroke(times, hertz))
         case "draw", (times, hertz):
             more = edits.redrawing(None, _stroke(times, hertz))
+        case "stroke", (times, hertz):
+            line, whistles = _stroke(times, hertz), list(contours.values())
+            line = snap_to_ridge(separation.excerpt.sound, line.times, line.hertz, traced=whistles)
+            more = edits.stroking(line, whistles)
         case "delete", (one,):
             more = edits.deleting([whistle(one)])
         case "accept" | "reject", (one,):

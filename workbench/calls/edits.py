@@ -1,6 +1,6 @@
 """The edits that a user can make to calls, each as the annotations to append to a log."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -9,6 +9,7 @@ import numpy as np
 from workbench.calls.annotations import Annotation, Edits, replacing
 from workbench.calls.call import ACCEPTED, DRAWN, REJECTED, Call
 from workbench.calls.whistles.contour import Contour, Whistle, joined, redrawn, split
+from workbench.calls.whistles.mending import mended
 from workbench.core.errors import WorkbenchError
 
 
@@ -32,6 +33,11 @@ def redrawing(whistle: Whistle | None, stroke: Contour) -> Edits:
     within = (stroke.start <= new.times) & (new.times <= stroke.end)
     levels = np.where(within, np.interp(new.times, stroke.times, stroke.levels), new.levels)
     return replacing([whistle] if whistle else [], [replace(new, levels=levels)])
+
+
+def stroking(line: Whistle, whistles: Sequence[Whistle]) -> Edits:
+    """Make one whistle of the line, out of whichever of the `whistles` hold its points."""
+    return replacing(*mended(line, whistles))
 
 
 def deleting(whistles: Iterable[Whistle]) -> Edits:

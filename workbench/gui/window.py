@@ -121,8 +121,9 @@ class Window(QMainWindow):
         toolbar.addSeparator()
         self.play_controls = PlayControls(self.shell, self.transport, toolbar)
         toolbar.addSeparator()
-        for name in ("Select", "Pan", "Box", "Brush", "Paint a box", "Eraser"):
-            toolbar.addWidget(button_for(actions[name], text=name in ("Select", "Brush")))
+        for name in ("Select", "Pan", "Box", "Draw contour", "Brush", "Paint a box", "Eraser"):
+            named = name in ("Select", "Draw contour", "Brush")
+            toolbar.addWidget(button_for(actions[name], text=named))
         toolbar.addSeparator()
         for name in ("Zoom in", "Zoom out", "Zoom to selection", "Show all"):
             toolbar.addAction(actions[name])

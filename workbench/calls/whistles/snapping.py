@@ -1,13 +1,15 @@
 """Pulling a rough hand stroke onto the ridge beneath it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from workbench.audio.sound import Sound
-from workbench.calls.whistles.contour import Whistle, redrawn
+from workbench.calls.whistles.contour import Contour, Whistle, redrawn
 from workbench.core.arrays import Floats, Integers
 from workbench.transforms.stft import fast_size
 
@@ -18,18 +20,24 @@ _RANGE = 1e-3  # the lowest noise floor, relative to the loudest cell
 _RIDGE = 2.8  # times the median magnitude, which noise alone seldom keeps up along a path
 _TURNS = 8  # bins a frame by which the ridge's slope may differ from the stroke's
 _TURN_COST = 0.04  # per squared bin of that; more would cut corners, less would follow noise
-_PULL = 0.5  # cost of a frame at the limit of reach, so that the nearer of two ridges wins
+_PULL, _PULL_WIDTH = 1.5, 450.0  # cost of a frame so many Hz or more from the stroke
+_PLAIN = 1.6  # a ridge that is higher, in log magnitude, counts little more: it may be another's
+_TRACED, _TRACED_WIDTH = 0.7, 90.0  # what a frame gains on a traced contour, and within how many Hz
 _RUN = 9  # frames over which a ridge is told from noise, and the path smoothed
 _BATCH = 256  # frames
 
 
 def snap_to_ridge(
-    sound: Sound, times: ArrayLike, hertz: ArrayLike, reach_hz: float = 1000.0
+    sound: Sound,
+    times: ArrayLike,
+    hertz: ArrayLike,
+    reach_hz: float = 1000.0,
+    traced: Sequence[Contour] = (),
 ) -> Whistle:
-    """The contour along the strongest smooth ridge within `reach_hz` of a stroke (Viterbi search).
+    """The contour along the nearest smooth ridge within `reach_hz` of a stroke (Viterbi search).
 
     The stroke is given as for `redrawn`. Where there is no ridge the contour follows the stroke,
-    and its levels are NaN.
+    and its levels are NaN. It prefers to run along contours that are already `traced`.
     """
     stroke = redrawn(None, times, hertz)
     guide = np.minimum(stroke.hertz, sound.rate / 2)
@@ -45,8 +53,13 @@ def snap_to_ridge(
 
     noise = np.maximum(np.median(magnitudes, axis=1, keepdims=True), _RANGE * magnitudes.max())
     heights = np.log(np.maximum(magnitudes / np.maximum(noise, np.median(noise)), 1))
-    pull = _PULL * np.square(np.linspace(-1, 1, 2 * reach + 1))
-    path = around - reach + _best_path(heights[:, around - reach : around + reach + 1] - pull)
+    within = slice(around - reach, around + reach + 1)
+    peaks = scipy.ndimage.maximum_filter1d(heights, 4 * _PADDING + 1)  # of each cell's ridge
+    gains = (heights * np.minimum(0.1 + _PLAIN / np.maximum(peaks, 1), 1))[:, within]
+    gains += _TRACED * _nearness(bins[:, within] * width, stroke.times, traced)
+    away = np.arange(-reach, reach + 1)  # the nearer of two ridges wins, but any beats none
+    pull = _PULL * (1 - np.exp(-np.square(away * width / _PULL_WIDTH)) + (away / reach) ** 2 / 3)
+    path = around - reach + _best_path(gains - pull)
     frames = np.arange(len(path))
     on_ridge = _smoothed(np.minimum(heights[frames, path], 2)) > np.log(_RIDGE)
     if not on_ridge.any():
@@ -62,6 +75,14 @@ def snap_to_ridge(
     levels = 10 * np.log10(power.sum(axis=1) * 2 / (1.5 * _PADDING))
     snapped = np.clip(_smoothed(guide + shift), width, sound.rate / 2)
     return replace(stroke, hertz=snapped, levels=np.where(on_ridge, levels, np.nan))
+
+
+def _nearness(hertz: Floats, times: Floats, contours: Sequence[Contour]) -> Floats:
+    """For each cell [frame, place], from 1 on one of the contours to 0 far from all."""
+    gaps = np.full(hertz.shape, np.inf)
+    for contour in contours:
+        np.fmin(gaps, abs(hertz - contour.at(times)[:, None]), out=gaps)
+    return np.asarray(np.exp(-np.square(gaps / _TRACED_WIDTH)))
 
 
 def _magnitudes(sound: Sound, times: Floats, bins: Integers, size: int) -> Floats:

@@ -80,8 +80,8 @@ def call_along(document: Document, contour: Contour) -> ListedCall | None:
 
 def nearest_crossing(
     whistle: Whistle, others: Sequence[Whistle], seconds: float
-) -> tuple[Whistle, float]:
-    """The one of the `others` that meets the whistle nearest to a time, and when it does."""
+) -> tuple[Whistle, float] | None:
+    """The one of the `others` that meets the whistle nearest to a time, and when; or None."""
     found = []
     for other in others:
         if other is whistle or other.start >= whistle.end or other.end <= whistle.start:
@@ -93,9 +93,7 @@ def nearest_crossing(
         for time, gap in zip(times[closest], gaps[1:-1][closest], strict=True):
             found.append((abs(time - seconds) + _SECONDS_PER_SHARE * gap, float(time), other))
     if not found:
-        raise WorkbenchError(
-            "No other whistle crosses this one. To hand over its tail, split it and then join."
-        )
+        return None
     _, time, other = min(found, key=lambda one: one[0])
     return other, time
 

@@ -1,12 +1,15 @@
 """The Calls menu and the context menu of a call. The editor is imported when first used."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
+from workbench.core.errors import WorkbenchError
 from workbench.document.calls.listed import ListedCall
 from workbench.gui.calls.pointing import CallPointer
 from workbench.gui.components.actions import ComponentActions
@@ -34,7 +37,7 @@ class CallActions:
         self._components = components
         self._last: tuple[float, float] = (-1.0, 0.0)  # the call that stepping goes on from
         self._picked: list[ListedCall] = []
-        self.pointer = CallPointer(shell, views, transport.play, self.offer_menu)
+        self.pointer = CallPointer(shell, views, transport.play, self.offer_menu, self._trace)
         self._add_listening()
         self._add_editing()
         self._add_showing()
@@ -112,8 +115,9 @@ class CallActions:
             tip="Make one whistle of those selected. Ctrl+click selects more",
             when=lambda: self._whistles(2),
         )
-        tip = "Drag from a contour to redraw it, or from anywhere else to draw a new one"
+        tip = "Mend by one stroke: drag along a whistle, and it becomes one contour"
         pen = self._views.add_tool("Draw contour", self._use_pen, "R", "draw", tip)
+        pen.setIconText("Draw")
         pen.toggled.connect(lambda _: self.pointer.repaint())
         self._shell.menus["Calls"].addAction(pen)
         one(
@@ -221,6 +225,12 @@ class CallActions:
             self._shell.say("No other whistle has that shape.")
         document.pick([*picked, *alike])
 
+    def _trace(self, view: TimeView, point: QPointF) -> None:
+        from workbench.gui.calls.editor import reach_at
+
+        seconds, hertz = view.sample_at(point) / self._document.rate, view.hertz_at(point)
+        self._mend(partial(self.editor.trace, seconds, hertz, reach_at(view, hertz)))
+
     def _use_pen(self, view: TimeView, event: QMouseEvent) -> Gesture | None:
         from workbench.gui.calls.editor import StrokeGesture
 
@@ -229,7 +239,17 @@ class CallActions:
         call = self.pointer.marks.at(view, event.position())
         click = partial(self.pointer.click, view, event.position(), event.modifiers())
         over = call.whistle if call else None
-        return StrokeGesture(self.editor, view, event, over, self._shell.attempt, click)
+        return StrokeGesture(self.editor, view, event, over, self._mend, click)
+
+    def _mend(self, edit: Callable[[], object]) -> None:
+        """Make an edit, and play the whistle that results."""
+
+        def edit_and_play() -> None:
+            edit()
+            with suppress(WorkbenchError):  # mending needs no sound device
+                self._transport.play()
+
+        self._shell.attempt(edit_and_play)
 
 
 def _order(call: ListedCall) -> tuple[float, float]:

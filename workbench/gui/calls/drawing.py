@@ -103,7 +103,7 @@ class CallMarks:
         """The call at a point: a contour, else a bar, else an overtone, else a train's click."""
         reach = _REACH * view.region.length / view.area.width() / view.document.rate
         seconds = view.sample_at(point) / view.document.rate
-        near = self._between(seconds - reach, seconds + reach)
+        near = self.between(seconds - reach, seconds + reach)
         whistles = [(call, call.contour) for call in near if call.contour]
         pulsed = [call for call in near if not call.contour]
         on_bar = (c for c in pulsed if self._bar(view, c).adjusted(-2, -1, 2, 1).contains(point))
@@ -119,7 +119,7 @@ class CallMarks:
         overlapping = (self._spans[:, 1] >= first) & (self._spans[:, 0] <= last)
         return list(np.flatnonzero(overlapping).tolist())
 
-    def _between(self, first: float, last: float) -> list[ListedCall]:
+    def between(self, first: float, last: float) -> list[ListedCall]:
         return [self.calls[place] for place in self._places(first, last)]
 
     @cached_property
@@ -152,7 +152,7 @@ class CallMarks:
         return QRectF(box.left(), top, box.width(), _LANE - 2)
 
     def _draw_all(self, view: TimeView, painter: QPainter, margin: int, crowded: bool) -> None:
-        shown = self._between(*seconds_in_view(view, margin))
+        shown = self.between(*seconds_in_view(view, margin))
         by_ink = defaultdict[str, list[Contour]](list)
         painter.setPen(_SHADOW)
         for call in shown:

@@ -10,6 +10,7 @@ from workbench.calls import edits
 from workbench.calls.annotations import Edits
 from workbench.calls.call import geometry_id
 from workbench.calls.whistles.contour import Whistle, redrawn
+from workbench.calls.whistles.mending import line_through
 from workbench.calls.whistles.snapping import snap_to_ridge
 from workbench.core.errors import WorkbenchError
 from workbench.document.calls import editing
@@ -20,7 +21,7 @@ from workbench.gui.views.gestures import is_click
 from workbench.gui.widgets.paths import polyline
 
 _SNAP = 10  # pixels by which a stroke may miss its ridge
-_LEAST_SNAP, _MOST_SNAP = 200, 1500  # the same in hertz
+_LEAST_SNAP, _MOST_SNAP = 400, 1500  # the same in hertz
 
 
 class ContourEditor:
@@ -42,8 +43,10 @@ class ContourEditor:
     def swap_tails(self) -> None:
         """At the crossing nearest the playhead, with another selected whistle or else with any."""
         whistle, *others = self._whistles
-        others = others or [call.whistle for call in self._document.calls.calls if call.whistle]
-        other, seconds = editing.nearest_crossing(whistle, others, self._playhead)
+        crossing = editing.nearest_crossing(whistle, others or self._all_whistles, self._playhead)
+        if not crossing:
+            raise WorkbenchError("No other whistle crosses this one. Press R, and draw along it.")
+        other, seconds = crossing
         self._apply("Swap tails", edits.swapping(whistle, other, seconds))
         self._document.playhead.set(round(seconds * self._document.rate))
 
@@ -53,11 +56,26 @@ class ContourEditor:
     def draw(
         self, times: Sequence[float], hertz: Sequence[float], over: Whistle | None, reach: float
     ) -> None:
-        """A stroke redraws the whistle `over`, or is a new one. It snaps within `reach` hertz."""
-        sound = self._document.sound
-        line = snap_to_ridge(sound, times, hertz, reach) if reach else redrawn(None, times, hertz)
-        name = "Redraw a whistle" if over else "Draw a whistle"
-        self._apply(name, edits.redrawing(over, line))
+        """Make one whistle along a stroke, or redraw that part of the whistle `over`.
+
+        The stroke snaps within `reach` hertz.
+        """
+        calls, line = self._document.calls, redrawn(None, times, hertz)
+        if reach:
+            during = (c for c in calls.every if c.start < line.end and c.end > line.start)
+            traced = [call.contour for call in during if call.contour]
+            line = snap_to_ridge(self._document.sound, times, hertz, reach, traced)
+        if over:
+            self._apply("Redraw a whistle", edits.redrawing(over, line))
+        else:
+            self._apply("Draw a whistle", edits.stroking(line, self._all_whistles))
+
+    def trace(self, seconds: float, hertz: float, reach: float) -> None:
+        """Make a whistle of the line that passes within `reach` hertz of a point."""
+        line = line_through(self._document.sound, seconds, hertz, reach, self._all_whistles)
+        if not line:
+            raise WorkbenchError("No line was found there. Press R, and draw along it.")
+        self._apply("Trace a whistle", edits.redrawing(None, line))
 
     def judge(self) -> None:
         """Make calls of the selected other sounds; if none is selected, the reverse."""
@@ -77,6 +95,10 @@ class ContourEditor:
         return [call.whistle for call in self._document.picked_calls if call.whistle]
 
     @property
+    def _all_whistles(self) -> list[Whistle]:
+        return [call.whistle for call in self._document.calls.calls if call.whistle]
+
+    @property
     def _playhead(self) -> float:
         return self._document.playhead.value / self._document.rate
 
@@ -85,11 +107,17 @@ class ContourEditor:
         self._document.pick(filter(None, (editing.call_along(self._document, one) for one in new)))
 
 
-class StrokeGesture:
-    """A drag with the pen, which redraws the whistle that it starts `over`.
+def reach_at(view: TimeView, hertz: float) -> float:
+    """The hertz by which the mouse may miss a ridge at this frequency."""
+    reach = hertz - view.hertz_at(QPointF(0, view.y_of(hertz) + _SNAP))
+    return min(max(reach, _LEAST_SNAP), _MOST_SNAP)
 
-    With Shift it makes a new whistle even so, and with Ctrl it does not snap. `attempt` runs the
-    edit and reports its errors. A click calls `on_click`.
+
+class StrokeGesture:
+    """A drag with the pen, which makes one whistle of what it runs along.
+
+    With Shift it redraws part of the one that it starts `over`; with Ctrl it does not snap.
+    `attempt` runs the edit and reports its errors. A click calls `on_click`.
     """
 
     def __init__(
@@ -103,7 +131,7 @@ class StrokeGesture:
     ) -> None:
         self._editor, self._view, self._attempt, self._on_click = editor, view, attempt, on_click
         self._press, keys = event.position(), event.modifiers()
-        self._over = None if keys & Qt.KeyboardModifier.ShiftModifier else over
+        self._over = over if keys & Qt.KeyboardModifier.ShiftModifier else None
         self._snaps = not keys & Qt.KeyboardModifier.ControlModifier
         self._times: list[float] = []
         self._hertz: list[float] = []
@@ -126,9 +154,7 @@ class StrokeGesture:
 
     @property
     def _reach(self) -> float:
-        view, middle = self._view, float(np.median(self._hertz))
-        reach = middle - view.hertz_at(QPointF(0, view.y_of(middle) + _SNAP))
-        return self._snaps * min(max(reach, _LEAST_SNAP), _MOST_SNAP)
+        return self._snaps * reach_at(self._view, float(np.median(self._hertz)))
 
     def _draw(self, view: TimeView, painter: QPainter) -> None:
         path = polyline(x_at(view, np.array(self._times)), view.y_of(np.array(self._hertz)))

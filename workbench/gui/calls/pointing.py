@@ -15,13 +15,15 @@ from workbench.gui.views.marks import hint
 from workbench.gui.views.stack import ViewStack
 
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+_AT_CROSSING = 0.1  # seconds
 _DOUBT = "Doubtful join: the line may change whistle here"
 
 
 class CallPointer:
     """Draws the calls on both pictures, and selects among them. It never edits anything.
 
-    `play` is called on a double click, and `offer_menu` with the screen point of a right click.
+    A double click calls `play` on a call, and `trace` beside one. A right click calls `offer_menu`
+    with its point on the screen.
     """
 
     def __init__(
@@ -30,9 +32,11 @@ class CallPointer:
         views: ViewStack,
         play: Callable[[], object],
         offer_menu: Callable[[QPoint], object],
+        trace: Callable[[TimeView, QPointF], object],
     ) -> None:
         self._shell, self._views, self._play, self._offer_menu = shell, views, play, offer_menu
         self._document = document = shell.document
+        self._trace = trace
         self._marks = CallMarks(())
         self._on_doubt = False
         self.shown = True
@@ -89,13 +93,18 @@ class CallPointer:
         call = self._at(view, point)
         if event.button() == Qt.MouseButton.RightButton and call:
             return RightPress(view, point, partial(self._right_click, view, point, call))
-        if event.button() != Qt.MouseButton.LeftButton or not self._selecting:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return None
+        twice, pointing = event.type() == QEvent.Type.MouseButtonDblClick, self._selecting
+        if twice and not call and view.shows_frequency and (pointing or self._drawing):
+            return SelectGesture(view, point, partial(self._trace, view, point))
+        if not pointing:
             return None
         if not call:
             if document.picked_calls and not keys & _ADDING:
                 document.pick([])
             return None
-        if event.type() == QEvent.Type.MouseButtonDblClick and call in document.picked_calls:
+        if twice and call in document.picked_calls:
             return SelectGesture(view, point, partial(self._shell.attempt, self._play))
         return SelectGesture(view, point, partial(self.click, view, point, keys))
 
@@ -126,23 +135,35 @@ class CallPointer:
         playhead = point_on(view, whistle, document.playhead.value / document.rate)
         return view.shows_frequency and is_on_doubt(view, picked[0], playhead)
 
+    def _crossed(self, call: ListedCall) -> bool:
+        """Whether another whistle crosses this one at the playhead."""
+        from workbench.document.calls.editing import nearest_crossing
+
+        seconds = self._document.playhead.value / self._document.rate
+        others = [one.whistle for one in self.marks.between(seconds, seconds) if one.whistle]
+        crossing = call.whistle and nearest_crossing(call.whistle, others, seconds)
+        return bool(crossing and abs(crossing[1] - seconds) < _AT_CROSSING)
+
     @property
     def hint(self) -> str:
         """What the mouse and the keys would do now."""
         if self._drawing:
-            return "Drag along a whistle: the line snaps to it. Start on a contour to redraw that"
+            return (
+                "Drag along a whistle from end to end, and it becomes one contour · Esc when done"
+            )
         if not (self._selecting and self.marks.calls):
             return ""
         picked, hovered = self._document.picked_calls, self._document.hovered_calls
         if self._on_doubt and hovered and not self._at_doubt:
-            return f"{_DOUBT} · click it to mend it"
+            return f"{_DOUBT} · R, then drag along the whistle to mend it"
         if len(hovered) == 1 and hovered[0] not in picked:
             return f"{hovered[0].description} · click to select"
         if self._at_doubt:
-            return f"{_DOUBT} · W swaps tails · X splits · Q goes on"
+            swap = " · W swaps tails" * self._crossed(picked[0])
+            return f"Doubtful join · R, then drag along the whistle{swap} · X splits · Q goes on"
         if picked:
             what = picked[0].description if len(picked) == 1 else f"{len(picked):,} calls"
             doubted = any(call.contour and call.contour.doubts for call in picked)
             more = "Q goes to a doubtful join (red diamond)" if doubted else "right-click for more"
             return f"{what} · Space plays · {more}"
-        return "Click a call, then press Space to hear it alone"
+        return "Click a call, and Space plays it alone · double-click a missed line to trace it"

@@ -20,6 +20,9 @@ _MOUSE = {
     "Select a call": "Click on it",
     "Add a call or component to those selected": "Ctrl+click",
     "Hear a call alone": "Double-click on it",
+    "Trace a line that has no contour": "Double-click on it",
+    "Make one whistle of a line": "R, then drag along it",
+    "Redraw part of a contour": "R, then Shift+drag from it",
     "See what can be done with a call, box, row or stem": "Right-click on it",
 }
 
