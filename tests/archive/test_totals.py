@@ -1,13 +1,12 @@
 import csv
 import hashlib
 import tracemalloc
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib.dates import date2num
-from matplotlib.figure import Figure
 
 import workbench
 from tests.review.generated import line
@@ -197,15 +196,21 @@ def test_the_totals_hold_what_measure_wrote(tmp_path, no_plot):
         assert table(out / f"all-{kind}.csv", "clock_time", "level_db") == own
 
 
-def test_a_long_deployment_is_drawn_in_wider_bars_at_the_same_rates():
-    start, figure = datetime(2024, 1, 1), Figure()
-    hourly = {
-        start + timedelta(hours=hour): Tally(600, 2, 99, 50, 1, 0b1111, 0b11, 0b1)
+def test_a_long_deployment_is_drawn_as_day_against_hour_with_no_empty_panel():
+    start = datetime(2024, 1, 1)
+    hourly = {  # whistles in two of four minutes, at 5 o'clock; no trains; day 3 is missing
+        start + timedelta(hours=hour): Tally(600, 2, 99, 0, 0, 0b1111, 0b11 * (hour % 24 == 5))
         for hour in range(24 * 200)
+        if hour // 24 != 3
     }
-    plot._draw(figure, hourly)
-    panels = figure.axes[::2]
-    assert panels[0].get_title().endswith("bars of 24 h")
-    outlines = [one.collections[-1].get_paths()[0].vertices for one in panels]
-    assert [outline[:, 1].max() for outline in outlines] == [50, 25, 300, 12, 10]
-    assert outlines[0][:, 0].min() == date2num(start)
+    figure = plot.draw([hourly, {datetime(2020, 1, 1, tzinfo=UTC): Tally(60, recorded_minutes=1)}])
+    titles = [panel.get_title() for panel in figure.axes]
+    assert [title.split()[1] for title in titles] == ["Whistles", "By", "Effort", "By"]
+    (image,) = figure.axes[0].images
+    shares = image.get_array()
+    assert shares.shape == (24, 200) and image.get_extent()[0] == date2num(start)
+    assert shares[:, 0].tolist() == [50 * (hour == 5) for hour in range(24)]
+    assert shares.mask[:, 3].all()
+    tops = [one.collections[-1].get_paths()[0].vertices[:, 1].max() for one in figure.axes[1:3]]
+    assert tops == [50, 10]
+    assert "No click trains were found. Hours on another clock (1)" in figure.get_supxlabel()

@@ -129,3 +129,20 @@ def test_any_setting_draws_the_last_sample(kind, length, shown, window, q, low):
     )
     assert np.isfinite(picture.levels).all()
     assert picture.levels[:, -1].max() > -100
+
+
+@both_pictures
+def test_flattening_shows_a_faint_call_above_rumble_and_keeps_the_levels(kind):
+    white = 1e-4 * np.random.default_rng(0).standard_normal(RATE)
+    rumble = np.fft.irfft(np.fft.rfft(white) * (1 + 100 / (1 + (np.arange(48_001) / 4000) ** 4)))
+    call = np.pad(tone(30_000, 0.2, RATE), (RATE // 2, RATE - RATE // 2 - RATE // 5))
+    sound = Clip((rumble + 3e-4 * call / call.max()).astype(np.float32), RATE)
+    region = Region(0, RATE, 0.0, RATE / 2)
+    plain, flat = (
+        draw(kind, Scene(sound), region, display=fitted_display(sound, region, display))
+        for display in (DisplaySettings(colours="white on black", flat=on) for on in (False, True))
+    )
+    np.testing.assert_array_equal(flat.levels, plain.levels)
+    before, after = (np.median(one.pixels[2:-8, :180, 0], axis=1) for one in (plain, flat))
+    assert np.ptp(after) < 50 < 120 < np.ptp(before)
+    assert np.median(flat.pixels[:, 210:270, 0], axis=1).max() > after.max() + 80

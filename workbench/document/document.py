@@ -193,9 +193,9 @@ class Document(CallSelection):
 
     def show_channel(self, opening: OpenedChannel) -> None:
         self.channel = None  # so that nothing is drawn while the state is half old, half new
-        self.display.set(
-            replace(opening.display, q=self.display.value.q, colours=self.display.value.colours)
-        )
+        before = self.display.value  # A flattened picture's range suits any recording.
+        fitted = replace(before, window=opening.display.window) if before.flat else opening.display
+        self.display.set(replace(fitted, q=before.q, colours=before.colours))
         self.view.set(opening.view)
         self.channel, self.peak = opening.channel, opening.peak or 1.0
         self.opened.emit()

@@ -24,7 +24,8 @@ COLOUR_MAPS = {
 class DisplaySettings:
     """`window` is in samples. Colours run from `floor` to `ceiling`, in dB re full scale.
 
-    A `contrast` above 1 darkens what is faint.
+    A `contrast` above 1 darkens what is faint. If `flat`, `floor` and `ceiling` are in dB above the
+    background at each frequency.
     """
 
     window: int = 512
@@ -33,6 +34,7 @@ class DisplaySettings:
     floor: float = -90.0
     ceiling: float = -20.0
     contrast: float = 1.0
+    flat: bool = False
 
     def brightness(self, levels: Floats) -> Floats:
         """From 0 at the floor to 1 at the ceiling."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +23,7 @@ from workbench.core.wording import printable
 from workbench.pictures.analyses import Scalogram, Spectrogram, on_log_axis
 from workbench.pictures.display import DisplaySettings, colour_table
 from workbench.pictures.figure_options import BOTTOM, TITLE_HEIGHT, FigureOptions
+from workbench.pictures.inks import INKS, ink_numbers
 from workbench.pictures.region import Region
 from workbench.pictures.render import (
     Layer,
@@ -61,7 +62,7 @@ class FigureContent:
     A separation tints them by stem, and adds each stem's spectrogram on one common scale.
     `calibration` is the level of full scale in dB re 1 µPa, which `response` corrects for
     frequency in all but the waveform. With `clock`, the recording's timeline, the axis
-    shows the time of day.
+    shows the time of day. `mixture` is the recording, if `sound` is only a part of it.
     """
 
     sound: Sound
@@ -73,6 +74,7 @@ class FigureContent:
     clock: Timeline | None = None
     options: FigureOptions = _DEFAULT
     response: Response | None = None
+    mixture: Sound | None = None
 
     @property
     def stems(self) -> tuple[Stem, ...]:
@@ -130,7 +132,7 @@ def _draw(content: FigureContent, dpi: float = _DPI) -> Figure:
     tints = stems if options.tinted else ()
     span = (separation.excerpt.start, separation.excerpt.stop) if separation else (0, 0)
     layers = tuple(Layer(stem.sound, stem.colour) for stem in tints)
-    scene = Scene(sound, layers, span, response=content.response)
+    scene = Scene(sound, layers, span, response=content.response, mixture=content.mixture)
     kinds = options.kinds(len(stems))
     if kinds == ["stems"] * len(stems):
         tints = ()
@@ -149,14 +151,8 @@ def _draw(content: FigureContent, dpi: float = _DPI) -> Figure:
             _waveform(panel, sound, tints, region, content.calibration)
         elif kind == "stems":
             name = (stem := next(own_stems)).name
-            _picture(
-                panel,
-                Scene(stem.sound, response=content.response),
-                analysis,
-                region,
-                display,
-                _DEFAULT,
-            )
+            alone = replace(scene, sound=stem.sound, layers=())
+            _picture(panel, alone, analysis, region, display, _DEFAULT)
         else:
             name, resolution = type(analysis).__name__, _resolution(analysis)
             _picture(panel, scene, analysis, region, display, options)
@@ -290,9 +286,9 @@ def _mark(
     from matplotlib.transforms import Bbox
 
     panel.autoscale(False)
-    outline = [withStroke(linewidth=1.3, foreground=edge)]
-    for times, hertz in options.lines:
-        panel.plot(times, place(hertz), color=ink, linewidth=0.6, path_effects=outline)
+    outline, lines = [withStroke(linewidth=1.6, foreground="black")], list(options.lines)
+    for (times, hertz), number in zip(lines, ink_numbers(lines), strict=True):
+        panel.plot(times, place(hertz), color=INKS[number], linewidth=0.9, path_effects=outline)
     # Outlined text would be saved as shapes, which cannot be edited.
     backing = {"facecolor": edge, "alpha": 0.6, "linewidth": 0, "pad": 0.8}
     point, taken = panel.figure.dpi / 72, list[Bbox]()
@@ -366,6 +362,8 @@ def _colour_bar(
     shades = (brightness * 255).astype(np.uint8)
     colours = np.stack(strips or [colour_table(display.colours)[shades]], axis=1)
     offset, reference = (0, "full scale") if calibration is None else (calibration, "1 µPa")
+    if display.flat:
+        offset, reference = 0, "background"
     extent = (0, 1, display.floor + offset, ceiling + offset)
     bar.imshow(colours, extent=extent, origin="lower", aspect="auto")
     tall = (top - bottom) * height > 1.4

@@ -10,6 +10,7 @@ from workbench.audio.sound import Sound
 from workbench.core.arrays import Floats
 from workbench.pictures import tiles
 from workbench.pictures.analyses import Analysis, Scalogram, Spectrogram, Waveform, interpolate
+from workbench.pictures.background import background
 from workbench.pictures.display import DisplaySettings, colour_table, rgb, usual_window
 from workbench.pictures.region import Region
 from workbench.pictures.tiles import Budget
@@ -32,7 +33,8 @@ class Scene:
 
     `moved` is taken out of the other layers' pictures. That is rough, but it shows a regrouping
     from tiles that are already there, while the true ones are computed. `response` corrects
-    the level at each frequency.
+    the level at each frequency. A flattened picture takes its background from the `mixture`, if
+    `sound` is only a part of that.
     """
 
     sound: Sound
@@ -41,6 +43,7 @@ class Scene:
     lit: Sound | None = None
     moved: Layer | None = None
     response: Response | None = None
+    mixture: Sound | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +69,7 @@ def render(
     times = np.linspace(region.start, region.stop, width + 1)
     rows = analysis.row_edges(region, height)
     gains = row_gains(scene.response, analysis, region, height)
+    origin = colour_origin(scene, analysis, region, height, display)
 
     def power(sound: Sound, part: slice) -> Floats:
         return gains * _power(sound, analysis, times[part.start : part.stop + 1], rows, budget)
@@ -77,7 +81,7 @@ def render(
     for plain in (slice(0, tinted.start), slice(tinted.stop, width)):
         if plain.start < plain.stop:
             levels[:, plain] = decibels(power(scene.sound, plain))
-            shades = (display.brightness(levels[:, plain]) * 255).astype(np.uint8)
+            shades = (display.brightness(levels[:, plain] - origin) * 255).astype(np.uint8)
             table = colour_table(display.colours).view(np.uint32)[:, 0]
             pixels.view(np.uint32)[:, plain, 0] = table.take(shades)
     if tinted.start < tinted.stop:
@@ -91,7 +95,7 @@ def render(
             np.multiply(own, layer.gain**2, out=plane)
         total = powers.sum(axis=0) + np.float32(1e-36)
         levels[:, tinted] = decibels(total)
-        brightness = display.brightness(levels[:, tinted])
+        brightness = display.brightness(levels[:, tinted] - origin)
         colours = _tint(powers / total, [layer.colour for layer in heard], brightness)
         if scene.lit:
             share = np.sqrt(np.minimum(power(scene.lit, tinted) / total, 1))
@@ -99,6 +103,21 @@ def render(
         for channel in range(3):
             pixels[:, tinted, channel] = np.minimum(colours[channel], 255)
     return Picture(region, pixels, levels)
+
+
+def colour_origin(
+    scene: Scene,
+    analysis: Spectrogram | Scalogram,
+    region: Region,
+    height: int,
+    display: DisplaySettings,
+) -> Floats:
+    """A column with the level from which each row's colours are counted: 0, or its background."""
+    if not display.flat:
+        return np.zeros((1, 1), np.float32)
+    quiet = background(scene.mixture or scene.sound, analysis, region)[:, None]
+    power = resample(quiet, analysis.row_edges(region, height)) ** 2
+    return decibels(power * row_gains(scene.response, analysis, region, height))
 
 
 def row_gains(
@@ -145,11 +164,14 @@ def fitted_display(
     power *= row_gains(response, analysis, sample, 128)
     if not power.any():
         return display
+    origin = colour_origin(Scene(sound, response=response), analysis, sample, 128, display)
+    power /= 10 ** (origin / 10)
     ordered = np.sort(power[power > 0])  # np.percentile would import numpy.ma, and delay start-up
     noise, peak = decibels(ordered[[round(share * (len(ordered) - 1)) for share in (0.4, 0.999)]])
-    floor = max(noise - 8, peak - 70)
+    floor, least = (noise - 2, 24) if display.flat else (max(noise - 8, peak - 70), 36)
+    peak = min(peak, floor + 40) if display.flat else peak  # it is there to show what is faint
     return replace(
-        display, floor=round(float(floor)), ceiling=round(float(max(peak + 3, floor + 36)))
+        display, floor=round(float(floor)), ceiling=round(float(max(peak + 3, floor + least)))
     )
 
 

@@ -14,6 +14,7 @@ from workbench.pictures.render import (
     Pixels,
     Scene,
     Size,
+    colour_origin,
     decibels,
     over_time,
     resample,
@@ -60,7 +61,8 @@ def render_velocities(
     trust = np.clip((relief - _FLAT) / (_RIDGE - _FLAT), 0, 1)
     levels = decibels(magnitudes**2 * row_gains(scene.response, analysis, region, size[1]))
     pixels = np.full((*levels.shape, 4), 255, np.uint8)
-    brightness = display.brightness(levels) * (0.6 + 0.4 * trust)
+    origin = colour_origin(scene, analysis, region, size[1], display)
+    brightness = display.brightness(levels - origin) * (0.6 + 0.4 * trust)
     pixels[..., :3] = hues(0.5 + trust * (place_on_scale(glides) - 0.5)) * brightness[..., None]
     glides[trust < 0.5] = swells[trust < 0.5] = np.nan
     return VelocityPicture(region, pixels, levels, glides, swells)

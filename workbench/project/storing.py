@@ -199,4 +199,4 @@ def _usable(look: DisplaySettings) -> DisplaySettings:
     known = look.window in WINDOW_SIZES and look.colours in COLOUR_MAPS
     if known and 4 <= look.q <= 128 and look.contrast > 0:
         return look
-    return replace(DisplaySettings(), floor=look.floor, ceiling=look.ceiling)
+    return replace(DisplaySettings(), floor=look.floor, ceiling=look.ceiling, flat=look.flat)

@@ -70,7 +70,9 @@ def snap_to_ridge(
     weights = np.square(power / power.max(axis=1, keepdims=True))
     ridge = (bins[frames, path] + weights @ lobe / weights.sum(axis=1)) * width
     # Across a fade the stroke is shifted to meet the ridge at both ends.
-    shift = np.interp(frames, frames[on_ridge], (ridge - guide)[on_ridge])
+    sure = scipy.ndimage.binary_erosion(on_ridge, iterations=2, border_value=1)  # edges are blurred
+    sure = sure if sure.any() else on_ridge
+    shift = np.interp(frames, frames[sure], (ridge - guide)[sure])
     # Half the power lies at negative frequencies, and a Hann window is 1.5 unpadded bins wide.
     levels = 10 * np.log10(power.sum(axis=1) * 2 / (1.5 * _PADDING))
     snapped = np.clip(_smoothed(guide + shift), width, sound.rate / 2)

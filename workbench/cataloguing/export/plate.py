@@ -96,7 +96,8 @@ def _page(cells: Sequence[_Cell], columns: int, paired: bool, axis: TimeAxis) ->
             panels[0].imshow(picture.shades, extent=picture.extent, **style)  # type: ignore[arg-type]
         for one in panels:
             one.set(xlim=_span(summary), ylim=(0, highest / 1000))
-            one.locator_params(nbins=3, steps=[1, 2, 5, 10])
+            one.locator_params("x", nbins=3, steps=[1, 2, 5, 10])
+            one.locator_params("y", nbins=7, steps=[1, 2, 5, 10])
             labelled = one is panels[0]
             one.tick_params(labelsize=6, length=2, pad=1.5, width=0.5, labelleft=labelled)
             one.xaxis.set_major_formatter("{x:g}")

@@ -17,12 +17,14 @@ from workbench.core.arrays import Floats
 from workbench.document.calls.listed import ListedCall
 from workbench.gui.views.base import TimeView
 from workbench.gui.widgets.paths import polyline
+from workbench.pictures.display import rgb
+from workbench.pictures.inks import INKS, ink_numbers
 
 SELECTED, HOVERED, OTHER, DOUBT = "#ffe14d", "#ffffff", "#a8adb5", "#ff5a4d"
 FOOT = 10
 """Pixels at the foot of a picture that are left to the ticks of single clicks."""
 
-_IN_TURN = ("#ffffff", "#8dff7a", "#ff8ad8", "#ffb070")  # so that neighbours can be told apart
+_SHADES = (0.3, 0.8, 0.0)  # shares of white in a stem's colour, so that its neighbours differ
 _SHADOW = QColor(0, 0, 0, 200)
 _REACH = 6  # pixels within which a contour is hit
 _CLICK_REACH = 2.5
@@ -46,10 +48,13 @@ class _Layer(NamedTuple):
 
 
 class CallMarks:
-    """Whistles are lines. Trains and burst pulses are bars along the foot of the picture."""
+    """Whistles are lines. Trains and burst pulses are bars along the foot of the picture.
 
-    def __init__(self, calls: Sequence[ListedCall]) -> None:
-        self.calls = calls
+    Neighbouring lines differ in colour. If `by_stem`, they are shades of their stems' colours.
+    """
+
+    def __init__(self, calls: Sequence[ListedCall], *, by_stem: bool = False) -> None:
+        self.calls, self.by_stem = calls, by_stem
         self._spans = np.array([(call.start, call.end) for call in calls]).reshape(-1, 2)
         self._layers: dict[TimeView, _Layer] = {}
 
@@ -84,7 +89,7 @@ class CallMarks:
         if len(shown) <= _CROWD:
             overtones = [overtone for contour in contours for overtone in contour.overtones]
             painter.strokePath(_path(view, overtones), QPen(QColor(ink), 1, Qt.PenStyle.DotLine))
-        stroke(painter, _path(view, contours), ink, width=3 if len(shown) <= _CROWD else 1)
+        stroke(painter, _path(view, contours), ink, width=4 if len(shown) <= _CROWD else 1)
         _draw_doubts(view, painter, contours if len(shown) <= _CROWD else ())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         for call in (call for call in shown if not call.contour):
@@ -124,15 +129,17 @@ class CallMarks:
 
     @cached_property
     def _inks(self) -> dict[ListedCall, str]:
-        """Stems' colours where those tell whistles apart; otherwise a few colours in turn."""
-        whistles = [call for call in self.calls if call.contour and not call.is_other]
-        # Lighter than the stem's tint, against which it is drawn.
-        tints = {call.colour for call in self.calls}
-        light = {tint: QColor(tint or HOVERED).lighter(130).name() for tint in tints}
-        inks = {call: OTHER if call.is_other else light[call.colour] for call in self.calls}
-        if len({call.colour for call in whistles if call.in_a_source}) < 2:
-            turns = (call for call in whistles if call.in_a_source or not call.colour)
-            inks |= {call: _IN_TURN[n % len(_IN_TURN)] for n, call in enumerate(turns)}
+        tints = {call.colour: call.colour or HOVERED for call in self.calls}
+        shades = {key: [_whitened(tint, n) for n in _SHADES] for key, tint in tints.items()}
+        inks = {call: OTHER if call.is_other else shades[call.colour][0] for call in self.calls}
+        stems = defaultdict[str, dict[ListedCall, Contour]](dict)
+        for call in self.calls:
+            if call.whistle:
+                stems[call.colour if self.by_stem else ""][call] = call.whistle
+        for colour, whistles in stems.items():
+            palette = shades[colour] if len(stems) > 1 else INKS
+            numbers = ink_numbers(list(whistles.values()), len(palette))
+            inks |= {call: palette[n] for call, n in zip(whistles, numbers, strict=True)}
         return inks
 
     @cached_property
@@ -167,7 +174,7 @@ class CallMarks:
             if crowded:
                 painter.strokePath(path, QPen(QColor(ink), 1))
                 continue
-            stroke(painter, path, ink, width=1)
+            stroke(painter, path, ink, width=2)
             painter.setPen(_SHADOW)
             painter.setBrush(QColor(ink))
             for contour in contours:
@@ -179,11 +186,15 @@ class CallMarks:
 def stroke(painter: QPainter, path: QPainterPath, ink: str, *, width: int) -> None:
     """A line with a dark edge, from thin pens side by side: a wide pen is 100 times slower."""
     half = (width - 1) / 2
-    painter.strokePath(path.translated(-half - 0.7, -half - 0.7), QPen(_SHADOW, 1))
-    painter.strokePath(path.translated(half + 0.7, half + 0.7), QPen(_SHADOW, 1))
-    shifts = {(0.0, 0.0), (-half, 0.0), (half, 0.0), (0.0, -half), (0.0, half)}
-    for shift in shifts:
-        painter.strokePath(path.translated(*shift), QPen(QColor(ink), 1))
+    for colour, shifts in ((_SHADOW, [half + 1]), (QColor(ink), np.arange(half, -0.1, -1))):
+        pen = QPen(colour, 1)
+        for shift in shifts:
+            for x, y in {(-shift, 0.0), (shift, 0.0), (0.0, -shift), (0.0, shift)}:
+                painter.strokePath(path.translated(x, y), pen)
+
+
+def _whitened(colour: str, share: float) -> str:
+    return QColor(*(round(part + share * (255 - part)) for part in rgb(colour).tolist())).name()
 
 
 def seconds_in_view(view: TimeView, margin: int = 0) -> tuple[float, float]:

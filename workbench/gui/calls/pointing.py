@@ -8,6 +8,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 
 from workbench.document.calls.listed import ListedCall
 from workbench.gui.calls.drawing import HOVERED, SELECTED, CallMarks, is_on_doubt, point_on
+from workbench.gui.main_window.docks import GROUP
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import Gesture, TimeView
 from workbench.gui.views.gestures import RightPress, SelectGesture
@@ -52,8 +53,9 @@ class CallPointer:
     @property
     def marks(self) -> CallMarks:
         calls = self._document.shown_calls if self.shown else ()
-        if calls is not self._marks.calls:
-            self._marks = CallMarks(calls)
+        by_stem = self._shell.layout.value == GROUP
+        if calls is not self._marks.calls or by_stem != self._marks.by_stem:
+            self._marks = CallMarks(calls, by_stem=by_stem)
         return self._marks
 
     def repaint(self) -> None:

@@ -173,6 +173,7 @@ class FigureDialog(QDialog):
             response=document.response.value,
             clock=self._clock,
             options=options,
+            mixture=document.sound,
         )
 
     def _draw_preview(self) -> None:

@@ -177,7 +177,7 @@ class Docks:
         """The three panels lie above each other as far as there is room, and else in tabs."""
         window = self._window
         method, display, stems = sides = [self[title] for title in SIDE_PANELS]
-        lower = {display: 185, stems: 215}  # their heights; Method has the rest
+        lower = {display: 210, stems: 215}  # their heights; Method has the rest
         if self._arranged == GROUP:
             window.tabifyDockWidget(method, display)
         if self._arranged == GROUP or window.height() < _TALL:

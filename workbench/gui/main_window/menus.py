@@ -25,7 +25,7 @@ _GROUPS = {
         ("Show", "Maximise"),
         ("Zoom in", "Zoom out", "Zoom to selection", "Show all", "Move"),
         ("Previous channel", "Next channel"),
-        ("Fit colours", "Colour the scalogram by velocity", "Supports"),
+        ("Fit colours", "Flatten the background", "Colour the scalogram by velocity", "Supports"),
         ("Show clock time", "Set the clock…", "Calibrate…"),
         ("Theme", "Clear picture cache"),
     ),

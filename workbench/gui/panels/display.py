@@ -1,9 +1,10 @@
 """Live controls for the pictures."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from workbench.gui import formats
 from workbench.gui.shell import Shell, always
@@ -11,7 +12,7 @@ from workbench.gui.views.channel_choice import choose_channel
 from workbench.gui.widgets import Choice, NumberField, Slider, button_for, small_button, tooltip
 from workbench.gui.widgets.layouts import hbox
 from workbench.pictures import tiles
-from workbench.pictures.display import COLOUR_MAPS, WINDOW_SIZES
+from workbench.pictures.display import COLOUR_MAPS, WINDOW_SIZES, DisplaySettings
 from workbench.pictures.render import fitted_display
 
 
@@ -51,12 +52,23 @@ class DisplayPanel(QWidget):
         fit = shell.action(
             "View",
             "Fit colours",
-            self._fit,
+            lambda: self._fit(self._display.value),
             keys="F",
             picture="auto-fix",
             tip="Fit the range of levels to what is in view",
         )
-
+        self._flatten = shell.action(
+            "View",
+            "Flatten the background",
+            lambda: self._fit(replace(self._display.value, flat=not self._display.value.flat)),
+            keys="Shift+F",
+            tip="Colour by the level above the noise at each frequency, so that rumble hides "
+            "nothing. The status bar still gives true levels",
+            checkable=True,
+        )
+        self.flat = QCheckBox("Flatten the background")
+        self.flat.setToolTip(tooltip(self._flatten.toolTip()))
+        self.flat.clicked.connect(lambda: self._flatten.trigger())
         shell.action(
             "View",
             "Clear picture cache",
@@ -75,6 +87,8 @@ class DisplayPanel(QWidget):
         self._rows.addRow("Colours", self.colours)
         self._rows.addRow("Range", levels)
         self._rows.addRow("Contrast", contrast)
+        self._rows.addRow(self.flat)
+        shell.jobs.changed.connect(self._show_flat)  # a cancelled fit leaves it as it was
         self._document.opened.connect(self._offer_choices)
         self._display.changed.connect(self._refresh)
         self._document.calibration.changed.connect(self._refresh)
@@ -82,7 +96,7 @@ class DisplayPanel(QWidget):
     @property
     def _full_scale(self) -> float:
         """The calibration in dB. The fields add it to the settings, which are re full scale."""
-        return self._document.calibration.value or 0
+        return 0 if self._display.value.flat else self._document.calibration.value or 0
 
     def _move_floor(self, level: float) -> None:
         level -= self._full_scale
@@ -92,9 +106,9 @@ class DisplayPanel(QWidget):
         level -= self._full_scale
         self._display.update(ceiling=level, floor=min(self._display.value.floor, level - 1))
 
-    def _fit(self) -> None:
+    def _fit(self, display: DisplaySettings) -> None:
         document = self._document
-        order = document.sound, document.view.value, document.display.value, document.response.value
+        order = document.sound, document.view.value, display, document.response.value
         self._shell.jobs.start(
             "Fitting colours", lambda _: fitted_display(*order), document.display.set
         )
@@ -116,7 +130,13 @@ class DisplayPanel(QWidget):
             )
         self._refresh()
 
+    def _show_flat(self) -> None:
+        if not self._shell.jobs.title:
+            for switch in (self.flat, self._flatten):
+                switch.setChecked(self._display.value.flat)
+
     def _refresh(self) -> None:
+        self._show_flat()
         display = self._display.value
         self.window_length.show_value(display.window)
         self.q.show_value(display.q)

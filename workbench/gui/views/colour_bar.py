@@ -33,7 +33,8 @@ class ColourBar(QWidget):
         strips = strips or [colour_table(display.colours)[(brightness * 255).astype(int), :3]]
         pixels = np.stack(strips, axis=1).tobytes()
         image = QImage(pixels, len(strips), 128, 3 * len(strips), QImage.Format.Format_RGB888)
-        unit = level_unit(self._document.calibration.value).replace("re ", "re\n")
+        calibration = None if display.flat else self._document.calibration.value
+        unit = "dB over\nnoise" if display.flat else level_unit(calibration).replace("re ", "re\n")
         top = self.fontMetrics().height() * len(unit.splitlines()) + 10
         bar = QRectF(2, top, 14, self.height() - top - 24)
         painter = QPainter(self)
@@ -41,7 +42,7 @@ class ColourBar(QWidget):
         painter.drawText(QRectF(0, 0, 54, top - 4), Qt.AlignmentFlag.AlignCenter, unit)
         span = max(display.ceiling - display.floor, 1)
         step = round_step(span * 32 / max(bar.height(), 32))
-        floor = display.floor + (self._document.calibration.value or 0)
+        floor = display.floor + (calibration or 0)
         for level in multiples(step, floor, floor + span):
             y = bar.bottom() - (level - floor) / span * bar.height()
             painter.drawText(
