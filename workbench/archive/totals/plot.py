@@ -61,9 +61,9 @@ def draw(clocks: Sequence[Hours], note: str = "") -> Figure:
     panels = figure.subplots(
         len(heights), 1 + by_day, sharex="col", squeeze=False, gridspec_kw=ratios
     )
-    _draw_along(panels[:, 0], rows, hours)
+    _draw_along(list(panels[:, 0]), rows, hours)
     if by_day:
-        _draw_daily(panels[:, 1], rows, hours)
+        _draw_daily(list(panels[:, 1]), rows, hours)
     for number, panel in enumerate(panels.flat):
         name = [*(row.name for row in rows), "Effort"][number // panels.shape[1]]
         name = "By hour of day" if number % panels.shape[1] else name
