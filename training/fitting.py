@@ -65,6 +65,6 @@ def to_json(network: Network) -> str:
 
 def save(network: Network, name: str) -> None:
     """As `resources/networks/NAME.json`, where `trained(name)` finds it."""
-    path = resource(f"networks/{name}.json")
+    path = resource("networks") / f"{name}.json"
     path.parent.mkdir(exist_ok=True)
     write_text(path, to_json(network))

@@ -25,7 +25,7 @@ jobs:
       fail-fast: false
       matrix:
         # A Linux bundle runs on no system older than the one that built it.
-        system: [ubuntu-22.04, windows-latest, macos-latest]
+        system: [ubuntu-24.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.system }}
     defaults:
       run:

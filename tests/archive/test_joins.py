@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
+import workbench
 from tests.audio.building import chunk, harp, riff
 from workbench.archive.totals import plot
 from workbench.archive.totals.update import follow_verdicts
@@ -138,23 +139,25 @@ def test_a_burst_pulse_across_a_join_counts_once_and_a_gap_makes_two(tmp_path, s
         assert int(row["clicks"]) == pytest.approx(len(times), rel=0.15)
 
 
-def test_calls_across_a_pause_of_a_duty_cycle_get_a_notice(tmp_path):
-    samples = sea(3, [(0.1, 0.4), (0.6, 1.4)], 1.73 + 0.05 * np.arange(12))
+@pytest.mark.parametrize("method", [None, "calls"])
+def test_no_call_crosses_a_pause_of_a_duty_cycle(tmp_path, method):
+    samples = sea(3, [(0.6, 1.4)], 1.53 + 0.05 * np.arange(20))
     header = chunk(b"harp", harp([(hour, 0) for hour in (12, 13, 14)], RATE))
     file = tmp_path / "a.x.wav"
     file.write_bytes(riff((32767 * samples).astype("<i2"), before=header, rate=RATE))
-    (notice,) = (one for one in results_of(file).record["notices"] if "a pause" in one)
-    assert notice.startswith("2 calls span a pause in the recording, at 1.00 s, 2.00 s.")
+    found = workbench.measure(workbench.separate(file, method=method) if method else file)
+    assert found.whistles["end_s"] == pytest.approx([1, 1.4], abs=0.03)
+    assert found.trains["clicks"].tolist() == [10, 10]
+    assert found.clicks["train"].tolist() == [1] * 10 + [2] * 10
 
 
 def test_each_segment_of_a_duty_cycle_counts_in_its_own_hour(tmp_path):
     samples = (32767 * sea(3, [(0.3, 0.7), (2.3, 2.7)])).astype("<i2")
     header = chunk(b"harp", harp([(12, 0), (13, 0), (14, 30)], RATE))
     (tmp_path / "a.x.wav").write_bytes(riff(samples, before=header, rate=RATE))
-    results = results_of(tmp_path / "a.x.wav")
+    results_of(tmp_path / "a.x.wav")
     follow_verdicts(tmp_path)
     times = [row["clock_time"][11:19] for row in rows(tmp_path, "all-whistles")]
     assert times == ["12:00:00", "14:30:00"]
-    assert not any("a pause" in notice for notice in results.record["notices"])
     hours = [(r["hour"][11:13], r["recorded_s"], r["whistles"]) for r in rows(tmp_path, "by-hour")]
     assert hours == [("12", "1", "1"), ("13", "1", "0"), ("14", "1", "1")]

@@ -20,6 +20,12 @@ def test_settings_come_back_however_the_file_was_saved(tmp_path, method, preset,
     assert read_settings(path) == saved
 
 
+def test_names_and_choices_may_be_in_any_letter_case(tmp_path):
+    text = 'format_version = 2\nmethod = "ICA"\npreset = "Paper"\n[separation]\nModel = "NMF"'
+    (path := tmp_path / "s.toml").write_text(text)
+    assert read_settings(path).recipe == Recipe.named("ica", "paper", {"model": "nmf"})
+
+
 def test_what_is_left_out_keeps_its_default(tmp_path):
     (path := tmp_path / "s.toml").write_text("format_version = 2\n[clicks]\nthreshold = 20")
     assert read_settings(path) == SavedSettings(

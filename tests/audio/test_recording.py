@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 import soundfile
 
+import workbench
+from tests.archive.test_joins import RATE, sea
 from tests.platforms import only_on_linux
 from tests.support import wav
 from workbench.audio.recording import open_recording
@@ -64,3 +66,18 @@ def test_a_changed_file_or_another_channel_has_another_key(tmp_path):
 def test_a_name_that_is_not_utf_8_opens(tmp_path):
     path = wav(tmp_path / "a.wav", STEREO, 8000).rename(tmp_path / os.fsdecode(b"\xe9.wav"))
     assert open_recording(path).channel(1).read(64, 65) == [0.5]
+
+
+@pytest.mark.parametrize("size", [1e4, -1e9, 1e30])
+def test_one_huge_sample_is_named_and_hides_no_whistle(size):
+    samples = sea(1, [(0.3, 0.8)])
+    samples[int(0.55 * RATE)] = size
+    found = workbench.measure(workbench.from_array(samples, RATE))
+    assert found.whistles["level_db"] == pytest.approx([-23], abs=0.5)
+    assert "at 0.550 s" in found.notices[0]
+
+
+def test_floats_in_counts_are_not_taken_for_damage():
+    samples = np.random.default_rng(0).normal(0, 3, 50_000).astype(np.float32)
+    samples[777] = 32_767
+    assert np.array_equal(workbench.from_array(samples, RATE).read(), samples)

@@ -8,7 +8,7 @@ from workbench.cataloguing import clustering, suggesting
 from workbench.cataloguing.catalogue import UNTYPED, Catalogue
 from workbench.cataloguing.catalogued import catalogue_results
 from workbench.cataloguing.contours import Contours
-from workbench.cataloguing.sigid import Sigid, in_bouts
+from workbench.cataloguing.sigid import qualifying_bouts
 from workbench.cataloguing.tree import tree_of_types
 from workbench.core.errors import WorkbenchError
 
@@ -90,10 +90,22 @@ def test_a_name_that_is_blank_long_or_taken_is_refused(found, name):
         found.catalogue.renamed(1, name)
 
 
-def test_sigid_counts_gaps_of_one_to_ten_seconds_from_end_to_start(found):
-    starts = np.array([0, 2, 20, 21.5, 40, 51, 70, 81.5])
-    assert (
-        in_bouts(starts, starts + 1).tolist() == [True] * 2 + [False] * 2 + [True] * 2 + [False] * 2
-    )
-    assert [Sigid(*pair).met for pair in ((4, 3), (3, 3), (7, 5))] == [True, False, False]
-    assert [one.sigid for one in found.summaries] == [(12, 12), (9, 9), (6, 0)]
+@pytest.mark.parametrize(
+    ("starts", "bouts"),
+    [
+        ([*range(0, 24, 3), 60, 100, 500], [8]),  # strays do not spoil a bout
+        ([0, 3, 2_600_000, 2_600_003], []),
+        ([0, 1.2, 2.4, 3.6], []),  # the loops of one whistle
+        ([0, 1.5, 3, 4.5, 6], []),
+        ([0, 1.2, 4, 5.2, 8, 19], [6]),
+        ([0, 1.2, 4, 5.2, 8, 19.5], []),
+        ([0, 1.5, 4, 7, 30, 33, 36, 39], [4, 4]),
+    ],
+)
+def test_sigid_judges_each_bout_by_its_gaps_from_end_to_start(starts, bouts):
+    starts = np.array(starts[::-1], float)
+    assert qualifying_bouts(starts, starts + 1).tolist() == bouts
+
+
+def test_a_bout_runs_on_into_the_next_file(found):
+    assert [one.sigid[:2] for one in found.summaries] == [(12, 12), (9, 9), (6, 0)]

@@ -9,11 +9,16 @@ from hypothesis import strategies as st
 
 from tests.platforms import not_on_windows
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import atomic_file, atomic_folder, safe_names, write_text
+from workbench.core.files import atomic_file, atomic_folder, resource, safe_names, write_text
 
 
 def texts(folder):
     return {path.name: path.read_text() for path in folder.iterdir()}
+
+
+def test_a_missing_resource_is_named():
+    with pytest.raises(WorkbenchError, match=r"gone\.svg is missing"):
+        resource("gone.svg")
 
 
 def test_safe_names_keep_what_they_can():

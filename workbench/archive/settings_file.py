@@ -84,7 +84,7 @@ class _SettingsFile(TomlModel):
     array: _ArraySection | None = None
 
     def settings(self) -> SavedSettings:
-        changes = upgrade(self.method, _dotted(self.separation))
+        changes = upgrade(self.method.lower(), _dotted(self.separation))
         detectors = _dotted(self.model_dump(include=set(DetectorSettings.model_fields)))
         recipe = Recipe.named(self.method, self.preset, changes, self.sources)
         return SavedSettings(

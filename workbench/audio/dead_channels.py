@@ -5,9 +5,9 @@ from contextlib import suppress
 import numpy as np
 
 from workbench.audio.recording import Channel, Recording
+from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
 
-_PROBES, _PROBE = 16, 8192  # stretches spread through a channel, and the samples in each
 _DEAD_DB = 40  # the high-gain and low-gain channels of one hydrophone differ by up to 30 dB
 
 
@@ -18,9 +18,9 @@ def dead_channels(recording: Recording) -> dict[int, str]:
     """
     if recording.channels == 1:
         return {}
-    levels = np.array([_levels(recording.channel(n + 1)) for n in range(recording.channels)])
-    loudest = levels.max(axis=1)
-    live, dead = np.sort(np.median(levels[loudest > 0], axis=1)), {}
+    channels = map(recording.channel, range(1, recording.channels + 1))
+    usual, loudest = np.array([_levels(channel) for channel in channels]).T
+    live, dead = np.sort(usual[loudest > 0]), {}
     for number, level in enumerate(loudest.tolist() if len(live) else (), 1):
         if not level:
             dead[number] = "silent"
@@ -52,12 +52,10 @@ def _listed(numbers: list[int]) -> str:
     return f"channel{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
-def _levels(channel: Channel) -> list[float]:
-    """The mean absolute deviation in each stretch."""
-    starts = np.linspace(0, max(channel.stop - _PROBE, 0), _PROBES).astype(int).tolist()
-    levels = []
-    for start in starts:
-        with suppress(WorkbenchError):  # damage is reported by whatever reads that far
-            samples = channel.read(start, min(start + _PROBE, channel.stop)).astype(float)
-            levels.append(float(np.abs(samples - np.median(samples)).mean()))
-    return levels + [0.0] * (_PROBES - len(levels))
+def _levels(channel: Channel) -> tuple[float, float]:
+    """The median and the largest of the mean absolute deviations in its probes."""
+    probes: list[Floats] = []
+    with suppress(WorkbenchError):  # damage is reported by whatever reads that far
+        probes += (channel.read(*span).astype(float) for span in channel.probes)
+    levels = [float(np.abs(one - np.median(one)).mean()) for one in probes] or [0.0]
+    return float(np.median(levels)), max(levels)

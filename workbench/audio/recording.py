@@ -22,13 +22,17 @@ from workbench.audio.recorders.harp import at_true_rate
 from workbench.audio.recorders.metadata import Metadata, comment, describe
 from workbench.audio.sound import Sound, derived_key
 from workbench.core.arguments import as_channel, as_seconds
-from workbench.core.arrays import Samples
+from workbench.core.arrays import Integers, Samples
 from workbench.core.errors import SettingError, WorkbenchError, reason
 
 EXTENSIONS = (
     *(".wav", ".bwf", ".w64", ".rf64", ".aif", ".aiff", ".aifc", ".flac"),
     *(".ogg", ".oga", ".opus", ".mp3", ".m4a"),
 )
+
+_PROBES, _PROBE = 16, 8192  # stretches that show what a channel is like, and the samples in each
+_SURELY_SOUND, _SURELY_DAMAGE = 100.0, 1e12  # times full scale
+_HEADROOM = 1e4  # between those, how far a sample may exceed the loudest thousandth of a channel
 
 
 @dataclass(frozen=True)
@@ -183,7 +187,7 @@ class Recording:
 
 
 class Channel(Sound):
-    """A channel of a recording. Samples that are not numbers read as silence."""
+    """A channel of a recording. Damaged samples read as silence."""
 
     def __init__(self, recording: Recording, number: int) -> None:
         super().__init__(recording.rate, 0, recording.frames, recording._key(number))
@@ -192,7 +196,31 @@ class Channel(Sound):
 
     def _read(self, start: int, stop: int) -> Samples:
         samples = self.stored(start, stop)
-        return samples if np.isfinite(samples).all() else np.nan_to_num(samples, posinf=0, neginf=0)
+        samples[self._damaged(samples)] = 0
+        return samples
+
+    def damaged(self, start: int, stop: int) -> Integers:
+        """The samples of a span that are NaN, infinite, or far beyond all the rest."""
+        return start + self._damaged(self.stored(start, stop))
+
+    @property
+    def probes(self) -> list[tuple[int, int]]:
+        """Short spans that are spread evenly through it."""
+        starts = np.linspace(0, max(self.stop - _PROBE, 0), _PROBES).astype(int).tolist()
+        return [(start, min(start + _PROBE, self.stop)) for start in dict.fromkeys(starts)]
+
+    def _damaged(self, samples: Samples) -> Integers:
+        if not len(samples) or (samples.min() >= -_SURELY_SOUND and samples.max() <= _SURELY_SOUND):
+            return np.zeros(0, int)
+        return np.flatnonzero(~(np.abs(samples) <= self._loudest_sound))
+
+    @cached_property
+    def _loudest_sound(self) -> float:
+        """Floats may be in pascals or counts, so the limit goes by the channel's own loud parts."""
+        sizes = np.abs(np.concatenate([self.stored(*span) for span in self.probes]))
+        sizes = sizes[(sizes > 0) & (sizes < _SURELY_DAMAGE)]
+        loud = np.quantile(sizes, 0.999, method="lower") if len(sizes) else _SURELY_DAMAGE
+        return float(np.clip(_HEADROOM * loud, _SURELY_SOUND, _SURELY_DAMAGE))
 
     def stored(self, start: int, stop: int) -> Samples:
         """The samples as the file has them, NaN and infinity included."""

@@ -26,7 +26,10 @@ def resource(name: str) -> Path:
     """A file that ships with the product: inside the package once installed, else beside it."""
     package = Path(__file__).parents[1]
     installed = package / "resources"
-    return (installed if installed.is_dir() else package.parent / "resources") / name
+    path = (installed if installed.is_dir() else package.parent / "resources") / name
+    if not path.exists():
+        raise WorkbenchError(f"The program's file {path} is missing. Install the program again.")
+    return path
 
 
 def display_name(path: Path) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache, reduce
 from operator import attrgetter, getitem
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
@@ -41,6 +41,12 @@ def choices_for(name: str, known: Collection[str]) -> str:
     """Advice on an unknown `name`: the nearest of the `known` ones, if any, and all of them."""
     near = difflib.get_close_matches(name.lower(), known, 1, 0.75)
     return (f"Did you mean '{near[0]}'? " if near else "") + f"Choose from: {', '.join(known)}."
+
+
+def spelt_as_in(known: Collection[str], name: str) -> str:
+    """The known name that differs from `name` at most in letter case and outer spaces, if any."""
+    same = (one for one in known if one.casefold() == name.strip().casefold())
+    return name if name in known else next(same, name)
 
 
 def check_name(name: str, known: Collection[str]) -> None:
@@ -93,7 +99,9 @@ class Settings(BaseModel):
         """A copy with new values, which may be given as text."""
         names, content = self.fields(), self.model_dump()
         for name, value in changes.items():
-            check_name(name, names)
+            check_name(name := spelt_as_in(names, name), names)
+            if isinstance(value, str) and get_origin(kind := names[name].annotation) is Literal:
+                value = spelt_as_in([one for one in get_args(kind) if isinstance(one, str)], value)
             *groups, last = name.split(".")
             reduce(getitem, groups, content)[last] = value
         try:

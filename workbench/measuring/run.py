@@ -1,6 +1,7 @@
 """Measuring a separation: the one path behind the window, the command line and Python."""
 
 from dataclasses import replace
+from functools import partial
 
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
@@ -11,7 +12,6 @@ from workbench.calls.kinds import Kind, Kinds
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.judging.features import FEATURE_VERSION
 from workbench.core.progress import Progress, no_progress, portion
-from workbench.measuring.pauses import pause_notices
 from workbench.measuring.result import Measurement
 from workbench.measuring.stems import MIXTURE, SearchedStems
 from workbench.separation.model.calls import grouped_calls
@@ -20,6 +20,7 @@ from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
 from workbench.separation.running.editing import searched_again, with_edits
+from workbench.separation.running.pauses import between_pauses
 from workbench.separation.running.run import separate
 
 
@@ -78,12 +79,10 @@ def measure(
         tonal = {name: searched(name, "whistles") for name in stems.whistles}
         impulsive = {name: searched(name, "clicks") for name in sorted(stems.clicks)}
         band, array = excerpt.band, Hydrophones.of(excerpt.channel, separation.recipe.array)
-        calls = find_calls(
-            tonal, impulsive, excerpt.sound, start, stop, suited, progress, band=band, array=array
-        )
+        search = partial(find_calls, tonal, impulsive, excerpt.sound, band=band, array=array)
+        calls = between_pauses(search, excerpt, suited, progress)
         calls = apply_log(calls, edits, excerpt.seconds, band, [*tonal, MIXTURE][0])
         calls = completed(calls, array)
-    notices += pause_notices(calls, excerpt.channel.recording.timeline)
     recipe = separation.recipe
     how = {"method": recipe.method.name, "preset": recipe.preset, "band_hz": excerpt.band}
     surveyed = {"array": recipe.array.model_dump()} if recipe.array else {}

@@ -87,8 +87,8 @@ class Clicks:
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> Self:
         """One table in order of time. Intervals and trains remain those within each part."""
-        tables, sequences, offset = [cls.none().columns], [], 0
-        for part in parts:
+        tables, sequences, offset = [], [], 0
+        for part in parts or [cls.none()]:
             tables.append(part.columns | {"train": np.where(part.train, part.train + offset, 0)})
             sequences += [replace(s, number=s.number and s.number + offset) for s in part.sequences]
             offset += max((one.number for one in part.sequences), default=0)

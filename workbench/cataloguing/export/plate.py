@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from workbench.cataloguing.catalogued import Catalogued
+from workbench.cataloguing.sigid import RULE
 from workbench.cataloguing.summary import TimeAxis, TypeSummary
 from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
@@ -114,7 +115,7 @@ def _key(paired: bool, axis: TimeAxis) -> str:
     return (
         f"{left}up to 30 of the type's contours, aligned in time, with the most typical in black. "
         f"Above: its whistles over {axis.words}, on grey where there was a recording. "
-        "* Meets the SIGID rule for a signature whistle."
+        f"* Meets the SIGID rule for a signature whistle: {RULE}."
     )
 
 

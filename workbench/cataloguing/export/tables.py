@@ -6,6 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from workbench.cataloguing.catalogued import Catalogued
+from workbench.cataloguing.sigid import RULE
 from workbench.cataloguing.summary import TypeSummary
 from workbench.core.arrays import Floats, Integers
 from workbench.review.deployment import Deployment
@@ -19,7 +20,7 @@ WHISTLE_COLUMNS = ("file", "whistle", "type", *_BOX, "clock_time", "typicality_r
 TYPE_COLUMNS = (
     *("type", "whistles", "files", "in_bouts", "sigid", "first_time", "last_time"),
     *(f"median_{name}" for name in _MEDIANS),
-    *("typical_file", "typical_whistle"),
+    *("typical_file", "typical_whistle", "sigid_bouts", "sigid_rule"),
 )
 
 Row = tuple[object, ...]
@@ -84,6 +85,7 @@ def _type_row(summary: TypeSummary, deployment: Deployment) -> Row:
         *(float(f"{np.median(calls.measures[name][rows]):.6g}") for name in _MEDIANS),
         deployment.file_of(rows[0]).name,
         int(calls.number[rows[0]]),
+        *(sigid.bouts, RULE),
     )
 
 

@@ -7,6 +7,7 @@ when a list of all methods or an unknown name is asked for, so that they do not 
 from typing import Any
 
 from workbench.core.errors import SettingError
+from workbench.core.settings import spelt_as_in
 from workbench.separation.methods import calls, consistent, ica, velocity
 from workbench.separation.methods.plugins import load_plugins
 from workbench.separation.model.method import Method
@@ -38,6 +39,7 @@ def plugin_failures() -> tuple[str, ...]:
 def method_named(name: str) -> Method[Any]:
     """Raises `SettingError` if there is none, naming any plug-in that failed to load."""
     methods = METHODS if name in METHODS else all_methods()
+    name = spelt_as_in(methods, name)
     if name not in methods:
         problem = f"There is no method '{name}'. Choose from: {', '.join(methods)}."
         raise SettingError(" ".join([problem, *plugin_failures()]))

@@ -7,7 +7,7 @@ from typing import Any
 from workbench.arrays.geometry import ArrayGeometry
 from workbench.calls.settings import DetectorSettings
 from workbench.core.errors import SettingError
-from workbench.core.settings import Settings
+from workbench.core.settings import Settings, spelt_as_in
 from workbench.separation.methods.registry import DEFAULT_METHOD, method_named
 from workbench.separation.model.method import Method, S
 
@@ -59,5 +59,5 @@ class Recipe:
     ) -> "Recipe":
         """The recipe for a method's name, from `preset` or the default one, with `changes`."""
         found = method_named(method)
-        preset = found.default_preset if preset is None else preset
+        preset = found.default_preset if preset is None else spelt_as_in(found.presets, preset)
         return cls(found, preset, found.preset(preset).changed(changes or {}), sources)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
@@ -18,6 +19,7 @@ from workbench.separation.model.grouping import CLICKS, WHISTLES, Grouping
 from workbench.separation.model.method import Decomposition, LazyComponent
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Search, Separation
+from workbench.separation.running.pauses import between_pauses
 from workbench.separation.running.whole import suggest
 
 NO_CALLS = "No calls were found, so everything is in the background."
@@ -45,9 +47,10 @@ def searched(
 
     settings, notices = recipe.detectors().suiting(excerpt.band, excerpt.rate)
     clicks = excerpt.sound if recipe.has_usual_stems else impulsive  # as measuring does
-    stems, span = ({WHISTLES: excerpt.sound}, {CLICKS: clicks}), (excerpt.start, excerpt.stop)
+    stems = {WHISTLES: excerpt.sound}, {CLICKS: clicks}
     band, array = excerpt.band, Hydrophones.of(excerpt.channel, recipe.array)
-    found = find_calls(*stems, excerpt.sound, *span, settings, progress, band=band, array=array)
+    search = partial(find_calls, *stems, excerpt.sound, band=band, array=array)
+    found = between_pauses(search, excerpt, settings, progress)
     return Search(tonal, impulsive, replace(found, notices=(*notices, *found.notices)))
 
 

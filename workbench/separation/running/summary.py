@@ -10,7 +10,7 @@ import numpy as np
 from workbench.audio.recording import Channel
 from workbench.separation.model.method import Component, Decomposition, Plot
 from workbench.separation.running.blocks import Sources
-from workbench.separation.running.whole import SILENT, damage_notices, damaged
+from workbench.separation.running.whole import SILENT, damage_notices
 from workbench.transforms.blocks import Block
 
 MOST_POINTS = 500
@@ -20,7 +20,7 @@ class BlockSummary:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._blocks = 0
-        self._damaged = 0
+        self._span: tuple[int, int] | None = None
         self._better_method = ""
         self._values = defaultdict[str, list[tuple[float, float]]](list)
         self._notices = defaultdict[str, list[tuple[str, str]]](list)
@@ -29,7 +29,7 @@ class BlockSummary:
         start, stop = (sample / self._channel.rate for sample in block.own)
         self._blocks += 1
         self._better_method = self._better_method or sources.better_method
-        self._damaged += damaged(self._channel, *block.own)
+        self._span = (self._span or block.own)[0], block.own[1]
         for name, value in sources.values.items():
             self._values[name].append(((start + stop) / 2, value))
         for notice in sources.notices:
@@ -45,7 +45,7 @@ class BlockSummary:
             if found.min() < found.max():
                 step, label = math.ceil(len(found) / MOST_POINTS), name.replace("_", " ")
                 plots.append(Plot("Time (s)", label.capitalize(), seconds[::step], found[::step]))
-        notices = (*damage_notices(self._damaged), *self._sentences())
+        notices = (*damage_notices(self._channel, *self._span or (0, 0)), *self._sentences())
         better = self._better_method
         return Decomposition(components, values, tuple(plots), notices, better_method=better)
 

@@ -8,6 +8,7 @@ from workbench.audio.recording import Channel
 from workbench.audio.sound import CHUNK, Clip
 from workbench.core.arrays import Floats
 from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.wording import counted
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import BACKGROUND, Grouping
 from workbench.separation.model.method import Decomposition, Suggestion, Task
@@ -17,11 +18,13 @@ from workbench.transforms.filters import band_pass
 
 SILENT = "The excerpt is silent, and so are its stems."
 
+_NAMED = 5  # damaged places whose times a notice gives
+
 
 def separate_whole(
     excerpt: Excerpt, recipe: Recipe, progress: Progress = no_progress
 ) -> Separation:
-    damage = damage_notices(damaged(excerpt.channel, excerpt.start, excerpt.stop))
+    damage = damage_notices(excerpt.channel, excerpt.start, excerpt.stop)
     found = decompose(excerpt, recipe, portion(progress, 0, 0.95))
     found = replace(found, notices=damage + found.notices)
     sounds = tuple(
@@ -72,17 +75,18 @@ def with_sources(found: Suggestion, wanted: int | None) -> Suggestion:
 
 def sample_notices(excerpt: Excerpt) -> tuple[str, ...]:
     """What separating the excerpt would say of its samples: that they are damaged, or silent."""
-    start, stop = excerpt.start, excerpt.stop
-    spans = ((at, min(at + CHUNK, stop)) for at in range(start, stop, CHUNK))
-    silent = not any(chunk.any() for chunk in excerpt.sound.chunks(start, stop))
-    return (
-        damage_notices(sum(damaged(excerpt.channel, *span) for span in spans)) + (SILENT,) * silent
-    )
+    silent = not any(chunk.any() for chunk in excerpt.sound.chunks(excerpt.start, excerpt.stop))
+    return damage_notices(excerpt.channel, excerpt.start, excerpt.stop) + (SILENT,) * silent
 
 
-def damaged(channel: Channel, start: int, stop: int) -> int:
-    return int(np.count_nonzero(~np.isfinite(channel.stored(start, stop))))
-
-
-def damage_notices(count: int) -> tuple[str, ...]:
-    return (f"{count} samples were NaN or infinite, and were taken as silence.",) if count else ()
+def damage_notices(channel: Channel, start: int, stop: int) -> tuple[str, ...]:
+    """How many of these samples are damaged, and where the first of them are."""
+    count, times = 0, list[str]()
+    for first in range(start, stop, CHUNK):
+        found = channel.damaged(first, min(first + CHUNK, stop))
+        count += len(found)
+        times += (f"{at:.3f} s" for at in np.unique(found * 1000 // channel.rate)[:_NAMED] / 1000)
+    where = ", ".join(times[:_NAMED]) + " and later" * (len(times) >= _NAMED and count > _NAMED)
+    samples = counted(count, "sample was", "samples were")
+    notice = f"{samples} NaN or impossibly large, and taken as silence, at {where}."
+    return (notice,) if count else ()
