@@ -21,9 +21,9 @@ def test_settings_come_back_however_the_file_was_saved(tmp_path, method, preset,
 
 
 def test_names_and_choices_may_be_in_any_letter_case(tmp_path):
-    text = 'format_version = 2\nmethod = "ICA"\npreset = "Paper"\n[separation]\nModel = "NMF"'
+    text = 'format_version = 2\nmethod = "ICA"\npreset = "Paper"\n[separation]\nMeasure = "Shape"'
     (path := tmp_path / "s.toml").write_text(text)
-    assert read_settings(path).recipe == Recipe.named("ica", "paper", {"model": "nmf"})
+    assert read_settings(path).recipe == Recipe.named("ica", "paper", {"measure": "shape"})
 
 
 def test_what_is_left_out_keeps_its_default(tmp_path):
@@ -40,7 +40,7 @@ def test_what_is_left_out_keeps_its_default(tmp_path):
         ("", "format_version: it is missing"),
         ("chanel = 2", "no key 'chanel'. Did you mean 'channel'"),
         ("[whistle]", "Did you mean 'whistles'"),
-        ("[clicks]\nThreshold = 9", "Did you mean 'clicks.threshold'"),
+        ("[clicks]\ntreshold = 9", "Did you mean 'clicks.threshold'"),
         ("[separation]\nround = 2", "no setting 'round'. Did you mean 'rounds'"),
         ("[clicks]\nthreshold = 9,5", "line 3"),
         ("[clicks]\nthreshold = nan", "finite number"),

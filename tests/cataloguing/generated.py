@@ -18,7 +18,7 @@ SHAPES = {
     "valley": lambda x: 11_000 - 5000 * np.sin(np.pi * x),
     "odd": lambda x: 8000 + 3000 * np.sin(9 * np.pi * x),
 }
-# In each file. Arches and rises come in bouts; the two valleys are too close together for that.
+# In each file. Arches come in bouts; there are too few rises and valleys for that.
 STARTS = {"arch": (0.2, 2.2, 4.2, 7.2), "rise": (0.9, 2.9, 4.9), "valley": (5.7, 6.4)}
 ODD_START = 1.55
 

@@ -51,7 +51,8 @@ def test_the_tables_give_each_whistle_its_type_without_the_recordings(season, ou
         (NAMES[0], row["whistle"], row["start_s"]) for row in own
     ]
     summary = [(t["whistles"], t["files"], t["sigid"]) for t in table(out / "type-summary.csv")]
-    assert summary == [("12", "3", "yes"), ("9", "3", "yes"), ("6", "3", "no")]
+    assert summary == [("12", "3", "yes"), ("9", "3", "no"), ("6", "3", "no")]
+    assert "bout of 4 whistles" in table(out / "type-summary.csv")[0]["sigid_rule"]
     raven = read_selections(out / f"raven/{NAMES[0][:-4]}.types.selections.txt")
     assert raven.columns == ("Type",)
     assert [(row.number, row.cell(0)) for row in raven.rows] == [

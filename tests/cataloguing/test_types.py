@@ -107,5 +107,5 @@ def test_sigid_judges_each_bout_by_its_gaps_from_end_to_start(starts, bouts):
     assert qualifying_bouts(starts, starts + 1).tolist() == bouts
 
 
-def test_a_bout_runs_on_into_the_next_file(found):
-    assert [one.sigid[:2] for one in found.summaries] == [(12, 12), (9, 9), (6, 0)]
+def test_three_whistles_in_each_file_are_no_bout(found):
+    assert [one.sigid[:2] for one in found.summaries] == [(12, 12), (9, 0), (6, 0)]

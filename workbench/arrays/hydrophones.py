@@ -105,5 +105,5 @@ def check_fit(geometry: ArrayGeometry | None, chosen: Channel) -> None:
 
 # By the key of one of its channels: every edit of a call asks again.
 @cached(LRUCache(16), key=lambda channel: (channel.key, channel.recording.files), lock=Lock())
-def _dead(channel: Channel) -> list[int]:
+def _dead(channel: Channel) -> dict[int, str]:
     return dead_channels(channel.recording)

@@ -145,7 +145,7 @@ def test_notices_and_diagnostics_are_given_once(separated):
     samples[[5, round(10.2 * RATE)]] = np.nan
     found = separated(samples)
     assert found.notices == (
-        "2 samples were NaN or impossibly large, and taken as silence, at 0.002 s, 10.200 s.",
+        "2 samples were NaN or impossibly large, and taken as silence, at 0.000 s, 10.200 s.",
         "Always.",
         "From 10 to 20 s, and in 1 more of the 4 blocks: Block 1 is odd.",
     )
