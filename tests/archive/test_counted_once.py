@@ -71,6 +71,18 @@ def test_recorders_that_ran_together_each_add_their_own(names):
     assert totals() == (120, 2)
 
 
+def test_sites_measured_one_by_one_into_one_folder_keep_their_clocks_and_their_effort():
+    sites = {"north": ("0", 3600), "south": ("0", -7200), "west": ("1", 3600)}
+    for seed, (site, (second, offset)) in enumerate(sites.items(), 1):
+        Path("dep", site).mkdir()
+        record(f"{site}/20240601_06000{second}", sea(2) * seed)
+        measure(f"dep/{site}", "--clock-offset", str(offset))
+    expected = [("2024-06-01T04:00:00", "2", "0", "0"), ("2024-06-01T07:00:00", "4", "0", "0")]
+    assert hours(Path("o")) == expected
+    measure("dep")
+    assert hours(Path("o")) == expected
+
+
 def test_overlapping_clicks_and_trains_count_once():
     clicks = np.arange(50, 51, 0.1).round(1).tolist()
     later = [round(time - 40, 1) for time in clicks]

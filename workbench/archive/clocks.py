@@ -15,6 +15,8 @@ class KnownClocks:
     """Those of the results in a folder. A new recording takes the one that its site's share."""
 
     def __init__(self, out: Path) -> None:
+        self.recordings: dict[Path, Path] = {}
+        """For each folder of results, where its recording was."""
         self._own: dict[object, ClockSettings] = {}
         self._sites = defaultdict[object, set[ClockSettings]](set)
         for folder in scan(out).stamps:
@@ -24,6 +26,7 @@ class KnownClocks:
                 self._own[results.path] = self._own[file.recording, file.size, file.modified_ns] = (
                     clock
                 )
+                self.recordings[results.path] = Path(file.path)
                 self._sites[series_of(Path(file.path))].add(clock)
 
     def of(self, file: Path, folder: Path) -> ClockSettings:

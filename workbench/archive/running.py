@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -96,6 +96,8 @@ class _Run:
                 continue
             whole = Job(file, self.out / place, files=channel_files.get(file, ()))
             try:
+                if clocks and len(inputs) == 1 and inputs[0].absolute() in file.parents:
+                    whole = self._apart_from_other_sites(whole, inputs[0], clocks.recordings)
                 jobs = self.task.jobs(whole)
             except WorkbenchError as error:
                 self._fail(whole, error)
@@ -140,6 +142,19 @@ class _Run:
             )
         except WorkbenchError as error:
             self._add(Outcome("failed", self.out, None, (f"The totals are not written. {error}",)))
+
+    def _apart_from_other_sites(self, job: Job, site: Path, held: Mapping[Path, Path]) -> Job:
+        """Under its site's name, if a recording that lies elsewhere has its folder of results."""
+        own = self.out / site.resolve().name / job.folder.relative_to(self.out)
+        other = held.get(job.folder, job.file)
+        is_taken = (
+            not self.overwrite
+            and other != job.file
+            and os.path.isfile(other)  # noqa: PTH113 - never raises
+            and result_status(self.task, job) is ResultStatus.OTHER_INPUT
+            and not other.samefile(job.file)
+        )
+        return replace(job, folder=own) if is_taken or held.get(own) == job.file else job
 
     def _check(self, job: Job) -> None:
         if self._is_settled(job, status := result_status(self.task, job)):

@@ -6,12 +6,12 @@ It counts for the first file. What another finds there too is an other sound, of
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
+from pathlib import PurePosixPath, PureWindowsPath
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.audio.clock.continuity import follows, series_of, without_time
+from workbench.audio.clock.continuity import follows, series_of, site_of, without_time
 from workbench.calls.call import Call, Calls
 from workbench.calls.matching import same_call
 from workbench.calls.whistles.contour import Whistle
@@ -138,6 +138,9 @@ def _slack(earlier: MeasuredFile, later: MeasuredFile, seconds: float) -> float 
     if not (earlier.timeline and later.timeline):
         return _TRAVEL
     a, b = (PurePosixPath(file.recording) for file in (earlier, later))
+    sites = {site_of(PureWindowsPath(file.path)) for file in (earlier, later) if file.path}
+    if len(sites) > 1 and earlier.sha256 != later.sha256:  # measured into one folder of results
+        return None
     same_name = without_time(a.stem) == without_time(b.stem)
     if earlier.timeline.start == later.timeline.start:
         are_channels = same_name and a.stem != b.stem

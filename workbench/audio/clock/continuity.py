@@ -10,11 +10,16 @@ from workbench.audio.clock.timeline import Timeline
 
 def series_of(path: PurePath) -> tuple[str, ...]:
     """What the paths of one site's files share: all but times, channels and serial numbers."""
-    folders = [part for part in path.parts[:-1] if not re.fullmatch(r"(19|20)\d\d[\d_.-]*", part)]
+    folders = site_of(path)
     before, after = without_time(path.stem)
     if after is None:
         return *folders, re.sub(r"\d{2,}", "", before)
     return *folders, before, re.sub(r"[\d.+:T_-]{3,}", "", after)
+
+
+def site_of(path: PurePath) -> tuple[str, ...]:
+    """The folders of a path, less those that are named by a date."""
+    return tuple(one for one in path.parts[:-1] if not re.fullmatch(r"(19|20)\d\d[\d_.-]*", one))
 
 
 def without_time(stem: str) -> tuple[str, str | None]:

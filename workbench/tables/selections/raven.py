@@ -43,7 +43,10 @@ _OTHER_SPELLINGS = {
     **dict.fromkeys(("End (s)", "End", "End Time", "End (sec)"), END),
     **dict.fromkeys(("bottom.freq", "low.freq"), _KILOHERTZ[0]),  # as warbleR has them
     **dict.fromkeys(("top.freq", "high.freq"), _KILOHERTZ[1]),
-    **{"time_start": BEGIN, "time_end": END, "freq_start": LOW, "freq_end": HIGH},
+    "time_start": BEGIN,
+    "time_end": END,
+    "freq_start": LOW,
+    "freq_end": HIGH,
     "min_hz": LOW,
     "max_hz": HIGH,
     "selec": "Selection",
