@@ -13,6 +13,7 @@ from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.clicks.filtering import BandPassed
 from workbench.calls.clicks.transients import Transients
 from workbench.calls.directions.calls import with_directions
+from workbench.calls.directions.linking import Phases
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
@@ -53,9 +54,11 @@ def find_calls(
     searching = portion(progress, 0, 0.8) if array else progress
     clipped, least = clipped_times(mixture, *span), settings.calls.least_confidence
 
+    phases = Phases(array) if array and array.geometry else None
+
     def search_tonal(step: Progress) -> list[Call]:
         stems = _named(tonal)
-        lines = trace(mixture, *span, settings.whistles, step) if stems else []
+        lines = trace(mixture, *span, settings.whistles, step, phases) if stems else []
         return [
             Call(WHISTLE, part, stem=stem)
             if part.confidence >= least

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Remainder, Sound, Sum
 from workbench.calls.call import BURST_PULSE, Call, Calls
 from workbench.calls.clicks.filtering import BandPassed
+from workbench.calls.directions.focusing import Focus
 from workbench.calls.extraction.leftover import Leftover
 from workbench.calls.extraction.trains import Gated, train_sounds
 from workbench.calls.extraction.whistles import whistle_sounds
@@ -27,11 +29,13 @@ def call_sounds(
     calls: Calls,
     band: tuple[float, float] | None = None,
     known: Iterable[Sound] = (),
+    array: Hydrophones | None = None,
 ) -> CallSounds:
     """The sound of each call and other sound, within a band in hertz. None is read yet.
 
     `tonal` and `impulsive` are the whistle stem and the click stem. With no `tonal`, `impulsive`
-    may be any sound that holds the clicks. `known` sounds are not extracted again.
+    may be any sound that holds the clicks. `known` sounds are not extracted again. An `array` with
+    a geometry lends its other channels, if the mixture is the chosen one.
     """
 
     def in_band(sound: Sound) -> Sound:
@@ -42,7 +46,8 @@ def call_sounds(
     contours = {one.id: one.contour for one in calls.whistles + calls.others if one.contour}
     trains = {one.id: one.train for one in calls.trains + calls.others if one.train}
     clicks = impulsive if tonal else None
-    tones = whistle_sounds(in_band(mixture), list(contours.values()), clicks, known)
+    focus = Focus.of(array, mixture, calls)
+    tones = whistle_sounds(in_band(mixture), list(contours.values()), clicks, known, focus)
     gates = train_sounds(impulsive, calls.clicks, list(trains.values()))
     sounds = CallSounds(zip([*contours, *trains], [*tones, *gates], strict=True))
     if tonal:

@@ -9,6 +9,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from workbench.audio.sound import Sound, derived_key
+from workbench.calls.directions.focusing import Focus
 from workbench.calls.extraction.wiener import whistle_samples
 from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Samples
@@ -25,6 +26,7 @@ class WhistleSound(Sound):
     """The part of `mixture` that belongs to `whistle`, and not to its `neighbours` or to noise.
 
     Only neighbours that overlap it in time count. `clicks`, if known, are taken out first.
+    With a `focus`, it is extracted from all the channels of an array.
     """
 
     def __init__(
@@ -33,6 +35,7 @@ class WhistleSound(Sound):
         whistle: Whistle,
         neighbours: Iterable[Whistle] = (),
         clicks: Sound | None = None,
+        focus: Focus | None = None,
     ) -> None:
         rate, bounds = mixture.rate, clicks or mixture
         start = max(round((whistle.start - EDGE) * rate), bounds.start)
@@ -41,14 +44,15 @@ class WhistleSound(Sound):
             one for one in neighbours if one is not whistle and _overlaps(one, whistle)
         ]
         shapes = _contour_hash(whistle), sorted(map(_contour_hash, self.neighbours))
-        key = derived_key("whistle", mixture.key, clicks and clicks.key, shapes)
+        steering = [focus.key(whistle)] if focus else []
+        key = derived_key("whistle", mixture.key, clicks and clicks.key, shapes, *steering)
         super().__init__(rate, start, stop, key)
         self.whistle = whistle
         count = max(round((stop - start) / rate / _BLOCK), 1)
         self._blocks = equal_blocks(start, stop, count, round(_OVERLAP * rate))
         # The pictures and the player may want the same block at once, so one waits for the other.
         once = cached(LRUCache[Hashable, Samples](_CACHED_BLOCKS), condition=threading.Condition())
-        self._extracted = once(partial(_extract, mixture, clicks, whistle, self.neighbours))
+        self._extracted = once(partial(_extract, mixture, clicks, whistle, self.neighbours, focus))
 
     def _read(self, start: int, stop: int) -> Samples:
         samples = np.zeros(stop - start, np.float32)
@@ -61,12 +65,18 @@ class WhistleSound(Sound):
 
 
 def _extract(
-    mixture: Sound, clicks: Sound | None, whistle: Whistle, neighbours: list[Whistle], block: Block
+    mixture: Sound,
+    clicks: Sound | None,
+    whistle: Whistle,
+    neighbours: list[Whistle],
+    focus: Focus | None,
+    block: Block,
 ) -> Samples:
     mixed = mixture.read(block.start, block.stop)
     if clicks:
         mixed -= clicks.read(block.start, block.stop)
-    samples = whistle_samples(mixed, mixture.rate, block.start, whistle, neighbours)
+    estimate = focus.on(whistle, neighbours, (block.start, block.stop)) if focus else None
+    samples = whistle_samples(mixed, mixture.rate, block.start, whistle, neighbours, estimate)
     block.fade(samples)
     return samples
 
@@ -76,6 +86,7 @@ def whistle_sounds(
     whistles: Sequence[Whistle],
     clicks: Sound | None = None,
     known: Iterable[Sound] = (),
+    focus: Focus | None = None,
 ) -> list[WhistleSound]:
     """The sound of each of the whistles, apart from the rest of them.
 
@@ -87,7 +98,7 @@ def whistle_sounds(
     for whistle, near in zip(whistles, _overlapping(whistles), strict=True):
         sound = by_whistle.get(whistle)
         if not sound or sound.neighbours != near:
-            sound = WhistleSound(mixture, whistle, near, clicks)
+            sound = WhistleSound(mixture, whistle, near, clicks, focus)
             sound = by_key.get(sound.key, sound)
         sounds.append(sound)
     return sounds

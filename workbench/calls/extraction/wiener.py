@@ -5,9 +5,10 @@ frame by frame where it stands alone, and carried through where another ridge cr
 is then shared between the ridges and the noise, in proportion to their power.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,12 +49,13 @@ _TINY = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
-class _Ridges:
+class Ridges:
     """Each ridge's cross-section in each frame in which it is `sounding`, ridge after ridge.
 
     `sounding` is indexed [ridge, frame]. `cells`, `core` and `shape` are indexed [bin near the
     ridge, cross-section], and `cells` are places in the flattened spectrogram. The first `own`
-    ridges are those of the whistle that is wanted, and have every frame.
+    ridges are those of the whistle that is wanted, and have every frame. `owners` number
+    each cross-section's whistle, which is 0 for that one.
     """
 
     sounding: Flags
@@ -61,6 +63,7 @@ class _Ridges:
     core: Floats
     shape: Floats
     harmonics: Integers
+    owners: Integers
     own: int
 
     @cached_property
@@ -89,27 +92,49 @@ class _Ridges:
         return sums
 
 
+class Model(NamedTuple):
+    """At the cells of the `ridges`: what is `heard`, each ridge's `power`, and the noise's."""
+
+    stft: Stft
+    ridges: Ridges
+    heard: Complexes
+    power: Floats
+    noise: Floats
+
+
 def whistle_samples(
-    samples: Samples, rate: int, start: int, whistle: Contour, neighbours: Sequence[Contour]
+    samples: Samples,
+    rate: int,
+    start: int,
+    whistle: Contour,
+    neighbours: Sequence[Contour],
+    estimate: Callable[[Model], Complexes] | None = None,
 ) -> Samples:
-    """The whistle alone, out of `samples` that begin at sample `start` of the recording."""
+    """The whistle alone, out of `samples` that begin at sample `start` of the recording.
+
+    `estimate`, if given, takes the place of the Wiener gain, and returns the whistle's own cells.
+    """
     if not (peak := abs(samples).max(initial=0)):
         return samples
     stft = Stft.lasting(_WINDOW, rate)
     cells = stft.forward(samples / peak)
-    noise = _noise(cells)
+    noise = noise_of(cells)
     times = (start + stft.hop * np.arange(len(cells))) / rate
     ridges = _ridges([whistle, *neighbours], times, rate / stft.size, cells, noise)
     near, own = cells.take(ridges.cells), ridges.own_sections
     heard = np.square(abs(near))
     quiet = noise.take(ridges.cells - ridges.cells[0] // len(noise) * len(noise))
-    gain = _gain(ridges, _fitted(ridges, heard, quiet), heard[own], quiet[own])
+    power = _fitted(ridges, heard, quiet)
+    if estimate:
+        alone = estimate(Model(stft, ridges, near, power, quiet))
+    else:
+        alone = near[own] * _gain(ridges, power, heard[own], quiet[own])
     kept = np.zeros_like(cells)
-    kept.put(ridges.cells[own].T, (near[own] * gain).T)
+    kept.put(ridges.cells[own].T, alone.T)
     return np.asarray(stft.inverse(kept, len(samples)) * peak, np.float32)
 
 
-def _noise(cells: Complexes) -> Floats:
+def noise_of(cells: Complexes) -> Floats:
     """The mean power in each bin without whistles: a low quantile in time, a median over bins."""
     some = abs(cells[:: max(len(cells) // 60, 1)]).T.copy()
     third = np.square(np.sort(some)[:, some.shape[1] // 3]) / np.log(1.5).item()
@@ -118,7 +143,7 @@ def _noise(cells: Complexes) -> Floats:
 
 def _ridges(
     whistles: Sequence[Contour], times: Floats, spacing: float, cells: Complexes, noise: Floats
-) -> _Ridges:
+) -> Ridges:
     """The first whistle's audible harmonics, then those of the others that come near them.
 
     `spacing` is the hertz between the bins of `cells`, and `noise` the power in each.
@@ -164,10 +189,13 @@ def _ridges(
     skirt = np.square(1 + np.square((away + sections(_SKIRT_LAG * slope)) / sections(wide)))
     shape = core + sections(_SKIRT_SHARE * presence[owners] / wide) / skirt
     places = (np.arange(len(times)) * bins + middle)[sounding] + steps
-    return _Ridges(sounding, places, core, shape, number.repeat(sounding.sum(1)), len(own))
+    sizes = sounding.sum(axis=1)
+    return Ridges(
+        sounding, places, core, shape, number.repeat(sizes), owners.repeat(sizes), len(own)
+    )
 
 
-def _fitted(ridges: _Ridges, heard: Floats, noise: Floats) -> Floats:
+def _fitted(ridges: Ridges, heard: Floats, noise: Floats) -> Floats:
     """The power of each ridge at its cells, by weighted least squares on the power `heard`."""
     core, shape = ridges.core, ridges.shape
     excess = heard - _NOISE_MARGIN * noise
@@ -181,7 +209,7 @@ def _fitted(ridges: _Ridges, heard: Floats, noise: Floats) -> Floats:
         seen, expected = sums.sum(axis=2, keepdims=True)
         level = seen / (expected + prior)
         for span in spans:
-            seen, expected = _smoothed(sums, span)
+            seen, expected = smoothed(sums, span)
             level = (seen + prior * at_least(level, 0)) / (expected + prior)
         return np.asarray(shape * at_least(level[ridges.sounding], _TINY))
 
@@ -193,18 +221,18 @@ def _fitted(ridges: _Ridges, heard: Floats, noise: Floats) -> Floats:
     return power
 
 
-def _gain(ridges: _Ridges, power: Floats, heard: Floats, noise: Floats) -> Floats:
+def _gain(ridges: Ridges, power: Floats, heard: Floats, noise: Floats) -> Floats:
     """The Wiener gain at the cells of the whistle's own ridges."""
     own = ridges.own_sections
     tonal = ridges.summed(power)[own] + np.float32(1e-36)
     share = ridges.summed(power[own]) / tonal
-    near = _box_filtered(heard.reshape(len(heard), ridges.own, -1)).reshape(heard.shape)
+    near = box_filtered(heard.reshape(len(heard), ridges.own, -1)).reshape(heard.shape)
     seen = np.maximum((near + heard * 0.5) / 1.5 - noise, 0.05 * noise)
     tonal = np.sqrt(tonal) * np.sqrt(seen)  # between the model's power and that which is seen
     return np.asarray(share * tonal / (tonal + noise))
 
 
-def _box_filtered(values: Floats) -> Floats:
+def box_filtered(values: Floats) -> Floats:
     """The mean of three by three cells, over the first and the last axis."""
     for _ in range(2):
         padded = np.concatenate([values[:1], values, values[-1:]])
@@ -212,7 +240,7 @@ def _box_filtered(values: Floats) -> Floats:
     return values
 
 
-def _smoothed(rows: Floats, sigma: float) -> Floats:
+def smoothed(rows: Floats, sigma: float) -> Floats:
     """A Gaussian filter along the last axis, with zeros beyond the ends, by matrix products."""
     count = rows.shape[-1]
     padded = np.zeros((*rows.shape[:-1], (-(-count // _STRETCH) + 2) * _STRETCH), np.float32)

@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from workbench.audio.sound import Sound
+from workbench.calls.directions.linking import Phases
 from workbench.calls.network import trained
 from workbench.calls.ridges.inputs import FRAME
 from workbench.calls.ridges.maps import BLOCK, Stretch, ridge_map, stretches
@@ -48,6 +49,7 @@ def trace(
     stop: int,
     settings: WhistleSettings | None = None,
     progress: Progress = no_progress,
+    phases: Phases | None = None,
 ) -> list[Line]:
     """The lines between samples `start` and `stop`, in the order in which they begin."""
     settings = settings or WhistleSettings()
@@ -59,12 +61,16 @@ def trace(
             yield *blocks[done], points
             progress((done + 1) / len(blocks))
 
+    def points_of(at: tuple[Stretch, int]) -> Points:
+        points = block_points(sound, *at, settings)
+        return phases.noted(points, at[0].start) if phases else points
+
     lines: list[Line] = []
-    with closing(parallel_map(lambda at: block_points(sound, *at, settings), blocks)) as found:
+    with closing(parallel_map(points_of, blocks)) as found:
         for stretch, some in groupby(reported(found), lambda one: one[0]):
             last = stretch.blocks[-1]
             ends = ((points, np.inf if n == last else (n + 1) * BLOCK) for _, n, points in some)
-            lines += link_lines(ends, stretch, sound.rate, settings)
+            lines += link_lines(ends, stretch, sound.rate, settings, phases)
     progress(1.0)
     return sorted(lines, key=lambda line: (line.contour.start, line.contour.hertz[0]))
 
@@ -79,15 +85,21 @@ def block_points(sound: Sound, stretch: Stretch, block: int, settings: WhistleSe
 
 
 def link_lines(
-    blocks: Iterable[tuple[Points, float]], stretch: Stretch, rate: int, settings: WhistleSettings
+    blocks: Iterable[tuple[Points, float]],
+    stretch: Stretch,
+    rate: int,
+    settings: WhistleSettings,
+    phases: Phases | None = None,
 ) -> Iterator[Line]:
     """From each block's points and the frame at which the next begins.
 
     Tracks that may go on wait for the next block.
     """
 
-    def judge(_: Tracks, joins: Joins) -> Floats:
+    def judge(pieces: Tracks, joins: Joins) -> Floats:
         log_odds = trained("track_joins").outputs(joins.rows())[:, 0]
+        if phases:
+            log_odds = log_odds + phases.log_odds(pieces, joins)
         return np.where(joins.unheard * FRAME <= settings.longest_gap, log_odds, -np.inf)
 
     origin, highest = stretch.start / rate, min(settings.highest, rate / 2)
@@ -97,6 +109,8 @@ def link_lines(
     for points, end in blocks:
         ridges = np.concatenate([ridges, points])
         tracks = linked(waiting + fragments(points), ridges, judge)
+        if phases:
+            tracks = linked(phases.parted(tracks), ridges, judge)
         finished = tracks.points["frame"][tracks.lasts] < end - _HELD
         for track in tracks.only(finished & _are_lines(tracks, length, settings)):
             weights = probabilities(track)

@@ -65,7 +65,9 @@ def assembled(
     calls = apply_log(search.found, edits, excerpt.seconds, excerpt.band, WHISTLES)
     array = Hydrophones.of(excerpt.channel, recipe.array)
     calls = completed(calls, array)
-    heard = call_sounds(excerpt.sound, search.tonal, search.impulsive, calls, excerpt.band, known)
+    heard = call_sounds(
+        excerpt.sound, search.tonal, search.impulsive, calls, excerpt.band, known, array
+    )
 
     def component(name: str, sound: Sound, tonal: bool, call: Call | None = None) -> LazyComponent:
         kind: Kind = "whistles" if tonal else "clicks"

@@ -5,6 +5,7 @@ import numpy as np
 from workbench.calls.ridges.inputs import BIN
 from workbench.calls.ridges.maps import ACTIVATIONS, SOURCES, RidgeMap
 
+PHASORS = 3
 _MEASURES = ("hertz", "slope", "score", "level", "height", "above", "doubt")
 POINT = np.dtype(
     [
@@ -12,6 +13,7 @@ POINT = np.dtype(
         *((name, "f4") for name in _MEASURES),
         ("sources", "f4", len(SOURCES)),
         ("activations", "f2", ACTIVATIONS),
+        ("phasors", "c8", PHASORS),
     ],
     align=True,
 )
@@ -19,7 +21,8 @@ POINT = np.dtype(
 
 `slope` is in Hz a frame, `score` the log odds that a line is there, `level` in dB re full scale,
 `height` in dB above the noise, and `above` in dB against what lies at twice its frequency. In a
-track, `doubt` is the probability that the point does not follow the one before it.
+track, `doubt` is the probability that the point does not follow the one before it. With an
+array, `phasors` are its phase at other hydrophones.
 """
 
 Points = np.ndarray[tuple[int, ...], np.dtype[np.void]]

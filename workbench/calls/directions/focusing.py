@@ -1,0 +1,158 @@
+"""A multichannel Wiener filter, which gives a whistle as the chosen hydrophone heard it.
+
+It starts from the one-channel model of each ridge's power. How each ridge reaches the other
+hydrophones is its delay, times a gain that is fitted as it goes along. That gain takes up unequal
+hydrophones, echoes and movement, and where it finds nothing the chosen channel is used alone.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from workbench.arrays.directions import column_names, delays_of
+from workbench.arrays.hydrophones import Hydrophones
+from workbench.audio.sound import Sound
+from workbench.calls.call import Call, Calls
+from workbench.calls.extraction.wiener import Model, box_filtered, noise_of, smoothed
+from workbench.calls.whistles.contour import Whistle
+from workbench.core.arrays import Complexes, Floats, at_least
+
+_STEADY, _QUICK = 24.0, 5.0  # frames over which a ridge's gain is smoothed
+_TRUST = 0.5  # the weight of the steady gain, against the frames nearby
+_LEAST_RESIDUE = 0.03  # of a ridge's power, which its gain is never taken to explain
+_ROUNDS = 2
+_TINY = np.float32(1e-20)
+
+
+class _Source(NamedTuple):
+    """At each cell: its power at the chosen hydrophone, and its transfer to each of the others."""
+
+    power: Floats
+    transfer: Complexes
+
+
+class Focus:
+    """The hydrophones, and the delays in seconds that are known of each contour."""
+
+    def __init__(self, hydrophones: Hydrophones, calls: Iterable[Call]) -> None:
+        self._hydrophones = hydrophones
+        blank = dict.fromkeys(column_names(hydrophones), 0.0)
+        self._delays = {
+            call.geometry: np.nan_to_num(delays_of(hydrophones, blank | dict(call.known)))
+            for call in calls
+            if call.contour
+        }
+
+    @classmethod
+    def of(cls, array: Hydrophones | None, mixture: Sound, calls: Calls) -> Self | None:
+        """None unless the mixture is the chosen channel of an array with a geometry."""
+        if array and array.geometry and len(array) > 1 and array.channels[0].key == mixture.key:
+            return cls(array, calls.every)
+        return None
+
+    def key(self, whistle: Whistle) -> object:
+        """What its sound depends on, besides the contours."""
+        return self._hydrophones.key, self._delays[whistle].tolist()
+
+    def on(
+        self, whistle: Whistle, neighbours: Iterable[Whistle], span: tuple[int, int]
+    ) -> Callable[[Model], Complexes]:
+        """The estimate of a whistle's own cells, for a model of this span of samples."""
+        delays = np.array([self._delays[one] for one in (whistle, *neighbours)])
+        return partial(_focused, self._hydrophones, span, delays)
+
+
+def _focused(
+    hydrophones: Hydrophones, span: tuple[int, int], delays: Floats, model: Model
+) -> Complexes:
+    """`delays` have a row for the whistle, and then one for each neighbour."""
+    ridges, stft, rate, own = model.ridges, model.stft, hydrophones.rate, model.ridges.own_sections
+    shifts = np.rint(delays[0] * rate).astype(int)
+    bins = ridges.cells % (stft.size // 2 + 1)
+    heard, noise = [], []
+    for channel, shift in zip(hydrophones.channels[1:], shifts.tolist(), strict=True):
+        samples = channel.read(span[0] + shift, span[1] + shift)
+        cells = stft.forward(samples / (abs(samples).max() or 1))
+        heard.append(cells.take(ridges.cells))
+        # A click fills all the bins of its frame, and has been taken only from the chosen channel.
+        broadband = np.sort(np.square(abs(heard[-1][own])), axis=0)[len(bins) // 4] / 0.6
+        noise.append(np.maximum(noise_of(cells).take(bins[own]), broadband))
+    others = np.array(heard)
+    lags = (delays - shifts / rate)[ridges.owners].T.astype(np.float32)
+    turns = lags[:, None] * (bins * (-2 * np.pi * rate / stft.size)).astype(np.float32)
+    transfer, residue = _transfers(model, others, np.cos(turns) + 1j * np.sin(turns))
+
+    is_own = ridges.owners == 0
+    wanted, rival = (_mixed(model, model.power * some, transfer) for some in (is_own, ~is_own))
+    reached = model.power * (np.square(abs(transfer)) + residue)
+    diffuse = np.array([ridges.summed(one)[own] for one in reached])
+    diffuse -= sum(one.power * np.square(abs(one.transfer)) for one in (wanted, rival))
+    spread = np.concatenate([model.noise[own][None], np.array(noise) + at_least(diffuse, 0)])
+    observed = np.concatenate([model.heard[own][None], others[:, *own]])
+    return _posterior_mean(wanted, rival, observed, spread, ridges.own)
+
+
+def _transfers(model: Model, others: Complexes, steering: Complexes) -> tuple[Complexes, Floats]:
+    """Each ridge's transfer to each channel at its cells, and the share of power that it misses.
+
+    By least squares on the cells in which the ridge stands alone.
+    """
+    ridges, chosen = model.ridges, model.heard
+    weight = np.square(np.square(model.power / (ridges.summed(model.power) + model.noise)))
+    weight /= weight.max() + _TINY
+    cross, power = others * (chosen * steering).conj(), np.square(abs(others))
+    terms = [np.square(abs(chosen)), *cross.real, *cross.imag, *power]
+    sums = np.array([ridges.dot(term, weight) for term in terms])
+    whole = sums.sum(axis=2, keepdims=True)
+    prior = _TRUST * whole[0] / np.maximum(ridges.sounding.sum(axis=1, keepdims=True), 1) + _TINY
+    ratios = whole[1:] / (whole[0] + _TINY)
+    for frames in (_STEADY, _QUICK):
+        near = smoothed(sums, frames)
+        ratios = (near[1:] + prior * ratios) / (near[0] + prior)
+    real, imaginary, total = np.split(ratios[:, ridges.sounding][:, None], 3)
+    gain = real + 1j * imaginary
+    return gain * steering, np.maximum(total - np.square(abs(gain)), _LEAST_RESIDUE * total)
+
+
+def _mixed(model: Model, power: Floats, transfer: Complexes) -> _Source:
+    """Ridges of these powers as one source, at the whistle's own cells."""
+    ridges, own = model.ridges, model.ridges.own_sections
+    total = ridges.summed(power)[own] + _TINY
+    weighted = [
+        ridges.summed(power * one.real)[own] + 1j * ridges.summed(power * one.imag)[own]
+        for one in transfer
+    ]
+    return _Source(total, np.array(weighted) / total)
+
+
+def _posterior_mean(
+    wanted: _Source, rival: _Source, observed: Complexes, spread: Floats, count: int
+) -> Complexes:
+    """Of the wanted source, where two Gaussian sources lie in noise of the variances `spread`.
+
+    Rounds of expectation-maximisation draw both powers towards what the channels show.
+    """
+    one, other = (
+        np.concatenate([np.ones_like(s.transfer[:1]), s.transfer]) for s in (wanted, rival)
+    )
+    one, other, observed = (x / np.sqrt(spread) for x in (one, other, observed))
+    gains = [np.square(abs(x)).sum(axis=0, dtype=float) for x in (one, other)]
+    sums = [(x.conj() * observed).sum(axis=0) for x in (one, other)]
+    shared = (one.conj() * other).sum(axis=0)
+    powers = [wanted.power, rival.power]
+    for _ in range(_ROUNDS + 1):
+        first, second = (gain + 1 / power for gain, power in zip(gains, powers, strict=True))
+        determinant = np.maximum(first * second - np.square(abs(shared)), 1e-6 * first * second)
+        means = second * sums[0] - shared * sums[1], first * sums[1] - shared.conj() * sums[0]
+        seen = [
+            np.square(abs(mean / determinant)) + variance / determinant
+            for mean, variance in zip(means, (second, first), strict=True)
+        ]
+        near = [box_filtered(x.reshape(len(x), count, -1)).reshape(x.shape) for x in seen]
+        powers = [
+            np.sqrt(source.power * (close + 0.5 * at) / 1.5) + _TINY
+            for source, close, at in zip((wanted, rival), near, seen, strict=True)
+        ]
+    return np.asarray(means[0] / determinant, np.complex64)
