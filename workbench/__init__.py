@@ -28,6 +28,7 @@ __all__ = [
     "catalogue",
     "figure",
     "from_array",
+    "levels",
     "measure",
     "mend",
     "open",
@@ -44,6 +45,7 @@ __all__ = [
 if TYPE_CHECKING:
     from workbench.api.catalogue import catalogue
     from workbench.api.figures import figure
+    from workbench.api.levels import levels
     from workbench.api.listening import results
     from workbench.api.measuring import measure
     from workbench.api.mending import mend
@@ -67,6 +69,7 @@ if TYPE_CHECKING:
 _NAMES_BY_MODULE = {
     "api.catalogue": "catalogue",
     "api.figures": "figure",
+    "api.levels": "levels",
     "api.listening": "results",
     "api.measuring": "measure",
     "api.mending": "mend",

@@ -13,6 +13,7 @@ from tests.gui.driving import column, marked, numbers, pixels
 from tests.support import shared_file, si_sdr, tone, wav
 from workbench.calls.clicks import ClickSettings
 from workbench.calls.settings import DetectorSettings
+from workbench.calls.snr import with_snr
 from workbench.cli import workbench as main
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.window import Window
@@ -185,7 +186,9 @@ def test_a_box_gives_the_same_before_and_after_separating(user, tmp_path, start,
     for _ in range(2):
         user.document.selection.set(box)
         measure(user)
-        tables = CallTables(user.document.measurements.found.calls).all()
+        tables = CallTables(
+            with_snr(user.document.measurements.found.calls, user.document.sound)
+        ).all()
         for name in ("whistles", "clicks", "trains"):
             np.testing.assert_equal(dict(tables[name]), dict(getattr(expected, name)))
         user.document.selection.set(None)

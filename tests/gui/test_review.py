@@ -178,6 +178,8 @@ def test_a_second_reviewer_works_blind_and_disputes_are_settled(user, panel, mon
     user.menu("Review blind")
     user.wait(lambda: user.window.review.panel is not panel)
     blind = user.window.review.panel
+    user.window.activateWindow()  # as a desktop does, if the totals took long enough for a dialog
+    user.wait(user.window.isActiveWindow)
     settle(user)
     assert column(blind.table, "Verdict") == ["", ""]
     place = blind.reviewer.mapTo(blind, QPoint())

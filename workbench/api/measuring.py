@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from workbench.api.arguments import (
     AnyPath,
@@ -25,6 +26,7 @@ from workbench.core.progress import Progress
 from workbench.importing.detections import Detections
 from workbench.measuring import run
 from workbench.measuring.delays import delay_rows
+from workbench.measuring.noise import own_levels, with_levels
 from workbench.measuring.plan import MeasurePlan, boxes_within, energy_rows
 from workbench.measuring.result import Measurement
 from workbench.measuring.tables import CallTables, Table
@@ -50,6 +52,17 @@ class Measurements:
     others: Table = field(default_factory=Table)
     repetition: Table = field(default_factory=Table)
     delays: Table | None = None
+
+    @cached_property
+    def levels(self) -> Table:
+        """The broadband and decidecade levels of each minute, as in `levels.csv`."""
+        return own_levels(self.measurement, self.recording, self.calibration, self.response)
+
+    @cached_property
+    def millidecades(self) -> Table:
+        """The spectrum of each minute, in dB per hertz."""
+        measured = self.measurement, self.recording, self.calibration, self.response
+        return own_levels(*measured, millidecades=True)
 
 
 def measure(
@@ -110,10 +123,9 @@ def measure(
     Returns
     -------
     Measurements with the tables `whistles`, `contours`, `clicks`, `trains`, `others` (sounds
-    judged not to be calls), `repetition` (the rates of trains) and, given `selections`, `energy`
-    and the `delays` between channels.
-    A table maps column names, which end in their unit, to arrays, and `pandas.DataFrame(table)`
-    takes it.
+    judged not to be calls), `repetition` (the rates of trains), `levels` and `millidecades` (a row
+    for each minute) and, given `selections`, `energy` and the `delays` between channels. A table
+    maps column names, which end in their unit, to arrays, and `pandas.DataFrame(table)` takes it.
 
     Examples
     --------
@@ -170,7 +182,7 @@ def measure(
     ):
         header, rows, misfits = delay_rows(hydrophones, boxes)
         delays, left_out = table_of_rows(header, rows), left_out + misfits
-    found = replace(found, notices=(*found.notices, *left_out, *doubts))
+    found = replace(with_levels(found, recording), notices=(*found.notices, *left_out, *doubts))
     return Measurements(
         **CallTables(found.calls, recording.timeline, full_scale, curve).all(),
         energy=None

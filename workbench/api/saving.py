@@ -5,9 +5,11 @@ from pathlib import Path
 
 from workbench.api.arguments import AnyPath, as_progress
 from workbench.api.catalogue import WhistleCatalogue
+from workbench.api.levels import SeasonLevels
 from workbench.api.listening import ListeningResults
 from workbench.api.measuring import Measurements
 from workbench.api.validating import Accuracy
+from workbench.archive.levels.export import export_levels
 from workbench.cataloguing.export.folder import export_catalogue
 from workbench.core.arguments import ArgumentError, as_path, as_switch
 from workbench.core.errors import SettingError, WorkbenchError
@@ -19,7 +21,7 @@ from workbench.separation.storage.export import save_stems
 from workbench.tables.writing import write_csv
 from workbench.validating.export import export_validation
 
-Result = Separation | Measurements | ListeningResults | WhistleCatalogue | Accuracy
+Result = Separation | Measurements | ListeningResults | WhistleCatalogue | Accuracy | SeasonLevels
 
 
 def save(
@@ -34,16 +36,17 @@ def save(
     silbido: bool = False,
     components: bool = False,
     clips: bool = False,
+    millidecades: bool = False,
 ) -> Path:
     """Write a result into `folder` as the command line would, all or nothing. Return the folder.
 
     Parameters
     ----------
-    separation : separation, measurements, listening results, catalogue or validation
+    separation : separation, measurements, listening results, catalogue, validation or levels
         A separation gives a WAV file for each stem and `separation.json`. Measurements give CSV
         files, a Raven table and `measurement.json`. Listening results give tables and a report.
         A catalogue gives `types.csv`, a plate, Raven tables and `catalogue.json`. A validation
-        gives `summary.csv`, its other tables and a plot.
+        gives `summary.csv`, its other tables and a plot. Levels give their two figures.
     folder : str or Path
         Made if it does not exist.
     overwrite : bool
@@ -61,6 +64,8 @@ def save(
     clips : bool
         For a catalogue: also write each whistle alone. If a recording is missing, all the rest is
         written, and then an error names it.
+    millidecades : bool
+        For levels: also write the spectrum of each minute, for PAMscapes.
 
     Examples
     --------
@@ -72,7 +77,7 @@ def save(
     """
     result = separation  # The argument's name is public.
     if not isinstance(result, Result):
-        wanted = "what workbench.separate, measure, results, catalogue or validate returns"
+        wanted = "what workbench.separate, measure, results, catalogue, validate or levels returns"
         raise ArgumentError.of("separation", result, wanted)
     folder = as_path("folder", folder, "the path of a folder")
     overwrite, progress = as_switch("overwrite", overwrite), as_progress(progress)
@@ -84,6 +89,9 @@ def save(
         raise SettingError("`extra` is only for a separation.")
     if (components := as_switch("components", components)) and not isinstance(result, Separation):
         raise SettingError("`components` is only for a separation.")
+    millidecades = as_switch("millidecades", millidecades)
+    if millidecades and not isinstance(result, SeasonLevels):
+        raise SettingError("`millidecades` is only for what workbench.levels returns.")
     if (clips := as_switch("clips", clips)) and not isinstance(result, WhistleCatalogue):
         raise SettingError("`clips` is only for a catalogue.")
     if any(formats.values()) and not isinstance(result, Measurements):
@@ -110,6 +118,10 @@ def save(
             found, folder, clips=clips, overwrite=overwrite, progress=progress
         ):
             raise WorkbenchError(" ".join(missing))
+    elif isinstance(result, SeasonLevels):
+        export_levels(
+            result.season, folder, millidecades=millidecades, overwrite=overwrite, progress=progress
+        )
     else:
         report.export(result.analysis, folder, result.paths, overwrite)
     return folder

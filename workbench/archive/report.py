@@ -9,7 +9,7 @@ from typing import Literal
 from workbench.archive.tasks import Job
 
 Kind = Literal["done", "skipped", "conflicting", "failed"]
-Stage = Literal["Checking", "Working", "Adding up"]
+Stage = Literal["Checking", "Working", "Adding levels", "Adding up"]
 
 
 @dataclass(frozen=True, slots=True)

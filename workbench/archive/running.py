@@ -17,7 +17,10 @@ from workbench.archive.report import Kind, Outcome, Pace, Report, Status, Watch
 from workbench.archive.staging import drafts_folder, publish, sweep
 from workbench.archive.tasks import Job, Measuring, Task
 from workbench.archive.work import Draft, in_this_process
-from workbench.core.errors import SettingError, WorkbenchError, reason
+from workbench.core.errors import Cancelled, SettingError, WorkbenchError, reason
+from workbench.measuring.noise import add_levels
+from workbench.measuring.reading import Results
+from workbench.measuring.spectra_file import SPECTRA_NAME
 from workbench.store.exports import FILES_TABLE
 
 _OURS_TO_FILL = ResultStatus.NOTHING, ResultStatus.INCOMPLETE
@@ -52,6 +55,8 @@ def run_archive(
     if run.seconds:
         _check_space(out, run.space + sum(sorted(run.replaced)[-(jobs or 1) :]))
         run.work(jobs, scheduler)
+    if isinstance(task, Measuring):
+        run.add_levels()
     several = len(inputs) > 1 or any(map(os.path.isdir, inputs)) or len(run.report.done) > 1
     if isinstance(task, Measuring) and (
         several or task.local_zone or os.path.lexists(out / FILES_TABLE)
@@ -59,8 +64,8 @@ def run_archive(
         run.add_up(task.local_zone)
     elif run.earlier:
         run.report.notices.append(
-            f"Results that another release made, and that are left as they are: {run.earlier:,}. "
-            "To make them again, add --overwrite."
+            "Results that another release made, and that are left as they are: "
+            f"{len(run.earlier):,}. To make them again, add --overwrite."
         )
     return run.report
 
@@ -76,7 +81,9 @@ class _Run:
     seconds: dict[Job, float] = field(default_factory=dict)  # of sound, in each job to be done
     space: int = 0  # bytes that the output will grow by
     replaced: list[int] = field(default_factory=list)  # bytes held twice while a job is redone
-    earlier: int = 0  # results of another release, which were skipped
+    earlier: list[Job] = field(
+        default_factory=list
+    )  # results of another release, which were skipped
 
     def check(self, inputs: list[Path], as_channels: bool) -> None:
         self.watch(Status("Checking", 0, 0, 0))
@@ -131,6 +138,28 @@ class _Run:
                         self._fail(job, result)
                     pace.finish(job, worked=isinstance(result, Draft))
 
+    def add_levels(self) -> None:
+        """To the results of another release that have none. Their calls stay as they are."""
+        jobs = [job for job in self.earlier if not (job.folder / SPECTRA_NAME).exists()]
+
+        def report(done: int, share: float) -> None:
+            self.watch(Status("Adding levels", done, len(jobs), (done + share) / len(jobs)))
+
+        added = 0
+        for done, job in enumerate(jobs):
+            report(done, 0)
+            try:
+                add_levels(Results.open(job.folder), job.open(), partial(report, done))
+                added += 1
+            except Cancelled:
+                raise
+            except WorkbenchError as error:
+                self.report.notices.append(f"{job.title}: Its levels were not added: {error}")
+        if added:
+            self.report.notices.append(
+                f"Earlier results that had no levels, and were given them: {added:,}."
+            )
+
     def add_up(self, local_zone: str) -> None:
         from workbench.archive.totals.update import add_up  # slow, and one file needs no totals
 
@@ -174,7 +203,7 @@ class _Run:
         if status is ResultStatus.FINISHED:
             self._settle("skipped", job)
         elif status is ResultStatus.EARLIER and not self.overwrite:
-            self.earlier += 1
+            self.earlier.append(job)
             self._settle("skipped", job)
         elif status in _OURS_TO_FILL or self.overwrite:
             return False

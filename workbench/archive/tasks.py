@@ -37,7 +37,7 @@ from workbench.tables.selections.stems import bounds_of, folders_for
 from workbench.tables.selections.table import Selection, Selections
 
 _USUAL_STEMS = 3
-_SMALL_FILES = 32_000  # bytes of records and near-empty tables, in whole blocks of a drive
+_SMALL_FILES = 44_000  # bytes of records and near-empty tables, in whole blocks of a drive
 _TABLES_A_SECOND = 2_000  # bytes
 _SEARCH_ALL = "To search them all, measure with --channel all."
 

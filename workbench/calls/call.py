@@ -29,6 +29,9 @@ DISPUTED = "disputed"
 
 WHISTLES_TABLE, TRAINS_TABLE, OTHERS_TABLE = range(3)
 
+SNR = "snr_db"
+"""Among what is `known` of a call, once it has been measured on the sound."""
+
 Geometry = Whistle | Train
 Measures = Mapping[str, Any]
 
@@ -169,7 +172,8 @@ class Calls:
             rows.append(call)
             if call.train and call.kind == TRAIN:
                 buzzes = buzzes_of(call.train, self.clicks, self.settings)
-                rows += [replace(call, kind="buzz", geometry=buzz, known={}) for buzz in buzzes]
+                known = {SNR: call.known[SNR]} if SNR in call.known else {}
+                rows += [replace(call, kind="buzz", geometry=buzz, known=known) for buzz in buzzes]
         return tuple(rows)
 
 

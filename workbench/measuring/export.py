@@ -21,8 +21,10 @@ from workbench.core.files import atomic_folder, display_name, file_digest, write
 from workbench.core.result_folders import ResultFolder, matching, table_digests
 from workbench.core.version import VERSION
 from workbench.importing.silbido import write_silbido
+from workbench.measuring.noise import own_levels, with_levels, write_tables
 from workbench.measuring.record import CALLS_NAME, FORMAT_VERSION, RECORD_NAME
 from workbench.measuring.result import Measurement
+from workbench.measuring.spectra_file import SPECTRA_NAME, write_spectra
 from workbench.measuring.tables import NAMES, CallTables, contour_table
 from workbench.tables.selections.raven import raven_text
 from workbench.tables.selections.table import Selection, Selections
@@ -33,16 +35,16 @@ ENERGY_NAME = "energy.csv"
 DELAYS_NAME = "delays.csv"
 SILBIDO_NAME = "whistles.ann"
 OTHER_CONTOURS_NAME = "other-contours.csv"
+LEVELS_NAME = "levels.csv"
 TABLE_NAMES = (
     *(f"{name}.csv" for name in NAMES),
-    RAVEN_NAME,
-    ENERGY_NAME,
-    DELAYS_NAME,
-    OTHER_CONTOURS_NAME,
+    *(RAVEN_NAME, ENERGY_NAME, DELAYS_NAME, OTHER_CONTOURS_NAME, LEVELS_NAME),
 )
 
 _CONTOUR_FILES = "rocca/whistle_[0-9]*.csv", "artwarp/whistle_[0-9]*.ctr"
-_OWN_FILES = matching(RECORD_NAME, CALLS_NAME, SILBIDO_NAME, *TABLE_NAMES, *_CONTOUR_FILES)
+_OWN_FILES = matching(
+    RECORD_NAME, CALLS_NAME, SPECTRA_NAME, SILBIDO_NAME, *TABLE_NAMES, *_CONTOUR_FILES
+)
 
 
 class MeasurementsExist(WorkbenchError):
@@ -75,6 +77,7 @@ def save_measurement(
     """
     outdated = MEASUREMENT_FOLDER.files_to_replace(folder, overwrite=overwrite)
     wanted = {"rocca": (rocca, export.write_rocca), "artwarp": (artwarp, export.write_artwarp)}
+    found = with_levels(found, recording)
     calls, span = found.calls, (found.start / recording.rate, found.stop / recording.rate)
     whistles = [call.contour for call in calls.whistles if call.contour]
     record = {**_record(found, recording, calibration, response), **(origin or {})}
@@ -94,6 +97,10 @@ def save_measurement(
         if (points := contour_table("other", calls.others)).row_count:
             write_numbers(draft / OTHER_CONTOURS_NAME, list(points), points.rows())
         write_text(draft / RAVEN_NAME, raven_table(calls, found.channel, recording.rate, span))
+        if found.spectra:
+            write_spectra(draft, found.spectra, recording.checksum, found.channel, {})
+            levels = own_levels(found, recording, calibration, response)
+            write_tables(draft / LEVELS_NAME, list(levels), [levels])
         if silbido:
             write_silbido(draft / SILBIDO_NAME, whistles)
         if extra:

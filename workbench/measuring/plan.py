@@ -1,6 +1,7 @@
 """From a recording to its measurements, by a plan that can be sent to another process."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
@@ -20,9 +21,12 @@ from workbench.measuring.delays import delay_rows
 from workbench.measuring.export import DELAYS_NAME, ENERGY_NAME, save_measurement
 from workbench.measuring.fragments import edge_fragments
 from workbench.measuring.importing import imported
+from workbench.measuring.noise import with_levels
 from workbench.measuring.reading import Results
+from workbench.measuring.record import Unreadable
 from workbench.measuring.result import Measurement
 from workbench.measuring.run import measure
+from workbench.measuring.spectra_file import read_spectra
 from workbench.separation.model.excerpt import Excerpt, check_bounds
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
@@ -101,7 +105,8 @@ def measure_to_folder(
     boxes, left_out = (
         boxes_within(plan.boxes, recording, excerpt, placement) if plan.boxes else ([], [])
     )
-    separation, found = plan.run(recording, portion(progress, 0, 0.9))
+    separation, found = plan.run(recording, portion(progress, 0, 0.85))
+    found = with_levels(found, recording, portion(progress, 0.85, 0.9))
     array = Hydrophones.of(excerpt.channel, plan.recipe.array) if plan.boxes else None
     header, delays, misfits = delay_rows(array, boxes) if array else ((), (), [])
     found = replace(found, notices=(*found.notices, *left_out, *misfits))
@@ -133,13 +138,15 @@ def measure_to_folder(
 def export_again(results: Results, recording: Recording, folder: Path, plan: MeasurePlan) -> None:
     """Write stored calls into a folder with the recording's clock and the plan's calibration.
 
-    Without a calibration, theirs is kept. No sound is read.
+    Without a calibration, theirs is kept. No sound is read, unless their spectra have been lost.
     """
     file, record, calls = results.file, results.record, results.found
     span = record["excerpt"]["start_sample"], record["excerpt"]["end_sample"]
     stems, separation = tuple(record["stems"]), record["separation"]
     found = Measurement(file.channel, *span, calls, results.settings, stems, separation)
     kept = plan.calibration is None
+    with suppress(Unreadable):
+        found = replace(found, spectra=read_spectra(results.path, file))
     save_measurement(
         folder,
         replace(found, notices=calls.notices, feature_version=record["feature_version"]),

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -13,6 +14,7 @@ from workbench.audio.response import Response
 from workbench.calls.call import Calls
 from workbench.calls.packing import unpacked
 from workbench.calls.settings import DetectorSettings
+from workbench.calls.snr import knowing_snr
 from workbench.core.files import file_digest
 from workbench.measuring.corrections import CORRECTED_TABLES, corrected
 from workbench.measuring.record import (
@@ -24,6 +26,7 @@ from workbench.measuring.record import (
     Unreadable,
     reading,
 )
+from workbench.measuring.spectra_file import SPECTRA_NAME, read_snr
 from workbench.measuring.tables import CallTables
 from workbench.measuring.upgrade import calls_from_tables, upgrade
 
@@ -74,7 +77,10 @@ class Results:
     def found(self) -> Calls:
         """What the detectors found."""
         if not self.record["calls_sha256"]:
-            return calls_from_tables(self.path, self.settings.clicks, self.file.rate)
+            calls, snr = calls_from_tables(self.path, self.settings.clicks, self.file.rate), {}
+            with suppress(Unreadable):  # until their levels are added
+                snr = read_snr(self.path, self.file)
+            return replace(calls, every=tuple(knowing_snr(c, snr.get(c.id)) for c in calls.every))
         with reading(path := self.path / CALLS_NAME), path.open("rb") as file:
             if hashlib.file_digest(file, "sha256").hexdigest() != self.record["calls_sha256"]:
                 raise ValueError
@@ -85,10 +91,12 @@ class Results:
 
     @cached_property
     def key(self) -> str:
-        """A digest that changes whenever `calls` or their calibrated levels do."""
+        """A digest that changes whenever `calls`, their calibrated levels or the spectra do."""
         names = CORRECTED_TABLES if self.record["calls_sha256"] else (*CORRECTED_TABLES, "contours")
         state = [self.record[name] for name in ("calls_sha256", "calibration_db", "response")]
         state += [self.digest(f"{name}.csv") for name in names]
+        with suppress(OSError):
+            state.append((self.path / SPECTRA_NAME).stat().st_size)
         return hashlib.sha256(json.dumps(state).encode()).hexdigest()
 
     @cached_property

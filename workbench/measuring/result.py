@@ -7,6 +7,7 @@ from typing import Any
 
 from workbench.calls.call import Calls
 from workbench.calls.settings import DetectorSettings
+from workbench.soundscape.spectra import Spectra
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +16,7 @@ class Measurement:
 
     `stems` names all that were searched, and `separation` records how they were made.
     `feature_version` is that of the tracer and its features, or 0 for that of release 0.1.0.
+    The `spectra` are measured only for its tables, and a project does not keep them.
     Nothing here ever changes, so a project saves it once, under `key`.
     """
 
@@ -28,3 +30,4 @@ class Measurement:
     notices: tuple[str, ...] = ()
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
     feature_version: int = 0
+    spectra: Spectra | None = None

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from workbench.arrays.directions import summary
 from workbench.audio.clock.timeline import Timeline
 from workbench.audio.response import Response
-from workbench.calls.call import Call, Calls
+from workbench.calls.call import SNR, Call, Calls
 from workbench.calls.whistles.measures import COLUMNS
 from workbench.measuring.levels import CALIBRATED, call_levels, click_levels
 
@@ -123,6 +123,7 @@ class CallTables:
             table[CALIBRATED] = call_levels(calls, self.calls.clicks, calibration, self.response)
         confidence = _each(calls, "confidence").round(3)
         table |= Table(stem=_each(calls, "stem", str), confidence=confidence)
+        table[SNR] = np.array([call.known.get(SNR, np.nan) for call in calls], float)
         if any(sources := [call.known.get("source", "") for call in calls]):
             table["source"] = np.array(sources)
         return Table(**table, **self._directions(calls))

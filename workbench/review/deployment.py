@@ -19,6 +19,7 @@ from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress
 from workbench.measuring.record import MeasuredFile
+from workbench.review.levels.adding import add_snr
 from workbench.review.recordings import RecordingFinder
 from workbench.review.table import CallTable, Rows
 from workbench.store.exports import FILES_TABLE
@@ -206,6 +207,8 @@ class Deployment:
         for file in files:
             before = self.calls_of(file)
             self._revisions[file] += 1
+            found, reviewed = self.results(file).calls, self.calls_of(file).values()
+            self._revisions[file] += add_snr(self.index, self.recordings, file, found, reviewed)
             after, rows = self.calls_of(file), table.rows_by_id(file)
             self._withdrawn |= {id: before[id] for id in before.keys() - after.keys()}
             table.verdict[[rows[id] for id in rows.keys() - after.keys()]] = REPLACED

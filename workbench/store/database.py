@@ -35,6 +35,13 @@ _SCHEMA = (
     "CREATE TABLE features (folder BLOB PRIMARY KEY, stamp TEXT, places BLOB, rows BLOB)",
     "CREATE TABLE left_out (name TEXT PRIMARY KEY, cause TEXT, copy_of TEXT, path TEXT)",
     "CREATE TABLE exports (name TEXT, size INTEGER, modified_ns INTEGER, sha256 TEXT)",
+    """CREATE TABLE levels (
+        series TEXT, day INTEGER, stamp TEXT, lacking TEXT, hours BLOB, minutes BLOB,
+        PRIMARY KEY (series, day)
+    )""",
+    """CREATE TABLE snr (
+        sha256 TEXT, channel INTEGER, call INTEGER, snr_db REAL, PRIMARY KEY (sha256, channel, call)
+    )""",
     # What people did. A row of annotations is a verdict, takes one back, or gives a type.
     f"""CREATE TABLE annotations (
         position INTEGER PRIMARY KEY, id INTEGER, {_SOURCE}, call INTEGER,

@@ -30,6 +30,7 @@ from workbench.store.merging import merge_samples_and_types, merge_verdicts
 from workbench.store.overlaps import find_overlaps, new_spans, without_repeats
 from workbench.store.rows import ROW, Records, records_of
 from workbench.store.scanning import Scan, scan
+from workbench.store.snr import with_stored_snr
 
 _BATCH = 100  # recordings in one transaction, during which no verdict can be stored
 _NAMED = 5  # notices of one sort that each get a sentence
@@ -126,6 +127,7 @@ class Index:
             seen = seen_by(blind, found, log)
             ids, log = [ids[place] for place in seen], [log[place] for place in seen]
         calls, unmatched, _ = (annotated if blind else reconciled)(found, log, *results.bounds)
+        calls = with_stored_snr(self.store, self.files[file], calls) if log else calls
         return Reviewed(_numbered(found, calls), [ids[place] for place in unmatched])
 
     def counted(self, file: int, results: Results) -> Calls:

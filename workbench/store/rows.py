@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.arrays.plane_waves import BEARING, ELEVATION
-from workbench.calls.call import REJECTED, WHISTLE, Call
+from workbench.calls.call import REJECTED, SNR, WHISTLE, Call
 from workbench.calls.whistles.measures import HEADINGS
 from workbench.measuring.levels import CALIBRATED, call_levels
 from workbench.measuring.reading import Results
@@ -17,6 +17,7 @@ MEASURES = {
     **{name: text for name, text in HEADINGS.items() if not name.endswith("_sweep")},
     CALIBRATED: "Level (dB re 1 µPa)",
     "confidence": "Confidence",
+    SNR: "SNR (dB)",
     "clicks": "Clicks",
     "buzzes": "Buzzes",
     "median_interval_s": "Interval (s)",

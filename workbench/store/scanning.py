@@ -7,8 +7,9 @@ from pathlib import Path
 
 from workbench.measuring.export import TABLE_NAMES
 from workbench.measuring.record import CALLS_NAME, RECORD_NAME
+from workbench.measuring.spectra_file import SPECTRA_NAME
 
-_WATCHED = frozenset((RECORD_NAME, CALLS_NAME, *TABLE_NAMES))
+_WATCHED = frozenset((RECORD_NAME, CALLS_NAME, SPECTRA_NAME, *TABLE_NAMES))
 _DEEPEST = 12  # folders within folders
 _MOST_BARREN = 3000  # folders searched before the first result, after which there is none
 

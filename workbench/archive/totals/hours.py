@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import Literal
 
+from workbench.archive.totals.levels import NOISE_COLUMNS, HourlyNoise
 from workbench.audio.clock.timeline import Segment, Timeline
 
 HOUR, MINUTE = 3600, 60
@@ -18,6 +19,7 @@ COLUMNS = (
     *("hour", "recorded_s", "whistles", "clicks", "whistles_per_hour", "clicks_per_hour"),
     *CALL_COLUMNS,
     "clicks_in_trains_per_hour",
+    *NOISE_COLUMNS,
 )
 
 Spans = Sequence[tuple[float, float]]
@@ -196,12 +198,14 @@ class ArchiveHours:
     def clocks(self) -> list[Hours]:
         return [hours for hours in (self.zoned, self.unzoned) if hours]
 
-    def table(self, *, marked: bool) -> tuple[Sequence[str], Iterator[Sequence[object]]]:
+    def table(
+        self, noise: HourlyNoise, *, marked: bool
+    ) -> tuple[Sequence[str], Iterator[Sequence[object]]]:
         """The header and rows. If `marked`, a last column names each hour's detectors."""
         header = (*COLUMNS, "detector") if marked else COLUMNS
-        return header, (row[: len(header)] for row in self._rows())
+        return header, (row[: len(header)] for row in self._rows(noise))
 
-    def _rows(self) -> Iterator[tuple[object, ...]]:
+    def _rows(self, noise: HourlyNoise) -> Iterator[tuple[object, ...]]:
         """An hour that was not recorded has no row, so 0 always means silence."""
         for hours in self.clocks:
             for hour, tally in sorted(hours.items()):
@@ -211,5 +215,5 @@ class ArchiveHours:
                     round(total.per_hour(count), 2) for count in (*counts, total.clicks_in_trains)
                 )
                 seconds = round(total.seconds, 6)
-                cells = *counts, *rates, *total.call_cells(), in_trains
+                cells = *counts, *rates, *total.call_cells(), in_trains, *noise.cells(hour)
                 yield hour.isoformat(), seconds, *cells, "; ".join(sorted(self._detectors[hour]))

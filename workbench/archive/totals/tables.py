@@ -4,7 +4,7 @@ import csv
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from datetime import datetime
+from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -22,6 +22,7 @@ from workbench.archive.totals.joins.chains import (
 )
 from workbench.archive.totals.joins.trains import TrainJoiner
 from workbench.archive.totals.joins.whistles import WhistleJoiner
+from workbench.archive.totals.levels import LEVELS_TABLE, HourlyNoise
 from workbench.audio.clock.settings import zone_named
 from workbench.audio.clock.timeline import Timeline
 from workbench.calls.call import TRAINS_TABLE, WHISTLES_TABLE, Call, Calls
@@ -38,6 +39,7 @@ NAMES = (
     "all-clicks.csv",
     "all-trains.csv",
     "by-hour.csv",
+    LEVELS_TABLE,
     "by-hour.png",
 )
 
@@ -55,8 +57,17 @@ _SIGNATURE = "verdict", "reviewer"
 _SPREADSHEET_ROWS = 2**20 - 1
 
 
-def write_totals(folder: Path, index: Index, progress: Progress, *, reviewed: bool) -> list[str]:
-    """Write the files in `NAMES` into a new folder, after the verdicts if `reviewed`.
+def zone_of(index: Index) -> tzinfo:
+    """That in which the totals give their hours and minutes."""
+    if name := index.store.setting(LOCAL_ZONE):
+        return zone_named(name)
+    return shared_zone(file.timeline.start for file in index.files if file.timeline)
+
+
+def write_totals(
+    folder: Path, index: Index, noise: HourlyNoise, progress: Progress, *, reviewed: bool
+) -> list[str]:
+    """Write the counts in `NAMES` into a new folder, after the verdicts if `reviewed`.
 
     Returns notices for the user, the last of which sums up the calls.
     """
@@ -78,11 +89,11 @@ def write_totals(folder: Path, index: Index, progress: Progress, *, reviewed: bo
     for name, cause in sorted(index.problems.items()):
         rows.append(tuple(map({"file": name, "problem": cause}.get, _FILE_COLUMNS)))
     write_csv(folder / FILES_TABLE, _FILE_COLUMNS, rows)
-    write_csv(folder / NAMES[4], *totals.hours.table(marked=totals.is_mixed))
+    write_csv(folder / NAMES[4], *totals.hours.table(noise, marked=totals.is_mixed))
     if clocks := totals.hours.clocks:
         from workbench.archive.totals.plot import save_plot
 
-        save_plot(folder / NAMES[5], clocks, " ".join(totals.cautions()))
+        save_plot(folder / NAMES[-1], clocks, " ".join(totals.cautions()))
     progress(1)
     said = f"Calls that run on from one file into the next, and count once: {joined:,}."
     notices = [said] * bool(joined)
@@ -121,8 +132,7 @@ class _Totals:
     def __init__(self, index: Index, outs: dict[str, TextIO], reviewed: bool, joins: bool) -> None:
         files, self._local_zone = index.files, index.store.setting(LOCAL_ZONE)
         self._files, self.hours = files, ArchiveHours()
-        starts = (file.timeline.start for file in files if file.timeline)
-        self._zone = zone_named(self._local_zone) if self._local_zone else shared_zone(starts)
+        self._zone = zone_of(index)
         self.is_mixed = len({file.detector for file in files}) > 1
         self._undated = defaultdict[object, Tally](Tally)
         self._rows = dict.fromkeys(outs, 0)

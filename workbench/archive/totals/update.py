@@ -11,10 +11,14 @@ from workbench.archive.copies import find_copies
 from workbench.archive.report import Report, Status, Watch
 from workbench.archive.staging import drafts_folder, publish
 from workbench.archive.totals import reviewed
-from workbench.archive.totals.tables import LOCAL_ZONE, NAMES, write_totals
+from workbench.archive.totals.levels import LEVELS_TABLE, write_levels
+from workbench.archive.totals.tables import LOCAL_ZONE, NAMES, write_totals, zone_of
 from workbench.core.files import display_name, move_all
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.record import name_in_totals
+from workbench.review.levels.adding import add_snr
+from workbench.review.levels.days import Levels
+from workbench.review.recordings import RecordingFinder
 from workbench.store.exports import (
     FILES_TABLE,
     TOTALS_REVISION,
@@ -65,11 +69,20 @@ def _write(index: Index, progress: Progress, overwrite: bool) -> list[str]:
     """With a review, the totals follow it, and the detectors' own go into a folder beside them."""
     if problem := index.damage or index.store.refusal:
         raise problem
-    store, notices = index.store, list[str]()
+    store, notices, levels = index.store, list[str](), Levels(index)
+    recordings = RecordingFinder(index.root, store)
+    for file in index.judged_files():
+        results = index.results(file)
+        add_snr(index, recordings, file, results.calls, index.reviewed(file, results).calls)
+    levels.update(portion(progress, 0, 0.2))
     with drafts_folder(index.root) as drafts:
+        step, progress = portion(progress, 0.2, 0.3), portion(progress, 0.3, 1)
+        noise = write_levels(drafts / LEVELS_TABLE, levels, zone_of(index), step)
         if index.revision:
             if not _are_current(index, DETECTORS_FOLDER) or overwrite:
-                write_totals(drafts / "own", index, portion(progress, 0, 0.5), reviewed=False)
+                write_totals(
+                    drafts / "own", index, noise, portion(progress, 0, 0.5), reviewed=False
+                )
                 notices += _publish(drafts / "own", index, DETECTORS_FOLDER, overwrite)
                 progress = portion(progress, 0.5, 1)
             notices += reviewed.update_raven_tables(index)
@@ -77,11 +90,14 @@ def _write(index: Index, progress: Progress, overwrite: bool) -> list[str]:
                 f"The totals follow the verdicts in {store.path.name}, and the detectors' own are "
                 f"in {DETECTORS_FOLDER}."
             )
-        counts = write_totals(drafts / "totals", index, progress, reviewed=bool(index.revision))
+        counts = write_totals(
+            drafts / "totals", index, noise, progress, reviewed=bool(index.revision)
+        )
+        (drafts / LEVELS_TABLE).rename(drafts / "totals" / LEVELS_TABLE)
         notices += reviewed.write_review_tables(index, drafts / "totals")
         notices += _publish(drafts / "totals", index, "", overwrite)
     store.set_setting(TOTALS_REVISION, index.revision)
-    return [*index.notices, *notices, *counts]
+    return [*index.notices, *levels.notices, *notices, *counts]
 
 
 def _publish(draft: Path, index: Index, folder: str, overwrite: bool) -> Iterator[str]:

@@ -76,6 +76,12 @@ class MeasureActions:
             tip="Choose the stems to measure, and what counts as a whistle or a click",
         )
         shell.action(
+            menu,
+            "Spectrum of the box",
+            lambda: self._open().show_energy(),
+            tip="Plot the spectrum of the dashed box, for the mixture and each stem",
+        )
+        shell.action(
             "File",
             "Import detections…",
             self._import,

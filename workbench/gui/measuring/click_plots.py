@@ -20,7 +20,7 @@ _MOST_DOTS = 4000
 _REACH = 8  # pixels
 
 
-class _Small(Plot):
+class SmallPlot(Plot):
     """Its title lies on the plot, since there is no room for labels along the axes."""
 
     def __init__(self, heading: str, unit: str) -> None:
@@ -54,7 +54,7 @@ class _Decades(pg.AxisItem):
         return [f"{10**value:g}" for value in values]
 
 
-class IntervalPlot(_Small):
+class IntervalPlot(SmallPlot):
     """Of the clicks in view. A click on a dot calls `chosen` with its row."""
 
     def __init__(self, model: MeasurementsModel, chosen: Callable[[list[int]], None]) -> None:
@@ -117,7 +117,10 @@ class IntervalPlot(_Small):
 class CloseUps:
     def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
         self._model, self.worker = model, shell.worker()
-        self.waveform, self.spectrum = _Small("Waveform", "ms"), _Small("Spectrum (dB)", "kHz")
+        self.waveform, self.spectrum = (
+            SmallPlot("Waveform", "ms"),
+            SmallPlot("Spectrum (dB)", "kHz"),
+        )
         self.waveform.setToolTip("The chosen click as it was measured, after the high-pass")
         self.spectrum.setToolTip("The chosen click's spectrum, relative to its peak")
         self.curves = [plot.plot(pen=CHOSEN) for plot in (self.waveform, self.spectrum)]

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.model import MeasurementsModel
+from workbench.gui.measuring.snr import SnrColumn
 from workbench.gui.measuring.table import CallTable, confidence_column
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
@@ -27,6 +28,7 @@ class _Splitter(QSplitter):
 class ClicksPage:
     def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
         self._shell, self._model = shell, model
+        self.snr = SnrColumn(shell, self._fill_trains)
         self.table = Table("Clicks", self._choose)
         self.table.on_right_click(model.menu_wanted.emit)
         self.trains = CallTable("Trains and buzzes", shell, model)
@@ -76,14 +78,21 @@ class ClicksPage:
                 Column("Buzz", np.where(clicks.buzz, "yes", "")),
             ]
         )
-        rows = self._model.calls.trains_and_buzzes
-        ids = {train.number: train.id for train in self._model.calls.trains}
+        self._fill_trains()
+        self._mark()
+
+    def _fill_trains(self) -> None:
+        clicks, calibration = self._model.clicks, self._model.document.calibration.value
+        level, gain = f"{level_unit(calibration)} p–p", calibration or 0
+        rows, response = self._model.calls.trains_and_buzzes, self._model.document.response.value
+        by_number = {train.number: train for train in self._model.calls.trains}
+        trains = [by_number[row.number] for row in rows]  # a buzz stands for its train
 
         def each(name: str) -> np.ndarray:
             return np.array([row.measures.get(name, np.nan) for row in rows])
 
         self.trains.list_calls(
-            [ids[row.number] for row in rows],  # a buzz stands for its train
+            [train.id for train in trains],
             [
                 Column("Begin (s)", each("start_s"), 3),
                 Column("End (s)", each("end_s"), 3),
@@ -97,9 +106,9 @@ class ClicksPage:
                 Column("Longest (ms)", each("longest_interval_s") * 1000, 2),
                 Column(f"Loudest ({level})", call_levels(rows, clicks, gain, response), 1),
                 Column("Median peak (Hz)", each("peak_hz")),
+                self.snr.of(trains),
             ],
         )
-        self._mark()
 
     def _mark(self) -> None:
         row = self._model.click.value

@@ -3,10 +3,12 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from workbench.audio.response import equalised
 from workbench.audio.sound import Sound
@@ -21,6 +23,9 @@ from workbench.gui.widgets import Choice
 from workbench.gui.widgets.tables import Column, Table
 from workbench.gui.workers import LatestWorker
 from workbench.measuring.stems import MIXTURE
+
+if TYPE_CHECKING:
+    from workbench.gui.measuring.box_spectrum import BoxSpectrum
 
 EnergyMeter = Callable[[Sequence[float], Progress], Energy]
 """Measures a box: its begin, end, low, high and channel."""
@@ -84,7 +89,9 @@ class EnergyPage(QObject):
     def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
         super().__init__(shell.window)
         self._model, self._selections, self._document = model, model.selections, shell.document
-        self.widget = self.table = Table("Energy", self._choose)
+        self._shell, self.table = shell, Table("Energy", self._choose)
+        self.widget = QSplitter()
+        self.widget.addWidget(self.table)
         self.table.on_right_click(lambda point: offer_box_menu(shell, point))
         self.source = Choice(model.energy_source.set, "The sound whose energy is measured")
         self.source.setMinimumContentsLength(14)
@@ -103,6 +110,15 @@ class EnergyPage(QObject):
             held.connect(self._follow_box)
         self.table.installEventFilter(self)
 
+    @cached_property
+    def spectrum(self) -> "BoxSpectrum":
+        """It is built when the page is first shown, since pyqtgraph is slow to import."""
+        from workbench.gui.measuring.box_spectrum import BoxSpectrum
+
+        self.widget.addWidget(plot := BoxSpectrum(self._shell))
+        self.widget.setSizes([5500, 4500])
+        return plot
+
     @property
     def settled(self) -> bool:
         return self._box.worker.idle and self._rows.worker.idle
@@ -110,6 +126,7 @@ class EnergyPage(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Show:
             self._follow()
+            QTimer.singleShot(0, self, lambda: self.spectrum.show())
         return False
 
     @property

@@ -73,6 +73,9 @@ class MeasurementsTab(QWidget):
             self._picked = []
             self._show_call()
 
+    def show_energy(self) -> None:
+        self.pages.setCurrentIndex(ENERGY)
+
     def show_options(self) -> Options:
         """Above its button, since the tab is at the foot of the screen."""
         options = Options(self._shell, self._model, self)

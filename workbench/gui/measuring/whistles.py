@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 from workbench.calls.whistles.measures import HEADINGS
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.model import MeasurementsModel
+from workbench.gui.measuring.snr import SnrColumn
 from workbench.gui.measuring.table import CallTable, confidence_column
 from workbench.gui.shell import Shell
 from workbench.gui.widgets.button_row import ButtonRow
@@ -29,7 +30,7 @@ _DECIMALS = {"start_s": 3, "end_s": 3, "duration_s": 3, "cofm": 2, "level_db": 1
 
 class WhistlesPage:
     def __init__(self, shell: Shell, model: MeasurementsModel) -> None:
-        self._model = model
+        self._model, self.snr = model, SnrColumn(shell, self.fill)
         self.widget = self.table = CallTable("Whistles", shell, model)
         for name, text in _BUTTONS.items():
             shell.actions[name].setIconText(text)
@@ -55,4 +56,5 @@ class WhistlesPage:
                     whistles, calls.clicks, calibration or 0, document.response.value
                 )
             columns.append(Column(heading, values, _DECIMALS.get(name, 0)))
+            columns += [self.snr.of(whistles)] if name == "level_db" else []
         self.table.list_calls([one.id for one in whistles], columns)

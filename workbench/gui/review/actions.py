@@ -13,6 +13,7 @@ from workbench.gui.main_window.docks import REVIEW, Docks
 from workbench.gui.main_window.history import History
 from workbench.gui.playback.transport import Transport
 from workbench.gui.project.opening import Opener
+from workbench.gui.review.level_actions import LevelActions
 from workbench.gui.shell import Shell, always
 from workbench.gui.views.stack import ViewStack
 
@@ -52,6 +53,7 @@ class ReviewActions:
         self._add_verdicts()
         self._add_moving()
         self._add_checks()
+        self._levels = LevelActions(shell, self)
         self._add_housekeeping()
 
     def open(self, path: Path, blind: str = "") -> None:
@@ -64,7 +66,7 @@ class ReviewActions:
 
         def start() -> None:
             self._shell.jobs.cancel()
-            self._shell.jobs.start("Opening", read, self._show)
+            self._shell.jobs.start("Opening", read, self.show)
 
         self._parts.opener.project.leave(start)
 
@@ -79,7 +81,7 @@ class ReviewActions:
         """Verdicts are given only while their list is seen."""
         return self._shell.layout.value == REVIEW
 
-    def _show(self, deployment: "Deployment") -> None:
+    def show(self, deployment: "Deployment") -> None:
         from workbench.gui.review.panel import ReviewPanel
 
         self.close()

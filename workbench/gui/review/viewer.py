@@ -29,13 +29,15 @@ from workbench.review.recordings import RecordingMissing
 
 _SURROUNDINGS = 0.5  # seconds that are heard on each side of a call
 _MARGIN = 0.55  # and that are seen, so that playing them does not move the view
+_MOMENT = 5.0  # seconds that are seen of a moment in the long-term spectrum
 
 
 @dataclass(frozen=True)
 class _Prepared:
-    """A recording opened at a call, with the calls near it as they were at a `revision`."""
+    """A file opened at the call in a `row`, if any, with the calls near it as at a `revision`."""
 
-    row: int
+    file: int
+    row: int | None
     loaded: Loaded
     passage: Passage
     revision: int
@@ -101,6 +103,17 @@ class CallViewer:
         if self._parts.pages.currentWidget() is self._parts.views:
             self._parts.transport.play_around(_SURROUNDINGS * surroundings)
 
+    def show_moment(self, file: int, seconds: float) -> None:
+        """Show a time in a recording, whether or not there is a call, and play on from there."""
+        measured = self._deployment.files[file]
+        first = max(min(seconds - _MOMENT / 2, measured.end - _MOMENT), 0)
+        span = (round(time * measured.rate) for time in (first, min(first + _MOMENT, measured.end)))
+        view = Region(next(span), next(span), 0.0, measured.rate / 2)
+        self._parts.transport.stop()
+        self._chosen = None
+        self._session.select([])
+        self._worker.compute(partial(self._prepare_view, file, view), self._open_moment)
+
     def ask_for_recordings(self) -> None:
         if folder := self._shell.ask_for_folder("Choose the folder that holds the recordings"):
             self._deployment.recordings.look_in(folder)
@@ -135,34 +148,52 @@ class CallViewer:
 
     def _prepare(self, row: int) -> _Prepared | WorkbenchError:
         """Runs on a worker."""
+        return self._prepare_view(int(self._deployment.calls.file[row]), self._view_of(row), row)
+
+    def _prepare_view(
+        self, file: int, view: Region, row: int | None = None
+    ) -> _Prepared | WorkbenchError:
         deployment = self._deployment
-        file = int(deployment.calls.file[row])
         try:
             channel = deployment.channel(file)
-            opening = OpenedChannel.of(channel, self._view_of(row))
-            revision, passage = deployment.revision(file), deployment.passage_around(row)
+            opening = OpenedChannel.of(channel, view)
+            span = view.start / channel.rate - NEAR, view.stop / channel.rate + NEAR
+            revision, passage = deployment.revision(file), deployment.passage(file, span)
         except WorkbenchError as error:
             return error
         autosave = Autosave(channel.recording.path)
         # Unsaved work on this recording, from a session that was killed, is left for its owner.
         free = None if autosave.project.exists() else autosave
-        return _Prepared(row, Loaded(channel.recording.path, opening, free), passage, revision)
+        loaded = Loaded(channel.recording.path, opening, free)
+        return _Prepared(file, row, loaded, passage, revision)
 
     def _open(self, row: int, play: bool, prepared: _Prepared | WorkbenchError) -> None:
         if isinstance(prepared, WorkbenchError):
             self._show_placeholder(row, prepared)
-            return
+        else:
+            self._adopt(prepared, partial(self._go_to, row, play))
 
+    def _open_moment(self, prepared: _Prepared | WorkbenchError) -> None:
+        def show() -> None:
+            self._parts.pages.setCurrentWidget(self._parts.views)
+            self._document.playhead.set(self._document.view.value.start)
+            if self.autoplay is not None:
+                self._parts.transport.play()
+
+        if isinstance(prepared, WorkbenchError):
+            self._show_placeholder(None, prepared)
+        else:
+            self._adopt(prepared, show)
+
+    def _adopt(self, prepared: _Prepared, then: Callable[[], None]) -> None:
         def adopt() -> None:
             focused, self._ahead = QApplication.focusWidget(), None
             with self._driving():
                 self._parts.opener.project.adopt(prepared.loaded)
-                self._lend(
-                    int(self._deployment.calls.file[row]), prepared.passage, prepared.revision
-                )
+                self._lend(prepared.file, prepared.passage, prepared.revision)
             if focused:
                 focused.setFocus()
-            self._go_to(row, play)
+            then()
 
         self._shell.attempt(lambda: self._parts.opener.project.leave(adopt))
 
@@ -212,10 +243,10 @@ class CallViewer:
     def _keep(self, prepared: _Prepared | None) -> None:
         self._ahead = prepared or self._ahead
 
-    def _show_placeholder(self, row: int, error: WorkbenchError) -> None:
+    def _show_placeholder(self, row: int | None, error: WorkbenchError) -> None:
         contour = None
         with suppress(WorkbenchError):
-            contour = self._deployment.contour(row)
+            contour = None if row is None else self._deployment.contour(row)
         self._document.pick([])
         self.placeholder.show_call(str(error), contour, isinstance(error, RecordingMissing))
         self._parts.pages.setCurrentWidget(self.placeholder)

@@ -12,7 +12,7 @@ from workbench.gui.views.gestures import RightPress
 
 _BOX = (
     ("Play", "Whole band", "Loop"),
-    ("Zoom to selection", "Separate", "Measure"),
+    ("Zoom to selection", "Separate", "Measure", "Spectrum of the box"),
     ("Save as a clip", "Export figure"),
     ("Keep selection", "Label selection", "Delete selection", "Select nothing"),
 )

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.archive.totals.joins.chains import Link, Loaded, best_pairs, put_whole
 from workbench.arrays.directions import is_direction_column
-from workbench.calls.call import WHISTLE, Call
+from workbench.calls.call import SNR, WHISTLE, Call
 from workbench.calls.whistles.contour import Whistle, joined
 from workbench.calls.whistles.settings import WhistleSettings
 
@@ -93,12 +93,12 @@ def _whole(group: Sequence[_Part]) -> Call:
     contour = _later(reduce(joined, (part.contour for part in group)), -first.link.offset)
     confidence = float(np.fmax.reduce([part.contour.confidence for part in group]))
     counted = next((part.call for part in group if part.call), Call(WHISTLE, contour))
-    directions = {name: x for name, x in counted.known.items() if is_direction_column(name)}
+    kept = {n: x for n, x in counted.known.items() if n == SNR or is_direction_column(n)}
     return replace(
         counted,
         geometry=replace(contour, confidence=confidence),
         number=first.call.number if first.call else 0,
-        known={**directions, "overtones": max(part.overtones for part in group)},
+        known={**kept, "overtones": max(part.overtones for part in group)},
     )
 
 

@@ -1,0 +1,108 @@
+"""The signal-to-noise ratio of a call, measured on the recording itself and so on no stem."""
+
+import math
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from workbench.audio.sound import CHUNK, Sound
+from workbench.calls.call import SNR, Call, Calls, Geometry
+from workbench.calls.clicks.train import Train
+from workbench.calls.whistles.contour import Whistle
+from workbench.core.arrays import Floats, Integers
+from workbench.core.progress import Progress, no_progress
+from workbench.transforms.fft import hann
+from workbench.transforms.stft import fast_size
+
+LEAST_SNR = -20.0
+"""In dB. A call that does not stand out from the noise at all is given this."""
+
+_FRAME = 0.01  # seconds
+_CLICK_FRAME = 0.001 * 8 / 3  # a Hann window of this length takes in as much noise as 1 ms does
+_BINS = 5  # around a contour, and the fewest across a box
+_CALL_FRAMES = 48  # at most, spread over the call
+_NOISE_FRAMES = 48  # on each side, one for each `_FRAME`
+_FEWEST_NOISE_FRAMES = 8
+
+
+def with_snr(calls: Calls, mixture: Sound, progress: Progress = no_progress) -> Calls:
+    """The same table, in which every call knows its `SNR`. Other sounds are left as they are."""
+
+    def measured(place: int, call: Call) -> Call:
+        if not call.counts or SNR in call.known:
+            return call
+        progress(place / len(calls.every))
+        return knowing_snr(call, snr_of(call.geometry, mixture))
+
+    return replace(calls, every=tuple(measured(*pair) for pair in enumerate(calls.every)))
+
+
+def knowing_snr(call: Call, snr: float | None) -> Call:
+    return call if snr is None else replace(call, known={**call.known, SNR: snr})
+
+
+def snr_of(geometry: Geometry, mixture: Sound) -> float:
+    """10 log10(power / noise − 1), both in the call's band. NaN if all around it is silent.
+
+    A contour's band is the 500 Hz around each point, and it has the ratio of its median point. A
+    train has that of its median click. Anything else has the mean over its box.
+    """
+    rate, is_contour = mixture.rate, type(geometry) is Whistle
+    clicks = geometry.times if isinstance(geometry, Train) and geometry.has_clicks else None
+    if clicks is not None:
+        seconds, times = _CLICK_FRAME, clicks[:: len(clicks) // _CALL_FRAMES + 1]
+    else:
+        length = geometry.end - geometry.start
+        resolving = _BINS / max(geometry.high if is_contour else geometry.high - geometry.low, 1)
+        seconds = max(_FRAME, min(resolving, length, 1))
+        count = min(math.ceil(2 * length / seconds) + 1, _CALL_FRAMES)
+        times = geometry.start + length * (np.arange(count) + 0.5) / count
+    size = fast_size(max(seconds * rate, 16))
+    power = _power(mixture, np.rint(times * rate).astype(int) - size // 2, size)
+    if type(geometry) is Whistle:
+        centres = np.rint(geometry.at(times) * size / rate).astype(int)
+        bins = (centres[:, None] + np.arange(_BINS) - _BINS // 2).clip(0, size // 2)
+    else:
+        low, high = (min(round(f * size / rate), size // 2) for f in (geometry.low, geometry.high))
+        bins = np.arange(low, high + 1)[None]
+    band = slice(bins.min(), bins.max() + 1)
+    noise = _noise(mixture, geometry, size, band)[bins - band.start].sum(axis=1)
+    if not (noise > 0).all():
+        return math.nan
+    ratios = np.take_along_axis(power, bins, axis=1).sum(axis=1) / noise
+    ratio = np.median(ratios) if is_contour or clicks is not None else ratios.mean()
+    return round(10 * math.log10(max(ratio - 1, 10 ** (LEAST_SNR / 10))), 1)
+
+
+def _noise(mixture: Sound, geometry: Geometry, size: int, band: slice) -> Floats:
+    """The mean power of the noise in these bins, from its median before and after the call.
+
+    In a clip that the call fills, the median is taken over all of it.
+    """
+    rate = mixture.rate
+    away = np.arange(1, _NOISE_FRAMES + 1) * max(round(_FRAME * rate), size)
+    start, stop = round(geometry.start * rate), round(geometry.end * rate)
+    starts = np.append(start - size - away[::-1], stop + away)
+    starts = starts[(mixture.start <= starts) & (starts + size <= mixture.stop)]
+    if len(starts) < _FEWEST_NOISE_FRAMES:
+        starts = np.linspace(mixture.start, mixture.stop - size, 2 * _NOISE_FRAMES).astype(int)
+    power = _power(mixture, np.sort(starts), size)[:, band]
+    heard = np.sort(power[power.any(axis=1)].T)
+    if not (count := heard.shape[1]):
+        return np.zeros(len(heard))
+    # The power of Gaussian noise is exponential, so this is its expected value at that rank.
+    rank = (count - 1) // 2
+    return np.asarray(heard[:, rank] / (1 / (count - np.arange(rank + 1))).sum())
+
+
+def _power(sound: Sound, starts: Integers, size: int) -> Floats:
+    """Unscaled, [frame, bin], of frames that begin at these rising samples."""
+    frames = []
+    for _, near in groupby(starts.tolist(), lambda start: (start - starts[0]) // CHUNK):
+        own = np.array(list(near))
+        samples = sound.read(int(own[0]), int(own[-1]) + size)
+        frames.append(sliding_window_view(samples, size)[own - own[0]])
+    spectra = np.fft.rfft(np.concatenate(frames) * hann(size + 1)[:-1], norm="forward")
+    return np.asarray(np.square(spectra.real) + np.square(spectra.imag))
