@@ -23,6 +23,7 @@ from workbench.pictures.render import Scene, render
         "100 Hz, -170.5 dB\n20 kHz, -176.5 dB\n",
         "\t100\t\t-170.5\n\t20000\t-176.5\n",
         "100\t-170.5\n100\t-170.5\n20000   -176.5\n",
+        "# Exported: 2024-05-28\n100,-170.5\n20000,-176.5\n",
         "100;G:-170.5\n20000;G:-176.5\n",
     ],
 )
@@ -35,6 +36,7 @@ def test_a_curve_reads_however_it_was_saved(tmp_path, text):
     ("text", "cause"),
     [
         ("", "not a response curve|empty"),
+        ("5.000;G:-180.0\n7.000;G:-186.0\n", "Hz or kHz"),
         ("1,-170\n100,-176\n", "Hz or kHz"),
         ("Hz,dB\n100,-170\n100,-171\n", "different frequencies"),
         ("Hz,dB\n100,-170\n200,171\n300,-170\n", "minus sign"),

@@ -237,6 +237,7 @@ def test_a_selection_keeps_its_number_on_every_channel_and_has_a_folder_for_each
         ("TIME,LABEL\n0.500000000,1.1", (0.5, 0.5, 0, None, "1.1"), False),
         ("0.500000000,440,0.400000000,0.8", (0.5, 0.9, 0, None, ""), True),
         ("START,END,EXTENT START,EXTENT END,LABEL\n0.5,1,20,90", (0.5, 1, 20, 90, ""), False),
+        ("LABEL,TIME,Remarks\n1.1,0.5,seen", (0.5, 0.5, 0, None, "1.1"), False),
         ("start,duration,label\n0.5,4,w", (0.5, 4.5, 0, None, "w"), False),
         ("0.500000\t5.000000\t0.4", (0.5, 5, 0, None, "0.4"), False),
         ("1:00.5\t1:05\tw", (60.5, 65, 0, None, "w"), False),
@@ -266,6 +267,18 @@ def test_a_layer_that_is_timed_in_samples_needs_a_rate(tmp_path):
     assert boxes(read_selections(path, 48_000)) == [(1, 1.5, 5000, 9000, "w")]
     with pytest.raises(WorkbenchError, match="times in samples"):
         read_selections(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("about 1.000000000,a\n2.000000000,b", "line 1"),
+        ("sound.files,selec,start,end\na.wav,1,1,2\nTotal,1,1,2", "names no sound file"),
+    ],
+)
+def test_a_row_that_is_no_selection_is_not_passed_over(read, text, cause):
+    with pytest.raises(WorkbenchError, match=cause):
+        read(text)
 
 
 def test_birdnets_and_warblers_tables_are_read(read):

@@ -15,8 +15,13 @@ _UNNAMED = "unnamed"
 
 
 def from_webmushra(table: TextTable) -> Ratings:
-    """Columns that webMUSHRA does not fix are the questionnaire, which says who is listening."""
-    questions = sorted(table.others([_TEST, *_ANSWER]), key=str.casefold)
+    """Columns that webMUSHRA does not fix are the questionnaire, which says who is listening.
+
+    It writes them before the trial, so where there are any, later ones were added by hand.
+    """
+    others = table.others([_TEST, *_ANSWER])
+    written = [one for one in others if one in table.columns[: table.place("trial_id")]]
+    questions = sorted(written or others, key=str.casefold)
     repeats: Counter[tuple[str, str, str]] = Counter()
     trials: dict[str, dict[tuple[str, int], int]] = {}
     rows = []

@@ -57,13 +57,14 @@ def read_curve(path: Path) -> Curve:
     picked = [(line, [cells[place] for place in places]) for line, cells in body]
     picked = [(line, cells) for line, cells in picked if any(map(_is_number, cells))]
     bare = [(line, [_bare(cell) for cell in cells]) for line, cells in picked]
-    if separator == "," and any(any(cells[len(above[-1]) :]) for _, cells in body if above):
+    headed = len(above[-1]) if above and sum(map(bool, above[-1])) > 1 else width
+    if separator == "," and any(any(cells[headed:]) for _, cells in body):
         raise WorkbenchError(
             f"{path} has more cells than headings. Put quotes around numbers with a decimal comma."
         )
     table = TextTable(path, separator, ("Frequency", "Sensitivity"), bare)
     heading = headings[places[0]] or " ".join(above[-1] if above else ()).partition("dB")[0]
-    points, stated, read = [], is_harp or bool(is_rtsys), set[int]()
+    points, stated, read = [], False, set[int]()
     for row, (_, cells) in zip(table.rows, picked, strict=True):
         unit = re.search(r"(?i)(k?)hz", f"{cells[0]} {heading}")
         stated = stated or bool(unit)

@@ -103,7 +103,7 @@ class ClockSettings:
 
     def _set_at(self) -> datetime:
         try:
-            time = datetime.fromisoformat(self.clock_set_at)
+            time = datetime.fromisoformat(self.clock_set_at.replace("/", "-"))
         except ValueError:
             time = datetime.min
         if time.year not in YEARS:

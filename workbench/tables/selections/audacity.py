@@ -17,7 +17,8 @@ LABEL_LINE = re.compile(
 )
 # A label whose start is mistyped must not be skipped as a title.
 _FIRST_LABEL = re.compile(
-    rf"{LABEL_LINE.pattern}|^[^\t\n]*\t(?:[\d.,]+\t)?\d+[.,]\d+(?:\t|$)|^.*[,;]\d+[.,]\d{{6}}",
+    rf"{LABEL_LINE.pattern}|^[^\t\n]*\t(?:[\d.,]+\t)?\d+[.,]\d+(?:\t|$)|^.*[,;]\d+[.,]\d{{6}}"
+    r"|^.*\d[.,]\d{9}",
     re.MULTILINE,
 )
 _COLUMNS = ("the start", "the end", "the text", "the low frequency", "the high frequency")
@@ -25,10 +26,10 @@ _START, _END, _TEXT, _LOW, _HIGH = _COLUMNS
 _UNSET = -1.0
 
 
-def read_audacity(path: Path, text: str, rate: int | None = None) -> Selections:
+def read_audacity(path: Path, text: str) -> Selections:
     """Read Audacity's labels, or a layer from Sonic Visualiser, which has no header either."""
     separator, heading, lines = _lines(path, text)
-    if layer := read_layer(path, separator, heading, lines, rate):
+    if layer := read_layer(path, separator, heading, lines):
         return layer
     rows = []
     for number, row in enumerate(_table(path, separator, lines).rows, 1):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path, PureWindowsPath
 
+from workbench.core.errors import WorkbenchError
 from workbench.tables.reading import Row, TextTable, read_table
 from workbench.tables.selections.cells import (
     band_of,
@@ -78,6 +79,11 @@ def is_of_another_tool(line: str) -> bool:
 def read_other_tools(path: Path) -> Selections:
     """A table such as BirdNET's or warbleR's. They time each row within its own file."""
     table = _read(path, _OTHER_SPELLINGS | {k: v for k, v in _SPELLINGS.items() if "(" in k})
+    if table.files and (stray := next((row for row in table.rows if not row.file), None)):
+        raise WorkbenchError(
+            f"{path}: the row from {stray.begin:g} to {stray.end:g} s names no sound file, as the "
+            "others do. Fill that in, or delete the row."
+        )
     if len(table.files) < 2 or OFFSET in table.columns:
         return table
     rows = [row.changed(cells=(*row.cells, decimal(row.begin))) for row in table.rows]

@@ -6,6 +6,7 @@ from pathlib import Path
 from workbench.tables.reading import LINES_ABOVE_HEADER, MOST_BYTES
 from workbench.tables.selections.audacity import LABEL_LINE, read_audacity
 from workbench.tables.selections.raven import is_of_another_tool, read_other_tools, read_raven
+from workbench.tables.selections.sonic_visualiser import layer_headings, read_headed_layer
 from workbench.tables.selections.table import Selections
 from workbench.tables.text import read_text
 
@@ -25,4 +26,6 @@ def read_selections(path: Path, rate: int | None = None) -> Selections:
         return read_other_tools(path)
     if any(map(_RAVEN_HEADING.search, headers)):
         return read_raven(path)
-    return read_audacity(path, text, rate)
+    if headings := next(filter(None, map(layer_headings, headers)), None):
+        return read_headed_layer(path, headings, rate)
+    return read_audacity(path, text)

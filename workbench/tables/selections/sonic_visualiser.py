@@ -1,14 +1,14 @@
 """The layers that Sonic Visualiser exports. They look like Audacity's labels, but are not."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
-from workbench.tables.reading import Record, TextTable
+from workbench.tables.reading import Record, TextTable, read_table
 from workbench.tables.selections.cells import band_of, one_line, seconds_of, span_of
-from workbench.tables.selections.table import MOST_SECONDS, Selection, Selections
+from workbench.tables.selections.table import MOST_SECONDS, MOST_SELECTIONS, Selection, Selections
 
 _START, _END, _DURATION, _LABEL = "the start", "the end", "the duration", "the label"
 _LOW, _HIGH, _VALUE, _LEVEL = "the low frequency", "the high frequency", "Value", "Level"
@@ -37,52 +37,59 @@ _FROM_0_TO_1 = re.compile(r"0([.,]\d+)?|1([.,]0+)?")
 _GUESSED = "{} has no header, and was read as a layer from Sonic Visualiser: {}."
 
 
-def read_layer(
-    path: Path, separator: str, heading: str, records: Sequence[Record], rate: int | None
-) -> Selections | None:
-    """The layer in `records`, or None if they are not one. `heading` is the line above them."""
-    headings = [cell.strip('" ') for cell in heading.casefold().split(separator)]
-    columns, certain = _named(headings), True
-    if not columns:
-        columns, certain = _layout(headings, [cells for _, cells in records])
-    in_samples = re.fullmatch(r"(start.?)?frame", headings[0]) and len(headings) > 1
-    if in_samples and not (rate and columns):
+def layer_headings(line: str) -> dict[str, str]:
+    """The column that each known heading stands for, if the line is the header of a layer."""
+    cells = (cell.strip('" ') for cell in re.split(r"[\t;,]", line))
+    words = {cell: re.sub(r"\(.*|[\W_]", "", cell.casefold()) for cell in cells}
+    known = {cell: _HEADINGS[word] for cell, word in words.items() if word in _HEADINGS}
+    columns = {*known.values()}
+    # Audacity's labels may have been given a header, with a start and an end in seconds.
+    is_audacitys = _END in columns and _LOW not in columns and "endframe" not in words.values()
+    return known if _START in columns and len(columns) > 1 and not is_audacitys else {}
+
+
+def read_headed_layer(path: Path, headings: Mapping[str, str], rate: int | None) -> Selections:
+    """One that is timed in samples needs its recording's `rate`."""
+    in_samples = any("frame" in heading.casefold() for heading in headings)
+    if in_samples and not rate:
         raise WorkbenchError(
             f"{path} gives its times in samples, which need the sample rate. Use it with its one "
             "recording (for 'selections', --recording FILE), or export it with times in seconds."
         )
+    table = read_table(path, [*headings.values()], spellings=headings, most_rows=MOST_SELECTIONS)
+    return _selections(table, rate if in_samples and rate else 1)
+
+
+def read_layer(
+    path: Path, separator: str, heading: str, records: Sequence[Record]
+) -> Selections | None:
+    """The layer in `records`, or None if they are not one. `heading` is the line above them."""
+    headings = [cell.strip('" ') for cell in heading.casefold().split(separator)]
+    columns, certain = _layout(headings, [cells for _, cells in records])
     if not columns:
         return None
-    unit = rate if in_samples and rate else 1
     last = len(columns) - 1
     padded = [
         (line, [*(cells + [""] * last)[:last], " ".join(cells[last:]).strip()])
         for line, cells in records
     ]
-    carried = tuple(column for column in columns if column in (_VALUE, _LEVEL))
-    rows = []
-    for number, row in enumerate(TextTable(path, separator, columns, padded).rows, 1):
+    notices = () if certain else (_GUESSED.format(path.name, ", ".join(columns).lower()),)
+    layer = _selections(TextTable(path, separator, columns, padded), 1)
+    return layer.model_copy(update={"notices": notices})
+
+
+def _selections(table: TextTable, per_second: int) -> Selections:
+    carried, rows = tuple(filter(table.has, (_VALUE, _LEVEL))), []
+    for number, row in enumerate(table.rows, 1):
         (begin, end), (low, high) = span_of(row, _START, _END), band_of(row, _LOW, _HIGH)
-        if _DURATION in columns:
+        if table.has(_DURATION):
             end = begin + seconds_of(row, _DURATION)
-        begin, end = round(begin / unit, 9), min(round(end / unit, 9), MOST_SECONDS)
+        begin, end = round(begin / per_second, 9), min(round(end / per_second, 9), MOST_SECONDS)
         label = one_line(row.text(_LABEL))
         cells = tuple(row.text(column).replace(",", ".") for column in carried)
         box = Selection(number=number, begin=begin, end=end, low=low, high=high, label=label)
         rows.append(box.model_copy(update={"cells": cells}))
-    notices = () if certain else (_GUESSED.format(path.name, ", ".join(columns).lower()),)
-    return Selections(rows=tuple(rows), columns=carried, notices=notices)
-
-
-def _named(headings: list[str]) -> tuple[str, ...]:
-    """The columns, if every heading is one of Sonic Visualiser's. The label comes last."""
-    words = (re.sub(r"\(.*|[\W_]", "", heading) for heading in headings if heading)
-    columns = [_HEADINGS.get(word, "") for word in words]
-    known = (
-        len(columns) > 1 and all(columns) and columns[0] == _START and _LABEL not in columns[:-1]
-    )
-    is_audacitys = _END in columns and _LOW not in columns and "frame" not in headings[0]
-    return tuple(dict.fromkeys((*columns, _LABEL))) if known and not is_audacitys else ()
+    return Selections(rows=tuple(rows), columns=carried)
 
 
 def _are_numbered(labels: list[str]) -> bool:
