@@ -116,3 +116,9 @@ def test_stored_calibrations_of_version_2_open():
     towed = remembered()["Towed array"]
     assert (towed.full_scale, towed.chain.gain, towed.response.correction(100_000)) == (150, 20, 12)
     assert remembered()[f"AudioMoth {SERIAL}, low gain"].from_version_1
+
+
+def test_stored_calibrations_of_version_3_open():
+    store((ROOT / "tests/stored/3/calibrations.json").read_bytes())
+    second = remembered()["HARP DL01 BAY N, gain 1, channel 2"]
+    assert (second.full_scale, second.response.correction(30_000)) == (150, -25)

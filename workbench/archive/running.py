@@ -191,7 +191,7 @@ class _Run:
         if status in (ResultStatus.INCOMPLETE, ResultStatus.CORRECTED):
             job = replace(job, has_results=True, extras=extras_of(self.task, job.folder))
         recording = job.open()
-        excerpt = self.task.excerpt(job, recording)
+        excerpt = self.task.excerpt(job.on(recording.own_channel), recording)  # reads no sound
         needed = self.task.space(excerpt)
         freed = min(needed, sum(map(os.path.getsize, self.task.outdated(job, recording))))
         self.seconds[job] = excerpt.frames / excerpt.rate

@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from threading import Lock
 from typing import Self
 
 import numpy as np
-from cachetools import LRUCache, cached
 
 from workbench.arrays.geometry import MOST_HYDROPHONES, ArrayGeometry
 from workbench.audio.dead_channels import dead_channels
@@ -50,7 +48,7 @@ class Hydrophones:
         elif recording.channels == 1:
             return None
         listed = geometry.channels if geometry else numbers
-        others, dead = [n for n in listed if n != chosen.number], _dead(chosen)
+        others, dead = [n for n in listed if n != chosen.number], dead_channels(recording)
         if geometry:
             notices += [f"Channel {n} is dead, and was left out." for n in others if n in dead]
         live = chosen, *(recording.channel(number) for number in others if number not in dead)
@@ -101,9 +99,3 @@ def check_fit(geometry: ArrayGeometry | None, chosen: Channel) -> None:
         why := geometry.misfit(recording.path.name, recording.channels, chosen.number)
     ):
         raise WorkbenchError(why)
-
-
-# By the key of one of its channels: every edit of a call asks again.
-@cached(LRUCache(16), key=lambda channel: (channel.key, channel.recording.files), lock=Lock())
-def _dead(channel: Channel) -> dict[int, str]:
-    return dead_channels(channel.recording)

@@ -1,8 +1,10 @@
 """Channels on which nothing was recorded, and the channel to use when none is asked for."""
 
 from contextlib import suppress
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from workbench.audio.recording import Channel, Recording
 from workbench.core.arrays import Floats
@@ -11,6 +13,8 @@ from workbench.core.errors import WorkbenchError
 _DEAD_DB = 40  # the high-gain and low-gain channels of one hydrophone differ by up to 30 dB
 
 
+# Measuring asks several times, and so does every edit of a call on an array.
+@cached(LRUCache(16), key=lambda one: (one.channel(1).key, one.files), lock=Lock())
 def dead_channels(recording: Recording) -> dict[int, str]:
     """By number, why each is taken for dead: it is constant, or never near the others' level.
 
@@ -55,7 +59,8 @@ def _listed(numbers: list[int]) -> str:
 def _levels(channel: Channel) -> tuple[float, float]:
     """The median and the largest of the mean absolute deviations in its probes."""
     probes: list[Floats] = []
+    step = 1 + channel.recording.channels // 32  # each read passes over all the channels
     with suppress(WorkbenchError):  # damage is reported by whatever reads that far
-        probes += (channel.read(*span).astype(float) for span in channel.probes)
+        probes += (channel.read(*span).astype(float) for span in channel.probes[::step])
     levels = [float(np.abs(one - np.median(one)).mean()) for one in probes] or [0.0]
     return float(np.median(levels)), max(levels)

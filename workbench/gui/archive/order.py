@@ -62,6 +62,7 @@ def forecast(order: Order) -> Iterator[str]:
         with suppress(WorkbenchError):  # the run names it, with the cause
             job = Job(file, folder, files=channel_files.get(file, ()), channel=order.saved.channel)
             recording = job.open()
+            job = job.on(recording.own_channel)  # so that no sound is read
             needed += sum(task.space(task.excerpt(job, recording)) for task in tasks)
             seconds += recording.frames / recording.rate
             usable += 1
