@@ -1,9 +1,11 @@
 """Separating and grouping very many calls: the memory, and the longest stall of the window.
 
 Needs a display. A stall is the processor time that the window's thread takes between two turns
-of its event loop. `python -m tests.benchmarks.crowd 2000` tries fewer than the usual 10,000.
+of its event loop, or that a garbage collection takes on any thread.
+`python -m tests.benchmarks.crowd 2000` tries fewer than the usual 10,000.
 """
 
+import gc
 import resource
 import sys
 import tempfile
@@ -44,12 +46,16 @@ def stall(what, window, act, done=lambda: True):
     ticks, timer = [time.thread_time()], QTimer(interval=0)
     timer.timeout.connect(lambda: (ticks.append(time.thread_time()), timer.setInterval(1)))
     timer.start()
+    collections = []
+    gc.callbacks.append(lambda phase, _: collections.append(time.thread_time()))
     act()
     for _ in range(5):
         settle(window)
-        run_until(done)
+        run_until(lambda: done() and window.shell.lister.idle)
     timer.stop()
-    report(f"Longest stall: {what}", 1000 * np.diff(ticks).max(), "ms", at_most=100)
+    gc.callbacks.pop()
+    longest = max(np.diff(ticks).max(), np.diff(collections)[::2].max(initial=0))
+    report(f"Longest stall: {what}", 1000 * longest, "ms", at_most=100)
 
 
 def group(window):
@@ -72,6 +78,7 @@ def group(window):
     timed("cutting the tree", lambda: tab.model.cut(tree.clusters(0.5 * tree.height)))
     timed("selecting one", lambda: tab.model.pick([60]))
     timed("moving it to a new stem", window.shell.actions["New stem"].trigger)
+    timed("showing all the calls", window.shell.actions["Show all"].trigger)
     print(f"{len(document.calls.calls):,} calls, in {len(document.stems)} stems")
 
 

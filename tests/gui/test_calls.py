@@ -16,7 +16,7 @@ from tests.playback.fakes import pitch
 from tests.support import si_sdr, wav
 from workbench.calls.annotations import replacing
 from workbench.calls.whistles.contour import redrawn
-from workbench.document.calls import editing
+from workbench.document.calls import editing, selection
 from workbench.gui.calls.drawing import CallMarks
 from workbench.gui.playback.clip_dialog import ClipDialog
 from workbench.gui.widgets import NumberField
@@ -184,6 +184,18 @@ def test_similar_whistles_go_to_a_new_stem_and_the_tree_sorts_types(user, view):
         "background",
     }
     assert si_sdr(user.document.separation["type 1"].samples, WHISTLES[0] + WHISTLES[2]) > 12
+
+
+def test_a_crowd_is_regrouped_at_once_and_its_table_follows(user, view, monkeypatch):
+    monkeypatch.setattr(selection, "_CROWD", 2)
+    monkeypatch.setattr(selection, "freeze_objects", lambda: None)
+    table = user.window.tabs.open("Measurements").whistles.table
+    for call, action in zip(whistles(user), ("New stem", "Move to stem 3"), strict=False):
+        user.document.pick([call])
+        user.menu(action)
+    assert user.document.grouped.grouping.labels[:3] == (3, 3, 1)
+    user.wait(lambda: user.window.shell.lister.idle)
+    assert column(table, "Stem") == ["source 1", "source 1", "whistles"]
 
 
 def test_a_rough_stroke_snaps_to_a_deleted_whistle(user, view):

@@ -4,13 +4,16 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Integers
 
-MOST_EXEMPLARS = 1000  # more make a finer tree; time and memory grow with items times exemplars
+MOST_EXEMPLARS = 1000  # more make a finer tree
+_MOST_DISTANCES = 4_000_000  # time and memory grow with items times exemplars
+_FEWEST = 200
 
 
 def exemplars(labels: Integers) -> Integers:
     """The indices of all the items, or of an even sample of many, with one of every label."""
     count = len(labels)
-    even = np.linspace(0, count - 1, min(count, MOST_EXEMPLARS)).round().astype(int)
+    wanted = min(count, MOST_EXEMPLARS, max(_MOST_DISTANCES // max(count, 1), _FEWEST))
+    even = np.linspace(0, count - 1, wanted).round().astype(int)
     return np.union1d(even, np.unique(labels, return_index=True)[1])
 
 

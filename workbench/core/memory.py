@@ -26,6 +26,15 @@ def suit_threads() -> None:
     sys.setswitchinterval(0.001)  # or each NumPy call may wait 5 ms for a thread that runs Python
 
 
+def freeze_objects() -> None:
+    """Leave all that now exists out of later collections, which would otherwise stall the window.
+
+    Objects are still freed when they are dropped, unless they refer to each other in a cycle.
+    """
+    gc.collect(1)
+    gc.freeze()
+
+
 @contextmanager
 def starting_up() -> Iterator[None]:
     """Pause garbage collection during imports, then freeze the objects that they made.

@@ -58,6 +58,8 @@ class Shell:
         self._refreshing = False
         self._workers: list[LatestWorker] = []
         document = self.document
+        self.lister = self.worker()
+        document.in_background = self.lister.compute
         document.noticed.connect(self.say)
         changes = document.scene_changed, document.picked_changed, document.calls_changed
         for signal in (*changes, document.selection.changed, self.jobs.changed):

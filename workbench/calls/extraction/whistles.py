@@ -1,14 +1,13 @@
 """A whistle's own sound, by a Wiener filter along its contour and its harmonics."""
 
 import hashlib
-import threading
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
-from cachetools import LRUCache, cached
 
 from workbench.audio.sound import Sound, derived_key
+from workbench.audio.spool import Spool
 from workbench.calls.directions.focusing import Focus
 from workbench.calls.extraction.wiener import whistle_samples
 from workbench.calls.whistles.contour import Contour, Whistle
@@ -19,7 +18,6 @@ EDGE = 0.015
 """Seconds by which a whistle's sound reaches beyond each end of its contour."""
 
 _BLOCK, _OVERLAP = 4.0, 0.1  # seconds. A longer contour is extracted in blocks
-_CACHED_BLOCKS = 3
 
 
 class WhistleSound(Sound):
@@ -50,9 +48,8 @@ class WhistleSound(Sound):
         self.whistle = whistle
         count = max(round((stop - start) / rate / _BLOCK), 1)
         self._blocks = equal_blocks(start, stop, count, round(_OVERLAP * rate))
-        # The pictures and the player may want the same block at once, so one waits for the other.
-        once = cached(LRUCache[Hashable, Samples](_CACHED_BLOCKS), condition=threading.Condition())
-        self._extracted = once(partial(_extract, mixture, clicks, whistle, self.neighbours, focus))
+        extract = partial(_extract, mixture, clicks, whistle, self.neighbours, focus)
+        self._extracted = Spool[Block](extract)
 
     def _read(self, start: int, stop: int) -> Samples:
         samples = np.zeros(stop - start, np.float32)

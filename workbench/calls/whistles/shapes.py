@@ -38,6 +38,7 @@ _PARTS: tuple[_View, ...] = tuple(
 _POINTS = 16
 _FINE = 96  # points from which the views are picked
 _ROWS = 64  # contours compared at once, so that their distances stay in the processor's cache
+_BATCH = 1000  # contours whose views are held in memory at once
 
 
 def embedding(contours: Sequence[Contour]) -> Floats:
@@ -54,6 +55,9 @@ def distances(contours: Sequence[Contour], others: Sequence[Contour] | None = No
     A distance is about the rms difference in log frequency where the two match best, so 0.05 is
     5%. A difference in pitch alone counts for less, and one in duration or extent adds a little.
     """
+    if others is not None and len(contours) > _BATCH:
+        batches = (contours[first : first + _BATCH] for first in range(0, len(contours), _BATCH))
+        return np.vstack([distances(batch, others) for batch in batches])
     ours = _sampled(contours)
     if others is None:
         apart = _within(ours, ours)

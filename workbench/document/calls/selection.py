@@ -1,11 +1,13 @@
 """The list of calls, and which of them are shown, selected and under the mouse."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from psygnal import Signal
 
 from workbench.audio.sound import Sound, Sum
+from workbench.core.memory import freeze_objects
 from workbench.document.calls.listed import CallList, ListedCall
 from workbench.document.focus import Focus
 from workbench.document.value import Value
@@ -13,6 +15,17 @@ from workbench.separation.model.result import Separation
 
 if TYPE_CHECKING:
     from workbench.document.measurements import Measurements
+
+_CROWD = 1000  # components, from which listing them would stall the window
+
+_Sources = tuple[Separation | None, Separation | None, "Measurements | None"]
+"""The separation, its level that is listed, and what was measured besides."""
+
+
+class _Listing(NamedTuple):
+    sources: _Sources
+    calls: CallList
+    measurements: "Measurements | None"
 
 
 class CallSelection:
@@ -34,8 +47,11 @@ class CallSelection:
         """The components being grouped that are calls, and whatever was measured besides."""
         self.measurements: Measurements | None = None
         """Those of the channel in view. A separation into calls is its own measurement."""
-        self._listed: tuple[Separation | None, Separation | None, Measurements | None]
-        self._listed = None, None, None
+        self.in_background: Callable[[Callable[[], _Listing], Callable[[_Listing], None]], None]
+        self.in_background = lambda work, deliver: deliver(work())
+        """Runs a function, and hands over its result. The window runs it on a worker."""
+        self._listed: _Sources = None, None, None
+        self._prepared: _Listing | None = None
         self._component_keys: tuple[str, ...] = ()
         self._picked: tuple[object, list[ListedCall]] = None, []
         self._announced: tuple[frozenset[int], object] = frozenset(), None
@@ -84,6 +100,11 @@ class CallSelection:
     def hover(self, calls: Iterable[ListedCall]) -> None:
         self.focus.set(self.focus.value.hovering(*_focus_of(calls)))
 
+    def prepare(self, mixture: Sound, separation: Separation) -> Separation:
+        """List a new separation's calls before it is shown. Any thread may call this."""
+        self._prepared = _listing(mixture, (separation, separation, None))
+        return separation
+
     def relist(
         self,
         mixture: Sound,
@@ -99,17 +120,22 @@ class CallSelection:
         listed, picked = grouped or separation, self.picked_calls
         before, self._listed = self._listed, (separation, listed, measured)
         changed = before != self._listed
+        if changed and _only_regrouped(before[1], listed) and before[2] is measured:
+            # The list still holds, but for its stems' colours and names, which can follow.
+            self.in_background(partial(_listing, mixture, self._listed), self._adopt)
+            return False
         if changed:
-            self.calls, self.measurements = CallList(), measured
-        if changed and (separation or measured):
-            from workbench.document.calls.listing import list_calls
-            from workbench.document.measurements import Measurements
-
-            if separation and separation.calls:
-                self.measurements = Measurements.of_calls(separation)
-            self.calls = list_calls(mixture, listed, self.measurements)
+            ready, self._prepared = self._prepared, None
+            if not (ready and ready.sources[:2] == self._listed[:2] and not measured):
+                ready = _listing(mixture, self._listed)
+            _, self.calls, self.measurements = ready
         self._deselect_what_is_gone(grouped, picked)
         return changed
+
+    def _adopt(self, listing: _Listing) -> None:
+        if listing.sources == self._listed:
+            _, self.calls, self.measurements = listing
+            self.calls_changed.emit()
 
     def _deselect_what_is_gone(self, grouped: Separation | None, picked: list[ListedCall]) -> None:
         """A call that has become an other sound, or the reverse, counts as gone."""
@@ -135,6 +161,28 @@ class CallSelection:
         if not self.others_shown.value:
             self.pick(call for call in self.picked_calls if not call.is_other)
         self.calls_changed.emit()
+
+
+def _listing(mixture: Sound, sources: _Sources) -> _Listing:
+    separation, listed, measured = sources
+    if not (separation or measured):
+        return _Listing(sources, CallList(), None)
+    from workbench.document.calls.listing import list_calls
+    from workbench.document.measurements import Measurements
+
+    if separation and separation.calls:
+        measured = Measurements.of_calls(separation)
+    calls = list_calls(mixture, listed, measured)
+    if measured and len(calls.every) > _CROWD:
+        for call in measured.current.calls.whistles:
+            call.measures  # noqa: B018 - cached here, for the table
+        freeze_objects()
+    return _Listing(sources, calls, measured)
+
+
+def _only_regrouped(before: Separation | None, after: Separation | None) -> bool:
+    """Whether they are a crowd of the very same components."""
+    return bool(before and after and before.pieces is after.pieces and len(after.pieces) > _CROWD)
 
 
 def _focus_of(calls: Iterable[ListedCall]) -> tuple[list[int], list[int]]:

@@ -31,6 +31,7 @@ _CLICK_REACH = 2.5
 _DIAMOND = 6  # pixels from its centre to a corner
 _LANES, _LANE = 4, 7  # for the bars of simultaneous trains: how many, and their height
 _CROWD = 120  # calls in view, above which dots, overtones and shadows are left out
+_THRONG = 1500  # calls in view, above which each is only a stroke over its band
 _LOW_PLOT = 150  # pixels of height, below which diamonds would hide the lines
 _POINT_SPACING = 2  # pixels between the drawn points of a contour
 _FEWEST_POINTS = 5
@@ -84,6 +85,9 @@ class CallMarks:
         """Draw some of the calls boldly, with their overtones or their clicks."""
         first, last = seconds_in_view(view)
         shown = [call for call in calls if call.start <= last and call.end >= first]
+        if len(shown) > _THRONG:
+            _draw_extents(view, painter, shown, ink)
+            return
         contours = [call.contour for call in shown if call.contour]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(shown) <= _CROWD)
         if len(shown) <= _CROWD:
@@ -160,6 +164,9 @@ class CallMarks:
 
     def _draw_all(self, view: TimeView, painter: QPainter, margin: int, crowded: bool) -> None:
         shown = self.between(*seconds_in_view(view, margin))
+        if len(shown) > _THRONG:
+            _draw_extents(view, painter, shown)
+            return
         by_ink = defaultdict[str, list[Contour]](list)
         painter.setPen(_SHADOW)
         for call in shown:
@@ -218,6 +225,21 @@ def is_on_doubt(view: TimeView, call: ListedCall, point: QPointF) -> bool:
         return False
     gaps = (point_on(view, whistle, seconds) - point for seconds in whistle.doubts)
     return any(gap.manhattanLength() <= _DIAMOND + 3 for gap in gaps)
+
+
+def _draw_extents(
+    view: TimeView, painter: QPainter, calls: Sequence[ListedCall], ink: str = ""
+) -> None:
+    """A straight stroke for each call, which is about a pixel wide: in `ink`, or its stem's."""
+    by_colour = defaultdict[str, list[tuple[float, ...]]](list)
+    for call in calls:
+        colour = ink or (OTHER if call.is_other else call.colour or HOVERED)
+        band = (call.low, call.high) if call.contour else (0, 0)
+        by_colour[colour].append((call.start, band[0], call.end, band[1]))
+    for colour, corners in by_colour.items():
+        seconds, hertz = np.reshape(corners, (-1, 2)).T
+        path = polyline(x_at(view, seconds), view.y_of(hertz), np.arange(0, len(hertz), 2))
+        painter.strokePath(path, QPen(QColor(colour).lighter(130), 1))
 
 
 def _draw_doubts(view: TimeView, painter: QPainter, whistles: Iterable[Whistle]) -> None:

@@ -31,6 +31,8 @@ class ComponentsModel(ClusterModel):
         self.actions = actions
         self.pictures = ComponentPictures(shell, self)
         self.pictures.ready.connect(self.thumbnail_ready)
+        self._pieces: Sequence[Piece] = ()
+        self._keys: list[str] = []
         self._subject: object = None
         self.document.stems_changed.connect(self.follow)
 
@@ -81,9 +83,10 @@ class ComponentsModel(ClusterModel):
         """Compare the components anew if they have changed, but only while the tab is seen."""
         grouped = self.document.grouped
         pieces = grouped.pieces if grouped else ()
-        whistles = [n for n, piece in enumerate(pieces) if piece.whistle]
-        self.sorted_leaves = frozenset(whistles or range(len(pieces)))
-        subject = grouped and (grouped.suggestion, [piece.sound.key for piece in grouped.pieces])
+        if pieces is not self._pieces:
+            self._pieces, self._keys = pieces, [piece.sound.key for piece in pieces]
+            self._sort_leaves()
+        subject = grouped and (grouped.suggestion, self._keys)
         if subject != self._subject:
             self._subject = subject if self._tab.isVisible() else ()
             self.worker.cancel()
@@ -94,9 +97,12 @@ class ComponentsModel(ClusterModel):
                 self.worker.compute(lambda: Similarity.of(grouped, earlier), self._show)
         self.refresh()
 
+    def _sort_leaves(self) -> None:
+        whistles = [n for n, piece in enumerate(self._pieces) if piece.whistle]
+        self.sorted_leaves = frozenset(whistles or range(len(self._pieces)))
+
     def _piece(self, item: int) -> Piece:
-        assert self.document.grouped
-        return self.document.grouped.pieces[item]
+        return self._pieces[item]
 
     def _show(self, similarity: Similarity) -> None:
         self.similarity = similarity

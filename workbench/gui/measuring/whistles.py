@@ -47,9 +47,10 @@ class WhistlesPage:
         ]
         if any(sources := [one.known.get("source", "") for one in whistles]):
             columns[1] = Column("Source", np.array(sources))
+        measures = [one.measures for one in whistles]
         for name in dict.fromkeys((*_FIRST, *HEADINGS)):
             heading = HEADINGS[name]
-            values = np.array([one.measures.get(name, np.nan) for one in whistles])
+            values = np.array([one.get(name, np.nan) for one in measures])
             if name == "level_db":
                 heading = f"Level ({level_unit(calibration)})"
                 values = call_levels(

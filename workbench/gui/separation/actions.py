@@ -1,6 +1,7 @@
 """The actions that separate, and that export the result."""
 
 from dataclasses import replace
+from functools import partial
 
 from workbench.document.document import Document
 from workbench.gui.shell import Shell
@@ -44,8 +45,9 @@ class SeparationActions:
         """Separate an excerpt of the recording, and make the result the current separation."""
         from workbench.separation.running.run import separate
 
+        prepared = partial(self._document.prepare, excerpt.channel)
         self._shell.jobs.start(
-            "Separating", lambda progress: separate(excerpt, recipe, progress), self._show
+            "Separating", lambda progress: prepared(separate(excerpt, recipe, progress)), self._show
         )
 
     def _separate(self) -> None:

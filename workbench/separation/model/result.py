@@ -169,7 +169,10 @@ class Separation:
 
     def regrouped(self, grouping: Grouping) -> "Separation":
         """A separation made of a stem is dropped if that stem's sound changes."""
-        return replace(self, grouping=grouping).inheriting(self)
+        new = replace(self, grouping=grouping).inheriting(self)
+        if grouping.cuts == self.grouping.cuts:
+            vars(new)["pieces"] = self.pieces  # which shows the window that they are the same
+        return new
 
     def inheriting(self, earlier: "Separation") -> "Separation":
         """With the separations made of those stems of an earlier one whose sound is unchanged."""
@@ -231,14 +234,18 @@ class Separation:
             parts = self.nested[id]._leaf_paths() if id in self.nested else [()]
             yield from ((id, *part) for part in parts)
 
+    @cached_property
+    def _labelled_kinds(self) -> set[tuple[int, Kinds]]:
+        components, labels = self.decomposition.components, self.grouping.labels
+        return {(n, components[p.origin].kinds) for p, n in zip(self.pieces, labels, strict=True)}
+
     def _kinds_of(self, group: int, inherited: Kinds) -> Kinds:
         """The union over a group's components and over the groups that it was painted from.
 
         The background, and components of unknown kind, have the `inherited` kinds of the excerpt.
         """
         kinds: dict[int, Kinds] = defaultdict(frozenset, {BACKGROUND: inherited})
-        for piece, label in zip(self.pieces, self.grouping.labels, strict=True):
-            own = self.decomposition.components[piece.origin].kinds
+        for label, own in self._labelled_kinds:
             kinds[label] = union([kinds[label], inherited if own is None else own])
         for stroke in self.grouping.strokes:
             kinds[stroke.target] = union(kinds[id] for id in (stroke.target, *stroke.sources))

@@ -34,8 +34,8 @@ def separate_calls(
     found = replace(search.found, notices=(*stems.notices, *search.found.notices))
     separation = assembled(excerpt, recipe, replace(search, found=found), edits)
     whistles = [sound for sound in separation.sounds if isinstance(sound, WhistleSound)]
-    # A read extracts a whistle, which then keeps its samples.
-    for done, _ in enumerate(parallel_map(lambda s: s.read(s.start, s.start + 1), whistles)):
+    # This extracts a whistle, which then keeps its samples and its energy.
+    for done, _ in enumerate(parallel_map(WhistleSound.energy, whistles)):
         progress(0.6 + 0.4 * done / len(whistles))
     return separation
 
