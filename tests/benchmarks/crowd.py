@@ -10,6 +10,7 @@ import resource
 import sys
 import tempfile
 import time
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from PySide6.QtCore import QPoint, QTimer
 from tests.benchmarks.harness import close_window, open_window, report, run_until, settle
 from tests.gui.driving import User
 from tests.playback.fakes import FakeOutput
+from workbench.gui.main_window import preloading
 from workbench.playback.player import Player
 
 RATE, SLOT = 48_000, 0.4
@@ -86,6 +88,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         path = write_crowd(Path(folder, "crowd.wav"), int(sys.argv[1]) if sys.argv[1:] else 10_000)
         window = open_window(path, Player(output=FakeOutput()), method="calls")
+        for name in preloading.MODULES:  # as the window does while it is idle
+            import_module(name)
         stall("separating", window, window.method.button.click)
         group(window)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # Linux counts in kB

@@ -132,16 +132,21 @@ class CallMarks:
         return [self.calls[place] for place in self._places(first, last)]
 
     @cached_property
-    def _inks(self) -> dict[ListedCall, str]:
-        tints = {call.colour: call.colour or HOVERED for call in self.calls}
+    def _has_types(self) -> bool:
+        return self.by_stem and len({call.colour for call in self.calls if call.whistle}) > 1
+
+    def _inks(self, first: float, last: float) -> dict[ListedCall, str]:
+        """Of the calls in a span. They are dealt from a whole minute, and so outlast a pan."""
+        calls = self.between(60 * (first // 60) - 10, last)
+        tints = {call.colour: call.colour or HOVERED for call in calls}
         shades = {key: [_whitened(tint, n) for n in _SHADES] for key, tint in tints.items()}
-        inks = {call: OTHER if call.is_other else shades[call.colour][0] for call in self.calls}
+        inks = {call: OTHER if call.is_other else shades[call.colour][0] for call in calls}
         stems = defaultdict[str, dict[ListedCall, Contour]](dict)
-        for call in self.calls:
+        for call in calls:
             if call.whistle:
-                stems[call.colour if self.by_stem else ""][call] = call.whistle
+                stems[call.colour if self._has_types else ""][call] = call.whistle
         for colour, whistles in stems.items():
-            palette = shades[colour] if len(stems) > 1 else INKS
+            palette = shades[colour] if self._has_types else INKS
             numbers = ink_numbers(list(whistles.values()), len(palette))
             inks |= {call: palette[n] for call, n in zip(whistles, numbers, strict=True)}
         return inks
@@ -167,13 +172,14 @@ class CallMarks:
         if len(shown) > _THRONG:
             _draw_extents(view, painter, shown)
             return
+        inks = self._inks(*seconds_in_view(view, margin))
         by_ink = defaultdict[str, list[Contour]](list)
         painter.setPen(_SHADOW)
         for call in shown:
             if call.contour:
-                by_ink[self._inks[call]].append(call.contour)
+                by_ink[inks[call]].append(call.contour)
             else:
-                painter.setBrush(QColor(self._inks[call]))
+                painter.setBrush(QColor(inks[call]))
                 painter.drawRect(self._bar(view, call, margin))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
         for ink, contours in by_ink.items():

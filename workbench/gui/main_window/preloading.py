@@ -1,4 +1,4 @@
-"""Importing scikit-learn while the user looks at the first picture. It takes a second or two."""
+"""Importing what Separate will need while the user looks at the first picture."""
 
 import gc
 import threading
@@ -9,7 +9,12 @@ from PySide6.QtCore import QTimer
 
 from workbench.gui.workers import Jobs
 
-MODULES = ("sklearn.decomposition", "sklearn.manifold")
+MODULES = (
+    "sklearn.decomposition",
+    "sklearn.manifold",
+    "workbench.gui.measuring.tab",
+    "workbench.gui.components.tab",
+)
 DELAY_MS = 1000  # longer lets the first picture finish; shorter is ready for an earlier Separate
 
 

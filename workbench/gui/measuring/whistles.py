@@ -47,10 +47,11 @@ class WhistlesPage:
         ]
         if any(sources := [one.known.get("source", "") for one in whistles]):
             columns[1] = Column("Source", np.array(sources))
-        measures = [one.measures for one in whistles]
-        for name in dict.fromkeys((*_FIRST, *HEADINGS)):
-            heading = HEADINGS[name]
-            values = np.array([one.get(name, np.nan) for one in measures])
+        names = list(dict.fromkeys((*_FIRST, *HEADINGS)))
+        blanks = [np.nan] * len(names)
+        rows = [[*map(one.measures.get, names, blanks)] for one in whistles]
+        for place, name in enumerate(names):
+            heading, values = HEADINGS[name], np.array([row[place] for row in rows])
             if name == "level_db":
                 heading = f"Level ({level_unit(calibration)})"
                 values = call_levels(
