@@ -5,6 +5,12 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import soundfile
 
+from tests.review.generated import whistles_in
+from workbench.audio.recording import open_recording
+from workbench.calls.snr import snr_of
+from workbench.calls.whistles.contour import Whistle
+from workbench.measuring.export import save_measurement
+
 START = datetime(2024, 5, 1, tzinfo=UTC)
 CALIBRATION = 170.0
 
@@ -17,6 +23,7 @@ def passages(days):
 
 
 def sound_at(hour, days, seconds, rate):
+    """The samples, and the contours of the whistles in them."""
     random, count = np.random.default_rng(round(60 * hour)), round(seconds * rate)
     hertz, time = np.fft.rfftfreq(count, 1 / rate) + 1, np.arange(count) / rate
     wind = 6 * np.sin(hour / 19) + 4 * np.sin(hour / 47 + 1)
@@ -28,6 +35,7 @@ def sound_at(hour, days, seconds, rate):
     samples = np.fft.irfft(white * np.sqrt(density * rate / 2), count)
     for line in (47, 94, 141, 360):
         samples += np.sqrt(ship * 10**7.6) * np.sin(2 * np.pi * line * time)
+    contours = []
     present = np.sin(hour / 31) > -0.3 and not 6 < hour % 24 < 19
     for start in random.uniform(0, seconds - 0.7, random.poisson(0.4 * seconds * present)):
         own = np.arange(round(0.6 * rate)) / rate
@@ -35,13 +43,24 @@ def sound_at(hour, days, seconds, rate):
         whistle = np.sin(2 * np.pi * np.cumsum(pitch) / rate) * np.sin(np.pi * own / 0.6) ** 0.3
         first = round(start * rate)
         samples[first : first + len(own)] += 10 ** (random.uniform(70, 95) / 20) * whistle
-    return samples / 10 ** (CALIBRATION / 20)
+        times = start + own[:: rate // 400]
+        contours.append(Whistle(times, pitch[:: rate // 400], times * np.nan))
+    return samples / 10 ** (CALIBRATION / 20), contours
 
 
-def record(folder, days=30, every=40, seconds=6, rate=48_000):
-    """So many `seconds` in `every` so many minutes. Nothing is recorded on days 18 and 19."""
-    folder.mkdir(parents=True)
+def make(root, days=30, every=60, seconds=4, rate=48_000):
+    """So many `seconds` in `every` so many minutes, but none on days 18 and 19.
+
+    Returns the folder of results. No detector is run: a whistle is found if its SNR is over 3 dB.
+    """
+    (root / "sound").mkdir(parents=True)
     for minute in range(0, days * 24 * 60, every):
         if not 17 <= minute / 24 / 60 < 19:
-            path = folder / f"bay_{START + timedelta(minutes=minute):%Y%m%dT%H%M%SZ}.wav"
-            soundfile.write(path, sound_at(minute / 60, days, seconds, rate), rate, "PCM_24")
+            path = root / f"sound/bay_{START + timedelta(minutes=minute):%Y%m%dT%H%M%SZ}.wav"
+            samples, contours = sound_at(minute / 60, days, seconds, rate)
+            soundfile.write(path, samples, rate, "PCM_24")
+            recording = open_recording(path)
+            heard = [one for one in contours if snr_of(one, recording.channel(1)) > 3]
+            found = whistles_in(heard, stop=len(samples))
+            save_measurement(root / "results" / path.stem, found, recording, CALIBRATION)
+    return root / "results"

@@ -30,6 +30,7 @@ from workbench.measuring.export import save_measurement
 from workbench.measuring.noise import NOISE
 from workbench.measuring.plan import MeasurePlan, export_again
 from workbench.measuring.reading import Results
+from workbench.measuring.spectra_file import read_spectra
 from workbench.review.deployment import open_deployment
 from workbench.review.levels.calling import calling_by_noise
 from workbench.review.levels.long_term import long_term_spectrum, moment_at, percentiles
@@ -208,6 +209,19 @@ def test_repeating_the_run_of_another_release_adds_its_levels(season, monkeypatc
 
 
 def test_damaged_spectra_are_named_and_made_again(add, tmp_path):
-    (add(0, -40) / "levels.npz").write_bytes(b"PK")
+    path = add(0, -40) / "levels.npz"
+    path.write_bytes(bytes(path.stat().st_size))
     assert any("no levels for 1 recording" in one for one in follow_verdicts(tmp_path / "out"))
     assert workbench.levels(tmp_path / "out").minutes["broadband_db"].round() == [-40]
+
+
+def test_stored_spectra_are_read_and_newer_ones_are_left_alone(add, tmp_path):
+    folder = add(0, -20)
+    file, path = Results.open(folder).file, folder / "levels.npz"
+    shutil.copy(ROOT / "tests/stored/3/levels.npz", path)  # of noise at -40 dB
+    spectra = read_spectra(folder, replace(file, sha256="00"))
+    assert 10 * np.log10(spectra.density[0, 435:].mean() * RATE / 2) == pytest.approx(-40, abs=0.1)
+    np.savez(path, source=[2, 1, RATE])
+    newer = path.read_bytes()
+    assert "newer version" in workbench.levels(tmp_path / "out").notices[0]
+    assert path.read_bytes() == newer

@@ -10,6 +10,7 @@ from workbench.audio.clock.timeline import Segment, Timeline
 from workbench.audio.response import Response
 from workbench.audio.sound import Clip
 from workbench.measuring.noise import NOISE, levels_table, millidecades_table
+from workbench.measuring.spectra_file import as_stored
 from workbench.soundscape.averages import minutes_of
 from workbench.soundscape.bands import decibels, decidecade_names, millidecade_edges
 from workbench.soundscape.clock import clock_seconds, runs_of
@@ -34,7 +35,7 @@ def starting(seconds, duration):
 def minutes(samples, rate, timeline=None, read_by=None, **calibration):
     """Measured by one clock, and perhaps read by another."""
     clip = Clip(samples.astype(np.float32), rate)
-    spectra = measure_spectra(clip, 0, len(samples), timeline)
+    spectra = as_stored(measure_spectra(clip, 0, len(samples), timeline))
     return minutes_of(spectra, runs_of(read_by or timeline, 0, len(samples) / rate), **calibration)
 
 
@@ -51,9 +52,9 @@ def test_tones_and_noise_have_their_levels(rate):
     samples = noise(4, rate, 0.001) + tone(63.3, 4, rate, 0.1) + tone(1000, 4, rate, 0.01) + 0.2
     found = minutes(samples, rate, calibration=170)
     table = levels_table(found, rate)
-    assert table["TOL_63"] == pytest.approx(150, abs=0.02)
-    assert table["TOL_1000"] == pytest.approx(130, abs=0.02)
-    assert table["broadband_db"] == pytest.approx(170 + 10 * np.log10(0.010101), abs=0.02)
+    assert table["TOL_63"] == pytest.approx(150, abs=0.04)
+    assert table["TOL_1000"] == pytest.approx(130, abs=0.04)
+    assert table["broadband_db"] == pytest.approx(170 + 10 * np.log10(0.010101), abs=0.04)
     density = 110 - 10 * np.log10(rate / 2)
     width = 10**4.25 - 10**4.15
     assert table["TOL_16000"] == pytest.approx(density + 10 * np.log10(width), abs=0.1)
@@ -62,12 +63,12 @@ def test_tones_and_noise_have_their_levels(rate):
     hertz, power = welch(samples, rate, nperseg=rate)
     edges, levels = millidecade_edges(rate), np.ravel([*millidecades_table(found, rate).values()])
     assert len(levels) == len(edges) - 1
-    assert levels[1:434] == pytest.approx(170 + decibels(power[1:434]), abs=0.02)
+    assert levels[1:434] == pytest.approx(170 + decibels(power[1:434]), abs=0.04)
     for band in range(434, len(levels) - 1, 97):
         low, high = edges[band : band + 2]
         shares = np.clip(hertz + 0.5, low, high) - np.clip(hertz - 0.5, low, high)
         assert levels[band] == pytest.approx(
-            170 + decibels(power @ shares / (high - low)), abs=0.02
+            170 + decibels(power @ shares / (high - low)), abs=0.04
         )
 
 
@@ -75,7 +76,7 @@ def test_the_response_curve_corrects_each_band():
     response = Response((100.0, 2000.0, 3000.0, 4000.0), (0.0, 0.0, -6.0, -6.0))
     samples = tone(1000, 2, 8000, 0.01) + tone(3150, 2, 8000, 0.01)
     table = levels_table(minutes(samples, 8000, calibration=170, response=response), 8000)
-    assert (table["TOL_1000"][0], table["TOL_3150"][0]) == pytest.approx((130, 136), abs=0.02)
+    assert (table["TOL_1000"][0], table["TOL_3150"][0]) == pytest.approx((130, 136), abs=0.04)
 
 
 @pytest.mark.parametrize("measured_by", [40, 17, None])
@@ -121,7 +122,7 @@ def test_any_length_has_a_row_and_silence_is_blank(seconds):
 
 def test_a_clip_shorter_than_a_frame_has_its_level():
     table = levels_table(minutes(tone(1000, 0.25, 8000, 0.1), 8000), 8000)
-    assert table["TOL_1000"] == pytest.approx(-20, abs=0.02)
+    assert table["TOL_1000"] == pytest.approx(-20, abs=0.04)
 
 
 def test_packing_keeps_every_level_to_half_a_step():

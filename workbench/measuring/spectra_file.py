@@ -1,10 +1,12 @@
 """`levels.npz`: a recording's spectra. It stands by itself, so older results can be given one."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
+from zlib import error as ZlibError
 
 import numpy as np
 
@@ -17,8 +19,9 @@ from workbench.soundscape.spectra import Spectra
 FORMAT_VERSION = 1
 SPECTRA_NAME = "levels.npz"
 
-# In dB. Halving either adds about 0.16 GB to a year at 96 kHz.
-_DENSITY_STEP, _ENVELOPE_STEP = 0.02, 0.1
+# In dB. Their rounding must stay within 0.1 dB together, and halving either adds about 0.2 GB to a
+# year at 96 kHz. The envelope's counts only once a clock has moved by part of a minute.
+_DENSITY_STEP, _ENVELOPE_STEP = 0.05, 0.15
 
 
 def as_stored(spectra: Spectra) -> Spectra:
@@ -32,6 +35,10 @@ def write_spectra(
     folder: Path, spectra: Spectra, sha256: str, channel: int, snr: Mapping[int, float]
 ) -> None:
     """`snr` is by id, for calls that were stored without theirs."""
+    with suppress(OSError, ValueError, LookupError, EOFError, BadZipFile, ZlibError):
+        with (folder / SPECTRA_NAME).open("rb") as earlier:
+            version = np.load(earlier)["source"].tolist()[0]
+        refuse_newer(folder / SPECTRA_NAME, version, FORMAT_VERSION)
     arrays = {
         "source": np.array([FORMAT_VERSION, channel, spectra.rate]),
         "sha256": np.frombuffer(bytes.fromhex(sha256), np.uint8),

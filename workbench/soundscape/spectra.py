@@ -30,9 +30,9 @@ class Spectra:
     """Blocks between `edges`, in seconds into a recording. Each is cut into steps of a second.
 
     `density` is each block's mean, [block, millidecade], in full scale squared per hertz.
-    `envelope` is the relative power in each step, [step, group]; the groups are what lies below
-    the decidecades, and then each of those. `recorded` is the seconds of each step that the
-    recorder kept, which on a trigger are not all.
+    `envelope` is each step's power over its block's greatest, [step, group]; the groups are what
+    lies below the decidecades, and then each of those. `recorded` is the seconds of each step that
+    the recorder kept, which on a trigger are not all.
     """
 
     rate: int
@@ -170,7 +170,7 @@ def _power(frames: Samples, window: Floats, size: int) -> Floats:
 
 
 def _by_step(frames: Floats, count: int) -> Floats:
-    """The mean power in each second, from the frame that covers it and the two astride its ends.
+    """Each second's power over the greatest, from its own frame and the two astride its ends.
 
     One that lies astride is shared as its neighbours' power is, so that the onset of a loud sound
     does not leak into the quiet second before it.
@@ -182,7 +182,8 @@ def _by_step(frames: Floats, count: int) -> Floats:
     for side in (slice(None, -1), slice(1, None)):
         shares[side] += ratio
         weights[side] += 0.5
-    return np.asarray(own * shares / weights, np.float32)
+    power = own * shares / weights
+    return np.asarray(power / (power.max(axis=0) + _TINY), np.float32)
 
 
 def _recorded(timeline: Timeline | None, edges: Floats) -> Floats:

@@ -90,7 +90,7 @@ def export_levels(
             f"No recording in {season.deployment.folder} has both levels and a start time."
         )
     endings = [f", {name}" * (len(titles) > 1) for name in safe_names(titles.values())]
-    entries = []
+    entries, lacking = [], len(levels.lacking)
     with atomic_folder(folder, outdated) as draft:
         for done, ((series, title), ending) in enumerate(zip(titles.items(), endings, strict=True)):
             step = portion(progress, done / len(titles), (done + 1) / len(titles))
@@ -107,6 +107,8 @@ def export_levels(
     notices = ["Recordings with no start time are left out."] * any(
         not series.dated for series in levels.series
     )
+    if len(levels.lacking) > lacking:  # the store had the levels of a file that is now damaged
+        notices += levels.notices
     if millidecades and not all(series.zoned for series in titles):
         notices.append(
             "Some start times have no time zone, so their column UTC holds the recorder's clock."

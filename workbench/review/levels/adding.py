@@ -23,6 +23,8 @@ def add_lacking_levels(
     """Returns notices on those that could not be added. Open the results again afterwards."""
     files = [file for file in levels.index.files if file.folder in levels.lacking]
     problems = []
+    with levels.index.store.indexing() as database:  # a mended file may have the same size
+        database.execute("DELETE FROM levels WHERE lacking != '[]'")
     for done, file in enumerate(files):
         step = portion(progress, done / len(files), (done + 1) / len(files))
         step(0)
