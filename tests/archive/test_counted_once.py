@@ -12,12 +12,12 @@ from tests.archive.test_joins import RATE, sea
 from tests.archive.test_totals import hours, result, table
 from tests.audio.building import song_meter
 from workbench.archive.totals import plot
-from workbench.archive.totals.tables import LOCAL_ZONE
 from workbench.archive.totals.update import follow_verdicts
 from workbench.audio.calibration import Calibration, remember
 from workbench.audio.recording import open_recording
 from workbench.cli import workbench
 from workbench.review.deployment import open_deployment
+from workbench.store.exports import LOCAL_ZONE
 from workbench.store.index import open_index
 
 
@@ -132,6 +132,7 @@ def test_a_zone_in_a_name_holds_and_the_totals_take_any_local_hour():
     assert hours(Path("o"))[0][0] == "2023-05-02T01:00:00+00:00"
     assert "1 skipped" in measure("dep", "--local-zone", "America/New_York")
     assert hours(Path("o"))[0][0] == "2023-05-01T21:00:00-04:00"
+    assert open_deployment(Path("o")).zone_name == "UTC-04:00"
 
 
 @pytest.mark.parametrize(

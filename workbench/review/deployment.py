@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from psygnal import Signal
 
+from workbench.audio.clock.settings import zone_named
 from workbench.audio.recording import Channel
 from workbench.audio.sound import Sound
 from workbench.calls.call import REPLACED, UNCHECKED, Call
@@ -22,7 +23,7 @@ from workbench.measuring.record import MeasuredFile
 from workbench.review.levels.adding import add_snr
 from workbench.review.recordings import RecordingFinder
 from workbench.review.table import CallTable, Rows
-from workbench.store.exports import FILES_TABLE
+from workbench.store.exports import FILES_TABLE, LOCAL_ZONE
 from workbench.store.index import Index, open_index
 from workbench.store.rows import records_of
 
@@ -66,6 +67,18 @@ def open_deployment(
     return Deployment(index, blind)
 
 
+def _shown_offset(files: Sequence[MeasuredFile], local_zone: str) -> float | None:
+    """The local zone's at the middle recording; else that of them all, or 0 if they differ."""
+    zoned = [file for file in files if file.utc_offset is not None]
+    if zoned and local_zone:
+        middle = sorted(file.timeline.start for file in zoned if file.timeline)[len(zoned) // 2]
+        return (
+            middle.astimezone(zone_named(local_zone)).utcoffset() or timedelta()
+        ).total_seconds()
+    offsets = {file.utc_offset for file in zoned}
+    return offsets.pop() if len(offsets) == 1 else 0 if offsets else None
+
+
 class Deployment:
     """The `calls` of all the `files`. Calls and their sounds may be read from any thread."""
 
@@ -81,9 +94,8 @@ class Deployment:
         )
         self.notices, self.blind = index.notices, blind
         offsets = {file.utc_offset for file in self.files if file.timeline}
-        known = offsets - {None}
-        self.utc_offset: float | None = known.pop() if len(known) == 1 else 0 if known else None
-        """Of `calls.clock`: that of all the recordings, or 0 if they differ. None if unknown."""
+        self.utc_offset = _shown_offset(self.files, self.store.setting(LOCAL_ZONE))
+        """Of `calls.clock`, in seconds. None if no recording has a zone."""
         self.has_mixed_clocks = None in offsets and len(offsets) > 1
         """Whether only some recordings have a zone. The others are then taken as they read."""
         records = index.records()

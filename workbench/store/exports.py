@@ -8,6 +8,9 @@ from pathlib import Path
 from workbench.core.files import file_digest
 from workbench.store.database import Store
 
+LOCAL_ZONE = "local zone"
+"""The store's setting that names the zone of the hours."""
+
 FILES_TABLE, _WHISTLES = "all-files.csv", "all-whistles.csv"
 TOTALS_REVISION = "totals"
 """The setting that holds the store's `revision` which the totals follow."""

@@ -29,7 +29,7 @@ from workbench.calls.call import TRAINS_TABLE, WHISTLES_TABLE, Call, Calls
 from workbench.core.progress import Progress, portion
 from workbench.measuring.record import MeasuredFile
 from workbench.measuring.tables import CallTables, Table
-from workbench.store.exports import FILES_TABLE
+from workbench.store.exports import FILES_TABLE, LOCAL_ZONE
 from workbench.store.index import Index
 from workbench.tables.writing import cell, write_csv
 
@@ -42,9 +42,6 @@ NAMES = (
     LEVELS_TABLE,
     "by-hour.png",
 )
-
-LOCAL_ZONE = "local zone"
-"""The store's setting that names the zone of the hours."""
 
 _FILE_COLUMNS = (
     *("file", "clock_time", "start_s", "end_s", "recorded_s", "sample_rate", "channel"),

@@ -12,7 +12,7 @@ from workbench.archive.report import Report, Status, Watch
 from workbench.archive.staging import drafts_folder, publish
 from workbench.archive.totals import reviewed
 from workbench.archive.totals.levels import LEVELS_TABLE, write_levels
-from workbench.archive.totals.tables import LOCAL_ZONE, NAMES, write_totals, zone_of
+from workbench.archive.totals.tables import NAMES, write_totals, zone_of
 from workbench.core.files import display_name, move_all
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.record import name_in_totals
@@ -21,6 +21,7 @@ from workbench.review.levels.days import Levels
 from workbench.review.recordings import RecordingFinder
 from workbench.store.exports import (
     FILES_TABLE,
+    LOCAL_ZONE,
     TOTALS_REVISION,
     changed_exports,
     exported_names,

@@ -1,6 +1,7 @@
 """Whether one file of a deployment takes up where another ends."""
 
 import re
+from functools import lru_cache
 from pathlib import PurePath
 
 from workbench.audio.channel_names import channel_mark
@@ -22,6 +23,7 @@ def site_of(path: PurePath) -> tuple[str, ...]:
     return tuple(one for one in path.parts[:-1] if not re.fullmatch(r"(19|20)\d\d[\d_.-]*", one))
 
 
+@lru_cache(maxsize=1024)
 def without_time(stem: str) -> tuple[str, str | None]:
     """A name less its channel's mark: before its time, and after that if it has one."""
     stem = mark.rest if (mark := channel_mark(stem)) else stem
