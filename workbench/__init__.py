@@ -39,6 +39,7 @@ __all__ = [
     "score",
     "separate",
     "separate_stem",
+    "teach",
     "validate",
 ]
 
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from workbench.api.saving import save
     from workbench.api.scoring import score
     from workbench.api.separating import regroup, repeat, separate, separate_stem
+    from workbench.api.teaching import teach
     from workbench.api.validating import validate
     from workbench.core.settings import About, Seed, Settings, between
     from workbench.separation.model.method import (
@@ -77,6 +79,7 @@ _NAMES_BY_MODULE = {
     "api.saving": "save",
     "api.scoring": "score",
     "api.separating": "regroup repeat separate separate_stem",
+    "api.teaching": "teach",
     "api.validating": "validate",
     "core.settings": "About Seed Settings between",
     "separation.model.method": "Component Decomposition Method Plot Suggestion Task Track",

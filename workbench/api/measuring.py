@@ -81,6 +81,7 @@ def measure(
     response_at: float | None = None,
     selections: AnyPath | None = None,
     detections: AnyPath | None = None,
+    detector: AnyPath | None = None,
     progress: Progress | None = None,
 ) -> Measurements:
     """Find and measure the whistles and clicks, as `workbench measure` does.
@@ -117,6 +118,8 @@ def measure(
     detections : str or Path, optional
         A file or folder of PAMGuard's or silbido's detections, or a table of contour points. They
         are imported instead of finding calls. Not for a separation.
+    detector : str or Path, optional
+        The file of a taught detector, which then judges the whistles. See `workbench.teach`.
     progress : function, optional
         Called with the share done, from 0 to 1.
 
@@ -136,6 +139,8 @@ def measure(
     10
     """
     changes, progress = as_changes(settings), as_progress(progress)
+    if detector is not None:
+        changes = {**changes, "calls.detector": str(as_path("detector", detector, "a path"))}
     geometry = as_geometry(array, sound_speed)
     recipe = replace(as_recipe(DEFAULT_METHOD, preset, None, None), array=geometry)
     plan = MeasurePlan(recipe).changed(changes)

@@ -69,7 +69,7 @@ def validate(
     known = as_truth(index, truth, covers, labels) or truth_from_review(index)
     found = scoring.validate(index, known, as_progress(progress))
     summary, curve, false, missed, spans = (table_of_rows(*one) for one in tables(found).values())
-    notices = found.scope, *known.notices, *index.notices
+    notices = *found.notices, *index.notices
     return Accuracy(summary, curve, false, missed, spans, notices, found)
 
 

@@ -22,9 +22,10 @@ from workbench.separation.storage.record import MOST_BYTES, Record, read_record
 from workbench.tables.text import read_text
 from workbench.tables.toml import TomlModel, parse_toml, value_of
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _Section = Annotated[dict[str, Any], Field(default_factory=dict)]
+_DETECTOR = "calls.detector"
 _CLOCK_EXAMPLES = {
     "name_pattern": "%y%m%d_%H%M%S",
     "zone": "+02:00",
@@ -70,7 +71,7 @@ class _ArraySection(TomlModel):
 class _SettingsFile(TomlModel):
     """The settings within each section are checked by their own model."""
 
-    format_version: Literal[1, 2]
+    format_version: Literal[1, 2, 3]
     method: str = DEFAULT_METHOD
     preset: str | None = None
     sources: StrictInt | None = None
@@ -83,9 +84,12 @@ class _SettingsFile(TomlModel):
     clock: _Section
     array: _ArraySection | None = None
 
-    def settings(self) -> SavedSettings:
+    def settings(self, folder: Path) -> SavedSettings:
+        """A taught detector's path may be relative to the file's `folder`."""
         changes = upgrade(self.method.lower(), _dotted(self.separation))
         detectors = _dotted(self.model_dump(include=set(DetectorSettings.model_fields)))
+        if isinstance(taught := detectors.get(_DETECTOR), str) and taught:
+            detectors[_DETECTOR] = str(folder / taught)
         recipe = Recipe.named(self.method, self.preset, changes, self.sources)
         return SavedSettings(
             replace(recipe, array=self.array.geometry() if self.array else None),
@@ -119,6 +123,10 @@ def write_settings(path: Path, saved: SavedSettings) -> None:
     for section, settings in (("separation", recipe.stems_recipe().settings), *saved.detectors):
         file[section] = table = tomlkit.table()
         for name, value in settings.values().items():
+            if f"{section}.{name}" == _DETECTOR:  # by its path alone, so it may be taught again
+                taught = Path(value := saved.detectors.calls.detector_path)
+                if taught.is_relative_to(folder := path.absolute().parent):
+                    value = taught.relative_to(folder).as_posix()
             about, item = settings.about(name), tomlkit.item(value)
             item.comment(f"{about.label} ({about.unit})" if about.unit else about.label)
             table.add(name, item)
@@ -141,7 +149,7 @@ def read_settings(path: Path) -> SavedSettings:
             return _from_record(read_record(path))
         table = parse_toml(text.replace("\xa0", " "), path)  # as pasted from an email
         refuse_newer(path, value_of(table, "format_version"), FORMAT_VERSION)
-        return _SettingsFile.from_table(table, path).settings()
+        return _SettingsFile.from_table(table, path).settings(path.parent)
     except SettingError as error:  # The file is at fault, and not the way it was asked for.
         raise WorkbenchError(f"{path}: {error}") from error
 

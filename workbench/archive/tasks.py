@@ -291,8 +291,10 @@ class Measuring:
 
     @cached_property
     def _settings(self) -> str:
-        recipe, groups = self.plan.recipe, [group for _, group in self.plan.detectors]
-        return _digest(_choices(recipe), *(group.values() for group in groups))
+        """A taught detector counts by its content, wherever its file lies."""
+        groups = {name: group.values() for name, group in self.plan.detectors}
+        groups["calls"]["detector"] = self.plan.detectors.calls.detector_name
+        return _digest(_choices(self.plan.recipe), *groups.values())
 
     def _placed(self, file: Path) -> Placed:
         boxes = self.plan.boxes

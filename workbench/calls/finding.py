@@ -15,6 +15,7 @@ from workbench.calls.clicks.transients import Transients
 from workbench.calls.directions.calls import with_directions
 from workbench.calls.directions.linking import Phases
 from workbench.calls.settings import DetectorSettings
+from workbench.calls.taught import pinned_detector
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
 from workbench.calls.whistles.judging.verdicts import judge
@@ -53,13 +54,14 @@ def find_calls(
         band = None
     searching = portion(progress, 0, 0.8) if array else progress
     clipped, least = clipped_times(mixture, *span), settings.calls.least_confidence
+    taught = pinned_detector(settings.calls.detector) if settings.calls.detector else None
 
     phases = Phases(array) if array and array.geometry else None
 
     def search_tonal(step: Progress) -> list[Call]:
         stems = _named(tonal)
         lines = trace(mixture, *span, settings.whistles, step, phases) if stems else []
-        return [
+        found = [
             Call(WHISTLE, part, stem=stem)
             if part.confidence >= least
             else Call(kind, part, reason=reason, stem=stem)
@@ -67,6 +69,7 @@ def find_calls(
             for part in _in_band(contour, band, settings.whistles)
             if (stem := _holder(part, stems, mixture)) is not None
         ]
+        return taught.applied(found, least) if taught else found
 
     search_impulsive = partial(_clicks, _named(impulsive), mixture, span, band, settings.clicks)
     tonal_calls, clicks = concurrently(search_tonal, search_impulsive, searching)

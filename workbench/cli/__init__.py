@@ -17,7 +17,7 @@ from workbench.core.memory import reuse_freed_memory, starting_up, suit_threads
 from workbench.core.version import VERSION
 
 COMMANDS = (
-    *("separate", "measure", "validate", "catalogue", "levels", "info", "selections"),
+    *("separate", "measure", "validate", "teach", "catalogue", "levels", "info", "selections"),
     *("mix", "compare", "listen", "results"),
 )
 INTERRUPTED = 130  # what shells report for Ctrl-C

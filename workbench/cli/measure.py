@@ -49,6 +49,12 @@ def _channel_or_all(value: object) -> int | Literal["all"]:
     metavar="N",
     help="Counted from 1, or 'all'. Unless it is given, a dead channel is passed over.",
 )
+@click.option(
+    "--detector",
+    type=ANY_PATH,
+    metavar="FILE",
+    help="Judge the whistles with a detector that 'teach' or the review saved.",
+)
 @options.excerpt
 @options.array
 @click.option(
@@ -110,6 +116,7 @@ def measure(
     settings_file: Path | None,
     preset: str,
     changes: tuple[str, ...],
+    detector: Path | None,
     as_channels: bool,
     channel: int | Literal["all"] | None,
     band: tuple[float, float] | None,
@@ -136,6 +143,7 @@ def measure(
     number = None if channel == "all" else channel
     saved = options.chosen(settings_file, DEFAULT_METHOD, preset, number, band)
     saved = options.with_array(saved, array, sound_speed)
+    changes += (f"calls.detector={detector}",) * bool(detector)
     clock = pop_clock(choices)
     saved = replace(saved, clock=saved.clock.changed(clock))
     choices["detections"] = Detections.at(paths) if (paths := choices["detections"]) else None

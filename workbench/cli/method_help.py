@@ -41,6 +41,8 @@ def _allowed(model: type[Settings], name: str) -> str:
     kind = model.fields()[name].annotation
     if kind is bool:
         return "true|false"
+    if kind is str:
+        return "a path"
     if get_origin(kind) is Literal:
         return "|".join(map(_spelled, get_args(kind)))
     if get_origin(kind) is tuple:
@@ -55,4 +57,4 @@ def _spelled(value: object) -> str:
         return str(value).lower()
     if isinstance(value, tuple):
         return ",".join(map(_spelled, value)) or "none"
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{value:g}" if isinstance(value, float) else str(value) or "none"

@@ -80,6 +80,6 @@ def validate(
         known = truth_from_files(index, truth, covers, kinds) if truth else truth_from_review(index)
         found = scoring.validate(index, known, portion(progress, 0.2, 0.9))
         export_validation(found, out, overwrite=overwrite)
-    for notice in (*index.notices, found.scope, *known.notices, RULE):
+    for notice in (*index.notices, *found.notices, RULE):
         click.echo(notice, err=True)
     click.echo(f"{found}\n{out}")

@@ -21,7 +21,7 @@ class About:
     `when` names another setting and those of its values under which this one matters.
     A setting that `regroups` is read by the method's `suggest` alone. A list of numbers may hold
     "times" on the recording's clock, which the user can place on the pictures, or what the
-    method's `learn` takes from "examples".
+    method's `learn` takes from "examples". Text holds the path of a taught "detector".
     """
 
     label: str
@@ -30,7 +30,7 @@ class About:
     advanced: bool = False
     when: tuple[str, tuple[object, ...]] | None = None
     regroups: bool = False
-    holds: Literal["times", "examples"] | None = None
+    holds: Literal["times", "examples", "detector"] | None = None
 
 
 def between(least: float, most: float) -> Any:

@@ -15,6 +15,7 @@ from zlib import error as ZlibError
 import numpy as np
 
 from workbench.audio.clock.timeline import Timeline
+from workbench.calls.settings import PIN
 from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError, reason
 
@@ -25,6 +26,7 @@ CALLS_NAME = "calls.npz"
 Record = dict[str, Any]
 
 _DAMAGE = ValueError, LookupError, TypeError, AttributeError, ArithmeticError, EOFError
+_TAUGHT = ", taught "
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -65,6 +67,7 @@ class MeasuredFile:
         with reading(Path(RECORD_NAME)):
             source, span, receipt = record["input"], record["excerpt"], record.get("receipt") or {}
             rate, release = int(source["sample_rate"]), str(record["workbench_version"])
+            taught = str(record.get("calls", {}).get("detector", "")).rpartition(PIN)[2]
             begin, end = span["start_sample"] / rate, span["end_sample"] / rate
             timeline = Timeline.from_json(source["timeline"]) if source["timeline"] else None
             if not 0 <= begin < end < 1e9 or (timeline and timeline.duration < end):
@@ -85,7 +88,7 @@ class MeasuredFile:
                 timeline=timeline,
                 release=release,
                 detector=(record["separation"] or {}).get("imported")
-                or f"{release}, settings {_settings_digest(record)}",
+                or with_taught(f"{release}, settings {_settings_digest(record)}", taught),
                 files=tuple(map(str, source.get("files", ()))),
                 direction_columns=tuple(map(str, record.get("direction_columns", ()))),
             )
@@ -104,6 +107,11 @@ class MeasuredFile:
     @cached_property
     def name(self) -> str:
         return name_in_totals(self.folder, self.recording)
+
+    @property
+    def taught(self) -> str:
+        """The name of the taught detector with which it was measured, if any."""
+        return self.detector.partition(_TAUGHT)[2]
 
     @property
     def utc_offset(self) -> float | None:
@@ -130,6 +138,11 @@ class MeasuredFile:
             yield first, first + (run.end - run.begin) * (timeline.pace if timeline else 1)
 
 
+def with_taught(detector: str, taught: str) -> str:
+    """A value of `MeasuredFile.detector`, with this name as that of its taught one."""
+    return detector.partition(_TAUGHT)[0] + _TAUGHT + taught if taught else detector
+
+
 def name_in_totals(folder: str, recording: str) -> str:
     """The recording's path within the archive, with its number if it needed one."""
     parts = folder.encode(errors="replace").decode().split("/")
@@ -154,7 +167,8 @@ def reading(path: Path) -> Iterator[None]:
 
 
 def _settings_digest(record: Mapping[str, Any]) -> str:
-    groups = [record.get(name) for name in ("whistles", "clicks", "calls", "feature_version")]
+    calls = {name: x for name, x in record.get("calls", {}).items() if name != "detector"}
+    groups = [record.get("whistles"), record.get("clicks"), calls, record.get("feature_version")]
     groups.append((record["separation"] or {}).get("settings"))
     return hashlib.sha256(json.dumps(groups, sort_keys=True).encode()).hexdigest()[:6]
 

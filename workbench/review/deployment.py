@@ -22,8 +22,10 @@ from workbench.core.progress import Progress, no_progress
 from workbench.measuring.record import MeasuredFile
 from workbench.review.levels.adding import add_snr
 from workbench.review.recordings import RecordingFinder
+from workbench.review.rejudging import Judgement, apply_judgement, judgement
 from workbench.review.table import CallTable, Rows
 from workbench.store.exports import FILES_TABLE, LOCAL_ZONE
+from workbench.store.features import Lines
 from workbench.store.index import Index, open_index
 from workbench.store.rows import records_of
 
@@ -103,6 +105,8 @@ class Deployment:
             results = index.results(file)
             records[file] = records_of(results, index.reviewed(file, results, blind).calls)
         self.calls = CallTable(self.files, records, self.utc_offset or 0)
+        if index.detector and not blind:
+            apply_judgement(self.calls, judgement(self.calls, self.lines(), index.detector))
         self.recordings = RecordingFinder(self.folder, self.store)
         self.results = lru_cache(_CACHED_FILES)(index.results)
         self._by_id = lru_cache(_CACHED_FILES)(self._read_calls)
@@ -227,6 +231,19 @@ class Deployment:
             judged = table.verdict.codes > 0
             new = [c for id, c in after.items() if c.verdict or id not in rows or judged[rows[id]]]
             table.update(file, records_of(self.results(file), new))
+        self.changed.emit()
+
+    def lines(self) -> Lines:
+        """The stored features of all that was traced by this release."""
+        from workbench.calls.whistles.judging.features import FEATURE_VERSION, FEATURES  # slow
+
+        return self.index.lines(FEATURE_VERSION, len(FEATURES))
+
+    def use(self, judged: Judgement) -> None:
+        """Store the detector, or that there is none, and let the unchecked calls follow it."""
+        self.index.use_detector(judged.detector)
+        self._revisions = [revision + 1 for revision in self._revisions]
+        apply_judgement(self.calls, judged)
         self.changed.emit()
 
     def set_types(self, rows: Rows, names: Sequence[str]) -> None:

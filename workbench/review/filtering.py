@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.arrays.plane_waves import BEARING
-from workbench.calls.call import CALL_KINDS, REPLACED
+from workbench.calls.call import CALL_KINDS, REPLACED, UNCHECKED
 from workbench.core.arrays import Flags, Floats, Integers
 from workbench.review.table import PAGE, CallTable, TextColumn
 from workbench.store.rows import MEASURES
@@ -47,11 +47,12 @@ class CallFilter:
 
     def passing_any_verdict(self, calls: CallTable) -> Flags:
         if self.kind in (CALLS, OTHER_SOUNDS):
-            passed = (calls.detected | calls.kind.among(CALL_KINDS)) == (self.kind == CALLS)
+            checked = calls.detected & ~calls.verdict.among([UNCHECKED])
+            passed = (calls.called | checked | calls.kind.among(CALL_KINDS)) == (self.kind == CALLS)
         elif self.kind == EVERYTHING:
             passed = np.ones(len(calls), bool)
         else:
-            passed = calls.kind.among([self.kind]) | calls.found_kind.among([self.kind])
+            passed = calls.kind.among([self.kind]) | calls.called_as(self.kind)
         if self.verdict != MISSED:
             passed &= ~calls.marks
         if self.stretch:

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from workbench.calls.call import ACCEPTED, DISPUTED, REPLACED, UNCHECKED
+from workbench.calls.call import ACCEPTED, DISPUTED, REPLACED, UNCHECKED, WHISTLE
 from workbench.core.arrays import Integers
 from workbench.core.errors import WorkbenchError
 from workbench.review.deployment import Deployment
@@ -32,7 +32,10 @@ def wilson_interval(correct: float, checked: float) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Sample:
-    """`size` of the `population` calls that `scope` describes. Some have been `checked`."""
+    """`size` of the `population` calls that `scope` describes. Some have been `checked`.
+
+    `detector` names the taught one whose calls they were, or is blank for the calls as measured.
+    """
 
     id: int
     drawn_at: str
@@ -53,19 +56,21 @@ class Sample:
 
         The verdicts already given play no part, since leaving out the rejected would bias it.
         """
-        population = np.sort(among[deployment.calls.detected[among]])
+        population = np.sort(among[deployment.calls.called[among]])
         if not len(population):
             raise WorkbenchError("The detectors found no calls that pass this filter.")
         seed, size = secrets.randbits(31), min(size, len(population))
         rows = np.random.default_rng(seed).choice(population, size, replace=False)
-        values = now(), reviewer, scope, len(population), seed, size
+        taught = deployment.index.detector
+        values = now(), reviewer, scope, len(population), seed, size, 0, 0
+        detector = taught.name if taught else ""
         with deployment.store.writing() as database:
-            insert = "INSERT INTO samples VALUES (NULL, ?, ?, ?, ?, ?, ?, 0, 0, '')"
-            id = database.execute(insert, values).lastrowid or 0
+            insert = "INSERT INTO samples VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+            id = database.execute(insert, (*values, detector)).lastrowid or 0
             ids = deployment.calls.id
             calls = [(id, *source_of(deployment.file_of(row)), int(ids[row])) for row in rows]
             database.executemany("INSERT INTO sampled VALUES (?, ?, ?, ?, ?)", calls)
-        return cls(id, *values)
+        return cls(id, *values, detector)
 
     def rows(self, deployment: Deployment) -> list[int]:
         """In the order drawn. There are none once measuring again has changed any of them."""
@@ -75,8 +80,11 @@ class Sample:
             rows = (
                 rows_by_id(file).get(call) for file in deployment.index.owners.of(Source(*source))
             )
-            found += [row for row in rows if row is not None and deployment.calls.detected[row]]
-        return found if len(found) == self.size else []
+            found += [row for row in rows if row is not None]
+        holds = len(found) == self.size and (
+            self.detector or deployment.calls.detected[found].all()
+        )
+        return found if holds else []
 
     def counted(self, deployment: Deployment, rows: list[int]) -> Self:
         """With the verdicts on its `rows` counted, and stored.
@@ -86,7 +94,8 @@ class Sample:
         calls = deployment.calls
         checked = sum(calls.verdict[row] not in (UNCHECKED, DISPUTED) for row in rows)
         correct = sum(
-            calls.verdict[row] in (ACCEPTED, REPLACED) and calls.kind[row] == calls.found_kind[row]
+            calls.verdict[row] in (ACCEPTED, REPLACED)
+            and calls.kind[row] == (calls.found_kind[row] if calls.detected[row] else WHISTLE)
             for row in rows
         )
         if not rows or (checked, correct) == (self.checked, self.correct):
@@ -115,6 +124,11 @@ class Sample:
             f"(95% Wilson interval {low:.1%} to {high:.1%}): {self.correct:,} correct in {drawn}"
             f"{f', with {left:,} to check' * bool(left)}."
         )
+
+
+def sampled_calls(store: Store) -> list[int]:
+    """The ids of the calls in all samples."""
+    return [id for (id,) in store.query("SELECT call FROM sampled")]
 
 
 def stored_samples(store: Store) -> list[Sample]:

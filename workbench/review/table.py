@@ -67,7 +67,8 @@ class CallTable:
     totals. `start` and `end` are seconds in the recording, and `clock` is seconds since 1970 at
     `utc_offset`, or NaN. `measures` has the columns of `MEASURES`, in which NaN is a blank.
     `found_kind` is the detector's, and `kind` follows the verdict. The `detected` rows are those
-    that the detectors took for calls, whatever the verdict. `outcome` is what the last validation
+    that the detectors took for calls, whatever the verdict, and the `called` ones those that
+    they take for calls now, after any teaching. `outcome` is what the last validation
     made of a row. A mark is no call, has a negative id, and is never stored.
     """
 
@@ -81,6 +82,7 @@ class CallTable:
         self.id, self.number, self.detected = (
             every[n].copy() for n in ("id", "number", "detected")
         )
+        self.called: Flags = self.detected.copy()
         self.measures: dict[str, Floats] = {name: every[name].copy() for name in MEASURES}
         texts = [text for _, own in records for text in own]
         firsts = np.cumsum([0, *(len(own) for _, own in records)])[self.file]
@@ -117,6 +119,15 @@ class CallTable:
     @property
     def marks(self) -> Flags:
         return np.asarray(self.id < 0)
+
+    def called_as(self, kind: str) -> Flags:
+        """The rows that the detectors take for this kind, whatever the verdict."""
+        unchanged = self.found_kind.among([kind]) & (self.called == self.detected)
+        return np.asarray(unchanged | (self.called & ~self.detected & (kind == WHISTLE)))
+
+    def rows_at(self, files: Integers, places: Integers) -> Integers:
+        """Of the calls at these places in the results of these files."""
+        return np.asarray(self._firsts[files] + places)
 
     def whistles(self, rows: Integers | None = None) -> Integers:
         """The rows of the whistles that count: all of them, or those among `rows`."""
@@ -168,7 +179,7 @@ class CallTable:
             return np.concatenate([column, np.full(len(files), value, column.dtype)])
 
         self.measures = {name: longer(column, np.nan) for name, column in self.measures.items()}
-        for name in ("id", "number", "detected", "clock"):
+        for name in ("id", "number", "detected", "called", "clock"):
             setattr(self, name, longer(getattr(self, name)))
         for name in (*TEXTS, "type", "outcome"):
             getattr(self, name).codes = longer(getattr(self, name).codes)

@@ -24,6 +24,9 @@ from workbench.core.errors import WorkbenchError
 STORE_NAME = "results.sqlite"
 FORMAT_VERSION = 1
 
+DETECTOR, TAUGHT = "detector", "taught"
+"""Settings: the review's detector; and its name or "undone", then those that it was laid over."""
+
 LISTED = "(SELECT value FROM json_each(?))"
 """In a statement, the values of a list that is given as JSON."""
 
@@ -110,10 +113,11 @@ class Store:
         return {Source(*row[:3]): row[3] for row in rows}
 
     def revision(self) -> str:
-        """Text that changes with every verdict and sample. Blank if there is none."""
+        """Text that changes with every verdict and sample, and with teaching. Blank if none."""
         verdicts = max(self.revisions().values(), default=0)
         samples = len(self.query("SELECT id FROM samples"))
-        return f"{verdicts} {samples}" if verdicts or samples else ""
+        taught = self.setting(TAUGHT)
+        return f"{verdicts} {samples} {taught}".strip() if verdicts or samples or taught else ""
 
     def verdicts(self, sources: Iterable[Source]) -> dict[int, Annotation]:
         """Those on these recordings that were not taken back: by id, oldest first."""

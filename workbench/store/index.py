@@ -10,21 +10,22 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from workbench.calls.annotations import Annotation, annotated
-from workbench.calls.call import OTHERS_TABLE, TRAINS_TABLE, Call, Calls
+from workbench.calls.call import OTHERS_TABLE, TRAINS_TABLE, WHISTLE, Call, Calls
 from workbench.calls.reviewers import reconciled, seen_by
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.core.version import VERSION
 from workbench.measuring.reading import Results
-from workbench.measuring.record import RECORD_NAME, MeasuredFile, Unreadable
+from workbench.measuring.record import RECORD_NAME, MeasuredFile, Unreadable, with_taught
 from workbench.store import upgrade
-from workbench.store.database import STORE_NAME, Source, Store
+from workbench.store.database import DETECTOR, STORE_NAME, TAUGHT, Source, Store, put_setting
 from workbench.store.exports import changed_exports
+from workbench.store.features import LINE, Lines, packed_lines
 from workbench.store.identity import Owners, duplicates, source_of
 from workbench.store.merging import merge_samples_and_types, merge_verdicts
 from workbench.store.overlaps import find_overlaps, new_spans, without_repeats
@@ -32,9 +33,15 @@ from workbench.store.rows import ROW, Records, records_of
 from workbench.store.scanning import Scan, scan
 from workbench.store.snr import with_stored_snr
 
+if TYPE_CHECKING:
+    from workbench.calls.taught import TaughtDetector
+
 _BATCH = 100  # recordings in one transaction, during which no verdict can be stored
 _NAMED = 5  # notices of one sort that each get a sentence
-_LAYOUT = hashlib.sha256(f"{VERSION} {ROW}".encode()).hexdigest()[:8]
+_LAYOUT = hashlib.sha256(f"{VERSION} {ROW} {LINE}".encode()).hexdigest()[:8]
+
+_Rows = dict[str, tuple[object, ...]]
+"""By table, what follows a recording's folder in its row."""
 
 
 class Reviewed(NamedTuple):
@@ -72,6 +79,7 @@ class Index:
     """The `files` that count, in order of name, and why any other is left out, in `problems`.
 
     `damage` is set if some of the work done by hand cannot be read. Nothing may then be counted.
+    A `detector` that was taught in the review judges the calls again whenever they are read.
     """
 
     def __init__(self, root: Path, store: Store, found: Scan, progress: Progress) -> None:
@@ -89,6 +97,7 @@ class Index:
         sums = {file.sha256 for file in every}
         failures = list(merge_verdicts(root, store, found.databases, sums))
         self.revision = store.revision()
+        self.detector: TaughtDetector | None = None
         self._choose(every)
         self._index_calls(portion(progress, 0.2, 1))
         if self.unreadable:
@@ -97,6 +106,7 @@ class Index:
         self.problems |= {name or root.name: why for name, why in self.unreadable.items()}
         failures += merge_samples_and_types(root, store, found.databases, self._calls_of)
         self.damage: WorkbenchError | None = failures[0] if failures else None
+        self._read_detector()
 
     def results(self, file: int) -> Results:
         """Raises `WorkbenchError` if they are damaged, or no longer those that were indexed."""
@@ -119,8 +129,44 @@ class Index:
     def reviewed(self, file: int, results: Results, blind: str = "") -> Reviewed:
         """A call that was drawn, or moved to another table, is numbered after the detector's.
 
-        For the `blind` reviewer, the others' verdicts are left out.
+        For the `blind` reviewer, the others' verdicts are left out, and what they have taught.
         """
+        calls, unmatched = self._annotated(file, results, blind)
+        calls = calls if blind else self.as_taught(calls, results)
+        return Reviewed(_numbered(results.calls.every, calls), unmatched)
+
+    def as_taught(self, calls: Sequence[Call], results: Results) -> list[Call]:
+        """Some calls of these results, as the `detector` judges them if there is one."""
+        if self.detector and results.record["feature_version"] == self.detector.feature_version:
+            return self.detector.applied(calls, results.settings.calls.least_confidence)
+        return list(calls)
+
+    def detector_of(self, file: MeasuredFile) -> str:
+        """Its `detector`, or the taught one that has taken its place."""
+        return with_taught(file.detector, self.detector.name if self.detector else "")
+
+    def use_detector(self, detector: "TaughtDetector | None") -> None:
+        over = sorted({file.taught for file in self.files})
+        with self.store.writing() as database:
+            put_setting(database, DETECTOR, detector.model_dump_json() if detector else "")
+            put_setting(
+                database, TAUGHT, " ".join([detector.name if detector else "undone", *over])
+            )
+        self.detector = detector
+
+    def lines(self, version: int, width: int) -> Lines:
+        """All that have so many features of this version."""
+        places = {os.fsencode(file.folder): place for place, file in enumerate(self.files)}
+        select = "SELECT folder, places, rows FROM features WHERE stamp = ? ORDER BY folder"
+        rows = [row for row in self.store.query(select, f"{version} {width}") if row[0] in places]
+        counts = [len(row[1]) // LINE.itemsize for row in rows]
+        return Lines(
+            np.repeat([places[row[0]] for row in rows], counts).astype(int),
+            np.frombuffer(b"".join(row[1] for row in rows), LINE),
+            np.frombuffer(b"".join(row[2] for row in rows), "<f4").reshape(-1, width),
+        )
+
+    def _annotated(self, file: int, results: Results, blind: str = "") -> Reviewed:
         stored, found = self.store.verdicts(self.sources[file]), results.calls.every
         ids, log = list(stored), list(stored.values())
         if blind:
@@ -128,11 +174,11 @@ class Index:
             ids, log = [ids[place] for place in seen], [log[place] for place in seen]
         calls, unmatched, _ = (annotated if blind else reconciled)(found, log, *results.bounds)
         calls = with_stored_snr(self.store, self.files[file], calls) if log else calls
-        return Reviewed(_numbered(found, calls), [ids[place] for place in unmatched])
+        return Reviewed(calls, [ids[place] for place in unmatched])
 
     def counted(self, file: int, results: Results) -> Calls:
         """The table of a file's calls after the verdicts."""
-        if self._revisions.keys().isdisjoint(self.sources[file]):
+        if self._revisions.keys().isdisjoint(self.sources[file]) and not self.detector:
             return results.calls
         return results.calls.holding(self.reviewed(file, results).calls, renumber=False)
 
@@ -166,6 +212,7 @@ class Index:
     @property
     def notices(self) -> list[str]:
         said = [str(self.damage)] if self.damage else []
+        said += self._detector_notices
         said += _few(
             [
                 f"{name or self.root.name} is left out: {why}."
@@ -212,6 +259,24 @@ class Index:
                 results = results if once is results.calls else replace(results, counted_once=once)
         return results
 
+    def _read_detector(self) -> None:
+        """One with which the recordings were measured afterwards takes its place."""
+        self._detector_notices = list[str]()
+        if not (text := self.store.setting(DETECTOR)):
+            return
+        from workbench.calls.taught import parse_detector  # which imports the tracer
+
+        if {file.taught for file in self.files} - {"", *self.store.setting(TAUGHT).split()}:
+            self._detector_notices.append(
+                "These results were measured with another taught detector, so the one that was "
+                "taught in the review is no longer used."
+            )
+            return
+        try:
+            self.detector = parse_detector(text, self.store.path)
+        except WorkbenchError as error:
+            self._detector_notices.append(str(error))
+
     def _read_records(self, stamps: dict[str, str], progress: Progress) -> list[MeasuredFile]:
         rows = self.store.query("SELECT * FROM recordings")
         known = {os.fsdecode(folder): (stamp, entry) for folder, stamp, entry in rows}
@@ -219,15 +284,15 @@ class Index:
             name for name, stamp in stamps.items() if known.get(name, [""])[0] != _LAYOUT + stamp
         ]
 
-        def read(folder: str) -> tuple[object, ...]:
+        def read(folder: str) -> _Rows:
             known[folder] = _LAYOUT + stamps[folder], json.dumps(_entry(self.root, folder))
-            return known[folder]
+            return {"recordings": known[folder]}
 
-        self._replace("recordings", stale, read, progress)
+        self._replace(stale, read, progress)
         if gone := [(os.fsencode(folder),) for folder in known.keys() - stamps.keys()]:
             with self.store.indexing() as database:
-                database.executemany("DELETE FROM recordings WHERE folder = ?", gone)
-                database.executemany("DELETE FROM calls WHERE folder = ?", gone)
+                for table in ("recordings", "calls", "features"):
+                    database.executemany(f"DELETE FROM {table} WHERE folder = ?", gone)
         files = []
         for folder in stamps:
             if "problem" in (entry := json.loads(known[folder][1])):
@@ -283,41 +348,42 @@ class Index:
             shared = [(self.keys[self.files[one.earlier].folder], *one[1:]) for one in overlaps]
             return f"{_LAYOUT} {self.keys[folder]} {revisions} {shared}"
 
-        def read(folder: str) -> tuple[object, ...]:
+        def read(folder: str) -> _Rows:
             try:
                 results = self._open(places[folder])
-                calls, unmatched = self.reviewed(places[folder], results)
-                records, texts = records_of(results, calls)
+                calls, unmatched = self._annotated(places[folder], results)
+                found = results.calls.every
+                records, texts = records_of(results, _numbered(found, calls))
+                whistles = _numbered(found, [replace(call, kind=WHISTLE) for call in found])
             except Unreadable as problem:  # which may pass, so it is not remembered
                 self.unreadable[folder] = str(problem)
-                return "", "{}", b""
+                return {"calls": ("", "{}", b"")}
             notes = {"texts": texts, "unmatched": unmatched, "notices": results.notices}
             known[folder] = stamp(folder), notes
-            return stamp(folder), json.dumps(notes), records.tobytes()
+            row = stamp(folder), json.dumps(notes), records.tobytes()
+            return {"calls": row, "features": packed_lines(results, whistles)}
 
         stale = [folder for folder in places if known.get(folder, [""])[0] != stamp(folder)]
-        self._replace("calls", stale, read, progress)
+        self._replace(stale, read, progress)
         for folder in places.keys() - self.unreadable.keys():
             self.unmatched[places[folder]] = known[folder][1]["unmatched"]
             self._notices[folder] += known[folder][1]["notices"]
 
     def _replace(
-        self,
-        table: str,
-        folders: list[str],
-        read: Callable[[str], tuple[object, ...]],
-        progress: Progress,
+        self, folders: list[str], read: Callable[[str], _Rows], progress: Progress
     ) -> None:
-        def rows() -> Iterator[tuple[object, ...]]:
+        def rows() -> Iterator[tuple[bytes, _Rows]]:
             for done, folder in enumerate(folders):
                 progress(done / len(folders))
-                yield os.fsencode(folder), *read(folder)
+                yield os.fsencode(folder), read(folder)
 
         waiting = rows()
         while batch := list(islice(waiting, _BATCH)):
             with self.store.indexing() as database:
-                marks = ", ".join("?" * len(batch[0]))
-                database.executemany(f"REPLACE INTO {table} VALUES ({marks})", batch)
+                for folder, by_table in batch:
+                    for table, row in by_table.items():
+                        statement = f"REPLACE INTO {table} VALUES (?{', ?' * len(row)})"
+                        database.execute(statement, (folder, *row))
 
     def _calls_of(self, source: Source) -> Iterator[Call]:
         for file in self.owners.of(source):

@@ -51,7 +51,8 @@ def records_of(results: Results, calls: Sequence[Call]) -> Records:
         first = found.get(call.id, call)
         found_kind = first.kind if call.id in found or not call.verdict else WHISTLE
         kind = found_kind if call.kind == REJECTED else call.kind
-        words = kind, found_kind, first.reason, call.verdict, call.reviewer
+        reason = first.reason or ("" if call.verdict else call.reason)
+        words = kind, found_kind, reason, call.verdict, call.reviewer
         measures = {**call.measures, "confidence": call.confidence}
         if call.train and first.counts:
             measures["buzzes"] = buzzes[first.number]

@@ -72,7 +72,7 @@ def export_validation(found: Validation, folder: Path, *, overwrite: bool = Fals
         "truth": found.scope,
         "matching": RULE,
         "intervals": INTERVALS,
-        "notices": found.truth.notices,
+        "notices": found.notices[1:],
     }
     with atomic_folder(folder, outdated) as draft:
         for name, (header, rows) in tables(found).items():

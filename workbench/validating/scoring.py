@@ -141,7 +141,8 @@ class Validation:
 
     @property
     def detectors(self) -> list[str]:
-        return sorted({self.index.files[file].detector for file in self.truth.stretches})
+        index = self.index
+        return sorted({index.detector_of(index.files[file]) for file in self.truth.stretches})
 
     @property
     def scope(self) -> str:
@@ -151,6 +152,16 @@ class Validation:
             f"The truth is {self.truth.source}, taken to cover {self.truth.covers}: "
             f"{self.scores[0].seconds / 60:,.1f} minutes in {recordings}."
         )
+
+    @property
+    def notices(self) -> list[str]:
+        said = [self.scope, *self.truth.notices]
+        if self.index.detector or any(self.index.files[f].taught for f in self.truth.stretches):
+            said.append(
+                "The detector is a taught one, which does better on calls that it was taught from. "
+                "Random minutes are never among those."
+            )
+        return said
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.scores))
@@ -166,7 +177,8 @@ def validate(index: Index, truth: Truth, progress: Progress = no_progress) -> Va
     scores = [Score(kind, seconds, minutes) for kind in truth.kinds]
     for done, file in enumerate(truth.stretches):
         progress(done / len(truth.stretches))
-        found = index.results(file).calls.every
+        results = index.results(file)
+        found = index.as_taught(results.calls.every, results)
         calls = [call for call in found if call.id not in truth.undecided]
         for score in scores:
             _add(score, file, [call for call in calls if kind_as_call(call) == score.kind], truth)

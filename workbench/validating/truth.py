@@ -129,7 +129,7 @@ def truth_from_files(
         COVERS[covers],
         tuple(kind for kind in CALL_KINDS if kind in marked) or (WHISTLE,),
         calls,
-        {file: _measured([span], files[file]) for file, span in spans.items()},
+        {file: _measured([span], index.effort(file)) for file, span in spans.items()},
         has_contours=any(found.contours.values()),
         notices=tuple(dict.fromkeys((*_label_notices(used, kinds), *found.notices))),
     )
@@ -160,7 +160,7 @@ def truth_from_review(index: Index, *, only_random: bool = False) -> Truth:
         f"{stretches} marked as fully checked, of which {drawn:,} drawn at random",
         CALL_KINDS,
         calls,
-        {file: _measured(own, index.files[file]) for file, own in spans.items()},
+        {file: _measured(own, index.effort(file)) for file, own in spans.items()},
         undecided=frozenset(undecided),
         notices=(f"Disputed calls are left out: {len(undecided):,}.",) * bool(undecided),
     )
@@ -275,10 +275,10 @@ def _spanned(calls: list[TrueCall]) -> Span:
     return first - _PADDING, max(one.geometry.end for one in calls) + _PADDING
 
 
-def _measured(spans: Iterable[Span], file: MeasuredFile) -> list[Span]:
+def _measured(spans: Iterable[Span], effort: list[Span]) -> list[Span]:
     """The parts that were measured, in order, with those that overlap joined."""
     joined: list[Span] = []
-    for start, end in sorted((max(a, file.begin), min(b, file.end)) for a, b in spans):
+    for start, end in sorted((max(a, c), min(b, d)) for a, b in spans for c, d in effort):
         if joined and start < joined[-1][1]:
             joined[-1] = joined[-1][0], max(end, joined[-1][1])
         elif start < end:

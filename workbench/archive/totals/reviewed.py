@@ -11,6 +11,7 @@ from workbench.measuring.record import RECORD_NAME
 from workbench.review import precision
 from workbench.review.agreement import DISPUTE_COLUMNS, PAIR_COLUMNS, agreement
 from workbench.review.deployment import Deployment
+from workbench.store.database import TAUGHT
 from workbench.store.index import Index
 from workbench.tables.writing import write_csv
 
@@ -47,9 +48,9 @@ def write_review_tables(index: Index, out: Path) -> list[str]:
 
 def update_raven_tables(index: Index) -> list[str]:
     """Make those of the reviewed recordings follow the verdicts. Names any that was changed."""
-    notices, judged = [], index.store.revisions().keys()
+    notices, judged, taught = [], set(index.judged_files()), index.store.setting(TAUGHT)
     for place, file in enumerate(index.files):
-        if judged & index.sources[place]:
+        if taught or place in judged:
             results = index.results(place)
             calls = index.counted(place, results)
             text = raven_table(calls, file.channel, file.rate, (file.begin, file.end))

@@ -4,6 +4,7 @@ import csv
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any, TextIO
@@ -74,7 +75,8 @@ def write_totals(
         return Loaded(results, index.counted(file, results) if reviewed else results.calls)
 
     folder.mkdir(parents=True)
-    files, amendments = index.files, _joins(index.files, load, portion(progress, 0, 0.3))
+    files = [replace(f, detector=index.detector_of(f)) if reviewed else f for f in index.files]
+    amendments = _joins(index.files, load, portion(progress, 0, 0.3))
     joined = sum(one.joined for one in amendments.values())
     with ExitStack() as stack:
         opened = (stack.enter_context(_writing(folder / name)) for name in NAMES[1:4])

@@ -87,9 +87,10 @@ def _write(index: Index, progress: Progress, overwrite: bool) -> list[str]:
                 notices += _publish(drafts / "own", index, DETECTORS_FOLDER, overwrite)
                 progress = portion(progress, 0.5, 1)
             notices += reviewed.update_raven_tables(index)
+            taught = " and the detector taught from them" * bool(index.detector)
             notices.append(
-                f"The totals follow the verdicts in {store.path.name}, and the detectors' own are "
-                f"in {DETECTORS_FOLDER}."
+                f"The totals follow the verdicts in {store.path.name}{taught}, and the detectors' "
+                f"own are in {DETECTORS_FOLDER}."
             )
         counts = write_totals(
             drafts / "totals", index, noise, progress, reviewed=bool(index.revision)

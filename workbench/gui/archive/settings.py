@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbench.archive.settings_file import SavedSettings, read_settings, write_settings
-from workbench.calls.settings import DetectorSettings
+from workbench.calls.settings import PIN, DetectorSettings
 from workbench.core.files import display_name
 from workbench.core.settings import Settings
 from workbench.core.wording import counted
@@ -109,6 +109,8 @@ def _setting(label: str, value: object, unit: str) -> str:
     match value:
         case bool():
             return f"{label} {'on' if value else 'off'}"
+        case str() if PIN in value:
+            return f"{label} {Path(value.rpartition(PIN)[0]).name}"
         case tuple():
             return f"{label} set by hand"
         case float():

@@ -27,7 +27,7 @@ class Options(QFrame):
         self.measure.clicked.connect(self._measure)
         groups = hbox(self._group("whistles"), self._group("clicks"))
         self.forms["calls"] = SettingsForm(
-            DetectorSettings, ["calls.least_confidence"], self._enter
+            DetectorSettings, ["calls.least_confidence", "calls.detector"], self._enter
         )
         vbox(groups, self.forms["calls"], hbox(self.defaults, STRETCH, self.measure), parent=self)
         self._show_values()

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QFormLayout, QLineEdit, QToolButton, QWidget
 
+from workbench.calls.settings import PIN
 from workbench.core.settings import Settings
 from workbench.gui.widgets import Choice, NumberField, Slider, enlarge, label, small_button, tooltip
 from workbench.gui.widgets.layouts import hbox
@@ -62,7 +64,7 @@ class SettingsForm(QWidget):
                 continue
             caption = label(about.label)
             caption.setToolTip(widget.toolTip())
-            if add and about.holds:
+            if add and about.holds in _ADDING:
                 button = self.adders[name] = small_button("+", tooltip(_ADDING[about.holds]))
                 button.setAutoRaise(False)
                 button.setAccessibleName(f"Add to {about.label}")
@@ -113,6 +115,8 @@ def editor_for(model: type[Settings], name: str, changed: Callable[[object], Non
         switch = QCheckBox(about.label)
         switch.clicked.connect(lambda: changed(switch.isChecked()))
         editor = switch, switch.setChecked
+    elif about.holds == "detector":
+        editor = _detector_editor(changed)
     elif get_origin(kind) is Literal:
         choice = Choice(changed)
         choice.offer({str(option).replace("_", " "): option for option in get_args(kind)})
@@ -140,6 +144,25 @@ def _number_editor(model: type[Settings], name: str, changed: Callable[[object],
         0 if whole else 9,
     )
     return field, lambda value: field.show_value(value * scale)
+
+
+def _detector_editor(changed: Callable[[object], None]) -> Editor:
+    """A list of none, the file in use, and the choosing of another."""
+
+    def choose(value: str | None) -> None:
+        if value is None:
+            title, kinds = "Choose a taught detector", "Detectors (*.detector);;All files (*)"
+            value = QFileDialog.getOpenFileName(choice, title, "", kinds)[0] or shown
+        show(shown)
+        changed(value)
+
+    def show(value: str) -> None:
+        nonlocal shown
+        shown, own = value, {Path(value.rpartition(PIN)[0]).name: value} if value else {}
+        choice.offer({"none": "", **own, "Choose a file…": None}, value)
+
+    choice, shown = Choice(choose), ""
+    return choice, show
 
 
 def _list_editor(unit: str, changed: Callable[[object], None]) -> Editor:

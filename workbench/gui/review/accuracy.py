@@ -76,7 +76,7 @@ class Report(QDialog):
         plot.setScaledContents(True)
         plot.setFixedSize(_PLOT_WIDTH, _PLOT_WIDTH * picture.height() // picture.width())
         details = label("\n".join(map(_details, found.scores)), wrap=True)
-        scope = label(" ".join([found.scope, *found.truth.notices[:4]]), wrap=True)
+        scope = label(" ".join(found.notices[:6]), wrap=True)
         rule = label(RULE, quiet=True, wrap=True)
         for text in (self.headline, details, scope, rule):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)

@@ -53,6 +53,7 @@ class ReviewActions:
         self._add_verdicts()
         self._add_moving()
         self._add_checks()
+        self._add_teaching()
         self._levels = LevelActions(shell, self)
         self._add_housekeeping()
 
@@ -206,6 +207,20 @@ class ReviewActions:
             picture="account-multiple-outline",
             when=lambda _: True,
         )
+
+    def _add_teaching(self) -> None:
+        def is_free(panel: "ReviewPanel") -> bool:
+            return not (panel.session.deployment.blind or self._shell.jobs.title)
+
+        def is_taught(panel: "ReviewPanel") -> bool:
+            return is_free(panel) and bool(panel.session.deployment.index.detector)
+
+        add, tip = self._add, "Learn from the verdicts, and judge the unchecked whistles again"
+        add("Teach", lambda panel: panel.teaching.teach(), "", tip, "school-outline", is_free)
+        add = partial(add, menu=self._shell.menus["Review"].addMenu("Taught detector"))
+        add("Save the taught detector…", lambda p: p.teaching.ask_to_save(), when=is_taught)
+        add("Use a taught detector…", lambda p: p.teaching.ask_to_use(), when=is_free)
+        add("Forget what was taught", lambda p: p.teaching.forget(), when=is_taught)
 
     def _add_housekeeping(self) -> None:
         self._shell.menus["Review"].addSeparator()

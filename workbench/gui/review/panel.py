@@ -31,6 +31,7 @@ from workbench.gui.review.session import ReviewSession
 from workbench.gui.review.status import Note, StatusLine
 from workbench.gui.review.stretches import StretchChecker
 from workbench.gui.review.table import CallsTable
+from workbench.gui.review.teaching import Teaching
 from workbench.gui.review.totals import TotalsKeeper
 from workbench.gui.review.viewer import CallViewer
 from workbench.gui.shell import Shell
@@ -66,6 +67,7 @@ class ReviewPanel(QDockWidget):
         self.session = session = ReviewSession(shell, deployment, parts.history)
         self.viewer = CallViewer(shell, parts, session, self._close_soon)
         self.totals = TotalsKeeper(shell, deployment, self)
+        self.teaching = Teaching(shell, session)
         self.reviewers = Reviewers(shell, session, reopen)
         self.validator, self.stretches = Validator(shell, session), StretchChecker(shell, session)
         self.overview = Overview(shell, session, self.viewer.show_moment)
@@ -93,6 +95,7 @@ class ReviewPanel(QDockWidget):
         session.selection_changed.connect(self._show_status)
         parts.docks.give_way_to(self, _LIST_SHARE, self._catalogue_page)
         self.reviewers.begin()
+        self.teaching.begin()
         self._show_status()
         self._show_counts()
         self._show_totals()
@@ -211,7 +214,15 @@ class ReviewPanel(QDockWidget):
         )
         accuracy = self._menu_button("Accuracy", "Accuracy", "Measure how right the calls are")
         reviewer = label("Reviewer", quiet=True), self.reviewer
-        summary = hbox(accuracy, STRETCH, self.update_totals, 6, *reviewer, spacing=3)
+        summary = hbox(
+            accuracy,
+            button_for(actions["Teach"]),
+            STRETCH,
+            self.update_totals,
+            6,
+            *reviewer,
+            spacing=3,
+        )
         body = QWidget()
         parts = self.overview, self.filter_bar, (self.tabs, 1), verdicts, summary, self.status
         vbox(*parts, parent=body, margins=(6, 2, 2, 2), spacing=3)
@@ -252,7 +263,10 @@ class ReviewPanel(QDockWidget):
         session, calls = self.session, self.session.deployment.calls
         note, remark, row = session.note.value, session.remark.value, session.current.value
         if not note and session.sample_rows:
-            note = Note(str(session.sample), "List the sample", session.show_sample)
+            taught = session.deployment.index.detector
+            same = session.sample and session.sample.detector == (taught.name if taught else "")
+            text = f"{'Before the detector changed: ' * (not same)}{session.sample}"
+            note = Note(text, "List the sample", session.show_sample)
         elif not note and session.sample:
             note = Note(f"Of earlier results: {session.sample}")
         if not remark and row is not None and calls.verdict[row] == DISPUTED:

@@ -182,7 +182,7 @@ class ReviewSession:
         calls = deployment.calls
         passing = wanted.passing_any_verdict(calls)
         if wanted.kind in calls.kind.names:  # as detected, not as relabelled
-            passing &= calls.found_kind.among([wanted.kind])
+            passing &= calls.called_as(wanted.kind)
         sample = Sample.draw(deployment, np.flatnonzero(passing), size, str(wanted), self.reviewer)
         self.sample_rows = sample.rows(deployment)
         self.sample = sample.counted(deployment, self.sample_rows)

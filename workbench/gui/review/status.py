@@ -10,7 +10,10 @@ from workbench.gui.widgets import label, tooltip
 from workbench.gui.widgets.layouts import hbox
 
 _LINES = 3
-_HINT = "Y accepts a call and N rejects it. Accuracy gives precision and recall at this site."
+_HINT = (
+    "Y accepts a call and N rejects it. Teach learns from your verdicts, and judges the other "
+    "calls again. Accuracy gives the precision and recall at this site."
+)
 
 
 @dataclass(frozen=True)

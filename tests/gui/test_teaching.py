@@ -1,0 +1,35 @@
+"""Teaching in the review, by mouse and keys."""
+
+from PySide6.QtWidgets import QInputDialog
+
+from tests.gui.test_review import press, settle
+from tests.teaching.conftest import original_site, site  # noqa: F401 - fixtures
+from tests.teaching.site import kinds_of, rows_of
+from workbench.calls.taught import read_detector
+
+
+def test_teach_asks_judges_again_and_is_undone(user, site, tmp_path, monkeypatch):  # noqa: F811
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_: ("humpback", True))
+    user.will_choose(site)
+    user.press("Ctrl+Shift+O")
+    settle(user)
+    panel = user.window.review.panel
+    deployment = panel.session.deployment
+    user.menu("Teach")
+    user.wait(lambda: panel.status.text.startswith("Too few"))
+    for hertz in deployment.calls.measures["min_hz"][panel.session.shown[:8]].tolist():
+        press(user, {3000: "9", 5000: "N"}.get(hertz, "Y"))
+    user.wait()
+    user.menu("Teach")
+    user.wait(lambda: "set aside" in panel.status.text)
+    assert panel.status.text.startswith("20 calls set aside, and 10 other sounds raised.")
+    assert kinds_of(deployment, "humpback") == {"humpback"}
+    user.click(panel.status.button)
+    assert len(panel.session.shown) == 30
+    user.will_choose(tmp_path / "site.detector")
+    user.menu("Save the taught detector")
+    assert read_detector(tmp_path / "site.detector").name == deployment.index.detector.name
+    press(user, "Ctrl+Z")
+    assert deployment.calls.counted[rows_of(deployment, "humpback")].sum() == 10
+    press(user, "Ctrl+Y")
+    assert kinds_of(deployment, "faint dolphin") == {"whistle"}
