@@ -36,7 +36,7 @@ def test_what_is_left_out_keeps_its_default(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("format_version = 3\nnovelty = 1", "newer version of Dolphin Workbench"),
+        ("format_version = 4\nnovelty = 1", "newer version of Dolphin Workbench"),
         ("", "format_version: it is missing"),
         ("chanel = 2", "no key 'chanel'. Did you mean 'channel'"),
         ("[whistle]", "Did you mean 'whistles'"),
