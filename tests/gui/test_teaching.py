@@ -17,19 +17,22 @@ def test_teach_asks_judges_again_and_is_undone(user, site, tmp_path, monkeypatch
     deployment = panel.session.deployment
     user.menu("Teach")
     user.wait(lambda: panel.status.text.startswith("Too few"))
-    for hertz in deployment.calls.measures["min_hz"][panel.session.shown[:8]].tolist():
+    for hertz in deployment.calls.measures["min_hz"][panel.session.shown[:12]].tolist():
         press(user, {3000: "9", 5000: "N"}.get(hertz, "Y"))
     user.wait()
+    before = deployment.calls.counted
     user.menu("Teach")
     user.wait(lambda: "set aside" in panel.status.text)
-    assert panel.status.text.startswith("20 calls set aside, and 10 other sounds raised.")
+    assert not deployment.calls.counted[rows_of(deployment, "seal")].any()
     assert kinds_of(deployment, "humpback") == {"humpback"}
     user.click(panel.status.button)
-    assert len(panel.session.shown) == 30
+    changed = deployment.calls.counted != before
+    assert panel.session.shown.tolist() == changed.nonzero()[0].tolist()
+    assert panel.status.text.startswith(f"{(changed & before).sum()} calls set aside")
     user.will_choose(tmp_path / "site.detector")
     user.menu("Save the taught detector")
     assert read_detector(tmp_path / "site.detector").name == deployment.index.detector.name
     press(user, "Ctrl+Z")
-    assert deployment.calls.counted[rows_of(deployment, "humpback")].sum() == 10
+    assert deployment.calls.counted.tolist() == before.tolist()
     press(user, "Ctrl+Y")
-    assert kinds_of(deployment, "faint dolphin") == {"whistle"}
+    assert kinds_of(deployment, "humpback") == {"humpback"}

@@ -64,8 +64,11 @@ def teach(
 
     Examples
     --------
-    >>> taught = workbench.teach("season", "boxes.txt", out="site.detector")  # doctest: +SKIP
-    >>> found = workbench.measure("recording.wav", detector=taught)  # doctest: +SKIP
+    >>> six = workbench.measure(workbench.from_array(numpy.tile(samples, 6), rate))
+    >>> numpy.savetxt("labels.txt", [(n + 0.25, n + 0.75) for n in range(6)], "%.2f", "\\t")
+    >>> taught = workbench.teach(workbench.save(six, "six"), "labels.txt", out="site.detector")
+    >>> workbench.measure("recording.wav", detector=taught).whistles.row_count
+    1
     """
     path = as_path("out", out, "the path of the file to write")
     refuse_to_replace(path, as_switch("overwrite", overwrite), "overwrite=True")

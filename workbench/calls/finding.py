@@ -15,7 +15,7 @@ from workbench.calls.clicks.transients import Transients
 from workbench.calls.directions.calls import with_directions
 from workbench.calls.directions.linking import Phases
 from workbench.calls.settings import DetectorSettings
-from workbench.calls.taught import pinned_detector
+from workbench.calls.taught import named_detector
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
 from workbench.calls.whistles.judging.verdicts import judge
@@ -54,7 +54,8 @@ def find_calls(
         band = None
     searching = portion(progress, 0, 0.8) if array else progress
     clipped, least = clipped_times(mixture, *span), settings.calls.least_confidence
-    taught = pinned_detector(settings.calls.detector) if settings.calls.detector else None
+    path, name = settings.calls.detector_path, settings.calls.detector_name
+    taught = named_detector(path, name) if name else None
 
     phases = Phases(array) if array and array.geometry else None
 

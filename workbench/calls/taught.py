@@ -1,7 +1,7 @@
 """A detector that was taught at one site, and its file, which holds only names and numbers.
 
 It adds to the log odds of the shipped detector a sum of Gaussian kernels, centred on some of the
-sounds that it was taught from. So a sound that is like none of them keeps its confidence.
+site's sounds. So a sound that is like none of them keeps its confidence.
 """
 
 import hashlib
@@ -16,7 +16,6 @@ import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
 from workbench.calls.call import DISPUTED, UNCHECKED, WHISTLE, Call
-from workbench.calls.settings import PIN
 from workbench.calls.whistles.judging.features import FEATURE_VERSION, FEATURES
 from workbench.core.arrays import Floats, Integers
 from workbench.core.errors import WorkbenchError
@@ -147,9 +146,8 @@ def write_detector(path: Path, detector: TaughtDetector) -> None:
 
 
 @lru_cache(2)
-def pinned_detector(setting: str) -> TaughtDetector:
-    """The one that a value of the setting `calls.detector` stands for."""
-    path, _, name = setting.rpartition(PIN)
+def named_detector(path: str, name: str) -> TaughtDetector:
+    """The one in that file, which must still have this name."""
     if (detector := read_detector(Path(path))).name != name:
         raise WorkbenchError(
             f"{path} has been taught again since it was chosen. Choose it anew, under Taught "

@@ -19,9 +19,13 @@ from workbench.calls.whistles.judging.features import FEATURE_VERSION, FEATURES
 from workbench.core.arrays import Flags, Floats
 from workbench.review.table import TextColumn
 
-_SHARPNESS = 0.7  # of the kernel. Higher needs more verdicts; lower lets one reach unlike sounds
+_SHARPNESS = 0.8  # of the kernel. Higher needs more verdicts; lower lets one reach unlike sounds
 _VARIANCE = 30.0  # of the prior on the change in log odds. Higher trusts each verdict more
 _LEAST_SPREAD = 0.1  # of a feature, so that one which hardly varies at a site is not magnified
+_ANCHORS = 100  # of calls, and as many of other sounds
+_ANCHORED_CALLS, _ANCHORED_OTHER = 20.0, 0.4  # in examples: all the calls, and each other sound
+_REACH = 1.5  # of a rejection, in usual distances. Higher removes more false calls, and true ones
+_USUAL_DISTANCE, _LEAST_DISTANCE = 0.25, 0.15  # squared, in the kernel's units
 _MOST_CENTRES = 250  # judging takes time in proportion
 _MOST_DESCRIBED = 20_000  # lines, from which the features' means and spreads are taken
 
@@ -46,14 +50,34 @@ class Metric(NamedTuple):
         return np.asarray((features - self.mean) * self.scale)
 
 
+def anchors_among(features: Floats, unjudged: Flags) -> Floats:
+    """The features of some unjudged calls, and of some other sounds: mostly those near to calls."""
+    confidence = shipped_confidence(features)
+    order = np.random.default_rng(0).exponential(1 / (confidence + 0.05)).argsort()
+    order = order[unjudged[order]]
+    calls = confidence[order] >= 0.5
+    return features.take([*order[calls][:_ANCHORS], *order[~calls][:_ANCHORS]], axis=0)
+
+
 def fit(
-    metric: Metric, features: Floats, is_whistle: Flags, labels: TextColumn, taught_from: str = ""
+    metric: Metric,
+    features: Floats,
+    is_whistle: Flags,
+    labels: TextColumn,
+    anchors: Floats,
+    taught_from: str = "",
 ) -> TaughtDetector:
-    """It needs no example of either class, since the shipped detector stands in for the rest."""
-    points, offset = metric.points(features), shipped_log_odds(features).astype(float)
-    centres = points
+    """The `anchors` are unjudged lines, which are to keep their confidence if no example is near.
+
+    Without them, rejections alone would teach that nothing is a whistle.
+    """
+    examples, every = metric.points(features), np.concatenate([features, anchors])
+    points, offset = metric.points(every), shipped_log_odds(every).astype(float)
+    wanted = np.concatenate([is_whistle, shipped_confidence(anchors)])
+    trust = _anchor_weights(points[len(examples) :], wanted[len(examples) :], examples, is_whistle)
+    trust, centres = np.concatenate([np.ones(len(examples)), trust]), points
     if len(points) > _MOST_CENTRES:  # most where the shipped detector is most wrong
-        errors = abs(is_whistle - expit(offset)) + 0.1
+        errors = abs(wanted - expit(offset)) + 0.1
         centres, _ = kmeans_plusplus(points, _MOST_CENTRES, sample_weight=errors, random_state=0)
     # Nyström's basis, in which the prior is a plain ridge penalty.
     values, vectors = np.linalg.eigh(likeness(centres, centres))
@@ -62,16 +86,17 @@ def fit(
 
     def loss(weights: Floats) -> tuple[float, Floats]:
         odds = offset + basis @ weights
-        cost = (np.logaddexp(0, odds) - is_whistle * odds).sum() + weights @ weights / _VARIANCE / 2
-        return float(cost), basis.T @ (expit(odds) - is_whistle) + weights / _VARIANCE
+        cost = trust @ (np.logaddexp(0, odds) - wanted * odds) + weights @ weights / _VARIANCE / 2
+        return float(cost), basis.T @ (trust * (expit(odds) - wanted)) + weights / _VARIANCE
 
     columns = [minimize(loss, np.zeros(len(centres)), jac=True, method="L-BFGS-B").x]
     names = sorted(labels.counts().keys() - {""})
-    trust = np.where(is_whistle | (labels.codes > 0), 1, 0.1)  # a plain rejection may be anything
     for name in names:
-        columns.append(
-            ridge_regression(basis, 1.0 * labels.among([name]), 0.1, sample_weight=trust)
-        )
+        own = np.concatenate([labels.among([name]), np.zeros(len(anchors))])
+        # A plain rejection or an unjudged line may be anything, so it says little against a label.
+        said = np.concatenate([is_whistle | (labels.codes > 0), np.zeros(len(anchors))])
+        weights = np.maximum(said, 0.1 * trust)
+        columns.append(ridge_regression(basis, own, 0.1, sample_weight=weights))
     return TaughtDetector.model_validate(
         {
             "format_version": FORMAT_VERSION,
@@ -85,6 +110,25 @@ def fit(
             "weights": (whitening @ np.transpose(columns)).round(4).tolist(),
         }
     )
+
+
+def _anchor_weights(
+    anchors: Floats, confidence: Floats, examples: Floats, is_whistle: Flags
+) -> Floats:
+    """In examples. An anchor gives way where an example that contradicts it is near.
+
+    For a call, near is as the rejected examples are to each other.
+    """
+    called, rejected = confidence >= 0.5, examples[~is_whistle]
+    against = (likeness(anchors, examples) * (called[:, None] != is_whistle)).max(axis=1)
+    usual = _USUAL_DISTANCE
+    if len(rejected) > 2:
+        nearest = (likeness(rejected, rejected) - np.eye(len(rejected))).max(axis=1)
+        usual = float(np.median(-np.log(nearest.clip(1e-9, 1))))
+    distance = -np.log(against.clip(1e-9, 1 - 1e-9))  # squared
+    far = 1 / (1 + (_REACH * max(usual, _LEAST_DISTANCE) / distance) ** 4)
+    each = min(1, _ANCHORED_CALLS / max(called.sum(), 1))
+    return np.where(called, each * far, _ANCHORED_OTHER * (1 - against))
 
 
 def _emphasis(feature: str) -> float:

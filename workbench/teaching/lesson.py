@@ -17,14 +17,14 @@ from workbench.review.deployment import Deployment
 from workbench.review.rejudging import Judgement, judgement
 from workbench.teaching.asking import most_telling
 from workbench.teaching.examples import Examples, from_truth, from_verdicts, held_out
-from workbench.teaching.fitting import Metric, fit
+from workbench.teaching.fitting import Metric, anchors_among, fit
 from workbench.validating.truth import Truth
 
 FEWEST = 5
 """Examples from which a detector can be taught."""
 
 _ENOUGH = 30  # examples from which its test means something
-_MOST = 3000  # beyond which fitting takes longer, and gains nothing
+_MOST = 2000  # beyond which fitting takes longer, and gains nothing
 _FOLDS = 5
 
 
@@ -120,8 +120,10 @@ class Teacher:
         source = counted(len(features), given.source) + (
             f" against {truth.source}" if truth else ""
         )
-        detector = fit(self._metric, features, is_whistle, examples.labels, source)
-        fold, confidence = self._cross_validated(examples, portion(progress, 0.6, 1))
+        unjudged = ~(self._held_out[self._rows] | np.isin(self._rows, examples.rows))
+        anchors = anchors_among(self._lines.features, unjudged)
+        detector = fit(self._metric, features, is_whistle, examples.labels, anchors, source)
+        fold, confidence = self._cross_validated(examples, anchors, portion(progress, 0.6, 1))
         least = self._lines.records["least_confidence"][self._line_of[examples.rows]]
         shipped = Tested.of(shipped_confidence(features) >= least, is_whistle)
         taught = Tested.of(confidence >= least, is_whistle)
@@ -140,7 +142,7 @@ class Teacher:
         return self._rows[most_telling(self._metric, features, *state, known)]
 
     def _features(self, rows: Integers) -> Floats:
-        return self._lines.features[self._line_of[rows]]
+        return self._lines.features.take(self._line_of[rows], axis=0)
 
     def _limited(self, examples: Examples) -> Examples:
         """If there are too many, those go first that nobody would take for a whistle."""
@@ -149,7 +151,9 @@ class Teacher:
         order = np.argsort(np.random.default_rng(0).exponential(1 + 20 * plain))
         return examples.only(np.sort(order[:_MOST]))
 
-    def _cross_validated(self, examples: Examples, progress: Progress) -> tuple[str, Floats]:
+    def _cross_validated(
+        self, examples: Examples, anchors: Floats, progress: Progress
+    ) -> tuple[str, Floats]:
         """What the folds are, and each example's confidence by a detector not taught its fold."""
         calls, features = self._deployment.calls, self._features(examples.rows)
         fold, groups = "recording", calls.file[examples.rows].astype(int)
@@ -160,7 +164,7 @@ class Teacher:
         for done, (seen, unseen) in enumerate(GroupKFold(folds).split(features, groups=groups)):
             progress(done / folds)
             part = examples.only(seen)
-            detector = fit(self._metric, features[seen], part.is_whistle, part.labels)
+            detector = fit(self._metric, features[seen], part.is_whistle, part.labels, anchors)
             confidence[unseen], _ = detector.judge(features[unseen])
         return fold, confidence
 

@@ -149,6 +149,8 @@ def _number_editor(model: type[Settings], name: str, changed: Callable[[object],
 def _detector_editor(changed: Callable[[object], None]) -> Editor:
     """A list of none, the file in use, and the choosing of another."""
 
+    shown = ""
+
     def choose(value: str | None) -> None:
         if value is None:
             title, kinds = "Choose a taught detector", "Detectors (*.detector);;All files (*)"
@@ -161,7 +163,7 @@ def _detector_editor(changed: Callable[[object], None]) -> Editor:
         shown, own = value, {Path(value.rpartition(PIN)[0]).name: value} if value else {}
         choice.offer({"none": "", **own, "Choose a file…": None}, value)
 
-    choice, shown = Choice(choose), ""
+    choice = Choice(choose)
     return choice, show
 
 
