@@ -19,12 +19,12 @@ from workbench.calls.whistles.judging.features import FEATURE_VERSION, FEATURES
 from workbench.core.arrays import Flags, Floats
 from workbench.review.table import TextColumn
 
-_SHARPNESS = 0.8  # of the kernel. Higher needs more verdicts; lower lets one reach unlike sounds
+_SHARPNESS = 0.9  # of the kernel. Higher needs more verdicts; lower lets one reach unlike sounds
 _VARIANCE = 30.0  # of the prior on the change in log odds. Higher trusts each verdict more
 _LEAST_SPREAD = 0.1  # of a feature, so that one which hardly varies at a site is not magnified
 _ANCHORS = 100  # of calls, and as many of other sounds
 _ANCHORED_CALLS, _ANCHORED_OTHER = 20.0, 0.4  # in examples: all the calls, and each other sound
-_REACH = 1.5  # of a rejection, in usual distances. Higher removes more false calls, and true ones
+_REACH = 1.0  # of a rejection, in usual distances. Higher removes more false calls, and true ones
 _USUAL_DISTANCE, _LEAST_DISTANCE = 0.25, 0.15  # squared, in the kernel's units
 _MOST_CENTRES = 250  # judging takes time in proportion
 _MOST_DESCRIBED = 20_000  # lines, from which the features' means and spreads are taken
@@ -73,8 +73,8 @@ def fit(
     """
     examples, every = metric.points(features), np.concatenate([features, anchors])
     points, offset = metric.points(every), shipped_log_odds(every).astype(float)
-    wanted = np.concatenate([is_whistle, shipped_confidence(anchors)])
-    trust = _anchor_weights(points[len(examples) :], wanted[len(examples) :], examples, is_whistle)
+    wanted = np.concatenate([is_whistle, anchored := shipped_confidence(anchors)])
+    trust = _anchor_weights(points[len(examples) :], anchored, examples, is_whistle)
     trust, centres = np.concatenate([np.ones(len(examples)), trust]), points
     if len(points) > _MOST_CENTRES:  # most where the shipped detector is most wrong
         errors = abs(wanted - expit(offset)) + 0.1
@@ -125,10 +125,10 @@ def _anchor_weights(
     if len(rejected) > 2:
         nearest = (likeness(rejected, rejected) - np.eye(len(rejected))).max(axis=1)
         usual = float(np.median(-np.log(nearest.clip(1e-9, 1))))
-    distance = -np.log(against.clip(1e-9, 1 - 1e-9))  # squared
-    far = 1 / (1 + (_REACH * max(usual, _LEAST_DISTANCE) / distance) ** 4)
+    distance = -np.log(against.clip(1e-9))  # squared
+    far = np.clip(distance / max(usual, _LEAST_DISTANCE) - _REACH, 0, 1)
     each = min(1, _ANCHORED_CALLS / max(called.sum(), 1))
-    return np.where(called, each * far, _ANCHORED_OTHER * (1 - against))
+    return np.asarray(np.where(called, each * far, _ANCHORED_OTHER * (1 - against)))
 
 
 def _emphasis(feature: str) -> float:
