@@ -26,7 +26,7 @@ _CENTRES = np.random.default_rng(0).normal(size=(len(SOURCES), len(FEATURES)))
 def lines(random, each=EACH):
     for place in range(each * len(SOURCES)):
         hertz, confidence = list(SOURCES.values())[source := place % len(SOURCES)]
-        features = _CENTRES[source] + random.normal(0, 0.3, len(FEATURES))
+        features = _CENTRES[source] + random.normal(0, 0.2, len(FEATURES))
         features[FEATURES.index("confidence")] = confidence
         start = 0.1 + 0.3 * place + random.uniform(0, 0.01)
         contour = line(start, start + 0.2, hertz, hertz + 500, confidence)
