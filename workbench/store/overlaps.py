@@ -13,7 +13,7 @@ import numpy as np
 
 from workbench.audio.clock.continuity import follows, series_of, site_of, without_time
 from workbench.calls.call import Call, Calls
-from workbench.calls.matching import same_call
+from workbench.calls.matching import lies_on, same_call
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Flags
 from workbench.measuring.record import MeasuredFile
@@ -96,7 +96,7 @@ def without_repeats(
         near = np.flatnonzero(
             (starts < call.end + overlap.slack) & (ends > call.start - overlap.slack)
         )
-        if any(_is_repeat(call, known[place], overlap) for place in near):
+        if _is_repeat(call, [known[place] for place in near], overlap):
             number += 1
             repeats[call] = replace(call, kind=REPEAT, reason=f"counted in {name}", number=number)
     clicks = calls.clicks.only(~(shared & _heard_before(calls, before, overlap)))
@@ -152,19 +152,20 @@ def _slack(earlier: MeasuredFile, later: MeasuredFile, seconds: float) -> float 
     return _TRAVEL if exact or follows(earlier.timeline, later.timeline) else _ROUNDED
 
 
-def _is_repeat(call: Call, known: Call, overlap: Overlap) -> bool:
-    """A whistle may be cut short in either file. A train must lie mostly within the known one."""
-    start, end = call.start + overlap.shift, call.end + overlap.shift
-    if call.contour and known.contour:
-        lags = 0.0, known.start - start, known.end - end
-        moved = (
-            _moved(call.contour, overlap.shift + lag) for lag in lags if abs(lag) <= overlap.slack
-        )
-        return any(
-            same_call(one, [known.contour]) or same_call(known.contour, [one]) for one in moved
-        )
-    shared = min(end, known.end + overlap.slack) - max(start, known.start - overlap.slack)
-    return call.kind == known.kind and 2 * shared >= end - start
+def _is_repeat(call: Call, known: Sequence[Call], overlap: Overlap) -> bool:
+    """A whistle may be cut short, or up, in either file. A train must lie mostly in a known one."""
+    start, end, slack = call.start + overlap.shift, call.end + overlap.shift, overlap.slack
+    if not call.contour:
+        alike = (one for one in known if one.kind == call.kind)
+        shared = (min(end, one.end + slack) - max(start, one.start - slack) for one in alike)
+        return 2 * max(shared, default=-1) >= end - start
+    contours = [one.contour for one in known if one.contour]
+    aligning = (lag for one in contours for lag in (one.start - start, one.end - end))
+    lags = *np.linspace(-_TRAVEL, _TRAVEL, 11).tolist(), *(a for a in aligning if abs(a) <= slack)
+    return any(
+        lies_on(moved, contours) or any(same_call(one, [moved]) for one in contours)
+        for moved in (_moved(call.contour, overlap.shift + lag) for lag in lags if contours)
+    )
 
 
 def _moved(contour: Whistle, seconds: float) -> Whistle:
