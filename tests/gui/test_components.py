@@ -255,3 +255,14 @@ def test_moving_over_components_plays_each_and_leaves_the_selection(user, tab, o
         )
     assert user.document.focus.value.picked == {loudest[3]}
     assert user.document.playhead.value == 0
+
+
+def test_a_box_around_a_tone_selects_its_components_and_one_key_takes_it_away(user, tab):
+    view = user.window.views.spectrogram
+    user.drag(view, user.at(view, 0.005, 2400), user.at(view, 1.995, 3600))
+    user.wait(lambda: user.window.box_picker.worker.idle)
+    user.press("0")
+    *sources, background = (stem.samples for stem in user.document.stems)
+    assert pitch(background, RATE) == pytest.approx(3000, abs=30)
+    spectrum = abs(np.fft.rfft(sum(sources)))  # two bins to a hertz
+    assert spectrum[6000] < 0.05 * spectrum[1000]

@@ -13,6 +13,7 @@ from workbench.gui.calibration.actions import CalibrationActions
 from workbench.gui.calls.actions import CallActions
 from workbench.gui.comparing.actions import CompareActions
 from workbench.gui.components.actions import ComponentActions
+from workbench.gui.components.boxing import BoxPicker
 from workbench.gui.figures.actions import FigureActions
 from workbench.gui.listening.actions import ListeningActions
 from workbench.gui.main_window.docks import GROUP, LOOK, Area, Docks
@@ -71,6 +72,7 @@ class Window(QMainWindow):
         self.transport = Transport(shell, player or Player())
         self.component_actions = ComponentActions(shell, self.transport)
         self.views = ViewStack(shell, clock)
+        self.box_picker = BoxPicker(shell, self.views.spectrogram)
         add_clip_saving(shell)
         add_boundaries(shell, self.views)
         self.calls = CallActions(shell, self.views, self.transport, self.component_actions)

@@ -21,7 +21,7 @@ _ARROWS = {
     int(Qt.Key.Key_Down): (0, 1),
 }
 _THUMBNAIL = np.array([36.0, 27.0])  # pixels
-_MOST_COVERED = 3  # other dots that may lie on a thumbnail
+_MOST_COVERED = 2  # other dots that may lie on a thumbnail
 _CROWD = 1500  # dots in view, among which no room for thumbnails is sought
 _TIP = (
     "The {item}s that lie close together are alike, and large ones are {large}. Draw "
