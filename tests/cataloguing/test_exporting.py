@@ -111,6 +111,7 @@ def test_a_damaged_saved_catalogue_is_named(season, out, change):
 
 
 def test_damaged_results_are_named_and_the_rest_is_catalogued(season, out):
+    assert run(season, out.parent / "before").exit_code == 0  # which indexes them
     (season / NAMES[2][:-4] / "calls.npz").write_bytes(b"PK")
     result = run(season, out)
     assert (result.exit_code, "calls.npz is damaged" in result.output) == (1, True)

@@ -94,7 +94,7 @@ class Results:
         """A digest that changes whenever `calls`, their calibrated levels or the spectra do."""
         names = CORRECTED_TABLES if self.record["calls_sha256"] else (*CORRECTED_TABLES, "contours")
         state = [self.record[name] for name in ("calls_sha256", "calibration_db", "response")]
-        state += [self.digest(f"{name}.csv") for name in names]
+        state += [self.digest(CALLS_NAME), *(self.digest(f"{name}.csv") for name in names)]
         with suppress(OSError):
             state.append((self.path / SPECTRA_NAME).stat().st_size)
         return hashlib.sha256(json.dumps(state).encode()).hexdigest()
