@@ -72,6 +72,8 @@ def types(window, folder):
     window.document.recipe.update(sources=4)
     separate(window)
     tab = window.layouts.group()
+    run_until(lambda: tab.model.similarity)
+    window.document.pick([window.document.calls.calls[4]])
     for _ in range(5):  # thumbnails are asked for once they have been on screen
         run_until(lambda: tab.settled)
         window.grab()
