@@ -130,6 +130,9 @@ def write_settings(path: Path, saved: SavedSettings) -> None:
             about, item = settings.about(name), tomlkit.item(value)
             item.comment(f"{about.label} ({about.unit})" if about.unit else about.label)
             table.add(name, item)
+    for name in recipe.offered_settings:
+        if recipe.settings.about(name).needs_array:
+            file["separation"][name] = recipe.settings.value(name)  # type: ignore[index]
     file["clock"] = table = tomlkit.table()
     for name, example in _CLOCK_EXAMPLES.items():
         add(table, name, getattr(saved.clock, name), example)

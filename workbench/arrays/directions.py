@@ -14,7 +14,15 @@ from numpy.typing import NDArray
 from workbench.arrays.correlation import Correlations
 from workbench.arrays.geometry import ArrayGeometry
 from workbench.arrays.hydrophones import Hydrophones
-from workbench.arrays.plane_waves import ANGLES, BEARING, CONE, ELEVATION, PlaneWaves, turn
+from workbench.arrays.plane_waves import (
+    ANGLES,
+    BEARING,
+    CONE,
+    ELEVATION,
+    PlaneWaves,
+    mean_angle,
+    turn,
+)
 from workbench.core.arrays import Flags, Floats, Integers
 
 Directions = NDArray[Any]
@@ -87,7 +95,7 @@ def summary(directions: Directions) -> Directions:
         if name not in ANGLES:
             middle[name] = np.median(values).round(9)
             continue
-        centre = np.angle(np.exp(1j * np.radians(values)).sum(), deg=True)
+        centre = mean_angle(values)
         centre += np.median(turn(values - centre))
         middle[name] = np.round(centre % 360 if name == BEARING else centre, 2)
         scatter = 1.48 * np.median(abs(turn(values - centre)))

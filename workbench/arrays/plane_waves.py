@@ -74,3 +74,8 @@ class PlaneWaves:
 def turn(angles: Floats) -> Floats:
     """Differences of angles in degrees, taken the short way round."""
     return (angles + 180) % 360 - 180
+
+
+def mean_angle(angles: Floats) -> float:
+    """The circular mean in degrees, from -180 to 180."""
+    return float(np.angle(np.exp(1j * np.radians(angles)).sum(), deg=True))

@@ -31,6 +31,7 @@ class About:
     when: tuple[str, tuple[object, ...]] | None = None
     regroups: bool = False
     holds: Literal["times", "examples", "detector"] | None = None
+    needs_array: bool = False
 
 
 def between(least: float, most: float) -> Any:

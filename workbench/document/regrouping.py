@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from workbench.calls.directions.sorting import angles_of, come_one_way, direction_name
 from workbench.document.document import Document
 from workbench.separation.model.grouping import Grouping
 
@@ -28,6 +29,9 @@ def move_to_new_stem(document: Document, components: Collection[int]) -> None:
     if grouped := document.grouped:
         grouping, parts = _cut_out(document, grouped.grouping)
         grouping = grouping.extended(_colours_elsewhere(document))
+        if come_one_way(angles := angles_of([one.call for one in document.picked_calls])):
+            name = direction_name(angles, [stem.name for stem in grouping.groups])
+            grouping = grouping.renamed(grouping.groups[-1].id, name)
         _apply(document, "New stem", grouping.moved({*components, *parts}, grouping.groups[-1].id))
 
 

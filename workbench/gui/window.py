@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from workbench.audio.recording import EXTENSIONS
 from workbench.gui.archive.actions import ArchiveActions
+from workbench.gui.arrays.actions import ArrayActions
 from workbench.gui.calibration.actions import CalibrationActions
 from workbench.gui.calls.actions import CallActions
 from workbench.gui.comparing.actions import CompareActions
@@ -89,6 +90,7 @@ class Window(QMainWindow):
         add_clock_time(shell, clock)
         self.figures = FigureActions(shell, clock, self.selections.model)
         self.calibration_actions = CalibrationActions(shell)
+        self.array = ArrayActions(shell, self.views)
         self._build_toolbar()
         self._build_panels()
         self.archive = ArchiveActions(shell, self.measuring, self.opener)

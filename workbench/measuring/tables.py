@@ -101,9 +101,11 @@ class CallTables:
         )
         if self.calibration is not None:
             table[CALIBRATED] = click_levels(clicks, self.calibration, self.response)
-        located: Any = {} if clicks.directions is None else clicks.directions
-        directions = {name: located[name] for name in self.calls.direction_columns}
-        return Table(**table, stem=clicks.stem, **directions)
+        return Table(**table, stem=clicks.stem, **self.click_directions())
+
+    def click_directions(self) -> dict[str, NDArray[Any]]:
+        located: Any = self.calls.clicks.directions
+        return {name: located[name] for name in self.calls.direction_columns}
 
     def contours(self) -> Table:
         return contour_table("whistle", self.calls.whistles)
@@ -126,10 +128,10 @@ class CallTables:
         table[SNR] = np.array([call.known.get(SNR, np.nan) for call in calls], float)
         if any(sources := [call.known.get("source", "") for call in calls]):
             table["source"] = np.array(sources)
-        return Table(**table, **self._directions(calls))
+        return Table(**table, **self.directions(calls))
 
-    def _directions(self, calls: Sequence[Call]) -> dict[str, list[Any]]:
-        """A buzz has the direction of its own clicks."""
+    def directions(self, calls: Sequence[Call]) -> dict[str, list[Any]]:
+        """The columns of delays and directions. A buzz has those of its own clicks."""
         if not (names := self.calls.direction_columns):
             return {}
         known = [

@@ -6,7 +6,7 @@ Euclidean distance, so all of them together are one matrix product.
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy
@@ -90,15 +90,19 @@ def dissimilarities(contours: Sequence[Contour], columns: Integers | None = None
     return np.asarray(np.sqrt(apart / max(apart.max(), ALIKE)))
 
 
-def types(contours: Sequence[Contour], count: int) -> Integers:
+def types(
+    contours: Sequence[Contour], count: int, unlike: Callable[[Integers], Floats] | None = None
+) -> Integers:
     """For each contour its type, from 0 in order of first appearance.
 
     Of very many, a sample is clustered, and the rest take the type of the nearest in it.
+    `unlike` takes the place of the contours' `dissimilarities` to some columns.
     """
     if len(contours) <= count:
         return np.arange(len(contours))
     unlabelled = np.zeros(len(contours), int)
-    apart = dissimilarities(contours, columns := exemplars(unlabelled))
+    columns = exemplars(unlabelled)
+    apart = unlike(columns) if unlike else dissimilarities(contours, columns)
     condensed = scipy.spatial.distance.squareform(apart[columns], checks=False)
     merges = scipy.cluster.hierarchy.linkage(condensed, LINKAGE)
     clusters = scipy.cluster.hierarchy.fcluster(merges, count, "maxclust")

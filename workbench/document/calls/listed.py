@@ -41,7 +41,8 @@ class ListedCall:
         if self.is_other:
             return f"{self.name}. {self.call.reason}"
         band = f"{self.low / 1000:.1f}–{self.high / 1000:.1f} kHz"
-        return f"{self.name}: {self.end - self.start:.2f} s, {band}"
+        way = "" if (angle := self.call.direction) is None else f", from {angle:.0f}°"
+        return f"{self.name}: {self.end - self.start:.2f} s, {band}{way}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,10 @@ class CallList:
     @cached_property
     def by_component(self) -> Mapping[int | None, ListedCall]:
         return {call.component: call for call in self.every if call.whole}
+
+    @cached_property
+    def has_directions(self) -> bool:
+        return any(one.call.direction is not None for one in self.calls)
 
     def among(self, components: Collection[int], ids: Iterable[int]) -> list[ListedCall]:
         """The calls that are these components or have these ids, in order of time."""

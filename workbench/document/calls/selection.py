@@ -43,6 +43,8 @@ class CallSelection:
     def __init__(self) -> None:
         self.focus = Value(Focus())
         self.others_shown = Value(False)
+        self.by_bearing = Value(False)
+        """Whether calls are coloured by their bearing, where they have any."""
         self.calls = CallList()
         """The components being grouped that are calls, and whatever was measured besides."""
         self.measurements: Measurements | None = None

@@ -43,6 +43,8 @@ def in_words(saved: SavedSettings) -> str:
     for name, usual in DetectorSettings():
         if changes := _changes(saved.detectors.value(name), usual):
             sentences.append(f"{name.capitalize()}: {', '.join(changes)}")
+    if recipe.array:
+        sentences.append(f"Array: {recipe.array.in_words()}")
     if clock := saved.clock.in_words():
         sentences.append(f"Clock: {clock}")
     return ". ".join(sentences) + "."

@@ -15,6 +15,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap, QPolygo
 from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Floats
 from workbench.document.calls.listed import ListedCall
+from workbench.gui.arrays.hues import hue_of
 from workbench.gui.views.base import TimeView
 from workbench.gui.widgets.paths import polyline
 from workbench.pictures.display import rgb
@@ -54,8 +55,10 @@ class CallMarks:
     Neighbouring lines differ in colour. If `by_stem`, they are shades of their stems' colours.
     """
 
-    def __init__(self, calls: Sequence[ListedCall], *, by_stem: bool = False) -> None:
-        self.calls, self.by_stem = calls, by_stem
+    def __init__(
+        self, calls: Sequence[ListedCall], *, by_stem: bool = False, by_bearing: bool = False
+    ) -> None:
+        self.calls, self.by_stem, self.by_bearing = calls, by_stem, by_bearing
         self._spans = np.array([(call.start, call.end) for call in calls]).reshape(-1, 2)
         self._layers: dict[TimeView, _Layer] = {}
 
@@ -138,6 +141,8 @@ class CallMarks:
     def _inks(self, first: float, last: float) -> dict[ListedCall, str]:
         """Of the calls in a span. They are dealt from a whole minute, and so outlast a pan."""
         calls = self.between(60 * (first // 60) - 10, last)
+        if self.by_bearing:
+            return {c: OTHER if c.is_other else hue_of(c.call.direction) for c in calls}
         tints = {call.colour: call.colour or HOVERED for call in calls}
         shades = {key: [_whitened(tint, n) for n in _SHADES] for key, tint in tints.items()}
         inks = {call: OTHER if call.is_other else shades[call.colour][0] for call in calls}

@@ -47,15 +47,17 @@ class CallPointer:
         for any_view in views.views:
             any_view.tools.insert(0, self._offer)
         views.spectrogram.overlays.append(self._explain)
-        for signal in (document.calls_changed, document.focus.changed):
+        for signal in (document.calls_changed, document.focus.changed, document.by_bearing.changed):
             signal.connect(self.repaint)
 
     @property
     def marks(self) -> CallMarks:
         calls = self._document.shown_calls if self.shown else ()
         by_stem = self._shell.layout.value == GROUP
-        if calls is not self._marks.calls or by_stem != self._marks.by_stem:
-            self._marks = CallMarks(calls, by_stem=by_stem)
+        by_bearing = self._document.by_bearing.value and self._document.calls.has_directions
+        marks = self._marks
+        if calls is not marks.calls or (by_stem, by_bearing) != (marks.by_stem, marks.by_bearing):
+            self._marks = CallMarks(calls, by_stem=by_stem, by_bearing=by_bearing)
         return self._marks
 
     def repaint(self) -> None:

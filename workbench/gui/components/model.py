@@ -16,14 +16,14 @@ from workbench.gui.shell import Shell
 from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.pieces import Piece
 from workbench.separation.model.recipe import MOST_SOURCES
-from workbench.separation.model.similarity import Similarity, cut_tree
+from workbench.separation.model.similarity import Similarity, cut_tree, sorted_directions
 
 _WORDS = Words("component", "stem", "loud", "louder")
 _OUTLINE_POINTS = 40
 
 
 class ComponentsModel(ClusterModel):
-    """Of calls, a cut of the tree sorts only the whistles."""
+    """Of calls, a cut of the tree sorts only the whistles, or those that have a direction."""
 
     def __init__(self, shell: Shell, actions: ComponentActions, tab: QWidget) -> None:
         super().__init__(shell, actions.transport, shell.document.focus, _WORDS, tab)
@@ -34,6 +34,7 @@ class ComponentsModel(ClusterModel):
         self._pieces: Sequence[Piece] = ()
         self._keys: list[str] = []
         self._subject: object = None
+        self._recipe: object = None
         self.document.stems_changed.connect(self.follow)
 
     @property
@@ -83,7 +84,8 @@ class ComponentsModel(ClusterModel):
         """Compare the components anew if they have changed, but only while the tab is seen."""
         grouped = self.document.grouped
         pieces = grouped.pieces if grouped else ()
-        if pieces is not self._pieces:
+        if pieces is not self._pieces or (grouped and grouped.recipe is not self._recipe):
+            self._recipe = grouped and grouped.recipe
             self._pieces, self._keys = pieces, [piece.sound.key for piece in pieces]
             self._sort_leaves()
         subject = grouped and (grouped.suggestion, self._keys)
@@ -99,7 +101,8 @@ class ComponentsModel(ClusterModel):
 
     def _sort_leaves(self) -> None:
         whistles = [n for n, piece in enumerate(self._pieces) if piece.whistle]
-        self.sorted_leaves = frozenset(whistles or range(len(self._pieces)))
+        directed = list(sorted_directions(grouped)) if (grouped := self.document.grouped) else []
+        self.sorted_leaves = frozenset(directed or whistles or range(len(self._pieces)))
 
     def _piece(self, item: int) -> Piece:
         return self._pieces[item]

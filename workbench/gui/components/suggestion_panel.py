@@ -21,7 +21,7 @@ class SuggestionPanel(QWidget):
         super().__init__()
         self._shell = shell
         self._document = document = shell.document
-        self._method: str | None = None
+        self._method: tuple[str, bool] | None = None
         self._shown: object = None
         self._has_settings = False
         self.worker = shell.worker()
@@ -68,17 +68,17 @@ class SuggestionPanel(QWidget):
         self.limit.setVisible(bool(limit))
         self.groups.setPlaceholderText(f"{by_hand}, by hand")
         self.groups.show_value(recipe.sources if by_hand is None else "by hand")
-        if recipe.method.name != self._method:
+        if (recipe.method.name, bool(recipe.array)) != self._method:
             self._build_form(recipe)
         if self.form:
             self.form.show_settings(recipe.settings)
             self.form.setVisible(self._has_settings and not limit)
 
     def _build_form(self, recipe: Recipe) -> None:
-        self._method, model = recipe.method.name, type(recipe.settings)
+        self._method, model = (recipe.method.name, bool(recipe.array)), type(recipe.settings)
         if self.form:
             discard(self.form)
-        names = [name for name in model.fields() if model.about(name).regroups]
+        names = [name for name in recipe.offered_settings if model.about(name).regroups]
         self._has_settings = bool(names)
         self.form = SettingsForm(model, names, self._change)
         self._column.insertWidget(1, self.form)

@@ -11,10 +11,10 @@ from workbench.gui.main_window.docks import SIDE_PANELS, Docks
 from workbench.gui.main_window.tabs import Tabs
 from workbench.gui.shell import Shell
 from workbench.gui.views.base import TimeView
-from workbench.gui.views.heights import CHANNELS, SCALOGRAM, SPECTROGRAM, WAVEFORM
+from workbench.gui.views.heights import BEARING, CHANNELS, SCALOGRAM, SPECTROGRAM, WAVEFORM
 from workbench.gui.views.stack import ViewStack
 
-_VIEW_KEYS = {WAVEFORM: "F5", SPECTROGRAM: "F6", SCALOGRAM: "F7", CHANNELS: "F8"}
+_VIEW_KEYS = {WAVEFORM: "F5", SPECTROGRAM: "F6", SCALOGRAM: "F7", CHANNELS: "F8", BEARING: "F9"}
 
 
 class ShowSwitches:
@@ -68,7 +68,10 @@ class ShowSwitches:
             show(wanted)
             self._refresh()
 
-        when = (lambda: self._views.has_channels) if name == CHANNELS else None
+        views = self._views
+        when = {CHANNELS: lambda: views.has_channels, BEARING: lambda: views.has_directions}.get(
+            name
+        )
         action = self._shell.action(
             "Show", name, toggle, keys=key, tip=f"Show or hide {what}", when=when, checkable=True
         )

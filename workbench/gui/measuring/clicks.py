@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.snr import SnrColumn
-from workbench.gui.measuring.table import CallTable, confidence_column
+from workbench.gui.measuring.table import CallTable, confidence_column, direction_columns
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
 from workbench.gui.widgets.tables import Column, Table
 from workbench.measuring.levels import call_levels, click_levels
+from workbench.measuring.tables import CallTables
 
 _AROUND = 0.5  # seconds; at most, that are brought into view with a click
 
@@ -76,6 +77,7 @@ class ClicksPage:
                 Column("−10 dB width (Hz)", clicks.bandwidth_10db),
                 Column("Train", np.where(clicks.train, clicks.train, np.nan)),
                 Column("Buzz", np.where(clicks.buzz, "yes", "")),
+                *direction_columns(CallTables(self._model.calls).click_directions()),
             ]
         )
         self._fill_trains()
@@ -106,6 +108,7 @@ class ClicksPage:
                 Column("Longest (ms)", each("longest_interval_s") * 1000, 2),
                 Column(f"Loudest ({level})", call_levels(rows, clicks, gain, response), 1),
                 Column("Median peak (Hz)", each("peak_hz")),
+                *direction_columns(CallTables(self._model.calls).directions(rows)),
                 self.snr.of(trains),
             ],
         )

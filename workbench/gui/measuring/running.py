@@ -38,6 +38,9 @@ def start_measuring(
     if shown and not shown.excerpt.overlaps(excerpt):
         shown = None
     recipe = shown.recipe if shown else recipe
+    if recipe.array != (array := document.recipe.value.array):
+        recipe = replace(recipe, array=array)
+        shown = replace(shown, recipe=recipe) if shown and not shown.search else None
     if not recipe.method.calls_from:
         _measure_stems(shell, model, shown, then)
         return
@@ -102,7 +105,8 @@ def _measure_stems(
             document.add_separation(separation)
         notices = [one for one in found.notices if not (shown and one in shown.notices)]
         known = sounds | {stem.name: stem.sound for stem in separation.stems}
-        measured = Measurements.of(found, {name: known[name] for name in found.stems})
+        searched = {name: known[name] for name in found.stems}
+        measured = Measurements.of(found, {MIXTURE: excerpt.channel} | searched)
         if edits := document.work.value.edits.get(found.channel):
             measured = measured.corrected(edits, excerpt.rate)
         document.edit("Measure", replace(document.work.value, measurements=measured))

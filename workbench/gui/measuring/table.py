@@ -1,11 +1,13 @@
 """A table whose rows are calls, and so share their selection with every other view."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent
 
+from workbench.arrays.directions import is_direction_column
 from workbench.document.calls.listed import ListedCall
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.shell import Shell
@@ -50,6 +52,21 @@ class CallTable(Table):
         if (picked := self._shell.document.picked_calls) is not self._picked:
             self._picked = picked
             self.mark(self._measurements.selected(self._rows))
+
+
+def direction_columns(table: Mapping[str, ArrayLike]) -> list[Column]:
+    """Of a table with the columns of the CSV files, those of the directions and the delays."""
+    columns = []
+    for name in filter(is_direction_column, table):
+        word, *rest = name.split("_")
+        if word == "delay":
+            heading = f"Delay {rest[0]}–{rest[1]} (ms)"
+            tip = f"How much later channel {rest[1]} hears it than channel {rest[0]}."
+            columns.append(Column(heading, 1000 * np.asarray(table[name], float), 3, tip=tip))
+        else:
+            heading = f"{word.capitalize()}{' SD' * ('sd' in rest)} (°)"
+            columns.append(Column(heading, np.asarray(table[name], float), 1))
+    return columns
 
 
 def confidence_column(values: Sequence[float]) -> Column:

@@ -7,11 +7,12 @@ from workbench.calls.whistles.measures import HEADINGS
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.snr import SnrColumn
-from workbench.gui.measuring.table import CallTable, confidence_column
+from workbench.gui.measuring.table import CallTable, confidence_column, direction_columns
 from workbench.gui.shell import Shell
 from workbench.gui.widgets.button_row import ButtonRow
 from workbench.gui.widgets.tables import Column
 from workbench.measuring.levels import call_levels
+from workbench.measuring.tables import CallTables
 
 _BUTTONS = {
     "Draw contour": "Draw",
@@ -59,4 +60,6 @@ class WhistlesPage:
                 )
             columns.append(Column(heading, values, _DECIMALS.get(name, 0)))
             columns += [self.snr.of(whistles)] if name == "level_db" else []
+        located = direction_columns(CallTables(calls).directions(whistles))
+        columns = [*columns[:3], *located[:1], *columns[3:], *located[1:]]
         self.table.list_calls([one.id for one in whistles], columns)

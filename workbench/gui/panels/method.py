@@ -1,5 +1,6 @@
 """The choice of method and settings, and the Separate button."""
 
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
@@ -33,7 +34,7 @@ class MethodPanel(QWidget):
         self._recipe = shell.document.recipe
         self._recipe.set(with_detectors(self._recipe.value, remembered_detectors()))
         self._last_used: dict[str, Recipe] = {}
-        self._method: str | None = None
+        self._method: tuple[str, bool] | None = None
         self._picker = SettingPicker(shell)
         self.forms: list[SettingsForm] = []
 
@@ -96,7 +97,8 @@ class MethodPanel(QWidget):
             self._column.insertWidget(len(self.methods), notice)
 
     def _choose_method(self, name: str) -> None:
-        self._recipe.set(self._last_used.get(name) or Recipe.named(name))
+        recipe = self._last_used.get(name) or Recipe.named(name)
+        self._recipe.set(replace(recipe, array=self._recipe.value.array))
 
     def _choose_preset(self, name: str) -> None:
         self._recipe.update(preset=name, settings=self._recipe.value.method.preset(name))
@@ -122,7 +124,7 @@ class MethodPanel(QWidget):
     def _refresh(self) -> None:
         recipe = self._recipe.value
         self._last_used[recipe.method.name] = recipe
-        if recipe.method.name != self._method:
+        if (recipe.method.name, bool(recipe.array)) != self._method:
             self._offer(recipe.method)
             self._build_forms(recipe)
         self.methods[recipe.method.name].setChecked(True)
@@ -141,13 +143,17 @@ class MethodPanel(QWidget):
         self.advanced.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
 
     def _build_forms(self, recipe: Recipe) -> None:
-        self._method, model = recipe.method.name, type(recipe.settings)
+        self._method, model = (recipe.method.name, bool(recipe.array)), type(recipe.settings)
         for form in self.forms:
             discard(form)
         self.forms = [
             SettingsForm(
                 model,
-                [name for name in model.fields() if _is_advanced(recipe, name) == advanced],
+                [
+                    name
+                    for name in recipe.offered_settings
+                    if _is_advanced(recipe, name) == advanced
+                ],
                 self._change,
                 self._add,
                 sliders=recipe.method.fixed_stems and not advanced,
@@ -160,6 +166,7 @@ class MethodPanel(QWidget):
 
 def _is_advanced(recipe: Recipe, name: str) -> bool:
     """Whether a setting is folded away. For the calls method, all but those of `calls` are."""
-    if recipe.method.calls_from and not name.startswith("calls."):
+    about = type(recipe.settings).about(name)
+    if recipe.method.calls_from and not (name.startswith("calls.") or about.regroups):
         return True
-    return type(recipe.settings).about(name).advanced
+    return about.advanced

@@ -12,6 +12,7 @@ from workbench.store.rows import MEASURES
 
 _FIRST = "confidence", "duration_s", "min_hz", "max_hz", "level_db"
 _DECIMALS = {
+    "_deg": 1,
     "_hz_per_s": 0,
     "interval_s": 4,
     "_s": 3,

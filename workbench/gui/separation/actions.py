@@ -75,7 +75,8 @@ class SeparationActions:
         """Show its notices, with a button for a method that would suit the sound better."""
         self._shell.say(*separation.notices)
         if name := separation.decomposition.better_method:
-            recipe, excerpt = Recipe.named(name), separation.excerpt
+            recipe = replace(Recipe.named(name), array=separation.recipe.array)
+            excerpt = separation.excerpt
 
             def switch() -> None:
                 self._document.recipe.set(recipe)

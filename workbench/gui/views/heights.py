@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 WAVEFORM, SPECTROGRAM, SCALOGRAM, CHANNELS = "Waveform", "Spectrogram", "Scalogram", "Channels"
+BEARING = "Bearing"
 
 
 class _Need(NamedTuple):
@@ -15,11 +16,12 @@ class _Need(NamedTuple):
 
 _NEEDS = {  # in the order in which they get room
     SPECTROGRAM: _Need(306, 5),
+    BEARING: _Need(120, 3),
     CHANNELS: _Need(300, 8),
     SCALOGRAM: _Need(90, 3),
     WAVEFORM: _Need(48, 1),
 }
-_BESIDE_CHANNELS = 160  # the least height of the spectrogram while the channels are stacked
+_BESIDE_CHANNELS = 160  # the least height of the spectrogram beside the channels or the bearings
 TIME_AXIS_HEIGHT = 22
 SMALLEST = 44
 """Pixels to which a view can be squeezed."""
@@ -43,7 +45,7 @@ def share_height(room: int, chosen: Mapping[str, bool]) -> dict[str, int]:
             break
         shown.append(name)
     least = {name: _NEEDS[name].least for name in shown}
-    if {SPECTROGRAM, CHANNELS} <= least.keys():
+    if SPECTROGRAM in least and {CHANNELS, BEARING} & least.keys():
         least[SPECTROGRAM] = _BESIDE_CHANNELS
     if (wanted := sum(least.values())) >= room:
         return {name: max(height * room // wanted, SMALLEST) for name, height in least.items()}

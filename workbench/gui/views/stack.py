@@ -14,6 +14,7 @@ from workbench.gui.views.clock import Clock
 from workbench.gui.views.colour_bar import ColourBar
 from workbench.gui.views.gestures import PanGesture, SelectGesture
 from workbench.gui.views.heights import (
+    BEARING,
     CHANNELS,
     SCALOGRAM,
     SMALLEST,
@@ -28,9 +29,10 @@ from workbench.gui.views.read_retry import ReadRetry
 from workbench.gui.views.waveform import WaveformView
 
 if TYPE_CHECKING:
+    from workbench.gui.arrays.view import BearingView
     from workbench.gui.views.channels import ChannelsView
 
-_USUAL = {CHANNELS: False}  # the views that are not shown until asked for
+_USUAL = {CHANNELS: False, BEARING: True}  # not until asked for; and whenever there are any
 
 
 class _Splitter(QSplitter):
@@ -55,7 +57,8 @@ class ViewStack(QWidget):
         self.pictures = (self.spectrogram, self.scalogram)
         self.views: tuple[TimeView, ...] = (self.waveform, *self.pictures)
         self.channels: ChannelsView | None = None
-        """Built when it is first shown."""
+        self.bearing: BearingView | None = None
+        """Each is built when it is first shown."""
         self.last_tools: list[Tool] = [self._use_tool]
         """Offered a press that none of a view's own tools has taken."""
         self._named: dict[str, TimeView] = {}
@@ -72,6 +75,7 @@ class ViewStack(QWidget):
         self.setFocusProxy(self.spectrogram)
         clock.changed.connect(self._follow_clock)
         document.opened.connect(self._arrange)
+        document.calls_changed.connect(self._follow_directions)
         self.overview.overlays += [marks.unfinished, marks.playhead]
         self.overview.gives_way_to += self.views
         ReadRetry(shell, (self.overview, *self.views))
@@ -104,6 +108,10 @@ class ViewStack(QWidget):
     def has_channels(self) -> bool:
         channel = self._shell.document.channel
         return bool(channel and channel.recording.channels > 1)
+
+    @property
+    def has_directions(self) -> bool:
+        return self._shell.document.calls.has_directions
 
     @property
     def leading(self) -> TimeView:
@@ -197,6 +205,17 @@ class ViewStack(QWidget):
         view.setCursor(Qt.CursorShape.PointingHandCursor)
         self._add(view, CHANNELS)
 
+    def _add_bearing(self) -> None:
+        from workbench.gui.arrays.view import BearingView
+
+        self.bearing = view = BearingView(self._shell)
+        view.overlays += marks.ON_EVERY_VIEW
+        self._add(view, BEARING)
+
+    def _follow_directions(self) -> None:
+        if self.has_directions != self.shows(BEARING):
+            self._arrange()
+
     def _follow_marks(self, view: TimeView) -> None:
         document = self._shell.document
         for mark in (document.selection, document.playhead, document.pointer):
@@ -212,7 +231,9 @@ class ViewStack(QWidget):
     def _heights(self) -> dict[str, int]:
         room = self._splitter.height() - TIME_AXIS_HEIGHT
         chosen = self._chosen | ({} if self.has_channels else {CHANNELS: False})
-        if self._alone and (self._alone is not self.channels or self.has_channels):
+        chosen |= {} if self.has_directions else {BEARING: False}
+        possible = {CHANNELS: self.has_channels, BEARING: self.has_directions}
+        if self._alone and possible.get(self._alone.accessibleName(), True):
             return {self._alone.accessibleName(): room}
         return share_height(room, chosen)
 
@@ -221,6 +242,8 @@ class ViewStack(QWidget):
         heights = self._heights() or {SPECTROGRAM: SMALLEST}
         if CHANNELS in heights and not self.channels:
             self._add_channels()
+        if BEARING in heights and not self.bearing:
+            self._add_bearing()
         before, self._shown = self._shown, [name for name in self._named if name in heights]
         if before != self._shown:
             self._dragged = False

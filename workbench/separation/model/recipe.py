@@ -40,6 +40,12 @@ class Recipe:
         """Whether it is, or begins with, the default method with its default settings."""
         return self.stems_recipe().settings == Recipe.named().settings
 
+    @property
+    def offered_settings(self) -> list[str]:
+        """The names of its settings, less those that need an array if it has none."""
+        names, about = self.settings.fields(), self.settings.about
+        return [name for name in names if self.array or not about(name).needs_array]
+
     def detectors(self, otherwise: DetectorSettings | None = None) -> DetectorSettings:
         """The detectors' settings of a method that finds calls; `otherwise` for any other."""
         if self.method.calls_from:

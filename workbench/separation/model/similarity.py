@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from workbench.audio.sound import Clip, Sound
+from workbench.calls.directions import sorting
 from workbench.core.arrays import Floats, Integers
 from workbench.core.exemplars import exemplars, nearest_exemplar
 from workbench.separation.model.grouping import BACKGROUND, CLICKS, WHISTLES, Grouping, type_name
@@ -25,7 +26,7 @@ _STRETCH_COUNT, _STRETCH_SAMPLES, _FADE = (
 )  # a count, and two lengths in samples
 _LANDMARKS = 200
 _MDS_STEPS = 40
-_AUTOMATIC_NAME = re.compile(rf"{WHISTLES}|(type|source) \d+")
+_AUTOMATIC_NAME = re.compile(rf"{WHISTLES}|(type|source) \d+|{sorting.NAME_PATTERN}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +96,8 @@ def cut_tree(
     whistles = [n for n, piece in enumerate(pieces) if piece.whistle]
     if separation.calls is None:
         return grouping.clustered(clusters, taken)
+    if angles := sorted_directions(separation):
+        return _cut_by_direction(grouping, angles, clusters, taken)
     order = list(dict.fromkeys(clusters[n] for n in whistles))
     numbers = [-1 - label for label in grouping.labels]
     for n, piece in enumerate(pieces):
@@ -121,6 +124,28 @@ def cut_tree(
     places = {id: place for place, id in enumerate(ids)}
     groups.sort(key=lambda group: places.get(group.id, len(places)))
     return grouping.model_copy(update={"groups": tuple(groups)})
+
+
+def sorted_directions(separation: Separation) -> dict[int, float]:
+    """The direction of each piece that has one, if the calls are sorted by direction."""
+    if not separation.calls or separation.recipe.settings.values().get("sort_by") != "direction":
+        return {}
+    calls = {n: one.call for n, one in enumerate(separation.pieces) if one.call and one.call.counts}
+    return {n: call.direction for n, call in calls.items() if call.direction is not None}
+
+
+def _cut_by_direction(
+    grouping: Grouping, angles: dict[int, float], clusters: Sequence[int], taken: Collection[str]
+) -> Grouping:
+    """What has no direction stays where it is."""
+    numbers = [clusters[n] if n in angles else -1 - id for n, id in enumerate(grouping.labels)]
+    grouping = grouping.clustered(numbers, taken, {n: -1 - n for n in numbers if n < 0})
+    for group in grouping.groups:
+        own = [angles[n] for n in grouping.members(group.id) if n in angles]
+        if own and _AUTOMATIC_NAME.fullmatch(group.name):
+            others = [one.name for one in grouping.groups if one.id != group.id]
+            grouping = grouping.renamed(group.id, sorting.direction_name(np.array(own), others))
+    return grouping
 
 
 def subsample(sound: Sound, separation: Separation) -> Sound:
