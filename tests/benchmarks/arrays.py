@@ -27,15 +27,17 @@ CASES = {  # positions; the animals' speed in m/s at 50 m; the rms of noise from
     "noise from one direction, 50 cm": (TETRAHEDRON, 0, 0.06),
     "the same, two hydrophones": (PAIR, 0, 0.06),
 }
-SECONDS = 12
+SECONDS = 16
 
 
 def scene(positions, speed, ship, rng):
     """Each second, a whistle and clicks from another bearing, with an echo from the surface."""
     seconds, bearings = [], rng.uniform(20, 160 if len(positions) == 2 else 380, SECONDS)
     for turn_, bearing in enumerate(bearings):
+        shape, scale = SHAPES[turn_ % len(SHAPES)], rng.uniform(0.85, 1.15)
+        span = rng.uniform(0.1, 0.3), rng.uniform(0.7, 0.9)
         sounds = [
-            scenes.whistle(0.15, 0.85, SHAPES[turn_ % len(SHAPES)]),
+            scenes.whistle(*span, lambda x, shape=shape, scale=scale: scale * shape(x)),
             scenes.clicks(np.arange(0.1, 0.9, 0.06), 0.4 + 6 * ship),
         ]
         late, turning = rng.uniform(0.001, 0.006), np.degrees(speed / 50)

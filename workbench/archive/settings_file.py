@@ -132,7 +132,7 @@ def write_settings(path: Path, saved: SavedSettings) -> None:
             table.add(name, item)
     for name in recipe.offered_settings:
         if recipe.settings.about(name).needs_array:
-            file["separation"][name] = recipe.settings.value(name)  # type: ignore[index]
+            file["separation"][name] = recipe.settings.value(name)
     file["clock"] = table = tomlkit.table()
     for name, example in _CLOCK_EXAMPLES.items():
         add(table, name, getattr(saved.clock, name), example)

@@ -14,6 +14,13 @@ from workbench.transforms.stft import Stft, fast_size
 WINDOW = 0.0107
 """Seconds: the frames in which a tone is compared between channels that are in step."""
 
+BEST_SQUARED = 0.98
+"""No squared correlation is trusted to be better."""
+
+_MOST_LOOKS, _FEWEST_LOOKS = 30.0, 2.0  # that are trusted
+_ECHO_HZ = 20.0  # of a tone's rms bandwidth, for each look that is trusted
+_USUAL, _FASTEST = 3.0, 10.0  # degrees a second at which a source's direction changes
+_DRIFT_STEP, _MOST_DRIFTS = 0.03, 24  # rms cycles between the drifts that are tried; on either side
 _LOBE = np.arange(-12, 13)  # bins about a tone, which also show the noise beside it
 _CLEAR = 6.0  # times the noise's power, at which a cell has half its full weight
 _RIVAL_BINS = 3.0  # within which another tone takes a cell's weight
@@ -28,12 +35,14 @@ class Correlations(NamedTuple):
     """`values` are correlation coefficients, indexed [call, other channel, lag].
 
     The lags are `step` seconds apart, and the middle one is 0. `looks` is each call's number of
-    independent complex samples, which says how high a coefficient chance can give.
+    independent complex samples, which says how high a coefficient chance can give. Echoes
+    err alike in neighbouring cells, so at most `trusted` of them count in choosing between lags.
     """
 
     values: Floats
     step: float
     looks: Floats
+    trusted: float = _MOST_LOOKS
 
 
 def matched(templates: Floats, heard: Floats, rate: int, cutoff: float = 0) -> Correlations:
@@ -101,8 +110,13 @@ def along(
     phasors = phase_differences(np.array([one.take(places) for one in cells]))
     phasors = phasors * np.exp(-2j * np.pi * hertz * moved[1:, None] / rate)
     looks = weights.sum() ** 2 / (weights @ weights + _TINY) / 2  # cells side by side are alike
-    values, step = _summed(phasors * (weights / (weights.sum() + _TINY)), hertz, hydrophones.reach)
-    return Correlations(values[None], step, np.array([looks]))
+    weights /= weights.sum() + _TINY
+    since = times[places // cells[0].shape[1]]
+    since -= since @ weights
+    width = np.sqrt(np.square(hertz - hertz @ weights) @ weights)
+    trusted = float(np.clip(min(width / _ECHO_HZ, looks), _FEWEST_LOOKS, _MOST_LOOKS))
+    values, step = _best_over_drifts(phasors * weights, hertz, since, hydrophones, trusted)
+    return Correlations(values[None], step, np.array([looks]), trusted)
 
 
 def phase_differences(cells: Complexes) -> Complexes:
@@ -136,12 +150,38 @@ def _cells_of(
     return places[kept], own[kept] * spacing, weights[kept]
 
 
-def _summed(phasors: Complexes, hertz: Floats, reach: Floats) -> tuple[Floats, float]:
-    """The real sum of the phasors, turned back by each lag; and the seconds between the lags."""
-    step = 1 / (5 * hertz.max(initial=1000))
+def _best_over_drifts(
+    phasors: Complexes, hertz: Floats, since: Floats, hydrophones: Hydrophones, looks: float
+) -> tuple[Floats, float]:
+    """The real sum of the phasors, turned back by each lag; and the seconds between the lags.
+
+    A moving source's delay drifts, which on a sweep looks like another delay. So each lag takes the
+    drift that suits it best, less a price for its size. `since` is seconds from the middle.
+    """
+    reach, top = hydrophones.reach, hertz.max(initial=1000)
+    step, swing = 1 / (5 * top), np.sqrt(abs(phasors[0]) @ np.square(hertz * since))
     half = int(reach.max() / step) + 2
     # Fine enough that rounding a frequency turns no phasor by more than a sixteenth of a cycle.
     size = fast_size(max(8 * half, 2048))
-    spectra = np.zeros((len(phasors), size // 2 + 1), complex)
-    np.add.at(spectra.T, np.rint(hertz * step * size).astype(int), phasors.T)
-    return size / 2 * np.fft.irfft(spectra, size)[:, np.arange(-half, half + 1)], step
+    bins = np.rint(hertz * step * size).astype(int)
+    fastest = np.radians(_FASTEST) * reach * bool(hydrophones.geometry)
+    best = np.zeros((len(phasors), 2 * half + 1))
+    for channel, drift in enumerate(fastest.tolist()):
+        count = min(round(drift * swing / _DRIFT_STEP), _MOST_DRIFTS)
+        shares = np.arange(-count, count + 1)[:, None] / max(count, 1)
+        turns = (2 * np.pi * drift * shares * hertz * since).astype(np.float32)
+        spectra = np.zeros((len(shares), size // 2 + 1), np.complex64)
+        turned = (np.cos(turns) + 1j * np.sin(turns)) * phasors[channel].astype(np.complex64)
+        np.add.at(
+            spectra.ravel(),
+            (np.arange(len(shares))[:, None] * len(spectra.T) + bins).ravel(),
+            turned.ravel(),
+        )
+        values = size / 2 * np.fft.irfft(spectra, size)[:, np.arange(-half, half + 1)]
+        # The coefficient that would be as likely without a drift.
+        price = np.exp(abs(shares) * _FASTEST / _USUAL / looks)
+        peaks = np.square(values.max(axis=1, keepdims=True))
+        paid = (1 - (1 - BEST_SQUARED * peaks) * price).clip(0) / (BEST_SQUARED * peaks + _TINY)
+        values *= np.sqrt(paid)
+        best[channel] = values.max(axis=0)
+    return best, step

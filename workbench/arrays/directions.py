@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.arrays.correlation import Correlations
+from workbench.arrays.correlation import BEST_SQUARED, Correlations
 from workbench.arrays.geometry import ArrayGeometry
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.arrays.plane_waves import (
@@ -31,8 +31,6 @@ Directions = NDArray[Any]
 SPREADS = {angle: angle.replace("_deg", "_sd_deg") for angle in ANGLES}
 """The column of each angle's standard deviation."""
 
-_MOST_LOOKS = 30.0  # Echoes err alike in every cell, so more cells are not taken for more proof.
-_BEST = 0.98  # squared: no correlation is trusted to be better
 _ABOVE_CHANCE = 4.5  # the log odds by which a peak must beat the best that noise would give
 _WORST_MISFIT = 8.0  # the greatest log odds against delays that fit no plane wave
 _VAGUE = 15.0  # degrees of standard deviation, beyond which an angle is not given
@@ -96,7 +94,7 @@ def summary(directions: Directions) -> Directions:
             middle[name] = np.median(values).round(9)
             continue
         centre = mean_angle(values)
-        centre += np.median(turn(values - centre))
+        centre += float(np.median(turn(values - centre)))
         middle[name] = np.round(centre % 360 if name == BEARING else centre, 2)
         scatter = 1.48 * np.median(abs(turn(values - centre)))
         middle[SPREADS[name]] = np.round(max(scatter, np.nanmin(directions[SPREADS[name]])), 2)
@@ -117,9 +115,9 @@ def peaks_of(found: Correlations, reach: Floats, most: int) -> Peaks:
     pace = np.arccos(((left + right) / (2 * top)).clip(-0.9, 1 - 1e-12))
     phase = np.arctan((right - left) / (2 * top * np.sin(pace)))
     delay = (lag + 1 - lags // 2 + phase / pace) * found.step
-    left_over = 1 - _BEST * np.square(top / np.cos(phase)).clip(max=1)
+    left_over = 1 - BEST_SQUARED * np.square(top / np.cos(phase)).clip(max=1)
     looks = found.looks[row // channels]
-    trusted = np.minimum(looks, _MOST_LOOKS)
+    trusted = np.minimum(looks, found.trusted)
     score = -trusted * np.log(left_over)
 
     order = np.lexsort((-score, row))
@@ -210,7 +208,7 @@ def _angles(
         return {}
     ends = geometry.positions()
     axis = (ends[0] - ends[-1]) / np.linalg.norm(ends[0] - ends[-1])
-    nudges = np.hypot(error, waves.tolerance / 4)[..., None] * np.eye(delays.shape[2])
+    nudges = np.hypot(error, waves.tolerance / 2)[..., None] * np.eye(delays.shape[2])
     tried = np.concatenate([delays, delays[:, :1] + nudges, delays[:, :1] - nudges], axis=1)
     vectors = waves.fit(tried)[0]
     angles = waves.angles(vectors, axis)

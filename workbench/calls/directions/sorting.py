@@ -28,7 +28,7 @@ def dissimilarities(angles: Floats, columns: Integers) -> Floats:
     apart = np.minimum(abs(turn(angles[:, None] - angles[columns])) / _UNRELATED, 1)
     apart = np.nan_to_num(apart, nan=0.5).astype(np.float32)
     apart[columns, np.arange(len(columns))] = 0
-    return apart
+    return np.asarray(apart)
 
 
 def clusters(angles: Floats, wanted: int | None, most: int) -> Integers:
