@@ -43,7 +43,7 @@ class Peaks(NamedTuple):
     """The best peaks, indexed [call, other channel, rank]: `delays` in s, and log probabilities.
 
     The rest are indexed [call, other channel]. `error` is the best peak's standard deviation in s,
-    widened by the peaks that are not listed, and `heard` says whether it beats chance.
+    widened by the peaks that are not listed, and `heard` says whether it beats chance and them.
     """
 
     delays: Floats
@@ -132,11 +132,13 @@ def peaks_of(found: Correlations, reach: Floats, most: int) -> Peaks:
     scores[row[listed], rank[listed]] = (score - score[best])[listed]
     variance = np.zeros(len(values))
     np.add.at(variance, row, weight * ~listed * np.square(delay - delay[best]))
+    is_vague = np.sqrt(variance) > _NEARLY * np.tile(reach, count)
     sharpness = 2 * trusted * (1 / left_over - 1) * np.square(pace / found.step)
     variance[row[lead]] += 1 / sharpness[lead]
     cycles = reach[row % channels] / found.step * pace / np.pi
     heard = np.zeros(len(values), bool)
     heard[row[lead]] = (-looks * np.log(left_over) > _ABOVE_CHANCE + np.log1p(cycles))[lead]
+    heard &= ~is_vague
     shape = count, channels
     arrays = delays.reshape(*shape, most), scores.reshape(*shape, most)
     return Peaks(*arrays, np.sqrt(variance).reshape(shape), heard.reshape(shape))
