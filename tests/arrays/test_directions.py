@@ -38,7 +38,7 @@ def located(positions, bearing, *, pitch=arch, others=(), surveyed=True, **movem
     animal = Animal(bearing, [whistle(0.1, 0.6, pitch), clicks(CLICKS)], **movement)
     heard = recording([animal, *others], np.asarray(positions, float), 0.7)
     array, shares = hydrophones(heard, positions if surveyed else None), np.linspace(0, 1, 200)
-    late = (np.mean(positions, axis=0) - positions[0]) @ towards(bearing) / SPEED
+    late = (np.mean(positions, axis=0) - positions[0]) @ towards(bearing, animal.elevation) / SPEED
     contour = Whistle(0.1 + late + shares / 2, pitch(shares), 0 * shares)
     tonal = resolved(array, [whistle_peaks(array, contour, ())])
     return np.concatenate([tonal, locate_clicks(array, CLICKS + late, 10_000)])
@@ -109,9 +109,12 @@ def test_without_a_geometry_there_are_delays_alone():
 @pytest.mark.parametrize("box", [((0.38, 0.47), (6800, 9000)), ((0, 1), (5000, 10_000))])
 def test_a_box_round_a_bird_gives_the_published_delays(box):
     files = [shared_file(f"arrays/loca_birds/LOCA_2021_09_24_652_{n}.wav") for n in range(3, 9)]
-    pairs = box_delays(hydrophones(workbench.open(files)), *box).pairs
+    pairs = box_delays(array := hydrophones(workbench.open(files)), *box).pairs
     published = [0.0325, -0.002, 0.0316, -0.0086, 0.024]  # in OpenSoundscape's tests
     assert [pair.delay for pair in pairs[:5]] == pytest.approx(published, abs=0.002)
+    assert np.isnan(
+        [pair.delay for pair in box_delays(array, (0.6, 0.8), (7000, 9000)).pairs[:5]]
+    ).all()
 
 
 def test_the_delays_of_a_fish_add_up_around_each_triangle():
@@ -121,5 +124,3 @@ def test_the_delays_of_a_fish_add_up_around_each_triangle():
     assert 0.001 < max(map(abs, delays.values())) < 0.002  # the array is 2.8 m across
     for a, b, c in combinations(range(1, 7), 3):
         assert delays[a, b] + delays[b, c] == pytest.approx(delays[a, c], abs=30e-6)
-    quiet = box_delays(array, (3.3, 3.6), (1500, 3000)).pairs
-    assert np.isnan([pair.delay for pair in quiet]).mean() > 0.5

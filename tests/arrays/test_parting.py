@@ -112,7 +112,16 @@ def test_the_command_line_the_totals_and_the_review(chorus, tmp_path, monkeypatc
         wav(f"sea/pod_ch{number}.wav", samples, RATE)
     scenes.write_geometry(tmp_path / "array.csv")
     (tmp_path / "boxes.txt").write_text("0.1\t0.2\tfirst\n\\\t7500\t10500\n")
-    words = ["measure", "sea", "--array", "array.csv", "--selections", "boxes.txt", "--out", "results"]
+    words = [
+        "measure",
+        "sea",
+        "--array",
+        "array.csv",
+        "--selections",
+        "boxes.txt",
+        "--out",
+        "results",
+    ]
     assert CliRunner().invoke(command, words, catch_exceptions=False).exit_code == 0
     whistles = rows(tmp_path / "results/all-whistles.csv")
     assert [float(row["bearing_deg"]) for row in whistles] == pytest.approx([40, 134, 250], abs=1)

@@ -60,10 +60,8 @@ def matched(templates: Floats, heard: Floats, rate: int, cutoff: float = 0) -> C
     # At twice the rate, so that every cycle has four points.
     products = np.fft.irfft(others * own.conj()[:, None], 2 * size)[..., : 4 * margin + 1]
     squares = np.square(size * np.fft.irfft(others, size), dtype=float).cumsum(axis=2)
-    # The energy under the template at each lag, in the part of it where the template has its own.
-    envelope = np.square(templates, dtype=float).sum(axis=0).cumsum()
-    first, last = envelope.searchsorted(envelope[-1] * np.array([0.01, 0.99])).clip(max=length - 1)
-    under = squares[..., last:][..., : 2 * margin + 1] - squares[..., first:][..., : 2 * margin + 1]
+    under = squares[..., length - 1 :][..., : 2 * margin + 1].copy()  # the template, at each lag
+    under[..., 1:] -= squares[..., : 2 * margin]
     usual = np.median(under.max(axis=2) / (energy[..., 0] + _TINY), axis=0)[:, None]
     scale = 2 * size**2 / np.sqrt(energy * np.maximum(under, _QUIETEST * usual * energy) + _TINY)
     values = products * scale.astype(np.float32).repeat(2, axis=2)[..., :-1]

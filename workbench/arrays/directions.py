@@ -68,7 +68,9 @@ def angle_columns(geometry: ArrayGeometry | None) -> list[str]:
 
 def column_names(hydrophones: Hydrophones) -> list[str]:
     chosen, *others = hydrophones.listed
-    return angle_columns(hydrophones.geometry) + [delay_column(chosen, one) for one in others]
+    return angle_columns(hydrophones.geometry or hydrophones.set_aside) + [
+        delay_column(chosen, one) for one in others
+    ]
 
 
 def unknown(hydrophones: Hydrophones, count: int) -> Directions:

@@ -24,7 +24,8 @@ class Hydrophones:
     """The live `channels`. The chosen one is the first, and delays are counted from it.
 
     `listed` are the numbers of all that were asked for, dead or not, in the same order.
-    `longest` is the longest delay in seconds that is sought without a geometry.
+    `longest` is the longest delay in seconds that is sought without a geometry. One that is
+    `set_aside` is not used, but its columns stay in the tables.
     """
 
     channels: tuple[Channel, ...]
@@ -32,6 +33,7 @@ class Hydrophones:
     geometry: ArrayGeometry | None = None
     notices: tuple[str, ...] = ()
     longest: float = UNKNOWN_REACH
+    set_aside: ArrayGeometry | None = None
 
     @classmethod
     def of(cls, chosen: Channel, geometry: ArrayGeometry | None) -> Self | None:
@@ -78,9 +80,12 @@ class Hydrophones:
         distances = np.linalg.norm(np.reshape(others, (-1, 3)) - first, axis=1)
         return np.asarray(_SLACK * distances / self.geometry.sound_speed + 1 / self.rate)
 
-    def unsurveyed(self) -> Self:
+    def unsurveyed(self, *notices: str) -> Self:
         """Without the geometry, to seek delays well beyond those that it allows."""
-        return replace(self, geometry=None, longest=3 * self.reach.max(initial=self.longest / 3))
+        longest, notices = 3 * self.reach.max(initial=self.longest / 3), self.notices + notices
+        return replace(
+            self, geometry=None, set_aside=self.geometry, longest=longest, notices=notices
+        )
 
     def only(self, places: list[int]) -> Self:
         """Some of the channels, by their places here. The first of them is the chosen one."""

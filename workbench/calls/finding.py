@@ -13,6 +13,7 @@ from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.clicks.filtering import BandPassed
 from workbench.calls.clicks.transients import Transients
 from workbench.calls.directions.calls import with_directions
+from workbench.calls.directions.checks import too_long
 from workbench.calls.directions.linking import Phases
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.taught import named_detector
@@ -77,6 +78,9 @@ def find_calls(
     clicks = clicks.judged(least, settings.clicks)
     found = Calls((), clicks, settings.clicks, clipping_notices(clipped))
     found = found.holding([*tonal_calls, *impulsive_calls(clicks)])
+    if array and (misfit := too_long(found, array)):  # and so it has misled the search
+        again = partial(find_calls, tonal, impulsive, mixture, *span, settings)
+        return again(portion(progress, 0.8, 1), band=band, array=array.unsurveyed(misfit))
     return with_directions(found, array, portion(progress, 0.8, 1))
 
 

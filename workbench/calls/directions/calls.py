@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.arrays.boxes import Box
-from workbench.arrays.directions import Directions, Peaks, resolved, summary, unknown
+from workbench.arrays.directions import Directions, Peaks, resolved, summary
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.calls.call import BURST_PULSE, Call, Calls
 from workbench.calls.directions.checks import doubts, too_long
@@ -25,15 +25,12 @@ def with_directions(
     """The calls and clicks as they were just found, with their directions and any notices."""
     if not hydrophones:
         return found
-    geometry, misfit = hydrophones.geometry, too_long(found, hydrophones)
-    used = hydrophones.unsurveyed() if misfit else hydrophones
-    located = locate_clicks(used, found.clicks.time, found.settings.cutoff(used.rate))
-    directions = unknown(hydrophones, len(located))
-    directions[list(located.dtype.names or ())] = located
+    cutoff, geometry = found.settings.cutoff(hydrophones.rate), hydrophones.geometry
+    directions = locate_clicks(hydrophones, found.clicks.time, cutoff)
     found = replace(found, clicks=replace(found.clicks, directions=directions))
-    found = _completed(found, used, progress)
-    notices = [*hydrophones.notices, *([misfit] if misfit else doubts(found, used))]
-    if geometry and geometry.limits and not misfit:
+    found = _completed(found, hydrophones, progress)
+    notices = [*hydrophones.notices, *doubts(found, hydrophones)]
+    if geometry and geometry.limits:
         notices.append(geometry.limits)
     return replace(found, notices=(*found.notices, *notices))
 

@@ -65,7 +65,7 @@ class ArrayActions:
             name, first = display_name(recording.path), geometry.channels[0]
             if why := geometry.misfit(name, recording.channels, first):
                 self._use(None)
-                self._shell.say(why, "It is no longer in use.")
+                self._document.noticed.emit(f"{why} It is no longer in use.")
 
     def _measure_box(self) -> None:
         from workbench.arrays.hydrophones import Hydrophones
