@@ -34,10 +34,10 @@ def share_height(room: int, chosen: Mapping[str, bool]) -> dict[str, int]:
     """The height in pixels of each view to be shown.
 
     `chosen` holds the views that the user has switched on or off. The others are shown, in order
-    of priority, for as long as each can have its least height.
+    of priority, for as long as each can have its least height. The bearings must be chosen.
     """
     shown = [name for name in _NEEDS if chosen.get(name)]
-    for name in (name for name in _NEEDS if name not in chosen):
+    for name in (name for name in _NEEDS if name not in (*chosen, BEARING)):
         fits = sum(_NEEDS[one].least for one in (*shown, name)) <= room
         if name == SPECTROGRAM:  # it makes do with less, unless the channels stand in for it
             fits = CHANNELS not in shown or room >= _NEEDS[CHANNELS].least + _BESIDE_CHANNELS
