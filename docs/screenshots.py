@@ -8,6 +8,7 @@ import soundfile
 from PIL import Image
 
 from tests.benchmarks.harness import close_window, open_window, run_until, settle
+from tests.soundscape import generated
 from workbench.audio.demo import demo_path
 from workbench.gui.figures.dialog import FigureDialog
 
@@ -80,6 +81,18 @@ def types(window, folder):
     save(window, "components")
 
 
+def levels(window, folder):
+    window.review.open(generated.make(Path(folder)))
+    run_until(lambda: window.review.panel and window.review.panel.overview.settled)
+    panel = window.review.panel
+    panel.overview.larger.click()
+    hour = generated.passages(30)[0][12]  # of a ship
+    panel.viewer.autoplay = None
+    panel.overview.spectrum.open_at(generated.START.timestamp() + 3600 * hour, 100)
+    run_until(lambda: panel.overview.settled and panel.viewer.settled)
+    save(window, "levels")
+
+
 if __name__ == "__main__":
     window = open_window(demo_path(), method="calls")
     window.shell.choose = lambda *question: "Discard"
@@ -88,4 +101,5 @@ if __name__ == "__main__":
     one_call(window)
     with tempfile.TemporaryDirectory() as folder:
         types(window, folder)
+        levels(window, folder)
         close_window(window)

@@ -96,9 +96,9 @@ def size(root):
     report(f"A year in files of a minute, the worst of {len(sizes)}", max(sizes), "GB")
 
 
-def an_hour():
+def an_hour(seed):
     """Those minutes in turn, each changed a little so that none compresses as a repeat."""
-    random, real = np.random.default_rng(0), real_minutes()
+    random, real = np.random.default_rng(seed), real_minutes()
     minutes = [real[place % len(real)] for place in range(60)]
     joined = {
         name: np.concatenate([getattr(one, name) for one in minutes])
@@ -113,14 +113,16 @@ def make_year(root):
     """Results of 8,760 hours, with 20 whistles in each. They have no recordings."""
     soundfile.write(root / "hour.wav", np.zeros(RATE), RATE)
     lines = [generated.line(150 * n, 150 * n + 0.1, 6000 + 300 * n, 9000) for n in range(20)]
-    found = replace(generated.whistles_in(lines, stop=3600 * RATE), spectra=an_hour())
+    found = replace(generated.whistles_in(lines, stop=3600 * RATE), spectra=an_hour(0))
     hour = save_measurement(root / "hour", found, open_recording(root / "hour.wav"), 170)
     record = json.loads((hour / "measurement.json").read_bytes())
+    (other := root / "other").mkdir()  # so that a day does not compress as 24 repeats
+    write_spectra(other, an_hour(1), record["input"]["sha256"], 1, {})
     for number in range(365 * 24):
         start = START + timedelta(hours=number)
         (folder := root / "results" / f"{start:%Y%m%dT%H%M%SZ}").mkdir(parents=True)
-        for name in ("calls.npz", SPECTRA_NAME):
-            os.link(hour / name, folder / name)
+        os.link(hour / "calls.npz", folder / "calls.npz")
+        os.link((hour, other)[number % 2] / SPECTRA_NAME, folder / SPECTRA_NAME)
         timeline = Timeline.continuous(start, 3600).to_json()
         record["input"] |= {"name": f"{folder.name}.wav", "timeline": timeline}
         (folder / "measurement.json").write_text(json.dumps(record), encoding="utf-8")

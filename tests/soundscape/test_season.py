@@ -137,6 +137,18 @@ def test_the_long_term_spectrum_has_gaps_and_leads_to_the_loudest_minute(add, tm
     assert found == pytest.approx([-60, -30], abs=0.5)
 
 
+def test_a_duty_cycle_is_filled_in_until_its_pauses_can_be_seen(add, tmp_path):
+    for cycle in (*range(8), 10, 11):
+        add(600 * cycle, -40, 1)
+    levels = export.open_season(tmp_path / "out").levels
+    far, near = (
+        long_term_spectrum(levels, *levels.dated, FIRST, FIRST + 7200, columns).levels[:, 0]
+        for columns in (60, 120)
+    )
+    assert np.flatnonzero(np.isnan(far)).tolist() == [8, 9]
+    assert np.isfinite(near).mean() == 10 / 120
+
+
 def test_calling_is_binned_by_noise_with_its_effort(add, tmp_path):
     for day in range(5):
         add(day * 86400, -52, 4, calibration=170.5, whistles=day)

@@ -56,8 +56,8 @@ def spectrum_figure(levels: Levels, series: Series, title: str, shift: float, zo
     seconds = levels.hours(series).seconds.sum()
     recorded = f"{seconds / HOUR:,.1f} h" if seconds >= HOUR else f"{seconds / MINUTE:.1f} min"
     note = (
-        f"Mean power over {length}, in bands of a hundredth of a decade. Grey marks time with no "
-        f"levels. Percentiles are of single minutes, from {recorded} of sound."
+        f"Mean power of the sound recorded in each {length}, in bands of a hundredth of a decade. "
+        f"Grey marks time with none. Percentiles are of single minutes, from {recorded} of sound."
     )
     figure.supxlabel(note, fontsize=7, color=_NOTE)
     return figure
@@ -92,9 +92,7 @@ def calling_figure(bins: Table, series: Series, title: str) -> Figure:
     for axes in (minutes, rate, effort):
         axes.spines[["top", "right"]].set_visible(False)
     figure.align_ylabels()
-    note = (
-        "Lines are 95% intervals, from resampling days. Open points rest on too few days for one."
-    )
+    note = "Lines are 95% intervals, by resampling days. Open points: too few days, or no whistle."
     figure.supxlabel(f"{note}\n{CAUTION}", fontsize=7, color=_NOTE)
     return figure
 

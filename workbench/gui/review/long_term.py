@@ -184,8 +184,11 @@ class SpectrumPlot(Plot):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         pressed, self._pressed = self._pressed, None
-        if pressed is not None and not self._dragging and self._subject and self.spectrum:
-            time, hertz = self._place(pressed)
+        if pressed is not None and not self._dragging:
+            self.open_at(*self._place(pressed))
+
+    def open_at(self, time: float, hertz: float) -> None:
+        if self._subject and self.spectrum:
             reach = _REACH * (self._span[1] - self._span[0]) / self.box.width()
             find = partial(_moment_near, self._subject, self.spectrum, time, hertz, reach)
             self._reader.compute(find, self._open)

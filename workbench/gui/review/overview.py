@@ -13,7 +13,7 @@ from workbench.core.arrays import Floats, Integers
 from workbench.core.progress import Progress
 from workbench.core.wording import counted
 from workbench.gui.review.bars import EFFORT, LAYERS, Bars, Span
-from workbench.gui.review.long_term import Marks, SpectrumPlot
+from workbench.gui.review.long_term import CALLS, Marks, SpectrumPlot
 from workbench.gui.review.session import ReviewSession
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice, ElidedLabel, button_for, label, small_button
@@ -28,7 +28,7 @@ from workbench.review.levels.series import Series, titles_of
 _STEPS = (1, 5, 15, 60, 300, 900, HOUR, 3 * HOUR, 6 * HOUR, DAY, 7 * DAY, 28 * DAY, 364 * DAY)
 _MOST_BARS = 150
 _SHORTEST = 30.0  # seconds in view
-_BARS_LINES, _SHARE, _LARGE_SHARE = 4.5, 0.28, 0.55  # heights: in lines, and of the window
+_BARS_LINES, _SHARE, _LARGE_SHARE = 4.5, 0.28, 0.52  # heights: in lines, and of the window
 
 
 class Overview(QWidget):
@@ -106,11 +106,11 @@ class Overview(QWidget):
         undated = sum(not file.timeline for file in deployment.files)
         note = f"; leaves out {counted(undated, 'undated file')}" * bool(undated)
         self.title, key = ElidedLabel(), label()
-        self.title.setText(f"Time: {deployment.zone_name}{note}")
+        self.title.setText(f"Long-term spectrum ({deployment.zone_name}{note})")
         self.title.setToolTip(self.title.text())
         self.title.setMinimumWidth(40)
         key.setTextFormat(Qt.TextFormat.RichText)
-        inks = (LAYERS | {"effort": EFFORT}).items()
+        inks = ({"calls": CALLS} | LAYERS | {"effort": EFFORT}).items()
         key.setText("<br>".join(f"<font color={ink}>■</font> {name}" for name, ink in inks))
         self.series = Choice(self._show_series, "The site and channel whose spectrum is shown")
         self.series.setMinimumContentsLength(12)
@@ -127,10 +127,11 @@ class Overview(QWidget):
             plot.setFixedHeight(round(_BARS_LINES * metrics.height()))
         bar = hbox((self.title, 1), self.series, self.add, *self._buttons(), spacing=2)
         left = vbox((self.spectrum, 1), self.along, spacing=0)
-        right = vbox((key, 1), label("By hour of day", quiet=True), self.daily, spacing=0)
+        self._side, heading = QWidget(), label("By hour of day", quiet=True)
+        vbox((key, 1), heading, self.daily, parent=self._side, margins=(0, 0, 0, 0), spacing=0)
         key.setIndent(metrics.height())
         key.setMinimumHeight(1)
-        plots = hbox((left, 7), (right, 2), spacing=2)
+        plots = hbox((left, 7), (self._side, 2), spacing=2)
         vbox(bar, (plots, 1), parent=self, margins=(0, 0, 0, 0), spacing=0)
         self.along.viewport().installEventFilter(self)
         self._shell.window.installEventFilter(self)
@@ -147,7 +148,7 @@ class Overview(QWidget):
         closer = button("magnify-plus-outline", "Zoom in, as the wheel does", self._zoom_in)
         further = button("magnify-minus-outline", "Zoom out", lambda: self.zoom(1 / 3))
         whole = button("arrow-expand-horizontal", "Show the whole deployment", self._show_whole)
-        self.larger = button("arrow-expand-vertical", "Make the spectrum taller", self._fit_height)
+        self.larger = button("arrow-expand-vertical", "Enlarge the spectrum", self._fit_height)
         self.larger.setCheckable(True)
         more, menu = small_button("Spectrum  ", "How it is drawn, and its figures"), QMenu(self)
         self.calls_shown = menu.addAction("Show the listed calls over it", self._show_along)
@@ -164,6 +165,7 @@ class Overview(QWidget):
 
     def _fit_height(self) -> None:
         share = _LARGE_SHARE if self.larger.isChecked() else _SHARE
+        self._side.setVisible(not self.larger.isChecked())
         self.setMinimumHeight(11 * self.fontMetrics().height())
         self.setMaximumHeight(max(round(share * self._shell.window.height()), self.minimumHeight()))
         self.updateGeometry()

@@ -73,7 +73,7 @@ def _interval(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:
     """The 2.5th and 97.5th percentile of the ratio of sums over days, for each bin."""
     found, random = np.full((2, parts.shape[1]), np.nan), np.random.default_rng(0)
     for place, (part, whole) in enumerate(zip(parts.T, wholes.T, strict=True)):
-        if len(days := np.flatnonzero(whole)) >= _FEWEST_DAYS:
+        if len(days := np.flatnonzero(whole)) >= _FEWEST_DAYS and part.any():
             drawn = random.choice(days, (_RESAMPLES, len(days)))
             ratios = part[drawn].sum(axis=1) / whole[drawn].sum(axis=1)
             found[:, place] = np.percentile(ratios, (2.5, 97.5))

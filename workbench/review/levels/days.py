@@ -21,13 +21,14 @@ from workbench.measuring.spectra_file import read_spectra
 from workbench.review.levels.series import Series, plan_series
 from workbench.soundscape.averages import Averages, minutes_of
 from workbench.soundscape.bands import centidecade_edges, millidecade_edges
-from workbench.soundscape.clock import HOUR
+from workbench.soundscape.clock import HOUR, MINUTE
 from workbench.soundscape.packing import packed, to_bytes, unpacked
 from workbench.soundscape.spectra import Spectra
 from workbench.store.index import Index
 
 _STEP = 0.02  # dB
 _BATCH = 8  # days in one transaction, during which no verdict can be stored
+_FEWEST_CYCLES = 10
 _CACHED_DAYS = 32  # of about 2 MB each
 
 
@@ -53,6 +54,7 @@ class Levels:
         self.series = plan_series(index.files)
         self.hours = lru_cache(4)(self._read_hours)
         self.minutes = lru_cache(_CACHED_DAYS)(self._read_minutes)
+        self.duty_cycle = lru_cache(4)(self._find_duty_cycle)
         self._spectra = lru_cache(2)(self._read_spectra)
         self._unstored: dict[tuple[str, int], _Day] = {}
 
@@ -120,6 +122,14 @@ class Levels:
             runs = [part.run for part in parts]
             found.append(minutes_of(spectra, runs, measured.calibration, response))
         return Averages.joined(millidecade_edges(series.rate), found)
+
+    def _find_duty_cycle(self, series: Series) -> float:
+        """The usual time from one start to the next if there is a pause between, or else 0."""
+        days = self.series[series].values()
+        firsts, lasts = np.array([part.run[:2] for parts in days for part in parts]).T
+        if len(firsts) < _FEWEST_CYCLES or np.median(firsts[1:] - lasts[:-1]) < MINUTE:
+            return 0
+        return float(np.median(np.diff(firsts)) / MINUTE + 0.5) // 1 * MINUTE
 
     def _read_spectra(self, file: int) -> tuple[Spectra, Response | None]:
         root, measured = self.index.root, self.index.files[file]

@@ -19,6 +19,7 @@ _PERIODS = (
     *(HOUR * count for count in (1, 2, 3, 4, 6, 8, 12, 24)),
 )
 _MOST_DAYS = 21  # whose minutes are read for one picture
+_CYCLE_COLUMNS = 10  # in fewer, a duty cycle would be only stripes, so a column spans a cycle
 _NEAR_BANDS = 5  # centidecades on each side of a frequency that is pointed at
 
 
@@ -53,9 +54,11 @@ def long_term_spectrum(
     Where a minute would take up several, they show just when within it the recorder was on.
     """
     edges, width = centidecade_edges(series.rate), (last - first) / columns
-    least = max(width, HOUR * (last - first > _MOST_DAYS * DAY))
+    cycle = levels.duty_cycle(series)
+    cycle *= cycle < _CYCLE_COLUMNS * width
+    least = max(width, cycle, HOUR * (last - first > _MOST_DAYS * DAY))
     period = next((one for one in _PERIODS if one >= least), math.ceil(least / DAY) * DAY)
-    step = period / max(int(MINUTE // width), 1)
+    step = period / (max(int(MINUTE // width), 1) if period == MINUTE else 1)
     first, last = first // period * period, math.ceil(last / period) * period
     if period >= HOUR:
         averages = levels.hours(series).between(first, last).over(period)

@@ -11,6 +11,8 @@ from workbench.audio.clock.names import readings_of
 from workbench.measuring.record import MeasuredFile
 from workbench.soundscape.clock import DAY, Run, runs_of
 
+_ZEROS = str.maketrans("123456789", "0" * 9)
+
 
 class Series(NamedTuple):
     """One channel of one recorder at one site, in one unit. A file with no clock is one by itself.
@@ -50,9 +52,8 @@ Days = dict[int, list[Part]]
 def plan_series(files: Sequence[MeasuredFile]) -> dict[Series, Days]:
     """In order of their first sound, and with those of no clock last."""
     found = defaultdict[Series, list[Part]](list)
-    for place, file in enumerate(files):
+    for place, (file, site) in enumerate(zip(files, _sites(files), strict=True)):
         dated, zoned = bool(file.timeline), file.utc_offset is not None
-        site = series_of(PurePosixPath(file.name)) if dated else (file.name,)
         calibrated = file.calibration is not None
         key = Series(site, file.recorder or "", file.channel, file.rate, calibrated, dated, zoned)
         found[key] += (Part(run, place) for run in runs_of(file.timeline, file.begin, file.end))
@@ -74,6 +75,22 @@ def titles_of(every: Sequence[Series]) -> dict[Series, str]:
     telling = [place for place, column in enumerate(zip(*words, strict=True)) if len({*column}) > 1]
     titles = (", ".join(own[place] for place in telling if own[place]) for own in words)
     return dict(zip(every, titles, strict=True))
+
+
+def _sites(files: Sequence[MeasuredFile]) -> Iterator[tuple[str, ...]]:
+    """Reading a name is slow, so one that differs from the last only in its time is not read."""
+    site, last, time = tuple[str, ...](), "", slice(0, 0)
+
+    def masked(name: str) -> tuple[str, ...]:
+        return name[: time.start], name[time].translate(_ZEROS), name[time.stop :]
+
+    for file in files:
+        if file.timeline and masked(file.name) != masked(last):
+            last, path = file.name, PurePosixPath(file.name)
+            site, offset, time = series_of(path), len(last) - len(path.name), slice(0, 0)
+            for reading in readings_of(path.stem)[:1]:
+                time = slice(offset + reading.first, offset + reading.last)
+        yield site if file.timeline else (file.name,)
 
 
 def _told_apart(
