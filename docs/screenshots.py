@@ -88,6 +88,7 @@ def levels(window, folder):
     panel.overview.larger.click()
     hour = generated.passages(30)[0][12]  # of a ship
     panel.viewer.autoplay = None
+    panel.reviewer.clear()
     panel.overview.spectrum.open_at(generated.START.timestamp() + 3600 * hour, 100)
     run_until(lambda: panel.overview.settled and panel.viewer.settled)
     save(window, "levels")

@@ -73,7 +73,7 @@ def snr_of(geometry: Geometry, mixture: Sound) -> float:
         return math.nan
     ratios = np.take_along_axis(power, bins, axis=1).sum(axis=1) / noise
     ratio = np.median(ratios) if is_contour or clicks is not None else ratios.mean()
-    return round(10 * math.log10(max(ratio - 1, 10 ** (LEAST_SNR / 10))), 1)
+    return round(10 * math.log10(max(ratio - 1, 10 ** (LEAST_SNR / 10))), 1) + 0.0  # not −0
 
 
 def _noise(mixture: Sound, geometry: Geometry, size: int, band: slice) -> Floats:

@@ -30,7 +30,8 @@ class Series(NamedTuple):
 
     @property
     def site_name(self) -> str:
-        return "/".join(filter(None, (part.strip("_-. ") for part in self.site)))
+        parts = (part.strip("_-. ") for part in self.site)
+        return "/".join(part for part in parts if part not in ("", "Z", "UTC"))
 
     @property
     def unit(self) -> str:
@@ -55,7 +56,9 @@ def plan_series(files: Sequence[MeasuredFile]) -> dict[Series, Days]:
     for place, (file, site) in enumerate(zip(files, _sites(files), strict=True)):
         dated, zoned = bool(file.timeline), file.utc_offset is not None
         calibrated = file.calibration is not None
-        key = Series(site, file.recorder or "", file.channel, file.rate, calibrated, dated, zoned)
+        # Its gain, after the comma, matters only where no calibration allows for it.
+        recorder = (file.recorder or "").partition(",")[0] if calibrated else file.recorder or ""
+        key = Series(site, recorder, file.channel, file.rate, calibrated, dated, zoned)
         found[key] += (Part(run, place) for run in runs_of(file.timeline, file.begin, file.end))
     apart = [one for key, parts in found.items() for one in _told_apart(key, sorted(parts), files)]
     apart.sort(key=lambda one: (not one[0].dated, one[1][0].run.first, one[0]))
@@ -73,7 +76,9 @@ def titles_of(every: Sequence[Series]) -> dict[Series, str]:
         for one in every
     ]
     telling = [place for place, column in enumerate(zip(*words, strict=True)) if len({*column}) > 1]
-    titles = (", ".join(own[place] for place in telling if own[place]) for own in words)
+    titles = [", ".join(own[place] for place in telling if own[place]) for own in words]
+    if len({*titles}) < len(titles):
+        titles = [f"{number}. {title}" for number, title in enumerate(titles, 1)]
     return dict(zip(every, titles, strict=True))
 
 
