@@ -24,6 +24,7 @@ _DRIFT_STEP, _MOST_DRIFTS = 0.03, 24  # rms cycles between the drifts that are t
 _LOBE = np.arange(-12, 13)  # bins about a tone, which also show the noise beside it
 _CLEAR = 6.0  # times the noise's power, at which a cell has half its full weight
 _RIVAL_BINS = 3.0  # within which another tone takes a cell's weight
+_TONE = 2.0  # times the median magnitude, to which a tone is brought down
 _QUIETEST = 0.3  # of a template's energy: what is fainter in another channel matches less well
 _TINY = 1e-30
 
@@ -45,16 +46,25 @@ class Correlations(NamedTuple):
     trusted: float = _MOST_LOOKS
 
 
-def matched(templates: Floats, heard: Floats, rate: int, cutoff: float = 0) -> Correlations:
+def matched(
+    templates: Floats, heard: Floats, rate: int, cutoff: float = 0, before: Floats | None = None
+) -> Correlations:
     """A matched filter: each template, which is tapered, against longer cuts of other channels.
 
     `templates` are indexed [call, sample], and `heard` [call, channel, sample]. These reach equally
-    far before and after the template. Both are high-passed at `cutoff` hertz.
+    far before and after the template. Both are high-passed at `cutoff` hertz. Tones that
+    stand out in the sound `before` each template, which is tapered likewise, are damped in both.
     """
     length, margin = templates.shape[1], (heard.shape[2] - templates.shape[1]) // 2
     size = fast_size(heard.shape[2])
     gain = (2 * np.fft.rfftfreq(size, 1 / rate) / max(cutoff, 1) - 1).clip(0, 1).astype(np.float32)
-    own, others = (padded_rfft(x / (abs(x).max() + _TINY), size) * gain for x in (templates, heard))
+    gain = np.tile(gain, (len(templates), 1))
+    if before is not None:
+        tones = abs(padded_rfft(before, size))
+        level = _TONE * np.median(tones[:, gain[0] > 0], axis=1, keepdims=True) + _TINY
+        gain *= level / np.maximum(tones, level)
+    own = padded_rfft(templates / (abs(templates).max() + _TINY), size) * gain
+    others = padded_rfft(heard / (abs(heard).max() + _TINY), size) * gain[:, None]
     power = np.square(abs(own))
     energy = 2 * size * power.sum(axis=1, dtype=float)[:, None, None]
     # At twice the rate, so that every cycle has four points.

@@ -10,9 +10,10 @@ from workbench.arrays.hydrophones import Hydrophones
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.core.arrays import Floats, Integers
 from workbench.core.parallel import parallel_map
+from workbench.transforms.fft import hann
 
 _TONAL_PEAKS, _CLICK_PEAKS = 8, 3
-_CLICK = 0.0003  # seconds on either side of a click's peak: its first arrival, and few echoes
+_CLICK = 0.0005  # seconds on either side of a click's peak: its first arrival, and few echoes
 _FEWEST_SAMPLES = 16  # on either side, at low rates
 _BATCH = 1 << 18  # samples that are read at once, and that are cut out of them
 _LONGEST = 4.0  # seconds of a whistle that are used, about its middle
@@ -40,13 +41,15 @@ def locate_clicks(hydrophones: Hydrophones, times: Floats, cutoff: float) -> Dir
         return unknown(hydrophones, len(times))
     rate = hydrophones.rate
     half, margin = max(round(_CLICK * rate), _FEWEST_SAMPLES), margin_for(hydrophones.reach, rate)
-    offsets, taper = np.arange(2 * (half + margin)), tukey(2 * half, half // 2)
+    offsets, taper = np.arange(4 * half + 2 * margin), tukey(2 * half, half // 2)
 
     def batch_peaks(peaks: Integers) -> Peaks:
-        samples = hydrophones.read(peaks[0] - half - margin - 1, peaks[-1] + half + margin)
+        samples = hydrophones.read(peaks[0] - 3 * half - margin - 1, peaks[-1] + half + margin)
         # The first difference keeps the far louder low frequencies from leaking into the band.
         cuts = np.diff(samples)[:, (peaks - peaks[0])[:, None] + offsets].swapaxes(0, 1)
-        found = matched(cuts[:, 0, margin:-margin] * taper, cuts[:, 1:], rate, cutoff)
+        before, templates = np.split(cuts[:, 0, margin:-margin], 2, axis=1)
+        heard = cuts[:, 1:, 2 * half :]
+        found = matched(templates * taper, heard, rate, cutoff, before * hann(2 * half))
         return peaks_of(found, hydrophones.reach, _CLICK_PEAKS)
 
     peaks = np.rint(times * rate).astype(int)
