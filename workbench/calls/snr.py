@@ -49,7 +49,7 @@ def snr_of(geometry: Geometry, mixture: Sound) -> float:
     A contour's band is the 500 Hz around each point, and it has the ratio of its median point. A
     train has that of its median click. Anything else has the mean over its box.
     """
-    rate, is_contour = mixture.rate, type(geometry) is Whistle
+    rate, is_contour = mixture.rate, type(geometry) is Whistle  # and no pulse rate
     clicks = geometry.times if isinstance(geometry, Train) and geometry.has_clicks else None
     if clicks is not None:
         seconds, times = _CLICK_FRAME, clicks[:: len(clicks) // _CALL_FRAMES + 1]
