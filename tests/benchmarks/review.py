@@ -8,6 +8,7 @@ import os
 import shutil
 import tempfile
 import time
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from tests.review import generated
 from workbench.audio.clock.timeline import Timeline
 from workbench.audio.demo import demo_path
 from workbench.audio.recording import open_recording
+from workbench.calls.whistles.judging.features import FEATURE_VERSION
 from workbench.measuring.export import save_measurement
 from workbench.playback.player import Player
 from workbench.review.filtering import CallFilter
@@ -29,7 +31,8 @@ from workbench.store.index import open_index
 FILES, CALLS, RATE, SECONDS = 2000, 100, 96_000, 60
 
 
-def one_minute(root):
+def one_minute(root, lines=()):
+    """With these lines as its calls, if they are given."""
     random = np.random.default_rng(0)
     samples, whistles = random.normal(0, 0.003, SECONDS * RATE), []
     for start in np.linspace(0.5, SECONDS - 2, CALLS):
@@ -39,12 +42,13 @@ def one_minute(root):
         samples[span] += 0.03 * np.sin(phase)
         whistles.append(line)
     soundfile.write(root / "minute.wav", samples, RATE)
-    found = generated.whistles_in(whistles, stop=len(samples))
+    found = generated.whistles_in(lines or whistles, stop=len(samples))
+    found = replace(found, feature_version=FEATURE_VERSION)
     return save_measurement(root / "minute", found, open_recording(root / "minute.wav"))
 
 
-def season(root):
-    source, sound = one_minute(root), root / "sound"
+def season(root, lines=()):
+    source, sound = one_minute(root, lines), root / "sound"
     record, status = (
         json.loads((source / "measurement.json").read_bytes()),
         (root / "minute.wav").stat(),
