@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 import soundfile
 
+from tests.teaching.site import lines
 from workbench.archive.settings_file import read_settings
 from workbench.audio.recording import open_recording
+from workbench.calls.taught import named_detector
 from workbench.listening import stimuli
 from workbench.listening.plan import read_plan
 from workbench.listening.store import read_ratings
@@ -68,3 +70,13 @@ def test_the_settings_file_and_the_record_give_their_settings(stored):
     record = stored / "first/separation.json"
     assert read_settings(record).recipe == read_record(record).recipe()
     assert read_settings(record).band is None
+
+
+def test_the_taught_detector_judges_as_it_did():
+    """It was taught from the made-up features of `tests/teaching/site.py`."""
+    saved = read_settings(Path(__file__).with_name("stored") / "3/taught/settings.toml").detectors
+    detector = named_detector(saved.calls.detector_path, saved.calls.detector_name)
+    assert (detector.name, saved.calls.least_confidence) == ("272a0b2276", 0.6)
+    calls = detector.applied(list(lines(np.random.default_rng(9), 1)), 0.6)
+    kinds = ["whistle", "humpback", "not a whistle", "whistle", "fragment"]
+    assert [call.kind for call in calls] == kinds

@@ -73,7 +73,9 @@ def simulated_verdicts(results, table):
         step.do()
         deployment.use(judged := teacher.judgement(teacher.teach().detector))
     unchecked = calls.verdict.among([""])
-    false = [sum(not is_true(r) for r in rows[unchecked[rows]]) for rows in (before, calls.whistles())]
+    false = [
+        sum(not is_true(r) for r in rows[unchecked[rows]]) for rows in (before, calls.whistles())
+    ]
     gone = 100 * (1 - false[1] / max(false[0], 1))
     report(f"False whistles gone, of {false[0]} with no verdict", gone, "%", at_least=80)
     lost = found - validate(deployment.index, truth).scores[0].recall.value

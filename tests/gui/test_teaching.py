@@ -3,9 +3,12 @@
 from PySide6.QtWidgets import QInputDialog
 
 from tests.gui.test_review import press, settle
+from tests.support import ROOT
 from tests.teaching.conftest import original_site, site  # noqa: F401 - fixtures
 from tests.teaching.site import kinds_of, rows_of
+from workbench.calls.settings import DetectorSettings
 from workbench.calls.taught import read_detector
+from workbench.gui.panels.form import SettingsForm
 
 
 def test_teach_asks_judges_again_and_is_undone(user, site, tmp_path, monkeypatch):  # noqa: F811
@@ -36,3 +39,21 @@ def test_teach_asks_judges_again_and_is_undone(user, site, tmp_path, monkeypatch
     assert deployment.calls.counted.tolist() == before.tolist()
     press(user, "Ctrl+Y")
     assert kinds_of(deployment, "humpback") == {"humpback"}
+
+
+def test_a_detector_is_chosen_for_a_folder_or_among_the_settings(user, tmp_path):
+    path = ROOT / "tests/stored/3/taught/site.detector"
+    user.will_choose(path)
+    user.menu("Process a folder")
+    form = user.window.archive.dialog.form
+    for field in (form.source, form.out):
+        field.text.setText(str(tmp_path))
+    user.click(form.detector.button)
+    assert form.order().tasks()["Measuring"].plan.detectors.calls.detector_path == str(path)
+    assert "taught detector site.detector" in form.words.text()
+
+    chosen = []
+    settings = SettingsForm(DetectorSettings, ["calls.detector"], lambda *c: chosen.append(c))
+    settings.show_settings(DetectorSettings())
+    user.choose(settings.editors["calls.detector"][0], "Choose a file…")
+    assert chosen == [("calls.detector", str(path))]

@@ -110,7 +110,7 @@ def test_it_says_when_it_is_not_to_be_trusted(site):
     )
     step.undo()
     Step(deployment, "Ana").judge(rows_of(deployment, "dolphin"), "accepted").do()
-    assert "no better than the shipped" in taught(deployment).notices[1]
+    assert "no better than the shipped" in str(taught(deployment))
 
 
 def test_the_first_calls_to_check_are_one_of_each_source(site):

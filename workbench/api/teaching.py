@@ -78,4 +78,6 @@ def teach(
     write_detector(path, lesson.detector)
     tested = {"shipped": lesson.shipped, "taught": lesson.taught}
     rows = [(name, *one, one.precision, one.recall) for name, one in tested.items()]
-    return Taught(path, table_of_rows(_COLUMNS, rows), (*lesson.notices, *deployment.notices))
+    return Taught(
+        path, table_of_rows(_COLUMNS, rows), (str(lesson), *lesson.notices, *deployment.notices)
+    )

@@ -148,9 +148,9 @@ def write_detector(path: Path, detector: TaughtDetector) -> None:
 @lru_cache(2)
 def named_detector(path: str, name: str) -> TaughtDetector:
     """The one in that file, which must still have this name."""
+    advice = "Choose the taught detector anew, or none, among the detectors' settings."
+    if not os.path.lexists(path):
+        raise WorkbenchError(f"{path} is no longer there. {advice}")
     if (detector := read_detector(Path(path))).name != name:
-        raise WorkbenchError(
-            f"{path} has been taught again since it was chosen. Choose it anew, under Taught "
-            "detector or with --detector."
-        )
+        raise WorkbenchError(f"{path} has been taught again since it was chosen. {advice}")
     return detector

@@ -26,7 +26,7 @@ def is_point_table(path: Path) -> bool:
     """Whether it has a column of frequencies, as a table of boxes has not."""
     lines = read_text(path, 100 * _MOST_POINTS).split("\n", LINES_ABOVE_HEADER + 1)
     headings = {"frequency_hz", *(n for n, usual in _SPELLINGS.items() if usual == "frequency_hz")}
-    cells = (cell for line in lines[:LINES_ABOVE_HEADER] for cell in re.split("[,;\t]", line))
+    cells = (cell for line in lines[:LINES_ABOVE_HEADER] for cell in re.split('[,;\t]|" "', line))
     return any(re.sub(r"[\W_]+", "_", cell.casefold()).strip("_") in headings for cell in cells)
 
 

@@ -244,6 +244,7 @@ class Deployment:
         self.index.use_detector(judged.detector)
         self._revisions = [revision + 1 for revision in self._revisions]
         apply_judgement(self.calls, judged)
+        self.calls.outcome.codes[:] = 0  # they were another detector's
         self.changed.emit()
 
     def set_types(self, rows: Rows, names: Sequence[str]) -> None:

@@ -20,7 +20,7 @@ from workbench.teaching.examples import Examples, from_truth, from_verdicts, hel
 from workbench.teaching.fitting import Metric, anchors_among, fit
 from workbench.validating.truth import Truth
 
-FEWEST = 5
+FEWEST = 3
 """Examples from which a detector can be taught."""
 
 _ENOUGH = 30  # examples from which its test means something
@@ -73,7 +73,9 @@ class Lesson:
                 f"precision {_share(taught.precision)} (shipped: {_share(shipped.precision)}), "
                 f"recall {_share(taught.recall)} (shipped: {_share(shipped.recall)})"
             )
-        return f"Cross-validated by {self.fold}: {figures}."
+        better = taught.false + taught.missed < shipped.false + shipped.missed
+        verdict = "" if better else " It is no better than the shipped detector."
+        return f"Cross-validated by {self.fold}: {figures}.{verdict}"
 
     def __str__(self) -> str:
         return f"Taught from {self.detector.taught_from}. {self.comparison}"
@@ -127,7 +129,7 @@ class Teacher:
         least = self._lines.records["least_confidence"][self._line_of[examples.rows]]
         shipped = Tested.of(shipped_confidence(features) >= least, is_whistle)
         taught = Tested.of(confidence >= least, is_whistle)
-        cautions = (*_cautions(is_whistle, shipped, taught), *[kept_apart] * bool(held))
+        cautions = (*_cautions(is_whistle), *[kept_apart] * bool(held))
         return Lesson(detector, shipped, taught, fold, (*cautions, *_on_truth(truth)))
 
     def judgement(self, detector: TaughtDetector | None) -> Judgement:
@@ -169,7 +171,7 @@ class Teacher:
         return fold, confidence
 
 
-def _cautions(is_whistle: Flags, shipped: Tested, taught: Tested) -> list[str]:
+def _cautions(is_whistle: Flags) -> list[str]:
     said = []
     if not is_whistle.any():
         said.append(
@@ -181,8 +183,6 @@ def _cautions(is_whistle: Flags, shipped: Tested, taught: Tested) -> list[str]:
             "The examples are all of one kind: all are whistles, so nothing shows how many false "
             "ones now pass. Reject some, and teach again."
         )
-    if taught.false + taught.missed >= shipped.false + shipped.missed:
-        said.append("It is no better than the shipped detector on examples that it has not seen.")
     if len(is_whistle) < _ENOUGH:
         said.append(f"Under {_ENOUGH} examples are too few to trust its figures.")
     return said

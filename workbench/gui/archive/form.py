@@ -23,6 +23,7 @@ from workbench.core.parallel import cores
 from workbench.gui.archive.order import Order
 from workbench.gui.archive.settings import ask_for_file, in_words, present
 from workbench.gui.measuring.model import MeasurementsModel
+from workbench.gui.measuring.remembered import with_detectors
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import label, small_button, tooltip
 from workbench.gui.widgets.layouts import hbox
@@ -83,6 +84,10 @@ class Form(QWidget):
             "Optional: PAMGuard's or silbido's files, instead of finding calls",
             lambda: shell.ask_for_folder("Choose the folder of detections"),
         )
+        self.detector = PathField(
+            "Optional: one that was taught in a review",
+            lambda: shell.ask_to_open("Choose a taught detector", "Detectors (*.detector)"),
+        )
         self.from_window = QRadioButton("As they are in the window")
         self.from_window.setChecked(True)
         self.in_band = QCheckBox("Only the frequencies of the selection")
@@ -118,6 +123,7 @@ class Form(QWidget):
         form.addRow("", self.measure)
         form.addRow("", self.all_channels)
         form.addRow("Local hours", self.local_zone)
+        form.addRow("Detector", self.detector)
         form.addRow("Import", self.detections)
         form.addRow("Settings", hbox(self.from_window, (self.in_band, 1)))
         form.addRow("", hbox(self.from_file, (self.file, 1)))
@@ -133,7 +139,7 @@ class Form(QWidget):
         self.local_zone.editingFinished.connect(self.changed)
         self.advanced.toggled.connect(self._unfold)
         self.cluster.textChanged.connect(lambda: self.cores.setEnabled(not self.scheduler))
-        for field in (self.source, self.out, self.file, self.detections):
+        for field in (self.source, self.out, self.file, self.detector, self.detections):
             field.changed.connect(self.changed)
         for button in (
             self.separate,
@@ -152,6 +158,11 @@ class Form(QWidget):
         """Shows the settings as they now are. Raises with what is still to be chosen."""
         self.words.clear()
         saved = self._settings()
+        if path := self.detector.path:
+            detectors = saved.detectors.changed({"calls.detector": str(path)})
+            saved = replace(
+                saved, recipe=with_detectors(saved.recipe, detectors), detectors=detectors
+            )
         other = measuring_recipe(saved.recipe).method is not saved.recipe.stems_recipe().method
         aside = self.measure.isChecked() and other
         self.words.setText(

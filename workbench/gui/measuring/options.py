@@ -16,7 +16,6 @@ from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 class Options(QFrame):
     def __init__(self, shell: Shell, model: MeasurementsModel, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self._shell, self._model = shell, model
         self.ticks: dict[tuple[str, str], QCheckBox] = {}

@@ -78,6 +78,8 @@ class MeasurementsTab(QWidget):
 
     def show_options(self) -> Options:
         """Above its button, since the tab is at the foot of the screen."""
+        for old in self.findChildren(Options):  # kept until now, since its file dialog closes it
+            old.deleteLater()
         options = Options(self._shell, self._model, self)
         corner = self._options.mapToGlobal(QPoint(0, -options.sizeHint().height()))
         options.move(corner.x(), max(corner.y(), self.screen().availableGeometry().top()))

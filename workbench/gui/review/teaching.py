@@ -78,8 +78,8 @@ class Teaching:
         if path and detector:
             write_detector(path, detector)
             self._shell.announce(
-                f"Saved {path}. To measure other recordings with it, choose it under Taught "
-                "detector, among the detectors' settings."
+                f"Saved {path}. To measure other recordings with it, choose it as Detector in "
+                "Process a folder."
             )
 
     def _teacher(self) -> tuple["Teacher", Judgement]:
@@ -104,11 +104,12 @@ class Teaching:
 
         def undo() -> None:
             self._deployment.use(outcome.before)
+            self._shell.say()
             self._session.note.set(None)
             self._session.list_filtered(CallFilter())
 
         self._session.do(name, Change(partial(self._apply, outcome, outcome.after), undo))
-        self._shell.say(*outcome.cautions)
+        self._shell.announce(" ".join(outcome.cautions))
 
     def _apply(self, outcome: _Outcome, after: Judgement) -> None:
         self._deployment.use(after)
