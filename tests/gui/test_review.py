@@ -172,15 +172,19 @@ def test_the_table_leaves_the_pictures_more_room_than_the_gallery(user, panel):
     assert len(set(widths())) == 1  # the user's own width stays
 
 
+def reopened(user, panel):
+    user.wait(lambda: user.window.review.panel is not panel)
+    user.window.activateWindow()  # as a window manager does, if the totals showed their progress
+    user.wait(user.window.isActiveWindow)
+    settle(user)
+    return user.window.review.panel
+
+
 def test_a_second_reviewer_works_blind_and_disputes_are_settled(user, panel, monkeypatch):
     press(user, "Y", "Y")
     monkeypatch.setattr(QInputDialog, "getText", lambda *_: ("Ben", True))
     user.menu("Review blind")
-    user.wait(lambda: user.window.review.panel is not panel)
-    blind = user.window.review.panel
-    user.window.activateWindow()  # as a desktop does, if the totals took long enough for a dialog
-    user.wait(user.window.isActiveWindow)
-    settle(user)
+    blind = reopened(user, panel)
     assert column(blind.table, "Verdict") == ["", ""]
     place = blind.reviewer.mapTo(blind, QPoint())
     press(user, "Y", "N")
@@ -189,8 +193,8 @@ def test_a_second_reviewer_works_blind_and_disputes_are_settled(user, panel, mon
     assert blind.status.text.startswith("Blind pass")
     assert blind.reviewer.mapTo(blind, QPoint()) == place
     user.click(blind.status.button)
-    user.wait(lambda: "Ana and Ben agree on 1 of 2" in user.window.review.panel.status.text)
-    panel = user.window.review.panel
+    panel = reopened(user, blind)
+    user.wait(lambda: "Ana and Ben agree on 1 of 2" in panel.status.text)
     user.click(panel.status.button)
     settle(user)
     assert panel.status.text.startswith("Disputed (Ana: whistle; Ben: not a call).")
