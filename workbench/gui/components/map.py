@@ -20,7 +20,8 @@ _ARROWS = {
     int(Qt.Key.Key_Up): (0, -1),
     int(Qt.Key.Key_Down): (0, 1),
 }
-_THUMBNAIL = np.array([36.0, 27.0])  # pixels
+_THUMBNAIL = np.array([36.0, 27.0])  # pixels, at least. They grow to twice that where there is room
+_FILLED = 0.12  # the share of the map that thumbnails of all the dots in view would cover
 _MOST_COVERED = 2  # other dots that may lie on a thumbnail
 _CROWD = 1500  # dots in view, among which no room for thumbnails is sought
 _TIP = (
@@ -53,8 +54,10 @@ class MdsMap(Canvas):
         centres = self.zoom.pixels(self._fitted(similarity) / self.size().toTuple(), self.area)
         shown, framed = self.in_view(centres), list[int]()
         radii = np.maximum(self._dot_size * _radii(similarity.shares, len(shown)), 1.5)
+        room = _FILLED * self.width() * self.height() / max(len(shown), 1) / _THUMBNAIL.prod()
+        size = _THUMBNAIL * np.clip(np.sqrt(room), 1, 2)
         if 0 < len(shown) <= _CROWD:
-            cells = centres / _THUMBNAIL
+            cells = centres / size
             covered = scipy.spatial.KDTree(cells[shown]).query_ball_point(
                 cells[shown], 0.5, p=np.inf, return_length=True
             )
@@ -63,7 +66,7 @@ class MdsMap(Canvas):
                 if (abs(cells[framed] - cells[item]).max(axis=1) > 1.04).all():
                     framed.append(item)
         radii[framed] = 0
-        frames = {n: QRectF(*(centres[n] - _THUMBNAIL / 2), *_THUMBNAIL) for n in framed}
+        frames = {n: QRectF(*(centres[n] - size / 2), *size) for n in framed}
         return Placement(centres, radii, frames)
 
     def _fitted(self, similarity: Similarity) -> Floats:
@@ -71,7 +74,7 @@ class MdsMap(Canvas):
 
         Among calls the whistles fill the map, and the rest, being far off, keep to its rim.
         """
-        area = self.area.adjusted(36, CAPTION_HEIGHT + 20, -36, -36)
+        area = self.area.adjusted(36, CAPTION_HEIGHT + 26, -36, -40)
         leaves = list(self.model.sorted_leaves)
         fitted = similarity.points[leaves] if len(leaves) > 2 else similarity.points
         low, high = fitted.min(axis=0), fitted.max(axis=0)
