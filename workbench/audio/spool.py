@@ -9,8 +9,8 @@ from typing import Generic, TypeVar
 from workbench.audio.scratch import Scratch
 from workbench.core.arrays import Samples
 
-MOST_BYTES = 96 << 20
-"""Held in memory by all spools together: four minutes of whistles at 96 kHz."""
+MOST_BYTES = 64 << 20
+"""Held in memory by all spools together: three minutes of whistles at 96 kHz."""
 
 _FILE_SAMPLES = 1 << 24  # a file goes once all the sounds in it have gone
 _Key = TypeVar("_Key", bound=Hashable)

@@ -5,7 +5,7 @@ import numpy as np
 from workbench.core.arrays import Floats, Integers
 
 MOST_EXEMPLARS = 1000  # more make a finer tree
-_MOST_DISTANCES = 4_000_000  # time and memory grow with items times exemplars
+_MOST_DISTANCES = 3_000_000  # time and memory grow with items times exemplars
 _FEWEST = 200
 
 

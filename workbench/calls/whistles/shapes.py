@@ -38,7 +38,7 @@ _PARTS: tuple[_View, ...] = tuple(
 _POINTS = 16
 _FINE = 96  # points from which the views are picked
 _ROWS = 64  # contours compared at once, so that their distances stay in the processor's cache
-_BATCH = 1000  # contours whose views are held in memory at once
+_BATCH = 500  # contours whose views are held in memory at once
 
 
 def embedding(contours: Sequence[Contour]) -> Floats:

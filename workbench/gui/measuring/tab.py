@@ -29,6 +29,7 @@ from workbench.gui.widgets.layouts import hbox, vbox
 WHISTLES, CLICKS, OTHERS, ENERGY = range(4)
 _TITLES = ("Whistles", "Clicks", "Other sounds", "Energy")
 _CONFIDENCE = "calls.least_confidence"
+_CROWD = 1000  # calls
 _SETTLING_MS = 500  # so that a few clicks on the field's arrows start one job
 
 
@@ -63,7 +64,10 @@ class MeasurementsTab(QWidget):
         document.focus.changed.connect(self._show_call)
         model.click.changed.connect(self._show_click)
         self._picked = document.picked_calls
-        self._fill_tables()
+        if len(model.calls.every) > _CROWD:  # building and filling at once would be a long stall
+            QTimer.singleShot(20, self, self._fill_tables)
+        else:
+            self._fill_tables()
         self._show_confidence()
         self._turn()
 

@@ -26,6 +26,7 @@ _STRETCH_COUNT, _STRETCH_SAMPLES, _FADE = (
 )  # a count, and two lengths in samples
 _LANDMARKS = 200
 _MDS_STEPS = 40
+_BATCH = 500  # points that are placed at once, so that their distances stay in the cache
 _AUTOMATIC_NAME = re.compile(rf"{WHISTLES}|(type|source) \d+|{sorting.NAME_PATTERN}")
 
 
@@ -200,14 +201,16 @@ def mds(
     if count < 2:
         return np.zeros((count, 2)), 0.0
     used = np.linspace(0, known - 1, min(known, _LANDMARKS)).round().astype(int)
-    chosen, distances = used if columns is None else columns[used], distances[:, used].astype(float)
-    points = _smacof(distances[chosen])
+    chosen, distances = used if columns is None else columns[used], distances[:, used]
+    points = _smacof(distances[chosen].astype(float))
     if count > len(chosen):
-        points = _placed_among(points, distances)
+        batches = np.array_split(distances, -(-count // _BATCH))
+        points = np.vstack([_placed_among(points, batch) for batch in batches])
     if like is not None and like.shape == points.shape:
         left, _, right = np.linalg.svd(points.T @ like)
         points = points @ left @ right
-    errors = scipy.spatial.distance.cdist(points, points[chosen]) - distances
+    errors = scipy.spatial.distance.cdist(points, points[chosen])
+    errors -= distances
     return points, float(np.linalg.norm(errors) / (np.linalg.norm(distances) or 1))
 
 
