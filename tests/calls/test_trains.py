@@ -1,17 +1,15 @@
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from tests.benchmarks.trains import interleaved, share_in_right_train
-from tests.support import excerpt_of, shared_file, tone
+from tests.support import shared_file, tone
 from workbench.audio.sound import Clip
-from workbench.calls import packing
 from workbench.calls.call import Calls
 from workbench.calls.clicks import Clicks, ClickSettings, detect, trains_of
 from workbench.calls.clicks.calls import impulsive_calls
-from workbench.calls.clicks.trains import bursts, chaining, judging, likeness
+from workbench.calls.clicks.trains import chaining, judging, likeness
 from workbench.calls.network import trained
 
 RATE = 48_000
@@ -143,34 +141,13 @@ def test_a_train_that_speeds_up_ends_in_a_buzz_and_a_pause_ends_it():
     assert buzz.rates[[0, -1]] == pytest.approx([100, 333], rel=0.12)
 
 
-def pulsing(first, last, seconds):
-    cycles = np.cumsum(np.linspace(first, last, round(seconds * RATE))) / RATE
-    return 0.2 + np.flatnonzero(np.diff(cycles // 1)) / RATE
-
-
-def test_a_burst_pulse_has_its_rate_over_time():
-    (burst,) = calls(found(sounded(pulsing(700, 1200, 0.5), 1, shape(1), 0.05)))
-    assert (burst.kind, burst.number) == ("burst pulse", 1)
-    assert (burst.begin, burst.end) == pytest.approx((0.2, 0.7), abs=0.025)
-    assert burst.rates == pytest.approx(500 + 1000 * burst.rate_times, rel=0.04)
-    assert burst.count == pytest.approx(475, rel=0.08)
-
-
-def test_a_steady_pulsing_is_machinery_and_the_beat_of_two_tones_is_nothing():
-    clicks = found(sounded(0.2 + np.arange(4200) / 1200, 4, shape(1), 0.05))
-    assert calls(clicks) == []
-    assert "machinery" in {other.kind for other in other_sounds(clicks)}
-    assert found(tone(12_000, 1, RATE) + tone(12_600, 1, RATE)).sequences == ()
-
-
 def test_nothing_depends_on_where_blocks_fall(monkeypatch):
     samples = snaps(3, 60) + sounded(paced(0.06, 0.04, 30), 3, shape(1))
-    samples += sounded(2 + pulsing(700, 900, 0.3), 3, shape(2), 0.05)
     whole = found(samples)
-    for module, name in ((likeness, "BATCH"), (chaining, "BATCH"), (bursts, "BATCH")):
+    for module, name in ((likeness, "BATCH"), (chaining, "BATCH")):
         monkeypatch.setattr(module, name, 17)
     pieces = found(samples)
-    assert {"train", "burst pulse"} <= {train.kind for train in calls(whole)}
+    assert "train" in {train.kind for train in calls(whole)}
     assert pieces.train.tolist() == whole.train.tolist()
     for one, other in zip(pieces.sequences, whole.sequences, strict=True):
         assert (one.begin, one.end, one.confidence) == pytest.approx(
@@ -186,25 +163,6 @@ def test_the_least_confidence_decides_what_is_a_call_and_can_be_taken_back():
     assert strict.judged(0.5, DEFAULTS).train.tolist() == [1] * 8
 
 
-def test_a_burst_pulse_without_clicks_is_stored_whole():
-    clicks = found(sounded(pulsing(1100, 1400, 0.3), 0.7, shape(1), 0.05))
-    arrays = []
-    table = Calls((), clicks).holding(impulsive_calls(clicks))
-    clicks = table.clicks
-    text = json.dumps(packing.packed(table, lambda array: arrays.append(array) or len(arrays) - 1))
-    back = packing.unpacked(json.loads(text), arrays.__getitem__, DEFAULTS).clicks
-    assert [train.kind for train in calls(back)] == ["burst pulse"]
-    np.testing.assert_equal(*([vars(one) for one in each.sequences] for each in (back, clicks)))
-
-
 def test_the_networks_were_trained_on_the_features_that_are_measured():
     assert trained("click_pairs").features == likeness.FEATURES
     assert trained("click_trains").features == judging.FEATURES
-
-
-def test_a_real_burst_pulse_is_one_call():
-    sound = excerpt_of(shared_file("wild/SanctSound_HI03_02_dolphin_20191223T175613Z.wav")).sound
-    clicks = detect(sound, 5 * sound.rate, sound.stop, DEFAULTS)
-    (burst,) = (train for train in calls(clicks) if train.kind == "burst pulse")
-    assert (burst.begin, burst.end) == pytest.approx((5.3, 6.28), abs=0.08)
-    assert burst.median_rate == pytest.approx(580, rel=0.05)

@@ -42,7 +42,7 @@ def name_the_arches(season, name):
 
 def test_the_tables_give_each_whistle_its_type_without_the_recordings(season, out):
     shutil.rmtree(season.parent / "sound")
-    assert run(season, out, "--types", 3).output == f"3 types, with 27 of 28 whistles: {out}\n"
+    assert run(season, out, "--types", 3).output == f"3 types, with 27 of 28 calls: {out}\n"
     assert exported(out) == TRUTH
     assert not CatalogueStore(open_deployment(season)).load().types
     rows, own = table(out / "types.csv"), table(season / NAMES[0][:-4] / "whistles.csv")

@@ -93,6 +93,12 @@ def test_the_stored_files_of_version_1_open(season, tmp_path):
     assert sorted_by(applied.catalogue, applied.deployment)["Flip"] == ARCHES
 
 
+def test_the_stored_catalogue_of_version_2_opens_with_its_pulsed_calls():
+    types = read_types(ROOT / "tests/stored/3/catalogue.json")
+    assert [one.exemplars.pulsed.all() for one in types] == [True, True]
+    assert sorted(one.exemplars.hertz[0, 0] for one in types) == pytest.approx([860, 1000], 0.05)
+
+
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
 def test_a_catalogue_saved_again_on_windows_keeps_its_names(tmp_path, encoding):
     text = (ROOT / "tests/stored/2/catalogue/catalogue.json").read_text("utf-8")

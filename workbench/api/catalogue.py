@@ -28,7 +28,7 @@ def catalogue(
     apply: AnyPath | None = None,
     progress: Progress | None = None,
 ) -> WhistleCatalogue:
-    """Sort the whistles in a folder of results into types, as `workbench catalogue` does.
+    """Sort the calls in a folder of results into types, as `workbench catalogue` does.
 
     Rejected calls are left out, and a catalogue that was made in the window is used.
 

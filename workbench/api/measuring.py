@@ -52,6 +52,7 @@ class Measurements:
     others: Table = field(default_factory=Table)
     repetition: Table = field(default_factory=Table)
     delays: Table | None = None
+    pulsed: Table = field(default_factory=Table)
 
     @cached_property
     def levels(self) -> Table:

@@ -17,11 +17,11 @@ from workbench.calls.call import (
     REJECTED,
     REPLACED,
     UNCHECKED,
-    WHISTLE,
     Call,
     Calls,
     Geometry,
     geometry_id,
+    kind_of,
 )
 from workbench.calls.clicks.calls import gathered
 from workbench.calls.clicks.train import Train
@@ -214,7 +214,7 @@ def _with_drawn(
                 if part is not contour and geometry_id(part) in drawn:
                     continue  # it was accepted as it is cut here, and so is drawn by itself
                 said = log[max(place, last.get(geometry_id(part), place))]
-                call = Call(WHISTLE, part, verdict=DRAWN, reviewer=said.reviewer)
+                call = Call(kind_of(part), part, verdict=DRAWN, reviewer=said.reviewer)
                 made.append(judged(call, said) if said.verdict in (REJECTED, REPLACED) else call)
     calls, rests, near = list(found), list[Call](), SpanIndex(call.geometry for call in found)
     touched = {int(n) for one in (*claims.drawn, *claims.deleted) for n in near.during(one)}
@@ -259,7 +259,7 @@ def judged(call: Call, annotation: Annotation) -> Call:
     if verdict in (ACCEPTED, DRAWN):
         if call.train and call.train.count < 2:  # a stray click of an accepted train
             return call
-        usual = call.train.kind if call.train else WHISTLE
+        usual = kind_of(call.geometry)
         kind = next(one for one in (annotation.kind, kind, usual) if one in CALL_KINDS)
         verdict, reason = ACCEPTED, ""
     elif verdict == REJECTED:

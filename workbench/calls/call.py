@@ -14,6 +14,7 @@ from workbench.arrays.plane_waves import BEARING, CONE
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.table import Clicks, buzzes_of
 from workbench.calls.clicks.train import Train
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.measures import contour_measures
 
@@ -80,6 +81,11 @@ class Call:
     @property
     def train(self) -> Train | None:
         return self.geometry if isinstance(self.geometry, Train) else None
+
+    @property
+    def pulses(self) -> Train | None:
+        """Its train, or its pulse rate in the form of one."""
+        return self.geometry.as_train() if isinstance(self.geometry, Pulsed) else self.train
 
     @property
     def name(self) -> str:
@@ -161,6 +167,11 @@ class Calls:
         return tuple(call for call in self.every if call.table == TRAINS_TABLE)
 
     @cached_property
+    def pulsed(self) -> tuple[Call, ...]:
+        """Those of the `trains` whose pulse rate is a contour."""
+        return tuple(call for call in self.trains if call.contour)
+
+    @cached_property
     def others(self) -> tuple[Call, ...]:
         return tuple(call for call in self.every if call.table == OTHERS_TABLE)
 
@@ -177,10 +188,18 @@ class Calls:
         return tuple(rows)
 
 
+def kind_of(geometry: Geometry) -> str:
+    """The kind of call that it is, if it is a call."""
+    if isinstance(geometry, Whistle):
+        return BURST_PULSE if isinstance(geometry, Pulsed) else WHISTLE
+    return geometry.kind
+
+
 def geometry_id(geometry: Geometry) -> int:
     """A 63-bit digest, which is the same whenever and wherever the very same call is found."""
     if geometry not in _IDS:
         points = geometry.hertz if isinstance(geometry, Whistle) else 1e6 * geometry.times
+        points = -points if isinstance(geometry, Pulsed) else points  # not the whistle along it
         values = np.rint(np.append(points, (1e6 * geometry.start, 1e6 * geometry.end)))
         digest = hashlib.blake2b(values.astype("<i8").tobytes(), digest_size=8).digest()
         _IDS[geometry] = int.from_bytes(digest) >> 1
@@ -195,6 +214,9 @@ def _numbered(call: Call, number: int) -> Call:
 
 
 def _measure(geometry: Geometry) -> Measures:
+    if isinstance(geometry, Pulsed):
+        own = {"top_hz": geometry.high, "high_tone_hz": geometry.high_tone_hertz}
+        return {**_measure(geometry.as_train()), **contour_measures(geometry), **own}
     if isinstance(geometry, Whistle):
         return contour_measures(geometry)
     intervals = geometry.intervals if len(geometry.intervals) else np.array([np.nan])

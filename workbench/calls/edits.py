@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.calls.annotations import Annotation, Edits, replacing
 from workbench.calls.call import ACCEPTED, DRAWN, REJECTED, Call
+from workbench.calls.pulsed.geometry import Pulsed, converted, sideband_of
 from workbench.calls.whistles.contour import Contour, Whistle, joined, redrawn, split
 from workbench.calls.whistles.mending import mended
 from workbench.core.errors import WorkbenchError
@@ -29,6 +30,10 @@ def swapping(one: Whistle, other: Whistle, seconds: float) -> Edits:
 
 def redrawing(whistle: Whistle | None, stroke: Contour) -> Edits:
     """Put the stroke in place of the part that it spans, or add it as a new whistle if None."""
+    if isinstance(whistle, Pulsed):  # along any sideband, whose level is not the call's
+        hertz = stroke.hertz / sideband_of(whistle, stroke)
+        levels = np.interp(stroke.times, whistle.times, whistle.levels, np.nan, np.nan)
+        stroke = Contour(stroke.times, hertz, levels)
     new = redrawn(whistle, stroke.times, stroke.hertz)
     within = (stroke.start <= new.times) & (new.times <= stroke.end)
     levels = np.where(within, np.interp(new.times, stroke.times, stroke.levels), new.levels)
@@ -37,7 +42,12 @@ def redrawing(whistle: Whistle | None, stroke: Contour) -> Edits:
 
 def stroking(line: Whistle, whistles: Sequence[Whistle]) -> Edits:
     """Make one whistle of the line, out of whichever of the `whistles` hold its points."""
-    return replacing(*mended(line, whistles))
+    return replacing(*mended(line, [one for one in whistles if not isinstance(one, Pulsed)]))
+
+
+def converting(contours: Sequence[Whistle]) -> Edits:
+    """Take each whistle for the pulse rate of a pulsed call, and each pulsed call for a whistle."""
+    return replacing(contours, map(converted, contours))
 
 
 def deleting(whistles: Iterable[Whistle]) -> Edits:

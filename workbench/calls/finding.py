@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
-from workbench.calls.call import WHISTLE, Call, Calls
+from workbench.calls.call import Call, Calls, kind_of
 from workbench.calls.clicks import Clicks, ClickSettings, detect_in_stems
 from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.clicks.filtering import BandPassed
@@ -15,12 +15,18 @@ from workbench.calls.clicks.transients import Transients
 from workbench.calls.directions.calls import with_directions
 from workbench.calls.directions.checks import too_long
 from workbench.calls.directions.linking import Phases
+from workbench.calls.pulsed.claiming import claimed
+from workbench.calls.pulsed.combs import Combs, Teeth, combs_in
+from workbench.calls.pulsed.finding import pulsed_calls
+from workbench.calls.pulsed.geometry import Pulsed
+from workbench.calls.ridges.maps import RidgeMap, Stretch
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.taught import named_detector
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
-from workbench.calls.whistles.judging.verdicts import judge
+from workbench.calls.whistles.judging.verdicts import Verdict, judge
 from workbench.calls.whistles.settings import WhistleSettings
+from workbench.calls.whistles.tracer.points import Points
 from workbench.calls.whistles.tracing import trace
 from workbench.core.arrays import Floats
 from workbench.core.parallel import concurrently
@@ -47,8 +53,8 @@ def find_calls(
 ) -> Calls:
     """The whistles in `tonal` and the clicks in `impulsive`, in samples `start` to `stop`.
 
-    Each is one stem of `mixture`, or several by name, or the mixture itself. Whistles are always
-    traced in the mixture, and are kept if a stem holds them. `band` is in hertz.
+    Each is one stem of `mixture`, or several by name, or the mixture itself. Whistles and pulsed
+    calls are traced in the mixture, and are kept if a stem holds them. `band` is in hertz.
     """
     settings, span = settings or DetectorSettings(), (start, stop)
     if band == (0, mixture.rate / 2):
@@ -60,24 +66,32 @@ def find_calls(
 
     phases = Phases(array) if array and array.geometry else None
 
-    def search_tonal(step: Progress) -> list[Call]:
-        stems = _named(tonal)
-        lines = trace(mixture, *span, settings.whistles, step, phases) if stems else []
-        found = [
-            Call(WHISTLE, part, stem=stem)
+    def search_tonal(step: Progress) -> tuple[list[Verdict], list[Verdict]]:
+        combs: list[tuple[Combs, Teeth]] = []
+
+        def keep_combs(mapped: RidgeMap, points: Points, stretch: Stretch) -> None:
+            combs.append(combs_in(mapped, points, stretch, mixture.rate))
+
+        lines = trace(mixture, *span, settings.whistles, step, phases, keep_combs)
+        return pulsed_calls(mixture, combs, *span), list(judge(lines, clipped, mixture.rate))
+
+    def listed(verdicts: list[Verdict], stems: Mapping[str, Sound]) -> list[Call]:
+        return [
+            Call(kind_of(part), part, stem=stem)
             if part.confidence >= least
             else Call(kind, part, reason=reason, stem=stem)
-            for contour, kind, reason in judge(lines, clipped, mixture.rate)
+            for contour, kind, reason in verdicts
             for part in _in_band(contour, band, settings.whistles)
             if (stem := _holder(part, stems, mixture)) is not None
         ]
-        return taught.applied(found, least) if taught else found
 
     search_impulsive = partial(_clicks, _named(impulsive), mixture, span, band, settings.clicks)
-    tonal_calls, clicks = concurrently(search_tonal, search_impulsive, searching)
-    clicks = clicks.judged(least, settings.clicks)
+    traced, clicks = concurrently(search_tonal, search_impulsive, searching)
+    pulsed, lines, clicks = claimed(*traced, clicks.judged(least, settings.clicks), least)
+    contours = listed(lines, _named(tonal)) + listed(pulsed, _named(impulsive))
+    contours = taught.applied(contours, least) if taught else contours
     found = Calls((), clicks, settings.clicks, clipping_notices(clipped))
-    found = found.holding([*tonal_calls, *impulsive_calls(clicks)])
+    found = found.holding([*contours, *impulsive_calls(clicks)])
     if array and (misfit := too_long(found, array)):  # and so it has misled the search
         again = partial(find_calls, tonal, impulsive, mixture, *span, settings)
         return again(portion(progress, 0.8, 1), band=band, array=array.unsurveyed(misfit))
@@ -110,6 +124,8 @@ def _power_along(contour: Whistle, sound: Sound) -> Floats:
     cells = stft.forward(sound.read(round(contour.start * rate), round(contour.end * rate) + 1))
     frames = np.arange(len(cells))
     hertz = np.interp(contour.start + frames * stft.hop / rate, contour.times, contour.hertz)
+    if isinstance(contour, Pulsed):
+        hertz = np.full_like(hertz, contour.peak_frequency)
     bins = np.rint(hertz * stft.size / rate).astype(int).clip(max=cells.shape[1] - 1)
     return np.asarray(np.square(abs(cells[frames, bins]), dtype=float))
 

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.calls.call import Geometry
+from workbench.calls.clicks.train import Train
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import STEP, Contour, Whistle
 from workbench.core.arrays import Flags, Floats, Integers
 
@@ -64,12 +66,12 @@ def lies_on(call: Geometry, others: Sequence[Geometry]) -> list[int]:
 
 def shared_points(call: Geometry, other: Geometry) -> Flags:
     """For each point or click of `call`, whether `other` has it too. There is at least one."""
-    if isinstance(call, Whistle):
-        return along(call, [other] if isinstance(other, Whistle) else [])
+    if isinstance(call, Whistle) and isinstance(other, Whistle):
+        return along(call, [other])
     count = max(len(call.times), 1)
-    if isinstance(other, Whistle):
+    if not (isinstance(call, Train | Pulsed) and isinstance(other, Train | Pulsed)):
         return np.zeros(count, bool)
-    if call.has_clicks and other.has_clicks:
+    if all(isinstance(one, Train) and one.has_clicks for one in (call, other)):
         return same_clicks(call.times, other.times)
     # The pulses of a burst cannot be told apart, so the spans must agree.
     overlap = min(call.end, other.end) - max(call.start, other.start)
@@ -126,6 +128,7 @@ def identical(one: Geometry, other: Geometry) -> bool:
     return (
         isinstance(one, Whistle)
         and isinstance(other, Whistle)
+        and type(one) is type(other)
         and len(one.times) == len(other.times)
         and abs(one.start - other.start) < STEP / 10
         and np.allclose(one.hertz, other.hertz, rtol=1e-4, atol=0.01)
@@ -146,7 +149,10 @@ class SpanIndex:
         self._starts, self._ends = np.array(spans).reshape(-1, 2).T
 
     def during(self, one: Geometry) -> Integers:
-        return np.flatnonzero((self._starts <= one.end) & (self._ends >= one.start))
+        return self.between(one.start, one.end)
+
+    def between(self, start: float, end: float) -> Integers:
+        return np.flatnonzero((self._starts <= end) & (self._ends >= start))
 
 
 def _is_long(call: Geometry, shared: Flags) -> bool:

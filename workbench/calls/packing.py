@@ -12,6 +12,7 @@ from workbench.calls.call import VERDICTS, Call, Calls, Geometry
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.table import Clicks
 from workbench.calls.clicks.train import Train
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Overtone, Whistle
 from workbench.core.arrays import Floats
 
@@ -78,7 +79,8 @@ def unpacked_geometry(stored: Mapping[str, Any], get: Get) -> Geometry:
     if "rates" in stored["arrays"]:
         return Train(**values(stored))
     overtones = tuple(Overtone(**values(one)) for one in stored["overtones"])
-    return replace(Whistle(**values(stored)), overtones=overtones, doubts=tuple(stored["doubts"]))
+    contour = (Pulsed if "top" in stored else Whistle)(**values(stored))
+    return replace(contour, overtones=overtones, doubts=tuple(stored["doubts"]))
 
 
 def geometry_to_json(geometry: Geometry) -> dict[str, Any]:
@@ -93,6 +95,8 @@ def geometry_from_json(stored: Mapping[str, Any]) -> Geometry:
         for contour in (geometry, *geometry.overtones):
             contour.check()
         numbers = [geometry.confidence, *geometry.doubts, *(o.number for o in geometry.overtones)]
+        if isinstance(geometry, Pulsed):
+            numbers += [geometry.top, geometry.peak_frequency]
         if not all(isinstance(number, int | float) for number in numbers):
             raise ValueError("a contour's confidence, doubts and harmonics must be numbers")
     elif not (0 <= geometry.start <= geometry.end <= 1e9 and np.all(abs(geometry.times) <= 1e9)):

@@ -144,5 +144,5 @@ def checked_name(name: str) -> str:
     if not 0 < len(name) <= LONGEST_NAME:
         raise WorkbenchError(f"A type's name must have from 1 to {LONGEST_NAME} characters.")
     if name.casefold() == UNTYPED_NAME:
-        raise WorkbenchError(f"“{name}” is for whistles that have no type. Choose another name.")
+        raise WorkbenchError(f"“{name}” is for calls that have no type. Choose another name.")
     return name

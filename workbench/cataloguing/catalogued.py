@@ -36,7 +36,7 @@ class Catalogued:
     def rows(self) -> Integers:
         """Of the whistles, with a contour or not, file by file and in order of time."""
         calls = self.deployment.calls
-        rows = calls.whistles(np.arange(len(self.catalogue.labels)))
+        rows = calls.contoured(np.arange(len(self.catalogue.labels)))
         return np.asarray(rows[np.lexsort((calls.start[rows], calls.file[rows]))])
 
     def portable_types(self) -> list[WhistleType]:
@@ -50,7 +50,7 @@ class Catalogued:
     def __str__(self) -> str:
         typed, types = sum(len(one.members) for one in self.summaries), len(self.summaries)
         whistles = len(self.contours)
-        return f"{counted(types, 'type')}, with {typed:,} of {counted(whistles, 'whistle')}"
+        return f"{counted(types, 'type')}, with {typed:,} of {counted(whistles, 'call')}"
 
 
 def catalogue_results(
@@ -69,7 +69,7 @@ def catalogue_results(
     deployment = open_deployment(folder, portion(progress, 0, 0.1))
     store = CatalogueStore(deployment)
     catalogue, notices = store.load(), unmatched_notice(store)
-    rows = deployment.calls.whistles()
+    rows = deployment.calls.contoured()
     contours = Contours.of(deployment.contours(rows, portion(progress, 0.1, 0.3)))
     stored, half = bool(catalogue.types), 0.3 if types is None else 0.65 if count else 1
     if types is not None:
@@ -80,14 +80,14 @@ def catalogue_results(
         which = "The types kept by hand" if count else "The types"
         notices.append(f"{which} are those of {store.path}.")
     if not len(contours):
-        notices.append(f"{deployment.folder} holds no whistles.")
+        notices.append(f"{deployment.folder} holds no whistles or pulsed calls.")
     elif count and len(catalogue.types) != count:
         fewer = len(catalogue.types) < count
-        why = "there are too few whistles" if fewer else "kept types are never removed"
+        why = "there are too few calls" if fewer else "kept types are never removed"
         notices.append(f"The number of types is {len(catalogue.types)}, not {count}: {why}.")
     return Catalogued(deployment, contours, catalogue, (*deployment.notices, *notices))
 
 
 def unmatched_notice(store: CatalogueStore) -> list[str]:
-    said = f"Typed whistles that are not in these results: {store.unmatched:,}. They are kept."
+    said = f"Typed calls that are not in these results: {store.unmatched:,}. They are kept."
     return [said] if store.unmatched else []

@@ -127,9 +127,9 @@ def exemplars(contours: Contours) -> Contours:
 
 
 def _steepness(contours: Contours) -> Floats:
-    """From every fourth point, so that jitter counts for little."""
+    """From every fourth point, so that jitter counts for little. Jumps in a pulse rate are 0."""
     slopes = np.diff(np.log(contours.hertz[:, ::4])) * ((POINTS - 1) / 4)
-    return np.asarray(np.sqrt(np.square(slopes).mean(axis=1)))
+    return np.asarray(np.sqrt(np.square(slopes).mean(axis=1)) * ~contours.pulsed)
 
 
 def _medoids(distances: Floats, durations: Floats, count: int | None) -> list[int]:

@@ -38,6 +38,8 @@ class Sigid(NamedTuple):
         return self.bouts > 0
 
     def __str__(self) -> str:
+        if not self.whistles:
+            return "SIGID is only for whistles"
         if not self.met:
             return f"SIGID not met: no bout of {LEAST_WHISTLES} whistles 1 to 10 s apart"
         return f"SIGID met: {self.in_bouts:,} of {self.whistles:,} in bouts"

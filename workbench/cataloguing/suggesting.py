@@ -89,7 +89,7 @@ def split(
     """Split a type in two by shape. The larger part keeps the name."""
     members = catalogue.members(id, contours)
     if len(members) < 2:
-        raise WorkbenchError("A type needs two whistles or more to be split.")
+        raise WorkbenchError("A type needs two calls or more to be split.")
     labels = clustering.cluster(members, 2, np.inf, progress)
     catalogue = catalogue.with_type()
     smaller = members.rows[labels == np.bincount(labels).argmin()]

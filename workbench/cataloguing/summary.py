@@ -34,7 +34,7 @@ class TypeSummary:
         candidates = ranked.rows[: min(len(ranked) // 3, _CANDIDATES)].tolist()
         first = next((n for n, row in enumerate(candidates) if _is_alone(deployment, row)), 0)
         order = np.argsort(np.arange(len(ranked)) != first, kind="stable")
-        return cls(one, ranked[order], sigid(deployment, members.rows))
+        return cls(one, ranked[order], sigid(deployment, deployment.calls.whistles(members.rows)))
 
     @cached_property
     def overlay(self) -> list[Contour]:
@@ -86,7 +86,7 @@ def _is_alone(deployment: Deployment, row: int) -> bool:
     calls = deployment.calls
     rows = calls.rows_of(int(calls.file[row]))
     rows = rows[(calls.start[rows] < calls.end[row]) & (calls.end[rows] > calls.start[row])]
-    return len(calls.whistles(rows)) == 1
+    return len(calls.contoured(rows)) == 1
 
 
 def _aligned(contour: Contour, typical: Contour) -> Contour:

@@ -29,12 +29,12 @@ from workbench.core.progress import portion
     metavar="CATALOGUE",
     help="Sort into the types of another deployment's catalogue.json.",
 )
-@click.option("--clips", is_flag=True, help="Also write each whistle alone. Needs the recordings.")
+@click.option("--clips", is_flag=True, help="Also write each call alone. Needs the recordings.")
 @click.option("--overwrite", is_flag=True, help="Replace an earlier catalogue in DIR.")
 def catalogue(
     results: Path, out: Path, types: int | None, saved: Path | None, clips: bool, overwrite: bool
 ) -> None:
-    """Sort the whistles in a folder of results into types.
+    """Sort the whistles and pulsed calls in a folder of results into types.
 
     RESULTS is what 'workbench measure' wrote. Rejected calls are left out, and a catalogue that was
     made in the window is used. Writes types.csv, a plate of the types, and Raven tables.

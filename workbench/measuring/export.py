@@ -120,7 +120,8 @@ def raven_table(calls: Calls, channel: int, rate: int, span: tuple[float, float]
     for number, call in enumerate(calls.trains_and_buzzes, max(boxes, default=0) + 1):
         begin, end = max(call.start - WINDOW / 2, span[0]), min(call.end + WINDOW / 2, span[1])
         label = "click train" if call.kind == "train" else call.kind
-        boxes[number] = label, begin, end, calls.settings.cutoff(rate), rate / 2
+        band = (call.low, call.high) if call.contour else (calls.settings.cutoff(rate), rate / 2)
+        boxes[number] = label, begin, end, band[0], min(band[1], rate / 2)
     rows = [
         Selection(number=n, begin=begin, end=end, low=low, high=high, channel=channel, label=label)
         for n, (label, begin, end, low, high) in boxes.items()

@@ -7,6 +7,7 @@ import numpy as np
 from workbench.audio.response import Response
 from workbench.calls.call import Call
 from workbench.calls.clicks.table import Clicks
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.core.arrays import Floats
 
 CALIBRATED = "level_db_re_1upa"
@@ -37,6 +38,8 @@ def _correction(call: Call, clicks: Clicks, response: Response) -> float:
 
     A train's level is its loudest click's, which may be another once they are corrected.
     """
+    if isinstance(call.geometry, Pulsed):
+        return float(response.correction(call.geometry.peak_frequency))
     if contour := call.contour:
         if not (heard := np.isfinite(contour.levels)).any():
             return 0.0

@@ -97,7 +97,7 @@ def measure(
 def _has_older_calls(separation: Separation) -> bool:
     """Whether it was stored with calls from release 0.1.0, which have no features."""
     found = separation.search.found.every if separation.search else ()
-    return any(call.contour and not len(call.contour.features) for call in found)
+    return any(c.contour and not (c.pulses or len(c.contour.features)) for c in found)
 
 
 def _unchanged_stems(separation: Separation) -> dict[str, Kinds]:

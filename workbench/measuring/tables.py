@@ -11,10 +11,11 @@ from workbench.arrays.directions import summary
 from workbench.audio.clock.timeline import Timeline
 from workbench.audio.response import Response
 from workbench.calls.call import SNR, Call, Calls
+from workbench.calls.pulsed.geometry import PULSED_HEADINGS
 from workbench.calls.whistles.measures import COLUMNS
 from workbench.measuring.levels import CALIBRATED, call_levels, click_levels
 
-NAMES = ("whistles", "contours", "clicks", "trains", "others", "repetition")
+NAMES = ("whistles", "contours", "clicks", "trains", "others", "repetition", "pulsed")
 CLICK_COLUMNS = {
     "time_s": "time",
     "level_db": "level",
@@ -76,6 +77,13 @@ class CallTables:
         named = {"train": _each(calls, "number", int), "kind": _each(calls, "kind", str)}
         return self._with_common_columns(Table(**named, **_measures(calls, TRAIN_COLUMNS)), calls)
 
+    def pulsed(self) -> Table:
+        """The measures of a whistle, taken on each pulsed call's pulse rate."""
+        calls = self.calls.pulsed
+        measures = _measures(calls, (*COLUMNS, *PULSED_HEADINGS))
+        table = Table(train=_each(calls, "number", int), **measures)
+        return self._with_common_columns(table, calls)
+
     def others(self) -> Table:
         calls = self.calls.others
         table = Table(
@@ -111,8 +119,8 @@ class CallTables:
         return contour_table("whistle", self.calls.whistles)
 
     def repetition(self) -> Table:
-        trains = [call.train for call in self.calls.trains if call.train]
-        numbers = np.array([train.number for train in trains], int)
+        trains = [train for call in self.calls.trains if (train := call.pulses)]
+        numbers = np.array([call.number for call in self.calls.trains if call.pulses], int)
         return Table(
             train=np.repeat(numbers, [len(train.rates) for train in trains]),
             time_s=np.concatenate([np.zeros(0), *(train.rate_times for train in trains)]).round(6),

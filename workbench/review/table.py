@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.calls.call import CALL_KINDS, REJECTED, REPLACED, WHISTLE
+from workbench.calls.call import BURST_PULSE, CALL_KINDS, REJECTED, REPLACED, WHISTLE
 from workbench.calls.matching import Box
 from workbench.core.arrays import Flags, Floats, Integers
 from workbench.measuring.record import MeasuredFile
@@ -133,6 +133,12 @@ class CallTable:
         """The rows of the whistles that count: all of them, or those among `rows`."""
         whistles = self.counted & self.kind.among([WHISTLE])
         return np.flatnonzero(whistles) if rows is None else rows[whistles[rows]]
+
+    def contoured(self, rows: Integers | None = None) -> Integers:
+        """The same, and those of the pulsed calls too."""
+        pulsed = self.kind.among([BURST_PULSE]) & np.isfinite(self.measures["mean_hz"])
+        wanted = self.counted & (self.kind.among([WHISTLE]) | pulsed)
+        return np.flatnonzero(wanted) if rows is None else rows[wanted[rows]]
 
     def rows_of(self, file: int) -> Integers:
         added = self._firsts[-1] + np.flatnonzero(self.file[self._firsts[-1] :] == file)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.arrays.plane_waves import BEARING, ELEVATION
-from workbench.calls.call import REJECTED, SNR, WHISTLE, Call
+from workbench.calls.call import REJECTED, SNR, Call, kind_of
 from workbench.calls.whistles.measures import HEADINGS
 from workbench.measuring.levels import CALIBRATED, call_levels
 from workbench.measuring.reading import Results
@@ -49,7 +49,7 @@ def records_of(results: Results, calls: Sequence[Call]) -> Records:
     rows = []
     for call in calls:
         first = found.get(call.id, call)
-        found_kind = first.kind if call.id in found or not call.verdict else WHISTLE
+        found_kind = first.kind if call.id in found or not call.verdict else kind_of(call.geometry)
         kind = found_kind if call.kind == REJECTED else call.kind
         reason = first.reason or ("" if call.verdict else call.reason)
         words = kind, found_kind, reason, call.verdict, call.reviewer

@@ -85,7 +85,7 @@ def test_the_lines_of_a_burst_pulse_are_no_whistles():
     )
     whistles, others, _ = found_in(sea(1.2, (0.3, sum(lines))))
     assert not whistles
-    assert {other.kind for other in others} == {"sideband"}
+    assert not others  # they are the lines of one pulsed call
 
 
 def test_a_clipped_whistle_counts_once_and_gets_a_notice():

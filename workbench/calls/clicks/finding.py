@@ -1,7 +1,6 @@
-"""From stems to the table of their clicks, trains and burst pulses."""
+"""From stems to the table of their clicks and trains."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +9,7 @@ from workbench.calls.clicks.detector import find_impulses
 from workbench.calls.clicks.impulses import Impulses
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.table import LEAST_CONFIDENCE, Clicks
-from workbench.calls.clicks.train import Train
-from workbench.calls.clicks.trains.bursts import burst_pulses, with_bursts
-from workbench.calls.clicks.trains.grouping import LEAST_LISTED, grouped
+from workbench.calls.clicks.trains.grouping import grouped
 from workbench.core.progress import Progress, no_progress, portion
 
 
@@ -45,33 +42,16 @@ def detect_in_stems(
         return portion(portion(progress, begin, end), done / len(stems), (done + 1) / len(stems))
 
     found = [
-        find_impulses(sound, start, stop, settings, mixture, step(0, 0.5, done))
+        find_impulses(sound, start, stop, settings, mixture, step(0, 0.7, done))
         for done, sound in enumerate(stems.values())
     ]
     found = _without_duplicates(found, settings.shortest_interval / 2)
     parts = [
-        grouped(sound, found[done], settings, name, step(0.5, 0.7, done))
+        grouped(sound, found[done], settings, name, step(0.7, 1, done))
         for done, (name, sound) in enumerate(stems.items())
     ]
-    start, stop = max(start, mixture.start), min(stop, mixture.stop)
-    bursts = [
-        replace(burst, stem=_loudest(stems, burst))
-        for burst in burst_pulses(mixture, start, stop, settings, portion(progress, 0.7, 1))
-        if stems and burst.confidence >= LEAST_LISTED
-    ]
     progress(1)
-    return with_bursts(Clicks.merged(parts), bursts, settings).judged(LEAST_CONFIDENCE, settings)
-
-
-def _loudest(stems: Mapping[str, Sound], burst: Train) -> str:
-    """The name of the stem with the most energy in the first second of a burst pulse."""
-
-    def energy(name: str) -> float:
-        span = burst.begin, min(burst.end, burst.begin + 1)
-        samples = stems[name].read(*(round(time * stems[name].rate) for time in span))
-        return float(samples @ samples)
-
-    return max(stems, key=energy)
+    return Clicks.merged(parts).judged(LEAST_CONFIDENCE, settings)
 
 
 def _without_duplicates(stems: Sequence[Impulses], within: float) -> list[Impulses]:

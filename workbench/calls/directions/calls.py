@@ -72,12 +72,12 @@ def _completed(calls: Calls, hydrophones: Hydrophones, progress: Progress) -> Ca
 
     known = {call: dict.fromkeys(calls.direction_columns, np.nan) for call in lacking}
     if len(hydrophones) > 1:
-        contours, peaks = [call for call in lacking if call.contour], list[Peaks]()
+        contours, peaks = [call for call in lacking if not call.pulses], list[Peaks]()
         for one in parallel_map(tonal, contours):
             peaks.append(one)
             progress(len(peaks) / len(lacking))
         _fill(known, contours, resolved(hydrophones, peaks))
-        rest = [call for call in lacking if not call.contour]
+        rest = [call for call in lacking if call.pulses]
         for done, record in enumerate(parallel_map(pulsed, rest)):
             _fill(known, [rest[done]], record)
             progress((len(peaks) + done) / len(lacking))

@@ -12,8 +12,10 @@ from workbench.calls.directions.focusing import Focus
 from workbench.calls.extraction.leftover import Leftover
 from workbench.calls.extraction.trains import Gated, train_sounds
 from workbench.calls.extraction.whistles import whistle_sounds
+from workbench.calls.pulsed.geometry import Pulsed
 
 _BURST_FADE = 0.005  # seconds
+_CLICK = -0.0003, 0.0007  # seconds from its peak
 
 
 class CallSounds(dict[int, Sound]):
@@ -43,21 +45,33 @@ def call_sounds(
         return BandPassed(sound, band) if band and not whole else sound
 
     rate, impulsive = mixture.rate, in_band(impulsive)
-    contours = {one.id: one.contour for one in calls.whistles + calls.others if one.contour}
+    contours = {one.id: one.contour for one in calls.every if one.contour}
     trains = {one.id: one.train for one in calls.trains + calls.others if one.train}
     clicks = impulsive if tonal else None
-    focus = Focus.of(array, mixture, calls)
-    tones = whistle_sounds(in_band(mixture), list(contours.values()), clicks, known, focus)
+    focus, counted = Focus.of(array, mixture, calls), _counted_clicks(impulsive, calls)
+    tones = whistle_sounds(in_band(mixture), [*contours.values()], clicks, known, focus, counted)
+    if pulsed := [one for one in tones if isinstance(one.whistle, Pulsed)]:
+        impulsive = Leftover(impulsive, Sum(pulsed, rate))
     gates = train_sounds(impulsive, calls.clicks, list(trains.values()))
     sounds = CallSounds(zip([*contours, *trains], [*tones, *gates], strict=True))
     if tonal:
         tonal = Leftover(in_band(tonal), Sum(tones, rate))
-        # The sidebands of a burst pulse are tonal, so it takes what is left of both stems.
-        if sidebands := _sidebands(tonal, [c for c in calls.trains if c.kind == BURST_PULSE]):
+        # A burst pulse that has no contour takes what is left of both stems, for its sidebands.
+        bursts = [one for one in calls.trains if one.kind == BURST_PULSE and one.train]
+        if sidebands := _sidebands(tonal, bursts):
             sounds |= {id: Sum([sounds[id], part], rate) for id, part in sidebands.items()}
             tonal = Remainder(tonal, Sum(list(sidebands.values()), rate))
         sounds.leftovers = tonal, Remainder(impulsive, Sum(gates, rate))
     return sounds
+
+
+def _counted_clicks(impulsive: Sound, calls: Calls) -> Sound:
+    """A moment around each click of a train."""
+    times = calls.clicks.time[calls.clicks.train > 0]
+    times = times[np.diff(times, prepend=-np.inf) > _CLICK[1] - _CLICK[0]]
+    spans = np.rint((times[:, None] + _CLICK) * impulsive.rate).astype(np.int64)
+    spans = np.vstack([[impulsive.start] * 2, spans, [impulsive.stop] * 2])  # to keep its bounds
+    return Gated(impulsive, spans, round(_CLICK[1] / 4 * impulsive.rate))
 
 
 def _sidebands(tonal: Sound, bursts: Sequence[Call]) -> dict[int, Sound]:

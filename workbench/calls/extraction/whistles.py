@@ -1,4 +1,4 @@
-"""A whistle's own sound, by a Wiener filter along its contour and its harmonics."""
+"""A whistle's or a pulsed call's own sound, by a Wiener filter along its harmonics."""
 
 import hashlib
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,9 @@ import numpy as np
 from workbench.audio.sound import Sound, derived_key
 from workbench.audio.spool import Spool
 from workbench.calls.directions.focusing import Focus
+from workbench.calls.extraction.combs import CONTEXT, TAIL, comb_samples
 from workbench.calls.extraction.wiener import whistle_samples
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Samples
 from workbench.transforms.blocks import Block, equal_blocks
@@ -37,7 +39,7 @@ class WhistleSound(Sound):
     ) -> None:
         rate, bounds = mixture.rate, clicks or mixture
         start = max(round((whistle.start - EDGE) * rate), bounds.start)
-        stop = max(min(round((whistle.end + EDGE) * rate), bounds.stop), start)
+        stop = max(min(round((_end(whistle) + EDGE) * rate), bounds.stop), start)
         self.neighbours = [
             one for one in neighbours if one is not whistle and _overlaps(one, whistle)
         ]
@@ -69,11 +71,19 @@ def _extract(
     focus: Focus | None,
     block: Block,
 ) -> Samples:
-    mixed = mixture.read(block.start, block.stop)
+    margin = round(CONTEXT * mixture.rate) if isinstance(whistle, Pulsed) else 0
+    start, stop = block.start - margin, block.stop + margin
+    mixed = mixture.read(start, stop)
     if clicks:
-        mixed -= clicks.read(block.start, block.stop)
-    estimate = focus.on(whistle, neighbours, (block.start, block.stop)) if focus else None
-    samples = whistle_samples(mixed, mixture.rate, block.start, whistle, neighbours, estimate)
+        mixed -= clicks.read(start, stop)
+    if isinstance(whistle, Pulsed):
+        samples = comb_samples(mixed, mixture.rate, start, whistle, neighbours)[margin:-margin]
+        ramp = np.linspace(1, 0, round(TAIL * mixture.rate), dtype=np.float32)
+        since = np.arange(block.start, block.stop) - round(whistle.end * mixture.rate)
+        samples *= np.sqrt(ramp.take(since, mode="clip"))
+    else:
+        estimate = focus.on(whistle, neighbours, (start, stop)) if focus else None
+        samples = whistle_samples(mixed, mixture.rate, start, whistle, neighbours, estimate)
     block.fade(samples)
     return samples
 
@@ -84,18 +94,21 @@ def whistle_sounds(
     clicks: Sound | None = None,
     known: Iterable[Sound] = (),
     focus: Focus | None = None,
+    trains: Sound | None = None,
 ) -> list[WhistleSound]:
-    """The sound of each of the whistles, apart from the rest of them.
+    """The sound of each of the contours, apart from the rest of them.
 
-    Those among the `known` sounds of the same mixture that would come out alike are used again.
+    `clicks` are kept out of whistles. A pulsed call is made of clicks, and is only kept from those
+    of `trains`. Those `known` sounds of the mixture that would come out alike are used again.
     """
     earlier = [sound for sound in known if isinstance(sound, WhistleSound)]
     by_whistle, by_key = {s.whistle: s for s in earlier}, {s.key: s for s in earlier}
     sounds = []
     for whistle, near in zip(whistles, _overlapping(whistles), strict=True):
         sound = by_whistle.get(whistle)
-        if not sound or sound.neighbours != near:
-            sound = WhistleSound(mixture, whistle, near, clicks, focus)
+        if not sound or sound.neighbours != near or isinstance(whistle, Pulsed):
+            others = trains if isinstance(whistle, Pulsed) else clicks
+            sound = WhistleSound(mixture, whistle, near, others, focus)
             sound = by_key.get(sound.key, sound)
         sounds.append(sound)
     return sounds
@@ -110,13 +123,18 @@ def _overlapping(whistles: Sequence[Whistle]) -> list[list[Whistle]]:
         for _, other in sounding:
             found[index].append(whistles[other])
             found[other].append(whistles[index])
-        sounding.append((whistles[index].end, index))
+        sounding.append((_end(whistles[index]), index))
     return found
 
 
 def _overlaps(one: Contour, other: Contour) -> bool:
-    return one.start < other.end + EDGE and one.end > other.start - EDGE
+    return one.start < _end(other) + EDGE and _end(one) > other.start - EDGE
+
+
+def _end(contour: Contour) -> float:
+    return contour.end + TAIL * isinstance(contour, Pulsed)
 
 
 def _contour_hash(contour: Contour) -> str:
-    return hashlib.sha1(contour.times.tobytes() + contour.hertz.tobytes()).hexdigest()
+    points = contour.times.tobytes() + contour.hertz.tobytes()
+    return hashlib.sha1(points + b"pulsed" * isinstance(contour, Pulsed)).hexdigest()

@@ -49,6 +49,16 @@ class Contour:
     def high(self) -> float:
         return float(self.hertz.max())
 
+    @property
+    def level(self) -> float:
+        """The rms over the points that were heard, or NaN."""
+        heard = self.levels[np.isfinite(self.levels)].astype(float)
+        return float(10 * np.log10(np.mean(10 ** (heard / 10)))) if len(heard) else np.nan
+
+    def in_band(self, band: tuple[float, float]) -> Flags:
+        """The points at which it can be heard within a band in hertz."""
+        return np.asarray((band[0] <= self.hertz) & (self.hertz <= band[1]))
+
     def check(self) -> None:
         """Raise `ValueError` unless the arrays, as read from a file, make a contour."""
         if not (self.times.ndim == 1 and self.times.shape == self.hertz.shape == self.levels.shape):
@@ -105,7 +115,8 @@ def joined(a: Whistle, b: Whistle) -> Whistle:
             "Split one of them first."
         )
     overtones = first.overtones + _overtones_within(second, first.end, np.inf)
-    return _strung([first, second.only(second.times > first.end + _SAME_TIME)], overtones)
+    rest = second.only(second.times > first.end + _SAME_TIME)
+    return _strung(b if type(a) is Whistle else a, [first, rest], overtones)
 
 
 def split(whistle: Whistle, seconds: float) -> tuple[Whistle, Whistle]:
@@ -124,7 +135,7 @@ def cropped(
 ) -> list[Whistle]:
     """The unbroken parts that lie within a span in seconds and a band in hertz."""
     inside = (span[0] <= whistle.times) & (whistle.times <= span[1])
-    inside &= (band[0] <= whistle.hertz) & (whistle.hertz <= band[1])
+    inside &= whistle.in_band(band)
     if inside.all():
         return [whistle]
     runs = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
@@ -143,7 +154,7 @@ def redrawn(whistle: Whistle | None, times: ArrayLike, hertz: ArrayLike) -> Whis
         *_overtones_within(whistle, -np.inf, before),
         *_overtones_within(whistle, after, np.inf),
     )
-    return _strung([part for part in parts if len(part.times)], overtones)
+    return _strung(whistle, [part for part in parts if len(part.times)], overtones)
 
 
 def _stroke(times: Floats, hertz: Floats) -> Whistle:
@@ -159,8 +170,11 @@ def _stroke(times: Floats, hertz: Floats) -> Whistle:
     return Whistle(even, np.interp(even, times[order], hertz[order]), np.full(len(even), np.nan))
 
 
-def _strung(parts: list[Whistle], overtones: tuple[Overtone, ...]) -> Whistle:
-    """Gaps are filled, since the measures take the points to be evenly spaced."""
+def _strung(like: Whistle, parts: list[Whistle], overtones: tuple[Overtone, ...]) -> Whistle:
+    """Gaps are filled, since the measures take the points to be evenly spaced.
+
+    It is of the same class as `like`, so that a mended pulsed call stays one.
+    """
     times = np.concatenate([part.times for part in parts])
     hertz = np.concatenate([part.hertz for part in parts])
     levels = np.concatenate([part.levels for part in parts])
@@ -169,7 +183,8 @@ def _strung(parts: list[Whistle], overtones: tuple[Overtone, ...]) -> Whistle:
     heard = np.where(abs(times[nearest] - even) < 0.75 * STEP, levels[nearest], np.nan)
     doubts = tuple(time for part in parts for time in part.doubts)
     confidence = max(part.confidence for part in parts)
-    return Whistle(even, np.interp(even, times, hertz), heard, overtones, confidence, doubts)
+    whole = Whistle(even, np.interp(even, times, hertz), heard, overtones, confidence, doubts)
+    return replace(like, **vars(whole))
 
 
 def _evenly(start: float, end: float) -> Floats:

@@ -80,8 +80,10 @@ def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
         "inflections": _inflections(_without_blips(sure, step)),
         "steps": _steps(hertz),
         "cofm": float(abs(np.diff(hertz[3::3])).sum()) / 10_000,  # ROCCA too skips the first three
-        "overtones": len({overtone.number for overtone in whistle.overtones}),
-        "level_db": _level(whistle.levels),
+        "overtones": len(
+            {overtone.number for overtone in whistle.overtones if overtone.number > 1}
+        ),
+        "level_db": whistle.level,
     }
 
 
@@ -132,8 +134,3 @@ def _steps(hertz: Floats) -> int:
     """Count the jumps in frequency. One that is spread over neighbouring points counts once."""
     jumps = abs(np.diff(hertz)) >= _LEAST_STEP * hertz[:-1]
     return int(np.count_nonzero(np.diff(jumps.astype(int), prepend=0) == 1))
-
-
-def _level(levels: Floats) -> float:
-    heard = levels[np.isfinite(levels)]
-    return 10 * math.log10(np.mean(10 ** (heard.astype(float) / 10))) if len(heard) else math.nan

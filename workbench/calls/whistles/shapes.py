@@ -11,6 +11,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import scipy
 
+from workbench.calls.pulsed import shapes as pulsed_shapes
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Contour
 from workbench.core.arrays import Floats, Integers
 from workbench.core.exemplars import exemplars, nearest_exemplar
@@ -23,6 +25,8 @@ ALIKE = 0.035
 # The weight of each difference, against that of the shapes in log frequency.
 _PITCH, _DURATION = 0.2, 0.08
 _UNCOVERED, _WARPED = 0.06, 0.02
+
+_OTHER_KIND = 0.5
 
 _View = tuple[float, float, float]
 """The first and last share of a contour, and by how much its middle is hurried."""
@@ -54,10 +58,26 @@ def distances(contours: Sequence[Contour], others: Sequence[Contour] | None = No
 
     A distance is about the rms difference in log frequency where the two match best, so 0.05 is
     5%. A difference in pitch alone counts for less, and one in duration or extent adds a little.
+    Pulsed calls are compared in their own way, and are far from every whistle.
     """
     if others is not None and len(contours) > _BATCH:
         batches = (contours[first : first + _BATCH] for first in range(0, len(contours), _BATCH))
         return np.vstack([distances(batch, others) for batch in batches])
+    sides = contours, contours if others is None else others
+    rows, columns = (np.array([isinstance(c, Pulsed) for c in side], bool) for side in sides)
+    if not (rows.any() or columns.any()):
+        return _between_whistles(contours, others)
+    apart = np.full((len(rows), len(columns)), _OTHER_KIND, np.float32)
+    if rows.any() and columns.any():
+        pulsed = ([one for one in side if isinstance(one, Pulsed)] for side in sides)
+        apart[np.ix_(rows, columns)] = pulsed_shapes.distances(*pulsed)
+    if not (rows.all() or columns.all()):
+        ours, theirs = ([one for one in side if not isinstance(one, Pulsed)] for side in sides)
+        apart[np.ix_(~rows, ~columns)] = _between_whistles(ours, None if others is None else theirs)
+    return apart
+
+
+def _between_whistles(contours: Sequence[Contour], others: Sequence[Contour] | None) -> Floats:
     ours = _sampled(contours)
     if others is None:
         apart = _within(ours, ours)

@@ -1,6 +1,6 @@
 """Tracing every line in a sound of any length, a block at a time. The stages are in `tracer`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
@@ -11,7 +11,7 @@ from workbench.audio.sound import Sound
 from workbench.calls.directions.linking import Phases
 from workbench.calls.network import trained
 from workbench.calls.ridges.inputs import FRAME
-from workbench.calls.ridges.maps import BLOCK, Stretch, ridge_map, stretches
+from workbench.calls.ridges.maps import BLOCK, RidgeMap, Stretch, ridge_map, stretches
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.calls.whistles.tracer.joins import LONGEST_JOIN, Joins
@@ -27,6 +27,8 @@ _CLEAR = 0.04  # s for which a line must stand above the threshold
 _EVIDENCE = 0.55  # the least expected length of a line, as a share of the shortest whistle
 _EDGE, _SHORTEST_CUT = 2, 0.02  # frames from an end of the sound, and s of a line there
 _HELD = 2 * LONGEST_JOIN  # frames before a block's end, in which tracks are not yet final
+
+OnMap = Callable[[RidgeMap, Points, Stretch], object]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +52,12 @@ def trace(
     settings: WhistleSettings | None = None,
     progress: Progress = no_progress,
     phases: Phases | None = None,
+    on_map: OnMap | None = None,
 ) -> list[Line]:
-    """The lines between samples `start` and `stop`, in the order in which they begin."""
+    """The lines between samples `start` and `stop`, in the order in which they begin.
+
+    `on_map` is shown each map with all its points, in any order and on any thread.
+    """
     settings = settings or WhistleSettings()
     heard = stretches(sound, start, stop) if settings.lowest < sound.rate / 2 else ()
     blocks = [(one, block) for one in heard for block in one.blocks]
@@ -62,7 +68,7 @@ def trace(
             progress((done + 1) / len(blocks))
 
     def points_of(at: tuple[Stretch, int]) -> Points:
-        points = block_points(sound, *at, settings)
+        points = block_points(sound, *at, settings, on_map)
         return phases.noted(points, at[0].start) if phases else points
 
     lines: list[Line] = []
@@ -75,10 +81,19 @@ def trace(
     return sorted(lines, key=lambda line: (line.contour.start, line.contour.hertz[0]))
 
 
-def block_points(sound: Sound, stretch: Stretch, block: int, settings: WhistleSettings) -> Points:
+def block_points(
+    sound: Sound,
+    stretch: Stretch,
+    block: int,
+    settings: WhistleSettings,
+    on_map: OnMap | None = None,
+) -> Points:
     """The ridge points of one block that lie in the wanted frames and band."""
     highest = min(settings.highest, sound.rate / 2)
-    points = ridge_points(ridge_map(sound, stretch, block, highest, settings.screening))
+    mapped = ridge_map(sound, stretch, block, highest, settings.screening)
+    points = ridge_points(mapped)
+    if on_map:
+        on_map(mapped, points, stretch)
     frames, hertz = points["frame"], points["hertz"]
     kept = (stretch.frames.start <= frames) & (frames < stretch.frames.stop)
     return points.compress(kept & (settings.lowest <= hertz) & (hertz <= highest))

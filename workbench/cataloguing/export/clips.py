@@ -1,4 +1,4 @@
-"""Each whistle alone, as a WAV file in the folder of its type."""
+"""Each call alone, as a WAV file in the folder of its type."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,7 +12,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.files import safe_names
 from workbench.core.progress import Progress
 
-PATTERN = "*/*_whistle_[0-9]*.wav"
+PATTERNS = "*/*_whistle_[0-9]*.wav", "*/*_burst-pulse_[0-9]*.wav"
 
 _NAMED = 5  # missing recordings that each get a sentence
 
@@ -35,7 +35,7 @@ def write_clips(
                 inner.mkdir(parents=True, exist_ok=True)
                 sound, name = (
                     passage.sound(deployment.call(row)),
-                    f"{stems[place]}_whistle_{number}.wav",
+                    f"{stems[place]}_{calls.kind[row].replace(' ', '-')}_{number}.wav",
                 )
                 write_wav(inner / name, sound, sound.start, sound.stop)
         except WorkbenchError as error:

@@ -16,7 +16,7 @@ from workbench.tables.writing import write_csv
 
 _OWN_FILES = (
     *(FILE_NAME, "types.csv", "type-summary.csv", "plate.pdf", "plate.png", "plate-[0-9]*.png"),
-    *("raven/*.types.selections.txt", f"clips/{clip_files.PATTERN}"),
+    *("raven/*.types.selections.txt", *(f"clips/{one}" for one in clip_files.PATTERNS)),
 )
 
 

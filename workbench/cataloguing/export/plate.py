@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.cataloguing.catalogued import Catalogued
 from workbench.cataloguing.sigid import RULE
 from workbench.cataloguing.summary import TimeAxis, TypeSummary
@@ -33,6 +34,7 @@ _WIDTH, _LEFT, _RIGHT, _FOOT = 7.2, 0.5, 0.08, 0.56
 _TITLE, _STRIP, _PANEL, _TICKS, _GAP = 0.2, 0.13, 0.9, 0.22, 0.24
 _CELL = _TITLE + _STRIP + _PANEL + _TICKS
 _BINS = 60
+_SIDEBANDS = 8000.0  # Hz up to which a pulsed call is shown
 _DEPTH = 45  # dB from white to black, at most
 
 
@@ -77,7 +79,7 @@ def _page(cells: Sequence[_Cell], columns: int, paired: bool, axis: TimeAxis) ->
     height = _CELL * -(-len(cells) // columns) + _FOOT
     figure = Figure((_WIDTH, height))
     if not cells:
-        figure.text(0.5, 0.5, "No whistle has a type.", ha="center", va="center")
+        figure.text(0.5, 0.5, "No call has a type.", ha="center", va="center")
         return figure
     width = (_WIDTH - _LEFT - _RIGHT + _GAP) / columns - _GAP
 
@@ -111,10 +113,10 @@ def _page(cells: Sequence[_Cell], columns: int, paired: bool, axis: TimeAxis) ->
 
 
 def _key(paired: bool, axis: TimeAxis) -> str:
-    left = "Left: the most typical whistle as recorded. Right: " if paired else "Each panel: "
+    left = "Left: the most typical call as recorded. Right: " if paired else "Each panel: "
     return (
         f"{left}up to 30 of the type's contours, aligned in time, with the most typical in black. "
-        f"Above: its whistles over {axis.words}, on grey where there was a recording. "
+        f"Above: its calls over {axis.words}, on grey where there was a recording. "
         f"* Meets the SIGID rule for a signature whistle: {RULE}."
     )
 
@@ -154,7 +156,10 @@ def _overlay(panel: Axes, summary: TypeSummary) -> None:
 
 def _tops(summaries: Sequence[TypeSummary]) -> list[float]:
     """Each frequency axis's end. They are alike, but a few high types do not flatten the rest."""
-    own = [1.25 * float(one.overlay[0].hertz.max()) for one in summaries]
+    typical = (one.overlay[0] for one in summaries)
+    own = [
+        max(1.25 * float(one.hertz.max()), _SIDEBANDS * isinstance(one, Pulsed)) for one in typical
+    ]
     usual = [top for top in own if top <= 1.4 * np.median(own)]
     return [max(top, *usual) for top in own]
 

@@ -3,20 +3,20 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
 from workbench.calls.whistles.contour import LONGEST, Contour
 from workbench.cataloguing.catalogue import MOST_TYPES, WhistleType, checked_name
-from workbench.cataloguing.contours import Contours
+from workbench.cataloguing.contours import Contours, outline
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
 from workbench.core.versions import Entry, parse_json, refuse_newer_json
 from workbench.tables.text import read_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "catalogue.json"
 MOST_EXEMPLARS = 64
 
@@ -24,14 +24,19 @@ _MOST_BYTES = 50_000_000
 
 
 class _Exemplar(Entry):
-    """The frequencies are evenly spaced in time, from the first moment to the last."""
+    """The frequencies are evenly spaced in time, from the first moment to the last.
+
+    Those of a burst pulse are its pulse rates. Version 1 held only whistles, and had no `kind`.
+    """
 
     duration_s: float = Field(ge=1e-4, le=100 * LONGEST)
     frequency_hz: tuple[Annotated[float, Field(ge=1e-3, le=1e7)], ...] = Field(min_length=2)
+    kind: Literal["whistle", "burst pulse"] = "whistle"
+    high_tone_hz: float = Field(0, ge=0, le=1e7)
 
     def contour(self) -> Contour:
-        times = np.linspace(0, self.duration_s, len(self.frequency_hz))
-        return Contour(times, np.array(self.frequency_hz), times * np.nan)
+        hertz = np.array(self.frequency_hz)
+        return outline(self.duration_s, hertz, self.kind != "whistle", self.high_tone_hz)
 
 
 class TypeEntry(Entry):
@@ -42,8 +47,15 @@ class TypeEntry(Entry):
     @classmethod
     def of(cls, one: WhistleType) -> Self:
         some = one.exemplars[:MOST_EXEMPLARS]
-        pairs = zip(some.durations.tolist(), some.hertz.astype(float).round(3), strict=True)
-        exemplars = (_Exemplar(duration_s=round(t, 6), frequency_hz=f.tolist()) for t, f in pairs)
+        exemplars = (
+            _Exemplar(
+                duration_s=round(float(some.durations[n]), 6),
+                frequency_hz=some.hertz[n].astype(float).round(3).tolist(),
+                kind="burst pulse" if some.pulsed[n] else "whistle",
+                high_tone_hz=round(float(some.tones[n]), 1),
+            )
+            for n in range(len(some))
+        )
         return cls(name=one.name, colour=one.colour, exemplars=tuple(exemplars))
 
     def whistle_type(self, id: int, *, kept: bool) -> WhistleType:
@@ -59,7 +71,10 @@ class _File(Entry):
 def write_types(path: Path, types: Sequence[WhistleType]) -> None:
     """Write `catalogue.json`, with one type to a line."""
     refuse_newer_json(path, FORMAT_VERSION)
-    lines = ",\n".join(json.dumps(TypeEntry.of(t).model_dump(), ensure_ascii=False) for t in types)
+    lines = ",\n".join(
+        json.dumps(TypeEntry.of(t).model_dump(exclude_defaults=True), ensure_ascii=False)
+        for t in types
+    )
     write_text(path, f'{{"format_version": {FORMAT_VERSION}, "types": [\n{lines}\n]}}\n')
 
 

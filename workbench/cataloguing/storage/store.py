@@ -160,7 +160,7 @@ class CatalogueStore:
         stored = self._store.query(select, json.dumps(list(loose)))
         ids, outlines = [row[0] for row in stored], [_outline(*row[1:]) for row in stored]
         near, found, calls = SpanIndex(outlines), set[int](), self._deployment.calls
-        for row, contour in self._deployment.contours(calls.whistles(rows) if stored else ()):
+        for row, contour in self._deployment.contours(calls.contoured(rows) if stored else ()):
             places = near.during(contour)
             if same := [ids[places[n]] for n in same_call(contour, [outlines[p] for p in places])]:
                 catalogue.by_hand[row], _, catalogue.labels[row] = max(loose[id] for id in same)

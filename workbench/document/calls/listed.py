@@ -6,6 +6,7 @@ from functools import cached_property
 
 from workbench.audio.sound import Sound
 from workbench.calls.call import Call
+from workbench.calls.pulsed.geometry import Pulsed
 
 
 @dataclass(eq=False)
@@ -41,6 +42,8 @@ class ListedCall:
         if self.is_other:
             return f"{self.name}. {self.call.reason}"
         band = f"{self.low / 1000:.1f}–{self.high / 1000:.1f} kHz"
+        if isinstance(self.contour, Pulsed):
+            band = f"{self.low:,.0f}–{self.contour.hertz.max():,.0f} pulses a second"
         way = "" if (angle := self.call.direction) is None else f", from {angle:.0f}°"
         return f"{self.name}: {self.end - self.start:.2f} s, {band}{way}"
 

@@ -77,7 +77,7 @@ class CallActions:
             "Select similar",
             self._select_similar,
             keys="Shift+S",
-            tip="Select the whistles whose contours resemble the selected one",
+            tip="Select the calls whose contours resemble the selected one",
             when=lambda: self._whistles(1),
         )
         self._shell.menus["Calls"].addSeparator()
@@ -126,6 +126,11 @@ class CallActions:
             keys=("Del", "Backspace"),
             picture="delete-outline",
             tip="Delete the selected whistles",
+        )
+        one(
+            "Whistle or pulsed call",
+            lambda: self.editor.convert(),
+            tip="Make a pulsed call of the selected whistle, with that pulse rate, or the reverse",
         )
         self._judge = add(
             "Not a call",
@@ -222,7 +227,7 @@ class CallActions:
             for index in similar(call.whistle, contours)
         }
         if alike <= set(picked):
-            self._shell.say("No other whistle has that shape.")
+            self._shell.say("No other call has that shape.")
         document.pick([*picked, *alike])
 
     def _trace(self, view: TimeView, point: QPointF) -> None:
@@ -236,7 +241,8 @@ class CallActions:
 
         if not view.shows_frequency:
             return None
-        call = self.pointer.marks.at(view, event.position())
+        shift = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        call = self.pointer.marks.at(view, event.position(), inside=shift)
         click = partial(self.pointer.click, view, event.position(), event.modifiers())
         over = call.whistle if call else None
         return StrokeGesture(self.editor, view, event, over, self._mend, click)

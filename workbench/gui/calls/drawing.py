@@ -12,6 +12,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QMargins, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Floats
 from workbench.document.calls.listed import ListedCall
@@ -50,7 +51,7 @@ class _Layer(NamedTuple):
 
 
 class CallMarks:
-    """Whistles are lines. Trains and burst pulses are bars along the foot of the picture.
+    """Whistles and pulse rates are lines. Trains are bars along the foot of the picture.
 
     Neighbouring lines differ in colour. If `by_stem`, they are shades of their stems' colours.
     """
@@ -99,6 +100,7 @@ class CallMarks:
         stroke(painter, _path(view, contours), ink, width=4 if len(shown) <= _CROWD else 1)
         _draw_doubts(view, painter, contours if len(shown) <= _CROWD else ())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        _draw_boxes(view, painter, _pulsed(shown), QColor(ink))
         for call in (call for call in shown if not call.contour):
             painter.fillRect(self._bar(view, call), QColor(ink))
             box, faint = _box(view, call), QColor(ink)
@@ -111,8 +113,11 @@ class CallMarks:
             if len(columns) < box.width() / 3:  # denser lines would only hide the picture
                 painter.drawLines([QLineF(x, box.top(), x, box.bottom()) for x in columns.tolist()])
 
-    def at(self, view: TimeView, point: QPointF) -> ListedCall | None:
-        """The call at a point: a contour, else a bar, else an overtone, else a train's click."""
+    def at(self, view: TimeView, point: QPointF, *, inside: bool = True) -> ListedCall | None:
+        """The call at a point: a contour, else a bar, else an overtone, else a train's click.
+
+        Last comes a pulsed call that the point is only `inside`.
+        """
         reach = _REACH * view.region.length / view.area.width() / view.document.rate
         seconds = view.sample_at(point) / view.document.rate
         near = self.between(seconds - reach, seconds + reach)
@@ -125,6 +130,7 @@ class CallMarks:
             or min(on_bar, key=lambda call: call.end - call.start, default=None)
             or _nearest_contour(view, point, overtones)
             or _nearest_click(view, point, pulsed)
+            or next((c for c in _pulsed(near) if inside and _box(view, c).contains(point)), None)
         )
 
     def _places(self, first: float, last: float) -> list[int]:
@@ -186,6 +192,10 @@ class CallMarks:
             else:
                 painter.setBrush(QColor(inks[call]))
                 painter.drawRect(self._bar(view, call, margin))
+        for call in _pulsed(() if crowded else shown):
+            faint = QColor(inks[call])
+            faint.setAlpha(120)
+            _draw_boxes(view, painter, [call], faint, margin)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
         for ink, contours in by_ink.items():
             path = _path(view, contours, margin)
@@ -251,6 +261,19 @@ def _draw_extents(
         seconds, hertz = np.reshape(corners, (-1, 2)).T
         path = polyline(x_at(view, seconds), view.y_of(hertz), np.arange(0, len(hertz), 2))
         painter.strokePath(path, QPen(QColor(colour).lighter(130), 1))
+
+
+def _pulsed(calls: Iterable[ListedCall]) -> list[ListedCall]:
+    return [call for call in calls if isinstance(call.contour, Pulsed)]
+
+
+def _draw_boxes(
+    view: TimeView, painter: QPainter, calls: Iterable[ListedCall], ink: QColor, margin: int = 0
+) -> None:
+    """A pulsed call's line lies below most of its sound, so a box shows how far that reaches."""
+    painter.setPen(QPen(ink, 1, Qt.PenStyle.DotLine))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawRects([_box(view, call, margin) for call in calls])
 
 
 def _draw_doubts(view: TimeView, painter: QPainter, whistles: Iterable[Whistle]) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from workbench.calls import edits
 from workbench.calls.annotations import Edits
 from workbench.calls.call import geometry_id
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Whistle, redrawn
 from workbench.calls.whistles.mending import line_through
 from workbench.calls.whistles.snapping import snap_to_ridge
@@ -22,6 +23,7 @@ from workbench.gui.widgets.paths import polyline
 
 _SNAP = 10  # pixels by which a stroke may miss its ridge
 _LEAST_SNAP, _MOST_SNAP = 400, 1500  # the same in hertz
+_LEAST_SIDEBAND_SNAP = 100  # Hz. Closer sidebands make no ridges
 
 
 class ContourEditor:
@@ -50,6 +52,9 @@ class ContourEditor:
         self._apply("Swap tails", edits.swapping(whistle, other, seconds))
         self._document.playhead.set(round(seconds * self._document.rate))
 
+    def convert(self) -> None:
+        self._apply("Change the kind of call", edits.converting(self._whistles))
+
     def delete(self) -> None:
         self._apply("Delete whistles", edits.deleting(self._whistles))
 
@@ -61,6 +66,9 @@ class ContourEditor:
         The stroke snaps within `reach` hertz.
         """
         calls, line = self._document.calls, redrawn(None, times, hertz)
+        if reach and isinstance(over, Pulsed):  # or it might snap to the next sideband
+            reach = min(reach, 0.4 * float(np.interp(line.start, over.times, over.hertz)))
+            reach *= reach > _LEAST_SIDEBAND_SNAP
         if reach:
             during = (c for c in calls.every if c.start < line.end and c.end > line.start)
             traced = [call.contour for call in during if call.contour]
@@ -116,7 +124,8 @@ def reach_at(view: TimeView, hertz: float) -> float:
 class StrokeGesture:
     """A drag with the pen, which makes one whistle of what it runs along.
 
-    With Shift it redraws part of the one that it starts `over`; with Ctrl it does not snap.
+    With Shift it redraws part of the one that it starts `over`, as it always does a pulsed call.
+    With Ctrl it does not snap.
     `attempt` runs the edit and reports its errors. A click calls `on_click`.
     """
 
@@ -131,7 +140,8 @@ class StrokeGesture:
     ) -> None:
         self._editor, self._view, self._attempt, self._on_click = editor, view, attempt, on_click
         self._press, keys = event.position(), event.modifiers()
-        self._over = over if keys & Qt.KeyboardModifier.ShiftModifier else None
+        redraws = keys & Qt.KeyboardModifier.ShiftModifier or isinstance(over, Pulsed)
+        self._over = over if redraws else None
         self._snaps = not keys & Qt.KeyboardModifier.ControlModifier
         self._times: list[float] = []
         self._hertz: list[float] = []

@@ -38,7 +38,7 @@ class Commands:
 
         def done() -> None:
             if not (count or self._session.catalogue.labels[rows].any()):
-                self._shell.say("No shape recurs among these whistles. Give a number of types.")
+                self._shell.say("No shape recurs among these calls. Give a number of types.")
 
         self._session.edit_slowly("Suggest types", work, done)
 
@@ -120,7 +120,9 @@ class Commands:
                 deployment.calls.number[rows].tolist(),
             )
             sounds = {
-                f"{stems[file]} whistle {number}": partial(deployment.sound, row)
+                f"{stems[file]} {deployment.calls.kind[row]} {number}": partial(
+                    deployment.sound, row
+                )
                 for row, file, number in zip(rows.tolist(), files, numbers, strict=True)
             }
             types += [material.WhistleType(one.type.name, sounds)] * bool(sounds)

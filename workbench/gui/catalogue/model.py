@@ -27,7 +27,7 @@ from workbench.gui.shell import Shell
 from workbench.separation.model.grouping import BACKGROUND_NAME, Group, Grouping
 from workbench.separation.model.similarity import Similarity, mds
 
-_WORDS = Words("whistle", "type", "long", "longer")
+_WORDS = Words("call", "type", "long", "longer")
 _MOST_OUTLINES = 9
 _FURTHER_CUTS = 20  # clusters that one drag of the line can add
 
@@ -114,7 +114,7 @@ class WhistlesModel(ClusterModel):
             self.session.edit_slowly("Cut the tree", regroup, self._keep_tree)
 
     def move(self, group: int) -> None:
-        self.session.edit("Move whistles", self.session.catalogue.moved(self.selected, group))
+        self.session.edit("Move calls", self.session.catalogue.moved(self.selected, group))
 
     def context_menu(self, parent: QWidget) -> QMenu:
         return self.menu_maker(parent)

@@ -59,7 +59,7 @@ class CatalogueSession:
         """Read them, as a job. The session is `ready` once that is done."""
         self._wanted = True
         if self._loaded and not (self.ready or self.problem):
-            rows, known = self.deployment.calls.whistles(), len(self.deployment.notices)
+            rows, known = self.deployment.calls.contoured(), len(self.deployment.notices)
 
             def finish(contours: Contours) -> None:
                 if not (self._closed or self.ready):
@@ -154,7 +154,7 @@ class CatalogueSession:
         calls = self.deployment.calls
         if self._loaded and len(self.catalogue.labels) < len(calls):
             self._shell.attempt(self._type_mended)
-        if self.ready and not np.array_equal(counted := calls.whistles(), self._counted):
+        if self.ready and not np.array_equal(counted := calls.contoured(), self._counted):
             new = np.setdiff1d(counted, self._asked)
             if len(new):
                 self._read += Contours.of(self.deployment.contours(new))

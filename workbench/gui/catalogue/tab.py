@@ -124,18 +124,18 @@ class CatalogueTab(QWidget):
             "Suggest types",
             lambda: do.suggest(self.count.value() or None),
             lambda: model.listed,
-            "Sort the listed whistles by shape. Types that you have named or changed stay",
+            "Sort the listed calls by shape. Types that you have named or changed stay",
         )
         add(
             "Find more like this",
             do.find_more,
             lambda: selected() or do.chosen,
-            "List the deployment's whistles that are most like the selected ones",
+            "List the deployment's calls that are most like the selected ones",
             "Ctrl+F",
         )
-        add("New type", do.move_to_new_type, selected, "Make a type of the selected whistles", "N")
+        add("New type", do.move_to_new_type, selected, "Make a type of the selected calls", "N")
         untype = partial(model.move, UNTYPED)
-        add("No type", untype, selected, "Take the selected whistles out of their types", "0")
+        add("No type", untype, selected, "Take the selected calls out of their types", "0")
         add("Reject", do.reject, selected, "They are not whistles, and will not count", "Del")
         add("Rename", self.types.rename_chosen, one_type, "Give the selected type a name", "F2")
         add("Merge", do.merge, lambda: len(do.chosen) > 1, "Make one of the selected types")
@@ -145,7 +145,7 @@ class CatalogueTab(QWidget):
             "Filter by this type",
             do.list_type,
             lambda: len(model.chosen.value) == 1,
-            "List only its whistles, here and in the other tabs",
+            "List only its calls, here and in the other tabs",
         )
         add(
             "End the search",
@@ -154,14 +154,14 @@ class CatalogueTab(QWidget):
             "List what passes the filter",
         )
         add("Export the plate and tables…", do.export, typed, "Also Raven tables and the catalogue")
-        add("Export with clips…", partial(do.export, clips=True), typed, "Also each whistle alone")
+        add("Export with clips…", partial(do.export, clips=True), typed, "Also each call alone")
         add("Save the catalogue as…", do.save, typed, "To apply it to another deployment")
         add("Apply a saved catalogue…", do.apply, lambda: session.contours, "Sort into its types")
         add(
             "Sorting test…",
             do.build_sorting_test,
             lambda: len(model.summaries) > 1,
-            "Build a test in which judges sort these whistles, to confirm the types",
+            "Build a test in which judges sort these calls, to confirm the types",
         )
 
     def _lay_out(self) -> None:
@@ -234,15 +234,15 @@ class CatalogueTab(QWidget):
         if not session.ready:
             return session.problem or "Reading the contours…"
         if not session.contours:
-            return "These results hold no whistles that count."
+            return "These results hold no whistles or pulsed calls that count."
         if not session.catalogue.types:
-            return "Press Suggest types to sort the listed whistles by shape."
+            return "Press Suggest types to sort the listed calls by shape."
         chosen = [model.summaries[id] for id in self._do.chosen if id in model.summaries]
         drawn = f" Drawn: a sample of {len(model.items):,}." * (len(model.items) < model.listed)
         if len(chosen) == 1:
             return f"{chosen[0].type.name}. {chosen[0].sigid}.{drawn}"
         types, total = len(model.summaries), len(session.contours)
-        typed = f"{total - self.types.untyped:,} of {total:,} whistles"
+        typed = f"{total - self.types.untyped:,} of {total:,} calls"
         return f"{counted(types, 'type')}, with {typed}.{drawn} Every edit is saved."
 
 

@@ -12,7 +12,7 @@ from workbench.gui.review.thumbnails import CallThumbnails
 _CARD = QSize(88, 70)
 _PICTURE = QRect(6, 19, 76, 45)
 _TIP = (
-    "The whistles of the selected types, the most typical first. Click one to hear it, and drag it "
+    "The calls of the selected types, the most typical first. Click one to hear it, and drag it "
     "onto a type to move it. A dot marks those that were placed by hand."
 )
 

@@ -84,7 +84,7 @@ class TypeList(QListWidget):
     def _tip(self, summary: TypeSummary) -> str:
         kept = " Suggesting again leaves it as it is." * summary.type.kept
         return (
-            f"{summary.type.name}. {summary.sigid}. The bars count its whistles over "
+            f"{summary.type.name}. {summary.sigid}. The bars count its calls over "
             f"{self.axis.words}.{kept} Click to hear it, and double-click to rename it."
         )
 
@@ -149,7 +149,7 @@ class _Delegate(QStyledItemDelegate):
         key = f"[{row + 1}]" * (row < 9) if summary else "[0]"
         count = len(summary.members) if summary else types.untyped
         sigid = ", SIGID" if summary and summary.sigid.met else ""
-        caption = counted(count, "whistle") + sigid
+        caption = counted(count, "call") + sigid
         metrics = painter.fontMetrics()
         room = line.width() - metrics.horizontalAdvance(key) - 3
         painter.setPen(QColor(summary.type.colour).lighter(115) if summary else INK)

@@ -88,7 +88,7 @@ def _thumbnail(separation: Separation, piece: Piece, size: Size) -> Thumbnail:
     span = sound if brief or sound is not piece.sound else excerpt
     low, high = excerpt.band
     if piece.call and piece.call.contour:  # its fundamental and first overtone
-        high = min(high, max(2.2 * piece.call.high, low + 1000))
+        high = min(high, max((1 if piece.call.pulses else 2.2) * piece.call.high, low + 1000))
     return thumbnail(sound, bases, Region(span.start, span.stop, low, high), size)
 
 

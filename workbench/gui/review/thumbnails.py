@@ -23,6 +23,7 @@ from workbench.pictures.render import Scene, render
 from workbench.review.deployment import Deployment
 
 _LONGEST = 6.0  # seconds of a call that are shown
+_SIDEBANDS = 12_000.0  # Hz up to which a pulsed call is shown, at least
 _LEAST_BAND = 4000.0  # hertz
 _MARGIN = 0.1  # seconds on each side, in a thumbnail
 _KEPT, _MOST_WANTED = 600, 200
@@ -38,7 +39,9 @@ def region_around(deployment: Deployment, row: int, margin: float, harmonics: in
     start, top = calls.start[row], file.rate / 2
     span = start - margin, min(calls.end[row], start + _LONGEST) + margin
     low, high = (float(calls.measures[edge][row]) for edge in ("min_hz", "max_hz"))
-    if calls.found_kind[row] in ("train", "burst pulse", "snaps", "impulse") or not low <= high:
+    if calls.found_kind[row] == "burst pulse" and np.isfinite(calls.measures["mean_hz"][row]):
+        low, high = 0, max(_SIDEBANDS, float(calls.measures["peak_hz"][row]) * 2)
+    elif calls.found_kind[row] in ("train", "burst pulse", "snaps", "impulse") or not low <= high:
         low, high = 0, top
     elif harmonics:
         low, high = 0, max((harmonics + 0.2) * high, 2 * _LEAST_BAND)

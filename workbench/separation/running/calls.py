@@ -74,7 +74,7 @@ def assembled(
         return LazyComponent(name, sound, excerpt.start, frozenset([kind]), call)
 
     def of_call(call: Call) -> LazyComponent:
-        return component(call.name, heard[call.id], bool(call.contour), call)
+        return component(call.name, heard[call.id], not call.pulses, call)
 
     components = (
         *map(of_call, calls.whistles + calls.trains),

@@ -78,10 +78,10 @@ class _File:
 
         reach, duration, self.parts = self.settings.train_gap, link.end - link.offset, []
         for call in calls.trains_and_buzzes:
-            if call.train and min(call.start, duration - call.end) <= reach:
+            if min(call.start, duration - call.end) <= reach and (train := call.pulses):
                 span = call.start + link.offset, call.end + link.offset
                 (level,) = call_levels([call], clicks, calibration, results.response)
-                own = listed(clicks.rows_of(call.train))
+                own = listed(clicks.rows_of(train))
                 self.parts.append(_Part(self, call.kind, *span, own, call, level))
         reach *= self.settings.train_clicks + 1
         loose = np.flatnonzero(clicks.train == 0)
@@ -228,7 +228,7 @@ def _whole(group: Sequence[_Part], named: Call) -> Call:
         CALIBRATED: max(calibrated),
         "peak_hz": float(np.median(peaks).round()),
     }
-    assert named.train
+    assert named.pulses
     confidence = max((part.call.confidence for part in group if part.call), default=math.nan)
-    train = replace(named.train, begin=begin, end=end, confidence=confidence)
+    train = replace(named.pulses, begin=begin, end=end, confidence=confidence)
     return replace(named, geometry=train, known={**named.known, **measures})

@@ -1,1 +1,1 @@
-"""Telling which impulses are one animal's clicks, and finding burst pulses."""
+"""Telling which impulses are one animal's clicks."""

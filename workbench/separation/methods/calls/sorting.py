@@ -1,7 +1,8 @@
-"""Sorting calls into stems: whistles and clicks, or types of whistle and clicks."""
+"""Sorting calls into stems: whistles and clicks, or types of call and clicks."""
 
 import numpy as np
 
+from workbench.calls.call import WHISTLE
 from workbench.calls.directions import sorting
 from workbench.calls.whistles import shapes
 from workbench.core.arrays import Floats, Integers
@@ -17,8 +18,13 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
         return directions
     calls = [component.call for component in found.components]
     whistles = {n: c.contour for n, c in enumerate(calls) if c and c.counts and c.contour}
-    trains = [n for n, call in enumerate(calls) if call and call.counts and call.train]
     count = max((sources or 2) - 1, 1)
+    # Pulsed calls have types as whistles do. Without types they go with the clicks.
+    trains = [
+        n
+        for n, call in enumerate(calls)
+        if call and call.counts and (call.train or (count == 1 and call.kind != WHISTLE))
+    ]
 
     contours = list(whistles.values())
     angles = sorting.angles_of([call for n in whistles if (call := calls[n])])
@@ -40,7 +46,7 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
             labels[number] = 1
 
     def distances(columns: Integers) -> Floats:
-        """Only whistles differ within a stem, so that a cut of the tree parts nothing else."""
+        """Only contours differ within a stem, so that a cut of the tree parts nothing else."""
         rows = np.array(list(whistles), int)
         among = np.flatnonzero(np.isin(columns, rows))
         groups = np.where([call is None for call in calls], BACKGROUND, labels)
@@ -54,7 +60,7 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
     if settings.sort_by != "shape" and np.isnan(angles).all() and (whistles or trains):
         notices.append("There are no directions to sort by, so the calls are sorted by shape.")
     if 0 < len(whistles) < count:
-        notices.append(f"There are too few whistles for {count} types, so some stems are silent.")
+        notices.append(f"There are too few calls for {count} types, so some stems are silent.")
     return Suggestion(
         (*names, CLICKS), tuple(labels.tolist()), tuple(notices), distances, shapes.LINKAGE
     )

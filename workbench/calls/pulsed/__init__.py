@@ -1,0 +1,1 @@
+"""Pulsed calls: killer whales' calls and dolphins' squawks, whose geometry is the pulse rate."""

@@ -1,0 +1,112 @@
+"""Where the ridge network sees a comb, and whose it takes it to be."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.calls.ridges.inputs import BIN, FRAME
+from workbench.calls.ridges.maps import SOURCES, RidgeMap, Stretch
+from workbench.calls.whistles.tracer.points import Points
+from workbench.calls.whistles.tracer.tracks import probabilities
+from workbench.core.arrays import Flags, Floats
+
+COMB = np.dtype([("time", "f8"), ("hertz", "f4", len(SOURCES)), ("top", "f4")])
+"""A pair of frames: the `hertz` of spectrum that each source fills, and the `top` of it all."""
+
+PULSED = SOURCES.index("pulsed")
+
+TOOTH = np.dtype([("time", "f8"), ("hertz", "f4"), ("chance", "f4")])
+"""A point of a line, and the chance that it is really there."""
+
+Combs = NDArray[Any]
+Teeth = NDArray[Any]
+
+_FILLED = -0.8  # log odds from which a cell counts
+_FEWEST_CELLS = 4
+_PAUSE = 0.5  # s without a comb that ends a passage, and by which it reaches beyond its combs
+_MOMENT, _LEAST_AREA = 0.15, 120.0  # s, and the Hz × s of them that must be pulsed
+_LEAST_SHARE = 0.7  # of the area of whistles then, and of that of other sources
+_AROUND = 15.0
+_LONGEST = 8.0  # s. A longer passage is cut where its comb is weakest, to bound memory
+
+
+class Passage(NamedTuple):
+    """Seconds in which there may be pulsed calls. No two passages overlap."""
+
+    start: float
+    end: float
+    combs: Combs
+    teeth: Teeth
+    around: Floats
+    """The `areas` of all combs within `_AROUND` seconds."""
+
+
+def combs_in(
+    ridge_map: RidgeMap, points: Points, stretch: Stretch, rate: int
+) -> tuple[Combs, Teeth]:
+    """For the wanted frames of a block. In calm sea this is one comparison."""
+    filled = ridge_map.comb > _FILLED
+    frames = ridge_map.first + 2 * np.arange(len(filled))
+    first = max(ridge_map.own.start, stretch.frames.start)
+    wanted = (first <= frames) & (frames < min(ridge_map.own.stop, stretch.frames.stop))
+    rows = np.flatnonzero(wanted & (filled.sum(axis=1) >= _FEWEST_CELLS))
+    places, columns = filled[rows].nonzero()
+    combs = np.zeros(len(rows), COMB)
+    combs["time"] = stretch.start / rate + (frames[rows] + 0.5) * FRAME
+    chances = 1 / (1 + np.exp(-ridge_map.comb[rows[places], columns]))
+    sources = ridge_map.sources(2 * rows[places], 2 * columns)
+    np.add.at(combs["hertz"], places, 2 * BIN * chances[:, None] * sources)
+    np.maximum.at(combs["top"], places, 2 * BIN * (columns + 1))
+    points = points if len(combs) else points[:0]
+    teeth = np.empty(len(points), TOOTH)
+    teeth["time"] = stretch.start / rate + points["frame"] * FRAME
+    teeth["hertz"], teeth["chance"] = points["hertz"], probabilities(points)
+    return combs, teeth
+
+
+def areas(combs: Combs) -> Floats:
+    """For each of `SOURCES`, the hertz times seconds that it fills."""
+    return np.asarray(combs["hertz"].sum(axis=0, dtype=float) * 2 * FRAME)
+
+
+def passages(blocks: Sequence[tuple[Combs, Teeth]], start: float, end: float) -> list[Passage]:
+    """The blocks' frames in order of time, parted at each pause, between those seconds."""
+    combs = np.concatenate([np.zeros(0, COMB), *(combs for combs, _ in blocks)])
+    teeth = np.concatenate([np.zeros(0, TOOTH), *(teeth for _, teeth in blocks)])
+    combs, teeth = (one[one["time"].argsort(kind="stable")] for one in (combs, teeth))
+    likely = combs[_near_pulses(combs)]
+    runs = np.split(likely, np.flatnonzero(np.diff(likely["time"]) > _PAUSE) + 1)
+    runs = [part for run in runs if len(run) for part in _shortened(run)]
+    middles = [(one["time"][-1] + after["time"][0]) / 2 for one, after in pairwise(runs)]
+    found, comb_times, tooth_times = [], combs["time"].copy(), teeth["time"].copy()
+    for run, first, last in zip(runs, [start, *middles], [*middles, end], strict=False):
+        span = max(run["time"][0] - _PAUSE, first), min(run["time"][-1] + _PAUSE, last)
+        around = combs[slice(*comb_times.searchsorted((span[0] - _AROUND, span[1] + _AROUND)))]
+        if span[1] - span[0] > 4 * FRAME:
+            own = teeth[slice(*tooth_times.searchsorted(span))]
+            found.append(Passage(*span, run, own, areas(around)))
+    return found
+
+
+def _near_pulses(combs: Combs) -> Flags:
+    """The frames near a moment that is plainly pulsed. Tracking the rest would only cost time."""
+    times, hertz = combs["time"].copy(), combs["hertz"]
+    totals = np.pad(hertz, [(1, 0), (0, 0)]).cumsum(axis=0, dtype=float) * 2 * FRAME
+    sums = totals[times.searchsorted(times + _MOMENT)] - totals[: len(times)]
+    rivals = np.maximum(sums[:, :PULSED].sum(axis=1), sums[:, PULSED + 1 :].sum(axis=1))
+    seeds = times[sums[:, PULSED] > np.maximum(_LEAST_AREA, _LEAST_SHARE * rivals)]
+    reach = _PAUSE + _MOMENT
+    return np.asarray(seeds.searchsorted(times + _PAUSE) > seeds.searchsorted(times - reach))
+
+
+def _shortened(run: Combs) -> Iterator[Combs]:
+    while run["time"][-1] - run["time"][0] > _LONGEST:
+        first, last = run["time"].searchsorted(run["time"][0] + np.array([0.25, 1]) * _LONGEST)
+        weights = run["hertz"][first:last, PULSED] / np.diff(run["time"][first - 1 : last]) ** 2
+        cut = first + int(weights.argmin())
+        yield run[:cut]
+        run = run[cut:]
+    yield run
