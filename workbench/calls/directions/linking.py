@@ -1,10 +1,11 @@
 """Direction as evidence on whether one piece of a ridge continues another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from workbench.arrays.hydrophones import Hydrophones
+from workbench.audio.sound import Sound
 from workbench.calls.ridges.inputs import BIN, FRAME
 from workbench.calls.ridges.maps import SOURCES
 from workbench.calls.whistles.tracer.joins import Joins
@@ -35,6 +36,11 @@ class Phases:
         reach = hydrophones.reach
         near = [n for n in np.argsort(-reach).tolist() if reach[n] <= _FARTHEST][:PHASORS]
         self._hydrophones = hydrophones.only([0, *(place + 1 for place in near)])
+
+    def beside(self, sound: Sound) -> Sequence[Sound]:
+        """The near hydrophones, if the sound is the chosen one and not a stem of it."""
+        chosen, *others = self._hydrophones.channels
+        return others if sound.key == chosen.key else ()
 
     def noted(self, points: Points, origin: int) -> Points:
         """The points with their `phasors` filled in. Frame 0 is at the sample `origin`."""

@@ -1,7 +1,7 @@
 """Running the ridge network over a sound of any length, a block at a time."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,7 @@ import soxr
 from workbench.audio.sound import Sound
 from workbench.calls.network import broken_weights
 from workbench.calls.ridges.inputs import BIN, FRAME, RATE, network_input, noise_floor
+from workbench.calls.ridges.pooling import pooled
 from workbench.core.arrays import Floats, Integers, Samples
 from workbench.core.files import resource
 
@@ -123,11 +124,17 @@ def stretches(sound: Sound, start: int, stop: int) -> Iterator[Stretch]:
 
 
 def ridge_map(
-    sound: Sound, stretch: Stretch, block: int, highest: float, screening: bool = True
+    sound: Sound,
+    stretch: Stretch,
+    block: int,
+    highest: float,
+    screening: bool = True,
+    others: Sequence[Sound] = (),
 ) -> RidgeMap:
     """One of a stretch's `blocks`, up to `highest` Hz or more.
 
     With `screening`, what is above 24 kHz is left out unless something like a line is there.
+    `others` are hydrophones near by, which help to show the lines.
     """
     hop = FRAME * sound.rate
     length = int(np.ceil((stretch.stop - stretch.start) / hop / _GRID)) * _GRID
@@ -135,21 +142,26 @@ def ridge_map(
     first = max(min(own.start, length - BLOCK // 2), 0) - _MARGIN  # enough to tell the noise
     count = own.stop + _MARGIN - first
     begin = stretch.start + round(first * hop)
-    samples = sound.read(begin, begin + round(count * hop))
-    samples[: max(stretch.start - begin, 0)] = samples[stretch.stop - begin :] = 0
-    peak = float(abs(samples).max()) or 1.0
-    samples /= peak
 
-    def resampled(top: float) -> tuple[Samples, int]:
+    def scaled(one: Sound) -> tuple[Samples, float]:
+        samples = one.read(begin, begin + round(count * hop))
+        samples[: max(stretch.start - begin, 0)] = samples[stretch.stop - begin :] = 0
+        peak = float(abs(samples).max()) or 1.0
+        samples /= peak
+        return samples, peak
+
+    def resampled(samples: Samples, top: float) -> tuple[Samples, int]:
         rate = RATE * max(int(np.ceil(2 * top / RATE)), 1)
         whole = samples if rate == sound.rate else soxr.resample(samples, sound.rate, rate)
         size = round(count * FRAME * rate)
         return np.pad(whole[:size], (0, max(size - len(whole), 0))), rate
 
-    top = min(highest, sound.rate / 2)
+    (samples, peak), top = scaled(sound), min(highest, sound.rate / 2)
     if screening and top > RATE / 2:
         top = _highest_line(samples, sound.rate, top)
-    inputs, cells, floor = network_input(*resampled(top))
+    inputs, cells, floor = network_input(*resampled(samples, top))
+    if others:
+        inputs = pooled(inputs, (network_input(*resampled(scaled(o)[0], top))[0] for o in others))
     return RidgeMap(first, own, cells * peak**2, floor * peak**2, *_run(inputs))
 
 

@@ -1,6 +1,6 @@
 """Tracing every line in a sound of any length, a block at a time. The stages are in `tracer`."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
@@ -68,7 +68,7 @@ def trace(
             progress((done + 1) / len(blocks))
 
     def points_of(at: tuple[Stretch, int]) -> Points:
-        points = block_points(sound, *at, settings, on_map)
+        points = block_points(sound, *at, settings, on_map, phases.beside(sound) if phases else ())
         return phases.noted(points, at[0].start) if phases else points
 
     lines: list[Line] = []
@@ -87,10 +87,11 @@ def block_points(
     block: int,
     settings: WhistleSettings,
     on_map: OnMap | None = None,
+    others: Sequence[Sound] = (),
 ) -> Points:
     """The ridge points of one block that lie in the wanted frames and band."""
     highest = min(settings.highest, sound.rate / 2)
-    mapped = ridge_map(sound, stretch, block, highest, settings.screening)
+    mapped = ridge_map(sound, stretch, block, highest, settings.screening, others)
     points = ridge_points(mapped)
     if on_map:
         on_map(mapped, points, stretch)
