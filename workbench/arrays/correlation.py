@@ -23,6 +23,7 @@ _USUAL, _FASTEST = 3.0, 10.0  # degrees a second at which a source's direction c
 _DRIFT_STEP, _MOST_DRIFTS = 0.03, 24  # rms cycles between the drifts that are tried; on either side
 _LOBE = np.arange(-12, 13)  # bins about a tone, which also show the noise beside it
 _CLEAR = 6.0  # times the noise's power, at which a cell has half its full weight
+_OVERTONE = 0.4  # the weight of a tone after the first, which may have been tied to it wrongly
 _RIVAL_BINS = 3.0  # within which another tone takes a cell's weight
 _TONE = 2.0  # times the median magnitude, to which a tone is brought down
 _QUIETEST = 0.3  # of a template's energy: what is fainter in another channel matches less well
@@ -115,6 +116,7 @@ def along(
     times, spacing = (start + stft.hop * np.arange(len(cells[0]))) / rate, rate / stft.size
     picked = [_cells_of(one, rivals, cells[0], times, spacing) for one in courses]
     places, hertz, weights = map(np.concatenate, zip(*picked, strict=True))
+    weights[len(picked[0][0]) :] *= _OVERTONE
     phasors = phase_differences(np.array([one.take(places) for one in cells]))
     phasors = phasors * np.exp(-2j * np.pi * hertz * moved[1:, None] / rate)
     looks = weights.sum() ** 2 / (weights @ weights + _TINY) / 2  # cells side by side are alike

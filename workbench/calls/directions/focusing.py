@@ -5,7 +5,7 @@ hydrophones is its delay, times a gain that is fitted as it goes along. That gai
 hydrophones, echoes and movement, and where it finds nothing the chosen channel is used alone.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple, Self
 
@@ -22,7 +22,7 @@ from workbench.core.arrays import Complexes, Floats, at_least
 _STEADY, _QUICK = 24.0, 5.0  # frames over which a ridge's gain is smoothed
 _TRUST = 0.5  # the weight of the steady gain, against the frames nearby
 _LEAST_RESIDUE = 0.03  # of a ridge's power, which its gain is never taken to explain
-_ROUNDS = 2
+_ROUNDS = 1
 _TINY = np.float32(1e-20)
 
 
@@ -36,8 +36,9 @@ class _Source(NamedTuple):
 class Focus:
     """The hydrophones, and the delays in seconds that are known of each contour."""
 
-    def __init__(self, hydrophones: Hydrophones, calls: Iterable[Call]) -> None:
+    def __init__(self, hydrophones: Hydrophones, calls: Sequence[Call]) -> None:
         self._hydrophones = hydrophones
+        self._counted = {call.geometry for call in calls if call.counts}
         blank = dict.fromkeys(column_names(hydrophones), 0.0)
         self._delays = {
             call.geometry: np.nan_to_num(delays_of(hydrophones, blank | dict(call.known)))
@@ -54,12 +55,14 @@ class Focus:
 
     def key(self, whistle: Whistle) -> object:
         """What its sound depends on, besides the contours."""
-        return self._hydrophones.key, self._delays[whistle].tolist()
+        return self._hydrophones.key, self._delays[whistle].tolist(), whistle in self._counted
 
     def on(
         self, whistle: Whistle, neighbours: Iterable[Whistle], span: tuple[int, int]
-    ) -> Callable[[Model], Complexes]:
-        """The estimate of a whistle's own cells, for a model of this span of samples."""
+    ) -> Callable[[Model], Complexes] | None:
+        """The estimate of a whistle's own cells in a span of samples. An other sound has none."""
+        if whistle not in self._counted:
+            return None
         delays = np.array([self._delays[one] for one in (whistle, *neighbours)])
         return partial(_focused, self._hydrophones, span, delays)
 
@@ -111,7 +114,7 @@ def _transfers(model: Model, others: Complexes, steering: Complexes) -> tuple[Co
     for frames in (_STEADY, _QUICK):
         near = smoothed(sums, frames)
         ratios = (near[1:] + prior * ratios) / (near[0] + prior)
-    real, imaginary, total = np.split(ratios[:, ridges.sounding][:, None], 3)
+    real, imaginary, total = np.split(ratios[:, ridges.sounding][:, None].astype(np.float32), 3)
     gain = real + 1j * imaginary
     return gain * steering, np.maximum(total - np.square(abs(gain)), _LEAST_RESIDUE * total)
 

@@ -63,6 +63,12 @@ def courses_of(whistles: Iterable[Whistle]) -> list[Course]:
 
 
 def _middle(whistle: Whistle) -> list[Course]:
+    """Its fundamental, and its overtones while that sounds. Beyond, they may be another's."""
     middle = (whistle.start + whistle.end) / 2
-    span = middle - _LONGEST / 2, middle + _LONGEST / 2
-    return courses_of(cropped(whistle, span, (0, np.inf)) or [whistle])
+    part = next(
+        iter(cropped(whistle, (middle - _LONGEST / 2, middle + _LONGEST / 2), (0, np.inf))), whistle
+    )
+    within = (
+        one.only((part.start <= one.times) & (one.times <= part.end)) for one in part.overtones
+    )
+    return [(one.times, one.hertz) for one in (part, *within) if len(one.times) > 1]
