@@ -63,10 +63,10 @@ def evidence(grid: Grid, magnitudes: Floats, tracker: TrackerParameters) -> Floa
 
 
 def find_candidates(
-    grid: Grid, magnitudes: Floats, settings: VelocitySettings, progress: Progress
+    grid: Grid, magnitudes: Floats, ridges: Floats, settings: VelocitySettings, progress: Progress
 ) -> Candidates:
-    combs, ridges = Combs.of(grid, settings), evidence(grid, magnitudes, settings.tracker)
-    found = []
+    """`ridges` are the `evidence`."""
+    combs, found = Combs.of(grid, settings), []
     for block in grid.blocks(progress):
         padded = grid.field(block.around(magnitudes))
         field = Field._make(part[:, block.inner] for part in padded)

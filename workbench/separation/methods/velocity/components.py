@@ -10,11 +10,12 @@ from workbench.core.arrays import Floats, Samples
 from workbench.core.progress import Progress, portion
 from workbench.core.wording import frequency
 from workbench.separation.methods.velocity.affinity import affinities
-from workbench.separation.methods.velocity.candidates import find_candidates, third_scores
+from workbench.separation.methods.velocity.candidates import evidence, find_candidates, third_scores
 from workbench.separation.methods.velocity.clicks import without_clicks
 from workbench.separation.methods.velocity.grid import Grid
 from workbench.separation.methods.velocity.lanes import bridged, lanes_of
 from workbench.separation.methods.velocity.linking import bipartition
+from workbench.separation.methods.velocity.mapped import Lines
 from workbench.separation.methods.velocity.ridges import demix_by_ridges
 from workbench.separation.methods.velocity.settings import VelocitySettings
 from workbench.separation.methods.velocity.smoothest import demix_smoothly
@@ -52,7 +53,12 @@ def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
         without_clicks(task.samples, task.rate) if settings.sound == "whistles" else task.samples
     )
     magnitudes = grid.scalogram(tonal, portion(progress, 0, 0.15))
-    candidates = find_candidates(grid, magnitudes, settings, portion(progress, 0.15, 0.4))
+    ridges = evidence(grid, magnitudes, settings.tracker)
+    lines = None
+    if settings.sound == "whistles":
+        lines = Lines(grid, task.samples, settings, portion(progress, 0.15, 0.2))
+        ridges = lines.weighed(ridges)
+    candidates = find_candidates(grid, magnitudes, ridges, settings, portion(progress, 0.2, 0.4))
     hertz, glide = best_pitches(
         candidates, grid.step, settings.tracker, portion(progress, 0.4, 0.45)
     )
@@ -66,9 +72,12 @@ def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     kept = np.sort(np.argsort(-energies)[:MOST_STRETCHES])
     stretches = [stretches[index] for index in kept]
     affinity = affinities(grid, stretches, magnitudes, settings, portion(progress, 0.47, 0.5))
+    if lines and settings.link_by == "continuity":
+        affinity += np.where(affinity < 0, 0, lines.affinities(stretches))
     places = lanes_of(stretches, bipartition(affinity))
+    lanes = [list(compress(stretches, places == n)) for n in (0, 1)]
     lanes = [
-        bridged(list(compress(stretches, places == n)), grid.frames, grid.step) for n in (0, 1)
+        bridged(lines.extended(one) if lines else one, grid.frames, grid.step) for one in lanes
     ]
     pitches = np.array([laid_out(lane, grid.frames) for lane in lanes])
     progress(0.5)
