@@ -7,12 +7,11 @@ import click
 import numpy as np
 import torch
 
-from training.fitting import save
 from training.ridges import joins, unet
 from workbench.calls.ridges import maps
 
 _PARTS = "ridges", "joins", "clicks", "ica"
-_STEPS, _JOIN_SCENES = 21_000, 3000
+_STEPS = 21_000
 
 
 @click.command()
@@ -29,8 +28,7 @@ def main(parts: tuple[str, ...], seed: int, ridges: Path) -> None:
         if part == "ridges":
             unet.train(rng, _STEPS, lambda network: unet.export(network, ridges))
         elif part == "joins":
-            scenes = [joins.traced_scene(rng) for _ in range(_JOIN_SCENES)]
-            save(joins.train(scenes, rng), "track_joins")
+            joins.train_and_save(rng)
         else:
             runpy.run_module(f"training.{part}", run_name="__main__")
 

@@ -14,9 +14,12 @@ import torch
 from numpy.random import Generator
 from torch import nn
 
+from training.fitting import save
+from training.ridges.recorded import recorded_whistles
 from training.ridges.scenes import FRAMES, scene
+from training.ridges.sources import Voice
 from workbench.audio.sound import Clip
-from workbench.calls.network import Network
+from workbench.calls.network import Network, trained
 from workbench.calls.ridges.inputs import RATE
 from workbench.calls.ridges.maps import Stretch, ridge_map
 from workbench.calls.whistles.tracer.joins import Joins, possible_joins
@@ -25,6 +28,7 @@ from workbench.calls.whistles.tracer.points import Points, ridge_points
 from workbench.calls.whistles.tracer.tracks import Tracks, fragments
 from workbench.core.arrays import Flags, Floats, Integers
 
+_SYNTHESISED, _REAL = 600, 2200  # scenes
 _BATCH = 1000  # joins
 _HIDDEN = 96, 48
 
@@ -45,8 +49,18 @@ class Round(NamedTuple):
     true: Flags
 
 
-def traced_scene(rng: Generator) -> Traced:
-    heard = scene(rng, chorus=rng.random() < 0.85)
+def train_and_save(rng: Generator) -> None:
+    """A first network, from synthesised whistles, traces the real ones for the second."""
+    scenes = [traced_scene(rng) for _ in range(_SYNTHESISED)]
+    save(train(scenes[: _SYNTHESISED // 2], rng), "track_joins")
+    trained.cache_clear()
+    real = list(recorded_whistles())
+    scenes += [traced_scene(rng, real) for _ in range(_REAL)]
+    save(train([scenes[index] for index in rng.permutation(len(scenes))], rng), "track_joins")
+
+
+def traced_scene(rng: Generator, real: Sequence[Voice] = ()) -> Traced:
+    heard = scene(rng, bool(real) or rng.random() < 0.85, real)
     sound = Clip(heard.samples.astype(np.float32), RATE)
     points = ridge_points(ridge_map(sound, Stretch(0, sound.stop, range(FRAMES)), 0, RATE / 2))
     # Beyond where it is heard, a line still owns the points that lie on it.

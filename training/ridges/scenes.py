@@ -1,7 +1,7 @@
 """Scenes with known lines: synthesised sources, heard through the sea, over real backgrounds."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -15,6 +15,7 @@ from scipy import ndimage, signal
 
 from training.data import SHARED
 from training.ridges import sources
+from training.ridges.recorded import varied
 from training.ridges.sources import TICK, TOP, Voice, drift, gain, spread, white
 from workbench.calls.ridges.inputs import BIN, FRAME, RATE, noise_floor, power
 from workbench.core.arrays import Flags, Floats
@@ -57,15 +58,15 @@ class Scene:
     patches: list[Patch]
 
 
-def scene(rng: Generator, chorus: bool = False) -> Scene:
-    """Anything that may be heard at sea, or else a `chorus` of whistles."""
+def scene(rng: Generator, chorus: bool = False, real: Sequence[Voice] = ()) -> Scene:
+    """Anything that may be heard at sea, or else a `chorus` of whistles, most of them `real`."""
     mixture, source, top = _background(rng, chorus)
     cells = power(mixture, RATE, 512)
     floor = noise_floor(cells, RATE)
     patches = [Patch(_standing_out(cells / floor), source, None)] if source else []
     floor = np.maximum(floor, np.median(floor[20:120]) / 100)
     lines: list[Line] = []
-    for voice, source, start, decibels in _voices(rng, chorus):
+    for voice, source, start, decibels in _voices(rng, chorus, real):
         sound = _placed(voice.samples, start)
         own = power(sound, RATE, 512)
         peaks = (own / floor)[:, 8:].max(axis=1)
@@ -97,7 +98,9 @@ def along(cells: Floats | Flags, hertz: Floats) -> Floats:
     return cells[np.arange(FRAMES), bins] * inside
 
 
-def _voices(rng: Generator, chorus: bool) -> Iterator[tuple[Voice, str, int, float]]:
+def _voices(
+    rng: Generator, chorus: bool, real: Sequence[Voice]
+) -> Iterator[tuple[Voice, str, int, float]]:
     """Each as it arrives, with its source, its first frame, and its dB above the noise."""
 
     def start_of(voice: Voice) -> int:
@@ -112,6 +115,10 @@ def _voices(rng: Generator, chorus: bool) -> Iterator[tuple[Voice, str, int, flo
     )
     shape = None
     for _ in range(count):
+        if real and rng.random() < 0.8:  # which has been through the sea already
+            heard = varied(rng, real[rng.integers(len(real))])
+            yield heard, "whistle", start_of(heard), max(usual + rng.normal(0, 3.5), 4)
+            continue
         if shape is None or rng.random() < 0.85:
             shape = sources.whistle_shape(rng)
         dry = sources.whistle(rng, shape * rng.uniform(0.95, 1.05))

@@ -73,7 +73,8 @@ def find_calls(
             combs.append(combs_in(mapped, points, stretch, mixture.rate))
 
         lines = trace(mixture, *span, settings.whistles, step, phases, keep_combs)
-        return pulsed_calls(mixture, combs, *span), list(judge(lines, clipped, mixture.rate))
+        verdicts = judge(lines, clipped, mixture.rate, settings.whistles.shortest)
+        return pulsed_calls(mixture, combs, *span), list(verdicts)
 
     def listed(verdicts: list[Verdict], stems: Mapping[str, Sound]) -> list[Call]:
         return [

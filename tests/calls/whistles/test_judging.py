@@ -72,7 +72,6 @@ def test_a_nearly_flat_whistle_counts_at_any_rate_and_gain(rate, gain):
     assert (len(whistles), others) == (1, [])
 
 
-@pytest.mark.xfail(reason="the ridge network is not yet fully trained")
 def test_a_faint_whistle_that_barely_wavers_is_no_ping():
     flat = sounded(lambda t: 5000 + 10 * np.sin(14 * t) + 10 * np.sin(47 * t), 0.5, 0.0012)
     whistles, others, _ = found_in(sea(2, (0.7, flat)))

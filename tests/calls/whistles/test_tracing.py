@@ -229,7 +229,6 @@ def test_a_faint_whistle_under_clicks_follows_its_published_contour():
     assert rocca_points_found(name, whistles_in(name)) >= 70
 
 
-@pytest.mark.xfail(reason="the ridge network is not yet fully trained")
 @pytest.mark.parametrize(("name", "start"), WITHOUT_WHISTLES.items())
 def test_recordings_without_whistles_give_none(name, start):
     assert [whistle.start for whistle in whistles_in(name) if whistle.end > start] == []

@@ -20,7 +20,7 @@ _LAG = 0.004  # s by which reverberation may shift a steep contour
 _FEWEST = 8  # points in a stretch of an overtone
 _LOUDEST = 15.0  # dB by which an overtone may outdo its fundamental
 
-_SAMPLES = 24  # the most points of a line that are compared with others
+_SAMPLES = 16  # the most points of a line that are compared with others
 
 _PARALLEL = 0.006  # the share by which the ratio of two lines of one comb may vary
 _TEETH, _SPACING = 4, 1700.0  # so many lines beside one make a comb, if at most so many Hz apart
@@ -87,10 +87,11 @@ def relations(lines: Sequence[Line]) -> Relations:
         near = near[near != place]
         pauses = line.contour.start - contours.ends[near]
         beside = (lows[near] - _EARLY.hertz < high) & (low < highs[near] + _EARLY.hertz)
-        louder = contours.levels[near] > contours.levels[place] + _LATE.depth / 2
-        if _is_echo(line, contours, near[beside & (pauses < _EARLY.delays[-1])], _EARLY) or (
-            high - low > _DISTINCT and _is_echo(line, contours, near[beside & louder], _LATE)
-        ):
+        louder = contours.levels[near] - contours.levels[place]
+        early = near[beside & (pauses < _EARLY.delays[-1]) & (louder > -_EARLY.depth)]
+        spanning = (lows[near] - _EARLY.hertz < low) & (high < highs[near] + _EARLY.hertz)
+        late = near[spanning & (louder > _LATE.depth / 2) & (high - low > _DISTINCT)]
+        if _is_echo(line, contours, early, _EARLY) or _is_echo(line, contours, late, _LATE):
             found.echoes.add(place)
         during = near[pauses < 0]
         lower = during[1.8 * lows[during] < high]

@@ -1,5 +1,6 @@
 """Each line's confidence that it is a whistle, and what else it may be."""
 
+import math
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.calls.ridges.maps import SOURCES
-from workbench.calls.whistles.contour import Whistle
+from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.calls.whistles.judging.clipping import aliases
 from workbench.calls.whistles.judging.features import features_of, surroundings
 from workbench.calls.whistles.judging.relations import Relations, periods, relations
@@ -18,11 +19,12 @@ FRAGMENT = "fragment"
 """The kind of a line that may be part of a whistle, and is too slight to count by itself."""
 
 # How far each of `SOURCES` speaks for a whistle. An overtone or an echo that is tied to no other
-# line is often all that can be heard of one.
-_WHISTLING = np.array([1, 0.4, 0.3, 0, 0, 0])
+# line is at times all that can be heard of one.
+_WHISTLING = np.array([1, 0.2, 0.2, 0, 0, 0])
 _DOLPHIN = np.array([1, 1, 1, 0, 0, 0])
-_CONTEXT = 0.5  # the weight of the surroundings' log odds, against the line's own
-_SUPPORT, _SUPPORT_SPREAD = 0.1, 0.03  # s of a line at which it is as likely true as not
+_CONTEXT = 0.6  # the weight of the surroundings' log odds, against the line's own
+_AMPLE_SUPPORT, _USUAL_EXTENT = 0.5, 1000.0  # s and Hz
+_ULTRASONIC = 18_000, 24_000  # Hz between which a whistle's lowest point grows unlikely
 _RULED_OUT = 0.1  # what is left of a confidence that a rule speaks against
 _CLEAR, _STEADY = 25.0, 20.0  # dB above the noise; Hz within which two thirds of a tone lie
 _FLAT = 0.02  # of its frequency: the extent of a tone that does not sweep
@@ -50,10 +52,13 @@ class Verdict(NamedTuple):
     reason: str
 
 
-def judge(lines: Sequence[Line], clipped: Floats, rate: int) -> Iterator[Verdict]:
+def judge(
+    lines: Sequence[Line], clipped: Floats, rate: int, shortest: float = 0
+) -> Iterator[Verdict]:
     """A verdict for each line that is not tied to another as its overtone.
 
-    Lines are in order of start, and `clipped` is from `clipped_times`.
+    Lines are in order of start, and `clipped` is from `clipped_times`. A line that lasts less
+    than `shortest` seconds, as one that an end of the recording cut may, is no whistle.
     """
     contours = [line.contour for line in lines]
     related, paces, folded = relations(lines), periods(contours), aliases(contours, clipped, rate)
@@ -61,7 +66,9 @@ def judge(lines: Sequence[Line], clipped: Floats, rate: int) -> Iterator[Verdict
         if place in related.tied:
             continue
         overtones, echo = tuple(related.overtones.get(place, ())), place in related.echoes
-        confidence, kind = _weighed(line, around)
+        confidence, kind = _confidence(line, around, bool(overtones)), _likeliest_kind(line, around)
+        if line.contour.duration < shortest - STEP:
+            confidence *= _RULED_OUT
         if kind_by_rule := _ruled_out(line, place, related, bool(paces[place]), folded):
             confidence, kind = confidence * _RULED_OUT, kind_by_rule
         hertz, pace = line.contour.hertz.mean().round(-1), paces[place]
@@ -93,15 +100,30 @@ def _is_oscillator(line: Line) -> bool:
     return bool(hertz[-1 - len(hertz) // 6] - hertz[len(hertz) // 6] < _STEADY)
 
 
-def _weighed(line: Line, around: Floats) -> tuple[float, str]:
-    """The confidence, from the line's sources, those around it and its support; and its kind."""
-    own, others = (np.clip(p, 0.01, 0.99) for p in (line.sources @ _WHISTLING, around @ _DOLPHIN))
-    odds = own / (1 - own) * min(others / (1 - others), 1) ** _CONTEXT
-    whistling = odds / (1 + odds)
-    true = 1 / (1 + np.exp((_SUPPORT - line.support) / _SUPPORT_SPREAD))
+def _confidence(line: Line, around: Floats, has_overtones: bool) -> float:
+    """A logistic model. Its weights are rounded from a fit to choruses and to sea without any."""
+    one = line.contour
+    log_odds = (
+        _logit(line.sources @ _WHISTLING)
+        + _CONTEXT * _logit(around @ _DOLPHIN)
+        + 2 * math.log(min(line.support / _AMPLE_SUPPORT, 1) * min(line.support / one.duration, 1))
+        + 0.7 * math.log(min((one.high - one.low + 20) / _USUAL_EXTENT, 3))
+        + 0.7 * has_overtones
+        - np.interp(one.low, _ULTRASONIC, (0, 2))
+    )
+    return 1 / (1 + math.exp(-log_odds))
+
+
+def _logit(share: float | Floats) -> float:
+    share = min(max(float(share), 0.01), 0.99)
+    return math.log(share / (1 - share))
+
+
+def _likeliest_kind(line: Line, around: Floats) -> str:
+    if min(line.sources @ _WHISTLING, around @ _DOLPHIN) > 0.5:
+        return FRAGMENT
     source = SOURCES[1 + (line.sources + _CONTEXT * around * (1 - _DOLPHIN))[1:].argmax()]
-    kinds = {"pulsed": "sideband", "machine": _machine_kind(line.contour)}
-    return float(whistling * true), FRAGMENT if whistling > 0.5 else kinds.get(source, source)
+    return {"pulsed": "sideband", "machine": _machine_kind(line.contour)}.get(source, source)
 
 
 def _machine_kind(contour: Whistle) -> str:
