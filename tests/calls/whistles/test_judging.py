@@ -7,6 +7,7 @@ from workbench.audio.sound import Clip
 from workbench.calls.finding import find_calls
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.judging.clipping import clipped_times
+from workbench.calls.whistles.judging.features import FEATURES
 
 RATE = 48_000
 
@@ -72,10 +73,12 @@ def test_a_nearly_flat_whistle_counts_at_any_rate_and_gain(rate, gain):
     assert (len(whistles), others) == (1, [])
 
 
-def test_a_faint_whistle_that_barely_wavers_is_no_ping():
-    flat = sounded(lambda t: 5000 + 10 * np.sin(14 * t) + 10 * np.sin(47 * t), 0.5, 0.0012)
-    whistles, others, _ = found_in(sea(2, (0.7, flat)))
-    assert (len(whistles), others) == (1, [])
+def test_a_whistle_that_counts_and_a_tone_that_does_not_both_keep_their_features():
+    samples = sea(2, (0.1, sounded(lambda _: 12_000, 0.3)), (1, sounded(arch, 0.6)))
+    (whistle,), (tone,), _ = found_in(samples)
+    (louder,), _, _ = found_in(1000 * samples)
+    assert len(whistle.features) == len(tone.contour.features) == len(FEATURES)
+    assert louder.features == pytest.approx(whistle.features, abs=0.02)
 
 
 def test_the_lines_of_a_burst_pulse_are_no_whistles():

@@ -22,7 +22,7 @@ FEATURES = (
 
 _REACH = 4.0  # s either way, within which lines are a line's surroundings
 _BESIDE = 0.25  # in log hertz: lines so far apart in frequency count for 1/e
-_OWN = 0.1  # s of support, with which a line joins its own surroundings
+_PRIOR = np.array([0.1, 0.02, 0.02, 0.02, 0.02, 0.02])  # s of each source, assumed around any line
 
 
 def surroundings(lines: Sequence[Line]) -> Floats:
@@ -43,8 +43,8 @@ def surroundings(lines: Sequence[Line]) -> Floats:
         apart = np.maximum(lows[near] - highs[this], lows[this] - highs[near])
         weights = supports[near] * np.clip(1 - pause / _REACH, 0, 1)
         weights *= np.exp(-np.maximum(apart, 0) / _BESIDE)
-        weights[this - near.start] = _OWN
-        means[this] = weights @ sources[near] / weights.sum()
+        weights[this - near.start] = 0
+        means[this] = (weights @ sources[near] + _PRIOR) / (weights.sum() + _PRIOR.sum())
     return means
 
 

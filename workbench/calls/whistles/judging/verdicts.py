@@ -14,6 +14,7 @@ from workbench.calls.whistles.judging.features import features_of, surroundings
 from workbench.calls.whistles.judging.relations import Relations, periods, relations
 from workbench.calls.whistles.tracing import Line
 from workbench.core.arrays import Floats
+from workbench.transforms.quantiles import median
 
 FRAGMENT = "fragment"
 """The kind of a line that may be part of a whistle, and is too slight to count by itself."""
@@ -22,6 +23,7 @@ FRAGMENT = "fragment"
 # line is at times all that can be heard of one.
 _WHISTLING = np.array([1, 0.2, 0.2, 0, 0, 0])
 _DOLPHIN = np.array([1, 1, 1, 0, 0, 0])
+_MACHINE, _WAVERING = SOURCES.index("machine"), 0.5  # how much of that is excused if a line wavers
 _CONTEXT = 0.6  # the weight of the surroundings' log odds, against the line's own
 _AMPLE_SUPPORT, _USUAL_EXTENT = 0.5, 1000.0  # s and Hz
 _ULTRASONIC = 18_000, 24_000  # Hz between which a whistle's lowest point grows unlikely
@@ -103,8 +105,9 @@ def _is_oscillator(line: Line) -> bool:
 def _confidence(line: Line, around: Floats, has_overtones: bool) -> float:
     """A logistic model. Its weights are rounded from a fit to choruses and to sea without any."""
     one = line.contour
+    excused = _WAVERING * line.sources[_MACHINE] if _wavers(line) else 0
     log_odds = (
-        _logit(line.sources @ _WHISTLING)
+        _logit(line.sources @ _WHISTLING + excused)
         + _CONTEXT * _logit(around @ _DOLPHIN)
         + 2 * math.log(min(line.support / _AMPLE_SUPPORT, 1) * min(line.support / one.duration, 1))
         + 0.7 * math.log(min((one.high - one.low + 20) / _USUAL_EXTENT, 3))
@@ -112,6 +115,15 @@ def _confidence(line: Line, around: Floats, has_overtones: bool) -> float:
         - np.interp(one.low, _ULTRASONIC, (0, 2))
     )
     return 1 / (1 + math.exp(-log_odds))
+
+
+def _wavers(line: Line) -> bool:
+    """Whether a clear line, no longer than a whistle, strays from any plain sweep."""
+    one = line.contour
+    if line.height < _CLEAR or one.duration > _LONGEST_PING or line.sources[_MACHINE] < 0.1:
+        return False
+    powers = np.vander(one.times - one.start, 3)
+    return median(abs(powers @ np.linalg.lstsq(powers, one.hertz)[0] - one.hertz)) > _STEADY
 
 
 def _logit(share: float | Floats) -> float:

@@ -13,14 +13,15 @@ from workbench.core.arrays import Flags, Floats, Integers
 Judge = Callable[[Tracks, Joins], Floats]
 """Gives the log odds of each join between the pieces, against leaving both of its ends loose."""
 
-ROUNDS = ((False, 0.85), (False, 0.5), (True, 0.5), (True, 0.55), (False, 0.3))
+ROUNDS = ((False, 0.8), (True, 0.55), (True, 0.55), (False, 0.55))
 """Whether crossings are cut open first, and the probability that a join needs.
 
 Sure joins come first, because they give the rest better directions. Once tracks are long, each
-crossing is decided afresh from the arms that lead into it.
+crossing is decided afresh from the arms that lead into it. A near tie leaves a gap, since joins
+that are made on it change with every nudge of the sound.
 """
 
-_SLIGHT = 2.5  # expected true points in a track that is given up if the first rounds leave it alone
+_SLIGHT = 2.5  # expected true points in a track that is given up if the first round leaves it alone
 _ITERATIONS = 12
 
 

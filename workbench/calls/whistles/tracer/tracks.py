@@ -11,7 +11,6 @@ from workbench.core.arrays import Flags, Floats, Integers
 
 _STRAY = 170.0  # Hz by which a point may miss the place that its neighbour's slope foretells
 _TURN = 150.0  # Hz a frame by which their slopes may differ
-_LEAST_TOTAL = 0.4  # expected number of true points in a fragment
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +80,7 @@ def fragments(points: Points) -> Tracks:
     linked = abs(behind[later] - ahead) < _STRAY + 0.4 * steepness
     linked &= abs(slopes[later] - slopes) < _TURN + 0.5 * steepness
     linked &= earlier[later] == np.arange(len(points))
-    runs = Tracks.labelled(points, _chains(len(points), np.flatnonzero(linked), later[linked]))
-    return runs.only(runs.totals(probabilities(runs.points)) >= _LEAST_TOTAL)
+    return Tracks.labelled(points, _chains(len(points), np.flatnonzero(linked), later[linked]))
 
 
 def probabilities(points: Points) -> Floats:
