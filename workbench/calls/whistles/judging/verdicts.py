@@ -23,9 +23,10 @@ FRAGMENT = "fragment"
 # line is at times all that can be heard of one.
 _WHISTLING = np.array([1, 0.2, 0.2, 0, 0, 0])
 _DOLPHIN = np.array([1, 1, 1, 0, 0, 0])
-_MACHINE, _WAVERING = SOURCES.index("machine"), 0.5  # how much of that is excused if a line wavers
+_MACHINE = SOURCES.index("machine")
+_EXCUSED = 0.5  # of that share, for a line that wavers or has several overtones
 _CONTEXT = 0.6  # the weight of the surroundings' log odds, against the line's own
-_AMPLE_SUPPORT, _USUAL_EXTENT = 0.5, 1000.0  # s and Hz
+_AMPLE_SUPPORT, _USUAL_EXTENT = 0.38, 1000.0  # s and Hz
 _ULTRASONIC = 18_000, 24_000  # Hz between which a whistle's lowest point grows unlikely
 _RULED_OUT = 0.1  # what is left of a confidence that a rule speaks against
 _CLEAR, _STEADY = 25.0, 20.0  # dB above the noise; Hz within which two thirds of a tone lie
@@ -68,7 +69,8 @@ def judge(
         if place in related.tied:
             continue
         overtones, echo = tuple(related.overtones.get(place, ())), place in related.echoes
-        confidence, kind = _confidence(line, around, bool(overtones)), _likeliest_kind(line, around)
+        harmonics = len({one.number for one in overtones})
+        confidence, kind = _confidence(line, around, harmonics), _likeliest_kind(line, around)
         if line.contour.duration < shortest - STEP:
             confidence *= _RULED_OUT
         if kind_by_rule := _ruled_out(line, place, related, bool(paces[place]), folded):
@@ -77,7 +79,6 @@ def judge(
         reason = _REASONS["repeats" if pace and kind != "alias" else kind].format(
             hertz=hertz, support=line.support, pace=pace, harmonic=folded.get(place)
         )
-        harmonics = len({one.number for one in overtones})
         features = features_of(line, confidence, around, harmonics, echo, bool(paces[place]))
         judged = replace(line.contour, overtones=overtones, confidence=confidence)
         yield Verdict(replace(judged, features=features), kind, reason)
@@ -102,16 +103,16 @@ def _is_oscillator(line: Line) -> bool:
     return bool(hertz[-1 - len(hertz) // 6] - hertz[len(hertz) // 6] < _STEADY)
 
 
-def _confidence(line: Line, around: Floats, has_overtones: bool) -> float:
+def _confidence(line: Line, around: Floats, harmonics: int) -> float:
     """A logistic model. Its weights are rounded from a fit to choruses and to sea without any."""
     one = line.contour
-    excused = _WAVERING * line.sources[_MACHINE] if _wavers(line) else 0
+    excused = _EXCUSED * line.sources[_MACHINE] if harmonics > 1 or _wavers(line) else 0
     log_odds = (
         _logit(line.sources @ _WHISTLING + excused)
         + _CONTEXT * _logit(around @ _DOLPHIN)
         + 2 * math.log(min(line.support / _AMPLE_SUPPORT, 1) * min(line.support / one.duration, 1))
         + 0.7 * math.log(min((one.high - one.low + 20) / _USUAL_EXTENT, 3))
-        + 0.7 * has_overtones
+        + 0.7 * min(harmonics, 2)
         - np.interp(one.low, _ULTRASONIC, (0, 2))
     )
     return 1 / (1 + math.exp(-log_odds))
@@ -123,7 +124,7 @@ def _wavers(line: Line) -> bool:
     if line.height < _CLEAR or one.duration > _LONGEST_PING or line.sources[_MACHINE] < 0.1:
         return False
     powers = np.vander(one.times - one.start, 3)
-    return median(abs(powers @ np.linalg.lstsq(powers, one.hertz)[0] - one.hertz)) > _STEADY
+    return median(abs(powers @ np.linalg.lstsq(powers, one.hertz)[0] - one.hertz)) > _STEADY / 2
 
 
 def _logit(share: float | Floats) -> float:
