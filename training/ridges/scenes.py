@@ -116,7 +116,7 @@ def _voices(
     shape = None
     for _ in range(count):
         if real and rng.random() < 0.8:  # which has been through the sea already
-            heard = varied(rng, real[rng.integers(len(real))])
+            heard = varied(rng, real[int(rng.integers(len(real)))])
             yield heard, "whistle", start_of(heard), max(usual + rng.normal(0, 3.5), 4)
             continue
         if shape is None or rng.random() < 0.85:

@@ -72,8 +72,6 @@ def _decompose(task: Task, settings: VelocitySettings) -> Decomposition:
     kept = np.sort(np.argsort(-energies)[:MOST_STRETCHES])
     stretches = [stretches[index] for index in kept]
     affinity = affinities(grid, stretches, magnitudes, settings, portion(progress, 0.47, 0.5))
-    if lines and settings.link_by == "continuity":
-        affinity += np.where(affinity < 0, 0, lines.affinities(stretches))
     places = lanes_of(stretches, bipartition(affinity))
     lanes = [list(compress(stretches, places == n)) for n in (0, 1)]
     lanes = [

@@ -1,4 +1,4 @@
-"""The lines that the ridge network finds, as evidence for pitches and for linking."""
+"""The lines that the ridge network finds, as evidence for pitches."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,6 @@ _UNTRACED = 0.3  # what is left of the scalogram's own evidence away from any li
 _TRACED = 0.3  # the evidence that a sure line adds
 _ON_LINE = 0.025  # as a share of its frequency
 _REACH = 0.15  # s by which a stretch is carried on
-_ATTRACTION = 10.0  # of two stretches that each follow one line for a second
 
 
 class Lines:
@@ -56,19 +55,6 @@ class Lines:
         trust = np.where(evidence > 0, np.minimum(_UNTRACED + harmonics, 1), 1)
         return np.asarray(evidence * trust + _TRACED * lines, np.float32)
 
-    def affinities(self, stretches: Sequence[Stretch]) -> Floats:
-        """For each pair of stretches, their attraction from following the same lines."""
-        pitches = np.full((len(stretches), self._grid.frames), np.nan, np.float32)
-        for row, stretch in zip(pitches, stretches, strict=True):
-            row[stretch.first : stretch.stop] = stretch.hertz
-        seconds = np.zeros((len(self._lines), len(stretches)))
-        for row, (_, line) in zip(seconds, self._lines, strict=True):
-            following = abs(pitches[:, line.first : line.stop] / line.hertz - 1) < _ON_LINE
-            row[:] = following.sum(axis=1) * self._grid.step
-        shared = _ATTRACTION * np.sqrt(seconds).T @ np.sqrt(seconds)
-        np.fill_diagonal(shared, 0)
-        return np.asarray(shared, np.float32)
-
     def extended(self, lane: Sequence[Stretch]) -> list[Stretch]:
         """A lane's stretches, each carried on along the lines that its ends follow."""
         grown: list[Stretch] = []
@@ -76,7 +62,7 @@ class Lines:
         for stretch, stop in zip(
             lane, [*(one.first for one in lane[1:]), self._grid.frames], strict=False
         ):
-            head, tail = np.zeros((2, 0))
+            head = tail = stretch.hertz[:0]
             if line := self._followed(stretch, slice(END)):
                 first = max(grown[-1].stop if grown else 0, stretch.first - reach, line.first)
                 head = line.hertz[first - line.first : max(stretch.first - line.first, 0)]

@@ -46,7 +46,7 @@ _TRACKERS = {
         third_score=0.2,
         swerve_cost=10.0,
         least_prominence=6.0,
-        skirt=0.06,
+        skirt=0.035,
         background_share=0.01,
     ),
     "voices": TrackerParameters(
