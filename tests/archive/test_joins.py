@@ -7,6 +7,7 @@ import soundfile
 
 import workbench
 from tests.audio.building import chunk, harp, riff
+from tests.calls.test_trains import POD, edges
 from workbench.archive.totals import plot
 from workbench.archive.totals.update import follow_verdicts
 from workbench.audio.recording import open_recording
@@ -36,10 +37,10 @@ def sea(seconds, whistles=(), clicks=()):
     return samples
 
 
-def measured(folder, samples, names):
+def measured(folder, samples, names, rate=RATE):
     """One second in each file. The recordings are deleted, since the totals must not need them."""
     for second, name in enumerate(names):
-        soundfile.write(folder / name, samples[second * RATE : (second + 1) * RATE], RATE)
+        soundfile.write(folder / name, samples[second * rate : (second + 1) * rate], rate)
     for name in names:
         results_of(folder / name)
     follow_verdicts(folder)
@@ -102,21 +103,35 @@ def wavering(first, last, count, begin):
     return begin + np.cumsum(intervals)
 
 
-@pytest.mark.parametrize("begin", [0.08, 0.5], ids=["cut in the buzz", "cut before it"])
+@pytest.mark.parametrize(
+    "begin",
+    [0.08, 0.5, 0.11, -0.07],
+    ids=["in the buzz", "before it", "at its start", "at its end"],
+)
 def test_a_buzz_across_a_join_counts_once_under_its_train(tmp_path, begin):
     clicks = wavering(0.04, 0.003, 75, begin)
     measured(tmp_path, sea(2, clicks=clicks), NAMES[:2])
     train, buzz = rows(tmp_path, "all-trains")
     assert (train["kind"], buzz["kind"], buzz["train"]) == ("train", "buzz", train["train"])
     assert train["last_file"] == NAMES[1]
-    assert 73 <= int(train["clicks"]) <= 75  # those at the cut may be lost
+    assert 0 <= (clicks > 0).sum() - int(train["clicks"]) <= 2  # those at the cut may be lost
     fast = clicks[np.argmax(np.diff(clicks) < 0.01) :]
     offset = NAMES.index(buzz["file"])
     span = float(buzz["start_s"]) + offset, float(buzz["end_s"]) + offset
     assert span == pytest.approx((fast[0], fast[-1]), abs=0.025)
-    assert int(buzz["clicks"]) == pytest.approx(len(fast), abs=2)
+    assert int(buzz["clicks"]) == pytest.approx(len(fast), abs=1)
+    assert sum(row["buzz"] == "1" for row in rows(tmp_path, "all-clicks")) == int(buzz["clicks"])
     (hour,) = rows(tmp_path, "by-hour")
     assert (hour["trains"], hour["clicks_in_trains"]) == ("1", train["clicks"])
+
+
+def test_clicking_across_a_join_counts_once_and_makes_its_minute_positive(tmp_path):
+    samples = edges(POD[POD < 2.8] - 0.9, 2) + np.random.default_rng(1).normal(0, 0.001, 96_000)
+    measured(tmp_path, samples, NAMES[:2], 48_000)
+    (row,) = rows(tmp_path, "all-trains")
+    assert (row["kind"], row["last_file"], row["median_interval_s"]) == ("clicking", NAMES[1], "")
+    (hour,) = rows(tmp_path, "by-hour")
+    assert (hour["train_positive_minutes"], hour["clicks_in_trains"]) == ("1", row["clicks"])
 
 
 def pulsing(begin, end, first, last):

@@ -118,7 +118,7 @@ def main():
         known, hits, extra = sum(row[2] for row in chosen)
         errors = np.concatenate([row[3] for row in chosen])
         title = f"{known} {GROUPS[levels]}, {way}"
-        least, most = (97, 5) if (way, levels) == ("separated", LEVELS[1:]) else (None, None)
+        least, most = (97, 5) if levels == LEVELS[1:] else (None, None)
         report(f"{title}: found within 0.2 ms", 100 * hits / known, "%", at_least=least)
         report(f"{title}: extra", 100 * extra / known, "%", at_most=most)
         report(f"{title}: median error of level", np.median(abs(errors)), "dB")

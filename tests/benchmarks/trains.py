@@ -5,11 +5,17 @@ from functools import cache
 
 import numpy as np
 import scipy
+import soundfile
+import soxr
 
 from tests.benchmarks.clicks import recorded
 from tests.benchmarks.harness import report
+from tests.support import SHARED
+from training.clicks.recordings import clicking_cuts
+from training.clicks.scenes import high_passed
+from training.ridges.scenes import SET_ASIDE
 from workbench.audio.sound import Clip
-from workbench.calls.clicks import ClickSettings, detect
+from workbench.calls.clicks import ClickSettings, detect, trains_of
 from workbench.calls.clicks.detector import find_impulses
 from workbench.calls.clicks.trains.grouping import grouped
 
@@ -66,6 +72,32 @@ def share_in_right_train(clicks, both):
     return counts[:, 1:][right].sum() / sum(map(len, both))
 
 
+def unheard_cuts():
+    """Cuts of clicks that training set aside, each in a sea of a site that it set aside."""
+    seas = [
+        p
+        for p in sorted((SHARED / "data/sea").glob("*.wav"))
+        if any(s in p.name for s in SET_ASIDE)
+    ]
+    shares = []
+    for number, cut in enumerate(clicking_cuts(set_aside=True)):
+        loud = find_impulses(cut, 0, cut.stop, ClickSettings(threshold=19))
+        times = loud.time[~loud.is_echo]
+        if len(times) < 10 or np.ptp(times) < max(0.3, 4 * np.diff(times).max()):
+            continue
+        clicks = soxr.resample(cut.read(0, cut.stop), cut.rate, RATE)
+        sea = soxr.resample(*soundfile.read(seas[number % len(seas)], dtype="float32"), RATE)
+        sea = np.resize(sea, len(clicks) + 2 * RATE)
+        sea *= high_passed(clicks, RATE).std() / high_passed(sea, RATE).std() / 2
+        sea[RATE:-RATE] += clicks
+        trains = trains_of(detect(Clip(sea, RATE), 0, len(sea), SETTINGS), SETTINGS)
+        grid = 1 + np.linspace(times[0], times[-1], 200)
+        shares.append(np.mean([any(t.begin <= at <= t.end for t in trains) for at in grid]))
+    report(
+        f"{len(shares)} unheard cuts: time of their clicks in a train", 100 * np.mean(shares), "%"
+    )
+
+
 def speed():
     snaps = recorded("snapping_shrimp_48k", 48_000).astype(np.float32)
     costs = []
@@ -85,6 +117,7 @@ def main():
     report(
         "Two interleaved trains: clicks in the right one", 100 * np.mean(shares), "%", at_least=90
     )
+    unheard_cuts()
     speed()
 
 

@@ -5,7 +5,6 @@ import scipy
 from tests.support import excerpt_of, shared_file, tone
 from workbench.audio.sound import Clip
 from workbench.calls.clicks import Clicks, ClickSettings, close_up, detect, detector, trains_of
-from workbench.calls.clicks.filtering import noise_power
 from workbench.core.errors import Cancelled, SettingError
 
 RATE = 96_000
@@ -81,11 +80,21 @@ def test_the_level_is_that_after_filtering_forwards_and_backwards_as_in_pampal(r
     assert found(samples, rate).level == pytest.approx([expected], abs=0.01)
 
 
-def test_the_noise_is_judged_from_under_clicks_and_a_whistle():
-    samples = noise(0.25) + tone(20_000, 0.25, RATE) + pulses(np.arange(1, 24) / 100, 0.25)
-    expected = 2 * 0.002**2 * (1 - 10_260 / 48_000)
-    power = noise_power(Clip(samples, RATE), 0, len(samples), 10_000)
-    assert 10 * np.log10(power / expected) == pytest.approx(0, abs=3)
+@pytest.mark.parametrize("hertz", [12_000, 20_000, 33_333])
+def test_clicks_under_a_louder_whistle_are_found_and_measured_as_without_it(hertz):
+    times = np.arange(1, 24) / 100
+    alone = noise(0.25) + pulses(times, 0.25, heights=0.1, hertz=25_000, width=1.5e-5)
+    clear, covered = found(alone), found(alone + tone(hertz, 0.25, RATE, 0.2))
+    assert covered.time == pytest.approx(times, abs=2 / RATE)
+    assert covered.level == pytest.approx(clear.level, abs=1)
+    assert covered.centroid_frequency == pytest.approx(clear.centroid_frequency, abs=1500)
+
+
+def test_the_faint_high_edge_of_a_click_is_found_above_louder_low_noise():
+    times, low_pass = np.arange(1, 9) / 10, scipy.signal.butter(4, 13_000, fs=48_000)
+    sea = scipy.signal.lfilter(*low_pass, noise(1, 48_000, 0.01)) + noise(1, 48_000, 0.0005)[::-1]
+    samples = sea + pulses(times, 1, 48_000, heights=0.015, hertz=20_000, width=8e-5)
+    assert found(samples.astype(np.float32), 48_000).time == pytest.approx(times, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -137,16 +146,10 @@ def test_the_mixture_sets_the_threshold_for_a_clean_stem():
     assert found(stem, mixture=stem + noise(0.3)).time == pytest.approx([0.1])
 
 
-def test_a_faint_tick_in_a_whistle_counts_unless_far_louder_clicks_are_near():
-    stem = pulses([0.1, 0.2, 0.8], 1, heights=[0.5, 0.05, 0.05])
-    mixture = stem + tone(15_000, 1, RATE, 0.1) + noise(1)
-    assert found(stem, mixture=mixture).time == pytest.approx([0.1, 0.8])
-
-
 @pytest.mark.parametrize("shift", [-1, -0.5, 0, 1])
 def test_no_click_is_lost_or_doubled_where_blocks_join(monkeypatch, shift):
-    monkeypatch.setattr(detector, "BLOCK", 1)
-    times = (np.arange(1, 40) * 2500 + shift) / RATE  # a block is now ten times as long
+    monkeypatch.setattr(detector, "CELLS", 1)
+    times = (np.arange(1, 40) * 2500 + shift) / RATE  # a block is now four times as long
     assert found(pulses(times, 1.1)).time == pytest.approx(times, abs=1 / RATE)
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from tests.benchmarks.trains import interleaved, share_in_right_train
-from tests.support import shared_file, tone
+from tests.support import excerpt_of, shared_file, tone
 from workbench.audio.sound import Clip
 from workbench.calls.call import Calls
 from workbench.calls.clicks import Clicks, ClickSettings, detect, trains_of
 from workbench.calls.clicks.calls import impulsive_calls
-from workbench.calls.clicks.trains import chaining, judging, likeness
+from workbench.calls.clicks.trains import chaining, clicking, judging, likeness
 from workbench.calls.network import trained
 
 RATE = 48_000
@@ -32,7 +32,8 @@ def sounded(times, seconds, pulse, height=0.3):
 def snaps(seconds, per_second):
     random, samples = np.random.default_rng(5), np.zeros(round(seconds * RATE))
     for seed, at in enumerate(random.integers(len(samples) - 50, size=seconds * per_second), 100):
-        coloured = np.convolve(shape(seed), random.normal(0, 0.5, 5))
+        # A snap is as strong at 5 kHz as at 20, whereas `shape` rises like a dolphin's click.
+        coloured = np.convolve(np.append([1, 0, 0], shape(seed)[3:]), random.normal(0, 0.5, 5))
         samples[at : at + 47] += coloured * 0.03 * 10 ** (random.exponential(6) / 20)
     return samples
 
@@ -141,6 +142,57 @@ def test_a_train_that_speeds_up_ends_in_a_buzz_and_a_pause_ends_it():
     assert buzz.rates[[0, -1]] == pytest.approx([100, 333], rel=0.12)
 
 
+def edges(times, seconds):
+    """What 48 kHz catches of several dolphins' clicks: all differ, and rise with frequency."""
+    random, samples = np.random.default_rng(3), np.zeros(round(seconds * RATE))
+    for seed, time in enumerate(times, 500):
+        edge = np.diff(np.pad(shape(seed), 3), 3)
+        samples += sounded([time], seconds, edge / abs(edge).max(), random.uniform(0.02, 0.2))
+    return samples
+
+
+POD = 1 + np.cumsum(0.008 + np.random.default_rng(4).exponential(0.04, 40))
+
+
+def test_animals_that_cannot_be_told_apart_are_one_stretch_of_clicking():
+    clicks = found(snaps(4, 8) + edges(POD, 4))
+    table = Calls((), clicks).holding(impulsive_calls(clicks))
+    (call,) = table.trains
+    assert (call.name, call.kind, call.counts) == ("clicking 1", "train", True)
+    assert (call.start, call.end) == pytest.approx(POD[[0, -1]], abs=0.2)
+    assert heard(POD, call.train) > 0.9
+    assert np.isnan([call.measures["median_interval_s"], *clicks.interval[clicks.train == 1]]).all()
+
+
+def test_another_animals_clicks_within_a_train_are_not_called_snaps():
+    clicks = found(sounded(paced(0.06, 0.05, 55, 0.6), 4, shape(1)) + edges(POD, 4))
+    assert [train.kind for train in calls(clicks)] == ["train"]
+    strays = [other.train for other in other_sounds(clicks) if other.kind == "stray clicks"]
+    assert sum(heard(POD, train) for train in strays) > 0.8
+
+
+def test_a_pause_of_many_intervals_does_not_break_a_fast_train():
+    times = np.delete(paced(0.015, 0.017, 70), np.arange(25, 40))
+    assert [train.count for train in calls(found(sounded(times, 1.4, shape(1))))] == [55]
+
+
+@pytest.mark.parametrize(
+    ("name", "least", "most"),
+    [
+        ("wild/SanctSound_SB03_05_1677778970_190929074436_ExemplarSTD.wav", 0.75, 1),
+        ("wild/SanctSound_HI03_02_SpermWhale_20191216T115715Z.wav", 0.75, 1),
+        ("noise/DeepShip_Passengership_5.flac", 0, 0),
+    ],
+    ids=["a pod under its whistles", "a distant sperm whale", "a ship"],
+)
+def test_the_share_of_a_field_recording_that_is_in_trains(name, least, most):
+    sound = excerpt_of(shared_file(name)).sound
+    trains = calls(detect(sound, 0, sound.stop, DEFAULTS))
+    grid = np.linspace(0, sound.stop / sound.rate, 200)
+    inside = [any(train.begin <= time <= train.end for train in trains) for time in grid]
+    assert least <= np.mean(inside) <= most
+
+
 def test_nothing_depends_on_where_blocks_fall(monkeypatch):
     samples = snaps(3, 60) + sounded(paced(0.06, 0.04, 30), 3, shape(1))
     whole = found(samples)
@@ -166,3 +218,4 @@ def test_the_least_confidence_decides_what_is_a_call_and_can_be_taken_back():
 def test_the_networks_were_trained_on_the_features_that_are_measured():
     assert trained("click_pairs").features == likeness.FEATURES
     assert trained("click_trains").features == judging.FEATURES
+    assert trained("clicking").features == clicking.FEATURES

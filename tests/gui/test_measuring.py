@@ -133,6 +133,7 @@ def test_a_click_is_chosen_by_its_tick_its_row_or_its_dot(user, tab, view):
     assert numbers(page.trains, "Median interval (ms)") == pytest.approx([40], abs=0.1)
     user.click(view, QPoint(user.at(view, CLICK_TIMES[7]).x(), int(view.area.bottom()) - 3))
     assert page.table.isVisible()
+    assert f"{len(CLICK_TIMES)} clicks, 1 train from" in tab.summary.toolTip()
     assert (marked(page.table), marked(page.trains)) == ([7], [0])
     user.wait(lambda: page.close_ups.worker.idle)
     kilohertz, decibels = page.close_ups.curves[1].getData()

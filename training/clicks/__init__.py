@@ -1,1 +1,1 @@
-"""Training the networks that link clicks and judge their trains and burst pulses."""
+"""Training the networks that link clicks, and judge trains and stretches of clicking."""

@@ -1,7 +1,7 @@
-"""Fit the click networks to synthetic sound: `python -m training.clicks`."""
+"""Fit the click networks: `python -m training.clicks`. It takes a few minutes."""
 
-from training.clicks import chains
+from training.clicks import networks
 
-examples = [chains.example(seed) for seed in range(chains.SCENES)]
-chains.fit_pairs(examples)
-chains.fit_trains(examples)
+examples = [networks.example(seed) for seed in range(networks.SCENES)]
+networks.fit_pairs(examples)
+networks.fit_clicking(examples, networks.fit_trains(examples))

@@ -20,6 +20,7 @@ from workbench.calls.whistles.measures import contour_measures
 
 WHISTLE, TRAIN, BURST_PULSE = CALL_KINDS = "whistle", "train", "burst pulse"
 """Any other kind is an other sound."""
+CLICKING = "clicking"
 
 VERDICTS = "", "accepted", "rejected", "drawn", "replaced"
 UNCHECKED, ACCEPTED, REJECTED, DRAWN, REPLACED = VERDICTS
@@ -88,10 +89,16 @@ class Call:
         return self.geometry.as_train() if isinstance(self.geometry, Pulsed) else self.train
 
     @property
+    def label(self) -> str:
+        """Its kind for the user, to whom a train of several animals is "clicking"."""
+        several = self.kind == TRAIN and self.train and self.train.kind == CLICKING
+        return CLICKING if several else self.kind
+
+    @property
     def name(self) -> str:
         if self.table == OTHERS_TABLE:
             return f"other {self.number}: {self.kind}"
-        return f"{self.kind} {self.number}"
+        return f"{self.label} {self.number}"
 
     @property
     def start(self) -> float:
@@ -192,7 +199,7 @@ def kind_of(geometry: Geometry) -> str:
     """The kind of call that it is, if it is a call."""
     if isinstance(geometry, Whistle):
         return BURST_PULSE if isinstance(geometry, Pulsed) else WHISTLE
-    return geometry.kind
+    return geometry.call_kind
 
 
 def geometry_id(geometry: Geometry) -> int:

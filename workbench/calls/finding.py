@@ -11,7 +11,6 @@ from workbench.calls.call import Call, Calls, kind_of
 from workbench.calls.clicks import Clicks, ClickSettings, detect_in_stems
 from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.clicks.filtering import BandPassed
-from workbench.calls.clicks.transients import Transients
 from workbench.calls.directions.calls import with_directions
 from workbench.calls.directions.checks import too_long
 from workbench.calls.directions.linking import Phases
@@ -144,8 +143,5 @@ def _clicks(
     def in_band(sound: Sound) -> Sound:
         return BandPassed(sound, band) if band else sound
 
-    filtered = {
-        name: in_band(Transients(sound) if sound is mixture else sound)
-        for name, sound in stems.items()
-    }
+    filtered = {name: in_band(sound) for name, sound in stems.items()}
     return detect_in_stems(filtered, *span, settings, in_band(mixture), progress)

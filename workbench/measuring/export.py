@@ -119,7 +119,7 @@ def raven_table(calls: Calls, channel: int, rate: int, span: tuple[float, float]
     boxes = {c.number: ("whistle", *(c.measures[edge] for edge in edges)) for c in calls.whistles}
     for number, call in enumerate(calls.trains_and_buzzes, max(boxes, default=0) + 1):
         begin, end = max(call.start - WINDOW / 2, span[0]), min(call.end + WINDOW / 2, span[1])
-        label = "click train" if call.kind == "train" else call.kind
+        label = "click train" if call.label == "train" else call.label
         band = (call.low, call.high) if call.contour else (calls.settings.cutoff(rate), rate / 2)
         boxes[number] = label, begin, end, band[0], min(band[1], rate / 2)
     rows = [

@@ -7,16 +7,11 @@ import numpy as np
 from workbench.audio.sound import Sound
 from workbench.calls.call import WHISTLE, Call, Calls
 from workbench.calls.clicks.calls import impulsive_calls
-from workbench.calls.clicks.filtering import analytic, noise_power
-from workbench.calls.clicks.impulses import Impulses
-from workbench.calls.clicks.settings import ClickSettings
-from workbench.calls.clicks.spectra import half_window, measure
-from workbench.calls.clicks.table import Clicks
+from workbench.calls.clicks.detector import impulses_at
 from workbench.calls.clicks.trains.grouping import grouped
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.snapping import snap_to_ridge
-from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress
 from workbench.importing.detections import PAMGUARD, Detections
@@ -26,7 +21,6 @@ from workbench.separation.model.excerpt import Excerpt
 
 _REACH = 150.0  # Hz from a contour within which its line is looked for
 _JITTER = 0.001  # s by which a click may be misdated
-_NOISE = 0.25  # s over which the noise at a click is judged
 
 
 def imported(
@@ -59,7 +53,8 @@ def imported(
             "Check that they are of this recording and channel, and check its clock."
         )
     times = found.clicks[(begin <= found.clicks) & (found.clicks < end)]
-    clicks = _clicks_at(channel, times, settings.clicks)
+    impulses = impulses_at(channel, times, _JITTER, settings.clicks)
+    clicks = grouped(channel, impulses, settings.clicks, MIXTURE)
     clicks = clicks.judged(settings.calls.least_confidence, settings.clicks)
     calls += [replace(one, known={"source": PAMGUARD}) for one in impulsive_calls(clicks)]
     return Measurement(
@@ -74,24 +69,3 @@ def imported(
 def _with_levels(whistle: Whistle, sound: Sound) -> Whistle:
     ridge = snap_to_ridge(sound, whistle.times, whistle.hertz, _REACH)
     return replace(whistle, levels=np.interp(whistle.times, ridge.times, ridge.levels))
-
-
-def _clicks_at(sound: Sound, times: Floats, settings: ClickSettings) -> Clicks:
-    """The envelope's peak near each time, measured and chained like a click of our own."""
-    rate, cutoff, rows = sound.rate, settings.cutoff(sound.rate), {}
-    half, jitter, cell = half_window(rate), round(_JITTER * rate), round(_NOISE * rate)
-    for middle in np.rint(times * rate).astype(int).tolist():
-        first = middle - jitter - half
-        signal = analytic(sound, first, middle + jitter + half + 1, cutoff)
-        peak = half + int(abs(signal[half:-half]).argmax())
-        noise = noise_power(sound, middle - cell // 2, cell, cutoff)
-        height = (
-            10 * np.log10(max(abs(signal[peak]) ** 2 / (noise + 1e-30), 1)) - settings.threshold
-        )
-        measures = measure(signal.real, np.array([peak]), rate)[0]
-        rows[first + peak] = (first + peak) / rate, np.clip(height, 0, 30), *measures
-    if not rows:
-        return Clicks.none()
-    table = np.array(sorted(rows.values()))
-    impulses = Impulses(table[:, 0], table[:, 2:], table[:, 1], np.zeros(len(table)))
-    return grouped(sound, impulses, settings, MIXTURE)

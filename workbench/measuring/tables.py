@@ -74,7 +74,7 @@ class CallTables:
 
     def trains(self, instead: Sequence[Call] | None = None) -> Table:
         calls = self.calls.trains_and_buzzes if instead is None else instead
-        named = {"train": _each(calls, "number", int), "kind": _each(calls, "kind", str)}
+        named = {"train": _each(calls, "number", int), "kind": _each(calls, "label", str)}
         return self._with_common_columns(Table(**named, **_measures(calls, TRAIN_COLUMNS)), calls)
 
     def pulsed(self) -> Table:

@@ -190,7 +190,7 @@ def kind_as_call(call: Call) -> str:
     """Its kind, or the one that an other sound would have at a lower least confidence."""
     if call.counts:
         return call.kind
-    return WHISTLE if call.contour else call.train.kind if call.train else ""
+    return WHISTLE if call.contour else call.train.call_kind if call.train else ""
 
 
 def clustered_share(outcomes: Sequence[Outcome]) -> Share:

@@ -240,7 +240,8 @@ def _with_marks(table: Table, calls: Sequence[Call]) -> Table:
 def _amended_clicks(table: Table, joins: Amendments) -> Table:
     table[TRAIN_FILE] = np.full(table.row_count, "", object)
     for row, values in joins.clicks.items():
-        table["train"][row], table[TRAIN_FILE][row], table["interval_s"][row] = values
+        for name, value in zip(("train", TRAIN_FILE, "interval_s", "buzz"), values, strict=True):
+            table[name][row] = value
     return table
 
 

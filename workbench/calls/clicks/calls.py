@@ -20,7 +20,7 @@ def impulsive_calls(clicks: Clicks) -> list[Call]:
     calls, loose = [], np.ones(len(clicks), bool)
     for train in clicks.sequences:
         loose[clicks.rows_of(train)] = False
-        kind, reason = (train.kind, "") if train.number else (train.other_kind, train.reason)
+        kind, reason = (train.call_kind, "") if train.number else (train.other_kind, train.reason)
         calls.append(Call(kind, train, train.number, reason, train.stem))
     return calls + [_scattered(clicks, rows) for rows in _stretches(clicks, loose)]
 

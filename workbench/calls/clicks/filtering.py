@@ -1,24 +1,29 @@
-"""The high-passed sound in which clicks are found and measured, and the noise that it holds."""
+"""The sound in which clicks are found and measured: high-passed, and with its tones notched out."""
 
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.audio.sound import Sound, derived_key
-from workbench.calls.energy import HANN_BINS
-from workbench.core.arrays import Complexes, Floats, Samples
-from workbench.transforms.fft import long_fft
+from workbench.core.arrays import Complexes, Floats, Integers, Samples
+from workbench.transforms.fft import hann
 from workbench.transforms.filters import band_pass, ramp
 from workbench.transforms.quantiles import mirrored, ranked
-from workbench.transforms.stft import Stft, fast_size
+from workbench.transforms.stft import fast_size
+
+GROUP = 8
+"""Bins of a frame, about 1 kHz, whose power is averaged."""
 
 _ORDER = 4
-_RINGING = 16  # periods of the cutoff, after which the filter has died away
+_FRAME = 0.0075  # seconds. Longer parts a whistle better from a click, but smears a quick sweep
+_RINGING = 40  # periods of the cutoff that a frame holds at least
+_FEWEST_GROUPS = 8
 _FADE = 3  # periods of the cutoff
-_NOISE_FRAME = 0.001  # short enough to fit between the clicks of a buzz
-_FEWEST_SAMPLES = 32
-_QUARTILE = 0.2877  # the lower quartile of the power of Gaussian noise, over its mean
-_TONE_BINS = 9  # a median over so many bins passes under a whistle
+_TONE_GROUPS = 7  # A median over so many passes under a whistle, and follows a click's spectrum.
+_TONAL_GROUP, _TONAL_BIN = 3.0, 10.0  # times that median. The comb of a buzz stays under the latter
+_ROUNDING = 1e-9  # of a frame's greatest power
+_READ = 1 << 18  # samples
 
 
 class BandPassed(Sound):
@@ -34,56 +39,61 @@ class BandPassed(Sound):
         return wider[margin:-margin].astype(np.float32, copy=False)
 
 
-def analytic(sound: Sound, start: int, stop: int, cutoff: float) -> Complexes:
-    """The analytic signal after a zero-phase high-pass. Its magnitude is the envelope."""
-    period = sound.rate / cutoff
-    margin = round(_RINGING * period)
-    size = fast_size(stop - start + 2 * margin)
-    first = start - margin
-    samples = sound.read(first, first + size)
-    fade = ramp(round(_FADE * period))
-    _fade_edge(samples, sound.start - first, fade)
-    _fade_edge(samples[::-1], first + size - sound.stop, fade)
-    fft, (in_phase, quadrature) = long_fft(size), _analytic_gains(size, period)
-    spectrum, kept = fft.forward(samples), slice(margin, margin + stop - start)
-    signal = np.empty(stop - start, np.complex64)
-    signal.real = fft.inverse(spectrum * in_phase)[kept]
-    signal.imag = fft.inverse(spectrum * quadrature)[kept]
-    return signal
+def frame_size(rate: int, cutoff: float) -> int:
+    """The samples in a frame, whose half is a whole number of `GROUP`s."""
+    least = max(_FRAME, _RINGING / cutoff) * rate
+    return GROUP * fast_size(max(least / GROUP, 2 * _FEWEST_GROUPS))
 
 
-@lru_cache(4)
-def _analytic_gains(size: int, period: float) -> tuple[Floats, Complexes]:
-    """The high-pass filter, and the same with a Hilbert transform, for a `LongFft` and back."""
-    bins = long_fft(size).bins
-    gain = size * high_pass_gain(size, period)[np.minimum(bins, size - bins)]
-    return gain, (-1j * np.sign(size // 2 - bins) * gain).astype(np.complex64)
+def read_faded(sound: Sound, start: int, stop: int, cutoff: float) -> Samples:
+    """Samples that fade to the DC offset at the sound's ends, so that those make no click."""
+    samples, fade = sound.read(start, stop), ramp(round(_FADE * sound.rate / cutoff))
+    for side, edge in ((samples, sound.start - start), (samples[::-1], stop - sound.stop)):
+        if 0 < edge < len(side):
+            opening = side[edge : edge + len(fade)]
+            side[:edge] = offset = opening.mean()
+            opening[:] = offset + (opening - offset) * fade[: len(opening)]
+    return samples
 
 
-def noise_power(sound: Sound, start: int, length: int, cutoff: float) -> float:
-    """The mean square that the envelope would have without its clicks and whistles."""
-    start = max(sound.start, min(start, sound.stop - length))
-    samples = sound.read(start, min(start + length, sound.stop))
-    size = fast_size(max(_NOISE_FRAME * sound.rate, _FEWEST_SAMPLES))
-    if len(samples) < _FEWEST_SAMPLES:
-        return np.inf
-    if len(samples) < 8 * size:  # a snippet of one click, which no frame would miss
-        envelope = np.abs(analytic(sound, start, start + len(samples), cutoff))
-        return float(np.quantile(envelope, 0.25)) ** 2 / _QUARTILE
-    stft = Stft(size, size)
-    power = np.abs(stft.unpadded(samples)) ** 2
-    quartile = np.sort(power.T)[:, len(power) // 4]
-    around, offsets = mirrored(quartile, _TONE_BINS // 2, _TONE_BINS // 2), np.arange(_TONE_BINS)
-    floor = ranked(around, offsets, 1, len(quartile), _TONE_BINS // 2) / _QUARTILE
-    return float(4 * floor @ high_pass_gain(size, sound.rate / cutoff) ** 2 / HANN_BINS)
+def notch_tones(spectra: Complexes) -> tuple[Floats, Floats]:
+    """Turn down the narrow peaks of each spectrum, in place.
+
+    Returns the mean power of each `GROUP` of bins before and after, indexed [frame, group].
+    """
+    power = np.square(abs(spectra[:, :-1]))
+    before = _group_means(power)
+    reach, after = _TONE_GROUPS // 2, before.copy()
+    floor = ranked(mirrored(before, reach, reach), np.arange(_TONE_GROUPS), 1, len(before.T), reach)
+    floor += _ROUNDING * before.max(axis=1, keepdims=True) + np.finfo(np.float32).tiny
+    floor[:, :reach] = np.maximum(floor[:, :reach], before[:, :1])  # Sea noise peaks at 0 Hz.
+    rows = np.flatnonzero((before > _TONAL_GROUP * floor).any(axis=1))
+    spread = mirrored(power[rows], 2, 2)
+    for _ in range(2):  # to take a peak's skirts with it
+        spread = np.maximum(np.maximum(spread[:, :-2], spread[:, 2:]), spread[:, 1:-1])
+    limit = np.repeat(_TONAL_BIN * floor[rows], GROUP, axis=1)
+    gains = limit / np.maximum(spread, limit)
+    spectra[rows, :-1] *= gains
+    after[rows] = _group_means(power[rows] * np.square(gains))
+    return before, after
 
 
-def _fade_edge(samples: Samples, edge: int, fade: Floats) -> None:
-    """Fade in from the sound's DC offset at `edge`, in place, so that the cut makes no click."""
-    if 0 < edge < len(samples):
-        opening = samples[edge : edge + len(fade)]
-        samples[:edge] = offset = opening.mean()
-        opening[:] = offset + (opening - offset) * fade[: len(opening)]
+def waveforms_around(sound: Sound, peaks: Integers, half: int, cutoff: float) -> Floats:
+    """The samples within `half` of each of `peaks`, which are in order, without their tones.
+
+    Indexed [version, peak, sample]. The first version is high-passed, and the second is not.
+    """
+    size, parts = frame_size(sound.rate, cutoff), [np.zeros((2, 0, 2 * half + 1), np.float32)]
+    window, centre = hann(size + 1)[:-1], slice(size // 2 - half, size // 2 + half + 1)
+    for near in filter(len, np.split(peaks, np.flatnonzero(np.diff(peaks // _READ)) + 1)):
+        samples = read_faded(sound, near[0] - size // 2, near[-1] + size // 2, cutoff)
+        frames = sliding_window_view(samples, size)[near - near[0]]
+        scales = abs(frames).max(axis=1, keepdims=True) + np.finfo(np.float32).tiny
+        spectra = np.fft.rfft(frames / scales * window, norm="ortho")
+        notch_tones(spectra)
+        both = np.stack([spectra * high_pass_gain(size, sound.rate / cutoff), spectra])
+        parts.append(np.fft.irfft(both, norm="ortho")[..., centre] * (scales / window[centre]))
+    return np.concatenate(parts, axis=1)
 
 
 @lru_cache(8)
@@ -97,3 +107,9 @@ def high_pass_gain(size: int, period: float) -> Floats:
     stopped = np.cos(angles) ** 2
     gain: Floats = 1 / (1 + np.minimum(stopped / np.maximum(passed, 1e-12), 1e4) ** _ORDER)
     return gain
+
+
+def _group_means(power: Floats) -> Floats:
+    # A matrix product, since NumPy reduces a short last axis slowly.
+    means = power.reshape(-1, GROUP) @ np.full(GROUP, 1 / GROUP, np.float32)
+    return means.reshape(len(power), power.shape[1] // GROUP)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.audio.sound import Sound
-from workbench.calls.clicks.filtering import analytic
+from workbench.calls.clicks.filtering import waveforms_around
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.core.arrays import Floats, Integers
 from workbench.transforms.fft import padded_rfft
@@ -31,7 +31,7 @@ def close_up(stem: Sound, seconds: float, settings: ClickSettings) -> CloseUp:
     """The click at `seconds`, as it was measured."""
     rate = stem.rate
     peak, half = round(seconds * rate), half_window(rate)
-    waveform = analytic(stem, peak - half, peak + half + 1, settings.cutoff(rate)).real
+    waveform = waveforms_around(stem, np.array([peak]), half, settings.cutoff(rate))[0, 0]
     frequencies, power = _spectra(waveform[None], rate)
     return CloseUp(np.arange(-half, half + 1) / rate, waveform, frequencies, _decibels(power)[0])
 
@@ -40,10 +40,8 @@ def half_window(rate: int) -> int:
     return round(WINDOW / 2 * rate)
 
 
-def measure(filtered: Floats, peaks: Integers, rate: int) -> Floats:
-    """Level, peak and centroid frequency, and the two bandwidths: a row for each of `peaks`."""
-    half = half_window(rate)
-    waveforms = filtered[peaks[:, None] + np.arange(-half, half + 1)]
+def measure(waveforms: Floats, rate: int) -> Floats:
+    """Level, peak and centroid frequency, and the two bandwidths: a row for each waveform."""
     frequencies, power = _spectra(waveforms, rate)
     spectra, top = _decibels(power), power.argmax(axis=1)
     level = 20 * np.log10(np.ptp(waveforms, axis=1) + _TINY)

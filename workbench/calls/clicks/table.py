@@ -24,9 +24,10 @@ class Clicks:
 
     `time` is in seconds from the start of the recording, `level` is peak to peak in dB re full
     scale, and frequencies are in hertz. `train` counts from 1, and is 0 outside any train.
-    `interval` is the time since the click before in the same train, and NaN for its first. Outside
-    trains it is the time since the last such impulse, and NaN after a pause. `echo` is the delay of
-    an impulse's last echo, or 0. `stem` names the stem in which each was found.
+    `interval` is the time since the click before in the same train, and NaN for its first and in
+    clicking. Outside trains it is the time since the last such impulse, and NaN after a pause.
+    `echo` is the delay of an impulse's last echo, or 0. `stem` names the stem in which each was
+    found.
 
     `sequences` are all the trains and burst pulses that were found, in order of time, whether or
     not they are taken for calls. `directions` has a record for each impulse, if there are several
@@ -136,8 +137,9 @@ class Clicks:
         for one in (one for one in sequences if one.number):
             rows = self.rows_of(one)
             train[rows] = one.number
-            interval[rows] = np.diff(self.time[rows], prepend=np.nan)
-            buzz[rows] = one.kind == "burst pulse" or _buzzes(interval[rows], settings) > 0
+            if one.kind != "clicking":
+                interval[rows] = np.diff(self.time[rows], prepend=np.nan)
+            buzz[rows] = one.kind == "burst pulse" or buzz_numbers(interval[rows], settings) > 0
         for stem in set(self.stem.tolist()):
             loose = np.flatnonzero((train == 0) & (self.stem == stem))
             gaps = np.diff(self.time[loose], prepend=-np.inf)
@@ -175,7 +177,7 @@ class Clicks:
 def buzzes_of(train: Train, clicks: Clicks, settings: ClickSettings) -> list[Train]:
     """The fast parts of a train that is a call."""
     rows = clicks.rows_of(train)
-    buzzes = rows_by_number(_buzzes(clicks.interval[rows], settings))
+    buzzes = rows_by_number(buzz_numbers(clicks.interval[rows], settings))
     return [_buzz(train, clicks, rows[buzz]) for buzz in buzzes]
 
 
@@ -204,7 +206,7 @@ def _buzz(train: Train, clicks: Clicks, rows: Integers) -> Train:
     )
 
 
-def _buzzes(intervals: Floats, settings: ClickSettings) -> Integers:
+def buzz_numbers(intervals: Floats, settings: ClickSettings) -> Integers:
     """For each click of one train, the number of its buzz, or 0."""
     return _runs(intervals < settings.buzz_interval, settings.train_clicks)
 

@@ -1,4 +1,4 @@
-"""One click train, buzz or burst pulse."""
+"""One click train, buzz, burst pulse or stretch of clicking."""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
@@ -7,7 +7,10 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 
-TrainKind = Literal["train", "buzz", "burst pulse"]
+TrainKind = Literal["train", "buzz", "burst pulse", "clicking"]
+
+STRAY_CLICKS, ECHOES = ANIMAL_SOUNDS = "stray clicks", "echoes"
+"""The kinds of other sound that are taken for an animal's clicks, though they make no call."""
 
 
 def _empty() -> Floats:
@@ -20,6 +23,7 @@ class Train:
 
     A buzz is the fast part of a train, and shares its `number`. A burst pulse is too fast to count,
     so its `times` hold only such peaks as stood out, if any, and its intervals come from `rates`.
+    Clicking holds several animals' clicks, and so has neither intervals nor rates.
     """
 
     kind: TrainKind
@@ -51,6 +55,11 @@ class Train:
         return self.begin
 
     @property
+    def call_kind(self) -> str:
+        """The kind of call that it makes. Clicking counts as a train."""
+        return "train" if self.kind == "clicking" else self.kind
+
+    @property
     def has_clicks(self) -> bool:
         """Whether `times` are all of its pulses."""
         return self.kind != "burst pulse" and len(self.times) > 0
@@ -64,6 +73,8 @@ class Train:
 
     @property
     def intervals(self) -> Floats:
+        if self.kind == "clicking":
+            return np.full(1, np.nan)
         return 1 / self.rates if self.kind == "burst pulse" else np.diff(self.times)
 
     @property

@@ -152,7 +152,7 @@ def _is_counted(call: Pulsed, clicks: Clicks) -> bool:
     """Whether it is only echolocation: high clicks that are counted, or a longer train's buzz."""
     counted = np.zeros(len(call.times), bool)
     for train in clicks.sequences:
-        if train.number and train.begin < call.end and call.start < train.end:
+        if train.number and len(train.rates) and train.begin < call.end and call.start < train.end:
             longer = not _is_part(train, call)
             if longer or call.peak_frequency > _LOW_VOICE:
                 during = (train.begin <= call.times) & (call.times <= train.end)
@@ -183,8 +183,9 @@ def _with_clicks(calls: Sequence[Pulsed], clicks: Clicks) -> tuple[list[Pulsed],
             if _is_part(train, call):
                 taken.add(place)
                 pulses[clicks.rows_of(train)] = True
-                times = np.append(train.begin, train.rate_times)
-                call = _opened(call, times, np.append(train.rates[0], train.rates), np.nan)
+                if len(train.rates):
+                    times = np.append(train.begin, train.rate_times)
+                    call = _opened(call, times, np.append(train.rates[0], train.rates), np.nan)
         rows = np.arange(*clicks.time.searchsorted((call.start, call.end)))
         pulses[rows[free[rows]]] = True
         opened.append(call)
@@ -194,8 +195,10 @@ def _with_clicks(calls: Sequence[Pulsed], clicks: Clicks) -> tuple[list[Pulsed],
 
 def _is_part(train: Train, call: Pulsed) -> bool:
     """Whether it is some of the call's pulses, or the clicks with which a killer whale opens."""
-    if not len(train.rates) or train.end > call.end + _PAUSE:
+    if train.end > call.end + _PAUSE:
         return False
+    if not len(train.rates):  # clicking, which has no rate to go by
+        return train.begin > call.start - _PAUSE
     if _may_have_tones(call):
         return train.begin > call.start - _OPENING and train.median_rate > _SLOWEST_OPENING
     slowest = min(float(np.median(call.hertz)) / 2, _COUNTABLE)  # the detector misses some pulses

@@ -98,7 +98,7 @@ class ClicksPage:
             [
                 Column("Begin (s)", each("start_s"), 3),
                 Column("End (s)", each("end_s"), 3),
-                Column("Kind", np.array([row.kind for row in rows], str)),
+                Column("Kind", np.array([row.label for row in rows], str)),
                 confidence_column([row.confidence for row in rows]),
                 Column("Train", np.array([row.number for row in rows], int)),
                 Column("Clicks", each("clicks")),

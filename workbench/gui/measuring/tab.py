@@ -1,5 +1,7 @@
 """The Measurements tab: one bar of controls over the pages of calls, other sounds and energy."""
 
+from collections import Counter
+
 from PySide6.QtCore import QPoint, QTimer
 from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import (
@@ -30,6 +32,12 @@ WHISTLES, CLICKS, OTHERS, ENERGY = range(4)
 _TITLES = ("Whistles", "Clicks", "Other sounds", "Energy")
 _CONFIDENCE = "calls.least_confidence"
 _CROWD = 1000  # calls
+_ROWS = {
+    "train": ("train",),
+    "buzz": ("buzz", "buzzes"),
+    "burst pulse": ("burst pulse",),
+    "clicking": ("stretch of clicking", "stretches of clicking"),
+}
 _SETTLING_MS = 500  # so that a few clicks on the field's arrows start one job
 
 
@@ -177,14 +185,13 @@ class MeasurementsTab(QWidget):
         if not model.measured:
             other = model.document.work.value.measurements
             return f"Channel {other.found.channel} was measured." if other else "Press Measure."
-        found, kinds = model.measured.found, [train.kind for train in model.calls.trains_and_buzzes]
+        found = model.measured.found
         counts = [counted(len(model.calls.whistles), "whistle")]
         if page == CLICKS:
-            counts = [
-                counted(len(model.clicks), "click"),
-                counted(kinds.count("train"), "train"),
-                counted(kinds.count("buzz"), "buzz", "buzzes"),
-            ]
+            rows = Counter(row.label for row in model.calls.trains_and_buzzes)
+            counts = [counted(rows[kind], *names) for kind, names in _ROWS.items() if rows[kind]]
+            if len(model.clicks) or not counts:
+                counts = [counted(len(model.clicks), "click"), *(counts or ["no trains"])]
         elif page == OTHERS:
             counts = [
                 counted(

@@ -38,7 +38,7 @@ def write_components(folder: Path, separation: Separation, progress: Progress) -
         file, call = f"{FOLDER}/{name}.wav", piece.call
         write_wav(folder / file, piece.sound, start, stop)
         times = start / excerpt.rate, stop / excerpt.rate, start, stop
-        kind, confidence = (call.kind, call.confidence) if call else ("", "")
+        kind, confidence = (call.label, call.confidence) if call else ("", "")
         kind = "click train" if kind == TRAIN else kind
         rows.append((number, piece.name, kind, stem, *times, confidence, file))
     write_csv(folder / TABLE_NAME, COLUMNS, rows)

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from workbench.audio.clock.continuity import follows, series_of
 from workbench.audio.clock.timeline import Timeline
-from workbench.calls.call import Call, Calls
+from workbench.calls.call import TRAINS_TABLE, Call, Calls
 from workbench.measuring.reading import Results
 from workbench.measuring.record import MeasuredFile
 
@@ -28,18 +28,22 @@ class Amendments:
 
     `calls` has the new row for a kind and an id, or None for one that another row now includes.
     `added` are long enough to count only once they are joined. `clicks` has, by a click's row, its
-    new train, the file of that train if it is another, and its interval.
+    new train, the file of that train if it is another, its interval, and whether it is in a buzz.
     """
 
     calls: dict[tuple[str, int], Call | None] = field(default_factory=dict)
     added: list[Call] = field(default_factory=list)
-    clicks: dict[int, tuple[int, str, float]] = field(default_factory=dict)
+    clicks: dict[int, tuple[int, str, float, bool]] = field(default_factory=dict)
     joined: int = 0
 
     def applied(self, calls: Sequence[Call], table: int) -> list[Call]:
         """To the rows of one table."""
         rows = (self.calls.get((call.kind, call.id), call) for call in calls)
-        return [*filter(None, rows), *(call for call in self.added if call.table == table)]
+        return [*filter(None, rows), *(call for call in self.added if _table_of(call) == table)]
+
+
+def _table_of(call: Call) -> int:
+    return TRAINS_TABLE if call.kind == "buzz" else call.table
 
 
 class Link(NamedTuple):

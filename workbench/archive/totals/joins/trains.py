@@ -1,18 +1,20 @@
-"""Joining the parts of a click train, buzz or burst pulse that lie in consecutive files."""
+"""Joining the parts of a train, burst pulse or stretch of clicking in consecutive files."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.archive.totals.joins.chains import TRAIN_FILE, Link, Loaded, best_pairs, put_whole
-from workbench.calls.call import BURST_PULSE, TRAIN, Call
+from workbench.calls.call import BURST_PULSE, CLICKING, TRAIN, Call
 from workbench.calls.clicks.settings import ClickSettings
+from workbench.calls.clicks.table import buzz_numbers, rows_by_number
 from workbench.calls.clicks.train import Train
-from workbench.core.arrays import Integers
+from workbench.core.arrays import Floats, Integers
 from workbench.measuring.levels import CALIBRATED, call_levels, click_levels
 
 _MISSED = 3.5  # intervals that the gap at a join may span, since a click on the cut is lost
@@ -77,12 +79,12 @@ class _File:
             return list(map(_Click, rows.tolist(), *(column[rows].tolist() for column in columns)))
 
         reach, duration, self.parts = self.settings.train_gap, link.end - link.offset, []
-        for call in calls.trains_and_buzzes:
+        for call in calls.trains:
             if min(call.start, duration - call.end) <= reach and (train := call.pulses):
                 span = call.start + link.offset, call.end + link.offset
                 (level,) = call_levels([call], clicks, calibration, results.response)
                 own = listed(clicks.rows_of(train))
-                self.parts.append(_Part(self, call.kind, *span, own, call, level))
+                self.parts.append(_Part(self, call.label, *span, own, call, level))
         reach *= self.settings.train_clicks + 1
         loose = np.flatnonzero(clicks.train == 0)
         self.opening = listed(loose[clicks.time[loose] < reach])
@@ -106,14 +108,13 @@ class TrainJoiner:
     def finish(self) -> None:
         for group in (group for group in self._running if len(group) > 1):
             first = group[0]
-            if first.call:  # a buzz may have been given its train's new number already
-                named = first.file.link.amended(first.call) or first.call
-            else:
+            if not (named := first.call):
                 first.file.highest_number += 1
                 named = _new_train(group, first.file.highest_number)
-            if first.kind != "buzz":
-                _renumber(group, named.number)
             put_whole([(part.file.link, part.call) for part in group], _whole(group, named))
+            _renumber(group, named.number)
+            if first.kind == TRAIN:
+                _join_buzzes(group, named)
 
 
 def _continue(
@@ -154,6 +155,8 @@ def _cost(settings: ClickSettings, tail: _Part, head: _Part) -> float:
         tail.interval(tail.clicks[-_EDGE_CLICKS:]),
         head.interval(head.clicks[:_EDGE_CLICKS]),
     )
+    if tail.kind == head.kind == CLICKING:
+        return gap / settings.train_gap
     if tail.kind != head.kind or gap >= settings.train_gap or not all(one > 0 for one in intervals):
         return math.inf
     allowed = max(_MISSED * max(intervals), _BURST_GAP)
@@ -165,10 +168,11 @@ def _in_step(last: _Click, interval: float, loose: Sequence[_Click]) -> list[_Cl
     kept: list[_Click] = []
     for click in loose:
         gap, step = abs(click.time - last.time), abs(click.level - last.level)
-        if not (abs(gap - interval) <= _JITTER * interval and step <= _LEVEL_STEP):
+        beats = 2 if not kept and gap > 1.5 * interval else 1  # A click on the cut is lost.
+        if not (abs(gap - beats * interval) <= _JITTER * interval and step <= _LEVEL_STEP):
             break
         kept.append(click)
-        last, interval = click, gap
+        last, interval = click, gap / beats
     return kept
 
 
@@ -186,19 +190,46 @@ def _new_train(group: Sequence[_Part], number: int) -> Call:
     return Call(TRAIN, train, number, stem=group[0].clicks[0].stem)
 
 
+def _intervals(group: Sequence[_Part]) -> Floats:
+    """For each click of the group, the time since the one before."""
+    times = np.array([click.time for part in group for click in part.clicks])
+    return np.nan * times if group[0].kind == CLICKING else np.diff(times, prepend=np.nan)
+
+
 def _renumber(group: Sequence[_Part], number: int) -> None:
-    """Give the group's clicks and buzzes the number of the whole, and the intervals at joins."""
-    previous = math.nan
+    """Give the group's clicks the number of the whole, and their intervals and buzzes within it."""
+    first, intervals = group[0], _intervals(group)
+    fast = (buzz_numbers(intervals, first.file.settings) > 0) | (first.kind == BURST_PULSE)
+    values = zip(intervals.round(7).tolist(), fast.tolist(), strict=True)
     for part in group:
-        link = part.file.link
-        listed_in = "" if part is group[0] else group[0].file.link.name
+        listed_in = "" if part is first else first.file.link.name
         for click in part.clicks:
-            link.amendments.clicks[click.row] = number, listed_in, round(click.time - previous, 7)
-            previous = click.time
-        for buzz in part.file.buzzes:
-            if part.call and buzz.number == part.call.number and (own := link.amended(buzz)):
-                known = {**own.known, TRAIN_FILE: listed_in}
-                link.amendments.calls["buzz", buzz.id] = replace(own, number=number, known=known)
+            part.file.link.amendments.clicks[click.row] = number, listed_in, *next(values)
+
+
+def _join_buzzes(group: Sequence[_Part], train: Call) -> None:
+    """Give the joined train's buzzes its number, and one row to each that crosses a join."""
+    owned = [(part, click) for part in group for click in part.clicks]
+    for rows in rows_by_number(buzz_numbers(_intervals(group), group[0].file.settings)):
+        pieces = [
+            _buzz_part(part, [click for _, click in own])
+            for part, own in groupby((owned[row] for row in rows), key=lambda pair: pair[0])
+        ]
+        link, call = pieces[0].file.link, pieces[0].call
+        known = {TRAIN_FILE: "" if link is group[0].file.link else group[0].file.link.name}
+        named = replace(call or train, kind="buzz", number=train.number, known=known)
+        if len(pieces) > 1:
+            put_whole([(one.file.link, one.call) for one in pieces], _whole(pieces, named))
+        elif call:
+            link.amendments.calls["buzz", call.id] = named
+
+
+def _buzz_part(train: _Part, clicks: list[_Click]) -> _Part:
+    """These clicks of a train's part, with the buzz that their own file lists there, if any."""
+    begin, end, offset = clicks[0].time, clicks[-1].time, train.file.link.offset
+    own = (one for one in train.file.buzzes if train.call and one.number == train.call.number)
+    call = next((one for one in own if one.start + offset < end and begin < one.end + offset), None)
+    return _Part(train.file, "buzz", begin, end, clicks, call)
 
 
 def _whole(group: Sequence[_Part], named: Call) -> Call:
@@ -213,8 +244,8 @@ def _whole(group: Sequence[_Part], named: Call) -> Call:
         intervals = each("shortest_interval_s") + each("longest_interval_s")
         levels, peaks, calibrated = each("level_db"), each("peak_hz"), [p.calibrated for p in group]
     else:
-        _, times, levels, calibrated, peaks, _ = map(list, zip(*clicks, strict=True))
-        count, intervals = len(clicks), np.diff(times).tolist()
+        _, _, levels, calibrated, peaks, _ = map(list, zip(*clicks, strict=True))
+        count, intervals = len(clicks), _intervals(group)[1:].tolist()
         typical = intervals
     begin, end = first.begin - first.file.link.offset, group[-1].end - first.file.link.offset
     measures = {

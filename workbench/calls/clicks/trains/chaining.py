@@ -24,6 +24,8 @@ _ENTRY_COSTS = (7.0, 3.0)
 _ECHO_COST = 1.0  # the cost of taking what seems an echo for a click
 _SLOW = 0.5  # seconds. Slower clicks come from afar and reverberate, so they need not be alike
 _REVERBERATION = 0.03  # of an interval. Impulses so near a click are part of it
+_GRADE, _GRADES = 3.0, 24  # dB, and how many such steps of level are told apart
+_RIVAL_GRADES = 2  # by which a rival may be fainter
 _MAX_PAUSE_INTERVALS = 2.5  # intervals. A slow train outlasts a pause of up to so many
 
 # The change of log interval from one click to the next, as a mixture of Laplace distributions:
@@ -54,6 +56,29 @@ def rhythm(earlier: Floats, later: Floats, pause: float = np.inf) -> Floats:
     return np.where(
         (longer >= pause) & (ratio > _MAX_PAUSE_INTERVALS), -np.inf, _LOG_DENSITY[steps]
     )
+
+
+class Rivals:
+    """Counts the impulses between two that are loud enough to have been taken for either."""
+
+    def __init__(self, impulses: Impulses, among: Flags | bool = True) -> None:
+        self._times = impulses.time
+        top = impulses.level.max(initial=-np.inf)
+        self._grades = np.minimum((top - impulses.level) // _GRADE, _GRADES - 1).astype(int)
+        loud = self._grades <= np.arange(_GRADES)[:, None] + _RIVAL_GRADES
+        counts = np.cumsum(loud & among & ~impulses.is_echo, axis=1, dtype=np.int32)
+        self._counts = np.pad(counts, [(0, 0), (1, 0)])
+
+    def crowding(self, chain: Integers) -> Floats:
+        """For each link of a chain, the log of one more than its rivals."""
+        return np.log1p(self.between(chain[:-1], chain[1:]))
+
+    def between(self, earlier: Integers, later: Integers) -> Integers:
+        begins, ends = self._times[earlier], self._times[later]
+        ringing = _REVERBERATION * (ends - begins)
+        first, last = self._times.searchsorted([begins + ringing, ends - ringing])
+        grades = np.maximum(self._grades[earlier], self._grades[later])
+        return np.asarray(self._counts[grades, last] - self._counts[grades, first]).clip(min=0)
 
 
 def chains(
@@ -108,7 +133,7 @@ class _ChainSearch:
         """Viterbi's forward pass: each link's best predecessor or -1, and the best chains' ends."""
         before, times = self._links.before, self._impulses.time
         loose = (self.previous < 0) & (self.following < 0)
-        chance = times[loose & ~self._impulses.is_echo]
+        rivals = Rivals(self._impulses, loose)
         scores = np.full(before.shape, -np.inf)
         came_from = np.full(before.shape, -1, np.int8)
         record_before = np.zeros(len(before))  # of the chains that end before each impulse
@@ -121,10 +146,9 @@ class _ChainSearch:
             turns = rhythm(earlier_gaps, gaps[..., None], self._pause)
             turns[~loose[earlier]] = -np.inf
             # The more impulses lie between two, the likelier it is that some pair fits by chance.
-            opening = chance.searchsorted(times[earlier] + _REVERBERATION * gaps)
-            between = chance.searchsorted(times[batch, None] - _REVERBERATION * gaps) - opening
+            between = rivals.between(earlier, batch[:, None])
             odds = self._links.log_odds[batch]
-            gains = np.where(gaps > _SLOW, odds.clip(min=0), odds) - np.log1p(between.clip(min=0))
+            gains = np.where(gaps > _SLOW, odds.clip(min=0), odds) - np.log1p(between)
             gains -= _ECHO_COST * (self._impulses.delay[batch, None] != 0)
             gains[~open_links[batch]] = -np.inf
             entries = self._joining_bonus(earlier, self.previous[earlier], gaps, entry) - entry

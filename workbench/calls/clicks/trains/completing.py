@@ -1,110 +1,86 @@
-"""Giving a likely train the clicks that fall on its beat but sound unlike their neighbours.
+"""Giving a likely train the clicks that fall on its beat, and joining its fragments.
 
 An animal turns its head, and another sound spoils a click, so likeness alone leaves holes in a
 train and cuts its ends. Once a train is known, its rhythm says where to look.
 """
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from workbench.calls.clicks.impulses import Impulses
+from workbench.calls.clicks.trains.chaining import rhythm
 from workbench.calls.clicks.trains.judging import periods
-from workbench.core.arrays import Flags, Integers
+from workbench.core.arrays import Flags, Floats, Integers
+from workbench.transforms.quantiles import median
 
-_OFF_BEAT = 0.15  # of an interval. More follows a faster change of pace, and takes more snaps
-_LEVEL_STEP = 6.0  # dB
-_MAX_CANDIDATES = (
-    5  # Among more impulses of a like level in three intervals, one on the beat is chance.
-)
-_MAX_GAP_INTERVALS = 4.5  # intervals, within which a second part must begin
-_SAME_PACE = 0.25  # the change of log interval across which two parts are one train
+_PRIOR = 2.6  # log odds that a train goes on. More follows fainter clicks, and takes more snaps
+_NEXT = (0.65, 2.3)  # intervals, within which the next click is sought
+_MISSED = 4.5  # intervals. A shorter gap is a few lost clicks, however slow the train
+_SAME_PACE = 0.35  # the change of log interval across which two parts are one train
+_SAME_LEVEL = 9.0  # dB
+_EDGE = 4  # clicks that give the interval and the level at an end
 
 
-def completed(chains: Sequence[Integers], impulses: Impulses, free: Flags) -> list[Integers]:
+def completed(
+    chains: Sequence[Integers], impulses: Impulses, chances: Floats, free: Flags, pause: float
+) -> list[Integers]:
     """The chains with gaps filled and ends extended by `free` impulses, which are marked as taken.
 
-    Two chains are joined where the second soon continues the first at the same interval.
+    `chances` are each impulse's of being a click. Two chains are joined where the second continues
+    the first within a `pause`.
     """
-    filled = [_filled(rows, impulses, free) for rows in _joined(chains, impulses)]
-    return _joined([_extended(rows, impulses, free) for rows in filled], impulses)
+    times, odds = impulses.time, np.log((chances + 0.01) / (1.01 - chances)) - impulses.is_echo
 
-
-def _joined(chains: Sequence[Integers], impulses: Impulses) -> list[Integers]:
-    joined: list[Integers] = []
-    recent: list[int] = []
-    for rows in sorted(chains, key=lambda rows: rows[0]):
-        recent = [
-            place
-            for place in recent
-            if _gap_in_intervals(joined[place], rows, impulses) < _MAX_GAP_INTERVALS
-        ]
-        place = next((place for place in recent if _follows(joined[place], rows, impulses)), None)
-        if place is None:
-            recent.append(len(joined))
-            joined.append(rows)
-        else:
-            joined[place] = np.concatenate([joined[place], rows])
-    return joined
-
-
-def _filled(rows: Integers, impulses: Impulses, free: Flags) -> Integers:
-    times = impulses.time[rows]
-    paces, found = periods(times), []
-    spanned = np.round(np.diff(times) / paces).astype(int)
-    for place in np.flatnonzero((spanned > 1) & (spanned <= 4)):
-        level = impulses.level[rows[place : place + 2]].mean()
-        for beat in range(1, spanned[place]):
-            due = times[place] + beat * paces[place]
-            found += _claim_on_beat(due, paces[place], level, impulses, free)
-    return np.union1d(rows, np.array(found, int))
-
-
-def _extended(rows: Integers, impulses: Impulses, free: Flags) -> Integers:
-    chain = rows.tolist()
-    for direction in (1, -1):
-        pace = _last_interval(np.array(chain), impulses)
+    def followed(row: int, pace: float, limit: float) -> list[int]:
+        """Claims the clicks from `row` towards the time `limit`, for as long as they keep pace."""
+        taken, direction = [row], np.sign(limit - times[row])
         while True:
-            time, level = impulses.time[chain[-1]], impulses.level[chain[-2:]].mean()
-            for beats in (1, 2):
-                due = time + direction * beats * pace
-                if taken := _claim_on_beat(due, pace, level, impulses, free, skipping=beats > 1):
-                    break
-            else:
-                break
-            chain += taken
-            pace = (pace + abs(impulses.time[chain[-1]] - time) / beats) / 2
-        chain.reverse()
-    return np.array(chain)
+            now = times[taken[-1]]
+            gaps = _NEXT[0] * pace, min(_NEXT[1] * pace, abs(limit - now) - _NEXT[0] * pace)
+            near = np.arange(*times.searchsorted(np.sort(now + direction * np.array(gaps))))
+            near = near[
+                free[near] & (abs(impulses.level[near] - impulses.level[taken[-1]]) < _SAME_LEVEL)
+            ]
+            if gaps[1] <= gaps[0] or not len(near):
+                return taken[1:]
+            scores = _PRIOR + odds[near] + rhythm(np.full(1, pace), abs(times[near] - now))
+            scores -= np.log1p(
+                chances[near].sum() - chances[near]
+            )  # among many, one fits by chance
+            if scores.max() <= 0:
+                return taken[1:]
+            taken.append(int(near[scores.argmax()]))
+            free[taken[-1]], gap = False, abs(times[taken[-1]] - now)
+            pace = gap / max(np.floor(gap / pace + 0.3), 1)
+
+    def filled(rows: Integers) -> Integers:
+        paces = periods(times[rows])
+        found = followed(rows[0], paces[0], -np.inf) + followed(rows[-1], paces[-1], np.inf)
+        for place in np.flatnonzero(np.diff(times[rows]) > 1.5 * paces):
+            found += followed(rows[place], paces[place], times[rows[place + 1]])
+        return np.union1d(rows, np.array(found, int))
+
+    return _joined([filled(rows) for rows in _joined(chains, impulses, pause)], impulses, pause)
 
 
-def _claim_on_beat(
-    due: float, pace: float, level: float, impulses: Impulses, free: Flags, skipping: bool = False
-) -> list[int]:
-    """Claim the free impulse of like level nearest to the time `due`, and return its row in a list.
+def _joined(chains: Sequence[Integers], impulses: Impulses, pause: float) -> list[Integers]:
+    def pace_and_level(rows: Integers) -> Floats:
+        return np.array(
+            [np.log(median(np.diff(impulses.time[rows]))), median(impulses.level[rows])]
+        )
 
-    The list is empty if none is near enough, or if so many are that one would fit by chance.
-    """
-    near = np.arange(*np.searchsorted(impulses.time, (due - 1.5 * pace, due + 1.5 * pace)))
-    near = near[free[near] & (abs(impulses.level[near] - level) < _LEVEL_STEP)]
-    errors = abs(impulses.time[near] - due) / pace
-    slack = _OFF_BEAT * (2 if len(near) <= 2 and not skipping else 1)  # Chance is then less likely.
-    if not 0 < len(near) <= _MAX_CANDIDATES or errors.min() > slack:
-        return []
-    free[row := int(near[errors.argmin()])] = False
-    return [row]
-
-
-def _last_interval(rows: Integers, impulses: Impulses) -> float:
-    return float(np.median(abs(np.diff(impulses.time[rows[-4:]]))))
-
-
-def _gap_in_intervals(one: Integers, other: Integers, impulses: Impulses) -> float:
-    return float(impulses.time[other[0]] - impulses.time[one[-1]]) / _last_interval(one, impulses)
-
-
-def _follows(one: Integers, other: Integers, impulses: Impulses) -> bool:
-    beats = _gap_in_intervals(one, other, impulses)
-    change = np.log(_last_interval(one, impulses) / _last_interval(other[::-1], impulses))
-    step = impulses.level[one[-2:]].mean() - impulses.level[other[:2]].mean()
-    return bool(beats > 0.5 and abs(change) < _SAME_PACE and abs(step) < _LEVEL_STEP)
+    finished: list[Integers] = []
+    running: list[Integers] = []
+    for rows in sorted(chains, key=lambda rows: rows[0]):
+        ends = np.reshape([pace_and_level(one[-_EDGE:]) for one in running], (-1, 2))
+        gaps = impulses.time[rows[0]] - impulses.time[[one[-1] for one in running]]
+        costs = (abs(ends - pace_and_level(rows[:_EDGE])) / (_SAME_PACE, _SAME_LEVEL)).max(axis=1)
+        over = gaps >= np.maximum(pause, _MISSED * np.exp(ends[:, 0]))
+        costs[over | (gaps < 0.5 * np.exp(ends[:, 0]))] = np.inf
+        finished += compress(running, over)
+        if costs.min(initial=np.inf) < 1:
+            rows, over[costs.argmin()] = np.concatenate([running[costs.argmin()], rows]), True
+        running = [*compress(running, ~over), rows]
+    return finished + running

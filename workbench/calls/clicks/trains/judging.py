@@ -1,16 +1,18 @@
-"""What a chain of impulses is: an animal's train, a machine, or snaps that fit by chance."""
+"""Whether a chain of impulses is an animal's train, and if not, what it is."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.calls.clicks.impulses import Impulses
+from workbench.calls.clicks.impulses import TRAITS, Impulses
 from workbench.calls.clicks.train import Train
-from workbench.calls.clicks.trains.chaining import rhythm
+from workbench.calls.clicks.trains.chaining import Rivals, rhythm
 from workbench.calls.clicks.trains.likeness import Links
 from workbench.calls.network import trained
 from workbench.core.arrays import Floats, Integers
+from workbench.transforms.quantiles import median, percentile
 
 FEATURES = (
     "log_count",
@@ -22,60 +24,86 @@ FEATURES = (
     "log_jitter",
     "log_drift",
     "log_level_step",
-    "log_bandwidth",
+    *TRAITS,
 )
-ANIMAL = "animal"
+ANIMAL, OTHER = "animal", "other"
 
 _NEIGHBOURS = 3  # intervals on either side, whose median shows where clicks were missed
-_REASONS = {
-    "snaps": "{count} impulses, no more regular and alike than chance makes some.",
-    "echosounder": "{count} pings that repeat by the clock, every {interval:.3g} s.",
-    "machinery": "{count} knocks at a machine's steady pace of {rate:.3g} a second.",
-}
+_LEAST_PRIOR = 0.5  # a factor of the odds. Less makes fewer trains of ships, and misses faint ones
+_CLOCK, _STEADY = 0.004, 0.04  # the spread of log interval in an echosounder, and in a machine
+_SLOWEST_MACHINE = 0.5  # seconds. A steady beat that is slower may be a distant sperm whale's
 
 
-def features_of(rows: Integers, impulses: Impulses, links: Links) -> list[float]:
-    """The `FEATURES` of a chain of at least three impulses."""
-    chain = impulses.only(rows)
-    gaps, paces = np.diff(chain.time), periods(chain.time)
-    beat = rhythm(gaps[:-1], gaps[1:])
-    likeness = links.log_odds[rows[1:]][links.before[rows[1:]] == rows[:-1, None]]
-    counted = np.cumsum(impulses.delay[rows[0] : rows[-1] + 1] == 0)
-    crowding = np.log(np.maximum(np.diff(counted[rows - rows[0]]), 1))
-    low, middle, high = np.quantile(np.log(paces), (0.15, 0.5, 0.85))
-    return [
-        np.log(len(rows)),
-        np.arcsinh((beat.sum() + likeness.sum() - crowding.sum()) / 10),
-        beat.mean(),
-        likeness.mean(),
-        crowding.mean(),
-        middle,
-        np.log(np.median(abs(np.diff(np.log(paces)))) + 1e-4),
-        np.log(high - low + 1e-4),
-        np.log(np.median(abs(np.diff(chain.level))) + 0.2),
-        np.log(np.median(chain.bandwidth_10db) + 100),
-    ]
+def features_of(chains: Sequence[Integers], impulses: Impulses, links: Links) -> Floats:
+    """A row of `FEATURES` for each chain of at least three impulses."""
+    rivals = Rivals(impulses)
+
+    def features(rows: Integers) -> list[float]:
+        chain = impulses.only(rows)
+        gaps, paces = np.diff(chain.time), np.log(periods(chain.time))
+        beat = rhythm(gaps[:-1], gaps[1:])
+        likeness = links.log_odds[rows[1:]][links.before[rows[1:]] == rows[:-1, None]]
+        crowding = rivals.crowding(rows)
+        return [
+            np.log(len(rows)),
+            np.arcsinh((beat.sum() + likeness.sum() - crowding.sum()) / 10),
+            beat.mean(),
+            likeness.mean(),
+            crowding.mean(),
+            median(paces),
+            np.log(median(abs(np.diff(paces))) + 1e-4),
+            np.log(_spread(paces) + 1e-4),
+            np.log(median(abs(np.diff(chain.level))) + 0.2),
+            *chain.traits.mean(axis=0),
+        ]
+
+    return np.reshape([features(rows) for rows in chains], (-1, len(FEATURES)))
 
 
-def verdict(features: list[float]) -> tuple[float, str]:
-    """The confidence that a chain is an animal's, and what it is most likely to be otherwise."""
-    network = trained("click_trains")
-    chances = dict(zip(network.classes, network.probabilities(features)[0].tolist(), strict=True))
-    return chances.pop(ANIMAL), max(chances, key=chances.__getitem__)
+def animal_chances(network_name: str, features: Floats) -> Floats:
+    """For each row of features, the probability that an animal made the sound."""
+    network = trained(network_name)
+    return network.probabilities(features)[:, network.classes.index(ANIMAL)]
 
 
-def judged(train: Train, confidence: float, other_kind: str) -> Train:
-    """The train with its confidence, a reason, and rates that allow for missed clicks."""
-    rates = 1 / periods(train.times)
-    rate = np.median(rates)
-    reason = _REASONS[other_kind].format(count=train.count, interval=1 / rate, rate=rate)
-    return replace(train, rates=rates, confidence=confidence, other_kind=other_kind, reason=reason)
+def judged(train: Train, confidence: float) -> Train:
+    """The train with its confidence, what it is otherwise, and rates that allow for lost clicks."""
+    paces = periods(train.times)
+    spread, interval = _spread(np.log(paces)), median(paces)
+    kind, reason = "snaps", "impulses, no more regular and alike than chance makes some."
+    if spread < _CLOCK:
+        kind, reason = "echosounder", f"pings that repeat by the clock, every {interval:.3g} s."
+    elif spread < _STEADY and interval < _SLOWEST_MACHINE:
+        kind, reason = "machinery", f"knocks at a steady pace of {1 / interval:.3g} a second."
+    reason = f"{train.count} {reason}"
+    return replace(train, rates=1 / paces, confidence=confidence, other_kind=kind, reason=reason)
+
+
+def keeps_time(times: Floats, crowding: float, pause: float) -> bool:
+    """Whether a chain's rhythm is one animal's, and not picked by chance from several's clicks.
+
+    One that is too slow for a stretch of clicking is given the benefit of the doubt.
+    """
+    gaps = np.diff(times)
+    evidence = (rhythm(gaps[:-1], gaps[1:]) - crowding / 2).sum()
+    return bool(median(gaps) > 0.8 * pause or evidence > crowding)
+
+
+def at_sea(confidence: float, crowding: float) -> float:
+    """The network's confidence, lowered in a crowd: hours of it make more chains than a scene."""
+    prior = max(np.exp(-crowding), _LEAST_PRIOR)
+    return float(prior * confidence / (1 - confidence + prior * confidence))
 
 
 def periods(times: Floats) -> Floats:
     """The inter-click intervals, each divided by the number of usual intervals that it spans."""
     gaps = np.diff(times)
     nearby = sliding_window_view(np.pad(gaps, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
-    multiples = gaps / np.median(nearby, axis=1)
+    multiples = gaps / np.sort(nearby)[:, _NEIGHBOURS]
     spanned: Floats = np.maximum(np.floor(multiples + 0.25), 1)
     return gaps / spanned
+
+
+def _spread(values: Floats) -> float:
+    """The range of the middle 70%."""
+    return float(percentile(values, 85) - percentile(values, 15))

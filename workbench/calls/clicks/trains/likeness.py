@@ -6,21 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.audio.sound import Sound
-from workbench.calls.clicks.filtering import high_pass_gain
+from workbench.calls.clicks.filtering import high_pass_gain, waveforms_around
 from workbench.calls.clicks.impulses import Impulses
 from workbench.calls.clicks.spectra import half_window
 from workbench.calls.network import trained
 from workbench.core.arrays import Complexes, Floats, Integers
 from workbench.core.progress import Progress, no_progress
+from workbench.transforms.fft import padded_rfft
 from workbench.transforms.stft import fast_size
 
+_TRAITS = "height", "prominence", "rise"  # the lesser of the two
 FEATURES = (
     "mismatch",
     "chance_mismatch",
     "fine_distance",
     "broad_distance",
     "level_step",
-    "height",
+    *_TRAITS,
 )
 CANDIDATES = 10
 LONGEST_INTERVAL = 2.5
@@ -29,7 +31,6 @@ BATCH = 512
 """Impulses whose waveforms are compared at once. It bounds memory, and changes no result."""
 
 _LOOK_BACK = 128  # impulses. More finds slower trains among denser snaps, at a cost in time
-_READ = 1 << 18  # samples
 _FLOOR = 0.01  # of a spectrum's mean power; what is under it is mostly noise
 _BANDS = 6  # of a broad spectrum, which reverberation alters less than a fine one
 _ODDS = (0.15, 30.0)  # the least and the greatest, so that no one pair makes or breaks a train
@@ -101,7 +102,7 @@ def compared(
             np.log(fine[best] + 0.1),
             np.log(broad[best] + 0.1),
             step[best],
-            np.minimum(near.height[rows], near.height[earlier]),
+            *(np.minimum(near.trait(name)[rows], near.trait(name)[earlier]) for name in _TRAITS),
         )
         candidates = np.where(possible[best], origin + earlier, -1)
         yield origin + rows[:, 0], candidates, np.stack(features, axis=-1)
@@ -110,17 +111,12 @@ def compared(
 def _spectra(sound: Sound, times: Floats, cutoff: float) -> Complexes:
     """The spectrum of the high-passed sound around each of `times`, above the cutoff."""
     half = half_window(sound.rate)
-    peaks, offsets = np.round(times * sound.rate).astype(int), np.arange(2 * half)
-    waveforms = np.concatenate(
-        [
-            sound.read(near[0] - half, near[-1] + half)[(near - near[0])[:, None] + offsets]
-            for near in np.split(peaks, np.flatnonzero(np.diff(peaks // _READ)) + 1)
-        ]
-    )
+    peaks = np.round(times * sound.rate).astype(int)
+    waveforms = waveforms_around(sound, peaks, half, cutoff)[0, :, 1:]
     size = fast_size(2 * half)
     gain = high_pass_gain(size, sound.rate / cutoff)
     waveforms *= np.hanning(2 * half) / (abs(waveforms).max(axis=1, keepdims=True) + _TINY)
-    spectra: Complexes = (np.fft.rfft(waveforms, size) * gain)[:, gain > 0.05]
+    spectra: Complexes = padded_rfft(waveforms, size)[:, gain > 0.05] * size
     return spectra.astype(np.complex64)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from workbench.calls.call import WHISTLE
+from workbench.calls.clicks.train import ANIMAL_SOUNDS
 from workbench.calls.directions import sorting
 from workbench.calls.whistles import shapes
 from workbench.core.arrays import Floats, Integers
@@ -13,7 +14,8 @@ from workbench.separation.model.method import Decomposition, Suggestion
 
 
 def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) -> Suggestion:
-    """Other sounds go to the background, and so does a leftover that has no calls to go with."""
+    """Stray clicks and echoes go with the trains. Other sounds go to the background, and so does a
+    leftover that has no calls to go with."""
     if settings.sort_by == "direction" and (directions := suggest_directions(found, sources)):
         return directions
     calls = [component.call for component in found.components]
@@ -25,6 +27,7 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
         for n, call in enumerate(calls)
         if call and call.counts and (call.train or (count == 1 and call.kind != WHISTLE))
     ]
+    trains += [n for n, c in enumerate(calls) if c and c.train and c.kind in ANIMAL_SOUNDS]
 
     contours = list(whistles.values())
     angles = sorting.angles_of([call for n in whistles if (call := calls[n])])
