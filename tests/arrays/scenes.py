@@ -29,6 +29,13 @@ def whistle(begin, end, pitch, level=0.05):
     return sound
 
 
+def pulsed(begin, end, rate, level=0.02):
+    """`rate` gives pulses a second for the share of the call that has passed."""
+    top = 12_000 // rate(np.linspace(0, 1, 50)).max()
+    bands = [whistle(begin, end, lambda x, n=n: n * rate(x), level) for n in np.arange(2, top)]
+    return lambda time: sum(band(time) for band in bands)
+
+
 def clicks(times, level=0.4):
     def sound(time):
         since = time - times[np.searchsorted((times[1:] + times[:-1]) / 2, time)]

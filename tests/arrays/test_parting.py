@@ -62,19 +62,27 @@ def test_direction_settles_a_crossing_that_one_channel_cannot():
     assert found["end_hz"][order] == pytest.approx([13_500, 6500], abs=400)
 
 
-def test_all_the_channels_give_a_cleaner_whistle_than_one():
-    animal = Animal(80, [whistle(0.1, 0.6, scenes.arch, 0.02)])
+@pytest.mark.parametrize(
+    ("call", "gain"),
+    [
+        (whistle(0.1, 0.6, scenes.arch, 0.02), 2),
+        (scenes.pulsed(0.1, 0.6, lambda x: scenes.arch(x) / 13), 1),
+        (scenes.clicks(np.arange(0.1, 0.6, 0.04)), 0.3),
+    ],
+    ids=["whistle", "pulsed call", "clicks"],
+)
+def test_all_the_channels_give_a_cleaner_call_than_one(call, gain):
+    animal = Animal(80, [call])
+    truth = animal.heard(TETRAHEDRON, 0.7)[0]
     samples = scenes.channels([animal], seconds=0.7, noise=0.02) * [[1], [0.3], [2], [1]]
 
     def score(heard, **options):
         found = workbench.separate(workbench.from_array(heard.T, RATE), method="calls", **options)
-        return si_sdr(found.decomposition.components[0].samples.copy(), truth(found))
+        (only,) = (call for call in found.calls.every if call.counts)
+        assert only.direction == (pytest.approx(80, abs=1) if options else None)
+        return si_sdr(found.sounds[0].read(0, len(truth)), truth)
 
-    def truth(found):
-        sound = found.sounds[0]
-        return animal.heard(TETRAHEDRON, 0.7)[0, sound.start : sound.stop]
-
-    assert score(samples, array=TETRAHEDRON) > score(samples[0]) + 2
+    assert score(samples, array=TETRAHEDRON) > score(samples[0]) + gain
 
 
 def test_a_dead_channel_is_left_out(chorus):

@@ -1,8 +1,9 @@
-"""A multichannel Wiener filter, which gives a whistle as the chosen hydrophone heard it.
+"""Calls from all the channels, as the chosen hydrophone heard them.
 
-It starts from the one-channel model of each ridge's power. How each ridge reaches the other
-hydrophones is its delay, times a gain that is fitted as it goes along. That gain takes up unequal
-hydrophones, echoes and movement, and where it finds nothing the chosen channel is used alone.
+A whistle gets a multichannel Wiener filter, which starts from the one-channel model of each ridge's
+power. How a ridge reaches the other hydrophones is its delay, times a gain that is fitted as it
+goes along. That gain takes up unequal hydrophones, echoes and movement, and where it finds nothing
+the chosen channel is used alone.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -15,9 +16,12 @@ from workbench.arrays.directions import column_names, delays_of
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
 from workbench.calls.call import Call, Calls
+from workbench.calls.clicks.table import Clicks
+from workbench.calls.clicks.train import Train
+from workbench.calls.directions.refining import RefinedClicks, refined
 from workbench.calls.extraction.wiener import Model, box_filtered, noise_of, smoothed
 from workbench.calls.whistles.contour import Whistle
-from workbench.core.arrays import Complexes, Floats, at_least
+from workbench.core.arrays import Complexes, Floats, Samples, at_least
 
 _STEADY, _QUICK = 24.0, 5.0  # frames over which a ridge's gain is smoothed
 _TRUST = 0.5  # the weight of the steady gain, against the frames nearby
@@ -53,9 +57,29 @@ class Focus:
             return cls(array, calls.every)
         return None
 
-    def key(self, whistle: Whistle) -> object:
+    def key(self, whistle: Whistle, neighbours: Iterable[Whistle]) -> object:
         """What its sound depends on, besides the contours."""
-        return self._hydrophones.key, self._delays[whistle].tolist(), whistle in self._counted
+        delays = sorted(self._delays[one].tolist() for one in neighbours)
+        return (
+            self._hydrophones.key,
+            self._delays[whistle].tolist(),
+            delays,
+            whistle in self._counted,
+        )
+
+    def refined(self, call: Whistle, samples: Samples, start: int) -> Samples:
+        """A pulsed call's samples from `start` on, improved by the other channels."""
+        if call not in self._counted or not self._delays[call].any():
+            return samples
+        return refined(samples, self._hydrophones, start, self._delays[call])
+
+    def clicks(self, sound: Sound, train: Train, clicks: Clicks) -> Sound:
+        """A train's sound, improved by the other channels."""
+        if not (train.number and train.has_clicks and clicks.directions is not None):
+            return sound
+        rows = clicks.rows_of(train)
+        delays = delays_of(self._hydrophones, clicks.directions[rows])
+        return RefinedClicks(sound, self._hydrophones, clicks.time[rows], delays)
 
     def on(
         self, whistle: Whistle, neighbours: Iterable[Whistle], span: tuple[int, int]

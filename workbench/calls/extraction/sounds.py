@@ -54,6 +54,8 @@ def call_sounds(
         impulsive = Leftover(impulsive, Sum(pulsed, rate))
     gates = train_sounds(impulsive, calls.clicks, list(trains.values()))
     sounds = CallSounds(zip([*contours, *trains], [*tones, *gates], strict=True))
+    if focus:
+        sounds |= {id: focus.clicks(sounds[id], one, calls.clicks) for id, one in trains.items()}
     if tonal:
         tonal = Leftover(in_band(tonal), Sum(tones, rate))
         # A burst pulse that has no contour takes what is left of both stems, for its sidebands.

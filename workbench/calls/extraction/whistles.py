@@ -44,7 +44,7 @@ class WhistleSound(Sound):
             one for one in neighbours if one is not whistle and _overlaps(one, whistle)
         ]
         shapes = _contour_hash(whistle), sorted(map(_contour_hash, self.neighbours))
-        steering = [focus.key(whistle)] if focus else []
+        steering = [focus.key(whistle, self.neighbours)] if focus else []
         key = derived_key("whistle", mixture.key, clicks and clicks.key, shapes, *steering)
         super().__init__(rate, start, stop, key)
         self.whistle = whistle
@@ -77,7 +77,9 @@ def _extract(
     if clicks:
         mixed -= clicks.read(start, stop)
     if isinstance(whistle, Pulsed):
-        samples = comb_samples(mixed, mixture.rate, start, whistle, neighbours)[margin:-margin]
+        samples = comb_samples(mixed, mixture.rate, start, whistle, neighbours)
+        samples = focus.refined(whistle, samples, start) if focus else samples
+        samples = samples[margin:-margin]
         ramp = np.linspace(1, 0, round(TAIL * mixture.rate), dtype=np.float32)
         since = np.arange(block.start, block.stop) - round(whistle.end * mixture.rate)
         samples *= np.sqrt(ramp.take(since, mode="clip"))
@@ -106,7 +108,7 @@ def whistle_sounds(
     sounds = []
     for whistle, near in zip(whistles, _overlapping(whistles), strict=True):
         sound = by_whistle.get(whistle)
-        if not sound or sound.neighbours != near or isinstance(whistle, Pulsed):
+        if not sound or sound.neighbours != near or focus or isinstance(whistle, Pulsed):
             others = trains if isinstance(whistle, Pulsed) else clicks
             sound = WhistleSound(mixture, whistle, near, others, focus)
             sound = by_key.get(sound.key, sound)
