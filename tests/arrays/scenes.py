@@ -36,6 +36,12 @@ def pulsed(begin, end, rate, level=0.02):
     return lambda time: sum(band(time) for band in bands)
 
 
+def beats(begin, end, interval):
+    """An animal's pace drifts, as an echosounder's does not."""
+    even = np.arange(begin, end, interval)
+    return even + 0.05 * (even - begin) * (even - end)
+
+
 def clicks(times, level=0.4):
     def sound(time):
         since = time - times[np.searchsorted((times[1:] + times[:-1]) / 2, time)]
@@ -99,11 +105,11 @@ def three_animals():
             [
                 whistle(0.1, 0.8, arch),
                 whistle(1.15, 1.85, arch),
-                clicks(np.arange(0.1, 1.9, 0.071)),
+                clicks(beats(0.1, 1.9, 0.071)),
             ],
             elevation=-10,
         ),
-        Animal(135, [whistle(0.2, 0.95, dip), clicks(np.arange(0.125, 1.9, 0.0735))], turning=3),
+        Animal(135, [whistle(0.2, 0.95, dip), clicks(beats(0.125, 1.9, 0.0735))], turning=3),
         Animal(250, [whistle(0.35, 0.9, rise), whistle(1.2, 1.75, rise)], elevation=15),
     ]
 

@@ -62,12 +62,24 @@ def test_direction_settles_a_crossing_that_one_channel_cannot():
     assert found["end_hz"][order] == pytest.approx([13_500, 6500], abs=400)
 
 
+@pytest.mark.parametrize("jitter", [0, 0.02], ids=["in step", "irregular"])
+def test_direction_parts_clicks_that_one_channel_takes_for_one_animals(jitter):
+    beats, rng = scenes.beats(0.1, 1.25, 0.1), np.random.default_rng(0)
+    times = [beats + late + rng.uniform(-jitter, jitter, len(beats)) for late in (0, 0.05)]
+    animals = [Animal(b, [scenes.clicks(one)]) for b, one in zip((30, 200), times, strict=True)]
+    heard = scenes.channels(animals, seconds=1.4)
+    assert workbench.measure(workbench.from_array(heard[0], RATE)).trains.row_count == 1
+    found = workbench.measure(workbench.from_array(heard.T, RATE), array=TETRAHEDRON).trains
+    assert found["bearing_deg"] == pytest.approx([30, 200], abs=1)
+    assert found["clicks"].tolist() == [12, 12]
+
+
 @pytest.mark.parametrize(
     ("call", "gain"),
     [
         (whistle(0.1, 0.6, scenes.arch, 0.02), 2),
         (scenes.pulsed(0.1, 0.6, lambda x: scenes.arch(x) / 13), 1),
-        (scenes.clicks(np.arange(0.1, 0.6, 0.04)), 0.3),
+        (scenes.clicks(scenes.beats(0.1, 0.6, 0.04)), 0.3),
     ],
     ids=["whistle", "pulsed call", "clicks"],
 )

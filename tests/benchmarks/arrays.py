@@ -38,7 +38,7 @@ def scene(positions, speed, ship, rng):
         span = rng.uniform(0.1, 0.3), rng.uniform(0.7, 0.9)
         sounds = [
             scenes.whistle(*span, lambda x, shape=shape, scale=scale: scale * shape(x)),
-            scenes.clicks(np.arange(0.1, 0.9, 0.06), 0.4 + 6 * ship),
+            scenes.clicks(scenes.beats(0.1, 0.9, 0.06), 0.4 + 6 * ship),
         ]
         late, turning = rng.uniform(0.001, 0.006), np.degrees(speed / 50)
         echoes = [lambda t, one=one, late=late: -0.35 * one(t - late) for one in sounds]

@@ -14,6 +14,7 @@ from workbench.calls.clicks.filtering import BandPassed
 from workbench.calls.directions.calls import with_directions
 from workbench.calls.directions.checks import too_long
 from workbench.calls.directions.linking import Phases
+from workbench.calls.directions.locating import click_ways
 from workbench.calls.pulsed.claiming import claimed
 from workbench.calls.pulsed.combs import Combs, Teeth, combs_in
 from workbench.calls.pulsed.finding import pulsed_calls
@@ -85,7 +86,9 @@ def find_calls(
             if (stem := _holder(part, stems, mixture)) is not None
         ]
 
-    search_impulsive = partial(_clicks, _named(impulsive), mixture, span, band, settings.clicks)
+    search_impulsive = partial(
+        _clicks, _named(impulsive), mixture, span, band, settings.clicks, array
+    )
     traced, clicks = concurrently(search_tonal, search_impulsive, searching)
     pulsed, lines, clicks = claimed(*traced, clicks.judged(least, settings.clicks), least)
     contours = listed(lines, _named(tonal)) + listed(pulsed, _named(impulsive))
@@ -136,6 +139,7 @@ def _clicks(
     span: tuple[int, int],
     band: Band | None,
     settings: ClickSettings,
+    array: Hydrophones | None,
     progress: Progress,
 ) -> Clicks:
     """A click that is shared between stems counts once, in the stem where it is loudest."""
@@ -143,5 +147,8 @@ def _clicks(
     def in_band(sound: Sound) -> Sound:
         return BandPassed(sound, band) if band else sound
 
+    ways_at = None
+    if array and array.geometry and len(array) > 1:
+        ways_at = partial(click_ways, array, settings.cutoff(array.rate))
     filtered = {name: in_band(sound) for name, sound in stems.items()}
-    return detect_in_stems(filtered, *span, settings, in_band(mixture), progress)
+    return detect_in_stems(filtered, *span, settings, in_band(mixture), progress, ways_at)

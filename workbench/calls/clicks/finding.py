@@ -1,6 +1,7 @@
 """From stems to the table of their clicks and trains."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from workbench.calls.clicks.impulses import Impulses
 from workbench.calls.clicks.settings import ClickSettings
 from workbench.calls.clicks.table import LEAST_CONFIDENCE, Clicks
 from workbench.calls.clicks.trains.grouping import grouped
+from workbench.core.arrays import Floats
 from workbench.core.progress import Progress, no_progress, portion
 
 
@@ -35,8 +37,12 @@ def detect_in_stems(
     settings: ClickSettings,
     mixture: Sound,
     progress: Progress = no_progress,
+    ways_at: Callable[[Floats], Floats] | None = None,
 ) -> Clicks:
-    """The clicks of named stems. One that they share counts in the stem where it is loudest."""
+    """The clicks of named stems. One that they share counts in the stem where it is loudest.
+
+    With an array, `ways_at` gives the `Impulses.ways` of those at some times.
+    """
 
     def step(begin: float, end: float, done: int) -> Progress:
         return portion(portion(progress, begin, end), done / len(stems), (done + 1) / len(stems))
@@ -46,6 +52,7 @@ def detect_in_stems(
         for done, sound in enumerate(stems.values())
     ]
     found = _without_duplicates(found, settings.shortest_interval / 2)
+    found = [replace(one, ways=ways_at(one.time)) if ways_at else one for one in found]
     parts = [
         grouped(sound, found[done], settings, name, step(0.7, 1, done))
         for done, (name, sound) in enumerate(stems.items())

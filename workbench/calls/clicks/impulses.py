@@ -1,7 +1,7 @@
 """Impulses as the detector finds them, before they are sorted into trains and echoes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -13,19 +13,27 @@ TRAITS = "height", "prominence", "swell", "slope", "rise", "breadth"
 """In dB: the peak over the threshold, and over the sound around it; the sound just before it over
 the noise; its two `tilts`; and its `breadths`."""
 
+_SAME_WAY, _TURNING = 0.08, 0.15  # about radians, and radians a second
+
 
 @dataclass(frozen=True, eq=False)
 class Impulses:
     """A row for each, in order of time.
 
     `measures` are those of `Clicks`, and `traits` are the `TRAITS`. `delay` is the time since the
-    impulse that this one seems to be an echo of, and otherwise 0.
+    impulse that this one seems to be an echo of, and otherwise 0. With an array, `ways` are its
+    delays at the other hydrophones, as shares of the longest possible, or NaN.
     """
 
     time: Floats
     measures: Floats
     traits: Floats
     delay: Floats
+    ways: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+
+    def __post_init__(self) -> None:
+        if not self.ways.shape[1]:
+            object.__setattr__(self, "ways", np.zeros((len(self), 0)))
 
     def __len__(self) -> int:
         return len(self.time)
@@ -49,6 +57,14 @@ class Impulses:
     @property
     def is_echo(self) -> Flags:
         return self.delay.astype(bool)
+
+    def differ_in_way(self, rows: Integers | int, others: Integers) -> Flags | np.bool_:
+        """Whether they are known to come from directions too far apart for one animal."""
+        if not self.ways.shape[1]:
+            return np.False_
+        leeway = _SAME_WAY + _TURNING * abs(self.time[rows] - self.time[others])
+        apart = abs(self.ways[rows] - self.ways[others])
+        return np.asarray((apart > leeway[..., None]).any(axis=-1))
 
     def only(self, rows: Flags | Integers | slice) -> Self:
         return type(self)(*(column[rows] for column in vars(self).values()))

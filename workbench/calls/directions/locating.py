@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from workbench.arrays.correlation import WINDOW, Course, along, margin_for, matched, tukey
-from workbench.arrays.directions import Directions, Peaks, peaks_of, resolved, unknown
+from workbench.arrays.directions import Directions, Peaks, delays_of, peaks_of, resolved, unknown
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.core.arrays import Floats, Integers
@@ -56,6 +56,11 @@ def locate_clicks(hydrophones: Hydrophones, times: Floats, cutoff: float) -> Dir
     ends = np.diff(peaks // _BATCH) + np.diff(np.arange(len(peaks)) * len(offsets) // _BATCH)
     batches = np.split(peaks, np.flatnonzero(ends) + 1)
     return resolved(hydrophones, list(parallel_map(batch_peaks, batches)))
+
+
+def click_ways(hydrophones: Hydrophones, cutoff: float, times: Floats) -> Floats:
+    """The clicks' delays as shares of the longest possible, indexed [click, other channel]."""
+    return delays_of(hydrophones, locate_clicks(hydrophones, times, cutoff)) / hydrophones.reach
 
 
 def courses_of(whistles: Iterable[Whistle]) -> list[Course]:

@@ -62,7 +62,7 @@ class RefinedClicks(Sound):
         # A whistle is gone from the chosen channel alone, and the others would bring it back.
         rest = scipy.ndimage.maximum_filter1d(abs(observed[0] - alone), 5)
         clear = rest < _TONE * np.quantile(rest, 0.3, axis=1, keepdims=True)
-        return np.fft.irfft((better - alone) * clear, size) * taper
+        return np.asarray(np.fft.irfft((better - alone) * clear, size) * taper)
 
 
 def refined(samples: Samples, hydrophones: Hydrophones, start: int, delays: Floats) -> Samples:

@@ -9,6 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.calls.clicks.impulses import TRAITS, Impulses
+from workbench.calls.clicks.settings import ClickSettings
+from workbench.calls.clicks.table import rows_by_number
 from workbench.calls.clicks.train import STRAY_CLICKS, Train
 from workbench.calls.clicks.trains.likeness import Links
 from workbench.core.arrays import Floats, Integers
@@ -26,6 +28,7 @@ _POSSIBLE = 0.4  # the least chance of being a click with which an impulse joins
 _SURE = 0.95
 _SNAP_COST = 0.12  # of any other impulse. More keeps stretches out of shrimp, true and false
 _EVEN_ODDS = 2.0  # the evidence at which a stretch's confidence is one half
+_FORGOTTEN = 1.5  # seconds after its last click, at which a direction is given up
 _FEWEST = 2
 
 
@@ -71,6 +74,26 @@ def stretches(times: Floats, chances: Floats, pause: float) -> Iterator[tuple[In
         if len(rows) >= _FEWEST:
             yield rows, float(min(total / (total + _EVEN_ODDS), chances[rows].mean() ** 2))
         first = best + 1
+
+
+def by_direction(impulses: Impulses, rows: Integers, settings: ClickSettings) -> list[Integers]:
+    """A stretch's rows, as one part for each direction that has enough of them.
+
+    A click whose direction is unknown stays with the one before it.
+    """
+    known = np.isfinite(impulses.ways[rows]).any(axis=1)
+    if known.sum() < settings.train_clicks:
+        return [rows]
+    numbers, latest = np.zeros(len(rows), int), np.zeros(0, int)  # the last place in each part
+    for place in np.flatnonzero(known).tolist():
+        since = impulses.time[rows[place]] - impulses.time[rows[latest]]
+        latest = latest[since <= _FORGOTTEN]
+        same = latest[~impulses.differ_in_way(rows[place], rows[latest])]
+        numbers[place] = numbers[same[-1]] if len(same) else place + 1
+        latest = np.append(latest[numbers[latest] != numbers[place]], place)
+    numbers = numbers[np.maximum.accumulate(np.where(known, np.arange(len(rows)), known.argmax()))]
+    parts = [rows[part] for part in rows_by_number(np.unique_inverse(numbers)[1] + 1)]
+    return [part for part in parts if len(part) >= settings.train_clicks] or [rows]
 
 
 def vouched(chances: Floats, chains: Iterable[Integers]) -> Floats:

@@ -43,6 +43,8 @@ def completed(
             near = near[
                 free[near] & (abs(impulses.level[near] - impulses.level[taken[-1]]) < _SAME_LEVEL)
             ]
+            if impulses.ways.size:
+                near = near[~impulses.differ_in_way(taken[-1], near)]
             if gaps[1] <= gaps[0] or not len(near):
                 return taken[1:]
             scores = _PRIOR + odds[near] + rhythm(np.full(1, pace), abs(times[near] - now))
@@ -79,6 +81,7 @@ def _joined(chains: Sequence[Integers], impulses: Impulses, pause: float) -> lis
         costs = (abs(ends - pace_and_level(rows[:_EDGE])) / (_SAME_PACE, _SAME_LEVEL)).max(axis=1)
         over = gaps >= np.maximum(pause, _MISSED * np.exp(ends[:, 0]))
         costs[over | (gaps < 0.5 * np.exp(ends[:, 0]))] = np.inf
+        costs[impulses.differ_in_way(rows[0], np.array([one[-1] for one in running], int))] = np.inf
         finished += compress(running, over)
         if costs.min(initial=np.inf) < 1:
             rows, over[costs.argmin()] = np.concatenate([running[costs.argmin()], rows]), True

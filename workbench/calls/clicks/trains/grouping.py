@@ -48,7 +48,7 @@ def grouped(
     regular, irregular = _completed_chains(found, confidence, chances, impulses, settings)
     sequences, delay = _remove_echo_chains(_listed(regular, confidence, every), impulses, settings)
     chances = clicking.vouched(chances, irregular)
-    sequences = _with_clicking(sequences, chances, delay == 0, every, settings)
+    sequences = _with_clicking(sequences, chances, delay == 0, impulses, every, settings)
     extent, kept, top = echo_extents(impulses.time, delay), delay == 0, sound.rate / 2
     trains = [
         replace(train, echoes=extent[rows], high=min(train.high, top)) for train, rows in sequences
@@ -119,7 +119,12 @@ def _listed(chains: list[Integers], confidence: Floats, every: Clicks) -> list[_
 
 
 def _with_clicking(
-    found: list[_Chain], chances: Floats, free: Flags, every: Clicks, settings: ClickSettings
+    found: list[_Chain],
+    chances: Floats,
+    free: Flags,
+    impulses: Impulses,
+    every: Clicks,
+    settings: ClickSettings,
 ) -> list[_Chain]:
     """With the stretches of clicking among `free` impulses, in place of the doubtful chains there.
 
@@ -140,8 +145,9 @@ def _with_clicking(
             continue
         if is_short or in_train_time[rows].all():
             confidence = min(confidence, _DOUBTFUL)
-        added.append(_Chain(clicking.as_clicking(every.train_of(rows), confidence), rows))
-        taken[rows] = True
+        for part in clicking.by_direction(impulses, rows, settings):
+            added.append(_Chain(clicking.as_clicking(every.train_of(part), confidence), part))
+            taken[part] = True
     return [chain for chain in found if not taken[chain.rows].any()] + added
 
 

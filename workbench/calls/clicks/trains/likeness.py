@@ -34,6 +34,7 @@ _LOOK_BACK = 128  # impulses. More finds slower trains among denser snaps, at a 
 _FLOOR = 0.01  # of a spectrum's mean power; what is under it is mostly noise
 _BANDS = 6  # of a broad spectrum, which reverberation alters less than a fine one
 _ODDS = (0.15, 30.0)  # the least and the greatest, so that no one pair makes or breaks a train
+_OTHER_WAY = 9.0  # the log odds against a link between two directions
 _TINY = 1e-20
 
 
@@ -56,6 +57,7 @@ def links_of(
     for rows, earlier, features in compared(sound, impulses, cutoff):
         progress(rows[0] / len(impulses))
         before[rows], odds[rows] = earlier, log_odds(features)
+        odds[rows] -= _OTHER_WAY * impulses.differ_in_way(rows[:, None], earlier)
     return Links(before, odds)
 
 
@@ -87,6 +89,7 @@ def compared(
         broad = _spectral_distances(np.add.reduceat(power, bands, axis=1))[rows, earlier]
         step = abs(near.level[rows] - near.level[earlier])
         cost = np.where(possible, (fine + broad) / 2 + step / 3 + np.log(back), np.inf)
+        cost += _OTHER_WAY * near.differ_in_way(rows, earlier)
         best = np.arange(len(rows))[:, None], cost.argpartition(CANDIDATES)[:, :CANDIDATES]
         earlier = earlier[best]
 
