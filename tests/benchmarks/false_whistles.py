@@ -7,17 +7,13 @@ import numpy as np
 import workbench
 from tests.benchmarks.harness import report
 from tests.support import shared_file
+from training.ridges.scenes import recordings
 
-CONFIDENCES = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99)
-# These seas were not looked at while the classifier was made, nor was every other boxed clip.
-SET_ASIDE = (
-    *("HI03_02_echosounder", "PM01_01_sonar", "SB02_03_fishingpinger", "GR01_01_vessel"),
-    *("PM05_01_rain", "FK02_05", "GR03_04_windwaves"),
-)
+CONFIDENCES = (0.1, 0.3, 0.5, 0.7, 0.9)
 
 
 def candidates(path):
-    found = workbench.measure(path, settings={"calls.least_confidence": 0})
+    found = workbench.measure(path, settings={"calls.least_confidence": CONFIDENCES[0]})
     return [one.contour for one in found.measurement.calls.whistles], found.recording.duration
 
 
@@ -47,24 +43,23 @@ def misses(boxes, clips):
 
 
 def main():
-    seas = {path: candidates(path) for path in shared_file("sea/MANIFEST.tsv").parent.glob("*.wav")}
-    aside = [found for path, found in seas.items() if any(part in path.name for part in SET_ASIDE)]
     table = shared_file("boxed/boxes.csv")
     with table.open(encoding="utf-8-sig", newline="") as file:
         boxes = list(csv.DictReader(file))
     clips = {path.name: candidates(path)[0] for path in sorted(table.parent.glob("*.wav"))}
     curves = {
-        "False a minute, set aside": false_alarms(aside),
-        "Missed %, set aside": misses(boxes, dict(list(clips.items())[::2])),
-        "False a minute, all": false_alarms(seas.values()),
-        "Missed %, all": misses(boxes, clips),
+        f"False a minute, {title}": false_alarms(
+            [candidates(path) for name in ("sea", "noise") for path in recordings(name, aside)]
+        )
+        for title, aside in (("set aside", True), ("trained on", False))
     }
+    curves["Boxes missed, %"] = misses(boxes, clips)
     print(f"{'Least confidence':28}", *(f"{least:6g}" for least in CONFIDENCES))
     for name, curve in curves.items():
         print(f"{name:28}", *(f"{value:6.1f}" for value in curve))
     usual = CONFIDENCES.index(0.5)
-    report("False whistles", curves["False a minute, all"][usual], "/min", at_most=1)
-    report("Boxes found", 100 - curves["Missed %, all"][usual], "%", at_least=90)
+    report("False whistles", curves["False a minute, set aside"][usual], "/min", at_most=0.3)
+    report("Boxes found", 100 - curves["Boxes missed, %"][usual], "%", at_least=95)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from workbench.core.arrays import Flags, Floats, Integers
 Judge = Callable[[Tracks, Joins], Floats]
 """Gives the log odds of each join between the pieces, against leaving both of its ends loose."""
 
-ROUNDS = ((False, 0.8), (True, 0.55), (True, 0.55), (False, 0.55))
+ROUNDS = ((False, 0.85), (True, 0.6), (True, 0.6), (False, 0.65))
 """Whether crossings are cut open first, and the probability that a join needs.
 
 Sure joins come first, because they give the rest better directions. Once tracks are long, each
