@@ -6,6 +6,7 @@ Needs a display. Times to the ear include the 30 ms buffer of the stand-in devic
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -32,18 +33,19 @@ def separated(samples, output):
     return window
 
 
-def until_heard(window, output, act):
+def until_heard(window, output, act, play=True):
     """Milliseconds from `act` and Play to the ear, and of CPU time meanwhile."""
     settle(window)
     output.blocks.clear()
     before = time.process_time()
 
-    def play():
+    def hear():
         act()
-        window.shell.actions["Play"].trigger()
+        if play:
+            window.shell.actions["Play"].trigger()
         run_until(lambda: output.heard().any())
 
-    result = 1000 * (seconds(play) + output.latency), 1000 * (time.process_time() - before)
+    result = 1000 * (seconds(hear) + output.latency), 1000 * (time.process_time() - before)
     window.transport.stop()
     quiet = time.perf_counter() + 0.2
     run_until(lambda: time.perf_counter() > quiet)
@@ -75,6 +77,22 @@ def hearing():
         waited, busy = np.median(runs, axis=0)
         report(f"From {what} to the ear, median", waited, "ms", at_most=most)
         report("  CPU time meanwhile, in all threads", busy, "ms")
+    close_window(window)
+
+
+def stroking():
+    """Along the rising whistle, with a shaky hand. The stroke plays what it has made."""
+    output = FakeOutput()
+    window = separated(chorus(), output)
+    user, view, times = User(window, None, None), window.views.spectrogram, np.linspace(0.1, 0.9, 9)
+    user.menu("Draw contour")
+    waits = []
+    for turn in range(6):
+        points = [user.at(view, t, rising(t) + 200 * np.sin(20 * t + turn)) for t in times]
+        waits.append(until_heard(window, output, partial(user.drag, view, *points), play=False))
+    waited, busy = np.max(waits[1:], axis=0)  # the first imports what the window preloads
+    report("From a stroke to the ear, longest", waited, "ms", at_most=300)
+    report("  CPU time meanwhile, in all threads", busy, "ms")
     close_window(window)
 
 
@@ -139,5 +157,6 @@ def crowd(count):
 
 if __name__ == "__main__":
     hearing()
+    stroking()
     panning()
     crowd(int(sys.argv[1]) if sys.argv[1:] else 2000)

@@ -44,5 +44,7 @@ def ink_numbers(curves: Sequence[Curve], count: int = len(INKS)) -> list[int]:
 
 
 def _gap(one: Curve, other: Curve) -> float:
-    """The hertz between them where they are closest. The `other` is held level past its ends."""
-    return float(abs(np.interp(one.times[::8], other.times, other.hertz) - one.hertz[::8]).min())
+    """The hertz between them where they are closest. The `other` began first."""
+    shared = slice(0, max(int(one.times.searchsorted(other.times[-1] + _PAUSE)), 1), 4)
+    beside = np.interp(one.times[shared], other.times, other.hertz)
+    return float(abs(beside - one.hertz[shared]).min())

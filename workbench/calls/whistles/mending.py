@@ -17,9 +17,11 @@ from workbench.calls.whistles.settings import WhistleSettings
 from workbench.core.arrays import Flags
 
 _HOLDS = 0.02  # a contour may hold the line's point if within this share of its frequency
+_LAG = 0.006  # s by which two tracings of a steep sweep may differ besides
 _STEADY = 0.06  # s over which the holders' distances are averaged, so that they seldom alternate
 _CROSSING = 0.06  # s. A contour that holds the line for less, between its ends, only crosses it
-_SHORTEST_REST = 0.08  # s. A shorter rest that links to nothing is dropped
+_SHORTEST_REST = 0.12  # s. A shorter rest that links to nothing is dropped
+_SLIVER = 0.03  # s. A shorter one has no direction, and links to nothing
 _ARM = 0.05  # s of an end from which its direction is taken
 _LONGEST_GAP, _MOST_OVERLAP = 0.3, 0.03  # s between two rests that are linked
 _MISS, _MISS_A_SECOND = 350.0, 4000.0  # Hz by which a link may miss, and more for a longer gap
@@ -81,7 +83,8 @@ def line_through(
 
 def _held(line: Contour, whistles: Sequence[Whistle]) -> Iterator[Flags]:
     """For each whistle, its points that the line takes. At any time, only the nearest gives any."""
-    gaps = np.array([abs(one.at(line.times) / line.hertz - 1) for one in whistles])
+    scale = line.hertz + _LAG / _HOLDS * abs(np.gradient(line.hertz, line.times))
+    gaps = np.array([abs(one.at(line.times) - line.hertz) / scale for one in whistles])
     gaps = np.nan_to_num(gaps, nan=1).reshape(-1, len(line.times))
     steady = scipy.ndimage.uniform_filter1d(gaps.clip(max=2 * _HOLDS), round(_STEADY / STEP))
     steady[gaps > _HOLDS] = np.inf
@@ -122,6 +125,8 @@ def _cost(earlier: _Piece, later: _Piece, line: Contour) -> float:
     gap = other.start - one.end
     onward = one.start < other.start and one.end < other.end - STEP and gap > -_MOST_OVERLAP
     if not (onward and gap < _LONGEST_GAP and (earlier.tail_cut or later.head_cut)):
+        return np.inf
+    if min(one.duration, other.duration) < _SLIVER:
         return np.inf
     before = _slope(one, max(one.end - _ARM, one.start), one.end)
     after = _slope(other, other.start, min(other.start + _ARM, other.end))

@@ -157,6 +157,7 @@ class StrokeGesture:
         self.move(point)
         view, over = self._view, self._over
         view.overlays.remove(self._draw)
+        view.repaint_marks()
         if is_click(self._press, point):
             self._on_click()
         elif not over or geometry_id(over) in view.document.calls.by_id:  # a key may have undone it

@@ -121,6 +121,8 @@ class CallPointer:
     def _draw(self, view: TimeView, painter: QPainter) -> None:
         marks, document = self.marks, self._document
         if marks.calls:
+            if self._drawing and view.is_dragging:  # so that the hand can follow the ridge
+                painter.setOpacity(0.3)
             marks.draw(view, painter)
             picked = set(document.picked_calls)
             marks.light(view, painter, set(document.hovered_calls) - picked, HOVERED)

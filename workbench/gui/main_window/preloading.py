@@ -12,6 +12,8 @@ from workbench.gui.workers import Jobs
 MODULES = (
     "sklearn.decomposition",
     "sklearn.manifold",
+    "scipy.ndimage",
+    "workbench.gui.calls.editor",
     "workbench.gui.measuring.tab",
     "workbench.gui.components.tab",
 )
