@@ -90,6 +90,13 @@ def test_clicks_under_a_louder_whistle_are_found_and_measured_as_without_it(hert
     assert covered.centroid_frequency == pytest.approx(clear.centroid_frequency, abs=1500)
 
 
+def test_the_steps_that_a_tape_puts_in_a_whistle_are_no_clicks():
+    times = np.arange(RATE) / RATE
+    jolts = 0.4 * (times * 60 // 1 % 2)  # radians
+    whistle = 0.1 * np.sin(2 * np.pi * 14_000 * times + jolts)
+    assert len(found(whistle.astype(np.float32) + noise(1))) == 0
+
+
 def test_the_faint_high_edge_of_a_click_is_found_above_louder_low_noise():
     times, low_pass = np.arange(1, 9) / 10, scipy.signal.butter(4, 13_000, fs=48_000)
     sea = scipy.signal.lfilter(*low_pass, noise(1, 48_000, 0.01)) + noise(1, 48_000, 0.0005)[::-1]

@@ -33,6 +33,7 @@ _RINGING = 19  # slots on either side, which such a click must stand out from
 _QUARTILE = 0.2877  # the lower quartile of the power of Gaussian noise, over its mean
 _PROMINENCE = 10 ** (8 / 10)
 _COVERED = 10 ** (3 / 10)
+_FLAW, _CLEAR = 10 ** (6 / 10), 10 ** (8 / 10)  # over the tone, and over the threshold
 _ONSET = 10 ** (10 / 10)
 _EQUAL = 1 + 1e-3  # two blocks are filtered apart, and must agree on which of two ticks is higher
 _ROUNDING = 10 ** (-70 / 10)  # what lies so far under the loudest sound is the filter's own error
@@ -104,7 +105,8 @@ class _BlockDetector:
         above = power[_CELL:-_CELL].reshape(-1, _CELL) > block.least[:, None]
         ticks = _local_maxima(power, _CELL + np.flatnonzero(above), self._apart)
         chosen = (_prominence(power, ticks) > _PROMINENCE) | _is_reverberant(power, ticks)
-        chosen &= ~_is_onset(block.mixed, ticks * self._tick, power[ticks])
+        faint = power[ticks] < _CLEAR * block.least[ticks // _CELL - 1]
+        chosen &= ~_is_flaw(block.mixed, ticks * self._tick, power[ticks], faint)
         return self._described(block, ticks[chosen])
 
     def nearest(self, samples: Integers, within: float) -> Impulses:
@@ -182,8 +184,9 @@ def _is_reverberant(power: Floats, ticks: Integers) -> Flags:
     return np.asarray((power[ticks] >= around) & stands_out)
 
 
-def _is_onset(mixed: Envelope, peaks: Integers, powers: Floats) -> Flags:
-    """Which impulses are no more than the edge of a tone that begins or ends there."""
+def _is_flaw(mixed: Envelope, peaks: Integers, powers: Floats, faint: Flags) -> Flags:
+    """Which impulses are only a loud tone's edge, or a `faint` step or dropped sample in it."""
     frames = np.rint(peaks / mixed.hop).astype(int)
     quiet, loud = np.sort(mixed.tonal.take(frames + np.array([[-2], [2]]), mode="clip"), axis=0)
-    return np.asarray((powers < _COVERED * loud) & (loud > _ONSET * quiet))
+    is_edge = (powers < _COVERED * loud) & (loud > _ONSET * quiet)
+    return np.asarray(is_edge | (faint & (powers < _FLAW * loud)))
