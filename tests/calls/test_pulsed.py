@@ -42,10 +42,10 @@ def two_parts_and_a_tone():
     return found(samples)
 
 
-@pytest.mark.parametrize("usual", [80, 250, 700, 1600, 2200])
+@pytest.mark.parametrize("usual", [80, 250, 700, 1600, 2200, 3500])
 def test_a_comb_is_one_call_with_its_pulse_rate_and_level(usual):
     def course(seconds):
-        return usual * (0.85 + 0.5 * seconds)
+        return usual * (0.85 + 0.25 * np.sin(4 * seconds))
 
     samples = placed(course, 0.4, 1.0, 1.5)
     (call,) = counted(found(samples)[1])

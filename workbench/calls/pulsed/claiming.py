@@ -8,7 +8,7 @@ import numpy as np
 from workbench.calls.clicks.table import Clicks
 from workbench.calls.clicks.train import Train
 from workbench.calls.matching import SpanIndex
-from workbench.calls.pulsed.geometry import HIGH_TONE, OFF_COMB, Pulsed
+from workbench.calls.pulsed.geometry import HIGH_TONE, LOW_VOICE, OFF_COMB, Pulsed
 from workbench.calls.pulsed.judging import MACHINERY, OTHER_ANIMAL
 from workbench.calls.whistles.contour import STEP, Contour, Overtone, Whistle
 from workbench.calls.whistles.judging.verdicts import Verdict
@@ -16,7 +16,6 @@ from workbench.core.arrays import Flags, Floats
 
 _LEAD, _TAIL = 0.15, 0.45  # s around a call in which lines are its onset and its reverberation
 _ON_COMB = 0.025  # share of its frequency by which a sideband may miss a multiple of the rate
-_LOW_VOICE = 9000.0  # Hz, under which a killer whale's call peaks
 _TONAL_RATE, _SHORTEST_TONAL = 300.0, 0.08  # Hz that its rate passes, for so many seconds
 _LONGEST_SWEEP = 0.5  # s. A longer whistle that is not level is never a call's
 _SURE = 0.5  # the confidence from which a line is a whistle in its own right
@@ -27,6 +26,7 @@ _COUNTABLE, _MOSTLY = 150.0, 0.75  # clicks a second, and the share of a call th
 _FASTEST_BUZZ = 500.0  # clicks a second, of one that stands alone
 _SLOWEST_OPENING = 20.0  # clicks a second that may open a call
 _OPENING, _PAUSE = 1.0, 0.15  # s that they may last, and pause before it
+_FASTEST, _FEWEST_SIDEBANDS = 4500.0, 3  # Hz, and overtones, of a whistle that is a comb
 _SAME_RATE = 0.2
 
 
@@ -36,12 +36,16 @@ def claimed(
     """The pulsed calls with what they take, and the lines and the clicks that they leave."""
     found = {c: one for one in combs if isinstance(c := one.whistle, Pulsed)}
     found = {call: one for call, one in found.items() if not _is_counted(call, clicks)}
+    left = {line.whistle: line for line in lines}
+    near = SpanIndex(one for one in found if one.confidence >= least_confidence)
+    for line in (one for one in list(left) if one.confidence >= least_confidence):
+        if _is_fast_comb(line) and not len(near.during(line)):
+            found[_as_comb(line)] = left.pop(line)
     sure = [call for call in found if call.confidence >= least_confidence]
     near = SpanIndex(sure)
     rest = [one for one in found if not len(near.between(one.start - _LEAD, one.start + _LEAD))]
     machines = [one for one in rest if found[one].kind == MACHINERY]
     animals = [one for one in rest if found[one].kind == OTHER_ANIMAL]
-    left = {line.whistle: line for line in lines}
     whole = _with_lines(sure, left, np.inf)
     # Another source's comb takes no whistle, but need not be listed sideband by sideband.
     whole += _with_lines(machines + animals, left, least_confidence)
@@ -51,6 +55,28 @@ def claimed(
     every = dict(zip(rest, rest, strict=True)) | grown
     kept = [found[old]._replace(whistle=new) for old, new in every.items()]
     return kept, list(left.values()), clicks
+
+
+def _is_fast_comb(line: Whistle) -> bool:
+    """Pulses so fast that the network saw a whistle: low for one, and louder in its overtones."""
+    if len({one.number for one in line.overtones}) < _FEWEST_SIDEBANDS or line.low > _FASTEST:
+        return False
+    return any(
+        one.level > line.level and one.duration > line.duration / 2 for one in line.overtones
+    )
+
+
+def _as_comb(line: Whistle) -> Pulsed:
+    every = (line, *line.overtones)
+    powers = (np.interp(line.times, one.times, 10 ** (one.levels / 10), 0, 0) for one in every)
+    power = np.nansum(list(powers), axis=0)
+    loudest = max(line.overtones, key=lambda one: np.nan_to_num(one.level, nan=-np.inf))
+    return Pulsed(
+        *(line.times, line.hertz, 10 * np.log10(np.where(power > 0, power, np.nan))),
+        *(line.overtones, line.confidence),
+        top=max(one.high for one in every),
+        peak_frequency=float(np.median(loudest.hertz)),
+    )
 
 
 def _with_lines(
@@ -93,7 +119,7 @@ def _is_fast(call: Pulsed) -> bool:
 
 def _may_have_tones(call: Pulsed) -> bool:
     """Whether it is like a killer whale's, and not a buzz or a squawk that others whistle over."""
-    return _is_fast(call) and min(call.peak_frequency, call.top / 2) <= _LOW_VOICE
+    return _is_fast(call) and min(call.peak_frequency, call.top / 2) <= LOW_VOICE
 
 
 def _on_comb(call: Pulsed, line: Contour) -> float:
@@ -126,7 +152,7 @@ def _holding(call: Pulsed, lines: Sequence[Whistle]) -> Pulsed:
         place = max(tones, key=lambda n: np.nansum(10 ** (overtones[n].levels / 20)))
         tone = overtones[place] = replace(overtones[place], number=HIGH_TONE)
         call = _opened(call, np.array([tone.start]), call.hertz[:1], np.nan)
-    return replace(call, overtones=tuple(overtones))
+    return replace(call, overtones=(*call.overtones, *overtones))
 
 
 def _is_high_tone(line: Overtone, call: Pulsed, loudest: float) -> bool:
@@ -154,7 +180,7 @@ def _is_counted(call: Pulsed, clicks: Clicks) -> bool:
     for train in clicks.sequences:
         if train.number and len(train.rates) and train.begin < call.end and call.start < train.end:
             longer = not _is_part(train, call)
-            if longer or call.peak_frequency > _LOW_VOICE:
+            if longer or call.peak_frequency > LOW_VOICE:
                 during = (train.begin <= call.times) & (call.times <= train.end)
                 counted |= during & (call.hertz < _COUNTABLE)
                 counted |= _same_rate(train, call) & (longer | (call.hertz < _FASTEST_BUZZ))

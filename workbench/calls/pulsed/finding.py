@@ -6,10 +6,12 @@ import numpy as np
 
 from workbench.audio.sound import Sound
 from workbench.calls.pulsed.combs import PULSED, Combs, Passage, Teeth, areas, passages
-from workbench.calls.pulsed.geometry import Pulsed
+from workbench.calls.pulsed.geometry import LOW_VOICE, Pulsed
 from workbench.calls.pulsed.judging import Evidence, judged
+from workbench.calls.pulsed.opening import opening_rates
 from workbench.calls.pulsed.salience import HOP, Salience
-from workbench.calls.pulsed.teeth import share_on_comb
+from workbench.calls.pulsed.teeth import RESOLVED, share_on_comb
+from workbench.calls.pulsed.tracking import QUIET, Part
 from workbench.calls.pulsed.voices import Voice, voices
 from workbench.calls.whistles.contour import STEP
 from workbench.calls.whistles.judging.verdicts import Verdict
@@ -40,16 +42,32 @@ def _calls_in(sound: Sound, passage: Passage) -> list[Verdict]:
     every, pulsed = np.arange(len(salience.times)), passage.combs["hertz"][:, PULSED]
     combed, filled = np.isin(every, frames), np.isin(every, frames[pulsed > _FILLED])
     found = voices(salience, passage.teeth, combed, filled)
+    found = [_opened(voice, found, sound, salience) for voice in found]
     for part in (part for voice in found for part in voice):
         filled[part.frames] = False
     verdicts, levels = [], salience.levels
     for voice in found:
         first, stop = _extent(voice, filled, levels)
         filled[first:stop] = False
-        if len(combs := passage.combs[(first <= frames) & (frames < stop)]):
+        onset = next(part.first for part in voice if part.evidence)
+        if len(combs := passage.combs[(onset - 2 <= frames) & (frames < stop)]):
             own = passage._replace(combs=combs)
             verdicts.append(_verdict(voice, salience, (first, stop), own))
     return verdicts
+
+
+def _opened(voice: Voice, every: Sequence[Voice], sound: Sound, salience: Salience) -> Voice:
+    """With its opening clicks, which add nothing to its evidence."""
+    first, heard = voice[0].first, np.concatenate([part.frames for part in voice])
+    if voice[0].rates[0] < RESOLVED or salience.peak_frequency(heard) > LOW_VOICE:
+        return voice
+    rates = opening_rates(sound, salience.times[first])
+    frames = np.arange(first - len(rates), first)
+    earlier = max((one[-1].stop for one in every if one[0].first < first), default=0)
+    if not len(known := frames[(rates > 0) & (frames >= earlier)]):
+        return voice
+    even = np.interp(np.arange(known[0], known[-1] + 1), known, rates[known - frames[0]])
+    return [Part(int(known[0]), even, np.full(len(even), QUIET)), *voice]
 
 
 def _extent(voice: Voice, filled: Flags, levels: Floats) -> tuple[int, int]:
@@ -73,7 +91,8 @@ def _verdict(voice: Voice, salience: Salience, span: tuple[int, int], own: Passa
     peak, score = salience.peak_frequency(heard), sum(part.evidence for part in voice)
     stacked = peak > 1.5 * float(np.median(hertz))
     stacked &= share_on_comb(own.teeth, salience.times, rates) > _STACKED
-    evidence = Evidence(rates[heard], score, areas(own.combs), own.around, stacked)
+    scored = np.concatenate([part.rates for part in voice if part.evidence])
+    evidence = Evidence(scored, score, areas(own.combs), own.around, stacked)
     confidence, kind, reason = judged(evidence)
     call = Pulsed(
         *(salience.times[0] + HOP * frames, hertz, levels),

@@ -11,6 +11,9 @@ from workbench.core.arrays import Flags
 OFF_COMB, HIGH_TONE = -1, 0
 """The `number` of a call's line that is no multiple of its pulse rate, and of its high tone."""
 
+LOW_VOICE = 9000.0
+"""Hertz, under which a killer whale's call peaks. A dolphin's squawk or buzz peaks higher."""
+
 PULSED_HEADINGS = {"peak_hz": "Peak (Hz)", "top_hz": "Top (Hz)", "high_tone_hz": "High tone (Hz)"}
 """What is measured besides the measures of a contour."""
 
