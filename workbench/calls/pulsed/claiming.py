@@ -27,6 +27,7 @@ _FASTEST_BUZZ = 500.0  # clicks a second, of one that stands alone
 _SLOWEST_OPENING = 20.0  # clicks a second that may open a call
 _OPENING, _PAUSE = 1.0, 0.15  # s that they may last, and pause before it
 _FASTEST, _FEWEST_SIDEBANDS = 4500.0, 3  # Hz, and overtones, of a whistle that is a comb
+_STRONG = 6.0  # dB by which the loudest of those may fall short of the fundamental
 _SAME_RATE = 0.2
 
 
@@ -58,11 +59,12 @@ def claimed(
 
 
 def _is_fast_comb(line: Whistle) -> bool:
-    """Pulses so fast that the network saw a whistle: low for one, and louder in its overtones."""
+    """Pulses so fast that the network saw a whistle: low for one, and with strong overtones."""
     if len({one.number for one in line.overtones}) < _FEWEST_SIDEBANDS or line.low > _FASTEST:
         return False
     return any(
-        one.level > line.level and one.duration > line.duration / 2 for one in line.overtones
+        one.level > line.level - _STRONG and one.duration > line.duration / 2
+        for one in line.overtones
     )
 
 

@@ -12,32 +12,42 @@ from workbench.calls.pulsed.geometry import Pulsed
 from workbench.core.arrays import Floats
 
 _POINTS, _WARP = 20, 5  # and by how many of them the two calls may get out of step
-_SLOW = 150.0  # Hz. Slower pulses are all heard as a creak, so their rates differ little
+_SLOW = 200.0  # Hz. Slower pulses are all heard as a creak, so their rates differ little
 _FAR = 0.7  # the difference in log rate beyond which more does not count: an octave
 _SLOPE, _STEEPEST = 2.0, 0.15  # the weight of the change from point to point, and its limit
 _TONE, _DURATION = 0.05, 0.05  # for a high tone in only one, and for each unit of log duration
+_CLICKS = 0.1  # for the share of a call that is slow clicks
+_FINE = (np.arange(64) + 0.5) / 64
 _SCALE = 0.13  # puts calls of a type about as far apart as whistles of a type are
 _ROWS = 16  # calls compared at once, which keeps the work in the processor's cache
 
 
 def distances(calls: Sequence[Pulsed], others: Sequence[Pulsed]) -> Floats:
     """Indexed [call, other], on the scale of the distances between whistles."""
-    ours, theirs = _points(calls), _points(others)
+    (ours, our_traits), (theirs, their_traits) = _described(calls), _described(others)
     firsts = range(0, len(calls), _ROWS)
     apart = np.concatenate([_warped(ours[..., at : at + _ROWS], theirs) for at in firsts])
-    tones = ([bool(one.high_tone) for one in some] for some in (calls, others))
-    lengths = (np.log([one.duration for one in some]) for some in (calls, others))
-    apart += _TONE * np.not_equal.outer(*tones) + _DURATION * abs(np.subtract.outer(*lengths))
+    for own, other in zip(our_traits, their_traits, strict=True):
+        apart += abs(np.subtract.outer(own, other))
     return np.asarray(_SCALE * apart)
 
 
-def _points(calls: Sequence[Pulsed]) -> Floats:
-    """Indexed [point, the log rate or its change, call]."""
-    places = (np.arange(_POINTS) + 0.5) / _POINTS
-    rates = [np.interp(one.start + one.duration * places, one.times, one.hertz) for one in calls]
-    logs = np.log(np.hypot(rates, _SLOW)).T
+def _described(calls: Sequence[Pulsed]) -> tuple[Floats, Floats]:
+    """Indexed [point, the log rate or its change, call]; and weighted traits [trait, call].
+
+    Slow clicks are often too faint to be found, so they are a trait and not part of the course.
+    """
+    courses, traits = [], []
+    for call in calls:
+        rates = np.interp(call.start + call.duration * _FINE, call.times, call.hertz)
+        fast = rates[rates > _SLOW] if (rates > _SLOW).mean() > 0.15 else rates
+        courses.append(fast[((np.arange(_POINTS) + 0.5) * len(fast) / _POINTS).astype(int)])
+        share = len(fast) / len(rates)
+        length = np.log(call.duration * share)
+        traits.append((_TONE * bool(call.high_tone), _DURATION * length, _CLICKS * share))
+    logs = np.log(np.hypot(courses, _SLOW)).T
     changes = _SLOPE * np.gradient(logs, axis=0).clip(-_STEEPEST, _STEEPEST)
-    return np.stack([logs, changes], axis=1).astype(np.float32)
+    return np.stack([logs, changes], axis=1).astype(np.float32), np.array(traits, np.float32).T
 
 
 def _warped(ours: Floats, theirs: Floats) -> Floats:
