@@ -27,8 +27,8 @@ Teeth = NDArray[Any]
 _FILLED = -0.8  # log odds from which a cell counts
 _FEWEST_CELLS = 4
 _PAUSE = 0.5  # s without a comb that ends a passage, and by which it reaches beyond its combs
-_MOMENT, _LEAST_AREA = 0.15, 120.0  # s, and the Hz × s of them that must be pulsed
-_LEAST_SHARE = 0.7  # of the area of whistles then, and of that of other sources
+_MOMENT, _LEAST_AREA = 0.15, 60.0  # s, and the Hz × s of them that must be pulsed
+_OF_WHISTLES, _OF_OTHERS = 0.7, 0.35  # the same, as shares of what those fill then
 _AROUND = 15.0
 _LONGEST = 8.0  # s. A longer passage is cut where its comb is weakest, to bound memory
 
@@ -96,8 +96,9 @@ def _near_pulses(combs: Combs) -> Flags:
     times, hertz = combs["time"].copy(), combs["hertz"]
     totals = np.pad(hertz, [(1, 0), (0, 0)]).cumsum(axis=0, dtype=float) * 2 * FRAME
     sums = totals[times.searchsorted(times + _MOMENT)] - totals[: len(times)]
-    rivals = np.maximum(sums[:, :PULSED].sum(axis=1), sums[:, PULSED + 1 :].sum(axis=1))
-    seeds = times[sums[:, PULSED] > np.maximum(_LEAST_AREA, _LEAST_SHARE * rivals)]
+    whistles, others = sums[:, :PULSED].sum(axis=1), sums[:, PULSED + 1 :].sum(axis=1)
+    least = np.maximum(_OF_WHISTLES * whistles, _OF_OTHERS * others).clip(_LEAST_AREA)
+    seeds = times[sums[:, PULSED] > least]
     reach = _PAUSE + _MOMENT
     return np.asarray(seeds.searchsorted(times + _PAUSE) > seeds.searchsorted(times - reach))
 

@@ -26,7 +26,7 @@ ALIKE = 0.035
 _PITCH, _DURATION = 0.2, 0.08
 _UNCOVERED, _WARPED = 0.06, 0.02
 
-_OTHER_KIND = 0.5
+_OTHER_KIND = 0.2  # too far to share a type. More would flatten the rest of a tree
 
 _View = tuple[float, float, float]
 """The first and last share of a contour, and by how much its middle is hurried."""
