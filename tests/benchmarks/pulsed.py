@@ -10,6 +10,7 @@ from tests.support import shared_file, si_sdr
 from training.ridges import scenes, sources
 from workbench.audio.sound import Clip
 from workbench.calls.extraction.sounds import call_sounds
+from workbench.calls.extraction.whistles import whistle_sounds
 from workbench.calls.finding import find_calls
 
 RATE = 48_000
@@ -61,6 +62,14 @@ def heard_alone(both):
     return [max(si_sdr(one, source) for one in heard) for source in both], len(calls.pulsed)
 
 
+def heard_after_mending(both):
+    """The same, along the contours that are found in each call by itself."""
+    sound = Clip(both.sum(axis=0).astype(np.float32), RATE)
+    contours = [call.contour for source in both for call in found(source)[1].pulsed]
+    heard = [one.read(0, sound.stop) for one in whistle_sounds(sound, contours)]
+    return [max(si_sdr(one, source) for one in heard or [both.sum(axis=0)]) for source in both]
+
+
 def synthesised(seed):
     """Whether it is found as one call, and the share of its time with the rate right within 5%."""
     random = np.random.default_rng(seed)
@@ -79,6 +88,8 @@ def main():
     print(f"Synthesised: {single.mean():.0%} are one call; rate right for {right.mean():.0%}")
     scores, counts = zip(*map(heard_alone, overlapping_pairs()), strict=True)
     print(f"Overlapping pairs that are two calls: {np.equal(counts, 2).mean():.0%}")
+    mended = np.mean(list(map(heard_after_mending, overlapping_pairs())))
+    print(f"Along the right contours, each is heard alone at {mended:.1f} dB")
     report("One of two overlapping calls, heard alone", np.mean(scores), "dB SI-SDR", at_least=7)
 
 

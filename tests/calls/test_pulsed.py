@@ -38,7 +38,7 @@ def rate_errors(call, course, begin, end):
 def two_parts_and_a_tone():
     samples = placed(stepped, 0.5, 1.3, 2)
     times = np.arange(round(0.8 * RATE)) / RATE
-    samples[RATE // 2 :][: len(times)] += 0.03 * np.sin(2 * np.pi * times * (6200 + 500 * times))
+    samples[RATE // 2 :][: len(times)] += 0.03 * np.sin(2 * np.pi * times * (6500 - 150 * times))
     return found(samples)
 
 
@@ -63,7 +63,7 @@ def test_the_parts_and_the_high_tone_are_one_call_in_every_table():
     tables = CallTables(calls).all()
     assert (tables["trains"]["kind"].tolist(), tables["whistles"].row_count) == (["burst pulse"], 0)
     assert tables["trains"]["clicks"] == pytest.approx(0.5 * 1100 + 0.3 * 480, rel=0.1)
-    assert tables["pulsed"]["high_tone_hz"] == pytest.approx(6600, rel=0.03)
+    assert tables["pulsed"]["high_tone_hz"] == pytest.approx(6380, rel=0.03)
     assert tables["repetition"]["rate_hz"] == pytest.approx(call.contour.hertz, abs=0.01)
 
 

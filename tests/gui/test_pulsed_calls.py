@@ -7,6 +7,7 @@ from click.testing import CliRunner
 import workbench
 from tests.calls.combs import RATE, falling, placed, sea, stepped
 from tests.cataloguing.generated import table
+from tests.gui.driving import numbers
 from tests.support import si_sdr, wav
 from workbench import cli
 
@@ -32,7 +33,10 @@ def test_it_is_clicked_between_its_sidebands_heard_alone_and_mended_along_one(us
     (call,) = document.picked_calls
     assert "pulses a second" in call.description
     assert si_sdr(document.audition.read(0, len(source)), source) > 15
+    measures = user.window.tabs.open("Measurements").clicks.pulsed
+    assert numbers(measures, "Highest (Hz)") == pytest.approx([1200], rel=0.03)
 
+    view.setFocus()
     user.press("R")
     times = np.linspace(0.4, 0.7, 7)
     user.drag(view, *(user.at(view, at, 4 * stepped(at - 0.3) + 120) for at in times))

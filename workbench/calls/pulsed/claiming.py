@@ -20,7 +20,7 @@ _TONAL_RATE, _SHORTEST_TONAL = 300.0, 0.08  # Hz that its rate passes, for so ma
 _LONGEST_SWEEP = 0.5  # s. A longer whistle that is not level is never a call's
 _SURE = 0.5  # the confidence from which a line is a whistle in its own right
 _TONE_BAND, _SHORTEST_TONE = (3500.0, 13_000.0), 0.25  # Hz, s
-_TONE_LEVEL = 12.0  # dB by which it may fall short of the loudest line
+_TONE_LEVEL = 15.0  # dB by which it may fall short of the loudest line
 _TONE_SWEEP = 1.6  # a high tone's greatest ratio of frequencies, but for its ends
 _COUNTABLE, _MOSTLY = 150.0, 0.75  # clicks a second, and the share of a call that they must be
 _FASTEST_BUZZ = 500.0  # clicks a second, of one that stands alone
@@ -142,9 +142,12 @@ def _is_level(line: Contour) -> bool:
 def _holding(call: Pulsed, lines: Sequence[Whistle]) -> Pulsed:
     """With the lines and their own overtones, and lengthened to hold its high tone."""
 
+    tonal = call.times[np.isfinite(call.levels) & (call.hertz > _TONAL_RATE)]
+    onset = tonal[0] if len(tonal) else call.start  # A sideband cannot come before it.
+
     def numbered(line: Contour) -> Overtone:
         number = OFF_COMB
-        if _on_comb(call, line) >= 0.6:
+        if line.start > onset - _LEAD and _on_comb(call, line) >= 0.65:
             number = max(round(float(np.nanmedian(line.hertz / call.at(line.times)))), 1)
         return Overtone(line.times, line.hertz, line.levels, number)
 

@@ -11,11 +11,11 @@ from workbench.core.arrays import Floats
 NOISE, OTHER_ANIMAL, MACHINERY = "noise", "other animal", "machinery"
 
 # Where each kind of evidence alone leaves even odds, and its weight in the log odds.
-_TOOTHED, _TOOTHED_WEIGHT = 0.62, 25.0  # see `_toothed`
-_SCORE, _SCORE_WEIGHT = 35.0, 2.5
-_PLAIN, _PLAIN_WEIGHT = 1.6, 2.0  # the score of each frame
-_AREA, _AREA_WEIGHT = 500.0, 1.0
-_WHISTLING, _WHISTLING_WEIGHT = 1.0, 12.0  # whistles against pulses: a chorus can fit a comb
+_TOOTHED, _TOOTHED_WEIGHT = 0.5, 25.0  # see `_toothed`
+_SCORE, _SCORE_WEIGHT = 24.0, 2.5
+_PLAIN, _PLAIN_WEIGHT = 1.3, 2.0  # the score of each frame
+_AREA, _AREA_WEIGHT = 400.0, 1.0
+_WHISTLING, _WHISTLING_WEIGHT = 0.82, 15.0  # whistles against pulses: a chorus can fit a comb
 _CONTEXT = 0.35  # the weight of the combs around it, since a humpback sings on and on
 _STEADY, _LONG = 0.03, 3.0  # A machine keeps its rate within this share for so many seconds.
 

@@ -14,10 +14,11 @@ from workbench.core.arrays import Floats
 _POINTS, _WARP = 20, 5  # and by how many of them the two calls may get out of step
 _SLOW = 200.0  # Hz. Slower pulses are all heard as a creak, so their rates differ little
 _FAR = 0.7  # the difference in log rate beyond which more does not count: an octave
-_SLOPE, _STEEPEST = 2.0, 0.15  # the weight of the change from point to point, and its limit
-_TONE, _DURATION = 0.05, 0.05  # for a high tone in only one, and for each unit of log duration
-_CLICKS = 0.1  # for the share of a call that is slow clicks
+_SLOPE, _STEEPEST = 1.5, 0.15  # the weight of the change from point to point, and its limit
+_TONE, _DURATION = 0.15, 0.03  # for a high tone in only one, and for each unit of log duration
+_CLICKS = 0.15  # for the share of a call that is slow clicks
 _FINE = (np.arange(64) + 0.5) / 64
+_LIVELY = 0.3  # Calls whose log rate travels further may differ by more.
 _SCALE = 0.13  # puts calls of a type about as far apart as whistles of a type are
 _ROWS = 16  # calls compared at once, which keeps the work in the processor's cache
 
@@ -29,7 +30,8 @@ def distances(calls: Sequence[Pulsed], others: Sequence[Pulsed]) -> Floats:
     apart = np.concatenate([_warped(ours[..., at : at + _ROWS], theirs) for at in firsts])
     for own, other in zip(our_traits, their_traits, strict=True):
         apart += abs(np.subtract.outer(own, other))
-    return np.asarray(_SCALE * apart)
+    travels = (abs(np.diff(one[:, 0], axis=0)).clip(max=0.5).sum(axis=0) for one in (ours, theirs))
+    return np.asarray(_SCALE * apart / (1 + _LIVELY * np.minimum.outer(*travels)))
 
 
 def _described(calls: Sequence[Pulsed]) -> tuple[Floats, Floats]:

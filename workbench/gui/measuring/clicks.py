@@ -5,10 +5,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
+from workbench.calls.pulsed.geometry import PULSED_HEADINGS
+from workbench.calls.whistles.measures import HEADINGS
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.model import MeasurementsModel
 from workbench.gui.measuring.snr import SnrColumn
 from workbench.gui.measuring.table import CallTable, confidence_column, direction_columns
+from workbench.gui.measuring.whistles import list_contours
 from workbench.gui.shell import Shell
 from workbench.gui.widgets import Choice
 from workbench.gui.widgets.tables import Column, Table
@@ -33,12 +36,18 @@ class ClicksPage:
         self.table = Table("Clicks", self._choose)
         self.table.on_right_click(model.menu_wanted.emit)
         self.trains = CallTable("Trains and buzzes", shell, model)
+        self.pulsed = CallTable("Pulsed calls", shell, model)
         self._tables = tables = QStackedWidget()
-        for table in (self.trains, self.table):
+        for table in (self.trains, self.table, self.pulsed):
             tables.addWidget(table)
         self.listing = Choice(tables.setCurrentWidget, "What the table lists")
         self.listing.offer(
-            {"Trains and buzzes": self.trains, "Each click": self.table}, self.trains
+            {
+                "Trains and buzzes": self.trains,
+                "Each click": self.table,
+                "Pulsed calls": self.pulsed,
+            },
+            self.trains,
         )
         self.listing.setMinimumContentsLength(14)
         self.controls: list[QWidget] = [self.listing]
@@ -84,6 +93,8 @@ class ClicksPage:
         self._mark()
 
     def _fill_trains(self) -> None:
+        pulsed, headings = self._model.calls.pulsed, HEADINGS | PULSED_HEADINGS
+        list_contours(self.pulsed, self._model, pulsed, self.snr, headings)
         clicks, calibration = self._model.clicks, self._model.document.calibration.value
         level, gain = f"{level_unit(calibration)} p–p", calibration or 0
         rows, response = self._model.calls.trains_and_buzzes, self._model.document.response.value

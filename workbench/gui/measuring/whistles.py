@@ -1,8 +1,11 @@
 """The page of whistles."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from workbench.calls.call import Call
 from workbench.calls.whistles.measures import HEADINGS
 from workbench.gui.formats import level_unit
 from workbench.gui.measuring.model import MeasurementsModel
@@ -39,27 +42,36 @@ class WhistlesPage:
         self.controls: list[QWidget] = [self.buttons]
 
     def fill(self) -> None:
-        calls, document = self._model.calls, self._model.document
-        whistles, calibration = calls.whistles, document.calibration.value
-        columns = [
-            Column("No.", np.array([one.number for one in whistles], int)),
-            Column("Stem", np.array([one.stem for one in whistles], str)),
-            confidence_column([one.confidence for one in whistles]),
-        ]
-        if any(sources := [one.known.get("source", "") for one in whistles]):
-            columns[1] = Column("Source", np.array(sources))
-        names = list(dict.fromkeys((*_FIRST, *HEADINGS)))
-        blanks = [np.nan] * len(names)
-        rows = [[*map(one.measures.get, names, blanks)] for one in whistles]
-        for place, name in enumerate(names):
-            heading, values = HEADINGS[name], np.array([row[place] for row in rows])
-            if name == "level_db":
-                heading = f"Level ({level_unit(calibration)})"
-                values = call_levels(
-                    whistles, calls.clicks, calibration or 0, document.response.value
-                )
-            columns.append(Column(heading, values, _DECIMALS.get(name, 0)))
-            columns += [self.snr.of(whistles)] if name == "level_db" else []
-        located = direction_columns(CallTables(calls).directions(whistles))
-        columns = [*columns[:3], *located[:1], *columns[3:], *located[1:]]
-        self.table.list_calls([one.id for one in whistles], columns)
+        list_contours(self.table, self._model, self._model.calls.whistles, self.snr)
+
+
+def list_contours(
+    table: CallTable,
+    model: MeasurementsModel,
+    listed: Sequence[Call],
+    snr: SnrColumn,
+    headings: Mapping[str, str] = HEADINGS,
+) -> None:
+    """Fill a table with the measures of whistles, or of pulse rates."""
+    calls, document = model.calls, model.document
+    calibration = document.calibration.value
+    columns = [
+        Column("No.", np.array([one.number for one in listed], int)),
+        Column("Stem", np.array([one.stem for one in listed], str)),
+        confidence_column([one.confidence for one in listed]),
+    ]
+    if any(sources := [one.known.get("source", "") for one in listed]):
+        columns[1] = Column("Source", np.array(sources))
+    names = list(dict.fromkeys((*_FIRST, *headings)))
+    blanks = [np.nan] * len(names)
+    rows = [[*map(one.measures.get, names, blanks)] for one in listed]
+    for place, name in enumerate(names):
+        heading, values = headings[name], np.array([row[place] for row in rows])
+        if name == "level_db":
+            heading = f"Level ({level_unit(calibration)})"
+            values = call_levels(listed, calls.clicks, calibration or 0, document.response.value)
+        columns.append(Column(heading, values, _DECIMALS.get(name, 0)))
+        columns += [snr.of(listed)] if name == "level_db" else []
+    located = direction_columns(CallTables(calls).directions(listed))
+    columns = [*columns[:3], *located[:1], *columns[3:], *located[1:]]
+    table.list_calls([one.id for one in listed], columns)
