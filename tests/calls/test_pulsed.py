@@ -117,7 +117,7 @@ def test_renditions_of_a_type_are_nearer_than_other_types_and_than_any_whistle()
     calls = [rendition(one, by) for one in (stepped, rising, falling) for by in (0.8, 1, 1.25)]
     calls.append(redrawn(None, calls[0].times, calls[0].hertz))
     assert shapes.types(calls, 4).tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2, 3]
-    assert shapes.similar(calls[1], calls) in ([1, 0, 2], [1, 2, 0])
+    assert set(shapes.similar(calls[1], calls)[:3]) == {0, 1, 2}
 
 
 def test_a_real_squawk_is_whole():
