@@ -60,7 +60,8 @@ def test_a_bad_table_names_its_fault(tmp_path, text, cause):
         ("vertical line", [(0, 0, -2)]),
         ("tilted line", [(0, 1, -1)]),
         ("horizontal plane", [(1, 0, 0), (0, 1, 0)]),
-        ("plane", [(1, 0, 0), (0, 0, 1)]),
+        ("vertical plane", [(1, 0, 0), (0, 0, 1)]),
+        ("tilted plane", [(1, 0, 0), (0, 1, 1)]),
         ("3D", np.eye(3)),
     ],
 )

@@ -77,6 +77,11 @@ def test_a_plane_has_no_sign_of_elevation_and_a_vertical_line_no_bearing():
     assert np.isnan(upright["bearing_deg"]).all()
 
 
+def test_a_tilted_plane_gives_a_direction_only_if_its_mirror_image_is_steep():
+    assert located(TETRAHEDRON[1:], 250)["bearing_deg"] == pytest.approx(250, abs=1)
+    assert np.isnan(located(TETRAHEDRON[[0, 2, 3]], 40, elevation=-10)["bearing_deg"]).all()
+
+
 def test_a_flat_whistle_is_located_only_on_a_small_array():
     def flat(x):
         return 9000 + 0 * x

@@ -97,12 +97,21 @@ def test_all_the_channels_give_a_cleaner_call_than_one(call, gain):
     assert score(samples, array=TETRAHEDRON) > score(samples[0]) + gain
 
 
-def test_a_dead_channel_is_left_out(chorus):
-    heard = workbench.from_array(chorus.T[:RATE] * [1, 1, 1, 0], RATE)
+@pytest.mark.parametrize(("hiss", "notice"), [(0, "is dead"), (0.003, "hears none of the calls")])
+def test_a_dead_channel_is_left_out(chorus, hiss, notice):
+    fourth = np.random.default_rng(1).normal(0, hiss, RATE)
+    heard = workbench.from_array(np.c_[chorus.T[:RATE, :3], fourth], RATE)
     found = workbench.measure(heard, array=TETRAHEDRON)
-    assert "Channel 4 is dead, and was left out." in found.notices
+    assert f"Channel 4 {notice}, and was left out." in found.notices
+    assert any("elevation has no sign" in one for one in found.notices)
     assert found.whistles["bearing_deg"] == pytest.approx([40, 134, 250], abs=1.5)
-    assert np.isnan([found.whistles[name] for name in ("elevation_deg", "delay_1_4_s")]).all()
+    assert np.isnan(found.whistles["delay_1_4_s"]).all()
+
+
+def test_a_mended_whistle_has_a_direction(parted):
+    mended = workbench.mend(parted, "split", 1, 0.5)
+    halves = [call for call in mended.calls.whistles if call.verdict]
+    assert [call.direction for call in halves] == pytest.approx([40, 40], abs=1)
 
 
 def test_a_geometry_that_does_not_fit_names_the_cause(chorus):

@@ -4,12 +4,14 @@ python -m tests.benchmarks.arrays
 """
 
 import time
+from functools import partial
 
 import numpy as np
 
 import workbench
 from tests.arrays import scenes
 from tests.arrays.scenes import RATE, TETRAHEDRON, Animal
+from tests.benchmarks.harness import report
 from workbench.arrays.plane_waves import turn
 
 SHAPES = scenes.arch, scenes.dip, scenes.rise, lambda x: 9000 + 60 * np.sin(9 * x)
@@ -32,9 +34,9 @@ SECONDS = 16
 
 def scene(positions, speed, ship, rng):
     """Each second, a whistle and clicks from another bearing, with an echo from the surface."""
-    seconds, bearings = [], rng.uniform(20, 160 if len(positions) == 2 else 380, SECONDS)
-    for turn_, bearing in enumerate(bearings):
-        shape, scale = SHAPES[turn_ % len(SHAPES)], rng.uniform(0.85, 1.15)
+    parts, bearings = [], rng.uniform(20, 160 if len(positions) == 2 else 380, SECONDS)
+    for second, bearing in enumerate(bearings):
+        shape, scale = SHAPES[second % len(SHAPES)], rng.uniform(0.85, 1.15)
         span = rng.uniform(0.1, 0.3), rng.uniform(0.7, 0.9)
         sounds = [
             scenes.whistle(*span, lambda x, shape=shape, scale=scale: scale * shape(x)),
@@ -47,8 +49,8 @@ def scene(positions, speed, ship, rng):
             Animal(bearing, echoes, 30, turning, 50),
             scenes.ship(100, ship, rng),
         ]
-        seconds.append(scenes.channels(animals, positions, noise=0.01, seed=turn_))
-    return workbench.from_array(np.hstack(seconds).T, RATE), bearings
+        parts.append(scenes.channels(animals, positions, noise=0.01, seed=second))
+    return workbench.from_array(np.hstack(parts).T, RATE), bearings
 
 
 def described(times, table, bearings, speed):
@@ -77,16 +79,16 @@ def main():
         found = workbench.measure(recording, array=positions)
         whistles, clicks = found.whistles, found.clicks
         middles = (whistles["start_s"] + whistles["end_s"]) / 2
-        print(name, *[one for one in found.notices if "line" not in one])
+        print(name)
         print("  whistles:", described(middles, whistles, bearings, speed))
         print("  clicks:", described(clicks["time_s"], clicks, bearings, speed))
 
     chorus = np.tile(scenes.channels(scenes.three_animals(), seconds=2, rate=96_000), 10)
+    one, four = (workbench.from_array(x.T, 96_000) for x in (chorus[0], chorus))
     for run, options in ((workbench.measure, {}), (workbench.separate, {"method": "calls"})):
-        one, four = (workbench.from_array(x.T, 96_000) for x in (chorus[0], chorus))
-        alone = processor_time(lambda: run(one, **options))  # noqa: B023
-        together = processor_time(lambda: run(four, array=TETRAHEDRON, **options))  # noqa: B023
-        print(run.__name__, alone, together / alone)
+        alone = processor_time(partial(run, one, **options))
+        together = processor_time(partial(run, four, array=TETRAHEDRON, **options))
+        report(f"{run.__name__}: four channels against one", together / alone, "times", at_most=2.5)
 
 
 if __name__ == "__main__":

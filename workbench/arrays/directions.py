@@ -157,13 +157,17 @@ def resolved(hydrophones: Hydrophones, batches: Sequence[Peaks]) -> Directions:
         if pattern.any():
             rows, others = np.flatnonzero(which.ravel() == number), np.flatnonzero(pattern)
             some = Peaks._make(one[np.ix_(rows, others)] for one in peaks)
-            for name, values in _resolved(hydrophones.only([0, *(others + 1)]), some).items():
-                found[name][rows] = values
+            columns = _resolved(hydrophones.only([0, *(others + 1)]), some, hydrophones.in_use)
+            for name in columns.keys() & set(column_names(hydrophones)):
+                found[name][rows] = columns[name]
     return found
 
 
-def _resolved(hydrophones: Hydrophones, peaks: Peaks) -> dict[str, Floats]:
-    geometry, (chosen, *others) = hydrophones.geometry, hydrophones.numbers
+def _resolved(
+    hydrophones: Hydrophones, peaks: Peaks, geometry: ArrayGeometry | None
+) -> dict[str, Floats]:
+    """`hydrophones` heard the calls, and may be only some of those of the `geometry`."""
+    chosen, *others = hydrophones.numbers
     delays, weights = _combinations(hydrophones, peaks)
     best = delays[:, 0]
     leeway = _NEARLY * (hydrophones.reach if geometry else abs(best)) + 1 / hydrophones.rate
@@ -222,8 +226,9 @@ def _angles(
     near = np.einsum("nhx,nx->nh", vectors[:, : weights.shape[1]], vectors[:, 0]) > _SAME_WAY
     given &= (weights * near).sum(axis=1, keepdims=True) >= _SURE
     given[:, ANGLES.index(ELEVATION)] &= waves.shape == geometry.shape
+    given &= waves.beat_their_mirrors(vectors[:, 0])[:, None]
     best, spreads = (np.where(given, one, np.nan).round(2) for one in (angles[:, 0], spreads))
     columns = dict(zip(ANGLES, best.T, strict=True))
     columns |= dict(zip(SPREADS.values(), spreads.T, strict=True))
     columns[BEARING] = (columns[BEARING] % 360).round(2)
-    return {name: columns[name] for name in angle_columns(geometry)}
+    return columns

@@ -23,7 +23,13 @@ _FLAT = 0.02  # of its greatest extent, below which an array has none along an a
 _UP, _AHEAD, _RIGHT = np.eye(3)[::-1]
 
 Shape = Literal[
-    "horizontal line", "vertical line", "tilted line", "horizontal plane", "plane", "3D"
+    "horizontal line",
+    "vertical line",
+    "tilted line",
+    "horizontal plane",
+    "vertical plane",
+    "tilted plane",
+    "3D",
 ]
 
 _LIMITS: dict[Shape, str] = {
@@ -34,7 +40,10 @@ _LIMITS: dict[Shape, str] = {
     "tilted line": "The hydrophones lie on a tilted line, which gives only a cone about it.",
     "horizontal plane": "The hydrophones lie in a level plane, so an elevation has no sign: the "
     "source may be above or below.",
-    "plane": "The hydrophones lie in a plane, so the mirror image across it is as likely.",
+    "vertical plane": "The hydrophones lie in a vertical plane, so a bearing's mirror image across "
+    "it is as likely.",
+    "tilted plane": "The hydrophones lie in a tilted plane, so a direction is given only if its "
+    "mirror image across that is far steeper.",
     "3D": "",
 }
 
@@ -137,7 +146,9 @@ def shape_of(axes: Axes) -> Shape:
         return "3D"
     height = abs(axes.vectors[0 if axes.rank == 1 else 2, 2])
     if axes.rank == 2:
-        return "horizontal plane" if height > 1 - _FLAT**2 else "plane"
+        if height < _FLAT:
+            return "vertical plane"
+        return "horizontal plane" if height > 1 - _FLAT**2 else "tilted plane"
     if height < _FLAT:
         return "horizontal line"
     return "vertical line" if height > 1 - _FLAT**2 else "tilted line"

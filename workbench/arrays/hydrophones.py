@@ -80,6 +80,20 @@ class Hydrophones:
         distances = np.linalg.norm(np.reshape(others, (-1, 3)) - first, axis=1)
         return np.asarray(_SLACK * distances / self.geometry.sound_speed + 1 / self.rate)
 
+    @property
+    def in_use(self) -> ArrayGeometry | None:
+        """The geometry of the live channels, if it is known and there are two or more."""
+        if not self.geometry or len(self) < 2:
+            return None
+        rows = (row for row in self.geometry.hydrophones if row[0] in self.numbers)
+        return ArrayGeometry.of(rows, self.geometry.sound_speed)
+
+    def without(self, deaf: list[int]) -> Self:
+        """Less the channels of these numbers, which hear none of the calls."""
+        notices = (f"Channel {n} hears none of the calls, and was left out." for n in deaf)
+        channels = tuple(one for one in self.channels if one.number not in deaf)
+        return replace(self, channels=channels, notices=(*self.notices, *notices))
+
     def unsurveyed(self, *notices: str) -> Self:
         """Without the geometry, to seek delays well beyond those that it allows."""
         longest, notices = 3 * self.reach.max(initial=self.longest / 3), self.notices + notices

@@ -3,10 +3,11 @@
 import numpy as np
 
 from workbench.arrays.geometry import aperture, principal_axes, shape_of
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Flags, Floats
 
 BEARING, ELEVATION, CONE = ANGLES = "bearing_deg", "elevation_deg", "cone_deg"
 
+_STEEPER, _IN_PLANE = 30.0, 0.02  # degrees; and the sine of the angle from a plane
 _ITERATIONS = 8
 _SURVEY = 0.012, 0.001  # how far a path may be wrong: as a share of the aperture, and in metres
 _NEAREST = 50.0  # m: the range of a source whose curved wavefront is still allowed for
@@ -50,6 +51,9 @@ class PlaneWaves:
             vectors[..., side] = np.sqrt((1 - known).clip(min=0))
         vectors /= np.linalg.norm(vectors, axis=-1, keepdims=True)
         residuals = arrivals - vectors @ self._lever.T
+        if self.shape == "tilted plane":  # Of two mirror images, the more level is the likelier.
+            heights = vectors * self._axes.vectors[:, 2]
+            vectors[..., 2] *= np.where(heights[..., :2].sum(-1) * heights[..., 2] > 0, -1, 1)
         return vectors @ self._axes.vectors, np.square(residuals).sum(axis=-1)
 
     def angles(self, vectors: Floats, axis: Floats) -> Floats:
@@ -69,6 +73,15 @@ class PlaneWaves:
             "tilted line": (False, False, True),
         }.get(self.shape, (True, True, False))
         return np.where(known, np.degrees(np.stack(angles, axis=-1)), np.nan)
+
+    def beat_their_mirrors(self, vectors: Floats) -> Flags:
+        """Whether each is far more level than its mirror image in a tilted plane, or near it."""
+        if self.shape != "tilted plane":
+            return np.ones(len(vectors), bool)
+        normal = self._axes.vectors[2]
+        mirrored = vectors - 2 * np.outer(off := vectors @ normal, normal)
+        steeper = abs(np.arcsin(mirrored[:, 2].clip(-1, 1))) - abs(np.arcsin(vectors[:, 2]))
+        return np.asarray((np.degrees(steeper) > _STEEPER) | (abs(off) < _IN_PLANE))
 
 
 def turn(angles: Floats) -> Floats:

@@ -4,11 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.arrays.geometry import ArrayGeometry
+from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
 from workbench.calls.call import WHISTLE, Call, Calls
 from workbench.calls.clicks.calls import impulsive_calls
 from workbench.calls.clicks.detector import impulses_at
 from workbench.calls.clicks.trains.grouping import grouped
+from workbench.calls.directions.calls import with_directions
+from workbench.calls.directions.checks import too_long
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.snapping import snap_to_ridge
@@ -28,8 +32,9 @@ def imported(
     excerpt: Excerpt,
     settings: DetectorSettings,
     progress: Progress = no_progress,
+    geometry: ArrayGeometry | None = None,
 ) -> Measurement:
-    """The contours stay as they are. Levels, spectra and trains come from the sound."""
+    """The contours stay as they are. Levels, spectra, trains and directions come from the sound."""
     channel, rate = excerpt.channel, excerpt.rate
     recording = channel.recording
     found = detections.of(recording.path, recording.timeline, channel.number)
@@ -57,12 +62,17 @@ def imported(
     clicks = grouped(channel, impulses, settings.clicks, MIXTURE)
     clicks = clicks.judged(settings.calls.least_confidence, settings.clicks)
     calls += [replace(one, known={"source": PAMGUARD}) for one in impulsive_calls(clicks)]
+    listed = Calls((), clicks, settings.clicks).holding(calls)
+    if geometry and (array := Hydrophones.of(channel, geometry)):
+        misfit = too_long(listed, array)
+        listed = with_directions(listed, array.unsurveyed(misfit) if misfit else array)
+    surveyed = {"array": geometry.model_dump()} if geometry else {}
     return Measurement(
-        *(channel.number, start, stop, Calls((), clicks, settings.clicks).holding(calls)),
+        *(channel.number, start, stop, listed),
         settings=settings,
         stems=(MIXTURE,),
-        separation={"imported": " and ".join(found.programs), "band_hz": excerpt.band},
-        notices=tuple(notices),
+        separation={"imported": " and ".join(found.programs), "band_hz": excerpt.band} | surveyed,
+        notices=(*notices, *listed.notices),
     )
 
 

@@ -82,7 +82,7 @@ class MeasurePlan:
         """Finding calls reads none of the usual stems, so those are only made where read."""
         excerpt = self.excerpt(recording)
         if self.detections:
-            found = imported(self.detections, excerpt, self.detectors, progress)
+            found = imported(self.detections, excerpt, self.detectors, progress, self.recipe.array)
             return Live(excerpt.all_frequencies(), self.recipe).separation(), found
         if self.recipe.has_usual_stems and not (self.boxes or self.recipe.method.calls_from):
             separation = Live(excerpt.all_frequencies(), self.recipe).separation()

@@ -9,7 +9,7 @@ from workbench.arrays.boxes import Box
 from workbench.arrays.directions import Directions, Peaks, resolved, summary
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.calls.call import BURST_PULSE, Call, Calls
-from workbench.calls.directions.checks import doubts, too_long
+from workbench.calls.directions.checks import deaf_channels, fits_no_direction, too_long
 from workbench.calls.directions.locating import courses_of, locate_clicks, whistle_peaks
 from workbench.calls.matching import SpanIndex
 from workbench.calls.whistles.contour import Whistle
@@ -25,14 +25,16 @@ def with_directions(
     """The calls and clicks as they were just found, with their directions and any notices."""
     if not hydrophones:
         return found
-    cutoff, geometry = found.settings.cutoff(hydrophones.rate), hydrophones.geometry
-    directions = locate_clicks(hydrophones, found.clicks.time, cutoff)
-    found = replace(found, clicks=replace(found.clicks, directions=directions))
-    found = _completed(found, hydrophones, progress)
-    notices = [*hydrophones.notices, *doubts(found, hydrophones)]
-    if geometry and geometry.limits:
-        notices.append(geometry.limits)
-    return replace(found, notices=(*found.notices, *notices))
+    directions = locate_clicks(
+        hydrophones, found.clicks.time, found.settings.cutoff(hydrophones.rate)
+    )
+    located = replace(found, clicks=replace(found.clicks, directions=directions))
+    located = _completed(located, hydrophones, progress)
+    if deaf := deaf_channels(located, hydrophones):
+        return with_directions(found, hydrophones.without(deaf))
+    limits = hydrophones.in_use.limits if hydrophones.in_use else ""
+    notices = *hydrophones.notices, fits_no_direction(located, hydrophones), limits
+    return replace(located, notices=(*found.notices, *filter(None, notices)))
 
 
 def completed(calls: Calls, hydrophones: Hydrophones | None) -> Calls:

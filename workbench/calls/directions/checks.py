@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from workbench.arrays.directions import angle_columns, delay_column, delays_of, resolved
+from workbench.arrays.directions import angle_columns, delays_of, resolved
 from workbench.arrays.hydrophones import Hydrophones
-from workbench.calls.call import Calls
+from workbench.calls.call import Call, Calls
 from workbench.calls.directions.locating import locate_clicks, rough_peaks
+from workbench.core.arrays import Flags
 
 _WHISTLES, _CLICKS = 3, 8  # that are tried without the geometry: the widest, and the loudest
 _EXCESS = 1.1  # times the longest possible delay, beyond which one is too long
@@ -43,24 +44,29 @@ def too_long(calls: Calls, hydrophones: Hydrophones) -> str:
     )
 
 
-def doubts(calls: Calls, hydrophones: Hydrophones) -> list[str]:
-    """Notices on channels that hear none of the calls, and on delays that fit no direction."""
-    counted = [call for call in calls.every if call.counts]
-    if not hydrophones.geometry or len(hydrophones) < 2 or len(counted) < _FEWEST:
+def deaf_channels(calls: Calls, hydrophones: Hydrophones) -> list[int]:
+    """The numbers of those that hear none of the calls, while others hear several."""
+    _, heard = _heard(calls, hydrophones)
+    if heard.any(axis=1).sum() < _FEWEST:
         return []
-    chosen, *others = hydrophones.numbers
-    given = np.isfinite([[c.known[delay_column(chosen, n)] for n in others] for c in counted])
-    notices = [
-        f"Channel {number} hears none of the calls, and was left out. Is it dead?"
-        for number, count in zip(others, given.sum(axis=0).tolist(), strict=True)
-        if not count and given.any(axis=1).sum() >= _FEWEST
-    ]
-    angles = angle_columns(hydrophones.geometry)
-    complete = [counted[row] for row in np.flatnonzero(given.all(axis=1))]
+    return [hydrophones.numbers[place + 1] for place in np.flatnonzero(~heard.any(axis=0))]
+
+
+def fits_no_direction(calls: Calls, hydrophones: Hydrophones) -> str:
+    """A notice if most of the calls that have all their delays have no angle."""
+    (counted, heard), angles = _heard(calls, hydrophones), angle_columns(hydrophones.geometry)
+    complete = [counted[row] for row in np.flatnonzero(heard.all(axis=1))]
     lost = sum(np.isnan([call.known[name] for name in angles]).all() for call in complete)
-    if len(complete) >= _FEWEST and lost > len(complete) / 2:
-        notices.append(
-            "Most calls have delays that fit no direction. Check the positions, the order of the "
-            "channels and the speed of sound. A source as near as the array is wide has none."
-        )
-    return notices
+    if len(complete) < _FEWEST or lost <= len(complete) / 2:
+        return ""
+    return (
+        "Most calls have delays that fit no direction. Check the positions, the order of the "
+        "channels and the speed of sound. A source as near as the array is wide has none."
+    )
+
+
+def _heard(calls: Calls, hydrophones: Hydrophones) -> tuple[list[Call], Flags]:
+    """The calls, if there is a geometry to check, and [call, other channel] which have a delay."""
+    counted = [call for call in calls.every if call.counts and hydrophones.in_use]
+    delays = [delays_of(hydrophones, call.known) for call in counted]
+    return counted, np.isfinite(delays).reshape(len(counted), len(hydrophones) - 1)
