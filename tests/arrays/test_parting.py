@@ -97,6 +97,14 @@ def test_all_the_channels_give_a_cleaner_call_than_one(call, gain):
     assert score(samples, array=TETRAHEDRON) > score(samples[0]) + gain
 
 
+def test_a_pulsed_call_is_located_under_louder_clicks():
+    call = scenes.pulsed(0.2, 0.7, lambda x: scenes.arch(x) / 13, 0.004)
+    animals = Animal(80, [call]), Animal(200, [scenes.clicks(scenes.beats(0.05, 0.9, 0.03), 0.9)])
+    found = workbench.measure(scenes.recording(animals), array=TETRAHEDRON).trains
+    assert found["kind"].tolist() == ["train", "burst pulse"]
+    assert found["bearing_deg"] == pytest.approx([200, 80], abs=1)
+
+
 @pytest.mark.parametrize(("hiss", "notice"), [(0, "is dead"), (0.003, "hears none of the calls")])
 def test_a_dead_channel_is_left_out(chorus, hiss, notice):
     fourth = np.random.default_rng(1).normal(0, hiss, RATE)

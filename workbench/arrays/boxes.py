@@ -27,6 +27,7 @@ _CONTEXT = 0.2  # seconds on either side of a box, which show its noise
 _CLEAR = 4.0  # times the noise's power, at which a cell has half its full weight
 _DEEPEST = 1e-3  # of the loudest cell's power: no noise is taken to be fainter
 _LIKE = 0.45  # the correlation from which two spectrograms show the same sound
+_FEWEST_FRAMES = 0.3  # as a share
 _FEWEST_LOOKS = 4.0
 _PEAKS = 8
 
@@ -41,9 +42,9 @@ class PairDelay(NamedTuple):
 
 
 class Box:
-    """A `span` in seconds and a `band` in hertz, on all channels, less the cells of `rivals`.
+    """A `span` in seconds and a `band` in hertz, on all channels, ready for delays of `reach` s.
 
-    It is ready for delays of up to `reach` seconds.
+    It leaves out the cells of `rivals`, and the frames at the times of `clicks` if enough remain.
     """
 
     def __init__(
@@ -53,6 +54,7 @@ class Box:
         band: Span,
         reach: float,
         rivals: Sequence[Course] = (),
+        clicks: Floats | None = None,
     ) -> None:
         self._hydrophones, rate = hydrophones, hydrophones.rate
         self._length = max(round(min(span[1] - span[0], _LONGEST) * rate), _FEWEST_SAMPLES)
@@ -70,6 +72,10 @@ class Box:
         for course in rivals:
             pitch = np.interp(times, *course, -1e9, -1e9)[:, None]
             gain *= abs(hertz[bins] - pitch) > 3 * hertz[1]
+        if clicks is not None:
+            wide = stft.size / 3 / rate
+            clear = clicks.searchsorted(times - wide) == clicks.searchsorted(times + wide)
+            gain *= clear[:, None] | (clear.mean() < _FEWEST_FRAMES)
         recorded = (times >= 0) & (times <= hydrophones.channels[0].stop / rate)
         self._sounds: list[Samples] = []
         self._heights: list[Floats] = []

@@ -57,6 +57,8 @@ def _completed(calls: Calls, hydrophones: Hydrophones, progress: Progress) -> Ca
     whistles = [call.contour for call in calls.whistles if call.contour]
     index, lacking = SpanIndex(whistles), _lacking(calls)
 
+    in_trains = calls.clicks.time[calls.clicks.train > 0]
+
     def near(call: Call) -> list[Whistle]:
         during = (whistles[place] for place in index.during(call.geometry))
         return [one for one in during if one is not call.geometry]
@@ -70,7 +72,14 @@ def _completed(calls: Calls, hydrophones: Hydrophones, progress: Progress) -> Ca
             return summary(calls.clicks.directions_of(call.train))
         span, band = (call.start, call.end), (call.low, call.high)
         reach = float(hydrophones.reach.max())
-        return Box(hydrophones, span, band, reach, courses_of(near(call))).direction()
+        return Box(
+            hydrophones,
+            span,
+            band,
+            reach,
+            courses_of(near(call)),
+            None if call.train else in_trains,
+        ).direction()
 
     known = {call: dict.fromkeys(calls.direction_columns, np.nan) for call in lacking}
     if len(hydrophones) > 1:
