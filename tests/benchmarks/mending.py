@@ -64,7 +64,7 @@ def mend(sound, found, truths, random, reach):
         truth = truths[scores.argmin()]
         began, traced = time.process_time(), [c.contour for c in calls.every if c.contour]
         line = snap_to_ridge(sound, *stroke_along(truth, random), reach, traced)
-        log += edits.stroking(line, whistles)
+        log += edits.stroking(line, whistles, log)
         error = np.median(abs(line.hertz - np.interp(line.times, *truth)))
         strokes.append((time.process_time() - began, error))
 

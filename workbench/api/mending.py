@@ -72,7 +72,7 @@ def mend(separation: Separation, action: str, *values: Any) -> Separation:
         case "stroke", (times, hertz):
             line, whistles = _stroke(times, hertz), list(contours.values())
             line = snap_to_ridge(separation.excerpt.sound, line.times, line.hertz, traced=whistles)
-            more = edits.stroking(line, whistles)
+            more = edits.stroking(line, whistles, separation.edits)
         case "delete", (one,):
             more = edits.deleting([whistle(one)])
         case "accept" | "reject", (one,):

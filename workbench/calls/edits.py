@@ -6,8 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from workbench.calls.annotations import Annotation, Edits, replacing
-from workbench.calls.call import ACCEPTED, DRAWN, REJECTED, Call
+from workbench.calls.annotations import Annotation, Edits, Log, replacing
+from workbench.calls.call import ACCEPTED, DRAWN, REJECTED, WHISTLE, Call, geometry_id
 from workbench.calls.pulsed.geometry import Pulsed, converted, sideband_of
 from workbench.calls.whistles.contour import Contour, Whistle, joined, redrawn, split
 from workbench.calls.whistles.mending import mended
@@ -40,9 +40,16 @@ def redrawing(whistle: Whistle | None, stroke: Contour) -> Edits:
     return replacing([whistle] if whistle else [], [replace(new, levels=levels)])
 
 
-def stroking(line: Whistle, whistles: Sequence[Whistle]) -> Edits:
-    """Make one whistle of the line, out of whichever of the `whistles` hold its points."""
-    return replacing(*mended(line, [one for one in whistles if not isinstance(one, Pulsed)]))
+def stroking(line: Whistle, whistles: Sequence[Whistle], log: Log = ()) -> Edits:
+    """Make one whistle of the line, out of whichever of the `whistles` hold its points.
+
+    The line is logged with a kind, by which later strokes know it in the `log`, and spare it.
+    """
+    whistles = [one for one in whistles if not isinstance(one, Pulsed)]
+    ids = {one.call for one in log if one.verdict == DRAWN and one.kind}
+    old, (line, *rests) = mended(line, whistles, {w for w in whistles if geometry_id(w) in ids})
+    *gone, drawn = replacing(old, [line])
+    return *gone, replace(drawn, kind=WHISTLE), *replacing([], rests)
 
 
 def converting(contours: Sequence[Whistle]) -> Edits:

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from workbench.calls.edits import stroking
 from workbench.calls.whistles.contour import redrawn
 from workbench.calls.whistles.mending import mended
 
@@ -54,6 +55,15 @@ def test_a_contour_that_runs_on_into_another_whistle_is_split():
 def test_a_stroke_that_stops_just_short_keeps_the_ends():
     _, (line,) = mended(through((0.04, 6.32), (0.95, 13.6)), [RISE])
     assert (line.start, line.end) == pytest.approx((0, 1), abs=0.003)
+
+
+def test_a_later_stroke_spares_an_earlier_one_unless_it_draws_it_again():
+    (first,) = log = stroking(RISE, [])
+    merging = through((0, 14), (0.7, 11.6), (1, 14))
+    assert mended(merging, [RISE])[0] == [RISE]
+    assert [one.verdict for one in stroking(merging, [first.geometry], log)] == ["drawn"]
+    again = stroking(through((0, 6), (0.7, 11.6), (1, 9)), [first.geometry], log)
+    assert (again[0].verdict, again[0].call) == ("replaced", first.call)
 
 
 def test_a_rest_is_not_linked_across_empty_space():

@@ -3,7 +3,7 @@
 Also tracing a single line that has no contour yet.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -21,7 +21,8 @@ _LAG = 0.006  # s by which two tracings of a steep sweep may differ besides
 _STEADY = 0.06  # s over which the holders' distances are averaged, so that they seldom alternate
 _CROSSING = 0.06  # s. A contour that holds the line for less, between its ends, only crosses it
 _SHORTEST_REST = 0.12  # s. A shorter rest that links to nothing is dropped
-_SLIVER = 0.03  # s. A shorter one has no direction, and links to nothing
+_SLIVER = 0.05  # s. A shorter one has no direction, and links to nothing
+_AGAIN = 0.6  # the share of a line that lies on an earlier stroke, if it is to replace that
 _ARM = 0.05  # s of an end from which its direction is taken
 _LONGEST_GAP, _MOST_OVERLAP = 0.3, 0.03  # s between two rests that are linked
 _MISS, _MISS_A_SECOND = 350.0, 4000.0  # Hz by which a link may miss, and more for a longer gap
@@ -42,13 +43,19 @@ class _Piece:
     tail_cut: bool = False
 
 
-def mended(line: Whistle, whistles: Sequence[Whistle]) -> tuple[list[Whistle], list[Whistle]]:
-    """The `whistles` that give way to the line, and what takes their place, the line first."""
+def mended(
+    line: Whistle, whistles: Sequence[Whistle], stroked: Collection[Whistle] = ()
+) -> tuple[list[Whistle], list[Whistle]]:
+    """The `whistles` that give way to the line, and what takes their place, the line first.
+
+    Those that were `stroked` before stay whole, unless the line is mostly one of them again.
+    """
     near = [
         one
         for one in whistles
         if one.start < line.end + _LONGEST_GAP and one.end > line.start - _LONGEST_GAP
     ]
+    near = [one for one in near if one not in stroked or along(line, [one]).mean() > _AGAIN]
     pieces, taken = list[_Piece](), list[Whistle]()
     for whistle, held in zip(near, _held(line, near), strict=True):
         taken += _parts(whistle, held)
@@ -136,10 +143,10 @@ def _cost(earlier: _Piece, later: _Piece, line: Contour) -> float:
     miss = max(low - rise, rise - high, 0) / slack
     cost = np.hypot(miss, (before - after) / _TURN) + 0.3 * abs(gap) / _LONGEST_GAP
     if earlier.parent is later.parent:  # one that only touched the line stays whole, if unclaimed
-        return float(min(cost / 2, 0.9 if gap < line.duration / 3 else np.inf))
+        return float(min(cost / 3, 0.6 if gap < line.duration / 3 else np.inf))
     times = np.linspace(one.end, other.start, 7)[1:-1]
     bridge = np.linspace(one.hertz[-1], other.hertz[0], 7)[1:-1]
-    hidden = np.mean(abs(line.at(times) - bridge) < _HIDDEN) > 0.5
+    hidden = (abs(line.at(times) - bridge) < _HIDDEN).all()
     return float(cost if hidden or gap < _CROSSING else np.inf)
 
 

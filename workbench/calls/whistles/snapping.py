@@ -22,7 +22,7 @@ _TURNS = 8  # bins a frame by which the ridge's slope may differ from the stroke
 _TURN_COST = 0.04  # per squared bin of that; more would cut corners, less would follow noise
 _PULL, _PULL_WIDTH = 1.5, 450.0  # cost of a frame so many Hz or more from the stroke
 _PLAIN = 1.6  # a ridge that is higher, in log magnitude, counts little more: it may be another's
-_TRACED, _TRACED_WIDTH = 0.7, 90.0  # what a frame gains on a traced contour, and within how many Hz
+_TRACED, _TRACED_WIDTH = 0.3, 90.0  # what a frame gains on a traced contour, and within how many Hz
 _RUN = 9  # frames over which a ridge is told from noise, and the path smoothed
 _BATCH = 256  # frames
 

@@ -27,11 +27,15 @@ def replayed(document: Document, separation: Separation) -> Separation:
     return with_edits(separation, edits) if edits else separation
 
 
+def log_of(document: Document) -> Edits:
+    """The edits to the channel in view."""
+    return document.work.value.edits.get(document.excerpt.channel.number, ())
+
+
 def annotate(document: Document, name: str, edits: Edits) -> list[Whistle]:
     """Append to the channel's log, as one step of undo. Returns the contours that were drawn."""
-    log = document.work.value.edits.get(document.excerpt.channel.number, ())
     new = [e.geometry for e in edits if e.verdict == DRAWN and isinstance(e.geometry, Whistle)]
-    _set_log(document, name, log + edits, new)
+    _set_log(document, name, log_of(document) + edits, new)
     return new
 
 

@@ -76,7 +76,8 @@ class ContourEditor:
         if over:
             self._apply("Redraw a whistle", edits.redrawing(over, line))
         else:
-            self._apply("Draw a whistle", edits.stroking(line, self._all_whistles))
+            log = editing.log_of(self._document)
+            self._apply("Draw a whistle", edits.stroking(line, self._all_whistles, log))
 
     def trace(self, seconds: float, hertz: float, reach: float) -> None:
         """Make a whistle of the line that passes within `reach` hertz of a point."""
