@@ -72,7 +72,7 @@ def test_two_calls_at_once_are_two_and_each_is_heard_alone():
     sound, calls = found(sum(sources))
     sounds = call_sounds(sound, None, sound, calls)
     for call, source in zip(counted(calls), sources, strict=True):
-        assert si_sdr(sounds[call.id].read(0, sound.stop), source) > 8
+        assert si_sdr(sounds[call.id].read(0, sound.stop), source) > 10
 
 
 def test_a_steady_pulsing_the_beat_of_two_tones_and_a_whistle_with_overtones_are_none():

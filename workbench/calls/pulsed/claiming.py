@@ -53,6 +53,10 @@ def claimed(
     clicking = len(sure) + len(machines)
     whole[:clicking], clicks = _with_clicks(whole[:clicking], clicks)
     grown = dict(zip(sure + machines + animals, whole, strict=True))
+    for call in sure:  # what sounds during an earlier call does not open this one
+        earlier = (sure[place] for place in near.between(grown[call].start, call.start))
+        ends = (min(one.end, call.start) for one in earlier if one is not call)
+        grown[call] = grown[call].only(grown[call].times >= max(ends, default=0))
     every = dict(zip(rest, rest, strict=True)) | grown
     kept = [found[old]._replace(whistle=new) for old, new in every.items()]
     return kept, list(left.values()), clicks

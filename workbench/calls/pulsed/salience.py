@@ -67,7 +67,7 @@ class Salience:
             near = cepstra[:, lags]
             spread = 2 * np.sqrt(np.square(ripple).sum(axis=1, keepdims=True) + 0.02 * size)
             own = near.max(axis=2) / spread * _neighbourliness(ripple, RATES[states] / spacing)
-            rates = _FINER * self._rate / (lags[:, 0] + near.argmax(axis=2))
+            rates = _FINER * self._rate / _vertices(cepstra, lags[:, 0] + near.argmax(axis=2))
             exact[:, states] = np.where(own > scores[:, states], rates, exact[:, states])
             scores[:, states] = np.maximum(own, scores[:, states])
         return _less_subharmonics(scores), exact
@@ -103,6 +103,13 @@ def _spectrogram(frames: Floats, spacing: float, top: float, flattening: float) 
 def _running_mean(rows: Floats, width: int) -> Floats:
     sums = np.pad(rows, [(0, 0), (width // 2 + 1, width // 2)], "symmetric").cumsum(axis=1)
     return np.asarray((sums[:, width:] - sums[:, :-width]) / width)
+
+
+def _vertices(rows: Floats, places: Integers) -> Floats:
+    """The peaks at these places in each row, refined by parabolic interpolation."""
+    before, at, after = (np.take_along_axis(rows, places + step, axis=1) for step in (-1, 0, 1))
+    shifts = (after - before) / (4 * at - 2 * (before + after)).clip(1e-6)
+    return np.asarray(places + shifts.clip(-1, 1))
 
 
 def _neighbourliness(ripple: Floats, shifts: Floats) -> Floats:

@@ -17,7 +17,7 @@ _OTHER_LINES, _CEPSTRUM = 1.5, 0.6  # the same for a second
 _FEWEST_PULSES = 8
 _PAUSE = round(0.25 / HOP)  # frames between two parts of a call, at most
 _OVERLAP = round(0.1 / HOP)  # frames for which two calls must sound at once to be told apart
-_RIVAL = 24.0  # the evidence that a second caller needs
+_RIVAL = 18.0  # the evidence that a second caller needs
 _REVERBERATION, _ECHOED = round(0.8 / HOP), 0.04  # frames, and the share of its rate
 _CROSSING = 0.07  # octaves within which a second caller cannot be heard apart
 
