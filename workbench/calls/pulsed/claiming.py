@@ -99,7 +99,9 @@ def _with_lines(
     own: list[list[Whistle]] = [[] for _ in calls]
     for index, (_, place) in sorted(claims.items()):
         own[place].append(left.pop(lines[index]).whistle)
-    return [_holding(call, some) for call, some in zip(calls, own, strict=True)]
+    during = SpanIndex(calls).during
+    rivals = ([calls[n] for n in during(call) if calls[n] is not call] for call in calls)
+    return list(map(_holding, calls, own, rivals))
 
 
 def _claim(call: Pulsed, line: Whistle) -> float:
@@ -143,7 +145,7 @@ def _is_level(line: Contour) -> bool:
     return bool(high < _TONE_SWEEP * low and _TONE_BAND[0] < low < _TONE_BAND[1])
 
 
-def _holding(call: Pulsed, lines: Sequence[Whistle]) -> Pulsed:
+def _holding(call: Pulsed, lines: Sequence[Whistle], rivals: Sequence[Pulsed]) -> Pulsed:
     """With the lines and their own overtones, and lengthened to hold its high tone."""
 
     tonal = call.times[np.isfinite(call.levels) & (call.hertz > _TONAL_RATE)]
@@ -156,6 +158,11 @@ def _holding(call: Pulsed, lines: Sequence[Whistle]) -> Pulsed:
         return Overtone(line.times, line.hertz, line.levels, number)
 
     overtones = [numbered(one) for line in lines for one in (line, *line.overtones)]
+    overtones = [  # a line may have run on from a sideband of another call
+        one
+        for one in overtones
+        if one.number > 0 or all(_on_comb(rival, one) < 0.5 for rival in rivals)
+    ]
     loudest = max((one.level for one in overtones if one.duration > _SHORTEST_TONE / 2), default=0)
     if tones := [n for n, one in enumerate(overtones) if _is_high_tone(one, call, loudest)]:
         place = max(tones, key=lambda n: np.nansum(10 ** (overtones[n].levels / 20)))
