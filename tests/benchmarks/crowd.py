@@ -10,7 +10,6 @@ import resource
 import sys
 import tempfile
 import time
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -88,8 +87,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         path = write_crowd(Path(folder, "crowd.wav"), int(sys.argv[1]) if sys.argv[1:] else 10_000)
         window = open_window(path, Player(output=FakeOutput()), method="calls")
-        for name in preloading.MODULES:  # as the window does while it is idle
-            import_module(name)
+        preloading.load()  # as the window does while it is idle
         stall("separating", window, window.method.button.click)
         group(window)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # Linux counts in kB

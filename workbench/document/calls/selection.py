@@ -178,6 +178,7 @@ def _listing(mixture: Sound, sources: _Sources) -> _Listing:
     if measured and len(calls.every) > _CROWD:
         for call in measured.current.calls.whistles:
             call.measures  # noqa: B018 - cached here, for the table
+        calls.has_directions  # noqa: B018 - and this for the menus
         freeze_objects()
     return _Listing(sources, calls, measured)
 

@@ -74,7 +74,7 @@ class MdsMap(Canvas):
 
         Among calls the whistles fill the map, and the rest, being far off, keep to its rim.
         """
-        area = self.area.adjusted(36, CAPTION_HEIGHT + 26, -36, -40)
+        area = self.area.adjusted(36, CAPTION_HEIGHT + 30, -36, -48)
         leaves = list(self.model.sorted_leaves)
         fitted = similarity.points[leaves] if len(leaves) > 2 else similarity.points
         low, high = fitted.min(axis=0), fitted.max(axis=0)

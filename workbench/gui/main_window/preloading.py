@@ -27,14 +27,14 @@ def preload_when_idle(jobs: Jobs) -> None:
     def start() -> None:
         if not jobs.title:
             jobs.changed.disconnect(timer.start)
-            threading.Thread(target=_load, name="preloading").start()
+            threading.Thread(target=load, name="preloading").start()
 
     timer.timeout.connect(start)
     jobs.changed.connect(timer.start)
     timer.start()
 
 
-def _load() -> None:
+def load() -> None:
     with suppress(Exception):  # Whatever needs the library reports the failure.
         for name in MODULES:
             import_module(name)
