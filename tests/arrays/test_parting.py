@@ -105,6 +105,16 @@ def test_a_pulsed_call_is_located_under_louder_clicks():
     assert found["bearing_deg"] == pytest.approx([200, 80], abs=1)
 
 
+def test_a_low_whistle_with_strong_overtones_stays_one_of_a_chorus():
+    harmonics = [
+        whistle(0.25, 0.85, lambda x, n=n: n * (4200 + 500 * x**2), 0.04 / n**0.5)
+        for n in range(1, 5)
+    ]
+    heard = scenes.recording([*ANIMALS[:2], Animal(300, harmonics)])
+    found = workbench.measure(heard, array=TETRAHEDRON).whistles
+    assert found["bearing_deg"] == pytest.approx([40, 135, 300], abs=1)
+
+
 @pytest.mark.parametrize(("hiss", "notice"), [(0, "is dead"), (0.003, "hears none of the calls")])
 def test_a_dead_channel_is_left_out(chorus, hiss, notice):
     fourth = np.random.default_rng(1).normal(0, hiss, RATE)

@@ -75,4 +75,4 @@ def test_a_pair_by_its_spacing_and_the_delays_of_a_box(user, dialog):
     user.document.selection.set(Region(5000, 9000, 7500, 10_500))
     user.menu("Delays of the box")
     user.wait()
-    assert "channel 2: −0.21" in user.message
+    assert "Channel 2: −0.21" in user.message

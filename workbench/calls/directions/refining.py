@@ -90,7 +90,7 @@ def _posterior_mean(
         return np.asarray(scipy.ndimage.uniform_filter(values, size, axes=(-2, -1)))
 
     def power(values: Complexes) -> Floats:
-        return mean(np.square(abs(values), dtype=float), fine).clip(min=0) + _TINY
+        return np.asarray(mean(np.square(abs(values), dtype=float), fine).clip(min=0) + _TINY)
 
     chosen, others = observed[0], observed[1:]
     # A Wiener filter's output has its gain squared, and the call's power has it once.

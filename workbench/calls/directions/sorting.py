@@ -15,7 +15,6 @@ NO_DIRECTION = "no direction"
 NAME_PATTERN = rf"direction \d+°( \(\d+\))?|{NO_DIRECTION}"
 
 _APART = 12.0  # degrees between the means of two directions that are suggested apart
-_UNRELATED = 60.0  # degrees, beyond which two calls are no further apart on the map
 _ONE_WAY = 30.0  # degrees about their mean, within which calls are named by it
 
 
@@ -24,8 +23,11 @@ def angles_of(calls: Sequence[Call]) -> Floats:
 
 
 def dissimilarities(angles: Floats, columns: Integers) -> Floats:
-    """From each angle to those of `columns`, from 0 to 1. One that is unknown is halfway to all."""
-    apart = np.minimum(abs(turn(angles[:, None] - angles[columns])) / _UNRELATED, 1)
+    """From each angle to those of `columns`: the chord of a circle of diameter 1, as the map draws.
+
+    An unknown angle lies at its centre.
+    """
+    apart = abs(np.sin(np.radians(angles[:, None] - angles[columns]) / 2))
     apart = np.nan_to_num(apart, nan=0.5).astype(np.float32)
     apart[columns, np.arange(len(columns))] = 0
     return np.asarray(apart)

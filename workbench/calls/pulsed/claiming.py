@@ -39,8 +39,9 @@ def claimed(
     found = {call: one for call, one in found.items() if not _is_counted(call, clicks)}
     left = {line.whistle: line for line in lines}
     near = SpanIndex(one for one in found if one.confidence >= least_confidence)
-    for line in (one for one in list(left) if one.confidence >= least_confidence):
-        if _is_fast_comb(line) and not len(near.during(line)):
+    whistles = [one for one in left if one.confidence >= least_confidence]
+    for line in whistles:
+        if _is_fast_comb(line) and not (len(near.during(line)) or _in_chorus(line, whistles)):
             found[_as_comb(line)] = left.pop(line)
     sure = [call for call in found if call.confidence >= least_confidence]
     near = SpanIndex(sure)
@@ -70,6 +71,14 @@ def _is_fast_comb(line: Whistle) -> bool:
         one.level > line.level - _STRONG and one.duration > line.duration / 2
         for one in line.overtones
     )
+
+
+def _in_chorus(line: Whistle, whistles: Sequence[Whistle]) -> bool:
+    """Whether more whistles sound with it than the one high tone that a call may have."""
+    shared = (
+        min(one.end, line.end) - max(one.start, line.start) for one in whistles if one is not line
+    )
+    return sum(seconds > _SHORTEST_TONE for seconds in shared) > 1
 
 
 def _as_comb(line: Whistle) -> Pulsed:

@@ -95,7 +95,9 @@ def _in_words(found: "BoxDelays", chosen: int) -> str:
         + ("not heard" if math.isnan(delay) else f"{delay:+.3f} ± {sd:.3f} ms")
         for number, delay, sd in delays
     )
-    sentences = [f"Later than channel {chosen}, on {'; '.join(each)}.".replace("-", "−")]
+    sentences = [
+        f"Delays after channel {chosen}. {'; '.join(each).capitalize()}.".replace("-", "−")
+    ]
     for name in ("bearing", "elevation", "cone"):
         if not math.isnan(angle := found.angles.get(f"{name}_deg", math.nan)):
             spread = found.angles[f"{name}_sd_deg"]

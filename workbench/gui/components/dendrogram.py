@@ -41,7 +41,7 @@ class Dendrogram(Canvas):
 
     def hint(self) -> str:
         of_calls = len(self.model.sorted_leaves) < len(self.model.grouping.labels)
-        return f"drag the dashed line to {'sort into types' if of_calls else 'regroup'}"
+        return f"drag the dashed line to {'sort the calls' if of_calls else 'regroup'}"
 
     def magnify(self, factor: float, point: QPointF, keys: Qt.KeyboardModifier) -> None:
         """Along the leaves; with Ctrl, upward from them."""

@@ -28,8 +28,8 @@ def suggest_directions(found: Decomposition, sources: int | None) -> Suggestion 
 
     def distances(columns: Integers) -> Floats:
         apart, unknown = sorting.dissimilarities(every, columns), np.isnan(every)
-        either = unknown[:, None] | unknown[columns]
-        return np.where(either, labels[:, None] != labels[columns], apart).astype(np.float32)
+        neither = unknown[:, None] & unknown[columns]
+        return np.where(neither, (labels[:, None] != labels[columns]) / 4, apart).astype(np.float32)
 
     stems = *names, *[sorting.NO_DIRECTION] * rest
     return Suggestion(stems, tuple(labels.tolist()), (), distances, sorting.LINKAGE)

@@ -36,7 +36,8 @@ def suggest(found: Decomposition, settings: CallsSettings, sources: int | None) 
         apart = shapes.dissimilarities(contours, columns)
         if settings.sort_by == "shape":
             return apart
-        return np.asarray(np.hypot(apart, sorting.dissimilarities(angles, columns)) / 2**0.5)
+        ways = np.minimum(2 * sorting.dissimilarities(angles, columns), 1)  # 60° is far apart
+        return np.asarray(np.hypot(apart, ways) / 2**0.5)
 
     labels = np.full(len(calls), BACKGROUND)
     labels[list(whistles)] = 1 + (shapes.types(contours, count, unlike) if count > 1 else 0)
