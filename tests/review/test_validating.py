@@ -123,6 +123,11 @@ def test_the_rule_of_matching():
 def test_labels_are_read_by_their_words():
     kinds = kinds_of_labels(["Tt", "", "Humpback song", "click train", "Burst-pulse"], {})
     assert list(kinds.values()) == ["whistle", "whistle", "Humpback song", "train", "burst pulse"]
+    for label in ("False killer whale", "whistles and clicks in boat noise"):
+        assert kinds_of_labels([label, "no whistle"], {}) == {
+            label: "whistle",
+            "no whistle": "no whistle",
+        }
     kinds = kinds_of_labels(["Whistles", "HB", "sw"], {"SW": "whistle"})
     assert list(kinds.values()) == ["whistle", "HB", "whistle"]
 

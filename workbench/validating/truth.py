@@ -41,15 +41,13 @@ COVERS: dict[Covers, str] = {
     "spanned": "each recording from its first row to its last",
 }
 
-_KIND_WORDS = {
-    "burst": BURST_PULSE,
-    "click|train|buzz|echoloc": TRAIN,
-    "whistle|^w$": WHISTLE,
+_MEANINGS = {  # the first that is found in a label decides. A blank kind is no call
+    r"^(no|not|non)\b|^false( positive| alarm)?$|\b(humpback|baleen|minke|seal|sea lion|fish)": "",
+    r"whistle|^w$": WHISTLE,
+    r"burst|pulsed": BURST_PULSE,
+    r"click|train|buzz|echoloc": TRAIN,
+    r"\b(noise|ship|boat|vessel|sonar|ping|echosounder|shrimp|snap|rain|background)": "",
 }
-_NO_CALL = re.compile(
-    r"\b(noise|ship|boat|vessel|sonar|ping|pinger|echosounder|shrimp|snaps?|fish|seal|sea lion"
-    r"|humpback|baleen|minke|rain|background|false)\b"
-)
 _PADDING = 0.5  # s around the rows that span a stretch, since a detection may begin before its box
 _LABELS_NAMED = 8
 
@@ -176,9 +174,8 @@ def kinds_of_labels(labels: Iterable[str], given: Mapping[str, str]) -> dict[str
     def meaning(label: str) -> str | None:
         if (text := label.casefold()) in given:
             return given[text]
-        if _NO_CALL.search(text):
-            return label
-        return next((kind for words, kind in _KIND_WORDS.items() if re.search(words, text)), None)
+        found = (kind or label for words, kind in _MEANINGS.items() if re.search(words, text))
+        return next(found, None)
 
     meanings = {label: meaning(label) for label in labels}
     named = WHISTLE in meanings.values()
