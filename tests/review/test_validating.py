@@ -10,6 +10,7 @@ import workbench
 from tests.review import generated as known
 from tests.review.generated import FALLING, FALSE, MISSED, NAMES, PING, RISING, line, row_of, table
 from workbench.calls.matching import Box
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Overtone
 from workbench.cli import workbench as command
 from workbench.core.errors import WorkbenchError
@@ -118,6 +119,9 @@ def test_the_rule_of_matching():
     found = [replace(RISING, overtones=(second,)), PING, line(0, 5, 7000, 7001), FALSE]
     assert pair(found, truths) == [[0, 1], [2], [], []]
     assert pair([RISING, FALLING], [RISING]) == [[0], []]  # a crossing is no match
+    pulsed = Pulsed(PING.times, PING.hertz / 20, PING.levels, top=9000)
+    assert pair([pulsed], [Box(1.4, 1.6, 2000, 9000)]) == [[0]]
+    assert pair([pulsed], [pulsed.as_train()]) == [[0]]
 
 
 def test_labels_are_read_by_their_words():

@@ -85,9 +85,9 @@ def same_clicks(times: Floats, others: Floats) -> Flags:
 
 
 def in_box(call: Geometry | Contour, box: Box) -> Flags:
-    """Which of a contour's points lie in the box, or which parts of other calls in its span."""
+    """Which of a tone's points lie in the box, or which parts of other calls in its span."""
     start, end, low, high = box.widened()
-    if isinstance(call, Contour):
+    if isinstance(call, Contour) and not isinstance(call, Pulsed):
         times, in_band = call.times, (low <= call.hertz) & (call.hertz <= high)
     else:
         times, in_band = np.linspace(call.start, call.end, 50), np.ones(50, bool)

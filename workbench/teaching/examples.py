@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.calls.call import ACCEPTED, CALL_KINDS, REJECTED, REPLACED, WHISTLE, Call
+from workbench.calls.call import ACCEPTED, CALL_KINDS, REJECTED, REPLACED, WHISTLE, Call, kind_of
 from workbench.calls.taught import UNLABELLED
 from workbench.core.arrays import Flags, Integers
 from workbench.core.progress import Progress, no_progress
@@ -62,7 +62,8 @@ def from_truth(deployment: Deployment, truth: Truth, progress: Progress = no_pro
     for done, (file, spans) in enumerate(truth.stretches.items()):
         progress(done / len(truth.stretches))
         found, known = deployment.results(file).calls.every, deployment.calls.rows_by_id(file)
-        lines = [c for c in found if c.contour and any(a <= c.start < b for a, b in spans)]
+        tonal = (call for call in found if kind_of(call.geometry) == WHISTLE)
+        lines = [c for c in tonal if any(a <= c.start < b for a, b in spans)]
         for call, kind in _kinds(lines, truth.calls.get(file, [])).items():
             rows.append(known[call.id])
             kinds.append(kind)

@@ -7,16 +7,17 @@ import numpy as np
 
 from workbench.calls.call import Geometry
 from workbench.calls.matching import Box, SpanIndex, along, in_box, shared_points
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Flags
 
 RULE = (
-    "A detection is true if half of it lies on true calls of its kind, or if a quarter does and it "
-    "covers half of one. It lies on a box if it is inside, give or take 50 ms and 2.5% of its "
-    "frequency, and on a contour if it is within 350 Hz or 2.5%. Clicks go by time alone. A true "
-    "call is found by any true detection that lies mostly on it, or covers half of it with its "
-    "contour or an overtone. Precision counts detections and recall counts true calls, so one box "
-    "may hold several whistles."
+    "A detection is true if half of it lies on true calls of its kind, or if a quarter does and "
+    "it covers half of one. It lies on a box if it is inside, give or take 50 ms and 2.5% of its "
+    "frequency, and on a contour if it is within 350 Hz or 2.5%. Clicks and pulsed calls go by "
+    "time. A true call is found by any true detection that lies mostly on it, or covers half of "
+    "it with its contour or an overtone. Precision counts detections and recall counts true "
+    "calls, so one box may hold several whistles."
 )
 
 _NEAR_HZ = 350.0  # as in Roch et al., "Automated extraction of odontocete whistle contours"
@@ -59,7 +60,7 @@ def _found(detection: Geometry, truths: list[Geometry | Box]) -> list[int]:
     covers = [_covers(detection, one, share) for one, share in zip(truths, shares, strict=True)]
     if on_any < (0.25 if any(covers) else 0.5):
         return []
-    overtones = detection.overtones if isinstance(detection, Whistle) else ()
+    overtones = detection.overtones if type(detection) is Whistle else ()
     return [
         place
         for place, truth in enumerate(truths)
@@ -73,7 +74,7 @@ def _on(detection: Geometry | Contour, truth: Geometry | Box) -> Flags:
     """Which of the detection's points lie on the truth. Their number depends on it alone."""
     if isinstance(truth, Box):
         return in_box(detection, truth)
-    if isinstance(detection, Contour):
+    if isinstance(detection, Contour) and not isinstance(detection, Pulsed):
         return along(detection, [truth] if isinstance(truth, Contour) else [], _NEAR_HZ)
     return shared_points(detection, truth)
 

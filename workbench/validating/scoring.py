@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.calls.annotations import Span
-from workbench.calls.call import WHISTLE, Call, Geometry
+from workbench.calls.call import Call, Geometry, kind_of
 from workbench.calls.matching import Box
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats
@@ -188,9 +188,7 @@ def validate(index: Index, truth: Truth, progress: Progress = no_progress) -> Va
 
 def kind_as_call(call: Call) -> str:
     """Its kind, or the one that an other sound would have at a lower least confidence."""
-    if call.counts:
-        return call.kind
-    return WHISTLE if call.contour else call.train.call_kind if call.train else ""
+    return call.kind if call.counts else kind_of(call.geometry)
 
 
 def clustered_share(outcomes: Sequence[Outcome]) -> Share:
