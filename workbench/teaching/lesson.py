@@ -67,7 +67,7 @@ class Lesson:
     def comparison(self) -> str:
         taught, shipped = self.taught, self.shipped
         if not shipped.true + shipped.missed:
-            figures = f"{taught.false:,} of them pass for whistles (shipped: {shipped.false:,})"
+            figures = f"{taught.false:,} rejected sounds still pass (shipped: {shipped.false:,})"
         else:
             figures = (
                 f"precision {_share(taught.precision)} (shipped: {_share(shipped.precision)}), "
