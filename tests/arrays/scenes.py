@@ -29,10 +29,10 @@ def whistle(begin, end, pitch, level=0.05):
     return sound
 
 
-def pulsed(begin, end, rate, level=0.02):
+def pulsed(begin, end, rate, level=0.02, top=12_000):
     """`rate` gives pulses a second for the share of the call that has passed."""
-    top = 12_000 // rate(np.linspace(0, 1, 50)).max()
-    bands = [whistle(begin, end, lambda x, n=n: n * rate(x), level) for n in np.arange(2, top)]
+    count = top // rate(np.linspace(0, 1, 50)).max()
+    bands = [whistle(begin, end, lambda x, n=n: n * rate(x), level) for n in np.arange(2, count)]
     return lambda time: sum(band(time) for band in bands)
 
 

@@ -115,6 +115,16 @@ def test_a_low_whistle_with_strong_overtones_stays_one_of_a_chorus():
     assert found["bearing_deg"] == pytest.approx([40, 135, 300], abs=1)
 
 
+@pytest.mark.parametrize(("bearing", "whistles"), [(80, 0), (200, 1)])
+def test_a_tone_is_a_pulsed_calls_only_if_it_comes_from_there(bearing, whistles):
+    call = scenes.pulsed(0.15, 0.85, lambda x: scenes.arch(x) / 13, 0.02, top=5000)
+    tone = whistle(0.12, 0.85, lambda x: 8000 + 2200 * x**2 + 90 * np.sin(19 * x), 0.03)
+    heard = scenes.recording([Animal(80, [call]), Animal(bearing, [tone])])
+    found = workbench.measure(heard, array=TETRAHEDRON)
+    assert found.trains["bearing_deg"] == pytest.approx([80], abs=1)
+    assert found.whistles["bearing_deg"] == pytest.approx([bearing] * whistles, abs=1)
+
+
 @pytest.mark.parametrize(("hiss", "notice"), [(0, "is dead"), (0.003, "hears none of the calls")])
 def test_a_dead_channel_is_left_out(chorus, hiss, notice):
     fourth = np.random.default_rng(1).normal(0, hiss, RATE)

@@ -15,6 +15,7 @@ from workbench.calls.directions.calls import with_directions
 from workbench.calls.directions.checks import too_long
 from workbench.calls.directions.linking import Phases
 from workbench.calls.directions.locating import click_ways
+from workbench.calls.directions.strangers import apart_from_combs
 from workbench.calls.pulsed.claiming import claimed
 from workbench.calls.pulsed.combs import Combs, Teeth, combs_in
 from workbench.calls.pulsed.finding import pulsed_calls
@@ -90,8 +91,9 @@ def find_calls(
         _clicks, _named(impulsive), mixture, span, band, settings.clicks, array
     )
     traced, clicks = concurrently(search_tonal, search_impulsive, searching)
-    pulsed, lines, clicks = claimed(*traced, clicks.judged(least, settings.clicks), least)
-    contours = listed(lines, _named(tonal)) + listed(pulsed, _named(impulsive))
+    lines, strangers = apart_from_combs(*traced, array, least)
+    pulsed, lines, clicks = claimed(traced[0], lines, clicks.judged(least, settings.clicks), least)
+    contours = listed(lines + strangers, _named(tonal)) + listed(pulsed, _named(impulsive))
     contours = taught.applied(contours, least) if taught else contours
     found = Calls((), clicks, settings.clicks, clipping_notices(clipped))
     found = found.holding([*contours, *impulsive_calls(clicks)])
