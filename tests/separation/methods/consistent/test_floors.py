@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from workbench.separation.methods.consistent import floors
 from workbench.separation.methods.consistent.ridges import MOST_CONTRAST, ridge_strength
+from workbench.transforms import floors
 
 
 def test_running_medians_follow_a_plane():
