@@ -9,15 +9,12 @@ from pathlib import Path
 
 from tests.support import ROOT
 
-PARTS = {"blocks": ["growth", "joins"], "ica": ["aside", "machines", "rmse"]}
-
 if __name__ == "__main__":
     files = sorted(Path(__file__).parent.glob("[a-z]*.py"))
     names = [file.stem for file in files if '"__main__"' in file.read_text(encoding="utf-8")]
     failed = []
     for name in sys.argv[1:] or names:
-        for part in PARTS.get(name, [""]):
-            print(f"\n{name} {part}", flush=True)
-            command = [sys.executable, "-m", f"tests.benchmarks.{name}", *part.split()]
-            failed += [name] * bool(subprocess.run(command, cwd=ROOT).returncode)
+        print(f"\n{name}", flush=True)
+        done = subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}"], cwd=ROOT)
+        failed += [name] * bool(done.returncode)
     sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
