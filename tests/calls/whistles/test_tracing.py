@@ -58,6 +58,17 @@ def test_gain_changes_only_the_level(gain):
     assert scaled.levels == pytest.approx(plain.levels + 20 * np.log10(gain), abs=0.01)
 
 
+@pytest.mark.parametrize("screening", [True, False])
+def test_an_ultrasonic_whistle_and_a_high_overtone_are_found(screening):
+    high = [0.1, 0.3, 0.6], [27_000, 36_000, 30_000]
+    low = np.array([0.9, 1.1, 1.4]), np.array([14_000, 19_000, 15_000])
+    parts = (high, low, (low[0], 2 * low[1]))
+    samples = sum(whistle(*part, seconds=1.5, rate=96_000, amplitude=0.03) for part in parts)
+    first, second = traced(samples, 96_000, screening=screening)
+    assert error(first, *high) < 100
+    assert {overtone.number for overtone in second.overtones} == {2}
+
+
 def test_fast_loops_are_one_whistle():
     times = np.linspace(0.1, 0.9, 400)
     hertz = 12_000 + 5000 * np.sin(2 * np.pi * 5 * (times - 0.1))

@@ -36,8 +36,8 @@ class WhistleSettings(Settings):
     screening: Annotated[
         bool,
         About(
-            "Skip empty sea",
-            "Traces only where a quick look finds something like a line. Off, it takes longer.",
+            "Skip empty ultrasound",
+            "Traces above 24 kHz only where there seems to be a line. Off, it takes longer.",
             advanced=True,
         ),
     ] = True
