@@ -26,7 +26,7 @@ _COUNTABLE, _MOSTLY = 150.0, 0.75  # clicks a second, and the share of a call th
 _FASTEST_BUZZ = 500.0  # clicks a second, of one that stands alone
 _SLOWEST_OPENING = 20.0  # clicks a second that may open a call
 _OPENING, _PAUSE = 1.0, 0.15  # s that they may last, and pause before it
-_FASTEST, _FEWEST_SIDEBANDS = 4500.0, 3  # Hz, and overtones, of a whistle that is a comb
+_FASTEST, _FEWEST_SIDEBANDS = 4200.0, 3  # Hz, and overtones, of a whistle that is a comb
 _STRONG = 6.0  # dB by which the loudest of those may fall short of the fundamental
 _SAME_RATE = 0.2
 
@@ -65,7 +65,7 @@ def claimed(
 
 def _is_fast_comb(line: Whistle) -> bool:
     """Pulses so fast that the network saw a whistle: low for one, and with strong overtones."""
-    if len({one.number for one in line.overtones}) < _FEWEST_SIDEBANDS or line.low > _FASTEST:
+    if len({one.number for one in line.overtones}) < _FEWEST_SIDEBANDS or line.high > _FASTEST:
         return False
     return any(
         one.level > line.level - _STRONG and one.duration > line.duration / 2
