@@ -20,17 +20,23 @@ class Curve(Protocol):
     def hertz(self) -> Floats: ...
 
 
-def ink_numbers(curves: Sequence[Curve], count: int = len(INKS)) -> list[int]:
+def ink_numbers(
+    curves: Sequence[Curve], count: int = len(INKS), *, varied: bool = True
+) -> list[int]:
     """For each curve one of `count` colours that none beside it has, or else that of the farthest.
 
-    A curve prefers a colour that follows from its start, so that an edit recolours few others.
+    If `varied`, a curve prefers a colour that follows from its start, so that an edit recolours
+    few others. Otherwise all prefer the first.
     """
     starts = [float(curve.times[0]) for curve in curves]
     numbers, sounding = [0] * len(curves), list[tuple[float, int]]()
     for index in sorted(range(len(curves)), key=starts.__getitem__):
         while sounding and sounding[0][0] < starts[index]:
             heapq.heappop(sounding)
-        taken, liked = {numbers[other] for _, other in sounding}, round(200 * starts[index])
+        taken, liked = (
+            {numbers[other] for _, other in sounding},
+            round(200 * starts[index]) * varied,
+        )
         turns = ((liked + turn) % count for turn in range(count))
         if (free := next((number for number in turns if number not in taken), None)) is None:
             nearest = [np.inf] * count

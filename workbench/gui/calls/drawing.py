@@ -158,7 +158,7 @@ class CallMarks:
                 stems[call.colour if self._has_types else ""][call] = call.whistle
         for colour, whistles in stems.items():
             palette = shades[colour] if self._has_types else INKS
-            numbers = ink_numbers(list(whistles.values()), len(palette))
+            numbers = ink_numbers(list(whistles.values()), len(palette), varied=not self._has_types)
             inks |= {call: palette[n] for call, n in zip(whistles, numbers, strict=True)}
         return inks
 
