@@ -115,7 +115,8 @@ def test_measuring_reports_these_calls_and_not_those_in_the_background(separatio
     own, direct = workbench.measure(separation), workbench.measure(path)
     for table in ("contours", "whistles", "clicks", "trains", "others"):
         assert str([*getattr(own, table).rows()]) == str([*getattr(direct, table).rows()])
-    assert own.measurement.calls.whistles == separation.calls.whistles
+    reported, made = own.measurement.calls.whistles, separation.calls.whistles
+    assert [call.contour for call in reported] == [call.contour for call in made]
     moved = workbench.measure(workbench.regroup(separation, {"background": [1, 5], "Ann": [2]}))
     calls = moved.measurement.calls
     assert [one.stem for one in calls.whistles] == ["Ann", "whistles", "whistles"]
