@@ -6,8 +6,11 @@ import pytest
 from workbench.audio.sound import Clip
 from workbench.calls.finding import find_calls
 from workbench.calls.settings import DetectorSettings
+from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.calls.whistles.judging.clipping import clipped_times
 from workbench.calls.whistles.judging.features import FEATURES
+from workbench.calls.whistles.judging.verdicts import judge
+from workbench.calls.whistles.tracing import Line
 
 RATE = 48_000
 
@@ -106,3 +109,17 @@ def test_clipping_is_found_at_any_level_and_not_in_plain_tones_or_coarse_steps()
     for hertz in (1000, 12_000, 9001):
         assert times(sounded(lambda _, hertz=hertz: hertz, 1, 1)) == []
     assert times(np.round(sea(1) * 500) / 32768) == times(np.zeros(100)) == []
+
+
+def test_a_whistle_that_was_joined_in_doubt_to_an_overtone_is_not_lost():
+    def line(times, hertz, doubts=()):
+        even = np.arange(times[0], times[-1], STEP)
+        contour = Whistle(even, np.interp(even, times, hertz), 0 * even - 30, doubts=doubts)
+        return Line(contour, contour.duration, 20, np.array([0.6, 0.4, 0, 0, 0, 0]), np.zeros(48))
+
+    fundamental = line([0.1, 0.7], [5000, 4500])
+    chained = line([0.11, 0.7, 0.71, 1.2], [9983, 9000, 6500, 8500], doubts=(0.705,))
+    first, second = (one.whistle for one in judge([fundamental, chained], np.zeros(0), RATE))
+    assert [overtone.end for overtone in first.overtones] == pytest.approx([0.7], abs=0.01)
+    assert (second.start, second.end) == pytest.approx((0.71, 1.2), abs=0.01)
+    assert second.confidence > 0.5

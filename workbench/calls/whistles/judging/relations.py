@@ -4,6 +4,7 @@ Each function takes lines in order of start, and knows them by their places.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ _MISS, _MISS_SHARE = 100.0, 0.012  # an overtone is within so many Hz, plus this
 _WIDEST = 1 / 6  # the most by which it may miss, as a share of the fundamental
 _LAG = 0.004  # s by which reverberation may shift a steep contour
 _FEWEST = 8  # points in a stretch of an overtone
+_SHORTEST_REST, _SLACK = 0.25, 0.05  # s: of a part beyond the fundamental, and about its end
 _LOUDEST = 15.0  # dB by which an overtone may outdo its fundamental
 
 _SAMPLES = 16  # the most points of a line that are compared with others
@@ -46,12 +48,14 @@ _DISTINCT = 1500.0  # Hz: a flatter line could match an earlier one by chance
 
 class Relations(NamedTuple):
     """`overtones` by fundamental, and the places of the lines that are `tied` as those, that are
-    `echoes`, and that are `sidebands` in a comb."""
+    `echoes`, and that are `sidebands` in a comb. `rests` are the parts of tied lines that were
+    joined to them in doubt, and lie beyond their fundamental."""
 
     overtones: dict[int, list[Overtone]]
     tied: set[int]
     echoes: set[int]
     sidebands: set[int]
+    rests: dict[int, Line]
 
 
 class _Contours:
@@ -75,7 +79,7 @@ class _Contours:
 
 def relations(lines: Sequence[Line]) -> Relations:
     found, contours = (
-        Relations({}, set(), set(), set()),
+        Relations({}, set(), set(), set(), {}),
         _Contours([line.contour for line in lines]),
     )
     lows, highs = contours.lows, contours.highs
@@ -106,6 +110,9 @@ def relations(lines: Sequence[Line]) -> Relations:
             below, number = ties[below][0], number * ties[below][1]
         if below not in ties and below not in found.echoes and place not in found.echoes:
             found.tied.add(place)
+            if rest := _rest(lines[place], lines[below].contour):
+                found.rests[place] = rest
+                agrees = agrees & np.isnan(rest.contour.at(lines[place].contour.times))
             found.overtones.setdefault(below, []).extend(
                 _stretches(lines[place].contour, number, agrees)
             )
@@ -136,6 +143,17 @@ def _fundamental(line: Line, contours: _Contours, lower: Integers) -> tuple[int,
             number = np.bincount(numbers[row, agrees[row]].astype(int)).argmax()
             return int(lower[row]), int(number), ~(abs(one.hertz / pitches[row] - number) > 0.3)
     return None
+
+
+def _rest(line: Line, fundamental: Contour) -> Line | None:
+    """The longest part of an overtone that may be another whistle, if there is one."""
+    one = line.contour
+    parts = [one.only(one.times > at) for at in one.doubts if at > fundamental.end - _SLACK]
+    parts += [one.only(one.times < at) for at in one.doubts if at < fundamental.start + _SLACK]
+    part = max(parts, key=lambda part: len(part.times), default=None)
+    if not part or len(part.times) * STEP < _SHORTEST_REST:
+        return None
+    return replace(line, contour=part, support=line.support * part.duration / one.duration)
 
 
 def _stretches(one: Contour, number: int, agrees: Flags) -> Iterator[Overtone]:

@@ -66,7 +66,9 @@ def judge(
     contours = [line.contour for line in lines]
     related, paces, folded = relations(lines), periods(contours), aliases(contours, clipped, rate)
     for place, (line, around) in enumerate(zip(lines, surroundings(lines), strict=True)):
-        if place in related.tied:
+        if place in related.rests:
+            line = related.rests[place]
+        elif place in related.tied:
             continue
         overtones, echo = tuple(related.overtones.get(place, ())), place in related.echoes
         harmonics = len({one.number for one in overtones})
