@@ -19,6 +19,7 @@ _PAUSE = round(0.25 / HOP)  # frames between two parts of a call, at most
 _OVERLAP = round(0.1 / HOP)  # frames for which two calls must sound at once to be told apart
 _RIVAL = 18.0  # the evidence that a second caller needs
 _REVERBERATION, _ECHOED = round(0.8 / HOP), 0.04  # frames, and the share of its rate
+_APART = 0.25  # octaves. What stays nearer is mostly the same call, smeared by reverberation
 _CROSSING = 0.07  # octaves within which a second caller cannot be heard apart
 
 
@@ -65,8 +66,10 @@ def _is_pulsing(part: Part, combed: Flags) -> bool:
 
 
 def _is_rival(part: Part, rates: Floats) -> bool:
-    """Whether it is long and plain, and is no echo of the `rates` that came just before."""
+    """Whether it is long, plain and apart, and no echo of the `rates` that came just before."""
     if len(part.rates) < _OVERLAP or part.evidence < _RIVAL:
+        return False
+    if np.median(abs(np.log2(part.rates / rates[part.frames]))) < _APART:
         return False
     earlier = np.pad(rates, (_REVERBERATION, 0), constant_values=np.nan)
     recent = earlier[part.frames[:, None] + np.arange(_REVERBERATION)]
