@@ -23,8 +23,8 @@ class _FatalJob(Job):
         return os._exit, (9,)
 
 
-def _jobs(task, file, folder):
-    return [(_FatalJob if file.name == "bad.wav" else Job)(file, folder)]
+def _jobs(task, whole):
+    return [_FatalJob(whole.file, whole.folder) if whole.file.name == "bad.wav" else whole]
 
 
 def test_a_death_is_pinned_on_its_file_and_the_rest_equals_a_run_without_workers(monkeypatch):

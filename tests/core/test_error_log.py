@@ -13,7 +13,7 @@ def test_a_foreseen_error_is_only_told():
 
 
 def test_a_command_that_fails_unexpectedly_names_a_log_with_the_traceback(monkeypatch):
-    monkeypatch.setattr(info, "open_recording", lambda *_: 1 / 0)
+    monkeypatch.setattr(info, "open_as_channels", lambda *_: 1 / 0)
     result = CliRunner().invoke(cli.workbench, ["info", "a.wav"])
     assert result.exit_code == 1
     assert str(log_path()) in result.stderr

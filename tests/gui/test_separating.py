@@ -96,7 +96,7 @@ def test_the_form_offers_every_setting_with_a_tip(user, method):
         for name, (editor, _) in form.editors.items()
     }
     settings = user.document.recipe.value.settings
-    assert editors.keys() == settings.fields().keys()
+    assert editors.keys() == settings.fields().keys() - {"sort_by"}  # which needs an array
     assert all(editor.toolTip() for editor in editors.values())
     name = next(name for name in editors if isinstance(settings.value(name), float))
     editors[name].stepBy(1)

@@ -34,7 +34,12 @@ def test_the_record_describes_the_stems_beside_it(separation, folder, tmp_path):
     record = json.loads((folder / "separation.json").read_bytes())
     checksum = hashlib.sha256((tmp_path / "sea.wav").read_bytes()).hexdigest()
     assert record["format_version"] == 3
-    assert record["input"] == {"name": "sea.wav", "sha256": checksum, "sample_rate": RATE}
+    assert record["input"] == {
+        "name": "sea.wav",
+        "sha256": checksum,
+        "sample_rate": RATE,
+        "files": [],
+    }
     assert list(record["excerpt"].values()) == [1, 2000, 6000, 0.25, 0.75, [100, 3000]]
     assert (record["method"], record["settings"]) == ("halves", {"share": 0.5})
     assert record["diagnostics"]["values"] == {"peak": 1, "undefined": None}

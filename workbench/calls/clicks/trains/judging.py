@@ -31,6 +31,7 @@ ANIMAL, OTHER = "animal", "other"
 _NEIGHBOURS = 3  # intervals on either side, whose median shows where clicks were missed
 _LEAST_PRIOR = 0.5  # a factor of the odds. Less makes fewer trains of ships, and misses faint ones
 _CLOCK, _STEADY = 0.004, 0.04  # the spread of log interval in an echosounder, and in a machine
+_QUICK, _BROAD = 0.25, 8000.0  # seconds between clicks, and their 10 dB bandwidth in hertz
 _SLOWEST_MACHINE = 0.5  # seconds. A steady beat that is slower may be a distant sperm whale's
 
 
@@ -44,6 +45,9 @@ def features_of(chains: Sequence[Integers], impulses: Impulses, links: Links) ->
         beat = rhythm(gaps[:-1], gaps[1:])
         likeness = links.log_odds[rows[1:]][links.before[rows[1:]] == rows[:-1, None]]
         crowding = rivals.crowding(rows)
+        jitter, drift = median(abs(np.diff(paces))), _spread(paces)
+        if drift < _CLOCK and _is_unlike_pings(chain):
+            jitter, drift = _STEADY / 4, _STEADY
         return [
             np.log(len(rows)),
             np.arcsinh((beat.sum() + likeness.sum() - crowding.sum()) / 10),
@@ -51,8 +55,8 @@ def features_of(chains: Sequence[Integers], impulses: Impulses, links: Links) ->
             likeness.mean(),
             crowding.mean(),
             median(paces),
-            np.log(median(abs(np.diff(paces))) + 1e-4),
-            np.log(_spread(paces) + 1e-4),
+            np.log(jitter + 1e-4),
+            np.log(drift + 1e-4),
             np.log(median(abs(np.diff(chain.level))) + 0.2),
             *chain.traits.mean(axis=0),
         ]
@@ -102,6 +106,11 @@ def periods(times: Floats) -> Floats:
     multiples = gaps / np.sort(nearby)[:, _NEIGHBOURS]
     spanned: Floats = np.maximum(np.floor(multiples + 0.25), 1)
     return gaps / spanned
+
+
+def _is_unlike_pings(chain: Impulses) -> bool:
+    """Quick, broad clicks are no echosounder's, so an exact pace does not count against them."""
+    return median(np.diff(chain.time)) < _QUICK and median(chain.measures[:, 4]) > _BROAD
 
 
 def _spread(values: Floats) -> float:
