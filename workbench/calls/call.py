@@ -60,7 +60,7 @@ class Call:
     reviewer: str = ""
     known: Measures = field(default_factory=dict)
 
-    @property
+    @cached_property
     def id(self) -> int:
         return geometry_id(self.geometry)
 

@@ -65,8 +65,9 @@ def list_contours(
     names = list(dict.fromkeys((*_FIRST, *headings)))
     blanks = [np.nan] * len(names)
     rows = [[*map(one.measures.get, names, blanks)] for one in listed]
-    for place, name in enumerate(names):
-        heading, values = headings[name], np.array([row[place] for row in rows])
+    by_column = list(zip(*rows, strict=True)) or [()] * len(names)
+    for name, cells in zip(names, by_column, strict=True):
+        heading, values = headings[name], np.array(cells)
         if name == "level_db":
             heading = f"Level ({level_unit(calibration)})"
             values = call_levels(listed, calls.clicks, calibration or 0, document.response.value)
