@@ -74,8 +74,11 @@ def find_calls(
             combs.append(combs_in(mapped, points, stretch, mixture.rate))
 
         lines = trace(mixture, *span, settings.whistles, step, phases, keep_combs)
-        verdicts = judge(lines, clipped, mixture.rate, settings.whistles.shortest)
-        return pulsed_calls(mixture, combs, *span), list(verdicts)
+        judging = judge(lines, clipped, mixture.rate, settings.whistles.shortest)
+        verdicts, pulsed = concurrently(
+            lambda _: list(judging), lambda _: pulsed_calls(mixture, combs, *span), no_progress
+        )
+        return pulsed, verdicts
 
     def listed(verdicts: list[Verdict], stems: Mapping[str, Sound]) -> list[Call]:
         return [

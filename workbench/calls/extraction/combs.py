@@ -5,14 +5,15 @@ sidebands, and its other lines. Each pattern has a smooth envelope, which is fit
 multiplicative updates, as in non-negative matrix factorisation.
 """
 
+import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
-import scipy
 
 from workbench.calls.pulsed.geometry import HIGH_TONE, Pulsed
 from workbench.calls.whistles.contour import Contour, Whistle
-from workbench.core.arrays import Floats, Samples
+from workbench.core.arrays import Floats, Samples, at_least
 from workbench.transforms.stft import Stft
 
 CONTEXT = 0.4
@@ -27,8 +28,11 @@ _ONSET, _DECAY = 0.015, 0.1  # s
 _ECHO, _BETWEEN, _OFF_COMB = 0.2, 0.04, 0.5  # each pattern's power at first, against the comb's
 _SMOOTH_TIME, _SMOOTH_HERTZ = 0.12, 1000.0
 _ROUNDS = 4
+_LEAST_WEIGHT = 1e-6
 _ULTRASOUND = 20_000.0  # Hz. A call that reaches this may go on above what the network saw
 _TINY = 1e-14
+
+_Part = tuple[slice, Floats]  # some frames, and a pattern or its power in those
 
 
 def comb_samples(
@@ -45,21 +49,48 @@ def comb_samples(
     heard = np.square(abs(cells[:, : len(hertz)]))
     noise = _noise(heard)
     own = list(_patterns(call, times, hertz))
-    patterns = np.array(own + [p for one in neighbours for p in _patterns(one, times, hertz)])
-    size = (1, max(round(_SMOOTH_TIME * rate / stft.hop), 1), round(_SMOOTH_HERTZ / hertz[1]))
-
-    def smoothed(values: Floats) -> Floats:
-        return np.asarray(scipy.ndimage.uniform_filter(values, size).clip(0))
-
-    weights = smoothed(patterns) + 1e-6
-    envelopes = smoothed(np.maximum(heard - noise, 0)[None]) / weights.sum(axis=0) + _TINY
-    for _ in range(_ROUNDS):
-        model = (envelopes * patterns).sum(axis=0) + noise
-        envelopes = smoothed(envelopes * patterns * (heard / model)) / weights
-    powers = envelopes * patterns
-    cells[:, : len(hertz)] *= powers[: len(own)].sum(axis=0) / (powers.sum(axis=0) + noise)
+    others = (pattern for one in neighbours for pattern in _patterns(one, times, hertz))
+    size = max(round(_SMOOTH_TIME * rate / stft.hop), 1), round(_SMOOTH_HERTZ / hertz[1])
+    parts = [_sounding(pattern, size[0]) for pattern in chain(own, others)]
+    parts = _fitted(parts, heard, noise, size)
+    wanted = _summed(parts[: len(own)], heard)
+    cells[:, : len(hertz)] *= wanted / (wanted + _summed(parts[len(own) :], heard) + noise)
     cells[:, len(hertz) :] = 0
     return np.asarray(stft.inverse(cells, len(samples)) * peak, np.float32)
+
+
+def _sounding(pattern: Floats, margin: int) -> _Part:
+    """Without its silent frames, but for a margin. Most neighbours fill only a few."""
+    frames = np.flatnonzero(pattern.any(axis=1))
+    first, last = frames[[0, -1]] if len(frames) else (0, 0)
+    rows = slice(max(first - margin, 0), last + 1 + margin)
+    return rows, pattern[rows].copy()
+
+
+def _fitted(parts: list[_Part], heard: Floats, noise: Floats, size: tuple[int, int]) -> list[_Part]:
+    """The power of each pattern, under an envelope that is smooth over `size` frames and bins."""
+    import cv2  # slow to import
+
+    def smoothed(values: Floats) -> Floats:
+        return at_least(cv2.blur(values, size[::-1], borderType=cv2.BORDER_REFLECT), 0)
+
+    spread = [(rows, smoothed(pattern)) for rows, pattern in parts]
+    total = _summed(spread, heard) + len(parts) * _LEAST_WEIGHT
+    envelope = smoothed(at_least(heard - noise, 0)) / total + _TINY
+    shares = [p / (near + _LEAST_WEIGHT) for (_, p), (_, near) in zip(parts, spread, strict=True)]
+    powers: list[_Part] = [(rows, envelope[rows] * pattern) for rows, pattern in parts]
+    for _ in range(_ROUNDS):
+        ratio = heard / (_summed(powers, heard) + noise)
+        for (rows, power), share in zip(powers, shares, strict=True):
+            np.multiply(smoothed(power * ratio[rows]), share, out=power)
+    return powers
+
+
+def _summed(parts: list[_Part], like: Floats) -> Floats:
+    total = np.zeros_like(like)
+    for rows, values in parts:
+        total[rows] += values
+    return total
 
 
 def _noise(heard: Floats) -> Floats:
@@ -76,13 +107,19 @@ def _patterns(call: Whistle, times: Floats, hertz: Floats) -> Iterator[Floats]:
     rates, spread, presence = _course(call, times)
     teeth = np.maximum(np.rint(hertz / rates), 1)
     comb = presence * _bell(hertz - teeth * rates, np.hypot(_WIDTH * hertz[1], teeth * spread))
-    kept = np.exp(-(times[1] - times[0]) / _DECAY)
-    echo = scipy.signal.lfilter([0, 1 - kept], [1, -kept], comb + _BETWEEN * presence, axis=0)
     yield comb
-    yield _ECHO * echo.astype(np.float32)
+    yield _ECHO * _reverberation(comb + _BETWEEN * presence, times[1] - times[0])
     yield np.broadcast_to(_BETWEEN * presence, comb.shape)
     if others := [line for line in call.overtones if line.number <= HIGH_TONE]:
         yield _OFF_COMB * _lines(others, times, hertz)
+
+
+def _reverberation(pattern: Floats, hop: float) -> Floats:
+    """The pattern a frame later, dying away exponentially. `hop` is in seconds."""
+    kept, echo = math.exp(-hop / _DECAY), np.zeros_like(pattern)
+    for frame in range(1, len(pattern)):
+        echo[frame] = kept * echo[frame - 1] + (1 - kept) * pattern[frame - 1]
+    return echo
 
 
 def _lines(lines: Sequence[Contour], times: Floats, hertz: Floats) -> Floats:

@@ -1,18 +1,18 @@
 """From the calls in a whistle stem and a click stem to a component for each."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
 from workbench.calls.annotations import Edits, apply_log
-from workbench.calls.call import Call
+from workbench.calls.call import Call, Calls
 from workbench.calls.directions.calls import completed
 from workbench.calls.extraction.sounds import call_sounds
 from workbench.calls.extraction.whistles import WhistleSound
 from workbench.calls.kinds import Kind
-from workbench.core.parallel import parallel_map
+from workbench.core.parallel import concurrently, parallel_map
 from workbench.core.progress import Progress, portion
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import CLICKS, WHISTLES, Grouping
@@ -26,32 +26,45 @@ NO_CALLS = "No calls were found, so everything is in the background."
 
 
 def separate_calls(
-    stems: Separation, excerpt: Excerpt, recipe: Recipe, edits: Edits, progress: Progress
+    split: Callable[[Progress], Separation],
+    excerpt: Excerpt,
+    recipe: Recipe,
+    edits: Edits,
+    progress: Progress,
 ) -> Separation:
-    """Search the whistle and click `stems` of the excerpt, and extract every whistle."""
-    tonal, impulsive = (stems[name].sound for name in (WHISTLES, CLICKS))
-    search = searched(tonal, impulsive, excerpt, recipe, portion(progress, 0, 0.6))
-    found = replace(search.found, notices=(*stems.notices, *search.found.notices))
-    separation = assembled(excerpt, recipe, replace(search, found=found), edits)
+    """`split` the excerpt into a whistle and a click stem, find the calls, and extract them."""
+    if recipe.has_usual_stems:  # which the search does not read, and so need not wait for
+        find = partial(_found, excerpt.sound, excerpt, recipe)
+        stems, found = concurrently(split, find, portion(progress, 0, 0.7))
+    else:
+        stems = split(portion(progress, 0, 0.35))
+        found = _found(stems[CLICKS].sound, excerpt, recipe, portion(progress, 0.35, 0.7))
+    found = replace(found, notices=(*stems.notices, *found.notices))
+    search = Search(stems[WHISTLES].sound, stems[CLICKS].sound, found)
+    separation = assembled(excerpt, recipe, search, edits)
     whistles = [sound for sound in separation.sounds if isinstance(sound, WhistleSound)]
     # This extracts a whistle, which then keeps its samples and its energy.
     for done, _ in enumerate(parallel_map(WhistleSound.energy, whistles)):
-        progress(0.6 + 0.4 * done / len(whistles))
+        progress(0.7 + 0.3 * done / len(whistles))
     return separation
 
 
 def searched(
     tonal: Sound, impulsive: Sound, excerpt: Excerpt, recipe: Recipe, progress: Progress
 ) -> Search:
+    clicks = excerpt.sound if recipe.has_usual_stems else impulsive  # as measuring does
+    return Search(tonal, impulsive, _found(clicks, excerpt, recipe, progress))
+
+
+def _found(clicks: Sound, excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Calls:
     from workbench.calls.finding import find_calls  # slow to import, and start-up does not need it
 
     settings, notices = recipe.detectors().suiting(excerpt.band, excerpt.rate)
-    clicks = excerpt.sound if recipe.has_usual_stems else impulsive  # as measuring does
     stems = {WHISTLES: excerpt.sound}, {CLICKS: clicks}
     band, array = excerpt.band, Hydrophones.of(excerpt.channel, recipe.array)
     search = partial(find_calls, *stems, excerpt.sound, band=band, array=array)
     found = between_pauses(search, excerpt, settings, progress)
-    return Search(tonal, impulsive, replace(found, notices=(*notices, *found.notices)))
+    return replace(found, notices=(*notices, *found.notices))
 
 
 def assembled(

@@ -2,11 +2,12 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 from workbench.arrays.hydrophones import check_fit
 from workbench.calls.annotations import Edits, during
 from workbench.core.errors import WorkbenchError
-from workbench.core.progress import Progress, no_progress, portion
+from workbench.core.progress import Progress, no_progress
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.recipe import Recipe
@@ -27,9 +28,9 @@ def separate(
     began = time.perf_counter()
     run = separate_whole if excerpt.frames <= longest_whole(excerpt.rate) else separate_in_blocks
     if recipe.method.calls_from:
-        stems = run(excerpt.all_frequencies(), recipe.stems_recipe(), portion(progress, 0, 0.4))
+        split = partial(run, excerpt.all_frequencies(), recipe.stems_recipe())
         edits = during(edits, excerpt.seconds)
-        separation = separate_calls(stems, excerpt, recipe, edits, portion(progress, 0.4, 1))
+        separation = separate_calls(split, excerpt, recipe, edits, progress)
     else:
         separation = with_edits(run(excerpt, recipe, progress), edits)
     progress(1)
