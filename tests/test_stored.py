@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
+import workbench
 from tests.teaching.site import lines
 from workbench.archive.settings_file import read_settings
 from workbench.audio.recording import open_recording
@@ -15,6 +16,7 @@ from workbench.listening import stimuli
 from workbench.listening.plan import read_plan
 from workbench.listening.store import read_ratings
 from workbench.project.storing import open_project
+from workbench.review.deployment import open_deployment
 from workbench.separation.storage.record import read_record
 
 
@@ -80,3 +82,19 @@ def test_the_taught_detector_judges_as_it_did():
     calls = detector.applied(list(lines(np.random.default_rng(9), 1)), 0.6)
     kinds = ["whistle", "humpback", "not a whistle", "whistle", "fragment"]
     assert [call.kind for call in calls] == kinds
+
+
+def test_results_of_version_3_give_their_calls_verdicts_and_levels(tmp_path):
+    season = shutil.copytree(Path(__file__).with_name("stored") / "3/season", tmp_path / "season")
+    deployment = open_deployment(season / "results")
+    calls = deployment.calls_of(0).values()
+    assert [(call.kind, call.verdict, call.reviewer) for call in calls] == [
+        ("rejected", "rejected", "A"),
+        ("whistle", "accepted", "A"),
+        ("whistle", "accepted", "B"),
+        ("burst pulse", "", ""),
+        ("train", "", ""),
+        ("whistle", "drawn", "A"),
+    ]
+    assert deployment.channel(0).recording.duration == 4
+    assert workbench.levels(season / "results").minutes["recorded_s"].tolist() == [4]
