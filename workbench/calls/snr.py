@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,6 +11,7 @@ from workbench.calls.call import SNR, Call, Calls, Geometry
 from workbench.calls.clicks.train import Train
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Floats, Integers
+from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, no_progress
 from workbench.transforms.fft import hann
 from workbench.transforms.stft import fast_size
@@ -30,13 +30,16 @@ _FEWEST_NOISE_FRAMES = 8
 def with_snr(calls: Calls, mixture: Sound, progress: Progress = no_progress) -> Calls:
     """The same table, in which every call knows its `SNR`. Other sounds are left as they are."""
 
-    def measured(place: int, call: Call) -> Call:
+    def measured(call: Call) -> Call:
         if not call.counts or SNR in call.known:
             return call
-        progress(place / len(calls.every))
         return knowing_snr(call, snr_of(call.geometry, mixture))
 
-    return replace(calls, every=tuple(measured(*pair) for pair in enumerate(calls.every)))
+    every: list[Call] = []
+    for call in parallel_map(measured, calls.every):
+        progress(len(every) / len(calls.every))
+        every.append(call)
+    return replace(calls, every=tuple(every))
 
 
 def knowing_snr(call: Call, snr: float | None) -> Call:
@@ -60,7 +63,6 @@ def snr_of(geometry: Geometry, mixture: Sound) -> float:
         count = min(math.ceil(2 * length / seconds) + 1, _CALL_FRAMES)
         times = geometry.start + length * (np.arange(count) + 0.5) / count
     size = fast_size(max(seconds * rate, 16))
-    power = _power(mixture, np.rint(times * rate).astype(int) - size // 2, size)
     if type(geometry) is Whistle:
         centres = np.rint(geometry.at(times) * size / rate).astype(int)
         bins = (centres[:, None] + np.arange(_BINS) - _BINS // 2).clip(0, size // 2)
@@ -68,7 +70,9 @@ def snr_of(geometry: Geometry, mixture: Sound) -> float:
         low, high = (min(round(f * size / rate), size // 2) for f in (geometry.low, geometry.high))
         bins = np.arange(low, high + 1)[None]
     band = slice(bins.min(), bins.max() + 1)
-    noise = _noise(mixture, geometry, size, band)[bins - band.start].sum(axis=1)
+    bins -= band.start
+    power = _power(mixture, np.rint(times * rate).astype(int) - size // 2, size, band)
+    noise = _noise(mixture, geometry, size, band)[bins].sum(axis=1)
     if not (noise > 0).all():
         return math.nan
     ratios = np.take_along_axis(power, bins, axis=1).sum(axis=1) / noise
@@ -88,7 +92,7 @@ def _noise(mixture: Sound, geometry: Geometry, size: int, band: slice) -> Floats
     starts = starts[(mixture.start <= starts) & (starts + size <= mixture.stop)]
     if len(starts) < _FEWEST_NOISE_FRAMES:
         starts = np.linspace(mixture.start, mixture.stop - size, 2 * _NOISE_FRAMES).astype(int)
-    power = _power(mixture, np.sort(starts), size)[:, band]
+    power = _power(mixture, np.sort(starts), size, band)
     heard = np.sort(power[power.any(axis=1)].T)
     if not (count := heard.shape[1]):
         return np.zeros(len(heard))
@@ -97,12 +101,13 @@ def _noise(mixture: Sound, geometry: Geometry, size: int, band: slice) -> Floats
     return np.asarray(heard[:, rank] / (1 / (count - np.arange(rank + 1))).sum())
 
 
-def _power(sound: Sound, starts: Integers, size: int) -> Floats:
+def _power(sound: Sound, starts: Integers, size: int, band: slice) -> Floats:
     """Unscaled, [frame, bin], of frames that begin at these rising samples."""
-    frames = []
-    for _, near in groupby(starts.tolist(), lambda start: (start - starts[0]) // CHUNK):
-        own = np.array(list(near))
+    parts = []
+    for own in np.split(starts, np.flatnonzero(np.diff((starts - starts[0]) // CHUNK)) + 1):
         samples = sound.read(int(own[0]), int(own[-1]) + size)
-        frames.append(sliding_window_view(samples, size)[own - own[0]])
-    spectra = np.fft.rfft(np.concatenate(frames) * hann(size + 1)[:-1], norm="forward")
+        frames = sliding_window_view(samples, size)[own - own[0]]
+        frames *= hann(size + 1)[:-1]
+        parts.append(np.fft.rfft(frames, norm="forward")[:, band])
+    spectra = np.concatenate(parts)
     return np.asarray(np.square(spectra.real) + np.square(spectra.imag))

@@ -18,6 +18,8 @@ from workbench.calls.packing import packed
 from workbench.calls.whistles import export
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_folder, display_name, file_digest, write_text
+from workbench.core.parallel import concurrently
+from workbench.core.progress import no_progress
 from workbench.core.result_folders import ResultFolder, matching, table_digests
 from workbench.core.version import VERSION
 from workbench.importing.silbido import write_silbido
@@ -88,14 +90,13 @@ def save_measurement(
             if asked:
                 write(drafts.enter_context(atomic_folder(folder / name)), whistles)
         draft = drafts.enter_context(atomic_folder(folder, outdated))
-        _write_calls(draft / CALLS_NAME, replace(calls, notices=found.notices))
-        for name, table in (
-            CallTables(calls, recording.timeline, calibration, response).all().items()
-        ):
-            write_rows = write_numbers if name == "contours" else write_csv
-            write_rows(draft / f"{name}.csv", list(table), table.rows())
-        if (points := contour_table("other", calls.others)).row_count:
-            write_numbers(draft / OTHER_CONTOURS_NAME, list(points), points.rows())
+        arrays = _call_arrays(replace(calls, notices=found.notices))
+        tables = CallTables(calls, recording.timeline, calibration, response)
+        concurrently(
+            lambda _: _write_call_tables(draft, tables),
+            lambda _: np.savez_compressed(draft / CALLS_NAME, **arrays),
+            no_progress,
+        )
         write_text(draft / RAVEN_NAME, raven_table(calls, found.channel, recording.rate, span))
         if found.spectra:
             write_spectra(draft, found.spectra, recording.checksum, found.channel, {})
@@ -129,7 +130,15 @@ def raven_table(calls: Calls, channel: int, rate: int, span: tuple[float, float]
     return raven_text(Selections().holding(rows), {"": rate / 2})
 
 
-def _write_calls(path: Path, calls: Calls) -> None:
+def _write_call_tables(folder: Path, tables: CallTables) -> None:
+    for name, table in tables.all().items():
+        write_rows = write_numbers if name == "contours" else write_csv
+        write_rows(folder / f"{name}.csv", list(table), table.rows())
+    if (points := contour_table("other", tables.calls.others)).row_count:
+        write_numbers(folder / OTHER_CONTOURS_NAME, list(points), points.rows())
+
+
+def _call_arrays(calls: Calls) -> dict[str, Any]:
     """With the whistles' measures, which take far longer to work out than to read."""
     arrays: dict[str, Any] = {}
 
@@ -139,7 +148,7 @@ def _write_calls(path: Path, calls: Calls) -> None:
 
     every = tuple(replace(c, known=c.measures) if c.contour else c for c in calls.every)
     text = json.dumps(packed(replace(calls, every=every), put))
-    np.savez_compressed(path, calls=np.frombuffer(text.encode(), np.uint8), **arrays)
+    return {"calls": np.frombuffer(text.encode(), np.uint8), **arrays}
 
 
 def _record(

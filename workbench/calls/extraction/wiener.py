@@ -38,7 +38,6 @@ _SKIRT, _SKIRT_SWEEP, _SKIRT_SHARE = 3.0, 0.003, 0.18
 _SKIRT_LAG = 0.004  # seconds by which the skirt trails the contour, as echoes do
 
 # The fit of the levels. Longer smoothing is steadier at crossings, and follows fading less well.
-_ROUNDS = 2
 _QUICK, _SLOW = 4.0, 20.0  # frames
 _TRUST = 0.15  # weight of the slow level, against a frame in which the ridge is alone
 _OVERTONE_CLAIM = 0.2  # of a fundamental's, before any level is known
@@ -214,11 +213,9 @@ def _fitted(ridges: Ridges, heard: Floats, noise: Floats) -> Floats:
         return np.asarray(shape * at_least(level[ridges.sounding], _TINY))
 
     power = powers(excess, core * np.square(alone), _SLOW)
-    for _ in range(_ROUNDS):
-        rest = at_least(ridges.summed(power) - power, 0)
-        alone = np.square(1 - rest / (power + noise + rest))
-        power = powers(excess - rest, core * alone, _SLOW, _QUICK)
-    return power
+    rest = at_least(ridges.summed(power) - power, 0)
+    alone = np.square(1 - rest / (power + noise + rest))
+    return powers(excess - rest, core * alone, _SLOW, _QUICK)
 
 
 def _gain(ridges: Ridges, power: Floats, heard: Floats, noise: Floats) -> Floats:

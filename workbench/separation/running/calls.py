@@ -23,6 +23,7 @@ from workbench.separation.running.pauses import between_pauses
 from workbench.separation.running.whole import suggest
 
 NO_CALLS = "No calls were found, so everything is in the background."
+_BATCH = 16
 
 
 def separate_calls(
@@ -44,8 +45,11 @@ def separate_calls(
     separation = assembled(excerpt, recipe, search, edits)
     whistles = [sound for sound in separation.sounds if isinstance(sound, WhistleSound)]
     # This extracts a whistle, which then keeps its samples and its energy.
-    for done, _ in enumerate(parallel_map(WhistleSound.energy, whistles)):
-        progress(0.7 + 0.3 * done / len(whistles))
+    # Several go together, or a long one would keep the other threads waiting.
+    size = min(len(whistles) // _BATCH + 1, _BATCH)
+    batches = [whistles[first : first + size] for first in range(0, len(whistles), size)]
+    for done, _ in enumerate(parallel_map(lambda some: [one.energy() for one in some], batches)):
+        progress(0.7 + 0.3 * done / len(batches))
     return separation
 
 
