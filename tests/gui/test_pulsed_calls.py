@@ -8,8 +8,10 @@ import workbench
 from tests.calls.combs import RATE, falling, placed, sea, stepped
 from tests.cataloguing.generated import table
 from tests.gui.driving import numbers
+from tests.gui.test_catalogue import command, open_results, open_tab, settle
 from tests.support import si_sdr, wav
 from workbench import cli
+from workbench.gui.listening import builder
 
 SPANS = (0.3, 1.1), (1.8, 2.6), (3.3, 4.0), (4.7, 5.4)
 
@@ -62,3 +64,21 @@ def test_the_catalogue_sorts_them_and_can_be_applied(tmp_path):
     assert len(list(out.glob("clips/*/pod_burst-pulse_?.wav"))) == 4
     applied = workbench.catalogue(results, apply=out).whistles["type"]
     assert applied.tolist() == [row["type"] for row in rows]
+
+
+def test_more_like_one_are_found_and_judges_can_sort_them(user, tmp_path, monkeypatch):
+    recording = wav(tmp_path / "pod.wav", sum(pod()) + sea(5.8), RATE)
+    CliRunner().invoke(cli.workbench, ["measure", str(recording), "--out", str(tmp_path / "out")])
+    panel = open_results(user, tmp_path / "out")
+    tab = open_tab(user, panel)
+    tab.count.setValue(2)
+    command(user, tab, "Suggest types")
+    panel.session.select([1])
+    settle(user, tab)
+    command(user, tab, "Find more like this")
+    assert list(panel.session.shown[:2]) == [1, 3]
+    built = []
+    monkeypatch.setattr(builder, "ask_to_build", lambda shell, listening, made: built.extend(made))
+    command(user, tab, "Sorting test")
+    assert [len(one.whistles) for one in built] == [2, 2]
+    assert next(iter(built[0].whistles.values()))().energy() > 0

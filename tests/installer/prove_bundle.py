@@ -158,7 +158,9 @@ def test_the_window_reviews_a_measured_folder(home, screen, workbench, recording
 
 
 @pytest.mark.parametrize(("kind", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
-def test_the_window_exports_a_figure(home, screen, recording, kind, start):
+def test_the_window_exports_a_figure(home, screen, workbench, recording, kind, start):
+    # The first figure builds a cache of fonts, during which the keys below would be lost.
+    workbench("separate", recording, "--out", recording.with_name("first"), "--figure")
     figure = recording.with_suffix(f".{kind}")
     with window(home, recording):
         xdotool("key", "ctrl+shift+e")

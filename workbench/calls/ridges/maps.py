@@ -78,10 +78,6 @@ class RidgeMap:
         """
         return np.asarray(self._outputs[8])
 
-    def pulse_rates(self, rows: Integers, bins: Integers) -> Floats:
-        """A rough pulse rate in hertz, for cells of a `comb`."""
-        return np.asarray(1000 * np.exp2(self._outputs[9, rows // 2, bins // 2]))
-
     def slopes(self, rows: Integers, bins: Integers) -> Floats:
         """In hertz a frame, for cells on a line."""
         coded = self._outputs[4 + rows % 2 * 2 + bins % 2, rows // 2, bins // 2]

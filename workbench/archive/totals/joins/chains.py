@@ -54,9 +54,6 @@ class Link(NamedTuple):
     end: float
     amendments: Amendments
 
-    def amended(self, call: Call) -> Call | None:
-        return self.amendments.calls.get((call.kind, call.id), call)
-
 
 class Loaded(NamedTuple):
     """A file's results, and its calls after the verdicts."""
