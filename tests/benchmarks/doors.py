@@ -44,7 +44,7 @@ def times(folder, length):
 
     def job(name, words, work, *window):
         command = seconds(lambda: python("-m", "workbench", *words, "--out", folder / name))
-        return name, seconds(work), command, in_window(path, *window) if window else np.nan
+        return name, seconds(work), command, in_window(path, *window) if window else None
 
     def saved(result):
         workbench.save(result, Path(tempfile.mkdtemp(dir=folder)))
@@ -80,7 +80,11 @@ def main():
     for length in (small, 10 * small):
         with tempfile.TemporaryDirectory() as folder:
             for name, *taken in times(Path(folder), length):
-                print(f"{name:12} {length:4} s", *(f"{one:6.1f} s" for one in taken), flush=True)
+                print(
+                    f"{name:12} {length:4} s",
+                    *(f"{one:6.1f} s" for one in taken if one),
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":

@@ -136,11 +136,11 @@ def window():
 ROWS = {
     "calm": lambda bench: bench.against_librosa(MEASURE, "calm", 20),
     "busy": lambda bench: bench.against_librosa(MEASURE, "busy", 8),
-    "separate": lambda bench: bench.against_librosa(SEPARATE, "busy", 8),
+    "separate": lambda bench: bench.against_librosa(SEPARATE, "busy", 9),
     "calls": lambda bench: bench.against_librosa(CALLS, "busy", 5),
     "rate": Bench.high_rate,
     "long-measure": lambda bench: bench.growth(MEASURE, "busy", most_memory=1.25),
-    "long-calls": lambda bench: bench.growth(CALLS, "busy"),
+    "long-calls": lambda bench: bench.growth(CALLS, "busy", most_memory=1.5),
     "window": lambda bench: window(),
 }
 

@@ -43,7 +43,7 @@ def start_up():
     ]
     ours, bare = np.median(pairs, axis=0)
     report("First picture", ours, "s")
-    report("First picture, against a bare window", ours / bare, "times", at_most=1.8)
+    report("First picture, against a bare window", ours / bare, "times", at_most=1.6)
 
 
 def wander(step):
