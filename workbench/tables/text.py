@@ -15,7 +15,8 @@ def read_text(path: Path, most_bytes: int) -> str:
 
     try:
         with path.open("rb") as file:
-            content = file.read(most_bytes + 1)
+            # Windows sets aside all the memory that is asked for. A pipe has no size.
+            content = file.read(min(path.stat().st_size or most_bytes, most_bytes) + 1)
     except OSError as error:
         raise WorkbenchError(f"Cannot read {path}: {reason(error)}.") from error
     if len(content) > most_bytes:
