@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import diskcache
 import numpy as np
 import pytest
 import soundfile
@@ -15,6 +16,11 @@ from workbench.gui.figures.dialog import FigureDialog
 from workbench.pictures.region import Region
 
 RATE = 192_000
+
+
+def cached_tiles():
+    with diskcache.Cache(cache_folder() / "pictures") as cache:
+        return len(cache)
 
 
 def test_one_click_shows_at_every_zoom_in_every_view(user, tmp_path, monkeypatch):
@@ -34,10 +40,10 @@ def test_one_click_shows_at_every_zoom_in_every_view(user, tmp_path, monkeypatch
             x = user.at(view, click / RATE).x() - area.left()
             assert light[x - 2 : x + 3].max() > np.percentile(light, 70) + 40, (span, view.heading)
     user.wait(lambda: user.window.views.overview.worker.idle)
-    assert list(cache_folder().glob("pictures/*"))
+    assert cached_tiles() > 0
     user.menu("Clear picture cache")
     user.wait()
-    assert not list(cache_folder().glob("pictures/*"))
+    assert cached_tiles() == 0
 
 
 def test_a_drive_that_vanishes_gives_one_message_and_drawing_resumes(user, tmp_path, monkeypatch):
