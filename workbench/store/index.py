@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from workbench.calls.annotations import Annotation, annotated
-from workbench.calls.call import OTHERS_TABLE, TRAINS_TABLE, WHISTLE, Call, Calls
+from workbench.calls.call import WHISTLE, Call, Calls
 from workbench.calls.reviewers import reconciled, seen_by
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
@@ -28,6 +28,7 @@ from workbench.store.exports import changed_exports
 from workbench.store.features import LINE, Lines, packed_lines
 from workbench.store.identity import Owners, duplicates, source_of
 from workbench.store.merging import merge_samples_and_types, merge_verdicts
+from workbench.store.numbering import numbered
 from workbench.store.overlaps import find_overlaps, new_spans, without_repeats
 from workbench.store.rows import ROW, Records, records_of
 from workbench.store.scanning import Scan, scan
@@ -133,7 +134,7 @@ class Index:
         """
         calls, unmatched = self._annotated(file, results, blind)
         calls = calls if blind else self.as_taught(calls, results)
-        return Reviewed(_numbered(results.calls.every, calls), unmatched)
+        return Reviewed(numbered(results.calls.every, calls), unmatched)
 
     def as_taught(self, calls: Sequence[Call], results: Results) -> list[Call]:
         """Some calls of these results, as the `detector` judges them if there is one."""
@@ -353,8 +354,8 @@ class Index:
                 results = self._open(places[folder])
                 calls, unmatched = self._annotated(places[folder], results)
                 found = results.calls.every
-                records, texts = records_of(results, _numbered(found, calls))
-                whistles = _numbered(found, [replace(call, kind=WHISTLE) for call in found])
+                records, texts = records_of(results, numbered(found, calls))
+                whistles = numbered(found, [replace(call, kind=WHISTLE) for call in found])
             except Unreadable as problem:  # which may pass, so it is not remembered
                 self.unreadable[folder] = str(problem)
                 return {"calls": ("", "{}", b"")}
@@ -400,20 +401,6 @@ def _entry(root: Path, folder: str) -> dict[str, Any]:
         return {"file": results.file.to_json(), "key": results.key, "notices": results.unread}
     except Unreadable as problem:
         return {"problem": str(problem)}
-
-
-def _numbered(found: Sequence[Call], calls: list[Call]) -> list[Call]:
-    """Each table's numbers are followed by those of the other tables, and then the drawn calls."""
-    highest, made = [0, 0, 0], OTHERS_TABLE + 1
-    for call in found:
-        highest[call.table] = max(highest[call.table], call.number)
-    for place, call in enumerate(calls):
-        first = found[place] if place < len(found) else None
-        table, number = (first.table, first.number) if first else (made, place + 1 - len(found))
-        if table != call.table and (call.counts or not first):
-            before = {*range(table)} - {TRAINS_TABLE} | {call.table} - {OTHERS_TABLE}
-            calls[place] = replace(call, number=number + sum(highest[one] for one in before))
-    return calls
 
 
 def _few(notices: list[str]) -> list[str]:
