@@ -38,6 +38,14 @@ def test_the_calls_of_all_files_are_one_table(results):
     assert not deployment.notices
 
 
+def test_a_train_without_an_interval_is_listed_as_clicking(results):
+    deployment = open_deployment(results)
+    row = row_of(deployment, TRAIN[0])
+    deployment.calls.measures["median_interval_s"][row] = np.nan
+    assert deployment.name_of(row) == "clicking 1"
+    assert deployment.calls.labels().counts()["train"] == 2
+
+
 def test_a_call_is_heard_without_the_one_that_crosses_it(results):
     deployment = open_deployment(results)
     alone = deployment.sound(row_of(deployment, RISING)).read(0, len(known.TIME))

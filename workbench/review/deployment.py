@@ -125,7 +125,7 @@ class Deployment:
 
     def name_of(self, row: int) -> str:
         """Such as "whistle 3"."""
-        return f"{self.calls.kind[row]} {self.calls.number[row]}"
+        return f"{self.calls.labels([row])[0]} {self.calls.number[row]}"
 
     def checked_by_others(self) -> list[int]:
         """The rows that had a verdict of another reviewer's when the `blind` one began."""

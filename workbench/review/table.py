@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.calls.call import BURST_PULSE, CALL_KINDS, REJECTED, REPLACED, WHISTLE
+from workbench.calls.call import (
+    BURST_PULSE,
+    CALL_KINDS,
+    CLICKING,
+    REJECTED,
+    REPLACED,
+    TRAIN,
+    WHISTLE,
+)
 from workbench.calls.matching import Box
 from workbench.core.arrays import Flags, Floats, Integers
 from workbench.measuring.record import MeasuredFile
@@ -119,6 +127,14 @@ class CallTable:
     @property
     def marks(self) -> Flags:
         return np.asarray(self.id < 0)
+
+    def labels(self, rows: Rows | slice = slice(None)) -> TextColumn:
+        """The kinds for the user, to whom a train without an interval of its own is "clicking"."""
+        labels = TextColumn(self.kind.codes[rows], self.kind.names)
+        labels[labels.among([TRAIN]) & np.isnan(self.measures["median_interval_s"][rows])] = (
+            CLICKING
+        )
+        return labels
 
     def called_as(self, kind: str) -> Flags:
         """The rows that the detectors take for this kind, whatever the verdict."""

@@ -144,7 +144,7 @@ class _Grid(QWidget):
                 ink = palette.highlightedText() if row in selected else palette.windowText()
                 painter.setPen(QPen(ink.color()))
                 seconds = calls.end[row] - calls.start[row]
-                text = f"{calls.type[row] or calls.kind[row]}, {seconds:.2f} s"
+                text = f"{calls.type[row] or calls.labels([row])[0]}, {seconds:.2f} s"
                 text = self.fontMetrics().elidedText(
                     text, Qt.TextElideMode.ElideMiddle, cell.width()
                 )

@@ -44,7 +44,7 @@ class CallsTable(Table):
         ]
         verdict_width = self.fontMetrics().horizontalAdvance("accepted") + 16
         words = [
-            Column("Kind", calls.kind, least_width=verdict_width + 12),  # type: ignore[arg-type]
+            Column("Kind", calls.labels(), least_width=verdict_width + 12),  # type: ignore[arg-type]
             Column("Verdict", calls.verdict, least_width=verdict_width),  # type: ignore[arg-type]
             Column("Type", calls.type, least_width=verdict_width),  # type: ignore[arg-type]
         ]
