@@ -37,6 +37,7 @@ class Example(NamedTuple):
     animals: Integers
     before: Integers
     features: Floats
+    real: bool
 
     @property
     def links(self) -> likeness.Links:
@@ -51,13 +52,13 @@ def example(seed: int) -> Example:
     features = np.zeros((*before.shape, len(likeness.FEATURES)), np.float32)
     for rows, *found in likeness.compared(sound, impulses, _SETTINGS.cutoff(sound.rate)):
         before[rows], features[rows] = found
-    return Example(impulses, _makers(made, impulses), before, features)
+    return Example(impulses, _makers(made, impulses), before, features, made.real)
 
 
 def fit_pairs(examples: Sequence[Example]) -> None:
     """The classes are balanced, so that the network's odds are a likelihood ratio."""
     random, same, different = np.random.default_rng(0), [], []
-    for impulses, animals, before, features in examples:
+    for impulses, animals, before, features, _ in examples:
         real, others = before >= 0, animals[:, None] != animals[before]
         # An echosounder's pings are alike too, and are no example of chance.
         chance = others | ((animals[:, None] < 0) & (features[..., 0] > np.log(0.05)))
@@ -99,7 +100,9 @@ def fit_clicking(examples: Sequence[Example], found: Sequence[list[Integers]]) -
         features = clicking.features_of(one.impulses, links, confidence)
         loose: Flags = (confidence < 0.5) & ~one.impulses.is_echo
         # The peaks of a real cut's hiss, and of a click's reverberation, are no clicks.
-        clear = (one.impulses.trait("height") > 3) & (one.impulses.trait("prominence") > 9)
+        clear = (one.impulses.trait("height") > 3 * one.real) & (
+            one.impulses.trait("prominence") > 9
+        )
         for label, chosen in ((ANIMAL, clear & (one.animals >= 0)), (OTHER, one.animals < 0)):
             rows += list(random.permutation(features[loose & chosen])[:_IMPULSES])
             labels += [label] * (len(rows) - len(labels))

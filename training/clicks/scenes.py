@@ -15,11 +15,15 @@ _RATES = {32_000: 0.12, 48_000: 0.58, 96_000: 0.27, 192_000: 0.03}
 
 
 class Scene(NamedTuple):
-    """`mixture` is the sum of the `animals` and the `rest`, as a recorder colours it."""
+    """`mixture` is the sum of the `animals` and the `rest`, as a recorder colours it.
+
+    `real` says that the animals are a recording, with its own hiss.
+    """
 
     mixture: Clip
     animals: list[Floats]
     rest: Floats
+    real: bool
 
 
 def scene(seed: int) -> Scene:
@@ -48,7 +52,7 @@ def scene(seed: int) -> Scene:
     def animal(pod: bool) -> Floats:
         return sources.animal(random, rate, seconds, pace * log_uniform(random, 0.6, 1.6), pod)
 
-    match random.choice(["none", "real", "few", "pod"], p=(0.28, 0.27, 0.28, 0.17)):
+    match kind := random.choice(["none", "real", "few", "pod"], p=(0.28, 0.27, 0.28, 0.17)):
         case "real":
             animals = [_real_clicks(random, rate, seconds)]
         case "few":
@@ -62,7 +66,7 @@ def scene(seed: int) -> Scene:
     mixture = _tilted(rest + sum(animals), rate, random.normal(0, 2))
     if random.random() < 0.1:
         mixture = mixture.clip(*np.array([-1, 1]) * max(abs(mixture).max() / 3, 10 * mixture.std()))
-    return Scene(Clip((mixture / 1e4).astype(np.float32), rate), animals, rest)
+    return Scene(Clip((mixture / 1e4).astype(np.float32), rate), animals, rest, kind == "real")
 
 
 def high_passed(samples: Floats, rate: int) -> Floats:
