@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+import scipy
 
 from tests.calls.combs import RATE, falling, placed, rising, sea, stepped
 from tests.support import excerpt_of, shared_file, si_sdr, tone
@@ -75,6 +76,29 @@ def test_two_calls_at_once_are_two_and_each_is_heard_alone():
         assert si_sdr(sounds[call.id].read(0, sound.stop), source) > 10
 
 
+def test_a_call_that_opens_with_clicks_stays_whole_beneath_another():
+    def opening(seconds):
+        return np.where(seconds < 0.4, 70 + 50 * seconds, 1700 - 500 * seconds)
+
+    _, calls = found(placed(falling, 0.3, 1.0, 2) + placed(opening, 0.55, 1.5, 2))
+    first, second = counted(calls)
+    assert (rate_errors(first, falling, 0.3, 1.0) < 0.03).mean() > 0.9
+    assert (rate_errors(second, opening, 0.55, 1.5) < 0.05).mean() > 0.8
+
+
+def test_an_echo_is_no_second_caller():
+    assert (
+        len(counted(found(placed(rising, 0.4, 1.2, 2) + placed(rising, 0.5, 1.3, 2) / 2)[1])) == 1
+    )
+
+
+def test_pulses_within_a_sharp_band_are_machinery():
+    band = scipy.signal.butter(12, (9000, 15_000), "bandpass", fs=RATE, output="sos")
+    _, calls = found(10 * scipy.signal.sosfilt(band, placed(falling, 0.4, 1.0, 1.5)))
+    assert not counted(calls)
+    assert any("modem" in call.reason for call in calls.others)
+
+
 def test_a_steady_pulsing_the_beat_of_two_tones_and_a_whistle_with_overtones_are_none():
     assert not found(placed(lambda seconds: 0 * seconds + 1400, 0.7, 4.3, 5))[1].pulsed
     assert not found(0.05 * (tone(6000, 1, RATE) + tone(6600, 1, RATE)))[1].pulsed
@@ -118,6 +142,27 @@ def test_renditions_of_a_type_are_nearer_than_other_types_and_than_any_whistle()
     calls.append(redrawn(None, calls[0].times, calls[0].hertz))
     assert shapes.types(calls, 4).tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2, 3]
     assert set(shapes.similar(calls[1], calls)[:3]) == {0, 1, 2}
+
+
+def test_a_faint_beginning_does_not_change_a_type_and_a_drawn_one_does():
+    times = np.linspace(0, 1, 400)
+    hertz, first = np.where(times < 0.4, 100 + times, 1000), times < 0.4
+    faint, drawn = (Pulsed(times, hertz, np.where(first, level, 0)) for level in (-20, np.nan))
+    apart = shapes.distances([faint.only(~first)], [faint, drawn])[0]
+    assert apart[0] < 0.001 < shapes.ALIKE < apart[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "kinds"),
+    [
+        ("whistles/pilot-flat.wav", {"whistle"}),
+        ("sea/SanctSound_MB02_04_echosounder_20200227T160011Z.wav", set()),
+    ],
+)
+def test_a_rough_whistle_and_a_modem_are_no_pulsed_calls(name, kinds):
+    sound = excerpt_of(shared_file(name)).sound
+    calls = find_calls(sound, sound, sound, 0, sound.stop)
+    assert {call.kind for call in counted(calls) if call.contour} == kinds
 
 
 def test_a_real_squawk_is_whole():

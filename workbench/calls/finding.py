@@ -17,7 +17,7 @@ from workbench.calls.directions.linking import Phases
 from workbench.calls.directions.locating import click_ways
 from workbench.calls.directions.strangers import apart_from_combs
 from workbench.calls.pulsed.claiming import claimed
-from workbench.calls.pulsed.combs import Combs, Teeth, combs_in
+from workbench.calls.pulsed.combs import Combs, combs_along, combs_in
 from workbench.calls.pulsed.finding import pulsed_calls
 from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.ridges.maps import RidgeMap, Stretch
@@ -68,17 +68,15 @@ def find_calls(
     phases = Phases(array) if array and array.geometry else None
 
     def search_tonal(step: Progress) -> tuple[list[Verdict], list[Verdict]]:
-        combs: list[tuple[Combs, Teeth]] = []
+        combs: list[Combs] = []
 
         def keep_combs(mapped: RidgeMap, points: Points, stretch: Stretch) -> None:
-            combs.append(combs_in(mapped, points, stretch, mixture.rate))
+            combs.append(combs_in(mapped, stretch, mixture.rate))
 
         lines = trace(mixture, *span, settings.whistles, step, phases, keep_combs)
-        judging = judge(lines, clipped, mixture.rate, settings.whistles.shortest)
-        verdicts, pulsed = concurrently(
-            lambda _: list(judging), lambda _: pulsed_calls(mixture, combs, *span), no_progress
-        )
-        return pulsed, verdicts
+        verdicts = list(judge(lines, clipped, mixture.rate, settings.whistles.shortest))
+        combs += [combs_along(one.whistle) for one in verdicts]
+        return pulsed_calls(mixture, combs, *span), verdicts
 
     def listed(verdicts: list[Verdict], stems: Mapping[str, Sound]) -> list[Call]:
         return [

@@ -1,10 +1,11 @@
-"""A small multilayer perceptron for classifying measured features. `training/` fits its weights."""
+"""Running the networks that `training/` fits: small multilayer perceptrons, and ONNX files."""
 
 import json
+import threading
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,8 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.files import resource
 
 _BATCH = 1024  # rows at once, which keeps the work in the processor's cache
+
+_local = threading.local()  # OpenCV's networks cannot be shared between threads
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,25 @@ def trained(name: str) -> Network:
     try:
         return Network.from_json(path.read_text(encoding="utf-8"))
     except (OSError, ValueError, LookupError, TypeError) as error:
+        raise broken_weights(path) from error
+
+
+def forward(path: Path, inputs: Floats, *names: str) -> list[Floats]:
+    """The outputs of these names that an ONNX file gives for one input."""
+    networks = vars(_local)
+    if (key := str(path)) not in networks:
+        networks[key] = _load(path)
+    networks[key].setInput(inputs[None])
+    return [output[0].copy() for output in networks[key].forward(list(names))]
+
+
+def _load(path: Path) -> Any:
+    import cv2  # slow to import
+
+    cv2.setNumThreads(0)  # blocks are already worked on in parallel
+    try:
+        return cv2.dnn.readNetFromONNX(np.fromfile(path, np.uint8))
+    except (OSError, cv2.error) as error:
         raise broken_weights(path) from error
 
 

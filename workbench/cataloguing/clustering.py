@@ -7,6 +7,7 @@ odd whistles and fragments are left out instead of each taking a cluster.
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 
 from workbench.calls.whistles import shapes
 from workbench.cataloguing.contours import NO_CONTOURS, POINTS, Contours
@@ -67,11 +68,13 @@ def cluster(
     progress(0)
     distances = distances_between(sample)
     progress(0.2)
-    medoids = _medoids(distances, sample.durations, count)
-    if not medoids:
+    if count and count < len(sample) and sample.pulsed.mean() > 0.5:
+        medoids, labels = _ward(distances, count)
+    elif medoids := _medoids(distances, sample.durations, count):
+        to_medoids = distances[:, medoids]
+        labels = np.where(to_medoids.min(axis=1) < FITS, to_medoids.argmin(axis=1), NONE)
+    else:
         return np.full(len(contours), NONE)
-    to_medoids = distances[:, medoids]
-    labels = np.where(to_medoids.min(axis=1) < FITS, to_medoids.argmin(axis=1), NONE)
     labels[medoids] = range(len(medoids))
     groups = [exemplars(sample[labels == number]) for number in range(len(medoids))]
     limit = limit or (FITS_LOOSELY if count else FITS)
@@ -130,6 +133,15 @@ def _steepness(contours: Contours) -> Floats:
     """From every fourth point, so that jitter counts for little. Jumps in a pulse rate are 0."""
     slopes = np.diff(np.log(contours.hertz[:, ::4])) * ((POINTS - 1) / 4)
     return np.asarray(np.sqrt(np.square(slopes).mean(axis=1)) * ~contours.pulsed)
+
+
+def _ward(distances: Floats, count: int) -> tuple[list[int], Integers]:
+    """The medoids and labels by Ward's linkage, which keeps a common, varied pulsed call whole."""
+    condensed = scipy.spatial.distance.squareform(distances, checks=False)
+    merges = scipy.cluster.hierarchy.linkage(condensed, "ward")
+    labels = scipy.cluster.hierarchy.fcluster(merges, count, "maxclust") - 1
+    groups = (np.flatnonzero(labels == number) for number in range(labels.max() + 1))
+    return [int(own[distances[np.ix_(own, own)].sum(axis=0).argmin()]) for own in groups], labels
 
 
 def _medoids(distances: Floats, durations: Floats, count: int | None) -> list[int]:

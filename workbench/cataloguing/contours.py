@@ -19,7 +19,8 @@ _EVEN = np.linspace(0, 1, POINTS)
 class Contours:
     """For each of the deployment's `rows`, a duration and `POINTS` evenly spaced frequencies.
 
-    Those of a call that is `pulsed` are pulse rates, and `tones` has its high tone in hertz, or 0.
+    Those of a call that is `pulsed` are the pulse rates of its `core`, and `tones` has its high
+    tone in hertz, or 0.
     """
 
     rows: Integers
@@ -32,7 +33,8 @@ class Contours:
     def of(cls, contours: Iterable[tuple[int, Contour]]) -> Self:
         """From pairs of a row and its contour. They are put in order of row."""
         rows, durations, hertz, pulsed, tones = [], [], [], [], []
-        for row, one in contours:
+        for row, whole in contours:
+            one = whole.core if isinstance(whole, Pulsed) else whole
             rows.append(row)
             durations.append(one.duration)
             times = one.start + one.duration * _EVEN

@@ -23,10 +23,10 @@ TAIL = 0.25
 """Seconds of reverberation that a call's sound holds."""
 
 _WINDOW = 0.04  # s
-_WIDTH, _JITTER, _SWEEP = 0.8, 0.006, 0.006  # of a sideband: bins, share of its frequency, s
-_ONSET, _DECAY = 0.015, 0.1  # s
-_ECHO, _BETWEEN, _OFF_COMB = 0.2, 0.04, 0.5  # each pattern's power at first, against the comb's
-_SMOOTH_TIME, _SMOOTH_HERTZ = 0.12, 1000.0
+_WIDTH, _JITTER, _SWEEP = 0.5, 0.003, 0.006  # of a sideband: bins, share of its frequency, s
+_ONSET, _DECAY = 0.015, 0.15  # s
+_ECHO, _BETWEEN, _OFF_COMB = 0.6, 0.01, 0.5  # each pattern's power at first, against the comb's
+_SMOOTH_TIME, _SMOOTH_HERTZ = 0.25, 600.0
 _ROUNDS = 4
 _LEAST_WEIGHT = 1e-6
 _ULTRASOUND = 20_000.0  # Hz. A call that reaches this may go on above what the network saw

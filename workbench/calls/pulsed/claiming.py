@@ -12,22 +12,22 @@ from workbench.calls.pulsed.geometry import HIGH_TONE, LOW_VOICE, OFF_COMB, Puls
 from workbench.calls.pulsed.judging import MACHINERY, OTHER_ANIMAL
 from workbench.calls.whistles.contour import STEP, Contour, Overtone, Whistle
 from workbench.calls.whistles.judging.verdicts import Verdict
-from workbench.core.arrays import Flags, Floats
+from workbench.core.arrays import Flags
 
 _LEAD, _TAIL = 0.15, 0.45  # s around a call in which lines are its onset and its reverberation
 _ON_COMB = 0.025  # share of its frequency by which a sideband may miss a multiple of the rate
 _TONAL_RATE, _SHORTEST_TONAL = 300.0, 0.08  # Hz that its rate passes, for so many seconds
 _LONGEST_SWEEP = 0.5  # s. A longer whistle that is not level is never a call's
 _SURE = 0.5  # the confidence from which a line is a whistle in its own right
+_PLAIN = 0.9  # and that from which a comb is a call, although a whistle is its loudest line
 _TONE_BAND, _SHORTEST_TONE = (3500.0, 13_000.0), 0.25  # Hz, s
 _TONE_LEVEL = 15.0  # dB by which it may fall short of the loudest line
 _TONE_SWEEP = 1.6  # a high tone's greatest ratio of frequencies, but for its ends
 _COUNTABLE, _MOSTLY = 150.0, 0.75  # clicks a second, and the share of a call that they must be
 _FASTEST_BUZZ = 500.0  # clicks a second, of one that stands alone
 _SLOWEST_OPENING = 20.0  # clicks a second that may open a call
-_OPENING, _PAUSE = 1.0, 0.15  # s that they may last, and pause before it
-_FASTEST, _FEWEST_SIDEBANDS = 4200.0, 3  # Hz, and overtones, of a whistle that is a comb
-_STRONG = 6.0  # dB by which the loudest of those may fall short of the fundamental
+_PAUSE = 0.15  # s by which a train that is a call's pulses may reach beyond it
+_CHORUS, _AROUND = 3, 1.0  # other whistles within so many seconds, among which none is its tone
 _SAME_RATE = 0.2
 
 
@@ -38,11 +38,11 @@ def claimed(
     found = {c: one for one in combs if isinstance(c := one.whistle, Pulsed)}
     found = {call: one for call, one in found.items() if not _is_counted(call, clicks)}
     left = {line.whistle: line for line in lines}
-    near = SpanIndex(one for one in found if one.confidence >= least_confidence)
-    whistles = [one for one in left if one.confidence >= least_confidence]
-    for line in whistles:
-        if _is_fast_comb(line) and not (len(near.during(line)) or _in_chorus(line, whistles)):
-            found[_as_comb(line)] = left.pop(line)
+    whistles = [one for one in left if one.confidence >= _SURE] if found else []
+    during = SpanIndex(whistles).during
+    found = {
+        c: one for c, one in found.items() if not any(_roughens(c, whistles[n]) for n in during(c))
+    }
     sure = [call for call in found if call.confidence >= least_confidence]
     near = SpanIndex(sure)
     rest = [one for one in found if not len(near.between(one.start - _LEAD, one.start + _LEAD))]
@@ -54,44 +54,16 @@ def claimed(
     clicking = len(sure) + len(machines)
     whole[:clicking], clicks = _with_clicks(whole[:clicking], clicks)
     grown = dict(zip(sure + machines + animals, whole, strict=True))
-    for call in sure:  # what sounds during an earlier call does not open this one
-        earlier = (sure[place] for place in near.between(grown[call].start, call.start))
-        ends = (min(one.end, call.start) for one in earlier if one is not call)
-        grown[call] = grown[call].only(grown[call].times >= max(ends, default=0))
     every = dict(zip(rest, rest, strict=True)) | grown
     kept = [found[old]._replace(whistle=new) for old, new in every.items()]
     return kept, list(left.values()), clicks
 
 
-def _is_fast_comb(line: Whistle) -> bool:
-    """Pulses so fast that the network saw a whistle: low for one, and with strong overtones."""
-    if len({one.number for one in line.overtones}) < _FEWEST_SIDEBANDS or line.high > _FASTEST:
-        return False
-    return any(
-        one.level > line.level - _STRONG and one.duration > line.duration / 2
-        for one in line.overtones
-    )
-
-
-def _in_chorus(line: Whistle, whistles: Sequence[Whistle]) -> bool:
-    """Whether more whistles sound with it than the one high tone that a call may have."""
-    shared = (
-        min(one.end, line.end) - max(one.start, line.start) for one in whistles if one is not line
-    )
-    return sum(seconds > _SHORTEST_TONE for seconds in shared) > 1
-
-
-def _as_comb(line: Whistle) -> Pulsed:
-    every = (line, *line.overtones)
-    powers = (np.interp(line.times, one.times, 10 ** (one.levels / 10), 0, 0) for one in every)
-    power = np.nansum(list(powers), axis=0)
-    loudest = max(line.overtones, key=lambda one: np.nan_to_num(one.level, nan=-np.inf))
-    return Pulsed(
-        *(line.times, line.hertz, 10 * np.log10(np.where(power > 0, power, np.nan))),
-        *(line.overtones, line.confidence),
-        top=max(one.high for one in every),
-        peak_frequency=float(np.median(loudest.hertz)),
-    )
+def _roughens(call: Pulsed, whistle: Whistle) -> bool:
+    """Whether a doubtful comb is only the sidebands of a longer whistle."""
+    within = whistle.start < call.start - _LEAD and call.end < whistle.end
+    near = abs(whistle.at(call.times) / call.peak_frequency - 1) < 2 * _ON_COMB
+    return bool(call.confidence < _PLAIN and within and near.any())
 
 
 def _with_lines(
@@ -102,8 +74,13 @@ def _with_lines(
     near = SpanIndex(lines)
     claims: dict[int, tuple[float, int]] = {}
     for place, call in enumerate(calls):
-        for index in near.between(call.start - _LEAD, call.end + _TAIL).tolist():
-            if claim := _claim(call, lines[index]):
+        around = near.between(call.start - _AROUND, call.end + _AROUND).tolist()
+        wanted = {index: _claim(call, lines[index]) for index in around}
+        sure = [index for index in around if lines[index].confidence >= _SURE]
+        if sum(not wanted[index] for index in sure) >= _CHORUS:
+            wanted |= {index: 0 for index in sure if wanted[index] < 2}
+        for index, claim in wanted.items():
+            if claim:
                 claims[index] = max(claims.get(index, (0, 0)), (claim, place))
     own: list[list[Whistle]] = [[] for _ in calls]
     for index, (_, place) in sorted(claims.items()):
@@ -114,19 +91,21 @@ def _with_lines(
 
 
 def _claim(call: Pulsed, line: Whistle) -> float:
-    """Above 0 if the line may be the call's. Of two calls, it goes to the higher claim."""
+    """Above 0 if the line may be the call's, and above 2 if a sideband. The higher claim wins."""
     within = ((call.start - _LEAD <= line.times) & (line.times <= call.end + _TAIL)).mean()
-    during = float(((call.start <= line.times) & (line.times <= call.end)).mean())
+    if not within:
+        return 0
+    together = 1 / (1 + abs(line.start - call.start) + abs(line.end - call.end))
     on_comb = _on_comb(call, line)
     if within >= 0.5 and on_comb >= 0.6:
         return 2 + on_comb
     if line.confidence < _SURE and within >= 0.7 and line.low < 1.5 * call.high:
-        return 0.1 + during
+        return together
     level = _is_level(line)
     if level and _is_fast(call) and abs(line.end - call.end) < 2 * _LEAD:
-        return 0.1 + during  # the high tone may begin long before the pulses, and ends with them
-    held = within >= 0.6 and (level or line.duration < _LONGEST_SWEEP)
-    return (0.1 + during) * (held and _may_have_tones(call))
+        return together  # the high tone may begin long before the pulses, and ends with them
+    held = line.duration < _LONGEST_SWEEP or (level and line.start + line.end < 2 * call.end)
+    return together * (within >= 0.6 and held and _may_have_tones(call))
 
 
 def _is_fast(call: Pulsed) -> bool:
@@ -146,7 +125,9 @@ def _on_comb(call: Pulsed, line: Contour) -> float:
         return 0
     hertz, rates = line.hertz[heard], call.at(line.times[heard])
     away = abs(hertz - rates * np.rint(hertz / rates))
-    return float((away < np.minimum(_ON_COMB * hertz, 0.15 * rates)).mean())
+    return float(
+        ((away < np.minimum(_ON_COMB * hertz, 0.15 * rates)) & (rates > _TONAL_RATE)).mean()
+    )
 
 
 def _is_level(line: Contour) -> bool:
@@ -176,7 +157,7 @@ def _holding(call: Pulsed, lines: Sequence[Whistle], rivals: Sequence[Pulsed]) -
     if tones := [n for n, one in enumerate(overtones) if _is_high_tone(one, call, loudest)]:
         place = max(tones, key=lambda n: np.nansum(10 ** (overtones[n].levels / 20)))
         tone = overtones[place] = replace(overtones[place], number=HIGH_TONE)
-        call = _opened(call, np.array([tone.start]), call.hertz[:1], np.nan)
+        call = _held(call, tone.start, call.end)
     return replace(call, overtones=(*call.overtones, *overtones))
 
 
@@ -188,14 +169,15 @@ def _is_high_tone(line: Overtone, call: Pulsed, loudest: float) -> bool:
     return early and line.level > loudest - _TONE_LEVEL
 
 
-def _opened(call: Pulsed, times: Floats, rates: Floats, level: float) -> Pulsed:
-    """With these rates before its own, from the first of the times on."""
-    added = call.start - STEP * np.arange(int((call.start - times[0]) / STEP), 0, -1)
+def _held(call: Pulsed, start: float, end: float) -> Pulsed:
+    """With its first and last rates held, so that it lasts at least between those times."""
+    added = max(int((call.start - start) / STEP), 0), max(int((end - call.end) / STEP), 0)
+    before, after = call.start - STEP * np.arange(added[0], 0, -1), STEP * np.arange(added[1])
     return replace(
         call,
-        times=np.concatenate([added, call.times]),
-        hertz=np.concatenate([np.interp(added, times, rates), call.hertz]),
-        levels=np.concatenate([np.full(len(added), level), call.levels]),
+        times=np.concatenate([before, call.times, call.end + STEP + after]),
+        hertz=np.pad(call.hertz, added, "edge"),
+        levels=np.pad(call.levels, added, constant_values=np.nan),
     )
 
 
@@ -220,37 +202,28 @@ def _same_rate(train: Train, call: Pulsed) -> Flags:
     return np.asarray(abs(rates / call.hertz - 1) < _SAME_RATE)
 
 
-def _with_clicks(calls: Sequence[Pulsed], clicks: Clicks) -> tuple[list[Pulsed], Clicks]:
-    """The calls with their opening clicks, and the table without the pulses of any call."""
+def _with_clicks(calls: list[Pulsed], clicks: Clicks) -> tuple[list[Pulsed], Clicks]:
+    """The calls with the trains that are part of them, and the table without their pulses."""
     if not calls:
-        return [], clicks
-    free, pulses = np.ones(len(clicks), bool), np.zeros(len(clicks), bool)
-    for train in clicks.sequences:
-        free[clicks.rows_of(train)] = False
-    near, taken, opened = SpanIndex(clicks.sequences), set[int](), []
+        return calls, clicks
+    pulses, kept, near = np.zeros(len(clicks), bool), [], SpanIndex(calls)
     for call in calls:
-        places = near.between(call.start - _PAUSE, call.end).tolist()[::-1]
-        for place, train in ((n, clicks.sequences[n]) for n in places if n not in taken):
-            if _is_part(train, call):
-                taken.add(place)
-                pulses[clicks.rows_of(train)] = True
-                if len(train.rates):
-                    times = np.append(train.begin, train.rate_times)
-                    call = _opened(call, times, np.append(train.rates[0], train.rates), np.nan)
-        rows = np.arange(*clicks.time.searchsorted((call.start, call.end)))
-        pulses[rows[free[rows]]] = True
-        opened.append(call)
-    kept = tuple(one for place, one in enumerate(clicks.sequences) if place not in taken)
-    return opened, replace(clicks.only(~pulses), sequences=kept)
+        pulses[slice(*clicks.time.searchsorted((call.start, call.end)))] = True
+    for train in clicks.sequences:
+        places = near.between(train.begin, train.end + _PAUSE).tolist()
+        place = next((place for place in places if _is_part(train, calls[place])), None)
+        pulses[clicks.rows_of(train)] = place is not None
+        if place is None:
+            kept.append(train)
+        elif train.number:
+            calls[place] = _held(calls[place], train.begin, train.end)
+    return calls, replace(clicks.only(~pulses), sequences=tuple(kept))
 
 
 def _is_part(train: Train, call: Pulsed) -> bool:
     """Whether it is some of the call's pulses, or the clicks with which a killer whale opens."""
-    if train.end > call.end + _PAUSE:
+    if train.begin < call.start - _PAUSE or train.end > call.end + _PAUSE:
         return False
-    if not len(train.rates):  # clicking, which has no rate to go by
-        return train.begin > call.start - _PAUSE
-    if _may_have_tones(call):
-        return train.begin > call.start - _OPENING and train.median_rate > _SLOWEST_OPENING
     slowest = min(float(np.median(call.hertz)) / 2, _COUNTABLE)  # the detector misses some pulses
-    return train.begin > call.start - _PAUSE and train.median_rate > slowest
+    slowest = _SLOWEST_OPENING if _may_have_tones(call) else slowest
+    return not len(train.rates) or train.median_rate > slowest  # clicking has no rate to go by

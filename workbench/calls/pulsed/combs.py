@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.calls.pulsed.inputs import RATES
 from workbench.calls.ridges.inputs import BIN, FRAME
 from workbench.calls.ridges.maps import SOURCES, RidgeMap, Stretch
-from workbench.calls.whistles.tracer.points import Points
-from workbench.calls.whistles.tracer.tracks import probabilities
+from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Flags, Floats
 
 COMB = np.dtype([("time", "f8"), ("hertz", "f4", len(SOURCES)), ("top", "f4")])
@@ -18,17 +18,14 @@ COMB = np.dtype([("time", "f8"), ("hertz", "f4", len(SOURCES)), ("top", "f4")])
 
 PULSED = SOURCES.index("pulsed")
 
-TOOTH = np.dtype([("time", "f8"), ("hertz", "f4"), ("chance", "f4")])
-"""A point of a line, and the chance that it is really there."""
-
 Combs = NDArray[Any]
-Teeth = NDArray[Any]
 
 _FILLED = -0.8  # log odds from which a cell counts
 _FEWEST_CELLS = 4
+_FEWEST_OVERTONES, _STRONG = 3, 6.0  # and dB by which one of them may fall short of its line
 _PAUSE = 0.5  # s without a comb that ends a passage, and by which it reaches beyond its combs
 _MOMENT, _LEAST_AREA = 0.15, 110.0  # s, and the Hz × s of them that must be pulsed
-_OF_WHISTLES, _OF_OTHERS = 1.0, 0.35  # the same, as shares of what those fill then
+_OF_WHISTLES, _OF_OTHERS = 2.2, 0.35  # the same, as shares of what those fill then
 _AROUND = 15.0
 _LONGEST = 8.0  # s. A longer passage is cut where its comb is weakest, to bound memory
 
@@ -39,14 +36,11 @@ class Passage(NamedTuple):
     start: float
     end: float
     combs: Combs
-    teeth: Teeth
     around: Floats
     """The `areas` of all combs within `_AROUND` seconds."""
 
 
-def combs_in(
-    ridge_map: RidgeMap, points: Points, stretch: Stretch, rate: int
-) -> tuple[Combs, Teeth]:
+def combs_in(ridge_map: RidgeMap, stretch: Stretch, rate: int) -> Combs:
     """For the wanted frames of a block. In calm sea this is one comparison."""
     filled = ridge_map.comb > _FILLED
     frames = ridge_map.first + 2 * np.arange(len(filled))
@@ -60,11 +54,19 @@ def combs_in(
     sources = ridge_map.sources(2 * rows[places], 2 * columns)
     np.add.at(combs["hertz"], places, 2 * BIN * chances[:, None] * sources)
     np.maximum.at(combs["top"], places, 2 * BIN * (columns + 1))
-    points = points if len(combs) else points[:0]
-    teeth = np.empty(len(points), TOOTH)
-    teeth["time"] = stretch.start / rate + points["frame"] * FRAME
-    teeth["hertz"], teeth["chance"] = points["hertz"], probabilities(points)
-    return combs, teeth
+    return combs
+
+
+def combs_along(line: Whistle) -> Combs:
+    """Those of a low line with strong overtones, which may be pulses too fast to look a comb."""
+    lasting = [one for one in line.overtones if one.duration > line.duration / 2]
+    many = len({one.number for one in line.overtones}) >= _FEWEST_OVERTONES
+    if line.high > RATES[-1] or not (many and any(o.level > line.level - _STRONG for o in lasting)):
+        return np.zeros(0, COMB)
+    combs = np.zeros(len(times := np.arange(line.start, line.end, 2 * FRAME)), COMB)
+    combs["time"], combs["top"] = times, max(one.high for one in line.overtones)
+    combs["hertz"][:, PULSED] = 4 * BIN * len(line.overtones)
+    return combs
 
 
 def areas(combs: Combs) -> Floats:
@@ -72,22 +74,20 @@ def areas(combs: Combs) -> Floats:
     return np.asarray(combs["hertz"].sum(axis=0, dtype=float) * 2 * FRAME)
 
 
-def passages(blocks: Sequence[tuple[Combs, Teeth]], start: float, end: float) -> list[Passage]:
+def passages(blocks: Sequence[Combs], start: float, end: float) -> list[Passage]:
     """The blocks' frames in order of time, parted at each pause, between those seconds."""
-    combs = np.concatenate([np.zeros(0, COMB), *(combs for combs, _ in blocks)])
-    teeth = np.concatenate([np.zeros(0, TOOTH), *(teeth for _, teeth in blocks)])
-    combs, teeth = (one[one["time"].argsort(kind="stable")] for one in (combs, teeth))
+    combs = np.concatenate([np.zeros(0, COMB), *blocks])
+    combs = combs[combs["time"].argsort(kind="stable")]
     likely = combs[_near_pulses(combs)]
     runs = np.split(likely, np.flatnonzero(np.diff(likely["time"]) > _PAUSE) + 1)
     runs = [part for run in runs if len(run) for part in _shortened(run)]
     middles = [(one["time"][-1] + after["time"][0]) / 2 for one, after in pairwise(runs)]
-    found, comb_times, tooth_times = [], combs["time"].copy(), teeth["time"].copy()
+    found, times = [], combs["time"].copy()
     for run, first, last in zip(runs, [start, *middles], [*middles, end], strict=False):
         span = max(run["time"][0] - _PAUSE, first), min(run["time"][-1] + _PAUSE, last)
-        around = combs[slice(*comb_times.searchsorted((span[0] - _AROUND, span[1] + _AROUND)))]
+        around = combs[slice(*times.searchsorted((span[0] - _AROUND, span[1] + _AROUND)))]
         if span[1] - span[0] > 4 * FRAME:
-            own = teeth[slice(*tooth_times.searchsorted(span))]
-            found.append(Passage(*span, run, own, areas(around)))
+            found.append(Passage(*span, run, areas(around)))
     return found
 
 

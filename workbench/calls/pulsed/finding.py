@@ -5,30 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.audio.sound import Sound
-from workbench.calls.pulsed.combs import PULSED, Combs, Passage, Teeth, areas, passages
-from workbench.calls.pulsed.geometry import LOW_VOICE, Pulsed
-from workbench.calls.pulsed.judging import Evidence, judged
-from workbench.calls.pulsed.opening import opening_rates
-from workbench.calls.pulsed.salience import HOP, Salience
-from workbench.calls.pulsed.teeth import RESOLVED, share_on_comb
-from workbench.calls.pulsed.tracking import QUIET, Part
-from workbench.calls.pulsed.voices import Voice, voices
+from workbench.calls.pulsed.combs import PULSED, Combs, Passage, areas, passages
+from workbench.calls.pulsed.geometry import Pulsed
+from workbench.calls.pulsed.inputs import HOP
+from workbench.calls.pulsed.judging import judged
+from workbench.calls.pulsed.salience import Salience, salience
+from workbench.calls.pulsed.tracking import Part, voices
 from workbench.calls.whistles.contour import STEP
 from workbench.calls.whistles.judging.verdicts import Verdict
-from workbench.core.arrays import Flags, Floats
+from workbench.core.arrays import Flags
 from workbench.core.parallel import parallel_map
-from workbench.transforms.quantiles import running_median
 
 _LEAST_LISTED = 0.1
-_FILLED = 1500.0  # Hz of pulsed comb, by which a frame sounds although it has no clear rate
-_EDGE = round(0.4 / HOP)  # frames by which those may lengthen a call
-_OPENING, _ECHO = 30.0, 3.0  # dB under its usual level that they may be, before it and after
-_STACKED = 0.7  # the share of lines that must lie on its comb
+_FILLED, _BROAD = 2500.0, 300.0  # Hz of pulsed comb, and of loud cells, in a chaotic frame
+_EXPECTED, _MOST_RAISED = 0.2, 2.0  # the log odds of the best rate there, and the most added
+_EDGE, _LOUD = 24, 0.5  # frames that may lengthen a call, if they have this share of its power
+_OUT_OF_BAND = 0.003  # of its strongest bin
 
 
-def pulsed_calls(
-    sound: Sound, combs: Sequence[tuple[Combs, Teeth]], start: int, stop: int
-) -> list[Verdict]:
+def pulsed_calls(sound: Sound, combs: Sequence[Combs], start: int, stop: int) -> list[Verdict]:
     """Those between samples `start` and `stop`, given each block's `combs_in`."""
     span = max(start, sound.start) / sound.rate, min(stop, sound.stop) / sound.rate
     found = parallel_map(lambda passage: _calls_in(sound, passage), passages(combs, *span))
@@ -36,68 +31,56 @@ def pulsed_calls(
 
 
 def _calls_in(sound: Sound, passage: Passage) -> list[Verdict]:
-    top = 12_000 if np.quantile(passage.combs["top"], 0.8) < 14_000 else 24_000  # half the work
-    salience = Salience(sound, passage.start, passage.end, min(top, 0.45 * sound.rate))
-    frames = np.rint((passage.combs["time"] - salience.times[0]) / HOP).astype(int)
-    every, pulsed = np.arange(len(salience.times)), passage.combs["hertz"][:, PULSED]
-    combed, filled = np.isin(every, frames), np.isin(every, frames[pulsed > _FILLED])
-    found = voices(salience, passage.teeth, combed, filled)
-    found = [_opened(voice, found, sound, salience) for voice in found]
-    for part in (part for voice in found for part in voice):
-        filled[part.frames] = False
-    verdicts, levels = [], salience.levels
+    heard = _expecting(salience(sound, passage.start, passage.end), passage.combs)
+    found, power = voices(heard), heard.excess.sum(axis=1)
+    free = power.copy()
     for voice in found:
-        first, stop = _extent(voice, filled, levels)
-        filled[first:stop] = False
-        onset = next(part.first for part in voice if part.evidence)
-        if len(combs := passage.combs[(onset - 2 <= frames) & (frames < stop)]):
-            own = passage._replace(combs=combs)
-            verdicts.append(_verdict(voice, salience, (first, stop), own))
-    return verdicts
+        free[voice.frames[0] : voice.frames[-1] + 1] = 0
+    spans = (_span(voice, free > _LOUD * np.median(power[voice.frames])) for voice in found)
+    verdicts = (
+        _verdict(*one, heard, passage, sound.rate) for one in zip(found, spans, strict=True)
+    )
+    return [verdict for verdict in verdicts if verdict]
 
 
-def _opened(voice: Voice, every: Sequence[Voice], sound: Sound, salience: Salience) -> Voice:
-    """With its opening clicks, which add nothing to its evidence."""
-    first, heard = voice[0].first, np.concatenate([part.frames for part in voice])
-    if voice[0].rates[0] < RESOLVED or salience.peak_frequency(heard) > LOW_VOICE:
-        return voice
-    rates = opening_rates(sound, salience.times[first])
-    frames = np.arange(first - len(rates), first)
-    earlier = max((one[-1].stop for one in every if one[0].first < first), default=0)
-    if not len(known := frames[(rates > 0) & (frames >= earlier)]):
-        return voice
-    even = np.interp(np.arange(known[0], known[-1] + 1), known, rates[known - frames[0]])
-    return [Part(int(known[0]), even, np.full(len(even), QUIET)), *voice]
+def _expecting(heard: Salience, combs: Combs) -> Salience:
+    """With better odds in the frames that are filled with pulses too chaotic to have one rate."""
+    filled = np.interp(heard.times, combs["time"], combs["hertz"][:, PULSED], 0, 0) > _FILLED
+    bins = np.square(heard.excess.sum(axis=1)) / (np.square(heard.excess).sum(axis=1) + 1e-60)
+    lacking = (_EXPECTED - heard.log_odds.max(axis=1)).clip(0, _MOST_RAISED)
+    raised = lacking * (filled & (bins * heard.hertz[1] > _BROAD))
+    return heard._replace(log_odds=heard.log_odds + raised[:, None])
 
 
-def _extent(voice: Voice, filled: Flags, levels: Floats) -> tuple[int, int]:
-    """Its frames, with those next to them that are `filled` with pulses of no clear rate."""
-    first, stop = voice[0].first, max(part.stop for part in voice)
-    usual = np.median(levels[first:stop])
-    opening, loud = (filled & (levels > usual - below) for below in (_OPENING, _ECHO))
-    first -= int(np.append(opening[:first][::-1][:_EDGE], False).argmin())
-    after = np.flatnonzero(loud[stop : stop + _EDGE])
-    return first, stop + int(after[-1]) + 1 if len(after) and after[0] < _EDGE / 2 else stop
+def _span(voice: Part, loud: Flags) -> tuple[int, int]:
+    """Its first and last frame, with the `loud` ones next to them, which have no clear rate."""
+    first, last = voice.frames[[0, -1]].tolist()
+    before, after = loud[:first][::-1][:_EDGE], loud[last + 1 :][:_EDGE]
+    return first - int(np.append(before, 0).argmin()), last + int(np.append(after, 0).argmin())
 
 
-def _verdict(voice: Voice, salience: Salience, span: tuple[int, int], own: Passage) -> Verdict:
-    rates = np.full(len(salience.times), np.nan)
-    for part in voice:
-        rates[part.frames] = running_median(part.rates, min(1, len(part.rates) // 3))
-    heard = np.flatnonzero(rates > 0)
-    frames = np.arange(span[0], span[1] - 1 + 1.5 * STEP / HOP, STEP / HOP)
-    hertz = np.exp(np.interp(frames, heard, np.log(rates[heard])))
-    levels = np.where(rates > 0, salience.levels, np.nan).take(frames.astype(int), mode="clip")
-    peak, score = salience.peak_frequency(heard), sum(part.evidence for part in voice)
-    stacked = peak > 1.5 * float(np.median(hertz))
-    stacked &= share_on_comb(own.teeth, salience.times, rates) > _STACKED
-    scored = np.concatenate([part.rates for part in voice if part.evidence])
-    evidence = Evidence(scored, score, areas(own.combs), own.around, stacked)
-    confidence, kind, reason = judged(evidence)
+def _verdict(
+    voice: Part, span: tuple[int, int], heard: Salience, passage: Passage, rate: int
+) -> Verdict | None:
+    """None if the ridge network saw no comb during it."""
+    known = heard.times[voice.frames]
+    start, end = heard.times[list(span)].clip(passage.start, passage.end - STEP / 2)
+    times = np.arange(start, end + STEP / 2, STEP)
+    combs = passage.combs[slice(*passage.combs["time"].searchsorted(known[[0, -1]]))]
+    if not len(combs) or len(times) < 2:
+        return None
+    excess = heard.excess[voice.frames]
+    nearest = np.interp(times, known, np.arange(len(known))).round().astype(int)
+    levels = 10 * np.log10(excess.sum(axis=1) + 1e-20)[nearest]
+    levels[abs(known[nearest] - times) > HOP] = np.nan
+    spectrum = excess.sum(axis=0)
+    low, high = heard.hertz[spectrum >= _OUT_OF_BAND * spectrum.max()][[0, -1]]
+    band = low, high if high < 0.42 * rate else np.inf  # it may go on above what was recorded
+    confidence, kind, reason = judged(voice, band, areas(combs), passage.around)
     call = Pulsed(
-        *(salience.times[0] + HOP * frames, hertz, levels),
+        *(times, np.exp(np.interp(times, known, np.log(voice.rates))), levels),
         confidence=confidence,
-        top=float(np.quantile(own.combs["top"], 0.8)),
-        peak_frequency=peak,
+        top=float(np.quantile(combs["top"], 0.8)),
+        peak_frequency=float(heard.hertz[spectrum.argmax()]),
     )
     return Verdict(call, kind, reason)

@@ -17,6 +17,7 @@ LOW_VOICE = 9000.0
 PULSED_HEADINGS = {"peak_hz": "Peak (Hz)", "top_hz": "Top (Hz)", "high_tone_hz": "High tone (Hz)"}
 """What is measured besides the measures of a contour."""
 
+_FAINT = 12.0  # dB under its loud moments
 _START = 12  # points at the start of a stroke
 _SIDEBANDS = 12  # that a call made by hand is taken to have
 
@@ -47,6 +48,16 @@ class Pulsed(Whistle):
         """Its median, or NaN if there is none."""
         points = [line.hertz for line in self.high_tone]
         return float(np.median(np.concatenate(points))) if points else np.nan
+
+    @property
+    def core(self) -> "Pulsed":
+        """Without its faint ends, which are found in some renditions only. Drawn ends are kept."""
+        if not (heard := np.isfinite(self.levels)).any():
+            return self
+        levels = np.interp(self.times, self.times[heard], self.levels[heard], np.inf, np.inf)
+        held = ~heard & np.isin(self.hertz, self.hertz[[0, -1]])
+        kept = np.flatnonzero(~held & (levels > np.quantile(self.levels[heard], 0.9) - _FAINT))
+        return self.only(slice(kept[0], kept[-1] + 1)) if len(kept) > 1 else self
 
     def in_band(self, band: tuple[float, float]) -> Flags:
         return np.asarray((self.hertz <= band[1]) & (band[0] <= self.high))

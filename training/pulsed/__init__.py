@@ -1,0 +1,1 @@
+"""Training the pulse-rate network on synthesised calls over real sea."""

@@ -1,0 +1,138 @@
+"""Training the salience network, to give the rate of each call in each frame, and its slope."""
+
+import io
+import math
+import time
+import warnings
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch import Tensor, nn
+from torch.nn import functional as F
+
+from training.pulsed import sources
+from training.pulsed.scenes import FRAMES, Scene, scene
+from training.pulsed.unet import UNet
+from workbench.calls.pulsed.inputs import CHANNELS, PER_OCTAVE, RATES, network_input
+from workbench.calls.pulsed.salience import WEIGHTS
+
+_STEPS = 7000
+_BATCH, _CROP, _MARGIN = 2, 96, 24  # frames in a crop, and those of a scene that are only context
+_POOL = 600  # examples, of which the oldest gives way to a new one at every other step
+_LEARNING_RATE = 0.006
+
+
+def train_and_save(rng: Generator) -> None:
+    """Replace the shipped network."""
+    export(train(rng, _STEPS), WEIGHTS)
+
+
+def _examples(rng: Generator) -> Iterator[Tensor]:
+    """Each is mixed afresh, from calls that serve for a few scenes."""
+    others = [sources.propagated(rng, sources.other_sound(rng)) for _ in range(700)]
+    calls = deque((sources.propagated(rng, sources.call(rng)) for _ in range(60)), 100)
+    while True:
+        calls.append(sources.propagated(rng, sources.call(rng)))
+        yield _example(scene(rng, calls, others))
+
+
+def _example(heard: Scene) -> Tensor:
+    """Indexed [channel, rate, frame]: the input, and then the salience and the slope."""
+    salience, slopes = np.zeros((2, len(RATES), FRAMES), np.float32)
+    for rates in heard.rates:
+        places = PER_OCTAVE * np.log2(rates / RATES[0])
+        steps = np.diff(places, prepend=np.nan, append=np.nan)
+        before, after = steps[:-1], steps[1:]
+        # Beside a jump or an end, the slope is that of the smooth side.
+        gentler = np.where(np.isnan(after) | (abs(before) < abs(after)), before, after)
+        slope = np.nan_to_num(np.where(abs(before - after) < 2, (before + after) / 2, gentler))
+        variance = 0.7 + np.minimum(0.3 * abs(slope), 2) ** 2 + 1.5 * (places < 2.5 * PER_OCTAVE)
+        bell = np.nan_to_num(
+            np.exp(-0.5 * (np.arange(len(RATES))[:, None] - places) ** 2 / variance)
+        )
+        slopes = np.where(bell > salience, np.arcsinh(slope), slopes)
+        salience = np.maximum(salience, bell)
+    inputs = network_input(heard.samples)[0]
+    both = inputs, np.stack([salience, slopes])
+    return torch.cat([torch.from_numpy(one[..., _MARGIN:-_MARGIN]).half() for one in both])
+
+
+def _crop(rng: Generator, whole: Tensor) -> Tensor:
+    return whole.narrow(2, int(rng.integers(whole.shape[2] - _CROP + 1)), _CROP)
+
+
+def _loss(outputs: Tensor, targets: Tensor) -> Tensor:
+    salience = F.binary_cross_entropy_with_logits(outputs[:, 0], targets[:, 0])
+    errors = F.smooth_l1_loss(outputs[:, 1], targets[:, 1], reduction="none", beta=0.1)
+    return len(RATES) * (salience + 0.5 * (errors * targets[:, 0]).mean())
+
+
+def _muon(weights: Tensor, momentum: Tensor) -> Tensor:
+    """The orthogonalised step of Jordan and others, "Muon: An optimizer for hidden layers".
+
+    PyTorch's own works in bfloat16, which is ten times slower on most processors.
+    """
+    assert weights.grad is not None
+    step = weights.grad.lerp(momentum.lerp_(weights.grad, 0.05), 0.95).flatten(1)
+    step /= step.norm() + 1e-7
+    for _ in range(5):  # Newton-Schulz iterations
+        gram = step @ step.T
+        step = 3.4445 * step + (2.0315 * gram @ gram - 4.775 * gram) @ step
+    return step.view(weights.shape) * (0.2 * math.sqrt(max(step.shape)))
+
+
+def train(rng: Generator, steps: int) -> UNet:
+    network, examples = UNet(), _examples(rng)
+    hidden = [p for name, p in network.named_parameters() if p.ndim > 1 and "head" not in name]
+    rest = [p for name, p in network.named_parameters() if p.ndim == 1 or "head" in name]
+    optimisers = [
+        torch.optim.SGD(hidden, _LEARNING_RATE, weight_decay=0.03),
+        torch.optim.AdamW(rest, _LEARNING_RATE, weight_decay=0),
+    ]
+    schedules = [
+        torch.optim.lr_scheduler.LambdaLR(one, lambda step: min((step + 1) / 50, 1 - step / steps))
+        for one in optimisers
+    ]
+    momenta = [torch.zeros_like(weights) for weights in hidden]
+    pool, recent = deque(islice(examples, 100), _POOL), 0.0
+    for step in range(1, steps + 1):
+        if step % 2:
+            pool.append(next(examples))
+        crops = [_crop(rng, pool[index]) for index in rng.integers(len(pool), size=_BATCH)]
+        batch = torch.stack(crops).to(torch.float32, memory_format=torch.channels_last)
+        loss = _loss(network(batch[:, :CHANNELS]), batch[:, CHANNELS:])
+        network.zero_grad()
+        loss.backward()
+        nn.utils.clip_grad_norm_(network.parameters(), 10)
+        for weights, momentum in zip(hidden, momenta, strict=True):
+            weights.grad = _muon(weights, momentum)
+        for optimiser, schedule in zip(optimisers, schedules, strict=True):
+            optimiser.step()
+            schedule.step()
+        recent += loss.item()
+        if step % 500 == 0:
+            print(f"step {step}, {time.process_time():.0f} s: {recent / 500:.3f}", flush=True)
+            recent = 0
+    return network
+
+
+def export(network: UNet, path: Path) -> None:
+    """As ONNX, for an input of any length."""
+    file = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):  # the newer exporter needs further packages
+        torch.onnx.export(
+            network,
+            (torch.zeros(1, CHANNELS, len(RATES), 64),),
+            file,
+            input_names=["input"],
+            output_names=["outputs"],
+            dynamic_axes={"input": {3: "frames"}},
+            opset_version=17,
+            dynamo=False,
+        )
+    path.write_bytes(file.getvalue())
