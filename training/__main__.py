@@ -1,36 +1,45 @@
 """Makes the shipped networks from a seed and ../shared/data: `python -m training`."""
 
 import runpy
-from pathlib import Path
+import time
 
 import click
 import numpy as np
 import torch
 
-from training.ridges import joins, unet
-from workbench.calls.ridges import maps
+from training.fitting import save
+from training.ridges import joins, lines, unet
+from training.ridges.recorded import recorded_whistles
+from workbench.calls.ridges.maps import WEIGHTS
+from workbench.core.memory import reuse_freed_memory
+from workbench.core.parallel import limit_threads
 
 _PARTS = "ridges", "joins", "clicks", "ica"
-_STEPS = 21_000
 
 
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(_PARTS))
 @click.option("--seed", default=0, help="Of the ridge and join networks.")
-@click.option("--ridges", default=maps.WEIGHTS, type=Path, help="The ridge network's file.")
-def main(parts: tuple[str, ...], seed: int, ridges: Path) -> None:
+def main(parts: tuple[str, ...], seed: int) -> None:
     """Train all the networks, or these PARTS. The joins are fitted to the ridges."""
-    torch.set_num_threads(1)  # so that sums are made in one order on every machine
-    maps.WEIGHTS = ridges
+    reuse_freed_memory()
+    limit_threads(1)  # processes use the cores
     for part in parts or _PARTS:
-        rng = np.random.default_rng(seed + _PARTS.index(part))
+        rng, began = np.random.default_rng(seed + _PARTS.index(part)), time.perf_counter()
         torch.manual_seed(seed)
         if part == "ridges":
-            unet.train(rng, _STEPS, lambda network: unet.export(network, ridges))
+            # A first tracer, from synthesised whistles alone, finds real ones to learn from.
+            network = unet.UNet()
+            lines.train(network, rng, 2000)
+            unet.export(network, WEIGHTS)
+            save(joins.train(rng, 900), "track_joins")
+            lines.train(network, rng, 16_000, recorded_whistles())
+            unet.export(network, WEIGHTS)
         elif part == "joins":
-            joins.train_and_save(rng)
+            save(joins.train(rng, 6000, recorded_whistles()), "track_joins")
         else:
             runpy.run_module(f"training.{part}", run_name="__main__")
+        print(f"The part {part} took {time.perf_counter() - began:.0f} s.", flush=True)
 
 
 if __name__ == "__main__":

@@ -29,10 +29,11 @@ TOOTHED = "toothed whale"
 _TOOTHED_SPECIES = "_WW_", "_MHW_"  # belugas and melon-headed whales, which no scorer uses
 
 FRAMES = 480
-_HOP, _TICKS = round(FRAME * RATE), round(FRAME / TICK)
-_SAMPLES = FRAMES * _HOP
+HOP, _TICKS = round(FRAME * RATE), round(FRAME / TICK)
+_SAMPLES = FRAMES * HOP
 _RESOLVED = 3 * BIN  # the least spacing at which a comb's teeth are lines
 _HEARD = 1.3  # times the noise floor, from which a line counts
+_COUNTS = {0: 0.2, 1: 0.13, 2: 0.18, 4: 0.22, 7: 0.16, 12: 0.07, 24: 0.04}  # of whistles: chances
 
 
 class Line(NamedTuple):
@@ -44,11 +45,11 @@ class Line(NamedTuple):
 
 
 class Patch(NamedTuple):
-    """The `cells` that a sound fills, and its pulse rate at each frame if that is known."""
+    """The `cells` that a sound fills. It is `traced` if its lines are known."""
 
     cells: Flags
     source: str
-    rate: Floats | None
+    traced: bool
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,11 @@ class Scene:
 
 
 def scene(rng: Generator, chorus: bool = False, real: Sequence[Voice] = ()) -> Scene:
-    """Anything that may be heard at sea, or else a `chorus` of whistles, most of them `real`."""
+    """Anything that may be heard at sea, or else a `chorus`. Some whistles are `real` ones."""
     mixture, source, top = _background(rng, chorus)
     cells = power(mixture, RATE, 512)
     floor = noise_floor(cells, RATE)
-    patches = [Patch(_standing_out(cells / floor), source, None)] if source else []
+    patches = [Patch(_standing_out(cells / floor), source, False)] if source else []
     floor = np.maximum(floor, np.median(floor[20:120]) / 100)
     lines: list[Line] = []
     for voice, source, start, decibels in _voices(rng, chorus, real):
@@ -79,7 +80,7 @@ def scene(rng: Generator, chorus: bool = False, real: Sequence[Voice] = ()) -> S
         lines += _lines(hertz, voice.harmonics, heights, source)
         if voice.harmonics > 10:
             filled = (ndimage.uniform_filter(heights, (3, 7)) > 1) & np.isfinite(hertz)[:, None]
-            patches.append(Patch(filled, source, hertz))
+            patches.append(Patch(filled, source, True))
     recorded = _recorded(rng, mixture, top)
     if recorded is not mixture:
         before, after = (
@@ -102,20 +103,20 @@ def _voices(
     rng: Generator, chorus: bool, real: Sequence[Voice]
 ) -> Iterator[tuple[Voice, str, int, float]]:
     """Each as it arrives, with its source, its first frame, and its dB above the noise."""
+    reach = rng.uniform(0.12, 0.4) if chorus else 0.4  # joins are learnt best where lines tangle
 
     def start_of(voice: Voice) -> int:
-        return round(rng.uniform(0.1, 0.9) * FRAMES - len(voice.hertz) / _TICKS / 2)
+        return round((0.5 + rng.uniform(-reach, reach)) * FRAMES - len(voice.hertz) / _TICKS / 2)
 
-    usual = rng.choice([rng.uniform(5, 14), rng.uniform(14, 36), 55], p=[0.4, 0.55, 0.05])
+    levels = rng.uniform(5, 14), rng.uniform(14, 36), 55
+    usual = rng.choice(levels, p=[0.22, 0.75, 0.03] if chorus else [0.4, 0.55, 0.05])
     reverberant, echoing = rng.random() < 0.3, rng.random() < 0.25
-    count = (
-        rng.integers(2, 10)
-        if chorus
-        else rng.choice([0, 1, 2, 4, 7, 12], p=[0.2, 0.15, 0.2, 0.22, 0.16, 0.07])
-    )
+    count = rng.integers(3, 11) if chorus else rng.choice(list(_COUNTS), p=list(_COUNTS.values()))
     shape = None
     for _ in range(count):
-        if real and rng.random() < 0.8:  # which has been through the sea already
+        if real and rng.random() < (
+            0.45 if chorus else 0.25
+        ):  # which has been through the sea already
             heard = varied(rng, real[int(rng.integers(len(real)))])
             yield heard, "whistle", start_of(heard), max(usual + rng.normal(0, 3.5), 4)
             continue
@@ -161,7 +162,7 @@ def _propagated(rng: Generator, voice: Voice, decay: float, wet_db: float) -> Vo
 
 
 def _placed(samples: Floats, frame: int) -> Floats:
-    start = frame * _HOP
+    start = frame * HOP
     inside = samples[max(-start, 0) : _SAMPLES - start].astype(np.float32)
     return np.pad(inside, (max(start, 0), _SAMPLES - max(start, 0) - len(inside)))
 

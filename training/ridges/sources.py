@@ -106,9 +106,9 @@ def whistle_shape(rng: Generator) -> Floats:
     shape = np.interp(np.linspace(0, times[-1], round(seconds / TICK)), times, hertz)
     if draw < 0.18:  # loops, as in a bottlenose dolphin's signature whistle
         if rng.random() < 0.5:
-            turn = np.linspace(0, 1, len(shape)) ** rng.uniform(0.7, 1.4)
+            turn = np.linspace(0, 1, len(shape)) ** spread(rng, 0.55, 1.8)
             shape = np.tanh(
-                rng.uniform(0.3, 2) * (np.cos(2 * np.pi * turn) + rng.uniform(-0.5, 0.5))
+                spread(rng, 0.4, 5) * (np.cos(2 * np.pi * turn) + rng.uniform(-0.5, 0.5))
             )
         elif abs(shape[-1] - shape[0]) > 0.1 * np.ptp(shape):
             shape = np.r_[shape, shape[:: -rng.integers(1, 4)]]
@@ -142,8 +142,11 @@ def whistle(rng: Generator, shape: Floats) -> Voice:
     count, ticks = len(shape), np.arange(len(shape))
     level = drift(rng, count, rng.uniform(30, 120)) * rng.uniform(1, 6)
     level += drift(rng, count, rng.uniform(4, 15)) * rng.uniform(0, 3.5)
-    level += (shape - shape.mean()) / 1000 * rng.normal(-0.3, 0.7)
-    level -= rng.uniform(0, 10) * np.minimum(abs(np.gradient(shape)) / 100, 1)
+    level += drift(rng, count, rng.uniform(200, 500)) * rng.choice([0, 3, 9])  # the animal turns
+    level += (shape - shape.mean()) / 1000 * rng.normal(-0.4, 0.8)
+    level -= spread(rng, 2, 25) * np.minimum(abs(np.gradient(shape)) / 150, 1)
+    if rng.random() < 0.15 and np.ptp(shape) > 4000:  # loops that are not joined at the top
+        level -= rng.uniform(10, 35) * np.exp((shape - shape.max()) / rng.uniform(500, 2500))
     for edge in (ticks, ticks[::-1]):
         level -= rng.uniform(0, 16) * np.exp(-edge / rng.uniform(15, 120))
     for _ in range(rng.poisson(0.5 * count * TICK)):

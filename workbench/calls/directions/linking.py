@@ -85,8 +85,7 @@ class Phases:
 
     def parted(self, tracks: Tracks) -> Tracks:
         """The tracks, cut where their delays change: there one has run on into another whistle."""
-        since = np.arange(len(tracks.points)) - tracks.firsts[tracks.labels]
-        until = tracks.sizes[tracks.labels] - since
+        since, until = tracks.since, tracks.until + 1
         rows = np.flatnonzero((since >= _ARM) & (until >= _ARM) & (since % _STRIDE == 0))
         if not len(rows):
             return tracks

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.core.arrays import Floats, Samples
+from workbench.core.arrays import Floats, Samples, neighbourhoods
 
 RATE = 48_000
 """Sound is resampled to this rate, or to a multiple of it to see above 24 kHz."""
@@ -16,7 +16,8 @@ FRAME = 0.005
 BIN = RATE / 512
 """Hertz from bin to bin."""
 
-CHANNELS = 16
+CHANNELS, MIDDLE = 16, slice(4, 8)
+"""Of the input, and those of them that hold the middle window."""
 
 _BATCH = 128  # frames transformed at once, which keeps the work in the processor's cache
 _BROAD = 3000.0  # Hz over which the noise is smoothed: far wider than a whistle
@@ -63,31 +64,32 @@ def noise_floor(cells: Floats, rate: float) -> Floats:
     return np.maximum(broad, 1.5 * lowest) if 2 * len(pairs) * FRAME >= _STEADY else broad
 
 
-def network_input(samples: Samples, rate: int) -> tuple[Floats, Floats, Floats]:
+def network_input(samples: Samples, rate: int, bins: int = 256) -> tuple[Floats, Floats, Floats]:
     """The input [channel, pair of frames, pair of bins], and the middle window's power and noise.
 
     The samples last an even number of frames. Each 2 × 2 cells are spread over the channels.
     """
-    pictures = (
-        power(samples, rate, 256, 2),
-        power(samples, rate, 512, 2),
-        power(samples, rate, 1024),
-    )
-    rows, columns = len(pictures[0]) // 2, pictures[0].shape[1]
-    peaks = pictures[1][:, round(_RANGE_FROM / BIN) :].reshape(rows, -1).max(axis=1)
-    loudest = sliding_window_view(np.pad(peaks, _RANGE_REACH), 2 * _RANGE_REACH + 1).max(axis=1)
-    least = np.maximum(_RANGE * loudest, 1e-30).repeat(2)[:, None]
-    floors = [noise_floor(cells, rate) for cells in pictures]
+    pictures = [
+        power(samples, rate, size, steps)[:, : bins * size // 512]
+        for size, steps in ((256, 2), (512, 2), (1024, 1))
+    ]
+    rows, columns = len(pictures[0]) // 2, bins // 2
+    peaks = pictures[1][:, round(_RANGE_FROM / BIN) :].max(axis=1).reshape(rows, 2).max(axis=1)
+    least = np.maximum(_RANGE * peaks[neighbourhoods(rows, _RANGE_REACH)].max(axis=0), 1e-30)
+    floors = [noise_floor(cells, 2 * bins * BIN) for cells in pictures]
     stack, used = np.empty((CHANNELS, rows, columns), np.float32), 0
     for cells, floor in zip(pictures, floors, strict=True):
-        heights = cells / np.maximum(floor, least)
-        heights += 0.3
-        np.log10(heights, out=heights)
         fine = cells.shape[1] // columns
-        spread = heights.reshape(rows, 2, columns, fine).transpose(1, 3, 0, 2)
-        stack[used : used + 2 * fine].reshape(spread.shape)[:] = spread
+        for part in range(fine):
+            channels = stack[used + part : used + 2 * fine : fine]
+            spread = cells[:, part::fine].reshape(rows, 2, columns).swapaxes(0, 1)
+            np.divide(spread, np.maximum(floor[part::fine].copy(), least[:, None]), out=channels)
         used += 2 * fine
-        if fine == 2:  # what lies an octave lower tells an overtone from a fundamental
-            stack[-2] = (heights[::2, :columns] + heights[1::2, :columns]) / 2
+    heights = stack[:used]
+    heights += 0.3
+    np.log(heights, out=heights)  # which has a SIMD loop, unlike log10
+    heights *= np.log10(np.e).item()
+    for part in range(2):  # what lies an octave lower tells an overtone from a fundamental
+        stack[-2, :, part::2] = stack[MIDDLE][part::2, :, : columns // 2].mean(axis=0)
     stack[-1] = np.log2(np.clip(np.arange(columns) * 2 * BIN, 500, 16_000) / 6000)
     return stack, pictures[1], floors[1]

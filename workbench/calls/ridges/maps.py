@@ -12,7 +12,7 @@ import soxr
 
 from workbench.audio.sound import Sound
 from workbench.calls.network import broken_weights
-from workbench.calls.ridges.inputs import BIN, FRAME, RATE, network_input, noise_floor
+from workbench.calls.ridges.inputs import BIN, FRAME, MIDDLE, RATE, network_input, noise_floor
 from workbench.calls.ridges.pooling import pooled
 from workbench.core.arrays import Floats, Integers, Samples
 from workbench.core.files import resource
@@ -20,7 +20,7 @@ from workbench.core.files import resource
 SOURCES = ("whistle", "overtone", "echo", "pulsed", "machine", "other animal")
 """What may have made a line. The first three are a whistle's; `pulsed` is a toothed whale's."""
 
-ACTIVATIONS = 48
+ACTIVATIONS = 32
 WEIGHTS = resource("networks/ridges.onnx")
 
 BLOCK = 1024
@@ -29,7 +29,7 @@ BLOCK = 1024
 _MARGIN = 48  # frames on either side of a block, which the network sees as context
 _GRID = 16  # frames and bins to a cell of the network's coarsest layer
 _SILENCE = 0.15  # s. Twice as long a run of zeros always parts two stretches
-_ULTRASOUND = 23_500.0  # Hz
+_UNLIKELY = -7.0  # log odds
 _LINE_HEIGHT, _LINE_CELLS = 15.0, 12  # so many cells, so far above the noise, may be a line
 
 _local = threading.local()  # OpenCV's networks cannot be shared between threads
@@ -48,6 +48,33 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Evidence:
+    """What speaks for a line in each pair of frames from frame `first` on, and each pair of bins.
+
+    `cells` are indexed [pair of frames, pair of bins, measure]. The measures are the log odds of
+    a line, the greatest of those nearby, and dB above the noise.
+    """
+
+    first: int
+    cells: Floats
+
+    def at(self, frames: Integers, hertz: Floats) -> Floats:
+        """Indexed [measure, ...]. A place beyond an edge is taken to lie on it."""
+        places = (frames - self.first) // 2, (hertz / (2 * BIN) + 0.25).astype(int)
+        flat = np.ravel_multi_index(places, self.cells.shape[:2], "clip")
+        return np.moveaxis(self.cells.reshape(-1, 3).take(flat, axis=0), -1, 0)
+
+    def before(self, later: "Evidence", first: int) -> "Evidence":
+        """This from about the frame `first` on, followed by that of the next block."""
+        own = self.cells[(min(first, later.first) - self.first) // 2 :]
+        shape = len(own) + len(later.cells), max(own.shape[1], later.cells.shape[1]), 3
+        cells = np.full(shape, _UNLIKELY, np.float32)
+        cells[: len(own), : own.shape[1]] = own
+        cells[len(own) :, : later.cells.shape[1]] = later.cells
+        return Evidence(later.first - 2 * len(own), cells)
+
+
+@dataclass(frozen=True, eq=False)
 class RidgeMap:
     """What the network makes of a block. Row 0 is frame `first`, and `own` are the block's frames.
 
@@ -59,7 +86,8 @@ class RidgeMap:
     own: range
     power: Floats
     floor: Floats
-    _outputs: Floats  # [channel, pair of frames, pair of bins]
+    _inputs: Floats  # [channel, pair of frames, pair of bins]
+    _outputs: Floats
     _activations: Floats
 
     @cached_property
@@ -78,6 +106,17 @@ class RidgeMap:
         """
         return np.asarray(self._outputs[8])
 
+    def evidence(self) -> Evidence:
+        """For the block's own frames."""
+        rows = slice((self.own.start - self.first) // 2, (self.own.stop - self.first) // 2)
+        ridge = self._outputs[:4, rows].max(axis=0).clip(_UNLIKELY, -_UNLIKELY)
+        near = ridge.copy()
+        for shift in range(1, 4):
+            np.maximum(near[:, shift:], ridge[:, :-shift], out=near[:, shift:])
+            np.maximum(near[:, :-shift], ridge[:, shift:], out=near[:, :-shift])
+        heights = (10 * self._inputs[MIDDLE, rows].max(axis=0)).clip(0, 40)
+        return Evidence(self.own.start, np.dstack([ridge, near, heights]))
+
     def slopes(self, rows: Integers, bins: Integers) -> Floats:
         """In hertz a frame, for cells on a line."""
         coded = self._outputs[4 + rows % 2 * 2 + bins % 2, rows // 2, bins // 2]
@@ -85,7 +124,7 @@ class RidgeMap:
 
     def sources(self, rows: Integers, bins: Integers) -> Floats:
         """Indexed [cell, source]: the probability of each of `SOURCES`, on a line or in a comb."""
-        logits = self._outputs[10:, rows // 2, bins // 2].T
+        logits = self._outputs[-len(SOURCES) :, rows // 2, bins // 2].T
         odds = np.exp(logits - logits.max(axis=1, keepdims=True))
         return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
@@ -146,19 +185,20 @@ def ridge_map(
         samples /= peak
         return samples, peak
 
-    def resampled(samples: Samples, top: float) -> tuple[Samples, int]:
-        rate = RATE * max(int(np.ceil(2 * top / RATE)), 1)
+    def seen(samples: Samples) -> tuple[Floats, Floats, Floats]:
+        bins = int(np.ceil(max(top, RATE / 2) / BIN / _GRID)) * _GRID
+        rate = RATE * int(np.ceil(2 * bins * BIN / RATE))
         whole = samples if rate == sound.rate else soxr.resample(samples, sound.rate, rate)
         size = round(count * FRAME * rate)
-        return np.pad(whole[:size], (0, max(size - len(whole), 0))), rate
+        return network_input(np.pad(whole[:size], (0, max(size - len(whole), 0))), rate, bins)
 
     (samples, peak), top = scaled(sound), min(highest, sound.rate / 2)
     if screening and top > RATE / 2:
         top = _highest_line(samples, sound.rate, top)
-    inputs, cells, floor = network_input(*resampled(samples, top))
+    inputs, cells, floor = seen(samples)
     if others:
-        inputs = pooled(inputs, (network_input(*resampled(scaled(o)[0], top))[0] for o in others))
-    return RidgeMap(first, own, cells * peak**2, floor * peak**2, *_run(inputs))
+        inputs = pooled(inputs, (seen(scaled(other)[0])[0] for other in others))
+    return RidgeMap(first, own, cells * peak**2, floor * peak**2, inputs, *_run(inputs))
 
 
 def _highest_line(samples: Samples, rate: int, top: float) -> float:
@@ -167,11 +207,11 @@ def _highest_line(samples: Samples, rate: int, top: float) -> float:
     frames = samples[: len(samples) // size * size].reshape(-1, size)
     spectra = np.fft.rfft(frames * np.hanning(size).astype(np.float32), norm="forward")
     cells = np.square(abs(spectra[:, : round(top / rate * size)]))
-    low = round(_ULTRASOUND / rate * size) - 6
+    low = round(RATE / 2 / rate * size) - 4
     if cells.shape[1] < low + 16:
         return 0
     floor = np.maximum(
-        noise_floor(cells[:, low:], 2 * top - 2 * _ULTRASOUND),
+        noise_floor(cells[:, low:], 2 * top - RATE),
         1e-7 * cells[:, 16:].max(axis=1)[:, None],
     )
     heights = cells[:, low:] / (floor + 1e-30)

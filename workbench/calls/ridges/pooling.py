@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from workbench.calls.ridges.inputs import MIDDLE
 from workbench.core.arrays import Floats
 
-_MIDDLE = slice(4, 8)  # the channels of the input that hold the middle window
 _BRIGHTEST = 0.002  # the share of the cells that are taken to show the tones
 _HEARING = 0.3, 0.6  # of their height, over which another hydrophone comes to count in full
 
@@ -30,5 +30,5 @@ def pooled(chosen: Floats, others: Iterable[Floats]) -> Floats:
 
 def _tones(inputs: Floats) -> Floats:
     """Each cell's height above its frame, in which clicks cancel."""
-    heights = inputs[_MIDDLE].mean(axis=0)
+    heights = inputs[MIDDLE].mean(axis=0)
     return np.asarray(heights - heights.mean(axis=1, keepdims=True))

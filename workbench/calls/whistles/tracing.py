@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,13 @@ from workbench.audio.sound import Sound
 from workbench.calls.directions.linking import Phases
 from workbench.calls.network import trained
 from workbench.calls.ridges.inputs import FRAME
-from workbench.calls.ridges.maps import BLOCK, RidgeMap, Stretch, ridge_map, stretches
+from workbench.calls.ridges.maps import Evidence, RidgeMap, Stretch, ridge_map, stretches
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.calls.whistles.tracer.joins import LONGEST_JOIN, Joins
 from workbench.calls.whistles.tracer.linking import linked
 from workbench.calls.whistles.tracer.points import POINT, Points, ridge_points
-from workbench.calls.whistles.tracer.smoothing import contour_of
+from workbench.calls.whistles.tracer.smoothing import contours_of
 from workbench.calls.whistles.tracer.tracks import Tracks, fragments, probabilities
 from workbench.core.arrays import Flags, Floats
 from workbench.core.parallel import parallel_map
@@ -27,8 +28,17 @@ _CLEAR = 0.04  # s for which a line must stand above the threshold
 _EVIDENCE = 0.55  # the least expected length of a line, as a share of the shortest whistle
 _EDGE, _SHORTEST_CUT = 2, 0.02  # frames from an end of the sound, and s of a line there
 _HELD = 2 * LONGEST_JOIN  # frames before a block's end, in which tracks are not yet final
+_LONGEST = round(30 / FRAME)  # frames after which a track is ended, to bound time and memory
 
 OnMap = Callable[[RidgeMap, Points, Stretch], object]
+
+
+class Mapped(NamedTuple):
+    """What linking needs of a block. `end` is the frame at which the next begins, if any does."""
+
+    points: Points
+    evidence: Evidence
+    end: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,21 +72,19 @@ def trace(
     heard = stretches(sound, start, stop) if settings.lowest < sound.rate / 2 else ()
     blocks = [(one, block) for one in heard for block in one.blocks]
 
-    def reported(found: Iterable[Points]) -> Iterator[tuple[Stretch, int, Points]]:
-        for done, points in enumerate(found):
-            yield *blocks[done], points
+    def reported(found: Iterable[Mapped]) -> Iterator[tuple[Stretch, Mapped]]:
+        for done, mapped in enumerate(found):
+            yield blocks[done][0], mapped
             progress((done + 1) / len(blocks))
 
-    def points_of(at: tuple[Stretch, int]) -> Points:
-        points = block_points(sound, *at, settings, on_map, phases.beside(sound) if phases else ())
-        return phases.noted(points, at[0].start) if phases else points
+    def mapped(at: tuple[Stretch, int]) -> Mapped:
+        found = block_points(sound, *at, settings, on_map, phases.beside(sound) if phases else ())
+        return found._replace(points=phases.noted(found.points, at[0].start)) if phases else found
 
     lines: list[Line] = []
-    with closing(parallel_map(points_of, blocks)) as found:
+    with closing(parallel_map(mapped, blocks)) as found:
         for stretch, some in groupby(reported(found), lambda one: one[0]):
-            last = stretch.blocks[-1]
-            ends = ((points, np.inf if n == last else (n + 1) * BLOCK) for _, n, points in some)
-            lines += link_lines(ends, stretch, sound.rate, settings, phases)
+            lines += link_lines((one for _, one in some), stretch, sound.rate, settings, phases)
     progress(1.0)
     return sorted(lines, key=lambda line: (line.contour.start, line.contour.hertz[0]))
 
@@ -88,7 +96,7 @@ def block_points(
     settings: WhistleSettings,
     on_map: OnMap | None = None,
     others: Sequence[Sound] = (),
-) -> Points:
+) -> Mapped:
     """The ridge points of one block that lie in the wanted frames and band."""
     highest = min(settings.highest, sound.rate / 2)
     mapped = ridge_map(sound, stretch, block, highest, settings.screening, others)
@@ -97,48 +105,58 @@ def block_points(
         on_map(mapped, points, stretch)
     frames, hertz = points["frame"], points["hertz"]
     kept = (stretch.frames.start <= frames) & (frames < stretch.frames.stop)
-    return points.compress(kept & (settings.lowest <= hertz) & (hertz <= highest))
+    kept &= (settings.lowest <= hertz) & (hertz <= highest)
+    end = np.inf if block == stretch.blocks[-1] else mapped.own.stop
+    return Mapped(points.compress(kept), mapped.evidence(), end)
 
 
 def link_lines(
-    blocks: Iterable[tuple[Points, float]],
+    blocks: Iterable[Mapped],
     stretch: Stretch,
     rate: int,
     settings: WhistleSettings,
     phases: Phases | None = None,
 ) -> Iterator[Line]:
-    """From each block's points and the frame at which the next begins.
-
-    Tracks that may go on wait for the next block.
-    """
+    """The lines in the blocks of one stretch. Tracks that may go on wait for the next block."""
 
     def judge(pieces: Tracks, joins: Joins) -> Floats:
-        log_odds = trained("track_joins").outputs(joins.rows())[:, 0]
+        log_odds = trained("track_joins").outputs(joins.features)[:, 0]
         if phases:
             log_odds = log_odds + phases.log_odds(pieces, joins)
         return np.where(joins.unheard * FRAME <= settings.longest_gap, log_odds, -np.inf)
 
     origin, highest = stretch.start / rate, min(settings.highest, rate / 2)
     length = (stretch.stop - stretch.start) / rate / FRAME
-    ridges = np.zeros(0, POINT)
-    waiting = fragments(ridges)
-    for points, end in blocks:
-        ridges = np.concatenate([ridges, points])
-        tracks = linked(waiting + fragments(points), ridges, judge)
+    waiting, evidence = fragments(np.zeros(0, POINT)), None
+    for points, latest, end in blocks:
+        if evidence and len(waiting):
+            latest = evidence.before(latest, waiting.points["frame"].min())
+        tracks, evidence = linked(waiting + fragments(points), latest, judge), latest
         if phases:
-            tracks = linked(phases.parted(tracks), ridges, judge)
-        finished = tracks.points["frame"][tracks.lasts] < end - _HELD
-        for track in tracks.only(finished & _are_lines(tracks, length, settings)):
-            weights = probabilities(track)
-            support = float(weights.sum())
-            height, *means = (
-                weights @ track[name] / support for name in ("height", "sources", "activations")
-            )
-            yield Line(
-                contour_of(track, ridges, origin, highest), support * FRAME, float(height), *means
-            )
+            tracks = linked(phases.parted(tracks), evidence, judge)
+        firsts, lasts = tracks.points["frame"][[tracks.firsts, tracks.lasts]]
+        finished = (lasts < end - _HELD) | (firsts < end - _LONGEST)
+        yield from _lines(
+            tracks.only(finished & _are_lines(tracks, length, settings)), origin, highest
+        )
         waiting = tracks.only(~finished)
-        ridges = ridges[ridges["frame"] >= waiting.points["frame"].min(initial=2**62)]
+
+
+def _lines(tracks: Tracks, origin: float, highest: float) -> Iterator[Line]:
+    if not len(tracks):
+        return
+    points, weights = tracks.points, probabilities(tracks.points)
+    for contour, span in zip(
+        contours_of(tracks, origin, highest),
+        map(slice, tracks.firsts, tracks.lasts + 1),
+        strict=True,
+    ):
+        support = float(weights[span].sum())
+        height, *means = (
+            weights[span] @ points[name][span] / support
+            for name in ("height", "sources", "activations")
+        )
+        yield Line(contour, support * FRAME, float(height), *means)
 
 
 def _are_lines(tracks: Tracks, length: float, settings: WhistleSettings) -> Flags:

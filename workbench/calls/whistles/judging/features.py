@@ -8,7 +8,7 @@ from workbench.calls.ridges.maps import ACTIVATIONS, SOURCES
 from workbench.calls.whistles.tracing import Line
 from workbench.core.arrays import Floats
 
-FEATURE_VERSION = 1
+FEATURE_VERSION = 2
 """Rises with any change of the features or of the ridge network, whose activations they hold."""
 
 FEATURES = (

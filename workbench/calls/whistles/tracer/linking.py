@@ -4,16 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from workbench.calls.whistles.tracer.crossings import cuts, in_crossings
+from workbench.calls.ridges.maps import Evidence
 from workbench.calls.whistles.tracer.joins import Joins, possible_joins
-from workbench.calls.whistles.tracer.points import Points
 from workbench.calls.whistles.tracer.tracks import Tracks, probabilities
-from workbench.core.arrays import Flags, Floats, Integers
+from workbench.core.arrays import Flags, Floats, Integers, ragged
 
 Judge = Callable[[Tracks, Joins], Floats]
 """Gives the log odds of each join between the pieces, against leaving both of its ends loose."""
 
-ROUNDS = ((False, 0.85), (True, 0.6), (True, 0.6), (False, 0.65))
+ROUNDS = ((False, 0.85), (True, 0.6), (True, 0.6), (False, 0.6))
 """Whether crossings are cut open first, and the probability that a join needs.
 
 Sure joins come first, because they give the rest better directions. Once tracks are long, each
@@ -23,16 +22,21 @@ that are made on it change with every nudge of the sound.
 
 _SLIGHT = 2.5  # expected true points in a track that is given up if the first round leaves it alone
 _ITERATIONS = 12
+_STURDY = 8  # points in a track that may be another whistle
+_NEAR, _TIP_NEAR = 300.0, 520.0  # Hz within which two ridges disturb each other, or one may end
+_TIP = 2  # frames on either side of a track's end
+_LONGEST, _END = 30, 3  # frames; of a longer crossing only the two ends are cut out
+_DOUBTFUL = 0.1  # a join that is this likely to be wrong is decided again
 
 
-def linked(tracks: Tracks, ridges: Points, judge: Judge) -> Tracks:
-    """The tracks, joined where they continue each other. `ridges` are all the points found."""
+def linked(tracks: Tracks, evidence: Evidence, judge: Judge) -> Tracks:
+    """The tracks, joined where they continue each other."""
     for reopen, least in ROUNDS:
         if reopen:
             tracks = tracks.only(tracks.totals(probabilities(tracks.points)) >= _SLIGHT)
         if len(tracks) < 2:
             break
-        tracks = (_relinked if reopen else _extended)(tracks, ridges, judge, least)
+        tracks = (_relinked if reopen else _extended)(tracks, evidence, judge, least)
     return tracks
 
 
@@ -63,22 +67,48 @@ def _chosen(
     return joins.earlier[made], joins.later[made], 1 - chances[made]
 
 
-def _extended(tracks: Tracks, ridges: Points, judge: Judge, least: float) -> Tracks:
-    joins = possible_joins(tracks, tracks.labels, ridges)
+def _extended(tracks: Tracks, evidence: Evidence, judge: Judge, least: float) -> Tracks:
+    joins = possible_joins(tracks, tracks.labels, evidence)
     return tracks.joined(*_chosen(tracks, joins, judge, least))
 
 
-def _relinked(tracks: Tracks, ridges: Points, judge: Judge, least: float) -> Tracks:
+def _relinked(tracks: Tracks, evidence: Evidence, judge: Judge, least: float) -> Tracks:
     """Cut the crossings out, and join the pieces again."""
-    tangled = in_crossings(tracks)
-    labels = cuts(tracks, tangled).astype(int).cumsum()
+    tangled = _in_crossings(tracks)
+    labels = np.cumsum(
+        np.roll(tangled, 1) | (tracks.points["doubt"] > _DOUBTFUL) | (tracks.since == 0)
+    )
     clear = ~tangled & (np.bincount(labels, ~tangled)[labels] >= 2)
     if not clear.any():
         return tracks
-    pieces = Tracks.labelled(tracks.points.compress(clear), labels[clear])
-    joins = possible_joins(pieces, tracks.labels[clear], ridges)
+    pieces = Tracks.numbered(tracks.points.compress(clear), labels[clear])
+    joins = possible_joins(pieces, tracks.labels[clear], evidence)
     earlier, later, doubts = _chosen(pieces, joins, judge, least)
     return _restored(tracks, clear, pieces, earlier, later).joined(earlier, later, doubts)
+
+
+def _in_crossings(tracks: Tracks) -> Flags:
+    """For each point, whether it is so near another track that it may belong to either."""
+    frames = tracks.points["frame"]
+    lengths = frames[tracks.lasts] - frames[tracks.firsts] + 1 + 2 * _TIP
+    owner, step = ragged(lengths)  # every frame of each track, and a few beyond its ends
+    frame = frames[tracks.firsts][owner] + step - _TIP
+    places = (np.cumsum(lengths) - lengths - frames[tracks.firsts] + _TIP)[tracks.labels] + frames
+    inside = np.arange(len(step)).clip(places[tracks.firsts][owner], places[tracks.lasts][owner])
+    hertz = np.interp(inside, places, tracks.points["hertz"])
+    slopes = np.diff(hertz, append=0) * (step < lengths[owner] - 1)
+    reach = np.where((step < 2 * _TIP) | (step >= lengths[owner] - 2 * _TIP), _TIP_NEAR, _NEAR)
+    order = np.flatnonzero(tracks.sizes[owner] >= _STURDY)
+    order = order[np.argsort(frame[order] * 1e6 + hertz[order])]
+    a, b = order[:-1], order[1:]
+    near = hertz[b] - hertz[a] < np.maximum(np.maximum(reach[a], reach[b]), slopes[a] - slopes[b])
+    tangled = np.zeros(len(step), bool)
+    tangled[np.append(a, b)[np.tile(near & (frame[a] == frame[b]), 2)]] = True
+    runs = np.flatnonzero(np.diff(tangled, prepend=False, append=False)).reshape(-1, 2)
+    for first, stop in runs[runs[:, 1] - runs[:, 0] > _LONGEST]:
+        tangled[first + _END : stop - _END] = False
+    # A crossing within a gap takes the next point, so that the track is cut there.
+    return np.diff(tangled.cumsum()[places + _TIP * (tracks.until == 0)], prepend=0) > 0
 
 
 def _restored(

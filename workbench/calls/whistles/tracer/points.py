@@ -27,7 +27,7 @@ array, `phasors` are its phase at other hydrophones.
 
 Points = np.ndarray[tuple[int, ...], np.dtype[np.void]]
 
-_LEAST_SCORE = -0.4  # lower follows fainter whistles, but strays more and is less steady
+_LEAST_SCORE = -0.6  # lower follows fainter whistles, but strays more and is less steady
 _LOBE = np.arange(-8, 9)  # bins about a point that may hold its power
 
 

@@ -1,93 +1,99 @@
-"""From a track of ridge points to a contour: gaps filled, jitter smoothed and steps kept."""
-
-from bisect import bisect, bisect_left
-from itertools import pairwise
+"""From tracks of ridge points to contours: gaps filled, jitter smoothed and steps kept."""
 
 import numpy as np
 
 from workbench.calls.ridges.inputs import FRAME
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.tracer.joins import bridge
-from workbench.calls.whistles.tracer.points import Points
-from workbench.calls.whistles.tracer.tracks import nearest_points, probabilities
-from workbench.core.arrays import Floats, Integers
-from workbench.transforms.quantiles import median
+from workbench.calls.whistles.tracer.tracks import Tracks, probabilities
+from workbench.core.arrays import Flags, Floats, ragged
 
 _SMOOTHING = 4  # frames either way
-_TAPER = np.hanning(2 * _SMOOTHING + 3)[1:-1]
 _JUMP, _JUMP_SHARE, _JUMP_GAP = 400.0, 0.04, 5  # a step is this large, within so many frames
-_ADOPTED = 200.0  # Hz within which a ridge in a gap is taken for the track's
 _STRAY_DEPTH = 12.0  # dB below the usual height of a track
 _BRIDGED = 0.1  # the weight in smoothing of a frame with no point
 _DOUBTFUL = 0.04  # a join that is this likely to be wrong is shown to the user
 _ARM = 12  # points on both sides of a join, without which it matters little
 
 
-def contour_of(track: Points, ridges: Points, origin: float, highest: float) -> Whistle:
-    """Two points to each frame, with frame 0 at `origin` s. `ridges` are all the points."""
-    track = _trimmed(track)
-    heard, hertz = track["frame"], track["hertz"].astype(float)
-    slopes = _slopes(track)
-    gaps = np.diff(heard)
-    steepest = np.maximum(abs(slopes[1:]), abs(slopes[:-1]))
-    surprise = abs(np.diff(hertz) - gaps * (slopes[1:] + slopes[:-1]) / 2)
-    least = np.maximum(_JUMP, _JUMP_SHARE * hertz[1:]) + (gaps + 1) * steepest
+def contours_of(tracks: Tracks, origin: float, highest: float) -> list[Whistle]:
+    """Two points to each frame, with frame 0 at `origin` s."""
+    tracks = _trimmed(tracks)
+    points, slopes = tracks.points, _slopes(tracks)
+    onward = np.arange(len(points)) + (tracks.until > 0)
+    heard, hertz = points["frame"], points["hertz"].astype(float)
+    gaps, rise = np.maximum(heard[onward] - heard, 1), hertz[onward] - hertz
+    surprise = abs(rise - gaps * (slopes + slopes[onward]) / 2)
+    steepest = np.maximum(abs(slopes), abs(slopes[onward]))
+    least = np.maximum(_JUMP, _JUMP_SHARE * hertz[onward]) + (gaps + 1) * steepest
     stepping = (surprise > least) & (gaps <= _JUMP_GAP)
 
-    frames = np.arange(heard[0], heard[-1] + 1)
-    at = np.minimum(np.searchsorted(heard, frames, "right") - 1, len(gaps) - 1)
-    share, rise = (frames - heard[at]) / gaps[at], np.diff(hertz)[at]
-    filled = hertz[at] + bridge(share, gaps[at], rise, slopes[at], slopes[at + 1])
-    filled = np.where(stepping[at], hertz[at] + (share > 0.5) * rise, filled)
-    ridges = ridges[bisect_left(ridges["frame"], heard[0]) : bisect(ridges["frame"], heard[-1])]
-    nearest, distance = nearest_points(ridges, frames, filled)
-    filled = np.where(distance < _ADOPTED, ridges["hertz"][nearest], filled)
-    weights, levels = np.full(len(frames), _BRIDGED), np.full(len(frames), np.nan)
-    own = heard - heard[0]
-    filled[own], weights[own], levels[own] = hertz, probabilities(track), track["level"]
+    at, since = ragged(gaps)  # for each frame, the last point and the frames since
+    share, own = since / gaps[at], since == 0
+    curve = bridge(share, gaps[at], rise[at], slopes[at], slopes[onward[at]])
+    filled = hertz[at] + np.where(stepping[at], (share > 0.5) * rise[at], curve)
+    last = (tracks.until == 0)[at]
+    breaks = last | (stepping[at] & (since == gaps[at] // 2))
+    smooth = _smoothed(filled, np.where(own, probabilities(points)[at], _BRIDGED), breaks)
+    levels = np.where(own, points["level"][at], np.nan)
+    times = origin + ((heard[at] + since)[:, None] + [0, 0.5]).ravel() * FRAME
+    columns = times, _doubled(smooth, breaks).clip(0, highest), _doubled(levels, last)
 
-    cuts = (own[:-1] + own[1:])[stepping] // 2 + 1
-    parts = [slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(frames)])]
-    smooth = np.concatenate([_doubled(_smoothed(filled[at], weights[at])) for at in parts])[:-1]
-    times = origin + np.arange(2 * heard[0], 2 * heard[-1] + 1) * FRAME / 2
-    doubtful = _ARM + np.flatnonzero(track["doubt"][_ARM:-_ARM] > _DOUBTFUL)
-    doubts = origin + (heard[doubtful - 1] + heard[doubtful]) / 2 * FRAME
-    return Whistle(
-        times, np.clip(smooth, 0, highest), _doubled(levels)[:-1], doubts=tuple(doubts.tolist())
-    )
+    doubtful = (points["doubt"] > _DOUBTFUL) & (np.minimum(tracks.since, tracks.until + 1) >= _ARM)
+    doubts: list[list[float]] = [[] for _ in range(len(tracks))]
+    for place in np.flatnonzero(doubtful):
+        doubts[tracks.labels[place]].append(
+            float(origin + heard[place - 1 : place + 1].mean() * FRAME)
+        )
+    stops = 2 * np.flatnonzero(last) + 1
+    spans = map(slice, np.append(0, stops[:-1] + 1), stops)
+    return [
+        Whistle(*(column[span] for column in columns), doubts=tuple(some))
+        for span, some in zip(spans, doubts, strict=False)
+    ]
 
 
-def _trimmed(track: Points) -> Points:
+def _trimmed(tracks: Tracks) -> Tracks:
     """Without the unlikely points that a loud whistle has picked up from the noise at its ends."""
-    heights = track["height"]
-    sound = np.flatnonzero((track["score"] > 0) | (heights > median(heights) - _STRAY_DEPTH))
-    return track[sound[0] : sound[-1] + 1]
+    points, places = tracks.points, np.arange(len(tracks.points))
+    usual = tracks.means(points["height"])[tracks.labels]
+    sound = (points["score"] > 0) | (points["height"] > usual - _STRAY_DEPTH)
+    first = np.minimum.reduceat(np.where(sound, places, len(places)), tracks.firsts)
+    last = np.maximum.reduceat(places * sound, tracks.firsts)
+    kept = (first[tracks.labels] <= places) & (places <= last[tracks.labels])
+    return Tracks(points.compress(kept), tracks.labels[kept])
 
 
-def _slopes(track: Points) -> Floats:
+def _slopes(tracks: Tracks) -> Floats:
     """Hz a frame at each point: a running median, which a step does not disturb."""
-    between = np.diff(track["hertz"]) / np.diff(track["frame"])
-    padded = between.take([1, 0, *range(len(between)), -1, -2], mode="wrap")
-    around = [padded[shift : shift + len(track)] for shift in range(4)]
-    return np.asarray(np.sort([*around, track["slope"]], axis=0)[2])
+    points = tracks.points
+    between = np.diff(points["hertz"]) / np.maximum(np.diff(points["frame"]), 1)
+    shifts = np.arange(-2, 2)[:, None].clip(-tracks.since, tracks.until - 1)
+    around = between.take(np.arange(len(points)) + shifts, mode="clip")
+    return np.asarray(np.sort([*around, points["slope"]], axis=0)[2])
 
 
-def _smoothed(hertz: Floats, weights: Floats) -> Floats:
-    """Local linear regression, run again on its residuals so that bends are not flattened."""
-    offsets: Integers = np.arange(-_SMOOTHING, _SMOOTHING + 1)
+def _smoothed(hertz: Floats, weights: Floats, breaks: Flags) -> Floats:
+    """Local linear regression, run again on its residuals so that bends are not flattened.
 
-    places = np.arange(len(hertz))[:, None] + offsets
-    windows = places.clip(0, len(hertz) - 1)
-    near = weights[windows] * (windows == places) * _TAPER
-    spread = (near @ offsets**2 + 1e-6)[:, None]
-    kernels = near * (spread - (near @ offsets)[:, None] * offsets)
-    kernels /= kernels.sum(axis=1, keepdims=True)
-    once = (kernels * hertz[windows]).sum(axis=1)
-    return np.asarray(once + (kernels * (hertz - once)[windows]).sum(axis=1))
+    It reaches across none of the `breaks`, each of which follows a flagged frame.
+    """
+    offsets = np.arange(-_SMOOTHING, _SMOOTHING + 1)
+    places = np.arange(len(hertz)) + _SMOOTHING * (np.cumsum(breaks) - breaks)
+
+    def moment(values: Floats | float, power: int) -> Floats:
+        spaced = np.bincount(places + _SMOOTHING, weights * values, places[-1] + len(offsets))
+        return np.correlate(spaced, np.hanning(len(offsets) + 2)[1:-1] * offsets**power)[places]
+
+    total, lean, spread = moment(1, 0), moment(1, 1), moment(1, 2) + 1e-6
+    smooth = np.zeros(len(hertz))
+    for _ in range(2):
+        sums = moment(hertz - smooth, 0), moment(hertz - smooth, 1)
+        smooth += (spread * sums[0] - lean * sums[1]) / (spread * total - lean**2)
+    return smooth
 
 
-def _doubled(values: Floats) -> Floats:
-    """With a value halfway after each. The last is repeated."""
-    doubled = values.repeat(2)
-    doubled[1:-1:2] = (values[1:] + values[:-1]) / 2
-    return doubled
+def _doubled(values: Floats, breaks: Flags) -> Floats:
+    """With a value halfway after each, or the same again before a break."""
+    halfway = np.where(breaks, values, (values + np.roll(values, -1)) / 2)
+    return np.column_stack([values, halfway]).ravel()

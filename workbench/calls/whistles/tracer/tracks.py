@@ -1,6 +1,5 @@
 """Many tracks of ridge points in one array, so that they can be worked on all at once."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,7 +23,12 @@ class Tracks:
     def labelled(cls, points: Points, labels: Integers) -> "Tracks":
         """From points in any order, with any labels."""
         order = np.lexsort((points["frame"], labels))
-        return cls(points.take(order), np.unique_inverse(labels[order]).inverse_indices)
+        return cls.numbered(points.take(order), labels[order])
+
+    @classmethod
+    def numbered(cls, points: Points, labels: Integers) -> "Tracks":
+        """From points in order, with labels that may skip numbers."""
+        return cls(points, np.cumsum(np.diff(labels, prepend=labels[:1]) != 0))
 
     @cached_property
     def sizes(self) -> Integers:
@@ -39,11 +43,18 @@ class Tracks:
     def firsts(self) -> Integers:
         return self.lasts - self.sizes + 1
 
+    @cached_property
+    def since(self) -> Integers:
+        """For each point, how many come before it in its track."""
+        return np.arange(len(self.points)) - self.firsts[self.labels]
+
+    @cached_property
+    def until(self) -> Integers:
+        """For each point, how many come after it in its track."""
+        return self.lasts[self.labels] - np.arange(len(self.points))
+
     def __len__(self) -> int:
         return len(self.sizes)
-
-    def __iter__(self) -> Iterator[Points]:
-        return (self.points[a : b + 1] for a, b in zip(self.firsts, self.lasts, strict=True))
 
     def __add__(self, other: "Tracks") -> "Tracks":
         points = np.concatenate([self.points, other.points])
@@ -58,15 +69,20 @@ class Tracks:
         """The sum over each track of a value for each point."""
         return np.asarray(np.bincount(self.labels, values), float)
 
+    def means(self, values: Floats) -> Floats:
+        return self.totals(values) / self.sizes
+
     def joined(self, earlier: Integers, later: Integers, doubts: Floats) -> "Tracks":
         """With each `earlier` track continued by a `later` one, which holds where they overlap."""
         ends = np.full(len(self), np.iinfo(int).max)
         ends[earlier] = self.points["frame"][self.firsts[later]]
-        kept = self.points["frame"] < ends[self.labels]
-        points = self.points.copy()
-        points["doubt"][self.firsts[later]] = doubts
+        kept = np.flatnonzero(self.points["frame"] < ends[self.labels])
         labels = _chains(len(self), earlier, later)[self.labels]
-        return Tracks.labelled(points.compress(kept), labels[kept])
+        kept = kept[np.lexsort((self.points["frame"][kept], labels[kept]))]
+        every, points = self.points["doubt"].copy(), self.points.take(kept)
+        every[self.firsts[later]] = doubts
+        points["doubt"] = every[kept]
+        return Tracks.numbered(points, labels[kept])
 
 
 def fragments(points: Points) -> Tracks:
@@ -88,16 +104,6 @@ def probabilities(points: Points) -> Floats:
     return np.asarray(0.5 + 0.5 * np.tanh(points["score"] / 2))
 
 
-def nearest_points(points: Points, frames: Integers, hertz: Floats) -> tuple[Integers, Floats]:
-    """The point nearest to each place in its frame, and its distance: vast if there is none.
-
-    The points are in order of frame and frequency.
-    """
-    places, wanted = _places(points["frame"], points["hertz"]), _places(frames, hertz)
-    nearest = _nearest_sorted(places, wanted)
-    return nearest, abs(places[nearest] - wanted)
-
-
 def _places(frames: Integers, hertz: Floats) -> Floats:
     """One axis for time and frequency, on which frames lie too far apart to be confused."""
     return np.asarray(frames * 1e6 + hertz)
@@ -105,11 +111,7 @@ def _places(frames: Integers, hertz: Floats) -> Floats:
 
 def _nearest(values: Floats, wanted: Floats) -> Integers:
     order = np.argsort(values, kind="stable")
-    return order[_nearest_sorted(values[order], wanted)]
-
-
-def _nearest_sorted(values: Floats, wanted: Floats) -> Integers:
-    return np.asarray(np.searchsorted((values[1:] + values[:-1]) / 2, wanted))
+    return order[np.searchsorted((values[order][1:] + values[order][:-1]) / 2, wanted)]
 
 
 def _chains(count: int, earlier: Integers, later: Integers) -> Integers:
