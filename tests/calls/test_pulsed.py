@@ -18,6 +18,8 @@ from workbench.calls.matching import same_call
 from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles import shapes
 from workbench.calls.whistles.contour import redrawn
+from workbench.cataloguing.clustering import NONE, cluster
+from workbench.cataloguing.contours import Contours
 from workbench.measuring.tables import CallTables
 
 
@@ -142,6 +144,15 @@ def test_renditions_of_a_type_are_nearer_than_other_types_and_than_any_whistle()
     calls.append(redrawn(None, calls[0].times, calls[0].hertz))
     assert shapes.types(calls, 4).tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2, 3]
     assert set(shapes.similar(calls[1], calls)[:3]) == {0, 1, 2}
+
+
+def test_stray_whistles_do_not_take_the_types_of_a_catalogue_of_pulsed_calls():
+    times = np.linspace(0, 0.8, 200)
+    calls = [Pulsed(times, by * one(times), times) for one in (rising, falling) for by in (1, 1.05)]
+    strays = [redrawn(None, [0, 0.1], [hertz, 5000]) for hertz in (3000, 6000, 15_000)]
+    labels = cluster(Contours.of(enumerate(calls + strays)), 2).tolist()
+    assert labels[0] == labels[1] != labels[2] == labels[3]
+    assert labels[4:] == [NONE] * 3
 
 
 def test_a_faint_beginning_does_not_change_a_type_and_a_drawn_one_does():

@@ -68,14 +68,9 @@ def cluster(
     progress(0)
     distances = distances_between(sample)
     progress(0.2)
-    if count and count < len(sample) and sample.pulsed.mean() > 0.5:
-        medoids, labels = _ward(distances, count)
-    elif medoids := _medoids(distances, sample.durations, count):
-        to_medoids = distances[:, medoids]
-        labels = np.where(to_medoids.min(axis=1) < FITS, to_medoids.argmin(axis=1), NONE)
-    else:
+    medoids, labels = _clustered(sample, distances, count)
+    if not medoids:
         return np.full(len(contours), NONE)
-    labels[medoids] = range(len(medoids))
     groups = [exemplars(sample[labels == number]) for number in range(len(medoids))]
     limit = limit or (FITS_LOOSELY if count else FITS)
     labels = nearest(contours, groups, limit, portion(progress, 0.3, 1))
@@ -135,13 +130,31 @@ def _steepness(contours: Contours) -> Floats:
     return np.asarray(np.sqrt(np.square(slopes).mean(axis=1)) * ~contours.pulsed)
 
 
-def _ward(distances: Floats, count: int) -> tuple[list[int], Integers]:
-    """The medoids and labels by Ward's linkage, which keeps a common, varied pulsed call whole."""
-    condensed = scipy.spatial.distance.squareform(distances, checks=False)
-    merges = scipy.cluster.hierarchy.linkage(condensed, "ward")
-    labels = scipy.cluster.hierarchy.fcluster(merges, count, "maxclust") - 1
-    groups = (np.flatnonzero(labels == number) for number in range(labels.max() + 1))
-    return [int(own[distances[np.ix_(own, own)].sum(axis=0).argmin()]) for own in groups], labels
+def _clustered(
+    sample: Contours, distances: Floats, count: int | None
+) -> tuple[list[int], Integers]:
+    """The medoids and the labels. A given `count` is shared between the kinds by their seconds.
+
+    That of pulsed calls is cut from Ward's tree, since medoids split a common, varied type.
+    """
+    labels, medoids, rest = np.full(len(sample), NONE), [], np.arange(len(sample))
+    pulsed = np.flatnonzero(sample.pulsed)
+    own = round((count or 0) * np.average(sample.pulsed, weights=sample.durations))
+    if count and 1 < own < len(pulsed):
+        apart = scipy.spatial.distance.squareform(distances[np.ix_(pulsed, pulsed)], checks=False)
+        merges = scipy.cluster.hierarchy.linkage(apart, "ward")
+        labels[pulsed] = scipy.cluster.hierarchy.fcluster(merges, own, "maxclust") - 1
+        for members in (np.flatnonzero(labels == n) for n in range(labels.max() + 1)):
+            medoids.append(int(members[distances[np.ix_(members, members)].sum(axis=0).argmin()]))
+        rest, count = np.flatnonzero(~sample.pulsed), count - len(medoids)
+    if len(rest) and count != 0:
+        among = distances[np.ix_(rest, rest)]
+        if chosen := _medoids(among, sample.durations[rest], count):
+            near = among[:, chosen].min(axis=1) < FITS
+            labels[rest[near]] = len(medoids) + among[:, chosen].argmin(axis=1)[near]
+            medoids += rest[chosen].tolist()
+    labels[medoids] = range(len(medoids))
+    return medoids, labels
 
 
 def _medoids(distances: Floats, durations: Floats, count: int | None) -> list[int]:
