@@ -24,8 +24,8 @@ _FILLED = -0.8  # log odds from which a cell counts
 _FEWEST_CELLS = 4
 _FEWEST_OVERTONES, _STRONG = 3, 6.0  # and dB by which one of them may fall short of its line
 _PAUSE = 0.5  # s without a comb that ends a passage, and by which it reaches beyond its combs
-_MOMENT, _LEAST_AREA = 0.15, 110.0  # s, and the Hz × s of them that must be pulsed
-_OF_WHISTLES, _OF_OTHERS = 2.2, 0.35  # the same, as shares of what those fill then
+_MOMENT, _LEAST_AREA = 0.15, 90.0  # s, and the Hz × s of them that must be pulsed
+_OF_WHISTLES, _OF_OTHERS = 1.7, 0.35  # the same, as shares of what those fill then
 _AROUND = 15.0
 _LONGEST = 8.0  # s. A longer passage is cut where its comb is weakest, to bound memory
 

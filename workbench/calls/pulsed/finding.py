@@ -17,7 +17,7 @@ from workbench.core.arrays import Flags
 from workbench.core.parallel import parallel_map
 
 _LEAST_LISTED = 0.1
-_FILLED, _BROAD = 2500.0, 300.0  # Hz of pulsed comb, and of loud cells, in a chaotic frame
+_CHAOTIC, _BROAD = 9000.0, 300.0  # Hz of pulsed comb, and of loud cells, in a chaotic frame
 _EXPECTED, _MOST_RAISED = 0.2, 2.0  # the log odds of the best rate there, and the most added
 _EDGE, _LOUD = 24, 0.5  # frames that may lengthen a call, if they have this share of its power
 _OUT_OF_BAND = 0.003  # of its strongest bin
@@ -45,7 +45,7 @@ def _calls_in(sound: Sound, passage: Passage) -> list[Verdict]:
 
 def _expecting(heard: Salience, combs: Combs) -> Salience:
     """With better odds in the frames that are filled with pulses too chaotic to have one rate."""
-    filled = np.interp(heard.times, combs["time"], combs["hertz"][:, PULSED], 0, 0) > _FILLED
+    filled = np.interp(heard.times, combs["time"], combs["hertz"][:, PULSED], 0, 0) > _CHAOTIC
     bins = np.square(heard.excess.sum(axis=1)) / (np.square(heard.excess).sum(axis=1) + 1e-60)
     lacking = (_EXPECTED - heard.log_odds.max(axis=1)).clip(0, _MOST_RAISED)
     raised = lacking * (filled & (bins * heard.hertz[1] > _BROAD))

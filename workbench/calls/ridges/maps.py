@@ -1,17 +1,15 @@
 """Running the ridge network over a sound of any length, a block at a time."""
 
-import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import soxr
 
 from workbench.audio.sound import Sound
-from workbench.calls.network import broken_weights
+from workbench.calls.network import forward
 from workbench.calls.ridges.inputs import BIN, FRAME, MIDDLE, RATE, network_input, noise_floor
 from workbench.calls.ridges.pooling import pooled
 from workbench.core.arrays import Floats, Integers, Samples
@@ -31,8 +29,6 @@ _GRID = 16  # frames and bins to a cell of the network's coarsest layer
 _SILENCE = 0.15  # s. Twice as long a run of zeros always parts two stretches
 _UNLIKELY = -7.0  # log odds
 _LINE_HEIGHT, _LINE_CELLS = 15.0, 12  # so many cells, so far above the noise, may be a line
-
-_local = threading.local()  # OpenCV's networks cannot be shared between threads
 
 
 class Stretch(NamedTuple):
@@ -198,7 +194,8 @@ def ridge_map(
     inputs, cells, floor = seen(samples)
     if others:
         inputs = pooled(inputs, (seen(scaled(other)[0])[0] for other in others))
-    return RidgeMap(first, own, cells * peak**2, floor * peak**2, inputs, *_run(inputs))
+    outputs = forward(WEIGHTS, inputs, "outputs", "activations")
+    return RidgeMap(first, own, cells * peak**2, floor * peak**2, inputs, *outputs)
 
 
 def _highest_line(samples: Samples, rate: int, top: float) -> float:
@@ -225,21 +222,3 @@ def _highest_line(samples: Samples, rate: int, top: float) -> float:
     followed = places.searchsorted(places + 10_008) > places.searchsorted(places + 9_992)
     lasting = np.sort(bins[followed])
     return 0 if len(lasting) < _LINE_CELLS // 2 else (low + 6 + lasting[-3]) * rate / size + 1000
-
-
-def _run(inputs: Floats) -> tuple[Floats, Floats]:
-    if getattr(_local, "path", None) != WEIGHTS:
-        _local.network, _local.path = _load(WEIGHTS), WEIGHTS
-    _local.network.setInput(inputs[None])
-    outputs, activations = _local.network.forward(["outputs", "activations"])
-    return outputs[0].copy(), activations[0].copy()
-
-
-def _load(path: Path) -> Any:
-    import cv2  # slow to import
-
-    cv2.setNumThreads(0)  # blocks are already worked on in parallel
-    try:
-        return cv2.dnn.readNetFromONNX(np.fromfile(path, np.uint8))
-    except (OSError, cv2.error) as error:
-        raise broken_weights(path) from error
