@@ -194,6 +194,9 @@ class Channel(Sound):
         self.recording = recording
         self.number = number
 
+    def read(self, start: int, stop: int) -> Samples:
+        return self._read(start, stop)  # which makes a new array, of any span
+
     def _read(self, start: int, stop: int) -> Samples:
         samples = self.stored(start, stop)
         samples[self._damaged(samples)] = 0

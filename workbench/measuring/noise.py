@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from csv import writer
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from workbench.audio.response import Response
 from workbench.calls.call import SNR
 from workbench.calls.snr import with_snr
 from workbench.core.files import atomic_file
+from workbench.core.parallel import concurrently
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.measuring.reading import Results
 from workbench.measuring.result import Measurement
@@ -26,7 +28,7 @@ from workbench.soundscape.bands import (
     millidecade_centres,
 )
 from workbench.soundscape.clock import runs_of
-from workbench.soundscape.spectra import measure_spectra
+from workbench.soundscape.spectra import Spectra, measure_spectra
 from workbench.tables.writing import cell
 
 NOISE = "whistle_band_noise_db"
@@ -36,11 +38,14 @@ def with_levels(
     found: Measurement, recording: Recording, progress: Progress = no_progress
 ) -> Measurement:
     """With its `spectra` and the SNR of its calls. Sound is read only for what it lacks."""
-    channel, spectra = recording.channel(found.channel), found.spectra
-    if not spectra and found.start < found.stop:
-        span, step = (found.start, found.stop), portion(progress, 0, 0.7)
-        spectra = as_stored(measure_spectra(channel, *span, recording.timeline, step))
-    calls = with_snr(found.calls, channel, portion(progress, 0.7, 1))
+    channel, span = recording.channel(found.channel), (found.start, found.stop)
+
+    def measured(step: Progress) -> Spectra | None:
+        if found.spectra or found.start >= found.stop:
+            return found.spectra
+        return as_stored(measure_spectra(channel, *span, recording.timeline, step))
+
+    calls, spectra = concurrently(partial(with_snr, found.calls, channel), measured, progress)
     return replace(found, calls=calls, spectra=spectra)
 
 

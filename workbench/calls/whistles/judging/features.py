@@ -1,11 +1,9 @@
 """The short vector that describes each traced line to a classifier."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from workbench.calls.ridges.maps import ACTIVATIONS, SOURCES
-from workbench.calls.whistles.tracing import Line
+from workbench.calls.whistles.judging.table import LineTable
 from workbench.core.arrays import Floats
 
 FEATURE_VERSION = 2
@@ -25,37 +23,27 @@ _BESIDE = 0.25  # in log hertz: lines so far apart in frequency count for 1/e
 _PRIOR = np.array([0.1, 0.02, 0.02, 0.02, 0.02, 0.02])  # s of each source, assumed around any line
 
 
-def surroundings(lines: Sequence[Line]) -> Floats:
-    """Indexed [line, source]: the mean sources of the lines near each in time and frequency.
+def surroundings(table: LineTable) -> Floats:
+    """Indexed [line, source]: the mean sources of the lines near each in time and frequency."""
+    lows, highs = np.log(table.lows + 1), np.log(table.highs + 1)
+    sums = np.tile(_PRIOR, (len(lows), 1))
+    for this, other in table.pairs(_REACH, _REACH):
+        pause = np.maximum(table.starts[other] - table.ends[this], table.starts[this] - table.ends[other])
+        apart = np.maximum(lows[other] - highs[this], lows[this] - highs[other])
+        weights = table.supports[other] * np.clip(1 - pause / _REACH, 0, 1)
+        weights *= np.exp(-apart.clip(0) / _BESIDE)
+        for column, shares in zip(sums.T, table.sources.T, strict=True):
+            np.add.at(column, this, weights * shares[other])
+    return np.asarray(sums / sums.sum(axis=1, keepdims=True))
 
-    Lines are in order of start.
+
+def features_of(table: LineTable, confidence: Floats, around: Floats, relations: Floats) -> Floats:
+    """Indexed [line, feature]. None depends on the gain or on the sample rate.
+
+    `relations` are each line's number of overtones, whether it is an echo, and whether it repeats.
     """
-    starts, ends, lows, highs, supports = np.reshape(
-        [(c.start, c.end, c.low, c.high, one.support) for one in lines for c in [one.contour]],
-        (-1, 5),
-    ).T
-    lows, highs = np.log(lows + 1), np.log(highs + 1)
-    sources = np.reshape([line.sources for line in lines], (-1, len(SOURCES)))
-    firsts = np.maximum.accumulate(ends).searchsorted(starts - _REACH)
-    lasts, means = starts.searchsorted(ends + _REACH), np.empty_like(sources)
-    for this, near in enumerate(map(slice, firsts, lasts)):
-        pause = np.maximum(starts[near] - ends[this], starts[this] - ends[near])
-        apart = np.maximum(lows[near] - highs[this], lows[this] - highs[near])
-        weights = supports[near] * np.clip(1 - pause / _REACH, 0, 1)
-        weights *= np.exp(-np.maximum(apart, 0) / _BESIDE)
-        weights[this - near.start] = 0
-        means[this] = (weights @ sources[near] + _PRIOR) / (weights.sum() + _PRIOR.sum())
-    return means
-
-
-def features_of(
-    line: Line, confidence: float, around: Floats, overtones: int, echo: bool, repeats: bool
-) -> Floats:
-    """The values of `FEATURES`. None depends on the gain or on the sample rate."""
-    one = line.contour
-    swept = float(abs(np.diff(one.hertz)).sum())
-    sizes = one.duration, line.support, one.hertz.mean() + 1, one.high - one.low + 20
-    duration, support, hertz, extent, steepness = np.log([*sizes, swept / one.duration + 100])
-    shape = duration, support, line.height / 10, hertz, extent, steepness
-    parts = [confidence], shape, (overtones, echo, repeats), line.sources, around, line.activations
-    return np.concatenate(parts, dtype=np.float32)
+    extent, steepness = table.highs - table.lows + 20, table.swept / table.durations + 100
+    sizes = np.log([table.durations, table.supports, table.hertz.mean(axis=1) + 1, extent, steepness])
+    shape = *sizes[:2], table.heights / 10, *sizes[2:]
+    learnt = table.sources, around, [line.activations for line in table.lines]
+    return np.column_stack([confidence, *shape, relations, *learnt]).astype(np.float32)

@@ -1,20 +1,20 @@
 """Each line's confidence that it is a whistle, and what else it may be."""
 
-import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.calls.ridges.maps import SOURCES
 from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.calls.whistles.judging.clipping import aliases
 from workbench.calls.whistles.judging.features import features_of, surroundings
-from workbench.calls.whistles.judging.relations import Relations, periods, relations
+from workbench.calls.whistles.judging.relations import periods, relations, sidebands
+from workbench.calls.whistles.judging.table import SAMPLES, LineTable
 from workbench.calls.whistles.tracing import Line
-from workbench.core.arrays import Floats
-from workbench.transforms.quantiles import median
+from workbench.core.arrays import Floats, Integers
 
 FRAGMENT = "fragment"
 """The kind of a line that may be part of a whistle, and is too slight to count by itself."""
@@ -63,85 +63,61 @@ def judge(
     Lines are in order of start, and `clipped` is from `clipped_times`. A line that lasts less
     than `shortest` seconds, as one that an end of the recording cut may, is no whistle.
     """
-    contours = [line.contour for line in lines]
-    related, paces, folded = relations(lines), periods(contours), aliases(contours, clipped, rate)
-    for place, (line, around) in enumerate(zip(lines, surroundings(lines), strict=True)):
-        if place in related.rests:
-            line = related.rests[place]
-        elif place in related.tied:
-            continue
-        overtones, echo = tuple(related.overtones.get(place, ())), place in related.echoes
-        harmonics = len({one.number for one in overtones})
-        confidence, kind = _confidence(line, around, harmonics), _likeliest_kind(line, around)
-        if line.contour.duration < shortest - STEP:
-            confidence *= _RULED_OUT
-        if kind_by_rule := _ruled_out(line, place, related, bool(paces[place]), folded):
-            confidence, kind = confidence * _RULED_OUT, kind_by_rule
-        hertz, pace = line.contour.hertz.mean().round(-1), paces[place]
+    if not lines:
+        return
+    every, folded = LineTable(lines), aliases([line.contour for line in lines], clipped, rate)
+    related = relations(every)
+    places = [n for n, tied in enumerate(related.tied.tolist()) if not tied or n in related.rests]
+    table = LineTable([related.rests.get(place, lines[place]) for place in places])
+    around, paces, echoes = surroundings(every)[places], periods(every)[places], related.echoes[places]
+    overtones = [tuple(related.overtones.get(place, ())) for place in places]
+    harmonics = np.array([len({one.number for one in some}) for some in overtones])
+
+    # Its geometry may show that a line is no whistle, whatever it looks like.
+    ordered, flat = np.sort(table.hertz), table.highs - table.lows <= _FLAT * table.highs + 100
+    steady = ordered[:, -1 - SAMPLES // 6] - ordered[:, SAMPLES // 6] < _STEADY
+    machines = np.where(flat, np.where(table.durations < _LONGEST_PING, "ping", "steady tone"), "sonar sweep")
+    mechanical = (paces > 0) | (steady & (table.heights >= _CLEAR))
+    rules = [np.isin(places, list(folded)), mechanical, sidebands(every)[places], echoes]
+    likeliest = _likeliest_sources(table, around)
+    likeliest = np.where(likeliest == "machine", machines, likeliest)
+    kinds = np.select(rules, ["alias", machines, "sideband", "echo"], likeliest).tolist()
+    against = np.any(rules, axis=0).astype(int) + (table.durations < shortest - 1.5 * STEP)
+    confidences = _confidences(table, around, harmonics) * _RULED_OUT**against
+    features = features_of(table, confidences, around, np.column_stack([harmonics, echoes, paces > 0]))
+    pitches = table.hertz.mean(axis=1).round(-1).tolist()
+    for row, (line, kind, pace) in enumerate(zip(table.lines, kinds, paces.tolist(), strict=True)):
         reason = _REASONS["repeats" if pace and kind != "alias" else kind].format(
-            hertz=hertz, support=line.support, pace=pace, harmonic=folded.get(place)
+            hertz=pitches[row], support=line.support, pace=pace, harmonic=folded.get(places[row])
         )
-        features = features_of(line, confidence, around, harmonics, echo, bool(paces[place]))
-        judged = replace(line.contour, overtones=overtones, confidence=confidence)
-        yield Verdict(replace(judged, features=features), kind, reason)
+        judged = replace(
+            line.contour, overtones=overtones[row], confidence=float(confidences[row]), features=features[row]
+        )
+        yield Verdict(judged, kind, reason)
 
 
-def _ruled_out(
-    line: Line, place: int, related: Relations, repeats: bool, aliased: Container[int]
-) -> str:
-    """Its kind, if its geometry shows that it is no whistle whatever it looks like."""
-    if place in aliased:
-        return "alias"
-    if repeats or _is_oscillator(line):
-        return _machine_kind(line.contour)
-    return "sideband" if place in related.sidebands else "echo" * (place in related.echoes)
-
-
-def _is_oscillator(line: Line) -> bool:
-    """Whether it holds its frequency better than an animal can. Only a clear line can show that."""
-    if line.height < _CLEAR:
-        return False
-    hertz = np.sort(line.contour.hertz)
-    return bool(hertz[-1 - len(hertz) // 6] - hertz[len(hertz) // 6] < _STEADY)
-
-
-def _confidence(line: Line, around: Floats, harmonics: int) -> float:
+def _confidences(table: LineTable, around: Floats, harmonics: Integers) -> Floats:
     """A logistic model. Its weights are rounded from a fit to choruses and to sea without any."""
-    one = line.contour
-    excused = _EXCUSED * line.sources[_MACHINE] if harmonics > 1 or _wavers(line) else 0
+    wavering = (table.parabolas()[1] > _STEADY / 2) & (table.heights >= _CLEAR)
+    excused = (harmonics > 1) | (wavering & (table.durations <= _LONGEST_PING))
+    support = (table.supports / _AMPLE_SUPPORT).clip(max=1) * (table.supports / table.durations).clip(max=1)
     log_odds = (
-        _logit(line.sources @ _WHISTLING + excused)
+        _logit(table.sources @ _WHISTLING + _EXCUSED * excused * table.sources[:, _MACHINE])
         + _CONTEXT * _logit(around @ _DOLPHIN)
-        + 2 * math.log(min(line.support / _AMPLE_SUPPORT, 1) * min(line.support / one.duration, 1))
-        + 0.7 * math.log(min((one.high - one.low + 20) / _USUAL_EXTENT, 3))
-        + 0.7 * min(harmonics, 2)
-        - np.interp(one.low, _ULTRASONIC, (0, 2))
+        + 2 * np.log(support)
+        + 0.7 * np.log(((table.highs - table.lows + 20) / _USUAL_EXTENT).clip(max=3))
+        + 0.7 * harmonics.clip(max=2)
+        - np.interp(table.lows, _ULTRASONIC, (0, 2))
     )
-    return 1 / (1 + math.exp(-log_odds))
+    return np.asarray(1 / (1 + np.exp(-log_odds)))
 
 
-def _wavers(line: Line) -> bool:
-    """Whether a clear line, no longer than a whistle, strays from any plain sweep."""
-    one = line.contour
-    if line.height < _CLEAR or one.duration > _LONGEST_PING or line.sources[_MACHINE] < 0.1:
-        return False
-    powers = np.vander(one.times - one.start, 3)
-    return median(abs(powers @ np.linalg.lstsq(powers, one.hertz)[0] - one.hertz)) > _STEADY / 2
+def _logit(shares: Floats) -> Floats:
+    return -np.log(1 / shares.clip(0.01, 0.99) - 1)
 
 
-def _logit(share: float | Floats) -> float:
-    share = min(max(float(share), 0.01), 0.99)
-    return math.log(share / (1 - share))
-
-
-def _likeliest_kind(line: Line, around: Floats) -> str:
-    if min(line.sources @ _WHISTLING, around @ _DOLPHIN) > 0.5:
-        return FRAGMENT
-    source = SOURCES[1 + (line.sources + _CONTEXT * around * (1 - _DOLPHIN))[1:].argmax()]
-    return {"pulsed": "sideband", "machine": _machine_kind(line.contour)}.get(source, source)
-
-
-def _machine_kind(contour: Whistle) -> str:
-    if contour.high - contour.low > _FLAT * contour.high + 100:
-        return "sonar sweep"
-    return "ping" if contour.duration < _LONGEST_PING else "steady tone"
+def _likeliest_sources(table: LineTable, around: Floats) -> NDArray[np.str_]:
+    """If each line is no whistle."""
+    names = np.array([{"pulsed": "sideband"}.get(name, name) for name in SOURCES[1:]])
+    other = names[(table.sources + _CONTEXT * around * (1 - _DOLPHIN))[:, 1:].argmax(axis=1)]
+    return np.where(np.minimum(table.sources @ _WHISTLING, around @ _DOLPHIN) > 0.5, FRAGMENT, other)
