@@ -11,7 +11,7 @@ from workbench.calls.clicks import Clicks, ClickSettings
 from workbench.calls.clicks.table import MEASURES
 from workbench.calls.extraction.leftover import Leftover
 from workbench.calls.extraction.trains import train_sounds
-from workbench.calls.extraction.whistles import WhistleSound
+from workbench.calls.extraction.whistles import whistle_sounds
 from workbench.calls.whistles.contour import Whistle
 
 RATE = 32_000
@@ -25,7 +25,7 @@ def test_a_long_whistle_comes_out_with_its_overtone_and_without_seams():
     mixture = Clip(
         (truth + np.random.default_rng(0).normal(0, 0.25, len(times))).astype("f4"), RATE
     )
-    sound = WhistleSound(mixture, Whistle(times[::80], hertz[::80], times[::80] * np.nan))
+    (sound,) = whistle_sounds(mixture, [Whistle(times[::80], hertz[::80], times[::80] * np.nan)])
     errors = (sound.read(0, len(times)) - truth).reshape(70, -1)
     assert max(level(part, truth[: len(part)]) for part in errors[1:-1]) < -14
 

@@ -37,7 +37,8 @@ def _whistles_in(halves: list[Path]) -> list[Voice]:
     clear = {line.contour.start for line in lines if line.height > _CLEAR}
     contours = [verdict.whistle for verdict in judge(lines, np.zeros(0), RATE)]
     for alone in whistle_sounds(sound, contours):
-        one, rivals = alone.whistle, [c for c in alone.neighbours if c.duration > _SHORTEST]
+        one, long = alone.whistle, (c for c in contours if c.duration > _SHORTEST)
+        rivals = [c for c in long if c is not one and c.start < one.end and one.start < c.end]
         sure = one.confidence > _SURE and len(one.doubts) + len(rivals) < _CROWD
         if sure and one.duration > _SHORTEST and one.start in clear:
             hertz = one.at(np.arange(one.start, one.end - TICK, TICK))

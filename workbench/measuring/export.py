@@ -146,7 +146,9 @@ def _call_arrays(calls: Calls) -> dict[str, Any]:
         arrays[name := f"array{len(arrays)}"] = array
         return name
 
-    every = tuple(replace(c, known=c.measures) if c.counts and c.contour else c for c in calls.every)
+    every = tuple(
+        replace(c, known=c.measures) if c.counts and c.contour else c for c in calls.every
+    )
     text = json.dumps(packed(replace(calls, every=every), put))
     return {"calls": np.frombuffer(text.encode(), np.uint8), **arrays}
 

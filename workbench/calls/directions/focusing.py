@@ -19,7 +19,7 @@ from workbench.calls.call import Call, Calls
 from workbench.calls.clicks.table import Clicks
 from workbench.calls.clicks.train import Train
 from workbench.calls.directions.refining import RefinedClicks, refined
-from workbench.calls.extraction.wiener import Model, box_filtered, noise_of, smoothed
+from workbench.calls.extraction.wiener import Model, across, box_filtered, noise_of
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Complexes, Floats, Samples, at_least
 
@@ -95,7 +95,7 @@ def _focused(
     hydrophones: Hydrophones, span: tuple[int, int], delays: Floats, model: Model
 ) -> Complexes:
     """`delays` have a row for the whistle, and then one for each neighbour."""
-    ridges, stft, rate, own = model.ridges, model.stft, hydrophones.rate, model.ridges.own_sections
+    ridges, stft, rate, own = model.ridges, model.stft, hydrophones.rate, model.ridges.wanted
     shifts = np.rint(delays[0] * rate).astype(int)
     bins = ridges.cells % (stft.size // 2 + 1)
     heard, noise = [], []
@@ -118,7 +118,9 @@ def _focused(
     diffuse -= sum(one.power * np.square(abs(one.transfer)) for one in (wanted, rival))
     spread = np.concatenate([model.noise[own][None], np.array(noise) + at_least(diffuse, 0)])
     observed = np.concatenate([model.heard[own][None], others[:, *own]])
-    return _posterior_mean(wanted, rival, observed, spread, ridges.own)
+    # Where its harmonics share a cell, each takes its part.
+    share = (model.power[own] + _TINY) / wanted.power
+    return np.asarray(share.clip(max=1) * _posterior_mean(wanted, rival, observed, spread))
 
 
 def _transfers(model: Model, others: Complexes, steering: Complexes) -> tuple[Complexes, Floats]:
@@ -131,21 +133,21 @@ def _transfers(model: Model, others: Complexes, steering: Complexes) -> tuple[Co
     weight /= weight.max() + _TINY
     cross, power = others * (chosen * steering).conj(), np.square(abs(others))
     terms = [np.square(abs(chosen)), *cross.real, *cross.imag, *power]
-    sums = np.array([ridges.dot(term, weight) for term in terms])
-    whole = sums.sum(axis=2, keepdims=True)
-    prior = _TRUST * whole[0] / np.maximum(ridges.sounding.sum(axis=1, keepdims=True), 1) + _TINY
+    sums = np.array([across(term, weight) for term in terms])
+    whole = ridges.along(sums)
+    prior = _TRUST * whole[0] / np.bincount(ridges.labels)[ridges.labels] + _TINY
     ratios = whole[1:] / (whole[0] + _TINY)
     for frames in (_STEADY, _QUICK):
-        near = smoothed(sums, frames)
+        near = ridges.smoothed(sums, frames)
         ratios = (near[1:] + prior * ratios) / (near[0] + prior)
-    real, imaginary, total = np.split(ratios[:, ridges.sounding][:, None].astype(np.float32), 3)
+    real, imaginary, total = np.split(ratios[:, None].astype(np.float32), 3)
     gain = real + 1j * imaginary
     return gain * steering, np.maximum(total - np.square(abs(gain)), _LEAST_RESIDUE * total)
 
 
 def _mixed(model: Model, power: Floats, transfer: Complexes) -> _Source:
     """Ridges of these powers as one source, at the whistle's own cells."""
-    ridges, own = model.ridges, model.ridges.own_sections
+    ridges, own = model.ridges, model.ridges.wanted
     total = ridges.summed(power)[own] + _TINY
     weighted = [
         ridges.summed(power * one.real)[own] + 1j * ridges.summed(power * one.imag)[own]
@@ -155,7 +157,7 @@ def _mixed(model: Model, power: Floats, transfer: Complexes) -> _Source:
 
 
 def _posterior_mean(
-    wanted: _Source, rival: _Source, observed: Complexes, spread: Floats, count: int
+    wanted: _Source, rival: _Source, observed: Complexes, spread: Floats
 ) -> Complexes:
     """Of the wanted source, where two Gaussian sources lie in noise of the variances `spread`.
 
@@ -177,7 +179,7 @@ def _posterior_mean(
             np.square(abs(mean / determinant)) + variance / determinant
             for mean, variance in zip(means, (second, first), strict=True)
         ]
-        near = [box_filtered(x.reshape(len(x), count, -1)).reshape(x.shape) for x in seen]
+        near = map(box_filtered, seen)
         powers = [
             np.sqrt(source.power * (close + 0.5 * at) / 1.5) + _TINY
             for source, close, at in zip((wanted, rival), near, seen, strict=True)

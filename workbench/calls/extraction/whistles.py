@@ -1,8 +1,11 @@
 """A whistle's or a pulsed call's own sound, by a Wiener filter along its harmonics."""
 
 import hashlib
+import threading
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from workbench.audio.sound import Sound, derived_key
 from workbench.audio.spool import Spool
 from workbench.calls.directions.focusing import Focus
 from workbench.calls.extraction.combs import CONTEXT, TAIL, comb_samples
-from workbench.calls.extraction.wiener import whistle_samples
+from workbench.calls.extraction.wiener import Extracted, extracted
 from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Samples
@@ -20,38 +23,85 @@ EDGE = 0.015
 """Seconds by which a whistle's sound reaches beyond each end of its contour."""
 
 _BLOCK, _OVERLAP = 4.0, 0.1  # seconds. A longer contour is extracted in blocks
+_TOGETHER = 2.0  # seconds within which whistles begin that are fitted together
 
 
-class WhistleSound(Sound):
-    """The part of `mixture` that belongs to `whistle`, and not to its `neighbours` or to noise.
+class Chorus:
+    """Whistles that are fitted together, or one pulsed call, beside their `neighbours`.
 
-    Only neighbours that overlap it in time count. `clicks`, if known, are taken out first.
-    With a `focus`, it is extracted from all the channels of an array.
+    `clicks`, if known, are taken out first. With a `focus`, there is one whistle, which is
+    extracted from all the channels of an array.
     """
 
     def __init__(
         self,
         mixture: Sound,
-        whistle: Whistle,
+        members: Sequence[Whistle],
         neighbours: Iterable[Whistle] = (),
         clicks: Sound | None = None,
         focus: Focus | None = None,
     ) -> None:
-        rate, bounds = mixture.rate, clicks or mixture
-        start = max(round((whistle.start - EDGE) * rate), bounds.start)
-        stop = max(min(round((_end(whistle) + EDGE) * rate), bounds.stop), start)
-        self.neighbours = [
-            one for one in neighbours if one is not whistle and _overlaps(one, whistle)
-        ]
-        shapes = _contour_hash(whistle), sorted(map(_contour_hash, self.neighbours))
-        steering = [focus.key(whistle, self.neighbours)] if focus else []
-        key = derived_key("whistle", mixture.key, clicks and clicks.key, shapes, *steering)
-        super().__init__(rate, start, stop, key)
-        self.whistle = whistle
+        self.members, self.neighbours, self.rate = members, list(neighbours), mixture.rate
+        self._mixture, self._clicks, self._focus = mixture, clicks, focus
+        shapes = (sorted(map(_contour_hash, some)) for some in (members, self.neighbours))
+        steering = focus and focus.key(members[0], self.neighbours)
+        self.key = derived_key("chorus", mixture.key, clicks and clicks.key, *shapes, steering)
+        self._lock, self._unread = threading.Lock(), dict[Whistle, Extracted]()
+
+    def span(self, members: Sequence[Whistle]) -> tuple[int, int]:
+        """The samples in which they sound."""
+        bounds = self._clicks or self._mixture
+        start = max(round((min(one.start for one in members) - EDGE) * self.rate), bounds.start)
+        return start, max(
+            min(round((max(map(_end, members)) + EDGE) * self.rate), bounds.stop), start
+        )
+
+    def samples(self, whistle: Whistle, block: Block) -> Samples:
+        """Of one of the members. The first that is asked for fits them all."""
+        if isinstance(whistle, Pulsed):
+            samples = self._pulsed(whistle, block)
+        else:
+            start, stop = (
+                self.span(self.members) if len(self.members) > 1 else (block.start, block.stop)
+            )
+            with self._lock:
+                if whistle not in self._unread:
+                    self._unread = dict(zip(self.members, self._fitted(start, stop), strict=True))
+                own = self._unread.pop(whistle)
+            samples = own.samples(block.start - start, block.stop - start)
+        block.fade(samples)
+        return samples
+
+    def _fitted(self, start: int, stop: int) -> list[Extracted]:
+        estimate = self._focus and self._focus.on(self.members[0], self.neighbours, (start, stop))
+        return extracted(
+            self._read(start, stop), self.rate, start, self.members, self.neighbours, estimate
+        )
+
+    def _pulsed(self, call: Pulsed, block: Block) -> Samples:
+        margin = round(CONTEXT * self.rate)
+        start, stop = block.start - margin, block.stop + margin
+        samples = comb_samples(self._read(start, stop), self.rate, start, call, self.neighbours)
+        samples = self._focus.refined(call, samples, start) if self._focus else samples
+        ramp = np.linspace(1, 0, round(TAIL * self.rate), dtype=np.float32)
+        since = np.arange(block.start, block.stop) - round(call.end * self.rate)
+        return samples[margin:-margin] * np.sqrt(ramp.take(since, mode="clip"))
+
+    def _read(self, start: int, stop: int) -> Samples:
+        mixed = self._mixture.read(start, stop)
+        return mixed - self._clicks.read(start, stop) if self._clicks else mixed
+
+
+class WhistleSound(Sound):
+    """The part of a mixture that belongs to `whistle`, and not to others or to noise."""
+
+    def __init__(self, chorus: Chorus, whistle: Whistle) -> None:
+        (start, stop), rate = chorus.span([whistle]), chorus.rate
+        super().__init__(rate, start, stop, derived_key(chorus.key, _contour_hash(whistle)))
+        self.chorus, self.whistle = chorus, whistle
         count = max(round((stop - start) / rate / _BLOCK), 1)
         self._blocks = equal_blocks(start, stop, count, round(_OVERLAP * rate))
-        extract = partial(_extract, mixture, clicks, whistle, self.neighbours, focus)
-        self._extracted = Spool[Block](extract)
+        self._extracted = Spool[Block](partial(chorus.samples, whistle))
 
     def _read(self, start: int, stop: int) -> Samples:
         samples = np.zeros(stop - start, np.float32)
@@ -61,33 +111,6 @@ class WhistleSound(Sound):
                 part = self._extracted(block)[first - block.start : last - block.start]
                 samples[first - start : last - start] += part
         return samples
-
-
-def _extract(
-    mixture: Sound,
-    clicks: Sound | None,
-    whistle: Whistle,
-    neighbours: list[Whistle],
-    focus: Focus | None,
-    block: Block,
-) -> Samples:
-    margin = round(CONTEXT * mixture.rate) if isinstance(whistle, Pulsed) else 0
-    start, stop = block.start - margin, block.stop + margin
-    mixed = mixture.read(start, stop)
-    if clicks:
-        mixed -= clicks.read(start, stop)
-    if isinstance(whistle, Pulsed):
-        samples = comb_samples(mixed, mixture.rate, start, whistle, neighbours)
-        samples = focus.refined(whistle, samples, start) if focus else samples
-        samples = samples[margin:-margin]
-        ramp = np.linspace(1, 0, round(TAIL * mixture.rate), dtype=np.float32)
-        since = np.arange(block.start, block.stop) - round(whistle.end * mixture.rate)
-        samples *= np.sqrt(ramp.take(since, mode="clip"))
-    else:
-        estimate = focus.on(whistle, neighbours, (start, stop)) if focus else None
-        samples = whistle_samples(mixed, mixture.rate, start, whistle, neighbours, estimate)
-    block.fade(samples)
-    return samples
 
 
 def whistle_sounds(
@@ -105,15 +128,22 @@ def whistle_sounds(
     """
     earlier = [sound for sound in known if isinstance(sound, WhistleSound)]
     by_whistle, by_key = {s.whistle: s for s in earlier}, {s.key: s for s in earlier}
-    sounds = []
-    for whistle, near in zip(whistles, _overlapping(whistles), strict=True):
-        sound = by_whistle.get(whistle)
-        if not sound or sound.neighbours != near or focus or isinstance(whistle, Pulsed):
-            others = trains if isinstance(whistle, Pulsed) else clicks
-            sound = WhistleSound(mixture, whistle, near, others, focus)
-            sound = by_key.get(sound.key, sound)
-        sounds.append(sound)
-    return sounds
+    near, groups = dict(zip(whistles, _overlapping(whistles), strict=True)), defaultdict(list)
+    for one in whistles:
+        apart = focus or isinstance(one, Pulsed) or one.duration > _BLOCK or not near[one]
+        groups[one if apart else one.start // _TOGETHER].append(one)
+    for members in groups.values():
+        beside = dict.fromkeys(chain.from_iterable(map(near.__getitem__, members)))
+        neighbours, pulsed = (
+            [one for one in beside if one not in members],
+            isinstance(members[0], Pulsed),
+        )
+        old = by_whistle[members[0]].chorus if members[0] in by_whistle else None
+        if focus or pulsed or not old or (old.members, old.neighbours) != (members, neighbours):
+            chorus = Chorus(mixture, members, neighbours, trains if pulsed else clicks, focus)
+            made = {one: WhistleSound(chorus, one) for one in members}
+            by_whistle |= {one: by_key.get(sound.key, sound) for one, sound in made.items()}
+    return [by_whistle[one] for one in whistles]
 
 
 def _overlapping(whistles: Sequence[Whistle]) -> list[list[Whistle]]:
@@ -127,10 +157,6 @@ def _overlapping(whistles: Sequence[Whistle]) -> list[list[Whistle]]:
             found[other].append(whistles[index])
         sounding.append((_end(whistles[index]), index))
     return found
-
-
-def _overlaps(one: Contour, other: Contour) -> bool:
-    return one.start < _end(other) + EDGE and _end(one) > other.start - EDGE
 
 
 def _end(contour: Contour) -> float:

@@ -2,12 +2,14 @@
 
 A ridge has a narrow core and a weak, wide skirt for flutter and reverberation. Its level is fitted
 frame by frame where it stands alone, and carried through where another ridge crosses it. Each cell
-is then shared between the ridges and the noise, in proportion to their power.
+is then shared between the ridges and the noise, in proportion to their power. Whistles that sound
+together are fitted together.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +17,12 @@ import numpy as np
 from workbench.calls.whistles.contour import Contour
 from workbench.core.arrays import (
     Complexes,
-    Flags,
     Floats,
     Integers,
     Samples,
     at_least,
     neighbourhoods,
+    ragged,
 )
 from workbench.transforms.quantiles import running_median
 from workbench.transforms.stft import Stft
@@ -30,7 +32,7 @@ _REACH = 10  # bins on either side of a harmonic
 _MOST_HARMONICS = 10
 _AUDIBLE = 3.0  # times the noise's power, which an overtone must reach to be modelled
 _AUDIBLE_SHARE = 0.1  # of its frames
-_EDGE = 0.004  # seconds over which a ridge dies away beyond its contour
+_EDGE, _FADED = 0.004, 0.015  # seconds over which a ridge dies away, and after which it is gone
 
 # The shape of a ridge: widths in bins, and how many seconds of its sweep widen it.
 _CORE, _FLUTTER, _CORE_SWEEP = 0.65, 0.17, 0.0015
@@ -42,53 +44,47 @@ _QUICK, _SLOW = 4.0, 20.0  # frames
 _TRUST = 0.15  # weight of the slow level, against a frame in which the ridge is alone
 _OVERTONE_CLAIM = 0.2  # of a fundamental's, before any level is known
 _NOISE_MARGIN = 1.3
-_MIN_POWER_SHARE = 1e-6  # of its power, below which another whistle's ridge is left out of a frame
 _STRETCH = 64  # frames smoothed at once. No fewer than the slow smoothing reaches
 _TINY = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
 class Ridges:
-    """Each ridge's cross-section in each frame in which it is `sounding`, ridge after ridge.
+    """The cross-sections of each ridge, frame after frame, and then those of the next ridge.
 
-    `sounding` is indexed [ridge, frame]. `cells`, `core` and `shape` are indexed [bin near the
-    ridge, cross-section], and `cells` are places in the flattened spectrogram. The first `own`
-    ridges are those of the whistle that is wanted, and have every frame. `owners` number
-    each cross-section's whistle, which is 0 for that one.
+    `cells`, `core` and `shape` are indexed [bin near the ridge, cross-section], and `cells` are
+    places in the flattened spectrogram. `labels` number each cross-section's ridge, and `owners`
+    its whistle. The `wanted` ones come first.
     """
 
-    sounding: Flags
     cells: Integers
     core: Floats
     shape: Floats
+    labels: Integers
     harmonics: Integers
     owners: Integers
-    own: int
-
-    @cached_property
-    def own_sections(self) -> tuple[slice, slice]:
-        return np.s_[:, : self.own * self.sounding.shape[1]]
-
-    @cached_property
-    def _packed(self) -> Integers:
-        """`cells`, with the gaps between the ridges closed up."""
-        firsts, width = self.cells[0], len(self.cells)
-        order, packed = firsts.argsort(), np.zeros_like(firsts)
-        packed[order[1:]] = np.diff(firsts[order]).clip(0, width).cumsum()
-        return np.asarray(packed + np.arange(width)[:, None])
+    wanted: tuple[slice, slice]
 
     def summed(self, powers: Floats) -> Floats:
         """At each of their cells, the sum of these powers there. They may be the first few only."""
-        cells = self._packed[:, : powers.shape[1]]
+        cells = self.cells[:, : powers.shape[1]]
         total = np.zeros(cells[-1].max() + 1, np.float32)
         np.add.at(total, cells.ravel(), powers.ravel())
         return total.take(cells)
 
-    def dot(self, one: Floats, other: Floats) -> Floats:
-        """Indexed [ridge, frame]: the sum of the product across the ridge."""
-        sums = np.zeros(self.sounding.shape, np.float32)
-        sums[self.sounding] = np.einsum("bs,bs->s", one, other)
-        return sums
+    def along(self, values: Floats, reduce: np.ufunc = np.add) -> Floats:
+        """For each cross-section, the sum of the values along its whole ridge."""
+        firsts = np.flatnonzero(np.diff(self.labels, prepend=-1))
+        return np.asarray(reduce.reduceat(values, firsts, axis=-1)[..., self.labels])
+
+    def smoothed(self, rows: Floats, sigma: float) -> Floats:
+        """A Gaussian filter along each ridge, with zeros beyond its ends, by matrix products."""
+        places = np.arange(len(self.labels)) + round(2.5 * sigma) * self.labels
+        padded = np.zeros((len(rows), (places[-1] // _STRETCH + 3) * _STRETCH), np.float32)
+        padded[:, _STRETCH + places] = rows
+        stretches, (before, same, after) = padded.reshape(-1, _STRETCH), _gaussian(sigma)
+        stretches[:-2] = stretches[:-2] @ before + stretches[1:-1] @ same + stretches[2:] @ after
+        return padded[:, places]
 
 
 class Model(NamedTuple):
@@ -101,36 +97,55 @@ class Model(NamedTuple):
     noise: Floats
 
 
-def whistle_samples(
+class Extracted(NamedTuple):
+    """The `values` of a whistle's `cells`, which are places in a flattened spectrogram."""
+
+    stft: Stft
+    cells: Integers
+    values: Complexes
+
+    def samples(self, first: int, stop: int) -> Samples:
+        """Counted from the spectrogram's first sample."""
+        hop, bins = self.stft.hop, self.stft.size // 2 + 1
+        low, high = max(first // hop - 2, 0), stop // hop + 3
+        inside = (low * bins <= self.cells[0]) & (self.cells[0] < high * bins)
+        kept = np.zeros((high - low, bins), np.complex64)
+        np.add.at(
+            kept.ravel(),
+            (self.cells[:, inside] - low * bins).ravel(),
+            self.values[:, inside].ravel(),
+        )
+        return np.asarray(
+            self.stft.inverse(kept, stop - low * hop)[first - low * hop :], np.float32
+        )
+
+
+def extracted(
     samples: Samples,
     rate: int,
     start: int,
-    whistle: Contour,
+    whistles: Sequence[Contour],
     neighbours: Sequence[Contour],
     estimate: Callable[[Model], Complexes] | None = None,
-) -> Samples:
-    """The whistle alone, out of `samples` that begin at sample `start` of the recording.
+) -> list[Extracted]:
+    """Each of the whistles alone, out of `samples` that begin at sample `start` of the recording.
 
-    `estimate`, if given, takes the place of the Wiener gain, and returns the whistle's own cells.
+    `estimate`, if given, takes the place of the Wiener gain, and returns the wanted cells.
     """
-    if not (peak := abs(samples).max(initial=0)):
-        return samples
-    stft = Stft.lasting(_WINDOW, rate)
-    cells = stft.forward(samples / peak)
-    noise = noise_of(cells)
-    times = (start + stft.hop * np.arange(len(cells))) / rate
-    ridges = _ridges([whistle, *neighbours], times, rate / stft.size, cells, noise)
-    near, own = cells.take(ridges.cells), ridges.own_sections
+    stft, peak = Stft.lasting(_WINDOW, rate), abs(samples).max(initial=0)
+    cells = stft.forward(samples / (peak or 1))
+    noise, times = noise_of(cells), (start + stft.hop * np.arange(len(cells))) / rate
+    ridges = _ridges([*whistles, *neighbours], len(whistles), times, rate / stft.size, cells, noise)
+    near, wanted = cells.take(ridges.cells), ridges.wanted
     heard = np.square(abs(near))
     quiet = noise.take(ridges.cells - ridges.cells[0] // len(noise) * len(noise))
     power = _fitted(ridges, heard, quiet)
     if estimate:
         alone = estimate(Model(stft, ridges, near, power, quiet))
     else:
-        alone = near[own] * _gain(ridges, power, heard[own], quiet[own])
-    kept = np.zeros_like(cells)
-    kept.put(ridges.cells[own].T, alone.T)
-    return np.asarray(stft.inverse(kept, len(samples)) * peak, np.float32)
+        alone = near[wanted] * _gain(ridges, power, heard[wanted], quiet[wanted])
+    spans = starmap(slice, pairwise(ridges.owners.searchsorted(range(len(whistles) + 1))))
+    return [Extracted(stft, ridges.cells[:, one].copy(), peak * alone[:, one]) for one in spans]
 
 
 def noise_of(cells: Complexes) -> Floats:
@@ -141,57 +156,68 @@ def noise_of(cells: Complexes) -> Floats:
 
 
 def _ridges(
-    whistles: Sequence[Contour], times: Floats, spacing: float, cells: Complexes, noise: Floats
+    whistles: Sequence[Contour],
+    wanted: int,
+    times: Floats,
+    spacing: float,
+    cells: Complexes,
+    noise: Floats,
 ) -> Ridges:
-    """The first whistle's audible harmonics, then those of the others that come near them.
+    """The audible harmonics of so many `wanted` whistles, and those of the rest that meet them.
 
     `spacing` is the hertz between the bins of `cells`, and `noise` the power in each.
     """
-    bins, lags = cells.shape[1], np.array([[0], [-0.004], [0.004]])
-    pitches = [np.interp(times - lags, one.times, one.hertz) for one in whistles]
-    pitch, later, earlier = np.stack(pitches, axis=1) / spacing
-    bounds = np.array([(one.start, one.end) for one in whistles])
-    beyond = np.maximum(bounds[:, :1] - times, times - bounds[:, 1:])
-    presence = np.exp(-(np.clip(beyond / _EDGE, 0, 5) ** 2))
-    lowest = pitch.min(axis=1)[:, None] * np.arange(1, _MOST_HARMONICS + 1)
-    owners, harmonics = (lowest <= np.maximum(lowest[:, :1], bins)).nonzero()
-    harmonics = harmonics + 1
-    centres = harmonics[:, None] * pitch[owners]
-    nearest = np.rint(centres).astype(np.int32)
-    present = (presence > 0.1)[owners] & (nearest < bins)
-    ridge, frame = present.nonzero()
-    places = nearest[present]
-    loud = np.square(abs(cells.take(frame * bins + places))) > _AUDIBLE * noise[places]
-    counts = np.bincount(ridge[loud], minlength=len(owners))
-    audible = (harmonics == 1) | (counts > _AUDIBLE_SHARE * present.sum(1))
-    own = np.flatnonzero(audible & (owners == 0))
-    rivals = np.flatnonzero(audible & (owners > 0))
-    meets = (abs(nearest[rivals, None] - nearest[own]) < _REACH) & present[rivals, None]
-    chosen = np.concatenate([own, rivals[meets.any(axis=(1, 2))]])
-
-    owners, number = owners[chosen], harmonics[chosen, None]
-    sounding = (presence[owners] > _MIN_POWER_SHARE) | (owners[:, None] == 0)
-
-    def sections(values: Floats) -> Floats:
-        return np.asarray(values[sounding], np.float32)
-
-    reach = min(_REACH, (bins - 1) // 2)
-    middle = nearest[chosen].clip(reach, bins - 1 - reach)
-    steps = np.arange(-reach, reach + 1)[:, None]
-    away = sections(middle - centres[chosen]) + steps.astype(np.float32)
-    sweep = (later - earlier)[owners] / 0.008  # bins a second
-    slope, steepest = number * sweep, abs(sweep).T[neighbourhoods(len(times), 3)].max(axis=0).T
-    width = np.sqrt(_CORE**2 + (number * _FLUTTER) ** 2 + (_CORE_SWEEP * slope) ** 2)
-    core = np.exp(-0.5 * np.square(away / sections(width)).clip(0, 40))
-    core *= sections(presence[owners] / width)
-    wide = _SKIRT + _SKIRT_SWEEP * number * steepest
-    skirt = np.square(1 + np.square((away + sections(_SKIRT_LAG * slope)) / sections(wide)))
-    shape = core + sections(_SKIRT_SHARE * presence[owners] / wide) / skirt
-    places = (np.arange(len(times)) * bins + middle)[sounding] + steps
-    sizes = sounding.sum(axis=1)
-    return Ridges(
-        sounding, places, core, shape, number.repeat(sizes), owners.repeat(sizes), len(own)
+    bins, bounds = cells.shape[1], np.array([(one.start, one.end) for one in whistles])
+    firsts = times.searchsorted(bounds[:, 0] - _FADED).clip(max=len(times) - 1)
+    counts = (times.searchsorted(bounds[:, 1] + _FADED) - firsts).clip(1)
+    owner, frame = ragged(counts)  # of each moment: a frame in which a whistle sounds
+    frame, starts, lags = (
+        frame + firsts[owner],
+        np.cumsum(counts) - counts,
+        [[0], [-0.004], [0.004]],
     )
+    moments = np.split(times[frame] - lags, starts[1:], axis=1)
+    pitches = [
+        np.interp(at, one.times, one.hertz) for at, one in zip(moments, whistles, strict=True)
+    ]
+    pitch, later, earlier = np.hstack(pitches, dtype=np.float32) / spacing
+    beyond = np.maximum(bounds[owner, 0] - times[frame], times[frame] - bounds[owner, 1])
+    presence = np.exp(-(np.clip(beyond / _EDGE, 0, 5) ** 2), dtype=np.float32)
+    sweep = (later - earlier) / 0.008  # bins a second
+    steepest = abs(sweep)[neighbourhoods(len(sweep), 3)].max(axis=0)
+
+    nearest = np.rint(np.arange(1, _MOST_HARMONICS + 1)[:, None] * pitch).astype(int)
+    present, nearest = (presence > 0.1) & (nearest < bins), nearest.clip(max=bins - 1)
+    loud = present & (np.square(abs(cells[frame, nearest])) > _AUDIBLE * noise[nearest])
+    loud, present = np.add.reduceat([loud, present], starts, axis=2, dtype=int)
+    audible = loud > _AUDIBLE_SHARE * present
+    audible[0] = True
+    bands, own = (
+        np.zeros((len(times), bins // _REACH + 2), bool),
+        audible[:, owner] & (owner < wanted),
+    )
+    for shift in (-1, 0, 1):
+        bands[frame[own.nonzero()[1]], nearest[own] // _REACH + shift] = True
+    audible &= np.logical_or.reduceat(bands[frame, nearest // _REACH], starts, axis=1)
+    owners, harmonics = audible.T.nonzero()
+    labels, at = ragged(counts[owners])
+    at, number = at + starts[owners][labels], (harmonics[labels] + 1).astype(np.float32)
+    inside = (number == 1) | (number * pitch[at] < bins + _REACH)
+    labels, at, number = np.unique_inverse(labels[inside])[1], at[inside], number[inside]
+
+    reach, centres, slope = min(_REACH, (bins - 1) // 2), number * pitch[at], number * sweep[at]
+    middle, steps = (
+        np.rint(centres).clip(reach, bins - 1 - reach),
+        np.arange(-reach, reach + 1)[:, None],
+    )
+    away = middle - centres + steps.astype(np.float32)
+    width = np.sqrt(_CORE**2 + (number * _FLUTTER) ** 2 + (_CORE_SWEEP * slope) ** 2)
+    core = np.exp(-0.5 * np.square(away / width).clip(0, 40)) * (presence[at] / width)
+    wide = _SKIRT + _SKIRT_SWEEP * number * steepest[at]
+    skirt = np.square(1 + np.square((away + _SKIRT_LAG * slope) / wide))
+    shape = core + (_SKIRT_SHARE * presence[at] / wide) / skirt
+    places, ours = frame[at] * bins + middle.astype(int) + steps, owner[at].searchsorted(wanted)
+    return Ridges(places, core, shape, labels, number.astype(int), owner[at], np.s_[:, :ours])
 
 
 def _fitted(ridges: Ridges, heard: Floats, noise: Floats) -> Floats:
@@ -200,17 +226,17 @@ def _fitted(ridges: Ridges, heard: Floats, noise: Floats) -> Floats:
     excess = heard - _NOISE_MARGIN * noise
     claims = shape * np.where(ridges.harmonics > 1, _OVERTONE_CLAIM, 1).astype(np.float32)
     alone = np.square(claims / (ridges.summed(claims) + _TINY))
-    prior = _TRUST * ridges.dot(shape, core).max(axis=1, keepdims=True) + _TINY
+    prior = _TRUST * ridges.along(across(shape, core), np.maximum) + _TINY
 
     def powers(excess: Floats, weight: Floats, *spans: float) -> Floats:
         """Each level is drawn towards the one smoothed over the longer span before it."""
-        sums = np.array([ridges.dot(excess, weight), ridges.dot(shape, weight)])
-        seen, expected = sums.sum(axis=2, keepdims=True)
+        sums = np.array([across(excess, weight), across(shape, weight)])
+        seen, expected = ridges.along(sums)
         level = seen / (expected + prior)
         for span in spans:
-            seen, expected = smoothed(sums, span)
+            seen, expected = ridges.smoothed(sums, span)
             level = (seen + prior * at_least(level, 0)) / (expected + prior)
-        return np.asarray(shape * at_least(level[ridges.sounding], _TINY))
+        return np.asarray(shape * at_least(level, _TINY))
 
     power = powers(excess, core * np.square(alone), _SLOW)
     rest = at_least(ridges.summed(power) - power, 0)
@@ -219,32 +245,24 @@ def _fitted(ridges: Ridges, heard: Floats, noise: Floats) -> Floats:
 
 
 def _gain(ridges: Ridges, power: Floats, heard: Floats, noise: Floats) -> Floats:
-    """The Wiener gain at the cells of the whistle's own ridges."""
-    own = ridges.own_sections
-    tonal = ridges.summed(power)[own] + np.float32(1e-36)
-    share = ridges.summed(power[own]) / tonal
-    near = box_filtered(heard.reshape(len(heard), ridges.own, -1)).reshape(heard.shape)
-    seen = np.maximum((near + heard * 0.5) / 1.5 - noise, 0.05 * noise)
+    """The Wiener gain at the cells of the wanted ridges."""
+    tonal = ridges.summed(power)[ridges.wanted] + np.float32(1e-36)
+    share = power[ridges.wanted] / tonal
+    seen = np.maximum((box_filtered(heard) + heard * 0.5) / 1.5 - noise, 0.05 * noise)
     tonal = np.sqrt(tonal) * np.sqrt(seen)  # between the model's power and that which is seen
     return np.asarray(share * tonal / (tonal + noise))
 
 
+def across(one: Floats, other: Floats) -> Floats:
+    """For each cross-section, the sum of the product."""
+    return np.asarray(np.einsum("bs,bs->s", one, other))
+
+
 def box_filtered(values: Floats) -> Floats:
-    """The mean of three by three cells, over the first and the last axis."""
-    for _ in range(2):
-        padded = np.concatenate([values[:1], values, values[-1:]])
-        values = ((padded[:-2] + values + padded[2:]) / 3).T
-    return values
-
-
-def smoothed(rows: Floats, sigma: float) -> Floats:
-    """A Gaussian filter along the last axis, with zeros beyond the ends, by matrix products."""
-    count = rows.shape[-1]
-    padded = np.zeros((*rows.shape[:-1], (-(-count // _STRETCH) + 2) * _STRETCH), np.float32)
-    padded[..., _STRETCH : _STRETCH + count] = rows
-    stretches, (before, same, after) = padded.reshape(-1, _STRETCH), _gaussian(sigma)
-    stretches[:-2] = stretches[:-2] @ before + stretches[1:-1] @ same + stretches[2:] @ after
-    return padded[..., :count]
+    """The mean of three by three cells."""
+    padded = np.pad(values, 1, "edge")
+    rows = padded[:-2] + padded[1:-1] + padded[2:]
+    return np.asarray((rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]) / 9)
 
 
 @cache

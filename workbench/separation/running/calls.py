@@ -1,5 +1,6 @@
 """From the calls in a whistle stem and a click stem to a component for each."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -23,7 +24,6 @@ from workbench.separation.running.pauses import between_pauses
 from workbench.separation.running.whole import suggest
 
 NO_CALLS = "No calls were found, so everything is in the background."
-_BATCH = 16
 
 
 def separate_calls(
@@ -43,13 +43,15 @@ def separate_calls(
     found = replace(found, notices=(*stems.notices, *found.notices))
     search = Search(stems[WHISTLES].sound, stems[CLICKS].sound, found)
     separation = assembled(excerpt, recipe, search, edits)
-    whistles = [sound for sound in separation.sounds if isinstance(sound, WhistleSound)]
+    choruses = defaultdict(list)
+    for sound in separation.sounds:
+        if isinstance(sound, WhistleSound):
+            choruses[sound.chorus].append(sound)
     # This extracts a whistle, which then keeps its samples and its energy.
-    # Several go together, or a long one would keep the other threads waiting.
-    size = min(len(whistles) // _BATCH + 1, _BATCH)
-    batches = [whistles[first : first + size] for first in range(0, len(whistles), size)]
-    for done, _ in enumerate(parallel_map(lambda some: [one.energy() for one in some], batches)):
-        progress(0.7 + 0.3 * done / len(batches))
+    for done, _ in enumerate(
+        parallel_map(lambda some: [one.energy() for one in some], choruses.values())
+    ):
+        progress(0.7 + 0.3 * done / len(choruses))
     return separation
 
 

@@ -14,7 +14,7 @@ from workbench.audio.sound import Remainder, Sound, Sum
 from workbench.calls.annotations import Edits, annotated
 from workbench.calls.call import DRAWN, WHISTLE, Call
 from workbench.calls.extraction.trains import Gated
-from workbench.calls.extraction.whistles import EDGE, WhistleSound
+from workbench.calls.extraction.whistles import EDGE, Chorus, WhistleSound
 from workbench.calls.matching import best_match, runs
 from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.core.arrays import Floats
@@ -134,7 +134,10 @@ def _sound_along(
     """The contour's sound, and the old run that it follows for longest."""
     misses = [_miss(contour, run.contour) for run in gone]
     followed = np.argmin([*misses, np.full(len(contour.times), _ON_TRACK)], axis=0)
-    sounds = [*(run.sound for run in gone), WhistleSound(unclaimed, contour, neighbours)]
+    sounds = [
+        *(run.sound for run in gone),
+        WhistleSound(Chorus(unclaimed, [contour], neighbours), contour),
+    ]
     edges = np.concatenate([[contour.start - STEP / 2], contour.times + STEP / 2])
     parts = []
     for index in np.unique(followed).tolist():

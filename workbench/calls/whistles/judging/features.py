@@ -28,7 +28,9 @@ def surroundings(table: LineTable) -> Floats:
     lows, highs = np.log(table.lows + 1), np.log(table.highs + 1)
     sums = np.tile(_PRIOR, (len(lows), 1))
     for this, other in table.pairs(_REACH, _REACH):
-        pause = np.maximum(table.starts[other] - table.ends[this], table.starts[this] - table.ends[other])
+        pause = np.maximum(
+            table.starts[other] - table.ends[this], table.starts[this] - table.ends[other]
+        )
         apart = np.maximum(lows[other] - highs[this], lows[this] - highs[other])
         weights = table.supports[other] * np.clip(1 - pause / _REACH, 0, 1)
         weights *= np.exp(-apart.clip(0) / _BESIDE)
@@ -43,7 +45,9 @@ def features_of(table: LineTable, confidence: Floats, around: Floats, relations:
     `relations` are each line's number of overtones, whether it is an echo, and whether it repeats.
     """
     extent, steepness = table.highs - table.lows + 20, table.swept / table.durations + 100
-    sizes = np.log([table.durations, table.supports, table.hertz.mean(axis=1) + 1, extent, steepness])
+    sizes = np.log(
+        [table.durations, table.supports, table.hertz.mean(axis=1) + 1, extent, steepness]
+    )
     shape = *sizes[:2], table.heights / 10, *sizes[2:]
     learnt = table.sources, around, [line.activations for line in table.lines]
     return np.column_stack([confidence, *shape, relations, *learnt]).astype(np.float32)

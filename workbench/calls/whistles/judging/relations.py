@@ -90,7 +90,9 @@ def _fundamentals(table: LineTable, this: Integers, other: Integers) -> list[lis
     pitches = table.hertz_at(other, times)
     numbers, steps = np.rint(hertz / pitches), np.gradient(hertz, axis=1)
     leeway = _MISS + _MISS_SHARE * hertz + _LAG * SAMPLES * abs(steps) / table.durations[this, None]
-    agrees = (abs(hertz - numbers * pitches) < np.minimum(leeway, _WIDEST * pitches)) & (numbers > 1)
+    agrees = (abs(hertz - numbers * pitches) < np.minimum(leeway, _WIDEST * pitches)) & (
+        numbers > 1
+    )
     counts, shared = agrees.sum(axis=1), np.isfinite(pitches).sum(axis=1)
     own, following = table.sources[this, _WHISTLE], counts >= 0.8 * shared
     enough = counts >= np.maximum((0.4 + 0.45 * own) * shared, (0.15 + 0.3 * own) * SAMPLES)
@@ -103,7 +105,9 @@ def _fundamentals(table: LineTable, this: Integers, other: Integers) -> list[lis
     enough &= _mean(table.levels[this] - table.levels_at(other, times), agrees) <= _LOUDEST
     rows = np.flatnonzero(enough)[np.argsort(-counts[enough], kind="stable")]
     rows = rows[np.unique(this[rows], return_index=True)[1]]
-    usual = np.sort(np.where(agrees, numbers, np.inf)[rows])[np.arange(len(rows)), counts[rows] // 2]
+    usual = np.sort(np.where(agrees, numbers, np.inf)[rows])[
+        np.arange(len(rows)), counts[rows] // 2
+    ]
     return list(np.column_stack([this[rows], other[rows], usual.astype(int)]).tolist())
 
 

@@ -69,14 +69,20 @@ def judge(
     related = relations(every)
     places = [n for n, tied in enumerate(related.tied.tolist()) if not tied or n in related.rests]
     table = LineTable([related.rests.get(place, lines[place]) for place in places])
-    around, paces, echoes = surroundings(every)[places], periods(every)[places], related.echoes[places]
+    around, paces, echoes = (
+        surroundings(every)[places],
+        periods(every)[places],
+        related.echoes[places],
+    )
     overtones = [tuple(related.overtones.get(place, ())) for place in places]
     harmonics = np.array([len({one.number for one in some}) for some in overtones])
 
     # Its geometry may show that a line is no whistle, whatever it looks like.
     ordered, flat = np.sort(table.hertz), table.highs - table.lows <= _FLAT * table.highs + 100
     steady = ordered[:, -1 - SAMPLES // 6] - ordered[:, SAMPLES // 6] < _STEADY
-    machines = np.where(flat, np.where(table.durations < _LONGEST_PING, "ping", "steady tone"), "sonar sweep")
+    machines = np.where(
+        flat, np.where(table.durations < _LONGEST_PING, "ping", "steady tone"), "sonar sweep"
+    )
     mechanical = (paces > 0) | (steady & (table.heights >= _CLEAR))
     rules = [np.isin(places, list(folded)), mechanical, sidebands(every)[places], echoes]
     likeliest = _likeliest_sources(table, around)
@@ -84,14 +90,19 @@ def judge(
     kinds = np.select(rules, ["alias", machines, "sideband", "echo"], likeliest).tolist()
     against = np.any(rules, axis=0).astype(int) + (table.durations < shortest - 1.5 * STEP)
     confidences = _confidences(table, around, harmonics) * _RULED_OUT**against
-    features = features_of(table, confidences, around, np.column_stack([harmonics, echoes, paces > 0]))
+    features = features_of(
+        table, confidences, around, np.column_stack([harmonics, echoes, paces > 0])
+    )
     pitches = table.hertz.mean(axis=1).round(-1).tolist()
     for row, (line, kind, pace) in enumerate(zip(table.lines, kinds, paces.tolist(), strict=True)):
         reason = _REASONS["repeats" if pace and kind != "alias" else kind].format(
             hertz=pitches[row], support=line.support, pace=pace, harmonic=folded.get(places[row])
         )
         judged = replace(
-            line.contour, overtones=overtones[row], confidence=float(confidences[row]), features=features[row]
+            line.contour,
+            overtones=overtones[row],
+            confidence=float(confidences[row]),
+            features=features[row],
         )
         yield Verdict(judged, kind, reason)
 
@@ -100,7 +111,9 @@ def _confidences(table: LineTable, around: Floats, harmonics: Integers) -> Float
     """A logistic model. Its weights are rounded from a fit to choruses and to sea without any."""
     wavering = (table.parabolas()[1] > _STEADY / 2) & (table.heights >= _CLEAR)
     excused = (harmonics > 1) | (wavering & (table.durations <= _LONGEST_PING))
-    support = (table.supports / _AMPLE_SUPPORT).clip(max=1) * (table.supports / table.durations).clip(max=1)
+    support = (table.supports / _AMPLE_SUPPORT).clip(max=1) * (
+        table.supports / table.durations
+    ).clip(max=1)
     log_odds = (
         _logit(table.sources @ _WHISTLING + _EXCUSED * excused * table.sources[:, _MACHINE])
         + _CONTEXT * _logit(around @ _DOLPHIN)
@@ -120,4 +133,6 @@ def _likeliest_sources(table: LineTable, around: Floats) -> NDArray[np.str_]:
     """If each line is no whistle."""
     names = np.array([{"pulsed": "sideband"}.get(name, name) for name in SOURCES[1:]])
     other = names[(table.sources + _CONTEXT * around * (1 - _DOLPHIN))[:, 1:].argmax(axis=1)]
-    return np.where(np.minimum(table.sources @ _WHISTLING, around @ _DOLPHIN) > 0.5, FRAGMENT, other)
+    return np.where(
+        np.minimum(table.sources @ _WHISTLING, around @ _DOLPHIN) > 0.5, FRAGMENT, other
+    )
