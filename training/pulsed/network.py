@@ -1,7 +1,6 @@
 """Training the salience network, to give the rate of each call in each frame, and its slope."""
 
 import io
-import math
 import time
 import warnings
 from collections import deque
@@ -12,9 +11,10 @@ from pathlib import Path
 import numpy as np
 import torch
 from numpy.random import Generator
-from torch import Tensor, nn
+from torch import Tensor
 from torch.nn import functional as F
 
+from training.muon import Muon
 from training.pulsed import sources
 from training.pulsed.scenes import FRAMES, Scene, scene
 from training.pulsed.unet import UNet
@@ -72,33 +72,9 @@ def _loss(outputs: Tensor, targets: Tensor) -> Tensor:
     return len(RATES) * (salience + 0.5 * (errors * targets[:, 0]).mean())
 
 
-def _muon(weights: Tensor, momentum: Tensor) -> Tensor:
-    """The orthogonalised step of Jordan and others, "Muon: An optimizer for hidden layers".
-
-    PyTorch's own works in bfloat16, which is ten times slower on most processors.
-    """
-    assert weights.grad is not None
-    step = weights.grad.lerp(momentum.lerp_(weights.grad, 0.05), 0.95).flatten(1)
-    step /= step.norm() + 1e-7
-    for _ in range(5):  # Newton-Schulz iterations
-        gram = step @ step.T
-        step = 3.4445 * step + (2.0315 * gram @ gram - 4.775 * gram) @ step
-    return step.view(weights.shape) * (0.2 * math.sqrt(max(step.shape)))
-
-
 def train(rng: Generator, steps: int) -> UNet:
     network, examples = UNet(), _examples(rng)
-    hidden = [p for name, p in network.named_parameters() if p.ndim > 1 and "head" not in name]
-    rest = [p for name, p in network.named_parameters() if p.ndim == 1 or "head" in name]
-    optimisers = [
-        torch.optim.SGD(hidden, _LEARNING_RATE, weight_decay=0.03),
-        torch.optim.AdamW(rest, _LEARNING_RATE, weight_decay=0),
-    ]
-    schedules = [
-        torch.optim.lr_scheduler.LambdaLR(one, lambda step: min((step + 1) / 50, 1 - step / steps))
-        for one in optimisers
-    ]
-    momenta = [torch.zeros_like(weights) for weights in hidden]
+    optimiser = Muon(network, network.head, _LEARNING_RATE, steps)
     pool, recent = deque(islice(examples, 100), _POOL), 0.0
     for step in range(1, steps + 1):
         if step % 2:
@@ -106,14 +82,7 @@ def train(rng: Generator, steps: int) -> UNet:
         crops = [_crop(rng, pool[index]) for index in rng.integers(len(pool), size=_BATCH)]
         batch = torch.stack(crops).to(torch.float32, memory_format=torch.channels_last)
         loss = _loss(network(batch[:, :CHANNELS]), batch[:, CHANNELS:])
-        network.zero_grad()
-        loss.backward()
-        nn.utils.clip_grad_norm_(network.parameters(), 10)
-        for weights, momentum in zip(hidden, momenta, strict=True):
-            weights.grad = _muon(weights, momentum)
-        for optimiser, schedule in zip(optimisers, schedules, strict=True):
-            optimiser.step()
-            schedule.step()
+        optimiser.descend(loss, clip=10)
         recent += loss.item()
         if step % 500 == 0:
             print(f"step {step}, {time.process_time():.0f} s: {recent / 500:.3f}", flush=True)

@@ -9,18 +9,11 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
+from training.ridges.unet import Residual
 from workbench.calls.pulsed.inputs import CHANNELS
 
 _WIDTHS = 16, 24, 32, 48  # channels at full size, a half, a quarter and an eighth
 _RELATED = -19, -12, -7, 7, 12, 19  # semitones to the rates that share most harmonics with one
-
-
-class Residual(nn.Conv2d):
-    def __init__(self, width: int, dilation: int = 1) -> None:
-        super().__init__(width, width, 3, padding=dilation, dilation=dilation)
-
-    def forward(self, cells: Tensor) -> Tensor:
-        return (cells + super().forward(cells)).relu_()
 
 
 class Related(nn.Module):
