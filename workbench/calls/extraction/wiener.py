@@ -28,20 +28,20 @@ from workbench.transforms.quantiles import running_median
 from workbench.transforms.stft import Stft
 
 _WINDOW = 0.0133  # seconds
-_REACH = 10  # bins on either side of a harmonic
+_REACH = 13  # bins on either side of a harmonic
 _MOST_HARMONICS = 10
 _AUDIBLE = 3.0  # times the noise's power, which an overtone must reach to be modelled
 _AUDIBLE_SHARE = 0.1  # of its frames
 _EDGE, _FADED = 0.004, 0.015  # seconds over which a ridge dies away, and after which it is gone
 
 # The shape of a ridge: widths in bins, and how many seconds of its sweep widen it.
-_CORE, _FLUTTER, _CORE_SWEEP = 0.65, 0.17, 0.0015
+_CORE, _FLUTTER, _CORE_SWEEP = 0.65, 0.17, 0.0022
 _SKIRT, _SKIRT_SWEEP, _SKIRT_SHARE = 3.0, 0.003, 0.18
 _SKIRT_LAG = 0.004  # seconds by which the skirt trails the contour, as echoes do
 
 # The fit of the levels. Longer smoothing is steadier at crossings, and follows fading less well.
 _QUICK, _SLOW = 4.0, 20.0  # frames
-_TRUST = 0.15  # weight of the slow level, against a frame in which the ridge is alone
+_TRUST = 0.3  # weight of the slow level, against a frame in which the ridge is alone
 _OVERTONE_CLAIM = 0.2  # of a fundamental's, before any level is known
 _NOISE_MARGIN = 1.3
 _STRETCH = 64  # frames smoothed at once. No fewer than the slow smoothing reaches

@@ -12,7 +12,7 @@ from workbench.core.arrays import Flags, Floats, Integers, ragged
 Judge = Callable[[Tracks, Joins], Floats]
 """Gives the log odds of each join between the pieces, against leaving both of its ends loose."""
 
-ROUNDS = ((False, 0.85), (True, 0.6), (True, 0.6), (False, 0.6))
+ROUNDS = ((False, 0.85), (True, 0.6), (True, 0.55), (False, 0.55))
 """Whether crossings are cut open first, and the probability that a join needs.
 
 Sure joins come first, because they give the rest better directions. Once tracks are long, each
@@ -20,12 +20,12 @@ crossing is decided afresh from the arms that lead into it. A near tie leaves a 
 that are made on it change with every nudge of the sound.
 """
 
-_SLIGHT = 2.5  # expected true points in a track that is given up if the first round leaves it alone
+_SLIGHT = 2.0  # expected true points in a track that is given up if the first round leaves it alone
 _ITERATIONS = 12
 _STURDY = 8  # points in a track that may be another whistle
-_NEAR, _TIP_NEAR = 300.0, 520.0  # Hz within which two ridges disturb each other, or one may end
+_NEAR, _TIP_NEAR = 280.0, 380.0  # Hz within which two ridges disturb each other, or one may end
 _TIP = 2  # frames on either side of a track's end
-_LONGEST, _END = 30, 3  # frames; of a longer crossing only the two ends are cut out
+_LONGEST, _END = 15, 3  # frames; of a longer crossing only the two ends are cut out
 _DOUBTFUL = 0.1  # a join that is this likely to be wrong is decided again
 
 
