@@ -27,7 +27,7 @@ _BINS = 5  # around a contour, and the fewest across a box
 _CALL_FRAMES = 48  # at most, spread over the call
 _NOISE_FRAMES = 48  # on each side, one for each `_FRAME`
 _FEWEST_NOISE_FRAMES = 8
-_TILE = 64  # frames transformed at once
+_TILE = 128  # frames transformed at once
 
 
 def with_snr(calls: Calls, mixture: Sound, progress: Progress = no_progress) -> Calls:
@@ -35,7 +35,8 @@ def with_snr(calls: Calls, mixture: Sound, progress: Progress = no_progress) -> 
 
     every, grids = list(calls.every), cache(partial(_Grid, mixture))
     for place, call in enumerate(every):
-        progress(place / len(every))
+        if place % 100 == 0:
+            progress(place / len(every))
         if call.counts and SNR not in call.known:
             every[place] = knowing_snr(call, _snr(call.geometry, mixture, grids))
     return replace(calls, every=tuple(every))
@@ -65,8 +66,9 @@ class _Grid:
     def power(self, frames: Integers, band: slice) -> Floats:
         """Of these rising frames. Frame k begins at sample k × `step`."""
         tiles, rows = np.divmod(frames, _TILE)
-        parts = (self._tile(n)[rows[tiles == n], band] for n in sorted(set(tiles.tolist())))
-        return np.concatenate(list(parts))
+        used = np.unique(tiles)
+        parts = np.concatenate([self._tile(number)[:, band] for number in used.tolist()])
+        return parts.take(used.searchsorted(tiles) * _TILE + rows, axis=0)
 
 
 def _snr(geometry: Geometry, mixture: Sound, grids: Callable[[int], _Grid]) -> float:

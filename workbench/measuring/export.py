@@ -6,6 +6,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
@@ -82,7 +83,11 @@ def save_measurement(
     found = with_levels(found, recording)
     calls, span = found.calls, (found.start / recording.rate, found.stop / recording.rate)
     whistles = [call.contour for call in calls.whistles if call.contour]
-    record = {**_record(found, recording, calibration, response), **(origin or {})}
+    arrays, record = concurrently(
+        lambda _: _call_arrays(replace(calls, notices=found.notices)),
+        lambda _: {**_record(found, recording, calibration, response), **(origin or {})},
+        no_progress,
+    )
     # Every draft is complete before the first is put in place. The tables go first, since one of
     # them may be open in a spreadsheet, and locked.
     with ExitStack() as drafts:
@@ -90,11 +95,10 @@ def save_measurement(
             if asked:
                 write(drafts.enter_context(atomic_folder(folder / name)), whistles)
         draft = drafts.enter_context(atomic_folder(folder, outdated))
-        arrays = _call_arrays(replace(calls, notices=found.notices))
         tables = CallTables(calls, recording.timeline, calibration, response)
         concurrently(
             lambda _: _write_call_tables(draft, tables),
-            lambda _: np.savez_compressed(draft / CALLS_NAME, **arrays),
+            lambda _: _write_arrays(draft / CALLS_NAME, arrays),
             no_progress,
         )
         write_text(draft / RAVEN_NAME, raven_table(calls, found.channel, recording.rate, span))
@@ -136,6 +140,14 @@ def _write_call_tables(folder: Path, tables: CallTables) -> None:
         write_rows(folder / f"{name}.csv", list(table), table.rows())
     if (points := contour_table("other", tables.calls.others)).row_count:
         write_numbers(folder / OTHER_CONTOURS_NAME, list(points), points.rows())
+
+
+def _write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    """As `np.savez_compressed` would, at a level that is several times as quick."""
+    with ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                np.save(file, array)
 
 
 def _call_arrays(calls: Calls) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from workbench.core.arrays import Floats, Integers, neighbourhoods
+from workbench.core.arrays import Floats, Integers
 
 _MANY = 12_000  # windows, from which a selection network is quicker than sorting each
 _BATCH = 40_000  # windows at once, which keeps the work in the processor's cache
@@ -84,4 +84,8 @@ def median(values: Floats) -> float:
 
 def running_median(values: Floats, reach: int) -> Floats:
     """Of the values within `reach` of each, in one dimension. The ends are repeated."""
-    return np.sort(values[neighbourhoods(len(values), reach).T])[:, reach]
+    windows = values.take(
+        np.arange(len(values))[:, None] + np.arange(-reach, reach + 1), mode="clip"
+    )
+    windows.sort()
+    return windows[:, reach]

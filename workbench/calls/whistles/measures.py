@@ -1,11 +1,12 @@
 """The measures of a contour, after ROCCA, PAMGuard's whistle classifier."""
 
 import math
+from functools import lru_cache, partial
 
 import numpy as np
 
 from workbench.calls.whistles.contour import Whistle
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Flags, Floats
 from workbench.transforms.quantiles import median, running_median
 
 HEADINGS = {
@@ -46,11 +47,14 @@ _UNSURE_END = 0.015  # s at each end, where a whistle fades and the contour foll
 _SWEEP_SPANS = 0.05, 0.1  # s. The longer is tried if the shorter shows no direction
 _BLIP = 0.025  # s, of the running median that keeps a few stray points from counting as turns
 
+_pairs = lru_cache(64)(partial(np.triu_indices, k=1))
+
 
 def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
     """A value for each of `COLUMNS`."""
     hertz = np.asarray(whistle.hertz, float)
-    slopes = np.diff(hertz) / np.diff(whistle.times)
+    rises, mean = _changes(hertz), _mean(hertz)
+    slopes = rises / _changes(whistle.times)
     step = whistle.duration / (len(hertz) - 1)
     unsure = min(round(_UNSURE_END / step), len(hertz) // 8)
     sure = hertz[unsure : len(hertz) - unsure]
@@ -64,9 +68,9 @@ def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
         "min_hz": low,
         "max_hz": high,
         "range_hz": high - low,
-        "mean_hz": _mean(hertz),
+        "mean_hz": mean,
         "median_hz": median(hertz),
-        "sd_hz": float(hertz.std(ddof=1)),
+        "sd_hz": math.sqrt(np.square(hertz - mean).sum() / len(rises)),
         "centre_hz": (low + high) / 2,
         "quarter_hz": _part_way(hertz, 0.25),
         "half_hz": _part_way(hertz, 0.5),
@@ -78,8 +82,8 @@ def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
         "start_sweep": _SWEEPS[_direction(sure, step)],
         "end_sweep": _SWEEPS[-_direction(sure[::-1], step)],
         "inflections": _inflections(_without_blips(sure, step)),
-        "steps": _steps(hertz),
-        "cofm": float(abs(np.diff(hertz[3::3])).sum()) / 10_000,  # ROCCA too skips the first three
+        "steps": _steps(abs(rises) >= _LEAST_STEP * hertz[:-1]),
+        "cofm": float(abs(_changes(hertz[3::3])).sum()) / 10_000,  # ROCCA too skips the first three
         "overtones": len(
             {overtone.number for overtone in whistle.overtones if overtone.number > 1}
         ),
@@ -87,8 +91,13 @@ def contour_measures(whistle: Whistle) -> dict[str, float | int | str]:
     }
 
 
+def _changes(values: Floats) -> Floats:
+    """`np.diff` without its overhead, which outweighs the work on one contour."""
+    return values[1:] - values[:-1]
+
+
 def _mean(values: Floats) -> float:
-    return float(values.mean()) if len(values) else 0.0
+    return float(values.sum()) / max(len(values), 1)
 
 
 def _part_way(hertz: Floats, share: float) -> float:
@@ -99,8 +108,7 @@ def _direction(hertz: Floats, step: float) -> int:
     """The sign of the Theil-Sen slope at the start, or 0 if the change is within the scatter."""
     for span in _SWEEP_SPANS:
         points = hertz[: max(2, min(round(span / step), len(hertz) // 3))]
-        places = np.arange(len(points))
-        earlier, later = (places[:, None] < places).nonzero()
+        places, (earlier, later) = np.arange(len(points)), _pairs(len(points))
         slope = median((points[later] - points[earlier]) / (later - earlier))
         residuals = points - slope * places
         scatter = median(abs(residuals - median(residuals)))
@@ -130,7 +138,6 @@ def _inflections(hertz: Floats) -> int:
     return max(0, sweeps - 1)
 
 
-def _steps(hertz: Floats) -> int:
+def _steps(jumps: Flags) -> int:
     """Count the jumps in frequency. One that is spread over neighbouring points counts once."""
-    jumps = abs(np.diff(hertz)) >= _LEAST_STEP * hertz[:-1]
-    return int(np.count_nonzero(np.diff(jumps.astype(int), prepend=0) == 1))
+    return int(np.count_nonzero(jumps) - np.count_nonzero(jumps[1:] & jumps[:-1]))

@@ -34,6 +34,7 @@ _DIAMOND = 6  # pixels from its centre to a corner
 _LANES, _LANE = 4, 7  # for the bars of simultaneous trains: how many, and their height
 _CROWD = 120  # calls in view, above which dots, overtones and shadows are left out
 _THRONG = 1500  # calls in view, above which each is only a stroke over its band
+_MOST_DOUBTS = 12  # in view, above which only those of the selected or hovered calls are marked
 _LOW_PLOT = 150  # pixels of height, below which diamonds would hide the lines
 _POINT_SPACING = 2  # pixels between the drawn points of a contour
 _FEWEST_POINTS = 5
@@ -207,8 +208,11 @@ class CallMarks:
             painter.setBrush(QColor(ink))
             for contour in contours:
                 painter.drawEllipse(point_on(view, contour, contour.start), 2.5, 2.5)
-        if not crowded and view.area.height() >= _LOW_PLOT:
-            _draw_doubts(view, painter, [c.contour for c in shown if c.contour and not c.is_other])
+        counted = [c.contour for c in shown if c.contour and not c.is_other]
+        first, last = seconds_in_view(view)
+        doubts = sum(first <= at <= last for contour in counted for at in contour.doubts)
+        if doubts <= _MOST_DOUBTS and not crowded and view.area.height() >= _LOW_PLOT:
+            _draw_doubts(view, painter, counted)
 
 
 def stroke(painter: QPainter, path: QPainterPath, ink: str, *, width: int) -> None:
