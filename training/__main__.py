@@ -8,18 +8,19 @@ import numpy as np
 import torch
 
 from training.fitting import save
+from training.pulsed import network as pulsed
 from training.ridges import joins, lines, unet
 from training.ridges.recorded import recorded_whistles
 from workbench.calls.ridges.maps import WEIGHTS
 from workbench.core.memory import reuse_freed_memory
 from workbench.core.parallel import limit_threads
 
-_PARTS = "ridges", "joins", "clicks", "ica"
+_PARTS = "ridges", "joins", "pulsed", "clicks", "ica"
 
 
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(_PARTS))
-@click.option("--seed", default=0, help="Of the ridge and join networks.")
+@click.option("--seed", default=0, help="Of the ridges, joins and pulsed calls.")
 def main(parts: tuple[str, ...], seed: int) -> None:
     """Train all the networks, or these PARTS. The joins are fitted to the ridges."""
     reuse_freed_memory()
@@ -37,6 +38,8 @@ def main(parts: tuple[str, ...], seed: int) -> None:
             unet.export(network, WEIGHTS)
         elif part == "joins":
             save(joins.train(rng, 6000, recorded_whistles()), "track_joins")
+        elif part == "pulsed":
+            pulsed.train_and_save(rng)
         else:
             runpy.run_module(f"training.{part}", run_name="__main__")
         print(f"The part {part} took {time.perf_counter() - began:.0f} s.", flush=True)
