@@ -117,7 +117,7 @@ def test_a_low_whistle_with_strong_overtones_stays_one_of_a_chorus():
 
 @pytest.mark.parametrize(("bearing", "whistles"), [(80, 0), (200, 1)])
 def test_a_tone_is_a_pulsed_calls_only_if_it_comes_from_there(bearing, whistles):
-    call = scenes.pulsed(0.15, 0.85, lambda x: scenes.arch(x) / 13, 0.02, top=5000)
+    call = scenes.pulsed(0.15, 0.85, lambda x: scenes.arch(x) / 13, 0.02, top=7500)
     tone = whistle(0.12, 0.85, lambda x: 8000 + 2200 * x**2 + 90 * np.sin(19 * x), 0.03)
     heard = scenes.recording([Animal(80, [call]), Animal(bearing, [tone])])
     found = workbench.measure(heard, array=TETRAHEDRON)

@@ -21,6 +21,9 @@ PER_OCTAVE = 24
 RATES = 18.5 * 2 ** (np.arange(8 * PER_OCTAVE) / PER_OCTAVE)
 """The pulse rates that are tried, up to 4.6 kHz. Slower pulses are a train, faster a whistle."""
 
+ENVELOPE_RATE = 2000
+"""Points a second. Pulses at nearly this rate show in the envelope as a slow alias."""
+
 CHANNELS = 54
 
 _HOP = round(HOP * RATE)
@@ -29,7 +32,7 @@ _BANDS = 0, 2500, 6000, 12_000, 24_000  # Hz
 _RANGE = 1e-5  # of a frame's loudest cell, under which nothing counts
 _FINER = 4  # rates at which the cepstrum is taken, for each of `RATES`
 _PERIODS, _TEETH = 2.2, 60  # that a window must hold; and up to which a comb keeps its phase
-_ENVELOPE_SIZE, _ENVELOPE_RATE = 64, 2000
+_ENVELOPE_SIZE = 64
 
 
 class Spectrogram(NamedTuple):
@@ -128,11 +131,11 @@ def _cosines(bins: int) -> list[tuple[slice, Floats]]:
 
 def _envelope_periods(samples: Samples) -> Iterator[Floats]:
     """Under and over 9 kHz: the envelope's autocorrelation in two windows, and its spectrum."""
-    power = _power(samples, _ENVELOPE_SIZE, RATE // _ENVELOPE_RATE)
+    power = _power(samples, _ENVELOPE_SIZE, RATE // ENVELOPE_RATE)
     usual = power.mean(axis=1, keepdims=True)
     power /= usual + _RANGE * usual[2:].max() + 1e-20
     edges = np.append(RATES, RATES[0] * 2**8) * 2 ** (-0.5 / PER_OCTAVE)
-    hop = round(HOP * _ENVELOPE_RATE)
+    hop = round(HOP * ENVELOPE_RATE)
     for band in (power[2:12], power[12:]):
         envelope = np.sqrt(np.sqrt(band.mean(axis=0)))
         for size in (80, 320):
@@ -142,5 +145,5 @@ def _envelope_periods(samples: Samples) -> Iterator[Floats]:
             spectra = np.square(abs(np.fft.rfft(frames, 2 * size, norm="forward"))).T
             spectra /= spectra.mean(axis=0) + 1e-12
             products = np.fft.irfft(spectra, 4 * size, axis=0)[:size]
-            yield 5 * _pooled(products, 2 * _ENVELOPE_RATE / edges[::-1])[::-1]
-        yield np.sqrt(_pooled(spectra, edges * 2 * size / _ENVELOPE_RATE)) / 3
+            yield 5 * _pooled(products, 2 * ENVELOPE_RATE / edges[::-1])[::-1]
+        yield np.sqrt(_pooled(spectra, edges * 2 * size / ENVELOPE_RATE)) / 3

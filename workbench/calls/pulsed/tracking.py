@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from workbench.calls.pulsed.inputs import PER_OCTAVE, RATES
+from workbench.calls.pulsed.inputs import ENVELOPE_RATE, PER_OCTAVE, RATES
 from workbench.calls.pulsed.salience import Salience
 from workbench.core.arrays import Flags, Floats, Integers
 
@@ -18,11 +18,12 @@ _MISS, _MISS_OF_SLOPE = 1.6, 0.4  # rates by which a peak may miss the course of
 _DOUBTFUL, _LEAST_EVIDENCE = 0.12, 0.3
 _CALL = 5.0  # of beginning a call. More loses short calls, and less parts a call at its pauses
 _ALONE = 0.9  # of the plainest part's evidence, if that is less: a brief call is still weighed
-_RIVAL = 8.0  # that a call needs during a plainer one. Less takes echoes for second callers
+_RIVAL = 9.0  # that a call needs during a plainer one. Less takes echoes for second callers
 _PAUSE, _FILLED_PAUSE, _OVERLAP = 0.3, 0.06, 0.1  # for each frame between two parts
 _JUMP, _NEAR = 1.0, 9  # of missing the course by so many rates, and as much again at two octaves
 _OPENING, _SLOWING = -1.5, 2.0  # of a leap up from slow pulses, as calls open; and down to them
 _LATEST_ECHO, _SAME = 16, 0.7  # frames; and rates within which it repeats a call
+_ALIAS = 0.08  # of its rate
 _SLOW, _LEAP = 105, 12  # in `RATES`: 380 Hz, and half an octave
 
 
@@ -91,13 +92,15 @@ def _without_echoes(found: list[Part]) -> list[Part]:
 
 
 def _unexplained(voice: Part, other: Part) -> float:
-    """The least evidence that is left, if it is partly the other's harmonic or its echo."""
+    """The least evidence that is left, if it is partly the other's echo, harmonic or alias."""
     lags = np.arange(_LATEST_ECHO)[:, None]
     apart = voice.places - np.interp(
         voice.frames - lags, other.frames, other.places, np.nan, np.nan
     )
     harmonics = PER_OCTAVE * np.log2(np.rint(2 ** (apart[0] / PER_OCTAVE)).clip(2, 8))
-    own = ~((abs(apart) < _SAME) | (abs(apart[0] - harmonics) < _SAME))
+    aliases = abs(np.interp(voice.frames, other.frames, other.rates) - ENVELOPE_RATE)
+    aliased = (abs(aliases / voice.rates - 1) < _ALIAS) & (voice.places < _SLOW)
+    own = ~(aliased | (abs(apart[0] - harmonics) < _SAME) | (abs(apart) < _SAME))
     return float((own @ (voice.chances - _DOUBTFUL)).min())
 
 
