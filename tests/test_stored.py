@@ -12,6 +12,7 @@ from tests.teaching.site import lines
 from workbench.archive.settings_file import read_settings
 from workbench.audio.recording import open_recording
 from workbench.calls.taught import named_detector
+from workbench.core.errors import WorkbenchError
 from workbench.listening import stimuli
 from workbench.listening.plan import read_plan
 from workbench.listening.store import read_ratings
@@ -76,12 +77,17 @@ def test_the_settings_file_and_the_record_give_their_settings(stored):
 
 def test_the_taught_detector_judges_as_it_did():
     """It was taught from the made-up features of `tests/teaching/site.py`."""
-    saved = read_settings(Path(__file__).with_name("stored") / "3/taught/settings.toml").detectors
+    saved = read_settings(Path(__file__).with_name("stored") / "3/taught-2/settings.toml").detectors
     detector = named_detector(saved.calls.detector_path, saved.calls.detector_name)
-    assert (detector.name, saved.calls.least_confidence) == ("272a0b2276", 0.6)
+    assert (detector.name, saved.calls.least_confidence) == ("c7936c5210", 0.6)
     calls = detector.applied(list(lines(np.random.default_rng(9), 1)), 0.6)
     kinds = ["whistle", "humpback", "not a whistle", "whistle", "fragment"]
     assert [call.kind for call in calls] == kinds
+
+
+def test_a_detector_of_other_features_is_refused_and_not_misapplied():
+    with pytest.raises(WorkbenchError, match="To teach it again"):
+        read_settings(Path(__file__).with_name("stored") / "3/taught/settings.toml")
 
 
 def test_results_of_version_3_give_their_calls_verdicts_and_levels(tmp_path):

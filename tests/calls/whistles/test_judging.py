@@ -115,7 +115,7 @@ def test_a_whistle_that_was_joined_in_doubt_to_an_overtone_is_not_lost():
     def line(times, hertz, doubts=()):
         even = np.arange(times[0], times[-1], STEP)
         contour = Whistle(even, np.interp(even, times, hertz), 0 * even - 30, doubts=doubts)
-        return Line(contour, contour.duration, 20, np.array([0.6, 0.4, 0, 0, 0, 0]), np.zeros(48))
+        return Line(contour, contour.duration, 20, np.array([0.6, 0.4, 0, 0, 0, 0]), np.zeros(32))
 
     fundamental = line([0.1, 0.7], [5000, 4500])
     chained = line([0.11, 0.7, 0.71, 1.2], [9983, 9000, 6500, 8500], doubts=(0.705,))

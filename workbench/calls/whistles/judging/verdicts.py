@@ -24,7 +24,7 @@ FRAGMENT = "fragment"
 _WHISTLING = np.array([1, 0.2, 0.2, 0, 0, 0])
 _DOLPHIN = np.array([1, 1, 1, 0, 0, 0])
 _MACHINE = SOURCES.index("machine")
-_EXCUSED = 0.5  # of that share, for a line that wavers or has several overtones
+_EXCUSED = 0.6  # of that share, for a line that wavers or has several overtones
 _CONTEXT = 0.6  # the weight of the surroundings' log odds, against the line's own
 _AMPLE_SUPPORT, _USUAL_EXTENT = 0.38, 1000.0  # s and Hz
 _ULTRASONIC = 18_000, 24_000  # Hz between which a whistle's lowest point grows unlikely
@@ -87,8 +87,10 @@ def judge(
     rules = [np.isin(places, list(folded)), mechanical, sidebands(every)[places], echoes]
     likeliest = _likeliest_sources(table, around)
     likeliest = np.where(likeliest == "machine", machines, likeliest)
-    kinds = np.select(rules, ["alias", machines, "sideband", "echo"], likeliest).tolist()
-    against = np.any(rules, axis=0).astype(int) + (table.durations < shortest - 1.5 * STEP)
+    brief = table.durations < shortest - 1.5 * STEP  # and so too brief to tell what it is
+    named = ["alias", machines, "sideband", "echo", FRAGMENT]
+    kinds = np.select([*rules, brief], named, likeliest).tolist()
+    against = np.any(rules, axis=0).astype(int) + brief
     confidences = _confidences(table, around, harmonics) * _RULED_OUT**against
     features = features_of(
         table, confidences, around, np.column_stack([harmonics, echoes, paces > 0])
