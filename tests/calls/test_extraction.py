@@ -30,6 +30,19 @@ def test_a_long_whistle_comes_out_with_its_overtone_and_without_seams():
     assert max(level(part, truth[: len(part)]) for part in errors[1:-1]) < -14
 
 
+def test_crossing_whistles_come_apart_whichever_is_read_first():
+    times = np.arange(RATE) / RATE
+    courses = 5000 + 6000 * times, 12_000 - 7000 * times, 3000 + 0 * times
+    truths = [np.sin(2 * np.pi * np.cumsum(hertz) / RATE) for hertz in courses]
+    noise = np.random.default_rng(0).normal(0, 0.1, RATE)
+    mixture = Clip((sum(truths) + noise).astype("f4"), RATE)
+    contours = [Whistle(times[::80], hertz[::80], times[::80] * np.nan) for hertz in courses]
+    forwards = [one.read(0, RATE) for one in whistle_sounds(mixture, contours)]
+    backwards = [one.read(0, RATE) for one in whistle_sounds(mixture, contours)[::-1]]
+    np.testing.assert_array_equal(forwards, backwards[::-1])
+    assert max(level(one - truth, truth) for one, truth in zip(forwards, truths, strict=True)) < -14
+
+
 def test_interleaved_trains_come_apart_and_echoes_stay_with_their_clicks():
     first, second = 0.1 + 0.05 * np.arange(8), 0.105 + 0.05 * np.arange(8)
     one, other = np.zeros((2, RATE), np.float32)

@@ -154,8 +154,6 @@ def whistle(rng: Generator, shape: Floats) -> Voice:
             -(((ticks - rng.integers(count)) / rng.uniform(8, 40)) ** 2)
         )
     envelope = gain(level * (rng.random() < 0.93)) * _edges(count, spread(rng, 2, 20))
-    if rng.random() < 0.2:  # a break, after which it goes on where it would have been
-        envelope *= np.clip((abs(ticks - rng.integers(count)) - spread(rng, 6, 40)) / 3, 0, 1)
     envelope *= 1 + rng.normal(size=count) * gain(rng.uniform(-40, -12))
     fall = rng.uniform(-4, 10) if rng.random() < 0.25 else rng.uniform(10, 40)
     steps = range(rng.choice([0, 1, 3, 7], p=[0.2, 0.2, 0.3, 0.3]))

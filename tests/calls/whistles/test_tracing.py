@@ -30,8 +30,12 @@ def whistle(times, hertz, seconds=1.0, rate=RATE, amplitude=0.1):
     return amplitude * fades * np.sin(phase)
 
 
+def sea(count, noise=0.01):
+    return np.random.default_rng(1).normal(0, noise, count)
+
+
 def traced(samples, rate=RATE, noise=0.01, **changes):
-    samples = samples + np.random.default_rng(1).normal(0, noise, len(samples))
+    samples = samples + sea(len(samples), noise)
     return benchmark.traced(samples, rate, DetectorSettings(whistles=changes))
 
 
@@ -67,6 +71,30 @@ def test_an_ultrasonic_whistle_and_a_high_overtone_are_found(screening):
     first, second = traced(samples, 96_000, screening=screening)
     assert error(first, *high) < 100
     assert {overtone.number for overtone in second.overtones} == {2}
+
+
+def test_a_whistle_just_under_24_khz_is_found_at_a_higher_rate():
+    line = [0.2, 0.45, 0.7], [23_300, 23_950, 23_400]
+    samples = whistle(*line, rate=96_000, amplitude=0.01) + sea(96_000)
+    (found,) = trace(Clip(samples.astype(np.float32), 96_000), 0, 96_000)
+    assert found.contour.duration == pytest.approx(0.5, abs=0.02)
+
+
+def test_a_line_of_any_length_is_traced_in_parts_of_bounded_length():
+    times = np.linspace(0.5, 49.5, 2000)
+    samples = whistle(times, 3000 + 500 * np.sin(4 * times), seconds=50, rate=8000)
+    lines = trace(Clip((samples + sea(len(samples))).astype(np.float32), 8000), 0, len(samples))
+    assert sum(one.contour.duration for one in lines) == pytest.approx(49, abs=0.1)
+    assert 30 < max(one.contour.duration for one in lines) < 36
+
+
+def test_the_map_is_nearly_the_same_a_frame_later():
+    samples, chances = chorus(0)[0].astype(np.float32), []
+    for sound in (Clip(samples, RATE), Clip(samples[240:], RATE)):
+        ridge = maps.ridge_map(sound, next(maps.stretches(sound, 0, sound.stop)), 0, 24_000).ridge
+        chances.append(0.5 + 0.5 * np.tanh(ridge / 2))
+    first, later = chances[0][1:], chances[1][:-1]
+    assert abs(first - later)[first > 0.3].mean() < 0.04
 
 
 def test_fast_loops_are_one_whistle():

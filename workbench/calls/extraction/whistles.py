@@ -73,7 +73,8 @@ class Chorus:
         return samples
 
     def _fitted(self, start: int, stop: int) -> list[Extracted]:
-        estimate = self._focus and self._focus.on(self.members[0], self.neighbours, (start, stop))
+        focus, first = self._focus, self.members[0]
+        estimate = focus.on(first, self.neighbours, (start, stop)) if focus else None
         return extracted(
             self._read(start, stop), self.rate, start, self.members, self.neighbours, estimate
         )

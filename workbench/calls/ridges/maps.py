@@ -27,6 +27,7 @@ BLOCK = 1024
 _MARGIN = 48  # frames on either side of a block, which the network sees as context
 _GRID = 16  # frames and bins to a cell of the network's coarsest layer
 _SILENCE = 0.15  # s. Twice as long a run of zeros always parts two stretches
+_DIMMED = 23_000.0  # Hz, from which resampling to `RATE` dims a line
 _UNLIKELY = -7.0  # log odds
 _LINE_HEIGHT, _LINE_CELLS = 15.0, 12  # so many cells, so far above the noise, may be a line
 
@@ -204,9 +205,12 @@ def _highest_line(samples: Samples, rate: int, top: float) -> float:
     frames = samples[: len(samples) // size * size].reshape(-1, size)
     spectra = np.fft.rfft(frames * np.hanning(size).astype(np.float32), norm="forward")
     cells = np.square(abs(spectra[:, : round(top / rate * size)]))
-    low = round(RATE / 2 / rate * size) - 4
-    if cells.shape[1] < low + 16:
+    low, edge = (round(hertz / rate * size) for hertz in (_DIMMED, RATE / 2))
+    if cells.shape[1] < edge + 12:
         return 0
+    # Sound that was recorded at `RATE` has nothing more to show there.
+    recorded = np.median(cells[:, edge + 6 : edge + 12]) > 1e-3 * np.median(cells[:, low - 6 : low])
+    low = low - 6 if recorded else edge - 4
     floor = np.maximum(
         noise_floor(cells[:, low:], 2 * top - RATE),
         1e-7 * cells[:, 16:].max(axis=1)[:, None],

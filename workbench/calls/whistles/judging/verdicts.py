@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from workbench.calls.ridges.maps import SOURCES
 from workbench.calls.whistles.contour import STEP, Whistle
@@ -88,7 +88,7 @@ def judge(
     likeliest = _likeliest_sources(table, around)
     likeliest = np.where(likeliest == "machine", machines, likeliest)
     brief = table.durations < shortest - 1.5 * STEP  # and so too brief to tell what it is
-    named = ["alias", machines, "sideband", "echo", FRAGMENT]
+    named: list[ArrayLike] = ["alias", machines, "sideband", "echo", FRAGMENT]
     kinds = np.select([*rules, brief], named, likeliest).tolist()
     against = np.any(rules, axis=0).astype(int) + brief
     confidences = _confidences(table, around, harmonics) * _RULED_OUT**against
@@ -128,7 +128,7 @@ def _confidences(table: LineTable, around: Floats, harmonics: Integers) -> Float
 
 
 def _logit(shares: Floats) -> Floats:
-    return -np.log(1 / shares.clip(0.01, 0.99) - 1)
+    return np.asarray(-np.log(1 / shares.clip(0.01, 0.99) - 1))
 
 
 def _likeliest_sources(table: LineTable, around: Floats) -> NDArray[np.str_]:

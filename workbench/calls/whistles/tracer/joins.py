@@ -1,6 +1,6 @@
 """The joins that could be made between tracks, and the features by which a network judges them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,7 +36,8 @@ class Ends(NamedTuple):
     course: Floats
 
     def of(self, ends: Integers) -> "Ends":
-        return Ends(*(values.take(ends, -1) for values in self))
+        fields: list[Any] = [values.take(ends, -1) for values in self]
+        return Ends(*fields)
 
 
 class Joins(NamedTuple):
@@ -129,9 +130,10 @@ def _ends(pieces: Tracks, parents: Integers) -> Ends:
     slope = mean(x * y) - mean_x * mean_y + 2 * mean(near["slope"])
     slope /= mean(x * x) - mean_x**2 + 2
     courses = (points["slope"][1:] + points["slope"][:-1]) / 2 * np.diff(points["frame"])
-    jitter = np.minimum(abs(np.diff(points["hertz"]) - courses), 300), abs(np.diff(points["level"]))
+    strays = np.minimum(abs(np.diff(points["hertz"]) - courses), 300)
+    unrest = strays, abs(np.diff(points["level"]))
     steps = np.minimum(places - (inwards < 0), len(points) - 2)
-    jitter, flutter = (mean(one[steps] * (_LAGS[:, None] < size - 1), 2) for one in jitter)
+    jitter, flutter = (mean(one[steps] * (_LAGS[:, None] < size - 1), 2) for one in unrest)
     height, sureness = mean(points["height"][places].clip(0, 40), 1), near["score"].clip(-1, 6)
     bounds = (one.reduceat(points["hertz"], whole.firsts)[owner] for one in (np.fmin, np.fmax))
     traits = [
@@ -146,5 +148,5 @@ def _ends(pieces: Tracks, parents: Integers) -> Ends:
     ]
     chords = arcsinh(y[4::2] / np.maximum(abs(x[4::2]), 1) / 30)
     course = np.vstack([chords, near["level"][2::4] - level[0]])
-    hertz, traits = near["hertz"][0] + mean_y - slope * mean_x, np.array(traits, np.float32)
-    return Ends(near["frame"][0], size, height, hertz, slope, level, traits, course)
+    hertz = near["hertz"][0] + mean_y - slope * mean_x
+    return Ends(near["frame"][0], size, height, hertz, slope, level, np.array(traits, "f4"), course)

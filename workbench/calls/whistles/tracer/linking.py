@@ -12,12 +12,12 @@ from workbench.core.arrays import Flags, Floats, Integers, ragged
 Judge = Callable[[Tracks, Joins], Floats]
 """Gives the log odds of each join between the pieces, against leaving both of its ends loose."""
 
-ROUNDS = ((False, 0.85), (True, 0.6), (True, 0.55), (False, 0.55))
+ROUNDS = ((False, 0.7), (True, 0.6), (True, 0.55), (False, 0.5))
 """Whether crossings are cut open first, and the probability that a join needs.
 
 Sure joins come first, because they give the rest better directions. Once tracks are long, each
-crossing is decided afresh from the arms that lead into it. A near tie leaves a gap, since joins
-that are made on it change with every nudge of the sound.
+crossing is decided afresh from the arms that lead into it. A join that is less likely than not leaves a
+gap, since such joins change with every nudge of the sound.
 """
 
 _SLIGHT = 2.0  # expected true points in a track that is given up if the first round leaves it alone
@@ -108,7 +108,8 @@ def _in_crossings(tracks: Tracks) -> Flags:
     for first, stop in runs[runs[:, 1] - runs[:, 0] > _LONGEST]:
         tangled[first + _END : stop - _END] = False
     # A crossing within a gap takes the next point, so that the track is cut there.
-    return np.diff(tangled.cumsum()[places + _TIP * (tracks.until == 0)], prepend=0) > 0
+    passed = tangled.cumsum()[places + _TIP * (tracks.until == 0)]
+    return np.asarray(np.diff(passed, prepend=0) > 0)
 
 
 def _restored(

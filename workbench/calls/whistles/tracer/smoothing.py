@@ -37,7 +37,7 @@ def contours_of(tracks: Tracks, origin: float, highest: float) -> list[Whistle]:
     smooth = _smoothed(filled, np.where(own, probabilities(points)[at], _BRIDGED), breaks)
     levels = np.where(own, points["level"][at], np.nan)
     times = origin + ((heard[at] + since)[:, None] + [0, 0.5]).ravel() * FRAME
-    columns = times, _doubled(smooth, breaks).clip(0, highest), _doubled(levels, last)
+    smooth, levels = _doubled(smooth, breaks).clip(0, highest), _doubled(levels, last)
 
     doubtful = (points["doubt"] > _DOUBTFUL) & (np.minimum(tracks.since, tracks.until + 1) >= _ARM)
     doubts: list[list[float]] = [[] for _ in range(len(tracks))]
@@ -48,7 +48,7 @@ def contours_of(tracks: Tracks, origin: float, highest: float) -> list[Whistle]:
     stops = 2 * np.flatnonzero(last) + 1
     spans = map(slice, np.append(0, stops[:-1] + 1), stops)
     return [
-        Whistle(*(column[span] for column in columns), doubts=tuple(some))
+        Whistle(times[span], smooth[span], levels[span], doubts=tuple(some))
         for span, some in zip(spans, doubts, strict=False)
     ]
 
