@@ -136,10 +136,12 @@ def raven_table(calls: Calls, channel: int, rate: int, span: tuple[float, float]
 
 def _write_call_tables(folder: Path, tables: CallTables) -> None:
     for name, table in tables.all().items():
-        write_rows = write_numbers if name == "contours" else write_csv
-        write_rows(folder / f"{name}.csv", list(table), table.rows())
+        if name == "contours":
+            write_numbers(folder / "contours.csv", table)
+        else:
+            write_csv(folder / f"{name}.csv", list(table), table.rows())
     if (points := contour_table("other", tables.calls.others)).row_count:
-        write_numbers(folder / OTHER_CONTOURS_NAME, list(points), points.rows())
+        write_numbers(folder / OTHER_CONTOURS_NAME, points)
 
 
 def _write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:

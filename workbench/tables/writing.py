@@ -3,14 +3,19 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from workbench.core.files import atomic_file
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_BATCH = 200_000  # rows
 
 
 def cell(value: object) -> str:
@@ -42,9 +47,14 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
         csv.writer(file).writerows(map(cell, row) for row in chain([header], rows))
 
 
-def write_numbers(path: Path, header: Sequence[str], rows: Iterable[tuple[float, ...]]) -> None:
+def write_numbers(path: Path, table: Mapping[str, NDArray[Any]]) -> None:
     """The same file as `write_csv` gives, several times as quickly, for finite numbers alone."""
-    form = ",".join(["%.10g"] * len(header)) + "\r\n"
+    columns, ends = list(table.values()), [*"," * (len(table) - 1), "\r\n"]
     with atomic_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        file.write(csv_text([header]))
-        file.writelines(map(form.__mod__, rows))
+        file.write(csv_text([list(table)]))
+        for first in range(0, len(columns[0]), _BATCH):
+            texts = []
+            for column, end in zip(columns, ends, strict=True):
+                values, places = np.unique_inverse(column[first : first + _BATCH])  # most recur
+                texts.append(np.array([f"{x:.10g}{end}" for x in values.tolist()], object)[places])
+            file.write("".join(np.column_stack(texts).ravel().tolist()))

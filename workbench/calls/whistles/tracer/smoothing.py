@@ -12,7 +12,7 @@ _SMOOTHING = 4  # frames either way
 _JUMP, _JUMP_SHARE, _JUMP_GAP = 400.0, 0.04, 5  # a step is this large, within so many frames
 _STRAY_DEPTH = 12.0  # dB below the usual height of a track
 _BRIDGED = 0.1  # the weight in smoothing of a frame with no point
-_DOUBTFUL = 0.04  # a join that is this likely to be wrong is shown to the user
+_DOUBTFUL = 0.05  # a join that is this likely to be wrong is shown to the user
 _ARM = 12  # points on both sides of a join, without which it matters little
 
 
