@@ -19,7 +19,7 @@ ROCCA_STARTS = {"hiceas_clicktrain_faint_whistle_150k": 0.463, "hawaii_faint_whi
 WITHOUT_WHISTLES = {
     "sea_noise_osmose_128k": 0,
     "snapping_shrimp_48k": 0,
-    "falsekiller_clicks_only_82k": 0.22,  # before the clicks, a faint rising line is traced
+    "falsekiller_clicks_only_82k": 0,
     "common_clicks_only_167k": 0.15,  # a whistle ends before this
     "beluga_pulse_train_82k": 0,
     "porpoise_click_500k": 0,

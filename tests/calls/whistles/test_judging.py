@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 from workbench.audio.sound import Clip
+from workbench.calls.clicks import Clicks
 from workbench.calls.finding import find_calls
+from workbench.calls.pulsed.claiming import claimed
+from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.calls.whistles.judging.clipping import clipped_times
 from workbench.calls.whistles.judging.features import FEATURES
-from workbench.calls.whistles.judging.verdicts import judge
+from workbench.calls.whistles.judging.verdicts import Verdict, judge
 from workbench.calls.whistles.tracing import Line
 
 RATE = 48_000
@@ -123,3 +126,14 @@ def test_a_whistle_that_was_joined_in_doubt_to_an_overtone_is_not_lost():
     assert [overtone.end for overtone in first.overtones] == pytest.approx([0.7], abs=0.01)
     assert (second.start, second.end) == pytest.approx((0.71, 1.2), abs=0.01)
     assert second.confidence > 0.5
+
+
+@pytest.mark.parametrize(("others", "pulsed", "whistles"), [(1, 1, 0), (4, 0, 5)])
+def test_a_low_whistle_is_a_comb_with_a_high_tone_only_outside_a_chorus(others, pulsed, whistles):
+    times = np.arange(0.3, 1, STEP)
+    low, levels = 4000 + 300 * np.sin(4 * times), np.full(len(times), -30.0)
+    comb = Pulsed(times, low, levels, top=17_000, peak_frequency=4200)
+    courses = [low, *(at + 400 * times for at in (5200, 6400, 9400, 10_600)[:others])]
+    lines = [Verdict(Whistle(times, hertz, levels), "", "") for hertz in courses]
+    combs, left, _ = claimed([Verdict(comb, "", "")], lines, Clicks.none(), 0.5)
+    assert (len(combs), len(left)) == (pulsed, whistles)

@@ -2,11 +2,13 @@ import inspect
 
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.benchmarks import whistles as benchmark
 from tests.benchmarks.whistles import WITHOUT_WHISTLES, rocca_points_found, whistles_in
+from tests.support import shared_file
 from training.ridges import sources
 from workbench.audio.sound import Clip
 from workbench.calls.finding import find_calls
@@ -50,7 +52,7 @@ def test_a_known_sweep_at_any_rate(rate, noise):
     samples = whistle(*line, rate=rate) + np.random.default_rng(1).normal(0, noise, rate)
     (found,) = (one.contour for one in trace(Clip(samples.astype(np.float32), rate), 0, rate))
     assert (found.start, found.end) == pytest.approx(line[0], abs=0.01)
-    assert error(found, *line) < 20
+    assert error(found, *line) < 15
     assert contour_measures(found)["level_db"] == pytest.approx(-23, abs=0.3)
 
 
@@ -299,3 +301,14 @@ def test_a_failure_leaves_no_block_being_worked_on(monkeypatch, failing):
         traced(whistle([0.1, 0.9], [2000, 3000], seconds=40, rate=8000), 8000)
     assert failure.traceback  # which keeps the frames, and so their generators, alive
     assert inspect.getgeneratorstate(maps[0]) == inspect.GEN_CLOSED
+
+
+def test_the_loudest_whistles_of_a_field_chorus_are_traced():
+    path = shared_file("wild/SanctSound_CI01_03_dolphins_20190904T064203Z.wav")
+    found = benchmark.traced(*soundfile.read(path))
+    for times, hertz in (
+        ([0.6, 0.8, 1.2], [13_300, 12_500, 12_000]),
+        ([0.8, 1.0, 1.3], [6800, 8200, 12_500]),
+        ([3.6], [18_100]),
+    ):
+        assert any((abs(one.at(times) - hertz) < 400).all() for one in found)

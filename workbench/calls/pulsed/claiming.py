@@ -41,7 +41,7 @@ def claimed(
     whistles = [one for one in left if one.confidence >= _SURE] if found else []
     during = SpanIndex(whistles).during
     found = {
-        c: one for c, one in found.items() if not any(_roughens(c, whistles[n]) for n in during(c))
+        c: one for c, one in found.items() if not _is_whistle(c, [whistles[n] for n in during(c)])
     }
     sure = [call for call in found if call.confidence >= least_confidence]
     near = SpanIndex(sure)
@@ -57,6 +57,26 @@ def claimed(
     every = dict(zip(rest, rest, strict=True)) | grown
     kept = [found[old]._replace(whistle=new) for old, new in every.items()]
     return kept, list(left.values()), clicks
+
+
+def _is_whistle(call: Pulsed, whistles: Sequence[Whistle]) -> bool:
+    """Whether a comb is only a whistle during it: a rough one, or a low one in a chorus."""
+    followed = (
+        (abs(one.at(call.times) / call.hertz - 1) < _ON_COMB).mean() > 0.5 for one in whistles
+    )
+    return any(_roughens(call, one) for one in whistles) or (
+        any(followed) and _in_chorus(call, whistles)
+    )
+
+
+def _in_chorus(call: Pulsed, whistles: Sequence[Whistle]) -> bool:
+    """Whether more sound with it, and off its comb, than its one high tone could account for."""
+    lasting = (
+        one
+        for one in whistles
+        if min(one.end, call.end) - max(one.start, call.start) > _SHORTEST_TONE
+    )
+    return sum(_on_comb(call, one) < 0.6 for one in lasting) >= _CHORUS
 
 
 def _roughens(call: Pulsed, whistle: Whistle) -> bool:
@@ -77,7 +97,8 @@ def _with_lines(
         around = near.between(call.start - _AROUND, call.end + _AROUND).tolist()
         wanted = {index: _claim(call, lines[index]) for index in around}
         sure = [index for index in around if lines[index].confidence >= _SURE]
-        if sum(not wanted[index] for index in sure) >= _CHORUS:
+        strangers = sum(not wanted[index] for index in sure)
+        if strangers >= _CHORUS or _in_chorus(call, [lines[index] for index in sure]):
             wanted |= {index: 0 for index in sure if wanted[index] < 2}
         for index, claim in wanted.items():
             if claim:

@@ -16,8 +16,8 @@ ROUNDS = ((False, 0.7), (True, 0.6), (True, 0.55), (False, 0.5))
 """Whether crossings are cut open first, and the probability that a join needs.
 
 Sure joins come first, because they give the rest better directions. Once tracks are long, each
-crossing is decided afresh from the arms that lead into it. A join that is less likely than not leaves a
-gap, since such joins change with every nudge of the sound.
+crossing is decided afresh from the arms that lead into it. An unlikely join leaves a gap, since
+such joins change with every nudge of the sound.
 """
 
 _SLIGHT = 2.0  # expected true points in a track that is given up if the first round leaves it alone
