@@ -40,6 +40,7 @@ def write_results(folder, contours):
     stop = 192_000 * int(max(one[-1, 0] for one in contours) + 1)
     record = {
         "format_version": 1,
+        "workbench_version": "0.1.0",
         "input": source | {"start_time": None},
         "excerpt": {"channel": 1, "start_sample": 0, "end_sample": stop},
         "calibration_db": None,
