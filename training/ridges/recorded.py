@@ -9,10 +9,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 import soxr
-from numpy.random import Generator
 
 from training.data import SHARED
-from training.ridges.sources import TICK, Voice, spread
+from training.ridges.sources import TICK, Voice
 from training.workers import in_workers
 from workbench.audio.sound import Clip
 from workbench.calls.extraction.whistles import whistle_sounds
@@ -46,15 +45,3 @@ def _whistles_in(halves: list[Path]) -> list[Voice]:
                 Voice(alone.read(round(one.start * RATE), round(one.end * RATE)), hertz, 6)
             )
     return voices
-
-
-def varied(rng: Generator, voice: Voice) -> Voice:
-    """Played faster or slower, and at times backwards, or there and back as a loop."""
-    order = [(1,), (-1,), (1, -1), (-1, 1), (1, -1, 1)][
-        rng.choice(5, p=[0.45, 0.2, 0.15, 0.15, 0.05])
-    ]
-    whole = voice.samples[: round(len(voice.hertz) * TICK * RATE)]
-    samples, hertz = (np.concatenate([x[::way] for way in order]) for x in (whole, voice.hertz))
-    speed = spread(rng, 0.75, 1.3)
-    hertz = speed * np.interp(np.arange(0, len(hertz) - 1, speed), np.arange(len(hertz)), hertz)
-    return Voice(soxr.resample(samples, speed * RATE, RATE), hertz, voice.harmonics)

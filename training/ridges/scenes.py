@@ -15,7 +15,6 @@ from scipy import ndimage, signal
 
 from training.data import SHARED
 from training.ridges import sources
-from training.ridges.recorded import varied
 from training.ridges.sources import TICK, TOP, Voice, drift, gain, spread, white
 from workbench.calls.ridges.inputs import BIN, FRAME, RATE, noise_floor, power
 from workbench.core.arrays import Flags, Floats
@@ -117,7 +116,7 @@ def _voices(
         if real and rng.random() < (
             0.45 if chorus else 0.25
         ):  # which has been through the sea already
-            heard = varied(rng, real[int(rng.integers(len(real)))])
+            heard = sources.varied(rng, real[int(rng.integers(len(real)))])
             yield heard, "whistle", start_of(heard), max(usual + rng.normal(0, 3.5), 4)
             continue
         if shape is None or rng.random() < 0.85:

@@ -7,6 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import soxr
 from numpy.random import Generator
 from scipy import fft, ndimage, signal
 
@@ -166,6 +167,18 @@ def whistle(rng: Generator, shape: Floats) -> Voice:
         rate = spread(rng, 100, 900) * 2 ** (0.2 * drift(rng, count, 150))
         voice.samples[:] *= 1 + _per_sample(depth) * np.sin(_phase(rate))
     return voice
+
+
+def varied(rng: Generator, voice: Voice) -> Voice:
+    """Played faster or slower, and at times backwards, or there and back as a loop."""
+    order = [(1,), (-1,), (1, -1), (-1, 1), (1, -1, 1)][
+        rng.choice(5, p=[0.45, 0.2, 0.15, 0.15, 0.05])
+    ]
+    whole = voice.samples[: round(len(voice.hertz) * TICK * RATE)]
+    samples, hertz = (np.concatenate([x[::way] for way in order]) for x in (whole, voice.hertz))
+    speed = spread(rng, 0.75, 1.3)
+    hertz = speed * np.interp(np.arange(0, len(hertz) - 1, speed), np.arange(len(hertz)), hertz)
+    return Voice(soxr.resample(samples, speed * RATE, RATE), hertz, voice.harmonics)
 
 
 def _comb(rng: Generator, rate: Floats, peak: float, fall: float) -> Floats:

@@ -13,7 +13,7 @@ from workbench.separation.methods.velocity.stretches import END, Stretch
 
 _WIDTH = 0.6  # σ of a line, in bandwidths
 _UNTRACED = 0.3  # what is left of the scalogram's own evidence away from any line
-_TRACED = 0.45  # the evidence that a sure line adds
+_TRACED = 0.3  # the evidence that a sure line adds
 _ON_LINE = 0.025  # as a share of its frequency
 _REACH = 0.15  # s by which a stretch is carried on
 
