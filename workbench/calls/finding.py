@@ -27,7 +27,6 @@ from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
 from workbench.calls.whistles.judging.verdicts import Verdict, judge
 from workbench.calls.whistles.settings import WhistleSettings
-from workbench.calls.whistles.tracer.points import Points
 from workbench.calls.whistles.tracing import trace
 from workbench.core.arrays import Floats
 from workbench.core.parallel import concurrently
@@ -70,7 +69,7 @@ def find_calls(
     def search_tonal(step: Progress) -> tuple[list[Verdict], list[Verdict]]:
         combs: list[Combs] = []
 
-        def keep_combs(mapped: RidgeMap, points: Points, stretch: Stretch) -> None:
+        def keep_combs(mapped: RidgeMap, stretch: Stretch) -> None:
             combs.append(combs_in(mapped, stretch, mixture.rate))
 
         lines = trace(mixture, *span, settings.whistles, step, phases, keep_combs)

@@ -30,7 +30,7 @@ _EDGE, _SHORTEST_CUT = 2, 0.02  # frames from an end of the sound, and s of a li
 _HELD = 2 * LONGEST_JOIN  # frames before a block's end, in which tracks are not yet final
 _LONGEST = round(30 / FRAME)  # frames after which a track is ended, to bound time and memory
 
-OnMap = Callable[[RidgeMap, Points, Stretch], object]
+OnMap = Callable[[RidgeMap, Stretch], object]
 
 
 class Mapped(NamedTuple):
@@ -66,7 +66,7 @@ def trace(
 ) -> list[Line]:
     """The lines between samples `start` and `stop`, in the order in which they begin.
 
-    `on_map` is shown each map with all its points, in any order and on any thread.
+    `on_map` is shown each map, in any order and on any thread.
     """
     settings = settings or WhistleSettings()
     heard = stretches(sound, start, stop) if settings.lowest < sound.rate / 2 else ()
@@ -102,7 +102,7 @@ def block_points(
     mapped = ridge_map(sound, stretch, block, highest, settings.screening, others)
     points = ridge_points(mapped)
     if on_map:
-        on_map(mapped, points, stretch)
+        on_map(mapped, stretch)
     frames, hertz = points["frame"], points["hertz"]
     kept = (stretch.frames.start <= frames) & (frames < stretch.frames.stop)
     kept &= (settings.lowest <= hertz) & (hertz <= highest)

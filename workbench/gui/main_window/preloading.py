@@ -10,6 +10,8 @@ from PySide6.QtCore import QTimer
 from workbench.gui.workers import Jobs
 
 MODULES = (
+    "cv2",
+    "workbench.calls.finding",
     "sklearn.decomposition",
     "sklearn.manifold",
     "scipy.ndimage",
