@@ -1,8 +1,6 @@
 """Training the salience network, to give the rate of each call in each frame, and its slope."""
 
-import io
 import time
-import warnings
 from collections import deque
 from collections.abc import Iterator
 from itertools import islice
@@ -14,10 +12,12 @@ from numpy.random import Generator
 from torch import Tensor
 from torch.nn import functional as F
 
+from training.exporting import export_onnx
 from training.muon import Muon
 from training.pulsed import sources
 from training.pulsed.scenes import FRAMES, Scene, scene
 from training.pulsed.unet import UNet
+from training.ridges.targets import slopes_of
 from workbench.calls.pulsed.inputs import CHANNELS, PER_OCTAVE, RATES, network_input
 from workbench.calls.pulsed.salience import WEIGHTS
 
@@ -46,11 +46,7 @@ def _example(heard: Scene) -> Tensor:
     salience, slopes = np.zeros((2, len(RATES), FRAMES), np.float32)
     for rates in heard.rates:
         places = PER_OCTAVE * np.log2(rates / RATES[0])
-        steps = np.diff(places, prepend=np.nan, append=np.nan)
-        before, after = steps[:-1], steps[1:]
-        # Beside a jump or an end, the slope is that of the smooth side.
-        gentler = np.where(np.isnan(after) | (abs(before) < abs(after)), before, after)
-        slope = np.nan_to_num(np.where(abs(before - after) < 2, (before + after) / 2, gentler))
+        slope = slopes_of(places)
         variance = 0.7 + np.minimum(0.3 * abs(slope), 2) ** 2 + 1.5 * (places < 2.5 * PER_OCTAVE)
         bell = np.nan_to_num(
             np.exp(-0.5 * (np.arange(len(RATES))[:, None] - places) ** 2 / variance)
@@ -92,16 +88,4 @@ def train(rng: Generator, steps: int) -> UNet:
 
 def export(network: UNet, path: Path) -> None:
     """As ONNX, for an input of any length."""
-    file = io.BytesIO()
-    with warnings.catch_warnings(action="ignore"):  # the newer exporter needs further packages
-        torch.onnx.export(
-            network,
-            (torch.zeros(1, CHANNELS, len(RATES), 64),),
-            file,
-            input_names=["input"],
-            output_names=["outputs"],
-            dynamic_axes={"input": {3: "frames"}},
-            opset_version=17,
-            dynamo=False,
-        )
-    path.write_bytes(file.getvalue())
+    export_onnx(network, path, (CHANNELS, len(RATES), 64), {3: "frames"}, ["outputs"])

@@ -8,11 +8,20 @@ from torch.nn import functional as F
 from training.ridges.scenes import FRAMES, TOOTHED, Scene
 from workbench.calls.ridges.inputs import BIN, RATE
 from workbench.calls.ridges.maps import SOURCES
+from workbench.core.arrays import Floats
 
 _UNKNOWN = -1
 _LABELS = *SOURCES, TOOTHED
 _TOOTHED_SOURCES = 4  # the first of `SOURCES`
 _BINS, _ACROSS = round(RATE / 2 / BIN), np.arange(-12, 13)
+
+
+def slopes_of(places: Floats) -> Floats:
+    """In bins a frame. Beside a jump or an end, the slope is that of the smooth side."""
+    steps = np.diff(places, prepend=np.nan, append=np.nan)
+    before, after = steps[:-1], steps[1:]
+    gentler = np.where(np.isnan(after) | (abs(before) < abs(after)), before, after)
+    return np.nan_to_num(np.where(abs(before - after) < 2, (before + after) / 2, gentler))
 
 
 def targets_of(heard: Scene) -> Tensor:
@@ -29,11 +38,8 @@ def targets_of(heard: Scene) -> Tensor:
             unknown |= patch.cells | (patch.source == TOOTHED)
             comb[:] = 0 if patch.source == "machine" else _UNKNOWN
     for line in sorted(heard.lines, key=lambda line: -SOURCES.index(line.source)):
-        steps, frames = np.diff(line.hertz / BIN, prepend=np.nan, append=np.nan), line.heard
-        before, after = steps[:-1][frames, None], steps[1:][frames, None]
-        # Beside a step or an end, the slope is that of the smooth side.
-        gentler = np.where(np.isnan(after) | (abs(before) < abs(after)), before, after)
-        slopes = np.nan_to_num(np.where(abs(before - after) < 2, (before + after) / 2, gentler))
+        frames = line.heard
+        slopes = slopes_of(line.hertz / BIN)[frames, None]
         centres, variance = line.hertz[frames, None] / BIN, 0.65 + (0.3 * slopes).clip(-4, 4) ** 2
         columns = np.clip(np.rint(centres).astype(int) + _ACROSS, 0, _BINS - 1)
         bell = np.exp(-0.5 * (columns - centres) ** 2 / variance)

@@ -1,13 +1,11 @@
 """The ridge network: a small U-Net, whose widths are chosen for its speed on a laptop."""
 
-import io
-import warnings
 from pathlib import Path
 
-import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
+from training.exporting import export_onnx
 from workbench.calls.ridges.inputs import CHANNELS
 from workbench.calls.ridges.maps import SOURCES
 
@@ -57,16 +55,5 @@ class UNet(nn.Module):
 
 def export(network: UNet, path: Path) -> None:
     """As ONNX, for an input of any length and height."""
-    file, sample = io.BytesIO(), torch.zeros(1, CHANNELS, 64, 128)
-    with warnings.catch_warnings(action="ignore"):  # the newer exporter needs further packages
-        torch.onnx.export(
-            network,
-            (sample,),
-            file,
-            input_names=["input"],
-            output_names=["outputs", "activations"],
-            dynamic_axes={"input": {2: "frames", 3: "bins"}},
-            opset_version=17,
-            dynamo=False,
-        )
-    path.write_bytes(file.getvalue())
+    free = {2: "frames", 3: "bins"}
+    export_onnx(network, path, (CHANNELS, 64, 128), free, ["outputs", "activations"])

@@ -81,15 +81,13 @@ class MeasurePlan:
     ) -> tuple[Separation, Measurement]:
         """Finding calls reads none of the usual stems, so those are only made where read."""
         excerpt = self.excerpt(recording)
-        unread = self.recipe.has_usual_stems and not (self.boxes or self.recipe.method.calls_from)
-        if self.detections or unread:
-            live = Live(excerpt.all_frequencies(), self.recipe).separation()
-            if detections := self.detections:
-                return live, imported(
-                    detections, excerpt, self.detectors, progress, self.recipe.array
-                )
-            found = measure(live, self.detectors, within=excerpt, progress=progress)
-            return live, replace(found, notices=(*sample_notices(excerpt), *found.notices))
+        if self.detections:
+            found = imported(self.detections, excerpt, self.detectors, progress, self.recipe.array)
+            return Live(excerpt.all_frequencies(), self.recipe).separation(), found
+        if self.recipe.has_usual_stems and not (self.boxes or self.recipe.method.calls_from):
+            separation = Live(excerpt.all_frequencies(), self.recipe).separation()
+            found = measure(separation, self.detectors, within=excerpt, progress=progress)
+            return separation, replace(found, notices=(*sample_notices(excerpt), *found.notices))
         separation = separate(excerpt.all_frequencies(), self.recipe, portion(progress, 0, 0.6))
         rest = portion(progress, 0.6, 1)
         return separation, measure(separation, self.detectors, within=excerpt, progress=rest)

@@ -13,14 +13,11 @@ from workbench.audio.sound import Sound, derived_key
 from workbench.audio.spool import Spool
 from workbench.calls.directions.focusing import Focus
 from workbench.calls.extraction.combs import CONTEXT, TAIL, comb_samples
-from workbench.calls.extraction.wiener import Extracted, extracted
+from workbench.calls.extraction.wiener import EDGE, Extracted, extracted
 from workbench.calls.pulsed.geometry import Pulsed
 from workbench.calls.whistles.contour import Contour, Whistle
 from workbench.core.arrays import Samples
 from workbench.transforms.blocks import Block, equal_blocks
-
-EDGE = 0.015
-"""Seconds by which a whistle's sound reaches beyond each end of its contour."""
 
 _BLOCK, _OVERLAP = 4.0, 0.1  # seconds. A longer contour is extracted in blocks
 _TOGETHER = 2.0  # seconds within which whistles begin that are fitted together
@@ -135,10 +132,8 @@ def whistle_sounds(
         groups[one if apart else one.start // _TOGETHER].append(one)
     for members in groups.values():
         beside = dict.fromkeys(chain.from_iterable(map(near.__getitem__, members)))
-        neighbours, pulsed = (
-            [one for one in beside if one not in members],
-            isinstance(members[0], Pulsed),
-        )
+        neighbours = [one for one in beside if one not in members]
+        pulsed = isinstance(members[0], Pulsed)
         old = by_whistle[members[0]].chorus if members[0] in by_whistle else None
         if focus or pulsed or not old or (old.members, old.neighbours) != (members, neighbours):
             chorus = Chorus(mixture, members, neighbours, trains if pulsed else clicks, focus)

@@ -27,12 +27,15 @@ from workbench.core.arrays import (
 from workbench.transforms.quantiles import running_median
 from workbench.transforms.stft import Stft
 
+EDGE = 0.015
+"""Seconds by which a whistle's sound reaches beyond each end of its contour."""
+
 _WINDOW = 0.0133  # seconds
 _REACH = 13  # bins on either side of a harmonic
 _MOST_HARMONICS = 10
 _AUDIBLE = 3.0  # times the noise's power, which an overtone must reach to be modelled
 _AUDIBLE_SHARE = 0.1  # of its frames
-_EDGE, _FADED = 0.004, 0.015  # seconds over which a ridge dies away, and after which it is gone
+_FADE = 0.004  # seconds over which a ridge dies away beyond its contour
 
 # The shape of a ridge: widths in bins, and how many seconds of its sweep widen it.
 _CORE, _FLUTTER, _CORE_SWEEP = 0.65, 0.17, 0.0022
@@ -168,21 +171,18 @@ def _ridges(
     `spacing` is the hertz between the bins of `cells`, and `noise` the power in each.
     """
     bins, bounds = cells.shape[1], np.array([(one.start, one.end) for one in whistles])
-    firsts = times.searchsorted(bounds[:, 0] - _FADED).clip(max=len(times) - 1)
-    counts = (times.searchsorted(bounds[:, 1] + _FADED) - firsts).clip(1)
+    firsts = times.searchsorted(bounds[:, 0] - EDGE).clip(max=len(times) - 1)
+    counts = (times.searchsorted(bounds[:, 1] + EDGE) - firsts).clip(1)
     owner, frame = ragged(counts)  # of each moment: a frame in which a whistle sounds
-    frame, starts, lags = (
-        frame + firsts[owner],
-        np.cumsum(counts) - counts,
-        [[0], [-0.004], [0.004]],
-    )
+    frame, starts = frame + firsts[owner], np.cumsum(counts) - counts
+    lags = [[0], [-0.004], [0.004]]
     moments = np.split(times[frame] - lags, starts[1:], axis=1)
     pitches = [
         np.interp(at, one.times, one.hertz) for at, one in zip(moments, whistles, strict=True)
     ]
     pitch, later, earlier = np.hstack(pitches, dtype=np.float32) / spacing
     beyond = np.maximum(bounds[owner, 0] - times[frame], times[frame] - bounds[owner, 1])
-    presence = np.exp(-(np.clip(beyond / _EDGE, 0, 5) ** 2), dtype=np.float32)
+    presence = np.exp(-(np.clip(beyond / _FADE, 0, 5) ** 2), dtype=np.float32)
     sweep = (later - earlier) / 0.008  # bins a second
     steepest = abs(sweep)[neighbourhoods(len(sweep), 3)].max(axis=0)
 
@@ -192,12 +192,11 @@ def _ridges(
     loud, present = np.add.reduceat([loud, present], starts, axis=2, dtype=int)
     audible = loud > _AUDIBLE_SHARE * present
     audible[0] = True
-    bands, own = (
-        np.zeros((len(times), bins // _REACH + 2), bool),
-        audible[:, owner] & (owner < wanted),
-    )
+    own = audible[:, owner] & (owner < wanted)
+    rows, columns = frame[own.nonzero()[1]], nearest[own] // _REACH
+    bands = np.zeros((len(times), bins // _REACH + 2), bool)  # in which a wanted ridge lies
     for shift in (-1, 0, 1):
-        bands[frame[own.nonzero()[1]], nearest[own] // _REACH + shift] = True
+        bands[rows, columns + shift] = True
     audible &= np.logical_or.reduceat(bands[frame, nearest // _REACH], starts, axis=1)
     owners, harmonics = audible.T.nonzero()
     labels, at = ragged(counts[owners])
@@ -206,10 +205,8 @@ def _ridges(
     labels, at, number = np.unique_inverse(labels[inside])[1], at[inside], number[inside]
 
     reach, centres, slope = min(_REACH, (bins - 1) // 2), number * pitch[at], number * sweep[at]
-    middle, steps = (
-        np.rint(centres).clip(reach, bins - 1 - reach),
-        np.arange(-reach, reach + 1)[:, None],
-    )
+    middle = np.rint(centres).clip(reach, bins - 1 - reach)
+    steps = np.arange(-reach, reach + 1)[:, None]
     away = middle - centres + steps.astype(np.float32)
     width = np.sqrt(_CORE**2 + (number * _FLUTTER) ** 2 + (_CORE_SWEEP * slope) ** 2)
     core = np.exp(-0.5 * np.square(away / width).clip(0, 40)) * (presence[at] / width)

@@ -16,7 +16,6 @@ LONGEST = 600.0
 """Seconds. No edit makes a longer contour."""
 
 _SAME_TIME = 1e-6
-_NEPERS = np.log(10) / 10  # of power, in a decibel
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +53,7 @@ class Contour:
     def level(self) -> float:
         """The rms over the points that were heard, or NaN."""
         heard = self.levels[np.isfinite(self.levels)].astype(float)
-        return (
-            float(10 * np.log10(np.exp(heard * _NEPERS).sum() / len(heard)))
-            if len(heard)
-            else np.nan
-        )
+        return float(10 * np.log10(np.mean(10 ** (heard / 10)))) if len(heard) else np.nan
 
     def in_band(self, band: tuple[float, float]) -> Flags:
         """The points at which it can be heard within a band in hertz."""

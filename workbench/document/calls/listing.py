@@ -9,7 +9,7 @@ import numpy as np
 from workbench.audio.sound import Sound
 from workbench.calls.call import WHISTLE, Call
 from workbench.calls.extraction.trains import Gated
-from workbench.calls.extraction.whistles import EDGE
+from workbench.calls.extraction.wiener import EDGE
 from workbench.calls.matching import SpanIndex, same_call
 from workbench.document.calls.listed import CallList, ListedCall
 from workbench.document.measurements import Measurements

@@ -14,7 +14,8 @@ from workbench.audio.sound import Remainder, Sound, Sum
 from workbench.calls.annotations import Edits, annotated
 from workbench.calls.call import DRAWN, WHISTLE, Call
 from workbench.calls.extraction.trains import Gated
-from workbench.calls.extraction.whistles import EDGE, Chorus, WhistleSound
+from workbench.calls.extraction.whistles import Chorus, WhistleSound
+from workbench.calls.extraction.wiener import EDGE
 from workbench.calls.matching import best_match, runs
 from workbench.calls.whistles.contour import STEP, Whistle
 from workbench.core.arrays import Floats
