@@ -9,9 +9,9 @@ import torch
 
 from training.fitting import save
 from training.pulsed import network as pulsed
-from training.ridges import joins, lines, unet
+from training.ridges import joins
+from training.ridges import network as ridges
 from training.ridges.recorded import recorded_whistles
-from workbench.calls.ridges.maps import WEIGHTS
 from workbench.core.memory import reuse_freed_memory
 from workbench.core.parallel import limit_threads
 
@@ -30,16 +30,14 @@ def main(parts: tuple[str, ...], seed: int) -> None:
         torch.manual_seed(seed)
         if part == "ridges":
             # A first tracer, from synthesised whistles alone, finds real ones to learn from.
-            network = unet.UNet()
-            lines.train(network, rng, 2000)
-            unet.export(network, WEIGHTS)
+            network = ridges.untrained()
+            ridges.train_and_save(network, rng, 2000)
             save(joins.train(rng, 900), "track_joins")
-            lines.train(network, rng, 16_000, recorded_whistles())
-            unet.export(network, WEIGHTS)
+            ridges.train_and_save(network, rng, 16_000, recorded_whistles())
         elif part == "joins":
             save(joins.train(rng, 6000, recorded_whistles()), "track_joins")
         elif part == "pulsed":
-            pulsed.train_and_save(rng)
+            pulsed.train_and_save(pulsed.untrained(), rng)
         else:
             runpy.run_module(f"training.{part}", run_name="__main__")
         print(f"The part {part} took {time.perf_counter() - began:.0f} s.", flush=True)

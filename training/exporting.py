@@ -1,4 +1,4 @@
-"""Saving a PyTorch network as the ONNX file that the product runs."""
+"""Saving a U-Net as the ONNX file that the product runs."""
 
 import io
 import warnings
@@ -6,16 +6,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import torch
-from torch import nn
+
+from training.unet import UNet
 
 
-def export_onnx(
-    network: nn.Module,
-    path: Path,
-    shape: Sequence[int],
-    free: Mapping[int, str],
-    outputs: Sequence[str],
-) -> None:
+def export_onnx(network: UNet, path: Path, shape: Sequence[int], free: Mapping[int, str]) -> None:
     """`shape` is that of a sample input, and `free` names its axes that may have any length."""
     file = io.BytesIO()
     with warnings.catch_warnings(action="ignore"):  # the newer exporter needs further packages
@@ -24,7 +19,7 @@ def export_onnx(
             (torch.zeros(1, *shape),),
             file,
             input_names=["input"],
-            output_names=outputs,
+            output_names=["outputs", "activations"],
             dynamic_axes={"input": free},
             opset_version=17,
             dynamo=False,

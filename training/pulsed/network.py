@@ -1,91 +1,81 @@
-"""Training the salience network, to give the rate of each call in each frame, and its slope."""
+"""The salience network, which gives the rate of each call in each frame, and its training.
 
-import time
-from collections import deque
-from collections.abc import Iterator
-from itertools import islice
-from pathlib import Path
+After Bittner and others, "Deep salience representations for F0 estimation in polyphonic music".
+"""
+
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import torch
 from numpy.random import Generator
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn import functional as F
 
+from training import descent
 from training.exporting import export_onnx
-from training.muon import Muon
 from training.pulsed import sources
-from training.pulsed.scenes import FRAMES, Scene, scene
-from training.pulsed.unet import UNet
+from training.pulsed.scenes import FRAMES, scene
 from training.ridges.targets import slopes_of
+from training.unet import Residual, UNet, halving
 from workbench.calls.pulsed.inputs import CHANNELS, PER_OCTAVE, RATES, network_input
 from workbench.calls.pulsed.salience import WEIGHTS
 
-_STEPS = 7000
-_BATCH, _CROP, _MARGIN = 2, 96, 24  # frames in a crop, and those of a scene that are only context
-_POOL = 600  # examples, of which the oldest gives way to a new one at every other step
-_LEARNING_RATE = 0.006
+_WIDTHS = 16, 24, 32, 48  # channels at full size, a half, a quarter and an eighth
+_RELATED = -19, -12, -7, 7, 12, 19  # semitones to the rates that share most harmonics with one
+_RECIPE = descent.Recipe(10_000, batch=4, crop=96, axis=1, learning_rate=0.005, clip=10)
+_MARGIN = 24  # frames at each end of a scene that are only context
+_OTHERS = 700  # sounds that are no calls. They are slow to make, so each serves many scenes
 
 
-def train_and_save(rng: Generator) -> None:
-    """Replace the shipped network."""
-    export(train(rng, _STEPS), WEIGHTS)
+class Related(nn.Module):
+    """Adds to each rate, on an axis of semitones, what is known at the `_RELATED` ones."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.summary, self.mix = nn.Conv2d(width, 8, 1), nn.Conv2d(8 * len(_RELATED), width, 1)
+
+    def forward(self, cells: Tensor) -> Tensor:
+        rows = self.summary(cells)
+        return cells + self.mix(torch.cat([rows.roll(shift, 2) for shift in _RELATED], 1))
 
 
-def _examples(rng: Generator) -> Iterator[Tensor]:
-    """Each is mixed afresh, from calls that serve for a few scenes."""
-    others = [sources.propagated(rng, sources.other_sound(rng)) for _ in range(700)]
-    calls = deque((sources.propagated(rng, sources.call(rng)) for _ in range(60)), 100)
-    while True:
-        calls.append(sources.propagated(rng, sources.call(rng)))
-        yield _example(scene(rng, calls, others))
+def untrained() -> UNet:
+    """Gives [the log odds of a call's pulses, or their coded slope; rate; frame]."""
+    a, b, c, d = _WIDTHS
+    stem = nn.Sequential(nn.Conv2d(CHANNELS, a, 1), nn.ReLU(True), Residual(a))
+    encoder = stem, halving(a, b, 1).append(Related(b)), halving(b, c, 1), halving(c, d, 1)
+    network = UNet(encoder, nn.Sequential(Residual(d, 2), Residual(d, 3)), _WIDTHS, 2, axis=2)
+    network.state_dict()["head.bias"][0] = -4  # few cells are on a call's course
+    return network
 
 
-def _example(heard: Scene) -> Tensor:
-    """Indexed [channel, rate, frame]: the input, and then the salience and the slope."""
+def train_and_save(network: UNet, rng: Generator) -> None:
+    others = [sources.propagated(rng, sources.other_sound(rng)) for _ in range(_OTHERS)]
+    descent.train(network, partial(_example, others), _loss, _RECIPE, rng)
+    export_onnx(network, WEIGHTS, (CHANNELS, len(RATES), 64), {3: "frames"})
+
+
+def _example(others: Sequence[sources.Caller], rng: Generator) -> Tensor:
+    """Indexed [rate, frame, channel]: the input, and then the salience and the slope."""
+    heard = scene(rng, others)
     salience, slopes = np.zeros((2, len(RATES), FRAMES), np.float32)
     for rates in heard.rates:
         places = PER_OCTAVE * np.log2(rates / RATES[0])
         slope = slopes_of(places)
         variance = 0.7 + np.minimum(0.3 * abs(slope), 2) ** 2 + 1.5 * (places < 2.5 * PER_OCTAVE)
-        bell = np.nan_to_num(
-            np.exp(-0.5 * (np.arange(len(RATES))[:, None] - places) ** 2 / variance)
-        )
+        away = np.arange(len(RATES))[:, None] - places
+        bell = np.nan_to_num(np.exp(-0.5 * away**2 / variance))
         slopes = np.where(bell > salience, np.arcsinh(slope), slopes)
         salience = np.maximum(salience, bell)
-    inputs = network_input(heard.samples)[0]
-    both = inputs, np.stack([salience, slopes])
-    return torch.cat([torch.from_numpy(one[..., _MARGIN:-_MARGIN]).half() for one in both])
+    both = network_input(heard.samples)[0], np.stack([salience, slopes])
+    channels = torch.cat([torch.from_numpy(one[..., _MARGIN:-_MARGIN]).half() for one in both])
+    return channels.permute(1, 2, 0).contiguous()
 
 
-def _crop(rng: Generator, whole: Tensor) -> Tensor:
-    return whole.narrow(2, int(rng.integers(whole.shape[2] - _CROP + 1)), _CROP)
-
-
-def _loss(outputs: Tensor, targets: Tensor) -> Tensor:
-    salience = F.binary_cross_entropy_with_logits(outputs[:, 0], targets[:, 0])
-    errors = F.smooth_l1_loss(outputs[:, 1], targets[:, 1], reduction="none", beta=0.1)
-    return len(RATES) * (salience + 0.5 * (errors * targets[:, 0]).mean())
-
-
-def train(rng: Generator, steps: int) -> UNet:
-    network, examples = UNet(), _examples(rng)
-    optimiser = Muon(network, network.head, _LEARNING_RATE, steps)
-    pool, recent = deque(islice(examples, 100), _POOL), 0.0
-    for step in range(1, steps + 1):
-        if step % 2:
-            pool.append(next(examples))
-        crops = [_crop(rng, pool[index]) for index in rng.integers(len(pool), size=_BATCH)]
-        batch = torch.stack(crops).to(torch.float32, memory_format=torch.channels_last)
-        loss = _loss(network(batch[:, :CHANNELS]), batch[:, CHANNELS:])
-        optimiser.descend(loss, clip=10)
-        recent += loss.item()
-        if step % 500 == 0:
-            print(f"step {step}, {time.process_time():.0f} s: {recent / 500:.3f}", flush=True)
-            recent = 0
-    return network
-
-
-def export(network: UNet, path: Path) -> None:
-    """As ONNX, for an input of any length."""
-    export_onnx(network, path, (CHANNELS, len(RATES), 64), {3: "frames"}, ["outputs"])
+def _loss(network: UNet, crops: Tensor) -> Tensor:
+    outputs, _ = network(crops[:, :CHANNELS].contiguous(memory_format=torch.channels_last))
+    salience, slopes = crops[:, CHANNELS:].unbind(1)
+    entropy = F.binary_cross_entropy_with_logits(outputs[:, 0], salience)
+    errors = F.smooth_l1_loss(outputs[:, 1], slopes, reduction="none", beta=0.1)
+    return len(RATES) * (entropy + 0.5 * (errors * salience).mean())

@@ -11,7 +11,7 @@ import soxr
 from numpy.random import Generator
 from scipy import fft, ndimage
 
-from training.pulsed.sources import Caller, hum
+from training.pulsed.sources import Caller, call, hum, propagated
 from training.ridges.scenes import recordings
 from training.ridges.sources import TICK, clicks, coloured, drift, gain, spread, white
 from workbench.calls.pulsed.inputs import HOP
@@ -30,8 +30,8 @@ class Scene(NamedTuple):
     rates: list[Floats]
 
 
-def scene(rng: Generator, calls: Sequence[Caller], others: Sequence[Caller]) -> Scene:
-    """Some of the `calls` and of the `others`, each played a little faster or slower."""
+def scene(rng: Generator, others: Sequence[Caller]) -> Scene:
+    """Some calls, and some of the `others`, each played a little faster or slower."""
     samples = _sea(rng)
     noise = _spectrum(samples)
     noise = np.maximum(noise, np.median(noise[10:60]) / 300)
@@ -50,10 +50,8 @@ def scene(rng: Generator, calls: Sequence[Caller], others: Sequence[Caller]) -> 
 
     usual = rng.uniform(12, 42 if rng.random() < 0.85 else 65)
     count = rng.choice(4, p=[0.12, 0.33, 0.5, 0.05])
-    rates = [
-        add(calls[index], max(usual + rng.normal(0, 4), 7))
-        for index in rng.integers(len(calls), size=count)
-    ]
+    calls = [propagated(rng, call(rng)) for _ in range(count)]
+    rates = [add(one, max(usual + rng.normal(0, 4), 7)) for one in calls]
     crowd = rng.choice([0, 1, 3, 9], p=[0.65, 0.2, 0.1, 0.05] if count else [0, 0.35, 0.3, 0.35])
     for index in rng.integers(len(others), size=crowd):
         add(others[index], usual + rng.normal(-4 * bool(count), 6))
