@@ -13,7 +13,7 @@ from training.ridges import joins
 from training.ridges import network as ridges
 from training.ridges.recorded import recorded_whistles
 from workbench.core.memory import reuse_freed_memory
-from workbench.core.parallel import limit_threads
+from workbench.core.parallel import cores, limit_threads
 
 _PARTS = "ridges", "joins", "pulsed", "clicks", "ica"
 
@@ -23,8 +23,9 @@ _PARTS = "ridges", "joins", "pulsed", "clicks", "ica"
 @click.option("--seed", default=0, help="Of the ridges, joins and pulsed calls.")
 def main(parts: tuple[str, ...], seed: int) -> None:
     """Train all the networks, or these PARTS. The joins are fitted to the ridges."""
-    reuse_freed_memory()
+    reuse_freed_memory(1 << 30)
     limit_threads(1)  # processes use the cores
+    torch.set_num_threads(max(cores() - 1, 1))  # its threads spin if one has to share a core
     for part in parts or _PARTS:
         rng, began = np.random.default_rng(seed + _PARTS.index(part)), time.perf_counter()
         torch.manual_seed(seed)

@@ -20,7 +20,7 @@ from workbench.calls.ridges.maps import SOURCES, WEIGHTS
 _WIDTHS = 16, 24, 32, 64  # channels at a half, a quarter, an eighth and a sixteenth
 _TWINS = 4  # crops of a batch that are also seen a frame later
 _CONSISTENCY = 2.0  # more finds the same whistles more often, and fewer faint ones
-_CHORUSES = 0.0  # the share of the scenes in which whistles tangle
+_CHORUSES = 0.15  # the share of the scenes in which whistles tangle
 
 
 def untrained() -> UNet:

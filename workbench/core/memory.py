@@ -10,13 +10,13 @@ from contextlib import contextmanager, suppress
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's names for the settings
 
 
-def reuse_freed_memory() -> None:
-    """Stop glibc returning large arrays to the system: faulting them in again is slow."""
+def reuse_freed_memory(most: int = 64 << 20) -> None:
+    """Have glibc keep so many freed bytes, since faulting large arrays in again is slow."""
     if sys.platform == "linux":
         with suppress(AttributeError):  # another C library
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(_MMAP_THRESHOLD, 32 << 20)
-            mallopt(_TRIM_THRESHOLD, 64 << 20)
+            mallopt(_TRIM_THRESHOLD, most)
 
 
 def suit_threads() -> None:
