@@ -1,55 +1,42 @@
-"""Bringing the store up to date with the recordings' folders, and the calls after the verdicts."""
+"""Which recordings in a folder of results count, and the table of their calls."""
 
-import hashlib
 import json
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench.calls.annotations import Annotation, annotated
+from workbench.calls.annotations import Annotation
 from workbench.calls.call import WHISTLE, Call, Calls
-from workbench.calls.reviewers import reconciled, seen_by
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, portion
 from workbench.core.version import VERSION
 from workbench.measuring.reading import Results
 from workbench.measuring.record import RECORD_NAME, MeasuredFile, Unreadable, with_taught
 from workbench.store import upgrade
-from workbench.store.database import DETECTOR, STORE_NAME, TAUGHT, Source, Store, put_setting
+from workbench.store.database import STORE_NAME, Source, Store
+from workbench.store.detector import store_detector, stored_detector
 from workbench.store.exports import changed_exports
 from workbench.store.features import LINE, Lines, packed_lines
 from workbench.store.identity import Owners, duplicates, source_of
 from workbench.store.merging import merge_samples_and_types, merge_verdicts
 from workbench.store.numbering import numbered
 from workbench.store.overlaps import find_overlaps, new_spans, without_repeats
+from workbench.store.recordings import LAYOUT, Rows, entries, replace_rows
 from workbench.store.rows import ROW, Records, records_of
 from workbench.store.scanning import Scan, scan
-from workbench.store.snr import with_stored_snr
+from workbench.store.verdicts import Reviewed, after_verdicts, standing, verdicts_by_id
 
 if TYPE_CHECKING:
     from workbench.calls.taught import TaughtDetector
 
-_BATCH = 100  # recordings in one transaction, during which no verdict can be stored
 _NAMED = 5  # notices of one sort that each get a sentence
-_LAYOUT = hashlib.sha256(f"{VERSION} {ROW} {LINE}".encode()).hexdigest()[:8]
-
-_Rows = dict[str, tuple[object, ...]]
-"""By table, what follows a recording's folder in its row."""
-
-
-class Reviewed(NamedTuple):
-    """A recording's calls as `annotated` orders them, and the ids of unmatched verdicts."""
-
-    calls: list[Call]
-    unmatched: list[int]
 
 
 def open_index(root: Path, progress: Progress = no_progress) -> "Index":
@@ -107,7 +94,11 @@ class Index:
         self.problems |= {name or root.name: why for name, why in self.unreadable.items()}
         failures += merge_samples_and_types(root, store, found.databases, self._calls_of)
         self.damage: WorkbenchError | None = failures[0] if failures else None
-        self._read_detector()
+        self._detector_notices = list[str]()
+        try:
+            self.detector = stored_detector(store, self.files)
+        except WorkbenchError as error:
+            self._detector_notices.append(str(error))
 
     def results(self, file: int) -> Results:
         """Raises `WorkbenchError` if they are damaged, or no longer those that were indexed."""
@@ -132,7 +123,7 @@ class Index:
 
         For the `blind` reviewer, the others' verdicts are left out, and what they have taught.
         """
-        calls, unmatched = self._annotated(file, results, blind)
+        calls, unmatched = self._after_verdicts(file, results, blind)
         calls = calls if blind else self.as_taught(calls, results)
         return Reviewed(numbered(results.calls.every, calls), unmatched)
 
@@ -147,12 +138,7 @@ class Index:
         return with_taught(file.detector, self.detector.name if self.detector else "")
 
     def use_detector(self, detector: "TaughtDetector | None") -> None:
-        over = sorted({file.taught for file in self.files})
-        with self.store.writing() as database:
-            put_setting(database, DETECTOR, detector.model_dump_json() if detector else "")
-            put_setting(
-                database, TAUGHT, " ".join([detector.name if detector else "undone", *over])
-            )
+        store_detector(self.store, detector, self.files)
         self.detector = detector
 
     def lines(self, version: int, width: int) -> Lines:
@@ -167,16 +153,6 @@ class Index:
             np.frombuffer(b"".join(row[2] for row in rows), "<f4").reshape(-1, width),
         )
 
-    def _annotated(self, file: int, results: Results, blind: str = "") -> Reviewed:
-        stored, found = self.store.verdicts(self.sources[file]), results.calls.every
-        ids, log = list(stored), list(stored.values())
-        if blind:
-            seen = seen_by(blind, found, log)
-            ids, log = [ids[place] for place in seen], [log[place] for place in seen]
-        calls, unmatched, _ = (annotated if blind else reconciled)(found, log, *results.bounds)
-        calls = with_stored_snr(self.store, self.files[file], calls) if log else calls
-        return Reviewed(calls, [ids[place] for place in unmatched])
-
     def counted(self, file: int, results: Results) -> Calls:
         """The table of a file's calls after the verdicts."""
         if self._revisions.keys().isdisjoint(self.sources[file]) and not self.detector:
@@ -185,13 +161,7 @@ class Index:
 
     def unmatched_verdicts(self) -> Iterator[tuple[str, Annotation]]:
         """Each after the name of its file."""
-        lost = {id for ids in self.unmatched.values() for id in ids}
-        for source in self.store.revisions() if lost else ():
-            yield from (
-                (source.file, one)
-                for id, one in self.store.verdicts([source]).items()
-                if id in lost
-            )
+        return verdicts_by_id(self.store, {id for ids in self.unmatched.values() for id in ids})
 
     def effort(self, file: int) -> list[tuple[float, float]]:
         """The spans of seconds in a file that were measured, and that no earlier file covers."""
@@ -260,43 +230,13 @@ class Index:
                 results = results if once is results.calls else replace(results, counted_once=once)
         return results
 
-    def _read_detector(self) -> None:
-        """One with which the recordings were measured afterwards takes its place."""
-        self._detector_notices = list[str]()
-        if not (text := self.store.setting(DETECTOR)):
-            return
-        from workbench.calls.taught import parse_detector  # which imports the tracer
-
-        if {file.taught for file in self.files} - {"", *self.store.setting(TAUGHT).split()}:
-            self._detector_notices.append(
-                "These results were measured with another taught detector, so the one that was "
-                "taught in the review is no longer used."
-            )
-            return
-        try:
-            self.detector = parse_detector(text, self.store.path)
-        except WorkbenchError as error:
-            self._detector_notices.append(str(error))
+    def _after_verdicts(self, file: int, results: Results, blind: str = "") -> Reviewed:
+        return after_verdicts(self.store, self.sources[file], self.files[file], results, blind)
 
     def _read_records(self, stamps: dict[str, str], progress: Progress) -> list[MeasuredFile]:
-        rows = self.store.query("SELECT * FROM recordings")
-        known = {os.fsdecode(folder): (stamp, entry) for folder, stamp, entry in rows}
-        stale = [
-            name for name, stamp in stamps.items() if known.get(name, [""])[0] != _LAYOUT + stamp
-        ]
-
-        def read(folder: str) -> _Rows:
-            known[folder] = _LAYOUT + stamps[folder], json.dumps(_entry(self.root, folder))
-            return {"recordings": known[folder]}
-
-        self._replace(stale, read, progress)
-        if gone := [(os.fsencode(folder),) for folder in known.keys() - stamps.keys()]:
-            with self.store.indexing() as database:
-                for table in ("recordings", "calls", "features"):
-                    database.executemany(f"DELETE FROM {table} WHERE folder = ?", gone)
         files = []
-        for folder in stamps:
-            if "problem" in (entry := json.loads(known[folder][1])):
+        for folder, entry in entries(self.root, self.store, stamps, progress).items():
+            if "problem" in entry:
                 self.unreadable[folder] = entry["problem"]
             else:
                 files.append(MeasuredFile.from_json(entry["file"]))
@@ -328,9 +268,7 @@ class Index:
             for file in (owners := self.owners.of(source)):
                 self.sources[file].add(source)
             if not owners:
-                log = self.store.verdicts([source])
-                last = {one.call: id for id, one in log.items()}
-                self.unmatched[None] += [id for id in last.values() if log[id].verdict]
+                self.unmatched[None] += standing(self.store, source)
 
     def _counted(self, file: MeasuredFile) -> MeasuredFile:
         while file in self.copies:
@@ -347,12 +285,12 @@ class Index:
             revisions = sorted(self._revisions.get(one, 0) for one in self.sources[places[folder]])
             overlaps = self.overlaps.get(places[folder], ())
             shared = [(self.keys[self.files[one.earlier].folder], *one[1:]) for one in overlaps]
-            return f"{_LAYOUT} {self.keys[folder]} {revisions} {shared}"
+            return f"{LAYOUT} {self.keys[folder]} {revisions} {shared}"
 
-        def read(folder: str) -> _Rows:
+        def read(folder: str) -> Rows:
             try:
                 results = self._open(places[folder])
-                calls, unmatched = self._annotated(places[folder], results)
+                calls, unmatched = self._after_verdicts(places[folder], results)
                 found = results.calls.every
                 records, texts = records_of(results, numbered(found, calls))
                 whistles = numbered(found, [replace(call, kind=WHISTLE) for call in found])
@@ -365,26 +303,10 @@ class Index:
             return {"calls": row, "features": packed_lines(results, whistles)}
 
         stale = [folder for folder in places if known.get(folder, [""])[0] != stamp(folder)]
-        self._replace(stale, read, progress)
+        replace_rows(self.store, stale, read, progress)
         for folder in places.keys() - self.unreadable.keys():
             self.unmatched[places[folder]] = known[folder][1]["unmatched"]
             self._notices[folder] += known[folder][1]["notices"]
-
-    def _replace(
-        self, folders: list[str], read: Callable[[str], _Rows], progress: Progress
-    ) -> None:
-        def rows() -> Iterator[tuple[bytes, _Rows]]:
-            for done, folder in enumerate(folders):
-                progress(done / len(folders))
-                yield os.fsencode(folder), read(folder)
-
-        waiting = rows()
-        while batch := list(islice(waiting, _BATCH)):
-            with self.store.indexing() as database:
-                for folder, by_table in batch:
-                    for table, row in by_table.items():
-                        statement = f"REPLACE INTO {table} VALUES (?{', ?' * len(row)})"
-                        database.execute(statement, (folder, *row))
 
     def _calls_of(self, source: Source) -> Iterator[Call]:
         for file in self.owners.of(source):
@@ -393,14 +315,6 @@ class Index:
 
 def _calls_in(root: Path, folder: str) -> Calls:
     return Results.open(root, folder).calls
-
-
-def _entry(root: Path, folder: str) -> dict[str, Any]:
-    try:
-        results = Results.open(root, folder)
-        return {"file": results.file.to_json(), "key": results.key, "notices": results.unread}
-    except Unreadable as problem:
-        return {"problem": str(problem)}
 
 
 def _few(notices: list[str]) -> list[str]:
