@@ -25,7 +25,7 @@ class UNet(nn.Module):
     """Gives so many `outputs`, and the activations of the decoder's first stage.
 
     `widths` are the channels after each stage of the `encoder`. The `bottom` also sees the maximum
-    along the `axis` of frequency, since the teeth of a comb lie further apart than a kernel reaches.
+    along the `axis` of frequency, since the teeth of a comb may be far apart.
     """
 
     def __init__(

@@ -8,10 +8,11 @@ import workbench
 from tests.calls.combs import RATE, falling, placed, sea, stepped
 from tests.cataloguing.generated import table
 from tests.gui.driving import numbers
-from tests.gui.test_catalogue import command, open_results, open_tab, settle
+from tests.gui.test_catalogue import command, open_tab, settle
 from tests.support import si_sdr, wav
 from workbench import cli
 from workbench.gui.listening import builder
+from workbench.gui.main_window.docks import CATALOGUE
 
 SPANS = (0.3, 1.1), (1.8, 2.6), (3.3, 4.0), (4.7, 5.4)
 
@@ -35,7 +36,9 @@ def test_it_is_clicked_between_its_sidebands_heard_alone_and_mended_along_one(us
     (call,) = document.picked_calls
     assert "pulses a second" in call.description
     assert si_sdr(document.audition.read(0, len(source)), source) > 15
-    measures = user.window.tabs.open("Measurements").clicks.pulsed
+    page = user.window.tabs.open("Measurements").clicks
+    measures = page.pulsed
+    assert measures.isVisible() and not page.intervals.isVisible()
     assert numbers(measures, "Highest (Hz)") == pytest.approx([1200], rel=0.03)
 
     view.setFocus()
@@ -66,10 +69,19 @@ def test_the_catalogue_sorts_them_and_can_be_applied(tmp_path):
     assert applied.tolist() == [row["type"] for row in rows]
 
 
-def test_more_like_one_are_found_and_judges_can_sort_them(user, tmp_path, monkeypatch):
-    recording = wav(tmp_path / "pod.wav", sum(pod()) + sea(5.8), RATE)
-    CliRunner().invoke(cli.workbench, ["measure", str(recording), "--out", str(tmp_path / "out")])
-    panel = open_results(user, tmp_path / "out")
+def test_an_open_recording_is_catalogued_searched_and_given_to_judges(
+    user, tmp_path, tmp_path_factory, monkeypatch
+):
+    user.open(wav(tmp_path / "pod.wav", sum(pod()) + sea(5.8), RATE))
+    user.separate()
+    user.will_choose(far := tmp_path_factory.mktemp("far"))
+    asked = []
+    monkeypatch.setattr(user.window.shell, "choose", lambda *one: asked.append(one) or "Discard")
+    user.menu("Catalogue the calls")
+    user.wait(lambda: user.window.review.panel)
+    panel = user.window.review.panel
+    assert user.window.shell.layout.value == CATALOGUE
+    assert panel.session.deployment.folder == far / "pod measurements"
     tab = open_tab(user, panel)
     tab.count.setValue(2)
     command(user, tab, "Suggest types")
@@ -77,8 +89,9 @@ def test_more_like_one_are_found_and_judges_can_sort_them(user, tmp_path, monkey
     settle(user, tab)
     command(user, tab, "Find more like this")
     assert list(panel.session.shown[:2]) == [1, 3]
+    assert len(asked) == 1 and not user.document.separation  # the review has taken over
     built = []
     monkeypatch.setattr(builder, "ask_to_build", lambda shell, listening, made: built.extend(made))
     command(user, tab, "Sorting test")
-    assert [len(one.whistles) for one in built] == [2, 2]
-    assert next(iter(built[0].whistles.values()))().energy() > 0
+    assert [len(one.calls) for one in built] == [2, 2]
+    assert next(iter(built[0].calls.values()))().energy() > 0

@@ -12,6 +12,7 @@ from workbench.gui.archive.actions import ArchiveActions
 from workbench.gui.arrays.actions import ArrayActions
 from workbench.gui.calibration.actions import CalibrationActions
 from workbench.gui.calls.actions import CallActions
+from workbench.gui.catalogue.actions import add_cataloguing
 from workbench.gui.comparing.actions import CompareActions
 from workbench.gui.components.actions import ComponentActions
 from workbench.gui.components.boxing import BoxPicker
@@ -95,6 +96,7 @@ class Window(QMainWindow):
         self._build_panels()
         self.archive = ArchiveActions(shell, self.measuring, self.opener)
         self._build_centre()
+        add_cataloguing(shell, self.measuring, self.review)
         self._add_themes()
         add_help(shell)
         self.status = StatusBar(shell, self.transport, clock)

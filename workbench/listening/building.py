@@ -38,10 +38,10 @@ INSTRUCTIONS: dict[Kind, str] = {
     "the reference itself, and deserves 100. Switch between them as often as you like.",
     "abx": "X is the same as either A or B. Listen to all three, and say which. If unsure, guess.",
     "ccr": "You will hear two versions of a sound. Rate how much better or worse the second is.",
-    "matching": "For each whistle, choose the template that is most like it, and rate how alike "
-    "they are. Go by the shape of the whistle, and not by its loudness or its noise.",
-    "sorting": "Sort the whistles into groups of like shape, as many as you see fit. A group may "
-    "hold one whistle. You can move any whistle until the last is sorted.",
+    "matching": "For each call, choose the template that is most like it, and rate how alike "
+    "they are. Go by the shape of the call, and not by its loudness or its noise.",
+    "sorting": "Sort the calls into groups of like shape, as many as you see fit. A group may "
+    "hold one call. You can move any call until the last is sorted.",
 }
 
 

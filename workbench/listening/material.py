@@ -30,11 +30,11 @@ class Material:
 
 
 @dataclass(frozen=True)
-class WhistleType:
-    """By name, a function that makes each whistle's sound. The most typical comes first."""
+class CallType:
+    """By name, a function that makes each call's sound. The most typical comes first."""
 
     name: str
-    whistles: Mapping[str, Callable[[], Sound]]
+    calls: Mapping[str, Callable[[], Sound]]
 
 
 def from_sources(
@@ -79,29 +79,29 @@ def from_calls(
     return materials
 
 
-def types_in(separation: Separation) -> list[WhistleType]:
-    """A type for each stem that holds whistles as calls."""
+def types_in(separation: Separation) -> list[CallType]:
+    """A type for each stem that holds whistles or pulsed calls."""
     types = []
     for group in separation.grouping.groups:
         pieces = [separation.pieces[index] for index in separation.grouping.members(group.id)]
-        whistles = [(piece, piece.whistle) for piece in pieces if piece.whistle]
-        if whistles:
-            points = shapes.embedding([call for _, call in whistles])
+        calls = [(piece, piece.whistle) for piece in pieces if piece.whistle]
+        if calls:
+            points = shapes.embedding([contour for _, contour in calls])
             order = np.linalg.norm(points - np.median(points, axis=0), axis=1).argsort()
-            ranked = [whistles[place][0] for place in order]
-            types.append(WhistleType(group.name, {one.name: _given(one.sound) for one in ranked}))
+            ranked = [calls[place][0] for place in order]
+            types.append(CallType(group.name, {one.name: _given(one.sound) for one in ranked}))
     return types
 
 
-def from_types(types: Sequence[WhistleType], most: int, *, templates: bool) -> list[Material]:
-    """Up to `most` whistles of each type, drawn at random, and perhaps its template."""
+def from_types(types: Sequence[CallType], most: int, *, templates: bool) -> list[Material]:
+    """Up to `most` calls of each type, drawn at random, and perhaps its template."""
     materials = []
     for one in types:
-        names = list(one.whistles)
+        names = list(one.calls)
         template, rest = names[: int(templates)], names[int(templates) :]
         drawn = sorted(random.Random(one.name).sample(rest, min(most, len(rest))))
         materials += [
-            Material(name, {"whistle": one.whistles[name]()}, None, one.name, name in template)
+            Material(name, {"whistle": one.calls[name]()}, None, one.name, name in template)
             for name in (*template, *drawn)
         ]
     return materials

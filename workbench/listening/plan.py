@@ -135,7 +135,7 @@ class Plan(TomlModel):
         if self.pause_s[0] > self.pause_s[1]:
             raise ValueError("pause_s must give the shortest pause first")
         if self.kind in SORTING_KINDS:
-            self._check_whistles()
+            self._check_calls()
             return self
         for item in self.items:
             if item.type or item.template:
@@ -157,7 +157,7 @@ class Plan(TomlModel):
         """By type."""
         return {item.type: item for item in self.items if item.template and item.type}
 
-    def _check_whistles(self) -> None:
+    def _check_calls(self) -> None:
         for item in self.items:
             if not item.type or len(item.files) != 1:
                 raise ValueError(f"the item “{item.name}” needs a type and exactly one sound")
@@ -166,7 +166,7 @@ class Plan(TomlModel):
         if self.sets != 1 or (self.kind == "sorting" and (self.training or templates)):
             raise ValueError("sorting has one set, and free sorting no training and no templates")
         if len(self.items) - len(templates) < 2:
-            raise ValueError("there must be at least two whistles to sort, besides any templates")
+            raise ValueError("there must be at least two calls to sort, besides any templates")
         if self.kind == "matching":
             if missing := sorted({str(item.type) for item in self.items} - set(templates)):
                 raise ValueError(f"the type “{missing[0]}” has no template")
@@ -204,11 +204,11 @@ class Plan(TomlModel):
         return " ".join(sentences)
 
     def _sorting_procedure(self) -> str:
-        whistles = counted(len(self.items) - len(self.templates), "whistle")
-        task = f"sorted {whistles} into as many groups as they saw fit"
+        calls = counted(len(self.items) - len(self.templates), "call")
+        task = f"sorted {calls} into as many groups as they saw fit"
         if self.kind == "matching":
             task = (
-                f"matched each of {whistles} to the most similar of {len(self.templates)} "
+                f"matched each of {calls} to the most similar of {len(self.templates)} "
                 "templates, and rated that similarity from 1 to 5"
             )
         ways = {
@@ -218,7 +218,7 @@ class Plan(TomlModel):
         how = ways.get(self.judge_by) or ", and ".join(ways.values())
         return (
             f"Judges {task}. Each had a random order of their own, and saw no name, time or type. "
-            f"Whistles were {how}."
+            f"Calls were {how}."
         )
 
     def _anchors_in_words(self) -> str:

@@ -120,7 +120,7 @@ def analyse(ratings: Ratings, screening: bool = True) -> Results:
 
 def _sorting_results(ratings: Ratings, judges: list[ListenerSummary]) -> Results:
     if len({row.item for row in ratings.rows}) > MOST_ITEMS:
-        raise WorkbenchError(f"A test can have at most {MOST_ITEMS} whistles.")
+        raise WorkbenchError(f"A test can have at most {MOST_ITEMS} calls.")
     notices = list(ratings.notices)
     if len(judges) < 2:
         few = "Agreement among judges needs at least two of them."

@@ -49,14 +49,14 @@ def prepare(folder: Path, plan: Plan, item: Item) -> dict[str, Clip]:
 
 
 @dataclass(frozen=True, eq=False)
-class WhistleStimulus:
-    """What a judge gets of a whistle: its sound, the shades of its spectrogram, or both."""
+class CallStimulus:
+    """What a judge gets of a call: its sound, the shades of its spectrogram, or both."""
 
     clip: Clip | None
     picture: Pixels | None
 
 
-def prepare_whistles(folder: Path, plan: Plan) -> dict[str, WhistleStimulus]:
+def prepare_calls(folder: Path, plan: Plan) -> dict[str, CallStimulus]:
     """Every item of a sorting test, by name. All pictures have the same axes."""
     sounds = {item.name: next(iter(_sounds(folder, item).values())) for item in plan.items}
     seconds = max(sound.stop / sound.rate for sound in sounds.values())
@@ -74,7 +74,7 @@ def prepare_whistles(folder: Path, plan: Plan) -> dict[str, WhistleStimulus]:
                 sound.read((sound.stop - length) // 2, (sound.stop + length) // 2), sound.rate
             )
             picture = thumbnail(padded, None, Region(0, padded.stop, 0, top), PICTURE_SIZE).shades
-        found[item.name] = WhistleStimulus(clip, picture)
+        found[item.name] = CallStimulus(clip, picture)
     return found
 
 

@@ -156,7 +156,7 @@ def _ratings(session: Session) -> Iterator[Rating]:
     answered = zip(session.trials, session.answers, strict=False)
     counted = [(trial, answer) for trial, answer in answered if not trial.training]
     for number, (trial, answer) in enumerate(counted, 1):
-        if who.kind == "sorting":  # the last answer holds the group of every whistle so far
+        if who.kind == "sorting":  # the last answer holds the group of every call so far
             group = session.answers[-1].response[number - 1]
             given = {f"group {group}": group}
         else:

@@ -30,14 +30,14 @@ _MOST_DISPUTED = 20
 
 def headline(results: Results) -> str:
     if found := results.agreement:
-        whistles, judges = (
-            counted(len(found.disputes), "whistle"),
+        calls, judges = (
+            counted(len(found.disputes), "call"),
             counted(len(found.judges), "judge"),
         )
         values = found.among_judges, found.against_catalogue
         among, against = ("undefined" if one is None else _number(one) for one in values)
         return (
-            f"{SCORING[results.ratings.kind].test}: {whistles} by {judges}. {found.statistic} is "
+            f"{SCORING[results.ratings.kind].test}: {calls} by {judges}. {found.statistic} is "
             f"{among} among the judges, and {against} against the catalogue."
         )
     dropped = sum(bool(listener.dropped) for listener in results.listeners)
@@ -149,7 +149,7 @@ def _agreement(found: Agreement) -> list[ResultTable]:
         ),
         ResultTable(
             "Most disputed",
-            ("Whistle", "Type", "Judges", "Among judges", "With the catalogue", "Put with"),
+            ("Call", "Type", "Judges", "Among judges", "With the catalogue", "Put with"),
             [
                 (name, kind, str(judges), _number(among), _number(against), choices)
                 for name, kind, judges, among, against, choices in found.disputes[:_MOST_DISPUTED]
@@ -159,7 +159,7 @@ def _agreement(found: Agreement) -> list[ResultTable]:
         ),
         ResultTable(
             "Against the catalogue",
-            ("Judge", "Whistles", found.statistic, "Mean similarity"),
+            ("Judge", "Calls", found.statistic, "Mean similarity"),
             [
                 (name, str(count), _number(k), _number(mean))
                 for name, count, k, mean in found.judges

@@ -125,7 +125,7 @@ class Commands:
                 )
                 for row, file, number in zip(rows.tolist(), files, numbers, strict=True)
             }
-            types += [material.WhistleType(one.type.name, sounds)] * bool(sounds)
+            types += [material.CallType(one.type.name, sounds)] * bool(sounds)
         if folder := ask_to_build(self._shell, self._listening(), types):
             self._shell.say(f"The test is in {folder}. Copy that folder to each judge's computer.")
 

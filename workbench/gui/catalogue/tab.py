@@ -136,11 +136,11 @@ class CatalogueTab(QWidget):
         add("New type", do.move_to_new_type, selected, "Make a type of the selected calls", "N")
         untype = partial(model.move, UNTYPED)
         add("No type", untype, selected, "Take the selected calls out of their types", "0")
-        add("Reject", do.reject, selected, "They are not whistles, and will not count", "Del")
+        add("Reject", do.reject, selected, "They are not calls, and will not count", "Del")
         add("Rename", self.types.rename_chosen, one_type, "Give the selected type a name", "F2")
         add("Merge", do.merge, lambda: len(do.chosen) > 1, "Make one of the selected types")
         add("Split in two", do.split, one_type, "Part the selected type by shape")
-        add("Dissolve", do.dissolve, lambda: do.chosen, "Leave the type's whistles untyped")
+        add("Dissolve", do.dissolve, lambda: do.chosen, "Leave the type's calls untyped")
         add(
             "Filter by this type",
             do.list_type,

@@ -84,8 +84,7 @@ class MdsMap(Canvas):
         if similarity.on_a_line:
             ranks = np.argsort(np.argsort(similarity.shares))
             places[:, 1] = area.bottom() - ranks / (len(ranks) - 1) * area.height()
-        rim = area.adjusted(-14, -2, 14, 2)
-        return np.asarray(places.clip((rim.left(), rim.top()), (rim.right(), rim.bottom())))
+        return np.asarray(places.clip((area.left(), area.top()), (area.right(), area.bottom())))
 
     def draw(self, painter: QPainter, similarity: Similarity) -> None:
         painter.setPen(FAINT_INK)

@@ -23,7 +23,7 @@ class ListeningActions:
             "Build a listening test…",
             self._build,
             picture="headphones",
-            tip="From these separations, calls or whistle types, or from any sound files",
+            tip="From these separations, calls or call types, or from any sound files",
         )
         add("Take a listening test…", partial(self._ask, self.take))
         add("Results of a listening test…", partial(self._ask, self.show))

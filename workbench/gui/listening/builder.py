@@ -22,13 +22,13 @@ from workbench.gui.widgets.banner import Banner
 from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.gui.workers import Jobs
 from workbench.listening.building import build_test
-from workbench.listening.material import WhistleType, types_in
+from workbench.listening.material import CallType, types_in
 from workbench.listening.schedule import trial_seconds, trials_per_set
 from workbench.playback.modes import Listening
 
 
 def ask_to_build(
-    shell: Shell, listening: Listening | None = None, types: Sequence[WhistleType] | None = None
+    shell: Shell, listening: Listening | None = None, types: Sequence[CallType] | None = None
 ) -> Path | None:
     """The folder of the new test, unless the user gave up. Given `types`, it is a sorting test."""
     builder = Builder(shell, listening, types)
@@ -44,7 +44,7 @@ class Builder(QDialog):
         self,
         shell: Shell,
         listening: Listening | None = None,
-        types: Sequence[WhistleType] | None = None,
+        types: Sequence[CallType] | None = None,
     ) -> None:
         super().__init__(shell.window)
         self.setWindowTitle("Build a listening test")
@@ -64,7 +64,7 @@ class Builder(QDialog):
         self.types = TypesPage(found) if types is not None or len(found) > 1 else None
         self.tabs = QTabWidget()
         pages = {
-            "Whistle types": self.types,
+            "Call types": self.types,
             "Separations": self.separations,
             "Calls": self.calls,
             "Sound files": self.files if types is None else None,

@@ -11,7 +11,7 @@ from workbench.gui.listening.builder_sounds import MaterialLoader, Size, same_ex
 from workbench.gui.widgets import NumberField, label
 from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
 from workbench.gui.widgets.tables import form_table
-from workbench.listening.material import WhistleType, from_calls, from_types
+from workbench.listening.material import CallType, from_calls, from_types
 from workbench.listening.plan import MOST_ITEMS, MOST_TEMPLATES
 
 _USUAL_CALLS = 6
@@ -82,26 +82,22 @@ class CallsPage(_TickList):
 
 
 class TypesPage(_TickList):
-    """Whistle types, from a catalogue or from stems, for judges to confirm."""
+    """Call types, from a catalogue or from stems, for judges to confirm."""
 
-    def __init__(self, types: Sequence[WhistleType]) -> None:
-        rows = [
-            (one.name, str(len(one.whistles)), n < MOST_TEMPLATES) for n, one in enumerate(types)
-        ]
-        super().__init__(("Type", "Whistles"), rows)
+    def __init__(self, types: Sequence[CallType]) -> None:
+        rows = [(one.name, str(len(one.calls)), n < MOST_TEMPLATES) for n, one in enumerate(types)]
+        super().__init__(("Type", "Calls"), rows)
         self._types = types
-        tip = "Drawn at random. In matching, the type's most typical whistle is its template."
+        tip = "Drawn at random. In matching, the type's most typical call is its template."
         self.examples = NumberField(1, MOST_ITEMS, lambda _: self.changed.emit(), "", 0, tip)
         self.examples.show_value(_USUAL_EXAMPLES)
-        note = (
-            "Judges who know nothing of these types sort their whistles, each in their own order."
-        )
-        count = hbox(label("Whistles of each type, at most"), self.examples, STRETCH)
+        note = "Judges who know nothing of these types sort their calls, each in their own order."
+        count = hbox(label("Calls of each type, at most"), self.examples, STRETCH)
         vbox(self.table, count, label(note, wrap=True), parent=self)
 
     def sizes_with(self, *, templates: bool) -> list[Size]:
         most = int(self.examples.value())
-        counts = (min(len(self._types[row].whistles) - templates, most) for row in self.ticked)
+        counts = (min(len(self._types[row].calls) - templates, most) for row in self.ticked)
         return [Size(1, False, 1.0)] * sum(counts)
 
     def loader(self, *, templates: bool) -> MaterialLoader:

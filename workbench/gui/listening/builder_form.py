@@ -31,10 +31,10 @@ class PlanForm(QWidget):
             self._choose,
             "DCR rates each sound against the reference, and MUSHRA all of them side by side. ABX "
             "asks whether two can be told apart, and CCR which is better. Matching and free "
-            "sorting confirm a catalogue of whistle types.",
+            "sorting confirm a catalogue of call types.",
         )
         self.kind.setMinimumContentsLength(30)
-        self.judge_by = Choice(self._judge, "What the judges are given of each whistle.")
+        self.judge_by = Choice(self._judge, "What the judges are given of each call.")
         ways = {"Ear and picture": "both", "Ear": "ear", "Picture": "picture"}
         self.judge_by.offer({**ways}, "both")
         self.mode = Choice(lambda mode: self._present(mode=mode), "The same for every sound.")

@@ -1,4 +1,4 @@
-"""The pages on which whistles are matched to templates, or sorted freely. No name is shown."""
+"""The pages on which calls are matched to templates, or sorted freely. No name is shown."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -12,24 +12,24 @@ from workbench.gui.listening.trial_player import TrialPlayer
 from workbench.gui.listening.trials import ScalePage, TrialPage
 from workbench.gui.widgets import discard, label, scrolling
 from workbench.gui.widgets.layouts import STRETCH, hbox, vbox
-from workbench.listening.stimuli import PICTURE_SIZE, WhistleStimulus
+from workbench.listening.stimuli import PICTURE_SIZE, CallStimulus
 
 _LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _SMALL, _LARGE = QSize(104, 64), QSize(176, 108)
 
 
 class MatchingPage(ScalePage):
-    """The judge chooses the template that is most like the whistle, and says how like it is."""
+    """The judge chooses the template that is most like the call, and says how like it is."""
 
     def __init__(
         self,
         trial_player: TrialPlayer,
-        whistle: WhistleStimulus,
-        templates: Sequence[WhistleStimulus],
+        call: CallStimulus,
+        templates: Sequence[CallStimulus],
     ) -> None:
         super().__init__("matching", trial_player)
         self.chosen: int | None = None
-        self._by_ear = whistle.clip is not None
+        self._by_ear = call.clip is not None
         self.templates: list[QPushButton] = []
         grid = QGridLayout(board := QWidget())
         grid.setContentsMargins(0, 0, 0, 0)
@@ -42,14 +42,14 @@ class MatchingPage(ScalePage):
                 button, *divmod(index, 4 if len(templates) <= 8 else 6), Qt.AlignmentFlag.AlignTop
             )
             self.templates.append(button)
-        self.body.addLayout(hbox(_whistle_button(self, whistle), STRETCH, self.scale("matching")))
+        self.body.addLayout(hbox(_call_button(self, call), STRETCH, self.scale("matching")))
         self.body.addWidget(label("Templates"))
         self.body.addWidget(scrolling(board), 1)
         self.hint.setText(
-            "Space plays the whistle. " * self._by_ear
+            "Space plays the call. " * self._by_ear
             + f"A letter {'plays and ' * self._by_ear}chooses a template. A number rates it."
         )
-        trial_player.load([one.clip for one in (whistle, *templates) if one.clip], afresh=True)
+        trial_player.load([one.clip for one in (call, *templates) if one.clip], afresh=True)
 
     def after_pause(self) -> None:
         if self._by_ear:
@@ -81,32 +81,32 @@ class MatchingPage(ScalePage):
 
 
 class SortingPage(TrialPage):
-    """The last of `whistles` is new, and `groups` has the group of each of the others.
+    """The last of `calls` is new, and `groups` has the group of each of the others.
 
-    Any whistle can be moved, so each answer holds the whole sorting so far.
+    Any call can be moved, so each answer holds the whole sorting so far.
     """
 
     def __init__(
-        self, trial_player: TrialPlayer, whistles: Sequence[WhistleStimulus], groups: Sequence[int]
+        self, trial_player: TrialPlayer, calls: Sequence[CallStimulus], groups: Sequence[int]
     ) -> None:
         super().__init__("sorting", trial_player)
-        self._icons = [_icon(whistle) for whistle in whistles]
-        self._by_ear = whistles[-1].clip is not None
+        self._icons = [_icon(call) for call in calls]
+        self._by_ear = calls[-1].clip is not None
         self.groups = [*groups, 0]
         self.in_hand = len(groups)
         self.put_here: dict[int, QPushButton] = {}
         self.lists: dict[int, QListWidget] = {}
-        self._whistle = _whistle_button(self, whistles[-1], lambda: self._take(len(groups)))
+        self._call = _call_button(self, calls[-1], lambda: self._take(len(groups)))
         self._status, self._area = label(wrap=True), scrolling(QWidget())
         new = self.button("Put in a new group", self._put_in_new_group, Qt.Key.Key_N, "Key N")
         beside = vbox(STRETCH, self._status, hbox(new, STRETCH))
-        self.body.addLayout(hbox(self._whistle, (beside, 1), spacing=16))
+        self.body.addLayout(hbox(self._call, (beside, 1), spacing=16))
         self.body.addWidget(self._area, 1)
         self.hint.setText(
-            "A number puts it in that group, and N in a new one. Click an earlier whistle to "
+            "A number puts it in that group, and N in a new one. Click an earlier call to "
             f"{'hear or ' * self._by_ear}move it."
         )
-        trial_player.load([one.clip for one in whistles if one.clip], afresh=True)
+        trial_player.load([one.clip for one in calls if one.clip], afresh=True)
         self._show_groups()
 
     def after_pause(self) -> None:
@@ -123,7 +123,7 @@ class SortingPage(TrialPage):
         self.onward.setEnabled(heard and all(self.groups))
         group = self.groups[self.in_hand]
         place = f"is in group {group}." if group else "is new. Which group does it belong to?"
-        self._status.setText(f"Whistle {self.in_hand + 1} {place}")
+        self._status.setText(f"Call {self.in_hand + 1} {place}")
 
     def _take(self, index: int) -> None:
         self.in_hand = index
@@ -168,35 +168,35 @@ class SortingPage(TrialPage):
         members.setFixedHeight(46 if self._icons[0].isNull() else _SMALL.height() + 24)
         indices = [index for index, own in enumerate(self.groups) if own == group]
         for index in indices:
-            text = f"Whistle {index + 1}" if self._icons[index].isNull() else str(index + 1)
+            text = f"Call {index + 1}" if self._icons[index].isNull() else str(index + 1)
             members.addItem(QListWidgetItem(self._icons[index], text))
         members.clicked.connect(lambda clicked: self._take(indices[clicked.row()]))
         return members
 
 
-def _whistle_button(
-    page: TrialPage, whistle: WhistleStimulus, pressed: Callable[[], None] | None = None
+def _call_button(
+    page: TrialPage, call: CallStimulus, pressed: Callable[[], None] | None = None
 ) -> QPushButton:
-    """The whistle to be judged. Pressing it plays it, if the test is by ear."""
-    text = " Play " if whistle.clip else ""
-    play = partial(page.trial_player.play, 0) if whistle.clip else page.refresh
-    button = page.button(text, pressed or play, Qt.Key.Key_Space, "The whistle to judge (Space)")
+    """The call to be judged. Pressing it plays it, if the test is by ear."""
+    text = " Play " if call.clip else ""
+    play = partial(page.trial_player.play, 0) if call.clip else page.refresh
+    button = page.button(text, pressed or play, Qt.Key.Key_Space, "The call to judge (Space)")
     button.setMinimumWidth(140)
-    _illustrate(button, whistle, QSize(*PICTURE_SIZE))
+    _illustrate(button, call, QSize(*PICTURE_SIZE))
     return button
 
 
-def _illustrate(button: QPushButton, whistle: WhistleStimulus, size: QSize) -> None:
-    if whistle.picture is not None:
-        button.setIcon(_icon(whistle))
+def _illustrate(button: QPushButton, call: CallStimulus, size: QSize) -> None:
+    if call.picture is not None:
+        button.setIcon(_icon(call))
         button.setIconSize(size)
 
 
-def _icon(whistle: WhistleStimulus) -> QIcon:
+def _icon(call: CallStimulus) -> QIcon:
     """Black on white, as in a printed catalogue."""
-    if whistle.picture is None:
+    if call.picture is None:
         return QIcon()
-    grey = np.ascontiguousarray(255 - whistle.picture)
+    grey = np.ascontiguousarray(255 - call.picture)
     height, width = grey.shape
     image = QImage(grey.data, width, height, width, QImage.Format.Format_Grayscale8)
     return QIcon(QPixmap.fromImage(image))

@@ -27,11 +27,11 @@ from workbench.listening.ratings import REFERENCE, SORTING_KINDS
 from workbench.listening.schedule import Trial
 from workbench.listening.session import Session
 from workbench.listening.stimuli import (
-    WhistleStimulus,
+    CallStimulus,
     check,
     fingerprints,
     prepare,
-    prepare_whistles,
+    prepare_calls,
 )
 from workbench.listening.store import design_of, open_session
 from workbench.playback.player import Player
@@ -59,7 +59,7 @@ class TakingWindow(QMainWindow):
         self._jobs.changed.connect(self._hold)
         self._clips = lru_cache(_CACHED_ITEMS)(self._prepare)
         self._fingerprints: dict[str, str] = {}
-        self._whistles: dict[str, WhistleStimulus] = {}
+        self._calls: dict[str, CallStimulus] = {}
         self._shown_at = 0.0
         self._build()
         self._welcome()
@@ -156,7 +156,7 @@ class TakingWindow(QMainWindow):
                 "If that is someone else, type another name."
             )
         if self.plan.kind in SORTING_KINDS:
-            self._whistles = prepare_whistles(self.folder, self.plan)
+            self._calls = prepare_calls(self.folder, self.plan)
         return session
 
     def _begin_session(self, session: Session) -> None:
@@ -211,10 +211,10 @@ class TakingWindow(QMainWindow):
 
     def _page_for(self, session: Session, trial: Trial, clips: dict[str, Clip]) -> TrialPage:
         if self.plan.kind == "matching":
-            templates = [self._whistles[self.plan.templates[kind].name] for kind in trial.sounds]
-            return MatchingPage(self.trial_player, self._whistles[trial.item], templates)
+            templates = [self._calls[self.plan.templates[kind].name] for kind in trial.sounds]
+            return MatchingPage(self.trial_player, self._calls[trial.item], templates)
         if self.plan.kind == "sorting":
-            met = [self._whistles[one.item] for one in session.trials[: len(session.answers) + 1]]
+            met = [self._calls[one.item] for one in session.trials[: len(session.answers) + 1]]
             groups = session.answers[-1].response if session.answers else ()
             return SortingPage(self.trial_player, met, groups)
         sounds = [clips[name] for name in trial.sounds]

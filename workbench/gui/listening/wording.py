@@ -8,8 +8,8 @@ QUESTIONS: dict[Kind, str] = {
     "ccr": "How is the second sound, compared with the first?",
     "abx": "Is X the same as A, or as B?",
     "mushra": "How good is each sound, compared with the reference?",
-    "matching": "Which template is this whistle most like?",
-    "sorting": "Sort the whistles by their shape",
+    "matching": "Which template is this call most like?",
+    "sorting": "Sort the calls by their shape",
 }
 
 # Each point is its key, the response that it stands for, and its words.

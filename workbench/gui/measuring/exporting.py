@@ -20,7 +20,9 @@ from workbench.tables.selections.cells import decimal
 from workbench.tables.selections.raven import raven_text
 
 
-def export_tables(shell: Shell, model: MeasurementsModel) -> None:
+def export_tables(
+    shell: Shell, model: MeasurementsModel, then: Callable[[Path], object] | None = None
+) -> None:
     measured, calibration = model.measured, shell.document.calibration.value
     folder, recording = _ask_for_folder(shell, "measurements"), shell.document.recording
     if not (measured and folder and recording):
@@ -38,7 +40,7 @@ def export_tables(shell: Shell, model: MeasurementsModel) -> None:
             overwrite=True,
             origin=origin,
         ),
-        lambda _: shell.say(f"The tables are in {folder}"),
+        lambda _: then(folder) if then else shell.say(f"The tables are in {folder}"),
     )
 
 

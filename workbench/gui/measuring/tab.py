@@ -163,7 +163,8 @@ class MeasurementsTab(QWidget):
         if self._picked != before:
             pages = [page for page, table in enumerate(tables) if table.has_selection]
             if pages and self.pages.currentIndex() not in pages:
-                self.clicks.show_table(self.clicks.trains)
+                pulsed = self.clicks.pulsed
+                self.clicks.show_table(pulsed if pulsed.has_selection else self.clicks.trains)
                 self.pages.setCurrentIndex(pages[0])
 
     def _show_click(self) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMenu, QStackedWidget
 
 from workbench.core.progress import Progress
+from workbench.document.work import Work
 from workbench.gui.main_window.docks import REVIEW, Docks
 from workbench.gui.main_window.history import History
 from workbench.gui.playback.transport import Transport
@@ -57,7 +58,7 @@ class ReviewActions:
         self._levels = LevelActions(shell, self)
         self._add_housekeeping()
 
-    def open(self, path: Path, blind: str = "") -> None:
+    def open(self, path: Path, blind: str = "", then: Callable[[], object] = lambda: None) -> None:
         """A reviewer who is named as `blind` sees no verdict of another's."""
 
         def read(progress: Progress) -> "Deployment":
@@ -65,9 +66,15 @@ class ReviewActions:
 
             return open_deployment(path, progress, blind)
 
+        def finish(given_up: Work, deployment: "Deployment") -> None:
+            self.show(deployment).viewer.given_up = given_up
+            then()
+
         def start() -> None:
             self._shell.jobs.cancel()
-            self._shell.jobs.start("Opening", read, self.show)
+            self._shell.jobs.start(
+                "Opening", read, partial(finish, self._shell.document.work.value)
+            )
 
         self._parts.opener.project.leave(start)
 
@@ -82,7 +89,7 @@ class ReviewActions:
         """Verdicts are given only while their list is seen."""
         return self._shell.layout.value == REVIEW
 
-    def show(self, deployment: "Deployment") -> None:
+    def show(self, deployment: "Deployment") -> "ReviewPanel":
         from workbench.gui.review.panel import ReviewPanel
 
         self.close()
@@ -90,6 +97,7 @@ class ReviewActions:
         self._parts.opener.note(deployment.folder)
         self.panel = ReviewPanel(self._shell, self._parts, deployment, self.close, self.open)
         self._shell.refresh_actions()
+        return self.panel
 
     def _ask(self) -> None:
         if folder := self._shell.ask_for_folder("Open a folder of results"):

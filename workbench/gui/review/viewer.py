@@ -61,6 +61,8 @@ class CallViewer:
         self._box: Region | None = None
         self.autoplay: bool | None = False
         """Whether a chosen call is played in its surroundings or alone; None for not at all."""
+        self.given_up: Work | None = None
+        """The work that the user has agreed to leave, and is not asked about again."""
         self.placeholder = Placeholder(self.ask_for_recordings)
         parts.pages.addWidget(self.placeholder)
         parts.pages.setCurrentWidget(self.placeholder)
@@ -195,7 +197,8 @@ class CallViewer:
                 focused.setFocus()
             then()
 
-        self._shell.attempt(lambda: self._parts.opener.project.leave(adopt))
+        asked, self.given_up = self._document.work.value is self.given_up, None
+        self._shell.attempt(adopt if asked else partial(self._parts.opener.project.leave, adopt))
 
     def _go_to(self, row: int, play: bool) -> None:
         document, parts = self._document, self._parts

@@ -26,7 +26,7 @@ class Piece:
 
     @property
     def whistle(self) -> Whistle | None:
-        """Its contour, if it is a call and a whistle."""
+        """Its contour, if it is a whistle or a pulsed call that counts."""
         return self.call.contour if self.call and self.call.counts else None
 
     def spans(self, sample: float) -> bool:
