@@ -146,8 +146,10 @@ def test_files_go_to_the_recordings_that_they_name_and_count_once():
     points_file("found/a_s.csv")
     points_file("found/all.csv", "file,whistle,time_s,frequency_hz", "D:\\sea\\A.WAV,")
     points_file("found/more.csv", "recording,whistle,time_s,frequency_hz", "b,")
+    points_file("found/other.csv", "recording,whistle,time_s,frequency_hz", "c,")
     result = run("measure", "in", "--out", "out", "--import", "found", "--jobs", "1")
     assert result.exit_code == 1 and "None of the detections is for a1.wav" in result.stderr
+    assert "1 recording that was not given are left out, such as c." in result.output
     assert len(rows("out/all-whistles.csv")) == 2
 
 

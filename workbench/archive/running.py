@@ -93,7 +93,7 @@ class _Run:
         self.task = self.task.among(recordings)
         clocks = KnownClocks(self.out) if isinstance(self.task, Measuring) else None
         if isinstance(self.task, Measuring) and self.task.plan.detections:
-            self.report.notices += self.task.plan.detections.notices
+            self.report.notices += self.task.plan.detections.notices_among(recordings)
         if self.task.placement:
             self.report.notices += self.task.placement.notices
         for done, (file, place) in enumerate(places.items()):

@@ -114,6 +114,15 @@ class Detections:
 
         return list(filter(fits, self.sources))
 
+    def notices_among(self, recordings: Iterable[Path]) -> list[str]:
+        """Its `notices`, and one for the rows of tables that name none of these recordings."""
+        named = {name for source in self.sources for name in source.recordings}
+        if not (absent := sorted(named - set(map(name_key, recordings)))):
+            return list(self.notices)
+        others = counted(len(absent), "recording that was", "recordings that were")
+        left_out = f"The detections of {others} not given are left out, such as {absent[0]}."
+        return [*self.notices, left_out]
+
     def of(self, recording: str | Path, timeline: Timeline | None, channel: int) -> Imported:
         """Raises if no file is for this recording, since its silence would be made up."""
         whistles, clicks = list[tuple[str, Whistle]](), [np.zeros(0)]
