@@ -1,5 +1,6 @@
 """The disk cache of coarse tiles. They can be recomputed, so no failure here is an error."""
 
+import gc
 import hashlib
 import os
 import shutil
@@ -71,6 +72,7 @@ def clear() -> int:
     with suppress(*_FAILURES), _open(_folder()) as store:
         store.clear()  # Windows does not delete a database that another thread has open.
     _open.cache_clear()
+    gc.collect()  # A store that failed to open holds its file until then.
     shutil.rmtree(_folder(), ignore_errors=True)
     return max(before - _size(), 0)
 
