@@ -17,29 +17,34 @@ def fit(
     rows: ArrayLike,
     labels: ArrayLike,
     features: Sequence[str],
-    hidden: Sequence[int] = (24,),
+    hidden: int = 24,
     penalty: float = 0.01,
     epochs: int = 150,
-    seed: int = 0,
+    members: int = 1,
 ) -> Network:
     """A network that gives `labels` from `rows`, which are indexed [row, feature].
 
     Its classes are the labels as text, sorted. `penalty` is the weight of L2 regularisation.
+    The logits of so many `members` are averaged, which leaves less to the luck of one fit.
     """
     low, high = np.quantile(np.asarray(rows, float), (0.001, 0.999), axis=0)
     values = np.clip(np.asarray(rows, float), low, high)
     mean, spread = values.mean(axis=0), values.std(axis=0)
     spread[spread == 0] = 1
-    model = MLPClassifier(
-        hidden, alpha=penalty, learning_rate_init=0.003, max_iter=epochs, random_state=seed
-    )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        model.fit((values - mean) / spread, np.asarray(labels).astype(str))
-    layers = list(zip(model.coefs_, model.intercepts_, strict=True))
-    # The first layer takes over the standardising.
-    weights, biases = layers[0]
-    layers[0] = weights / spread[:, None], biases - (mean / spread) @ weights
+    model = MLPClassifier((hidden,), alpha=penalty, learning_rate_init=0.003, max_iter=epochs)
+    fits = []
+    for seed in range(members):
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            model.set_params(random_state=seed)
+            model.fit((values - mean) / spread, np.asarray(labels).astype(str))
+        fits.append((*model.coefs_, *model.intercepts_))
+    firsts, lasts, first_biases, last_biases = zip(*fits, strict=True)
+    # The members lie side by side in one hidden layer, which takes over the standardising.
+    weights, biases = np.hstack(firsts), np.hstack(first_biases)
+    layers = [
+        (weights / spread[:, None], biases - (mean / spread) @ weights),
+        (np.vstack(lasts) / members, np.mean(last_biases, axis=0)),
+    ]
     if len(model.classes_) == 2:  # scikit-learn keeps one logit, that of the second class
         weights, biases = layers[-1]
         layers[-1] = np.pad(weights, ((0, 0), (1, 0))), np.pad(biases, (1, 0))

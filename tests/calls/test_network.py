@@ -10,7 +10,9 @@ def test_a_saved_network_gives_the_classes_that_it_was_trained_on(classes):
     labels = np.arange(600) % classes
     noise = np.random.default_rng(0).normal(size=(600, 2))
     rows = noise * [100, 0.01] + np.c_[9000 + 1000 * labels, np.zeros(600)]
-    network = Network.from_json(to_json(fit(rows, labels, ["hertz", "noise"], epochs=60)))
+    network = Network.from_json(
+        to_json(fit(rows, labels, ["hertz", "noise"], epochs=60, members=2))
+    )
     shares = network.probabilities(rows)
     assert network.classes == tuple(map(str, range(classes)))
     assert shares.sum(axis=1) == pytest.approx(1)

@@ -182,8 +182,18 @@ def test_a_pause_of_many_intervals_does_not_break_a_fast_train():
         ("wild/SanctSound_SB03_05_1677778970_190929074436_ExemplarSTD.wav", 0.75, 1),
         ("wild/SanctSound_HI03_02_SpermWhale_20191216T115715Z.wav", 0.75, 1),
         ("noise/DeepShip_Passengership_5.flac", 0, 0),
+        ("noise/DeepShip_Tanker_24.flac", 0, 0),
+        ("noise/SanctSound_MB02_03_CruiseShip_20190927T002033Z.mp3", 0, 0),
+        ("sea/SanctSound_MB02_04_echosounder_20200227T160011Z.wav", 0, 0),
     ],
-    ids=["a pod under its whistles", "a distant sperm whale", "a ship"],
+    ids=[
+        "a pod under its whistles",
+        "a sperm whale",
+        "a ship",
+        "crackle",
+        "a propeller",
+        "a modem",
+    ],
 )
 def test_the_share_of_a_field_recording_that_is_in_trains(name, least, most):
     sound = excerpt_of(shared_file(name)).sound

@@ -41,7 +41,7 @@ def scene(seed: int) -> Scene:
             0.4 * sources.wander(random, len(rest), log_uniform(random, 0.02, 0.5) * rate)
         )
     for machine, chance in (
-        (sources.echosounder, 0.4 * (pace > 0.12)),
+        (sources.echosounder, 0.4 * (pace > 0.12) + 0.2 * (0.04 < pace <= 0.12)),
         (sources.knocking, 0.12 * (0.03 < pace < 0.3)),
         (sources.propeller, 0.3 * (0.03 < pace < 0.35)),
         (sources.thumps, 0.12 * (pace > 0.03)),

@@ -54,13 +54,15 @@ def echosounder(random: Generator, rate: int, seconds: float, pace: float) -> Fl
     count, length = int(seconds / pace) + 1, log_uniform(random, 0.0003, 0.003)
     times = random.uniform(0, pace) + pace * np.arange(count) * (1 + random.normal(0, 1e-4))
     ticks = np.arange(round(length * rate)) / rate
-    ping = np.sin(2 * np.pi * random.uniform(11_000, 0.45 * rate) * ticks)
+    sweep = random.choice([0, random.uniform(-3000, 3000)]) * ticks / length
+    ping = np.sin(2 * np.pi * (random.uniform(11_000, 0.45 * rate) + sweep / 2) * ticks)
     ping *= scipy.signal.windows.tukey(len(ping), random.uniform(0.05, 1))
     # One above the recorder's band is heard only as a broad tick.
     is_tick = pace > 0.25 and random.random() < 0.4
     voice = _voice(random, rate, 0.1, random.random() < 0.2) if is_tick else lambda: ping
     times += abs(random.normal(0, log_uniform(random, 1e-6, 5e-4), count))
-    decibels = random.uniform(18, 50) + random.normal(0, log_uniform(random, 0.05, 3), count)
+    times = times[random.random(count) > random.choice([0, 0, 0.3])]  # some go unheard
+    decibels = random.uniform(18, 50) + random.normal(0, log_uniform(random, 0.05, 3), len(times))
     return _sounded(random, rate, seconds, times, decibels, voice)
 
 

@@ -61,7 +61,7 @@ def fitted(examples: Sequence[Examples]) -> Network:
         drawn.append(rows[chosen])
         labels.append(random.random(ROWS_PER_SCENE) < chances[chosen])
     names = examples[0][0]
-    return fit(np.vstack(drawn), np.concatenate(labels), names, (32,), penalty=0.03, epochs=15)
+    return fit(np.vstack(drawn), np.concatenate(labels), names, 32, penalty=0.03, epochs=15)
 
 
 if __name__ == "__main__":

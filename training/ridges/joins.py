@@ -21,7 +21,7 @@ from training.workers import in_workers
 from workbench.audio.sound import Clip
 from workbench.calls.network import Network
 from workbench.calls.ridges.inputs import RATE
-from workbench.calls.ridges.maps import Stretch
+from workbench.calls.ridges.stretches import Stretch
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.calls.whistles.tracer.joins import Joins
 from workbench.calls.whistles.tracer.linking import ROUNDS, linked, marginals

@@ -96,13 +96,17 @@ def by_direction(impulses: Impulses, rows: Integers, settings: ClickSettings) ->
     return [part for part in parts if len(part) >= settings.train_clicks] or [rows]
 
 
-def vouched(chances: Floats, chains: Iterable[Integers]) -> Floats:
-    """With the clicks of these chains taken as sure, and no snap between them as a break."""
-    chances = chances.copy()
+def vouched(chances: Floats, chains: Iterable[Integers], impulses: Impulses) -> Floats:
+    """With the clicks of these chains taken as sure, and no snap between them as a break.
+
+    In a recording that lacks the band where clicks rise, a ship's crackle sounds the same, so
+    there all chances are lowered instead.
+    """
+    raised = chances.copy()
     for rows in chains:
-        chances[rows[0] : rows[-1]] = chances[rows[0] : rows[-1]].clip(min=_POSSIBLE)
-        chances[rows] = chances[rows].clip(min=_SURE)
-    return chances
+        raised[rows[0] : rows[-1]] = raised[rows[0] : rows[-1]].clip(min=_POSSIBLE)
+        raised[rows] = raised[rows].clip(min=_SURE)
+    return np.where(impulses.trait("rise") == 0, chances**3, raised)
 
 
 def as_clicking(train: Train, confidence: float) -> Train:

@@ -45,9 +45,9 @@ def grouped(
     found = candidates(impulses, links, settings, portion(progress, 0.5, 1))
     confidence = confidences(found, impulses, links)
     chances = animal_chances("clicking", clicking.features_of(impulses, links, confidence))
-    regular, irregular = _completed_chains(found, confidence, chances, impulses, settings)
+    regular, irregular = _completed_chains(found, confidence, chances, impulses, links, settings)
     sequences, delay = _remove_echo_chains(_listed(regular, confidence, every), impulses, settings)
-    chances = clicking.vouched(chances, irregular)
+    chances = clicking.vouched(chances, irregular, impulses)
     sequences = _with_clicking(sequences, chances, delay == 0, impulses, every, settings)
     extent, kept, top = echo_extents(impulses.time, delay), delay == 0, sound.rate / 2
     trains = [
@@ -83,6 +83,7 @@ def _completed_chains(
     confidence: Floats,
     chances: Floats,
     impulses: Impulses,
+    links: Links,
     settings: ClickSettings,
 ) -> tuple[list[Integers], list[Integers]]:
     """The likely trains, completed, with the doubtful chains that they leave.
@@ -93,11 +94,11 @@ def _completed_chains(
     rivals, free = Rivals(impulses), np.ones(len(impulses), bool)
     likely, irregular, doubtful = [], [], []
     for rows in found:
-        crowding = float(rivals.crowding(rows).mean())
-        confidence[rows] = at_sea(confidence[rows[0]], crowding)
+        times, crowding = impulses.time[rows], float(rivals.crowding(rows).mean())
+        confidence[rows] = at_sea(confidence[rows[0]], times, crowding, links.along(rows).mean())
         if confidence[rows[0]] < LEAST_CONFIDENCE:
             doubtful.append(rows)
-        elif keeps_time(impulses.time[rows], crowding, settings.train_gap):
+        elif keeps_time(times, crowding, settings.train_gap):
             # A chain pays for taking an echo only from its second click on.
             likely.append(rows[1:] if impulses.delay[rows[0]] else rows)
             free[likely[-1]] = False

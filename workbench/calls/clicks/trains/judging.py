@@ -30,6 +30,7 @@ ANIMAL, OTHER = "animal", "other"
 
 _NEIGHBOURS = 3  # intervals on either side, whose median shows where clicks were missed
 _LEAST_PRIOR = 0.5  # a factor of the odds. Less makes fewer trains of ships, and misses faint ones
+_ALIKE, _UNLIKE_COST = 1.0, 4.0  # the mean log odds of an animal's links; for each one less
 _CLOCK, _STEADY = 0.004, 0.04  # the spread of log interval in an echosounder, and in a machine
 _QUICK, _BROAD = 0.25, 8000.0  # seconds between clicks, and their 10 dB bandwidth in hertz
 _SLOWEST_MACHINE = 0.5  # seconds. A steady beat that is slower may be a distant sperm whale's
@@ -43,7 +44,7 @@ def features_of(chains: Sequence[Integers], impulses: Impulses, links: Links) ->
         chain = impulses.only(rows)
         gaps, paces = np.diff(chain.time), np.log(periods(chain.time))
         beat = rhythm(gaps[:-1], gaps[1:])
-        likeness = links.log_odds[rows[1:]][links.before[rows[1:]] == rows[:-1, None]]
+        likeness = links.along(rows)
         crowding = rivals.crowding(rows)
         jitter, drift = median(abs(np.diff(paces))), _spread(paces)
         if drift < _CLOCK and _is_unlike_pings(chain):
@@ -93,9 +94,13 @@ def keeps_time(times: Floats, crowding: float, pause: float) -> bool:
     return bool(median(gaps) > 0.8 * pause or evidence > crowding)
 
 
-def at_sea(confidence: float, crowding: float) -> float:
-    """The network's confidence, lowered in a crowd: hours of it make more chains than a scene."""
-    prior = max(np.exp(-crowding), _LEAST_PRIOR)
+def at_sea(confidence: float, times: Floats, crowding: float, likeness: float) -> float:
+    """The network's confidence, lowered because hours of sea make more chains than a scene does.
+
+    It is lowered in a crowd, and where quick pulses keep time but are unlike, as a propeller's are.
+    """
+    unlike = max(_ALIKE - likeness, 0) * (median(np.diff(times)) < _SLOWEST_MACHINE)
+    prior = max(np.exp(-crowding), _LEAST_PRIOR) * np.exp(-_UNLIKE_COST * unlike)
     return float(prior * confidence / (1 - confidence + prior * confidence))
 
 

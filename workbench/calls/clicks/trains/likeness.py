@@ -48,6 +48,10 @@ class Links(NamedTuple):
     before: Integers
     log_odds: Floats
 
+    def along(self, chain: Integers) -> Floats:
+        """The `log_odds` of each link of a chain."""
+        return np.asarray(self.log_odds[chain[1:]][self.before[chain[1:]] == chain[:-1, None]])
+
 
 def links_of(
     sound: Sound, impulses: Impulses, cutoff: float, progress: Progress = no_progress
