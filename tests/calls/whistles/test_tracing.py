@@ -13,6 +13,7 @@ from training.ridges import sources
 from workbench.audio.sound import Clip
 from workbench.calls.finding import find_calls
 from workbench.calls.ridges import maps
+from workbench.calls.ridges.stretches import stretches
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles import tracing
 from workbench.calls.whistles.measures import contour_measures
@@ -93,7 +94,7 @@ def test_a_line_of_any_length_is_traced_in_parts_of_bounded_length():
 def test_the_map_is_nearly_the_same_a_frame_later():
     samples, chances = chorus(0)[0].astype(np.float32), []
     for sound in (Clip(samples, RATE), Clip(samples[240:], RATE)):
-        ridge = maps.ridge_map(sound, next(maps.stretches(sound, 0, sound.stop)), 0, 24_000).ridge
+        ridge = maps.ridge_map(sound, next(stretches(sound, 0, sound.stop)), 0, 24_000).ridge
         chances.append(0.5 + 0.5 * np.tanh(ridge / 2))
     first, later = chances[0][1:], chances[1][:-1]
     assert abs(first - later)[first > 0.3].mean() < 0.04

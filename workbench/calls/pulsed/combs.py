@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from workbench.calls.pulsed.inputs import RATES
 from workbench.calls.ridges.inputs import BIN, FRAME
-from workbench.calls.ridges.maps import SOURCES, RidgeMap, Stretch
+from workbench.calls.ridges.maps import SOURCES, RidgeMap
+from workbench.calls.ridges.stretches import Stretch
 from workbench.calls.whistles.contour import Whistle
 from workbench.core.arrays import Flags, Floats
 

@@ -11,8 +11,10 @@ import numpy as np
 from workbench.audio.sound import Sound
 from workbench.calls.directions.linking import Phases
 from workbench.calls.network import trained
+from workbench.calls.ridges.evidence import Evidence
 from workbench.calls.ridges.inputs import FRAME
-from workbench.calls.ridges.maps import Evidence, RidgeMap, Stretch, ridge_map, stretches
+from workbench.calls.ridges.maps import RidgeMap, ridge_map
+from workbench.calls.ridges.stretches import Stretch, stretches
 from workbench.calls.whistles.contour import Whistle
 from workbench.calls.whistles.settings import WhistleSettings
 from workbench.calls.whistles.tracer.joins import LONGEST_JOIN, Joins

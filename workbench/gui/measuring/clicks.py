@@ -40,7 +40,7 @@ class ClicksPage:
         self._tables = tables = QStackedWidget()
         for table in (self.trains, self.table, self.pulsed):
             tables.addWidget(table)
-        self.listing = Choice(self._turn_to, "What the table lists")
+        self.listing = Choice(tables.setCurrentWidget, "What the table lists")
         self.listing.offer(
             {
                 "Trains and buzzes": self.trains,
@@ -65,18 +65,18 @@ class ClicksPage:
         for plot in (self.intervals, self.close_ups.waveform, self.close_ups.spectrum):
             self.widget.addWidget(plot)
         self.widget.setSizes([4600, 2500, 1950, 1950])
-        self._turn_to(self._tables.currentWidget())
+        self._tables.currentChanged.connect(lambda _: self._show_plots())
+        self._show_plots()
 
     def show_table(self, table: Table) -> None:
         self.listing.show_value(table)
-        self._turn_to(table)
-
-    def _turn_to(self, table: QWidget) -> None:
-        """A pulsed call has no single clicks to plot, and many columns."""
         self._tables.setCurrentWidget(table)
+
+    def _show_plots(self) -> None:
+        """A pulsed call has no single clicks to plot, and many columns."""
         for place in range(1, self.widget.count()):
             if plot := self.widget.widget(place):
-                plot.setVisible(table is not self.pulsed)
+                plot.setVisible(self._tables.currentWidget() is not self.pulsed)
 
     def fill(self) -> None:
         clicks, calibration = self._model.clicks, self._model.document.calibration.value

@@ -17,13 +17,18 @@ from workbench.separation.model.method import Component, Suggestion, Track
 from workbench.separation.model.pieces import joined, track_part
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation
-from workbench.separation.running.blocks import Sources, blocks_of, separate_block
+from workbench.separation.running.blocks import Sources, blocks_of, longest_whole, separate_block
 from workbench.separation.running.source_matching import SourceMatcher
 from workbench.separation.running.summary import BlockSummary
-from workbench.separation.running.whole import with_sources
+from workbench.separation.running.whole import separate_whole, with_sources
 from workbench.transforms.blocks import Block
 
 _USUAL_SOURCES = 2
+
+
+def separate_any_length(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Separation:
+    run = separate_whole if excerpt.frames <= longest_whole(excerpt.rate) else separate_in_blocks
+    return run(excerpt, recipe, progress)
 
 
 def separate_in_blocks(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Separation:
@@ -84,7 +89,7 @@ class _BlockwiseRun:
 
         # Other methods settle their number of sources by the blocks before, and a plug-in may not
         # be safe in threads.
-        independent = self._recipe.method is consistent.METHOD
+        independent = self._recipe.method.name == consistent.METHOD.name
         yield from (parallel_map if independent else map)(separated, range(len(blocks)))
 
     def add(self, block: Block, sources: Sources) -> None:

@@ -1,9 +1,11 @@
 """From the calls in a whistle stem and a click stem to a component for each."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from workbench.arrays.hydrophones import Hydrophones
 from workbench.audio.sound import Sound
@@ -13,13 +15,15 @@ from workbench.calls.directions.calls import completed
 from workbench.calls.extraction.sounds import call_sounds
 from workbench.calls.extraction.whistles import WhistleSound
 from workbench.calls.kinds import Kind
-from workbench.core.parallel import concurrently, parallel_map
+from workbench.core.parallel import parallel_map
 from workbench.core.progress import Progress, portion
+from workbench.separation.methods import consistent
 from workbench.separation.model.excerpt import Excerpt
 from workbench.separation.model.grouping import CLICKS, WHISTLES, Grouping
 from workbench.separation.model.method import Decomposition, LazyComponent
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Search, Separation
+from workbench.separation.running.blockwise import separate_any_length
 from workbench.separation.running.pauses import between_pauses
 from workbench.separation.running.whole import suggest
 
@@ -27,21 +31,10 @@ NO_CALLS = "No calls were found, so everything is in the background."
 
 
 def separate_calls(
-    split: Callable[[Progress], Separation],
-    excerpt: Excerpt,
-    recipe: Recipe,
-    edits: Edits,
-    progress: Progress,
+    excerpt: Excerpt, recipe: Recipe, edits: Edits, progress: Progress
 ) -> Separation:
-    """`split` the excerpt into a whistle and a click stem, find the calls, and extract them."""
-    if recipe.has_usual_stems:  # which the search does not read, and so need not wait for
-        find = partial(_found, excerpt.sound, excerpt, recipe)
-        stems, found = concurrently(split, find, portion(progress, 0, 0.7))
-    else:
-        stems = split(portion(progress, 0, 0.35))
-        found = _found(stems[CLICKS].sound, excerpt, recipe, portion(progress, 0.35, 0.7))
-    found = replace(found, notices=(*stems.notices, *found.notices))
-    search = Search(stems[WHISTLES].sound, stems[CLICKS].sound, found)
+    """Find the calls, split the excerpt into a whistle and a click stem, and extract each call."""
+    search = searched(excerpt, recipe, portion(progress, 0, 0.7))
     separation = assembled(excerpt, recipe, search, edits)
     choruses = defaultdict(list)
     for sound in separation.sounds:
@@ -55,11 +48,20 @@ def separate_calls(
     return separation
 
 
-def searched(
-    tonal: Sound, impulsive: Sound, excerpt: Excerpt, recipe: Recipe, progress: Progress
-) -> Search:
-    clicks = excerpt.sound if recipe.has_usual_stems else impulsive  # as measuring does
-    return Search(tonal, impulsive, _found(clicks, excerpt, recipe, progress))
+def searched(excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Search:
+    """Clicks are sought in the recording, as in measuring, unless the split has other settings."""
+    first, second = portion(progress, 0, 0.5), portion(progress, 0.5, 1)
+    split, unbanded = recipe.stems_recipe(), excerpt.all_frequencies()
+    if recipe.has_usual_stems:
+        found = _found(excerpt.sound, excerpt, recipe, first)
+        lines = np.reshape([(one.start, one.end) for one in found.every if one.contour], (-1, 2))
+        method = replace(split.method, decompose=partial(consistent.decompose, lines=lines))
+        stems = separate_any_length(unbanded, replace(split, method=method), second)
+    else:
+        stems = separate_any_length(unbanded, split, first)
+        found = _found(stems[CLICKS].sound, excerpt, recipe, second)
+    found = replace(found, notices=(*stems.notices, *found.notices))
+    return Search(stems[WHISTLES].sound, stems[CLICKS].sound, found)
 
 
 def _found(clicks: Sound, excerpt: Excerpt, recipe: Recipe, progress: Progress) -> Calls:

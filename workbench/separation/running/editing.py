@@ -53,10 +53,10 @@ def searched_again(
     separation: Separation, excerpt: Excerpt, settings: DetectorSettings, progress: Progress
 ) -> Separation:
     """A separation into calls, with other detector settings or in a part of its excerpt."""
-    assert separation.search
-    recipe, stems = separation.recipe, (separation.search.tonal, separation.search.impulsive)
-    recipe = replace(recipe, settings=recipe.settings.changed(settings.values()))
-    search = searched(*stems, excerpt, recipe, progress)
+    recipe = replace(
+        separation.recipe, settings=separation.recipe.settings.changed(settings.values())
+    )
+    search = searched(excerpt, recipe, progress)
     fresh = assembled(excerpt, recipe, search, during(separation.edits, excerpt.seconds))
     return replace(fresh, grouping=_carried(separation, fresh))
 

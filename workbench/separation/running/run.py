@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from functools import partial
 
 from workbench.arrays.hydrophones import check_fit
 from workbench.calls.annotations import Edits, during
@@ -13,10 +12,10 @@ from workbench.separation.model.grouping import Grouping
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.result import Separation, StemPath
 from workbench.separation.running.blocks import longest_whole
-from workbench.separation.running.blockwise import separate_in_blocks
+from workbench.separation.running.blockwise import separate_any_length
 from workbench.separation.running.calls import separate_calls
 from workbench.separation.running.editing import with_edits
-from workbench.separation.running.whole import separate_whole, suggest
+from workbench.separation.running.whole import suggest
 
 
 def separate(
@@ -26,13 +25,10 @@ def separate(
     progress(0)
     check_fit(recipe.array, excerpt.channel)
     began = time.perf_counter()
-    run = separate_whole if excerpt.frames <= longest_whole(excerpt.rate) else separate_in_blocks
     if recipe.method.calls_from:
-        split = partial(run, excerpt.all_frequencies(), recipe.stems_recipe())
-        edits = during(edits, excerpt.seconds)
-        separation = separate_calls(split, excerpt, recipe, edits, progress)
+        separation = separate_calls(excerpt, recipe, during(edits, excerpt.seconds), progress)
     else:
-        separation = with_edits(run(excerpt, recipe, progress), edits)
+        separation = with_edits(separate_any_length(excerpt, recipe, progress), edits)
     progress(1)
     return replace(separation, seconds=time.perf_counter() - began)
 

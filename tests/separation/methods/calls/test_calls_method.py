@@ -18,6 +18,7 @@ from workbench.document.measurements import Measurements
 from workbench.measuring.run import measure
 from workbench.project import separations
 from workbench.project.data import DataFolder
+from workbench.separation.methods.consistent import two_window
 from workbench.separation.model.grouping import BACKGROUND
 from workbench.separation.model.recipe import Recipe
 from workbench.separation.model.similarity import Similarity, cut_tree
@@ -99,6 +100,18 @@ def test_noise_gives_a_notice_and_a_full_background(tmp_path):
     quiet = separate(excerpt_of(wav(tmp_path / "sea.wav", NOISE[:RATE], RATE)), CALLS)
     assert any(notice.startswith("No calls") for notice in quiet.notices)
     np.testing.assert_array_equal(quiet["background"].samples, NOISE[:RATE].astype("f4"))
+
+
+def test_whistles_are_sought_only_in_blocks_that_hold_a_line(tmp_path, monkeypatch):
+    searched, strength = [], two_window.ridge_strength
+    monkeypatch.setattr(two_window, "ridge_strength", lambda x: searched.append(1) or strength(x))
+    sound = np.random.default_rng(1).normal(0, 0.002, 14 * RATE)  # four blocks
+    sound[: len(NOISE)] += WHISTLES[0]
+    sound[-len(NOISE) :] += CLICKS
+    found = separate(excerpt_of(wav(tmp_path / "sparse.wav", sound, RATE)), CALLS)
+    assert len(searched) == CALLS.settings.rounds
+    assert error(found["whistles"].sound, WHISTLES[0]) < -14
+    assert level(found["clicks"].samples[-len(CLICKS) :] - CLICKS, CLICKS) < -12
 
 
 def test_sources_and_a_cut_of_the_tree_sort_whistles_into_the_same_types(separation):

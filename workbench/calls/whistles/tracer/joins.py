@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.calls.ridges.maps import Evidence
+from workbench.calls.ridges.evidence import Evidence
 from workbench.calls.whistles.tracer.tracks import Tracks, probabilities
 from workbench.core.arrays import Floats, Integers, arcsinh, ragged
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from workbench.calls.ridges.maps import Evidence
+from workbench.calls.ridges.evidence import Evidence
 from workbench.calls.whistles.tracer.joins import Joins, possible_joins
 from workbench.calls.whistles.tracer.tracks import Tracks, probabilities
 from workbench.core.arrays import Flags, Floats, Integers, ragged

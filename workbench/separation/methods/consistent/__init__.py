@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
 from workbench.core.wording import frequency
 from workbench.separation.methods.consistent import one_window, two_window
@@ -18,15 +19,20 @@ from workbench.separation.model.method import (
 NAMES = ("whistles", "clicks")
 
 
-def decompose(task: Task, settings: ConsistentSettings) -> Decomposition:
+def decompose(
+    task: Task, settings: ConsistentSettings, lines: Floats | None = None
+) -> Decomposition:
+    """`lines` are rows of the start and end in seconds of all the tonal sounds, if known."""
     low, high = settings.band(task.band)
     if low >= high:
         raise WorkbenchError(
             f"The band ends at {frequency(high)}, so nothing is above the lowest frequency of "
             f"{low:g} Hz. Lower that setting."
         )
-    model = two_window if settings.model == "two-window" else one_window
-    found = model.split(task, settings)
+    if settings.model == "two-window":
+        found = two_window.split(task, settings, lines)
+    else:
+        found = one_window.split(task, settings)
     costs = np.array(found.costs)
     iterations = np.arange(1.0, len(costs) + 1)
     return Decomposition(

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Lock
 
 import numpy as np
 
 from workbench.core.arrays import Samples
 from workbench.core.parallel import parallel_map
-from workbench.core.progress import Progress, simultaneous
+from workbench.core.progress import simultaneous
 from workbench.separation.model.method import Task
 from workbench.transforms.blocks import equal_blocks
 from workbench.transforms.filters import band_pass
@@ -25,9 +25,7 @@ class Split:
     residual: float
 
 
-def in_blocks(
-    split: Callable[[Samples, Progress], Split], task: Task, length: int, overlap: int
-) -> Split:
+def in_blocks(split: Callable[[Task], Split], task: Task, length: int, overlap: int) -> Split:
     """Run `split` on equal blocks of at most about `length`, and cross-fade the results.
 
     Costs and residuals are norms, so those of the blocks add in quadrature.
@@ -43,7 +41,8 @@ def in_blocks(
     def run(index: int) -> tuple[list[float], float]:
         steps[index](0)
         span = slice(blocks[index].start, blocks[index].stop)
-        found = split(samples[span], steps[index])
+        start = task.start + span.start
+        found = split(replace(task, samples=samples[span], start=start, progress=steps[index]))
         # Masking spreads energy, and what lies outside the band belongs to the background.
         faded = np.stack(
             [band_pass(x, task.rate, *task.band) for x in (found.whistles, found.clicks)]

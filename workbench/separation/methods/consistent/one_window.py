@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from workbench.core.arrays import Floats, Samples
-from workbench.core.progress import Progress
 from workbench.separation.methods.consistent import spectrograms
 from workbench.separation.methods.consistent.blocks import Split, in_blocks
 from workbench.separation.methods.consistent.settings import ConsistentSettings
@@ -64,10 +63,8 @@ class ScaledSpectrogram:
         return self._stft.inverse(whole, self._length)
 
 
-def _split_block(
-    stft: Stft, bins: slice, settings: ConsistentSettings, samples: Samples, progress: Progress
-) -> Split:
-    mixture = ScaledSpectrogram(samples, stft, bins, settings.scale)
+def _split_block(stft: Stft, bins: slice, settings: ConsistentSettings, block: Task) -> Split:
+    mixture, progress = ScaledSpectrogram(block.samples, stft, bins, settings.scale), block.progress
     stopping = Stopping(settings.tolerance / 100, settings.most_iterations)
     if settings.model == "nmf":
         fit = spectrograms.factorise(mixture.values, stopping, progress)

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.core.arrays import Complexes, Floats, Samples, at_least
-from workbench.core.progress import Progress
+from workbench.core.arrays import Complexes, Floats, at_least
 from workbench.separation.methods.consistent.blocks import Split, in_blocks
 from workbench.separation.methods.consistent.interference import ToneEvidence, without_interference
 from workbench.separation.methods.consistent.ridges import ridge_strength
@@ -53,35 +52,45 @@ ECHO_CONTRAST = 2.0
 KNOCK_HERTZ = 3200.0  # toothed whales' clicks have most of their energy above this
 
 
-def split(task: Task, settings: ConsistentSettings) -> Split:
+def split(task: Task, settings: ConsistentSettings, lines: Floats | None = None) -> Split:
+    """Whistles are sought only in blocks that meet one of the `lines`, if those are known."""
     length = min(round(BLOCK_SECONDS * task.rate), MOST_BLOCK_SAMPLES)
     overlap = min(round(OVERLAP_SECONDS * task.rate), length // 8)
-    return in_blocks(_Shrinkage(task, settings).split, task, length, overlap)
+    return in_blocks(_Shrinkage(task, settings, lines).split, task, length, overlap)
 
 
 @dataclass(frozen=True)
 class _Shrinkage:
     task: Task
     settings: ConsistentSettings
+    lines: Floats | None
 
-    def split(self, samples: Samples, progress: Progress) -> Split:
-        settings, rate = self.settings, self.task.rate
+    def split(self, block: Task) -> Split:
+        settings, rate, progress = self.settings, block.rate, block.progress
         evidence = ToneEvidence.of(self.task) if settings.drop_tones else None
-        mixture = without_interference(samples, rate, settings.lowest_frequency, evidence)
+        mixture = without_interference(block.samples, rate, settings.lowest_frequency, evidence)
         steps = 2 * settings.rounds + 3
         progress(1 / steps)
-        clicks = first_clicks = self._clicks(mixture)
-        costs = []
-        for turn in range(1, settings.rounds + 1):
+        whistles, clicks, costs = np.zeros_like(mixture), self._clicks(mixture), []
+        for turn in range(1, settings.rounds * self._may_whistle(block) + 1):
             progress(2 * turn / steps)
             whistles = self._whistles(mixture - clicks)
+            if turn == 1 and not whistles.any():  # so every round would give the same
+                break
             progress((2 * turn + 1) / steps)
-            clicks = self._clicks(mixture - whistles) if whistles.any() else first_clicks
-            if turn == settings.rounds:
-                progress((steps - 1) / steps)
-                whistles, clicks = self._share_rest(mixture, whistles, clicks)
-            costs.append(norm(mixture - whistles - clicks))
+            clicks = self._clicks(mixture - whistles)
+            if turn < settings.rounds:
+                costs.append(norm(mixture - whistles - clicks))
+        progress((steps - 1) / steps)
+        whistles, clicks = self._share_rest(mixture, whistles, clicks)
+        costs.append(norm(mixture - whistles - clicks))
         return Split(whistles.astype(np.float32), clicks.astype(np.float32), costs, costs[-1])
+
+    def _may_whistle(self, block: Task) -> bool:
+        if self.lines is None:
+            return True
+        starts, ends = self.lines.T * block.rate - block.start
+        return bool(((starts < len(block.samples)) & (ends > 0)).any())
 
     def _clicks(self, sound: Floats) -> Floats:
         stft = self._stft(self.settings.click_window, overlap=2)
