@@ -27,7 +27,9 @@ def test_the_same_components_are_found_and_grouped_alike(name):
 @pytest.mark.parametrize("name", ["ica-general", "ica-paper", "ica-beta", "ica-dolphin"])
 def test_a_record_of_the_earlier_ica_is_run_by_today_s_and_says_so(name):
     again = workbench.repeat(FOLDER / "sea.wav", FOLDER / f"{name}.json")
-    assert "made by Dolphin Workbench 0.1.0, and cannot be repeated exactly" in again.notices[-1]
+    assert "made by Dolphin Workbench 0.1.0, and cannot be repeated exactly" in "".join(
+        again.notices
+    )
 
 
 @pytest.fixture
@@ -61,8 +63,14 @@ def test_a_record_that_cannot_be_repeated_exactly_names_its_release():
     record = record.model_copy(update={"components": louder})
     words = r"made by Dolphin Workbench 0\.1\.0, and cannot be repeated exactly"
     assert re.search(words, replay(record, excerpt).notices[-1])
+    # Work by hand still fits a method's fixed stems, but not other components.
+    groups = [one.model_copy(update={"name": one.name.upper()}) for one in record.grouping.groups]
+    grouping = record.grouping.model_copy(update={"groups": tuple(groups)})
+    again = replay(record.model_copy(update={"edited": True, "grouping": grouping}), excerpt)
+    assert again.stems[0].name == "WHISTLES" and re.search(words, again.notices[-1])
+    record = read_record(FOLDER / "ica-paper.json").model_copy(update={"edited": True})
     with pytest.raises(WorkbenchError, match=f"{words}.*made by hand"):
-        replay(record.model_copy(update={"edited": True}), excerpt)
+        replay(record, record.excerpt_of(open_recording(FOLDER / "sea.wav")))
 
 
 def test_a_removed_setting_is_dropped_and_its_namesake_in_another_method_is_kept():
