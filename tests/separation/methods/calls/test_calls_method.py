@@ -109,7 +109,7 @@ def test_whistles_are_sought_only_in_blocks_that_hold_a_line(tmp_path, monkeypat
     sound[: len(NOISE)] += WHISTLES[0]
     sound[-len(NOISE) :] += CLICKS
     found = separate(excerpt_of(wav(tmp_path / "sparse.wav", sound, RATE)), CALLS)
-    assert len(searched) == CALLS.settings.rounds
+    assert len(searched) == 1
     assert error(found["whistles"].sound, WHISTLES[0]) < -14
     assert level(found["clicks"].samples[-len(CLICKS) :] - CLICKS, CLICKS) < -12
 

@@ -43,6 +43,7 @@ NOISE_BAND_HERTZ = 1000.0  # lasting sound that fills half of this is noise, not
 NOISE_MARGIN = 1.3
 EDGE_BINS = 2
 WHISTLE_SHRINKAGE = 1.5
+LOUD_CONTRAST, LOUD_HERTZ = 8.0, 6000.0  # times the median over so wide a band
 
 SHARING_WINDOW = 0.004  # seconds: between the two others
 NOISE_WEIGHT = 10.0  # noise's weight in the Wiener step: higher is cleaner, but loses edges
@@ -74,9 +75,8 @@ class _Shrinkage:
         whistles, clicks, costs = np.zeros_like(mixture), self._clicks(mixture), []
         for turn in range(1, settings.rounds * self._may_whistle(block) + 1):
             progress(2 * turn / steps)
-            whistles = self._whistles(mixture - clicks)
-            if turn == 1 and not whistles.any():  # so every round would give the same
-                break
+            estimate = self._loud_tones if turn == 1 < settings.rounds else self._whistles
+            whistles = estimate(mixture - clicks)
             progress((2 * turn + 1) / steps)
             clicks = self._clicks(mixture - whistles)
             if turn < settings.rounds:
@@ -95,6 +95,17 @@ class _Shrinkage:
     def _clicks(self, sound: Floats) -> Floats:
         stft = self._stft(self.settings.click_window, overlap=2)
         return transients(sound, stft, self.task.rate, _ratio(self.settings.click_threshold))
+
+    def _loud_tones(self, sound: Floats) -> Floats:
+        """A quick whistle estimate for a first round. Faint ones do not mislead that of clicks."""
+        stft = self._stft(self.settings.whistle_window, overlap=2)
+        coefficients = stft.forward(sound)
+        level = power(coefficients)
+        floor = running_quantile(level, LOUD_HERTZ * stft.size / self.task.rate, FREQUENCY)
+        gain = subtraction_gain(level, WHISTLE_SHRINKAGE * floor)
+        gain *= level > LOUD_CONTRAST * floor
+        coefficients *= gain
+        return stft.inverse(coefficients, len(sound))
 
     def _whistles(self, sound: Floats) -> Floats:
         """The whistle estimate: the ridges that exceed a running median over frequency."""
