@@ -183,10 +183,10 @@ def test_trains_and_buzzes_follow_their_rules():
     train, buzz, last = trains_of(clicks, DEFAULTS)
     assert (train.kind, clicks.rows_of(train)[0], train.count) == ("train", 4, 11)
     assert (train.level, train.peak_frequency) == (70, 46)
-    assert (train.shortest_interval, train.longest_interval) == pytest.approx((0.005, 0.1))
+    assert (train.intervals.min(), train.intervals.max()) == pytest.approx((0.005, 0.1))
     assert (buzz.kind, buzz.number, buzz.count) == ("buzz", 1, 5)
     assert (buzz.begin, buzz.end) == pytest.approx((2.1, 2.12))
-    assert (last.number, last.median_interval) == pytest.approx((2, 0.4))
+    assert (last.number, np.median(last.intervals)) == pytest.approx((2, 0.4))
 
 
 @pytest.mark.parametrize("value", [0, 1000, np.nan])

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
@@ -39,7 +40,9 @@ def test_one_direction_is_lassoed_heard_alone_and_saved(user, dialog, tmp_path):
 
     view, document = user.window.views.bearing, user.document
     left, right = int(view.area.left()) + 2, int(view.area.right()) - 2
-    top, bottom = (round(view.y_of_angle(angle)) for angle in (60, 20))
+    top, bottom = np.interp((60, 20), view.degrees, (view.area.bottom(), view.area.top())).astype(
+        int
+    )
     corners = (left, top), (right, top), (right, bottom), (left, bottom)
     user.drag(view, *(QPoint(*corner) for corner in corners))
     assert sorted(one.call.kind for one in document.picked_calls) == ["train", "whistle", "whistle"]

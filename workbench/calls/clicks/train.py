@@ -78,18 +78,6 @@ class Train:
         return 1 / self.rates if self.kind == "burst pulse" else np.diff(self.times)
 
     @property
-    def median_interval(self) -> float:
-        return float(np.median(self.intervals))
-
-    @property
-    def shortest_interval(self) -> float:
-        return float(self.intervals.min())
-
-    @property
-    def longest_interval(self) -> float:
-        return float(self.intervals.max())
-
-    @property
     def median_rate(self) -> float:
         return float(np.median(self.rates))
 

@@ -24,7 +24,6 @@ class ListedCall:
     component: int | None = None
     whole: bool = False
     colour: str = ""
-    in_a_source: bool = False
 
     def __post_init__(self) -> None:
         call = self.call  # Drawing reads these for every call in view.

@@ -13,7 +13,6 @@ from workbench.calls.extraction.wiener import EDGE
 from workbench.calls.matching import SpanIndex, same_call
 from workbench.document.calls.listed import CallList, ListedCall
 from workbench.document.measurements import Measurements
-from workbench.separation.model.grouping import BACKGROUND
 from workbench.separation.model.result import Separation
 from workbench.separation.running.editing import editable_contours
 
@@ -49,7 +48,7 @@ def _components(separation: Separation) -> Iterator[ListedCall]:
     for index, call in calls:
         piece, label, whole = pieces[index], grouping.labels[index], counts[index] == 1
         sound = partial(_during, piece.sound, None if whole else call)
-        yield ListedCall(call, piece.name, sound, index, whole, colours[label], label != BACKGROUND)
+        yield ListedCall(call, piece.name, sound, index, whole, colours[label])
 
 
 def _during(sound: Sound, call: Call | None) -> Sound:

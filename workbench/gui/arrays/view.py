@@ -74,10 +74,6 @@ class BearingView(TimeView):
         marked = multiples(step, low + 6 * room, high - 6 * room)
         return [((at - low) / (high - low), f"{at % 360:g}") for at in marked]
 
-    def y_of_angle(self, angle: float) -> float:
-        low, high = self.degrees
-        return self.area.bottom() - (angle - low) % 360 / (high - low) * self.area.height()
-
     def request(self) -> None:
         if self.isVisible():
             region, dot = self.region, round(3 * self.devicePixelRatioF())
