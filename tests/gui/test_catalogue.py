@@ -144,5 +144,5 @@ def test_types_are_mended_by_hand_and_every_edit_is_stored_and_undone(user, seas
     built = []
     monkeypatch.setattr(builder, "ask_to_build", lambda shell, listening, made: built.extend(made))
     command(user, tab, "Sorting test")
-    assert [len(one.whistles) for one in built] == [12, 9, 6]
-    assert next(iter(built[2].whistles.values()))().energy() > 0
+    assert [len(one.calls) for one in built] == [12, 9, 6]
+    assert next(iter(built[2].calls.values()))().energy() > 0

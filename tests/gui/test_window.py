@@ -58,7 +58,8 @@ def test_menus_are_in_order_and_list_nothing_twice_by_accident(user):
         assert [one.text() for one in menus[name].actions() if one.text() in named] == named
     listed = Counter(one for menu in menus.values() for one in menu.actions())
     twice = {one.text() for one, count in listed.items() if count > 1}
-    assert twice <= {"Open results…", "Draw contour"}  # each is looked for in two menus
+    # Each of these is looked for in two menus.
+    assert twice <= {"Open results…", "Draw contour", "Catalogue the calls…"}
 
 
 def test_a_key_has_two_meanings_only_where_they_exclude_each_other(user):
