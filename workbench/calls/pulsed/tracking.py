@@ -19,6 +19,7 @@ _DOUBTFUL, _LEAST_EVIDENCE = 0.12, 0.3
 _CALL = 5.0  # of beginning a call. More loses short calls, and less parts a call at its pauses
 _ALONE = 0.9  # of the plainest part's evidence, if that is less: a brief call is still weighed
 _RIVAL = 9.0  # that a call needs during a plainer one. Less takes echoes for second callers
+_TOGETHER = 4.0  # that both need in the same frames
 _PAUSE, _FILLED_PAUSE, _OVERLAP = 0.3, 0.06, 0.1  # for each frame between two parts
 _JUMP, _NEAR = 1.0, 9  # of missing the course by so many rates, and as much again at two octaves
 _OPENING, _SLOWING = -1.5, 2.0  # of a leap up from slow pulses, as calls open; and down to them
@@ -83,12 +84,19 @@ def _without_echoes(found: list[Part]) -> list[Part]:
     for voice in sorted(found, key=lambda one: -one.evidence):
         for place, other in enumerate(kept):
             before, after = voice.frames < other.frames[0], voice.frames > other.frames[-1]
-            if not (before | after).all() and _unexplained(voice, other) < _RIVAL:
+            if not (before | after).all() and not _is_rival(voice, other):
                 kept[place] = _joined([voice.only(before), other, voice.only(after)])
                 break
         else:
             kept.append(voice)
     return kept
+
+
+def _is_rival(voice: Part, other: Part) -> bool:
+    """Whether it is a second caller. A call's own parts overlap only as they reverberate."""
+    _, own, its = np.intersect1d(voice.frames, other.frames, return_indices=True)
+    both = voice.only(own)._replace(chances=np.minimum(voice.chances[own], other.chances[its]))
+    return _unexplained(voice, other) >= _RIVAL and _unexplained(both, other) >= _TOGETHER
 
 
 def _unexplained(voice: Part, other: Part) -> float:
