@@ -11,8 +11,11 @@ import workbench
 from tests.teaching.site import lines
 from workbench.archive.settings_file import read_settings
 from workbench.audio.recording import open_recording
+from workbench.calls.ridges.maps import WEIGHTS
 from workbench.calls.taught import named_detector
+from workbench.calls.whistles.judging.features import FEATURE_VERSION
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import file_digest
 from workbench.listening import stimuli
 from workbench.listening.plan import read_plan
 from workbench.listening.store import read_ratings
@@ -88,6 +91,11 @@ def test_the_taught_detector_judges_as_it_did():
 def test_a_detector_of_other_features_is_refused_and_not_misapplied():
     with pytest.raises(WorkbenchError, match="To teach it again"):
         read_settings(Path(__file__).with_name("stored") / "3/taught/settings.toml")
+
+
+def test_new_ridge_weights_come_with_a_new_version_of_the_features():
+    """Or a stored detector would be applied to activations that mean something else."""
+    assert (file_digest(WEIGHTS)[:12], FEATURE_VERSION) == ("d052217f406d", 2)
 
 
 def test_results_of_version_3_give_their_calls_verdicts_and_levels(tmp_path):

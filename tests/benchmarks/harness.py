@@ -40,8 +40,10 @@ def run_until(condition):
     loop, timer = QEventLoop(), QTimer(interval=1)
     timer.timeout.connect(lambda: condition() and loop.quit())
     timer.start()
-    loop.exec()
+    QTimer.singleShot(600_000, loop, lambda: loop.exit(1))
+    late = loop.exec()
     timer.stop()
+    assert not late, "The window did not get there in ten minutes."
 
 
 def settle(window):

@@ -16,7 +16,7 @@ from workbench.separation.model.recipe import Recipe
 
 def until_seen(window, component, group):
     """Seconds to the first pictures in the new colours, and to the exact ones."""
-    document, views = window.document, window.views.pictures
+    document, views = window.document, [view for view in window.views.pictures if view.isVisible()]
     document.focus.set(document.focus.value.picking([component]))
     settle(window)
     lit = [view.picture for view in views]
@@ -66,7 +66,7 @@ if __name__ == "__main__":
     seen = [until_seen(window, n, 1 + labels[n] % 2) for n in range(12)]
     heard = [until_heard(window, output, n) for n in range(6)]
     first, exact = 1000 * np.median(seen, axis=0)
-    report("Moving a component: to both pictures, median", first, "ms", at_most=100)
+    report("Moving a component: to the pictures, median", first, "ms", at_most=100)
     report("Moving a component: to the exact pictures, median", exact, "ms")
     report("Moving a component: to the ear, median", 1000 * np.median(heard), "ms", at_most=100)
     window.transport.stop()

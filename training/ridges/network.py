@@ -20,7 +20,6 @@ from workbench.calls.ridges.maps import SOURCES, WEIGHTS
 _WIDTHS = 16, 24, 32, 64  # channels at a half, a quarter, an eighth and a sixteenth
 _TWINS = 4  # crops of a batch that are also seen a frame later
 _CONSISTENCY = 2.0  # more finds the same whistles more often, and fewer faint ones
-_CHORUSES = 0.15  # the share of the scenes in which whistles tangle
 
 
 def untrained() -> UNet:
@@ -40,7 +39,7 @@ def train_and_save(network: UNet, rng: Generator, steps: int, real: Sequence[Voi
 
 def _example(real: Sequence[Voice], rng: Generator) -> Tensor:
     """The input, the input a frame later and the targets, as the channels of each cell."""
-    heard = scene(rng, rng.random() < _CHORUSES, real)
+    heard = scene(rng, real=real)
     inputs = (network_input(np.roll(heard.samples, -shift), RATE)[0] for shift in (0, HOP))
     channels = torch.cat([*map(torch.from_numpy, inputs), targets_of(heard)])
     return channels.half().permute(1, 2, 0).contiguous()
