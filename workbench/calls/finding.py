@@ -1,7 +1,7 @@
 """Finding the calls in a sound: the one path behind measuring and the `calls` method."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from workbench.calls.whistles.contour import Whistle, cropped
 from workbench.calls.whistles.judging.clipping import clipped_times, clipping_notices
 from workbench.calls.whistles.judging.verdicts import Verdict, judge
 from workbench.calls.whistles.settings import WhistleSettings
-from workbench.calls.whistles.tracing import Line, trace
+from workbench.calls.whistles.tracing import trace
 from workbench.core.arrays import Floats
 from workbench.core.parallel import concurrently
 from workbench.core.progress import Progress, no_progress, portion
@@ -61,21 +61,22 @@ def find_calls(
     if band == (0, mixture.rate / 2):
         band = None
     searching = portion(progress, 0, 0.8) if array else progress
-    clipped, least = cache(partial(clipped_times, mixture, *span)), settings.calls.least_confidence
+    clipped, least = clipped_times(mixture, *span), settings.calls.least_confidence
     path, name = settings.calls.detector_path, settings.calls.detector_name
     taught = named_detector(path, name) if name else None
 
     phases = Phases(array) if array and array.geometry else None
 
-    combs: list[Combs] = []
+    def search_tonal(step: Progress) -> tuple[list[Verdict], list[Verdict]]:
+        combs: list[Combs] = []
 
-    def keep_combs(mapped: RidgeMap, stretch: Stretch) -> None:
-        combs.append(combs_in(mapped, stretch, mixture.rate))
+        def keep_combs(mapped: RidgeMap, stretch: Stretch) -> None:
+            combs.append(combs_in(mapped, stretch, mixture.rate))
 
-    def judged(lines: list[Line], _: Progress) -> tuple[list[Verdict], list[Verdict]]:
-        verdicts = list(judge(lines, clipped(), mixture.rate, settings.whistles.shortest))
-        along = (combs_along(one.whistle) for one in verdicts)
-        return pulsed_calls(mixture, [*combs, *along], *span), verdicts
+        lines = trace(mixture, *span, settings.whistles, step, phases, keep_combs)
+        verdicts = list(judge(lines, clipped, mixture.rate, settings.whistles.shortest))
+        combs += [combs_along(one.whistle) for one in verdicts]
+        return pulsed_calls(mixture, combs, *span), verdicts
 
     def listed(verdicts: list[Verdict], stems: Mapping[str, Sound]) -> list[Call]:
         return [
@@ -90,15 +91,12 @@ def find_calls(
     search_impulsive = partial(
         _clicks, _named(impulsive), mixture, span, band, settings.clicks, array
     )
-    every = trace(mixture, *span, settings.whistles, portion(searching, 0, 0.7), phases, keep_combs)
-    # Judging holds the interpreter's lock, and the search for clicks mostly does not.
-    rest = portion(searching, 0.7, 1)
-    traced, clicks = concurrently(partial(judged, every), search_impulsive, rest)
+    traced, clicks = concurrently(search_tonal, search_impulsive, searching)
     lines, strangers = apart_from_combs(*traced, array, least)
     pulsed, lines, clicks = claimed(traced[0], lines, clicks.judged(least, settings.clicks), least)
     contours = listed(lines + strangers, _named(tonal)) + listed(pulsed, _named(impulsive))
     contours = taught.applied(contours, least) if taught else contours
-    found = Calls((), clicks, settings.clicks, clipping_notices(clipped()))
+    found = Calls((), clicks, settings.clicks, clipping_notices(clipped))
     found = found.holding([*contours, *impulsive_calls(clicks)])
     if array and (misfit := too_long(found, array)):  # and so it has misled the search
         again = partial(find_calls, tonal, impulsive, mixture, *span, settings)
