@@ -78,7 +78,7 @@ def test_an_open_recording_is_catalogued_searched_and_given_to_judges(
     asked = []
     monkeypatch.setattr(user.window.shell, "choose", lambda *one: asked.append(one) or "Discard")
     user.menu("Catalogue the calls")
-    user.wait(lambda: user.window.review.panel)
+    user.wait(lambda: user.window.review.panel and not user.document.separation)
     panel = user.window.review.panel
     assert user.window.shell.layout.value == CATALOGUE
     assert panel.session.deployment.folder == far / "pod measurements"
@@ -89,7 +89,7 @@ def test_an_open_recording_is_catalogued_searched_and_given_to_judges(
     settle(user, tab)
     command(user, tab, "Find more like this")
     assert list(panel.session.shown[:2]) == [1, 3]
-    assert len(asked) == 1 and not user.document.separation  # the review has taken over
+    assert len(asked) == 1
     built = []
     monkeypatch.setattr(builder, "ask_to_build", lambda shell, listening, made: built.extend(made))
     command(user, tab, "Sorting test")

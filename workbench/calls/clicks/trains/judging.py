@@ -32,7 +32,7 @@ _NEIGHBOURS = 3  # intervals on either side, whose median shows where clicks wer
 _LEAST_PRIOR = 0.5  # a factor of the odds. Less makes fewer trains of ships, and misses faint ones
 _ALIKE, _UNLIKE_COST = 1.0, 4.0  # the mean log odds of an animal's links; for each one less
 _CLOCK, _STEADY = 0.004, 0.04  # the spread of log interval in an echosounder, and in a machine
-_QUICK, _BROAD = 0.25, 8000.0  # seconds between clicks, and their 10 dB bandwidth in hertz
+_QUICK, _BROAD = 0.25, 7000.0  # seconds between clicks, and their 10 dB bandwidth in hertz
 _SLOWEST_MACHINE = 0.5  # seconds. A steady beat that is slower may be a distant sperm whale's
 
 
