@@ -329,7 +329,7 @@ Task = Separating | Measuring
 def plan_of(saved: SavedSettings) -> MeasurePlan:
     """How to measure with these settings."""
     recipe = measuring_recipe(saved.recipe)
-    if recipe.method is not saved.recipe.stems_recipe().method:
+    if recipe.method != saved.recipe.stems_recipe().method:
         raise SettingError(
             f"These settings are for the {saved.recipe.method.name} method, but measuring uses "
             f"the {recipe.method.name} method. Save settings with that method chosen."

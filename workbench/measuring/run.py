@@ -28,7 +28,7 @@ def measuring_recipe(recipe: Recipe) -> Recipe:
     """How to separate in order to measure: by the default method, with `recipe`'s settings if it
     is of that method or begins with it."""
     usual, recipe = replace(Recipe.named(), array=recipe.array), recipe.stems_recipe()
-    return replace(recipe, sources=None) if recipe.method is usual.method else usual
+    return replace(recipe, sources=None) if recipe.method == usual.method else usual
 
 
 def measure(
@@ -102,7 +102,7 @@ def _has_older_calls(separation: Separation) -> bool:
 
 def _unchanged_stems(separation: Separation) -> dict[str, Kinds]:
     """The kinds of those stems that are as the default method made them, by name."""
-    if separation.recipe.method is not Recipe.named().method:
+    if separation.recipe.method != Recipe.named().method:
         return {}
     suggested = separation.regrouped(Grouping.suggested(separation.suggestion))
     keys = {stem.sound.key for stem in suggested.stems}

@@ -163,7 +163,7 @@ class Form(QWidget):
             saved = replace(
                 saved, recipe=with_detectors(saved.recipe, detectors), detectors=detectors
             )
-        other = measuring_recipe(saved.recipe).method is not saved.recipe.stems_recipe().method
+        other = measuring_recipe(saved.recipe).method != saved.recipe.stems_recipe().method
         aside = self.measure.isChecked() and other
         self.words.setText(
             in_words(saved) + " Measuring uses consistent separation, with its defaults." * aside

@@ -68,7 +68,7 @@ class SettingPicker:
         def keep(settings: Settings) -> None:
             if self._recipe.value.settings == recipe.settings:
                 self._recipe.update(settings=settings)
-            elif self._recipe.value.method is recipe.method:
+            elif self._recipe.value.method == recipe.method:
                 self._learn_from(excerpt)  # the settings changed meanwhile: build on the new ones
 
         self._shell.jobs.start("Learning", lambda _: _learnt(excerpt, recipe), keep)

@@ -152,7 +152,7 @@ class Suggestion:
     linkage: str = "average"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Method(Generic[S]):
     """A way to separate. `suggest` is apart from `decompose` so that regrouping is cheap.
 
@@ -178,6 +178,13 @@ class Method(Generic[S]):
     fixed_stems: bool = False
     kinds: tuple[Kind, ...] = ()
     calls_from: "Method[Any] | None" = None
+
+    def __eq__(self, other: object) -> bool:
+        """By name, since a worker process is sent a copy."""
+        return isinstance(other, Method) and other.name == self.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     def with_kinds(self, components: Iterable[Component]) -> tuple[Component, ...]:
         """The components, with the method's `kinds` filled in where they have none of their own."""

@@ -89,7 +89,7 @@ class _BlockwiseRun:
 
         # Other methods settle their number of sources by the blocks before, and a plug-in may not
         # be safe in threads.
-        independent = self._recipe.method.name == consistent.METHOD.name
+        independent = self._recipe.method == consistent.METHOD
         yield from (parallel_map if independent else map)(separated, range(len(blocks)))
 
     def add(self, block: Block, sources: Sources) -> None:
