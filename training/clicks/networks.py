@@ -70,7 +70,8 @@ def fit_pairs(examples: Sequence[Example]) -> None:
     count = min(map(len, classes))
     rows = np.concatenate([random.permutation(pairs)[:count] for pairs in classes])
     labels = np.repeat(["same", "different"], count)
-    save(fit(rows, labels, likeness.FEATURES, 12, 0.1, 25, members=3), "click_pairs")
+    network = fit(rows, labels, likeness.FEATURES, hidden=12, penalty=0.1, epochs=25, members=3)
+    save(network, "click_pairs")
     trained.cache_clear()
 
 
@@ -87,7 +88,8 @@ def fit_trains(examples: Sequence[Example]) -> list[list[Integers]]:
             for label, chosen, most in ((ANIMAL, shares > 0.7, _CHAINS), (OTHER, shares < 0.3, 20)):
                 rows += list(random.permutation(features[chosen])[:most])
                 labels += [label] * (len(rows) - len(labels))
-    save(fit(rows, labels, judging.FEATURES, 24, 0.3, 200, _MEMBERS), "click_trains")
+    network = fit(rows, labels, judging.FEATURES, penalty=0.3, epochs=200, members=_MEMBERS)
+    save(network, "click_trains")
     trained.cache_clear()
     return found
 
@@ -107,7 +109,8 @@ def fit_clicking(examples: Sequence[Example], found: Sequence[list[Integers]]) -
         for label, chosen in ((ANIMAL, clear & (one.animals >= 0)), (OTHER, one.animals < 0)):
             rows += list(random.permutation(features[loose & chosen])[:_IMPULSES])
             labels += [label] * (len(rows) - len(labels))
-    save(fit(rows, labels, clicking.FEATURES, 24, 0.1, 30, _MEMBERS), "clicking")
+    network = fit(rows, labels, clicking.FEATURES, penalty=0.1, epochs=30, members=_MEMBERS)
+    save(network, "clicking")
 
 
 def _with_retimings(one: Example, random: Generator) -> Iterator[tuple[Impulses, likeness.Links]]:

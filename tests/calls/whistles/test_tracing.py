@@ -189,10 +189,11 @@ def test_broken_weights_get_an_error_that_names_the_file(tmp_path, monkeypatch, 
     if content is not None:
         (tmp_path / "ridges.onnx").write_bytes(content)
     monkeypatch.setattr(maps, "WEIGHTS", tmp_path / "ridges.onnx")
+    words = r"ridges\.onnx is missing or damaged"
     # Under Wine, OpenCV's exception leaves its thread flushing subnormal numbers to zero.
     with (
         ThreadPoolExecutor(1) as pool,
-        pytest.raises(WorkbenchError, match=r"ridges\.onnx is"),
+        pytest.raises(WorkbenchError, match=words),
     ):
         pool.submit(traced, whistle([0.1, 0.9], [6000, 14_000])).result()
 

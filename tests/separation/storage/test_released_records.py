@@ -27,9 +27,8 @@ def test_the_same_components_are_found_and_grouped_alike(name):
 @pytest.mark.parametrize("name", ["ica-general", "ica-paper", "ica-beta", "ica-dolphin"])
 def test_a_record_of_the_earlier_ica_is_run_by_today_s_and_says_so(name):
     again = workbench.repeat(FOLDER / "sea.wav", FOLDER / f"{name}.json")
-    assert "made by Dolphin Workbench 0.1.0, and cannot be repeated exactly" in "".join(
-        again.notices
-    )
+    notice = [one for one in again.notices if "Machines to ignore" not in one][-1]
+    assert "made by Dolphin Workbench 0.1.0, and cannot be repeated exactly" in notice
 
 
 @pytest.fixture

@@ -65,7 +65,7 @@ def _separate_once(document: Document, separating: SeparationActions, recipe: Re
 
 
 def search_again(shell: Shell, separation: Separation, settings: DetectorSettings) -> None:
-    """Find a separation's calls anew. Its stems, their names and the corrections are kept."""
+    """Find a separation's calls anew. Its grouping, its names and the corrections are kept."""
     document, excerpt = shell.document, separation.excerpt
 
     def finish(found: Separation) -> None:
