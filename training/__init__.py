@@ -1,1 +1,5 @@
 """Scripts that train the networks in `resources/networks`: `python -m training`."""
+
+from workbench.core.memory import suit_threads
+
+suit_threads()

@@ -25,16 +25,16 @@ def main(parts: tuple[str, ...], seed: int) -> None:
     """Train all the networks, or these PARTS. The joins are fitted to the ridges."""
     reuse_freed_memory(1 << 30)
     limit_threads(1)  # processes use the cores
-    torch.set_num_threads(max(cores() - 1, 1))  # its threads spin if one has to share a core
+    torch.set_num_threads(cores())
     for part in parts or _PARTS:
         rng, began = np.random.default_rng(seed + _PARTS.index(part)), time.perf_counter()
         torch.manual_seed(seed)
         if part == "ridges":
             # A first tracer, from synthesised whistles alone, finds real ones to learn from.
             network = ridges.untrained()
-            ridges.train_and_save(network, rng, 2000)
+            ridges.train_and_save(network, rng, 3000)
             save(joins.train(rng, 900), "track_joins")
-            ridges.train_and_save(network, rng, 16_000, recorded_whistles())
+            ridges.train_and_save(network, rng, 19_000, recorded_whistles())
         elif part == "joins":
             save(joins.train(rng, 6000, recorded_whistles()), "track_joins")
         elif part == "pulsed":

@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from itertools import islice
 from typing import NamedTuple
 
 import torch
@@ -13,7 +14,8 @@ from training.muon import Muon
 from training.unet import UNet
 from training.workers import in_workers
 
-_POOL = 1000  # examples, of which the oldest gives way to a new one at each step
+_POOL = 1000  # the latest examples, from which the crops are taken
+_TURN = 100  # examples are mixed, and then as many steps taken: threads spin if they share a core
 _REPORTS = 20
 
 
@@ -42,9 +44,11 @@ def train(
     device, began = "cuda" if torch.cuda.is_available() else "cpu", time.perf_counter()
     optimiser = Muon(network.to(device), network.head, recipe.learning_rate, recipe.steps)
     pool, losses = deque[Tensor](maxlen=_POOL), []
-    for step, latest in enumerate(in_workers(example, rng.spawn(recipe.steps)), 1):
-        pool.append(latest.to(device, torch.half, copy=True))
-        starts = latest.shape[recipe.axis] - recipe.crop + 1
+    examples = iter(in_workers(example, rng.spawn(recipe.steps)))
+    for step in range(1, recipe.steps + 1):
+        if step % _TURN == 1:
+            pool.extend(one.to(device, torch.half, copy=True) for one in islice(examples, _TURN))
+        starts = pool[0].shape[recipe.axis] - recipe.crop + 1
         chosen = rng.integers((len(pool), starts), size=(recipe.batch, 2)).tolist()
         crops = [pool[index].narrow(recipe.axis, start, recipe.crop) for index, start in chosen]
         error = loss(network, torch.stack(crops).float().permute(0, 3, 1, 2))
