@@ -24,7 +24,8 @@ def add_cataloguing(shell: Shell, measuring: MeasureActions, review: ReviewActio
             from workbench.gui.measuring.exporting import export_tables
 
             then = partial(show, recording.path)
-            export_tables(shell, measuring.model, partial(review.open, then=then))
+            title = "Keep the calls and their catalogue in a new folder in…"
+            export_tables(shell, measuring.model, partial(review.open, then=then), title)
         elif folder := shell.ask_for_folder("Catalogue the calls in a folder of results"):
             review.open(folder, then=show)
 

@@ -21,10 +21,13 @@ from workbench.tables.selections.raven import raven_text
 
 
 def export_tables(
-    shell: Shell, model: MeasurementsModel, then: Callable[[Path], object] | None = None
+    shell: Shell,
+    model: MeasurementsModel,
+    then: Callable[[Path], object] | None = None,
+    title: str = "",
 ) -> None:
     measured, calibration = model.measured, shell.document.calibration.value
-    folder, recording = _ask_for_folder(shell, "measurements"), shell.document.recording
+    folder, recording = _ask_for_folder(shell, "measurements", title), shell.document.recording
     if not (measured and folder and recording):
         return
     response = shell.document.response.value
@@ -107,8 +110,8 @@ EXPORTS: dict[str, Callable[[Shell, MeasurementsModel], None]] = {
 }
 
 
-def _ask_for_folder(shell: Shell, contents: str) -> Path | None:
-    parent = shell.ask_for_folder(f"Export the {contents} to a new folder in…")
+def _ask_for_folder(shell: Shell, contents: str, title: str = "") -> Path | None:
+    parent = shell.ask_for_folder(title or f"Export the {contents} to a new folder in…")
     if not parent:
         return None
     folder = parent / f"{shell.document.excerpt.channel.recording.path.stem} {contents}"
