@@ -34,7 +34,7 @@ def main(parts: tuple[str, ...], seed: int) -> None:
             network = ridges.untrained()
             ridges.train_and_save(network, rng, 3000)
             save(joins.train(rng, 900), "track_joins")
-            ridges.train_and_save(network, rng, 19_000, recorded_whistles())
+            ridges.train_and_save(network, rng, 18_000, recorded_whistles())
         elif part == "joins":
             save(joins.train(rng, 6000, recorded_whistles()), "track_joins")
         elif part == "pulsed":

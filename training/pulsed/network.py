@@ -23,7 +23,7 @@ from workbench.calls.pulsed.salience import WEIGHTS
 
 _WIDTHS = 16, 24, 32, 48  # channels at full size, a half, a quarter and an eighth
 _RELATED = -19, -12, -7, 7, 12, 19  # semitones to the rates that share most harmonics with one
-_RECIPE = descent.Recipe(10_000, batch=3, crop=96, axis=1, learning_rate=0.005, clip=10)
+_RECIPE = descent.Recipe(9000, batch=3, crop=96, axis=1, learning_rate=0.005, clip=10)
 _MARGIN = 24  # frames at each end of a scene that are only context
 _OTHERS = 700  # sounds that are no calls. They are slow to make, so each serves many scenes
 

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.calls.ridges.evidence import Evidence
+from workbench.calls.ridges.evidence import UNLIKELY, Evidence
+from workbench.calls.ridges.inputs import PASSBAND
 from workbench.calls.whistles.tracer.tracks import Tracks, probabilities
 from workbench.core.arrays import Floats, Integers, arcsinh, ragged
 
@@ -73,7 +74,7 @@ def possible_joins(pieces: Tracks, parents: Integers, evidence: Evidence) -> Joi
     path = tails.hertz[0] + bridge(_SAMPLES, gap, rise[0], out[0], into[0])
     frames = tails.frame + np.rint(_SAMPLES * gap).astype(int)
     on, near, height = evidence.at(frames, path)
-    octave = evidence.at(frames, 2 * path)[0].mean(axis=0)
+    octave = np.where(2 * path < PASSBAND, evidence.at(frames, 2 * path)[0], UNLIKELY).mean(axis=0)
     on_the_way = on, near, height - (tails.height + heads.height) / 2, octave
     traits = tails.traits, heads.traits, abs(heads.traits - tails.traits)
     geometry = gap, swell, arcsinh(np.vstack([*signed, *sizes])), tails.course, heads.course

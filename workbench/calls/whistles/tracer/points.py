@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.calls.ridges.inputs import BIN
+from workbench.calls.ridges.inputs import BIN, PASSBAND
 from workbench.calls.ridges.maps import ACTIVATIONS, SOURCES, RidgeMap
 
 PHASORS = 3
@@ -20,9 +20,9 @@ POINT = np.dtype(
 """A point on a ridge.
 
 `slope` is in Hz a frame, `score` the log odds that a line is there, `level` in dB re full scale,
-`height` in dB above the noise, and `above` in dB against what lies at twice its frequency. In a
-track, `doubt` is the probability that the point does not follow the one before it. With an
-array, `phasors` are its phase at other hydrophones.
+`height` in dB above the noise, and `above` in dB against what lies at twice its frequency, if that
+is in the `PASSBAND`. In a track, `doubt` is the probability that the point does not follow the one
+before it. With an array, `phasors` are its phase at other hydrophones.
 """
 
 Points = np.ndarray[tuple[int, ...], np.dtype[np.void]]
@@ -56,8 +56,9 @@ def ridge_points(found: RidgeMap) -> Points:
     tone = ((lobe - 1.5 * noise[:, None]) * inside).sum(axis=1) / 1.5  # a Hann window's width
     points["level"] = 10 * np.log10(np.maximum(tone, noise))
     points["height"] = 10 * np.log10(peak / np.maximum(noise, 1e-8 * peak))
-    octave = np.rint(2 * centres).astype(int).clip(0, top)
-    points["above"] = 10 * np.log10(np.maximum(found.power[rows, octave] / peak, 1e-6))
+    octave = found.power[rows, np.rint(2 * centres).astype(int).clip(0, top)]
+    octave *= 2 * points["hertz"] < PASSBAND
+    points["above"] = 10 * np.log10(np.maximum(octave / peak, 1e-6))
 
     # A steep sweep is wide, and may have several peaks in one frame.
     below, over = points[:-1], points[1:]
