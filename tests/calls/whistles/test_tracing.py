@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import soundfile
+import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -18,6 +19,8 @@ from workbench.calls.ridges.stretches import stretches
 from workbench.calls.settings import DetectorSettings
 from workbench.calls.whistles import tracing
 from workbench.calls.whistles.measures import contour_measures
+from workbench.calls.whistles.tracer.joins import possible_joins
+from workbench.calls.whistles.tracer.tracks import fragments
 from workbench.calls.whistles.tracing import WhistleSettings, trace
 from workbench.core import parallel
 from workbench.core.errors import SettingError, WorkbenchError
@@ -99,6 +102,19 @@ def test_the_map_is_nearly_the_same_a_frame_later():
         chances.append(0.5 + 0.5 * np.tanh(ridge / 2))
     first, later = chances[0][1:], chances[1][:-1]
     assert abs(first - later)[first > 0.3].mean() < 0.04
+
+
+def test_a_join_is_judged_by_the_same_features_at_twice_the_rate():
+    halves = whistle([0.2, 0.45], [13_000, 14_000]) + whistle([0.5, 0.75], [14_200, 15_200])
+    samples, features = (halves + sea(RATE)).astype(np.float32), []
+    for sound in (Clip(samples, RATE), Clip(soxr.resample(samples, 1, 2), 2 * RATE)):
+        stretch = next(stretches(sound, 0, sound.stop))
+        points, evidence, _ = tracing.block_points(sound, stretch, 0, WhistleSettings())
+        pieces = fragments(points)
+        pieces = pieces.only(pieces.sizes > 20)
+        (join,) = possible_joins(pieces, pieces.labels, evidence).features
+        features.append(join)
+    assert features[0] == pytest.approx(features[1], abs=0.1)
 
 
 def test_fast_loops_are_one_whistle():

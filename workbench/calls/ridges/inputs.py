@@ -17,7 +17,7 @@ BIN = RATE / 512
 """Hertz from bin to bin."""
 
 PASSBAND = 22_000.0
-"""Hertz above which the picture depends on the recording's rate, by its filters and by screening."""
+"""Hertz above which the picture depends on the recording's rate, through filters and screening."""
 
 CHANNELS, MIDDLE = 16, slice(4, 8)
 """Of the input, and those of them that hold the middle window."""
