@@ -80,7 +80,7 @@ def test_the_settings_file_and_the_record_give_their_settings(stored):
 
 def test_the_taught_detector_judges_as_it_did():
     """It was taught from the made-up features of `tests/teaching/site.py`."""
-    saved = read_settings(Path(__file__).with_name("stored") / "3/taught-2/settings.toml").detectors
+    saved = read_settings(Path(__file__).with_name("stored") / "3/taught-3/settings.toml").detectors
     detector = named_detector(saved.calls.detector_path, saved.calls.detector_name)
     assert (detector.name, saved.calls.least_confidence) == ("c7936c5210", 0.6)
     calls = detector.applied(list(lines(np.random.default_rng(9), 1)), 0.6)
@@ -95,7 +95,7 @@ def test_a_detector_of_other_features_is_refused_and_not_misapplied():
 
 def test_new_ridge_weights_come_with_a_new_version_of_the_features():
     """Or a stored detector would be applied to activations that mean something else."""
-    assert (file_digest(WEIGHTS)[:12], FEATURE_VERSION) == ("d052217f406d", 2)
+    assert (file_digest(WEIGHTS)[:12], FEATURE_VERSION) == ("2deb96b0a37a", 3)
 
 
 def test_results_of_version_3_give_their_calls_verdicts_and_levels(tmp_path):

@@ -42,7 +42,7 @@ def test_teach_asks_judges_again_and_is_undone(user, site, tmp_path, monkeypatch
 
 
 def test_a_detector_is_chosen_for_a_folder_or_among_the_settings(user, tmp_path):
-    path = ROOT / "tests/stored/3/taught-2/site.detector"
+    path = ROOT / "tests/stored/3/taught-3/site.detector"
     user.will_choose(path)
     user.menu("Process a folder")
     form = user.window.archive.dialog.form

@@ -15,7 +15,7 @@ _SKIPPED = 2  # frames without a peak that a part may pass
 _MISS, _MISS_OF_SLOPE = 1.6, 0.4  # rates by which a peak may miss the course of the one before
 
 # Evidence is the sum of the chances above `_DOUBTFUL`. The costs below are weighed against it.
-_DOUBTFUL, _LEAST_EVIDENCE = 0.12, 0.3
+_DOUBTFUL, _LEAST_EVIDENCE = 0.18, 0.3
 _CALL = 5.0  # of beginning a call. More loses short calls, and less parts a call at its pauses
 _ALONE = 0.9  # of the plainest part's evidence, if that is less: a brief call is still weighed
 _RIVAL = 9.0  # that a call needs during a plainer one. Less takes echoes for second callers
@@ -100,15 +100,16 @@ def _is_rival(voice: Part, other: Part) -> bool:
 
 
 def _unexplained(voice: Part, other: Part) -> float:
-    """The least evidence that is left, if it is partly the other's echo, harmonic or alias."""
+    """The least evidence that is left, if it is partly the other's echo, (sub)harmonic or alias."""
     lags = np.arange(_LATEST_ECHO)[:, None]
     apart = voice.places - np.interp(
         voice.frames - lags, other.frames, other.places, np.nan, np.nan
     )
-    harmonics = PER_OCTAVE * np.log2(np.rint(2 ** (apart[0] / PER_OCTAVE)).clip(2, 8))
+    interval = abs(apart[0])
+    harmonics = PER_OCTAVE * np.log2(np.rint(2 ** (interval / PER_OCTAVE)).clip(2, 8))
     aliases = abs(np.interp(voice.frames, other.frames, other.rates) - ENVELOPE_RATE)
     aliased = (abs(aliases / voice.rates - 1) < _ALIAS) & (voice.places < _SLOW)
-    own = ~(aliased | (abs(apart[0] - harmonics) < _SAME) | (abs(apart) < _SAME))
+    own = ~(aliased | (abs(interval - harmonics) < _SAME) | (abs(apart) < _SAME))
     return float((own @ (voice.chances - _DOUBTFUL)).min())
 
 

@@ -29,6 +29,7 @@ from workbench.core.progress import Progress, no_progress
 _CLEAR = 0.04  # s for which a line must stand above the threshold
 _EVIDENCE = 0.55  # the least expected length of a line, as a share of the shortest whistle
 _EDGE, _SHORTEST_CUT = 2, 0.02  # frames from an end of the sound, and s of a line there
+_CAUTION = 1.0  # log odds against any join. Less breaks fewer whistles, but is less steady
 _HELD = 2 * LONGEST_JOIN  # frames before a block's end, in which tracks are not yet final
 _LONGEST = round(30 / FRAME)  # frames after which a track is ended, to bound time and memory
 
@@ -122,7 +123,7 @@ def link_lines(
     """The lines in the blocks of one stretch. Tracks that may go on wait for the next block."""
 
     def judge(pieces: Tracks, joins: Joins) -> Floats:
-        log_odds = trained("track_joins").outputs(joins.features)[:, 0]
+        log_odds = trained("track_joins").outputs(joins.features)[:, 0] - _CAUTION
         if phases:
             log_odds = log_odds + phases.log_odds(pieces, joins)
         return np.where(joins.unheard * FRAME <= settings.longest_gap, log_odds, -np.inf)

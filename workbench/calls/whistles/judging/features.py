@@ -6,7 +6,7 @@ from workbench.calls.ridges.maps import ACTIVATIONS, SOURCES
 from workbench.calls.whistles.judging.table import LineTable
 from workbench.core.arrays import Floats
 
-FEATURE_VERSION = 2
+FEATURE_VERSION = 3
 """Rises with any change of the features or of the ridge network, whose activations they hold."""
 
 FEATURES = (
