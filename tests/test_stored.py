@@ -82,7 +82,7 @@ def test_the_taught_detector_judges_as_it_did():
     """It was taught from the made-up features of `tests/teaching/site.py`."""
     saved = read_settings(Path(__file__).with_name("stored") / "3/taught-3/settings.toml").detectors
     detector = named_detector(saved.calls.detector_path, saved.calls.detector_name)
-    assert (detector.name, saved.calls.least_confidence) == ("c7936c5210", 0.6)
+    assert (detector.name, saved.calls.least_confidence) == ("a87d40f26d", 0.6)
     calls = detector.applied(list(lines(np.random.default_rng(9), 1)), 0.6)
     kinds = ["whistle", "humpback", "not a whistle", "whistle", "fragment"]
     assert [call.kind for call in calls] == kinds

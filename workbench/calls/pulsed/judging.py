@@ -11,7 +11,7 @@ NOISE, OTHER_ANIMAL, MACHINERY = "noise", "other animal", "machinery"
 
 # Where each kind of evidence alone leaves even odds, and its weight in the log odds.
 _TOOTHED, _TOOTHED_WEIGHT = 0.5, 25.0  # see `_toothed`
-_EVIDENCE, _EVIDENCE_WEIGHT = 5.5, 4.0
+_EVIDENCE, _EVIDENCE_WEIGHT = 6.0, 4.0
 _PLAIN, _PLAIN_WEIGHT = 0.5, 4.0  # the mean chance of its peaks
 _AREA, _AREA_WEIGHT = 400.0, 1.0  # Hz × s taken for pulsed by the ridge network. More adds nothing
 _CONTEXT = 0.35  # the weight of the combs around it, since a humpback sings on and on

@@ -15,10 +15,10 @@ _SKIPPED = 2  # frames without a peak that a part may pass
 _MISS, _MISS_OF_SLOPE = 1.6, 0.4  # rates by which a peak may miss the course of the one before
 
 # Evidence is the sum of the chances above `_DOUBTFUL`. The costs below are weighed against it.
-_DOUBTFUL, _LEAST_EVIDENCE = 0.18, 0.3
+_DOUBTFUL, _LEAST_EVIDENCE = 0.21, 0.3
 _CALL = 5.0  # of beginning a call. More loses short calls, and less parts a call at its pauses
 _ALONE = 0.9  # of the plainest part's evidence, if that is less: a brief call is still weighed
-_RIVAL = 9.0  # that a call needs during a plainer one. Less takes echoes for second callers
+_RIVAL = 6.0  # that a call needs during a plainer one. Less takes echoes for second callers
 _TOGETHER = 2.0  # that both need in the same frames
 _PAUSE, _FILLED_PAUSE, _OVERLAP = 0.3, 0.06, 0.1  # for each frame between two parts
 _JUMP, _NEAR = 1.0, 9  # of missing the course by so many rates, and as much again at two octaves

@@ -29,7 +29,7 @@ from workbench.core.progress import Progress, no_progress
 _CLEAR = 0.04  # s for which a line must stand above the threshold
 _EVIDENCE = 0.55  # the least expected length of a line, as a share of the shortest whistle
 _EDGE, _SHORTEST_CUT = 2, 0.02  # frames from an end of the sound, and s of a line there
-_CAUTION = 1.0  # log odds against any join. Less breaks fewer whistles, but is less steady
+_CAUTION = 0.5  # log odds against any join. Less breaks fewer whistles, but is less steady
 _HELD = 2 * LONGEST_JOIN  # frames before a block's end, in which tracks are not yet final
 _LONGEST = round(30 / FRAME)  # frames after which a track is ended, to bound time and memory
 

@@ -106,7 +106,7 @@ def vouched(chances: Floats, chains: Iterable[Integers], impulses: Impulses) -> 
     for rows in chains:
         raised[rows[0] : rows[-1]] = raised[rows[0] : rows[-1]].clip(min=_POSSIBLE)
         raised[rows] = raised[rows].clip(min=_SURE)
-    return np.where(impulses.trait("rise") == 0, chances**3, raised)
+    return np.where(impulses.trait("rise") == 0, chances**4, raised)
 
 
 def as_clicking(train: Train, confidence: float) -> Train:
