@@ -19,7 +19,7 @@ from workbench.calls.whistles.judging.features import FEATURE_VERSION, FEATURES
 from workbench.core.arrays import Flags, Floats
 from workbench.review.table import TextColumn
 
-_SHARPNESS = 0.9  # of the kernel. Higher needs more verdicts; lower lets one reach unlike sounds
+_SHARPNESS = 0.7  # of the kernel. Higher needs more verdicts; lower lets one reach unlike sounds
 _VARIANCE = 30.0  # of the prior on the change in log odds. Higher trusts each verdict more
 _LEAST_SPREAD = 0.1  # of a feature, so that one which hardly varies at a site is not magnified
 _ANCHORS = 100  # of calls, and as many of other sounds
