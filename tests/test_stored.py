@@ -88,9 +88,10 @@ def test_the_taught_detector_judges_as_it_did():
     assert [call.kind for call in calls] == kinds
 
 
-def test_a_detector_of_other_features_is_refused_and_not_misapplied():
+@pytest.mark.parametrize("folder", ["3/taught", "3/taught-2"])
+def test_a_detector_of_other_features_is_refused_and_not_misapplied(folder):
     with pytest.raises(WorkbenchError, match="To teach it again"):
-        read_settings(Path(__file__).with_name("stored") / "3/taught/settings.toml")
+        read_settings(Path(__file__).with_name("stored") / folder / "settings.toml")
 
 
 def test_new_ridge_weights_come_with_a_new_version_of_the_features():

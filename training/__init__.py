@@ -2,4 +2,4 @@
 
 from workbench.core.memory import suit_threads
 
-suit_threads()
+suit_threads()  # or BLAS's threads make the workers that mix examples over twice as slow

@@ -16,6 +16,9 @@ from workbench.calls.extraction.sounds import call_sounds
 from workbench.calls.finding import find_calls
 from workbench.calls.matching import same_call
 from workbench.calls.pulsed.geometry import Pulsed
+from workbench.calls.pulsed.inputs import PER_OCTAVE, RATES
+from workbench.calls.pulsed.salience import Salience
+from workbench.calls.pulsed.tracking import voices
 from workbench.calls.whistles import shapes
 from workbench.calls.whistles.contour import redrawn
 from workbench.cataloguing.clustering import NONE, cluster
@@ -174,6 +177,14 @@ def test_a_rough_whistle_and_a_modem_are_no_pulsed_calls(name, kinds):
     sound = excerpt_of(shared_file(name)).sound
     calls = find_calls(sound, sound, sound, 0, sound.stop)
     assert {call.kind for call in counted(calls) if call.contour} == kinds
+
+
+@pytest.mark.parametrize(("ratio", "callers"), [(2, 1), (1 / 2, 1), (1 / 3, 1), (0.62, 2)])
+def test_a_fainter_rate_is_a_second_caller_unless_it_is_harmonically_related(ratio, callers):
+    places = np.arange(len(RATES)) - 140 - PER_OCTAVE * np.log2([[1], [ratio]])
+    chances = ([0.9, 0.7] @ np.exp(-(places**2) / 2)).clip(1e-4)
+    log_odds = np.tile(np.log(chances / (1 - chances)), (60, 1))
+    assert len(voices(Salience(None, log_odds, 0 * log_odds, None, None))) == callers
 
 
 def test_a_real_squawk_is_whole():
